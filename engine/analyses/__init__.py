@@ -1,0 +1,1 @@
+"""One module per question, each with an Options dataclass and run(log, options, progress)."""

@@ -1,0 +1,90 @@
+"""Is it getting better or worse? Constant rate, Crow-AMSAA and log-linear models."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine import phrases
+from engine.analyses.common import level, per_asset, require_repairs, warn_if_few
+from engine.analyses.trend.fitting import MODEL_NAMES, Trend, fit_trend
+from engine.analyses.trend.plots import trend_plots
+from engine.analyses.trend.tables import trend_figures, trend_tables
+from engine.log.event_log import EventLog
+from engine.models.poisson import Form
+from engine.models.trend_tests import half_counts
+from engine.options import Kind, confidence_option, option, seed_option
+from engine.progress import Progress
+from engine.report import SIGNIFICANCE, Evidence, Finding, Report
+
+
+@dataclass(frozen=True)
+class Options:
+    model: str = option(
+        "best", "Model", Kind.CHOICE, "The model behind the curves and the present MTBF.",
+        choices={"best": "Best supported", **{form.value: name for form, name in MODEL_NAMES.items()}},
+    )  # fmt: skip
+    counts: str = option(
+        "auto", "Counts are", Kind.CHOICE,
+        "Whether a row's failures happened at its time, or at any time since the asset's previous row.",
+        choices={"auto": "Decide from the log", "exact": "At the row's time", "interval": "Per interval"},
+        advanced=True,
+    )  # fmt: skip
+    confidence: float = confidence_option()
+    seed: int = seed_option()
+
+
+def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    require_repairs(log)
+    warnings: list[str] = []
+    trend = fit_trend(
+        log, warnings, progress,
+        model=options.model, counts=options.counts, confidence=options.confidence, seed=options.seed,
+    )  # fmt: skip
+    warn_if_few(trend.histories.total, warnings)
+    if trend.fit_test and trend.fit_test.p <= 0.01 and trend.shown is Form.POWER_LAW:
+        warnings.append(
+            f"The Crow-AMSAA curve fits poorly ({phrases.p_value(trend.fit_test.p)}). The failures may come in "
+            "bunches, or the rate may have changed abruptly: ask 'When did it change?'."
+        )
+    return Report(
+        findings=[_direction(trend), _present_mtbf(trend, log)],
+        warnings=warnings,
+        figures=trend_figures(trend),
+        plots=trend_plots(trend, log.clock),
+        tables=trend_tables(trend, log.clock),
+    )
+
+
+def _direction(trend: Trend) -> Finding:
+    test = trend.test
+    if test is None:
+        return Finding("No asset has enough failures of its own to test for a trend.", Evidence.NONE)
+    evidence, p = Evidence.of(test.p), phrases.p_value(test.p)
+    if evidence is Evidence.NONE:
+        return Finding(
+            f"There is no clear sign that failures are getting more or less frequent ({p}).", evidence, test.p
+        )
+    direction = "worse" if test.worsening else "better"
+    early, late = (float(half.sum()) for half in half_counts(trend.histories))
+    size = ""
+    if trend.intervals is None and min(early, late) > 0 and late != early and (late > early) == test.worsening:
+        size = f": failures came {phrases.how_often(late / early)} in the second half of observation"
+    if test.p > SIGNIFICANCE:
+        text = f"It may be getting {direction}{size}. The evidence is weak ({p})."
+    else:
+        text = f"It is getting {direction}{size} ({p})."
+    return Finding(text, evidence, test.p, abs(late - early))
+
+
+def _present_mtbf(trend: Trend, log: EventLog) -> Finding:
+    histories = trend.histories
+    mtbf, lower, upper = (float(value[0]) for value in trend.mtbf(np.array([trend.end])))
+    bounds = f"{level(trend.confidence)} bounds {phrases.number(lower)} to {phrases.number(upper)}"
+    value = f"{log.clock.duration(mtbf)} ({bounds})"
+    if trend.shown is Form.CONSTANT:
+        return Finding(f"At a constant rate, the MTBF{per_asset(histories)} is {value}.")
+    average = phrases.number(histories.exposures.sum() / histories.total)
+    return Finding(
+        f"By {log.clock.when(trend.end)}, the MTBF{per_asset(histories)} is {value} on the {MODEL_NAMES[trend.shown]} "
+        f"curve, against {average} over the whole log."
+    )

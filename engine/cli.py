@@ -1,0 +1,137 @@
+"""repairscope run ANALYSIS [FILE ...] [options]: an analysis without the window."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from dataclasses import MISSING, fields, replace
+from pathlib import Path
+from typing import Any
+
+from engine.analyses.catalog import QUESTIONS, Question
+from engine.errors import InputError
+from engine.export.json_output import report_json
+from engine.export.text import report_text
+from engine.importing.dates import DATE_ORDERS
+from engine.importing.importer import ImportHints, import_files
+from engine.importing.mapping import ROLE_LABELS, Layout, load_mapping
+from engine.log.building import build_log
+from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
+from engine.options import TIME_UNIT, Kind, declared
+from engine.project import PROJECT_SUFFIX, Project, load_project
+
+UNUSABLE_INPUT = 2
+
+
+def run(words: Sequence[str]) -> int:
+    chooser = argparse.ArgumentParser(
+        "repairscope run",
+        epilog="\n".join(f"  {question.name:15}{question.question}" for question in QUESTIONS.values()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    chooser.add_argument("analysis", choices=QUESTIONS, metavar="ANALYSIS", help="add --help after it for its options")
+    question = QUESTIONS[chooser.parse_args(words[:1]).analysis]
+    arguments = _parser(question).parse_intermixed_args(words[1:])
+    try:
+        print(_answer(question, arguments))
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return UNUSABLE_INPUT
+    return 0
+
+
+def _answer(question: Question, arguments: argparse.Namespace) -> str:
+    project = _open(arguments) if arguments.files else None
+    log = build_log(project.dataset, project.selection) if project else None
+    values: dict[str, Any] = dict(project.options.get(question.name, {})) if project else {}
+    given = {name: getattr(arguments, f"option_{name}") for name in declared(question.options_class)}
+    values |= {name: value for name, value in given.items() if value is not None}
+    report = question.answer(log, values)
+    if arguments.xlsx:
+        from engine.export.workbook import export_workbook  # late: openpyxl is slow to load
+
+        if any(arguments.xlsx.resolve() == path.resolve() for path in arguments.files):
+            raise InputError(f"{arguments.xlsx.name} is the log itself. Choose another name for the workbook.")
+        export_workbook(arguments.xlsx, [report], log, project.provenance() if project else [])
+    return report_json(report) if arguments.json else report_text(report)
+
+
+def _open(arguments: argparse.Namespace) -> Project:
+    hints = ImportHints(
+        sheets=arguments.sheet,
+        header_row=arguments.header_row,
+        mapping=load_mapping(arguments.mapping) if arguments.mapping else None,
+        columns={role.strip().lower(): text for role, text in arguments.column},
+        failure_types=_items(arguments.failure_types),
+        excluded={caption: _items(values) or ("",) for caption, values in arguments.exclude},
+        **{
+            name: getattr(arguments, name)
+            for name in ("encoding", "layout", "date_order", "decimal_mark", "age_unit", "downtime_unit")
+        },
+    )
+    if any(path.suffix.lower() == PROJECT_SUFFIX for path in arguments.files):
+        if len(arguments.files) > 1 or replace(hints, sheets=()) != ImportHints() or hints.sheets:
+            raise InputError("A project is read by itself, without other files or import flags.")
+        return load_project(arguments.files[0])
+    imported = import_files(arguments.files, hints)
+    return Project(imported.dataset, imported.source)
+
+
+def _parser(question: Question) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        f"repairscope run {question.name}", description=f"{question.question} {question.method}.", allow_abbrev=False
+    )
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="a log, several to append, or a project")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--xlsx", type=Path, metavar="OUT", help="also write an Excel workbook")
+
+    own = parser.add_argument_group("options of this analysis")
+    defaults = {item.name: item.default for item in fields(question.options_class) if item.default is not MISSING}
+    for name, option in declared(question.options_class).items():
+        unit = f" In {option.unit.replace(TIME_UNIT, 'the unit of the log')}." if option.unit else ""
+        default = defaults[name] if option.kind is Kind.CHOICE else option.show(defaults[name])
+        details: dict[str, Any] = {
+            "metavar": "|".join(option.choices) if option.kind is Kind.CHOICE else option.kind.name
+        }
+        if option.kind is Kind.FLAG:
+            details = {"action": argparse.BooleanOptionalAction}
+        text = f"{option.help}{unit} Default: {default}.".replace("%", "%%")
+        own.add_argument(f"--{name.replace('_', '-')}", dest=f"option_{name}", help=text, **details)
+
+    add = parser.add_argument_group("importing (each is guessed unless given)").add_argument
+    add("--sheet", action="append", default=[], help="repeat it to append sheets")
+    add("--header-row", type=_row_number, metavar="N", help="the row of the captions; 0 if there are none")
+    add("--layout", choices=[layout.value for layout in Layout], default="")
+    add(
+        "--column",
+        action="append",
+        default=[],
+        type=_pair,
+        metavar="ROLE=CAPTION[+CAPTION]",
+        help=", ".join(ROLE_LABELS),
+    )
+    add("--failure-types", default="", metavar="A,B", help="the work types that are failures")
+    add("--exclude", action="append", default=[], type=_pair, metavar="CAPTION=A,B", help="leave these rows out")
+    add("--date-order", choices=list(DATE_ORDERS), default="")
+    add("--decimal-mark", choices=[".", ","], default="", metavar=".|,")
+    add("--age-unit", choices=AGE_UNITS[1:], default="")
+    add("--downtime-unit", choices=list(HOURS_PER_UNIT), default="")
+    add("--encoding", default="", help="of a text file, such as cp1250")
+    add("--mapping", type=Path, metavar="FILE", help="a mapping saved from the window, with its mode rules")
+    return parser
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' needs an equals sign")
+    return name, value
+
+
+def _row_number(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a row number")
+    return int(text)
+
+
+def _items(text: str) -> tuple[str, ...]:
+    return tuple(item.strip() for item in text.split(",") if item.strip())

@@ -1,0 +1,17 @@
+"""Errors whose message is meant for the user. Any other exception is a fault in the program."""
+
+
+class InputError(Exception):
+    """A file, a cell or an option cannot be used. The message names the cause."""
+
+
+class UnsuitableError(InputError):
+    """The question does not suit this log. The message says what it needs."""
+
+
+class FitError(InputError):
+    """A model has no trustworthy answer on this data, such as a likelihood with no maximum."""
+
+
+class CancelledError(Exception):
+    """The user stopped the work."""

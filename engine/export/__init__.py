@@ -1,0 +1,1 @@
+"""Renders any Report as text, JSON or an Excel workbook."""

@@ -1,0 +1,209 @@
+"""Checks a Dataset, applies the selection, and makes the EventLog."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from engine import phrases
+from engine.arrays import Bools, Floats, Ints
+from engine.errors import InputError
+from engine.log.ageing import asset_property, choose_ageing
+from engine.log.clock import Clock, to_days
+from engine.log.dataset import HOURS_PER_UNIT, Dataset, EventKind, Selection
+from engine.log.event_log import NO_MODE, ONLY_MODE, EventLog, Events
+from engine.log.mode_rules import is_free_text
+from engine.log.names import are_among, unify
+from engine.log.observation import Observation, observe, why_outside
+from engine.log.records import FAULTS
+from engine.log.service import find_silences, service_warning
+from engine.models.histories import Windows
+
+EVERYTHING = Selection()
+
+
+def build_log(dataset: Dataset, selection: Selection = EVERYTHING) -> EventLog:
+    warnings = [*dataset.notes, *_row_warnings(dataset)]
+    if not (dataset.usable & dataset.is_failure & (dataset.events["count"] > 0)).any():
+        raise InputError(" ".join(["The log has no failures.", *warnings]))
+    log = _life_log(dataset, selection) if dataset.lives else _repair_log(dataset, selection)
+    if log.failure_count == 0:
+        raise InputError("There are no failures among the chosen assets, modes and period.")
+    if is_free_text(len(log.modes), len(log.failures)):
+        warnings.append(
+            f"The {len(log.modes):,} different modes look like free text, so they are not used. Group them with "
+            "keyword rules under Edit > Failure modes."
+        )
+        log = replace(log, modes=(ONLY_MODE,), events=replace(log.events, mode=np.minimum(log.events.mode, 0)))
+    return replace(log, warnings=(*warnings, *log.warnings), rows_skipped=int(dataset.unreadable.sum()))
+
+
+def mode_labels(dataset: Dataset) -> tuple[Ints, tuple[str, ...]]:
+    """Each row's mode number and the names, with a name for failures that have none. Other rows have -1."""
+    codes, names = dataset.named_modes
+    unnamed = dataset.is_failure & (codes < 0)
+    if not unnamed.any():
+        return codes, names
+    if NO_MODE in names:
+        return np.where(unnamed, names.index(NO_MODE), codes), names
+    return np.where(unnamed, len(names), codes), (*names, NO_MODE if names else ONLY_MODE)
+
+
+def future_rows(dataset: Dataset) -> Ints:
+    tomorrow = to_days(datetime.now()) + 1
+    return np.flatnonzero(dataset.usable & (dataset.events["time"] > tomorrow) & dataset.dated)
+
+
+def _row_warnings(dataset: Dataset) -> list[str]:
+    warnings = []
+    if len(unreadable := np.flatnonzero(dataset.unreadable)):
+        reasons = [f"row {dataset.row_name(index)} ({dataset.why_unreadable(index)})" for index in unreadable[:5]]
+        listed = phrases.listing(reasons + [""] * (len(unreadable) - 5), 5)
+        warnings.append(f"Left out {phrases.counted(len(unreadable), 'row')} that could not be read: {listed}.")
+    faulty = dataset.events.faulty_rows()
+    if len(faulty := faulty[dataset.usable[faulty]]):
+        _, reason = next(iter(dataset.events[FAULTS][faulty[0]].values()))
+        warnings.append(f"A cell counts as not recorded in {dataset.rows_named(faulty)}: {reason}.")
+    if len(future := future_rows(dataset)):
+        warnings.append(f"The date lies in the future in {dataset.rows_named(future)}, which stretches the period.")
+    return warnings
+
+
+def _repair_log(dataset: Dataset, selection: Selection) -> EventLog:
+    observation = observe(dataset)
+    if len(outside := observation.outside):
+        others = f" Also outside observation: {dataset.rows_named(outside[1:])}." if len(outside) > 1 else ""
+        reason = why_outside(dataset, observation, outside[0])
+        raise InputError(f"Row {dataset.row_name(outside[0])}: {reason}.{others}")
+    of_events, _, names = dataset.named_assets
+    start, end = _period(dataset, selection)
+    windows = _chosen_windows(observation.windows, _chosen(names, selection.assets), start, end)
+    observed = np.bincount(windows.system, minlength=len(names)) > 0
+    if not observed.any():
+        raise InputError("None of the chosen assets was under observation in the chosen period.")
+
+    rows = np.flatnonzero(_wanted(dataset, selection) & observed[of_events])
+    window, time = windows.locate(of_events[rows], observation.times[rows]), observation.times[rows]
+    rows = rows[(time >= windows.start[window]) & (time <= windows.end[window])]
+    rows = rows[np.lexsort((observation.times[rows], of_events[rows]))]
+    ageing = choose_ageing(dataset, observation, float(windows.start.min()))
+    asset, time, renumbered = of_events[rows], observation.times[rows], np.cumsum(observed) - 1
+    events, modes, sockets = _events(dataset, rows, renumbered[asset], ageing.ages(asset, time), time)
+    kept = tuple(names[index] for index in np.flatnonzero(observed))
+    doubtful = find_silences(dataset, observation).doubtful(dataset, observed)
+    edges = (ageing.ages(windows.system, edge) for edge in (windows.start, windows.end))
+    return EventLog(
+        events=events,
+        windows=Windows(renumbered[windows.system], *edges),
+        assets=kept,
+        groups=_groups(dataset, observed),
+        weights=asset_property(dataset, "units", 1.0)[observed],
+        modes=modes,
+        sockets=sockets,
+        clock=ageing.clock,
+        hours_per_unit=HOURS_PER_UNIT.get(ageing.clock.unit),
+        downtime_on_clock=dataset.dated and not dataset.downtime_off_clock,
+        warnings=(*_end_warnings(dataset, observation, observed), *([service_warning(doubtful)] if doubtful else [])),
+        doubtful_assets=doubtful,
+    )
+
+
+def _life_log(dataset: Dataset, selection: Selection) -> EventLog:
+    age, count = dataset.events["time"], dataset.events["count"]
+    if len(negative := np.flatnonzero(dataset.usable & (age < 0))):
+        raise InputError(f"The age is negative in {dataset.rows_named(negative)}.")
+    of_events, _, names = dataset.named_assets
+    start, end = _period(dataset, selection)
+    start = max(start, 0.0)
+    chosen = _chosen(names, selection.assets)[of_events]
+    units = np.flatnonzero(dataset.usable & chosen & (count > 0) & (age >= start))
+    failed = np.flatnonzero((_wanted(dataset, selection) & dataset.is_failure & (age <= end))[units])
+    rows = units[failed]
+    events, modes, sockets = _events(dataset, rows, failed, age[rows], age[rows])
+    labels = zip(dataset.events["asset"][units], dataset.events["row"][units].tolist(), strict=True)
+    return EventLog(
+        events=events,
+        windows=Windows(np.arange(len(units)), np.full(len(units), start), np.minimum(age[units], end)),
+        assets=tuple(name or f"Row {row}" for name, row in labels),
+        groups=_groups(dataset, of_events[units]),
+        weights=count[units],
+        modes=modes,
+        sockets=sockets,
+        clock=Clock(dataset.unit),
+        is_life_data=True,
+        hours_per_unit=HOURS_PER_UNIT.get(dataset.unit),
+    )
+
+
+def _groups(dataset: Dataset, which: Ints | Bools) -> tuple[str, ...]:
+    codes, names = unify(asset_property(dataset, "group", ""))
+    return tuple(np.array([*names, ""], dtype=object)[codes[which]])
+
+
+def _period(dataset: Dataset, selection: Selection) -> tuple[float, float]:
+    """A dated period includes all of its last day."""
+    start = -np.inf if selection.start is None else selection.start
+    end = np.inf if selection.end is None else selection.end + dataset.dated
+    if end <= start:
+        raise InputError("The chosen period ends before it starts.")
+    return start, end
+
+
+def _chosen(names: tuple[str, ...], wanted: tuple[str, ...] | None) -> Bools:
+    return np.ones(len(names), dtype=bool) if wanted is None else are_among(np.array(names, dtype=object), wanted)
+
+
+def _chosen_windows(windows: Windows, assets: Bools, start: float, end: float) -> Windows:
+    kept = assets[windows.system] & (windows.end > start) & (windows.start < end)
+    return Windows(windows.system[kept], np.maximum(windows.start[kept], start), np.minimum(windows.end[kept], end))
+
+
+def _wanted(dataset: Dataset, selection: Selection) -> Bools:
+    """Rows that are events of the chosen modes, or preventive work."""
+    codes, names = mode_labels(dataset)
+    of_chosen_mode = np.append(_chosen(names, selection.modes), True)[codes]
+    return dataset.usable & of_chosen_mode & (dataset.events["kind"] != EventKind.RUNNING.value)
+
+
+def _events(
+    dataset: Dataset, rows: Ints, asset: Ints, age: Floats, time: Floats
+) -> tuple[Events, tuple[str, ...], tuple[str, ...]]:
+    """The events, with the names of their modes and sockets."""
+    codes, names = mode_labels(dataset)
+    present = np.bincount(codes[rows] + 1, minlength=len(names) + 1)[1:] > 0
+    socket, sockets = unify(dataset.events["socket"][rows])
+    downtime, cost = (dataset.events[column][rows] for column in ("downtime", "cost"))
+    events = Events(
+        asset=asset,
+        age=age,
+        is_failure=dataset.is_failure[rows],
+        mode=np.append(np.cumsum(present) - 1, -1)[codes[rows]],
+        socket=socket,
+        count=dataset.events["count"][rows],
+        # Maintenance systems write 0 for "not recorded".
+        downtime=np.where(downtime == 0, np.nan, downtime),
+        cost=np.where(cost == 0, np.nan, cost),
+        date=time if dataset.dated else np.full(len(rows), np.nan),
+        row=dataset.events["row"][rows],
+    )
+    return events, tuple(name for name, used in zip(names, present, strict=True) if used), sockets
+
+
+def _end_warnings(dataset: Dataset, observation: Observation, observed: Bools) -> list[str]:
+    if dataset.dated:
+        return []
+    of_events, of_rows, names = dataset.named_assets
+    seen_running = of_events[dataset.usable & (dataset.events["kind"] == EventKind.RUNNING.value)]
+    open_ended = np.setdiff1d(observation.windows.system[observation.default_end], seen_running)
+    never_seen = np.setdiff1d(of_rows[of_rows >= 0], observation.windows.system)
+    warnings = []
+    if len(open_ended := open_ended[observed[open_ended]]):
+        listed = phrases.listing(names[index] for index in open_ended)
+        warnings.append(
+            f"No end of observation is given for {listed}, so it is taken to end at the last failure. If the asset ran "
+            "on without failing, give its end under Assets."
+        )
+    if len(never_seen):
+        listed = phrases.listing(names[index] for index in never_seen)
+        warnings.append(f"Left out for having neither an event nor an end of observation: {listed}.")
+    return warnings

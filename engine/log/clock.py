@@ -1,0 +1,68 @@
+"""How a log's ages relate to the calendar, and how to speak of them."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine import phrases
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.options import Moment
+from engine.plots import Axis, Scale
+
+EPOCH = datetime(1970, 1, 1)
+NO_UNIT = "time units"
+_LAST_DAY = (datetime(9999, 12, 30) - EPOCH).days
+
+
+def to_days(moment: datetime) -> float:
+    return (moment.replace(tzinfo=None) - EPOCH) / timedelta(days=1)
+
+
+def from_days(days: float) -> datetime:
+    return EPOCH + timedelta(seconds=round(min(days, _LAST_DAY) * 86400))
+
+
+@dataclass(frozen=True)
+class Clock:
+    """With an origin (days since 1970), all assets share one calendar and ages are days since then."""
+
+    unit: str = NO_UNIT
+    origin: float | None = None
+
+    @property
+    def dated(self) -> bool:
+        return self.origin is not None
+
+    def age_of(self, moment: Moment) -> float:
+        if not isinstance(moment, str):
+            return moment
+        if self.origin is None:
+            raise InputError(f"This log counts {self.unit} of age, so give a number in place of the date {moment}.")
+        return to_days(datetime.fromisoformat(moment)) - self.origin
+
+    def cell(self, age: float) -> date | float:
+        """For a table: a date, or the age."""
+        return float(age) if self.origin is None else from_days(self.origin + age).date()
+
+    def when(self, age: float) -> str:
+        """For a sentence: '3 May 2024', or '126 hours'."""
+        if self.origin is not None:
+            return phrases.day(from_days(self.origin + age))
+        return f"age {phrases.number(age, 4)}" if self.unit == NO_UNIT else self.duration(age)
+
+    def duration(self, length: float) -> str:
+        return f"{phrases.number(length)} {self.unit}"
+
+    def axis(self) -> Axis:
+        """A linear time axis, in dates where possible. Place ages on it with position()."""
+        return Axis("Date", Scale.DATE) if self.dated else self.age_axis()
+
+    def position(self, ages: ArrayLike) -> Floats:
+        return np.asarray(ages, dtype=float) + (self.origin or 0.0)
+
+    def age_axis(self, scale: Scale = Scale.LINEAR) -> Axis:
+        """An axis of plain ages, for log scales."""
+        return Axis(f"Days since {self.when(0)}" if self.dated else f"Age ({self.unit})", scale)

@@ -1,0 +1,139 @@
+"""The log as the user sees and edits it. It may hold bad cells and rows that are left out; an EventLog never does."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+
+from engine import phrases
+from engine.arrays import Bools, Ints, Texts
+from engine.log.clock import NO_UNIT, from_days
+from engine.log.mode_rules import ModeRules
+from engine.log.names import unify
+from engine.log.records import FAULTS, Records, Schema
+
+ONLY_ASSET = "System"
+LEFT_OUT_BY_USER = "left out by you"
+HOURS_PER_UNIT = {
+    "seconds": 1 / 3600,
+    "minutes": 1 / 60,
+    "hours": 1.0,
+    "days": 24.0,
+    "weeks": 168.0,
+    "months": 730.5,
+    "years": 8766.0,
+}
+AGE_UNITS = (NO_UNIT, "hours", "days", "cycles", "km", "miles", "minutes", "seconds", "weeks", "months", "years")
+
+
+class EventKind(StrEnum):
+    FAILURE = "failure"
+    PREVENTIVE = "preventive"
+    RUNNING = "running"  # seen working: a life that has not ended
+
+
+# A time is an age, or in a dated log days since 1970, where a whole number means that no time of day was given.
+EVENT_SCHEMA: Schema = {
+    "asset": "",
+    "time": np.nan,
+    "kind": EventKind.FAILURE.value,
+    "mode": "",
+    "downtime": np.nan,
+    "cost": np.nan,
+    "count": 1.0,
+    "socket": "",
+    "order": "",
+    "description": "",
+    "row": 0,
+    "sheet": "",  # named only where several sheets were appended
+    "left_out": "",  # the reason, if it is
+    FAULTS: None,
+}
+# A row per window of observation. An asset with no row here is observed by default.
+ASSET_SCHEMA: Schema = {
+    "asset": "",
+    "start": np.nan,
+    "end": np.nan,
+    "group": "",
+    "hours_per_week": np.nan,
+    "units": np.nan,
+    FAULTS: None,
+}
+_ESSENTIAL = {"asset", "time", "kind", "count"}
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What to analyse. None is everything; the period is in the dataset's own times."""
+
+    assets: tuple[str, ...] | None = None
+    modes: tuple[str, ...] | None = None
+    start: float | None = None
+    end: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    events: Records = field(default_factory=lambda: Records.of(EVENT_SCHEMA))
+    assets: Records = field(default_factory=lambda: Records.of(ASSET_SCHEMA))
+    dated: bool = True
+    unit: str = NO_UNIT  # of ages
+    lives: bool = False  # each row is a unit of its own, or `count` of them
+    age_from_service: bool = False  # in a dated log, each asset's clock starts with its own observation
+    downtime_off_clock: bool = False
+    rules: ModeRules = field(default_factory=ModeRules)
+    notes: tuple[str, ...] = ()  # what the importer assumed or passed over
+
+    @cached_property
+    def named_assets(self) -> tuple[Ints, Ints, tuple[str, ...]]:
+        """The asset number of each event and of each row of `assets` (-1 if blank), and the names."""
+        codes, names = unify(np.concatenate([self.events["asset"], self.assets["asset"]]))
+        of_events, of_assets = codes[: len(self.events)], codes[len(self.events) :]
+        if len(names) <= 1 and (of_events < 0).all():
+            return np.zeros_like(of_events), np.zeros_like(of_assets), names or (ONLY_ASSET,)
+        return of_events, of_assets, names
+
+    @cached_property
+    def named_modes(self) -> tuple[Ints, tuple[str, ...]]:
+        """Each event's mode number after the rules (-1 if it has none), and the names."""
+        modes: Texts = self.rules.apply(self.events["mode"], self.events["description"])
+        return unify(np.where(self.is_failure, modes, ""))
+
+    @cached_property
+    def is_failure(self) -> Bools:
+        return self.events["kind"] == EventKind.FAILURE.value
+
+    @cached_property
+    def unreadable(self) -> Bools:
+        """Rows that the user has not left out, but that lack something essential."""
+        lacking = np.isnan(self.events["time"])
+        if not self.lives:
+            lacking |= self.named_assets[0] < 0
+        for index in self.events.faulty_rows():
+            lacking[index] |= not _ESSENTIAL.isdisjoint(self.events[FAULTS][index])
+        return lacking & self.events.is_blank("left_out")
+
+    @cached_property
+    def usable(self) -> Bools:
+        return self.events.is_blank("left_out") & ~self.unreadable
+
+    def why_unreadable(self, index: int) -> str:
+        for column, (_, reason) in (self.events[FAULTS][index] or {}).items():
+            if column in _ESSENTIAL:
+                return reason
+        if np.isnan(self.events["time"][index]):
+            return "it has no date" if self.dated else "it has no age"
+        return "it names no asset"
+
+    def row_name(self, index: int) -> str:
+        sheet = self.events["sheet"][index]
+        return f"{self.events['row'][index]}" + (f" of {sheet}" if sheet else "")
+
+    def rows_named(self, indices: Ints) -> str:
+        """'row 7', or 'rows 7, 9 and 12 more'."""
+        names = [self.row_name(index) for index in indices[:5]] + [""] * (len(indices) - 5)
+        return f"{'row' if len(indices) == 1 else 'rows'} {phrases.listing(names, 5)}"
+
+    def show_time(self, time: float) -> str:
+        return phrases.day(from_days(time)) if self.dated else f"{time:.10g}"

@@ -1,0 +1,91 @@
+"""The checked, immutable log that every analysis reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine import phrases
+from engine.arrays import Bools, Floats, Ints
+from engine.errors import InputError
+from engine.log.clock import Clock
+from engine.models.histories import Histories, Windows
+
+ONLY_MODE = "All"
+NO_MODE = "Unspecified"  # a failure without a mode, in a log where others have one
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Sorted by asset, then age. Every event lies in one of its asset's windows, ends included."""
+
+    asset: Ints  # index into EventLog.assets
+    age: Floats
+    is_failure: Bools  # otherwise preventive work
+    mode: Ints  # index into EventLog.modes; -1 for preventive work
+    socket: Ints  # index into EventLog.sockets; -1 if not named
+    count: Floats  # failures on this row, over all the units that the asset stands for; may be 0
+    downtime: Floats  # hours for the whole row; NaN if not recorded
+    cost: Floats  # for the whole row; NaN if not recorded
+    date: Floats  # days since 1970; NaN in a log of ages
+    row: Ints  # where the user finds it: the row in the source sheet
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    def take(self, which: Bools | Ints) -> Events:
+        return Events(*(getattr(self, item.name)[which] for item in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class EventLog:
+    events: Events
+    windows: Windows  # every asset has at least one
+    assets: tuple[str, ...]
+    groups: tuple[str, ...]  # one per asset; "" for none
+    weights: Floats  # one per asset: how many identical units it stands for
+    modes: tuple[str, ...] = (ONLY_MODE,)
+    sockets: tuple[str, ...] = ()
+    clock: Clock = field(default_factory=Clock)
+    is_life_data: bool = False  # each asset ends at its first failure, or is still running
+    hours_per_unit: float | None = None  # None where age is not a length of time
+    downtime_on_clock: bool = False  # ages go on while an asset is down
+    warnings: tuple[str, ...] = ()  # about the data; every report repeats them
+    rows_skipped: int = 0
+    doubtful_assets: tuple[str, ...] = ()  # probably not in service for all of their window
+
+    @cached_property
+    def failures(self) -> Events:
+        return self.events.take(self.events.is_failure & (self.events.count > 0))
+
+    @property
+    def failure_count(self) -> int:
+        return round(float(self.failures.count.sum()))
+
+    def histories(self, mode: int | None = None) -> Histories:
+        """The failures, of all modes or of one, as the models take them. System i is asset i."""
+        failures = self.failures if mode is None else self.failures.take(self.failures.mode == mode)
+        return Histories(failures.asset, failures.age, failures.count, self.windows, self.weights)
+
+    def mode_index(self, name: str) -> int:
+        """Of a mode that the user named, in any letter case."""
+        for index, mode in enumerate(self.modes):
+            if mode.casefold() == name.casefold():
+                return index
+        raise InputError(f"There is no mode '{name}'. The log has {phrases.listing(self.modes, 12)}.")
+
+    def of_assets(self, chosen: Bools) -> EventLog:
+        """The log of some assets. Modes keep their numbers."""
+        renumbered = np.cumsum(chosen) - 1
+        events = self.events.take(chosen[self.events.asset])
+        kept = np.flatnonzero(chosen)
+        return replace(
+            self,
+            events=replace(events, asset=renumbered[events.asset]),
+            windows=self.windows.of_systems(chosen),
+            assets=tuple(self.assets[index] for index in kept),
+            groups=tuple(self.groups[index] for index in kept),
+            weights=self.weights[chosen],
+        )

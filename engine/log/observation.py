@@ -1,0 +1,88 @@
+"""When each asset was observed, in the dataset's own times, with the defaults filled in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.errors import InputError
+from engine.log.dataset import Dataset
+from engine.log.records import FAULTS
+from engine.models.histories import Windows
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """Systems are numbered as in Dataset.named_assets. An asset that was never seen has no window."""
+
+    windows: Windows
+    default_start: Bools  # per window
+    default_end: Bools
+    times: Floats  # per event; a date with no time of day is at noon
+    outside: Ints  # the usable events that lie in no window
+
+
+def event_times(dataset: Dataset) -> Floats:
+    time = dataset.events["time"]
+    return np.where(time == np.floor(time), time + 0.5, time) if dataset.dated else time
+
+
+def observe(dataset: Dataset) -> Observation:
+    _check_asset_cells(dataset)
+    of_events, of_rows, names = dataset.named_assets
+    times, usable = event_times(dataset), np.flatnonzero(dataset.usable)
+    listed = of_rows >= 0
+    unlisted = np.setdiff1d(of_events[usable], of_rows)
+    system = np.concatenate([of_rows[listed], unlisted])
+    start, end = (np.append(dataset.assets[edge][listed], np.full(len(unlisted), np.nan)) for edge in ("start", "end"))
+    default_start, default_end = np.isnan(start), np.isnan(end)
+    if dataset.dated:
+        end = np.where(end == np.floor(end), end + 1, end)
+        known = np.concatenate([times[usable], start[~default_start], np.nextafter(end[~default_end], -np.inf)])
+        first, last = (np.floor(known.min()), np.floor(known.max()) + 1) if len(known) else (np.nan, np.nan)
+        start, end = np.where(default_start, first, start), np.where(default_end, last, end)
+    else:
+        last_event = np.full(len(names), np.nan)
+        np.fmax.at(last_event, of_events[usable], times[usable])
+        start = np.where(default_start, 0.0, start)
+        end = np.where(default_end, np.maximum(last_event[system], start), end)
+
+    order = np.lexsort((end, start, system))
+    order = order[~np.isnan(end[order])]
+    windows = Windows(system[order], start[order], end[order])
+    _check_windows(dataset, windows)
+    window = windows.locate(of_events[usable], times[usable])
+    inside = (times[usable] >= windows.start[window]) & (times[usable] <= windows.end[window])
+    return Observation(windows, default_start[order], default_end[order], times, usable[~inside])
+
+
+def why_outside(dataset: Dataset, observation: Observation, index: int) -> str:
+    of_events, _, names = dataset.named_assets
+    own = observation.windows.system == of_events[index]
+    time, name = observation.times[index], names[of_events[index]]
+    start, end = observation.windows.start[own][0], observation.windows.end[own][-1]
+    if time < 0 and not dataset.dated:
+        return f"the age {time:g} is negative"
+    event = f"the {'failure' if dataset.is_failure[index] else 'event'} at {dataset.show_time(time)}"
+    if time > end:
+        return f"{event} is after the end of observation of {name} ({dataset.show_time(end - 1e-4 * dataset.dated)})"
+    if time < start:
+        return f"{event} is before the start of observation of {name} ({dataset.show_time(start)})"
+    return f"{event} falls in a gap between two windows of observation of {name}"
+
+
+def _check_asset_cells(dataset: Dataset) -> None:
+    for index in dataset.assets.faulty_rows():
+        _, reason = next(iter(dataset.assets[FAULTS][index].values()))
+        raise InputError(f"Asset {dataset.assets['asset'][index] or 'without a name'}: {reason}.")
+
+
+def _check_windows(dataset: Dataset, windows: Windows) -> None:
+    overlaps = (np.diff(windows.system, prepend=-1) == 0) & (windows.start < np.roll(windows.end, 1))
+    for wrong, fault in (
+        ((np.minimum(windows.start, windows.end) < 0) & (not dataset.dated), "starts or ends at a negative age"),
+        (windows.end < windows.start, "ends before it starts"),
+        (overlaps, "has windows that overlap; give each its own start and end"),
+    ):
+        if wrong.any():
+            raise InputError(f"The observation of {dataset.named_assets[2][windows.system[wrong][0]]} {fault}.")

@@ -1,0 +1,92 @@
+"""Plots as data. The window and the workbook each draw them."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+
+MOST_POINTS = 1500
+
+
+class Scale(StrEnum):
+    """Values are always given untransformed: ages on LOG, probabilities on the three papers."""
+
+    LINEAR = "linear"
+    LOG = "log"
+    PERCENT = "percent"  # fractions, labelled as per cent
+    DATE = "date"  # days since 1970, see Clock.position
+    CATEGORY = "category"  # 0, 1, 2... stand for Axis.categories
+    WEIBULL = "weibull"
+    NORMAL = "normal"
+    LOGISTIC = "logistic"
+
+
+class Style(StrEnum):
+    LINE = "line"
+    DASHED = "dashed"
+    STEPS = "steps"  # each y holds until the next x
+    POINTS = "points"
+    BARS = "bars"  # on a CATEGORY axis several bar series stand side by side
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    scale: Scale = Scale.LINEAR
+    categories: tuple[str, ...] = ()
+
+
+# A number picks from the palette, a text is a mode (which keeps its colour everywhere), None is neutral ink.
+Colour = int | str | None
+
+
+def drawable(*columns: ArrayLike) -> list[Floats]:
+    """The points that are finite in every column, thinned evenly to what a screen can show."""
+    arrays = [np.atleast_1d(np.asarray(column, dtype=float)) for column in columns]
+    kept = np.flatnonzero(np.logical_and.reduce([np.isfinite(array) for array in arrays]))
+    if len(kept) > MOST_POINTS:
+        kept = kept[np.linspace(0, len(kept) - 1, MOST_POINTS).round().astype(int)]
+    return [array[kept] for array in arrays]
+
+
+class Series:
+    """A curve, points or bars. With an empty label it stays out of the legend."""
+
+    def __init__(self, label: str, x: ArrayLike, y: ArrayLike, style: Style = Style.LINE, colour: Colour = 0) -> None:
+        self.label, self.style, self.colour = label, style, colour
+        self.x, self.y = drawable(x, y)
+
+
+class Band:
+    """Bounds: shaded, or whiskers on a CATEGORY axis (on the bars of the same colour, if there are any)."""
+
+    def __init__(
+        self, label: str, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: Colour = 0, *, steps: bool = False
+    ) -> None:
+        self.label, self.colour, self.steps = label, colour, steps
+        self.x, self.lower, self.upper = drawable(x, lower, upper)
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A reference line. Dragging one that names a TIMES option sets it to all of that option's markers."""
+
+    label: str
+    position: float
+    horizontal: bool = False
+    option: str = ""
+
+
+Layer = Series | Band | Marker
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x: Axis
+    y: Axis
+    layers: tuple[Layer, ...]
+    note: str = ""  # one sentence on how to read it

@@ -1,0 +1,45 @@
+"""Repairscope finds what is getting worse in a failure log, since when, and what to do about it.
+
+repairscope [FILE ...]                        open the window
+repairscope run ANALYSIS [FILE ...] [...]     one analysis, without the window (see: run --help)
+repairscope self-test [--screenshots DIR]     drive the window through every example
+repairscope --version
+"""
+
+import io
+import os
+import sys
+
+
+def main() -> int:
+    _make_streams_safe()
+    words = sys.argv[1:]
+    if words[:1] in (["-h"], ["--help"]):
+        print(__doc__)
+        return 0
+    if words[:1] == ["--version"]:
+        from engine import __version__
+
+        print(f"Repairscope {__version__}")
+        return 0
+    if words[:1] == ["run"]:
+        from engine.cli import run
+
+        return run(words[1:])
+    from gui.launch import launch
+
+    return launch(words)
+
+
+def _make_streams_safe() -> None:
+    """A windowed program has no streams, and a cp1252 console has no β."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="namereplace")
+
+
+if __name__ == "__main__":
+    sys.exit(main())
