@@ -17,6 +17,7 @@ from engine.importing.mapping import ROLE_LABELS, Layout, load_mapping
 from engine.log.building import build_log
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
 from engine.options import TIME_UNIT, Kind, declared
+from engine.progress import Progress
 from engine.project import PROJECT_SUFFIX, Project, load_project
 
 UNUSABLE_INPUT = 2
@@ -45,13 +46,15 @@ def _answer(question: Question, arguments: argparse.Namespace) -> str:
     values: dict[str, Any] = dict(project.options.get(question.name, {})) if project else {}
     given = {name: getattr(arguments, f"option_{name}") for name in declared(question.options_class)}
     values |= {name: value for name, value in given.items() if value is not None}
-    report = question.answer(log, values)
+    published: list[Any] = []
+    report = question.answer(log, values, Progress(on_partial=published.append))
     if arguments.xlsx:
         from engine.export.workbook import export_workbook  # late: openpyxl is slow to load
 
         if any(arguments.xlsx.resolve() == path.resolve() for path in arguments.files):
             raise InputError(f"{arguments.xlsx.name} is the log itself. Choose another name for the workbook.")
-        export_workbook(arguments.xlsx, [report], log, project.provenance() if project else [])
+        parts = [part for part in published if part.analysis != report.analysis]
+        export_workbook(arguments.xlsx, [report, *parts], log, project.provenance() if project else [])
     return report_json(report) if arguments.json else report_text(report)
 
 

@@ -1,5 +1,7 @@
 """Errors whose message is meant for the user. Any other exception is a fault in the program."""
 
+import re
+
 
 class InputError(Exception):
     """A file, a cell or an option cannot be used. The message names the cause."""
@@ -15,3 +17,8 @@ class FitError(InputError):
 
 class CancelledError(Exception):
     """The user stopped the work."""
+
+
+def without_flags(message: object) -> str:
+    """For the window: drops a hint such as '(--date-order dmy or mdy)'."""
+    return re.sub(r" \(--[a-z][^()]*\)", "", str(message))

@@ -35,6 +35,10 @@ class Evidence(StrEnum):
     def significant(self) -> bool:
         return self in (Evidence.STRONG, Evidence.MODERATE)
 
+    @property
+    def label(self) -> str:
+        return {Evidence.NONE: "No evidence", Evidence.DESCRIPTIVE: ""}.get(self, f"{self.capitalize()} evidence")
+
 
 @dataclass(frozen=True)
 class Finding:

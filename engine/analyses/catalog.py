@@ -64,3 +64,13 @@ _LIST = (
     Question("overhaul", "Overhaul", "When do I overhaul?", "Least cost per unit of time"),
 )
 QUESTIONS = {question.name: question for question in _LIST}
+
+
+def load_everything(progress: Progress) -> None:
+    """Loads the slow libraries ahead of their first use."""
+    for name in ("pandas", "scipy.special", "scipy.optimize"):
+        progress.check()
+        import_module(name)
+    for question in _LIST:
+        progress.check()
+        _ = question.module

@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.log.clock import Clock
 from engine.log.dataset import HOURS_PER_UNIT, Dataset
 from engine.log.observation import Observation
+from engine.log.stoppages import reach_of
 
 Ages = Callable[[Ints, Floats], Floats]
 
@@ -58,8 +59,7 @@ def _time_without_downtime(dataset: Dataset, observation: Observation) -> Ages:
     order = np.lexsort((start, owner))
     owner, start = owner[order], start[order]
     end = start + dataset.events["downtime"][rows][order] / hours
-    # Complex numbers compare by asset first, so the running maximum restarts with each asset.
-    reach = np.maximum.accumulate(owner + 1j * end).imag
+    reach = reach_of(owner, end)
     opens = (np.diff(owner, prepend=-1) > 0) | (start > np.roll(reach, 1))
     owner, start, end = owner[opens], start[opens], reach[np.roll(opens, -1)]
     lost_before = np.cumsum(end - start) - (end - start)

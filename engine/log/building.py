@@ -77,7 +77,7 @@ def _repair_log(dataset: Dataset, selection: Selection) -> EventLog:
         raise InputError(f"Row {dataset.row_name(outside[0])}: {reason}.{others}")
     of_events, _, names = dataset.named_assets
     start, end = _period(dataset, selection)
-    windows = _chosen_windows(observation.windows, _chosen(names, selection.assets), start, end)
+    windows = _chosen_windows(observation.windows, chosen_names(names, selection.assets), start, end)
     observed = np.bincount(windows.system, minlength=len(names)) > 0
     if not observed.any():
         raise InputError("None of the chosen assets was under observation in the chosen period.")
@@ -115,7 +115,7 @@ def _life_log(dataset: Dataset, selection: Selection) -> EventLog:
     of_events, _, names = dataset.named_assets
     start, end = _period(dataset, selection)
     start = max(start, 0.0)
-    chosen = _chosen(names, selection.assets)[of_events]
+    chosen = chosen_names(names, selection.assets)[of_events]
     units = np.flatnonzero(dataset.usable & chosen & (count > 0) & (age >= start))
     failed = np.flatnonzero((_wanted(dataset, selection) & dataset.is_failure & (age <= end))[units])
     rows = units[failed]
@@ -149,7 +149,7 @@ def _period(dataset: Dataset, selection: Selection) -> tuple[float, float]:
     return start, end
 
 
-def _chosen(names: tuple[str, ...], wanted: tuple[str, ...] | None) -> Bools:
+def chosen_names(names: tuple[str, ...], wanted: tuple[str, ...] | None) -> Bools:
     return np.ones(len(names), dtype=bool) if wanted is None else are_among(np.array(names, dtype=object), wanted)
 
 
@@ -161,7 +161,7 @@ def _chosen_windows(windows: Windows, assets: Bools, start: float, end: float) -
 def _wanted(dataset: Dataset, selection: Selection) -> Bools:
     """Rows that are events of the chosen modes, or preventive work."""
     codes, names = mode_labels(dataset)
-    of_chosen_mode = np.append(_chosen(names, selection.modes), True)[codes]
+    of_chosen_mode = np.append(chosen_names(names, selection.modes), True)[codes]
     return dataset.usable & of_chosen_mode & (dataset.events["kind"] != EventKind.RUNNING.value)
 
 

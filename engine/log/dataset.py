@@ -58,6 +58,7 @@ ASSET_SCHEMA: Schema = {
     "group": "",
     "hours_per_week": np.nan,
     "units": np.nan,
+    "implied": 0,  # 1 on a row that the table shows only because events name the asset
     FAULTS: None,
 }
 _ESSENTIAL = {"asset", "time", "kind", "count"}

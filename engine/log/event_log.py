@@ -10,7 +10,7 @@ import numpy as np
 from engine import phrases
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
-from engine.log.clock import Clock
+from engine.log.clock import Clock, from_days
 from engine.models.histories import Histories, Windows
 
 ONLY_MODE = "All"
@@ -63,6 +63,18 @@ class EventLog:
     @property
     def failure_count(self) -> int:
         return round(float(self.failures.count.sum()))
+
+    def extent(self) -> str:
+        """'5,369 failures on 5 assets, July 2001 to December 2012'."""
+        units = phrases.counted(self.weights.sum(), "unit" if self.is_life_data else "asset")
+        dates = self.failures.date
+        if np.isnan(dates).any():
+            span = f"up to {self.clock.when(self.windows.end.max())}"
+        else:
+            span = " to ".join(dict.fromkeys(phrases.month(from_days(date)) for date in (dates.min(), dates.max())))
+        return (
+            f"{phrases.counted(self.failure_count, 'failure')} {'among' if self.is_life_data else 'on'} {units}, {span}"
+        )
 
     def histories(self, mode: int | None = None) -> Histories:
         """The failures, of all modes or of one, as the models take them. System i is asset i."""

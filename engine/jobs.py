@@ -1,0 +1,123 @@
+"""Runs work in a pool of threads. Its progress and its outcome reach the window by signals only."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
+
+from engine.errors import CancelledError, InputError
+from engine.progress import Progress
+
+Work = Callable[[Progress], Any]
+_SECONDS_BETWEEN_UPDATES = 0.05
+
+
+class Job(QObject):
+    """Emits at most one of succeeded and refused, then finished. After cancel() it emits only finished."""
+
+    progressed = Signal(float, str)
+    partial = Signal(object)
+    succeeded = Signal(object)
+    refused = Signal(object)  # an InputError
+    finished = Signal()
+
+    def __init__(self, label: str, lane: str) -> None:
+        super().__init__()
+        self.label, self.lane = label, lane
+        self.is_over = False
+
+    def cancel(self) -> None:
+        """Takes effect at once. The thread stops at its next check, and whatever it still sends is dropped."""
+        if not self.is_over:
+            self.is_over = True
+            self.finished.emit()
+
+
+class JobRunner(QObject):
+    started = Signal(object)  # a Job
+    crashed = Signal(str)  # the details are in the log file
+    _posted = Signal(object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.running: list[Job] = []
+        self._pool = ThreadPoolExecutor(6, thread_name_prefix="engine")
+        self._futures: list[Future[None]] = []
+        self._prepared = threading.Event()
+        self._prepared.set()
+        self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def start(self, work: Work, label: str = "", lane: str = "") -> Job:
+        """A job cancels the earlier one in its lane, so a late result never replaces a newer one.
+
+        Jobs without a label are housekeeping, and show no progress.
+        """
+        if lane:
+            self.cancel(lane)
+        job = Job(label, lane)
+        self.running.append(job)
+        job.finished.connect(self._forget_finished)
+        self._futures = [future for future in self._futures if not future.done()]
+        self._futures.append(self._pool.submit(self._run, job, work, self._prepared))
+        self.started.emit(job)
+        return job
+
+    def prepare(self, work: Work) -> Job:
+        """Later jobs wait for this one. It loads the libraries, which two threads must not do at once."""
+        job = self.start(work)
+        self._prepared = prepared = threading.Event()
+        self._futures[-1].add_done_callback(lambda _: prepared.set())
+        return job
+
+    def cancel(self, lane: str) -> None:
+        for job in [job for job in self.running if job.lane == lane]:
+            job.cancel()
+
+    def shut_down(self, seconds: float = 2.0) -> bool:
+        """Cancels everything. False if a thread is still inside a library call that cannot be interrupted."""
+        for job in list(self.running):
+            job.cancel()
+        return not wait(self._futures, seconds).not_done
+
+    def _forget_finished(self) -> None:
+        self.running = [job for job in self.running if not job.is_over]
+
+    def _run(self, job: Job, work: Work, prepared: threading.Event) -> None:
+        last_update = 0.0
+
+        def post(signal: str, *values: object, last: bool = False) -> None:
+            if not job.is_over:
+                self._posted.emit((job, signal, values, last))
+
+        def update(fraction: float, status: str) -> None:
+            nonlocal last_update
+            if time.monotonic() - last_update > _SECONDS_BETWEEN_UPDATES:
+                last_update = time.monotonic()
+                post("progressed", float(fraction), status)
+
+        progress = Progress(update, lambda result: post("partial", result), lambda: job.is_over)
+        try:
+            prepared.wait()
+            progress.check()
+            post("succeeded", work(progress), last=True)
+        except CancelledError:
+            pass
+        except InputError as error:
+            post("refused", error.with_traceback(None), last=True)
+        except Exception as error:
+            logging.getLogger(__name__).exception("Unexpected error in: %s", job.label or job.lane)
+            post("crashed", f"{type(error).__name__}: {error}", last=True)
+
+    def _deliver(self, message: tuple[Job, str, tuple[object, ...], bool]) -> None:
+        job, name, values, last = message
+        if job.is_over:
+            return
+        signal: SignalInstance = getattr(self if name == "crashed" else job, name)
+        job.is_over = last
+        signal.emit(*values)
+        if last:
+            job.finished.emit()

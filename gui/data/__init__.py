@@ -1,0 +1,1 @@
+"""The tables of events and assets, and the dialogs that tidy them."""

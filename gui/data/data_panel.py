@@ -1,0 +1,91 @@
+"""The Events and Assets tabs, with the find bar and the pointer to the data checks."""
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from engine import phrases
+from gui.data.assets_page import AssetsPage
+from gui.data.checks_dialog import ChecksDialog
+from gui.data.find_bar import FindBar
+from gui.data.mode_editor import ModeEditor
+from gui.data.records_model import RecordsModel
+from gui.data.records_view import RecordsView
+from gui.document import Document
+from gui.theme import Theme
+from gui.widgets import button, column, label
+
+
+class DataPanel(QWidget):
+    def __init__(self, document: Document, theme: Theme) -> None:
+        super().__init__()
+        self._document = document
+        self.events = RecordsView(RecordsModel(document, theme, "events"))
+        self.assets = RecordsView(RecordsModel(document, theme, "assets"))
+        self.assets_page = AssetsPage(document, self.assets)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.setAccessibleName("Data")
+        self.tabs.addTab(self.events, "Events")
+        self.tabs.addTab(self.assets_page, "Assets")
+        self.find_bar = FindBar(lambda: self.current_view)
+        self.problem = label(role="error")
+        self.checks_button = button("", self.show_checks, "See what was noticed in the data, and mend it", "link")
+        self._modes_button = button("Make failure modes from the descriptions…", self.edit_modes, role="link")
+        self.checks_dialog: ChecksDialog | None = None
+        self.setLayout(
+            column(self.tabs, column(self.find_bar, self.problem, self.checks_button, self._modes_button, margin=3))
+        )
+        self.setMinimumWidth(240)
+        for signal in (document.digested, document.replaced):
+            signal.connect(self._show_notices)
+        document.changed.connect(self._fit_columns)
+        self._fitted_home: object = None
+        self._show_notices()
+
+    @property
+    def current_view(self) -> RecordsView:
+        return self.assets if self.tabs.currentIndex() else self.events
+
+    def show_row(self, row: int) -> None:
+        self.tabs.setCurrentIndex(0)
+        self.events.go_to(row)
+
+    def start_typing(self) -> None:
+        self.tabs.setCurrentIndex(0)
+        self.events.go_to(len(self._document.dataset.events), 0)
+        self.events.setFocus()
+
+    def show_checks(self) -> None:
+        if self.checks_dialog is None:
+            self.checks_dialog = ChecksDialog(self, self._document)
+            self.checks_dialog.row_chosen.connect(self.show_row)
+        self.checks_dialog.show()
+        self.checks_dialog.raise_()
+
+    def edit_modes(self) -> ModeEditor:
+        editor = ModeEditor(self, self._document)
+        editor.open()
+        return editor
+
+    def _show_notices(self) -> None:
+        digest = self._document.digest
+        problem = digest.problem if digest and not self._document.is_empty else ""
+        self.problem.setText(problem if len(problem) < 300 else f"{problem[:297]}…")
+        self.problem.setVisible(bool(problem))
+        checks = digest.checks if digest else []
+        pressing = [check for check in checks if check.needs_attention]
+        text = f"⚠ {phrases.counted(len(pressing), 'thing needs', 'things need')} a look" if pressing else ""
+        self.checks_button.setText(text or (checks[0].title if checks else ""))
+        self.checks_button.setVisible(bool(checks))
+        has_one_mode = bool(digest and digest.log and len(digest.log.modes) == 1)
+        self._modes_button.setVisible(has_one_mode and any(self._document.dataset.events["description"][:1000]))
+
+    def _fit_columns(self) -> None:
+        """Once per log, so that what it does have comes into view."""
+        state, model = self._document.state, self.events.records
+        if state.home is self._fitted_home:
+            return
+        self._fitted_home, metrics = state.home, self.fontMetrics()
+        rows = range(0, len(model.records), len(model.records) // 60 + 1)
+        for index, name in enumerate(model.columns):
+            texts = [model.labels[name] + " ", *(model.text(row, index) for row in rows)]
+            needed = min(max(map(metrics.horizontalAdvance, texts)), 30 * metrics.averageCharWidth()) + 14
+            self.events.setColumnWidth(index, needed if rows else self.events.usual_width(name))

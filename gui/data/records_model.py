@@ -1,0 +1,184 @@
+"""The events or the assets as a Qt table model, with an empty last row to type into."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor, QFont
+
+from engine.arrays import Ints
+from engine.importing import typed_cells
+from engine.log.asset_list import listed_assets, without_implied_rows
+from engine.log.dataset import Dataset
+from engine.log.records import FAULTS, Records
+from engine.progress import SILENT, Progress
+from gui.document import Document
+from gui.theme import Theme
+from gui.widgets import plain_tip, user_conventions
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_NO_PARENT = QModelIndex()
+_EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+_TEXT_ROLES = (int(Role.DisplayRole), int(Role.EditRole))
+_MARKING_ROLES = tuple(map(int, (Role.BackgroundRole, Role.ForegroundRole, Role.FontRole, Role.ToolTipRole)))
+_ALIGNMENT_ROLE = int(Role.TextAlignmentRole)
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+QUICK_CELLS = 2000  # more than this are handled in the background
+_TIPS = {
+    "time": "A date such as 2024-03-31 14:30, or an age",
+    "kind": "failure, preventive, or running (seen still working)",
+    "count": "How many failures this row stands for",
+    "downtime": "In hours, or such as 45 min or 2h30",
+    "start": "When observation began. If empty: age 0, or the first day of the log",
+    "end": "When observation ended. If empty: the asset's last event, or the last day of the log",
+    "hours_per_week": "If given, ages are counted in operating hours",
+    "units": "How many identical machines this asset stands for",
+}
+
+
+class RecordsModel(QAbstractTableModel):
+    def __init__(self, document: Document, theme: Theme, table: str) -> None:
+        super().__init__()
+        self.document, self.table, self._theme = document, table, theme
+        self.conventions = user_conventions()
+        self._dataset = document.dataset
+        self.records: Records = getattr(self._dataset, table)
+        self._rows = len(self.records) + 1
+        self.labels = typed_cells.column_labels(self._dataset, table)
+        self.columns = list(self.labels)
+        document.changed.connect(self._follow)
+        document.digested.connect(self._follow)
+
+    def rowCount(self, parent: Index = _NO_PARENT) -> int:
+        return 0 if parent.isValid() else self._rows
+
+    def columnCount(self, parent: Index = _NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _EDITABLE
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal:
+            name = self.columns[section]
+            return (
+                self.labels[name] if role == Role.DisplayRole else _TIPS.get(name) if role == Role.ToolTipRole else None
+            )
+        if role not in _TEXT_ROLES:
+            return None
+        if section >= len(self.records):
+            return "+"
+        return str(self.records["row"][section] if self.table == "events" else section + 1)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role in _TEXT_ROLES:
+            return self.text(index.row(), index.column())
+        if role == _ALIGNMENT_ROLE:
+            return _RIGHT if typed_cells.is_numeric(self.columns[index.column()], self._dataset) else None
+        if role in _MARKING_ROLES and index.row() < len(self.records):
+            return self._marking(index.row(), self.columns[index.column()], role)
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if str(value) != self.text(index.row(), index.column()):
+            self.type_into([index.row()], {self.columns[index.column()]: [str(value)]}, "Typing")
+        return True
+
+    def text(self, row: int, column: int) -> str:
+        if row >= len(self.records):
+            return ""
+        return typed_cells.cell_text(self.records, row, self.columns[column], self._dataset.dated, self.conventions)
+
+    def type_into(self, rows: Sequence[int], texts: dict[str, Sequence[str]], change: str) -> None:
+        dataset, records = self.document.dataset, self.records
+
+        def work(progress: Progress) -> Dataset:
+            return typed_cells.with_typed_cells(dataset, self.table, records, rows, texts, self.conventions, progress)
+
+        if len(rows):
+            self._change(change, work, len(rows) * len(texts) > QUICK_CELLS, rows)
+
+    def insert_rows(self, position: int, count: int) -> None:
+        records = self.records.inserted(position, typed_cells.new_rows(self.records, count))
+        self.replace_records("Insert rows", records, range(position, position + count))
+
+    def delete_rows(self, rows: Ints) -> None:
+        if len(rows):
+            self.replace_records("Delete rows", self.records.without(rows))
+
+    def replace_records(self, change: str, records: Records, touched: Sequence[int] = ()) -> None:
+        dataset = typed_cells.with_records(self.document.dataset, self.table, records)
+        self._change(change, lambda _: dataset, False, touched)
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        dataset, records, name = self.document.dataset, self.records, self.columns[column]
+
+        def work(_: Progress) -> Dataset:
+            ordered = typed_cells.sorted_by(records, name, order == Qt.SortOrder.DescendingOrder)
+            return typed_cells.with_records(dataset, self.table, ordered)
+
+        if len(records) > 1:
+            self.document.edit_slowly(f"Sort by {self.labels[name]}", work, same_results=True)
+
+    def _change(self, change: str, work: Callable[[Progress], Dataset], slow: bool, touched: Sequence[int]) -> None:
+        def finished(progress: Progress) -> Dataset:
+            return without_implied_rows(work(progress), touched) if self.table == "assets" else work(progress)
+
+        if slow:
+            self.document.edit_slowly(change, finished)
+        else:
+            self.document.edit(change, dataset=finished(SILENT))
+
+    def _marking(self, row: int, column: str, role: int) -> Any:
+        colours, digest = self._theme.colours, self.document.current_digest
+        left_out = self.records["left_out"][row] if self.table == "events" else ""
+        fault = (self.records[FAULTS][row] or {}).get(column)
+        unusable = self.table == "events" and digest is not None and digest.unusable[row]
+        if role == Role.ToolTipRole:
+            why = digest.why_unusable(row) if digest and unusable else left_out
+            problem = f"Not readable: {fault[1]}." if fault else f"Not analysed: {why}." if why else ""
+            text = self.records[column][row]
+            return plain_tip(problem or (text if isinstance(text, str) and len(text) > 20 else ""))
+        if left_out and role == Role.FontRole:
+            font = QFont()
+            font.setStrikeOut(True)
+            return font
+        if left_out:
+            return QColor(colours.muted) if role == Role.ForegroundRole else None
+        if role == Role.BackgroundRole and (fault or unusable):
+            return QColor(colours.error if fault else colours.warning)
+        return None
+
+    def _follow(self) -> None:
+        """Rows are added or removed at the end and the rest repainted, which keeps the cursor and any open editor."""
+        dataset, digest = self.document.dataset, self.document.digest
+        if self.table == "assets":
+            names = digest.timeline.assets if digest and len(dataset.events) and not dataset.lives else ()
+            records = listed_assets(dataset, names)
+        else:
+            records = dataset.events
+        rows, before = len(records) + 1, self._rows
+        if rows > before:
+            self.beginInsertRows(_NO_PARENT, before, rows - 1)
+        elif rows < before:
+            self.beginRemoveRows(_NO_PARENT, rows, before - 1)
+        self._dataset, self.records, self._rows = dataset, records, rows
+        self.labels = typed_cells.column_labels(dataset, self.table)
+        if rows > before:
+            self.endInsertRows()
+        elif rows < before:
+            self.endRemoveRows()
+        self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, len(self.columns) - 1))
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
+
+    def completions(self, column: int) -> Sequence[str]:
+        name, digest = self.columns[column], self.document.digest
+        if name == "kind":
+            return ["failure", "preventive", "running"]
+        if name == "group":
+            return np.unique(self.records["group"]).tolist()
+        if digest and name in ("asset", "mode"):
+            return digest.timeline.assets if name == "asset" else digest.timeline.modes
+        return ()

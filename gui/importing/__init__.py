@@ -1,0 +1,1 @@
+"""The import dialog, and the ways into it."""

@@ -1,0 +1,176 @@
+"""The ways data gets in: files, the clipboard, examples, a newer export, a list of assets."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from engine import phrases
+from engine.errors import without_flags
+from engine.examples import Example
+from engine.importing.dates import DATE_ORDERS, DateOrderError
+from engine.importing.grid import Grid
+from engine.importing.importer import ImportHints, import_files, read_files
+from engine.importing.mapping import load_mapping, save_mapping
+from engine.importing.memory import MappingMemory
+from engine.importing.preview import Choices
+from engine.importing.reading import read_pasted
+from engine.importing.source import Imported
+from engine.importing.table import make_table
+from engine.importing.updating import update_from, with_asset_list
+from engine.jobs import Work
+from engine.progress import Progress
+from engine.project import Project
+from gui import prompts
+from gui.document import Document, Home
+from gui.importing.import_dialog import ImportDialog, Reread
+from gui.storage import add_recent_file, data_folder
+from gui.theme import Theme
+
+LOG_FILES = "Failure logs (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt *.htm *.html *.mhtml *.xml)"
+Guard = Callable[[Callable[[], object]], None]
+
+
+class Sources(QObject):
+    dialog_opened = Signal(object)
+    example_opened = Signal(object)
+
+    def __init__(self, window: QWidget, document: Document, theme: Theme, after_saving: Guard) -> None:
+        """`after_saving` runs its argument once unsaved work has been dealt with."""
+        super().__init__(window)
+        self._window, self._document, self._theme, self._after_saving = window, document, theme, after_saving
+        self._memory = MappingMemory(data_folder() / "mappings")
+        self._remembered: object = None
+        document.changed.connect(self._remember_mapping)
+
+    def choose_and_import(self) -> None:
+        if paths := prompts.choose_files(self._window, "Import one or more logs", LOG_FILES):
+            self.import_paths(paths)
+
+    def import_paths(self, paths: Sequence[Path]) -> None:
+        def reread(encoding: str, progress: Progress) -> list[Grid]:
+            return read_files(paths, progress, encoding)
+
+        def show(grids: list[Grid]) -> None:
+            add_recent_file(paths[0])
+            self._show_dialog(Choices(tuple(grids)), paths[0].stem, reread)
+
+        self._after_saving(lambda: self._read(lambda progress: reread("", progress), show))
+
+    def import_clipboard(self, text: str = "") -> None:
+        text = text or QGuiApplication.clipboard().text()
+
+        def show(grids: list[Grid]) -> None:
+            self._show_dialog(Choices(tuple(grids)), "Pasted log")
+
+        self._after_saving(lambda: self._read(lambda progress: read_pasted(text, progress), show))
+
+    def open_example(self, example: Example) -> None:
+        def show(imported: Imported) -> None:
+            project = Project(
+                imported.dataset,
+                imported.source,
+                options={example.analysis: example.options} if example.options else {},
+            )
+            self._remembered = imported.source.mapping
+            self._document.open(project, Home(example.title), saved=True)
+            self._document.message.emit(f"Data: {example.credit}")
+            self.example_opened.emit(example)
+
+        self._after_saving(
+            lambda: self._read(
+                lambda progress: import_files([example.path], ImportHints(**example.hints), progress), show
+            )
+        )
+
+    def read_source_again(self, mapping_path: Path | None = None) -> None:
+        """Reopens the import dialog on the rows that the project keeps."""
+        if not (source := self._document.state.source):
+            return
+
+        def show(mapping: Any) -> None:
+            self._show_dialog(
+                Choices(source.grids, source.grids, source.header_row, mapping=mapping), self._document.state.home.name
+            )
+
+        self._after_saving(
+            lambda: self._read(lambda _: load_mapping(mapping_path) if mapping_path else source.mapping, show)
+        )
+
+    def apply_saved_mapping(self) -> None:
+        if paths := prompts.choose_files(self._window, "Use a saved mapping", "Mappings (*.json)"):
+            self.read_source_again(paths[0])
+
+    def save_mapping(self, path: Path | None = None) -> None:
+        state = self._document.state
+        if state.source and (
+            path := path
+            or prompts.choose_target(self._window, "Save the mapping", f"{state.home.name} mapping.json", "Mapping")
+        ):
+            mapping = state.source.mapping
+            self._read(lambda _: save_mapping(mapping, path), lambda _: self._document.message.emit(f"Saved {path}"))
+
+    def update_from_export(self, paths: Sequence[Path] = ()) -> None:
+        dataset, source, change = self._document.dataset, self._document.state.source, "Update from a newer export"
+        if not source or not (paths := paths or prompts.choose_files(self._window, change, LOG_FILES)):
+            return
+
+        def show(updated: Imported) -> None:
+            if self._document.is_still(dataset, change):
+                self._document.edit(change, dataset=updated.dataset, source=updated.source)
+                added = phrases.counted(len(updated.dataset.events) - len(dataset.events), "new row")
+                prompts.tell(
+                    self._window, f"Added {added}. Your edits and rules are kept.", QMessageBox.Icon.Information
+                )
+
+        self._read(
+            lambda progress: update_from(
+                dataset, source, read_files(paths, progress.part(0, 0.5)), progress.part(0.5, 1)
+            ),
+            show,
+        )
+
+    def import_asset_list(self, paths: Sequence[Path] = ()) -> None:
+        if paths := paths or prompts.choose_files(self._window, "Import a list of assets", LOG_FILES):
+            self._import_asset_list(paths, "")
+
+    def _import_asset_list(self, paths: Sequence[Path], date_order: str) -> None:
+        dataset = self._document.dataset
+
+        def refuse(error: Exception) -> None:
+            if not isinstance(error, DateOrderError):
+                prompts.tell(self._window, error)
+            elif answer := prompts.ask(self._window, without_flags(error), *DATE_ORDERS.values()):
+                self._import_asset_list(paths, next(order for order, text in DATE_ORDERS.items() if text == answer))
+
+        job = self._document.edit_slowly(
+            "Import assets", lambda progress: with_asset_list(dataset, read_files(paths), date_order, progress)
+        )
+        job.refused.connect(refuse)
+
+    def _read(self, work: Work, then: Callable[[Any], object]) -> None:
+        job = self._document.jobs.start(work, "Reading", "read")
+        job.succeeded.connect(then)
+        job.refused.connect(lambda error: prompts.tell(self._window, error))
+
+    def _show_dialog(self, choices: Choices, name: str, reread: Reread | None = None) -> None:
+        dialog = ImportDialog(self._window, self._document.jobs, self._memory, self._theme.colours, choices, reread)
+
+        def take(imported: Imported) -> None:
+            self._document.open(Project(imported.dataset, imported.source), Home(name), saved=False, change="Import")
+
+        dialog.imported.connect(take)
+        dialog.open()
+        self.dialog_opened.emit(dialog)
+
+    def _remember_mapping(self) -> None:
+        """After an import, and whenever the mode rules change."""
+        source, memory = self._document.state.source, self._memory
+        if source and source.mapping is not self._remembered and self._document.state.change:
+            self._remembered = source.mapping
+            heads = [replace(grid, cells=grid.cells[:5000]) for grid in source.grids]
+            self._document.jobs.start(lambda _: memory.remember(make_table(heads, source.header_row), source.mapping))

@@ -1,0 +1,1 @@
+"""Drawing with pyqtgraph: the event plot, and any Plot of a Report."""

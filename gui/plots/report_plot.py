@@ -1,0 +1,176 @@
+"""Draws any Plot of a Report."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QColor
+
+from engine.arrays import Floats
+from engine.export.scales import placed, stepped, y_range
+from engine.log.clock import from_days
+from engine.palette import Palette
+from engine.plots import Band, Marker, Plot, Scale, Series, Style
+from gui.plots.axes import describe
+from gui.plots.canvas import Canvas
+from gui.plots.legend import Entry
+from gui.theme import Colours
+
+
+class ReportPlot(Canvas):
+    dragged = Signal(str, tuple)  # an option, and its new moments
+
+    def __init__(self) -> None:
+        super().__init__("Plot")
+        self._hover_points: list[tuple[Floats, Floats, Series | Band, Floats]] = []
+        self._draggable: list[tuple[Marker, Any]] = []
+        self._bar_offsets: dict[object, float] = {}
+
+    def show_plot(self, plot: Plot, palette: Palette, colours: Colours) -> None:
+        self.shown, self.title, self._palette, self._colours = plot, plot.title, palette, colours
+        self.setAccessibleName(f"Plot: {plot.title}")
+        self.reset(plot.x, plot.y, colours)
+        self.plotItem.showGrid(x=plot.x.scale is not Scale.CATEGORY, y=True, alpha=0.18)
+        self.plotItem.getAxis("bottom").setHeight(52 if plot.x.scale is Scale.CATEGORY else None)
+        self._hover_points, self._draggable, self._bar_offsets = [], [], {}
+        self._bars = [layer for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
+        entries: dict[str, Entry] = {}
+        for layer in sorted(plot.layers, key=lambda layer: isinstance(layer, Band)):
+            draw: Any = {Series: self._draw_series, Band: self._draw_band, Marker: self._draw_marker}[type(layer)]
+            if (entry := draw(layer)) and layer.label:
+                entries.setdefault(layer.label, entry)
+        self.key.show_entries(list(entries.values()), colours.text)
+        low, high = y_range(plot)
+        self.home = (self._x_range(), (low - 0.04 * (high - low) * (low != 0), high + 0.06 * (high - low)))
+        self.show_all()
+
+    def hover_text(self, position: QPointF) -> str:
+        for x, y, layer, values in self._hover_points:
+            is_bar = layer in self._bars
+            if is_bar:
+                over = np.flatnonzero((abs(x - position.x()) < self._bar_width(x) / 2) & (position.y() < y))
+                index = int(over[0]) if len(over) else None
+            else:
+                index = self.nearest(x, y, position)
+            if index is not None:
+                plot = self.shown
+                lines = (
+                    f"{plot.x.label}: {describe(layer.x[index], plot.x)}",
+                    f"{plot.y.label}: {describe(values[index], plot.y)}",
+                )
+                return "\n".join(filter(None, (layer.label, *lines)))
+        return ""
+
+    def wheelEvent(self, event: Any) -> None:
+        """The wheel scrolls the page, and with Ctrl it zooms."""
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def _x_range(self) -> tuple[float, float]:
+        plot = self.shown
+        if plot.x.scale is Scale.CATEGORY:
+            return -0.6, len(plot.x.categories) - 0.4
+        lines = [layer.position for layer in plot.layers if isinstance(layer, Marker) and not layer.horizontal]
+        x = np.concatenate([placed(lines, plot.x.scale), *(points[0] for points in self._hover_points)])
+        x = x[np.isfinite(x)] if np.isfinite(x).any() else np.zeros(1)
+        margin = max([0.02 * np.ptp(x) or 0.5, *(self._bar_width(bars.x) * 0.7 for bars in self._bars)])
+        return x.min() - margin, x.max() + margin
+
+    def _bar_width(self, x: Floats) -> float:
+        if self.shown.x.scale is Scale.CATEGORY:
+            return 0.75 / self._bars_abreast()
+        return 0.94 * float(np.diff(np.unique(x)).min()) if len(np.unique(x)) > 1 else 0.8
+
+    def _bars_abreast(self) -> int:
+        """Series that share no category, such as one bar per mode, need no room beside each other."""
+        positions = np.concatenate([bars.x for bars in self._bars])
+        return len(self._bars) if len(np.unique(positions)) < len(positions) else 1
+
+    def _placed(self, layer: Series | Band, values: Floats, offset: float = 0.0) -> tuple[Floats, Floats]:
+        x, y = placed(layer.x, self.shown.x.scale) + offset, placed(values, self.shown.y.scale)
+        self._hover_points.append((x, y, layer, values))
+        return x, y
+
+    def _draw_series(self, series: Series) -> Entry:
+        colour = self._palette.colour(series.colour)
+        offset = 0.0
+        if series.style is Style.BARS and self.shown.x.scale is Scale.CATEGORY and self._bars_abreast() > 1:
+            offset = (self._bars.index(series) - (len(self._bars) - 1) / 2) * self._bar_width(series.x)
+            self._bar_offsets[series.colour] = offset
+        x, y = self._placed(series, series.y, offset)
+        finite = np.isfinite(x) & np.isfinite(y)
+        x, y = x[finite], y[finite]
+        if series.style is Style.BARS:
+            floor = y_range(self.shown)[0] - 1 if self.shown.y.scale is Scale.LOG else 0
+            if len(x):
+                self.addItem(
+                    pg.BarGraphItem(x=x, y0=floor, y1=y, width=self._bar_width(x), brush=colour, pen=pg.mkPen(None))
+                )
+            return Entry(series.label, brush=pg.mkBrush(colour))
+        if series.style is Style.POINTS:
+            self.addItem(
+                pg.ScatterPlotItem(x, y, size=6 if len(x) < 200 else 4, pen=None, brush=colour, antialias=True)
+            )
+            return Entry(series.label, brush=pg.mkBrush(colour), symbol="o")
+        dashed = series.style is Style.DASHED
+        # Qt draws wide antialiased lines slowly, so a long staircase gets a thin one.
+        width = 1.0 if len(x) > 500 else 1.4 if dashed or series.style is Style.STEPS else 2.0
+        pen = pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+        self.addItem(
+            pg.PlotCurveItem(*(stepped(x, y) if series.style is Style.STEPS else (x, y)), pen=pen, antialias=True)
+        )
+        return Entry(series.label, pen)
+
+    def _draw_band(self, band: Band) -> Entry:
+        offset = self._bar_offsets.get(band.colour, 0.0)
+        (x, lower), (_, upper) = self._placed(band, band.lower, offset), self._placed(band, band.upper, offset)
+        low, high = y_range(self.shown)
+        kept = np.isfinite(x) & ~np.isnan(upper)
+        limits = (low - 20 * (high - low), high + 20 * (high - low))
+        x, lower, upper = (
+            x[kept],
+            np.clip(np.nan_to_num(lower[kept], nan=-np.inf), *limits),
+            np.clip(upper[kept], *limits),
+        )
+        if self.shown.x.scale is Scale.CATEGORY:
+            pen = pg.mkPen(self._colours.text if self._bars else self._palette.colour(band.colour), width=1.2)
+            self.addItem(pg.ErrorBarItem(x=x, y=lower, top=upper - lower, beam=0.08, pen=pen))
+            return Entry(band.label, pen)
+        shade = QColor(self._palette.colour(band.colour))
+        shade.setAlpha(48)
+        curves = [pg.PlotCurveItem(*(stepped(x, y) if band.steps else (x, y))) for y in (lower, upper)]
+        fill = pg.FillBetweenItem(*curves, brush=shade)
+        fill.setZValue(-10)
+        self.addItem(fill)
+        return Entry(band.label, brush=pg.mkBrush(shade))
+
+    def _draw_marker(self, marker: Marker) -> Entry | None:
+        position = float(placed(marker.position, (self.shown.y if marker.horizontal else self.shown.x).scale))
+        if not np.isfinite(position):
+            return None
+        earlier = sum(isinstance(item, pg.InfiniteLine) for item in self.plotItem.items)
+        colour = self._colours.alert_text if marker.option else self._colours.muted
+        pen = pg.mkPen(colour, width=2 if marker.option else 1, style=Qt.PenStyle.DashLine)
+        line = pg.InfiniteLine(
+            position, 0 if marker.horizontal else 90, pen, bool(marker.option), hoverPen=pg.mkPen(colour, width=4)
+        )
+        if marker.label:
+            text = marker.label.replace("{", "{{").replace("}", "}}")
+            where = 0.85 if marker.horizontal else 0.95 - 0.08 * (earlier % 5)
+            pg.InfLineLabel(line, text, position=where, color=colour)
+        if marker.option:
+            line.setCursor(Qt.CursorShape.SizeHorCursor)
+            line.sigPositionChangeFinished.connect(lambda: self._report_drag(marker.option))
+            self._draggable.append((marker, line))
+        self.addItem(line)
+        return None
+
+    def _report_drag(self, option: str) -> None:
+        scale, moments = self.shown.x.scale, []
+        for position in sorted(line.value() for marker, line in self._draggable if marker.option == option):
+            value = 10**position if scale is Scale.LOG else position
+            moments.append(from_days(round(value)).date().isoformat() if scale is Scale.DATE else float(f"{value:.5g}"))
+        self.dragged.emit(option, tuple(moments))

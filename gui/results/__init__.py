@@ -1,0 +1,1 @@
+"""The results tabs, and exporting them."""
