@@ -10,6 +10,8 @@ import io
 import os
 import sys
 
+from engine.export.console import ERROR_HANDLER
+
 
 def main() -> int:
     _make_streams_safe()
@@ -38,7 +40,7 @@ def _make_streams_safe() -> None:
         if stream is None:
             setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
         elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="namereplace")
+            stream.reconfigure(errors=ERROR_HANDLER)
 
 
 if __name__ == "__main__":

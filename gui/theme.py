@@ -93,6 +93,7 @@ def _style_sheet(c: Colours) -> str:
     QPushButton[role="primary"]:disabled, QToolButton[role="primary"]:disabled {{
         background: {c.line}; border-color: {c.line}; color: {c.muted};
     }}
+    QCheckBox::indicator:unchecked {{ border: 1px solid {c.muted}; background: {c.base}; }}
     QWidget[role="page"] {{ background: {c.base}; }}
     QToolBar {{ spacing: 4px; padding: 3px; border: none; }}
     QTableView {{ gridline-color: {c.line}; }}

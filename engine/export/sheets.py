@@ -30,7 +30,9 @@ _HEADER = {
     "fill": PatternFill("solid", fgColor=_NAVY),
 }
 _RULED = Border(bottom=Side("thin", color="DDDDDD"))
-_LEFT, _RIGHT = (Alignment(horizontal=side, vertical="top", wrap_text=True, indent=1) for side in ("left", "right"))
+_LEFT, _RIGHT = (
+    Alignment(horizontal=side, vertical="top", wrap_text=True, indent=int(side == "left")) for side in ("left", "right")
+)
 _FORMATS = {Format.COUNT: "#,##0", Format.PERCENT: "0.0%", Format.MONEY: "#,##0.00"}
 
 

@@ -113,7 +113,7 @@ def _write_report(
     sheet.add()
     for start in range(0, len(report.plots), 2):
         progress.check()
-        if start % 4 == 2:
+        if start and start % 4 == 0:
             sheet.page.row_breaks.append(Break(sheet.rows))  # so that no chart is cut in two on paper
         for side, plot in enumerate(report.plots[start : start + 2]):
             chart = make_chart(plot, data, palette)
@@ -145,16 +145,16 @@ def _write_events(workbook: Any, log: EventLog, progress: Progress) -> None:
         return np.array([*names, ""], dtype=object)[codes]
 
     columns = {
-        Column("Source row", Format.COUNT): events.row,
         Column("Asset", Format.TEXT): named(log.assets, events.asset),
-        Column("Date"): events.date,
-        Column(log.clock.age_axis().label): events.age,
         Column("Event", Format.TEXT): named(("preventive", "failure"), events.is_failure.astype(int)),
         Column("Mode", Format.TEXT): named(log.modes if log.modes != (ONLY_MODE,) else ("",), events.mode),
         Column("Socket", Format.TEXT): named(log.sockets, events.socket),
+        Column("Date"): events.date,
+        Column(log.clock.age_axis().label): events.age,
         Column("Count", Format.COUNT): events.count,
         Column("Downtime (hours)"): events.downtime,
         Column("Cost", Format.MONEY): events.cost,
+        Column("Source row", Format.COUNT): events.row,
     }
     _write_data(workbook, "Events", columns, {"Date"}, progress)
 
@@ -189,11 +189,14 @@ def _write_data(
     sheet.header(list(columns))
     sheet.page.print_title_rows = "1:1"
 
+    # Noon stands for "no time of day".
+    whole_days = {c.label for c, values in columns.items() if c.label in dated and (values % 1 == 0.5).all()}
+
     def cell(column: Column, value: Any) -> Any:
         if value == "" or value != value:
             return None
         if column.label in dated:
-            moment: Cell = from_days(value)
+            moment: Cell = from_days(value).date() if column.label in whole_days else from_days(value)
             return sheet.cell(moment, number_format=number_format(moment, column.format))
         if isinstance(value, str):
             return sheet.cell(value)

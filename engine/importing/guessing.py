@@ -13,7 +13,7 @@ from engine.importing.mapping import Layout, Mapping
 from engine.importing.table import SHEET_NAME, SourceTable
 from engine.importing.words import month_numbers, word_set, words_of
 from engine.importing.work_types import UNKNOWN, is_yes_or_no, means_still_running, plain_meaning
-from engine.log.names import plain_letters
+from engine.log.names import fold, plain_letters
 from engine.progress import SILENT, Progress
 
 _DECOY = 10.0
@@ -90,6 +90,8 @@ class _Guess:
             return 0.0  # numbers are serial dates only under a caption that says so
         if role in ("status", "censored") and (self.has_dates() or score < 80) and not _names_failures(contents):
             return 0.0  # "Status: OK" and "Same event: No" say nothing of failures
+        if role == "until" and contents.written_dates and caption_scores(caption).get("end", 0) > 80:
+            return 0.0  # beside a date, "End" is the end of the repair
         if role == "count" and score < 80:
             return score if score <= WEAK and not self.has_dates() else 0.0  # "Quantity" is parts, in a work order
         return score * (0.4 + 0.6 * min(2 * contents.filled, 1)) if score and _SUITS[role](contents) else 0.0
@@ -270,7 +272,7 @@ class _Guess:
         return Layout.LIVES if "age" in self.roles and self.each_row_is_a_unit() else Layout.EVENTS
 
     def each_row_is_a_unit(self) -> bool:
-        if "asset" in self.roles and len(self.table.distinct(self.roles["asset"][0])[1]) < len(self.table):
+        if "asset" in self.roles and self.repeats_an_asset():
             return False
         for role, is_survivor in (("type", _ends_a_life), ("mode", means_still_running)):
             if role in self.roles:
@@ -278,6 +280,10 @@ class _Guess:
                 survivors = np.array([is_survivor(read_text(cell)) for cell in cells])[codes].sum()
                 return 1 < survivors < len(self.table) or "asset" in self.roles
         return "asset" in self.roles and len(self.table) > 1
+
+    def repeats_an_asset(self) -> bool:
+        _, names = self.table.distinct(self.roles["asset"][0])
+        return len(names) < len(self.table) or len({fold(read_text(name)) for name in names}) < len(names)
 
     def mapped_columns(self) -> dict[str, tuple[str, ...]]:
         return {role: captions for role, captions in self.roles.items() if role != "gap"}

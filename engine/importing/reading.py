@@ -53,7 +53,7 @@ def read_pasted(text: str, progress: Progress = SILENT) -> list[Grid]:
 
 
 def _not_empty(name: str, grids: list[Grid]) -> list[Grid]:
-    if filled := [grid for grid in grids if any(str(cell).strip() for cell in grid.cells.flat)]:
+    if filled := [grid for grid in grids if any(str(cell).strip(" \t,;") for cell in grid.cells.flat)]:
         return filled
     raise InputError(f"{name} is empty.")
 

@@ -188,7 +188,7 @@ def _sheet_table(grid: Grid, header_row: int | None, progress: Progress) -> Sour
     overflowing = np.zeros(len(kept), dtype=bool)
     if grid.separator and len(named):
         overflowing[:] = has_value[kept, named[-1] + 1 :].any(axis=1)
-        if overflowing.mean() > 0.5:
+        if overflowing.sum() > len(kept) / 2:
             overflowing[:] = False  # a column without a caption
     used = np.flatnonzero((header != "") | has_value[kept].any(axis=0))
     columns = {captions[index]: body[:, index][kept] for index in used} | {SHEET_NAME: filled(grid.name, len(kept))}

@@ -35,7 +35,7 @@ def build_log(dataset: Dataset, selection: Selection = EVERYTHING) -> EventLog:
             "keyword rules under Edit > Failure modes."
         )
         log = replace(log, modes=(ONLY_MODE,), events=replace(log.events, mode=np.minimum(log.events.mode, 0)))
-    return replace(log, warnings=(*warnings, *log.warnings), rows_skipped=int(dataset.unreadable.sum()))
+    return replace(log, warnings=(*log.warnings, *warnings), rows_skipped=int(dataset.unreadable.sum()))
 
 
 def mode_labels(dataset: Dataset) -> tuple[Ints, tuple[str, ...]]:

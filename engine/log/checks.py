@@ -15,6 +15,7 @@ from engine.log.observation import Observation, why_outside
 from engine.log.records import FAULTS
 from engine.log.service import find_silences, service_warning, with_own_spans
 
+_BY_CHANCE = 0.05  # this share of failures may well fall on one day by coincidence
 _NO_ROWS = np.empty(0, dtype=np.int64)
 
 
@@ -32,6 +33,7 @@ class Check:
     reason: Callable[[int], str]  # for one of the rows
     remedies: tuple[Remedy, ...] = ()
     needs_attention: bool = True
+    details: tuple[str, ...] = ()  # where it concerns assets rather than rows
 
 
 def check_dataset(dataset: Dataset, observation: Observation | None) -> list[Check]:
@@ -48,7 +50,9 @@ def check_dataset(dataset: Dataset, observation: Observation | None) -> list[Che
                 Remedy("Use every asset's own span", partial(with_own_spans, dataset, silences, every_asset=True)),
             )
             title = f"{phrases.counted(len(doubtful), 'asset')} probably not in service throughout"
-            checks.insert(0, Check(title, service_warning(doubtful), _NO_ROWS, str, remedies))
+            checks.insert(
+                0, Check(title, service_warning(doubtful), _NO_ROWS, str, remedies, details=silences.spans(dataset))
+            )
     return sorted(checks, key=lambda check: not check.needs_attention)
 
 
@@ -136,8 +140,9 @@ def _repeat_checks(dataset: Dataset) -> list[Check]:
             merge(f"Merge within {name}", partial(stoppages.within_hours, dataset, h)) for name, h in windows.items()
         ]
         advice = f"Each is counted as a failure, though several may be one stoppage. {merging}"
+        same_day = check(days, "repeating an asset and day", advice, merge("Merge by day", lambda: days), *within)
         checks += [
-            check(days, "repeating an asset and day", advice, merge("Merge by day", lambda: days), *within),
+            replace(same_day, needs_attention=len(same_day.rows) > _BY_CHANCE * len(dataset.events)),
             check(
                 overlaps,
                 "starting while the asset was still down",

@@ -36,6 +36,11 @@ class Clock:
     def dated(self) -> bool:
         return self.origin is not None
 
+    @property
+    def one_unit(self) -> str:
+        """For a rate: 'per day'."""
+        return self.unit.removesuffix("s")
+
     def age_of(self, moment: Moment) -> float:
         if not isinstance(moment, str):
             return moment

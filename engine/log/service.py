@@ -26,6 +26,13 @@ class Silences:
     def doubtful(self, dataset: Dataset, among: Bools | bool = True) -> tuple[str, ...]:
         return tuple(dataset.named_assets[2][index] for index in np.flatnonzero((self.late | self.early) & among))
 
+    def spans(self, dataset: Dataset) -> tuple[str, ...]:
+        names, show = dataset.named_assets[2], dataset.show_time
+        return tuple(
+            f"{names[index]}: events from {show(self.first[index])} to {show(self.last[index])}"
+            for index in np.flatnonzero(self.late | self.early)[:1000]
+        )
+
 
 def find_silences(dataset: Dataset, observation: Observation) -> Silences:
     of_events, _, names = dataset.named_assets

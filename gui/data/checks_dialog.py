@@ -66,9 +66,11 @@ class ChecksDialog(QDialog):
         self.rows.addItems(
             [f"Row {dataset.row_name(index)}: {check.reason(index)}" for index in check.rows[:_MOST_LISTED_ROWS]]
         )
+        self.rows.addItems(check.details)
         if len(check.rows) > _MOST_LISTED_ROWS:
             self.rows.addItem(f"… and {len(check.rows) - _MOST_LISTED_ROWS:,} more")
 
     def _choose_row(self, position: int) -> None:
-        if position >= 0 and self._document.current_digest and self.titles.currentRow() >= 0:
-            self.row_chosen.emit(int(self.checks[self.titles.currentRow()].rows[position]))
+        rows = self.checks[self.titles.currentRow()].rows if self.titles.currentRow() >= 0 else ()
+        if 0 <= position < len(rows) and self._document.current_digest:
+            self.row_chosen.emit(int(rows[position]))

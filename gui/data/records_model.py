@@ -48,6 +48,7 @@ class RecordsModel(QAbstractTableModel):
         self._rows = len(self.records) + 1
         self.labels = typed_cells.column_labels(self._dataset, table)
         self.columns = list(self.labels)
+        document.replaced.connect(self._put_empty_columns_last)
         document.changed.connect(self._follow)
         document.digested.connect(self._follow)
 
@@ -150,6 +151,16 @@ class RecordsModel(QAbstractTableModel):
         if role == Role.BackgroundRole and (fault or unusable):
             return QColor(colours.error if fault else colours.warning)
         return None
+
+    def _put_empty_columns_last(self) -> None:
+        dataset = self.document.dataset
+        self.columns = list(self.labels)
+        if self.table == "events" and len(
+            sample := dataset.events.take(slice(0, None, len(dataset.events) // 2000 + 1))
+        ):
+            usual = Records.of(sample.schema, 1)
+            unused = {name for name in self.columns if (sample.is_blank(name) | (sample[name] == usual[name])).all()}
+            self.columns.sort(key=(unused - {"time"}).__contains__)
 
     def _follow(self) -> None:
         """Rows are added or removed at the end and the rest repainted, which keeps the cursor and any open editor."""

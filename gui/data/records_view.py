@@ -41,6 +41,12 @@ class _Delegate(QStyledItemDelegate):
             editor.setCompleter(completer)
         return editor
 
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        """Only once: a repaint of the table would otherwise wipe out what is being typed."""
+        if not editor.property("filled"):
+            editor.setProperty("filled", True)
+            super().setEditorData(editor, index)
+
 
 class RecordsView(QTableView):
     table_pasted = Signal(str)  # into an empty log: it goes through the import dialog

@@ -92,12 +92,19 @@ class ImportDialog(QDialog):
         )
         self.import_button = button("Import", self.accept, role="primary")
         self.import_button.setDefault(True)
-        footer = row(self.line, self._busy, self._guess_again, self.import_button, button("Cancel", self.reject))
+        self.answers = {
+            button(text, partial(self._change, **{name: value}), role="primary"): question
+            for question, name in ((DateOrderError, "date_order"), (DecimalMarkError, "decimal_mark"))
+            for value, text in _SETTINGS[name][1].items()
+        }
+        footer = row(
+            self.line, *self.answers, self._busy, self._guess_again, self.import_button, button("Cancel", self.reject)
+        )
         footer.setStretch(0, 1)
         self.setLayout(
             column(self._settings_grid(), row(column(self.table, self.remarks), self.rows), footer, margin=10)
         )
-        for widget in (self.remarks, self._guess_again):
+        for widget in (self.remarks, self._guess_again, *self.answers):
             widget.hide()
         self._connect()
         self._refresh(choices)
@@ -228,9 +235,8 @@ class ImportDialog(QDialog):
         self._guess_again.setVisible(preview.remembered)
         self._say(str(preview.error or preview.line), bool(preview.error))
         self.import_button.setEnabled(preview.dataset is not None)
-        for question, name in ((DateOrderError, "date_order"), (DecimalMarkError, "decimal_mark")):
-            if isinstance(preview.error, question):
-                self.settings[name].setFocus()
+        for answer, question in self.answers.items():
+            answer.setVisible(isinstance(preview.error, question))
         self.previewed.emit()
 
     def _say(self, text: str, is_error: bool) -> None:

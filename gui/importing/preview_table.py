@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QTableView
 
 from engine.importing.mapping import ROLE_LABELS
 from engine.importing.preview import Preview
+from engine.importing.table import SHEET_NAME
 from engine.log.names import fold
 from gui.theme import Colours
 from gui.widgets import Choice
@@ -26,7 +27,8 @@ class _PreviewModel(QAbstractTableModel):
     def __init__(self, preview: Preview, colours: Colours) -> None:
         super().__init__()
         self.preview, self._colours = preview, colours
-        self.captions = list(preview.table.columns)[:_MOST_COLUMNS] if preview.table else []
+        captions = list(preview.table.columns)[:_MOST_COLUMNS] if preview.table else []
+        self.captions = [caption for caption in captions if caption != SHEET_NAME or len(preview.sheets) > 1]
         self.roles: list[str] = []
         self.unreadable: set[tuple[str, int]] = set()
 
@@ -103,7 +105,7 @@ class PreviewTable(QTableView):
             choice.activated.connect(partial(self._report, caption))
             self.setIndexWidget(model.index(0, index), choice)
             widest = max(map(metrics.horizontalAdvance, [caption, *(row[index] for row in model.preview.rows[:20])]))
-            self.setColumnWidth(index, min(max(widest + 16, metrics.horizontalAdvance("Date or time") + 44), 230))
+            self.setColumnWidth(index, min(max(widest + 16, metrics.horizontalAdvance("Repair finished") + 44), 230))
         self.setRowHeight(0, metrics.height() + 12)
 
     def _report(self, caption: str, _: int = 0) -> None:

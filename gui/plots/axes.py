@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics
 
 from engine import phrases
@@ -37,6 +37,11 @@ class ScaleAxis(pg.AxisItem):
             self.setWidth(min(widest, 130) + (32 if axis.label else 14))
         self.picture = None
         self.update()
+
+    def boundingRect(self) -> QRectF:
+        """With a grid, pyqtgraph leaves no room for the first and last label, and drops them."""
+        across, down = (0, 8) if self.orientation == "left" else (30, 0)
+        return super().boundingRect().adjusted(-across, -down, across, down)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))

@@ -33,7 +33,8 @@ class Canvas(pg.PlotWidget):
         self.view = self.plotItem.vb
         self.key = Legend(legend_lines)
         self.plotItem.layout.addItem(self.key, 4, 1)
-        self.plotItem.layout.setContentsMargins(2, 8, 14, 2)
+        self.plotItem.layout.setContentsMargins(6, 8, 22, 2)
+        self.plotItem.layout.setRowSpacing(3, 3)
         self.plotItem.hideButtons()
         self.view.disableAutoRange()
         self.home = ((0.0, 1.0), (0.0, 1.0))

@@ -30,7 +30,7 @@ def trend_plots(trend: Trend, clock: Clock) -> list[Plot]:
             (*curve(trend.cumulative(times)), *rivals, observed_series(clock.position(failure_times), observed)),
             "A curve that bends upwards means that failures are coming faster.",
         ),
-        Plot("Failure intensity", clock.axis(), Axis(f"Failures{each} / {clock.unit}"), curve(trend.intensity(times))),
+        Plot("Failure intensity", clock.axis(), Axis(f"Failures{each} per {clock.one_unit}"), curve(trend.intensity(times))),
         Plot("Instantaneous MTBF", clock.axis(), Axis(f"MTBF ({clock.unit})", Scale.LOG), curve(trend.mtbf(times))),
     ]
     if power_law := trend.fits.get(Form.POWER_LAW):
@@ -38,7 +38,7 @@ def trend_plots(trend: Trend, clock: Clock) -> list[Plot]:
         cumulative = observed + power_law.cumulative(trend.start)
         span = np.geomspace(failure_times[0], trend.end, 50)
         layers = (
-            observed_series(failure_times, failure_times / cumulative),
+            Series("Observed", failure_times, failure_times / cumulative, Style.POINTS, None),
             Series("Crow-AMSAA, cumulative", span, span / power_law.cumulative(span)),
             Series("Crow-AMSAA, instantaneous", span, np.exp(-power_law.log_intensity(span)), Style.DASHED, 1),
         )

@@ -1,0 +1,10 @@
+"""python build_scripts/start.py [ARGS]: sets up the environment and starts Repairscope."""
+
+import subprocess
+import sys
+
+from environment import PYTHON, ROOT, prepare
+
+if __name__ == "__main__":
+    prepare()
+    sys.exit(subprocess.call([str(PYTHON), str(ROOT / "main.py"), *sys.argv[1:]]))

@@ -1,0 +1,79 @@
+import errno
+import os
+from dataclasses import replace
+from datetime import datetime
+
+import pytest
+from openpyxl import load_workbook
+
+from engine.errors import CancelledError, InputError
+from engine.export.sheets import sheet_title
+from engine.export.workbook import export_workbook
+from engine.progress import Progress
+from engine.report import Column, Finding, Format, Table
+from tests.logs import answer
+from tests.sheets import CAPTIONS, ROWS, as_text, log_of
+
+HOSTILE = ["=1+1", "+cmd", "-2", "@x", "#N/A!"]
+
+
+@pytest.fixture
+def log(tmp_path):
+    return log_of(tmp_path, as_text([CAPTIONS, *ROWS]))
+
+
+def test_findings_come_first_then_the_analysis_then_the_data(tmp_path, log):
+    report = answer("trend", log)
+    export_workbook(tmp_path / "out.xlsx", [report], log, [("Source file", "log.csv")])
+    book = load_workbook(tmp_path / "out.xlsx")
+    assert book.sheetnames == ["Findings", "Trend", "Events", "Assets", "Chart data"]
+    first = [cell for row in book["Findings"].values for cell in row]
+    assert {report.findings[0].text, report.warnings[0], "log.csv"} <= set(first)
+    assert any("Confidence level: 0.95" in str(cell) for cell in first)
+    assert len(book["Trend"]._charts) == len(report.plots)
+    assert any(cell == pytest.approx(report.figures["power_law.beta"]) for row in book["Trend"].values for cell in row)
+    captions, first_event, *_ = book["Events"].values
+    event = dict(zip(captions, first_event, strict=True))
+    assert (event["Asset"], event["Date"], event["Cost"]) == ("Mühle", datetime(2024, 1, 23, 14), 310)
+
+
+def test_users_text_stays_text(tmp_path, log):
+    log = replace(log, assets=("=HYPERLINK(1)", "bell\x07"))
+    table = Table("=Title", [Column("=A1", Format.TEXT)], [[text] for text in HOSTILE])
+    report = replace(answer("trend", log), findings=[Finding("=2+2")], tables=[table], title="a/b:c?" * 9)
+    export_workbook(tmp_path / "out.xlsx", [report, report], log, [("Source file", "=x")])
+    cells = [cell for sheet in load_workbook(tmp_path / "out.xlsx") for row in sheet for cell in row]
+    assert not [cell for cell in cells if cell.data_type in ("f", "e")]
+    assert {*HOSTILE, "=HYPERLINK(1)", "=2+2", "bell "} <= {cell.value for cell in cells}
+
+
+def test_awkward_sheet_names():
+    assert sheet_title("'a[1]/b'", []) == "a 1 b"
+    assert sheet_title("trend", ["Trend"]) == "trend (2)"
+    assert len(sheet_title("x" * 50, ["x" * 31])) <= 31
+
+
+@pytest.mark.parametrize(
+    ("step", "error", "message"),
+    [
+        ("replace", PermissionError(errno.EACCES, "denied"), "open in another program"),
+        ("fsync", OSError(errno.ENOSPC, "full"), "disk is full"),
+    ],
+)
+def test_a_failed_export_leaves_the_old_file(tmp_path, log, monkeypatch, step, error, message):
+    def fail(*_):
+        raise error
+
+    target = tmp_path / "reports" / "out.xlsx"
+    target.parent.mkdir()
+    target.write_bytes(b"old")
+    monkeypatch.setattr(os, step, fail)
+    with pytest.raises(InputError, match=message):
+        export_workbook(target, [answer("trend", log)], log, [])
+    assert [(path.name, path.read_bytes()) for path in target.parent.iterdir()] == [("out.xlsx", b"old")]
+
+
+def test_a_cancelled_export_writes_nothing(tmp_path, log):
+    with pytest.raises(CancelledError):
+        export_workbook(tmp_path / "out.xlsx", [answer("trend", log)], log, [], Progress(is_cancelled=lambda: True))
+    assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]

@@ -1,0 +1,41 @@
+import gc
+
+import pytest
+
+from gui import prompts
+from gui.main_window import MainWindow
+from gui.self_test import open_import_dialog, settle
+from tests.sheets import CAPTIONS, ROWS, as_text, write_text
+
+
+@pytest.fixture
+def answers(monkeypatch):
+    """What the user will answer to the next questions. With none left, it is the last choice: "Don't save"."""
+    queue = []
+    monkeypatch.setattr(prompts, "ask", lambda parent, question, *choices: queue.pop(0) if queue else choices[-1])
+    return queue
+
+
+@pytest.fixture
+def window(qtbot, tmp_path, monkeypatch, answers):
+    monkeypatch.setenv("REPAIRSCOPE_HOME", str(tmp_path / "home"))
+    gc.disable()  # as in the program: widgets must not be collected in a worker thread
+    window = MainWindow()
+    window.show()
+    window.activateWindow()
+    window.load_libraries()
+    settle(window)
+    yield window
+    window.close_without_saving()
+    window.deleteLater()
+    qtbot.wait(1)
+    gc.collect(1)
+    gc.enable()
+
+
+@pytest.fixture
+def loaded(window, tmp_path):
+    """With the five rows of tests.sheets."""
+    open_import_dialog(window, write_text(tmp_path, as_text([CAPTIONS, *ROWS]))).import_button.click()
+    settle(window)
+    return window

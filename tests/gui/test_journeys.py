@@ -1,0 +1,239 @@
+"""From a file to a report, through the real widgets."""
+
+import pytest
+from openpyxl import load_workbook
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QLabel, QMessageBox
+
+from engine.analyses.catalog import QUESTIONS
+from engine.examples import list_examples
+from gui import prompts
+from gui.importing.import_dialog import ImportDialog
+from gui.self_test import SelfTestError, open_import_dialog, settle
+from tests.logs import EXAMPLES, shared_file
+from tests.sheets import CAPTIONS, ROWS, as_text, write_text
+
+
+def choose(choice, value):
+    choice.value = value
+    choice.activated.emit(choice.currentIndex())
+
+
+def figures(window, name):
+    window.run(name)
+    settle(window)
+    return window.results.outcome(name).report.figures
+
+
+def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatch):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(EXAMPLES / "pump_station.csv"))])
+    window.dropEvent(
+        QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+    )
+    settle(window)
+    dialog = window.findChild(ImportDialog)
+    assert dialog.line.text() == "198 failures on 8 assets, January 2022 to December 2024"
+    dialog.import_button.click()
+    window.menus.analyze.trigger()
+    settle(window)
+    findings = " ".join(finding.text for finding in window.results.outcome("summary").report.findings)
+    assert "P-203" in findings
+    assert "Seal leak" in findings
+    assert {"overview", "trend", "change-points", "profile", "lemons", "forecast"} < set(window.results.tabs)
+
+    monkeypatch.setattr(prompts, "choose_target", lambda parent, title, name, kind: tmp_path / name)
+    window.menus.export.trigger()
+    window.exporter.export_pdf()
+    settle(window)
+    book = load_workbook(tmp_path / "pump_station report.xlsx")
+    assert book.sheetnames[:3] == ["Findings", "Summary", "Overview"]
+    assert "P-203" in str(list(book["Findings"].values))
+    assert book["Events"].max_row == 199
+    assert b"/Subtype /Image" in (tmp_path / "pump_station Summary.pdf").read_bytes()
+
+
+@pytest.mark.parametrize("example", list_examples(), ids=lambda example: example.path.stem)
+def test_each_example_opens_from_the_menu_and_draws_every_plot(window, example):
+    next(item for item in window.menus.examples.actions() if item.text() == example.title).trigger()
+    settle(window)
+    view = window.results.tabs[example.analysis].view
+    assert window.results.current_name == example.analysis
+    for index in range(len(view.report.plots)):
+        view.plot_choice.value = index
+        assert view.plot.picture_bytes(".svg").count(b"<path") + view.plot.picture_bytes(".svg").count(b"<rect") > 1
+    assert view.plot.picture_bytes(".png").startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [
+        ("excavators.csv", "5,485 failures on 5 assets, July 2001 to December 2012"),
+        ("wind_turbines_2016.xlsx", "16 failures on 5 assets, March 2016 to October 2016"),
+        ("pump_work_orders.csv", "18 failures on 1 asset, October 2012 to"),
+        ("lanl_computers.csv", "23,739 failures on 23 assets, May 1995 to September 2005"),
+    ],
+)
+def test_real_logs_import_with_one_click(window, name, line):
+    open_import_dialog(window, shared_file(f"logs/{name}")).import_button.click()
+    settle(window)
+    assert window.status.extent.text().startswith(line)
+
+
+def test_corrections_in_the_dialog_are_remembered_for_the_next_export(window, tmp_path):
+    text = "Thing,Date,Order Type,Shift\nA,03/04/2024,Z1,day\nB,05/04/2024,Z1,day\n"
+    text += "B,06/04/2024,Z2,day\nB,07/04/2024,Z1,test\n"
+    dialog = open_import_dialog(window, write_text(tmp_path, text))
+    assert "Day and month" in dialog.line.text()
+    assert not dialog.import_button.isEnabled()
+    for step in (
+        lambda: next(answer for answer in dialog.answers if "Day first" in answer.text()).click(),
+        lambda: choose(dialog.table.role_lists["Thing"], "asset"),
+        lambda: choose(dialog.rows.type_lists["Z2"], "preventive"),
+        lambda: choose(dialog.rows.filter_column, "Shift"),
+        lambda: dialog.rows.filter_values.tick(["day"]),
+    ):
+        step()
+        settle(window)
+    assert dialog.line.text() == "2 failures on 2 assets, April 2024; 1 row left out"
+    dialog.import_button.click()
+    settle(window)
+    again = open_import_dialog(window, write_text(tmp_path, text + "C,01/05/2024,Z1,day\n", "may.csv"))
+    assert again.line.text() == "3 failures on 3 assets, April 2024 to May 2024; 1 row left out"
+
+
+def test_a_bad_file_is_explained_and_the_data_stays(loaded, tmp_path):
+    loaded.open_paths([write_text(tmp_path, "", "empty.csv")])
+    with pytest.raises(SelfTestError, match=r"empty\.csv is empty"):
+        settle(loaded)
+    assert len(loaded.document.dataset.events) == 5
+
+
+def test_a_table_pasted_into_an_empty_log_goes_through_the_dialog(window):
+    QGuiApplication.clipboard().setText(as_text([CAPTIONS, *ROWS], "\t"))
+    window.start_typing()
+    window.data.events.paste()
+    settle(window)
+    assert window.findChild(ImportDialog).line.text().startswith("5 failures on 2 assets")
+
+
+def test_the_selection_narrows_the_analysis_and_marks_results_out_of_date(loaded):
+    assert figures(loaded, "overview")["failures"] == 5
+    loaded.selection_bar.assets.tick(["P-1"])
+    assert loaded.results.tabs["overview"].banner.isVisible()
+    assert figures(loaded, "overview")["failures"] == 3
+    loaded.selection_bar.modes.tick(["Seal leak"])
+    assert figures(loaded, "overview")["failures"] == 2
+    loaded.selection_bar.edges["start"].setText("2024-02-01")
+    loaded.selection_bar.apply_period()
+    assert figures(loaded, "overview")["failures"] == 1
+    assert not loaded.results.tabs["overview"].banner.isVisible()
+
+
+def test_options_are_typed_checked_and_need_no_log(window, qtbot):
+    window.questions.choose("warranty")
+    typed = {
+        "lambda_0": "2",
+        "lambda_a": "6",
+        "beta": "2",
+        "omega": "10%",
+        "warranty": "4",
+        "repair_cost": "1",
+        "replacement_cost": "x",
+    }
+    for name, text in typed.items():
+        qtbot.keyClicks(window.questions.editors[name].widget, text)
+    window.questions.run_button.click()
+    settle(window)
+    assert "must be a number" in window.results.outcome("warranty").message
+    window.questions.editors["replacement_cost"].widget.setText("64")
+    assert figures(window, "warranty")["best_k"] == 10  # Table 3 of Wang, Kvam and Lu
+
+
+def test_dragging_a_change_point_refits_there(window, qtbot):
+    window.sources.open_example(next(each for each in list_examples() if each.path.stem == "design_change"))
+    settle(window)
+    plot = window.results.tabs["change-points"].view.plot
+    height = sum(plot.view.viewRange()[1]) / 2
+    start, end = (plot.mapFromScene(plot.view.mapViewToScene(QPointF(x, height))) for x in (125.61, 100))
+    qtbot.mouseMove(plot.viewport(), start)
+    qtbot.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=start)
+    for position in (start - QPoint(10, 0), start - QPoint(30, 0), end):
+        qtbot.wait(30)
+        qtbot.mouseMove(plot.viewport(), position)
+    qtbot.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=end)
+    settle(window)
+    assert window.results.outcome("change-points").report.figures["change_1"] == pytest.approx(100, abs=1)
+
+
+def test_a_marker_selects_its_row_and_the_reverse(loaded, qtbot):
+    plot, table = loaded.event_panel.plot, loaded.data.events
+    table.go_to(3)
+    (time,), (lane,) = plot.highlight.getData()
+    assert (time, lane) == (loaded.document.dataset.events["time"][3], 0)
+    table.go_to(0)
+    qtbot.mouseClick(
+        plot.viewport(), Qt.MouseButton.LeftButton, pos=plot.mapFromScene(plot.view.mapViewToScene(QPointF(time, lane)))
+    )
+    assert table.selected_rows().tolist() == [3]
+    assert "Mode: Seal leak" in plot.hover_text(QPointF(time, lane))
+
+
+def test_keyword_rules_and_merges_from_the_editor(window, tmp_path):
+    text = "Date,Description\n2024-01-01,hose burst\n2024-01-05,Hose worn\n2024-01-07,oil leak\n2024-01-09,flat tyre\n"
+    open_import_dialog(window, write_text(tmp_path, text)).import_button.click()
+    editor = window.data.edit_modes()
+    settle(window)
+    assert editor.words.item(0).text() == "hose  (2)"
+    editor.words.setCurrentRow(0)
+    editor.new_rule_from_word()
+    editor.rule_table.item(0, 0).setText("hose, leak")
+    editor.rule_table.item(0, 1).setText("Hydraulics")
+    settle(window)
+    assert editor.rule_table.item(0, 2).text() == "3"
+    editor.accept()
+    settle(window)
+    assert window.document.digest.log.modes == ("Hydraulics", "Other")
+    assert window.document.state.source.mapping.rules == window.document.dataset.rules
+
+
+def test_modes_merge_and_the_merge_can_be_undone(loaded):
+    editor = loaded.data.edit_modes()
+    settle(loaded)
+    editor.name_table.selectAll()
+    editor.merge_selected()
+    editor.accept()
+    assert figures(loaded, "overview")["modes"] == 1
+    loaded.menus.undo.trigger()
+    assert figures(loaded, "overview")["modes"] == 2
+
+
+def test_a_data_check_is_mended_in_one_click(window, tmp_path):
+    open_import_dialog(window, write_text(tmp_path, as_text([CAPTIONS, *ROWS, ROWS[0]]))).import_button.click()
+    settle(window)
+    window.data.checks_button.click()
+    dialog = window.data.checks_dialog
+    assert "1 row identical" in dialog.titles.item(0).text()
+    dialog.rows.setCurrentRow(0)
+    assert window.data.events.selected_rows().tolist() == [5]
+    dialog.apply(dialog.checks[0].remedies[0])
+    assert not window.findChild(QMessageBox)
+    settle(window)
+    assert window.document.digest.log.failure_count == 5
+
+
+def test_users_text_is_never_html(window, tmp_path):
+    rows = [["<h1>A</h1>", *row[1:2], "<img src=x> and a long tail", *row[3:]] for row in ROWS]
+    open_import_dialog(window, write_text(tmp_path, as_text([CAPTIONS, *rows]))).import_button.click()
+    figures(window, "overview")
+    assert {label.textFormat() for label in window.results.findChildren(QLabel)} == {Qt.TextFormat.PlainText}
+    model = window.data.events.records
+    assert "&lt;img src=x&gt;" in model.data(model.index(0, model.columns.index("mode")), Qt.ItemDataRole.ToolTipRole)
+
+
+def test_help_opens_on_the_current_question(window):
+    for name, question in QUESTIONS.items():
+        window.questions.choose(name)
+        window.show_help()
+        assert window.help.browser.toPlainText().startswith(question.question)

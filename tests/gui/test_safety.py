@@ -1,0 +1,171 @@
+"""Work is never lost: not by a slow job, an unexpected error, closing, or a crash."""
+
+import logging
+import subprocess
+import sys
+import threading
+
+import pytest
+
+from engine.analyses import trend
+from engine.project import load_project
+from gui import prompts
+from gui.application import report_errors_to
+from gui.main_window import MainWindow
+from gui.self_test import SelfTestError, open_import_dialog, settle
+from gui.storage import log_file, recent_files
+from tests.logs import ROOT
+from tests.sheets import CAPTIONS, ROWS, as_text, write_text
+
+
+@pytest.fixture
+def endless_trend(monkeypatch):
+    """Makes the trend analysis run until it is cancelled. The events say that it began and that it stopped."""
+    began, stopped = threading.Event(), threading.Event()
+
+    def run(log, options, progress):
+        began.set()
+        try:
+            while not stopped.wait(0.01):
+                progress.update(0.5, "Busy")
+        finally:
+            stopped.set()
+
+    monkeypatch.setattr(trend, "run", run)
+    return began, stopped
+
+
+def test_progress_shows_and_cancel_stops_the_thread(loaded, endless_trend, qtbot):
+    loaded.run("trend")
+    qtbot.waitUntil(lambda: loaded.status.bar.value() == 50)
+    loaded.status.cancel_button.click()
+    assert not loaded.status.cancel_button.isVisible()
+    assert "stopped" in loaded.results.outcome("trend").message
+    qtbot.waitUntil(endless_trend[1].is_set)
+
+
+def test_closing_during_a_run_ends_its_thread(loaded, endless_trend, qtbot):
+    loaded.run("trend")
+    qtbot.waitUntil(endless_trend[0].is_set)
+    assert loaded.close()
+    assert loaded.threads_ended
+    assert endless_trend[1].is_set()
+
+
+def test_a_late_result_never_replaces_a_newer_one(loaded, monkeypatch, qtbot):
+    real, began, release, done = trend.run, threading.Event(), threading.Event(), threading.Event()
+
+    def run(log, options, progress):
+        report = real(log, options, progress)
+        if options.model == "best":
+            began.set()
+            release.wait(30)
+            done.set()
+        return report
+
+    monkeypatch.setattr(trend, "run", run)
+    loaded.run("trend")
+    qtbot.waitUntil(began.is_set)
+    loaded.document.set_options("trend", {"model": "log-linear"})
+    loaded.run("trend")
+    settle(loaded)
+    release.set()
+    qtbot.waitUntil(done.is_set)
+    settle(loaded)
+    assert loaded.results.outcome("trend").report.figures["model"] == "log-linear"
+
+
+def test_an_unexpected_error_is_shown_and_logged_and_the_data_stays(loaded, monkeypatch):
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    monkeypatch.setattr(logging.getLogger(), "handlers", [])
+    monkeypatch.setattr(trend, "run", lambda *_: 1 / 0)
+    report_errors_to(loaded)
+    loaded.run("trend")
+    with pytest.raises(SelfTestError, match="ZeroDivisionError"):
+        settle(loaded)
+    logging.getLogger().handlers[-1].close()
+    assert "Traceback" in log_file().read_text()
+    assert len(loaded.document.dataset.events) == 5
+
+
+def test_closing_asks_about_unsaved_work(loaded, answers, tmp_path, monkeypatch, qtbot):
+    answers += ["", "Save"]
+    assert not loaded.close()
+    path = tmp_path / "Werk Süd.repairscope"
+    monkeypatch.setattr(prompts, "choose_target", lambda *_: path)
+    loaded.close()
+    qtbot.waitUntil(lambda: not loaded.isVisible())
+    assert len(load_project(path).dataset.events) == 5
+    assert recent_files()[0] == path
+
+
+def test_an_import_never_saves_over_the_previous_project(loaded, tmp_path):
+    loaded.files.save(tmp_path / "first.repairscope")
+    settle(loaded)
+    assert not loaded.isWindowModified()
+    open_import_dialog(loaded, write_text(tmp_path, "Age\n1\n2\n", "other.csv")).import_button.click()
+    assert loaded.document.state.home.path is None
+
+
+def test_updating_from_a_newer_export(loaded, tmp_path):
+    loaded.data.events.records.type_into([0], {"mode": ["Gasket"]}, "Typing")
+    loaded.sources.update_from_export(
+        [write_text(tmp_path, as_text([CAPTIONS, *ROWS, ["P-2", *ROWS[0][1:]]]), "newer.csv")]
+    )
+    settle(loaded)
+    assert loaded.document.dataset.events["mode"][[0, 5]].tolist() == ["Gasket", "Seal leak"]
+
+
+def test_the_layout_and_theme_are_remembered(window):
+    window.event_panel.hide()
+    window.theme.choose("dark")
+    window.close()
+    again = MainWindow()
+    assert again.event_panel.isHidden()
+    assert again.palette().window().color().lightness() < 80
+    again.close()
+    again.deleteLater()
+
+
+DOOMED = """
+import os, sys, time
+from pathlib import Path
+from gui.application import make_application
+from gui.main_window import MainWindow
+from gui.self_test import settle, wait_until
+
+def await_death(*_):
+    print("now", flush=True)
+    time.sleep(60)
+
+make_application()
+window = MainWindow()
+window.open_paths([Path(sys.argv[1])])
+settle(window)
+window.data.events.records.type_into([0], {"mode": ["Typed before the crash"]}, "Typing")
+wait_until(window.autosave.path.with_suffix(".json").exists)
+if sys.argv[2] == "save":
+    os.fsync = await_death
+    window.files.save()
+    time.sleep(60)
+window.data.events.edit(window.data.events.records.index(1, 0))
+await_death()
+"""
+
+
+@pytest.mark.parametrize("moment", ["edit", "save"])
+def test_work_survives_the_process_being_killed(loaded, tmp_path, answers, moment):
+    path = tmp_path / "plant.repairscope"
+    loaded.files.save(path)
+    settle(loaded)
+    saved = path.read_bytes()
+    with subprocess.Popen([sys.executable, "-c", DOOMED, path, moment], cwd=ROOT, stdout=subprocess.PIPE) as doomed:
+        assert doomed.stdout.readline().strip() == b"now"
+        assert not loaded.autosave.offer_recovery()  # its owner still lives
+        doomed.kill()
+    assert path.read_bytes() == saved
+    answers.append("Recover")
+    assert loaded.autosave.offer_recovery()
+    settle(loaded)
+    assert loaded.document.dataset.events["mode"][0] == "Typed before the crash"
+    assert (loaded.document.state.home.path, loaded.document.is_modified) == (path, True)

@@ -1,0 +1,137 @@
+"""The same log in other formats, encodings and locales gives the same failures; bad files are named as such."""
+
+import zipfile
+
+import pytest
+
+from engine.errors import InputError
+from engine.importing import grid
+from tests.logs import ROOT
+from tests.sheets import CAPTIONS, EXPECTED, ROWS, as_text, failures_in, imported, write_text, write_workbook
+
+TABLE = [CAPTIONS, *ROWS]
+
+
+def continental(value):
+    return f"{value:,.2f}".translate(str.maketrans(",.", ".,"))
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850", "mac_roman"]
+)
+@pytest.mark.parametrize("separator", ",;\t|")
+def test_encodings_and_separators(tmp_path, encoding, separator):
+    assert failures_in(write_text(tmp_path, as_text(TABLE, separator), encoding=encoding)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("captions", "date"),
+    [
+        (["Technischer Platz", "Störungsbeginn", "Ursache", "Ausfalldauer", "Kosten"], "%d.%m.%Y %H:%M"),
+        (["Equipo", "Inicio de avería", "Causa", "Duración de parada", "Coste"], "%d/%m/%Y %H:%M"),
+        (["Equipamento", "Início avaria", "Modo de Falha", "Duração da parada", "Custo"], "%d-%m-%y %H:%M"),
+        (["Equipement", "Horodatage", "Type de panne", "Durée pannes", "Coût"], "%d/%m/%Y %Hh%M"),
+        (["assetnum", "reportdate", "failurecode", "DOWN_TIME", "acttotalcost"], "%m/%d/%Y %I:%M %p"),
+    ],
+)
+def test_languages_and_locales(tmp_path, captions, date):
+    assert failures_in(write_text(tmp_path, as_text([captions, *ROWS], ";", date, continental))) == EXPECTED
+
+
+@pytest.mark.parametrize("suffix", ["xls", "ods"])
+def test_older_workbook_formats(suffix):
+    assert failures_in(ROOT / "tests" / "saved" / f"log.{suffix}") == EXPECTED
+
+
+def test_an_xls_that_is_really_html_or_text(tmp_path):
+    rows = "".join("<tr>" + "".join(f"<td><b>{cell}</b>" for cell in row) for row in TABLE).replace("ü", "&uuml;")
+    assert failures_in(write_text(tmp_path, f"<html><body><table>{rows}</table>", "a.xls")) == EXPECTED
+    assert failures_in(write_text(tmp_path, as_text(TABLE, "\t"), "b.xls", "utf-16")) == EXPECTED
+
+
+def test_titles_repeated_captions_and_totals(tmp_path):
+    rows = [["North plant"], [], CAPTIONS, *ROWS[:2], [], CAPTIONS, *ROWS[2:], ["Total", None, None, 42, 18998.75]]
+    path = write_workbook(tmp_path, {"Notes": [["Read me"]], "Log": [[None, *row] for row in rows]})
+    assert failures_in(path) == EXPECTED
+    events = imported(path).dataset.events
+    assert events["row"].tolist() == [4, 5, 8, 9, 10, 11]
+    assert "totals" in events["left_out"][-1]
+
+
+def test_a_merged_name_holds_for_each_row_and_a_merged_cost_counts_once(tmp_path):
+    def merge(workbook):
+        for cells in ("B2:B3", "B4:B6", "F2:F3"):
+            workbook["Log"].merge_cells(cells)
+
+    rows = [[None, *row] for row in (CAPTIONS, *EXPECTED)]
+    found = failures_in(write_workbook(tmp_path, {"Log": rows}, adjust=merge))
+    assert [row[:4] for row in found] == [row[:4] for row in EXPECTED]
+    assert str([row[4] for row in found[:2]]) == "[310.0, nan]"
+
+
+def test_a_sheet_per_machine_and_a_file_per_period(tmp_path):
+    sheets = {name: [CAPTIONS[1:], *(row[1:] for row in ROWS if row[0] == name)] for name in ("P-1", "Mühle")}
+    assert failures_in(write_workbook(tmp_path, sheets)) == EXPECTED
+    first = write_text(tmp_path, as_text([CAPTIONS, *ROWS[:2]]), "2023.csv")
+    second = write_workbook(tmp_path, {"Sheet1": [row[::-1] for row in (CAPTIONS, *ROWS[2:])]})
+    assert failures_in(first, second) == EXPECTED
+
+
+def test_sheets_named_after_months_are_not_assets(tmp_path):
+    path = write_workbook(
+        tmp_path, {name: [CAPTIONS[1:], ROWS[n][1:]] for n, name in enumerate(["January", "Feb 2024"])}
+    )
+    assert {row[0] for row in failures_in(path)} == {"System"}
+
+
+def test_a_stray_quote_does_not_swallow_the_rows_after_it(tmp_path):
+    path = write_text(tmp_path, 'Asset,Date,Remarks\nA,2024-01-01,"3 hose\nA,2024-01-02,ok\nA,2024-01-03,"a, b"\n')
+    assert imported(path).dataset.events["description"].tolist() == ['"3 hose', "ok", "a, b"]
+
+
+def test_a_stray_value_in_the_last_cell_is_passed_over(tmp_path):
+    path = write_workbook(tmp_path, {"Log": TABLE}, adjust=lambda book: book["Log"].cell(1048576, 16384, "x"))
+    assert failures_in(path) == EXPECTED
+    assert "XFD1048576" in imported(path).dataset.notes[0]
+
+
+def test_an_ods_that_would_exhaust_memory_is_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "far.ods", "w") as archive:
+        archive.writestr(
+            "content.xml",
+            '<table:table><table:table-row table:number-rows-repeated="900000"><table:table-cell/></table:table-row>'
+            '<table:table-row><table:table-cell table:number-columns-repeated="16000"/>'
+            '<table:table-cell office:value-type="float"/></table:table-row></table:table>',
+        )
+    with pytest.raises(InputError, match="limit"):
+        imported(tmp_path / "far.ods")
+
+
+def test_too_many_rows_are_refused(tmp_path):
+    with pytest.raises(InputError, match="1,000,000 rows"):
+        imported(write_text(tmp_path, "Age\n" + "1\n" * (grid.MOST_ROWS + 200)))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "empty"),
+        (b" \r\n,,\r\n", "empty"),
+        (b"PK\x03\x04 cut short", "damaged"),
+        (bytes(range(256)) * 9, "damaged"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600) + "EncryptedPackage".encode("utf-16-le"), "password"),
+        (b"Asset,Date\n", "no rows"),
+        (b"Name,Colour\nAnn,red\n", "No column of dates or ages"),
+    ],
+    ids=range(8),
+)
+def test_bad_files_are_named_as_such(tmp_path, content, message):
+    (tmp_path / "log.xlsx").write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        imported(tmp_path / "log.xlsx")
+
+
+def test_a_missing_file(tmp_path):
+    with pytest.raises(InputError, match="cannot be opened"):
+        imported(tmp_path / "gone.csv")

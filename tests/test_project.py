@@ -1,0 +1,89 @@
+import json
+import zipfile
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+import pytest
+
+from engine.errors import InputError
+from engine.importing.mapping import Layout, load_mapping, save_mapping
+from engine.log.building import build_log
+from engine.log.dataset import Selection
+from engine.log.mode_rules import KeywordRule, ModeRules
+from engine.project import Project, load_project, save_project
+from tests.logs import ROOT, answer
+from tests.sheets import CAPTIONS, ROWS, imported, write_workbook
+
+SAVED = ROOT / "tests" / "saved"
+RULES = ModeRules((("Überlast", "Overload"),), (KeywordRule(("hose", "leak"), "Hydraulics"),))
+
+
+def make_project(folder):
+    rows = [
+        CAPTIONS,
+        *ROWS,
+        ["P-1", "soon", "", timedelta(hours=30), True],
+        ["P-1", date(2024, 5, 1), "", time(1, 30), 1],
+    ]
+    result = imported(write_workbook(folder, {"Log": rows}))
+    dataset = replace(
+        result.dataset, events=result.dataset.events.changed([0], left_out="left out by you"), rules=RULES
+    )
+    return Project(
+        dataset, result.source, Selection(("P-1", "Mühle"), None, 19730.0), {"trend": {"model": "power-law"}}
+    )
+
+
+def test_a_project_reopens_whole(tmp_path):
+    project = make_project(tmp_path)
+    save_project(project, tmp_path / "p.repairscope")
+    again = load_project(tmp_path / "p.repairscope")
+    for name, column in project.dataset.events.columns.items():
+        np.testing.assert_array_equal(again.dataset.events[name], column, strict=True)
+    assert again.source.grids[0].cells.tolist() == project.source.grids[0].cells.tolist()
+    assert (again.source.mapping, again.selection, again.options) == (
+        project.source.mapping,
+        project.selection,
+        project.options,
+    )
+    before, after = (answer("trend", build_log(each.dataset, each.selection)) for each in (project, again))
+    assert (before.figures, before.warnings) == (after.figures, after.warnings)
+
+
+def test_version_1_files_still_open():
+    project = load_project(SAVED / "version-1.repairscope")
+    events = project.dataset.events
+    assert events["cost"][:5].tolist() == [row[4] for row in ROWS]
+    assert (events["left_out"][0], events["faults"][5]["time"][0]) == ("left out by you", "soon")
+    assert (project.dataset.rules, project.options) == (RULES, {"trend": {"model": "power-law"}})
+    assert project.source.grids[0].cells[1, 1] == datetime(2024, 1, 5, 8, 30)
+    log = build_log(project.dataset, project.selection)
+    assert (log.failure_count, log.modes, log.groups) == (5, ("Other", "Overload", "Seal leak"), ("", "Pumps"))
+    mapping = load_mapping(SAVED / "version-1-mapping.json")
+    assert (mapping.layout, mapping.columns["start"], mapping.rules) == (Layout.EVENTS, ("Date",), RULES)
+
+
+def test_a_newer_or_damaged_project_gets_a_clear_message(tmp_path):
+    whole, path = (SAVED / "version-1.repairscope").read_bytes(), tmp_path / "p.repairscope"
+    for content in (b"", whole[: len(whole) // 2], whole[:200] + bytes(50) + whole[250:]):
+        path.write_bytes(content)
+        with pytest.raises(InputError, match="damaged"):
+            load_project(path)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("project.json", json.dumps({"format": "repairscope-project", "version": 99}))
+    with pytest.raises(InputError, match="newer"):
+        load_project(path)
+
+
+def test_a_mapping_round_trips_and_a_bad_one_is_refused(tmp_path):
+    mapping, path = (
+        replace(make_project(tmp_path).source.mapping, rules=RULES, excluded={"A": ("x",)}),
+        tmp_path / "m.json",
+    )
+    save_mapping(mapping, path)
+    assert load_mapping(path) == mapping
+    for content in ("[]", "{", '{"version": 1, "columns": {"colour": ["A"]}}'):
+        path.write_text(content)
+        with pytest.raises(InputError, match="not a Repairscope mapping"):
+            load_mapping(path)
