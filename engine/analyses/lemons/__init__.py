@@ -1,0 +1,63 @@
+"""Which machines are lemons? The power-law mixture of Wang, Kvam and Lu."""
+
+from dataclasses import dataclass
+
+from engine import phrases
+from engine.analyses.common import warn_if_few
+from engine.analyses.lemons.figures import lemon_figures
+from engine.analyses.lemons.findings import explanation, headline
+from engine.analyses.lemons.fitting import Lemons, Verdict, fit_lemons
+from engine.analyses.lemons.plots import lemon_plots
+from engine.analyses.lemons.simulations import simulate
+from engine.analyses.lemons.tables import lemon_tables
+from engine.log.event_log import EventLog
+from engine.options import Kind, confidence_option, option, seed_option
+from engine.progress import Progress
+from engine.report import Report
+
+_FEW_LEMONS = 10
+
+
+@dataclass(frozen=True)
+class Options:
+    threshold: float = option(
+        0.5, "Lemon threshold", Kind.NUMBER, "A machine counts as a lemon when its probability is above this.",
+        above=0, below=1,
+    )  # fmt: skip
+    replicates: int | None = option(
+        None, "Simulations", Kind.INTEGER,
+        "For each of the two bootstraps. Left empty it is 2,000, and fewer above 4,000 machines.",
+        minimum=99, maximum=100_000, blank="automatic", advanced=True,
+    )  # fmt: skip
+    confidence: float = confidence_option()
+    seed: int = seed_option()
+
+
+def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    warnings: list[str] = []
+    lemons = fit_lemons(log, warnings, progress.part(0, 0.1), threshold=options.threshold)
+    simulations = simulate(lemons, options.replicates, options.seed, progress.part(0.1, 0.95))
+    warn_if_few(lemons.histories.total, warnings)
+    return Report(
+        findings=[headline(lemons, log, simulations.p), *explanation(lemons, simulations.p)],
+        warnings=[*warnings, *_cautions(lemons, log)],
+        figures=lemon_figures(lemons, simulations, options.confidence),
+        plots=lemon_plots(lemons, simulations, options.confidence),
+        tables=lemon_tables(lemons, simulations, options.confidence, progress),
+    )
+
+
+def _cautions(lemons: Lemons, log: EventLog) -> list[str]:
+    cautions = []
+    if lemons.bunched:
+        cautions.append(
+            f"Failures come in bunches ({phrases.number(lemons.bunching.factor, 2)} times the variance of random "
+            "ones). The headline allows for that. The lemon probabilities, the bounds per machine, the AIC and the "
+            "Poisson tests do not, and overstate the differences."
+        )
+    in_group = lemons.mixture.omega * lemons.histories.systems
+    if lemons.verdict in (Verdict.LEMONS, Verdict.EITHER, Verdict.WEAK) and in_group < _FEW_LEMONS:
+        cautions.append("The worse group has few machines, so the bounds on its rate and its share are rough.")
+    if len(set(log.groups)) > 1 and lemons.verdict is not Verdict.ALIKE:
+        cautions.append("The assets fall into groups. If these are different kinds of machine, analyse one at a time.")
+    return cautions

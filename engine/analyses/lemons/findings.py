@@ -1,0 +1,102 @@
+"""The verdict in the engineer's words."""
+
+import numpy as np
+
+from engine import phrases
+from engine.analyses.lemons.fitting import Lemons, Verdict
+from engine.arrays import Ints
+from engine.log.event_log import EventLog
+from engine.report import SIGNIFICANCE, Evidence, Finding
+
+_WORST_NAMED = 3
+
+
+def headline(lemons: Lemons, log: EventLog, poisson_p: float | None = None) -> Finding:
+    """`poisson_p` is that of the paper's bootstrap test, if it was run."""
+    verdict, p = lemons.verdict, phrases.p_value(lemons.p)
+    if verdict is Verdict.ALIKE:
+        return Finding(f"There is no clear sign of lemons, or that the machines differ ({p}).", Evidence.NONE, lemons.p)
+    as_lemons = lemons.is_minority and verdict is not Verdict.SPREAD and len(lemons.suspects) > 0
+    named = lemons.suspects if as_lemons else _worst(lemons)
+    who, one = _names(lemons, named), len(named) == 1
+    likeliest = "is the likeliest lemon" if one else "are the likeliest lemons"
+    how_often = f"{'fails' if one else 'fail'} {_against_the_rest(lemons, named)}"
+    if verdict is Verdict.WEAK:
+        if poisson_p is not None:
+            p = f"{phrases.p_value(poisson_p)} if failures come at random, {p} allowing for bunches"
+        text = (
+            f"{_capitalised(who, lemons, named)} {likeliest}, but the evidence for a separate group is weak ({p})."
+            if as_lemons
+            else f"The machines may differ somewhat, with no lemons standing apart. The evidence is weak ({p})."
+        )
+    elif verdict is Verdict.SPREAD:
+        text = f"The machines differ ({p}), but as a spread of rates, not a few lemons. At the top, {who} {how_often}."
+    elif not as_lemons:
+        text = f"The machines differ ({p}), but none passes the lemon threshold. At the top, {who} {how_often}."
+    else:
+        claim = likeliest if verdict is Verdict.EITHER else "looks like a lemon" if one else "look like lemons"
+        text = f"{_capitalised(who, lemons, named)} {claim}: {'it' if one else 'they'} {how_often} ({p})."
+    if log.doubtful_assets:
+        text += " Check the service dates first: they look wrong, and the ranking depends on them."
+    evidence = Evidence.WEAK if verdict is Verdict.WEAK else Evidence.of(lemons.p)
+    return Finding(text, evidence, lemons.p, _excess_failures(lemons, named))
+
+
+def explanation(lemons: Lemons, poisson_p: float) -> list[Finding]:
+    """What the rival models add to the headline."""
+    mixture, gamma = lemons.mixture, lemons.gamma
+    match lemons.verdict:
+        case Verdict.LEMONS:
+            share = phrases.percent(mixture.omega)
+            text = f"A separate group, about {share} of the fleet, fits better than a smooth spread of rates."
+        case Verdict.EITHER:
+            text = "The machines do differ. The log cannot tell a separate group from the top end of a spread of rates."
+        case Verdict.SPREAD if gamma and gamma.variation > 0:
+            text = (
+                f"The machines' rates have a standard deviation of about {phrases.percent(gamma.variation)} of their "
+                "mean. Look for causes that all share to some degree, such as duty, size or site."
+            )
+        case Verdict.ALIKE | Verdict.WEAK if poisson_p <= SIGNIFICANCE:
+            text = (
+                "The counts vary more than purely random failures would. Failures that come in bunches do that even "
+                "where all machines are alike, and this log cannot rule that out."
+            )
+        case _:
+            return []
+    return [Finding(text)]
+
+
+def _worst(lemons: Lemons) -> Ints:
+    """By rates shrunk towards the fleet's, so that one early failure does not lead."""
+    rate = lemons.gamma.relative_rate if lemons.gamma else lemons.mixture.probability
+    order = lemons.ranking[np.argsort(-np.round(rate[lemons.ranking], 9), kind="stable")]
+    return order[: int(np.clip(len(order) // 4, 1, _WORST_NAMED))]
+
+
+def _names(lemons: Lemons, machines: Ints) -> str:
+    names = phrases.listing(lemons.names[index] for index in machines)
+    if not lemons.names[machines[0]].isdigit():
+        return names
+    return f"machine {names}" if len(machines) == 1 else f"machines {names}"
+
+
+def _capitalised(who: str, lemons: Lemons, machines: Ints) -> str:
+    """An asset's own name keeps its case."""
+    return "M" + who[1:] if lemons.names[machines[0]].isdigit() else who
+
+
+def _expected_at_the_rate_of_the_rest(lemons: Lemons, machines: Ints) -> float:
+    total, own = lemons.histories.total, lemons.expected[machines].sum()
+    return float(own * (total - lemons.histories.counts[machines].sum()) / max(total - own, 1e-12))
+
+
+def _against_the_rest(lemons: Lemons, machines: Ints) -> str:
+    expected = _expected_at_the_rate_of_the_rest(lemons, machines)
+    if expected <= 0:
+        return "while the rest never do"
+    often = phrases.how_often(lemons.histories.counts[machines].sum() / expected)
+    return f"{often} {'as' if often.endswith('as often') else 'than'} the rest"
+
+
+def _excess_failures(lemons: Lemons, machines: Ints) -> float:
+    return max(float(lemons.histories.counts[machines].sum()) - _expected_at_the_rate_of_the_rest(lemons, machines), 0)

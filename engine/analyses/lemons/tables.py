@@ -1,0 +1,141 @@
+"""The tables of the lemons analysis."""
+
+import numpy as np
+
+from engine.analyses.common import bound_columns
+from engine.analyses.lemons.fitting import Lemons, Verdict
+from engine.analyses.lemons.simulations import PARAMETERS, Simulations
+from engine.arrays import Floats
+from engine.models.lemons import exploring
+from engine.models.lemons.exploring import Shapes
+from engine.progress import Progress
+from engine.report import Column, Format, Table
+
+_MACHINE = Column("Machine", Format.TEXT)
+_MOST_ROWS = 10_000
+
+
+def lemon_tables(lemons: Lemons, simulations: Simulations, confidence: float, progress: Progress) -> list[Table]:
+    shapes = exploring.machine_shapes(lemons.histories)
+    tables = [_ranking(lemons), _models(lemons), _tests(lemons, simulations, shapes)]
+    progress.check()
+    if simulations.estimates is not None:
+        tables.append(_mixture(lemons, simulations, confidence))
+    tables += [_each_machine(lemons, shapes, confidence), _pooled(lemons, shapes, confidence)]
+    return [*tables, *_covariances(lemons, simulations)]
+
+
+def _by_rank(lemons: Lemons, *columns: Floats) -> list[tuple[object, ...]]:
+    shown = lemons.ranking[:_MOST_ROWS]
+    names = [lemons.names[index] for index in shown]
+    return list(zip(names, *(column[shown].tolist() for column in columns), strict=True))
+
+
+def _ranking(lemons: Lemons) -> Table:
+    counts = lemons.histories.counts
+    columns = [
+        _MACHINE, Column("Lemon probability", Format.PERCENT), Column("Failures", Format.COUNT),
+        Column("Expected if alike"), Column("Times expected"), Column("p alone", Format.P_VALUE),
+    ]  # fmt: skip
+    probability, alone = np.round(lemons.mixture.probability, 6), lemons.differences.machine_p
+    note = (
+        "The probability takes two groups for granted"
+        + ("" if lemons.verdict in (Verdict.LEMONS, Verdict.EITHER) else ", which this log does not establish")
+        + ". 'p alone' asks whether the machine stands out by itself, allowing for bunches and the size of the fleet."
+    )
+    if len(lemons.names) > _MOST_ROWS:
+        note += f" The first {_MOST_ROWS:,} machines are listed."
+    rows = _by_rank(lemons, probability, counts, lemons.expected, counts / lemons.expected, alone)
+    return Table("Machines, likeliest lemon first", columns, rows, note)
+
+
+def _models(lemons: Lemons) -> Table:
+    pooled, mixture, gamma = lemons.pooled, lemons.mixture, lemons.gamma
+    rows = [
+        ("No real difference (one power law)", 2, pooled.slope, pooled.loglik, pooled.aic),
+        ("A few lemons (two groups)", 4, mixture.estimates[2], mixture.loglik, mixture.aic),
+    ]
+    if gamma:
+        rows.append(("All differ somewhat (gamma)", 3, gamma.beta, gamma.loglik, gamma.aic))
+    best = min(row[-1] for row in rows)
+    labels = ("β", "Log-likelihood", "AIC", "Behind the best")
+    return Table(
+        "Three explanations",
+        [Column("Model", Format.TEXT), Column("Parameters", Format.COUNT), *map(Column, labels)],
+        [(*row, row[-1] - best) for row in rows],
+        "The lowest AIC fits best; a lead under 2 decides nothing. All three assume Poisson failures.",
+    )
+
+
+def _tests(lemons: Lemons, simulations: Simulations, shapes: Shapes) -> Table:
+    dispersion, common = exploring.dispersion_test(lemons.histories.counts, lemons.expected), shapes.common_test()
+    bootstrap = f"Likelihood ratio, {len(simulations.statistics):,} simulations"
+    rows = [
+        ("Do machines differ?", "Gap residuals", "no", None, None, lemons.p),
+        ("Are there two groups?", bootstrap, "yes", lemons.mixture.statistic, None, simulations.p),
+        ("Do rates differ?", "Dispersion", "yes", dispersion.statistic, dispersion.degrees_of_freedom, dispersion.p),
+    ]
+    if common:
+        rows.append(("Do shapes differ?", "Common β", "yes", common.statistic, common.degrees_of_freedom, common.p))
+    columns = [
+        *(Column(label, Format.TEXT) for label in ("Question", "Test", "Assumes Poisson")),
+        Column("Statistic"), Column("df", Format.COUNT), Column("p", Format.P_VALUE),
+    ]  # fmt: skip
+    return Table("Tests", columns, rows, "The finding rests on the first, which bunched failures do not mislead.")
+
+
+def _mixture(lemons: Lemons, simulations: Simulations, confidence: float) -> Table:
+    values = lemons.mixture.estimates, np.sqrt(np.diag(simulations.covariance)), *simulations.bounds(confidence)
+    note = "Each group expects λ·t^β failures by age t. Bounds come from resampling machines."
+    if not lemons.is_minority:
+        note += " A share near its limit of 0.5 means a spread of rates, not a few lemons."
+    columns = [Column("Parameter", Format.TEXT), Column("Estimate"), Column("Std. error"), *bound_columns(confidence)]
+    return Table("Two groups", columns, zip(PARAMETERS.values(), *values, strict=True), note)
+
+
+def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
+    histories, rate = lemons.histories, float(lemons.pooled.cumulative(1.0))
+    relative = (
+        histories.counts / lemons.expected,
+        *exploring.relative_rate_bounds(histories, lemons.expected, confidence),
+    )
+    with np.errstate(over="ignore"):
+        own_rate, rates = exploring.own_rates(histories, shapes), [rate * column for column in relative]
+    bounds = bound_columns(confidence)
+    return Table(
+        "Each machine's power law",
+        [_MACHINE, Column("β"), *bounds, Column("λ at own β"), Column("λ at pooled β"), *bounds],
+        _by_rank(lemons, shapes.beta, *shapes.bounds(confidence), own_rate, *rates),
+        "Exact χ² bounds for Poisson failures. A machine's own β needs a failure, and unbroken observation from age 0.",
+    )
+
+
+def _pooled(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
+    together = shapes.together()
+    rows = [
+        *zip(("λ", "β"), *lemons.pooled_bounds(confidence), strict=True),
+        ("Conditional β", together.beta[0], *(bound[0] for bound in together.bounds(confidence))),
+    ]
+    return Table(
+        "The fleet as one",
+        [Column("Parameter", Format.TEXT), Column("Estimate"), *bound_columns(confidence)],
+        rows,
+        "Bounds on λ and β allow for bunches. The conditional β lets each machine have its own λ, and has χ² bounds.",
+    )
+
+
+def _covariances(lemons: Lemons, simulations: Simulations) -> list[Table]:
+    def matrix(title: str, names: tuple[str, ...], values: Floats, note: str) -> Table:
+        rows = [(name, *row) for name, row in zip(names, values, strict=True)]
+        return Table(title, [Column("Parameter", Format.TEXT), *map(Column, names)], rows, note)
+
+    histories, pooled = lemons.histories, lemons.pooled
+    with np.errstate(all="ignore"):
+        rate = float(pooled.cumulative(1.0))
+        theorem = exploring.large_sample_covariance(rate, pooled.slope, histories.systems, histories.total)
+    note = "Theorem 1 of the paper: for many equal machines, each stopped after the same large number of failures."
+    tables = [matrix("Large-sample covariance, fleet as one", ("λ", "β"), theorem, note)]
+    if simulations.estimates is not None:
+        note = f"From {len(simulations.estimates):,} resamples of the machines."
+        tables.append(matrix("Covariance, two groups", ("λ₀", "λₐ", "β", "ω"), simulations.covariance, note))
+    return tables

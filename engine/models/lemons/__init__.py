@@ -1,0 +1,1 @@
+"""Mixtures of power-law processes (Wang, Kvam and Lu), and tests of whether machines differ."""
