@@ -103,3 +103,12 @@ def simulate_log(rng, failures=100, *, machines=1, sigma=1.0, beta=1.0, mixed=Fa
     assets = np.repeat(np.arange(machines), [len(each) for each in ages])
     modes = rng.choice(list(shares), len(assets), p=list(shares.values())) if shares else None
     return make_log(np.concatenate(ages), assets, ends, modes=modes, **fields)
+
+
+SHARES = {"Belt": 0.55, "Motor": 0.3, "Seal": 0.15}
+# What some questions cannot do without.
+NEEDED = {
+    "warranty": {"warranty": 800.0, "repair_cost": 1, "replacement_cost": 10},
+    "overhaul": {"repair_cost": 1, "overhaul_cost": 10},
+    "burn-in": {"sockets": 20},
+}

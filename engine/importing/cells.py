@@ -10,7 +10,7 @@ from engine.log.dataset import HOURS_PER_UNIT
 from engine.log.names import plain_letters
 
 _EXCEL_ESCAPE = re.compile(r"_x00[01][0-9A-Fa-f]_|[\x00-\x1f\x7f]")
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\ud800-\udfff\ufffe\uffff]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\ud800-\udfff\ufffe\uffff]")
 _GUARDED = re.compile(r'="(.*)"')
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|USD|EUR|GBP|CHF|AUD|CAD|NZD|BRL|MXN|SEK|NOK|DKK|PLN|ZAR|INR|JPY|CNY|kr\.?|zł)"
 _MONEY = re.compile(rf"^([-+(]?)\s*{_CURRENCY}\s*|\s*{_CURRENCY}(?=\)?$)")
@@ -20,6 +20,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,])\d{2,3})*([.,])\d{3}")
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(r"(?:(\d+) ?(?:d|days?),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?))?")
 _QUANTITY = re.compile(r"\s*(\d(?:[\d.,]| (?=\d{3}))*|[.,]\d+)\s*([^\W\d_]*)\.?[\s,]*")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 
 
@@ -160,6 +161,7 @@ def _leading_number(cell: str) -> tuple[str, str, str] | None:
 def _number_parts(text: str) -> tuple[str, str, str] | None:
     match = _NUMBER.fullmatch(text)
     if not match:
+        text = text.translate(_FULL_WIDTH)
         text = _GROUPING_SPACE.sub("", _MONEY.sub(r"\1", text.replace("−", "-").lstrip("'")))
         if text.endswith("-") and not text.endswith((",-", ".-")):
             text = f"-{text[:-1]}"  # SAP puts the sign last

@@ -14,13 +14,14 @@ from engine.errors import InputError
 from engine.importing.captions import WEAK, caption_scores
 from engine.importing.cells import as_text, read_text
 from engine.importing.grid import Grid, check_size, column_letters
-from engine.importing.words import word_set, words_of
+from engine.importing.words import meanings, word_set, words_of
 from engine.log.names import distinct, fold
 from engine.log.records import filled
 from engine.progress import SILENT, Progress
 
 SHEET_NAME = "Sheet name"  # a column that every table has, for logs with a sheet per machine
 _SEARCHED_ROWS = 60
+_CURRENCIES = ("$", "€", "£", "R$", "USD", "EUR", "GBP")
 _STARTS_LIKE_A_VALUE = re.compile(r"[-+$€£ ]*\d[\d\W]*([a-zA-Z]{0,3}[\d\W]*)$")
 
 
@@ -170,12 +171,28 @@ def _named_captions(grid: Grid) -> list[str]:
     return [text for cell in grid.cells[header_row - 1] if (text := as_text(cell))] if header_row else []
 
 
+def _units_row(grid: Grid, header_row: int) -> list[str]:
+    """The row under the captions, if all it has is units such as 'min' and '$'."""
+    if not 0 < header_row < len(grid.cells) - 1:
+        return []
+    texts = [read_text(cell).strip("()[]") for cell in grid.cells[header_row]]
+    is_unit = [words_of(text) in meanings("units") or text in _CURRENCIES for text in texts if text]
+    return texts if is_unit and all(is_unit) else []
+
+
 def _sheet_table(grid: Grid, header_row: int | None, progress: Progress) -> SourceTable:
     header_row = find_header(grid) if header_row is None else header_row
     if header_row > len(grid.cells):
         raise InputError(f"{sheet_label(grid)} has no row {header_row}.")
-    body, captions = grid.cells[header_row:], captions_of(grid, header_row)
+    captions = captions_of(grid, header_row)
     header = grid.cells[header_row - 1] if header_row else filled("", len(captions))
+    if units := _units_row(grid, header_row):
+        captions = [
+            f"{caption} ({unit})" if unit and unit not in caption else caption
+            for caption, unit in zip(captions, units, strict=True)
+        ]
+        header_row += 1
+    body = grid.cells[header_row:]
     has_value = np.zeros(body.shape, dtype=bool)
     for index in range(len(captions)):
         progress.update(index / len(captions), "Finding the table")

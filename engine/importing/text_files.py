@@ -107,6 +107,9 @@ def _marked_encoding(content: bytes) -> str:
 def _code_page(content: bytes) -> str:
     start = found.start() if (found := re.search(rb"[\x80-\xff]", content)) else 0
     sample = content[max(start - 100, 0) :][:_SAMPLE_BYTES]
+    as_utf8 = sample.decode(errors="replace")
+    if sum(character > "\x7f" for character in as_utf8) > 3 * as_utf8.count("\ufffd"):
+        return "utf-8"  # with a few damaged bytes
     high = bytes(byte for byte in sample if byte > 127)
     fits = {page: sum(c in _WESTERN_LETTERS for c in high.decode(page, errors="replace")) for page in _WESTERN_PAGES}
     best = max(fits, key=lambda page: fits[page])

@@ -21,7 +21,7 @@ def plain_letters(text: str) -> str:
 
 @lru_cache(maxsize=65536)
 def fold(name: str) -> str:
-    return _SPACE_NOT_BETWEEN_DIGITS.sub("", " ".join(plain_letters(name).split()))
+    return _SPACE_NOT_BETWEEN_DIGITS.sub("", " ".join(plain_letters(name).split())).removesuffix(".")
 
 
 def natural_order(name: str) -> list[str | int]:

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemDelegate, QCompleter, QLineEdit, QStyledItemDelegate, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemDelegate, QTableView, QWidget
 
 from engine.arrays import Ints
 from engine.importing.typed_cells import cell_text
 from engine.log.dataset import LEFT_OUT_BY_USER
 from engine.progress import SILENT, Progress
-from gui.data.records_model import QUICK_CELLS, Index, RecordsModel
+from gui.data.cell_editor import CellEditor
+from gui.data.records_model import QUICK_CELLS, RecordsModel
 from gui.widgets import action, selected_spans
 
 Keys = QKeySequence.StandardKey
@@ -30,24 +31,6 @@ _WIDTHS = {
 }
 
 
-class _Delegate(QStyledItemDelegate):
-    def createEditor(self, parent: QWidget, option: Any, index: Index) -> QWidget:
-        editor, model = QLineEdit(parent, frame=False), index.model()
-        if isinstance(model, RecordsModel) and (names := model.completions(index.column())):
-            completer = QCompleter(list(names), editor)
-            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-            # A list, not inline: typing P-1 must not turn into P-10.
-            completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
-            editor.setCompleter(completer)
-        return editor
-
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """Only once: a repaint of the table would otherwise wipe out what is being typed."""
-        if not editor.property("filled"):
-            editor.setProperty("filled", True)
-            super().setEditorData(editor, index)
-
-
 class RecordsView(QTableView):
     table_pasted = Signal(str)  # into an empty log: it goes through the import dialog
 
@@ -57,7 +40,7 @@ class RecordsView(QTableView):
         self.setModel(model)
         self.setAccessibleName(model.table.capitalize())
         self.setAccessibleDescription("Ctrl+Tab leaves the table")
-        self.setItemDelegate(_Delegate(self))
+        self.setItemDelegate(CellEditor(self))
         self.setWordWrap(False)
         self.setCornerButtonEnabled(True)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)

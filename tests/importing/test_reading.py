@@ -58,6 +58,16 @@ def test_titles_repeated_captions_and_totals(tmp_path):
     assert "totals" in events["left_out"][-1]
 
 
+def test_a_row_of_units_under_the_captions(tmp_path):
+    dataset = imported(write_text(tmp_path, "Date,Downtime,Cost\n,min,€\n2024-01-01,90,５\n")).dataset
+    assert [dataset.events[name].tolist() for name in ("row", "downtime", "cost")] == [[3], [1.5], [5]]
+
+
+def test_one_damaged_byte_does_not_garble_the_other_names(tmp_path):
+    (tmp_path / "log.csv").write_bytes(as_text(TABLE).encode() + b"P\xe9,2024-05-01,x,1,1\n")
+    assert failures_in(tmp_path / "log.csv")[:5] == EXPECTED
+
+
 def test_a_merged_name_holds_for_each_row_and_a_merged_cost_counts_once(tmp_path):
     def merge(workbook):
         for cells in ("B2:B3", "B4:B6", "F2:F3"):

@@ -35,3 +35,4 @@ class Study:
     title: str
     trial: Callable
     scenarios: tuple = SCENARIOS
+    most_runs: int = 10**6  # for a trial too slow for the usual number

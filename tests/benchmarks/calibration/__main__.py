@@ -11,12 +11,13 @@ import numpy as np
 from engine.errors import InputError
 from tests.benchmarks import calibration
 
-TARGETS = {"Coverage": (92, 98), "90% coverage": (87, 93), "False alarms": (0, 7.5), "Power": (0, 100)}
+TARGETS = {"Coverage": (92, 98), "90% coverage": (87, 93), "False alarms": (0, 7.5), "Power": (0, 100), "Any": (0, 10)}
 
 
 def run_cell(module, study_index, scenario_index, runs):
     study = import_module(module).STUDIES[study_index]
     outcomes, refused = defaultdict(list), 0
+    runs = min(runs, study.most_runs)
     for run in range(runs):
         try:
             result = study.trial(study.scenarios[scenario_index], np.random.default_rng([scenario_index, run]))
