@@ -52,12 +52,12 @@ def _cautions(lemons: Lemons, log: EventLog) -> list[str]:
     if lemons.bunched:
         cautions.append(
             f"Failures come in bunches ({phrases.number(lemons.bunching.factor, 2)} times the variance of random "
-            "ones). The headline allows for that. The lemon probabilities, the bounds per machine, the AIC and the "
-            "Poisson tests do not, and overstate the differences."
+            "ones). The headline allows for that. The probabilities, the AIC and the Poisson tests overstate the "
+            "differences, β comes out too low, and the bounds are too narrow."
         )
     in_group = lemons.mixture.omega * lemons.histories.systems
-    if lemons.verdict in (Verdict.LEMONS, Verdict.EITHER, Verdict.WEAK) and in_group < _FEW_LEMONS:
-        cautions.append("The worse group has few machines, so the bounds on its rate and its share are rough.")
+    if lemons.verdict is not Verdict.ALIKE and in_group < _FEW_LEMONS:
+        cautions.append("The worse group has few machines, so the bounds on the two groups are too narrow.")
     if len(set(log.groups)) > 1 and lemons.verdict is not Verdict.ALIKE:
         cautions.append("The assets fall into groups. If these are different kinds of machine, analyse one at a time.")
     return cautions

@@ -103,7 +103,12 @@ class Lemons:
         def logs(parameters: Floats) -> Floats:
             return np.array([fit.at(parameters).log_expected(0.0, 1.0), np.log(parameters[1])])
 
-        return tuple(bounded_exp(values) for values in delta_bounds(logs, fit.parameters, spreads, confidence))
+        value, lower, upper = delta_bounds(logs, fit.parameters, spreads, confidence)
+        if self.bunched:
+            # Bunches also bias the estimate, so the bounds reach round the one that they do not.
+            shift = logs(np.array([fit.level, self.differences.beta])) - value
+            lower, upper = lower + np.minimum(shift, 0), upper + np.maximum(shift, 0)
+        return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
 
 
 def fit_lemons(log: EventLog, warnings: list[str], progress: Progress = SILENT, *, threshold: float = 0.5) -> Lemons:
@@ -116,6 +121,7 @@ def fit_lemons(log: EventLog, warnings: list[str], progress: Progress = SILENT, 
     histories = histories.of_systems(observed)
     if histories.weight[histories.counts == 0].sum() > _MOST_MACHINES:
         raise UnsuitableError(f"Finding lemons takes at most {_MOST_MACHINES:,} machines. Select a part of the fleet.")
+    progress.check()
     histories = separate_units(histories)
     if histories.systems < FEWEST_MACHINES:
         raise UnsuitableError(
@@ -133,8 +139,10 @@ def fit_lemons(log: EventLog, warnings: list[str], progress: Progress = SILENT, 
 
     progress.update(0.1, "Fitting the mixture")
     pooled = fit_poisson(histories, Form.POWER_LAW)
+    progress.check()
     mixture, gamma = fit_mixture(histories, pooled, progress), fit_gamma_mixture(histories, pooled, progress)
     progress.update(0.5, "Comparing machines")
     differences = compare_machines(histories, pooled, doubtful, progress)
+    progress.check()
     bunching = measure_bunching(histories.on_clock(pooled.cumulative))
     return Lemons(names, histories, pooled, mixture, gamma, differences, bunching, threshold)

@@ -28,7 +28,7 @@ def lemon_plots(lemons: Lemons, simulations: Simulations, confidence: float) -> 
         columns = PARAMETERS.values(), simulations.estimates.T, lemons.mixture.estimates
         for label, values, estimate in zip(*columns, strict=True):
             symbol, note = label.split(",")[0], "The estimate when machines are drawn again, with replacement."
-            if values.min() > 0:
+            if symbol == "ω" or values.min() > 0:
                 markers = [Marker("Estimate", estimate)]
                 plots.append(_histogram(f"Bootstrap of {symbol}", label, values, markers, note, symbol[0] == "λ"))
     return plots

@@ -86,7 +86,9 @@ def _tests(lemons: Lemons, simulations: Simulations, shapes: Shapes) -> Table:
 
 def _mixture(lemons: Lemons, simulations: Simulations, confidence: float) -> Table:
     values = lemons.mixture.estimates, np.sqrt(np.diag(simulations.covariance)), *simulations.bounds(confidence)
-    note = "Each group expects λ·t^β failures by age t. Bounds come from resampling machines."
+    note = (
+        "Each group expects λ·t^β failures by age t. Bounds come from resampling machines, and need ten or so lemons."
+    )
     if not lemons.is_minority:
         note += " A share near its limit of 0.5 means a spread of rates, not a few lemons."
     columns = [Column("Parameter", Format.TEXT), Column("Estimate"), Column("Std. error"), *bound_columns(confidence)]
@@ -120,7 +122,7 @@ def _pooled(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
         "The fleet as one",
         [Column("Parameter", Format.TEXT), Column("Estimate"), *bound_columns(confidence)],
         rows,
-        "Bounds on λ and β allow for bunches. The conditional β lets each machine have its own λ, and has χ² bounds.",
+        "Bounds on λ and β are widened for bunches. The conditional β lets each machine have its own λ (χ² bounds).",
     )
 
 

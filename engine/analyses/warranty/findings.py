@@ -54,8 +54,9 @@ def _for_rule(decision: Decision, rules: Rules) -> list[Finding]:
     rule, lowest = _whom_to_replace(decision, rules, best), rules.cost[rules.cheapest]
     cost, never = rules.cost[best], policy.cost_of_never_replacing
     costs = f"{phrases.number(cost, 4)} per machine, against {phrases.number(never, 4)} for never replacing"
+    up_to = "" if rules.critical_age[best] < policy.length else "at most "
     errors = (
-        f"catches {phrases.percent(1 - rules.missed[best])} of lemons, and wrongly replaces "
+        f"catches {up_to}{phrases.percent(1 - rules.missed[best])} of lemons, and wrongly replaces {up_to}"
         f"{phrases.percent(policy.alpha)} of sound machines"
     )
     if cost < never:

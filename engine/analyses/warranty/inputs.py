@@ -6,7 +6,7 @@ import numpy as np
 
 from engine import phrases
 from engine.analyses.lemons.fitting import Lemons, fit_lemons
-from engine.errors import InputError, UnsuitableError
+from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.event_log import EventLog
 from engine.models.warranty import Policy
 from engine.options import TIME_UNIT, Kind, option
@@ -27,7 +27,7 @@ class Options:
         minimum=1e-9, maximum=1e15, blank=_FROM_LOG,
     )  # fmt: skip
     warranty: float | None = option(
-        None, "Warranty length", Kind.NUMBER, "How long you pay for repairs. Left empty, the longest age in the log.",
+        None, "Warranty", Kind.NUMBER, "How long you pay for repairs. Left empty, the longest age in the log.",
         unit=TIME_UNIT, above=0, blank=_FROM_LOG,
     )  # fmt: skip
     alpha: float = option(
@@ -79,6 +79,8 @@ def make_policy(
                 "two λ values, β and ω under Advanced."
             )
         values = np.where(np.isnan(values), lemons.mixture.estimates, values)
+        if not 1e-300 < values[0] < 1e300:
+            raise FitError("The fitted trend is too steep to base a rule on: the failures crowd into a short stretch.")
     sound, lemon, beta, omega = values.tolist()
     if lemon <= sound:
         raise InputError("The λ of lemons must be above the λ of sound machines.")

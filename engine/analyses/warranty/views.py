@@ -53,12 +53,14 @@ def warranty_plots(decision: Decision) -> list[Plot]:
     k, cost = rules.k[shown], rules.cost[shown]
     layers = (
         Series("With the rule", k, cost),
-        Series("Of which errors", k, rules.error_cost[shown], Style.DASHED, 2),
         Series("Best k", rules.k[rules.best], rules.cost[rules.best], Style.POINTS, 1),
         Marker("Never replacing", policy.cost_of_never_replacing, horizontal=True),
     )
-    note = "Deciding early misses lemons; deciding late pays for their repairs. At the best k, errors cost least."
-    return [Plot("Cost against k", _K_AXIS, Axis("Expected cost per machine"), layers, note), missed]
+    note = "Deciding early misses lemons; deciding late pays for their repairs."
+    total = Plot("Cost against k", _K_AXIS, Axis("Expected cost per machine"), layers, note)
+    curve = Series("", k, rules.error_cost[shown]), Marker("Best k", rules.k[rules.best])
+    note = "What replacing sound machines and keeping lemons cost together. The best k is its lowest point."
+    return [total, Plot("Cost of errors", _K_AXIS, Axis("Cost per machine"), curve, note), missed]
 
 
 def warranty_tables(decision: Decision) -> list[Table]:

@@ -92,8 +92,13 @@ def resampled_estimates(
     for size in batches(replicates, max(3 * fleet.machines, _LEAST_CELLS), progress, "Resampling machines"):
         fleets = fleet.drawn(order[rng.integers(fleet.machines, size=(size, fleet.machines))]).condensed(rate, beta)
         with np.errstate(all="ignore"):
-            starts = em.starts_from(fleets, em.fit_alike(fleets, beta, progress).parameters, (0.4,))
+            alike = em.fit_alike(fleets, beta, progress)
+            starts = em.starts_from(fleets, alike.parameters, (0.4,))
         starts.append(np.tile(mixture.parameters, (size, 1)))
         top = em.best_climb(fleets, starts, progress, tolerance=_TOLERANCE, cycles=_CYCLES)
+        # Where two groups fit no better than one, ω would merely stay at its starting value.
+        one_group = top.loglik < alike.loglik + _TOLERANCE
+        top.parameters[one_group] = alike.parameters[one_group]
+        top.parameters[one_group, 3] = -np.inf
         estimates.append(top.parameters[np.isfinite(top.loglik) & fleets.count.any(axis=1)])
     return in_own_units(np.concatenate(estimates), mixture.scale)

@@ -24,6 +24,7 @@ _SHARE_FOR_SPREAD = 0.7  # of the false alarms; the rest goes to the single wors
 class Differences:
     spread_p: float  # of the fleet as a whole
     machine_p: Floats  # of each machine's excess of failures, multiplied by the number of machines
+    beta: float  # of the clock; bunching does not pull it down, as it does the Poisson estimate
 
     @property
     def p(self) -> float:
@@ -58,10 +59,12 @@ def compare_machines(
     gaps, n = _gaps(histories, doubtful), histories.systems
     system, count = gaps.system, gaps.count
     if count.sum() < 2:
-        return Differences(1.0, np.ones(n))
-    residual = gaps.residuals(histories, _trend_free_beta(histories, gaps, pooled.slope, progress))
+        return Differences(1.0, np.ones(n), pooled.slope)
+    beta = _trend_free_beta(histories, gaps, pooled.slope, progress)
+    residual = gaps.residuals(histories, beta)
 
     def per_machine(values: Floats) -> Floats:
+        progress.check()
         return np.bincount(system, values, n).astype(float)
 
     # The weights must not depend on how the machine happened to fare.
@@ -74,7 +77,7 @@ def compare_machines(
     tail = special.betainc(np.maximum(k, 1e-9) / lump, (total - k) / lump + 1, share)
     # In a short history the end of the window ties the residuals together. The allowance is set by simulation.
     inflation = min(1 + 2.5 * n / np.count_nonzero(count), 1.5)
-    return Differences(_spread_p(sums, inflation), np.where(k > 0, np.minimum(n * tail, 1), 1.0))
+    return Differences(_spread_p(sums, inflation), np.where(k > 0, np.minimum(n * tail, 1), 1.0), beta)
 
 
 def _gaps(histories: Histories, doubtful: Bools | None) -> _Gaps:
@@ -86,7 +89,8 @@ def _gaps(histories: Histories, doubtful: Bools | None) -> _Gaps:
     count = np.append(np.bincount(np.cumsum(distinct) - 1, histories.count), np.zeros(len(running)))
     at_edge = np.append(first[closed], np.ones(len(running), dtype=bool))
     kept = np.ones(len(system), dtype=bool) if doubtful is None else ~(at_edge & doubtful[system])
-    return _Gaps(system[kept], start[kept] / float(histories.ends.max()), count[kept], closed, running, kept)
+    start /= histories.ends.max()
+    return _Gaps(system[kept], start[kept], count[kept], closed, running, kept)
 
 
 def _last_failures(histories: Histories) -> Floats:
