@@ -30,7 +30,12 @@ def trend_plots(trend: Trend, clock: Clock) -> list[Plot]:
             (*curve(trend.cumulative(times)), *rivals, observed_series(clock.position(failure_times), observed)),
             "A curve that bends upwards means that failures are coming faster.",
         ),
-        Plot("Failure intensity", clock.axis(), Axis(f"Failures{each} per {clock.one_unit}"), curve(trend.intensity(times))),
+        Plot(
+            "Failure intensity",
+            clock.axis(),
+            Axis(f"Failures{each} per {clock.one_unit}"),
+            curve(trend.intensity(times)),
+        ),
         Plot("Instantaneous MTBF", clock.axis(), Axis(f"MTBF ({clock.unit})", Scale.LOG), curve(trend.mtbf(times))),
     ]
     if power_law := trend.fits.get(Form.POWER_LAW):
