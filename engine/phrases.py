@@ -21,6 +21,11 @@ def number(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def roughly(value: float) -> str:
+    """Two significant digits: 13,000."""
+    return number(float(f"{value:.2g}") if abs(value) >= 10 else round(value, 1))
+
+
 def percent(share: float) -> str:
     """Whole per cent, with more digits where rounding would claim 0% or 100%."""
     if 0 < abs(share) < 0.095:

@@ -112,3 +112,30 @@ NEEDED = {
     "overhaul": {"repair_cost": 1, "overhaul_cost": 10},
     "burn-in": {"sockets": 20},
 }
+
+
+def simulate_sockets(rng, systems, sockets, lambda_0, lambda_1, weak, end):
+    """Each failed part is replaced by a new one, which may be weak too."""
+    socket, time, failures = np.arange(systems * sockets), 0.0, []
+    while len(socket):
+        time = time + rng.exponential(size=len(socket)) / np.where(rng.random(len(socket)) < weak, lambda_1, lambda_0)
+        socket, time = socket[time <= end], time[time <= end]
+        failures.append((socket, time))
+    socket, time = map(np.concatenate, zip(*failures, strict=True))
+    return make_log(time, socket // sockets, [end] * systems, sockets=socket % sockets)
+
+
+def simulate_kijima(rng, machines, failures_each, kind, beta, q):
+    """With η = 1."""
+    virtual, gaps = np.zeros(machines), []
+    for _ in range(failures_each):
+        gaps.append((virtual**beta + rng.exponential(size=machines)) ** (1 / beta) - virtual)
+        virtual = virtual + q * gaps[-1] if kind == 1 else q * (virtual + gaps[-1])
+    return make_log(np.cumsum(gaps, axis=0).ravel(), np.tile(np.arange(machines), failures_each))
+
+
+def lives_log(ages, censored_at, masked=False):
+    """From each unit's age at failure by modes A and B, of which only the first is seen."""
+    ends, failed = np.minimum(ages.min(axis=1), censored_at), np.flatnonzero(ages.min(axis=1) < censored_at)
+    modes = np.where(masked, "?", np.array(["A", "B"])[ages.argmin(axis=1)])
+    return make_log(ends[failed], failed, ends, modes=modes[failed], is_life_data=True)

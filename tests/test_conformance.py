@@ -22,21 +22,13 @@ from engine.palette import Palette
 from engine.progress import Progress
 from gui.results.report_view import ReportView
 from gui.theme import LIGHT
-from tests.logs import NEEDED, SHARES, make_log, simulate_log
+from tests.logs import NEEDED, SHARES, lives_log, make_log, simulate_log
 
 NOT_A_NUMBER = re.compile(r"\b(nan|inf|None)\b")
 
 
 def rng(seed):
     return np.random.default_rng(seed)
-
-
-def lives(seed, units=60):
-    ages = rng(seed).weibull([1.0, 3.0], (units, 2)) * [900, 600]
-    ends, failed = np.minimum(ages.min(axis=1), 700), np.flatnonzero(ages.min(axis=1) < 700)
-    return make_log(
-        ends[failed], failed, ends, modes=np.array(["Belt", "Seal"])[ages.argmin(axis=1)][failed], is_life_data=True
-    )
 
 
 def tied(seed):
@@ -64,7 +56,7 @@ def gapped(seed):
 LOGS = {
     "one machine": lambda: simulate_log(rng(1), 50, beta=1.8, shares=SHARES),
     "bunched fleet": lambda: simulate_log(rng(2), 120, machines=10, sigma=1.6, mixed=True, beta=0.6, shares=SHARES),
-    "lives": lambda: lives(3),
+    "lives": lambda: lives_log(rng(3).weibull([1, 3], (60, 2)) * [900, 600], 700),
     "dated ties": lambda: tied(4),
     "gaps and preventive work": lambda: gapped(5),
     "counts and weights": lambda: make_log(

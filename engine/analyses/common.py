@@ -67,3 +67,9 @@ def mean_cumulative(histories: Histories) -> tuple[Floats, Floats]:
 def observed_series(positions: Floats, values: Floats) -> Series:
     """Points while each can be seen, and steps beyond that."""
     return Series("Observed", positions, values, Style.POINTS if len(values) <= 150 else Style.STEPS, None)
+
+
+def all_events_in_service(log: EventLog) -> Histories:
+    """Failures and preventive work alike, row for row with log.events, on each asset's own time under observation."""
+    events = log.events
+    return Histories(events.asset, events.age, events.count, log.windows, log.weights).on_clock()

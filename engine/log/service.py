@@ -9,9 +9,7 @@ from engine.arrays import Bools, Floats
 from engine.log.dataset import ASSET_SCHEMA, Dataset
 from engine.log.observation import Observation
 from engine.log.records import Records
-
-_FAILURES_PER_BUNCH = 3
-_FALSE_ALARM_CHANCE = 0.02
+from engine.models.silences import is_improbable_silence
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +41,13 @@ def find_silences(dataset: Dataset, observation: Observation) -> Silences:
     late, early = np.zeros(len(names), dtype=bool), np.zeros(len(names), dtype=bool)
     if dataset.dated:
         windows, system = observation.windows, observation.windows.system
-        bunches = np.bincount(asset, minlength=len(names))[system] / _FAILURES_PER_BUNCH
+        events = np.bincount(asset, minlength=len(names))[system]
         length = np.maximum(windows.end - windows.start, 1e-9)
         for flagged, silence, is_default in (
             (late, first[system] - windows.start, observation.default_start),
             (early, windows.end - last[system], observation.default_end),
         ):
-            share = np.clip(silence / length, 0, 1)
-            improbable = (1 - share) ** bunches < _FALSE_ALARM_CHANCE / len(names)
-            flagged[system[improbable & (share > 0.05) & is_default]] = True
+            flagged[system[is_improbable_silence(silence / length, events, len(names)) & is_default]] = True
     return Silences(first, last, late, early)
 
 

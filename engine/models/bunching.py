@@ -7,8 +7,10 @@ import numpy as np
 from engine.arrays import Floats
 from engine.models.histories import Histories
 from engine.models.intervals import Spread
+from engine.models.poisson import Form, PoissonFit
 
 _FEWEST_SYSTEMS_FOR_SANDWICH = 8
+_EARLY = 0.3  # the Λ at which the extra failures of a fresh start are taken to fall
 
 
 @dataclass(frozen=True)
@@ -51,3 +53,15 @@ def robust_spreads(covariance: Floats, bunching: Bunching, scores: Floats, weigh
         between = scores.T @ (scores / weight[:, None]) * systems / (systems - 1)
         spreads.append(Spread(covariance @ between @ covariance, systems - 1))
     return tuple(spreads)
+
+
+def start_up_bias(fit: PoissonFit, histories: Histories, bunching: Bunching) -> Floats:
+    """How far the power law's parameters are off, if each system began just after a repair and so had extra failures
+    early on. One system hardly feels it, but it adds up over a fleet."""
+    if fit.form is not Form.POWER_LAW or histories.systems < 2 or bunching.factor <= 1:
+        return np.zeros(2)
+    from_new = histories.starts == 0
+    reach = np.maximum(fit.cumulative(histories.ends[from_new]), 1e-300)
+    extra = np.minimum((bunching.factor - 1) / 2, reach) * histories.weight[from_new]
+    early = np.log(np.minimum(_EARLY, _EARLY * reach) / fit.cumulative(fit.scale)) / fit.slope - fit.centre
+    return np.array([0, np.clip(fit.covariance[1, 1] * (extra @ early), -0.5 * fit.slope, 0)])

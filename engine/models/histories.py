@@ -109,6 +109,26 @@ class Histories:
         renumbered = (np.cumsum(chosen) - 1)[kept.system]
         return Histories(renumbered, kept.time, kept.count, self.windows.of_systems(chosen), self.weight[chosen])
 
+    def in_data_order(self) -> Histories:
+        """Systems are renumbered by their data, so that a seeded simulation does not depend on their names."""
+        order = np.lexsort((self.weight, self.starts, self.ends, self.per_system(self.time), self.counts))
+        number = np.argsort(order)
+        failures, windows = (np.argsort(number[own], kind="stable") for own in (self.system, self.windows.system))
+        moved = Windows(number[self.windows.system[windows]], self.windows.start[windows], self.windows.end[windows])
+        return Histories(
+            number[self.system[failures]], self.time[failures], self.count[failures], moved, self.weight[order]
+        )
+
+    def within(self, start: float, end: float) -> Histories:
+        """The systems that were observed in (start, end], over that time."""
+        windows = self.windows
+        kept = (windows.end > start) & (windows.start < end)
+        clipped = Windows(
+            windows.system[kept], np.maximum(windows.start[kept], start), np.minimum(windows.end[kept], end)
+        )
+        inside = replace(self.keeping((self.time > start) & (self.time <= end)), windows=clipped)
+        return inside.of_systems(np.bincount(clipped.system, minlength=self.systems) > 0)
+
     def without_ties(self) -> Histories:
         """Failures of one system at one instant count once, as renewal likelihoods need."""
         distinct = self.keeping((np.diff(self.system, prepend=-1) > 0) | (np.diff(self.time, prepend=0.0) != 0))

@@ -14,6 +14,7 @@ from engine.progress import SILENT, Progress
 LogLikelihood = Callable[[Floats], float]
 # On log parameters of rescaled data, a standard error this large means a ridge that never turns down.
 _FLAT_STANDARD_ERROR = 200.0
+_NO_CONVERGENCE = "The fit did not converge: these failures do not determine the model's parameters."
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,35 @@ def covariance_from(information: Floats) -> Floats:
     if not np.isfinite(information).all() or np.linalg.eigvalsh(information).min() < _FLAT_STANDARD_ERROR**-2:
         raise FitError("The likelihood has no clear maximum: these failures do not determine the model's parameters.")
     return np.linalg.inv(information).astype(float)
+
+
+def newton(
+    evaluate: Callable[[Floats], tuple[float, Floats, Floats]], start: ArrayLike, fixed: tuple[int, ...] = ()
+) -> Maximum:
+    """For a log-likelihood that also gives its gradient and Hessian. The `fixed` parameters keep their start."""
+    parameters = np.array(start, dtype=float)
+    free = [index for index in range(len(parameters)) if index not in fixed]
+    block = np.ix_(free, free)
+    with np.errstate(all="ignore"):
+        value, gradient, hessian = evaluate(parameters)
+        for _ in range(80):
+            if not np.isfinite(value + hessian.sum()):
+                break
+            sizes, axes = np.linalg.eigh(-hessian[block])
+            step = axes @ (axes.T @ gradient[free] / np.maximum(abs(sizes), 1e-9))
+            if step @ gradient[free] < 1e-10 + 1e-13 * abs(value):
+                covariance = np.zeros(hessian.shape)
+                covariance[block] = covariance_from(-hessian[block])
+                return Maximum(parameters, float(value), covariance)
+            for shrink in 0.3 ** np.arange(12) / max(abs(step).max() / 2, 1):
+                trial = parameters.copy()
+                trial[free] += shrink * step
+                if (result := evaluate(trial))[0] >= value:
+                    break
+            else:
+                break
+            parameters, (value, gradient, hessian) = trial, result
+    raise FitError(_NO_CONVERGENCE)
 
 
 def maximize(
@@ -62,5 +92,5 @@ def maximize(
         remaining = slope(best.x)
     # Twice what one more Newton step would gain.
     if not remaining @ covariance @ remaining < 1e-4:
-        raise FitError("The fit did not converge: these failures do not determine the model's parameters.")
+        raise FitError(_NO_CONVERGENCE)
     return Maximum(best.x, -float(best.fun), covariance)

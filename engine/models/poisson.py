@@ -54,6 +54,10 @@ class PoissonFit:
     def aic(self) -> float:
         return 2 * self.parameter_count - 2 * self.loglik
 
+    @property
+    def rises(self) -> bool:
+        return self.slope > (1 if self.form is Form.POWER_LAW else 0)
+
     def at(self, parameters: Floats) -> PoissonFit:
         """The same model with other parameters."""
         return replace(self, level=parameters[0], slope=parameters[1])

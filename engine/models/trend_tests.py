@@ -6,8 +6,11 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats
-from engine.models.bunching import gap_dispersions
+from engine.models.bunching import Bunching, gap_dispersions, robust_spreads
 from engine.models.histories import Histories
+from engine.models.poisson import PoissonFit
+
+_FEWEST_POOLED = 20
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,17 @@ def robust_trend(histories: Histories) -> TrendTest | None:
     """The test that findings rest on: Lewis-Robinson, made to hold its level in fleets and short logs."""
     score, variance = _robust_sums(histories.on_clock(), pooled=True)
     return _normal_test(score.sum(), variance.sum())
+
+
+def rise_in_sparse_fleet(histories: Histories, fit: PoissonFit) -> TrendTest | None:
+    """Where most systems failed only once or twice, they say little about themselves, and the pooled β has to speak.
+
+    Only for a rise, because bunching makes the pooled β too small.
+    """
+    if not fit.rises or histories.systems < _FEWEST_POOLED or histories.total > 2 * np.count_nonzero(histories.counts):
+        return None
+    spreads = robust_spreads(fit.covariance, Bunching(1.0, np.inf), fit.scores, histories.weight)
+    return _normal_test(np.log(fit.slope) * fit.slope, max(spread.covariance[1, 1] for spread in spreads))
 
 
 def robust_trend_per_system(histories: Histories) -> Floats:

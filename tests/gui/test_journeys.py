@@ -34,7 +34,7 @@ def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatc
     )
     settle(window)
     dialog = window.findChild(ImportDialog)
-    assert dialog.line.text() == "198 failures on 8 assets, January 2022 to December 2024"
+    assert dialog.line.text() == "236 failures on 8 assets, January 2022 to December 2024"
     dialog.import_button.click()
     window.menus.analyze.trigger()
     settle(window)
@@ -50,7 +50,7 @@ def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatc
     book = load_workbook(tmp_path / "pump_station report.xlsx")
     assert book.sheetnames[:3] == ["Findings", "Summary", "Overview"]
     assert "P-203" in str(list(book["Findings"].values))
-    assert book["Events"].max_row == 199
+    assert book["Events"].max_row == 237
     assert b"/Subtype /Image" in (tmp_path / "pump_station Summary.pdf").read_bytes()
 
 

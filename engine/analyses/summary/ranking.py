@@ -49,9 +49,9 @@ def with_size(finding: Finding, log: EventLog) -> Finding:
     downtime, cost = at_stake(finding, log)
     sizes = [phrases.counted(round(finding.failures), "failure")]
     if downtime:
-        sizes.append(f"{_roughly(downtime)} hours of downtime")
+        sizes.append(f"{phrases.roughly(downtime)} hours of downtime")
     if cost:
-        sizes.append(f"{_roughly(cost)} in cost")
+        sizes.append(f"{phrases.roughly(cost)} in cost")
     return replace(finding, text=f"{finding.text} At stake: about {phrases.listing(sizes)}.")
 
 
@@ -59,7 +59,3 @@ def _rank(finding: Finding) -> tuple[int, float, float]:
     """Significant before weak before nothing; then the larger first."""
     tier = 0 if finding.evidence.significant else 1 if finding.evidence is Evidence.WEAK else 2
     return tier, -round(finding.failures or 0, 6) if tier < 2 else 0, finding.p or 0
-
-
-def _roughly(value: float) -> str:
-    return phrases.number(float(f"{value:.2g}"))

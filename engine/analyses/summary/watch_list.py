@@ -1,6 +1,6 @@
 """Which assets are getting worse, each compared with its own past."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -10,6 +10,7 @@ from engine.arrays import Bools, Floats
 from engine.log.event_log import EventLog
 from engine.models.histories import Histories
 from engine.models.multiple_tests import benjamini_hochberg
+from engine.models.silences import without_silent_ends
 from engine.models.trend_tests import half_counts, robust_trend_per_system
 from engine.report import SIGNIFICANCE, Column, Evidence, Finding, Format, Table
 
@@ -37,7 +38,8 @@ class WatchList:
 
 
 def make_watch_list(log: EventLog) -> WatchList:
-    histories = _within_own_spans(log)
+    # Years before an asset was installed would look like a rising rate.
+    histories = without_silent_ends(log.histories()) if log.doubtful_assets else log.histories()
     score, tested = robust_trend_per_system(histories), histories.counts >= FEWEST_FAILURES
     adjusted = np.full(histories.systems, np.nan)
     adjusted[tested] = benjamini_hochberg(special.ndtr(-score[tested]))
@@ -75,22 +77,7 @@ def watch_table(watch: WatchList, log: EventLog) -> Table:
     note = "The halves are those of each asset's own time under observation."
     note += " Of the assets called worse, at most 5% are expected to be false alarms."
     if log.doubtful_assets:
-        note += " Assets whose service dates are in doubt are judged between their own first and last failure."
+        note += " Assets whose service dates are in doubt are judged without their silent start or end."
     if histories.systems > _MOST_ROWS:
         note += f" These are the first {_MOST_ROWS:,} of {histories.systems:,} assets."
     return Table("Watch list", list(columns), zip(*(values[order] for values in columns.values()), strict=True), note)
-
-
-def _within_own_spans(log: EventLog) -> Histories:
-    """Years before an asset was installed would look like a rising rate."""
-    histories, doubted = log.histories(), set(log.doubtful_assets)
-    windows = histories.windows
-    first, last = np.full(histories.systems, np.inf), np.zeros(histories.systems)
-    np.minimum.at(first, histories.system, histories.time)
-    np.maximum.at(last, histories.system, histories.time)
-    trimmed = (np.array([name in doubted for name in log.assets]) & (histories.counts > 0))[windows.system]
-    start, end = (
-        np.where(trimmed, np.clip(edge, first[windows.system], last[windows.system]), edge)
-        for edge in (windows.start, windows.end)
-    )
-    return replace(histories, windows=replace(windows, start=start, end=end))

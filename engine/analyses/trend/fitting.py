@@ -10,13 +10,13 @@ from engine.analyses.common import failures_after_age_zero, require_failures
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.bunching import Bunching, measure_bunching, robust_spreads
+from engine.models.bunching import Bunching, measure_bunching, robust_spreads, start_up_bias
 from engine.models.goodness_of_fit import FitTest, cramer_von_mises
 from engine.models.histories import Histories
 from engine.models.interval_counts import IntervalCounts, count_intervals
 from engine.models.intervals import bounded_exp, delta_bounds
 from engine.models.poisson import Form, PoissonFit, fit_poisson
-from engine.models.trend_tests import TrendTest, robust_trend
+from engine.models.trend_tests import TrendTest, rise_in_sparse_fleet, robust_trend
 from engine.progress import Progress
 from engine.report import Evidence
 
@@ -46,7 +46,12 @@ class Trend:
     def bounds(self, form: Form, function: Callable[[PoissonFit], ArrayLike]) -> Bounded:
         fit = self.fits[form]
         spreads = robust_spreads(fit.covariance, self.bunching[form], fit.scores, self.histories.weight)
-        return delta_bounds(lambda parameters: function(fit.at(parameters)), fit.parameters, spreads, self.confidence)
+        start_up = start_up_bias(fit, self.histories, self.bunching[form])
+        (value, lower, upper), (_, other_lower, other_upper) = (
+            delta_bounds(lambda parameters: function(fit.at(parameters)), centre, spreads, self.confidence)
+            for centre in (fit.parameters, fit.parameters - start_up)
+        )
+        return value, np.minimum(lower, other_lower), np.maximum(upper, other_upper)
 
     def positive_bounds(self, form: Form, logarithm: Callable[[PoissonFit], ArrayLike]) -> Bounded:
         value, lower, upper = self.bounds(form, logarithm)
@@ -88,26 +93,24 @@ def fit_trend(
     power_law = fits.get(Form.POWER_LAW)
     if intervals:
         tested = power_law or trending
-        test: TrendTest | None = intervals.trend_test(fits[Form.CONSTANT], tested, _rises(tested))
+        test: TrendTest | None = intervals.trend_test(fits[Form.CONSTANT], tested, tested.rises)
         fit_test = intervals.goodness_of_fit(power_law) if power_law else None
     else:
         test, rng = robust_trend(histories), np.random.default_rng(seed)
+        if power_law and (pooled := rise_in_sparse_fleet(histories, power_law)) and (not test or pooled.p < test.p):
+            test = pooled
         fit_test = cramer_von_mises(histories, power_law, rng, progress.part(0.75, 1)) if power_law else None
 
     # AIC alone assumes Poisson failures, and would draw a trend that the finding denies.
     has_trend = test is not None and Evidence.of(test.p) is not Evidence.NONE
     best = trending.form if has_trend and trending.aic < fits[Form.CONSTANT].aic else Form.CONSTANT
     shown = best if model == "best" else Form(model)
-    if test and has_trend and shown is not Form.CONSTANT and _rises(fits[shown]) != test.worsening:
+    if test and has_trend and shown is not Form.CONSTANT and fits[shown].rises != test.worsening:
         warnings.append(
             "The fleet's curve and the assets' own histories point in opposite directions, because assets with "
             "different rates were observed at different times. The finding compares each asset with itself."
         )
     return Trend(histories, intervals, fits, bunching, shown, test, fit_test, confidence)
-
-
-def _rises(fit: PoissonFit) -> bool:
-    return fit.slope > (1 if fit.form is Form.POWER_LAW else 0)
 
 
 def _interval_counts(log: EventLog, counts: str, warnings: list[str]) -> IntervalCounts | None:

@@ -36,3 +36,12 @@ class Study:
     trial: Callable
     scenarios: tuple = SCENARIOS
     most_runs: int = 10**6  # for a trial too slow for the usual number
+
+
+FLEETS = tuple(scenario for scenario in SCENARIOS if scenario.machines > 1)
+END = 1000.0  # of the longest observation in a scenario's log
+
+
+def covers(bounded, truth):
+    """`bounded` ends with the lower and the upper bound."""
+    return bounded[-2] <= truth <= bounded[-1]

@@ -3,11 +3,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analyses.summary.watch_list import make_watch_list
-from tests.benchmarks.calibration import SCENARIOS, Study
+from tests.benchmarks.calibration import END, FLEETS, Study
 from tests.logs import answer, make_log, renewal_times, simulate_log
 
 EVEN = {"A": 1 / 3, "B": 1 / 3, "C": 1 / 3}
-END = 1000.0
 
 
 @dataclass(frozen=True)
@@ -66,5 +65,5 @@ PROCESSES = (Process(1.0), Process(1.6))
 STUDIES = [
     Study("Summary, on uneventful logs", uneventful, PROCESSES, most_runs=200),
     Study("Summary, on planted effects", planted, PROCESSES, most_runs=40),
-    Study("Watch list", watching, tuple(scenario for scenario in SCENARIOS if scenario.machines > 1)),
+    Study("Watch list", watching, FLEETS),
 ]

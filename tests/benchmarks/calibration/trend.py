@@ -1,13 +1,15 @@
+from dataclasses import replace
+from functools import cache
+
 import numpy as np
 
 from engine.analyses.common import require_failures
 from engine.analyses.trend.fitting import Trend
 from engine.models.bunching import measure_bunching
+from engine.models.mean_cumulative import difference, mean_cumulative_function
 from engine.models.poisson import Form, fit_poisson
 from engine.models.trend_tests import robust_trend
-from tests.benchmarks.calibration import Study
-
-END = 1000.0
+from tests.benchmarks.calibration import END, FLEETS, Study, covers
 
 
 def trial(scenario, rng):
@@ -15,14 +17,9 @@ def trial(scenario, rng):
     require_failures(min(steady.total, rising.total), 3, "A trend")
     form = Form.POWER_LAW
     fit = fit_poisson(rising, form)
-    trend = Trend(
-        rising, None, {form: fit}, {form: measure_bunching(rising.on_clock(fit.cumulative))}, form, None, None, 0.95
-    )
+    bunching = measure_bunching(rising.on_clock(fit.cumulative))
+    trend = Trend(rising, None, {form: fit}, {form: bunching}, form, None, None, 0.95)
     rate = scenario.failures / (rising.ends**1.5).sum()
-
-    def covers(bounded, truth):
-        return bounded[1].item() <= truth <= bounded[2].item()
-
     return {
         "Coverage of β": covers(trend.positive_bounds(form, lambda fit: np.log(fit.slope)), 1.5),
         "Coverage of Λ": covers(trend.cumulative(np.array([END])), rate * END**1.5),
@@ -32,4 +29,27 @@ def trial(scenario, rng):
     }
 
 
-STUDIES = [Study("Trend", trial)]
+@cache
+def true_mean(scenario):
+    rng = np.random.default_rng(0)
+    return np.mean([(scenario.log(rng).failures.age <= END / 2).sum() for _ in range(3000)]) / scenario.machines
+
+
+def mean_cumulative_trial(scenario, rng):
+    def curve(**changes):
+        histories = replace(scenario, **changes).log(rng).histories()
+        return mean_cumulative_function(histories, histories.count, np.array([END / 2]))
+
+    def differ(first, second):
+        gap = difference(first, second)
+        return abs(gap.mean) > gap.half_width(0.95)
+
+    first = curve()
+    return {
+        "Coverage": covers(first.bounds(0.95), true_mean(scenario)),
+        "False alarms, two groups": differ(first, curve()),
+        "Power at twice the rate": differ(first, curve(failures=2 * scenario.failures)),
+    }
+
+
+STUDIES = [Study("Trend", trial), Study("Mean cumulative function", mean_cumulative_trial, FLEETS)]

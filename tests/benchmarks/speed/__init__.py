@@ -30,6 +30,7 @@ def within(job, work, limit, repeats=3):
 def faster(job, ours, theirs, times):
     """Call only after checking that both give the same answer, where the model is the same."""
     own, other = seconds(ours), seconds(theirs, 1)
+    other = seconds(theirs) if other < 1 else other
     return Result(
         job, f"{other / own:,.0f} times ({own:.3g} s against {other:.3g} s)", f"{times} times", other / own >= times
     )

@@ -1,0 +1,159 @@
+"""Tests a log for early failures, and fits each type of part."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from engine import phrases
+from engine.arrays import Bools, Floats
+from engine.errors import FitError, InputError, UnsuitableError
+from engine.log.event_log import EventLog
+from engine.models.burn_in import likelihoods
+from engine.models.burn_in.parts import Parts
+from engine.models.histories import Histories
+from engine.models.intervals import Spread, bounded_exp, delta_bounds
+from engine.models.maximizing import LogLikelihood
+from engine.models.poisson import Form, fit_poisson
+from engine.progress import Progress
+
+FEWEST_FAILURES = 8
+# With the number of sockets unknown, any large one gives the same figures for the system.
+_MANY_SOCKETS = 10**6
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Fitted, or typed."""
+
+    names: list[str]  # of the strata; [""] without any
+    sockets: list[int]
+    parameters: Floats
+    covariance: Floats
+    confidence: float
+    knows_sockets: bool = True
+
+    @property
+    def parts(self) -> Parts:
+        return Parts.of(self.sockets, self.parameters)
+
+    @property
+    def is_fitted(self) -> bool:
+        return bool(self.covariance.any())
+
+    def bounds(self, quantity: Callable[[Parts], ArrayLike]) -> tuple[Floats, Floats, Floats]:
+        """Of a positive quantity, on the log scale."""
+
+        def logarithm(parameters: Floats) -> Floats:
+            return np.log(np.clip(quantity(Parts.of(self.sockets, parameters)), 1e-300, 1e300))
+
+        value, lower, upper = delta_bounds(logarithm, self.parameters, (Spread(self.covariance),), self.confidence)
+        return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
+
+
+@dataclass(frozen=True, eq=False)
+class Stratum:
+    name: str
+    sockets: int
+    histories: Histories
+    loglik: LogLikelihood
+
+
+def choose_likelihood(log: EventLog, wanted: str, knows_sockets: bool) -> str:
+    names_sockets = bool((log.failures.socket >= 0).all())
+    if wanted == "exact" and not names_sockets:
+        raise UnsuitableError(
+            "The exact likelihood needs the socket of every failure, and the log does not name them all."
+        )
+    if wanted in ("exact", "first-failure") and not knows_sockets:
+        raise UnsuitableError("This likelihood needs the number of sockets in a system.")
+    return wanted if wanted != "auto" else "exact" if names_sockets and knows_sockets else "poisson"
+
+
+def make_strata(
+    log: EventLog, alive: Bools, sockets: int | None, by_mode: dict[str, str], likelihood: str
+) -> list[Stratum]:
+    """`alive` marks the failures that were not dead on arrival."""
+    counts = {log.mode_index(name): _whole(name, text) for name, text in by_mode.items()}
+    if counts and (missing := [name for index, name in enumerate(log.modes) if index not in counts]):
+        raise InputError(
+            f"Give the number of sockets for every part type. It is missing for {phrases.listing(missing)}."
+        )
+    groups = [(log.modes[index], count, log.failures.mode == index) for index, count in sorted(counts.items())]
+    strata, in_service = [], log.histories().on_clock()
+    for name, count, own in groups or [("", sockets or _MANY_SOCKETS, alive)]:
+        histories = in_service.keeping(own & alive)
+        if likelihood == "exact":
+            loglik = likelihoods.exact_loglik(histories, log.failures.socket[own & alive], count)
+        elif likelihood == "first-failure":
+            loglik = likelihoods.first_failure_loglik(histories, count)
+        else:
+            loglik = likelihoods.poisson_loglik(histories, count)
+        if histories.total:
+            strata.append(Stratum(name, count, histories, loglik))
+    return strata
+
+
+def fit_strata(strata: list[Stratum], seed: int, warnings: list[str], progress: Progress) -> list[likelihoods.PartsFit]:
+    """Among several part types, one with no sign of weak parts keeps a constant rate."""
+    fits, constant = [], []
+    for stratum in strata:
+        histories, fit = stratum.histories, None
+        if len(strata) == 1:
+            fit = likelihoods.fit_parts(stratum.loglik, histories, stratum.sockets, progress)
+        elif (
+            histories.total >= FEWEST_FAILURES
+            and likelihoods.p_of_early_failures(histories, 499, np.random.default_rng(seed), progress) <= 0.1
+        ):
+            with suppress(FitError):
+                fit = likelihoods.fit_parts(stratum.loglik, histories, stratum.sockets, progress)
+        if fit is None:
+            constant.append(stratum.name)
+        elif not fit.has_floor:
+            warnings.append(
+                "The rate was still falling at the end, so its floor is taken as 0, and bounds are too narrow."
+            )
+        fits.append(fit or likelihoods.constant_parts(histories, stratum.sockets, stratum.loglik))
+    if len(constant) == len(strata):
+        raise FitError("No single part type has enough early failures to fit. Try one number of sockets for all.")
+    if constant:
+        warnings.append(f"No sign of weak parts in {phrases.listing(constant)}, so a constant rate is used there.")
+    return fits
+
+
+def joined(strata: list[Stratum], fits: list[likelihoods.PartsFit], confidence: float) -> Model:
+    parameters = np.concatenate([fit.maximum.parameters for fit in fits])
+    covariance = linalg.block_diag(*(fit.maximum.covariance for fit in fits))
+    sockets = [stratum.sockets for stratum in strata]
+    return Model(
+        [stratum.name for stratum in strata], sockets, parameters, covariance, confidence, sockets != [_MANY_SOCKETS]
+    )
+
+
+def rivals(strata: list[Stratum], model: Model | None) -> list[tuple[str, float, float]]:
+    """Each model's log-likelihood and AIC. All are Poisson processes here, so that they can be compared."""
+    each: dict[str, tuple[int, Callable[[int, Histories], float]]] = {
+        "Constant rate": (1, lambda _, own: fit_poisson(own, Form.CONSTANT).loglik),
+        "Cozzolino (no floor)": (2, lambda _, own: likelihoods.cozzolino_loglik(own)),
+        "Power law": (2, lambda _, own: fit_poisson(own, Form.POWER_LAW).loglik),
+    }
+    if model:
+        each["Weak parts"] = (
+            3,
+            lambda n, own: likelihoods.poisson_loglik(own, model.sockets[n])(model.parameters[3 * n : 3 * n + 3]),
+        )
+    rows = []
+    for name, (size, loglik) in each.items():
+        with suppress(FitError):
+            total = sum(loglik(index, stratum.histories) for index, stratum in enumerate(strata))
+            rows.append((name, total, 2 * size * len(strata) - 2 * total))
+    return rows
+
+
+def _whole(name: str, text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise InputError(f"The number of sockets for {name} must be a whole number above 0, not '{text}'.")
+    return int(text)

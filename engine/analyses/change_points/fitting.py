@@ -1,0 +1,137 @@
+"""Chooses the change points, and works out how sure they and the stages are."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+from engine.errors import FitError, UnsuitableError
+from engine.models.bunching import Bunching, measure_bunching
+from engine.models.histories import Histories
+from engine.models.intervals import bounded_exp, critical_value, standard_errors
+from engine.models.maximizing import jacobian
+from engine.models.piecewise.change_test import p_of_change
+from engine.models.piecewise.likelihood import Cuts, PiecewiseFit, fit_piecewise
+from engine.models.piecewise.search import Scan, Search
+from engine.progress import Progress
+from engine.report import SIGNIFICANCE
+
+_RIVALS_PER_CHANGE = 12
+Bounded = tuple[Floats, Floats, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    fit: PiecewiseFit
+    scans: list[Scan]  # one per change point
+    searched: bool
+    bunching: Bunching
+    confidence: float
+    rivals: list[PiecewiseFit]  # with change points that fit almost as well
+
+    def change_bounds(self, index: int) -> tuple[float, float]:
+        """The likelihood region of Siegmund (1988), whose cut-off is not χ², widened for bunching."""
+        scan, own = self.scans[index], self.fit.cuts.u
+        cutoff = -np.log(1 - np.sqrt(self.confidence)) * max(self.bunching.factor, 1)
+        neighbours = np.concatenate([[-np.inf], own, [0]])[[index, index + 2]]
+        inside = np.flatnonzero(
+            (scan.loglik >= self.fit.loglik - cutoff) & (scan.u > neighbours[0]) & (scan.u < neighbours[1])
+        )
+        # The region reaches into the gaps beside its outermost candidates.
+        ends = scan.u[np.clip([inside[0] - 1, inside[-1] + 1], 0, len(scan.u) - 1)] if len(inside) else own[[index] * 2]
+        return self.fit.scale * np.exp(min(ends[0], own[index])), self.fit.scale * np.exp(max(ends[1], own[index]))
+
+    def bounds(self, logarithm: Callable[[PiecewiseFit], ArrayLike]) -> Bounded:
+        """Guo (26) and (27), widened for bunching, and joined over the change points that the data leaves open."""
+        factor = max(self.bunching.factor, 1)
+        reach = (
+            critical_value(self.confidence, self.bunching.degrees_of_freedom if factor > 1 else np.inf) ** 2 * factor
+        )
+        lower, upper = [], []
+        for fit in (self.fit, *self.rivals):
+            if (left := reach - 2 * max(self.fit.loglik - fit.loglik, 0)) > 0:
+                half_width = np.sqrt(left) * log_errors(fit, logarithm)
+                lower.append(logarithm(fit) - half_width)
+                upper.append(logarithm(fit) + half_width)
+        return bounded_exp(logarithm(self.fit)), bounded_exp(np.min(lower, axis=0)), bounded_exp(np.max(upper, axis=0))
+
+
+def log_errors(fit: PiecewiseFit, logarithm: Callable[[PiecewiseFit], ArrayLike]) -> Floats:
+    return standard_errors(jacobian(lambda parameters: logarithm(fit.at(parameters)), fit.parameters), fit.covariance)
+
+
+def fit_stages(
+    histories: Histories, search: Search, cuts: Cuts, *, searched: bool, confidence: float, progress: Progress
+) -> Stages:
+    fit = fit_piecewise(search.pooled, cuts)
+    bunching = measure_bunching(histories.on_clock(fit.cumulative))
+    scans, rivals = [], []
+    # With no change, or with typed ones, the scan only feeds the plot.
+    for index in range(max(len(cuts), 1)):
+        with suppress(UnsuitableError):
+            scans.append(search.scan(cuts[np.arange(len(cuts)) != index], progress))
+    for scan in scans if searched and len(cuts) else ():
+        near = np.flatnonzero(
+            2 * (fit.loglik - scan.loglik) < critical_value(confidence) ** 2 * max(bunching.factor, 1)
+        )
+        for index in (
+            np.unique(near[np.linspace(0, len(near) - 1, _RIVALS_PER_CHANGE).astype(int)]) if len(near) else ()
+        ):
+            progress.check()
+            with suppress(FitError):
+                rivals.append(fit_piecewise(search.pooled, scan.cuts[index]))
+    return Stages(fit, scans, searched, bunching, confidence, rivals)
+
+
+@dataclass(frozen=True, eq=False)
+class Tester:
+    histories: Histories
+    search: Search
+    replicates: int
+    seed: int
+    starts_with_failure: bool
+
+    def p_of_another_change(self, cuts: Cuts, progress: Progress) -> float:
+        """Each stage is tested by itself, and the smallest p is multiplied by their number."""
+        times = self.search.pooled.scale * np.exp(self.search.pooled.u)
+        # A failure at a change point stays in the stage that the fit gave it to.
+        changes = self.search.pooled.scale * np.exp(cuts.u)
+        limits = [
+            0.0,
+            *np.where(
+                times[np.minimum(cuts.before, len(times) - 1)] <= changes, changes * (1 - 1e-9), changes * (1 + 1e-9)
+            ),
+            np.inf,
+        ]
+        ps, fewest = [], self.search.fewest
+        for start, end in pairwise(limits):
+            stage = self.histories.within(start, end) if len(cuts) else self.histories
+            if (self.starts_with_failure or start > 0) and stage.total:
+                # Observation began because of that failure, so its time says nothing.
+                stage = stage.keeping(stage.time > stage.time.min())
+            if stage.total >= 2 * fewest:
+                rng = np.random.default_rng(self.seed)
+                ps.append(p_of_change(stage, fewest=fewest, replicates=self.replicates, rng=rng, progress=progress))
+        return min(min(ps) * len(ps), 1.0) if ps else 1.0
+
+    def count_changes(self, most: int, progress: Progress) -> tuple[Cuts, list[float]]:
+        """Adds change points while the test asks for one. Also gives the p-value of each step."""
+        cuts, ps = self.search.candidates[:0], []
+        while len(cuts) < most:
+            step = progress.part(len(cuts) / most, (len(cuts) + 1) / most)
+            ps.append(self.p_of_another_change(cuts, step))
+            if ps[-1] > SIGNIFICANCE:
+                break
+            try:
+                found = self.search.best(len(cuts) + 1, step)
+                fit_piecewise(self.search.pooled, found)
+            except (UnsuitableError, FitError):
+                if not len(cuts):
+                    raise
+                break
+            cuts = found
+        return cuts, ps

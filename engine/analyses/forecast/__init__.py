@@ -1,0 +1,111 @@
+"""How many failures are coming? The fitted process, chosen by a back-test."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine import phrases
+from engine.analyses.common import failures_after_age_zero, level, require_failures, require_repairs, warn_if_few
+from engine.analyses.forecast.display import MODEL_NAMES, Outlook
+from engine.errors import FitError
+from engine.log.event_log import EventLog
+from engine.models.forecasting import choose_forecaster
+from engine.models.prediction import total_bounds
+from engine.options import TIME_UNIT, Kind, option
+from engine.progress import Progress
+from engine.report import Finding, Report
+
+_YEAR = 365.0
+_ABSURD_GROWTH = 1000
+
+
+@dataclass(frozen=True)
+class Options:
+    horizon: float | None = option(
+        None, "Forecast ahead", Kind.NUMBER, "From the end of observation.", unit=TIME_UNIT, above=0, blank="automatic"
+    )
+    service_level: float = option(
+        0.95, "Service level", Kind.NUMBER, "The chance that the spares suffice.", minimum=0.5, maximum=0.999
+    )
+    model: str = option(
+        "best",
+        "Model",
+        Kind.CHOICE,
+        "The rate to carry forward.",
+        choices={"best": "Best in the back-test", **MODEL_NAMES},
+    )
+    confidence: float = option(
+        0.9, "Confidence level", Kind.NUMBER, "Of the prediction bounds.", minimum=0.5, maximum=0.999, advanced=True
+    )
+
+
+def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    require_repairs(log)
+    warnings: list[str] = []
+    histories, clock = failures_after_age_zero(log, warnings), log.clock
+    require_failures(histories.total, 3, "A forecast")
+    warn_if_few(histories.total, warnings)
+    span = float((histories.ends - histories.starts).max())
+    horizon = options.horizon or (_YEAR if clock.dated and span >= 2 * _YEAR else float(f"{span / 4:.2g}"))
+    model, forecaster, tests = choose_forecaster(
+        histories, horizon, options.model, calendar=clock.dated, progress=progress.part(0, 0.7)
+    )
+    total = forecaster.total(0, horizon, options.confidence)
+    if not total.mean[0] < _ABSURD_GROWTH * histories.total * max(horizon / span, 1):
+        raise FitError("This model's rate explodes within the horizon. Choose a shorter horizon, or another model.")
+    progress.update(0.7, "Working out the bounds")
+    outlook = Outlook(log, forecaster, horizon, options.confidence)
+    expected, (lower,), (upper,) = total.mean[0], *total.bounds(options.confidence)
+    figures: dict[str, float | str] = {
+        "model": model,
+        "horizon": horizon,
+        "expected": expected,
+        "expected.lower": lower,
+        "expected.upper": upper,
+    }
+    whose = f"Over the next {clock.duration(horizon)}" + (
+        " of each asset" if len(log.assets) > 1 and not clock.dated else ""
+    )
+    count = phrases.counted(round(expected) if expected >= 10 else round(expected, 1), "failure")
+    findings = [
+        Finding(f"{whose}, expect about {count} ({level(options.confidence)} bounds {lower:,.0f} to {upper:,.0f}).")
+    ]
+    sizes = []
+    for key, words, values in (
+        ("downtime_hours", "hours of downtime", log.failures.downtime),
+        ("cost", "in cost", log.failures.cost),
+    ):
+        known = (values / log.failures.count)[~np.isnan(values)]
+        if len(known) and (amounts := total_bounds(total, known, options.confidence))[0] > 0:
+            figures |= dict(zip((key, f"{key}.lower", f"{key}.upper"), amounts, strict=True))
+            mean, low, high = (phrases.roughly(amount) for amount in amounts)
+            sizes.append(f"{mean} {words} ({low} to {high})")
+    if sizes:
+        findings.append(Finding(f"That is about {phrases.listing(sizes)}."))
+    basis = f"The model is: {MODEL_NAMES[model]}."
+    if tests and all(model in test.predicted for test in tests):
+        own, naive = (
+            np.mean([abs(test.actual - guess(test)) for test in tests])
+            for guess in (lambda t: t.predicted[model], lambda t: t.last_period)
+        )
+        basis += (
+            f" In the back-test it was off by {phrases.number(own, 2)} failures on average, "
+            f"and 'the same as last period' by {phrases.number(naive, 2)}."
+        )
+        if forecaster.drift:
+            warnings.append("In the back-test the rate moved more than chance explains, so the bounds are widened.")
+    else:
+        warnings.append("There are too few failures to back-test the model.")
+    if horizon > 0.5 * span:
+        warnings.append(
+            f"The horizon reaches far past the data, which covers {clock.duration(span)}. "
+            "Treat the forecast as a guess."
+        )
+    if gone := [log.assets[index] for index in np.flatnonzero(forecaster.scale == 0)]:
+        warnings.append(f"Not forecast, for having left service or gone silent long ago: {phrases.listing(gone)}.")
+    spares, by_mode = outlook.by_mode(options.service_level)
+    by_period, period_plot = outlook.by_period(progress)
+    tables = [by_mode, by_period, *outlook.by_asset(), *outlook.back_test(tests)]
+    return Report(
+        [*findings, Finding(basis)], warnings, figures | spares, [outlook.cumulative_plot(), period_plot], tables
+    )

@@ -1,0 +1,102 @@
+"""Pools the rare modes, and fits a process to each mode."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine import phrases
+from engine.errors import FitError
+from engine.log.event_log import NO_MODE, EventLog
+from engine.log.mode_rules import UNMATCHED
+from engine.models.families import Family
+from engine.models.histories import Histories
+from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA, Gaps, Process, fit_process
+from engine.progress import Progress
+
+FEWEST_FAILURES = 5
+_MOST_MODES = 20
+_SPECIAL_CASES = {
+    "Poisson (σ = 1)": (LOG_SIGMA,),
+    "Renewal (β = 1)": (LOG_BETA,),
+    "Constant rate": (LOG_BETA, LOG_SIGMA),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    name: str
+    histories: Histories
+    process: Process
+    models: dict[str, Process]
+
+    @property
+    def is_catch_all(self) -> bool:
+        return self.name in (UNMATCHED, NO_MODE)
+
+
+def fit_modes(
+    log: EventLog, renewal: str, overrides: dict[str, str], warnings: list[str], progress: Progress
+) -> list[Mode]:
+    """The commonest first."""
+    groups, modes, unfitted, tied = _pooled_modes(log, warnings), [], [], 0.0
+    chosen = {log.modes[log.mode_index(name)] if name != UNMATCHED else name: own for name, own in overrides.items()}
+    for done, (name, members) in enumerate(groups.items()):
+        progress.update(done / len(groups), f"Fitting {name}")
+        logged = log.histories().keeping(np.isin(log.failures.mode, members))
+        histories = logged.without_ties()
+        gaps = Gaps.of(histories)
+        tied += logged.total - gaps.complete
+        if not gaps.complete:
+            continue
+        models = _models(gaps, progress)
+        wanted = chosen.get(name, renewal)
+        full = [own for own in models.values() if not own.fixed and wanted in ("best", own.family)]
+        if not full:
+            unfitted.append(name)
+        process = min(full, key=lambda own: own.aic) if full else models["Constant rate"]
+        modes.append(Mode(name, histories, process, models))
+    if len(unfitted) == len(modes):
+        raise FitError(
+            f"No mode can be fitted: one needs at least {FEWEST_FAILURES} failures at different times, which are "
+            "neither evenly spaced nor crowded together."
+        )
+    if tied:
+        warnings.append(
+            f"Not counted: {phrases.counted(tied, 'failure')} at the same time as another of that asset and mode, or "
+            "at the very start. A gap of zero has no place in this model, so ties count once."
+        )
+    if unfitted:
+        warnings.append(
+            f"No trend could be fitted to {phrases.listing(unfitted)}, so a constant rate stands in for it."
+        )
+    return modes
+
+
+def _pooled_modes(log: EventLog, warnings: list[str]) -> dict[str, list[int]]:
+    failures = log.failures
+    counts, ages = (np.bincount(failures.mode, values, len(log.modes)) for values in (None, failures.age))
+    order = [index for index in np.lexsort((ages, -counts)).tolist() if counts[index]]
+    common = [index for index in order if counts[index] >= FEWEST_FAILURES or len(order) == 1][:_MOST_MODES]
+    groups = {log.modes[index]: [index] for index in common}
+    if rare := [index for index in order if index not in common]:
+        groups.setdefault(UNMATCHED, []).extend(rare)
+        warnings.append(
+            f"Pooled as '{UNMATCHED}', for being too rare to fit: {phrases.listing((log.modes[i] for i in rare), 15)}."
+        )
+    return groups
+
+
+def _models(gaps: Gaps, progress: Progress) -> dict[str, Process]:
+    wanted = {f"Trend-renewal, {family.capitalize()}": (family, ()) for family in (Family.WEIBULL, Family.LOGNORMAL)}
+    models = {}
+    for label, (family, fixed) in {
+        **wanted,
+        **{label: (Family.WEIBULL, own) for label, own in _SPECIAL_CASES.items()},
+    }.items():
+        if len(fixed) == 2:
+            models[label] = fit_process(gaps, family, fixed, progress)
+        elif gaps.complete >= FEWEST_FAILURES:
+            with suppress(FitError):
+                models[label] = fit_process(gaps, family, fixed, progress)
+    return models

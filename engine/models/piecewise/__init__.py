@@ -1,0 +1,1 @@
+"""The piecewise power law of Guo, Mettas, Sarakakis and Niu (2010)."""

@@ -1,0 +1,1 @@
+"""Trend-renewal failure profiles, after Yang et al. (2012)."""

@@ -1,0 +1,70 @@
+"""The failure profile of each period, and its two tests: Yang (13) to (23)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, special
+
+from engine.arrays import Floats
+from engine.models.intervals import critical_value, standard_errors
+from engine.models.maximizing import jacobian
+from engine.models.trend_renewal.process import Process
+from engine.progress import SILENT, Progress
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Arrays run over periods, then modes. It needs two modes or more."""
+
+    expected: Floats
+    logit_slopes: Floats  # in all modes' parameters
+    covariance: Floats
+
+    @cached_property
+    def shares(self) -> Floats:
+        return np.clip(self.expected / self.expected.sum(axis=1, keepdims=True), 1e-12, 1 - 1e-12)
+
+    def bounds(self, confidence: float) -> tuple[Floats, Floats]:
+        half_width = critical_value(confidence) * standard_errors(self.logit_slopes, self.covariance)
+        return special.expit(special.logit(self.shares) - half_width), special.expit(
+            special.logit(self.shares) + half_width
+        )
+
+    def supremacy(self, period: int, mode: int) -> tuple[Floats, Floats]:
+        """W of (17) against each mode, and its one-sided p-value."""
+        logits, slopes = special.logit(self.shares[period]), self.logit_slopes[period]
+        errors = standard_errors(slopes[mode] - slopes, self.covariance)
+        statistics = (logits[mode] - logits) / np.where(errors > 0, errors, np.inf)
+        return statistics, special.ndtr(-statistics)
+
+    def change(self, first: int, second: int) -> tuple[float, float]:
+        """B of (22), and its p-value. B depends on the mode that is left out, so the smallest is taken."""
+        difference = special.logit(self.shares[first]) - special.logit(self.shares[second])
+        slopes = self.logit_slopes[first] - self.logit_slopes[second]
+        variance, modes = slopes @ self.covariance @ slopes.T, np.arange(len(difference))
+        others = [modes[modes != left_out] for left_out in modes]
+        smallest = min(
+            difference[own] @ np.linalg.pinv(variance[np.ix_(own, own)], 1e-10) @ difference[own] for own in others
+        )
+        return float(smallest), float(special.chdtrc(len(modes) - 1, max(smallest, 0)))
+
+
+def make_profile(processes: Sequence[Process], edges: Floats, progress: Progress = SILENT) -> Profile:
+    expected, slopes = (
+        np.empty((len(edges) - 1, len(processes))),
+        np.zeros((len(edges) - 1, len(processes), 3 * len(processes))),
+    )
+    for index, process in enumerate(processes):
+        progress.check()
+
+        def log_expected(parameters: Floats, process: Process = process) -> Floats:
+            return np.log(np.maximum(np.diff(process.expected(edges, parameters)), 1e-200))
+
+        expected[:, index] = np.exp(log_expected(process.maximum.parameters))
+        slopes[:, index, 3 * index : 3 * index + 3] = jacobian(log_expected, process.maximum.parameters, 1e-3)
+    # logit Rₖ = log Γₖ − log of the sum of the others.
+    others = expected[:, None, :] * (1 - np.eye(len(processes)))
+    logit_slopes = slopes - (others / others.sum(axis=2, keepdims=True)) @ slopes
+    return Profile(expected, logit_slopes, linalg.block_diag(*(process.maximum.covariance for process in processes)))
