@@ -52,7 +52,9 @@ def test_a_project_brings_its_selection_and_options(capsys):
 
 
 def test_a_saved_mapping_brings_its_rules(tmp_path, capsys):
-    log = write_text(tmp_path, "Equipment,Date,Failure mode,Downtime (h),Cost\nA,2024-01-01,Überlast,1,1\n")
+    log = write_text(
+        tmp_path, "Equipment,Date,Failure mode,Downtime (h),Cost\nA,2024-01-01,Überlast,1,1\nA,2024-01-02,Leak,1,1\n"
+    )
     assert run(["overview", str(log), "--mapping", str(ROOT / "tests" / "saved" / "version-1-mapping.json")]) == 0
     assert "Overload" in capsys.readouterr().out
 

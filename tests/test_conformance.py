@@ -127,10 +127,11 @@ def test_conclusions_do_not_depend_on_unit_order_or_names(name, kind):
     assert type(first) is type(second)
     if not isinstance(first, InputError):
         assert [finding.evidence for finding in first.findings] == [finding.evidence for finding in second.findings]
-        assert [finding.p for finding in first.findings] == pytest.approx(
-            [finding.p for finding in second.findings], rel=1e-3
+        ps, sizes = (
+            [[getattr(each, key) or 0 for each in own.findings] for own in (first, second)] for key in ("p", "failures")
         )
-        assert first.findings[0].failures == pytest.approx(second.findings[0].failures, rel=1e-3)
+        assert ps[0] == pytest.approx(ps[1], rel=1e-3, abs=1e-9)
+        assert sizes[0] == pytest.approx(sizes[1], rel=1e-3)
 
 
 @pytest.mark.parametrize("name", QUESTIONS)

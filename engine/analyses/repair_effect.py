@@ -50,9 +50,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     require_repairs(log)
     warnings: list[str] = []
     stretches = _stretches(log, warnings)
-    failures = int(stretches.is_failure.sum())
-    require_failures(failures, 6, "Judging the repairs")
-    warn_if_few(failures, warnings)
+    warn_if_few(stretches.is_failure.sum(), warnings)
     progress.update(0, "Fitting virtual ages")
     fits = [fit_kijima(stretches, kind, progress=progress) for kind in _NAMES]
     fit = (
@@ -114,6 +112,7 @@ def _stretches(log: EventLog, warnings: list[str]) -> Stretches:
         )
     if log.clock.dated or log.histories().starts.any():
         warnings.append("Each asset is taken to be new when its observation starts.")
+    require_failures(int((kept & is_failure).sum()), 6, "Judging the repairs")
     chosen = np.ones(events.systems, dtype=bool)
     if kept.sum() > _MOST_EVENTS:
         rank = np.argsort(np.lexsort((events.per_system(events.time), events.counts)))

@@ -33,7 +33,10 @@ def jacobian(function: Callable[[Floats], ArrayLike], at: Floats, step: float = 
 
 def covariance_from(information: Floats) -> Floats:
     """The inverse of an information matrix, which must be that of a true maximum."""
-    if not np.isfinite(information).all() or np.linalg.eigvalsh(information).min() < _FLAT_STANDARD_ERROR**-2:
+    if (
+        not np.isfinite(information).all()
+        or np.linalg.eigvalsh(information).min(initial=np.inf) < _FLAT_STANDARD_ERROR**-2
+    ):
         raise FitError("The likelihood has no clear maximum: these failures do not determine the model's parameters.")
     return np.linalg.inv(information).astype(float)
 

@@ -156,9 +156,20 @@ def _findings(display: Display, p: float) -> list[Finding]:
     clarity = abs(np.diff(np.log(rates))) / np.sqrt(1 / fit.counts[1:] + 1 / fit.counts[:-1])
     main = int(clarity.argmax())
     doubt = {Evidence.NONE: ", but that could be chance", Evidence.WEAK: ", but the evidence is weak"}.get(evidence, "")
-    size = abs(fit.counts[main + 1] * (1 - rates[main] / rates[main + 1]))
-    findings = [Finding(f"{sentence(main)}{doubt} ({shown_p}).", evidence, p, size)]
-    if stages.searched:
-        lower, upper = map(clock.when, stages.change_bounds(main))
+    when, ratio, later, claim = fit.changes[main], rates[main + 1] / rates[main], fit.counts[main + 1], sentence(main)
+    bounds = stages.change_bounds(main) if stages.searched else None
+    others = [Finding(f"{sentence(index)}.") for index in range(len(fit.cuts)) if index != main]
+    if step := stages.step:
+        ratio, later, bounds = step.rates[1] / step.rates[0], step.later_failures, step.bounds(stages.cutoff)
+        claim = f"Failures have come {phrases.how_often(ratio)} since {clock.when(step.time)}"
+        others = [
+            Finding(
+                "A plain step in the rate fits better than the power-law stages below, "
+                f"which bend at {clock.when(when)}."
+            )
+        ]
+    findings = [Finding(f"{claim}{doubt} ({shown_p}).", evidence, p, abs(later * (1 - 1 / ratio)))]
+    if bounds:
+        lower, upper = map(clock.when, bounds)
         findings.append(Finding(f"That change came between {lower} and {upper} ({level(stages.confidence)} bounds)."))
-    return findings + [Finding(f"{sentence(index)}.") for index in range(len(fit.cuts)) if index != main]
+    return findings + others

@@ -55,6 +55,8 @@ class Display:
         for name, stage, values in self._estimates():
             key = f"{name}_{stage}"
             figures |= dict(zip((key, f"{key}.se", f"{key}.lower", f"{key}.upper"), values, strict=True))
+        if stages.step:
+            figures |= {"step": stages.step.time, "step.ratio": stages.step.rates[1] / stages.step.rates[0]}
         if line := self.line:
             figures |= {f"least_squares.change_{n}": value for n, value in enumerate(line.changes, 1)}
             figures |= {f"least_squares.beta_{n}": value for n, value in enumerate(line.beta, 1)}
@@ -79,6 +81,10 @@ class Display:
         if self.line:
             log_log.append(Series("Least squares", span, self.line.cumulative(span), Style.DASHED, 1))
         cumulative = (*curve(self._cumulative(times)), observed_series(clock.position(failure_times), observed))
+        if step := stages.step:
+            corners = np.array([limits[0], step.time, limits[-1]])
+            heights = np.append(0, np.cumsum(np.diff(corners) * step.rates))
+            cumulative += (Series(f"Step at {clock.when(step.time)}", clock.position(corners), heights, colour=2),)
         note = "The curve bends where the rate changed." + " Drag the dashed line to try another time." * bool(markers)
         plots = [
             Plot("Cumulative failures", clock.axis(), Axis(f"Failures{each}"), cumulative, note),

@@ -17,10 +17,12 @@ from engine.models.maximizing import jacobian
 from engine.models.piecewise.change_test import p_of_change
 from engine.models.piecewise.likelihood import Cuts, PiecewiseFit, fit_piecewise
 from engine.models.piecewise.search import Scan, Search
+from engine.models.piecewise.step import Step, best_step
 from engine.progress import Progress
 from engine.report import SIGNIFICANCE
 
 _RIVALS_PER_CHANGE = 12
+_CLEARLY_BETTER = 4.0  # in AIC
 Bounded = tuple[Floats, Floats, Floats]
 
 
@@ -32,14 +34,18 @@ class Stages:
     bunching: Bunching
     confidence: float
     rivals: list[PiecewiseFit]  # with change points that fit almost as well
+    step: Step | None  # only if it fits clearly better than the searched stages
+
+    @property
+    def cutoff(self) -> float:
+        """Of the likelihood region for a change point, after Siegmund (1988). It is not χ², and bunching widens it."""
+        return float(-np.log(1 - np.sqrt(self.confidence)) * max(self.bunching.factor, 1))
 
     def change_bounds(self, index: int) -> tuple[float, float]:
-        """The likelihood region of Siegmund (1988), whose cut-off is not χ², widened for bunching."""
         scan, own = self.scans[index], self.fit.cuts.u
-        cutoff = -np.log(1 - np.sqrt(self.confidence)) * max(self.bunching.factor, 1)
         neighbours = np.concatenate([[-np.inf], own, [0]])[[index, index + 2]]
         inside = np.flatnonzero(
-            (scan.loglik >= self.fit.loglik - cutoff) & (scan.u > neighbours[0]) & (scan.u < neighbours[1])
+            (scan.loglik >= self.fit.loglik - self.cutoff) & (scan.u > neighbours[0]) & (scan.u < neighbours[1])
         )
         # The region reaches into the gaps beside its outermost candidates.
         ends = scan.u[np.clip([inside[0] - 1, inside[-1] + 1], 0, len(scan.u) - 1)] if len(inside) else own[[index] * 2]
@@ -84,7 +90,14 @@ def fit_stages(
             progress.check()
             with suppress(FitError):
                 rivals.append(fit_piecewise(search.pooled, scan.cuts[index]))
-    return Stages(fit, scans, searched, bunching, confidence, rivals)
+    step = (
+        best_step(search.pooled, search.candidates.u, search.candidates.before, search.fewest)
+        if searched and len(cuts)
+        else None
+    )
+    if step and step.aic > 4 + 4 * len(cuts) - 2 * fit.loglik - _CLEARLY_BETTER:
+        step = None
+    return Stages(fit, scans, searched, bunching, confidence, rivals, step)
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,10 +47,7 @@ class Outlook:
         counts = np.bincount(failures.mode[recent], failures.count[recent], len(modes)) + 0.5
         own = self.forecaster.total(0, self.horizon, self.confidence, counts / counts.sum(), counts.sum())
         spares = own.enough_for(service_level)
-        columns = {
-            column: values
-            for column, values in zip(self._columns, (own.mean, *own.bounds(self.confidence)), strict=True)
-        }
+        columns = dict(zip(self._columns, (own.mean, *own.bounds(self.confidence)), strict=True))
         columns[Column(f"Spares for {level(service_level)}", Format.COUNT)] = spares
         for label, values in (("Downtime (h)", failures.downtime), ("Cost", failures.cost)):
             if (known := ~np.isnan(values)).any():

@@ -46,7 +46,7 @@ def take_lives(log: EventLog, combine: dict[str, str], warnings: list[str]) -> L
     if not present.any():
         raise UnsuitableError("A life distribution needs a failure after age 0, and the log has none.")
     competing = Competing(
-        competing.pooled, competing.cause, possible[:, present] | ~possible[:, present].any(axis=1)[:, None]
+        competing.pooled, competing.cause, possible[:, present] | (possible[:, present].sum(axis=1, keepdims=True) == 0)
     )
     names = [name for name, own in zip(names, present, strict=True) if own]
     return Lives(names, [competing.of_mode(index) for index in range(len(names))], competing.pooled, competing)

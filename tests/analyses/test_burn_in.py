@@ -1,0 +1,86 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from engine.errors import InputError
+from engine.models.burn_in.parts import Parts
+from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log, simulate_sockets
+
+TABLE_1 = {"lambda_0": 97.3e-9, "lambda_1": 7.63e-3, "weak_share": 122e-6, "sockets": 560}
+
+
+def test_the_figures_that_follow_from_table_1():
+    figures = answer("burn-in", None, target_rate=1e-4, **TABLE_1).figures
+    expected = {
+        "c_0": 9.7312e-8,
+        "c_1": 1.02815e-6,
+        "c_2": 7.62907e-3,
+        "k_1": 0.068327,
+        "screening_time": 301.82,
+        "target_time": 319.62,
+    }
+    assert {key: figures[key] for key in expected} == pytest.approx(expected, rel=5e-5)
+    parts = Parts(*map(np.atleast_1d, (560, 97.3e-9, 7.63e-3, 122e-6)))
+    assert parts.cumulative([365, 1825]) == pytest.approx([0.083998, 0.167779], rel=1e-5)
+    assert answer("burn-in", None, target_rate=1e-5, **TABLE_1).figures["target_time"] == "unreachable"
+
+
+def test_the_mean_and_corollary_2_against_simulated_sockets():
+    log, parts = (
+        simulate_sockets(np.random.default_rng(1), 20_000, 4, 0.002, 0.1, 0.4, 200.0),
+        Parts(*map(np.atleast_1d, (4, 0.002, 0.1, 0.4))),
+    )
+    for age in (10, 200):
+        counts = np.bincount(log.failures.asset[log.failures.age <= age], minlength=20_000)
+        assert counts.mean() == pytest.approx(parts.cumulative(age), abs=4 * stats.sem(counts))
+    assert counts.var() > 1.2 * parts.cumulative(200)
+
+
+@pytest.mark.parametrize("likelihood", ["exact", "poisson", "first-failure"])
+def test_on_sparse_data_each_likelihood_agrees_with_an_independent_fit(likelihood):
+    figures = answer("burn-in", read_log(EXAMPLES / "circuit_boards.csv"), sockets=560, likelihood=likelihood).figures
+    assert [figures[key] for key in ("lambda_0", "lambda_1", "weak_ppm")] == pytest.approx(
+        [9.4669e-8, 0.0075865, 121.56], rel=0.01
+    )
+
+
+def test_part_types_are_fitted_apart_and_summed():
+    rng = np.random.default_rng(2)
+    relays, chips = (
+        simulate_sockets(rng, 2000, *own, 1000.0).failures for own in ((5, 2e-5, 0.02, 0.05), (40, 1e-6, 1e-5, 0))
+    )
+    log = make_log(
+        np.append(relays.age, chips.age),
+        np.append(relays.asset, chips.asset),
+        [1000] * 2000,
+        modes=["Relay"] * len(relays) + ["Chip"] * len(chips),
+    )
+    report = answer("burn-in", log, strata="Relay=5,Chip=40")
+    assert report.figures["Relay.weak_share.lower"] < 0.05 < report.figures["Relay.weak_share.upper"]
+    assert report.figures["Chip.lambda_0"] == pytest.approx(len(chips) / (2000 * 40 * 1000))
+    assert report.figures["screening_time"] == pytest.approx(np.log(10) / 0.019, rel=0.15)
+    with pytest.raises(InputError, match="missing for Chip"):
+        answer("burn-in", log, strata="Relay=5")
+
+
+def test_dead_on_arrival_and_time_out_of_service():
+    log = simulate_sockets(np.random.default_rng(3), 300, 10, 2e-5, 0.02, 0.05, 1000.0)
+    events = log.failures
+    windows = [(asset, *span) for asset in range(300) for span in ((0, 30), (530, 1500))]
+    paused = make_log(
+        [0, *np.where(events.age > 30, events.age + 500, events.age)], [0, *events.asset], windows=windows
+    )
+    first, second = (answer("burn-in", own, sockets=10, likelihood="poisson").figures for own in (replace(log), paused))
+    assert (second["dead_on_arrival"], second["screening_time"]) == (
+        1,
+        pytest.approx(first["screening_time"], rel=1e-4),
+    )
+
+
+@pytest.mark.parametrize("beta", [1, 2])
+def test_a_flat_or_rising_log_gets_no_screening_time(beta):
+    report = answer("burn-in", simulate_log(np.random.default_rng(4), 150, machines=30, beta=beta), sockets=20)
+    assert "no sign of weak parts" in report.findings[0].text
+    assert "screening_time" not in report.figures

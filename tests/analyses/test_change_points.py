@@ -1,0 +1,91 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+from engine.errors import InputError
+from engine.log.clock import Clock
+from engine.models.piecewise.likelihood import Pooled, profile
+from engine.models.piecewise.search import make_search
+from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log
+
+
+@pytest.fixture(scope="module")
+def guo():
+    return read_log(EXAMPLES / "design_change.csv")
+
+
+def test_the_papers_example_as_recomputed_from_its_table(guo):
+    figures = answer("change-points", guo).figures
+    expected = {
+        "changes": 1, "change_1": 125.61, "lambda_1": 0.03123, "beta_1": 1.1100, "beta_2": 5.9262, "lambda_1.se": 0.0644,
+        "beta_1.se": 0.4196, "beta_2.se": 1.5838, "lr": 14.12, "cvm": 0.1642, "least_squares.change_1": 136.30,
+        "least_squares.beta_2": 8.35,
+    }  # fmt: skip
+    assert {key: figures[key] for key in expected} == pytest.approx(expected, rel=1e-3)
+    assert figures["lambda_2"] == pytest.approx(0.031235 * 125.61 ** (1.11005 - 5.92618), rel=1e-3)
+    assert figures["p"] < 0.03
+    assert figures["change_1.lower"] < 125.61 < figures["change_1.upper"]
+
+
+def test_a_range_limits_the_search_and_typed_changes_are_checked(guo):
+    assert 135 <= answer("change-points", guo, changes=1, earliest=135, latest=144).figures["change_1"] <= 144
+    for at, message in (
+        ("200", "must lie between"),
+        ("20", "Stage 1 would have 1 failure"),
+        ("2024-01-01", "give a number"),
+    ):
+        with pytest.raises(InputError, match=message):
+            answer("change-points", guo, at=at)
+
+
+def test_a_staggered_fleet_agrees_with_a_direct_fit():
+    rng = np.random.default_rng(2)
+    starts, ends = np.array([0, 0, 30, 65.0]), np.array([40, 100, 80, 120.0])
+    assets = rng.integers(0, 4, 60)
+    ages = rng.uniform(starts[assets], ends[assets])
+
+    def cost(logs):
+        scale, first, second = np.exp(logs)
+
+        def cumulative(t):
+            return scale * np.where(t <= 55, (t / 55) ** first, (t / 55) ** second)
+
+        return (cumulative(ends) - cumulative(starts)).sum() - np.log(
+            cumulative(ages) * np.where(ages <= 55, first, second) / ages
+        ).sum()
+
+    best = optimize.minimize(cost, [2, 0, 0], method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-10})
+    figures = answer("change-points", make_log(ages, assets, ends, starts=starts), at="55").figures
+    assert [figures[key] for key in ("loglik", "beta_1", "beta_2")] == pytest.approx(
+        [-best.fun, *np.exp(best.x[1:])], rel=1e-4
+    )
+
+
+def test_two_changes_are_the_best_of_all_pairs(guo):
+    pooled = Pooled.of(guo.histories())
+    search = make_search(pooled, 3)
+    pairs = search.candidates[np.array(list(combinations(range(len(search.candidates)), 2)))]
+    pairs = pairs[np.diff(pairs.before, prepend=0, append=21).min(axis=1) >= 3]
+    assert answer("change-points", guo, changes=2).figures["loglik"] == pytest.approx(profile(pooled, pairs)[0].max())
+
+
+def test_screening_a_large_fleet_finds_the_true_top():
+    pooled = Pooled.of(simulate_log(np.random.default_rng(3), 900, machines=300, mixed=True).histories())
+    search = make_search(pooled, 3)
+    every = search.candidates[(search.candidates.before >= 3) & (search.candidates.before <= len(pooled.u) - 3)]
+    assert profile(pooled, search.best(1)[None])[0][0] == pytest.approx(profile(pooled, every[:, None])[0].max())
+
+
+def test_a_step_in_a_dated_log_is_dated():
+    rng = np.random.default_rng(4)
+    ages = np.append(rng.uniform(0, 730, 100), rng.uniform(730, 1000, 150))
+    report = answer("change-points", make_log(ages, ends=1000, clock=Clock("days", 18993.0)))
+    assert report.findings[0].evidence.significant
+    assert any(month in report.findings[0].text for month in ("December 2023", "January 2024"))
+
+
+def test_bunched_failures_raise_few_false_alarms():
+    logs = [simulate_log(np.random.default_rng(seed), 100, sigma=1.6) for seed in range(30)]
+    assert sum(answer("change-points", log, replicates=99).figures["changes"] > 0 for log in logs) <= 4

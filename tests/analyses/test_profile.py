@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from scipy import optimize, special, stats
+
+from engine.models.families import Family
+from engine.models.maximizing import Maximum
+from engine.models.trend_renewal.process import Gaps, Process
+from engine.models.trend_renewal.profile import make_profile
+from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log
+
+# β, η and σ of each mode.
+TABLE_I = [(0.789, 43.487, 1.328), (1.523, 397.329, 2.926), (2.070, 203.998, 1.580)]
+TABLE_II = [(1.156, 246.826, 1.561), (0.971, 54.906, 1.822)]
+
+
+@pytest.mark.parametrize(
+    ("table", "edges", "printed"),
+    [
+        (TABLE_I, [0, 531.46, 829.81], [[0.3777, 0.2208, 0.4015], [0.1858, 0.1402, 0.6740]]),
+        (
+            TABLE_II,
+            [0, 2808, 5121, 5688, 6330, 7270],
+            [[share, 1 - share] for share in (0.27, 0.3156, 0.3284, 0.3333, 0.3384)],
+        ),
+    ],
+)
+def test_all_seven_printed_profiles(table, edges, printed):
+    gaps = Gaps.of(make_log([1], ends=edges[-1]).histories())
+    parameters = [np.log([(edges[-1] / eta) ** beta, beta, sigma]) for beta, eta, sigma in table]
+    processes = [Process(gaps, Family.WEIBULL, Maximum(own, 0, np.eye(3)), ()) for own in parameters]
+    assert make_profile(processes, np.array(edges, dtype=float)).shares == pytest.approx(np.array(printed), abs=1e-3)
+
+
+@pytest.mark.parametrize("family", ["weibull", "lognormal"])
+def test_the_fit_and_its_likelihood_bounds_agree_with_a_direct_search(family):
+    log = simulate_log(np.random.default_rng(1), 40, sigma=1.5, beta=1.4)
+    ages = log.failures.age
+
+    def loglik(beta, eta, sigma):
+        weibull = stats.weibull_min(1 / sigma, scale=1 / special.gamma(1 + sigma))
+        life = weibull if family == "weibull" else stats.lognorm(sigma, scale=np.exp(-(sigma**2) / 2))
+        gaps = np.diff((np.append(ages, 1000) / eta) ** beta, prepend=0)
+        return (life.logpdf(gaps[:-1]) + np.log(beta / eta * (ages / eta) ** (beta - 1))).sum() + life.logsf(gaps[-1])
+
+    figures = answer("profile", log, renewal=family).figures
+    best = optimize.minimize(lambda logs: -loglik(*np.exp(logs)), [0.3, 4, 0.3])
+    assert [figures[f"All.{name}"] for name in ("beta", "eta", "sigma")] == pytest.approx(np.exp(best.x), rel=1e-3)
+    at_bound = optimize.minimize(lambda logs: -loglik(figures["All.beta.upper"], *np.exp(logs)), best.x[1:])
+    assert 2 * (at_bound.fun + figures["loglik"]) == pytest.approx(3.841, abs=0.01)
+
+
+def test_the_example_agrees_with_an_independent_fit():
+    report = answer("profile", read_log(EXAMPLES / "screening_line.csv"), renewal="weibull", periods="531.46")
+    expected = {
+        "period_2.O.share": 0.5759,
+        "period_2.supremacy.p": 0.1457,
+        "change_1_2.statistic": 7.152,
+        "O.beta.se": 0.459,
+    }
+    assert {key: report.figures[key] for key in expected} == pytest.approx(expected, rel=2e-3)
+    assert "The mix has changed" in report.findings[1].text
+
+
+def test_a_dominant_mode_is_named_and_rare_ones_are_pooled():
+    shares = {"Seal": 0.6, "Belt": 0.2, "Fan": 0.17, "X": 0.01, "Y": 0.01, "Z": 0.01}
+    report = answer(
+        "profile", simulate_log(np.random.default_rng(5), 200, machines=3, shares=shares), mode_renewal="Belt=lognormal"
+    )
+    assert "mode Seal" in report.findings[0].text
+    assert "clear bottleneck" in report.findings[0].text
+    assert "Pooled as 'Other'" in report.warnings[0]
+    assert report.figures["Belt.renewal"] == "lognormal"
+
+
+def test_a_mode_that_cannot_be_fitted_does_not_stop_the_rest():
+    ages = np.append(np.random.default_rng(1).uniform(0, 60, 30), np.arange(10, 61, 10))
+    report = answer("profile", make_log(ages, modes=["Random"] * 30 + ["Clockwork"] * 6), mode="clockwork")
+    assert any("No trend could be fitted to Clockwork" in warning for warning in report.warnings)
+    assert report.figures["period_2.leader"] == "Random"
+    assert report.figures["period_2.supremacy.p"] > 0.9
