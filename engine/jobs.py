@@ -4,10 +4,9 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
+from PySide6.QtCore import QObject, Qt, QThreadPool, Signal, SignalInstance
 
 from engine.errors import CancelledError, InputError
 from engine.progress import Progress
@@ -45,8 +44,7 @@ class JobRunner(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.running: list[Job] = []
-        self._pool = ThreadPoolExecutor(6, thread_name_prefix="engine")
-        self._futures: list[Future[None]] = []
+        self._pool = QThreadPool(self, maxThreadCount=8)
         self._prepared = threading.Event()
         self._prepared.set()
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -61,16 +59,15 @@ class JobRunner(QObject):
         job = Job(label, lane)
         self.running.append(job)
         job.finished.connect(self._forget_finished)
-        self._futures = [future for future in self._futures if not future.done()]
-        self._futures.append(self._pool.submit(self._run, job, work, self._prepared))
+        prepared = self._prepared
+        self._pool.start(lambda: self._run(job, work, prepared))
         self.started.emit(job)
         return job
 
     def prepare(self, work: Work) -> Job:
         """Later jobs wait for this one. It loads the libraries, which two threads must not do at once."""
-        job = self.start(work)
-        self._prepared = prepared = threading.Event()
-        self._futures[-1].add_done_callback(lambda _: prepared.set())
+        job, self._prepared = self.start(work), threading.Event()
+        job.finished.connect(self._prepared.set)
         return job
 
     def cancel(self, lane: str) -> None:
@@ -81,7 +78,7 @@ class JobRunner(QObject):
         """Cancels everything. False if a thread is still inside a library call that cannot be interrupted."""
         for job in list(self.running):
             job.cancel()
-        return not wait(self._futures, seconds).not_done
+        return self._pool.waitForDone(round(1000 * seconds))
 
     def _forget_finished(self) -> None:
         self.running = [job for job in self.running if not job.is_over]

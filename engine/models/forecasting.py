@@ -22,7 +22,7 @@ _RECENT_SHARE = 0.2
 _FEWEST_RECENT = 10
 _FEWEST_TO_BACK_TEST = 8
 _DRIFT_THRESHOLD = 6.0  # of squared errors over their Poisson variance
-_MARGIN = 6.0  # of deviance, by which a model has to beat the constant rate
+_MARGIN = 6.0  # of deviance, by which the recent rate has to beat the constant one, and a trend the recent rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Forecaster:
     shape: Floats  # of the gamma distribution of that multiplier
     bunching: float
     freedom: float
-    drift: float = 0.0  # the relative variance of the rate's own wandering, as seen in the back-test
+    drift: float = 0.0  # the relative variance of the rate's own wandering
 
     def expected(self, start: Floats | float, end: Floats | float, fit: PoissonFit | None = None) -> Floats:
         return self.scale * np.minimum(
@@ -160,10 +160,15 @@ def choose_forecaster(
 ) -> tuple[str, Forecaster, list[BackTest]]:
     """`model` is one of MODELS, or "best"."""
     tests = back_test(histories, horizon, calendar=calendar, progress=progress)
-    if model == "best":
-        model = best_model(tests, make_forecaster(histories, RECENT, calendar=calendar).bunching)
+    recent = make_forecaster(histories, RECENT, calendar=calendar)
+    model = best_model(tests, recent.bunching) if model == "best" else model
     forecaster = make_forecaster(histories, model, calendar=calendar)
-    return model, replace(forecaster, drift=_drift(tests, model, forecaster.bunching)), tests
+    drift = _drift(tests, model, forecaster.bunching)
+    if model in MODELS[2:]:
+        # A trend may level off, so the bounds reach towards the recent rate.
+        level, trending = (max(own.expected(0, horizon).sum(), 1e-9) for own in (recent, forecaster))
+        drift += ((level - trending) / max(level, trending) / 2) ** 2
+    return model, replace(forecaster, drift=drift), tests
 
 
 def _drift(tests: list[BackTest], model: str, bunching: float) -> float:

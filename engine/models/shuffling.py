@@ -32,6 +32,7 @@ def shuffled_test(
     offsets = (np.cumsum(histories.ends) - histories.ends)[histories.system]
     # That gap is longer than the others when failures bunch, so it stays, unless there is little else to shuffle.
     sparse = ((np.bincount(histories.system) <= _SPARSE) & ~histories.failure_truncated)[system]
+    sparse &= sparse[is_failure].mean() > 0.5
     slots = place[is_failure | sparse]
 
     def statistics(sources: np.ndarray) -> Floats:

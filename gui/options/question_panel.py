@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFormLayout, QListWidget, QListWidgetItem, QScrollArea, QToolButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QListWidget, QListWidgetItem, QScrollArea, QToolButton, QWidget
 
 from engine.analyses.catalog import QUESTIONS
 from engine.log.clock import NO_UNIT
@@ -104,7 +104,7 @@ class QuestionPanel(QWidget):
         )
         page = panel(column(forms[False], toggle, advanced, STRETCH))
         advanced.setVisible(toggle.isChecked())
-        toggle.setVisible(forms[True].rowCount() > 0)
+        toggle.setVisible(forms[True].count() > 0)
         if old := self._options.takeWidget():
             old.deleteLater()
         self._options.setWidget(page)
@@ -140,23 +140,23 @@ class QuestionPanel(QWidget):
         self._document.set_options(self.name, {})
 
 
-def _form() -> QFormLayout:
-    form = QFormLayout()
+def _form() -> QGridLayout:
+    form = QGridLayout()
     form.setContentsMargins(0, 0, 4, 0)
     form.setVerticalSpacing(4)
-    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    form.setColumnStretch(0, 1)
     return form
 
 
-def _add_row(form: QFormLayout, option: Option, editor: Editor, time_unit: str) -> None:
+def _add_row(form: QGridLayout, option: Option, editor: Editor, time_unit: str) -> None:
     unit = option.unit.replace(TIME_UNIT, time_unit)
     caption = label(option.label + (f" ({unit})" if unit else ""))
     caption.setToolTip(plain_tip(option.help))
+    line = form.rowCount()
     if option.kind in (Kind.INTEGER, Kind.NUMBER, Kind.FLAG):
-        editor.widget.setFixedWidth(92)
-        line = row(caption, editor.widget)
-        line.setStretch(0, 1)
-        form.addRow(line)
+        editor.widget.setFixedWidth(88)
+        form.addWidget(caption, line, 0)
+        form.addWidget(editor.widget, line, 1)
     else:
-        form.addRow(caption)
-        form.addRow(editor.widget)
+        form.addWidget(caption, line, 0, 1, 2)
+        form.addWidget(editor.widget, line + 1, 0, 1, 2)

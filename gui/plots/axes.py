@@ -32,7 +32,9 @@ class ScaleAxis(pg.AxisItem):
         self.setTextPen(colour)
         self.setLabel(html.escape(axis.label) or None, color=colour)
         if self.orientation == "left":
-            names = axis.categories[:500] or ("0.00001" if axis.scale is Scale.LOG else "000,000",)
+            names = axis.categories[:250] + axis.categories[-250:] or (
+                "0.00001" if axis.scale is Scale.LOG else "000,000",
+            )
             widest = max(QFontMetrics(self.font()).horizontalAdvance(name) for name in names)
             self.setWidth(min(widest, 130) + (32 if axis.label else 14))
         self.picture = None

@@ -66,7 +66,7 @@ class EventPlot(Canvas):
             times.append(np.column_stack([line.windows.start, line.windows.end])[kept].ravel())
             thinned = np.repeat(np.arange(kept.sum()) % (1 + kept.sum() // 1000) == 0, 2)
             heights = np.repeat(lanes[line.windows.system[kept]], 2)
-            pen = pg.mkPen(colours.line, width=5 if chosen.sum() <= 30 else 1)
+            pen = pg.mkPen(colours.line, width=4 if chosen.sum() <= 12 else 1)
             self.addItem(pg.PlotCurveItem(times[1][thinned], heights[thinned], connect="pairs", pen=pen))
         low, high = min(part.min(initial=np.inf) for part in times), max(part.max(initial=-np.inf) for part in times)
         self._shade_outside_period(digest, low, high, colours)

@@ -1,5 +1,6 @@
 """Shows any Report: its findings, then a plot, then the tables."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -49,7 +50,9 @@ class ReportView(QScrollArea):
         self._add_next_table()
 
     def _add_finding(self, finding: Finding, is_first: bool) -> None:
-        text = _selectable(label(finding.text, "headline" if is_first else ""))
+        text = _selectable(
+            label(re.sub(r"\bp ([=<]) ", "p\u00a0\\1\u00a0", finding.text), "headline" if is_first else "")
+        )
         notes: list[QWidget] = []
         if finding.evidence.label and (finding.link or finding.evidence.significant):
             notes.append(

@@ -19,10 +19,19 @@ def guo():
 def test_the_papers_example_as_recomputed_from_its_table(guo):
     figures = answer("change-points", guo).figures
     expected = {
-        "changes": 1, "change_1": 125.61, "lambda_1": 0.03123, "beta_1": 1.1100, "beta_2": 5.9262, "lambda_1.se": 0.0644,
-        "beta_1.se": 0.4196, "beta_2.se": 1.5838, "lr": 14.12, "cvm": 0.1642, "least_squares.change_1": 136.30,
+        "changes": 1,
+        "change_1": 125.61,
+        "lambda_1": 0.03123,
+        "beta_1": 1.1100,
+        "beta_2": 5.9262,
+        "lambda_1.se": 0.0644,
+        "beta_1.se": 0.4196,
+        "beta_2.se": 1.5838,
+        "lr": 14.12,
+        "cvm": 0.1642,
+        "least_squares.change_1": 136.30,
         "least_squares.beta_2": 8.35,
-    }  # fmt: skip
+    }
     assert {key: figures[key] for key in expected} == pytest.approx(expected, rel=1e-3)
     assert figures["lambda_2"] == pytest.approx(0.031235 * 125.61 ** (1.11005 - 5.92618), rel=1e-3)
     assert figures["p"] < 0.03

@@ -72,8 +72,8 @@ def test_kijima_recovers_the_truth(kind):
 
 def test_preventive_work_has_its_own_effect():
     figures = answer("repair-effect", read_log(EXAMPLES / "engines.csv")).figures
-    assert figures["q.lower"] < 0.7 < figures["q.upper"]
-    assert figures["q_preventive.lower"] <= 0.05 < figures["q_preventive.upper"]
+    assert (figures["q"], figures["q_preventive"]) == pytest.approx((0.7, 0.05), abs=0.2)
+    assert figures["q_preventive.upper"] < figures["q.lower"]
 
 
 def test_without_wear_q_is_called_meaningless():

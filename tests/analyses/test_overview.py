@@ -9,8 +9,16 @@ from tests.logs import answer, make_log, read_log, shared_file, simulate_log
 
 
 def test_totals_mtbf_mttr_and_availability():
-    log = make_log([1, 1.25, 5, 7], [0, 0, 0, 1], [10, 10], modes=list("AABB"), downtime=[12, 12, np.nan, 6], cost=[5, 5, 20, np.nan],
-                   clock=Clock("days", 19000.0), hours_per_unit=24.0, downtime_on_clock=True)  # fmt: skip
+    days = {"clock": Clock("days", 19000.0), "hours_per_unit": 24.0, "downtime_on_clock": True}
+    log = make_log(
+        [1, 1.25, 5, 7],
+        [0, 0, 0, 1],
+        [10, 10],
+        modes=list("AABB"),
+        downtime=[12, 12, np.nan, 6],
+        cost=[5, 5, 20, np.nan],
+        **days,
+    )
     report = answer("overview", log)
     assert [report.figures[key] for key in ("mtbf", "downtime_hours", "mttr_hours", "cost")] == [5, 30, 10, 30]
     assert report.figures["availability"] == pytest.approx(1 - (18 + 6) / 480)  # six hours overlap

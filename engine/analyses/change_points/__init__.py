@@ -28,6 +28,7 @@ from engine.progress import Progress
 from engine.report import Column, Evidence, Finding, Format, Report, Table
 
 _MOST_AUTOMATIC = 3
+_CLEARLY_BUNCHED = 1.5
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,10 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     if options.at:
         warnings.append(
             "The p-value takes these times as known beforehand. If they were picked from the plot, it is too small."
+        )
+    if histories.systems > 1 and stages.bunching.factor > _CLEARLY_BUNCHED:
+        warnings.append(
+            "Failures come in bunches. In a fleet that makes the first stage's β too low, and its bounds too narrow."
         )
     if len(ps) == len(cuts) == _MOST_AUTOMATIC:
         warnings.append("The search stops at three changes, and there may be more. The rate may simply wander.")

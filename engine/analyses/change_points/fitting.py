@@ -21,8 +21,9 @@ from engine.models.piecewise.step import Step, best_step
 from engine.progress import Progress
 from engine.report import SIGNIFICANCE
 
-_RIVALS_PER_CHANGE = 12
-_CLEARLY_BETTER = 4.0  # in AIC
+_RIVALS_PER_CHANGE = 20
+_SEARCH_ALLOWANCE = 1.5  # added to χ², because the best of many change points fits too well
+_CLEARLY_BETTER = 2.0  # in AIC
 Bounded = tuple[Floats, Floats, Floats]
 
 
@@ -34,6 +35,7 @@ class Stages:
     bunching: Bunching
     confidence: float
     rivals: list[PiecewiseFit]  # with change points that fit almost as well
+    first_u: float  # of the earliest failure
     step: Step | None  # only if it fits clearly better than the searched stages
 
     @property
@@ -47,8 +49,9 @@ class Stages:
         inside = np.flatnonzero(
             (scan.loglik >= self.fit.loglik - self.cutoff) & (scan.u > neighbours[0]) & (scan.u < neighbours[1])
         )
-        # The region reaches into the gaps beside its outermost candidates.
-        ends = scan.u[np.clip([inside[0] - 1, inside[-1] + 1], 0, len(scan.u) - 1)] if len(inside) else own[[index] * 2]
+        # The region reaches into the gaps beside its outermost candidates, and beyond the last to the end.
+        beside = np.concatenate([[max(neighbours[0], self.first_u)], scan.u, [neighbours[1]]])
+        ends = beside[[inside[0], inside[-1] + 2]] if len(inside) else own[[index] * 2]
         return self.fit.scale * np.exp(min(ends[0], own[index])), self.fit.scale * np.exp(max(ends[1], own[index]))
 
     def bounds(self, logarithm: Callable[[PiecewiseFit], ArrayLike]) -> Bounded:
@@ -57,6 +60,7 @@ class Stages:
         reach = (
             critical_value(self.confidence, self.bunching.degrees_of_freedom if factor > 1 else np.inf) ** 2 * factor
         )
+        reach += _SEARCH_ALLOWANCE * factor * bool(self.rivals)
         lower, upper = [], []
         for fit in (self.fit, *self.rivals):
             if (left := reach - 2 * max(self.fit.loglik - fit.loglik, 0)) > 0:
@@ -81,9 +85,8 @@ def fit_stages(
         with suppress(UnsuitableError):
             scans.append(search.scan(cuts[np.arange(len(cuts)) != index], progress))
     for scan in scans if searched and len(cuts) else ():
-        near = np.flatnonzero(
-            2 * (fit.loglik - scan.loglik) < critical_value(confidence) ** 2 * max(bunching.factor, 1)
-        )
+        reach = (critical_value(confidence) ** 2 + _SEARCH_ALLOWANCE) * max(bunching.factor, 1)
+        near = np.flatnonzero(2 * (fit.loglik - scan.loglik) < reach)
         for index in (
             np.unique(near[np.linspace(0, len(near) - 1, _RIVALS_PER_CHANGE).astype(int)]) if len(near) else ()
         ):
@@ -97,7 +100,7 @@ def fit_stages(
     )
     if step and step.aic > 4 + 4 * len(cuts) - 2 * fit.loglik - _CLEARLY_BETTER:
         step = None
-    return Stages(fit, scans, searched, bunching, confidence, rivals, step)
+    return Stages(fit, scans, searched, bunching, confidence, rivals, float(search.pooled.u[0]), step)
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,8 +92,6 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
             f" In the back-test it was off by {phrases.number(own, 2)} failures on average, "
             f"and 'the same as last period' by {phrases.number(naive, 2)}."
         )
-        if forecaster.drift:
-            warnings.append("In the back-test the rate moved more than chance explains, so the bounds are widened.")
     else:
         warnings.append("There are too few failures to back-test the model.")
     if horizon > 0.5 * span:

@@ -60,7 +60,12 @@ def estimates(modes: list[Mode], bounds: list[Floats], confidence: float) -> tup
                 figures |= dict(zip((key, f"{key}.se", f"{key}.lower", f"{key}.upper"), values, strict=True))
                 rows.append((mode.name, _NAMES[name], *values, meanings(mode, own)[index]))
     columns = (Column("Mode", Format.TEXT), Column("", Format.TEXT), Column("Estimate"), Column("Standard error"))
-    return figures, Table("Estimates", (*columns, *bound_columns(confidence), Column("Meaning", Format.TEXT)), rows)
+    note = "One σ serves all assets, so differences between their rates count as bunching too." * (
+        modes[0].histories.systems > 1
+    )
+    return figures, Table(
+        "Estimates", (*columns, *bound_columns(confidence), Column("Meaning", Format.TEXT)), rows, note
+    )
 
 
 def comparison(modes: list[Mode]) -> Table:

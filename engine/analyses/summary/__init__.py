@@ -41,7 +41,8 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
             gathered.skipped[question.question] = reason
             continue
         step.update(0, question.title)
-        shared = {key: value for key, value in vars(options).items() if key in declared(question.options_class)}
+        changed = {key: value for key, value in vars(options).items() if value != getattr(Options, key)}
+        shared = {key: value for key, value in changed.items() if key in declared(question.options_class)}
         try:
             gathered.reports[name] = question.answer(log, shared, step)
         except InputError as error:

@@ -10,7 +10,7 @@ from engine.models.multiple_tests import holm
 from engine.report import Evidence, Finding
 
 # The chance that a log in which nothing is going on gets any finding called significant.
-_FALSE_ALARM_CHANCE = 0.07
+_FALSE_ALARM_CHANCE = 0.05
 # A wrong window of observation fakes the findings of these.
 _NEED_TRUE_WINDOWS = ("trend", "change-points", "lemons", "burn-in", "repair-effect")
 _BY_CHANCE = " Among the {} tests of this summary, that could be chance."

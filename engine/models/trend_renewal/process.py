@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.errors import FitError
 from engine.models.families import Family
 from engine.models.histories import Histories
@@ -35,6 +35,8 @@ class Gaps:
     width: Floats  # log of its end over its start
     complete: int
     weight: Floats
+    system: Ints
+    systems: int
     windows: Floats  # distinct rows of start, end and units, over `scale`
 
     @classmethod
@@ -50,12 +52,22 @@ class Gaps:
         start = np.concatenate([previous, last, windows.start])
         end = np.concatenate([histories.time, windows.end, windows.end])
         weight = np.concatenate([np.ones(len(previous) + len(last)), units - 1])
+        system = np.concatenate([histories.system, windows.system, windows.system])
         kept = (end > start) & (weight > 0)
         start, end = start[kept], end[kept]
         width = np.log1p((end - start) / np.maximum(start, end * 1e-300), where=start > 0, out=np.full(len(end), _FAR))
         spans, which = np.unique(windows.start + 1j * windows.end, return_inverse=True)
         distinct = np.column_stack([spans.real / scale, spans.imag / scale, np.bincount(which, units)])
-        return cls(scale, np.log(end / scale), width, int(kept[: len(previous)].sum()), weight[kept], distinct)
+        return cls(
+            scale,
+            np.log(end / scale),
+            width,
+            int(kept[: len(previous)].sum()),
+            weight[kept],
+            system[kept],
+            histories.systems,
+            distinct,
+        )
 
     @cached_property
     def exposure(self) -> float:
@@ -65,8 +77,8 @@ class Gaps:
         beta = np.exp(parameters[LOG_BETA])
         return parameters[0] + beta * self.u + np.log(-np.expm1(-beta * self.width))
 
-    def evaluate(self, family: Family, parameters: Floats) -> tuple[float, Floats, Floats]:
-        """The logarithm of (10), its gradient and its Hessian."""
+    def evaluate(self, family: Family, parameters: Floats, by_system: bool = False) -> tuple[float, Floats, Floats]:
+        """The logarithm of (10), its gradient (in all, or a row per system) and its Hessian."""
         n, (beta, sigma) = self.complete, np.exp(parameters[1:])
         mu, mu_1, mu_2 = family.unit_mean_location(sigma)
         log_z, x = self.log_transformed(parameters), np.minimum(beta * self.width, 600)
@@ -86,6 +98,11 @@ class Gaps:
         hessian[2, :] -= pull
         hessian[:2, 2] -= pull[:2]
         hessian[2, 2] -= sigma * mu_2 * first.sum()
+        if by_system:
+            each = slopes * first
+            each[1, :n] += 1 + beta * self.u[:n] - z_1[:n]
+            each[2, :n] -= 1
+            return float(value), np.column_stack([np.bincount(self.system, own, self.systems) for own in each]), hessian
         return float(value), pull + np.array([0, n + trend - z_1[:n].sum(), -n]), hessian
 
 

@@ -8,10 +8,13 @@ import numpy as np
 from scipy import linalg, special
 
 from engine.arrays import Floats
-from engine.models.intervals import critical_value, standard_errors
+from engine.models.bunching import Bunching, robust_spreads
+from engine.models.intervals import Spread, critical_value, standard_errors
 from engine.models.maximizing import jacobian
 from engine.models.trend_renewal.process import Process
 from engine.progress import SILENT, Progress
+
+_NORMAL = 1e9  # degrees of freedom
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,14 +23,20 @@ class Profile:
 
     expected: Floats
     logit_slopes: Floats  # in all modes' parameters
-    covariance: Floats
+    spreads: tuple[Spread, ...]  # the widest counts
 
     @cached_property
     def shares(self) -> Floats:
         return np.clip(self.expected / self.expected.sum(axis=1, keepdims=True), 1e-12, 1 - 1e-12)
 
     def bounds(self, confidence: float) -> tuple[Floats, Floats]:
-        half_width = critical_value(confidence) * standard_errors(self.logit_slopes, self.covariance)
+        half_width = np.max(
+            [
+                critical_value(confidence, own.degrees_of_freedom) * standard_errors(self.logit_slopes, own.covariance)
+                for own in self.spreads
+            ],
+            axis=0,
+        )
         return special.expit(special.logit(self.shares) - half_width), special.expit(
             special.logit(self.shares) + half_width
         )
@@ -35,20 +44,36 @@ class Profile:
     def supremacy(self, period: int, mode: int) -> tuple[Floats, Floats]:
         """W of (17) against each mode, and its one-sided p-value."""
         logits, slopes = special.logit(self.shares[period]), self.logit_slopes[period]
-        errors = standard_errors(slopes[mode] - slopes, self.covariance)
+        errors = np.array([standard_errors(slopes[mode] - slopes, own.covariance) for own in self.spreads])
         statistics = (logits[mode] - logits) / np.where(errors > 0, errors, np.inf)
-        return statistics, special.ndtr(-statistics)
+        freedom = np.array([[min(own.degrees_of_freedom, _NORMAL)] for own in self.spreads])
+        return statistics[0], special.stdtr(freedom, -statistics).max(axis=0)
 
     def change(self, first: int, second: int) -> tuple[float, float]:
         """B of (22), and its p-value. B depends on the mode that is left out, so the smallest is taken."""
         difference = special.logit(self.shares[first]) - special.logit(self.shares[second])
         slopes = self.logit_slopes[first] - self.logit_slopes[second]
-        variance, modes = slopes @ self.covariance @ slopes.T, np.arange(len(difference))
-        others = [modes[modes != left_out] for left_out in modes]
-        smallest = min(
-            difference[own] @ np.linalg.pinv(variance[np.ix_(own, own)], 1e-10) @ difference[own] for own in others
-        )
-        return float(smallest), float(special.chdtrc(len(modes) - 1, max(smallest, 0)))
+        modes = np.arange(len(difference))
+        others, freedom = [modes[modes != left_out] for left_out in modes], len(modes) - 1
+
+        def smallest(spread: Spread) -> float:
+            variance = slopes @ spread.covariance @ slopes.T
+            return max(
+                min(
+                    difference[own] @ np.linalg.pinv(variance[np.ix_(own, own)], 1e-10) @ difference[own]
+                    for own in others
+                ),
+                0,
+            )
+
+        # A sandwich from few systems says nothing about as many modes.
+        usable = [own for own in self.spreads if own.degrees_of_freedom > 2 * freedom]
+        statistics = [smallest(own) for own in usable]
+        ps = [
+            special.fdtrc(freedom, min(own.degrees_of_freedom, _NORMAL), b / freedom)
+            for own, b in zip(usable, statistics, strict=True)
+        ]
+        return float(statistics[0]), float(max(ps))
 
 
 def make_profile(processes: Sequence[Process], edges: Floats, progress: Progress = SILENT) -> Profile:
@@ -67,4 +92,8 @@ def make_profile(processes: Sequence[Process], edges: Floats, progress: Progress
     # logit Rₖ = log Γₖ − log of the sum of the others.
     others = expected[:, None, :] * (1 - np.eye(len(processes)))
     logit_slopes = slopes - (others / others.sum(axis=2, keepdims=True)) @ slopes
-    return Profile(expected, logit_slopes, linalg.block_diag(*(process.maximum.covariance for process in processes)))
+    covariance = linalg.block_diag(*(process.maximum.covariance for process in processes))
+    scores = np.hstack([own.gaps.evaluate(own.family, own.maximum.parameters, by_system=True)[1] for own in processes])
+    return Profile(
+        expected, logit_slopes, robust_spreads(covariance, Bunching(1.0, np.inf), scores, np.ones(len(scores)))
+    )
