@@ -17,7 +17,7 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 
 from engine.arrays import Floats
-from engine.export.scales import PAPER_TICKS, PAPERS, placed, stepped, y_range
+from engine.export.scales import PAPER_TICKS, PAPERS, bars_abreast, placed, stepped, y_range
 from engine.export.sheets import Sheet, clean
 from engine.palette import GREY, Palette
 from engine.plots import Axis, Band, Marker, Plot, Scale, Series, Style
@@ -115,6 +115,7 @@ class _Builder:
         for marker in plot.layers:
             if isinstance(marker, Marker) and marker.horizontal:
                 lines.series.append(self._series(marker, [marker.position] * len(plot.x.categories)))
+        bars.overlap = 100 if bars_abreast(plot) == 1 else 0
         chart = bars if bars.series else lines
         if bars.series and lines.series:
             chart += lines

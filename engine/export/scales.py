@@ -33,6 +33,12 @@ def stepped(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
 
 
+def bars_abreast(plot: Plot) -> int:
+    """Series that share no category, such as one bar per mode, need no room beside each other."""
+    bars = [layer.x for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
+    return len(bars) if bars and len(np.unique(np.concatenate(bars))) < sum(map(len, bars)) else 1
+
+
 def y_range(plot: Plot) -> tuple[float, float]:
     """Placed. Bounds may widen it only so far, lest they flatten the curve itself."""
     scale = plot.y.scale

@@ -90,7 +90,7 @@ class Sheet:
         for index, width in enumerate(widths, 1):
             self.page.column_dimensions[get_column_letter(index)].width = width
         self.page.sheet_view.showGridLines = False
-        self.page.page_setup.orientation = "landscape"
+        self.page.page_setup.orientation = "portrait"
         self.page.page_setup.fitToHeight = 0
         self.page.sheet_properties.pageSetUpPr.fitToPage = True
 
@@ -131,14 +131,15 @@ class Sheet:
         self.add([self.cell(column.label, alignment=_side(column), **_HEADER) for column in columns], lines)
 
     def table_row(self, columns: Sequence[Column], values: Sequence[Cell]) -> None:
-        self.add(
-            [
-                self.cell(
-                    value, number_format=number_format(value, column.format), alignment=_side(column), border=_RULED
-                )
-                for column, value in zip(columns, values, strict=True)
-            ]
+        cells = [
+            self.cell(value, number_format=number_format(value, column.format), alignment=_side(column), border=_RULED)
+            for column, value in zip(columns, values, strict=True)
+        ]
+        texts = zip(values, self.widths, strict=False)
+        lines = max(
+            (math.ceil(len(value) / (width - 3)) for value, width in texts if isinstance(value, str)), default=1
         )
+        self.add(cells, lines if lines > 1 else 0)
 
 
 def _side(column: Column) -> Alignment:

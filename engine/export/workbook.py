@@ -113,7 +113,7 @@ def _write_report(
     sheet.add()
     for start in range(0, len(report.plots), 2):
         progress.check()
-        if start and start % 4 == 0:
+        if start and start % 6 == 0:
             sheet.page.row_breaks.append(Break(sheet.rows))  # so that no chart is cut in two on paper
         for side, plot in enumerate(report.plots[start : start + 2]):
             chart = make_chart(plot, data, palette)

@@ -148,9 +148,8 @@ def best_model(tests: list[BackTest], bunching: float) -> str:
         actual = np.array([test.actual for test in tests])
         predicted = np.maximum([test.predicted[model] for test in tests], 0.5)
         deviance = 2 * (actual * np.log(np.maximum(actual, 1e-9) / predicted) - actual + predicted)
-        return float(deviance @ np.linspace(1.5, 0.5, 3)[: len(tests)][::-1]) + _MARGIN * bunching * (
-            model != MODELS[0]
-        )
+        weights = np.linspace(1.5, 0.5, 3)[: len(tests)][::-1]
+        return float(deviance @ weights) + _MARGIN * bunching * min(MODELS.index(model), 2)
 
     return min((model for model in MODELS if all(model in test.predicted for test in tests)), key=score)
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor
 
 from engine.arrays import Floats
-from engine.export.scales import placed, stepped, y_range
+from engine.export.scales import bars_abreast, placed, stepped, y_range
 from engine.log.clock import from_days
 from engine.palette import Palette
 from engine.plots import Band, Marker, Plot, Scale, Series, Style
@@ -81,13 +81,8 @@ class ReportPlot(Canvas):
 
     def _bar_width(self, x: Floats) -> float:
         if self.shown.x.scale is Scale.CATEGORY:
-            return 0.75 / self._bars_abreast()
+            return 0.75 / bars_abreast(self.shown)
         return 0.94 * float(np.diff(np.unique(x)).min()) if len(np.unique(x)) > 1 else 0.8
-
-    def _bars_abreast(self) -> int:
-        """Series that share no category, such as one bar per mode, need no room beside each other."""
-        positions = np.concatenate([bars.x for bars in self._bars])
-        return len(self._bars) if len(np.unique(positions)) < len(positions) else 1
 
     def _placed(self, layer: Series | Band, values: Floats, offset: float = 0.0) -> tuple[Floats, Floats]:
         x, y = placed(layer.x, self.shown.x.scale) + offset, placed(values, self.shown.y.scale)
@@ -97,7 +92,7 @@ class ReportPlot(Canvas):
     def _draw_series(self, series: Series) -> Entry:
         colour = self._palette.colour(series.colour)
         offset = 0.0
-        if series.style is Style.BARS and self.shown.x.scale is Scale.CATEGORY and self._bars_abreast() > 1:
+        if series.style is Style.BARS and self.shown.x.scale is Scale.CATEGORY and bars_abreast(self.shown) > 1:
             offset = (self._bars.index(series) - (len(self._bars) - 1) / 2) * self._bar_width(series.x)
             self._bar_offsets[series.colour] = offset
         x, y = self._placed(series, series.y, offset)
