@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,6 +17,7 @@ from engine.log.digest import Digest, make_digest
 from engine.progress import Progress
 from engine.project import Project
 
+_LARGE, _PAUSE_SECONDS = 20_000, 0.2
 _UNDO_STEPS = 200
 _UNDO_ROWS = 30_000_000  # large logs get fewer steps, so that memory stays bounded
 
@@ -147,8 +149,13 @@ class Document(QObject):
             self.digest = None
             self.replaced.emit()
         self.changed.emit()
-        job = self.jobs.start(lambda progress: make_digest(state.dataset, state.selection, progress), lane="digest")
-        job.succeeded.connect(self._take_digest)
+
+        def digest(progress: Progress) -> Digest:
+            if len(state.dataset.events) > _LARGE:
+                time.sleep(_PAUSE_SECONDS)  # lets the table repaint first, and a further edit cancel this
+            return make_digest(state.dataset, state.selection, progress)
+
+        self.jobs.start(digest, lane="digest").succeeded.connect(self._take_digest)
 
     def _take_digest(self, digest: Digest) -> None:
         self.digest = digest

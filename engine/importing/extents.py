@@ -12,7 +12,7 @@ from zipfile import ZipFile
 
 from engine import phrases
 from engine.errors import InputError
-from engine.importing.grid import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_BYTES, check_size
+from engine.importing.grid import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_BYTES, ROWS_AROUND_THE_DATA, check_size
 from engine.progress import Progress
 
 _CHUNK = 2**19
@@ -39,9 +39,13 @@ def make_safe(name: str, content: bytes, progress: Progress) -> tuple[bytes, tup
         elif re.search(r"sheets/[^/]+\.bin$", member, re.I):
             _check_xlsb(name, archive.open(member).read(4096))
         elif re.search(r"sheets/[^/]+\.xml$|sheet\d*\.xml$", member, re.I):
-            rows, columns, unsaved = _rough_extent(_chunks(archive, member, b"row>", progress))
+            rows, columns, unsaved = _rough_extent(name, _chunks(archive, member, b"row>", progress))
             empty += unsaved
-            if rows > MOST_ROWS or rows * columns > MOST_CELLS or rows * 30 > archive.getinfo(member).file_size > 0:
+            if (
+                rows > MOST_ROWS + ROWS_AROUND_THE_DATA
+                or rows * columns > MOST_CELLS
+                or rows * 30 > archive.getinfo(member).file_size > 0
+            ):
                 trimmed[member], found = _without_strays(name, archive, member, progress)
                 strays += found
     notes = []
@@ -71,10 +75,12 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
-def _rough_extent(chunks: Iterator[bytes]) -> tuple[int, int, int]:
+def _rough_extent(name: str, chunks: Iterator[bytes]) -> tuple[int, int, int]:
     """Upper bounds on rows and columns, which count formatted blanks too, and the cells without a value."""
-    rows, columns, unsaved = 0, 26, 0
+    rows, columns, unsaved, filled_rows = 0, 26, 0, 0
     for chunk in chunks:
+        filled_rows += chunk.count(b"</v></c></row>") + chunk.count(b"</is></c></row>")
+        check_size(name, filled_rows, 1)
         rows = max([rows, *map(int, set(_ROW.findall(chunk)))])
         columns = max([columns, *map(_column_number, set(_WIDE_COLUMN.findall(chunk)))])
         unsaved += chunk.count(b' t="e"') + len(_UNSAVED_FORMULA.findall(chunk))

@@ -31,6 +31,7 @@ class Digest:
 
 
 def make_digest(dataset: Dataset, selection: Selection, progress: Progress = SILENT) -> Digest:
+    progress.check()
     observation = None
     with suppress(InputError):  # build_log gives the message
         observation = None if dataset.lives else observe(dataset)
@@ -44,4 +45,5 @@ def make_digest(dataset: Dataset, selection: Selection, progress: Progress = SIL
     if observation:
         unusable[observation.outside] = True
     checks = check_dataset(dataset, observation)
+    progress.check()
     return Digest(dataset, selection, log, problem, checks, make_timeline(dataset, selection, observation), unusable)

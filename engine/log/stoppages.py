@@ -15,6 +15,9 @@ from engine.log.observation import event_times
 
 def duplicates(dataset: Dataset) -> Ints:
     rows = np.flatnonzero(dataset.usable)
+    # Only rows that share an asset and a time can be identical, and they are few.
+    leader = _equal_keys(dataset, rows, [dataset.events["time"][rows]])
+    rows = np.flatnonzero(np.bincount(leader, minlength=len(leader))[leader] > 1)
     names = ("time", "kind", "mode", "description", "order", "socket", "downtime", "cost", "count")
     keys = [distinct(dataset.events[name][rows])[0] for name in names]
     return _equal_keys(dataset, rows, keys)

@@ -160,7 +160,11 @@ def choose_forecaster(
     """`model` is one of MODELS, or "best"."""
     tests = back_test(histories, horizon, calendar=calendar, progress=progress)
     recent = make_forecaster(histories, RECENT, calendar=calendar)
-    model = best_model(tests, recent.bunching) if model == "best" else model
+    if model == "best":
+        model = best_model(tests, recent.bunching)
+        # A change within the last stretch cannot show in the back-test.
+        if model == MODELS[0] and _recent_deviance(histories, calendar) > _MARGIN * recent.bunching:
+            model = RECENT
     forecaster = make_forecaster(histories, model, calendar=calendar)
     drift = _drift(tests, model, forecaster.bunching)
     if model in MODELS[2:]:
@@ -168,6 +172,13 @@ def choose_forecaster(
         level, trending = (max(own.expected(0, horizon).sum(), 1e-9) for own in (recent, forecaster))
         drift += ((level - trending) / max(level, trending) / 2) ** 2
     return model, replace(forecaster, drift=drift), tests
+
+
+def _recent_deviance(histories: Histories, calendar: bool) -> float:
+    recent = _recent_part(histories, calendar)
+    expected = histories.counts @ (recent.exposures / np.maximum(histories.exposures, 1e-300))
+    counts, means = (np.maximum([part, histories.total - part], 1e-9) for part in (recent.total, expected))
+    return float(2 * counts @ np.log(counts / means))
 
 
 def _drift(tests: list[BackTest], model: str, bunching: float) -> float:

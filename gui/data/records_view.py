@@ -46,7 +46,8 @@ class RecordsView(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         for header in (self.horizontalHeader(), self.verticalHeader()):
-            header.setHighlightSections(False)  # it would ask for the flags of every selected cell
+            # A header that knows the selection asks for the flags of every selected cell whenever it paints.
+            header.setSelectionModel(QItemSelectionModel(model, self))
         self.horizontalHeader().setSectionsClickable(False)
         self.horizontalHeader().viewport().installEventFilter(self)
         for index, name in enumerate(model.columns):

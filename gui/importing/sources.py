@@ -172,5 +172,5 @@ class Sources(QObject):
         source, memory = self._document.state.source, self._memory
         if source and source.mapping is not self._remembered and self._document.state.change:
             self._remembered = source.mapping
-            heads = [replace(grid, cells=grid.cells[:5000]) for grid in source.grids]
+            heads = [replace(grid, cells=grid.cells[:500]) for grid in source.grids]
             self._document.jobs.start(lambda _: memory.remember(make_table(heads, source.header_row), source.mapping))

@@ -100,8 +100,8 @@ def _summarise(gathered: _Gathered, log: EventLog, *, finished: bool) -> Report:
     described = [replace(reports[name].findings[0], link=name) for name in _DESCRIPTIVE if name in reports]
     findings = [*(with_size(finding, log) for finding in notable), *described]
     if not finished:
-        findings.append(Finding("Still looking…"))
-    elif ranked and not significant:
+        return Report([*findings, Finding("Still looking…")])
+    if ranked and not significant:
         findings.insert(0, _nothing_stands_out(log, has_hints=bool(notable)))
     tables = [watch_table(watch, log)] if watch else []
     if ranked:

@@ -83,6 +83,7 @@ def stalls(window, folder):
     for name, act in steps.items():
         stall = longest_stall(window, act)
         yield Result(f"Longest stall at 100,000 rows, {name}", f"{1000 * stall:.0f} ms", "at most 100 ms", stall <= 0.1)
+    assert (Path(folder) / "out.xlsx").exists()
 
 
 def cancelling(window):
