@@ -123,8 +123,11 @@ class MainWindow(QMainWindow):
         self._results_area = QStackedWidget()
         self._results_area.addWidget(panel(column(STRETCH, invitation, analyze, STRETCH, margin=20)))
         self._results_area.addWidget(self.results)
-        centre = _splitter(Qt.Orientation.Vertical, (self.event_panel, 160, 0), (self._results_area, 500, 1))
-        work = _splitter(Qt.Orientation.Horizontal, (self.data, 335, 0), (centre, 770, 1))
+        roomy = self.screen().availableSize().width() >= 1200
+        centre = _splitter(
+            Qt.Orientation.Vertical, (self.event_panel, 160 if roomy else 110, 0), (self._results_area, 500, 1)
+        )
+        work = _splitter(Qt.Orientation.Horizontal, (self.data, 335 if roomy else 200, 0), (centre, 770, 1))
         self._pages = QStackedWidget()
         self._pages.addWidget(work)
         whole = _splitter(Qt.Orientation.Horizontal, (self._pages, 1110, 1), (self.questions, 250, 0))

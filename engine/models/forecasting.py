@@ -177,7 +177,7 @@ def choose_forecaster(
 def _recent_deviance(histories: Histories, calendar: bool) -> float:
     recent = _recent_part(histories, calendar)
     expected = histories.counts @ (recent.exposures / np.maximum(histories.exposures, 1e-300))
-    counts, means = (np.maximum([part, histories.total - part], 1e-9) for part in (recent.total, expected))
+    counts, means = (np.maximum(np.array([part, histories.total - part]), 1e-9) for part in (recent.total, expected))
     return float(2 * counts @ np.log(counts / means))
 
 

@@ -28,12 +28,12 @@ class DataPanel(QWidget):
         self.find_bar = FindBar(lambda: self.current_view)
         self.problem = label(role="error")
         self.checks_button = button("", self.show_checks, "See what was noticed in the data, and mend it", "link")
-        self._modes_button = button("Make failure modes from the descriptions…", self.edit_modes, role="link")
+        self._modes_button = button("Make modes from the text…", self.edit_modes, role="link")
         self.checks_dialog: ChecksDialog | None = None
         self.setLayout(
             column(self.tabs, column(self.find_bar, self.problem, self.checks_button, self._modes_button, margin=3))
         )
-        self.setMinimumWidth(240)
+        self.setMinimumWidth(200)
         for signal in (document.digested, document.replaced):
             signal.connect(self._show_notices)
         document.changed.connect(self._fit_columns)

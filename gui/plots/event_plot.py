@@ -46,7 +46,7 @@ class EventPlot(Canvas):
         if digest is None or not digest.timeline.shown.any():
             self._digest = None
             self.reset(Axis("", Scale.CATEGORY), Axis("", Scale.CATEGORY), colours)
-            self.key.show_entries([], colours.text)
+            self.key.show_entries([Entry("Events appear here as they are entered.")], colours.muted)
             return
         line, dataset = digest.timeline, digest.dataset
         others = line.shown & (line.mode < 0)

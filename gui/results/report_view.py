@@ -34,7 +34,7 @@ class ReportView(QScrollArea):
         for index, finding in enumerate(report.findings):
             self._add_finding(finding, index == 0)
         self._add_warnings(report.warnings)
-        self.plot_choice = Choice("Plot", dict(enumerate(plot.title for plot in report.plots)), 30)
+        self.plot_choice = Choice("Plot", dict(enumerate(plot.title for plot in report.plots)), 12)
         self.plot_choice.value = plot_index
         self.plot: ReportPlot | None = None
         if report.plots:
@@ -105,7 +105,10 @@ class ReportView(QScrollArea):
         copy = button(
             "Copy", plot.copy_picture, "Copy the plot. Right-click it to save it; Ctrl and the wheel zoom.", "link"
         )
-        self._page.addLayout(row(self.plot_choice, *following, STRETCH, copy))
+        line = row(self.plot_choice, *following, STRETCH, copy)
+        line.setStretch(0, 3)
+        self.plot_choice.setMaximumWidth(360)
+        self._page.addLayout(line)
         self._page.addWidget(plot)
         self._page.addWidget(self._plot_note)
         self.plot_choice.currentIndexChanged.connect(self._show_plot)

@@ -65,6 +65,7 @@ class TableView(QTableView):
         self.setAccessibleName(f"Table: {table.title}")
         self.setTabKeyNavigation(False)
         self.setShowGrid(False)
+        self.setStyleSheet("QTableView::item { padding: 0 3px; }")
         self.setAlternatingRowColors(True)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
@@ -101,7 +102,7 @@ class TableView(QTableView):
         widths = [
             max(
                 max(map(metrics.horizontalAdvance, _two_lines(column.label).split("\n"))) + 22,
-                max((metrics.horizontalAdvance(column.show(row[index])) for row in sample), default=0) + 14,
+                max((metrics.horizontalAdvance(column.show(row[index])) for row in sample), default=0) + 18,
             )
             for index, column in enumerate(table.columns)
         ]
