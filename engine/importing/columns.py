@@ -88,7 +88,8 @@ class ColumnReader:
             latest[:] = True
         elif not days and same_day_as is not None and captions:
             result = np.floor(same_day_as) + self.values(captions[0], dates.read_time_of_day, target)
-            return result + (result < same_day_as)
+            # Without a time of day at the start, the end says nothing of the downtime.
+            return np.where(same_day_as % 1 > 0, result + (result < same_day_as), np.nan)
         # A time of day that stands before the first date belongs to that date.
         order = sorted(
             range(len(captions)), key=lambda i: max(i, is_time.index(False) + 0.5 * is_time[i]) if days else i

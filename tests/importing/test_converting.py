@@ -150,3 +150,13 @@ def test_a_column_per_cause():
     log = read_log(shared_file("logs/lanl_computers.csv"))
     assert {"Hardware", "Software", "Network"} < set(log.modes)
     assert np.nanmedian(log.failures.downtime) < 3  # its Down Time is in minutes, and does not say so
+
+
+def test_orders_that_name_only_a_location_keep_their_place(tmp_path):
+    log = log_of(tmp_path, "Date,Functional Loc.,Equipment\n2024-01-01,L1,E1\n2024-01-02,L1,\n2024-01-03,L2,E2\n")
+    assert log.assets == ("L1", "L1 / E1", "L2 / E2")
+
+
+def test_times_of_day_far_from_their_date(tmp_path):
+    text = "Date,Shift,Machine,From,To\n2024-01-01,A,Press,10:00,10:45\n2024-01-02,A,Press,,11:00\n"
+    assert str(dataset_of(tmp_path, text).events["downtime"].tolist()) == "[0.75, nan]"
