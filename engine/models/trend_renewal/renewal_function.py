@@ -50,20 +50,25 @@ class RenewalFunction:
     def _later_renewals(self) -> Floats:
         step, grid = self._step, self._grid
         # Integrating along a tilted ray damps the oscillation of exp(−s·x).
-        tilt = np.exp(-1j * min(0.8 * self._sigma, np.pi / 4))
+        tilt = -1j * min(0.8 * self._sigma, np.pi / 4)
         y = step * np.arange(np.floor((-22 - grid[-1]) / step), np.ceil(2 / step))
-        w = (grid[0] + y[0] + step * np.arange(len(grid) + len(y) - 1) + np.log(tilt) - self._mu) / self._sigma
+        w = (grid[0] + y[0] + step * np.arange(len(grid) + len(y) - 1) + tilt - self._mu) / self._sigma
         if self._family is Family.WEIBULL:
-            survival = np.exp(-np.exp(np.minimum(w.real, 50) + 1j * w.imag))
+            survival = _exp(-_exp(np.minimum(w.real, 50) + 1j * w.imag))
         else:
             survival = special.erfc(w / np.sqrt(2)) / 2
         k = np.arange(_TERMS + _AVERAGED + 1)
         s = _DAMPING / 2 + 1j * np.pi * k  # times z
-        sx = np.outer(tilt * np.exp(y), s)
-        complement = np.ascontiguousarray(sliding_window_view(survival, len(y))) @ (step * sx * np.exp(-sx))  # 1 − f̂
+        sx = np.outer(_exp(y + tilt), s)
+        complement = np.ascontiguousarray(sliding_window_view(survival, len(y))) @ (step * sx * _exp(-sx))  # 1 − f̂
         weights = special.bdtrc(np.maximum(k - _TERMS, 0) - 1, _AVERAGED, 0.5) * (-1.0) ** k
         weights[0] /= 2
-        return np.exp(_DAMPING / 2) * ((1 - complement) ** 2 / (s * complement)).real @ weights
+        return np.exp(_DAMPING / 2) * (np.square(1 - complement) / (s * complement)).real @ weights
+
+
+def _exp(z: np.ndarray) -> np.ndarray:
+    """Wine's C runtime, which the Windows build is tested on, lacks the complex exponential that NumPy would call."""
+    return np.exp(z.real) * (np.cos(z.imag) + 1j * np.sin(z.imag))
 
 
 @lru_cache(maxsize=128)
