@@ -55,13 +55,17 @@ def robust_spreads(covariance: Floats, bunching: Bunching, scores: Floats, weigh
     return tuple(spreads)
 
 
+def start_up_failures(fit: PoissonFit, histories: Histories, bunching: Bunching) -> Floats:
+    """Of each system observed from new: the extra early failures that it had, if it began just after a repair."""
+    from_new = histories.starts == 0
+    return np.minimum((bunching.factor - 1) / 2, fit.cumulative(histories.ends[from_new])) * histories.weight[from_new]
+
+
 def start_up_bias(fit: PoissonFit, histories: Histories, bunching: Bunching) -> Floats:
-    """How far the power law's parameters are off, if each system began just after a repair and so had extra failures
-    early on. One system hardly feels it, but it adds up over a fleet."""
+    """How far those failures put the power law's parameters off. One system hardly feels it, but a fleet does."""
     if fit.form is not Form.POWER_LAW or histories.systems < 2 or bunching.factor <= 1:
         return np.zeros(2)
-    from_new = histories.starts == 0
-    reach = np.maximum(fit.cumulative(histories.ends[from_new]), 1e-300)
-    extra = np.minimum((bunching.factor - 1) / 2, reach) * histories.weight[from_new]
+    reach = np.maximum(fit.cumulative(histories.ends[histories.starts == 0]), 1e-300)
+    extra = start_up_failures(fit, histories, bunching)
     early = np.log(np.minimum(_EARLY, _EARLY * reach) / fit.cumulative(fit.scale)) / fit.slope - fit.centre
     return np.array([0, np.clip(fit.covariance[1, 1] * (extra @ early), -0.5 * fit.slope, 0)])

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from engine.errors import InputError
 from engine.models.burn_in.parts import Parts
@@ -44,6 +44,31 @@ def test_on_sparse_data_each_likelihood_agrees_with_an_independent_fit(likelihoo
     assert [figures[key] for key in ("lambda_0", "lambda_1", "weak_ppm")] == pytest.approx(
         [9.4669e-8, 0.0075865, 121.56], rel=0.01
     )
+
+
+def test_the_bounds_are_where_a_direct_profile_likelihood_falls_to_its_cutoff():
+    log = simulate_sockets(np.random.default_rng(6), 200, 50, 2e-6, 0.01, 0.003, 1000.0)
+    figures, ages = answer("burn-in", log, sockets=50, likelihood="poisson").figures, log.failures.age
+
+    def best_loglik(k_2):
+        def cost(logs):
+            floor, k_1 = np.exp(logs)
+            expected = 200 * (floor * 1000 + k_1 * -np.expm1(-k_2 * 1000))
+            return expected - np.log(floor + k_1 * k_2 * np.exp(-k_2 * ages)).sum()
+
+        return -optimize.minimize(cost, np.log([figures["floor"], figures["k_1"]])).fun
+
+    deviances = [2 * (figures["loglik"] - best_loglik(figures[key])) for key in ("k_2.lower", "k_2.upper")]
+    assert deviances == pytest.approx([3.841] * 2, abs=0.15)
+
+
+def test_a_floor_of_zero_still_has_an_upper_bound():
+    log = make_log(-100 * np.log(np.linspace(0.02, 0.98, 40)), np.arange(40), [1000] * 100)
+    figures = answer("burn-in", log, sockets=10).figures
+    assert figures["floor"] == figures["floor.lower"] == 0
+    # No failure in the last 600 of 100 systems: about two could have been expected there.
+    assert 1 < figures["floor.upper"] * 100 * 600 < 3
+    assert answer("burn-in", log, sockets=10, target_rate=1e-5).figures["target_time.upper"] == "unreachable"
 
 
 def test_part_types_are_fitted_apart_and_summed():

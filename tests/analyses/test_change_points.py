@@ -98,3 +98,7 @@ def test_a_step_in_a_dated_log_is_dated():
 def test_bunched_failures_raise_few_false_alarms():
     logs = [simulate_log(np.random.default_rng(seed), 100, sigma=1.6) for seed in range(30)]
     assert sum(answer("change-points", log, replicates=99).figures["changes"] > 0 for log in logs) <= 4
+
+
+def test_a_thin_stage_gets_a_warning(guo):
+    assert any("Stage 1 has only 7 failures" in warning for warning in answer("change-points", guo).warnings)

@@ -72,6 +72,13 @@ def test_a_dominant_mode_is_named_and_rare_ones_are_pooled():
     assert report.figures["Belt.renewal"] == "lognormal"
 
 
+def test_unequal_machines_are_not_taken_for_bunches():
+    counts = [4, 8, 15, 30, 60, 90]
+    log = make_log(np.random.default_rng(2).uniform(0, 100, sum(counts)), np.repeat(range(6), counts), [100] * 6)
+    assert answer("profile", log, renewal="weibull", intervals="wald").figures["All.sigma.lower"] > 1
+    assert answer("profile", log, renewal="weibull").figures["All.sigma.lower"] < 1
+
+
 def test_a_mode_that_cannot_be_fitted_does_not_stop_the_rest():
     ages = np.append(np.random.default_rng(1).uniform(0, 60, 30), np.arange(10, 61, 10))
     report = answer("profile", make_log(ages, modes=["Random"] * 30 + ["Clockwork"] * 6), mode="clockwork")

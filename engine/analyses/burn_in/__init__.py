@@ -95,10 +95,8 @@ def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
         progress.update(0.5, "Fitting the weak parts")
         try:
             fits = fitting.fit_strata(strata, options.seed, warnings, progress)
-            model, figures["loglik"] = (
-                fitting.joined(strata, fits, options.confidence),
-                sum(fit.maximum.loglik for fit in fits),
-            )
+            model = fitting.joined(strata, fits, options.confidence, progress)
+            figures["loglik"] = sum(fit.maximum.loglik for fit in fits)
         except FitError as error:
             text = f"Failures lean towards early life ({shown_p}), but weak parts do not explain them. {error}"
     compared = fitting.rivals(strata, model)
@@ -163,14 +161,14 @@ def _decisions(model: Model, options: Options, clock: Clock, histories: Historie
     rows, values = [], {}
     for key, (label, quantity) in quantities.items():
         values[key] = [float(own) for own in model.bounds(quantity)][: 3 if model.is_fitted else 1]
-        figures |= dict(zip((key, f"{key}.lower", f"{key}.upper"), values[key], strict=False))
-        rows.append((label, *values[key]))
+        shown = [own if own < np.inf else "unreachable" for own in values[key]]
+        figures |= dict(zip((key, f"{key}.lower", f"{key}.upper"), shown, strict=False))
+        rows.append((label, *shown))
 
     def spoken(key: str) -> str:
         value, *bounds = values[key]
-        return clock.duration(value) + (
-            f" ({level(model.confidence)} bounds {' to '.join(map(phrases.number, bounds))})" if bounds else ""
-        )
+        span = " to ".join(phrases.number(own) if own < np.inf else "never" for own in bounds)
+        return clock.duration(value) + (f" ({level(model.confidence)} bounds {span})" if bounds else "")
 
     findings = [
         Finding(f"Running each new system for {spoken('screening_time')} screens out {share} of the early failures.")

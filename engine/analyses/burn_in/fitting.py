@@ -15,7 +15,6 @@ from engine.log.event_log import EventLog
 from engine.models.burn_in import likelihoods
 from engine.models.burn_in.parts import Parts
 from engine.models.histories import Histories
-from engine.models.intervals import Spread, bounded_exp, delta_bounds
 from engine.models.maximizing import LogLikelihood
 from engine.models.poisson import Form, fit_poisson
 from engine.progress import Progress
@@ -23,6 +22,7 @@ from engine.progress import Progress
 FEWEST_FAILURES = 8
 # With the number of sockets unknown, any large one gives the same figures for the system.
 _MANY_SOCKETS = 10**6
+_AS_GOOD_AS_ZERO = 1e-12  # of the upper bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,7 @@ class Model:
     covariance: Floats
     confidence: float
     knows_sockets: bool = True
+    plausible: tuple[list[Parts], ...] = ()  # for each stratum, the surface of its likelihood region
 
     @property
     def parts(self) -> Parts:
@@ -45,13 +46,16 @@ class Model:
         return bool(self.covariance.any())
 
     def bounds(self, quantity: Callable[[Parts], ArrayLike]) -> tuple[Floats, Floats, Floats]:
-        """Of a positive quantity, on the log scale."""
-
-        def logarithm(parameters: Floats) -> Floats:
-            return np.log(np.clip(quantity(Parts.of(self.sockets, parameters)), 1e-300, 1e300))
-
-        value, lower, upper = delta_bounds(logarithm, self.parameters, (Spread(self.covariance),), self.confidence)
-        return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
+        """Of a quantity that cannot be negative, by profile likelihood. The strata's errors add in quadrature."""
+        value = np.asarray(quantity(self.parts), dtype=float)
+        below, above = np.zeros_like(value), np.zeros_like(value)
+        for surface in self.plausible:
+            shifts = np.array([quantity(parts) for parts in surface]) - value
+            below = np.hypot(below, shifts.min(axis=0, initial=0))
+            above = np.hypot(above, shifts.max(axis=0, initial=0))
+        bounded = np.array([value, value - below, value + above])
+        value, lower, upper = np.where(bounded > _AS_GOOD_AS_ZERO * np.minimum(bounded[2], 1), bounded, 0.0)
+        return value, lower, upper
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +117,7 @@ def fit_strata(strata: list[Stratum], seed: int, warnings: list[str], progress: 
         if fit is None:
             constant.append(stratum.name)
         elif not fit.has_floor:
-            warnings.append(
-                "The rate was still falling at the end, so its floor is taken as 0, and bounds are too narrow."
-            )
+            warnings.append("The rate was still falling at the end, so its floor is taken as 0.")
         fits.append(fit or likelihoods.constant_parts(histories, stratum.sockets, stratum.loglik))
     if len(constant) == len(strata):
         raise FitError("No single part type has enough early failures to fit. Try one number of sockets for all.")
@@ -124,13 +126,19 @@ def fit_strata(strata: list[Stratum], seed: int, warnings: list[str], progress: 
     return fits
 
 
-def joined(strata: list[Stratum], fits: list[likelihoods.PartsFit], confidence: float) -> Model:
+def joined(strata: list[Stratum], fits: list[likelihoods.PartsFit], confidence: float, progress: Progress) -> Model:
     parameters = np.concatenate([fit.maximum.parameters for fit in fits])
     covariance = linalg.block_diag(*(fit.maximum.covariance for fit in fits))
     sockets = [stratum.sockets for stratum in strata]
-    return Model(
-        [stratum.name for stratum in strata], sockets, parameters, covariance, confidence, sockets != [_MANY_SOCKETS]
-    )
+    plausible = []
+    for index, (stratum, fit) in enumerate(zip(strata, fits, strict=True)):
+        one_failure = 1 / (stratum.histories.exposures.sum() * stratum.sockets)
+        surface = likelihoods.plausible_parameters(stratum.loglik, fit, one_failure, confidence, progress)
+        rows = np.tile(parameters, (len(surface), 1))
+        rows[:, 3 * index : 3 * index + 3] = surface
+        plausible.append([Parts.of(sockets, row) for row in rows])
+    names = [stratum.name for stratum in strata]
+    return Model(names, sockets, parameters, covariance, confidence, sockets != [_MANY_SOCKETS], tuple(plausible))
 
 
 def rivals(strata: list[Stratum], model: Model | None) -> list[tuple[str, float, float]]:

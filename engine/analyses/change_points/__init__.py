@@ -29,6 +29,7 @@ from engine.report import Column, Evidence, Finding, Format, Report, Table
 
 _MOST_AUTOMATIC = 3
 _CLEARLY_BUNCHED = 1.5
+_THIN_STAGE = 10  # failures
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,11 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     if options.at:
         warnings.append(
             "The p-value takes these times as known beforehand. If they were picked from the plot, it is too small."
+        )
+    if len(cuts) and (fewest := stages.fit.counts.min()) < _THIN_STAGE:
+        warnings.append(
+            f"Stage {stages.fit.counts.argmin() + 1} has only {phrases.counted(fewest, 'failure')}, so the bounds on "
+            "its β and on the change beside it may be too narrow."
         )
     if histories.systems > 1 and stages.bunching.factor > _CLEARLY_BUNCHED:
         warnings.append(

@@ -53,7 +53,7 @@ def _cautions(lemons: Lemons, log: EventLog) -> list[str]:
         cautions.append(
             f"Failures come in bunches ({phrases.number(lemons.bunching.factor, 2)} times the variance of random "
             "ones). The headline allows for that. The probabilities, the AIC and the Poisson tests overstate the "
-            "differences, β comes out too low, and the bounds are too narrow."
+            "differences, β comes out too low, and the bounds, though widened, may be too narrow."
         )
     in_group = lemons.mixture.omega * lemons.histories.systems
     if lemons.verdict is not Verdict.ALIKE and in_group < _FEW_LEMONS:

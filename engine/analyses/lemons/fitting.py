@@ -12,7 +12,7 @@ from engine.analyses.common import failures_after_age_zero, require_failures, re
 from engine.arrays import Floats, Ints
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.bunching import Bunching, measure_bunching, robust_spreads
+from engine.models.bunching import Bunching, measure_bunching, robust_spreads, start_up_failures
 from engine.models.histories import Histories
 from engine.models.intervals import bounded_exp, delta_bounds
 from engine.models.lemons.differences import Differences, compare_machines
@@ -76,6 +76,11 @@ class Lemons:
         return self.bunching.factor > _NOTABLY_BUNCHED
 
     @property
+    def widening(self) -> float:
+        """Of the variances behind the χ² bounds, which stay exact unless failures come in bunches."""
+        return self.bunching.factor if self.bunched else 1.0
+
+    @property
     def gamma_lead(self) -> float:
         """By how much the gamma mixture beats two groups in AIC."""
         return self.mixture.aic - self.gamma.aic if self.gamma else 0.0
@@ -106,7 +111,8 @@ class Lemons:
         value, lower, upper = delta_bounds(logs, fit.parameters, spreads, confidence)
         if self.bunched:
             # Bunches also bias the estimate, so the bounds reach round the one that they do not.
-            shift = logs(np.array([fit.level, self.differences.beta])) - value
+            extra = start_up_failures(fit, self.histories, self.bunching).sum() / self.histories.total
+            shift = logs(np.array([fit.level - np.log1p(extra), self.differences.beta])) - value
             lower, upper = lower + np.minimum(shift, 0), upper + np.maximum(shift, 0)
         return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
 

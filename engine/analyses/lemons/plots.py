@@ -59,14 +59,14 @@ def _with_whiskers(lemons: Lemons, value: Floats, bounds: tuple[Floats, Floats],
 
 
 def _rates(lemons: Lemons, confidence: float) -> Plot:
-    bounds = exploring.relative_rate_bounds(lemons.histories, lemons.expected, confidence)
+    bounds = exploring.relative_rate_bounds(lemons.histories, lemons.expected, confidence, lemons.widening)
     layers = _with_whiskers(lemons, lemons.histories.counts / lemons.expected, bounds, confidence)
     return Plot(
         "Rate against the fleet",
         _machine_axis(lemons),
         Axis("Failures ÷ expected"),
         (*layers, Marker("Fleet", 1.0, horizontal=True)),
-        "Some bounds miss the fleet's line by chance, and more do where failures come in bunches.",
+        "Some bounds miss the fleet's line by chance.",
     )
 
 
@@ -75,7 +75,7 @@ def _shapes(lemons: Lemons, confidence: float) -> list[Plot]:
     if np.isnan(shapes.beta[lemons.ranking[:_MOST_MACHINES]]).all():
         return []
     pooled = Marker("Fleet", lemons.pooled.slope, horizontal=True)
-    layers = (*_with_whiskers(lemons, shapes.beta, shapes.bounds(confidence), confidence), pooled)
+    layers = (*_with_whiskers(lemons, shapes.beta, shapes.bounds(confidence, lemons.widening), confidence), pooled)
     note = "The mixture assumes one β for all machines, so most bounds should cross the fleet's line."
     return [Plot("Shape by machine", _machine_axis(lemons), Axis("β", Scale.LOG), layers, note)]
 

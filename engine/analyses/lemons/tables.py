@@ -99,7 +99,7 @@ def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
     histories, rate = lemons.histories, float(lemons.pooled.cumulative(1.0))
     relative = (
         histories.counts / lemons.expected,
-        *exploring.relative_rate_bounds(histories, lemons.expected, confidence),
+        *exploring.relative_rate_bounds(histories, lemons.expected, confidence, lemons.widening),
     )
     with np.errstate(over="ignore"):
         own_rate, rates = exploring.own_rates(histories, shapes), [rate * column for column in relative]
@@ -107,8 +107,9 @@ def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
     return Table(
         "Each machine's power law",
         [_MACHINE, Column("β"), *bounds, Column("λ at own β"), Column("λ at pooled β"), *bounds],
-        _by_rank(lemons, shapes.beta, *shapes.bounds(confidence), own_rate, *rates),
-        "Exact χ² bounds for Poisson failures. A machine's own β needs a failure, and unbroken observation from age 0.",
+        _by_rank(lemons, shapes.beta, *shapes.bounds(confidence, lemons.widening), own_rate, *rates),
+        ("χ² bounds, widened for bunches." if lemons.bunched else "Exact χ² bounds.")
+        + " A machine's own β needs a failure, and unbroken observation from age 0.",
     )
 
 
@@ -116,7 +117,7 @@ def _pooled(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
     together = shapes.together()
     rows = [
         *zip(("λ", "β"), *lemons.pooled_bounds(confidence), strict=True),
-        ("Conditional β", together.beta[0], *(bound[0] for bound in together.bounds(confidence))),
+        ("Conditional β", together.beta[0], *(bound[0] for bound in together.bounds(confidence, lemons.widening))),
     ]
     return Table(
         "The fleet as one",

@@ -52,7 +52,7 @@ class Options:
     )
     intervals: str = option(
         "auto", "Bounds of β, η and σ", Kind.CHOICE, "Profile likelihood is slower, and better with few failures.",
-        choices={"auto": "By the number of failures", "wald": "Log scale (Wald)", "likelihood": "Profile likelihood"},
+        choices={"auto": "To suit the log", "wald": "Log scale (Wald)", "likelihood": "Profile likelihood"},
         advanced=True,
     )  # fmt: skip
     confidence: float = confidence_option()

@@ -1,10 +1,13 @@
 """Each mode's fit: its estimates in numbers and in words, its rivals, and its plots."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from engine.analyses.common import bound_columns
 from engine.analyses.profile.fitting import Mode
 from engine.arrays import Floats
+from engine.errors import FitError
 from engine.log.clock import Clock
 from engine.models.families import Family
 from engine.models.intervals import bounded_exp
@@ -21,10 +24,17 @@ _LIKELIHOOD_BELOW = 100
 
 
 def parameter_bounds(mode: Mode, method: str, confidence: float, progress: Progress) -> Floats:
+    """In a fleet, `auto` also covers the β and σ that hold if the assets' rates differ."""
     process = mode.process
     if method == "likelihood" or (method == "auto" and process.gaps.complete < _LIKELIHOOD_BELOW):
-        return bounded_exp(process.likelihood_bounds(confidence, progress))
-    return bounded_exp(process.wald_bounds(confidence))
+        bounds = process.likelihood_bounds(confidence, progress)
+    else:
+        bounds = process.wald_bounds(confidence)
+    if method == "auto" and process.gaps.systems > 1:
+        with suppress(FitError):
+            both = np.hstack([bounds, process.at_own_paces(progress).wald_bounds(confidence)])[LOG_BETA:]
+            bounds[LOG_BETA:] = np.column_stack([both.min(axis=1), both.max(axis=1)])
+    return bounded_exp(bounds)
 
 
 def meanings(mode: Mode, bounds: Floats) -> tuple[str, str, str]:
@@ -60,7 +70,7 @@ def estimates(modes: list[Mode], bounds: list[Floats], confidence: float) -> tup
                 figures |= dict(zip((key, f"{key}.se", f"{key}.lower", f"{key}.upper"), values, strict=True))
                 rows.append((mode.name, _NAMES[name], *values, meanings(mode, own)[index]))
     columns = (Column("Mode", Format.TEXT), Column("", Format.TEXT), Column("Estimate"), Column("Standard error"))
-    note = "One σ serves all assets, so differences between their rates count as bunching too." * (
+    note = "One σ serves all assets, so differences between their rates raise its estimate." * (
         modes[0].histories.systems > 1
     )
     return figures, Table(

@@ -12,13 +12,15 @@ from engine.arrays import Floats, Ints
 from engine.errors import FitError, InputError
 from engine.models.burn_in.parts import Parts
 from engine.models.histories import Histories
+from engine.models.intervals import critical_value
+from engine.models.likelihood_region import region_surface
 from engine.models.maximizing import LogLikelihood, Maximum, maximize
 from engine.models.shuffling import manageable, shuffled_test
 from engine.models.weighted import Weighted
 from engine.progress import SILENT, Progress
 
 _DECAY_RATES = np.geomspace(2, 500, 7)  # per longest observation
-_NO_FLOOR = -25.0  # log λ₀ below log λ₁
+_NO_FLOOR = -60.0  # log λ₀ below log λ₁
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +111,30 @@ def constant_parts(histories: Histories, sockets: float, loglik: LogLikelihood) 
     log_rate = np.log(histories.total / histories.exposures.sum() / sockets)
     parameters = np.array([log_rate, log_rate + 1, -60])
     return PartsFit(Maximum(parameters, loglik(parameters), np.diag([1 / histories.total, 0, 0])))
+
+
+def plausible_parameters(
+    loglik: LogLikelihood, fit: PartsFit, one_failure: float, confidence: float, progress: Progress = SILENT
+) -> Floats:
+    """Rows on the surface of the likelihood region. `one_failure` is the λ₀ that would cause one failure in all.
+
+    The region is traced in λ₀ itself, not its logarithm, because it may reach 0.
+    """
+    top = fit.maximum
+    if not top.covariance[1, 1]:
+        return top.parameters + np.outer([-1, 1], critical_value(confidence) * np.sqrt(np.diag(top.covariance)))
+
+    def in_logs(point: Floats) -> Floats:
+        return np.array([np.log(max(point[0] * one_failure, np.exp(top.parameters[1] + _NO_FLOOR))), *point[1:]])
+
+    def ordered(point: Floats) -> float:
+        parameters = in_logs(point)
+        return loglik(parameters) if parameters[1] > parameters[0] else -np.inf
+
+    stretch = np.array([np.exp(top.parameters[0]) / one_failure, 1, 1])
+    covariance = top.covariance * np.outer(stretch, stretch) + np.diag([0 if fit.has_floor else 4.0, 0, 0])
+    linear = Maximum(np.append(stretch[0], top.parameters[1:]), top.loglik, covariance)
+    return np.array([in_logs(point) for point in region_surface(ordered, linear, confidence, progress)])
 
 
 def cozzolino_loglik(histories: Histories) -> float:

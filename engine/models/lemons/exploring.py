@@ -35,9 +35,9 @@ class Shapes:
         """(5)."""
         return self.count / self.log_sum
 
-    def bounds(self, confidence: float) -> tuple[Floats, Floats]:
+    def bounds(self, confidence: float, bunching: float = 1.0) -> tuple[Floats, Floats]:
         """2β·Σ log(T/t) is χ² with 2K degrees of freedom."""
-        lower, upper = _gamma_quantiles(self.free, self.free, confidence)
+        lower, upper = _gamma_quantiles(self.free, self.free, confidence, bunching)
         return lower / self.log_sum, upper / self.log_sum
 
     def together(self) -> "Shapes":
@@ -74,10 +74,12 @@ def expected_counts(histories: Histories, pooled: PoissonFit) -> Floats:
     return np.maximum(histories.counts - pooled.scores[:, 0], 1e-12)
 
 
-def relative_rate_bounds(histories: Histories, expected: Floats, confidence: float) -> tuple[Floats, Floats]:
+def relative_rate_bounds(
+    histories: Histories, expected: Floats, confidence: float, bunching: float = 1.0
+) -> tuple[Floats, Floats]:
     """Of each machine's λ over the pooled λ: exact χ² bounds, given the common β."""
     k = histories.counts
-    lower, upper = _gamma_quantiles(k, k + ~histories.failure_truncated, confidence)
+    lower, upper = _gamma_quantiles(k, k + bunching * ~histories.failure_truncated, confidence, bunching)
     return np.where(k > 0, lower, 0) / expected, upper / expected
 
 
@@ -98,11 +100,13 @@ def large_sample_covariance(rate: float, beta: float, machines: int, failures: f
     return np.array([[np.square(rate) * (1 + log_ratio**2), cross], [cross, beta**2]]) / failures
 
 
-def _gamma_quantiles(lower_shape: Floats, upper_shape: Floats, confidence: float) -> tuple[Floats, Floats]:
-    """Half of χ² with twice the shape as its degrees of freedom."""
+def _gamma_quantiles(
+    lower_shape: Floats, upper_shape: Floats, confidence: float, bunching: float
+) -> tuple[Floats, Floats]:
+    """Half of χ² with twice the shape as its degrees of freedom. A bunch counts as one failure."""
 
     def quantile(shape: Floats, tail: float) -> Floats:
         distinct, which = np.unique(shape, return_inverse=True)
-        return special.gammaincinv(np.maximum(distinct, 1e-9), tail)[which]
+        return bunching * special.gammaincinv(np.maximum(distinct / bunching, 1e-9), tail)[which]
 
     return quantile(lower_shape, (1 - confidence) / 2), quantile(upper_shape, (1 + confidence) / 2)

@@ -6,7 +6,7 @@ The parameters are log Λ(T), log β and log σ. Each window of observation star
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,7 @@ from engine.progress import SILENT, Progress
 LOG_BETA, LOG_SIGMA = 1, 2
 _FAR = 1e4  # stands for log(t/0)
 _LOG_RANGE = 40.0
+_PRIOR_FAILURES = 4.0  # pull the pace of a system with few failures towards the fleet's
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Gaps:
     system: Ints
     systems: int
     windows: Floats  # distinct rows of start, end and units, over `scale`
+    log_pace: Floats | float = 0.0  # of each gap's system, relative to the fleet
 
     @classmethod
     def of(cls, histories: Histories) -> Gaps:
@@ -75,7 +77,7 @@ class Gaps:
 
     def log_transformed(self, parameters: Floats) -> Floats:
         beta = np.exp(parameters[LOG_BETA])
-        return parameters[0] + beta * self.u + np.log(-np.expm1(-beta * self.width))
+        return parameters[0] + self.log_pace + beta * self.u + np.log(-np.expm1(-beta * self.width))
 
     def evaluate(self, family: Family, parameters: Floats, by_system: bool = False) -> tuple[float, Floats, Floats]:
         """The logarithm of (10), its gradient (in all, or a row per system) and its Hessian."""
@@ -162,6 +164,14 @@ class Process:
                 shift[index],
             )
         return bounds
+
+    def at_own_paces(self, progress: Progress = SILENT) -> Process:
+        """The same model with each system's clock scaled by its count, so unequal rates do not pass for bunches."""
+        gaps, top = self.gaps, self.maximum.parameters
+        counts = np.bincount(gaps.system[: gaps.complete], minlength=gaps.systems)
+        clocks = np.bincount(gaps.system, gaps.weight * np.exp(gaps.log_transformed(top)), gaps.systems)
+        paces = (counts + _PRIOR_FAILURES) / (clocks * gaps.complete / clocks.sum() + _PRIOR_FAILURES)
+        return fit_process(replace(gaps, log_pace=np.log(paces)[gaps.system]), self.family, self.fixed, progress)
 
     def transformed_gaps(self) -> KaplanMeier:
         gaps, n = self.gaps, self.gaps.complete

@@ -32,7 +32,7 @@ def fit(boards, rng):
     log = simulate_sockets(rng, 5 * boards.failures, SOCKETS, LAMBDA_0, LAMBDA_1, WEAK, 1000.0)
     require_failures(log.failure_count, 8, "The fit")
     strata = make_strata(log, log.failures.age > 0, SOCKETS, {}, "exact")
-    model = joined(strata, fit_strata(strata, 0, [], SILENT), 0.95)
+    model = joined(strata, fit_strata(strata, 0, [], SILENT), 0.95, SILENT)
     truth = Parts(*map(np.atleast_1d, (SOCKETS, LAMBDA_0, LAMBDA_1, WEAK)))
     quantities = {
         "λ₀": lambda own: own.lambda_0,

@@ -74,10 +74,10 @@ def finding(fleet, rng):
         "Coverage of pooled λ": lower[0] <= fleet.rate <= upper[0],
         "Coverage of pooled β": lower[1] <= BETA <= upper[1],
     }
-    low, high = (bound[0] for bound in machine_shapes(histories).bounds(0.95))
+    low, high = (bound[0] for bound in machine_shapes(histories).bounds(0.95, lemons.widening))
     if not math.isnan(low):
         outcome["Coverage of one β"] = low <= BETA <= high
-    low, high = (bound[0] for bound in relative_rate_bounds(histories, lemons.expected, 0.95))
+    low, high = (bound[0] for bound in relative_rate_bounds(histories, lemons.expected, 0.95, lemons.widening))
     return outcome | {"Coverage of one rate": low <= 1 <= high}
 
 
