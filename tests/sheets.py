@@ -1,6 +1,9 @@
 """Small logs written to disk, for tests of importing."""
 
+import io
+import struct
 from datetime import datetime
+from zipfile import ZipFile
 
 import numpy as np
 from openpyxl import Workbook
@@ -51,6 +54,37 @@ def write_workbook(folder, sheets, name="log.xlsx", adjust=None):
         adjust(workbook)
     workbook.save(folder / name)
     return folder / name
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with ZipFile(buffer, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def write_xlsb(folder, rows, extent=None):
+    """Texts and numbers in the records of [MS-XLSB], which no Python library writes."""
+
+    def record(kind, body=b""):
+        return bytes([kind] if kind < 128 else [kind % 128 + 128, kind // 128]) + bytes([len(body)]) + body
+
+    def wide(text):
+        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+    height, width = extent or (len(rows), len(rows[0]))
+    sheet = record(129) + record(148, struct.pack("<4I", 0, height - 1, 0, width - 1)) + record(145)
+    for number, row in enumerate(rows):
+        sheet += record(0, struct.pack("<I13x", number))
+        for column, cell in enumerate(row):
+            kind, value = (6, wide(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
+            sheet += record(kind, struct.pack("<I4x", column) + value)
+    book = record(131) + record(156, bytes(8) + wide("rId1") + wide("Log")) + record(144) + record(132)
+    link = '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>'
+    members = {"workbook.bin": book, "_rels/workbook.bin.rels": link, "worksheets/sheet1.bin": sheet + record(146)}
+    (folder / "log.xlsb").write_bytes(zipped({f"xl/{name}": content for name, content in members.items()}))
+    return folder / "log.xlsb"
 
 
 def imported(*paths, **hints):

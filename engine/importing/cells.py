@@ -19,6 +19,7 @@ _NUMBER = re.compile(r"([-+]?)([\d.,]*\d[.,]?)([eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,])\d{2,3})*([.,])\d{3}")
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(r"(?:(\d+) ?(?:d|days?),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?))?")
+_ISO_DURATION = re.compile(r"P(?:(\d+)D)?T(?=\d)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")  # as ods keeps long ones
 _QUANTITY = re.compile(r"\s*(\d(?:[\d.,]| (?=\d{3}))*|[.,]\d+)\s*([^\W\d_]*)\.?[\s,]*")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
@@ -147,7 +148,7 @@ def _clock_hours(cell: object) -> float | None:
         cell = moment - _EXCEL_DAY_ZERO + timedelta(days=moment >= datetime(1900, 3, 1))
     if isinstance(cell, timedelta):
         return cell / timedelta(hours=1)
-    if isinstance(cell, str) and ":" in cell and (clock := _CLOCK.fullmatch(cell.strip())):
+    if isinstance(cell, str) and (clock := (_CLOCK if ":" in cell else _ISO_DURATION).fullmatch(cell.strip())):
         days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in clock.groups())
         return 24 * days + hours + minutes / 60 + seconds / 3600
     return None

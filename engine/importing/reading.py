@@ -1,19 +1,13 @@
 """Opens a file by what it is, whatever its name says, and returns its sheets."""
 
 import io
+import re
 import zlib
 from pathlib import Path
-from zipfile import BadZipFile
+from zipfile import BadZipFile, ZipFile
 
 import numpy as np
-from python_calamine import (
-    CalamineError,
-    CalamineSheet,
-    CalamineWorkbook,
-    PasswordError,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from engine.arrays import Texts
 from engine.errors import CancelledError, InputError
@@ -25,6 +19,9 @@ from engine.progress import SILENT, Progress
 
 _ZIP, _COMPOUND_FILE = b"PK", b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+# The record that opens an xls workbook, perhaps WriteProtect, and then FilePass.
+_ENCRYPTED_XLS = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.{12}(?:\x86\x00\x00\x00)?\x2f\x00", re.S)
+_ODS_MANIFEST = "META-INF/manifest.xml"
 
 
 def read_file(path: Path, progress: Progress = SILENT, encoding: str = "") -> list[Grid]:
@@ -59,10 +56,9 @@ def _not_empty(name: str, grids: list[Grid]) -> list[Grid]:
 
 
 def _read_workbook(name: str, content: bytes, progress: Progress) -> list[Grid]:
-    protected = InputError(f"{name} is protected by a password. In Excel, save a copy without one.")
-    if content.startswith(_COMPOUND_FILE) and _ENCRYPTED in content:
-        raise protected
     try:
+        if _has_password(content):
+            raise InputError(f"{name} is protected by a password. In Excel, save a copy without one.")
         content, notes = make_safe(name, content, progress.part(0, 0.2)) if content.startswith(_ZIP) else (content, ())
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -74,8 +70,6 @@ def _read_workbook(name: str, content: bytes, progress: Progress) -> list[Grid]:
             grids.append(Grid(name, sheet.name, cells, hidden=sheet.visible != SheetVisibleEnum.Visible, notes=notes))
             if sum(grid.cells.size for grid in grids) > MOST_CELLS:
                 raise InputError(f"The sheets of {name} have more than {MOST_CELLS:,} cells, which is the limit.")
-    except PasswordError:
-        raise protected from None
     except (InputError, CancelledError):
         raise
     except BaseException as error:
@@ -94,6 +88,14 @@ def _read_workbook(name: str, content: bytes, progress: Progress) -> list[Grid]:
             raise
         raise InputError(f"{name} is damaged, or is not a workbook. Try opening and saving it in Excel.") from error
     return grids
+
+
+def _has_password(content: bytes) -> bool:
+    """Given bytes, calamine tries each format in turn and reports only that none fitted."""
+    if content.startswith(_COMPOUND_FILE):
+        return _ENCRYPTED in content or bool(_ENCRYPTED_XLS.search(content))
+    archive = ZipFile(io.BytesIO(content))
+    return _ODS_MANIFEST in archive.namelist() and b"encryption-data" in archive.open(_ODS_MANIFEST).read(2**20)
 
 
 def _cells(name: str, sheet: CalamineSheet, progress: Progress) -> Texts:

@@ -138,3 +138,7 @@ def test_names_stay_text():
 def test_units_in_captions():
     captions = ["Downtime (min)", "Durée d'arrêt", "Ausfalldauer [Std]", "Odometer km", "Duration (s)"]
     assert list(map(unit_named_in, captions)) == ["minutes", "", "hours", "km", "seconds"]
+
+
+def test_the_long_durations_of_an_ods_file():
+    assert [read_downtime(cell) for cell in ("PT255H30M00S", "P1DT4H")] == [255.5, 28]

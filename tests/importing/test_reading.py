@@ -1,13 +1,23 @@
 """The same log in other formats, encodings and locales gives the same failures; bad files are named as such."""
 
-import zipfile
 
 import pytest
 
 from engine.errors import InputError
 from engine.importing import grid
 from tests.logs import ROOT
-from tests.sheets import CAPTIONS, EXPECTED, ROWS, as_text, failures_in, imported, write_text, write_workbook
+from tests.sheets import (
+    CAPTIONS,
+    EXPECTED,
+    ROWS,
+    as_text,
+    failures_in,
+    imported,
+    write_text,
+    write_workbook,
+    write_xlsb,
+    zipped,
+)
 
 TABLE = [CAPTIONS, *ROWS]
 
@@ -41,6 +51,13 @@ def test_languages_and_locales(tmp_path, captions, date):
 @pytest.mark.parametrize("suffix", ["xls", "ods"])
 def test_older_workbook_formats(suffix):
     assert failures_in(ROOT / "tests" / "saved" / f"log.{suffix}") == EXPECTED
+
+
+def test_xlsb_is_read_unless_it_would_exhaust_memory(tmp_path):
+    rows = [CAPTIONS, *([asset, str(date), *rest] for asset, date, *rest in ROWS)]
+    assert failures_in(write_xlsb(tmp_path, rows)) == EXPECTED
+    with pytest.raises(InputError, match="limit"):
+        imported(write_xlsb(tmp_path, rows, extent=(1_048_576, 16_384)))
 
 
 def test_an_xls_that_is_really_html_or_text(tmp_path):
@@ -106,13 +123,12 @@ def test_a_stray_value_in_the_last_cell_is_passed_over(tmp_path):
 
 
 def test_an_ods_that_would_exhaust_memory_is_refused(tmp_path):
-    with zipfile.ZipFile(tmp_path / "far.ods", "w") as archive:
-        archive.writestr(
-            "content.xml",
-            '<table:table><table:table-row table:number-rows-repeated="900000"><table:table-cell/></table:table-row>'
-            '<table:table-row><table:table-cell table:number-columns-repeated="16000"/>'
-            '<table:table-cell office:value-type="float"/></table:table-row></table:table>',
-        )
+    content = (
+        '<table:table><table:table-row table:number-rows-repeated="900000"><table:table-cell/></table:table-row>'
+        '<table:table-row><table:table-cell table:number-columns-repeated="16000"/>'
+        '<table:table-cell office:value-type="float"/></table:table-row></table:table>'
+    )
+    (tmp_path / "far.ods").write_bytes(zipped({"content.xml": content}))
     with pytest.raises(InputError, match="limit"):
         imported(tmp_path / "far.ods")
 
@@ -131,10 +147,12 @@ def test_too_many_rows_are_refused(tmp_path):
         (bytes(range(256)) * 9, "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600) + "EncryptedPackage".encode("utf-16-le"), "password"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600) + bytes.fromhex("0908100000060500" + "00" * 12 + "2f003600"), "password"),
+        (zipped({"META-INF/manifest.xml": "<manifest:encryption-data/>", "content.xml": b"\xfe\x81"}), "password"),
         (b"Asset,Date\n", "no rows"),
         (b"Name,Colour\nAnn,red\n", "No column of dates or ages"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_bad_files_are_named_as_such(tmp_path, content, message):
     (tmp_path / "log.xlsx").write_bytes(content)
