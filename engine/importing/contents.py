@@ -1,5 +1,6 @@
 """What a column holds, judged from a sample of its cells."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from engine.importing.dates import read_date, read_time_of_day
 from engine.log.mode_rules import is_free_text
 
 _SAMPLE = 200
+_TIME_OF_DAY = re.compile(r"\d?\d[:h]\d\d")
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,11 @@ class Contents:
     @property
     def written_dates(self) -> bool:
         return self.dates > 0.5 and self.numbers < 0.9
+
+    @property
+    def has_times_of_day(self) -> bool:
+        """More than one, since a date alone is often written with midnight."""
+        return len({found[0] for value in self.values[:50] if (found := _TIME_OF_DAY.search(value))}) > 1
 
     @property
     def is_label(self) -> bool:
@@ -60,7 +67,7 @@ def examine(column: Texts) -> Contents:
 
 
 def _read_written_time(cell: object) -> float:
-    if not isinstance(cell, time) and ":" not in as_text(cell):
+    if not isinstance(cell, time) and not _TIME_OF_DAY.search(as_text(cell)):
         raise CellError("not written as a time")
     return read_time_of_day(cell)
 

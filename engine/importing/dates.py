@@ -15,6 +15,7 @@ DATE_ORDERS = {"dmy": "Day first (31/12/2024)", "mdy": "Month first (12/31/2024)
 _EPOCH_ORDINAL = EPOCH.toordinal()
 _EPOCH_SERIAL = 25569  # Excel's number for 1 January 1970
 _SERIALS = (18264, 73051)  # 1950 to 2100
+_UNIX_SECONDS = (6e8, 2e9)  # 1989 to 2033, which stops short of 2001010100 and its like
 _YEARS = range(1901, 2200)
 _TIME = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.? ?m))(?: ?([ap])\.? ?m\.?)?(?: ?(?:uhr|hrs?|h))?"
 _ZONE = r"(?: ?(?:z|utc|gmt|[ecmp][sd]t|ces?t|bst)?(?:[-+]\d\d(?::?\d\d)?)?)"
@@ -147,6 +148,8 @@ def _from_number(number: float, cell: object) -> float:
         return math.nan
     if _SERIALS[0] <= number < _SERIALS[1]:
         return math.floor(number) - _EPOCH_SERIAL + round(number % 1 * 86400) / 86400
+    if _UNIX_SECONDS[0] <= number < _UNIX_SECONDS[1]:
+        return round(number) / 86400
     digits = f"{number:.0f}"
     if len(digits) in (8, 12, 14):
         try:

@@ -21,6 +21,10 @@ def _names_failures(contents: Contents) -> bool:
     return any(plain_meaning(value) in ("failure", "preventive") for value in contents.values[:50])
 
 
+def _names_both_kinds_of_work(contents: Contents) -> bool:
+    return names_events(contents) and {"failure", "preventive"} <= set(map(plain_meaning, contents.values))
+
+
 # What a column must hold to take a role. Where scores tie, the earlier role has first pick.
 _SUITS: dict[str, Callable[[Contents], bool]] = {
     "start": lambda c: c.dates > 0.5,
@@ -69,8 +73,12 @@ class CaptionGuess:
             return 0.0  # numbers are serial dates only under a caption that says so
         if role in ("status", "censored") and (self.has_dates() or score < 80) and not _names_failures(contents):
             return 0.0  # "Status: OK" and "Same event: No" say nothing of failures
-        if role == "until" and contents.written_dates and caption_scores(caption).get("end", 0) > 80:
+        if role == "until" and contents.written_dates and caption_scores(caption).get("end", 0) > WEAK:
             return 0.0  # beside a date, "End" is the end of the repair
+        if role == "asset" and len(contents.values) == 1:
+            score /= 2  # a column that tells machines apart is the likelier
+        if role == "mode" and score < 80 and _names_both_kinds_of_work(contents):
+            return 0.0  # "Repair reason: breakdown or PM" is the work type
         if role == "count" and score < 80:
             return score if score <= WEAK and not self.has_dates() else 0.0  # "Quantity" is parts, in a work order
         return score * (0.4 + 0.6 * min(2 * contents.filled, 1)) if score and _SUITS[role](contents) else 0.0

@@ -103,6 +103,8 @@ class TimeGuess(CaptionGuess):
             self.add_time_of_day("start")
 
     def add_time_of_day(self, role: str) -> None:
+        if self.contents[self.roles[role][-1]].has_times_of_day:
+            return
         position = self.captions.index(self.roles[role][-1])
         date_words = set(words_of(self.captions[position]).split())
         for caption in sorted(self.free(), key=lambda own: abs(self.captions.index(own) - position - 0.9)):

@@ -142,3 +142,7 @@ def test_units_in_captions():
 
 def test_the_long_durations_of_an_ods_file():
     assert [read_downtime(cell) for cell in ("PT255H30M00S", "P1DT4H")] == [255.5, 28]
+
+
+def test_unix_seconds():
+    assert EPOCH + timedelta(days=read_date(1_700_006_400.0)) == datetime(2023, 11, 15)

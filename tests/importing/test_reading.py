@@ -1,6 +1,5 @@
 """The same log in other formats, encodings and locales gives the same failures; bad files are named as such."""
 
-
 import pytest
 
 from engine.errors import InputError
