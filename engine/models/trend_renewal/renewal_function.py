@@ -56,7 +56,7 @@ class RenewalFunction:
         if self._family is Family.WEIBULL:
             survival = _exp(-_exp(np.minimum(w.real, 50) + 1j * w.imag))
         else:
-            survival = special.erfc(w / np.sqrt(2)) / 2
+            survival = _erfc(w / np.sqrt(2)) / 2
         k = np.arange(_TERMS + _AVERAGED + 1)
         s = _DAMPING / 2 + 1j * np.pi * k  # times z
         sx = np.outer(_exp(y + tilt), s)
@@ -69,6 +69,13 @@ class RenewalFunction:
 def _exp(z: np.ndarray) -> np.ndarray:
     """Wine's C runtime, which the Windows build is tested on, lacks the complex exponential that NumPy would call."""
     return np.exp(z.real) * (np.cos(z.imag) + 1j * np.sin(z.imag))
+
+
+def _erfc(z: np.ndarray) -> np.ndarray:
+    """SciPy's own would call it too."""
+    right = np.where(z.real < 0, -z, z)
+    tail = _exp(-np.square(right)) * special.wofz(1j * right)
+    return np.where(z.real < 0, 2 - tail, tail)
 
 
 @lru_cache(maxsize=128)
