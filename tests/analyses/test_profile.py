@@ -72,6 +72,12 @@ def test_a_dominant_mode_is_named_and_rare_ones_are_pooled():
     assert report.figures["Belt.renewal"] == "lognormal"
 
 
+def test_a_steady_mix_is_judged_on_the_whole_log_unless_periods_are_given():
+    log = make_log(np.random.default_rng(3).uniform(0, 100, 120), ends=100, modes=["Seal", "Seal", "Belt"] * 40)
+    assert answer("profile", log).findings[0].text.startswith("Over the whole log, mode Seal causes 6")
+    assert answer("profile", log, periods="50").findings[0].text.startswith("Since")
+
+
 def test_unequal_machines_are_not_taken_for_bunches():
     counts = [4, 8, 15, 30, 60, 90]
     log = make_log(np.random.default_rng(2).uniform(0, 100, sum(counts)), np.repeat(range(6), counts), [100] * 6)

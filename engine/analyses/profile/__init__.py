@@ -16,7 +16,7 @@ from engine.models.trend_renewal.profile import make_profile
 from engine.options import Kind, Moment, confidence_option, option
 from engine.plots import Axis, Marker, Plot, Scale, Series
 from engine.progress import Progress
-from engine.report import Finding, Report
+from engine.report import Evidence, Finding, Report
 
 _FAMILIES = {"weibull": "Weibull", "lognormal": "Lognormal"}
 _FEW_PER_MODE = 20
@@ -86,8 +86,14 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         return Report([_single_mode_finding(modes[0], bounds[0])], warnings, figures, plots, fit_tables)
 
     edges = _edges(log, options.periods)
-    profile = make_profile([mode.process for mode in modes], edges, progress)
-    periods = Periods(modes, profile, edges, clock, _chosen_mode(modes, options.mode), options.confidence)
+    processes, chosen = [mode.process for mode in modes], _chosen_mode(modes, options.mode)
+    periods, whole = (
+        Periods(modes, make_profile(processes, own, progress), own, clock, chosen, options.confidence)
+        for own in (edges, edges[[0, -1]])
+    )
+    change = periods.change()
+    # With a steady mix, judging the last half alone would throw half of the evidence away.
+    judged = whole if change.evidence is Evidence.NONE and not options.periods else periods
     markers = [Marker(clock.when(edge), float(clock.position(edge)), option="periods") for edge in edges[1:-1]]
     shares = expected / np.maximum(expected.sum(axis=0), 1e-300)
     lines = [
@@ -102,7 +108,8 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         "Drag the dashed line to move the periods.",
     )
     plots = [periods.plot(), over_time, *parameters.cumulative_plots(modes, times, expected, clock, markers), gaps]
-    return Report(periods.findings(), warnings, figures | periods.figures(), plots, [*periods.tables(), *fit_tables])
+    tables = [*periods.tables(whole), *fit_tables]
+    return Report([judged.bottleneck(), change], warnings, figures | periods.figures(), plots, tables)
 
 
 def _edges(log: EventLog, moments: tuple[Moment, ...]) -> Floats:

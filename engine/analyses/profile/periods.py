@@ -15,6 +15,7 @@ from engine.models.trend_renewal.profile import Profile
 from engine.plots import Axis, Band, Layer, Plot, Scale, Series, Style
 from engine.report import Column, Evidence, Finding, Format, Table
 
+Row = tuple[object, ...]
 _PERIOD = Column("Period", Format.TEXT)
 
 
@@ -30,7 +31,7 @@ class Periods:
     @property
     def labels(self) -> list[str]:
         ends = [Column("").show(self.clock.cell(edge)) for edge in self.edges]
-        return [f"{start} to {end}" for start, end in pairwise(ends)]
+        return [f"{start} to {end}" for start, end in pairwise(ends)] if len(ends) > 2 else ["The whole log"]
 
     @property
     def rivals(self) -> list[int]:
@@ -49,7 +50,8 @@ class Periods:
         mode = self.tested(period)
         return float(self.profile.supremacy(period, mode)[1][[index for index in self.rivals if index != mode]].max())
 
-    def findings(self) -> list[Finding]:
+    def bottleneck(self) -> Finding:
+        """Of the last period."""
         last = len(self.edges) - 2
         index, shares = self.tested(last), self.profile.shares[last]
         mode, (lower, upper) = self.modes[index], (bound[last, index] for bound in self.profile.bounds(self.confidence))
@@ -64,10 +66,11 @@ class Periods:
         if mode.is_catch_all:
             verdict, p = "but it is a mixture, which needs sorting into modes", 1.0
         share = f"{phrases.percent(shares[index])} of failures ({phrases.percent(lower)[:-1]}–{phrases.percent(upper)})"
-        text = f"Since {self.clock.when(self.edges[last])}, mode {mode.name} causes {share} {verdict}."
+        when = f"Since {self.clock.when(self.edges[last])}" if last else "Over the whole log"
+        text = f"{when}, mode {mode.name} causes {share} {verdict}."
         if self.modes[top := int(shares.argmax())].is_catch_all and top != index:
             text += f" '{self.modes[top].name}' has {phrases.percent(shares[top])}, and is not compared."
-        return [Finding(text, Evidence.of(p), p, self.profile.expected[last, index]), self._change_finding(last)]
+        return Finding(text, Evidence.of(p), p, self.profile.expected[last, index])
 
     def figures(self) -> dict[str, float | str]:
         figures: dict[str, float | str] = {}
@@ -107,12 +110,14 @@ class Periods:
             tuple(layers),
         )
 
-    def tables(self) -> list[Table]:
+    def rows(self) -> tuple[list[Row], list[Row]]:
+        """Of the shares, and of the pairwise tests."""
         profile, labels, (lower, upper) = self.profile, self.labels, self.profile.bounds(self.confidence)
         observed = [
             np.diff(np.searchsorted(np.sort(mode.histories.time), self.edges, side="right")) for mode in self.modes
         ]
-        shares, pairs = [], []
+        shares: list[Row] = []
+        pairs: list[Row] = []
         for period, label in enumerate(labels):
             for index in np.argsort(-profile.shares[period], kind="stable"):
                 values = (own[period, index] for own in (profile.expected, profile.shares, lower, upper))
@@ -124,7 +129,12 @@ class Periods:
                 for i in self.rivals
                 if i != mode
             ]
-        changes = [(labels[a], labels[b], *profile.change(a, b)) for a, b in combinations(range(len(labels)), 2)]
+        return shares, pairs
+
+    def tables(self, whole: "Periods") -> list[Table]:
+        labels = self.labels
+        shares, pairs = (own + overall for own, overall in zip(self.rows(), whole.rows(), strict=True))
+        changes = [(labels[a], labels[b], *self.profile.change(a, b)) for a, b in combinations(range(len(labels)), 2)]
         name, p = Column("Mode", Format.TEXT), Column("p", Format.P_VALUE)
         share_columns = (Column("Observed", Format.COUNT), Column("Expected"), Column("Share", Format.PERCENT))
         note = "A period's p is its largest here. The finding doubles it when the data picked the leader."
@@ -138,7 +148,9 @@ class Periods:
             Table("Has the mix changed?", (_PERIOD, Column("Against", Format.TEXT), Column("B"), p), changes),
         ]
 
-    def _change_finding(self, last: int) -> Finding:
+    def change(self) -> Finding:
+        """From the first period to the last."""
+        last = len(self.edges) - 2
         p, shares = self.profile.change(0, last)[1], self.profile.shares
         evidence, riser = Evidence.of(p), int((shares[last] - shares[0]).argmax())
         if evidence is Evidence.NONE:

@@ -24,14 +24,19 @@ def trial(scenario, rng):
     dominant = fitted(replace(scenario, failures=2 * scenario.failures).log(rng, beta=1.5))
     edges = np.array([0, END / 2, END])
     even, uneven = make_profile([first, second], edges), make_profile([dominant, second], edges)
+
+    def finds_bottleneck(halves, processes):
+        profile = halves if halves.change(0, 1)[1] <= 0.1 else make_profile(processes, edges[[0, -1]])
+        return 2 * min(profile.supremacy(-1, mode)[1][1 - mode] for mode in (0, 1)) <= 0.05
+
     bounds = parameter_bounds(Mode("", None, first, {}), "auto", 0.95, SILENT)
     return {
         "Coverage of β": covers(bounds[1], 1),
         "Coverage of σ": covers(bounds[2], scenario.sigma),
         "Coverage of a share": covers([bound[1, 0] for bound in even.bounds(0.95)], 0.5),
-        "False alarms, bottleneck": 2 * min(even.supremacy(1, mode)[1][1 - mode] for mode in (0, 1)) <= 0.05,
+        "False alarms, bottleneck": finds_bottleneck(even, [first, second]),
         "False alarms, mix": even.change(0, 1)[1] <= 0.05,
-        "Power, bottleneck": 2 * uneven.supremacy(1, 0)[1][1] <= 0.05,
+        "Power, bottleneck": finds_bottleneck(uneven, [dominant, second]),
         "Power, mix": uneven.change(0, 1)[1] <= 0.05,
     }
 

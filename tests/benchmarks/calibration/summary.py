@@ -64,6 +64,6 @@ def watching(scenario, rng):
 PROCESSES = (Process(1.0), Process(1.6))
 STUDIES = [
     Study("Summary, on uneventful logs", uneventful, PROCESSES, most_runs=200),
-    Study("Summary, on planted effects", planted, PROCESSES, most_runs=40),
+    Study("Summary, on planted effects", planted, PROCESSES, most_runs=100),
     Study("Watch list", watching, FLEETS),
 ]
