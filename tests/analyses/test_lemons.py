@@ -50,6 +50,13 @@ def test_simulation_example_1_is_recovered():
     assert min(figures[f"asset.M{number}.probability"] for number in range(1, 11)) > 0.99
 
 
+def test_a_lone_lemon_has_the_uncertainty_of_its_own_count():
+    counts = [10] * 9 + [60]
+    ages = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
+    figures = quick(make_log(ages, np.repeat(range(10), counts), np.ones(10))).figures
+    assert figures["lambda_a.upper"] == pytest.approx(60 * np.exp(1.96 / np.sqrt(60)), rel=0.01)
+
+
 def test_the_planted_lemon_is_named():
     finding = quick(read_log(EXAMPLES / "pump_station.csv")).findings[0]
     assert finding.text.startswith("P-203")

@@ -57,7 +57,7 @@ def _cautions(lemons: Lemons, log: EventLog) -> list[str]:
         )
     in_group = lemons.mixture.omega * lemons.histories.systems
     if lemons.verdict is not Verdict.ALIKE and in_group < _FEW_LEMONS:
-        cautions.append("The worse group has few machines, so the bounds on the two groups are too narrow.")
+        cautions.append("The worse group has few machines, so the bounds on the two groups are rough.")
     if len(set(log.groups)) > 1 and lemons.verdict is not Verdict.ALIKE:
         cautions.append("The assets fall into groups. If these are different kinds of machine, analyse one at a time.")
     return cautions

@@ -29,7 +29,7 @@ def lemon_figures(lemons: Lemons, simulations: Simulations, confidence: float) -
         figures |= {"common_beta.statistic": common.statistic, "common_beta.p": common.p}
     if gamma:
         figures |= {"gamma.beta": gamma.beta, "gamma.cv": gamma.variation, "gamma.aic": gamma.aic}
-    columns = mixture.estimates, np.sqrt(np.diag(simulations.covariance)), *simulations.bounds(confidence)
+    columns = mixture.estimates, np.sqrt(np.diag(simulations.covariance)), *simulations.bounds(lemons, confidence)
     for suffix, values in zip(("", ".se", ".lower", ".upper"), columns, strict=True):
         figures |= {name + suffix: value for name, value in zip(PARAMETERS, values, strict=True)}
     # What this fleet does not determine, such as bounds where there is no second group, is left out.

@@ -1,18 +1,22 @@
 """Both bootstraps, within a budget of time."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.analyses.lemons.fitting import Lemons
 from engine.arrays import Floats
+from engine.errors import FitError
 from engine.models.lemons.bootstrap import null_statistics, resampled_estimates
+from engine.models.lemons.mixture import information_bounds
 from engine.models.simulating import simulated_p
 from engine.progress import Progress
 
 DEFAULT_REPLICATES = 2000
 PARAMETERS = {"lambda_0": "λ₀, sound machines", "lambda_a": "λₐ, lemons", "beta": "β, shape", "omega": "ω, lemon share"}
 _MOST_SIMULATED_MACHINES = 8_000_000
+_MOST_MACHINES_FOR_CURVATURE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +25,19 @@ class Simulations:
     p: float
     estimates: Floats | None  # rows of PARAMETERS from resampled machines; None without two groups
 
-    def bounds(self, confidence: float) -> Floats:
-        """A row of lower and a row of upper percentile bounds."""
+    def bounds(self, lemons: Lemons, confidence: float) -> Floats:
+        """A row of lower and a row of upper bounds: percentiles, or those of the likelihood where they are wider.
+
+        Resampling one or two lemons cannot show the chance in their own counts.
+        """
         if self.estimates is None:
             return np.full((2, len(PARAMETERS)), np.nan)
-        return np.quantile(self.estimates, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+        bounds = np.quantile(self.estimates, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
+        if lemons.histories.systems <= _MOST_MACHINES_FOR_CURVATURE:
+            with suppress(FitError):
+                lower, upper = information_bounds(lemons.histories, lemons.mixture, confidence, lemons.widening)
+                bounds[:, :3] = np.minimum(bounds[0, :3], lower), np.maximum(bounds[1, :3], upper)
+        return bounds
 
     @property
     def covariance(self) -> Floats:

@@ -85,10 +85,8 @@ def _tests(lemons: Lemons, simulations: Simulations, shapes: Shapes) -> Table:
 
 
 def _mixture(lemons: Lemons, simulations: Simulations, confidence: float) -> Table:
-    values = lemons.mixture.estimates, np.sqrt(np.diag(simulations.covariance)), *simulations.bounds(confidence)
-    note = (
-        "Each group expects λ·t^β failures by age t. Bounds come from resampling machines, and need ten or so lemons."
-    )
+    values = lemons.mixture.estimates, np.sqrt(np.diag(simulations.covariance)), *simulations.bounds(lemons, confidence)
+    note = "Each group expects λ·t^β failures by age t. Bounds are the wider of the bootstrap's and the likelihood's."
     if not lemons.is_minority:
         note += " A share near its limit of 0.5 means a spread of rates, not a few lemons."
     columns = [Column("Parameter", Format.TEXT), Column("Estimate"), Column("Std. error"), *bound_columns(confidence)]

@@ -8,10 +8,10 @@ from scipy import special
 from engine.arrays import Floats
 from engine.errors import FitError
 from engine.models.histories import Histories
-from engine.models.intervals import bounded_exp
+from engine.models.intervals import Spread, bounded_exp, delta_bounds
 from engine.models.lemons import em
 from engine.models.lemons.fleet import fleet_of
-from engine.models.maximizing import maximize
+from engine.models.maximizing import covariance_from, jacobian, maximize
 from engine.models.poisson import PoissonFit
 from engine.progress import SILENT, Progress
 
@@ -93,6 +93,21 @@ def fit_mixture(histories: Histories, pooled: PoissonFit, progress: Progress = S
     if statistic < _NO_GAIN:
         return Mixture(alike[0], pooled.scale, pooled.loglik, 0.0, np.zeros(histories.systems))
     return Mixture(top.parameters[0], pooled.scale, loglik, statistic, em.expectation(fleet, top.parameters)[1][0])
+
+
+def information_bounds(histories: Histories, mixture: Mixture, confidence: float, bunching: float) -> Floats:
+    """A row of lower and a row of upper bounds on λ₀, λₐ and β, from the curvature of the likelihood."""
+    fleet = fleet_of(histories, float(mixture.estimates[2]))
+
+    def slope(parameters: Floats) -> Floats:
+        return jacobian(lambda own: em.expectation(fleet, own[None])[0][0], parameters, 1e-4)
+
+    def logs(parameters: Floats) -> Floats:
+        return np.append(parameters[:2] - np.exp(parameters[2]) * np.log(mixture.scale), parameters[2])
+
+    free = 3 if mixture.omega > 0.499 else 4
+    covariance = covariance_from(-jacobian(slope, mixture.parameters, 1e-3)[:free, :free])[:3, :3]
+    return bounded_exp(delta_bounds(logs, mixture.parameters[:3], (Spread(covariance * bunching),), confidence)[1:])
 
 
 def fit_gamma_mixture(histories: Histories, pooled: PoissonFit, progress: Progress = SILENT) -> GammaMixture | None:

@@ -93,7 +93,8 @@ def two_groups(fleet, rng):
     mixture = fit_mixture(histories, pooled)
     if mixture.statistic == 0:
         return {}
-    lower, upper = Simulations(np.zeros(0), 1.0, resampled_estimates(histories, mixture, 99, rng, SILENT)).bounds(0.95)
+    simulations = Simulations(np.zeros(0), 1.0, resampled_estimates(histories, mixture, 99, rng, SILENT))
+    lower, upper = simulations.bounds(replace(without_mixtures(histories, pooled), mixture=mixture), 0.95)
     truth = fleet.rate * SOUND, fleet.rate * SOUND * LEMON_RATIO, BETA, LEMON_SHARE
     return {
         f"Coverage of {label.split(',')[0]}": lower[index] <= truth[index] <= upper[index]
