@@ -1,6 +1,7 @@
 """repairscope run ANALYSIS [FILE ...] [options]: an analysis without the window."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from dataclasses import MISSING, fields, replace
@@ -33,7 +34,10 @@ def run(words: Sequence[str]) -> int:
     question = QUESTIONS[chooser.parse_args(words[:1]).analysis]
     arguments = _parser(question).parse_intermixed_args(words[1:])
     try:
-        print(_answer(question, arguments))
+        print(_answer(question, arguments), flush=True)
+    except BrokenPipeError:
+        # The reader has seen enough. Without this, Python would fail again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return UNUSABLE_INPUT

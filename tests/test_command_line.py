@@ -78,3 +78,11 @@ def test_a_missing_display_gets_a_clear_message(environment):
     done = program(**environment)
     assert done.returncode == 2
     assert b"display" in done.stderr
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGPIPE")
+def test_a_reader_that_stops_early_causes_no_traceback():
+    command = [sys.executable, ROOT / "main.py", "run", "trend", GUO]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
