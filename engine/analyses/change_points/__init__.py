@@ -64,10 +64,12 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     pooled = Pooled.of(histories)
     if len(pooled.u) < 3 or not len(pooled.edges):
         raise UnsuitableError("Finding a change needs failures at three different times or more.")
+    progress.check()
     span = [None if moment is None else clock.age_of(moment) for moment in (options.earliest, options.latest)]
     search = make_search(pooled, options.min_failures, *span)
     tester = Tester(histories, search, options.replicates, options.seed, clock.dated and histories.time.min() < 1)
     ps: list[float] = []
+    progress.check()
     if options.at:
         cuts = _typed_cuts(pooled, histories, options, clock)
     elif options.changes:

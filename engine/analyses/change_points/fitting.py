@@ -80,6 +80,7 @@ def fit_stages(
     fit = fit_piecewise(search.pooled, cuts)
     bunching = measure_bunching(histories.on_clock(fit.cumulative))
     scans, rivals = [], []
+    progress.check()
     # With no change, or with typed ones, the scan only feeds the plot.
     for index in range(max(len(cuts), 1)):
         with suppress(UnsuitableError):

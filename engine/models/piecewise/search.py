@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.errors import UnsuitableError
-from engine.models.piecewise.likelihood import Cuts, Pooled, profile, stage_sums
+from engine.models.piecewise.likelihood import Cuts, Pooled, profile
 from engine.progress import SILENT, Progress
 
 _MOST_CELLS = 400_000  # candidates × edges that are fitted one by one
@@ -47,7 +47,11 @@ class Search:
             for own, new in ((fixed.u, moving.u), (fixed.before, moving.before))
         )
         cuts = Cuts(np.sort(u, axis=1), np.sort(before, axis=1))
-        allowed = np.flatnonzero((stage_sums(self.pooled, cuts)[0] >= self.fewest).all(axis=1))
+        progress.check()
+        counts = self.pooled.counts_before
+        allowed = np.flatnonzero(
+            (np.diff(counts[cuts.before], prepend=0, append=counts[-1]) >= self.fewest).all(axis=1)
+        )
         if not self.pooled.has_common_window and len(allowed) * len(self.pooled.edges) > _MOST_CELLS:
             allowed = self._promising(cuts, allowed, progress)
         loglik = _profile_in_chunks(self.pooled, cuts[allowed], progress)
