@@ -5,7 +5,7 @@ from PySide6.QtGui import QTextCursor, QTextFrameFormat, QTextTable
 from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 
 from engine.analyses.catalog import QUESTIONS
-from gui.widgets import row
+from gui.widgets import fit_to_screen, row
 from resources import HELP_FOLDER
 
 _PAGES = {
@@ -22,7 +22,7 @@ class HelpWindow(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Repairscope help")
-        self.resize(1040, 620)
+        fit_to_screen(self, 1040, 620)
         self._contents = QListWidget()
         self._contents.setMaximumWidth(260)
         self._contents.setAccessibleName("Contents")

@@ -123,6 +123,12 @@ def panel(layout: QLayout) -> QWidget:
     return widget
 
 
+def fit_to_screen(window: QWidget, width: int, height: int) -> None:
+    """At most this size, leaving room for the frame."""
+    available = window.screen().availableSize()
+    window.resize(min(width, available.width() - 40), min(height, available.height() - 60))
+
+
 def plain_list(name: str) -> QListWidget:
     view = QListWidget()
     view.setAccessibleName(name)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from engine.log.checks import Check, Remedy
 from gui.document import Document
-from gui.widgets import STRETCH, button, column, label, plain_list, row
+from gui.widgets import STRETCH, button, column, fit_to_screen, label, plain_list, row
 
 _MOST_LISTED_ROWS = 1000
 
@@ -22,7 +22,7 @@ class ChecksDialog(QDialog):
         self._document = document
         self.checks: list[Check] = []
         self.setWindowTitle("Data checks")
-        self.resize(640, 480)
+        fit_to_screen(self, 640, 480)
         self.titles, self.rows = plain_list("What was noticed"), plain_list("The rows concerned")
         self.titles.setMaximumHeight(130)
         self._advice = label()

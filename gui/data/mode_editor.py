@@ -19,7 +19,7 @@ from engine.importing.mode_counts import ModeCounts, count_modes
 from engine.log.mode_rules import UNMATCHED, KeywordRule, ModeRules
 from engine.log.names import fold
 from gui.document import Document
-from gui.widgets import STRETCH, button, column, label, panel, plain_list, row
+from gui.widgets import STRETCH, button, column, fit_to_screen, label, panel, plain_list, row
 
 
 class ModeEditor(QDialog):
@@ -29,7 +29,7 @@ class ModeEditor(QDialog):
         self.counts: ModeCounts | None = None
         self.setWindowTitle("Failure modes")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(960, 580)
+        fit_to_screen(self, 960, 580)
         self.rule_table = _table("Keyword rules", "Keywords, with commas between", "Mode", "Rows")
         self.name_table = _table("Modes in the log", "As in the log", "Call it", "Rows")
         self.words, self._texts, self._resulting = (

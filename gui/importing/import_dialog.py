@@ -26,7 +26,7 @@ from gui.checklist import CheckList
 from gui.importing.preview_table import PreviewTable
 from gui.importing.row_choices import RowChoices
 from gui.theme import Colours
-from gui.widgets import Choice, button, column, label, row, set_role
+from gui.widgets import Choice, button, column, fit_to_screen, label, row, set_role
 
 _AUTOMATIC = {"": "Automatic"}
 _SETTINGS = {
@@ -67,8 +67,7 @@ class ImportDialog(QDialog):
         self.preview: Preview | None = None
         self.setWindowTitle(f"Import {phrases.listing(dict.fromkeys(grid.file for grid in choices.grids), 3)}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        available = self.screen().availableSize()
-        self.resize(min(1150, available.width() - 40), min(640, available.height() - 60))
+        fit_to_screen(self, 1150, 640)
         self.sheets = CheckList("Sheets")
         self.header_row = QSpinBox(maximum=10_000)
         self.header_row.setSpecialValueText("None")
@@ -150,6 +149,7 @@ class ImportDialog(QDialog):
         ]
         for index, (caption, widget) in enumerate([*fields, *settings, ("Encoding", self.encoding)]):
             widget.setAccessibleName(caption)
+            widget.setMinimumWidth(70)  # or the dialog would be wider than a small screen at 150%
             grid.addWidget(label(caption, "muted", wrap=False), 0, index)
             grid.addWidget(widget, 1, index)
         return grid
