@@ -1,7 +1,7 @@
 """Numbers, dates and lists as they stand in a sentence."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 MONTHS = (
@@ -50,6 +50,11 @@ def listing(items: Iterable[object], most: int = 6, joiner: str = "and") -> str:
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
     return "".join(words) if len(words) < 2 else f"{', '.join(words[:-1])} {joiner} {words[-1]}"
+
+
+def assets(names: Sequence[str]) -> str:
+    """To start a sentence. Bare numbers would read as amounts."""
+    return ("Asset " if len(names) == 1 else "Assets ") * names[0].isdigit() + listing(names)
 
 
 def how_often(ratio: float) -> str:

@@ -168,7 +168,7 @@ def _findings(fit: KijimaFit, effects: list[_Effect], p_ageing: float, confidenc
             limit = (
                 "and may leave a machine as good as new"
                 if effect.p_new > SIGNIFICANCE
-                else "but do not make a machine as good as new"
+                else "but does not make a machine as good as new"
             )
             text = (
                 f"{work} help: each undoes about {phrases.percent(1 - effect.q)} of the "

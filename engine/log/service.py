@@ -53,7 +53,7 @@ def find_silences(dataset: Dataset, observation: Observation) -> Silences:
 
 def service_warning(names: tuple[str, ...]) -> str:
     return (
-        f"{phrases.listing(names)} {'was' if len(names) == 1 else 'were'} probably not in service for the whole "
+        f"{phrases.assets(names)} {'was' if len(names) == 1 else 'were'} probably not in service for the whole "
         "period: the log is silent for too long at the start or end. This can fake a trend or a lemon, and inflates "
         "the MTBF. Give service dates under Assets, or use each asset's own span."
     )

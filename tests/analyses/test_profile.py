@@ -78,6 +78,14 @@ def test_a_steady_mix_is_judged_on_the_whole_log_unless_periods_are_given():
     assert answer("profile", log, periods="50").findings[0].text.startswith("Since")
 
 
+def test_a_mode_that_the_model_cannot_follow_is_named():
+    rng = np.random.default_rng(4)
+    ages = np.concatenate([rng.uniform(0, 100, 300), rng.uniform(40, 49, 300)])
+    report = answer("profile", make_log(ages, ends=100, modes=["Steady"] * 300 + ["Burst"] * 300))
+    assert any("describes Burst poorly" in warning for warning in report.warnings)
+    assert report.findings[0].failures <= 300
+
+
 def test_unequal_machines_are_not_taken_for_bunches():
     counts = [4, 8, 15, 30, 60, 90]
     log = make_log(np.random.default_rng(2).uniform(0, 100, sum(counts)), np.repeat(range(6), counts), [100] * 6)

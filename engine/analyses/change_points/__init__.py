@@ -169,11 +169,13 @@ def _findings(display: Display, p: float) -> list[Finding]:
     clarity = abs(np.diff(np.log(rates))) / np.sqrt(1 / fit.counts[1:] + 1 / fit.counts[:-1])
     main = int(clarity.argmax())
     doubt = {Evidence.NONE: ", but that could be chance", Evidence.WEAK: ", but the evidence is weak"}.get(evidence, "")
-    when, ratio, later, claim = fit.changes[main], rates[main + 1] / rates[main], fit.counts[main + 1], sentence(main)
+    when, ratio, claim = fit.changes[main], rates[main + 1] / rates[main], sentence(main)
+    earlier, later = fit.counts[main : main + 2]
     bounds = stages.change_bounds(main) if stages.searched else None
     others = [Finding(f"{sentence(index)}.") for index in range(len(fit.cuts)) if index != main]
     if step := stages.step:
         ratio, later, bounds = step.rates[1] / step.rates[0], step.later_failures, step.bounds(stages.cutoff)
+        earlier = fit.counts.sum() - later
         claim = f"Failures have come {phrases.how_often(ratio)} since {clock.when(step.time)}"
         others = [
             Finding(
@@ -181,7 +183,9 @@ def _findings(display: Display, p: float) -> list[Finding]:
                 f"which bend at {clock.when(when)}."
             )
         ]
-    findings = [Finding(f"{claim}{doubt} ({shown_p}).", evidence, p, abs(later * (1 - 1 / ratio)))]
+    # The failures spared by a fall can exceed all that happened, so they count only up to the excess before it.
+    size = later * (1 - 1 / ratio) if ratio > 1 else min(later * (1 / ratio - 1), earlier * (1 - ratio))
+    findings = [Finding(f"{claim}{doubt} ({shown_p}).", evidence, p, size)]
     if bounds:
         lower, upper = map(clock.when, bounds)
         findings.append(Finding(f"That change came between {lower} and {upper} ({level(stages.confidence)} bounds)."))

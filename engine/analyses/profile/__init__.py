@@ -91,6 +91,11 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         Periods(modes, make_profile(processes, own, progress), own, clock, chosen, options.confidence)
         for own in (edges, edges[[0, -1]])
     )
+    if poor := periods.poor_fits():
+        warnings.append(
+            f"The model describes {phrases.listing(poor)} poorly, as with an abrupt change or wrong service dates. "
+            "Compare the shares with the observed counts in the table."
+        )
     change = periods.change()
     # With a steady mix, judging the last half alone would throw half of the evidence away.
     judged = whole if change.evidence is Evidence.NONE and not options.periods else periods

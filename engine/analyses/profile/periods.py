@@ -1,6 +1,7 @@
 """The shares in each period, the bottleneck, and whether the mix has changed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -39,6 +40,19 @@ class Periods:
         named = [index for index, mode in enumerate(self.modes) if not mode.is_catch_all]
         return named if len(named) > 1 else list(range(len(self.modes)))
 
+    @cached_property
+    def observed(self) -> Floats:
+        """The failures in each period and mode."""
+        so_far = [np.searchsorted(np.sort(mode.histories.time), self.edges, side="right") for mode in self.modes]
+        return np.diff(so_far).T
+
+    def poor_fits(self) -> list[str]:
+        """Modes whose expected count in some period is far from the observed one, also for bunched failures."""
+        expected = self.profile.expected
+        smaller, larger = np.minimum(expected, self.observed), np.maximum(expected, self.observed)
+        far = (larger > 1.5 * smaller) & (larger - smaller > 5 * np.sqrt(larger))
+        return [self.modes[index].name for index in np.flatnonzero(far.any(axis=0))]
+
     def leader(self, period: int) -> int:
         return max(self.rivals, key=lambda index: self.profile.shares[period, index])
 
@@ -70,7 +84,7 @@ class Periods:
         text = f"{when}, mode {mode.name} causes {share} {verdict}."
         if self.modes[top := int(shares.argmax())].is_catch_all and top != index:
             text += f" '{self.modes[top].name}' has {phrases.percent(shares[top])}, and is not compared."
-        return Finding(text, Evidence.of(p), p, self.profile.expected[last, index])
+        return Finding(text, Evidence.of(p), p, float(self.observed[last, index]))
 
     def figures(self) -> dict[str, float | str]:
         figures: dict[str, float | str] = {}
@@ -113,15 +127,12 @@ class Periods:
     def rows(self) -> tuple[list[Row], list[Row]]:
         """Of the shares, and of the pairwise tests."""
         profile, labels, (lower, upper) = self.profile, self.labels, self.profile.bounds(self.confidence)
-        observed = [
-            np.diff(np.searchsorted(np.sort(mode.histories.time), self.edges, side="right")) for mode in self.modes
-        ]
         shares: list[Row] = []
         pairs: list[Row] = []
         for period, label in enumerate(labels):
             for index in np.argsort(-profile.shares[period], kind="stable"):
                 values = (own[period, index] for own in (profile.expected, profile.shares, lower, upper))
-                shares.append((label, self.modes[index].name, observed[index][period], *values))
+                shares.append((label, self.modes[index].name, self.observed[period, index], *values))
             mode = self.tested(period)
             statistics, ps = profile.supremacy(period, mode)
             pairs += [
@@ -158,5 +169,5 @@ class Periods:
         verb = "has changed" if evidence.significant else "may have changed"
         before, after = map(phrases.percent, shares[[0, last], riser])
         moved = f"{self.modes[riser].name} rose from {before} to {after}"
-        size = (shares[last, riser] - shares[0, riser]) * self.profile.expected[last].sum()
+        size = (shares[last, riser] - shares[0, riser]) * self.observed[last].sum()
         return Finding(f"The mix {verb} ({phrases.p_value(p)}): {moved}.", evidence, p, size)

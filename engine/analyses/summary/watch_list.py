@@ -52,7 +52,7 @@ def watch_finding(watch: WatchList, log: EventLog) -> Finding:
         return Finding("No single asset is clearly getting worse.", Evidence.NONE, p)
     growth = watch.late - watch.early
     worst_first = [index for index in np.argsort(-watch.score, kind="stable") if watch.worsening[index]]
-    names, verb = phrases.listing(log.assets[index] for index in worst_first), "is" if len(worst_first) == 1 else "are"
+    names, verb = phrases.assets([log.assets[index] for index in worst_first]), "is" if len(worst_first) == 1 else "are"
     early, late = (phrases.number(half[worst_first].sum()) for half in (watch.early, watch.late))
     counts = f"{late} failures in the second half of observation, against {early} in the first"
     text = f"{names} {verb} getting worse: {counts} ({phrases.p_value(p)})."
