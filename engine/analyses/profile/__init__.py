@@ -16,7 +16,7 @@ from engine.models.trend_renewal.profile import make_profile
 from engine.options import Kind, Moment, confidence_option, option
 from engine.plots import Axis, Marker, Plot, Scale, Series
 from engine.progress import Progress
-from engine.report import Evidence, Finding, Report
+from engine.report import Finding, Report
 
 _FAMILIES = {"weibull": "Weibull", "lognormal": "Lognormal"}
 _FEW_PER_MODE = 20
@@ -98,7 +98,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         )
     change = periods.change()
     # With a steady mix, judging the last half alone would throw half of the evidence away.
-    judged = whole if change.evidence is Evidence.NONE and not options.periods else periods
+    judged = periods if change.evidence.significant or options.periods else whole
     markers = [Marker(clock.when(edge), float(clock.position(edge)), option="periods") for edge in edges[1:-1]]
     shares = expected / np.maximum(expected.sum(axis=0), 1e-300)
     lines = [

@@ -26,7 +26,7 @@ def trial(scenario, rng):
     even, uneven = make_profile([first, second], edges), make_profile([dominant, second], edges)
 
     def finds_bottleneck(halves, processes):
-        profile = halves if halves.change(0, 1)[1] <= 0.1 else make_profile(processes, edges[[0, -1]])
+        profile = halves if halves.change(0, 1)[1] <= 0.05 else make_profile(processes, edges[[0, -1]])
         return 2 * min(profile.supremacy(-1, mode)[1][1 - mode] for mode in (0, 1)) <= 0.05
 
     bounds = parameter_bounds(Mode("", None, first, {}), "auto", 0.95, SILENT)
