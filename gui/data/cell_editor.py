@@ -1,13 +1,14 @@
-"""The editor of one cell, with completion of names."""
+"""Paints and edits one cell, with completion of names."""
 
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent
-from PySide6.QtWidgets import QCompleter, QLineEdit, QStyledItemDelegate, QWidget
+from PySide6.QtWidgets import QCompleter, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from gui.data.records_model import Index, RecordsModel
 
+_HAS_TEXT = QStyleOptionViewItem.ViewItemFeature.HasDisplay
 _FINISHING_KEYS = (Qt.Key.Key_Tab, Qt.Key.Key_Backtab, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
@@ -27,6 +28,16 @@ class _KeysThroughCompletion(QObject):
 
 
 class CellEditor(QStyledItemDelegate):
+    def initStyleOption(self, option: Any, index: Index) -> None:
+        """Qt would call into Python for seven roles of each cell, and most cells need only their text."""
+        model = index.model()
+        if not isinstance(model, RecordsModel) or model.is_marked(index.row()):
+            super().initStyleOption(option, index)
+            return
+        option.index, option.text = index, model.text(index.row(), index.column())
+        option.features |= _HAS_TEXT
+        option.displayAlignment = model.alignment(index.column())
+
     def createEditor(self, parent: QWidget, option: Any, index: Index) -> QWidget:
         editor, model = QLineEdit(parent, frame=False), index.model()
         if isinstance(model, RecordsModel) and (names := model.completions(index.column())):

@@ -24,6 +24,7 @@ _EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFl
 _TEXT_ROLES = (int(Role.DisplayRole), int(Role.EditRole))
 _MARKING_ROLES = tuple(map(int, (Role.BackgroundRole, Role.ForegroundRole, Role.FontRole, Role.ToolTipRole)))
 _ALIGNMENT_ROLE = int(Role.TextAlignmentRole)
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 QUICK_CELLS = 2000  # more than this are handled in the background
 _TIPS = {
@@ -77,7 +78,7 @@ class RecordsModel(QAbstractTableModel):
         if role in _TEXT_ROLES:
             return self.text(index.row(), index.column())
         if role == _ALIGNMENT_ROLE:
-            return _RIGHT if typed_cells.is_numeric(self.columns[index.column()], self._dataset) else None
+            return self.alignment(index.column())
         if role in _MARKING_ROLES and index.row() < len(self.records):
             return self._marking(index.row(), self.columns[index.column()], role)
         return None
@@ -91,6 +92,17 @@ class RecordsModel(QAbstractTableModel):
         if row >= len(self.records):
             return ""
         return typed_cells.cell_text(self.records, row, self.columns[column], self._dataset.dated, self.conventions)
+
+    def alignment(self, column: int) -> Qt.AlignmentFlag:
+        return _RIGHT if typed_cells.is_numeric(self.columns[column], self._dataset) else _LEFT
+
+    def is_marked(self, row: int) -> bool:
+        """Whether any of the row's cells has a colour or a font of its own."""
+        if row >= len(self.records):
+            return False
+        digest, is_event = self.document.current_digest, self.table == "events"
+        unused = is_event and (self.records["left_out"][row] or (digest is not None and digest.unusable[row]))
+        return bool(unused or self.records[FAULTS][row])
 
     def type_into(self, rows: Sequence[int], texts: dict[str, Sequence[str]], change: str) -> None:
         dataset, records = self.document.dataset, self.records

@@ -1,5 +1,6 @@
 """The event plot with its choice of lanes."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from gui.document import Document
@@ -17,7 +18,11 @@ class EventPanel(QWidget):
         self.lanes.setToolTip(plain_tip("In the event plot: wheel to zoom, drag to move, double-click to show all."))
         self.setLayout(column(self.plot))
         self.setMinimumHeight(110)
-        for signal in (document.digested, document.replaced, theme.changed, self.lanes.currentIndexChanged):
+        # Apart from the table's repaint, so that the two do not add up to one long stall.
+        redraw_soon = QTimer(self, singleShot=True, interval=20)
+        redraw_soon.timeout.connect(self._redraw)
+        document.digested.connect(redraw_soon.start)
+        for signal in (document.replaced, theme.changed, self.lanes.currentIndexChanged):
             signal.connect(self._redraw)
         self._redraw()
 
