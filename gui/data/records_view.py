@@ -232,6 +232,7 @@ class RecordsView(QTableView):
             )
 
     def _start_over(self) -> None:
+        self.clearSelection()  # unlike reset, this tells the event plot
         self.reset()
         self.scrollToTop()
         self.horizontalScrollBar().setValue(0)

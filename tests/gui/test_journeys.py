@@ -167,6 +167,14 @@ def test_dragging_a_change_point_refits_there(window, qtbot):
     assert window.results.outcome("change-points").report.figures["change_1"] == pytest.approx(100, abs=1)
 
 
+def test_another_log_does_not_inherit_the_highlight(loaded):
+    loaded.data.events.go_to(3)
+    open_import_dialog(loaded, EXAMPLES / "design_change.csv").import_button.click()
+    settle(loaded)
+    assert len(loaded.document.dataset.events) > 20
+    assert not len(loaded.event_panel.plot.highlight.getData()[0])
+
+
 def test_a_marker_selects_its_row_and_the_reverse(loaded, qtbot):
     plot, table = loaded.event_panel.plot, loaded.data.events
     table.go_to(3)

@@ -1,5 +1,6 @@
 """When do I replace a lemon? The warranty rule of Wang, Kvam and Lu."""
 
+from engine.analyses.common import warn_if_few
 from engine.analyses.warranty.decision import decide
 from engine.analyses.warranty.findings import cautions, warranty_findings
 from engine.analyses.warranty.inputs import Options, make_policy
@@ -14,6 +15,8 @@ __all__ = ["Options", "run"]
 def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
     warnings: list[str] = []
     policy, lemons = make_policy(log, options, warnings, progress)
+    if lemons:
+        warn_if_few(lemons.histories.total, warnings)
     decision = decide(policy, log)
     return Report(
         findings=warranty_findings(decision, lemons),
