@@ -52,9 +52,11 @@ def listing(items: Iterable[object], most: int = 6, joiner: str = "and") -> str:
     return "".join(words) if len(words) < 2 else f"{', '.join(words[:-1])} {joiner} {words[-1]}"
 
 
-def assets(names: Sequence[str]) -> str:
-    """To start a sentence. Bare numbers would read as amounts."""
-    return ("Asset " if len(names) == 1 else "Assets ") * names[0].isdigit() + listing(names)
+def assets(names: Sequence[str], noun: str = "Asset") -> str:
+    """Bare numbers would read as amounts, so they follow the noun: 'Assets 4 and 7'."""
+    if not names[0].isdigit():
+        return listing(names)
+    return f"{noun if len(names) == 1 else noun + 's'} {listing(names)}"
 
 
 def how_often(ratio: float) -> str:

@@ -98,11 +98,7 @@ class RecordsModel(QAbstractTableModel):
 
     def is_marked(self, row: int) -> bool:
         """Whether any of the row's cells has a colour or a font of its own."""
-        if row >= len(self.records):
-            return False
-        digest, is_event = self.document.current_digest, self.table == "events"
-        unused = is_event and (self.records["left_out"][row] or (digest is not None and digest.unusable[row]))
-        return bool(unused or self.records[FAULTS][row])
+        return row < len(self.records) and any(self._marks(row))
 
     def type_into(self, rows: Sequence[int], texts: dict[str, Sequence[str]], change: str) -> None:
         dataset, records = self.document.dataset, self.records
@@ -144,11 +140,17 @@ class RecordsModel(QAbstractTableModel):
         else:
             self.document.edit(change, dataset=finished(SILENT))
 
+    def _marks(self, row: int) -> tuple[str, dict[str, Any], bool]:
+        """Why the row is left out, its cells' faults, and whether it cannot be analysed."""
+        faults, digest = self.records[FAULTS][row] or {}, self.document.current_digest
+        if self.table != "events":
+            return "", faults, False
+        return self.records["left_out"][row], faults, digest is not None and bool(digest.unusable[row])
+
     def _marking(self, row: int, column: str, role: int) -> Any:
         colours, digest = self._theme.colours, self.document.current_digest
-        left_out = self.records["left_out"][row] if self.table == "events" else ""
-        fault = (self.records[FAULTS][row] or {}).get(column)
-        unusable = self.table == "events" and digest is not None and digest.unusable[row]
+        left_out, faults, unusable = self._marks(row)
+        fault = faults.get(column)
         if role == Role.ToolTipRole:
             why = digest.why_unusable(row) if digest and unusable else left_out
             problem = f"Not readable: {fault[1]}." if fault else f"Not analysed: {why}." if why else ""

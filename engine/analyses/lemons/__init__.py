@@ -37,13 +37,14 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     warnings: list[str] = []
     lemons = fit_lemons(log, warnings, progress.part(0, 0.1), threshold=options.threshold)
     simulations = simulate(lemons, options.replicates, options.seed, progress.part(0.1, 0.95))
+    two_groups = simulations.two_groups(lemons, options.confidence)
     warn_if_few(lemons.histories.total, warnings)
     return Report(
         findings=[headline(lemons, log, simulations.p), *explanation(lemons, simulations.p)],
         warnings=[*warnings, *_cautions(lemons, log)],
-        figures=lemon_figures(lemons, simulations, options.confidence),
+        figures=lemon_figures(lemons, simulations, two_groups),
         plots=lemon_plots(lemons, simulations, options.confidence),
-        tables=lemon_tables(lemons, simulations, options.confidence, progress),
+        tables=lemon_tables(lemons, simulations, two_groups, options.confidence, progress),
     )
 
 

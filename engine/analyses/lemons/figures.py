@@ -4,10 +4,11 @@ import numpy as np
 
 from engine.analyses.lemons.fitting import Lemons
 from engine.analyses.lemons.simulations import PARAMETERS, Simulations
+from engine.arrays import Floats
 from engine.models.lemons.exploring import dispersion_test, machine_shapes
 
 
-def lemon_figures(lemons: Lemons, simulations: Simulations, confidence: float) -> dict[str, float | str]:
+def lemon_figures(lemons: Lemons, simulations: Simulations, two_groups: Floats) -> dict[str, float | str]:
     mixture, gamma, shapes = lemons.mixture, lemons.gamma, machine_shapes(lemons.histories)
     dispersion, common = dispersion_test(lemons.histories.counts, lemons.expected), shapes.common_test()
     figures = {
@@ -29,8 +30,7 @@ def lemon_figures(lemons: Lemons, simulations: Simulations, confidence: float) -
         figures |= {"common_beta.statistic": common.statistic, "common_beta.p": common.p}
     if gamma:
         figures |= {"gamma.beta": gamma.beta, "gamma.cv": gamma.variation, "gamma.aic": gamma.aic}
-    columns = mixture.estimates, np.sqrt(np.diag(simulations.covariance)), *simulations.bounds(lemons, confidence)
-    for suffix, values in zip(("", ".se", ".lower", ".upper"), columns, strict=True):
+    for suffix, values in zip(("", ".se", ".lower", ".upper"), two_groups, strict=True):
         figures |= {name + suffix: value for name, value in zip(PARAMETERS, values, strict=True)}
     # What this fleet does not determine, such as bounds where there is no second group, is left out.
     known = {name: value for name, value in figures.items() if np.isfinite(value)}

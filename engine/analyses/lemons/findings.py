@@ -18,14 +18,15 @@ def headline(lemons: Lemons, log: EventLog, poisson_p: float | None = None) -> F
         return Finding(f"There is no clear sign of lemons, or that the machines differ ({p}).", Evidence.NONE, lemons.p)
     as_lemons = lemons.is_minority and verdict is not Verdict.SPREAD and len(lemons.suspects) > 0
     named = lemons.suspects if as_lemons else _worst(lemons)
-    who, one = _names(lemons, named), len(named) == 1
+    names, one = [lemons.names[index] for index in named], len(named) == 1
+    subject, who = phrases.assets(names, "Machine"), phrases.assets(names, "machine")
     likeliest = "is the likeliest lemon" if one else "are the likeliest lemons"
     how_often = f"{'fails' if one else 'fail'} {_against_the_rest(lemons, named)}"
     if verdict is Verdict.WEAK:
         if poisson_p is not None:
             p = f"{phrases.p_value(poisson_p)} if failures come at random, {p} allowing for bunches"
         text = (
-            f"{_capitalised(who, lemons, named)} {likeliest}, but the evidence for a separate group is weak ({p})."
+            f"{subject} {likeliest}, but the evidence for a separate group is weak ({p})."
             if as_lemons
             else f"The machines may differ somewhat, with no lemons standing apart. The evidence is weak ({p})."
         )
@@ -35,7 +36,7 @@ def headline(lemons: Lemons, log: EventLog, poisson_p: float | None = None) -> F
         text = f"The machines differ ({p}), but none passes the lemon threshold. At the top, {who} {how_often}."
     else:
         claim = likeliest if verdict is Verdict.EITHER else "looks like a lemon" if one else "look like lemons"
-        text = f"{_capitalised(who, lemons, named)} {claim}: {'it' if one else 'they'} {how_often} ({p})."
+        text = f"{subject} {claim}: {'it' if one else 'they'} {how_often} ({p})."
     if log.doubtful_assets:
         text += " Check the service dates first: they look wrong, and the ranking depends on them."
     evidence = Evidence.WEAK if verdict is Verdict.WEAK else Evidence.of(lemons.p)
@@ -71,18 +72,6 @@ def _worst(lemons: Lemons) -> Ints:
     rate = lemons.gamma.relative_rate if lemons.gamma else lemons.mixture.probability
     order = lemons.ranking[np.argsort(-np.round(rate[lemons.ranking], 9), kind="stable")]
     return order[: int(np.clip(len(order) // 4, 1, _WORST_NAMED))]
-
-
-def _names(lemons: Lemons, machines: Ints) -> str:
-    names = phrases.listing(lemons.names[index] for index in machines)
-    if not lemons.names[machines[0]].isdigit():
-        return names
-    return f"machine {names}" if len(machines) == 1 else f"machines {names}"
-
-
-def _capitalised(who: str, lemons: Lemons, machines: Ints) -> str:
-    """An asset's own name keeps its case."""
-    return "M" + who[1:] if lemons.names[machines[0]].isdigit() else who
 
 
 def _expected_at_the_rate_of_the_rest(lemons: Lemons, machines: Ints) -> float:

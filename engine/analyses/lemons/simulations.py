@@ -39,6 +39,10 @@ class Simulations:
                 bounds[:, :3] = np.minimum(bounds[0, :3], lower), np.maximum(bounds[1, :3], upper)
         return bounds
 
+    def two_groups(self, lemons: Lemons, confidence: float) -> Floats:
+        """Rows of the estimates of PARAMETERS, their standard errors, and their lower and upper bounds."""
+        return np.array([lemons.mixture.estimates, np.sqrt(np.diag(self.covariance)), *self.bounds(lemons, confidence)])
+
     @property
     def covariance(self) -> Floats:
         if self.estimates is None:

@@ -15,12 +15,14 @@ _MACHINE = Column("Machine", Format.TEXT)
 _MOST_ROWS = 10_000
 
 
-def lemon_tables(lemons: Lemons, simulations: Simulations, confidence: float, progress: Progress) -> list[Table]:
+def lemon_tables(
+    lemons: Lemons, simulations: Simulations, two_groups: Floats, confidence: float, progress: Progress
+) -> list[Table]:
     shapes = exploring.machine_shapes(lemons.histories)
     tables = [_ranking(lemons), _models(lemons), _tests(lemons, simulations, shapes)]
     progress.check()
     if simulations.estimates is not None:
-        tables.append(_mixture(lemons, simulations, confidence))
+        tables.append(_mixture(lemons, two_groups, confidence))
     tables += [_each_machine(lemons, shapes, confidence), _pooled(lemons, shapes, confidence)]
     return [*tables, *_covariances(lemons, simulations)]
 
@@ -84,13 +86,12 @@ def _tests(lemons: Lemons, simulations: Simulations, shapes: Shapes) -> Table:
     return Table("Tests", columns, rows, "The finding rests on the first, which bunched failures do not mislead.")
 
 
-def _mixture(lemons: Lemons, simulations: Simulations, confidence: float) -> Table:
-    values = lemons.mixture.estimates, np.sqrt(np.diag(simulations.covariance)), *simulations.bounds(lemons, confidence)
+def _mixture(lemons: Lemons, two_groups: Floats, confidence: float) -> Table:
     note = "Each group expects λ·t^β failures by age t. Bounds are the wider of the bootstrap's and the likelihood's."
     if not lemons.is_minority:
         note += " A share near its limit of 0.5 means a spread of rates, not a few lemons."
     columns = [Column("Parameter", Format.TEXT), Column("Estimate"), Column("Std. error"), *bound_columns(confidence)]
-    return Table("Two groups", columns, zip(PARAMETERS.values(), *values, strict=True), note)
+    return Table("Two groups", columns, zip(PARAMETERS.values(), *two_groups, strict=True), note)
 
 
 def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:

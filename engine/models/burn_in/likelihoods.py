@@ -82,19 +82,20 @@ def _mixture_loglik(complete: Weighted, unfinished: Weighted) -> LogLikelihood:
     return loglik
 
 
+def _with_weak_parts_worse(loglik: LogLikelihood) -> LogLikelihood:
+    return lambda parameters: loglik(parameters) if parameters[1] > parameters[0] else -np.inf
+
+
 def fit_parts(loglik: LogLikelihood, histories: Histories, sockets: float, progress: Progress = SILENT) -> PartsFit:
     """Where the likelihood keeps rising as λ₀ falls to 0, that limit is fitted, which is Cozzolino's model."""
     rate, longest = histories.total / histories.exposures.sum() / sockets, histories.ends.max()
     share = special.logit(min(0.3 * histories.total / histories.weight.sum() / sockets, 0.3))
     starts = [np.array([np.log(0.7 * rate), np.log(decay / longest + 2 * rate), share]) for decay in _DECAY_RATES]
 
-    def ordered(parameters: Floats) -> float:
-        return loglik(parameters) if parameters[1] > parameters[0] else -np.inf
-
     with np.errstate(all="ignore"):
         starts = sorted(starts, key=lambda start: -np.nan_to_num(loglik(start), nan=-np.inf))[:2]
     try:
-        best = maximize(ordered, starts, progress=progress)
+        best = maximize(_with_weak_parts_worse(loglik), starts, progress=progress)
         if best.covariance[0, 0] < 25:
             return PartsFit(best)
     except FitError:
@@ -127,14 +128,12 @@ def plausible_parameters(
     def in_logs(point: Floats) -> Floats:
         return np.array([np.log(max(point[0] * one_failure, np.exp(top.parameters[1] + _NO_FLOOR))), *point[1:]])
 
-    def ordered(point: Floats) -> float:
-        parameters = in_logs(point)
-        return loglik(parameters) if parameters[1] > parameters[0] else -np.inf
-
+    ordered = _with_weak_parts_worse(loglik)
     stretch = np.array([np.exp(top.parameters[0]) / one_failure, 1, 1])
     covariance = top.covariance * np.outer(stretch, stretch) + np.diag([0 if fit.has_floor else 4.0, 0, 0])
     linear = Maximum(np.append(stretch[0], top.parameters[1:]), top.loglik, covariance)
-    return np.array([in_logs(point) for point in region_surface(ordered, linear, confidence, progress)])
+    surface = region_surface(lambda point: ordered(in_logs(point)), linear, confidence, progress)
+    return np.array([in_logs(point) for point in surface])
 
 
 def cozzolino_loglik(histories: Histories) -> float:
