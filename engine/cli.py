@@ -12,7 +12,7 @@ from engine.analyses.catalog import QUESTIONS, Question
 from engine.errors import InputError
 from engine.export.json_output import report_json
 from engine.export.text import report_text
-from engine.importing.dates import DATE_ORDERS
+from engine.importing.cells.dates import DATE_ORDERS
 from engine.importing.importer import ImportHints, import_files
 from engine.importing.mapping import ROLE_LABELS, Layout, load_mapping
 from engine.log.building import build_log

@@ -8,8 +8,8 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from engine import phrases
 from engine.errors import InputError
+from engine.report import phrases
 
 # An age, or an ISO date such as "2024-03-01". Clock.age_of turns either into an age.
 Moment = float | str

@@ -11,15 +11,16 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 import numpy as np
 
-from engine import __version__, phrases
+from engine import __version__
 from engine.errors import InputError
 from engine.files import replacing
-from engine.importing.grid import MOST_UNPACKED_BYTES, Grid, Repeated, to_cells
+from engine.importing.files.grid import MOST_UNPACKED_BYTES, Grid, Repeated, to_cells
 from engine.importing.mapping import Mapping, rules_from_json
 from engine.importing.source import Source
 from engine.log.dataset import ASSET_SCHEMA, EVENT_SCHEMA, Dataset, EventKind, Selection
 from engine.log.records import FAULTS, Records, Schema
 from engine.progress import SILENT, Progress
+from engine.report import phrases
 
 PROJECT_SUFFIX = ".repairscope"
 PROJECT_VERSION = 1

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.importing.typed_cells import Conventions
+from engine.importing.cells.typed import Conventions
 
 STRETCH = None
 

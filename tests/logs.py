@@ -9,7 +9,7 @@ import pytest
 from engine.analyses.catalog import QUESTIONS
 from engine.log.clock import Clock
 from engine.log.event_log import ONLY_MODE, EventLog, Events
-from engine.models.histories import Windows
+from engine.models.recurrence.histories import Windows
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "resources" / "examples"

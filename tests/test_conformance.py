@@ -18,8 +18,8 @@ from engine.log.clock import Clock
 from engine.log.dataset import ASSET_SCHEMA, EVENT_SCHEMA, Dataset
 from engine.log.records import Records
 from engine.options import declared
-from engine.palette import Palette
 from engine.progress import Progress
+from engine.report.palette import Palette
 from gui.results.report_view import ReportView
 from gui.theme import LIGHT
 from tests.logs import NEEDED, SHARES, lives_log, make_log, simulate_log

@@ -11,7 +11,7 @@ from engine.log.clock import NO_UNIT
 from engine.log.event_log import EventLog
 from engine.options import describe, make_options
 from engine.progress import SILENT, Progress
-from engine.report import Report
+from engine.report.report import Report
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from engine import phrases
 from engine.arrays import Floats
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.histories import Histories
-from engine.plots import Series, Style
-from engine.report import Column, Format
+from engine.models.recurrence.histories import Histories
+from engine.report import phrases
+from engine.report.plots import Series, Style
+from engine.report.report import Column, Format
 
 FEW_FAILURES = 30  # below this, bounds are not known to hold their level
 

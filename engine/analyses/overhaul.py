@@ -4,19 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.common import all_events_in_service, bound_columns, level, require_repairs, warn_if_few
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend, fit_trend
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.models.histories import Windows
-from engine.models.overhauling import cost_rate, log_best_interval
-from engine.models.poisson import Form
+from engine.models.decisions.overhauling import cost_rate, log_best_interval
+from engine.models.recurrence.histories import Windows
+from engine.models.recurrence.poisson import Form
 from engine.options import DEFAULT_SEED, TIME_UNIT, Kind, confidence_option, option
-from engine.plots import Axis, Band, Layer, Marker, Plot, Series
 from engine.progress import Progress
-from engine.report import Column, Evidence, Finding, Format, Report, Table
+from engine.report import phrases
+from engine.report.plots import Axis, Band, Layer, Marker, Plot, Series
+from engine.report.report import Column, Evidence, Finding, Format, Report, Table
 
 _MODELS = {"best": "Best supported", **{form.value: MODEL_NAMES[form] for form in (Form.POWER_LAW, Form.LOG_LINEAR)}}
 

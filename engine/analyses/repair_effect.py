@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from engine import phrases
 from engine.analyses.common import (
     all_events_in_service,
     bound_columns,
@@ -15,11 +14,12 @@ from engine.analyses.common import (
     warn_if_few,
 )
 from engine.log.event_log import EventLog
-from engine.models.kijima import BETA, KijimaFit, Stretches, fit_kijima, kijima_bounds
+from engine.models.recurrence.kijima import BETA, KijimaFit, Stretches, fit_kijima, kijima_bounds
 from engine.options import Kind, confidence_option, option
-from engine.plots import Axis, Layer, Plot, Series, Style
 from engine.progress import Progress
-from engine.report import SIGNIFICANCE, Column, Evidence, Finding, Format, Report, Table
+from engine.report import phrases
+from engine.report.plots import Axis, Layer, Plot, Series, Style
+from engine.report.report import SIGNIFICANCE, Column, Evidence, Finding, Format, Report, Table
 
 _NAMES = {1: "Kijima I", 2: "Kijima II"}
 _WORK = ("Repairs", "Preventive jobs")

@@ -19,8 +19,8 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphPrope
 from engine.arrays import Floats
 from engine.export.scales import PAPER_TICKS, PAPERS, bars_abreast, placed, stepped, y_range
 from engine.export.sheets import Sheet, clean
-from engine.palette import GREY, Palette
-from engine.plots import Axis, Band, Marker, Plot, Scale, Series, Style
+from engine.report.palette import GREY, Palette
+from engine.report.plots import Axis, Band, Marker, Plot, Scale, Series, Style
 
 WIDTH_CM, HEIGHT_CM = 12.6, 8.6
 _EXCEL_1970 = 25569

@@ -3,7 +3,7 @@
 import json
 from datetime import date
 
-from engine.report import Report
+from engine.report.report import Report
 
 
 def report_json(report: Report) -> str:

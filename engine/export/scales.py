@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.plots import Band, Marker, Plot, Scale, Series, Style
+from engine.report.plots import Band, Marker, Plot, Scale, Series, Style
 
 PAPERS = (Scale.WEIBULL, Scale.NORMAL, Scale.LOGISTIC)
 # In order of importance: where there is no room for all, the later ones go.

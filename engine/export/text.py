@@ -2,7 +2,7 @@
 
 import textwrap
 
-from engine.report import Format, Report, Table
+from engine.report.report import Format, Report, Table
 
 _WIDTH = 100
 _MOST_ROWS = 40

@@ -15,15 +15,16 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.units import cm_to_EMU, pixels_to_EMU
 from openpyxl.worksheet.pagebreak import Break
 
-from engine import __version__, phrases
+from engine import __version__
 from engine.export.charts import HEIGHT_CM, WIDTH_CM, ChartData, make_chart
 from engine.export.sheets import Sheet, column_widths, number_format
 from engine.files import replacing
 from engine.log.clock import from_days
 from engine.log.event_log import ONLY_MODE, EventLog
-from engine.palette import Palette
 from engine.progress import SILENT, Progress
-from engine.report import Cell, Column, Format, Report
+from engine.report import phrases
+from engine.report.palette import Palette
+from engine.report.report import Cell, Column, Format, Report
 
 _ROWS_PER_CHART = math.ceil(HEIGHT_CM / 2.54 * 72 / 15) + 1
 _PIXELS_PER_CHARACTER = 7

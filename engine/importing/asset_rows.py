@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from engine.errors import InputError
-from engine.importing.cells import read_number
-from engine.importing.columns import ColumnReader
+from engine.importing.cells.columns import ColumnReader
+from engine.importing.cells.values import read_number
 from engine.importing.mapping import Layout
 from engine.log.dataset import ASSET_SCHEMA, EventKind
 from engine.log.names import unify

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import phrases
 from engine.arrays import Bools, Floats, Texts
 from engine.errors import InputError
-from engine.importing import cells
 from engine.importing.asset_rows import asset_records
-from engine.importing.columns import ColumnReader
+from engine.importing.cells import values as cells
+from engine.importing.cells.columns import ColumnReader
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.table import SHEET_NAME, SourceTable, is_totals_row
 from engine.importing.work_types import UNKNOWN, classify, means_still_running
@@ -19,6 +18,7 @@ from engine.log.dataset import EVENT_SCHEMA, Dataset, EventKind
 from engine.log.names import are_among, distinct, unify
 from engine.log.records import FAULTS, Records, filled
 from engine.progress import SILENT, Progress
+from engine.report import phrases
 
 _TOTALS = "a totals row or a ruled line"
 _SLIPPED = "it has more cells than there are captions, so they may have slipped sideways"

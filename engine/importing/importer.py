@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from engine import phrases
 from engine.errors import InputError
-from engine.importing.contents import examine
 from engine.importing.converting import convert
-from engine.importing.grid import Grid
-from engine.importing.guessing import guess_mapping
+from engine.importing.files.grid import Grid
+from engine.importing.files.opening import read_file
+from engine.importing.guessing.contents import examine
+from engine.importing.guessing.guess import guess_mapping
 from engine.importing.mapping import ROLE_LABELS, Layout, Mapping
-from engine.importing.reading import read_file
 from engine.importing.source import Imported, Source
 from engine.importing.table import SourceTable, likeliest_sheets, make_table, sheet_label
 from engine.log.names import fold
 from engine.progress import SILENT, Progress
+from engine.report import phrases
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine import phrases
 from engine.errors import InputError
-from engine.importing.cells import as_text, read_text
+from engine.importing.cells.values import as_text, read_text
 from engine.importing.converting import WorkType, convert, work_types
-from engine.importing.grid import Grid
-from engine.importing.guessing import guess_mapping
+from engine.importing.files.grid import Grid
+from engine.importing.guessing.guess import guess_mapping
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.memory import MappingMemory
 from engine.importing.table import SourceTable, find_header, likeliest_sheets, make_table
@@ -17,6 +16,7 @@ from engine.log.building import build_log
 from engine.log.dataset import Dataset
 from engine.log.names import unify
 from engine.progress import Progress
+from engine.report import phrases
 
 SHOWN_ROWS = 200
 _MOST_VALUES = 500

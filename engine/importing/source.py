@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.importing.grid import Grid
+from engine.importing.files.grid import Grid
 from engine.importing.mapping import Mapping
 from engine.log.dataset import Dataset
 

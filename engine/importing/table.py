@@ -8,16 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
-from engine import phrases
 from engine.arrays import Bools, Ints, Texts
 from engine.errors import InputError
-from engine.importing.captions import WEAK, caption_scores
-from engine.importing.cells import as_text, read_text
-from engine.importing.grid import Grid, check_size, column_letters
+from engine.importing.cells.values import as_text, read_text
+from engine.importing.files.grid import Grid, check_size, column_letters
+from engine.importing.guessing.captions import WEAK, caption_scores
 from engine.importing.words import meanings, word_set, words_of
 from engine.log.names import distinct, fold
 from engine.log.records import filled
 from engine.progress import SILENT, Progress
+from engine.report import phrases
 
 SHEET_NAME = "Sheet name"  # a column that every table has, for logs with a sheet per machine
 _SEARCHED_ROWS = 60

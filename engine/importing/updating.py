@@ -8,10 +8,10 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.importing.asset_rows import asset_records
-from engine.importing.captions import caption_scores
-from engine.importing.columns import ColumnReader
+from engine.importing.cells.columns import ColumnReader
 from engine.importing.converting import convert
-from engine.importing.grid import Grid
+from engine.importing.files.grid import Grid
+from engine.importing.guessing.captions import caption_scores
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.source import Imported, Source
 from engine.importing.table import SHEET_NAME, likeliest_sheets, make_table, sheet_label

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from engine.importing.captions import caption_scores
+from engine.importing.guessing.captions import caption_scores
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.words import meanings, word_set, words_of
 from engine.log.names import fold, plain_letters

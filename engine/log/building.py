@@ -5,7 +5,6 @@ from datetime import datetime
 
 import numpy as np
 
-from engine import phrases
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.log.ageing import asset_property, choose_ageing
@@ -17,7 +16,8 @@ from engine.log.names import are_among, unify
 from engine.log.observation import Observation, observe, why_outside
 from engine.log.records import FAULTS
 from engine.log.service import find_silences, service_warning
-from engine.models.histories import Windows
+from engine.models.recurrence.histories import Windows
+from engine.report import phrases
 
 EVERYTHING = Selection()
 

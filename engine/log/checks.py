@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from engine import phrases
 from engine.arrays import Ints
 from engine.log import stoppages
 from engine.log.building import future_rows
@@ -14,6 +13,7 @@ from engine.log.dataset import Dataset
 from engine.log.observation import Observation, why_outside
 from engine.log.records import FAULTS
 from engine.log.service import find_silences, service_warning, with_own_spans
+from engine.report import phrases
 
 _BY_CHANCE = 0.05  # this share of failures may well fall on one day by coincidence
 _NO_ROWS = np.empty(0, dtype=np.int64)

@@ -6,11 +6,11 @@ from datetime import date, datetime, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine import phrases
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.options import Moment
-from engine.plots import Axis, Scale
+from engine.report import phrases
+from engine.report.plots import Axis, Scale
 
 EPOCH = datetime(1970, 1, 1)
 NO_UNIT = "time units"

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from engine import phrases
 from engine.arrays import Bools, Ints, Texts
 from engine.log.clock import NO_UNIT, from_days
 from engine.log.mode_rules import ModeRules
 from engine.log.names import unify
 from engine.log.records import FAULTS, Records, Schema
+from engine.report import phrases
 
 ONLY_ASSET = "System"
 LEFT_OUT_BY_USER = "left out by you"

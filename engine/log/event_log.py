@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from engine import phrases
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.log.clock import Clock, from_days
-from engine.models.histories import Histories, Windows
+from engine.models.recurrence.histories import Histories, Windows
+from engine.report import phrases
 
 ONLY_MODE = "All"
 NO_MODE = "Unspecified"  # a failure without a mode, in a log where others have one

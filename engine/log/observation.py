@@ -8,7 +8,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.log.dataset import Dataset
 from engine.log.records import FAULTS
-from engine.models.histories import Windows
+from engine.models.recurrence.histories import Windows
 
 
 @dataclass(frozen=True, eq=False)

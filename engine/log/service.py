@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine import phrases
 from engine.arrays import Bools, Floats
 from engine.log.dataset import ASSET_SCHEMA, Dataset
 from engine.log.observation import Observation
 from engine.log.records import Records
-from engine.models.silences import is_improbable_silence
+from engine.models.recurrence.silences import is_improbable_silence
+from engine.report import phrases
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.log.building import chosen_names, mode_labels
 from engine.log.dataset import Dataset, Selection
 from engine.log.observation import Observation, event_times
-from engine.models.histories import Windows
+from engine.models.recurrence.histories import Windows
 
 
 @dataclass(frozen=True, eq=False)

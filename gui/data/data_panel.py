@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from engine import phrases
+from engine.report import phrases
 from gui.data.assets_page import AssetsPage
 from gui.data.checks_dialog import ChecksDialog
 from gui.data.find_bar import FindBar

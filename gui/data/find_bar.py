@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from engine.importing.typed_cells import cell_text
+from engine.importing.cells.typed import cell_text
 from engine.log.names import plain_letters
 from engine.progress import Progress
 from gui.data.records_view import RecordsView

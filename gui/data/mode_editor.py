@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine import phrases
 from engine.importing.mode_counts import ModeCounts, count_modes
 from engine.log.mode_rules import UNMATCHED, KeywordRule, ModeRules
 from engine.log.names import fold
+from engine.report import phrases
 from gui.document import Document
 from gui.widgets import STRETCH, button, column, fit_to_screen, label, panel, plain_list, row
 

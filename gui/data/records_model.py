@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont
 
 from engine.arrays import Ints
-from engine.importing import typed_cells
+from engine.importing.cells import typed as typed_cells
 from engine.log.asset_list import listed_assets, without_implied_rows
 from engine.log.dataset import Dataset
 from engine.log.records import FAULTS, Records

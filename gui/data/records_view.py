@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QTableView, QWidget
 
 from engine.arrays import Ints
-from engine.importing.typed_cells import cell_text
+from engine.importing.cells.typed import cell_text
 from engine.log.dataset import LEFT_OUT_BY_USER
 from engine.progress import SILENT, Progress
 from gui.data.cell_editor import CellEditor

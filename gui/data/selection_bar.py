@@ -7,8 +7,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QMenu, QPushButton, QWidget, QWidgetAction
 
-from engine.importing.cells import CellError
-from engine.importing.typed_cells import read_typed, value_text
+from engine.importing.cells.typed import read_typed, value_text
+from engine.importing.cells.values import CellError
 from gui.checklist import CheckList
 from gui.document import Document
 from gui.widgets import STRETCH, button, column, label, panel, row, user_conventions

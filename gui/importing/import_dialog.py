@@ -8,11 +8,10 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QGridLayout, QPlainTextEdit, QProgressBar, QSpinBox, QWidget
 
-from engine import phrases
 from engine.errors import without_flags
-from engine.importing.columns import DecimalMarkError
-from engine.importing.dates import DATE_ORDERS, DateOrderError
-from engine.importing.grid import Grid
+from engine.importing.cells.columns import DecimalMarkError
+from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
+from engine.importing.files.grid import Grid
 from engine.importing.mapping import LAYOUT_LABELS, Mapping
 from engine.importing.memory import MappingMemory
 from engine.importing.preview import Choices, Preview, make_preview
@@ -22,6 +21,7 @@ from engine.importing.work_types import UNKNOWN
 from engine.jobs import JobRunner
 from engine.log.dataset import AGE_UNITS
 from engine.progress import Progress
+from engine.report import phrases
 from gui.checklist import CheckList
 from gui.importing.preview_table import PreviewTable
 from gui.importing.row_choices import RowChoices

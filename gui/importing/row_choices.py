@@ -5,12 +5,12 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFormLayout, QScrollArea, QWidget
 
-from engine import phrases
 from engine.importing.mapping import WORK_TYPE_LABELS
 from engine.importing.preview import Preview, column_values
 from engine.importing.work_types import UNKNOWN
 from engine.jobs import JobRunner
 from engine.log.names import fold
+from engine.report import phrases
 from gui.checklist import CheckList
 from gui.widgets import Choice, column, label, panel
 

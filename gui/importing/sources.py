@@ -9,22 +9,22 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from engine import phrases
 from engine.errors import without_flags
 from engine.examples import Example
-from engine.importing.dates import DATE_ORDERS, DateOrderError
-from engine.importing.grid import Grid
+from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
+from engine.importing.files.grid import Grid
+from engine.importing.files.opening import read_pasted
 from engine.importing.importer import ImportHints, import_files, read_files
 from engine.importing.mapping import load_mapping, save_mapping
 from engine.importing.memory import MappingMemory
 from engine.importing.preview import Choices
-from engine.importing.reading import read_pasted
 from engine.importing.source import Imported
 from engine.importing.table import make_table
 from engine.importing.updating import update_from, with_asset_list
 from engine.jobs import Work
 from engine.progress import Progress
 from engine.project import Project
+from engine.report import phrases
 from gui import prompts
 from gui.document import Document, Home
 from gui.importing.import_dialog import ImportDialog, Reread

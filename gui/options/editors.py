@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from engine.errors import InputError
-from engine.importing.cells import CellError, read_number
-from engine.importing.dates import read_date
-from engine.importing.typed_cells import value_text
+from engine.importing.cells.dates import read_date
+from engine.importing.cells.typed import value_text
+from engine.importing.cells.values import CellError, read_number
 from engine.options import Kind, Option
 from gui.checklist import CheckList
 from gui.widgets import Choice, label, panel, plain_tip, set_role, user_conventions

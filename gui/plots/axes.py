@@ -9,10 +9,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics
 
-from engine import phrases
 from engine.export.scales import PAPER_TICKS, PAPERS, placed
 from engine.log.clock import from_days, to_days
-from engine.plots import Axis, Scale
+from engine.report import phrases
+from engine.report.plots import Axis, Scale
 
 Ticks = list[tuple[float, str]]
 _FIRST_DAY, _LAST_DAY = to_days(datetime(1700, 1, 1)), to_days(datetime(9000, 1, 1))

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QMenu, QToolTip
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.files import replacing
-from engine.plots import Axis
+from engine.report.plots import Axis
 from gui import prompts
 from gui.plots.axes import ScaleAxis
 from gui.plots.legend import Legend

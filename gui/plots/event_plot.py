@@ -8,11 +8,11 @@ from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor
 
 from engine.arrays import Ints
-from engine.importing.typed_cells import cell_text, column_labels
+from engine.importing.cells.typed import cell_text, column_labels
 from engine.log.clock import Clock
 from engine.log.digest import Digest
-from engine.palette import GREY, Palette
-from engine.plots import Axis, Scale
+from engine.report.palette import GREY, Palette
+from engine.report.plots import Axis, Scale
 from gui.plots.canvas import Canvas
 from gui.plots.legend import Entry
 from gui.theme import Colours

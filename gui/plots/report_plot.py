@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor
 from engine.arrays import Floats
 from engine.export.scales import bars_abreast, placed, stepped, y_range
 from engine.log.clock import from_days
-from engine.palette import Palette
-from engine.plots import Band, Marker, Plot, Scale, Series, Style
+from engine.report.palette import Palette
+from engine.report.plots import Band, Marker, Plot, Scale, Series, Style
 from gui.plots.axes import describe
 from gui.plots.canvas import Canvas
 from gui.plots.legend import Entry

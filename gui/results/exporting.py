@@ -6,12 +6,12 @@ from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from engine import phrases
 from engine.analyses.catalog import QUESTIONS
 from engine.jobs import Job, Work
 from engine.log.building import build_log
 from engine.progress import Progress
-from engine.report import Report
+from engine.report import phrases
+from engine.report.report import Report
 from gui import prompts
 from gui.document import Document
 from gui.plots.report_plot import ReportPlot

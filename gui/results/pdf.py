@@ -9,7 +9,7 @@ from PySide6.QtGui import QFont, QImage, QPageLayout, QPageSize, QPdfWriter, QTe
 
 from engine.files import replacing
 from engine.progress import Progress
-from engine.report import Report, Table
+from engine.report.report import Report, Table
 from gui.results.table_view import table_html
 
 PLOT_SIZE = (680, 290)

@@ -7,10 +7,10 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QLabel, QScrollArea, QVBoxLayout, QWidget
 
-from engine import phrases
 from engine.analyses.catalog import QUESTIONS
-from engine.palette import Palette
-from engine.report import Finding, Report, Table
+from engine.report import phrases
+from engine.report.palette import Palette
+from engine.report.report import Finding, Report, Table
 from gui.plots.report_plot import ReportPlot
 from gui.results.table_view import TableView
 from gui.theme import Colours

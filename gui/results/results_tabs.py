@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QTabWidget, QWidget
 
 from engine.analyses.catalog import QUESTIONS
-from engine.palette import Palette
-from engine.report import Report
+from engine.report.palette import Palette
+from engine.report.report import Report
 from gui.document import Document, State
 from gui.results.report_view import ReportView
 from gui.theme import Theme

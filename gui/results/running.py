@@ -9,7 +9,7 @@ from engine.errors import without_flags
 from engine.jobs import Job
 from engine.log.building import build_log
 from engine.progress import Progress
-from engine.report import Report
+from engine.report.report import Report
 from gui.document import Document
 from gui.results.results_tabs import Outcome, ResultsTabs
 

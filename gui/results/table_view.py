@@ -9,7 +9,7 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from engine.log.names import natural_order
-from engine.report import Cell, Format, Table
+from engine.report.report import Cell, Format, Table
 from gui.widgets import action, plain_tip, selected_spans, user_conventions
 
 Index = QModelIndex | QPersistentModelIndex

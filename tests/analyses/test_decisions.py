@@ -6,8 +6,8 @@ from scipy import optimize, stats
 
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
-from engine.models.kijima import Stretches
-from engine.models.prediction import Counts
+from engine.models.decisions.prediction import Counts
+from engine.models.recurrence.kijima import Stretches
 from tests.logs import EXAMPLES, SHARES, answer, make_log, read_log, shared_file, simulate_kijima, simulate_log
 
 DAYS = Clock("days", 19000.0)

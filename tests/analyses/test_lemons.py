@@ -4,7 +4,7 @@ import pytest
 from engine.analyses.catalog import QUESTIONS
 from engine.errors import CancelledError, UnsuitableError
 from engine.progress import Progress
-from engine.report import Evidence
+from engine.report.report import Evidence
 from tests.logs import EXAMPLES, answer, make_log, read_log, shared_file, simulate_log
 
 PARAMETERS = ("lambda_0", "lambda_a", "beta", "omega")

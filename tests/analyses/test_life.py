@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 from engine.analyses.life.lives import take_lives
 from engine.errors import FitError
-from engine.models.families import Family
+from engine.models.life.families import Family
 from engine.models.life.system import Copula, System
 from tests.logs import EXAMPLES, answer, lives_log, make_log, read_log, simulate_log
 

@@ -4,7 +4,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.log.clock import Clock
-from engine.models.mean_cumulative import mean_cumulative_function
+from engine.models.recurrence.mean_cumulative import mean_cumulative_function
 from tests.logs import answer, make_log, read_log, shared_file, simulate_log
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from engine.models.families import Family
-from engine.models.maximizing import Maximum
+from engine.models.inference.maximizing import Maximum
+from engine.models.life.families import Family
 from engine.models.trend_renewal.process import Gaps, Process
 from engine.models.trend_renewal.profile import make_profile
 from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log

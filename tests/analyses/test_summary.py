@@ -7,9 +7,9 @@ from scipy import stats
 from engine.analyses.catalog import QUESTIONS
 from engine.analyses.summary.ranking import weighed, with_size
 from engine.analyses.summary.watch_list import make_watch_list
-from engine.models.multiple_tests import benjamini_hochberg, holm
+from engine.models.inference.multiple_tests import benjamini_hochberg, holm
 from engine.progress import Progress
-from engine.report import Evidence, Finding
+from engine.report.report import Evidence, Finding
 from tests.logs import EXAMPLES, answer, make_log, read_log, shared_file, simulate_log
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize
 
 from engine.errors import FitError, UnsuitableError
-from engine.report import Evidence
+from engine.report.report import Evidence
 from tests.logs import answer, make_log, simulate_log
 
 GUO_2010 = [

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.report import Evidence
+from engine.report.report import Evidence
 from tests.logs import EXAMPLES, answer, make_log, read_log
 
 # By λₐ/λ₀; rows are ω = 0.001, 0.01, 0.05 and 0.1, and columns β = 0.5, 1, 1.5 and 2.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.models.forecasting import choose_forecaster, hold_out
+from engine.models.decisions.forecasting import choose_forecaster, hold_out
 from tests.logs import ROOT, read_log
 
 LOGS = (

@@ -10,7 +10,7 @@ from engine.errors import CancelledError, InputError
 from engine.export.sheets import sheet_title
 from engine.export.workbook import export_workbook
 from engine.progress import Progress
-from engine.report import Column, Finding, Format, Table
+from engine.report.report import Column, Finding, Format, Table
 from tests.logs import answer
 from tests.sheets import CAPTIONS, ROWS, as_text, log_of
 

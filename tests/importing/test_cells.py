@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 
 import pytest
 
-from engine.importing.cells import CellError, read_downtime, read_number, read_text, unit_named_in
-from engine.importing.dates import DateOrderError, read_date, read_time_of_day, settle_date_order
+from engine.importing.cells.dates import DateOrderError, read_date, read_time_of_day, settle_date_order
+from engine.importing.cells.values import CellError, read_downtime, read_number, read_text, unit_named_in
 
 EPOCH = datetime(1970, 1, 1)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.importing.columns import DecimalMarkError
+from engine.importing.cells.columns import DecimalMarkError
 from engine.log.building import build_log
 from engine.log.clock import from_days
 from tests.logs import read_log, shared_file

@@ -3,7 +3,7 @@
 import pytest
 
 from engine.errors import InputError
-from engine.importing import grid
+from engine.importing.files import grid
 from tests.logs import ROOT
 from tests.sheets import (
     CAPTIONS,

@@ -3,7 +3,7 @@ from datetime import datetime
 
 import numpy as np
 
-from engine.importing.reading import read_file
+from engine.importing.files.opening import read_file
 from engine.importing.updating import update_from, with_asset_list
 from engine.log.building import build_log
 from engine.log.mode_rules import ModeRules

@@ -7,7 +7,7 @@ from engine.models.lemons.differences import compare_machines
 from engine.models.lemons.exploring import large_sample_covariance, machine_shapes
 from engine.models.lemons.fleet import fleet_of
 from engine.models.lemons.mixture import fit_gamma_mixture, fit_mixture, rescaled_rate
-from engine.models.poisson import Form, fit_poisson
+from engine.models.recurrence.poisson import Form, fit_poisson
 from engine.progress import SILENT
 from tests.logs import EXAMPLES, make_log, read_log, simulate_log
 

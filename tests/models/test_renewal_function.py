@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from engine.models.families import Family
+from engine.models.life.families import Family
 from engine.models.trend_renewal.renewal_function import RenewalFunction
 
 FAMILIES = (Family.WEIBULL, Family.LOGNORMAL)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from engine import phrases
 from engine.analyses.burn_in import display, fitting
 from engine.analyses.burn_in.fitting import Model
 from engine.analyses.common import bound_columns, level, require_failures, require_repairs, warn_if_few
@@ -13,10 +12,11 @@ from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.models.burn_in.likelihoods import p_of_early_failures
-from engine.models.histories import Histories
+from engine.models.recurrence.histories import Histories
 from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress
-from engine.report import Column, Evidence, Finding, Format, Report, Table
+from engine.report import phrases
+from engine.report.report import Column, Evidence, Finding, Format, Report, Table
 
 _LIKELIHOODS = {
     "auto": "By what the log has",

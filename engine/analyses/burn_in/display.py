@@ -11,11 +11,11 @@ from engine.analyses.common import bound_columns, level, mean_cumulative
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.models.burn_in.parts import Parts
-from engine.models.histories import Histories
-from engine.models.intervals import critical_value
-from engine.models.maximizing import jacobian
-from engine.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
-from engine.report import Column, Format, Table
+from engine.models.inference.intervals import critical_value
+from engine.models.inference.maximizing import jacobian
+from engine.models.recurrence.histories import Histories
+from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
+from engine.report.report import Column, Format, Table
 
 Quantities = dict[str, tuple[str, Callable[[Parts], Floats]]]
 _OF_PARTS: Quantities = {

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from engine import phrases
 from engine.arrays import Bools, Floats
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.event_log import EventLog
 from engine.models.burn_in import likelihoods
 from engine.models.burn_in.parts import Parts
-from engine.models.histories import Histories
-from engine.models.maximizing import LogLikelihood
-from engine.models.poisson import Form, fit_poisson
+from engine.models.inference.maximizing import LogLikelihood
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.poisson import Form, fit_poisson
 from engine.progress import Progress
+from engine.report import phrases
 
 FEWEST_FAILURES = 8
 # With the number of sockets unknown, any large one gives the same figures for the system.

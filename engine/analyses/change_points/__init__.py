@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine import phrases
 from engine.analyses.change_points.display import Display
 from engine.analyses.change_points.fitting import Stages, Tester, fit_stages
 from engine.analyses.common import (
@@ -19,13 +18,14 @@ from engine.analyses.common import (
 from engine.errors import InputError, UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.models.histories import Histories
 from engine.models.piecewise.comparisons import least_squares, modified_cramer_von_mises
 from engine.models.piecewise.likelihood import Cuts, Pooled, profile, stage_sums
 from engine.models.piecewise.search import cuts_at, make_search
+from engine.models.recurrence.histories import Histories
 from engine.options import Kind, Moment, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress
-from engine.report import Column, Evidence, Finding, Format, Report, Table
+from engine.report import phrases
+from engine.report.report import Column, Evidence, Finding, Format, Report, Table
 
 _MOST_AUTOMATIC = 3
 _CLEARLY_BUNCHED = 1.5

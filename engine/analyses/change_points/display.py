@@ -8,12 +8,12 @@ from engine.analyses.change_points.fitting import Bounded, Stages, log_errors
 from engine.analyses.common import bound_columns, level, mean_cumulative, observed_series, per_asset
 from engine.arrays import Floats
 from engine.log.clock import Clock
-from engine.models.histories import Histories
-from engine.models.maximizing import jacobian
+from engine.models.inference.maximizing import jacobian
 from engine.models.piecewise.comparisons import BrokenLine
 from engine.models.piecewise.likelihood import PiecewiseFit
-from engine.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
-from engine.report import Column, Format, Table
+from engine.models.recurrence.histories import Histories
+from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
+from engine.report.report import Column, Format, Table
 
 
 def _log_beta(fit: PiecewiseFit) -> Floats:

@@ -10,16 +10,16 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
-from engine.models.bunching import Bunching, measure_bunching
-from engine.models.histories import Histories
-from engine.models.intervals import bounded_exp, critical_value, standard_errors
-from engine.models.maximizing import jacobian
+from engine.models.inference.intervals import bounded_exp, critical_value, standard_errors
+from engine.models.inference.maximizing import jacobian
 from engine.models.piecewise.change_test import p_of_change
 from engine.models.piecewise.likelihood import Cuts, PiecewiseFit, fit_piecewise
 from engine.models.piecewise.search import Scan, Search
 from engine.models.piecewise.step import Step, best_step
+from engine.models.recurrence.bunching import Bunching, measure_bunching
+from engine.models.recurrence.histories import Histories
 from engine.progress import Progress
-from engine.report import SIGNIFICANCE
+from engine.report.report import SIGNIFICANCE
 
 _RIVALS_PER_CHANGE = 20
 _SEARCH_ALLOWANCE = 1.5  # added to χ², because the best of many change points fits too well

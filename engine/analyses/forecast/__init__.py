@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.common import failures_after_age_zero, level, require_failures, require_repairs, warn_if_few
 from engine.analyses.forecast.display import MODEL_NAMES, Outlook
 from engine.errors import FitError
 from engine.log.event_log import EventLog
-from engine.models.forecasting import choose_forecaster
-from engine.models.prediction import total_bounds
+from engine.models.decisions.forecasting import choose_forecaster
+from engine.models.decisions.prediction import total_bounds
 from engine.options import TIME_UNIT, Kind, option
 from engine.progress import Progress
-from engine.report import Finding, Report
+from engine.report import phrases
+from engine.report.report import Finding, Report
 
 _YEAR = 365.0
 _ABSURD_GROWTH = 1000

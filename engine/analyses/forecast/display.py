@@ -6,17 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.common import bound_columns, level, observed_series
 from engine.analyses.trend.fitting import MODEL_NAMES as TREND_NAMES
 from engine.arrays import Floats
 from engine.log.clock import from_days, to_days
 from engine.log.event_log import EventLog
-from engine.models.forecasting import MODELS, RECENT, BackTest, Forecaster
-from engine.models.prediction import Counts
-from engine.plots import Axis, Band, Plot, Scale, Series, Style
+from engine.models.decisions.forecasting import MODELS, RECENT, BackTest, Forecaster
+from engine.models.decisions.prediction import Counts
 from engine.progress import Progress
-from engine.report import Column, Format, Table
+from engine.report import phrases
+from engine.report.plots import Axis, Band, Plot, Scale, Series, Style
+from engine.report.report import Column, Format, Table
 
 MODEL_NAMES = {form.value: name for form, name in TREND_NAMES.items()} | {RECENT: "Recent rate"}
 _MOST_MONTHS = 36

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from engine import phrases
 from engine.analyses.common import warn_if_few
 from engine.analyses.lemons.figures import lemon_figures
 from engine.analyses.lemons.findings import explanation, headline
@@ -13,7 +12,8 @@ from engine.analyses.lemons.tables import lemon_tables
 from engine.log.event_log import EventLog
 from engine.options import Kind, confidence_option, option, seed_option
 from engine.progress import Progress
-from engine.report import Report
+from engine.report import phrases
+from engine.report.report import Report
 
 _FEW_LEMONS = 10
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.lemons.fitting import Lemons, Verdict
 from engine.arrays import Ints
 from engine.log.event_log import EventLog
-from engine.report import SIGNIFICANCE, Evidence, Finding
+from engine.report import phrases
+from engine.report.report import SIGNIFICANCE, Evidence, Finding
 
 _WORST_NAMED = 3
 

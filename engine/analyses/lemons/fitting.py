@@ -7,21 +7,21 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from engine import phrases
 from engine.analyses.common import failures_after_age_zero, require_failures, require_repairs
 from engine.arrays import Floats, Ints
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.bunching import Bunching, measure_bunching, robust_spreads, start_up_failures
-from engine.models.histories import Histories
-from engine.models.intervals import bounded_exp, delta_bounds
+from engine.models.inference.intervals import bounded_exp, delta_bounds
 from engine.models.lemons.differences import Differences, compare_machines
 from engine.models.lemons.exploring import expected_counts
 from engine.models.lemons.fleet import separate_units
 from engine.models.lemons.mixture import GammaMixture, Mixture, fit_gamma_mixture, fit_mixture
-from engine.models.poisson import Form, PoissonFit, fit_poisson
+from engine.models.recurrence.bunching import Bunching, measure_bunching, robust_spreads, start_up_failures
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
 from engine.progress import SILENT, Progress
-from engine.report import Evidence
+from engine.report import phrases
+from engine.report.report import Evidence
 
 FEWEST_MACHINES = 3
 _MOST_MACHINES = 1_000_000

@@ -8,7 +8,7 @@ from engine.analyses.lemons.fitting import Lemons, Verdict
 from engine.analyses.lemons.simulations import PARAMETERS, Simulations
 from engine.arrays import Floats
 from engine.models.lemons import exploring
-from engine.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
+from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
 
 _MOST_MACHINES = 25
 _BINS = 40

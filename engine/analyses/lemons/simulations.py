@@ -10,7 +10,7 @@ from engine.arrays import Floats
 from engine.errors import FitError
 from engine.models.lemons.bootstrap import null_statistics, resampled_estimates
 from engine.models.lemons.mixture import information_bounds
-from engine.models.simulating import simulated_p
+from engine.models.recurrence.simulating import simulated_p
 from engine.progress import Progress
 
 DEFAULT_REPLICATES = 2000

@@ -9,7 +9,7 @@ from engine.arrays import Floats
 from engine.models.lemons import exploring
 from engine.models.lemons.exploring import Shapes
 from engine.progress import Progress
-from engine.report import Column, Format, Table
+from engine.report.report import Column, Format, Table
 
 _MACHINE = Column("Machine", Format.TEXT)
 _MOST_ROWS = 10_000

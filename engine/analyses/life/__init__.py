@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.common import level, require_failures, warn_if_few
 from engine.analyses.life.fitting import fit_modes, with_bounds
 from engine.analyses.life.lives import take_lives
@@ -13,10 +12,11 @@ from engine.analyses.life.results import Results
 from engine.errors import FitError, InputError
 from engine.log.event_log import EventLog
 from engine.log.names import fold
-from engine.models.families import Family
+from engine.models.life.families import Family
 from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress
-from engine.report import SIGNIFICANCE, Evidence, Finding, Report
+from engine.report import phrases
+from engine.report.report import SIGNIFICANCE, Evidence, Finding, Report
 
 _FAMILIES = {family.value: family.capitalize() for family in Family}
 _USUAL_TAUS = (0.25, 0.5, 0.75)

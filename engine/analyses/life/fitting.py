@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg, special
 
-from engine import phrases
 from engine.analyses.life.lives import Lives
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.models.families import Family
+from engine.models.inference.maximizing import Maximum
 from engine.models.life.bounds import Fitted
+from engine.models.life.families import Family
 from engine.models.life.marginal import Sample, bootstrap, fit_constant_rate, fit_life
 from engine.models.life.system import System
-from engine.models.maximizing import Maximum
 from engine.progress import Progress
+from engine.report import phrases
 
 _LARGEST_FOR_EXACT_BOUNDS = 20_000
 _MOST_MASKED_REPLICATES = 300

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import phrases
 from engine.errors import UnsuitableError
 from engine.log.event_log import NO_MODE, EventLog
 from engine.log.mode_rules import UNMATCHED
 from engine.log.names import fold
-from engine.models.histories import Histories
 from engine.models.life.competing import Competing
 from engine.models.life.marginal import Sample
-from engine.models.trend_tests import robust_trend
-from engine.report import SIGNIFICANCE
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.trend_tests import robust_trend
+from engine.report import phrases
+from engine.report.report import SIGNIFICANCE
 
 _UNKNOWN = {"?", "unknown", "masked", fold(NO_MODE)}
 _MOST_MODES = 12

@@ -6,11 +6,11 @@ from engine.analyses.common import level
 from engine.analyses.life.fitting import LifeModel
 from engine.arrays import Bools, Floats
 from engine.log.clock import Clock
-from engine.models.families import Family
-from engine.models.intervals import bounded_exp, logit_bounds
+from engine.models.inference.intervals import bounded_exp, logit_bounds
+from engine.models.life.families import Family
 from engine.models.life.marginal import Sample
 from engine.models.life.system import System
-from engine.plots import Axis, Band, Colour, Layer, Plot, Scale, Series, Style
+from engine.report.plots import Axis, Band, Colour, Layer, Plot, Scale, Series, Style
 
 _PAPERS = {Family.WEIBULL: Scale.WEIBULL, Family.LOGNORMAL: Scale.NORMAL, Family.LOGLOGISTIC: Scale.LOGISTIC}
 _MOST_MODE_PLOTS = 6

@@ -5,19 +5,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.common import bound_columns, level
 from engine.analyses.life.fitting import LifeModel
 from engine.arrays import Bools, Floats
 from engine.errors import FitError
 from engine.log.clock import Clock
-from engine.models.families import Family
-from engine.models.intervals import bounded_exp
+from engine.models.inference.intervals import bounded_exp
 from engine.models.life.bounds import Fitted
+from engine.models.life.families import Family
 from engine.models.life.returns import forecast_returns
 from engine.models.life.system import Copula, System
 from engine.progress import Progress
-from engine.report import Column, Format, Table
+from engine.report import phrases
+from engine.report.report import Column, Format, Table
 
 B_LIVES = {"b1": 0.01, "b10": 0.1, "b50": 0.5}
 _MODE = Column("Mode", Format.TEXT)

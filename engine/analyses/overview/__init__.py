@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.common import per_asset, require_failures
 from engine.analyses.overview.cumulative import Cumulative
 from engine.analyses.overview.totals import Totals, pareto_plots, ratio, totals_by, totals_table, up_and_down_hours
 from engine.log.clock import from_days
 from engine.log.event_log import EventLog
-from engine.models import trend_tests
+from engine.models.recurrence import trend_tests
 from engine.options import Kind, confidence_option, option
 from engine.progress import Progress
-from engine.report import Column, Finding, Format, Report, Table
+from engine.report import phrases
+from engine.report.report import Column, Finding, Format, Report, Table
 
 _TESTS = {
     "laplace": ("Laplace", trend_tests.laplace),

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from engine import phrases
 from engine.analyses.common import bound_columns, level, per_asset
 from engine.arrays import Floats
 from engine.errors import InputError, UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.mean_cumulative import MeanCumulative, difference, mean_cumulative_function, report_times
-from engine.plots import Axis, Band, Layer, Marker, Plot, Series, Style
+from engine.models.recurrence.mean_cumulative import MeanCumulative, difference, mean_cumulative_function, report_times
 from engine.progress import Progress
-from engine.report import Column, Evidence, Finding, Table
+from engine.report import phrases
+from engine.report.plots import Axis, Band, Layer, Marker, Plot, Series, Style
+from engine.report.report import Column, Evidence, Finding, Table
 
 _MOST_GROUPS = 8
 _TABLE_ROWS = 50

@@ -7,8 +7,8 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.log.event_log import EventLog
 from engine.log.stoppages import reach_of
-from engine.plots import Axis, Plot, Scale, Series, Style
-from engine.report import Column, Format, Table
+from engine.report.plots import Axis, Plot, Scale, Series, Style
+from engine.report.report import Column, Format, Table
 
 _MOST_BARS = 12
 _MOST_ROWS = 5000

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.common import require_failures, require_repairs
 from engine.analyses.profile import parameters
 from engine.analyses.profile.fitting import FEWEST_FAILURES, Mode, fit_modes
@@ -14,9 +13,10 @@ from engine.errors import InputError
 from engine.log.event_log import EventLog
 from engine.models.trend_renewal.profile import make_profile
 from engine.options import Kind, Moment, confidence_option, option
-from engine.plots import Axis, Marker, Plot, Scale, Series
 from engine.progress import Progress
-from engine.report import Finding, Report
+from engine.report import phrases
+from engine.report.plots import Axis, Marker, Plot, Scale, Series
+from engine.report.report import Finding, Report
 
 _FAMILIES = {"weibull": "Weibull", "lognormal": "Lognormal"}
 _FEW_PER_MODE = 20

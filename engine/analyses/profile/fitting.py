@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import phrases
 from engine.errors import FitError
 from engine.log.event_log import NO_MODE, EventLog
 from engine.log.mode_rules import UNMATCHED
-from engine.models.families import Family
-from engine.models.histories import Histories
+from engine.models.life.families import Family
+from engine.models.recurrence.histories import Histories
 from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA, Gaps, Process, fit_process
 from engine.progress import Progress
+from engine.report import phrases
 
 FEWEST_FAILURES = 5
 _MOST_MODES = 20

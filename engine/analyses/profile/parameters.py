@@ -9,12 +9,12 @@ from engine.analyses.profile.fitting import Mode
 from engine.arrays import Floats
 from engine.errors import FitError
 from engine.log.clock import Clock
-from engine.models.families import Family
-from engine.models.intervals import bounded_exp
+from engine.models.inference.intervals import bounded_exp
+from engine.models.life.families import Family
 from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA
-from engine.plots import Axis, Layer, Marker, Plot, Scale, Series, Style
 from engine.progress import Progress
-from engine.report import Column, Format, Table
+from engine.report.plots import Axis, Layer, Marker, Plot, Scale, Series, Style
+from engine.report.report import Column, Format, Table
 
 MOST_PLOTTED = 8
 _NAMES = {"eta": "η", "beta": "β", "sigma": "σ"}

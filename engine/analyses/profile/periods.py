@@ -6,15 +6,15 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.common import bound_columns, level
 from engine.analyses.profile.fitting import Mode
 from engine.analyses.profile.parameters import MOST_PLOTTED
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.models.trend_renewal.profile import Profile
-from engine.plots import Axis, Band, Layer, Plot, Scale, Series, Style
-from engine.report import Column, Evidence, Finding, Format, Table
+from engine.report import phrases
+from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
+from engine.report.report import Column, Evidence, Finding, Format, Table
 
 Row = tuple[object, ...]
 _PERIOD = Column("Period", Format.TEXT)

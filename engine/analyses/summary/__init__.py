@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 
-from engine import phrases
 from engine.analyses.catalog import QUESTIONS
 from engine.analyses.common import FEW_FAILURES
 from engine.analyses.summary.ranking import at_stake, weighed, with_size
@@ -10,9 +9,10 @@ from engine.analyses.summary.watch_list import FEWEST_FAILURES, WatchList, make_
 from engine.errors import InputError, without_flags
 from engine.log.event_log import EventLog
 from engine.options import confidence_option, declared, seed_option
-from engine.plots import Marker, Plot
 from engine.progress import Progress
-from engine.report import Column, Evidence, Finding, Format, Report, Table
+from engine.report import phrases
+from engine.report.plots import Marker, Plot
+from engine.report.report import Column, Evidence, Finding, Format, Report, Table
 
 # The quick ones come first, so that something is on screen at once.
 _ORDER = ("overview", "trend", "change-points", "lemons", "profile", "forecast", "burn-in", "repair-effect", "life")

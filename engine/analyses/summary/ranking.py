@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine import phrases
 from engine.log.event_log import EventLog
-from engine.models.multiple_tests import holm
-from engine.report import Evidence, Finding
+from engine.models.inference.multiple_tests import holm
+from engine.report import phrases
+from engine.report.report import Evidence, Finding
 
 # The chance that a log in which nothing is going on gets any finding called significant.
 _FALSE_ALARM_CHANCE = 0.05

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine import phrases
 from engine.arrays import Bools, Floats
 from engine.log.event_log import EventLog
-from engine.models.histories import Histories
-from engine.models.multiple_tests import benjamini_hochberg
-from engine.models.silences import without_silent_ends
-from engine.models.trend_tests import half_counts, robust_trend_per_system
-from engine.report import SIGNIFICANCE, Column, Evidence, Finding, Format, Table
+from engine.models.inference.multiple_tests import benjamini_hochberg
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.silences import without_silent_ends
+from engine.models.recurrence.trend_tests import half_counts, robust_trend_per_system
+from engine.report import phrases
+from engine.report.report import SIGNIFICANCE, Column, Evidence, Finding, Format, Table
 
 FEWEST_FAILURES = 5
 _MOST_ROWS = 5000

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.common import level, per_asset, require_repairs, warn_if_few
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend, fit_trend
 from engine.analyses.trend.plots import trend_plots
 from engine.analyses.trend.tables import trend_figures, trend_tables
 from engine.log.event_log import EventLog
-from engine.models.poisson import Form
-from engine.models.trend_tests import half_counts
+from engine.models.recurrence.poisson import Form
+from engine.models.recurrence.trend_tests import half_counts
 from engine.options import Kind, confidence_option, option, seed_option
 from engine.progress import Progress
-from engine.report import SIGNIFICANCE, Evidence, Finding, Report
+from engine.report import phrases
+from engine.report.report import SIGNIFICANCE, Evidence, Finding, Report
 
 
 @dataclass(frozen=True)

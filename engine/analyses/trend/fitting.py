@@ -10,15 +10,15 @@ from engine.analyses.common import failures_after_age_zero, require_failures
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.bunching import Bunching, measure_bunching, robust_spreads, start_up_bias
-from engine.models.goodness_of_fit import FitTest, cramer_von_mises
-from engine.models.histories import Histories
-from engine.models.interval_counts import IntervalCounts, count_intervals
-from engine.models.intervals import bounded_exp, delta_bounds
-from engine.models.poisson import Form, PoissonFit, fit_poisson
-from engine.models.trend_tests import TrendTest, rise_in_sparse_fleet, robust_trend
+from engine.models.inference.intervals import bounded_exp, delta_bounds
+from engine.models.recurrence.bunching import Bunching, measure_bunching, robust_spreads, start_up_bias
+from engine.models.recurrence.goodness_of_fit import FitTest, cramer_von_mises
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.interval_counts import IntervalCounts, count_intervals
+from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
+from engine.models.recurrence.trend_tests import TrendTest, rise_in_sparse_fleet, robust_trend
 from engine.progress import Progress
-from engine.report import Evidence
+from engine.report.report import Evidence
 
 MODEL_NAMES = {Form.CONSTANT: "Constant rate", Form.POWER_LAW: "Crow-AMSAA", Form.LOG_LINEAR: "Log-linear"}
 Bounded = tuple[Floats, Floats, Floats]  # estimate, lower, upper

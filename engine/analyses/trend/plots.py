@@ -5,8 +5,8 @@ import numpy as np
 from engine.analyses.common import level, mean_cumulative, observed_series, per_asset
 from engine.analyses.trend.fitting import MODEL_NAMES, Bounded, Trend
 from engine.log.clock import Clock
-from engine.models.poisson import Form
-from engine.plots import Axis, Band, Layer, Plot, Scale, Series, Style
+from engine.models.recurrence.poisson import Form
+from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
 
 
 def trend_plots(trend: Trend, clock: Clock) -> list[Plot]:

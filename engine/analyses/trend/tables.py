@@ -8,10 +8,10 @@ import numpy as np
 from engine.analyses.common import bound_columns, per_asset
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend
 from engine.log.clock import Clock
-from engine.models.intervals import standard_errors
-from engine.models.maximizing import jacobian
-from engine.models.poisson import Form, PoissonFit
-from engine.report import Column, Format, Table
+from engine.models.inference.intervals import standard_errors
+from engine.models.inference.maximizing import jacobian
+from engine.models.recurrence.poisson import Form, PoissonFit
+from engine.report.report import Column, Format, Table
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from engine.analyses.warranty.inputs import Options, make_policy
 from engine.analyses.warranty.views import warranty_figures, warranty_plots, warranty_tables
 from engine.log.event_log import EventLog
 from engine.progress import Progress
-from engine.report import Report
+from engine.report.report import Report
 
 __all__ = ["Options", "run"]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.models.warranty import Policy, Rules, rules_up_to
+from engine.models.decisions.warranty import Policy, Rules, rules_up_to
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from engine import phrases
 from engine.analyses.lemons.fitting import Lemons, Verdict
 from engine.analyses.warranty.decision import Decision
 from engine.log.clock import NO_UNIT
 from engine.log.event_log import EventLog
-from engine.models.warranty import Rules
-from engine.report import Evidence, Finding
+from engine.models.decisions.warranty import Rules
+from engine.report import phrases
+from engine.report.report import Evidence, Finding
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 _DOUBTS = {

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.lemons.fitting import Lemons, fit_lemons
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.warranty import Policy
+from engine.models.decisions.warranty import Policy
 from engine.options import TIME_UNIT, Kind, option
 from engine.progress import Progress
+from engine.report import phrases
 
 _FROM_LOG = "from the log"
 _LOG_OF_MOST_FAILURES = 35.0

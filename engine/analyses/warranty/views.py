@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from engine import phrases
 from engine.analyses.warranty.decision import Decision
 from engine.analyses.warranty.findings import ordinal
 from engine.arrays import Ints
-from engine.models.warranty import Rules, type_two_error
-from engine.plots import Axis, Marker, Plot, Scale, Series, Style
-from engine.report import Column, Format, Table
+from engine.models.decisions.warranty import Rules, type_two_error
+from engine.report import phrases
+from engine.report.plots import Axis, Marker, Plot, Scale, Series, Style
+from engine.report.report import Column, Format, Table
 
 _K_AXIS = Axis("Failures before deciding (k)")
 _REFERENCE_RATIOS = (2, 3, 5, 10)

@@ -11,12 +11,12 @@ from scipy import optimize, special
 from engine.arrays import Floats, Ints
 from engine.errors import FitError, InputError
 from engine.models.burn_in.parts import Parts
-from engine.models.histories import Histories
-from engine.models.intervals import critical_value
-from engine.models.likelihood_region import region_surface
-from engine.models.maximizing import LogLikelihood, Maximum, maximize
-from engine.models.shuffling import manageable, shuffled_test
-from engine.models.weighted import Weighted
+from engine.models.inference.intervals import critical_value
+from engine.models.inference.likelihood_region import region_surface
+from engine.models.inference.maximizing import LogLikelihood, Maximum, maximize
+from engine.models.inference.weighted import Weighted
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.shuffling import manageable, shuffled_test
 from engine.progress import SILENT, Progress
 
 _DECAY_RATES = np.geomspace(2, 500, 7)  # per longest observation

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.models.histories import Histories
 from engine.models.lemons import em
 from engine.models.lemons.fleet import Fleets, fleet_of
 from engine.models.lemons.mixture import Mixture, in_own_units, rescaled_rate
-from engine.models.poisson import PoissonFit
-from engine.models.simulating import batches
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.poisson import PoissonFit
+from engine.models.recurrence.simulating import batches
 from engine.progress import Progress
 
 _TOLERANCE, _CYCLES = 1e-3, 40

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import optimize, special
 
 from engine.arrays import Bools, Floats, Ints
-from engine.models.histories import Histories
 from engine.models.lemons.exploring import expected_counts
-from engine.models.poisson import PoissonFit
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.poisson import PoissonFit
 from engine.progress import SILENT, Progress
 
 _SHARE_FOR_SPREAD = 0.7  # of the false alarms; the rest goes to the single worst machine

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats
-from engine.models.histories import Histories
-from engine.models.intervals import bounded_exp
-from engine.models.poisson import PoissonFit
-from engine.models.trend_tests import free_failures
+from engine.models.inference.intervals import bounded_exp
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.poisson import PoissonFit
+from engine.models.recurrence.trend_tests import free_failures
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.models.histories import Histories, Windows
+from engine.models.recurrence.histories import Histories, Windows
 
 _FEWEST_TO_CONDENSE = 150
 # Cells this fine lose well under 1% of the counts' variance.

@@ -7,12 +7,12 @@ from scipy import special
 
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.models.histories import Histories
-from engine.models.intervals import Spread, bounded_exp, delta_bounds
+from engine.models.inference.intervals import Spread, bounded_exp, delta_bounds
+from engine.models.inference.maximizing import covariance_from, jacobian, maximize
 from engine.models.lemons import em
 from engine.models.lemons.fleet import fleet_of
-from engine.models.maximizing import covariance_from, jacobian, maximize
-from engine.models.poisson import PoissonFit
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.poisson import PoissonFit
 from engine.progress import SILENT, Progress
 
 _STARTING_SHARES = (0.02, 0.1, 0.25, 0.5)

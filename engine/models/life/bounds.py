@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from engine.arrays import Floats
-from engine.models.intervals import Spread, critical_value, delta_bounds
+from engine.models.inference.intervals import Spread, critical_value, delta_bounds
 from engine.models.life.system import System
 from engine.progress import SILENT, Progress
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.models.inference.maximizing import Maximum, maximize
+from engine.models.inference.weighted import Weighted
 from engine.models.life.marginal import Sample
 from engine.models.life.system import System
-from engine.models.maximizing import Maximum, maximize
-from engine.models.weighted import Weighted
 from engine.progress import SILENT, Progress
 
 

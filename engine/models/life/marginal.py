@@ -9,10 +9,10 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.models.families import Family
-from engine.models.kaplan_meier import KaplanMeier, kaplan_meier
-from engine.models.maximizing import Maximum, covariance_from
-from engine.models.simulating import batches
+from engine.models.inference.maximizing import Maximum, covariance_from
+from engine.models.life.families import Family
+from engine.models.life.kaplan_meier import KaplanMeier, kaplan_meier
+from engine.models.recurrence.simulating import batches
 from engine.progress import SILENT, Progress
 
 _WARM_UP_SIZE = 20_000

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from engine.arrays import Bools, Floats
-from engine.models.families import Family
+from engine.models.life.families import Family
 
 _GRID = 600
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import optimize
 
 from engine.arrays import Floats
-from engine.models.histories import Histories
-from engine.models.shuffling import manageable, shuffled_test
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.shuffling import manageable, shuffled_test
 from engine.progress import SILENT, Progress
 
 

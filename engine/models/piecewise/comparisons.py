@@ -7,11 +7,11 @@ import numpy as np
 from scipy import optimize
 
 from engine.arrays import Floats
-from engine.models.goodness_of_fit import FitTest
-from engine.models.histories import Histories
 from engine.models.piecewise.likelihood import PiecewiseFit, Pooled
-from engine.models.simulating import simulated_p
-from engine.models.trend_tests import free_failures
+from engine.models.recurrence.goodness_of_fit import FitTest
+from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.simulating import simulated_p
+from engine.models.recurrence.trend_tests import free_failures
 
 _REPLICATES = 1000
 _LARGEST_SIMULATED_SAMPLE = 200

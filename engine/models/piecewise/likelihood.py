@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints
-from engine.models.histories import Histories
-from engine.models.intervals import bounded_exp
-from engine.models.maximizing import covariance_from
+from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.maximizing import covariance_from
+from engine.models.recurrence.histories import Histories
 
 _LOG_OF_ZERO = -1e4
 _NEWTON_STEPS = 40

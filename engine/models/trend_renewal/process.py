@@ -13,11 +13,11 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.errors import FitError
-from engine.models.families import Family
-from engine.models.histories import Histories
-from engine.models.intervals import critical_value, profile_bounds, standard_errors
-from engine.models.kaplan_meier import KaplanMeier, kaplan_meier
-from engine.models.maximizing import Maximum, newton
+from engine.models.inference.intervals import critical_value, profile_bounds, standard_errors
+from engine.models.inference.maximizing import Maximum, newton
+from engine.models.life.families import Family
+from engine.models.life.kaplan_meier import KaplanMeier, kaplan_meier
+from engine.models.recurrence.histories import Histories
 from engine.models.trend_renewal.renewal_function import renewal_function
 from engine.progress import SILENT, Progress
 

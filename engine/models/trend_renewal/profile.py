@@ -8,9 +8,9 @@ import numpy as np
 from scipy import linalg, special
 
 from engine.arrays import Floats
-from engine.models.bunching import Bunching, robust_spreads
-from engine.models.intervals import Spread, critical_value, standard_errors
-from engine.models.maximizing import jacobian
+from engine.models.inference.intervals import Spread, critical_value, standard_errors
+from engine.models.inference.maximizing import jacobian
+from engine.models.recurrence.bunching import Bunching, robust_spreads
 from engine.models.trend_renewal.process import Process
 from engine.progress import SILENT, Progress
 

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from engine.arrays import Floats
-from engine.models.families import Family
+from engine.models.life.families import Family
 
 _DAMPING = 20.0
 _TERMS, _AVERAGED = 36, 12

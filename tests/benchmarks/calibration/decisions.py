@@ -5,11 +5,11 @@ from scipy import special
 
 from engine.analyses.common import require_failures
 from engine.analyses.trend.fitting import Trend
-from engine.models.bunching import measure_bunching
-from engine.models.forecasting import choose_forecaster
-from engine.models.kijima import BETA, Stretches, fit_kijima, kijima_bounds
-from engine.models.overhauling import log_best_interval
-from engine.models.poisson import Form, fit_poisson
+from engine.models.decisions.forecasting import choose_forecaster
+from engine.models.decisions.overhauling import log_best_interval
+from engine.models.recurrence.bunching import measure_bunching
+from engine.models.recurrence.kijima import BETA, Stretches, fit_kijima, kijima_bounds
+from engine.models.recurrence.poisson import Form, fit_poisson
 from tests.benchmarks.calibration import END, Study, covers
 from tests.logs import simulate_kijima
 

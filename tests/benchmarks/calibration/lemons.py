@@ -6,13 +6,13 @@ import numpy as np
 from engine.analyses.common import require_failures
 from engine.analyses.lemons.fitting import Lemons
 from engine.analyses.lemons.simulations import PARAMETERS, Simulations
-from engine.models.bunching import measure_bunching
 from engine.models.lemons.bootstrap import null_statistics, resampled_estimates
 from engine.models.lemons.differences import compare_machines
 from engine.models.lemons.exploring import machine_shapes, relative_rate_bounds
 from engine.models.lemons.mixture import fit_mixture
-from engine.models.poisson import Form, fit_poisson
-from engine.models.simulating import simulated_p
+from engine.models.recurrence.bunching import measure_bunching
+from engine.models.recurrence.poisson import Form, fit_poisson
+from engine.models.recurrence.simulating import simulated_p
 from engine.progress import SILENT
 from tests.benchmarks.calibration import Study
 from tests.logs import make_log, renewal_times

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.analyses.life.fitting import fit_modes
 from engine.analyses.life.lives import take_lives
-from engine.models.families import Family
+from engine.models.life.families import Family
 from engine.models.life.returns import forecast_returns
 from engine.models.life.system import System
 from engine.progress import SILENT

@@ -5,10 +5,10 @@ import numpy as np
 
 from engine.analyses.common import require_failures
 from engine.analyses.trend.fitting import Trend
-from engine.models.bunching import measure_bunching
-from engine.models.mean_cumulative import difference, mean_cumulative_function
-from engine.models.poisson import Form, fit_poisson
-from engine.models.trend_tests import robust_trend
+from engine.models.recurrence.bunching import measure_bunching
+from engine.models.recurrence.mean_cumulative import difference, mean_cumulative_function
+from engine.models.recurrence.poisson import Form, fit_poisson
+from engine.models.recurrence.trend_tests import robust_trend
 from tests.benchmarks.calibration import END, FLEETS, Study, covers
 
 

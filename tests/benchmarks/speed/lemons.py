@@ -6,7 +6,7 @@ from scipy import optimize
 from engine.models.lemons.bootstrap import likelihood_ratios, simulate_alike, stopping_rule
 from engine.models.lemons.fleet import fleet_of
 from engine.models.lemons.mixture import rescaled_rate
-from engine.models.poisson import Form, fit_poisson
+from engine.models.recurrence.poisson import Form, fit_poisson
 from engine.progress import SILENT
 from tests.benchmarks.speed import Result, seconds, within
 from tests.logs import EXAMPLES, answer, read_log, simulate_log

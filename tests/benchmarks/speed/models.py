@@ -7,14 +7,14 @@ import pytest
 
 from engine.analyses.burn_in.fitting import fit_strata, make_strata
 from engine.analyses.life.lives import take_lives
-from engine.models.families import Family
-from engine.models.kijima import Stretches, fit_kijima
+from engine.models.life.families import Family
 from engine.models.life.marginal import Sample, bootstrap, fit_life
-from engine.models.mean_cumulative import mean_cumulative_function
 from engine.models.piecewise.change_test import p_of_change
 from engine.models.piecewise.likelihood import Pooled, fit_piecewise
 from engine.models.piecewise.search import make_search
-from engine.models.poisson import Form, fit_poisson
+from engine.models.recurrence.kijima import Stretches, fit_kijima
+from engine.models.recurrence.mean_cumulative import mean_cumulative_function
+from engine.models.recurrence.poisson import Form, fit_poisson
 from engine.models.trend_renewal.renewal_function import renewal_function
 from engine.progress import SILENT
 from tests.benchmarks.speed import Result, faster, surpyval, within

@@ -1,0 +1,1 @@
+"""From bytes to a Grid: workbooks, text, markup, and their limits."""

@@ -1,0 +1,1 @@
+"""Forecasts, and when to overhaul or replace."""

@@ -1,0 +1,1 @@
+"""Maximizing, bounds and tests that any model can use."""

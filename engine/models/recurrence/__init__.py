@@ -1,0 +1,1 @@
+"""Histories of repeated failures, and the basic models and tests on them."""

@@ -1,0 +1,129 @@
+"""What every analysis returns, and the window, the workbook and the terminal render."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from enum import StrEnum
+
+import numpy as np
+
+from engine.errors import FitError
+from engine.report import phrases
+from engine.report.plots import Plot
+
+Cell = str | int | float | date | None
+SIGNIFICANCE = 0.05
+
+
+class Evidence(StrEnum):
+    STRONG = "strong"
+    MODERATE = "moderate"
+    WEAK = "weak"
+    NONE = "none"  # a test looked and found nothing
+    DESCRIPTIVE = "descriptive"  # a count or an estimate that rests on no test
+
+    @classmethod
+    def of(cls, p: float) -> Evidence:
+        if p <= SIGNIFICANCE:
+            return cls.STRONG if p <= 0.01 else cls.MODERATE
+        return cls.WEAK if p <= 0.1 else cls.NONE
+
+    @property
+    def significant(self) -> bool:
+        return self in (Evidence.STRONG, Evidence.MODERATE)
+
+    @property
+    def label(self) -> str:
+        return {Evidence.NONE: "No evidence", Evidence.DESCRIPTIVE: ""}.get(self, f"{self.capitalize()} evidence")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A sentence or two for the engineer."""
+
+    text: str
+    evidence: Evidence = Evidence.DESCRIPTIVE
+    p: float | None = None  # of the test that the claim rests on
+    failures: float | None = None  # how many failures are at stake, for ranking
+    link: str = ""  # the analysis that has the details, if it is another one
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    COUNT = "count"
+    NUMBER = "number"
+    PERCENT = "percent"  # the cell holds a fraction
+    P_VALUE = "p"
+    MONEY = "money"
+
+
+@dataclass(frozen=True)
+class Column:
+    """Text and dates show as such under any format, and None as a dash."""
+
+    label: str
+    format: Format = Format.NUMBER
+
+    def show(self, cell: Cell) -> str:
+        if cell is None:
+            return "–"
+        if isinstance(cell, date):
+            return f"{cell:%Y-%m-%d %H:%M}" if isinstance(cell, datetime) else cell.isoformat()
+        if isinstance(cell, str) or self.format is Format.TEXT:
+            return str(cell)
+        match self.format:
+            case Format.COUNT:
+                return f"{cell:,.0f}"
+            case Format.PERCENT:
+                return f"{phrases.number(100 * cell)}%"
+            case Format.P_VALUE:
+                return "< 0.001" if cell < 0.001 else f"{cell:.3f}"
+            case Format.MONEY:
+                return f"{cell:,.2f}"
+        return phrases.number(cell, 4)
+
+
+def _plain(value: object) -> Cell:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if value is None or isinstance(value, str | int | float | date):
+        return value
+    raise TypeError(f"A report cannot hold {type(value).__name__}")
+
+
+class Table:
+    """Rows of plain values. What is not finite becomes an empty cell."""
+
+    def __init__(self, title: str, columns: Sequence[Column], rows: Iterable[Iterable[object]], note: str = "") -> None:
+        self.title, self.columns, self.note = title, tuple(columns), note
+        self.rows = [tuple(map(_plain, row)) for row in rows]
+        if any(len(row) != len(self.columns) for row in self.rows):
+            raise ValueError(f"A row of '{title}' does not match its columns")
+
+
+@dataclass(frozen=True)
+class Report:
+    """An analysis fills in the first five fields; catalog.Question.answer adds the rest."""
+
+    findings: Sequence[Finding]
+    warnings: Sequence[str] = ()
+    figures: Mapping[str, float | str] = field(default_factory=dict)
+    plots: Sequence[Plot] = ()
+    tables: Sequence[Table] = ()
+    analysis: str = ""
+    title: str = ""
+    question: str = ""
+    settings: Sequence[tuple[str, str]] = ()
+
+    def __post_init__(self) -> None:
+        figures = {name: _plain(value) for name, value in self.figures.items()}
+        if unusable := [name for name, value in figures.items() if value is None]:
+            raise FitError(f"The data does not determine {phrases.listing(unusable)}, so there is no answer to show.")
+        object.__setattr__(self, "figures", figures)
