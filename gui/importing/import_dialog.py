@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QPlainTextEdit, QProgressBar
 from engine.errors import without_flags
 from engine.importing.cells.columns import DecimalMarkError
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
+from engine.importing.files.encodings import ENCODINGS
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import LAYOUT_LABELS, Mapping
 from engine.importing.memory import MappingMemory
@@ -34,17 +35,6 @@ _SETTINGS = {
     "decimal_mark": ("Decimal mark", {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}),
     "age_unit": ("Ages are in", {unit: unit for unit in AGE_UNITS[1:]}),
     "downtime_unit": ("Downtime is in", {unit: unit for unit in ("hours", "minutes", "days", "seconds")}),
-}
-_ENCODINGS = {
-    "utf-8": "UTF-8",
-    "cp1252": "Western",
-    "cp850": "Western (DOS)",
-    "mac_roman": "Western (Mac)",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1254": "Turkish",
-    "gb18030": "Chinese",
-    "shift_jis": "Japanese",
 }
 Reread = Callable[[str, Progress], list[Grid]]
 
@@ -74,7 +64,7 @@ class ImportDialog(QDialog):
         self.header_row.setKeyboardTracking(False)
         self.layout_choice = Choice("Layout", LAYOUT_LABELS, 22)
         self.settings = {name: Choice(caption, _AUTOMATIC | values, 9) for name, (caption, values) in _SETTINGS.items()}
-        self.encoding = Choice("Encoding", _AUTOMATIC | _ENCODINGS, 8)
+        self.encoding = Choice("Encoding", _AUTOMATIC | ENCODINGS, 8)
         self.encoding.setEnabled(bool(reread) and any(grid.separator for grid in choices.grids))
         self.table, self.rows = PreviewTable(colours), RowChoices(jobs)
         self.remarks = QPlainTextEdit(readOnly=True, tabChangesFocus=True)

@@ -91,7 +91,7 @@ def read_quantity(cell: object, unit: str, decimal_mark: str = ".") -> float:
     """A duration or an age, in `unit`: 8.5, '8 hours', '41h45', '9:45', '1d 4h', '1200 km'."""
     if isinstance(cell, float):
         return read_number(cell)
-    if (hours := _clock_hours(cell)) is not None:
+    if (hours := clock_hours(cell)) is not None:
         return _converted(hours, "hours", unit, cell)
     try:
         return read_number(cell, decimal_mark)
@@ -125,7 +125,7 @@ def unit_named_in(caption: str) -> str:
 
 
 def unit_written_in(cell: object) -> str:
-    if _clock_hours(cell) is not None:
+    if clock_hours(cell) is not None:
         return "hours"
     quantity = _QUANTITY.match(plain_letters(cell)) if isinstance(cell, str) else None
     return meanings("units").get(quantity[2], "") if quantity else ""
@@ -139,13 +139,14 @@ def _converted(value: float, own: str, wanted: str, cell: object) -> float:
     raise CellError(f"{quoted(cell)} is not a number of {wanted}")
 
 
-def _clock_hours(cell: object) -> float | None:
+def clock_hours(cell: object) -> float | None:
     if isinstance(cell, time):
         return cell.hour + cell.minute / 60 + cell.second / 3600
-    if isinstance(cell, date) and cell.year <= 1900:
-        # Excel's h:mm beyond 24 hours arrives as a date in 1900, a year to which Excel gives a 29 February.
+    if isinstance(cell, date) and cell.year <= 1904:
+        # Excel's h:mm beyond 24 hours arrives as a date in its first year: 1904, or 1900 with a 29 February.
         moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
-        cell = moment - _EXCEL_DAY_ZERO + timedelta(days=moment >= datetime(1900, 3, 1))
+        leap_day = timedelta(days=moment >= datetime(1900, 3, 1))
+        cell = moment - (datetime(1904, 1, 1) if moment.year == 1904 else _EXCEL_DAY_ZERO - leap_day)
     if isinstance(cell, timedelta):
         return cell / timedelta(hours=1)
     if isinstance(cell, str) and (clock := (_CLOCK if ":" in cell else _ISO_DURATION).fullmatch(cell.strip())):

@@ -20,6 +20,11 @@ _WIDE_COLUMN = re.compile(rb"""r=["']([A-Z]{2,3})\d""")
 _ROW = re.compile(rb"""r=["'][A-Z]*(\d+)""")
 _FILLED_CELL = re.compile(rb"""<((?:\w+:)?c)\b[^>]*?\sr=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>.*?</\1>""", re.S)
 _UNSAVED_FORMULA = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+# Calamine knows the errors of Excel 2007, and takes a workbook with a later one, such as #SPILL!, for damaged.
+_NEWER_ERROR = re.compile(
+    rb"""(\st=["']e["'][^>]*(?<!/)>(?:<f\b[^>]*?(?:/>|>[^<]*</f>))?<v>)"""
+    rb"(?!#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)<)[^<]*"
+)
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
 _ODS_REPEAT = re.compile(rb'-repeated="(\d+)"')
 _STRAY_GAP = {"rows": 10_000, "columns": 100}
@@ -39,7 +44,7 @@ def make_safe(name: str, content: bytes, progress: Progress) -> tuple[bytes, tup
         elif re.search(r"sheets/[^/]+\.bin$", member, re.I):
             _check_xlsb(name, archive.open(member).read(4096))
         elif re.search(r"sheets/[^/]+\.xml$|sheet\d*\.xml$", member, re.I):
-            rows, columns, unsaved = _rough_extent(name, _chunks(archive, member, b"row>", progress))
+            rows, columns, unsaved, newer_errors = _rough_extent(name, _chunks(archive, member, b"row>", progress))
             empty += unsaved
             if (
                 rows > MOST_ROWS + ROWS_AROUND_THE_DATA
@@ -48,9 +53,12 @@ def make_safe(name: str, content: bytes, progress: Progress) -> tuple[bytes, tup
             ):
                 trimmed[member], found = _without_strays(name, archive, member, progress)
                 strays += found
+            if newer_errors:
+                trimmed[member] = _NEWER_ERROR.sub(rb"\1#VALUE!", trimmed.get(member) or archive.read(member))
     notes = []
-    if strays:
+    if any(trimmed.values()):
         content = _repacked(archive, trimmed)
+    if strays:
         notes.append(f"Ignored as stray, far from the table in {name}: the value in {phrases.listing(strays)}.")
     if empty:
         cells = phrases.counted(empty, "cell")
@@ -75,8 +83,9 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
-def _rough_extent(name: str, chunks: Iterator[bytes]) -> tuple[int, int, int]:
-    """Upper bounds on rows and columns, which count formatted blanks too, and the cells without a value."""
+def _rough_extent(name: str, chunks: Iterator[bytes]) -> tuple[int, int, int, bool]:
+    """Upper bounds on rows and columns, the cells without a value, and whether calamine would trip on an error."""
+    newer_errors = False
     rows, columns, unsaved, filled_rows = 0, 26, 0, 0
     for chunk in chunks:
         filled_rows += chunk.count(b"</v></c></row>") + chunk.count(b"</is></c></row>")
@@ -84,7 +93,8 @@ def _rough_extent(name: str, chunks: Iterator[bytes]) -> tuple[int, int, int]:
         rows = max([rows, *map(int, set(_ROW.findall(chunk)))])
         columns = max([columns, *map(_column_number, set(_WIDE_COLUMN.findall(chunk)))])
         unsaved += chunk.count(b' t="e"') + len(_UNSAVED_FORMULA.findall(chunk))
-    return rows, columns, unsaved
+        newer_errors |= b"<v>#" in chunk and bool(_NEWER_ERROR.search(chunk))
+    return rows, columns, unsaved, newer_errors
 
 
 def _without_strays(name: str, archive: ZipFile, member: str, progress: Progress) -> tuple[bytes, list[str]]:

@@ -5,6 +5,7 @@ import re
 from html.parser import HTMLParser
 
 from engine.errors import InputError
+from engine.importing.files.encodings import decode
 from engine.importing.files.grid import Grid, check_size, to_cells
 from engine.progress import Progress
 
@@ -14,14 +15,30 @@ _WIDEST = 16384
 
 def is_markup(text: str) -> bool:
     start = text[:2000].lstrip().lower()
-    return start.startswith("mime-version:") or bool(
-        re.match(r"<(\?xml|!doctype|!--|html|table|head|meta|body|div|style)", start)
-    )
+    return bool(re.match(r"<(\?xml|!doctype|!--|html|table|head|meta|body|div|style)", start))
 
 
-def read_markup(file: str, text: str, progress: Progress) -> list[Grid]:
-    if text.lstrip()[:5].lower() == "mime-":
-        text = "".join(_html_parts(text))
+def is_web_archive(content: bytes) -> bool:
+    head = re.split(rb"\r?\n\r?\n", content[:2000].lstrip(b"\xef\xbb\xbf \r\n"))[0].lower()
+    return bool(re.match(rb"[\w-]+:", head)) and b"mime-version:" in head
+
+
+def web_archive_text(file: str, content: bytes, encoding: str) -> tuple[str, tuple[str, ...]]:
+    """Its pages, each decoded as it declares, and any notes on that."""
+    texts, notes = [], list[str]()
+    for part in email.message_from_bytes(content.lstrip(b"\xef\xbb\xbf \r\n")).walk():
+        payload = part.get_payload(decode=True)
+        if part.get_content_type() == "text/html" and isinstance(payload, bytes):
+            try:
+                text, own = decode(file, payload, encoding or part.get_content_charset("").removeprefix("us-ascii"))
+            except InputError:
+                text, own = decode(file, payload, encoding)  # it declared wrongly
+            texts.append(text)
+            notes += own
+    return "".join(texts), tuple(dict.fromkeys(notes))
+
+
+def read_markup(file: str, text: str, progress: Progress, notes: tuple[str, ...] = ()) -> list[Grid]:
     parser = _TableParser(file)
     for start in range(0, len(text), _CHUNK):
         progress.update(0.9 * start / len(text), f"Reading {file}")
@@ -29,16 +46,10 @@ def read_markup(file: str, text: str, progress: Progress) -> list[Grid]:
     parser.close()
     if not any(rows for _, rows in parser.tables):
         raise InputError(f"{file} is a web page or an XML file with no table in it.")
-    return [Grid(file, name, to_cells(file, rows, progress.part(0.9, 1))) for name, rows in parser.tables if rows]
-
-
-def _html_parts(text: str) -> list[str]:
-    parts = [part for part in email.message_from_bytes(text.encode()).walk() if part.get_content_type() == "text/html"]
-    payloads = [(part.get_payload(decode=True), part.get_content_charset("utf-8")) for part in parts]
     return [
-        payload.decode("utf-8" if charset.startswith("utf") else "cp1252", errors="replace")
-        for payload, charset in payloads
-        if isinstance(payload, bytes)
+        Grid(file, name, to_cells(file, rows, progress.part(0.9, 1)), notes=notes)
+        for name, rows in parser.tables
+        if rows
     ]
 
 
@@ -48,11 +59,15 @@ class _TableParser(HTMLParser):
         self.tables: list[tuple[str, list[list[object]]]] = []
         self._file, self._sheet_name = file, ""
         self._text: list[str] | None = None
-        self._is_number = False
+        self._is_number = self._in_comment = False
         self._across = self._down = 1
         self._merged_down: dict[int, tuple[int, object]] = {}  # column -> (rows it reaches to, value)
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        tag = tag.removeprefix("ss:")
+        self._in_comment |= tag == "comment"
+        if self._in_comment:
+            return
         given = {name.removeprefix("ss:"): value or "" for name, value in attrs}
 
         def whole(name: str, default: int) -> int:
@@ -82,11 +97,13 @@ class _TableParser(HTMLParser):
             self.handle_data(" ")
 
     def handle_endtag(self, tag: str) -> None:
+        tag = tag.removeprefix("ss:")
+        self._in_comment &= tag not in ("comment", "cell")
         if tag in ("table", "tr", "row", "td", "th", "cell"):
             self._close_cell()
 
     def handle_data(self, data: str) -> None:
-        if self._text is not None:
+        if self._text is not None and not self._in_comment:
             self._text.append(data)
 
     def _close_cell(self) -> None:

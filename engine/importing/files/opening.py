@@ -11,10 +11,11 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from engine.arrays import Texts
 from engine.errors import CancelledError, InputError
+from engine.importing.files.encodings import decode
 from engine.importing.files.extents import make_safe
 from engine.importing.files.grid import MOST_BYTES, MOST_CELLS, Grid, Repeated, check_size, to_cells
-from engine.importing.files.markup import is_markup, read_markup
-from engine.importing.files.text import decode, read_delimited
+from engine.importing.files.markup import is_markup, is_web_archive, read_markup, web_archive_text
+from engine.importing.files.text import pasted_separator, read_delimited
 from engine.progress import SILENT, Progress
 
 _ZIP, _COMPOUND_FILE = b"PK", b"\xd0\xcf\x11\xe0"
@@ -36,17 +37,22 @@ def read_file(path: Path, progress: Progress = SILENT, encoding: str = "") -> li
         grids = _read_workbook(path.name, content, progress)
     elif content.startswith(b"%PDF"):
         raise InputError(f"{path.name} is a PDF document. Export the log as an Excel or CSV file.")
+    elif is_web_archive(content):
+        text, notes = web_archive_text(path.name, content, encoding)
+        grids = read_markup(path.name, text, progress, notes)
     else:
         text, notes = decode(path.name, content, encoding)
         if is_markup(text):
-            grids = read_markup(path.name, text, progress)
+            grids = read_markup(path.name, text, progress, notes)
         else:
             grids = [read_delimited(path.name, path.stem, text, progress, notes)]
     return _not_empty(path.name, grids)
 
 
 def read_pasted(text: str, progress: Progress = SILENT) -> list[Grid]:
-    return _not_empty("The clipboard", [read_delimited("Clipboard", "Clipboard", text, progress)])
+    return _not_empty(
+        "The clipboard", [read_delimited("Clipboard", "Clipboard", text, progress, (), pasted_separator(text))]
+    )
 
 
 def _not_empty(name: str, grids: list[Grid]) -> list[Grid]:

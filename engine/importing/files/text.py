@@ -1,59 +1,78 @@
-"""Reads CSV and other text, in whatever encoding and with whatever separator it has."""
+"""Splits CSV and other text into cells, with whatever separator it has."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 
-from engine.errors import InputError
-from engine.importing.files.grid import Grid, to_cells
+import numpy as np
+
+from engine.arrays import Texts
+from engine.importing.files.encodings import SAMPLE_BYTES
+from engine.importing.files.grid import Grid, check_size, to_cells
 from engine.progress import Progress
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
-_WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
-_WESTERN_LETTERS = set("äöüßÄÖÜáéíóúñÁÉÍÓÚÑàâãçèêëîïôõùûÀÃÇÕåøæÅØÆ€£°ºªµ–’“”\xa0")
 _SEPARATORS = "\t;|,"  # where two fit equally, the earlier wins
-_SAMPLE_BYTES = 200_000
+_CELLS_AT_ONCE = 150_000
 csv.field_size_limit(2**24)
 
 
-def decode(name: str, content: bytes, encoding: str = "") -> tuple[str, tuple[str, ...]]:
-    """The text, and a note if its encoding was a guess worth checking."""
-    known = encoding or _marked_encoding(content)
-    try:
-        text, notes = content.decode(known or "utf-8"), []
-    except LookupError:
-        raise InputError(f"There is no encoding named '{encoding}'.") from None
-    except UnicodeError:
-        if known:
-            raise InputError(f"{name} is damaged, or is not {known} text.") from None
-        guess = _code_page(content)
-        text = content.decode(guess, errors="replace")
-        note = f"{name} does not state its encoding and was read as {guess}. If names look wrong, choose another."
-        notes = [note] if guess != "cp1252" or "\ufffd" in text else []
-    sample = text[:_SAMPLE_BYTES].rstrip("\x00\x1a")
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", sample)) > 0.01 * len(sample):
-        raise InputError(f"{name} is damaged, or is not a spreadsheet or a text file.")
-    return text.lstrip("\ufeff").rstrip("\x00\x1a"), tuple(notes)
-
-
-def read_delimited(file: str, name: str, text: str, progress: Progress, notes: tuple[str, ...] = ()) -> Grid:
-    declared = re.match(r'"?sep=(.)"?\r?\n', text[:12])
-    separator = declared[1] if declared else _separator(text[:_SAMPLE_BYTES])
-    text = text[declared.end() :] if declared else text
-    cells = to_cells(file, _rows(text, separator), progress, text.count("\n"))
+def read_delimited(
+    file: str, name: str, text: str, progress: Progress, notes: tuple[str, ...] = (), separator: str = ""
+) -> Grid:
+    if declared := re.match(r'"?sep=(.)"?\r?\n', text[:12]):
+        separator, text = declared[1], text[declared.end() :]
+    separator = separator or _separator(text[:SAMPLE_BYTES])
+    cells = _line_per_row(file, text, separator, progress) if len(text) > SAMPLE_BYTES else None
+    if cells is None:
+        cells = to_cells(file, _rows(text, separator), progress, text.count("\n"))
     return Grid(file, name, cells, separator, notes=notes)
+
+
+def pasted_separator(text: str) -> str:
+    """A spreadsheet copies with tabs, and one column with none. Only a line of captions shows that it is CSV."""
+    if "\t" in text:
+        return "\t"
+    separator = _separator(text[:SAMPLE_BYTES])
+    first = next((row for row in _rows(text, separator) if any(row)), [])
+    only_numbers = not re.search(r"[^\W\d_]|\d[-/]\d", "".join(first))
+    return "\t" if separator == " " or (separator == "," and (len(first) < 2 or only_numbers)) else separator
+
+
+def _line_per_row(file: str, text: str, separator: str, progress: Progress) -> Texts | None:
+    """By pandas, which is several times faster. None where a quote spans lines, since it may be a stray one."""
+    import pandas as pd  # late: the window opens without it
+
+    if separator == " " or not separator.isascii() or "\0" in text:
+        return None
+    content = text.encode(errors="replace")
+    characters = np.frombuffer(content, np.uint8)
+    ends = np.append(np.flatnonzero(characters[:-1] == ord("\n")), len(content))
+    widths = np.diff(np.searchsorted(np.flatnonzero(characters == ord(separator)), ends), prepend=0) + 1
+    height, width = len(ends), int(widths.max())
+    if width > 2 * np.median(widths):
+        return None
+    check_size(file, height, 1 if '"' in text else width)
+    blocks, done = [], 0
+    try:
+        for chunk in pd.read_csv(
+            io.BytesIO(content), sep=separator, header=None, names=range(width), dtype=object, na_filter=False,
+            skip_blank_lines=False, skipinitialspace=True, chunksize=max(_CELLS_AT_ONCE // width, 1),
+        ):  # fmt: skip
+            blocks.append(chunk.to_numpy().T)
+            done += len(chunk)
+            check_size(file, done, int(np.median(widths[:100])))
+            progress.update(min(done / height, 1), f"Reading {file}")
+    except ValueError:
+        return None
+    return np.concatenate(blocks, axis=1).T if done == height else None
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
     lines = io.StringIO(text, newline="")
     if separator == " ":
-        wide_gaps = "  " in text[:_SAMPLE_BYTES].strip()
+        wide_gaps = "  " in text[:SAMPLE_BYTES].strip()
         yield from (re.split(r" {2,}" if wide_gaps else " ", line.strip()) for line in lines)
         return
     reader = csv.reader(lines, delimiter=separator, strict=True, skipinitialspace=True)
@@ -91,32 +110,3 @@ def _separator(sample: str) -> str:
     if (best := max(scores.values())) > 0.3:
         return next(separator for separator, score in scores.items() if score >= 0.9 * best)
     return " " if regularity(" ") > 0.97 else "\t"
-
-
-def _marked_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    sample = content[:4000]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if sample[offset::2].count(0) > len(sample) / 4 and sample[1 - offset :: 2].count(0) < len(sample) / 40:
-            return encoding
-    return ""
-
-
-def _code_page(content: bytes) -> str:
-    start = found.start() if (found := re.search(rb"[\x80-\xff]", content)) else 0
-    sample = content[max(start - 100, 0) :][:_SAMPLE_BYTES]
-    as_utf8 = sample.decode(errors="replace")
-    if sum(character > "\x7f" for character in as_utf8) > 3 * as_utf8.count("\ufffd"):
-        return "utf-8"  # with a few damaged bytes
-    high = bytes(byte for byte in sample if byte > 127)
-    fits = {page: sum(c in _WESTERN_LETTERS for c in high.decode(page, errors="replace")) for page in _WESTERN_PAGES}
-    best = max(fits, key=lambda page: fits[page])
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    if fits[best] >= 0.8 * len(high) and in_runs < 0.3 * len(high):
-        return best
-    from charset_normalizer import from_bytes  # late: rarely needed
-
-    match = from_bytes(sample).best()
-    return match.encoding if match else best

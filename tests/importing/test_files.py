@@ -1,9 +1,14 @@
 """The same log in other formats, encodings and locales gives the same failures; bad files are named as such."""
 
+import quopri
+from zipfile import ZipFile
+
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from engine.errors import InputError
 from engine.importing.files import grid
+from engine.importing.files.opening import read_file, read_pasted
 from tests.logs import ROOT
 from tests.sheets import (
     CAPTIONS,
@@ -162,3 +167,85 @@ def test_bad_files_are_named_as_such(tmp_path, content, message):
 def test_a_missing_file(tmp_path):
     with pytest.raises(InputError, match="cannot be opened"):
         imported(tmp_path / "gone.csv")
+
+
+def assets_in(path, **hints):
+    return imported(path, **hints).dataset.events["asset"].tolist()
+
+
+def test_a_comment_in_excel_2003_xml_is_not_part_of_its_cell(tmp_path):
+    comment = '<Comment ss:Author="x"><ss:Data><Font>check this</Font></ss:Data></Comment>'
+    rows = [("Asset", "Date"), ("P-1", "2024-01-05")]
+    body = "".join(f"<Row><Cell><Data>{a}</Data>{comment}</Cell><Cell><Data>{b}</Data></Cell></Row>" for a, b in rows)
+    text = f'<?xml version="1.0"?><Workbook><Worksheet ss:Name="Log"><Table>{body}</Table></Worksheet></Workbook>'
+    assert assets_in(write_text(tmp_path, text, "log.xls")) == ["P-1"]
+
+
+@pytest.mark.parametrize("wrapping", ["8bit", "quoted-printable", "meta"])
+def test_a_declared_charset_is_believed(tmp_path, wrapping):
+    page = "<table><tr><td>Asset<td>Date<tr><td>Щит<td>2024-01-05</table>".encode("koi8-r")
+    head = f'MIME-Version: 1.0\nContent-Transfer-Encoding: {wrapping}\nContent-Type: text/html; charset="koi8-r"\n\n'
+    head = '<meta charset="koi8-r">' if wrapping == "meta" else head
+    (tmp_path / "log.xls").write_bytes(head.encode() + (quopri.encodestring(page) if "quoted" in wrapping else page))
+    assert assets_in(tmp_path / "log.xls") == ["Щит"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1250", ["Hűtőgép", "Szivattyú", "Törőmű"]),
+        ("cp1250", ["Keverő", "Adagoló", "Prés"]),
+        ("cp1250", ["Sprężarka", "Młyn", "Przenośnik"]),
+        ("cp1254", ["Soğutucu", "Kırıcı", "Taşıyıcı"]),
+        ("cp1251", ["Насос северный", "Вентилятор", "Дробилка главная"]),
+        ("cp932", ["①号ポンプ", "髙速コンベア", "送風機の軸受が故障しました"]),
+    ],
+)
+def test_other_code_pages_are_recognised_and_noted(tmp_path, encoding, names):
+    text = "Asset,Date\n" + "".join(f"{name},2024-01-{day:02}\n" for day, name in enumerate(names * 4, 1))
+    dataset = imported(write_text(tmp_path, text, encoding=encoding)).dataset
+    assert dataset.events["asset"].tolist() == names * 4
+    assert encoding in dataset.notes[0]
+
+
+def test_portuguese_is_not_taken_for_hungarian(tmp_path):
+    path = write_text(tmp_path, "Asset,Date\nPortões,2024-01-01\nVálvula,2024-01-02\n", encoding="cp1252")
+    assert assets_in(path) == ["Portões", "Válvula"]
+
+
+def test_an_error_value_that_is_newer_than_the_reader_is_an_empty_cell(tmp_path):
+    path = write_workbook(tmp_path, {"Log": [CAPTIONS, [*ROWS[0][:4], "#REF!"], *ROWS[1:]]})
+    with ZipFile(path) as archive:
+        members = {name: archive.read(name).replace(b"#REF!", b"#SPILL!") for name in archive.namelist()}
+    path.write_bytes(zipped(members))
+    dataset = imported(path).dataset
+    assert str(dataset.events["cost"][:2].tolist()) == "[nan, 310.0]"
+    assert "1 cell with an Excel error" in dataset.notes[0]
+
+
+def test_long_durations_in_a_1904_workbook(tmp_path):
+    def adjust(workbook):
+        workbook.epoch = CALENDAR_MAC_1904
+        for row, hours in enumerate((1.5, 24, 50.25), 2):
+            workbook["Log"].cell(row, 4, hours / 24).number_format = "h:mm"
+
+    events = imported(write_workbook(tmp_path, {"Log": TABLE[:4]}, adjust=adjust)).dataset.events
+    assert events["downtime"].tolist() == pytest.approx([1.5, 24, 50.25])
+
+
+@pytest.mark.parametrize(
+    ("text", "first_row"),
+    [("12,5\n13,75\n", ["12,5"]), ("a, b\t1,5\nc, d\t2,5\n", ["a, b", "1,5"]), ("Asset,Age\nA,5\n", ["Asset", "Age"])],
+)
+def test_the_clipboard_prefers_tabs(text, first_row):
+    assert read_pasted(text)[0].cells[0].tolist() == first_row
+
+
+@pytest.mark.parametrize("odd", ['a,"b, ""c""",d', "", "short", ' x, "y",z,more', 'a,"stray,c', 'a,"two\nlines",c'])
+def test_a_long_text_file_is_split_like_a_short_one(tmp_path, odd):
+    def rows(repeats):
+        text = f"A,B,C\r\n{odd}\r\n" + "NA,null,007\r\n" * repeats
+        return [[cell for cell in row if cell != ""] for row in read_file(write_text(tmp_path, text))[0].cells]
+
+    short, long = rows(3), rows(30_000)
+    assert (long[:5], len(long)) == (short, 30_002)
