@@ -6,6 +6,7 @@ repairscope self-test [--screenshots DIR]     drive the window through every exa
 repairscope --version
 """
 
+import gc
 import io
 import os
 import sys
@@ -25,9 +26,12 @@ def main() -> int:
         print(f"Repairscope {__version__}")
         return 0
     if words[:1] == ["run"]:
+        gc.set_threshold(200_000)  # the work is in arrays, so looking for cycles only slows the imports and the reading
         from engine.cli import run
 
-        return run(words[1:])
+        status = run(words[1:])
+        gc.freeze()  # or Python would search every module for cycles once more as it exits
+        return status
     from gui.launch import launch
 
     return launch(words)

@@ -14,7 +14,8 @@ from engine.export.json_output import report_json
 from engine.export.text import report_text
 from engine.importing.cells.dates import DATE_ORDERS
 from engine.importing.importer import ImportHints, import_files
-from engine.importing.mapping import ROLE_LABELS, Layout, load_mapping
+from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, load_mapping
+from engine.importing.narrowing import narrowed
 from engine.log.building import build_log
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
 from engine.options import TIME_UNIT, Kind, declared
@@ -45,8 +46,10 @@ def run(words: Sequence[str]) -> int:
 
 
 def _answer(question: Question, arguments: argparse.Namespace) -> str:
-    project = _open(arguments) if arguments.files else None
-    log = build_log(project.dataset, project.selection) if project else None
+    project = _narrowed(_open(arguments), arguments) if arguments.files else None
+    if not project and (arguments.only or arguments.between):
+        raise InputError("--only and --between need a log to narrow.")
+    log = build_log(project.dataset, project.scope) if project else None
     values: dict[str, Any] = dict(project.options.get(question.name, {})) if project else {}
     given = {name: getattr(arguments, f"option_{name}") for name in declared(question.options_class)}
     values |= {name: value for name, value in given.items() if value is not None}
@@ -59,7 +62,7 @@ def _answer(question: Question, arguments: argparse.Namespace) -> str:
             raise InputError(f"{arguments.xlsx.name} is the log itself. Choose another name for the workbook.")
         parts = [part for part in published if part.analysis != report.analysis]
         export_workbook(arguments.xlsx, [report, *parts], log, project.provenance() if project else [])
-    return report_json(report) if arguments.json else report_text(report)
+    return report_json(report, project) if arguments.json else report_text(report, project)
 
 
 def _open(arguments: argparse.Namespace) -> Project:
@@ -72,15 +75,29 @@ def _open(arguments: argparse.Namespace) -> Project:
         excluded={caption: _items(values) or ("",) for caption, values in arguments.exclude},
         **{
             name: getattr(arguments, name)
-            for name in ("encoding", "layout", "date_order", "decimal_mark", "age_unit", "downtime_unit")
+            for name in (
+                "encoding",
+                "layout",
+                "date_order",
+                "decimal_mark",
+                "age_unit",
+                "downtime_unit",
+                "merge",
+                "needs_downtime",
+            )
         },
     )
     if any(path.suffix.lower() == PROJECT_SUFFIX for path in arguments.files):
         if len(arguments.files) > 1 or replace(hints, sheets=()) != ImportHints() or hints.sheets:
             raise InputError("A project is read by itself, without other files or import flags.")
         return load_project(arguments.files[0])
-    imported = import_files(arguments.files, hints)
+    imported = import_files(arguments.files, replace(hints, fields=[name.strip() for name, _ in arguments.only]))
     return Project(imported.dataset, imported.source)
+
+
+def _narrowed(project: Project, arguments: argparse.Namespace) -> Project:
+    mapping = project.source.mapping if project.source else Mapping()
+    return replace(project, scope=narrowed(project.scope, project.dataset, mapping, arguments.only, arguments.between))
 
 
 def _parser(question: Question) -> argparse.ArgumentParser:
@@ -90,6 +107,10 @@ def _parser(question: Question) -> argparse.ArgumentParser:
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="a log, several to append, or a project")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--xlsx", type=Path, metavar="OUT", help="also write an Excel workbook")
+    parser.add_argument(
+        "--only", action="append", default=[], type=_pair, metavar="FIELD=A,B", help="FIELD is asset, mode or a caption"
+    )
+    parser.add_argument("--between", default="", metavar="FROM,TO", help="dates or ages, inclusive; one may be empty")
 
     own = parser.add_argument_group("options of this analysis")
     defaults = {item.name: item.default for item in fields(question.options_class) if item.default is not MISSING}
@@ -114,7 +135,7 @@ def _parser(question: Question) -> argparse.ArgumentParser:
         default=[],
         type=_pair,
         metavar="ROLE=CAPTION[+CAPTION]",
-        help=", ".join(ROLE_LABELS),
+        help=", ".join([*ROLE_LABELS, "field"]),
     )
     add("--failure-types", default="", metavar="A,B", help="the work types that are failures")
     add("--exclude", action="append", default=[], type=_pair, metavar="CAPTION=A,B", help="leave these rows out")
@@ -122,6 +143,8 @@ def _parser(question: Question) -> argparse.ArgumentParser:
     add("--decimal-mark", choices=[".", ","], default="", metavar=".|,")
     add("--age-unit", choices=AGE_UNITS[1:], default="")
     add("--downtime-unit", choices=list(HOURS_PER_UNIT), default="")
+    add("--merge", choices=[merge.value for merge in Merge], default="", help="which rows are one event")
+    add("--needs-downtime", action=argparse.BooleanOptionalAction, help="a row without downtime is no failure")
     add("--encoding", default="", help="of a text file, such as cp1250")
     add("--mapping", type=Path, metavar="FILE", help="a mapping saved from the window, with its mode rules")
     return parser

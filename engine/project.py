@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -16,17 +16,20 @@ from engine.errors import InputError
 from engine.files import replacing
 from engine.importing.files.grid import MOST_UNPACKED_BYTES, Grid, Repeated, to_cells
 from engine.importing.mapping import Mapping, rules_from_json
+from engine.importing.reading import Doubt, described_columns
 from engine.importing.source import Source
-from engine.log.dataset import ASSET_SCHEMA, EVENT_SCHEMA, Dataset, EventKind, Selection
+from engine.log.dataset import ASSET_SCHEMA, Dataset, EventKind, as_in_version_1, event_schema
 from engine.log.records import FAULTS, Records, Schema
+from engine.log.scope import Scope
 from engine.progress import SILENT, Progress
 from engine.report import phrases
 
 PROJECT_SUFFIX = ".repairscope"
-PROJECT_VERSION = 1
+PROJECT_VERSION = 2
 _FORMAT = "repairscope-project"
 _ROWS_PER_LINE = 1000
-_SETTINGS = ("dated", "unit", "lives", "age_from_service", "downtime_off_clock")
+_SETTINGS = ("dated", "unit", "lives", "age_from_service", "downtime_off_clock", "first_day")
+_OF_A_SHEET = ("file", "name", "separator", "hidden", "notes")
 _TAGGED: dict[str, Any] = {
     "datetime": datetime.fromisoformat,
     "date": date.fromisoformat,
@@ -40,23 +43,17 @@ _TAGGED: dict[str, Any] = {
 class Project:
     dataset: Dataset = field(default_factory=Dataset)
     source: Source | None = None
-    selection: Selection = field(default_factory=Selection)
+    scope: Scope = field(default_factory=Scope)
     options: dict[str, dict[str, Any]] = field(default_factory=dict)  # analysis -> option -> value
 
     def provenance(self) -> list[tuple[str, str]]:
         """Where the data came from and which part was analysed, for the head of a report."""
-        dataset, selection = self.dataset, self.selection
-        edges = [
-            f"{word} {dataset.show_time(t)}"
-            for word, t in (("from", selection.start), ("to", selection.end))
-            if t is not None
-        ]
-        lines = [
-            ("Source file", phrases.listing(self.source.files, 12) if self.source else "typed in"),
-            ("Assets", "all" if selection.assets is None else phrases.listing(selection.assets, 20)),
-            ("Modes", "all" if selection.modes is None else phrases.listing(selection.modes, 20)),
-            ("Period", " ".join(edges) or "all"),
-        ]
+        dataset, source = self.dataset, self.source
+        lines = [("Source file", phrases.listing(source.files, 12) if source else "typed in")]
+        if source:
+            read = "; ".join(f"{role}: {captions}" for role, captions in described_columns(source.mapping))
+            lines += [("Columns", read), *(("Open question", doubt.text) for doubt in source.doubts)]
+        lines += self.scope.described(dataset)
         if left_out := int((~dataset.usable).sum()):
             lines.append(("Rows left out", f"{left_out:,}"))
         if dataset.downtime_off_clock:
@@ -66,7 +63,7 @@ class Project:
 
 def save_project(project: Project, path: Path, progress: Progress = SILENT) -> None:
     dataset, source = project.dataset, project.source
-    grids = source.grids if source else ()
+    grids = (*source.grids, *source.spare) if source else ()
     head = {
         "format": _FORMAT,
         "version": PROJECT_VERSION,
@@ -74,12 +71,15 @@ def save_project(project: Project, path: Path, progress: Progress = SILENT) -> N
         "settings": {name: getattr(dataset, name) for name in _SETTINGS},
         "rules": asdict(dataset.rules),
         "notes": dataset.notes,
-        "selection": asdict(project.selection),
+        "fields": dataset.fields,
+        "selection": asdict(project.scope),
         "options": project.options,
         "source": source and {
             "mapping": source.mapping.to_json(),
             "header_row": source.header_row,
-            "sheets": [{"file": g.file, "name": g.name, "separator": g.separator, "notes": g.notes} for g in grids],
+            "encoding": source.encoding,
+            "doubts": [{"role": doubt.role, "text": doubt.text, "flag": doubt.flag} for doubt in source.doubts],
+            "sheets": [{key: getattr(g, key) for key in _OF_A_SHEET} | {"read": g in source.grids} for g in grids],
         },
     }  # fmt: skip
     members: dict[str, Iterator[Any]] = {
@@ -106,7 +106,8 @@ def load_project(path: Path, progress: Progress = SILENT) -> Project:
                 raise ValueError("another format")
             if head["version"] > PROJECT_VERSION:
                 raise InputError(f"{path.name} was saved by a newer Repairscope. Update the program to open it.")
-            return _read_project(archive, head, progress)
+            project = _read_project(archive, _with_new_keys(head) if head["version"] == 1 else head, progress)
+            return replace(project, dataset=as_in_version_1(project.dataset)) if head["version"] == 1 else project
     except (BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, AttributeError, RuntimeError) as error:
         raise InputError(f"{path.name} is damaged, or is not a Repairscope project.") from error
     except OSError as error:
@@ -121,7 +122,7 @@ def _read_project(archive: ZipFile, head: dict[str, Any], progress: Progress) ->
                 yield json.loads(line, **decoding)
 
     dataset = Dataset(
-        _read_records(EVENT_SCHEMA, lines("events.jsonl")),
+        _read_records(event_schema(head["fields"]), lines("events.jsonl")),
         _read_records(ASSET_SCHEMA, lines("assets.jsonl")),
         rules=rules_from_json(head["rules"]),
         notes=tuple(head["notes"]),
@@ -131,14 +132,31 @@ def _read_project(archive: ZipFile, head: dict[str, Any], progress: Progress) ->
         raise ValueError("an unknown kind of event")
     source = None
     if saved := head["source"]:
-        grids = []
+        read, spare = list[Grid](), list[Grid]()
         for index, sheet in enumerate(saved["sheets"], 1):
             rows = (row for block in lines(f"sheet-{index}.jsonl", object_hook=_untagged) for row in block)
             cells = to_cells(sheet["file"], rows, SILENT)
-            grids.append(Grid(sheet["file"], sheet["name"], cells, sheet["separator"], notes=tuple(sheet["notes"])))
-        source = Source(tuple(grids), Mapping.from_json(saved["mapping"]), saved["header_row"])
-    chosen: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in head["selection"].items()}
-    return Project(dataset, source, Selection(**chosen), {name: dict(own) for name, own in head["options"].items()})
+            grid = Grid(sheet["file"], sheet["name"], cells, sheet["separator"], sheet["hidden"], tuple(sheet["notes"]))
+            (read if sheet["read"] else spare).append(grid)
+        doubts = tuple(Doubt(own["role"], own["text"], own["flag"]) for own in saved["doubts"])
+        mapping = Mapping.from_json(saved["mapping"])
+        source = Source(tuple(read), mapping, saved["header_row"], doubts, tuple(spare), saved["encoding"])
+    scope = Scope(**{key: _as_tuples(value) for key, value in head["selection"].items()}).within(dataset)
+    return Project(dataset, source, scope, {name: dict(own) for name, own in head["options"].items()})
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+
+
+def _with_new_keys(head: dict[str, Any]) -> dict[str, Any]:
+    """From version 1 to version 2."""
+    source = head["source"] and head["source"] | {
+        "encoding": "",
+        "doubts": [],
+        "sheets": [sheet | {"hidden": False, "read": True} for sheet in head["source"]["sheets"]],
+    }
+    return head | {"fields": [], "settings": head["settings"] | {"first_day": None}, "source": source}
 
 
 def _record_lines(records: Records) -> Iterator[dict[str, list[Any]]]:
@@ -153,6 +171,7 @@ def _record_lines(records: Records) -> Iterator[dict[str, list[Any]]]:
 def _read_records(schema: Schema, lines: Iterator[dict[str, list[Any]]]) -> Records:
     blocks = []
     for line in lines:
+        line.setdefault("merge", [0] * len(line[FAULTS]))  # new in version 2
         faults = [own and {column: (text, why) for column, (text, why) in own.items()} for own in line[FAULTS]]
         if not all(isinstance(cell, str) for name in schema if isinstance(schema[name], str) for cell in line[name]):
             raise TypeError("a name that is not text")

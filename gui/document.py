@@ -12,8 +12,9 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.importing.source import Source
 from engine.jobs import Job, JobRunner
-from engine.log.dataset import Dataset, Selection
+from engine.log.dataset import Dataset
 from engine.log.digest import Digest, make_digest
+from engine.log.scope import Scope
 from engine.progress import Progress
 from engine.project import Project
 
@@ -28,7 +29,7 @@ class State:
 
     dataset: Dataset = field(default_factory=Dataset)
     source: Source | None = None
-    selection: Selection = field(default_factory=Selection)
+    scope: Scope = field(default_factory=Scope)
     change: str = ""  # what led here, for the Edit menu
     revision: object = field(default_factory=object)  # shared by states that give the same results
     home: Home = field(default_factory=lambda: Home())
@@ -78,15 +79,15 @@ class Document(QObject):
     @property
     def current_digest(self) -> Digest | None:
         digest, state = self.digest, self.state
-        return digest if digest and digest.dataset is state.dataset and digest.selection == state.selection else None
+        return digest if digest and digest.dataset is state.dataset and digest.scope == state.scope else None
 
     def project(self) -> Project:
         """A snapshot that is safe to hand to another thread."""
-        return Project(self.dataset, self.state.source, self.state.selection, self.options)
+        return Project(self.dataset, self.state.source, self.state.scope, self.options)
 
     def open(self, project: Project, home: Home, *, saved: bool, change: str = "") -> None:
         """With a `change`, it can be undone."""
-        state = State(project.dataset, project.source, project.selection, change, home=home)
+        state = State(project.dataset, project.source, project.scope, change, home=home)
         home.saved, home.saved_options = state if saved else None, project.options
         self.earlier, self.later = [*self.earlier, self.state] if change else [], []
         self.options = project.options
@@ -153,7 +154,7 @@ class Document(QObject):
         def digest(progress: Progress) -> Digest:
             if len(state.dataset.events) > _LARGE:
                 time.sleep(_PAUSE_SECONDS)  # lets the table repaint first, and a further edit cancel this
-            return make_digest(state.dataset, state.selection, progress)
+            return make_digest(state.dataset, state.scope, progress)
 
         self.jobs.start(digest, lane="digest").succeeded.connect(self._take_digest)
 

@@ -149,6 +149,7 @@ class MainWindow(QMainWindow):
             lambda: self.event_panel.plot.select_rows(events.selected_rows())
         )
         events.table_pasted.connect(self.sources.import_clipboard)
+        self.data.reading_requested.connect(self.sources.show_reading)
         self.data.assets_page.list_requested.connect(self.sources.import_asset_list)
         self.questions.run_requested.connect(self.run)
         self.questions.question_chosen.connect(self.results.show_question)

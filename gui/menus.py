@@ -35,6 +35,9 @@ class Menus:
             "Ctrl+Shift+V",
             "Read cells that were copied in Excel",
         )
+        self.reading = make(
+            "&How it was read…", sources.show_reading, "Ctrl+H", "See and change how the file was read. Your edits stay"
+        )
         self.save = make("&Save", window.files.save, Keys.Save, "Save the data, rules and options as a project")
         self.analyze = make(
             "&Analyze",
@@ -49,7 +52,7 @@ class Menus:
         )
         self._need_data = [self.save, self.analyze]
         self._need_results = [self.export]
-        self._need_source: list[QAction] = []
+        self._need_source = [self.reading]
         for title, fill in (
             ("&File", self._file),
             ("&Edit", self._edit),
@@ -85,7 +88,7 @@ class Menus:
                 example.credit,
             )
         menu.addSeparator()
-        menu.addActions([self.import_file, self.paste])
+        menu.addActions([self.import_file, self.paste, self.reading])
         self._add(
             menu,
             self._need_source,
@@ -95,14 +98,6 @@ class Menus:
             "Add its new rows, and keep your edits",
         )
         mapping = menu.addMenu("&Mapping")
-        self._add(
-            mapping,
-            self._need_source,
-            "&Read the source rows again…",
-            sources.read_source_again,
-            "",
-            "Change how the columns are read",
-        )
         self._add(
             mapping,
             self._need_source,

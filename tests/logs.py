@@ -12,12 +12,13 @@ from engine.log.event_log import ONLY_MODE, EventLog, Events
 from engine.models.recurrence.histories import Windows
 
 ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared" / "data"
 EXAMPLES = ROOT / "resources" / "examples"
 
 
 def shared_file(name):
     """A file under ../shared/data. The test is skipped without it."""
-    path = ROOT.parent / "shared" / "data" / name
+    path = SHARED / name
     if not path.exists():
         pytest.skip(f"../shared/data/{name} is absent")
     return path
@@ -67,7 +68,7 @@ def make_log(ages, assets=None, ends=None, *, starts=None, windows=None, modes=N
     failure, origin = column(is_failure, bool), fields.get("clock", Clock()).origin
     events = Events(
         assets, ages, failure, np.where(failure, mode, -1), socket, column(counts), column(downtime), column(cost),
-        ages + (np.nan if origin is None else origin), np.arange(len(ages)) + 2,
+        ages + (np.nan if origin is None else origin), np.arange(len(ages)) + 2, np.arange(len(ages)),
     )  # fmt: skip
     return EventLog(
         events=events.take(np.lexsort((ages, assets))),

@@ -9,8 +9,8 @@ import pytest
 from engine.errors import InputError
 from engine.importing.mapping import Layout, load_mapping, save_mapping
 from engine.log.building import build_log
-from engine.log.dataset import Selection
 from engine.log.mode_rules import KeywordRule, ModeRules
+from engine.log.scope import Scope
 from engine.project import Project, load_project, save_project
 from tests.logs import ROOT, answer
 from tests.sheets import CAPTIONS, ROWS, imported, write_workbook
@@ -30,9 +30,7 @@ def make_project(folder):
     dataset = replace(
         result.dataset, events=result.dataset.events.changed([0], left_out="left out by you"), rules=RULES
     )
-    return Project(
-        dataset, result.source, Selection(("P-1", "Mühle"), None, 19730.0), {"trend": {"model": "power-law"}}
-    )
+    return Project(dataset, result.source, Scope(("P-1", "Mühle"), None, 19730.0), {"trend": {"model": "power-law"}})
 
 
 def test_a_project_reopens_whole(tmp_path):
@@ -42,12 +40,12 @@ def test_a_project_reopens_whole(tmp_path):
     for name, column in project.dataset.events.columns.items():
         np.testing.assert_array_equal(again.dataset.events[name], column, strict=True)
     assert again.source.grids[0].cells.tolist() == project.source.grids[0].cells.tolist()
-    assert (again.source.mapping, again.selection, again.options) == (
+    assert (again.source.mapping, again.scope, again.options) == (
         project.source.mapping,
-        project.selection,
+        project.scope,
         project.options,
     )
-    before, after = (answer("trend", build_log(each.dataset, each.selection)) for each in (project, again))
+    before, after = (answer("trend", build_log(each.dataset, each.scope)) for each in (project, again))
     assert (before.figures, before.warnings) == (after.figures, after.warnings)
 
 
@@ -58,7 +56,7 @@ def test_version_1_files_still_open():
     assert (events["left_out"][0], events["faults"][5]["time"][0]) == ("left out by you", "soon")
     assert (project.dataset.rules, project.options) == (RULES, {"trend": {"model": "power-law"}})
     assert project.source.grids[0].cells[1, 1] == datetime(2024, 1, 5, 8, 30)
-    log = build_log(project.dataset, project.selection)
+    log = build_log(project.dataset, project.scope)
     assert (log.failure_count, log.modes, log.groups) == (5, ("Other", "Overload", "Seal leak"), ("", "Pumps"))
     mapping = load_mapping(SAVED / "version-1-mapping.json")
     assert (mapping.layout, mapping.columns["start"], mapping.rules) == (Layout.EVENTS, ("Date",), RULES)

@@ -9,6 +9,7 @@ from typing import Any
 from engine.errors import UnsuitableError
 from engine.log.clock import NO_UNIT
 from engine.log.event_log import EventLog
+from engine.log.unassigned import Unassigned, treating_unassigned
 from engine.options import describe, make_options
 from engine.progress import SILENT, Progress
 from engine.report.report import Report
@@ -21,6 +22,7 @@ class Question:
     question: str
     method: str
     needs_log: bool = True
+    unassigned: Unassigned = Unassigned.LEFT_OUT
 
     @property
     def module(self) -> ModuleType:
@@ -35,6 +37,7 @@ class Question:
         options = make_options(self.options_class, values)
         if log is None and self.needs_log:
             raise UnsuitableError("This question needs a failure log. Open a file, or type some failures.")
+        log = log and treating_unassigned(log, self.unassigned)
         return self.labelled(self.module.run(log, options, progress), log, options)
 
     def labelled(self, report: Report, log: EventLog | None, options: Any) -> Report:
@@ -49,18 +52,41 @@ class Question:
         )
 
 
+_APART, _POOLED = Unassigned.APART, Unassigned.POOLED
 _LIST = (
-    Question("summary", "Summary", "What should I know about this log?", "Every analysis that suits it, ranked"),
-    Question("overview", "Overview", "What fails, how often, at what cost?", "Pareto, MTBF, mean cumulative function"),
-    Question("trend", "Trend", "Is it getting better or worse?", "Crow-AMSAA, log-linear, constant rate"),
-    Question("change-points", "Change points", "When did it change?", "Piecewise power law"),
-    Question("profile", "Bottleneck", "Which failure mode is the bottleneck?", "Trend-renewal failure profile"),
+    Question(
+        "summary",
+        "Summary",
+        "What should I know about this log?",
+        "Every analysis that suits it, ranked",
+        unassigned=_APART,
+    ),
+    Question(
+        "overview",
+        "Overview",
+        "What fails, how often, at what cost?",
+        "Pareto, MTBF, mean cumulative function",
+        unassigned=_APART,
+    ),
+    Question(
+        "trend", "Trend", "Is it getting better or worse?", "Crow-AMSAA, log-linear, constant rate", unassigned=_POOLED
+    ),
+    Question("change-points", "Change points", "When did it change?", "Piecewise power law", unassigned=_POOLED),
+    Question(
+        "profile",
+        "Bottleneck",
+        "Which failure mode is the bottleneck?",
+        "Trend-renewal failure profile",
+        unassigned=_POOLED,
+    ),
     Question("lemons", "Lemons", "Which machines are lemons?", "Power-law mixture"),
     Question("warranty", "Warranty", "When do I replace a lemon?", "Warranty rule", needs_log=False),
     Question("burn-in", "Burn-in", "Do weak parts cause early failures?", "Superimposed renewal", needs_log=False),
     Question("life", "Life", "How long do parts last?", "Competing failure modes"),
     Question("repair-effect", "Repair effect", "Do repairs help?", "Kijima virtual age"),
-    Question("forecast", "Forecast", "How many failures are coming?", "The fitted process, back-tested"),
+    Question(
+        "forecast", "Forecast", "How many failures are coming?", "The fitted process, back-tested", unassigned=_APART
+    ),
     Question("overhaul", "Overhaul", "When do I overhaul?", "Least cost per unit of time"),
 )
 QUESTIONS = {question.name: question for question in _LIST}

@@ -3,11 +3,12 @@
 import json
 from datetime import date
 
+from engine.project import Project
 from engine.report.report import Report
 
 
-def report_json(report: Report) -> str:
-    content = {
+def report_json(report: Report, project: Project | None = None) -> str:
+    content: dict[str, object] = {
         "analysis": report.analysis,
         "findings": [finding.text for finding in report.findings],
         "warnings": list(report.warnings),
@@ -17,4 +18,17 @@ def report_json(report: Report) -> str:
             for table in report.tables
         ],
     }
+    if project:
+        content["reading"] = _reading(project)
     return json.dumps(content, allow_nan=False, default=date.isoformat)
+
+
+def _reading(project: Project) -> dict[str, object]:
+    source = project.source
+    return {
+        "sheets": [grid.name for grid in source.grids] if source else [],
+        "layout": source.mapping.layout if source else "lives" if project.dataset.lives else "events",
+        "columns": source.mapping.columns if source else {},
+        "fields": project.dataset.fields,
+        "doubts": [{"role": own.role, "text": own.text, "flag": own.flag} for own in source.doubts] if source else [],
+    }

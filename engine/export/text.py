@@ -2,18 +2,46 @@
 
 import textwrap
 
+from engine.importing.mapping import LAYOUT_LABELS
+from engine.importing.reading import described_columns, totals
+from engine.log.scope import EVERYTHING
+from engine.project import Project
+from engine.report import phrases
 from engine.report.report import Format, Report, Table
 
 _WIDTH = 100
 _MOST_ROWS = 40
 
 
-def report_text(report: Report) -> str:
-    blocks = [f"{report.question}\n{'=' * len(report.question)}"]
+def report_text(report: Report, project: Project | None = None) -> str:
+    blocks = [_reading_text(project)] if project else []
+    blocks += [f"{report.question}\n{'=' * len(report.question)}"]
     blocks += [_wrapped(finding.text) for finding in report.findings]
     blocks += [_wrapped(f"Warning: {warning}") for warning in report.warnings]
     blocks += [_table_text(table) for table in report.tables]
     return "\n\n".join(blocks)
+
+
+def _reading_text(project: Project) -> str:
+    lines = []
+    if source := project.source:
+        sheets = phrases.listing([grid.name for grid in source.grids if not grid.separator], 4)
+        files = phrases.listing(source.files, 4) + (sheets and f", sheet {sheets}")
+        lines.append(f"Read {files}. {LAYOUT_LABELS[source.mapping.layout]}.")
+        lines.append(_pairs(described_columns(source.mapping)))
+    lines.append(_pairs(totals(project.dataset)))
+    if project.scope != EVERYTHING:
+        lines.append(
+            f"Narrowed to {_pairs([each for each in project.scope.described(project.dataset) if each[1] != 'all'])}"
+        )
+    lines += [f"Question: {doubt.text} ({doubt.flag})" for doubt in source.doubts] if source else []
+    return "\n".join(
+        textwrap.fill(_printable(line), _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for line in lines
+    )
+
+
+def _pairs(pairs: list[tuple[str, str]]) -> str:
+    return "; ".join(f"{label}: {text}" for label, text in pairs) + "."
 
 
 def _table_text(table: Table) -> str:

@@ -20,6 +20,7 @@ from engine.export.charts import HEIGHT_CM, WIDTH_CM, ChartData, make_chart
 from engine.export.sheets import Sheet, column_widths, number_format
 from engine.files import replacing
 from engine.log.clock import from_days
+from engine.log.dataset import field_column, fields_of
 from engine.log.event_log import ONLY_MODE, EventLog
 from engine.progress import SILENT, Progress
 from engine.report import phrases
@@ -157,6 +158,11 @@ def _write_events(workbook: Any, log: EventLog, progress: Progress) -> None:
         Column("Cost", Format.MONEY): events.cost,
         Column("Source row", Format.COUNT): events.row,
     }
+    if log.records:
+        kept = {"Sheet": "sheet", "Order": "order", "Description": "description"}
+        taken = {*kept, *(column.label for column in columns)}
+        kept |= {name + " (field)" * (name in taken): field_column(name) for name in fields_of(log.records)}
+        columns |= {Column(label, Format.TEXT): log.records[name][events.record] for label, name in kept.items()}
     _write_data(workbook, "Events", columns, {"Date"}, progress)
 
 
@@ -170,6 +176,7 @@ def _write_assets(workbook: Any, log: EventLog, progress: Progress) -> None:
         Column(edges[1]): clock.position(windows.end),
         Column("Units", Format.COUNT): log.weights[windows.system],
     }
+    columns = {column: values[log.is_named[windows.system]] for column, values in columns.items()}
     _write_data(workbook, "Assets", columns, set(edges) if clock.dated else set(), progress)
 
 

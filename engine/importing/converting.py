@@ -1,44 +1,31 @@
 """Applies a mapping to a table. Every row is kept: used, unreadable, or left out with its reason."""
 
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Texts
+from engine.arrays import Bools, Floats
 from engine.errors import InputError
-from engine.importing.asset_rows import asset_records
+from engine.importing.asset_rows import asset_records, within_the_export
 from engine.importing.cells import values as cells
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.mapping import Layout, Mapping
-from engine.importing.table import SHEET_NAME, SourceTable, is_totals_row
-from engine.importing.work_types import UNKNOWN, classify, means_still_running
+from engine.importing.cells.downtime import longest_cause, read_downtime
+from engine.importing.mapping import Layout, Mapping, Merge
+from engine.importing.row_kinds import TOTALS, assign_kinds, reasons_to_leave_out
+from engine.importing.table import SourceTable
+from engine.log import stoppages
 from engine.log.clock import NO_UNIT
-from engine.log.dataset import EVENT_SCHEMA, Dataset, EventKind
-from engine.log.names import are_among, distinct, unify
+from engine.log.dataset import Dataset, EventKind, as_in_version_1, event_schema, field_column
+from engine.log.names import unify
 from engine.log.records import FAULTS, Records, filled
 from engine.progress import SILENT, Progress
 from engine.report import phrases
 
-_TOTALS = "a totals row or a ruled line"
 _SLIPPED = "it has more cells than there are captions, so they may have slipped sideways"
-
-
-@dataclass(frozen=True)
-class WorkType:
-    value: str
-    rows: int
-    meaning: str  # a key of WORK_TYPE_LABELS, or UNKNOWN
 
 
 def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -> Dataset:
     reader = ColumnReader(table, mapping, progress)
-    if not reader.dated and not mapping.captions("age"):
-        captions = phrases.listing([caption for caption in table.columns if caption != SHEET_NAME], 12)
-        raise InputError(
-            f"No column of dates or ages was recognised among {captions}. Say which one holds the time of each "
-            "failure (--column start=CAPTION, or --column age=CAPTION)."
-        )
     progress.update(0, "Reading the cells")
     rows = _read_rows(reader)
     progress.update(0.8)
@@ -52,14 +39,15 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
         if mapping.layout is Layout.GAPS:
             rows = _accumulated(rows)
         assets = asset_records(reader, rows)
-        if not is_lives:
+        if not is_lives and (mapping.captions("type") or mapping.captions("until")):
             is_edge = (rows["kind"] == "start") | (rows["kind"] == EventKind.RUNNING.value)
             rows = rows.take(
                 ~(is_edge & rows.is_blank("left_out") & ~rows.is_blank("time")) & ~_only_lists(reader, rows)
             )
-    rows = rows.changed(rows["kind"] == "start", kind=EventKind.RUNNING.value)
+    if mapping.captions("type") and (starts := rows["kind"] == "start").any():
+        rows = rows.changed(starts, kind=EventKind.RUNNING.value)
     unit = NO_UNIT if reader.dated else reader.age_unit
-    return Dataset(
+    dataset = Dataset(
         rows,
         assets,
         dated=reader.dated and not is_lives,
@@ -68,17 +56,22 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
         rules=mapping.rules,
         notes=(*table.notes, *dict.fromkeys(reader.notes)),
     )
+    if mapping.as_version_1:
+        return as_in_version_1(dataset)
+    return _merged(within_the_export(dataset) if mapping.captions("since") else dataset, mapping.merge)
 
 
-def work_types(table: SourceTable, mapping: Mapping) -> list[WorkType]:
-    """The commonest first."""
-    if not mapping.captions("type"):
-        return []
-    codes, names = unify(ColumnReader(table, mapping, SILENT).names("type"))
-    rows = np.bincount(codes + 1, minlength=len(names) + 1).tolist()
-    found = {value: count for value, count in zip(("", *names), rows, strict=True) if count}
-    meanings = classify(found, mapping)
-    return [WorkType(value, count, meanings[value]) for value, count in Counter(found).most_common()]
+def _merged(dataset: Dataset, merge: Merge) -> Dataset:
+    if merge is Merge.NONE:
+        return dataset
+    leader = stoppages.same_order(dataset) if merge is Merge.ORDER else stoppages.duplicates(dataset)
+    rows = stoppages.followers(leader)
+    if merge is Merge.ORDER:
+        dataset, note = stoppages.merged(dataset, leader), "Merged {} into the first row of the same order."
+    else:
+        events = dataset.events.changed(rows, left_out="a duplicate")
+        dataset, note = replace(dataset, events=events), "Left out {} identical to an earlier one."
+    return replace(dataset, notes=(*dataset.notes, note.format(phrases.counted(len(rows), "row"))))
 
 
 def _is_across(reader: ColumnReader) -> bool:
@@ -90,16 +83,27 @@ def _read_rows(reader: ColumnReader) -> Records:
     """One record per row of the table. Its kind may still be 'start'."""
     table = reader.table
     time, elapsed = _times(reader)
+    mapping = reader.mapping
+    names = {
+        role: reader.names(role)
+        for role in ("asset", "mode", "description", "order", "socket")
+        if reader.captions(role)
+    }
+    if len(reader.captions("mode")) > 1 and set(reader.captions("mode")) == set(reader.captions("downtime")):
+        names["mode"] = longest_cause(reader)
+    # A newer export may lack a field, which is no reason to refuse it.
+    fields = {field_column(name): reader.text(own) for name in mapping.fields if (own := table.spelled(name))}
     rows = Records.of(
-        EVENT_SCHEMA,
+        event_schema(mapping.fields),
         len(table),
         time=time,
-        downtime=reader.downtime(elapsed),
+        downtime=read_downtime(reader, elapsed),
         cost=reader.amounts("cost", cells.read_number),
         count=np.nan_to_num(reader.amounts("count", cells.read_count), nan=1.0),
         row=table.rows,
         sheet=table.sheets,
-        **{role: reader.names(role) for role in ("asset", "mode", "description", "order", "socket")},
+        **names,
+        **fields,
     )
     if not _is_across(reader):
         for index in np.flatnonzero(table.overflowing).tolist():
@@ -109,9 +113,12 @@ def _read_rows(reader: ColumnReader) -> Records:
         rows[FAULTS][index] = faults
         if "time" in faults:
             rows["time"][index] = np.nan
-    rows["left_out"][:] = _reasons_to_leave_out(reader, rows)
-    _fill_names_down(reader, rows)
-    _assign_kinds(reader, rows)
+    rows["left_out"][:] = reasons_to_leave_out(reader, rows, not _is_across(reader))
+    if reader.captions("asset"):
+        _fill_names_down(reader, rows)
+    if reader.dated and mapping.layout is Layout.EVENTS and not mapping.as_version_1 and np.isnan(time).any():
+        _fill_dates_down(reader, rows)
+    assign_kinds(reader, rows)
     return rows
 
 
@@ -133,7 +140,7 @@ def _times(reader: ColumnReader) -> tuple[Floats, Floats]:
         return start, unknown
     # An end that cannot be read only fails to give a downtime; with a downtime column it is a mere stand-in.
     faults = {index: dict(own) for index, own in reader.faults.items()}
-    elapsed = np.round((reader.moments("end", "downtime", start) - start) * 24, 6)
+    elapsed = reader.elapsed_hours(start)
     if reader.captions("downtime"):
         reader.faults = faults
     return start, elapsed
@@ -149,82 +156,33 @@ def _life_in_days(reader: ColumnReader, dates: Floats) -> Floats:
     )
 
 
-def _reasons_to_leave_out(reader: ColumnReader, rows: Records) -> Texts:
-    table, reasons = reader.table, filled("", len(rows))
-    for caption, values in reader.mapping.excluded.items():
-        text = reader.text(table.find(caption))
-        matched = are_among(text, values)
-        reasons[matched] = f"filtered: {caption} is " + np.where(text[matched] == "", "blank", text[matched])
-        if matched.any():
-            shown = phrases.listing([value or "blank" for value in values], joiner="or")
-            reader.notes.append(f"Left out {phrases.counted(matched.sum(), 'row')} in which {caption} is {shown}.")
-    # A totals row has no date. Among ages it may have a sum, so there the asset's name gives it away.
-    suspects = (
-        rows.is_blank("time") if reader.dated or _is_across(reader) else rows.is_blank("time") | _named_total(rows)
-    )
-    columns = [column for caption, column in table.columns.items() if caption != SHEET_NAME]
-    for index in np.flatnonzero(suspects):
-        reader.progress.check()
-        if is_totals_row([column[index] for column in columns]):
-            reasons[index] = _TOTALS
-    return reasons
-
-
-def _named_total(rows: Records) -> Bools:
-    codes, names = distinct(rows["asset"])
-    uses = np.bincount(codes)
-    return np.array(
-        [bool(name) and count == 1 and is_totals_row([name]) for name, count in zip(names, uses, strict=True)]
-    )[codes]
-
-
 def _fill_names_down(reader: ColumnReader, rows: Records) -> None:
     """Where each asset is named once, at the top of its block: merged cells after a trip through CSV."""
     blank = rows.is_blank("asset")
+    if reader.mapping.layout is not Layout.EVENTS or blank[0] or blank.mean() < 0.5:
+        return
     named = rows["asset"][~blank]
-    if (
-        reader.mapping.layout is Layout.EVENTS
-        and not blank[0]
-        and blank.mean() >= 0.5
-        and len(set(named)) == len(named)
-    ):
+    # In a log that runs by date, a blank is a row that names no asset.
+    in_blocks = len(named) == 1 or reader.mapping.as_version_1 or (np.diff(rows["time"])[~blank[1:]] < 0).any()
+    if len(set(named)) == len(named) and (in_blocks or len(named) < 5):
         rows["asset"][:] = named[np.cumsum(~blank) - 1]
         reader.notes.append("Each asset is named only once, so its name was carried down to the rows below it.")
 
 
-def _assign_kinds(reader: ColumnReader, rows: Records) -> None:
-    mapping = reader.mapping
-    if mapping.captions("type"):
-        codes, names = unify(reader.names("type"))
-        values = [*names, ""]
-        meanings = classify(values, mapping)
-        kind = np.array([meanings[value] for value in values], dtype=object)[codes]
-        wanted = rows.is_blank("left_out")
-        if absent := [v for v in mapping.failure_types if not are_among(np.array(values, dtype=object), (v,)).any()]:
-            reader.notes.append(f"No row has the work type {phrases.listing(absent, joiner='or')}.")
-        for meaning, note in (
-            (
-                UNKNOWN,
-                "Counted as failures: {} of the unfamiliar work type {}. If some are not, say which are.",
-            ),
-            ("ignore", "Left out {} of the work type {}."),
-        ):
-            if (matched := (kind == meaning) & wanted).any():
-                listed = phrases.listing([values[code] or "(blank)" for code in np.unique(codes[matched])], 12, "or")
-                reader.notes.append(note.format(phrases.counted(matched.sum(), "row"), listed))
-        ignored = (kind == "ignore") & wanted
-        rows["left_out"][ignored] = np.array([f"work type {v or '(blank)'}" for v in values], dtype=object)[
-            codes[ignored]
-        ]
-        rows["kind"][:] = np.where((kind == UNKNOWN) | (kind == "ignore"), EventKind.FAILURE.value, kind)
-    elif mapping.failure_types:
-        raise InputError("Failure types were given, but no column of work types was found (--column type=CAPTION).")
-    if mapping.layout is Layout.LIVES and mapping.captions("mode"):
-        codes, modes = distinct(rows["mode"])
-        # With a status column, a failure may simply have no mode.
-        running = np.array([means_still_running(mode) and bool(mode or not mapping.captions("type")) for mode in modes])
-        rows["kind"][running[codes]] = EventKind.RUNNING.value
-        rows["mode"][running[codes]] = ""
+def _fill_dates_down(reader: ColumnReader, rows: Records) -> None:
+    """Where each day is written once, on its first row, and the days follow in order."""
+    cells = reader.table.columns[reader.captions("start")[0]]
+    blank = (cells == "") & rows.is_blank("time") & rows.is_blank("left_out")
+    days = np.floor(rows["time"][known := ~rows.is_blank("time")])
+    if blank.mean() < 0.2 or not known[0] or len(days) < 3 or np.mean(np.diff(days) > 0) < 0.9:
+        return
+    # The date comes from above, but the time of day and the end are the row's own.
+    columns = {reader.captions("start")[0]: np.where(blank, cells[known][np.cumsum(known) - 1], cells)}
+    table = replace(reader.table, columns=reader.table.columns | columns, _distinct={})
+    again = ColumnReader(table, reader.mapping, reader.progress)
+    rows["time"][:], elapsed = _times(again)
+    rows["downtime"][:] = read_downtime(again, elapsed)
+    reader.notes.append("Each day is written only once, so its date was carried down to the rows below it.")
 
 
 def _only_lists(reader: ColumnReader, rows: Records) -> Bools:
@@ -237,7 +195,7 @@ def _only_lists(reader: ColumnReader, rows: Records) -> Bools:
 
 def _accumulated(rows: Records) -> Records:
     """Adds up each asset's gaps in the order of the rows."""
-    counted = np.flatnonzero(rows["left_out"] != _TOTALS)
+    counted = np.flatnonzero(rows["left_out"] != TOTALS)
     gaps = rows["time"][counted]
     if (wrong := ~(gaps >= 0)).any():
         index = counted[wrong][0]
@@ -260,5 +218,5 @@ def _spread(reader: ColumnReader, machines: Records) -> Records:
         part = machines.changed(slice(None), time=time, downtime=np.nan, cost=np.nan, **{FAULTS: faults})
         parts.append((np.flatnonzero(~np.isnan(time) | faults.astype(bool)), part))
     order = np.argsort(np.concatenate([kept for kept, _ in parts]), kind="stable")
-    events = Records.of(EVENT_SCHEMA).joined(*(part.take(kept) for kept, part in parts)).take(order)
+    events = Records.of(machines.schema).joined(*(part.take(kept) for kept, part in parts)).take(order)
     return _accumulated(events) if reader.mapping.layout is Layout.GAPS else events

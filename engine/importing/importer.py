@@ -5,14 +5,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from engine.errors import InputError
+from engine.importing.cells.kinds import kinds_in
 from engine.importing.converting import convert
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_file
-from engine.importing.guessing.contents import examine
-from engine.importing.guessing.guess import guess_mapping
-from engine.importing.mapping import ROLE_LABELS, Layout, Mapping
+from engine.importing.guessing.doubts import find_doubts
+from engine.importing.guessing.guess import Guess, guess_mapping, weigh_mapping
+from engine.importing.guessing.sheets import SheetChoice, choose_sheets
+from engine.importing.guessing.survey import Survey
+from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge
+from engine.importing.reading import Answer, Doubt, named
 from engine.importing.source import Imported, Source
-from engine.importing.table import SourceTable, likeliest_sheets, make_table, sheet_label
+from engine.importing.table import SourceTable, make_table, sheet_label
 from engine.log.names import fold
 from engine.progress import SILENT, Progress
 from engine.report import phrases
@@ -34,6 +38,9 @@ class ImportHints:
     decimal_mark: str = ""
     age_unit: str = ""
     downtime_unit: str = ""
+    merge: str = ""
+    needs_downtime: bool | None = None
+    fields: Sequence[str] = ()  # to keep in any case, where the table has them
 
 
 def read_files(paths: Sequence[Path], progress: Progress = SILENT, encoding: str = "") -> list[Grid]:
@@ -42,45 +49,112 @@ def read_files(paths: Sequence[Path], progress: Progress = SILENT, encoding: str
 
 
 def import_files(paths: Sequence[Path], hints: ImportHints, progress: Progress = SILENT) -> Imported:
-    grids = read_files(paths, progress.part(0, 0.6), hints.encoding)
-    chosen = _named_sheets(grids, hints.sheets) if hints.sheets else likeliest_sheets(grids)
-    table = make_table(chosen, hints.header_row, progress.part(0.6, 0.65))
+    return import_grids(read_files(paths, progress.part(0, 0.6), hints.encoding), hints, progress.part(0.6, 1))
+
+
+def import_grids(grids: Sequence[Grid], hints: ImportHints, progress: Progress = SILENT) -> Imported:
+    choice = (
+        SheetChoice(_named_sheets(grids, hints.sheets)) if hints.sheets else choose_sheets(grids, progress.part(0, 0.1))
+    )
+    table = make_table(choice.chosen, hints.header_row, progress.part(0.1, 0.2))
+    survey, told = Survey(table, progress), _with_hints(hints.mapping or Mapping(), hints, table)
     layout = Layout(hints.layout) if hints.layout else None
-    mapping = _with_hints(hints.mapping or guess_mapping(table, progress.part(0.65, 0.7), layout), hints, table)
-    dataset = convert(table, mapping, progress.part(0.7, 1))
-    if not hints.sheets and (unread := [sheet_label(grid) for grid in grids if grid not in chosen]):
-        note = f"Not read, for being hidden or having other captions: {phrases.listing(unread)}."
-        dataset = replace(dataset, notes=(*dataset.notes, note))
-    return Imported(dataset, Source(tuple(chosen), mapping, hints.header_row))
+    guess = weigh_mapping(survey, told) if hints.mapping else guess_mapping(survey, told, layout)
+    source = Source(choice.chosen, guess.mapping, hints.header_row, encoding=hints.encoding)
+    return read_as_guessed(guess, source, choice, grids, progress.part(0.3, 1))
 
 
-def _named_sheets(grids: list[Grid], names: Sequence[str]) -> list[Grid]:
+def read_as_guessed(
+    guess: Guess, source: Source, choice: SheetChoice, grids: Sequence[Grid], progress: Progress
+) -> Imported:
+    """`choice` is the importer's own choice among `grids`. A refusal says what was tried."""
+    mapping, table = guess.mapping, guess.survey.whole
+    unread = [grid for grid in grids if grid not in source.grids]
+    if not mapping.captions("start") and not mapping.captions("age"):
+        raise InputError(
+            f"No column of dates or ages was recognised in {_sheets(source.grids)}, among "
+            f"{phrases.listing(table.captions, 12)}. Say which one holds the time of each failure (--column "
+            f"start=CAPTION, or --column age=CAPTION){', or choose another sheet (--sheet NAME)' if unread else ''}."
+        )
+    dataset = convert(table, mapping, progress)
+    doubts = find_doubts(guess, dataset)
+    if not (dataset.usable & dataset.is_failure).any():
+        tried = [
+            f"{ROLE_LABELS[role].lower()} from {named(own)}"
+            for role in ("start", "age", "type")
+            if (own := mapping.captions(role))
+        ]
+        flags = "--column ROLE=CAPTION, --failure-types and --sheet change that"
+        note = f"Read from {_sheets(source.grids)}: {phrases.listing(tried)} ({flags})."
+        dataset = replace(dataset, notes=(note, *dataset.notes))
+    if source.grids == choice.chosen and "sheet" not in mapping.settled:
+        doubts[:0] = _sheet_doubts(choice, mapping)
+        if passed_over := [grid.name for grid in unread if grid in choice.logs]:
+            note = f"Not read, for being hidden, a copy or another table: the sheet {phrases.listing(passed_over)}."
+            dataset = replace(dataset, notes=(*dataset.notes, note))
+    spare = tuple(grid for grid in unread if grid in choice.logs)
+    return Imported(dataset, replace(source, mapping=mapping, doubts=tuple(doubts), spare=spare))
+
+
+def _sheets(grids: Sequence[Grid]) -> str:
+    return phrases.listing(
+        map(sheet_label, grids)
+        if len({grid.file for grid in grids}) > 1 or len(grids) == 1
+        else (g.name for g in grids),
+        3,
+    )
+
+
+def _sheet_doubts(choice: SheetChoice, mapping: Mapping) -> list[Doubt]:
+    if not choice.rivals:
+        return []
+    answers = [Answer("Yes", mapping.settling("sheet"))]
+    for rival in choice.rivals:
+        added = [grid.name for grid in rival if grid not in choice.chosen]
+        verb = "Add" if len(added) < len(rival) else "Read"
+        answers.append(Answer(f"{verb} {phrases.listing(added, 2)}", sheets=rival))
+    other = next(grid for grid in choice.rivals[0] if grid not in choice.chosen)
+    text = (
+        f"The log is read from {phrases.listing([grid.name for grid in choice.chosen], 3)}, though the "
+        f"{'hidden ' if other.hidden else ''}sheet {other.name} looks like a log too. Is that right?"
+    )
+    return [Doubt("sheet", text, "--sheet NAME", tuple(answers))]
+
+
+def _named_sheets(grids: Sequence[Grid], names: Sequence[str]) -> tuple[Grid, ...]:
     for name in names:
         if not any(fold(grid.name) == fold(name) for grid in grids):
             raise InputError(f"There is no sheet '{name}'. There is {phrases.listing([g.name for g in grids], 20)}.")
-    return [grid for grid in grids if fold(grid.name) in map(fold, names)]
+    return tuple(grid for grid in grids if fold(grid.name) in map(fold, names))
 
 
 def _with_hints(mapping: Mapping, hints: ImportHints, table: SourceTable) -> Mapping:
-    columns = dict(mapping.columns)
+    emptied: dict[str, tuple[str, ...]] = {}
     for role, text in hints.columns.items():
-        parts = [text] if text in table.columns else text.split("+")
+        parts = [text] if table.spelled(text) else text.split("+")
         captions = tuple(table.find(part.strip()) for part in parts if part.strip())
         if role == "time":
-            role = "age" if captions and not examine(table.columns[captions[0]]).written_dates else "start"
+            role = "age" if captions and not kinds_in(table.columns[captions[0]]).written_dates else "start"
         role = {"date": "start", "status": "type"}.get(role, role)
-        if role not in ROLE_LABELS:
+        if role == "field":
+            mapping = replace(mapping, fields=(*mapping.fields, *captions))
+        elif role not in ROLE_LABELS:
             raise InputError(f"There is no role '{role}'. The roles are {phrases.listing(ROLE_LABELS, 30)}.")
-        rival = {"start": "age", "age": "start"}.get(role) if captions else None
-        columns = {own: tuple(c for c in taken if c not in captions) for own, taken in columns.items() if own != rival}
-        columns[role] = captions
+        else:
+            mapping = mapping.with_role(role, captions, keep_details=True)
+            emptied |= {} if captions else {role: ()}
+    said = {"unit": hints.downtime_unit, "order": hints.merge, "idle": hints.needs_downtime is not None}
+    said |= {"type": bool(hints.failure_types), "downtime": "end" in hints.columns}
     return replace(
-        mapping,
+        mapping.settling(*(topic for topic, is_said in said.items() if is_said)),
         layout=Layout(hints.layout or mapping.layout),
-        columns={role: captions for role, captions in columns.items() if captions},
+        columns=mapping.columns | emptied,
         failure_types=tuple(hints.failure_types) or mapping.failure_types,
         work_types={} if hints.failure_types else mapping.work_types,
         excluded=mapping.excluded | hints.excluded,
+        merge=Merge(hints.merge or mapping.merge),
+        needs_downtime=mapping.needs_downtime if hints.needs_downtime is None else hints.needs_downtime,
+        fields=tuple(dict.fromkeys((*mapping.fields, *filter(None, map(table.spelled, hints.fields))))),
         **{
             name: getattr(hints, name) or getattr(mapping, name)
             for name in ("date_order", "decimal_mark", "age_unit", "downtime_unit")

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from engine.files import replacing
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
 from engine.log.mode_rules import KeywordRule, ModeRules
 
-MAPPING_VERSION = 1
+MAPPING_VERSION = 2
 
 
 class Layout(StrEnum):
@@ -21,6 +22,14 @@ class Layout(StrEnum):
     LIVES = "lives"
     WIDE = "wide"
     GAPS = "gaps"
+
+
+class Merge(StrEnum):
+    """Which rows are one event."""
+
+    NONE = "none"
+    IDENTICAL = "identical"
+    ORDER = "order"
 
 
 LAYOUT_LABELS = {
@@ -55,6 +64,12 @@ WORK_TYPE_LABELS = {
     "running": "Still running / end",
     "start": "Start of observation",
 }
+_MAY_SHARE = {
+    "type": ("mode", "description"),
+    "mode": ("type", "downtime"),
+    "description": ("type",),
+    "group": ("asset",),
+}
 
 
 @dataclass(frozen=True)
@@ -71,9 +86,47 @@ class Mapping:
     age_unit: str = ""
     downtime_unit: str = ""
     rules: ModeRules = field(default_factory=ModeRules)
+    fields: tuple[str, ...] = ()  # the captions of other columns to keep
+    merge: Merge = Merge.NONE
+    needs_downtime: bool = False  # a row without downtime is one in which nothing happened
+    settled: tuple[str, ...] = ()  # what the user has answered: roles, "sheet", "unit" and "idle"
+    as_version_1: bool = False  # made by the first release, whose figures it keeps
 
     def captions(self, role: str) -> tuple[str, ...]:
         return self.columns.get(role, ())
+
+    def fits(self, is_there: Callable[[str], object]) -> bool:
+        """Whether a table has every column that it needs."""
+        return all(map(is_there, (*self.excluded, *(own for captions in self.columns.values() for own in captions))))
+
+    def settling(self, *topics: str) -> Mapping:
+        return replace(self, settled=tuple(sorted({*self.settled, *topics})))
+
+    def with_role(self, role: str, captions: tuple[str, ...], *, keep_details: bool = False) -> Mapping:
+        """The user's choice. The columns leave their other roles, and what was said of the old ones is forgotten."""
+        rival = {"start": "age", "age": "start"}.get(role) if captions else None
+        sharing = _MAY_SHARE.get(role, ())
+        columns = {
+            own: taken if own in sharing else tuple(caption for caption in taken if caption not in captions)
+            for own, taken in self.columns.items()
+            if own != rival
+        }
+        if role == "downtime" and self.captions("mode") == self.captions("downtime"):
+            columns.pop("mode", None)
+        changed = replace(self, columns={own: each for own, each in (columns | {role: captions}).items() if each})
+        if role == "type" and not keep_details and captions != self.captions(role):
+            changed = replace(
+                changed,
+                work_types={},
+                failure_types=(),
+                fields=tuple(dict.fromkeys((*self.fields, *self.captions(role)))),
+            )
+        if role == "downtime" and not keep_details and captions != self.captions(role):
+            # The end and the unit belonged to the old column.
+            others = {own: each for own, each in changed.columns.items() if own not in ("unit", "end")}
+            settled = tuple(topic for topic in self.settled if topic not in ("unit", "idle"))
+            changed = replace(changed, columns=others, downtime_unit="", needs_downtime=False, settled=settled)
+        return changed.settling(role)
 
     def to_json(self) -> dict[str, Any]:
         return {"format": "repairscope-mapping", "version": MAPPING_VERSION, **asdict(self)}
@@ -90,6 +143,11 @@ class Mapping:
             failure_types=_texts(saved.get("failure_types", [])),
             excluded={caption: _texts(values) for caption, values in saved.get("excluded", {}).items()},
             rules=rules_from_json(saved.get("rules", {})),
+            fields=_texts(saved.get("fields", [])),
+            merge=Merge(saved.get("merge", "none")),
+            needs_downtime=bool(saved.get("needs_downtime", False)),
+            settled=_texts(saved.get("settled", [])),
+            as_version_1=bool(saved.get("as_version_1", saved["version"] == 1)),
             **{name: saved.get(name, "") for name in ("date_order", "decimal_mark", "age_unit", "downtime_unit")},
         )
         for values, allowed in (

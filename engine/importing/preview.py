@@ -1,19 +1,24 @@
 """What the import dialog shows for one set of choices."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from engine.errors import InputError
 from engine.importing.cells.values import as_text, read_text
-from engine.importing.converting import WorkType, convert, work_types
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.guess import guess_mapping
+from engine.importing.guessing.guess import Guess, guess_mapping, revised, weigh_mapping
+from engine.importing.guessing.row_doubts import WorkType, work_types
+from engine.importing.guessing.sheets import SheetChoice, choose_sheets
+from engine.importing.guessing.survey import Survey
+from engine.importing.header import find_header
+from engine.importing.importer import read_as_guessed
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.memory import MappingMemory
-from engine.importing.table import SourceTable, find_header, likeliest_sheets, make_table
+from engine.importing.reading import totals
+from engine.importing.source import Imported, Source
+from engine.importing.table import SourceTable, make_table
 from engine.log.building import build_log
-from engine.log.dataset import Dataset
 from engine.log.names import unify
 from engine.progress import Progress
 from engine.report import phrases
@@ -29,49 +34,55 @@ class Choices:
     grids: tuple[Grid, ...]
     sheets: tuple[Grid, ...] | None = None
     header_row: int | None = None
-    table: SourceTable | None = None
     layout: Layout | None = None
     mapping: Mapping | None = None
+    encoding: str = ""
     recall: bool = True  # use a remembered mapping, if there is one
+    # Kept from the last preview:
+    sheet_choice: SheetChoice | None = None
+    table: SourceTable | None = None
+    shown: Mapping | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Preview:
+    sheet_choice: SheetChoice
     sheets: tuple[Grid, ...]
     header_row: int
     table: SourceTable | None = None
     mapping: Mapping | None = None
     remembered: bool = False
     rows: tuple[tuple[str, ...], ...] = ()
+    samples: dict[str, str] = field(default_factory=dict)  # by role
     work_types: tuple[WorkType, ...] = ()
-    dataset: Dataset | None = None
-    error: InputError | None = None  # with a dataset, it can be imported and mended in the table
+    imported: Imported | None = None
+    error: InputError | None = None  # if there is a dataset too, it can be imported and mended in the table
+    totals: tuple[tuple[str, str], ...] = ()
     line: str = ""
     remarks: tuple[str, ...] = ()
 
 
 def make_preview(choices: Choices, memory: MappingMemory, progress: Progress) -> Preview:
-    sheets = choices.sheets or tuple(likeliest_sheets(choices.grids))
-    preview = Preview(sheets, find_header(sheets[0]) if choices.header_row is None else choices.header_row)
+    choice = choices.sheet_choice or choose_sheets(choices.grids, progress.part(0, 0.1))
+    sheets, header_row = choices.sheets or choice.chosen, choices.header_row
+    preview = Preview(choice, sheets, find_header(sheets[0]) if header_row is None else header_row)
     try:
-        table = choices.table or make_table(sheets, choices.header_row, progress.part(0, 0.1))
-        remembered = memory.recall(table) if choices.recall and not choices.mapping else None
-        mapping = choices.mapping or remembered or guess_mapping(table, progress.part(0.1, 0.2), choices.layout)
+        table = choices.table or make_table(sheets, header_row, progress.part(0.1, 0.2))
         rows = zip(*(map(as_text, column[:SHOWN_ROWS]) for column in table.columns.values()), strict=True)
-        preview = replace(preview, table=table, mapping=mapping, remembered=bool(remembered), rows=tuple(rows))
-        preview = replace(preview, work_types=tuple(work_types(table, mapping)[:_MOST_VALUES]))
-        dataset = convert(table, mapping, progress.part(0.2, 0.9))
-        preview = replace(preview, dataset=dataset, remarks=_remarks(dataset))
-        line = build_log(dataset).extent()
+        preview = replace(preview, table=table, rows=tuple(rows))
+        remembered = memory.recall(sheets, header_row, table) if choices.recall and not choices.mapping else None
+        guess = _guess(Survey(table, progress), choices, choices.mapping or remembered)
+        preview = replace(preview, mapping=guess.mapping, remembered=bool(remembered), samples=_samples(guess))
+        preview = replace(preview, work_types=tuple(work_types(guess)))
+        source = Source(sheets, guess.mapping, header_row, encoding=choices.encoding)
+        imported = read_as_guessed(guess, source, choice, choices.grids, progress.part(0.3, 0.9))
+        dataset = imported.dataset
+        unreadable = np.flatnonzero(dataset.unreadable)[:SHOWN_ROWS].tolist()
+        remarks = (*dataset.notes, *(f"Row {dataset.row_name(n)}: {dataset.why_unreadable(n)}." for n in unreadable))
+        preview = replace(preview, imported=imported, totals=tuple(totals(dataset)), remarks=remarks)
+        return replace(preview, line=build_log(dataset).extent())
     except InputError as error:
         return replace(preview, error=error.with_traceback(None))
-    for rows_affected, what in (
-        (dataset.unreadable, "could not be read"),
-        (~dataset.events.is_blank("left_out"), "left out"),
-    ):
-        if rows_affected.any():
-            line += f"; {phrases.counted(rows_affected.sum(), 'row')} {what}"
-    return replace(preview, line=line)
 
 
 def column_values(table: SourceTable, caption: str) -> list[tuple[str, int]]:
@@ -79,11 +90,29 @@ def column_values(table: SourceTable, caption: str) -> list[tuple[str, int]]:
     codes, written = table.distinct(caption)
     folded, names = unify(np.array([read_text(cell) for cell in written], dtype=object))
     rows = np.bincount(folded[codes] + 1).tolist()
-    return sorted(((name, n) for name, n in zip(("", *names), rows, strict=False) if n), key=lambda v: -v[1])[
-        :_MOST_VALUES
-    ]
+    counted = ((name, count) for name, count in zip(("", *names), rows, strict=False) if count)
+    return sorted(counted, key=lambda pair: -pair[1])[:_MOST_VALUES]
 
 
-def _remarks(dataset: Dataset) -> tuple[str, ...]:
-    unreadable = np.flatnonzero(dataset.unreadable)[:SHOWN_ROWS].tolist()
-    return (*dataset.notes, *(f"Row {dataset.row_name(row)}: {dataset.why_unreadable(row)}." for row in unreadable))
+def _guess(survey: Survey, choices: Choices, mapping: Mapping | None) -> Guess:
+    if mapping is None or (choices.shown and not mapping.fits(survey.whole.spelled)):
+        return guess_mapping(survey, layout=choices.layout)
+    return revised(survey, choices.shown, mapping) if choices.shown else weigh_mapping(survey, mapping)
+
+
+def _samples(guess: Guess) -> dict[str, str]:
+    """From the rows that count as failures."""
+    samples = {}
+    for role, captions in guess.mapping.columns.items():
+        table = (guess.survey if role == "type" else guess.failures).table
+        cells = zip(*(table.columns[caption][:400] for caption in captions[:3]), strict=True)
+        texts = (" ".join(filter(None, (read_text(_rounded(cell)) for cell in row))) for row in cells)
+        distinct = [text for text in dict.fromkeys(texts) if text]
+        samples[role] = ";  ".join(phrases.shortened(text, 40) for text in distinct[:4])
+    return samples
+
+
+def _rounded(cell: object) -> object:
+    if isinstance(cell, float):
+        return round(cell, 2)
+    return cell.replace(microsecond=0) if hasattr(cell, "microsecond") else cell  # type: ignore[attr-defined]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import Mapping
+from engine.importing.reading import Doubt
 from engine.log.dataset import Dataset
 
 
@@ -14,6 +15,9 @@ class Source:
     grids: tuple[Grid, ...]
     mapping: Mapping
     header_row: int | None = None
+    doubts: tuple[Doubt, ...] = ()  # those that are still open
+    spare: tuple[Grid, ...] = ()  # sheets that were not read, but could be a log
+    encoding: str = ""  # if the user chose one
 
     @property
     def files(self) -> tuple[str, ...]:

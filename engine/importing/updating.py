@@ -7,14 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from engine.errors import InputError
-from engine.importing.asset_rows import asset_records
+from engine.importing.asset_rows import asset_records, within_the_export
+from engine.importing.captions import caption_evidence
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.converting import convert
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.captions import caption_scores
+from engine.importing.guessing.sheets import choose_sheets
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.source import Imported, Source
-from engine.importing.table import SHEET_NAME, likeliest_sheets, make_table, sheet_label
+from engine.importing.table import SHEET_NAME, make_table, sheet_label
 from engine.log.dataset import EVENT_SCHEMA, Dataset
 from engine.log.names import are_among, fold
 from engine.log.records import FAULTS, Records
@@ -25,7 +26,7 @@ _LIST_ROLES = {"asset": (), "since": ("start",), "until": ("end",), "group": (),
 
 def update_from(dataset: Dataset, source: Source, grids: Sequence[Grid], progress: Progress) -> Imported:
     """Adds the rows that the earlier exports did not have. Edits, deletions and rules stay as they are."""
-    sheets = likeliest_sheets(grids)
+    sheets = choose_sheets(grids).chosen
     earlier = convert(make_table(source.grids, source.header_row), source.mapping, progress.part(0, 0.4))
     newer = convert(make_table(sheets, source.header_row), source.mapping, progress.part(0.4, 0.9))
     known, is_new = Counter(_identities(earlier.events)), np.zeros(len(newer.events), dtype=bool)
@@ -49,11 +50,11 @@ def update_from(dataset: Dataset, source: Source, grids: Sequence[Grid], progres
 
 def with_asset_list(dataset: Dataset, grids: Sequence[Grid], date_order: str, progress: Progress) -> Dataset:
     """The list's values replace those of the same assets. Assets that never failed are added."""
-    table = make_table(likeliest_sheets(grids)[:1])
+    table = make_table(choose_sheets(grids).chosen[:1])
     free, columns = [caption for caption in table.columns if caption != SHEET_NAME], dict[str, tuple[str, ...]]()
     for role, alternatives in reversed(_LIST_ROLES.items()):
-        scores = {own: max(caption_scores(own).get(key, 0) for key in (role, *alternatives)) for own in free}
-        if scores and scores[best := max(scores, key=scores.__getitem__)] > 10:
+        scores = {own: max(caption_evidence(key, own) for key in (role, *alternatives)) for own in free}
+        if scores and scores[best := max(scores, key=scores.__getitem__)] > 2:
             columns[role] = (best,)
             free.remove(best)
     if "asset" not in columns:
@@ -67,7 +68,7 @@ def with_asset_list(dataset: Dataset, grids: Sequence[Grid], date_order: str, pr
     for column in ("start", "end", "group", "hours_per_week"):
         given = np.append(~listed.is_blank(column), False)[match]
         assets = assets.changed(given, **{column: listed[column][match[given]]})
-    return replace(dataset, assets=assets.joined(listed.without(match[match >= 0])))
+    return within_the_export(replace(dataset, assets=assets.joined(listed.without(match[match >= 0]))))
 
 
 def _identities(events: Records) -> list[tuple[object, ...]]:

@@ -1,18 +1,33 @@
-"""Decides which work types are failures, which are preventive, and which are not known."""
+"""Decides which work types are failures, which are preventive, which are no maintenance, and which are not known."""
 
+import re
 from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
 
-from engine.importing.guessing.captions import caption_scores
+from engine.importing.captions import caption_evidence, terms_of
 from engine.importing.mapping import Layout, Mapping
-from engine.importing.words import meanings, word_set, words_of
+from engine.importing.words import meanings, topics, word_set, words_of
 from engine.log.names import fold, plain_letters
 
 UNKNOWN = "unknown"
+FAILURE_TOPICS = ("corrective", "unplanned", "fault", "technical")
 _NEGATIONS = {"no", "non", "not", "nicht", "nao", "un"}
+_SITE_CODE = re.compile(r"[a-z]{0,4} ?\d{1,4}[a-z]?( \d+)*")
+_MEANING_OF_TOPIC = dict.fromkeys(FAILURE_TOPICS, "failure") | {
+    "preventive": "preventive", "upkeep": "preventive", "idle": "ignore", "outside": "ignore", "cancelled": "ignore",
+}  # fmt: skip
+_MOST_KINDS_OF_WORK = 30  # a column with more values lists single faults, most of which no word list has
+
+
+@dataclass(frozen=True)
+class Verdict:
+    meaning: str  # a key of WORK_TYPE_LABELS
+    is_sure: bool = True  # the user said so, or the words are plain
 
 
 def plain_meaning(value: str) -> str:
-    """What the words say: 'Corrective maintenance' is a failure. A site's code, such as PM01, is UNKNOWN."""
+    """The kind of event that a value names outright: 'Corrective', 'censored'. A site's code is UNKNOWN."""
     words = words_of(value)
     known = meanings("work_types")
     if words in known:
@@ -21,34 +36,109 @@ def plain_meaning(value: str) -> str:
     return found.pop() if len(found) == 1 and _NEGATIONS.isdisjoint(words.split()) else UNKNOWN
 
 
+def is_site_code(value: str) -> bool:
+    return bool(_SITE_CODE.fullmatch(words_of(value)))
+
+
+def is_cancelled(value: str) -> bool:
+    padded = f" {words_of(value)} "
+    return any(f" {word} " in padded for word in word_set("cancelled"))
+
+
+@lru_cache(maxsize=32768)
+def work_topic(value: str) -> str:
+    """What a work type or a reason is about: a key of [work] in the word lists, "cancelled", or ""."""
+    found = frozenset() if is_site_code(value) else topics("work", value)
+    planned, broken = not found.isdisjoint({"preventive", "upkeep"}), not found.isdisjoint({"corrective", "fault"})
+    if len(value) < 30 and not broken and is_cancelled(value):
+        return "cancelled"
+    if "negation" in found and value.count(" ") < 5 and "idle" not in found and (planned or "corrective" in found):
+        return "" if planned and broken else "unplanned" if "preventive" in found else "" if planned else "idle"
+    if "preventive" in found and broken and "unplanned" not in found:
+        return ""  # a planned repair
+    if found >= {"outside", "technical"} and not (planned or broken or "idle" in found or "machine" in terms_of(value)):
+        return ""
+    order = ("corrective", "fault", "idle", "unplanned", "preventive", "upkeep", "outside", "technical", "maintenance")
+    return next((topic for topic in (*order, "other") if topic in found), "")
+
+
 def is_yes_or_no(values: Iterable[str]) -> bool:
     given = {plain_letters(value) for value in values if value}
     return bool(given) and given <= word_set("yes") | word_set("no")
 
 
-def classify(values: Iterable[str], mapping: Mapping) -> dict[str, str]:
-    """Each value's key of WORK_TYPE_LABELS, or UNKNOWN."""
+def classify(values: Iterable[str], mapping: Mapping) -> dict[str, Verdict]:
+    """`values` are all those of the column, since what a vague one means depends on the others."""
     values = list(values)
     chosen = {fold(value): meaning for value, meaning in mapping.work_types.items()}
     chosen |= {fold(value): "failure" for value in mapping.failure_types}
-    is_flag = is_yes_or_no(values)
-    yes_means_running = any("censored" in caption_scores(caption) for caption in mapping.captions("type"))
+    is_dated_log = mapping.layout is Layout.EVENTS and bool(mapping.captions("start"))
+    if is_yes_or_no(values):
+        guessed = _by_flag(values, mapping, is_dated_log)
+    elif is_dated_log and not mapping.as_version_1:
+        guessed = _by_words(values)
+    else:
+        guessed = {value: _by_name(value, mapping) for value in values}
 
-    def meaning(value: str) -> str:
+    def verdict(value: str) -> Verdict:
+        own = guessed[value]
         if fold(value) in chosen:
-            return chosen[fold(value)]
-        plain = plain_meaning(value)
-        if is_flag:
-            plain = "running" if (plain_letters(value) in word_set("yes")) == yes_means_running else "failure"
-            if plain == "running" and mapping.layout is Layout.EVENTS and mapping.captions("start"):
-                plain = "ignore"  # an order that was no breakdown
-        if mapping.failure_types and plain in ("failure", UNKNOWN):
-            return "running" if mapping.layout is Layout.LIVES else "ignore"
-        return plain
+            return Verdict(chosen[fold(value)])
+        if mapping.failure_types and own.meaning == "failure":
+            return Verdict("running" if mapping.layout is Layout.LIVES else "ignore")
+        return Verdict(own.meaning) if mapping.failure_types else own
 
-    return {value: meaning(value) for value in values}
+    return {value: verdict(value) for value in values}
 
 
 def means_still_running(mode: str) -> bool:
     """In life data, the mode column also marks the survivors. A single letter such as S is a mode."""
     return not mode or (len(mode) > 1 and plain_meaning(mode) == "running")
+
+
+def _by_flag(values: list[str], mapping: Mapping, is_dated_log: bool) -> dict[str, Verdict]:
+    captions = mapping.captions("type")
+    otherwise, inverted = (
+        "ignore" if is_dated_log else "running",
+        any(caption_evidence("censored", c) > 0 for c in captions),
+    )
+    if is_dated_log and not mapping.as_version_1 and work_topic(captions[0]) in ("preventive", "upkeep"):
+        otherwise, inverted = "preventive", True  # "Planned: yes"
+    return {
+        value: Verdict(otherwise if (plain_letters(value) in word_set("yes")) == inverted else "failure")
+        for value in values
+    }
+
+
+def _by_name(value: str, mapping: Mapping) -> Verdict:
+    meaning = plain_meaning(value)
+    if meaning == UNKNOWN and not mapping.as_version_1:
+        meaning = {"corrective": "failure", "preventive": "preventive"}.get(work_topic(value), UNKNOWN)
+    return Verdict("failure", False) if meaning == UNKNOWN else Verdict(meaning)
+
+
+def _by_words(values: list[str]) -> dict[str, Verdict]:
+    topic = {value: work_topic(value) for value in values}
+    failures = sum(own in FAILURE_TOPICS for own in topic.values())
+    others = sum(own in _MEANING_OF_TOPIC for own in topic.values()) - failures
+    # Where a short list names its failures, and most of its entries are something else, so is an unfamiliar one.
+    names_its_failures = failures > 0 and len(values) <= _MOST_KINDS_OF_WORK
+    has_class = "corrective" in topic.values() or "unplanned" in topic.values()
+    lists_faults = "fault" in topic.values() and not has_class
+    closed = names_its_failures and others > failures and not lists_faults
+
+    def verdict(value: str) -> Verdict:
+        own, named = topic[value], plain_meaning(value)
+        if named in ("start", "running") and len(value) > 1:
+            return Verdict(named)
+        if own in _MEANING_OF_TOPIC:
+            return Verdict(_MEANING_OF_TOPIC[own], own != "outside")
+        if named != UNKNOWN:
+            return Verdict(named)
+        if own == "maintenance":
+            return Verdict("preventive" if failures else "failure", False)
+        if own == "other" and names_its_failures and others >= failures:
+            return Verdict("ignore", False)
+        return Verdict("ignore" if closed and value and not is_site_code(value) else "failure", False)
+
+    return {value: verdict(value) for value in values}

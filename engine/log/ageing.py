@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.log.clock import Clock
 from engine.log.dataset import HOURS_PER_UNIT, Dataset
 from engine.log.observation import Observation
-from engine.log.stoppages import reach_of
+from engine.log.stoppages import amounts, reach_of
 
 Ages = Callable[[Ints, Floats], Floats]
 
@@ -52,13 +52,14 @@ def _time_without_downtime(dataset: Dataset, observation: Observation) -> Ages:
     hours = HOURS_PER_UNIT.get("days" if dataset.dated else dataset.unit)
     if hours is None:
         raise InputError(f"Downtime cannot be taken off a clock that counts {dataset.unit}.")
-    rows = np.flatnonzero(dataset.usable & (dataset.events["downtime"] > 0))
+    downtime = amounts(dataset)[0]
+    rows = np.flatnonzero(dataset.usable & (downtime > 0))
     if not len(rows):
         return lambda asset, time: time
     owner, start = dataset.named_assets[0][rows], observation.times[rows]
     order = np.lexsort((start, owner))
     owner, start = owner[order], start[order]
-    end = start + dataset.events["downtime"][rows][order] / hours
+    end = start + downtime[rows][order] / hours
     reach = reach_of(owner, end)
     opens = (np.diff(owner, prepend=-1) > 0) | (start > np.roll(reach, 1))
     owner, start, end = owner[opens], start[opens], reach[np.roll(opens, -1)]

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.log.dataset import ASSET_SCHEMA, Dataset
+from engine.log.dataset import ASSET_SCHEMA, NO_ASSET, Dataset
 from engine.log.names import fold
 from engine.log.records import Records
 
@@ -23,7 +23,7 @@ def _listed(assets: Records, names: tuple[str, ...]) -> Records:
     known = set(stated)
     if len(names) == 1 and "" in known and len(known) == 1:
         return assets  # the one system has no name
-    implied = [(place, name) for place, name in enumerate(names) if fold(name) not in known]
+    implied = [(place, name) for place, name in enumerate(names) if fold(name) not in known and name != NO_ASSET]
     if not implied:
         return assets
     place_of = {fold(name): place for place, name in enumerate(names)}

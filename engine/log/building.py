@@ -1,41 +1,43 @@
-"""Checks a Dataset, applies the selection, and makes the EventLog."""
+"""Checks a Dataset, applies the scope, and makes the EventLog."""
 
 from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Floats, Ints, by_owner_then_time
 from engine.errors import InputError
 from engine.log.ageing import asset_property, choose_ageing
 from engine.log.clock import Clock, to_days
-from engine.log.dataset import HOURS_PER_UNIT, Dataset, EventKind, Selection
+from engine.log.dataset import HOURS_PER_UNIT, NO_ASSET, Dataset, EventKind
 from engine.log.event_log import NO_MODE, ONLY_MODE, EventLog, Events
 from engine.log.mode_rules import is_free_text
-from engine.log.names import are_among, unify
+from engine.log.names import unify
 from engine.log.observation import Observation, observe, why_outside
 from engine.log.records import FAULTS
+from engine.log.scope import EVERYTHING, Scope, chosen_names
 from engine.log.service import find_silences, service_warning
+from engine.log.stoppages import amounts
 from engine.models.recurrence.histories import Windows
 from engine.report import phrases
 
-EVERYTHING = Selection()
 
-
-def build_log(dataset: Dataset, selection: Selection = EVERYTHING) -> EventLog:
+def build_log(dataset: Dataset, scope: Scope = EVERYTHING) -> EventLog:
     warnings = [*dataset.notes, *_row_warnings(dataset)]
     if not (dataset.usable & dataset.is_failure & (dataset.events["count"] > 0)).any():
         raise InputError(" ".join(["The log has no failures.", *warnings]))
-    log = _life_log(dataset, selection) if dataset.lives else _repair_log(dataset, selection)
+    log = _life_log(dataset, scope) if dataset.lives else _repair_log(dataset, scope)
     if log.failure_count == 0:
-        raise InputError("There are no failures among the chosen assets, modes and period.")
+        raise InputError("There are no failures among the chosen assets, modes, fields and period.")
     if is_free_text(len(log.modes), len(log.failures)):
         warnings.append(
             f"The {len(log.modes):,} different modes look like free text, so they are not used. Group them with "
             "keyword rules under Edit > Failure modes."
         )
         log = replace(log, modes=(ONLY_MODE,), events=replace(log.events, mode=np.minimum(log.events.mode, 0)))
-    return replace(log, warnings=(*log.warnings, *warnings), rows_skipped=int(dataset.unreadable.sum()))
+    return replace(
+        log, warnings=(*log.warnings, *warnings), rows_skipped=int(dataset.unreadable.sum()), records=dataset.events
+    )
 
 
 def mode_labels(dataset: Dataset) -> tuple[Ints, tuple[str, ...]]:
@@ -64,28 +66,37 @@ def _row_warnings(dataset: Dataset) -> list[str]:
     if len(faulty := faulty[dataset.usable[faulty]]):
         _, reason = next(iter(dataset.events[FAULTS][faulty[0]].values()))
         warnings.append(f"A cell counts as not recorded in {dataset.rows_named(faulty)}: {reason}.")
+    of_events, _, names = dataset.named_assets
+    if (
+        NO_ASSET in names
+        and (unnamed := dataset.usable & dataset.is_failure & (of_events == names.index(NO_ASSET))).any()
+    ):
+        warnings.append(
+            f"No asset is named for {phrases.counted(unnamed.sum(), 'failure')}. They count in the totals, under "
+            f"{NO_ASSET}, but in no comparison of assets."
+        )
     if len(future := future_rows(dataset)):
         warnings.append(f"The date lies in the future in {dataset.rows_named(future)}, which stretches the period.")
     return warnings
 
 
-def _repair_log(dataset: Dataset, selection: Selection) -> EventLog:
+def _repair_log(dataset: Dataset, scope: Scope) -> EventLog:
     observation = observe(dataset)
     if len(outside := observation.outside):
         others = f" Also outside observation: {dataset.rows_named(outside[1:])}." if len(outside) > 1 else ""
         reason = why_outside(dataset, observation, outside[0])
         raise InputError(f"Row {dataset.row_name(outside[0])}: {reason}.{others}")
     of_events, _, names = dataset.named_assets
-    start, end = _period(dataset, selection)
-    windows = _chosen_windows(observation.windows, chosen_names(names, selection.assets), start, end)
+    start, end = _period(dataset, scope)
+    windows = _chosen_windows(observation.windows, scope.chosen_assets(dataset), start, end)
     observed = np.bincount(windows.system, minlength=len(names)) > 0
     if not observed.any():
         raise InputError("None of the chosen assets was under observation in the chosen period.")
 
-    rows = np.flatnonzero(_wanted(dataset, selection) & observed[of_events])
+    rows = np.flatnonzero(_wanted(dataset, scope) & observed[of_events])
     window, time = windows.locate(of_events[rows], observation.times[rows]), observation.times[rows]
     rows = rows[(time >= windows.start[window]) & (time <= windows.end[window])]
-    rows = rows[np.lexsort((observation.times[rows], of_events[rows]))]
+    rows = rows[by_owner_then_time(of_events[rows], observation.times[rows])]
     ageing = choose_ageing(dataset, observation, float(windows.start.min()))
     asset, time, renumbered = of_events[rows], observation.times[rows], np.cumsum(observed) - 1
     events, modes, sockets = _events(dataset, rows, renumbered[asset], ageing.ages(asset, time), time)
@@ -108,16 +119,16 @@ def _repair_log(dataset: Dataset, selection: Selection) -> EventLog:
     )
 
 
-def _life_log(dataset: Dataset, selection: Selection) -> EventLog:
+def _life_log(dataset: Dataset, scope: Scope) -> EventLog:
     age, count = dataset.events["time"], dataset.events["count"]
     if len(negative := np.flatnonzero(dataset.usable & (age < 0))):
         raise InputError(f"The age is negative in {dataset.rows_named(negative)}.")
     of_events, _, names = dataset.named_assets
-    start, end = _period(dataset, selection)
+    start, end = _period(dataset, scope)
     start = max(start, 0.0)
-    chosen = chosen_names(names, selection.assets)[of_events]
+    chosen = chosen_names(names, scope.assets)[of_events] & scope.rows_by_fields(dataset)
     units = np.flatnonzero(dataset.usable & chosen & (count > 0) & (age >= start))
-    failed = np.flatnonzero((_wanted(dataset, selection) & dataset.is_failure & (age <= end))[units])
+    failed = np.flatnonzero((_wanted(dataset, scope) & dataset.is_failure & (age <= end))[units])
     rows = units[failed]
     events, modes, sockets = _events(dataset, rows, failed, age[rows], age[rows])
     labels = zip(dataset.events["asset"][units], dataset.events["row"][units].tolist(), strict=True)
@@ -140,17 +151,13 @@ def _groups(dataset: Dataset, which: Ints | Bools) -> tuple[str, ...]:
     return tuple(np.array([*names, ""], dtype=object)[codes[which]])
 
 
-def _period(dataset: Dataset, selection: Selection) -> tuple[float, float]:
+def _period(dataset: Dataset, scope: Scope) -> tuple[float, float]:
     """A dated period includes all of its last day."""
-    start = -np.inf if selection.start is None else selection.start
-    end = np.inf if selection.end is None else selection.end + dataset.dated
+    start = -np.inf if scope.start is None else scope.start
+    end = np.inf if scope.end is None else scope.end + dataset.dated
     if end <= start:
         raise InputError("The chosen period ends before it starts.")
     return start, end
-
-
-def chosen_names(names: tuple[str, ...], wanted: tuple[str, ...] | None) -> Bools:
-    return np.ones(len(names), dtype=bool) if wanted is None else are_among(np.array(names, dtype=object), wanted)
 
 
 def _chosen_windows(windows: Windows, assets: Bools, start: float, end: float) -> Windows:
@@ -158,11 +165,16 @@ def _chosen_windows(windows: Windows, assets: Bools, start: float, end: float) -
     return Windows(windows.system[kept], np.maximum(windows.start[kept], start), np.minimum(windows.end[kept], end))
 
 
-def _wanted(dataset: Dataset, selection: Selection) -> Bools:
+def _wanted(dataset: Dataset, scope: Scope) -> Bools:
     """Rows that are events of the chosen modes, or preventive work."""
     codes, names = mode_labels(dataset)
-    of_chosen_mode = np.append(chosen_names(names, selection.modes), True)[codes]
-    return dataset.usable & of_chosen_mode & (dataset.events["kind"] != EventKind.RUNNING.value)
+    of_chosen_mode = np.append(chosen_names(names, scope.modes), True)[codes]
+    return (
+        dataset.usable
+        & of_chosen_mode
+        & scope.rows_by_fields(dataset)
+        & (dataset.events["kind"] != EventKind.RUNNING.value)
+    )
 
 
 def _events(
@@ -172,7 +184,7 @@ def _events(
     codes, names = mode_labels(dataset)
     present = np.bincount(codes[rows] + 1, minlength=len(names) + 1)[1:] > 0
     socket, sockets = unify(dataset.events["socket"][rows])
-    downtime, cost = (dataset.events[column][rows] for column in ("downtime", "cost"))
+    downtime, cost = (column[rows] for column in amounts(dataset))
     events = Events(
         asset=asset,
         age=age,
@@ -185,6 +197,7 @@ def _events(
         cost=np.where(cost == 0, np.nan, cost),
         date=time if dataset.dated else np.full(len(rows), np.nan),
         row=dataset.events["row"][rows],
+        record=rows,
     )
     return events, tuple(name for name, used in zip(names, present, strict=True) if used), sockets
 

@@ -104,11 +104,8 @@ def _row_checks(dataset: Dataset, observation: Observation | None) -> list[Check
 
 
 def _repeat_checks(dataset: Dataset) -> list[Check]:
-    def followers(leader: Ints) -> Ints:
-        return np.flatnonzero(leader != np.arange(len(leader)))
-
     def check(leader: Ints, what: str, advice: str, *remedies: Remedy) -> Check:
-        rows = followers(leader)
+        rows = stoppages.followers(leader)
         return Check(
             _rows(rows, what), advice, rows, lambda row: f"goes with row {dataset.row_name(leader[row])}", remedies
         )
@@ -123,7 +120,9 @@ def _repeat_checks(dataset: Dataset) -> list[Check]:
             duplicates,
             "identical to an earlier row",
             "They are counted as separate events. If they were entered twice, leave them out.",
-            Remedy("Leave the repeats out", partial(leave_out, dataset, followers(duplicates), "a duplicate")),
+            Remedy(
+                "Leave the repeats out", partial(leave_out, dataset, stoppages.followers(duplicates), "a duplicate")
+            ),
         ),
         check(
             orders,

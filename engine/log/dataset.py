@@ -1,6 +1,7 @@
 """The log as the user sees and edits it. It may hold bad cells and rows that are left out; an EventLog never does."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -14,6 +15,7 @@ from engine.log.records import FAULTS, Records, Schema
 from engine.report import phrases
 
 ONLY_ASSET = "System"
+NO_ASSET = "(no asset)"  # stands for the dated rows that name none, in a log where others do
 LEFT_OUT_BY_USER = "left out by you"
 HOURS_PER_UNIT = {
     "seconds": 1 / 3600,
@@ -47,6 +49,7 @@ EVENT_SCHEMA: Schema = {
     "description": "",
     "row": 0,
     "sheet": "",  # named only where several sheets were appended
+    "merge": 0,  # rows that are one stoppage share a number: the first has it positive, the others negative
     "left_out": "",  # the reason, if it is
     FAULTS: None,
 }
@@ -61,17 +64,21 @@ ASSET_SCHEMA: Schema = {
     "implied": 0,  # 1 on a row that the table shows only because events name the asset
     FAULTS: None,
 }
+_FIELD = "field:"
 _ESSENTIAL = {"asset", "time", "kind", "count"}
 
 
-@dataclass(frozen=True)
-class Selection:
-    """What to analyse. None is everything; the period is in the dataset's own times."""
+def field_column(name: str) -> str:
+    """A field is any other column worth keeping, such as the line or the shift. It holds text."""
+    return _FIELD + name
 
-    assets: tuple[str, ...] | None = None
-    modes: tuple[str, ...] | None = None
-    start: float | None = None
-    end: float | None = None
+
+def fields_of(events: Records) -> tuple[str, ...]:
+    return tuple(name.removeprefix(_FIELD) for name in events.schema if name.startswith(_FIELD))
+
+
+def event_schema(fields: Iterable[str]) -> Schema:
+    return {**EVENT_SCHEMA, **dict.fromkeys(map(field_column, fields), "")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +92,11 @@ class Dataset:
     downtime_off_clock: bool = False
     rules: ModeRules = field(default_factory=ModeRules)
     notes: tuple[str, ...] = ()  # what the importer assumed or passed over
+    first_day: float | None = None  # on which observation begins by default, if not that of the first event
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return fields_of(self.events)
 
     @cached_property
     def named_assets(self) -> tuple[Ints, Ints, tuple[str, ...]]:
@@ -93,6 +105,13 @@ class Dataset:
         of_events, of_assets = codes[: len(self.events)], codes[len(self.events) :]
         if len(names) <= 1 and (of_events < 0).all():
             return np.zeros_like(of_events), np.zeros_like(of_assets), names or (ONLY_ASSET,)
+        if self.dated and len(blank := np.flatnonzero(of_events < 0)):
+            own = self.events.take(blank)
+            counted = own.is_blank("left_out") & ~own.is_blank("time")
+            counted[counted] = ["asset" not in (faults or ()) for faults in own[FAULTS][counted]]
+            if counted.any():
+                names = names if NO_ASSET in names else (*names, NO_ASSET)
+                of_events[blank[counted]] = names.index(NO_ASSET)
         return of_events, of_assets, names
 
     @cached_property
@@ -138,3 +157,13 @@ class Dataset:
 
     def show_time(self, time: float) -> str:
         return phrases.day(from_days(time)) if self.dated else f"{time:.10g}"
+
+
+def as_in_version_1(dataset: Dataset) -> Dataset:
+    """Its projects and mappings keep their figures: the earliest start opens every window, and a row needs an asset."""
+    of_events, _, names = dataset.named_assets
+    rows = np.flatnonzero((of_events == (*names, NO_ASSET).index(NO_ASSET)) & dataset.events.is_blank("asset"))
+    faults = [{**(own or {}), "asset": ("", "it names no asset")} for own in dataset.events[FAULTS][rows]]
+    starts = dataset.assets["start"][~dataset.assets.is_blank("start")]
+    first_day = float(starts.min()) if dataset.dated and len(starts) else None
+    return replace(dataset, events=dataset.events.changed(rows, **{FAULTS: faults}), first_day=first_day)

@@ -9,9 +9,10 @@ from engine.arrays import Bools
 from engine.errors import InputError
 from engine.log.building import build_log
 from engine.log.checks import Check, check_dataset
-from engine.log.dataset import Dataset, Selection
+from engine.log.dataset import Dataset
 from engine.log.event_log import EventLog
 from engine.log.observation import observe
+from engine.log.scope import Scope
 from engine.log.timeline import Timeline, make_timeline
 from engine.progress import SILENT, Progress
 
@@ -19,7 +20,7 @@ from engine.progress import SILENT, Progress
 @dataclass(frozen=True, eq=False)
 class Digest:
     dataset: Dataset
-    selection: Selection
+    scope: Scope
     log: EventLog | None
     problem: str  # why there is no log
     checks: list[Check]
@@ -30,14 +31,14 @@ class Digest:
         return next(check.reason(row) for check in self.checks if row in check.rows)
 
 
-def make_digest(dataset: Dataset, selection: Selection, progress: Progress = SILENT) -> Digest:
+def make_digest(dataset: Dataset, scope: Scope, progress: Progress = SILENT) -> Digest:
     progress.check()
     observation = None
     with suppress(InputError):  # build_log gives the message
         observation = None if dataset.lives else observe(dataset)
     progress.check()
     try:
-        log, problem = build_log(dataset, selection), ""
+        log, problem = build_log(dataset, scope), ""
     except InputError as error:
         log, problem = None, str(error)
     progress.check()
@@ -46,4 +47,4 @@ def make_digest(dataset: Dataset, selection: Selection, progress: Progress = SIL
         unusable[observation.outside] = True
     checks = check_dataset(dataset, observation)
     progress.check()
-    return Digest(dataset, selection, log, problem, checks, make_timeline(dataset, selection, observation), unusable)
+    return Digest(dataset, scope, log, problem, checks, make_timeline(dataset, scope, observation), unusable)

@@ -10,6 +10,8 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.log.clock import Clock, from_days
+from engine.log.dataset import NO_ASSET
+from engine.log.records import Records
 from engine.models.recurrence.histories import Histories, Windows
 from engine.report import phrases
 
@@ -31,11 +33,14 @@ class Events:
     cost: Floats  # for the whole row; NaN if not recorded
     date: Floats  # days since 1970; NaN in a log of ages
     row: Ints  # where the user finds it: the row in the source sheet
+    record: Ints  # its position in EventLog.records
 
     def __len__(self) -> int:
         return len(self.age)
 
     def take(self, which: Bools | Ints) -> Events:
+        if which.dtype == bool and which.all():
+            return self
         return Events(*(getattr(self, item.name)[which] for item in fields(self)))
 
 
@@ -55,6 +60,16 @@ class EventLog:
     warnings: tuple[str, ...] = ()  # about the data; every report repeats them
     rows_skipped: int = 0
     doubtful_assets: tuple[str, ...] = ()  # probably not in service for all of their window
+    records: Records | None = None  # the dataset's rows, with their descriptions and fields
+
+    @cached_property
+    def is_named(self) -> Bools:
+        """Per asset: false for "(no asset)", unless there is no other."""
+        return np.array([name != NO_ASSET or len(self.assets) == 1 for name in self.assets], dtype=bool)
+
+    @property
+    def unit_count(self) -> int:
+        return round(float(self.weights[self.is_named].sum()))
 
     @cached_property
     def failures(self) -> Events:
@@ -66,7 +81,7 @@ class EventLog:
 
     def extent(self) -> str:
         """'5,369 failures on 5 assets, July 2001 to December 2012'."""
-        units = phrases.counted(self.weights.sum(), "unit" if self.is_life_data else "asset")
+        units = phrases.counted(self.unit_count, "unit" if self.is_life_data else "asset")
         dates = self.failures.date
         if np.isnan(dates).any():
             span = f"up to {self.clock.when(self.windows.end.max())}"

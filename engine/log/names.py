@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Ints, Texts
 
+_MANY = 20_000
 _SPACE_NOT_BETWEEN_DIGITS = re.compile(r"(?<!\d) | (?!\d)")
 _DIGITS = re.compile(r"(\d{1,18})", re.ASCII)
 
@@ -24,17 +25,30 @@ def fold(name: str) -> str:
     return _SPACE_NOT_BETWEEN_DIGITS.sub("", " ".join(plain_letters(name).split())).removesuffix(".")
 
 
-def natural_order(name: str) -> list[str | int]:
+@lru_cache(maxsize=65536)
+def natural_order(name: str) -> tuple[str | int, ...]:
     """A sort key that puts P-2 before P-10."""
-    return [int(part) if index % 2 else part for index, part in enumerate(_DIGITS.split(fold(name)))]
+    return tuple(int(part) if index % 2 else part for index, part in enumerate(_DIGITS.split(fold(name))))
 
 
-def distinct(values: Texts) -> tuple[Ints, Texts]:
+def distinct(values: np.ndarray) -> tuple[Ints, Texts]:
     """Each value's code, and the distinct values in order of appearance."""
     from pandas import factorize  # late: pandas is slow to load, and the window opens without it
 
+    shared = None
+    if values.dtype == object and len(values) > _MANY and repeats_its_objects(values):
+        # Addresses are several times quicker to compare than texts.
+        shared, addresses = factorize(np.frombuffer(values.tobytes(), np.intp))
+        first = np.empty(len(addresses), dtype=np.int64)
+        first[shared] = np.arange(len(values))
+        values = values[first]
     codes, uniques = factorize(values, use_na_sentinel=False)
-    return codes.astype(np.int64), np.asarray(uniques, dtype=object)
+    return (codes if shared is None else codes[shared]).astype(np.int64, copy=False), np.asarray(uniques, dtype=object)
+
+
+def repeats_its_objects(values: Texts) -> bool:
+    """Whether equal cells are mostly one object, as the readers of files and the importer leave them."""
+    return len(set(map(id, values[:_MANY]))) < 0.6 * min(len(values), _MANY)
 
 
 def unify(spellings: Texts) -> tuple[Ints, tuple[str, ...]]:

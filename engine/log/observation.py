@@ -32,14 +32,18 @@ def observe(dataset: Dataset) -> Observation:
     of_events, of_rows, names = dataset.named_assets
     times, usable = event_times(dataset), np.flatnonzero(dataset.usable)
     listed = of_rows >= 0
-    unlisted = np.setdiff1d(of_events[usable], of_rows)
+    unlisted = np.setdiff1d(np.flatnonzero(np.bincount(of_events[usable])), of_rows)
     system = np.concatenate([of_rows[listed], unlisted])
     start, end = (np.append(dataset.assets[edge][listed], np.full(len(unlisted), np.nan)) for edge in ("start", "end"))
     default_start, default_end = np.isnan(start), np.isnan(end)
     if dataset.dated:
         end = np.where(end == np.floor(end), end + 1, end)
-        known = np.concatenate([times[usable], start[~default_start], np.nextafter(end[~default_end], -np.inf)])
-        first, last = (np.floor(known.min()), np.floor(known.max()) + 1) if len(known) else (np.nan, np.nan)
+        ends, starts = np.nextafter(end[~default_end], -np.inf), start[~default_start]
+        known = np.concatenate([times[usable], starts, ends])
+        # That one asset was observed before the first event says nothing of the others.
+        opening = np.concatenate([times[usable], ends, [] if dataset.first_day is None else [dataset.first_day]])
+        first = np.floor((opening if len(opening) else known).min()) if len(known) else np.nan
+        last = np.floor(known.max()) + 1 if len(known) else np.nan
         start, end = np.where(default_start, first, start), np.where(default_end, last, end)
     else:
         last_event = np.full(len(names), np.nan)

@@ -31,9 +31,17 @@ class Records:
     @classmethod
     def of(cls, schema: Schema, length: int = 0, **given: Any) -> Records:
         """Columns that are not given are blank."""
-        columns = {name: filled(blank, length) for name, blank in schema.items()}
-        for name, values in given.items():
-            columns[name][:] = values
+        columns = {}
+        for name, blank in schema.items():
+            values, dtype = given.pop(name, None), filled(blank, 0).dtype
+            if isinstance(values, np.ndarray) and values.shape == (length,):
+                columns[name] = values.astype(dtype)
+            else:
+                columns[name] = filled(blank, length)
+                if values is not None:
+                    columns[name][:] = values
+        if given:
+            raise KeyError(*given)
         return cls(schema, columns)
 
     def __len__(self) -> int:
@@ -42,8 +50,16 @@ class Records:
     def __getitem__(self, name: str) -> np.ndarray:
         return self.columns[name]
 
-    def take(self, which: Bools | Ints | slice) -> Records:
-        return Records(self.schema, {name: column[which] for name, column in self.columns.items()})
+    def take(self, which: Bools | Ints | slice, *only: str) -> Records:
+        """Some rows, of all columns or only of those named."""
+        if not only and isinstance(which, np.ndarray) and which.dtype == bool and which.all():
+            return self
+        schema = {name: self.schema[name] for name in (*only, FAULTS)} if only else self.schema
+        return Records(schema, {name: self.columns[name][which] for name in schema})
+
+    def conformed(self, schema: Schema) -> Records:
+        """With the columns of another schema, blank where these rows have none."""
+        return Records.of(schema, len(self), **{name: own for name, own in self.columns.items() if name in schema})
 
     def joined(self, *others: Records) -> Records:
         parts = (self, *others)

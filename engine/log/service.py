@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.log.dataset import ASSET_SCHEMA, Dataset
+from engine.log.dataset import ASSET_SCHEMA, NO_ASSET, Dataset
 from engine.log.observation import Observation
 from engine.log.records import Records
 from engine.models.recurrence.silences import is_improbable_silence
@@ -48,6 +48,8 @@ def find_silences(dataset: Dataset, observation: Observation) -> Silences:
             (early, windows.end - last[system], observation.default_end),
         ):
             flagged[system[is_improbable_silence(silence / length, events, len(names)) & is_default]] = True
+    if NO_ASSET in names:
+        late[names.index(NO_ASSET)] = early[names.index(NO_ASSET)] = False
     return Silences(first, last, late, early)
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.log.dataset import Dataset
+from engine.log.dataset import NO_ASSET, Dataset, field_column
 from engine.log.names import distinct
 from engine.log.observation import event_times
 
@@ -19,7 +19,7 @@ def duplicates(dataset: Dataset) -> Ints:
     leader = _equal_keys(dataset, rows, [dataset.events["time"][rows]])
     rows = np.flatnonzero(np.bincount(leader, minlength=len(leader))[leader] > 1)
     names = ("time", "kind", "mode", "description", "order", "socket", "downtime", "cost", "count")
-    keys = [distinct(dataset.events[name][rows])[0] for name in names]
+    keys = [distinct(dataset.events[name][rows])[0] for name in (*names, *map(field_column, dataset.fields))]
     return _equal_keys(dataset, rows, keys)
 
 
@@ -29,7 +29,7 @@ def same_order(dataset: Dataset) -> Ints:
 
 
 def same_day(dataset: Dataset) -> Ints:
-    rows = np.flatnonzero(dataset.usable & dataset.is_failure)
+    rows = _failures_of_named_assets(dataset)
     return _equal_keys(dataset, rows, [np.floor(dataset.events["time"][rows])])
 
 
@@ -40,7 +40,11 @@ def within_hours(dataset: Dataset, hours: float) -> Ints:
 def overlapping(dataset: Dataset) -> Ints:
     """Only where times of day are known: two stoppages on one day need not overlap."""
     has_time = dataset.events["time"] % 1 > 0
-    return _chained(dataset, np.where(has_time, np.nan_to_num(dataset.events["downtime"]) / 24 - 1e-6, 0))
+    return _chained(dataset, np.where(has_time, np.nan_to_num(amounts(dataset)[0]) / 24 - 1e-6, 0))
+
+
+def followers(leader: Ints) -> Ints:
+    return np.flatnonzero(leader != np.arange(len(leader)))
 
 
 def reach_of(owner: Ints, end: Floats) -> Floats:
@@ -49,24 +53,48 @@ def reach_of(owner: Ints, end: Floats) -> Floats:
 
 
 def merged(dataset: Dataset, leader: Ints) -> Dataset:
-    events, size = dataset.events, len(leader)
-    followers = np.flatnonzero(leader != np.arange(size))
-    leaders = np.unique(leader[followers])
-    members = np.concatenate([leaders, followers])
-    members = members[np.lexsort((events["time"][members], leader[members]))]
-    group, downtime = leader[members], np.nan_to_num(events["downtime"][members])
+    """Each row keeps its own downtime and cost, so that including it again undoes the merge."""
+    events, rest = dataset.events, followers(leader)
+    heads = np.unique(leader[rest])
+    members, old = np.concatenate([heads, rest]), events["merge"]
+    merge, numbers = old.copy(), np.abs(old).max(initial=0) + 1 + leader[members]
+    merge[members] = np.where(leader[members] == members, numbers, -numbers)
+    # A row that already leads others brings them along.
+    renumbered = dict(zip(old[members].tolist(), numbers.tolist(), strict=True))
+    for row in np.setdiff1d(np.flatnonzero(old < 0), members).tolist():
+        merge[row] = -renumbered.get(-old[row], -old[row])
+    reasons = [f"merged into row {dataset.row_name(row)}" for row in leader[rest]]
+    return replace(dataset, events=events.changed(rest, left_out=reasons).changed(slice(None), merge=merge))
+
+
+def amounts(dataset: Dataset) -> tuple[Floats, Floats]:
+    """Each row's downtime and cost, with those of the rows merged into it. Shared downtime counts once."""
+    events, merge = dataset.events, dataset.events["merge"]
+    heads = np.flatnonzero(merge > 0)
+    if not len(heads):
+        return events["downtime"], events["cost"]
+    heads = heads[np.argsort(merge[heads])]
+    members = np.flatnonzero((merge > 0) | ((merge < 0) & ~events.is_blank("left_out") & np.isin(-merge, merge[heads])))
+    group, time = np.searchsorted(merge[heads], np.abs(merge[members])), np.nan_to_num(event_times(dataset)[members])
+    order = np.lexsort((time, group))
+    members, group, time = members[order], group[order], time[order]
+    downtime = np.nan_to_num(events["downtime"][members])
     if dataset.dated:
-        start = (event_times(dataset)[members] - events["time"][group]) * 24
+        start = (time - time[np.searchsorted(group, group)]) * 24
         reach = reach_of(group, start + downtime)
         downtime = reach - np.where(np.diff(group, prepend=-1) > 0, start, np.maximum(start, np.roll(reach, 1)))
 
-    def total(values: Floats) -> Floats:
-        sums = np.bincount(group, np.nan_to_num(values), size)[leaders].round(6)
-        return np.where(sums != 0, sums, np.nan)
+    def with_totals(column: str, values: Floats) -> Floats:
+        result, sums = events[column].copy(), np.bincount(group, np.nan_to_num(values), len(heads)).round(6)
+        result[heads] = np.where(sums != 0, sums, np.nan)
+        return result
 
-    events = events.changed(leaders, downtime=total(downtime), cost=total(events["cost"][members]))
-    reasons = [f"merged into row {dataset.row_name(row)}" for row in leader[followers]]
-    return replace(dataset, events=events.changed(followers, left_out=reasons, downtime=np.nan, cost=np.nan))
+    return with_totals("downtime", downtime), with_totals("cost", events["cost"][members])
+
+
+def _failures_of_named_assets(dataset: Dataset) -> Ints:
+    of_events, _, names = dataset.named_assets
+    return np.flatnonzero(dataset.usable & dataset.is_failure & (of_events != (*names, NO_ASSET).index(NO_ASSET)))
 
 
 def _equal_keys(dataset: Dataset, rows: Ints, keys: list[np.ndarray]) -> Ints:
@@ -77,7 +105,7 @@ def _equal_keys(dataset: Dataset, rows: Ints, keys: list[np.ndarray]) -> Ints:
 
 
 def _chained(dataset: Dataset, days: Floats) -> Ints:
-    rows, time = np.flatnonzero(dataset.usable & dataset.is_failure), event_times(dataset)
+    rows, time = _failures_of_named_assets(dataset), event_times(dataset)
     rows = rows[np.lexsort((time[rows], dataset.named_assets[0][rows]))]
     asset = dataset.named_assets[0][rows]
     reach = reach_of(asset, (time + days)[rows])

@@ -74,3 +74,7 @@ def month(moment: date) -> str:
 
 def day(moment: date) -> str:
     return f"{moment.day} {month(moment)}"
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"

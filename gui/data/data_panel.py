@@ -1,5 +1,6 @@
 """The Events and Assets tabs, with the find bar and the pointer to the data checks."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from engine.report import phrases
@@ -15,6 +16,8 @@ from gui.widgets import button, column, label
 
 
 class DataPanel(QWidget):
+    reading_requested = Signal()
+
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
         self._document = document
@@ -29,15 +32,21 @@ class DataPanel(QWidget):
         self.problem = label(role="error")
         self.checks_button = button("", self.show_checks, "See what was noticed in the data, and mend it", "link")
         self._modes_button = button("Make modes from the text…", self.edit_modes, role="link")
+        self.reading_button = button("", self.reading_requested.emit, "See and change how the file was read", "link")
         self.checks_dialog: ChecksDialog | None = None
         self.setLayout(
-            column(self.tabs, column(self.find_bar, self.problem, self.checks_button, self._modes_button, margin=3))
+            column(
+                self.tabs,
+                column(
+                    self.find_bar, self.problem, self.reading_button, self.checks_button, self._modes_button, margin=3
+                ),
+            )
         )
         self.setMinimumWidth(200)
         for signal in (document.digested, document.replaced):
             signal.connect(self._show_notices)
         document.changed.connect(self._fit_columns)
-        self._fitted_home: object = None
+        self._fitted: object = None
         self._show_notices()
 
     @property
@@ -70,6 +79,14 @@ class DataPanel(QWidget):
         problem = digest.problem if digest and not self._document.is_empty else ""
         self.problem.setText(problem if len(problem) < 300 else f"{problem[:297]}…")
         self.problem.setVisible(bool(problem))
+        source = self._document.state.source
+        doubts = (
+            f"⚠ {phrases.counted(len(source.doubts), 'question')} on how it was read"
+            if source and source.doubts
+            else ""
+        )
+        self.reading_button.setText(doubts or "How it was read")
+        self.reading_button.setVisible(source is not None)
         checks = digest.checks if digest else []
         pressing = [check for check in checks if check.needs_attention]
         text = f"⚠ {phrases.counted(len(pressing), 'thing needs', 'things need')} a look" if pressing else ""
@@ -81,9 +98,9 @@ class DataPanel(QWidget):
     def _fit_columns(self) -> None:
         """Once per log, so that what it does have comes into view."""
         state, model = self._document.state, self.events.records
-        if state.home is self._fitted_home:
+        if (state.home, model.columns) == self._fitted:
             return
-        self._fitted_home, metrics = state.home, self.fontMetrics()
+        self._fitted, metrics = (state.home, list(model.columns)), self.fontMetrics()
         rows = range(0, len(model.records), len(model.records) // 60 + 1)
         for index, name in enumerate(model.columns):
             texts = [model.labels[name] + " ", *(model.text(row, index) for row in rows)]

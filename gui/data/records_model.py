@@ -7,10 +7,10 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QFont
 
-from engine.arrays import Ints
+from engine.arrays import Ints, spread_over
 from engine.importing.cells import typed as typed_cells
 from engine.log.asset_list import listed_assets, without_implied_rows
-from engine.log.dataset import Dataset
+from engine.log.dataset import Dataset, field_column
 from engine.log.records import FAULTS, Records
 from engine.progress import SILENT, Progress
 from gui.document import Document
@@ -49,7 +49,7 @@ class RecordsModel(QAbstractTableModel):
         self._rows = len(self.records) + 1
         self.labels = typed_cells.column_labels(self._dataset, table)
         self.columns = list(self.labels)
-        document.replaced.connect(self._put_empty_columns_last)
+        document.replaced.connect(self._lay_out_columns)
         document.changed.connect(self._follow)
         document.digested.connect(self._follow)
 
@@ -166,19 +166,26 @@ class RecordsModel(QAbstractTableModel):
             return QColor(colours.error if fault else colours.warning)
         return None
 
-    def _put_empty_columns_last(self) -> None:
-        dataset = self.document.dataset
+    def _lay_out_columns(self) -> None:
+        """For another log, or another reading of it. The columns that it does not use go last."""
+        self.beginResetModel()
+        self._dataset = dataset = self.document.dataset
+        self.records = getattr(dataset, self.table)
+        self._rows = len(self.records) + 1
+        self.labels = typed_cells.column_labels(dataset, self.table)
         self.columns = list(self.labels)
-        if self.table == "events" and len(
-            sample := dataset.events.take(slice(0, None, len(dataset.events) // 2000 + 1))
-        ):
+        sample = dataset.events.take(slice(0, None, len(dataset.events) // 2000 + 1))
+        if self.table == "events" and len(sample):
             usual = Records.of(sample.schema, 1)
             unused = {name for name in self.columns if (sample.is_blank(name) | (sample[name] == usual[name])).all()}
             self.columns.sort(key=(unused - {"time"}).__contains__)
+        self.endResetModel()
 
     def _follow(self) -> None:
         """Rows are added or removed at the end and the rest repainted, which keeps the cursor and any open editor."""
         dataset, digest = self.document.dataset, self.document.digest
+        if dataset.fields != self._dataset.fields:
+            self._lay_out_columns()
         if self.table == "assets":
             names = digest.timeline.assets if digest and len(dataset.events) and not dataset.lives else ()
             records = listed_assets(dataset, names)
@@ -204,6 +211,8 @@ class RecordsModel(QAbstractTableModel):
             return ["failure", "preventive", "running"]
         if name == "group":
             return np.unique(self.records["group"]).tolist()
+        if name in map(field_column, self._dataset.fields):
+            return sorted(set(spread_over(self.records[name], 5000)) - {""})
         if digest and name in ("asset", "mode"):
             return digest.timeline.assets if name == "asset" else digest.timeline.modes
         return ()

@@ -57,6 +57,7 @@ class RecordsView(QTableView):
         self.edit_actions = self._make_actions()
         self.addActions(self.edit_actions)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        model.modelAboutToBeReset.connect(self.clearSelection)  # unlike the reset, this tells the event plot
         model.document.replaced.connect(self._start_over)
         model.document.changed.connect(self.verticalHeader().viewport().update)
 
@@ -158,6 +159,7 @@ class RecordsView(QTableView):
             leaving = records.is_blank("left_out")[rows].any()
             rows = rows[records.is_blank("left_out")[rows] == leaving]
             changed = records.changed(rows, left_out=LEFT_OUT_BY_USER if leaving else "")
+            changed = changed.changed(rows[records["merge"][rows] < 0], merge=0)
             self.records.replace_records("Leave out" if leaving else "Include", changed)
 
     def sort_by(self, column: int, descending: bool) -> None:
@@ -232,8 +234,6 @@ class RecordsView(QTableView):
             )
 
     def _start_over(self) -> None:
-        self.clearSelection()  # unlike reset, this tells the event plot
-        self.reset()
         self.scrollToTop()
         self.horizontalScrollBar().setValue(0)
 

@@ -1,4 +1,4 @@
-"""One screen to check and correct how a file is read, with a live preview."""
+"""Says how a file is read, asks what is in doubt, and shows at once what each change does to the totals."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,36 +6,23 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QGridLayout, QPlainTextEdit, QProgressBar, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
 
 from engine.errors import without_flags
-from engine.importing.cells.columns import DecimalMarkError
-from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
-from engine.importing.files.encodings import ENCODINGS
 from engine.importing.files.grid import Grid
-from engine.importing.mapping import LAYOUT_LABELS, Mapping
+from engine.importing.mapping import ROLE_LABELS, Mapping
 from engine.importing.memory import MappingMemory
 from engine.importing.preview import Choices, Preview, make_preview
-from engine.importing.source import Imported, Source
-from engine.importing.table import sheet_label
-from engine.importing.work_types import UNKNOWN
+from engine.importing.reading import Answer
 from engine.jobs import JobRunner
-from engine.log.dataset import AGE_UNITS
 from engine.progress import Progress
 from engine.report import phrases
-from gui.checklist import CheckList
-from gui.importing.preview_table import PreviewTable
-from gui.importing.row_choices import RowChoices
+from gui.importing.reading_page import ReadingPage, blocking_doubts
+from gui.importing.sheet_page import SheetPage
+from gui.importing.totals_strip import TotalsStrip
 from gui.theme import Colours
-from gui.widgets import Choice, button, column, fit_to_screen, label, row, set_role
+from gui.widgets import button, column, fit_to_screen, label, panel, row, set_role
 
-_AUTOMATIC = {"": "Automatic"}
-_SETTINGS = {
-    "date_order": ("Date order", DATE_ORDERS),
-    "decimal_mark": ("Decimal mark", {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}),
-    "age_unit": ("Ages are in", {unit: unit for unit in AGE_UNITS[1:]}),
-    "downtime_unit": ("Downtime is in", {unit: unit for unit in ("hours", "minutes", "days", "seconds")}),
-}
 Reread = Callable[[str, Progress], list[Grid]]
 
 
@@ -52,58 +39,64 @@ class ImportDialog(QDialog):
         choices: Choices,
         reread: Reread | None = None,
     ) -> None:
+        """With a mapping among the choices, it shows how a project's log was read."""
         super().__init__(parent)
-        self._jobs, self._memory, self._choices, self._reread = jobs, memory, choices, reread
+        self._jobs, self._memory, self._colours, self._choices, self._reread = jobs, memory, colours, choices, reread
+        self._earlier: list[Choices] = []
         self.preview: Preview | None = None
-        self.setWindowTitle(f"Import {phrases.listing(dict.fromkeys(grid.file for grid in choices.grids), 3)}")
+        files = phrases.listing(dict.fromkeys(grid.file for grid in choices.grids), 3)
+        self.setWindowTitle(f"How {files} was read" if choices.mapping else f"Import {files}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        fit_to_screen(self, 1150, 640)
-        self.sheets = CheckList("Sheets")
-        self.header_row = QSpinBox(maximum=10_000)
-        self.header_row.setSpecialValueText("None")
-        self.header_row.setKeyboardTracking(False)
-        self.layout_choice = Choice("Layout", LAYOUT_LABELS, 22)
-        self.settings = {name: Choice(caption, _AUTOMATIC | values, 9) for name, (caption, values) in _SETTINGS.items()}
-        self.encoding = Choice("Encoding", _AUTOMATIC | ENCODINGS, 8)
-        self.encoding.setEnabled(bool(reread) and any(grid.separator for grid in choices.grids))
-        self.table, self.rows = PreviewTable(colours), RowChoices(jobs)
-        self.remarks = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.remarks.setAccessibleName("Remarks, and rows that could not be read")
-        self.remarks.setFixedHeight(4 * self.fontMetrics().lineSpacing() + 12)
-        self.line = label(role="headline")
+        fit_to_screen(self, 1200, 680)
+        self.totals, self.reading = TotalsStrip(), ReadingPage()
+        self._sheet_page: SheetPage | None = None
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.reading, "How it is &read")
+        self.tabs.addTab(panel(column()), "The &sheet")
+        self.line = label("Reading…", "headline")
         self._busy = QProgressBar(textVisible=False)
         self._busy.setMaximumWidth(90)
-        self._guess_again = button(
-            "Guess afresh",
-            self._change_layout,
-            "The choices were remembered from an earlier file with these captions",
-            "link",
-        )
-        self.import_button = button("Import", self.accept, role="primary")
+        self.back = button("Undo", self._go_back, "Take back the last answer or change", "link")
+        tip = "Forget the choices that were remembered or saved for a file with these captions"
+        self._guess_again = button("Guess afresh", partial(self._start_over, layout=None), tip, "link")
+        self.import_button = button("Apply" if choices.mapping else "Import", self.accept, role="primary")
         self.import_button.setDefault(True)
-        self.answers = {
-            button(text, partial(self._change, **{name: value}), role="primary"): question
-            for question, name in ((DateOrderError, "date_order"), (DecimalMarkError, "decimal_mark"))
-            for value, text in _SETTINGS[name][1].items()
-        }
-        footer = row(
-            self.line, *self.answers, self._busy, self._guess_again, self.import_button, button("Cancel", self.reject)
-        )
+        cancel = button("Cancel", self.reject)
+        footer = row(self.line, self._busy, self.back, self._guess_again, self.import_button, cancel)
         footer.setStretch(0, 1)
-        self.setLayout(
-            column(self._settings_grid(), row(column(self.table, self.remarks), self.rows), footer, margin=10)
+        self.setLayout(whole := column(self.totals, self.tabs, footer, margin=10))
+        whole.setStretch(1, 1)
+        self._guess_again.setVisible(bool(choices.mapping))
+        self.tabs.currentChanged.connect(lambda: self.sheet_page)
+        self.reading.roles.role_chosen.connect(
+            lambda role, captions: self._revise(self._mapping.with_role(role, captions))
         )
-        for widget in (self.remarks, self._guess_again, *self.answers):
-            widget.hide()
-        self._connect()
+        self.reading.roles.fields_chosen.connect(lambda fields: self._revise(replace(self._mapping, fields=fields)))
+        self.reading.roles.several_wanted.connect(self._explain_several)
+        self.reading.questions.answered.connect(self._answer)
+        self.reading.types.type_chosen.connect(self._set_work_type)
         self._refresh(choices)
 
+    @property
+    def sheet_page(self) -> SheetPage:
+        """Made when first needed, since a list above each of a hundred columns takes a while."""
+        if self._sheet_page is None:
+            self._sheet_page = page = SheetPage(self._jobs, self._colours, bool(self._reread))
+            self.tabs.widget(1).layout().addWidget(page)  # type: ignore[union-attr]
+            page.sheets_chosen.connect(self._choose_sheets)
+            page.header_row.valueChanged.connect(lambda row: self._start_over(header_row=row, table=None))
+            page.layout_choice.activated.connect(lambda: self._start_over(layout=page.layout_choice.value))
+            page.encoding.activated.connect(lambda: self._change_encoding(page.encoding.value))
+            page.setting_chosen.connect(self._change_setting)
+            page.table.role_chosen.connect(self._add_to_role)
+            page.filter.filtered.connect(self._filter)
+            if self.preview:
+                page.show_preview(self.preview, self._choices)
+        return self._sheet_page
+
     def accept(self) -> None:
-        preview = self.preview
-        if self.import_button.isEnabled() and preview and preview.dataset and preview.mapping:
-            self.imported.emit(
-                Imported(preview.dataset, Source(preview.sheets, preview.mapping, self._choices.header_row))
-            )
+        if self.import_button.isEnabled() and self.preview and self.preview.imported:
+            self.imported.emit(self.preview.imported)
             super().accept()
 
     def done(self, result: int) -> None:
@@ -111,90 +104,75 @@ class ImportDialog(QDialog):
             self._jobs.cancel(lane)
         super().done(result)
 
-    def set_role(self, caption: str, role: str) -> None:
-        """Columns with the same role are joined or added up. A log has either dates or ages."""
-        if not (mapping := self._choices.mapping):
-            return
-        rival = {"start": "age", "age": "start"}.get(role)
-        columns = {
-            own: tuple(c for c in captions if c != caption) for own, captions in mapping.columns.items() if own != rival
-        }
-        if role:
-            columns[role] = (*columns.get(role, ()), caption)
-        self._change(columns={own: captions for own, captions in columns.items() if captions})
+    @property
+    def _mapping(self) -> Mapping:
+        return self._choices.mapping or Mapping()
 
-    def set_work_type(self, value: str, meaning: str) -> None:
-        if mapping := self._choices.mapping:
-            chosen = mapping.work_types | {value: meaning}
-            self._change(work_types={own: each for own, each in chosen.items() if each != UNKNOWN}, failure_types=())
+    def _answer(self, answer: Answer) -> None:
+        if answer.sheets:
+            self._choose_sheets(answer.sheets)
+        elif answer.mapping:
+            self._revise(answer.mapping)
 
-    def _settings_grid(self) -> QGridLayout:
-        grid = QGridLayout()
-        grid.setVerticalSpacing(2)
-        settings = [(_SETTINGS[name][0], choice) for name, choice in self.settings.items()]
-        fields: list[tuple[str, QWidget]] = [
-            ("Sheets", self.sheets),
-            ("Captions in row", self.header_row),
-            ("Layout", self.layout_choice),
-        ]
-        for index, (caption, widget) in enumerate([*fields, *settings, ("Encoding", self.encoding)]):
-            widget.setAccessibleName(caption)
-            widget.setMinimumWidth(70)  # or the dialog would be wider than a small screen at 150%
-            grid.addWidget(label(caption, "muted", wrap=False), 0, index)
-            grid.addWidget(widget, 1, index)
-        return grid
-
-    def _connect(self) -> None:
-        self.sheets.changed.connect(self._change_sheets)
-        self.header_row.valueChanged.connect(
-            lambda row: self._refresh(Choices(self._choices.grids, self._choices.sheets, row))
+    def _add_to_role(self, caption: str, role: str) -> None:
+        mapping = self._mapping
+        for own, captions in self._mapping.columns.items():
+            if caption in captions and own != role:
+                mapping = mapping.with_role(own, tuple(each for each in captions if each != caption))
+        self._revise(
+            mapping.with_role(role, tuple(dict.fromkeys((*mapping.captions(role), caption)))) if role else mapping
         )
-        self.layout_choice.activated.connect(lambda: self._change_layout(self.layout_choice.value))
-        self.encoding.activated.connect(self._change_encoding)
-        for name, choice in self.settings.items():
-            choice.activated.connect(partial(self._change_setting, name))
-        self.table.role_chosen.connect(self.set_role)
-        self.rows.type_chosen.connect(self.set_work_type)
-        self.rows.filtered.connect(self._filter)
 
-    def _sheet_names(self) -> dict[str, Grid]:
-        grids = self._choices.grids
-        names = [
-            sheet_label(grid) if grid.file != grids[-1].file or grid.file != grids[0].file else grid.name
-            for grid in grids
-        ]
-        return {
-            name if names.count(name) == 1 else f"{name} ({n})": grid
-            for n, (name, grid) in enumerate(zip(names, grids, strict=True), 1)
-        }
+    def _explain_several(self, role: str) -> None:
+        self.tabs.setCurrentIndex(1)
+        self.sheet_page.hint.setText(
+            f"Choose '{ROLE_LABELS[role]}' above each of its columns. They are joined, or added up."
+        )
+        set_role(self.sheet_page.hint, "warning")
 
-    def _change_sheets(self) -> None:
-        sheets = tuple(grid for name, grid in self._sheet_names().items() if name in self.sheets.ticked)
-        self._refresh(Choices(self._choices.grids, sheets or None))
+    def _set_work_type(self, value: str, meaning: str) -> None:
+        self._revise(replace(self._mapping, work_types=self._mapping.work_types | {value: meaning}))
 
-    def _change_layout(self, layout: Any = None) -> None:
-        self._refresh(replace(self._choices, layout=layout, mapping=None, recall=False))
-
-    def _change_setting(self, name: str, _: int = 0) -> None:
-        self._change(**{name: self.settings[name].value})
-
-    def _change_encoding(self) -> None:
-        if self._reread:
-            self.import_button.setEnabled(False)
-            job = self._jobs.start(partial(self._reread, self.encoding.value), lane="import preview")
-            job.succeeded.connect(lambda grids: self._refresh(Choices(tuple(grids))))
-            job.refused.connect(lambda error: self._say(str(error), is_error=True))
+    def _change_setting(self, name: str, value: Any, settles: str) -> None:
+        self._revise(replace(self._mapping, **{name: value}).settling(*filter(None, [settles])))
 
     def _filter(self, caption: str, values: tuple[str, ...]) -> None:
-        if mapping := self._choices.mapping:
-            self._change(excluded={own: each for own, each in (mapping.excluded | {caption: values}).items() if each})
+        excluded = {own: each for own, each in (self._mapping.excluded | {caption: values}).items() if each}
+        self._revise(replace(self._mapping, excluded=excluded))
 
-    def _change(self, **parts: Any) -> None:
-        self._refresh(replace(self._choices, mapping=replace(self._choices.mapping or Mapping(), **parts)))
+    def _choose_sheets(self, sheets: tuple[Grid, ...]) -> None:
+        """Adding or dropping a month keeps the answers. Another table altogether is guessed afresh."""
+        keeps = bool(sheets) and not set(sheets).isdisjoint(self._choices.sheets or ()) and self._choices.mapping
+        mapping = self._mapping.settling("sheet") if keeps else None
+        header_row = self._choices.header_row if keeps else None
+        self._change(replace(self._choices, sheets=sheets or None, table=None, mapping=mapping, header_row=header_row))
+
+    def _change_encoding(self, encoding: str) -> None:
+        if self._reread:
+            self.import_button.setEnabled(False)
+            job = self._jobs.start(partial(self._reread, encoding), lane="import preview")
+            job.succeeded.connect(lambda grids: self._change(Choices(tuple(grids), encoding=encoding)))
+            job.refused.connect(lambda error: self._say(str(error), is_error=True))
+
+    def _start_over(self, **parts: Any) -> None:
+        self._change(replace(self._choices, mapping=None, recall="layout" not in parts, **parts))
+
+    def _revise(self, mapping: Mapping) -> None:
+        self._change(replace(self._choices, mapping=mapping))
+
+    def _change(self, choices: Choices) -> None:
+        self._earlier.append(self._choices)
+        self._refresh(choices)
+
+    def _go_back(self) -> None:
+        if self._earlier:
+            self._refresh(self._earlier.pop())
 
     def _refresh(self, choices: Choices) -> None:
         self._choices, memory = choices, self._memory
         self.import_button.setEnabled(False)
+        self.reading.questions.setEnabled(False)  # their answers build on the reading that is being replaced
+        self.back.setVisible(bool(self._earlier))
         self._busy.setValue(0)
         self._busy.show()
         job = self._jobs.start(lambda progress: make_preview(choices, memory, progress), lane="import preview")
@@ -205,28 +183,20 @@ class ImportDialog(QDialog):
         self._busy.setValue(round(100 * fraction))
 
     def _show_preview(self, preview: Preview) -> None:
-        self.preview, mapping = preview, preview.mapping or Mapping()
-        self._choices = replace(self._choices, sheets=preview.sheets, table=preview.table, mapping=preview.mapping)
+        self.preview = preview
+        kept = {name: getattr(preview, name) for name in ("sheet_choice", "sheets", "table", "mapping")}
+        self._choices = replace(self._choices, shown=preview.mapping, **kept)
         self._busy.hide()
-        names = self._sheet_names()
-        self.sheets.set_names(list(names), (name for name, grid in names.items() if grid in preview.sheets))
-        self.header_row.blockSignals(True)
-        self.header_row.setValue(preview.header_row)
-        self.header_row.blockSignals(False)
-        self.layout_choice.value = mapping.layout
-        for name, choice in self.settings.items():
-            choice.value = getattr(mapping, name)
-        self.settings["age_unit"].setEnabled(bool(mapping.captions("age")))
-        self.settings["downtime_unit"].setEnabled(bool(mapping.captions("downtime")))
-        self.table.show_preview(preview)
-        self.rows.show_preview(preview)
-        self.remarks.setPlainText("\n".join(preview.remarks))
-        self.remarks.setVisible(bool(preview.remarks))
-        self._guess_again.setVisible(preview.remembered)
-        self._say(str(preview.error or preview.line), bool(preview.error))
-        self.import_button.setEnabled(preview.dataset is not None)
-        for answer, question in self.answers.items():
-            answer.setVisible(isinstance(preview.error, question))
+        self.totals.show_totals(preview.totals)
+        self.reading.show_preview(preview)
+        self.reading.questions.setEnabled(True)
+        if self._sheet_page:
+            self._sheet_page.show_preview(preview, self._choices)
+        if preview.remembered:
+            self._guess_again.show()
+        problem = "Answer the question first." if blocking_doubts(preview) else preview.error
+        self._say(str(problem or preview.line), bool(problem))
+        self.import_button.setEnabled(preview.imported is not None)
         self.previewed.emit()
 
     def _say(self, text: str, is_error: bool) -> None:

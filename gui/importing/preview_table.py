@@ -8,9 +8,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableView
 
+from engine.importing.header import SHEET_NAME
 from engine.importing.mapping import ROLE_LABELS
 from engine.importing.preview import Preview
-from engine.importing.table import SHEET_NAME
 from engine.log.names import fold
 from gui.theme import Colours
 from gui.widgets import Choice
@@ -93,8 +93,9 @@ class PreviewTable(QTableView):
             font.setBold(bool(role))
             choice.setFont(font)
         model.unreadable = set()
-        if preview.dataset:
-            events = preview.dataset.events.take(np.flatnonzero(preview.dataset.unreadable)[:1000])
+        if preview.imported:
+            dataset = preview.imported.dataset
+            events = dataset.events.take(np.flatnonzero(dataset.unreadable)[:1000])
             model.unreadable = set(zip(events["sheet"], events["row"].tolist(), strict=True))
         self.viewport().update()
 

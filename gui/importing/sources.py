@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +13,17 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from engine.errors import without_flags
 from engine.examples import Example
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
+from engine.importing.edits import reread
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_pasted
 from engine.importing.importer import ImportHints, import_files, read_files
-from engine.importing.mapping import load_mapping, save_mapping
+from engine.importing.mapping import Mapping, load_mapping, save_mapping
 from engine.importing.memory import MappingMemory
 from engine.importing.preview import Choices
 from engine.importing.source import Imported
-from engine.importing.table import make_table
 from engine.importing.updating import update_from, with_asset_list
 from engine.jobs import Work
+from engine.log.scope import EVERYTHING
 from engine.progress import Progress
 from engine.project import Project
 from engine.report import phrases
@@ -52,20 +54,20 @@ class Sources(QObject):
             self.import_paths(paths)
 
     def import_paths(self, paths: Sequence[Path]) -> None:
-        def reread(encoding: str, progress: Progress) -> list[Grid]:
+        def read(encoding: str, progress: Progress) -> list[Grid]:
             return read_files(paths, progress, encoding)
 
         def show(grids: list[Grid]) -> None:
             add_recent_file(paths[0])
-            self._show_dialog(Choices(tuple(grids)), paths[0].stem, reread)
+            self._show_dialog(Choices(tuple(grids)), partial(self._take_import, paths[0].stem), read)
 
-        self._after_saving(lambda: self._read(lambda progress: reread("", progress), show))
+        self._after_saving(lambda: self._read(lambda progress: read("", progress), show))
 
     def import_clipboard(self, text: str = "") -> None:
         text = text or QGuiApplication.clipboard().text()
 
         def show(grids: list[Grid]) -> None:
-            self._show_dialog(Choices(tuple(grids)), "Pasted log")
+            self._show_dialog(Choices(tuple(grids)), partial(self._take_import, "Pasted log"))
 
         self._after_saving(lambda: self._read(lambda progress: read_pasted(text, progress), show))
 
@@ -87,23 +89,21 @@ class Sources(QObject):
             )
         )
 
-    def read_source_again(self, mapping_path: Path | None = None) -> None:
-        """Reopens the import dialog on the rows that the project keeps."""
+    def show_reading(self, mapping_path: Path | None = None) -> None:
+        """Reopens the import dialog on the rows that the project keeps. Applying it keeps the user's edits."""
         if not (source := self._document.state.source):
             return
 
-        def show(mapping: Any) -> None:
-            self._show_dialog(
-                Choices(source.grids, source.grids, source.header_row, mapping=mapping), self._document.state.home.name
-            )
+        def show(mapping: Mapping) -> None:
+            grids = (*source.grids, *source.spare)
+            choices = Choices(grids, source.grids, source.header_row, mapping=mapping, encoding=source.encoding)
+            self._show_dialog(choices, partial(self._take_reading, keep_rules=not mapping_path))
 
-        self._after_saving(
-            lambda: self._read(lambda _: load_mapping(mapping_path) if mapping_path else source.mapping, show)
-        )
+        self._read(lambda _: load_mapping(mapping_path) if mapping_path else source.mapping, show)
 
     def apply_saved_mapping(self) -> None:
         if paths := prompts.choose_files(self._window, "Use a saved mapping", "Mappings (*.json)"):
-            self.read_source_again(paths[0])
+            self.show_reading(paths[0])
 
     def save_mapping(self, path: Path | None = None) -> None:
         state = self._document.state
@@ -157,20 +157,41 @@ class Sources(QObject):
         job.succeeded.connect(then)
         job.refused.connect(lambda error: prompts.tell(self._window, error))
 
-    def _show_dialog(self, choices: Choices, name: str, reread: Reread | None = None) -> None:
-        dialog = ImportDialog(self._window, self._document.jobs, self._memory, self._theme.colours, choices, reread)
-
-        def take(imported: Imported) -> None:
-            self._document.open(Project(imported.dataset, imported.source), Home(name), saved=False, change="Import")
-
+    def _show_dialog(self, choices: Choices, take: Callable[[Imported], None], read: Reread | None = None) -> None:
+        dialog = ImportDialog(self._window, self._document.jobs, self._memory, self._theme.colours, choices, read)
         dialog.imported.connect(take)
         dialog.open()
         self.dialog_opened.emit(dialog)
 
+    def _take_import(self, name: str, imported: Imported) -> None:
+        self._document.open(Project(imported.dataset, imported.source), Home(name), saved=False, change="Import")
+
+    def _take_reading(self, newer: Imported, keep_rules: bool) -> None:
+        document, change = self._document, "How it was read"
+        dataset, source = document.dataset, document.state.source
+
+        def show(result: Imported) -> None:
+            if document.is_still(dataset, change):
+                rules = dataset.rules if keep_rules else newer.dataset.rules
+                read = replace(result.dataset, rules=rules)
+                scope = document.state.scope.within(read)
+                is_comparable = read.dated == dataset.dated and all(
+                    newer.source.mapping.captions(role) == source.mapping.captions(role)  # type: ignore[union-attr]
+                    for role in ("asset", "mode")
+                )
+                document.edit(
+                    change,
+                    dataset=read,
+                    source=replace(result.source, mapping=replace(result.source.mapping, rules=rules)),
+                    scope=scope if is_comparable else EVERYTHING,
+                )
+
+        if source:
+            self._read(lambda progress: reread(dataset, source, newer, progress), show)
+
     def _remember_mapping(self) -> None:
-        """After an import, and whenever the mode rules change."""
+        """After an import, and whenever the reading or the mode rules change."""
         source, memory = self._document.state.source, self._memory
         if source and source.mapping is not self._remembered and self._document.state.change:
             self._remembered = source.mapping
-            heads = [replace(grid, cells=grid.cells[:500]) for grid in source.grids]
-            self._document.jobs.start(lambda _: memory.remember(make_table(heads, source.header_row), source.mapping))
+            self._document.jobs.start(lambda _: memory.remember(source.grids, source.header_row, source.mapping))

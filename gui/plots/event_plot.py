@@ -112,10 +112,10 @@ class EventPlot(Canvas):
         return "\n".join([f"Row {dataset.row_name(row)}", *lines])
 
     def _shade_outside_period(self, digest: Digest, low: float, high: float, colours: Colours) -> None:
-        shade, selection = QColor(colours.base), digest.selection
+        shade, scope = QColor(colours.base), digest.scope
         shade.setAlpha(190)
-        end = None if selection.end is None else selection.end + digest.dataset.dated
-        for edge, far in ((selection.start, 2 * low - high - 1), (end, 2 * high - low + 1)):
+        end = None if scope.end is None else scope.end + digest.dataset.dated
+        for edge, far in ((scope.start, 2 * low - high - 1), (end, 2 * high - low + 1)):
             if edge is not None:
                 region = pg.LinearRegionItem((edge, far), brush=shade, pen=pg.mkPen(colours.muted), movable=False)
                 region.setZValue(10)

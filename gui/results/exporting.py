@@ -70,7 +70,7 @@ class Exporter(QObject):
         def work(progress: Progress) -> None:
             from engine.export.workbook import export_workbook  # late: openpyxl is slow to load
 
-            log = build_log(project.dataset, project.selection) if has_data else None
+            log = build_log(project.dataset, project.scope) if has_data else None
             export_workbook(path, reports, log, project.provenance() if has_data else [], progress, palette)
 
         self._start(work, path)

@@ -28,9 +28,7 @@ class AnalysisRunner(QObject):
         pending = Outcome(state, document.options.get(name, {}), message="Working…", is_complete=False)
 
         def work(progress: Progress) -> Report:
-            log = (
-                digest.log if digest and digest.log else build_log(state.dataset, state.selection) if has_data else None
-            )
+            log = digest.log if digest and digest.log else build_log(state.dataset, state.scope) if has_data else None
             return question.answer(log, pending.options, progress)
 
         job = document.jobs.start(work, question.title, f"analysis {name}")

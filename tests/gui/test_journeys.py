@@ -11,19 +11,9 @@ from engine.examples import list_examples
 from gui import prompts
 from gui.importing.import_dialog import ImportDialog
 from gui.self_test import SelfTestError, open_import_dialog, settle
+from tests.gui.driving import answer, choose, figures
 from tests.logs import EXAMPLES, shared_file
 from tests.sheets import CAPTIONS, ROWS, as_text, write_text
-
-
-def choose(choice, value):
-    choice.value = value
-    choice.activated.emit(choice.currentIndex())
-
-
-def figures(window, name):
-    window.run(name)
-    settle(window)
-    return window.results.outcome(name).report.figures
 
 
 def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatch):
@@ -85,22 +75,22 @@ def test_corrections_in_the_dialog_are_remembered_for_the_next_export(window, tm
     text = "Thing,Date,Order Type,Shift\nA,03/04/2024,Z1,day\nB,05/04/2024,Z1,day\n"
     text += "B,06/04/2024,Z2,day\nB,07/04/2024,Z1,test\n"
     dialog = open_import_dialog(window, write_text(tmp_path, text))
-    assert "Day and month" in dialog.line.text()
     assert not dialog.import_button.isEnabled()
+    page = dialog.sheet_page
     for step in (
-        lambda: next(answer for answer in dialog.answers if "Day first" in answer.text()).click(),
-        lambda: choose(dialog.table.role_lists["Thing"], "asset"),
-        lambda: choose(dialog.rows.type_lists["Z2"], "preventive"),
-        lambda: choose(dialog.rows.filter_column, "Shift"),
-        lambda: dialog.rows.filter_values.tick(["day"]),
+        lambda: answer(dialog, "date_order", "Day first"),
+        lambda: choose(dialog.reading.roles.lists["asset"], ("Thing",)),
+        lambda: choose(dialog.reading.types.lists["Z2"], "preventive"),
+        lambda: choose(page.filter.column, "Shift"),
+        lambda: page.filter.values.tick(["day"]),
     ):
         step()
         settle(window)
-    assert dialog.line.text() == "2 failures on 2 assets, April 2024; 1 row left out"
+    assert (dialog.line.text(), dialog.totals.figures["Left out"]) == ("2 failures on 2 assets, April 2024", "1 row")
     dialog.import_button.click()
     settle(window)
     again = open_import_dialog(window, write_text(tmp_path, text + "C,01/05/2024,Z1,day\n", "may.csv"))
-    assert again.line.text() == "3 failures on 3 assets, April 2024 to May 2024; 1 row left out"
+    assert again.line.text() == "3 failures on 3 assets, April 2024 to May 2024"
 
 
 def test_a_bad_file_is_explained_and_the_data_stays(loaded, tmp_path):

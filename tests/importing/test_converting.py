@@ -112,11 +112,11 @@ def test_unreadable_rows_are_kept_and_named(tmp_path):
         tmp_path, "Asset,Date,Cost\nA,2024-01-01,5\nA,soon,5\n,2024-01-03,5\nB,2024-01-04,lots\nB,2024-01-05,1,5\n"
     )
     log = build_log(dataset)
-    assert (len(dataset.events), log.failure_count, log.rows_skipped) == (5, 2, 3)
+    assert (len(dataset.events), log.failure_count, log.rows_skipped) == (5, 3, 2)
     text = " ".join(log.warnings)
     for part in (
         "row 3 ('soon' is not a date)",
-        "row 4 (it names no asset)",
+        "No asset is named for 1 failure",
         "row 5: 'lots'",
         "row 6 (it has more cells",
     ):

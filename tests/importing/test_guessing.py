@@ -9,7 +9,8 @@ from tests.sheets import imported, write_text
     ("text", "expected"),
     [
         (
-            "Date,Actual finish,Estimate\n2024-01-01,2024-01-01 09:10,2:00\n2024-01-02,2024-01-02 11:20,2:00",
+            "Date,Actual finish,Estimate\n"
+            "2024-01-01 08:00,2024-01-01 09:10,2:00\n2024-01-02 09:00,2024-01-02 11:20,2:00",
             {"end": ("Actual finish",)},
         ),
         (

@@ -43,5 +43,5 @@ def test_an_asset_list_gives_dates_and_groups_and_adds_those_that_never_failed(t
     listed = sheets(tmp_path, "Asset,Start,End,Group\np-1,2024-01-01,,Pumps\nP-2,2024-02-01,2024-02-29,Pumps\n")
     log = build_log(with_asset_list(dataset, listed, "", SILENT))
     assert (log.assets, log.groups) == (("Mühle", "P-1", "P-2"), ("", "Pumps", "Pumps"))
-    assert np.array_equal(log.windows.end - log.windows.start, [121, 121, 29])
+    assert np.array_equal(log.windows.end - log.windows.start, [117, 121, 29])  # Mühle from the first row, on 5 January
     assert log.clock.cell(0) == datetime(2024, 1, 1).date()

@@ -7,9 +7,10 @@ import pytest
 from engine.errors import InputError
 from engine.log.asset_list import grouped_by_prefix
 from engine.log.building import build_log
-from engine.log.dataset import ASSET_SCHEMA, Selection
+from engine.log.dataset import ASSET_SCHEMA
 from engine.log.mode_rules import KeywordRule, ModeRules
 from engine.log.records import Records
+from engine.log.scope import Scope
 from tests.sheets import dataset_of, log_of
 
 DATED = """Asset,Date,Mode,Downtime (h)
@@ -62,13 +63,13 @@ def test_impossible_logs_are_refused_with_the_row(tmp_path, rows, message):
 
 def test_selection(tmp_path):
     dataset = dataset_of(tmp_path, DATED)
-    assert build_log(dataset, Selection(assets=("b",))).assets == ("B",)
-    belts = build_log(dataset, Selection(modes=("Belt",)))
+    assert build_log(dataset, Scope(assets=("b",))).assets == ("B",)
+    belts = build_log(dataset, Scope(modes=("Belt",)))
     assert (belts.modes, belts.failure_count, belts.windows.end.tolist()) == (("Belt",), 2, [10, 10])
-    period = build_log(dataset, Selection(start=FIRST_DAY + 1, end=FIRST_DAY + 4))
+    period = build_log(dataset, Scope(start=FIRST_DAY + 1, end=FIRST_DAY + 4))
     assert (period.events.age.tolist(), period.windows.end.tolist()) == ([0.25, 3.5], [4, 4])
     with pytest.raises(InputError, match="no failures among"):
-        build_log(dataset, Selection(assets=("B",), modes=("Seal",)))
+        build_log(dataset, Scope(assets=("B",), modes=("Seal",)))
 
 
 def test_overlapping_downtime_comes_off_the_clock_once(tmp_path):

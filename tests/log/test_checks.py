@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from engine.log.building import build_log
-from engine.log.dataset import Selection
 from engine.log.digest import make_digest
+from engine.log.scope import Scope
 from tests.sheets import dataset_of
 
 LOG = """Asset,Date,Order,Downtime (h),Cost
@@ -20,7 +20,7 @@ B,2124-01-01 08:00,5,1,7
 
 
 def checks_of(dataset):
-    return make_digest(dataset, Selection()).checks
+    return make_digest(dataset, Scope()).checks
 
 
 def remedied(dataset, title, label):
@@ -40,7 +40,7 @@ def remedied(dataset, title, label):
 )
 def test_repeats_are_merged_without_losing_cost_or_doubling_downtime(tmp_path, title, label, downtime, cost):
     dataset = remedied(dataset_of(tmp_path, LOG), title, label)
-    events = build_log(dataset, Selection(assets=("A",))).events
+    events = build_log(dataset, Scope(assets=("A",))).events
     assert events.downtime == pytest.approx(downtime)
     assert events.cost.tolist() == cost
     assert len(dataset.events) == 7

@@ -9,6 +9,7 @@ from engine.analyses.overview.cumulative import Cumulative
 from engine.analyses.overview.totals import Totals, pareto_plots, ratio, totals_by, totals_table, up_and_down_hours
 from engine.log.clock import from_days
 from engine.log.event_log import EventLog
+from engine.log.unassigned import Unassigned, treating_unassigned
 from engine.models.recurrence import trend_tests
 from engine.options import Kind, confidence_option, option
 from engine.progress import Progress
@@ -38,7 +39,8 @@ class Options:
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
     require_failures(log.failure_count, 1, "An overview")
     progress.update(0, "Counting")
-    failures, exposures = log.failures, log.histories().exposures
+    failures, exposures = log.failures, log.histories().exposures * log.is_named
+    pooled = treating_unassigned(log, Unassigned.POOLED)
     modes, assets = (
         totals_by(log, "Mode", log.modes, failures.mode),
         totals_by(log, "Asset", log.assets, failures.asset),
@@ -46,13 +48,14 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     hours = up_and_down_hours(log)
     figures = _counted_figures(log, modes)
     mtbf = Column(f"MTBF ({log.clock.unit})")
-    by_asset = {mtbf: ratio(exposures, assets.failures)}
+    by_asset = {mtbf: np.where(log.is_named, ratio(exposures, assets.failures), np.nan)}
     if hours and (hours[0] + hours[1]).sum() > 0:
-        figures["availability"] = hours[0].sum() / (hours[0] + hours[1]).sum()
-        by_asset[Column("Availability", Format.PERCENT)] = ratio(hours[0], hours[0] + hours[1])
-    cumulative = Cumulative(log, options.measure, options.confidence)
+        observed = (hours[0] + hours[1]) * log.is_named
+        figures["availability"] = max(1 - hours[1].sum() / observed.sum(), 0)
+        by_asset[Column("Availability", Format.PERCENT)] = ratio(hours[0], observed)
+    cumulative = Cumulative(pooled, options.measure, options.confidence)
     cumulative.add_overall(progress.part(0.1, 0.5))
-    cumulative.add_groups(options.groups, progress.part(0.5, 0.8))
+    cumulative.add_groups(treating_unassigned(log, Unassigned.LEFT_OUT), options.groups, progress.part(0.5, 0.8))
 
     ranked = [
         totals for totals in (modes, assets) if len(totals.names) > 1 and not (totals is assets and log.is_life_data)
@@ -63,10 +66,14 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     if assets in ranked:
         tables.append(totals_table(assets, by_asset))
     if not log.is_life_data:
-        tables += _trend_tests(log, figures, progress)
+        tables += _trend_tests(pooled, figures, progress)
     pareto = [plot for totals in ranked for plot in pareto_plots(totals)]
     return Report(
-        findings=[_headline(figures, log), *map(_leaders, ranked), *cumulative.findings],
+        findings=[
+            _headline(figures, log),
+            *(_leaders(totals) for totals in ranked if totals.leader()[1]),
+            *cumulative.findings,
+        ],
         warnings=_missing_values(log),
         figures=figures | cumulative.figures,
         plots=[*pareto[:1], *cumulative.plots, *pareto[1:]],
@@ -77,10 +84,10 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
 def _counted_figures(log: EventLog, modes: Totals) -> Figures:
     failures = log.failures
     figures: Figures = {
-        "assets": round(log.weights.sum()),
+        "assets": log.unit_count,
         "failures": log.failure_count,
         "modes": len(log.modes),
-        "mtbf": log.histories().exposures.sum() / log.failure_count,
+        "mtbf": log.histories().exposures[log.is_named].sum() / log.failure_count,
     }
     for key, pick in (("first_failure", np.min), ("last_failure", np.max)):
         dated = not np.isnan(failures.date).any()
@@ -114,6 +121,8 @@ def _leaders(totals: Totals) -> Finding:
     clauses = []
     for measure in totals.measures:
         names, share = totals.leader(measure)
+        if not share:
+            continue
         each = " each" if len(names) > 1 else ""
         clauses.append(
             f"{phrases.listing(names, 3)} for {measure.removesuffix(' (h)').lower()} ({phrases.percent(share)}{each})"

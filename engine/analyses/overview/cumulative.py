@@ -53,26 +53,24 @@ class Cumulative:
         rows = zip(map(clock.cell, curve.times[shown]), *(values[shown] for values in columns.values()), strict=True)
         self.tables.append(Table("Mean cumulative function", [Column(clock.axis().label), *columns], rows))
 
-    def add_groups(self, compared: tuple[str, ...], progress: Progress) -> None:
-        sizes = Counter(self.log.groups)
-        failures = self.log.histories().counts
-        labels = np.array(self.log.groups, dtype=object)
+    def add_groups(self, log: EventLog, compared: tuple[str, ...], progress: Progress) -> None:
+        sizes = Counter(log.groups)
+        failures = log.histories().counts
+        labels = np.array(log.groups, dtype=object)
         largest = [name for name, _ in sizes.most_common(50) if name]
         largest = sorted(largest, key=lambda name: (-sizes[name], -failures[labels == name].sum()))[:_MOST_GROUPS]
         if compared and (len(set(compared)) != 2 or not all(name in sizes for name in compared)):
             raise InputError(f"Choose two groups to compare. The log has {phrases.listing(largest) or 'no groups'}.")
         if len(largest) < 2 and not compared:
             return
-        logs = {name: self.log.of_assets(labels == name) for name in (*largest, *compared)}
+        logs = {name: log.of_assets(labels == name) for name in (*largest, *compared)}
         layers: list[Layer] = []
         for colour, (name, own) in enumerate(logs.items()):
             if own.failure_count:
                 curve = self._curve(own, report_times(own.histories()), progress)
                 bounded = own.weights.sum() > 1 and len(logs) <= 3
                 layers += self._layers(name, curve, curve.bounds(self.confidence) if bounded else None, colour)
-        self.plots.append(
-            Plot("Mean cumulative function by group", self.log.clock.axis(), Axis(self.label), tuple(layers))
-        )
+        self.plots.append(Plot("Mean cumulative function by group", log.clock.axis(), Axis(self.label), tuple(layers)))
         first, second = compared or largest[:2]
         if min(logs[first].weights.sum(), logs[second].weights.sum()) > 1:
             self._add_difference(first, second, logs, progress)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.log.dataset import NO_ASSET
 from engine.log.event_log import EventLog
 from engine.log.stoppages import reach_of
 from engine.report.plots import Axis, Plot, Scale, Series, Style
@@ -34,7 +35,9 @@ class Totals:
     def leader(self, measure: str = "Failures") -> tuple[list[str], float]:
         """The names that tie for first place, and the share of each."""
         values = self.measures[measure]
-        return [self.names[index] for index in np.flatnonzero(values == values.max())], values.max() / values.sum()
+        compared = values * [name != NO_ASSET for name in self.names]
+        most = compared.max()
+        return [self.names[index] for index in np.flatnonzero(compared == most)], most / values.sum()
 
 
 def ratio(above: Floats, below: Floats) -> Floats:
@@ -71,7 +74,8 @@ def up_and_down_hours(log: EventLog) -> tuple[Floats, Floats] | None:
 def pareto_plots(totals: Totals) -> list[Plot]:
     plots = []
     for measure, values in totals.measures.items():
-        order = np.argsort(-values, kind="stable")[:_MOST_BARS]
+        order = np.argsort(-values, kind="stable")
+        order = order[[totals.names[index] != NO_ASSET for index in order]][:_MOST_BARS]
         names, places = tuple(totals.names[index] for index in order), np.arange(len(order))
         if totals.kind == "Mode":
             bars = [

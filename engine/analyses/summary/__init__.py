@@ -8,6 +8,7 @@ from engine.analyses.summary.ranking import at_stake, weighed, with_size
 from engine.analyses.summary.watch_list import FEWEST_FAILURES, WatchList, make_watch_list, watch_finding, watch_table
 from engine.errors import InputError, without_flags
 from engine.log.event_log import EventLog
+from engine.log.unassigned import Unassigned, treating_unassigned
 from engine.options import confidence_option, declared, seed_option
 from engine.progress import Progress
 from engine.report import phrases
@@ -50,7 +51,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
             continue
         progress.publish(gathered.reports[name])
         if name == "overview":
-            _watch_assets(gathered, log)
+            _watch_assets(gathered, _named(log))
         progress.publish(QUESTIONS["summary"].labelled(_summarise(gathered, log, finished=False), log, options))
     for name, needs in (
         ("warranty", "the warranty's length and costs"),
@@ -67,13 +68,17 @@ def _why_skip(name: str, log: EventLog) -> str:
         return "These machines are repaired and go on. Choose this question to study the lives between failures."
     if name == "profile" and len(log.modes) < 2:
         return "The log has only one failure mode. Edit > Failure modes can make them from descriptions."
-    if name == "lemons" and len(log.assets) < 2:
+    if name == "lemons" and log.is_named.sum() < 2:
         return "The log has only one asset."
     if name == "burn-in" and log.clock.dated:
         return "The log does not say when the assets were new. Give their start under Assets, and count age from it."
     if name == "repair-effect" and log.events.is_failure.all():
         return "The log has no preventive work to judge. Choose this question to test the repairs alone."
     return ""
+
+
+def _named(log: EventLog) -> EventLog:
+    return treating_unassigned(log, Unassigned.LEFT_OUT)
 
 
 def _watch_assets(gathered: _Gathered, log: EventLog) -> None:
@@ -93,7 +98,7 @@ def _summarise(gathered: _Gathered, log: EventLog, *, finished: bool) -> Report:
         for finding in _claims(report)
     ]
     if watch and watch.tested.any():
-        candidates.append(watch_finding(watch, log))
+        candidates.append(watch_finding(watch, _named(log)))
     ranked = weighed(candidates, log)
     notable = [finding for finding in ranked if finding.evidence is not Evidence.NONE]
     significant = [finding for finding in notable if finding.evidence.significant]
@@ -103,7 +108,7 @@ def _summarise(gathered: _Gathered, log: EventLog, *, finished: bool) -> Report:
         return Report([*findings, Finding("Still looking…")])
     if ranked and not significant:
         findings.insert(0, _nothing_stands_out(log, has_hints=bool(notable)))
-    tables = [watch_table(watch, log)] if watch else []
+    tables = [watch_table(watch, _named(log))] if watch else []
     if ranked:
         tables.append(_tests_table(ranked, log))
     if gathered.skipped:
@@ -111,7 +116,7 @@ def _summarise(gathered: _Gathered, log: EventLog, *, finished: bool) -> Report:
         tables.append(Table("Not asked", columns, gathered.skipped.items()))
     figures: dict[str, float | str] = {
         "failures": log.failure_count,
-        "assets": len(log.assets),
+        "assets": int(log.is_named.sum()),
         "significant": len(significant),
         "worsening_assets": int(watch.worsening.sum()) if watch else 0,
     }

@@ -114,9 +114,10 @@ def fit_trend(
 
 
 def _interval_counts(log: EventLog, counts: str, warnings: list[str]) -> IntervalCounts | None:
-    rows = log.events.take(log.events.is_failure & (log.events.age > 0))
-    if counts == "exact" or (counts == "auto" and np.mean(rows.count != 1) <= 0.5):
+    counted = log.events.is_failure & (log.events.age > 0)
+    if counts == "exact" or (counts == "auto" and np.mean(log.events.count[counted] != 1) <= 0.5):
         return None
+    rows = log.events.take(counted)
     intervals = count_intervals(rows.asset, rows.age, rows.count, log.windows, log.weights)
     if intervals.histories.total < rows.count.sum():
         raise UnsuitableError(

@@ -6,24 +6,26 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Texts
+from engine.arrays import Floats, Ints, Texts, spread_over
 from engine.errors import InputError
-from engine.importing.cells import dates
-from engine.importing.cells import values as cells
+from engine.importing.captions import caption_evidence
+from engine.importing.cells import bulk, dates, values
+from engine.importing.cells.kinds import kinds_in
 from engine.importing.files.grid import Repeated
-from engine.importing.guessing.captions import caption_scores
-from engine.importing.guessing.contents import examine
 from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable
 from engine.log.clock import NO_UNIT
-from engine.log.dataset import HOURS_PER_UNIT
-from engine.log.names import distinct
+from engine.log.names import distinct, repeats_its_objects
 from engine.log.records import Faults, filled
 from engine.progress import Progress
-from engine.report import phrases
 
 _NUMERIC_ROLES = ("age", "downtime", "cost", "count", "hours_per_week")
 _DATE_PARTS = ("year", "month", "day")
+_VOTERS = 20_000
+
+
+class DecimalMarkError(InputError):
+    """The user has to say whether a point or a comma is the decimal mark."""
 
 
 class ColumnReader:
@@ -34,13 +36,15 @@ class ColumnReader:
         self.faults: dict[int, Faults] = {}
         self.notes: list[str] = []
         self.dated = bool(mapping.captions("start"))
+        self._plain_dates: dict[str, Floats] = {}
+        self._votes: dict[str, tuple[int, int, str]] = {}
 
     def captions(self, role: str) -> list[str]:
         return [self.table.find(caption) for caption in self.mapping.captions(role)]
 
     def text(self, caption: str) -> Texts:
         codes, spelled = self.table.distinct(caption)
-        return np.array(self._each(cells.read_text, spelled), dtype=object)[codes]
+        return np.array(self._each(values.read_text, spelled), dtype=object)[codes]
 
     def names(self, role: str) -> Texts:
         """Several columns are joined. Where each row fills just one of three or more, its caption is the mode."""
@@ -53,51 +57,60 @@ class ColumnReader:
             joined = np.where((joined != "") & (column != ""), joined + " / " + column, joined + column)
         return joined
 
-    def values(self, caption: str, read: Callable[[object], float], target: str) -> Floats:
-        return self._parsed(*self.table.distinct(caption), read, target)
+    def numbers(self, caption: str, read: Callable[[object, str], float], target: str, scale: float = 1.0) -> Floats:
+        """`read` takes a cell and the decimal mark, and gives `scale` times a plain positive number."""
+        mark = self.decimal_mark(caption)
+        codes, cells = slice(None), self.table.columns[caption]
+        if repeats_its_objects(cells):
+            codes, cells = self.table.distinct(caption)  # type: ignore[assignment]
+        plain = (bulk.plain_numbers(cells, mark) * scale)[codes]
+        if target == "count":
+            plain[(plain % 1 != 0) | (plain > 1e7)] = np.nan
+        return self._completed(np.where(plain >= 0, plain, np.nan), caption, lambda cell: read(cell, mark), target)
 
-    def amounts(self, role: str, read: Callable[[object, str], float]) -> Floats:
-        """Several columns are added up. `read` also takes the decimal mark."""
+    def amounts(self, role: str, read: Callable[[object, str], float], scale: float = 1.0) -> Floats:
+        """Several columns are added up."""
         total = np.full(len(self.table), np.nan)
         for caption in self.captions(role):
-            mark = self.decimal_mark(caption)
-            values = self.values(caption, lambda cell, mark=mark: read(cell, mark), role)  # type: ignore[misc]
-            if role in ("cost", "downtime"):
-                values[[type(cell) is Repeated for cell in self.table.columns[caption]]] = np.nan
-            total = np.where(np.isnan(total), values, total + np.nan_to_num(values))
+            own = self.numbers(caption, read, role, scale)
+            if role in ("cost", "downtime") and not self.table.separator:
+                own[[type(cell) is Repeated for cell in self.table.columns[caption]]] = np.nan
+            total = np.where(np.isnan(total), own, total + np.nan_to_num(own))
         total[[row for row, faults in self.faults.items() if role in faults]] = np.nan
         return total
 
     def times(self, caption: str, target: str) -> Floats:
         """One column of dates or ages, whichever the log has."""
-        if self.dated:
-            return self.values(caption, lambda cell: dates.read_date(cell, self.date_order), target)
-        mark = self.decimal_mark(caption)
-        return self.values(caption, lambda cell: cells.read_quantity(cell, self.age_unit, mark), target)
+        if not self.dated:
+            return self.numbers(caption, lambda cell, mark: values.read_quantity(cell, self.age_unit, mark), target)
+        order, days = self.date_order, self._dates_in_any_order(caption).copy()
+        rest = np.isnan(days)
+        days[rest] = bulk.plain_dates(self.table.columns[caption][rest], order)
+        return self._completed(days, caption, lambda cell: dates.read_date(cell, order), target)
 
     def moments(self, role: str, target: str, same_day_as: Floats | None = None) -> Floats:
         """A date, perhaps in three parts, perhaps followed by its time of day, then others to fall back on."""
         captions = self.captions(role)
-        is_time = [examine(self.table.columns[caption]).clock_times > 0.5 for caption in captions]
+        is_time = [kinds_in(self.table.columns[caption]).clock_times > 0.5 for caption in captions]
         days = [caption for caption, timed in zip(captions, is_time, strict=True) if not timed]
         result = np.full(len(self.table), np.nan)
         latest = np.zeros(len(self.table), dtype=bool)  # the rows that took the most recent date column
         if parts := self._date_parts(days):
             keys = np.empty(len(self.table), dtype=object)
             keys[:] = list(zip(*(self.table.columns[caption] for caption in parts), strict=True))
-            result = self._parsed(*distinct(keys), lambda key: dates.date_from_parts(*key), target)  # type: ignore[misc]
+            result = self._parsed(np.arange(len(keys)), keys, lambda key: dates.date_from_parts(*key), target)  # type: ignore[misc]
             latest[:] = True
         elif not days and same_day_as is not None and captions:
-            result = np.floor(same_day_as) + self.values(captions[0], dates.read_time_of_day, target)
+            result = np.floor(same_day_as) + self._times_of_day(captions[0], target) % 1
             # Without a time of day at the start, the end says nothing of the downtime.
-            return np.where(same_day_as % 1 > 0, result + (result < same_day_as), np.nan)
+            return np.where(same_day_as % 1 > 0, result + (result < same_day_as - 1e-7), np.nan)
         # A time of day that stands before the first date belongs to that date.
         order = sorted(
             range(len(captions)), key=lambda i: max(i, is_time.index(False) + 0.5 * is_time[i]) if days else i
         )
         for index in order:
             if is_time[index]:
-                time_of_day = np.nan_to_num(self.values(captions[index], dates.read_time_of_day, target))
+                time_of_day = np.nan_to_num(self._times_of_day(captions[index], target))
                 result = np.where(latest & (result == np.floor(result)), result + time_of_day, result)
             elif captions[index] not in parts:
                 latest = np.isnan(result)
@@ -106,54 +119,45 @@ class ColumnReader:
                 self.faults = {row: faults for row, faults in self.faults.items() if latest[row]} | earlier
         return result
 
+    def elapsed_hours(self, start: Floats) -> Floats:
+        """From each row's start to its end. Where only one of them has times of day, whole days count."""
+        end = self.moments("end", "downtime", start)
+        if not self.mapping.as_version_1 and (start % 1 > 0).any() != (end % 1 > 0).any():
+            start, end = np.floor(start), np.floor(end)
+        return np.round((end - start) * 24, 6)
+
     @cached_property
     def date_order(self) -> str:
         captions = [caption for role in ("start", "end", "since", "until") for caption in self.captions(role)]
-        written = [cell for caption in captions for cell in self.table.distinct(caption)[1]]
-        if dates.looks_swapped_by_excel(written):
+        sample = [cell for own in captions for cell in distinct(spread_over(self.table.columns[own], 2000))[1]]
+        if dates.looks_swapped_by_excel(sample):
             self.notes.append(
                 "Dates with a day up to 12 are real dates and the others are text. Excel may have swapped day and "
                 "month when it opened this file. Check them against the original export."
             )
-        return self.mapping.date_order or dates.settle_date_order(written)
+        if self.mapping.date_order:
+            return self.mapping.date_order
+        unread = [self.table.columns[own][np.isnan(self._dates_in_any_order(own))] for own in captions]
+        voters = [distinct(spread_over(cells[cells != ""], _VOTERS))[1] for cells in unread]
+        return dates.settle_date_order(cell for cells in voters for cell in cells)
 
     @cached_property
     def age_unit(self) -> str:
         captions = self.captions("age")
-        written = Counter(cells.unit_written_in(cell) for own in captions for cell in self.table.distinct(own)[1][:200])
-        named = [cells.unit_named_in(caption) for caption in captions] + [unit for unit, _ in written.most_common(2)]
+        sample = [cell for own in captions for cell in distinct(self.table.columns[own][:2000])[1][:200]]
+        written = Counter(map(values.unit_written_in, sample))
+        named = [values.unit_named_in(caption) for caption in captions] + [unit for unit, _ in written.most_common(2)]
         return self.mapping.age_unit or next((unit for unit in named if unit), NO_UNIT)
-
-    def downtime(self, elapsed: Floats) -> Floats:
-        """In hours. Where it is missing or 0, `elapsed` (end minus start) stands in."""
-        captions = self.captions("downtime")
-        named = self.mapping.downtime_unit or next(filter(None, map(cells.unit_named_in, captions)), "")
-        unit = named if named in HOURS_PER_UNIT else ""
-
-        def read_as(unit: str) -> Floats:
-            return self.amounts("downtime", lambda cell, mark: cells.read_downtime(cell, unit, mark))
-
-        hours = read_as(unit or "hours")
-        if self.captions("unit") and not self.mapping.downtime_unit:
-            codes, written = distinct(self.names("unit"))
-            units = np.array([cells.unit_named_in(text) for text in written], dtype=object)[codes]
-            for own in set(units) & HOURS_PER_UNIT.keys():
-                hours = np.where(units == own, read_as(own), hours)
-        elif not unit and (both := (hours > 0) & (elapsed > 0)).any():
-            ratio = np.median(elapsed[both] / hours[both])
-            matching = [own for own, size in HOURS_PER_UNIT.items() if own != "hours" and 0.8 < ratio / size < 1.25]
-            hours = read_as(matching[0]) if matching else hours
-        elif not unit and (hours > 0).any() and not np.allclose(hours, read_as("minutes"), equal_nan=True):
-            self.notes.append(f"'{captions[0]}' names no unit, so its numbers are read as hours.")
-        return np.where(~(hours > 0) & (elapsed > 0), elapsed, hours)
 
     def decimal_mark(self, caption: str) -> str:
         """From the column, else from the log's other numbers, else from the separator."""
         if self.mapping.decimal_mark:
             return self.mapping.decimal_mark
-        points, commas, doubtful = self._votes[caption]
+        points, commas, doubtful = self._votes_of(caption)
         if points == commas:
-            points, commas = (sum(votes[side] for votes in self._votes.values()) for side in (0, 1))  # type: ignore[misc]
+            roles = _NUMERIC_ROLES if self.dated else (*_NUMERIC_ROLES, "since", "until")
+            votes = [self._votes_of(own) for own in {own for role in roles for own in self.captions(role)}]
+            points, commas = sum(own[0] for own in votes), sum(own[1] for own in votes)
         if points != commas or not doubtful:
             return "," if commas > points else "."
         if self.table.separator == "," and "." in doubtful:
@@ -163,46 +167,65 @@ class ColumnReader:
             "decimal mark (--decimal-mark . or ,)."
         )
 
-    @cached_property
-    def _votes(self) -> dict[str, tuple[int, int, str]]:
-        roles = _NUMERIC_ROLES if self.dated else (*_NUMERIC_ROLES, "since", "until")
-        captions = {caption for role in roles for caption in self.captions(role)}
-        return {caption: cells.decimal_mark_votes(self.table.distinct(caption)[1][:20_000]) for caption in captions}
+    def _votes_of(self, caption: str) -> tuple[int, int, str]:
+        if caption not in self._votes:
+            cells = self.table.columns[caption]
+            votes = values.decimal_mark_votes(distinct(spread_over(cells, 2000))[1])
+            if votes[0] == votes[1] and len(cells) > 2000:
+                marked = [cell for cell in self.table.distinct(caption)[1] if type(cell) is str and not cell.isdigit()]
+                votes = values.decimal_mark_votes(marked[:_VOTERS])
+            self._votes[caption] = votes
+        return self._votes[caption]
+
+    def _dates_in_any_order(self, caption: str) -> Floats:
+        if caption not in self._plain_dates:
+            self._plain_dates[caption] = bulk.plain_dates(self.table.columns[caption], "")
+        return self._plain_dates[caption]
+
+    def _times_of_day(self, caption: str, target: str) -> Floats:
+        return self._completed(np.full(len(self.table), np.nan), caption, dates.read_time_of_day, target)
 
     def _date_parts(self, captions: list[str]) -> list[str]:
-        if len(captions) != 3 or any(examine(self.table.columns[caption]).dates > 0.5 for caption in captions):
+        """Year, month and day: as their captions say, or else in the order given, where the year may stand last."""
+        if len(captions) != 3 or any(kinds_in(self.table.columns[caption]).dates > 0.5 for caption in captions):
             return []
-        parts = [max(captions, key=lambda caption: caption_scores(caption).get(part, 0)) for part in _DATE_PARTS]
-        if len(set(parts)) < 3:
-            raise InputError(
-                f"Which of {phrases.listing(captions)} is the year, the month and the day? Rename them so."
-            )
-        return parts
+        parts = [max(captions, key=lambda caption: caption_evidence(part, caption)) for part in _DATE_PARTS]
+        if len(set(parts)) == 3 and all(map(caption_evidence, _DATE_PARTS, parts)):
+            return parts
+        largest = [
+            max((len(as_read) for as_read in self.text(own) if as_read.isdigit()), default=0) for own in captions
+        ]
+        if largest[2] == 4:
+            return [captions[2], *captions[:2]] if self.mapping.date_order == "mdy" else captions[::-1]
+        return captions
 
-    def _each(self, read: Callable[[object], object], values: Sequence[object] | Texts) -> list[object]:
+    def _each(self, read: Callable[[object], object], cells: Sequence[object] | Texts) -> list[object]:
         results: list[object] = []
-        for start in range(0, len(values), 5000):
+        for start in range(0, len(cells), 5000):
             self.progress.check()
-            results += map(read, values[start : start + 5000])
+            results += map(read, cells[start : start + 5000])
         return results
 
-    def _parsed(self, codes: np.ndarray, written: Texts, read: Callable[[object], float], target: str) -> Floats:
+    def _completed(self, known: Floats, caption: str, read: Callable[[object], float], target: str) -> Floats:
+        """Reads the cells that are still NaN."""
+        rows = np.flatnonzero(np.isnan(known))
+        known[rows] = self._parsed(rows, self.table.columns[caption][rows], read, target)
+        return known
+
+    def _parsed(self, rows: Ints, cells: Texts, read: Callable[[object], float], target: str) -> Floats:
+        codes, written = distinct(cells)
         reasons: dict[object, str] = {}
 
         def read_or_note(cell: object) -> float:
             try:
                 return read(cell)
-            except cells.CellError as error:
+            except values.CellError as error:
                 reasons[cell] = str(error)
                 return np.nan
 
-        values = np.array(self._each(read_or_note, written), dtype=float)
+        result = np.array(self._each(read_or_note, written), dtype=float)
         if reasons:
-            for row in np.flatnonzero(np.array([cell in reasons for cell in written])[codes]).tolist():
-                cell = written[codes[row]]
-                self.faults.setdefault(row, {}).setdefault(target, (cells.as_text(cell), reasons[cell]))
-        return values[codes]
-
-
-class DecimalMarkError(InputError):
-    """The user has to say whether a point or a comma is the decimal mark."""
+            for index in np.flatnonzero(np.array([cell in reasons for cell in written])[codes]).tolist():
+                fault = (values.as_text(cells[index]), reasons[written[codes[index]]])
+                self.faults.setdefault(int(rows[index]), {}).setdefault(target, fault)
+        return result[codes]

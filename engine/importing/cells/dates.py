@@ -17,6 +17,8 @@ _EPOCH_SERIAL = 25569  # Excel's number for 1 January 1970
 _SERIALS = (18264, 73051)  # 1950 to 2100
 _UNIX_SECONDS = (6e8, 2e9)  # 1989 to 2033, which stops short of 2001010100 and its like
 _YEARS = range(1901, 2200)
+_HOURS_IN_A_SERVICE_DAY = 30  # transport and night shifts count on past midnight
+_UNSPACED_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 _TIME = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.? ?m))(?: ?([ap])\.? ?m\.?)?(?: ?(?:uhr|hrs?|h))?"
 _ZONE = r"(?: ?(?:z|utc|gmt|[ecmp][sd]t|ces?t|bst)?(?:[-+]\d\d(?::?\d\d)?)?)"
 _TIME_ALONE = re.compile(_TIME + _ZONE)
@@ -43,7 +45,7 @@ def read_date(cell: object, order: str = "dmy") -> float:
             pass
         else:
             return _days(moment, cell)
-    text = plain_letters(read_text(cell)).lstrip("'")
+    text = plain_letters(_UNSPACED_DATE.sub(r"\1-\2-\3 ", read_text(cell))).lstrip("'").replace("  ", " ").strip()
     if not text.strip("0./-: "):
         return math.nan  # SAP writes 00.00.0000 for no date
     if _DIGITS.fullmatch(text):
@@ -59,22 +61,22 @@ def read_date(cell: object, order: str = "dmy") -> float:
 
 
 def read_time_of_day(cell: object) -> float:
-    """As a fraction of a day; 24:00 is 1."""
-    if isinstance(cell, time) or (isinstance(cell, datetime) and cell.year <= 1900):
+    """As a fraction of a day; 24:00 is 1, and 24:27 is early on the next day."""
+    if isinstance(cell, time) or (isinstance(cell, datetime) and cell.year <= 1904):
         return (3600 * cell.hour + 60 * cell.minute + cell.second) / 86400
-    if cell == date(1900, 1, 1):
+    if cell in (date(1900, 1, 1), date(1904, 1, 2)):
         return 1.0
     if isinstance(cell, timedelta):
         cell = cell / timedelta(days=1)
     if isinstance(cell, float) and 0 <= cell <= 1:
         return cell
-    if not (text := plain_letters(read_text(cell))):
+    if (text := plain_letters(read_text(cell))) in ("", "0"):
         return math.nan
     if text.isdigit() and len(text) in (3, 4, 5, 6):
         digits = text.zfill(len(text) + len(text) % 2)
         text = ":".join(digits[start : start + 2] for start in range(0, len(digits), 2))
     if match := _TIME_ALONE.fullmatch(text):
-        return _fraction(match.groups(), cell)
+        return _fraction(match.groups(), cell, _HOURS_IN_A_SERVICE_DAY)
     raise CellError(f"{quoted(cell)} is not a time of day")
 
 
@@ -159,12 +161,12 @@ def _from_number(number: float, cell: object) -> float:
     raise CellError(f"{quoted(cell)} is not a date")
 
 
-def _fraction(parts: tuple[str | None, ...], cell: object) -> float:
+def _fraction(parts: tuple[str | None, ...], cell: object, latest_hour: int = 24) -> float:
     hour, minute, second = (float((part or "0").replace(",", ".")) for part in parts[:3])
     if parts[3] and hour <= 12:
         hour = hour % 12 + 12 * (parts[3] == "p")
     seconds = 3600 * hour + 60 * minute + round(second)
-    if minute > 59 or second > 60 or seconds > 86400:
+    if minute > 59 or second > 60 or seconds > 3600 * latest_hour:
         raise CellError(f"{quoted(cell)} has an impossible time of day")
     return seconds / 86400
 
@@ -177,7 +179,7 @@ def _full_year(digits: str) -> int:
 
 
 def _year_month_day(text: str, order: str) -> tuple[int, int, int]:
-    tokens = [(digits, word) for digits, word in _TOKEN.findall(text) if word not in ("de", "of", "del")]
+    tokens = [(digits, word) for digits, word in _TOKEN.findall(text) if word not in ("de", "of", "del", "г")]
     if len(tokens) == 4 and any(name.startswith(tokens[0][1] or "?") for name in word_set("weekdays")):
         tokens = tokens[1:]
     numbers = [digits for digits, _ in tokens if digits]

@@ -12,7 +12,7 @@ from engine.importing.cells import values as cells
 from engine.importing.cells.dates import read_date
 from engine.importing.work_types import plain_meaning
 from engine.log.clock import NO_UNIT, from_days
-from engine.log.dataset import Dataset, EventKind
+from engine.log.dataset import Dataset, EventKind, field_column
 from engine.log.names import unify
 from engine.log.records import FAULTS, Records
 from engine.progress import SILENT, Progress
@@ -52,6 +52,7 @@ def column_labels(dataset: Dataset, table: str) -> dict[str, str]:
         "count": "Count",
         "order": "Order",
         "socket": "Socket",
+        **{field_column(name): name for name in dataset.fields},
     }
 
 

@@ -12,7 +12,10 @@ from engine.log.names import plain_letters
 _EXCEL_ESCAPE = re.compile(r"_x00[01][0-9A-Fa-f]_|[\x00-\x1f\x7f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\ud800-\udfff\ufffe\uffff]")
 _GUARDED = re.compile(r'="(.*)"')
-_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|USD|EUR|GBP|CHF|AUD|CAD|NZD|BRL|MXN|SEK|NOK|DKK|PLN|ZAR|INR|JPY|CNY|kr\.?|zł)"
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}[$€£¥₹₽₺₩]|USD|EUR|GBP|CHF|AUD|CAD|NZD|BRL|MXN|SEK|NOK|DKK|PLN|ZAR|INR|JPY|CNY|RUB|TRY|TL|IDR|KRW"
+    r"|Rp\.?|kr\.?|zł|руб\.?|元|円|원)"
+)
 _MONEY = re.compile(rf"^([-+(]?)\s*{_CURRENCY}\s*|\s*{_CURRENCY}(?=\)?$)")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"([-+]?)([\d.,]*\d[.,]?)([eE][-+]?\d{1,3})?", re.ASCII)
@@ -21,6 +24,7 @@ _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(r"(?:(\d+) ?(?:d|days?),? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?))?")
 _ISO_DURATION = re.compile(r"P(?:(\d+)D)?T(?=\d)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")  # as ods keeps long ones
 _QUANTITY = re.compile(r"\s*(\d(?:[\d.,]| (?=\d{3}))*|[.,]\d+)\s*([^\W\d_]*)\.?[\s,]*")
+_ABBREVIATION = re.compile(r"\b[^\W\d] ?[/.&] ?[^\W\d]\b")  # b/d is a breakdown, and not days
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 
@@ -102,7 +106,7 @@ def read_quantity(cell: object, unit: str, decimal_mark: str = ".") -> float:
         raise CellError(f"{quoted(cell)} is not a number of {unit}")
     total, previous = 0.0, ""
     for digits, word in parts:
-        own = meanings("units").get(word, "") if word else {"hours": "minutes", "days": "hours"}.get(previous, "")
+        own = _unit(word) if word else {"hours": "minutes", "days": "hours"}.get(previous, "")
         total += _converted(read_number(digits.rstrip(".,"), decimal_mark), own, unit, cell)
         previous = own
     return total
@@ -118,7 +122,8 @@ def read_downtime(cell: object, unit: str = "hours", decimal_mark: str = ".") ->
 
 def unit_named_in(caption: str) -> str:
     """'Downtime (min)' gives 'minutes'; a caption without a unit gives ""."""
-    words = words_of(caption.replace("(s)", "") if len(caption.split()) == 1 else caption).split()
+    caption = _ABBREVIATION.sub(" ", caption.replace("(s)", "") if len(caption.split()) == 1 else caption)
+    words = words_of(caption).split()
     # A letter counts only at the end: the d of "Durée d'arrêt" is not days.
     named = [word for word in words[:-1] if len(word) > 1] + words[-1:]
     return next((meanings("units")[word] for word in reversed(named) if word in meanings("units")), "")
@@ -128,7 +133,15 @@ def unit_written_in(cell: object) -> str:
     if clock_hours(cell) is not None:
         return "hours"
     quantity = _QUANTITY.match(plain_letters(cell)) if isinstance(cell, str) else None
-    return meanings("units").get(quantity[2], "") if quantity else ""
+    return _unit(quantity[2]) if quantity else ""
+
+
+def is_money(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_MONEY.search(cell.strip()))
+
+
+def _unit(word: str) -> str:
+    return meanings("units").get(word if word.isascii() else words_of(word), "")
 
 
 def _converted(value: float, own: str, wanted: str, cell: object) -> float:

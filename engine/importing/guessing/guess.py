@@ -1,131 +1,222 @@
-"""Guesses a table's layout and each column's role, from captions and contents."""
+"""Fills the roles one after another, each with the best candidate that common sense allows."""
 
-import re
-from itertools import groupby
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.importing.cells.values import read_text
-from engine.importing.guessing.by_caption import names_events
-from engine.importing.guessing.captions import WEAK, caption_scores
-from engine.importing.guessing.times import TimeGuess
-from engine.importing.mapping import Layout, Mapping
-from engine.importing.table import SHEET_NAME, SourceTable
-from engine.importing.words import month_numbers, word_set, words_of
-from engine.importing.work_types import UNKNOWN, is_yes_or_no, means_still_running, plain_meaning
-from engine.log.names import fold, plain_letters
+from engine.importing.captions import caption_evidence
+from engine.importing.cells.columns import ColumnReader
+from engine.importing.guessing import ages, amounts, assets, labels, repeats, times, work
+from engine.importing.guessing.properties import property_candidates
+from engine.importing.guessing.survey import Candidate, Captions, Survey
+from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge
+from engine.importing.table import SourceTable
+from engine.importing.work_types import classify
+from engine.log.dataset import HOURS_PER_UNIT
+from engine.log.names import distinct
 from engine.progress import SILENT, Progress
 
-_GENERIC_SHEET = re.compile(
-    r"(sheet|tabelle|hoja|planilha|feuil|table|page|q|week|kw|part|export) ?\d*|.*\b(19|20)\d\d\b.*"
-)
+# The points that a candidate needs to be taken.
+LEAST = {"start": 0.5, "type": 3.0, "asset": 1.7, "downtime": 3.0, "end": 3.0, "cost": 2.4, "mode": 2.4, "order": 2.5}
+_USUAL_LEAST = 1.5
 
 
-def guess_mapping(table: SourceTable, progress: Progress = SILENT, layout: Layout | None = None) -> Mapping:
-    guess = _Guess(table, progress)
-    across = guess.failure_times_across() if layout in (None, Layout.WIDE, Layout.GAPS) else ()
-    guess.assign_by_captions(across)
-    guess.find_time(across, layout)
-    guess.find_what_captions_miss()
-    return Mapping(layout or guess.layout(across), guess.mapped_columns(), excluded=guess.cancelled_orders())
+@dataclass(eq=False)
+class Guess:
+    """A mapping, with the evidence for it. `failures` surveys the rows that it counts as failures."""
+
+    mapping: Mapping
+    survey: Survey
+    failures: Survey
+    given: dict[str, Captions]  # roles that are not open to the guess
+    candidates: dict[str, list[Candidate]] = field(default_factory=dict)
+
+    def captions(self, role: str) -> Captions:
+        return self.mapping.captions(role)
+
+    def taken(self, but: str = "") -> set[str]:
+        return {caption for role, captions in self.mapping.columns.items() if role != but for caption in captions}
+
+    def choose(self, role: str, candidates: list[Candidate]) -> Captions:
+        """One that offends common sense is taken only if its evidence is far the best."""
+        self.candidates[role] = candidates
+        enough = [each for each in candidates if each.points >= LEAST.get(role, _USUAL_LEAST)]
+        sound = [each for each in enough if not each.flaw and each.points > enough[0].points - 2]
+        chosen = sound or (enough if role in ("start", "asset") else [])
+        return self.fill(role, chosen[0].captions if chosen else ())
+
+    def fill(self, role: str, captions: Captions) -> Captions:
+        if role not in self.given:
+            self.change(columns={own: each for own, each in (self.mapping.columns | {role: captions}).items() if each})
+        return self.captions(role)
+
+    def change(self, **parts: object) -> None:
+        self.mapping = replace(self.mapping, **parts)  # type: ignore[arg-type]
 
 
-class _Guess(TimeGuess):
-    def find_what_captions_miss(self) -> None:
-        if "asset" not in self.roles:
-            self.find_asset()
+def guess_mapping(survey: Survey, told: Mapping | None = None, layout: Layout | None = None) -> Guess:
+    """`told` has what the user has said. A role that it names with no captions stays empty."""
+    told = told or Mapping()
+    given = {role: tuple(map(survey.table.find, captions)) for role, captions in told.columns.items()}
+    guess = Guess(replace(told, columns={role: own for role, own in given.items() if own}), survey, survey, given)
+    _weigh(guess, layout)
+    start, asset, downtime = map(guess.captions, ("start", "asset", "downtime"))
+    if start and guess.mapping.layout is Layout.EVENTS:
+        if downtime:
+            _settle_downtime(guess, start, asset, downtime)
+        if told.merge is Merge.NONE and "order" not in told.settled and repeats.every_row_comes_twice(survey.whole):
+            guess.change(merge=Merge.IDENTICAL)
+    guess.change(
+        excluded=work.cancelled_orders(survey, guess.taken()) | told.excluded,
+        fields=tuple(dict.fromkeys((*labels.fields_to_keep(survey, guess.mapping.columns), *told.fields))),
+    )
+    return guess
+
+
+def weigh_mapping(survey: Survey, mapping: Mapping) -> Guess:
+    """The evidence on a mapping that is already whole, such as a saved one."""
+    given = {role: tuple(map(survey.table.find, mapping.captions(role))) for role in ROLE_LABELS}
+    guess = Guess(replace(mapping, columns={role: own for role, own in given.items() if own}), survey, survey, given)
+    _weigh(guess, mapping.layout)
+    return guess
+
+
+def revised(survey: Survey, before: Mapping, after: Mapping) -> Guess:
+    """After one change by the user. What depended on the old choice is guessed again, and nothing else."""
+    if any(after.captions(role) and not before.captions(role) for role in ("start", "age")):
+        chosen = {role: after.captions(role) for role in after.settled if role in ROLE_LABELS}
+        return guess_mapping(survey, replace(after, columns=chosen, fields=()))
+    if after.captions("downtime") not in ((), before.captions("downtime")):
+        others = {role: after.captions(role) for role in ROLE_LABELS if role not in ("end", "unit")}
+        guessed = guess_mapping(survey, replace(after, columns=others), after.layout).mapping
+        after = replace(guessed, fields=after.fields, excluded=after.excluded, merge=after.merge)
+    return weigh_mapping(survey, after)
+
+
+def failure_rows(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -> np.ndarray:
+    if not mapping.captions("type"):
+        return np.ones(len(table), dtype=bool)
+    codes, values = distinct(ColumnReader(table, mapping, progress).names("type"))
+    verdicts = classify(values, mapping)
+    return np.array([verdicts[value].meaning == "failure" for value in values])[codes]
+
+
+def _weigh(guess: Guess, layout: Layout | None) -> None:
+    survey, is_open = guess.survey, guess.given.keys().isdisjoint({"start", "age"})
+    across = ages.failure_times_across(survey) if is_open and layout in (None, Layout.WIDE, Layout.GAPS) else ()
+    if across:
+        guess.fill("start" if survey[across[0]].kinds.written_dates else "age", across)
+    prefers_age = layout in (Layout.LIVES, Layout.GAPS) and any(
+        ages.age_candidates(survey, guess.taken(), role) for role in ("age", "gap")
+    )
+    if not across and not guess.captions("age") and (guess.captions("start") or not prefers_age):
+        guess.choose("start", times.start_candidates(survey, guess.taken("start")))
+    if guess.captions("start") and not across and layout is not Layout.WIDE:
+        guess.change(layout=layout or Layout.EVENTS)
+        _weigh_dated_log(guess)
+    else:
+        _weigh_log_of_ages(guess, layout, across)
+
+
+def _weigh_dated_log(guess: Guess) -> None:
+    survey = guess.survey
+    start = guess.fill("start", times.with_spare_date(survey, guess.captions("start"), guess.candidates["start"]))
+    taken = guess.taken("type") - set(guess.captions("mode"))
+    is_lives = guess.mapping.layout is Layout.LIVES
+    guess.choose(
+        "type", ages.status_candidates(survey, taken) if is_lives else work.type_candidates(survey, taken, start)
+    )
+    counted = failure_rows(survey.whole, guess.mapping, survey.progress)
+    if survey[start[0]].filled < 1:
+        counted &= survey.whole.columns[start[0]] != ""
+    if counted.sum() >= 5 and not counted.all():
+        guess.failures = Survey(survey.whole, survey.progress, np.flatnonzero(counted))
+    failures = guess.failures
+    if asset := guess.choose("asset", assets.asset_candidates(failures, guess.taken("asset"), start)):
+        asset = guess.fill("asset", assets.completed(failures, asset, guess.taken()))
+    for role in ("since", "until"):
+        guess.choose(role, property_candidates(survey, guess.taken(role), role, start, asset))
+    ends = times.end_candidates(failures, start, guess.taken("end"))
+    guess.choose("count", property_candidates(survey, guess.taken("count"), "count", start, asset))
+    taken = guess.taken("downtime") - set(guess.captions("mode")) - set(guess.captions("unit"))
+    durations = amounts.downtime_candidates(
+        failures, taken | {end.captions[-1] for end in ends if end.points >= 3}, start, asset, ends
+    )
+    downtime = guess.choose("downtime", durations)
+    _choose_end(guess, [end for end in ends if set(end.captions).isdisjoint(downtime)], start, asset, downtime)
+    _weigh_the_rest(guess, start, asset)
+
+
+def _choose_end(guess: Guess, ends: list[Candidate], start: Captions, asset: Captions, downtime: Captions) -> None:
+    """Beside a column of downtime an end only fills its gaps, so it has to measure the same thing."""
+    failures = guess.failures
+    if guess.mapping.layout is Layout.LIVES:
+        guess.choose("end", [replace(end, flaw="") for end in ends])
+    elif downtime and (amounts.total_of(failures, downtime) > 0).any():
+        guess.candidates["end"] = ends
+        matching = amounts.matching_end(failures, downtime, start, ends)
+        named = [
+            end
+            for end in ends
+            if end.points >= 4 and not failures[end.captions[0]].terms.isdisjoint({"failure", "stop"})
+        ]
+        guess.fill("end", matching.captions if matching else named[0].captions if named else ())
+    else:
+        flaw = "it adds up to more than the calendar holds"
+        hours = [failures.elapsed_hours(start, end.captions) for end in ends]
+        too_much = [amounts.exceeds_calendar(failures, own, start, asset) for own in hours]
+        guess.choose("end", [replace(end, flaw=flaw) if own else end for end, own in zip(ends, too_much, strict=True)])
+
+
+def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions) -> None:
+    survey, is_gaps = guess.survey, bool(across) and caption_evidence("gap", across[0]) > 2
+    if not across and not guess.captions("start"):
+        found, gaps = (ages.age_candidates(survey, guess.taken("age"), role) for role in ("age", "gap"))
+        use_gaps = bool(gaps) and (not found or found[0].points < 2.5 or layout is Layout.GAPS)
+        age = guess.choose("age", gaps if use_gaps else found)
+        is_gaps = any(age == gap.captions for gap in gaps)
+    for role in ("until", "since"):
+        if guess.captions("start"):
+            dated = [c for c in survey.columns(guess.taken(role)) if c.kinds.written_dates]
+            guess.choose(role, [Candidate((c.caption,), caption_evidence(role, c.caption)) for c in dated])
         else:
-            self.cover_blank_assets()
-        if "mode" not in self.roles and (marked := self.one_of_several_columns()):
-            self.roles["mode"] = marked
-        if "description" not in self.roles and (texts := [c for c in self.free() if self.contents[c].is_free_text]):
-            self.roles["description"] = (texts[0],)
-        if "type" not in self.roles:
-            for caption in self.free():
-                if not is_yes_or_no(self.contents[caption].values) and names_events(self.contents[caption]):
-                    meanings = {plain_meaning(value) for value in self.contents[caption].values}
-                    if "failure" in meanings and len(meanings - {UNKNOWN}) > 1:
-                        self.roles["type"] = (caption,)
-        if (cost := self.roles.get("cost")) and caption_scores(cost[0])["cost"] < 80:
-            # No total, so parts such as labour and material are added up.
-            parts = [caption for caption in self.free() if WEAK < self.score("cost", caption) < 80]
-            if not any("total" in words_of(caption) for caption in (*cost, *parts)):
-                self.roles["cost"] += tuple(parts)
-        if "downtime" not in self.roles:
-            self.roles.pop("unit", None)
-
-    def cover_blank_assets(self) -> None:
-        """Where some orders name no equipment but only its location, both columns are joined."""
-        blank = self.table.columns[self.roles["asset"][0]] == ""
-        for caption in self.free() if blank.any() else ():
-            if self.score("asset", caption) > WEAK and (self.table.columns[caption][blank] != "").mean() > 0.9:
-                self.roles["asset"] = (caption, *self.roles["asset"])
-                return
-
-    def find_asset(self) -> None:
-        names = [words_of(name) for name in self.table.distinct(SHEET_NAME)[1]]
-        periods = [_GENERIC_SHEET.fullmatch(name) or name.split(" ")[0] in month_numbers() for name in names]
-        if len(names) > 1 and not any(periods):
-            self.roles["asset"] = (SHEET_NAME,)
-            return
-        for caption in self.free():
-            contents = self.contents[caption]
-            coded = all(re.search(r"\d", value) and len(value) < 25 for value in contents.values[:50])
-            repeats = 1 < len(contents.values) <= len(self.table) / 2 or len(self.roles.get("age", ())) > 1
-            if contents.is_label and contents.filled > 0.9 and contents.quantities < 0.5 and coded and repeats:
-                self.roles["asset"] = (caption,)
-                return
-
-    def one_of_several_columns(self) -> tuple[str, ...]:
-        """A column per cause, of which each row fills one."""
-
-        def is_partial(caption: str) -> bool:
-            contents = self.contents[caption]
-            return caption in self.free() and contents.filled < 0.9 and (contents.is_label or not contents.filled)
-
-        for partial, group in groupby(self.captions, is_partial):
-            if partial and len(run := tuple(group)) >= 3:
-                marks = np.sum([self.table.columns[caption][:5000] != "" for caption in run], axis=0)
-                if np.mean(marks == 1) > 0.95:
-                    return run
-        return ()
-
-    def layout(self, across: tuple[str, ...]) -> Layout:
-        if "gap" in self.roles or (across and caption_scores(across[0]).get("gap", 0) > WEAK):
-            return Layout.GAPS
-        if across:
-            return Layout.WIDE
-        return Layout.LIVES if "age" in self.roles and self.each_row_is_a_unit() else Layout.EVENTS
-
-    def each_row_is_a_unit(self) -> bool:
-        if "asset" in self.roles and self.repeats_an_asset():
-            return False
-        for role, is_survivor in (("type", _ends_a_life), ("mode", means_still_running)):
-            if role in self.roles:
-                codes, cells = self.table.distinct(self.roles[role][0])
-                survivors = np.array([is_survivor(read_text(cell)) for cell in cells])[codes].sum()
-                return 1 < survivors < len(self.table) or "asset" in self.roles
-        return "asset" in self.roles and len(self.table) > 1
-
-    def repeats_an_asset(self) -> bool:
-        _, names = self.table.distinct(self.roles["asset"][0])
-        return len(names) < len(self.table) or len({fold(read_text(name)) for name in names}) < len(names)
-
-    def mapped_columns(self) -> dict[str, tuple[str, ...]]:
-        return {role: captions for role, captions in self.roles.items() if role != "gap"}
-
-    def cancelled_orders(self) -> dict[str, tuple[str, ...]]:
-        statuses = [caption for caption in self.free() if caption_scores(caption).get("status", 0) > WEAK]
-        cancelled = {
-            caption: tuple(
-                text
-                for text in map(read_text, self.table.distinct(caption)[1][:200])
-                if not word_set("cancelled").isdisjoint(words_of(text).split())
-            )
-            for caption in statuses
-        }
-        return {caption: values for caption, values in cancelled.items() if values}
+            guess.choose(role, ages.age_candidates(survey, guess.taken(role), role))
+    guess.choose("type", ages.status_candidates(survey, guess.taken("type")))
+    if not across:
+        guess.choose("count", property_candidates(survey, guess.taken("count"), "count", (), ()))
+    candidates = assets.asset_candidates(survey, guess.taken("asset"), ())
+    asset = guess.choose("asset", [replace(each, points=each.points + bool(across)) for each in candidates])
+    durations = amounts.downtime_candidates(survey, guess.taken("downtime"), (), asset, [])
+    guess.choose("downtime", [each for each in durations if each.points >= 3.8])
+    _weigh_the_rest(guess, (), asset)
+    is_lives = bool(guess.captions("age")) and not across and ages.each_row_is_a_unit(survey, guess.mapping.columns)
+    guessed = Layout.GAPS if is_gaps else Layout.WIDE if across else Layout.LIVES if is_lives else Layout.EVENTS
+    guess.change(layout=layout or guessed)
 
 
-def _ends_a_life(status: str) -> bool:
-    return plain_meaning(status) == "running" or plain_letters(status) in word_set("no")
+def _weigh_the_rest(guess: Guess, start: Captions, asset: Captions) -> None:
+    survey, failures, downtime = guess.survey, guess.failures, guess.captions("downtime")
+    guess.fill("unit", amounts.unit_column(failures, downtime, guess.taken("unit")))
+    guess.choose("cost", amounts.cost_candidates(failures, guess.taken("cost")))
+    guess.choose("order", labels.order_candidates(failures, guess.taken("order")))
+    modes = labels.mode_candidates(failures, guess.taken("mode"), asset, guess.captions("type") if start else ())
+    guess.choose("mode", [Candidate(downtime, 6.0), *modes] if len(downtime) > 1 else modes)
+    guess.choose("description", labels.description_candidates(survey, guess.taken("description")))
+    for role in ("hours_per_week", "socket", "group"):
+        guess.choose(role, property_candidates(survey, guess.taken(role), role, start, asset))
+
+
+def _settle_downtime(guess: Guess, start: Captions, asset: Captions, downtime: Captions) -> None:
+    failures, ends = guess.failures, guess.candidates["end"]
+    if not guess.mapping.downtime_unit and not amounts.stated_unit(failures, downtime, start, ends, set()):
+        unit = amounts.likely_unit(failures, downtime, start, asset)
+        guess.change(downtime_unit=unit if HOURS_PER_UNIT[unit] != 1 else "")
+    idle = repeats.share_without(failures, downtime)
+    by_cause = len(downtime) > 1 and guess.captions("mode") == downtime
+    is_register = not guess.captions("type") and not guess.captions("order") and idle > 0.3
+    if (
+        "idle" not in guess.mapping.settled
+        and idle
+        and (by_cause or (is_register and repeats.has_a_row_whatever_happened(failures, start, asset)))
+    ):
+        guess.change(needs_downtime=True)

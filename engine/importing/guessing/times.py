@@ -1,119 +1,173 @@
-"""Finds the columns that say when: ages, gaps, failures across, or a date in its several parts."""
+"""Evidence for the columns that say when a stop began and when it ended."""
 
-import re
-from itertools import groupby
+from datetime import datetime
 
-from engine.importing.guessing.by_caption import DECOY, CaptionGuess
-from engine.importing.guessing.captions import WEAK, caption_scores
-from engine.importing.mapping import Layout
-from engine.importing.words import word_set, words_of
+import numpy as np
+
+from engine.arrays import Floats
+from engine.importing.captions import caption_evidence
+from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
+from engine.importing.words import month_numbers, words_of
+from engine.log.clock import to_days
 from engine.log.names import plain_letters
 
-_NUMBERED = re.compile(r"(\D*?)\s*\d+(?:st|nd|rd|th)?\s*(\D*)")
-_UNNAMED = re.compile(r"Column [A-Z]+")
+_RELATED_DAYS = 60  # two dates of one row belong to one event if they are usually this close
 
 
-class TimeGuess(CaptionGuess):
-    def failure_times_across(self) -> tuple[str, ...]:
-        """Neighbouring columns such as 'Failure 1', 'Failure 2', or one caption followed by none."""
+def start_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
+    columns = [column for column in survey.columns(taken) if _holds_dates(column, "start")]
+    days = {column: survey.moments((column.caption,)) for column in columns}
+    readable = {column: np.count_nonzero(~np.isnan(own)) for column, own in days.items()}
+    variety = {column: len(np.unique(np.floor(own[~np.isnan(own)]))) for column, own in days.items()}
+    candidates = []
+    for column in (column for column in columns if readable[column]):
+        own, share = days[column], readable[column] / max(readable.values())
+        points = 2 + caption_evidence("start", column.caption) - 2 * (1 - share) - 4 * (share < 0.3)
+        points += 0.9 * (not column.terms.isdisjoint({"failure", "stop"}) and not column.terms & {"end", "created"})
+        points -= 1.5 * (variety[column] < 0.2 * max(variety.values()))  # a property of the asset, or of the export
+        points -= 3 * float(np.mean(own > to_days(datetime.now()) + 1))
+        later = [_share_earlier(own, days[other]) for other in columns if other is not column and readable[other] > 0]
+        points += 0.6 * float(np.mean([share > 0.8 for share in later if share >= 0] or [False]))
+        captions = with_time_of_day(survey, (column.caption,), "start", taken)
+        points += 0.2 * bool((own % 1 > 0).any() or len(captions) > 1)
+        flaw = "most of its rows have no date that can be read" if readable[column] < 0.5 * _busy_rows(survey) else ""
+        candidates.append(Candidate(captions, points, flaw))
+    if max((each.points for each in candidates), default=0) < 3 and (parts := _date_parts(survey, taken)):
+        captioned = all(map(caption_evidence, ("year", "month", "day"), parts))
+        candidates.append(Candidate(with_time_of_day(survey, parts, "start", taken), 6 if captioned else 3))
+    return ranking(candidates)
 
-        def stem(caption: str) -> tuple[str, ...] | None:
-            contents, match = self.contents[caption], _NUMBERED.fullmatch(plain_letters(caption))
-            if contents.filled and max(contents.quantities, contents.dates) < 0.8:
-                return None
-            other_role = any(
-                score > WEAK for role, score in caption_scores(caption).items() if role in ("cost", "downtime")
-            )
-            return ("",) if _UNNAMED.fullmatch(caption) else match.groups() if match and not other_role else None
 
-        for key, group in groupby(self.captions, stem):
-            run = list(group)
-            position = self.captions.index(run[0])
-            if key == ("",) and position > 1 and self.contents[self.captions[position - 1]].numbers > 0.8:
-                run.insert(0, self.captions[position - 1])
-            elif key == ("",):
-                continue
-            fills = [self.contents[caption].filled for caption in run]
-            has_own_time = any(self.score("start", caption) > WEAK for caption in self.captions if caption not in run)
-            if key and len(run) >= 2 and fills[0] >= fills[1] > 0.25 and not has_own_time:
-                return tuple(run)
-        return ()
+def with_spare_date(survey: Survey, start: Captions, candidates: list[Candidate]) -> Captions:
+    """Adds a second date for the rows in which the first is blank."""
+    blank = survey.whole.columns[start[0]] == ""
+    if not blank.any() or not survey[start[0]].kinds.dates > 0.5:
+        return start
+    for spare in candidates:
+        usable = spare.points >= 3 and set(start).isdisjoint(spare.captions) and len(spare.captions) <= 2
+        if usable and (survey.whole.columns[spare.captions[0]][blank] != "").any():
+            return (*start, *spare.captions)
+    return start
 
-    def find_time(self, across: tuple[str, ...], layout: Layout | None) -> None:
-        if across:
-            for role in ("start", "age", "gap", "count"):
-                self.roles.pop(role, None)
-            self.roles["start" if self.contents[across[0]].written_dates else "age"] = across
-            if ending := self.roles.pop("end", ()):
-                self.roles.setdefault("until", ending)
-            return
-        parts = [self.best(part) for part in ("year", "month", "day")]
-        if "start" not in self.roles and all(parts):
-            self.roles = {role: captions for role, captions in self.roles.items() if captions[0] not in parts}
-            self.roles["start"] = tuple(parts)
-        if "age" in self.roles and self.contents[self.roles["age"][0]].clock_times > 0.5 and self.has_dates():
-            del self.roles["age"]  # "Time" beside a date is the time of day
-        if self.roles.keys().isdisjoint({"start", "age", "gap"}):
-            self.find_time_by_contents()
-        prefers_age = layout in (Layout.LIVES, Layout.GAPS) and not self.roles.keys().isdisjoint({"age", "gap"})
-        if "start" in self.roles and not prefers_age:
-            self.roles.pop("age", None)
-            self.roles.pop("gap", None)
-            self.complete_dates()
-        else:
-            self.roles.pop("start", None)
-            if (ending := self.roles.pop("end", ())) and self.contents[ending[0]].numbers > 0.8:
-                self.roles.setdefault("until", ending)
-            if "gap" in self.roles and ("age" not in self.roles or layout is Layout.GAPS):
-                self.roles["age"] = self.roles["gap"]
-            else:
-                self.roles.pop("gap", None)
-        for edge in ("since", "until"):
-            dated = "start" in self.roles
-            if edge in self.roles and self.contents[self.roles[edge][0]].written_dates != dated:
-                del self.roles[edge]
 
-    def best(self, key: str) -> str:
-        scored = [(caption_scores(caption).get(key, 0), caption) for caption in self.captions]
-        return max(scored)[1] if scored and max(scored)[0] > 50 else ""
+def end_candidates(survey: Survey, start: Captions, taken: set[str]) -> list[Candidate]:
+    """A flaw marks what measures how long an order stayed open, and not how long the asset stood."""
+    has_clock = bool((survey.moments(start) % 1 > 0).any())
+    dated = [
+        with_time_of_day(survey, (column.caption,), "end", taken)
+        for column in survey.columns(taken)
+        if _holds_dates(column, "end")
+    ]
+    paired = {caption for captions in dated for caption in captions}
+    clocks = [(c.caption,) for c in survey.columns(taken | paired) if has_clock and _is_time_of_day(c)]
+    candidates = []
+    for captions in (*dated, *clocks):
+        hours = survey.elapsed_hours(start, captions)
+        hours, column = hours[~np.isnan(hours)], survey[captions[0]]
+        if not (hours > 0).any() or np.mean(hours < 0) > 0.2:
+            continue
+        typical = float(np.median(hours[hours > 0]))
+        if captions in clocks and (column.commonest[0][1] > 0.5 * column.rows > 2 or typical > 14):
+            continue  # midnight beside a blank date, or the time of something else
+        points = caption_evidence("end", column.caption) + 2 * (typical < 24) * (0.5 + 0.5 * column.filled)
+        says_stop = not column.terms.isdisjoint({"failure", "stop"})
+        of_paperwork = "closed" in column.terms or "created" in survey[start[0]].terms
+        is_lead_time = not says_stop and typical >= 24 and (of_paperwork or typical > 14 * 24)
+        flaw = "it looks like the time that an order stayed open" if is_lead_time else ""
+        candidates.append(Candidate(captions, points - 1.5 * (of_paperwork and not says_stop and not flaw), flaw))
+    return ranking(candidates)
 
-    def find_time_by_contents(self) -> None:
-        dates = [caption for caption in self.free() if self.contents[caption].written_dates]
-        numbers = [caption for caption in self.free() if self.contents[caption].numbers > 0.8]
-        if dates:
-            self.roles["start"] = (max(dates, key=lambda caption: self.contents[caption].filled),)
-        elif "end" in self.roles and self.contents[self.roles["end"][0]].written_dates:
-            self.roles["start"] = self.roles.pop("end")
-        elif len(numbers) == 1 and len(self.captions) <= 4:
-            self.roles["age"] = tuple(numbers)
 
-    def complete_dates(self) -> None:
-        """Adds the time of day to each date, and a second date for the rows in which the first is blank."""
-        if "end" in self.roles and self.contents[self.roles["end"][0]].clock_times > 0.5:
-            ends = [caption for caption in self.free() if self.score("end", caption) > WEAK]
-            if dates := [caption for caption in ends if self.contents[caption].dates > 0.5]:
-                self.roles["end"] = (dates[0],)
-        for role in ("start", "end"):
-            if role in self.roles and self.contents[self.roles[role][0]].clock_times < 0.5:
-                self.add_time_of_day(role)
-        first = self.roles["start"][0]
-        spare = max(self.free(), key=lambda caption: self.score("start", caption), default="")
-        if spare and self.score("start", spare) > DECOY and (self.table.columns[first] == "").any():
-            self.roles["start"] += (spare,)
-            self.add_time_of_day("start")
+def with_time_of_day(survey: Survey, date: Captions, role: str, taken: set[str]) -> Captions:
+    if len(date) == 1 and len(np.unique(np.round(np.nan_to_num(survey.moments(date)) % 1, 6))) > 1:
+        return date
+    own = survey[date[-1]]
+    clocks = [column for column in survey.columns(taken) if _is_time_of_day(column)]
+    dates = [column for column in survey.columns() if column.kinds.written_dates]
+    other_edge = {"end", "closed"} if role == "start" else {"start", "created"}
 
-    def add_time_of_day(self, role: str) -> None:
-        if self.contents[self.roles[role][-1]].has_times_of_day:
-            return
-        position = self.captions.index(self.roles[role][-1])
-        date_words = set(words_of(self.captions[position]).split())
-        for caption in sorted(self.free(), key=lambda own: abs(self.captions.index(own) - position - 0.9)):
-            words, contents = set(words_of(caption).split()), self.contents[caption]
-            is_next = self.captions.index(caption) == position + 1
-            says_time = not words.isdisjoint(word_set("time_of_day"))
-            is_end = role == "start" and caption_scores(caption).get("end", 0) > WEAK
-            related = is_next or (says_time and (len(words) == 1 or bool(words & date_words) or "start" in words))
-            related |= role == "start" and "start" in caption_scores(caption)
-            if contents.clock_times > 0.5 and related and not is_end:
-                self.roles[role] += (caption,)
-                return
+    def points(column: Column) -> float:
+        is_next = survey.order[column.caption] == max(survey.order[caption] for caption in date) + 1
+        shared = _likeness(column, own)
+        if any(_likeness(column, other) > shared + 0.5 for other in dates):
+            return 0.0
+        differing = len((column.terms - own.terms) & {*other_edge, "planned", "changed", "repair", "created"})
+        alone = role == "start" and ("start" in column.terms or "time" in column.terms)
+        opens = role == "start" and not column.terms and all(_opens(column, other) for other in clocks)
+        return 1.2 * is_next + shared + 1.5 * alone + opens - 3 * differing + (role in column.terms)
+
+    best = max(clocks, key=points, default=None)
+    return (*date, best.caption) if best and points(best) >= 1 else date
+
+
+def _likeness(one: Column, other: Column) -> float:
+    """Of their captions."""
+    words = set(words_of(one.caption).split()) & set(words_of(other.caption).split())
+    return len((one.terms & other.terms) - {"date", "time", "duration"}) + 0.7 * min(sum(len(w) > 2 for w in words), 2)
+
+
+def _holds_dates(column: Column, role: str) -> bool:
+    """Numbers are serial dates only under a caption that says so."""
+    says_so = caption_evidence(role, column.caption) >= 4 or ("date" in column.terms and "number" not in column.terms)
+    return column.kinds.written_dates or (column.kinds.dates > 0.5 and says_so)
+
+
+def _is_time_of_day(column: Column) -> bool:
+    if column.kinds.clock_times <= 0.5:
+        return False
+    edge = not column.terms.isdisjoint({"start", "end"})
+    named_a_duration = not column.terms.isdisjoint({"stop", "repair", "total", "wait", "planned"}) or (
+        "duration" in column.terms and "time" not in column.terms
+    )
+    hours = column.numbers[column.numbers > 0]
+    mostly_short = len(hours) >= 20 and np.quantile(hours, 0.75) < 4
+    return edge or not (named_a_duration or mostly_short)
+
+
+def _opens(column: Column, other: Column) -> bool:
+    """Whether the other time of day usually comes shortly after this one."""
+    gaps = (other.numbers - column.numbers) % 24
+    return other is column or bool(np.mean(gaps < 12) > np.mean(gaps > 12))
+
+
+def _share_earlier(days: Floats, other: Floats) -> float:
+    """Or -1 if the two dates have nothing to do with each other."""
+    gaps = (np.floor(other) - np.floor(days))[~np.isnan(other + days)]
+    return float(np.mean(gaps >= 0)) if len(gaps) and np.median(np.abs(gaps)) < _RELATED_DAYS else -1.0
+
+
+def _busy_rows(survey: Survey) -> int:
+    """The rows that are not the empty rest of a template."""
+    cells = np.sum([column.codes >= 0 for column in survey.columns()], axis=0)
+    return int(np.count_nonzero(cells >= 0.5 * np.quantile(cells, 0.9)))
+
+
+def _date_parts(survey: Survey, taken: set[str]) -> Captions:
+    def within(column: Column, least: int, most: int) -> bool:
+        return (
+            column.is_whole
+            and float(np.mean((column.numbers >= least) & (column.numbers <= most))) > 0.9 * column.filled
+        )
+
+    def is_month(column: Column) -> bool:
+        values = (plain_letters(value).rstrip(".") for value, _ in column.commonest)
+        return column.share(own in month_numbers() or (own.isdecimal() and 1 <= int(own) <= 12) for own in values) > 0.9
+
+    columns = [column for column in survey.columns(taken) if column.rows]
+    suited = {
+        "year": [c for c in columns if within(c, 1950, 2100) or (within(c, 0, 99) and "year" in words_of(c.caption))],
+        "month": list(filter(is_month, columns)),
+        "day": [column for column in columns if within(column, 1, 31)],
+    }
+    named = [max(own, key=lambda c: caption_evidence(part, c.caption), default=None) for part, own in suited.items()]
+    parts = tuple(column.caption for column in named if column)
+    if len(set(parts)) == 3 and min(map(caption_evidence, suited, parts)) > 0:
+        return parts
+    for year in suited["year"]:
+        near = [c for c in columns if 0 < abs(survey.order[c.caption] - survey.order[year.caption]) <= 2]
+        months = [c for c in near if c in suited["month"] and len(c.values) > 1]
+        days = [c for c in near if c in suited["day"] and c not in suited["month"]]
+        if len(days) == 1 and months:
+            month = min(months, key=lambda c: abs(survey.order[c.caption] - survey.order[days[0].caption]))
+            return year.caption, month.caption, days[0].caption
+    return ()

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # its optimize loads on first use, which most questions never need
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from engine.arrays import Floats
 from engine.models.inference.maximizing import jacobian
@@ -76,7 +77,7 @@ def profile_bounds(
         while inside != limit:
             outside = limit if stride >= abs(limit - inside) else inside + np.sign(limit - inside) * stride
             if profile(outside) < level:
-                return float(optimize.brentq(lambda x: profile(x) - level, inside, outside, xtol=1e-4 * step))
+                return float(scipy.optimize.brentq(lambda x: profile(x) - level, inside, outside, xtol=1e-4 * step))
             inside, stride = outside, 2 * stride
         return limit
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # its optimize loads on first use, which most questions never need
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from engine.arrays import Floats
 from engine.errors import FitError
@@ -88,7 +88,9 @@ def maximize(
         return -gradient(parameters) if gradient else jacobian(cost, parameters)
 
     with np.errstate(all="ignore"):
-        climbs = [optimize.minimize(cost, np.asarray(start, dtype=float), jac=slope, method="BFGS") for start in starts]
+        climbs = [
+            scipy.optimize.minimize(cost, np.asarray(start, dtype=float), jac=slope, method="BFGS") for start in starts
+        ]
         best = min(climbs, key=lambda climb: climb.fun)
         curvature = jacobian(slope, best.x, 1e-4)
         covariance = covariance_from((curvature + curvature.T) / 2)

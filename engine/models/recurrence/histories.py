@@ -25,7 +25,7 @@ class Windows:
 
     def locate(self, system: Ints, time: Floats) -> Ints:
         """For each time, its system's last window that starts before it, or else that system's first."""
-        first = np.searchsorted(self.system, system)
+        first = np.searchsorted(self.system, np.arange(system.max(initial=0) + 1))[system]
         if (np.diff(self.system) > 0).all():
             return first
         # Complex numbers sort by real part, then imaginary part.

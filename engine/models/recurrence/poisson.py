@@ -12,11 +12,12 @@ from enum import StrEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from engine.arrays import Floats
 from engine.errors import FitError
 from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.roots import root_between
 from engine.models.recurrence.histories import Histories
 
 _STEEPEST = 1e4
@@ -139,7 +140,7 @@ def _root(score: Callable[[float], float], lowest: float) -> float:
     low, high = max(lowest, -8.0), 8.0
     if not score(low) > 0 > score(high):
         low, high = lowest, _STEEPEST
-    return float(optimize.brentq(score, low, high, xtol=1e-12))
+    return root_between(score, low, high, 1e-12)
 
 
 def _coordinate(form: Form, time: Floats) -> Floats:

@@ -1,16 +1,21 @@
+import subprocess
+import sys
 import tempfile
 import tracemalloc
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
+import pandas as pd
 from python_calamine import CalamineWorkbook
 
 from engine.importing.importer import ImportHints, import_files
-from engine.log.dataset import Selection
 from engine.log.digest import make_digest
-from tests.benchmarks.speed import Result, seconds
+from engine.log.scope import Scope
+from tests.benchmarks.speed import Result, seconds, surpyval
+from tests.logs import ROOT
 from tests.sheets import write_workbook
 
 CAPTIONS = [
@@ -72,7 +77,7 @@ def write_large_workbook(folder, rows):
 
 
 def reach_the_table(path):
-    digest = make_digest(import_files([path], ImportHints()).dataset, Selection())
+    digest = make_digest(import_files([path], ImportHints()).dataset, Scope())
     assert digest.log.failure_count == int(path.stem)
 
 
@@ -84,8 +89,57 @@ def peak_memory(path):
     return peak
 
 
+PEER = """
+import sys, pandas as pd
+from surpyval.recurrent import CrowAMSAA
+log = pd.read_csv(sys.argv[1])
+if "Date" in log:
+    dates = pd.to_datetime(log["Date"])
+    times, ended = (dates - dates.min().floor("D")) / pd.Timedelta(days=1) + 1e-6, None
+else:
+    times, ended = log["time"], (log["event"] == "end").to_numpy(int)
+CrowAMSAA.fit(times.to_numpy(), i=pd.factorize(log.iloc[:, 0])[0], c=ended)
+"""
+
+
+def long_text_files(folder, rows=990_000):
+    rng = np.random.default_rng(1)
+    ages = np.sort(rng.uniform(0, 1000, (rows // 100, 100)), axis=1).round(4)
+    ages[:, -1] = 1000
+    dates = pd.Timestamp("2015-01-01") + pd.to_timedelta(np.sort(rng.integers(0, 5_256_000, rows)), unit="m")
+    tables = {
+        "ages, 3 columns": {
+            "system": [f"M{row // 100}" for row in range(rows)],
+            "time": ages.ravel(),
+            "event": np.tile(["failure"] * 99 + ["end"], rows // 100),
+        },
+        "dates, 5 columns": {
+            "Asset": [f"P-{number}" for number in rng.integers(0, 2000, rows)],
+            "Date": dates.strftime("%Y-%m-%d %H:%M"),
+            "Failure mode": rng.choice(["Seal", "Bearing", "Motor", "Belt"], rows),
+            "Downtime (h)": rng.integers(1, 40, rows) / 4,
+            "Cost": rng.uniform(10, 5000, rows).round(2),
+        },
+    }
+    for name, columns in tables.items():
+        pd.DataFrame(columns).to_csv(path := Path(folder) / "log.csv", index=False)
+        yield name, path
+
+
+def beside_the_peer(folder):
+    """Whole processes, taking turns, so that both meet the same load."""
+    for name, path in long_text_files(folder):
+        commands = ([ROOT / "main.py", "run", "trend", path, "--json"], ["-c", PEER, path])
+        runs = [partial(subprocess.run, [sys.executable, *own], check=True, capture_output=True) for own in commands]
+        own, peer = np.min([[seconds(run, 1) for run in runs] for _ in range(5)], axis=0)
+        job = f"`trend` on a CSV of 990,000 rows ({name}), as a whole process"
+        yield Result(job, f"{own:.2f} s against {peer:.2f} s", "no slower than SurPyval", own <= peer)
+
+
 def measure():
     with tempfile.TemporaryDirectory() as folder:
+        if surpyval():
+            yield from beside_the_peer(folder)
         small, large = (write_large_workbook(folder, rows) for rows in (100_000, 1_000_000))
         bare = seconds(lambda: CalamineWorkbook.from_path(small).get_sheet_by_index(0).to_python())
         own = seconds(lambda: reach_the_table(small))

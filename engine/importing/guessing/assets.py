@@ -1,0 +1,148 @@
+"""Evidence for the columns that name the asset."""
+
+import re
+
+import numpy as np
+
+from engine.importing.captions import caption_evidence, is_known, is_understood
+from engine.importing.cells.values import unit_named_in
+from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
+from engine.importing.header import SHEET_NAME
+from engine.importing.words import month_numbers, word_set, words_of
+from engine.importing.work_types import work_topic
+from engine.log.names import plain_letters
+
+_GENERIC_SHEET = re.compile(
+    r"(sheet|tabelle|hoja|planilha|feuil|foglio|blad|arkusz|sayfa|лист|table|page|q|week|wk|kw|semana|part|export|data)?"
+    r"[ \d]*|.*\b(19|20)\d\d\b.*"
+)
+_TAG = re.compile(r"(?=.*\d)(?=.*[^\W\d]|.*\d[-./]\d).{2,24}")
+_NAMES_A_THING = frozenset({"machine", "vehicle", "serial", "unit", "line", "place"})
+_COMPARED = 8
+
+
+def asset_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Candidate]:
+    """`start` is empty in a log of ages, where each row may well be a unit of its own."""
+    labels = [c for c in survey.columns(taken) if c.is_label and c.filled > 0.02 and c.words < 12]
+    points = {column: _points(survey, column, start) for column in labels}
+    best = sorted(labels, key=lambda own: (-points[own], own.caption))[:_COMPARED]
+    for column in best:
+        points[column] += 0.3 * min(_attributes(column, labels), 2)
+        # Two machines may share a name, but not a code.
+        points[column] -= 0.8 * any(len(own.values) > len(column.values) and own.is_like(column) for own in best)
+    named = [c for c in labels if caption_evidence("asset", c.caption) > 3.3 and c.filled > 0.8 and points[c] > 2]
+    for column in labels:
+        # What a serial number settles, such as the type of engine, describes the asset and does not name it.
+        own = caption_evidence("asset", column.caption) + 1.5
+        points[column] -= 1.5 * any(
+            caption_evidence("asset", c.caption) > own and c.determines(column) > 0.9 for c in named
+        )
+    candidates = [Candidate((c.caption,), own, _flaw(survey, c, start)) for c, own in points.items() if own > 0]
+    names = [words_of(name) for name in survey.whole.distinct(SHEET_NAME)[1]] if survey.whole.sheets[0] else []
+    periods = [_GENERIC_SHEET.fullmatch(name) or not month_numbers().keys().isdisjoint(name.split()) for name in names]
+    if len(names) > 1 and not any(periods):
+        candidates.append(Candidate((SHEET_NAME,), 3.2))
+    return ranking(candidates)
+
+
+def completed(survey: Survey, asset: Captions, taken: set[str]) -> Captions:
+    """With the line that tells machines of one kind apart, or the location of the rows that name no machine."""
+    if partner := partner_of(survey, asset, taken):
+        own, other = survey[asset[0]], survey[partner]
+        if _names_kinds(own) or (own.is_whole and _names_kinds(other) and "machine" in other.terms):
+            return (asset[0], partner) if "line" not in other.terms and not own.is_whole else (partner, asset[0])
+    own = survey[asset[0]]
+    for other in survey.columns({*taken, *asset}):
+        if other.is_label and caption_evidence("asset", other.caption) > 3.9:
+            for place, machine in ((other, own), (own, other)):
+                if _stands_in_for(survey, place, machine):
+                    return place.caption, machine.caption
+    return asset
+
+
+def _stands_in_for(survey: Survey, place: Column, machine: Column) -> bool:
+    blank = survey.whole.columns[machine.caption] == ""
+    if (
+        "place" not in place.terms
+        or not blank.any()
+        or machine.filled < 0.3
+        or (survey.whole.columns[place.caption][blank] != "").mean() < 0.9
+    ):
+        return False
+    return machine.determines(place) > 0.9 and not machine.is_like(place)
+
+
+def partner_of(survey: Survey, asset: Captions, taken: set[str]) -> str:
+    """A line or a number under several of which the same names stand, so that they may be several machines."""
+    own = survey[asset[0]]
+    if len(asset) > 1 or not own.terms.isdisjoint({"vehicle", "serial"}) or own.rows < 8:
+        return ""
+    partners = [
+        column
+        for column in survey.columns({*taken, *asset})
+        if column.is_label
+        and 2 <= len(column.values) <= 40
+        and column.filled > 0.8
+        and not column.is_flag
+        and not column.terms.isdisjoint({"line", "machine"})
+        and caption_evidence("asset", column.caption) >= 1.5
+        and own.determines(column) < 0.7
+        and column.determines(own) < 0.9
+    ]
+    return max(partners, key=lambda c: (caption_evidence("asset", c.caption), c.caption)).caption if partners else ""
+
+
+def _points(survey: Survey, column: Column, start: Captions) -> float:
+    points, kinds = caption_evidence("asset", column.caption), len(column.values)
+    is_named = points >= 2
+    if column.terms <= {"number", "name"} and column.terms:
+        points += 0.5 if start else 1.5  # "ID"
+    elif is_understood(column.caption) and column.terms.isdisjoint(_NAMES_A_THING) and not is_named:
+        points -= 1.5
+    is_units = all(len(value) < 8 and unit_named_in(value) for value in column.values[:9]) and points < 3
+    if (column.is_flag and not is_known(column.caption)) or (is_units and is_named):
+        return 0.0
+    tags = column.share(bool(_TAG.fullmatch(value)) and value.count(" ") < 3 for value, _ in column.commonest)
+    points += 0.8 * (tags > 0.7) - 2.5 * (1 - column.filled) - 2.3 * (kinds == 1 and column.rows > 1)
+    points += 1 < kinds <= 0.75 * column.rows
+    points -= (0.3 if is_named else 0.8) * (column.kinds.numbers > 0.9) + 1.5 * (column.is_free_text and not is_named)
+    if not is_named:
+        points -= 2 * column.share(_is_no_name(value) for value, _ in column.commonest)
+    if start:
+        points -= 6 if survey.counts_rows(column) else column.is_unique * (1 if is_named and column.rows < 200 else 3)
+        points -= 3 * _stays_on_one_day(survey, column, start)
+    return points
+
+
+def _flaw(survey: Survey, column: Column, start: Captions) -> str:
+    if start and column.is_unique and column.rows >= (200 if column.terms & {"serial", "vehicle"} else 20):
+        return "nearly every failure would be on an asset of its own"
+    return "most failures name none" if column.filled < 0.4 else ""
+
+
+def _is_no_name(value: str) -> bool:
+    plain = plain_letters(value)
+    return work_topic(value) not in ("", "technical") or plain in word_set("weekdays") or plain in month_numbers()
+
+
+def _names_kinds(column: Column) -> bool:
+    """'Press' and 'Saw', where a single machine would have a number."""
+    return column.share(not re.search(r"\d", value) for value, _ in column.commonest) > 0.7
+
+
+def _attributes(column: Column, others: list[Column]) -> int:
+    """How many other columns keep one value for each of its values, as a machine keeps its line and its make."""
+    if not 1 < len(column.values) <= 0.75 * column.rows:
+        return 0
+    varied = [other for other in others if other is not column and other.commonest[0][1] < 0.8 * other.rows]
+    return sum(len(other.values) < len(column.values) and column.determines(other) > 0.95 for other in varied[:40])
+
+
+def _stays_on_one_day(survey: Survey, column: Column, start: Captions) -> bool:
+    """The rows of an order share their day. Those of an asset do not."""
+    days = np.floor(survey.moments(start))
+    known = (column.codes >= 0) & ~np.isnan(days)
+    codes, days = column.codes[known], days[known]
+    repeats = len(codes) - len(np.unique(codes))
+    on_other_days = len(np.unique(codes + 1j * days)) - len(np.unique(codes))
+    return repeats >= 10 and len(np.unique(days)) > 3 and on_other_days < 0.02 * repeats

@@ -1,0 +1,211 @@
+"""Doubts about which rows count: unfamiliar work types, planned work, idle rows and repeats."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import spread_over
+from engine.importing.cells.columns import ColumnReader
+from engine.importing.guessing import repeats, work
+from engine.importing.guessing.guess import Guess
+from engine.importing.mapping import Layout, Mapping, Merge
+from engine.importing.reading import Answer, Doubt, named
+from engine.importing.work_types import classify
+from engine.log import stoppages
+from engine.log.dataset import Dataset
+from engine.log.names import distinct, unify
+from engine.report import phrases
+
+_MATTERS = 0.02  # the share of the failures that an answer has to move
+_MOST_TYPES = 200
+
+
+@dataclass(frozen=True)
+class WorkType:
+    value: str
+    rows: int
+    meaning: str  # a key of WORK_TYPE_LABELS
+    is_sure: bool
+    descriptions: tuple[str, ...]  # the commonest
+    planned_sign: str = ""
+
+
+def work_types(guess: Guess) -> list[WorkType]:
+    """The commonest first."""
+    survey, mapping = guess.survey, guess.mapping
+    if not mapping.captions("type"):
+        return []
+    reader = ColumnReader(survey.whole, mapping, survey.progress)
+    codes, names = unify(reader.names("type"))
+    values, verdicts = ("", *names), classify(("", *names) if (codes < 0).any() else names, mapping)
+    # The empty rest of a form has no work type, and is no work.
+    is_dated = np.logical_or.reduce(
+        [survey.whole.columns[own] != "" for own in mapping.captions("start")] or [codes >= -1]
+    )
+    counts = np.bincount(codes[(codes >= 0) | is_dated] + 1, minlength=len(values))
+    sampled, found = spread_over(codes, len(survey.table)) + 1, list[WorkType]()
+    text = mapping.captions("description")[:1]
+    texts = survey.whole.columns[text[0]] if text and text != mapping.captions("type") else None
+    for code in np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _MOST_TYPES)].tolist():
+        verdict, sign, commonest = verdicts[values[code]], "", ()
+        if len(found) < 60 and texts is not None:
+            own, spelled = distinct(spread_over(texts[codes + 1 == code], 2000))
+            ordered = (
+                " ".join(str(spelled[index]).split()) for index in np.argsort(-np.bincount(own), kind="stable")[:4]
+            )
+            commonest = tuple(phrases.shortened(each, 40) for each in ordered if each)[:3]  # type: ignore[assignment]
+        if not verdict.is_sure and len(found) < 20 and mapping.captions("start") and mapping.layout is Layout.EVENTS:
+            sign = work.planned_sign(
+                survey, sampled == code, mapping.captions("start"), mapping.captions("asset"), text
+            )
+        found.append(WorkType(values[code], int(counts[code]), verdict.meaning, verdict.is_sure, commonest, sign))
+    return found
+
+
+def row_doubts(guess: Guess, dataset: Dataset) -> Iterator[Doubt]:
+    mapping = guess.mapping
+    if doubt := _unfamiliar_types(guess):
+        yield doubt
+    if not mapping.captions("start") or mapping.layout is not Layout.EVENTS:
+        return
+    for topic, find in (("idle", _idle_rows), ("type", _planned_work), ("order", _repeats), ("count", _counts)):
+        if topic not in mapping.settled and (doubt := find(guess, dataset)):
+            yield doubt
+    if "start" not in mapping.settled and dataset.unreadable.sum() > 0.3 * (
+        dataset.usable.sum() + dataset.unreadable.sum()
+    ):
+        rows = phrases.counted(dataset.unreadable.sum(), "row")
+        text = f"{rows} cannot be read. Is {named(mapping.captions('start'))} the date of each failure?"
+        yield Doubt("start", text, "--column start=CAPTION", (Answer("Yes", mapping.settling("start")),))
+
+
+def _unfamiliar_types(guess: Guess) -> Doubt | None:
+    types, mapping = work_types(guess), guess.mapping
+    unsure = [each for each in types if not each.is_sure]
+    failures = sum(each.rows for each in types if each.meaning == "failure")
+    if len(types) < 2 or not unsure or sum(each.rows for each in unsure) < _MATTERS * failures:
+        return None
+    counted, passed = ([each for each in unsure if (each.meaning == "failure") == side] for side in (True, False))
+
+    def saying(**chosen: list[WorkType]) -> Mapping:
+        meanings = {each.value: each.meaning for each in unsure}
+        meanings |= {each.value: meaning for meaning, own in chosen.items() for each in own}
+        return replace(mapping, work_types=mapping.work_types | meanings)
+
+    clauses = [f"{_listed(counted)} {_is(counted)} counted as failures"] if counted else []
+    clauses += [f"{_listed(passed)} {_is(passed)} not{'' if counted else ' counted as failures'}"] if passed else []
+    text = f"{', and '.join(clauses)}. Is that right?"
+    answers = [Answer("Yes", saying())]
+    if planned := [each for each in counted if each.planned_sign]:
+        text += f" {_name(planned[0])} may be planned work: {planned[0].planned_sign}."
+    if planned and sum(each.rows for each in planned) < failures:
+        answers.append(Answer(f"{phrases.listing(map(_name, planned), 3)}: planned work", saying(preventive=planned)))
+    if counted and sum(each.rows for each in counted) < failures:
+        answers.append(Answer(f"Leave out {phrases.listing(map(_name, counted), 3)}", saying(ignore=counted)))
+    elif len(counted) > 1:
+        for each in counted[:3]:
+            answers.append(Answer(f"Only {_name(each)}", saying(ignore=[own for own in counted if own is not each])))
+    if passed:
+        answers.append(Answer(f"Count {phrases.listing(map(_name, passed), 3)} too", saying(failure=passed)))
+    return Doubt("type", text, "--failure-types A,B", tuple(answers))
+
+
+def _name(work_type: WorkType) -> str:
+    return phrases.shortened(work_type.value, 30) or "(blank)"
+
+
+def _is(types: list[WorkType]) -> str:
+    return "is" if len(types) == 1 else "are"
+
+
+def _listed(types: list[WorkType]) -> str:
+    def described(each: WorkType) -> str:
+        example = f", such as '{each.descriptions[0]}'" if each.descriptions and each is types[0] else ""
+        return f"{_name(each)} ({phrases.counted(each.rows, 'row')}{example})"
+
+    return phrases.listing(map(described, types), 4)
+
+
+def _idle_rows(guess: Guess, dataset: Dataset) -> Doubt | None:
+    """Hours in a column per cause leave no doubt that a row without any is no failure."""
+    mapping, survey = guess.mapping, guess.failures
+    start, asset, downtime = map(mapping.captions, ("start", "asset", "downtime"))
+    counting, skipping = (replace(mapping, needs_downtime=own).settling("idle") for own in (False, True))
+    if mapping.needs_downtime:
+        text = "Rows with no downtime are left out, as shifts in which nothing failed. Is that right?"
+        answers = (Answer("Yes", skipping), Answer("They are failures too", counting))
+        return Doubt("type", text, "--no-needs-downtime", answers) if len(downtime) == 1 else None
+    is_register = not mapping.captions("type") and not mapping.captions("order") and not mapping.captions("count")
+    has_gaps = downtime and 0.1 < repeats.share_without(survey, downtime) < 1
+    if is_register and has_gaps and repeats.has_a_row_whatever_happened(survey, start, asset):
+        text = "There is a row for nearly every machine and day, and each is counted as a failure. Is it one?"
+        return Doubt(
+            "type", text, "--needs-downtime", (Answer("Yes", counting), Answer("Only those with downtime", skipping))
+        )
+    return None
+
+
+def _planned_work(guess: Guess, dataset: Dataset) -> Doubt | None:
+    """Where nothing tells the kinds of work apart."""
+    mapping, survey = guess.mapping, guess.failures
+    start, asset, text = map(mapping.captions, ("start", "asset", "description"))
+    if mapping.captions("type") or mapping.needs_downtime:
+        return None
+    every_row, yes = np.ones(len(survey.table), dtype=bool), Answer("They are all failures", mapping.settling("type"))
+    if text and survey.size >= 10 and (share := work.planned_share(survey[text[0]], every_row)) >= 0.1:
+        question = (
+            f"Every row is counted as a failure, but about {phrases.percent(share)} of those in {named(text)} speak of "
+            "inspections or other planned work. Are they failures?"
+        )
+        by_text = Answer("Go by the descriptions", mapping.with_role("type", text))
+        return Doubt("type", question, f"--column type={text[0]}", (yes, by_text))
+    if survey.size >= 30 and "regular" in (sign := work.planned_sign(survey, every_row, start, asset)):
+        return Doubt(
+            "type",
+            f"Every row is counted as a failure, but {sign}, as planned work does. Is it?",
+            "--column type=CAPTION",
+            (yes,),
+        )
+    return None
+
+
+def _repeats(guess: Guess, dataset: Dataset) -> Doubt | None:
+    mapping = guess.mapping
+    keep, identical, by_order = (replace(mapping, merge=own).settling("order") for own in Merge)
+    if mapping.merge is Merge.IDENTICAL:
+        text = "Every row comes twice, so the repeats are left out. Is that right?"
+        return Doubt("order", text, "--merge none", (Answer("Yes", identical), Answer("Count them all", keep)))
+    failures = np.count_nonzero(dataset.usable & dataset.is_failure)
+    if mapping.merge is Merge.NONE and mapping.captions("order"):
+        repeated = stoppages.followers(stoppages.same_order(dataset))
+        if len(repeated) >= max(0.05 * failures, 2):
+            text = (
+                f"{phrases.counted(len(repeated), 'row')} of {failures:,} repeat a number in "
+                f"{named(mapping.captions('order'))}, and each is counted as a failure. Is an order one failure?"
+            )
+            answers = (Answer("Each row is a failure", keep), Answer("Each order is one failure", by_order))
+            return Doubt("order", text, "--merge order", answers)
+    elif mapping.merge is Merge.NONE and len(guess.survey.table.captions) > 3 and failures <= 200_000:
+        repeated = stoppages.followers(stoppages.duplicates(dataset))
+        if len(repeated) >= max(0.2 * failures, 5):
+            text = (
+                f"{len(repeated):,} rows are the same as an earlier one, and each is counted. Are they separate events?"
+            )
+            return Doubt(
+                "order", text, "--merge identical", (Answer("Yes", keep), Answer("Leave the repeats out", identical))
+            )
+    return None
+
+
+def _counts(guess: Guess, dataset: Dataset) -> Doubt | None:
+    count = guess.captions("count")
+    if not count or "failure" in guess.survey[count[0]].terms or not (dataset.events["count"] > 1).any():
+        return None
+    answers = (
+        Answer("Yes", guess.mapping.settling("count")),
+        Answer("Each row is one", guess.mapping.with_role("count", ())),
+    )
+    return Doubt(
+        "count", f"{named(count)} is taken for the number of failures in each row. Is it?", "--column count=", answers
+    )

@@ -1,0 +1,66 @@
+"""How a log was read, in words: its sheets, its columns, its totals, and what is still in doubt."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.importing.files.grid import Grid
+from engine.importing.mapping import ROLE_LABELS, Mapping
+from engine.log.dataset import NO_ASSET, Dataset, EventKind
+from engine.log.stoppages import amounts
+from engine.report import phrases
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    label: str
+    mapping: Mapping | None = None  # with none, the columns are guessed afresh
+    sheets: tuple[Grid, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """A question that the file cannot settle. The first answer is the one that the reading goes by."""
+
+    role: str  # or "sheet"
+    text: str
+    flag: str  # that answers it on the command line
+    answers: tuple[Answer, ...] = ()
+
+
+def named(captions: tuple[str, ...]) -> str:
+    return " + ".join(f"'{phrases.shortened(caption, 45)}'" for caption in captions)
+
+
+def described_columns(mapping: Mapping) -> list[tuple[str, str]]:
+    """Each role that is filled, with its columns."""
+    lines = []
+    for role, label in ROLE_LABELS.items():
+        if captions := mapping.captions(role):
+            unit = f" ({mapping.downtime_unit})" if role == "downtime" and mapping.downtime_unit else ""
+            lines.append((label, " + ".join(captions) + unit))
+    return lines + ([("Fields", phrases.listing(mapping.fields, 8))] if mapping.fields else [])
+
+
+def totals(dataset: Dataset) -> list[tuple[str, str]]:
+    """What the reading comes to. A figure that the log does not have is absent."""
+    events, failed = dataset.events, dataset.usable & dataset.is_failure
+    other = dataset.usable & (events["kind"] == EventKind.PREVENTIVE.value)
+    lines = [("Failures", f"{events['count'][failed].sum():,.0f}")]
+    for label, rows in (
+        ("Other work", other),
+        ("Left out", ~events.is_blank("left_out")),
+        ("Unreadable", dataset.unreadable),
+    ):
+        lines += [(label, phrases.counted(rows.sum(), "row"))] if rows.any() else []
+    if not dataset.lives:
+        of_events, of_rows, names = dataset.named_assets
+        seen = np.bincount(np.append(of_events[dataset.usable], of_rows) + 1, minlength=len(names) + 1)[1:]
+        lines.append(("Assets", f"{sum(bool(n) and name != NO_ASSET for n, name in zip(seen, names, strict=True)):,}"))
+    if failed.any():
+        edges = (dataset.show_time(pick(events["time"][failed])) for pick in (np.min, np.max))
+        lines.append(("Period" if dataset.dated else "Ages", " to ".join(dict.fromkeys(edges))))
+    for label, values, unit in zip(("Downtime", "Cost"), amounts(dataset), (" hours", ""), strict=True):
+        if total := float(np.nansum(values[failed])):
+            lines.append((label, phrases.number(total) + unit))
+    return lines

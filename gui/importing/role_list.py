@@ -1,0 +1,96 @@
+"""Each role with its column, some of its values, and a list to choose another."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+
+from engine.importing.mapping import ROLE_LABELS, Mapping
+from engine.importing.preview import Preview
+from gui.checklist import CheckList
+from gui.widgets import Choice, label, plain_tip
+
+_USUAL = ("start", "asset", "type", "mode", "downtime", "end", "cost", "description", "order")
+_SEVERAL = "several"
+
+
+class RoleList(QWidget):
+    role_chosen = Signal(str, tuple)  # with its captions
+    fields_chosen = Signal(tuple)
+    several_wanted = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lists: dict[str, Choice] = {}
+        self._rows: dict[str, tuple[QLabel, Choice, QLabel]] = {}
+        self._mapping = Mapping()
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(3)
+        self._grid.setColumnStretch(1, 2)
+        self._grid.setColumnStretch(2, 3)
+        self.fields, self._field_names = CheckList("Other columns to keep as fields"), _sample_label()
+        self.fields.changed.connect(lambda: self.fields_chosen.emit(self.fields.ticked))
+        for place, widget in enumerate((label("Also kept", wrap=False), self.fields, self._field_names)):
+            self._grid.addWidget(widget, len(ROLE_LABELS) + 1, place)
+
+    def show_preview(self, preview: Preview) -> None:
+        self._mapping = mapping = preview.mapping or Mapping()
+        captions = (
+            []
+            if not preview.table
+            else list(preview.table.columns)
+            if len(preview.sheets) > 1
+            else preview.table.captions
+        )
+        doubted = {doubt.role for doubt in preview.imported.source.doubts} if preview.imported else set()
+        is_dated = bool(mapping.captions("start"))
+        usual = _USUAL if is_dated else ("start", "age", "asset", "type", "mode", "count", "downtime", "cost")
+        for role in ROLE_LABELS:
+            own = mapping.captions(role)
+            is_shown = role in usual or bool(own)
+            if not is_shown and role not in self._rows:
+                continue
+            name, choice, sample = self._rows.get(role) or self._add_row(role)
+            for widget in (name, choice, sample):
+                widget.setVisible(is_shown)
+            choices: dict[object, str] = {own: " + ".join(own), (): "–"} if own else {(): "–"}
+            choice.set_choices(choices | {(c,): c for c in captions} | {_SEVERAL: "Several columns…"})
+            choice.value = own
+            choice.setToolTip(plain_tip(" + ".join(own)))
+            name.setText(ROLE_LABELS[role] + "  ?" * (role in doubted))
+            sample.setText(preview.samples.get(role) or _meaning_of_none(role, mapping))
+            sample.setToolTip(plain_tip(sample.text()))
+        self.fields.set_names(captions, mapping.fields)
+        self._field_names.setText(", ".join(mapping.fields) or "Columns to filter by, such as the line or the shift")
+        self._field_names.setToolTip(plain_tip(self._field_names.text()))
+
+    def _add_row(self, role: str) -> tuple[QLabel, Choice, QLabel]:
+        self.lists[role] = choice = Choice(f"Column for {ROLE_LABELS[role]}", characters=12)
+        choice.activated.connect(partial(self._report, role))
+        self._rows[role] = widgets = (label(wrap=False), choice, _sample_label())
+        order = dict.fromkeys(("start", "age", *_USUAL[:5], "unit", *_USUAL, *ROLE_LABELS))
+        for place, widget in enumerate(widgets):
+            self._grid.addWidget(widget, list(order).index(role), place)
+        return widgets
+
+    def _report(self, role: str, _: int = 0) -> None:
+        if (chosen := self.lists[role].value) == _SEVERAL:
+            self.lists[role].value = self._mapping.captions(role)
+            self.several_wanted.emit(role)
+        else:
+            self.role_chosen.emit(role, chosen)
+
+
+def _sample_label() -> QLabel:
+    widget = label(role="muted", wrap=False)
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return widget
+
+
+def _meaning_of_none(role: str, mapping: Mapping) -> str:
+    if role == "downtime" and mapping.captions("end"):
+        return "From the start until the repair finished"
+    if role == "type":
+        return "Only rows with downtime are failures" if mapping.needs_downtime else "Every row is a failure"
+    return "It is all one machine" if role == "asset" else ""

@@ -1,0 +1,72 @@
+"""Each work type with its rows and its commonest descriptions, and whether it counts as a failure."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+
+from engine.importing.guessing.row_doubts import WorkType
+from engine.importing.mapping import WORK_TYPE_LABELS
+from engine.report import phrases
+from gui.widgets import Choice, button, column, label, panel, plain_tip
+
+_AT_FIRST = 12
+
+
+class WorkTypeList(QWidget):
+    type_chosen = Signal(str, str)  # the value, and its meaning
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lists: dict[str, Choice] = {}
+        self._notes: dict[str, tuple[QLabel, QLabel]] = {}
+        self._types: Sequence[WorkType] = ()
+        self._shown = _AT_FIRST
+        self._rows = QWidget()
+        self.more = button("", self._show_more, role="link")
+        self._layout = column(label("Which rows are failures", "heading"), self._rows, self.more)
+        self.setLayout(self._layout)
+
+    def show_types(self, types: Sequence[WorkType]) -> None:
+        self._types, listed = types, types[: self._shown]
+        self.setVisible(bool(types))
+        if [each.value for each in listed] != list(self.lists):
+            self._make_rows(listed)
+        for each in listed:
+            self.lists[each.value].value = each.meaning
+            rows, descriptions = self._notes[each.value]
+            rows.setText(phrases.counted(each.rows, "row") + "  ?" * (not each.is_sure))
+            sign = f"Looks planned: {each.planned_sign}. " if each.planned_sign else ""
+            descriptions.setText(sign + ";  ".join(each.descriptions))
+            descriptions.setToolTip(plain_tip("\n".join([sign, *each.descriptions]).strip()))
+        self.more.setText(f"Show {min(len(types) - len(listed), 40)} more")
+        self.more.setVisible(len(types) > len(listed))
+
+    def _show_more(self) -> None:
+        self._shown += 40
+        self.show_types(self._types)
+
+    def _make_rows(self, types: Sequence[WorkType]) -> None:
+        self.lists, self._notes, grid = {}, {}, QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(2)
+        grid.setColumnStretch(3, 1)
+        for line, each in enumerate(types):
+            self.lists[each.value] = choice = Choice(f"Meaning of {each.value}", WORK_TYPE_LABELS, 7)
+            choice.activated.connect(partial(self._report, each.value))
+            name = label(
+                self.fontMetrics().elidedText(each.value or "(blank)", Qt.TextElideMode.ElideRight, 170), wrap=False
+            )
+            name.setToolTip(plain_tip(each.value))
+            self._notes[each.value] = rows, descriptions = label(wrap=False), label(role="muted", wrap=False)
+            descriptions.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+            for place, widget in enumerate((name, rows, choice, descriptions)):
+                grid.addWidget(widget, line, place)
+        old, self._rows = self._rows, panel(grid)
+        self._layout.replaceWidget(old, self._rows)
+        old.hide()
+        old.deleteLater()
+
+    def _report(self, value: str, _: int = 0) -> None:
+        self.type_chosen.emit(value, self.lists[value].value)
