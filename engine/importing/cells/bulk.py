@@ -85,7 +85,7 @@ def _by_shape(characters: np.ndarray, starts: Ints, lengths: Ints, wanted: range
 
 
 def _digits(cells: np.ndarray, positions: Iterable[int], dtype: type) -> np.ndarray:
-    value = np.zeros(len(cells), dtype=dtype)
+    value: np.ndarray = np.zeros(len(cells), dtype=dtype)
     for position in positions:
         value *= 10
         value += cells[:, position] - ord("0")
