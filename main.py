@@ -2,6 +2,7 @@
 
 repairscope [FILE ...]                        open the window
 repairscope run ANALYSIS [FILE ...] [...]     one analysis, without the window (see: run --help)
+repairscope update PROJECT FILE [...]         take a newer export into a project, and save it
 repairscope self-test [--screenshots DIR]     drive the window through every example
 repairscope --version
 """
@@ -25,9 +26,13 @@ def main() -> int:
 
         print(f"Repairscope {__version__}")
         return 0
+    if words[:1] == ["update"]:
+        from engine.cli.update import update
+
+        return update(words[1:])
     if words[:1] == ["run"]:
         gc.set_threshold(200_000)  # the work is in arrays, so looking for cycles only slows the imports and the reading
-        from engine.cli import run
+        from engine.cli.run import run
 
         status = run(words[1:])
         gc.freeze()  # or Python would search every module for cycles once more as it exits

@@ -1,5 +1,6 @@
 ; A per-user installer, which needs no administrator rights. build.py defines VERSION, FOLDER, OUT and ICON.
 Unicode true
+!include LogicLib.nsh
 !include MUI2.nsh
 
 !define UNINSTALL_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\Repairscope"
@@ -34,7 +35,24 @@ VIAddVersionKey LegalCopyright ""
   System::Call "shell32::SHChangeNotify(i 0x08000000, i 0, p 0, p 0)"
 !macroend
 
+; Windows refuses to open a running program for writing. Deleting around it would leave half an installation.
+!macro WaitUntilClosed EXE
+  ${DoWhile} ${FileExists} "${EXE}"
+    ClearErrors
+    FileOpen $0 "${EXE}" a
+    ${IfNot} ${Errors}
+      FileClose $0
+      ${Break}
+    ${EndIf}
+    ${If} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "Repairscope is still running. Save your work, close it, and press Retry." /SD IDCANCEL IDCANCEL`
+      Abort "Repairscope is still running. Nothing was changed."
+    ${EndIf}
+  ${Loop}
+!macroend
+
 Section
+  !insertmacro WaitUntilClosed "${PROGRAM}"
+  !insertmacro WaitUntilClosed "$INSTDIR\repairscope.exe"
   ; Libraries of an earlier version must not mix with these.
   IfFileExists "${PROGRAM}" 0 +2
     RMDir /r "$INSTDIR\_internal"
@@ -58,6 +76,8 @@ SectionEnd
 
 ; Only what was installed is removed: the user may keep projects in this folder.
 Section Uninstall
+  !insertmacro WaitUntilClosed "${PROGRAM}"
+  !insertmacro WaitUntilClosed "$INSTDIR\repairscope.exe"
   RMDir /r "$INSTDIR\_internal"
   Delete "$INSTDIR\repairscope.exe"
   Delete "${PROGRAM}"

@@ -2,6 +2,8 @@
 
 import re
 
+OUT_OF_MEMORY = "There is not enough memory for this. Close other programs, or use a shorter period or fewer columns."
+
 
 class InputError(Exception):
     """A file, a cell or an option cannot be used. The message names the cause."""

@@ -1,5 +1,6 @@
 """Runs work in a pool of threads. Its progress and its outcome reach the window by signals only."""
 
+import itertools
 import logging
 import threading
 import time
@@ -8,10 +9,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QThreadPool, Signal, SignalInstance
 
-from engine.errors import CancelledError, InputError
+from engine.errors import OUT_OF_MEMORY, CancelledError, InputError
 from engine.progress import Progress
 
 Work = Callable[[Progress], Any]
+_RELEASE = "release"
 _SECONDS_BETWEEN_UPDATES = 0.05
 
 
@@ -27,12 +29,16 @@ class Job(QObject):
     def __init__(self, label: str, lane: str) -> None:
         super().__init__()
         self.label, self.lane = label, lane
-        self.is_over = False
+        self.ended = threading.Event()  # all that its thread may hold of it
+
+    @property
+    def is_over(self) -> bool:
+        return self.ended.is_set()
 
     def cancel(self) -> None:
         """Takes effect at once. The thread stops at its next check, and whatever it still sends is dropped."""
         if not self.is_over:
-            self.is_over = True
+            self.ended.set()
             self.finished.emit()
 
 
@@ -44,6 +50,9 @@ class JobRunner(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.running: list[Job] = []
+        # Qt objects must be destroyed in their own thread, so the last reference to each job and its work is here.
+        self._held: dict[int, tuple[Job, Work]] = {}
+        self._numbers = itertools.count()
         self._pool = QThreadPool(self, maxThreadCount=8)
         self._prepared = threading.Event()
         self._prepared.set()
@@ -59,8 +68,9 @@ class JobRunner(QObject):
         job = Job(label, lane)
         self.running.append(job)
         job.finished.connect(self._forget_finished)
-        prepared = self._prepared
-        self._pool.start(lambda: self._run(job, work, prepared))
+        number, prepared, ended = next(self._numbers), self._prepared, job.ended
+        self._held[number] = (job, work)
+        self._pool.start(lambda: self._run(number, ended, prepared))
         self.started.emit(job)
         return job
 
@@ -83,12 +93,12 @@ class JobRunner(QObject):
     def _forget_finished(self) -> None:
         self.running = [job for job in self.running if not job.is_over]
 
-    def _run(self, job: Job, work: Work, prepared: threading.Event) -> None:
+    def _run(self, number: int, ended: threading.Event, prepared: threading.Event) -> None:
         last_update = 0.0
 
         def post(signal: str, *values: object, last: bool = False) -> None:
-            if not job.is_over:
-                self._posted.emit((job, signal, values, last))
+            if not ended.is_set():
+                self._posted.emit((number, signal, values, last))
 
         def update(fraction: float, status: str) -> None:
             nonlocal last_update
@@ -96,25 +106,32 @@ class JobRunner(QObject):
                 last_update = time.monotonic()
                 post("progressed", float(fraction), status)
 
-        progress = Progress(update, lambda result: post("partial", result), lambda: job.is_over)
+        progress = Progress(update, lambda result: post("partial", result), ended.is_set)
         try:
             prepared.wait()
             progress.check()
-            post("succeeded", work(progress), last=True)
+            post("succeeded", self._held[number][1](progress), last=True)
         except CancelledError:
             pass
         except InputError as error:
             post("refused", error.with_traceback(None), last=True)
+        except MemoryError:
+            post("refused", InputError(OUT_OF_MEMORY), last=True)
         except Exception as error:
-            logging.getLogger(__name__).exception("Unexpected error in: %s", job.label or job.lane)
+            logging.getLogger(__name__).exception("Unexpected error in: %s", self._held[number][0].label)
             post("crashed", f"{type(error).__name__}: {error}", last=True)
+        self._posted.emit((number, _RELEASE, (), False))
 
-    def _deliver(self, message: tuple[Job, str, tuple[object, ...], bool]) -> None:
-        job, name, values, last = message
-        if job.is_over:
-            return
-        signal: SignalInstance = getattr(self if name == "crashed" else job, name)
-        job.is_over = last
-        signal.emit(*values)
-        if last:
-            job.finished.emit()
+    def _deliver(self, message: tuple[int, str, tuple[object, ...], bool]) -> None:
+        number, name, values, last = message
+        job = self._held[number][0]
+        if name == _RELEASE:
+            del self._held[number]
+            job.cancel()  # if its work gave up by itself
+        elif not job.is_over:
+            signal: SignalInstance = getattr(self if name == "crashed" else job, name)
+            if last:
+                job.ended.set()
+            signal.emit(*values)
+            if last:
+                job.finished.emit()

@@ -1,8 +1,9 @@
 """Everything that the user works on, and the .repairscope file that holds it (docs/project-format.md)."""
 
 import json
+import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -14,7 +15,7 @@ import numpy as np
 from engine import __version__
 from engine.errors import InputError
 from engine.files import replacing
-from engine.importing.files.grid import MOST_UNPACKED_BYTES, Grid, Repeated, to_cells
+from engine.importing.files.grid import Grid, Repeated, to_cells
 from engine.importing.mapping import Mapping, rules_from_json
 from engine.importing.reading import Doubt, described_columns
 from engine.importing.source import Source
@@ -26,6 +27,7 @@ from engine.report import phrases
 
 PROJECT_SUFFIX = ".repairscope"
 PROJECT_VERSION = 2
+MOST_PROJECT_BYTES = 8 * 2**30  # unpacked; version 1 wrote six bytes for each letter outside ASCII
 _FORMAT = "repairscope-project"
 _ROWS_PER_LINE = 1000
 _SETTINGS = ("dated", "unit", "lives", "age_from_service", "downtime_off_clock", "first_day")
@@ -46,6 +48,14 @@ class Project:
     scope: Scope = field(default_factory=Scope)
     options: dict[str, dict[str, Any]] = field(default_factory=dict)  # analysis -> option -> value
 
+    def refuse_to_replace_log(self, target: Path) -> None:
+        """By its name, since a project travels between folders and PCs."""
+        logs = (*self.source.files, *self.source.earlier_files) if self.source else ()
+        if os.path.isfile(target) and {target.name.casefold(), target.resolve().name.casefold()} & set(
+            map(str.casefold, logs)
+        ):
+            raise InputError(f"{target.name} is the log itself, which is never replaced. Choose another name.")
+
     def provenance(self) -> list[tuple[str, str]]:
         """Where the data came from and which part was analysed, for the head of a report."""
         dataset, source = self.dataset, self.source
@@ -61,7 +71,10 @@ class Project:
         return lines
 
 
-def save_project(project: Project, path: Path, progress: Progress = SILENT) -> None:
+def save_project(
+    project: Project, path: Path, progress: Progress = SILENT, check: Callable[[Path], None] = lambda draft: None
+) -> None:
+    """`check` sees the finished draft just before it takes the file's place."""
     dataset, source = project.dataset, project.source
     grids = (*source.grids, *source.spare) if source else ()
     head = {
@@ -78,6 +91,8 @@ def save_project(project: Project, path: Path, progress: Progress = SILENT) -> N
             "mapping": source.mapping.to_json(),
             "header_row": source.header_row,
             "encoding": source.encoding,
+            "passed_over": source.passed_over,
+            "earlier_files": source.earlier_files,
             "doubts": [{"role": doubt.role, "text": doubt.text, "flag": doubt.flag} for doubt in source.doubts],
             "sheets": [{key: getattr(g, key) for key in _OF_A_SHEET} | {"read": g in source.grids} for g in grids],
         },
@@ -87,19 +102,25 @@ def save_project(project: Project, path: Path, progress: Progress = SILENT) -> N
         "assets.jsonl": _record_lines(dataset.assets),
     }
     members |= {f"sheet-{index}.jsonl": _grid_lines(grid) for index, grid in enumerate(grids, 1)}
-    with replacing(path) as stream, ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+    with replacing(path, progress, check) as stream, ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("project.json", json.dumps(head, indent=2))
         for done, (name, lines) in enumerate(members.items()):
-            with archive.open(name, "w") as member:
+            with archive.open(name, "w", force_zip64=True) as member:
                 for line in lines:
                     progress.update(done / len(members), f"Saving {path.name}")
-                    member.write(json.dumps(line, default=_tagged).encode() + b"\n")
+                    text = json.dumps(line, default=_tagged, ensure_ascii=False)
+                    member.write(text.encode(errors="surrogatepass") + b"\n")
+        if _unpacked_size(archive) > MOST_PROJECT_BYTES:
+            raise InputError(
+                f"{path.name} was not saved: it would unpack to more than {MOST_PROJECT_BYTES / 2**30:g} GB, and could "
+                "not be opened again. Keep fewer fields, or a shorter period."
+            )
 
 
 def load_project(path: Path, progress: Progress = SILENT) -> Project:
     try:
         with ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+            if _unpacked_size(archive) > MOST_PROJECT_BYTES:
                 raise ValueError("it unpacks to more than any project could")
             head = json.loads(archive.read("project.json"))
             if head["format"] != _FORMAT:
@@ -112,6 +133,10 @@ def load_project(path: Path, progress: Progress = SILENT) -> Project:
         raise InputError(f"{path.name} is damaged, or is not a Repairscope project.") from error
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}.") from error
+
+
+def _unpacked_size(archive: ZipFile) -> int:
+    return sum(member.file_size for member in archive.infolist())
 
 
 def _read_project(archive: ZipFile, head: dict[str, Any], progress: Progress) -> Project:
@@ -140,7 +165,16 @@ def _read_project(archive: ZipFile, head: dict[str, Any], progress: Progress) ->
             (read if sheet["read"] else spare).append(grid)
         doubts = tuple(Doubt(own["role"], own["text"], own["flag"]) for own in saved["doubts"])
         mapping = Mapping.from_json(saved["mapping"])
-        source = Source(tuple(read), mapping, saved["header_row"], doubts, tuple(spare), saved["encoding"])
+        source = Source(
+            tuple(read),
+            mapping,
+            saved["header_row"],
+            doubts,
+            tuple(spare),
+            saved["encoding"],
+            tuple(saved["passed_over"]),
+            tuple(saved["earlier_files"]),
+        )
     scope = Scope(**{key: _as_tuples(value) for key, value in head["selection"].items()}).within(dataset)
     return Project(dataset, source, scope, {name: dict(own) for name, own in head["options"].items()})
 
@@ -153,6 +187,8 @@ def _with_new_keys(head: dict[str, Any]) -> dict[str, Any]:
     """From version 1 to version 2."""
     source = head["source"] and head["source"] | {
         "encoding": "",
+        "passed_over": [],
+        "earlier_files": [],
         "doubts": [],
         "sheets": [sheet | {"hidden": False, "read": True} for sheet in head["source"]["sheets"]],
     }

@@ -6,12 +6,13 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtCore import QLockFile, QObject, QSysInfo, QTimer
 from PySide6.QtWidgets import QWidget
 
 from engine.files import replacing
 from engine.progress import Progress
 from engine.project import PROJECT_SUFFIX, Project, load_project, save_project
+from engine.project_file import ProjectFile
 from gui import prompts
 from gui.document import Document, Home
 from gui.storage import data_folder
@@ -40,11 +41,17 @@ class Autosave(QObject):
         """Whether a copy is being opened. One that the user puts off is offered again next time."""
         for path in sorted(self.path.parent.glob(f"*{PROJECT_SUFFIX}"), key=lambda own: -own.stat().st_mtime):
             lock = _lock_for(path)
-            if not lock.tryLock(0):
+            is_mine, other_pc = lock.tryLock(0), _other_pc(path)
+            if not is_mine and not other_pc:
                 continue
             home, when = _home_of(path), datetime.fromtimestamp(path.stat().st_mtime)
-            question = f"Repairscope did not close properly. Recover {home.name} as it was at {when:%Y-%m-%d %H:%M}?"
+            cause = "did not close properly" if is_mine else f"is open, or did not close properly, on {other_pc}"
+            question = f"Repairscope {cause}. Recover {home.name} as it was at {when:%Y-%m-%d %H:%M}?"
             answer = prompts.ask(self._window, question, "Recover", "Discard")
+            if answer and not is_mine:
+                with suppress(OSError):
+                    path.with_suffix(".lock").unlink()
+                lock.tryLock(0)
             if answer == "Recover":
                 self._recover(path, home, lock)
                 return True
@@ -83,13 +90,14 @@ class Autosave(QObject):
             self._schedule()
             return
         project, home, path = self._document.project(), self._document.state.home, self.path
-        origin = json.dumps({"name": home.name, "path": home.path and str(home.path)}).encode()
+        known = sorted(home.file.known.copy()) if home.file else []
+        origin = json.dumps({"name": home.name, "path": home.path and str(home.path), "known": known}).encode()
 
         def work(progress: Progress) -> None:
             # Without its note a copy is recovered as untitled; with another project's, Save would overwrite that one.
             path.with_suffix(".json").unlink(missing_ok=True)
             save_project(project, path, progress)
-            with replacing(path.with_suffix(".json")) as stream:
+            with replacing(path.with_suffix(".json"), progress) as stream:
                 stream.write(origin)
 
         job = self._document.jobs.start(work, lane="autosave")
@@ -102,10 +110,21 @@ def _lock_for(path: Path) -> QLockFile:
     return lock
 
 
+def _other_pc(path: Path) -> str:
+    """The name of the PC that locked this copy, if it is not this one. Qt cannot tell whether that still runs."""
+    with suppress(OSError, ValueError):
+        _, _, name, machine, *_ = *path.with_suffix(".lock").read_text(errors="replace").splitlines(), ""
+        own = bytes(QSysInfo.machineUniqueId().data()).decode()
+        is_this_pc = machine == own if machine and own else name.casefold() == QSysInfo.machineHostName().casefold()
+        return "" if is_this_pc else name or "another PC"
+    return ""
+
+
 def _home_of(path: Path) -> Home:
     with suppress(OSError, ValueError, KeyError, TypeError):
         origin = json.loads(path.with_suffix(".json").read_bytes())
-        return Home(origin["name"], origin["path"] and Path(origin["path"]), is_disposable=False)
+        file = origin["path"] and ProjectFile(Path(origin["path"]), set(origin.get("known", ())))
+        return Home(origin["name"], file, is_disposable=False)
     return Home()
 
 

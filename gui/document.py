@@ -17,6 +17,7 @@ from engine.log.digest import Digest, make_digest
 from engine.log.scope import Scope
 from engine.progress import Progress
 from engine.project import Project
+from engine.project_file import ProjectFile
 
 _LARGE, _PAUSE_SECONDS = 20_000, 0.2
 _UNDO_STEPS = 200
@@ -40,10 +41,15 @@ class Home:
     """Where a project lives. An import starts a new one, so that Save never overwrites the previous project."""
 
     name: str = "Untitled"
-    path: Path | None = None
+    file: ProjectFile | None = None
+    options: dict[str, dict[str, Any]] = field(default_factory=dict)  # by question
     saved: State | None = None
     saved_options: dict[str, dict[str, Any]] = field(default_factory=dict)
     is_disposable: bool = True  # an example, or nothing yet: changed options alone are not worth a prompt
+
+    @property
+    def path(self) -> Path | None:
+        return self.file.path if self.file else None
 
 
 class Document(QObject):
@@ -52,13 +58,13 @@ class Document(QObject):
     digested = Signal()
     options_changed = Signal()
     message = Signal(str)
+    typing_must_end = Signal()  # a cell that is still being typed is about to be needed
 
     def __init__(self, jobs: JobRunner, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.jobs = jobs
         self.state = State()
         self.state.home.saved = self.state
-        self.options: dict[str, dict[str, Any]] = {}
         self.digest: Digest | None = None  # the latest, which may lag behind the state
         self.earlier: list[State] = []
         self.later: list[State] = []
@@ -66,6 +72,11 @@ class Document(QObject):
     @property
     def dataset(self) -> Dataset:
         return self.state.dataset
+
+    @property
+    def options(self) -> dict[str, dict[str, Any]]:
+        """They belong to the project, so undoing an import brings the earlier ones back."""
+        return self.state.home.options
 
     @property
     def is_empty(self) -> bool:
@@ -90,7 +101,7 @@ class Document(QObject):
         state = State(project.dataset, project.source, project.scope, change, home=home)
         home.saved, home.saved_options = state if saved else None, project.options
         self.earlier, self.later = [*self.earlier, self.state] if change else [], []
-        self.options = project.options
+        home.options = project.options
         self._show(state)
 
     def edit(self, change: str, *, same_results: bool = False, **parts: Any) -> None:
@@ -130,18 +141,13 @@ class Document(QObject):
 
     def set_options(self, analysis: str, values: dict[str, Any]) -> None:
         if values != self.options.get(analysis, {}):
-            self.options = {name: own for name, own in (self.options | {analysis: values}).items() if own}
+            self.state.home.options = {name: own for name, own in (self.options | {analysis: values}).items() if own}
             self.options_changed.emit()
 
-    def mark_saved(self, state: State, options: dict[str, dict[str, Any]], path: Path) -> None:
+    def mark_saved(self, state: State, options: dict[str, dict[str, Any]], file: ProjectFile) -> None:
         home = state.home
-        home.name, home.path, home.saved, home.saved_options, home.is_disposable = (
-            path.stem,
-            path,
-            state,
-            options,
-            False,
-        )
+        home.name, home.file, home.is_disposable = file.path.stem, file, False
+        home.saved, home.saved_options = state, options
         self.changed.emit()
 
     def _show(self, state: State) -> None:

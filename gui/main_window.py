@@ -94,7 +94,6 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_close:
-            self.data.current_view.setFocus()  # commits a cell that is still being typed
             self.files.after_saving(self._allow_closing)
         if not self._may_close:
             event.ignore()

@@ -95,7 +95,7 @@ class Menus:
             "&Update from a newer export…",
             sources.update_from_export,
             "",
-            "Add its new rows, and keep your edits",
+            "Take over what is new or changed, and keep your edits",
         )
         mapping = menu.addMenu("&Mapping")
         self._add(

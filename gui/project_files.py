@@ -1,12 +1,14 @@
 """New, Open and Save, and the prompt for unsaved changes."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from engine.project import PROJECT_SUFFIX, Project, load_project, save_project
+from engine.project import PROJECT_SUFFIX, Project
+from engine.project_file import ChangedOnDiskError, ProjectFile
 from gui import prompts
 from gui.document import Document, Home
 from gui.storage import add_recent_file
@@ -22,6 +24,7 @@ class ProjectFiles(QObject):
     def after_saving(self, proceed: Callable[[], object]) -> None:
         """Goes on once unsaved changes are on the disk or have been given up."""
         document = self._document
+        document.typing_must_end.emit()
         if not document.is_modified or document.is_empty:
             proceed()
             return
@@ -39,39 +42,54 @@ class ProjectFiles(QObject):
         self.after_saving(start)
 
     def open(self, path: Path) -> None:
+        file = ProjectFile(path.absolute())
+
         def show(project: Project) -> None:
             add_recent_file(path)
-            self._document.open(project, Home(path.stem, path.absolute(), is_disposable=False), saved=True)
+            self._document.open(project, Home(path.stem, file, is_disposable=False), saved=True)
 
         def read() -> None:
-            job = self._document.jobs.start(lambda progress: load_project(path, progress), "Opening", "read")
+            job = self._document.jobs.start(file.load, "Opening", "read")
             job.succeeded.connect(show)
             job.refused.connect(lambda error: prompts.tell(self._window, error))
 
         self.after_saving(read)
 
     def save(self, path: Path | None = None, then: Callable[[], object] | None = None) -> None:
+        """A `path` was chosen by the user, who has then agreed to replace what is there."""
         document = self._document
-        if not (path := path or document.state.home.path or self._ask_for_path()):
+        document.typing_must_end.emit()
+        own = document.state.home.file
+        if not path and not own and not (path := self._ask_for_path()):
             return
+        file = own if own and (not path or path.absolute() == own.path) else ProjectFile(Path(path or "").absolute())
         state, project = document.state, document.project()
 
         def finish(_: None) -> None:
-            add_recent_file(path)
-            document.mark_saved(state, project.options, path)
-            document.message.emit(f"Saved {path}")
+            add_recent_file(file.path)
+            document.mark_saved(state, project.options, file)
+            document.message.emit(f"Saved {file.path}")
             if then:
                 self.after_saving(then)  # asks again only if something was typed meanwhile
 
-        job = document.jobs.start(lambda progress: save_project(project, path, progress), "Saving", f"save {path}")
+        def refuse(error: Exception) -> None:
+            if not isinstance(error, ChangedOnDiskError):
+                prompts.tell(self._window, error)
+                return
+            question = f"{error} Saving over it would erase that work."
+            answer = prompts.ask(self._window, question, "Save under another name…", "Replace it")
+            if target := file.path if answer == "Replace it" else answer and self._ask_for_path(" (2)"):
+                self.save(target, then)
+
+        job = document.jobs.start(partial(file.save, project, replace_any=bool(path)), "Saving", f"save {file.path}")
         job.succeeded.connect(finish)
-        job.refused.connect(lambda error: prompts.tell(self._window, error))
+        job.refused.connect(refuse)
 
     def save_as(self) -> None:
         if path := self._ask_for_path():
             self.save(path)
 
-    def _ask_for_path(self) -> Path | None:
+    def _ask_for_path(self, ending: str = "") -> Path | None:
         return prompts.choose_target(
-            self._window, "Save the project", self._document.state.home.name + PROJECT_SUFFIX, "Project"
+            self._window, "Save the project", self._document.state.home.name + ending + PROJECT_SUFFIX, "Project"
         )

@@ -60,7 +60,11 @@ def choose_target(parent: QWidget, title: str, suggested: str, kind: str) -> Pat
         return None
     path = Path(dialog.selectedFiles()[0])
     settings().setValue("folder", str(path.parent))
-    return path if path.suffix.lower() == suffix else path.with_name(path.name + suffix)
+    if path.suffix.lower() == suffix:
+        return path
+    # The dialog took the .2 of "Plant v1.2" for a suffix, and so looked for another file than this.
+    path = path.with_name(path.name + suffix)
+    return path if not path.exists() or ask(parent, f"{path.name} already exists. Replace it?", "Replace") else None
 
 
 def _last_folder() -> Path:

@@ -1,3 +1,5 @@
+import errno
+import io
 import json
 import os
 import subprocess
@@ -6,7 +8,8 @@ import sys
 import pytest
 
 from engine.analyses.catalog import QUESTIONS
-from engine.cli import run
+from engine.cli.run import run
+from engine.cli.update import update
 from tests.logs import EXAMPLES, ROOT
 from tests.sheets import write_text
 
@@ -37,6 +40,11 @@ def test_json_has_the_documented_keys(capsys):
         (["trend", GUO, "--model", "cubic"], "must be best"),
         (["trend", GUO, "--sheet", "Log"], "no sheet 'Log'"),
         (["trend", GUO, "--xlsx", GUO], "the log itself"),
+        (["trend", GUO, "--xlsx", "."], "is a folder"),
+        (["trend", GUO, "--save-project", "plant.txt"], "ends in .repairscope"),
+        (["trend", GUO, "--only", "Shift=Night"], "no field 'Shift'"),
+        (["trend", GUO, "--only", "asset=9"], "No row has '9'"),
+        (["trend", GUO, "--between", "10"], "FROM,TO"),
     ],
 )
 def test_unusable_input_exits_with_2_and_the_cause(capsys, words, message):
@@ -86,3 +94,93 @@ def test_a_reader_that_stops_early_causes_no_traceback():
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+PLANT = """Date,Machine,Line,Shift,Order type,Downtime (h)
+2024-01-01,M1,L1,Day,Z1,1
+2024-01-10,M1,L1,Night,Z1,2
+2024-01-20,M2,L1,Day,Z2,4
+2024-01-31,M3,L2,Night,Z1,8
+2024-02-09,M3,L2,Day,Z1,16
+"""
+
+
+def answer(capsys, command, *words):
+    assert command([*map(str, words), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_the_reading_is_told_in_json_and_in_text(tmp_path, capsys):
+    log = write_text(tmp_path, PLANT)
+    reading = answer(capsys, run, "overview", log)["reading"]
+    assert (reading["sheets"], reading["layout"], reading["columns"]["type"]) == (["log"], "events", ["Order type"])
+    assert [doubt["role"] for doubt in reading["doubts"]] == ["type"]
+    assert not answer(capsys, run, "overview", log, "--failure-types", "Z1")["reading"]["doubts"]
+    run(["overview", str(log)])
+    head = " ".join(capsys.readouterr().out.partition("What fails")[0].split())
+    assert all(part in head for part in ("Asset: Machine", "Failures: 5", "31 hours", "Z1 (4 rows)", "--failure-types"))
+
+
+@pytest.mark.parametrize(
+    ("flags", "downtime", "assets", "days"),
+    [
+        (["--only", "Shift=Night"], 10, 3, 40),
+        (["--only", "line=L1"], 7, 2, 40),
+        (["--only", "Machine=M1,M3", "--only", "Order type=Z1", "--between", "2024-01-10,2024-01-31"], 10, 2, 22),
+        (["--between", "2024-01-31,"], 24, 3, 10),
+    ],
+)
+def test_narrowing(tmp_path, capsys, flags, downtime, assets, days):
+    figures = answer(capsys, run, "overview", write_text(tmp_path, PLANT), *flags)["figures"]
+    assert (figures["downtime_hours"], figures["assets"]) == (downtime, assets)
+    assert figures["mtbf"] == pytest.approx(assets * days / figures["failures"])
+
+
+def test_a_saved_project_is_updated_in_its_own_encoding(tmp_path, capsys):
+    project, text = tmp_path / "plant.repairscope", PLANT.replace("M3", "Щит")
+    log = write_text(tmp_path, text, encoding="koi8-r")
+    answer(
+        capsys,
+        run,
+        "overview",
+        log,
+        "--encoding",
+        "koi8-r",
+        "--confidence",
+        "0.9",
+        "--only",
+        "Line=L2",
+        "--save-project",
+        project,
+    )
+    newer, before = (
+        write_text(tmp_path, text + "2024-03-01,Щит,L2,Day,Z1,32\n", "march.csv", "koi8-r"),
+        project.read_bytes(),
+    )
+    assert (answer(capsys, update, project, newer, "--dry-run")["added"], project.read_bytes()) == (1, before)
+    assert [answer(capsys, update, project, newer)["added"] for _ in range(2)] == [1, 0]
+    figures = answer(capsys, run, "overview", project)["figures"]
+    assert (figures["downtime_hours"], figures["assets"]) == (56, 1)
+    for source in (log, newer):
+        assert run(["trend", str(project), "--xlsx", str(source)]) == 2
+        assert "the log itself" in capsys.readouterr().err
+
+
+def test_redirected_output_keeps_the_letters_of_names(tmp_path):
+    log = write_text(tmp_path, PLANT.replace("M3", "Насос"))
+    assert "Насос" in program("run", "overview", log, PYTHONIOENCODING="cp1252", PYTHONUTF8="0").stdout.decode()
+
+
+def test_lack_of_memory_is_said_plainly(capsys, monkeypatch):
+    monkeypatch.setattr("engine.cli.run.build_log", lambda *_: bytearray(2**62))
+    assert run(["trend", GUO]) == 2
+    assert "not enough memory" in capsys.readouterr().err
+
+
+def test_a_closed_pipe_as_windows_reports_it(monkeypatch):
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(sys, "stdout", Closed())
+    assert run(["trend", GUO]) == 0

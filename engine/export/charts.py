@@ -27,6 +27,13 @@ _EXCEL_1970 = 25569
 _EMU_PER_POINT = 12700
 
 
+class _ErrorBars(ErrorBars):
+    """ISO 29500 puts plus before minus, and openpyxl the reverse."""
+
+    __elements__ = ("errDir", "errBarType", "errValType", "noEndCap", "plus", "minus", "val", "spPr")
+    __attrs__, __nested__ = ErrorBars.__attrs__, ErrorBars.__nested__
+
+
 class ChartData:
     """Collects columns of numbers while charts are made, and writes them last."""
 
@@ -173,7 +180,7 @@ class _Builder:
             lengths = [None if None in pair else abs(pair[0] - pair[1]) for pair in zip(values, bounds, strict=True)]
             return NumDataSource(numRef=NumRef(self.data.add(self.plot, heading, lengths)))
 
-        return ErrorBars(
+        return _ErrorBars(
             errBarType="both", errValType="cust", minus=distances("Below", lower), plus=distances("Above", upper)
         )
 

@@ -1,10 +1,33 @@
 """Keeps reports readable on consoles that lack Greek letters and mathematical signs, as cp1252 does."""
 
 import codecs
+import io
 import unicodedata
+from typing import TextIO
 
 ERROR_HANDLER = "repairscope-spell-out"
-_SIGNS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "√": "sqrt", "∞": "infinity", "×": "x"}
+_SYMBOLS = "αβγδηθλμπρστφχωΛΣ"  # those of the formulas; a Greek name has others too
+_SIGNS = {
+    "−": "-",
+    "–": "-",
+    "≤": "<=",
+    "≥": ">=",
+    "≈": "~",
+    "→": "->",
+    "√": "sqrt",
+    "∞": "infinity",
+    "×": "x",
+    "—": "-",
+}
+
+
+def write_line(stream: TextIO, text: str) -> None:
+    """A file or a pipe gets UTF-8 where its usual encoding would lose the letters of a name."""
+    if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+        lacking = (own for own in set(text) if not own.encode(stream.encoding, "ignore"))
+        if any(own.isalpha() and own not in _SYMBOLS for own in lacking):
+            stream.reconfigure(encoding="utf-8", errors=ERROR_HANDLER)
+    print(text, file=stream, flush=True)
 
 
 def _spelled(character: str) -> str:

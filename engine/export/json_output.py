@@ -19,11 +19,11 @@ def report_json(report: Report, project: Project | None = None) -> str:
         ],
     }
     if project:
-        content["reading"] = _reading(project)
+        content["reading"] = reading_json(project)
     return json.dumps(content, allow_nan=False, default=date.isoformat)
 
 
-def _reading(project: Project) -> dict[str, object]:
+def reading_json(project: Project) -> dict[str, object]:
     source = project.source
     return {
         "sheets": [grid.name for grid in source.grids] if source else [],

@@ -13,6 +13,7 @@ from openpyxl.utils import get_column_letter
 from engine.report.report import Cell, Column, Format, Table
 
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _LONGEST_TEXT = 32767
 _LINE_HEIGHT = 15
 _NAVY = "1F3A5F"
@@ -38,6 +39,11 @@ _FORMATS = {Format.COUNT: "#,##0", Format.PERCENT: "0.0%", Format.MONEY: "#,##0.
 
 def clean(text: str) -> str:
     return _ILLEGAL.sub(" ", text)[:_LONGEST_TEXT]
+
+
+def as_cell_text(text: str) -> str:
+    """Excel would show _x0041_ as A, unless its first underscore is itself written in that way."""
+    return _LIKE_AN_ESCAPE.sub("_x005F_", clean(text))[:_LONGEST_TEXT]
 
 
 def sheet_title(wanted: str, taken: Iterable[str]) -> str:
@@ -95,7 +101,7 @@ class Sheet:
         self.page.sheet_properties.pageSetUpPr.fitToPage = True
 
     def cell(self, value: Cell, **style: Any) -> Any:
-        cell = WriteOnlyCell(self.page, clean(value) if isinstance(value, str) else value)
+        cell = WriteOnlyCell(self.page, as_cell_text(value) if isinstance(value, str) else value)
         if isinstance(value, str):
             cell.data_type = "s"
             if value.startswith(("=", "+", "-", "@")):

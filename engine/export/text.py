@@ -2,6 +2,7 @@
 
 import textwrap
 
+from engine.importing.changes import CHANGE_TITLES, Changes
 from engine.importing.mapping import LAYOUT_LABELS
 from engine.importing.reading import described_columns, totals
 from engine.log.scope import EVERYTHING
@@ -20,6 +21,17 @@ def report_text(report: Report, project: Project | None = None) -> str:
     blocks += [_wrapped(f"Warning: {warning}") for warning in report.warnings]
     blocks += [_table_text(table) for table in report.tables]
     return "\n\n".join(blocks)
+
+
+def changes_text(changes: Changes, project: Project) -> str:
+    blocks = [_wrapped(changes.text)]
+    for name, title in CHANGE_TITLES.items():
+        if count := getattr(changes, name):
+            more = [f"... and {count - _MOST_ROWS:,} more"] * (count > _MOST_ROWS)
+            blocks.append(
+                "\n".join([title, "-" * len(title), *map(_printable, changes.lines[name][:_MOST_ROWS]), *more])
+            )
+    return "\n\n".join([*blocks, _reading_text(project)])
 
 
 def _reading_text(project: Project) -> str:

@@ -27,6 +27,7 @@ from engine.report import phrases
 from engine.report.palette import Palette
 from engine.report.report import Cell, Column, Format, Report
 
+MOST_DATA_ROWS = 1_048_575  # under the captions. Further rows go to a second sheet
 _ROWS_PER_CHART = math.ceil(HEIGHT_CM / 2.54 * 72 / 15) + 1
 _PIXELS_PER_CHARACTER = 7
 
@@ -43,7 +44,7 @@ def export_workbook(
     workbook.properties.creator = "Repairscope"
     palette = palette or Palette(log.modes if log else ())
     try:
-        with replacing(path) as stream:
+        with replacing(path, progress) as stream:
             _write_first_sheet(workbook, reports, log, provenance)
             for done, report in enumerate(reports):
                 progress.update(0.2 * done / len(reports), f"Writing {report.title}")
@@ -190,6 +191,17 @@ def _write_data(
     }
     if not columns:
         return
+    length = len(next(iter(columns.values())))
+    for start in range(0, length, MOST_DATA_ROWS):
+        part = {column: values[start : start + MOST_DATA_ROWS] for column, values in columns.items()}
+        _write_data_sheet(
+            workbook, title, part, dated, progress.part(start / length, min((start + MOST_DATA_ROWS) / length, 1))
+        )
+
+
+def _write_data_sheet(
+    workbook: Any, title: str, columns: dict[Column, np.ndarray], dated: set[str], progress: Progress
+) -> None:
     sheet, length = Sheet(workbook, title, [19] * len(columns)), len(next(iter(columns.values())))
     sheet.page.sheet_view.showGridLines = True
     sheet.page.freeze_panes = "A2"

@@ -15,6 +15,7 @@ from engine.importing.table import make_table, sheet_label, sheet_labels
 from engine.log.dataset import Dataset
 from engine.log.names import are_among, fold
 from engine.log.records import FAULTS, Records
+from engine.log.stoppages import merge_reason
 from engine.progress import Progress
 
 _PLACE = ("row", "sheet", FAULTS)
@@ -77,6 +78,7 @@ def with_edits(dataset: Dataset, base: Dataset, newer: Dataset, origin: Ints, su
     numbers = events["row"].max(initial=0) + 1 + np.arange(len(typed_rows))
     typed_rows = typed_rows.changed(slice(None), row=numbers, sheet="")
     events = events.changed(slice(None), **{FAULTS: faults}).without(deleted[deleted >= 0]).joined(typed_rows)
+    events = _naming_leaders(replace(newer, events=events))
     settings = {name: getattr(dataset, name) for name in _SETTINGS if getattr(dataset, name) != getattr(base, name)}
     assets = (
         _assets_with_edits(dataset.assets, base.assets, newer.assets) if newer.dated == dataset.dated else newer.assets
@@ -93,6 +95,16 @@ def differing(events: Records, others: Records, column: str) -> Bools:
         texts = [(each[FAULTS][row] or {}).get(column, ("",))[0] for each in (events, others)]
         result[row] |= texts[0] != texts[1]
     return result
+
+
+def _naming_leaders(dataset: Dataset) -> Records:
+    """The row that others were merged into may have another number now."""
+    events, merge = dataset.events, dataset.events["merge"]
+    leaders = {merge[row]: row for row in np.flatnonzero(merge > 0).tolist()}
+    rows = [
+        row for row in np.flatnonzero((merge < 0) & ~events.is_blank("left_out")).tolist() if -merge[row] in leaders
+    ]
+    return events.changed(rows, left_out=[merge_reason(dataset, leaders[-merge[row]]) for row in rows])
 
 
 def _assets_with_edits(current: Records, base: Records, newer: Records) -> Records:

@@ -93,7 +93,12 @@ def read_as_guessed(
             note = f"Not read, for being hidden, a copy or another table: the sheet {phrases.listing(passed_over)}."
             dataset = replace(dataset, notes=(*dataset.notes, note))
     spare = tuple(grid for grid in unread if grid in choice.logs)
-    return Imported(dataset, replace(source, mapping=mapping, doubts=tuple(doubts), spare=spare))
+    return Imported(
+        dataset,
+        replace(
+            source, mapping=mapping, doubts=tuple(doubts), spare=spare, passed_over=tuple(grid.name for grid in unread)
+        ),
+    )
 
 
 def _sheets(grids: Sequence[Grid]) -> str:

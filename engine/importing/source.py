@@ -18,6 +18,8 @@ class Source:
     doubts: tuple[Doubt, ...] = ()  # those that are still open
     spare: tuple[Grid, ...] = ()  # sheets that were not read, but could be a log
     encoding: str = ""  # if the user chose one
+    passed_over: tuple[str, ...] = ()  # the names of all sheets that were not read, which an update passes over too
+    earlier_files: tuple[str, ...] = ()  # exports that an update has replaced
 
     @property
     def files(self) -> tuple[str, ...]:

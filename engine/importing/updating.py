@@ -1,108 +1,104 @@
-"""Adds to a dataset from further files: a newer export of the log, or a list of assets."""
+"""Takes in a newer export. The result is that export, with the user's edits and the rows that it does not cover."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.arrays import Bools, Ints
 from engine.errors import InputError
-from engine.importing.asset_rows import asset_records, within_the_export
-from engine.importing.captions import caption_evidence
 from engine.importing.cells.columns import ColumnReader
+from engine.importing.changes import Changes, list_changes
 from engine.importing.converting import convert
+from engine.importing.edits import same_rows, with_edits
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.sheets import choose_sheets
-from engine.importing.mapping import Layout, Mapping
+from engine.importing.guessing.guess import weigh_mapping
+from engine.importing.guessing.sheets import SheetChoice
+from engine.importing.guessing.survey import Survey
+from engine.importing.importer import read_as_guessed
+from engine.importing.matching import match_rows
+from engine.importing.same_choices import same_mapping, same_sheets
 from engine.importing.source import Imported, Source
-from engine.importing.table import SHEET_NAME, make_table, sheet_label
-from engine.log.dataset import EVENT_SCHEMA, Dataset
-from engine.log.names import are_among, fold
-from engine.log.records import FAULTS, Records
-from engine.progress import Progress
+from engine.importing.table import SourceTable, make_table, sheet_labels
+from engine.log.dataset import Dataset
+from engine.log.names import are_among
+from engine.progress import SILENT, Progress
 
-_LIST_ROLES = {"asset": (), "since": ("start",), "until": ("end",), "group": (), "hours_per_week": ()}
+GONE = "no longer in the export"
 
 
-def update_from(dataset: Dataset, source: Source, grids: Sequence[Grid], progress: Progress) -> Imported:
-    """Adds the rows that the earlier exports did not have. Edits, deletions and rules stay as they are."""
-    sheets = choose_sheets(grids).chosen
-    earlier = convert(make_table(source.grids, source.header_row), source.mapping, progress.part(0, 0.4))
-    newer = convert(make_table(sheets, source.header_row), source.mapping, progress.part(0.4, 0.9))
-    known, is_new = Counter(_identities(earlier.events)), np.zeros(len(newer.events), dtype=bool)
-    for row, identity in enumerate(_identities(newer.events)):
-        is_new[row] = known[identity] == 0
-        known[identity] -= not is_new[row]
-    added = newer.events.take(is_new)
-    kept = tuple(sheets)
-    if source.mapping.layout is Layout.EVENTS:
-        stale = newer.events.take(~is_new)
-        kept = (*source.grids, *(_without_rows(grid, stale, len(sheets) > 1) for grid in sheets))
-    label = added["sheet"] if len(sheets) > 1 else sheet_label(sheets[0])
-    updated = replace(
-        dataset,
-        events=dataset.events.joined(added.changed(slice(None), sheet=label)),
-        assets=_updated_assets(dataset.assets, earlier.assets, newer.assets),
-        notes=dataset.notes if not len(added) else _updated_notes(dataset.notes, newer.notes),
+@dataclass(frozen=True, eq=False)
+class Update:
+    imported: Imported
+    changes: Changes
+
+
+def update_from(
+    dataset: Dataset, source: Source, grids: Sequence[Grid], progress: Progress = SILENT, *, keep_missing: bool = False
+) -> Update:
+    """Rows that are no longer there stay in the table, left out. With `keep_missing` they still count."""
+    table = make_table(source.grids, source.header_row, progress.part(0, 0.05))
+    base = convert(table, source.mapping, progress.part(0.05, 0.25))
+    sheets = same_sheets(source, table, grids, progress.part(0.25, 0.3))
+    survey = Survey(make_table(sheets, source.header_row, progress.part(0.3, 0.35)), progress)
+    alone = replace(source, grids=sheets, mapping=same_mapping(source.mapping, table, survey))
+    fresh = _read(alone, survey, grids, progress.part(0.35, 0.6))
+    if not fresh.dataset.usable.any():
+        unreadable = np.flatnonzero(fresh.dataset.unreadable)[:1]
+        reasons = [f"In row {fresh.dataset.row_name(row)}, {fresh.dataset.why_unreadable(row)}." for row in unreadable]
+        raise InputError(" ".join([f"No row of {sheets[0].file} can be read as the project's log was.", *reasons]))
+    progress.update(0.6, "Comparing the rows")
+    matches = match_rows(base, fresh.dataset)
+    stays = (matches.successor < 0) if keep_missing else matches.out_of_range
+    newer, successor = fresh, matches.successor
+    if stays.any():
+        remnants = _remnants(source, table, base, stays, fresh.dataset)
+        kept = tuple(grid for grid, own in zip(remnants, source.grids, strict=True) if grid is not own)
+        whole = Survey(make_table((*kept, *sheets), source.header_row), progress)
+        mapping = same_mapping(fresh.source.mapping, survey.whole, whole, only_spelling=True)
+        newer = _read(
+            replace(fresh.source, grids=(*kept, *sheets), mapping=mapping), whole, grids, progress.part(0.65, 0.85)
+        )
+        moved = same_rows(fresh.dataset.events, fresh.source, newer.dataset.events, newer.source)
+        stayed = same_rows(base.events, replace(source, grids=remnants), newer.dataset.events, newer.source)
+        successor = np.where(stays, stayed, np.append(moved, -1)[successor])
+    progress.update(0.9)
+    origin = same_rows(dataset.events, source, base.events, source)
+    is_gone = (origin >= 0) & (np.append(successor, -1)[origin] < 0)
+    marked = replace(
+        dataset, events=dataset.events.changed(is_gone & dataset.events.is_blank("left_out"), left_out=GONE)
     )
-    return Imported(updated, replace(source, grids=kept))
+    # A row with no time, such as a total, has nothing worth keeping.
+    worth_keeping = is_gone & ~dataset.events.is_blank("time")
+    updated = with_edits(marked, base, newer.dataset, np.where(worth_keeping, -1, origin), successor)
+    changes = list_changes(dataset, base, newer.dataset, origin, successor, stays)
+    return Update(Imported(updated, _remembering(newer.source, source)), changes)
 
 
-def with_asset_list(dataset: Dataset, grids: Sequence[Grid], date_order: str, progress: Progress) -> Dataset:
-    """The list's values replace those of the same assets. Assets that never failed are added."""
-    table = make_table(choose_sheets(grids).chosen[:1])
-    free, columns = [caption for caption in table.columns if caption != SHEET_NAME], dict[str, tuple[str, ...]]()
-    for role, alternatives in reversed(_LIST_ROLES.items()):
-        scores = {own: max(caption_evidence(key, own) for key in (role, *alternatives)) for own in free}
-        if scores and scores[best := max(scores, key=scores.__getitem__)] > 2:
-            columns[role] = (best,)
-            free.remove(best)
-    if "asset" not in columns:
-        raise InputError("An asset list needs a column Asset, and may have Start, End, Group and Hours per week.")
-    reader = ColumnReader(table, Mapping(columns=columns, date_order=date_order, age_unit=dataset.unit), progress)
-    reader.dated = dataset.dated
-    rows = Records.of(EVENT_SCHEMA, len(table), asset=reader.names("asset"), row=table.rows)
-    listed = asset_records(reader, rows, list_all=True)
-    assets, position = dataset.assets, {fold(name): row for row, name in enumerate(listed["asset"])}
-    match = np.array([position.get(fold(name), -1) for name in assets["asset"]], dtype=int)
-    for column in ("start", "end", "group", "hours_per_week"):
-        given = np.append(~listed.is_blank(column), False)[match]
-        assets = assets.changed(given, **{column: listed[column][match[given]]})
-    return within_the_export(replace(dataset, assets=assets.joined(listed.without(match[match >= 0]))))
+def _read(source: Source, survey: Survey, grids: Sequence[Grid], progress: Progress) -> Imported:
+    choice = SheetChoice((), logs=tuple(grid for grid in grids if grid.name in {own.name for own in source.spare}))
+    return read_as_guessed(weigh_mapping(survey, source.mapping), source, choice, grids, progress)
 
 
-def _identities(events: Records) -> list[tuple[object, ...]]:
-    """A cost or a description may be filled in later, so they do not tell rows apart."""
-    times = [
-        round(time, 6) if time == time else (faults or {}).get("time")
-        for time, faults in zip(events["time"].tolist(), events[FAULTS], strict=True)
-    ]
-    return list(zip(map(fold, events["asset"]), times, events["order"], strict=True))
+def _remembering(newer: Source, source: Source) -> Source:
+    files = (name for name in dict.fromkeys((*source.earlier_files, *source.files)) if name not in newer.files)
+    passed_over = tuple(dict.fromkeys((*source.passed_over, *newer.passed_over)))
+    return replace(newer, earlier_files=tuple(files), passed_over=passed_over)
 
 
-def _without_rows(grid: Grid, events: Records, labelled: bool) -> Grid:
-    """Blanks the rows that are already known, so that the source holds each row once, under its own number."""
-    own = (events["sheet"] == grid.name) | (events["sheet"] == sheet_label(grid)) | (not labelled)
-    cells = grid.cells.copy()
-    cells[events["row"][own] - 1] = ""
-    return replace(grid, cells=cells)
-
-
-def _updated_assets(current: Records, earlier: Records, newer: Records) -> Records:
-    """An asset takes the newer export's windows, unless the user has changed its own."""
-
-    def by_asset(records: Records) -> dict[str, list[str]]:
-        rows: dict[str, list[str]] = {}
-        for name, *values in zip(*records.columns.values(), strict=True):
-            rows.setdefault(fold(name), []).append(repr(values))
-        return rows
-
-    now, before = by_asset(current), by_asset(earlier)
-    untouched = tuple(name for name in by_asset(newer) if now.get(name) == before.get(name))
-    return current.take(~are_among(current["asset"], untouched)).joined(
-        newer.take(are_among(newer["asset"], untouched))
-    )
-
-
-def _updated_notes(current: tuple[str, ...], newer: tuple[str, ...]) -> tuple[str, ...]:
-    return (*current, *(f"In the newer export: {note}" for note in newer if note not in current))
+def _remnants(source: Source, table: SourceTable, base: Dataset, stays: Bools, newer: Dataset) -> tuple[Grid, ...]:
+    """Each sheet with only the rows that stay, under their own numbers. One with no such rows is returned as it is."""
+    # Rows that only open or close a window are no events. They stay if the newer export does not know their asset.
+    names = ColumnReader(table, source.mapping, SILENT).names("asset")
+    is_unknown = ~are_among(names, newer.named_assets[2]) & (names != "")
+    remnants = []
+    for grid, label in zip(source.grids, sheet_labels(source.grids), strict=True):
+        own, of_table = base.events["sheet"] == label, table.sheets == label
+        kept: Ints = base.events["row"][own & stays]
+        if len(kept):
+            edges = np.setdiff1d(table.rows[of_table & is_unknown], base.events["row"][own])
+            cells = grid.cells.copy()
+            cells[np.setdiff1d(table.rows[of_table], np.append(kept, edges)) - 1] = ""
+            grid = replace(grid, cells=cells[: max(kept.max(), edges.max(initial=0))])
+        remnants.append(grid)
+    return tuple(remnants)

@@ -63,8 +63,12 @@ def merged(dataset: Dataset, leader: Ints) -> Dataset:
     renumbered = dict(zip(old[members].tolist(), numbers.tolist(), strict=True))
     for row in np.setdiff1d(np.flatnonzero(old < 0), members).tolist():
         merge[row] = -renumbered.get(-old[row], -old[row])
-    reasons = [f"merged into row {dataset.row_name(row)}" for row in leader[rest]]
+    reasons = [merge_reason(dataset, row) for row in leader[rest]]
     return replace(dataset, events=events.changed(rest, left_out=reasons).changed(slice(None), merge=merge))
+
+
+def merge_reason(dataset: Dataset, leader: int) -> str:
+    return f"merged into row {dataset.row_name(leader)}"
 
 
 def amounts(dataset: Dataset) -> tuple[Floats, Floats]:

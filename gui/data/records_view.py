@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QTableView, QWidget
 
 from engine.arrays import Ints
 from engine.importing.cells.typed import cell_text
+from engine.importing.files.clipboard import guarded, pasted_rows
 from engine.log.dataset import LEFT_OUT_BY_USER
 from engine.progress import SILENT, Progress
 from gui.data.cell_editor import CellEditor
@@ -58,6 +59,7 @@ class RecordsView(QTableView):
         self.addActions(self.edit_actions)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         model.modelAboutToBeReset.connect(self.clearSelection)  # unlike the reset, this tells the event plot
+        model.document.typing_must_end.connect(self.finish_typing)
         model.document.replaced.connect(self._start_over)
         model.document.changed.connect(self.verticalHeader().viewport().update)
 
@@ -81,6 +83,12 @@ class RecordsView(QTableView):
         )
         self.scrollTo(index)
 
+    def finish_typing(self) -> None:
+        editor = self.indexWidget(self.currentIndex()) if self.state() == QTableView.State.EditingState else None
+        if editor:
+            self.commitData(editor)
+            self.closeEditor(editor, Hint.NoHint)
+
     def copy(self) -> None:
         rows, model = self.selected_rows().tolist(), self.records
         records, dated, names = (
@@ -94,7 +102,7 @@ class RecordsView(QTableView):
             writer = csv.writer(lines, "excel-tab", lineterminator="\n")
             for row in rows:
                 progress.check()
-                writer.writerow([cell_text(records, row, name, dated, model.conventions) for name in names])
+                writer.writerow([guarded(cell_text(records, row, name, dated, model.conventions)) for name in names])
             return lines.getvalue()
 
         if len(rows) * len(names) > QUICK_CELLS:
@@ -265,8 +273,5 @@ class RecordsView(QTableView):
 
 
 def _pasted_columns(text: str) -> list[list[str]]:
-    try:
-        rows = list(csv.reader(io.StringIO(text, newline=""), "excel-tab", strict=True))
-    except csv.Error:
-        rows = [line.split("\t") for line in text.splitlines()]
+    rows = list(pasted_rows(text))
     return [[row[index] if index < len(row) else "" for row in rows] for index in range(max(map(len, rows)))]

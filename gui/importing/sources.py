@@ -8,10 +8,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine.errors import without_flags
 from engine.examples import Example
+from engine.importing.asset_list import with_asset_list
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
 from engine.importing.edits import reread
 from engine.importing.files.grid import Grid
@@ -21,15 +22,15 @@ from engine.importing.mapping import Mapping, load_mapping, save_mapping
 from engine.importing.memory import MappingMemory
 from engine.importing.preview import Choices
 from engine.importing.source import Imported
-from engine.importing.updating import update_from, with_asset_list
+from engine.importing.updating import Update, update_from
 from engine.jobs import Work
 from engine.log.scope import EVERYTHING
 from engine.progress import Progress
 from engine.project import Project
-from engine.report import phrases
 from gui import prompts
 from gui.document import Document, Home
 from gui.importing.import_dialog import ImportDialog, Reread
+from gui.importing.update_dialog import Prepared, UpdateDialog, compared
 from gui.storage import add_recent_file, data_folder
 from gui.theme import Theme
 
@@ -115,24 +116,29 @@ class Sources(QObject):
             self._read(lambda _: save_mapping(mapping, path), lambda _: self._document.message.emit(f"Saved {path}"))
 
     def update_from_export(self, paths: Sequence[Path] = ()) -> None:
-        dataset, source, change = self._document.dataset, self._document.state.source, "Update from a newer export"
+        document, change = self._document, "Update from a newer export"
+        document.typing_must_end.emit()
+        dataset, source, grids = document.dataset, document.state.source, list[Grid]()
         if not source or not (paths := paths or prompts.choose_files(self._window, change, LOG_FILES)):
             return
 
-        def show(updated: Imported) -> None:
-            if self._document.is_still(dataset, change):
-                self._document.edit(change, dataset=updated.dataset, source=updated.source)
-                added = phrases.counted(len(updated.dataset.events) - len(dataset.events), "new row")
-                prompts.tell(
-                    self._window, f"Added {added}. Your edits and rules are kept.", QMessageBox.Icon.Information
-                )
+        def prepare(keep_missing: bool, progress: Progress) -> Prepared:
+            grids[:] = grids or read_files(paths, progress.part(0, 0.4), source.encoding)
+            return compared(
+                dataset, update_from(dataset, source, grids, progress.part(0.4, 1), keep_missing=keep_missing)
+            )
 
-        self._read(
-            lambda progress: update_from(
-                dataset, source, read_files(paths, progress.part(0, 0.5)), progress.part(0.5, 1)
-            ),
-            show,
-        )
+        def apply(update: Update) -> None:
+            if document.is_still(dataset, change):
+                document.edit(change, dataset=update.imported.dataset, source=update.imported.source)
+                document.message.emit("Updated. Edit > Undo takes it back.")
+
+        def show(prepared: Prepared) -> None:
+            dialog = UpdateDialog(self._window, document.jobs, prepared, prepare)
+            dialog.applied.connect(apply)
+            dialog.open()
+
+        self._read(partial(prepare, False), show)
 
     def import_asset_list(self, paths: Sequence[Path] = ()) -> None:
         if paths := paths or prompts.choose_files(self._window, "Import a list of assets", LOG_FILES):

@@ -70,12 +70,14 @@ class Exporter(QObject):
         def work(progress: Progress) -> None:
             from engine.export.workbook import export_workbook  # late: openpyxl is slow to load
 
+            project.refuse_to_replace_log(path)
             log = build_log(project.dataset, project.scope) if has_data else None
             export_workbook(path, reports, log, project.provenance() if has_data else [], progress, palette)
 
         self._start(work, path)
 
     def _reports(self, names: list[str]) -> list[Report]:
+        self._document.typing_must_end.emit()
         outcomes = {name: outcome for name in names if (outcome := self._results.outcome(name))}
         if any(not outcome.is_complete for outcome in outcomes.values()):
             prompts.tell(self._window, "An analysis is still running. Export when it has finished.")

@@ -37,7 +37,7 @@ def save_pdf(
     document.setHtml(_report_html(report, provenance))
     progress.update(0.5, f"Saving {path.name}")
     document.print_(writer)
-    with replacing(path) as stream:
+    with replacing(path, progress) as stream:
         stream.write(buffer.data().data())
         progress.check()
 

@@ -24,6 +24,7 @@ class AnalysisRunner(QObject):
 
     def run(self, name: str) -> Job:
         document, question = self._document, QUESTIONS[name]
+        document.typing_must_end.emit()
         state, digest, has_data = document.state, document.current_digest, not document.is_empty
         pending = Outcome(state, document.options.get(name, {}), message="Working…", is_complete=False)
 

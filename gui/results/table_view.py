@@ -8,6 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersist
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
+from engine.importing.files.clipboard import guarded
 from engine.log.names import natural_order
 from engine.report.report import Cell, Format, Table
 from gui.widgets import action, plain_tip, selected_spans, user_conventions
@@ -151,8 +152,7 @@ def _local_texts(table: Table) -> list[list[str]]:
 def _clipboard_data(table: Table) -> QMimeData:
     lines = [[column.label for column in table.columns]]
     for row, texts in zip(table.rows, _local_texts(table), strict=True):
-        guarded = [isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) for cell in row]
-        lines.append(["'" * guard + text for guard, text in zip(guarded, texts, strict=True)])
+        lines.append([guarded(text) if isinstance(cell, str) else text for cell, text in zip(row, texts, strict=True)])
     data = QMimeData()
     data.setText("".join("\t".join(line) + "\n" for line in lines))
     data.setHtml(table_html(table))

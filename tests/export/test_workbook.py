@@ -1,17 +1,21 @@
 import errno
 import os
+import re
 from dataclasses import replace
 from datetime import datetime
+from zipfile import ZipFile
 
 import pytest
 from openpyxl import load_workbook
+from python_calamine import CalamineWorkbook
 
 from engine.errors import CancelledError, InputError
 from engine.export.sheets import sheet_title
 from engine.export.workbook import export_workbook
 from engine.progress import Progress
-from engine.report.report import Column, Finding, Format, Table
-from tests.logs import answer
+from engine.report.plots import Axis, Band, Plot, Scale, Series, Style
+from engine.report.report import Column, Finding, Format, Report, Table
+from tests.logs import answer, make_log
 from tests.sheets import CAPTIONS, ROWS, as_text, log_of
 
 HOSTILE = ["=1+1", "+cmd", "-2", "@x", "#N/A!"]
@@ -77,3 +81,34 @@ def test_a_cancelled_export_writes_nothing(tmp_path, log):
     with pytest.raises(CancelledError):
         export_workbook(tmp_path / "out.xlsx", [answer("trend", log)], log, [], Progress(is_cancelled=lambda: True))
     assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+
+
+def parts_of(path, folder):
+    with ZipFile(path) as archive:
+        return "".join(archive.read(name).decode() for name in archive.namelist() if folder in name)
+
+
+def test_whiskers_are_written_in_the_order_of_the_standard(tmp_path):
+    layers = (Series("Mean", [0], [2], Style.BARS), Band("Bounds", [0], [1], [4]))
+    plot = Plot("Whiskers", Axis("Mode", Scale.CATEGORY, ("Seal",)), Axis("Share"), layers)
+    export_workbook(tmp_path / "w.xlsx", [Report([], plots=[plot], title="Plot")], None, [])
+    whiskers = re.search(r"<errBars>.*</errBars>", parts_of(tmp_path / "w.xlsx", "charts/"))[0]
+    assert re.findall(r"<(errBarType|errValType|plus|minus)\b", whiskers) == [
+        "errBarType",
+        "errValType",
+        "plus",
+        "minus",
+    ]
+
+
+def test_a_name_like_an_escape_stays_as_it_is(tmp_path):
+    export_workbook(tmp_path / "w.xlsx", [], replace(make_log([1]), assets=("A_x0041_B",)), [])
+    assert CalamineWorkbook.from_path(tmp_path / "w.xlsx").get_sheet_by_name("Events").to_python()[1][0] == "A_x0041_B"
+    assert "A_x005F_x0041_B" in parts_of(tmp_path / "w.xlsx", ".xml")
+
+
+def test_events_beyond_excels_last_row_go_to_another_sheet(tmp_path, monkeypatch):
+    monkeypatch.setattr("engine.export.workbook.MOST_DATA_ROWS", 3)
+    export_workbook(tmp_path / "w.xlsx", [], make_log([1, 2, 3, 4, 5]), [])
+    book = load_workbook(tmp_path / "w.xlsx")
+    assert [book[name].max_row for name in ("Events", "Events (2)")] == [4, 3]

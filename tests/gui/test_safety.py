@@ -15,7 +15,7 @@ from gui.main_window import MainWindow
 from gui.self_test import SelfTestError, open_import_dialog, settle
 from gui.storage import log_file, recent_files
 from tests.logs import ROOT
-from tests.sheets import CAPTIONS, ROWS, as_text, write_text
+from tests.sheets import write_text
 
 
 @pytest.fixture
@@ -105,15 +105,6 @@ def test_an_import_never_saves_over_the_previous_project(loaded, tmp_path):
     assert not loaded.isWindowModified()
     open_import_dialog(loaded, write_text(tmp_path, "Age\n1\n2\n", "other.csv")).import_button.click()
     assert loaded.document.state.home.path is None
-
-
-def test_updating_from_a_newer_export(loaded, tmp_path):
-    loaded.data.events.records.type_into([0], {"mode": ["Gasket"]}, "Typing")
-    loaded.sources.update_from_export(
-        [write_text(tmp_path, as_text([CAPTIONS, *ROWS, ["P-2", *ROWS[0][1:]]]), "newer.csv")]
-    )
-    settle(loaded)
-    assert loaded.document.dataset.events["mode"][[0, 5]].tolist() == ["Gasket", "Seal leak"]
 
 
 def test_the_layout_and_theme_are_remembered(window):

@@ -1,40 +1,241 @@
+import random
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
+import pytest
 
+from engine.errors import InputError
+from engine.importing.asset_list import with_asset_list
 from engine.importing.files.opening import read_file
-from engine.importing.updating import update_from, with_asset_list
+from engine.importing.source import Imported
+from engine.importing.updating import update_from
+from engine.log import stoppages
 from engine.log.building import build_log
 from engine.log.mode_rules import ModeRules
 from engine.progress import SILENT
-from tests.sheets import CAPTIONS, ROWS, as_text, imported, write_text
+from engine.project import load_project
+from tests.logs import ROOT
+from tests.sheets import CAPTIONS, ROWS, as_text, imported, write_text, write_workbook
 
 
 def sheets(folder, text):
     return read_file(write_text(folder, text, "newer.csv"))
 
 
-def test_a_newer_export_adds_only_its_new_rows_and_keeps_the_edits(tmp_path):
-    first = imported(write_text(tmp_path, as_text([CAPTIONS, *ROWS[:3]])))
-    rules = ModeRules(renames=(("Überlast", "Overload"),))
-    edited = replace(first.dataset, events=first.dataset.events.changed([1], asset="Mill").without([0]), rules=rules)
-    closed_out = [*ROWS[2][:4], 99.0]
-    newer = sheets(tmp_path, as_text([CAPTIONS, ROWS[4], ROWS[4], closed_out, *ROWS[:2]]))
-    updated = update_from(edited, first.source, newer, SILENT)
-    assert updated.dataset.events["asset"].tolist() == ["Mill", "P-1", "P-1", "P-1"]
-    assert updated.dataset.events["cost"].tolist() == [310, 15400.25, 2000, 2000]
-    assert updated.dataset.rules == rules
+def updated(first, grids, **options):
+    return update_from(first.dataset, first.source, grids, **options)
 
-    again = update_from(updated.dataset, updated.source, sheets(tmp_path, as_text([CAPTIONS, *ROWS, ROWS[4]])), SILENT)
-    assert again.dataset.events["cost"].tolist() == [310, 15400.25, 2000, 2000, 88]
+
+def counted(dataset):
+    """The rows that count, whatever their order."""
+    events = dataset.events.take(dataset.usable)
+    names = ("asset", "time", "kind", "mode", "downtime", "cost", "order", "description", "count")
+    return sorted(map(repr, zip(*(events[name].tolist() for name in names), strict=True)))
+
+
+def whole(dataset):
+    return {name: repr(column.tolist()) for name, column in dataset.events.columns.items()}
+
+
+def two_exports(rng, with_orders, with_times):
+    def order(number, day):
+        moment = datetime(2024, 1, 1) + timedelta(days=day, minutes=rng.randrange(1, 1440) * with_times)
+        return {
+            "Order": str(4000 + number),
+            "Equipment": rng.choice(["P-1", "P-2", "P-3"]),
+            "Date": moment,
+            "Work type": rng.choice(["Corrective"] * 4 + ["Preventive"]),
+            "Status": rng.choice(["Closed"] * 9 + ["Open"]),
+            "Failure mode": rng.choice(["Seal", "Bearing"]),
+            "Downtime (h)": float(rng.randrange(1, 4)),
+            "Cost": rng.choice(["", float(rng.randrange(1, 900))]),
+        }
+
+    earlier = [order(number, rng.randrange(40)) for number in range(60)]
+    later = [dict(row) for row in earlier if rng.random() > 0.05]
+    for row in rng.sample(later, 20):
+        column, value = rng.choice([*order(0, rng.randrange(40)).items(), ("Status", "Cancelled")][1:])
+        row[column] = value
+    later += [order(number, rng.randrange(35, 60)) for number in range(60, 80)]
+    rng.shuffle(later)
+    captions = list(earlier[0])[not with_orders :]
+    return (as_text([captions, *([row[own] for own in captions] for row in rows)]) for rows in (earlier, later))
+
+
+@pytest.mark.parametrize("with_orders", [True, False])
+@pytest.mark.parametrize("with_times", [True, False])
+def test_updating_from_a_complete_export_equals_importing_it(tmp_path, with_orders, with_times):
+    for seed in range(12):
+        earlier, later = two_exports(random.Random(seed), with_orders, with_times)
+        newer = sheets(tmp_path, later)
+        once = updated(imported(write_text(tmp_path, earlier)), newer).imported
+        assert counted(once.dataset) == counted(imported(tmp_path / "newer.csv").dataset), seed
+        twice = updated(once, newer)
+        assert (whole(twice.imported.dataset), twice.changes.text) == (
+            whole(once.dataset),
+            "The export has nothing new.",
+        )
+
+
+ORDERS = """Order,Asset,Date,Type,Status,Cost
+1,A,2024-01-01,Corrective,Closed,10
+2,A,2024-01-05,Corrective,Open,
+3,B,2024-01-09,Corrective,Open,30
+4,B,2024-01-12,Preventive,Closed,40
+5,A,2024-01-15,Corrective,Closed,50
+6,B,2024-01-20,Corrective,Closed,60
+7,B,2024-01-25,Corrective,Closed,70
+"""
+LATER_ORDERS = """Order,Asset,Date,Type,Status,Cost
+8,A,2024-02-01,Corrective,Open,80
+7,B,2024-01-25,Corrective,Closed,70
+6,B,2024-01-20,Corrective,Closed,66
+4,B,2024-01-12,Corrective,Closed,40
+3,B,2024-01-09,Corrective,Cancelled,30
+2,C,2024-01-06,Corrective,Closed,20
+1,A,2024-01-01,Corrective,Closed,11
+"""
+
+
+def test_changes_are_taken_over_unless_the_user_edited_that_cell(tmp_path):
+    first = imported(write_text(tmp_path, ORDERS))
+    events = first.dataset.events.changed([0], cost=99.0).changed([1], mode="Seal").without([6])
+    rules = ModeRules(renames=(("Seal", "Gasket"),))
+    result = updated(
+        Imported(replace(first.dataset, events=events, rules=rules), first.source), sheets(tmp_path, LATER_ORDERS)
+    )
+    dataset, changes = result.imported.dataset, result.changes
+    failed = dataset.events.take(dataset.usable & dataset.is_failure)
+    assert sorted(zip(failed["order"], failed["asset"], failed["mode"], failed["cost"], strict=True)) == [
+        ("1", "A", "", 99),
+        ("2", "C", "Seal", 20),
+        ("4", "B", "", 40),
+        ("6", "B", "", 66),
+        ("8", "A", "", 80),
+    ]
+    assert (changes.added, changes.changed, changes.gone, changes.edits_kept, dataset.rules) == (1, 4, 1, 1, rules)
+    assert "Cost: 60 → 66" in "".join(changes.lines["changed"])
+    assert dataset.events["left_out"][dataset.events["order"] == "5"].tolist() == ["no longer in the export"]
+
+
+def test_a_cancelled_order_that_is_reopened_counts_again(tmp_path):
+    first = imported(write_text(tmp_path, LATER_ORDERS))
+    reopened = updated(first, sheets(tmp_path, LATER_ORDERS.replace("Cancelled", "Open"))).imported
+    assert (first.dataset.usable.sum(), reopened.dataset.usable.sum()) == (6, 7)
+
+
+def test_missing_rows_can_go_on_counting(tmp_path):
+    first, newer = imported(write_text(tmp_path, ORDERS)), sheets(tmp_path, LATER_ORDERS)
+    dataset = updated(first, newer, keep_missing=True).imported.dataset
+    assert sorted(dataset.events["order"][dataset.usable]) == list("1245678")
+
+
+@pytest.mark.parametrize("shared", [0, 1, 12])
+def test_an_export_of_the_last_weeks_leaves_the_earlier_rows_alone(tmp_path, shared):
+    rows = [f"P-{day % 2},2024-01-{day:02},Seal,{day}\n" for day in range(1, 31)]
+    head = "Asset,Date,Mode,Cost\n"
+    first = imported(write_text(tmp_path, head + "".join(rows[:20])))
+    first = replace(first, dataset=replace(first.dataset, events=first.dataset.events.changed([0], mode="Typed")))
+    newer = sheets(tmp_path, head + "".join(rows[20 - shared :]))
+    once = updated(first, newer)
+    events = updated(once.imported, newer).imported.dataset.events
+    assert (events["cost"].tolist(), events["mode"][0], any(events["left_out"])) == (list(range(1, 31)), "Typed", False)
+    assert (once.changes.added, once.changes.gone, once.changes.out_of_range) == (10, 0, 20 - shared)
+
+
+@pytest.mark.parametrize("later", ["Bearing,Seal", "Seal,Bearing", "Bearing"])
+def test_two_failures_of_one_asset_on_one_day(tmp_path, later):
+    earlier = "Asset,Date,Mode\nA,2024-01-01,Belt\nB,2024-01-02,Belt\n"
+    first = imported(write_text(tmp_path, earlier + "A,2024-01-05,Seal\n"))
+    text = (earlier if "Seal" in later else "Asset,Date,Mode\n") + "".join(
+        f"A,2024-01-05,{m}\n" for m in later.split(",")
+    )
+    dataset = updated(first, sheets(tmp_path, text)).imported.dataset
+    assert sorted(dataset.events["mode"][dataset.usable]) == ["Bearing", "Belt", "Belt", "Seal"]
+
+
+def test_an_export_of_one_line_leaves_the_other_line_alone(tmp_path):
+    rows = [f"{'AB'[day % 3 == 0]},2024-01-{day:02}\n" for day in range(1, 31)]
+    first = imported(write_text(tmp_path, "Asset,Date\n" + "".join(rows)))
+    newer = sheets(tmp_path, "Asset,Date\n" + "".join(row for row in rows if row[0] == "A") + "A,2024-02-01\n")
+    assert updated(first, newer).imported.dataset.usable.sum() == 31
+
+
+@pytest.mark.parametrize("serials", [True, False])
+def test_units_that_have_aged_are_not_added_again(tmp_path, serials):
+    def lives(ages, states):
+        lines = [
+            "Serial,Hours,Status",
+            *(f"U{n},{age},{own}" for n, (age, own) in enumerate(zip(ages, states, strict=True))),
+        ]
+        return "\n".join(line if serials else line.partition(",")[2] for line in lines)
+
+    first = imported(write_text(tmp_path, lives([100, 200, 300, 300], "FFSS")))
+    result = updated(first, sheets(tmp_path, lives([100, 200, 350, 400], "FFFS")))
+    log = build_log(result.imported.dataset)
+    assert (log.windows.end.tolist(), log.failure_count, len(result.imported.dataset.events)) == (
+        [100, 200, 350, 400],
+        3,
+        4,
+    )
+
+
+def test_the_chosen_sheets_are_remembered_and_a_new_one_like_them_is_added(tmp_path):
+    book = {"North": [CAPTIONS, *ROWS[:2]], "South": [CAPTIONS, *ROWS]}
+    first = imported(write_workbook(tmp_path, book), sheets=["North"])
+    newer = read_file(write_workbook(tmp_path, book | {"North 2": [CAPTIONS, ROWS[4]]}, "newer.xlsx"))
+    result = updated(first, newer).imported
+    assert ([grid.name for grid in result.source.grids], len(result.dataset.events)) == (["North", "North 2"], 3)
+
+
+@pytest.mark.parametrize(("earlier", "hints"), [("01/13/2024", {}), ("01/12/2024", {"date_order": "mdy"})])
+def test_the_date_order_is_remembered(tmp_path, earlier, hints):
+    first = imported(write_text(tmp_path, f"Asset,Date\nA,{earlier}\n"), **hints)
+    result = updated(first, sheets(tmp_path, "Asset,Date\nA,02/03/2024\n")).imported
+    assert result.dataset.show_time(result.dataset.events["time"][-1]) == "3 February 2024"
+
+
+def test_a_column_that_was_empty_or_is_reworded_is_read(tmp_path):
+    first = imported(write_text(tmp_path, "Asset,Report date,Cost\nA,2024-01-01,\nB,2024-01-02,\n"))
+    result = updated(first, sheets(tmp_path, "Asset,Date,Cost\nA,2024-01-01,5\nB,2024-01-02,7\n")).imported
+    assert result.dataset.events["cost"].tolist() == [5, 7]
+
+
+def test_another_kind_of_table_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no column 'Equipment'"):
+        updated(imported(write_text(tmp_path, as_text([CAPTIONS, *ROWS]))), sheets(tmp_path, "Date\n2024-01-01\n"))
+
+
+def test_a_merge_survives_and_takes_in_a_late_cost(tmp_path):
+    text = "Asset,Date,Mode,Cost\nB,2024-01-02,Belt,1\nA,2024-01-05,Seal,10\nA,2024-01-05,Motor,{}\n"
+    first = imported(write_text(tmp_path, text.format("")))
+    first = replace(first, dataset=stoppages.merged(first.dataset, stoppages.same_day(first.dataset)))
+    dataset = updated(
+        first, sheets(tmp_path, text.format(5).replace("\nB", "\nB,2024-01-01,Belt,2\nB"))
+    ).imported.dataset
+    assert (build_log(dataset).failures.cost.tolist(), dataset.events["left_out"][3]) == (
+        [15, 2, 1],
+        "merged into row 4",
+    )
+
+
+def test_a_project_of_version_1_can_be_updated(tmp_path):
+    project = load_project(ROOT / "tests" / "saved" / "version-1.repairscope")
+    cells = np.vstack(
+        [project.source.grids[0].cells, np.array([["P-9", datetime(2024, 6, 1), "Belt", 1.0, 2.0]], dtype=object)]
+    )
+    result = updated(project, [replace(project.source.grids[0], cells=cells)])
+    assert (result.changes.added, result.changes.changed, result.changes.gone) == (1, 0, 0)
+    assert set(counted(project.dataset)) < set(counted(result.imported.dataset))
+    assert result.imported.dataset.events["left_out"][0] == "left out by you"
 
 
 def test_a_newer_export_moves_the_ends_that_the_user_left_alone(tmp_path):
     first = imported(write_text(tmp_path, "system,time,event\nA,5,failure\nA,10,end\nB,10,end\n"))
     edited = replace(first.dataset, assets=first.dataset.assets.changed([1], end=12.0))
     newer = sheets(tmp_path, "system,time,event\nA,5,failure\nA,15,failure\nA,20,end\nB,20,end\n")
-    log = build_log(update_from(edited, first.source, newer, SILENT).dataset)
+    log = build_log(update_from(edited, first.source, newer).imported.dataset)
     assert (log.events.age.tolist(), log.windows.end.tolist()) == ([5, 15], [20, 12])
 
 

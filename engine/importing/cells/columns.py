@@ -1,5 +1,6 @@
 """Reads the columns of one role as names, numbers, dates or durations, keeping what could not be read."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -21,6 +22,7 @@ from engine.progress import Progress
 
 _NUMERIC_ROLES = ("age", "downtime", "cost", "count", "hours_per_week")
 _DATE_PARTS = ("year", "month", "day")
+_DAY_OR_MONTH_FIRST = re.compile(r"\D*\d\d?[-/. ]+\d\d?[-/. ]")
 _VOTERS = 20_000
 
 
@@ -140,6 +142,12 @@ class ColumnReader:
         unread = [self.table.columns[own][np.isnan(self._dates_in_any_order(own))] for own in captions]
         voters = [distinct(spread_over(cells[cells != ""], _VOTERS))[1] for cells in unread]
         return dates.settle_date_order(cell for cells in voters for cell in cells)
+
+    @property
+    def has_text_dates(self) -> bool:
+        """Whether the order of day and month played a part in reading this table."""
+        cells = (cell for own in self.captions("start") for cell in spread_over(self.table.columns[own], 2000))
+        return any(isinstance(cell, str) and _DAY_OR_MONTH_FIRST.match(cell) for cell in cells)
 
     @cached_property
     def age_unit(self) -> str:

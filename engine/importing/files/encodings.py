@@ -41,7 +41,8 @@ _SIGNS = "€£°ºªµ–’“”\xa0"
 
 def decode(name: str, content: bytes, encoding: str = "") -> tuple[str, tuple[str, ...]]:
     """The text, and a note if its encoding was a guess worth checking."""
-    known = encoding or _marked_encoding(content)
+    marked = _marked_encoding(content)
+    known = marked if marked and content.startswith(tuple(mark for mark, _ in _MARKS)) else encoding or marked
     try:
         text, notes = content.decode(as_windows_means(known or "utf-8")), []
     except LookupError:

@@ -15,7 +15,7 @@ from engine.importing.files.encodings import decode
 from engine.importing.files.extents import make_safe
 from engine.importing.files.grid import MOST_BYTES, MOST_CELLS, Grid, Repeated, check_size, to_cells
 from engine.importing.files.markup import is_markup, is_web_archive, read_markup, web_archive_text
-from engine.importing.files.text import pasted_separator, read_delimited
+from engine.importing.files.text import read_clipboard, read_delimited
 from engine.progress import SILENT, Progress
 
 _ZIP, _COMPOUND_FILE = b"PK", b"\xd0\xcf\x11\xe0"
@@ -50,9 +50,7 @@ def read_file(path: Path, progress: Progress = SILENT, encoding: str = "") -> li
 
 
 def read_pasted(text: str, progress: Progress = SILENT) -> list[Grid]:
-    return _not_empty(
-        "The clipboard", [read_delimited("Clipboard", "Clipboard", text, progress, (), pasted_separator(text))]
-    )
+    return _not_empty("The clipboard", [read_clipboard(text, progress)])
 
 
 def _not_empty(name: str, grids: list[Grid]) -> list[Grid]:

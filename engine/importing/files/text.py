@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.arrays import Texts
+from engine.importing.files.clipboard import pasted_rows
 from engine.importing.files.encodings import SAMPLE_BYTES
 from engine.importing.files.grid import Grid, check_size, to_cells
 from engine.progress import Progress
@@ -18,26 +19,24 @@ _CELLS_AT_ONCE = 150_000
 csv.field_size_limit(2**24)
 
 
-def read_delimited(
-    file: str, name: str, text: str, progress: Progress, notes: tuple[str, ...] = (), separator: str = ""
-) -> Grid:
-    if declared := re.match(r'"?sep=(.)"?\r?\n', text[:12]):
-        separator, text = declared[1], text[declared.end() :]
-    separator = separator or _separator(text[:SAMPLE_BYTES])
+def read_delimited(file: str, name: str, text: str, progress: Progress, notes: tuple[str, ...] = ()) -> Grid:
+    declared = re.match(r'"?sep=(.)"?\r?\n', text[:12])
+    separator = declared[1] if declared else _separator(text[:SAMPLE_BYTES])
+    text = text[declared.end() :] if declared else text
     cells = _line_per_row(file, text, separator, progress) if len(text) > SAMPLE_BYTES else None
     if cells is None:
         cells = to_cells(file, _rows(text, separator), progress, text.count("\n"))
     return Grid(file, name, cells, separator, notes=notes)
 
 
-def pasted_separator(text: str) -> str:
-    """A spreadsheet copies with tabs, and one column with none. Only a line of captions shows that it is CSV."""
-    if "\t" in text:
-        return "\t"
-    separator = _separator(text[:SAMPLE_BYTES])
+def read_clipboard(text: str, progress: Progress) -> Grid:
+    """A spreadsheet copies with tabs, and one column with none. Only a line with words or dates can be CSV."""
+    separator = "\t" if "\t" in text else _separator(text[:SAMPLE_BYTES])
     first = next((row for row in _rows(text, separator) if any(row)), [])
-    only_numbers = not re.search(r"[^\W\d_]|\d[-/]\d", "".join(first))
-    return "\t" if separator == " " or (separator == "," and (len(first) < 2 or only_numbers)) else separator
+    is_one_column = separator == "," and (len(first) < 2 or not re.search(r"[^\W\d_]|\d[-/]\d", "".join(first)))
+    if separator not in "\t " and not is_one_column:
+        return read_delimited("Clipboard", "Clipboard", text, progress)
+    return Grid("Clipboard", "Clipboard", to_cells("Clipboard", pasted_rows(text), progress, text.count("\n")), "\t")
 
 
 def _line_per_row(file: str, text: str, separator: str, progress: Progress) -> Texts | None:

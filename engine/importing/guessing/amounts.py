@@ -111,7 +111,7 @@ def exceeds_calendar(survey: Survey, hours: Floats, start: Captions, asset: Capt
 
 
 def cost_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
-    columns = [c for c in survey.columns(taken) if c.kinds.numbers > 0.5 and not survey.counts_rows(c)]
+    columns = [c for c in survey.columns(taken) if c.kinds.numbers > 0.5 and not _is_row_number(survey, c, "cost")]
     points = {
         column: caption_evidence("cost", column.caption)
         + 2.5 * (_share_of_money(column) > 0.5 or any(sign in column.caption for sign in "$€£¥₹₽"))
@@ -128,9 +128,13 @@ def cost_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
 
 
 def _is_amount(survey: Survey, column: Column) -> bool:
-    if column.kinds.quantities <= 0.5 or column.kinds.written_dates or survey.counts_rows(column):
+    if column.kinds.quantities <= 0.5 or column.kinds.written_dates or _is_row_number(survey, column, "downtime"):
         return False
     return int(np.count_nonzero(column.numbers < 0)) <= 0.1 * column.rows
+
+
+def _is_row_number(survey: Survey, column: Column, role: str) -> bool:
+    return caption_evidence(role, column.caption) < 3 and survey.counts_rows(column)
 
 
 def _share_of_money(column: Column) -> float:

@@ -1,14 +1,13 @@
 """repairscope run ANALYSIS [FILE ...] [options]: an analysis without the window."""
 
 import argparse
-import os
-import sys
 from collections.abc import Sequence
 from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
 
 from engine.analyses.catalog import QUESTIONS, Question
+from engine.cli.outcome import print_outcome
 from engine.errors import InputError
 from engine.export.json_output import report_json
 from engine.export.text import report_text
@@ -20,9 +19,7 @@ from engine.log.building import build_log
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
 from engine.options import TIME_UNIT, Kind, declared
 from engine.progress import Progress
-from engine.project import PROJECT_SUFFIX, Project, load_project
-
-UNUSABLE_INPUT = 2
+from engine.project import PROJECT_SUFFIX, Project, load_project, save_project
 
 
 def run(words: Sequence[str]) -> int:
@@ -34,15 +31,7 @@ def run(words: Sequence[str]) -> int:
     chooser.add_argument("analysis", choices=QUESTIONS, metavar="ANALYSIS", help="add --help after it for its options")
     question = QUESTIONS[chooser.parse_args(words[:1]).analysis]
     arguments = _parser(question).parse_intermixed_args(words[1:])
-    try:
-        print(_answer(question, arguments), flush=True)
-    except BrokenPipeError:
-        # The reader has seen enough. Without this, Python would fail again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        return UNUSABLE_INPUT
-    return 0
+    return print_outcome(lambda: _answer(question, arguments))
 
 
 def _answer(question: Question, arguments: argparse.Namespace) -> str:
@@ -50,6 +39,8 @@ def _answer(question: Question, arguments: argparse.Namespace) -> str:
     if not project and (arguments.only or arguments.between):
         raise InputError("--only and --between need a log to narrow.")
     log = build_log(project.dataset, project.scope) if project else None
+    for target in filter(None, (arguments.xlsx, arguments.save_project)):
+        _refuse_to_replace_input(target, project, arguments)
     values: dict[str, Any] = dict(project.options.get(question.name, {})) if project else {}
     given = {name: getattr(arguments, f"option_{name}") for name in declared(question.options_class)}
     values |= {name: value for name, value in given.items() if value is not None}
@@ -58,11 +49,27 @@ def _answer(question: Question, arguments: argparse.Namespace) -> str:
     if arguments.xlsx:
         from engine.export.workbook import export_workbook  # late: openpyxl is slow to load
 
-        if any(arguments.xlsx.resolve() == path.resolve() for path in arguments.files):
-            raise InputError(f"{arguments.xlsx.name} is the log itself. Choose another name for the workbook.")
         parts = [part for part in published if part.analysis != report.analysis]
         export_workbook(arguments.xlsx, [report, *parts], log, project.provenance() if project else [])
+    if arguments.save_project and project:
+        read = {name: declared(question.options_class)[name].read(value) for name, value in values.items()}
+        save_project(
+            replace(project, options=project.options | ({question.name: read} if read else {})), arguments.save_project
+        )
     return report_json(report, project) if arguments.json else report_text(report, project)
+
+
+def _refuse_to_replace_input(target: Path, project: Project | None, arguments: argparse.Namespace) -> None:
+    if project:
+        project.refuse_to_replace_log(target)
+    is_project = target is arguments.save_project
+    if is_project and not project:
+        raise InputError("--save-project needs a log to save.")
+    if is_project and target.suffix.lower() != PROJECT_SUFFIX:
+        raise InputError(f"The name of a project ends in {PROJECT_SUFFIX}, and '{target}' does not.")
+    inputs = filter(None, (*arguments.files, arguments.mapping))
+    if not is_project and any(target.resolve() == path.resolve() for path in inputs):
+        raise InputError(f"{target.name} is read by this command. Choose another name for the workbook.")
 
 
 def _open(arguments: argparse.Namespace) -> Project:
@@ -107,6 +114,9 @@ def _parser(question: Question) -> argparse.ArgumentParser:
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="a log, several to append, or a project")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--xlsx", type=Path, metavar="OUT", help="also write an Excel workbook")
+    parser.add_argument(
+        "--save-project", type=Path, metavar="OUT", help="also save the log as read, with these options"
+    )
     parser.add_argument(
         "--only", action="append", default=[], type=_pair, metavar="FIELD=A,B", help="FIELD is asset, mode or a caption"
     )

@@ -1,0 +1,44 @@
+"""Adds a list of assets to a dataset."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.importing.asset_rows import asset_records, within_the_export
+from engine.importing.captions import caption_evidence
+from engine.importing.cells.columns import ColumnReader
+from engine.importing.files.grid import Grid
+from engine.importing.guessing.sheets import choose_sheets
+from engine.importing.mapping import Mapping
+from engine.importing.table import make_table
+from engine.log.dataset import EVENT_SCHEMA, Dataset
+from engine.log.names import fold
+from engine.log.records import Records
+from engine.progress import Progress
+
+_LIST_ROLES = {"asset": (), "since": ("start",), "until": ("end",), "group": (), "hours_per_week": ()}
+
+
+def with_asset_list(dataset: Dataset, grids: Sequence[Grid], date_order: str, progress: Progress) -> Dataset:
+    """The list's values replace those of the same assets. Assets that never failed are added."""
+    table = make_table(choose_sheets(grids).chosen[:1])
+    free, columns = table.captions, dict[str, tuple[str, ...]]()
+    for role, alternatives in reversed(_LIST_ROLES.items()):
+        scores = {own: max(caption_evidence(key, own) for key in (role, *alternatives)) for own in free}
+        if scores and scores[best := max(scores, key=scores.__getitem__)] > 2:
+            columns[role] = (best,)
+            free.remove(best)
+    if "asset" not in columns:
+        raise InputError("An asset list needs a column Asset, and may have Start, End, Group and Hours per week.")
+    reader = ColumnReader(table, Mapping(columns=columns, date_order=date_order, age_unit=dataset.unit), progress)
+    reader.dated = dataset.dated
+    rows = Records.of(EVENT_SCHEMA, len(table), asset=reader.names("asset"), row=table.rows)
+    listed = asset_records(reader, rows, list_all=True)
+    assets, position = dataset.assets, {fold(name): row for row, name in enumerate(listed["asset"])}
+    match = np.array([position.get(fold(name), -1) for name in assets["asset"]], dtype=int)
+    for column in ("start", "end", "group", "hours_per_week"):
+        given = np.append(~listed.is_blank(column), False)[match]
+        assets = assets.changed(given, **{column: listed[column][match[given]]})
+    return within_the_export(replace(dataset, assets=assets.joined(listed.without(match[match >= 0]))))
