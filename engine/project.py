@@ -15,6 +15,7 @@ import numpy as np
 from engine import __version__
 from engine.errors import InputError
 from engine.files import replacing
+from engine.importing.edits import describe_edits
 from engine.importing.files.grid import Grid, Repeated, to_cells
 from engine.importing.mapping import Mapping, rules_from_json
 from engine.importing.reading import Doubt, described_columns
@@ -56,13 +57,14 @@ class Project:
         ):
             raise InputError(f"{target.name} is the log itself, which is never replaced. Choose another name.")
 
-    def provenance(self) -> list[tuple[str, str]]:
+    def provenance(self, progress: Progress = SILENT) -> list[tuple[str, str]]:
         """Where the data came from and which part was analysed, for the head of a report."""
         dataset, source = self.dataset, self.source
         lines = [("Source file", phrases.listing(source.files, 12) if source else "typed in")]
         if source:
             read = "; ".join(f"{role}: {captions}" for role, captions in described_columns(source.mapping))
             lines += [("Columns", read), *(("Open question", doubt.text) for doubt in source.doubts)]
+            lines += [("Edited since", edits)] if (edits := describe_edits(dataset, source, progress)) else []
         lines += self.scope.described(dataset)
         if left_out := int((~dataset.usable).sum()):
             lines.append(("Rows left out", f"{left_out:,}"))

@@ -10,7 +10,7 @@ from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import read_number
 from engine.importing.mapping import Layout
 from engine.log.dataset import ASSET_SCHEMA, Dataset, EventKind
-from engine.log.names import are_among, unify
+from engine.log.names import are_among, distinct, unify
 from engine.log.records import Records
 from engine.report import phrases
 
@@ -45,7 +45,10 @@ def asset_records(reader: ColumnReader, rows: Records, *, list_all: bool = False
         if column in ("start", "end"):
             (np.fmin if column == "start" else np.fmax).at(assets[column], codes[given], values[given])
         else:
-            assets[column][codes[given]] = values[given]
+            # The commonest value is written last, so that a stray row does not decide.
+            pairs = distinct(codes[given] * len(rows) + distinct(values[given])[0])[0]
+            order = np.argsort(np.bincount(pairs)[pairs], kind="stable")
+            assets[column][codes[given][order]] = values[given][order]
         informative[codes[given]] = True
     if not has_windows:
         return assets.take(informative)

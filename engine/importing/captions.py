@@ -9,6 +9,7 @@ KNOWN = 5.0
 _CONTAINED = 3.0
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _REPEAT_NUMBER = re.compile(r"(?: \(\d+\)|\.\d)$")
+_NUMBER_SIGN = re.compile(r"№|#|\b[Nn]\.? ?[°º]")
 _GLUED_DIGITS = re.compile(r"(?<=[^\W\d])\d+")
 _UNNAMED = re.compile(r"(Column|Unnamed:|Spalte|Colonne|Columna|Coluna) ?([A-Z]{1,3}|\d+)")
 
@@ -29,13 +30,13 @@ _WEIGHTS = {
         "start": "date time 2; start 1.5; failure stop 1.5; created 1; order 0.5; actual 0.3; repair -0.5; end -3; "
         "closed -2.5; wait -2; planned -2; installed changed -5; machine -0.5",
         "end": "end 3; closed 2; failure stop repair 1; actual 0.5; start -2; planned installed changed created -5",
-        "downtime": "stop 3.5; duration 2.5; failure repair 1; unplanned 0.5; total 0.3; planned -4; "
+        "downtime": "stop 3.5; duration 2.5; failure repair loss 1; work order actual -0.8; unplanned 0.5; total 0.3; planned -4; "
         "cost price rate meter wait installed number kind cause quantity shift status -6; share person -3; "
         "start end date -3",
         "cost": "cost 3.5; price 1.5; total actual 1; share -0.4; planned rate installed kind number -5; time -1",
         "type": "work order repair 2; kind 1.5; planned unplanned 1; cause 1; stop 0.7; number -0.3; "
-        "status -1; machine vehicle unit serial model person place priority action part line shift -4; mode -2",
-        "mode": "failure 3; cause 3.3; mode 1.5; part 2.8; trade 2.8; kind 0.7; stop 0.4; number -0.3; text -0.6; "
+        "status -1; text name action -1; machine vehicle unit serial model person place priority action part line shift -4; mode -2",
+        "mode": "failure 3; cause 3.3; mode 1.5; part 2.8; trade 2.8; system 1.4; kind 0.7; stop 0.4; number -0.3; text -0.6; "
         "place person status priority action date time cost rate order model serial shift quantity -4; "
         "machine vehicle work -1.5; key -2.5",
         "description": "text 3; name 1.2; failure work order repair stop cause 1; action 0.6; "
@@ -54,9 +55,10 @@ _ROLES_BY_TERMS = ("asset", "start", "end", "downtime", "cost", "type", "mode", 
 @lru_cache(maxsize=4096)
 def terms_of(caption: str) -> frozenset[str]:
     """What its words speak of: 'REPAIR_DATE' gives repair and date."""
-    if _UNNAMED.fullmatch(caption):
+    if is_unnamed(caption):
         return frozenset()
-    caption = _REPEAT_NUMBER.sub("", caption).replace("%", " percent ").replace("№", " no ")
+    caption = _REPEAT_NUMBER.sub("", caption).replace("%", " percent ")
+    caption = _NUMBER_SIGN.sub(" no ", caption)
     return topics("terms", _GLUED_DIGITS.sub(" ", caption))
 
 
@@ -69,6 +71,8 @@ def caption_evidence(role: str, caption: str) -> float:
     best, *others = sorted((weight for weight in points if weight > 0), reverse=True) or [0.0]
     score = best + sum(weight if weight <= 1.5 and role != "asset" else min(weight, 0.3) for weight in others) + against
     whole, words = _whole_forms(caption)
+    if role == "asset" and terms >= {"machine", "place"}:
+        return KNOWN - 1.4  # a functional location stands in where no equipment is named
     if (rank := _known(role).get(whole)) is not None:
         return max(KNOWN - rank / 60, score + 0.3)
     if (rank := _known(role).get(words.replace(" ", ""))) is not None:
@@ -82,6 +86,10 @@ def caption_evidence(role: str, caption: str) -> float:
 def is_known(caption: str) -> bool:
     """Whether it is the whole of a usual caption."""
     return any(_whole_forms(caption)[1].replace(" ", "") in _known(role) for role in ranked("captions"))
+
+
+def is_unnamed(caption: str) -> bool:
+    return bool(_UNNAMED.fullmatch(caption))
 
 
 def is_understood(caption: str) -> bool:

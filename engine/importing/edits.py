@@ -17,6 +17,7 @@ from engine.log.names import are_among, fold
 from engine.log.records import FAULTS, Records
 from engine.log.stoppages import merge_reason
 from engine.progress import Progress
+from engine.report import phrases
 
 _PLACE = ("row", "sheet", FAULTS)
 _SETTINGS = ("unit", "lives", "age_from_service", "downtime_off_clock")
@@ -119,3 +120,17 @@ def _assets_with_edits(current: Records, base: Records, newer: Records) -> Recor
     now, before = by_asset(current), by_asset(base)
     edited = tuple(name for name in {*now, *before} if now.get(name) != before.get(name))
     return current.take(are_among(current["asset"], edited)).joined(newer.take(~are_among(newer["asset"], edited)))
+
+
+def describe_edits(dataset: Dataset, source: Source, progress: Progress) -> str:
+    """For a report, whose reader may compare it with the file. Empty if there are none."""
+    base = as_imported(source, progress)
+    origin = same_rows(dataset.events, source, base.events, source)
+    own, before = dataset.events.take(origin >= 0), base.events.take(origin[origin >= 0])
+    columns = (name for name in own.schema if name in before.schema and name not in _PLACE)
+    counts = {
+        "changed": np.logical_or.reduce([differing(own, before, name) for name in columns]).sum(),
+        "added": np.count_nonzero((origin < 0) & dataset.usable),
+        "deleted": len(base.events) - len(own),
+    }
+    return phrases.listing(f"{phrases.counted(count, 'row')} {what}" for what, count in counts.items() if count)

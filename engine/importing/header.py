@@ -59,9 +59,10 @@ def read_captions(grid: Grid, header_row: int) -> tuple[list[str], int]:
     captions = list(map(as_text, grid.cells[header_row - 1]))
     if header_row >= len(grid.cells) - 1:
         return captions, header_row
-    below = [read_text(cell).strip("()[]") for cell in grid.cells[header_row]]
-    pairs = list(zip(captions, below, strict=True))
-    if any(below) and all(words_of(text) in meanings("units") or text in _CURRENCIES for text in below if text):
+    below = [read_text(cell) for cell in grid.cells[header_row]]
+    pairs, units = list(zip(captions, below, strict=True)), [text.strip("()[]") for text in below]
+    if any(units) and all(words_of(text) in meanings("units") or text in _CURRENCIES for text in units if text):
+        pairs = list(zip(captions, units, strict=True))
         return [f"{own} ({unit})" if unit and unit not in own else own for own, unit in pairs], header_row + 1
     if _continues_captions(pairs) and any(map(_is_date, grid.cells[header_row + 1])):
         joined, above = [], ""

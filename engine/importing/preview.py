@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.errors import InputError
+from engine.importing.cells.typed import Conventions, value_text
 from engine.importing.cells.values import as_text, read_text
 from engine.importing.files.grid import Grid
+from engine.importing.guessing.amounts import stated_unit
 from engine.importing.guessing.guess import Guess, guess_mapping, revised, weigh_mapping
 from engine.importing.guessing.row_doubts import WorkType, work_types
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
@@ -104,11 +106,22 @@ def _samples(guess: Guess) -> dict[str, str]:
     """From the rows that count as failures."""
     samples = {}
     for role, captions in guess.mapping.columns.items():
-        table = (guess.survey if role == "type" else guess.failures).table
-        cells = zip(*(table.columns[caption][:400] for caption in captions[:3]), strict=True)
-        texts = (" ".join(filter(None, (read_text(_rounded(cell)) for cell in row))) for row in cells)
-        distinct = [text for text in dict.fromkeys(texts) if text]
-        samples[role] = ";  ".join(phrases.shortened(text, 40) for text in distinct[:4])
+        survey = guess.survey if role == "type" else guess.failures
+        cells = zip(*(survey.table.columns[caption][:400] for caption in captions[:3]), strict=True)
+        texts = [" ".join(filter(None, (read_text(_rounded(cell)) for cell in row))) for row in cells]
+        if role in ("start", "end") and guess.mapping.layout is Layout.EVENTS and guess.captions("start"):
+            moments = survey.moments(start := guess.captions("start"))
+            moments = moments + (survey.elapsed_hours(start, captions) / 24 if role == "end" else 0)
+            texts = [
+                value_text(round(own * 1440) / 1440, True, Conventions()) for own in moments[~np.isnan(moments)][:400]
+            ]
+        samples[role] = ";  ".join(phrases.shortened(text, 40) for text in list(filter(None, dict.fromkeys(texts)))[:4])
+    if (start := guess.captions("start")) and (downtime := guess.captions("downtime")) and "end" in guess.candidates:
+        unit = guess.mapping.downtime_unit or stated_unit(
+            guess.failures, downtime, start, guess.candidates["end"], set()
+        )
+        is_bare = guess.failures[downtime[0]].kinds.numbers > 0.5
+        samples["downtime"] = f"In {unit or 'hours'}: " * is_bare + samples["downtime"]
     return samples
 
 

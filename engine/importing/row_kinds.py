@@ -77,7 +77,7 @@ def _assign_by_type(reader: ColumnReader, rows: Records) -> None:
     for which, note in (
         (
             unsure & (meaning == "failure"),
-            "Counted as failures: {} of the unfamiliar work type {}. If some are not, say which are.",
+            "Counted as failures: {} whose work type is not plain: {}. If some are not, say which are.",
         ),
         (meaning == "ignore", "Left out {} of the work type {}."),
     ):

@@ -56,6 +56,8 @@ def work_topic(value: str) -> str:
         return "" if planned and broken else "unplanned" if "preventive" in found else "" if planned else "idle"
     if "preventive" in found and broken and "unplanned" not in found:
         return ""  # a planned repair
+    if "vague" in found and not (planned or "corrective" in found):
+        return "vague"
     if found >= {"outside", "technical"} and not (planned or broken or "idle" in found or "machine" in terms_of(value)):
         return ""
     order = ("corrective", "fault", "idle", "unplanned", "preventive", "upkeep", "outside", "technical", "maintenance")
@@ -135,6 +137,8 @@ def _by_words(values: list[str]) -> dict[str, Verdict]:
             return Verdict(_MEANING_OF_TOPIC[own], own != "outside")
         if named != UNKNOWN:
             return Verdict(named)
+        if own == "vague":
+            return Verdict("failure", False)
         if own == "maintenance":
             return Verdict("preventive" if failures else "failure", False)
         if own == "other" and names_its_failures and others >= failures:

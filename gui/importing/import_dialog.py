@@ -64,8 +64,12 @@ class ImportDialog(QDialog):
         cancel = button("Cancel", self.reject)
         footer = row(self.line, self._busy, self.back, self._guess_again, self.import_button, cancel)
         footer.setStretch(0, 1)
-        self.setLayout(whole := column(self.totals, self.tabs, footer, margin=10))
-        whole.setStretch(1, 1)
+        edits = label(
+            "These are the file's own totals. Your edits in the table stay, and count on top of them.", "muted"
+        )
+        self.setLayout(whole := column(self.totals, edits, self.tabs, footer, margin=10))
+        whole.setStretch(2, 1)
+        edits.setVisible(bool(choices.mapping))
         self._guess_again.setVisible(bool(choices.mapping))
         self.tabs.currentChanged.connect(lambda: self.sheet_page)
         self.reading.roles.role_chosen.connect(

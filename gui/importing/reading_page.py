@@ -33,8 +33,8 @@ class ReadingPage(QScrollArea):
         left = column(self._sheets, self.roles, self._remarks_heading, self.remarks, STRETCH)
         self._columns = row(left, column(self.questions, self.types, STRETCH), margin=8)
         self._columns.setSpacing(16)
-        for index in (0, 1):
-            self._columns.setStretch(index, 1)
+        for index, share in enumerate((6, 5)):
+            self._columns.setStretch(index, share)
         self.setWidget(panel(self._columns))
         self.widget().hide()
 

@@ -3,12 +3,12 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from engine.importing.mapping import ROLE_LABELS, Mapping
 from engine.importing.preview import Preview
 from gui.checklist import CheckList
-from gui.widgets import Choice, label, plain_tip
+from gui.widgets import Choice, ElidedLabel, label, plain_tip
 
 _USUAL = ("start", "asset", "type", "mode", "downtime", "end", "cost", "description", "order")
 _SEVERAL = "several"
@@ -22,14 +22,14 @@ class RoleList(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.lists: dict[str, Choice] = {}
-        self._rows: dict[str, tuple[QLabel, Choice, QLabel]] = {}
+        self._rows: dict[str, tuple[QLabel, Choice, ElidedLabel]] = {}
         self._mapping = Mapping()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(3)
-        self._grid.setColumnStretch(1, 2)
+        self._grid.setColumnStretch(1, 3)
         self._grid.setColumnStretch(2, 3)
-        self.fields, self._field_names = CheckList("Other columns to keep as fields"), _sample_label()
+        self.fields, self._field_names = CheckList("Other columns to keep as fields"), ElidedLabel()
         self.fields.changed.connect(lambda: self.fields_chosen.emit(self.fields.ticked))
         for place, widget in enumerate((label("Also kept", wrap=False), self.fields, self._field_names)):
             self._grid.addWidget(widget, len(ROLE_LABELS) + 1, place)
@@ -59,16 +59,14 @@ class RoleList(QWidget):
             choice.value = own
             choice.setToolTip(plain_tip(" + ".join(own)))
             name.setText(ROLE_LABELS[role] + "  ?" * (role in doubted))
-            sample.setText(preview.samples.get(role) or _meaning_of_none(role, mapping))
-            sample.setToolTip(plain_tip(sample.text()))
+            sample.show_text(preview.samples.get(role) or _meaning_of_none(role, mapping))
         self.fields.set_names(captions, mapping.fields)
-        self._field_names.setText(", ".join(mapping.fields) or "Columns to filter by, such as the line or the shift")
-        self._field_names.setToolTip(plain_tip(self._field_names.text()))
+        self._field_names.show_text(", ".join(mapping.fields) or "Columns to filter by, such as the line or the shift")
 
-    def _add_row(self, role: str) -> tuple[QLabel, Choice, QLabel]:
+    def _add_row(self, role: str) -> tuple[QLabel, Choice, ElidedLabel]:
         self.lists[role] = choice = Choice(f"Column for {ROLE_LABELS[role]}", characters=12)
         choice.activated.connect(partial(self._report, role))
-        self._rows[role] = widgets = (label(wrap=False), choice, _sample_label())
+        self._rows[role] = widgets = (label(wrap=False), choice, ElidedLabel())
         order = dict.fromkeys(("start", "age", *_USUAL[:5], "unit", *_USUAL, *ROLE_LABELS))
         for place, widget in enumerate(widgets):
             self._grid.addWidget(widget, list(order).index(role), place)
@@ -80,12 +78,6 @@ class RoleList(QWidget):
             self.several_wanted.emit(role)
         else:
             self.role_chosen.emit(role, chosen)
-
-
-def _sample_label() -> QLabel:
-    widget = label(role="muted", wrap=False)
-    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-    return widget
 
 
 def _meaning_of_none(role: str, mapping: Mapping) -> str:

@@ -24,7 +24,6 @@ from engine.importing.preview import Choices
 from engine.importing.source import Imported
 from engine.importing.updating import Update, update_from
 from engine.jobs import Work
-from engine.log.scope import EVERYTHING
 from engine.progress import Progress
 from engine.project import Project
 from gui import prompts
@@ -180,17 +179,12 @@ class Sources(QObject):
             if document.is_still(dataset, change):
                 rules = dataset.rules if keep_rules else newer.dataset.rules
                 read = replace(result.dataset, rules=rules)
-                scope = document.state.scope.within(read)
-                is_comparable = read.dated == dataset.dated and all(
-                    newer.source.mapping.captions(role) == source.mapping.captions(role)  # type: ignore[union-attr]
-                    for role in ("asset", "mode")
-                )
-                document.edit(
-                    change,
-                    dataset=read,
-                    source=replace(result.source, mapping=replace(result.source.mapping, rules=rules)),
-                    scope=scope if is_comparable else EVERYTHING,
-                )
+                scope, mapping = document.state.scope.within(read), replace(result.source.mapping, rules=rules)
+                # Names from another column, or ages for dates, would match nothing.
+                for role, parts in (("asset", ["assets"]), ("mode", ["modes"]), ("age", ["start", "end"])):
+                    if source and mapping.captions(role) != source.mapping.captions(role):
+                        scope = replace(scope, **dict.fromkeys(parts, None))  # type: ignore[arg-type]
+                document.edit(change, dataset=read, source=replace(result.source, mapping=mapping), scope=scope)
 
         if source:
             self._read(lambda progress: reread(dataset, source, newer, progress), show)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from engine.importing.guessing.row_doubts import WorkType
 from engine.importing.mapping import WORK_TYPE_LABELS
 from engine.report import phrases
-from gui.widgets import Choice, button, column, label, panel, plain_tip
+from gui.widgets import Choice, ElidedLabel, button, column, label, panel, plain_tip
 
 _AT_FIRST = 12
 
@@ -20,7 +20,7 @@ class WorkTypeList(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.lists: dict[str, Choice] = {}
-        self._notes: dict[str, tuple[QLabel, QLabel]] = {}
+        self._notes: dict[str, tuple[QLabel, ElidedLabel]] = {}
         self._types: Sequence[WorkType] = ()
         self._shown = _AT_FIRST
         self._rows = QWidget()
@@ -38,8 +38,7 @@ class WorkTypeList(QWidget):
             rows, descriptions = self._notes[each.value]
             rows.setText(phrases.counted(each.rows, "row") + "  ?" * (not each.is_sure))
             sign = f"Looks planned: {each.planned_sign}. " if each.planned_sign else ""
-            descriptions.setText(sign + ";  ".join(each.descriptions))
-            descriptions.setToolTip(plain_tip("\n".join([sign, *each.descriptions]).strip()))
+            descriptions.show_text(sign + ";  ".join(each.descriptions))
         self.more.setText(f"Show {min(len(types) - len(listed), 40)} more")
         self.more.setVisible(len(types) > len(listed))
 
@@ -59,8 +58,7 @@ class WorkTypeList(QWidget):
                 self.fontMetrics().elidedText(each.value or "(blank)", Qt.TextElideMode.ElideRight, 170), wrap=False
             )
             name.setToolTip(plain_tip(each.value))
-            self._notes[each.value] = rows, descriptions = label(wrap=False), label(role="muted", wrap=False)
-            descriptions.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+            self._notes[each.value] = rows, descriptions = label(wrap=False), ElidedLabel()
             for place, widget in enumerate((name, rows, choice, descriptions)):
                 grid.addWidget(widget, line, place)
         old, self._rows = self._rows, panel(grid)

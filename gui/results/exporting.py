@@ -52,7 +52,12 @@ class Exporter(QObject):
                 QTimer.singleShot(15, self, take_picture)
             else:
                 canvas.deleteLater()
-                self._start(lambda progress: save_pdf(path, report, project.provenance(), pictures, progress), path)
+                self._start(
+                    lambda progress: save_pdf(
+                        path, report, project.provenance(progress.part(0, 0)), pictures, progress
+                    ),
+                    path,
+                )
 
         def take_picture() -> None:
             pictures.append(canvas.picture())
@@ -72,7 +77,9 @@ class Exporter(QObject):
 
             project.refuse_to_replace_log(path)
             log = build_log(project.dataset, project.scope) if has_data else None
-            export_workbook(path, reports, log, project.provenance() if has_data else [], progress, palette)
+            export_workbook(
+                path, reports, log, project.provenance(progress.part(0, 0)) if has_data else [], progress, palette
+            )
 
         self._start(work, path)
 

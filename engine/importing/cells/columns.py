@@ -170,6 +170,8 @@ class ColumnReader:
             return "," if commas > points else "."
         if self.table.separator == "," and "." in doubtful:
             return "."
+        if caption in self.captions("cost"):
+            return "," if "." in doubtful else "."  # money has no third decimal
         raise DecimalMarkError(
             f"In '{caption}', {doubtful} could be a decimal fraction or a whole number of thousands. Choose the "
             "decimal mark (--decimal-mark . or ,)."

@@ -7,6 +7,7 @@ from engine.importing.cells import values
 from engine.importing.cells.columns import ColumnReader
 from engine.log.dataset import HOURS_PER_UNIT
 from engine.log.names import distinct
+from engine.report import phrases
 
 _CLOSE_ENOUGH = 0.7  # the share of rows in which a duration has to equal end minus start
 
@@ -39,7 +40,11 @@ def read_downtime(reader: ColumnReader, elapsed: Floats) -> Floats:
         hours = read_as(matching[0]) if matching else hours
     elif not unit and (hours > 0).any() and not np.allclose(hours, read_as("minutes"), equal_nan=True):
         reader.notes.append(f"'{captions[0]}' names no unit that is known here, so its numbers are read as hours.")
-    return np.where(~(hours > 0) & (elapsed > 0), elapsed, hours)
+    stands_in = ~(hours > 0) & (elapsed > 0)
+    if stands_in.any() and (hours > 0).any():
+        rows = phrases.counted(stands_in.sum(), "row")
+        reader.notes.append(f"In {rows} '{captions[0]}' is blank or 0, so the downtime is from the start to the end.")
+    return np.where(stands_in, elapsed, hours)
 
 
 def longest_cause(reader: ColumnReader) -> Texts:

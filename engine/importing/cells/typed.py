@@ -64,6 +64,8 @@ def cell_text(records: Records, row: int, column: str, dated: bool, conventions:
     if (faults := records[FAULTS][row]) and column in faults:
         return faults[column][0]
     value = records[column][row]
+    if column == "downtime":
+        value = round(value, 5)
     return value if isinstance(value, str) else value_text(value, dated and column in TIME_COLUMNS, conventions)
 
 

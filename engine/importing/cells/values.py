@@ -14,7 +14,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\ud800-\udfff\ufffe\ufff
 _GUARDED = re.compile(r'="(.*)"')
 _CURRENCY = (
     r"(?:[A-Z]{0,2}[$€£¥₹₽₺₩]|USD|EUR|GBP|CHF|AUD|CAD|NZD|BRL|MXN|SEK|NOK|DKK|PLN|ZAR|INR|JPY|CNY|RUB|TRY|TL|IDR|KRW"
-    r"|Rp\.?|kr\.?|zł|руб\.?|元|円|원)"
+    r"|VND|FCFA|XOF|COP|CLP|PEN|ARS|đ|Rp\.?|kr\.?|zł|руб\.?|元|円|원)"
 )
 _MONEY = re.compile(rf"^([-+(]?)\s*{_CURRENCY}\s*|\s*{_CURRENCY}(?=\)?$)")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from engine.importing.captions import caption_evidence
+from engine.importing.captions import caption_evidence, is_unnamed
 from engine.importing.cells.values import read_text
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.words import word_set
@@ -13,7 +13,6 @@ from engine.importing.work_types import UNKNOWN, means_still_running, plain_mean
 from engine.log.names import fold, plain_letters
 
 _NUMBERED = re.compile(r"(\D*?)\s*\d+(?:st|nd|rd|th)?\s*(\D*)")
-_UNNAMED = re.compile(r"Column [A-Z]+")
 _RIVALS = ("gap", "age", "until", "since", "hours_per_week", "count", "downtime", "cost", "asset")
 
 
@@ -25,7 +24,7 @@ def failure_times_across(survey: Survey) -> Captions:
         if column.filled and max(column.kinds.quantities, column.kinds.dates) < 0.8:
             return None
         other_role = "cost" in column.terms or caption_evidence("downtime", column.caption) > 3.4
-        return ("",) if _UNNAMED.fullmatch(column.caption) else match.groups() if match and not other_role else None
+        return ("",) if is_unnamed(column.caption) else match.groups() if match and not other_role else None
 
     columns = list(survey.columns())
     for key, group in groupby(columns, stem):

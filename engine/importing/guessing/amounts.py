@@ -1,12 +1,15 @@
 """Evidence for the columns of downtime and cost."""
 
+from itertools import repeat
+
 import numpy as np
 
 from engine.arrays import Floats
-from engine.importing.captions import caption_evidence
+from engine.importing.captions import caption_evidence, is_known
 from engine.importing.cells.downtime import unit_in_captions, unit_that_matches
 from engine.importing.cells.values import is_money, unit_named_in
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
+from engine.importing.guessing.times import goes_round_the_clock
 from engine.importing.work_types import FAILURE_TOPICS, work_topic
 from engine.log.dataset import HOURS_PER_UNIT
 
@@ -18,12 +21,13 @@ def downtime_candidates(
     survey: Survey, taken: set[str], start: Captions, asset: Captions, ends: list[Candidate]
 ) -> list[Candidate]:
     columns = [c for c in survey.columns(taken) if _is_amount(survey, c) and _share_of_money(c) < 0.3]
-    points = {}
+    points, costs = {}, [column for column in survey.columns() if "cost" in column.terms and column.kinds.numbers > 0.5]
     for column in columns:
         own = caption_evidence("downtime", column.caption) + 1.2 * bool(unit_in_captions([column.caption]))
         own += 1.5 * (column.kinds.quantities - column.kinds.numbers > 0.5)
         if end := matching_end(survey, (column.caption,), start, ends):
             own += 0.0 if end.flaw else 3.5
+        own -= 2.5 * (not says_stop(column) and not end and any(_is_priced(column, cost) for cost in costs))
         own -= 2 * (work_topic(column.caption) in ("idle", "upkeep") and "stop" not in column.terms)
         points[column] = own - (1 - column.filled) - 2 * (not (column.numbers > 0).any())
     likely = [column for column in columns if points[column] >= 2]
@@ -46,6 +50,10 @@ def downtime_candidates(
             Candidate(each.captions, each.points, "it adds up to more than the calendar holds" * bool(too_much))
         )
     return checked
+
+
+def says_stop(column: Column) -> bool:
+    return not column.terms.isdisjoint({"stop", "failure", "loss"})
 
 
 def total_of(survey: Survey, captions: Captions) -> Floats:
@@ -114,22 +122,40 @@ def cost_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
     columns = [c for c in survey.columns(taken) if c.kinds.numbers > 0.5 and not _is_row_number(survey, c, "cost")]
     points = {
         column: caption_evidence("cost", column.caption)
-        + 2.5 * (_share_of_money(column) > 0.5 or any(sign in column.caption for sign in "$€£¥₹₽"))
+        + 3 * (_share_of_money(column) > 0.5 or any(sign in column.caption for sign in "$€£¥₹₽₺₩"))
         - 0.5 * (1 - column.filled)
         - 2 * (not (column.numbers > 0).any())
         for column in columns
     }
     likely = [column for column in columns if points[column] >= 2]
     candidates = [Candidate((column.caption,), own) for column, own in points.items() if own > 0]
-    parts = [c for c in likely if "share" in c.terms and "total" not in c.terms and "duration" not in c.terms]
-    if len(parts) > 1 and len(parts) == len(likely):
+    # With no total, parts such as labour and material are added up.
+    parts = [column for column in columns if points[column] + 2 * (not (column.numbers > 0).any()) >= 2]
+    is_whole = any("total" in c.terms and "share" not in c.terms for c in likely) or any(
+        map(_holds_the_others, likely, repeat(likely))
+    )
+    if (
+        len(likely) > 1
+        and not is_whole
+        and sum("share" in column.terms for column in likely) >= len(likely) - 1
+        and all(c.terms - {"cost"} or not is_known(c.caption) for c in likely)
+    ):
         candidates.append(Candidate(tuple(c.caption for c in parts), 1.5 + max(points[column] for column in parts)))
     return ranking(candidates)
+
+
+def _holds_the_others(column: Column, costs: list[Column]) -> bool:
+    rest = np.nansum([other.numbers for other in costs if other is not column], axis=0) if len(costs) > 1 else 0
+    return bool(np.mean(np.abs(np.nan_to_num(column.numbers) - rest) <= 0.01 * np.abs(rest)) > 0.9)
 
 
 def _is_amount(survey: Survey, column: Column) -> bool:
     if column.kinds.quantities <= 0.5 or column.kinds.written_dates or _is_row_number(survey, column, "downtime"):
         return False
+    if (column.is_flag and len(column.values) > 1 and column.rows >= 20) or goes_round_the_clock(column):
+        return False
+    if column.is_whole and column.is_unique and np.nanmin(column.numbers) > 10_000:
+        return False  # a serial number
     return int(np.count_nonzero(column.numbers < 0)) <= 0.1 * column.rows
 
 
@@ -139,6 +165,13 @@ def _is_row_number(survey: Survey, column: Column, role: str) -> bool:
 
 def _share_of_money(column: Column) -> float:
     return column.share(is_money(value) for value, _ in column.commonest)
+
+
+def _is_priced(hours: Column, cost: Column) -> bool:
+    """Hours that have a fixed price are labour."""
+    both = (hours.numbers > 0) & (cost.numbers > 0)
+    rate = cost.numbers[both] / hours.numbers[both]
+    return len(set(hours.numbers[both])) >= 8 and bool(np.mean(np.abs(rate / np.median(rate) - 1) < 0.02) > 0.8)
 
 
 def _is_multiple(column: Column, other: Column) -> bool:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from engine.importing.captions import caption_evidence, is_known, is_understood
+from engine.importing.captions import caption_evidence, is_known
 from engine.importing.cells.values import unit_named_in
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.header import SHEET_NAME
@@ -27,7 +27,12 @@ def asset_candidates(survey: Survey, taken: set[str], start: Captions) -> list[C
     points = {column: _points(survey, column, start) for column in labels}
     best = sorted(labels, key=lambda own: (-points[own], own.caption))[:_COMPARED]
     for column in best:
-        points[column] += 0.3 * min(_attributes(column, labels), 2)
+        points[column] += 0.4 * min(_attributes(column, labels), 2)
+        if _is_tagged(column) and len(column.values) >= 6 and caption_evidence("asset", column.caption) >= 0:
+            # A code beside its name, or beside the kind of machine that it is one of.
+            others = [own for own in labels if own is not column and not own.is_free_text]
+            points[column] += 0.7 * any(own.is_like(column) and not own.is_unique for own in others)
+            points[column] += 2.6 * any(_is_kind_of(own, column) for own in best if own is not column)
         # Two machines may share a name, but not a code.
         points[column] -= 0.8 * any(len(own.values) > len(column.values) and own.is_like(column) for own in best)
     named = [c for c in labels if caption_evidence("asset", c.caption) > 3.3 and c.filled > 0.8 and points[c] > 2]
@@ -53,7 +58,7 @@ def completed(survey: Survey, asset: Captions, taken: set[str]) -> Captions:
             return (asset[0], partner) if "line" not in other.terms and not own.is_whole else (partner, asset[0])
     own = survey[asset[0]]
     for other in survey.columns({*taken, *asset}):
-        if other.is_label and caption_evidence("asset", other.caption) > 3.9:
+        if other.is_label and caption_evidence("asset", other.caption) > 3.5:
             for place, machine in ((other, own), (own, other)):
                 if _stands_in_for(survey, place, machine):
                     return place.caption, machine.caption
@@ -97,21 +102,45 @@ def _points(survey: Survey, column: Column, start: Captions) -> float:
     is_named = points >= 2
     if column.terms <= {"number", "name"} and column.terms:
         points += 0.5 if start else 1.5  # "ID"
-    elif is_understood(column.caption) and column.terms.isdisjoint(_NAMES_A_THING) and not is_named:
+    elif column.terms - {"number", "name", "work", "text"} and column.terms.isdisjoint(_NAMES_A_THING) and not is_named:
         points -= 1.5
     is_units = all(len(value) < 8 and unit_named_in(value) for value in column.values[:9]) and points < 3
     if (column.is_flag and not is_known(column.caption)) or (is_units and is_named):
         return 0.0
-    tags = column.share(bool(_TAG.fullmatch(value)) and value.count(" ") < 3 for value, _ in column.commonest)
-    points += 0.8 * (tags > 0.7) - 2.5 * (1 - column.filled) - 2.3 * (kinds == 1 and column.rows > 1)
+    points += 0.8 * _is_tagged(column) - 2.5 * (1 - column.filled) - 2.3 * (kinds == 1 and column.rows > 1)
+    if points < 4:
+        points += 0.4 if kinds >= 8 else -0.6 * (column.rows >= 100)
+        points -= 1.5 * (
+            "system" in column.terms
+            and not _is_tagged(column)
+            and column.kinds.numbers < 0.5
+            and kinds > 2
+            and bool(start)
+        )
     points += 1 < kinds <= 0.75 * column.rows
     points -= (0.3 if is_named else 0.8) * (column.kinds.numbers > 0.9) + 1.5 * (column.is_free_text and not is_named)
     if not is_named:
         points -= 2 * column.share(_is_no_name(value) for value, _ in column.commonest)
     if start:
-        points -= 6 if survey.counts_rows(column) else column.is_unique * (1 if is_named and column.rows < 200 else 3)
+        points -= (
+            6
+            if survey.counts_rows(column) and (column.is_unique or not is_known(column.caption))
+            else column.is_unique * (1 if is_named and column.rows < 200 else 3)
+        )
         points -= 3 * _stays_on_one_day(survey, column, start)
     return points
+
+
+def _is_tagged(column: Column) -> bool:
+    return column.share(bool(_TAG.fullmatch(value)) and value.count(" ") < 3 for value, _ in column.commonest) > 0.7
+
+
+def _is_kind_of(kind: Column, tags: Column) -> bool:
+    """As 'Forklift' is of FL-201 and FL-202."""
+    is_coarse = 1 < len(kind.values) <= 0.5 * len(tags.values) <= 0.2 * tags.rows and tags.filled > 0.8
+    is_machine = caption_evidence("asset", kind.caption) >= 2 and "place" not in kind.terms
+    is_bare = tags.terms <= {"number", "name", "unit", "serial", "vehicle"}
+    return is_coarse and is_machine and is_bare and not _is_tagged(kind) and tags.determines(kind) > 0.95
 
 
 def _flaw(survey: Survey, column: Column, start: Captions) -> str:

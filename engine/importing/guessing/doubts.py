@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,20 +11,27 @@ from engine.importing.guessing import amounts, assets
 from engine.importing.guessing.guess import LEAST, Guess
 from engine.importing.guessing.row_doubts import row_doubts
 from engine.importing.guessing.survey import Candidate, Captions, Survey
+from engine.importing.guessing.work import topic_shares
 from engine.importing.header import SHEET_NAME
 from engine.importing.mapping import Layout
 from engine.importing.reading import Answer, Doubt, named
 from engine.log.dataset import Dataset
 from engine.report import phrases
 
-# Per role: the points from which a choice is safe, how close a rival may come, and from what an unused one is raised.
+
+class _Limits(NamedTuple):
+    safe: float  # the points from which a choice needs no question
+    margin: float  # how close a rival may come
+    worth_raising: float  # the points from which an unused column is asked about
+
+
 _LIMITS = {
-    "start": (3.4, 0.5, 0.0),
-    "type": (4.0, 1.0, 2.0),
-    "asset": (3.3, 0.7, 0.8),
-    "downtime": (4.4, 0.8, 2.0),
-    "cost": (3.0, 0.7, 1.4),
-    "mode": (3.4, 0.7, 1.5),
+    "start": _Limits(3.0, 0.4, 0.0),
+    "type": _Limits(3.6, 1.0, 2.0),
+    "asset": _Limits(3.3, 0.7, 0.8),
+    "downtime": _Limits(4.4, 0.8, 2.0),
+    "cost": _Limits(3.0, 0.7, 1.4),
+    "mode": _Limits(3.2, 0.4, 1.4),
 }
 _USED = {
     "start": "Each failure is dated by {}. Is that when it happened?",
@@ -53,64 +61,109 @@ _MOST_RIVALS = 3
 def find_doubts(guess: Guess, dataset: Dataset) -> list[Doubt]:
     """The weightiest first. A log of ages has too few columns to mistake, and gets only the doubts about its rows."""
     is_dated_log = bool(guess.captions("start")) and guess.mapping.layout is Layout.EVENTS
-    found = [*_column_doubts(guess)] if is_dated_log else []
-    found += row_doubts(guess, dataset)
+    by_role = {doubt.role: doubt for doubt in _column_doubts(guess)} if is_dated_log else {}
+    for doubt in row_doubts(guess, dataset):
+        if doubt.role == "type" and guess.captions("type") and (of_column := by_role.get("type")):
+            # One question settles both which column it is and what its values mean.
+            own = (replace(each, mapping=each.mapping and each.mapping.settling("type")) for each in doubt.answers)
+            by_role["type"] = replace(doubt, answers=(*own, *of_column.answers[1:]))
+        by_role.setdefault(doubt.role, doubt)
     order = ("start", "type", "count", "asset", "order", "downtime", "cost", "mode")
-    first_of_each = {doubt.role: doubt for doubt in reversed(found)}
-    return sorted(first_of_each.values(), key=lambda doubt: order.index(doubt.role))
+    return sorted(by_role.values(), key=lambda doubt: order.index(doubt.role))
 
 
 def _column_doubts(guess: Guess) -> Iterator[Doubt]:
-    of_unit = guess.captions("downtime") and "unit" not in guess.mapping.settled and _unit_doubt(guess)
     for role in _LIMITS:
-        if role not in guess.mapping.settled:
-            by_end = role == "downtime" and _end_doubt(guess)
-            if doubt := by_end or _role_doubt(guess, role):
-                unit = f" Its numbers are read as {guess.mapping.downtime_unit or 'hours'}."
-                yield replace(doubt, text=doubt.text + unit) if role == "downtime" and of_unit else doubt
-    if of_unit:
-        yield of_unit
+        is_open = role not in guess.mapping.settled
+        if doubt := _downtime_doubt(guess, is_open) if role == "downtime" else is_open and _role_doubt(guess, role):
+            yield doubt
+
+
+def _downtime_doubt(guess: Guess, is_open: bool) -> Doubt | None:
+    if not guess.captions("downtime"):
+        by_end = _end_doubt(guess) if is_open else None
+        return by_end or (_role_doubt(guess, "downtime") if is_open and not guess.captions("end") else None)
+    of_column = _role_doubt(guess, "downtime") if is_open else None
+    of_unit = None if "unit" in guess.mapping.settled else _unit_doubt(guess)
+    if of_unit and of_column:
+        own = (
+            replace(each, mapping=each.mapping and each.mapping.settling("downtime")) for each in of_unit.answers[:3]
+        )
+        return replace(of_unit, answers=(*own, *of_column.answers[1:]))
+    return of_column or of_unit
 
 
 def _role_doubt(guess: Guess, role: str) -> Doubt | None:
     survey, captions = guess.survey if role in ("start", "type") else guess.failures, guess.captions(role)
-    safe, margin, worth_raising = _LIMITS[role]
-    candidates = guess.candidates.get(role, [])
-    own = [each for each in candidates if set(each.captions) <= set(captions)]
-    chosen = next((each for each in own if each.captions[0] == captions[0] or role == "asset"), Candidate(captions, 0))
-    rivals = [each for each in candidates if each not in own and (not captions or _differs(guess, role, each.captions))]
-    if role == "asset" and captions and (partner := assets.partner_of(survey, captions, guess.taken())):
-        rivals.insert(0, Candidate((partner, *captions), chosen.points))
-    elif role == "asset" and len(captions) > 1 and assets.partner_of(survey, chosen.captions, set()):
-        rivals.insert(0, chosen)
+    chosen, rivals = _chosen_and_rivals(guess, survey, role)
+    worth_raising = _LIMITS[role].worth_raising
     if not survey.is_understood:
-        rivals = rivals or _anything_that_suits(guess, survey, role)
+        rivals = [each for each in rivals if each.points >= worth_raising] or _anything_that_suits(guess, survey, role)
         is_open = bool(rivals) or (bool(captions) and role != "start")
-    elif captions:
-        is_close = bool(rivals) and rivals[0].points > chosen.points - margin
-        is_close |= role == "asset" and any(_says_more(each, chosen) for each in rivals)
-        is_close |= role == "mode" and bool(rivals) and rivals[0].points >= safe and not is_known(captions[0])
-        changes_nothing = role == "start" or (role == "asset" and len(survey[captions[0]].values) == 1)
-        is_weak = chosen.points < safe and ((bool(rivals) and rivals[0].points > 1) or not changes_nothing)
-        is_open = is_close or is_weak or bool(chosen.flaw)
     else:
-        is_open = bool(rivals) and rivals[0].points >= worth_raising
+        is_open = (
+            _is_unsafe(guess, role, chosen, rivals) if captions else any(r.points >= worth_raising for r in rivals)
+        )
+        rivals = rivals[:1] + [each for each in rivals[1:] if each.points >= worth_raising]
     if not is_open:
         return None
-    rivals = [each for each in rivals if each is rivals[0] or each.points >= worth_raising or not survey.is_understood][
-        :_MOST_RIVALS
+    mapping = guess.mapping
+    answers = [
+        Answer(f"Use {named(own.captions)}", mapping.with_role(role, own.captions)) for own in rivals[:_MOST_RIVALS]
     ]
-    answers = [Answer(f"Use {named(each.captions)}", guess.mapping.with_role(role, each.captions)) for each in rivals]
     if captions:
-        text = _USED[role].format(_with_examples(survey, captions))
-        text += f" Yet {chosen.flaw}." if chosen.flaw else ""
-        answers.insert(0, Answer("Yes", guess.mapping.settling(role)))
-        answers += [Answer(_NONE[role], guess.mapping.with_role(role, ()))] if role in _NONE else []
+        text = _USED[role].format(_with_examples(survey, captions)) + (f" Yet {chosen.flaw}." if chosen.flaw else "")
+        answers.insert(0, Answer("Yes", mapping.settling(role)))
+        answers += [Answer(_NONE[role], mapping.with_role(role, ()))] if role in _NONE else []
     else:
         text = _UNUSED[role].format(_with_examples(survey, rivals[0].captions))
         text += f" It was passed over, since {rivals[0].flaw}." if rivals[0].flaw else ""
-        answers.insert(0, Answer(_NONE[role], guess.mapping.settling(role)))
+        answers.insert(0, Answer(_NONE[role], mapping.settling(role)))
     return Doubt(role, text, f"--column {role}=CAPTION", tuple(answers))
+
+
+def _chosen_and_rivals(guess: Guess, survey: Survey, role: str) -> tuple[Candidate, list[Candidate]]:
+    """Only rivals that would change the figures."""
+    captions, candidates = guess.captions(role), guess.candidates.get(role, [])
+    own = [each for each in candidates if set(each.captions) <= set(captions)]
+    chosen = next((each for each in own if each.captions[0] == captions[0] or role == "asset"), Candidate(captions, 0))
+    rivals = [
+        each for each in candidates[:10] if each not in own and (not captions or _differs(guess, role, each.captions))
+    ]
+    if role == "asset" and captions and (partner := assets.partner_of(survey, captions, guess.taken())):
+        rivals.insert(0, Candidate((partner, *captions), chosen.points))
+    elif role == "asset" and len(captions) > 1 and assets.partner_of(survey, chosen.captions, set()):
+        rivals[:0] = [Candidate((caption,), chosen.points) for caption in captions]
+    return replace(chosen, flaw="") if role == "start" else chosen, rivals
+
+
+def _is_unsafe(guess: Guess, role: str, chosen: Candidate, rivals: list[Candidate]) -> bool:
+    limits, column = _LIMITS[role], guess.failures[chosen.captions[0]]
+    best = rivals[0].points if rivals else -np.inf
+    is_weak, is_close = chosen.points < limits.safe, best > chosen.points - limits.margin
+    match role:
+        case "start":
+            is_weak = is_weak and best > 1
+        case "asset":
+            caption = caption_evidence("asset", column.caption)
+            is_weak = is_weak and (best > 1.5 or caption < 1.5)
+            is_outranked = caption >= 3.4 and all(
+                caption_evidence("asset", r.captions[0]) < caption - 1.2 for r in rivals[:3]
+            )
+            is_close = (is_close and (not is_outranked or best >= chosen.points)) or any(
+                _says_more(r, chosen) for r in rivals
+            )
+        case "downtime" if not amounts.says_stop(column) and len(guess.survey.table.captions) > 8:
+            # Among many columns, a duration that is not called a stop is as often labour.
+            is_weak |= not amounts.matching_end(
+                guess.failures, chosen.captions, guess.captions("start"), guess.candidates["end"]
+            )
+        case "mode":
+            # Of two fair modes either will do. A few values that name no fault may be mere grades.
+            may_be_grades = len(column.values) <= 5 and topic_shares(column)["technical"] < 0.5
+            is_close = best >= 3 and may_be_grades and not is_known(column.caption)
+            is_weak = is_weak and column.caption not in guess.captions("type")
+    return is_weak or is_close or bool(chosen.flaw)
 
 
 def _says_more(rival: Candidate, chosen: Candidate) -> bool:
@@ -135,8 +188,12 @@ def _anything_that_suits(guess: Guess, survey: Survey, role: str) -> list[Candid
     columns = [column for column in survey.columns(guess.taken()) if column.rows and len(column.values) > 1]
     if role in ("downtime", "cost"):
         suited = [c for c in columns if c.kinds.quantities > 0.5 and not survey.counts_rows(c)]
+        suited.sort(key=lambda c: np.nanmax(c.numbers) * (-1 if role == "cost" else 1) if len(c.values) > 5 else np.inf)
     else:
-        suited = [c for c in columns if c.is_label] if role != "start" else []
+        suited = [column for column in columns if column.is_label and role != "start"]
+        suited.sort(
+            key=lambda c: (c.kinds.numbers > 0.9, c.is_free_text, len(c.values) * (1 if role == "type" else -1))
+        )
     return [Candidate((column.caption,), 0) for column in suited]
 
 
@@ -144,7 +201,7 @@ def _end_doubt(guess: Guess) -> Doubt | None:
     """About downtime that is, or could be, end minus start."""
     mapping, start, end = guess.mapping, guess.captions("start"), guess.captions("end")
     rivals = guess.candidates.get("downtime", [])
-    if guess.captions("downtime") or (not end and rivals and rivals[0].points >= _LIMITS["downtime"][2]):
+    if guess.captions("downtime") or (not end and rivals and rivals[0].points >= _LIMITS["downtime"].worth_raising):
         return None
     ends = guess.candidates.get("end", [])
     others = [each for each in ends if each.captions != end and each.points >= LEAST["end"] - 1.2][:2]
@@ -155,7 +212,7 @@ def _end_doubt(guess: Guess) -> Doubt | None:
     answers += [
         Answer(f"Use {named(each.captions)}", mapping.with_role("downtime", each.captions))
         for each in rivals[:2]
-        if each.points >= _LIMITS["downtime"][2]
+        if each.points >= _LIMITS["downtime"].worth_raising
     ]
     flag = "--column end=CAPTION, or --column downtime=CAPTION"
     if end:
@@ -166,7 +223,9 @@ def _end_doubt(guess: Guess) -> Doubt | None:
         text = f"Downtime is the time from {named(start[:1])} to {named(end[:1])}. Was the asset down all that time?"
         nothing = Answer(_NONE["downtime"], mapping.with_role("end", ()).settling("downtime"))
         return Doubt("downtime", text, flag, (Answer("Yes", mapping.settling("downtime")), *answers, nothing))
-    if not others:
+    if not others or (
+        others[0].flaw and guess.failures.is_understood and not amounts.says_stop(guess.failures[start[0]])
+    ):
         return None
     text = f"No downtime is read. Was the asset down from {named(start[:1])} to {named(others[0].captions[:1])}?"
     text += f" That was passed over, since {others[0].flaw}." if others[0].flaw else ""
@@ -185,7 +244,7 @@ def _unit_doubt(guess: Guess) -> Doubt | None:
     if unit == "hours" and np.mean(given % 1 > 0) > 0.2 and 0.2 <= np.median(given) <= 24 and "(" not in downtime[0]:
         return None
     typical = phrases.number(float(np.median(given)))
-    text = f"{named(downtime)} names no unit, so a typical {typical} is read as {typical} {unit}. Is that right?"
+    text = f"{named(downtime)} is taken for the downtime, in {unit}: it names no unit, and {typical} is typical. Is that right?"
     units = dict.fromkeys((unit, "hours", "minutes", "days", "seconds"))
     answers = (Answer(own.capitalize(), replace(mapping, downtime_unit=own).settling("unit")) for own in units)
     return Doubt("downtime", text, "--downtime-unit", tuple(answers))

@@ -17,7 +17,7 @@ from engine.log.names import distinct
 from engine.progress import SILENT, Progress
 
 # The points that a candidate needs to be taken.
-LEAST = {"start": 0.5, "type": 3.0, "asset": 1.7, "downtime": 3.0, "end": 3.0, "cost": 2.4, "mode": 2.4, "order": 2.5}
+LEAST = {"start": -0.5, "type": 2.9, "asset": 1.7, "downtime": 3.0, "end": 3.0, "cost": 2.4, "mode": 2.4, "order": 2.5}
 _USUAL_LEAST = 1.5
 
 
@@ -199,7 +199,9 @@ def _weigh_the_rest(guess: Guess, start: Captions, asset: Captions) -> None:
     guess.fill("unit", amounts.unit_column(failures, downtime, guess.taken("unit")))
     guess.choose("cost", amounts.cost_candidates(failures, guess.taken("cost")))
     guess.choose("order", labels.order_candidates(failures, guess.taken("order")))
-    modes = labels.mode_candidates(failures, guess.taken("mode"), asset, guess.captions("type") if start else ())
+    modes = labels.mode_candidates(
+        failures, survey, guess.taken("mode"), asset, guess.captions("type") if start else ()
+    )
     guess.choose("mode", [Candidate(downtime, 6.0), *modes] if len(downtime) > 1 else modes)
     guess.choose("description", labels.description_candidates(survey, guess.taken("description")))
     for role in ("hours_per_week", "socket", "group"):

@@ -5,11 +5,12 @@ from itertools import groupby
 
 import numpy as np
 
-from engine.importing.captions import KNOWN, caption_evidence
+from engine.importing.captions import KNOWN, caption_evidence, is_unnamed
 from engine.importing.cells.values import unit_named_in
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.guessing.work import topic_shares
 from engine.importing.words import topics, word_set
+from engine.importing.work_types import work_topic
 from engine.log.names import plain_letters
 
 _GRADE = re.compile(r"\(?([A-E1-5]|I{1,3}|IV)\)? ?[-(.):] ?\w\w")  # "B - Reduced speed"
@@ -20,8 +21,10 @@ _WORTH_KEEPING = frozenset(
 )
 
 
-def mode_candidates(survey: Survey, taken: set[str], asset: Captions, work_type: Captions) -> list[Candidate]:
-    """The column of work types may serve too, where its failures are of several kinds."""
+def mode_candidates(
+    survey: Survey, every_row: Survey, taken: set[str], asset: Captions, work_type: Captions
+) -> list[Candidate]:
+    """`survey` is of the failures. The column of work types may serve too, where they are of several kinds."""
     candidates = []
     for column in survey.columns(taken - set(work_type)):
         points = caption_evidence("mode", column.caption)
@@ -41,12 +44,19 @@ def mode_candidates(survey: Survey, taken: set[str], asset: Captions, work_type:
         if faults > 0.7 and column.terms <= {"status", "text", "name"}:
             points = 0.5  # the messages of a status log
         points -= (len(column.values) == 2 and faults < 0.5 and not is_certain) + 0.2 * max(column.words - 5, 0)
-        points += 3 * min(faults, 0.95) ** 2 * (1 - ratings) - 3 * ratings * (not is_certain)
+        points += 2.7 * min(faults / 0.8, 1) ** 1.5 * (1 - ratings) - 3 * ratings * (not is_certain)
         points -= (
             2 * (1 - column.filled) * (not is_certain) + 1.5 * column.is_unique + 0.2 * (column.kinds.numbers > 0.9)
         )
-        points -= 2.5 * (len(column.values) == 1 and column.rows >= 5 and points < KNOWN - 1 and column.words <= 2)
+        points -= 2.5 * (
+            len(column.values) == 1 and column.rows >= 5 and points < KNOWN - 1 and "status" not in column.terms
+        )
         points += 0.3 * (4 <= len(column.values) <= 0.5 * column.rows)
+        failed = survey.size / every_row.size
+        if failed < 0.85 and column.filled > 0.6 and 3 <= len(column.values) <= 0.5 * column.rows:
+            points += 2.2 * (every_row[column.caption].filled < 1.1 * failed * column.filled)  # only failures have one
+        points -= 1.5 * (column.terms - {"work", "order"} in ({"text"}, {"name"}) and column.words > 2)
+        points -= 2.5 * (is_unnamed(column.caption) and survey.is_understood)  # a formula beside the table
         if column.caption in work_type:
             points -= 5 if len(column.values) < 2 or shares["corrective"] + shares["unplanned"] > 0.6 else 1
         if asset and not is_certain and _belongs_to(survey[asset[0]], column):
@@ -132,6 +142,8 @@ def _one_of_several(survey: Survey, taken: set[str]) -> Captions:
     for partial, group in groupby(survey.columns(), is_partial):
         if partial and len(run := list(group)) >= 3:
             marks = np.sum([column.codes >= 0 for column in run], axis=0)
-            if np.mean(marks == 1) > 0.95:
+            if np.mean(marks == 1) > 0.95 and not any(
+                work_topic(own.caption) in ("corrective", "preventive") for own in run
+            ):
                 return tuple(column.caption for column in run)
     return ()

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import spread_over
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.guessing import repeats, work
+from engine.importing.guessing import amounts, repeats, work
 from engine.importing.guessing.guess import Guess
 from engine.importing.mapping import Layout, Mapping, Merge
 from engine.importing.reading import Answer, Doubt, named
@@ -17,7 +17,7 @@ from engine.log.dataset import Dataset
 from engine.log.names import distinct, unify
 from engine.report import phrases
 
-_MATTERS = 0.02  # the share of the failures that an answer has to move
+_MATTERS = 0.05  # the share of the failures that an answer has to move
 _MOST_TYPES = 200
 
 
@@ -69,7 +69,13 @@ def row_doubts(guess: Guess, dataset: Dataset) -> Iterator[Doubt]:
         yield doubt
     if not mapping.captions("start") or mapping.layout is not Layout.EVENTS:
         return
-    for topic, find in (("idle", _idle_rows), ("type", _planned_work), ("order", _repeats), ("count", _counts)):
+    for topic, find in (
+        ("idle", _idle_rows),
+        ("type", _planned_work),
+        ("order", _repeats),
+        ("downtime", _stand_ins),
+        ("count", _counts),
+    ):
         if topic not in mapping.settled and (doubt := find(guess, dataset)):
             yield doubt
     if "start" not in mapping.settled and dataset.unreadable.sum() > 0.3 * (
@@ -93,26 +99,30 @@ def _unfamiliar_types(guess: Guess) -> Doubt | None:
         meanings |= {each.value: meaning for meaning, own in chosen.items() for each in own}
         return replace(mapping, work_types=mapping.work_types | meanings)
 
-    clauses = [f"{_listed(counted)} {_is(counted)} counted as failures"] if counted else []
-    clauses += [f"{_listed(passed)} {_is(passed)} not{'' if counted else ' counted as failures'}"] if passed else []
-    text = f"{', and '.join(clauses)}. Is that right?"
+    clauses = [f"{_listed(counted)} {_is(counted)} taken for breakdowns"] if counted else []
+    clauses += [f"{_listed(passed)} {_is(passed)} not{'' if counted else ' taken for breakdowns'}"] if passed else []
+    text = f"In {named(mapping.captions('type'))}, {', and '.join(clauses)}. Is that right?"
     answers = [Answer("Yes", saying())]
     if planned := [each for each in counted if each.planned_sign]:
         text += f" {_name(planned[0])} may be planned work: {planned[0].planned_sign}."
     if planned and sum(each.rows for each in planned) < failures:
-        answers.append(Answer(f"{phrases.listing(map(_name, planned), 3)}: planned work", saying(preventive=planned)))
+        answers.append(Answer(f"{_briefly(planned)}: planned work", saying(preventive=planned)))
     if counted and sum(each.rows for each in counted) < failures:
-        answers.append(Answer(f"Leave out {phrases.listing(map(_name, counted), 3)}", saying(ignore=counted)))
+        answers.append(Answer(f"Leave out {_briefly(counted)}", saying(ignore=counted)))
     elif len(counted) > 1:
         for each in counted[:3]:
             answers.append(Answer(f"Only {_name(each)}", saying(ignore=[own for own in counted if own is not each])))
     if passed:
-        answers.append(Answer(f"Count {phrases.listing(map(_name, passed), 3)} too", saying(failure=passed)))
+        answers.append(Answer(f"Count {_briefly(passed)} too", saying(failure=passed)))
     return Doubt("type", text, "--failure-types A,B", tuple(answers))
 
 
 def _name(work_type: WorkType) -> str:
     return phrases.shortened(work_type.value, 30) or "(blank)"
+
+
+def _briefly(types: list[WorkType]) -> str:
+    return phrases.listing([phrases.shortened(_name(each), 16) for each in types], 2)
 
 
 def _is(types: list[WorkType]) -> str:
@@ -196,6 +206,23 @@ def _repeats(guess: Guess, dataset: Dataset) -> Doubt | None:
                 "order", text, "--merge identical", (Answer("Yes", keep), Answer("Leave the repeats out", identical))
             )
     return None
+
+
+def _stand_ins(guess: Guess, dataset: Dataset) -> Doubt | None:
+    """Where end minus start fills the gaps of a downtime column, and that adds much."""
+    survey, mapping = guess.failures, guess.mapping
+    start, end, downtime = map(mapping.captions, ("start", "end", "downtime"))
+    if not end or not downtime:
+        return None
+    recorded, elapsed = amounts.total_of(survey, downtime) > 0, np.fmax(survey.elapsed_hours(start, end), 0)
+    if not 0 < 0.25 * elapsed[recorded].sum() < elapsed[~recorded].sum():
+        return None
+    text = (
+        f"Where {named(downtime)} is blank or 0, the time until {named(end[:1])} is counted instead, which adds about "
+        f"{phrases.percent(elapsed[~recorded].sum() / elapsed[recorded].sum())}. Was the asset down then?"
+    )
+    only_recorded = Answer("No, only the recorded downtime", mapping.with_role("end", ()).settling("downtime"))
+    return Doubt("downtime", text, "--column end=", (Answer("Yes", mapping.settling("downtime")), only_recorded))
 
 
 def _counts(guess: Guess, dataset: Dataset) -> Doubt | None:

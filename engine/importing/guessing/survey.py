@@ -197,10 +197,14 @@ class Survey:
         return self._moments[start, end]
 
     def counts_rows(self, column: Column) -> bool:
-        """1, 2, 3, or the like from any first number."""
-        if not (column.is_unique and column.is_whole):
+        """1, 2, 3, or the like from any first number, perhaps starting again on each sheet or day."""
+        if not column.is_whole or column.rows < 8:
             return False
-        return bool(np.nanmax(column.numbers) - np.nanmin(column.numbers) < 1.5 * len(self.whole))
+        if column.is_unique:
+            return bool(np.nanmax(column.numbers) - np.nanmin(column.numbers) < 1.5 * len(self.whole))
+        steps = np.diff(Column(self.whole.take(np.arange(min(len(self.whole), 200))), column.caption).numbers)
+        # Machines that are listed in their order each day count up too, but their caption says what they are.
+        return bool(np.mean(steps == 1) > 0.6) and column.terms.isdisjoint({"machine", "vehicle", "serial", "line"})
 
     def distinct_count(self, captions: Captions) -> int:
         """Over the whole table."""

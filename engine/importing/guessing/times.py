@@ -11,6 +11,7 @@ from engine.importing.words import month_numbers, words_of
 from engine.log.clock import to_days
 from engine.log.names import plain_letters
 
+_SERIAL_OF_1990 = 32874
 _RELATED_DAYS = 60  # two dates of one row belong to one event if they are usually this close
 
 
@@ -19,6 +20,8 @@ def start_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
     days = {column: survey.moments((column.caption,)) for column in columns}
     readable = {column: np.count_nonzero(~np.isnan(own)) for column, own in days.items()}
     variety = {column: len(np.unique(np.floor(own[~np.isnan(own)]))) for column, own in days.items()}
+    timed = {column: with_time_of_day(survey, (column.caption,), "start", taken) for column in columns}
+    moments = {column: survey.moments(captions) for column, captions in timed.items()}
     candidates = []
     for column in (column for column in columns if readable[column]):
         own, share = days[column], readable[column] / max(readable.values())
@@ -26,9 +29,11 @@ def start_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
         points += 0.9 * (not column.terms.isdisjoint({"failure", "stop"}) and not column.terms & {"end", "created"})
         points -= 1.5 * (variety[column] < 0.2 * max(variety.values()))  # a property of the asset, or of the export
         points -= 3 * float(np.mean(own > to_days(datetime.now()) + 1))
-        later = [_share_earlier(own, days[other]) for other in columns if other is not column and readable[other] > 0]
-        points += 0.6 * float(np.mean([share > 0.8 for share in later if share >= 0] or [False]))
-        captions = with_time_of_day(survey, (column.caption,), "start", taken)
+        leads = [_lead(moments[column], moments[other]) for other in columns if other is not column]
+        points += 0.6 * float(np.mean([lead for lead in leads if lead is not None] or [0]))
+        captions = timed[column]
+        # An end or a planned date serves where there is no other. The day on which an asset was bought never does.
+        points = min(points, -1) if "installed" in column.terms else max(points, 0) if share > 0.5 else points
         points += 0.2 * bool((own % 1 > 0).any() or len(captions) > 1)
         flaw = "most of its rows have no date that can be read" if readable[column] < 0.5 * _busy_rows(survey) else ""
         candidates.append(Candidate(captions, points, flaw))
@@ -94,6 +99,8 @@ def with_time_of_day(survey: Survey, date: Captions, role: str, taken: set[str])
         differing = len((column.terms - own.terms) & {*other_edge, "planned", "changed", "repair", "created"})
         alone = role == "start" and ("start" in column.terms or "time" in column.terms)
         opens = role == "start" and not column.terms and all(_opens(column, other) for other in clocks)
+        follows_another = any(survey.order[other.caption] + 1 == survey.order[column.caption] for other in dates)
+        shared -= 1.5 * (follows_another and not is_next and not shared)
         return 1.2 * is_next + shared + 1.5 * alone + opens - 3 * differing + (role in column.terms)
 
     best = max(clocks, key=points, default=None)
@@ -109,12 +116,23 @@ def _likeness(one: Column, other: Column) -> float:
 def _holds_dates(column: Column, role: str) -> bool:
     """Numbers are serial dates only under a caption that says so."""
     says_so = caption_evidence(role, column.caption) >= 4 or ("date" in column.terms and "number" not in column.terms)
-    return column.kinds.written_dates or (column.kinds.dates > 0.5 and says_so)
+    if column.kinds.written_dates or not says_so or column.kinds.dates <= 0.5:
+        return column.kinds.written_dates
+    return bool(np.nanmedian(column.numbers) > _SERIAL_OF_1990 and np.mean(column.numbers % 100 == 0) < 0.5)
+
+
+def goes_round_the_clock(column: Column) -> bool:
+    """Times of day spread over the day, while most durations are short."""
+    may_be_dotted = "time" in column.terms and column.kinds.numbers > 0.9  # 20.45
+    hours = column.numbers[column.numbers > 0] if column.kinds.clock_times > 0.5 or may_be_dotted else np.empty(0)
+    if may_be_dotted and not 0 < np.max(hours % 1, initial=0) < 0.595:
+        return False
+    return len(hours) >= 20 and bool(np.quantile(hours, 0.2) > 3 and np.median(hours) > 8 and hours.max() <= 30)
 
 
 def _is_time_of_day(column: Column) -> bool:
-    if column.kinds.clock_times <= 0.5:
-        return False
+    if column.kinds.clock_times <= 0.5 or goes_round_the_clock(column):
+        return column.kinds.clock_times > 0.5
     edge = not column.terms.isdisjoint({"start", "end"})
     named_a_duration = not column.terms.isdisjoint({"stop", "repair", "total", "wait", "planned"}) or (
         "duration" in column.terms and "time" not in column.terms
@@ -130,10 +148,14 @@ def _opens(column: Column, other: Column) -> bool:
     return other is column or bool(np.mean(gaps < 12) > np.mean(gaps > 12))
 
 
-def _share_earlier(days: Floats, other: Floats) -> float:
-    """Or -1 if the two dates have nothing to do with each other."""
-    gaps = (np.floor(other) - np.floor(days))[~np.isnan(other + days)]
-    return float(np.mean(gaps >= 0)) if len(gaps) and np.median(np.abs(gaps)) < _RELATED_DAYS else -1.0
+def _lead(days: Floats, other: Floats) -> float | None:
+    """From 1 if these always come first to -1, or None if the two dates have nothing to do with each other."""
+    if (days % 1 > 0).any() != (other % 1 > 0).any():
+        days, other = np.floor(days), np.floor(other)
+    gaps = (other - days)[~np.isnan(other + days)]
+    if not gaps.any() or np.median(np.abs(gaps)) >= _RELATED_DAYS:
+        return None
+    return float(np.sign(gaps[gaps != 0]).mean())
 
 
 def _busy_rows(survey: Survey) -> int:

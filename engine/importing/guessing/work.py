@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Bools
 from engine.importing.captions import KNOWN, caption_evidence, is_known
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
-from engine.importing.words import word_set
+from engine.importing.words import word_set, words_of
 from engine.importing.work_types import FAILURE_TOPICS, is_cancelled, is_site_code, plain_meaning, work_topic
 from engine.log.names import plain_letters
 
@@ -74,12 +74,8 @@ def _flag_points(column: Column) -> float:
     says_yes = column.share(plain_letters(value) in word_set("yes") for value, _ in column.commonest) * column.filled
     if says_yes in (0, 1):
         return 0.0
-    is_plain = (
-        ("failure" in column.terms and topic == "corrective")
-        or topic == "unplanned"
-        or column.caption.casefold() in ("planned", "scheduled")
-    )
-    return 3.6 if is_plain else 2.2
+    is_plain = ("failure" in column.terms and topic == "corrective") or topic == "unplanned"
+    return 5.0 if is_plain or (topic == "preventive" and len(words_of(column.caption).split()) == 1) else 2.2
 
 
 def _type_points(survey: Survey, column: Column, start: Captions) -> float:
@@ -96,6 +92,10 @@ def _type_points(survey: Survey, column: Column, start: Captions) -> float:
         others, classes = others + 0.2, classes + 0.2  # the rows that end an observation
     if others and failures:
         points = 1.2 + 2 * (failures + others) + 5 * classes**2 + min(10 * others, 1) - 2 * (1 - column.filled)
+        points += 2 * (len(column.values) <= 4 and failures + others > 0.98 and shares["corrective"] > 0)
+        points -= 2.5 * (
+            column.words > 2.2 and not column.terms.isdisjoint({"text", "action"}) and "kind" not in column.terms
+        )
     elif others and shares[""]:
         points = 3 * min(plainly_other + 0.5 * vaguely_other, 0.6)
     else:
@@ -108,7 +108,7 @@ def _type_points(survey: Survey, column: Column, start: Captions) -> float:
     coded = column.share(is_site_code(value) or (len(value) <= 4 and value.isupper()) for value, _ in column.commonest)
     if coded > 0.8 and 2 <= len(column.values) <= 12 and not (others and failures) and caption >= 0:
         signs = [planned_sign(survey, column.codes == code, start) for code in range(len(column.values))]
-        points += 1.5 * any(signs)
+        points += 1.5 * any(signs) + 0.7 * (caption >= 1.5)
     return points + (caption if others or len(column.values) <= _MOST_TYPES else 0) - 0.8 * names_faults
 
 
