@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.importing.mapping import Layout, load_mapping, save_mapping
+from engine.importing.mapping import Layout, Mapping, load_mapping, save_mapping
 from engine.log.building import build_log
 from engine.log.mode_rules import KeywordRule, ModeRules
 from engine.log.scope import Scope
 from engine.project import Project, load_project, save_project
 from tests.logs import ROOT, answer
-from tests.sheets import CAPTIONS, ROWS, imported, write_workbook
+from tests.sheets import CAPTIONS, ROWS, imported, write_text, write_workbook
 
 SAVED = ROOT / "tests" / "saved"
 RULES = ModeRules((("Überlast", "Overload"),), (KeywordRule(("hose", "leak"), "Hydraulics"),))
@@ -60,6 +60,26 @@ def test_version_1_files_still_open():
     assert (log.failure_count, log.modes, log.groups) == (5, ("Other", "Overload", "Seal leak"), ("", "Pumps"))
     mapping = load_mapping(SAVED / "version-1-mapping.json")
     assert (mapping.layout, mapping.columns["start"], mapping.rules) == (Layout.EVENTS, ("Date",), RULES)
+
+
+def test_version_2_files_open():
+    project = load_project(SAVED / "version-2.repairscope")
+    log = build_log(project.dataset, project.scope)
+    assert (project.dataset.fields, project.scope.fields) == (("Type", "Shift"), (("Shift", ("Night",)),))
+    assert (log.failure_count, log.assets[-1], np.nansum(log.failures.cost)) == (3, "(no asset)", 10 + 20 + 80 + 160)
+    assert [doubt.role for doubt in project.source.doubts] == ["type"]
+    assert load_mapping(SAVED / "version-2-mapping.json") == project.source.mapping
+
+
+def test_a_mapping_of_version_1_keeps_its_figures(tmp_path):
+    """That release refused a row without an asset, knew no changeovers, and opened every window at the first start."""
+    text = (
+        "Asset,Date,Type,Since\nA,2024-01-11,Changeover,2020-01-01\n,2024-01-12,Breakdown,\nB,2024-01-20,Breakdown,\n"
+    )
+    columns = {"asset": ["Asset"], "start": ["Date"], "type": ["Type"], "since": ["Since"]}
+    mapping = Mapping.from_json({"version": 1, "columns": columns})
+    log = build_log(imported(write_text(tmp_path, text), mapping=Mapping.from_json(mapping.to_json())).dataset)
+    assert (log.failure_count, log.rows_skipped, log.histories().exposures.tolist()) == (2, 1, [1481, 1481])
 
 
 def test_a_newer_or_damaged_project_gets_a_clear_message(tmp_path):

@@ -30,13 +30,16 @@ _WEIGHTS = {
         "start": "date time 2; start 1.5; failure stop 1.5; created 1; order 0.5; actual 0.3; repair -0.5; end -3; "
         "closed -2.5; wait -2; planned -2; installed changed -5; machine -0.5",
         "end": "end 3; closed 2; failure stop repair 1; actual 0.5; start -2; planned installed changed created -5",
-        "downtime": "stop 3.5; duration 2.5; failure repair loss 1; work order actual -0.8; unplanned 0.5; total 0.3; planned -4; "
+        "downtime": "stop 3.5; duration 2.5; failure repair loss 1; work order actual -0.8; "
+        "unplanned 0.5; total 0.3; planned -4; "
         "cost price rate meter wait installed number kind cause quantity shift status -6; share person -3; "
         "start end date -3",
         "cost": "cost 3.5; price 1.5; total actual 1; share -0.4; planned rate installed kind number -5; time -1",
         "type": "work order repair 2; kind 1.5; planned unplanned 1; cause 1; stop 0.7; number -0.3; "
-        "status -1; text name action -1; machine vehicle unit serial model person place priority action part line shift -4; mode -2",
-        "mode": "failure 3; cause 3.3; mode 1.5; part 2.8; trade 2.8; system 1.4; kind 0.7; stop 0.4; number -0.3; text -0.6; "
+        "status -1; text name action -1; "
+        "machine vehicle unit serial model person place priority action part line shift -4; mode -2",
+        "mode": "failure 3; cause 3.3; mode 1.5; part 2.8; trade 2.8; system 1.4; "
+        "kind 0.7; stop 0.4; number -0.3; text -0.6; "
         "place person status priority action date time cost rate order model serial shift quantity -4; "
         "machine vehicle work -1.5; key -2.5",
         "description": "text 3; name 1.2; failure work order repair stop cause 1; action 0.6; "

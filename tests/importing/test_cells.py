@@ -4,8 +4,10 @@ import math
 import random
 from datetime import date, datetime, time, timedelta
 
+import numpy as np
 import pytest
 
+from engine.importing.cells.bulk import plain_dates, plain_numbers
 from engine.importing.cells.dates import DateOrderError, read_date, read_time_of_day, settle_date_order
 from engine.importing.cells.values import CellError, read_downtime, read_number, read_text, unit_named_in
 
@@ -146,3 +148,26 @@ def test_the_long_durations_of_an_ods_file():
 
 def test_unix_seconds():
     assert EPOCH + timedelta(days=read_date(1_700_006_400.0)) == datetime(2023, 11, 15)
+
+
+@pytest.mark.parametrize("order", ["dmy", "mdy"])
+def test_a_column_at_once_gives_what_its_cells_give_one_by_one(order):
+    rng, forms = random.Random(5), ["%Y-%m-%d", "%Y/%m/%dT%H:%M:%S.%f+02:00", "%d.%m.%y %H:%M", "%m/%d/%Y %I:%M %p"]
+    moments = [datetime(1950, 1, 1) + timedelta(seconds=rng.uniform(0, 3e9)) for _ in range(3000)]
+    dates = [own.strftime(rng.choice(forms)).replace("-1", rng.choice(["-1", "-3"])) for own in moments[500:]]
+    numbers = [f"{rng.uniform(-1, 1) * 10 ** rng.randrange(9):.{rng.randrange(12)}f}" for _ in range(3000)]
+    mark = "." if order == "mdy" else ","
+    junk = ["", "-", "1-2", "1.2.3", "nan", "１２", True, None]
+    for column, at_once, one_by_one in (
+        ([*moments[:500], *dates, *junk], lambda own: plain_dates(own, order), lambda own: read_date(own, order)),
+        (
+            [*(own.replace(".", mark) for own in numbers), *junk],
+            lambda own: plain_numbers(own, mark),
+            lambda own: read_number(own, mark),
+        ),
+    ):
+        found = at_once(np.array(column, dtype=object))
+        assert np.isfinite(found).mean() > 0.6
+        assert found[np.isfinite(found)].tolist() == pytest.approx(
+            [one_by_one(column[n]) for n in np.flatnonzero(np.isfinite(found))], abs=1e-9, rel=0
+        )

@@ -27,7 +27,9 @@ def downtime_candidates(
         own += 1.5 * (column.kinds.quantities - column.kinds.numbers > 0.5)
         if end := matching_end(survey, (column.caption,), start, ends):
             own += 0.0 if end.flaw else 3.5
-        own -= 2.5 * (not says_stop(column) and not end and any(_is_priced(column, cost) for cost in costs))
+        own -= 2.5 * (
+            not says_stop(column) and not end and any(_is_priced(column, cost) for cost in costs if not says_stop(cost))
+        )
         own -= 2 * (work_topic(column.caption) in ("idle", "upkeep") and "stop" not in column.terms)
         points[column] = own - (1 - column.filled) - 2 * (not (column.numbers > 0).any())
     likely = [column for column in columns if points[column] >= 2]

@@ -32,7 +32,10 @@ def asset_candidates(survey: Survey, taken: set[str], start: Captions) -> list[C
             # A code beside its name, or beside the kind of machine that it is one of.
             others = [own for own in labels if own is not column and not own.is_free_text]
             points[column] += 0.7 * any(own.is_like(column) and not own.is_unique for own in others)
-            points[column] += 2.6 * any(_is_kind_of(own, column) for own in best if own is not column)
+            kinds = [own for own in best if own is not column and _is_kind_of(own, column)]
+            points[column] += 2.6 * bool(kinds)
+            for own in kinds:
+                points[own] -= 1
         # Two machines may share a name, but not a code.
         points[column] -= 0.8 * any(len(own.values) > len(column.values) and own.is_like(column) for own in best)
     named = [c for c in labels if caption_evidence("asset", c.caption) > 3.3 and c.filled > 0.8 and points[c] > 2]

@@ -244,7 +244,8 @@ def _unit_doubt(guess: Guess) -> Doubt | None:
     if unit == "hours" and np.mean(given % 1 > 0) > 0.2 and 0.2 <= np.median(given) <= 24 and "(" not in downtime[0]:
         return None
     typical = phrases.number(float(np.median(given)))
-    text = f"{named(downtime)} is taken for the downtime, in {unit}: it names no unit, and {typical} is typical. Is that right?"
+    text = f"{named(downtime)} is taken for the downtime, in {unit}. It names no unit, and {typical} is typical."
+    text += " Is that right?"
     units = dict.fromkeys((unit, "hours", "minutes", "days", "seconds"))
     answers = (Answer(own.capitalize(), replace(mapping, downtime_unit=own).settling("unit")) for own in units)
     return Doubt("downtime", text, "--downtime-unit", tuple(answers))

@@ -55,7 +55,7 @@ def mode_candidates(
         failed = survey.size / every_row.size
         if failed < 0.85 and column.filled > 0.6 and 3 <= len(column.values) <= 0.5 * column.rows:
             points += 2.2 * (every_row[column.caption].filled < 1.1 * failed * column.filled)  # only failures have one
-        points -= 1.5 * (column.terms - {"work", "order"} in ({"text"}, {"name"}) and column.words > 2)
+        points -= 1.5 * (column.terms - {"work", "order"} in ({"text"}, {"name"}) and column.words >= 2)
         points -= 2.5 * (is_unnamed(column.caption) and survey.is_understood)  # a formula beside the table
         if column.caption in work_type:
             points -= 5 if len(column.values) < 2 or shares["corrective"] + shares["unplanned"] > 0.6 else 1

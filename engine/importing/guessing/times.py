@@ -25,7 +25,7 @@ def start_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
     candidates = []
     for column in (column for column in columns if readable[column]):
         own, share = days[column], readable[column] / max(readable.values())
-        points = 2 + caption_evidence("start", column.caption) - 2 * (1 - share) - 4 * (share < 0.3)
+        points: float = 2 + caption_evidence("start", column.caption) - 2 * (1 - share) - 4 * (share < 0.3)
         points += 0.9 * (not column.terms.isdisjoint({"failure", "stop"}) and not column.terms & {"end", "created"})
         points -= 1.5 * (variety[column] < 0.2 * max(variety.values()))  # a property of the asset, or of the export
         points -= 3 * float(np.mean(own > to_days(datetime.now()) + 1))
@@ -118,7 +118,8 @@ def _holds_dates(column: Column, role: str) -> bool:
     says_so = caption_evidence(role, column.caption) >= 4 or ("date" in column.terms and "number" not in column.terms)
     if column.kinds.written_dates or not says_so or column.kinds.dates <= 0.5:
         return column.kinds.written_dates
-    return bool(np.nanmedian(column.numbers) > _SERIAL_OF_1990 and np.mean(column.numbers % 100 == 0) < 0.5)
+    is_round = (column.numbers % 100 == 0) & (column.numbers < 1e5)  # as ages in hours are, and days are not
+    return bool(np.nanmedian(column.numbers) > _SERIAL_OF_1990 and np.mean(is_round) < 0.5)
 
 
 def goes_round_the_clock(column: Column) -> bool:

@@ -94,7 +94,7 @@ def _type_points(survey: Survey, column: Column, start: Captions) -> float:
         points = 1.2 + 2 * (failures + others) + 5 * classes**2 + min(10 * others, 1) - 2 * (1 - column.filled)
         points += 2 * (len(column.values) <= 4 and failures + others > 0.98 and shares["corrective"] > 0)
         points -= 2.5 * (
-            column.words > 2.2 and not column.terms.isdisjoint({"text", "action"}) and "kind" not in column.terms
+            column.words > 1.3 and not column.terms.isdisjoint({"text", "action"}) and "kind" not in column.terms
         )
     elif others and shares[""]:
         points = 3 * min(plainly_other + 0.5 * vaguely_other, 0.6)

@@ -1,0 +1,99 @@
+"""The import dialog says how a file is read and asks what it cannot know, at first and at any later time."""
+
+import pytest
+from openpyxl import load_workbook
+
+from gui.importing.import_dialog import ImportDialog
+from gui.self_test import open_import_dialog, settle
+from tests.gui.driving import answer, choose, figures
+from tests.logs import shared_file
+from tests.sheets import write_text
+
+LOG = """Date,Machine,Shift,Order type,Description,Downtime (h),Wait (min),Cost
+2024-01-01,M1,Day,Z1,monthly check,1,30,10
+2024-01-10,M1,Night,Z2,belt torn,2,60,20
+2024-01-20,M2,Day,Z2,belt torn,4,90,40
+2024-01-31,M3,Night,Z2,no start,8,120,80
+2024-02-09,M3,Day,Z1,monthly check,16,150,160
+"""
+
+
+def reopened(window):
+    window.data.reading_button.click()
+    settle(window)
+    return next(dialog for dialog in window.findChildren(ImportDialog) if dialog.isVisible())
+
+
+def test_an_answer_changes_the_totals_and_can_be_taken_back(window, tmp_path):
+    dialog = open_import_dialog(window, write_text(tmp_path, LOG))
+    assert (dialog.totals.figures["Failures"], list(dialog.reading.questions.buttons)) == ("5", ["type"])
+    assert [(each.value, each.rows, each.descriptions[0]) for each in dialog.preview.work_types] == [
+        ("Z2", 3, "belt torn"),
+        ("Z1", 2, "monthly check"),
+    ]
+    answer(dialog, "type", "Only Z2")
+    settle(window)
+    assert (dialog.totals.figures["Downtime"], dialog.reading.questions.buttons) == ("14 hours", {})
+    dialog.back.click()
+    settle(window)
+    assert dialog.totals.figures["Downtime"] == "31 hours"
+
+
+def test_reading_it_again_keeps_the_edits_and_the_narrowing(window, tmp_path):
+    open_import_dialog(window, write_text(tmp_path, LOG)).import_button.click()
+    settle(window)
+    assert "1 question" in window.data.reading_button.text()
+    table = window.data.events.records
+    table.type_into([1], {"cost": ["25"]}, "Typing")
+    table.type_into([2], {"field:Shift": ["Night"]}, "Typing")
+    table.type_into([5], {"asset": ["M1"], "time": ["2024-02-02"], "cost": ["1"], "field:Shift": ["Night"]}, "Typing")
+    table.delete_rows([3])
+    table.sort(table.columns.index("cost"))
+    settle(window)
+    choose(window.selection_bar.field, "Shift")
+    settle(window)
+    window.selection_bar.values.tick(["Night"])
+    dialog = reopened(window)
+    choose(dialog.reading.roles.lists["downtime"], ("Wait (min)",))
+    settle(window)
+    dialog.import_button.click()
+    settle(window)
+    found = figures(window, "overview")
+    assert (found["failures"], found["cost"], found["downtime_hours"]) == (3, 25 + 40 + 1, 2.5)
+    assert (
+        dict(window.document.project().provenance())["Edited since"] == "2 rows changed, 1 row added and 1 row deleted"
+    )
+    window.menus.undo.trigger()
+    assert figures(window, "overview")["downtime_hours"] == 6
+
+
+def test_naming_the_date_after_a_refusal_guesses_the_rest(window, tmp_path):
+    dialog = open_import_dialog(window, write_text(tmp_path, LOG.replace("Date", "Installed")))
+    assert "No column of dates" in dialog.line.text()
+    choose(dialog.reading.roles.lists["start"], ("Installed",))
+    settle(window)
+    assert (dialog.totals.figures["Assets"], dialog.totals.figures["Downtime"]) == ("3", "31 hours")
+
+
+# Counted in the sheets with pandas: the rows of the failure types, less the cancelled ones.
+@pytest.mark.parametrize(
+    ("name", "failures", "hours", "cost"),
+    [
+        ("ivara_downtime", 494, 538.47, 7_316_332),
+        ("corim_fr", 2443, 13_412, 0),
+        ("sap_iw39_mining", 9191, 0, 3_488_823),
+        ("es_technician_log", 807, 434, 0),
+    ],
+)
+def test_real_logs_go_from_the_file_to_a_workbook(window, tmp_path, name, failures, hours, cost):
+    open_import_dialog(window, shared_file(f"field/{name}.xlsx")).import_button.click()
+    figures(window, "overview")
+    window.exporter.export_all(tmp_path / "report.xlsx")
+    settle(window)
+    rows = list(load_workbook(tmp_path / "report.xlsx", read_only=True)["Overview"].values)
+    found = next(
+        dict(zip(row, rows[n + 1], strict=False)) for n, row in enumerate(rows) if row[:2] == ("Failures", "Assets")
+    )
+    assert [found.get(key, 0) for key in ("Failures", "Downtime (h)", "Cost")] == pytest.approx(
+        [failures, hours, cost], rel=1e-3
+    )
