@@ -185,7 +185,7 @@ def test_a_site_code_that_looks_planned_says_why(tmp_path, days, text, sign):
     planned = [[datetime(2024, 1, 1) + timedelta(days=days(n)), "P-101", "Z1", text] for n in range(12)]
     rows = [
         ["Date", "Machine", "Order type", "Description"],
-        *([*row, "Z2", "noise"] for row in zip(DATES, TAGS, strict=True)),
+        *([*row, "Z2", f"noise heard on round {n}"] for n, row in enumerate(zip(DATES, TAGS, strict=True))),
         *planned,
     ]
     source = imported(write_text(tmp_path, as_text(rows))).source

@@ -31,6 +31,7 @@ def downtime_candidates(
             not says_stop(column) and not end and any(_is_priced(column, cost) for cost in costs if not says_stop(cost))
         )
         own -= 2 * (work_topic(column.caption) in ("idle", "upkeep") and "stop" not in column.terms)
+        own -= 3.5 * (len(column.values) == 1 and column.rows >= 50 and not says_stop(column))  # the length of a slot
         points[column] = own - (1 - column.filled) - 2 * (not (column.numbers > 0).any())
     likely = [column for column in columns if points[column] >= 2]
     for column in likely:

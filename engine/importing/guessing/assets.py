@@ -41,9 +41,9 @@ def asset_candidates(survey: Survey, taken: set[str], start: Captions) -> list[C
     named = [c for c in labels if caption_evidence("asset", c.caption) > 3.3 and c.filled > 0.8 and points[c] > 2]
     for column in labels:
         # What a serial number settles, such as the type of engine, describes the asset and does not name it.
-        own = caption_evidence("asset", column.caption) + 1.5
+        margin = caption_evidence("asset", column.caption) + 1.5
         points[column] -= 1.5 * any(
-            caption_evidence("asset", c.caption) > own and c.determines(column) > 0.9 for c in named
+            caption_evidence("asset", c.caption) > margin and c.determines(column) > 0.9 for c in named
         )
     candidates = [Candidate((c.caption,), own, _flaw(survey, c, start)) for c, own in points.items() if own > 0]
     names = [words_of(name) for name in survey.whole.distinct(SHEET_NAME)[1]] if survey.whole.sheets[0] else []
@@ -57,7 +57,8 @@ def completed(survey: Survey, asset: Captions, taken: set[str]) -> Captions:
     """With the line that tells machines of one kind apart, or the location of the rows that name no machine."""
     if partner := partner_of(survey, asset, taken):
         own, other = survey[asset[0]], survey[partner]
-        if _names_kinds(own) or (own.is_whole and _names_kinds(other) and "machine" in other.terms):
+        is_numbered = own.is_whole and _names_kinds(other) and "machine" in other.terms
+        if (_names_kinds(own) or is_numbered) and not other.terms.isdisjoint({"line", "machine"}):
             return (asset[0], partner) if "line" not in other.terms and not own.is_whole else (partner, asset[0])
     own = survey[asset[0]]
     for other in survey.columns({*taken, *asset}):
@@ -85,6 +86,7 @@ def partner_of(survey: Survey, asset: Captions, taken: set[str]) -> str:
     own = survey[asset[0]]
     if len(asset) > 1 or not own.terms.isdisjoint({"vehicle", "serial"}) or own.rows < 8:
         return ""
+    is_few_kinds = len(own.values) <= 12 and _names_kinds(own) and "machine" in own.terms
     partners = [
         column
         for column in survey.columns({*taken, *asset})
@@ -92,7 +94,7 @@ def partner_of(survey: Survey, asset: Captions, taken: set[str]) -> str:
         and 2 <= len(column.values) <= 40
         and column.filled > 0.8
         and not column.is_flag
-        and not column.terms.isdisjoint({"line", "machine"})
+        and (not column.terms.isdisjoint({"line", "machine"}) or ("place" in column.terms and is_few_kinds))
         and caption_evidence("asset", column.caption) >= 1.5
         and own.determines(column) < 0.7
         and column.determines(own) < 0.9

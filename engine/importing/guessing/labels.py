@@ -51,6 +51,7 @@ def mode_candidates(
         points -= 2.5 * (
             len(column.values) == 1 and column.rows >= 5 and points < KNOWN - 1 and "status" not in column.terms
         )
+        points -= 3 * (column.is_whole and not column.terms.isdisjoint({"total", "quantity"}))
         points += 0.3 * (4 <= len(column.values) <= 0.5 * column.rows)
         failed = survey.size / every_row.size
         if failed < 0.85 and column.filled > 0.6 and 3 <= len(column.values) <= 0.5 * column.rows:

@@ -100,6 +100,8 @@ def _type_points(survey: Survey, column: Column, start: Captions) -> float:
         points = 3 * min(plainly_other + 0.5 * vaguely_other, 0.6)
     else:
         points = 1.5 * (vaguely_other > 0.1 and failures > 0) - 2 * (1 - column.filled)
+    if column.terms == {"status"} and failures < 0.1 and not shares["preventive"]:
+        points -= 3  # 'Ready' or 'Under repair' is how each job stands today
     if len(column.values) > _MOST_TYPES:
         points -= 1 if others else 5
     if "kind" not in column.terms and not is_known(column.caption):
