@@ -47,7 +47,7 @@ def asset_records(reader: ColumnReader, rows: Records, *, list_all: bool = False
         else:
             # The commonest value is written last, so that a stray row does not decide.
             pairs = distinct(codes[given] * len(rows) + distinct(values[given])[0])[0]
-            order = np.argsort(np.bincount(pairs)[pairs], kind="stable")
+            order = np.argsort(np.bincount(pairs)[pairs] * (not reader.mapping.as_version_1), kind="stable")
             assets[column][codes[given][order]] = values[given][order]
         informative[codes[given]] = True
     if not has_windows:

@@ -26,6 +26,7 @@ class Changes:
     out_of_range: int  # they stay, since the newer export does not cover them
     edits_kept: int  # rows in which both the export and the user changed one cell
     lines: dict[str, tuple[str, ...]]  # by the name of the number
+    caution: str = ""
 
     @property
     def text(self) -> str:
@@ -38,15 +39,23 @@ class Changes:
             text += f" {phrases.counted(self.out_of_range, 'row')} that the export does not cover will stay."
         if self.edits_kept:
             text += f" In {phrases.counted(self.edits_kept, 'row')} your edit stands against a change in the export."
-        return text
+        return f"{text} {self.caution}".rstrip()
 
 
 def list_changes(
-    dataset: Dataset, base: Dataset, newer: Dataset, origin: Ints, successor: Ints, stays: Bools
+    dataset: Dataset,
+    base: Dataset,
+    newer: Dataset,
+    origin: Ints,
+    successor: Ints,
+    *,
+    stays: Bools,
+    gone: Bools,
+    back: Bools,
 ) -> Changes:
-    """The arrays are those of edits.with_edits. Rows that the user has deleted are not spoken of."""
+    """The arrays are those of edits.with_edits; `stays` goes by the rows of `base`, and the last two by those of `dataset`."""
     target = np.append(successor, -1)[origin]
-    rows = np.flatnonzero(target >= 0)
+    rows = np.flatnonzero((target >= 0) & ~gone & ~back)
     labels = column_labels(newer, "events") | {"left_out": "Left out"}
     taken, overruled = dict[str, Bools](), dict[str, Bools]()
     for column in (name for name in labels if name in base.events.schema):
@@ -72,17 +81,17 @@ def list_changes(
         return len(found), tuple(lines)
 
     (changed, changed_lines), (kept, kept_lines) = differences(taken, "→"), differences(overruled, "stays, not")
-    added = np.setdiff1d(np.arange(len(newer.events)), successor)
+    added = np.union1d(np.setdiff1d(np.arange(len(newer.events)), successor), target[back])
     added = added[~newer.events.is_blank("time")[added] | newer.unreadable[added]]
-    gone = np.flatnonzero((origin >= 0) & (target < 0) & dataset.usable)
-    out_of_range = int(np.append(stays, False)[origin].sum())
+    missing = np.flatnonzero(gone & dataset.usable)
+    out_of_range = int(stays[origin[rows]].sum())
     lines = {
         "added": tuple(_described(newer, row) for row in added[:MOST_LISTED]),
         "changed": changed_lines,
-        "gone": tuple(_described(dataset, row) for row in gone[:MOST_LISTED]),
+        "gone": tuple(_described(dataset, row) for row in missing[:MOST_LISTED]),
         "edits_kept": kept_lines,
     }
-    return Changes(len(added), changed, len(gone), len(rows) - changed - out_of_range, out_of_range, kept, lines)
+    return Changes(len(added), changed, len(missing), len(rows) - changed - out_of_range, out_of_range, kept, lines)
 
 
 def _cell(dataset: Dataset, row: int, column: str) -> str:

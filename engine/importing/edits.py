@@ -126,11 +126,9 @@ def describe_edits(dataset: Dataset, source: Source, progress: Progress) -> str:
     """For a report, whose reader may compare it with the file. Empty if there are none."""
     base = as_imported(source, progress)
     origin = same_rows(dataset.events, source, base.events, source)
-    own, before = dataset.events.take(origin >= 0), base.events.take(origin[origin >= 0])
-    columns = (name for name in own.schema if name in before.schema and name not in _PLACE)
     counts = {
-        "changed": np.logical_or.reduce([differing(own, before, name) for name in columns]).sum(),
+        "changed": len(edited_rows(dataset, base, origin)),
         "added": np.count_nonzero((origin < 0) & dataset.usable),
-        "deleted": len(base.events) - len(own),
+        "deleted": len(base.events) - np.count_nonzero(origin >= 0),
     }
     return phrases.listing(f"{phrases.counted(count, 'row')} {what}" for what, count in counts.items() if count)

@@ -1,5 +1,6 @@
 """Finds each row of an earlier export in a newer one, and tells what was removed from what is out of its range."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from engine.log.names import distinct, unify
 
 _CORE = ("asset", "time", "mode", "description")
 _AMOUNTS = ("downtime", "cost")
+_PADDING = re.compile(r"^0+(?=\d)|(?<=\d)[.,]0+$")  # 000004001 and 4001.0 are order 4001
 _BY_CHANCE = 0.001  # that so many neighbouring rows were all removed
 
 
@@ -27,8 +29,16 @@ class _Matcher:
     def __init__(self, earlier: Dataset, newer: Dataset) -> None:
         self.size, self.successor = len(earlier.events), np.full(len(earlier.events), -1)
         self.events = earlier.events.joined(newer.events.conformed(earlier.events.schema))
-        self.order = unify(self.events["order"])[0]
-        self._codes: dict[str, Ints] = {}
+        codes, orders = unify(self.events["order"])
+        plain = np.array([*(_PADDING.sub("", order) for order in orders), ""], dtype=object)
+        self.order = unify(plain)[0][codes]
+        self._codes: dict[str, Ints] = {"order": self.order + 1}
+
+    def start_over(self, *, with_orders: bool) -> None:
+        self.successor[:] = -1
+        if not with_orders:
+            self.order[:] = -1
+            self._codes["order"] = self.order + 1
 
     def codes(self, column: str) -> Ints:
         if column not in self._codes:
@@ -56,9 +66,16 @@ class _Matcher:
         return old[same_order]
 
 
-def match_rows(earlier: Dataset, newer: Dataset) -> Matches:
-    """By order number, else by whole rows, then loosely."""
+def match_rows(earlier: Dataset, newer: Dataset, *, from_gaps: bool = False) -> Matches:
+    """By order number, else by whole rows, then loosely. One corrected gap between failures moves all later ages."""
     matcher = _Matcher(earlier, newer)
+    if from_gaps:
+        for columns in (("asset", "time"), ("asset", "mode", "description"), ("asset",)):
+            matcher.match(*columns)
+        asset = matcher.codes("asset")
+        return Matches(matcher.successor, ~np.isin(asset[: matcher.size], asset[matcher.size :]))
+    if not earlier.lives and (matcher.order >= 0).any():
+        matcher.start_over(with_orders=_orders_identify_rows(matcher))
     events, size = matcher.events, matcher.size
     whole = (*_CORE, *_AMOUNTS, "order", "kind", "count", "socket")
     matcher.match(*whole, "left_out", *map(field_column, earlier.fields))
@@ -82,14 +99,38 @@ def match_rows(earlier: Dataset, newer: Dataset) -> Matches:
         matcher.match(*columns)
     matcher.match("asset", "day", where=np.full(len(events), earlier.dated))
     loose = (matcher.successor >= 0) & ~is_firm
-    if not is_firm.any() and len(set(matcher.codes("day")[:size][loose])) == 1 and not loose.all():
+    days = np.floor(events["time"][:size])
+    if not is_firm.any() and (days[loose] == np.fmax.reduce(days, initial=-np.inf)).all() and not loose.all():
         matcher.successor[loose] = -1  # an export that begins where the last one ended shares a day, and no failure
+    _match_renamed_assets(matcher)
     out_of_range = _out_of_range(earlier, matcher.successor >= 0, unify(events["asset"])[0])
+    if newer.is_failure.all() and (~earlier.is_failure).sum() >= 5:
+        out_of_range |= ~earlier.is_failure & (matcher.successor < 0)  # only the failures were exported
     # A corrected date or asset leaves less to go by, so only rows that would otherwise be gone are tried.
     is_telling = ~events.is_blank("description") | (events["cost"] > 0) | (events["downtime"] > 0)
     matcher.match("time", "mode", "description", *_AMOUNTS, earlier=~out_of_range)
     matcher.match("asset", "mode", "description", *_AMOUNTS, where=is_telling, earlier=~out_of_range)
     return Matches(matcher.successor, out_of_range)
+
+
+def _orders_identify_rows(matcher: _Matcher) -> bool:
+    """Not if each export numbers its rows afresh, or if the numbers have been rewritten."""
+    has_order, content = matcher.order >= 0, ("asset", "mode", "description", *_AMOUNTS)
+    alike = sum(len(matcher.match("order", *beside, where=has_order)) for beside in (("day",), content))
+    unlike = len(matcher.match("order", where=has_order))
+    orders, matcher.order = matcher.order, np.full(len(has_order), -1)
+    renumbered = len(matcher.match(*_CORE, *_AMOUNTS, where=has_order))
+    matcher.order = orders
+    return max(unlike, renumbered) < max(3, alike + 1)
+
+
+def _match_renamed_assets(matcher: _Matcher) -> None:
+    """Most rows of an asset that is no longer named come again, under a name that is new."""
+    asset, size = matcher.codes("asset"), matcher.size
+    on_one_side = ~(np.isin(asset, asset[:size]) & np.isin(asset, asset[size:]))
+    found = matcher.match("time", "mode", "description", *_AMOUNTS, where=on_one_side)
+    rows, again = (np.bincount(own, minlength=asset.max() + 1)[asset[found]] for own in (asset[:size], asset[found]))
+    matcher.successor[found[(again < 2) | (again <= rows / 2)]] = -1
 
 
 def _match_lives(matcher: _Matcher, earlier: Dataset, newer: Dataset) -> Matches:

@@ -33,11 +33,19 @@ def same_sheets(source: Source, table: SourceTable, grids: Sequence[Grid], progr
 
     fitting = list(filter(fits, grids))
     known = [grid for grid in fitting if fold(grid.name) in read]
+    if known and len(known) <= sum(fold(grid.name) in passed_over for grid in fitting):
+        # It was picked from among its like, so a new one is wanted only if its name says that it goes on from it.
+        stems = set(map(_stem, read)) - set(map(_stem, passed_over))
+        return tuple(grid for grid in fitting if grid in known or _stem(fold(grid.name)) in stems)
     wanted = [grid for grid in fitting if grid in known or fold(grid.name) not in passed_over]
     chosen = choose_sheets(wanted or fitting or grids, progress).chosen
     if known and set(known).isdisjoint(chosen):
         return tuple(known)
     return tuple(grid for grid in grids if grid in known or grid in chosen)
+
+
+def _stem(name: str) -> str:
+    return name.rstrip("0123456789 -_()")
 
 
 def same_mapping(mapping: Mapping, before: SourceTable, survey: Survey, *, only_spelling: bool = False) -> Mapping:

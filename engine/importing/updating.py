@@ -10,12 +10,13 @@ from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.changes import Changes, list_changes
 from engine.importing.converting import convert
-from engine.importing.edits import same_rows, with_edits
+from engine.importing.edits import edited_rows, same_rows, with_edits
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.guess import weigh_mapping
 from engine.importing.guessing.sheets import SheetChoice
 from engine.importing.guessing.survey import Survey
 from engine.importing.importer import read_as_guessed
+from engine.importing.mapping import Layout
 from engine.importing.matching import match_rows
 from engine.importing.same_choices import same_mapping, same_sheets
 from engine.importing.source import Imported, Source
@@ -48,11 +49,16 @@ def update_from(
         reasons = [f"In row {fresh.dataset.row_name(row)}, {fresh.dataset.why_unreadable(row)}." for row in unreadable]
         raise InputError(" ".join([f"No row of {sheets[0].file} can be read as the project's log was.", *reasons]))
     progress.update(0.6, "Comparing the rows")
-    matches = match_rows(base, fresh.dataset)
+    matches = match_rows(base, fresh.dataset, from_gaps=source.mapping.layout is Layout.GAPS)
     stays = (matches.successor < 0) if keep_missing else matches.out_of_range
+    origin = same_rows(dataset.events, source, base.events, source)
+    # An edited row keeps its place in the source, so that the edit still holds if a later export has it again.
+    waits = np.zeros(len(stays), dtype=bool)
+    waits[origin[edited_rows(dataset, base, origin)]] = True
+    waits &= (matches.successor < 0) & ~stays
     newer, successor = fresh, matches.successor
-    if stays.any():
-        remnants = _remnants(source, table, base, stays, fresh.dataset)
+    if (stays | waits).any():
+        remnants = _remnants(source, table, base, stays | waits, fresh.dataset)
         kept = tuple(grid for grid, own in zip(remnants, source.grids, strict=True) if grid is not own)
         whole = Survey(make_table((*kept, *sheets), source.header_row), progress)
         mapping = same_mapping(fresh.source.mapping, survey.whole, whole, only_spelling=True)
@@ -61,18 +67,28 @@ def update_from(
         )
         moved = same_rows(fresh.dataset.events, fresh.source, newer.dataset.events, newer.source)
         stayed = same_rows(base.events, replace(source, grids=remnants), newer.dataset.events, newer.source)
-        successor = np.where(stays, stayed, np.append(moved, -1)[successor])
+        successor = np.where(stays | waits, stayed, np.append(moved, -1)[successor])
     progress.update(0.9)
-    origin = same_rows(dataset.events, source, base.events, source)
-    is_gone = (origin >= 0) & (np.append(successor, -1)[origin] < 0)
-    marked = replace(
-        dataset, events=dataset.events.changed(is_gone & dataset.events.is_blank("left_out"), left_out=GONE)
-    )
+    target = np.append(successor, -1)[origin]
+    is_gone = (origin >= 0) & ((target < 0) | np.append(waits, False)[origin])
+    is_back = (dataset.events["left_out"] == GONE) & (np.append(matches.successor, -1)[origin] >= 0)
+    events = dataset.events.changed(is_gone & dataset.events.is_blank("left_out"), left_out=GONE)
+    marked = replace(dataset, events=events.changed(is_back, left_out=""))
     # A row with no time, such as a total, has nothing worth keeping.
-    worth_keeping = is_gone & ~dataset.events.is_blank("time")
+    worth_keeping = is_gone & (target < 0) & ~dataset.events.is_blank("time")
     updated = with_edits(marked, base, newer.dataset, np.where(worth_keeping, -1, origin), successor)
-    changes = list_changes(dataset, base, newer.dataset, origin, successor, stays)
+    changes = list_changes(dataset, base, newer.dataset, origin, successor, stays=stays, gone=is_gone, back=is_back)
+    changes = replace(changes, caution=_age_caution(base, fresh.dataset) if changes.changed or changes.gone else "")
     return Update(Imported(updated, _remembering(newer.source, source)), changes)
+
+
+def _age_caution(base: Dataset, newer: Dataset) -> str:
+    before, now = (own.events["time"][own.usable].max(initial=-np.inf) for own in (base, newer))
+    if not base.dated or now >= before - 1:
+        return ""
+    return (
+        f"This export ends on {base.show_time(now)}, and the project on {base.show_time(before)}. Is it an older one?"
+    )
 
 
 def _read(source: Source, survey: Survey, grids: Sequence[Grid], progress: Progress) -> Imported:

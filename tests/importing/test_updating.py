@@ -246,3 +246,57 @@ def test_an_asset_list_gives_dates_and_groups_and_adds_those_that_never_failed(t
     assert (log.assets, log.groups) == (("Mühle", "P-1", "P-2"), ("", "Pumps", "Pumps"))
     assert np.array_equal(log.windows.end - log.windows.start, [117, 121, 29])  # Mühle from the first row, on 5 January
     assert log.clock.cell(0) == datetime(2024, 1, 1).date()
+
+
+def orders(numbers, days, assets=("P1", "P2", "P3"), cost=100):
+    rows = [
+        [str(number), assets[day % len(assets)], datetime(2024, 1, 1) + timedelta(days=10 * day), str(cost + day)]
+        for number, day in zip(numbers, days, strict=True)
+    ]
+    return as_text([["Order", "Asset", "Date", "Cost"], *rows])
+
+
+@pytest.mark.parametrize("written", ["{}.0", "0000{}", "WO-{}"])
+def test_order_numbers_that_are_written_another_way(tmp_path, written):
+    first = imported(write_text(tmp_path, orders(range(4000, 4009), range(9))))
+    newer = sheets(tmp_path, orders(map(written.format, range(4000, 4012)), range(12)))
+    assert updated(first, newer).imported.dataset.usable.sum() == 12
+
+
+def test_numbers_that_start_afresh_in_each_export_overwrite_nothing(tmp_path):
+    first = imported(write_text(tmp_path, orders(range(1, 10), range(9))), columns={"order": "Order"})
+    changes = updated(first, sheets(tmp_path, orders(range(1, 4), range(9, 12)))).changes
+    assert (changes.added, changes.changed, changes.out_of_range) == (3, 0, 9)
+
+
+def test_a_renamed_asset_without_order_numbers(tmp_path):
+    first = imported(write_text(tmp_path, orders([""] * 9, range(9))))
+    log = build_log(
+        updated(first, sheets(tmp_path, orders([""] * 12, range(12), ("P1", "Pump 2", "P3")))).imported.dataset
+    )
+    assert (log.failure_count, set(log.assets)) == (12, {"P1", "Pump 2", "P3"})
+
+
+def test_a_corrected_time_between_failures(tmp_path):
+    result = imported(write_text(tmp_path, "Time between failures\n10\n20\n30\n15\n12\n"))
+    for _ in range(2):
+        result = updated(result, sheets(tmp_path, "Time between failures\n10\n25\n30\n15\n12\n9\n")).imported
+        assert build_log(result.dataset).failures.age.tolist() == [10, 35, 65, 80, 92, 101]
+
+
+def test_edits_hold_for_a_row_that_is_missing_from_one_export_and_back_in_the_next(tmp_path):
+    first = imported(write_text(tmp_path, orders(range(4000, 4012), range(12))))
+    events = first.dataset.events.changed([3], cost=55.0).changed([7], left_out="left out by you")
+    first = replace(first, dataset=replace(first.dataset, events=events))
+    days = [day for day in range(13) if day not in (3, 7)]
+    without = updated(first, sheets(tmp_path, orders([4000 + day for day in days], days)))
+    assert (without.changes.added, without.changes.gone, without.imported.dataset.usable.sum()) == (1, 1, 11)
+    back = updated(without.imported, sheets(tmp_path, orders(range(4000, 4013), range(13))))
+    dataset = back.imported.dataset
+    assert (back.changes.added, len(dataset.events)) == (1, 13)
+    assert dataset.events["cost"][dataset.usable].sum() == sum(100 + day for day in days) + 55
+
+
+def test_an_older_export_that_changes_something_is_questioned(tmp_path):
+    first = imported(write_text(tmp_path, orders(range(4000, 4012), range(12))))
+    assert "older" in updated(first, sheets(tmp_path, orders(range(4000, 4009), range(9), cost=1))).changes.text
