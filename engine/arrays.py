@@ -22,3 +22,9 @@ def by_owner_then_time(owner: Ints, time: Floats) -> Ints:
         return order
     order = np.argsort(time, kind="stable")
     return order[np.argsort(small[order], kind="stable")]
+
+
+def pair_numbers(first: Ints, second: Ints) -> Ints:
+    """A number for each distinct pair, small enough to count by."""
+    pairs = first * (second.max(initial=0) + 1) + second
+    return pairs if pairs.max(initial=0) < 10**7 else np.unique(pairs, return_inverse=True)[1]

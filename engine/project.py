@@ -31,7 +31,7 @@ PROJECT_VERSION = 2
 MOST_PROJECT_BYTES = 8 * 2**30  # unpacked; version 1 wrote six bytes for each letter outside ASCII
 _FORMAT = "repairscope-project"
 _ROWS_PER_LINE = 1000
-_SETTINGS = ("dated", "unit", "lives", "age_from_service", "downtime_off_clock", "first_day")
+_SETTINGS = ("dated", "unit", "lives", "age_from_service", "downtime_off_clock", "first_day", "type_field")
 _OF_A_SHEET = ("file", "name", "separator", "hidden", "notes")
 _TAGGED: dict[str, Any] = {
     "datetime": datetime.fromisoformat,
@@ -68,6 +68,8 @@ class Project:
         lines += self.scope.described(dataset)
         if left_out := int((~dataset.usable).sum()):
             lines.append(("Rows left out", f"{left_out:,}"))
+        if dataset.overruled:
+            lines.append(("Taken as real", ", ".join(dataset.overruled)))
         if dataset.downtime_off_clock:
             lines.append(("Clock", "stops while an asset is down"))
         return lines
@@ -84,6 +86,7 @@ def save_project(
         "version": PROJECT_VERSION,
         "saved_by": __version__,
         "settings": {name: getattr(dataset, name) for name in _SETTINGS},
+        "overruled": dataset.overruled,
         "rules": asdict(dataset.rules),
         "notes": dataset.notes,
         "fields": dataset.fields,
@@ -153,6 +156,7 @@ def _read_project(archive: ZipFile, head: dict[str, Any], progress: Progress) ->
         _read_records(ASSET_SCHEMA, lines("assets.jsonl")),
         rules=rules_from_json(head["rules"]),
         notes=tuple(head["notes"]),
+        overruled=tuple(map(str, head["overruled"])),
         **{name: head["settings"][name] for name in _SETTINGS},
     )
     if not set(dataset.events["kind"]) <= set(EventKind):
@@ -194,7 +198,12 @@ def _with_new_keys(head: dict[str, Any]) -> dict[str, Any]:
         "doubts": [],
         "sheets": [sheet | {"hidden": False, "read": True} for sheet in head["source"]["sheets"]],
     }
-    return head | {"fields": [], "settings": head["settings"] | {"first_day": None}, "source": source}
+    return head | {
+        "fields": [],
+        "overruled": [],
+        "settings": head["settings"] | {"first_day": None, "type_field": ""},
+        "source": source,
+    }
 
 
 def _record_lines(records: Records) -> Iterator[dict[str, list[Any]]]:

@@ -155,6 +155,7 @@ class MainWindow(QMainWindow):
         self.questions.help_requested.connect(self.show_help)
         self.results.run_requested.connect(self.run)
         self.results.question_shown.connect(self.questions.choose)
+        self.results.flaw_chosen.connect(self.data.show_flaw)
         self.results.dragged.connect(self._take_dragged)
         self.sources.example_opened.connect(lambda example: self.run(example.analysis))
 

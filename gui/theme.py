@@ -94,6 +94,8 @@ def _style_sheet(c: Colours) -> str:
         background: {c.line}; border-color: {c.line}; color: {c.muted};
     }}
     QCheckBox::indicator:unchecked {{ border: 1px solid {c.muted}; background: {c.base}; }}
+    QFrame[role="card"], QFrame[role="claim"] {{ border: 1px solid {c.line}; border-radius: 4px; }}
+    QFrame[role="claim"] {{ border-left: 4px solid {c.alert_text}; }}
     QWidget[role="page"] {{ background: {c.base}; }}
     QToolBar {{ spacing: 4px; padding: 3px; border: none; }}
     QTableView {{ gridline-color: {c.line}; }}

@@ -43,6 +43,11 @@ def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
     return widget
 
 
+def selectable(text: QLabel) -> QLabel:
+    text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return text
+
+
 class ElidedLabel(QLabel):
     """Muted text on one line, which ends in dots where there is no more room, and is whole in its tooltip."""
 

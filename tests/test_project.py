@@ -68,6 +68,7 @@ def test_version_2_files_open():
     assert (project.dataset.fields, project.scope.fields) == (("Type", "Shift"), (("Shift", ("Night",)),))
     assert (log.failure_count, log.assets[-1], np.nansum(log.failures.cost)) == (3, "(no asset)", 10 + 20 + 80 + 160)
     assert [doubt.role for doubt in project.source.doubts] == ["type"]
+    assert (project.dataset.overruled, project.dataset.type_field) == (("gap:2024-02-01",), "Type")
     assert load_mapping(SAVED / "version-2-mapping.json") == project.source.mapping
 
 

@@ -6,8 +6,10 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+from engine.analyses.allowances import with_allowances
 from engine.errors import UnsuitableError
 from engine.log.clock import NO_UNIT
+from engine.log.coverage.applying import covered
 from engine.log.event_log import EventLog
 from engine.log.unassigned import Unassigned, treating_unassigned
 from engine.options import describe, make_options
@@ -37,13 +39,12 @@ class Question:
         options = make_options(self.options_class, values)
         if log is None and self.needs_log:
             raise UnsuitableError("This question needs a failure log. Open a file, or type some failures.")
-        log = log and treating_unassigned(log, self.unassigned)
+        log = log and treating_unassigned(covered(log), self.unassigned)
         return self.labelled(self.module.run(log, options, progress), log, options)
 
     def labelled(self, report: Report, log: EventLog | None, options: Any) -> Report:
         return replace(
-            report,
-            warnings=tuple(dict.fromkeys([*(log.warnings if log else ()), *report.warnings])),
+            with_allowances(report, log) if log else report,
             figures={**report.figures, "rows_skipped": log.rows_skipped} if log else report.figures,
             analysis=self.name,
             title=self.title,
@@ -58,7 +59,7 @@ _LIST = (
         "summary",
         "Summary",
         "What should I know about this log?",
-        "Every analysis that suits it, ranked",
+        "A search for what changed, where and since when",
         unassigned=_APART,
     ),
     Question(

@@ -59,11 +59,8 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         warnings.append(
             "Each preventive job in the log is taken to be an overhaul that makes the asset as good as new."
         )
-    elif log.clock.dated:
-        warnings.append(
-            "The assets are taken to be freshly overhauled at the start of the log. If they were not, "
-            "give their starts under Assets."
-        )
+    elif log.dates:
+        _require_known_ages(log)
     trend = fit_trend(
         log, warnings, progress, model=options.model, counts="auto", confidence=options.confidence, seed=DEFAULT_SEED
     )
@@ -131,6 +128,19 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     return Report(findings, warnings, figures, [_cost_plot(trend, repair, overhaul, best, markers, clock)], [table])
 
 
+def _require_known_ages(log: EventLog) -> None:
+    """Days since the log began are no ages: a fleet that grows would seem to wear out."""
+    dates = log.every_row.dates
+    assert dates
+    first = np.diff(log.every_row.windows.system, prepend=-1) > 0
+    if not dates.start_is_given[first].all() or (log.clock.dated and np.ptp(dates.start[first]) > 0):
+        raise UnsuitableError(
+            "An overhaul interval needs each asset's age since it was new or last overhauled, and this log has only "
+            "dates. Give those dates as the starts under Assets and count age from them, or log the overhauls as "
+            "preventive work."
+        )
+
+
 def _repair_cost(log: EventLog, options: Options, warnings: list[str]) -> float | None:
     known = ~np.isnan(log.failures.cost)
     if options.repair_cost or not log.failures.cost[known].sum() > 0:
@@ -161,7 +171,12 @@ def _by_cycle(log: EventLog) -> tuple[EventLog, float | None]:
         groups=("",) * len(owner),
         weights=log.weights[owner],
         clock=Clock(log.clock.unit),
+        dates=None,
     )
+    if log.dates:
+        # Before an asset's first preventive job, its age is known only if its start was given.
+        is_given = np.bincount(log.windows.system, log.dates.start_is_given) > 0
+        cycles = cycles.of_assets((np.diff(owner, prepend=-1) == 0) | is_given[owner])
     return cycles, float(np.median(finished)) or None
 
 

@@ -16,10 +16,13 @@ from engine.importing.importer import ImportHints, import_files
 from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, load_mapping
 from engine.importing.narrowing import narrowed
 from engine.log.building import build_log
+from engine.log.coverage import flaws
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
 from engine.options import TIME_UNIT, Kind, declared
 from engine.progress import Progress
 from engine.project import PROJECT_SUFFIX, Project, load_project, save_project
+
+_FLAWS = ", ".join([*flaws.Kind, flaws.ALL_FLAWS])
 
 
 def run(words: Sequence[str]) -> int:
@@ -104,7 +107,10 @@ def _open(arguments: argparse.Namespace) -> Project:
 
 def _narrowed(project: Project, arguments: argparse.Namespace) -> Project:
     mapping = project.source.mapping if project.source else Mapping()
-    return replace(project, scope=narrowed(project.scope, project.dataset, mapping, arguments.only, arguments.between))
+    scope = narrowed(project.scope, project.dataset, mapping, arguments.only, arguments.between)
+    overruled = tuple(dict.fromkeys((*project.dataset.overruled, *arguments.overrule)))
+    dataset = replace(project.dataset, overruled=overruled) if arguments.overrule else project.dataset
+    return replace(project, dataset=dataset, scope=scope)
 
 
 def _parser(question: Question) -> argparse.ArgumentParser:
@@ -121,6 +127,9 @@ def _parser(question: Question) -> argparse.ArgumentParser:
         "--only", action="append", default=[], type=_pair, metavar="FIELD=A,B", help="FIELD is asset, mode or a caption"
     )
     parser.add_argument("--between", default="", metavar="FROM,TO", help="dates or ages, inclusive; one may be empty")
+    parser.add_argument(
+        "--overrule", action="extend", default=[], type=_flaws, metavar="FLAW,FLAW", help=f"take as real: {_FLAWS}"
+    )
 
     own = parser.add_argument_group("options of this analysis")
     defaults = {item.name: item.default for item in fields(question.options_class) if item.default is not MISSING}
@@ -165,6 +174,12 @@ def _pair(text: str) -> tuple[str, str]:
     if not equals:
         raise argparse.ArgumentTypeError(f"'{text}' needs an equals sign")
     return name, value
+
+
+def _flaws(text: str) -> tuple[str, ...]:
+    if unknown := [item for item in _items(text) if item.partition(":")[0] not in (*flaws.Kind, flaws.ALL_FLAWS)]:
+        raise argparse.ArgumentTypeError(f"'{unknown[0]}' is none of {_FLAWS}")
+    return _items(text)
 
 
 def _row_number(text: str) -> int:

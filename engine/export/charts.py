@@ -20,7 +20,7 @@ from engine.arrays import Floats
 from engine.export.scales import PAPER_TICKS, PAPERS, bars_abreast, placed, stepped, y_range
 from engine.export.sheets import Sheet, clean
 from engine.report.palette import GREY, Palette
-from engine.report.plots import Axis, Band, Marker, Plot, Scale, Series, Style
+from engine.report.plots import SHADE_LABEL, Axis, Band, Marker, Plot, Scale, Series, Style
 
 WIDTH_CM, HEIGHT_CM = 12.6, 8.6
 _EXCEL_1970 = 25569
@@ -68,7 +68,7 @@ def make_chart(plot: Plot, data: ChartData, palette: Palette) -> Any:
     chart.legend.legendEntry = [
         LegendEntry(index, delete=True) for index, shown in enumerate(builder.listed) if not shown
     ]
-    if sum(builder.listed) < 2:
+    if sum(builder.listed) < 2 and not plot.shades:
         chart.legend = None
     _style_axis(chart.x_axis, plot.x)
     _style_axis(chart.y_axis, plot.y)
@@ -96,6 +96,8 @@ class _Builder:
                 kept = np.isfinite(own_x) & np.isfinite(own_y)
                 series = self._series(layer, own_y[kept].tolist(), own_x[kept].tolist(), listed=index == 0)
                 chart.series.append(series)
+        if plot.shades:
+            chart.series.append(self._shades(x_limits, y_limits))
         if plot.y.scale in PAPERS:
             chart.series += self._paper_labels(x_limits, y_limits)
         return chart
@@ -173,6 +175,15 @@ class _Builder:
             line.dashStyle = (
                 "sysDot" if isinstance(layer, Band) else "dash" if style in (Style.DASHED, None) else "solid"
             )
+        return series
+
+    def _shades(self, x_limits: tuple[float, float], y_limits: tuple[float, float]) -> Any:
+        """A scatter chart cannot fill an area, so each stretch is hatched with upright lines."""
+        step = (x_limits[1] - x_limits[0]) / 150
+        spans = (np.clip(np.array([own.start, own.end]) + _EXCEL_1970, *x_limits) for own in self.plot.shades)
+        x = np.concatenate([np.linspace(low, high, 2 + int((high - low) / step)) for low, high in spans])
+        series = self._series(Marker(SHADE_LABEL, 0), [*y_limits, None] * len(x), np.repeat(x, 3).tolist())
+        series.graphicalProperties.line = LineProperties(solidFill="D9D9D9", w=_EMU_PER_POINT // 2)
         return series
 
     def _whiskers(self, values: list[Any], lower: list[Any], upper: list[Any]) -> Any:

@@ -4,7 +4,8 @@ import json
 from datetime import date
 
 from engine.project import Project
-from engine.report.report import Report
+from engine.report.report import Evidence, Report
+from engine.report.story import Story
 
 
 def report_json(report: Report, project: Project | None = None) -> str:
@@ -18,9 +19,24 @@ def report_json(report: Report, project: Project | None = None) -> str:
             for table in report.tables
         ],
     }
+    if stories := [story_json(finding.story, finding.evidence) for finding in report.findings if finding.story]:
+        content["stories"] = stories
     if project:
         content["reading"] = reading_json(project)
     return json.dumps(content, allow_nan=False, default=date.isoformat)
+
+
+def story_json(story: Story, evidence: Evidence) -> dict[str, object]:
+    rows = ("assets", "modes", "start", "end", "failures", "downtime_hours", "cost")
+    return {
+        "kind": story.kind,
+        "evidence": evidence,
+        **{name: getattr(story, name) for name in rows},
+        "text": story.text,
+        "next": story.next,
+        "analysis": story.links[0] if story.links else None,
+        "flaw": story.flaw or None,
+    }
 
 
 def reading_json(project: Project) -> dict[str, object]:

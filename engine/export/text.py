@@ -1,5 +1,6 @@
 """A report as plain text, for the terminal."""
 
+import shlex
 import textwrap
 
 from engine.importing.changes import CHANGE_TITLES, Changes
@@ -8,7 +9,7 @@ from engine.importing.reading import described_columns, totals
 from engine.log.scope import EVERYTHING
 from engine.project import Project
 from engine.report import phrases
-from engine.report.report import Format, Report, Table
+from engine.report.report import Finding, Format, Report, Table
 
 _WIDTH = 100
 _MOST_ROWS = 40
@@ -17,7 +18,7 @@ _MOST_ROWS = 40
 def report_text(report: Report, project: Project | None = None) -> str:
     blocks = [_reading_text(project)] if project else []
     blocks += [f"{report.question}\n{'=' * len(report.question)}"]
-    blocks += [_wrapped(finding.text) for finding in report.findings]
+    blocks += map(_finding_text, report.findings)
     blocks += [_wrapped(f"Warning: {warning}") for warning in report.warnings]
     blocks += [_table_text(table) for table in report.tables]
     return "\n\n".join(blocks)
@@ -32,6 +33,14 @@ def changes_text(changes: Changes, project: Project) -> str:
                 "\n".join([title, "-" * len(title), *map(_printable, changes.lines[name][:_MOST_ROWS]), *more])
             )
     return "\n\n".join([*blocks, _reading_text(project)])
+
+
+def _finding_text(finding: Finding) -> str:
+    if not (story := finding.story):
+        return _wrapped(finding.text)
+    evidence = finding.evidence.label and f" ({finding.evidence.label}.)"
+    overrule = story.flaw and f" If it is real: --overrule {shlex.quote(story.flaw)}"
+    return f"{_wrapped(story.text + evidence)}\n{_wrapped(f'Next: {story.next}{overrule}')}"
 
 
 def _reading_text(project: Project) -> str:

@@ -77,7 +77,8 @@ def _write_first_sheet(
     sheet.paragraph(f"Made on {phrases.day(date.today())} with Repairscope {__version__}", "note")
     # A report whose findings point to others sums them up, so they need not be repeated here.
     digests = [report for report in reports if any(finding.link for finding in report.findings)]
-    covered = {finding.link for report in digests for finding in report.findings}
+    covered = {finding.link for report in digests for finding in report.findings if not finding.story}
+    covered |= {link for report in digests for own in report.findings if own.story for link in own.story.links}
     for report in reports:
         if report.analysis not in covered:
             sheet.heading(report.question)
@@ -101,7 +102,10 @@ def _write_first_sheet(
 def _write_findings(sheet: Sheet, report: Report, labelled: bool = False) -> None:
     for index, finding in enumerate(report.findings):
         style = "headline" if finding.evidence.significant or index == 0 else "text"
-        sheet.paragraph(finding.text, style, finding.evidence.label if labelled else None)
+        label = finding.evidence.label or (finding.story.kind.label if finding.story else "")
+        sheet.paragraph(finding.text, style, label if labelled else None)
+        if finding.story:
+            sheet.paragraph(f"Next: {finding.story.next}", "note", "" if labelled else None)
 
 
 def _write_report(

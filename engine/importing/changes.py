@@ -53,7 +53,7 @@ def list_changes(
     gone: Bools,
     back: Bools,
 ) -> Changes:
-    """The arrays are those of edits.with_edits; `stays` goes by the rows of `base`, and the last two by those of `dataset`."""
+    """The arrays are those of edits.with_edits. `stays` goes by the rows of `base`, the last two by `dataset`'s."""
     target = np.append(successor, -1)[origin]
     rows = np.flatnonzero((target >= 0) & ~gone & ~back)
     labels = column_labels(newer, "events") | {"left_out": "Left out"}

@@ -55,6 +55,7 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
         lives=is_lives,
         rules=mapping.rules,
         notes=(*table.notes, *dict.fromkeys(reader.notes)),
+        type_field=next(iter(mapping.captions("type")), ""),
     )
     if mapping.as_version_1:
         return as_in_version_1(dataset)

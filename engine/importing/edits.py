@@ -85,7 +85,22 @@ def with_edits(dataset: Dataset, base: Dataset, newer: Dataset, origin: Ints, su
         _assets_with_edits(dataset.assets, base.assets, newer.assets) if newer.dated == dataset.dated else newer.assets
     )
     first_day = dataset.first_day if newer.dated else None
-    return replace(newer, events=events, assets=assets, rules=dataset.rules, first_day=first_day, **settings)
+    return replace(
+        newer,
+        events=events,
+        assets=assets,
+        rules=dataset.rules,
+        first_day=first_day,
+        overruled=dataset.overruled,
+        **settings,
+    )
+
+
+def edited_rows(dataset: Dataset, base: Dataset, origin: Ints) -> Ints:
+    rows = np.flatnonzero(origin >= 0)
+    own, before = dataset.events.take(rows), base.events.take(origin[rows])
+    columns = (name for name in own.schema if name in before.schema and name not in _PLACE)
+    return rows[np.logical_or.reduce([differing(own, before, name) for name in columns])]
 
 
 def differing(events: Records, others: Records, column: str) -> Bools:
@@ -126,9 +141,9 @@ def describe_edits(dataset: Dataset, source: Source, progress: Progress) -> str:
     """For a report, whose reader may compare it with the file. Empty if there are none."""
     base = as_imported(source, progress)
     origin = same_rows(dataset.events, source, base.events, source)
-    counts = {
+    counts: dict[str, float] = {
         "changed": len(edited_rows(dataset, base, origin)),
-        "added": np.count_nonzero((origin < 0) & dataset.usable),
-        "deleted": len(base.events) - np.count_nonzero(origin >= 0),
+        "added": int(np.count_nonzero((origin < 0) & dataset.usable)),
+        "deleted": len(base.events) - int(np.count_nonzero(origin >= 0)),
     }
     return phrases.listing(f"{phrases.counted(count, 'row')} {what}" for what, count in counts.items() if count)

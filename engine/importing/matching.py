@@ -70,8 +70,9 @@ def match_rows(earlier: Dataset, newer: Dataset, *, from_gaps: bool = False) -> 
     """By order number, else by whole rows, then loosely. One corrected gap between failures moves all later ages."""
     matcher = _Matcher(earlier, newer)
     if from_gaps:
-        for columns in (("asset", "time"), ("asset", "mode", "description"), ("asset",)):
-            matcher.match(*columns)
+        matcher.match("asset", "time")
+        matcher.match("asset", "mode", "description")
+        matcher.match("asset")
         asset = matcher.codes("asset")
         return Matches(matcher.successor, ~np.isin(asset[: matcher.size], asset[matcher.size :]))
     if not earlier.lives and (matcher.order >= 0).any():

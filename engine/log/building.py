@@ -9,14 +9,14 @@ from engine.arrays import Bools, Floats, Ints, by_owner_then_time
 from engine.errors import InputError
 from engine.log.ageing import asset_property, choose_ageing
 from engine.log.clock import Clock, to_days
+from engine.log.coverage.finding import find_coverage
 from engine.log.dataset import HOURS_PER_UNIT, NO_ASSET, Dataset, EventKind
-from engine.log.event_log import NO_MODE, ONLY_MODE, EventLog, Events
+from engine.log.event_log import NO_MODE, ONLY_MODE, Dates, EventLog, Events
 from engine.log.mode_rules import is_free_text
 from engine.log.names import unify
 from engine.log.observation import Observation, observe, why_outside
 from engine.log.records import FAULTS
 from engine.log.scope import EVERYTHING, Scope, chosen_names
-from engine.log.service import find_silences, service_warning
 from engine.log.stoppages import amounts
 from engine.models.recurrence.histories import Windows
 from engine.report import phrases
@@ -88,7 +88,7 @@ def _repair_log(dataset: Dataset, scope: Scope) -> EventLog:
         raise InputError(f"Row {dataset.row_name(outside[0])}: {reason}.{others}")
     of_events, _, names = dataset.named_assets
     start, end = _period(dataset, scope)
-    windows = _chosen_windows(observation.windows, scope.chosen_assets(dataset), start, end)
+    windows, chosen = _chosen_windows(observation.windows, scope.chosen_assets(dataset), start, end)
     observed = np.bincount(windows.system, minlength=len(names)) > 0
     if not observed.any():
         raise InputError("None of the chosen assets was under observation in the chosen period.")
@@ -101,7 +101,7 @@ def _repair_log(dataset: Dataset, scope: Scope) -> EventLog:
     asset, time, renumbered = of_events[rows], observation.times[rows], np.cumsum(observed) - 1
     events, modes, sockets = _events(dataset, rows, renumbered[asset], ageing.ages(asset, time), time)
     kept = tuple(names[index] for index in np.flatnonzero(observed))
-    doubtful = find_silences(dataset, observation).doubtful(dataset, observed)
+    coverage, given = find_coverage(dataset, observation), (~observation.default_start, ~observation.default_end)
     edges = (ageing.ages(windows.system, edge) for edge in (windows.start, windows.end))
     return EventLog(
         events=events,
@@ -114,8 +114,9 @@ def _repair_log(dataset: Dataset, scope: Scope) -> EventLog:
         clock=ageing.clock,
         hours_per_unit=HOURS_PER_UNIT.get(ageing.clock.unit),
         downtime_on_clock=dataset.dated and not dataset.downtime_off_clock,
-        warnings=(*_end_warnings(dataset, observation, observed), *([service_warning(doubtful)] if doubtful else [])),
-        doubtful_assets=doubtful,
+        warnings=tuple(_end_warnings(dataset, observation, observed)),
+        dates=Dates(windows.start, windows.end, *(own[chosen] for own in given)) if dataset.dated else None,
+        coverage=coverage,
     )
 
 
@@ -160,9 +161,10 @@ def _period(dataset: Dataset, scope: Scope) -> tuple[float, float]:
     return start, end
 
 
-def _chosen_windows(windows: Windows, assets: Bools, start: float, end: float) -> Windows:
+def _chosen_windows(windows: Windows, assets: Bools, start: float, end: float) -> tuple[Windows, Bools]:
     kept = assets[windows.system] & (windows.end > start) & (windows.start < end)
-    return Windows(windows.system[kept], np.maximum(windows.start[kept], start), np.minimum(windows.end[kept], end))
+    edges = np.maximum(windows.start[kept], start), np.minimum(windows.end[kept], end)
+    return Windows(windows.system[kept], *edges), kept
 
 
 def _wanted(dataset: Dataset, scope: Scope) -> Bools:

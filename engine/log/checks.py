@@ -1,7 +1,7 @@
-"""Things in a dataset that deserve a look, each with remedies that take one click."""
+"""Things in a dataset that deserve a look: bad rows, repeats, and flaws of the logging."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,50 +9,23 @@ import numpy as np
 from engine.arrays import Ints
 from engine.log import stoppages
 from engine.log.building import future_rows
+from engine.log.coverage.checks import flaw_checks
+from engine.log.coverage.flaws import Coverage
 from engine.log.dataset import Dataset
 from engine.log.observation import Observation, why_outside
 from engine.log.records import FAULTS
-from engine.log.service import find_silences, service_warning, with_own_spans
+from engine.log.remedies import Check, Remedy
 from engine.report import phrases
 
 _BY_CHANCE = 0.05  # this share of failures may well fall on one day by coincidence
-_NO_ROWS = np.empty(0, dtype=np.int64)
 
 
-@dataclass(frozen=True)
-class Remedy:
-    label: str
-    apply: Callable[[], Dataset]
-
-
-@dataclass(frozen=True, eq=False)
-class Check:
-    title: str
-    advice: str
-    rows: Ints  # positions in dataset.events
-    reason: Callable[[int], str]  # for one of the rows
-    remedies: tuple[Remedy, ...] = ()
-    needs_attention: bool = True
-    details: tuple[str, ...] = ()  # where it concerns assets rather than rows
-
-
-def check_dataset(dataset: Dataset, observation: Observation | None) -> list[Check]:
+def check_dataset(dataset: Dataset, observation: Observation | None, coverage: Coverage) -> list[Check]:
     """`observation` is None where the assets' windows are in error."""
     checks = _row_checks(dataset, observation)
     if not dataset.lives:
         checks += _repeat_checks(dataset)
-    checks = [check for check in checks if len(check.rows)]
-    if observation and not dataset.lives:
-        silences = find_silences(dataset, observation)
-        if doubtful := silences.doubtful(dataset):
-            remedies = (
-                Remedy("Use their own spans", partial(with_own_spans, dataset, silences, every_asset=False)),
-                Remedy("Use every asset's own span", partial(with_own_spans, dataset, silences, every_asset=True)),
-            )
-            title = f"{phrases.counted(len(doubtful), 'asset')} probably not in service throughout"
-            checks.insert(
-                0, Check(title, service_warning(doubtful), _NO_ROWS, str, remedies, details=silences.spans(dataset))
-            )
+    checks = [*flaw_checks(dataset, coverage), *(check for check in checks if len(check.rows))]
     return sorted(checks, key=lambda check: not check.needs_attention)
 
 

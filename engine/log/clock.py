@@ -25,6 +25,14 @@ def from_days(days: float) -> datetime:
     return EPOCH + timedelta(seconds=round(min(days, _LAST_DAY) * 86400))
 
 
+def day_name(days: float) -> str:
+    return phrases.day(from_days(float(days)))
+
+
+def span_name(first: float, last: float) -> str:
+    return f"from {day_name(first)} to {day_name(last)}"
+
+
 @dataclass(frozen=True)
 class Clock:
     """With an origin (days since 1970), all assets share one calendar and ages are days since then."""

@@ -93,6 +93,8 @@ class Dataset:
     rules: ModeRules = field(default_factory=ModeRules)
     notes: tuple[str, ...] = ()  # what the importer assumed or passed over
     first_day: float | None = None  # on which observation begins by default, if not that of the first event
+    type_field: str = ""  # the field that holds the work type
+    overruled: tuple[str, ...] = ()  # keys or kinds of the flaws of the logging that the user says are real
 
     @property
     def fields(self) -> tuple[str, ...]:

@@ -8,10 +8,12 @@ import numpy as np
 from engine.arrays import Bools
 from engine.errors import InputError
 from engine.log.building import build_log
-from engine.log.checks import Check, check_dataset
+from engine.log.checks import check_dataset
+from engine.log.coverage.flaws import Coverage
 from engine.log.dataset import Dataset
 from engine.log.event_log import EventLog
 from engine.log.observation import observe
+from engine.log.remedies import Check
 from engine.log.scope import Scope
 from engine.log.timeline import Timeline, make_timeline
 from engine.progress import SILENT, Progress
@@ -45,6 +47,6 @@ def make_digest(dataset: Dataset, scope: Scope, progress: Progress = SILENT) -> 
     unusable = np.array(dataset.unreadable)
     if observation:
         unusable[observation.outside] = True
-    checks = check_dataset(dataset, observation)
+    checks = check_dataset(dataset, observation, log.coverage if log else Coverage())
     progress.check()
     return Digest(dataset, scope, log, problem, checks, make_timeline(dataset, scope, observation), unusable)

@@ -10,6 +10,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.log.clock import Clock, from_days
+from engine.log.coverage.flaws import Coverage
 from engine.log.dataset import NO_ASSET
 from engine.log.records import Records
 from engine.models.recurrence.histories import Histories, Windows
@@ -45,6 +46,19 @@ class Events:
 
 
 @dataclass(frozen=True, eq=False)
+class Dates:
+    """A dated log's windows in days since 1970, row for row with EventLog.windows, whatever its ages count."""
+
+    start: Floats
+    end: Floats
+    start_is_given: Bools
+    end_is_given: Bools
+
+    def take(self, which: Bools | Ints) -> Dates:
+        return Dates(*(getattr(self, item.name)[which] for item in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
 class EventLog:
     events: Events
     windows: Windows  # every asset has at least one
@@ -59,8 +73,14 @@ class EventLog:
     downtime_on_clock: bool = False  # ages go on while an asset is down
     warnings: tuple[str, ...] = ()  # about the data; every report repeats them
     rows_skipped: int = 0
-    doubtful_assets: tuple[str, ...] = ()  # probably not in service for all of their window
     records: Records | None = None  # the dataset's rows, with their descriptions and fields
+    dates: Dates | None = None
+    coverage: Coverage = field(default_factory=Coverage)
+    whole: EventLog | None = None  # if this is only the covered part
+
+    @property
+    def every_row(self) -> EventLog:
+        return self.whole or self
 
     @cached_property
     def is_named(self) -> Bools:
@@ -115,4 +135,5 @@ class EventLog:
             assets=tuple(self.assets[index] for index in kept),
             groups=tuple(self.groups[index] for index in kept),
             weights=self.weights[chosen],
+            dates=self.dates and self.dates.take(chosen[self.windows.system]),
         )

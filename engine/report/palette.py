@@ -3,7 +3,7 @@
 import zlib
 from dataclasses import dataclass
 
-from engine.report.plots import Colour
+from engine.report.plots import Colour, Tone
 
 COLOURS = (
     "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#999933", "#AA4499", "#44AA99", "#CC6677",
@@ -19,6 +19,8 @@ class Palette:
     def colour(self, key: Colour) -> str:
         if key is None:
             return self.ink
+        if isinstance(key, Tone):
+            return "#C2410C" if key is Tone.ALERT else "#A9B4BF"
         if key == "Other":
             return GREY
         if isinstance(key, str):

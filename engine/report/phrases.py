@@ -68,6 +68,17 @@ def how_often(ratio: float) -> str:
     return f"about {percent(abs(ratio - 1))} {'more' if ratio > 1 else 'less'} often"
 
 
+def hours(value: float) -> str:
+    return counted(float(f"{value:.2g}"), "hour") if value >= 1 else counted(float(f"{60 * value:.2g}"), "minute")
+
+
+def length_of_time(days: float) -> str:
+    """'20 days', '5 months', '2.5 years'."""
+    if days < 75:
+        return counted(round(days), "day")
+    return counted(round(days / 30.44), "month") if days < 715 else counted(round(days / 365.25, 1), "year")
+
+
 def month(moment: date) -> str:
     return f"{MONTHS[moment.month - 1]} {moment.year}"
 

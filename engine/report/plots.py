@@ -1,7 +1,7 @@
 """Plots as data. The window and the workbook each draw them."""
 
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 
 MOST_POINTS = 1500
+SHADE_LABEL = "Log in doubt"
 
 
 class Scale(StrEnum):
@@ -39,8 +40,13 @@ class Axis:
     categories: tuple[str, ...] = ()
 
 
+class Tone(Enum):
+    QUIET = auto()  # what a story is compared with
+    ALERT = auto()  # only for a tested claim
+
+
 # A number picks from the palette, a text is a mode (which keeps its colour everywhere), None is neutral ink.
-Colour = int | str | None
+Colour = int | str | Tone | None
 
 
 def drawable(*columns: ArrayLike) -> list[Floats]:
@@ -80,6 +86,15 @@ class Marker:
     option: str = ""
 
 
+@dataclass(frozen=True)
+class Shade:
+    """A stretch of the time axis in which the log is not believed."""
+
+    label: str
+    start: float
+    end: float
+
+
 Layer = Series | Band | Marker
 
 
@@ -90,3 +105,4 @@ class Plot:
     y: Axis
     layers: tuple[Layer, ...]
     note: str = ""  # one sentence on how to read it
+    shades: tuple[Shade, ...] = ()

@@ -13,6 +13,7 @@ import numpy as np
 from engine.errors import FitError
 from engine.report import phrases
 from engine.report.plots import Plot
+from engine.report.story import Story
 
 Cell = str | int | float | date | None
 SIGNIFICANCE = 0.05
@@ -41,6 +42,16 @@ class Evidence(StrEnum):
 
 
 @dataclass(frozen=True)
+class Subject:
+    """What a tested finding is about, so that the summary can tell it from the rows."""
+
+    assets: tuple[str, ...] = ()
+    modes: tuple[str, ...] = ()
+    since: float | None = None  # an age
+    rises: bool | None = None  # None if it is no change
+
+
+@dataclass(frozen=True)
 class Finding:
     """A sentence or two for the engineer."""
 
@@ -49,6 +60,12 @@ class Finding:
     p: float | None = None  # of the test that the claim rests on
     failures: float | None = None  # how many failures are at stake, for ranking
     link: str = ""  # the analysis that has the details, if it is another one
+    subject: Subject | None = None
+    story: Story | None = None
+
+    @classmethod
+    def of(cls, story: Story, evidence: Evidence = Evidence.DESCRIPTIVE, p: float | None = None) -> Finding:
+        return cls(story.text, evidence, p, link=story.links[0] if story.links else "", story=story)
 
 
 class Format(StrEnum):

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
-from engine.log.checks import Check, Remedy
+from engine.log.remedies import Check, Remedy
 from gui.document import Document
 from gui.widgets import STRETCH, button, column, fit_to_screen, label, plain_list, row
 
@@ -42,13 +42,18 @@ class ChecksDialog(QDialog):
         if self._document.current_digest:
             self._document.edit_slowly(remedy.label, lambda _: remedy.apply())
 
+    def choose_flaw(self, key: str) -> None:
+        self.titles.setCurrentRow(next((n for n, check in enumerate(self.checks) if check.flaw == key), 0))
+
     def _refresh(self) -> None:
         if not self.isVisible():
             return
         position = self.titles.currentRow()
+        flaw = self.checks[position].flaw if 0 <= position < len(self.checks) else ""
         self.titles.clear()
         self.checks = self._document.digest.checks if self._document.digest else []
         self.titles.addItems([f"{'⚠ ' * check.needs_attention}{check.title}" for check in self.checks])
+        position = next((n for n, check in enumerate(self.checks) if flaw and check.flaw == flaw), position)
         self.titles.setCurrentRow(min(max(position, 0), len(self.checks) - 1))
         self._show_check(self.titles.currentRow())
 

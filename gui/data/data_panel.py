@@ -69,6 +69,11 @@ class DataPanel(QWidget):
         self.checks_dialog.show()
         self.checks_dialog.raise_()
 
+    def show_flaw(self, key: str) -> None:
+        self.show_checks()
+        if self.checks_dialog:
+            self.checks_dialog.choose_flaw(key)
+
     def edit_modes(self) -> ModeEditor:
         editor = ModeEditor(self, self._document)
         editor.open()
@@ -90,7 +95,7 @@ class DataPanel(QWidget):
         checks = digest.checks if digest else []
         pressing = [check for check in checks if check.needs_attention]
         text = f"⚠ {phrases.counted(len(pressing), 'thing needs', 'things need')} a look" if pressing else ""
-        self.checks_button.setText(text or (checks[0].title if checks else ""))
+        self.checks_button.setText(text or (f"Data checks ({len(checks)})" if checks else ""))
         self.checks_button.setVisible(bool(checks))
         has_one_mode = bool(digest and digest.log and len(digest.log.modes) == 1)
         self._modes_button.setVisible(has_one_mode and any(self._document.dataset.events["description"][:1000]))

@@ -1,6 +1,7 @@
 """What all plots share: axes, a legend, zooming, hover values, and copying or saving the picture."""
 
 import os
+from collections.abc import Sequence
 from typing import Any
 
 os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
@@ -15,10 +16,10 @@ from PySide6.QtWidgets import QMenu, QToolTip
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.files import replacing
-from engine.report.plots import Axis
+from engine.report.plots import SHADE_LABEL, Axis, Shade
 from gui import prompts
 from gui.plots.axes import ScaleAxis
-from gui.plots.legend import Legend
+from gui.plots.legend import Entry, Legend
 from gui.theme import Colours
 from gui.widgets import action, plain_tip
 
@@ -53,6 +54,17 @@ class Canvas(pg.PlotWidget):
         self.setBackground(colours.base)
         for side, axis in (("bottom", x), ("left", y)):
             self.plotItem.getAxis(side).show_axis(axis, colours.muted)
+
+    def shade(self, shades: Sequence[Shade], colours: Colours) -> list[Entry]:
+        """Returns its entry for the legend."""
+        tint = QColor(colours.muted)
+        tint.setAlpha(45)
+        for own in shades:
+            region = pg.LinearRegionItem((own.start, own.end), brush=tint, pen=pg.mkPen(tint), movable=False)
+            region.setZValue(-20)
+            region.setToolTip(plain_tip(f"Left out of rates and tests: {own.label}"))
+            self.addItem(region, ignoreBounds=True)
+        return [Entry(SHADE_LABEL, brush=pg.mkBrush(tint))] if shades else []
 
     def show_all(self) -> None:
         self.view.setRange(xRange=self.home[0], yRange=self.home[1], padding=0)

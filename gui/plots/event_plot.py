@@ -70,6 +70,7 @@ class EventPlot(Canvas):
             self.addItem(pg.PlotCurveItem(times[1][thinned], heights[thinned], connect="pairs", pen=pen))
         low, high = min(part.min(initial=np.inf) for part in times), max(part.max(initial=-np.inf) for part in times)
         self._shade_outside_period(digest, low, high, colours)
+        self.shade(digest.log.coverage.shades if digest.log else (), colours)
         self._make_scatters(digest, other_name if others.any() else "", colours)
         margin = 0.015 * (high - low) or 1.0
         home = ((low - margin, high + margin), (-0.7, chosen.sum() - 0.3))

@@ -40,7 +40,7 @@ class ReportPlot(Canvas):
             draw: Any = {Series: self._draw_series, Band: self._draw_band, Marker: self._draw_marker}[type(layer)]
             if (entry := draw(layer)) and layer.label:
                 entries.setdefault(layer.label, entry)
-        self.key.show_entries(list(entries.values()), colours.text)
+        self.key.show_entries([*entries.values(), *self.shade(plot.shades, colours)], colours.text)
         low, high = y_range(plot)
         self.home = (self._x_range(), (low - 0.04 * (high - low) * (low != 0), high + 0.06 * (high - low)))
         self.show_all()

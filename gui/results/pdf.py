@@ -47,6 +47,13 @@ def _report_html(report: Report, provenance: Sequence[tuple[str, str]]) -> str:
     facts = " · ".join(f"{label}: {value}" for label, value in provenance)
     parts = [f"<h1>{text(report.question)}</h1><p style='color:#666'>{text(facts)}</p>"]
     for finding in report.findings:
+        if story := finding.story:
+            label = finding.evidence.label or story.kind.label
+            parts.append(
+                f"<p><b>{text(story.headline)}</b> <i style='color:#666'>{label}</i><br>{text(story.detail)}"
+                f"<br><i>Next: {text(story.next)}</i></p>"
+            )
+            continue
         strength = f" <i style='color:#666'>{finding.evidence.label}</i>"
         parts.append(
             f"<p style='font-weight:{600 if finding.evidence.significant else 400}'>{text(finding.text)}{strength}</p>"

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QLabel, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QScrollArea, QVBoxLayout, QWidget
 
 from engine.analyses.catalog import QUESTIONS
 from engine.report import phrases
 from engine.report.palette import Palette
 from engine.report.report import Finding, Report, Table
 from gui.plots.report_plot import ReportPlot
+from gui.results.story_card import StoryCard
 from gui.results.table_view import TableView
 from gui.theme import Colours
-from gui.widgets import STRETCH, Choice, button, column, label, panel, row
+from gui.widgets import STRETCH, Choice, button, column, label, panel, row, selectable
 
 _PLOT_HEIGHT = 290
 _ALWAYS_SHOWN_WARNINGS = 1
@@ -23,6 +24,7 @@ _ALWAYS_SHOWN_WARNINGS = 1
 class ReportView(QScrollArea):
     link_followed = Signal(str)
     dragged = Signal(str, tuple)
+    flaw_chosen = Signal(str)
 
     def __init__(self, report: Report, palette: Palette, colours: Colours, plot_index: int = 0) -> None:
         super().__init__()
@@ -31,8 +33,12 @@ class ReportView(QScrollArea):
         self.setFrameShape(QScrollArea.Shape.NoFrame)
         self.setAccessibleName(f"Result: {report.question}")
         self._page = column(margin=10)
+        self.cards: list[StoryCard] = []
         for index, finding in enumerate(report.findings):
-            self._add_finding(finding, index == 0)
+            if finding.story:
+                self._add_story(finding)
+            else:
+                self._add_finding(finding, index == 0)
         self._add_warnings(report.warnings)
         self.plot_choice = Choice("Plot", dict(enumerate(plot.title for plot in report.plots)), 12)
         self.plot_choice.value = plot_index
@@ -45,12 +51,22 @@ class ReportView(QScrollArea):
         page = panel(self._page)
         page.setProperty("role", "page")
         self.setWidget(page)
-        # One table per turn of the event loop, so that a long report never freezes the window.
+        # One small plot or table per turn of the event loop, so that a long report never freezes the window.
         self.waiting_tables = list(report.tables)
-        self._add_next_table()
+        self._waiting_cards = [card for card in self.cards if card.story.plot]
+        self._add_next_part()
+
+    def _add_story(self, finding: Finding) -> None:
+        card = StoryCard(finding)
+        card.link_followed.connect(self.link_followed)
+        card.flaw_chosen.connect(self.flaw_chosen)
+        if card.story.flaw and not any(own.story.flaw for own in self.cards):
+            self._page.addWidget(label(card.story.kind.label, "heading"))
+        self.cards.append(card)
+        self._page.addWidget(card)
 
     def _add_finding(self, finding: Finding, is_first: bool) -> None:
-        text = _selectable(
+        text = selectable(
             label(re.sub(r"\bp ([=<]) ", "p\u00a0\\1\u00a0", finding.text), "headline" if is_first else "")
         )
         notes: list[QWidget] = []
@@ -75,7 +91,7 @@ class ReportView(QScrollArea):
         self._page.addLayout(line)
 
     def _add_warnings(self, warnings: Sequence[str]) -> None:
-        labels = [_selectable(label(warning, "warning")) for warning in warnings]
+        labels = [selectable(label(warning, "warning")) for warning in warnings]
         for warning in labels:
             self._page.addWidget(warning)
         folded = labels[_ALWAYS_SHOWN_WARNINGS:]
@@ -120,10 +136,14 @@ class ReportView(QScrollArea):
             self.plot.show_plot(plot, self._palette, self._colours)
             self._plot_note.setText(plot.note)
 
-    def _add_next_table(self) -> None:
-        if self.waiting_tables:
+    def _add_next_part(self) -> None:
+        if self._waiting_cards:
+            self._waiting_cards.pop(0).draw(self._palette, self._colours)
+        elif self.waiting_tables:
             self._add_table(self.waiting_tables.pop(0))
-            QTimer.singleShot(10, self, self._add_next_table)
+        else:
+            return
+        QTimer.singleShot(10, self, self._add_next_part)
 
     def _add_table(self, table: Table) -> None:
         view = TableView(table)
@@ -135,8 +155,3 @@ class ReportView(QScrollArea):
         self._tables.addWidget(view)
         if table.note:
             self._tables.addWidget(label(table.note, "muted"))
-
-
-def _selectable(text: QLabel) -> QLabel:
-    text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    return text

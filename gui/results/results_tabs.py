@@ -60,6 +60,7 @@ class ResultTab(QWidget):
         if self.outcome.report:
             self.content = view = ReportView(self.outcome.report, palette, theme.colours, self._plot_index)
             view.link_followed.connect(self._tabs.follow_link)
+            view.flaw_chosen.connect(self._tabs.flaw_chosen)
             view.dragged.connect(lambda option, moments: self._tabs.dragged.emit(self.name, option, moments))
         else:
             text = label(self.outcome.message)
@@ -73,6 +74,7 @@ class ResultsTabs(QTabWidget):
     run_requested = Signal(str)
     dragged = Signal(str, str, tuple)  # question, option, moments
     question_shown = Signal(str)
+    flaw_chosen = Signal(str)
     outcomes_changed = Signal()
 
     def __init__(self, document: Document, theme: Theme) -> None:

@@ -104,6 +104,7 @@ def test_a_thin_stage_gets_a_warning(guo):
     assert any("Stage 1 has only 7 failures" in warning for warning in answer("change-points", guo).warnings)
 
 
-def test_a_fall_puts_no_more_at_stake_than_the_failures_before_it():
+def test_a_fall_is_told_by_the_observed_rates():
     ages = np.append(np.linspace(0.2, 10, 50), np.linspace(30, 190, 9))
-    assert 40 < answer("change-points", make_log(ages, ends=200)).findings[0].failures <= 50
+    finding = answer("change-points", make_log(ages, ends=200)).findings[0]
+    assert ("99% less often" in finding.text, finding.subject.rises) == (True, False)  # 9 in 190 against 50 in 10

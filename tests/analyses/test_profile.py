@@ -74,8 +74,8 @@ def test_a_dominant_mode_is_named_and_rare_ones_are_pooled():
 
 def test_a_steady_mix_is_judged_on_the_whole_log_unless_periods_are_given():
     log = make_log(np.random.default_rng(3).uniform(0, 100, 120), ends=100, modes=["Seal", "Seal", "Belt"] * 40)
-    assert answer("profile", log).findings[0].text.startswith("Over the whole log, mode Seal causes 6")
-    assert answer("profile", log, periods="50").findings[0].text.startswith("Since")
+    assert answer("profile", log).findings[0].text.startswith("Over the whole log, mode Seal has 67%")
+    assert answer("profile", log, periods="50").findings[0].text.startswith("In the period from")
 
 
 def test_a_mode_that_the_model_cannot_follow_is_named():
@@ -83,7 +83,7 @@ def test_a_mode_that_the_model_cannot_follow_is_named():
     ages = np.concatenate([rng.uniform(0, 100, 300), rng.uniform(40, 49, 300)])
     report = answer("profile", make_log(ages, ends=100, modes=["Steady"] * 300 + ["Burst"] * 300))
     assert any("describes Burst poorly" in warning for warning in report.warnings)
-    assert report.findings[0].failures <= 300
+    assert "Since" not in " ".join(finding.text for finding in report.findings)
 
 
 def test_unequal_machines_are_not_taken_for_bunches():

@@ -1,54 +1,145 @@
-from dataclasses import replace
+import re
+from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
-from engine.analyses.catalog import QUESTIONS
-from engine.analyses.summary.ranking import weighed, with_size
+from engine.analyses.stories.kinds import kinds_of
 from engine.analyses.summary.watch_list import make_watch_list
+from engine.errors import UnsuitableError
+from engine.log.catch_all import real_modes
+from engine.log.dataset import ASSET_SCHEMA
+from engine.log.records import Records
 from engine.models.inference.multiple_tests import benjamini_hochberg, holm
-from engine.progress import Progress
-from engine.report.report import Evidence, Finding
 from tests.logs import EXAMPLES, answer, make_log, read_log, shared_file, simulate_log
+from tests.plants import DAY, DAYS, FIRST, MODES, draw, level_rates, log_from
+
+
+def claims(report):
+    return [finding.story for finding in report.findings if finding.story and finding.evidence.significant]
+
+
+def planted(assets=slice(None), mode=slice(None), since=0, times=1.0):
+    rates = level_rates()
+    rates[assets, mode, since:] *= times
+    return draw(rates)
+
+
+STEADY = planted()
+EVENTS = {
+    "a mode steps up": (planted(mode=2, since=450, times=4), "rise", (), ("Motor",)),
+    "a mode is cured": (planted(mode=0, since=400, times=0.3), "fall", (), ("Seal",)),
+    "a mode takes off on one asset": (planted(6, 1, DAYS - 90, 20), "rise", ("PUMP-06",), ("Bearing",)),
+    "an asset steps up": (planted(6, since=450, times=6), "rise", ("PUMP-06",), ()),
+    "a lemon": (planted(6, times=3), "outlier", ("PUMP-06",), ()),
+    "the plant steps up": (planted(since=400, times=1.8), "rise", (), ()),
+    "the plant wears": (draw(level_rates() * 2 ** (DAY / DAYS)), "rise", (), ()),
+    "a bottleneck": (planted(mode=1, times=3), "bottleneck", (), ("Bearing",)),
+    "longer repairs": (STEADY.assign(downtime=STEADY.downtime * (1 + (STEADY.day > 550))), "repair-time", (), ()),
+}
+
+
+@pytest.mark.parametrize("name", EVENTS)
+def test_one_cause_is_one_story_and_every_story_adds_up(name):
+    table, *expected = EVENTS[name]
+    report = answer("summary", log_from(table))
+    assert [[story.kind, story.assets, story.modes] for story in claims(report)] == [expected]
+    dates = (FIRST + pd.to_timedelta(table.day, "D")).dt.date
+    for story in (finding.story for finding in report.findings if finding.story):
+        rows = table[dates.between(story.start or date.min, story.end or date.max)]
+        rows = rows[rows.asset.isin(story.assets or rows.asset) & rows["mode"].isin(story.modes or MODES)]
+        assert (story.failures, story.downtime_hours, story.cost) == pytest.approx(
+            (len(rows), rows.downtime.sum(), rows.cost.sum())
+        )
+        assert story.next
+        assert story.plot or story.flaw
+        assert not re.search(r"\bp [=<]|[α-ω]", story.text)
+
+
+def test_before_and_after_are_the_observed_rates():
+    table = EVENTS["a mode steps up"][0]
+    (story,) = claims(answer("summary", log_from(table)))
+    since, own = (pd.Timestamp(story.start) - FIRST).days, table[table["mode"] == "Motor"]
+    after, before = (own.day >= since).sum() / (DAYS - since), (own.day < since).sum() / since
+    assert since == pytest.approx(450, abs=10)
+    assert f"About {30.44 * after:.0f} a month, against {30.44 * before:.0f} before" in story.text
+
+
+def test_lingering_good_and_bad_months_seldom_give_a_claim():
+    def log(seed):
+        level = np.convolve(np.random.default_rng(seed).normal(0, 0.26, 35), 0.5 ** np.arange(12), "valid")
+        return log_from(draw(level_rates() * np.exp(level[DAY * 24 // DAYS]), seed))
+
+    assert sum(answer("summary", log(seed)).figures["significant"] > 0 for seed in range(40)) <= 5
+
+
+def test_the_pump_station_has_its_two_claims_and_the_tabs_agree():
+    log = read_log(EXAMPLES / "pump_station.csv")
+    report = answer("summary", log)
+    seals, lemon = claims(report)
+    assert (seals.modes, seals.start, seals.failures, seals.cost) == (("Seal leak",), date(2024, 3, 2), 100, 88829)
+    assert (set(seals.links), lemon.assets, lemon.failures) == ({"change-points", "trend", "profile"}, ("P-203",), 67)
+    for name, finding in zip(("change-points", "lemons"), report.findings, strict=False):
+        verdict = answer(name, log).findings[0]
+        assert (verdict.text, verdict.evidence) == (finding.text, finding.evidence)
+    assert answer("trend", log).findings[0].evidence.significant
+
+
+def test_a_catch_all_is_never_a_cause():
+    table = STEADY.assign(mode=STEADY["mode"].mask((STEADY.day > 400) & (STEADY.index % 3 > 0), "Other"))
+    stories = [finding.story for finding in answer("summary", log_from(table)).findings if finding.story]
+    assert [story.kind for story in stories if "Other" in story.modes or story.kind in ("rise", "fall")] == []
+    assert real_modes(("99 - Unknown", "Sonstiges", "N/A", "Other side seal", "Motor")).tolist() == [0, 0, 0, 1, 1]
+
+
+def test_an_asset_is_compared_with_its_own_kind_and_by_its_operating_hours():
+    table = planted(slice(5), times=3)
+    conveyors = table.assign(asset=table.asset.str.replace(r"PUMP-0([0-4])", r"CONV-\1", regex=True))
+    hours = Records.of(ASSET_SCHEMA, 30, asset=sorted(set(table.asset)), hours_per_week=[120.0] * 5 + [40.0] * 25)
+    models = table.assign(Model=np.where(table.asset < "PUMP-05", "Big", "Small"))
+    for log in (log_from(conveyors), log_from(table, assets=hours), log_from(models)):
+        assert claims(answer("summary", log)) == []
+    (story,) = claims(answer("summary", log_from(EVENTS["a lemon"][0])))
+    assert "the 29 other assets whose names begin 'PUMP-'" in story.headline
+
+
+def test_kinds_come_from_names():
+    names = ["L1 Capper", "L2 Capper", "L3 Capper", "L1 Filler", "Boiler", "C10254", "C10255", "C20001"]
+    log = log_from(pd.DataFrame({"asset": names, "day": 0}))
+    (kind,) = kinds_of(log, np.ones(len(names), dtype=bool))
+    assert [log.assets[index] for index in kind.members] == names[:3]
+
+
+def test_the_loss_is_always_told_and_says_what_is_missing():
+    table = pd.DataFrame({"asset": list("AAABC"), "day": [0, 9, 20, 30, 40], "downtime": [5, 3, np.nan, 1, 1]})
+    (story,) = (finding.story for finding in answer("summary", log_from(table)).findings if finding.story)
+    assert (story.headline, story.downtime_hours, story.cost) == ("A has 80% of the downtime", 8, None)
+    assert "downtime for only 2 of them" in story.detail
+
+
+def test_at_most_three_warnings_stand_beside_the_stories():
+    report = answer("summary", log_from(STEADY, notes=tuple("ABCDE")))
+    assert (report.warnings, report.tables[-1].rows) == (["C", "D", "E"], [("A",), ("B",)])
+
+
+def test_a_log_of_ages_keeps_the_tests_of_the_models():
+    quiet = answer("summary", simulate_log(np.random.default_rng(0), 80, machines=4))
+    assert (quiet.figures["significant"], quiet.findings[0].text[:7]) == (0, "Nothing")
+    ages = np.append(np.linspace(5, 600, 30), np.linspace(603, 1000, 100))
+    (story,) = claims(answer("summary", make_log(ages, ends=1000)))
+    assert (story.kind, set(story.links), story.failures) == (
+        "rise",
+        {"change-points", "trend"},
+        (ages >= story.start).sum(),
+    )
 
 
 def test_adjusted_p_values():
     p = np.array([0.04, 0.001, 0.5, 0.03, 0.012])
     assert holm(p) == pytest.approx([0.09, 0.005, 0.5, 0.09, 0.048])
     assert benjamini_hochberg(p) == pytest.approx(stats.false_discovery_control(p))
-
-
-def test_what_was_planted_in_the_example_is_found_and_each_tab_is_published():
-    published = []
-    report = QUESTIONS["summary"].answer(
-        read_log(EXAMPLES / "pump_station.csv"), {}, Progress(on_partial=published.append)
-    )
-    significant = " ".join(finding.text for finding in report.findings if finding.evidence.significant)
-    for planted in ("P-203", "Seal leak", "2024", "hours of downtime"):
-        assert planted in significant
-    assert {finding.link for finding in report.findings} - {""} <= {part.analysis for part in published}
-    assert "When do I overhaul?" in dict(report.tables[-1].rows)
-
-
-def test_a_quiet_log_is_called_quiet():
-    report = answer("summary", simulate_log(np.random.default_rng(0), 80, machines=4))
-    assert report.figures["significant"] == 0
-    assert report.findings[0].text.startswith("Nothing")
-
-
-def test_a_finding_must_survive_the_number_of_tests_and_doubtful_windows():
-    log = make_log([1, 2], downtime=[2, 4])
-    findings = [
-        Finding("x", Evidence.of(p), p, size, link)
-        for p, size, link in ((0.04, 9, "profile"), (0.001, 1, "trend"), (0.6, 0, "lemons"))
-    ]
-    assert [(each.link, each.evidence) for each in weighed(findings, log)][:2] == [
-        ("trend", "strong"),
-        ("profile", "weak"),
-    ]
-    assert not any(each.evidence.significant for each in weighed(findings, replace(log, doubtful_assets=("M1",))))
-    assert "9 failures and 27 hours of downtime" in with_size(findings[0], log).text
 
 
 def test_the_watch_list_names_the_one_asset_that_is_getting_worse():
@@ -58,9 +149,25 @@ def test_the_watch_list_names_the_one_asset_that_is_getting_worse():
     assert np.flatnonzero(watch.worsening).tolist() == [0]
 
 
-def test_assets_that_came_and_went_fake_no_trend():
-    report = answer("summary", read_log(shared_file("logs/excavators.csv")))
-    assert not {"trend", "change-points", "lemons"} & {
-        each.link for each in report.findings if each.evidence.significant
-    }
-    assert "service" in report.warnings[0]
+def test_an_overhaul_needs_ages():
+    with pytest.raises(UnsuitableError, match="since it was new or last overhauled"):
+        answer("overhaul", log_from(STEADY), repair_cost=1, overhaul_cost=10)
+
+
+def test_the_forecast_expects_the_season_the_shutdown_and_the_longer_repairs():
+    pace = (1 + 0.6 * np.cos(2 * np.pi * (DAY - 45) / 365)) * ((DAY % 365 < 60) | (DAY % 365 > 80))
+    table = draw(level_rates(100) * pace)
+    table["downtime"] *= 1 + (table.day > 550)
+    figures = answer("forecast", log_from(table), horizon=90).figures
+    assert figures["expected"] == pytest.approx(100 * 1.5 / 30.44 * pace[:90].sum(), rel=0.08)
+    assert figures["downtime_hours"] / figures["expected"] == pytest.approx(
+        table.downtime[table.day > 550].mean(), rel=0.03
+    )
+
+
+def test_real_logs_that_once_gave_absurd_numbers():
+    excavators = read_log(shared_file("logs/excavators.csv"))
+    assert 400 < answer("forecast", excavators).figures["expected"] < 700  # 624 in 2010, and 443 in 2011
+    assert claims(answer("summary", excavators)) == []
+    lemons = answer("lemons", read_log(shared_file("field/corim_fr.xlsx")), replicates=99)
+    assert (lemons.figures["lemons"], lemons.tables[0].columns[1].label) == (0, "Failures")

@@ -31,7 +31,7 @@ def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatc
     findings = " ".join(finding.text for finding in window.results.outcome("summary").report.findings)
     assert "P-203" in findings
     assert "Seal leak" in findings
-    assert {"overview", "trend", "change-points", "profile", "lemons", "forecast"} < set(window.results.tabs)
+    assert set(window.results.tabs) == {"summary", "overview", "forecast"}
 
     monkeypatch.setattr(prompts, "choose_target", lambda parent, title, name, kind: tmp_path / name)
     window.menus.export.trigger()

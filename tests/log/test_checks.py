@@ -59,12 +59,12 @@ def days_log(days_by_asset):
 
 def test_an_asset_that_came_late_is_spotted_and_given_its_own_span(tmp_path):
     dataset = dataset_of(tmp_path, days_log({"Old": range(0, 1001, 20), "New": range(600, 1001, 10)}))
-    assert build_log(dataset).doubtful_assets == ("New",)
-    log = build_log(remedied(dataset, "service", "their own"))
-    assert (log.doubtful_assets, log.windows.start.tolist(), log.windows.end.tolist()) == ((), [600, 0], [1001, 1001])
+    assert [flaw.names for flaw in build_log(dataset).coverage.flaws] == [("New",)]
+    log = build_log(remedied(dataset, "service", "under Assets"))
+    assert (log.coverage.flaws, log.windows.start.tolist(), log.windows.end.tolist()) == ((), [600, 0], [1001, 1001])
 
 
 def test_assets_in_service_throughout_are_rarely_doubted(tmp_path):
     rng = np.random.default_rng(1)
     logs = [days_log({name: rng.uniform(0, 1000, rng.poisson(15)) for name in "ABCDEF"}) for _ in range(40)]
-    assert sum(bool(build_log(dataset_of(tmp_path, text)).doubtful_assets) for text in logs) <= 1
+    assert sum(bool(build_log(dataset_of(tmp_path, text)).coverage.flaws) for text in logs) <= 1

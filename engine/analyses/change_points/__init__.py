@@ -6,15 +6,16 @@ import numpy as np
 from scipy import special
 
 from engine.analyses.change_points.display import Display
+from engine.analyses.change_points.findings import change_findings
 from engine.analyses.change_points.fitting import Stages, Tester, fit_stages
 from engine.analyses.common import (
     failures_after_age_zero,
-    level,
     mean_cumulative,
     require_failures,
     require_repairs,
     warn_if_few,
 )
+from engine.analyses.stories.verdicts import change_verdict
 from engine.errors import InputError, UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
@@ -25,7 +26,7 @@ from engine.models.recurrence.histories import Histories
 from engine.options import Kind, Moment, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress
 from engine.report import phrases
-from engine.report.report import Column, Evidence, Finding, Format, Report, Table
+from engine.report.report import Column, Format, Report, Table
 
 _MOST_AUTOMATIC = 3
 _CLEARLY_BUNCHED = 1.5
@@ -114,7 +115,9 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     tables = display.tables()
     tables.insert(1, Table("Tests", columns, tests, "A small p means a change, or in the last row a poor fit."))
     return Report(
-        findings=_findings(display, p),
+        findings=change_findings(
+            display, p, [] if options.at or any(span) else change_verdict(log, progress.part(1, 1))
+        ),
         warnings=warnings,
         figures=display.figures() | {"p": p, "lr": ratio, "cvm": fit_test.statistic, "cvm.p": fit_test.p},
         plots=display.plots(),
@@ -143,50 +146,3 @@ def _p_at_known_changes(ratio: float, stages: Stages) -> float:
     if bunching.factor <= 1:
         return float(special.chdtrc(changes, ratio))
     return float(special.fdtrc(changes, bunching.degrees_of_freedom, ratio / (changes * bunching.factor)))
-
-
-def _findings(display: Display, p: float) -> list[Finding]:
-    stages, clock, evidence = display.stages, display.clock, Evidence.of(p)
-    fit, rates, shown_p = stages.fit, display.observed_rates(), phrases.p_value(p)
-    if not len(fit.cuts):
-        start = (
-            "There is a weak hint of an abrupt change, but no more"
-            if evidence is Evidence.WEAK
-            else "There is no sign of an abrupt change"
-        )
-        return [Finding(f"{start} ({shown_p}). A gradual trend does not count as one.", evidence, p)]
-
-    def sentence(index: int) -> str:
-        when, ratio = clock.when(fit.changes[index]), rates[index + 1] / rates[index]
-        if abs(np.log(ratio)) < 0.2:
-            jump = phrases.how_often(fit.beta[index + 1] / fit.beta[index])
-            return f"At {when} the trend broke: just after it, failures came {jump}"
-        if index == len(fit.cuts) - 1:
-            return f"Failures have come {phrases.how_often(ratio)} since {when}"
-        return f"From {when} to {clock.when(fit.changes[index + 1])}, failures came {phrases.how_often(ratio)}"
-
-    # The clearest change leads: the one with the largest log ratio of rates for its standard error.
-    clarity = abs(np.diff(np.log(rates))) / np.sqrt(1 / fit.counts[1:] + 1 / fit.counts[:-1])
-    main = int(clarity.argmax())
-    doubt = {Evidence.NONE: ", but that could be chance", Evidence.WEAK: ", but the evidence is weak"}.get(evidence, "")
-    when, ratio, claim = fit.changes[main], rates[main + 1] / rates[main], sentence(main)
-    earlier, later = fit.counts[main : main + 2]
-    bounds = stages.change_bounds(main) if stages.searched else None
-    others = [Finding(f"{sentence(index)}.") for index in range(len(fit.cuts)) if index != main]
-    if step := stages.step:
-        ratio, later, bounds = step.rates[1] / step.rates[0], step.later_failures, step.bounds(stages.cutoff)
-        earlier = fit.counts.sum() - later
-        claim = f"Failures have come {phrases.how_often(ratio)} since {clock.when(step.time)}"
-        others = [
-            Finding(
-                "A plain step in the rate fits better than the power-law stages below, "
-                f"which bend at {clock.when(when)}."
-            )
-        ]
-    # The failures spared by a fall can exceed all that happened, so they count only up to the excess before it.
-    size = later * (1 - 1 / ratio) if ratio > 1 else min(later * (1 / ratio - 1), earlier * (1 - ratio))
-    findings = [Finding(f"{claim}{doubt} ({shown_p}).", evidence, p, size)]
-    if bounds:
-        lower, upper = map(clock.when, bounds)
-        findings.append(Finding(f"That change came between {lower} and {upper} ({level(stages.confidence)} bounds)."))
-    return findings + others

@@ -1,15 +1,18 @@
 """How many failures are coming? The fitted process, chosen by a back-test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.analyses.common import failures_after_age_zero, level, require_failures, require_repairs, warn_if_few
+from engine.analyses.forecast.amounts import forecast_amounts, typical_failures
+from engine.analyses.forecast.calendar import forecast_panel, make_calendar, swing_variance, with_spells
 from engine.analyses.forecast.display import MODEL_NAMES, Outlook
+from engine.analyses.stories.searching import is_searchable
 from engine.errors import FitError
+from engine.log.coverage.applying import covered
 from engine.log.event_log import EventLog
 from engine.models.decisions.forecasting import choose_forecaster
-from engine.models.decisions.prediction import total_bounds
 from engine.options import TIME_UNIT, Kind, option
 from engine.progress import Progress
 from engine.report import phrases
@@ -17,6 +20,7 @@ from engine.report.report import Finding, Report
 
 _YEAR = 365.0
 _ABSURD_GROWTH = 1000
+_USELESS_BOUNDS = 12
 
 
 @dataclass(frozen=True)
@@ -42,19 +46,31 @@ class Options:
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
     require_repairs(log)
     warnings: list[str] = []
+    log = covered(log.every_row, keep_what_recurs=True)
     histories, clock = failures_after_age_zero(log, warnings), log.clock
     require_failures(histories.total, 3, "A forecast")
     warn_if_few(histories.total, warnings)
     span = float((histories.ends - histories.starts).max())
     horizon = options.horizon or (_YEAR if clock.dated and span >= 2 * _YEAR else float(f"{span / 4:.2g}"))
-    model, forecaster, tests = choose_forecaster(
-        histories, horizon, options.model, calendar=clock.dated, progress=progress.part(0, 0.7)
+    panel = forecast_panel(log) if is_searchable(log) else None
+    calendar = make_calendar(log, panel)
+    fitted, length = (
+        (calendar.on_clock(histories), float(calendar.ahead(horizon))) if calendar else (histories, horizon)
     )
+    model, forecaster, tests = choose_forecaster(
+        fitted, length or horizon, options.model, calendar=clock.dated, progress=progress.part(0, 0.7)
+    )
+    if panel and clock.dated:
+        swing = swing_variance(panel, horizon)
+        forecaster = with_spells(forecaster, fitted, swing, length, adapts=options.model == "best")
+    if calendar:
+        forecaster = replace(forecaster, ahead=calendar.ahead)
     total = forecaster.total(0, horizon, options.confidence)
     if not total.mean[0] < _ABSURD_GROWTH * histories.total * max(horizon / span, 1):
         raise FitError("This model's rate explodes within the horizon. Choose a shorter horizon, or another model.")
     progress.update(0.7, "Working out the bounds")
-    outlook = Outlook(log, forecaster, horizon, options.confidence)
+    typical, why_typical = typical_failures(log, panel)
+    outlook = Outlook(log, forecaster, horizon, options.confidence, calendar, typical)
     expected, (lower,), (upper,) = total.mean[0], *total.bounds(options.confidence)
     figures: dict[str, float | str] = {
         "model": model,
@@ -63,26 +79,21 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         "expected.lower": lower,
         "expected.upper": upper,
     }
-    whose = f"Over the next {clock.duration(horizon)}" + (
-        " of each asset" if len(log.assets) > 1 and not clock.dated else ""
-    )
+    amounts, sizes = forecast_amounts(typical, total, options.confidence)
+    figures |= amounts
+    if upper > _USELESS_BOUNDS * max(lower, 5):
+        text = (
+            f"The failures cannot be forecast from this log: it swings so much that anything from {lower:,.0f} to "
+            f"{upper:,.0f} could come in {clock.duration(horizon)}."
+        )
+        return Report(
+            [Finding(text)], warnings, figures | outlook.by_mode(options.service_level)[0], [], outlook.back_test(tests)
+        )
     count = phrases.counted(round(expected) if expected >= 10 else round(expected, 1), "failure")
-    findings = [
-        Finding(f"{whose}, expect about {count} ({level(options.confidence)} bounds {lower:,.0f} to {upper:,.0f}).")
-    ]
-    sizes = []
-    for key, words, values in (
-        ("downtime_hours", "hours of downtime", log.failures.downtime),
-        ("cost", "in cost", log.failures.cost),
-    ):
-        known = (values / log.failures.count)[~np.isnan(values)]
-        if len(known) and (amounts := total_bounds(total, known, options.confidence))[0] > 0:
-            figures |= dict(zip((key, f"{key}.lower", f"{key}.upper"), amounts, strict=True))
-            mean, low, high = (phrases.roughly(amount) for amount in amounts)
-            sizes.append(f"{mean} {words} ({low} to {high})")
-    if sizes:
-        findings.append(Finding(f"That is about {phrases.listing(sizes)}."))
-    basis = f"The model is: {MODEL_NAMES[model]}."
+    bounds = f"{level(options.confidence)} bounds {lower:,.0f} to {upper:,.0f}"
+    findings = [Finding(f"{outlook.period_name}, expect about {count} ({bounds}).")]
+    findings += [Finding(sizes + why_typical)] if sizes else []
+    basis = f"The model is: {MODEL_NAMES[model]}.{outlook.allowances}"
     if tests and all(model in test.predicted for test in tests):
         own, naive = (
             np.mean([abs(test.actual - guess(test)) for test in tests])

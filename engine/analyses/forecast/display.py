@@ -7,10 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from engine.analyses.common import bound_columns, level, observed_series
+from engine.analyses.forecast.calendar import Calendar
 from engine.analyses.trend.fitting import MODEL_NAMES as TREND_NAMES
 from engine.arrays import Floats
 from engine.log.clock import from_days, to_days
-from engine.log.event_log import EventLog
+from engine.log.event_log import EventLog, Events
 from engine.models.decisions.forecasting import MODELS, RECENT, BackTest, Forecaster
 from engine.models.decisions.prediction import Counts
 from engine.progress import Progress
@@ -30,10 +31,27 @@ class Outlook:
     forecaster: Forecaster
     horizon: float
     confidence: float
+    calendar: Calendar | None
+    typical: Events  # the failures whose downtime and cost are expected again
 
     @property
     def _now(self) -> float:
-        return float(self.log.windows.end.max())
+        return self.calendar.now if self.calendar else float(self.log.windows.end.max())
+
+    @property
+    def period_name(self) -> str:
+        clock, length = self.log.clock, self.log.clock.duration(self.horizon)
+        if clock.dated:
+            return f"In the {length} after {clock.when(self._now - 0.5)}"
+        return f"Over the next {length}{' of each asset' * (len(self.log.assets) > 1)}"
+
+    @property
+    def allowances(self) -> str:
+        if not (calendar := self.calendar):
+            return ""
+        shutdowns = [f"{calendar.shutdown_days} days of shutdown a year, as in the last"] * bool(calendar.shutdown_days)
+        allowed = phrases.listing(["the season"] * calendar.has_season + shutdowns)
+        return allowed and f" It allows for {allowed}."
 
     @property
     def _columns(self) -> tuple[Column, ...]:
@@ -49,6 +67,7 @@ class Outlook:
         spares = own.enough_for(service_level)
         columns = dict(zip(self._columns, (own.mean, *own.bounds(self.confidence)), strict=True))
         columns[Column(f"Spares for {level(service_level)}", Format.COUNT)] = spares
+        failures = self.typical
         for label, values in (("Downtime (h)", failures.downtime), ("Cost", failures.cost)):
             if (known := ~np.isnan(values)).any():
                 sums, numbers = (
@@ -106,7 +125,8 @@ class Outlook:
 
     def back_test(self, tests: list[BackTest]) -> list[Table]:
         def when(back: float) -> object:
-            return self.log.clock.cell(self._now - back) if self.log.clock.dated else -back or 0
+            age = self.calendar.age_before(back) if self.calendar else self._now - back
+            return self.log.clock.cell(age) if self.log.clock.dated else -back or 0
 
         columns = [
             Column("From"),

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 from engine.analyses.common import warn_if_few
 from engine.analyses.lemons.figures import lemon_figures
-from engine.analyses.lemons.findings import explanation, headline
+from engine.analyses.lemons.findings import explanation, headline, spread_note
 from engine.analyses.lemons.fitting import Lemons, Verdict, fit_lemons
 from engine.analyses.lemons.plots import lemon_plots
 from engine.analyses.lemons.simulations import simulate
 from engine.analyses.lemons.tables import lemon_tables
+from engine.analyses.stories.verdicts import lemon_verdict
 from engine.log.event_log import EventLog
 from engine.options import Kind, confidence_option, option, seed_option
 from engine.progress import Progress
@@ -39,8 +40,11 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     simulations = simulate(lemons, options.replicates, options.seed, progress.part(0.1, 0.95))
     two_groups = simulations.two_groups(lemons, options.confidence)
     warn_if_few(lemons.histories.total, warnings)
+    verdict = lemon_verdict(log, progress.part(0.95, 1))
     return Report(
-        findings=[headline(lemons, log, simulations.p), *explanation(lemons, simulations.p)],
+        findings=[*verdict, spread_note(lemons)]
+        if verdict
+        else [headline(lemons, simulations.p), *explanation(lemons, simulations.p)],
         warnings=[*warnings, *_cautions(lemons, log)],
         figures=lemon_figures(lemons, simulations, two_groups),
         plots=lemon_plots(lemons, simulations, options.confidence),

@@ -4,14 +4,13 @@ import numpy as np
 
 from engine.analyses.lemons.fitting import Lemons, Verdict
 from engine.arrays import Ints
-from engine.log.event_log import EventLog
 from engine.report import phrases
-from engine.report.report import SIGNIFICANCE, Evidence, Finding
+from engine.report.report import SIGNIFICANCE, Evidence, Finding, Subject
 
 _WORST_NAMED = 3
 
 
-def headline(lemons: Lemons, log: EventLog, poisson_p: float | None = None) -> Finding:
+def headline(lemons: Lemons, poisson_p: float | None = None) -> Finding:
     """`poisson_p` is that of the paper's bootstrap test, if it was run."""
     verdict, p = lemons.verdict, phrases.p_value(lemons.p)
     if verdict is Verdict.ALIKE:
@@ -37,10 +36,16 @@ def headline(lemons: Lemons, log: EventLog, poisson_p: float | None = None) -> F
     else:
         claim = likeliest if verdict is Verdict.EITHER else "looks like a lemon" if one else "look like lemons"
         text = f"{subject} {claim}: {'it' if one else 'they'} {how_often} ({p})."
-    if log.doubtful_assets:
-        text += " Check the service dates first: they look wrong, and the ranking depends on them."
     evidence = Evidence.WEAK if verdict is Verdict.WEAK else Evidence.of(lemons.p)
-    return Finding(text, evidence, lemons.p, _excess_failures(lemons, named))
+    return Finding(
+        text, evidence, lemons.p, subject=Subject(tuple(names)) if as_lemons or evidence.significant else None
+    )
+
+
+def spread_note(lemons: Lemons) -> Finding:
+    """Under a verdict that compares each asset with its own kind."""
+    seen = "do not clearly differ" if lemons.verdict in (Verdict.ALIKE, Verdict.WEAK) else "differ"
+    return Finding(f"The tables below take all assets as one kind. Seen so, their rates {seen}.")
 
 
 def explanation(lemons: Lemons, poisson_p: float) -> list[Finding]:
@@ -85,7 +90,3 @@ def _against_the_rest(lemons: Lemons, machines: Ints) -> str:
         return "while the rest never do"
     often = phrases.how_often(lemons.histories.counts[machines].sum() / expected)
     return f"{often} {'as' if often.endswith('as often') else 'than'} the rest"
-
-
-def _excess_failures(lemons: Lemons, machines: Ints) -> float:
-    return max(float(lemons.histories.counts[machines].sum()) - _expected_at_the_rate_of_the_rest(lemons, machines), 0)

@@ -64,7 +64,14 @@ class Lemons:
     @property
     def suspects(self) -> Ints:
         """The machines above the threshold, likeliest first."""
-        return self.ranking[self.mixture.probability[self.ranking] > self.threshold]
+        suspects = self.ranking[self.mixture.probability[self.ranking] > self.threshold]
+        return suspects if self.has_worse_few else suspects[:0]
+
+    @property
+    def has_worse_few(self) -> bool:
+        """Where most machines fall in the upper group, the lower is a few quiet ones, and the rest are no lemons."""
+        upper = self.mixture.probability > 0.5
+        return bool(upper.mean() <= 0.5 and (self.histories.counts >= self.expected)[upper].all())
 
     @property
     def p(self) -> float:
@@ -139,16 +146,13 @@ def fit_lemons(log: EventLog, warnings: list[str], progress: Progress = SILENT, 
         warnings.append(
             f"The log does not say which unit failed within {phrases.listing(lots)}, so each is judged as one lot."
         )
-    doubted = set(log.doubtful_assets)
-    doubtful = np.zeros(histories.systems, dtype=bool)
-    doubtful[: len(names)] = [name in doubted for name in names]
 
     progress.update(0.1, "Fitting the mixture")
     pooled = fit_poisson(histories, Form.POWER_LAW)
     progress.check()
     mixture, gamma = fit_mixture(histories, pooled, progress), fit_gamma_mixture(histories, pooled, progress)
     progress.update(0.5, "Comparing machines")
-    differences = compare_machines(histories, pooled, doubtful, progress)
+    differences = compare_machines(histories, pooled, progress)
     progress.check()
     bunching = measure_bunching(histories.on_clock(pooled.cumulative))
     return Lemons(names, histories, pooled, mixture, gamma, differences, bunching, threshold)

@@ -16,7 +16,7 @@ _BINS = 40
 
 def lemon_plots(lemons: Lemons, simulations: Simulations, confidence: float) -> list[Plot]:
     plots = [_rates(lemons, confidence)]
-    if lemons.mixture.statistic > 0:
+    if lemons.mixture.statistic > 0 and lemons.has_worse_few:
         # Probabilities lead only where there may be lemons to find.
         leads = lemons.is_minority and lemons.verdict not in (Verdict.ALIKE, Verdict.SPREAD)
         plots.insert(0 if leads else 1, _probabilities(lemons))

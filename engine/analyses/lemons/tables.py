@@ -48,6 +48,9 @@ def _ranking(lemons: Lemons) -> Table:
     if len(lemons.names) > _MOST_ROWS:
         note += f" The first {_MOST_ROWS:,} machines are listed."
     rows = _by_rank(lemons, probability, counts, lemons.expected, counts / lemons.expected, alone)
+    if not lemons.has_worse_few:
+        note = "No few machines form a worse group, so no lemon probability is given."
+        return Table("Machines, worst first", (columns[0], *columns[2:]), ((row[0], *row[2:]) for row in rows), note)
     return Table("Machines, likeliest lemon first", columns, rows, note)
 
 

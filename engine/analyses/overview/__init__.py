@@ -6,8 +6,17 @@ import numpy as np
 
 from engine.analyses.common import per_asset, require_failures
 from engine.analyses.overview.cumulative import Cumulative
-from engine.analyses.overview.totals import Totals, pareto_plots, ratio, totals_by, totals_table, up_and_down_hours
+from engine.analyses.overview.totals import (
+    Totals,
+    by_name,
+    pareto_plots,
+    ratio,
+    totals_by,
+    totals_table,
+    up_and_down_hours,
+)
 from engine.log.clock import from_days
+from engine.log.coverage.applying import covered
 from engine.log.event_log import EventLog
 from engine.log.unassigned import Unassigned, treating_unassigned
 from engine.models.recurrence import trend_tests
@@ -39,30 +48,36 @@ class Options:
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
     require_failures(log.failure_count, 1, "An overview")
     progress.update(0, "Counting")
-    failures, exposures = log.failures, log.histories().exposures * log.is_named
-    pooled = treating_unassigned(log, Unassigned.POOLED)
+    seen, log = covered(log.every_row, keep_what_recurs=True), log.every_row
+    failures, exposure = log.failures, seen.histories().exposures[seen.is_named].sum()
+    pooled = treating_unassigned(seen, Unassigned.POOLED)
     modes, assets = (
         totals_by(log, "Mode", log.modes, failures.mode),
         totals_by(log, "Asset", log.assets, failures.asset),
     )
-    hours = up_and_down_hours(log)
-    figures = _counted_figures(log, modes)
+    hours, histories = up_and_down_hours(seen), seen.histories()
+    figures = _counted_figures(log, modes, exposure / seen.failure_count)
     mtbf = Column(f"MTBF ({log.clock.unit})")
-    by_asset = {mtbf: np.where(log.is_named, ratio(exposures, assets.failures), np.nan)}
+    by_asset = {
+        mtbf: by_name(
+            log.assets, seen.assets, np.where(seen.is_named, ratio(histories.exposures, histories.counts), np.nan)
+        )
+    }
     if hours and (hours[0] + hours[1]).sum() > 0:
-        observed = (hours[0] + hours[1]) * log.is_named
+        observed = (hours[0] + hours[1]) * seen.is_named
         figures["availability"] = max(1 - hours[1].sum() / observed.sum(), 0)
-        by_asset[Column("Availability", Format.PERCENT)] = ratio(hours[0], observed)
+        by_asset[Column("Availability", Format.PERCENT)] = by_name(log.assets, seen.assets, ratio(hours[0], observed))
     cumulative = Cumulative(pooled, options.measure, options.confidence)
     cumulative.add_overall(progress.part(0.1, 0.5))
-    cumulative.add_groups(treating_unassigned(log, Unassigned.LEFT_OUT), options.groups, progress.part(0.5, 0.8))
+    cumulative.add_groups(treating_unassigned(seen, Unassigned.LEFT_OUT), options.groups, progress.part(0.5, 0.8))
 
     ranked = [
         totals for totals in (modes, assets) if len(totals.names) > 1 and not (totals is assets and log.is_life_data)
     ]
     tables = [_in_all(figures, log)]
     if modes in ranked:
-        tables.append(totals_table(modes, {mtbf: ratio(np.full(len(log.modes), exposures.sum()), modes.failures)}))
+        counts = by_name(log.modes, seen.modes, np.bincount(seen.failures.mode, seen.failures.count, len(seen.modes)))
+        tables.append(totals_table(modes, {mtbf: ratio(np.full(len(counts), exposure), counts)}))
     if assets in ranked:
         tables.append(totals_table(assets, by_asset))
     if not log.is_life_data:
@@ -81,13 +96,13 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     )
 
 
-def _counted_figures(log: EventLog, modes: Totals) -> Figures:
+def _counted_figures(log: EventLog, modes: Totals, mtbf: float) -> Figures:
     failures = log.failures
     figures: Figures = {
         "assets": log.unit_count,
         "failures": log.failure_count,
         "modes": len(log.modes),
-        "mtbf": log.histories().exposures[log.is_named].sum() / log.failure_count,
+        "mtbf": mtbf,
     }
     for key, pick in (("first_failure", np.min), ("last_failure", np.max)):
         dated = not np.isnan(failures.date).any()
@@ -141,7 +156,7 @@ def _in_all(figures: Figures, log: EventLog) -> Table:
         "cost": Column("Cost", Format.MONEY),
     }
     known = [key for key in columns if key in figures]
-    note = "MTBF is the time under observation, divided by the number of failures."
+    note = "MTBF is the time under observation, divided by the number of failures in that time."
     return Table("In all", [columns[key] for key in known], [[figures[key] for key in known]], note)
 
 

@@ -44,6 +44,14 @@ def ratio(above: Floats, below: Floats) -> Floats:
     return above / np.where(below > 0, below, np.nan)
 
 
+def by_name(names: tuple[str, ...], own_names: tuple[str, ...], values: np.ndarray) -> Floats:
+    """Values of the covered part of a log, in the order of the whole. Names that it lacks get none."""
+    if own_names == names:
+        return values
+    known = dict(zip(own_names, values.tolist(), strict=True))
+    return np.array([known.get(name, np.nan) for name in names])
+
+
 def totals_by(log: EventLog, kind: str, names: tuple[str, ...], codes: Ints) -> Totals:
     failures = log.failures
     amounts = {"Failures": failures.count, "Downtime (h)": failures.downtime, "Cost": failures.cost}

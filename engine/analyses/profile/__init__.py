@@ -8,6 +8,7 @@ from engine.analyses.common import require_failures, require_repairs
 from engine.analyses.profile import parameters
 from engine.analyses.profile.fitting import FEWEST_FAILURES, Mode, fit_modes
 from engine.analyses.profile.periods import Periods
+from engine.analyses.stories.verdicts import bottleneck_verdict
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.log.event_log import EventLog
@@ -88,7 +89,9 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     edges = _edges(log, options.periods)
     processes, chosen = [mode.process for mode in modes], _chosen_mode(modes, options.mode)
     periods, whole = (
-        Periods(modes, make_profile(processes, own, progress), own, clock, chosen, options.confidence)
+        Periods(
+            modes, make_profile(processes, own, progress), own, clock, chosen, options.confidence, not options.periods
+        )
         for own in (edges, edges[[0, -1]])
     )
     if poor := periods.poor_fits():
@@ -114,7 +117,9 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     )
     plots = [periods.plot(), over_time, *parameters.cumulative_plots(modes, times, expected, clock, markers), gaps]
     tables = [*periods.tables(whole), *fit_tables]
-    return Report([judged.bottleneck(), change], warnings, figures | periods.figures(), plots, tables)
+    verdict = [] if options.periods or options.mode else bottleneck_verdict(log, progress.part(1, 1))
+    findings = [*verdict, periods.change(is_tested=False)] if verdict else [judged.bottleneck(), change]
+    return Report(findings, warnings, figures | periods.figures(), plots, tables)
 
 
 def _edges(log: EventLog, moments: tuple[Moment, ...]) -> Floats:

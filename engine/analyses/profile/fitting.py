@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.errors import FitError
-from engine.log.event_log import NO_MODE, EventLog
+from engine.log.catch_all import real_modes
+from engine.log.event_log import EventLog
 from engine.log.mode_rules import UNMATCHED
 from engine.models.life.families import Family
 from engine.models.recurrence.histories import Histories
@@ -32,7 +33,7 @@ class Mode:
 
     @property
     def is_catch_all(self) -> bool:
-        return self.name in (UNMATCHED, NO_MODE)
+        return not real_modes((self.name,))[0]
 
 
 def fit_modes(

@@ -14,7 +14,7 @@ from engine.log.clock import Clock
 from engine.models.trend_renewal.profile import Profile
 from engine.report import phrases
 from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
-from engine.report.report import Column, Evidence, Finding, Format, Table
+from engine.report.report import Column, Evidence, Finding, Format, Subject, Table
 
 Row = tuple[object, ...]
 _PERIOD = Column("Period", Format.TEXT)
@@ -28,6 +28,7 @@ class Periods:
     clock: Clock
     chosen: int | None  # the mode to test, in place of the leader
     confidence: float
+    are_halves: bool = False
 
     @property
     def labels(self) -> list[str]:
@@ -45,6 +46,10 @@ class Periods:
         """The failures in each period and mode."""
         so_far = [np.searchsorted(np.sort(mode.histories.time), self.edges, side="right") for mode in self.modes]
         return np.diff(so_far).T
+
+    @property
+    def observed_shares(self) -> Floats:
+        return self.observed / np.maximum(self.observed.sum(axis=1, keepdims=True), 1)
 
     def poor_fits(self) -> list[str]:
         """Modes whose expected count in some period is far from the observed one, also for bunched failures."""
@@ -67,8 +72,8 @@ class Periods:
     def bottleneck(self) -> Finding:
         """Of the last period."""
         last = len(self.edges) - 2
-        index, shares = self.tested(last), self.profile.shares[last]
-        mode, (lower, upper) = self.modes[index], (bound[last, index] for bound in self.profile.bounds(self.confidence))
+        index, shares = self.tested(last), self.observed_shares[last]
+        mode = self.modes[index]
         # Of two equal modes either may lead by chance, so a leader that the data picked counts twice.
         p = min(self.supremacy_p(last) * (2 if self.chosen is None else 1), 1.0)
         verdict = {
@@ -79,12 +84,19 @@ class Periods:
         verdict += f" ({phrases.p_value(p)})"
         if mode.is_catch_all:
             verdict, p = "but it is a mixture, which needs sorting into modes", 1.0
-        share = f"{phrases.percent(shares[index])} of failures ({phrases.percent(lower)[:-1]}–{phrases.percent(upper)})"
-        when = f"Since {self.clock.when(self.edges[last])}" if last else "Over the whole log"
-        text = f"{when}, mode {mode.name} causes {share} {verdict}."
+        when = f"In {self.name_of(last)}" if last else "Over the whole log"
+        text = f"{when}, mode {mode.name} has {phrases.percent(shares[index])} of the failures {verdict}."
         if self.modes[top := int(shares.argmax())].is_catch_all and top != index:
             text += f" '{self.modes[top].name}' has {phrases.percent(shares[top])}, and is not compared."
-        return Finding(text, Evidence.of(p), p, float(self.observed[last, index]))
+        return Finding(
+            text, Evidence.of(p), p, subject=Subject(modes=(mode.name,), since=self.edges[last] if last else None)
+        )
+
+    def name_of(self, period: int) -> str:
+        """The middle of a log is no date at which anything happened."""
+        if self.are_halves:
+            return f"the {'second' if period else 'first'} half of the log"
+        return f"the period {'from' if period else 'up to'} {self.clock.when(self.edges[max(period, 1)])}"
 
     def figures(self) -> dict[str, float | str]:
         figures: dict[str, float | str] = {}
@@ -159,15 +171,18 @@ class Periods:
             Table("Has the mix changed?", (_PERIOD, Column("Against", Format.TEXT), Column("B"), p), changes),
         ]
 
-    def change(self) -> Finding:
+    def change(self, *, is_tested: bool = True) -> Finding:
         """From the first period to the last."""
         last = len(self.edges) - 2
-        p, shares = self.profile.change(0, last)[1], self.profile.shares
-        evidence, riser = Evidence.of(p), int((shares[last] - shares[0]).argmax())
-        if evidence is Evidence.NONE:
+        p, shares = self.profile.change(0, last)[1], self.observed_shares
+        evidence, riser = Evidence.of(p), max(self.rivals, key=lambda index: shares[last, index] - shares[0, index])
+        if evidence is Evidence.NONE and is_tested:
             return Finding(f"The mix of modes shows no clear change ({phrases.p_value(p)}).", evidence, p)
         verb = "has changed" if evidence.significant else "may have changed"
         before, after = map(phrases.percent, shares[[0, last], riser])
-        moved = f"{self.modes[riser].name} rose from {before} to {after}"
-        size = (shares[last, riser] - shares[0, riser]) * self.observed[last].sum()
-        return Finding(f"The mix {verb} ({phrases.p_value(p)}): {moved}.", evidence, p, size)
+        name = self.modes[riser].name
+        moved = f"{name} had {before} of the failures in {self.name_of(0)}, and {after} in {self.name_of(last)}"
+        if not is_tested:
+            return Finding(f"{moved}.")
+        subject = Subject(modes=(name,), rises=True)
+        return Finding(f"The mix {verb} ({phrases.p_value(p)}): {moved}.", evidence, p, subject=subject)

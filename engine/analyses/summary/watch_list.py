@@ -9,10 +9,8 @@ from engine.arrays import Bools, Floats
 from engine.log.event_log import EventLog
 from engine.models.inference.multiple_tests import benjamini_hochberg
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.silences import without_silent_ends
 from engine.models.recurrence.trend_tests import half_counts, robust_trend_per_system
-from engine.report import phrases
-from engine.report.report import SIGNIFICANCE, Column, Evidence, Finding, Format, Table
+from engine.report.report import SIGNIFICANCE, Column, Format, Table
 
 FEWEST_FAILURES = 5
 _MOST_ROWS = 5000
@@ -22,6 +20,7 @@ _MOST_ROWS = 5000
 class WatchList:
     """Per asset. `adjusted` is NaN for those with too few failures to test."""
 
+    names: tuple[str, ...]
     histories: Histories
     early: Floats
     late: Floats
@@ -38,25 +37,11 @@ class WatchList:
 
 
 def make_watch_list(log: EventLog) -> WatchList:
-    # Years before an asset was installed would look like a rising rate.
-    histories = without_silent_ends(log.histories()) if log.doubtful_assets else log.histories()
+    histories = log.histories()
     score, tested = robust_trend_per_system(histories), histories.counts >= FEWEST_FAILURES
     adjusted = np.full(histories.systems, np.nan)
     adjusted[tested] = benjamini_hochberg(special.ndtr(-score[tested]))
-    return WatchList(histories, *half_counts(histories), score, adjusted)
-
-
-def watch_finding(watch: WatchList, log: EventLog) -> Finding:
-    p = float(np.nanmin(watch.adjusted))
-    if not watch.worsening.any():
-        return Finding("No single asset is clearly getting worse.", Evidence.NONE, p)
-    growth = watch.late - watch.early
-    worst_first = [index for index in np.argsort(-watch.score, kind="stable") if watch.worsening[index]]
-    names, verb = phrases.assets([log.assets[index] for index in worst_first]), "is" if len(worst_first) == 1 else "are"
-    early, late = (phrases.number(half[worst_first].sum()) for half in (watch.early, watch.late))
-    counts = f"{late} failures in the second half of observation, against {early} in the first"
-    text = f"{names} {verb} getting worse: {counts} ({phrases.p_value(p)})."
-    return Finding(text, Evidence.of(p), p, max(float(growth[worst_first].sum()), 0))
+    return WatchList(log.assets, histories, *half_counts(histories), score, adjusted)
 
 
 def watch_table(watch: WatchList, log: EventLog) -> Table:
@@ -76,8 +61,6 @@ def watch_table(watch: WatchList, log: EventLog) -> Table:
     order = np.lexsort((-histories.counts, np.where(watch.tested, -watch.score, np.inf)))[:_MOST_ROWS]
     note = "The halves are those of each asset's own time under observation."
     note += " Of the assets called worse, at most 5% are expected to be false alarms."
-    if log.doubtful_assets:
-        note += " Assets whose service dates are in doubt are judged without their silent start or end."
     if histories.systems > _MOST_ROWS:
         note += f" These are the first {_MOST_ROWS:,} of {histories.systems:,} assets."
     return Table("Watch list", list(columns), zip(*(values[order] for values in columns.values()), strict=True), note)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analyses.common import level, per_asset, require_repairs, warn_if_few
+from engine.analyses.stories.verdicts import trend_verdict
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend, fit_trend
 from engine.analyses.trend.plots import trend_plots
 from engine.analyses.trend.tables import trend_figures, trend_tables
@@ -14,7 +15,7 @@ from engine.models.recurrence.trend_tests import half_counts
 from engine.options import Kind, confidence_option, option, seed_option
 from engine.progress import Progress
 from engine.report import phrases
-from engine.report.report import SIGNIFICANCE, Evidence, Finding, Report
+from engine.report.report import SIGNIFICANCE, Evidence, Finding, Report, Subject
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,23 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
             "bunches, or the rate may have changed abruptly: ask 'When did it change?'."
         )
     return Report(
-        findings=[_direction(trend), _present_mtbf(trend, log)],
+        findings=[*_verdict(trend, log), _present_mtbf(trend, log)],
         warnings=warnings,
         figures=trend_figures(trend),
         plots=trend_plots(trend, log.clock),
         tables=trend_tables(trend, log.clock),
     )
+
+
+def _verdict(trend: Trend, log: EventLog) -> list[Finding]:
+    if not (verdict := trend_verdict(log)):
+        return [_direction(trend)]
+    if verdict[0].evidence is Evidence.NONE and trend.test and Evidence.of(trend.test.p) is not Evidence.NONE:
+        way = "worse" if trend.test.worsening else "better"
+        verdict.append(
+            Finding(f"The curves below lean to {way}. They know no good or bad spells, so that is only a hint.")
+        )
+    return verdict
 
 
 def _direction(trend: Trend) -> Finding:
@@ -73,7 +85,7 @@ def _direction(trend: Trend) -> Finding:
         text = f"It may be getting {direction}{size}. The evidence is weak ({p})."
     else:
         text = f"It is getting {direction}{size} ({p})."
-    return Finding(text, evidence, test.p, abs(late - early))
+    return Finding(text, evidence, test.p, abs(late - early), subject=Subject(rises=test.worsening))
 
 
 def _present_mtbf(trend: Trend, log: EventLog) -> Finding:

@@ -1,5 +1,6 @@
 """Future failures from a fitted rate, with a multiplier for each system, and a back-test to choose the rate."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -36,8 +37,11 @@ class Forecaster:
     bunching: float
     freedom: float
     drift: float = 0.0  # the relative variance of the rate's own wandering
+    ahead: Callable[[Floats | float], Floats] = np.asarray  # from time ahead to the clock of the fit
 
     def expected(self, start: Floats | float, end: Floats | float, fit: PoissonFit | None = None) -> Floats:
+        start, end = self.ahead(start), self.ahead(end)
+        end = np.where(end > start, end, start + 1e-6)  # a shutdown can fill a whole period
         return self.scale * np.minimum(
             bounded_exp((fit or self.fit).log_expected(self.now + start, self.now + end)), 1e12
         )

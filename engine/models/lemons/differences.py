@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from scipy import optimize, special
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Floats, Ints
 from engine.models.lemons.exploring import expected_counts
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import PoissonFit
@@ -39,24 +39,20 @@ class _Gaps:
     count: Floats  # the failures that ended it; 0 for one still open at the end
     closed: Ints  # the rows of the failures that end gaps
     running: Ints  # the machines with an open gap
-    kept: Bools  # of the closed gaps, then the open ones
 
     def residuals(self, histories: Histories, beta: float) -> Floats:
         """Failures less the Nelson-Aalen cumulative hazard of all gaps, on the clock t^β."""
         scale = histories.ends.max()
         clocked = histories.on_clock(lambda time: (time / scale) ** beta)
         still_open = (clocked.ends - _last_failures(clocked))[self.running]
-        length = np.append(clocked.gaps()[self.closed], still_open)[self.kept] * histories.weight[self.system]
+        length = np.append(clocked.gaps()[self.closed], still_open) * histories.weight[self.system]
         # Rounded, so that equal gaps stay equal in any unit of time.
         _, which, ties = np.unique(np.round(length, 12), return_inverse=True, return_counts=True)
         return self.count - np.cumsum(np.bincount(which, self.count) / np.cumsum(ties[::-1])[::-1])[which]
 
 
-def compare_machines(
-    histories: Histories, pooled: PoissonFit, doubtful: Bools | None = None, progress: Progress = SILENT
-) -> Differences:
-    """Of `doubtful` machines, the time before the first failure and after the last is not trusted."""
-    gaps, n = _gaps(histories, doubtful), histories.systems
+def compare_machines(histories: Histories, pooled: PoissonFit, progress: Progress = SILENT) -> Differences:
+    gaps, n = _gaps(histories), histories.systems
     system, count = gaps.system, gaps.count
     if count.sum() < 2:
         return Differences(1.0, np.ones(n), pooled.slope)
@@ -80,17 +76,15 @@ def compare_machines(
     return Differences(_spread_p(sums, inflation), np.where(k > 0, np.minimum(n * tail, 1), 1.0), beta)
 
 
-def _gaps(histories: Histories, doubtful: Bools | None) -> _Gaps:
+def _gaps(histories: Histories) -> _Gaps:
     first = np.diff(histories.system, prepend=-1) > 0
     distinct = first | (np.diff(histories.time, prepend=0.0) != 0)
     closed, running = np.flatnonzero(distinct), np.flatnonzero(~histories.failure_truncated)
     system = np.append(histories.system[closed], running)
     start = np.append((histories.time - histories.gaps())[closed], _last_failures(histories)[running]).astype(float)
     count = np.append(np.bincount(np.cumsum(distinct) - 1, histories.count), np.zeros(len(running))).astype(float)
-    at_edge = np.append(first[closed], np.ones(len(running), dtype=bool))
-    kept = np.ones(len(system), dtype=bool) if doubtful is None else ~(at_edge & doubtful[system])
     start /= histories.ends.max()
-    return _Gaps(system[kept], start[kept], count[kept], closed, running, kept)
+    return _Gaps(system, start, count, closed, running)
 
 
 def _last_failures(histories: Histories) -> Floats:

@@ -1,0 +1,58 @@
+"""The changes in the engineer's words, by the rates that were observed."""
+
+import numpy as np
+
+from engine.analyses.change_points.display import Display
+from engine.analyses.common import level
+from engine.report import phrases
+from engine.report.report import Evidence, Finding, Subject
+
+_SAME_RATE = 0.2  # of the log ratio
+
+
+def change_findings(display: Display, p: float, verdict: list[Finding]) -> list[Finding]:
+    """A `verdict` from the search of a dated log takes the place of the model's own."""
+    stages, clock, evidence = display.stages, display.clock, Evidence.of(p)
+    fit, rates, shown_p = stages.fit, display.observed_rates(), phrases.p_value(p)
+    if verdict:
+        bends = phrases.listing(map(clock.when, fit.changes))
+        text = f"The stages below bend at {bends}. They describe all failures together, and are no proof of a change."
+        return [*verdict, *([Finding(text)] if bends else [])]
+    if not len(fit.cuts):
+        start = (
+            "There is a weak hint of an abrupt change, but no more"
+            if evidence is Evidence.WEAK
+            else "There is no sign of an abrupt change"
+        )
+        return [Finding(f"{start} ({shown_p}). A gradual trend does not count as one.", evidence, p)]
+
+    def sentence(index: int) -> str:
+        when, ratio = clock.when(fit.changes[index]), rates[index + 1] / rates[index]
+        if abs(np.log(ratio)) < _SAME_RATE:
+            turn = "down" if fit.beta[index + 1] < fit.beta[index] else "up"
+            return f"At {when} the curve turned {turn}wards, though failures came about as often after as before"
+        if index == len(fit.cuts) - 1:
+            return f"Failures have come {phrases.how_often(ratio)} since {when}"
+        return f"From {when} to {clock.when(fit.changes[index + 1])}, failures came {phrases.how_often(ratio)}"
+
+    # The clearest change leads: the one with the largest log ratio of rates for its standard error.
+    clarity = abs(np.diff(np.log(rates))) / np.sqrt(1 / fit.counts[1:] + 1 / fit.counts[:-1])
+    main = int(clarity.argmax())
+    doubt = {Evidence.NONE: ", but that could be chance", Evidence.WEAK: ", but the evidence is weak"}.get(evidence, "")
+    when, ratio, claim = fit.changes[main], rates[main + 1] / rates[main], sentence(main)
+    bounds = stages.change_bounds(main) if stages.searched else None
+    others = [Finding(f"{sentence(index)}.") for index in range(len(fit.cuts)) if index != main]
+    if step := stages.step:
+        bend = clock.when(when)
+        others = [
+            Finding(f"A plain step in the rate fits better than the power-law stages below, which bend at {bend}.")
+        ]
+        when, ratio, bounds = step.time, step.rates[1] / step.rates[0], step.bounds(stages.cutoff)
+        claim = f"Failures have come {phrases.how_often(ratio)} since {clock.when(when)}"
+    findings = [
+        Finding(f"{claim}{doubt} ({shown_p}).", evidence, p, subject=Subject(since=when, rises=bool(ratio > 1)))
+    ]
+    if bounds:
+        lower, upper = map(clock.when, bounds)
+        findings.append(Finding(f"That change came between {lower} and {upper} ({level(stages.confidence)} bounds)."))
+    return findings + others

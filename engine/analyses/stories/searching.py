@@ -1,0 +1,96 @@
+"""Runs the searches from the narrow to the wide. What one has explained is hidden from those that follow."""
+
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from engine.analyses.stories.bottleneck import leading_mode
+from engine.analyses.stories.changes import asset_step, group_step, mode_step
+from engine.analyses.stories.claims import Claim, Search
+from engine.analyses.stories.kinds import Kind
+from engine.analyses.stories.panel import Panel, make_panel
+from engine.analyses.stories.peers import comparable_kinds, worse_than_peers
+from engine.analyses.stories.repairs import repair_change
+from engine.analyses.stories.surges import surge
+from engine.analyses.stories.whole_plant import plant_change
+from engine.log.event_log import EventLog, Events
+from engine.progress import SILENT, Progress
+
+_FEWEST_FAILURES = 40
+_MOST_OF_A_SEARCH = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    claims: tuple[Claim, ...]  # each cause once
+    plant: Claim | None  # the whole plant's change, even where narrower claims explain it
+    bottleneck: Claim | None  # likewise
+    kinds: tuple[Kind, ...]
+
+
+_found: WeakKeyDictionary[Events, Found] = WeakKeyDictionary()
+
+
+def is_searchable(log: EventLog) -> bool:
+    """A sparse log, or one in ages, is left to the tests of the models."""
+    log = log.every_row
+    if not log.dates or len(log.failures) < _FEWEST_FAILURES:
+        return False
+    return bool(len(log.failures) >= np.ptp(np.quantile(log.failures.date, [0.05, 0.95])) / 30)
+
+
+def search(panel: Panel, progress: Progress = SILENT) -> Found:
+    """Once for each log, so that the tabs and the summary cannot disagree."""
+    if (events := panel.log.events) not in _found:
+        _found[events] = _search(panel, progress)
+    return _found[events]
+
+
+def panel_of(log: EventLog) -> Panel:
+    return make_panel(log.every_row)
+
+
+def _search(panel: Panel, progress: Progress) -> Found:
+    claims: list[Claim] = []
+    rest = panel
+    searches = (mode_step, group_step, asset_step, surge) if panel.is_long else ()
+    for done, look in enumerate(searches):
+        for _ in range(_MOST_OF_A_SEARCH):
+            progress.update(done / 6, "Looking for changes")
+            if not (claim := look(rest)):
+                break
+            claims.append(claim)
+            if not claim.evidence.significant:
+                break
+            rest = rest.without(claim.rows(panel))
+    claims = _one_for_each_cause(panel, claims)
+    progress.update(4 / 6)
+    if plant := plant_change(panel) if panel.is_long else None:
+        explained = [own for own in claims if own.rises == plant.rises and own.evidence.significant]
+        beyond = plant_change(rest) if explained else plant
+        claims += [plant] if beyond and beyond.rises == plant.rises else []
+    claims += filter(None, [repair_change(panel)])
+    progress.update(5 / 6, "Comparing assets")
+    kinds, risen = comparable_kinds(panel), [own for own in claims if own.rises and own.search is not Search.REPAIRS]
+    rising = [own.assets[0] for own in risen if own.is_rise_on_one_asset and own.evidence.significant]
+    for claim in worse_than_peers(panel, kinds):
+        if len(others := claim.assets[~np.isin(claim.assets, rising)]):
+            claims.append(replace(claim, assets=others))
+    leader = leading_mode(panel)
+    if leader and not any(
+        own.mode == leader.mode and not len(own.assets) and own.evidence.significant for own in risen
+    ):
+        claims.append(leader)
+    return Found(tuple(claims), plant, leader, tuple(kinds))
+
+
+def _one_for_each_cause(panel: Panel, claims: list[Claim]) -> list[Claim]:
+    """Of two that share most of the smaller one's rows, the better supported stays."""
+    kept: list[Claim] = []
+    for claim in sorted(claims, key=lambda own: own.p):
+        rows = claim.rows(panel)
+        others = [own.rows(panel) for own in kept if own.rises == claim.rises]
+        if all((rows & own).sum() <= 0.5 * min(rows.sum(), own.sum()) for own in others):
+            kept.append(claim)
+    return kept

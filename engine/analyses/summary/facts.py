@@ -1,0 +1,122 @@
+"""Stories that rest on no claim: where the loss is, the season, and the flaws of the log."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.analyses.stories import plots
+from engine.analyses.stories.bottleneck import last_year
+from engine.analyses.stories.panel import MONTH, Panel
+from engine.analyses.stories.rows import Selection, measure_of, sums_text, with_rows
+from engine.analyses.stories.whole_plant import season_of
+from engine.arrays import Bools, Floats, Ints
+from engine.log.catch_all import real_modes
+from engine.log.clock import from_days
+from engine.log.coverage.flaws import Flaw, Kind
+from engine.log.event_log import EventLog
+from engine.report import phrases
+from engine.report.report import Finding
+from engine.report.story import Story, StoryKind
+
+_MOST_NAMED = 3
+_AXES = {"downtime": "Hours", "cost": "Cost", "failures": "Failures"}
+
+
+def losses(log: EventLog, panel: Panel | None) -> list[Finding]:
+    since = last_year(panel) if panel else None
+    start = panel.first_day + since if panel and since is not None else None
+    if Selection(start=start).rows(log).sum() < 20:
+        start = None
+    is_named = log.is_named & (not log.is_life_data)
+    leading = (
+        _leading(log, "asset", log.assets, log.failures.asset, is_named, start),
+        _leading(log, "mode", log.modes, log.failures.mode, real_modes(log.modes), start),
+    )
+    if stories := list(filter(None, leading)):
+        return list(map(Finding.of, stories))
+    step = "A column for the asset or the failure mode would show where the loss is."
+    story = Story(
+        StoryKind.LOSS, f"The log has {log.extent()}", f"In all, {sums_text(log, Selection())}", step, ("overview",)
+    )
+    return [Finding.of(with_rows(story, log, Selection()))]
+
+
+def season(panel: Panel) -> list[Finding]:
+    if not (found := season_of(panel)) or found.p > 0.01:
+        return []
+    days = panel.first_day + np.arange(panel.days)
+    month = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
+    counts = np.bincount(month, panel.by_day(panel.log.failures.count * panel.is_believed), 12)
+    lengths = np.bincount(month, panel.is_covered, 12)
+    quarter = [np.arange(first, first + 3) % 12 for first in range(12)]
+    peak = max(quarter, key=lambda own: counts[own].sum() / max(lengths[own].sum(), 1))
+    high, low = (
+        MONTH * counts[own].sum() / max(lengths[own].sum(), 1) for own in (peak, np.setdiff1d(np.arange(12), peak))
+    )
+    if high < 1.2 * low:
+        return []
+    story = Story(
+        StoryKind.SEASON,
+        f"Failures peak from {phrases.MONTHS[peak[0]]} to {phrases.MONTHS[peak[-1]]}",
+        f"About {phrases.roughly(high)} a month then, against {phrases.roughly(low)} in the rest of the year.",
+        "Plan upkeep and spares ahead of those months.",
+        ("forecast",),
+        plots.failures_by_period(panel, "Failures", np.ones(len(panel.day), dtype=bool), None, 0),
+    )
+    return [Finding.of(with_rows(story, panel.log, Selection()))]
+
+
+def flaws(log: EventLog) -> Iterator[Finding]:
+    """Those that touch the part of the log that is being looked at."""
+    for flaw in log.coverage.flaws:
+        if (selection := _touched(log, flaw)) is not None:
+            kind = StoryKind.REPEATS if flaw.kind is Kind.REPEATS else StoryKind.DATA
+            story = Story(kind, flaw.title, flaw.treatment, flaw.advice, flaw=flaw.key)
+            yield Finding.of(with_rows(story, log, selection))
+
+
+def _touched(log: EventLog, flaw: Flaw) -> Selection | None:
+    assert log.dates
+    if flaw.kind in (Kind.SERVICE, Kind.RENAMED_ASSET, Kind.RENAMED_MODE):
+        present = set(log.modes if flaw.kind is Kind.RENAMED_MODE else log.assets)
+        names = tuple(name for name in flaw.names if name in present)
+        return (Selection(modes=names) if flaw.kind is Kind.RENAMED_MODE else Selection(names)) if names else None
+    spans = [span for span in flaw.spans if span[1] + 1 > log.dates.start.min() and span[0] < log.dates.end.max()]
+    return Selection(start=spans[0][0], end=spans[0][1]) if spans else None if flaw.spans else Selection()
+
+
+def _leading(
+    log: EventLog, kind: str, names: tuple[str, ...], codes: Ints, may_lead: Bools, start: float | None
+) -> Story | None:
+    (measure, values), recent = measure_of(log), Selection(start=start).rows(log)
+    totals: Floats = np.bincount(codes, np.nan_to_num(values) * recent, len(names)).astype(float)
+    order = np.argsort(-totals * may_lead, kind="stable")[: np.count_nonzero(totals * may_lead > 0)]
+    if len(names) < 2 or not len(order) or totals.sum() <= 0:
+        return None
+    reaches_half = int(np.searchsorted(np.cumsum(totals[order]), 0.5 * totals.sum())) + 1
+    top = order[: min(reaches_half, _MOST_NAMED, max(len(order) // 2, 1))]
+    listed, one = tuple(names[index] for index in top), len(top) == 1
+    selection = Selection(listed, start=start) if kind == "asset" else Selection(modes=listed, start=start)
+    subject = phrases.assets(listed) if kind == "asset" else phrases.listing(f"'{name}'" for name in listed)
+    when = "" if start is None else f" since {phrases.month(from_days(start))}"
+    rows, share = selection.rows(log), totals[top].sum() / totals.sum()
+    headline = f"{subject} {'has' if one else 'have'} {phrases.percent(share)} of the {measure}{when}"
+    detail = f"That is {len(top)} of {len(order):,} {kind}s, with {sums_text(log, selection)}"
+    if len(order) > len(top) and totals[order[len(top)]] == totals[top[-1]]:
+        detail += " Others are level with the last of these." if not one else " Others are level with it."
+    largest = int(np.nanargmax(np.where(rows, values, np.nan)))
+    if measure != "failures" and rows.sum() > 1 and values[largest] > 0.4 * totals[top].sum():
+        part = phrases.percent(values[largest] / totals[top].sum())
+        detail += f" One failure, in row {log.failures.row[largest]}, has {part} of that {measure}."
+    if (vague := totals[~may_lead].sum() / totals.sum()) > 0.1:
+        detail += f" Another {phrases.percent(vague)} has no {'asset' if kind == 'asset' else 'real mode'} named."
+    plot = plots.ranking(
+        f"{measure.capitalize()} by {kind}{when}",
+        names,
+        totals * may_lead,
+        np.isin(np.arange(len(names)), top),
+        _AXES[measure],
+        0,
+    )
+    step = f"Read {'its' if one else 'their'} {'latest' if measure == 'failures' else 'largest'} orders first."
+    return with_rows(Story(StoryKind.LOSS, headline, detail, step, ("overview",), plot), log, selection)

@@ -1,0 +1,175 @@
+"""Stories from the tests of the models, for a log that is in ages or too sparse to be searched month by month."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.analyses.common import per_asset
+from engine.analyses.stories import plots
+from engine.analyses.stories.rows import Selection, has_dates, sums_text, weighed, with_rows
+from engine.analyses.stories.telling import bottleneck_story, outlier_story
+from engine.analyses.summary.watch_list import WatchList
+from engine.arrays import Floats
+from engine.log.clock import day_name
+from engine.log.event_log import EventLog
+from engine.models.inference.multiple_tests import holm
+from engine.report import phrases
+from engine.report.plots import Axis, Plot, Series, Style, Tone
+from engine.report.report import SIGNIFICANCE, Evidence, Finding, Report, Subject
+from engine.report.story import Story, StoryKind
+
+_FEWEST_FOR_A_HINT = 12
+_PLAIN = {
+    "burn-in": (
+        StoryKind.EARLY_FAILURES,
+        "Failures crowd into early life, as when some parts are weak from the start",
+        "Open the Burn-in tab, to see how long a burn-in would pay.",
+    ),
+    "repair-effect": (
+        StoryKind.REPAIR_EFFECT,
+        "The work done on an asset changes how soon it fails again",
+        "Open the Repair effect tab, to see which work helps.",
+    ),
+}
+
+
+def tested_stories(log: EventLog, seen: EventLog, reports: dict[str, Report], watch: WatchList | None) -> list[Finding]:
+    """`seen` is the covered part of the log, with named assets only if there is a watch list."""
+    tests = [
+        replace(own, link=name) for name, report in reports.items() for own in report.findings if own.p is not None
+    ]
+    if watch and watch.tested.any():
+        worsening = Subject(tuple(watch.names[index] for index in np.flatnonzero(watch.worsening)), rises=True)
+        p = float(np.nanmin(watch.adjusted))
+        tests.append(Finding("", Evidence.of(p), p, subject=worsening if worsening.assets else None))
+    told: dict[tuple[object, ...], Finding] = {}
+    adjusted = holm(np.array([own.p for own in tests], dtype=float))
+    for test, p in sorted(
+        zip(tests, adjusted, strict=True), key=lambda pair: (pair[1] > SIGNIFICANCE, pair[0].link != "change-points")
+    ):
+        if test.evidence is Evidence.NONE or not (story := _story(log, seen, test, reports)):
+            continue
+        if earlier := told.get(key := (story.kind, story.assets, story.modes)):
+            assert earlier.story
+            told[key] = replace(earlier, story=replace(earlier.story, links=(*earlier.story.links, *story.links)))
+        elif p <= SIGNIFICANCE:
+            told[key] = Finding.of(story, test.evidence, test.p)
+        elif log.failure_count >= _FEWEST_FOR_A_HINT:
+            doubt = (
+                "This could still be chance."
+                if test.evidence is Evidence.WEAK
+                else "Among so many questions, one such result could be chance."
+            )
+            told[key] = Finding.of(
+                replace(story, detail=f"{story.detail} {doubt}", next="Keep an eye on it."), Evidence.WEAK, test.p
+            )
+    return list(told.values())
+
+
+def _story(log: EventLog, seen: EventLog, test: Finding, reports: dict[str, Report]) -> Story | None:
+    if test.link in _PLAIN:
+        kind, headline, step = _PLAIN[test.link]
+        plot = next(iter(reports[test.link].plots), None)
+        return with_rows(
+            Story(kind, headline, "", step, (test.link,), plot, weighed(log, Selection(), test.failures or 0)),
+            log,
+            Selection(),
+        )
+    if not (subject := test.subject):
+        return None
+    if subject.rises is not None:
+        return _change(log, seen, subject, test.link)
+    return _outlier(log, seen, subject) if subject.assets else _bottleneck(log, subject)
+
+
+def _change(log: EventLog, seen: EventLog, subject: Subject, link: str) -> Story | None:
+    own = seen.of_assets(np.isin(seen.assets, subject.assets)) if subject.assets else seen
+    histories, windows = own.histories(own.mode_index(subject.modes[0]) if subject.modes else None), own.windows
+    low, high = histories.starts.min(), histories.ends.max()
+    at = (low + high) / 2 if subject.since is None else subject.since
+    earlier, later = histories.count[histories.time <= at].sum(), histories.count[histories.time > at].sum()
+    before, after = (
+        float(own.weights[windows.system] @ (np.clip(windows.end, *edges) - np.clip(windows.start, *edges)))
+        for edges in ((low, at), (at, high))
+    )
+    ratio = (later + 0.5) / (earlier * after / max(before, 1e-300) + 0.5)
+    if not min(before, after) > 0 or (ratio < 1.15 if subject.rises else ratio > 1 / 1.15):
+        return None
+
+    def spacing(count: float, time: float) -> str:
+        return f"one every {log.clock.duration(time / count)}{per_asset(histories)}" if count else "none"
+
+    selection = Selection(subject.assets, subject.modes, start := _moment(own, at))
+    what = f"'{subject.modes[0]}' failures" if subject.modes else "Failures"
+    what += f" on {phrases.assets(subject.assets, 'asset')}" if subject.assets else ""
+    when = day_name(start) if has_dates(log) else log.clock.when(at)
+    if subject.since is None:
+        headline = f"{what} have been {'rising' if subject.rises else 'falling'}"
+        period, other = "In the second half of the log", "in the first"
+    else:
+        headline, period, other = (
+            f"{what} have {'risen' if subject.rises else 'fallen'} since {when}",
+            "Since then",
+            "before",
+        )
+    story = Story(
+        StoryKind.RISE if subject.rises else StoryKind.FALL,
+        headline,
+        f"{period} there was {spacing(later, after)}, against {spacing(earlier, before)} {other}. "
+        f"From {when}: {sums_text(log, selection)}",
+        "Look for wear, or a change in duty, upkeep or logging."
+        if subject.rises
+        else "Find what helped, and keep to it.",
+        (link,) if link else (),
+        _running_total(own, what, histories.time, histories.count, at),
+        weighed(log, selection, later * (1 - 1 / ratio)),
+    )
+    return with_rows(story, log, selection)
+
+
+def _moment(log: EventLog, age: float) -> float:
+    """An age as a day, in a dated log."""
+    if not has_dates(log):
+        return age
+    failures, order = log.failures, np.argsort(log.failures.age)
+    return float(
+        np.floor(
+            log.clock.position(age) if log.clock.dated else np.interp(age, failures.age[order], failures.date[order])
+        )
+    )
+
+
+def _running_total(log: EventLog, title: str, ages: Floats, counts: Floats, at: float) -> Plot:
+    order = np.argsort(ages, kind="stable")
+    x, y, first = log.clock.position(ages[order]), np.cumsum(counts[order]), int(np.count_nonzero(ages <= at))
+    lines = (
+        Series("", x[:first], y[:first], Style.STEPS, Tone.QUIET),
+        Series("", x[max(first - 1, 0) :], y[max(first - 1, 0) :], Style.STEPS),
+    )
+    return Plot(f"{title}, running total", log.clock.axis(), Axis("Failures"), lines)
+
+
+def _outlier(log: EventLog, seen: EventLog, subject: Subject) -> Story | None:
+    histories, marked = seen.histories(), np.isin(seen.assets, subject.assets)
+    rest = ~marked & seen.is_named
+    own, others = (
+        histories.counts[each].sum() / max(histories.exposures[each].sum(), 1e-300) for each in (marked, rest)
+    )
+    if own < 1.3 * others or not rest.any():
+        return None
+    selection, each = Selection(subject.assets), histories.counts[rest].sum() / seen.weights[rest].sum()
+    story = outlier_story(
+        log,
+        selection,
+        own / max(others, 1e-9 * own),
+        "the other assets, all taken as one kind",
+        f"Those had {phrases.number(each, 2)} failures each on average",
+        plots.ranking("Failures by asset", seen.assets, histories.counts, marked, "Failures", 0),
+    )
+    return with_rows(story, log, selection)
+
+
+def _bottleneck(log: EventLog, subject: Subject) -> Story:
+    selection = Selection(modes=subject.modes, start=None if subject.since is None else _moment(log, subject.since))
+    when = "" if subject.since is None else " in the second half of the log"
+    return with_rows(bottleneck_story(log, selection, when, 0), log, selection)

@@ -1,0 +1,58 @@
+import json
+
+import pandas as pd
+from PySide6.QtWidgets import QPushButton
+
+from engine.cli.run import run
+from gui.self_test import open_import_dialog, settle
+from tests.plants import FIRST, draw, level_rates
+
+
+def log_with_a_gap_and_a_lemon(folder):
+    rates = level_rates()
+    rates[6] *= 3
+    rates[:, :, 300:360] = 0
+    table = draw(rates).replace(r"^PUMP", "<b>PUMP</b>", regex=True)
+    table = pd.DataFrame({"Asset": table.asset, "Date": FIRST + pd.to_timedelta(table.day, "D")})
+    table.to_csv(path := folder / "log.csv", index=False)
+    return path
+
+
+def press(widget, text):
+    next(own for own in widget.findChildren(QPushButton) if text in own.text()).click()
+
+
+def test_a_story_leads_to_its_evidence_and_a_flaw_can_be_overruled(window, tmp_path, qtbot):
+    open_import_dialog(window, log_with_a_gap_and_a_lemon(tmp_path)).import_button.click()
+    window.menus.analyze.trigger()
+    settle(window)
+    lemon, loss, gap = window.results.tabs["summary"].view.cards
+    assert [card.story.kind for card in (lemon, loss, gap)] == ["outlier", "loss", "data"]
+    qtbot.waitUntil(lambda: lemon.plot is not None)
+    press(lemon, "Lemons")
+    settle(window)
+    assert window.results.outcome("lemons").report.findings[0].text == lemon.story.text
+
+    press(gap, "overrule")
+    press(window.data.checks_dialog, "Overrule")
+    settle(window)
+    window.menus.analyze.trigger()
+    settle(window)
+    assert "data" not in [card.story.kind for card in window.results.tabs["summary"].view.cards]
+    assert window.data.checks_dialog.titles.currentItem().text().startswith("Overruled")
+
+
+def test_the_command_line_gives_the_stories_and_overrules(tmp_path, capsys):
+    def stories(*flags):
+        assert run(["summary", str(log_with_a_gap_and_a_lemon(tmp_path)), "--json", *flags]) == 0
+        return json.loads(capsys.readouterr().out)["stories"]
+
+    lemon, _, gap = stories()
+    assert (lemon["assets"], lemon["start"], lemon["cost"], lemon["analysis"]) == (
+        ["<b>PUMP</b>-06"],
+        None,
+        None,
+        "lemons",
+    )
+    assert (gap["evidence"], gap["failures"]) == ("descriptive", 0)
+    assert "data" not in [story["kind"] for story in stories("--overrule", gap["flaw"])]
