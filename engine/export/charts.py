@@ -17,7 +17,7 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 
 from engine.arrays import Floats
-from engine.export.scales import PAPER_TICKS, PAPERS, bars_abreast, placed, stepped, y_range
+from engine.export.scales import PAPER_TICKS, PAPERS, bar_spacing, bars_abreast, placed, stepped, y_range
 from engine.export.sheets import Sheet, clean
 from engine.report.palette import GREY, Palette
 from engine.report.plots import SHADE_LABEL, Axis, Band, Marker, Plot, Scale, Series, Style
@@ -141,7 +141,7 @@ class _Builder:
         if isinstance(layer, Band):
             lines = [stepped(layer.x, y) if layer.steps else (layer.x, y) for y in (layer.lower, layer.upper)]
         elif layer.style is Style.BARS:
-            half = (np.diff(np.sort(layer.x)).min() if len(layer.x) > 1 else 1.0) / 2
+            half = bar_spacing(self.plot) / 2
             lines = [
                 ((layer.x[:, None] + half * np.array([-1, -1, 1, 1])).ravel(), np.outer(layer.y, [0, 1, 1, 0]).ravel())
             ]

@@ -39,6 +39,12 @@ def bars_abreast(plot: Plot) -> int:
     return len(bars) if bars and len(np.unique(np.concatenate(bars))) < sum(map(len, bars)) else 1
 
 
+def bar_spacing(plot: Plot) -> float:
+    bars = [layer.x for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
+    steps = np.diff(np.unique(np.concatenate([np.empty(0), *bars])))
+    return float(steps.min()) if len(steps) else 1.0
+
+
 def y_range(plot: Plot) -> tuple[float, float]:
     """Placed. Bounds may widen it only so far, lest they flatten the curve itself."""
     scale = plot.y.scale

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor
 
 from engine.arrays import Floats
-from engine.export.scales import bars_abreast, placed, stepped, y_range
+from engine.export.scales import bar_spacing, bars_abreast, placed, stepped, y_range
 from engine.log.clock import from_days
 from engine.report.palette import Palette
 from engine.report.plots import Band, Marker, Plot, Scale, Series, Style
@@ -49,7 +49,7 @@ class ReportPlot(Canvas):
         for x, y, layer, values in self._hover_points:
             is_bar = layer in self._bars
             if is_bar:
-                over = np.flatnonzero((abs(x - position.x()) < self._bar_width(x) / 2) & (position.y() < y))
+                over = np.flatnonzero((abs(x - position.x()) < self._bar_width() / 2) & (position.y() < y))
                 index = int(over[0]) if len(over) else None
             else:
                 index = self.nearest(x, y, position)
@@ -76,13 +76,13 @@ class ReportPlot(Canvas):
         lines = [layer.position for layer in plot.layers if isinstance(layer, Marker) and not layer.horizontal]
         x = np.concatenate([placed(lines, plot.x.scale), *(points[0] for points in self._hover_points)])
         x = x[np.isfinite(x)] if np.isfinite(x).any() else np.zeros(1)
-        margin = max([0.02 * np.ptp(x) or 0.5, *(self._bar_width(bars.x) * 0.7 for bars in self._bars)])
+        margin = max([0.02 * np.ptp(x) or 0.5, self._bar_width() * 0.7 * bool(self._bars)])
         return x.min() - margin, x.max() + margin
 
-    def _bar_width(self, x: Floats) -> float:
+    def _bar_width(self) -> float:
         if self.shown.x.scale is Scale.CATEGORY:
             return 0.75 / bars_abreast(self.shown)
-        return 0.94 * float(np.diff(np.unique(x)).min()) if len(np.unique(x)) > 1 else 0.8
+        return 0.94 * bar_spacing(self.shown)
 
     def _placed(self, layer: Series | Band, values: Floats, offset: float = 0.0) -> tuple[Floats, Floats]:
         x, y = placed(layer.x, self.shown.x.scale) + offset, placed(values, self.shown.y.scale)
@@ -93,7 +93,7 @@ class ReportPlot(Canvas):
         colour = self._palette.colour(series.colour)
         offset = 0.0
         if series.style is Style.BARS and self.shown.x.scale is Scale.CATEGORY and bars_abreast(self.shown) > 1:
-            offset = (self._bars.index(series) - (len(self._bars) - 1) / 2) * self._bar_width(series.x)
+            offset = (self._bars.index(series) - (len(self._bars) - 1) / 2) * self._bar_width()
             self._bar_offsets[series.colour] = offset
         x, y = self._placed(series, series.y, offset)
         finite = np.isfinite(x) & np.isfinite(y)
@@ -102,7 +102,7 @@ class ReportPlot(Canvas):
             floor = y_range(self.shown)[0] - 1 if self.shown.y.scale is Scale.LOG else 0
             if len(x):
                 self.addItem(
-                    pg.BarGraphItem(x=x, y0=floor, y1=y, width=self._bar_width(x), brush=colour, pen=pg.mkPen(None))
+                    pg.BarGraphItem(x=x, y0=floor, y1=y, width=self._bar_width(), brush=colour, pen=pg.mkPen(None))
                 )
             return Entry(series.label, brush=pg.mkBrush(colour))
         if series.style is Style.POINTS:

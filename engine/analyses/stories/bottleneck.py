@@ -6,7 +6,6 @@ from scipy import special
 from engine.analyses.stories.claims import Claim, Search
 from engine.analyses.stories.panel import Panel
 from engine.log.catch_all import real_modes
-from engine.report.report import Evidence
 
 
 def last_year(panel: Panel) -> int | None:
@@ -32,4 +31,4 @@ def leading_mode(panel: Panel) -> Claim | None:
     t = lead.sum() / np.sqrt(max(scatter, both.sum()))
     p = Search.BOTTLENECK.adjusted(2 * float(special.stdtr(len(lead) + 10, -t)))
     claim = Claim(Search.BOTTLENECK, p, mode=int(first), since=since)
-    return claim if claim.evidence is not Evidence.NONE else None
+    return claim if claim.evidence.significant else None

@@ -24,7 +24,7 @@ class Search(Enum):
     ASSETS = 0.003
     REPAIRS = 0.0025
     GROUPS = 0.0015
-    BOTTLENECK = 0.001
+    BOTTLENECK = 0.004
 
     def adjusted(self, p: float) -> float:
         return min(p * SIGNIFICANCE / self.value, 1.0)

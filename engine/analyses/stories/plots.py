@@ -6,9 +6,10 @@ import numpy as np
 
 from engine.analyses.stories.panel import Panel
 from engine.arrays import Bools, Floats
+from engine.report import phrases
 from engine.report.plots import Axis, Colour, Plot, Scale, Series, Style, Tone
 
-_MOST_BARS = 10
+_MOST_BARS, _LONGEST_NAME = 8, 32
 
 
 def by_period(panel: Panel, title: str, values: Floats, label: str, since: int | None, tone: Colour) -> Plot:
@@ -40,4 +41,11 @@ def ranking(title: str, names: Sequence[str], values: Floats, marked: Bools, lab
     parts = ((marked[order], tone), (~marked[order], Tone.QUIET))
     bars = tuple(Series("", places[own], values[order][own], Style.BARS, colour) for own, colour in parts if own.any())
     note = f"The first {len(order)} of {len(names):,}." if len(order) < len(names) else ""
-    return Plot(title, Axis("", Scale.CATEGORY, tuple(names[index] for index in order)), Axis(label), bars, note)
+    return Plot(
+        title, Axis("", Scale.CATEGORY, tuple(_shortened(names[index]) for index in order)), Axis(label), bars, note
+    )
+
+
+def _shortened(name: str) -> str:
+    """In the middle, since names of one kind differ at the end."""
+    return name if len(name) <= _LONGEST_NAME else phrases.shortened(name, _LONGEST_NAME - 12) + name[-12:]
