@@ -39,7 +39,7 @@ def _finding_text(finding: Finding) -> str:
     if not (story := finding.story):
         return _wrapped(finding.text)
     evidence = finding.evidence.label and f" ({finding.evidence.label}.)"
-    overrule = story.flaw and f" If it is real: --overrule {shlex.quote(story.flaw)}"
+    overrule = story.flaw and f"  To make no allowance for it: --overrule {shlex.quote(story.flaw)}"
     return f"{_wrapped(story.text + evidence)}\n{_wrapped(f'Next: {story.next}{overrule}')}"
 
 

@@ -117,6 +117,7 @@ def _repair_log(dataset: Dataset, scope: Scope) -> EventLog:
         warnings=tuple(_end_warnings(dataset, observation, observed)),
         dates=Dates(windows.start, windows.end, *(own[chosen] for own in given)) if dataset.dated else None,
         coverage=coverage,
+        is_narrowed=scope != EVERYTHING,
     )
 
 

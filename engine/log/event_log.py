@@ -76,6 +76,7 @@ class EventLog:
     records: Records | None = None  # the dataset's rows, with their descriptions and fields
     dates: Dates | None = None
     coverage: Coverage = field(default_factory=Coverage)
+    is_narrowed: bool = False  # by a scope
     whole: EventLog | None = None  # if this is only the covered part
 
     @property

@@ -44,6 +44,7 @@ def observe(dataset: Dataset) -> Observation:
         opening = np.concatenate([times[usable], ends, [] if dataset.first_day is None else [dataset.first_day]])
         first = np.floor((opening if len(opening) else known).min()) if len(known) else np.nan
         last = np.floor(known.max()) + 1 if len(known) else np.nan
+        last = np.fmax(last, _end_of_monthly_totals(times[usable], dataset.events["count"][usable]))
         start, end = np.where(default_start, first, start), np.where(default_end, last, end)
     else:
         last_event = np.full(len(names), np.nan)
@@ -58,6 +59,17 @@ def observe(dataset: Dataset) -> Observation:
     window = windows.locate(of_events[usable], times[usable])
     inside = (times[usable] >= windows.start[window]) & (times[usable] <= windows.end[window])
     return Observation(windows, default_start[order], default_end[order], times, usable[~inside])
+
+
+def _end_of_monthly_totals(times: Floats, counts: Floats) -> float:
+    """A count that is dated the first of a month stands for all of that month."""
+    if len(times) < 3 or (counts == 1).all():
+        return np.nan
+    days = np.floor(times).astype(np.int64).astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    if (days != months).any() or months.min() == months.max():
+        return np.nan
+    return float((months.max() + 1).astype("datetime64[D]").astype(np.int64))
 
 
 def why_outside(dataset: Dataset, observation: Observation, index: int) -> str:

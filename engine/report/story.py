@@ -21,9 +21,13 @@ class StoryKind(StrEnum):
     DATA = "data"
 
     @property
+    def is_about_the_log(self) -> bool:
+        return self in (StoryKind.DATA, StoryKind.REPEATS)
+
+    @property
     def label(self) -> str:
         """Of a story that rests on no test."""
-        return {"loss": "Where the loss is", "season": "Season"}.get(self, "About this log")
+        return "About this log" if self.is_about_the_log else "Season" if self == "season" else "Where the loss is"
 
 
 @dataclass(frozen=True)

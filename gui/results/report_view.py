@@ -60,7 +60,7 @@ class ReportView(QScrollArea):
         card = StoryCard(finding)
         card.link_followed.connect(self.link_followed)
         card.flaw_chosen.connect(self.flaw_chosen)
-        if card.story.flaw and not any(own.story.flaw for own in self.cards):
+        if card.story.kind.is_about_the_log and not any(own.story.kind.is_about_the_log for own in self.cards):
             self._page.addWidget(label(card.story.kind.label, "heading"))
         self.cards.append(card)
         self._page.addWidget(card)

@@ -28,7 +28,7 @@ class StoryCard(QFrame):
         self.setProperty("role", "claim" if is_claim and story.excess >= 0 else "card")
         self.setAccessibleName(story.headline)
         notes: list[QWidget] = []
-        if not story.flaw:
+        if not story.kind.is_about_the_log:
             role = "alert" if is_claim and story.excess >= 0 else "muted"
             notes.append(label(finding.evidence.label or story.kind.label, role, wrap=False))
         for name in story.links:

@@ -9,12 +9,14 @@ from scipy import stats
 from engine.analyses.stories.kinds import kinds_of
 from engine.analyses.summary.watch_list import make_watch_list
 from engine.errors import UnsuitableError
+from engine.log.building import build_log
 from engine.log.catch_all import real_modes
 from engine.log.dataset import ASSET_SCHEMA
 from engine.log.records import Records
+from engine.log.scope import Scope
 from engine.models.inference.multiple_tests import benjamini_hochberg, holm
 from tests.logs import EXAMPLES, answer, make_log, read_log, shared_file, simulate_log
-from tests.plants import DAY, DAYS, FIRST, MODES, draw, level_rates, log_from
+from tests.plants import DAY, DAYS, FIRST, MODES, dataset_from, draw, level_rates, log_from
 
 
 def claims(report):
@@ -171,3 +173,34 @@ def test_real_logs_that_once_gave_absurd_numbers():
     assert claims(answer("summary", excavators)) == []
     lemons = answer("lemons", read_log(shared_file("field/corim_fr.xlsx")), replicates=99)
     assert (lemons.figures["lemons"], lemons.tables[0].columns[1].label) == (0, "Failures")
+
+
+def test_monthly_totals_stand_for_whole_months():
+    days = (pd.date_range(FIRST, periods=12, freq="MS") - FIRST).days
+    table = pd.DataFrame({"day": days, "count": [10.0, 12, 11, 15, 18, 20, 24, 27, 30, 33, 38, 41]})
+    (story,) = claims(answer("summary", log_from(table)))
+    assert "About 35 a month since 1 September 2022, against 12 up to" in story.text  # 142 in 122 days, 48 in 120
+
+
+def test_a_rise_within_one_year_may_be_a_season():
+    report = answer("summary", log_from(draw(level_rates(100)[:, :, :365] * 1.8 ** (DAY[:365] / 365))))
+    assert (report.findings[1].evidence, report.findings[1].story.kind) == ("weak", "rise")
+    assert "season" in report.findings[1].text
+
+
+def test_a_line_that_closes_is_no_fall_and_is_not_forecast():
+    table = draw(level_rates(7, 2.5))
+    dataset = dataset_from(table[(table.asset < "PUMP-04") | (table.day < 430)])
+    log = build_log(dataset)
+    assert (set(log.coverage.flaws[0].names), claims(answer("summary", log))) == ({"PUMP-04", "PUMP-05", "PUMP-06"}, [])
+    with pytest.raises(UnsuitableError, match="left service"):
+        answer("forecast", build_log(dataset, Scope(assets=("PUMP-05",))))
+
+
+def test_a_few_rows_that_make_a_total_are_named():
+    table = STEADY.assign(
+        cost=STEADY.cost.mask(STEADY.index == 5, STEADY.cost.sum() - STEADY.cost[5]), row=STEADY.index + 2
+    )
+    assert "50% of all cost is in row 7" in [
+        own.story.headline for own in answer("summary", log_from(table)).findings if own.story
+    ]

@@ -6,7 +6,12 @@ import numpy as np
 
 from engine.analyses.common import failures_after_age_zero, level, require_failures, require_repairs, warn_if_few
 from engine.analyses.forecast.amounts import forecast_amounts, typical_failures
-from engine.analyses.forecast.calendar import forecast_panel, make_calendar, swing_variance, with_spells
+from engine.analyses.forecast.calendar import (
+    forecast_panel,
+    make_calendar,
+    require_assets_in_service,
+    with_spells,
+)
 from engine.analyses.forecast.display import MODEL_NAMES, Outlook
 from engine.analyses.stories.searching import is_searchable
 from engine.errors import FitError
@@ -49,6 +54,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     log = covered(log.every_row, keep_what_recurs=True)
     histories, clock = failures_after_age_zero(log, warnings), log.clock
     require_failures(histories.total, 3, "A forecast")
+    require_assets_in_service(log)
     warn_if_few(histories.total, warnings)
     span = float((histories.ends - histories.starts).max())
     horizon = options.horizon or (_YEAR if clock.dated and span >= 2 * _YEAR else float(f"{span / 4:.2g}"))
@@ -61,8 +67,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         fitted, length or horizon, options.model, calendar=clock.dated, progress=progress.part(0, 0.7)
     )
     if panel and clock.dated:
-        swing = swing_variance(panel, horizon)
-        forecaster = with_spells(forecaster, fitted, swing, length, adapts=options.model == "best")
+        forecaster = with_spells(forecaster, fitted, panel, length or horizon, adapts=options.model == "best")
     if calendar:
         forecaster = replace(forecaster, ahead=calendar.ahead)
     total = forecaster.total(0, horizon, options.confidence)

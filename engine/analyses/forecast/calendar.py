@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analyses.stories.panel import MONTH, Panel, make_panel
-from engine.analyses.stories.whole_plant import by_period, season_of
+from engine.analyses.stories.whole_plant import by_period, plant_change, season_of
 from engine.arrays import Floats
+from engine.errors import UnsuitableError
+from engine.log.clock import day_name
 from engine.log.coverage.calendar import LONGEST_SHUTDOWN
 from engine.log.coverage.flaws import UNCOVERED, Kind
 from engine.log.event_log import EventLog
@@ -14,7 +16,7 @@ from engine.models.decisions.forecasting import Forecaster
 from engine.models.plant.trends import regress, slope_column
 from engine.models.recurrence.histories import Histories
 
-_YEAR, _LATEST = 365, 91  # days
+_YEAR, _LATEST = 365, 92  # days
 _MOST_WEIGHT = 0.85
 
 
@@ -70,11 +72,21 @@ def make_calendar(log: EventLog, panel: Panel | None) -> Calendar | None:
     return Calendar(now, np.arange(now + 1.0), past, future, season is not None, int(is_shut.sum()))
 
 
+def require_assets_in_service(log: EventLog) -> None:
+    if log.whole and log.dates and (whole := log.whole.dates):
+        later = np.arange(np.ceil(log.dates.end.max()), np.floor(whole.end.max())).astype(np.int64)
+        if np.count_nonzero(~log.coverage.holds(later, *UNCOVERED)) > _LATEST / 3:
+            raise UnsuitableError(
+                "There is nothing to forecast: these assets seem to have left service by "
+                f"{day_name(log.dates.end.max())}. If they still run, give their end under Assets."
+            )
+
+
 def forecast_panel(log: EventLog) -> Panel:
     return make_panel(log.every_row, merge_repeats=False)
 
 
-def swing_variance(panel: Panel, horizon: float) -> float:
+def _swing_variance(panel: Panel, horizon: float) -> float:
     """The relative variance that the plant's good and bad spells add to the total of this many days."""
     counts, exposure, days = (own[-24:] for own in by_period(panel)[1:])
     if len(counts) < 5 or not counts.any():
@@ -87,13 +99,14 @@ def swing_variance(panel: Panel, horizon: float) -> float:
 
 
 def with_spells(
-    forecaster: Forecaster, histories: Histories, swing: float, horizon: float, *, adapts: bool
+    forecaster: Forecaster, histories: Histories, panel: Panel, horizon: float, *, adapts: bool
 ) -> Forecaster:
-    """Wider bounds, and a level drawn towards the latest stretch, as far as the swings are more than chance."""
+    """Wider bounds, and a level drawn towards the latest stretch, as far as it differs by more than chance."""
+    swing, change = _swing_variance(panel, horizon), plant_change(panel)
     forecaster, end = replace(forecaster, drift=max(forecaster.drift, swing)), histories.ends.max()
     length = min(max(horizon, _LATEST), (end - histories.starts.min()) / 2)
     latest = histories.count[histories.time > end - length].sum()
     if not adapts or not latest or not (expected := forecaster.expected(0, length).sum()):
         return forecaster
-    weight = _MOST_WEIGHT * swing / (swing + 1 / latest)
+    weight = _MOST_WEIGHT * (1 if change and change.evidence.significant else swing / (swing + 1 / latest))
     return replace(forecaster, scale=forecaster.scale * (1 + weight * (latest / expected - 1)))

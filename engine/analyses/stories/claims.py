@@ -113,12 +113,14 @@ def still_holds(panel: Panel, claim: Claim) -> bool:
 
 
 def like_for_like(panel: Panel, claim: Claim) -> Claim:
-    """Where the fleet has grown or shrunk, only the assets that were there before and after are compared."""
+    """Where the fleet has changed, only the assets that were there before and after are compared."""
     assert claim.since is not None
     days, rates = np.arange(panel.days), panel.rates * claim.fleet(panel)
     sides = (days < (claim.until or claim.since)) & panel.is_covered, (days >= claim.since) & panel.is_covered
     before, after = (panel.by_asset(side / max(side.sum(), 1), panel.in_service) for side in sides)
-    if len(claim.assets) == 1 or abs(np.log((rates @ after + 1e-9) / (rates @ before + 1e-9))) <= _STEADY_FLEET:
+    growth = abs(np.log((rates @ after + 1e-9) / (rates @ before + 1e-9)))
+    is_replaced = rates @ np.minimum(before, after) < 0.5 * (rates @ after)
+    if len(claim.assets) == 1 or (growth <= _STEADY_FLEET and not is_replaced):
         return claim
     presence = np.minimum(before, after) * (rates > 0) * panel.log.is_named
     return replace(claim, assets=np.flatnonzero(presence >= min(0.6, presence.max())), is_like_for_like=True)

@@ -76,6 +76,10 @@ class Panel:
     def is_long(self) -> bool:
         return self.is_full.sum() >= FEWEST_PERIODS
 
+    @property
+    def spans_seasons(self) -> bool:
+        return bool(self.is_covered.sum() >= 550)
+
     @cached_property
     def rates(self) -> Floats:
         """By asset: its failures for each open day, once the fleet's good and bad periods are taken out."""
@@ -204,6 +208,7 @@ def _months(days: Ints) -> Ints:
 
 
 def _days_of_monthly_totals(days: Ints, day: Ints) -> Bools | None:
-    """Where all rows are dated the first of a month, or the last, only those days are exposure."""
-    marks = (_months(days) != _months(days + shift) for shift in (-1, 1))
-    return next((own for own in marks if own[day].mean() > 0.9 and own.sum() > 2), None)
+    """Where all rows are dated on one day of each month, only those days are exposure."""
+    of_month = days - _months(days).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    marks = (of_month == of_month[day[0]], _months(days) != _months(days + 1))
+    return next((own for own in marks if own[day].mean() > 0.9 and len(np.unique(day)) > 2), None)

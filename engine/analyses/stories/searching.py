@@ -9,7 +9,7 @@ from engine.analyses.stories.bottleneck import leading_mode
 from engine.analyses.stories.changes import asset_step, group_step, mode_step
 from engine.analyses.stories.claims import Claim, Search
 from engine.analyses.stories.kinds import Kind
-from engine.analyses.stories.panel import Panel, make_panel
+from engine.analyses.stories.panel import FEWEST_PERIODS, Panel, make_panel
 from engine.analyses.stories.peers import comparable_kinds, worse_than_peers
 from engine.analyses.stories.repairs import repair_change
 from engine.analyses.stories.surges import surge
@@ -18,7 +18,7 @@ from engine.log.event_log import EventLog, Events
 from engine.progress import SILENT, Progress
 
 _FEWEST_FAILURES = 40
-_MOST_OF_A_SEARCH = 3
+_MOST_OF_A_SEARCH = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +35,9 @@ _found: WeakKeyDictionary[Events, Found] = WeakKeyDictionary()
 def is_searchable(log: EventLog) -> bool:
     """A sparse log, or one in ages, is left to the tests of the models."""
     log = log.every_row
-    if not log.dates or len(log.failures) < _FEWEST_FAILURES:
+    if not log.dates or log.failure_count < _FEWEST_FAILURES or len(log.failures) < FEWEST_PERIODS:
         return False
-    return bool(len(log.failures) >= np.ptp(np.quantile(log.failures.date, [0.05, 0.95])) / 30)
+    return bool(log.failure_count >= np.ptp(np.quantile(log.failures.date, [0.05, 0.95])) / 30)
 
 
 def search(panel: Panel, progress: Progress = SILENT) -> Found:
@@ -68,7 +68,7 @@ def _search(panel: Panel, progress: Progress) -> Found:
     progress.update(4 / 6)
     if plant := plant_change(panel) if panel.is_long else None:
         explained = [own for own in claims if own.rises == plant.rises and own.evidence.significant]
-        beyond = plant_change(rest) if explained else plant
+        beyond = plant_change(rest, tell_visible=False) if explained else plant
         claims += [plant] if beyond and beyond.rises == plant.rises else []
     claims += filter(None, [repair_change(panel)])
     progress.update(5 / 6, "Comparing assets")
@@ -86,11 +86,11 @@ def _search(panel: Panel, progress: Progress) -> Found:
 
 
 def _one_for_each_cause(panel: Panel, claims: list[Claim]) -> list[Claim]:
-    """Of two that share most of the smaller one's rows, the better supported stays."""
+    """One whose rows lie mostly within a better supported one is not told again."""
     kept: list[Claim] = []
     for claim in sorted(claims, key=lambda own: own.p):
         rows = claim.rows(panel)
         others = [own.rows(panel) for own in kept if own.rises == claim.rises]
-        if all((rows & own).sum() <= 0.5 * min(rows.sum(), own.sum()) for own in others):
+        if all((rows & own).sum() <= 0.5 * rows.sum() for own in others):
             kept.append(claim)
     return kept

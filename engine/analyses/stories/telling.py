@@ -27,7 +27,8 @@ def tell(panel: Panel, claim: Claim) -> Finding:
     selection = _selection(panel, claim)
     story = with_rows(teller.get(claim.search, _change)(panel, claim, selection), panel.log, selection)
     if not claim.evidence.significant:
-        story = replace(story, detail=f"{story.detail} This could still be chance.", next="Keep an eye on it.")
+        doubt = "a passing spell" if claim.search is Search.WHOLE_PLANT else "chance"
+        story = replace(story, detail=f"{story.detail} This could still be {doubt}.", next="Keep an eye on it.")
     return Finding.of(story, claim.evidence, claim.p)
 
 
@@ -52,18 +53,26 @@ def _change(panel: Panel, claim: Claim, selection: Selection) -> Story:
     rates = observed(panel, rows, claim.fleet(panel), claim.since, claim.until)
     what = ("Failures" if claim.mode is None else f"'{log.modes[claim.mode]}' failures") + _where(panel, claim)
     since, (after, before) = day_name(panel.first_day + claim.since), _shown_rates(panel, rates)
-    if claim.until is None:
+    last = day_name(panel.first_day + np.flatnonzero(panel.is_covered)[-1])
+    if claim.until:
+        after += f" since {since}" if panel.is_covered[-1] else f" from {since} to {last}"
+    elif not panel.is_covered[-1]:
+        after += f" up to {last}"
+    is_new = claim.mode is not None and claim.mode not in panel.mode[panel.day < claim.since]
+    if is_new:
+        headline, detail = f"{what} first appear on {since}", f"{after}. That may be a new code for an old fault."
+    elif claim.until is None:
         verb = "fallen" if not claim.rises else "taken off" if claim.search is Search.SURGES else "risen"
         headline, detail = f"{what} have {verb} since {since}", f"{after}, against {before} before."
     else:
         headline = f"{what} have been {'rising' if claim.rises else 'falling'}"
-        detail = f"{after} since {since}, against {before} up to {day_name(panel.first_day + claim.until - 1)}."
+        detail = f"{after}, against {before} up to {day_name(panel.first_day + claim.until - 1)}."
     sums = f"Since {since if claim.until else 'then'}: {sums_text(log, selection)}"
     return Story(
         StoryKind.RISE if claim.rises else StoryKind.FALL,
         headline,
         " ".join([detail, *_context(panel, claim, rates), sums]),
-        _next_after_change(claim),
+        "Ask whether the code is new. If not, find what changed then." if is_new else _next_after_change(claim),
         ("trend",) if claim.until else ("change-points",),
         plots.failures_by_period(panel, what, rows, claim.since, _tone(claim)),
         weighed(log, selection, rates.excess),
@@ -101,12 +110,10 @@ def _context(panel: Panel, claim: Claim, rates: Rates) -> Iterator[str]:
             yield f"Seen on {'all' if seen == fleet.sum() else f'{seen:,} of the'} {fleet.sum():,} assets."
         rest = observed(panel, claim.fleet(panel)[panel.asset] & ~rows, fleet, claim.since)
         yield "Other modes together: {}, against {}.".format(*map(str.lower, _shown_rates(panel, rest)))
-    if claim.mode is not None and claim.mode not in panel.mode[panel.day < claim.since]:
-        yield "The mode was never logged before, so its code may be new."
-    elif len(claim.assets) == 1 and claim.mode is None and not 0.1 < rates.ratio < 10:
+    if len(claim.assets) == 1 and claim.mode is None and not 0.1 < rates.ratio < 10:
         yield f"So large a change may mean that it was hardly in use {'before' if claim.rises else 'since'}."
-    if claim.search is Search.WHOLE_PLANT and panel.is_covered.sum() < 550:
-        yield "The log is too short to rule out a season."
+    if claim.search is Search.WHOLE_PLANT and not panel.spans_seasons:
+        yield "The log is too short to rule out a season, or a change in the logging."
 
 
 def _next_after_change(claim: Claim) -> str:
@@ -125,7 +132,9 @@ def _outlier(panel: Panel, claim: Claim, selection: Selection) -> Story:
     ratio = counts[claim.assets].sum() / time[claim.assets].sum() / max(rate, 1e-12)
     totals = np.bincount(panel.asset, log.failures.count, len(counts))
     low, high = totals[peers].min(), totals[peers].max()
-    detail = f"Those had {f'{low:,.0f} to ' if low < high else ''}{phrases.counted(high, 'failure')} each"
+    examples = phrases.listing(log.assets[index] for index in peers[np.argsort(-totals[peers], kind="stable")[:2]])
+    spread = f"{low:,.0f} to " * bool(low < high) + phrases.counted(high, "failure")
+    detail = f"Those, such as {examples}, had {spread} each"
     shown, label = totals[kind], "Failures"
     if time[kind].min() < 0.85 * time[kind].max():
         unequal = "operating hours" if np.ptp(panel.size[kind]) > 0.01 else "time in service"

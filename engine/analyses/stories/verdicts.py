@@ -21,7 +21,9 @@ def trend_verdict(log: EventLog) -> list[Finding]:
         return []
     if not (panel := panel_of(log)).is_long:
         return [_TOO_SHORT]
-    text = f"As a whole, the plant shows no lasting rise or fall beyond {_SPELLS}. Single modes or assets still may."
+    text = (
+        f"Taken together, the failures show no lasting rise or fall beyond {_SPELLS}. Single modes or assets still may."
+    )
     return [_plain(tell(panel, claim)) if (claim := plant_change(panel)) else Finding(text, Evidence.NONE)]
 
 

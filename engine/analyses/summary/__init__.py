@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from engine.analyses.catalog import QUESTIONS
 from engine.analyses.stories.searching import is_searchable, panel_of, search
 from engine.analyses.summary import facts, from_search
@@ -17,10 +19,10 @@ from engine.progress import Progress
 from engine.report.report import Report
 
 _OF_MODELS = {
-    "trend": "a rise or fall",
+    "trend": "an overall rise or fall",
     "change-points": "an abrupt change",
     "lemons": "an asset worse than the others",
-    "profile": "a mode that dominates",
+    "profile": from_search.NO_LEADER,
     "burn-in": "early failures",
     "repair-effect": "an effect of preventive work",
 }
@@ -42,20 +44,21 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     if is_searchable(log):
         found = search(panel := panel_of(log), progress.part(0, 0.4))
         page.tested, season = from_search.searched_stories(panel, found), facts.season(panel)
-        page.facts = [*facts.losses(log, panel), *season, *facts.flaws(log)]
+        page.facts = [*facts.losses(log, panel), *season, *facts.flaws(log), *facts.outsize_rows(log)]
         page.looked_at = from_search.looked_at(panel, found, bool(season))
         page.tables, page.skipped = from_search.recent_movers(panel), from_search.not_searched(panel, found)
         progress.publish(QUESTIONS["summary"].labelled(page.report(), log, options))
     else:
-        page.facts = [*facts.losses(log, None), *facts.flaws(log)]
+        page.facts = [*facts.losses(log, None), *facts.flaws(log), *facts.outsize_rows(log)]
         reports, seen = ask(list(_OF_MODELS), progress.part(0, 0.7)), covered(log)
         named = treating_unassigned(seen, Unassigned.LEFT_OUT)
         watch = make_watch_list(named) if not log.is_life_data and len(named.assets) > 1 else None
         page.tested, page.tables = (
             tested_stories(log, seen, reports, watch),
-            [watch_table(watch, named)] if watch else [],
+            [watch_table(watch, named)] if watch and watch.tested.any() else [],
         )
         told = {link for finding in page.tested if finding.story for link in finding.story.links}
+        told |= {"profile"} if from_search.has_plain_leader(log) else set()
         page.looked_at = [_OF_MODELS[name] for name in reports if name not in told]
     reports = ask(list(_DESCRIPTIVE), progress.part(0.7, 1))
     page.closing = [replace(report.findings[0], link=name) for name, report in reports.items()]
@@ -87,6 +90,8 @@ def _why_skip(name: str, log: EventLog) -> str:
         return "" if name in ("overview", "life") else "Each unit has one life here, and is not repaired."
     if name == "life":
         return "These machines are repaired and go on. Choose this question to study the lives between failures."
+    if name == "forecast" and log.clock.dated and np.ptp(log.failures.date) < 14:
+        return "The failures span less than two weeks."
     if name == "profile" and len(log.modes) < 2:
         return "The log has only one failure mode. Edit > Failure modes can make them from descriptions."
     if name == "lemons" and log.is_named.sum() < 2:

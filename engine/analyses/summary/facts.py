@@ -7,7 +7,7 @@ import numpy as np
 from engine.analyses.stories import plots
 from engine.analyses.stories.bottleneck import last_year
 from engine.analyses.stories.panel import MONTH, Panel
-from engine.analyses.stories.rows import Selection, measure_of, sums_text, with_rows
+from engine.analyses.stories.rows import Selection, has_dates, measure_of, sums_text, with_rows
 from engine.analyses.stories.whole_plant import season_of
 from engine.arrays import Bools, Floats, Ints
 from engine.log.catch_all import real_modes
@@ -19,6 +19,7 @@ from engine.report.report import Finding
 from engine.report.story import Story, StoryKind
 
 _MOST_NAMED = 3
+_OUTSIZE = 30  # times the median
 _AXES = {"downtime": "Hours", "cost": "Cost", "failures": "Failures"}
 
 
@@ -34,9 +35,13 @@ def losses(log: EventLog, panel: Panel | None) -> list[Finding]:
     )
     if stories := list(filter(None, leading)):
         return list(map(Finding.of, stories))
-    step = "A column for the asset or the failure mode would show where the loss is."
+    step = "Name the failure modes under Edit > Failure modes, or log more than one asset."
     story = Story(
-        StoryKind.LOSS, f"The log has {log.extent()}", f"In all, {sums_text(log, Selection())}", step, ("overview",)
+        StoryKind.LOSS,
+        "The loss cannot be split by asset or mode",
+        f"In all: {sums_text(log, Selection())}",
+        step,
+        ("overview",),
     )
     return [Finding.of(with_rows(story, log, Selection()))]
 
@@ -71,8 +76,33 @@ def flaws(log: EventLog) -> Iterator[Finding]:
     for flaw in log.coverage.flaws:
         if (selection := _touched(log, flaw)) is not None:
             kind = StoryKind.REPEATS if flaw.kind is Kind.REPEATS else StoryKind.DATA
-            story = Story(kind, flaw.title, flaw.treatment, flaw.advice, flaw=flaw.key)
-            yield Finding.of(with_rows(story, log, selection))
+            is_of_all = log.is_narrowed and flaw.kind is not Kind.RENAMED_MODE
+            title = f"In the whole log: {flaw.title[0].lower()}{flaw.title[1:]}" if is_of_all else flaw.title
+            story = with_rows(Story(kind, title, flaw.treatment, flaw.advice, flaw=flaw.key), log, selection)
+            if story.failures or flaw.kind is not Kind.BATCH or len(flaw.spans) > 1:
+                yield Finding.of(story)
+
+
+def outsize_rows(log: EventLog) -> Iterator[Finding]:
+    """A slip of the decimal point, or an order closed a year late, can be most of a total."""
+    failures = log.failures
+    for name, values in (("downtime", failures.downtime), ("cost", failures.cost)):
+        known = np.flatnonzero(values > 0)
+        if len(known) < 10:
+            continue
+        top = known[np.argsort(-values[known], kind="stable")[: min(5, len(known) // 10)]]
+        top = top[values[top] >= max(_OUTSIZE * np.median(values[known]), 0.05 * values[known].sum())]
+        if (share := values[top].sum() / values[known].sum()) >= 0.25:
+            rows, largest = phrases.listing(failures.row[top]), top[0]
+            story = Story(
+                StoryKind.DATA,
+                f"{phrases.percent(share)} of all {name} is in {'row' if len(top) == 1 else 'rows'} {rows}",
+                f"The largest has {phrases.number(values[largest])}{' hours' * (name == 'downtime')}, where a typical "
+                f"failure has {phrases.number(float(np.median(values[known])))}. Totals and rankings hold every row.",
+                f"Check {'that row' if len(top) == 1 else 'those rows'} before you quote a total.",
+            )
+            time = np.floor(failures.date[largest]) if has_dates(log) else failures.age[largest]
+            yield Finding.of(with_rows(story, log, Selection((log.assets[failures.asset[largest]],), (), time, time)))
 
 
 def _touched(log: EventLog, flaw: Flaw) -> Selection | None:
@@ -95,13 +125,14 @@ def _leading(
         return None
     reaches_half = int(np.searchsorted(np.cumsum(totals[order]), 0.5 * totals.sum())) + 1
     top = order[: min(reaches_half, _MOST_NAMED, max(len(order) // 2, 1))]
+    top = top[totals[top] >= 0.2 * totals[top[0]]]
     listed, one = tuple(names[index] for index in top), len(top) == 1
     selection = Selection(listed, start=start) if kind == "asset" else Selection(modes=listed, start=start)
     subject = phrases.assets(listed) if kind == "asset" else phrases.listing(f"'{name}'" for name in listed)
     when = "" if start is None else f" since {phrases.month(from_days(start))}"
     rows, share = selection.rows(log), totals[top].sum() / totals.sum()
     headline = f"{subject} {'has' if one else 'have'} {phrases.percent(share)} of the {measure}{when}"
-    detail = f"That is {len(top)} of {len(order):,} {kind}s, with {sums_text(log, selection)}"
+    detail = f"That is {len(top)} of the {len(order):,} {kind}s with any: {sums_text(log, selection)}"
     if len(order) > len(top) and totals[order[len(top)]] == totals[top[-1]]:
         detail += " Others are level with the last of these." if not one else " Others are level with it."
     largest = int(np.nanargmax(np.where(rows, values, np.nan)))
@@ -119,4 +150,7 @@ def _leading(
         0,
     )
     step = f"Read {'its' if one else 'their'} {'latest' if measure == 'failures' else 'largest'} orders first."
+    if share < 0.1:
+        headline, detail = f"No {kind} has a large share of the {measure}{when}", f"At the top, {headline}. {detail}"
+        step = "Look for a cause that many have in common."
     return with_rows(Story(StoryKind.LOSS, headline, detail, step, ("overview",), plot), log, selection)

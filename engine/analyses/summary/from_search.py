@@ -12,9 +12,11 @@ from engine.analyses.stories.telling import tell
 from engine.log.catch_all import real_modes
 from engine.log.clock import span_name
 from engine.log.coverage.flaws import Kind
+from engine.log.event_log import EventLog
 from engine.report.report import Column, Finding, Format, Table
 
 _MOST_MOVERS = 15
+NO_LEADER = "a mode far more frequent than the rest"
 
 
 def searched_stories(panel: Panel, found: Found) -> list[Finding]:
@@ -32,7 +34,7 @@ def looked_at(panel: Panel, found: Found, has_season: bool) -> list[str]:
     log, hit = panel.log, {claim.search for claim in found.claims}
     has_modes, has_assets = real_modes(log.modes).sum() > 1, log.is_named.sum() > 1
     searches = {
-        "a rise or fall of the whole plant": panel.is_long and not found.plant,
+        "an overall rise or fall": panel.is_long and not found.plant,
         "a change in one mode": panel.is_long
         and has_modes
         and not any(own.mode is not None and own.search is not Search.BOTTLENECK for own in found.claims),
@@ -40,13 +42,19 @@ def looked_at(panel: Panel, found: Found, has_season: bool) -> list[str]:
         and has_assets
         and not any(len(own.assets) and own.search is not Search.PEERS for own in found.claims),
         "an asset worse than its kind": bool(found.kinds) and Search.PEERS not in hit,
-        "a mode that dominates": has_modes and not found.bottleneck,
+        NO_LEADER: has_modes and not found.bottleneck and not has_plain_leader(log),
         "longer repairs": has_repair_times(panel) and Search.REPAIRS not in hit,
         "a season": panel.by_month and panel.is_full.sum() >= 21 and not has_season,
         "repeat failures": panel.is_long
         and not any(own.kind is Kind.REPEATS for own in (*log.coverage.flaws, *log.coverage.overruled)),
     }
     return [name for name, is_clear in searches.items() if is_clear]
+
+
+def has_plain_leader(log: EventLog) -> bool:
+    """Whatever a test says, nobody would accept that such a log has no leading mode."""
+    counts = np.sort(np.bincount(log.failures.mode, log.failures.count, 2))
+    return bool(counts[-1] >= 1.5 * counts[-2])
 
 
 def not_searched(panel: Panel, found: Found) -> dict[str, str]:

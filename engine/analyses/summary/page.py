@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from engine.analyses.common import FEW_FAILURES
 from engine.analyses.stories.verdicts import by_rank
+from engine.log.coverage.flaws import LABELS, Kind
 from engine.log.event_log import EventLog
 from engine.report import phrases
 from engine.report.report import Column, Evidence, Finding, Format, Report, Table
@@ -28,9 +29,7 @@ class Page:
         hints = [own for own in ranked if not own.evidence.significant][: min(_MOST_HINTS, MOST_CLAIMS - len(claims))]
         findings = [*(claims or self._nothing_stands_out()), *hints, *self.facts]
         if self.looked_at:
-            findings.append(
-                Finding(f"Looked for, and not found: {phrases.listing(self.looked_at, 9, 'or')}.", Evidence.NONE)
-            )
+            findings.append(Finding(f"No clear sign of {phrases.listing(self.looked_at, 9, 'or')}.", Evidence.NONE))
         stories = [finding.story for finding in findings if finding.story]
         others = [own for own in ranked if own not in (*claims, *hints)]
         return Report(
@@ -45,6 +44,11 @@ class Page:
         if not self.looked_at and not self.tested:
             return []
         text = "Nothing stands out from what chance gives."
+        if self.tested:
+            text = "Nothing is certain in this log, but the following is worth watching."
+        if ends := self.log.coverage.of(Kind.SLOW_START, Kind.LATE_ENTRY):
+            doubted = phrases.listing(LABELS[flaw.kind] for flaw in ends)
+            text += f" That leaves out what looks like {doubted}, which may be a real change: see below."
         if self.log.failure_count < FEW_FAILURES:
             text += f" With only {phrases.counted(self.log.failure_count, 'failure')}, only a large effect would show."
         return [Finding(text, Evidence.NONE)]

@@ -24,7 +24,7 @@ def calendar_flaws(counts: Floats, first_day: int, *, end_is_given: bool, keeps:
     if counts.sum() < FEWEST_ROWS:
         return
     days = first_day + np.arange(len(counts))
-    left = np.ones(len(days), dtype=bool)
+    left, logged = np.ones(len(days), dtype=bool), days[counts > 0]
 
     def leaving_out(flaw: Flaw) -> Flaw:
         for first, last in flaw.spans if keeps(flaw) else ():
@@ -36,17 +36,17 @@ def calendar_flaws(counts: Floats, first_day: int, *, end_is_given: bool, keeps:
 
     if thin := lulls.thin_start(counts):
         span = first_day, first_day + thin - 1
-        yield leaving_out(_stray(span, rows_in(span), f"before {day_name(span[1] + 1)}"))
+        yield leaving_out(_stray(span, rows_in(span), f"before {day_name(span[1] + 1)}", logged[0]))
     if not end_is_given and (thin := lulls.thin_start(counts[left][::-1])):
         span = int(days[-thin]), int(days[-1])
-        yield leaving_out(_stray(span, rows_in(span), f"after {day_name(span[0] - 1)}"))
+        yield leaving_out(_stray(span, rows_in(span), f"after {day_name(span[0] - 1)}", logged[-1]))
     inner = left.copy()
     if (quiet := lulls.quiet_weekdays(counts[left], weekday(days[left]))).any():
         yield (flaw := _days_off(tuple(np.flatnonzero(quiet).tolist())))
         left &= ~(quiet[weekday(days)] & keeps(flaw))
     per_day = left.sum() / inner.sum()
 
-    own_days, logged = days[left], days[counts > 0]
+    own_days = days[left]
     gaps = []
     for first, last in lulls.silences(counts[left]):
         # It reaches over the days off beside it, up to any row on one of them.
@@ -74,11 +74,11 @@ def _told(spans: list[Span]) -> list[tuple[Span, ...]]:
     return [(span,) for span in spans] if len(spans) <= _MOST_TOLD_APART else [tuple(spans)]
 
 
-def _stray(span: Span, rows: int, side: str) -> Flaw:
-    few = f"Only {phrases.counted(rows, 'failure is', 'failures are')}" if rows else "No failure is"
+def _stray(span: Span, rows: int, side: str, farthest: int) -> Flaw:
+    title = f"Only {phrases.counted(rows, 'failure is', 'failures are')} dated {side}, reaching to {day_name(farthest)}"
     return Flaw(
         Kind.STRAY,
-        f"{few} dated in the {phrases.length_of_time(span[1] - span[0] + 1)} {side}",
+        title if rows else f"No failure is dated in the {phrases.length_of_time(span[1] - span[0] + 1)} {side}",
         f"That looks like slips in the date, old orders, or a log or fleet that was hardly in use. {_LEFT_OUT}",
         "Check those dates, and whether the log was kept in that time.",
         (span,),
@@ -90,7 +90,7 @@ def _days_off(weekdays: tuple[int, ...]) -> Flaw:
         Kind.DAYS_OFF,
         f"Next to nothing is logged on {phrases.listing(_WEEKDAYS[day] for day in weekdays)}",
         "Months are compared by their working days. MTBF stays in calendar time.",
-        "Nothing, if the plant or its office is closed on those days.",
+        "No action is needed if the plant or its office is closed on those days.",
         weekdays=weekdays,
     )
 

@@ -52,7 +52,7 @@ def _flaws_of_names(dataset: Dataset, observation: Observation, rows: Ints, days
         yield flaw
         if not flaw.is_among(dataset.overruled):
             open_end[names.index(flaw.names[0])] = open_start[names.index(flaw.names[1])] = False
-    yield from by_name.service(assets.without_thin_ends(asset, days), open_start, open_end)
+    yield from by_name.service(assets.without_thin_ends(asset, days).by_days(asset, days), open_start, open_end)
     if len(rows) < FEWEST_ROWS:
         return
     codes, modes = dataset.named_modes

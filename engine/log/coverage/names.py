@@ -45,6 +45,13 @@ class Lifetimes:
         )
         return cls(names, rows, first, last, before * (rows > 0), after * (rows > 0))
 
+    def by_days(self, codes: Ints, days: Ints) -> "Lifetimes":
+        """Many rows of one day, such as the lines of one visit, say no more than one. Only long silences need this."""
+        is_open = (self.before > 0.03) | (self.after > 0.03)
+        own, stride = is_open[codes], np.ptp(days) + 1
+        distinct = np.unique(codes[own] * stride + days[own] - days.min()) // stride
+        return replace(self, rows=np.where(is_open, np.bincount(distinct, minlength=len(is_open)), self.rows))
+
     def without_thin_ends(self, codes: Ints, days: Ints) -> "Lifetimes":
         """A retired asset often gets a few more rows, booked to it by mistake or for its removal."""
         so_far = np.cumsum(np.bincount(days - days.min()))
@@ -79,7 +86,8 @@ def renamings(own: Lifetimes, days: Ints, kind: Kind, open_to_doubt: Bools) -> I
     rate = own.rows / np.maximum(end - start, 1)
     ratio = rate[new] / rate[old, None]
     missed = (start[new] - end[old, None]) * np.minimum(rate[new], rate[old, None])
-    fits = (ratio > 0.3) & (ratio < 3.3) & (missed > -3) & (missed < 8) & (own.first[new] > own.first[old, None])
+    follows = ((missed > -3) | (own.first[new] >= own.last[old, None])) & (own.first[new] > own.first[old, None])
+    fits = follows & (ratio > 0.3) & (ratio < 3.3) & (missed < 8)
     if kind is Kind.RENAMED_ASSET:
         # In a fleet where many come and go, some will do so at the same time by chance.
         fits &= (missed < 4) & (ratio > 0.5) & (ratio < 2) & (own.first[new] >= own.last[old, None])
@@ -101,15 +109,7 @@ def renamings(own: Lifetimes, days: Ints, kind: Kind, open_to_doubt: Bools) -> I
 
 def service(own: Lifetimes, open_start: Bools, open_end: Bools) -> Iterator[Flaw]:
     """`open_start` and `open_end` mark the assets whose dates were not given."""
-    late, early = own.improbable(own.before) & open_start, own.improbable(own.after) & open_end
-    # Many slightly late assets show a growing fleet too. The silences at the end tell what bunching alone gives.
-    judged = (own.rows >= 3) & open_start
-    surprise, at_end = (-own.rows * np.log1p(-np.minimum(share, 0.999)) for share in (own.before, own.after))
-    if (count := judged.sum()) >= 5:
-        usual = max(float(np.minimum(at_end[judged], 10).mean()), 1.0)
-        ratio = np.minimum(surprise[judged], 10).mean() / usual
-        if ratio > 1.6 and special.fdtrc(2 * count, 2 * count, ratio) < 0.002:
-            late |= judged & (surprise > 3.5 * usual)
+    late, early = _silent(own, own.before, own.after, open_start), _silent(own, own.after, own.before, open_end)
     if not (flagged := sorted(np.flatnonzero(late | early), key=lambda index: -own.rows[index])):
         return
     services = tuple(
@@ -127,6 +127,21 @@ def service(own: Lifetimes, open_start: Bools, open_end: Bools) -> Iterator[Flaw
         names=names,
         services=services,
     )
+
+
+def _silent(own: Lifetimes, share: Floats, other_end: Floats, is_open: Bools) -> Bools:
+    """One asset with an improbable silence, or many with rather long ones, make a shorter one enough for the others."""
+    flagged, judged = own.improbable(share) & is_open, (own.rows >= 3) & is_open
+    surprise, control = (-own.rows * np.log1p(-np.minimum(each, 0.999)) for each in (share, other_end))
+    if not (count := judged.sum()):
+        return flagged
+    # The silences at the other end tell what bunching alone gives.
+    usual = max(float(np.minimum(control[judged], 10).mean()), 1.0)
+    ratio = np.minimum(surprise[judged], 10).mean() / usual
+    are_many = count >= 5 and ratio > 1.6 and special.fdtrc(2 * count, 2 * count, ratio) < 0.002
+    alone = max(1.5 / usual, 1) * np.log(100 * len(own.names))
+    limit = 3.5 if are_many else 6 if (flagged | (judged & (surprise > alone * usual))).any() else np.inf
+    return flagged | (judged & (surprise > limit * usual) & (share > 0.05))
 
 
 def service_text(each: Service) -> str:

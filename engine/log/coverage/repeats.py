@@ -38,9 +38,9 @@ def repeat_orders(unit: Ints, days: Ints, has_modes: bool) -> Iterator[Flaw]:
             Kind.REPEATS,
             f"{phrases.percent(seen)} of failures follow another of the same {what} within a week, where chance gives "
             f"{phrases.percent(chance)}",
-            "These may be repairs that did not hold, or several orders for one fault. The summary's tests count such a "
+            "These may be several rows for one job, or repairs that did not hold. The summary's tests count such a "
             "run once.",
-            "Read a few of those runs, to see whether the first repair missed the cause.",
+            "Read a few of those runs. Edit > Data checks can merge the rows of one job.",
         )
 
 

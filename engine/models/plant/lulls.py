@@ -55,7 +55,13 @@ def ramp_at_start(counts: Floats, longest: int, per_day: float = 1.0) -> int:
             shape = np.minimum(floor + (1 - floor) * (np.arange(len(part)) + 0.5) / length, 1)
             if (deviance := 2 * part @ np.log(shape / shape.mean())) > best:
                 best, found = deviance, kept
-    return found
+    return 0 if found and _goes_on_rising(counts[round(found / 0.8) :][: round(730 * per_day)]) else found
+
+
+def _goes_on_rising(counts: Floats) -> bool:
+    """A system that has come into use levels off. A plant that is getting worse does not."""
+    first, last = counts[: len(counts) // 3].sum(), counts[len(counts) - len(counts) // 3 :].sum()
+    return bool(last > 1.4 * first and last - first > 2.5 * np.sqrt(last + first))
 
 
 def swing(counts: Floats, block: int) -> float:
