@@ -68,8 +68,7 @@ class Project:
         lines += self.scope.described(dataset)
         if left_out := int((~dataset.usable).sum()):
             lines.append(("Rows left out", f"{left_out:,}"))
-        if dataset.overruled:
-            lines.append(("Taken as real", ", ".join(dataset.overruled)))
+
         if dataset.downtime_off_clock:
             lines.append(("Clock", "stops while an asset is down"))
         return lines

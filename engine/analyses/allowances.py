@@ -22,6 +22,10 @@ def with_allowances(report: Report, log: EventLog) -> Report:
         return replace(finding, story=replace(story, plot=plots[id(story.plot)])) if story and story.plot else finding
 
     warnings, tables = list(dict.fromkeys([*log.warnings, *report.warnings])), list(report.tables)
+    if overruled := dict.fromkeys(LABELS[flaw.kind] for flaw in log.coverage.overruled):
+        warnings.append(
+            f"No allowance is made for {phrases.listing(overruled, 8, 'or')}. Edit > Data checks can change that."
+        )
     if any(finding.story for finding in report.findings):
         # The importer's notes come first in the log's list, and matter least.
         warnings, others = warnings[-_MOST_BESIDE_STORIES:], warnings[:-_MOST_BESIDE_STORIES]

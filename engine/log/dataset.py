@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Bools, Ints, Texts
 from engine.log.clock import NO_UNIT, from_days
+from engine.log.coverage.flaws import ALL_FLAWS
 from engine.log.mode_rules import ModeRules
 from engine.log.names import unify
 from engine.log.records import FAULTS, Records, Schema
@@ -162,10 +163,13 @@ class Dataset:
 
 
 def as_in_version_1(dataset: Dataset) -> Dataset:
-    """Its projects and mappings keep their figures: the earliest start opens every window, and a row needs an asset."""
+    """Its projects and mappings keep their figures: the earliest start opens every window, a row needs an asset, and no
+    flaw of the log is allowed for."""
     of_events, _, names = dataset.named_assets
     rows = np.flatnonzero((of_events == (*names, NO_ASSET).index(NO_ASSET)) & dataset.events.is_blank("asset"))
     faults = [{**(own or {}), "asset": ("", "it names no asset")} for own in dataset.events[FAULTS][rows]]
     starts = dataset.assets["start"][~dataset.assets.is_blank("start")]
     first_day = float(starts.min()) if dataset.dated and len(starts) else None
-    return replace(dataset, events=dataset.events.changed(rows, **{FAULTS: faults}), first_day=first_day)
+    return replace(
+        dataset, events=dataset.events.changed(rows, **{FAULTS: faults}), first_day=first_day, overruled=(ALL_FLAWS,)
+    )

@@ -7,7 +7,7 @@ import pytest
 from engine.log.building import build_log
 from engine.log.coverage.applying import covered
 from engine.log.coverage.flaws import Kind
-from engine.log.dataset import ASSET_SCHEMA
+from engine.log.dataset import ASSET_SCHEMA, as_in_version_1
 from engine.log.digest import make_digest
 from engine.log.records import Records
 from engine.log.scope import Scope
@@ -101,3 +101,9 @@ def test_a_silence_up_to_an_end_that_the_user_gave_is_good_news():
 def test_wear_out_is_not_taken_for_stray_dates():
     logs = (log_from(draw(level_rates(1, 12) * (DAY / DAYS) ** 2, seed)) for seed in range(30))
     assert sum(bool(log.coverage.of(Kind.STRAY)) for log in logs) <= 3
+
+
+def test_version_1_keeps_its_mtbf_and_says_what_it_passes_over():
+    report = answer("overview", build_log(as_in_version_1(dataset_from(WITH_GAP))))
+    assert report.figures["mtbf"] == pytest.approx(30 * (np.ptp(WITH_GAP.day.to_numpy()) + 1) / len(WITH_GAP))
+    assert "No allowance is made for a gap" in report.warnings[-1]

@@ -105,8 +105,8 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
             for guess in (lambda t: t.predicted[model], lambda t: t.last_period)
         )
         basis += (
-            f" In the back-test it was off by {phrases.number(own, 2)} failures on average, "
-            f"and 'the same as last period' by {phrases.number(naive, 2)}."
+            f" In the back-test it was off by {phrases.roughly(own)} failures on average, "
+            f"and 'the same as last period' by {phrases.roughly(naive)}."
         )
     else:
         warnings.append("There are too few failures to back-test the model.")

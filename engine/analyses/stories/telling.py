@@ -110,8 +110,8 @@ def _context(panel: Panel, claim: Claim, rates: Rates) -> Iterator[str]:
             yield f"Seen on {'all' if seen == fleet.sum() else f'{seen:,} of the'} {fleet.sum():,} assets."
         rest = observed(panel, claim.fleet(panel)[panel.asset] & ~rows, fleet, claim.since)
         yield "Other modes together: {}, against {}.".format(*map(str.lower, _shown_rates(panel, rest)))
-    if len(claim.assets) == 1 and claim.mode is None and not 0.1 < rates.ratio < 10:
-        yield f"So large a change may mean that it was hardly in use {'before' if claim.rises else 'since'}."
+    if len(claim.assets) and claim.mode is None and not 0.1 < rates.ratio < 10:
+        yield f"So large a change may mean little use, or little logging, {'before' if claim.rises else 'since'}."
     if claim.search is Search.WHOLE_PLANT and not panel.spans_seasons:
         yield "The log is too short to rule out a season, or a change in the logging."
 

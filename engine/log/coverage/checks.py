@@ -53,7 +53,7 @@ def _check(dataset: Dataset, coverage: Coverage, flaw: Flaw) -> Check:
     details = [*map(service_text, flaw.services[:_MOST_DETAILS])]
     details += [f"Silent {span_name(*span)}" for span in sorted(flaw.spans) if flaw.kind is Kind.GAP]
     if flaw in coverage.overruled:
-        title, advice = f"Overruled: {flaw.title}", "You have said that this is real, so it is not allowed for."
+        title, advice = f"Overruled: {flaw.title}", "The log is taken as it stands here, and no allowance is made."
         remedies = [Remedy("Allow for it again", partial(allowing_for, dataset, coverage, flaw))]
     else:
         title, advice = flaw.title, f"{flaw.title}. {flaw.treatment} Totals hold every row."

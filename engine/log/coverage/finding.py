@@ -31,12 +31,7 @@ def find_coverage(dataset: Dataset, observation: Observation) -> Coverage:
     believed = ~Coverage(tuple(filter(keeps, found))).holds(days, *UNCOVERED, Kind.BATCH)
     if believed.any():
         found += _flaws_of_names(dataset, observation, rows[believed], days[believed])
-    return Coverage(
-        tuple(filter(keeps, found)),
-        tuple(flaw for flaw in found if not keeps(flaw)),
-        dataset.type_field,
-        keeps(Flaw(Kind.SERVICE, "", "", "")),
-    )
+    return Coverage(tuple(filter(keeps, found)), tuple(flaw for flaw in found if not keeps(flaw)), dataset.type_field)
 
 
 def _flaws_of_names(dataset: Dataset, observation: Observation, rows: Ints, days: Ints) -> Iterator[Flaw]:

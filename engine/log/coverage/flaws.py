@@ -82,7 +82,11 @@ class Coverage:
     flaws: tuple[Flaw, ...] = ()
     overruled: tuple[Flaw, ...] = ()
     type_field: str = ""
-    doubts_starts: bool = True  # whether an asset with no given start may have come later
+
+    @property
+    def doubts_starts(self) -> bool:
+        """Whether an asset with no given start may have come later."""
+        return all(flaw.kind is not Kind.SERVICE for flaw in self.overruled)
 
     def of(self, *kinds: Kind) -> list[Flaw]:
         return [flaw for flaw in self.flaws if flaw.kind in kinds]

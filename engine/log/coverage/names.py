@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
+
 
 from engine.arrays import Bools, Floats, Ints
 from engine.log.clock import day_name
@@ -138,7 +138,7 @@ def _silent(own: Lifetimes, share: Floats, other_end: Floats, is_open: Bools) ->
     # The silences at the other end tell what bunching alone gives.
     usual = max(float(np.minimum(control[judged], 10).mean()), 1.0)
     ratio = np.minimum(surprise[judged], 10).mean() / usual
-    are_many = count >= 5 and ratio > 1.6 and special.fdtrc(2 * count, 2 * count, ratio) < 0.002
+    are_many = count >= 5 and np.log(max(ratio, 1)) > max(0.47, 2.9 * np.sqrt(2 / count))  # a chance of 0.2%
     alone = max(1.5 / usual, 1) * np.log(100 * len(own.names))
     limit = 3.5 if are_many else 6 if (flagged | (judged & (surprise > alone * usual))).any() else np.inf
     return flagged | (judged & (surprise > limit * usual) & (share > 0.05))

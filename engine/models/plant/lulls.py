@@ -1,7 +1,7 @@
 """Stretches of daily counts that are too quiet, and days that are too busy, to be the plant's own doing."""
 
 import numpy as np
-from scipy import special
+
 
 from engine.arrays import Bools, Floats, Ints
 
@@ -17,9 +17,10 @@ def two_rate_deviance(first: Floats, first_time: Floats, second: Floats, second_
     """Twice the log likelihood ratio of two Poisson rates against one."""
     rate = np.maximum((first + second) / np.maximum(first_time + second_time, 1e-300), 1e-300)
     parts = (
-        special.xlogy(n, n / np.maximum(rate * t, 1e-300)) for n, t in ((first, first_time), (second, second_time))
+        n * np.log(np.maximum(n, 1e-100) / np.maximum(rate * t, 1e-100))
+        for n, t in ((first, first_time), (second, second_time))
     )
-    return 2 * sum(parts)
+    return 2 * np.add(*parts)
 
 
 def thin_start(counts: Floats) -> int:
