@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -53,18 +54,27 @@ def _line_per_row(file: str, text: str, separator: str, progress: Progress) -> T
     if width > 2 * np.median(widths):
         return None
     check_size(file, height, 1 if '"' in text else width)
+    step = max(_CELLS_AT_ONCE // width, 1)
+    edges = [0, *(ends[step - 1 : -1 : step] + 1).tolist(), len(content)]
+
+    def parse(start: int, end: int) -> Texts:
+        return pd.read_csv(
+            io.BytesIO(content[start:end]), sep=separator, header=None, names=range(width), dtype=object,
+            na_filter=False, skip_blank_lines=False, skipinitialspace=True, low_memory=False,
+        ).to_numpy().T  # fmt: skip
+
     blocks, done = [], 0
+    pool = ThreadPoolExecutor(2)  # one splits a block while the other makes its texts
     try:
-        for chunk in pd.read_csv(
-            io.BytesIO(content), sep=separator, header=None, names=range(width), dtype=object, na_filter=False,
-            skip_blank_lines=False, skipinitialspace=True, chunksize=max(_CELLS_AT_ONCE // width, 1),
-        ):  # fmt: skip
-            blocks.append(chunk.to_numpy().T)
-            done += len(chunk)
+        for block in pool.map(parse, edges[:-1], edges[1:]):
+            blocks.append(block)
+            done += block.shape[1]
             check_size(file, done, int(np.median(widths[:100])))
             progress.update(min(done / height, 1), f"Reading {file}")
     except ValueError:
         return None
+    finally:
+        pool.shutdown(cancel_futures=True)
     return np.concatenate(blocks, axis=1).T if done == height else None
 
 
