@@ -101,9 +101,13 @@ def _walk_through(window: MainWindow, example: Example, folder: Path) -> None:
     window.menus.analyze.trigger()
     settle(window)
     _figures(window, "summary")
-    for name, tab in window.results.tabs.items():
+    outcome = window.results.outcome("summary")
+    findings = outcome.report.findings if outcome and outcome.report else ()
+    linked = [link for finding in findings if finding.story for link in finding.story.links]
+    for name in dict.fromkeys([*window.results.tabs, *linked]):
         window.results.follow_link(name)
         settle(window)
+        tab = window.results.tabs[name]
         _photograph(window, Path(f"{stem}-{name}.png"))
         for index in range(1, len(tab.view.report.plots)) if tab.view else ():
             tab.view.plot_choice.value = index  # type: ignore[union-attr]

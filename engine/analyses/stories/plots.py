@@ -9,7 +9,7 @@ from engine.arrays import Bools, Floats
 from engine.report import phrases
 from engine.report.plots import Axis, Colour, Plot, Scale, Series, Style, Tone
 
-_MOST_BARS, _LONGEST_NAME = 8, 32
+_MOST_BARS, _LONGEST_NAME = 5, 32
 
 
 def by_period(panel: Panel, title: str, values: Floats, label: str, since: int | None, tone: Colour) -> Plot:
