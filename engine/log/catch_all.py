@@ -14,7 +14,7 @@ _WORDS = (
     "sonstige[sr]?|unbekannt|andere|diverses?|otr[oa]s?|desconocid[oa]|vari[oa]s|sin (definir|clasificar|especificar)|"
     "outr[oa]s?|desconhecid[oa]|diversos|autres?|inconnue?|divers|indetermine+|altr[oi]|sconosciuto|overige?|onbekend|"
     "anders|inne|nieznan[ay]|diger|bilinmeyen|lain lain|lainnya|прочее|прочие|другое|неизвестно|"
-    "其他|其它|未知|その他|不明|기타|미상|일반"
+    "blank|empty|leeg|leer|vide|vacio|vazio|其他|其它|未知|その他|不明|기타|미상|일반"
 )
 _CODE, _NOUN = r"\w*\d\w* ", " (faults?|failures?|causes?|reasons?|problems?|unknown|other)"
 _CATCH_ALL = re.compile(f"({_CODE})?({plain_letters(_WORDS)})({_NOUN})?")

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -204,3 +205,11 @@ def test_a_few_rows_that_make_a_total_are_named():
     assert "50% of all cost is in row 7" in [
         own.story.headline for own in answer("summary", log_from(table)).findings if own.story
     ]
+
+
+def test_in_ages_too_conveyors_are_no_lemons_among_pumps():
+    counts = [40] * 3 + [10] * 12
+    log = make_log(np.random.default_rng(0).uniform(0, 100, sum(counts)), np.repeat(range(15), counts), [100] * 15)
+    assert [story.assets != () for story in claims(answer("summary", log))] == [True]
+    named = replace(log, assets=tuple(f"{'CONV' if n < 3 else 'PUMP'}-{n}" for n in range(15)))
+    assert claims(answer("summary", named)) == []

@@ -128,7 +128,11 @@ def _leading(
     top = top[totals[top] >= 0.2 * totals[top[0]]]
     listed, one = tuple(names[index] for index in top), len(top) == 1
     selection = Selection(listed, start=start) if kind == "asset" else Selection(modes=listed, start=start)
-    subject = phrases.assets(listed) if kind == "asset" else phrases.listing(f"'{name}'" for name in listed)
+    subject = (
+        phrases.assets(listed)
+        if kind == "asset"
+        else phrases.listing(f"'{phrases.shortened(name, 60)}'" for name in listed)
+    )
     when = "" if start is None else f" since {phrases.month(from_days(start))}"
     rows, share = selection.rows(log), totals[top].sum() / totals.sum()
     headline = f"{subject} {'has' if one else 'have'} {phrases.percent(share)} of the {measure}{when}"
@@ -150,7 +154,10 @@ def _leading(
         0,
     )
     step = f"Read {'its' if one else 'their'} {'latest' if measure == 'failures' else 'largest'} orders first."
-    if share < 0.1:
-        headline, detail = f"No {kind} has a large share of the {measure}{when}", f"At the top, {headline}. {detail}"
+    if vague > 0.5 and share < 0.2:
+        headline, detail = f"Most of the {measure}{when} cannot be put down to one {kind}", f"{headline}. {detail}"
+        step = f"Have the {kind} entered on every order."
+    elif share < 0.1:
+        headline, detail = f"No {kind} has a large share of the {measure}{when}", f"{headline}. {detail}"
         step = "Look for a cause that many have in common."
     return with_rows(Story(StoryKind.LOSS, headline, detail, step, ("overview",), plot), log, selection)

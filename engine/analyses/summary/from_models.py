@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.analyses.common import per_asset
 from engine.analyses.stories import plots
+from engine.analyses.stories.kinds import kinds_of
 from engine.analyses.stories.rows import Selection, has_dates, sums_text, weighed, with_rows
 from engine.analyses.stories.telling import bottleneck_story, outlier_story
 from engine.analyses.summary.watch_list import WatchList
@@ -63,6 +64,20 @@ def tested_stories(log: EventLog, seen: EventLog, reports: dict[str, Report], wa
             told[key] = Finding.of(
                 replace(story, detail=f"{story.detail} {doubt}", next="Keep an eye on it."), Evidence.WEAK, test.p
             )
+    return _early_failures_once(told)
+
+
+def _early_failures_once(told: dict[tuple[object, ...], Finding]) -> list[Finding]:
+    """Weak parts that die early are a falling rate, seen another way."""
+    keys = (StoryKind.EARLY_FAILURES, (), ()), (StoryKind.FALL, (), ())
+    early, fall = map(told.get, keys)
+    if early and early.story and fall and fall.story and early.evidence.significant:
+        detail, links = f"{fall.story.headline}. {fall.story.detail}", (*early.story.links, *fall.story.links)
+        story = replace(fall.story, kind=early.story.kind, headline=early.story.headline, next=early.story.next)
+        told = {key: own for key, own in told.items() if key != keys[1]}
+        told[keys[0]] = Finding.of(
+            replace(story, detail=detail, links=links, excess=early.story.excess), early.evidence, early.p
+        )
     return list(told.values())
 
 
@@ -151,18 +166,24 @@ def _running_total(log: EventLog, title: str, ages: Floats, counts: Floats, at: 
 
 def _outlier(log: EventLog, seen: EventLog, subject: Subject) -> Story | None:
     histories, marked = seen.histories(), np.isin(seen.assets, subject.assets)
-    rest = ~marked & seen.is_named
+    rest, label = ~marked & seen.is_named, "the other assets, all taken as one kind"
+    for kind in kinds_of(seen, seen.is_named):
+        if marked[kind.members].any() and len(kind.members) < seen.is_named.sum():
+            is_member = np.isin(np.arange(len(marked)), kind.members)
+            rest, marked, label = rest & is_member, marked & is_member, f"the other assets {kind.label}"
+            break
     own, others = (
         histories.counts[each].sum() / max(histories.exposures[each].sum(), 1e-300) for each in (marked, rest)
     )
-    if own < 1.3 * others or not rest.any():
+    if own < 1.5 * others or not rest.any():
         return None
-    selection, each = Selection(subject.assets), histories.counts[rest].sum() / seen.weights[rest].sum()
+    selection = Selection(tuple(name for name in subject.assets if marked[seen.assets.index(name)]))
+    each = histories.counts[rest].sum() / seen.weights[rest].sum()
     story = outlier_story(
         log,
         selection,
         own / max(others, 1e-9 * own),
-        "the other assets, all taken as one kind",
+        label,
         f"Those had {phrases.number(each, 2)} failures each on average",
         plots.ranking("Failures by asset", seen.assets, histories.counts, marked, "Failures", 0),
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-
 from engine.arrays import Bools, Floats, Ints
 from engine.log.clock import day_name
 from engine.log.coverage.flaws import Flaw, Kind, Service

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-
 from engine.arrays import Bools, Floats, Ints
 
 _THIN_SHARE, _THIN_RATIO, _THIN_DEVIANCE = 0.12, 0.1, 24.0
