@@ -27,7 +27,7 @@ FLAWED = {
     Kind.SLOW_START: draw(level_rates(60) * np.interp(DAY, [0, 150], [0.15, 1])),
     Kind.LATE_ENTRY: draw(level_rates(100) * np.interp(DAY, [DAYS - 30, DAYS], [1, 0.05])),
     Kind.GAP: WITH_GAP,
-    Kind.DAYS_OFF: STEADY[(FIRST + pd.to_timedelta(STEADY.day, "D")).dt.weekday < 5],
+    Kind.DAYS_OFF: STEADY[(FIRST + pd.to_timedelta(STEADY.day, "D")).dt.day_of_week < 5],
     Kind.BATCH: pd.concat([STEADY, STEADY.drop_duplicates("asset").assign(day=400)]),
     Kind.SERVICE: STEADY[(STEADY.asset < "PUMP-20") | (STEADY.day > 400)],
     Kind.RENAMED_MODE: STEADY.assign(mode=STEADY["mode"].mask((STEADY["mode"] == "Seal") & (STEADY.day > 400), "ELP")),

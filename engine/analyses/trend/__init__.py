@@ -61,9 +61,8 @@ def _verdict(trend: Trend, log: EventLog) -> list[Finding]:
         return [_direction(trend)]
     if verdict[0].evidence is Evidence.NONE and trend.test and Evidence.of(trend.test.p) is not Evidence.NONE:
         way = "worse" if trend.test.worsening else "better"
-        verdict.append(
-            Finding(f"The curves below lean to {way}. They know no good or bad spells, so that is only a hint.")
-        )
+        hint = f"The trend test below leans to {way}. It knows no good or bad spells, so that is only a hint."
+        verdict.append(Finding(hint))
     return verdict
 
 
