@@ -25,6 +25,7 @@ class Question:
     method: str
     needs_log: bool = True
     unassigned: Unassigned = Unassigned.LEFT_OUT
+    keeps_what_recurs: bool = False  # see covered()
 
     @property
     def module(self) -> ModuleType:
@@ -39,7 +40,7 @@ class Question:
         options = make_options(self.options_class, values)
         if log is None and self.needs_log:
             raise UnsuitableError("This question needs a failure log. Open a file, or type some failures.")
-        log = log and treating_unassigned(covered(log), self.unassigned)
+        log = log and treating_unassigned(covered(log, keep_what_recurs=self.keeps_what_recurs), self.unassigned)
         return self.labelled(self.module.run(log, options, progress), log, options)
 
     def labelled(self, report: Report, log: EventLog | None, options: Any) -> Report:
@@ -68,6 +69,7 @@ _LIST = (
         "What fails, how often, at what cost?",
         "Pareto, MTBF, mean cumulative function",
         unassigned=_APART,
+        keeps_what_recurs=True,
     ),
     Question(
         "trend", "Trend", "Is it getting better or worse?", "Crow-AMSAA, log-linear, constant rate", unassigned=_POOLED
@@ -86,7 +88,12 @@ _LIST = (
     Question("life", "Life", "How long do parts last?", "Competing failure modes"),
     Question("repair-effect", "Repair effect", "Do repairs help?", "Kijima virtual age"),
     Question(
-        "forecast", "Forecast", "How many failures are coming?", "The fitted process, back-tested", unassigned=_APART
+        "forecast",
+        "Forecast",
+        "How many failures are coming?",
+        "The fitted process, back-tested",
+        unassigned=_APART,
+        keeps_what_recurs=True,
     ),
     Question("overhaul", "Overhaul", "When do I overhaul?", "Least cost per unit of time"),
 )

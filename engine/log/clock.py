@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.options import Moment
 from engine.report import phrases
@@ -23,6 +23,15 @@ def to_days(moment: datetime) -> float:
 
 def from_days(days: float) -> datetime:
     return EPOCH + timedelta(seconds=round(min(days, _LAST_DAY) * 86400))
+
+
+def months_of(days: Ints) -> Ints:
+    """From days since 1970 to months since 1970."""
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
+def first_days(months: Ints) -> Ints:
+    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
 
 def day_name(days: float) -> str:

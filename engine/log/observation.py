@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
+from engine.log.clock import first_days, months_of
 from engine.log.dataset import Dataset
 from engine.log.records import FAULTS
 from engine.models.recurrence.histories import Windows
@@ -65,11 +66,11 @@ def _end_of_monthly_totals(times: Floats, counts: Floats) -> float:
     """A count that is dated the first of a month stands for all of that month."""
     if len(times) < 3 or (counts == 1).all():
         return np.nan
-    days = np.floor(times).astype(np.int64).astype("datetime64[D]")
-    months = days.astype("datetime64[M]")
-    if (days != months).any() or months.min() == months.max():
+    days = np.floor(times).astype(np.int64)
+    months = months_of(days)
+    if (days != first_days(months)).any() or months.min() == months.max():
         return np.nan
-    return float((months.max() + 1).astype("datetime64[D]").astype(np.int64))
+    return float(first_days(months + 1).max())
 
 
 def why_outside(dataset: Dataset, observation: Observation, index: int) -> str:

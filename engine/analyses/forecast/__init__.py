@@ -7,15 +7,14 @@ import numpy as np
 from engine.analyses.common import failures_after_age_zero, level, require_failures, require_repairs, warn_if_few
 from engine.analyses.forecast.amounts import forecast_amounts, typical_failures
 from engine.analyses.forecast.calendar import (
-    forecast_panel,
     make_calendar,
     require_assets_in_service,
     with_spells,
 )
 from engine.analyses.forecast.display import MODEL_NAMES, Outlook
+from engine.analyses.stories.panel import make_panel
 from engine.analyses.stories.searching import is_searchable
 from engine.errors import FitError
-from engine.log.coverage.applying import covered
 from engine.log.event_log import EventLog
 from engine.models.decisions.forecasting import choose_forecaster
 from engine.options import TIME_UNIT, Kind, option
@@ -51,14 +50,13 @@ class Options:
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
     require_repairs(log)
     warnings: list[str] = []
-    log = covered(log.every_row, keep_what_recurs=True)
     histories, clock = failures_after_age_zero(log, warnings), log.clock
     require_failures(histories.total, 3, "A forecast")
     require_assets_in_service(log)
     warn_if_few(histories.total, warnings)
     span = float((histories.ends - histories.starts).max())
     horizon = options.horizon or (_YEAR if clock.dated and span >= 2 * _YEAR else float(f"{span / 4:.2g}"))
-    panel = forecast_panel(log) if is_searchable(log) else None
+    panel = make_panel(log, merge_repeats=False) if is_searchable(log) else None
     calendar = make_calendar(log, panel)
     fitted, length = (
         (calendar.on_clock(histories), float(calendar.ahead(horizon))) if calendar else (histories, horizon)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analyses.stories.panel import MONTH, Panel, make_panel
+from engine.analyses.stories.panel import MONTH, Panel
 from engine.analyses.stories.whole_plant import by_period, plant_change, season_of
 from engine.arrays import Floats
 from engine.errors import UnsuitableError
@@ -80,10 +80,6 @@ def require_assets_in_service(log: EventLog) -> None:
                 "There is nothing to forecast: these assets seem to have left service by "
                 f"{day_name(log.dates.end.max())}. If they still run, give their end under Assets."
             )
-
-
-def forecast_panel(log: EventLog) -> Panel:
-    return make_panel(log.every_row, merge_repeats=False)
 
 
 def _swing_variance(panel: Panel, horizon: float) -> float:

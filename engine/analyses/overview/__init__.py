@@ -16,7 +16,6 @@ from engine.analyses.overview.totals import (
     up_and_down_hours,
 )
 from engine.log.clock import from_days
-from engine.log.coverage.applying import covered
 from engine.log.event_log import EventLog
 from engine.log.unassigned import Unassigned, treating_unassigned
 from engine.models.recurrence import trend_tests
@@ -48,14 +47,15 @@ class Options:
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
     require_failures(log.failure_count, 1, "An overview")
     progress.update(0, "Counting")
-    seen, log = covered(log.every_row, keep_what_recurs=True), log.every_row
-    failures, exposure = log.failures, seen.histories().exposures[seen.is_named].sum()
+    seen, log = log, log.every_row
+    failures, histories = log.failures, seen.histories()
+    exposure = histories.exposures[seen.is_named].sum()
     pooled = treating_unassigned(seen, Unassigned.POOLED)
     modes, assets = (
         totals_by(log, "Mode", log.modes, failures.mode),
         totals_by(log, "Asset", log.assets, failures.asset),
     )
-    hours, histories = up_and_down_hours(seen), seen.histories()
+    hours = up_and_down_hours(seen)
     figures = _counted_figures(log, modes, exposure / seen.failure_count)
     mtbf = Column(f"MTBF ({log.clock.unit})")
     by_asset = {

@@ -91,7 +91,7 @@ class Rates:
 
 def observed(panel: Panel, rows: Bools, assets: Bools, since: int, until: int | None = None) -> Rates:
     until = since if until is None else until
-    counts = panel.by_day(panel.log.failures.count * (rows & panel.is_believed))
+    counts = panel.by_day(panel.believed * rows)
     days = panel.is_covered & (panel.fleet(assets.astype(float), panel.in_service) > 0)
     return Rates(counts[:until].sum(), counts[since:].sum(), float(days[:until].sum()), float(days[since:].sum()))
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, pair_numbers
+from engine.log.clock import first_days, months_of
 from engine.log.coverage.applying import is_new_work, service_limits, successors
 from engine.log.coverage.flaws import UNCOVERED, Kind
 from engine.log.coverage.repeats import is_repeat
@@ -65,6 +66,11 @@ class Panel:
     def weight(self) -> Floats:
         """By row: the failures that it adds to a test."""
         return self.log.failures.count * self.is_tested
+
+    @cached_property
+    def believed(self) -> Floats:
+        """By row: the failures that it adds to an observed rate."""
+        return self.log.failures.count * self.is_believed
 
     @cached_property
     def is_full(self) -> Bools:
@@ -140,7 +146,7 @@ class Panel:
 
 
 def make_panel(log: EventLog, *, merge_repeats: bool = True) -> Panel:
-    """`log` is dated, and has every row."""
+    log = log.every_row
     assert log.dates
     dates, failures, coverage = log.dates, log.failures, log.coverage
     first_day = int(min(dates.start.min(), failures.date.min()))
@@ -197,18 +203,14 @@ def _periods(days: Ints, is_covered: Bools, must_be_months: bool) -> tuple[Ints,
     if not (by_month := must_be_months or len(own) >= _SHORTEST_FOR_MONTHS):
         inner = np.arange(own[-1] + 1, own[0], -7)[::-1]
     else:
-        inner = np.flatnonzero(np.diff(_months(days))) + 1
+        inner = np.flatnonzero(np.diff(months_of(days))) + 1
         inner = inner[(inner > own[0]) & (inner <= own[-1])]
         inner = inner[:: len(inner) // _MOST_PERIODS + 1]
     return np.unique(np.concatenate([[0], inner, [len(days)]])), by_month
 
 
-def _months(days: Ints) -> Ints:
-    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-
-
 def _days_of_monthly_totals(days: Ints, day: Ints) -> Bools | None:
     """Where all rows are dated on one day of each month, only those days are exposure."""
-    of_month = days - _months(days).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
-    marks = (of_month == of_month[day[0]], _months(days) != _months(days + 1))
+    of_month = days - first_days(months_of(days))
+    marks = (of_month == of_month[day[0]], months_of(days) != months_of(days + 1))
     return next((own for own in marks if own[day].mean() > 0.9 and len(np.unique(day)) > 2), None)

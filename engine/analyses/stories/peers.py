@@ -44,7 +44,7 @@ def worse_than_peers(panel: Panel, kinds: list[Kind]) -> Iterator[Claim]:
 
 def observed_by_asset(panel: Panel) -> tuple[Floats, Floats]:
     """The failures in covered time, and that time in days, weighted by size."""
-    counts = np.bincount(panel.asset, panel.log.failures.count * panel.is_believed, len(panel.size)).astype(float)
+    counts = np.bincount(panel.asset, panel.believed, len(panel.size)).astype(float)
     return counts, np.maximum(panel.size * panel.by_asset(panel.is_covered.astype(float), panel.in_service), 1e-9)
 
 

@@ -1,7 +1,6 @@
 """Runs the searches from the narrow to the wide. What one has explained is hidden from those that follow."""
 
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,12 +8,12 @@ from engine.analyses.stories.bottleneck import leading_mode
 from engine.analyses.stories.changes import asset_step, group_step, mode_step
 from engine.analyses.stories.claims import Claim, Search
 from engine.analyses.stories.kinds import Kind
-from engine.analyses.stories.panel import FEWEST_PERIODS, Panel, make_panel
+from engine.analyses.stories.panel import FEWEST_PERIODS, Panel
 from engine.analyses.stories.peers import comparable_kinds, worse_than_peers
 from engine.analyses.stories.repairs import repair_change
 from engine.analyses.stories.surges import surge
 from engine.analyses.stories.whole_plant import plant_change
-from engine.log.event_log import EventLog, Events
+from engine.log.event_log import EventLog
 from engine.progress import SILENT, Progress
 
 _FEWEST_FAILURES = 40
@@ -29,9 +28,6 @@ class Found:
     kinds: tuple[Kind, ...]
 
 
-_found: WeakKeyDictionary[Events, Found] = WeakKeyDictionary()
-
-
 def is_searchable(log: EventLog) -> bool:
     """A sparse log, or one in ages, is left to the tests of the models."""
     log = log.every_row
@@ -41,17 +37,7 @@ def is_searchable(log: EventLog) -> bool:
 
 
 def search(panel: Panel, progress: Progress = SILENT) -> Found:
-    """Once for each log, so that the tabs and the summary cannot disagree."""
-    if (events := panel.log.events) not in _found:
-        _found[events] = _search(panel, progress)
-    return _found[events]
-
-
-def panel_of(log: EventLog) -> Panel:
-    return make_panel(log.every_row)
-
-
-def _search(panel: Panel, progress: Progress) -> Found:
+    """It draws no random numbers, so the tabs and the summary cannot disagree."""
     claims: list[Claim] = []
     rest = panel
     searches = (mode_step, group_step, asset_step, surge) if panel.is_long else ()

@@ -28,8 +28,12 @@ def tell(panel: Panel, claim: Claim) -> Finding:
     story = with_rows(teller.get(claim.search, _change)(panel, claim, selection), panel.log, selection)
     if not claim.evidence.significant:
         doubt = "a passing spell" if claim.search is Search.WHOLE_PLANT else "chance"
-        story = replace(story, detail=f"{story.detail} This could still be {doubt}.", next="Keep an eye on it.")
+        story = as_hint(story, f"This could still be {doubt}.")
     return Finding.of(story, claim.evidence, claim.p)
+
+
+def as_hint(story: Story, doubt: str) -> Story:
+    return replace(story, detail=f"{story.detail} {doubt}", next="Keep an eye on it.")
 
 
 def _selection(panel: Panel, claim: Claim) -> Selection:

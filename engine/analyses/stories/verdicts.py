@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 from engine.analyses.stories.claims import Search
-from engine.analyses.stories.searching import is_searchable, panel_of, search
+from engine.analyses.stories.panel import make_panel
+from engine.analyses.stories.searching import is_searchable, search
 from engine.analyses.stories.telling import tell
 from engine.analyses.stories.whole_plant import plant_change
 from engine.log.event_log import EventLog
 from engine.progress import Progress
 from engine.report.report import Evidence, Finding
 
+MOST_CLAIMS = 5
 _SPELLS = "a plant's ordinary good and bad spells"
 _TOO_SHORT = Finding(f"The log is too short to tell a lasting change from {_SPELLS}.", Evidence.NONE)
 _DATED = (Search.MODES, Search.GROUPS, Search.ASSETS, Search.SURGES)
@@ -19,7 +21,7 @@ def trend_verdict(log: EventLog) -> list[Finding]:
     """Empty where the tab's own test gives the verdict, as in all of these."""
     if not is_searchable(log):
         return []
-    if not (panel := panel_of(log)).is_long:
+    if not (panel := make_panel(log)).is_long:
         return [_TOO_SHORT]
     text = (
         f"Taken together, the failures show no lasting rise or fall beyond {_SPELLS}. Single modes or assets still may."
@@ -30,7 +32,7 @@ def trend_verdict(log: EventLog) -> list[Finding]:
 def change_verdict(log: EventLog, progress: Progress) -> list[Finding]:
     if not is_searchable(log):
         return []
-    if not (panel := panel_of(log)).is_long:
+    if not (panel := make_panel(log)).is_long:
         return [_TOO_SHORT]
     claims = (own for own in search(panel, progress).claims if own.until is None)
     told = [tell(panel, own) for own in claims if own.search in (*_DATED, Search.WHOLE_PLANT)]
@@ -40,7 +42,7 @@ def change_verdict(log: EventLog, progress: Progress) -> list[Finding]:
 def lemon_verdict(log: EventLog, progress: Progress) -> list[Finding]:
     if not is_searchable(log):
         return []
-    found = search(panel := panel_of(log), progress)
+    found = search(panel := make_panel(log), progress)
     if not found.kinds:
         text = "No three assets are known to be of one kind, so none is called a lemon. Give groups under Assets."
         return [Finding(text, Evidence.NONE)]
@@ -51,7 +53,7 @@ def lemon_verdict(log: EventLog, progress: Progress) -> list[Finding]:
 def bottleneck_verdict(log: EventLog, progress: Progress) -> list[Finding]:
     if not is_searchable(log):
         return []
-    found = search(panel := panel_of(log), progress)
+    found = search(panel := make_panel(log), progress)
     nothing = Finding("No one mode dominates the failures.", Evidence.NONE)
     moved = [tell(panel, own) for own in found.claims if own.mode is not None and own.search in _DATED]
     return [_plain(tell(panel, found.bottleneck)) if found.bottleneck else nothing, *_ranked(moved)]
@@ -62,7 +64,7 @@ def by_rank(finding: Finding) -> tuple[bool, float]:
 
 
 def _ranked(findings: list[Finding]) -> list[Finding]:
-    return list(map(_plain, sorted(findings, key=by_rank)[:5]))
+    return list(map(_plain, sorted(findings, key=by_rank)[:MOST_CLAIMS]))
 
 
 def _plain(finding: Finding) -> Finding:

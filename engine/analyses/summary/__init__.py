@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analyses.catalog import QUESTIONS
-from engine.analyses.stories.searching import is_searchable, panel_of, search
+from engine.analyses.stories.panel import make_panel
+from engine.analyses.stories.searching import is_searchable, search
 from engine.analyses.summary import facts, from_search
 from engine.analyses.summary.from_models import tested_stories
 from engine.analyses.summary.page import Page
 from engine.analyses.summary.watch_list import make_watch_list, watch_table
 from engine.errors import InputError, without_flags
-from engine.log.coverage.applying import covered
 from engine.log.event_log import EventLog
 from engine.log.unassigned import Unassigned, treating_unassigned
 from engine.options import confidence_option, declared, seed_option
@@ -36,13 +36,11 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    page = Page(log := log.every_row)
-
-    def ask(names: list[str], part: Progress) -> dict[str, Report]:
-        return _ask(names, page, options, part)
+    seen, log = log, log.every_row
+    page = Page(log)
 
     if is_searchable(log):
-        found = search(panel := panel_of(log), progress.part(0, 0.4))
+        found = search(panel := make_panel(log), progress.part(0, 0.4))
         page.tested, season = from_search.searched_stories(panel, found), facts.season(panel)
         page.facts = [*facts.losses(log, panel), *season, *facts.flaws(log), *facts.outsize_rows(log)]
         page.looked_at = from_search.looked_at(panel, found, bool(season))
@@ -50,17 +48,15 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         progress.publish(QUESTIONS["summary"].labelled(page.report(), log, options))
     else:
         page.facts = [*facts.losses(log, None), *facts.flaws(log), *facts.outsize_rows(log)]
-        reports, seen = ask(list(_OF_MODELS), progress.part(0, 0.7)), covered(log)
+        reports = _ask(list(_OF_MODELS), page, options, progress.part(0, 0.7))
         named = treating_unassigned(seen, Unassigned.LEFT_OUT)
         watch = make_watch_list(named) if not log.is_life_data and len(named.assets) > 1 else None
-        page.tested, page.tables = (
-            tested_stories(log, seen, reports, watch),
-            [watch_table(watch, named)] if watch and watch.tested.any() else [],
-        )
+        page.tested = tested_stories(log, seen, reports, watch)
+        page.tables = [watch_table(watch, named)] if watch and watch.tested.any() else []
         told = {link for finding in page.tested if finding.story for link in finding.story.links}
         told |= {"profile"} if from_search.has_plain_leader(log) else set()
         page.looked_at = [_OF_MODELS[name] for name in reports if name not in told]
-    reports = ask(list(_DESCRIPTIVE), progress.part(0.7, 1))
+    reports = _ask(list(_DESCRIPTIVE), page, options, progress.part(0.7, 1))
     page.closing = [replace(report.findings[0], link=name) for name, report in reports.items()]
     return page.report()
 

@@ -11,7 +11,7 @@ from engine.analyses.stories.rows import Selection, has_dates, measure_of, sums_
 from engine.analyses.stories.whole_plant import season_of
 from engine.arrays import Bools, Floats, Ints
 from engine.log.catch_all import real_modes
-from engine.log.clock import from_days
+from engine.log.clock import from_days, months_of
 from engine.log.coverage.flaws import Flaw, Kind
 from engine.log.event_log import EventLog
 from engine.report import phrases
@@ -50,8 +50,8 @@ def season(panel: Panel) -> list[Finding]:
     if not (found := season_of(panel)) or found.p > 0.01:
         return []
     days = panel.first_day + np.arange(panel.days)
-    month = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
-    counts = np.bincount(month, panel.by_day(panel.log.failures.count * panel.is_believed), 12)
+    month = months_of(days) % 12
+    counts = np.bincount(month, panel.by_day(panel.believed), 12)
     lengths = np.bincount(month, panel.is_covered, 12)
     quarter = [np.arange(first, first + 3) % 12 for first in range(12)]
     peak = max(quarter, key=lambda own: counts[own].sum() / max(lengths[own].sum(), 1))

@@ -8,7 +8,7 @@ from engine.analyses.common import per_asset
 from engine.analyses.stories import plots
 from engine.analyses.stories.kinds import kinds_of
 from engine.analyses.stories.rows import Selection, has_dates, sums_text, weighed, with_rows
-from engine.analyses.stories.telling import bottleneck_story, outlier_story
+from engine.analyses.stories.telling import as_hint, bottleneck_story, outlier_story
 from engine.analyses.summary.watch_list import WatchList
 from engine.arrays import Floats
 from engine.log.clock import day_name
@@ -35,7 +35,7 @@ _PLAIN = {
 
 
 def tested_stories(log: EventLog, seen: EventLog, reports: dict[str, Report], watch: WatchList | None) -> list[Finding]:
-    """`seen` is the covered part of the log, with named assets only if there is a watch list."""
+    """`seen` is the covered part of the log."""
     tests = [
         replace(own, link=name) for name, report in reports.items() for own in report.findings if own.p is not None
     ]
@@ -61,9 +61,7 @@ def tested_stories(log: EventLog, seen: EventLog, reports: dict[str, Report], wa
                 if test.evidence is Evidence.WEAK
                 else "Among so many questions, one such result could be chance."
             )
-            told[key] = Finding.of(
-                replace(story, detail=f"{story.detail} {doubt}", next="Keep an eye on it."), Evidence.WEAK, test.p
-            )
+            told[key] = Finding.of(as_hint(story, doubt), Evidence.WEAK, test.p)
     return _early_failures_once(told)
 
 

@@ -78,7 +78,7 @@ def recent_movers(panel: Panel) -> list[Table]:
     before, after = (
         np.bincount(
             panel.asset,
-            log.failures.count * panel.is_believed * (panel.day >= low) * (panel.day < high),
+            panel.believed * (panel.day >= low) * (panel.day < high),
             len(log.assets),
         )
         for low, high in ((first, middle), (middle, last + 1))

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 
 from engine.analyses.common import FEW_FAILURES
-from engine.analyses.stories.verdicts import by_rank
+from engine.analyses.stories.verdicts import MOST_CLAIMS, by_rank
 from engine.log.coverage.flaws import LABELS, Kind
 from engine.log.event_log import EventLog
 from engine.report import phrases
 from engine.report.report import Column, Evidence, Finding, Format, Report, Table
 from engine.report.story import StoryKind
 
-MOST_CLAIMS, _MOST_HINTS = 5, 2
+_MOST_HINTS = 2
 
 
 @dataclass

@@ -84,7 +84,7 @@ def _direction(trend: Trend) -> Finding:
         text = f"It may be getting {direction}{size}. The evidence is weak ({p})."
     else:
         text = f"It is getting {direction}{size} ({p})."
-    return Finding(text, evidence, test.p, abs(late - early), subject=Subject(rises=test.worsening))
+    return Finding(text, evidence, test.p, subject=Subject(rises=test.worsening))
 
 
 def _present_mtbf(trend: Trend, log: EventLog) -> Finding:

@@ -45,7 +45,7 @@ def asset_candidates(survey: Survey, taken: set[str], start: Captions) -> list[C
         points[column] -= 1.5 * any(
             caption_evidence("asset", c.caption) > margin and c.determines(column) > 0.9 for c in named
         )
-    candidates = [Candidate((c.caption,), own, _flaw(survey, c, start)) for c, own in points.items() if own > 0]
+    candidates = [Candidate((c.caption,), own, _flaw(c, start)) for c, own in points.items() if own > 0]
     names = [words_of(name) for name in survey.whole.distinct(SHEET_NAME)[1]] if survey.whole.sheets[0] else []
     periods = [_GENERIC_SHEET.fullmatch(name) or not month_numbers().keys().isdisjoint(name.split()) for name in names]
     if len(names) > 1 and not any(periods):
@@ -148,7 +148,7 @@ def _is_kind_of(kind: Column, tags: Column) -> bool:
     return is_coarse and is_machine and is_bare and not _is_tagged(kind) and tags.determines(kind) > 0.95
 
 
-def _flaw(survey: Survey, column: Column, start: Captions) -> str:
+def _flaw(column: Column, start: Captions) -> str:
     if start and column.is_unique and column.rows >= (200 if column.terms & {"serial", "vehicle"} else 20):
         return "nearly every failure would be on an asset of its own"
     return "most failures name none" if column.filled < 0.4 else ""

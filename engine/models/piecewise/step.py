@@ -13,7 +13,6 @@ class Step:
     times: Floats  # the candidates
     logliks: Floats
     rates: Floats  # before and after the best
-    later_failures: float
 
     @property
     def time(self) -> float:
@@ -41,4 +40,4 @@ def best_step(pooled: Pooled, candidates_u: Floats, before: np.ndarray, fewest: 
         return None
     counts, rates = counts[:, valid], counts[:, valid] / exposures[:, valid]
     logliks = (counts * (np.log(rates) - 1)).sum(axis=0)
-    return Step(times[valid], logliks, rates[:, logliks.argmax()], counts[1, logliks.argmax()])
+    return Step(times[valid], logliks, rates[:, logliks.argmax()])
