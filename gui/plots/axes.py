@@ -78,7 +78,7 @@ class ScaleAxis(pg.AxisItem):
             words = (
                 [name] if vertical or metrics.horizontalAdvance(name) <= room else name.replace("_", " ").split(" ", 1)
             )
-            return "\n".join(metrics.elidedText(word, Qt.TextElideMode.ElideRight, room) for word in words)
+            return "\n".join(metrics.elidedText(word, Qt.TextElideMode.ElideMiddle, room) for word in words)
 
         return [(index, fitted(self.axis.categories[index])) for index in visible[::step]]
 

@@ -13,7 +13,7 @@ from gui.plots.report_plot import ReportPlot
 from gui.theme import Colours
 from gui.widgets import STRETCH, button, column, label, panel, row, selectable
 
-_PLOT_SIZE = (310, 150)
+_PLOT_SIZE = (370, 150)
 
 
 class StoryCard(QFrame):

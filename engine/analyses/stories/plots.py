@@ -41,9 +41,14 @@ def ranking(title: str, names: Sequence[str], values: Floats, marked: Bools, lab
     parts = ((marked[order], tone), (~marked[order], Tone.QUIET))
     bars = tuple(Series("", places[own], values[order][own], Style.BARS, colour) for own, colour in parts if own.any())
     note = f"The first {len(order)} of {len(names):,}." if len(order) < len(names) else ""
-    return Plot(
-        title, Axis("", Scale.CATEGORY, tuple(_shortened(names[index]) for index in order)), Axis(label), bars, note
-    )
+    return Plot(title, _axis_of([names[index] for index in order]), Axis(label), bars, note)
+
+
+def _axis_of(names: list[str]) -> Axis:
+    """Words that all the names begin with stand once, which leaves room for what tells them apart."""
+    starts = (names[0][: index + 1] for index, letter in enumerate(names[0]) if letter == " " and len(names) > 1)
+    shared = max((own for own in starts if all(name.startswith(own) for name in names)), key=len, default="")
+    return Axis(shared and f"{shared}…", Scale.CATEGORY, tuple(_shortened(name[len(shared) :]) for name in names))
 
 
 def _shortened(name: str) -> str:
