@@ -33,8 +33,9 @@ def main() -> int:
     if words[:1] == ["run"]:
         gc.set_threshold(200_000)  # the work is in arrays, so looking for cycles only slows the imports and the reading
         from engine.cli.run import run
+        from gui.pdf.without_window import save_pdf
 
-        status = run(words[1:])
+        status = run(words[1:], save_pdf)
         gc.freeze()  # or Python would search every module for cycles once more as it exits
         return status
     from gui.launch import launch

@@ -9,6 +9,10 @@ class InputError(Exception):
     """A file, a cell or an option cannot be used. The message names the cause."""
 
 
+class NoFailuresError(InputError):
+    """The log is sound, but nothing of it is left in the chosen scope."""
+
+
 class UnsuitableError(InputError):
     """The question does not suit this log. The message says what it needs."""
 

@@ -27,6 +27,9 @@ class Kind(StrEnum):
     CHOICE = "choice"  # str, a key of `choices`
     TIME = "time"  # Moment
     TIMES = "times"  # tuple[Moment, ...]
+    TEXT = "text"  # str
+    PERIOD = "period"  # str: 2024-03, 2024-Q1 or 2024-W09
+    SPLIT = "split"  # str: asset, mode, pair, group or a field
     MODE = "mode"  # str
     MODES = "modes"  # tuple[str, ...]
     GROUPS = "groups"  # tuple[str, ...]
@@ -131,9 +134,9 @@ def option(default: Any, label: str, kind: Kind, help: str, **details: Any) -> A
     return field(default=default, metadata={"option": Option(label, kind, help, **details)})
 
 
-def confidence_option() -> Any:
+def confidence_option(default: float = 0.95) -> Any:
     return option(
-        0.95, "Confidence level", Kind.NUMBER, "How sure the bounds are: 0.95 gives 95% bounds.",
+        default, "Confidence level", Kind.NUMBER, "How sure the bounds are: 0.95 gives 95% bounds.",
         minimum=0.5, maximum=0.999, advanced=True,
     )  # fmt: skip
 

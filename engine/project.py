@@ -21,8 +21,10 @@ from engine.importing.mapping import Mapping, rules_from_json
 from engine.importing.reading import Doubt, described_columns
 from engine.importing.source import Source
 from engine.log.dataset import ASSET_SCHEMA, Dataset, EventKind, as_in_version_1, event_schema
+from engine.log.plan import NO_PLAN, Plan
 from engine.log.records import FAULTS, Records, Schema
 from engine.log.scope import Scope
+from engine.log.selecting import described
 from engine.progress import SILENT, Progress
 from engine.report import phrases
 
@@ -48,6 +50,8 @@ class Project:
     source: Source | None = None
     scope: Scope = field(default_factory=Scope)
     options: dict[str, dict[str, Any]] = field(default_factory=dict)  # analysis -> option -> value
+    plan: Plan = NO_PLAN
+    questions: tuple[str, ...] = ()  # whose tabs are open
 
     def refuse_to_replace_log(self, target: Path) -> None:
         """By its name, since a project travels between folders and PCs."""
@@ -65,7 +69,7 @@ class Project:
             read = "; ".join(f"{role}: {captions}" for role, captions in described_columns(source.mapping))
             lines += [("Columns", read), *(("Open question", doubt.text) for doubt in source.doubts)]
             lines += [("Edited since", edits)] if (edits := describe_edits(dataset, source, progress)) else []
-        lines += self.scope.described(dataset)
+        lines += described(self.scope, dataset)
         if left_out := int((~dataset.usable).sum()):
             lines.append(("Rows left out", f"{left_out:,}"))
 
@@ -91,6 +95,8 @@ def save_project(
         "fields": dataset.fields,
         "selection": asdict(project.scope),
         "options": project.options,
+        "plan": project.plan.to_json(),
+        "questions": project.questions,
         "source": source and {
             "mapping": source.mapping.to_json(),
             "header_row": source.header_row,
@@ -180,12 +186,9 @@ def _read_project(archive: ZipFile, head: dict[str, Any], progress: Progress) ->
             tuple(saved["passed_over"]),
             tuple(saved["earlier_files"]),
         )
-    scope = Scope(**{key: _as_tuples(value) for key, value in head["selection"].items()}).within(dataset)
-    return Project(dataset, source, scope, {name: dict(own) for name, own in head["options"].items()})
-
-
-def _as_tuples(value: Any) -> Any:
-    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+    scope = Scope.from_json(head["selection"]).keeping_fields(dataset.fields)
+    options = {name: dict(own) for name, own in head["options"].items()}
+    return Project(dataset, source, scope, options, Plan.from_json(head["plan"]), tuple(map(str, head["questions"])))
 
 
 def _with_new_keys(head: dict[str, Any]) -> dict[str, Any]:
@@ -200,6 +203,8 @@ def _with_new_keys(head: dict[str, Any]) -> dict[str, Any]:
     return head | {
         "fields": [],
         "overruled": [],
+        "plan": NO_PLAN.to_json(),
+        "questions": list(head["options"]),
         "settings": head["settings"] | {"first_day": None, "type_field": ""},
         "source": source,
     }

@@ -1,12 +1,13 @@
-"""A button that drops down a searchable list of names to tick."""
+"""A searchable list of names to tick, and a button that drops one down."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtWidgets import QLineEdit, QListView, QMenu, QPushButton, QWidgetAction
+from PySide6.QtWidgets import QLineEdit, QListView, QPushButton, QWidget
 
-from gui.widgets import STRETCH, button, column, no_mnemonic, panel, row
+from gui.popup import Popup
+from gui.widgets import STRETCH, button, column, label, no_mnemonic, row
 
 Index = QModelIndex | QPersistentModelIndex
 _NO_PARENT = QModelIndex()
@@ -42,36 +43,27 @@ class _TickModel(QAbstractListModel):
         return True
 
 
-class CheckList(QPushButton):
-    """`changed` comes once, when the list closes."""
+class TickList(QWidget):
+    """`changed` comes once, with finish(). A click anywhere on a name ticks it."""
 
     changed = Signal()
+    done = Signal()
 
-    def __init__(self, name: str, prefix: str = "", none_text: str = "none") -> None:
+    def __init__(self, name: str, hint: str = "") -> None:
         super().__init__()
-        self.setAccessibleName(name)
-        self.setAutoDefault(False)
-        self._prefix, self._none_text = prefix, none_text
         self.names: Sequence[str] = ()
         self._model, self._before = _TickModel(), set[str]()
         self._search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self._search.setAccessibleName(f"Search in {name}")
         self._search.textChanged.connect(self._filter)
-        view = QListView()
+        self.view = view = _TickView()
         view.setAccessibleName(name)
         view.setUniformItemSizes(True)
         view.setModel(self._model)
         every, none = button("All", lambda: self._tick_shown(True)), button("None", lambda: self._tick_shown(False))
-        menu = QMenu(self)
-        holder = QWidgetAction(menu)
-        holder.setDefaultWidget(
-            panel(column(self._search, view, row(every, none, STRETCH, button("OK", menu.hide)), margin=6))
-        )
-        menu.addAction(holder)
-        menu.aboutToShow.connect(self._search.setFocus)
-        menu.aboutToHide.connect(self._finish)
-        self.setMenu(menu)
-        self._describe()
+        footer = row(every, none, STRETCH, button("OK", self.done.emit, role="primary"))
+        self.setLayout(column(self._search, view, *([label(hint, "muted")] if hint else []), footer))
+        self.setFocusProxy(self._search)
 
     @property
     def ticked(self) -> tuple[str, ...]:
@@ -81,36 +73,84 @@ class CheckList(QPushButton):
         self.names, self._model.labels = names, labels or {}
         self._model.ticked = set(ticked) & set(names)
         self._before = set(self._model.ticked)
+        longest = max((self._model.labels.get(name, name) for name in names[:2000]), key=len, default="")
+        self.view.setMinimumWidth(min(self.fontMetrics().horizontalAdvance(longest) + 60, 520))
         self._filter()
-        self._describe()
 
     def tick(self, names: Iterable[str]) -> None:
         """As if the user had."""
         self._model.ticked = set(names)
-        self._finish()
+        self.done.emit()
+        self.finish()
+
+    def finish(self) -> None:
+        self._search.clear()
+        if self._model.ticked != self._before:
+            self._before = set(self._model.ticked)
+            self.changed.emit()
 
     def _filter(self) -> None:
-        wanted = self._search.text().casefold()
-        self._model.show([name for name in self.names if wanted in name.casefold()] if wanted else self.names)
+        wanted, labels = self._search.text().casefold(), self._model.labels
+        self._model.show(
+            [name for name in self.names if wanted in labels.get(name, name).casefold()] if wanted else self.names
+        )
 
     def _tick_shown(self, tick: bool) -> None:
         shown = set(self._model.shown)
         self._model.ticked = self._model.ticked | shown if tick else self._model.ticked - shown
         self._filter()
 
-    def _finish(self) -> None:
-        self._search.clear()
+
+class _TickView(QListView):
+    def mousePressEvent(self, event: Any) -> None:
+        if (index := self.indexAt(event.position().toPoint())).isValid():
+            self.model().setData(index, None)
+
+    mouseDoubleClickEvent = mousePressEvent
+
+    def mouseReleaseEvent(self, event: Any) -> None:
+        event.accept()
+
+
+class CheckList(QPushButton):
+    """A button that drops a TickList down, and says what is ticked."""
+
+    changed = Signal()
+
+    def __init__(self, name: str, prefix: str = "", none_text: str = "none") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setAutoDefault(False)
+        self._prefix, self._none_text, self._list = prefix, none_text, TickList(name)
+        popup = Popup(self, self._list)
+        self.clicked.connect(popup.drop_down)
+        self._list.done.connect(popup.hide)
+        popup.closed.connect(self._list.finish)
+        self._list.changed.connect(self._describe)
+        self._list.changed.connect(self.changed)
         self._describe()
-        if self._model.ticked != self._before:
-            self._before = set(self._model.ticked)
-            self.changed.emit()
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self._list.names
+
+    @property
+    def ticked(self) -> tuple[str, ...]:
+        return self._list.ticked
+
+    def set_names(self, names: Sequence[str], ticked: Iterable[str], labels: dict[str, str] | None = None) -> None:
+        self._list.set_names(names, ticked, labels)
+        self._describe()
+
+    def tick(self, names: Iterable[str]) -> None:
+        self._list.tick(names)
 
     def _describe(self) -> None:
-        ticked, total = self._model.ticked, len(self.names)
+        ticked, total = self.ticked, len(self.names)
         if len(ticked) == 1 and (total > 1 or not self._prefix):
-            text = self.fontMetrics().elidedText(next(iter(ticked)) or "(blank)", Qt.TextElideMode.ElideRight, 130)
+            text = self.fontMetrics().elidedText(ticked[0] or "(blank)", Qt.TextElideMode.ElideRight, 130)
         elif len(ticked) == total and (total or self._prefix):
             text = "all"
         else:
             text = f"{len(ticked):,} of {total:,}" if ticked else self._none_text
-        self.setText(no_mnemonic(self._prefix + text))
+        self.setText(no_mnemonic(f"{self._prefix}{text}  ▾"))

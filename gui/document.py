@@ -14,7 +14,8 @@ from engine.importing.source import Source
 from engine.jobs import Job, JobRunner
 from engine.log.dataset import Dataset
 from engine.log.digest import Digest, make_digest
-from engine.log.scope import Scope
+from engine.log.plan import NO_PLAN, Plan
+from engine.log.scope import EVERYTHING, Scope
 from engine.progress import Progress
 from engine.project import Project
 from engine.project_file import ProjectFile
@@ -30,9 +31,8 @@ class State:
 
     dataset: Dataset = field(default_factory=Dataset)
     source: Source | None = None
-    scope: Scope = field(default_factory=Scope)
+    plan: Plan = NO_PLAN
     change: str = ""  # what led here, for the Edit menu
-    revision: object = field(default_factory=object)  # shared by states that give the same results
     home: Home = field(default_factory=lambda: Home())
 
 
@@ -43,6 +43,8 @@ class Home:
     name: str = "Untitled"
     file: ProjectFile | None = None
     options: dict[str, dict[str, Any]] = field(default_factory=dict)  # by question
+    scope: Scope = EVERYTHING  # like the open questions it is saved, but is no edit
+    questions: tuple[str, ...] = ()
     saved: State | None = None
     saved_options: dict[str, dict[str, Any]] = field(default_factory=dict)
     is_disposable: bool = True  # an example, or nothing yet: changed options alone are not worth a prompt
@@ -55,6 +57,7 @@ class Home:
 class Document(QObject):
     changed = Signal()  # the state, or whether it is saved
     replaced = Signal()  # by another log altogether
+    narrowed = Signal()  # or widened
     digested = Signal()
     options_changed = Signal()
     message = Signal(str)
@@ -74,6 +77,10 @@ class Document(QObject):
         return self.state.dataset
 
     @property
+    def scope(self) -> Scope:
+        return self.state.home.scope.keeping_fields(self.dataset.fields)
+
+    @property
     def options(self) -> dict[str, dict[str, Any]]:
         """They belong to the project, so undoing an import brings the earlier ones back."""
         return self.state.home.options
@@ -90,35 +97,34 @@ class Document(QObject):
     @property
     def current_digest(self) -> Digest | None:
         digest, state = self.digest, self.state
-        return digest if digest and digest.dataset is state.dataset and digest.scope == state.scope else None
+        return digest if digest and digest.dataset is state.dataset and digest.scope == self.scope else None
 
     def project(self) -> Project:
         """A snapshot that is safe to hand to another thread."""
-        return Project(self.dataset, self.state.source, self.state.scope, self.options)
+        state = self.state
+        return Project(state.dataset, state.source, self.scope, self.options, state.plan, state.home.questions)
 
     def open(self, project: Project, home: Home, *, saved: bool, change: str = "") -> None:
         """With a `change`, it can be undone."""
-        state = State(project.dataset, project.source, project.scope, change, home=home)
+        state = State(project.dataset, project.source, project.plan, change, home=home)
         home.saved, home.saved_options = state if saved else None, project.options
         self.earlier, self.later = [*self.earlier, self.state] if change else [], []
-        home.options = project.options
+        home.options, home.scope, home.questions = project.options, project.scope, project.questions
         self._show(state)
 
-    def edit(self, change: str, *, same_results: bool = False, **parts: Any) -> None:
+    def edit(self, change: str, **parts: Any) -> None:
         """`parts` are fields of State."""
         steps = max(min(_UNDO_STEPS, _UNDO_ROWS // max(len(self.dataset.events), 1)), 5)
         self.earlier, self.later = [*self.earlier, self.state][-steps:], []
-        self._show(
-            replace(self.state, change=change, revision=self.state.revision if same_results else object(), **parts)
-        )
+        self._show(replace(self.state, change=change, **parts))
 
-    def edit_slowly(self, change: str, work: Callable[[Progress], Dataset], *, same_results: bool = False) -> Job:
+    def edit_slowly(self, change: str, work: Callable[[Progress], Dataset]) -> Job:
         """Works out the new dataset in the background."""
         job, before = self.jobs.start(work, change, "edit"), self.dataset
 
         def finish(dataset: Dataset) -> None:
             if self.is_still(before, change):
-                self.edit(change, dataset=dataset, same_results=same_results)
+                self.edit(change, dataset=dataset)
 
         job.succeeded.connect(finish)
         return job
@@ -139,6 +145,12 @@ class Document(QObject):
             self.earlier.append(self.state)
             self._show(self.later.pop())
 
+    def narrow(self, scope: Scope) -> None:
+        if scope != self.scope:
+            self.state.home.scope = scope
+            self.narrowed.emit()
+            self.digest_anew()
+
     def set_options(self, analysis: str, values: dict[str, Any]) -> None:
         if values != self.options.get(analysis, {}):
             self.state.home.options = {name: own for name, own in (self.options | {analysis: values}).items() if own}
@@ -156,11 +168,15 @@ class Document(QObject):
             self.digest = None
             self.replaced.emit()
         self.changed.emit()
+        self.digest_anew()
+
+    def digest_anew(self) -> None:
+        dataset, scope, earlier = self.dataset, self.scope, self.digest
 
         def digest(progress: Progress) -> Digest:
-            if len(state.dataset.events) > _LARGE:
+            if len(dataset.events) > _LARGE and not (earlier and earlier.dataset is dataset):
                 time.sleep(_PAUSE_SECONDS)  # lets the table repaint first, and a further edit cancel this
-            return make_digest(state.dataset, state.scope, progress)
+            return make_digest(dataset, scope, earlier, progress)
 
         self.jobs.start(digest, lane="digest").succeeded.connect(self._take_digest)
 

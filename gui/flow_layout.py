@@ -1,14 +1,15 @@
 """Lays widgets out like words: in a row, and on the next when the row is full."""
 
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
-from PySide6.QtWidgets import QLayout, QLayoutItem
+from PySide6.QtWidgets import QLayout, QLayoutItem, QWidget
 
 _GAP = 5
 
 
 class FlowLayout(QLayout):
-    def __init__(self) -> None:
+    def __init__(self, gap: int = _GAP) -> None:
         super().__init__()
+        self._gap = gap
         self._items: list[QLayoutItem] = []
 
     def addItem(self, item: QLayoutItem) -> None:
@@ -47,5 +48,12 @@ class FlowLayout(QLayout):
             if places and corner.x() + size.width() > area.right() + 1:
                 corner = QPoint(area.left(), max(place.bottom() for place in places) + 1 + _GAP)
             places.append(QRect(corner, size))
-            corner = corner + QPoint(size.width() + _GAP, 0)
+            corner = corner + QPoint(size.width() + self._gap, 0)
         return places
+
+
+def flow(*widgets: QWidget, gap: int = _GAP) -> FlowLayout:
+    layout = FlowLayout(gap)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout

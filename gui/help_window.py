@@ -11,6 +11,8 @@ from resources import HELP_FOLDER
 _PAGES = {
     "getting-started": "Getting started",
     "importing": "Importing a log",
+    "exploring": "Exploring",
+    "monthly-review": "The monthly review",
     "editing": "Editing and projects",
     **{f"questions/{name}": question.question for name, question in QUESTIONS.items()},
     "command-line": "The command line",

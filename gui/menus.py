@@ -1,29 +1,26 @@
-"""The menu bar and the toolbar."""
-
-from __future__ import annotations
+"""The menu bar, and the actions that the top bar shares with it."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox, QSizePolicy, QToolBar, QWidget
+from PySide6.QtWidgets import QMenu, QMessageBox
 
 from engine import __version__
-from engine.analyses.catalog import QUESTIONS
+from engine.analyses.catalog import GROUPS, QUESTIONS
 from engine.examples import list_examples
+from engine.log.scope import EVERYTHING
 from gui import prompts
+from gui.exploring.navigator import DATA
 from gui.storage import data_folder, recent_files
 from gui.theme import THEME_NAMES
-from gui.widgets import action, no_mnemonic, set_role
-
-if TYPE_CHECKING:
-    from gui.main_window import MainWindow
+from gui.widgets import action, no_mnemonic
+from gui.workspace import SUMMARY, Workspace
 
 Keys = QKeySequence.StandardKey
 
 
 class Menus:
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: Workspace) -> None:
         self._window = window
         make, sources, exporter = partial(action, window), window.sources, window.exporter
         self.new = make("&New, to type a log", window.start_typing, Keys.New, "Start an empty table")
@@ -41,16 +38,25 @@ class Menus:
         self.save = make("&Save", window.files.save, Keys.Save, "Save the data, rules and options as a project")
         self.analyze = make(
             "&Analyze",
-            partial(window.run, "summary"),
+            partial(window.run, SUMMARY),
             "F5",
-            "Run every analysis that suits the log, and rank the findings",
+            "Find out what matters in this log",
         )
         self.export = make("&Export to Excel…", exporter.export_all, "Ctrl+E", "Write all results to a workbook")
         self.undo, self.redo = (
             make("&Undo", window.document.undo, Keys.Undo),
             make("&Redo", window.document.redo, "Ctrl+Y Ctrl+Shift+Z"),
         )
-        self._need_data = [self.save, self.analyze]
+        self.report = make(
+            "Make the re&port…", exporter.export_review, "Ctrl+P", "A PDF of at most four pages for a manager"
+        )
+        self.back = make("&Back", window.navigator.back, "Alt+Left", "Back")
+        self.forward = make("&Forward", window.navigator.forward, "Alt+Right", "Forward")
+        self.on_top_bar = {
+            "import": self.import_file, "save": self.save, "back": self.back, "forward": self.forward,
+            "analyze": self.analyze, "report": self.report, "excel": self.export,
+        }  # fmt: skip
+        self._need_data = [self.save, self.analyze, self.report]
         self._need_results = [self.export]
         self._need_source = [self.reading]
         for title, fill in (
@@ -61,9 +67,8 @@ class Menus:
             ("&Help", self._help),
         ):
             fill(window.menuBar().addMenu(title))
-        window.addToolBar(self._toolbar())
         window.document.changed.connect(self._enable)
-        window.results.outcomes_changed.connect(self._enable)
+        window.navigator.moved.connect(self._enable)
         self._enable()
 
     def _add(self, menu: QMenu, needs: list[QAction] | None, *details: object) -> None:
@@ -111,11 +116,11 @@ class Menus:
         menu.addAction(self.save)
         self._add(menu, self._need_data, "Save &as…", window.files.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
-        menu.addAction(self.export)
+        menu.addActions([self.report, self.export])
         self._add(
             menu, self._need_results, "Export &this result to Excel…", window.exporter.export_current, "Ctrl+Shift+E"
         )
-        self._add(menu, self._need_results, "Save this result as &PDF…", window.exporter.export_pdf, "Ctrl+P")
+        self._add(menu, self._need_results, "Save this result as P&DF…", window.exporter.export_pdf, "Ctrl+Shift+P")
         menu.addSeparator()
         self._add(menu, None, "&Quit", window.close, "Ctrl+Q")
 
@@ -125,7 +130,7 @@ class Menus:
         menu.addSeparator()
         menu.addActions(data.events.edit_actions + data.assets.edit_actions)
         menu.addSeparator()
-        self._add(menu, self._need_data, "&Find…", data.find_bar.begin, Keys.Find)
+        self._add(menu, self._need_data, "&Find…", data.begin_finding, Keys.Find)
         self._add(menu, self._need_data, "Find &next", data.find_bar.find_next, "F3")
         menu.addSeparator()
         self._add(
@@ -137,24 +142,31 @@ class Menus:
             "Merge and rename modes, or make them from descriptions",
         )
         self._add(menu, self._need_data, "Data chec&ks…", data.show_checks, "Ctrl+K")
+        menu.addSeparator()
+        self._add(menu, self._need_data, "Add an acti&on…", self._window.edit_action)
+        self._add(menu, self._need_data, "Plant and tar&gets…", self._window.edit_targets)
         data.tabs.currentChanged.connect(self._enable)
 
     def _analyze(self, menu: QMenu) -> None:
         window = self._window
         menu.addAction(self.analyze)
-        self._add(menu, None, "&Run the chosen question", window.questions.run, "Ctrl+R")
+        self._add(menu, None, "&Run this question", window.run, "Ctrl+R")
         self._add(menu, None, "&Cancel", window.status.cancel, "Ctrl+.")
-        menu.addSeparator()
-        for name, question in list(QUESTIONS.items())[1:]:
-            self._add(menu, None, question.question, partial(window.run, name), "", question.method)
+        for group in GROUPS:
+            menu.addSeparator()
+            for own in (own for own in QUESTIONS.values() if own.group == group):
+                self._add(menu, None, own.question, partial(window.run, own.name), "", own.method)
 
     def _view(self, menu: QMenu) -> None:
         window = self._window
-        for number, (title, widget) in enumerate(window.layout_keeper.panels.items(), 1):
-            item = QAction(title, window, checkable=True, checked=not widget.isHidden())
-            item.setShortcut(f"Ctrl+{number}")
-            item.toggled.connect(widget.setVisible)
-            menu.addAction(item)
+        menu.addActions([self.back, self.forward])
+        self._add(
+            menu, self._need_data, "&Search", window.search.setFocus, "Ctrl+G", "Find an asset, a mode or an order"
+        )
+        self._add(
+            menu, self._need_data, "Remove all fi&lters", partial(window.navigator.go, scope=EVERYTHING), "Ctrl+0"
+        )
+        self._add(menu, self._need_data, "Show or hide the &rows", window.drawer.handle.click, "Ctrl+1")
         menu.addSeparator()
         menu.addMenu("&Event plot").addActions(window.event_panel.plot.plot_actions)
         themes, group = menu.addMenu("&Theme"), QActionGroup(window)
@@ -166,25 +178,11 @@ class Menus:
 
     def _help(self, menu: QMenu) -> None:
         window = self._window
-        self._add(menu, None, "Help on this &question", window.show_help, "F1")
+        self._add(menu, None, "Help on this &tab", window.show_help, "F1")
         self._add(menu, None, "&Getting started", partial(window.show_help, "getting-started"))
         menu.addMenu(self.examples)
         about = f"Repairscope {__version__}\n\nIt works offline. Settings and the error log are in\n{data_folder()}"
         self._add(menu, None, "&About", lambda: prompts.tell(window, about, QMessageBox.Icon.Information))
-
-    def _toolbar(self) -> QToolBar:
-        window, bar, spacer = self._window, QToolBar("Toolbar", movable=False), QWidget()
-        bar.toggleViewAction().setVisible(False)
-        spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        self.import_file.setIconText("Import")
-        bar.addActions([self.import_file, self.save])
-        bar.addSeparator()
-        for widget in (window.selection_bar, window.event_panel.lanes, spacer):
-            bar.addWidget(widget)
-        self.export.setIconText("Export to Excel")
-        bar.addActions([self.analyze, self.export])
-        set_role(bar.widgetForAction(self.analyze), "primary")
-        return bar
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
@@ -198,10 +196,12 @@ class Menus:
         for items, enabled in (
             (self._need_data, not document.is_empty),
             (self._need_source, document.state.source is not None),
-            (self._need_results, window.results.count() > 0),
+            (self._need_results, not document.is_empty or window.navigator.view.tab != DATA),
         ):
             for item in items:
                 item.setEnabled(enabled)
+        self.back.setEnabled(bool(window.navigator.earlier))
+        self.forward.setEnabled(bool(window.navigator.later))
         self.undo.setEnabled(bool(document.earlier))
         self.redo.setEnabled(bool(document.later))
         self.undo.setText(f"&Undo: {document.state.change}" if document.earlier else "&Undo")

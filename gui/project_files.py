@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.project import PROJECT_SUFFIX, Project
@@ -17,6 +17,8 @@ PROJECT_FILES = f"Repairscope projects (*{PROJECT_SUFFIX})"
 
 
 class ProjectFiles(QObject):
+    opened = Signal()
+
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
@@ -47,6 +49,7 @@ class ProjectFiles(QObject):
         def show(project: Project) -> None:
             add_recent_file(path)
             self._document.open(project, Home(path.stem, file, is_disposable=False), saved=True)
+            self.opened.emit()
 
         def read() -> None:
             job = self._document.jobs.start(file.load, "Opening", "read")

@@ -1,61 +1,19 @@
-"""Drives the real window through every example: import, analyse, every plot, export, save and reopen."""
+"""Drives the real window through every example: import, analyse, explore, export, save and reopen."""
 
 import os
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QTimer
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QWidget
 
+from engine.analyses.catalog import REVIEW
 from engine.examples import Example, list_examples
+from engine.log.scope import EVERYTHING
 from gui.application import make_application
-from gui.importing.import_dialog import ImportDialog
+from gui.driving import SelfTestError, click, on_bar, open_import_dialog, pause, settle, view_of
 from gui.main_window import MainWindow
-
-_PATIENCE_SECONDS = 180
-
-
-class SelfTestError(Exception):
-    pass
-
-
-def pause(milliseconds: int = 20) -> None:
-    loop = QEventLoop()
-    QTimer.singleShot(milliseconds, loop.quit)
-    loop.exec()
-
-
-def wait_until(condition: Callable[[], object]) -> None:
-    deadline = time.monotonic() + _PATIENCE_SECONDS
-    pause()
-    while not condition():
-        if time.monotonic() > deadline:
-            raise SelfTestError("it did not finish in time")
-        pause()
-
-
-def settle(window: MainWindow) -> None:
-    """Waits for all work to end. A message box means that something went wrong."""
-
-    def is_idle() -> bool:
-        tables_waiting = any(tab.view and tab.view.waiting_tables for tab in window.results.tabs.values())
-        return not (window.jobs.running or window.exporter.is_drawing or tables_waiting)
-
-    wait_until(is_idle)
-    pause(60)
-    for box in window.findChildren(QMessageBox):
-        if box.isVisible() and box.icon() != QMessageBox.Icon.Information:
-            box.close()
-            raise SelfTestError(box.text())
-
-
-def open_import_dialog(window: MainWindow, *paths: Path) -> ImportDialog:
-    window.open_paths(paths)
-    settle(window)
-    return next(dialog for dialog in window.findChildren(ImportDialog) if dialog.isVisible())
+from gui.workspace import SUMMARY
 
 
 def self_test(screenshots: Path | None) -> int:
@@ -99,24 +57,25 @@ def _walk_through(window: MainWindow, example: Example, folder: Path) -> None:
     figures = _figures(window, example.analysis)
     _photograph(window, Path(f"{stem}.png"))
     window.menus.analyze.trigger()
-    settle(window)
-    _figures(window, "summary")
-    outcome = window.results.outcome("summary")
-    findings = outcome.report.findings if outcome and outcome.report else ()
-    linked = [link for finding in findings if finding.story for link in finding.story.links]
-    for name in dict.fromkeys([*window.results.tabs, *linked]):
-        window.results.follow_link(name)
+    summary = view_of(window)
+    linked = [link for finding in summary.report.findings if finding.story for link in finding.story.links]
+    for name in dict.fromkeys([*REVIEW, example.analysis, *linked]):
+        window.run(name)
         settle(window)
-        tab = window.results.tabs[name]
         _photograph(window, Path(f"{stem}-{name}.png"))
-        for index in range(1, len(tab.view.report.plots)) if tab.view else ():
-            tab.view.plot_choice.value = index  # type: ignore[union-attr]
-            pause(1)
-    window.results.show_question("summary")
+        if (tab := window.results.current) and tab.view.isVisible():
+            tab.view.details_button.click()
+            for card in view_of(window).charts:
+                for choice in (*card.choices.values(), *list(card.choices.values())[:1]):
+                    choice.click()
+                    pause(1)
+            tab.view.details_button.click()
+    window.run(SUMMARY)
+    _explore(window, stem)
     workbook, pdf, project = (stem.with_suffix(suffix) for suffix in (".xlsx", ".pdf", ".repairscope"))
     for save, path in (
         (window.exporter.export_all, workbook),
-        (window.exporter.export_pdf, pdf),
+        (window.exporter.export_review, pdf),
         (window.files.save, project),
     ):
         path.unlink(missing_ok=True)
@@ -124,7 +83,7 @@ def _walk_through(window: MainWindow, example: Example, folder: Path) -> None:
         settle(window)
         _require(path.exists(), f"{path.name} was not written")
     window.open_paths([project])
-    settle(window)
+    _require(view_of(window).report.tiles, "the reopened project shows no dashboard")
     window.run(example.analysis)
     settle(window)
     _require(_figures(window, example.analysis) == figures, "the reopened project gives other results")
@@ -133,8 +92,29 @@ def _walk_through(window: MainWindow, example: Example, folder: Path) -> None:
     window.help.close()  # type: ignore[union-attr]
 
 
+def _explore(window: MainWindow, stem: Path) -> None:
+    """From a story to its rows, from a bar to a narrower scope and back, and from a name to its page."""
+    view = view_of(window)
+    if card := next((own for own in view.findings.cards if "rows" in own.links), None):
+        click(window, card.links["rows"])
+        _require(window.drawer.total.text().startswith(f"{card.story.failures:,} failure"), "a story shows other rows")
+        _photograph(window, Path(f"{stem}-rows.png"))
+        window.drawer.set_open(False)
+    if not (ranking := view.charts[-1].area.ranking):
+        return
+    click(window, ranking, on_bar(ranking, 0), twice=True)
+    _require(view_of(window).heading.text(), "a double-click does not narrow")
+    _photograph(window, Path(f"{stem}-narrowed.png"))
+    window.menus.back.trigger()
+    _require(view_of(window).report.scope == EVERYTHING, "Back does not widen it again")
+    ranking = view.charts[-1].area.ranking or ranking
+    click(window, ranking, on_bar(ranking, 0, on_name=True))
+    _require(window.navigator.view.topic and view_of(window).tables, "a name does not open its page")
+    _photograph(window, Path(f"{stem}-page.png"))
+
+
 def _figures(window: MainWindow, name: str) -> dict[str, float | str]:
-    outcome = window.results.outcome(name)
+    outcome = window.outcomes.get(name)
     if not outcome or not outcome.report:
         raise SelfTestError(f"no {name}: {outcome.message if outcome else 'it never ran'}")
     return dict(outcome.report.figures)

@@ -22,10 +22,15 @@ class Colours:
     warning: str
     error: str
     alert_text: str
+    tint: str  # of the accent
 
 
-LIGHT = Colours("#F3F4F6", "#FFFFFF", "#1D2329", "#5F6B76", "#D5D9DE", "#0B66A8", "#FFF4D6", "#FDE0DD", "#B3410A")
-DARK = Colours("#2A2D31", "#1D1F22", "#E6E8EA", "#A0A8B0", "#464B52", "#5AAEE8", "#453B1C", "#55282A", "#F5A26B")
+LIGHT = Colours(
+    "#F3F4F6", "#FFFFFF", "#1D2329", "#5F6B76", "#DDE1E6", "#0B66A8", "#FFF4D6", "#FDE0DD", "#B3410A", "#E1EFFA"
+)
+DARK = Colours(
+    "#191B1E", "#24272B", "#E6E8EA", "#A0A8B0", "#3B4047", "#5AAEE8", "#453B1C", "#55282A", "#F5A26B", "#1F3A50"
+)
 
 
 class Theme(QObject):
@@ -40,6 +45,10 @@ class Theme(QObject):
     @property
     def choice(self) -> str:
         return str(settings().value("theme", "system"))
+
+    @property
+    def is_dark(self) -> bool:
+        return self.colours is DARK
 
     def choose(self, choice: str) -> None:
         settings().setValue("theme", choice)
@@ -58,7 +67,7 @@ class Theme(QObject):
 
 
 def _palette(colours: Colours) -> QPalette:
-    palette, role = QPalette(QColor(colours.window), QColor(colours.window)), QPalette.ColorRole
+    palette, role = QPalette(QColor(colours.base), QColor(colours.window)), QPalette.ColorRole
     for roles, colour in (
         ((role.Base, role.ToolTipBase, role.HighlightedText), colours.base),
         ((role.AlternateBase,), colours.window),
@@ -76,27 +85,63 @@ def _palette(colours: Colours) -> QPalette:
 def _style_sheet(c: Colours) -> str:
     return f"""
     QLabel[role="title"] {{ font-size: 20pt; font-weight: 600; }}
+    QLabel[role="figure"] {{ font-size: 17pt; font-weight: 600; }}
     QLabel[role="headline"] {{ font-size: 11pt; font-weight: 600; }}
     QLabel[role="heading"] {{ font-weight: 600; }}
     QLabel[role="muted"] {{ color: {c.muted}; }}
+    QLabel[role="small"] {{ color: {c.muted}; font-size: 8pt; }}
+    QLabel[role="alarm"] {{ color: {c.alert_text}; }}
     QLabel[role="alert"] {{ color: {c.alert_text}; font-weight: 600; }}
-    QLabel[role="warning"], QFrame[role="warning"] {{ background: {c.warning}; border-radius: 3px; padding: 4px; }}
-    QLabel[role="error"] {{ background: {c.error}; border-radius: 3px; padding: 5px; }}
+    QLabel[role="warning"], QFrame[role="warning"] {{ background: {c.warning}; border-radius: 5px; padding: 5px; }}
+    QLabel[role="error"] {{ background: {c.error}; border-radius: 5px; padding: 5px; }}
+    QLineEdit {{ border: 1px solid {c.line}; border-radius: 4px; padding: 3px; background: {c.base}; }}
+    QLineEdit:focus {{ border-color: {c.accent}; }}
+    QTableView QLineEdit, QAbstractSpinBox QLineEdit {{ border: none; padding: 0; }}
     QLineEdit[role="error"] {{ background: {c.error}; }}
-    QPushButton[role="link"] {{ border: 1px solid transparent; color: {c.accent}; text-align: left; padding: 1px; }}
-    QPushButton[role="link"]:hover, QPushButton[role="link"]:focus {{ text-decoration: underline; }}
+    QPushButton {{ border: 1px solid {c.line}; border-radius: 4px; padding: 4px 12px; background: {c.base}; }}
+    QPushButton:hover, QPushButton:focus {{ border-color: {c.accent}; }}
+    QPushButton[role="link"], QPushButton[role="quiet link"], QPushButton[role="choice"], QPushButton[role="bare"],
+    QPushButton[role="handle"] {{ border: none; background: transparent; padding: 1px; text-align: left; }}
+    QPushButton[role="link"], QPushButton[role="choice"] {{ color: {c.accent}; }}
+    QPushButton[role="quiet link"] {{ color: {c.muted}; }}
+    QPushButton[role="link"]:hover, QPushButton[role="link"]:focus, QPushButton[role="quiet link"]:focus,
+    QPushButton[role="choice"]:focus {{ text-decoration: underline; }}
+    QPushButton[role="choice"] {{ padding: 1px 5px; }}
+    QPushButton[role="choice"]:checked {{ color: {c.text}; background: {c.tint}; text-decoration: none; }}
+    QPushButton[role="bare"] {{ padding: 3px 4px; }}
+    QPushButton[role="handle"] {{ font-weight: 600; padding: 4px; }}
+    QPushButton[role="bare"]:hover, QPushButton[role="bare"]:focus, QPushButton[role="handle"]:hover,
+    QPushButton[role="handle"]:focus {{ color: {c.accent}; }}
     QPushButton[role="primary"], QToolButton[role="primary"] {{
         background: {c.accent}; color: {c.base}; font-weight: 600;
-        border: 2px solid {c.accent}; border-radius: 3px; padding: 3px 14px;
+        border: 1px solid {c.accent}; border-radius: 4px; padding: 4px 12px;
     }}
     QPushButton[role="primary"]:focus, QToolButton[role="primary"]:hover {{ border-color: {c.text}; }}
     QPushButton[role="primary"]:disabled, QToolButton[role="primary"]:disabled {{
         background: {c.line}; border-color: {c.line}; color: {c.muted};
     }}
+    QToolButton[role="tool"] {{ border: none; border-radius: 4px; padding: 5px 3px; }}
+    QToolButton[role="tool"]:hover, QToolButton[role="tool"]:focus {{ background: {c.tint}; }}
+    *[role="chip"], *[role="chosen chip"] {{ border: 1px solid {c.line}; border-radius: 11px; background: {c.window}; }}
+    QPushButton[role="chip"] {{ border-radius: 11px; background: {c.window}; }}
+    *[role="chosen chip"] {{ border-color: {c.accent}; background: {c.tint}; }}
     QCheckBox::indicator:unchecked {{ border: 1px solid {c.muted}; background: {c.base}; }}
-    QFrame[role="card"], QFrame[role="claim"] {{ border: 1px solid {c.line}; border-radius: 4px; }}
+    QFrame[role="card"], QFrame[role="claim"] {{
+        background: {c.base}; border: 1px solid {c.line}; border-radius: 6px;
+    }}
+    QFrame[role="card"]:focus, QFrame[role="claim"]:focus {{ border-color: {c.accent}; }}
     QFrame[role="claim"] {{ border-left: 4px solid {c.alert_text}; }}
-    QWidget[role="page"] {{ background: {c.base}; }}
-    QToolBar {{ spacing: 4px; padding: 3px; border: none; }}
-    QTableView {{ gridline-color: {c.line}; }}
+    QFrame[role="popup"] {{ background: {c.base}; border: 1px solid {c.muted}; }}
+    QFrame[role="side"] {{ background: {c.base}; border-left: 1px solid {c.line}; }}
+    QFrame[role="drawer"] {{ background: {c.base}; border-top: 1px solid {c.line}; }}
+    QWidget[role="page"], QMenuBar, QStatusBar {{ background: {c.base}; }}
+    QWidget[role="strip"] {{ background: {c.base}; border-bottom: 1px solid {c.line}; }}
+    QTabBar[role="pages"]::tab {{ border: none; border-bottom: 3px solid transparent; padding: 6px 12px; }}
+    QTabBar[role="pages"]::tab:hover {{ border-color: {c.line}; }}
+    QTabBar[role="pages"]::tab:selected {{ color: {c.accent}; border-color: {c.accent}; }}
+    QTableView {{ gridline-color: {c.line}; border: 1px solid {c.line}; }}
+    QHeaderView::section {{
+        background: {c.window}; color: {c.muted}; padding: 2px 4px;
+        border: none; border-right: 1px solid {c.line}; border-bottom: 1px solid {c.line};
+    }}
     """

@@ -4,12 +4,13 @@ import html
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QItemSelectionRange, QLocale, Qt
+from PySide6.QtCore import QItemSelectionRange, QLocale, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
     QComboBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
@@ -67,6 +68,26 @@ class ElidedLabel(QLabel):
         self.setText(self.fontMetrics().elidedText(self._whole, Qt.TextElideMode.ElideRight, self.width()))
 
 
+class ClickableFrame(QFrame):
+    clicked = Signal()
+    _is_clickable = False
+
+    def set_clickable(self, is_clickable: bool) -> None:
+        self._is_clickable = is_clickable
+        self.setCursor(Qt.CursorShape.PointingHandCursor if is_clickable else Qt.CursorShape.ArrowCursor)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus if is_clickable else Qt.FocusPolicy.NoFocus)
+
+    def mousePressEvent(self, event: Any) -> None:
+        if self._is_clickable and event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit()
+
+    def keyPressEvent(self, event: Any) -> None:
+        if self._is_clickable and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
+            self.clicked.emit()
+        else:
+            event.ignore()
+
+
 def set_role(widget: QWidget, role: str) -> None:
     widget.setProperty("role", role)
     widget.style().unpolish(widget)
@@ -78,7 +99,7 @@ def button(text: str, on_click: Callable[[], object], tip: str = "", role: str =
     widget.setAutoDefault(False)
     widget.setToolTip(plain_tip(tip))
     widget.setProperty("role", role)
-    if role == "link":
+    if role.endswith("link") or role in ("choice", "handle", "bare"):
         widget.setCursor(Qt.CursorShape.PointingHandCursor)
     widget.clicked.connect(lambda: on_click())
     return widget
@@ -146,6 +167,14 @@ def panel(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget
+
+
+def clear(layout: QLayout, kept: int = 0) -> None:
+    """Deletes its widgets, apart from the first few."""
+    while item := layout.takeAt(kept):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
 
 
 def fit_to_screen(window: QWidget, width: int, height: int) -> None:

@@ -1,19 +1,23 @@
 """Logs for tests: from arrays, simulated, or read from a file."""
 
 import math
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from engine.analyses.catalog import QUESTIONS
+from engine.cli import run as command
 from engine.log.clock import Clock
 from engine.log.event_log import ONLY_MODE, EventLog, Events
 from engine.models.recurrence.histories import Windows
+from gui.pdf.without_window import save_pdf
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared" / "data"
 EXAMPLES = ROOT / "resources" / "examples"
+run = partial(command.run, save_pdf=save_pdf)
 
 
 def shared_file(name):
@@ -109,6 +113,7 @@ def simulate_log(rng, failures=100, *, machines=1, sigma=1.0, beta=1.0, mixed=Fa
 SHARES = {"Belt": 0.55, "Motor": 0.3, "Seal": 0.15}
 # What some questions cannot do without.
 NEEDED = {
+    "fix": {"at": "2023-03-01"},
     "warranty": {"warranty": 800.0, "repair_cost": 1, "replacement_cost": 10},
     "overhaul": {"repair_cost": 1, "overhaul_cost": 10},
     "burn-in": {"sockets": 20},

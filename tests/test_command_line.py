@@ -8,9 +8,8 @@ import sys
 import pytest
 
 from engine.analyses.catalog import QUESTIONS
-from engine.cli.run import run
 from engine.cli.update import update
-from tests.logs import EXAMPLES, ROOT
+from tests.logs import EXAMPLES, ROOT, run
 from tests.sheets import write_text
 
 GUO = str(EXAMPLES / "design_change.csv")

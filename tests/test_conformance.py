@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -16,15 +17,22 @@ from engine.export.workbook import export_workbook
 from engine.log.building import build_log
 from engine.log.clock import Clock
 from engine.log.dataset import ASSET_SCHEMA, EVENT_SCHEMA, Dataset
+from engine.log.plan import Action, Figure, Plan, Target
 from engine.log.records import Records
+from engine.log.scope import Scope
 from engine.options import declared
 from engine.progress import Progress
 from engine.report.palette import Palette
+from engine.report.plots import by_slot
+from gui.exploring.requests import Setting
+from gui.results.chart_card import ChartCard
 from gui.results.report_view import ReportView
 from gui.theme import LIGHT
 from tests.logs import NEEDED, SHARES, lives_log, make_log, simulate_log
+from tests.plants import draw, level_rates, log_from
 
 NOT_A_NUMBER = re.compile(r"\b(nan|inf|None)\b")
+PLAN = Plan("", (Target(Figure.FAILURES, 5),), (Action("New seals", date(2023, 3, 1), Scope(modes=("Seal",))),))
 
 
 def rng(seed):
@@ -57,6 +65,8 @@ LOGS = {
     "one machine": lambda: simulate_log(rng(1), 50, beta=1.8, shares=SHARES),
     "bunched fleet": lambda: simulate_log(rng(2), 120, machines=10, sigma=1.6, mixed=True, beta=0.6, shares=SHARES),
     "lives": lambda: lives_log(rng(3).weibull([1, 3], (60, 2)) * [900, 600], 700),
+    "a dated plant": lambda: replace(log_from(draw(level_rates(6))), plan=PLAN),
+    "three dated rows": lambda: replace(log_from(draw(level_rates(6))[:3]), plan=PLAN),
     "dated ties": lambda: tied(4),
     "gaps and preventive work": lambda: gapped(5),
     "counts and weights": lambda: make_log(
@@ -74,6 +84,11 @@ LOGS = {
         np.geomspace(1e-6, 1e6, 24), np.arange(24) % 4, [1e6] * 4, modes=["A", "B", "C"] * 8
     ),
 }
+
+
+def usual_log(name):
+    kinds = {"one machine": ("overhaul", "repair-effect"), "a dated plant": ("month", "losses", "actions", "fix")}
+    return LOGS[next((kind for kind, names in kinds.items() if name in names), "bunched fleet")]()
 
 
 def outcome(name, log, unit=1.0):
@@ -136,22 +151,31 @@ def test_conclusions_do_not_depend_on_unit_order_or_names(name, kind):
 
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_it_renders_in_the_window_and_the_workbook(name, qtbot, tmp_path):
-    log = LOGS["one machine" if name in ("overhaul", "repair-effect") else "bunched fleet"]()
-    report = outcome(name, log)
-    view = ReportView(report, Palette(log.modes), LIGHT)
+    log = usual_log(name)
+    report, view = outcome(name, log), ReportView(QUESTIONS[name].place)
     qtbot.addWidget(view)
     view.show()
-    for index in range(len(report.plots)):
-        view.plot_choice.value = index
-        assert not view.plot.picture(0.5).allGray()
-    qtbot.waitUntil(lambda: not view.waiting_tables)
+    view.show_report(report, Setting(Palette(log.modes), LIGHT), "")
+    view.details_button.click()
+    qtbot.waitUntil(lambda: not view.is_building)
+    cards = view.findChildren(ChartCard)
+    assert (len(cards), len(view.tables)) == (
+        len(by_slot(report.plots)),
+        len(report.tables),
+    )
+    for card in cards:
+        for chart in card.charts:
+            card.choose(chart.choice)
+            assert not card.area.grab().toImage().allGray()
     export_workbook(tmp_path / "out.xlsx", [report], log, [])
-    sheet = load_workbook(tmp_path / "out.xlsx")[report.title]
-    assert len(sheet._charts) == len(report.plots)
-    assert {report.findings[0].text, *(table.title for table in report.tables)} <= {row[0] for row in sheet.values}
+    sheets = load_workbook(tmp_path / "out.xlsx").worksheets[: 1 + report.is_dashboard]
+    told = [own.story for own in report.findings if own.story]
+    assert sum(len(own._charts) for own in sheets) == len(report.plots) + sum(bool(own.plot) for own in told)
+    texts = " ".join(str(row[0]) for sheet in sheets for row in sheet.values)
+    assert all(own in texts for own in (report.findings[0].text[:25], *(table.title for table in report.tables)))
 
 
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_it_can_be_cancelled(name):
     with pytest.raises(CancelledError):
-        QUESTIONS[name].answer(LOGS["bunched fleet"](), NEEDED.get(name, {}), Progress(is_cancelled=lambda: True))
+        QUESTIONS[name].answer(usual_log(name), NEEDED.get(name, {}), Progress(is_cancelled=lambda: True))

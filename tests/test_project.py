@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.importing.mapping import Layout, Mapping, load_mapping, save_mapping
 from engine.log.building import build_log
 from engine.log.mode_rules import KeywordRule, ModeRules
+from engine.log.plan import Action, Figure, Plan, Target
 from engine.log.scope import Scope
 from engine.project import Project, load_project, save_project
 from tests.logs import ROOT, answer
@@ -17,6 +18,21 @@ from tests.sheets import CAPTIONS, ROWS, imported, write_text, write_workbook
 
 SAVED = ROOT / "tests" / "saved"
 RULES = ModeRules((("Überlast", "Overload"),), (KeywordRule(("hose", "leak"), "Hydraulics"),))
+PLAN = Plan(
+    "Mill 2",
+    (Target(Figure.AVAILABILITY, 0.98, "Pumps"),),
+    (
+        Action(
+            "New seals",
+            date(2024, 2, 1),
+            Scope(("P-1",), fields=(("Shift", ("Night",)),)),
+            "Stores",
+            120.0,
+            "Both ends",
+        ),
+    ),
+    date(2024, 1, 31),
+)
 
 
 def make_project(folder):
@@ -30,7 +46,14 @@ def make_project(folder):
     dataset = replace(
         result.dataset, events=result.dataset.events.changed([0], left_out="left out by you"), rules=RULES
     )
-    return Project(dataset, result.source, Scope(("P-1", "Mühle"), None, 19730.0), {"trend": {"model": "power-law"}})
+    return Project(
+        dataset,
+        result.source,
+        Scope(("P-1", "Mühle"), None, 19730.0),
+        {"trend": {"model": "power-law"}},
+        PLAN,
+        ("trend",),
+    )
 
 
 def test_a_project_reopens_whole(tmp_path):
@@ -45,6 +68,7 @@ def test_a_project_reopens_whole(tmp_path):
         project.scope,
         project.options,
     )
+    assert (again.plan, again.questions) == (PLAN, ("trend",))
     before, after = (answer("trend", build_log(each.dataset, each.scope)) for each in (project, again))
     assert (before.figures, before.warnings) == (after.figures, after.warnings)
 
@@ -69,6 +93,7 @@ def test_version_2_files_open():
     assert (log.failure_count, log.assets[-1], np.nansum(log.failures.cost)) == (3, "(no asset)", 10 + 20 + 80 + 160)
     assert [doubt.role for doubt in project.source.doubts] == ["type"]
     assert (project.dataset.overruled, project.dataset.type_field) == (("gap:2024-02-01",), "Type")
+    assert (project.plan, project.questions) == (PLAN, ("trend",))
     assert load_mapping(SAVED / "version-2-mapping.json") == project.source.mapping
 
 

@@ -1,4 +1,4 @@
-"""Adds to any report what its log has to say of itself: its warnings, and the flaws that were allowed for."""
+"""Adds to any report what its log has to say of itself: its scope, warnings, flaws and actions."""
 
 from dataclasses import replace
 
@@ -6,47 +6,77 @@ import numpy as np
 
 from engine.log.coverage.flaws import LABELS, Kind
 from engine.log.event_log import EventLog
+from engine.log.periods import as_day
+from engine.log.plan import Action
+from engine.log.scope import Scope
+from engine.log.selecting import scope_name
 from engine.report import phrases
-from engine.report.plots import Marker, Plot, Scale, Shade
+from engine.report.leads import Noun
+from engine.report.plots import Chart, Marker, Ranking, Scale, Series, Style
 from engine.report.report import Column, Finding, Format, Report, Table
 
-_MOST_BESIDE_STORIES = 3
+_MOST_IN_BRIEF = 3
 
 
-def with_allowances(report: Report, log: EventLog) -> Report:
-    shades = log.coverage.shades
-    plots = {id(plot): _shaded(plot, shades) for plot in report.plots}
+def with_allowances(report: Report, log: EventLog, *, is_brief: bool) -> Report:
+    scope = log.scope if report.scope is None else report.scope
 
-    def shaded(finding: Finding) -> Finding:
-        story = finding.story
-        return replace(finding, story=replace(story, plot=plots[id(story.plot)])) if story and story.plot else finding
+    def marked(finding: Finding) -> Finding:
+        if not (story := finding.story) or not story.plot:
+            return finding
+        actions = () if story.action is not None else log.plan.actions
+        return replace(
+            finding, story=replace(story, plot=_marked(story.plot, log, scope.narrowed(story.scope), actions))
+        )
 
     warnings, tables = list(dict.fromkeys([*log.warnings, *report.warnings])), list(report.tables)
     if overruled := dict.fromkeys(LABELS[flaw.kind] for flaw in log.coverage.overruled):
         warnings.append(
             f"No allowance is made for {phrases.listing(overruled, 8, 'or')}. Edit > Data checks can change that."
         )
-    if any(finding.story for finding in report.findings):
+    if is_brief:
         # The importer's notes come first in the log's list, and matter least.
-        warnings, others = warnings[-_MOST_BESIDE_STORIES:], warnings[:-_MOST_BESIDE_STORIES]
+        warnings, others = warnings[-_MOST_IN_BRIEF:], warnings[:-_MOST_IN_BRIEF]
         tables += [Table("Further notes", [Column("Note", Format.TEXT)], zip(others))] if others else []
     elif log.whole:
         warnings.append(_allowed_for(log))
     return replace(
         report,
-        findings=list(map(shaded, report.findings)),
+        findings=list(map(marked, report.findings)),
         warnings=warnings,
-        plots=list(plots.values()),
+        plots=[_marked(own, log, scope, log.plan.actions) for own in report.plots],
         tables=tables,
+        scope=scope,
+        scope_name=scope_name(scope, bool(log.dates), log.labels),
+        labels=log.labels,
     )
 
 
-def _shaded(plot: Plot, shades: tuple[Shade, ...]) -> Plot:
-    if plot.x.scale is not Scale.DATE or not shades:
+def _marked(plot: Chart, log: EventLog, scope: Scope, actions: tuple[Action, ...]) -> Chart:
+    """An asset gets its name beside its code, and a time axis the doubtful stretches and the actions."""
+    if isinstance(plot, Ranking):
+        bars = (
+            replace(own, name=log.label(own.name)) if own.topic and own.topic.noun is Noun.ASSET else own
+            for own in plot.bars
+        )
+        return replace(plot, bars=tuple(bars))
+    if plot.x.scale is not Scale.DATE:
         return plot
     x = np.concatenate([np.empty(0), *(layer.x for layer in plot.layers if not isinstance(layer, Marker))])
-    low, high = x.min(initial=np.inf) - 16, x.max(initial=-np.inf) + 16
-    return replace(plot, shades=tuple(own for own in shades if own.end > low and own.start < high))
+    has_bars = any(isinstance(own, Series) and own.style is Style.BARS for own in plot.layers)
+    reach = 0.4 * float(np.diff(np.unique(x)).min(initial=31)) * has_bars
+    low, high = x.min(initial=np.inf) - reach, x.max(initial=-np.inf) + reach
+    drawn = {layer.position for layer in plot.layers if isinstance(layer, Marker)}
+    done = (
+        own
+        for own in actions
+        if own.scope.overlaps(scope) and low < as_day(own.day) < high + reach and as_day(own.day) not in drawn
+    )
+    return replace(
+        plot,
+        layers=(*plot.layers, *(Marker(phrases.shortened(own.title, 24), as_day(own.day)) for own in done)),
+        shades=tuple(own for own in log.coverage.shades if own.end > low and own.start < high),
+    )
 
 
 def _allowed_for(log: EventLog) -> str:

@@ -20,14 +20,6 @@ def require_failures(count: float, fewest: int, purpose: str) -> None:
         raise UnsuitableError(f"{purpose} needs at least {phrases.counted(fewest, 'failure')}; the log has {found}.")
 
 
-def require_repairs(log: EventLog) -> None:
-    if log.is_life_data:
-        raise UnsuitableError(
-            "This question needs machines that are repaired and go on running. Here each unit has one life: "
-            "ask 'How long do parts last?' instead."
-        )
-
-
 def failures_after_age_zero(log: EventLog, warnings: list[str], mode: int | None = None) -> Histories:
     """The power law has no density at age 0, so failures there are left out, with a warning."""
     histories = log.histories(mode)

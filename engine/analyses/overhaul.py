@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analyses.common import all_events_in_service, bound_columns, level, require_repairs, warn_if_few
+from engine.analyses.common import all_events_in_service, bound_columns, level, warn_if_few
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend, fit_trend
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
@@ -46,7 +46,6 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    require_repairs(log)
     warnings: list[str] = []
     repair, overhaul, present = _repair_cost(log, options, warnings), options.overhaul_cost, options.present_interval
     if not repair or not overhaul:

@@ -10,7 +10,6 @@ from engine.analyses.common import (
     bound_columns,
     level,
     require_failures,
-    require_repairs,
     warn_if_few,
 )
 from engine.log.event_log import EventLog
@@ -47,7 +46,6 @@ class _Effect:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    require_repairs(log)
     warnings: list[str] = []
     stretches = _stretches(log, warnings)
     warn_if_few(stretches.is_failure.sum(), warnings)

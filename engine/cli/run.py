@@ -1,12 +1,13 @@
 """repairscope run ANALYSIS [FILE ...] [options]: an analysis without the window."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
 
-from engine.analyses.catalog import QUESTIONS, Question
+from engine.analyses.catalog import QUESTIONS, REVIEW, Question
+from engine.analyses.review import review_reports
 from engine.cli.outcome import print_outcome
 from engine.errors import InputError
 from engine.export.json_output import report_json
@@ -19,13 +20,16 @@ from engine.log.building import build_log
 from engine.log.coverage import flaws
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
 from engine.options import TIME_UNIT, Kind, declared
-from engine.progress import Progress
+from engine.progress import SILENT, Progress
 from engine.project import PROJECT_SUFFIX, Project, load_project, save_project
+from engine.report.report import Report
 
 _FLAWS = ", ".join([*flaws.Kind, flaws.ALL_FLAWS])
+PdfWriter = Callable[[Path, Sequence[Report], str | None, Sequence[tuple[str, str]]], None]
 
 
-def run(words: Sequence[str]) -> int:
+def run(words: Sequence[str], save_pdf: PdfWriter) -> int:
+    """The PDF is drawn with Qt, which the engine does not know."""
     chooser = argparse.ArgumentParser(
         "repairscope run",
         epilog="\n".join(f"  {question.name:15}{question.question}" for question in QUESTIONS.values()),
@@ -34,26 +38,32 @@ def run(words: Sequence[str]) -> int:
     chooser.add_argument("analysis", choices=QUESTIONS, metavar="ANALYSIS", help="add --help after it for its options")
     question = QUESTIONS[chooser.parse_args(words[:1]).analysis]
     arguments = _parser(question).parse_intermixed_args(words[1:])
-    return print_outcome(lambda: _answer(question, arguments))
+    return print_outcome(lambda: _answer(question, arguments, save_pdf))
 
 
-def _answer(question: Question, arguments: argparse.Namespace) -> str:
+def _answer(question: Question, arguments: argparse.Namespace, save_pdf: PdfWriter) -> str:
     project = _narrowed(_open(arguments), arguments) if arguments.files else None
     if not project and (arguments.only or arguments.between):
         raise InputError("--only and --between need a log to narrow.")
-    log = build_log(project.dataset, project.scope) if project else None
-    for target in filter(None, (arguments.xlsx, arguments.save_project)):
+    log = build_log(project.dataset, project.scope, project.plan) if project else None
+    for target in filter(None, (arguments.xlsx, arguments.pdf, arguments.save_project)):
         _refuse_to_replace_input(target, project, arguments)
     values: dict[str, Any] = dict(project.options.get(question.name, {})) if project else {}
     given = {name: getattr(arguments, f"option_{name}") for name in declared(question.options_class)}
     values |= {name: value for name, value in given.items() if value is not None}
     published: list[Any] = []
     report = question.answer(log, values, Progress(on_partial=published.append))
+    reports, plant = [report], (project.plan.plant or arguments.files[0].stem) if project else ""
+    if log and project and question.name in REVIEW and (arguments.pdf or arguments.xlsx):
+        reports = review_reports(log, project.options, {question.name: report}, SILENT)
+    provenance = project.provenance() if project and (arguments.pdf or arguments.xlsx) else []
     if arguments.xlsx:
         from engine.export.workbook import export_workbook  # late: openpyxl is slow to load
 
         parts = [part for part in published if part.analysis != report.analysis]
-        export_workbook(arguments.xlsx, [report, *parts], log, project.provenance() if project else [])
+        export_workbook(arguments.xlsx, [*reports, *parts], log, provenance, plant=plant)
+    if arguments.pdf:
+        save_pdf(arguments.pdf, reports, plant if question.name in REVIEW else None, provenance)
     if arguments.save_project and project:
         read = {name: declared(question.options_class)[name].read(value) for name, value in values.items()}
         save_project(
@@ -72,7 +82,7 @@ def _refuse_to_replace_input(target: Path, project: Project | None, arguments: a
         raise InputError(f"The name of a project ends in {PROJECT_SUFFIX}, and '{target}' does not.")
     inputs = filter(None, (*arguments.files, arguments.mapping))
     if not is_project and any(target.resolve() == path.resolve() for path in inputs):
-        raise InputError(f"{target.name} is read by this command. Choose another name for the workbook.")
+        raise InputError(f"{target.name} is read by this command. Choose another name to write to.")
 
 
 def _open(arguments: argparse.Namespace) -> Project:
@@ -120,6 +130,7 @@ def _parser(question: Question) -> argparse.ArgumentParser:
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="a log, several to append, or a project")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--xlsx", type=Path, metavar="OUT", help="also write an Excel workbook")
+    parser.add_argument("--pdf", type=Path, metavar="OUT", help="also write a PDF: the review, or this one result")
     parser.add_argument(
         "--save-project", type=Path, metavar="OUT", help="also save the log as read, with these options"
     )

@@ -33,7 +33,8 @@ def _update(arguments: argparse.Namespace) -> str:
         raise InputError(f"{file.path.name} was typed in, so it has no export to update from.")
     grids = read_files(arguments.files, encoding=project.source.encoding)
     result = update_from(project.dataset, project.source, grids, keep_missing=arguments.keep_missing)
-    project = replace(project, dataset=result.imported.dataset, source=result.imported.source)
+    dataset, source = result.imported.dataset, result.imported.source
+    project = replace(project, dataset=dataset, source=source, plan=project.plan.updated(project.dataset, dataset))
     if not arguments.dry_run:
         file.save(project)
     if not arguments.json:

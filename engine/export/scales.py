@@ -48,6 +48,8 @@ def bar_spacing(plot: Plot) -> float:
 def y_range(plot: Plot) -> tuple[float, float]:
     """Placed. Bounds may widen it only so far, lest they flatten the curve itself."""
     scale = plot.y.scale
+    if scale is Scale.CATEGORY:
+        return 0.0, max(len(plot.y.categories) - 1, 0.01)
 
     def finite(arrays: list[Floats]) -> Floats:
         values = placed(np.concatenate([np.empty(0), *arrays]), scale)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import Any
+from unicodedata import east_asian_width
 
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -46,6 +47,11 @@ def as_cell_text(text: str) -> str:
     return _LIKE_AN_ESCAPE.sub("_x005F_", clean(text))[:_LONGEST_TEXT]
 
 
+def text_width(text: str) -> float:
+    """In digits, roughly. An East Asian character takes two."""
+    return len(text) + sum(east_asian_width(character) in "WF" for character in text if not character.isascii())
+
+
 def sheet_title(wanted: str, taken: Iterable[str]) -> str:
     """Excel allows 31 characters, none of []:*?/\\, and no name twice."""
     base = re.sub(r"[\[\]:*?/\\\s]+", " ", clean(wanted)).strip(" '")[:31].strip(" '") or "Sheet"
@@ -80,7 +86,11 @@ def column_widths(tables: Sequence[Table], total: float = 130) -> list[float]:
         for index, column in enumerate(table.columns):
             longest_word = max(map(len, column.label.split()), default=0)
             needed = max(
-                [longest_word, len(column.label) / 2, *(len(column.show(row[index])) for row in table.rows[:200])]
+                [
+                    longest_word,
+                    len(column.label) / 2,
+                    *(text_width(column.show(row[index])) for row in table.rows[:200]),
+                ]
             )
             widths += [12.0] * (index + 1 - len(widths))
             widths[index] = max(widths[index], min(needed + 4, 48))
@@ -120,13 +130,18 @@ class Sheet:
         """Across the page. Excel does not fit a merged row to its text, so the height is estimated."""
         first = 0 if label is None else 1
         last = next((n for n in range(first + 1, len(self.widths)) if sum(self.widths[:n]) >= 125), len(self.widths))
-        lines = math.ceil(len(text) * 1.05 / sum(self.widths[first:last])) * (1.5 if style == "title" else 1)
+        lines = math.ceil(text_width(text) * 1.05 / sum(self.widths[first:last]) + text.count("\n")) * (
+            1.5 if style == "title" else 1
+        )
+        self.merge(first, last - first)
         labels = [] if label is None else [self.cell(label, **STYLES["text"])]
         self.add([*labels, self.cell(text, **STYLES[style])], max(lines, math.ceil(len(label or "") / self.widths[0])))
-        if last > first + 1:
-            self.page.merged_cells.add(
-                f"{get_column_letter(first + 1)}{self.rows}:{get_column_letter(last)}{self.rows}"
-            )
+
+    def merge(self, first_column: int, columns: int, rows: int = 1) -> None:
+        """From the next row to be added on."""
+        if columns * rows > 1:
+            left, right = get_column_letter(first_column + 1), get_column_letter(first_column + columns)
+            self.page.merged_cells.add(f"{left}{self.rows + 1}:{right}{self.rows + rows}")
 
     def heading(self, text: str) -> None:
         self.add()
@@ -143,7 +158,7 @@ class Sheet:
         ]
         texts = zip(values, self.widths, strict=False)
         lines = max(
-            (math.ceil(len(value) / (width - 3)) for value, width in texts if isinstance(value, str)), default=1
+            (math.ceil(text_width(value) / (width - 3)) for value, width in texts if isinstance(value, str)), default=1
         )
         self.add(cells, lines if lines > 1 else 0)
 

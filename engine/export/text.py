@@ -7,6 +7,7 @@ from engine.importing.changes import CHANGE_TITLES, Changes
 from engine.importing.mapping import LAYOUT_LABELS
 from engine.importing.reading import described_columns, totals
 from engine.log.scope import EVERYTHING
+from engine.log.selecting import described
 from engine.project import Project
 from engine.report import phrases
 from engine.report.report import Finding, Format, Report, Table
@@ -18,6 +19,13 @@ _MOST_ROWS = 40
 def report_text(report: Report, project: Project | None = None) -> str:
     blocks = [_reading_text(project)] if project else []
     blocks += [f"{report.question}\n{'=' * len(report.question)}"]
+    if report.tiles:
+        blocks.append(
+            "\n".join(
+                _printable(f"{own.label}: {own.value}" + (own.note and f" ({own.note.replace(chr(10), '; ')})"))
+                for own in report.tiles
+            )
+        )
     blocks += map(_finding_text, report.findings)
     blocks += [_wrapped(f"Warning: {warning}") for warning in report.warnings]
     blocks += [_table_text(table) for table in report.tables]
@@ -40,7 +48,8 @@ def _finding_text(finding: Finding) -> str:
         return _wrapped(finding.text)
     evidence = finding.evidence.label and f" ({finding.evidence.label}.)"
     overrule = story.flaw and f"  To make no allowance for it: --overrule {shlex.quote(story.flaw)}"
-    return f"{_wrapped(story.text + evidence)}\n{_wrapped(f'Next: {story.next}{overrule}')}"
+    step = story.next and f"\n{_wrapped(f'Next: {story.next}{overrule}')}"
+    return _wrapped(story.text + evidence) + step
 
 
 def _reading_text(project: Project) -> str:
@@ -53,7 +62,7 @@ def _reading_text(project: Project) -> str:
     lines.append(_pairs(totals(project.dataset)))
     if project.scope != EVERYTHING:
         lines.append(
-            f"Narrowed to {_pairs([each for each in project.scope.described(project.dataset) if each[1] != 'all'])}"
+            f"Narrowed to {_pairs([each for each in described(project.scope, project.dataset) if each[1] != 'all'])}"
         )
     lines += [f"Question: {doubt.text} ({doubt.flag})" for doubt in source.doubts] if source else []
     return "\n".join(

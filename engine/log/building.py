@@ -2,42 +2,100 @@
 
 from dataclasses import replace
 from datetime import datetime
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, by_owner_then_time
-from engine.errors import InputError
+from engine.errors import InputError, NoFailuresError
 from engine.log.ageing import asset_property, choose_ageing
+from engine.log.asset_labels import asset_labels
 from engine.log.clock import Clock, to_days
 from engine.log.coverage.finding import find_coverage
+from engine.log.coverage.flaws import Coverage, Span
+from engine.log.coverage.span import believed_span
 from engine.log.dataset import HOURS_PER_UNIT, NO_ASSET, Dataset, EventKind
 from engine.log.event_log import NO_MODE, ONLY_MODE, Dates, EventLog, Events
 from engine.log.mode_rules import is_free_text
 from engine.log.names import unify
 from engine.log.observation import Observation, observe, why_outside
+from engine.log.plan import NO_PLAN, Plan
 from engine.log.records import FAULTS
-from engine.log.scope import EVERYTHING, Scope, chosen_names
+from engine.log.scope import EVERYTHING, Scope
+from engine.log.selecting import chosen_assets, chosen_names, rows_by_fields
 from engine.log.stoppages import amounts
 from engine.models.recurrence.histories import Windows
 from engine.report import phrases
 
+_KEPT_SCOPES = 3
 
-def build_log(dataset: Dataset, scope: Scope = EVERYTHING) -> EventLog:
-    warnings = [*dataset.notes, *_row_warnings(dataset)]
-    if not (dataset.usable & dataset.is_failure & (dataset.events["count"] > 0)).any():
-        raise InputError(" ".join(["The log has no failures.", *warnings]))
-    log = _life_log(dataset, scope) if dataset.lives else _repair_log(dataset, scope)
-    if log.failure_count == 0:
-        raise InputError("There are no failures among the chosen assets, modes, fields and period.")
-    if is_free_text(len(log.modes), len(log.failures)):
-        warnings.append(
-            f"The {len(log.modes):,} different modes look like free text, so they are not used. Group them with "
-            "keyword rules under Edit > Failure modes."
+
+class LogBuilder:
+    """Keeps what all scopes of a dataset share, so that narrowing takes little time."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self._narrowed = lru_cache(_KEPT_SCOPES)(self._build)
+
+    def log(self, scope: Scope = EVERYTHING, plan: Plan = NO_PLAN) -> EventLog:
+        log = self._whole if scope == EVERYTHING else self._narrowed(scope)
+        return replace(log, plan=plan, rebuild=partial(self.log, plan=plan))
+
+    @cached_property
+    def observation(self) -> Observation:
+        return observe(self.dataset)
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return find_coverage(self.dataset, self.observation)
+
+    @cached_property
+    def span(self) -> Span:
+        return believed_span(self.observation, self.coverage, self.observation.times[self.dataset.usable])
+
+    @cached_property
+    def in_order(self) -> Ints:
+        """The usable rows by asset, then time."""
+        rows = np.flatnonzero(self.dataset.usable)
+        return rows[by_owner_then_time(self.dataset.named_assets[0][rows], self.observation.times[rows])]
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        return asset_labels(self.dataset)
+
+    @cached_property
+    def _warnings(self) -> list[str]:
+        return [*self.dataset.notes, *_row_warnings(self.dataset)]
+
+    @cached_property
+    def _whole(self) -> EventLog:
+        return self._build(EVERYTHING)
+
+    def _build(self, scope: Scope) -> EventLog:
+        dataset, warnings = self.dataset, list(self._warnings)
+        if not (dataset.usable & dataset.is_failure & (dataset.events["count"] > 0)).any():
+            raise InputError(" ".join(["The log has no failures.", *warnings]))
+        log = _life_log(dataset, scope) if dataset.lives else _repair_log(self, scope)
+        if log.failure_count == 0:
+            raise NoFailuresError("There are no failures among the chosen assets, modes, fields and period.")
+        if is_free_text(len(log.modes), len(log.failures)) and (scope == EVERYTHING or len(self._whole.modes) == 1):
+            warnings.append(
+                f"The {len(log.modes):,} different modes look like free text, so they are not used. Group them with "
+                "keyword rules under Edit > Failure modes."
+            )
+            log = replace(log, modes=(ONLY_MODE,), events=replace(log.events, mode=np.minimum(log.events.mode, 0)))
+        return replace(
+            log,
+            warnings=(*log.warnings, *warnings),
+            rows_skipped=int(dataset.unreadable.sum()),
+            records=dataset.events,
+            scope=scope,
+            labels=self.labels,
         )
-        log = replace(log, modes=(ONLY_MODE,), events=replace(log.events, mode=np.minimum(log.events.mode, 0)))
-    return replace(
-        log, warnings=(*log.warnings, *warnings), rows_skipped=int(dataset.unreadable.sum()), records=dataset.events
-    )
+
+
+def build_log(dataset: Dataset, scope: Scope = EVERYTHING, plan: Plan = NO_PLAN) -> EventLog:
+    return LogBuilder(dataset).log(scope, plan)
 
 
 def mode_labels(dataset: Dataset) -> tuple[Ints, tuple[str, ...]]:
@@ -80,28 +138,27 @@ def _row_warnings(dataset: Dataset) -> list[str]:
     return warnings
 
 
-def _repair_log(dataset: Dataset, scope: Scope) -> EventLog:
-    observation = observe(dataset)
+def _repair_log(builder: LogBuilder, scope: Scope) -> EventLog:
+    dataset, observation = builder.dataset, builder.observation
     if len(outside := observation.outside):
         others = f" Also outside observation: {dataset.rows_named(outside[1:])}." if len(outside) > 1 else ""
         reason = why_outside(dataset, observation, outside[0])
         raise InputError(f"Row {dataset.row_name(outside[0])}: {reason}.{others}")
     of_events, _, names = dataset.named_assets
     start, end = _period(dataset, scope)
-    windows, chosen = _chosen_windows(observation.windows, scope.chosen_assets(dataset), start, end)
+    windows, chosen = _chosen_windows(observation.windows, chosen_assets(dataset, scope), start, end)
     observed = np.bincount(windows.system, minlength=len(names)) > 0
     if not observed.any():
-        raise InputError("None of the chosen assets was under observation in the chosen period.")
+        raise NoFailuresError("None of the chosen assets was under observation in the chosen period.")
 
-    rows = np.flatnonzero(_wanted(dataset, scope) & observed[of_events])
+    rows = builder.in_order[(_wanted(dataset, scope) & observed[of_events])[builder.in_order]]
     window, time = windows.locate(of_events[rows], observation.times[rows]), observation.times[rows]
     rows = rows[(time >= windows.start[window]) & (time <= windows.end[window])]
-    rows = rows[by_owner_then_time(of_events[rows], observation.times[rows])]
     ageing = choose_ageing(dataset, observation, float(windows.start.min()))
     asset, time, renumbered = of_events[rows], observation.times[rows], np.cumsum(observed) - 1
     events, modes, sockets = _events(dataset, rows, renumbered[asset], ageing.ages(asset, time), time)
     kept = tuple(names[index] for index in np.flatnonzero(observed))
-    coverage, given = find_coverage(dataset, observation), (~observation.default_start, ~observation.default_end)
+    given = ~observation.default_start, ~observation.default_end
     edges = (ageing.ages(windows.system, edge) for edge in (windows.start, windows.end))
     return EventLog(
         events=events,
@@ -116,9 +173,19 @@ def _repair_log(dataset: Dataset, scope: Scope) -> EventLog:
         downtime_on_clock=dataset.dated and not dataset.downtime_off_clock,
         warnings=tuple(_end_warnings(dataset, observation, observed)),
         dates=Dates(windows.start, windows.end, *(own[chosen] for own in given)) if dataset.dated else None,
-        coverage=coverage,
-        is_narrowed=scope != EVERYTHING,
+        span=_span(builder, windows, start, end) if dataset.dated else (0, 0),
+        coverage=builder.coverage,
     )
+
+
+def _span(builder: LogBuilder, windows: Windows, start: float, end: float) -> Span:
+    """The whole log's, as far as the chosen assets and period reach."""
+    (first, last), whole = builder.span, builder.observation.windows
+    low = max(start, windows.start.min() if windows.start.min() > whole.start.min() else -np.inf)
+    high = min(end, windows.end.max() if windows.end.max() < whole.end.max() else np.inf)
+    if high <= first or low > last:
+        return int(windows.start.min()), int(np.ceil(windows.end.max())) - 1
+    return int(max(first, low)), int(min(last + 1, np.ceil(high))) - 1
 
 
 def _life_log(dataset: Dataset, scope: Scope) -> EventLog:
@@ -128,7 +195,7 @@ def _life_log(dataset: Dataset, scope: Scope) -> EventLog:
     of_events, _, names = dataset.named_assets
     start, end = _period(dataset, scope)
     start = max(start, 0.0)
-    chosen = chosen_names(names, scope.assets)[of_events] & scope.rows_by_fields(dataset)
+    chosen = chosen_names(names, scope.assets)[of_events] & rows_by_fields(dataset, scope)
     units = np.flatnonzero(dataset.usable & chosen & (count > 0) & (age >= start))
     failed = np.flatnonzero((_wanted(dataset, scope) & dataset.is_failure & (age <= end))[units])
     rows = units[failed]
@@ -175,7 +242,7 @@ def _wanted(dataset: Dataset, scope: Scope) -> Bools:
     return (
         dataset.usable
         & of_chosen_mode
-        & scope.rows_by_fields(dataset)
+        & rows_by_fields(dataset, scope)
         & (dataset.events["kind"] != EventKind.RUNNING.value)
     )
 

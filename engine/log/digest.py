@@ -1,5 +1,6 @@
 """Everything that the window derives from a dataset, worked out in one background job."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -7,12 +8,11 @@ import numpy as np
 
 from engine.arrays import Bools
 from engine.errors import InputError
-from engine.log.building import build_log
+from engine.log.building import LogBuilder
 from engine.log.checks import check_dataset
 from engine.log.coverage.flaws import Coverage
 from engine.log.dataset import Dataset
 from engine.log.event_log import EventLog
-from engine.log.observation import observe
 from engine.log.remedies import Check
 from engine.log.scope import Scope
 from engine.log.timeline import Timeline, make_timeline
@@ -21,32 +21,45 @@ from engine.progress import SILENT, Progress
 
 @dataclass(frozen=True, eq=False)
 class Digest:
-    dataset: Dataset
+    builder: LogBuilder
     scope: Scope
+    whole: EventLog | None  # whatever the scope
     log: EventLog | None
     problem: str  # why there is no log
     checks: list[Check]
     timeline: Timeline
     unusable: Bools  # rows that need mending before they can be analysed
 
+    @property
+    def dataset(self) -> Dataset:
+        return self.builder.dataset
+
+    @property
+    def labels(self) -> Mapping[str, str]:
+        return self.whole.labels if self.whole else {}
+
     def why_unusable(self, row: int) -> str:
         return next(check.reason(row) for check in self.checks if row in check.rows)
 
 
-def make_digest(dataset: Dataset, scope: Scope, progress: Progress = SILENT) -> Digest:
+def make_digest(dataset: Dataset, scope: Scope, earlier: Digest | None = None, progress: Progress = SILENT) -> Digest:
+    """What does not depend on the scope is taken over from an earlier digest of the same dataset."""
     progress.check()
-    observation = None
-    with suppress(InputError):  # build_log gives the message
-        observation = None if dataset.lives else observe(dataset)
+    earlier = earlier if earlier and earlier.dataset is dataset else None
+    builder, observation = earlier.builder if earlier else LogBuilder(dataset), None
+    with suppress(InputError):  # building the log gives the message
+        observation = None if dataset.lives else builder.observation
     progress.check()
+    whole, log, problem = None, None, ""
     try:
-        log, problem = build_log(dataset, scope), ""
+        whole = builder.log()
+        log = whole.in_scope(scope)
     except InputError as error:
-        log, problem = None, str(error)
+        problem = str(error)
     progress.check()
     unusable = np.array(dataset.unreadable)
     if observation:
         unusable[observation.outside] = True
-    checks = check_dataset(dataset, observation, log.coverage if log else Coverage())
+    checks = earlier.checks if earlier else check_dataset(dataset, observation, whole.coverage if whole else Coverage())
     progress.check()
-    return Digest(dataset, scope, log, problem, checks, make_timeline(dataset, scope, observation), unusable)
+    return Digest(builder, scope, whole, log, problem, checks, make_timeline(dataset, scope, observation), unusable)

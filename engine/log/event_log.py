@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Floats, Ints, Texts
 from engine.errors import InputError
 from engine.log.clock import Clock, from_days
-from engine.log.coverage.flaws import Coverage
-from engine.log.dataset import NO_ASSET
+from engine.log.coverage.flaws import Coverage, Span
+from engine.log.dataset import NO_ASSET, field_column
+from engine.log.names import are_among
+from engine.log.plan import NO_PLAN, Plan
 from engine.log.records import Records
+from engine.log.scope import EVERYTHING, Scope
+from engine.log.selecting import chosen_names
 from engine.models.recurrence.histories import Histories, Windows
 from engine.report import phrases
 
@@ -75,13 +80,45 @@ class EventLog:
     rows_skipped: int = 0
     records: Records | None = None  # the dataset's rows, with their descriptions and fields
     dates: Dates | None = None
+    span: Span = (0, 0)  # of a dated log: the days for which it can speak
     coverage: Coverage = field(default_factory=Coverage)
-    is_narrowed: bool = False  # by a scope
+    scope: Scope = EVERYTHING
+    rebuild: Callable[[Scope], EventLog] | None = None  # the same dataset in another scope
+    labels: Mapping[str, str] = field(default_factory=dict)  # an asset's code with its name, where it has one
+    plan: Plan = NO_PLAN
     whole: EventLog | None = None  # if this is only the covered part
 
     @property
     def every_row(self) -> EventLog:
         return self.whole or self
+
+    @property
+    def is_narrowed(self) -> bool:
+        return self.scope != EVERYTHING
+
+    def in_scope(self, scope: Scope) -> EventLog:
+        """Every row of another scope, which may be wider."""
+        return self.rebuild(scope) if self.rebuild and scope != self.scope else self.every_row
+
+    def label(self, asset: str) -> str:
+        return self.labels.get(asset, asset)
+
+    def failures_in(self, scope: Scope) -> Bools:
+        failures = self.failures
+        time = np.floor(failures.date) if self.dates else failures.age
+        rows = (time >= (-np.inf if scope.start is None else scope.start)) & (
+            time <= (np.inf if scope.end is None else scope.end)
+        )
+        rows &= chosen_names(self.assets, scope.assets)[failures.asset]
+        rows &= chosen_names(self.modes, scope.modes)[failures.mode]
+        for name, values in scope.fields if self.records else ():
+            rows &= are_among(self.field_values(name), values)
+        return rows
+
+    def field_values(self, name: str) -> Texts:
+        """By failure."""
+        assert self.records
+        return self.records[field_column(name)][self.failures.record]
 
     @cached_property
     def is_named(self) -> Bools:

@@ -8,7 +8,8 @@ from engine.arrays import Bools, Floats, Ints
 from engine.log.building import mode_labels
 from engine.log.dataset import Dataset
 from engine.log.observation import Observation, event_times
-from engine.log.scope import Scope, chosen_names
+from engine.log.scope import Scope
+from engine.log.selecting import chosen_names, rows_by_fields
 from engine.models.recurrence.histories import Windows
 
 
@@ -16,6 +17,7 @@ from engine.models.recurrence.histories import Windows
 class Timeline:
     """The arrays have one entry per row of the dataset."""
 
+    in_scope: Bools  # also rows that are left out, or cannot be read
     shown: Bools
     time: Floats
     asset: Ints
@@ -27,11 +29,20 @@ class Timeline:
     windows: Windows | None
 
 
+def rows_in(dataset: Dataset, scope: Scope) -> Bools:
+    (asset, _, assets), (mode, modes) = dataset.named_assets, mode_labels(dataset)
+    rows = np.append(chosen_names(assets, scope.assets), scope.assets is None)[asset] & rows_by_fields(dataset, scope)
+    rows &= np.append(chosen_names(modes, scope.modes), scope.modes is None)[mode]
+    time = np.floor(dataset.events["time"]) if dataset.dated else dataset.events["time"]
+    if scope.start is not None:
+        rows &= time >= scope.start
+    return rows if scope.end is None else rows & (time <= scope.end)
+
+
 def make_timeline(dataset: Dataset, scope: Scope, observation: Observation | None) -> Timeline:
     asset, _, assets = dataset.named_assets
     mode, modes = mode_labels(dataset)
     chosen_assets, chosen_modes = chosen_names(assets, scope.assets), chosen_names(modes, scope.modes)
-    shown = dataset.usable & np.append(chosen_assets, True)[asset] & np.append(chosen_modes, True)[mode]
-    shown &= scope.rows_by_fields(dataset)
-    windows = observation.windows if observation else None
-    return Timeline(shown, event_times(dataset), asset, mode, assets, modes, chosen_assets, chosen_modes, windows)
+    time, in_scope = event_times(dataset), rows_in(dataset, scope)
+    shown, windows = in_scope & dataset.usable, observation.windows if observation else None
+    return Timeline(in_scope, shown, time, asset, mode, assets, modes, chosen_assets, chosen_modes, windows)

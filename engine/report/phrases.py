@@ -89,3 +89,7 @@ def day(moment: date) -> str:
 
 def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"
+
+
+def ordinal(place: int) -> str:
+    return f"{place:,}" + ("th" if 11 <= place % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(place % 10, "th"))

@@ -1,12 +1,14 @@
 """Plots as data. The window and the workbook each draw them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import Enum, StrEnum, auto
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
+from engine.report.leads import Lead, Topic
 
 MOST_POINTS = 1500
 SHADE_LABEL = "Log in doubt"
@@ -30,7 +32,8 @@ class Style(StrEnum):
     DASHED = "dashed"
     STEPS = "steps"  # each y holds until the next x
     POINTS = "points"
-    BARS = "bars"  # on a CATEGORY axis several bar series stand side by side
+    NAMED_POINTS = "named points"  # the earlier ones get their names, as far as there is room
+    BARS = "bars"  # on a CATEGORY axis several bar series stand side by side; on others the later one is in front
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Axis:
 
 
 class Tone(Enum):
+    PALE = auto()  # a background
     QUIET = auto()  # what a story is compared with
     ALERT = auto()  # only for a tested claim
 
@@ -59,11 +63,23 @@ def drawable(*columns: ArrayLike) -> list[Floats]:
 
 
 class Series:
-    """A curve, points or bars. With an empty label it stays out of the legend."""
+    """A curve, points or bars. With an empty label it stays out of the legend. `leads` and `names` go by point."""
 
-    def __init__(self, label: str, x: ArrayLike, y: ArrayLike, style: Style = Style.LINE, colour: Colour = 0) -> None:
+    def __init__(
+        self,
+        label: str,
+        x: ArrayLike,
+        y: ArrayLike,
+        style: Style = Style.LINE,
+        colour: Colour = 0,
+        *,
+        leads: Sequence[Lead] = (),
+        names: Sequence[str] = (),
+    ) -> None:
         self.label, self.style, self.colour = label, style, colour
-        self.x, self.y = drawable(x, y)
+        self.x, self.y, kept = drawable(x, y, np.arange(np.size(x)))
+        self.leads = [leads[int(index)] for index in kept] if leads else []
+        self.names = [names[int(index)] for index in kept] if names else []
 
 
 class Band:
@@ -106,3 +122,53 @@ class Plot:
     layers: tuple[Layer, ...]
     note: str = ""  # one sentence on how to read it
     shades: tuple[Shade, ...] = ()
+    slot: str = ""  # charts that share a slot take turns in one place
+    choice: str = ""  # the word that brings it to the front there
+
+
+@dataclass(frozen=True)
+class Bar:
+    name: str
+    value: float
+    text: str  # its value and share, as they are read
+    colour: Colour = 0
+    lead: Lead | None = None
+    topic: Topic | None = None
+    bounds: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Bars that lie on their side, so that their names can be read."""
+
+    title: str
+    measure: str
+    bars: tuple[Bar, ...]
+    note: str = ""
+    slot: str = ""
+    choice: str = ""
+    reference: float | None = None  # with one, the values are ratios: points with whiskers, on a log scale
+
+
+Chart = Plot | Ranking
+
+
+def told_apart(charts: Sequence[Chart]) -> list[Chart]:
+    """For paper, where charts that take turns on the screen stand side by side."""
+    titles = [chart.title for chart in charts]
+    return [
+        replace(own, title=f"{own.title}, {own.choice.lower()}") if titles.count(own.title) > 1 and own.choice else own
+        for own in charts
+    ]
+
+
+def without_axis_label(plot: Plot, *, is_small: bool = False) -> Plot:
+    """Where its title says the same, or there is no room."""
+    return replace(plot, y=replace(plot.y, label="")) if is_small or plot.title.startswith(f"{plot.y.label} ") else plot
+
+
+def by_slot(charts: Sequence[Chart]) -> list[list[Chart]]:
+    slots: dict[object, list[Chart]] = {}
+    for index, chart in enumerate(charts):
+        slots.setdefault(chart.slot or index, []).append(chart)
+    return list(slots.values())

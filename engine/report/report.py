@@ -11,9 +11,12 @@ from enum import StrEnum
 import numpy as np
 
 from engine.errors import FitError
+from engine.log.scope import Scope
 from engine.report import phrases
-from engine.report.plots import Plot
+from engine.report.leads import Lead, Noun, Topic
+from engine.report.plots import Chart
 from engine.report.story import Story
+from engine.report.tile import Tile
 
 Cell = str | int | float | date | None
 SIGNIFICANCE = 0.05
@@ -62,10 +65,13 @@ class Finding:
     link: str = ""  # the analysis that has the details, if it is another one
     subject: Subject | None = None
     story: Story | None = None
+    lead: Lead | None = None
+    headline: str = ""  # the start of the text, where only that should stand out
+    chart: Chart | None = None  # that shows it, where it has no story
 
     @classmethod
     def of(cls, story: Story, evidence: Evidence = Evidence.DESCRIPTIVE, p: float | None = None) -> Finding:
-        return cls(story.text, evidence, p, link=story.links[0] if story.links else "", story=story)
+        return cls(story.text, evidence, p, link=story.links[0] if story.links else "", story=story, lead=story.scope)
 
 
 class Format(StrEnum):
@@ -83,6 +89,7 @@ class Column:
 
     label: str
     format: Format = Format.NUMBER
+    noun: Noun | None = None  # if its cells name assets or modes
 
     def show(self, cell: Cell) -> str:
         if cell is None:
@@ -103,6 +110,10 @@ class Column:
         return phrases.number(cell, 4)
 
 
+ASSET, MODE = Column("Asset", Format.TEXT, Noun.ASSET), Column("Mode", Format.TEXT, Noun.MODE)
+MACHINE = Column("Machine", Format.TEXT, Noun.ASSET)
+
+
 def _plain(value: object) -> Cell:
     if isinstance(value, np.generic):
         value = value.item()
@@ -118,25 +129,55 @@ def _plain(value: object) -> Cell:
 class Table:
     """Rows of plain values. What is not finite becomes an empty cell."""
 
-    def __init__(self, title: str, columns: Sequence[Column], rows: Iterable[Iterable[object]], note: str = "") -> None:
-        self.title, self.columns, self.note = title, tuple(columns), note
+    def __init__(
+        self,
+        title: str,
+        columns: Sequence[Column],
+        rows: Iterable[Iterable[object]],
+        note: str = "",
+        *,
+        leads: Sequence[Lead | None] = (),
+        is_detail: bool = True,
+    ) -> None:
+        self.title, self.columns, self.note, self.leads, self.is_detail = title, tuple(columns), note, leads, is_detail
         self.rows = [tuple(map(_plain, row)) for row in rows]
         if any(len(row) != len(self.columns) for row in self.rows):
             raise ValueError(f"A row of '{title}' does not match its columns")
 
+    def topic(self, row: int, column: int) -> Topic | None:
+        noun, cell = self.columns[column].noun, self.rows[row][column]
+        return Topic(noun, cell) if noun and isinstance(cell, str) else None
+
+    def lead(self, row: int) -> Lead | None:
+        """As given, or else the first asset or mode that the row names."""
+        if self.leads:
+            return self.leads[row]
+        return next((own.scope for column in range(len(self.columns)) if (own := self.topic(row, column))), None)
+
+    def labelled(self, row: int, labels: Mapping[str, str]) -> tuple[Cell, ...]:
+        """With each asset's name beside its code."""
+        cells = zip(self.columns, self.rows[row], strict=True)
+        return tuple(labels.get(str(cell), cell) if column.noun is Noun.ASSET else cell for column, cell in cells)
+
 
 @dataclass(frozen=True)
 class Report:
-    """An analysis fills in the first five fields; catalog.Question.answer adds the rest."""
+    """An analysis fills in the first six fields; catalog.Question.answer adds the rest."""
 
     findings: Sequence[Finding]
     warnings: Sequence[str] = ()
     figures: Mapping[str, float | str] = field(default_factory=dict)
-    plots: Sequence[Plot] = ()
+    plots: Sequence[Chart] = ()
     tables: Sequence[Table] = ()
+    tiles: Sequence[Tile] = ()
+    scope: Scope | None = None  # that it speaks of, if it has a log
+    scope_name: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)  # of assets
     analysis: str = ""
     title: str = ""
     question: str = ""
+    method: str = ""
+    is_dashboard: bool = False
     settings: Sequence[tuple[str, str]] = ()
 
     def __post_init__(self) -> None:

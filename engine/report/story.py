@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
-from engine.report.plots import Plot
+from engine.log.scope import EVERYTHING, Scope
+from engine.report.plots import Chart
 
 
 class StoryKind(StrEnum):
@@ -19,6 +20,7 @@ class StoryKind(StrEnum):
     SEASON = "season"
     REPEATS = "repeats"
     DATA = "data"
+    ACTION = "action"
 
     @property
     def is_about_the_log(self) -> bool:
@@ -27,28 +29,39 @@ class StoryKind(StrEnum):
     @property
     def label(self) -> str:
         """Of a story that rests on no test."""
-        return "About this log" if self.is_about_the_log else "Season" if self == "season" else "Where the loss is"
+        return (
+            "About this log" if self.is_about_the_log else "Where the loss is" if self == "loss" else self.capitalize()
+        )
 
 
 @dataclass(frozen=True)
 class Story:
-    """No assets or no modes means all. The three sums are over exactly those rows, from `start` to `end`."""
+    """The three sums are over exactly the failures in its scope, which runs from `start` to `end`."""
 
     kind: StoryKind
     headline: str  # without a full stop
     detail: str
     next: str
     links: tuple[str, ...] = ()  # the analyses that hold its evidence, the closest first
-    plot: Plot | None = None
+    plot: Chart | None = None
     excess: float = 0.0  # in hours, money or failures; it only ranks
     flaw: str = ""  # the key by which the user can overrule it
-    assets: tuple[str, ...] = ()
-    modes: tuple[str, ...] = ()
+    action: int | None = None  # its place among the actions of the project, if it is one
+    scope: Scope = EVERYTHING
     start: date | float | None = None
     end: date | float | None = None
     failures: int = 0
     downtime_hours: float | None = None
     cost: float | None = None
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        """None named means all."""
+        return self.scope.assets or ()
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        return self.scope.modes or ()
 
     @property
     def text(self) -> str:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QGuiApplication, QKeyEvent
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QPalette
 from PySide6.QtWidgets import QCompleter, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from gui.data.records_model import Index, RecordsModel
@@ -31,10 +31,14 @@ class CellEditor(QStyledItemDelegate):
     def initStyleOption(self, option: Any, index: Index) -> None:
         """Qt would call into Python for seven roles of each cell, and most cells need only their text."""
         model = index.model()
-        if not isinstance(model, RecordsModel) or model.is_marked(index.row()):
+        if not isinstance(model, RecordsModel) or model.is_marked(row := model.lines.record(index.row())):
             super().initStyleOption(option, index)
             return
-        option.index, option.text = index, model.text(index.row(), index.column())
+        option.index, option.text = index, model.text(row, index.column())
+        if model.topic(row, index.column()):
+            palette = option.palette
+            palette.setColor(QPalette.ColorRole.Text, model.link_colour())
+            option.palette = palette
         option.features |= _HAS_TEXT
         option.displayAlignment = model.alignment(index.column())
 

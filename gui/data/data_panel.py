@@ -12,11 +12,12 @@ from gui.data.records_model import RecordsModel
 from gui.data.records_view import RecordsView
 from gui.document import Document
 from gui.theme import Theme
-from gui.widgets import button, column, label
+from gui.widgets import button, column, label, panel, row
 
 
 class DataPanel(QWidget):
     reading_requested = Signal()
+    row_wanted = Signal()
 
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
@@ -34,15 +35,14 @@ class DataPanel(QWidget):
         self._modes_button = button("Make modes from the text…", self.edit_modes, role="link")
         self.reading_button = button("", self.reading_requested.emit, "See and change how the file was read", "link")
         self.checks_dialog: ChecksDialog | None = None
-        self.setLayout(
-            column(
-                self.tabs,
-                column(
-                    self.find_bar, self.problem, self.reading_button, self.checks_button, self._modes_button, margin=3
-                ),
-            )
-        )
-        self.setMinimumWidth(200)
+        links = row(self.reading_button, self.checks_button, self._modes_button, margin=3)
+        links.setSpacing(16)
+        self._links = panel(links)
+        self.tabs.setCornerWidget(self._links)
+        self.setLayout(whole := column(self.problem, self.tabs, self.find_bar))
+        whole.setSpacing(0)
+        whole.setStretch(1, 1)
+        self.setMinimumSize(200, 100)
         for signal in (document.digested, document.replaced):
             signal.connect(self._show_notices)
         document.changed.connect(self._fit_columns)
@@ -53,9 +53,22 @@ class DataPanel(QWidget):
     def current_view(self) -> RecordsView:
         return self.assets if self.tabs.currentIndex() else self.events
 
-    def show_row(self, row: int) -> None:
+    def set_brief(self, is_brief: bool) -> None:
+        """In the drawer there is room for the events alone, and their names lead to pages."""
+        self.events.records.has_links = is_brief
+        self.tabs.tabBar().setVisible(not is_brief)
+        self._links.setVisible(not is_brief)
+        if is_brief:
+            self.tabs.setCurrentIndex(0)
+
+    def begin_finding(self) -> None:
+        self.row_wanted.emit()
+        self.find_bar.begin()
+
+    def show_row(self, position: int) -> None:
+        self.row_wanted.emit()
         self.tabs.setCurrentIndex(0)
-        self.events.go_to(row)
+        self.events.go_to(position)
 
     def start_typing(self) -> None:
         self.tabs.setCurrentIndex(0)
@@ -108,6 +121,12 @@ class DataPanel(QWidget):
         self._fitted, metrics = (state.home, list(model.columns)), self.fontMetrics()
         rows = range(0, len(model.records), len(model.records) // 60 + 1)
         for index, name in enumerate(model.columns):
-            texts = [model.labels[name] + " ", *(model.text(row, index) for row in rows)]
-            needed = min(max(map(metrics.horizontalAdvance, texts)), 30 * metrics.averageCharWidth()) + 14
+            texts = [model.labels[name] + " ", *(model.text(own, index) for own in rows)]
+            needed = (
+                min(
+                    max(map(metrics.horizontalAdvance, texts)),
+                    (42 if name == "description" else 30) * metrics.averageCharWidth(),
+                )
+                + 14
+            )
             self.events.setColumnWidth(index, needed if rows else self.events.usual_width(name))

@@ -42,7 +42,8 @@ class FindBar(QWidget):
             return
         model, current = view.records, view.currentIndex()
         records, dated, width = model.records, model.document.dataset.dated, len(model.columns)
-        first = current.row() * width + current.column() + 1 if current.isValid() else 0
+        first = model.lines.record(current.row()) * width + current.column() + 1 if current.isValid() else 0
+        visible = model.visible
 
         def search(progress: Progress) -> tuple[int, int] | None:
             cells = len(records) * width
@@ -50,7 +51,9 @@ class FindBar(QWidget):
                 if step % 5000 == 0:
                     progress.update(step / cells)
                 row, column = divmod((first + step) % cells, width)
-                if wanted in plain_letters(cell_text(records, row, model.columns[column], dated, model.conventions)):
+                if visible[row] and wanted in plain_letters(
+                    cell_text(records, row, model.columns[column], dated, model.conventions)
+                ):
                     return row, column
             return None
 

@@ -7,12 +7,14 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QFont
 
-from engine.arrays import Ints, spread_over
+from engine.arrays import Bools, Ints, spread_over
 from engine.importing.cells import typed as typed_cells
 from engine.log.asset_list import listed_assets, without_implied_rows
 from engine.log.dataset import Dataset, field_column
 from engine.log.records import FAULTS, Records
 from engine.progress import SILENT, Progress
+from engine.report.leads import Noun, Topic
+from gui.data.lines import Lines
 from gui.document import Document
 from gui.theme import Theme
 from gui.widgets import plain_tip, user_conventions
@@ -47,6 +49,8 @@ class RecordsModel(QAbstractTableModel):
         self._dataset = document.dataset
         self.records: Records = getattr(self._dataset, table)
         self._rows = len(self.records) + 1
+        self.lines = Lines(self.records)
+        self.has_links = False
         self.labels = typed_cells.column_labels(self._dataset, table)
         self.columns = list(self.labels)
         document.replaced.connect(self._lay_out_columns)
@@ -70,23 +74,55 @@ class RecordsModel(QAbstractTableModel):
             )
         if role not in _TEXT_ROLES:
             return None
-        if section >= len(self.records):
+        if (section := self.lines.record(section)) >= len(self.records):
             return "+"
         return str(self.records["row"][section] if self.table == "events" else section + 1)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        row = self.lines.record(index.row())
         if role in _TEXT_ROLES:
-            return self.text(index.row(), index.column())
+            return self.text(row, index.column())
         if role == _ALIGNMENT_ROLE:
             return self.alignment(index.column())
-        if role in _MARKING_ROLES and index.row() < len(self.records):
-            return self._marking(index.row(), self.columns[index.column()], role)
+        if role in _MARKING_ROLES and row < len(self.records):
+            return self._marking(row, self.columns[index.column()], role)
         return None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        if str(value) != self.text(index.row(), index.column()):
-            self.type_into([index.row()], {self.columns[index.column()]: [str(value)]}, "Typing")
+        if str(value) != self.text(row := self.lines.record(index.row()), index.column()):
+            self.type_into([row], {self.columns[index.column()]: [str(value)]}, "Typing")
         return True
+
+    @property
+    def visible(self) -> Bools:
+        return self.lines.visible
+
+    def show_only(self, rows: Bools | None) -> None:
+        """The methods below count rows as the dataset does, whichever are in view."""
+        if rows is not None or self.lines.is_filtered:
+            self.beginResetModel()
+            self.lines = Lines(self.records, rows)
+            self._rows = len(self.lines) + 1
+            self.endResetModel()
+
+    def topic(self, row: int, column: int) -> Topic | None:
+        """Whose page this cell's name leads to."""
+        digest, name = self.document.digest, self.columns[column]
+        if (
+            not self.has_links
+            or name not in ("asset", "mode")
+            or not digest
+            or not digest.whole
+            or digest.dataset is not self._dataset
+        ):
+            return None
+        line = digest.timeline
+        codes, names = (line.asset, line.assets) if name == "asset" else (line.mode, line.modes)
+        has_pages = not digest.whole.is_life_data if name == "asset" else len(digest.whole.modes) > 1
+        return Topic(Noun(name), names[codes[row]]) if has_pages and row < len(codes) and codes[row] >= 0 else None
+
+    def link_colour(self) -> QColor:
+        return QColor(self._theme.colours.accent)
 
     def text(self, row: int, column: int) -> str:
         if row >= len(self.records):
@@ -129,7 +165,7 @@ class RecordsModel(QAbstractTableModel):
             return typed_cells.with_records(dataset, self.table, ordered)
 
         if len(records) > 1:
-            self.document.edit_slowly(f"Sort by {self.labels[name]}", work, same_results=True)
+            self.document.edit_slowly(f"Sort by {self.labels[name]}", work)
 
     def _change(self, change: str, work: Callable[[Progress], Dataset], slow: bool, touched: Sequence[int]) -> None:
         def finished(progress: Progress) -> Dataset:
@@ -171,7 +207,7 @@ class RecordsModel(QAbstractTableModel):
         self.beginResetModel()
         self._dataset = dataset = self.document.dataset
         self.records = getattr(dataset, self.table)
-        self._rows = len(self.records) + 1
+        self._rows, self.lines = len(self.records) + 1, Lines(self.records)
         self.labels = typed_cells.column_labels(dataset, self.table)
         self.columns = list(self.labels)
         sample = dataset.events.take(slice(0, None, len(dataset.events) // 2000 + 1))
@@ -191,12 +227,13 @@ class RecordsModel(QAbstractTableModel):
             records = listed_assets(dataset, names)
         else:
             records = dataset.events
-        rows, before = len(records) + 1, self._rows
+        lines = self.lines.following(records)
+        rows, before = len(lines) + 1, self._rows
         if rows > before:
             self.beginInsertRows(_NO_PARENT, before, rows - 1)
         elif rows < before:
             self.beginRemoveRows(_NO_PARENT, rows, before - 1)
-        self._dataset, self.records, self._rows = dataset, records, rows
+        self._dataset, self.records, self._rows, self.lines = dataset, records, rows, lines
         self.labels = typed_cells.column_labels(dataset, self.table)
         if rows > before:
             self.endInsertRows()

@@ -14,6 +14,7 @@ from engine.importing.cells.typed import cell_text
 from engine.importing.files.clipboard import guarded, pasted_rows
 from engine.log.dataset import LEFT_OUT_BY_USER
 from engine.progress import SILENT, Progress
+from engine.report.leads import Topic
 from gui.data.cell_editor import CellEditor
 from gui.data.records_model import QUICK_CELLS, RecordsModel
 from gui.widgets import action, selected_spans
@@ -34,6 +35,7 @@ _WIDTHS = {
 
 class RecordsView(QTableView):
     table_pasted = Signal(str)  # into an empty log: it goes through the import dialog
+    topic_clicked = Signal(object)
 
     def __init__(self, model: RecordsModel) -> None:
         super().__init__()
@@ -43,6 +45,7 @@ class RecordsView(QTableView):
         self.setAccessibleDescription("Ctrl+Tab leaves the table")
         self.setItemDelegate(CellEditor(self))
         self.setWordWrap(False)
+        self.setMouseTracking(True)
         self.setCornerButtonEnabled(True)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
@@ -69,15 +72,22 @@ class RecordsView(QTableView):
     def selected_rows(self, with_last: bool = False) -> Ints:
         spans = [np.arange(span.top(), span.bottom() + 1) for span in selected_spans(self)]
         rows = spans[0] if len(spans) == 1 else np.unique(np.concatenate([np.empty(0, dtype=int), *spans]))
+        rows = self.records.lines.records(rows)
         return rows if with_last else rows[rows < len(self.records.records)]
 
     def selected_columns(self) -> list[int]:
         return sorted({column for span in selected_spans(self) for column in range(span.left(), span.right() + 1)})
 
     def go_to(self, row: int, column: int | None = None) -> None:
-        """With no column, the whole row is selected."""
+        """With no column, the whole row is selected. A row that is out of view comes into it."""
+        model = self.records
+        if row < len(model.records) and not model.visible[row]:
+            model.show_only(model.visible | (np.arange(len(model.records)) == row))
+        self._go_to_line(model.lines.line(row), column)
+
+    def _go_to_line(self, line: int, column: int | None) -> None:
         flags = QItemSelectionModel.SelectionFlag
-        index = self.records.index(row, column or 0)
+        index = self.records.index(line, column or 0)
         self.selectionModel().setCurrentIndex(
             index, flags.ClearAndSelect | flags.Rows if column is None else flags.ClearAndSelect
         )
@@ -134,7 +144,7 @@ class RecordsView(QTableView):
     def clear_cells(self) -> None:
         model = self.records
         for span in selected_spans(self):
-            rows = range(span.top(), min(span.bottom() + 1, len(model.records)))
+            rows = model.lines.records(np.arange(span.top(), min(span.bottom() + 1, len(model.lines)))).tolist()
             model.type_into(
                 rows, {name: [""] * len(rows) for name in model.columns[span.left() : span.right() + 1]}, "Clear"
             )
@@ -142,8 +152,10 @@ class RecordsView(QTableView):
     def fill_down(self) -> None:
         """From the top of the selection, or from the row above a single one."""
         rows, model = self.selected_rows(with_last=True).tolist(), self.records
-        if rows and rows != [0]:
-            source, targets = (rows[0], rows[1:]) if len(rows) > 1 else (rows[0] - 1, rows)
+        if len(rows) > 1 or (rows and model.lines.line(rows[0])):
+            source, targets = (
+                (rows[0], rows[1:]) if len(rows) > 1 else (model.lines.record(model.lines.line(rows[0]) - 1), rows)
+            )
             texts = {model.columns[c]: [model.text(source, c)] * len(targets) for c in self.selected_columns()}
             model.type_into(targets, dict(texts), "Fill down")
 
@@ -155,11 +167,12 @@ class RecordsView(QTableView):
         rows = self.selected_rows()
         if self.records.table == "assets" and self.records.records["implied"][rows].any():
             self.records.document.message.emit(
-                "An asset stays listed while events name it. Untick it under Assets, above."
+                "An asset stays listed while events name it. To leave it out, filter by asset."
             )
-        self.records.delete_rows(rows)
         if len(rows):
-            self.go_to(min(int(rows[0]), len(self.records.records)))
+            line = self.records.lines.line(int(rows[0]))
+            self.records.delete_rows(rows)
+            self._go_to_line(min(line, len(self.records.lines)), None)
 
     def toggle_left_out(self) -> None:
         rows, records = self.selected_rows(), self.records.records
@@ -205,7 +218,24 @@ class RecordsView(QTableView):
 
     def mousePressEvent(self, event: Any) -> None:
         self._row_began_in = None
-        super().mousePressEvent(event)
+        if event.button() == Qt.MouseButton.LeftButton and not event.modifiers() and (topic := self._topic_at(event)):
+            self.topic_clicked.emit(topic)
+        else:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: Any) -> None:
+        self.viewport().setCursor(
+            Qt.CursorShape.PointingHandCursor if self._topic_at(event) else Qt.CursorShape.ArrowCursor
+        )
+        super().mouseMoveEvent(event)
+
+    def _topic_at(self, event: Any) -> Topic | None:
+        """Only the name itself is a link, so that its cell can still be selected."""
+        if not (index := self.indexAt(event.position().toPoint())).isValid():
+            return None
+        row, cell = self.records.lines.record(index.row()), self.visualRect(index)
+        width = min(self.fontMetrics().horizontalAdvance(self.records.text(row, index.column())) + 4, cell.width() - 10)
+        return self.records.topic(row, index.column()) if event.position().x() < cell.left() + width else None
 
     def closeEditor(self, editor: QWidget, hint: Hint) -> None:
         # After Tab, Qt would open the next cell with its text selected; Excel only moves there.
@@ -217,12 +247,12 @@ class RecordsView(QTableView):
             target = self.moveCursor(
                 moves.MoveNext if hint == Hint.EditNextItem else moves.MovePrevious, Qt.KeyboardModifier.NoModifier
             )
-            self.go_to(target.row(), target.column())
+            self._go_to_line(target.row(), target.column())
 
     def _next_row(self) -> None:
         """Back to the column in which the run of Tabs began."""
         current, began, self._row_began_in = self.currentIndex(), self._row_began_in, None
-        self.go_to(
+        self._go_to_line(
             min(current.row() + 1, self.records.rowCount() - 1), max(current.column() if began is None else began, 0)
         )
 
@@ -236,7 +266,7 @@ class RecordsView(QTableView):
             )
         else:
             model.type_into(
-                range(rows[0], rows[0] + len(block[0])),
+                model.lines.records(model.lines.line(rows[0]) + np.arange(len(block[0]))).tolist(),
                 dict(zip(model.columns[columns[0] :], block, strict=False)),
                 "Paste",
             )

@@ -28,6 +28,7 @@ Reread = Callable[[str, Progress], list[Grid]]
 
 class ImportDialog(QDialog):
     imported = Signal(object)  # an Imported
+    analysis_wanted = Signal()
     previewed = Signal()
 
     def __init__(
@@ -59,16 +60,22 @@ class ImportDialog(QDialog):
         self.back = button("Undo", self._go_back, "Take back the last answer or change", "link")
         tip = "Forget the choices that were remembered or saved for a file with these captions"
         self._guess_again = button("Guess afresh", partial(self._start_over, layout=None), tip, "link")
-        self.import_button = button("Apply" if choices.mapping else "Import", self.accept, role="primary")
-        self.import_button.setDefault(True)
+        self.import_button = button(
+            "Apply" if choices.mapping else "Import", self.accept, role="primary" * bool(choices.mapping)
+        )
+        self.analyze_button = button("Import and analyze", self._import_and_analyze, role="primary")
+        (self.import_button if choices.mapping else self.analyze_button).setDefault(True)
         cancel = button("Cancel", self.reject)
-        footer = row(self.line, self._busy, self.back, self._guess_again, self.import_button, cancel)
+        footer = row(
+            self.line, self._busy, self.back, self._guess_again, self.analyze_button, self.import_button, cancel
+        )
         footer.setStretch(0, 1)
         edits = label(
             "These are the file's own totals. Your edits in the table stay, and count on top of them.", "muted"
         )
         self.setLayout(whole := column(self.totals, edits, self.tabs, footer, margin=10))
         whole.setStretch(2, 1)
+        self.analyze_button.setVisible(not choices.mapping)
         edits.setVisible(bool(choices.mapping))
         self._guess_again.setVisible(bool(choices.mapping))
         self.tabs.currentChanged.connect(lambda: self.sheet_page)
@@ -112,6 +119,14 @@ class ImportDialog(QDialog):
     def _mapping(self) -> Mapping:
         return self._choices.mapping or Mapping()
 
+    def _import_and_analyze(self) -> None:
+        self.accept()
+        self.analysis_wanted.emit()
+
+    def _allow_import(self, is_allowed: bool) -> None:
+        for own in (self.import_button, self.analyze_button):
+            own.setEnabled(is_allowed)
+
     def _answer(self, answer: Answer) -> None:
         if answer.sheets:
             self._choose_sheets(answer.sheets)
@@ -153,7 +168,7 @@ class ImportDialog(QDialog):
 
     def _change_encoding(self, encoding: str) -> None:
         if self._reread:
-            self.import_button.setEnabled(False)
+            self._allow_import(False)
             job = self._jobs.start(partial(self._reread, encoding), lane="import preview")
             job.succeeded.connect(lambda grids: self._change(Choices(tuple(grids), encoding=encoding)))
             job.refused.connect(lambda error: self._say(str(error), is_error=True))
@@ -174,7 +189,7 @@ class ImportDialog(QDialog):
 
     def _refresh(self, choices: Choices) -> None:
         self._choices, memory = choices, self._memory
-        self.import_button.setEnabled(False)
+        self._allow_import(False)
         self.reading.questions.setEnabled(False)  # their answers build on the reading that is being replaced
         self.back.setVisible(bool(self._earlier))
         self._busy.setValue(0)
@@ -200,7 +215,7 @@ class ImportDialog(QDialog):
             self._guess_again.show()
         problem = "Answer the question first." if blocking_doubts(preview) else preview.error
         self._say(str(problem or preview.line), bool(problem))
-        self.import_button.setEnabled(preview.imported is not None)
+        self._allow_import(preview.imported is not None)
         self.previewed.emit()
 
     def _say(self, text: str, is_error: bool) -> None:

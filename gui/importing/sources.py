@@ -39,7 +39,7 @@ Guard = Callable[[Callable[[], object]], None]
 
 class Sources(QObject):
     dialog_opened = Signal(object)
-    example_opened = Signal(object)
+    analysis_wanted = Signal(str)
 
     def __init__(self, window: QWidget, document: Document, theme: Theme, after_saving: Guard) -> None:
         """`after_saving` runs its argument once unsaved work has been dealt with."""
@@ -81,7 +81,7 @@ class Sources(QObject):
             self._remembered = imported.source.mapping
             self._document.open(project, Home(example.title), saved=True)
             self._document.message.emit(f"Data: {example.credit}")
-            self.example_opened.emit(example)
+            self.analysis_wanted.emit(example.analysis)
 
         self._after_saving(
             lambda: self._read(
@@ -129,7 +129,13 @@ class Sources(QObject):
 
         def apply(update: Update) -> None:
             if document.is_still(dataset, change):
-                document.edit(change, dataset=update.imported.dataset, source=update.imported.source)
+                newer = update.imported
+                document.edit(
+                    change,
+                    dataset=newer.dataset,
+                    source=newer.source,
+                    plan=document.state.plan.updated(dataset, newer.dataset),
+                )
                 document.message.emit("Updated. Edit > Undo takes it back.")
 
         def show(prepared: Prepared) -> None:
@@ -165,6 +171,7 @@ class Sources(QObject):
     def _show_dialog(self, choices: Choices, take: Callable[[Imported], None], read: Reread | None = None) -> None:
         dialog = ImportDialog(self._window, self._document.jobs, self._memory, self._theme.colours, choices, read)
         dialog.imported.connect(take)
+        dialog.analysis_wanted.connect(lambda: self.analysis_wanted.emit(""))
         dialog.open()
         self.dialog_opened.emit(dialog)
 
@@ -179,12 +186,13 @@ class Sources(QObject):
             if document.is_still(dataset, change):
                 rules = dataset.rules if keep_rules else newer.dataset.rules
                 read = replace(result.dataset, rules=rules)
-                scope, mapping = document.state.scope.within(read), replace(result.source.mapping, rules=rules)
+                scope, mapping = document.scope, replace(result.source.mapping, rules=rules)
                 # Names from another column, or ages for dates, would match nothing.
                 for role, parts in (("asset", ["assets"]), ("mode", ["modes"]), ("age", ["start", "end"])):
                     if source and mapping.captions(role) != source.mapping.captions(role):
                         scope = replace(scope, **dict.fromkeys(parts, None))  # type: ignore[arg-type]
-                document.edit(change, dataset=read, source=replace(result.source, mapping=mapping), scope=scope)
+                document.narrow(scope)
+                document.edit(change, dataset=read, source=replace(result.source, mapping=mapping))
 
         if source:
             self._read(lambda progress: reread(dataset, source, newer, progress), show)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -16,6 +17,16 @@ from gui.checklist import CheckList
 from gui.widgets import Choice, label, panel, plain_tip, set_role, user_conventions
 
 _MOST_MODES_WITH_FIELDS = 30
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What the log has to choose from."""
+
+    modes: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    periods: dict[str, str] = field(default_factory=dict)
+    splits: dict[str, str] = field(default_factory=dict)
 
 
 class Editor(QObject):
@@ -80,7 +91,9 @@ class ChoiceEditor(Editor):
         super().__init__()
         self._default = default
         blank = {} if default in choices else {default: option.blank or "Automatic"}
-        self.widget = self._choice = Choice(option.label, blank | choices)
+        self.widget = self._choice = Choice(
+            option.label, blank | choices, min(max(map(len, (blank | choices).values())), 14)
+        )
         self._choice.value = default if value is None else value
         self._choice.currentIndexChanged.connect(self.changed)
 
@@ -120,17 +133,17 @@ class PerModeEditor(Editor):
         form.setVerticalSpacing(3)
         self._fields: dict[str, Choice | QLineEdit] = {}
         for mode in dict.fromkeys([*modes, *given]):
-            field: Choice | QLineEdit
+            box: Choice | QLineEdit
             if option.choices:
-                field = Choice(mode, {"": "–", **option.choices}, 6)
-                field.value = given.get(mode, "")
-                field.currentIndexChanged.connect(self.changed)
+                box = Choice(mode, {"": "–", **option.choices}, 6)
+                box.value = given.get(mode, "")
+                box.currentIndexChanged.connect(self.changed)
             else:
-                field = QLineEdit(given.get(mode, ""))
-                field.setAccessibleName(mode)
-                field.textChanged.connect(self.changed)
-            self._fields[mode] = field
-            form.addRow(label(mode if len(mode) < 16 else f"{mode[:14]}…", wrap=False), field)
+                box = QLineEdit(given.get(mode, ""))
+                box.setAccessibleName(mode)
+                box.textChanged.connect(self.changed)
+            self._fields[mode] = box
+            form.addRow(label(mode if len(mode) < 16 else f"{mode[:14]}…", wrap=False), box)
         self.widget = panel(form)
 
     def value(self) -> Any:
@@ -140,7 +153,8 @@ class PerModeEditor(Editor):
         return [[mode, text] for mode, text in texts.items() if text] or None
 
 
-def make_editor(option: Option, default: Any, value: Any, modes: Sequence[str], groups: Sequence[str]) -> Editor:
+def make_editor(option: Option, default: Any, value: Any, offer: Offer) -> Editor:
+    modes, groups = offer.modes, offer.groups
     editor: Editor
     match option.kind:
         case Kind.FLAG:
@@ -149,6 +163,11 @@ def make_editor(option: Option, default: Any, value: Any, modes: Sequence[str], 
             editor = ChoiceEditor(option, default, value, dict(option.choices))
         case Kind.MODE:
             editor = ChoiceEditor(option, default, value, {mode: mode for mode in (*modes, *filter(None, [value]))})
+        case Kind.PERIOD | Kind.SPLIT:
+            choices = offer.periods if option.kind is Kind.PERIOD else offer.splits
+            editor = ChoiceEditor(
+                option, default, value, choices | {own: own for own in [value] if own and own not in choices}
+            )
         case Kind.MODES | Kind.GROUPS:
             editor = NamesEditor(option, value, modes if option.kind is Kind.MODES else groups)
         case Kind.PER_MODE if 0 < len(modes) <= _MOST_MODES_WITH_FIELDS and not isinstance(value, str):

@@ -22,21 +22,20 @@ class ScaleAxis(pg.AxisItem):
     def __init__(self, orientation: str) -> None:
         super().__init__(orientation)
         self.axis = Axis("")
+        self.name_room = 200
         self._labels: dict[float, str] = {}
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickLength=4, hideOverlappingLabels=False)
 
-    def show_axis(self, axis: Axis, colour: str) -> None:
+    def show_axis(self, axis: Axis, colour: str, widest_number: str = "000,000") -> None:
         self.axis = axis
         self.setPen(colour)
         self.setTextPen(colour)
         self.setLabel(html.escape(axis.label) or None, color=colour)
         if self.orientation == "left":
-            names = axis.categories[:250] + axis.categories[-250:] or (
-                "0.00001" if axis.scale is Scale.LOG else "000,000",
-            )
+            names = axis.categories or (widest_number,)
             widest = max(QFontMetrics(self.font()).horizontalAdvance(name) for name in names)
-            self.setWidth(min(widest, 130) + (32 if axis.label else 14))
+            self.setWidth(min(widest, self.name_room) + (32 if axis.label else 12))
         self.picture = None
         self.update()
 
@@ -48,7 +47,7 @@ class ScaleAxis(pg.AxisItem):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         low, high = sorted((low, high))
         vertical = self.orientation == "left"
-        most = max(size / (32 if vertical else 85), 2)
+        most = max(size / (30 if vertical else 75), 2)
         if not high > low or size <= 0:
             ticks = []
         elif self.axis.scale is Scale.CATEGORY:
@@ -71,8 +70,8 @@ class ScaleAxis(pg.AxisItem):
         metrics, each = QFontMetrics(self.font()), size / (high - low)
         visible = range(max(math.ceil(low), 0), min(math.floor(high) + 1, len(self.axis.categories)))
         widest = max((metrics.horizontalAdvance(self.axis.categories[index]) for index in visible[:100]), default=0)
-        step = math.ceil((metrics.height() - 2 if vertical else min(widest + 4, 38)) / each)
-        room = 130 if vertical else int(each * step) - 3
+        step = math.ceil((metrics.height() - 4 if vertical else min(widest + 4, 38)) / each)
+        room = self.name_room if vertical else int(each * step) - 3
 
         def fitted(name: str) -> str:
             words = (

@@ -8,18 +8,15 @@ os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QPoint, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QImage, QImageWriter, QPaintDevice, QPainter
-from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QMenu, QToolTip
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPaintDevice, QPainter, QPen
+from PySide6.QtWidgets import QFrame, QMenu, QToolTip
 
 from engine.arrays import Floats
-from engine.errors import InputError
-from engine.files import replacing
 from engine.report.plots import SHADE_LABEL, Axis, Shade
-from gui import prompts
 from gui.plots.axes import ScaleAxis
 from gui.plots.legend import Entry, Legend
+from gui.plots.pictures import PictureActions
 from gui.theme import Colours
 from gui.widgets import action, plain_tip
 
@@ -34,26 +31,23 @@ class Canvas(pg.PlotWidget):
         self.view = self.plotItem.vb
         self.key = Legend(legend_lines)
         self.plotItem.layout.addItem(self.key, 4, 1)
-        self.plotItem.layout.setContentsMargins(6, 8, 22, 2)
+        self.plotItem.layout.setContentsMargins(0, 8, 26, 0)
         self.plotItem.layout.setRowSpacing(3, 3)
         self.plotItem.hideButtons()
         self.view.disableAutoRange()
         self.home = ((0.0, 1.0), (0.0, 1.0))
         self._background = "#FFFFFF"
         self.scene().sigMouseMoved.connect(self._hover)
-        self.plot_actions = [
-            action(self, "Show &all", self.show_all, tip="Undo zooming"),
-            action(self, "&Copy picture", self.copy_picture),
-            action(self, "Save as &PNG…", lambda: self._save(".png")),
-            action(self, "Save as &SVG…", lambda: self._save(".svg")),
-        ]
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.pictures = PictureActions(self, lambda: self.title, self._paint)
+        self.plot_actions = [action(self, "Show &all", self.show_all, tip="Undo zooming"), *self.pictures.actions]
 
-    def reset(self, x: Axis, y: Axis, colours: Colours) -> None:
+    def reset(self, x: Axis, y: Axis, colours: Colours, widest_number: str = "000,000") -> None:
         self.plotItem.clear()
         self._background = colours.base
         self.setBackground(colours.base)
         for side, axis in (("bottom", x), ("left", y)):
-            self.plotItem.getAxis(side).show_axis(axis, colours.muted)
+            self.plotItem.getAxis(side).show_axis(axis, colours.muted, widest_number)
 
     def shade(self, shades: Sequence[Shade], colours: Colours) -> list[Entry]:
         """Returns its entry for the legend."""
@@ -66,6 +60,19 @@ class Canvas(pg.PlotWidget):
             self.addItem(region, ignoreBounds=True)
         return [Entry(SHADE_LABEL, brush=pg.mkBrush(tint))] if shades else []
 
+    def mark(self, label: str, position: float, pen: QPen, *, horizontal: bool = False, movable: bool = False) -> Any:
+        """A line across the plot. The labels of several stand at different heights."""
+        earlier = sum(isinstance(item, pg.InfiniteLine) and item.angle == 90 for item in self.plotItem.items)
+        line = pg.InfiniteLine(position, 0 if horizontal else 90, pen, movable, hoverPen=pg.mkPen(pen.color(), width=4))
+        if label:
+            where = 0.06 if horizontal else 0.95 - 0.11 * (earlier % 5)
+            anchors = [(0, 1), (0, 1)] if horizontal else None
+            pg.InfLineLabel(
+                line, label.replace("{", "{{").replace("}", "}}"), position=where, anchors=anchors, color=pen.color()
+            )
+        self.addItem(line)
+        return line
+
     def show_all(self) -> None:
         self.view.setRange(xRange=self.home[0], yRange=self.home[1], padding=0)
 
@@ -77,28 +84,6 @@ class Canvas(pg.PlotWidget):
         width, height = self.view.viewPixelSize()
         distance = np.nan_to_num(np.hypot((x - position.x()) / width, (y - position.y()) / height), nan=np.inf)
         return int(distance.argmin()) if len(distance) and distance.min() < _HOVER_PIXELS else None
-
-    def picture(self, scale: float = 2.0) -> QImage:
-        image = QImage(self.viewport().size() * scale, QImage.Format.Format_RGB32)
-        self._paint(image)
-        return image
-
-    def picture_bytes(self, suffix: str) -> bytes:
-        buffer = QBuffer()
-        buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-        if suffix == ".png":
-            QImageWriter(buffer, b"png").write(self.picture())
-        else:
-            svg = QSvgGenerator()
-            svg.setOutputDevice(buffer)
-            svg.setSize(self.viewport().size())
-            svg.setViewBox(self.viewport().rect())
-            svg.setResolution(self.logicalDpiX())
-            self._paint(svg)
-        return bytes(buffer.data().data())
-
-    def copy_picture(self) -> None:
-        QGuiApplication.clipboard().setImage(self.picture())
 
     def contextMenuEvent(self, event: Any) -> None:
         QMenu.exec(self.plot_actions, event.globalPos(), None, self)
@@ -117,14 +102,6 @@ class Canvas(pg.PlotWidget):
         for item in points:
             item.setExportMode(False)
         painter.end()
-
-    def _save(self, suffix: str) -> None:
-        if path := prompts.choose_target(self, "Save the plot", self.title + suffix, f"{suffix[1:].upper()} picture"):
-            try:
-                with replacing(path) as stream:
-                    stream.write(self.picture_bytes(suffix))
-            except InputError as error:
-                prompts.tell(self, error)
 
     def _hover(self, scene_position: QPointF) -> None:
         inside = self.view.sceneBoundingRect().contains(scene_position)

@@ -1,8 +1,11 @@
-"""The event plot with its choice of lanes."""
+"""The event plot with its choice of lanes. It is drawn only while it can be seen."""
+
+from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
+from engine.arrays import Bools
 from gui.document import Document
 from gui.plots.event_plot import EventPlot
 from gui.theme import Theme
@@ -13,18 +16,34 @@ class EventPanel(QWidget):
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
         self._document, self._theme = document, theme
+        self._rows: Bools | None = None
         self.plot = EventPlot()
         self.lanes = Choice("Lanes of the event plot", {False: "Lanes: assets", True: "Lanes: modes"}, 11)
         self.lanes.setToolTip(plain_tip("In the event plot: wheel to zoom, drag to move, double-click to show all."))
         self.setLayout(column(self.plot))
-        self.setMinimumHeight(110)
+        self.setMinimumSize(200, 110)
         # Apart from the table's repaint, so that the two do not add up to one long stall.
-        redraw_soon = QTimer(self, singleShot=True, interval=20)
-        redraw_soon.timeout.connect(self._redraw)
-        document.digested.connect(redraw_soon.start)
+        self.redraw_soon = QTimer(self, singleShot=True, interval=30)
+        self.redraw_soon.timeout.connect(self._redraw)
         for signal in (document.replaced, theme.changed, self.lanes.currentIndexChanged):
-            signal.connect(self._redraw)
-        self._redraw()
+            signal.connect(lambda *_: self.redraw_soon.start())
+        document.replaced.connect(lambda: self.plot.show_events(None, False, theme.colours))
+
+    def show_rows(self, rows: Bools | None) -> None:
+        """None is those of the scope."""
+        self._rows = rows
+        self.redraw_soon.start()
+
+    def showEvent(self, event: Any) -> None:
+        self.redraw_soon.start()
+
+    def resizeEvent(self, event: Any) -> None:
+        self.redraw_soon.start()
 
     def _redraw(self) -> None:
-        self.plot.show_events(self._document.digest, self.lanes.value, self._theme.colours)
+        digest, rows = self._document.digest, self._rows
+        if self.isVisible():
+            rows = rows if digest and rows is not None and len(rows) == len(digest.dataset.events) else None
+            self.plot.show_events(
+                digest, self.lanes.value, self._theme.colours, rows, self._document.state.plan.actions
+            )

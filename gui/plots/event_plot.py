@@ -1,30 +1,38 @@
 """The event plot: a lane per asset or per mode, a marker per event."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor
 
-from engine.arrays import Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.importing.cells.typed import cell_text, column_labels
 from engine.log.clock import Clock
 from engine.log.digest import Digest
+from engine.log.periods import as_day
+from engine.log.plan import Action
+from engine.models.recurrence.histories import Windows
+from engine.report import phrases
+from engine.report.leads import Noun, Topic
 from engine.report.palette import GREY, Palette
 from engine.report.plots import Axis, Scale
 from gui.plots.canvas import Canvas
+from gui.plots.heat import heat_cells
+from gui.plots.lanes import Lanes, choose_lanes
 from gui.plots.legend import Entry
-from gui.theme import Colours
+from gui.theme import DARK, Colours
 from gui.widgets import user_conventions
 
 _SYMBOLS = ("o", "t1", "s", "d", "t", "p", "star")
-_MOST_STYLES = 20  # rarer modes beyond these are grey
-_MOST_MARKERS = 2500
+_MOST_STYLES = 8  # rarer modes beyond these are grey
+_MOST_MARKERS, _PIXELS_A_MARKER = 2500, 3
 
 
 class EventPlot(Canvas):
     row_clicked = Signal(int)
+    topic_clicked = Signal(object)
 
     def __init__(self) -> None:
         super().__init__("Event plot", legend_lines=1)
@@ -33,6 +41,8 @@ class EventPlot(Canvas):
         self._selected: Ints = np.empty(0, dtype=np.int64)
         self._scatters: dict[int, Any] = {}
         self._lane = np.empty(0)
+        self._heat: Any = None
+        self._topics: list[Topic | None] = []
         self.highlight = pg.ScatterPlotItem(size=15, brush=None)
         self._redraw_soon = QTimer(self, singleShot=True, interval=40)
         self._redraw_soon.timeout.connect(self._draw_markers)
@@ -41,45 +51,63 @@ class EventPlot(Canvas):
         self.view.invertY()
         self.scene().sigMouseClicked.connect(self._click)
 
-    def show_events(self, digest: Digest | None, by_mode: bool, colours: Colours) -> None:
-        self._digest, self._scatters, self._drawn = digest, {}, self._drawn[:0]
-        if digest is None or not digest.timeline.shown.any():
+    def show_events(
+        self,
+        digest: Digest | None,
+        by_mode: bool,
+        colours: Colours,
+        rows: Bools | None = None,
+        actions: Sequence[Action] = (),
+    ) -> None:
+        """`rows` are those to show, if not the scope's."""
+        self._digest, self._scatters, self._drawn, self._topics = digest, {}, self._drawn[:0], []
+        shown = None if not digest else digest.timeline.shown if rows is None else rows & digest.dataset.usable
+        if digest is None or shown is None or not shown.any():
             self._digest = None
             self.reset(Axis("", Scale.CATEGORY), Axis("", Scale.CATEGORY), colours)
-            self.key.show_entries([Entry("Events appear here as they are entered.")], colours.muted)
+            text = (
+                "No events here."
+                if digest and len(digest.dataset.events)
+                else "Events appear here as they are entered."
+            )
+            self.key.show_entries([Entry(text)], colours.muted)
             return
-        line, dataset = digest.timeline, digest.dataset
-        others = line.shown & (line.mode < 0)
-        other_name = "Still running" if dataset.lives else "Preventive"
-        if by_mode or dataset.lives:
-            names, chosen, code = (*line.modes, other_name), np.append(line.chosen_modes, others.any()), line.mode
-        else:
-            names, chosen, code = line.assets, line.chosen_assets, line.asset
-        lanes = np.cumsum(chosen) - 1.0
-        self._lane = np.where(line.shown, lanes[code], np.nan)
+        line, dataset, self._colours, self._heat = digest.timeline, digest.dataset, colours, None
+        has_others, other_name = (shown & (line.mode < 0)).any(), "Still running" if dataset.lives else "Preventive"
+        noun = Noun.MODE if by_mode or dataset.lives else Noun.ASSET
+        lanes = choose_lanes(
+            digest, shown, noun, other_name, max((self.height() - 52) // self.fontMetrics().height(), 3), rows is None
+        )
+        self._lane, self._topics = lanes.of_rows, lanes.topics
+        self.plotItem.getAxis("left").name_room = int(0.38 * self.width())
         x_axis = Axis("", Scale.DATE) if dataset.dated else Clock(dataset.unit).axis()
-        self.reset(x_axis, Axis("", Scale.CATEGORY, tuple(np.array(names, dtype=object)[chosen])), colours)
-
-        times = [line.time[line.shown]]
-        if line.windows is not None and names is line.assets:
-            kept = line.chosen_assets[line.windows.system]
-            times.append(np.column_stack([line.windows.start, line.windows.end])[kept].ravel())
-            thinned = np.repeat(np.arange(kept.sum()) % (1 + kept.sum() // 1000) == 0, 2)
-            heights = np.repeat(lanes[line.windows.system[kept]], 2)
-            pen = pg.mkPen(colours.line, width=4 if chosen.sum() <= 12 else 1)
-            self.addItem(pg.PlotCurveItem(times[1][thinned], heights[thinned], connect="pairs", pen=pen))
-        low, high = min(part.min(initial=np.inf) for part in times), max(part.max(initial=-np.inf) for part in times)
-        self._shade_outside_period(digest, low, high, colours)
-        self.shade(digest.log.coverage.shades if digest.log else (), colours)
-        self._make_scatters(digest, other_name if others.any() else "", colours)
-        margin = 0.015 * (high - low) or 1.0
-        home = ((low - margin, high + margin), (-0.7, chosen.sum() - 0.3))
-        self.view.setMouseEnabled(y=chosen.sum() > 8)
+        self.reset(x_axis, Axis("", Scale.CATEGORY, lanes.names), colours)
+        times = line.time[shown]
+        if line.windows is not None and noun is Noun.ASSET and rows is None:
+            times = np.append(times, self._draw_windows(line.windows, lanes, digest, colours))
+        self.shade(digest.whole.coverage.shades if digest.whole else (), colours)
+        for own in (own for own in actions if dataset.dated and own.scope.overlaps(digest.scope)):
+            self.mark(
+                phrases.shortened(own.title, 24), as_day(own.day), pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine)
+            )
+        self._make_scatters(digest, shown, other_name if has_others else "", colours)
+        margin = 0.015 * np.ptp(times) or 1.0
+        home = ((times.min() - margin, times.max() + margin), (-0.7, len(lanes.names) - 0.3))
+        self.view.setMouseEnabled(y=False)
         if home != self.home:
             self.home = home
             self.show_all()
         self._draw_markers()
         self.select_rows(self._selected, reveal=False)
+
+    def mousePressEvent(self, event: Any) -> None:
+        """A click on the name of a lane opens its page."""
+        place = self.view.mapSceneToView(self.mapToScene(event.position().toPoint()))
+        is_on_name = place.x() < self.view.viewRange()[0][0] and 0 <= round(place.y()) < len(self._topics)
+        if is_on_name and event.button() == Qt.MouseButton.LeftButton and (topic := self._topics[round(place.y())]):
+            self.topic_clicked.emit(topic)
+        else:
+            super().mousePressEvent(event)
 
     def select_rows(self, rows: Ints, reveal: bool = True) -> None:
         self._selected = rows
@@ -89,10 +117,10 @@ class EventPlot(Canvas):
         rows = rows[~np.isnan(self._lane[rows])]
         time, lane = self._digest.timeline.time[rows], self._lane[rows]
         self.highlight.setData(time, lane)
-        (left, right), (top, bottom) = self.view.viewRange()
+        left, right = self.view.viewRange()[0]
         if reveal and len(rows) == 1:
             across = 0 if left <= time[0] <= right else time[0] - (left + right) / 2
-            self.view.translateBy(x=across, y=0 if top <= lane[0] <= bottom else lane[0] - (top + bottom) / 2)
+            self.view.translateBy(x=across)
 
     def row_at(self, position: QPointF) -> int | None:
         if not self._digest:
@@ -112,19 +140,19 @@ class EventPlot(Canvas):
         ]
         return "\n".join([f"Row {dataset.row_name(row)}", *lines])
 
-    def _shade_outside_period(self, digest: Digest, low: float, high: float, colours: Colours) -> None:
-        shade, scope = QColor(colours.base), digest.scope
-        shade.setAlpha(190)
+    def _draw_windows(self, windows: Windows, lanes: Lanes, digest: Digest, colours: Colours) -> Floats:
+        """Returns their edges."""
+        scope, kept = digest.scope, lanes.has_own[windows.system]
         end = None if scope.end is None else scope.end + digest.dataset.dated
-        for edge, far in ((scope.start, 2 * low - high - 1), (end, 2 * high - low + 1)):
-            if edge is not None:
-                region = pg.LinearRegionItem((edge, far), brush=shade, pen=pg.mkPen(colours.muted), movable=False)
-                region.setZValue(10)
-                self.addItem(region)
+        edges = np.column_stack([windows.start, windows.end])[kept].ravel()
+        edges = np.clip(edges, -np.inf if scope.start is None else scope.start, np.inf if end is None else end)
+        heights = np.repeat(lanes.of_names[windows.system[kept]], 2)
+        self.addItem(pg.PlotCurveItem(edges, heights, connect="pairs", pen=pg.mkPen(colours.line, width=3)))
+        return edges
 
-    def _make_scatters(self, digest: Digest, other_name: str, colours: Colours) -> None:
-        line, palette = digest.timeline, Palette(digest.timeline.modes)
-        counts = np.bincount(line.mode[line.shown] + 1, minlength=len(line.modes) + 1)[1:]
+    def _make_scatters(self, digest: Digest, shown: Bools, other_name: str, colours: Colours) -> None:
+        line, palette = digest.timeline, Palette(digest.timeline.modes, is_dark=colours is DARK)
+        counts = np.bincount(line.mode[shown] + 1, minlength=len(line.modes) + 1)[1:]
         common = [mode for mode in np.argsort(-counts, kind="stable")[:_MOST_STYLES].tolist() if counts[mode]]
         entries = {
             mode: Entry(
@@ -140,7 +168,7 @@ class EventPlot(Canvas):
         for style, entry in entries.items():
             self._scatters[style] = pg.ScatterPlotItem(pen=entry.pen, brush=entry.brush, symbol=entry.symbol)
             self.addItem(self._scatters[style])
-        self.key.show_entries(list(entries.values()) if len(entries) > 1 else [], colours.text)
+        self._entries = list(entries.values()) if len(entries) > 1 else []
         self.highlight.setPen(pg.mkPen(colours.text, width=2))
         self.highlight.setZValue(20)
         self.addItem(self.highlight)
@@ -151,6 +179,19 @@ class EventPlot(Canvas):
             return
         time, ((left, right), (top, bottom)) = self._digest.timeline.time, self.view.viewRange()
         rows = np.flatnonzero((time >= left) & (time <= right) & (self._lane >= top) & (self._lane <= bottom))
+        lanes = self._lane[rows].astype(int)
+        is_crowded = (np.bincount(lanes) > self.view.width() / _PIXELS_A_MARKER)[lanes]
+        if self._heat is not None:
+            self.removeItem(self._heat)
+        crowd, rows, self._heat = rows[is_crowded], rows[~is_crowded], None
+        if len(crowd):
+            dated = self._digest.dataset.dated
+            self._heat = heat_cells(
+                time[crowd], self._lane[crowd], (left, right), dated, len(self._topics), self._colours.accent
+            )
+            self.addItem(self._heat, ignoreBounds=True)
+        darker = [Entry("Darker for more", brush=pg.mkBrush(self._colours.accent))] * bool(len(crowd))
+        self.key.show_entries([*darker, *self._entries * bool(len(rows))], self._colours.text)
         if len(rows) > _MOST_MARKERS:
             down = int(min(bottom - top + 1, 25))
             across = min(_MOST_MARKERS // down, max(int(self.view.width()) // 2, 50))

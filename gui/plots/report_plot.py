@@ -4,35 +4,42 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor
 
 from engine.arrays import Floats
 from engine.export.scales import bar_spacing, bars_abreast, placed, stepped, y_range
 from engine.log.clock import from_days
-from engine.report.palette import Palette
-from engine.report.plots import Band, Marker, Plot, Scale, Series, Style
+from engine.report import phrases
+from engine.report.leads import Lead
+from engine.report.plots import Band, Marker, Plot, Scale, Series, Style, without_axis_label
+from gui.exploring.requests import Setting
 from gui.plots.axes import describe
 from gui.plots.canvas import Canvas
 from gui.plots.legend import Entry
-from gui.theme import Colours
+from gui.plots.point_names import PointNames
 
 
 class ReportPlot(Canvas):
-    dragged = Signal(str, tuple)  # an option, and its new moments
-
     def __init__(self) -> None:
         super().__init__("Plot")
         self._hover_points: list[tuple[Floats, Floats, Series | Band, Floats]] = []
         self._draggable: list[tuple[Marker, Any]] = []
         self._bar_offsets: dict[object, float] = {}
+        self._names = PointNames(self.view)
 
-    def show_plot(self, plot: Plot, palette: Palette, colours: Colours) -> None:
-        self.shown, self.title, self._palette, self._colours = plot, plot.title, palette, colours
+    def show_chart(self, plot: Plot, setting: Setting, *, is_small: bool = False) -> None:
+        """A small one has no legend."""
+        self.shown, self.title, self._setting = plot, plot.title, setting
+        self._palette, self._colours = setting.palette, (colours := setting.colours)
+        low, high = y_range(plot)
         self.setAccessibleName(f"Plot: {plot.title}")
-        self.reset(plot.x, plot.y, colours)
-        self.plotItem.showGrid(x=plot.x.scale is not Scale.CATEGORY, y=True, alpha=0.18)
+        self.reset(
+            plot.x, without_axis_label(plot, is_small=is_small).y, colours, _widest_number(plot.y.scale, low, high)
+        )
+        self.plotItem.showGrid(x=plot.x.scale not in (Scale.CATEGORY, Scale.DATE), y=True, alpha=0.14)
         self.plotItem.getAxis("bottom").setHeight(52 if plot.x.scale is Scale.CATEGORY else None)
+        self._names.clear()
         self._hover_points, self._draggable, self._bar_offsets = [], [], {}
         self._bars = [layer for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
         entries: dict[str, Entry] = {}
@@ -40,31 +47,59 @@ class ReportPlot(Canvas):
             draw: Any = {Series: self._draw_series, Band: self._draw_band, Marker: self._draw_marker}[type(layer)]
             if (entry := draw(layer)) and layer.label:
                 entries.setdefault(layer.label, entry)
-        self.key.show_entries([*entries.values(), *self.shade(plot.shades, colours)], colours.text)
-        low, high = y_range(plot)
-        self.home = (self._x_range(), (low - 0.04 * (high - low) * (low != 0), high + 0.06 * (high - low)))
+        listed = [*entries.values(), *self.shade(plot.shades, colours)]
+        self.key.show_entries([] if is_small else listed, colours.text)
+        margin = 0.5 if plot.y.scale is Scale.CATEGORY else 0.06 * (high - low)
+        self.home = (self._x_range(), (low - margin * (low != 0 or not self._bars), high + margin))
         self.show_all()
 
     def hover_text(self, position: QPointF) -> str:
-        for x, y, layer, values in self._hover_points:
-            is_bar = layer in self._bars
-            if is_bar:
-                over = np.flatnonzero((abs(x - position.x()) < self._bar_width() / 2) & (position.y() < y))
-                index = int(over[0]) if len(over) else None
-            else:
-                index = self.nearest(x, y, position)
-            if index is not None:
-                plot = self.shown
-                lines = (
-                    f"{plot.x.label}: {describe(layer.x[index], plot.x)}",
-                    f"{plot.y.label}: {describe(values[index], plot.y)}",
-                )
-                return "\n".join(filter(None, (layer.label, *lines)))
-        return ""
+        found = self._point_at(position)
+        self.viewport().setCursor(
+            Qt.CursorShape.PointingHandCursor if self.lead_at(position) else Qt.CursorShape.ArrowCursor
+        )
+        if not found:
+            return ""
+        (layer, index, value), plot = found, self.shown
+        name = layer.names[index] if isinstance(layer, Series) and layer.names else ""
+        across, up = (
+            f"{axis.label}: " * bool(axis.label) + describe(at, axis)
+            for axis, at in ((plot.x, layer.x[index]), (plot.y, value))
+        )
+        return "\n".join(filter(None, (layer.label, name, "" if name and layer in self._bars else across, up)))
+
+    def lead_at(self, position: QPointF) -> Lead | None:
+        layer, index, _ = self._point_at(position) or (None, 0, 0)
+        return layer.leads[index] if isinstance(layer, Series) and layer.leads else None
+
+    def mousePressEvent(self, event: Any) -> None:
+        """Without Ctrl a drag does not move the plot, so a press on a bar or a point is a click."""
+        place = self.mapToScene(event.position().toPoint())
+        lead = self.view.sceneBoundingRect().contains(place) and self.lead_at(self.view.mapSceneToView(place))
+        has_control = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+        self.view.setMouseEnabled(has_control, has_control)
+        if lead and event.button() == Qt.MouseButton.LeftButton and not has_control:
+            self._setting.show_rows(lead)
+        else:
+            super().mousePressEvent(event)
+
+    def _point_at(self, position: QPointF) -> tuple[Series | Band, int, float] | None:
+        """What lies in front wins. Above all the bars of a period, the one at the back does."""
+        above = None
+        for x, y, layer, values in sorted(self._hover_points, key=lambda own: own[2] in self._bars)[::-1]:
+            if layer in self._bars:
+                for index in np.flatnonzero(abs(x - position.x()) < 0.6 * self._bar_width())[:1].tolist():
+                    above = layer, index, values[index]
+                    if position.y() < y[index]:
+                        return above
+            elif (nearest := self.nearest(x, y, position)) is not None:
+                return layer, nearest, values[nearest]
+        return above
 
     def wheelEvent(self, event: Any) -> None:
         """The wheel scrolls the page, and with Ctrl it zooms."""
         if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.view.setMouseEnabled(True, True)
             super().wheelEvent(event)
         else:
             event.ignore()
@@ -82,7 +117,7 @@ class ReportPlot(Canvas):
     def _bar_width(self) -> float:
         if self.shown.x.scale is Scale.CATEGORY:
             return 0.75 / bars_abreast(self.shown)
-        return 0.94 * bar_spacing(self.shown)
+        return 0.82 * bar_spacing(self.shown)
 
     def _placed(self, layer: Series | Band, values: Floats, offset: float = 0.0) -> tuple[Floats, Floats]:
         x, y = placed(layer.x, self.shown.x.scale) + offset, placed(values, self.shown.y.scale)
@@ -105,7 +140,10 @@ class ReportPlot(Canvas):
                     pg.BarGraphItem(x=x, y0=floor, y1=y, width=self._bar_width(), brush=colour, pen=pg.mkPen(None))
                 )
             return Entry(series.label, brush=pg.mkBrush(colour))
-        if series.style is Style.POINTS:
+        if series.style is Style.NAMED_POINTS:
+            names = [name for name, own in zip(series.names, finite, strict=True) if own]
+            self._names.add(x, y, names, self._colours.text if series.colour == 0 else self._colours.muted)
+        if series.style in (Style.POINTS, Style.NAMED_POINTS):
             self.addItem(
                 pg.ScatterPlotItem(x, y, size=6 if len(x) < 200 else 4, pen=None, brush=colour, antialias=True)
             )
@@ -146,21 +184,13 @@ class ReportPlot(Canvas):
         position = float(placed(marker.position, (self.shown.y if marker.horizontal else self.shown.x).scale))
         if not np.isfinite(position):
             return None
-        earlier = sum(isinstance(item, pg.InfiniteLine) for item in self.plotItem.items)
-        colour = self._colours.alert_text if marker.option else self._colours.muted
+        colour = self._colours.accent if marker.option else self._colours.muted
         pen = pg.mkPen(colour, width=2 if marker.option else 1, style=Qt.PenStyle.DashLine)
-        line = pg.InfiniteLine(
-            position, 0 if marker.horizontal else 90, pen, bool(marker.option), hoverPen=pg.mkPen(colour, width=4)
-        )
-        if marker.label:
-            text = marker.label.replace("{", "{{").replace("}", "}}")
-            where = 0.85 if marker.horizontal else 0.95 - 0.08 * (earlier % 5)
-            pg.InfLineLabel(line, text, position=where, color=colour)
+        line = self.mark(marker.label, position, pen, horizontal=marker.horizontal, movable=bool(marker.option))
         if marker.option:
             line.setCursor(Qt.CursorShape.SizeHorCursor)
             line.sigPositionChangeFinished.connect(lambda: self._report_drag(marker.option))
             self._draggable.append((marker, line))
-        self.addItem(line)
         return None
 
     def _report_drag(self, option: str) -> None:
@@ -168,4 +198,17 @@ class ReportPlot(Canvas):
         for position in sorted(line.value() for marker, line in self._draggable if marker.option == option):
             value = 10**position if scale is Scale.LOG else position
             moments.append(from_days(round(value)).date().isoformat() if scale is Scale.DATE else float(f"{value:.5g}"))
-        self.dragged.emit(option, tuple(moments))
+        if self._setting.requests:
+            self._setting.requests.dragged.emit(option, tuple(moments))
+
+
+def _widest_number(scale: Scale, low: float, high: float) -> str:
+    if scale is Scale.LOG:
+        return max((phrases.number(10.0 ** round(min(max(own, -12), 12))) for own in (low, high)), key=len) + "0"
+    if scale is not Scale.LINEAR:
+        return "0.001%"
+    return (
+        "-" * bool(low < 0)
+        + max((phrases.number(own, 2) for own in (max(high, -low), (high - low) / 7)), key=len)
+        + "0"
+    )

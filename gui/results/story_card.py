@@ -1,60 +1,84 @@
-"""One story: what was seen, its small plot, the next step, and the way to its evidence."""
+"""One story: what was seen, its small plot, the next step, and the ways on from it."""
 
-from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
 
 from engine.analyses.catalog import QUESTIONS
-from engine.report.palette import Palette
+from engine.log.scope import EVERYTHING
+from engine.report import phrases
+from engine.report.leads import Noun, Topic
+from engine.report.plots import Plot
 from engine.report.report import Finding
-from gui.plots.report_plot import ReportPlot
-from gui.theme import Colours
-from gui.widgets import STRETCH, button, column, label, panel, row, selectable
+from engine.report.story import Story, StoryKind
+from gui.exploring.requests import Requests, Setting
+from gui.flow_layout import flow
+from gui.results.chart_card import ChartArea
+from gui.widgets import STRETCH, ClickableFrame, button, column, label, no_mnemonic, row
 
-_PLOT_SIZE = (370, 150)
+_PLOT_HEIGHT, _MOST_PAGES = 100, 3
 
 
-class StoryCard(QFrame):
-    link_followed = Signal(str)
-    flaw_chosen = Signal(str)
-
-    def __init__(self, finding: Finding) -> None:
+class StoryCard(ClickableFrame):
+    def __init__(self, finding: Finding, setting: Setting, plot_width: int) -> None:
         super().__init__()
         assert finding.story
-        self.story = story = finding.story
+        self.story, self._setting, story = finding.story, setting, finding.story
         is_claim = finding.evidence.significant
-        self.setProperty("role", "claim" if is_claim and story.excess >= 0 else "card")
+        is_alarming = is_claim and story.excess >= 0
+        self.setProperty("role", "claim" if is_alarming else "card")
         self.setAccessibleName(story.headline)
-        notes: list[QWidget] = []
-        if not story.kind.is_about_the_log:
-            role = "alert" if is_claim and story.excess >= 0 else "muted"
-            notes.append(label(finding.evidence.label or story.kind.label, role, wrap=False))
-        for name in story.links:
-            title = QUESTIONS[name].title
-            notes.append(button(f"{title} ›", partial(self.link_followed.emit, name), f"Open the {title} tab", "link"))
-        if story.flaw:
-            tip = "See the rows, or say that this is real and should count"
-            notes.append(button("See it, or overrule it…", partial(self.flaw_chosen.emit, story.flaw), tip, "link"))
-        words = column(
-            selectable(label(story.headline, "headline" if is_claim else "heading")),
-            selectable(label(story.detail)),
-            selectable(label(f"Next: {story.next}", "muted")),
-            row(*notes, STRETCH),
-            STRETCH,
+        has_rows = bool(story.failures) and not (story.kind.is_about_the_log and story.scope == EVERYTHING)
+        self.set_clickable(has_rows)
+        self.clicked.connect(partial(setting.show_rows, story.scope))
+        badge = label(finding.evidence.label or story.kind.label, "alert" if is_alarming else "muted", wrap=False)
+        badge.setAlignment(Qt.AlignmentFlag.AlignTop)
+        top = row(label(story.headline, "headline" if is_claim else "heading"), badge)
+        top.setStretch(0, 1)
+        self.links = _links(story, setting, setting.requests, has_rows) if setting.requests else {}
+        step = (
+            [label(f"Next: {story.next[0].lower()}{story.next[1:]}", "heading" if is_claim else "muted")]
+            if story.next
+            else []
         )
-        words.setSpacing(3)
-        self._plot_area = panel(column())
-        self._plot_area.setFixedSize(*_PLOT_SIZE)
-        whole = row(words, self._plot_area, margin=8)
-        whole.setStretch(0, 1)
-        self.setLayout(whole)
-        self._plot_area.setVisible(story.plot is not None)
-        self.plot: ReportPlot | None = None
+        words = column(label(story.detail), *step, STRETCH)
+        words.setSpacing(4)
+        middle = row(words)
+        middle.setStretch(0, 1)
+        self.area = ChartArea(_PLOT_HEIGHT, is_small=True) if story.plot else None
+        if self.area:
+            self.area.setFixedWidth(plot_width)
+            self.area.setMinimumHeight(_PLOT_HEIGHT if isinstance(story.plot, Plot) else 0)
+            middle.addLayout(column(self.area, STRETCH))
+        self.setLayout(whole := column(top, middle, flow(*self.links.values(), gap=16)))
+        whole.setContentsMargins(14, 9, 10, 7)
+        whole.setSpacing(4)
 
-    def draw(self, palette: Palette, colours: Colours) -> None:
-        if (plot := self.story.plot) and (area := self._plot_area.layout()):
-            self.plot = ReportPlot()
-            self.plot.show_plot(replace(plot, x=replace(plot.x, label="")), palette, colours)
-            area.addWidget(self.plot)
+    def draw(self) -> None:
+        if self.story.plot and self.area:
+            self.area.show_chart(self.story.plot, self._setting)
+
+
+def _links(story: Story, setting: Setting, requests: Requests, has_rows: bool) -> dict[str, QPushButton]:
+    links = {}
+
+    def add(key: str, text: str, act: partial[None], tip: str = "") -> None:
+        links[key] = button(no_mnemonic(text), act, tip, "link")
+
+    if has_rows:
+        add("rows", f"Show the {phrases.counted(story.failures, 'failure')}", partial(setting.show_rows, story.scope))
+    topics = [*(Topic(Noun.ASSET, name) for name in story.assets), *(Topic(Noun.MODE, name) for name in story.modes)]
+    for topic in (own for own in topics if own in setting.topics and len(topics) <= _MOST_PAGES):
+        add(topic.name, f"Open {phrases.shortened(topic.name, 45)}", partial(setting.open_page, topic))
+    for name in story.links[:1]:
+        words = "See all losses" if story.kind is StoryKind.LOSS else "Why we say so"
+        add("why", words, partial(requests.question.emit, name), QUESTIONS[name].question)
+    if story.flaw:
+        tip = "See the rows, or say that this is real and should count"
+        add("flaw", "See it, or overrule it…", partial(requests.flaw.emit, story.flaw), tip)
+    if story.action is not None:
+        add("action", "Edit…", partial(requests.old_action.emit, story.action))
+    elif setting.is_dated and not story.kind.is_about_the_log:
+        add("action", "Add an action", partial(requests.new_action.emit, setting.scope.narrowed(story.scope)))
+    return links

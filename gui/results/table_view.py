@@ -1,16 +1,19 @@
 """Shows a Table of a Report. It sorts, and copies into Word or Excel."""
 
 import html
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QGuiApplication, QKeySequence
+from PySide6.QtGui import QColor, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from engine.importing.files.clipboard import guarded
 from engine.log.names import natural_order
+from engine.report.leads import Lead, Topic
 from engine.report.report import Cell, Format, Table
+from gui.exploring.requests import Setting
 from gui.widgets import action, plain_tip, selected_spans, user_conventions
 
 Index = QModelIndex | QPersistentModelIndex
@@ -20,12 +23,26 @@ _MOST_VISIBLE_ROWS = 12
 
 
 class TableModel(QAbstractTableModel):
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, setting: Setting, labels: Mapping[str, str]) -> None:
         super().__init__()
-        self.table, self.rows = table, list(table.rows)
+        self.table, self._setting = table, setting
+        self.cells = [table.labelled(row, labels) for row in range(len(table.rows))] if labels else table.rows
+        self.order = list(range(len(table.rows)))
+
+    def topic(self, index: Index) -> Topic | None:
+        topic = self.table.topic(self.order[index.row()], index.column())
+        return topic if topic in self._setting.topics else None
+
+    def lead(self, index: Index) -> Lead | None:
+        """A name that the log does not have, such as that of a total, leads nowhere."""
+        row, table = self.order[index.row()], self.table
+        is_known = table.leads or any(
+            table.topic(row, own) in self._setting.topics for own in range(len(table.columns))
+        )
+        return table.lead(row) if is_known else None
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self.rows)
+        return 0 if parent.isValid() else len(self.order)
 
     def columnCount(self, parent: Index = NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.table.columns)
@@ -33,9 +50,11 @@ class TableModel(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role == Role.TextAlignmentRole:
             return self._alignment(index.column())
+        if role == Role.ForegroundRole:
+            return QColor(self._setting.colours.accent) if self.topic(index) else None
         if role not in (Role.DisplayRole, Role.ToolTipRole):
             return None
-        text = self.table.columns[index.column()].show(self.rows[index.row()][index.column()])
+        text = self.table.columns[index.column()].show(self.cells[self.order[index.row()]][index.column()])
         return text if role == Role.DisplayRole else plain_tip(text) if len(text) > 30 else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
@@ -47,10 +66,12 @@ class TableModel(QAbstractTableModel):
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.beginResetModel()
-        self.rows = list(self.table.rows)
+        self.order.sort()
         if column >= 0:
-            self.rows.sort(key=lambda row: _sort_key(row[column]), reverse=order == Qt.SortOrder.DescendingOrder)
-            self.rows.sort(key=lambda row: row[column] is None)
+            self.order.sort(
+                key=lambda row: _sort_key(self.cells[row][column]), reverse=order == Qt.SortOrder.DescendingOrder
+            )
+            self.order.sort(key=lambda row: self.cells[row][column] is None)
         self.endResetModel()
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
@@ -59,13 +80,15 @@ class TableModel(QAbstractTableModel):
 
 
 class TableView(QTableView):
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, setting: Setting, labels: Mapping[str, str]) -> None:
         super().__init__()
-        self.table_model = TableModel(table)
+        self.table_model, self._setting = TableModel(table, setting, labels), setting
+        self.pressed.connect(self._follow)
         self.setModel(self.table_model)
         self.setAccessibleName(f"Table: {table.title}")
         self.setTabKeyNavigation(False)
         self.setShowGrid(False)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setStyleSheet("QTableView::item { padding: 0 3px; }")
         self.setAlternatingRowColors(True)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -88,8 +111,23 @@ class TableView(QTableView):
         """The selected rows, or all, under their captions."""
         model = self.table_model
         spans = [] if everything else selected_spans(self)
-        rows = [model.rows[row] for span in spans for row in range(span.top(), span.bottom() + 1)] or model.rows
+        order = [model.order[row] for span in spans for row in range(span.top(), span.bottom() + 1)] or model.order
+        rows = [model.cells[row] for row in order]
         QGuiApplication.clipboard().setMimeData(_clipboard_data(Table("", model.table.columns, rows)))
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
+            self._follow(self.currentIndex())
+        else:
+            super().keyPressEvent(event)
+
+    def _follow(self, index: Index) -> None:
+        if QGuiApplication.keyboardModifiers() or QGuiApplication.mouseButtons() == Qt.MouseButton.RightButton:
+            return
+        if topic := self.table_model.topic(index):
+            self._setting.open_page(topic)
+        elif lead := self.table_model.lead(index):
+            self._setting.show_rows(lead)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
@@ -99,7 +137,7 @@ class TableView(QTableView):
 
     def _fit_columns(self, table: Table) -> None:
         """Long texts wrap, so that the numbers beside them stay in view."""
-        metrics, sample = self.fontMetrics(), table.rows[:40]
+        metrics, sample = self.fontMetrics(), self.table_model.cells[:40]
         widths = [
             max(
                 max(map(metrics.horizontalAdvance, _two_lines(column.label).split("\n"))) + 22,
@@ -118,7 +156,7 @@ class TableView(QTableView):
         )
 
     def _fit_height(self) -> None:
-        rows = sum(self.rowHeight(row) for row in range(min(len(self.table_model.rows), _MOST_VISIBLE_ROWS)))
+        rows = sum(self.rowHeight(row) for row in range(min(len(self.table_model.order), _MOST_VISIBLE_ROWS)))
         scrolls = self.horizontalHeader().length() > self.viewport().width()
         bar = self.horizontalScrollBar().sizeHint().height() if scrolls else 0
         self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + bar + 2 * self.frameWidth() + 1)

@@ -213,9 +213,3 @@ def test_in_ages_too_conveyors_are_no_lemons_among_pumps():
     assert [story.assets != () for story in claims(answer("summary", log))] == [True]
     named = replace(log, assets=tuple(f"{'CONV' if n < 3 else 'PUMP'}-{n}" for n in range(15)))
     assert claims(answer("summary", named)) == []
-
-
-def test_bars_are_named_by_what_tells_them_apart():
-    table = pd.DataFrame({"asset": [f"Assembly line {name}" for name in "AAABBC"], "day": range(6)})
-    axis = answer("summary", log_from(table)).plots[0].x
-    assert (axis.label, axis.categories) == ("Assembly line …", ("A", "B", "C"))

@@ -26,14 +26,15 @@ def log(tmp_path):
     return log_of(tmp_path, as_text([CAPTIONS, *ROWS]))
 
 
-def test_findings_come_first_then_the_analysis_then_the_data(tmp_path, log):
+def test_the_analysis_comes_first_then_the_data_then_the_methods(tmp_path, log):
     report = answer("trend", log)
     export_workbook(tmp_path / "out.xlsx", [report], log, [("Source file", "log.csv")])
     book = load_workbook(tmp_path / "out.xlsx")
-    assert book.sheetnames == ["Findings", "Trend", "Events", "Assets", "Chart data"]
-    first = [cell for row in book["Findings"].values for cell in row]
-    assert {report.findings[0].text, report.warnings[0], "log.csv"} <= set(first)
-    assert any("Confidence level: 0.95" in str(cell) for cell in first)
+    assert book.sheetnames == ["Trend", "Events", "Assets", "Chart data", "Methods"]
+    first, last = ([cell for row in book[name].values for cell in row] for name in ("Trend", "Methods"))
+    assert {report.findings[0].text, report.warnings[0]} <= set(first)
+    assert "log.csv" in last
+    assert any("Confidence level: 0.95" in str(cell) for cell in last)
     assert len(book["Trend"]._charts) == len(report.plots)
     assert any(cell == pytest.approx(report.figures["power_law.beta"]) for row in book["Trend"].values for cell in row)
     captions, first_event, *_ = book["Events"].values
@@ -108,7 +109,7 @@ def test_a_name_like_an_escape_stays_as_it_is(tmp_path):
 
 
 def test_events_beyond_excels_last_row_go_to_another_sheet(tmp_path, monkeypatch):
-    monkeypatch.setattr("engine.export.workbook.MOST_DATA_ROWS", 3)
+    monkeypatch.setattr("engine.export.data_sheets.MOST_DATA_ROWS", 3)
     export_workbook(tmp_path / "w.xlsx", [], make_log([1, 2, 3, 4, 5]), [])
     book = load_workbook(tmp_path / "w.xlsx")
     assert [book[name].max_row for name in ("Events", "Events (2)")] == [4, 3]

@@ -3,8 +3,8 @@ import gc
 import pytest
 
 from gui import prompts
+from gui.driving import open_import_dialog, settle
 from gui.main_window import MainWindow
-from gui.self_test import open_import_dialog, settle
 from tests.sheets import CAPTIONS, ROWS, as_text, write_text
 
 

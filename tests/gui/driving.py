@@ -1,6 +1,6 @@
 """What a user does with the window, for the tests."""
 
-from gui.self_test import settle
+from gui.driving import settle
 
 
 def choose(choice, value):
@@ -15,4 +15,4 @@ def answer(dialog, role, words):
 def figures(window, name):
     window.run(name)
     settle(window)
-    return window.results.outcome(name).report.figures
+    return window.outcomes.get(name).report.figures

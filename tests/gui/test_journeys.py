@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QLabel, QMessageBox
 from engine.analyses.catalog import QUESTIONS
 from engine.examples import list_examples
 from gui import prompts
+from gui.driving import SelfTestError, open_import_dialog, settle, view_of
 from gui.importing.import_dialog import ImportDialog
-from gui.self_test import SelfTestError, open_import_dialog, settle
 from tests.gui.driving import answer, choose, figures
 from tests.logs import EXAMPLES, shared_file
 from tests.sheets import CAPTIONS, ROWS, as_text, write_text
@@ -28,32 +28,30 @@ def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatc
     dialog.import_button.click()
     window.menus.analyze.trigger()
     settle(window)
-    findings = " ".join(finding.text for finding in window.results.outcome("summary").report.findings)
+    findings = " ".join(finding.text for finding in window.outcomes.get("summary").report.findings)
     assert "P-203" in findings
     assert "Seal leak" in findings
-    assert set(window.results.tabs) == {"summary", "overview", "forecast"}
 
     monkeypatch.setattr(prompts, "choose_target", lambda parent, title, name, kind: tmp_path / name)
     window.menus.export.trigger()
-    window.exporter.export_pdf()
+    window.menus.report.trigger()
     settle(window)
     book = load_workbook(tmp_path / "pump_station report.xlsx")
-    assert book.sheetnames[:3] == ["Findings", "Summary", "Overview"]
-    assert "P-203" in str(list(book["Findings"].values))
+    assert book.sheetnames[:5] == ["Dashboard", "Summary", "Month", "Losses", "Actions"]
+    assert "P-203" in str(list(book["Dashboard"].values))
     assert book["Events"].max_row == 237
-    assert b"/Subtype /Image" in (tmp_path / "pump_station Summary.pdf").read_bytes()
+    assert b"/Subtype /Image" in (tmp_path / "pump_station review.pdf").read_bytes()
 
 
 @pytest.mark.parametrize("example", list_examples(), ids=lambda example: example.path.stem)
 def test_each_example_opens_from_the_menu_and_draws_every_plot(window, example):
     next(item for item in window.menus.examples.actions() if item.text() == example.title).trigger()
     settle(window)
-    view = window.results.tabs[example.analysis].view
-    assert window.results.current_name == example.analysis
-    for index in range(len(view.report.plots)):
-        view.plot_choice.value = index
-        assert view.plot.picture_bytes(".svg").count(b"<path") + view.plot.picture_bytes(".svg").count(b"<rect") > 1
-    assert view.plot.picture_bytes(".png").startswith(b"\x89PNG")
+    assert window.navigator.view.tab == example.analysis
+    for card in view_of(window).charts:
+        pictures = (card.area.plot or card.area.ranking).pictures
+        assert pictures.as_bytes(".svg").count(b"<text") > 1
+        assert pictures.as_bytes(".png").startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(
@@ -108,21 +106,10 @@ def test_a_table_pasted_into_an_empty_log_goes_through_the_dialog(window):
     assert window.findChild(ImportDialog).line.text().startswith("5 failures on 2 assets")
 
 
-def test_the_selection_narrows_the_analysis_and_marks_results_out_of_date(loaded):
-    assert figures(loaded, "overview")["failures"] == 5
-    loaded.selection_bar.assets.tick(["P-1"])
-    assert loaded.results.tabs["overview"].banner.isVisible()
-    assert figures(loaded, "overview")["failures"] == 3
-    loaded.selection_bar.modes.tick(["Seal leak"])
-    assert figures(loaded, "overview")["failures"] == 2
-    loaded.selection_bar.edges["start"].setText("2024-02-01")
-    loaded.selection_bar.apply_period()
-    assert figures(loaded, "overview")["failures"] == 1
-    assert not loaded.results.tabs["overview"].banner.isVisible()
-
-
 def test_options_are_typed_checked_and_need_no_log(window, qtbot):
-    window.questions.choose("warranty")
+    window.run("warranty")
+    settle(window)
+    panel = window.results.current.options
     typed = {
         "lambda_0": "2",
         "lambda_a": "6",
@@ -133,18 +120,18 @@ def test_options_are_typed_checked_and_need_no_log(window, qtbot):
         "replacement_cost": "x",
     }
     for name, text in typed.items():
-        qtbot.keyClicks(window.questions.editors[name].widget, text)
-    window.questions.run_button.click()
+        qtbot.keyClicks(panel.form.editors[name].widget, text)
+    panel.run_button.click()
     settle(window)
-    assert "must be a number" in window.results.outcome("warranty").message
-    window.questions.editors["replacement_cost"].widget.setText("64")
+    assert "must be a number" in window.outcomes.get("warranty").message
+    panel.form.editors["replacement_cost"].widget.setText("64")
     assert figures(window, "warranty")["best_k"] == 10  # Table 3 of Wang, Kvam and Lu
 
 
 def test_dragging_a_change_point_refits_there(window, qtbot):
     window.sources.open_example(next(each for each in list_examples() if each.path.stem == "design_change"))
     settle(window)
-    plot = window.results.tabs["change-points"].view.plot
+    plot = view_of(window).charts[0].area.plot
     height = sum(plot.view.viewRange()[1]) / 2
     start, end = (plot.mapFromScene(plot.view.mapViewToScene(QPointF(x, height))) for x in (125.61, 100))
     qtbot.mouseMove(plot.viewport(), start)
@@ -154,7 +141,7 @@ def test_dragging_a_change_point_refits_there(window, qtbot):
         qtbot.mouseMove(plot.viewport(), position)
     qtbot.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=end)
     settle(window)
-    assert window.results.outcome("change-points").report.figures["change_1"] == pytest.approx(100, abs=1)
+    assert window.outcomes.get("change-points").report.figures["change_1"] == pytest.approx(100, abs=1)
 
 
 def test_another_log_does_not_inherit_the_highlight(loaded):
@@ -232,6 +219,6 @@ def test_users_text_is_never_html(window, tmp_path):
 
 def test_help_opens_on_the_current_question(window):
     for name, question in QUESTIONS.items():
-        window.questions.choose(name)
+        window.navigator.go(tab=name)
         window.show_help()
         assert window.help.browser.toPlainText().startswith(question.question)

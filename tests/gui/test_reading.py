@@ -3,8 +3,8 @@
 import pytest
 from openpyxl import load_workbook
 
+from gui.driving import open_import_dialog, settle
 from gui.importing.import_dialog import ImportDialog
-from gui.self_test import open_import_dialog, settle
 from tests.gui.driving import answer, choose, figures
 from tests.logs import shared_file
 from tests.sheets import write_text
@@ -50,9 +50,9 @@ def test_reading_it_again_keeps_the_edits_and_the_narrowing(window, tmp_path):
     table.delete_rows([3])
     table.sort(table.columns.index("cost"))
     settle(window)
-    choose(window.selection_bar.field, "Shift")
+    window.filters.add_field("Shift")
     settle(window)
-    window.selection_bar.values.tick(["Night"])
+    window.filters.fields["Shift"].names.tick(["Night"])
     dialog = reopened(window)
     choose(dialog.reading.roles.lists["downtime"], ("Wait (min)",))
     settle(window)

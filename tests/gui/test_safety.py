@@ -11,8 +11,8 @@ from engine.analyses import trend
 from engine.project import load_project
 from gui import prompts
 from gui.application import report_errors_to
+from gui.driving import SelfTestError, open_import_dialog, settle
 from gui.main_window import MainWindow
-from gui.self_test import SelfTestError, open_import_dialog, settle
 from gui.storage import log_file, recent_files
 from tests.logs import ROOT
 from tests.sheets import write_text
@@ -40,7 +40,7 @@ def test_progress_shows_and_cancel_stops_the_thread(loaded, endless_trend, qtbot
     qtbot.waitUntil(lambda: loaded.status.bar.value() == 50)
     loaded.status.cancel_button.click()
     assert not loaded.status.cancel_button.isVisible()
-    assert "stopped" in loaded.results.outcome("trend").message
+    assert "stopped" in loaded.outcomes.get("trend").message
     qtbot.waitUntil(endless_trend[1].is_set)
 
 
@@ -72,7 +72,7 @@ def test_a_late_result_never_replaces_a_newer_one(loaded, monkeypatch, qtbot):
     release.set()
     qtbot.waitUntil(done.is_set)
     settle(loaded)
-    assert loaded.results.outcome("trend").report.figures["model"] == "log-linear"
+    assert loaded.outcomes.get("trend").report.figures["model"] == "log-linear"
 
 
 def test_an_unexpected_error_is_shown_and_logged_and_the_data_stays(loaded, monkeypatch):
@@ -107,12 +107,10 @@ def test_an_import_never_saves_over_the_previous_project(loaded, tmp_path):
     assert loaded.document.state.home.path is None
 
 
-def test_the_layout_and_theme_are_remembered(window):
-    window.event_panel.hide()
+def test_the_theme_is_remembered(window):
     window.theme.choose("dark")
     window.close()
     again = MainWindow()
-    assert again.event_panel.isHidden()
     assert again.palette().window().color().lightness() < 80
     again.close()
     again.deleteLater()
@@ -123,7 +121,7 @@ import os, sys, time
 from pathlib import Path
 from gui.application import make_application
 from gui.main_window import MainWindow
-from gui.self_test import settle, wait_until
+from gui.driving import settle, wait_until
 
 def await_death(*_):
     print("now", flush=True)

@@ -2,7 +2,7 @@
 
 from gui.data.checks_dialog import ChecksDialog
 from gui.data.mode_editor import ModeEditor
-from gui.self_test import open_import_dialog, settle
+from gui.driving import open_import_dialog, settle
 from tests.logs import EXAMPLES
 
 

@@ -3,8 +3,8 @@ import json
 import pandas as pd
 from PySide6.QtWidgets import QPushButton
 
-from engine.cli.run import run
-from gui.self_test import open_import_dialog, settle
+from gui.driving import open_import_dialog, settle
+from tests.logs import run
 from tests.plants import FIRST, draw, level_rates
 
 
@@ -22,23 +22,22 @@ def press(widget, text):
     next(own for own in widget.findChildren(QPushButton) if text in own.text()).click()
 
 
-def test_a_story_leads_to_its_evidence_and_a_flaw_can_be_overruled(window, tmp_path, qtbot):
+def test_a_story_leads_to_its_evidence_and_a_flaw_can_be_overruled(window, tmp_path):
     open_import_dialog(window, log_with_a_gap_and_a_lemon(tmp_path)).import_button.click()
     window.menus.analyze.trigger()
     settle(window)
-    lemon, loss, gap = window.results.tabs["summary"].view.cards
+    lemon, loss, gap = window.results.tabs["summary"].view.findings.cards
     assert [card.story.kind for card in (lemon, loss, gap)] == ["outlier", "loss", "data"]
-    qtbot.waitUntil(lambda: lemon.plot is not None)
-    press(lemon, "Lemons")
+    press(lemon, "Why we say so")
     settle(window)
-    assert window.results.outcome("lemons").report.findings[0].text == lemon.story.text
+    assert window.outcomes.get("lemons").report.findings[0].text == lemon.story.text
 
     press(gap, "overrule")
     press(window.data.checks_dialog, "Overrule")
     settle(window)
     window.menus.analyze.trigger()
     settle(window)
-    assert "data" not in [card.story.kind for card in window.results.tabs["summary"].view.cards]
+    assert "data" not in [card.story.kind for card in window.results.tabs["summary"].view.findings.cards]
     assert window.data.checks_dialog.titles.currentItem().text().startswith("Overruled")
 
 

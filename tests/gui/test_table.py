@@ -5,7 +5,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QLocale, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
 
-from gui.self_test import settle
+from gui.driving import settle
 from gui.widgets import user_conventions
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -122,8 +122,7 @@ def test_an_import_can_be_undone(loaded):
     assert len(cells(loaded, "asset")) == 5
 
 
-def test_a_click_on_a_caption_sorts_and_results_stay_current(loaded, qtbot):
-    loaded.run("overview")
+def test_a_click_on_a_caption_sorts(loaded, qtbot):
     header = loaded.data.events.horizontalHeader()
     position = header.rect().center()
     position.setX(header.sectionViewportPosition(1) + 30)
@@ -131,7 +130,6 @@ def test_a_click_on_a_caption_sorts_and_results_stay_current(loaded, qtbot):
         qtbot.mouseClick(header.viewport(), Qt.MouseButton.LeftButton, pos=position)
         settle(loaded)
         assert cells(loaded, "row") == rows
-    assert loaded.results.is_current("overview")
 
 
 def test_find_goes_from_match_to_match(loaded):

@@ -11,6 +11,7 @@ from engine.log.dataset import ASSET_SCHEMA, as_in_version_1
 from engine.log.digest import make_digest
 from engine.log.records import Records
 from engine.log.scope import Scope
+from engine.report.plots import Plot
 from tests.logs import answer
 from tests.plants import DAY, DAYS, FIRST, dataset_from, day_number, draw, level_rates, log_from
 
@@ -88,7 +89,9 @@ def test_a_flaw_can_be_overruled_and_allowed_for_again():
 def test_every_time_axis_is_shaded_and_every_tab_says_so():
     for name in ("overview", "trend", "change-points", "profile", "forecast", "summary"):
         report = answer(name, log_from(WITH_GAP.assign(downtime=WITH_GAP.downtime * (1 + 2 * (WITH_GAP.day > 500)))))
-        assert {len(plot.shades) for plot in report.plots if plot.x.scale == "date"} == {1}, name
+        assert {len(plot.shades) for plot in report.plots if isinstance(plot, Plot) and plot.x.scale == "date"} == {
+            1
+        }, name
         assert name == "summary" or "a gap in the log" in report.warnings[-1]
 
 

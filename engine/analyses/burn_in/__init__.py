@@ -7,7 +7,7 @@ from scipy import special
 
 from engine.analyses.burn_in import display, fitting
 from engine.analyses.burn_in.fitting import Model
-from engine.analyses.common import bound_columns, level, require_failures, require_repairs, warn_if_few
+from engine.analyses.common import bound_columns, level, require_failures, warn_if_few
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
@@ -73,7 +73,6 @@ def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
     typed = (options.lambda_0, options.lambda_1, options.weak_share)
     if log is None or any(typed):
         return _decisions(_typed_model(options), options, log.clock if log else Clock(), None)
-    require_repairs(log)
     warnings = (
         ["Each asset is taken to be new when its observation starts."]
         if log.clock.dated or log.histories().starts.any()

@@ -12,7 +12,6 @@ from engine.analyses.common import (
     failures_after_age_zero,
     mean_cumulative,
     require_failures,
-    require_repairs,
     warn_if_few,
 )
 from engine.analyses.stories.verdicts import change_verdict
@@ -57,7 +56,6 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    require_repairs(log)
     warnings: list[str] = []
     histories, clock = failures_after_age_zero(log, warnings), log.clock
     require_failures(histories.total, 2 * options.min_failures, "Finding a change")

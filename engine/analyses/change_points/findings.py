@@ -16,7 +16,7 @@ def change_findings(display: Display, p: float, verdict: list[Finding]) -> list[
     fit, rates, shown_p = stages.fit, display.observed_rates(), phrases.p_value(p)
     if verdict:
         bends = phrases.listing(map(clock.when, fit.changes))
-        text = f"The stages below bend at {bends}. They describe all failures together, and are no proof of a change."
+        text = f"The fitted stages bend at {bends}. They describe all failures together, and are no proof of a change."
         return [*verdict, *([Finding(text)] if bends else [])]
     if not len(fit.cuts):
         start = (
@@ -44,9 +44,7 @@ def change_findings(display: Display, p: float, verdict: list[Finding]) -> list[
     others = [Finding(f"{sentence(index)}.") for index in range(len(fit.cuts)) if index != main]
     if step := stages.step:
         bend = clock.when(when)
-        others = [
-            Finding(f"A plain step in the rate fits better than the power-law stages below, which bend at {bend}.")
-        ]
+        others = [Finding(f"A plain step in the rate fits better than the power-law stages, which bend at {bend}.")]
         when, ratio, bounds = step.time, step.rates[1] / step.rates[0], step.bounds(stages.cutoff)
         claim = f"Failures have come {phrases.how_often(ratio)} since {clock.when(when)}"
     findings = [

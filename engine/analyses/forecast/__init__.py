@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analyses.common import failures_after_age_zero, level, require_failures, require_repairs, warn_if_few
+from engine.analyses.common import failures_after_age_zero, level, require_failures, warn_if_few
 from engine.analyses.forecast.amounts import forecast_amounts, typical_failures
 from engine.analyses.forecast.calendar import (
     make_calendar,
@@ -48,7 +48,6 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    require_repairs(log)
     warnings: list[str] = []
     histories, clock = failures_after_age_zero(log, warnings), log.clock
     require_failures(histories.total, 3, "A forecast")

@@ -17,7 +17,7 @@ from engine.models.decisions.prediction import Counts
 from engine.progress import Progress
 from engine.report import phrases
 from engine.report.plots import Axis, Band, Plot, Scale, Series, Style
-from engine.report.report import Column, Format, Table
+from engine.report.report import ASSET, MODE, Column, Format, Table
 
 MODEL_NAMES = {form.value: name for form, name in TREND_NAMES.items()} | {RECENT: "Recent rate"}
 _MOST_MONTHS = 36
@@ -82,7 +82,7 @@ class Outlook:
         ]
         return figures, Table(
             "By mode",
-            [Column("Mode", Format.TEXT), *columns],
+            [MODE, *columns],
             rows,
             "Spares assume one part for each failure, and no restocking.",
         )
@@ -121,7 +121,7 @@ class Outlook:
             (self.log.assets[index] for index in order), counts.mean, *counts.bounds(self.confidence), strict=True
         )
         note = "Each asset's own record counts as far as it is long enough to trust."
-        return [Table("By asset", (Column("Asset", Format.TEXT), *self._columns), rows, note)]
+        return [Table("By asset", (ASSET, *self._columns), rows, note)]
 
     def back_test(self, tests: list[BackTest]) -> list[Table]:
         def when(back: float) -> object:

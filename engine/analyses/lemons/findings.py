@@ -45,7 +45,7 @@ def headline(lemons: Lemons, poisson_p: float | None = None) -> Finding:
 def spread_note(lemons: Lemons) -> Finding:
     """Under a verdict that compares each asset with its own kind."""
     seen = "do not clearly differ" if lemons.verdict in (Verdict.ALIKE, Verdict.WEAK) else "differ"
-    return Finding(f"The tables below take all assets as one kind. Seen so, their rates {seen}.")
+    return Finding(f"The other plots and the tables take all assets as one kind. Seen so, their rates {seen}.")
 
 
 def explanation(lemons: Lemons, poisson_p: float) -> list[Finding]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from engine.analyses.common import failures_after_age_zero, require_failures, require_repairs
+from engine.analyses.common import failures_after_age_zero, require_failures
 from engine.arrays import Floats, Ints
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
@@ -125,7 +125,6 @@ class Lemons:
 
 
 def fit_lemons(log: EventLog, warnings: list[str], progress: Progress = SILENT, *, threshold: float = 0.5) -> Lemons:
-    require_repairs(log)
     histories = failures_after_age_zero(log, warnings)
     observed = histories.exposures > 0
     names = tuple(np.array(log.assets, dtype=object)[observed])

@@ -1,5 +1,7 @@
 """The plots of the lemons analysis."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import special
 
@@ -8,14 +10,17 @@ from engine.analyses.lemons.fitting import Lemons, Verdict
 from engine.analyses.lemons.simulations import PARAMETERS, Simulations
 from engine.arrays import Floats
 from engine.models.lemons import exploring
-from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
+from engine.report import phrases
+from engine.report.leads import Noun, Topic
+from engine.report.plots import Axis, Bar, Chart, Marker, Plot, Ranking, Scale, Series, Style
 
-_MOST_MACHINES = 25
+Bounds = tuple[Floats, Floats]
+_MOST_MACHINES = 12
 _BINS = 40
 
 
-def lemon_plots(lemons: Lemons, simulations: Simulations, confidence: float) -> list[Plot]:
-    plots = [_rates(lemons, confidence)]
+def lemon_plots(lemons: Lemons, simulations: Simulations, confidence: float) -> list[Chart]:
+    plots: list[Chart] = [_rates(lemons, confidence)]
     if lemons.mixture.statistic > 0 and lemons.has_worse_few:
         # Probabilities lead only where there may be lemons to find.
         leads = lemons.is_minority and lemons.verdict not in (Verdict.ALIKE, Verdict.SPREAD)
@@ -34,50 +39,46 @@ def lemon_plots(lemons: Lemons, simulations: Simulations, confidence: float) -> 
     return plots
 
 
-def _machine_axis(lemons: Lemons) -> Axis:
-    label = "Machine" if len(lemons.names) <= _MOST_MACHINES else f"The {_MOST_MACHINES} likeliest lemons"
-    return Axis(label, Scale.CATEGORY, tuple(lemons.names[index] for index in lemons.ranking[:_MOST_MACHINES]))
+def _bars(
+    lemons: Lemons, values: Floats, show: Callable[[float], str], bounds: Bounds | None = None
+) -> tuple[Bar, ...]:
+    def bar(index: int) -> Bar:
+        topic = Topic(Noun.ASSET, lemons.names[index])
+        own = bounds and (float(bounds[0][index]), float(bounds[1][index]))
+        return Bar(topic.name, float(values[index]), show(values[index]), 0, topic.scope, topic, own)
+
+    return tuple(bar(index) for index in lemons.ranking[:_MOST_MACHINES] if np.isfinite(values[index]))
 
 
-def _probabilities(lemons: Lemons) -> Plot:
-    probability = lemons.mixture.probability[lemons.ranking[:_MOST_MACHINES]]
-    layers = (
-        Series("", np.arange(len(probability)), probability, Style.BARS),
-        Marker("Threshold", lemons.threshold, horizontal=True),
+def _of_how_many(lemons: Lemons) -> str:
+    return f" These are the {_MOST_MACHINES} likeliest lemons of {len(lemons.names):,}." * (
+        len(lemons.names) > _MOST_MACHINES
     )
+
+
+def _probabilities(lemons: Lemons) -> Ranking:
     note = "The chance that each machine belongs to the worse group, if there are two groups."
-    return Plot("Lemon probability", _machine_axis(lemons), Axis("Probability", Scale.PERCENT), layers, note)
+    note += f" Above {phrases.percent(lemons.threshold)} it counts as a lemon."
+    bars = _bars(lemons, lemons.mixture.probability, lambda share: phrases.percent(round(share, 3)))
+    return Ranking("Lemon probability", "Probability", bars, note + _of_how_many(lemons))
 
 
-def _with_whiskers(lemons: Lemons, value: Floats, bounds: tuple[Floats, Floats], confidence: float) -> list[Layer]:
-    shown = lemons.ranking[:_MOST_MACHINES]
-    x = np.arange(len(shown))
-    return [
-        Band(f"{level(confidence)} bounds", x, bounds[0][shown], bounds[1][shown]),
-        Series("", x, value[shown], Style.POINTS),
-    ]
-
-
-def _rates(lemons: Lemons, confidence: float) -> Plot:
+def _rates(lemons: Lemons, confidence: float) -> Ranking:
     bounds = exploring.relative_rate_bounds(lemons.histories, lemons.expected, confidence, lemons.widening)
-    layers = _with_whiskers(lemons, lemons.histories.counts / lemons.expected, bounds, confidence)
-    return Plot(
-        "Rate against the fleet",
-        _machine_axis(lemons),
-        Axis("Failures ÷ expected"),
-        (*layers, Marker("Fleet", 1.0, horizontal=True)),
-        "Some bounds miss the fleet's line by chance.",
+    bars = _bars(
+        lemons, lemons.histories.counts / lemons.expected, lambda ratio: f"× {phrases.number(ratio, 2)}", bounds
     )
+    note = f"With {level(confidence)} bounds, some of which miss the fleet's line by chance."
+    return Ranking("Rate against the fleet", "Failures ÷ expected", bars, note + _of_how_many(lemons), reference=1.0)
 
 
-def _shapes(lemons: Lemons, confidence: float) -> list[Plot]:
+def _shapes(lemons: Lemons, confidence: float) -> list[Ranking]:
     shapes = exploring.machine_shapes(lemons.histories)
-    if np.isnan(shapes.beta[lemons.ranking[:_MOST_MACHINES]]).all():
-        return []
-    pooled = Marker("Fleet", lemons.pooled.slope, horizontal=True)
-    layers = (*_with_whiskers(lemons, shapes.beta, shapes.bounds(confidence, lemons.widening), confidence), pooled)
+    bars = _bars(
+        lemons, shapes.beta, lambda beta: f"β = {phrases.number(beta, 2)}", shapes.bounds(confidence, lemons.widening)
+    )
     note = "The mixture assumes one β for all machines, so most bounds should cross the fleet's line."
-    return [Plot("Shape by machine", _machine_axis(lemons), Axis("β", Scale.LOG), layers, note)]
+    return [Ranking("Shape by machine", "β", bars, note, reference=lemons.pooled.slope)] if bars else []
 
 
 def _normal_plot(lemons: Lemons) -> Plot:

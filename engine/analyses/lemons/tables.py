@@ -9,9 +9,8 @@ from engine.arrays import Floats
 from engine.models.lemons import exploring
 from engine.models.lemons.exploring import Shapes
 from engine.progress import Progress
-from engine.report.report import Column, Format, Table
+from engine.report.report import MACHINE, Column, Format, Table
 
-_MACHINE = Column("Machine", Format.TEXT)
 _MOST_ROWS = 10_000
 
 
@@ -36,7 +35,7 @@ def _by_rank(lemons: Lemons, *columns: Floats) -> list[tuple[object, ...]]:
 def _ranking(lemons: Lemons) -> Table:
     counts = lemons.histories.counts
     columns = [
-        _MACHINE, Column("Lemon probability", Format.PERCENT), Column("Failures", Format.COUNT),
+        MACHINE, Column("Lemon probability", Format.PERCENT), Column("Failures", Format.COUNT),
         Column("Expected if alike"), Column("Times expected"), Column("p alone", Format.P_VALUE),
     ]  # fmt: skip
     probability, alone = np.round(lemons.mixture.probability, 6), lemons.differences.machine_p
@@ -108,7 +107,7 @@ def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
     bounds = bound_columns(confidence)
     return Table(
         "Each machine's power law",
-        [_MACHINE, Column("β"), *bounds, Column("λ at own β"), Column("λ at pooled β"), *bounds],
+        [MACHINE, Column("β"), *bounds, Column("λ at own β"), Column("λ at pooled β"), *bounds],
         _by_rank(lemons, shapes.beta, *shapes.bounds(confidence, lemons.widening), own_rate, *rates),
         ("χ² bounds, widened for bunches." if lemons.bunched else "Exact χ² bounds.")
         + " A machine's own β needs a failure, and unbroken observation from age 0.",

@@ -10,6 +10,7 @@ from engine.models.inference.intervals import bounded_exp, logit_bounds
 from engine.models.life.families import Family
 from engine.models.life.marginal import Sample
 from engine.models.life.system import System
+from engine.report import phrases
 from engine.report.plots import Axis, Band, Colour, Layer, Plot, Scale, Series, Style
 
 _PAPERS = {Family.WEIBULL: Scale.WEIBULL, Family.LOGNORMAL: Scale.NORMAL, Family.LOGLOGISTIC: Scale.LOGISTIC}
@@ -45,7 +46,11 @@ def life_plots(model: LifeModel, clock: Clock, removed: Bools) -> list[Plot]:
         if rival:
             layers.append(
                 Series(
-                    "Ignoring modes", at[shown], -np.expm1(-rival.cumulative_hazard(np.log(at[shown]))), Style.DASHED, 1
+                    f"Ignoring modes. {_fit_label(family, rival.parameters, clock)}",
+                    at[shown],
+                    -np.expm1(-rival.cumulative_hazard(np.log(at[shown]))),
+                    Style.DASHED,
+                    1,
                 )
             )
         axes = Axis(age.label, Scale.LOG), Axis(f"Failed ({family.capitalize()} paper)", _PAPERS[family])
@@ -66,7 +71,7 @@ def life_plots(model: LifeModel, clock: Clock, removed: Bools) -> list[Plot]:
                 model.modes[index].family,
                 lives.samples[index],
                 modes == index,
-                "Fitted",
+                _fit_label(model.modes[index].family, model.fitted.system.only(modes == index).parameters, clock),
                 name,
             )
         )
@@ -99,6 +104,14 @@ def life_plots(model: LifeModel, clock: Clock, removed: Bools) -> list[Plot]:
         )
     )
     return plots + (_cause_plots(model, ages, age) if len(modes) > 1 else [])
+
+
+def _fit_label(family: Family, parameters: Floats, clock: Clock) -> str:
+    mu, log_sigma = parameters
+    scale, sigma = clock.duration(float(bounded_exp(mu))), float(np.exp(log_sigma))
+    if family is Family.WEIBULL:
+        return f"Weibull: β = {phrases.number(1 / sigma)}, η = {scale}"
+    return f"{family.capitalize()}: median {scale}, σ = {phrases.number(sigma)}"
 
 
 def _cause_plots(model: LifeModel, ages: Floats, age: Axis) -> list[Plot]:

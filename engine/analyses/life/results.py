@@ -17,10 +17,9 @@ from engine.models.life.returns import forecast_returns
 from engine.models.life.system import Copula, System
 from engine.progress import Progress
 from engine.report import phrases
-from engine.report.report import Column, Format, Table
+from engine.report.report import MODE, Column, Format, Table
 
 B_LIVES = {"b1": 0.01, "b10": 0.1, "b50": 0.5}
-_MODE = Column("Mode", Format.TEXT)
 
 
 @dataclass
@@ -123,7 +122,7 @@ class Results:
                 ]
         bounds, text = bound_columns(fitted.confidence), Format.TEXT
         columns = (
-            _MODE,
+            MODE,
             Column("Distribution", text),
             Column(f"η ({self.clock.unit})"),
             Column("β"),
@@ -140,7 +139,7 @@ class Results:
         )
         self.tables.append(
             Table(
-                "Parameters", (_MODE, Column("", text), Column("Estimate"), Column("Standard error"), *bounds), details
+                "Parameters", (MODE, Column("", text), Column("Estimate"), Column("Standard error"), *bounds), details
             )
         )
 
@@ -154,7 +153,7 @@ class Results:
                 for family, fit in choice.fits.items()
             ]
         columns = (
-            _MODE,
+            MODE,
             Column("Failures"),
             Column("Distribution", Format.TEXT),
             Column("Log-likelihood"),
@@ -180,7 +179,7 @@ class Results:
         lives = [Column(f"{label} without it") for label in ("B10", "B50", "MTTF")]
         note = "Each row removes one mode, and assumes that the others do not depend on it."
         self.tables.append(
-            Table("Gain from eliminating a mode", (_MODE, *shares, *lives, Column("Factor on B50")), rows, note)
+            Table("Gain from eliminating a mode", (MODE, *shares, *lives, Column("Factor on B50")), rows, note)
         )
         return [(row[0], float(row[-1])) for row in rows]
 
@@ -236,7 +235,7 @@ class Results:
                     self.record(key, *values)
         columns = (
             Column(f"Further {self.clock.unit}", Format.TEXT),
-            _MODE,
+            MODE,
             Column("Expected failures"),
             *bound_columns(fitted.confidence, Format.COUNT),
         )

@@ -9,15 +9,16 @@ from engine.analyses.overview.cumulative import Cumulative
 from engine.analyses.overview.totals import (
     Totals,
     by_name,
-    pareto_plots,
-    ratio,
+    rankings,
     totals_by,
     totals_table,
-    up_and_down_hours,
 )
+from engine.analyses.tallies.ledger import ratio
+from engine.analyses.tallies.splits import by_asset, by_mode
 from engine.log.clock import from_days
 from engine.log.event_log import EventLog
 from engine.log.unassigned import Unassigned, treating_unassigned
+from engine.log.uptime import up_and_down_hours
 from engine.models.recurrence import trend_tests
 from engine.options import Kind, confidence_option, option
 from engine.progress import Progress
@@ -58,7 +59,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     hours = up_and_down_hours(seen)
     figures = _counted_figures(log, modes, exposure / seen.failure_count)
     mtbf = Column(f"MTBF ({log.clock.unit})")
-    by_asset = {
+    of_assets = {
         mtbf: by_name(
             log.assets, seen.assets, np.where(seen.is_named, ratio(histories.exposures, histories.counts), np.nan)
         )
@@ -66,7 +67,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     if hours and (hours[0] + hours[1]).sum() > 0:
         observed = (hours[0] + hours[1]) * seen.is_named
         figures["availability"] = max(1 - hours[1].sum() / observed.sum(), 0)
-        by_asset[Column("Availability", Format.PERCENT)] = by_name(log.assets, seen.assets, ratio(hours[0], observed))
+        of_assets[Column("Availability", Format.PERCENT)] = by_name(log.assets, seen.assets, ratio(hours[0], observed))
     cumulative = Cumulative(pooled, options.measure, options.confidence)
     cumulative.add_overall(progress.part(0.1, 0.5))
     cumulative.add_groups(treating_unassigned(seen, Unassigned.LEFT_OUT), options.groups, progress.part(0.5, 0.8))
@@ -79,19 +80,19 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         counts = by_name(log.modes, seen.modes, np.bincount(seen.failures.mode, seen.failures.count, len(seen.modes)))
         tables.append(totals_table(modes, {mtbf: ratio(np.full(len(counts), exposure), counts)}))
     if assets in ranked:
-        tables.append(totals_table(assets, by_asset))
+        tables.append(totals_table(assets, of_assets))
     if not log.is_life_data:
         tables += _trend_tests(pooled, figures, progress)
-    pareto = [plot for totals in ranked for plot in pareto_plots(totals)]
+    pareto = [own for totals in ranked for own in rankings(log, by_mode(log) if totals is modes else by_asset(log))]
     return Report(
         findings=[
             _headline(figures, log),
-            *(_leaders(totals) for totals in ranked if totals.leader()[1]),
+            *(_leaders(totals, log) for totals in ranked if totals.leader()[1]),
             *cumulative.findings,
         ],
         warnings=_missing_values(log),
         figures=figures | cumulative.figures,
-        plots=[*pareto[:1], *cumulative.plots, *pareto[1:]],
+        plots=[*pareto, *cumulative.plots],
         tables=[*tables, *cumulative.tables],
     )
 
@@ -132,16 +133,15 @@ def _headline(figures: Figures, log: EventLog) -> Finding:
     return Finding(text)
 
 
-def _leaders(totals: Totals) -> Finding:
+def _leaders(totals: Totals, log: EventLog) -> Finding:
     clauses = []
     for measure in totals.measures:
         names, share = totals.leader(measure)
         if not share:
             continue
         each = " each" if len(names) > 1 else ""
-        clauses.append(
-            f"{phrases.listing(names, 3)} for {measure.removesuffix(' (h)').lower()} ({phrases.percent(share)}{each})"
-        )
+        leaders = phrases.listing(map(log.label, names), 3)
+        clauses.append(f"{leaders} for {measure.removesuffix(' (h)').lower()} ({phrases.percent(share)}{each})")
     return Finding(f"The leading {totals.kind.lower()} is {phrases.listing(clauses)}.")
 
 

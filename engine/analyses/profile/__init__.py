@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.common import require_failures, require_repairs
+from engine.analyses.common import require_failures
 from engine.analyses.profile import parameters
 from engine.analyses.profile.fitting import FEWEST_FAILURES, Mode, fit_modes
 from engine.analyses.profile.periods import Periods
@@ -60,7 +60,6 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    require_repairs(log)
     require_failures(log.failure_count, FEWEST_FAILURES, "A failure profile")
     warnings: list[str] = []
     modes, clock = (

@@ -14,7 +14,7 @@ from engine.models.life.families import Family
 from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA
 from engine.progress import Progress
 from engine.report.plots import Axis, Layer, Marker, Plot, Scale, Series, Style
-from engine.report.report import Column, Format, Table
+from engine.report.report import MODE, Column, Format, Table
 
 MOST_PLOTTED = 8
 _NAMES = {"eta": "η", "beta": "β", "sigma": "σ"}
@@ -69,7 +69,7 @@ def estimates(modes: list[Mode], bounds: list[Floats], confidence: float) -> tup
                 key, values = f"{mode.name}.{name}", (value, value * errors[index], *own[index])
                 figures |= dict(zip((key, f"{key}.se", f"{key}.lower", f"{key}.upper"), values, strict=True))
                 rows.append((mode.name, _NAMES[name], *values, meanings(mode, own)[index]))
-    columns = (Column("Mode", Format.TEXT), Column("", Format.TEXT), Column("Estimate"), Column("Standard error"))
+    columns = (MODE, Column("", Format.TEXT), Column("Estimate"), Column("Standard error"))
     note = "One σ serves all assets, so differences between their rates raise its estimate." * (
         modes[0].histories.systems > 1
     )
@@ -80,7 +80,7 @@ def estimates(modes: list[Mode], bounds: list[Floats], confidence: float) -> tup
 
 def comparison(modes: list[Mode]) -> Table:
     columns = (
-        Column("Mode", Format.TEXT),
+        MODE,
         Column("Model", Format.TEXT),
         Column("Log-likelihood"),
         Column("AIC"),

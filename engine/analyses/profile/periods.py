@@ -14,7 +14,7 @@ from engine.log.clock import Clock
 from engine.models.trend_renewal.profile import Profile
 from engine.report import phrases
 from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
-from engine.report.report import Column, Evidence, Finding, Format, Subject, Table
+from engine.report.report import MODE, Column, Evidence, Finding, Format, Subject, Table
 
 Row = tuple[object, ...]
 _PERIOD = Column("Period", Format.TEXT)
@@ -124,7 +124,9 @@ class Periods:
         lower, upper = self.profile.bounds(self.confidence)
         periods = np.arange(len(self.labels))
         layers: list[Layer] = []
-        for index, mode in enumerate(self.modes[:MOST_PLOTTED]):
+        named = self.tested(len(self.labels) - 1), int(self.observed_shares[-1].argmax())
+        for index in sorted({*range(min(len(self.modes), MOST_PLOTTED)), *named}):
+            mode = self.modes[index]
             layers.append(Series(mode.name, periods, self.profile.shares[:, index], Style.BARS, mode.name))
             layers.append(
                 Band(f"{level(self.confidence)} bounds", periods, lower[:, index], upper[:, index], mode.name)
@@ -158,7 +160,7 @@ class Periods:
         labels = self.labels
         shares, pairs = (own + overall for own, overall in zip(self.rows(), whole.rows(), strict=True))
         changes = [(labels[a], labels[b], *self.profile.change(a, b)) for a, b in combinations(range(len(labels)), 2)]
-        name, p = Column("Mode", Format.TEXT), Column("p", Format.P_VALUE)
+        name, p = MODE, Column("p", Format.P_VALUE)
         share_columns = (Column("Observed", Format.COUNT), Column("Expected"), Column("Share", Format.PERCENT))
         note = "A period's p is its largest here. The finding doubles it when the data picked the leader."
         return [

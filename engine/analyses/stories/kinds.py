@@ -1,7 +1,7 @@
 """Which assets are of one kind: by a field that names the model, by their names, or by their group."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -44,7 +44,11 @@ def _labellings(log: EventLog) -> Iterator[list[str]]:
         yield models
     named = list(map(_by_name, log.assets))
     if has_groups:
-        yield [name and group and f"{name} in{group[2:]}" for name, group in zip(named, groups, strict=True)]
+        kinds_in = Counter(group for _, group in set(zip(named, groups, strict=True)))
+        yield [
+            name and group and (f"{name} in{group[2:]}" if kinds_in[group] > 1 else group)
+            for name, group in zip(named, groups, strict=True)
+        ]
     yield named
     is_code = [not re.search(r"[^\W\d_]{4}", name) for name in log.assets]
     if has_groups:

@@ -10,22 +10,24 @@ from engine.analyses.stories.claims import Claim, Rates, Search, observed
 from engine.analyses.stories.panel import MONTH, Panel
 from engine.analyses.stories.peers import observed_by_asset
 from engine.analyses.stories.repairs import hours_each, timed_rows
-from engine.analyses.stories.rows import Selection, sums_text, weighed, with_rows
+from engine.analyses.stories.rows import sums_text, weighed, with_rows
+from engine.analyses.tallies.splits import by_asset, by_mode
 from engine.log.catch_all import real_modes
 from engine.log.clock import day_name, from_days
 from engine.log.coverage.applying import successors
 from engine.log.coverage.flaws import Kind
 from engine.log.event_log import EventLog
+from engine.log.scope import Scope
 from engine.report import phrases
-from engine.report.plots import Colour, Plot, Tone
+from engine.report.plots import Chart, Colour, Tone
 from engine.report.report import Finding
 from engine.report.story import Story, StoryKind
 
 
 def tell(panel: Panel, claim: Claim) -> Finding:
     teller = {Search.PEERS: _outlier, Search.REPAIRS: _repair_time, Search.BOTTLENECK: _bottleneck}
-    selection = _selection(panel, claim)
-    story = with_rows(teller.get(claim.search, _change)(panel, claim, selection), panel.log, selection)
+    scope = _scope(panel, claim)
+    story = with_rows(teller.get(claim.search, _change)(panel, claim, scope), panel.log, scope)
     if not claim.evidence.significant:
         doubt = "a passing spell" if claim.search is Search.WHOLE_PLANT else "chance"
         story = as_hint(story, f"This could still be {doubt}.")
@@ -36,11 +38,11 @@ def as_hint(story: Story, doubt: str) -> Story:
     return replace(story, detail=f"{story.detail} {doubt}", next="Keep an eye on it.")
 
 
-def _selection(panel: Panel, claim: Claim) -> Selection:
+def _scope(panel: Panel, claim: Claim) -> Scope:
     log = panel.log
     assets = np.isin(successors(log, Kind.RENAMED_ASSET), claim.assets)
     modes = successors(log, Kind.RENAMED_MODE) == claim.mode
-    return Selection(
+    return Scope.of(
         tuple(log.assets[index] for index in np.flatnonzero(assets)),
         tuple(log.modes[index] for index in np.flatnonzero(modes)),
         None if claim.since is None else panel.first_day + claim.since,
@@ -51,7 +53,7 @@ def _tone(claim: Claim) -> Colour:
     return Tone.ALERT if claim.rises and claim.evidence.significant else 0
 
 
-def _change(panel: Panel, claim: Claim, selection: Selection) -> Story:
+def _change(panel: Panel, claim: Claim, scope: Scope) -> Story:
     assert claim.since is not None
     log, rows = panel.log, claim.rows(panel)
     rates = observed(panel, rows, claim.fleet(panel), claim.since, claim.until)
@@ -71,15 +73,15 @@ def _change(panel: Panel, claim: Claim, selection: Selection) -> Story:
     else:
         headline = f"{what} have been {'rising' if claim.rises else 'falling'}"
         detail = f"{after}, against {before} up to {day_name(panel.first_day + claim.until - 1)}."
-    sums = f"Since {since if claim.until else 'then'}: {sums_text(log, selection)}"
+    sums = f"Since {since if claim.until else 'then'}: {sums_text(log, scope)}"
     return Story(
         StoryKind.RISE if claim.rises else StoryKind.FALL,
         headline,
         " ".join([detail, *_context(panel, claim, rates), sums]),
         "Ask whether the code is new. If not, find what changed then." if is_new else _next_after_change(claim),
         ("trend",) if claim.until else ("change-points",),
-        plots.failures_by_period(panel, what, rows, claim.since, _tone(claim)),
-        weighed(log, selection, rates.excess),
+        plots.failures_by_period(panel, what, scope.at_any_time, claim.since, _tone(claim)),
+        weighed(log, scope, rates.excess),
     )
 
 
@@ -89,7 +91,11 @@ def _where(panel: Panel, claim: Claim) -> str:
         return f" on the {len(claim.assets):,} assets{group} that were there throughout"
     if len(claim.assets) > 1:
         return f" in group {claim.label}"
-    return f" on {phrases.assets([panel.log.assets[claim.assets[0]]], 'asset')}" if len(claim.assets) else ""
+    return (
+        f" on {phrases.assets([panel.log.label(panel.log.assets[claim.assets[0]])], 'asset')}"
+        if len(claim.assets)
+        else ""
+    )
 
 
 def _shown_rates(panel: Panel, rates: Rates) -> tuple[str, str]:
@@ -130,48 +136,47 @@ def _next_after_change(claim: Claim) -> str:
     return "Find what changed around that date: parts, supplier, duty or the way of working."
 
 
-def _outlier(panel: Panel, claim: Claim, selection: Selection) -> Story:
+def _outlier(panel: Panel, claim: Claim, scope: Scope) -> Story:
     log, (counts, time), peers = panel.log, observed_by_asset(panel), claim.peers
     rate, kind = counts[peers].sum() / time[peers].sum(), np.concatenate([claim.assets, peers])
     ratio = counts[claim.assets].sum() / time[claim.assets].sum() / max(rate, 1e-12)
-    totals = np.bincount(panel.asset, log.failures.count, len(counts))
+    totals = np.bincount(panel.asset, log.failures.count, len(counts)).astype(float)
     low, high = totals[peers].min(), totals[peers].max()
-    examples = phrases.listing(log.assets[index] for index in peers[np.argsort(-totals[peers], kind="stable")[:2]])
+    examples = phrases.listing(
+        log.label(log.assets[index]) for index in peers[np.argsort(-totals[peers], kind="stable")[:2]]
+    )
     spread = f"{low:,.0f} to " * bool(low < high) + phrases.counted(high, "failure")
     detail = f"Those, such as {examples}, had {spread} each"
-    shown, label = totals[kind], "Failures"
     if time[kind].min() < 0.85 * time[kind].max():
         unequal = "operating hours" if np.ptp(panel.size[kind]) > 0.01 else "time in service"
         detail += f"; the comparison allows for each one's {unequal}"
-        shown, label = counts[kind] / time[kind] * time[kind].max(), "Failures, scaled to equal time"
-    names = [log.assets[index] for index in kind]
+    is_of_kind, is_named = (np.isin(np.arange(len(totals)), own) for own in (kind, claim.assets))
     return outlier_story(
         log,
-        selection,
+        scope,
         ratio,
         f"the {len(peers):,} other assets {claim.label}",
         detail,
-        plots.ranking(f"{names[0]} among its peers", names, shown, np.isin(kind, claim.assets), label, _tone(claim)),
+        plots.among_peers("Failures beside its peers", by_asset(log), totals * is_of_kind, is_named, _tone(claim)),
     )
 
 
-def outlier_story(log: EventLog, selection: Selection, ratio: float, others: str, detail: str, plot: Plot) -> Story:
-    fails, has, it_is = (
-        ("fails", "It has", "it is") if len(selection.assets) == 1 else ("fail", "They have", "they are")
-    )
+def outlier_story(log: EventLog, scope: Scope, ratio: float, others: str, detail: str, plot: Chart) -> Story:
+    names = list(map(log.label, scope.assets or ()))
+    fails, has, it_is = ("fails", "It has", "it is") if len(names) == 1 else ("fail", "They have", "they are")
     often = "far more often than" if ratio > 20 else f"{phrases.number(ratio, 2)} times as often as"
     return Story(
         StoryKind.OUTLIER,
-        f"{phrases.assets(selection.assets)} {fails} {often} {others}",
-        f"{detail}. {has} had {sums_text(log, selection)}",
+        f"{phrases.assets(names)} {fails} {often} {others}",
+        f"{detail}. {has} had {sums_text(log, scope)}",
         f"Check that {it_is} like the others in size and duty. If so, compare installation and upkeep.",
         ("lemons",),
         plot,
-        weighed(log, selection, log.failures.count[selection.rows(log)].sum() * (1 - 1 / ratio)),
+        weighed(log, scope, log.failures.count[log.failures_in(scope)].sum() * (1 - 1 / ratio)),
     )
 
 
-def _repair_time(panel: Panel, claim: Claim, selection: Selection) -> Story:
+def _repair_time(panel: Panel, claim: Claim, scope: Scope) -> Story:
     assert claim.since is not None
     hours, rows = hours_each(panel), timed_rows(panel)
     earlier, later = hours[rows & (panel.day < claim.since)], hours[rows & (panel.day >= claim.since)]
@@ -183,24 +188,24 @@ def _repair_time(panel: Panel, claim: Claim, selection: Selection) -> Story:
         StoryKind.REPAIR_TIME,
         f"Stops have been {'longer' if claim.rises else 'shorter'} since {day_name(panel.first_day + claim.since)}",
         f"A typical failure now means {after} of downtime, against {before} before. "
-        f"Since then: {sums_text(panel.log, selection)}",
+        f"Since then: {sums_text(panel.log, scope)}",
         "Ask what changed in spares, staffing or how downtime is booked.",
         ("overview",),
         plots.by_period(panel, "Median downtime", medians, "Hours", claim.since, _tone(claim)),
-        weighed(panel.log, selection, len(later) * (1 - np.median(earlier) / np.median(later))),
+        weighed(panel.log, scope, len(later) * (1 - np.median(earlier) / np.median(later))),
     )
 
 
-def _bottleneck(panel: Panel, claim: Claim, selection: Selection) -> Story:
-    when = "" if selection.start is None else f" since {phrases.month(from_days(selection.start))}"
-    return bottleneck_story(panel.log, selection, when, _tone(claim))
+def _bottleneck(panel: Panel, claim: Claim, scope: Scope) -> Story:
+    when = "" if scope.start is None else f" since {phrases.month(from_days(scope.start))}"
+    return bottleneck_story(panel.log, scope, when, _tone(claim))
 
 
-def bottleneck_story(log: EventLog, selection: Selection, when: str, tone: Colour) -> Story:
+def bottleneck_story(log: EventLog, scope: Scope, when: str, tone: Colour) -> Story:
     failures, is_real = log.failures, real_modes(log.modes)
-    counts = np.bincount(failures.mode, failures.count * Selection(start=selection.start).rows(log), len(log.modes))
-    marked, shares = np.isin(log.modes, selection.modes), counts / max(counts.sum(), 1)
-    name, rival = phrases.listing(f"'{own}'" for own in selection.modes), int(np.argmax(counts * is_real * ~marked))
+    counts = np.bincount(failures.mode, failures.count * log.failures_in(Scope(start=scope.start)), len(log.modes))
+    marked, shares = np.isin(log.modes, scope.modes or ()), counts / max(counts.sum(), 1)
+    name, rival = phrases.listing(f"'{own}'" for own in scope.modes or ()), int(np.argmax(counts * is_real * ~marked))
     detail = f"It has {phrases.percent(shares[marked].sum())} of the failures{when}"
     if is_real[rival] and not marked[rival]:
         detail += f", and '{log.modes[rival]}' comes next with {phrases.percent(shares[rival])}"
@@ -209,9 +214,11 @@ def bottleneck_story(log: EventLog, selection: Selection, when: str, tone: Colou
     return Story(
         StoryKind.BOTTLENECK,
         f"{name} is the most frequent failure mode",
-        f"{detail}. In all: {sums_text(log, selection)}",
+        f"{detail}. In all: {sums_text(log, scope)}",
         f"Break {name} down by asset and cause, and start with the largest part.",
         ("profile",),
-        plots.ranking("Failures by mode", log.modes, counts.astype(float), marked, "Failures", tone),
-        weighed(log, selection, counts[marked].sum() - counts[rival] * (not marked[rival])),
+        plots.among_peers(
+            "Failures by mode", by_mode(log), counts.astype(float), marked, tone, Scope(start=scope.start)
+        ),
+        weighed(log, scope, counts[marked].sum() - counts[rival] * (not marked[rival])),
     )

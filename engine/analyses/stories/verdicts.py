@@ -68,4 +68,5 @@ def _ranked(findings: list[Finding]) -> list[Finding]:
 
 
 def _plain(finding: Finding) -> Finding:
-    return replace(finding, story=None, link="")
+    assert finding.story
+    return replace(finding, story=None, link="", headline=f"{finding.story.headline}.", chart=finding.story.plot)

@@ -5,33 +5,32 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.analyses.stories import plots
-from engine.analyses.stories.bottleneck import last_year
 from engine.analyses.stories.panel import MONTH, Panel
-from engine.analyses.stories.rows import Selection, has_dates, measure_of, sums_text, with_rows
+from engine.analyses.stories.rows import sums_text, with_rows
 from engine.analyses.stories.whole_plant import season_of
-from engine.arrays import Bools, Floats, Ints
+from engine.analyses.tallies.measures import main_measure, per_failure
+from engine.analyses.tallies.recent import Recent
+from engine.analyses.tallies.splits import Split, by_asset, by_mode, ranking
+from engine.arrays import Bools
 from engine.log.catch_all import real_modes
-from engine.log.clock import from_days, months_of
+from engine.log.clock import months_of
 from engine.log.coverage.flaws import Flaw, Kind
 from engine.log.event_log import EventLog
+from engine.log.scope import EVERYTHING, Scope
 from engine.report import phrases
+from engine.report.leads import Noun
 from engine.report.report import Finding
 from engine.report.story import Story, StoryKind
 
 _MOST_NAMED = 3
 _OUTSIZE = 30  # times the median
-_AXES = {"downtime": "Hours", "cost": "Cost", "failures": "Failures"}
 
 
-def losses(log: EventLog, panel: Panel | None) -> list[Finding]:
-    since = last_year(panel) if panel else None
-    start = panel.first_day + since if panel and since is not None else None
-    if Selection(start=start).rows(log).sum() < 20:
-        start = None
-    is_named = log.is_named & (not log.is_life_data)
+def losses(log: EventLog, recent: Recent) -> list[Finding]:
+    recent = recent if log.failures_in(recent.now).any() else Recent(EVERYTHING)
     leading = (
-        _leading(log, "asset", log.assets, log.failures.asset, is_named, start),
-        _leading(log, "mode", log.modes, log.failures.mode, real_modes(log.modes), start),
+        _leading(log, by_asset(log), log.is_named & (not log.is_life_data), recent),
+        _leading(log, by_mode(log), real_modes(log.modes), recent),
     )
     if stories := list(filter(None, leading)):
         return list(map(Finding.of, stories))
@@ -39,11 +38,11 @@ def losses(log: EventLog, panel: Panel | None) -> list[Finding]:
     story = Story(
         StoryKind.LOSS,
         "The loss cannot be split by asset or mode",
-        f"In all: {sums_text(log, Selection())}",
+        f"In all: {sums_text(log, EVERYTHING)}",
         step,
         ("overview",),
     )
-    return [Finding.of(with_rows(story, log, Selection()))]
+    return [Finding.of(with_rows(story, log, EVERYTHING))]
 
 
 def season(panel: Panel) -> list[Finding]:
@@ -66,19 +65,19 @@ def season(panel: Panel) -> list[Finding]:
         f"About {phrases.roughly(high)} a month then, against {phrases.roughly(low)} in the rest of the year.",
         "Plan upkeep and spares ahead of those months.",
         ("forecast",),
-        plots.failures_by_period(panel, "Failures", np.ones(len(panel.day), dtype=bool), None, 0),
+        plots.failures_by_period(panel, "Failures", EVERYTHING, None, 0),
     )
-    return [Finding.of(with_rows(story, panel.log, Selection()))]
+    return [Finding.of(with_rows(story, panel.log, EVERYTHING))]
 
 
 def flaws(log: EventLog) -> Iterator[Finding]:
     """Those that touch the part of the log that is being looked at."""
     for flaw in log.coverage.flaws:
-        if (selection := _touched(log, flaw)) is not None:
+        if (scope := _touched(log, flaw)) is not None:
             kind = StoryKind.REPEATS if flaw.kind is Kind.REPEATS else StoryKind.DATA
             is_of_all = log.is_narrowed and flaw.kind is not Kind.RENAMED_MODE
             title = f"In the whole log: {flaw.title[0].lower()}{flaw.title[1:]}" if is_of_all else flaw.title
-            story = with_rows(Story(kind, title, flaw.treatment, flaw.advice, flaw=flaw.key), log, selection)
+            story = with_rows(Story(kind, title, flaw.treatment, flaw.advice, flaw=flaw.key), log, scope)
             if story.failures or flaw.kind is not Kind.BATCH or len(flaw.spans) > 1:
                 yield Finding.of(story)
 
@@ -101,25 +100,24 @@ def outsize_rows(log: EventLog) -> Iterator[Finding]:
                 f"failure has {phrases.number(float(np.median(values[known])))}. Totals and rankings hold every row.",
                 f"Check {'that row' if len(top) == 1 else 'those rows'} before you quote a total.",
             )
-            time = np.floor(failures.date[largest]) if has_dates(log) else failures.age[largest]
-            yield Finding.of(with_rows(story, log, Selection((log.assets[failures.asset[largest]],), (), time, time)))
+            time = float(np.floor(failures.date[largest]) if log.dates else failures.age[largest])
+            yield Finding.of(with_rows(story, log, Scope((log.assets[failures.asset[largest]],), None, time, time)))
 
 
-def _touched(log: EventLog, flaw: Flaw) -> Selection | None:
+def _touched(log: EventLog, flaw: Flaw) -> Scope | None:
     assert log.dates
     if flaw.kind in (Kind.SERVICE, Kind.RENAMED_ASSET, Kind.RENAMED_MODE):
         present = set(log.modes if flaw.kind is Kind.RENAMED_MODE else log.assets)
         names = tuple(name for name in flaw.names if name in present)
-        return (Selection(modes=names) if flaw.kind is Kind.RENAMED_MODE else Selection(names)) if names else None
+        return (Scope.of(modes=names) if flaw.kind is Kind.RENAMED_MODE else Scope.of(names)) if names else None
     spans = [span for span in flaw.spans if span[1] + 1 > log.dates.start.min() and span[0] < log.dates.end.max()]
-    return Selection(start=spans[0][0], end=spans[0][1]) if spans else None if flaw.spans else Selection()
+    return Scope(start=spans[0][0], end=spans[0][1]) if spans else None if flaw.spans else EVERYTHING
 
 
-def _leading(
-    log: EventLog, kind: str, names: tuple[str, ...], codes: Ints, may_lead: Bools, start: float | None
-) -> Story | None:
-    (measure, values), recent = measure_of(log), Selection(start=start).rows(log)
-    totals: Floats = np.bincount(codes, np.nan_to_num(values) * recent, len(names)).astype(float)
+def _leading(log: EventLog, split: Split, may_lead: Bools, recent: Recent) -> Story | None:
+    figure, kind, names, when = main_measure(log), split.title, split.names, recent.when
+    measure, values = figure.label.lower(), per_failure(log, figure)
+    totals = split.totals(values * log.failures_in(recent.now))
     order = np.argsort(-totals * may_lead, kind="stable")[: np.count_nonzero(totals * may_lead > 0)]
     if len(names) < 2 or not len(order) or totals.sum() <= 0:
         return None
@@ -127,16 +125,15 @@ def _leading(
     top = order[: min(reaches_half, _MOST_NAMED, max(len(order) // 2, 1))]
     top = top[totals[top] >= 0.2 * totals[top[0]]]
     listed, one = tuple(names[index] for index in top), len(top) == 1
-    selection = Selection(listed, start=start) if kind == "asset" else Selection(modes=listed, start=start)
+    scope = recent.now.narrowed(Scope(listed) if split.noun is Noun.ASSET else Scope(modes=listed))
     subject = (
-        phrases.assets(listed)
+        phrases.assets(list(map(log.label, listed)))
         if kind == "asset"
         else phrases.listing(f"'{phrases.shortened(name, 60)}'" for name in listed)
     )
-    when = "" if start is None else f" since {phrases.month(from_days(start))}"
-    rows, share = selection.rows(log), totals[top].sum() / totals.sum()
+    rows, share = log.failures_in(scope), totals[top].sum() / totals.sum()
     headline = f"{subject} {'has' if one else 'have'} {phrases.percent(share)} of the {measure}{when}"
-    detail = f"That is {len(top)} of the {len(order):,} {kind}s with any: {sums_text(log, selection)}"
+    detail = f"That is {len(top)} of the {len(order):,} {kind}s with any: {sums_text(log, scope)}"
     if len(order) > len(top) and totals[order[len(top)]] == totals[top[-1]]:
         detail += " Others are level with the last of these." if not one else " Others are level with it."
     largest = int(np.nanargmax(np.where(rows, values, np.nan)))
@@ -145,19 +142,17 @@ def _leading(
         detail += f" One failure, in row {log.failures.row[largest]}, has {part} of that {measure}."
     if (vague := totals[~may_lead].sum() / totals.sum()) > 0.1:
         detail += f" Another {phrases.percent(vague)} has no {'asset' if kind == 'asset' else 'real mode'} named."
-    plot = plots.ranking(
-        f"{measure.capitalize()} by {kind}{when}",
-        names,
-        totals * may_lead,
-        np.isin(np.arange(len(names)), top),
-        _AXES[measure],
-        0,
+    marked = np.isin(np.arange(len(names)), top)
+    plot = ranking(
+        f"{figure.label} by {kind}{when}", split, totals, figure, recent.now, most=plots.STORY_BARS, marked=marked
     )
     step = f"Read {'its' if one else 'their'} {'latest' if measure == 'failures' else 'largest'} orders first."
+    if log.is_life_data:
+        step = "See under Life what getting rid of it would gain."
     if vague > 0.5 and share < 0.2:
         headline, detail = f"Most of the {measure}{when} cannot be put down to one {kind}", f"{headline}. {detail}"
         step = f"Have the {kind} entered on every order."
     elif share < 0.1:
         headline, detail = f"No {kind} has a large share of the {measure}{when}", f"{headline}. {detail}"
         step = "Look for a cause that many have in common."
-    return with_rows(Story(StoryKind.LOSS, headline, detail, step, ("overview",), plot), log, selection)
+    return with_rows(Story(StoryKind.LOSS, headline, detail, step, ("losses",), plot), log, scope)

@@ -7,12 +7,14 @@ import numpy as np
 from engine.analyses.common import per_asset
 from engine.analyses.stories import plots
 from engine.analyses.stories.kinds import kinds_of
-from engine.analyses.stories.rows import Selection, has_dates, sums_text, weighed, with_rows
+from engine.analyses.stories.rows import sums_text, weighed, with_rows
 from engine.analyses.stories.telling import as_hint, bottleneck_story, outlier_story
 from engine.analyses.summary.watch_list import WatchList
+from engine.analyses.tallies.splits import by_asset
 from engine.arrays import Floats
 from engine.log.clock import day_name
 from engine.log.event_log import EventLog
+from engine.log.scope import EVERYTHING, Scope
 from engine.models.inference.multiple_tests import holm
 from engine.report import phrases
 from engine.report.plots import Axis, Plot, Series, Style, Tone
@@ -84,9 +86,9 @@ def _story(log: EventLog, seen: EventLog, test: Finding, reports: dict[str, Repo
         kind, headline, step = _PLAIN[test.link]
         plot = next(iter(reports[test.link].plots), None)
         return with_rows(
-            Story(kind, headline, "", step, (test.link,), plot, weighed(log, Selection(), test.failures or 0)),
+            Story(kind, headline, "", step, (test.link,), plot, weighed(log, EVERYTHING, test.failures or 0)),
             log,
-            Selection(),
+            EVERYTHING,
         )
     if not (subject := test.subject):
         return None
@@ -112,10 +114,10 @@ def _change(log: EventLog, seen: EventLog, subject: Subject, link: str) -> Story
     def spacing(count: float, time: float) -> str:
         return f"one every {log.clock.duration(time / count)}{per_asset(histories)}" if count else "none"
 
-    selection = Selection(subject.assets, subject.modes, start := _moment(own, at))
+    scope = Scope.of(subject.assets, subject.modes, start := _moment(own, at))
     what = f"'{subject.modes[0]}' failures" if subject.modes else "Failures"
-    what += f" on {phrases.assets(subject.assets, 'asset')}" if subject.assets else ""
-    when = day_name(start) if has_dates(log) else log.clock.when(at)
+    what += f" on {phrases.assets(list(map(log.label, subject.assets)), 'asset')}" if subject.assets else ""
+    when = day_name(start) if log.dates else log.clock.when(at)
     if subject.since is None:
         headline = f"{what} have been {'rising' if subject.rises else 'falling'}"
         period, other = "In the second half of the log", "in the first"
@@ -129,20 +131,20 @@ def _change(log: EventLog, seen: EventLog, subject: Subject, link: str) -> Story
         StoryKind.RISE if subject.rises else StoryKind.FALL,
         headline,
         f"{period} there was {spacing(later, after)}, against {spacing(earlier, before)} {other}. "
-        f"From {when}: {sums_text(log, selection)}",
+        f"From {when}: {sums_text(log, scope)}",
         "Look for wear, or a change in duty, upkeep or logging."
         if subject.rises
         else "Find what helped, and keep to it.",
         (link,) if link else (),
         _running_total(own, what, histories.time, histories.count, at),
-        weighed(log, selection, later * (1 - 1 / ratio)),
+        weighed(log, scope, later * (1 - 1 / ratio)),
     )
-    return with_rows(story, log, selection)
+    return with_rows(story, log, scope)
 
 
 def _moment(log: EventLog, age: float) -> float:
     """An age as a day, in a dated log."""
-    if not has_dates(log):
+    if not log.dates:
         return age
     failures, order = log.failures, np.argsort(log.failures.age)
     return float(
@@ -175,20 +177,22 @@ def _outlier(log: EventLog, seen: EventLog, subject: Subject) -> Story | None:
     )
     if own < 1.5 * others or not rest.any():
         return None
-    selection = Selection(tuple(name for name in subject.assets if marked[seen.assets.index(name)]))
+    scope = Scope.of(tuple(name for name in subject.assets if marked[seen.assets.index(name)]))
     each = histories.counts[rest].sum() / seen.weights[rest].sum()
+    split, compared = by_asset(log), np.isin(log.assets, np.array(seen.assets)[marked | rest])
+    totals = split.totals(log.failures.count) * compared
     story = outlier_story(
         log,
-        selection,
+        scope,
         own / max(others, 1e-9 * own),
         label,
         f"Those had {phrases.number(each, 2)} failures each on average",
-        plots.ranking("Failures by asset", seen.assets, histories.counts, marked, "Failures", 0),
+        plots.among_peers("Failures beside its peers", split, totals, np.isin(log.assets, scope.assets or ()), 0),
     )
-    return with_rows(story, log, selection)
+    return with_rows(story, log, scope)
 
 
 def _bottleneck(log: EventLog, subject: Subject) -> Story:
-    selection = Selection(modes=subject.modes, start=None if subject.since is None else _moment(log, subject.since))
+    scope = Scope.of(modes=subject.modes, start=None if subject.since is None else _moment(log, subject.since))
     when = "" if subject.since is None else " in the second half of the log"
-    return with_rows(bottleneck_story(log, selection, when, 0), log, selection)
+    return with_rows(bottleneck_story(log, scope, when, 0), log, scope)

@@ -13,7 +13,8 @@ from engine.log.catch_all import real_modes
 from engine.log.clock import span_name
 from engine.log.coverage.flaws import Kind
 from engine.log.event_log import EventLog
-from engine.report.report import Column, Finding, Format, Table
+from engine.log.scope import Scope
+from engine.report.report import ASSET, Column, Finding, Format, Table
 
 _MOST_MOVERS = 15
 NO_LEADER = "a mode far more frequent than the rest"
@@ -86,17 +87,15 @@ def recent_movers(panel: Panel) -> list[Table]:
     rise = (after - before) * log.is_named
     order = np.argsort(-rise, kind="stable")[: min(np.count_nonzero(rise > 1), _MOST_MOVERS)]
     columns = [
-        Column("Asset", Format.TEXT),
+        ASSET,
         *(Column(own, Format.COUNT) for own in (f"Last {length} days", f"The {length} before", "Rise")),
     ]
     note = (
         f"Failures {span_name(panel.first_day + middle, panel.first_day + last)}. These are counts, and may be chance."
     )
-    return (
-        [Table("Recent movers", columns, ((log.assets[i], after[i], before[i], rise[i]) for i in order), note)]
-        if len(order)
-        else []
-    )
+    leads = [Scope((log.assets[i],), None, int(panel.first_day + middle), int(panel.first_day + last)) for i in order]
+    rows = ((log.assets[i], after[i], before[i], rise[i]) for i in order)
+    return [Table("Recent movers", columns, rows, note, leads=leads)] if len(order) else []
 
 
 def _also_explained(claim: Claim, found: Found) -> list[str]:

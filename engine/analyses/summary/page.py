@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from engine.analyses.common import FEW_FAILURES
 from engine.analyses.stories.verdicts import MOST_CLAIMS, by_rank
+from engine.analyses.tallies.dashboard import Dashboard
 from engine.log.coverage.flaws import LABELS, Kind
 from engine.log.event_log import EventLog
 from engine.report import phrases
@@ -16,12 +17,17 @@ _MOST_HINTS = 2
 @dataclass
 class Page:
     log: EventLog
+    board: Dashboard
+    is_worse: bool = False  # the whole plant, by a test
     tested: list[Finding] = field(default_factory=list)
     facts: list[Finding] = field(default_factory=list)
     closing: list[Finding] = field(default_factory=list)
     looked_at: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # question -> reason
+
+    def at_first_sight(self) -> Report:
+        return Report((), plots=self.board.charts(), tiles=self.board.tiles())
 
     def report(self) -> Report:
         ranked = sorted(self.tested, key=by_rank)
@@ -30,14 +36,15 @@ class Page:
         findings = [*(claims or self._nothing_stands_out()), *hints, *self.facts]
         if self.looked_at:
             findings.append(Finding(f"No clear sign of {phrases.listing(self.looked_at, 9, 'or')}.", Evidence.NONE))
-        stories = [finding.story for finding in findings if finding.story]
+        risen = (own.story for own in claims if own.story and own.story.kind is StoryKind.RISE)
         others = [own for own in ranked if own not in (*claims, *hints)]
         return Report(
             [*findings, *self.closing],
             (),
             self._figures(claims),
-            [own.plot for own in stories if own.plot],
+            self.board.charts(next(risen, None)),
             self._tables(others),
+            self.board.tiles(self.is_worse),
         )
 
     def _nothing_stands_out(self) -> list[Finding]:

@@ -10,7 +10,7 @@ from engine.log.event_log import EventLog
 from engine.models.inference.multiple_tests import benjamini_hochberg
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.trend_tests import half_counts, robust_trend_per_system
-from engine.report.report import SIGNIFICANCE, Column, Format, Table
+from engine.report.report import ASSET, SIGNIFICANCE, Column, Format, Table
 
 FEWEST_FAILURES = 5
 _MOST_ROWS = 5000
@@ -48,7 +48,7 @@ def watch_table(watch: WatchList, log: EventLog) -> Table:
     histories, failures = watch.histories, log.failures
     verdict = np.where(watch.worsening, "getting worse", np.where(watch.tested, "no clear rise", "too few failures"))
     columns = {
-        Column("Asset", Format.TEXT): np.array(log.assets, dtype=object),
+        ASSET: np.array(log.assets, dtype=object),
         Column("Trend", Format.TEXT): verdict,
         Column("Failures", Format.COUNT): histories.counts,
         Column("First half", Format.COUNT): watch.early,

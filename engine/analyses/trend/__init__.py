@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.common import level, per_asset, require_repairs, warn_if_few
+from engine.analyses.common import level, per_asset, warn_if_few
 from engine.analyses.stories.verdicts import trend_verdict
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend, fit_trend
 from engine.analyses.trend.plots import trend_plots
@@ -35,7 +35,6 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    require_repairs(log)
     warnings: list[str] = []
     trend = fit_trend(
         log, warnings, progress,
@@ -61,7 +60,7 @@ def _verdict(trend: Trend, log: EventLog) -> list[Finding]:
         return [_direction(trend)]
     if verdict[0].evidence is Evidence.NONE and trend.test and Evidence.of(trend.test.p) is not Evidence.NONE:
         way = "worse" if trend.test.worsening else "better"
-        hint = f"The trend test below leans to {way}. It knows no good or bad spells, so that is only a hint."
+        hint = f"The trend test under Details leans to {way}. It knows no good or bad spells, so that is only a hint."
         verdict.append(Finding(hint))
     return verdict
 

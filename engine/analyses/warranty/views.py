@@ -8,7 +8,7 @@ from engine.arrays import Ints
 from engine.models.decisions.warranty import Rules, type_two_error
 from engine.report import phrases
 from engine.report.plots import Axis, Marker, Plot, Scale, Series, Style
-from engine.report.report import Column, Format, Table
+from engine.report.report import MACHINE, Column, Format, Table
 
 _K_AXIS = Axis("Failures before deciding (k)")
 _REFERENCE_RATIOS = (2, 3, 5, 10)
@@ -67,7 +67,7 @@ def warranty_tables(decision: Decision) -> list[Table]:
     rules, tables = decision.rules, []
     if rules and decision.flagged:
         kth = f"{ordinal(int(rules.k[rules.best]))} failure ({decision.clock.unit})"
-        columns = [Column("Machine", Format.TEXT), Column(f"Age at {kth}"), Column("Failures in all", Format.COUNT)]
+        columns = [MACHINE, Column(f"Age at {kth}"), Column("Failures in all", Format.COUNT)]
         rows = [(machine.name, machine.age, machine.failures) for machine in decision.flagged]
         tables.append(Table("Machines that the rule flags", columns, rows))
     if rules:

@@ -1,6 +1,7 @@
 """Failures that follow another of the same asset and mode within a week."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +14,18 @@ _CONTROL_LAGS = (21, 28, 35)  # a week this far back shows what chance gives at 
 _MOST_ROWS = 50_000
 
 
-def repeat_orders(unit: Ints, days: Ints, has_modes: bool) -> Iterator[Flaw]:
+@dataclass(frozen=True)
+class RepeatShares:
+    seen: float
+    chance: float
+    count: int
+
+    @property
+    def is_clear(self) -> bool:
+        return bool(self.seen - self.chance >= max(0.07, 4 * np.sqrt(self.seen * (1 - self.chance) / self.count)))
+
+
+def repeat_shares(unit: Ints, days: Ints) -> RepeatShares | None:
     """`unit` numbers each pair of asset and mode."""
     if len(days) > _MOST_ROWS:
         rows = np.bincount(unit)
@@ -24,7 +36,7 @@ def repeat_orders(unit: Ints, days: Ints, has_modes: bool) -> Iterator[Flaw]:
     key = np.sort(unit * stride + days)
     judged = key % stride >= _CONTROL_LAGS[-1] + WEEK
     if (count := judged.sum()) < 40:
-        return
+        return None
     seen = float(np.mean((np.diff(key, prepend=-stride) <= WEEK)[judged]))
     own = key[judged]
     chance = float(
@@ -32,12 +44,16 @@ def repeat_orders(unit: Ints, days: Ints, has_modes: bool) -> Iterator[Flaw]:
             [np.searchsorted(key, own - lag, "right") > np.searchsorted(key, own - lag - WEEK) for lag in _CONTROL_LAGS]
         )
     )
-    if seen - chance >= max(0.07, 4 * np.sqrt(seen * (1 - chance) / count)):
+    return RepeatShares(seen, chance, int(count))
+
+
+def repeat_orders(unit: Ints, days: Ints, has_modes: bool) -> Iterator[Flaw]:
+    if (shares := repeat_shares(unit, days)) and shares.is_clear:
         what = "asset and mode" if has_modes else "asset"
         yield Flaw(
             Kind.REPEATS,
-            f"{phrases.percent(seen)} of failures follow another of the same {what} within a week, where chance gives "
-            f"{phrases.percent(chance)}",
+            f"{phrases.percent(shares.seen)} of failures follow another of the same {what} within a week, "
+            f"where chance gives {phrases.percent(shares.chance)}",
             "These may be several rows for one job, or repairs that did not hold. The summary's tests count such a "
             "run once.",
             "Read a few of those runs. Edit > Data checks can merge the rows of one job.",

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from tests.benchmarks.speed import Result, seconds
@@ -40,7 +41,7 @@ def first_paint():
 def longest_stall(window, act):
     from PySide6.QtCore import QTimer
 
-    from gui.self_test import settle
+    from gui.driving import settle
 
     ticks, timer = [time.perf_counter()], QTimer(interval=2)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
@@ -52,7 +53,11 @@ def longest_stall(window, act):
 
 
 def stalls(window, folder):
-    from gui.self_test import open_import_dialog, pause
+    from PySide6.QtCore import QTimer
+
+    from engine.log.scope import Scope
+    from engine.report.leads import Noun, Topic
+    from gui.driving import open_import_dialog, pause, settle
 
     path, table = write_large_workbook(folder, 100_000), window.data.events
 
@@ -73,11 +78,24 @@ def stalls(window, folder):
             step()
             pause(150)
 
+    def explore():
+        log = window.document.digest.whole
+        for step in (
+            lambda: window.requests.rows.emit(Scope(modes=log.modes[:1])),
+            lambda: window.navigator.go(scope=Scope(start=log.span[1] - 365)),
+            window.navigator.back,
+            lambda: window.requests.page.emit(Topic(Noun.ASSET, log.assets[0])),
+            *(partial(window.run, name) for name in ("month", "losses", "overview", "data")),
+        ):
+            QTimer.singleShot(0, step)
+            settle(window)
+
     steps = {
         "importing": lambda: open_import_dialog(window, path).import_button.click(),
         "scrolling": scroll,
         "editing": edit,
         "analysing": lambda: window.run("summary"),
+        "exploring": explore,
         "exporting": lambda: window.exporter.export_all(Path(folder) / "out.xlsx"),
     }
     for name, act in steps.items():
@@ -86,12 +104,47 @@ def stalls(window, folder):
     assert (Path(folder) / "out.xlsx").exists()
 
 
+def exploring(window):
+    """An asset, a mode, a year, half of the fleet and nearly all, from the request to the end of the repaint."""
+    from PySide6.QtWidgets import QApplication
+
+    from engine.log.scope import EVERYTHING, Scope
+    from gui.driving import pause, settle, view_of
+
+    def until(act, is_done):
+        started = time.perf_counter()
+        act()
+        while not is_done():
+            pause(1)
+        QApplication.processEvents()
+        seconds = time.perf_counter() - started
+        settle(window)
+        return seconds
+
+    window.run("summary")
+    view, log, clicks, narrowings = view_of(window), window.document.digest.whole, [], []
+    scopes = [Scope(log.assets[:1]), Scope(modes=log.modes[:1]), Scope(start=log.span[1] - 365)]
+    for scope in (*scopes, Scope(log.assets[::2]), Scope(start=log.span[0] + 30)):
+        clicks.append(until(partial(window.requests.rows.emit, scope), lambda: window.drawer.pick))
+        window.drawer.set_open(False)
+
+        def has_charts(scope=scope):
+            return view.report.scope == scope and view.charts[-1].charts[0] in view.report.plots
+
+        narrowings.append(until(partial(window.navigator.go, scope=scope), has_charts))
+        window.navigator.go(scope=EVERYTHING)
+        settle(window)
+    for name, times, limit in (("A click shows its rows", clicks, 0.1), ("A narrowed dashboard", narrowings, 0.3)):
+        shown = f"{1000 * min(times):.0f} to {1000 * max(times):.0f} ms"
+        yield Result(f"{name}, of 100,000", shown, f"at most {1000 * limit:.0f} ms", max(times) <= limit)
+
+
 def cancelling(window):
-    from gui.self_test import pause
+    from gui.driving import pause
 
     slowest = 0.0
-    for delay in (100, 400, 1000, 2000, 3500):
-        window.run("summary")
+    for delay in (50, 100, 200, 400, 800):
+        window.outcomes.run("summary")
         pause(delay)
         started = time.perf_counter()
         window.jobs.shut_down(30)
@@ -105,7 +158,7 @@ def cancelling(window):
 
 
 def real_logs(window):
-    from gui.self_test import open_import_dialog, settle, wait_until
+    from gui.driving import open_import_dialog, settle, wait_until
 
     for name, limit in (("excavators.csv", 5), ("lanl_computers.csv", 20)):
         if (path := ROOT.parent / "shared" / "data" / "logs" / name).exists():
@@ -114,9 +167,9 @@ def real_logs(window):
             settle(window)
             started = time.perf_counter()
             window.run("summary")
-            wait_until(lambda: window.results.outcome("summary").report)
+            wait_until(lambda: (own := window.outcomes.get("summary")) and own.report.findings)
             first = time.perf_counter() - started
-            wait_until(lambda: window.results.outcome("summary").is_complete)
+            wait_until(lambda: window.outcomes.get("summary").is_complete)
             whole = time.perf_counter() - started
             yield Result(
                 f"`summary` on {name}, in the window",
@@ -128,7 +181,7 @@ def real_logs(window):
 
 def measure():
     from gui.application import MainWindow, make_application
-    from gui.self_test import settle
+    from gui.driving import settle
 
     with tempfile.TemporaryDirectory() as folder:
         os.environ["REPAIRSCOPE_HOME"] = folder
@@ -139,6 +192,7 @@ def measure():
         window.load_libraries()
         settle(window)
         yield from stalls(window, folder)
+        yield from exploring(window)
         yield cancelling(window)
         yield from real_logs(window)
         window.close_without_saving()

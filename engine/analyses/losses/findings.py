@@ -1,0 +1,105 @@
+"""The losses in words. They are sums of rows, and rest on no test."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.analyses.losses.fitting import Losses
+from engine.analyses.tallies.measures import per_failure, shown
+from engine.analyses.tallies.recent import during
+from engine.arrays import Ints
+from engine.log.plan import Figure
+from engine.log.scope import EVERYTHING
+from engine.report import phrases
+from engine.report.leads import Listed
+from engine.report.report import Finding
+
+FEWEST_STOPS = 10
+
+
+def loss_findings(losses: Losses) -> Iterator[Finding]:
+    yield _leader(losses)
+    if len(losses.named) > 1:
+        yield from _mover(losses)
+        yield from _classes(losses)
+    if repeats := losses.repeats:
+        what = "asset and mode" if len(losses.log.modes) > 1 else "asset"
+        verdict = (
+            "so some repairs may not hold, or one job has several rows"
+            if repeats.is_clear
+            else "so that is no sign of poor repairs"
+        )
+        yield Finding(
+            f"{phrases.percent(repeats.seen)} of failures follow another of the same {what} within a week. Chance "
+            f"gives {phrases.percent(repeats.chance)}, {verdict}."
+        )
+    if len(known := np.flatnonzero(losses.stops > 0)) >= FEWEST_STOPS:
+        stops, hours = losses.stops[known], losses.log.failures.downtime[known]
+        median, high = np.quantile(stops, [0.5, 0.9])
+        text = f"Half of the stops are over in {phrases.hours(median)}, and nine in ten in {phrases.hours(high)}."
+        if (longer := stops > high).any():
+            text += f" The longer ones hold {phrases.percent(hours[longer].sum() / hours.sum())} of the downtime."
+            yield Finding(text, lead=Listed("The longest stops", losses.log.failures.record[known[longer]], EVERYTHING))
+
+
+def warnings(losses: Losses, cost_per_hour: float | None) -> list[str]:
+    log, found = losses.log, []
+    if cost_per_hour:
+        found.append(f"Here the cost includes {phrases.number(cost_per_hour)} for each hour of downtime.")
+    if missing := log.failures.count[np.isnan(per_failure(log, losses.measure))].sum():
+        label = losses.measure.label
+        found.append(
+            f"{label} is missing or 0 for {missing:,.0f} of {log.failure_count:,} failures, so totals are low."
+        )
+    return found
+
+
+def _names(losses: Losses, items: Ints) -> str:
+    return phrases.listing((losses.split.label(losses.split.names[index]) for index in items), 3)
+
+
+def _leader(losses: Losses) -> Finding:
+    measure, totals, named, title = losses.measure, losses.totals, losses.named, losses.split.title
+    word, whole = measure.label.lower(), shown(measure, totals.sum())
+    if len(losses.order) < 2 or not len(named):
+        return Finding(f"The {word}, {whole} in all, cannot be split by {title}: there is only one.", lead=EVERYTHING)
+    top, when = named[0], during(losses.log.scope) or " over the whole log"
+    text = (
+        f"By {title}, {_names(losses, named[:1])} has the most {word}{when}: {shown(measure, totals[top])} of {whole}"
+    )
+    text += f", or {phrases.percent(totals[top] / totals.sum())}."
+    needed = int(np.searchsorted(np.cumsum(totals[losses.order]), 0.8 * totals.sum())) + 1
+    if len(losses.order) > 4 and needed > 1:
+        text += f" {needed:,} of the {len(losses.order):,} make up four fifths."
+    values = np.nan_to_num(per_failure(losses.log, measure)) * (losses.split.codes == top)
+    if measure is not Figure.FAILURES and losses.counts[top] > 1 and values.max() > 0.4 * totals[top]:
+        row = losses.log.failures.row[values.argmax()]
+        text += f" One failure, in row {row}, has {shown(measure, values.max())} of it."
+    return Finding(text, lead=losses.split.scope(top))
+
+
+def _mover(losses: Losses) -> Iterator[Finding]:
+    if not (moves := losses.moves):
+        return
+    top = losses.named[np.argmax((moves.later - moves.earlier)[losses.named])]
+    if moves.later[top] > 1.1 * moves.earlier[top]:
+        later, earlier = (shown(losses.measure, own[top]) for own in (moves.later, moves.earlier))
+        before = "at the pace of the period before" if moves.is_scaled else "in the period before"
+        text = (
+            f"{_names(losses, np.array([top]))} has grown most: {later}{during(moves.now)}, against {earlier} {before}."
+        )
+        yield Finding(text, lead=moves.now.narrowed(losses.split.scope(top)))
+
+
+def _classes(losses: Losses) -> Iterator[Finding]:
+    if not (knife := losses.jack_knife):
+        return
+    named = losses.named[np.argsort(-np.nan_to_num(knife.counts * knife.mean_downtime)[losses.named], kind="stable")]
+    chronic, acute = knife.is_chronic[named], knife.is_acute[named]
+    classes = {
+        "Both often and long": named[chronic & acute],
+        "Often, so look for the cause": named[chronic & ~acute],
+        "Long, so look at spares and access": named[acute & ~chronic],
+    }
+    if told := [f"{words}: {_names(losses, own)}." for words, own in classes.items() if len(own)][:2]:
+        yield Finding(" ".join(told))

@@ -1,0 +1,125 @@
+"""The sums behind the losses: by item, against the period before, and in Knights' four classes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.analyses.tallies.ledger import Ledger, ratio
+from engine.analyses.tallies.measures import per_failure
+from engine.analyses.tallies.recent import period_before, recent
+from engine.analyses.tallies.splits import Split, split_by
+from engine.arrays import Bools, Floats, Ints, pair_numbers
+from engine.log.coverage.repeats import RepeatShares, repeat_shares
+from engine.log.event_log import EventLog
+from engine.log.periods import Length
+from engine.log.plan import Figure
+from engine.log.scope import Scope
+
+_LEAST_LOGGED = 0.5  # of the later period's days, for the earlier one to stand beside it
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """By item. The earlier totals are scaled to the later period's logged days, where these differ much."""
+
+    now: Scope
+    before: Scope
+    later: Floats
+    earlier: Floats
+    is_scaled: bool
+
+
+@dataclass(frozen=True, eq=False)
+class JackKnife:
+    counts: Floats
+    mean_downtime: Floats  # NaN where none is recorded
+    chronic_limit: float
+    acute_limit: float
+
+    @property
+    def is_chronic(self) -> Bools:
+        return self.counts > self.chronic_limit
+
+    @property
+    def is_acute(self) -> Bools:
+        return self.mean_downtime > self.acute_limit
+
+    def kind(self, index: int) -> str:
+        words = ["acute"] * bool(self.is_acute[index]) + ["chronic"] * bool(self.is_chronic[index])
+        return " and ".join(words)
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    log: EventLog
+    wide: EventLog  # at any time
+    split: Split
+    by: str
+    measure: Figure
+
+    @cached_property
+    def totals(self) -> Floats:
+        return self.split.totals(per_failure(self.log, self.measure))
+
+    @cached_property
+    def counts(self) -> Floats:
+        return self.split.totals(self.log.failures.count)
+
+    @cached_property
+    def order(self) -> Ints:
+        """Of the items that have failed."""
+        return np.lexsort((-self.counts, -self.totals, self.counts == 0))[: np.count_nonzero(self.counts)]
+
+    @property
+    def named(self) -> Ints:
+        return self.order[self.split.is_named[self.order]]
+
+    @cached_property
+    def jack_knife(self) -> JackKnife | None:
+        failures = self.log.failures
+        hours, timed = self.split.totals(failures.downtime), self.split.totals(failures.count * (failures.downtime > 0))
+        if not timed.any():
+            return None
+        return JackKnife(
+            self.counts, ratio(hours, timed), self.counts.sum() / len(self.order), hours.sum() / timed.sum()
+        )
+
+    @cached_property
+    def moves(self) -> Moves | None:
+        if not (periods := self._periods()):
+            return None
+        days = Ledger(self.wide).of(*periods).days
+        if days[1] < _LEAST_LOGGED * days[0] or not days[0]:
+            return None
+        split = self.split if self.wide is self.log else split_by(self.wide, self.by)
+        place = {name: index for index, name in enumerate(split.names)}
+        own = np.array([place.get(name, -1) for name in self.split.names])
+        later, earlier = (
+            np.append(split.totals(per_failure(self.wide, self.measure) * self.wide.failures_in(period)), 0)[own]
+            for period in periods
+        )
+        is_scaled = bool(abs(days[1] / days[0] - 1) > 0.11)
+        return Moves(*periods, later, earlier * (days[0] / days[1] if is_scaled else 1), is_scaled)
+
+    @cached_property
+    def repeats(self) -> RepeatShares | None:
+        failures = self.log.failures.take(self.log.is_named[self.log.failures.asset])
+        if not self.log.dates or not len(failures):
+            return None
+        return repeat_shares(pair_numbers(failures.asset, failures.mode), np.floor(failures.date).astype(np.int64))
+
+    @cached_property
+    def stops(self) -> Floats:
+        """The downtime of one failure, by row. NaN where it is not recorded."""
+        return np.where(self.log.failures.downtime > 0, self.log.failures.downtime / self.log.failures.count, np.nan)
+
+    def _periods(self) -> tuple[Scope, Scope] | None:
+        """The dashboard's two; or in a shorter log, its last months and those before."""
+        if (own := recent(self.log)).before:
+            return own.now, own.before
+        first, last = self.log.span
+        if not self.log.dates or not (months := next((n for n in (6, 3, 1) if last - first >= 61 * n - 3), 0)):
+            return None
+        start = int(Length.MONTH.starts(np.array([Length.MONTH.number(last + 1) - months]))[0])
+        return Scope(start=start, end=last), period_before(start, last)

@@ -1,0 +1,116 @@
+"""The month in words: is it unusual, is something drifting, what made the difference, and what is new."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.analyses.month.differences import difference
+from engine.analyses.month.fitting import Review
+from engine.analyses.stories.rows import sums_text
+from engine.analyses.tallies.measures import main_measure, per_failure, shown
+from engine.analyses.tallies.splits import by_asset, by_mode, usual_splits
+from engine.log.periods import Length, as_day, period_name
+from engine.log.plan import Figure
+from engine.log.scope import Scope
+from engine.models.plant.control import FEWEST_EARLIER, Drift
+from engine.report import phrases
+from engine.report.report import Evidence, Finding
+
+
+def verdicts(review: Review) -> Iterator[Finding]:
+    yield _signal(review)
+    if (drift := review.drift) and drift.direction:
+        counts, exposure = review.sums.believed[review.judged], review.exposure[review.judged]
+        now, then = (counts[own].sum() / exposure[own].sum() * exposure[-2:].max() for own in _sides(drift))
+        text = (
+            f"Failures have drifted {'up' if drift.direction > 0 else 'down'} since {_since(review, drift)[0]}: about "
+            f"{phrases.roughly(now)} a {review.length}, against {phrases.roughly(then)} before."
+        )
+        is_young = drift.first < review.length.in_a_year
+        yield Finding(text + " That may be a season." * is_young, lead=_since(review, drift)[1])
+    # When one share rises the others fall, so only rises are told.
+    for mode, own in review.mode_drifts.items():
+        if own.direction > 0:
+            now, then = (review.mode_counts[mode][side].sum() / review.all_counts[side].sum() for side in _sides(own))
+            text = (
+                f"The share of '{mode}' has drifted up since {_since(review, own)[0]}: {phrases.percent(now)} of "
+                f"the failures, against {phrases.percent(then)} before."
+            )
+            yield Finding(text, lead=replace(_since(review, own)[1], modes=(mode,)))
+
+
+def explanations(review: Review) -> Iterator[Finding]:
+    log, period = review.log, review.period()
+    for measure in dict.fromkeys((Figure.FAILURES, main_measure(log))):
+        moves = [own for split in usual_splits(log)[:2] if (own := difference(review, split, measure))]
+        if not moves or abs((now := moves[0].now.sum()) - (usual := moves[0].usual.sum())) < max(0.15 * usual, 2):
+            continue
+        parts = [
+            f"{own.split.title} {own.split.label(own.split.names[top])} "
+            f"({shown(measure, own.now[top])} against {shown(measure, round(own.usual[top], 1))})"
+            for own in moves
+            for top in own.leading(1)
+        ]
+        gap = f"{shown(measure, round(abs(now - usual)))} {'above' if now > usual else 'below'} a usual {review.length}"
+        text = f"{measure.label} {'were' if measure is Figure.FAILURES else 'was'} {gap}, most of all in"
+        values = np.nan_to_num(per_failure(log, measure)) * log.failures_in(period)
+        single = measure is not Figure.FAILURES and values.max() > 0.4 * now and now > usual
+        yield Finding(
+            f"{text} {phrases.listing(parts)}."
+            + f" One failure alone has {shown(measure, values.max())}." * bool(single),
+            lead=period,
+        )
+    yield from _news(review)
+
+
+def _signal(review: Review) -> Finding:
+    count, length, days = review.sums.failures[-1], review.length, review.sums.days[-1]
+    name = f"The week of {review.name}" if length is Length.WEEK else review.name
+    text = f"{name} had {phrases.counted(count, 'failure') if count else 'no failures'}"
+    text += f" in the {phrases.counted(days, 'day')} that the log covers" * review.is_part
+    if not review.can_be_judged:
+        return Finding(f"{text}. That is too little of it to judge.", lead=review.period())
+    if not review.limits:
+        text += f". It takes {FEWEST_EARLIER} earlier {length}s with failures to say whether that is unusual."
+        return Finding(text, lead=review.period())
+    (lower,), (upper,) = review.limits.of(review.exposure[-1:])
+    usual = f"{np.ceil(lower):,.0f} to {np.floor(upper):,.0f}" if lower > 0 else f"up to {np.floor(upper):,.0f}"
+    if (believed := review.sums.believed[-1]) < count:
+        text += f", or {believed:,.0f} once the flaws of the log are allowed for"
+    verdict = {"above": "unusually many", "below": "unusually few", "none": "nothing unusual"}[review.signal]
+    text += f", which is {verdict}: the {length}s before lead one to expect {usual}."
+    text += " Check that all its orders have been entered." * (review.signal == "below")
+    evidence = {"above": Evidence.STRONG, "below": Evidence.DESCRIPTIVE, "none": Evidence.NONE}[review.signal]
+    return Finding(text, evidence, lead=review.period())
+
+
+def _sides(drift: Drift) -> tuple[slice, slice]:
+    return slice(drift.since, None), slice(drift.first)
+
+
+def _since(review: Review, drift: Drift) -> tuple[str, Scope]:
+    first = review.steps.periods[review.judged[drift.since]]
+    return period_name(first), Scope(start=first.start, end=review.period().end)
+
+
+def _news(review: Review) -> Iterator[Finding]:
+    """Since the last update, or else in this period."""
+    log, reached = review.log, review.log.plan.before_update
+    new = Scope(start=as_day(reached) + 1) if reached else review.period()
+    is_new, is_old = log.failures_in(new), log.failures.date < (new.start or 0)
+    firsts = []
+    for split in (by_asset(log), by_mode(log)) if is_old.sum() >= 3 * is_new.sum() else ():
+        fresh = np.flatnonzero(
+            (split.totals(is_new.astype(float)) > 0) & (split.totals(is_old.astype(float)) == 0) & split.is_named
+        )
+        if len(fresh):
+            names = phrases.listing((split.label(split.names[index]) for index in fresh), 3)
+            firsts.append(f"{split.title}{'s' * (len(fresh) > 1)} {names}")
+    first_seen = f"First seen{f' in this {review.length}' * (not reached)}: {'; '.join(firsts)}." if firsts else ""
+    if reached and is_new.any():
+        yield Finding(
+            f"The last update added, after {phrases.day(reached)}: {sums_text(log, new)} {first_seen}".strip(), lead=new
+        )
+    elif first_seen:
+        yield Finding(first_seen, lead=new)

@@ -1,0 +1,39 @@
+"""Single failures as a table."""
+
+import numpy as np
+
+from engine.arrays import Ints
+from engine.log.clock import from_days
+from engine.log.event_log import EventLog
+from engine.log.scope import Scope
+from engine.report import phrases
+from engine.report.leads import Listed
+from engine.report.report import ASSET, MODE, Column, Format, Table
+
+_LONGEST_DESCRIPTION = 160
+
+
+def orders_table(title: str, log: EventLog, which: Ints) -> Table:
+    """Columns that are empty, or that name the only asset or mode, are left out."""
+    failures = log.failures.take(which)
+    times = np.floor(failures.date) if log.dates else failures.age
+    columns: dict[Column, list[object]] = {
+        Column("Date" if log.dates else log.clock.age_axis().label, Format.TEXT if log.dates else Format.NUMBER): [
+            from_days(time).date() if log.dates else time for time in times.tolist()
+        ]
+    }
+    for column, names, codes in ((ASSET, log.assets, failures.asset), (MODE, log.modes, failures.mode)):
+        if len(names) > 1 and not (log.is_life_data and column is ASSET):
+            columns[column] = [names[code] for code in codes]
+    for column, values in ((Column("Downtime (h)"), failures.downtime), (Column("Cost", Format.COUNT), failures.cost)):
+        if not np.isnan(values).all():
+            columns[column] = values.tolist()
+    for name in ("order", "description") if log.records else ():
+        if log.records and any(texts := log.records[name][failures.record].tolist()):
+            shortened = (phrases.shortened(" ".join(text.split()), _LONGEST_DESCRIPTION) for text in texts)
+            columns[Column(name.capitalize(), Format.TEXT)] = list(shortened)
+    leads = [
+        Listed(f"Row {row}", failures.record[[index]], Scope(start=time, end=time))
+        for index, (row, time) in enumerate(zip(failures.row.tolist(), times.tolist(), strict=True))
+    ]
+    return Table(title, list(columns), zip(*columns.values(), strict=True), leads=leads, is_detail=False)

@@ -1,0 +1,125 @@
+"""The failures split by asset, mode, both, group or any field, and ranked."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.analyses.tallies.measures import axis_label, shown
+from engine.arrays import Bools, Floats, Ints
+from engine.errors import InputError
+from engine.log.dataset import fields_of
+from engine.log.event_log import EventLog
+from engine.log.names import fold, unify
+from engine.log.plan import Figure
+from engine.log.scope import BLANK, EVERYTHING, Scope
+from engine.report import phrases
+from engine.report.leads import Noun, Topic
+from engine.report.plots import Bar, Colour, Ranking, Tone
+
+MOST_BARS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    title: str  # follows "by"
+    codes: Ints  # by failure
+    names: tuple[str, ...]
+    is_named: Bools  # false for the item that gathers the rows without a name
+    scope: Callable[[int], Scope]
+    label: Callable[[str], str] = str
+    noun: Noun | None = None
+
+    def totals(self, per_failure: Floats) -> Floats:
+        return np.bincount(self.codes, np.nan_to_num(per_failure), len(self.names)).astype(float)
+
+    def bar(self, index: int, value: float, text: str, colour: Colour = 0, period: Scope = EVERYTHING) -> Bar:
+        topic = Topic(self.noun, self.names[index]) if self.noun and self.is_named[index] else None
+        colour = colour if self.is_named[index] else Tone.QUIET
+        return Bar(self.label(self.names[index]), float(value), text, colour, period.narrowed(self.scope(index)), topic)
+
+
+def by_asset(log: EventLog) -> Split:
+    names = log.assets
+    return Split("asset", log.failures.asset, names, log.is_named, lambda i: Scope((names[i],)), log.label, Noun.ASSET)
+
+
+def by_mode(log: EventLog) -> Split:
+    names, all_named = log.modes, np.ones(len(log.modes), dtype=bool)
+    return Split("mode", log.failures.mode, names, all_named, lambda i: Scope(modes=(names[i],)), noun=Noun.MODE)
+
+
+def by_pair(log: EventLog) -> Split:
+    pairs, codes = np.unique(log.failures.asset * len(log.modes) + log.failures.mode, return_inverse=True)
+    asset, mode = np.divmod(pairs, len(log.modes))
+    names = tuple(f"{log.label(log.assets[a])}: {log.modes[m]}" for a, m in zip(asset, mode, strict=True))
+    return Split(
+        "asset and mode",
+        codes,
+        names,
+        log.is_named[asset],
+        lambda i: Scope((log.assets[asset[i]],), (log.modes[mode[i]],)),
+    )
+
+
+def by_group(log: EventLog) -> Split:
+    of_asset, names = _with_blank(*unify(np.array(log.groups, dtype=object)))
+
+    def members(index: int) -> Scope:
+        return Scope(tuple(log.assets[asset] for asset in np.flatnonzero(of_asset == index)))
+
+    return Split("group", of_asset[log.failures.asset], names, np.array(names) != BLANK, members)
+
+
+def by_field(log: EventLog, field: str) -> Split:
+    codes, names = _with_blank(*unify(log.field_values(field)))
+    is_named = np.array(names) != BLANK
+    return Split(
+        field, codes, names, is_named, lambda i: EVERYTHING.with_field(field, (names[i] if is_named[i] else "",))
+    )
+
+
+def split_by(log: EventLog, name: str) -> Split:
+    own = {"asset": by_asset, "mode": by_mode, "pair": by_pair, "group": by_group}
+    fields = fields_of(log.records) if log.records else ()
+    if name not in own and (field := next((each for each in fields if fold(each) == fold(name)), "")):
+        return by_field(log, field)
+    if fold(name) not in own:
+        raise InputError(f"There is no '{name}' to rank by. There is {phrases.listing((*own, *fields), 25)}.")
+    return own[fold(name)](log)
+
+
+def usual_splits(log: EventLog) -> list[Split]:
+    splits = [by_mode(log)] if log.is_life_data else [by_asset(log), by_mode(log), by_group(log)]
+    return [split for split in splits if split.is_named.sum() > 1]
+
+
+def ranking(
+    title: str,
+    split: Split,
+    totals: Floats,
+    measure: Figure,
+    period: Scope = EVERYTHING,
+    *,
+    most: int = MOST_BARS,
+    marked: Bools | None = None,
+    tone: Colour = 0,
+) -> Ranking:
+    """What is marked always has its bar, however low it ranks, and the others are then quiet."""
+    order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals > 0)]
+    kept = np.arange(len(order)) < most
+    if marked is not None:
+        own = marked[order] & (np.cumsum(marked[order]) <= max(most, 6))
+        kept = own | (~marked[order] & (np.cumsum(~marked[order]) <= max(most - own.sum(), 2)))
+
+    def bar(index: int) -> Bar:
+        text = f"{shown(measure, totals[index])} · {phrases.percent(totals[index] / totals.sum())}"
+        return split.bar(index, totals[index], text, tone if marked is None or marked[index] else Tone.QUIET, period)
+
+    rest = totals[order[~kept]]
+    note = f"{len(rest):,} more, with {phrases.percent(rest.sum() / totals.sum())} together." if len(rest) else ""
+    return Ranking(title, axis_label(measure), tuple(map(bar, order[kept].tolist())), note)
+
+
+def _with_blank(codes: Ints, names: tuple[str, ...]) -> tuple[Ints, tuple[str, ...]]:
+    return (np.where(codes < 0, len(names), codes), (*names, BLANK)) if (codes < 0).any() else (codes, names)

@@ -1,0 +1,1 @@
+"""Reports as PDF: the monthly review in four pages, or one result in full."""

@@ -1,0 +1,27 @@
+"""The PDF for the command line, whose plots need Qt but no display."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.progress import SILENT
+from engine.report.report import Report
+from gui.platform_check import why_qt_is_unusable
+
+
+def save_pdf(path: Path, reports: Sequence[Report], plant: str | None, provenance: Sequence[tuple[str, str]]) -> None:
+    """With a plant's name, the reports are those of the review."""
+    if sys.platform == "linux":
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"  # on Windows that platform has no fonts
+    if reason := why_qt_is_unusable():
+        raise InputError(reason.replace("The window cannot open", "The PDF cannot be drawn"))
+    from gui.application import make_application
+    from gui.pdf.pages import result_pages, review_pages
+    from gui.pdf.pictures import draw_pictures
+    from gui.pdf.writing import write_pdf
+
+    make_application()
+    pages = result_pages(reports[0], provenance) if plant is None else review_pages(reports, plant, provenance)
+    write_pdf(path, pages, list(draw_pictures(pages, ())), SILENT)

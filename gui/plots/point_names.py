@@ -1,0 +1,48 @@
+"""Names beside the points of a plot, as many as fit without covering each other."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+
+from engine.arrays import Floats
+from engine.report import phrases
+
+_MOST_TRIED, _LONGEST_NAME = 14, 34
+
+
+class PointNames(pg.GraphicsObject):
+    """It lies over the view, and works in its pixels."""
+
+    def __init__(self, view: Any) -> None:
+        super().__init__(view)
+        self._view = view
+        self._points: list[tuple[QPointF, str, str]] = []
+        self.setZValue(50)
+        view.sigResized.connect(lambda: self.prepareGeometryChange())
+        view.sigRangeChanged.connect(lambda: self.update())
+
+    def clear(self) -> None:
+        self._points = []
+
+    def add(self, x: Floats, y: Floats, names: list[str], colour: str) -> None:
+        self._points += [(QPointF(*own[:2]), own[2], colour) for own in zip(x, y, names, strict=True)]
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self._view.rect())
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        metrics = QFontMetricsF(painter.font())
+        points = [(self._view.mapFromView(point), *rest) for point, *rest in self._points[:_MOST_TRIED]]
+        taken = [QRectF(at.x() - 3, at.y() - 3, 6, 6) for at, _, _ in points]
+        for at, name, colour in points:
+            text = name if len(name) <= _LONGEST_NAME else phrases.shortened(name, 14) + name[-20:]
+            width, height = metrics.horizontalAdvance(text) + 2, metrics.height()
+            corners = ((6, -height / 2), (-width - 6, -height / 2), (-width / 2, -height - 4), (-width / 2, 4))
+            boxes = (QRectF(at.x() + across, at.y() + down, width, height) for across, down in corners)
+            free = (box for box in boxes if self.boundingRect().contains(box) and not any(map(box.intersects, taken)))
+            if box := next(free, None):
+                taken.append(box)
+                painter.setPen(QColor(colour))
+                painter.drawText(box, text)
