@@ -3,6 +3,7 @@
 repairscope [FILE ...]                        open the window
 repairscope run ANALYSIS [FILE ...] [...]     one analysis, without the window (see: run --help)
 repairscope update PROJECT FILE [...]         take a newer export into a project, and save it
+repairscope modes FILE [...]                  the best failure mode for every row, from its description
 repairscope self-test [--screenshots DIR]     drive the window through every example
 repairscope --version
 """
@@ -30,6 +31,10 @@ def main() -> int:
         from engine.cli.update import update
 
         return update(words[1:])
+    if words[:1] == ["modes"]:
+        from engine.cli.modes import modes
+
+        return modes(words[1:])
     if words[:1] == ["run"]:
         gc.set_threshold(200_000)  # the work is in arrays, so looking for cycles only slows the imports and the reading
         from engine.cli.run import run

@@ -54,7 +54,7 @@ def import_files(paths: Sequence[Path], hints: ImportHints, progress: Progress =
 
 def import_grids(grids: Sequence[Grid], hints: ImportHints, progress: Progress = SILENT) -> Imported:
     choice = (
-        SheetChoice(_named_sheets(grids, hints.sheets)) if hints.sheets else choose_sheets(grids, progress.part(0, 0.1))
+        SheetChoice(named_sheets(grids, hints.sheets)) if hints.sheets else choose_sheets(grids, progress.part(0, 0.1))
     )
     table = make_table(choice.chosen, hints.header_row, progress.part(0.1, 0.2))
     survey, told = Survey(table, progress), _with_hints(hints.mapping or Mapping(), hints, table)
@@ -126,7 +126,7 @@ def _sheet_doubts(choice: SheetChoice, mapping: Mapping) -> list[Doubt]:
     return [Doubt("sheet", text, "--sheet NAME", tuple(answers))]
 
 
-def _named_sheets(grids: Sequence[Grid], names: Sequence[str]) -> tuple[Grid, ...]:
+def named_sheets(grids: Sequence[Grid], names: Sequence[str]) -> tuple[Grid, ...]:
     for name in names:
         if not any(fold(grid.name) == fold(name) for grid in grids):
             raise InputError(f"There is no sheet '{name}'. There is {phrases.listing([g.name for g in grids], 20)}.")

@@ -13,6 +13,8 @@ from engine.errors import InputError
 from engine.files import replacing
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
 from engine.log.mode_rules import KeywordRule, ModeRules
+from engine.log.modes.languages import language_codes
+from engine.log.modes.proposal import Basis, Proposal, ProposedMode
 
 MAPPING_VERSION = 2
 
@@ -165,9 +167,26 @@ class Mapping:
 
 def rules_from_json(saved: dict[str, Any]) -> ModeRules:
     return ModeRules(
-        tuple((str(old), str(new)) for old, new in saved.get("renames", ())),
+        _pairs(saved.get("renames", ())),
         tuple(KeywordRule(_texts(rule["keywords"]), str(rule["mode"])) for rule in saved.get("keywords", ())),
         bool(saved.get("override", False)),
+        _pairs(saved.get("confirmed", ())),
+        _proposal_from_json(saved["proposal"]) if saved.get("proposal") else None,
+    )
+
+
+def _proposal_from_json(saved: dict[str, Any]) -> Proposal:
+    languages = _texts(saved["languages"])
+    if not languages or not set(languages) <= set(language_codes()):
+        raise ValueError(f"unknown languages {list(languages)}")
+    modes = (ProposedMode(str(own["name"]), _texts(own["concepts"]), str(own["term"])) for own in saved["modes"])
+    return Proposal(
+        Basis(saved["basis"]),
+        languages,
+        tuple(modes),
+        _pairs(saved.get("examples", ())),
+        _pairs(saved.get("background", ())),
+        bool(saved.get("fills_catch_alls", False)),
     )
 
 
@@ -189,3 +208,7 @@ def _texts(values: Any) -> tuple[str, ...]:
     if isinstance(values, str):
         raise TypeError(f"{values!r} should be a list")
     return tuple(map(str, values))
+
+
+def _pairs(values: Any) -> tuple[tuple[str, str], ...]:
+    return tuple((first, second) for first, second in map(_texts, values))

@@ -9,7 +9,8 @@ from engine.arrays import Texts
 from engine.importing.words import word_set
 from engine.log.dataset import Dataset
 from engine.log.mode_rules import ModeRules, frequent_words
-from engine.log.names import unify
+from engine.log.modes.labelling import label_rows
+from engine.log.names import distinct, unify
 
 _MOST_LISTED = 300
 
@@ -30,12 +31,14 @@ class ModeCounts:
 def count_modes(dataset: Dataset, rules: ModeRules) -> ModeCounts:
     events = dataset.events.take(dataset.usable & dataset.is_failure)
     modes, descriptions = events["mode"], events["description"]
-    rule = rules.matches(modes, descriptions)
-    open_texts = (modes + " " + descriptions)[(rule < 0) & (rules.override | (modes == ""))]
+    codes, texts = distinct(modes + " " + descriptions if rules.override else descriptions)
+    is_open = rules.override | (modes == "")
+    rule = np.where(is_open, np.array(rules.first_matches(texts), dtype=np.int64)[codes], -1)
+    open_texts = (modes + " " + descriptions)[(rule < 0) & is_open]
     return ModeCounts(
         failures=len(events),
         as_logged=_commonest(modes),
-        resulting=_commonest(rules.apply(modes, descriptions)),
+        resulting=_commonest(label_rows(rules, modes, descriptions).modes),
         per_rule=np.bincount(rule + 1, minlength=len(rules.keywords) + 1)[1:].tolist(),
         unmatched=len(open_texts),
         words=frequent_words(open_texts, word_set("filler")),

@@ -7,10 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Bools, Ints, Texts
+from engine.arrays import Bools, Ints
+from engine.log.catch_all import real_modes
 from engine.log.clock import NO_UNIT, from_days
 from engine.log.coverage.flaws import ALL_FLAWS
-from engine.log.mode_rules import ModeRules
+from engine.log.mode_rules import ModeRules, is_free_text
+from engine.log.modes.labelling import Labelling, label_rows
 from engine.log.names import unify
 from engine.log.records import FAULTS, Records, Schema
 from engine.report import phrases
@@ -66,6 +68,7 @@ ASSET_SCHEMA: Schema = {
     FAULTS: None,
 }
 _FIELD = "field:"
+_FEWEST_TO_PROPOSE = 10
 _ESSENTIAL = {"asset", "time", "kind", "count"}
 
 
@@ -120,8 +123,39 @@ class Dataset:
     @cached_property
     def named_modes(self) -> tuple[Ints, tuple[str, ...]]:
         """Each event's mode number after the rules (-1 if it has none), and the names."""
-        modes: Texts = self.rules.apply(self.events["mode"], self.events["description"])
+        modes = self._labelling.modes if self.rules.assigns else self.rules.renamed(self.events["mode"])
         return unify(np.where(self.is_failure, modes, ""))
+
+    @cached_property
+    def has_suggested_mode(self) -> Bools:
+        """The failures whose mode comes from the vocabulary, a frequent term or the model, and is not confirmed."""
+        if not self.rules.proposal:
+            return np.zeros(len(self.events), dtype=bool)
+        return self._labelling.is_suggested & self.is_failure & self.usable
+
+    @property
+    def suggested_failures(self) -> int:
+        return round(self.events["count"][self.has_suggested_mode].sum())
+
+    @cached_property
+    def wants_modes(self) -> bool:
+        """Whether to offer a proposal: most failures are described, and have no mode that an analysis could use."""
+        counted = self.usable & self.is_failure
+        if self.rules.proposal or np.count_nonzero(counted) < _FEWEST_TO_PROPOSE:
+            return False
+        codes, names = self.named_modes
+        codes, descriptions = codes[counted], self.events["description"][counted]
+        used = len(np.unique(codes[codes >= 0]))
+        if is_free_text(used, np.count_nonzero(codes >= 0)):
+            return True
+        lacks_mode = ~np.append(real_modes(names), False).astype(bool)[codes] | (used < 2)
+        described = descriptions[lacks_mode & (descriptions != "")]
+        return len(described) > len(codes) / 2 and bool((described != described[0]).any())
+
+    @cached_property
+    def _labelling(self) -> Labelling:
+        descriptions = np.where(self.is_failure, self.events["description"], "")
+        return label_rows(self.rules, self.events["mode"], descriptions)
 
     @cached_property
     def is_failure(self) -> Bools:

@@ -1,16 +1,22 @@
 """Turns free text and untidy codes into a few failure modes."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Ints, Texts
+from engine.arrays import Texts
+from engine.log.modes.proposal import UNMATCHED as UNMATCHED
+from engine.log.modes.proposal import Examples, Proposal
+from engine.log.modes.spelling import words_in
 from engine.log.names import distinct, fold, plain_letters
 
-UNMATCHED = "Other"
+_REMEMBERED_TEXTS = 300_000
 _WORD = re.compile(r"[^\W\d_]{3,}")
 
 
@@ -30,30 +36,65 @@ class KeywordRule:
 class ModeRules:
     renames: tuple[tuple[str, str], ...] = ()  # two modes with one new name are merged
     keywords: tuple[KeywordRule, ...] = ()  # the first that matches wins
-    override: bool = False  # keyword rules also replace a mode that the row already has
+    override: bool = False  # rules and suggestions also replace a mode that the row already has
+    confirmed: Examples = ()  # by text_key, the latest last
+    proposal: Proposal | None = None
 
-    def apply(self, modes: Texts, descriptions: Texts) -> Texts:
-        result = modes
-        if self.renames:
-            codes, spelled = distinct(modes)
-            new_names = {fold(old): new for old, new in self.renames}
-            result = np.array([new_names.get(fold(mode), mode) for mode in spelled], dtype=object)[codes]
-        if not self.keywords:
-            return result
-        rule = self.matches(modes, descriptions)
-        assigned = np.array([*(each.mode for each in self.keywords), UNMATCHED], dtype=object)[rule]
-        return np.where((rule >= 0) | (result == ""), assigned, result)
+    @property
+    def assigns(self) -> bool:
+        """Whether any mode comes from a description."""
+        return bool(self.keywords or self.confirmed or self.proposal)
 
-    def matches(self, modes: Texts, descriptions: Texts) -> Ints:
-        """Per row: the index of the keyword rule that assigns its mode, or -1."""
-        codes, texts = distinct(modes + " " + descriptions if self.override else descriptions)
-        patterns = [rule.pattern() for rule in self.keywords]
-        first = [
-            next((index for index, pattern in enumerate(patterns) if pattern.search(text)), -1)
-            for text in map(plain_letters, texts)
-        ]
-        rule = np.array(first, dtype=np.int64)[codes]
-        return rule if self.override else np.where(modes == "", rule, -1)
+    def renamed(self, modes: Texts) -> Texts:
+        if not self.renames:
+            return modes
+        codes, spelled = distinct(modes)
+        new_names = {fold(old): new for old, new in self.renames}
+        return np.array([new_names.get(fold(mode), mode) for mode in spelled], dtype=object)[codes]
+
+    def first_matches(self, texts: Iterable[str]) -> list[int]:
+        """Per text: the index of the first keyword rule that matches it, or -1."""
+        return list(map(_matcher(self.keywords), texts))
+
+    def confirming(self, texts: Iterable[str], mode: str) -> ModeRules:
+        keys = dict.fromkeys(map(text_key, texts), mode)
+        return replace(self, confirmed=(*(pair for pair in self.confirmed if pair[0] not in keys), *keys.items()))
+
+    def calling(self, old: str, new: str) -> ModeRules:
+        """With another name for a mode that comes from descriptions. With no name, the mode is dropped."""
+
+        def called(mode: str) -> str:
+            return new if fold(mode) == fold(old) else mode
+
+        def pairs(examples: Examples) -> Examples:
+            return tuple((text, called(mode)) for text, mode in examples if called(mode))
+
+        proposal = self.proposal and replace(
+            self.proposal,
+            modes=tuple(replace(own, name=called(own.name)) for own in self.proposal.modes if called(own.name)),
+            examples=pairs(self.proposal.examples),
+            background=pairs(self.proposal.background),
+        )
+        keywords = tuple(replace(rule, mode=called(rule.mode) or rule.mode) for rule in self.keywords)
+        return replace(self, keywords=keywords, confirmed=pairs(self.confirmed), proposal=proposal)
+
+
+@lru_cache(maxsize=_REMEMBERED_TEXTS)
+def text_key(text: str) -> str:
+    """Descriptions that differ only in case, accents and punctuation are one."""
+    return " ".join(words_in(text)) or text.strip()
+
+
+@lru_cache(maxsize=2)
+def _matcher(keywords: tuple[KeywordRule, ...]) -> Callable[[str], int]:
+    patterns = [rule.pattern() for rule in keywords]
+
+    @lru_cache(maxsize=_REMEMBERED_TEXTS)
+    def first(text: str) -> int:
+        plain = plain_letters(text)
+        return next((index for index, pattern in enumerate(patterns) if pattern.search(plain)), -1)
+
+    return first
 
 
 def frequent_words(texts: Texts, filler: Collection[str], most: int = 80) -> list[tuple[str, int]]:

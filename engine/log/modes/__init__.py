@@ -1,0 +1,1 @@
+"""Failure modes from descriptions (docs/modes.md)."""
