@@ -44,10 +44,14 @@ def failures_of(dataset: Dataset) -> Failures:
 
 def read_descriptions(grids: Sequence[Grid], hints: ImportHints) -> Dataset:
     """Of a table that needs no dates: each row is a failure, with a description and perhaps a mode."""
-    table = make_table(named_sheets(grids, hints.sheets) if hints.sheets else choose_sheets(grids).chosen, hints.header_row)
+    table = make_table(
+        named_sheets(grids, hints.sheets) if hints.sheets else choose_sheets(grids).chosen, hints.header_row
+    )
     saved = {role: "+".join(hints.mapping.captions(role)) for role in ("mode", "description")} if hints.mapping else {}
     told = {role: text for role, text in saved.items() if table.spelled(text)} | hints.columns
     columns = {role: _captions(table, told[role]) for role in ("mode", "description") if role in told}
+    if table.separator == " " and hints.header_row == 0 and not columns:
+        columns = {"mode": [], "description": table.captions}  # phrases of equal length look like columns
     if "mode" not in columns:
         free = [caption for caption in table.captions if caption not in columns.get("description", ())]
         best = sorted(free, key=lambda caption: -caption_evidence("mode", caption))[: len(table.captions) > 1]
@@ -72,5 +76,5 @@ def _captions(table: SourceTable, text: str) -> list[str]:
 
 
 def _joined(table: SourceTable, captions: list[str]) -> Texts:
-    columns = [map(read_text, table.columns[caption]) for caption in captions] or [[""] * len(table)]
+    columns = [list(map(read_text, table.columns[caption])) for caption in captions] or [[""] * len(table)]
     return np.array([" ".join(filter(None, cells)) for cells in zip(*columns, strict=True)], dtype=object)

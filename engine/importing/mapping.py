@@ -187,6 +187,7 @@ def _proposal_from_json(saved: dict[str, Any]) -> Proposal:
         _pairs(saved.get("examples", ())),
         _pairs(saved.get("background", ())),
         bool(saved.get("fills_catch_alls", False)),
+        bool(saved.get("reads_modes", False)),
     )
 
 

@@ -123,7 +123,7 @@ class Dataset:
     @cached_property
     def named_modes(self) -> tuple[Ints, tuple[str, ...]]:
         """Each event's mode number after the rules (-1 if it has none), and the names."""
-        modes = self._labelling.modes if self.rules.assigns else self.rules.renamed(self.events["mode"])
+        modes = self.labelling.modes if self.rules.assigns else self.rules.renamed(self.events["mode"])
         return unify(np.where(self.is_failure, modes, ""))
 
     @cached_property
@@ -131,11 +131,11 @@ class Dataset:
         """The failures whose mode comes from the vocabulary, a frequent term or the model, and is not confirmed."""
         if not self.rules.proposal:
             return np.zeros(len(self.events), dtype=bool)
-        return self._labelling.is_suggested & self.is_failure & self.usable
+        return self.labelling.is_suggested & self.is_failure & self.usable
 
     @property
     def suggested_failures(self) -> int:
-        return round(self.events["count"][self.has_suggested_mode].sum())
+        return round(np.nansum(self.events["count"][self.has_suggested_mode]))
 
     @cached_property
     def wants_modes(self) -> bool:
@@ -146,14 +146,15 @@ class Dataset:
         codes, names = self.named_modes
         codes, descriptions = codes[counted], self.events["description"][counted]
         used = len(np.unique(codes[codes >= 0]))
-        if is_free_text(used, np.count_nonzero(codes >= 0)):
+        if is_free_text(used, int(np.count_nonzero(codes >= 0))):
             return True
         lacks_mode = ~np.append(real_modes(names), False).astype(bool)[codes] | (used < 2)
         described = descriptions[lacks_mode & (descriptions != "")]
         return len(described) > len(codes) / 2 and bool((described != described[0]).any())
 
     @cached_property
-    def _labelling(self) -> Labelling:
+    def labelling(self) -> Labelling:
+        """Each event's best label, with where it came from."""
         descriptions = np.where(self.is_failure, self.events["description"], "")
         return label_rows(self.rules, self.events["mode"], descriptions)
 

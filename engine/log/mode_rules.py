@@ -13,10 +13,9 @@ import numpy as np
 from engine.arrays import Texts
 from engine.log.modes.proposal import UNMATCHED as UNMATCHED
 from engine.log.modes.proposal import Examples, Proposal
-from engine.log.modes.spelling import words_in
+from engine.log.modes.spelling import REMEMBERED_TEXTS, plain_text
 from engine.log.names import distinct, fold, plain_letters
 
-_REMEMBERED_TEXTS = 300_000
 _WORD = re.compile(r"[^\W\d_]{3,}")
 
 
@@ -79,17 +78,16 @@ class ModeRules:
         return replace(self, keywords=keywords, confirmed=pairs(self.confirmed), proposal=proposal)
 
 
-@lru_cache(maxsize=_REMEMBERED_TEXTS)
 def text_key(text: str) -> str:
     """Descriptions that differ only in case, accents and punctuation are one."""
-    return " ".join(words_in(text)) or text.strip()
+    return plain_text(text) or text.strip()
 
 
 @lru_cache(maxsize=2)
 def _matcher(keywords: tuple[KeywordRule, ...]) -> Callable[[str], int]:
     patterns = [rule.pattern() for rule in keywords]
 
-    @lru_cache(maxsize=_REMEMBERED_TEXTS)
+    @lru_cache(maxsize=REMEMBERED_TEXTS)
     def first(text: str) -> int:
         plain = plain_letters(text)
         return next((index for index, pattern in enumerate(patterns) if pattern.search(plain)), -1)

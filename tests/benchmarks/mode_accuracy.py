@@ -42,7 +42,9 @@ def main():
         sys.exit(__doc__)
     texts, modes = read_phrases(sys.argv[1])
     shares = np.array([cross_validate(texts, modes, seed) for seed in range(SHUFFLES)])
-    print(f"| {len(texts):,} rows, {len(set(modes))} modes | Mean of {SHUFFLES} shuffles | Range |\n| --- | --- | --- |")
+    print(
+        f"| {len(texts):,} rows, {len(set(modes))} modes | Mean of {SHUFFLES} shuffles | Range |\n| --- | --- | --- |"
+    )
     names = ("Best mode is right", f"Confidence of {SURE} or more", "Right, among those")
     for name, own in zip(names, shares.T, strict=True):
         print(f"| {name} | {own.mean():.1%} | {own.min():.1%} to {own.max():.1%} |")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from engine.log.modes.options import Key
 
 _LEAST_SHARE = 0.004
-_LATER_CHOICE = 0.25  # counts this much, or 'Pump' would be dropped before the rare parts of pumps came to it
+_LATER_CHOICE = 0.75
 _PAIR = 2  # a part with its problem says twice as much
 
 
@@ -29,14 +29,20 @@ def choose(ballots: Mapping[tuple[Key, ...], int], most: int, fewest_for_term: f
             piles[key].append(ballot)
             votes[key] += ballots[ballot]
 
-    def strength(key: Key) -> tuple[float, str]:
-        is_pair = isinstance(key, tuple) and len(key) > 1
-        return votes[key] * (_PAIR if is_pair else 1) + _LATER_CHOICE * (named[key] - votes[key]), str(key)
+    def strengths() -> dict[Key, float]:
+        """With the rows that a mode stands to gain, or 'Pump' would be dropped before its rare parts came to it."""
+        own = {key: votes[key] * (_PAIR if isinstance(key, tuple) and len(key) > 1 else 1.0) for key in standing}
+        for loser in sorted(own, key=lambda key: (-own[key], str(key)))[most:]:
+            for ballot in piles[loser]:
+                for heir in standing.intersection(ballot) - {loser}:
+                    own[heir] += _LATER_CHOICE * ballots[ballot]
+        return own
 
     for ballot in ballots:
         cast(ballot)
     while weak := standing if len(standing) > most else {key for key in standing if votes[key] < fewest[key]}:
-        weakest = min(weak, key=strength)
+        strength = strengths()
+        weakest = min(weak, key=lambda key: (strength[key], str(key)))
         standing.remove(weakest)
         votes.pop(weakest, None)
         for ballot in piles.pop(weakest, []):

@@ -1,6 +1,5 @@
 """Gives every row its mode: the log's own, a confirmed one, a rule's, or a suggested one, in that order."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +8,7 @@ import numpy as np
 from engine.arrays import Bools, Ints, Texts
 from engine.log.catch_all import real_modes
 from engine.log.mode_rules import ModeRules, text_key
-from engine.log.modes.proposal import NO_LABEL, SUGGESTED, UNMATCHED, Label, Origin
+from engine.log.modes.proposal import NO_LABEL, SUGGESTED, SURE, UNMATCHED, Label, Origin
 from engine.log.modes.suggesting import suggested
 from engine.log.names import distinct
 from engine.progress import SILENT, Progress
@@ -36,42 +35,45 @@ class Labelling:
     @cached_property
     def is_suggested(self) -> Bools:
         """Per row: whether the mode that it uses is one that nobody has confirmed."""
-        own = [label.origin in SUGGESTED and label.is_sure and label.mode != UNMATCHED for label in self.labels]
-        return np.array(own, dtype=bool)[self.cases]
+        is_guess = np.array([label.origin in SUGGESTED for label in self.labels], dtype=bool)
+        return (is_guess & (self.used != UNMATCHED))[self.cases]
 
 
 def label_rows(rules: ModeRules, modes: Texts, descriptions: Texts, progress: Progress = SILENT) -> Labelling:
     mode_codes, logged = distinct(modes)
-    text_codes, texts = distinct(descriptions)
-    cases, pairs = distinct(mode_codes * len(texts) + text_codes)
-    of_mode, of_text = np.divmod(pairs.astype(np.int64), max(len(texts), 1))
-    names = rules.renamed(logged)
+    text_codes, described = distinct(descriptions)
+    cases, pairs = distinct(mode_codes * len(described) + text_codes)
+    of_mode, of_text = np.divmod(pairs.astype(np.int64), max(len(described), 1))
+    names, proposal = rules.renamed(logged), rules.proposal
     is_open = rules.override | (logged == "")
-    if rules.proposal and rules.proposal.fills_catch_alls:
+    if proposal and proposal.fills_catch_alls:
         is_open |= ~real_modes(tuple(names)).astype(bool)
-    read = texts[of_text]
+    searched = described[of_text]
     if rules.override:
-        read = np.where(logged == "", "", logged + " ")[of_mode] + read
+        searched = np.where(logged == "", "", logged + " ")[of_mode] + searched
+    texts = described[of_text] if proposal and not proposal.reads_modes else searched
 
-    found = _labels(rules, dict.fromkeys(read[is_open[of_mode]].tolist()), progress)
     own = [Label(name, 1.0, Origin.LOG) if name else NO_LABEL for name in names]
-    opens, labels = is_open.tolist(), []
-    for mode, text in zip(of_mode.tolist(), read.tolist(), strict=True):
-        label = found[text] if opens[mode] else own[mode]
-        labels.append(own[mode] if label is NO_LABEL and not rules.proposal else label)
+    labels, opened = [own[mode] for mode in of_mode.tolist()], np.flatnonzero(is_open[of_mode])
+    found = _labels(rules, texts[opened].tolist(), searched[opened].tolist(), progress)
+    for case, label in zip(opened.tolist(), found, strict=True):
+        if proposal or label is not NO_LABEL:  # a row that only rules pass over keeps its mode
+            labels[case] = label
     unsure = UNMATCHED if rules.assigns else ""
-    used = np.array([label.mode if label.is_sure else unsure for label in labels], dtype=object)
-    return Labelling(cases, read.tolist(), labels, used)
+    used = np.array([label.mode if label.confidence >= SURE else unsure for label in labels], dtype=object)
+    return Labelling(cases, texts.tolist(), labels, used)
 
 
-def _labels(rules: ModeRules, texts: Collection[str], progress: Progress) -> dict[str, Label]:
-    labels = dict.fromkeys(texts, NO_LABEL)
+def _labels(rules: ModeRules, texts: list[str], searched: list[str], progress: Progress) -> list[Label]:
+    """The keyword rules see `searched`."""
+    labels = [NO_LABEL] * len(texts)
     if rules.keywords:
         by_rule = [*(Label(own.mode, 1.0, Origin.RULE, ", ".join(own.keywords)) for own in rules.keywords), NO_LABEL]
-        labels = {text: by_rule[rule] for text, rule in zip(texts, rules.first_matches(texts), strict=True)}
+        labels = [by_rule[rule] for rule in rules.first_matches(searched)]
     if confirmed := {key: Label(mode, 1.0, Origin.CONFIRMED) for key, mode in rules.confirmed}:
-        labels = {text: confirmed.get(text_key(text), label) for text, label in labels.items()}
-    if rules.proposal:
-        rest = [text for text, label in labels.items() if label is NO_LABEL]
-        labels.update(zip(rest, suggested(rules.proposal, rest, progress), strict=True))
-    return labels
+        labels = list(map(confirmed.get, map(text_key, texts), labels))
+    if not rules.proposal:
+        return labels
+    rest = [text for text, label in zip(texts, labels, strict=True) if label is NO_LABEL]
+    suggestions = iter(suggested(rules.proposal, rest, progress))
+    return [next(suggestions) if label is NO_LABEL else label for label in labels]

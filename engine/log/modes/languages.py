@@ -125,7 +125,7 @@ def _telling_words() -> dict[str, str]:
     for code in language_codes():
         own = language(code)
         words = {word for entry in own.entries for word in entry.words}
-        for word in {spelled for word in words for spelled in own.spellings(word)} | own.links:
+        for word in own.links.union(*map(own.spellings, words)):
             users[word].add(code)
     return {word: min(codes) for word, codes in users.items() if len(codes) == 1 and len(word) > 1 + word.isascii()}
 

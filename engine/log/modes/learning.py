@@ -1,8 +1,8 @@
-"""Learns modes from examples: TF-IDF on words, their 2- to 5-grams and what the vocabulary reads in them."""
+"""Learns modes from examples: TF-IDF on words, pairs of words, 2- to 5-grams and what the vocabulary reads."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -12,19 +12,23 @@ from engine.log.modes import logistic
 from engine.log.modes.proposal import NO_LABEL, Examples, Label, Origin
 from engine.log.modes.spelling import is_unspaced, words_in
 from engine.log.modes.vocabulary import Vocabulary
+from engine.log.names import distinct
 from engine.progress import Progress
 
 _MOST_MODES, _MOST_FEATURES = 60, 12_000
-_PENALTY = 0.03
-_CONCEPT, _CONCEPT_WEIGHT = "#", 4.0  # a concept counts as much as the many pieces of a word together
+_PENALTY = 0.02
+_CONCEPT, _PAIR = "#", "+"
+_EMPHASIS = {_CONCEPT: 5, _PAIR: 3}  # or the many pieces of a word would drown them
 _BATCH = 4000
 
 
 class Model:
     def __init__(self, examples: Examples, vocabulary: Vocabulary, progress: Progress) -> None:
         self._vocabulary = vocabulary
-        texts, modes = zip(*examples, strict=True)
-        self._modes = _commonest(Counter(modes), _MOST_MODES)
+        uses_of_modes = Counter(mode for _, mode in examples)
+        self._modes = sorted(uses_of_modes, key=lambda mode: (-uses_of_modes[mode], mode))[:_MOST_MODES]
+        # A mode's name describes it too.
+        texts, modes = zip(*examples, *((mode, mode) for mode in self._modes), strict=True)
         counts, features = self._counts(texts)
         uses = np.bincount(counts.indices, minlength=len(features))
         kept = np.sort(np.argsort(-uses, kind="stable")[:_MOST_FEATURES])
@@ -52,13 +56,14 @@ class Model:
 
     def _words(self, text: str) -> list[str]:
         reading = self._vocabulary.read(text)
-        concepts = [_CONCEPT + own.concept for own in (*reading.problems[:1], *reading.parts[:1])]
-        return [*(word for word in words_in(text) if not word.isdigit()), *concepts]
+        words = [word for word in words_in(text) if not word.isdigit()]
+        concepts = [_CONCEPT + own.concept for own in (*reading.problems, *reading.parts[:1])]
+        return [*words, *[f"{_PAIR}{first} {second}" for first, second in pairwise(words)], *concepts]
 
     def _rows(self, counts: Any, features: list[str]) -> Any:
         """Unknown features count in a row's length, so a text that is mostly new gets little confidence."""
         columns = np.array([self._columns.get(feature, -1) for feature in features], dtype=np.int32)
-        emphasis = np.array([_CONCEPT_WEIGHT if own[0] == _CONCEPT else 1 for own in features], dtype=np.float32)
+        emphasis = np.array([_EMPHASIS.get(own[0], 1) for own in features], dtype=np.float32)
         values = (1 + np.log(counts.data)) * (self._rarity[columns] * emphasis)[counts.indices]
         row, column = np.repeat(np.arange(counts.shape[0]), np.diff(counts.indptr)), columns[counts.indices]
         values /= np.sqrt(np.bincount(row, values**2))[row]
@@ -67,19 +72,14 @@ class Model:
 
 
 def _features(word: str) -> list[str]:
-    if word[0] == _CONCEPT:
+    if word[0] in _EMPHASIS:
         return [word]
     padded, lengths = (word, (1, 2, 3)) if is_unspaced(word) else (f" {word} ", (2, 3, 4, 5))
-    return [f"={word}", *(padded[at : at + length] for length in lengths for at in range(len(padded) - length + 1))]
+    return [f"={word}"] + [padded[at : at + length] for length in lengths for at in range(len(padded) - length + 1)]
 
 
 def _incidence(lists: list[list[str]]) -> tuple[Any, list[str]]:
-    numbers: dict[str, int] = {}
-    columns = np.array([numbers.setdefault(item, len(numbers)) for item in chain.from_iterable(lists)], dtype=np.int32)
+    columns, items = distinct(np.array(list(chain.from_iterable(lists)), dtype=object))
     starts = np.cumsum([0, *map(len, lists)], dtype=np.int32)
     ones = np.ones(len(columns), dtype=np.float32)
-    return csr_array((ones, columns, starts), shape=(len(lists), len(numbers))), list(numbers)
-
-
-def _commonest(counts: Counter[str], most: int) -> list[str]:
-    return sorted(counts, key=lambda name: (-counts[name], name))[:most]
+    return csr_array((ones, columns.astype(np.int32), starts), shape=(len(lists), len(items))), items.tolist()

@@ -1,8 +1,8 @@
 """Looks up a word in the lists of some languages: as it stands, by its stem, as a misspelling or as a compound."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from engine.log.modes.languages import DENIAL, STEM, Entry, finder, language
 from engine.log.modes.spelling import is_misspelling, is_unspaced, shortenings
@@ -11,11 +11,12 @@ _REMEMBERED_WORDS = 200_000
 _LONGEST_WORD = 40
 
 
-@dataclass(frozen=True)
-class Word:
+class Word(NamedTuple):
     written: str
     keys: tuple[str, ...] = ()  # the listed words and stems that it stands for, the closest first
-    entries: tuple[Entry, ...] = ()  # those that can begin with it, the longest first
+    singles: tuple[Entry, ...] = ()  # what it means by itself
+    phrases: tuple[Entry, ...] = ()  # those that begin with it, the longest first
+    followers: frozenset[str] = frozenset()  # their second words
     is_guessed: bool = False  # taken for a misspelling
 
 
@@ -24,16 +25,16 @@ class Lexicon:
         languages = [language(code) for code in codes]
         self._links = frozenset[str]().union(*(own.links for own in languages))
         self._has_compounds = any(own.has_compounds for own in languages)
-        self._phrases: dict[str, list[Entry]] = defaultdict(list)
+        self._others: dict[str, list[Entry]] = defaultdict(list)  # phrases and denials
         self._singles: dict[str, list[Entry]] = {}
         self._keys: dict[str, list[str]] = defaultdict(list)
         self._stems: set[str] = set()
         self._near: dict[str, list[str]] = defaultdict(list)
         for own in languages:
-            singles = defaultdict(list)
+            singles: dict[str, list[Entry]] = defaultdict(list)
             for entry in own.entries:
                 is_single = len(entry.words) == 1 and entry.concept != DENIAL
-                (singles if is_single else self._phrases)[entry.words[0]].append(entry)
+                (singles if is_single else self._others)[entry.words[0]].append(entry)
             self._singles = singles | self._singles  # where two languages share a word, the leading one has it
             outright = {word for entry in own.entries if not entry.is_hint for word in entry.words}
             for key in sorted({word for entry in own.entries for word in entry.words}):
@@ -54,6 +55,8 @@ class Lexicon:
         """Nothing for a linking word, and several for a compound or a run without spaces."""
         if written in self._links:
             return ()
+        if written.isdigit():
+            return (Word(written),)
         if is_unspaced(written):
             return tuple(self._word(piece, piece) for piece in self._within_runs.split(written) if piece)
         if self._keys_of(written) or len(written) > _LONGEST_WORD or not written.isalpha():
@@ -80,7 +83,11 @@ class Lexicon:
         return (word,)
 
     def _word(self, written: str, spelled: str, *, is_guessed: bool = False) -> Word:
-        keys = self._keys_of(spelled)
-        phrases = [entry for key in dict.fromkeys(keys) for entry in self._phrases.get(key, ())]
+        if not (keys := self._keys_of(spelled)):
+            return Word(written)
+        entries = [entry for key in dict.fromkeys(keys) for entry in self._others.get(key, ())]
+        phrases = sorted((entry for entry in entries if len(entry.words) > 1), key=lambda own: -len(own.words))
         singles = next((self._singles[key] for key in keys if key in self._singles), [])
-        return Word(written, tuple(keys), (*sorted(phrases, key=lambda own: -len(own.words)), *singles), is_guessed)
+        singles = [*singles, *(entry for entry in entries if len(entry.words) == 1)]
+        followers = frozenset(entry.words[1] for entry in phrases)
+        return Word(written, tuple(keys), tuple(singles), tuple(phrases), followers, is_guessed)

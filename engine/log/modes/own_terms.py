@@ -76,7 +76,9 @@ def _beginning(stretch: str, places: list[int], length: int, pieces: Collection[
 def _ordinary() -> tuple[frozenset[str], tuple[str, ...]]:
     """The words and the stems, of every language: a log may have a few rows in any."""
     languages = [language(code) for code in language_codes()]
-    keys = {own.words[0] for each in languages for own in each.entries if (own.concept, len(own.words)) == (ORDINARY, 1)}
+    keys = {
+        own.words[0] for each in languages for own in each.entries if (own.concept, len(own.words)) == (ORDINARY, 1)
+    }
     words = frozenset(keys).union(*(own.links for own in languages))
     return words, tuple(key[:-1] for key in keys if key.endswith(STEM))
 

@@ -31,7 +31,7 @@ class Origin(StrEnum):
     NONE = "none"
 
 
-SUGGESTED = (Origin.VOCABULARY, Origin.TERM, Origin.LEARNED)
+SUGGESTED = frozenset({Origin.VOCABULARY, Origin.TERM, Origin.LEARNED})
 
 
 class Label(NamedTuple):
@@ -66,3 +66,4 @@ class Proposal:
     examples: Examples = ()  # labelled by the log, the user or a rule
     background: Examples = ()  # labelled by the vocabulary
     fills_catch_alls: bool = False  # rows that the log calls Other or Unknown get a suggestion too
+    reads_modes: bool = False  # the column of modes is free text, so it is read with the description

@@ -31,23 +31,29 @@ _TERM_SHARE, _TERM_SHARE_BESIDE_VOCABULARY = 0.01, 0.025
 
 
 def propose(
-    failures: Failures, rules: ModeRules, basis: Basis | None = None, most: int = MOST_MODES, progress: Progress = SILENT
+    failures: Failures,
+    rules: ModeRules,
+    basis: Basis | None = None,
+    most: int = MOST_MODES,
+    progress: Progress = SILENT,
 ) -> ModeRules:
     """The rules with a new proposal. With no `basis`, it takes the one that suits the log."""
     codes, names = unify(rules.renamed(failures.modes))
     is_real = np.append(real_modes(names), False).astype(bool)[codes]
-    if not rules.proposal and is_free_text(len(names), np.count_nonzero(codes >= 0)):
+    is_prose = is_free_text(len(names), int(np.count_nonzero(codes >= 0)))
+    if is_prose and not rules.proposal:
         rules = replace(rules, override=True)
     has_own = not rules.override and len(np.unique(codes[is_real])) > 1
     if basis is None and has_own and is_real.sum() >= min(0.2 * len(codes), 100):
         basis = Basis.LOG
     is_vague = np.count_nonzero((codes >= 0) & ~is_real) > 0.25 * len(codes)
     earlier = rules.proposal or Proposal(Basis.LOG, (ENGLISH,), fills_catch_alls=bool(is_vague))
+    earlier = replace(earlier, reads_modes=is_prose or not failures.descriptions.astype(bool).any())
 
-    rows = _open_rows(failures, rules, earlier.fills_catch_alls)
+    rows = _open_rows(failures, rules, earlier)
     if not any(map(str.strip, rows)):
         raise InputError(
-            "There are no descriptions to propose modes from. Say which column holds them (--column description=CAPTION)."
+            "There are no descriptions to propose modes from. Name their column (--column description=CAPTION)."
         )
     proposal = replace(earlier, languages=languages_of(map(words_in, islice(rows, _SAMPLE))), modes=())
     if basis == Basis.LOG:
@@ -60,9 +66,9 @@ def propose(
     return taught(failures, replace(rules, proposal=proposal), progress.part(0.6, 1))
 
 
-def _open_rows(failures: Failures, rules: ModeRules, fills_catch_alls: bool) -> Counter[str]:
+def _open_rows(failures: Failures, rules: ModeRules, proposal: Proposal) -> Counter[str]:
     """Every text, with the number of its rows that the log leaves open."""
-    empty = Proposal(Basis.LOG, (ENGLISH,), fills_catch_alls=fills_catch_alls)
+    empty = replace(proposal, modes=(), examples=(), background=())
     labelling = failures.labelled(ModeRules(rules.renames, override=rules.override, proposal=empty))
     rows = Counter(dict.fromkeys(mixed(labelling.texts), 0))
     for text, label, count in zip(labelling.texts, labelling.labels, labelling.rows.tolist(), strict=True):

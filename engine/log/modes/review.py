@@ -11,7 +11,6 @@ from engine.log.mode_rules import ModeRules
 from engine.log.modes.failures import Failures
 from engine.log.modes.labelling import Labelling
 from engine.log.modes.languages import ENGLISH
-from engine.log.modes.options import listed_options
 from engine.log.modes.proposal import SUGGESTED, UNMATCHED, Basis, Label, Origin, Proposal
 from engine.log.modes.spelling import as_written, words_in
 from engine.log.modes.vocabulary import Vocabulary, vocabulary_of
@@ -37,6 +36,7 @@ class Review:
     losses: Floats  # per case
     modes: list[Group]  # the commonest first, and Other last
     unsure: list[Group]  # the costliest first
+    suggested: int  # rows
 
     @property
     def failures(self) -> int:
@@ -46,8 +46,9 @@ class Review:
     def named(self) -> int:
         return sum(group.rows for group in self.modes if group.title != UNMATCHED)
 
-    def origins(self, group: Group) -> set[Origin]:
-        return {self.labelling.labels[case].origin for case in group.cases}
+    def is_logged(self, group: Group) -> bool:
+        """Whether the log itself gives this mode to any row."""
+        return any(self.labelling.labels[case].origin is Origin.LOG for case in group.cases)
 
 
 def make_review(failures: Failures, rules: ModeRules, progress: Progress = SILENT) -> Review:
@@ -64,10 +65,11 @@ def make_review(failures: Failures, rules: ModeRules, progress: Progress = SILEN
     modes.sort(key=lambda own: (own.title == UNMATCHED, -own.rows))
     progress.check()
     others = next((own.cases for own in modes if own.title == UNMATCHED), [])
-    doubtful = [case for case in others if labelling.labels[case].origin in (*SUGGESTED, Origin.NONE)]
+    unsettled = SUGGESTED | {Origin.NONE}
+    doubtful = [case for case in others if labelling.labels[case].origin in unsettled]
     alike = _alike(labelling, doubtful, rules.proposal or Proposal(Basis.LOG, (ENGLISH,)))
     unsure = sorted((group(*key, cases) for key, cases in alike.items()), key=lambda own: (-own.loss, -own.rows))
-    return Review(rules, labelling, failures.loss, losses, modes, unsure)
+    return Review(rules, labelling, failures.loss, losses, modes, unsure, int(labelling.is_suggested.sum()))
 
 
 def _alike(labelling: Labelling, cases: list[int], proposal: Proposal) -> dict[tuple[str, str], list[int]]:
@@ -85,7 +87,7 @@ def _alike(labelling: Labelling, cases: list[int], proposal: Proposal) -> dict[t
         if word not in titles:
             text = labelling.texts[case]
             titles[word] = f"“{as_written(word, text) if uses[word] > 1 and ' ' not in word else text}”"
-        groups[titles[word], _guess(labelling.labels[case])].append(case)
+        groups[titles[word], guess_of(labelling.labels[case])].append(case)
     return groups
 
 
@@ -93,12 +95,13 @@ def _read_as(text: str, label: Label, vocabulary: Vocabulary, basis: Basis) -> t
     reading = vocabulary.read(text)
     if not (mentions := reading.parts + reading.problems if basis == Basis.PART else reading.problems + reading.parts):
         return None
-    name = vocabulary.name((mentions[0].concept,))
+    name = vocabulary.names[mentions[0].concept]
     if basis == Basis.LOG:
-        return name, _guess(label)
+        return name, guess_of(label)
     # What was too rare to be proposed is a better guess than the nearest mode that was.
-    return name, name if listed_options(reading, basis) else _guess(label) or name
+    is_of_the_basis = reading.parts if basis == Basis.PART else reading.problems or basis == Basis.BOTH
+    return name, name if is_of_the_basis else guess_of(label) or name
 
 
-def _guess(label: Label) -> str:
+def guess_of(label: Label) -> str:
     return label.mode if label.confidence >= _WORTH_OFFERING and label.mode != UNMATCHED else ""

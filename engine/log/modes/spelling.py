@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from engine.log.names import plain_letters
 
-LONGEST_TEXT = 400  # letters; the failure is named at the start of a long report
+REMEMBERED_TEXTS = 300_000
+_LONGEST_TEXT = 400  # letters; the failure is named at the start of a long report
 # Thai, Lao, Burmese, Khmer, Japanese and Chinese; and Korean, which glues nouns and endings together.
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3041-\u30fa\u30fc\u3400-\u9fff\uac00-\ud7af"
 _INDIC = "\u0900-\u0963\u0970-\u0dff"  # their vowel signs are no letters to Python
@@ -13,15 +15,21 @@ _WORD = re.compile(f"[{_UNSPACED}]+|(?:[^\\W_{_UNSPACED}]|[{_INDIC}])+")
 _ASCII_WORD = re.compile("[a-z0-9]+")
 _STARTS_UNSPACED = re.compile(f"[{_UNSPACED}]")
 _CONTRACTION = re.compile("n['’`]t\\b")
+_THAI_AM = ("\u0e4d\u0e32", "\u0e33")  # a letter that dropping the accents takes apart
 _VOWELS, _SOUND_ALIKE = "aeiouy", ("ck", "csz", "bv", "iy")
 
 
 def words_in(text: str) -> list[str]:
     """In lower case and without accents. A run of a script without spaces is one word."""
-    plain = _CONTRACTION.sub("nt", plain_letters(text[:LONGEST_TEXT]))
+    return plain_text(text).split()
+
+
+@lru_cache(maxsize=REMEMBERED_TEXTS)
+def plain_text(text: str) -> str:
+    plain = _CONTRACTION.sub("nt", plain_letters(text[:_LONGEST_TEXT]))
     if plain.isascii():
-        return _ASCII_WORD.findall(plain)
-    return _WORD.findall(unicodedata.normalize("NFC", plain).replace("ı", "i"))
+        return " ".join(_ASCII_WORD.findall(plain))
+    return " ".join(_WORD.findall(unicodedata.normalize("NFC", plain).replace("ı", "i").replace(*_THAI_AM)))
 
 
 def as_written(word: str, text: str) -> str:

@@ -47,7 +47,7 @@ def mixed(texts: Iterable[str]) -> list[str]:
 
 def _sampled(pairs: Iterable[tuple[str, str]], most: int, spellings: dict[str, str]) -> Examples:
     """From each mode in turn, so that the rare ones keep all their examples. `spellings` gives each mode one."""
-    by_spelling, by_mode = defaultdict(list), defaultdict(list)
+    by_spelling, by_mode = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
     for text, mode in pairs:
         by_spelling[mode].append(text)
     for mode in sorted(by_spelling, key=lambda mode: (-len(by_spelling[mode]), mode)):

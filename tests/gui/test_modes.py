@@ -1,0 +1,118 @@
+import pytest
+from PySide6.QtCore import Qt
+
+from engine.log.modes.proposal import Basis
+from gui.data.mode_editor import ModeEditor, ModeProposalDialog
+from gui.self_test import open_import_dialog, settle
+from tests.gui.driving import choose
+from tests.modes.texts import PLANT, as_csv
+from tests.sheets import write_text
+
+TEXTS = [*PLANT[:20], *PLANT[:20], *PLANT[20:], "<b>rusty</b>"]
+COSTS = [1] * 40 + [5] * 4 + [7] * 4 + [100]
+
+
+def cells(view, column):
+    return [view.model().index(row, column).data() for row in range(view.model().rowCount())]
+
+
+@pytest.fixture
+def described(window, tmp_path):
+    open_import_dialog(window, write_text(tmp_path, as_csv(TEXTS, COSTS))).import_button.click()
+    settle(window)
+    return window
+
+
+@pytest.fixture
+def dialog(described):
+    dialog = ModeProposalDialog(described, described.document)
+    dialog.open()
+    settle(described)
+    return dialog
+
+
+def test_one_click_shows_the_proposal_and_another_applies_it(described, dialog):
+    document = described.document
+    assert cells(dialog.proposal.groups, 0) == ["Leak", "Crack", "Corrosion", "Other"]
+    assert cells(dialog.proposal.groups, 1) == ["24", "16", "1", "8"]
+    assert cells(dialog.proposal.texts, 1)[0] == "vocabulary: leaking"
+    assert dialog.status.text() == "3 modes cover 84% of 49 failures. 41 of the labels are suggested."
+    assert document.dataset.rules.proposal is None
+    assert dialog.minimumSizeHint().width() <= 890
+    assert dialog.minimumSizeHint().height() <= 440
+    dialog.apply_button.click()
+    settle(described)
+    assert document.digest.log.modes == ("Corrosion", "Crack", "Leak", "Other")
+    assert document.state.source.mapping.rules == document.dataset.rules
+    document.undo()
+    assert document.dataset.wants_modes
+
+
+def test_one_key_settles_a_group(described, dialog, qtbot):
+    dialog.proposal.most.setValue(2)
+    settle(described)
+    dialog.pages.setCurrentWidget(page := dialog.review)
+    assert cells(page.groups, 0) == ["Corrosion", "“quimbat”", "“zorbler”"]
+    assert cells(page.texts, 0) == ["<b>rusty</b>"]
+    assert "&lt;b&gt;" in page.texts.model().index(0, 0).data(Qt.ItemDataRole.ToolTipRole)
+    qtbot.keyClick(page.groups, Qt.Key.Key_Return)
+    qtbot.keyClick(page.groups, "2")  # without waiting
+    settle(described)
+    qtbot.keyClick(page.groups, "Z")
+    qtbot.keyClicks(page.mode_box, "orbler")
+    qtbot.keyClick(page.mode_box, Qt.Key.Key_Return)
+    settle(described)
+    assert cells(page.groups, 0) == []
+    totals = dict(zip(cells(dialog.proposal.groups, 0), cells(dialog.proposal.groups, 1), strict=True))
+    assert totals == {"Leak": "24", "Crack": "20", "Zorbler": "4", "Corrosion": "1"}
+    dialog.draft.undo()
+    settle(described)
+    assert cells(page.groups, 0) == ["“zorbler”"]
+
+
+def test_only_the_selected_descriptions_are_corrected(described, dialog, qtbot):
+    dialog.proposal.texts.selectRow(0)
+    qtbot.keyClick(dialog.proposal.texts, "2")
+    settle(described)
+    assert dialog.draft.rules.confirmed == (("hose leaking north", "Crack"),)
+    assert cells(dialog.proposal.groups, 1)[:2] == ["22", "18"]
+
+
+def test_the_basis_and_the_names_can_be_changed(described, dialog):
+    choose(dialog.proposal.basis, Basis.PART)
+    settle(described)
+    dialog.proposal.groups.selectRow(cells(dialog.proposal.groups, 0).index("Hose or pipe"))
+    dialog.proposal.rename("Hydraulic lines")
+    settle(described)
+    assert {"Hydraulic lines", "Seal"} <= set(cells(dialog.proposal.groups, 0))
+    dialog.proposal.forget()
+    settle(described)
+    assert not dialog.draft.rules.assigns
+
+
+def test_nothing_is_applied_unseen(described):
+    editor = ModeEditor(described, described.document)
+    editor.open()
+    settle(described)
+    editor.proposal.propose_button.click()
+    editor.accept()
+    assert editor.isVisible()
+    editor.stop_button.click()
+    settle(described)
+    editor.accept()
+    assert described.document.dataset.rules.proposal is None
+
+
+def test_a_stopped_correction_is_taken_back(described, dialog):
+    dialog.proposal.assign("Unseen")
+    dialog.draft.stop()
+    assert dialog.draft.rules.confirmed == ()
+
+
+def test_a_log_without_descriptions_is_told_so(window, tmp_path):
+    open_import_dialog(window, write_text(tmp_path, "Date,Asset\n2024-01-01,A\n2024-01-20,B\n")).import_button.click()
+    settle(window)
+    dialog = ModeProposalDialog(window, window.document)
+    dialog.open()
+    settle(window)
+    assert "no descriptions" in dialog.status.text()

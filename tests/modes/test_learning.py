@@ -1,0 +1,92 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from scipy.sparse import csr_array
+from scipy.special import logsumexp, softmax
+
+from engine.log.mode_rules import KeywordRule, ModeRules
+from engine.log.modes import logistic
+from engine.log.modes.proposal import Basis, Origin
+from engine.log.modes.proposing import propose
+from engine.log.modes.teaching import taught
+from engine.progress import SILENT
+from tests.benchmarks.mode_accuracy import cross_validate, read_phrases
+from tests.logs import shared_file
+from tests.modes.texts import PLANT, failures_from, labels_of
+
+CODES = ["ELP"] * 12 + ["STD"] * 8 + ["Z"] * 4 + ["Q"] * 4
+
+
+def test_the_fit_agrees_with_a_general_optimiser():
+    rng = np.random.default_rng(0)
+    rows, classes = rng.normal(size=(60, 4)).astype(np.float32), rng.integers(-1, 2, 60)
+
+    def scores(flat):
+        return np.column_stack([rows @ flat.reshape(4, 2), np.zeros(60)])
+
+    def loss(flat):
+        return (logsumexp(scores(flat), axis=1) - scores(flat)[np.arange(60), classes]).sum() + 0.25 * flat @ flat
+
+    expected = softmax(scores(minimize(loss, np.zeros(8)).x), axis=1)[:, :2]
+    weights = logistic.fit(csr_array(rows), classes, 2, 0.5, SILENT)
+    assert logistic.probabilities(csr_array(rows), weights) == pytest.approx(expected, abs=0.01)
+
+
+def test_blank_rows_take_the_codes_of_the_log_and_strangers_stay_unsure():
+    failures = failures_from([*PLANT, "hose is leakng", "zorbler wonky", "paint the canteen"], CODES)
+    rules = propose(failures, ModeRules())
+    assert rules.proposal.basis == Basis.LOG
+    assert failures.labelled(rules).modes.tolist() == [*CODES, "ELP", "Z", "Other"]
+    assert [own.origin for own in labels_of(failures, rules)[27:30]] == [Origin.LOG, Origin.LEARNED, Origin.LEARNED]
+
+
+def test_a_mode_that_nearly_all_rows_have_is_not_given_to_strangers():
+    texts = [f"oil leak {number}" for number in range(200)]
+    failures = failures_from([*texts, "crack", "paint the canteen"], ["Leak"] * 200 + ["Crack"])
+    assert not labels_of(failures, propose(failures, ModeRules()))[-1].is_sure
+
+
+def test_the_log_beats_a_correction_which_beats_a_rule_which_beats_a_suggestion():
+    failures = failures_from(["hose leak", "Hose, leak!", "hose leaking", "oil leak"], ["Logged"])
+    rules = ModeRules(keywords=(KeywordRule(("hose",), "Ruled"),)).confirming(["HOSE LEAK"], "Corrected")
+    rules = propose(failures, rules, Basis.PROBLEM)
+    assert failures.labelled(rules).modes.tolist() == ["Logged", "Corrected", "Ruled", "Leak"]
+    assert failures.labelled(rules).is_suggested.tolist() == [False, False, False, True]
+    assert failures.labelled(replace(rules, override=True)).modes[0] == "Corrected"
+
+
+@pytest.mark.parametrize(
+    "teach",
+    [
+        lambda rules: rules.confirming(PLANT[20:23], "Zorbler"),
+        lambda rules: replace(rules, keywords=(KeywordRule(("zorbler gone",), "Zorbler"),)),
+    ],
+    ids=["correction", "rule"],
+)
+def test_what_is_taught_spreads_to_like_rows_only(teach):
+    failures = failures_from([*PLANT, "the zorbler has gone wonky"])
+    rules = taught(failures, teach(propose(failures, ModeRules(), Basis.PROBLEM)))
+    assert failures.labelled(rules).modes[20:].tolist() == ["Zorbler"] * 4 + ["Other"] * 4 + ["Zorbler"]
+    assert labels_of(failures, rules)[-1].origin == Origin.LEARNED
+
+
+def test_the_vocabulary_alone_makes_the_model_sure_of_nothing():
+    failures = failures_from([*(f"zorbler quimbat leak {number}" for number in range(50)), "zorbler quimbat"])
+    label = labels_of(failures, propose(failures, ModeRules(), Basis.PROBLEM))[-1]
+    assert (label.mode, label.is_sure) == ("Leak", False)
+
+
+def test_a_mode_can_be_renamed_merged_and_dropped():
+    failures = failures_from(PLANT[10:14])
+    rules = propose(failures, ModeRules(), Basis.PROBLEM).confirming(PLANT[10:11], "Leak")
+    for name, expected in (("Drip", "Drip"), ("Crack", "Crack"), ("", "Other")):
+        assert failures.labelled(rules.calling("Leak", name)).modes.tolist() == [expected] * 2 + ["Crack"] * 2
+    assert failures.labelled(propose(failures, rules.calling("Crack", "Split"), Basis.PROBLEM)).modes[-1] == "Split"
+
+
+def test_published_phrases_are_learned():
+    """A little under the means in docs/modes.md, which one shuffle may miss."""
+    right, sure, right_if_sure = cross_validate(*read_phrases(shared_file("text/labelled_phrases.csv")), seed=0)
+    assert (right > 0.7, sure > 0.42, right_if_sure > 0.93) == (True, True, True)
