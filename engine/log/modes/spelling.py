@@ -71,5 +71,5 @@ def is_variant(word: str, term: str) -> bool:
     short, long = sorted((word, term), key=len)
     if long.startswith(short):
         return len(long) - len(short) <= min(len(short) - 2, 3) or (word == short and len(word) >= 5)
-    stem = max(len(long) - 2, 5)
+    stem = max(len(long) - 3, 5)
     return (len(short) >= stem and short[:stem] == long[:stem]) or is_misspelling(word, term)

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from engine.log.modes.learning import Model
 
 _BATCH = 2000
-_UNTAUGHT = 0.75  # the most confidence in a mode that the model knows only from the vocabulary
+# A mode that the model knows only from the vocabulary is never sure, and is not worth naming on a faint likeness.
+_LEAST_UNTAUGHT, _MOST_UNTAUGHT = 0.25, 0.75
 
 
 class Matcher:
@@ -60,9 +61,14 @@ class Learner:
 
             self._model = self._model or Model(self._examples, vocabulary_of(self._languages), progress.part(0, 0.7))
             for text, label in zip(new, self._model.label(new, progress.part(0.7, 1)), strict=True):
-                is_bold = label.confidence > _UNTAUGHT and label.mode not in self._taught
-                self._labels[text] = label._replace(confidence=_UNTAUGHT) if is_bold else label
+                self._labels[text] = label if label.mode in self._taught else _tempered(label)
         return [self._labels.get(text, NO_LABEL) for text in texts]
+
+
+def _tempered(label: Label) -> Label:
+    if label.confidence < _LEAST_UNTAUGHT:
+        return NO_LABEL
+    return label._replace(confidence=min(label.confidence, _MOST_UNTAUGHT))
 
 
 _matcher, _learner = lru_cache(maxsize=3)(Matcher), lru_cache(maxsize=3)(Learner)
