@@ -146,6 +146,8 @@ def _outcome(review: Review) -> str:
     failures = phrases.counted(review.failures, "failure")
     if not (review.rules.assigns and review.failures):
         return failures
+    if review.rules.proposal and not review.named:
+        return f"No mode was found for the {failures}. Name some under Unsure rows, or write keyword rules."
     modes = sum(group.title != UNMATCHED for group in review.modes)
     share = phrases.percent(review.named / review.failures)
     text = f"{phrases.counted(modes, 'mode')} {'covers' if modes == 1 else 'cover'} {share} of {failures}."

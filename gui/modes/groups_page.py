@@ -115,10 +115,9 @@ class GroupsPage(QWidget):
         columns, groups = self.listed(review)
         self.groups.show_items(columns, groups)
         self._show_texts()
-        same = (place for place, own in enumerate(groups) if before and before.cases[0] == own.cases[0])
         titled = (place for place, own in enumerate(groups) if before and before[:2] == own[:2])
         self.groups.verticalScrollBar().setValue(scrolled[0])
-        self.groups.selectRow(next(titled, next(same, min(max(position, 0), len(groups) - 1))))
+        self.groups.selectRow(next(titled, min(max(position, 0), len(groups) - 1)))
         if before and self.groups.current and before.title == self.groups.current.title:
             self.texts.select(chosen)
             self.texts.verticalScrollBar().setValue(scrolled[1])
