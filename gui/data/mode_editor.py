@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar, QSizePolicy, QTabWidget, QWidget
 
 from engine.errors import without_flags
 from engine.importing.mode_counts import ModeCounts, count_modes
@@ -110,7 +110,11 @@ class ModeEditor(QDialog):
     def _show_state(self) -> None:
         draft, review = self.draft, self.draft.review
         self._refusal = "" if draft.is_busy else self._refusal
-        self._side.setVisible(self.pages.currentWidget() in (self._keywords, self._names))
+        has_side = self.pages.currentWidget() in (self._keywords, self._names)
+        # The proposal is the widest page, and must not claim its width beside the list.
+        width = QSizePolicy.Policy.Ignored if has_side else QSizePolicy.Policy.Preferred
+        self.proposal.setSizePolicy(width, QSizePolicy.Policy.Preferred)
+        self._side.setVisible(has_side)
         self._bar.setVisible(self._is_unseen)
         self.stop_button.setVisible(self._is_unseen)
         self._undo_button.setEnabled(bool(draft.earlier))

@@ -38,8 +38,6 @@ def test_one_click_shows_the_proposal_and_another_applies_it(described, dialog):
     assert cells(dialog.proposal.texts, 1)[0] == "vocabulary: leaking"
     assert dialog.status.text() == "3 modes cover 84% of 49 failures. 41 of the labels are suggested."
     assert document.dataset.rules.proposal is None
-    assert dialog.minimumSizeHint().width() <= 890
-    assert dialog.minimumSizeHint().height() <= 440
     dialog.apply_button.click()
     settle(described)
     assert document.digest.log.modes == ("Corrosion", "Crack", "Leak", "Other")
@@ -116,3 +114,11 @@ def test_a_log_without_descriptions_is_told_so(window, tmp_path):
     dialog.open()
     settle(window)
     assert "no descriptions" in dialog.status.text()
+
+
+def test_every_page_can_shrink_to_a_small_screen(described, dialog):
+    for page in range(dialog.pages.count()):
+        dialog.pages.setCurrentIndex(page)
+        settle(described)
+        assert dialog.minimumSizeHint().width() <= 890
+        assert dialog.minimumSizeHint().height() <= 440
