@@ -37,6 +37,9 @@ class ModeEditor(QDialog):
         self.pages.addTab(self.review, "Unsure rows")
         self.pages.addTab(self._keywords, "From keywords")
         self.pages.addTab(self._names, "Rename and merge")
+        # The proposal is the widest page, and must not claim its width beside the list that other pages have.
+        self.proposal.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setMinimumWidth(850)
         self._resulting = plain_list("Resulting modes")
         self._side = panel(column(label("Resulting modes", "heading"), self._resulting))
         self._side.setFixedWidth(200)
@@ -110,11 +113,7 @@ class ModeEditor(QDialog):
     def _show_state(self) -> None:
         draft, review = self.draft, self.draft.review
         self._refusal = "" if draft.is_busy else self._refusal
-        has_side = self.pages.currentWidget() in (self._keywords, self._names)
-        # The proposal is the widest page, and must not claim its width beside the list.
-        width = QSizePolicy.Policy.Ignored if has_side else QSizePolicy.Policy.Preferred
-        self.proposal.setSizePolicy(width, QSizePolicy.Policy.Preferred)
-        self._side.setVisible(has_side)
+        self._side.setVisible(self.pages.currentWidget() in (self._keywords, self._names))
         self._bar.setVisible(self._is_unseen)
         self.stop_button.setVisible(self._is_unseen)
         self._undo_button.setEnabled(bool(draft.earlier))
