@@ -30,7 +30,7 @@ found = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
     datas=[
-        *((str(ROOT / "resources" / name), f"resources/{name}") for name in ("examples", "words")),
+        *((str(ROOT / "resources" / name), f"resources/{name}") for name in ("examples", "words", "modes")),
         (str(ROOT / "resources" / "icon.png"), "resources"),
         (str(ROOT / "docs"), "resources/help"),
     ],

@@ -13,6 +13,7 @@ _PAGES = {
     "importing": "Importing a log",
     "exploring": "Exploring",
     "monthly-review": "The monthly review",
+    "modes": "Failure modes",
     "editing": "Editing and projects",
     **{f"questions/{name}": question.question for name, question in QUESTIONS.items()},
     "command-line": "The command line",

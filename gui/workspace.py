@@ -105,7 +105,7 @@ class Workspace(QMainWindow):
         for signal in (data.reading_requested, requests.reading):
             signal.connect(self.sources.show_reading)
         requests.flaw.connect(data.show_flaw)
-        requests.modes.connect(data.edit_modes)
+        requests.modes.connect(data.propose_modes)
         requests.help.connect(self.show_help)
         requests.targets.connect(self.edit_targets)
         requests.new_action.connect(lambda scope: self.edit_action(scope=scope))

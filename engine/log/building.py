@@ -80,10 +80,15 @@ class LogBuilder:
             raise NoFailuresError("There are no failures among the chosen assets, modes, fields and period.")
         if is_free_text(len(log.modes), len(log.failures)) and (scope == EVERYTHING or len(self._whole.modes) == 1):
             warnings.append(
-                f"The {len(log.modes):,} different modes look like free text, so they are not used. Group them with "
-                "keyword rules under Edit > Failure modes."
+                f"The {len(log.modes):,} different modes look like free text, so they are not used. "
+                "Edit > Failure modes can propose a few in their place."
             )
             log = replace(log, modes=(ONLY_MODE,), events=replace(log.events, mode=np.minimum(log.events.mode, 0)))
+        if suggested := log.failures.count[dataset.has_suggested_mode[log.failures.record]].sum():
+            warnings.append(
+                f"The modes of {suggested:,.0f} of {log.failure_count:,} failures are suggested from their "
+                "descriptions, and some will be wrong. Edit > Failure modes shows them."
+            )
         return replace(
             log,
             warnings=(*log.warnings, *warnings),

@@ -133,10 +133,6 @@ class Dataset:
             return np.zeros(len(self.events), dtype=bool)
         return self.labelling.is_suggested & self.is_failure & self.usable
 
-    @property
-    def suggested_failures(self) -> int:
-        return round(np.nansum(self.events["count"][self.has_suggested_mode]))
-
     @cached_property
     def wants_modes(self) -> bool:
         """Whether to offer a proposal: most failures are described, and have no mode that an analysis could use."""

@@ -29,6 +29,7 @@ class Digest:
     checks: list[Check]
     timeline: Timeline
     unusable: Bools  # rows that need mending before they can be analysed
+    wants_modes: bool  # worked out here, off the window's thread
 
     @property
     def dataset(self) -> Dataset:
@@ -62,4 +63,14 @@ def make_digest(dataset: Dataset, scope: Scope, earlier: Digest | None = None, p
         unusable[observation.outside] = True
     checks = earlier.checks if earlier else check_dataset(dataset, observation, whole.coverage if whole else Coverage())
     progress.check()
-    return Digest(builder, scope, whole, log, problem, checks, make_timeline(dataset, scope, observation), unusable)
+    return Digest(
+        builder,
+        scope,
+        whole,
+        log,
+        problem,
+        checks,
+        make_timeline(dataset, scope, observation),
+        unusable,
+        dataset.wants_modes,
+    )

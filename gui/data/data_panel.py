@@ -7,7 +7,7 @@ from engine.report import phrases
 from gui.data.assets_page import AssetsPage
 from gui.data.checks_dialog import ChecksDialog
 from gui.data.find_bar import FindBar
-from gui.data.mode_editor import ModeEditor
+from gui.data.mode_editor import ModeEditor, ModeProposalDialog
 from gui.data.records_model import RecordsModel
 from gui.data.records_view import RecordsView
 from gui.document import Document
@@ -32,7 +32,7 @@ class DataPanel(QWidget):
         self.find_bar = FindBar(lambda: self.current_view)
         self.problem = label(role="error")
         self.checks_button = button("", self.show_checks, "See what was noticed in the data, and mend it", "link")
-        self._modes_button = button("Make modes from the text…", self.edit_modes, role="link")
+        self._modes_button = button("Propose failure modes…", self.propose_modes, role="link")
         self.reading_button = button("", self.reading_requested.emit, "See and change how the file was read", "link")
         self.checks_dialog: ChecksDialog | None = None
         links = row(self.reading_button, self.checks_button, self._modes_button, margin=3)
@@ -92,6 +92,11 @@ class DataPanel(QWidget):
         editor.open()
         return editor
 
+    def propose_modes(self) -> ModeProposalDialog:
+        dialog = ModeProposalDialog(self, self._document)
+        dialog.open()
+        return dialog
+
     def _show_notices(self) -> None:
         digest = self._document.digest
         problem = digest.problem if digest and not self._document.is_empty else ""
@@ -110,8 +115,7 @@ class DataPanel(QWidget):
         text = f"⚠ {phrases.counted(len(pressing), 'thing needs', 'things need')} a look" if pressing else ""
         self.checks_button.setText(text or (f"Data checks ({len(checks)})" if checks else ""))
         self.checks_button.setVisible(bool(checks))
-        has_one_mode = bool(digest and digest.log and len(digest.log.modes) == 1)
-        self._modes_button.setVisible(has_one_mode and any(self._document.dataset.events["description"][:1000]))
+        self._modes_button.setVisible(bool(digest and digest.wants_modes))
 
     def _fit_columns(self) -> None:
         """Once per log, so that what it does have comes into view."""

@@ -32,7 +32,7 @@ class ReportView(QScrollArea):
         self.findings, self._later_findings = FindingsView(250 if place is Place.DASHBOARD else 430), FindingsView(430)
         self.charts: list[ChartCard] = []
         self.tables: list[TableView] = []
-        self.notes, self._warnings, self._key_tables, self._details = (column() for _ in range(4))
+        self.offers, self.notes, self._warnings, self._key_tables, self._details = (column() for _ in range(5))
         self.details_button = button("", self._toggle_details, role="handle")
         self._shows_details = False
         self._steps: Iterator[None] | None = None
@@ -41,7 +41,7 @@ class ReportView(QScrollArea):
         ending = (self._key_tables, row(self.details_button, STRETCH), self._details, STRETCH)
         if place is Place.DASHBOARD:
             self._chart_box: QBoxLayout = column()
-            left = column(self.findings, self._warnings, self.notes, *ending)
+            left = column(self.offers, self.findings, self._warnings, self.notes, *ending)
             self._halves: QBoxLayout = row(left, column(self._chart_box, STRETCH))
             self._halves.setStretch(0, 3)
             self._halves.setStretch(1, 2)

@@ -113,11 +113,19 @@ class ResultTab(QWidget):
         return earlier
 
     def _add_notes(self, outcome: Outcome) -> None:
-        """Under the summary: what the log holds, and how it was read."""
-        clear(self.view.notes)
+        """Around the summary: the offer of modes, what the log holds, and how it was read."""
+        for box in (self.view.offers, self.view.notes):
+            clear(box)
         digest, source = self._document.digest, self._document.state.source
         if self.question.place is not Place.DASHBOARD or self.question is TOPIC or not digest or not digest.whole:
             return
+        if digest.wants_modes:
+            offer = row(
+                label("The failures are described, but have no modes to rank them by."),
+                button("Propose modes", self._requests.modes.emit),
+            )
+            offer.setStretch(0, 1)
+            self.view.offers.addWidget(card(offer))
         if not outcome.report or not outcome.report.findings:
             self.view.notes.addWidget(label("Looking for what has changed…", "muted"))
             return

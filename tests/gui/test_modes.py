@@ -1,9 +1,10 @@
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
 
 from engine.log.modes.proposal import Basis
 from gui.data.mode_editor import ModeEditor, ModeProposalDialog
-from gui.self_test import open_import_dialog, settle
+from gui.driving import open_import_dialog, settle, view_of
 from tests.gui.driving import choose
 from tests.modes.texts import PLANT, as_csv
 from tests.sheets import write_text
@@ -122,3 +123,16 @@ def test_every_page_can_shrink_to_a_small_screen(described, dialog):
         settle(described)
         assert dialog.minimumSizeHint().width() <= 890
         assert dialog.minimumSizeHint().height() <= 440
+
+
+def test_the_dashboard_offers_modes_and_then_says_that_they_are_suggested(window, tmp_path):
+    texts = ["hose leaking", "oil leak at pump", "bearing worn", "belt worn out", "motor overheating"]
+    rows = "".join(f"2024-{1 + n // 5:02}-{1 + 5 * (n % 5):02},{texts[n % 5]}\n" for n in range(60))
+    open_import_dialog(window, write_text(tmp_path, "Date,Description\n" + rows)).analyze_button.click()
+    view = view_of(window)
+    view.offers.itemAt(0).widget().findChild(QPushButton).click()
+    settle(window)
+    window.findChild(ModeProposalDialog).accept()
+    assert not view_of(window).offers.count()
+    assert [bar.value for bar in view.charts[1].shown.bars] == [24, 24, 12]
+    assert "60 of 60 failures are suggested" in view.report.warnings[-1]

@@ -81,8 +81,8 @@ def test_an_edit_is_labelled_without_fitting_again(project, monkeypatch):
 
 def test_the_offer_and_the_count_of_suggestions(project, tmp_path):
     bare = import_files([tmp_path / "log.csv"], ImportHints()).dataset
-    assert (bare.wants_modes, bare.suggested_failures) == (True, 0)
-    assert (project.dataset.wants_modes, project.dataset.suggested_failures) == (False, 20)
+    assert (bare.wants_modes, bare.has_suggested_mode.sum()) == (True, 0)
+    assert (project.dataset.wants_modes, project.dataset.has_suggested_mode.sum()) == (False, 20)
     assert not replace(bare, events=bare.events.changed(slice(None), description="")).wants_modes
     assert replace(bare, events=bare.events.changed(slice(None), mode="Unknown")).wants_modes
     assert not import_files([EXAMPLES / "pump_station.csv"], ImportHints()).dataset.wants_modes
