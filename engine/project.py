@@ -32,6 +32,7 @@ PROJECT_SUFFIX = ".repairscope"
 PROJECT_VERSION = 2
 MOST_PROJECT_BYTES = 8 * 2**30  # unpacked; version 1 wrote six bytes for each letter outside ASCII
 _FORMAT = "repairscope-project"
+_NEW_COLUMNS = ("merge", "last_good", "entry")  # in version 2
 _ROWS_PER_LINE = 1000
 _SETTINGS = ("dated", "unit", "lives", "age_from_service", "downtime_off_clock", "first_day", "type_field")
 _OF_A_SHEET = ("file", "name", "separator", "hidden", "notes")
@@ -222,7 +223,7 @@ def _record_lines(records: Records) -> Iterator[dict[str, list[Any]]]:
 def _read_records(schema: Schema, lines: Iterator[dict[str, list[Any]]]) -> Records:
     blocks = []
     for line in lines:
-        line.setdefault("merge", [0] * len(line[FAULTS]))  # new in version 2
+        line = {name: [schema.get(name)] * len(line[FAULTS]) for name in _NEW_COLUMNS} | line
         faults = [own and {column: (text, why) for column, (text, why) in own.items()} for own in line[FAULTS]]
         if not all(isinstance(cell, str) for name in schema if isinstance(schema[name], str) for cell in line[name]):
             raise TypeError("a name that is not text")

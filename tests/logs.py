@@ -41,7 +41,7 @@ def answer(name, log, **options):
 
 
 def make_log(ages, assets=None, ends=None, *, starts=None, windows=None, modes=None, sockets=None, counts=1.0,
-             is_failure=True, downtime=np.nan, cost=np.nan, weights=1.0, **fields):  # fmt: skip
+             is_failure=True, downtime=np.nan, cost=np.nan, weights=1.0, last_good=np.nan, **fields):  # fmt: skip
     """`assets` are numbers from 0; `ends` and `starts` go by asset; `windows` are (asset, start, end) rows.
 
     `modes` and `sockets` are names, one per event. Other keywords are fields of EventLog.
@@ -72,7 +72,7 @@ def make_log(ages, assets=None, ends=None, *, starts=None, windows=None, modes=N
     failure, origin = column(is_failure, bool), fields.get("clock", Clock()).origin
     events = Events(
         assets, ages, failure, np.where(failure, mode, -1), socket, column(counts), column(downtime), column(cost),
-        ages + (np.nan if origin is None else origin), np.arange(len(ages)) + 2, np.arange(len(ages)),
+        ages + (np.nan if origin is None else origin), np.arange(len(ages)) + 2, np.arange(len(ages)), column(last_good),
     )  # fmt: skip
     return EventLog(
         events=events.take(np.lexsort((ages, assets))),
@@ -117,6 +117,7 @@ NEEDED = {
     "warranty": {"warranty": 800.0, "repair_cost": 1, "replacement_cost": 10},
     "overhaul": {"repair_cost": 1, "overhaul_cost": 10},
     "burn-in": {"sockets": 20},
+    "replacement": {"planned_cost": 1, "failure_cost": 10},
 }
 
 

@@ -2,7 +2,7 @@
 
 from engine.log.event_log import EventLog
 
-_FOR_LIVES_TOO = ("summary", "overview", "losses", "life", "warranty", "topic")
+_FOR_LIVES_TOO = ("summary", "overview", "losses", "life", "replacement", "drivers", "warranty", "topic")
 _NEED_DATES = ("month", "fix", "actions")
 
 

@@ -194,21 +194,21 @@ def _span(builder: LogBuilder, windows: Windows, start: float, end: float) -> Sp
 
 
 def _life_log(dataset: Dataset, scope: Scope) -> EventLog:
-    age, count = dataset.events["time"], dataset.events["count"]
+    age, count, entry = (dataset.events[name] for name in ("time", "count", "entry"))
     if len(negative := np.flatnonzero(dataset.usable & (age < 0))):
         raise InputError(f"The age is negative in {dataset.rows_named(negative)}.")
     of_events, _, names = dataset.named_assets
     start, end = _period(dataset, scope)
     start = max(start, 0.0)
     chosen = chosen_names(names, scope.assets)[of_events] & rows_by_fields(dataset, scope)
-    units = np.flatnonzero(dataset.usable & chosen & (count > 0) & (age >= start))
+    units = np.flatnonzero(dataset.usable & chosen & (count > 0) & (age >= start) & ~(entry > end))
     failed = np.flatnonzero((_wanted(dataset, scope) & dataset.is_failure & (age <= end))[units])
     rows = units[failed]
     events, modes, sockets = _events(dataset, rows, failed, age[rows], age[rows])
     labels = zip(dataset.events["asset"][units], dataset.events["row"][units].tolist(), strict=True)
     return EventLog(
         events=events,
-        windows=Windows(np.arange(len(units)), np.full(len(units), start), np.minimum(age[units], end)),
+        windows=Windows(np.arange(len(units)), np.fmax(entry[units], start), np.minimum(age[units], end)),
         assets=tuple(name or f"Row {row}" for name, row in labels),
         groups=_groups(dataset, of_events[units]),
         weights=count[units],
@@ -273,6 +273,7 @@ def _events(
         date=time if dataset.dated else np.full(len(rows), np.nan),
         row=dataset.events["row"][rows],
         record=rows,
+        last_good=dataset.events["last_good"][rows],
     )
     return events, tuple(name for name, used in zip(names, present, strict=True) if used), sockets
 

@@ -47,6 +47,8 @@ EVENT_SCHEMA: Schema = {
     "downtime": np.nan,
     "cost": np.nan,
     "count": 1.0,
+    "last_good": np.nan,  # of a life that was found ended at an inspection: the age at which it was last seen working
+    "entry": np.nan,  # of a life: the age at which its observation began
     "socket": "",
     "order": "",
     "description": "",

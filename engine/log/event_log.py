@@ -40,6 +40,7 @@ class Events:
     date: Floats  # days since 1970; NaN in a log of ages
     row: Ints  # where the user finds it: the row in the source sheet
     record: Ints  # its position in EventLog.records
+    last_good: Floats  # a life ended after this age and by `age`; 0 if left-censored, NaN if `age` is exact
 
     def __len__(self) -> int:
         return len(self.age)
