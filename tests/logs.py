@@ -72,7 +72,8 @@ def make_log(ages, assets=None, ends=None, *, starts=None, windows=None, modes=N
     failure, origin = column(is_failure, bool), fields.get("clock", Clock()).origin
     events = Events(
         assets, ages, failure, np.where(failure, mode, -1), socket, column(counts), column(downtime), column(cost),
-        ages + (np.nan if origin is None else origin), np.arange(len(ages)) + 2, np.arange(len(ages)), column(last_good),
+        ages + (np.nan if origin is None else origin), np.arange(len(ages)) + 2, np.arange(len(ages)),
+        column(last_good),
     )  # fmt: skip
     return EventLog(
         events=events.take(np.lexsort((ages, assets))),
