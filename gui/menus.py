@@ -168,7 +168,8 @@ class Menus:
         )
         self._add(menu, self._need_data, "Show or hide the &rows", window.drawer.handle.click, "Ctrl+1")
         menu.addSeparator()
-        menu.addMenu("&Event plot").addActions(window.event_panel.plot.plot_actions)
+        of_plot = menu.addMenu("&Event plot")
+        of_plot.aboutToShow.connect(lambda: of_plot.addActions(window.event_panel.plot.plot_actions))
         themes, group = menu.addMenu("&Theme"), QActionGroup(window)
         for choice, title in THEME_NAMES.items():
             item = action(window, title, partial(window.theme.choose, choice))

@@ -57,6 +57,7 @@ class Workspace(QMainWindow):
 
     def load_libraries(self) -> None:
         """Call once the window has been painted."""
+        _ = self.event_panel.plot
         self.jobs.prepare(load_everything)
         self.document.digest_anew()
 

@@ -54,10 +54,10 @@ class Drawer(QFrame):
         whole.setSpacing(0)
         whole.setStretch(1, 1)
         self.setProperty("role", "drawer")
-        table, plot = self.data.events, self.event_panel.plot
-        plot.row_clicked.connect(self.data.show_row)
-        table.selectionModel().selectionChanged.connect(lambda: plot.select_rows(table.selected_rows()))
-        for signal in (table.topic_clicked, plot.topic_clicked):
+        table, events = self.data.events, self.event_panel
+        events.row_clicked.connect(self.data.show_row)
+        table.selectionModel().selectionChanged.connect(lambda: events.plot.select_rows(table.selected_rows()))
+        for signal in (table.topic_clicked, events.topic_clicked):
             signal.connect(requests.page)
         self.data.row_wanted.connect(lambda: self.set_open(True))
         document.narrowed.connect(self._drop_pick)
@@ -123,7 +123,10 @@ class Drawer(QFrame):
         self._document.jobs.cancel("total")
         self._filtered_for = (scope, id(self._document.state.source)) if digest or self.pick else None
         in_scope = digest.timeline.in_scope if digest and scope != EVERYTHING else None
-        self.data.events.records.show_only(self.pick.rows if self.pick else in_scope)
+        table, rows = self.data.events, self.pick.rows if self.pick else in_scope
+        if rows is not None:
+            table.scrollToTop()  # scrolled past its last row, Qt would paint the number of every row
+        table.records.show_only(rows)
         self.event_panel.show_rows(self.pick.rows if self.pick else None)
         self._describe()
 

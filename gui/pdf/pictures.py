@@ -10,7 +10,6 @@ from engine.report.plots import Plot
 from gui.exploring.requests import Setting
 from gui.pdf.pages import Pages
 from gui.plots.ranking_plot import ranking_picture
-from gui.plots.report_plot import ReportPlot
 from gui.theme import LIGHT
 
 SHARPNESS, _SMALL = 2.5, 150
@@ -18,6 +17,8 @@ SHARPNESS, _SMALL = 2.5, 150
 
 def draw_pictures(pages: Pages, modes: tuple[str, ...]) -> Iterator[QImage]:
     """Widgets can only be drawn in the window's thread, so the caller takes one in each turn of the event loop."""
+    from gui.plots.report_plot import ReportPlot
+
     setting, canvas = Setting(Palette(modes, LIGHT.text), LIGHT), ReportPlot()
     canvas.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     canvas.show()

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from engine.report.plots import Chart, Plot
 from gui.exploring.requests import Setting
 from gui.plots.ranking_plot import RankingPlot
-from gui.plots.report_plot import ReportPlot
 from gui.widgets import STRETCH, button, clear, column, label, no_mnemonic, row
+
+if TYPE_CHECKING:
+    from gui.plots.report_plot import ReportPlot
 
 
 class ChartArea(QWidget):
@@ -26,6 +29,8 @@ class ChartArea(QWidget):
     def show_chart(self, chart: Chart, setting: Setting) -> None:
         if isinstance(chart, Plot):
             if not self.plot:
+                from gui.plots.report_plot import ReportPlot
+
                 self.plot = ReportPlot()
                 self.plot.setFixedHeight(self._plot_height)
                 self._box.addWidget(self.plot)

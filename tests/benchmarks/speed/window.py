@@ -1,5 +1,6 @@
 """First paint, the longest stall of the event loop, and how soon results and Cancel show. Use a real display."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -26,6 +27,9 @@ PAINT = "window.show(); application.processEvents(); window.repaint(); import os
 
 
 def first_paint():
+    """With bytecode, as in any installation. An environment may be set never to write it."""
+    for folder in ("engine", "gui"):
+        compileall.compile_dir(ROOT / folder, quiet=1)
     bare, ours = (
         seconds(lambda code=code: subprocess.run([sys.executable, "-c", code + PAINT], cwd=ROOT, check=True), 5)
         for code in (BARE, OURS)
