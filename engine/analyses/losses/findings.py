@@ -15,6 +15,7 @@ from engine.report.leads import Listed
 from engine.report.report import Finding
 
 FEWEST_STOPS = 10
+_FEWEST_TO_NAME = 3
 
 
 def loss_findings(losses: Losses) -> Iterator[Finding]:
@@ -38,7 +39,8 @@ def loss_findings(losses: Losses) -> Iterator[Finding]:
         median, high = np.quantile(stops, [0.5, 0.9])
         text = f"Half of the stops are over in {phrases.hours(median)}, and nine in ten in {phrases.hours(high)}."
         if (longer := stops > high).any():
-            text += f" The longer ones hold {phrases.percent(hours[longer].sum() / hours.sum())} of the downtime."
+            share = hours[longer].sum() / hours.sum()
+            text += f" The longer ones hold {phrases.percent(share)} of the downtime." * bool(share > 0.1)
             yield Finding(text, lead=Listed("The longest stops", losses.log.failures.record[known[longer]], EVERYTHING))
 
 
@@ -64,12 +66,16 @@ def _leader(losses: Losses) -> Finding:
     if len(losses.order) < 2 or not len(named):
         return Finding(f"The {word}, {whole} in all, cannot be split by {title}: there is only one.", lead=EVERYTHING)
     top, when = named[0], during(losses.log.scope) or " over the whole log"
+    if measure is Figure.FAILURES and totals[top] < _FEWEST_TO_NAME:
+        return Finding(f"No {title} has more than {totals[top]:.0f} of the {whole} failures{when}.", lead=EVERYTHING)
     text = (
         f"By {title}, {_names(losses, named[:1])} has the most {word}{when}: {shown(measure, totals[top])} of {whole}"
     )
     text += f", or {phrases.percent(totals[top] / totals.sum())}."
     needed = int(np.searchsorted(np.cumsum(totals[losses.order]), 0.8 * totals.sum())) + 1
-    if len(losses.order) > 4 and needed > 1:
+    if (unnamed := totals[~losses.split.is_named].sum() / totals.sum()) > 0.2:
+        text += f" But {phrases.percent(unnamed)} is on rows that name no {title}."
+    elif len(losses.order) > 4 and needed > 1:
         text += f" {needed:,} of the {len(losses.order):,} make up four fifths."
     values = np.nan_to_num(per_failure(losses.log, measure)) * (losses.split.codes == top)
     if measure is not Figure.FAILURES and losses.counts[top] > 1 and values.max() > 0.4 * totals[top]:
@@ -82,7 +88,8 @@ def _mover(losses: Losses) -> Iterator[Finding]:
     if not (moves := losses.moves):
         return
     top = losses.named[np.argmax((moves.later - moves.earlier)[losses.named])]
-    if moves.later[top] > 1.1 * moves.earlier[top]:
+    least = _FEWEST_TO_NAME * (losses.measure is Figure.FAILURES)
+    if moves.later[top] > max(1.1 * moves.earlier[top], moves.earlier[top] + least):
         later, earlier = (shown(losses.measure, own[top]) for own in (moves.later, moves.earlier))
         before = "at the pace of the period before" if moves.is_scaled else "in the period before"
         text = (
@@ -95,6 +102,7 @@ def _classes(losses: Losses) -> Iterator[Finding]:
     if not (knife := losses.jack_knife):
         return
     named = losses.named[np.argsort(-np.nan_to_num(knife.counts * knife.mean_downtime)[losses.named], kind="stable")]
+    named = named[~knife.is_chronic[named] | (knife.counts[named] >= _FEWEST_TO_NAME)]
     chronic, acute = knife.is_chronic[named], knife.is_acute[named]
     classes = {
         "Both often and long": named[chronic & acute],

@@ -5,17 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.month.differences import difference
+from engine.analyses.month.differences import Difference, difference
 from engine.analyses.month.fitting import Review
 from engine.analyses.stories.rows import sums_text
 from engine.analyses.tallies.measures import main_measure, per_failure, shown
 from engine.analyses.tallies.splits import by_asset, by_mode, usual_splits
+from engine.log.catch_all import real_modes
 from engine.log.periods import Length, as_day, period_name
 from engine.log.plan import Figure
 from engine.log.scope import Scope
 from engine.models.plant.control import FEWEST_EARLIER, Drift
 from engine.report import phrases
 from engine.report.report import Evidence, Finding
+
+_FEWEST_TO_NAME, _LEAST_PART, _MOST_NEW = 3, 0.2, 5
 
 
 def verdicts(review: Review) -> Iterator[Finding]:
@@ -46,22 +49,28 @@ def explanations(review: Review) -> Iterator[Finding]:
         moves = [own for split in usual_splits(log)[:2] if (own := difference(review, split, measure))]
         if not moves or abs((now := moves[0].now.sum()) - (usual := moves[0].usual.sum())) < max(0.15 * usual, 2):
             continue
-        parts = [
-            f"{own.split.title} {own.split.label(own.split.names[top])} "
-            f"({shown(measure, own.now[top])} against {shown(measure, round(own.usual[top], 1))})"
-            for own in moves
-            for top in own.leading(1)
-        ]
-        gap = f"{shown(measure, round(abs(now - usual)))} {'above' if now > usual else 'below'} a usual {review.length}"
-        text = f"{measure.label} {'were' if measure is Figure.FAILURES else 'was'} {gap}, most of all in"
+        parts = [part for own in moves for part in _main_part(own, now - usual)]
+        basis = f"a usual {review.length}" if review.limits else f"the average of the {review.length}s before"
+        gap = f"{shown(measure, round(abs(now - usual)))} {'above' if now > usual else 'below'} {basis}"
+        where = f"most of all in {phrases.listing(parts)}" if parts else "spread widely"
+        text = f"{measure.label} {'were' if measure is Figure.FAILURES else 'was'} {gap}, {where}."
         values = np.nan_to_num(per_failure(log, measure)) * log.failures_in(period)
         single = measure is not Figure.FAILURES and values.max() > 0.4 * now and now > usual
         yield Finding(
-            f"{text} {phrases.listing(parts)}."
-            + f" One failure alone has {shown(measure, values.max())}." * bool(single),
+            text + f" One failure alone has {shown(measure, values.max())}." * bool(single),
             lead=period,
         )
     yield from _news(review)
+
+
+def _main_part(moved: Difference, gap: float) -> Iterator[str]:
+    """The item that accounts for a good part of the gap, if one does."""
+    split, measure = moved.split, moved.measure
+    least = max(_LEAST_PART * abs(gap), _FEWEST_TO_NAME * (measure is Figure.FAILURES))
+    for top in moved.leading(1):
+        if moved.moves[top] >= least and split.is_named[top] and real_modes((split.names[top],))[0]:
+            now, usual = shown(measure, moved.now[top]), shown(measure, round(moved.usual[top], 1))
+            yield f"{split.title} {split.label(split.names[top])} ({now} against {usual})"
 
 
 def _signal(review: Review) -> Finding:
@@ -104,7 +113,7 @@ def _news(review: Review) -> Iterator[Finding]:
         fresh = np.flatnonzero(
             (split.totals(is_new.astype(float)) > 0) & (split.totals(is_old.astype(float)) == 0) & split.is_named
         )
-        if len(fresh):
+        if 0 < len(fresh) <= _MOST_NEW:  # where many are new, that is no news
             names = phrases.listing((split.label(split.names[index]) for index in fresh), 3)
             firsts.append(f"{split.title}{'s' * (len(fresh) > 1)} {names}")
     first_seen = f"First seen{f' in this {review.length}' * (not reached)}: {'; '.join(firsts)}." if firsts else ""

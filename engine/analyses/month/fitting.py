@@ -139,7 +139,13 @@ class Review:
 
 
 def choose_period(log: EventLog, length: Length, named: str) -> tuple[Length, int]:
-    return read_period(named) if named else (length, last_whole(length, *log.span))
+    """Unless one is named: the last whole one, or if that lies mostly in a gap, the last before the gap."""
+    if named:
+        return read_period(named)
+    last = last_whole(length, *log.span)
+    edges = length.starts(np.arange(max(length.number(log.span[0]), last - _MOST_EARLIER), last + 2))
+    is_logged = Ledger(log).between(edges).days >= _LEAST_SHARE * np.diff(edges)
+    return length, last - int(is_logged[::-1].argmax())
 
 
 def make_review(log: EventLog, length: Length, number: int, hours_per_week: float | None) -> Review:

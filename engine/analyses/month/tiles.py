@@ -24,9 +24,8 @@ def month_tiles(review: Review, results: list[Result]) -> list[Tile]:
         if figure.adds_up and (short := shortfall(log, figure, review.period())):
             lines = [short]
         elif figure.adds_up and review.is_part:
-            lines.insert(
-                0, f"{_per_day(figure, review.beside.comparable(figure)[0])} in {review.sums.days[-1]:.0f} days"
-            )
+            days = phrases.counted(review.sums.days[-1], "day")
+            lines.insert(0, f"{_per_day(figure, review.beside.comparable(figure)[0])} in {days}")
         if aim := aims.get(figure):
             lines.insert(0, f"target {shown(figure, aim.aim, log.clock.unit)} {'missed' if aim.is_missed else 'met'}")
         definition = DEFINITIONS[figure]
