@@ -8,6 +8,8 @@ _NEED_DATES = ("month", "fix", "actions")
 
 def why_unsuitable(name: str, log: EventLog) -> str:
     """The question refuses such a log."""
+    if log.is_life_data and name == "overhaul":
+        return "Here each unit has one life, so nothing is overhauled. Ask 'When should I change this part?'"
     if log.is_life_data and name not in _FOR_LIVES_TOO:
         return "This needs machines that are repaired. Here each unit has one life: ask 'How long do parts last?'"
     if name in _NEED_DATES and not log.dates:

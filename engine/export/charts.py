@@ -1,6 +1,7 @@
 """Turns a Plot or a Ranking into a native Excel chart."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ from engine.export.chart_parts import (
 from engine.export.columns import as_columns
 from engine.export.scales import PAPER_TICKS, PAPERS, bars_abreast, placed, stepped, y_range
 from engine.export.sheets import Sheet, clean
+from engine.report import phrases
 from engine.report.palette import GREY, Palette
 from engine.report.plots import (
     SHADE_LABEL,
@@ -61,7 +63,7 @@ def place_chart(
 ) -> None:
     """`corner` is centimetres from the left and a row, and `size` is in centimetres."""
     chart = (
-        _ranking_chart(shown, data, palette)
+        _ranking_chart(shown, data, palette, is_small)
         if isinstance(shown, Ranking)
         else _plot_chart(shown, data, palette, is_small)
     )
@@ -75,10 +77,11 @@ def place_chart(
     sheet.page.add_chart(chart)
 
 
-def _ranking_chart(ranking: Ranking, data: ChartData, palette: Palette) -> Any:
+def _ranking_chart(ranking: Ranking, data: ChartData, palette: Palette, is_small: bool) -> Any:
+    ranking = replace(ranking, bars=ranking.bars[:4]) if is_small else ranking  # more would lose their names
     chart, values = BarChart(barDir="bar", gapWidth=50), [bar.value for bar in ranking.bars]
     series = ExcelSeries(data.add(ranking, ranking.measure, values), title=ranking.measure)
-    names = [f"{bar.name}   {bar.text}" for bar in ranking.bars]
+    names = [f"{phrases.shortened_within(bar.name, 18 if is_small else 30)}   {bar.text}" for bar in ranking.bars]
     series.cat, series.invertIfNegative = AxDataSource(strRef=StrRef(data.add(ranking, "Name", names))), False
     series.dPt = [
         DataPoint(

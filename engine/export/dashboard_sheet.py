@@ -63,7 +63,7 @@ def _write_finding(sheet: Sheet, finding: Finding, data: ChartData, palette: Pal
     span = _TEXT_COLUMNS if story and story.plot else _STORY_COLUMNS
 
     def block(text: str, font: Font | None = None) -> None:
-        lines = math.ceil(text_width(text) / (span * _COLUMN_WIDTH))
+        lines = math.ceil(text_width(text) * (1.15 if font and font.bold else 1) / (span * _COLUMN_WIDTH))
         sheet.merge(0, span, lines)
         sheet.add([sheet.cell(text, **STYLES["text"], **({"font": font} if font else {}))])
         for _ in range(lines - 1):

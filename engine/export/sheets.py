@@ -35,7 +35,7 @@ _RULED = Border(bottom=Side("thin", color="DDDDDD"))
 _LEFT, _RIGHT = (
     Alignment(horizontal=side, vertical="top", wrap_text=True, indent=int(side == "left")) for side in ("left", "right")
 )
-_FORMATS = {Format.COUNT: "#,##0", Format.PERCENT: "0.0%", Format.MONEY: "#,##0.00"}
+_FORMATS = {Format.COUNT: "#,##0", Format.PERCENT: "0.0%", Format.MONEY: "#,##0.00", Format.HOURS: "#,##0.00"}
 
 
 def clean(text: str) -> str:

@@ -33,5 +33,10 @@ class Topic:
     name: str
 
     @property
+    def in_a_sentence(self) -> str:
+        """A bare number would read as an amount."""
+        return f"{self.noun} {self.name}" if self.name.isdigit() else self.name
+
+    @property
     def scope(self) -> Scope:
         return Scope(assets=(self.name,)) if self.noun is Noun.ASSET else Scope(modes=(self.name,))

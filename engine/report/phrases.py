@@ -91,5 +91,10 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"
 
 
+def shortened_within(text: str, most: int) -> str:
+    """Names that begin alike differ at their ends."""
+    return text if len(text) <= most else shortened(text, most // 2) + text[-(most - most // 2) :]
+
+
 def ordinal(place: int) -> str:
     return f"{place:,}" + ("th" if 11 <= place % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(place % 10, "th"))

@@ -81,6 +81,7 @@ class Format(StrEnum):
     PERCENT = "percent"  # the cell holds a fraction
     P_VALUE = "p"
     MONEY = "money"
+    HOURS = "hours"
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,8 @@ class Column:
                 return "< 0.001" if cell < 0.001 else f"{cell:.3f}"
             case Format.MONEY:
                 return f"{cell:,.2f}"
+            case Format.HOURS:
+                return f"{cell:,.{2 if 0 < abs(cell) < 1 else 1}f}"
         return phrases.number(cell, 4)
 
 

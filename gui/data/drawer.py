@@ -159,7 +159,7 @@ class Drawer(QFrame):
         self.handle.setText(no_mnemonic(self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, 380)))
         self.handle.setIcon(QIcon() if self.fills else icon("down" if self.is_open else "up", self._theme.colours.text))
         self.total.show_text(pick.total if pick else name)
-        self.links["page"].setText(no_mnemonic(f"Open {phrases.shortened(topic.name, 22)}") if topic else "")
+        self.links["page"].setText(no_mnemonic(f"Open {phrases.shortened(topic.in_a_sentence, 22)}") if topic else "")
         is_narrower = bool(pick and pick.scope not in (document.scope, EVERYTHING))
         wanted = {
             "narrow": is_narrower,

@@ -8,13 +8,14 @@ from html import escape
 from engine import __version__
 from engine.report import phrases
 from engine.report.plots import Chart, by_slot, told_apart
-from engine.report.report import Finding, Format, Report, Table
+from engine.report.report import Column, Finding, Format, Report, Table
 from engine.report.story import StoryKind
 from gui.theme import LIGHT
 
 WIDTH = 740
 _HALF, _STORY_PLOT = WIDTH // 2 - 12, (260, 110)
 _MOST_ROWS, _MOST_IN_REVIEW, _MOST_TOLD_ACTIONS = 40, 12, 4
+_LETTERS_AT_ONE_PIXEL = WIDTH / 0.62
 _MUTED, _ALERT = f"color:{LIGHT.muted}", f"color:{LIGHT.alert_text}"
 Provenance = Sequence[tuple[str, str]]
 
@@ -41,7 +42,7 @@ def review_pages(reports: Sequence[Report], plant: str, provenance: Provenance) 
             body = _findings(pages, told[:_MOST_TOLD_ACTIONS]) + _tables(report, report.tables, _MOST_IN_REVIEW * 2)
         else:
             charts, key_tables = (
-                _charts(pages, [slot[0] for slot in by_slot(report.plots)], 200),
+                _charts(pages, [slot[0] for slot in by_slot(report.plots)], 200 if report is reports[0] else 270),
                 [own for own in report.tables if not own.is_detail],
             )
             parts = (charts, _findings(pages, told)) if report is reports[0] else (_findings(pages, told), charts)
@@ -125,30 +126,38 @@ def _tables(report: Report, tables: Sequence[Table], most: int) -> str:
 
 
 def _table(table: Table, report: Report, most: int) -> str:
-    def line(tag: str, texts: Sequence[str], style: str) -> str:
-        sides = ("left" if column.format is Format.TEXT else "right" for column in table.columns)
-        cells = (
-            f"<{tag} align='{side}' style='{style}'>{_text(text)}</{tag}>"
-            for side, text in zip(sides, texts, strict=True)
-        )
-        return f"<tr>{''.join(cells)}</tr>"
+    texts = [
+        [column.show(cell) for column, cell in zip(table.columns, table.labelled(row, report.labels), strict=True)]
+        for row in range(min(len(table.rows), most))
+    ]
+    needs = [_room(column, [own[index] for own in texts]) for index, column in enumerate(table.columns)]
 
-    rule, shown = f"border-bottom: 1px solid {LIGHT.line}", range(min(len(table.rows), most))
-    head = line("th", [column.label for column in table.columns], f"{rule}; {_MUTED}")
-    rows = (
-        line(
-            "td",
-            [column.show(cell) for column, cell in zip(table.columns, table.labelled(row, report.labels), strict=True)],
-            rule,
+    def line(tag: str, cells: Sequence[str], style: str) -> str:
+        sides = ("left" if column.format is Format.TEXT else "right" for column in table.columns)
+        return "<tr>{}</tr>".format(
+            "".join(
+                f"<{tag} align='{side}' width='{100 * need / sum(needs):.1f}%' style='{style}'>{_text(text)}</{tag}>"
+                for side, need, text in zip(sides, needs, cells, strict=True)
+            )
         )
-        for row in shown
-    )
+
+    rule = f"border-bottom: 1px solid {LIGHT.line}; padding-left: 5px"
+    head = line("th", [column.label for column in table.columns], f"{rule}; {_MUTED}")
+    rows = "".join(line("td", own, rule) for own in texts)
     note = f"The first {most} of {len(table.rows):,}. " * (len(table.rows) > most) + table.note
+    size = min(11, max(int(_LETTERS_AT_ONE_PIXEL / sum(needs)), 8))
     return (
         f"<p style='margin:14px 4px 2px'><b>{_text(table.title)}</b></p><table width='100%' cellpadding='3' "
-        f"style='border-collapse:collapse; font-size:11px'><thead>{head}</thead>{''.join(rows)}</table>"
+        f"style='border-collapse:collapse; font-size:{size}px'><thead>{head}</thead>{rows}</table>"
         + (note and f"<p style='{_MUTED}; font-size:11px; margin:3px 4px'>{_text(note)}</p>")
     )
+
+
+def _room(column: Column, texts: Sequence[str]) -> float:
+    """In letters. Left to itself, Qt breaks numbers in two to make room for headings."""
+    longest = max(map(len, texts), default=0)
+    wanted = min(longest, max(longest / 2, 28 if column.noun else 12), 36) if column.format is Format.TEXT else longest
+    return max(wanted, 1.15 * max(map(len, column.label.split()), default=0)) + 2
 
 
 def _reading(provenance: Provenance, notes: Sequence[str]) -> str:

@@ -23,6 +23,7 @@ class ScaleAxis(pg.AxisItem):
         super().__init__(orientation)
         self.axis = Axis("")
         self.name_room = 200
+        self.finest_days = 0.0  # bars by month get no ticks by week
         self._labels: dict[float, str] = {}
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickLength=4, hideOverlappingLabels=False)
@@ -53,7 +54,7 @@ class ScaleAxis(pg.AxisItem):
         elif self.axis.scale is Scale.CATEGORY:
             ticks = self._category_ticks(low, high, size, vertical)
         elif self.axis.scale is Scale.DATE:
-            ticks = _date_ticks(max(low, _FIRST_DAY), min(high, _LAST_DAY), most)
+            ticks = _date_ticks(max(low, _FIRST_DAY), min(high, _LAST_DAY), most, self.finest_days)
         elif self.axis.scale is Scale.LOG:
             ticks = _log_ticks(max(low, -300), min(high, 300), most)
         elif self.axis.scale in PAPERS:
@@ -118,10 +119,10 @@ def _paper_ticks(scale: Scale, low: float, high: float, most: float) -> Ticks:
     return ticks
 
 
-def _date_ticks(low: float, high: float, most: float) -> Ticks:
-    days = (high - low) / most
-    if days <= 0:
+def _date_ticks(low: float, high: float, most: float, finest: float) -> Ticks:
+    if high <= low:
         return []
+    days = max((high - low) / most, finest)
     if days <= 14:
         step = next(step for step in (1 / 24, 0.25, 1, 2, 7, 14) if step >= days)
         times = [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
@@ -133,10 +134,11 @@ def _date_ticks(low: float, high: float, most: float) -> Ticks:
     first, last = from_days(low), from_days(high)
     counts = range((12 * first.year + first.month - 1) // months * months, 12 * last.year + last.month, months)
     moments = [datetime(count // 12, count % 12 + 1, 1) for count in counts if count >= 12]
+    middle = 15 if months < 12 and 14 < finest < 31 else 0  # under that month's bar
     return [
-        (to_days(at), f"{_month(at)} {at.year}" if months < 12 else str(at.year))
+        (to_days(at) + middle, f"{_month(at)} {at.year}" if months < 12 else str(at.year))
         for at in moments
-        if to_days(at) >= low
+        if low <= to_days(at) + middle <= high
     ]
 
 

@@ -65,9 +65,9 @@ class Canvas(pg.PlotWidget):
         earlier = sum(isinstance(item, pg.InfiniteLine) and item.angle == 90 for item in self.plotItem.items)
         line = pg.InfiniteLine(position, 0 if horizontal else 90, pen, movable, hoverPen=pg.mkPen(pen.color(), width=4))
         if label:
-            where = 0.06 if horizontal else 0.95 - 0.11 * (earlier % 5)
+            where = 0.06 if horizontal else 0.88 - 0.13 * (earlier % 5)
             anchors = [(0, 1), (0, 1)] if horizontal else None
-            pg.InfLineLabel(
+            line.label = pg.InfLineLabel(
                 line, label.replace("{", "{{").replace("}", "}}"), position=where, anchors=anchors, color=pen.color()
             )
         self.addItem(line)

@@ -180,7 +180,8 @@ class EventPlot(Canvas):
         time, ((left, right), (top, bottom)) = self._digest.timeline.time, self.view.viewRange()
         rows = np.flatnonzero((time >= left) & (time <= right) & (self._lane >= top) & (self._lane <= bottom))
         lanes = self._lane[rows].astype(int)
-        is_crowded = (np.bincount(lanes) > self.view.width() / _PIXELS_A_MARKER)[lanes]
+        is_full = np.bincount(lanes) > self.view.width() / _PIXELS_A_MARKER
+        is_crowded = is_full[lanes] | (is_full.sum() > len(is_full) / 2)  # a few dotted lanes would look the worst
         if self._heat is not None:
             self.removeItem(self._heat)
         crowd, rows, self._heat = rows[is_crowded], rows[~is_crowded], None
@@ -190,8 +191,8 @@ class EventPlot(Canvas):
                 time[crowd], self._lane[crowd], (left, right), dated, len(self._topics), self._colours.accent
             )
             self.addItem(self._heat, ignoreBounds=True)
-        darker = [Entry("Darker for more", brush=pg.mkBrush(self._colours.accent))] * bool(len(crowd))
-        self.key.show_entries([*darker, *self._entries * bool(len(rows))], self._colours.text)
+        heat = [Entry("Stronger colour for more", brush=pg.mkBrush(self._colours.accent))] * bool(len(crowd))
+        self.key.show_entries([*heat, *self._entries * bool(len(rows))], self._colours.text)
         if len(rows) > _MOST_MARKERS:
             down = int(min(bottom - top + 1, 25))
             across = min(_MOST_MARKERS // down, max(int(self.view.width()) // 2, 50))

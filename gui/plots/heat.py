@@ -1,4 +1,4 @@
-"""Lanes whose markers would run together are drawn as a strip of months, darker where there are more."""
+"""Lanes whose markers would run together are drawn as a strip of months, stronger where there are more."""
 
 from typing import Any
 

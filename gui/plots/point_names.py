@@ -1,5 +1,6 @@
 """Names beside the points of a plot, as many as fit without covering each other."""
 
+from collections import Counter
 from typing import Any
 
 import pyqtgraph as pg
@@ -9,7 +10,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from engine.arrays import Floats
 from engine.report import phrases
 
-_MOST_TRIED, _LONGEST_NAME = 14, 34
+_MOST_TRIED, _LONGEST_NAME, _LEAST_SHARED = 14, 34, 8
 
 
 class PointNames(pg.GraphicsObject):
@@ -22,6 +23,10 @@ class PointNames(pg.GraphicsObject):
         self.setZValue(50)
         view.sigResized.connect(lambda: self.prepareGeometryChange())
         view.sigRangeChanged.connect(lambda: self.update())
+
+    @property
+    def has_any(self) -> bool:
+        return bool(self._points)
 
     def clear(self) -> None:
         self._points = []
@@ -36,8 +41,8 @@ class PointNames(pg.GraphicsObject):
         metrics = QFontMetricsF(painter.font())
         points = [(self._view.mapFromView(point), *rest) for point, *rest in self._points[:_MOST_TRIED]]
         taken = [QRectF(at.x() - 3, at.y() - 3, 6, 6) for at, _, _ in points]
-        for at, name, colour in points:
-            text = name if len(name) <= _LONGEST_NAME else phrases.shortened(name, 14) + name[-20:]
+        for (at, _, colour), name in zip(points, _told_apart([own[1] for own in points]), strict=True):
+            text = phrases.shortened_within(name, _LONGEST_NAME)
             width, height = metrics.horizontalAdvance(text) + 2, metrics.height()
             corners = ((6, -height / 2), (-width - 6, -height / 2), (-width / 2, -height - 4), (-width / 2, 4))
             boxes = (QRectF(at.x() + across, at.y() + down, width, height) for across, down in corners)
@@ -46,3 +51,10 @@ class PointNames(pg.GraphicsObject):
                 taken.append(box)
                 painter.setPen(QColor(colour))
                 painter.drawText(box, text)
+
+
+def _told_apart(names: list[str]) -> list[str]:
+    """Without the opening words that most of them share."""
+    openings = Counter(name[: at + 1] for name in names for at in range(_LEAST_SHARED, len(name)) if name[at] == " ")
+    shared = max((own for own, count in openings.items() if count > max(len(names) / 2, 1)), key=len, default="")
+    return [f"…{own.removeprefix(shared)}" if shared and own.startswith(shared) else own for own in names]

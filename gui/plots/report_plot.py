@@ -42,6 +42,7 @@ class ReportPlot(Canvas):
         self._names.clear()
         self._hover_points, self._draggable, self._bar_offsets = [], [], {}
         self._bars = [layer for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
+        self.plotItem.getAxis("bottom").finest_days = self._bar_width() if self._bars else 0.0
         entries: dict[str, Entry] = {}
         for layer in sorted(plot.layers, key=lambda layer: isinstance(layer, Band)):
             draw: Any = {Series: self._draw_series, Band: self._draw_band, Marker: self._draw_marker}[type(layer)]
@@ -187,6 +188,8 @@ class ReportPlot(Canvas):
         colour = self._colours.accent if marker.option else self._colours.muted
         pen = pg.mkPen(colour, width=2 if marker.option else 1, style=Qt.PenStyle.DashLine)
         line = self.mark(marker.label, position, pen, horizontal=marker.horizontal, movable=bool(marker.option))
+        if self._names.has_any and marker.label and not marker.horizontal:
+            line.label.setPosition(0.05)  # the named points gather at the top
         if marker.option:
             line.setCursor(Qt.CursorShape.SizeHorCursor)
             line.sigPositionChangeFinished.connect(lambda: self._report_drag(marker.option))

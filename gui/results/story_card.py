@@ -70,7 +70,7 @@ def _links(story: Story, setting: Setting, requests: Requests, has_rows: bool) -
         add("rows", f"Show the {phrases.counted(story.failures, 'failure')}", partial(setting.show_rows, story.scope))
     topics = [*(Topic(Noun.ASSET, name) for name in story.assets), *(Topic(Noun.MODE, name) for name in story.modes)]
     for topic in (own for own in topics if own in setting.topics and len(topics) <= _MOST_PAGES):
-        add(topic.name, f"Open {phrases.shortened(topic.name, 45)}", partial(setting.open_page, topic))
+        add(topic.name, f"Open {phrases.shortened(topic.in_a_sentence, 45)}", partial(setting.open_page, topic))
     for name in story.links[:1]:
         words = "See all losses" if story.kind is StoryKind.LOSS else "Why we say so"
         add("why", words, partial(requests.question.emit, name), QUESTIONS[name].question)

@@ -29,7 +29,7 @@ def ranking_table(losses: Losses) -> Table:
     split, log, order = losses.split, losses.log, losses.order[:_MOST_ROWS]
 
     def style(measure: Figure) -> Format:
-        return Format.NUMBER if measure is Figure.DOWNTIME else Format.COUNT
+        return Format.HOURS if measure is Figure.DOWNTIME else Format.COUNT
 
     columns: dict[Column, np.ndarray] = {
         Column(split.title[0].upper() + split.title[1:], Format.TEXT, split.noun): np.array(split.names, dtype=object),
@@ -38,7 +38,7 @@ def ranking_table(losses: Losses) -> Table:
     }
     note = f"The first {_MOST_ROWS:,} of {len(losses.order):,}. " * (len(losses.order) > _MOST_ROWS)
     if knife := losses.jack_knife:
-        columns[Column("Mean downtime (h)")] = knife.mean_downtime
+        columns[Column("Mean downtime (h)", Format.HOURS)] = knife.mean_downtime
         columns[Column("Class", Format.TEXT)] = np.array(list(map(knife.kind, range(len(split.names)))), dtype=object)
     if moves := losses.moves:
         own = style(losses.measure)

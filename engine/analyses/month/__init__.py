@@ -31,6 +31,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     results = targets.results(review)
     return Report(
         findings=[*findings.verdicts(review), *targets.findings(results), *findings.explanations(review)],
+        warnings=[] if options.month or log.scope.end is not None else findings.why_not_later(review),
         figures=tables.figures(review) | ({"targets_missed": sum(own.is_missed for own in results)} if results else {}),
         plots=plots.month_plots(review),
         tables=[*targets.table(review, results), *tables.month_tables(review)],

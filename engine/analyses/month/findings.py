@@ -63,6 +63,17 @@ def explanations(review: Review) -> Iterator[Finding]:
     yield from _news(review)
 
 
+def why_not_later(review: Review) -> list[str]:
+    """For a period that nobody chose, and after which the log goes on for more than one period."""
+    length = review.length
+    if not (review.log.failures.date >= (review.period(-2).start or 0)).any():
+        return []
+    return [
+        f"{review.name} is the last whole {length} in which the log can be believed. The "
+        f"{length}s after it thin out or have gaps: see Edit > Data checks."
+    ]
+
+
 def _main_part(moved: Difference, gap: float) -> Iterator[str]:
     """The item that accounts for a good part of the gap, if one does."""
     split, measure = moved.split, moved.measure

@@ -25,7 +25,8 @@ def orders_table(title: str, log: EventLog, which: Ints) -> Table:
     for column, names, codes in ((ASSET, log.assets, failures.asset), (MODE, log.modes, failures.mode)):
         if len(names) > 1 and not (log.is_life_data and column is ASSET):
             columns[column] = [names[code] for code in codes]
-    for column, values in ((Column("Downtime (h)"), failures.downtime), (Column("Cost", Format.COUNT), failures.cost)):
+    amounts = {Column("Downtime (h)", Format.HOURS): failures.downtime, Column("Cost", Format.COUNT): failures.cost}
+    for column, values in amounts.items():
         if not np.isnan(values).all():
             columns[column] = values.tolist()
     for name in ("order", "description") if log.records else ():
