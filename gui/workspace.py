@@ -88,7 +88,9 @@ class Workspace(QMainWindow):
         )
 
     def edit_action(self, number: int | None = None, scope: Scope | None = None) -> ActionDialog:
-        dialog = ActionDialog(self, self.document, number, scope or self.document.scope)
+        view, in_view = self.navigator.view, self.document.scope
+        in_view = in_view.narrowed(view.topic.scope) if view.topic and view.tab == TOPIC.name else in_view
+        dialog = ActionDialog(self, self.document, number, scope or in_view)
         dialog.accepted.connect(partial(self.navigator.go, tab=ACTIONS))
         dialog.open()
         return dialog

@@ -13,4 +13,4 @@ class Tile:
     definition: str = ""
     lead: Lead | None = None
     course: tuple[float, ...] = ()  # over time, for a small line; NaN where it is not known
-    is_alarming: bool = False  # only for a tested claim or a missed target
+    is_alarming: bool = False  # its note's first line is; only for a tested claim or a missed target

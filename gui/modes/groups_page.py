@@ -40,7 +40,7 @@ class GroupsPage(QWidget):
         self.mode_box.setPlaceholderText("or type another mode, and press Enter")
         completer = QCompleter(self._names, self)
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        completer.setCompletionMode(QCompleter.CompletionMode.InlineCompletion)  # a list would swallow the Enter
         self.mode_box.setCompleter(completer)
         self.accept_button = button(
             "Accept", self.accept_group, "For the selected descriptions, or else the whole group"

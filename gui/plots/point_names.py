@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from engine.arrays import Floats
 from engine.report import phrases
 
-_MOST_TRIED, _LONGEST_NAME, _LEAST_SHARED = 14, 34, 8
+_LEADING, _MOST_TRIED, _LONGEST_NAME, _LEAST_SHARED = 2, 14, 24, 8
 
 
 class PointNames(pg.GraphicsObject):
@@ -41,16 +41,23 @@ class PointNames(pg.GraphicsObject):
         metrics = QFontMetricsF(painter.font())
         points = [(self._view.mapFromView(point), *rest) for point, *rest in self._points[:_MOST_TRIED]]
         taken = [QRectF(at.x() - 3, at.y() - 3, 6, 6) for at, _, _ in points]
-        for (at, _, colour), name in zip(points, _told_apart([own[1] for own in points]), strict=True):
+        names, written = _told_apart([own[1] for own in points]), list[QRectF]()
+        for place, ((at, _, colour), name) in enumerate(zip(points, names, strict=True)):
             text = phrases.shortened_within(name, _LONGEST_NAME)
-            width, height = metrics.horizontalAdvance(text) + 2, metrics.height()
-            corners = ((6, -height / 2), (-width - 6, -height / 2), (-width / 2, -height - 4), (-width / 2, 4))
-            boxes = (QRectF(at.x() + across, at.y() + down, width, height) for across, down in corners)
-            free = (box for box in boxes if self.boundingRect().contains(box) and not any(map(box.intersects, taken)))
+            boxes = self._places(at, metrics.horizontalAdvance(text) + 2, metrics.height())
+            # The first few matter most, and may cover other points.
+            obstacles = [taken + written, *[written] * (place < _LEADING)]
+            free = (box for own in obstacles for box in boxes if not any(map(box.intersects, own)))
             if box := next(free, None):
-                taken.append(box)
+                written.append(box)
                 painter.setPen(QColor(colour))
                 painter.drawText(box, text)
+
+    def _places(self, at: QPointF, width: float, height: float) -> list[QRectF]:
+        beside = ((6, -height / 2), (-width - 6, -height / 2))
+        off = ((across, down) for across in (-width / 2, 8 - width, -8) for down in (-height - 3, 3))
+        boxes = (QRectF(at.x() + across, at.y() + down, width, height) for across, down in (*beside, *off))
+        return list(filter(self.boundingRect().contains, boxes))
 
 
 def _told_apart(names: list[str]) -> list[str]:

@@ -38,10 +38,10 @@ class ReportView(QScrollArea):
         self._steps: Iterator[None] | None = None
         self._timer = QTimer(self, interval=0)
         self._timer.timeout.connect(self._step)
-        ending = (self._key_tables, row(self.details_button, STRETCH), self._details, STRETCH)
+        ending = (row(self.details_button, STRETCH), self._details, STRETCH)
         if place is Place.DASHBOARD:
             self._chart_box: QBoxLayout = column()
-            left = column(self.offers, self.findings, self._warnings, self.notes, *ending)
+            left = column(self.offers, self.findings, self._key_tables, self.notes, self._warnings, *ending)
             self._halves: QBoxLayout = row(left, column(self._chart_box, STRETCH))
             self._halves.setStretch(0, 3)
             self._halves.setStretch(1, 2)
@@ -54,7 +54,10 @@ class ReportView(QScrollArea):
                 if place is Place.PAGE
                 else (self.findings, self._chart_box, self.tiles)
             )
-            page, boxes = column(self.heading, *order, self._later_findings, self._warnings, self.notes, *ending), []
+            page, boxes = (
+                column(self.heading, *order, self._later_findings, self._warnings, self._key_tables, *ending),
+                [],
+            )
         for box in (page, self._chart_box, self._halves, self._key_tables, self._details, *boxes):
             box.setSpacing(_GAP)
         page.setContentsMargins(12, _GAP, 12, _GAP)

@@ -113,10 +113,18 @@ class ResultTab(QWidget):
         return earlier
 
     def _add_notes(self, outcome: Outcome) -> None:
-        """Around the summary: the offer of modes, what the log holds, and how it was read."""
+        """Around a dashboard: the offer of an action or of modes, what the log holds, and how it was read."""
         for box in (self.view.offers, self.view.notes):
             clear(box)
         digest, source = self._document.digest, self._document.state.source
+        if (
+            self.question is TOPIC
+            and outcome.report
+            and (scope := outcome.report.scope)
+            and outcome.basis.dataset.dated
+        ):
+            add = button("Add an action", lambda: self._requests.new_action.emit(scope), role="link")
+            self.view.notes.addWidget(panel(row(add, STRETCH)))
         if self.question.place is not Place.DASHBOARD or self.question is TOPIC or not digest or not digest.whole:
             return
         if digest.wants_modes:

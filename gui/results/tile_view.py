@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from engine.log.scope import EVERYTHING
 from engine.report.tile import Tile
 from gui.exploring.requests import Setting
-from gui.widgets import STRETCH, ClickableFrame, column, label, plain_tip, set_role
+from gui.widgets import STRETCH, ClickableFrame, column, label, plain_tip
 
 _NARROWEST, _LINE_WIDTH = 165, 80
 
@@ -21,22 +21,19 @@ class TileView(ClickableFrame):
         super().__init__()
         self.setProperty("role", "card")
         self.tile = Tile("", "")
-        self._label, self._value, self._note = (
-            label(role="muted"),
-            label(role="figure", wrap=False),
-            label(role="muted"),
-        )
-        self.setLayout(box := column(self._label, self._value, self._note, STRETCH))
+        self._value = label(role="figure", wrap=False)
+        self._lines = label(role="muted"), self._value, label(role="alarm"), label(role="muted")
+        self.setLayout(box := column(*self._lines, STRETCH))
         box.setSpacing(0)
         box.setContentsMargins(12, 7, 8, 7)
         self.clicked.connect(lambda: self._setting.show_rows(self.tile.lead or EVERYTHING))
 
     def show_tile(self, tile: Tile, setting: Setting) -> None:
-        if tile.is_alarming != self.tile.is_alarming:
-            set_role(self._note, "alarm" if tile.is_alarming else "muted")
         self.tile, self._setting = tile, setting
-        for widget, text in ((self._label, tile.label), (self._value, tile.value), (self._note, tile.note)):
+        alarm, _, note = tile.note.partition("\n") if tile.is_alarming else ("", "", tile.note)
+        for widget, text in zip(self._lines, (tile.label, tile.value, alarm, note), strict=True):
             widget.setText(text)
+            widget.setVisible(bool(text))
         self.setToolTip(plain_tip(tile.definition))
         self.setAccessibleName(f"{tile.label}: {tile.value}. {tile.note}")
         self.set_clickable(tile.lead is not None)

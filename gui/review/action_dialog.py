@@ -4,11 +4,13 @@ import math
 from dataclasses import replace
 from datetime import date
 
-from PySide6.QtCore import QDate, Qt
-from PySide6.QtWidgets import QCheckBox, QDateEdit, QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
+from engine.importing.cells.dates import read_date
 from engine.importing.cells.typed import value_text
 from engine.importing.cells.values import CellError, read_number
+from engine.log.periods import as_date
 from engine.log.plan import Action
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
@@ -30,9 +32,7 @@ class ActionDialog(QDialog):
         action = fresh if number is None else document.state.plan.actions[number]
         self.title, self.owner = QLineEdit(action.title), QLineEdit(action.owner)
         self.title.selectAll()
-        self.day = QDateEdit(QDate(action.day.year, action.day.month, action.day.day))
-        self.day.setCalendarPopup(True)
-        self.day.setDisplayFormat("yyyy-MM-dd")
+        self.day = QLineEdit(action.day.isoformat(), placeholderText="Such as 2024-03-31")
         self.cost = QLineEdit("" if action.cost is None else value_text(action.cost, False, conventions))
         self.note = QPlainTextEdit(action.note, tabChangesFocus=True)
         self.note.setFixedHeight(64)
@@ -71,10 +71,16 @@ class ActionDialog(QDialog):
         if not self.title.text().strip() or (cost is not None and not 0 <= cost < math.inf):
             self.problem.setText("The cost cannot be negative." if self.title.text().strip() else "Say what is done.")
             return
-        scope, day = EVERYTHING, self.day.date()
+        try:
+            if math.isnan(day := read_date(self.day.text(), user_conventions().date_order)):
+                raise CellError("give a date, such as 2024-03-31")
+        except CellError as error:
+            self.problem.setText(f"In place from: {error}.")
+            return
+        when = as_date(day)
+        scope = EVERYTHING
         for box, part in self.parts.items():
             scope = scope.narrowed(part) if box.isChecked() else scope
-        when = date(day.year(), day.month(), day.day())
         self._store(
             Action(
                 self.title.text().strip(), when, scope, self.owner.text().strip(), cost, self.note.toPlainText().strip()

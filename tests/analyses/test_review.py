@@ -11,8 +11,9 @@ from engine.log.plan import Figure, Plan, Target
 from engine.log.records import Records
 from engine.log.scope import Scope
 from engine.models.plant.control import cusum, laney_limits
-from tests.logs import answer, lives_log, simulate_log
+from tests.logs import answer, lives_log, read_log, simulate_log
 from tests.plants import DAY, FIRST, dataset_from, day_number, draw, level_rates, log_from
+from tests.sheets import write_text
 
 TABLE = draw(level_rates())
 MONTHS = (FIRST + pd.to_timedelta(TABLE.day, "D")).dt.strftime("%Y-%m")
@@ -172,3 +173,10 @@ def test_a_weibull_plot_names_its_parameters():
     report = answer("life", log, distribution="weibull")
     beta, eta = (report.figures[f"A.{name}"] for name in ("beta", "eta"))
     assert f"Weibull: β = {beta:.3g}, η = {eta:.3g} time units" in [own.label for own in report.plots[0].layers]
+
+
+def test_the_shifts_of_one_day_add_up_and_the_orders_of_one_long_stop_do_not(tmp_path):
+    rows = [f"Press,2024-01-{day:02},8\n" for day in range(1, 6) for _ in range(3)]
+    rows += ["Press,2024-01-20,72\n"] * 2 + ["Press,2024-01-31,1\n"]
+    log = read_log(write_text(tmp_path, "Asset,Date,Downtime (h)\n" + "".join(rows)))
+    assert answer("overview", log).figures["availability"] == pytest.approx(1 - (120 + 72 + 1) / 744)

@@ -5,7 +5,6 @@ from datetime import date
 
 import pandas as pd
 from openpyxl import load_workbook
-from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QTableWidgetItem
 
 from engine.log.scope import Scope
@@ -46,7 +45,11 @@ def test_an_action_from_a_story_is_judged_after_the_update_and_reported(window, 
     view_of(window).findings.cards[0].links["action"].click()
     dialog = window.findChild(ActionDialog)
     dialog.title.setText("New seal supplier")
-    dialog.day.setDate(QDate(2023, 3, 1))
+    for text in ("", "soon", "2023-02-30"):
+        dialog.day.setText(text)
+        dialog.save_button.click()
+        assert dialog.problem.text().startswith("In place from")
+    dialog.day.setText("2023-03-01")
     dialog.cost.setText("much")
     dialog.save_button.click()
     assert dialog.problem.text().startswith("Cost")
@@ -87,7 +90,7 @@ def test_a_missed_target_is_red_and_the_options_act_at_once(window, tmp_path):
     dialog.save_button.click()
     window.run("month")
     tiles = {own.tile.label: own.tile for own in view_of(window).tiles.views}
-    assert (tiles["Failures"].is_alarming, tiles["Availability"].is_alarming) == (True, False)
+    assert (tiles["Failures in December 2023"].is_alarming, tiles["Availability"].is_alarming) == (True, False)
     assert tiles["Availability"].note.startswith("target 90.0% met")
     window.results.current.options.form.editors["month"].widget.value = "2022-09"
     assert view_of(window).report.figures["failures"] == (table.Date.dt.strftime("%Y-%m") == "2022-09").sum()

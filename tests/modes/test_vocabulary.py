@@ -13,6 +13,7 @@ READINGS = {
         ("faulty pump, cracked casing", "crack", "pump"),
         ("blown fuse", "electrical_fault", "breaker"),
         ("A/C fan U/S", "not_working", "air_conditioning"),
+        ("C/O R/H main pump", None, "pump"),
         ("oilleak at waterpump", "leak", "pump"),
         ("pump motor overheating", "overheating", "motor"),
         ("renew wear plate", None, "wear_part"),
@@ -62,6 +63,9 @@ def test_a_false_friend_does_not_bring_in_its_language():
 def test_every_entry_is_for_a_known_concept(code):
     own = language(code)
     assert {entry.concept for entry in own.entries} <= {*sections(), ORDINARY, DENIAL}
+    assert not [
+        e for e in own.entries if e.concept in sections() and e.words[0].isascii() and len("".join(e.words)) < 2
+    ]
     assert not own.names or set(families().values()) <= set(own.names)
 
 

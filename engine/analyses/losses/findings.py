@@ -38,6 +38,8 @@ def loss_findings(losses: Losses) -> Iterator[Finding]:
         stops, hours = losses.stops[known], losses.log.failures.downtime[known]
         median, high = np.quantile(stops, [0.5, 0.9])
         text = f"Half of the stops are over in {phrases.hours(median)}, and nine in ten in {phrases.hours(high)}."
+        if high <= median:
+            text = f"Nine stops in ten are over in {phrases.hours(high)}."
         if (longer := stops > high).any():
             share = hours[longer].sum() / hours.sum()
             text += f" The longer ones hold {phrases.percent(share)} of the downtime." * bool(share > 0.1)
@@ -75,8 +77,8 @@ def _leader(losses: Losses) -> Finding:
     needed = int(np.searchsorted(np.cumsum(totals[losses.order]), 0.8 * totals.sum())) + 1
     if (unnamed := totals[~losses.split.is_named].sum() / totals.sum()) > 0.2:
         text += f" But {phrases.percent(unnamed)} is on rows that name no {title}."
-    elif len(losses.order) > 4 and needed > 1:
-        text += f" {needed:,} of the {len(losses.order):,} make up four fifths."
+    elif (items := np.count_nonzero(totals > 0)) > 4 and needed > 1:
+        text += f" {needed:,} of the {items:,} make up four fifths."
     values = np.nan_to_num(per_failure(losses.log, measure)) * (losses.split.codes == top)
     if measure is not Figure.FAILURES and losses.counts[top] > 1 and values.max() > 0.4 * totals[top]:
         row = losses.log.failures.row[values.argmax()]

@@ -10,6 +10,7 @@ from engine.analyses.tallies.measures import per_failure
 from engine.analyses.tallies.recent import period_before, recent
 from engine.analyses.tallies.splits import Split, split_by
 from engine.arrays import Bools, Floats, Ints, pair_numbers
+from engine.log.coverage.flaws import UNCOVERED, Kind
 from engine.log.coverage.repeats import RepeatShares, repeat_shares
 from engine.log.event_log import EventLog
 from engine.log.periods import Length
@@ -104,8 +105,11 @@ class Losses:
 
     @cached_property
     def repeats(self) -> RepeatShares | None:
-        failures = self.log.failures.take(self.log.is_named[self.log.failures.asset])
-        if not self.log.dates or not len(failures):
+        if not self.log.dates:
+            return None
+        failures = self.log.failures
+        is_believed = ~self.log.coverage.holds(np.floor(failures.date).astype(np.int64), *UNCOVERED, Kind.BATCH)
+        if not len(failures := failures.take(is_believed & self.log.is_named[failures.asset])):
             return None
         return repeat_shares(pair_numbers(failures.asset, failures.mode), np.floor(failures.date).astype(np.int64))
 

@@ -33,7 +33,7 @@ def _jack_knife(losses: Losses) -> Iterator[Plot]:
     items = losses.named[np.argsort(-hours[losses.named], kind="stable")][:_MOST_POINTS]
 
     def points(own: Ints, colour: Colour) -> Series:
-        names, leads = [split.label(split.names[index]) for index in own], list(map(split.scope, own))
+        names, leads = [split.names[index] for index in own], list(map(split.scope, own))
         return Series(
             "", knife.counts[own], knife.mean_downtime[own], Style.NAMED_POINTS, colour, leads=leads, names=names
         )

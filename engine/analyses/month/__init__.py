@@ -6,6 +6,7 @@ from engine.analyses.month import findings, plots, tables, targets, tiles
 from engine.analyses.month.fitting import choose_period, make_review
 from engine.log.event_log import EventLog
 from engine.log.periods import Length
+from engine.log.plan import Figure
 from engine.options import Kind, option
 from engine.progress import Progress
 from engine.report.report import Report
@@ -29,11 +30,12 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     review = make_review(log.in_scope(log.scope.at_any_time), length, number, options.scheduled_hours)
     progress.update(0.5, "Comparing")
     results = targets.results(review)
+    aim = targets.of_the_whole(review, results).get(Figure.FAILURES)
     return Report(
         findings=[*findings.verdicts(review), *targets.findings(results), *findings.explanations(review)],
         warnings=[] if options.month or log.scope.end is not None else findings.why_not_later(review),
         figures=tables.figures(review) | ({"targets_missed": sum(own.is_missed for own in results)} if results else {}),
-        plots=plots.month_plots(review),
+        plots=plots.month_plots(review, aim.aim if aim and not review.is_part else None),
         tables=[*targets.table(review, results), *tables.month_tables(review)],
         tiles=tiles.month_tiles(review, results),
         scope=review.log.scope,

@@ -96,8 +96,8 @@ def _signal(review: Review) -> Finding:
         return Finding(text, lead=review.period())
     (lower,), (upper,) = review.limits.of(review.exposure[-1:])
     usual = f"{np.ceil(lower):,.0f} to {np.floor(upper):,.0f}" if lower > 0 else f"up to {np.floor(upper):,.0f}"
-    if (believed := review.sums.believed[-1]) < count:
-        text += f", or {believed:,.0f} once the flaws of the log are allowed for"
+    if (believed := review.sums.believed[-1]) < 0.95 * count:
+        text += f", or {believed:,.0f} without those on doubtful days"
     verdict = {"above": "unusually many", "below": "unusually few", "none": "nothing unusual"}[review.signal]
     text += f", which is {verdict}: the {length}s before lead one to expect {usual}."
     text += " Check that all its orders have been entered." * (review.signal == "below")

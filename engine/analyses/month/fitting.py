@@ -151,6 +151,10 @@ def choose_period(log: EventLog, length: Length, named: str) -> tuple[Length, in
 def make_review(log: EventLog, length: Length, number: int, hours_per_week: float | None) -> Review:
     ledger, name = Ledger(log, hours_per_week), period_name(length.period(number))
     first, last = map(length.number, log.span)
+    if not first <= number <= last and log.failures_in(length.period(number)).any():
+        raise UnsuitableError(
+            f"The log is too thin in {name} to be believed. If that is real, overrule it under Edit > Data checks."
+        )
     if not first <= number <= last:
         raise InputError(f"{name} lies outside the log, which covers {period_name(Scope(None, None, *log.span))}.")
     edges = length.starts(np.arange(max(first, number - _MOST_EARLIER), number + 2))

@@ -14,13 +14,18 @@ from engine.report.plots import Axis, Chart, Layer, Marker, Plot, Ranking, Serie
 _MOST_BARS, _MOST_SHARES = 6, 4
 
 
-def month_plots(review: Review) -> list[Chart]:
+def month_plots(review: Review, aim: float | None) -> list[Chart]:
+    """`aim` is the target for the failures of one period."""
     measure = Figure.FAILURES if review.signal != "none" else main_measure(review.log)
     moves = (difference(review, split, measure) for split in usual_splits(review.log))
-    return [_control(review), *_drifts(review), *(_movers(review, own) for own in moves if own and len(own.leading(1)))]
+    return [
+        _control(review, aim),
+        *_drifts(review),
+        *(_movers(review, own) for own in moves if own and len(own.leading(1))),
+    ]
 
 
-def _control(review: Review) -> Plot:
+def _control(review: Review, aim: float | None) -> Plot:
     steps, counts = review.steps, review.sums.figure(Figure.FAILURES)
     is_chosen = np.arange(len(counts)) == len(counts) - 1
     layers: list[Layer] = [
@@ -37,6 +42,7 @@ def _control(review: Review) -> Plot:
             *([Series("", steps.middles[own], lower, Style.DASHED, None)] if lower.any() else []),
         ]
         note = "A bar beyond the limits is unusual. They allow for the days logged and the assets in service."
+    layers += [] if aim is None else [Marker("Target", aim, True)]
     title = f"Failures by {review.length}, up to {review.name}"
     return Plot(title, steps.axis, Axis("Failures"), tuple(layers), note, slot="watch", choice="Limits")
 
@@ -58,7 +64,8 @@ def _drifts(review: Review) -> Iterator[Plot]:
 def _movers(review: Review, moves: Difference) -> Ranking:
     def text(index: int) -> str:
         now, usual = (shown(moves.measure, round(own[index], 1)) for own in (moves.now, moves.usual))
-        return f"{now}, usually {usual}"
+        move = shown(moves.measure, round(moves.moves[index], 1))
+        return f"{'+' if moves.is_up else '−'}{move} ({now}, usually {usual})"
 
     bars = (moves.split.bar(own, moves.moves[own], text(own), 0, review.period()) for own in moves.leading(_MOST_BARS))
     return Ranking(

@@ -83,3 +83,8 @@ def table(review: Review, results: list[Result]) -> list[Table]:
     columns = [Column(label, Format.TEXT) for label in ("For", "Figure", "Target", "Actual", "Result")]
     leads = [replace(review.period(), assets=own.scope.assets) for own in results]
     return [Table("Targets", columns, map(row, results), leads=leads, is_detail=False)] if results else []
+
+
+def of_the_whole(review: Review, results: list[Result]) -> dict[Figure, Result]:
+    """Without those of the groups within it."""
+    return {own.target.figure: own for own in results if own.scope == review.log.scope}

@@ -3,8 +3,9 @@
 import numpy as np
 
 from engine.analyses.month.fitting import Review
-from engine.analyses.month.targets import Result
+from engine.analyses.month.targets import Result, of_the_whole
 from engine.analyses.tallies.measures import DEFINITIONS, shown
+from engine.analyses.tallies.recent import during
 from engine.analyses.tallies.tiles import figure_label, lead_of, shortfall
 from engine.log.periods import Length, period_name
 from engine.log.plan import Figure
@@ -15,8 +16,8 @@ OPERATING_MTBF = "Scheduled hours less downtime, divided by the failures, as SMR
 
 
 def month_tiles(review: Review, results: list[Result]) -> list[Tile]:
-    log, tiles = review.log, []
-    aims = {own.target.figure: own for own in results if own.scope == log.scope}
+    log, tiles = review.log, list[Tile]()
+    aims = of_the_whole(review, results)
     for figure in review.ledger.figures:
         if np.isnan(value := review.beside.figure(figure)[0]):
             continue
@@ -33,7 +34,7 @@ def month_tiles(review: Review, results: list[Result]) -> list[Tile]:
             definition += f"\nOn operating time: {phrases.number(review.beside.operating_mtbf[0])} h. {OPERATING_MTBF}"
         tiles.append(
             Tile(
-                figure_label(log, figure),
+                figure_label(log, figure) + during(review.period()) * (not tiles),
                 shown(figure, value, log.clock.unit),
                 "\n".join(filter(None, lines)),
                 definition,

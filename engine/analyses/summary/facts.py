@@ -133,7 +133,7 @@ def _leading(log: EventLog, split: Split, may_lead: Bools, recent: Recent) -> St
     )
     rows, share = log.failures_in(scope), totals[top].sum() / totals.sum()
     headline = f"{subject} {'has' if one else 'have'} {phrases.percent(share)} of the {measure}{when}"
-    detail = f"That is {len(top)} of the {len(order):,} {kind}s with any: {sums_text(log, scope)}"
+    detail = f"That is {len(top)} {kind}{'' if one else 's'} out of {len(order):,}: {sums_text(log, scope)}"
     if len(order) > len(top) and totals[order[len(top)]] == totals[top[-1]]:
         detail += " Others are level with the last of these." if not one else " Others are level with it."
     largest = int(np.nanargmax(np.where(rows, values, np.nan)))

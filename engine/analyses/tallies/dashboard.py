@@ -30,7 +30,7 @@ class Dashboard:
     def charts(self, claim: Story | None = None) -> list[Chart]:
         """The assets or modes of a claim are marked over time."""
         part = claim.scope.at_any_time if claim else EVERYTHING
-        marked = (scope_name(part, True, self.log.labels), part) if part != EVERYTHING else None
+        marked = (f"Risen: {scope_name(part, True, self.log.labels)}", part) if part != EVERYTHING else None
         return [*course_plots(self.log, self.recent.now, marked), *self._rankings]
 
     @cached_property

@@ -43,10 +43,11 @@ def recent(log: EventLog) -> Recent:
         chosen = Scope(start=log.scope.start, end=log.scope.end)
         return Recent(chosen, period_before(first, last))
     month = Length.MONTH.number(last)
-    now = replace(Length.MONTH.period(month, 12), end=last)
+    now = Scope(start=(_months_earlier(Scope(start=last, end=last), 12).end or 0) + 1, end=last)
     if month - Length.MONTH.number(first) + 1 < _FEWEST_MONTHS or log.failure_count < _FEWEST_FAILURES:
         return Recent(EVERYTHING)
-    return Recent(now, _months_earlier(now, 12), is_last_year=True)
+    before = replace(_months_earlier(now, 12), end=(now.start or 0) - 1)
+    return Recent(now, before, is_last_year=True)
 
 
 def period_before(first: int, last: int) -> Scope:

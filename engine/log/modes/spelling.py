@@ -11,8 +11,9 @@ _LONGEST_TEXT = 400  # letters; the failure is named at the start of a long repo
 # Thai, Lao, Burmese, Khmer, Japanese and Chinese; and Korean, which glues nouns and endings together.
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3041-\u30fa\u30fc\u3400-\u9fff\uac00-\ud7af"
 _INDIC = "\u0900-\u0963\u0970-\u0dff"  # their vowel signs are no letters to Python
-_WORD = re.compile(f"[{_UNSPACED}]+|(?:[^\\W_{_UNSPACED}]|[{_INDIC}])+")
-_ASCII_WORD = re.compile("[a-z0-9]+")
+_INITIALS = r"(?<![\w/.])[a-z][/.][a-z](?!\w)"  # A/C and H.S are one word each
+_WORD = re.compile(f"{_INITIALS}|[{_UNSPACED}]+|(?:[^\\W_{_UNSPACED}]|[{_INDIC}])+")
+_ASCII_WORD = re.compile(f"{_INITIALS}|[a-z0-9]+")
 _STARTS_UNSPACED = re.compile(f"[{_UNSPACED}]")
 _CONTRACTION = re.compile("n['’`]t\\b")
 _THAI_AM = ("\u0e4d\u0e32", "\u0e33")  # a letter that dropping the accents takes apart
