@@ -11,6 +11,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
+from engine.report.leads import Noun
 from engine.report.report import Cell, Column, Format, Table
 
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -35,6 +36,7 @@ _RULED = Border(bottom=Side("thin", color="DDDDDD"))
 _LEFT, _RIGHT = (
     Alignment(horizontal=side, vertical="top", wrap_text=True, indent=int(side == "left")) for side in ("left", "right")
 )
+_WIDEST_UPRIGHT, _ASSET_WIDTH = 165, 30  # letters; the second leaves room for a name beside the code
 _FORMATS = {Format.COUNT: "#,##0", Format.PERCENT: "0.0%", Format.MONEY: "#,##0.00", Format.HOURS: "#,##0.00"}
 
 
@@ -88,12 +90,13 @@ def column_widths(tables: Sequence[Table], total: float = 130) -> list[float]:
             needed = max(
                 [
                     longest_word,
+                    _ASSET_WIDTH * (column.noun is Noun.ASSET),
                     len(column.label) / 2,
                     *(text_width(column.show(row[index])) for row in table.rows[:200]),
                 ]
             )
             widths += [12.0] * (index + 1 - len(widths))
-            widths[index] = max(widths[index], min(needed + 4, 48))
+            widths[index] = max(widths[index], min(needed + 4, 48 if len(tables) < 3 else 36))
     return widths + [12.0] * max(math.ceil((total - sum(widths)) / 12), 0)
 
 
@@ -106,7 +109,7 @@ class Sheet:
         for index, width in enumerate(widths, 1):
             self.page.column_dimensions[get_column_letter(index)].width = width
         self.page.sheet_view.showGridLines = False
-        self.page.page_setup.orientation = "portrait"
+        self.page.page_setup.orientation = "landscape" if sum(widths) > _WIDEST_UPRIGHT else "portrait"
         self.page.page_setup.fitToHeight = 0
         self.page.sheet_properties.pageSetUpPr.fitToPage = True
 

@@ -157,7 +157,7 @@ def _room(column: Column, texts: Sequence[str]) -> float:
     """In letters. Left to itself, Qt breaks numbers in two to make room for headings."""
     longest = max(map(len, texts), default=0)
     wanted = min(longest, max(longest / 2, 28 if column.noun else 12), 36) if column.format is Format.TEXT else longest
-    return max(wanted, 1.15 * max(map(len, column.label.split()), default=0)) + 2
+    return max(wanted, len(column.label) / 3, 1.15 * max(map(len, column.label.split()), default=0)) + 2
 
 
 def _reading(provenance: Provenance, notes: Sequence[str]) -> str:
