@@ -20,6 +20,7 @@ _MOST_UNSEEN_EVENTS = 7  # if more were due before the first row, the export had
 def asset_records(reader: ColumnReader, rows: Records, *, list_all: bool = False) -> Records:
     """From 'start' and 'end' rows, and from columns that repeat an asset's properties on its rows."""
     says_something = any(map(reader.captions, ("group", "hours_per_week", "since", "until", "type")))
+    says_something |= reader.mapping.last_row_ends
     if not says_something and not list_all:
         return Records.of(ASSET_SCHEMA)
     codes, names = unify(rows["asset"])
@@ -31,7 +32,7 @@ def asset_records(reader: ColumnReader, rows: Records, *, list_all: bool = False
     properties: dict[str, np.ndarray] = {"hours_per_week": reader.amounts("hours_per_week", read_number)}
     if reader.captions("group"):
         properties["group"] = reader.names("group")
-    has_windows = reader.mapping.layout is not Layout.LIVES
+    has_windows = reader.mapping.layout not in (Layout.LIVES, Layout.STRETCHES)
     for role, edge in (("since", "start"), ("until", "end")):
         if has_windows and reader.captions(role):
             properties[edge] = reader.times(reader.captions(role)[0], edge)

@@ -10,13 +10,15 @@ from engine.importing.asset_rows import asset_records, within_the_export
 from engine.importing.cells import values as cells
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.downtime import longest_cause, read_downtime
+from engine.importing.lives.rows import as_lives, bounds_of_lives
+from engine.importing.lives.stretches import ended_by_last_rows, windows_of_stretches
 from engine.importing.mapping import Layout, Mapping, Merge
 from engine.importing.row_kinds import TOTALS, assign_kinds, reasons_to_leave_out
 from engine.importing.table import SourceTable
 from engine.log import stoppages
 from engine.log.clock import NO_UNIT
 from engine.log.dataset import Dataset, EventKind, as_in_version_1, event_schema, field_column
-from engine.log.names import unify
+from engine.log.names import are_among, unify
 from engine.log.records import FAULTS, Records, filled
 from engine.progress import SILENT, Progress
 from engine.report import phrases
@@ -38,14 +40,23 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
     else:
         if mapping.layout is Layout.GAPS:
             rows = _accumulated(rows)
+        if mapping.last_row_ends and not is_lives:
+            rows = ended_by_last_rows(rows)
         assets = asset_records(reader, rows)
-        if not is_lives and (mapping.captions("type") or mapping.captions("until")):
+        if is_lives and not reader.dated:
+            rows = as_lives(reader, rows)
+        elif mapping.layout is Layout.STRETCHES:
+            assets = windows_of_stretches(reader, rows, assets)
+        elif not is_lives and (mapping.captions("type") or mapping.captions("until") or mapping.last_row_ends):
             is_edge = (rows["kind"] == "start") | (rows["kind"] == EventKind.RUNNING.value)
+            is_edge &= ~_alone_holds_fields(reader, rows, is_edge)
             rows = rows.take(
                 ~(is_edge & rows.is_blank("left_out") & ~rows.is_blank("time")) & ~_only_lists(reader, rows)
             )
     if mapping.captions("type") and (starts := rows["kind"] == "start").any():
         rows = rows.changed(starts, kind=EventKind.RUNNING.value)
+    if mapping.captions("type") and (found := are_among(rows["kind"], ("before", "between"))).any():
+        rows = rows.changed(found, kind=EventKind.FAILURE.value)
     unit = NO_UNIT if reader.dated else reader.age_unit
     dataset = Dataset(
         rows,
@@ -83,8 +94,11 @@ def _is_across(reader: ColumnReader) -> bool:
 def _read_rows(reader: ColumnReader) -> Records:
     """One record per row of the table. Its kind may still be 'start'."""
     table = reader.table
-    time, elapsed = _times(reader)
     mapping = reader.mapping
+    if mapping.layout is Layout.LIVES and len(reader.captions("age")) == 1:
+        (last_good, time), elapsed = bounds_of_lives(reader), np.full(len(table), np.nan)
+    else:
+        (time, elapsed), last_good = _times(reader), np.full(len(table), np.nan)
     names = {
         role: reader.names(role)
         for role in ("asset", "mode", "description", "order", "socket")
@@ -98,6 +112,7 @@ def _read_rows(reader: ColumnReader) -> Records:
         event_schema(mapping.fields),
         len(table),
         time=time,
+        last_good=last_good,
         downtime=read_downtime(reader, elapsed),
         cost=reader.amounts("cost", cells.read_number),
         count=np.nan_to_num(reader.amounts("count", cells.read_count), nan=1.0),
@@ -184,6 +199,15 @@ def _fill_dates_down(reader: ColumnReader, rows: Records) -> None:
     rows["time"][:], elapsed = _times(again)
     rows["downtime"][:] = read_downtime(again, elapsed)
     reader.notes.append("Each day is written only once, so its date was carried down to the rows below it.")
+
+
+def _alone_holds_fields(reader: ColumnReader, rows: Records, is_edge: Bools) -> Bools:
+    """The rows of an asset without events stay, where they say something of it such as its make."""
+    mapping = reader.mapping
+    if reader.dated or mapping.as_version_1 or set(mapping.fields) <= {*mapping.captions("type")}:
+        return np.zeros(len(rows), dtype=bool)
+    codes = unify(rows["asset"])[0]
+    return ~np.isin(codes, codes[~is_edge]) & (rows["kind"] == EventKind.RUNNING.value)
 
 
 def _only_lists(reader: ColumnReader, rows: Records) -> Bools:

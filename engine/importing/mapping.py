@@ -24,6 +24,16 @@ class Layout(StrEnum):
     LIVES = "lives"
     WIDE = "wide"
     GAPS = "gaps"
+    STRETCHES = "stretches"
+    RETURNS = "returns"
+
+
+class Timing(StrEnum):
+    """When a life ended, if the table gives it only one age."""
+
+    EXACT = "exact"
+    BETWEEN = "between"
+    BEFORE = "before"
 
 
 class Merge(StrEnum):
@@ -39,6 +49,13 @@ LAYOUT_LABELS = {
     Layout.LIVES: "A row per unit life",
     Layout.WIDE: "A row per machine, failures across",
     Layout.GAPS: "Times between failures",
+    Layout.STRETCHES: "A row per stretch: start, stop, event",
+    Layout.RETURNS: "Shipments and returns (Nevada chart)",
+}
+TIMING_LABELS = {
+    Timing.EXACT: "At that age",
+    Timing.BETWEEN: "Since the previous inspection",
+    Timing.BEFORE: "At any time before",
 }
 ROLE_LABELS = {
     "asset": "Asset",
@@ -58,13 +75,22 @@ ROLE_LABELS = {
     "since": "Observed from",
     "until": "Observed until",
     "hours_per_week": "Hours per week",
+    "last_good": "Last seen working",
+    "fitted": "Reading when fitted",
+    "running_age": "Ages still running",
+    "running_count": "Count still running",
+    "inspected": "Count inspected",
+    "returns": "Returns",
 }
+LIFE_ROLES = ("last_good", "fitted", "running_age", "running_count", "inspected")  # that only a life table has
 WORK_TYPE_LABELS = {
     "failure": "Failure",
     "preventive": "Preventive",
     "ignore": "Leave out",
     "running": "Still running / end",
     "start": "Start of observation",
+    "before": "Failed before this age",
+    "between": "Failed between two ages",
 }
 _MAY_SHARE = {
     "type": ("mode", "description"),
@@ -91,7 +117,9 @@ class Mapping:
     fields: tuple[str, ...] = ()  # the captions of other columns to keep
     merge: Merge = Merge.NONE
     needs_downtime: bool = False  # a row without downtime is one in which nothing happened
-    settled: tuple[str, ...] = ()  # what the user has answered: roles, "sheet", "unit" and "idle"
+    timing: Timing = Timing.EXACT
+    last_row_ends: bool = False  # each asset's latest row is its end of observation, and no failure
+    settled: tuple[str, ...] = ()  # what the user has answered: roles, "sheet", "layout", "coding", "unit" and so on
     as_version_1: bool = False  # made by the first release, whose figures it keeps
 
     def captions(self, role: str) -> tuple[str, ...]:
@@ -121,6 +149,7 @@ class Mapping:
                 changed,
                 work_types={},
                 failure_types=(),
+                settled=tuple(topic for topic in self.settled if topic != "coding"),
                 fields=tuple(dict.fromkeys((*self.fields, *self.captions(role)))),
             )
         if role == "downtime" and not keep_details and captions != self.captions(role):
@@ -148,6 +177,8 @@ class Mapping:
             fields=_texts(saved.get("fields", [])),
             merge=Merge(saved.get("merge", "none")),
             needs_downtime=bool(saved.get("needs_downtime", False)),
+            timing=Timing(saved.get("timing", "exact")),
+            last_row_ends=bool(saved.get("last_row_ends", False)),
             settled=_texts(saved.get("settled", [])),
             as_version_1=bool(saved.get("as_version_1", saved["version"] == 1)),
             **{name: saved.get(name, "") for name in ("date_order", "decimal_mark", "age_unit", "downtime_unit")},

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from engine.importing.captions import caption_evidence, terms_of
+from engine.importing.lives.codes import read_codes
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.words import meanings, topics, word_set, words_of
 from engine.log.names import fold, plain_letters
@@ -75,7 +76,9 @@ def classify(values: Iterable[str], mapping: Mapping) -> dict[str, Verdict]:
     chosen = {fold(value): meaning for value, meaning in mapping.work_types.items()}
     chosen |= {fold(value): "failure" for value in mapping.failure_types}
     is_dated_log = mapping.layout is Layout.EVENTS and bool(mapping.captions("start"))
-    if is_yes_or_no(values):
+    if coded := _by_life_codes(values, mapping):
+        guessed = {value: coded.get(value) or _by_name(value, mapping) for value in values}
+    elif is_yes_or_no(values):
         guessed = _by_flag(values, mapping, is_dated_log)
     elif is_dated_log and not mapping.as_version_1:
         guessed = _by_words(values)
@@ -87,7 +90,7 @@ def classify(values: Iterable[str], mapping: Mapping) -> dict[str, Verdict]:
         if fold(value) in chosen:
             return Verdict(chosen[fold(value)])
         if mapping.failure_types and own.meaning == "failure":
-            return Verdict("running" if mapping.layout is Layout.LIVES else "ignore")
+            return Verdict("running" if mapping.layout is Layout.LIVES or coded else "ignore")
         return Verdict(own.meaning) if mapping.failure_types else own
 
     return {value: verdict(value) for value in values}
@@ -96,6 +99,19 @@ def classify(values: Iterable[str], mapping: Mapping) -> dict[str, Verdict]:
 def means_still_running(mode: str) -> bool:
     """In life data, the mode column also marks the survivors. A single letter such as S is a mode."""
     return not mode or (len(mode) > 1 and plain_meaning(mode) == "running")
+
+
+def has_life_codes(values: list[str], mapping: Mapping) -> bool:
+    """In a repair log of ages, only where they just say failed or not: there R is a repair, and C corrective."""
+    if mapping.as_version_1 or mapping.layout in (Layout.LIVES, Layout.STRETCHES):
+        return not mapping.as_version_1
+    letters = {words_of(value) for value in values}
+    return not mapping.captions("start") and (is_yes_or_no(values) or letters in ({"f", "c"}, {"f", "e"}))
+
+
+def _by_life_codes(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
+    found = read_codes(values, mapping)[0] if has_life_codes(values, mapping) else {}
+    return {value: Verdict(meaning) for value, meaning in found.items()}
 
 
 def _by_flag(values: list[str], mapping: Mapping, is_dated_log: bool) -> dict[str, Verdict]:

@@ -3,14 +3,10 @@
 import re
 from itertools import groupby
 
-import numpy as np
-
 from engine.importing.captions import caption_evidence, is_unnamed
-from engine.importing.cells.values import read_text
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
-from engine.importing.words import word_set
-from engine.importing.work_types import UNKNOWN, means_still_running, plain_meaning, work_topic
-from engine.log.names import fold, plain_letters
+from engine.importing.work_types import UNKNOWN, plain_meaning, work_topic
+from engine.log.names import plain_letters
 
 _NUMBERED = re.compile(r"(\D*?)\s*\d+(?:st|nd|rd|th)?\s*(\D*)")
 _RIVALS = ("gap", "age", "until", "since", "hours_per_week", "count", "downtime", "cost", "asset")
@@ -77,21 +73,3 @@ def status_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
             points = max(points, 3.0)
         candidates.append(Candidate((column.caption,), points))
     return ranking(candidates)
-
-
-def each_row_is_a_unit(survey: Survey, columns: dict[str, Captions]) -> bool:
-    table = survey.whole
-    if asset := columns.get("asset"):
-        names = table.distinct(asset[0])[1]
-        if len(names) < len(table) or len({fold(read_text(name)) for name in names}) < len(names):
-            return False
-    for role, is_survivor in (("type", _ends_a_life), ("mode", means_still_running)):
-        if columns.get(role):
-            codes, cells = table.distinct(columns[role][0])
-            survivors = np.array([is_survivor(read_text(cell)) for cell in cells])[codes].sum()
-            return bool(1 < survivors < len(table) or asset)
-    return bool(asset) and len(table) > 1
-
-
-def _ends_a_life(status: str) -> bool:
-    return plain_meaning(status) == "running" or plain_letters(status) in word_set("no")

@@ -7,9 +7,11 @@ import numpy as np
 from engine.importing.captions import caption_evidence
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.guessing import ages, amounts, assets, labels, repeats, times, work
+from engine.importing.guessing.life_columns import Roles, life_columns, outweighs_dates
+from engine.importing.guessing.life_layout import last_rows_cost_nothing, lives_or_repairs
 from engine.importing.guessing.properties import property_candidates
 from engine.importing.guessing.survey import Candidate, Captions, Survey
-from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge
+from engine.importing.mapping import LIFE_ROLES, ROLE_LABELS, Layout, Mapping, Merge
 from engine.importing.table import SourceTable
 from engine.importing.work_types import classify
 from engine.log.dataset import HOURS_PER_UNIT
@@ -19,6 +21,7 @@ from engine.progress import SILENT, Progress
 # The points that a candidate needs to be taken.
 LEAST = {"start": -0.5, "type": 2.9, "asset": 1.7, "downtime": 3.0, "end": 3.0, "cost": 2.4, "mode": 2.4, "order": 2.5}
 _USUAL_LEAST = 1.5
+_WIDEST_LIFE_TABLE = 15  # among dated tables
 
 
 @dataclass(eq=False)
@@ -103,7 +106,13 @@ def failure_rows(table: SourceTable, mapping: Mapping, progress: Progress = SILE
 
 def _weigh(guess: Guess, layout: Layout | None) -> None:
     survey, is_open = guess.survey, guess.given.keys().isdisjoint({"start", "age"})
-    across = ages.failure_times_across(survey) if is_open and layout in (None, Layout.WIDE, Layout.GAPS) else ()
+    lives = _life_roles(guess, layout)
+    may_be_across = is_open and layout in (None, Layout.WIDE, Layout.GAPS) and lives.keys().isdisjoint(LIFE_ROLES)
+    across = (
+        ages.failure_times_across(survey) if may_be_across and not (lives.get("since") and lives.get("type")) else ()
+    )
+    for role, captions in () if across else lives.items():
+        guess.given[role] = guess.fill(role, captions)
     if across:
         guess.fill("start" if survey[across[0]].kinds.written_dates else "age", across)
     prefers_age = layout in (Layout.LIVES, Layout.GAPS) and any(
@@ -116,6 +125,25 @@ def _weigh(guess: Guess, layout: Layout | None) -> None:
         _weigh_dated_log(guess)
     else:
         _weigh_log_of_ages(guess, layout, across)
+
+
+def _life_roles(guess: Guess, layout: Layout | None) -> Roles:
+    """None in a dated log, unless it plainly lists lives and has their ages."""
+    survey = guess.survey
+    if guess.given.get("start") or layout in (Layout.WIDE, Layout.GAPS) or len(guess.given) == len(ROLE_LABELS):
+        return {}
+    starts = [each for each in times.start_candidates(survey, guess.taken()) if each.points >= LEAST["start"]]
+    is_dated = bool(starts) and layout not in (Layout.LIVES, Layout.STRETCHES) and not guess.given.get("age")
+    if is_dated and (layout or len(survey.table.captions) > _WIDEST_LIFE_TABLE):
+        return {}
+    roles = life_columns(survey, guess.given)
+    if is_dated and not outweighs_dates(survey, roles, starts[0].captions):
+        return {}
+    if layout is Layout.EVENTS:
+        roles = {role: own for role, own in roles.items() if role not in LIFE_ROLES}
+    elif layout is Layout.STRETCHES and "since" not in roles and "last_good" in roles:
+        roles["since"] = roles.pop("last_good")
+    return roles if roles.get("age") else {}
 
 
 def _weigh_dated_log(guess: Guess) -> None:
@@ -189,8 +217,11 @@ def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions) ->
     durations = amounts.downtime_candidates(survey, guess.taken("downtime"), (), asset, [])
     guess.choose("downtime", [each for each in durations if each.points >= 3.8])
     _weigh_the_rest(guess, (), asset)
-    is_lives = bool(guess.captions("age")) and not across and ages.each_row_is_a_unit(survey, guess.mapping.columns)
-    guessed = Layout.GAPS if is_gaps else Layout.WIDE if across else Layout.LIVES if is_lives else Layout.EVENTS
+    guessed = Layout.GAPS if is_gaps else Layout.WIDE if across else Layout.EVENTS
+    if guessed is Layout.EVENTS and len(guess.captions("age")) == 1:
+        if "last_row" not in guess.mapping.settled and last_rows_cost_nothing(survey, guess.mapping):
+            guess.change(last_row_ends=True)
+        guessed = layout or lives_or_repairs(survey, guess.mapping).layout
     guess.change(layout=layout or guessed)
 
 

@@ -105,6 +105,10 @@ def fields_to_keep(survey: Survey, columns: dict[str, Captions]) -> Captions:
         is_calendar = max(caption_evidence(part, column.caption) for part in ("year", "month", "day")) > 4
         is_calendar |= "date" in column.terms
         is_amount = column.kinds.numbers > 0.9 and not column.terms.isdisjoint(_AMOUNTS) and not is_meter
+        if columns.get("age") and column.kinds.numbers > 0.9 and len(column.values) > 1:
+            # Beside ages, a number is a condition of the unit or the test, such as its load.
+            points |= {} if survey.counts_rows(column) and column.is_unique else {column: column.filled}
+            continue
         is_unit = bool(column.values) and all(map(unit_named_in, column.values[:20]))
         if is_calendar or is_amount or is_unit or "key" in column.terms or column.filled < 0.03:
             continue
@@ -125,6 +129,7 @@ def fields_to_keep(survey: Survey, columns: dict[str, Captions]) -> Captions:
     kept: list[Column] = []
     for column in sorted(points, key=lambda own: (-points[own], own.caption)):
         is_code = column.is_whole and "number" in column.terms and column.caption not in shared
+        is_code &= not columns.get("age")
         if len(kept) < _MOST_FIELDS and not (is_code and any(map(column.is_like, (*named, *kept)))):
             kept.append(column)
     return tuple(sorted((column.caption for column in kept), key=survey.order.__getitem__))

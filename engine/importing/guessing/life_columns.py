@@ -1,0 +1,255 @@
+"""Evidence for the columns of a life table: two bounds, an entry, a status, and survivors beside the failures."""
+
+import numpy as np
+
+from engine.importing.captions import caption_evidence, is_unnamed
+from engine.importing.guessing.ages import age_candidates
+from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
+from engine.importing.lives.codes import are_codes, code_of, life_terms, status_word
+from engine.importing.lives.marks import is_open, marked_bounds
+from engine.importing.words import words_of
+from engine.log.names import distinct
+
+Roles = dict[str, Captions]
+_EDGES = frozenset({"lower", "last_good", "entry", "fitted", "right_truncation"})
+
+
+def life_columns(survey: Survey, given: Roles) -> Roles:
+    """The roles that the usual evidence would miss or mistake. `given` are the user's, and are among them."""
+    roles = dict(given)
+
+    def free() -> list[Column]:
+        return list(survey.columns(caption for own in roles.values() for caption in own))
+
+    def fill(**columns: Column | None) -> None:
+        roles.update({role: (own.caption,) for role, own in columns.items() if own and role not in roles})
+
+    statuses = status_candidates(free())
+    if not (statuses and statuses[0].points > 4) and not given.get("type"):
+        fill(**_side_by_side([column for column in free() if holds_ages(column)], survey))
+    if "running_count" not in roles and "inspected" not in roles and (statuses := status_candidates(free())):
+        fill(type=survey[statuses[0].captions[0]])
+    ages = [column for column in free() if holds_ages(column)]
+    fill(since=_with(ages, "entry"))
+    fill(count=_count([column for column in free() if column in ages]))
+    ages = [column for column in free() if column in ages]
+    pair = _pair(survey, ages, roles)
+    if pair and {"last_good", "fitted"}.isdisjoint(given) and not ("since" in given and "last_good" not in pair):
+        fill(**pair)
+    if "age" not in roles and (found := life_age_candidates(survey, [c for c in free() if c in ages], roles)):
+        fill(age=survey[found[0].captions[0]])
+    if roles.get("age") and survey[roles["age"][0]].filled < 1 and not roles.get("last_good"):
+        fill(until=_with([column for column in free() if column in ages], "present"))
+    return roles
+
+
+def outweighs_dates(survey: Survey, roles: Roles, start: Captions) -> bool:
+    """Ages of 30,000 hours look like Excel's dates, and a life table may also say when each unit was fitted."""
+    if not roles.get("age"):
+        return False
+    dates, age = survey[start[0]], survey[roles["age"][0]]
+    if len(start) == 1 and not dates.kinds.written_dates and "date" not in dates.terms:
+        return any(start == roles.get(role) for role in ("age", "last_good", "since", "running_age"))
+    if (age.caption,) == start:
+        return has_marks(age)
+    status = survey[roles["type"][0]] if roles.get("type") else None
+    if not status or (caption_evidence("downtime", age.caption) > 2.6 and "life" not in life_terms(age.caption)):
+        return False
+    names = [c for c in survey.columns() if caption_evidence("asset", c.caption) >= 2]
+    is_each_once = any(len(column.values) == column.rows > 2 for column in names)
+    is_of_survivors = bool(life_terms(status.caption) & {"survived", "censor"}) or any(
+        status_word(value) == "running" and words_of(value).startswith(("susp", "cens", "right", "surviv"))
+        for value in status.values
+    )
+    is_of_survivors |= sorted(map(words_of, status.values)) == ["f", "s"]
+    return (
+        is_of_survivors
+        or (is_each_once and "running" in map(status_word, status.values))
+        or (is_each_once and are_codes(status.values) and "failed" in life_terms(status.caption))
+    )
+
+
+def holds_ages(column: Column) -> bool:
+    if column.kinds.quantities > 0.5 and not column.kinds.written_dates:
+        return True
+    written = [value for value, _ in column.commonest if not is_open(value)]
+    ages = sum(bool(marked_bounds(value)) or value.replace(".", "").replace(",", "").isdigit() for value in written)
+    return ages > 0.7 * len(written) and (has_marks(column) or not column.kinds.written_dates)
+
+
+def has_marks(column: Column) -> bool:
+    marked = [own for value in column.values[:500] if (own := marked_bounds(value))]
+    # A range alone might be a month, 2024-03, or the number of a part.
+    is_range = not life_terms(column.caption).isdisjoint({"age", "life", "bound"}) and not any(
+        len(upper) > 1 and upper[0] == "0" and upper.isdigit() for _, upper in marked
+    )
+    return bool(marked) and (is_range or not all(map(all, marked)))
+
+
+def status_candidates(columns: list[Column]) -> list[Candidate]:
+    """Above 4 points the values say it themselves."""
+    candidates = []
+    for column in columns:
+        terms, values = life_terms(column.caption), column.values
+        says = 1.5 * bool(terms & {"failed", "survived", "censor"}) or 1.0 * ("status" in terms)
+        if not 0 < len(values) <= 8:
+            continue
+        if are_codes(values):
+            used = {code_of(value) or 0 for value in values}
+            is_count = "count" in terms or (words_of(column.caption).endswith("s") and says > 1 and max(used) > 1)
+            is_age = "age" in terms and not says
+            is_bare = used == {0, 1} and len(columns) <= 3 and not column.terms - {"status", "kind"}
+            fits = used <= {-1, 0, 1, 2, 3} and (len(used) > 1 or says > 1 or used <= {0, 1})
+            fits &= max(used) < 2 or "mode" not in column.terms
+            fits &= max(used) < 2 or says > 1 or "status" in column.terms
+            points = (2 + says) * (fits and not is_count and not is_age and bool(says or is_bare))
+        else:
+            known = [own for value in values if (own := status_word(value))]
+            is_mode = caption_evidence("mode", column.caption) >= 4 and len(known) < len(values)
+            has_both = "running" in known and not {"failure", "before", "between"}.isdisjoint(known)
+            is_whole = len(known) == len(values)
+            is_mostly = 2 * len(known) >= len(values) and (len(values) > 1 or says)
+            is_sign = all(len(value) > 1 for value in values if status_word(value)) or bool(says)
+            is_truth = {words_of(value) for value in values} == {"t", "f"} and bool(says)
+            points = 4.1 + says if has_both and (is_whole or (says and is_mostly)) else 0
+            points = points or 2.5 * (is_truth or (is_mostly and is_sign and bool(says or is_whole)))
+            points = max(points, 2.2 * ("censor" in terms and len(values) == 2)) * (not is_mode)
+        candidates += [Candidate((column.caption,), points)] if points else []
+    return ranking(candidates)
+
+
+def life_age_candidates(survey: Survey, columns: list[Column], roles: Roles) -> list[Candidate]:
+    """None in a table that shows no sign of lives, which is left to the usual evidence."""
+    others = set(survey.table.captions) - {column.caption for column in columns}
+    usual = {each.captions[0]: each.points for each in age_candidates(survey, others, "age")}
+    if age_candidates(survey, others, "gap") and max(usual.values(), default=0) < 2.5:
+        return []
+    candidates, is_life_table = [], any(roles.get(role) for role in ("type", "since", "running_count", "inspected"))
+    for column in columns:
+        terms, points = life_terms(column.caption), usual.get(column.caption, 0.0)
+        if has_marks(column) and (terms & {"age", "life", "bound"} or len(survey.table.captions) <= 3):
+            points = 6.0
+        elif "life" in terms and terms.isdisjoint(_EDGES):
+            points = max(points, 5.1)
+        elif is_life_table and words_of(column.caption) in ("time", "t", "duration", "durations", "futime"):
+            points = 5.05  # beside which an age is the patient's
+        elif terms & {"age", "upper"} and terms.isdisjoint(_EDGES) and (is_life_table or len(columns) == 1):
+            points = points or 2.4 * column.terms.isdisjoint({"cost", "wait", "repair"} if is_life_table else {"stop"})
+        elif is_life_table and len(columns) == 1 and not survey.counts_rows(column):
+            points = points or 2.1
+        candidates += [Candidate((column.caption,), points)] if points else []
+    return ranking(candidates)
+
+
+def _with(columns: list[Column], *terms: str, but: frozenset[str] = frozenset()) -> Column | None:
+    suited = (c for c in columns if not (own := life_terms(c.caption)).isdisjoint(terms) and own.isdisjoint(but))
+    return next(suited, None)
+
+
+def _count(columns: list[Column]) -> Column | None:
+    """'Number' by itself is as often the unit's, or something about it."""
+    counts = [
+        column
+        for column in columns
+        if column.is_whole
+        and (terms := life_terms(column.caption)) & {"count"}
+        and terms.isdisjoint({"age", "life", "at_risk", "inspected"})
+        and column.terms.isdisjoint({"machine", "vehicle", "serial", "order", "part", "line", "model"})
+        and caption_evidence("asset", column.caption) < 2
+        and not ({"number", "num", "weight", "wt", "w"} & {words_of(column.caption)} and len(columns) > 3)
+        and not (len(column.values) == column.rows > 3 and (np.diff(column.numbers) == 1).all())
+        and not (words_of(column.caption).endswith(" number") or words_of(column.caption).startswith("weight "))
+    ]
+    return max(counts, key=lambda own: caption_evidence("count", own.caption), default=None)
+
+
+def _side_by_side(columns: list[Column], survey: Survey) -> dict[str, Column | None]:
+    """Failures and survivors in a column each: their ages, or their numbers beside a column of ages."""
+    failed = _with(columns, "failed", "life", but=frozenset({"survived", "censor", "upper", "last_good"}))
+    counted = _with(columns, "failed", but=frozenset({"survived", "censor", "life", "age", "upper"}))
+    survived = _with([column for column in columns if column is not failed], "survived", "censor")
+    others = [column for column in columns if column not in (counted, survived)]
+    has_ages = any(has_marks(c) or life_terms(c.caption) & {"age", "life", "upper", "inspection"} for c in others)
+    if counted and counted.is_whole and has_ages:
+        if survived and survived.is_whole and not _are_opposites(counted, survived):
+            return {"count": counted, "running_count": survived}
+        inspected = _with(others, "inspected", but=frozenset({"age", "last_good", "inspection"}))
+        if inspected and inspected.is_whole and not survived:
+            return {"count": counted, "inspected": inspected}
+        return {"count": counted} if np.nanmax(counted.numbers) > 3 and not survived else {}
+    if failed and survived and not are_codes(survived.values) and not is_unnamed(survived.caption):
+        # Where a row names its unit, the two ages are of that one unit.
+        is_named = any(caption_evidence("asset", c.caption) >= 2 for c in survey.columns())
+        return {
+            "age": failed,
+            "until"
+            if is_named or ("censor" in life_terms(survived.caption) and survived.filled == 1 > failed.filled)
+            else "running_age": survived,
+        }
+    return {}
+
+
+def _are_opposites(one: Column, other: Column) -> bool:
+    return bool((one.numbers + other.numbers == 1).all())
+
+
+def _pair(survey: Survey, ages: list[Column], roles: Roles) -> dict[str, Column]:
+    """Two ages of one row: an interval, an entry and an exit, or the readings at fitting and removal."""
+    told = survey[roles["age"][0]] if roles.get("age") else None
+    first = _with(ages, "last_good") or _with(ages, "lower", "fitted", but=frozenset({"survived", "removed"}))
+    rest = [column for column in ages if column is not first]
+    second = told or _with(rest, "upper", "removed", but=frozenset({"survived"}))
+    if not first and second and words_of(second.caption).endswith("2"):
+        first = next((own for own in rest if words_of(own.caption) == words_of(second.caption).rstrip(" 2")), None)
+    if not first:
+        return {}
+    terms = life_terms(first.caption)
+    alone = life_age_candidates(survey, [column for column in rest if column is not second], roles)
+    if not second and (not alone or not ("last_good" in terms or roles.get("type"))):
+        return {}
+    if (
+        second
+        and not told
+        and alone
+        and alone[0].points > 4.5
+        and _lies_between(survey[alone[0].captions[0]], first, second)
+    ):
+        return {}  # a window of observation, with a failure in it
+    if words_of(first.caption)[-1:] == "1" and any(words_of(own.caption)[-1:] == "3" for own in rest):
+        return {}  # failures across
+    if not second and "last_good" not in terms and life_terms(alone[0].captions[0]) & {"life"} and "fitted" in terms:
+        return {}
+    second = second or survey[alone[0].captions[0]]
+    role = _role_of_first(survey, first, second, roles)
+    return {role: first, "age": second} if role else {}
+
+
+def _lies_between(column: Column, first: Column, second: Column) -> bool:
+    inside = ~((column.numbers < first.numbers) | (column.numbers > second.numbers))
+    return bool(np.mean(inside) > 0.9 or np.allclose(column.numbers, second.numbers - first.numbers))
+
+
+def _role_of_first(survey: Survey, first: Column, second: Column, roles: Roles) -> str:
+    terms = life_terms(first.caption)
+    status = survey[roles["type"][0]].values if roles.get("type") else []
+    if "last_good" in terms or shows_intervals(first, second, status):
+        is_numbered = words_of(first.caption)[-1:] == "1" and not status and first.filled == 1
+        return "" if is_numbered and not (first.numbers == second.numbers).any() else "last_good"
+    if np.mean(first.numbers <= second.numbers) < 0.8:
+        return ""
+    if "fitted" in terms:
+        return "fitted" if "removed" in life_terms(second.caption) or status else ""
+    if "bound" in terms or roles.get("since") or (roles.get("count") and not status):
+        return "last_good"
+    if status:
+        return "last_good" if roles.get("count") and not are_codes(status) else "since"
+    names = [c for c in survey.columns() if caption_evidence("asset", c.caption) >= 2]
+    is_repeated = any(len(distinct(column.codes)[1]) < len(column.codes) for column in names)
+    return "" if is_repeated or words_of(first.caption)[-1:] == "1" else "last_good"
+
+
+def shows_intervals(first: Column, second: Column, status: list[str]) -> bool:
+    """By an open end, or by a status that says so."""
+    if {"before", "between"} & set(map(status_word, status)) or (are_codes(status) and "3" in status):
+        return True
+    return bool(np.isnan(second.numbers).any() or (np.isnan(first.numbers).any() and not status))

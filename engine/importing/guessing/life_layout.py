@@ -1,0 +1,133 @@
+"""Whether a table of ages lists lives or repairs, and whether it could be either."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints, Texts
+from engine.errors import InputError
+from engine.importing.cells.columns import ColumnReader
+from engine.importing.guessing.life_columns import has_marks
+from engine.importing.guessing.survey import Survey
+from engine.importing.lives.codes import life_terms
+from engine.importing.lives.marks import read_bounds
+from engine.importing.mapping import LIFE_ROLES, Layout, Mapping
+from engine.importing.words import words_of
+from engine.importing.work_types import classify, means_still_running
+from engine.log.names import distinct, unify
+
+
+class Leaning(NamedTuple):
+    layout: Layout
+    is_open: bool = False  # the other reading is possible too
+
+
+def lives_or_repairs(survey: Survey, mapping: Mapping) -> Leaning:
+    """For a mapping with one column of ages."""
+    caption = mapping.captions("age")[0]
+    if any(map(mapping.captions, LIFE_ROLES)) or has_marks(survey[caption]):
+        return Leaning(Layout.LIVES)
+    reader = _reader(survey, replace(mapping, layout=Layout.LIVES))
+    ages, meaning = _ages(reader, "age"), _meanings(reader)
+    if {"before", "between"} & set(meaning):
+        return Leaning(Layout.LIVES)
+    known = ~np.isnan(ages)
+    asset = unify(reader.names("asset"))[0] if mapping.captions("asset") else np.zeros(len(ages), dtype=np.int64)
+    unnamed, *uses = np.bincount(asset + 1)
+    if mapping.captions("asset") and len(ages) > 1 and max(uses, default=0) <= 1 and unnamed <= max(1, 0.2 * len(ages)):
+        return Leaning(Layout.LIVES)
+    if "start" in meaning or (mapping.captions("until") and mapping.captions("asset")) or not known.any():
+        return Leaning(Layout.EVENTS)
+    if mapping.captions("since") and mapping.captions("type") and _are_stretches(reader, asset, ages):
+        return Leaning(Layout.STRETCHES)
+    ages, asset, running = ages[known], asset[known], meaning[known] == "running"
+    terms = life_terms(caption)
+    if mapping.captions("asset"):
+        return _with_assets(reader, asset, ages, running, "life" in terms)
+    if mapping.captions("since") or mapping.captions("until"):
+        is_one_window = all(len(survey[own].values) == 1 for r in ("since", "until") for own in mapping.captions(r))
+        return Leaning(Layout.EVENTS if is_one_window and running.sum() <= 1 else Layout.LIVES)
+    if running.sum() > 1 or running.all() or ages[running].min(initial=np.inf) < ages.max():
+        return Leaning(Layout.LIVES)
+    if "cumulative" in terms or _says_end(reader) or "preventive" in meaning or mapping.captions("downtime"):
+        return Leaning(Layout.EVENTS)
+    if running.any():
+        is_many = bool(mapping.captions("count")) and (reader.text(reader.captions("count")[0])[known][running] != "1")
+        return Leaning(Layout.LIVES, not np.any(is_many) and _is_in_order(asset, ages))
+    if not _is_in_order(asset, ages):
+        return Leaning(Layout.LIVES, "life" not in terms)
+    return Leaning(Layout.LIVES if "life" in terms else Layout.EVENTS, True)
+
+
+def last_rows_cost_nothing(survey: Survey, mapping: Mapping) -> bool:
+    """JMP's way to end a system: its latest row, and no other, has a cost or a count of 0."""
+    amount = mapping.captions("cost") or mapping.captions("count")
+    if len(amount) != 1 or not mapping.captions("asset") or mapping.captions("type") or mapping.captions("until"):
+        return False
+    reader = _reader(survey, mapping)
+    ages, asset = _ages(reader, "age"), unify(reader.names("asset"))[0]
+    is_free = (np.fmax(*read_bounds(reader, amount[0], "cost")) == 0)[known := ~np.isnan(ages) & (asset >= 0)]
+    order = np.lexsort((is_free, ages[known], asset[known]))
+    is_last = np.diff(asset[known][order], append=-2) != 0
+    return bool(1 < is_last.sum() < len(is_last) and (is_free[order] == is_last).all())
+
+
+def _reader(survey: Survey, mapping: Mapping) -> ColumnReader:
+    """An unsettled decimal mark is the importer's question to ask. Either gives the same order."""
+    reader = ColumnReader(survey.whole, mapping, survey.progress)
+    try:
+        for role in ("age", "since", "cost"):
+            for caption in reader.captions(role):
+                reader.decimal_mark(caption)
+    except InputError:
+        reader.mapping = replace(mapping, decimal_mark=".")
+    return reader
+
+
+def _ages(reader: ColumnReader, role: str) -> Floats:
+    return np.fmax(*read_bounds(reader, reader.captions(role)[0], "time"))
+
+
+def _meanings(reader: ColumnReader) -> Texts:
+    role = "type" if reader.captions("type") else "mode"
+    codes, values = distinct(reader.names(role))
+    if role == "type":
+        verdicts = classify(values, reader.mapping)
+        return np.array([verdicts[value].meaning for value in values], dtype=object)[codes]
+    marks = any(values) and not reader.captions("asset")
+    return np.array(["running" if marks and means_still_running(own) else "failure" for own in values], object)[codes]
+
+
+def _says_end(reader: ColumnReader) -> bool:
+    return any(words_of(value) in ("end", "e") for value in distinct(reader.names("type"))[1])
+
+
+def _is_in_order(asset: Ints, ages: Floats) -> bool:
+    """Rising or falling within each asset, as the readings of a log are."""
+    order = np.argsort(asset, kind="stable")
+    steps = np.diff(ages[order])[np.diff(asset[order]) == 0]
+    return min(np.sum(steps < 0), np.sum(steps > 0)) <= 0.1 * len(steps)
+
+
+def _are_stretches(reader: ColumnReader, asset: Ints, stop: Floats) -> bool:
+    """Each row of an asset starts where the one before it stopped, or later."""
+    start = _ages(reader, "since")
+    order = np.lexsort((stop, start, asset))
+    gaps = (start[order][1:] - stop[order][:-1])[np.diff(asset[order]) == 0]
+    return bool(len(gaps) and np.mean(gaps >= 0 if reader.captions("asset") else gaps == 0) > 0.8)
+
+
+def _with_assets(reader: ColumnReader, asset: Ints, ages: Floats, running: Bools, says_life: bool) -> Leaning:
+    """A name that comes again may be a machine that was repaired, or the one in which several parts lived."""
+    end = np.full(asset.max() + 2, np.nan)
+    np.fmax.at(end, asset[running], ages[running])
+    outlived = len(np.unique(asset[ages > end[asset]]))
+    several_ends = running.sum() - len(np.unique(asset[running]))
+    if _says_end(reader) or reader.mapping.last_row_ends or "cumulative" in life_terms(reader.captions("age")[0]):
+        return Leaning(Layout.EVENTS)
+    if outlived > 0.3 * len(np.unique(asset[running])) or (several_ends and not _is_in_order(asset, ages)):
+        return Leaning(Layout.LIVES, True)
+    if _is_in_order(asset, ages) or (running.any() and not several_ends):
+        return Leaning(Layout.EVENTS, bool(several_ends) or (says_life and not running.any()))
+    return Leaning(Layout.LIVES if says_life else Layout.EVENTS, True)

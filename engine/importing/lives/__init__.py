@@ -1,0 +1,1 @@
+"""Life tables, start and stop rows, and charts of returns, as rows of a Dataset."""
