@@ -90,6 +90,7 @@ def save_project(
         "version": PROJECT_VERSION,
         "saved_by": __version__,
         "settings": {name: getattr(dataset, name) for name in _SETTINGS},
+        "coding": dataset.coding,
         "overruled": dataset.overruled,
         "rules": asdict(dataset.rules),
         "notes": dataset.notes,
@@ -162,6 +163,7 @@ def _read_project(archive: ZipFile, head: dict[str, Any], progress: Progress) ->
         _read_records(ASSET_SCHEMA, lines("assets.jsonl")),
         rules=rules_from_json(head["rules"]),
         notes=tuple(head["notes"]),
+        coding=str(head.get("coding", "")),
         overruled=tuple(map(str, head["overruled"])),
         **{name: head["settings"][name] for name in _SETTINGS},
     )

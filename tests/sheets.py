@@ -111,3 +111,13 @@ def failures_in(*paths, **hints):
         events.cost.tolist(),
     )
     return sorted(zip(*columns, strict=True))
+
+
+def lives_in(log):
+    """Sorted, in the notation of tests.importing.life_tables."""
+    assert log.is_life_data
+    last_good, lives = dict(zip(log.failures.asset.tolist(), log.failures.last_good.tolist(), strict=True)), []
+    for unit, (entry, end, count) in enumerate(zip(log.windows.start, log.windows.end, log.weights, strict=True)):
+        life = f"{end:g}+" if unit not in last_good else f"{last_good[unit]:g}-{end:g}".removeprefix("nan-")
+        lives.append(f"{entry:g}>" * bool(entry) + life + f"x{count:g}" * bool(count != 1))
+    return sorted(lives)

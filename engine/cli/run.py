@@ -14,7 +14,7 @@ from engine.export.json_output import report_json
 from engine.export.text import report_text
 from engine.importing.cells.dates import DATE_ORDERS
 from engine.importing.importer import ImportHints, import_files
-from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, load_mapping
+from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, Timing, load_mapping
 from engine.importing.narrowing import narrowed
 from engine.log.building import build_log
 from engine.log.coverage import flaws
@@ -25,6 +25,10 @@ from engine.project import PROJECT_SUFFIX, Project, load_project, save_project
 from engine.report.report import Report
 
 _FLAWS = ", ".join([*flaws.Kind, flaws.ALL_FLAWS])
+# How a bare column of ages is read, since the question says what the user takes it for.
+_LEANINGS = dict.fromkeys(("life", "replacement"), Layout.LIVES) | dict.fromkeys(
+    ("trend", "change-points", "profile", "burn-in", "repair-effect", "overhaul", "forecast"), Layout.EVENTS
+)
 PdfWriter = Callable[[Path, Sequence[Report], str | None, Sequence[tuple[str, str]]], None]
 
 
@@ -42,7 +46,7 @@ def run(words: Sequence[str], save_pdf: PdfWriter) -> int:
 
 
 def _answer(question: Question, arguments: argparse.Namespace, save_pdf: PdfWriter) -> str:
-    project = _narrowed(_open(arguments), arguments) if arguments.files else None
+    project = _narrowed(_open(arguments, _LEANINGS.get(question.name)), arguments) if arguments.files else None
     if not project and (arguments.only or arguments.between):
         raise InputError("--only and --between need a log to narrow.")
     log = build_log(project.dataset, project.scope, project.plan) if project else None
@@ -85,7 +89,7 @@ def _refuse_to_replace_input(target: Path, project: Project | None, arguments: a
         raise InputError(f"{target.name} is read by this command. Choose another name to write to.")
 
 
-def _open(arguments: argparse.Namespace) -> Project:
+def _open(arguments: argparse.Namespace, leaning: Layout | None = None) -> Project:
     hints = ImportHints(
         sheets=arguments.sheet,
         header_row=arguments.header_row,
@@ -104,6 +108,9 @@ def _open(arguments: argparse.Namespace) -> Project:
                 "downtime_unit",
                 "merge",
                 "needs_downtime",
+                "timing",
+                "running_totals",
+                "last_row_ends",
             )
         },
     )
@@ -111,7 +118,8 @@ def _open(arguments: argparse.Namespace) -> Project:
         if len(arguments.files) > 1 or replace(hints, sheets=()) != ImportHints() or hints.sheets:
             raise InputError("A project is read by itself, without other files or import flags.")
         return load_project(arguments.files[0])
-    imported = import_files(arguments.files, replace(hints, fields=[name.strip() for name, _ in arguments.only]))
+    kept = [name.strip() for name, _ in arguments.only]
+    imported = import_files(arguments.files, replace(hints, fields=kept, leaning=leaning))
     return Project(imported.dataset, imported.source)
 
 
@@ -175,6 +183,10 @@ def _parser(question: Question) -> argparse.ArgumentParser:
     add("--downtime-unit", choices=list(HOURS_PER_UNIT), default="")
     add("--merge", choices=[merge.value for merge in Merge], default="", help="which rows are one event")
     add("--needs-downtime", action=argparse.BooleanOptionalAction, help="a row without downtime is no failure")
+    timings = [timing.value for timing in Timing]
+    add("--failed-when", dest="timing", choices=timings, default="", help="if the ages of lives are inspections")
+    add("--running-totals", action=argparse.BooleanOptionalAction, help="counts of failures include the earlier ones")
+    add("--last-row-ends", action=argparse.BooleanOptionalAction, help="an asset's latest row ends its observation")
     add("--encoding", default="", help="of a text file, such as cp1250")
     add("--mapping", type=Path, metavar="FILE", help="a mapping saved from the window, with its mode rules")
     return parser

@@ -7,18 +7,21 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.importing.asset_rows import asset_records, within_the_export
-from engine.importing.captions import caption_evidence
+from engine.importing.captions import KNOWN, caption_evidence
 from engine.importing.cells.columns import ColumnReader
+from engine.importing.cells.typed import new_rows
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.sheets import choose_sheets
+from engine.importing.lives.codes import life_terms
 from engine.importing.mapping import Mapping
 from engine.importing.table import make_table
-from engine.log.dataset import EVENT_SCHEMA, Dataset
+from engine.log.dataset import EVENT_SCHEMA, Dataset, EventKind
 from engine.log.names import fold
 from engine.log.records import Records
 from engine.progress import Progress
 
 _LIST_ROLES = {"asset": (), "since": ("start",), "until": ("end",), "group": (), "hours_per_week": ()}
+_LIFE_TERMS = {"since": "entry", "until": "present"}
 
 
 def with_asset_list(dataset: Dataset, grids: Sequence[Grid], date_order: str, progress: Progress) -> Dataset:
@@ -27,6 +30,7 @@ def with_asset_list(dataset: Dataset, grids: Sequence[Grid], date_order: str, pr
     free, columns = table.captions, dict[str, tuple[str, ...]]()
     for role, alternatives in reversed(_LIST_ROLES.items()):
         scores = {own: max(caption_evidence(key, own) for key in (role, *alternatives)) for own in free}
+        scores |= {own: KNOWN for own in free if _LIFE_TERMS.get(role) in life_terms(own) and not dataset.dated}
         if scores and scores[best := max(scores, key=scores.__getitem__)] > 2:
             columns[role] = (best,)
             free.remove(best)
@@ -41,4 +45,15 @@ def with_asset_list(dataset: Dataset, grids: Sequence[Grid], date_order: str, pr
     for column in ("start", "end", "group", "hours_per_week"):
         given = np.append(~listed.is_blank(column), False)[match]
         assets = assets.changed(given, **{column: listed[column][match[given]]})
-    return within_the_export(replace(dataset, assets=assets.joined(listed.without(match[match >= 0]))))
+    dataset = replace(dataset, assets=assets.joined(listed.without(match[match >= 0])))
+    return _with_survivors(dataset) if dataset.lives else within_the_export(dataset)
+
+
+def _with_survivors(dataset: Dataset) -> Dataset:
+    """A listed unit that the life table lacks has not failed by its end."""
+    of_events, of_rows, _ = dataset.named_assets
+    units = dataset.assets.take(~np.isin(of_rows, of_events) & ~dataset.assets.is_blank("end"))
+    cells = {"asset": units["asset"], "time": units["end"], "kind": EventKind.RUNNING.value}
+    return replace(
+        dataset, events=dataset.events.joined(new_rows(dataset.events, len(units)).changed(slice(None), **cells))
+    )

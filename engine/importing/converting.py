@@ -10,8 +10,11 @@ from engine.importing.asset_rows import asset_records, within_the_export
 from engine.importing.cells import values as cells
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.downtime import longest_cause, read_downtime
+from engine.importing.lives.dated import lives_between_dates
+from engine.importing.lives.returns import returns_as_lives
 from engine.importing.lives.rows import as_lives, bounds_of_lives
 from engine.importing.lives.stretches import ended_by_last_rows, windows_of_stretches
+from engine.importing.lives.wording import coding_in_words
 from engine.importing.mapping import Layout, Mapping, Merge
 from engine.importing.row_kinds import TOTALS, assign_kinds, reasons_to_leave_out
 from engine.importing.table import SourceTable
@@ -29,6 +32,8 @@ _SLIPPED = "it has more cells than there are captions, so they may have slipped 
 def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -> Dataset:
     reader = ColumnReader(table, mapping, progress)
     progress.update(0, "Reading the cells")
+    if mapping.layout is Layout.RETURNS:
+        return returns_as_lives(reader)
     rows = _read_rows(reader)
     progress.update(0.8)
     is_lives = mapping.layout is Layout.LIVES
@@ -43,8 +48,8 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
         if mapping.last_row_ends and not is_lives:
             rows = ended_by_last_rows(rows)
         assets = asset_records(reader, rows)
-        if is_lives and not reader.dated:
-            rows = as_lives(reader, rows)
+        if is_lives:
+            rows = lives_between_dates(reader, rows) if reader.dated else as_lives(reader, rows)
         elif mapping.layout is Layout.STRETCHES:
             assets = windows_of_stretches(reader, rows, assets)
         elif not is_lives and (mapping.captions("type") or mapping.captions("until") or mapping.last_row_ends):
@@ -67,6 +72,9 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
         rules=mapping.rules,
         notes=(*table.notes, *dict.fromkeys(reader.notes)),
         type_field=next(iter(mapping.captions("type")), ""),
+        coding=coding_in_words(reader)
+        if is_lives or mapping.layout is Layout.STRETCHES or mapping.last_row_ends
+        else "",
     )
     if mapping.as_version_1:
         return as_in_version_1(dataset)
@@ -95,7 +103,7 @@ def _read_rows(reader: ColumnReader) -> Records:
     """One record per row of the table. Its kind may still be 'start'."""
     table = reader.table
     mapping = reader.mapping
-    if mapping.layout is Layout.LIVES and len(reader.captions("age")) == 1:
+    if mapping.layout is Layout.LIVES and not reader.dated and len(reader.captions("age")) == 1:
         (last_good, time), elapsed = bounds_of_lives(reader), np.full(len(table), np.nan)
     else:
         (time, elapsed), last_good = _times(reader), np.full(len(table), np.nan)
@@ -151,7 +159,7 @@ def _times(reader: ColumnReader) -> tuple[Floats, Floats]:
         raise InputError("Times between failures need a column of numbers, with the role Age.")
     start = reader.moments("start", "time")
     if reader.mapping.layout is Layout.LIVES:
-        return _life_in_days(reader, start), unknown
+        return start, unknown
     if not reader.captions("end"):
         return start, unknown
     # An end that cannot be read only fails to give a downtime; with a downtime column it is a mere stand-in.
@@ -160,16 +168,6 @@ def _times(reader: ColumnReader) -> tuple[Floats, Floats]:
     if reader.captions("downtime"):
         reader.faults = faults
     return start, elapsed
-
-
-def _life_in_days(reader: ColumnReader, dates: Floats) -> Floats:
-    if reader.captions("end"):
-        return reader.moments("end", "time") - dates
-    if reader.captions("since"):
-        return dates - reader.moments("since", "time")
-    raise InputError(
-        "A unit's life needs an age, or two dates: when it was installed, and when it failed or was last seen."
-    )
 
 
 def _fill_names_down(reader: ColumnReader, rows: Records) -> None:

@@ -12,6 +12,8 @@ from engine.importing.captions import is_known, terms_of
 from engine.importing.cells.dates import read_date
 from engine.importing.cells.values import CellError, as_text, read_text
 from engine.importing.files.grid import Grid, column_letters
+from engine.importing.lives.codes import life_terms
+from engine.importing.lives.periods import are_in_step, read_periods
 from engine.importing.words import meanings, words_of
 from engine.log.names import distinct, repeats_its_objects
 
@@ -31,6 +33,8 @@ def find_header(grid: Grid) -> int:
     usual_width = np.median([len(cells) for cells in rows.values()] or [0])
     best, best_score, rows_of_data = 0, 0.0, 0
     for index, cells in rows.items():
+        if not best and rows_of_data < 3 and _heads_a_chart(cells):
+            return index + 1
         words = [as_text(cell) for cell in cells if _is_word(cell)]
         others = [text for cell in cells if (text := as_text(cell)) not in words]
         # A row of data seldom has words only; numbered captions (1, 2, 3...) stand beside known ones.
@@ -96,6 +100,13 @@ def repeated_headers(body: Texts, header: Texts) -> list[int]:
     return [
         row for row in np.flatnonzero(suspects).tolist() if len(set(body[row]) & set(named)) >= 0.6 * len(set(named))
     ]
+
+
+def _heads_a_chart(cells: list[object]) -> bool:
+    """A caption such as Shipped, and then months that follow one another."""
+    named = [index for index, cell in enumerate(cells[:3]) if _is_word(cell) and "shipped" in life_terms(as_text(cell))]
+    months = [cell for cell in cells[named[-1] + 1 :] if any(map(str.isdigit, as_text(cell)))] if named else []
+    return len(months) >= 2 and all(map(_is_word, cells[: named[-1]])) and are_in_step(read_periods(months).times)
 
 
 def _continues_captions(pairs: list[tuple[str, str]]) -> bool:

@@ -13,7 +13,7 @@ from engine.importing.guessing.doubts import find_doubts
 from engine.importing.guessing.guess import Guess, guess_mapping, weigh_mapping
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
 from engine.importing.guessing.survey import Survey
-from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge
+from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, Timing
 from engine.importing.reading import Answer, Doubt, named
 from engine.importing.source import Imported, Source
 from engine.importing.table import SourceTable, make_table, sheet_label
@@ -40,6 +40,10 @@ class ImportHints:
     downtime_unit: str = ""
     merge: str = ""
     needs_downtime: bool | None = None
+    timing: str = ""
+    running_totals: bool | None = None
+    last_row_ends: bool | None = None
+    leaning: Layout | None = None  # for a table that could be lives or repairs: what the question is about
     fields: Sequence[str] = ()  # to keep in any case, where the table has them
 
 
@@ -59,7 +63,7 @@ def import_grids(grids: Sequence[Grid], hints: ImportHints, progress: Progress =
     table = make_table(choice.chosen, hints.header_row, progress.part(0.1, 0.2))
     survey, told = Survey(table, progress), _with_hints(hints.mapping or Mapping(), hints, table)
     layout = Layout(hints.layout) if hints.layout else None
-    guess = weigh_mapping(survey, told) if hints.mapping else guess_mapping(survey, told, layout)
+    guess = weigh_mapping(survey, told) if hints.mapping else guess_mapping(survey, told, layout, hints.leaning)
     source = Source(choice.chosen, guess.mapping, hints.header_row, encoding=hints.encoding)
     return read_as_guessed(guess, source, choice, grids, progress.part(0.3, 1))
 
@@ -70,7 +74,7 @@ def read_as_guessed(
     """`choice` is the importer's own choice among `grids`. A refusal says what was tried."""
     mapping, table = guess.mapping, guess.survey.whole
     unread = [grid for grid in grids if grid not in source.grids]
-    if not mapping.captions("start") and not mapping.captions("age"):
+    if not mapping.captions("start") and not mapping.captions("age") and mapping.layout is not Layout.RETURNS:
         raise InputError(
             f"No column of dates or ages was recognised in {_sheets(source.grids)}, among "
             f"{phrases.listing(table.captions, 12)}. Say which one holds the time of each failure (--column "
@@ -78,7 +82,7 @@ def read_as_guessed(
         )
     dataset = convert(table, mapping, progress)
     doubts = find_doubts(guess, dataset)
-    if not (dataset.usable & dataset.is_failure).any():
+    if not (dataset.usable & (dataset.is_failure | dataset.lives)).any():
         tried = [
             f"{ROLE_LABELS[role].lower()} from {named(own)}"
             for role in ("start", "age", "type")
@@ -140,7 +144,7 @@ def _with_hints(mapping: Mapping, hints: ImportHints, table: SourceTable) -> Map
         captions = tuple(table.find(part.strip()) for part in parts if part.strip())
         if role == "time":
             role = "age" if captions and not kinds_in(table.columns[captions[0]]).written_dates else "start"
-        role = {"date": "start", "status": "type"}.get(role, role)
+        role = {"date": "start", "status": "type", "entry": "since"}.get(role, role)
         if role == "field":
             mapping = replace(mapping, fields=(*mapping.fields, *captions))
         elif role not in ROLE_LABELS:
@@ -150,6 +154,8 @@ def _with_hints(mapping: Mapping, hints: ImportHints, table: SourceTable) -> Map
             emptied |= {} if captions else {role: ()}
     said = {"unit": hints.downtime_unit, "order": hints.merge, "idle": hints.needs_downtime is not None}
     said |= {"type": bool(hints.failure_types), "downtime": "end" in hints.columns}
+    said |= {"layout": hints.layout, "timing": hints.timing, "last_row": hints.last_row_ends is not None}
+    said |= {"running_totals": hints.running_totals is not None}
     return replace(
         mapping.settling(*(topic for topic, is_said in said.items() if is_said)),
         layout=Layout(hints.layout or mapping.layout),
@@ -158,10 +164,14 @@ def _with_hints(mapping: Mapping, hints: ImportHints, table: SourceTable) -> Map
         work_types={} if hints.failure_types else mapping.work_types,
         excluded=mapping.excluded | hints.excluded,
         merge=Merge(hints.merge or mapping.merge),
-        needs_downtime=mapping.needs_downtime if hints.needs_downtime is None else hints.needs_downtime,
+        timing=Timing(hints.timing or mapping.timing),
         fields=tuple(dict.fromkeys((*mapping.fields, *filter(None, map(table.spelled, hints.fields))))),
         **{
             name: getattr(hints, name) or getattr(mapping, name)
             for name in ("date_order", "decimal_mark", "age_unit", "downtime_unit")
+        },
+        **{
+            name: getattr(mapping if getattr(hints, name) is None else hints, name)
+            for name in ("needs_downtime", "running_totals", "last_row_ends")
         },
     )

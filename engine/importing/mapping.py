@@ -82,6 +82,12 @@ ROLE_LABELS = {
     "inspected": "Count inspected",
     "returns": "Returns",
 }
+_OTHER_LABELS = {
+    Layout.LIVES: {"type": "Failed or running"},
+    Layout.STRETCHES: {"since": "Start", "age": "Stop", "type": "Event"},
+    Layout.RETURNS: {"start": "Shipped in", "count": "Number shipped"},
+}
+_DATED_LIFE_LABELS = _OTHER_LABELS[Layout.LIVES] | {"start": "Fitted on", "end": "Failed or removed on"}
 LIFE_ROLES = ("last_good", "fitted", "running_age", "running_count", "inspected")  # that only a life table has
 WORK_TYPE_LABELS = {
     "failure": "Failure",
@@ -118,6 +124,7 @@ class Mapping:
     merge: Merge = Merge.NONE
     needs_downtime: bool = False  # a row without downtime is one in which nothing happened
     timing: Timing = Timing.EXACT
+    running_totals: bool = False  # each count of failures includes the earlier ones
     last_row_ends: bool = False  # each asset's latest row is its end of observation, and no failure
     settled: tuple[str, ...] = ()  # what the user has answered: roles, "sheet", "layout", "coding", "unit" and so on
     as_version_1: bool = False  # made by the first release, whose figures it keeps
@@ -178,6 +185,7 @@ class Mapping:
             merge=Merge(saved.get("merge", "none")),
             needs_downtime=bool(saved.get("needs_downtime", False)),
             timing=Timing(saved.get("timing", "exact")),
+            running_totals=bool(saved.get("running_totals", False)),
             last_row_ends=bool(saved.get("last_row_ends", False)),
             settled=_texts(saved.get("settled", [])),
             as_version_1=bool(saved.get("as_version_1", saved["version"] == 1)),
@@ -194,6 +202,12 @@ class Mapping:
             if unknown := set(values) - set(allowed):
                 raise ValueError(f"unknown value {sorted(unknown)[0]!r}")
         return mapping
+
+
+def role_label(role: str, mapping: Mapping) -> str:
+    """Some roles go by other names in some layouts."""
+    is_dated = mapping.layout is Layout.LIVES and mapping.captions("start") and mapping.captions("end")
+    return (_DATED_LIFE_LABELS if is_dated else _OTHER_LABELS.get(mapping.layout, {})).get(role, ROLE_LABELS[role])
 
 
 def rules_from_json(saved: dict[str, Any]) -> ModeRules:

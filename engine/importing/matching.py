@@ -78,7 +78,7 @@ def match_rows(earlier: Dataset, newer: Dataset, *, from_gaps: bool = False) -> 
     if not earlier.lives and (matcher.order >= 0).any():
         matcher.start_over(with_orders=_orders_identify_rows(matcher))
     events, size = matcher.events, matcher.size
-    whole = (*_CORE, *_AMOUNTS, "order", "kind", "count", "socket")
+    whole = (*_CORE, *_AMOUNTS, "order", "kind", "count", "socket", "last_good", "entry")
     matcher.match(*whole, "left_out", *map(field_column, earlier.fields))
     matcher.match(*whole)
     for beside in (_CORE, ("asset", "description"), ("asset", "time"), ("asset",), ()):

@@ -98,7 +98,7 @@ def column_values(table: SourceTable, caption: str) -> list[tuple[str, int]]:
 
 def _guess(survey: Survey, choices: Choices, mapping: Mapping | None) -> Guess:
     if mapping is None or (choices.shown and not mapping.fits(survey.whole.spelled)):
-        return guess_mapping(survey, layout=choices.layout)
+        return guess_mapping(survey, Mapping(settled=("layout",) * bool(choices.layout)), choices.layout)
     return revised(survey, choices.shown, mapping) if choices.shown else weigh_mapping(survey, mapping)
 
 

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Bools
 from engine.importing.files.grid import Grid
-from engine.importing.mapping import ROLE_LABELS, Mapping
+from engine.importing.mapping import ROLE_LABELS, Mapping, role_label
 from engine.log.dataset import NO_ASSET, Dataset, EventKind
+from engine.log.lives import entries, last_seen_working
 from engine.log.stoppages import amounts
 from engine.report import phrases
 
@@ -22,7 +24,7 @@ class Answer:
 class Doubt:
     """A question that the file cannot settle. The first answer is the one that the reading goes by."""
 
-    role: str  # or "sheet"
+    role: str  # or "sheet", or "layout"
     text: str
     flag: str  # that answers it on the command line
     answers: tuple[Answer, ...] = ()
@@ -35,20 +37,34 @@ def named(captions: tuple[str, ...]) -> str:
 def described_columns(mapping: Mapping) -> list[tuple[str, str]]:
     """Each role that is filled, with its columns."""
     lines = []
-    for role, label in ROLE_LABELS.items():
+    for role in ROLE_LABELS:
         if captions := mapping.captions(role):
+            shown = f"{captions[0]} to {captions[-1]}" if role == "returns" else " + ".join(captions)
             unit = f" ({mapping.downtime_unit})" if role == "downtime" and mapping.downtime_unit else ""
-            lines.append((label, " + ".join(captions) + unit))
+            lines.append((role_label(role, mapping), shown + unit))
     return lines + ([("Fields", phrases.listing(mapping.fields, 8))] if mapping.fields else [])
+
+
+def _lives(dataset: Dataset) -> list[tuple[str, str]]:
+    def units(rows: Bools) -> float:
+        return float(dataset.events["count"][rows & dataset.usable].sum())
+
+    running = dataset.events["kind"] == EventKind.RUNNING.value
+    text = f"{units(dataset.is_failure):,.0f} failed, {units(running):,.0f} still running"
+    if changed := units(~running & ~dataset.is_failure):
+        text += f", {changed:,.0f} taken out unfailed"
+    others = (("Found at an inspection", last_seen_working(dataset) >= 0), ("Entered late", entries(dataset) > 0))
+    return [("Units", text), *((label, f"{units(rows):,.0f}") for label, rows in others if units(rows))]
 
 
 def totals(dataset: Dataset) -> list[tuple[str, str]]:
     """What the reading comes to. A figure that the log does not have is absent."""
     events, failed = dataset.events, dataset.usable & dataset.is_failure
     other = dataset.usable & (events["kind"] == EventKind.PREVENTIVE.value)
-    lines = [("Failures", f"{events['count'][failed].sum():,.0f}")]
+    lines = _lives(dataset) if dataset.lives else [("Failures", f"{events['count'][failed].sum():,.0f}")]
+    lines += [("Read as", dataset.coding)] if dataset.coding else []
     for label, rows in (
-        ("Other work", other),
+        ("Other work", other & (not dataset.lives)),
         ("Left out", ~events.is_blank("left_out")),
         ("Unreadable", dataset.unreadable),
     ):

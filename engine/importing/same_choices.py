@@ -10,9 +10,10 @@ from engine.importing.cells.dates import DateOrderError
 from engine.importing.cells.values import read_text
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.guess import guess_mapping
+from engine.importing.guessing.life_charts import months_across
 from engine.importing.guessing.sheets import choose_sheets
 from engine.importing.guessing.survey import Survey
-from engine.importing.mapping import ROLE_LABELS, Mapping
+from engine.importing.mapping import ROLE_LABELS, Layout, Mapping
 from engine.importing.source import Source
 from engine.importing.table import SourceTable, make_table, rewordings
 from engine.log.names import fold
@@ -28,7 +29,7 @@ def same_sheets(source: Source, table: SourceTable, grids: Sequence[Grid], progr
         with suppress(InputError):
             head = make_table([replace(grid, cells=grid.cells[:200])], source.header_row)
             times = source.mapping.captions("start") or source.mapping.captions("age")
-            return bool(_spelling(table, head, times[0]))
+            return bool(_spelling(table, head, (times or source.mapping.captions("count"))[0]))
         return False
 
     fitting = list(filter(fits, grids))
@@ -51,6 +52,8 @@ def _stem(name: str) -> str:
 def same_mapping(mapping: Mapping, before: SourceTable, survey: Survey, *, only_spelling: bool = False) -> Mapping:
     """In the newer table's spelling, and with what only the newer table shows."""
     table = survey.whole
+    if mapping.layout is Layout.RETURNS and (months := months_across(survey)):
+        mapping = replace(mapping, columns=mapping.columns | {"returns": months})  # each month adds a column
     needed = (*mapping.excluded, *(caption for captions in mapping.columns.values() for caption in captions))
     spelled = {caption: _spelling(before, table, caption) for caption in needed}
     if lacking := [caption for caption, own in spelled.items() if not own]:
@@ -74,6 +77,8 @@ def _spelling(before: SourceTable, table: SourceTable, caption: str) -> str:
 
 def _with_conventions(mapping: Mapping, table: SourceTable, before: ColumnReader) -> Mapping:
     """A short export may not settle the order of day and month, or the decimal mark. The earlier one did."""
+    if mapping.layout is Layout.RETURNS:
+        return mapping
     reader = ColumnReader(table, mapping, SILENT)
     try:
         _ = reader.date_order

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, by_owner_then_time
 from engine.errors import InputError, NoFailuresError
+from engine.log import lives
 from engine.log.ageing import asset_property, choose_ageing
 from engine.log.asset_labels import asset_labels
 from engine.log.clock import Clock, to_days
@@ -18,7 +19,7 @@ from engine.log.dataset import HOURS_PER_UNIT, NO_ASSET, Dataset, EventKind
 from engine.log.event_log import NO_MODE, ONLY_MODE, Dates, EventLog, Events
 from engine.log.mode_rules import is_free_text
 from engine.log.names import unify
-from engine.log.observation import Observation, observe, why_outside
+from engine.log.observation import Observation, check_asset_cells, observe, why_outside
 from engine.log.plan import NO_PLAN, Plan
 from engine.log.records import FAULTS
 from engine.log.scope import EVERYTHING, Scope
@@ -73,10 +74,11 @@ class LogBuilder:
 
     def _build(self, scope: Scope) -> EventLog:
         dataset, warnings = self.dataset, list(self._warnings)
-        if not (dataset.usable & dataset.is_failure & (dataset.events["count"] > 0)).any():
+        # Units that have all survived still bound their life from below.
+        if not (dataset.usable & (dataset.is_failure | dataset.lives) & (dataset.events["count"] > 0)).any():
             raise InputError(" ".join(["The log has no failures.", *warnings]))
         log = _life_log(dataset, scope) if dataset.lives else _repair_log(self, scope)
-        if log.failure_count == 0:
+        if log.failure_count == 0 and not (dataset.lives and log.assets):
             raise NoFailuresError("There are no failures among the chosen assets, modes, fields and period.")
         if is_free_text(len(log.modes), len(log.failures)) and (scope == EVERYTHING or len(self._whole.modes) == 1):
             warnings.append(
@@ -194,26 +196,35 @@ def _span(builder: LogBuilder, windows: Windows, start: float, end: float) -> Sp
 
 
 def _life_log(dataset: Dataset, scope: Scope) -> EventLog:
-    age, count, entry = (dataset.events[name] for name in ("time", "count", "entry"))
-    if len(negative := np.flatnonzero(dataset.usable & (age < 0))):
-        raise InputError(f"The age is negative in {dataset.rows_named(negative)}.")
+    check_asset_cells(dataset)
+    lives.refuse_contradictions(dataset)
+    age, count = dataset.events["time"], dataset.events["count"]
+    entry, last_good = lives.entries(dataset), lives.last_seen_working(dataset)
     of_events, _, names = dataset.named_assets
-    start, end = _period(dataset, scope)
+    chosen = np.append(chosen_names(names, scope.assets), scope.assets is None)[of_events]
+    chosen &= rows_by_fields(dataset, scope) & dataset.usable & (count > 0)
+    asked, warnings = _period(dataset, scope), lives.unlisted_units(dataset)
+    start, end = lives.between_inspections(last_good[chosen], age[chosen], *asked)
+    for edge, own, wanted in zip(("starts", "ends"), (start, end), asked, strict=True):
+        if own != wanted:
+            warnings.append(
+                f"The period {edge} at the inspection at {own:g}: failures cannot be told apart at {wanted:g}."
+            )
     start = max(start, 0.0)
-    chosen = chosen_names(names, scope.assets)[of_events] & rows_by_fields(dataset, scope)
-    units = np.flatnonzero(dataset.usable & chosen & (count > 0) & (age >= start) & ~(entry > end))
+    units = np.flatnonzero(chosen & (age >= start) & ~(last_good < start) & (entry <= end))
     failed = np.flatnonzero((_wanted(dataset, scope) & dataset.is_failure & (age <= end))[units])
     rows = units[failed]
     events, modes, sockets = _events(dataset, rows, failed, age[rows], age[rows])
     labels = zip(dataset.events["asset"][units], dataset.events["row"][units].tolist(), strict=True)
     return EventLog(
-        events=events,
+        events=replace(events, last_good=last_good[rows]),
         windows=Windows(np.arange(len(units)), np.fmax(entry[units], start), np.minimum(age[units], end)),
         assets=tuple(name or f"Row {row}" for name, row in labels),
         groups=_groups(dataset, of_events[units]),
         weights=count[units],
-        modes=modes,
+        modes=modes or (ONLY_MODE,),
         sockets=sockets,
+        warnings=tuple(warnings),
         clock=Clock(dataset.unit),
         is_life_data=True,
         hours_per_unit=HOURS_PER_UNIT.get(dataset.unit),
@@ -273,7 +284,7 @@ def _events(
         date=time if dataset.dated else np.full(len(rows), np.nan),
         row=dataset.events["row"][rows],
         record=rows,
-        last_good=dataset.events["last_good"][rows],
+        last_good=np.full(len(rows), np.nan),
     )
     return events, tuple(name for name, used in zip(names, present, strict=True) if used), sockets
 

@@ -12,6 +12,7 @@ from engine.log.building import future_rows
 from engine.log.coverage.checks import flaw_checks
 from engine.log.coverage.flaws import Coverage
 from engine.log.dataset import Dataset
+from engine.log.lives import contradictions
 from engine.log.observation import Observation, why_outside
 from engine.log.records import FAULTS
 from engine.log.remedies import Check, Remedy
@@ -67,6 +68,9 @@ def _row_checks(dataset: Dataset, observation: Observation | None) -> list[Check
             needs_attention=False,
         ),
     ]
+    for found in contradictions(dataset) if dataset.lives else ():
+        advice = "Nothing can be analysed until these rows are mended or left out."
+        checks.insert(0, dismissible(found.rows, f"in which {found.clause}", advice, found.reason))
     if observation:
         advice = "Nothing can be analysed until these rows, or the assets' start and end, are mended."
         checks.insert(

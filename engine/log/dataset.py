@@ -71,7 +71,7 @@ ASSET_SCHEMA: Schema = {
 }
 _FIELD = "field:"
 _FEWEST_TO_PROPOSE = 10
-_ESSENTIAL = {"asset", "time", "kind", "count"}
+_ESSENTIAL = {"asset", "time", "kind", "count", "last_good", "entry"}
 
 
 def field_column(name: str) -> str:
@@ -100,6 +100,7 @@ class Dataset:
     notes: tuple[str, ...] = ()  # what the importer assumed or passed over
     first_day: float | None = None  # on which observation begins by default, if not that of the first event
     type_field: str = ""  # the field that holds the work type
+    coding: str = ""  # which value of the source meant which, in words
     overruled: tuple[str, ...] = ()  # keys or kinds of the flaws of the logging that the user says are real
 
     @property

@@ -13,6 +13,7 @@ from engine.log.checks import check_dataset
 from engine.log.coverage.flaws import Coverage
 from engine.log.dataset import Dataset
 from engine.log.event_log import EventLog
+from engine.log.lives import contradictions
 from engine.log.remedies import Check
 from engine.log.scope import Scope
 from engine.log.timeline import Timeline, make_timeline
@@ -61,6 +62,8 @@ def make_digest(dataset: Dataset, scope: Scope, earlier: Digest | None = None, p
     unusable = np.array(dataset.unreadable)
     if observation:
         unusable[observation.outside] = True
+    for found in contradictions(dataset) if dataset.lives else ():
+        unusable[found.rows] = True
     checks = earlier.checks if earlier else check_dataset(dataset, observation, whole.coverage if whole else Coverage())
     progress.check()
     return Digest(

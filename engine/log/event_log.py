@@ -142,7 +142,7 @@ class EventLog:
         """'5,369 failures on 5 assets, July 2001 to December 2012'."""
         units = phrases.counted(self.unit_count, "unit" if self.is_life_data else "asset")
         dates = self.failures.date
-        if np.isnan(dates).any():
+        if self.is_life_data or np.isnan(dates).any():
             span = f"up to {self.clock.when(self.windows.end.max())}"
         else:
             span = " to ".join(dict.fromkeys(phrases.month(from_days(date)) for date in (dates.min(), dates.max())))

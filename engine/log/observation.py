@@ -29,7 +29,7 @@ def event_times(dataset: Dataset) -> Floats:
 
 
 def observe(dataset: Dataset) -> Observation:
-    _check_asset_cells(dataset)
+    check_asset_cells(dataset)
     of_events, of_rows, names = dataset.named_assets
     times, usable = event_times(dataset), np.flatnonzero(dataset.usable)
     listed = of_rows >= 0
@@ -88,7 +88,7 @@ def why_outside(dataset: Dataset, observation: Observation, index: int) -> str:
     return f"{event} falls in a gap between two windows of observation of {name}"
 
 
-def _check_asset_cells(dataset: Dataset) -> None:
+def check_asset_cells(dataset: Dataset) -> None:
     for index in dataset.assets.faulty_rows():
         _, reason = next(iter(dataset.assets[FAULTS][index].values()))
         raise InputError(f"Asset {dataset.assets['asset'][index] or 'without a name'}: {reason}.")

@@ -60,7 +60,8 @@ class AssetsPage(QWidget):
         return box
 
     def _toggle(self, name: str) -> None:
-        self._set(self.flags[name].text(), **{name: self.flags[name].isChecked()})
+        of_ages = {"dated": False} if name == "lives" else {}
+        self._set(self.flags[name].text(), **{name: self.flags[name].isChecked()}, **of_ages)
 
     def _set(self, change: str, **settings: Any) -> None:
         self._document.edit(change, dataset=replace(self._document.dataset, **settings))
@@ -75,10 +76,11 @@ class AssetsPage(QWidget):
         for name, box in self.flags.items():
             box.setChecked(getattr(dataset, name))
         self.unit.setVisible(not dataset.dated)
-        self.flags["lives"].setVisible(not dataset.dated)
+        self.flags["lives"].setVisible(not dataset.dated or bool(dataset.events.is_blank("time").all()))
         self.flags["age_from_service"].setVisible(dataset.dated)
         default = "the log's first and last day" if dataset.dated else "age 0 and the asset's last event"
         hint = (
             f"An empty start and end mean {default}. Add a row for a second window, or for an asset that never failed."
         )
-        self._hint.setText("Each row under Events is a unit, observed up to its age." if dataset.lives else hint)
+        of_lives = "Each row under Events is a unit. If it was in service before the records began, give its age then."
+        self._hint.setText(of_lives if dataset.lives else hint)

@@ -39,6 +39,14 @@ _TIPS = {
     "hours_per_week": "If given, ages are counted in operating hours",
     "units": "How many identical machines this asset stands for",
 }
+_TIPS_FOR_LIVES = _TIPS | {
+    "time": "The age at failure, or the present age of a survivor. You can also type 500+, <100 or 100-200",
+    "count": "How many units this row stands for",
+    "last_good": "For a failure found at an inspection: the age at the one before, or 0. Empty if the age is exact",
+    "entry": "The age that the unit already had when the records began. Empty if it was observed from new",
+    "start": "The age that the unit already had when the records began, unless its own row gives one",
+}
+_OF_EVERY_LIFE = {"time", "kind", "count", "last_good", "entry"}
 
 
 class RecordsModel(QAbstractTableModel):
@@ -68,9 +76,9 @@ class RecordsModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal:
-            name = self.columns[section]
+            name, tips = self.columns[section], _TIPS_FOR_LIVES if self._dataset.lives else _TIPS
             return (
-                self.labels[name] if role == Role.DisplayRole else _TIPS.get(name) if role == Role.ToolTipRole else None
+                self.labels[name] if role == Role.DisplayRole else tips.get(name) if role == Role.ToolTipRole else None
             )
         if role not in _TEXT_ROLES:
             return None
@@ -214,16 +222,16 @@ class RecordsModel(QAbstractTableModel):
         if self.table == "events" and len(sample):
             usual = Records.of(sample.schema, 1)
             unused = {name for name in self.columns if (sample.is_blank(name) | (sample[name] == usual[name])).all()}
-            self.columns.sort(key=(unused - {"time"}).__contains__)
+            self.columns.sort(key=(unused - (_OF_EVERY_LIFE if dataset.lives else {"time"})).__contains__)
         self.endResetModel()
 
     def _follow(self) -> None:
         """Rows are added or removed at the end and the rest repainted, which keeps the cursor and any open editor."""
         dataset, digest = self.document.dataset, self.document.digest
-        if dataset.fields != self._dataset.fields:
+        if (dataset.fields, dataset.lives) != (self._dataset.fields, self._dataset.lives):
             self._lay_out_columns()
         if self.table == "assets":
-            names = digest.timeline.assets if digest and len(dataset.events) and not dataset.lives else ()
+            names = digest.timeline.assets if digest and len(dataset.events) else ()
             records = listed_assets(dataset, names)
         else:
             records = dataset.events

@@ -83,6 +83,8 @@ class ImportDialog(QDialog):
             lambda role, captions: self._revise(self._mapping.with_role(role, captions))
         )
         self.reading.roles.fields_chosen.connect(lambda fields: self._revise(replace(self._mapping, fields=fields)))
+        layouts = self.reading.roles.layout_choice
+        layouts.activated.connect(lambda: self._start_over(layout=layouts.value))
         self.reading.roles.several_wanted.connect(self._explain_several)
         self.reading.questions.answered.connect(self._answer)
         self.reading.types.type_chosen.connect(self._set_work_type)
@@ -150,7 +152,7 @@ class ImportDialog(QDialog):
         set_role(self.sheet_page.hint, "warning")
 
     def _set_work_type(self, value: str, meaning: str) -> None:
-        self._revise(replace(self._mapping, work_types=self._mapping.work_types | {value: meaning}))
+        self._revise(replace(self._mapping, work_types=self._mapping.work_types | {value: meaning}).settling("coding"))
 
     def _change_setting(self, name: str, value: Any, settles: str) -> None:
         self._revise(replace(self._mapping, **{name: value}).settling(*filter(None, [settles])))

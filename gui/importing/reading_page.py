@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QScrollArea
 from engine.errors import without_flags
 from engine.importing.cells.columns import DecimalMarkError
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
+from engine.importing.mapping import Layout
 from engine.importing.preview import Preview
 from engine.importing.reading import Answer, Doubt
 from engine.report import phrases
@@ -44,7 +45,7 @@ class ReadingPage(QScrollArea):
         self.roles.show_preview(preview)
         doubts = preview.imported.source.doubts if preview.imported else blocking_doubts(preview)
         self.questions.show_doubts(doubts, preview.imported is not None)
-        self.types.show_types(preview.work_types)
+        self.types.show_types(preview.work_types, bool(preview.mapping and preview.mapping.layout is Layout.LIVES))
         remarks = [*preview.remarks[:_MOST_REMARKS], *["…"] * (len(preview.remarks) > _MOST_REMARKS)]
         self.remarks.setText(without_flags("\n".join(remarks)))
         self._remarks_heading.setVisible(bool(remarks))

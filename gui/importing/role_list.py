@@ -5,12 +5,24 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from engine.importing.mapping import ROLE_LABELS, Mapping
+from engine.importing.mapping import LAYOUT_LABELS, ROLE_LABELS, Layout, Mapping, Timing, role_label
 from engine.importing.preview import Preview
 from gui.checklist import CheckList
 from gui.widgets import Choice, ElidedLabel, label, plain_tip
 
 _USUAL = ("start", "asset", "type", "mode", "downtime", "end", "cost", "description", "order")
+_USUAL_IN = {
+    Layout.LIVES: ("age", "type", "count", "last_good", "since", "asset", "mode"),
+    Layout.STRETCHES: ("since", "age", "asset", "type", "mode", "cost"),
+    Layout.RETURNS: ("start", "count", "returns"),
+}
+_DATED_LIVES = ("start", "end", "type", "count", "since", "until", "asset", "mode")
+_ORDER = ("start", "age", *_USUAL[:5], "unit", *_USUAL, "count", "last_good", "since", *ROLE_LABELS)
+_NONE_IN_LIVES = {
+    "count": "Each row is one unit",
+    "last_good": "Failures were seen when they happened",
+    "since": "Every unit was observed from new",
+}
 _SEVERAL = "several"
 
 
@@ -33,6 +45,9 @@ class RoleList(QWidget):
         self.fields.changed.connect(lambda: self.fields_chosen.emit(self.fields.ticked))
         for place, widget in enumerate((label("Also kept", wrap=False), self.fields, self._field_names)):
             self._grid.addWidget(widget, len(ROLE_LABELS) + 1, place)
+        self._layout_name, self.layout_choice = label(wrap=False), Choice("Layout", LAYOUT_LABELS, 12)
+        self._grid.addWidget(self._layout_name, 0, 0)
+        self._grid.addWidget(self.layout_choice, 0, 1)
 
     def show_preview(self, preview: Preview) -> None:
         self._mapping = mapping = preview.mapping or Mapping()
@@ -46,6 +61,9 @@ class RoleList(QWidget):
         doubted = {doubt.role for doubt in preview.imported.source.doubts} if preview.imported else set()
         is_dated = bool(mapping.captions("start"))
         usual = _USUAL if is_dated else ("start", "age", "asset", "type", "mode", "count", "downtime", "cost")
+        usual = _DATED_LIVES if is_dated and mapping.layout is Layout.LIVES else _USUAL_IN.get(mapping.layout, usual)
+        self.layout_choice.value = mapping.layout
+        self._layout_name.setText("Layout" + "  ?" * ("layout" in doubted))
         for role in ROLE_LABELS:
             own = mapping.captions(role)
             is_shown = role in usual or bool(own)
@@ -58,7 +76,7 @@ class RoleList(QWidget):
             choice.set_choices(choices | {(c,): c for c in captions} | {_SEVERAL: "Several columns…"})
             choice.value = own
             choice.setToolTip(plain_tip(" + ".join(own)))
-            name.setText(ROLE_LABELS[role] + "  ?" * (role in doubted))
+            name.setText(role_label(role, mapping) + "  ?" * (role in doubted))
             sample.show_text(preview.samples.get(role) or _meaning_of_none(role, mapping))
         self.fields.set_names(captions, mapping.fields)
         self._field_names.show_text(", ".join(mapping.fields) or "Columns to filter by, such as the line or the shift")
@@ -67,9 +85,8 @@ class RoleList(QWidget):
         self.lists[role] = choice = Choice(f"Column for {ROLE_LABELS[role]}", characters=12)
         choice.activated.connect(partial(self._report, role))
         self._rows[role] = widgets = (label(wrap=False), choice, ElidedLabel())
-        order = dict.fromkeys(("start", "age", *_USUAL[:5], "unit", *_USUAL, *ROLE_LABELS))
         for place, widget in enumerate(widgets):
-            self._grid.addWidget(widget, list(order).index(role), place)
+            self._grid.addWidget(widget, 1 + list(dict.fromkeys(_ORDER)).index(role), place)
         return widgets
 
     def _report(self, role: str, _: int = 0) -> None:
@@ -81,6 +98,8 @@ class RoleList(QWidget):
 
 
 def _meaning_of_none(role: str, mapping: Mapping) -> str:
+    if mapping.layout is Layout.LIVES:
+        return "" if role == "last_good" and mapping.timing is not Timing.EXACT else _NONE_IN_LIVES.get(role, "")
     if role == "downtime" and mapping.captions("end"):
         return "From the start until the repair finished"
     if role == "type":

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QSpinBox, QWidget
 from engine.importing.cells.dates import DATE_ORDERS
 from engine.importing.files.encodings import ENCODINGS
 from engine.importing.files.grid import Grid
-from engine.importing.mapping import LAYOUT_LABELS, Mapping, Merge
+from engine.importing.mapping import LAYOUT_LABELS, TIMING_LABELS, Layout, Mapping, Merge
 from engine.importing.preview import Choices, Preview
 from engine.importing.table import sheet_labels
 from engine.jobs import JobRunner
@@ -33,6 +33,14 @@ _SETTINGS: dict[str, tuple[str, dict, str]] = {
         "order",
     ),
     "needs_downtime": ("Rows without downtime", {False: "Count", True: "Are no failures"}, "idle"),
+    "timing": ("Units failed", TIMING_LABELS, "timing"),
+    "running_totals": ("Counts of failures are", {False: "Each its own", True: "Totals to date"}, "running_totals"),
+    "last_row_ends": ("An asset's last row is", {False: "Like the others", True: "Its end"}, "last_row"),
+}
+_LAYOUTS_OF = {
+    "timing": (Layout.LIVES,),
+    "running_totals": (Layout.LIVES, Layout.RETURNS),
+    "last_row_ends": (Layout.EVENTS, Layout.GAPS),
 }
 
 
@@ -72,6 +80,8 @@ class SheetPage(QWidget):
         self.settings["age_unit"].setEnabled(bool(mapping.captions("age")))
         for name in ("downtime_unit", "needs_downtime"):
             self.settings[name].setEnabled(bool(mapping.captions("downtime")) or bool(getattr(mapping, name)))
+        for name, layouts in _LAYOUTS_OF.items():
+            self.settings[name].setEnabled(mapping.layout in layouts)
         self.table.show_preview(preview)
         self.filter.show_preview(preview)
 
@@ -86,7 +96,7 @@ class SheetPage(QWidget):
             *((_SETTINGS[name][0], choice) for name, choice in self.settings.items()),
         ]
         for index, (caption, widget) in enumerate(fields):
-            line, place = divmod(index, 5)
+            line, place = divmod(index, 7)
             widget.setAccessibleName(caption)
             grid.addWidget(label(caption, "muted", wrap=False), 2 * line, place)
             grid.addWidget(widget, 2 * line + 1, place)

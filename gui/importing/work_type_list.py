@@ -12,6 +12,13 @@ from engine.report import phrases
 from gui.widgets import Choice, ElidedLabel, button, column, label, panel, plain_tip
 
 _AT_FIRST = 12
+_OF_LIVES = {"failure": "Failed", "running": "Still running", "preventive": "Taken out unfailed"}
+
+
+def _meanings(of_lives: bool, present: str) -> dict[str, str]:
+    unsuited = {"start"} if of_lives else {"before", "between"}
+    labels = _OF_LIVES | WORK_TYPE_LABELS | _OF_LIVES if of_lives else WORK_TYPE_LABELS
+    return {meaning: text for meaning, text in labels.items() if meaning not in unsuited - {present}}
 
 
 class WorkTypeList(QWidget):
@@ -22,18 +29,19 @@ class WorkTypeList(QWidget):
         self.lists: dict[str, Choice] = {}
         self._notes: dict[str, tuple[QLabel, ElidedLabel]] = {}
         self._types: Sequence[WorkType] = ()
-        self._shown = _AT_FIRST
+        self._shown, self._of_lives = _AT_FIRST, False
         self._rows = QWidget()
         self.more = button("", self._show_more, role="link")
         self._layout = column(label("Which rows are failures", "heading"), self._rows, self.more)
         self.setLayout(self._layout)
 
-    def show_types(self, types: Sequence[WorkType]) -> None:
-        self._types, listed = types, types[: self._shown]
+    def show_types(self, types: Sequence[WorkType], of_lives: bool = False) -> None:
+        self._types, self._of_lives, listed = types, of_lives, types[: self._shown]
         self.setVisible(bool(types))
         if [each.value for each in listed] != list(self.lists):
             self._make_rows(listed)
         for each in listed:
+            self.lists[each.value].set_choices(_meanings(of_lives, each.meaning))
             self.lists[each.value].value = each.meaning
             rows, descriptions = self._notes[each.value]
             rows.setText(phrases.counted(each.rows, "row") + "  ?" * (not each.is_sure))
@@ -44,7 +52,7 @@ class WorkTypeList(QWidget):
 
     def _show_more(self) -> None:
         self._shown += 40
-        self.show_types(self._types)
+        self.show_types(self._types, self._of_lives)
 
     def _make_rows(self, types: Sequence[WorkType]) -> None:
         self.lists, self._notes, grid = {}, {}, QGridLayout()

@@ -21,6 +21,7 @@ from engine.log.records import Faults, filled
 from engine.progress import Progress
 
 _NUMERIC_ROLES = ("age", "downtime", "cost", "count", "hours_per_week")
+_OTHER_AGES = ("since", "until", "last_good", "fitted", "running_age")
 _DATE_PARTS = ("year", "month", "day")
 _DAY_OR_MONTH_FIRST = re.compile(r"\D*\d\d?[-/. ]+\d\d?[-/. ]")
 _VOTERS = 20_000
@@ -130,7 +131,9 @@ class ColumnReader:
 
     @cached_property
     def date_order(self) -> str:
-        captions = [caption for role in ("start", "end", "since", "until") for caption in self.captions(role)]
+        captions = [
+            caption for role in ("start", "end", "since", "until", "last_good") for caption in self.captions(role)
+        ]
         sample = [cell for own in captions for cell in distinct(spread_over(self.table.columns[own], 2000))[1]]
         if dates.looks_swapped_by_excel(sample):
             self.notes.append(
@@ -155,6 +158,7 @@ class ColumnReader:
         sample = [cell for own in captions for cell in distinct(self.table.columns[own][:2000])[1][:200]]
         written = Counter(map(values.unit_written_in, sample))
         named = [values.unit_named_in(caption) for caption in captions] + [unit for unit, _ in written.most_common(2)]
+        named += [values.unit_named_in(caption) for caption in self.captions("last_good")]
         return self.mapping.age_unit or next((unit for unit in named if unit), NO_UNIT)
 
     def decimal_mark(self, caption: str) -> str:
@@ -163,7 +167,7 @@ class ColumnReader:
             return self.mapping.decimal_mark
         points, commas, doubtful = self._votes_of(caption)
         if points == commas:
-            roles = _NUMERIC_ROLES if self.dated else (*_NUMERIC_ROLES, "since", "until")
+            roles = _NUMERIC_ROLES if self.dated else (*_NUMERIC_ROLES, *_OTHER_AGES)
             votes = [self._votes_of(own) for own in {own for role in roles for own in self.captions(role)}]
             points, commas = sum(own[0] for own in votes), sum(own[1] for own in votes)
         if points != commas or not doubtful:

@@ -10,6 +10,8 @@ import numpy as np
 
 from engine.importing.cells import values as cells
 from engine.importing.cells.dates import read_date
+from engine.importing.lives.codes import status_word
+from engine.importing.lives.marks import marked_bounds
 from engine.importing.work_types import plain_meaning
 from engine.log.clock import NO_UNIT, from_days
 from engine.log.dataset import Dataset, EventKind, field_column
@@ -17,7 +19,7 @@ from engine.log.names import unify
 from engine.log.records import FAULTS, Records
 from engine.progress import SILENT, Progress
 
-TIME_COLUMNS = ("time", "start", "end")
+TIME_COLUMNS = ("time", "start", "end", "last_good", "entry")
 _NUMBER_COLUMNS = ("downtime", "cost", "count", "hours_per_week", "units")
 
 
@@ -31,6 +33,8 @@ class Conventions:
 
 def column_labels(dataset: Dataset, table: str) -> dict[str, str]:
     """Of `table`, which is "events" or "assets", in the order shown."""
+    if table == "assets" and dataset.lives:
+        return {"asset": "Asset", "start": "Observed from age", "group": "Group"}
     if table == "assets":
         return {
             "asset": "Asset",
@@ -41,9 +45,12 @@ def column_labels(dataset: Dataset, table: str) -> dict[str, str]:
             "units": "Units",
         }
     age = "Age" if dataset.unit == NO_UNIT else f"Age ({dataset.unit})"
+    time = "Date or age" if not (len(dataset.events) or dataset.lives) else "Date" if dataset.dated else age
+    of_lives = {"kind": "Event", "count": "Count", "last_good": "Last seen working", "entry": "Observed from"}
     return {
         "asset": "Asset",
-        "time": "Date or age" if not len(dataset.events) else "Date" if dataset.dated else age,
+        "time": time,
+        **(of_lives if dataset.lives else {}),
         "mode": "Mode",
         "description": "Description",
         "downtime": "Downtime (h)",
@@ -91,7 +98,8 @@ def read_typed(text: str, column: str, dataset: Dataset, conventions: Convention
         )
     if column == "kind":
         starting = [kind.value for kind in EventKind if kind.startswith(text.strip().lower())]
-        if (kind := starting[0] if starting else plain_meaning(text)) not in list(EventKind):
+        named = status_word(text.strip()) if dataset.lives else plain_meaning(text)
+        if (kind := starting[0] if starting else named) not in list(EventKind):
             raise cells.CellError(f"{cells.quoted(text)} is not failure, preventive or running")
         return kind
     if column == "downtime":
@@ -120,7 +128,11 @@ def with_typed_cells(
     """`texts` has a text per row for some columns. Rows past the end of `records` are added."""
     if (missing := max(rows) + 1 - len(records)) > 0:
         records = records.joined(new_rows(records, missing))
+    if table == "events" and _begins_a_life_table(dataset, texts):
+        dataset = replace(dataset, dated=False, lives=True)
     dataset = _with_kind_of_time(dataset, texts, conventions)
+    if table == "events" and dataset.lives and any(map(marked_bounds, texts.get("time", ()))):
+        texts = _without_marks(records, rows, texts, conventions)
     faults, blanks = records[FAULTS].copy(), records.schema
     for done, (column, typed) in enumerate(texts.items()):
 
@@ -157,6 +169,29 @@ def sorted_by(records: Records, column: str, descending: bool) -> Records:
     key = unify(records[column])[0] if records[column].dtype == object else records[column]
     key = np.where(records.is_blank(column), np.inf, -key if descending else key)
     return records.take(np.argsort(key, kind="stable"))
+
+
+def _begins_a_life_table(dataset: Dataset, texts: dict[str, Sequence[str]]) -> bool:
+    """Only a survivor is written 500+ or >500."""
+    marks = filter(None, map(marked_bounds, texts.get("time", ())))
+    return bool(np.isnan(dataset.events["time"]).all()) and any(not upper for _, upper in marks)
+
+
+def _without_marks(
+    records: Records, rows: Sequence[int], texts: dict[str, Sequence[str]], conventions: Conventions
+) -> dict[str, Sequence[str]]:
+    """500+ is a survivor, and <100 and 100-200 are failures that were found at an inspection."""
+    columns = {
+        name: list(texts.get(name) or (cell_text(records, row, name, False, conventions) for row in rows))
+        for name in ("time", "kind", "last_good")
+    }
+    for index, text in enumerate(texts["time"]):
+        if bounds := marked_bounds(text):
+            lower, upper = bounds
+            typed = (upper, EventKind.FAILURE.value, lower or "0") if upper else (lower, EventKind.RUNNING.value, "")
+            for column, own in zip(columns.values(), typed, strict=True):
+                column[index] = own
+    return {**texts, **columns}
 
 
 def _with_kind_of_time(dataset: Dataset, texts: dict[str, Sequence[str]], conventions: Conventions) -> Dataset:

@@ -9,6 +9,7 @@ import numpy as np
 from engine.importing.captions import caption_evidence, is_known
 from engine.importing.guessing import amounts, assets
 from engine.importing.guessing.guess import LEAST, Guess
+from engine.importing.guessing.life_doubts import life_doubts
 from engine.importing.guessing.row_doubts import row_doubts
 from engine.importing.guessing.survey import Candidate, Captions, Survey
 from engine.importing.guessing.work import topic_shares
@@ -56,20 +57,25 @@ _NONE = {
     "mode": "No mode",
 }
 _MOST_RIVALS = 3
+_ORDER = (
+    "layout", "start", "age", "type", "since", "last_good", "fitted", "count", "asset", "order", "downtime", "cost",
+    "mode",
+)  # fmt: skip
 
 
 def find_doubts(guess: Guess, dataset: Dataset) -> list[Doubt]:
-    """The weightiest first. A log of ages has too few columns to mistake, and gets only the doubts about its rows."""
+    """The weightiest first. A log of ages has few columns to mistake, and questions of its own."""
     is_dated_log = bool(guess.captions("start")) and guess.mapping.layout is Layout.EVENTS
     by_role = {doubt.role: doubt for doubt in _column_doubts(guess)} if is_dated_log else {}
+    for doubt in life_doubts(guess):
+        by_role.setdefault(doubt.role, doubt)
     for doubt in row_doubts(guess, dataset):
-        if doubt.role == "type" and guess.captions("type") and (of_column := by_role.get("type")):
+        if doubt.role == "type" and is_dated_log and guess.captions("type") and (of_column := by_role.get("type")):
             # One question settles both which column it is and what its values mean.
             own = (replace(each, mapping=each.mapping and each.mapping.settling("type")) for each in doubt.answers)
             by_role["type"] = replace(doubt, answers=(*own, *of_column.answers[1:]))
         by_role.setdefault(doubt.role, doubt)
-    order = ("start", "type", "count", "asset", "order", "downtime", "cost", "mode")
-    return sorted(by_role.values(), key=lambda doubt: order.index(doubt.role))
+    return sorted(by_role.values(), key=lambda doubt: _ORDER.index(doubt.role))
 
 
 def _column_doubts(guess: Guess) -> Iterator[Doubt]:

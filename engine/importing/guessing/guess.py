@@ -7,8 +7,8 @@ import numpy as np
 from engine.importing.captions import caption_evidence
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.guessing import ages, amounts, assets, labels, repeats, times, work
-from engine.importing.guessing.life_columns import Roles, life_columns, outweighs_dates
 from engine.importing.guessing.life_layout import last_rows_cost_nothing, lives_or_repairs
+from engine.importing.guessing.life_roles import life_roles, with_life_settings
 from engine.importing.guessing.properties import property_candidates
 from engine.importing.guessing.survey import Candidate, Captions, Survey
 from engine.importing.mapping import LIFE_ROLES, ROLE_LABELS, Layout, Mapping, Merge
@@ -21,7 +21,6 @@ from engine.progress import SILENT, Progress
 # The points that a candidate needs to be taken.
 LEAST = {"start": -0.5, "type": 2.9, "asset": 1.7, "downtime": 3.0, "end": 3.0, "cost": 2.4, "mode": 2.4, "order": 2.5}
 _USUAL_LEAST = 1.5
-_WIDEST_LIFE_TABLE = 15  # among dated tables
 
 
 @dataclass(eq=False)
@@ -57,12 +56,16 @@ class Guess:
         self.mapping = replace(self.mapping, **parts)  # type: ignore[arg-type]
 
 
-def guess_mapping(survey: Survey, told: Mapping | None = None, layout: Layout | None = None) -> Guess:
-    """`told` has what the user has said. A role that it names with no captions stays empty."""
+def guess_mapping(
+    survey: Survey, told: Mapping | None = None, layout: Layout | None = None, leaning: Layout | None = None
+) -> Guess:
+    """`told` has what the user has said. A role that it names with no captions stays empty. `leaning` decides only
+    where a table of ages without assets could be lives or repairs."""
     told = told or Mapping()
     given = {role: tuple(map(survey.table.find, captions)) for role, captions in told.columns.items()}
     guess = Guess(replace(told, columns={role: own for role, own in given.items() if own}), survey, survey, given)
-    _weigh(guess, layout)
+    _weigh(guess, layout, leaning)
+    guess.mapping = with_life_settings(survey, guess.mapping)
     start, asset, downtime = map(guess.captions, ("start", "asset", "downtime"))
     if start and guess.mapping.layout is Layout.EVENTS:
         if downtime:
@@ -73,6 +76,8 @@ def guess_mapping(survey: Survey, told: Mapping | None = None, layout: Layout | 
         excluded=work.cancelled_orders(survey, guess.taken()) | told.excluded,
         fields=tuple(dict.fromkeys((*labels.fields_to_keep(survey, guess.mapping.columns), *told.fields))),
     )
+    if guess.mapping.layout is Layout.RETURNS:
+        guess.change(fields=(*start, *guess.mapping.fields))  # so that one lot can be set against another
     return guess
 
 
@@ -104,15 +109,17 @@ def failure_rows(table: SourceTable, mapping: Mapping, progress: Progress = SILE
     return np.array([verdicts[value].meaning == "failure" for value in values])[codes]
 
 
-def _weigh(guess: Guess, layout: Layout | None) -> None:
+def _weigh(guess: Guess, layout: Layout | None, leaning: Layout | None = None) -> None:
     survey, is_open = guess.survey, guess.given.keys().isdisjoint({"start", "age"})
-    lives = _life_roles(guess, layout)
-    may_be_across = is_open and layout in (None, Layout.WIDE, Layout.GAPS) and lives.keys().isdisjoint(LIFE_ROLES)
-    across = (
-        ages.failure_times_across(survey) if may_be_across and not (lives.get("since") and lives.get("type")) else ()
-    )
+    is_whole = len(guess.given) == len(ROLE_LABELS)
+    lives, layout = ({}, layout) if is_whole else life_roles(survey, guess.given, layout, LEAST["start"])
+    is_open &= lives.keys().isdisjoint((*LIFE_ROLES, "start")) and not (lives.get("since") and lives.get("type"))
+    across = ages.failure_times_across(survey) if is_open and layout in (None, Layout.WIDE, Layout.GAPS) else ()
     for role, captions in () if across else lives.items():
         guess.given[role] = guess.fill(role, captions)
+    if layout is Layout.RETURNS:
+        guess.change(layout=layout)
+        return
     if across:
         guess.fill("start" if survey[across[0]].kinds.written_dates else "age", across)
     prefers_age = layout in (Layout.LIVES, Layout.GAPS) and any(
@@ -124,26 +131,7 @@ def _weigh(guess: Guess, layout: Layout | None) -> None:
         guess.change(layout=layout or Layout.EVENTS)
         _weigh_dated_log(guess)
     else:
-        _weigh_log_of_ages(guess, layout, across)
-
-
-def _life_roles(guess: Guess, layout: Layout | None) -> Roles:
-    """None in a dated log, unless it plainly lists lives and has their ages."""
-    survey = guess.survey
-    if guess.given.get("start") or layout in (Layout.WIDE, Layout.GAPS) or len(guess.given) == len(ROLE_LABELS):
-        return {}
-    starts = [each for each in times.start_candidates(survey, guess.taken()) if each.points >= LEAST["start"]]
-    is_dated = bool(starts) and layout not in (Layout.LIVES, Layout.STRETCHES) and not guess.given.get("age")
-    if is_dated and (layout or len(survey.table.captions) > _WIDEST_LIFE_TABLE):
-        return {}
-    roles = life_columns(survey, guess.given)
-    if is_dated and not outweighs_dates(survey, roles, starts[0].captions):
-        return {}
-    if layout is Layout.EVENTS:
-        roles = {role: own for role, own in roles.items() if role not in LIFE_ROLES}
-    elif layout is Layout.STRETCHES and "since" not in roles and "last_good" in roles:
-        roles["since"] = roles.pop("last_good")
-    return roles if roles.get("age") else {}
+        _weigh_log_of_ages(guess, layout, across, leaning)
 
 
 def _weigh_dated_log(guess: Guess) -> None:
@@ -196,7 +184,7 @@ def _choose_end(guess: Guess, ends: list[Candidate], start: Captions, asset: Cap
         guess.choose("end", [replace(end, flaw=flaw) if own else end for end, own in zip(ends, too_much, strict=True)])
 
 
-def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions) -> None:
+def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions, leaning: Layout | None) -> None:
     survey, is_gaps = guess.survey, bool(across) and caption_evidence("gap", across[0]) > 2
     if not across and not guess.captions("start"):
         found, gaps = (ages.age_candidates(survey, guess.taken("age"), role) for role in ("age", "gap"))
@@ -219,9 +207,11 @@ def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions) ->
     _weigh_the_rest(guess, (), asset)
     guessed = Layout.GAPS if is_gaps else Layout.WIDE if across else Layout.EVENTS
     if guessed is Layout.EVENTS and len(guess.captions("age")) == 1:
-        if "last_row" not in guess.mapping.settled and last_rows_cost_nothing(survey, guess.mapping):
+        is_open = "last_row" not in guess.mapping.settled and len(guess.given) < len(ROLE_LABELS)
+        if is_open and layout in (None, Layout.EVENTS) and last_rows_cost_nothing(survey, guess.mapping):
             guess.change(last_row_ends=True)
-        guessed = layout or lives_or_repairs(survey, guess.mapping).layout
+        guessed, may_lean = (layout, False) if layout else lives_or_repairs(survey, guess.mapping)
+        guessed = leaning if leaning and may_lean and not asset else guessed
     guess.change(layout=layout or guessed)
 
 

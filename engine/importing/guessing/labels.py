@@ -99,7 +99,7 @@ def fields_to_keep(survey: Survey, columns: dict[str, Captions]) -> Captions:
         *(columns.get("asset", ()) * (len(columns.get("asset", ())) > 1)),
     }
     taken = {caption for role, own in columns.items() for caption in own if caption not in shared or role == "mode"}
-    points = {}
+    points: dict[Column, float] = {}
     for column in survey.columns(taken):
         is_meter = "meter" in column.terms and column.kinds.numbers > 0.5
         is_calendar = max(caption_evidence(part, column.caption) for part in ("year", "month", "day")) > 4

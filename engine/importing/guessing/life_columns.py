@@ -4,9 +4,16 @@ import numpy as np
 
 from engine.importing.captions import caption_evidence, is_unnamed
 from engine.importing.guessing.ages import age_candidates
+from engine.importing.guessing.life_cells import (
+    PLAIN_STATUS,
+    has_marks,
+    holds_ages,
+    holds_counts,
+    is_numbering,
+    status_candidates,
+)
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.lives.codes import are_codes, code_of, life_terms, status_word
-from engine.importing.lives.marks import is_open, marked_bounds
 from engine.importing.words import words_of
 from engine.log.names import distinct
 
@@ -25,10 +32,13 @@ def life_columns(survey: Survey, given: Roles) -> Roles:
         roles.update({role: (own.caption,) for role, own in columns.items() if own and role not in roles})
 
     statuses = status_candidates(free())
-    if not (statuses and statuses[0].points > 4) and not given.get("type"):
+    if not (statuses and statuses[0].points > PLAIN_STATUS) and not given.get("type"):
         fill(**_side_by_side([column for column in free() if holds_ages(column)], survey))
     if "running_count" not in roles and "inspected" not in roles and (statuses := status_candidates(free())):
         fill(type=survey[statuses[0].captions[0]])
+    fill(mode=_with(free(), "subset") or _status_with_modes(survey, roles))
+    if {"x", "i"} <= set(survey.table.captions):
+        fill(asset=survey["i"])  # SurPyval's repair logs
     ages = [column for column in free() if holds_ages(column)]
     fill(since=_with(ages, "entry"))
     fill(count=_count([column for column in free() if column in ages]))
@@ -43,79 +53,17 @@ def life_columns(survey: Survey, given: Roles) -> Roles:
     return roles
 
 
-def outweighs_dates(survey: Survey, roles: Roles, start: Captions) -> bool:
-    """Ages of 30,000 hours look like Excel's dates, and a life table may also say when each unit was fitted."""
-    if not roles.get("age"):
-        return False
-    dates, age = survey[start[0]], survey[roles["age"][0]]
-    if len(start) == 1 and not dates.kinds.written_dates and "date" not in dates.terms:
-        return any(start == roles.get(role) for role in ("age", "last_good", "since", "running_age"))
-    if (age.caption,) == start:
-        return has_marks(age)
-    status = survey[roles["type"][0]] if roles.get("type") else None
-    if not status or (caption_evidence("downtime", age.caption) > 2.6 and "life" not in life_terms(age.caption)):
-        return False
-    names = [c for c in survey.columns() if caption_evidence("asset", c.caption) >= 2]
-    is_each_once = any(len(column.values) == column.rows > 2 for column in names)
-    is_of_survivors = bool(life_terms(status.caption) & {"survived", "censor"}) or any(
-        status_word(value) == "running" and words_of(value).startswith(("susp", "cens", "right", "surviv"))
-        for value in status.values
-    )
-    is_of_survivors |= sorted(map(words_of, status.values)) == ["f", "s"]
-    return (
-        is_of_survivors
-        or (is_each_once and "running" in map(status_word, status.values))
-        or (is_each_once and are_codes(status.values) and "failed" in life_terms(status.caption))
-    )
-
-
-def holds_ages(column: Column) -> bool:
-    if column.kinds.quantities > 0.5 and not column.kinds.written_dates:
-        return True
-    written = [value for value, _ in column.commonest if not is_open(value)]
-    ages = sum(bool(marked_bounds(value)) or value.replace(".", "").replace(",", "").isdigit() for value in written)
-    return ages > 0.7 * len(written) and (has_marks(column) or not column.kinds.written_dates)
-
-
-def has_marks(column: Column) -> bool:
-    marked = [own for value in column.values[:500] if (own := marked_bounds(value))]
-    # A range alone might be a month, 2024-03, or the number of a part.
-    is_range = not life_terms(column.caption).isdisjoint({"age", "life", "bound"}) and not any(
-        len(upper) > 1 and upper[0] == "0" and upper.isdigit() for _, upper in marked
-    )
-    return bool(marked) and (is_range or not all(map(all, marked)))
-
-
-def status_candidates(columns: list[Column]) -> list[Candidate]:
-    """Above 4 points the values say it themselves."""
-    candidates = []
-    for column in columns:
-        terms, values = life_terms(column.caption), column.values
-        says = 1.5 * bool(terms & {"failed", "survived", "censor"}) or 1.0 * ("status" in terms)
-        if not 0 < len(values) <= 8:
-            continue
-        if are_codes(values):
-            used = {code_of(value) or 0 for value in values}
-            is_count = "count" in terms or (words_of(column.caption).endswith("s") and says > 1 and max(used) > 1)
-            is_age = "age" in terms and not says
-            is_bare = used == {0, 1} and len(columns) <= 3 and not column.terms - {"status", "kind"}
-            fits = used <= {-1, 0, 1, 2, 3} and (len(used) > 1 or says > 1 or used <= {0, 1})
-            fits &= max(used) < 2 or "mode" not in column.terms
-            fits &= max(used) < 2 or says > 1 or "status" in column.terms
-            points = (2 + says) * (fits and not is_count and not is_age and bool(says or is_bare))
-        else:
-            known = [own for value in values if (own := status_word(value))]
-            is_mode = caption_evidence("mode", column.caption) >= 4 and len(known) < len(values)
-            has_both = "running" in known and not {"failure", "before", "between"}.isdisjoint(known)
-            is_whole = len(known) == len(values)
-            is_mostly = 2 * len(known) >= len(values) and (len(values) > 1 or says)
-            is_sign = all(len(value) > 1 for value in values if status_word(value)) or bool(says)
-            is_truth = {words_of(value) for value in values} == {"t", "f"} and bool(says)
-            points = 4.1 + says if has_both and (is_whole or (says and is_mostly)) else 0
-            points = points or 2.5 * (is_truth or (is_mostly and is_sign and bool(says or is_whole)))
-            points = max(points, 2.2 * ("censor" in terms and len(values) == 2)) * (not is_mode)
-        candidates += [Candidate((column.caption,), points)] if points else []
-    return ranking(candidates)
+def _status_with_modes(survey: Survey, roles: Roles) -> Column | None:
+    """Such as Seal, Bearing and Suspended, or 0 for a survivor and a number for each cause."""
+    if not roles.get("type") or any(caption_evidence("mode", c.caption) > 2 for c in survey.columns(roles["type"])):
+        return None
+    status = survey[roles["type"][0]]
+    if are_codes(status.values):
+        has_one_age = sum(bool(life_terms(own) & {"lower", "upper"}) for own in survey.table.captions) == 0
+        is_by_cause = has_one_age and {0, 1, 2} <= set(map(code_of, status.values)) and "-1" not in status.values
+        return status if is_by_cause else None
+    meanings = list(map(status_word, status.values))
+    return status if meanings.count("") > 1 and set(meanings) == {"", "running"} else None
 
 
 def life_age_candidates(survey: Survey, columns: list[Column], roles: Roles) -> list[Candidate]:
@@ -157,7 +105,7 @@ def _count(columns: list[Column]) -> Column | None:
         and column.terms.isdisjoint({"machine", "vehicle", "serial", "order", "part", "line", "model"})
         and caption_evidence("asset", column.caption) < 2
         and not ({"number", "num", "weight", "wt", "w"} & {words_of(column.caption)} and len(columns) > 3)
-        and not (len(column.values) == column.rows > 3 and (np.diff(column.numbers) == 1).all())
+        and not is_numbering(column)
         and not (words_of(column.caption).endswith(" number") or words_of(column.caption).startswith("weight "))
     ]
     return max(counts, key=lambda own: caption_evidence("count", own.caption), default=None)
@@ -165,13 +113,18 @@ def _count(columns: list[Column]) -> Column | None:
 
 def _side_by_side(columns: list[Column], survey: Survey) -> dict[str, Column | None]:
     """Failures and survivors in a column each: their ages, or their numbers beside a column of ages."""
+    numbers = [column for column in columns if "count" in life_terms(column.caption)]
+    ages = [column for column in columns if column not in numbers]
+    four = [_with(side, term) for side in (ages, numbers) for term in ("failed", "survived")]
+    if all(four) and len(set(four)) == 4:
+        return dict(zip(("age", "running_age", "count", "running_count"), four, strict=True))
     failed = _with(columns, "failed", "life", but=frozenset({"survived", "censor", "upper", "last_good"}))
     counted = _with(columns, "failed", but=frozenset({"survived", "censor", "life", "age", "upper"}))
     survived = _with([column for column in columns if column is not failed], "survived", "censor")
     others = [column for column in columns if column not in (counted, survived)]
     has_ages = any(has_marks(c) or life_terms(c.caption) & {"age", "life", "upper", "inspection"} for c in others)
-    if counted and counted.is_whole and has_ages:
-        if survived and survived.is_whole and not _are_opposites(counted, survived):
+    if counted and holds_counts(counted) and has_ages:
+        if survived and holds_counts(survived) and not _are_opposites(counted, survived):
             return {"count": counted, "running_count": survived}
         inspected = _with(others, "inspected", but=frozenset({"age", "last_good", "inspection"}))
         if inspected and inspected.is_whole and not survived:
@@ -180,12 +133,10 @@ def _side_by_side(columns: list[Column], survey: Survey) -> dict[str, Column | N
     if failed and survived and not are_codes(survived.values) and not is_unnamed(survived.caption):
         # Where a row names its unit, the two ages are of that one unit.
         is_named = any(caption_evidence("asset", c.caption) >= 2 for c in survey.columns())
-        return {
-            "age": failed,
-            "until"
-            if is_named or ("censor" in life_terms(survived.caption) and survived.filled == 1 > failed.filled)
-            else "running_age": survived,
-        }
+        is_limit = "censor" in life_terms(survived.caption) and survived.filled == 1 > failed.filled
+        return {"age": failed, "until" if is_named or is_limit else "running_age": survived}
+    if failed and failed.filled < 1 and not are_codes(failed.values) and (present := _with(columns, "present")):
+        return {"age": failed, "until": present}
     return {}
 
 
@@ -204,7 +155,7 @@ def _pair(survey: Survey, ages: list[Column], roles: Roles) -> dict[str, Column]
     if not first:
         return {}
     terms = life_terms(first.caption)
-    alone = life_age_candidates(survey, [column for column in rest if column is not second], roles)
+    alone = life_age_candidates(survey, [column for column in rest if column not in (first, second)], roles)
     if not second and (not alone or not ("last_good" in terms or roles.get("type"))):
         return {}
     if (

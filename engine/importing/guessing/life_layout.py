@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints, Texts
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.guessing.life_columns import has_marks
+from engine.importing.guessing.life_cells import has_marks
 from engine.importing.guessing.survey import Survey
 from engine.importing.lives.codes import life_terms
 from engine.importing.lives.marks import read_bounds
@@ -73,6 +73,19 @@ def last_rows_cost_nothing(survey: Survey, mapping: Mapping) -> bool:
     return bool(1 < is_last.sum() < len(is_last) and (is_free[order] == is_last).all())
 
 
+def code_of_survivors(survey: Survey, mapping: Mapping) -> str | None:
+    """A test that is stopped leaves several units at the same, greatest age. Failures seldom tie there."""
+    if len(mapping.captions("age")) != 1 or mapping.layout is not Layout.LIVES or mapping.captions("last_good"):
+        return None
+    ages, status = (survey[mapping.captions(role)[0]] for role in ("age", "type"))
+    oldest = ages.numbers == np.fmax.reduce(ages.numbers)
+    units = (
+        np.nansum(survey[mapping.captions("count")[0]].numbers[oldest]) if mapping.captions("count") else oldest.sum()
+    )
+    codes = np.unique(status.codes[oldest])
+    return status.values[codes[0]] if units >= 3 and len(codes) == 1 < len(status.values) and codes[0] >= 0 else None
+
+
 def _reader(survey: Survey, mapping: Mapping) -> ColumnReader:
     """An unsettled decimal mark is the importer's question to ask. Either gives the same order."""
     reader = ColumnReader(survey.whole, mapping, survey.progress)
@@ -115,7 +128,7 @@ def _are_stretches(reader: ColumnReader, asset: Ints, stop: Floats) -> bool:
     start = _ages(reader, "since")
     order = np.lexsort((stop, start, asset))
     gaps = (start[order][1:] - stop[order][:-1])[np.diff(asset[order]) == 0]
-    return bool(len(gaps) and np.mean(gaps >= 0 if reader.captions("asset") else gaps == 0) > 0.8)
+    return bool(len(gaps) and (np.mean(gaps >= 0) > 0.5 if reader.captions("asset") else np.mean(gaps == 0) > 0.8))
 
 
 def _with_assets(reader: ColumnReader, asset: Ints, ages: Floats, running: Bools, says_life: bool) -> Leaning:

@@ -99,8 +99,10 @@ def _unfamiliar_types(guess: Guess) -> Doubt | None:
         meanings |= {each.value: meaning for meaning, own in chosen.items() for each in own}
         return replace(mapping, work_types=mapping.work_types | meanings)
 
-    clauses = [f"{_listed(counted)} {_is(counted)} taken for breakdowns"] if counted else []
-    clauses += [f"{_listed(passed)} {_is(passed)} not{'' if counted else ' taken for breakdowns'}"] if passed else []
+    clauses = [f"{listed_types(counted)} {_is(counted)} taken for breakdowns"] if counted else []
+    clauses += (
+        [f"{listed_types(passed)} {_is(passed)} not{'' if counted else ' taken for breakdowns'}"] if passed else []
+    )
     text = f"In {named(mapping.captions('type'))}, {', and '.join(clauses)}. Is that right?"
     answers = [Answer("Yes", saying())]
     if planned := [each for each in counted if each.planned_sign]:
@@ -129,7 +131,7 @@ def _is(types: list[WorkType]) -> str:
     return "is" if len(types) == 1 else "are"
 
 
-def _listed(types: list[WorkType]) -> str:
+def listed_types(types: list[WorkType]) -> str:
     def described(each: WorkType) -> str:
         example = f", such as '{each.descriptions[0]}'" if each.descriptions and each is types[0] else ""
         return f"{_name(each)} ({phrases.counted(each.rows, 'row')}{example})"

@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.importing.captions import caption_evidence
 from engine.importing.files.grid import Grid
 from engine.importing.guessing import ages, times
+from engine.importing.guessing.life_roles import life_roles
 from engine.importing.guessing.survey import Survey
 from engine.importing.header import find_header
 from engine.importing.table import make_table, rewordings
@@ -82,6 +83,9 @@ def _try(grid: Grid, progress: Progress) -> _Tried:
     starts = [each for each in times.start_candidates(survey, set()) if each.points > 0.5]
     found = starts or ages.age_candidates(survey, set(), "age") or ages.age_candidates(survey, set(), "gap")
     time = found[0].captions if found else ages.failure_times_across(survey)
+    if not time:
+        lives = life_roles(survey, {}, None, 0.5)[0]
+        time = lives.get("age") or lives.get("count", ())
     used = [column for column in survey.columns() if column.filled > 0.2]
     points = sum(0.6 for role in _ROLES if any(caption_evidence(role, column.caption) >= 3 for column in used))
     if not time:

@@ -10,12 +10,15 @@ from engine.log.names import plain_letters
 
 Meanings = dict[str, str]  # a value as written -> a key of WORK_TYPE_LABELS
 _CODE = re.compile(r"-?\d(?=(?:[.,]0+)?$)")
+_EDGE_LETTERS = {"l": ("lower", "bound"), "u": ("upper",), "r": ("upper",)}
 _SURPYVAL = {-1: "before", 0: "failure", 1: "running", 2: "between"}
 _R_INTERVAL = {0: "running", 1: "failure", 2: "before", 3: "between"}
 
 
 def life_terms(caption: str) -> frozenset[str]:
-    return topics("life_terms", caption)
+    terms = topics("life_terms", caption)
+    edge = _EDGE_LETTERS.get(words_of(caption).rpartition(" ")[2], ()) if "age" in terms else ()  # HoursL and HoursU
+    return terms.union(edge)
 
 
 @lru_cache(maxsize=4096)

@@ -5,8 +5,9 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.cells.values import read_count, read_text
-from engine.importing.lives.marks import read_bounds
+from engine.importing.cells.values import read_count
+from engine.importing.lives.codes import life_terms
+from engine.importing.lives.marks import is_open, read_bounds
 from engine.importing.mapping import Timing
 from engine.log.dataset import EventKind
 from engine.log.records import FAULTS, Records, filled
@@ -36,6 +37,8 @@ def as_lives(reader: ColumnReader, rows: Records) -> Records:
     """`rows` hold the bounds in last_good and time, and their kind may still be 'before' or 'between'."""
     reader.faults = {}
     rows = _by_timing(reader, _settled(reader, rows))
+    if reader.mapping.running_totals:
+        rows = _differences(rows)
     if reader.captions("until"):
         present, unfailed = _ages(reader, "until"), rows.is_blank("time") & rows.is_blank(FAULTS)
         unfailed &= (rows["kind"] != _FAILURE) | (not reader.captions("type"))
@@ -46,9 +49,15 @@ def as_lives(reader: ColumnReader, rows: Records) -> Records:
         fitted = _ages(reader, "fitted")
         ages = {name: np.round(rows[name] - fitted, 10) for name in ("time", "last_good", "entry")}
         rows = rows.changed(slice(None), **ages | {"entry": np.maximum(ages["entry"], 0)})
-    rows = _with_faults(reader, rows)
+    rows = with_faults(reader, rows)
+    for caption in reader.table.captions:
+        if "right_truncation" in life_terms(caption) and not all(map(is_open, reader.table.distinct(caption)[1])):
+            reader.notes.append(
+                f"'{caption}' is not used: units that were seen only if they failed early are not allowed for."
+            )
     if reader.captions("running_age"):
-        return _beside(reader, rows, time=_ages(reader, "running_age"), count=1.0, entry=np.nan)
+        count = np.nan_to_num(reader.amounts("running_count", read_whole), nan=1.0)
+        return _beside(reader, rows, time=_ages(reader, "running_age"), count=count, entry=np.nan)
     if reader.captions("running_count") or reader.captions("inspected"):
         return _with_counts_of_survivors(reader, rows)
     return rows
@@ -102,7 +111,16 @@ def _by_timing(reader: ColumnReader, rows: Records) -> Records:
     return rows.changed(found, last_good=previous if reader.mapping.timing is Timing.BETWEEN else 0.0)
 
 
-def _with_faults(reader: ColumnReader, rows: Records) -> Records:
+def _differences(rows: Records) -> Records:
+    failed = np.flatnonzero((rows["kind"] == _FAILURE) & rows.is_blank("left_out") & ~rows.is_blank("time"))
+    failed = failed[np.argsort(rows["time"][failed], kind="stable")]
+    counts = np.diff(rows["count"][failed], prepend=0)
+    if (counts < 0).any():
+        raise InputError(f"Row {rows['row'][failed[counts < 0][0]]}: the total of failures to date falls.")
+    return rows.changed(failed, count=counts)
+
+
+def with_faults(reader: ColumnReader, rows: Records) -> Records:
     """A life with an unreadable entry is no life observed from new."""
     faulty, reader.faults = reader.faults, {}
     faults = [own | (rows[FAULTS][index] or {}) for index, own in faulty.items()]
@@ -111,9 +129,9 @@ def _with_faults(reader: ColumnReader, rows: Records) -> Records:
 
 def _with_counts_of_survivors(reader: ColumnReader, rows: Records) -> Records:
     """A blank among counts that stand side by side is none."""
-    failed = np.nan_to_num(reader.amounts("count", _read_whole)) * (rows["kind"] == _FAILURE)
+    failed = rows["count"] * (reader.names("count") != "") * (rows["kind"] == _FAILURE)
     role = "running_count" if reader.captions("running_count") else "inspected"
-    others = np.nan_to_num(reader.numbers(reader.captions(role)[0], _read_whole, "count"))
+    others = np.nan_to_num(reader.numbers(reader.captions(role)[0], read_whole, "count"))
     survivors = others if role == "running_count" else others - failed
     if len(wrong := np.flatnonzero((survivors < 0) & rows.is_blank("left_out"))):
         listed = phrases.listing(map(str, rows["row"][wrong].tolist()), 5)
@@ -122,13 +140,13 @@ def _with_counts_of_survivors(reader: ColumnReader, rows: Records) -> Records:
     return _beside(reader, rows, time=np.where(survivors > 0, rows["time"], np.nan), count=survivors)
 
 
-def _read_whole(cell: object, mark: str) -> float:
-    return read_count(cell, mark) if read_text(cell) else np.nan
+def read_whole(cell: object, mark: str) -> float:
+    return np.nan if is_open(cell) else read_count(cell, mark)
 
 
 def _beside(reader: ColumnReader, rows: Records, **survivors: Floats | float) -> Records:
     """Adds a row of survivors after each row of the table that has some."""
     blank = {"last_good": np.nan, "downtime": np.nan, "cost": np.nan, FAULTS: filled(None, len(rows))}
-    beside = _with_faults(reader, rows.changed(slice(None), kind=_RUNNING, mode="", **blank | survivors))
+    beside = with_faults(reader, rows.changed(slice(None), kind=_RUNNING, mode="", **blank | survivors))
     kept = [np.flatnonzero(~own.is_blank("time") | ~own.is_blank(FAULTS)) for own in (rows, beside)]
     return rows.take(kept[0]).joined(beside.take(kept[1])).take(np.argsort(np.concatenate(kept), kind="stable"))

@@ -1,0 +1,38 @@
+"""Says which value of a table meant which."""
+
+from engine.importing.cells.columns import ColumnReader
+from engine.importing.lives.marks import marked_bounds
+from engine.importing.mapping import Layout
+from engine.importing.work_types import classify
+from engine.log.names import unify
+from engine.report import phrases
+
+_MEANINGS = {
+    "failure": "failed",
+    "before": "failed before",
+    "between": "failed between",
+    "running": "still running",
+    "preventive": "taken out unfailed",
+    "ignore": "left out",
+}
+_MARKS = {(True, False): "running", (False, True): "before", (True, True): "between"}
+
+
+def coding_in_words(reader: ColumnReader) -> str:
+    """'F = failed, C = still running', or "" where the captions say it all."""
+    mapping, values = reader.mapping, {meaning: list[str]() for meaning in _MEANINGS}
+    if mapping.last_row_ends and mapping.layout is not Layout.LIVES:
+        return "each asset's last row = its end"
+    if mapping.captions("type"):
+        codes, names = unify(reader.names("type"))
+        for value, verdict in classify((*names, *[""] * bool((codes < 0).any())), mapping).items():
+            values.get(verdict.meaning, []).append(phrases.shortened(value, 20) or "blank")
+    elif mapping.captions("age"):
+        for cell in reader.table.distinct(reader.captions("age")[0])[1][:2000]:
+            if (bounds := marked_bounds(cell)) and not (own := values[_MARKS[bool(bounds[0]), bool(bounds[1])]]):
+                own.append(cell.strip())
+        if mapping.captions("last_good") and not any(values.values()):
+            values["running"].append(f"no {phrases.shortened(mapping.captions('age')[0], 20)}")
+    return ", ".join(
+        f"{phrases.listing(own, 3, 'or')} = {_MEANINGS[meaning]}" for meaning, own in values.items() if own
+    )
