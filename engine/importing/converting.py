@@ -15,7 +15,7 @@ from engine.importing.lives.returns import returns_as_lives
 from engine.importing.lives.rows import as_lives, bounds_of_lives
 from engine.importing.lives.stretches import ended_by_last_rows, windows_of_stretches
 from engine.importing.lives.wording import coding_in_words
-from engine.importing.mapping import Layout, Mapping, Merge
+from engine.importing.mapping import LIFE_ROLES, ROLE_LABELS, Layout, Mapping, Merge
 from engine.importing.row_kinds import TOTALS, assign_kinds, reasons_to_leave_out
 from engine.importing.table import SourceTable
 from engine.log import stoppages
@@ -32,6 +32,8 @@ _SLIPPED = "it has more cells than there are captions, so they may have slipped 
 def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -> Dataset:
     reader = ColumnReader(table, mapping, progress)
     progress.update(0, "Reading the cells")
+    if mapping.layout is not Layout.LIVES and (role := next(filter(mapping.captions, LIFE_ROLES), None)):
+        raise InputError(f"'{ROLE_LABELS[role]}' is a column of life tables. Choose that layout (--layout lives).")
     if mapping.layout is Layout.RETURNS:
         return returns_as_lives(reader)
     rows = _read_rows(reader)

@@ -80,6 +80,7 @@ ROLE_LABELS = {
     "running_age": "Ages still running",
     "running_count": "Count still running",
     "inspected": "Count inspected",
+    "at_risk": "Count at risk",
     "returns": "Returns",
 }
 _OTHER_LABELS = {
@@ -88,7 +89,8 @@ _OTHER_LABELS = {
     Layout.RETURNS: {"start": "Shipped in", "count": "Number shipped"},
 }
 _DATED_LIFE_LABELS = _OTHER_LABELS[Layout.LIVES] | {"start": "Fitted on", "end": "Failed or removed on"}
-LIFE_ROLES = ("last_good", "fitted", "running_age", "running_count", "inspected")  # that only a life table has
+COUNTS_BESIDE = ("running_count", "inspected", "at_risk")  # from which the survivors follow
+LIFE_ROLES = ("last_good", "fitted", "running_age", *COUNTS_BESIDE)  # that only a life table has
 WORK_TYPE_LABELS = {
     "failure": "Failure",
     "preventive": "Preventive",

@@ -17,7 +17,7 @@ _USUAL_IN = {
     Layout.RETURNS: ("start", "count", "returns"),
 }
 _DATED_LIVES = ("start", "end", "type", "count", "since", "until", "asset", "mode")
-_ORDER = ("start", "age", *_USUAL[:5], "unit", *_USUAL, "count", "last_good", "since", *ROLE_LABELS)
+_ORDER = ("start", "age", *_USUAL[:5], "unit", *_USUAL, *ROLE_LABELS)
 _NONE_IN_LIVES = {
     "count": "Each row is one unit",
     "last_good": "Failures were seen when they happened",
@@ -64,13 +64,15 @@ class RoleList(QWidget):
         usual = _DATED_LIVES if is_dated and mapping.layout is Layout.LIVES else _USUAL_IN.get(mapping.layout, usual)
         self.layout_choice.value = mapping.layout
         self._layout_name.setText("Layout" + "  ?" * ("layout" in doubted))
-        for role in ROLE_LABELS:
+        for line, role in enumerate(dict.fromkeys((*usual, *_ORDER) if mapping.layout in _USUAL_IN else _ORDER), 1):
             own = mapping.captions(role)
             is_shown = role in usual or bool(own)
             if not is_shown and role not in self._rows:
                 continue
             name, choice, sample = self._rows.get(role) or self._add_row(role)
-            for widget in (name, choice, sample):
+            for place, widget in enumerate((name, choice, sample)):
+                self._grid.removeWidget(widget)
+                self._grid.addWidget(widget, line, place)
                 widget.setVisible(is_shown)
             choices: dict[object, str] = {own: " + ".join(own), (): "–"} if own else {(): "–"}
             choice.set_choices(choices | {(c,): c for c in captions} | {_SEVERAL: "Several columns…"})
@@ -85,8 +87,6 @@ class RoleList(QWidget):
         self.lists[role] = choice = Choice(f"Column for {ROLE_LABELS[role]}", characters=12)
         choice.activated.connect(partial(self._report, role))
         self._rows[role] = widgets = (label(wrap=False), choice, ElidedLabel())
-        for place, widget in enumerate(widgets):
-            self._grid.addWidget(widget, 1 + list(dict.fromkeys(_ORDER)).index(role), place)
         return widgets
 
     def _report(self, role: str, _: int = 0) -> None:

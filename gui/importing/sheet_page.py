@@ -82,6 +82,8 @@ class SheetPage(QWidget):
             self.settings[name].setEnabled(bool(mapping.captions("downtime")) or bool(getattr(mapping, name)))
         for name, layouts in _LAYOUTS_OF.items():
             self.settings[name].setEnabled(mapping.layout in layouts)
+        if mapping.captions("last_good"):
+            self.settings["timing"].setEnabled(False)
         self.table.show_preview(preview)
         self.filter.show_preview(preview)
 

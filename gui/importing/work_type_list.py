@@ -58,6 +58,7 @@ class WorkTypeList(QWidget):
         self.lists, self._notes, grid = {}, {}, QGridLayout()
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
+        grid.setHorizontalSpacing(16)  # or the code 1 and its 11 rows read as one number
         grid.setColumnStretch(3, 1)
         for line, each in enumerate(types):
             self.lists[each.value] = choice = Choice(f"Meaning of {each.value}", WORK_TYPE_LABELS, 7)

@@ -149,6 +149,14 @@ LIVES = {
     "one_row_of_survivors": ("Hours,Status,Count|10,F,1|20,F,1|50,S,40", "10 20 50+x40"),
     "no_failures": ("Hours,Status|10,S|20,S", "10+ 20+"),
     "unknown_words": ("Unit,Hours,Tila|A,30,rikki|B,10,rikki|C,50,ehjä|D,20,rikki", "30 10 50 20", "type"),
+    "legend": (coded('Hours,"Status (1=failed, 0=suspended)"', "1", "0"), USUAL),
+    "legend_reversed": (coded("Hours,Failure flag (failed = 0)", "0", "1"), USUAL),
+    "letters_in_the_cell": ("Life|30 F|10 F|50 S|20|40S", USUAL),
+    "survival_time": (coded("Survival time (days),Died", "1", "0"), USUAL),
+    "r_survfit": ("time,n.risk,n.event,n.censor|10,12,2,1|20,9,4,0|30,5,1,4", "10x2 10+ 20x4 30 30+x4", "last_good"),
+    "at_risk": ("Time,At risk,Failed|10,12,2|20,9,4|30,5,1", "10x2 10+ 20x4 30 30+x4", "last_good"),
+    "actuarial": ("Interval (h),Failures,Suspensions|0-100,2,1|100-200,5,0|200-300,3,9", "0-100x2 100+ 100-200x5 200-300x3 300+x9"),
+    "interval_edges": ("Interval start,Interval end,Number failed|0,100,2|100,200,5", "0-100x2 100-200x5"),
     "with_a_total": ("Hours,Status,Qty|10,F,1|20,F,2|50,S,40|Total,,43", "10 20x2 50+x40"),
 }  # fmt: skip
 
@@ -175,3 +183,16 @@ REPAIRS = {
     "f_and_c": "Machine,Hours,Censor|A,120,F|A,410,F|A,600,C|B,250,F|B,700,C|C,500,C",
     "surpyval": "x,i,c|120,A,0|410,A,0|600,A,1|250,B,0|700,B,1|500,C,1",
 }  # fmt: skip
+
+# Repair logs that look a little like life tables, with their layout.
+NOT_LIVES = {
+    "Truck,km,Type|A,1000,C|A,2500,P|B,700,C|B,1500,P": "events",
+    "Cumulative hours,Mode|10,a|20,b|35,|50,a": "events",
+    "Hours,Status|10,F|20,F|30,F|50,End": "events",
+    "System,Start,End,Failure time|A,0,100,10|A,0,100,50|B,0,80,20": "events",
+    "Machine,Age,Part no|A,10,100-200|A,30,100-300|B,5,200-400": "events",
+    "Date,Machine,Status,Hours|2024-01-15,A,Closed,3|2024-01-20,A,Suspended,2|2024-02-21,B,Open,1": "events",
+    "Date,Units,Shift 1,Shift 2,Shift 3|2024-01-15,100,1,2,3|2024-01-16,120,0,1,1|2024-01-17,120,0,1,1": "events",
+    "Machine,TBF,Censored|A,30,0|A,10,0|A,20,1|B,5,0|B,50,1": "gaps",
+    "System,T1,T2|A,10,20|B,5,|C,7,9": "wide",
+}

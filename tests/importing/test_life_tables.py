@@ -16,7 +16,7 @@ from engine.importing.updating import update_from
 from engine.log.building import build_log
 from engine.progress import SILENT
 from engine.project import Project, load_project, save_project
-from tests.importing.life_tables import CHART, CHARTS, GROUPED, LATE, LIVES, REPAIRS, USUAL
+from tests.importing.life_tables import CHART, CHARTS, GROUPED, LATE, LIVES, NOT_LIVES, REPAIRS, USUAL
 from tests.sheets import imported, lives_in, write_text, write_workbook
 
 
@@ -80,6 +80,11 @@ def test_rows_that_end_a_system(tmp_path, name):
     assert (log.assets, log.is_life_data, asked(result)) == (("A", "B", "C"), False, [])
     assert (log.failures.asset.tolist(), log.failures.age.tolist()) == ([0, 0, 1], [120, 410, 250])
     assert (log.windows.start.tolist(), log.windows.end.tolist()) == ([0, 0, 0], [600, 700, 500])
+
+
+@pytest.mark.parametrize(("table", "layout"), NOT_LIVES.items())
+def test_repair_logs_stay_repair_logs(tmp_path, table, layout):
+    assert read(tmp_path, table).source.mapping.layout == layout
 
 
 def test_stretches_keep_their_gaps_and_the_numbers_of_assets_without_events(tmp_path):

@@ -93,7 +93,11 @@ def revised(survey: Survey, before: Mapping, after: Mapping) -> Guess:
     """After one change by the user. What depended on the old choice is guessed again, and nothing else."""
     if any(after.captions(role) and not before.captions(role) for role in ("start", "age")):
         chosen = {role: after.captions(role) for role in after.settled if role in ROLE_LABELS}
-        return guess_mapping(survey, replace(after, columns=chosen, fields=()))
+        layout = after.layout if "layout" in after.settled else None
+        return guess_mapping(survey, replace(after, columns=chosen, fields=()), layout)
+    for roles, layout in ((LIFE_ROLES, Layout.LIVES), (("returns",), Layout.RETURNS)):
+        if any(after.captions(role) and not before.captions(role) for role in roles):
+            after = replace(after, layout=layout)
     if after.captions("downtime") not in ((), before.captions("downtime")):
         others = {role: after.captions(role) for role in ROLE_LABELS if role not in ("end", "unit")}
         guessed = guess_mapping(survey, replace(after, columns=others), after.layout).mapping
@@ -190,7 +194,7 @@ def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions, le
         found, gaps = (ages.age_candidates(survey, guess.taken("age"), role) for role in ("age", "gap"))
         use_gaps = bool(gaps) and (not found or found[0].points < 2.5 or layout is Layout.GAPS)
         age = guess.choose("age", gaps if use_gaps else found)
-        is_gaps = any(age == gap.captions for gap in gaps)
+        is_gaps = any(age == gap.captions for gap in gaps) and not any(map(guess.captions, LIFE_ROLES))
     for role in ("until", "since"):
         if guess.captions("start"):
             dated = [c for c in survey.columns(guess.taken(role)) if c.kinds.written_dates]

@@ -14,10 +14,12 @@ from engine.importing.guessing.life_cells import (
 )
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.lives.codes import are_codes, code_of, life_terms, status_word
+from engine.importing.mapping import COUNTS_BESIDE
 from engine.importing.words import words_of
 from engine.log.names import distinct
 
 Roles = dict[str, Captions]
+FOLLOW_UP = 5.05  # the points of a plain "time" beside a status, where an "age" is only a property
 _EDGES = frozenset({"lower", "last_good", "entry", "fitted", "right_truncation"})
 
 
@@ -34,7 +36,7 @@ def life_columns(survey: Survey, given: Roles) -> Roles:
     statuses = status_candidates(free())
     if not (statuses and statuses[0].points > PLAIN_STATUS) and not given.get("type"):
         fill(**_side_by_side([column for column in free() if holds_ages(column)], survey))
-    if "running_count" not in roles and "inspected" not in roles and (statuses := status_candidates(free())):
+    if roles.keys().isdisjoint(COUNTS_BESIDE) and (statuses := status_candidates(free())):
         fill(type=survey[statuses[0].captions[0]])
     fill(mode=_with(free(), "subset") or _status_with_modes(survey, roles))
     if {"x", "i"} <= set(survey.table.captions):
@@ -72,15 +74,15 @@ def life_age_candidates(survey: Survey, columns: list[Column], roles: Roles) -> 
     usual = {each.captions[0]: each.points for each in age_candidates(survey, others, "age")}
     if age_candidates(survey, others, "gap") and max(usual.values(), default=0) < 2.5:
         return []
-    candidates, is_life_table = [], any(roles.get(role) for role in ("type", "since", "running_count", "inspected"))
+    candidates, is_life_table = [], any(roles.get(role) for role in ("type", "since", *COUNTS_BESIDE))
     for column in columns:
         terms, points = life_terms(column.caption), usual.get(column.caption, 0.0)
-        if has_marks(column) and (terms & {"age", "life", "bound"} or len(survey.table.captions) <= 3):
+        if has_marks(column) and (terms & {"age", "life", "bound"} or (len(survey.table.captions) <= 3 and not usual)):
             points = 6.0
         elif "life" in terms and terms.isdisjoint(_EDGES):
             points = max(points, 5.1)
         elif is_life_table and words_of(column.caption) in ("time", "t", "duration", "durations", "futime"):
-            points = 5.05  # beside which an age is the patient's
+            points = FOLLOW_UP
         elif terms & {"age", "upper"} and terms.isdisjoint(_EDGES) and (is_life_table or len(columns) == 1):
             points = points or 2.4 * column.terms.isdisjoint({"cost", "wait", "repair"} if is_life_table else {"stop"})
         elif is_life_table and len(columns) == 1 and not survey.counts_rows(column):
@@ -102,7 +104,8 @@ def _count(columns: list[Column]) -> Column | None:
         if column.is_whole
         and (terms := life_terms(column.caption)) & {"count"}
         and terms.isdisjoint({"age", "life", "at_risk", "inspected"})
-        and column.terms.isdisjoint({"machine", "vehicle", "serial", "order", "part", "line", "model"})
+        and column.terms.isdisjoint({"machine", "vehicle", "serial", "order", "line", "model"})
+        and not column.terms >= {"part", "number"}
         and caption_evidence("asset", column.caption) < 2
         and not ({"number", "num", "weight", "wt", "w"} & {words_of(column.caption)} and len(columns) > 3)
         and not is_numbering(column)
@@ -126,16 +129,18 @@ def _side_by_side(columns: list[Column], survey: Survey) -> dict[str, Column | N
     if counted and holds_counts(counted) and has_ages:
         if survived and holds_counts(survived) and not _are_opposites(counted, survived):
             return {"count": counted, "running_count": survived}
+        if at_risk := _with(others, "at_risk"):
+            return {"count": counted, "at_risk": at_risk}
         inspected = _with(others, "inspected", but=frozenset({"age", "last_good", "inspection"}))
         if inspected and inspected.is_whole and not survived:
             return {"count": counted, "inspected": inspected}
         return {"count": counted} if np.nanmax(counted.numbers) > 3 and not survived else {}
-    if failed and survived and not are_codes(survived.values) and not is_unnamed(survived.caption):
+    if failed and survived and not (survived.is_flag or failed.is_flag) and not is_unnamed(survived.caption):
         # Where a row names its unit, the two ages are of that one unit.
         is_named = any(caption_evidence("asset", c.caption) >= 2 for c in survey.columns())
         is_limit = "censor" in life_terms(survived.caption) and survived.filled == 1 > failed.filled
         return {"age": failed, "until" if is_named or is_limit else "running_age": survived}
-    if failed and failed.filled < 1 and not are_codes(failed.values) and (present := _with(columns, "present")):
+    if failed and failed.filled < 1 and not failed.is_flag and (present := _with(columns, "present")):
         return {"age": failed, "until": present}
     return {}
 

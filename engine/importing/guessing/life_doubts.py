@@ -8,12 +8,14 @@ import numpy as np
 from engine.importing.captions import is_understood
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.life_cells import has_marks, holds_ages, is_numbering
-from engine.importing.guessing.life_columns import life_age_candidates, shows_intervals
+from engine.importing.guessing.life_columns import FOLLOW_UP, life_age_candidates, shows_intervals
 from engine.importing.guessing.life_layout import code_of_survivors, lives_or_repairs
 from engine.importing.guessing.row_doubts import listed_types, work_types
+from engine.importing.guessing.survey import Column
 from engine.importing.lives.codes import are_codes, life_terms, read_codes
-from engine.importing.mapping import TIMING_LABELS, Layout, Mapping, Timing
+from engine.importing.mapping import COUNTS_BESIDE, TIMING_LABELS, Layout, Mapping, Timing
 from engine.importing.reading import Answer, Doubt, named
+from engine.importing.words import words_of
 from engine.importing.work_types import has_life_codes
 from engine.report import phrases
 
@@ -41,7 +43,7 @@ def life_doubts(guess: Guess) -> Iterator[Doubt]:
 
 def _layout(guess: Guess) -> Doubt | None:
     mapping, age = guess.mapping, named(guess.captions("age"))
-    if mapping.layout is Layout.STRETCHES or not lives_or_repairs(guess.survey, mapping).is_open:
+    if mapping.layout is Layout.STRETCHES or lives_or_repairs(guess.survey, mapping) == (mapping.layout, False):
         return None
     if mapping.layout is Layout.LIVES:
         text = f"Each row is taken for a unit of its own, which lived for {age}. Or is this a log of repairs?"
@@ -99,7 +101,7 @@ def _coded(mapping: Mapping, meanings: dict[str, str]) -> Mapping:
 def _unused_status(guess: Guess) -> Doubt | None:
     """Survivors that are counted as failures spoil every figure, so any column of two values is worth a question."""
     mapping, survey = guess.mapping, guess.survey
-    if any(map(mapping.captions, ("type", "last_good", "running_age", "running_count", "inspected", "until"))):
+    if any(map(mapping.captions, ("type", "last_good", "running_age", "until", *COUNTS_BESIDE))):
         return None
     modes = survey[mapping.captions("mode")[0]] if mapping.captions("mode") else None
     if has_marks(survey[mapping.captions("age")[0]]) or (modes and modes.filled < 1):
@@ -181,7 +183,9 @@ def _age(guess: Guess) -> Doubt | None:
     columns = [c for c in survey.columns(guess.taken("age")) if holds_ages(c)]
     points = {each.captions: each.points for each in life_age_candidates(survey, columns, mapping.columns)}
     own = points.pop(age, np.inf)
-    rivals = [captions for captions, other in points.items() if other > own - 0.6 and own != 5.05]
+    if words_of(age[0]) == "age":  # which may be a patient's, or a machine's when the part was fitted
+        points |= {(c.caption,): own for c in columns if (c.caption,) != age and "age" in life_terms(c.caption)}
+    rivals = [captions for captions, other in points.items() if other > own - 0.6 and own != FOLLOW_UP]
     if not rivals or mapping.captions("last_good") or mapping.captions("running_age"):
         return None
     text = f"{named(age)} is taken for the length of each life. Or is it {named(rivals[0])}?"
@@ -190,14 +194,13 @@ def _age(guess: Guess) -> Doubt | None:
 
 
 def _unused_count(guess: Guess) -> Doubt | None:
+    def may_count(column: Column) -> bool:
+        is_unknown = not is_understood(column.caption) and len(guess.survey.table.captions) <= 4
+        looks_so = np.nanmin(column.numbers) == 1 and np.nanmax(column.numbers) > 4
+        return "count" in life_terms(column.caption) or (is_unknown and looks_so)
+
     mapping = guess.mapping
-    spare = [c for c in guess.survey.columns(guess.taken()) if c.is_whole and not is_numbering(c)]
-    spare = [
-        c
-        for c in spare
-        if "count" in life_terms(c.caption)
-        or (not is_understood(c.caption) and c.commonest[0][0] == "1" and len(c.values) > 3)
-    ]
+    spare = [c for c in guess.survey.columns(guess.taken()) if c.is_whole and not is_numbering(c) and may_count(c)]
     if mapping.captions("count") or mapping.captions("asset") or not spare:
         return None
     text = f"Each row is counted as one unit. Is '{spare[0].caption}' the number of units that it stands for?"

@@ -30,6 +30,8 @@ def lives_or_repairs(survey: Survey, mapping: Mapping) -> Leaning:
         return Leaning(Layout.LIVES)
     reader = _reader(survey, replace(mapping, layout=Layout.LIVES))
     ages, meaning = _ages(reader, "age"), _meanings(reader)
+    if _has_letters_of_work(reader):
+        return Leaning(Layout.EVENTS)
     if {"before", "between"} & set(meaning):
         return Leaning(Layout.LIVES)
     known = ~np.isnan(ages)
@@ -48,6 +50,9 @@ def lives_or_repairs(survey: Survey, mapping: Mapping) -> Leaning:
     if mapping.captions("since") or mapping.captions("until"):
         is_one_window = all(len(survey[own].values) == 1 for r in ("since", "until") for own in mapping.captions(r))
         return Leaning(Layout.EVENTS if is_one_window and running.sum() <= 1 else Layout.LIVES)
+    if running.sum() == 1 and not mapping.captions("type") and _is_in_order(asset, ages):  # just one has no mode
+        is_many = mapping.captions("count") and "cumulative" not in terms
+        return Leaning(Layout.LIVES if is_many else Layout.EVENTS, True)
     if running.sum() > 1 or running.all() or ages[running].min(initial=np.inf) < ages.max():
         return Leaning(Layout.LIVES)
     if "cumulative" in terms or _says_end(reader) or "preventive" in meaning or mapping.captions("downtime"):
@@ -110,6 +115,13 @@ def _meanings(reader: ColumnReader) -> Texts:
         return np.array([verdicts[value].meaning for value in values], dtype=object)[codes]
     marks = any(values) and not reader.captions("asset")
     return np.array(["running" if marks and means_still_running(own) else "failure" for own in values], object)[codes]
+
+
+def _has_letters_of_work(reader: ColumnReader) -> bool:
+    """C beside P is corrective, and R beside I a repair."""
+    letters = set(map(words_of, distinct(reader.names("type"))[1])) - {""}
+    is_coded = any(life_terms(caption) & {"censor", "survived"} for caption in reader.captions("type"))
+    return bool(letters & {"p", "i"}) and all(len(own) == 1 for own in letters) and not is_coded
 
 
 def _says_end(reader: ColumnReader) -> bool:

@@ -10,6 +10,10 @@ from engine.log.names import plain_letters
 
 Meanings = dict[str, str]  # a value as written -> a key of WORK_TYPE_LABELS
 _CODE = re.compile(r"-?\d(?=(?:[.,]0+)?$)")
+_LEGENDS = (
+    re.compile(r"(?P<code>-?\d) ?(?:=|:|-|if|for) ?(?P<word>[^\W\d][^\d,;/()=]*)"),
+    re.compile(r"(?P<word>[^\W\d][^\d,;/()=]*) ?[=:] ?(?P<code>-?\d)"),
+)
 _EDGE_LETTERS = {"l": ("lower", "bound"), "u": ("upper",), "r": ("upper",)}
 _SURPYVAL = {-1: "before", 0: "failure", 1: "running", 2: "between"}
 _R_INTERVAL = {0: "running", 1: "failure", 2: "before", 3: "between"}
@@ -68,7 +72,9 @@ def _by_number(values: Sequence[str], mapping: Mapping) -> tuple[Meanings, bool]
     is_surpyval = words_of(caption) == "c" and ages in (["x"], ["xr"])
     has_intervals = bool(mapping.captions("last_good"))
     counts_survivors = "survived" in terms or ("censor" in terms and "failed" not in terms)
-    if used == {-1, 1} and not is_surpyval:
+    if legend := _legend(caption, used):
+        scheme, is_plain = legend, True
+    elif used == {-1, 1} and not is_surpyval:
         scheme, is_plain = {-1: "running", 1: "failure"}, False
     elif used <= set(_SURPYVAL) and (is_surpyval or -1 in used):
         scheme, is_plain = _SURPYVAL, is_surpyval or counts_survivors
@@ -85,8 +91,21 @@ def _by_number(values: Sequence[str], mapping: Mapping) -> tuple[Meanings, bool]
         is_plain = used == {1, 2} and words_of(caption) == "status" and _is_written_for_r(ages)
     found = {value: scheme[code] for value, code in codes.items()}
     if "" in values:
-        found[""] = scheme[0] if used == {1} else "ignore"
+        found[""] = scheme.get(0, "ignore") if used == {1} else "ignore"
     return found, is_plain
+
+
+def _legend(caption: str, used: set[int]) -> dict[int, str]:
+    """As in 'Status (1 = failed, 0 = suspended)'. Of two codes, one is enough."""
+    for pattern in _LEGENDS:
+        said = {
+            int(each["code"]): own for each in pattern.finditer(caption) if (own := status_word(each["word"].strip()))
+        }
+        if len(said) == 1 and len(rest := (used | {0, 1} if used <= {0, 1} else used) - said.keys()) == 1:
+            said[rest.pop()] = "failure" if "running" in said.values() else "running"
+        if used <= said.keys():
+            return said
+    return {}
 
 
 def _is_written_for_r(ages: list[str]) -> bool:

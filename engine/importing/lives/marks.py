@@ -18,6 +18,7 @@ _ABOVE = re.compile(
 _BELOW = re.compile(rf"(?:<=?|≤|under|below|less than|before|up to) ?{_AGE}|{_AGE} ?-", re.I)
 _RANGE = re.compile(rf"(?:{_AGE}|{_OPEN}) ?(?:-|–|—|~|\.\.+|…| to | bis | a | à ) ?(?:{_AGE}|{_OPEN})", re.I)
 _BRACKETED = re.compile(rf"[(\[\]] ?(?:{_AGE}|{_OPEN}) ?(?:[,;] ?| )(?:{_AGE}|{_OPEN}) ?[)\]\[]", re.I)
+_LETTERED = re.compile(r"(\d[\d.,]*) ?([FS])")  # a small s is seconds
 _EXPONENT = re.compile(r"[\d.,]+e[-+]\d+", re.I)
 
 
@@ -33,6 +34,8 @@ def marked_bounds(cell: object) -> tuple[str, str] | None:
         return None
     if found := _ABOVE.fullmatch(text):
         return found[1] or found[2] or found[3], ""
+    if found := _LETTERED.fullmatch(text):
+        return found[1], found[1] * (found[2] == "F")
     if found := _BELOW.fullmatch(text):
         return "", found[1] or found[2]
     found = None if _EXPONENT.fullmatch(text) else _RANGE.fullmatch(text) or _BRACKETED.fullmatch(text)

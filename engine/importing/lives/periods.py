@@ -36,6 +36,7 @@ def read_periods(cells: Sequence[object]) -> Periods:
             months[known] += 12 * np.cumsum(np.diff(months[known], prepend=0) < 0)
         return Periods(months, "months", True)
     numbered = [_NUMBERED.fullmatch(text) for text in texts]
+    numbered = [own if own and _names_a_period(own[1] or own[3] or "") else None for own in numbered]
     if sum(map(bool, numbered)) >= enough:
         numbers = np.array([float(own[2]) if own else np.nan for own in numbered])
         if np.nanmin(numbers) > 1950:
@@ -53,6 +54,10 @@ def read_periods(cells: Sequence[object]) -> Periods:
 def are_in_step(times: Floats) -> bool:
     steps = np.round(np.diff(times), 6)
     return len(times) >= 2 and bool(steps[0] > 0 and (steps == steps[0]).all())
+
+
+def _names_a_period(word: str) -> bool:
+    return word in ("", "mis", "mo", "p", "period", "q", "quarter", "lot", "batch") or bool(unit_named_in(word))
 
 
 def _month(text: str) -> float:

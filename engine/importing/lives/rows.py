@@ -8,7 +8,7 @@ from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import read_count
 from engine.importing.lives.codes import life_terms
 from engine.importing.lives.marks import is_open, read_bounds
-from engine.importing.mapping import Timing
+from engine.importing.mapping import COUNTS_BESIDE, Timing
 from engine.log.dataset import EventKind
 from engine.log.records import FAULTS, Records, filled
 from engine.report import phrases
@@ -58,7 +58,7 @@ def as_lives(reader: ColumnReader, rows: Records) -> Records:
     if reader.captions("running_age"):
         count = np.nan_to_num(reader.amounts("running_count", read_whole), nan=1.0)
         return _beside(reader, rows, time=_ages(reader, "running_age"), count=count, entry=np.nan)
-    if reader.captions("running_count") or reader.captions("inspected"):
+    if any(map(reader.captions, COUNTS_BESIDE)):
         return _with_counts_of_survivors(reader, rows)
     return rows
 
@@ -78,6 +78,11 @@ def _settled(reader: ColumnReader, rows: Records) -> Records:
         in_first &= ~(before & (upper > lower))
         # Where exact failures have the same age twice, a blank cannot mean one too.
         before = before | (failed & np.isnan(lower) & (failed & (lower == upper)).any())
+        if (alone := failed & ~before & np.isnan(lower) & (upper > 0)).any() and (upper > lower)[failed].any():
+            reader.notes.append(
+                f"Taken to have failed at exactly their age, since {reader.captions('last_good')[0]} is blank: "
+                f"{phrases.counted(alone.sum(), 'row')}. Write 0 there if they were only found failed."
+            )
         time, running = np.where(in_first, lower, upper), between & open_ended
         if not between.any() and (upper > lower)[failed].any():
             running = running | (failed & open_ended)
@@ -130,12 +135,16 @@ def with_faults(reader: ColumnReader, rows: Records) -> Records:
 def _with_counts_of_survivors(reader: ColumnReader, rows: Records) -> Records:
     """A blank among counts that stand side by side is none."""
     failed = rows["count"] * (reader.names("count") != "") * (rows["kind"] == _FAILURE)
-    role = "running_count" if reader.captions("running_count") else "inspected"
+    role = next(filter(reader.captions, COUNTS_BESIDE))
     others = np.nan_to_num(reader.numbers(reader.captions(role)[0], read_whole, "count"))
     survivors = others if role == "running_count" else others - failed
+    if role == "at_risk":  # those that neither failed nor are at risk in the next row were withdrawn
+        order = np.argsort(rows["time"])[: np.count_nonzero(~rows.is_blank("time"))]
+        survivors[order[:-1]] -= others[order[1:]]
     if len(wrong := np.flatnonzero((survivors < 0) & rows.is_blank("left_out"))):
         listed = phrases.listing(map(str, rows["row"][wrong].tolist()), 5)
-        raise InputError(f"More units failed than were inspected in {'rows' if len(wrong) > 1 else 'row'} {listed}.")
+        were, place = "left" if role == "at_risk" else "inspected", "rows" if len(wrong) > 1 else "row"
+        raise InputError(f"More units failed than were {were} in {place} {listed}.")
     rows = rows.changed(slice(None), count=np.where(rows["kind"] == _FAILURE, failed, rows["count"]))
     return _beside(reader, rows, time=np.where(survivors > 0, rows["time"], np.nan), count=survivors)
 

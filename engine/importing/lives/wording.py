@@ -15,7 +15,10 @@ _MEANINGS = {
     "preventive": "taken out unfailed",
     "ignore": "left out",
 }
-_MARKS = {(True, False): "running", (False, True): "before", (True, True): "between"}
+
+
+def _meaning_of(lower: str, upper: str) -> str:
+    return "running" if not upper else "before" if not lower else "failure" if lower == upper else "between"
 
 
 def coding_in_words(reader: ColumnReader) -> str:
@@ -29,7 +32,7 @@ def coding_in_words(reader: ColumnReader) -> str:
             values.get(verdict.meaning, []).append(phrases.shortened(value, 20) or "blank")
     elif mapping.captions("age"):
         for cell in reader.table.distinct(reader.captions("age")[0])[1][:2000]:
-            if (bounds := marked_bounds(cell)) and not (own := values[_MARKS[bool(bounds[0]), bool(bounds[1])]]):
+            if (bounds := marked_bounds(cell)) and not (own := values[_meaning_of(*bounds)]):
                 own.append(cell.strip())
         if mapping.captions("last_good") and not any(values.values()):
             values["running"].append(f"no {phrases.shortened(mapping.captions('age')[0], 20)}")
