@@ -5,6 +5,7 @@ import numpy as np
 from engine.arrays import Bools, Texts
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
+from engine.importing.lives.strays import type_values
 from engine.importing.mapping import Layout
 from engine.importing.table import is_totals_row
 from engine.importing.work_types import classify, means_still_running
@@ -63,7 +64,7 @@ def assign_kinds(reader: ColumnReader, rows: Records) -> None:
 
 def _assign_by_type(reader: ColumnReader, rows: Records) -> None:
     mapping = reader.mapping
-    codes, names = unify(reader.names("type"))
+    codes, names = unify(type_values(reader))
     values = np.array([*names, ""], dtype=object)
     verdicts = classify(values if (codes < 0).any() else names, mapping)
     meaning = np.array([verdicts[value].meaning if value in verdicts else "" for value in values], dtype=object)

@@ -11,7 +11,8 @@ from gui.checklist import CheckList
 from gui.widgets import Choice, ElidedLabel, label, plain_tip
 
 _USUAL = ("start", "asset", "type", "mode", "downtime", "end", "cost", "description", "order")
-_USUAL_IN = {
+_OF_AGES = ("start", "age", "asset", "type", "mode", "count", "downtime", "cost")
+_USUAL_IN: dict[Layout, tuple[str, ...]] = {
     Layout.LIVES: ("age", "type", "count", "last_good", "since", "asset", "mode"),
     Layout.STRETCHES: ("since", "age", "asset", "type", "mode", "cost"),
     Layout.RETURNS: ("start", "count", "returns"),
@@ -60,8 +61,8 @@ class RoleList(QWidget):
         )
         doubted = {doubt.role for doubt in preview.imported.source.doubts} if preview.imported else set()
         is_dated = bool(mapping.captions("start"))
-        usual = _USUAL if is_dated else ("start", "age", "asset", "type", "mode", "count", "downtime", "cost")
-        usual = _DATED_LIVES if is_dated and mapping.layout is Layout.LIVES else _USUAL_IN.get(mapping.layout, usual)
+        usual = _USUAL_IN.get(mapping.layout, _USUAL if is_dated else _OF_AGES)
+        usual = _DATED_LIVES if is_dated and mapping.layout is Layout.LIVES else usual
         self.layout_choice.value = mapping.layout
         self._layout_name.setText("Layout" + "  ?" * ("layout" in doubted))
         for line, role in enumerate(dict.fromkeys((*usual, *_ORDER) if mapping.layout in _USUAL_IN else _ORDER), 1):

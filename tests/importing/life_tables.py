@@ -157,6 +157,8 @@ LIVES = {
     "at_risk": ("Time,At risk,Failed|10,12,2|20,9,4|30,5,1", "10x2 10+ 20x4 30 30+x4", "last_good"),
     "actuarial": ("Interval (h),Failures,Suspensions|0-100,2,1|100-200,5,0|200-300,3,9", "0-100x2 100+ 100-200x5 200-300x3 300+x9"),
     "interval_edges": ("Interval start,Interval end,Number failed|0,100,2|100,200,5", "0-100x2 100-200x5"),
+    "total_of_codes": ("Unit,Hours,Suspended|A,30,0|B,50,1|C,40,1|Total,120,2", "30 50+ 40+"),
+    "bad_count": ("Lower,Upper,Count|0,100,many|100,200,5|200,,9", "100-200x5 200+x9"),
     "with_a_total": ("Hours,Status,Qty|10,F,1|20,F,2|50,S,40|Total,,43", "10 20x2 50+x40"),
 }  # fmt: skip
 
@@ -169,6 +171,7 @@ CHARTS = {
     "Total,390,3,5,13,,21",
     "minitab": "Ship,Month1,Month2,Month3|100,3,3,5|140,*,2,4|150,*,*,4",
     "months_in_service": "Built,Produced,1,2,3|2021-06,100,3,3,5|2021-07,140,2,4,|2021-08,150,4,,",
+    "named_lots": "Lot,Shipped,Jul 2021,Aug 2021,Sep 2021|A,100,3,3,5|B,140,,2,4|C,150,,,4",
     "numbered": "Month,Shipped,2,3,4|1,100,3,3,5|2,140,,2,4|3,150,,,4",
 }  # fmt: skip
 

@@ -3,13 +3,19 @@
 import numpy as np
 
 from engine.importing.captions import caption_evidence
-from engine.importing.guessing.survey import Candidate, Column, ranking
+from engine.importing.guessing.survey import Candidate, Column, Survey, ranking
 from engine.importing.lives.codes import are_codes, code_of, life_terms, status_word
 from engine.importing.lives.marks import is_open, marked_bounds
+from engine.importing.lives.strays import stray_rows
 from engine.importing.words import words_of
 
 PLAIN_STATUS = 4.0  # the points above which the values say it themselves
 _MOST_STATUSES = 12
+
+
+def without_strays(survey: Survey) -> Survey:
+    stray = stray_rows(survey.whole)
+    return Survey(survey.whole, survey.progress, np.flatnonzero(~stray)) if stray.any() else survey
 
 
 def holds_ages(column: Column) -> bool:
@@ -39,8 +45,9 @@ def has_marks(column: Column) -> bool:
 
 
 def holds_counts(column: Column) -> bool:
-    """Or nothing at all."""
-    return column.is_whole or all(is_open(value) or value.isdigit() for value in column.values)
+    """Or nothing at all. One bad cell is for the reading to name, and no reason to pass the column over."""
+    bad = sum(not (is_open(value) or _is_number(value)) for value in column.values)
+    return column.is_whole or (bad <= 1 and not (column.numbers % 1 > 0).any())
 
 
 def is_numbering(column: Column) -> bool:

@@ -50,8 +50,8 @@ def months_across(survey: Survey) -> Captions:
     for size in (len(captions), len(captions) - 1, len(captions) - 2):
         times = read_periods(captions[-size:]).times if size >= 2 else np.zeros(0)
         named = tuple(caption for caption, time in zip(captions[-size:], times, strict=False) if not np.isnan(time))
-        if are_in_step(times[~np.isnan(times)]) and all(holds_counts(survey[own]) for own in named):
-            return named
+        if are_in_step(times[~np.isnan(times)]):
+            return named if all(holds_counts(survey[own]) for own in named) else ()
     return ()
 
 

@@ -101,7 +101,7 @@ def _count(columns: list[Column]) -> Column | None:
     counts = [
         column
         for column in columns
-        if column.is_whole
+        if holds_counts(column)
         and (terms := life_terms(column.caption)) & {"count"}
         and terms.isdisjoint({"age", "life", "at_risk", "inspected"})
         and column.terms.isdisjoint({"machine", "vehicle", "serial", "order", "line", "model"})

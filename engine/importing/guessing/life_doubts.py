@@ -137,11 +137,7 @@ def _first_age(guess: Guess) -> Doubt | None:
         spare = [
             c for c in survey.columns(guess.taken()) if holds_ages(c) and len(c.values) > 3 and not is_numbering(c)
         ]
-        spare = [
-            c
-            for c in spare
-            if not (c.numbers > age.numbers).any() and np.nanmax(c.numbers) > 0.3 * np.nanmax(age.numbers)
-        ]
+        spare = [c for c in spare if not (c.numbers > age.numbers).any() and (c.numbers > 0.3 * age.numbers).any()]
         if not (
             spare := [c for c in spare if not is_understood(c.caption) or life_terms(c.caption) & {"age", "lower"}]
         ):
@@ -162,7 +158,9 @@ def _first_age(guess: Guess) -> Doubt | None:
 
 def _timing(guess: Guess) -> Doubt | None:
     mapping, count = guess.mapping, guess.captions("count")
-    is_tally = bool(count) and "failed" in life_terms(count[0]) and np.nanmedian(guess.survey[count[0]].numbers) > 1
+    is_tally = (
+        bool(count) and "failed" in life_terms(count[0]) and bool(np.mean(guess.survey[count[0]].numbers > 1) > 0.3)
+    )
     is_tally = is_tally and not mapping.captions("type") and not mapping.captions("running_age")
     is_bounded = mapping.captions("last_good") or has_marks(guess.survey[guess.captions("age")[0]])
     if is_bounded or not (is_tally or mapping.timing is not Timing.EXACT):
@@ -196,7 +194,7 @@ def _age(guess: Guess) -> Doubt | None:
 def _unused_count(guess: Guess) -> Doubt | None:
     def may_count(column: Column) -> bool:
         is_unknown = not is_understood(column.caption) and len(guess.survey.table.captions) <= 4
-        looks_so = np.nanmin(column.numbers) == 1 and np.nanmax(column.numbers) > 4
+        looks_so = bool(np.nanmin(column.numbers) == 1 and np.nanmax(column.numbers) > 4)
         return "count" in life_terms(column.caption) or (is_unknown and looks_so)
 
     mapping = guess.mapping

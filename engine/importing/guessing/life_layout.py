@@ -12,10 +12,11 @@ from engine.importing.guessing.life_cells import has_marks
 from engine.importing.guessing.survey import Survey
 from engine.importing.lives.codes import life_terms
 from engine.importing.lives.marks import read_bounds
+from engine.importing.lives.strays import type_values
 from engine.importing.mapping import LIFE_ROLES, Layout, Mapping
 from engine.importing.words import words_of
 from engine.importing.work_types import classify, means_still_running
-from engine.log.names import distinct, unify
+from engine.log.names import distinct, fold
 
 
 class Leaning(NamedTuple):
@@ -35,7 +36,7 @@ def lives_or_repairs(survey: Survey, mapping: Mapping) -> Leaning:
     if {"before", "between"} & set(meaning):
         return Leaning(Layout.LIVES)
     known = ~np.isnan(ages)
-    asset = unify(reader.names("asset"))[0] if mapping.captions("asset") else np.zeros(len(ages), dtype=np.int64)
+    asset = _assets(reader) if mapping.captions("asset") else np.zeros(len(ages), dtype=np.int64)
     unnamed, *uses = np.bincount(asset + 1)
     if mapping.captions("asset") and len(ages) > 1 and max(uses, default=0) <= 1 and unnamed <= max(1, 0.2 * len(ages)):
         return Leaning(Layout.LIVES)
@@ -71,7 +72,7 @@ def last_rows_cost_nothing(survey: Survey, mapping: Mapping) -> bool:
     if len(amount) != 1 or not mapping.captions("asset") or mapping.captions("type") or mapping.captions("until"):
         return False
     reader = _reader(survey, mapping)
-    ages, asset = _ages(reader, "age"), unify(reader.names("asset"))[0]
+    ages, asset = _ages(reader, "age"), _assets(reader)
     is_free = (np.fmax(*read_bounds(reader, amount[0], "cost")) == 0)[known := ~np.isnan(ages) & (asset >= 0)]
     order = np.lexsort((is_free, ages[known], asset[known]))
     is_last = np.diff(asset[known][order], append=-2) != 0
@@ -103,13 +104,19 @@ def _reader(survey: Survey, mapping: Mapping) -> ColumnReader:
     return reader
 
 
+def _assets(reader: ColumnReader) -> Ints:
+    """Numbered in any order, which is far quicker for serial numbers. A blank is -1."""
+    codes, names = distinct(reader.names("asset"))
+    return distinct(np.array(["", *map(fold, names)], dtype=object))[0][1:][codes] - 1
+
+
 def _ages(reader: ColumnReader, role: str) -> Floats:
     return np.fmax(*read_bounds(reader, reader.captions(role)[0], "time"))
 
 
 def _meanings(reader: ColumnReader) -> Texts:
     role = "type" if reader.captions("type") else "mode"
-    codes, values = distinct(reader.names(role))
+    codes, values = distinct(type_values(reader) if role == "type" else reader.names(role))
     if role == "type":
         verdicts = classify(values, reader.mapping)
         return np.array([verdicts[value].meaning for value in values], dtype=object)[codes]
@@ -119,13 +126,13 @@ def _meanings(reader: ColumnReader) -> Texts:
 
 def _has_letters_of_work(reader: ColumnReader) -> bool:
     """C beside P is corrective, and R beside I a repair."""
-    letters = set(map(words_of, distinct(reader.names("type"))[1])) - {""}
+    letters = set(map(words_of, distinct(type_values(reader))[1])) - {""}
     is_coded = any(life_terms(caption) & {"censor", "survived"} for caption in reader.captions("type"))
     return bool(letters & {"p", "i"}) and all(len(own) == 1 for own in letters) and not is_coded
 
 
 def _says_end(reader: ColumnReader) -> bool:
-    return any(words_of(value) in ("end", "e") for value in distinct(reader.names("type"))[1])
+    return any(words_of(value) in ("end", "e") for value in distinct(type_values(reader))[1])
 
 
 def _is_in_order(asset: Ints, ages: Floats) -> bool:

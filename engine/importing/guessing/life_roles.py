@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.importing.captions import caption_evidence
 from engine.importing.guessing import times
-from engine.importing.guessing.life_cells import has_marks, holds_dates
+from engine.importing.guessing.life_cells import has_marks, holds_dates, without_strays
 from engine.importing.guessing.life_charts import chart_of_returns, fittings_and_removals, grows_along_rows
 from engine.importing.guessing.life_columns import Roles, life_columns
 from engine.importing.guessing.life_layout import code_of_survivors
@@ -20,6 +20,7 @@ _WIDEST_WITH_DATES = 15  # a dated table with more columns is an export of work 
 
 def life_roles(survey: Survey, given: Roles, layout: Layout | None, least: float) -> tuple[Roles, Layout | None]:
     """None in a dated log. The layout is given back, unless the columns settle it. A date needs `least` points."""
+    survey = without_strays(survey)
     if layout in (None, Layout.RETURNS) and not given.get("age"):
         chart = chart_of_returns(survey, is_told=bool(layout or given.get("returns")))
         if chart or layout or given.get("returns"):
@@ -67,6 +68,7 @@ def _outweighs_dates(survey: Survey, roles: Roles, start: Captions) -> bool:
 
 def with_life_settings(survey: Survey, mapping: Mapping) -> Mapping:
     """For a mapping whose columns and layout are chosen. What the user has said stays."""
+    survey = without_strays(survey)
     if mapping.layout is Layout.RETURNS and mapping.captions("returns") and "running_totals" not in mapping.settled:
         return replace(mapping, running_totals=grows_along_rows(survey, mapping.captions("returns")))
     if mapping.layout is not Layout.LIVES or len(mapping.captions("age")) != 1:

@@ -9,6 +9,7 @@ from engine.arrays import spread_over
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.guessing import amounts, repeats, work
 from engine.importing.guessing.guess import Guess
+from engine.importing.lives.strays import stray_rows, type_values
 from engine.importing.mapping import Layout, Mapping, Merge
 from engine.importing.reading import Answer, Doubt, named
 from engine.importing.work_types import classify
@@ -37,13 +38,14 @@ def work_types(guess: Guess) -> list[WorkType]:
     if not mapping.captions("type"):
         return []
     reader = ColumnReader(survey.whole, mapping, survey.progress)
-    codes, names = unify(reader.names("type"))
+    codes, names = unify(type_values(reader))
     values, verdicts = ("", *names), classify(("", *names) if (codes < 0).any() else names, mapping)
     # The empty rest of a form has no work type, and is no work.
     is_dated = np.logical_or.reduce(
         [survey.whole.columns[own] != "" for own in mapping.captions("start")] or [codes >= -1]
     )
-    counts = np.bincount(codes[(codes >= 0) | is_dated] + 1, minlength=len(values))
+    counts_as_row = ((codes >= 0) | is_dated) & (reader.dated | ~stray_rows(survey.whole))
+    counts = np.bincount(codes[counts_as_row] + 1, minlength=len(values))
     sampled, found = spread_over(codes, len(survey.table)) + 1, list[WorkType]()
     text = mapping.captions("description")[:1]
     texts = survey.whole.columns[text[0]] if text and text != mapping.captions("type") else None

@@ -79,7 +79,7 @@ def _ages(sent: Periods, back: Periods, returned: Floats, captions: list[str]) -
     first = np.where(returned > 0, period, np.inf).min(axis=1, keepdims=True)
     diagonal = period.min() + lot - lot.min()
     is_blank_below = not is_filled[period < diagonal].any() or (is_filled.all() and (first >= diagonal).all())
-    if (period < diagonal).any() and is_blank_below and (returned > 0)[1:].any():
+    if back.is_calendar or ((period < diagonal).any() and is_blank_below and (returned > 0)[1:].any()):
         return period - diagonal + 1, unit  # numbered months of the calendar, where each lot starts one later
     return np.where(lot + period <= (lot + period)[is_filled].max(), period, np.nan), unit
 

@@ -60,6 +60,8 @@ def as_lives(reader: ColumnReader, rows: Records) -> Records:
         return _beside(reader, rows, time=_ages(reader, "running_age"), count=count, entry=np.nan)
     if any(map(reader.captions, COUNTS_BESIDE)):
         return _with_counts_of_survivors(reader, rows)
+    if reader.captions("count") and (blank := (reader.names("count") == "") & ~rows.is_blank("time")).any():
+        reader.notes.append(f"Counted as one unit each: {phrases.counted(blank.sum(), 'row')} with a blank count.")
     return rows
 
 

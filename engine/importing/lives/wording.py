@@ -2,6 +2,7 @@
 
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.lives.marks import marked_bounds
+from engine.importing.lives.strays import type_values
 from engine.importing.mapping import Layout
 from engine.importing.work_types import classify
 from engine.log.names import unify
@@ -27,7 +28,7 @@ def coding_in_words(reader: ColumnReader) -> str:
     if mapping.last_row_ends and mapping.layout is not Layout.LIVES:
         return "each asset's last row = its end"
     if mapping.captions("type"):
-        codes, names = unify(reader.names("type"))
+        codes, names = unify(type_values(reader))
         for value, verdict in classify((*names, *[""] * bool((codes < 0).any())), mapping).items():
             values.get(verdict.meaning, []).append(phrases.shortened(value, 20) or "blank")
     elif mapping.captions("age"):

@@ -1,0 +1,82 @@
+"""Life tables in the import dialog and in the table."""
+
+from gui.driving import open_import_dialog, settle
+from tests.importing.life_tables import CHARTS, LIVES
+from tests.sheets import lives_in, write_text
+
+
+def dialog_for(window, folder, table):
+    return open_import_dialog(window, write_text(folder, table.replace("|", "\n")))
+
+
+def choose(window, choice, value):
+    choice.value = value
+    choice.activated.emit(choice.currentIndex())
+    settle(window)
+
+
+def type_into(window, view, row, column, text):
+    view.records.setData(view.records.index(row, view.records.columns.index(column)), text)
+    settle(window)
+
+
+def lives_of(window):
+    settle(window)
+    return lives_in(window.document.digest.log)
+
+
+def test_the_meaning_of_0_and_1_is_asked_and_answered(window, tmp_path):
+    dialog = dialog_for(window, tmp_path, LIVES["jmp_censor_code"][0])
+    assert dialog.totals.figures["Units"] == "3 failed, 2 still running"
+    dialog.reading.questions.buttons["type"][1].click()
+    settle(window)
+    assert dialog.totals.figures["Units"] == "2 failed, 3 still running"
+    assert dialog.totals.figures["Read as"] == "1 = failed, 0 = still running"
+    assert not dialog.reading.questions.buttons
+
+
+def test_lives_or_repairs_is_asked_and_the_layout_can_be_changed_back(window, tmp_path):
+    dialog = dialog_for(window, tmp_path, "Hours|10|20|30")
+    dialog.reading.questions.buttons["layout"][1].click()
+    settle(window)
+    assert dialog.totals.figures["Units"] == "3 failed, 0 still running"
+    choose(window, dialog.reading.roles.layout_choice, "events")
+    assert (dialog.totals.figures["Failures"], dialog.reading.questions.buttons) == ("3", {})
+
+
+def test_an_entry_is_corrected_to_a_last_inspection(window, tmp_path):
+    dialog = dialog_for(window, tmp_path, LIVES["r_counting"][0])
+    choose(window, dialog.reading.roles.lists["last_good"], ("start",))
+    dialog.import_button.click()
+    assert lives_of(window) == sorted(["5-30", "0-10", "50+", "0-20", "40+"])
+
+
+def test_a_chart_of_returns_is_imported(window, tmp_path):
+    dialog_for(window, tmp_path, CHARTS["nevada"]).analyze_button.click()
+    settle(window)
+    assert window.status.extent.text() == "21 failures among 390 units, up to 3 months"
+
+
+def test_a_life_table_is_typed(window):
+    window.menus.new.trigger()
+    events = window.data.events
+    assert "last_good" not in events.records.columns
+    for row, text in enumerate(("500+", "<100", "100-200", "350")):
+        type_into(window, events, row, "time", text)
+    type_into(window, events, 3, "entry", "40")
+    assert lives_of(window) == ["0-100", "100-200", "40>350", "500+"]
+    type_into(window, events, 2, "last_good", "250")
+    assert "last seen working after it had failed in row 3" in window.data.problem.text()
+
+
+def test_an_entry_is_given_under_assets(window, tmp_path):
+    dialog_for(window, tmp_path, "Serial,Hours,Status|A,30,F|B,50,S").import_button.click()
+    settle(window)
+    type_into(window, window.data.assets, 1, "start", "20")
+    assert lives_of(window) == ["20>50+", "30"]
+
+
+def test_a_table_without_failures_is_imported(window, tmp_path):
+    dialog_for(window, tmp_path, LIVES["no_failures"][0]).import_button.click()
+    assert lives_of(window) == ["10+", "20+"]
+    assert window.status.extent.text() == "0 failures among 2 units, up to 20 hours"
