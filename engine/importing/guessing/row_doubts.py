@@ -9,6 +9,7 @@ from engine.arrays import spread_over
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.guessing import amounts, repeats, work
 from engine.importing.guessing.guess import Guess
+from engine.importing.lives.strays import stray_rows, type_values
 from engine.importing.mapping import Layout, Mapping, Merge
 from engine.importing.reading import Answer, Doubt, named
 from engine.importing.work_types import classify
@@ -37,13 +38,14 @@ def work_types(guess: Guess) -> list[WorkType]:
     if not mapping.captions("type"):
         return []
     reader = ColumnReader(survey.whole, mapping, survey.progress)
-    codes, names = unify(reader.names("type"))
+    codes, names = unify(type_values(reader))
     values, verdicts = ("", *names), classify(("", *names) if (codes < 0).any() else names, mapping)
     # The empty rest of a form has no work type, and is no work.
     is_dated = np.logical_or.reduce(
         [survey.whole.columns[own] != "" for own in mapping.captions("start")] or [codes >= -1]
     )
-    counts = np.bincount(codes[(codes >= 0) | is_dated] + 1, minlength=len(values))
+    counts_as_row = ((codes >= 0) | is_dated) & (reader.dated | ~stray_rows(survey.whole))
+    counts = np.bincount(codes[counts_as_row] + 1, minlength=len(values))
     sampled, found = spread_over(codes, len(survey.table)) + 1, list[WorkType]()
     text = mapping.captions("description")[:1]
     texts = survey.whole.columns[text[0]] if text and text != mapping.captions("type") else None
@@ -99,8 +101,10 @@ def _unfamiliar_types(guess: Guess) -> Doubt | None:
         meanings |= {each.value: meaning for meaning, own in chosen.items() for each in own}
         return replace(mapping, work_types=mapping.work_types | meanings)
 
-    clauses = [f"{_listed(counted)} {_is(counted)} taken for breakdowns"] if counted else []
-    clauses += [f"{_listed(passed)} {_is(passed)} not{'' if counted else ' taken for breakdowns'}"] if passed else []
+    clauses = [f"{listed_types(counted)} {_is(counted)} taken for breakdowns"] if counted else []
+    clauses += (
+        [f"{listed_types(passed)} {_is(passed)} not{'' if counted else ' taken for breakdowns'}"] if passed else []
+    )
     text = f"In {named(mapping.captions('type'))}, {', and '.join(clauses)}. Is that right?"
     answers = [Answer("Yes", saying())]
     if planned := [each for each in counted if each.planned_sign]:
@@ -129,7 +133,7 @@ def _is(types: list[WorkType]) -> str:
     return "is" if len(types) == 1 else "are"
 
 
-def _listed(types: list[WorkType]) -> str:
+def listed_types(types: list[WorkType]) -> str:
     def described(each: WorkType) -> str:
         example = f", such as '{each.descriptions[0]}'" if each.descriptions and each is types[0] else ""
         return f"{_name(each)} ({phrases.counted(each.rows, 'row')}{example})"
