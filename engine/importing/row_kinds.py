@@ -9,7 +9,7 @@ from engine.importing.lives.strays import type_values
 from engine.importing.mapping import Layout
 from engine.importing.table import is_totals_row
 from engine.importing.work_types import classify, means_still_running
-from engine.log.dataset import EventKind
+from engine.log.dataset import NOTHING_FAILED, EventKind
 from engine.log.names import are_among, distinct, unify
 from engine.log.records import FAULTS, Records, filled
 from engine.report import phrases
@@ -52,7 +52,7 @@ def assign_kinds(reader: ColumnReader, rows: Records) -> None:
     if mapping.needs_downtime:
         idle = ~(rows["downtime"] > 0) & rows.is_blank("left_out") & rows.is_blank(FAULTS)
         idle &= rows["kind"] == EventKind.FAILURE.value
-        rows["left_out"][idle] = "no downtime, so nothing failed"
+        rows["left_out"][idle] = NOTHING_FAILED
         reader.notes.append(f"Left out {phrases.counted(idle.sum(), 'row')} with no downtime, in which nothing failed.")
     if mapping.layout is Layout.LIVES and mapping.captions("mode"):
         codes, modes = distinct(rows["mode"])

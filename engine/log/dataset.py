@@ -19,6 +19,7 @@ from engine.report import phrases
 
 ONLY_ASSET = "System"
 NO_ASSET = "(no asset)"  # stands for the dated rows that name none, in a log where others do
+NOTHING_FAILED = "no downtime, so nothing failed"  # why a row of a register of shifts is left out
 LEFT_OUT_BY_USER = "left out by you"
 HOURS_PER_UNIT = {
     "seconds": 1 / 3600,

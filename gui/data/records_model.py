@@ -135,7 +135,16 @@ class RecordsModel(QAbstractTableModel):
     def text(self, row: int, column: int) -> str:
         if row >= len(self.records):
             return ""
-        return typed_cells.cell_text(self.records, row, self.columns[column], self._dataset.dated, self.conventions)
+        name = self.columns[column]
+        own = typed_cells.cell_text(self.records, row, name, self._dataset.dated, self.conventions)
+        return own or self._assigned_mode(row) if name == "mode" else own
+
+    def _assigned_mode(self, row: int) -> str:
+        """By a rule or a proposal."""
+        digest = self.document.digest
+        if not digest or digest.dataset is not self._dataset or not self._dataset.rules.assigns:
+            return ""
+        return digest.timeline.modes[code] if (code := digest.timeline.mode[row]) >= 0 else ""
 
     def alignment(self, column: int) -> Qt.AlignmentFlag:
         return _RIGHT if typed_cells.is_numeric(self.columns[column], self._dataset) else _LEFT
@@ -222,13 +231,14 @@ class RecordsModel(QAbstractTableModel):
         if self.table == "events" and len(sample):
             usual = Records.of(sample.schema, 1)
             unused = {name for name in self.columns if (sample.is_blank(name) | (sample[name] == usual[name])).all()}
+            unused -= {"mode"} if dataset.rules.assigns else set()
             self.columns.sort(key=(unused - (_OF_EVERY_LIFE if dataset.lives else {"time"})).__contains__)
         self.endResetModel()
 
     def _follow(self) -> None:
         """Rows are added or removed at the end and the rest repainted, which keeps the cursor and any open editor."""
         dataset, digest = self.document.dataset, self.document.digest
-        if (dataset.fields, dataset.lives) != (self._dataset.fields, self._dataset.lives):
+        if _shape(dataset) != _shape(self._dataset):
             self._lay_out_columns()
         if self.table == "assets":
             names = digest.timeline.assets if digest and len(dataset.events) else ()
@@ -261,3 +271,8 @@ class RecordsModel(QAbstractTableModel):
         if digest and name in ("asset", "mode"):
             return digest.timeline.assets if name == "asset" else digest.timeline.modes
         return ()
+
+
+def _shape(dataset: Dataset) -> tuple[object, ...]:
+    """What decides the columns and their order."""
+    return dataset.fields, dataset.lives, bool(dataset.rules.assigns)

@@ -133,6 +133,9 @@ def test_the_dashboard_offers_modes_and_then_says_that_they_are_suggested(window
     view.offers.itemAt(0).widget().findChild(QPushButton).click()
     settle(window)
     window.findChild(ModeProposalDialog).accept()
+    settle(window)
+    table = window.data.events.records
+    assert table.text(0, table.columns.index("mode")) == "Leak"
     assert not view_of(window).offers.count()
     assert [bar.value for bar in view.charts[1].shown.bars] == [24, 24, 12]
     assert "60 of 60 failures are suggested" in view.report.warnings[-1]

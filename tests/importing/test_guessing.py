@@ -234,3 +234,10 @@ def test_an_old_date_of_service_does_not_open_the_window_before_the_export(tmp_p
 def test_a_refusal_names_the_sheet_the_columns_and_the_flag(tmp_path):
     with pytest.raises(InputError, match=r"Staff in log\.xlsx, among Name and Colour.*--column start"):
         imported(write_workbook(tmp_path, {"Staff": [["Name", "Colour"], ["Ann", "red"]]}))
+
+
+def test_hours_on_a_machine_that_kept_running_are_asked_about(tmp_path):
+    rows = "".join(f"P-{n % 4},2024-03-{n + 1:02},{'yes' if n % 2 else 'no'},2\n" for n in range(24))
+    result = imported(write_text(tmp_path, "Asset,Date,Line down?,Downtime (h)\n" + rows))
+    (doubt,) = (own for own in result.source.doubts if own.role == "downtime")
+    assert ("50%" in doubt.text, doubt.flag) == (True, "--exclude Line down?=no")

@@ -12,8 +12,9 @@ from engine.log.digest import make_digest
 from engine.log.records import Records
 from engine.log.scope import Scope
 from engine.report.plots import Plot
-from tests.logs import answer
+from tests.logs import answer, read_log
 from tests.plants import DAY, DAYS, FIRST, dataset_from, day_number, draw, level_rates, log_from
+from tests.sheets import write_text
 
 STEADY = draw(level_rates())
 WITH_GAP = STEADY[~STEADY.day.between(300, 359)]
@@ -110,3 +111,20 @@ def test_version_1_keeps_its_mtbf_and_says_what_it_passes_over():
     report = answer("overview", build_log(as_in_version_1(dataset_from(WITH_GAP))))
     assert report.figures["mtbf"] == pytest.approx(30 * (np.ptp(WITH_GAP.day.to_numpy()) + 1) / len(WITH_GAP))
     assert "No allowance is made for a gap" in report.warnings[-1]
+
+
+def test_a_register_of_shifts_shows_that_a_quiet_end_is_real(tmp_path):
+    days = np.arange("2024-01-01", "2025-01-01", dtype="datetime64[D]")
+    rows = [
+        (f"M{machine}", str(day), 2 * ((number + machine) % 3 == 0 and number < (200 if machine == 0 else 320)))
+        for number, day in enumerate(days)
+        for machine in range(8)
+    ]
+    rows.append(("M1", "2024-12-31", 1))
+
+    def flaws(own):
+        text = "Machine,Date,Downtime (h)\n" + "".join(f"{asset},{day},{hours}\n" for asset, day, hours in own)
+        return {flaw.kind for flaw in read_log(write_text(tmp_path, text), needs_downtime=True).coverage.flaws}
+
+    assert {Kind.STRAY, Kind.SERVICE} <= flaws([own for own in rows if own[2]])
+    assert not {Kind.STRAY, Kind.LATE_ENTRY, Kind.SERVICE} & flaws(rows)

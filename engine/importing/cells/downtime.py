@@ -56,6 +56,10 @@ def longest_cause(reader: ColumnReader) -> Texts:
             for own in captions
         ]
     )
+    if mixed := int(np.count_nonzero((hours > 0).sum(axis=0) > 1)):
+        reader.notes.append(
+            f"Where several causes have hours, in {phrases.counted(mixed, 'row')}, all the hours go to the longest."
+        )
     by_name = np.argsort(captions)  # so that a tie does not depend on the order of the columns
     names = np.array(captions, dtype=object)[by_name]
     return np.where(hours.max(axis=0) > 0, names[hours[by_name].argmax(axis=0)], "")

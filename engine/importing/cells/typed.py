@@ -72,7 +72,7 @@ def cell_text(records: Records, row: int, column: str, dated: bool, conventions:
         return faults[column][0]
     value = records[column][row]
     if column == "downtime":
-        value = round(value, 5)
+        value = round(value, 3)
     return value if isinstance(value, str) else value_text(value, dated and column in TIME_COLUMNS, conventions)
 
 

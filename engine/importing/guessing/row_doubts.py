@@ -12,10 +12,11 @@ from engine.importing.guessing.guess import Guess
 from engine.importing.lives.strays import stray_rows, type_values
 from engine.importing.mapping import Layout, Mapping, Merge
 from engine.importing.reading import Answer, Doubt, named
+from engine.importing.words import word_set
 from engine.importing.work_types import classify
 from engine.log import stoppages
 from engine.log.dataset import Dataset
-from engine.log.names import distinct, unify
+from engine.log.names import distinct, plain_letters, unify
 from engine.report import phrases
 
 _MATTERS = 0.05  # the share of the failures that an answer has to move
@@ -76,6 +77,7 @@ def row_doubts(guess: Guess, dataset: Dataset) -> Iterator[Doubt]:
         ("type", _planned_work),
         ("order", _repeats),
         ("downtime", _stand_ins),
+        ("running", _while_running),
         ("count", _counts),
     ):
         if topic not in mapping.settled and (doubt := find(guess, dataset)):
@@ -227,6 +229,29 @@ def _stand_ins(guess: Guess, dataset: Dataset) -> Doubt | None:
     )
     only_recorded = Answer("No, only the recorded downtime", mapping.with_role("end", ()).settling("downtime"))
     return Doubt("downtime", text, "--column end=", (Answer("Yes", mapping.settling("downtime")), only_recorded))
+
+
+def _while_running(guess: Guess, dataset: Dataset) -> Doubt | None:
+    """Hours of work on a machine that did not stop are no downtime."""
+    survey, mapping = guess.failures, guess.mapping
+    if not (downtime := mapping.captions("downtime")):
+        return None
+    hours = np.nan_to_num(amounts.total_of(survey, downtime))
+    for column in (survey[caption] for caption in survey.table.captions):
+        if "stop" not in column.terms or not column.is_flag or column.caption in mapping.excluded:
+            continue
+        says_no = [plain_letters(value) in word_set("no") for value in column.values]
+        share = hours[np.array([*says_no, False])[column.codes]].sum() / max(hours.sum(), 1e-9)
+        if 0.2 <= share < 1:
+            denials = tuple(value for value, own in zip(column.values, says_no, strict=True) if own)
+            text = (
+                f"About {phrases.percent(share)} of the hours in {named(downtime)} are on rows in which "
+                f"'{column.caption}' is {denials[0]}, and they are counted as downtime. Should they be?"
+            )
+            only_stops = replace(mapping, excluded=mapping.excluded | {column.caption: denials})
+            answers = Answer("Yes", mapping.settling("running")), Answer("Leave those rows out", only_stops)
+            return Doubt("downtime", text, f"--exclude {column.caption}={','.join(denials)}", answers)
+    return None
 
 
 def _counts(guess: Guess, dataset: Dataset) -> Doubt | None:

@@ -8,6 +8,7 @@ from engine.arrays import Bools, Ints, pair_numbers
 from engine.log.coverage import names as by_name
 from engine.log.coverage.calendar import FEWEST_ROWS, calendar_flaws
 from engine.log.coverage.flaws import UNCOVERED, Coverage, Flaw, Kind
+from engine.log.coverage.register import Register
 from engine.log.coverage.repeats import repeat_orders
 from engine.log.dataset import NO_ASSET, Dataset, field_column
 from engine.log.mode_rules import is_free_text
@@ -20,21 +21,26 @@ def find_coverage(dataset: Dataset, observation: Observation) -> Coverage:
     if not dataset.dated or not len(rows):
         return Coverage()
 
+    register = Register(dataset)
+
     def keeps(flaw: Flaw) -> bool:
-        return not flaw.is_among(dataset.overruled)
+        return not flaw.is_among(dataset.overruled) and not register.refutes(flaw)
 
     days, windows = np.floor(observation.times[rows]).astype(np.int64), observation.windows
     first = int(min(windows.start.min(), days.min()))
     counts = np.bincount(days - first, minlength=int(np.ceil(windows.end.max())) - first).astype(float)
     end_is_given = not observation.default_end[windows.end == windows.end.max()].any()
-    found = list(calendar_flaws(counts, first, end_is_given=end_is_given, keeps=keeps))
+    suspected = calendar_flaws(counts, first, end_is_given=end_is_given, keeps=keeps)
+    found = [flaw for flaw in suspected if not register.refutes(flaw)]
     believed = ~Coverage(tuple(filter(keeps, found))).holds(days, *UNCOVERED, Kind.BATCH)
     if believed.any():
-        found += _flaws_of_names(dataset, observation, rows[believed], days[believed])
+        found += _flaws_of_names(dataset, observation, register, rows[believed], days[believed])
     return Coverage(tuple(filter(keeps, found)), tuple(flaw for flaw in found if not keeps(flaw)), dataset.type_field)
 
 
-def _flaws_of_names(dataset: Dataset, observation: Observation, rows: Ints, days: Ints) -> Iterator[Flaw]:
+def _flaws_of_names(
+    dataset: Dataset, observation: Observation, register: Register, rows: Ints, days: Ints
+) -> Iterator[Flaw]:
     of_events, _, names = dataset.named_assets
     asset, is_named = of_events[rows], np.array([name != NO_ASSET for name in names])
     assets = by_name.Lifetimes.of(names, asset, days)
@@ -42,7 +48,8 @@ def _flaws_of_names(dataset: Dataset, observation: Observation, rows: Ints, days
     def undated(is_default: Bools) -> Bools:
         return is_named & (np.bincount(observation.windows.system, ~is_default, len(names)) == 0)
 
-    open_start, open_end = undated(observation.default_start), undated(observation.default_end)
+    open_start = undated(observation.default_start) & ~register.lists_near(days.min())
+    open_end = undated(observation.default_end) & ~register.lists_near(days.max())
     for flaw in by_name.renamings(assets, days, Kind.RENAMED_ASSET, open_start & open_end):
         yield flaw
         if not flaw.is_among(dataset.overruled):
