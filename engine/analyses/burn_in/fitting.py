@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import linalg
 
-from engine.arrays import Bools, Floats
+from engine.analyses.burn_in.model import Model
+from engine.analyses.common import require_failures
+from engine.arrays import Bools
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.event_log import EventLog
 from engine.models.burn_in import likelihoods
@@ -18,44 +19,12 @@ from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import Form, fit_poisson
 from engine.progress import Progress
 from engine.report import phrases
+from engine.report.report import Evidence
 
-FEWEST_FAILURES = 8
+_FEWEST_FAILURES = 8
 # With the number of sockets unknown, any large one gives the same figures for the system.
 _MANY_SOCKETS = 10**6
-_AS_GOOD_AS_ZERO = 1e-12  # of the upper bound
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    """Fitted, or typed."""
-
-    names: list[str]  # of the strata; [""] without any
-    sockets: list[int]
-    parameters: Floats
-    covariance: Floats
-    confidence: float
-    knows_sockets: bool = True
-    plausible: tuple[list[Parts], ...] = ()  # for each stratum, the surface of its likelihood region
-
-    @property
-    def parts(self) -> Parts:
-        return Parts.of(self.sockets, self.parameters)
-
-    @property
-    def is_fitted(self) -> bool:
-        return bool(self.covariance.any())
-
-    def bounds(self, quantity: Callable[[Parts], ArrayLike]) -> tuple[Floats, Floats, Floats]:
-        """Of a quantity that cannot be negative, by profile likelihood. The strata's errors add in quadrature."""
-        value = np.asarray(quantity(self.parts), dtype=float)
-        below, above = np.zeros_like(value), np.zeros_like(value)
-        for surface in self.plausible:
-            shifts = np.array([quantity(parts) for parts in surface]) - value
-            below = np.hypot(below, shifts.min(axis=0, initial=0))
-            above = np.hypot(above, shifts.max(axis=0, initial=0))
-        bounded = np.array([value, value - below, value + above])
-        value, lower, upper = np.where(bounded > _AS_GOOD_AS_ZERO * np.minimum(bounded[2], 1), bounded, 0.0)
-        return value, lower, upper
+_POWER_LAW = "Power law"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +35,54 @@ class Stratum:
     loglik: LogLikelihood
 
 
-def choose_likelihood(log: EventLog, wanted: str, knows_sockets: bool) -> str:
+@dataclass(frozen=True, eq=False)
+class EarlyLife:
+    histories: Histories  # in service, without those dead on arrival
+    dead: float
+    likelihood: str
+    p: float
+    rivals: list[tuple[str, float, float]]  # each model's name, log-likelihood and AIC
+    model: Model | None = None  # only where the test points to weak parts, and they can be fitted
+    loglik: float | None = None
+    why_no_model: str = ""
+
+    @property
+    def power_law_fits_best(self) -> bool:
+        return min(self.rivals, key=lambda row: row[2])[0] == _POWER_LAW
+
+    def early_failures(self, model: Model) -> float:
+        """How many of the log's failures the model puts down to weak parts."""
+        return float(self.histories.weight @ model.parts.early_failures(self.histories.ends))
+
+
+def fit_early_life(
+    log: EventLog, warnings: list[str], progress: Progress, *,
+    sockets: int | None, by_mode: dict[str, str], likelihood: str, dead_within: float,
+    confidence: float, replicates: int, seed: int,
+) -> EarlyLife:  # fmt: skip
+    if log.clock.dated or log.histories().starts.any():
+        warnings.append("Each asset is taken to be new when its observation starts.")
+    in_service = log.histories().on_clock()
+    alive = in_service.time > dead_within
+    histories = in_service.keeping(alive)
+    require_failures(histories.total, _FEWEST_FAILURES, "Looking for weak parts")
+    if dead := in_service.total - histories.total:
+        warnings.append(f"Left out of the fit: {phrases.counted(dead, 'failure')} dead on arrival.")
+    likelihood = _choose_likelihood(log, likelihood, bool(sockets or by_mode))
+    strata = make_strata(log, alive, sockets, by_mode, likelihood)
+    p = likelihoods.p_of_early_failures(histories, replicates, np.random.default_rng(seed), progress.part(0, 0.5))
+    model, loglik, why_no_model = None, None, ""
+    if Evidence.of(p) is not Evidence.NONE:
+        progress.update(0.5, "Fitting the weak parts")
+        try:
+            fits = fit_strata(strata, seed, warnings, progress)
+            model, loglik = joined(strata, fits, confidence, progress), sum(fit.maximum.loglik for fit in fits)
+        except FitError as error:
+            why_no_model = str(error)
+    return EarlyLife(histories, dead, likelihood, p, _rivals(strata, model), model, loglik, why_no_model)
+
+
+def _choose_likelihood(log: EventLog, wanted: str, knows_sockets: bool) -> str:
     names_sockets = bool((log.failures.socket >= 0).all())
     if wanted == "exact" and not names_sockets:
         raise UnsuitableError(
@@ -109,7 +125,7 @@ def fit_strata(strata: list[Stratum], seed: int, warnings: list[str], progress: 
         if len(strata) == 1:
             fit = likelihoods.fit_parts(stratum.loglik, histories, stratum.sockets, progress)
         elif (
-            histories.total >= FEWEST_FAILURES
+            histories.total >= _FEWEST_FAILURES
             and likelihoods.p_of_early_failures(histories, 499, np.random.default_rng(seed), progress) <= 0.1
         ):
             with suppress(FitError):
@@ -141,12 +157,12 @@ def joined(strata: list[Stratum], fits: list[likelihoods.PartsFit], confidence: 
     return Model(names, sockets, parameters, covariance, confidence, sockets != [_MANY_SOCKETS], tuple(plausible))
 
 
-def rivals(strata: list[Stratum], model: Model | None) -> list[tuple[str, float, float]]:
-    """Each model's log-likelihood and AIC. All are Poisson processes here, so that they can be compared."""
+def _rivals(strata: list[Stratum], model: Model | None) -> list[tuple[str, float, float]]:
+    """All are Poisson processes here, so that they can be compared."""
     each: dict[str, tuple[int, Callable[[int, Histories], float]]] = {
         "Constant rate": (1, lambda _, own: fit_poisson(own, Form.CONSTANT).loglik),
         "Cozzolino (no floor)": (2, lambda _, own: likelihoods.cozzolino_loglik(own)),
-        "Power law": (2, lambda _, own: fit_poisson(own, Form.POWER_LAW).loglik),
+        _POWER_LAW: (2, lambda _, own: fit_poisson(own, Form.POWER_LAW).loglik),
     }
     if model:
         each["Weak parts"] = (

@@ -2,18 +2,21 @@
 
 import numpy as np
 
-from engine.analyses.change_points.display import Display
+from engine.analyses.change_points.fitting import MOST_AUTOMATIC, Changes
 from engine.analyses.common import level
 from engine.report import phrases
 from engine.report.report import Evidence, Finding, Subject
 
 _SAME_RATE = 0.2  # of the log ratio
+_CLEARLY_BUNCHED = 1.5
+_THIN_STAGE = 10  # failures
 
 
-def change_findings(display: Display, p: float, verdict: list[Finding]) -> list[Finding]:
+def change_findings(changes: Changes, verdict: list[Finding]) -> list[Finding]:
     """A `verdict` from the search of a dated log takes the place of the model's own."""
-    stages, clock, evidence = display.stages, display.clock, Evidence.of(p)
-    fit, rates, shown_p = stages.fit, display.observed_rates(), phrases.p_value(p)
+    stages, clock, p = changes.stages, changes.clock, changes.ps[0]
+    evidence = Evidence.of(p)
+    fit, rates, shown_p = stages.fit, changes.observed_rates(), phrases.p_value(p)
     if verdict:
         bends = phrases.listing(map(clock.when, fit.changes))
         text = f"The fitted stages bend at {bends}. They describe all failures together, and are no proof of a change."
@@ -54,3 +57,23 @@ def change_findings(display: Display, p: float, verdict: list[Finding]) -> list[
         lower, upper = map(clock.when, bounds)
         findings.append(Finding(f"That change came between {lower} and {upper} ({level(stages.confidence)} bounds)."))
     return findings + others
+
+
+def cautions(changes: Changes) -> list[str]:
+    stages, counts, notes = changes.stages, changes.stages.fit.counts, []
+    if not stages.searched:
+        notes.append(
+            "The p-value takes these times as known beforehand. If they were picked from the plot, it is too small."
+        )
+    if len(counts) > 1 and counts.min() < _THIN_STAGE:
+        notes.append(
+            f"Stage {counts.argmin() + 1} has only {phrases.counted(counts.min(), 'failure')}, so the bounds on "
+            "its β and on the change beside it may be too narrow."
+        )
+    if changes.histories.systems > 1 and stages.bunching.factor > _CLEARLY_BUNCHED:
+        notes.append(
+            "Failures come in bunches. In a fleet that makes the first stage's β too low, and its bounds too narrow."
+        )
+    if len(changes.ps) == len(stages.fit.cuts) == MOST_AUTOMATIC:
+        notes.append("The search stops at three changes, and there may be more. The rate may simply wander.")
+    return notes

@@ -1,107 +1,98 @@
-"""Chooses the change points, and works out how sure they and the stages are."""
+"""Chooses the change points, tests them, and fits what the paper sets beside them."""
 
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
+from scipy import special
 
+from engine.analyses.change_points.stages import Stages, fit_stages
+from engine.analyses.common import (
+    failures_after_age_zero,
+    mean_cumulative,
+    require_failures,
+)
 from engine.arrays import Floats
-from engine.errors import FitError, UnsuitableError
-from engine.models.inference.intervals import bounded_exp, critical_value, standard_errors
-from engine.models.inference.maximizing import jacobian
+from engine.errors import FitError, InputError, UnsuitableError
+from engine.log.clock import Clock
+from engine.log.event_log import EventLog
+from engine.models.inference.intervals import Bounded
 from engine.models.piecewise.change_test import p_of_change
-from engine.models.piecewise.likelihood import Cuts, PiecewiseFit, fit_piecewise
-from engine.models.piecewise.search import Scan, Search
-from engine.models.piecewise.step import Step, best_step
-from engine.models.recurrence.bunching import Bunching, measure_bunching
+from engine.models.piecewise.comparisons import BrokenLine, least_squares, modified_cramer_von_mises
+from engine.models.piecewise.likelihood import Cuts, Pooled, fit_piecewise, profile, stage_sums
+from engine.models.piecewise.search import Search, cuts_at, make_search
+from engine.models.recurrence.goodness_of_fit import FitTest
 from engine.models.recurrence.histories import Histories
+from engine.options import Moment
 from engine.progress import Progress
+from engine.report import phrases
 from engine.report.report import SIGNIFICANCE
 
-_RIVALS_PER_CHANGE = 20
-_SEARCH_ALLOWANCE = 1.5  # added to χ², because the best of many change points fits too well
-_CLEARLY_BETTER = 2.0  # in AIC
-Bounded = tuple[Floats, Floats, Floats]
+MOST_AUTOMATIC = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Stages:
-    fit: PiecewiseFit
-    scans: list[Scan]  # one per change point
-    searched: bool
-    bunching: Bunching
-    confidence: float
-    rivals: list[PiecewiseFit]  # with change points that fit almost as well
-    first_u: float  # of the earliest failure
-    step: Step | None  # only if it fits clearly better than the searched stages
+class Changes:
+    stages: Stages
+    histories: Histories
+    clock: Clock
+    ratio: float  # the likelihood ratio against no change
+    ps: list[float]  # of any change, then of each further one that was sought
+    fit_test: FitTest
+    line: BrokenLine | None
 
     @property
-    def cutoff(self) -> float:
-        """Of the likelihood region for a change point, after Siegmund (1988). It is not χ², and bunching widens it."""
-        return float(-np.log(1 - np.sqrt(self.confidence)) * max(self.bunching.factor, 1))
+    def limits(self) -> Floats:
+        return np.concatenate([[self.histories.starts.min()], self.stages.fit.changes, [self.histories.ends.max()]])
 
-    def change_bounds(self, index: int) -> tuple[float, float]:
-        scan, own = self.scans[index], self.fit.cuts.u
-        neighbours = np.concatenate([[-np.inf], own, [0]])[[index, index + 2]]
-        inside = np.flatnonzero(
-            (scan.loglik >= self.fit.loglik - self.cutoff) & (scan.u > neighbours[0]) & (scan.u < neighbours[1])
+    def observed_rates(self) -> Floats:
+        """Per stage: failures per unit of time under observation."""
+        windows, limits = self.histories.windows, self.limits
+        overlap = np.clip(windows.end[:, None], limits[:-1], limits[1:]) - np.clip(
+            windows.start[:, None], limits[:-1], limits[1:]
         )
-        # The region reaches into the gaps beside its outermost candidates, and beyond the last to the end.
-        beside = np.concatenate([[max(neighbours[0], self.first_u)], scan.u, [neighbours[1]]])
-        ends = beside[[inside[0], inside[-1] + 2]] if len(inside) else own[[index] * 2]
-        return self.fit.scale * np.exp(min(ends[0], own[index])), self.fit.scale * np.exp(max(ends[1], own[index]))
+        return self.stages.fit.counts / np.maximum(self.histories.weight[windows.system] @ overlap, 1e-300)
 
-    def bounds(self, logarithm: Callable[[PiecewiseFit], ArrayLike]) -> Bounded:
-        """Guo (26) and (27), widened for bunching, and joined over the change points that the data leaves open."""
-        factor = max(self.bunching.factor, 1)
-        reach = (
-            critical_value(self.confidence, self.bunching.degrees_of_freedom if factor > 1 else np.inf) ** 2 * factor
-        )
-        reach += _SEARCH_ALLOWANCE * factor * bool(self.rivals)
-        lower, upper = [], []
-        for fit in (self.fit, *self.rivals):
-            if (left := reach - 2 * max(self.fit.loglik - fit.loglik, 0)) > 0:
-                half_width = np.sqrt(left) * log_errors(fit, logarithm)
-                lower.append(logarithm(fit) - half_width)
-                upper.append(logarithm(fit) + half_width)
-        return bounded_exp(logarithm(self.fit)), bounded_exp(np.min(lower, axis=0)), bounded_exp(np.max(upper, axis=0))
+    def cumulative(self, times: Floats) -> Bounded:
+        start = self.limits[0]
+        return self.stages.bounds(lambda fit: np.log(np.maximum(fit.cumulative(times) - fit.cumulative(start), 1e-300)))
+
+    def intensity(self, times: Floats, power: int) -> Bounded:
+        return self.stages.bounds(lambda fit: power * fit.log_intensity(times))
 
 
-def log_errors(fit: PiecewiseFit, logarithm: Callable[[PiecewiseFit], ArrayLike]) -> Floats:
-    return standard_errors(jacobian(lambda parameters: logarithm(fit.at(parameters)), fit.parameters), fit.covariance)
-
-
-def fit_stages(
-    histories: Histories, search: Search, cuts: Cuts, *, searched: bool, confidence: float, progress: Progress
-) -> Stages:
-    fit = fit_piecewise(search.pooled, cuts)
-    bunching = measure_bunching(histories.on_clock(fit.cumulative))
-    scans, rivals = [], []
+def find_changes(
+    log: EventLog, warnings: list[str], progress: Progress, *,
+    number: int | None, at: tuple[Moment, ...], span: tuple[Moment | None, Moment | None], fewest: int,
+    confidence: float, replicates: int, seed: int,
+) -> Changes:  # fmt: skip
+    """At the known times, or else a given number of changes, or else as many as the test asks for."""
+    histories, clock = failures_after_age_zero(log, warnings), log.clock
+    require_failures(histories.total, 2 * fewest, "Finding a change")
+    pooled = Pooled.of(histories)
+    if len(pooled.u) < 3 or not len(pooled.edges):
+        raise UnsuitableError("Finding a change needs failures at three different times or more.")
     progress.check()
-    # With no change, or with typed ones, the scan only feeds the plot.
-    for index in range(max(len(cuts), 1)):
-        with suppress(UnsuitableError):
-            scans.append(search.scan(cuts[np.arange(len(cuts)) != index], progress))
-    for scan in scans if searched and len(cuts) else ():
-        reach = (critical_value(confidence) ** 2 + _SEARCH_ALLOWANCE) * max(bunching.factor, 1)
-        near = np.flatnonzero(2 * (fit.loglik - scan.loglik) < reach)
-        for index in (
-            np.unique(near[np.linspace(0, len(near) - 1, _RIVALS_PER_CHANGE).astype(int)]) if len(near) else ()
-        ):
-            progress.check()
-            with suppress(FitError):
-                rivals.append(fit_piecewise(search.pooled, scan.cuts[index]))
-    step = (
-        best_step(search.pooled, search.candidates.u, search.candidates.before, search.fewest)
-        if searched and len(cuts)
-        else None
-    )
-    if step and step.aic > 4 + 4 * len(cuts) - 2 * fit.loglik - _CLEARLY_BETTER:
-        step = None
-    return Stages(fit, scans, searched, bunching, confidence, rivals, float(search.pooled.u[0]), step)
+    search = make_search(pooled, fewest, *(None if moment is None else clock.age_of(moment) for moment in span))
+    tester = Tester(histories, search, replicates, seed, clock.dated and histories.time.min() < 1)
+    ps: list[float] = []
+    progress.check()
+    if at:
+        cuts = _typed_cuts(pooled, histories, at, fewest, clock)
+    elif number:
+        cuts = search.best(number, progress.part(0, 0.3))
+        ps = [tester.p_of_another_change(cuts[:0], progress.part(0.3, 0.7))]
+    else:
+        cuts, ps = tester.count_changes(MOST_AUTOMATIC, progress.part(0, 0.7))
+    progress.update(0.7, "Working out the bounds")
+    stages = fit_stages(histories, search, cuts, searched=not at, confidence=confidence, progress=progress)
+    fit = stages.fit
+    ratio = max(2 * (fit.loglik - float(profile(pooled, cuts[:0][None])[0][0])), 0.0)
+    fit_test = modified_cramer_von_mises(histories, pooled, fit, np.random.default_rng(seed))
+    times, observed = mean_cumulative(histories)
+    progress.check()
+    line = least_squares(times, observed + fit.cumulative(histories.starts.min()), fit.changes, search=stages.searched)
+    return Changes(stages, histories, clock, ratio, ps or [_p_at_known_changes(ratio, stages)], fit_test, line)
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,3 +143,24 @@ class Tester:
                 break
             cuts = found
         return cuts, ps
+
+
+def _typed_cuts(pooled: Pooled, histories: Histories, at: tuple[Moment, ...], fewest: int, clock: Clock) -> Cuts:
+    ages = np.unique([clock.age_of(moment) for moment in at])
+    if ages[0] <= histories.starts.min() or ages[-1] >= pooled.scale:
+        raise InputError(
+            f"A change must lie between {clock.when(histories.starts.min())} and {clock.when(pooled.scale)}."
+        )
+    cuts = cuts_at(pooled, np.log(ages / pooled.scale))
+    (counts,), _ = stage_sums(pooled, cuts[None])
+    if counts.min() < fewest:
+        found = phrases.counted(counts.min(), "failure")
+        raise UnsuitableError(f"Stage {counts.argmin() + 1} would have {found}, and needs at least {fewest}.")
+    return cuts
+
+
+def _p_at_known_changes(ratio: float, stages: Stages) -> float:
+    bunching, changes = stages.bunching, len(stages.fit.cuts)
+    if bunching.factor <= 1:
+        return float(special.chdtrc(changes, ratio))
+    return float(special.fdtrc(changes, bunching.degrees_of_freedom, ratio / (changes * bunching.factor)))

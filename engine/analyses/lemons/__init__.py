@@ -3,20 +3,16 @@
 from dataclasses import dataclass
 
 from engine.analyses.common import warn_if_few
-from engine.analyses.lemons.figures import lemon_figures
-from engine.analyses.lemons.findings import explanation, headline, spread_note
-from engine.analyses.lemons.fitting import Lemons, Verdict, fit_lemons
+from engine.analyses.lemons.findings import cautions, lemon_findings
+from engine.analyses.lemons.fitting import fit_lemons
 from engine.analyses.lemons.plots import lemon_plots
 from engine.analyses.lemons.simulations import simulate
-from engine.analyses.lemons.tables import lemon_tables
+from engine.analyses.lemons.tables import lemon_figures, lemon_tables
 from engine.analyses.stories.verdicts import lemon_verdict
 from engine.log.event_log import EventLog
 from engine.options import Kind, confidence_option, option, seed_option
 from engine.progress import Progress
-from engine.report import phrases
 from engine.report.report import Report
-
-_FEW_LEMONS = 10
 
 
 @dataclass(frozen=True)
@@ -42,27 +38,9 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     warn_if_few(lemons.histories.total, warnings)
     verdict = lemon_verdict(log, progress.part(0.95, 1))
     return Report(
-        findings=[*verdict, spread_note(lemons)]
-        if verdict
-        else [headline(lemons, simulations.p), *explanation(lemons, simulations.p)],
-        warnings=[*warnings, *_cautions(lemons, log)],
+        findings=lemon_findings(lemons, simulations.p, verdict),
+        warnings=[*warnings, *cautions(lemons, log)],
         figures=lemon_figures(lemons, simulations, two_groups),
         plots=lemon_plots(lemons, simulations, options.confidence),
         tables=lemon_tables(lemons, simulations, two_groups, options.confidence, progress),
     )
-
-
-def _cautions(lemons: Lemons, log: EventLog) -> list[str]:
-    cautions = []
-    if lemons.bunched:
-        cautions.append(
-            f"Failures come in bunches ({phrases.number(lemons.bunching.factor, 2)} times the variance of random "
-            "ones). The headline allows for that. The probabilities, the AIC and the Poisson tests overstate the "
-            "differences, β comes out too low, and the bounds, though widened, may be too narrow."
-        )
-    in_group = lemons.mixture.omega * lemons.histories.systems
-    if lemons.verdict is not Verdict.ALIKE and in_group < _FEW_LEMONS:
-        cautions.append("The worse group has few machines, so the bounds on the two groups are rough.")
-    if len(set(log.groups)) > 1 and lemons.verdict is not Verdict.ALIKE:
-        cautions.append("The assets fall into groups. If these are different kinds of machine, analyse one at a time.")
-    return cautions

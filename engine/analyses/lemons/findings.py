@@ -4,14 +4,38 @@ import numpy as np
 
 from engine.analyses.lemons.fitting import Lemons, Verdict
 from engine.arrays import Ints
+from engine.log.event_log import EventLog
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding, Subject
 
 _WORST_NAMED = 3
+_FEW_LEMONS = 10
 
 
-def headline(lemons: Lemons, poisson_p: float | None = None) -> Finding:
-    """`poisson_p` is that of the paper's bootstrap test, if it was run."""
+def lemon_findings(lemons: Lemons, poisson_p: float, verdict: list[Finding]) -> list[Finding]:
+    """`poisson_p` is that of the paper's bootstrap test. A `verdict` from the search of a dated log leads."""
+    if verdict:
+        return [*verdict, _spread_note(lemons)]
+    return [_headline(lemons, poisson_p), *_explanation(lemons, poisson_p)]
+
+
+def cautions(lemons: Lemons, log: EventLog) -> list[str]:
+    notes = []
+    if lemons.bunched:
+        notes.append(
+            f"Failures come in bunches ({phrases.number(lemons.bunching.factor, 2)} times the variance of random "
+            "ones). The headline allows for that. The probabilities, the AIC and the Poisson tests overstate the "
+            "differences, β comes out too low, and the bounds, though widened, may be too narrow."
+        )
+    in_group = lemons.mixture.omega * lemons.histories.systems
+    if lemons.verdict is not Verdict.ALIKE and in_group < _FEW_LEMONS:
+        notes.append("The worse group has few machines, so the bounds on the two groups are rough.")
+    if len(set(log.groups)) > 1 and lemons.verdict is not Verdict.ALIKE:
+        notes.append("The assets fall into groups. If these are different kinds of machine, analyse one at a time.")
+    return notes
+
+
+def _headline(lemons: Lemons, poisson_p: float) -> Finding:
     verdict, p = lemons.verdict, phrases.p_value(lemons.p)
     if verdict is Verdict.ALIKE:
         return Finding(f"There is no clear sign of lemons, or that the machines differ ({p}).", Evidence.NONE, lemons.p)
@@ -22,8 +46,7 @@ def headline(lemons: Lemons, poisson_p: float | None = None) -> Finding:
     likeliest = "is the likeliest lemon" if one else "are the likeliest lemons"
     how_often = f"{'fails' if one else 'fail'} {_against_the_rest(lemons, named)}"
     if verdict is Verdict.WEAK:
-        if poisson_p is not None:
-            p = f"{phrases.p_value(poisson_p)} if failures come at random, {p} allowing for bunches"
+        p = f"{phrases.p_value(poisson_p)} if failures come at random, {p} allowing for bunches"
         text = (
             f"{subject} {likeliest}, but the evidence for a separate group is weak ({p})."
             if as_lemons
@@ -42,13 +65,13 @@ def headline(lemons: Lemons, poisson_p: float | None = None) -> Finding:
     )
 
 
-def spread_note(lemons: Lemons) -> Finding:
+def _spread_note(lemons: Lemons) -> Finding:
     """Under a verdict that compares each asset with its own kind."""
     seen = "do not clearly differ" if lemons.verdict in (Verdict.ALIKE, Verdict.WEAK) else "differ"
     return Finding(f"The other plots and the tables take all assets as one kind. Seen so, their rates {seen}.")
 
 
-def explanation(lemons: Lemons, poisson_p: float) -> list[Finding]:
+def _explanation(lemons: Lemons, poisson_p: float) -> list[Finding]:
     """What the rival models add to the headline."""
     mixture, gamma = lemons.mixture, lemons.gamma
     match lemons.verdict:

@@ -1,14 +1,16 @@
-"""Pools the rare modes, and fits a process to each mode."""
+"""Pools the rare modes, and fits a process to each mode, with bounds."""
 
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import FitError
 from engine.log.catch_all import real_modes
 from engine.log.event_log import EventLog
 from engine.log.mode_rules import UNMATCHED
+from engine.models.inference.intervals import bounded_exp
 from engine.models.life.families import Family
 from engine.models.recurrence.histories import Histories
 from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA, Gaps, Process, fit_process
@@ -17,6 +19,7 @@ from engine.report import phrases
 
 FEWEST_FAILURES = 5
 _MOST_MODES = 20
+_LIKELIHOOD_BELOW = 100
 _SPECIAL_CASES = {
     "Poisson (σ = 1)": (LOG_SIGMA,),
     "Renewal (β = 1)": (LOG_BETA,),
@@ -72,6 +75,29 @@ def fit_modes(
             f"No trend could be fitted to {phrases.listing(unfitted)}, so a constant rate stands in for it."
         )
     return modes
+
+
+def parameter_bounds(mode: Mode, method: str, confidence: float, progress: Progress) -> Floats:
+    """In a fleet, `auto` also covers the β and σ that hold if the assets' rates differ."""
+    process = mode.process
+    if method == "likelihood" or (method == "auto" and process.gaps.complete < _LIKELIHOOD_BELOW):
+        bounds = process.likelihood_bounds(confidence, progress)
+    else:
+        bounds = process.wald_bounds(confidence)
+    if method == "auto" and process.gaps.systems > 1:
+        with suppress(FitError):
+            both = np.hstack([bounds, process.at_own_paces(progress).wald_bounds(confidence)])[LOG_BETA:]
+            bounds[LOG_BETA:] = np.column_stack([both.min(axis=1), both.max(axis=1)])
+    return bounded_exp(bounds)
+
+
+def expected_failures(modes: list[Mode], times: Floats, progress: Progress) -> Floats:
+    """A row for each mode."""
+    expected = np.empty((len(modes), len(times)))
+    for index, mode in enumerate(modes):
+        progress.update(index / len(modes))
+        expected[index] = mode.process.expected(times)
+    return expected
 
 
 def _pooled_modes(log: EventLog, warnings: list[str]) -> dict[str, list[int]]:

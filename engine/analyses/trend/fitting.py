@@ -10,7 +10,7 @@ from engine.analyses.common import failures_after_age_zero, require_failures
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.inference.intervals import bounded_exp, delta_bounds
+from engine.models.inference.intervals import Bounded, bounded_exp, delta_bounds
 from engine.models.recurrence.bunching import Bunching, measure_bunching, robust_spreads, start_up_bias
 from engine.models.recurrence.goodness_of_fit import FitTest, cramer_von_mises
 from engine.models.recurrence.histories import Histories
@@ -21,7 +21,6 @@ from engine.progress import Progress
 from engine.report.report import Evidence
 
 MODEL_NAMES = {Form.CONSTANT: "Constant rate", Form.POWER_LAW: "Crow-AMSAA", Form.LOG_LINEAR: "Log-linear"}
-Bounded = tuple[Floats, Floats, Floats]  # estimate, lower, upper
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from engine.analyses.common import level, mean_cumulative, observed_series, per_asset
-from engine.analyses.trend.fitting import MODEL_NAMES, Bounded, Trend
+from engine.analyses.trend.fitting import MODEL_NAMES, Trend
 from engine.log.clock import Clock
+from engine.models.inference.intervals import Bounded
 from engine.models.recurrence.poisson import Form
 from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
 

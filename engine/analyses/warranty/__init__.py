@@ -1,20 +1,63 @@
 """When do I replace a lemon? The warranty rule of Wang, Kvam and Lu."""
 
+from dataclasses import dataclass
+
 from engine.analyses.common import warn_if_few
-from engine.analyses.warranty.decision import decide
 from engine.analyses.warranty.findings import cautions, warranty_findings
-from engine.analyses.warranty.inputs import Options, make_policy
-from engine.analyses.warranty.views import warranty_figures, warranty_plots, warranty_tables
+from engine.analyses.warranty.fitting import decide, make_policy
+from engine.analyses.warranty.plots import warranty_plots
+from engine.analyses.warranty.tables import warranty_figures, warranty_tables
 from engine.log.event_log import EventLog
+from engine.options import TIME_UNIT, Kind, option
 from engine.progress import Progress
 from engine.report.report import Report
 
-__all__ = ["Options", "run"]
+_FROM_LOG = "from the log"
+
+
+@dataclass(frozen=True)
+class Options:
+    replacement_cost: float | None = option(
+        None, "Replacement cost", Kind.NUMBER, "Of one replacement, with the new machine's own repairs under warranty.",
+        above=0, maximum=1e15, blank="needed",
+    )  # fmt: skip
+    repair_cost: float | None = option(
+        None, "Repair cost", Kind.NUMBER, "Of one repair. Left empty, it is the mean cost of the log's failures.",
+        minimum=1e-9, maximum=1e15, blank=_FROM_LOG,
+    )  # fmt: skip
+    warranty: float | None = option(
+        None, "Warranty", Kind.NUMBER, "How long you pay for repairs. Left empty, the longest age in the log.",
+        unit=TIME_UNIT, above=0, blank=_FROM_LOG,
+    )  # fmt: skip
+    alpha: float = option(
+        0.05, "Wrongly replaced (α)", Kind.NUMBER, "The share of sound machines that the rule may replace: 0.05 is 5%.",
+        minimum=1e-9, maximum=0.5,
+    )  # fmt: skip
+    lambda_0: float | None = option(
+        None, "λ of sound machines", Kind.NUMBER, "A sound machine has λ·t^β failures by age t.",
+        above=0, blank=_FROM_LOG, advanced=True,
+    )  # fmt: skip
+    lambda_a: float | None = option(
+        None, "λ of lemons", Kind.NUMBER, "A lemon has λ·t^β failures by age t.",
+        above=0, blank=_FROM_LOG, advanced=True,
+    )  # fmt: skip
+    beta: float | None = option(
+        None, "Shape β", Kind.NUMBER, "The same for both groups: 1 is a constant rate.",
+        minimum=0.01, maximum=100, blank=_FROM_LOG, advanced=True,
+    )  # fmt: skip
+    omega: float | None = option(
+        None, "Share of lemons ω", Kind.NUMBER, "0.05 means that one machine in 20 is a lemon.",
+        above=0, below=1, blank=_FROM_LOG, advanced=True,
+    )  # fmt: skip
 
 
 def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
     warnings: list[str] = []
-    policy, lemons = make_policy(log, options, warnings, progress)
+    policy, lemons = make_policy(
+        log, warnings, progress,
+        typed=[options.lambda_0, options.lambda_a, options.beta, options.omega], length=options.warranty,
+        repair_cost=options.repair_cost, replacement_cost=options.replacement_cost, alpha=options.alpha,
+    )  # fmt: skip
     if lemons:
         warn_if_few(lemons.histories.total, warnings)
     decision = decide(policy, log)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from engine.analyses.lemons.fitting import Lemons, Verdict
-from engine.analyses.warranty.decision import Decision
+from engine.analyses.warranty.fitting import Decision
 from engine.log.clock import NO_UNIT
 from engine.log.event_log import EventLog
 from engine.models.decisions.warranty import Rules
@@ -19,9 +19,7 @@ _DOUBTS = {
 
 
 def ordinal(k: int) -> str:
-    if k <= len(_ORDINALS):
-        return _ORDINALS[k - 1]
-    return f"{k:,}{'th' if 11 <= k % 100 <= 13 else {1: 'st', 2: 'nd', 3: 'rd'}.get(k % 10, 'th')}"
+    return _ORDINALS[k - 1] if k <= len(_ORDINALS) else phrases.ordinal(k)
 
 
 def warranty_findings(decision: Decision, lemons: Lemons | None) -> list[Finding]:

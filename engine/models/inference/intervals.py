@@ -11,6 +11,7 @@ from scipy import special
 from engine.arrays import Floats
 from engine.models.inference.maximizing import jacobian
 
+Bounded = tuple[Floats, Floats, Floats]  # estimate, lower, upper
 _LARGEST_LOG = 700.0
 
 
@@ -55,7 +56,7 @@ class Spread:
 
 def delta_bounds(
     function: Callable[[Floats], ArrayLike], parameters: Floats, spreads: tuple[Spread, ...], confidence: float
-) -> tuple[Floats, Floats, Floats]:
+) -> Bounded:
     """A function's value, lower and upper bound on its own scale, by the widest of the spreads."""
     value, gradient = np.asarray(function(parameters), dtype=float), jacobian(function, parameters)
     half_widths = [

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.change_points.fitting import fit_stages
+from engine.analyses.change_points.stages import fit_stages
 from engine.analyses.common import require_failures
 from engine.models.piecewise.change_test import p_of_change
 from engine.models.piecewise.likelihood import Pooled

@@ -3,8 +3,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analyses.common import require_failures
-from engine.analyses.profile.fitting import Mode
-from engine.analyses.profile.parameters import parameter_bounds
+from engine.analyses.profile.fitting import Mode, parameter_bounds
 from engine.models.life.families import Family
 from engine.models.trend_renewal.process import Gaps, fit_process
 from engine.models.trend_renewal.profile import make_profile

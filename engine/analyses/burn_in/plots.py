@@ -1,13 +1,13 @@
-"""The parameter tables and the plots of the burn-in analysis."""
+"""The plots of the burn-in analysis."""
 
-from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
 from scipy import special
 
-from engine.analyses.burn_in.fitting import Model
-from engine.analyses.common import bound_columns, level, mean_cumulative
+from engine.analyses.burn_in.fitting import EarlyLife
+from engine.analyses.burn_in.model import Decisions, Model
+from engine.analyses.common import level, mean_cumulative
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.models.burn_in.parts import Parts
@@ -15,73 +15,31 @@ from engine.models.inference.intervals import critical_value
 from engine.models.inference.maximizing import jacobian
 from engine.models.recurrence.histories import Histories
 from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
-from engine.report.report import Column, Format, Table
 
-Quantities = dict[str, tuple[str, Callable[[Parts], Floats]]]
-_OF_PARTS: Quantities = {
-    "lambda_0": ("λ₀: rate of a standard part", lambda parts: parts.lambda_0),
-    "lambda_1": ("λ₁: rate of a weak part", lambda parts: parts.lambda_1),
-    "weak_share": ("1 − π: share of weak parts", lambda parts: parts.weak),
-    "weak_ppm": ("Weak parts per million", lambda parts: 1e6 * parts.weak),
-    "c_0": ("C₀: final rate of a socket", lambda parts: parts.c_0),
-    "c_1": ("C₁: first rate of a socket", lambda parts: parts.c_1),
-    "c_2": ("C₂: speed of improvement", lambda parts: parts.c_2),
-}
-_OF_SYSTEMS: Quantities = {
-    "floor": ("p: final rate of a system", lambda parts: parts.floor),
-    "k_1": ("K₁: early failures of a system", lambda parts: parts.k_1),
-    "k_2": ("K₂: speed of improvement", lambda parts: parts.c_2),
-}
 _AXES = ("λ₀", "λ₁", "1 − π")
 
 
-def parameter_table(model: Model, clock: Clock) -> tuple[dict[str, float | str], Table]:
-    figures: dict[str, float | str] = {}
-    rows = []
-    for key, (label, quantity) in ((_OF_PARTS if model.knows_sockets else {}) | _OF_SYSTEMS).items():
-        most = {"weak_share": 1, "weak_ppm": 1e6}.get(key, np.inf)
-        for index, (name, *values) in enumerate(
-            zip(model.names, *np.minimum(model.bounds(quantity), most), strict=True)
-        ):
-            if key in ("lambda_0", "c_0", "floor") or model.parts.weak[index] > 1e-20:
-                own, shown = f"{name}.{key}".lstrip("."), values if model.is_fitted else values[:1]
-                figures |= dict(zip((own, f"{own}.lower", f"{own}.upper"), shown, strict=False))
-                rows.append((f"{name}: {label}" if name else label, *shown))
-    columns = (
-        Column("Parameter", Format.TEXT),
-        Column("Value"),
-        *(bound_columns(model.confidence) if model.is_fitted else ()),
-    )
-    return figures, Table("Parameters", columns, rows, f"Rates are per {clock.one_unit}.")
+def burn_in_plots(life: EarlyLife | None, decisions: Decisions | None, clock: Clock) -> list[Plot]:
+    histories = life.histories if life else None
+    if decisions:
+        return _model_plots(decisions.model, histories, clock, decisions.screening_time[0])
+    return [_observed_plot(histories, clock)] if histories else []
 
 
-def information_tables(model: Model) -> list[Table]:
-    """Arjas (33), in the paper's own parameters."""
-    tables = []
-    for name, parts, covariance in _full_strata(model):
-        slopes = np.array([parts.lambda_0[0], parts.lambda_1[0], -parts.weak[0] * (1 - parts.weak[0])])
-        information, labels = np.linalg.inv(covariance) / np.outer(slopes, slopes), ("λ₀", "λ₁", "π")
-        rows = [(label, *row) for label, row in zip(labels, information, strict=True)]
-        tables.append(
-            Table(f"Information matrix {name}".strip(), (Column("", Format.TEXT), *map(Column, labels)), rows)
-        )
-    return tables
-
-
-def observed_plot(histories: Histories, clock: Clock, layers: tuple[Layer, ...] = (), note: str = "") -> Plot:
+def _observed_plot(histories: Histories, clock: Clock, layers: tuple[Layer, ...] = (), note: str = "") -> Plot:
     times, observed = mean_cumulative(histories)
     steps = Series("Observed (Nelson-Aalen)", np.append(0, times), np.append(0, observed), Style.STEPS, None)
     return Plot("Cumulative failures", _age_axis(clock), Axis("Failures per system"), (*layers, steps), note)
 
 
-def model_plots(model: Model, histories: Histories | None, clock: Clock, screening: float) -> list[Plot]:
+def _model_plots(model: Model, histories: Histories | None, clock: Clock, screening: float) -> list[Plot]:
     parts, age = model.parts, _age_axis(clock)
     times = np.linspace(0, histories.ends.max() if histories else 2.5 * screening, 121)[1:]
     early = np.linspace(0, min(3 * screening, times[-1]), 120)
     fitted, screen = Series("Model", times, parts.cumulative(times)), Marker("Screening time", screening)
     if histories:
         note = "The wide band holds for the whole curve at once. The narrow one varies the weak share alone."
-        first = observed_plot(histories, clock, (*_bands(model, times), fitted), note)
+        first = _observed_plot(histories, clock, (*_bands(model, times), fitted), note)
     else:
         first = Plot("Cumulative failures", age, Axis("Failures per system"), (fitted,))
     rate, lower, upper = model.bounds(lambda own: own.rate(early))
@@ -128,21 +86,11 @@ def _bands(model: Model, times: Floats) -> list[Band]:
     return bands
 
 
-def _full_strata(model: Model) -> list[tuple[str, Parts, Floats]]:
-    """Those in which all three parameters were estimated."""
-    blocks = [slice(3 * index, 3 * index + 3) for index in range(len(model.names))]
-    return [
-        (name, Parts.of(sockets, model.parameters[own]), model.covariance[own, own])
-        for name, sockets, own in zip(model.names, model.sockets, blocks, strict=True)
-        if model.knows_sockets and np.diag(model.covariance)[own].all()
-    ]
-
-
 def _ellipse_plots(model: Model) -> list[Plot]:
     angle = np.linspace(0, 2 * np.pi, 90)
     circle = np.sqrt(special.chdtri(3, 1 - model.confidence)) * np.array([np.cos(angle), np.sin(angle)])
     plots = []
-    for name, parts, covariance in _full_strata(model):
+    for name, parts, covariance in model.full_strata:
         centre = np.array([np.log(parts.lambda_0[0]), np.log(parts.lambda_1[0]), special.logit(parts.weak[0])])
         for pair in map(list, combinations(range(3), 2)):
             points = centre[pair, None] + np.linalg.cholesky(covariance[np.ix_(pair, pair)]) @ np.column_stack(
