@@ -17,6 +17,7 @@ from engine.models.burn_in.parts import Parts
 from engine.models.inference.maximizing import LogLikelihood
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import Form, fit_poisson
+from engine.models.recurrence.simultaneous_band import SimultaneousBand, nelson_aalen_band
 from engine.progress import Progress
 from engine.report import phrases
 from engine.report.report import Evidence
@@ -41,6 +42,7 @@ class EarlyLife:
     dead: float
     likelihood: str
     p: float
+    band: SimultaneousBand
     rivals: list[tuple[str, float, float]]  # each model's name, log-likelihood and AIC
     model: Model | None = None  # only where the test points to weak parts, and they can be fitted
     loglik: float | None = None
@@ -79,7 +81,8 @@ def fit_early_life(
             model, loglik = joined(strata, fits, confidence, progress), sum(fit.maximum.loglik for fit in fits)
         except FitError as error:
             why_no_model = str(error)
-    return EarlyLife(histories, dead, likelihood, p, _rivals(strata, model), model, loglik, why_no_model)
+    band = nelson_aalen_band(histories, confidence, progress)
+    return EarlyLife(histories, dead, likelihood, p, band, _rivals(strata, model), model, loglik, why_no_model)
 
 
 def _choose_likelihood(log: EventLog, wanted: str, knows_sockets: bool) -> str:

@@ -20,16 +20,30 @@ _AXES = ("λ₀", "λ₁", "1 − π")
 
 
 def burn_in_plots(life: EarlyLife | None, decisions: Decisions | None, clock: Clock) -> list[Plot]:
-    histories = life.histories if life else None
-    if decisions:
-        return _model_plots(decisions.model, histories, clock, decisions.screening_time[0])
-    return [_observed_plot(histories, clock)] if histories else []
+    if not decisions:
+        return [_band_plot("Cumulative failures", life, clock)] if life else []
+    plots = _model_plots(decisions.model, life.histories if life else None, clock, decisions.screening_time[0])
+    if life:
+        plots.insert(2, _band_plot("Models against the log", life, clock))
+    return plots
 
 
-def _observed_plot(histories: Histories, clock: Clock, layers: tuple[Layer, ...] = (), note: str = "") -> Plot:
+def _band_plot(title: str, life: EarlyLife, clock: Clock) -> Plot:
+    band, histories = life.band, life.histories
+    times = np.linspace(0, band.times[-1], 121)
+    layers: tuple[Layer, ...] = (
+        Band(f"{level(band.confidence)} band", band.times, band.lower, band.upper, None, steps=band.has_every_step),
+        *([Series("Weak parts", times, life.model.parts.cumulative(times))] if life.model else []),
+        Series("Constant rate", times, times * histories.total / histories.exposures.sum(), Style.DASHED, 1),
+    )
+    note = "The band rests on no model, and holds for the whole curve at once. A line that leaves it fits poorly."
+    return _observed_plot(title, histories, clock, layers, note)
+
+
+def _observed_plot(title: str, histories: Histories, clock: Clock, layers: tuple[Layer, ...], note: str) -> Plot:
     times, observed = mean_cumulative(histories)
     steps = Series("Observed (Nelson-Aalen)", np.append(0, times), np.append(0, observed), Style.STEPS, None)
-    return Plot("Cumulative failures", _age_axis(clock), Axis("Failures per system"), (*layers, steps), note)
+    return Plot(title, _age_axis(clock), Axis("Failures per system"), (*layers, steps), note)
 
 
 def _model_plots(model: Model, histories: Histories | None, clock: Clock, screening: float) -> list[Plot]:
@@ -39,7 +53,7 @@ def _model_plots(model: Model, histories: Histories | None, clock: Clock, screen
     fitted, screen = Series("Model", times, parts.cumulative(times)), Marker("Screening time", screening)
     if histories:
         note = "The wide band holds for the whole curve at once. The narrow one varies the weak share alone."
-        first = _observed_plot(histories, clock, (*_bands(model, times), fitted), note)
+        first = _observed_plot("Cumulative failures", histories, clock, (*_bands(model, times), fitted), note)
     else:
         first = Plot("Cumulative failures", age, Axis("Failures per system"), (fitted,))
     rate, lower, upper = model.bounds(lambda own: own.rate(early))

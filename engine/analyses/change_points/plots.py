@@ -33,6 +33,7 @@ def change_plots(changes: Changes) -> list[Plot]:
         _log_log(changes, failure_times, observed),
         Plot("Failure intensity", clock.axis(), rate, curve(changes.intensity(times, 1))),
         Plot("Instantaneous MTBF", clock.axis(), mtbf, curve(changes.intensity(times, -1))),
+        *_least_squares(changes, times, observed_series(clock.position(failure_times), observed)),
     ]
 
 
@@ -67,3 +68,25 @@ def _log_log(changes: Changes, failure_times: Floats, observed: Floats) -> Plot:
         layers.append(Series("Least squares", span, changes.line.cumulative(span), Style.DASHED, 1))
     axes = changes.clock.age_axis(Scale.LOG), Axis(f"Failures{per_asset(changes.histories)}", Scale.LOG)
     return Plot("Log-log plot", *axes, tuple(layers), "Each stage is a straight line of slope β.")
+
+
+def _least_squares(changes: Changes, times: Floats, observed: Series) -> list[Plot]:
+    if not (line := changes.line):
+        return []
+    stages, clock = changes.stages, changes.clock
+    times = np.union1d(times, line.changes)
+    # The line was fitted to counts that include those expected before a late start.
+    unseen, x = stages.fit.cumulative(changes.limits[0]), clock.position(times)
+    value, lower, upper = (
+        np.maximum(own - unseen, 0) for own in (line.cumulative(times), *line.bounds(times, stages.confidence))
+    )
+    _, low, high = changes.cumulative(times)
+    layers = (
+        Band(f"{level(stages.confidence)} bounds", x, lower, upper, 1),
+        Series("Least squares", x, value, colour=1),
+        Series("Likelihood bounds", x, low, Style.DASHED),
+        Series("", x, high, Style.DASHED),
+        observed,
+    )
+    note = "For comparison only. Each count includes the earlier ones, so the shaded bounds are far too narrow."
+    return [Plot("Least-squares curve", clock.axis(), Axis(f"Failures{per_asset(changes.histories)}"), layers, note)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.analyses.common import warn_if_few
 from engine.analyses.lemons.findings import cautions, lemon_findings
-from engine.analyses.lemons.fitting import fit_lemons
+from engine.analyses.lemons.fitting import error_costs, fit_lemons
 from engine.analyses.lemons.plots import lemon_plots
 from engine.analyses.lemons.simulations import simulate
 from engine.analyses.lemons.tables import lemon_figures, lemon_tables
@@ -21,6 +21,15 @@ class Options:
         0.5, "Lemon threshold", Kind.NUMBER, "A machine counts as a lemon when its probability is above this.",
         above=0, below=1,
     )  # fmt: skip
+    missed_cost: float | None = option(
+        None, "Cost of a missed lemon", Kind.NUMBER,
+        "What keeping a lemon costs beyond dealing with it. With the next cost, it sets the threshold.",
+        above=0, maximum=1e15, blank="not used",
+    )  # fmt: skip
+    false_cost: float | None = option(
+        None, "Cost of a false lemon", Kind.NUMBER, "What is wasted by treating a sound machine as a lemon.",
+        above=0, maximum=1e15, blank="not used",
+    )  # fmt: skip
     replicates: int | None = option(
         None, "Simulations", Kind.INTEGER,
         "For each of the two bootstraps. Left empty it is 2,000, and fewer above 4,000 machines.",
@@ -32,15 +41,16 @@ class Options:
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
     warnings: list[str] = []
-    lemons = fit_lemons(log, warnings, progress.part(0, 0.1), threshold=options.threshold)
+    costs = error_costs(options.missed_cost, options.false_cost)
+    lemons = fit_lemons(log, warnings, progress.part(0, 0.1), threshold=costs.threshold if costs else options.threshold)
     simulations = simulate(lemons, options.replicates, options.seed, progress.part(0.1, 0.95))
     two_groups = simulations.two_groups(lemons, options.confidence)
     warn_if_few(lemons.histories.total, warnings)
     verdict = lemon_verdict(log, progress.part(0.95, 1))
     return Report(
-        findings=lemon_findings(lemons, simulations.p, verdict),
+        findings=lemon_findings(lemons, simulations.p, verdict, costs),
         warnings=[*warnings, *cautions(lemons, log)],
-        figures=lemon_figures(lemons, simulations, two_groups),
+        figures=lemon_figures(lemons, simulations, two_groups, costs),
         plots=lemon_plots(lemons, simulations, options.confidence),
         tables=lemon_tables(lemons, simulations, two_groups, options.confidence, progress),
     )

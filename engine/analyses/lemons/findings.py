@@ -1,8 +1,10 @@
 """The verdict in the engineer's words."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from engine.analyses.lemons.fitting import Lemons, Verdict
+from engine.analyses.lemons.fitting import ErrorCosts, Lemons, Verdict
 from engine.arrays import Ints
 from engine.log.event_log import EventLog
 from engine.report import phrases
@@ -12,11 +14,14 @@ _WORST_NAMED = 3
 _FEW_LEMONS = 10
 
 
-def lemon_findings(lemons: Lemons, poisson_p: float, verdict: list[Finding]) -> list[Finding]:
+def lemon_findings(lemons: Lemons, poisson_p: float, verdict: list[Finding], costs: ErrorCosts | None) -> list[Finding]:
     """`poisson_p` is that of the paper's bootstrap test. A `verdict` from the search of a dated log leads."""
+    advice = [_by_costs(lemons, costs)] if costs else []
     if verdict:
-        return [*verdict, _spread_note(lemons)]
-    return [_headline(lemons, poisson_p), *_explanation(lemons, poisson_p)]
+        return [*verdict, _spread_note(lemons), *advice]
+    # Costs decide whom to act on. They are no evidence of who is a lemon.
+    judged = replace(lemons, threshold=0.5) if costs else lemons
+    return [_headline(judged, poisson_p), *advice, *_explanation(lemons, poisson_p)]
 
 
 def cautions(lemons: Lemons, log: EventLog) -> list[str]:
@@ -62,6 +67,24 @@ def _headline(lemons: Lemons, poisson_p: float) -> Finding:
     evidence = Evidence.WEAK if verdict is Verdict.WEAK else Evidence.of(lemons.p)
     return Finding(
         text, evidence, lemons.p, subject=Subject(tuple(names)) if as_lemons or evidence.significant else None
+    )
+
+
+def _by_costs(lemons: Lemons, costs: ErrorCosts) -> Finding:
+    rule = f"At these costs, it pays to act on a lemon probability above {phrases.percent(costs.threshold)}"
+    if not lemons.has_groups:
+        return Finding(f"{rule}, but no few machines form a worse group here.")
+    if not len(suspects := lemons.suspects):
+        return Finding(f"{rule}. No machine has one.")
+    probability, who = (
+        lemons.mixture.probability,
+        phrases.assets([lemons.names[index] for index in suspects], "machine"),
+    )
+    acting, idle = (phrases.roughly(costs.expected(probability, own)) for own in (suspects, suspects[:0]))
+    doubt = " That takes two groups for granted, which this log does not establish."
+    return Finding(
+        f"{rule}: {who}. Wrong calls are then expected to cost {acting}, against {idle} for acting on none."
+        + doubt * (lemons.verdict not in (Verdict.LEMONS, Verdict.EITHER))
     )
 
 

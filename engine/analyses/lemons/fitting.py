@@ -1,5 +1,6 @@
 """The fits and the verdict. Nothing here is simulated, so other analyses can afford it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -9,7 +10,7 @@ from scipy import special
 
 from engine.analyses.common import failures_after_age_zero, require_failures
 from engine.arrays import Floats, Ints
-from engine.errors import UnsuitableError
+from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.event_log import EventLog
 from engine.models.inference.intervals import bounded_exp, delta_bounds
 from engine.models.lemons.differences import Differences, compare_machines
@@ -74,6 +75,11 @@ class Lemons:
         return bool(upper.mean() <= 0.5 and (self.histories.counts >= self.expected)[upper].all())
 
     @property
+    def has_groups(self) -> bool:
+        """Whether the lemon probabilities mean anything."""
+        return self.mixture.statistic > 0 and self.has_worse_few
+
+    @property
     def p(self) -> float:
         """That machines differ. Very regular failures must not make a difference within Poisson chance count."""
         return max(self.differences.p, float(special.chdtrc(1, self.mixture.statistic)) / 2)
@@ -107,6 +113,14 @@ class Lemons:
             return Verdict.SPREAD
         return Verdict.LEMONS if self.gamma_lead < -_CLEAR_AIC_LEAD else Verdict.EITHER
 
+    def sound_machines(self) -> tuple[Floats, Floats] | None:
+        """The counts of all but the suspects, and those that a power law fitted to them alone expects."""
+        sound = self.histories.of_systems(~np.isin(np.arange(self.histories.systems), self.suspects))
+        if len(self.suspects) and sound.systems >= FEWEST_MACHINES:
+            with suppress(FitError):
+                return sound.counts, expected_counts(sound, fit_poisson(sound, Form.POWER_LAW))
+        return None
+
     def pooled_bounds(self, confidence: float) -> tuple[Floats, ...]:
         """(λ, β) of the whole fleet, then lower and upper bounds that allow for bunching and unequal machines."""
         fit = self.pooled
@@ -122,6 +136,29 @@ class Lemons:
             shift = logs(np.array([fit.level - np.log1p(extra), self.differences.beta])) - value
             lower, upper = lower + np.minimum(shift, 0), upper + np.maximum(shift, 0)
         return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
+
+
+@dataclass(frozen=True)
+class ErrorCosts:
+    """What each wrong call costs beyond the right one."""
+
+    missed: float  # a lemon taken for sound
+    false: float  # a sound machine taken for a lemon
+
+    @property
+    def threshold(self) -> float:
+        """The probability at which both calls have the same expected cost: ξ·missed = (1 − ξ)·false."""
+        return self.false / (self.false + self.missed)
+
+    def expected(self, probability: Floats, called: Ints) -> float:
+        """Of calling these machines lemons, and all others sound."""
+        return float(self.false * (1 - probability[called]).sum() + self.missed * np.delete(probability, called).sum())
+
+
+def error_costs(missed: float | None, false: float | None) -> ErrorCosts | None:
+    if bool(missed) != bool(false):
+        raise InputError("A threshold from the costs needs both: that of a missed lemon, and that of a false one.")
+    return ErrorCosts(missed, false) if missed and false else None
 
 
 def fit_lemons(log: EventLog, warnings: list[str], progress: Progress = SILENT, *, threshold: float = 0.5) -> Lemons:

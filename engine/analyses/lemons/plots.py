@@ -21,11 +21,11 @@ _BINS = 40
 
 def lemon_plots(lemons: Lemons, simulations: Simulations, confidence: float) -> list[Chart]:
     plots: list[Chart] = [_rates(lemons, confidence)]
-    if lemons.mixture.statistic > 0 and lemons.has_worse_few:
+    if lemons.has_groups:
         # Probabilities lead only where there may be lemons to find.
         leads = lemons.is_minority and lemons.verdict not in (Verdict.ALIKE, Verdict.SPREAD)
         plots.insert(0 if leads else 1, _probabilities(lemons))
-    plots += [_normal_plot(lemons), *_shapes(lemons, confidence)]
+    plots += [*_normal_plots(lemons), *_shapes(lemons, confidence)]
     note = "X² in simulated fleets of equal machines with Poisson failures. Two groups would put this log far right."
     observed = Marker("This log", lemons.mixture.statistic)
     plots.append(_histogram("Test for two groups", "Likelihood ratio X²", simulations.statistics, [observed], note))
@@ -81,17 +81,25 @@ def _shapes(lemons: Lemons, confidence: float) -> list[Ranking]:
     return [Ranking("Shape by machine", "β", bars, note, reference=lemons.pooled.slope)] if bars else []
 
 
-def _normal_plot(lemons: Lemons) -> Plot:
-    z = np.sort(exploring.standardised_counts(lemons.histories.counts, lemons.expected))
+def _normal_plots(lemons: Lemons) -> list[Plot]:
+    """Figures 2a and 2b."""
+    note = "Lemons lift off the line at the right. A steeper line is a spread of rates, or bunched failures."
+    plots = [_normal_plot("Normal plot of counts", lemons.histories.counts, lemons.expected, note)]
+    if sound := lemons.sound_machines():
+        note = (
+            f"Refitted without the {phrases.counted(len(lemons.suspects), 'machine')} above the lemon threshold. "
+            "Points along the line mean that the rest are alike."
+        )
+        plots.append(_normal_plot("Normal plot without the lemons", *sound, note))
+    return plots
+
+
+def _normal_plot(title: str, counts: Floats, expected: Floats, note: str) -> Plot:
+    z = np.sort(exploring.standardised_counts(counts, expected))
     quantiles = special.ndtri((np.arange(len(z)) + 0.5) / len(z))
     ends = quantiles[[0, -1]]
-    return Plot(
-        "Normal plot of counts",
-        Axis("Normal quantile"),
-        Axis("Standardised count Z"),
-        (Series("Equal machines", ends, ends, Style.DASHED, 1), Series("Machines", quantiles, z, Style.POINTS)),
-        "Lemons lift off the line at the right. A steeper line is a spread of rates, or bunched failures.",
-    )
+    layers = Series("Equal machines", ends, ends, Style.DASHED, 1), Series("Machines", quantiles, z, Style.POINTS)
+    return Plot(title, Axis("Normal quantile"), Axis("Standardised count Z"), layers, note)
 
 
 def _histogram(title: str, label: str, values: Floats, markers: list[Marker], note: str, log: bool = False) -> Plot:

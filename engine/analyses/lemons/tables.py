@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.analyses.common import bound_columns
-from engine.analyses.lemons.fitting import Lemons, Verdict
+from engine.analyses.lemons.fitting import ErrorCosts, Lemons, Verdict
 from engine.analyses.lemons.simulations import PARAMETERS, Simulations
 from engine.arrays import Floats
 from engine.models.lemons import exploring
@@ -14,7 +14,9 @@ from engine.report.report import MACHINE, Column, Format, Table
 _MOST_ROWS = 10_000
 
 
-def lemon_figures(lemons: Lemons, simulations: Simulations, two_groups: Floats) -> dict[str, float | str]:
+def lemon_figures(
+    lemons: Lemons, simulations: Simulations, two_groups: Floats, costs: ErrorCosts | None
+) -> dict[str, float | str]:
     mixture, gamma, shapes = lemons.mixture, lemons.gamma, exploring.machine_shapes(lemons.histories)
     dispersion, common = exploring.dispersion_test(lemons.histories.counts, lemons.expected), shapes.common_test()
     figures = {
@@ -32,6 +34,10 @@ def lemon_figures(lemons: Lemons, simulations: Simulations, two_groups: Floats) 
         "pooled.aic": lemons.pooled.aic,
         "mixture.aic": mixture.aic,
     }
+    if costs:
+        figures["threshold"] = costs.threshold
+    if costs and lemons.has_groups:
+        figures["error_cost"] = costs.expected(mixture.probability, lemons.suspects)
     if common:
         figures |= {"common_beta.statistic": common.statistic, "common_beta.p": common.p}
     if gamma:

@@ -20,7 +20,7 @@ def mix_findings(mix: Mix, verdict: list[Finding]) -> list[Finding]:
     """A `verdict` from the search of a dated log takes the place of the model's own tests."""
     if verdict:
         return [*verdict, _change(mix.periods, is_tested=False)]
-    return [_bottleneck(mix.judged), _change(mix.periods)]
+    return [_bottleneck(mix.judged, mix.bottleneck_p), _change(mix.periods)]
 
 
 def single_mode(mode: Mode, bounds: Floats) -> Finding:
@@ -64,9 +64,9 @@ def meanings(mode: Mode, bounds: Floats) -> tuple[str, str, str]:
     )
 
 
-def _bottleneck(periods: Periods) -> Finding:
+def _bottleneck(periods: Periods, p: float) -> Finding:
     """Of the last period."""
-    last, p = periods.last, periods.bottleneck_p
+    last = periods.last
     index, shares = periods.tested(last), periods.observed_shares[last]
     mode = periods.modes[index]
     verdict = {

@@ -5,17 +5,18 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from scipy import special
 
 from engine.analyses.profile.fitting import Mode
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.models.trend_renewal.profile import Profile, make_profile
+from engine.models.trend_renewal.profile import Profile, allowing_for_choice, make_profile
 from engine.options import Moment
 from engine.progress import Progress
 from engine.report import phrases
-from engine.report.report import Column, Evidence
+from engine.report.report import SIGNIFICANCE, Column, Evidence
 
 _MOST_PERIODS = 12
 
@@ -73,15 +74,13 @@ class Periods:
     def last(self) -> int:
         return len(self.edges) - 2
 
-    @property
-    def bottleneck_p(self) -> float:
-        """Of the last period. Of two equal modes either may lead by chance, so a leader counts twice."""
-        return min(self.supremacy_p(self.last) * (2 if self.chosen is None else 1), 1.0)
-
     @cached_property
     def change_p(self) -> float:
-        """From the first period to the last."""
-        return self.profile.change(0, self.last)[1]
+        """From the first period to the last. B is referred to F, since its variance rests on the fitted σ's."""
+        (statistic, p), freedom = self.profile.change(0, self.last), len(self.modes) - 1
+        # A variance of skewed gaps is at most half as precise as one of normal values.
+        left = max(sum(mode.process.gaps.complete - 3 for mode in self.modes) / 2, 3)
+        return max(p, float(special.fdtrc(freedom, left, statistic / freedom)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +93,16 @@ class Mix:
         """With a steady mix, judging the last half alone would throw half of the evidence away."""
         periods = self.periods
         return self.whole if periods.are_halves and not Evidence.of(periods.change_p).significant else periods
+
+    @property
+    def bottleneck_p(self) -> float:
+        """Of the last judged period. It allows for the data having picked that period, and the leader."""
+        judged = self.judged
+        p = judged.supremacy_p(judged.last)
+        if judged.are_halves:
+            p = allowing_for_choice(p, SIGNIFICANCE)
+        # Of two equal modes either may lead by chance.
+        return min(p * (2 if judged.chosen is None else 1), 1.0)
 
 
 def make_mix(

@@ -26,7 +26,7 @@ def profile_figures(modes: list[Mode], bounds: list[Floats], mix: Mix | None) ->
         for index, values in _fitted(mode, own).items():
             key = f"{mode.name}.{_PARAMETERS[index][0]}"
             figures |= dict(zip((key, f"{key}.se", f"{key}.lower", f"{key}.upper"), values, strict=True))
-    return figures | (_period_figures(mix.periods) if mix else {})
+    return figures | (_period_figures(mix) if mix else {})
 
 
 def profile_tables(modes: list[Mode], bounds: list[Floats], mix: Mix | None, confidence: float) -> list[Table]:
@@ -37,8 +37,9 @@ def profile_tables(modes: list[Mode], bounds: list[Floats], mix: Mix | None, con
     ]
 
 
-def _period_figures(periods: Periods) -> dict[str, float | str]:
-    figures: dict[str, float | str] = {}
+def _period_figures(mix: Mix) -> dict[str, float | str]:
+    periods = mix.periods
+    figures: dict[str, float | str] = {"bottleneck.p": mix.bottleneck_p, "mix.p": periods.change_p}
     columns = {
         "share": periods.profile.shares,
         **dict(zip(("share.lower", "share.upper"), periods.profile.bounds(periods.confidence), strict=True)),
@@ -66,7 +67,7 @@ def _period_tables(periods: Periods, whole: Periods) -> list[Table]:
     changes = [(labels[a], labels[b], *periods.profile.change(a, b)) for a, b in combinations(range(len(labels)), 2)]
     name, p = MODE, Column("p", Format.P_VALUE)
     share_columns = (Column("Observed", Format.COUNT), Column("Expected"), Column("Share", Format.PERCENT))
-    note = "A period's p is its largest here. The finding doubles it when the data picked the leader."
+    note = "A period's p is its largest here. The finding raises it where the data picked the leader or the period."
     return [
         Table(
             "Failure profile",
@@ -74,7 +75,12 @@ def _period_tables(periods: Periods, whole: Periods) -> list[Table]:
             shares,
         ),
         Table("Is one mode ahead?", (_PERIOD, name, Column("Against", Format.TEXT), Column("W"), p), pairs, note),
-        Table("Has the mix changed?", (_PERIOD, Column("Against", Format.TEXT), Column("B"), p), changes),
+        Table(
+            "Has the mix changed?",
+            (_PERIOD, Column("Against", Format.TEXT), Column("B"), p),
+            changes,
+            "This p is the paper's. The finding raises it where failures are few.",
+        ),
     ]
 
 

@@ -16,6 +16,7 @@ from engine.models.recurrence.goodness_of_fit import FitTest, cramer_von_mises
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.interval_counts import IntervalCounts, count_intervals
 from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
+from engine.models.recurrence.renewal_gaps import beta_despite_bunches
 from engine.models.recurrence.trend_tests import TrendTest, rise_in_sparse_fleet, robust_trend
 from engine.progress import Progress
 from engine.report.report import Evidence
@@ -33,6 +34,7 @@ class Trend:
     test: TrendTest | None
     fit_test: FitTest | None
     confidence: float
+    gap_beta: float | None = None  # where bunches may have made the power law's β too low
 
     @property
     def start(self) -> float:
@@ -54,6 +56,20 @@ class Trend:
 
     def positive_bounds(self, form: Form, logarithm: Callable[[PoissonFit], ArrayLike]) -> Bounded:
         value, lower, upper = self.bounds(form, logarithm)
+        return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
+
+    def power_law_bounds(self, logarithm: Callable[[PoissonFit], ArrayLike]) -> Bounded:
+        """Of β or λ. They also reach round the β of the gaps, which the curves need not: those follow the counts."""
+        value, lower, upper = self.bounds(Form.POWER_LAW, logarithm)
+        if self.gap_beta:
+            fit = self.fits[Form.POWER_LAW]
+            spreads = robust_spreads(fit.covariance, self.bunching[fit.form], fit.scores, self.histories.weight)
+            # The error of β grows in step with β.
+            stretch = np.array([1, self.gap_beta / fit.slope])
+            _, low, high = delta_bounds(
+                lambda at: logarithm(fit.at(at * stretch)), fit.parameters, spreads, self.confidence
+            )
+            lower, upper = np.minimum(lower, low), np.maximum(upper, high)
         return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
 
     def cumulative(self, times: Floats) -> Bounded:
@@ -109,7 +125,11 @@ def fit_trend(
             "The fleet's curve and the assets' own histories point in opposite directions, because assets with "
             "different rates were observed at different times. The finding compares each asset with itself."
         )
-    return Trend(histories, intervals, fits, bunching, shown, test, fit_test, confidence)
+    gap_beta = None
+    # A calendar log does not open just after a repair, as a machine's life does.
+    if power_law and not intervals and not log.clock.dated:
+        gap_beta = beta_despite_bunches(histories, power_law, bunching[Form.POWER_LAW], progress)
+    return Trend(histories, intervals, fits, bunching, shown, test, fit_test, confidence, gap_beta)
 
 
 def _interval_counts(log: EventLog, counts: str, warnings: list[str]) -> IntervalCounts | None:

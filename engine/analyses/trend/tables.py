@@ -101,7 +101,10 @@ def _estimates(trend: Trend) -> list[tuple[_Parameter, tuple[float, ...]]]:
 def _estimate(trend: Trend, parameter: _Parameter) -> tuple[float, ...]:
     """The estimate, its ML standard error, and its bounds."""
     fit = trend.fits[parameter.form]
-    bounded = trend.positive_bounds if parameter.positive else trend.bounds
-    value, lower, upper = map(float, bounded(parameter.form, parameter.value))
+    if parameter.form is Form.POWER_LAW:
+        bounded = trend.power_law_bounds(parameter.value)
+    else:
+        bounded = (trend.positive_bounds if parameter.positive else trend.bounds)(parameter.form, parameter.value)
+    value, lower, upper = map(float, bounded)
     se = float(standard_errors(jacobian(lambda at: parameter.value(fit.at(at)), fit.parameters), fit.covariance))
     return value, se * value if parameter.positive else se, lower, upper

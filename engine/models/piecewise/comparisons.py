@@ -7,6 +7,7 @@ import numpy as np
 from scipy import optimize
 
 from engine.arrays import Floats
+from engine.models.inference.intervals import log_bounds, standard_errors
 from engine.models.piecewise.likelihood import PiecewiseFit, Pooled
 from engine.models.recurrence.goodness_of_fit import FitTest
 from engine.models.recurrence.histories import Histories
@@ -23,10 +24,20 @@ class BrokenLine:
     changes: Floats
     log_lambda: float
     beta: Floats
-    standard_errors: Floats  # of log λ₁ and each β
+    covariance: Floats  # of log λ₁ and each β, were the points independent
+
+    @property
+    def standard_errors(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
 
     def cumulative(self, time: Floats) -> Floats:
         return np.exp(_design(np.log(time), np.log(self.changes)) @ np.append(self.log_lambda, self.beta))
+
+    def bounds(self, time: Floats, confidence: float) -> tuple[Floats, Floats]:
+        """Figure 4, by (26) and (27), with the change points taken as known."""
+        value = self.cumulative(time)
+        errors = standard_errors(_design(np.log(time), np.log(self.changes)), self.covariance)
+        return log_bounds(value, value * errors, confidence)
 
 
 def modified_cramer_von_mises(
@@ -98,8 +109,9 @@ def least_squares(times: Floats, cumulative: Floats, changes: Floats, *, search:
     if np.linalg.matrix_rank(design) < design.shape[1]:
         return None
     estimates = np.linalg.lstsq(design, y, rcond=None)[0]
-    variances = squares(knots) / (len(x) - len(estimates)) * (np.linalg.pinv(design) ** 2).sum(axis=1)
-    return BrokenLine(np.exp(knots), float(estimates[0]), estimates[1:], np.sqrt(variances))
+    inverse = np.linalg.pinv(design)
+    covariance = squares(knots) / (len(x) - len(estimates)) * inverse @ inverse.T
+    return BrokenLine(np.exp(knots), float(estimates[0]), estimates[1:], covariance)
 
 
 def _design(x: Floats, knots: Floats) -> Floats:

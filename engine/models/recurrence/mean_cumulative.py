@@ -1,10 +1,12 @@
 """The mean cumulative function, with the robust variance of Lawless and Nadeau (1995)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.models.inference.intervals import critical_value
 from engine.models.recurrence.histories import Histories
 from engine.progress import SILENT, Progress
@@ -41,25 +43,42 @@ def mean_cumulative_function(
     histories: Histories, amounts: Floats, times: Floats, progress: Progress = SILENT
 ) -> MeanCumulative:
     """`amounts` has a count or a cost per failure; `times` are sorted."""
-    order = np.argsort(histories.time)
-    time, system, windows = histories.time[order], histories.system[order], histories.windows
-    at_risk = np.maximum(histories.at_risk(time), 1)
-    steps = amounts[order] / at_risk
-    mean, per_unit = (np.append(0.0, np.cumsum(values)) for values in (steps, steps / at_risk))
-    opens = np.where(windows.start == 0, 0, np.searchsorted(time, windows.start, side="right"))
-    closes, weight = np.searchsorted(time, windows.end, side="right"), histories.weight
-    reached = np.searchsorted(time, times, side="right")
-    own, variance, done = np.zeros(histories.systems), [], 0
-    for until in reached.tolist():
+    windows, weight = histories.windows, histories.weight
+    # The number at risk is constant in each cell of this grid, so the failures are binned, and need no sorting.
+    grid = np.unique(np.concatenate([times, windows.start, windows.end]))
+    cell, at_risk = np.searchsorted(grid[:-1], histories.time), np.maximum(histories.at_risk(grid), 1)
+    steps = amounts / at_risk[cell]
+    sums, squares = (np.bincount(cell, values, len(grid)) for values in (steps, steps**2))
+    mean, per_unit, precision, size = (
+        np.append(0.0, np.cumsum(values)) for values in (sums, sums / at_risk, squares, squares / at_risk)
+    )
+    opens, closes, reached = (np.searchsorted(grid, own, side="right") for own in (windows.start, windows.end, times))
+    opens[windows.start == 0] = 0
+    # A narrow type makes the stable sort a radix sort.
+    first_report = np.searchsorted(times, grid).astype(np.min_scalar_type(len(times)))[cell]
+    own, variance = np.zeros(histories.systems), []
+    for until, (system, added) in zip(
+        reached.tolist(), _by_report(histories.system, steps, first_report, len(times)), strict=True
+    ):
         progress.check()
-        own += np.bincount(system[done:until], steps[done:until], histories.systems)
+        own[system] += added
         shared = per_unit[np.minimum(closes, until)] - per_unit[np.minimum(opens, until)]
-        residual, done = own - weight * histories.per_system_over_windows(shared), until
+        residual = own - weight * histories.per_system_over_windows(shared)
         variance.append(residual @ (residual / weight))
     # The units that carry the variance: their number at risk, averaged over it.
-    precision, size = (np.append(0.0, np.cumsum(values))[reached] for values in (steps**2, steps**2 / at_risk))
     freedom = np.maximum(precision / np.where(size > 0, size, np.inf) - 1, 1)
-    return MeanCumulative(times, mean[reached], np.sqrt(variance), freedom)
+    return MeanCumulative(times, mean[reached], np.sqrt(variance), freedom[reached])
+
+
+def _by_report(system: Ints, steps: Floats, report: Ints, reports: int) -> Iterator[tuple[Ints, Floats]]:
+    """For each report: the systems that failed since the one before, and the sum of each one's steps."""
+    opens_run = np.ones(len(system), dtype=bool)
+    opens_run[1:] = (system[1:] != system[:-1]) | (report[1:] != report[:-1])
+    runs = np.flatnonzero(opens_run)
+    order = np.argsort(report[runs], kind="stable")
+    system, sums = system[runs[order]], np.add.reduceat(steps, runs)[order]
+    for start, end in pairwise(np.searchsorted(report[runs[order]], np.arange(reports + 1)).tolist()):
+        yield system[start:end], sums[start:end]
 
 
 def difference(first: MeanCumulative, second: MeanCumulative) -> MeanCumulative:

@@ -97,3 +97,15 @@ def make_profile(processes: Sequence[Process], edges: Floats, progress: Progress
     return Profile(
         expected, logit_slopes, robust_spreads(covariance, Bunching(1.0, np.inf), scores, np.ones(len(scores)))
     )
+
+
+def allowing_for_choice(p: float, level: float) -> float:
+    """Of a one-sided test that takes the second half if the mix has changed at `level`, and else the whole log.
+
+    With equal modes, the statistics W of the whole and C of the change are independent normals, and that of the second
+    half is (W + C)/√2. So a chance change makes a chance leader likely. This is the tail of the chosen statistic.
+    """
+    z, step = -special.ndtri(np.clip(p, 1e-300, 1 - 1e-12)), 0.01
+    change = critical_value(1 - level) + np.arange(step / 2, 40, step)
+    beyond = special.ndtr(change - np.sqrt(2) * z) + special.ndtr(-change - np.sqrt(2) * z)
+    return float((1 - level) * p + step * np.exp(-(change**2) / 2) @ beyond / np.sqrt(2 * np.pi))

@@ -3,12 +3,13 @@ from dataclasses import replace
 import numpy as np
 
 from engine.analyses.change_points.stages import fit_stages
-from engine.analyses.common import require_failures
+from engine.analyses.common import mean_cumulative, require_failures
 from engine.models.piecewise.change_test import p_of_change
+from engine.models.piecewise.comparisons import least_squares
 from engine.models.piecewise.likelihood import Pooled
 from engine.models.piecewise.search import make_search
 from engine.progress import SILENT
-from tests.benchmarks.calibration import END, Study, covers
+from tests.benchmarks.calibration import END, SCENARIOS, Study, covers
 
 CHANGE, LATER_BETA = 0.5 * END, 2.5
 
@@ -42,4 +43,15 @@ def trial(scenario, rng):
     }
 
 
-STUDIES = [Study("Change points", trial)]
+def least_squares_trial(scenario, rng):
+    """At the end of observation, with the change point known."""
+    histories, end = changed(scenario, rng), np.array([END])
+    require_failures(histories.total, 6, "Finding a change")
+    line = least_squares(*mean_cumulative(histories), np.array([CHANGE]), search=False)
+    return {"Coverage of Λ": covers(line.bounds(end, 0.95), scenario.failures)} if line else {}
+
+
+STUDIES = [
+    Study("Change points", trial),
+    Study("Figure 4 of Guo et al.: the least-squares bounds", least_squares_trial, SCENARIOS[1:3]),
+]

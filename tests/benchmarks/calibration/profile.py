@@ -3,12 +3,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analyses.common import require_failures
-from engine.analyses.profile.fitting import Mode, parameter_bounds
+from engine.analyses.profile.fitting import Mode, fit_modes, parameter_bounds
+from engine.analyses.profile.periods import make_mix
 from engine.models.life.families import Family
 from engine.models.trend_renewal.process import Gaps, fit_process
-from engine.models.trend_renewal.profile import make_profile
 from engine.progress import SILENT
-from tests.benchmarks.calibration import END, Study, covers
+from tests.benchmarks.calibration import Study, covers
 from tests.logs import make_log
 
 
@@ -17,26 +17,31 @@ def fitted(log, family=Family.WEIBULL):
     return fit_process(Gaps.of(log.histories().without_ties()), family)
 
 
+def mix_of(first, second):
+    """As the question judges a log that has the failures of these two as its modes."""
+    for log in (first, second):
+        require_failures(log.failure_count, 5, "A mode")
+    ages, assets = (
+        np.append(getattr(first.failures, name), getattr(second.failures, name)) for name in ("age", "asset")
+    )
+    log = make_log(ages, assets, first.windows.end, modes=["A"] * first.failure_count + ["B"] * second.failure_count)
+    return make_mix(log, fit_modes(log, "best", {}, [], SILENT), SILENT, boundaries=(), tested=None, confidence=0.95)
+
+
 def trial(scenario, rng):
     """Two modes, each with the scenario's number of failures."""
-    first, second = fitted(scenario.log(rng)), fitted(scenario.log(rng))
-    dominant = fitted(replace(scenario, failures=2 * scenario.failures).log(rng, beta=1.5))
-    edges = np.array([0, END / 2, END])
-    even, uneven = make_profile([first, second], edges), make_profile([dominant, second], edges)
-
-    def finds_bottleneck(halves, processes):
-        profile = halves if halves.change(0, 1)[1] <= 0.05 else make_profile(processes, edges[[0, -1]])
-        return 2 * min(profile.supremacy(-1, mode)[1][1 - mode] for mode in (0, 1)) <= 0.05
-
-    bounds = parameter_bounds(Mode("", None, first, {}), "auto", 0.95, SILENT)
+    first, second = scenario.log(rng), scenario.log(rng)
+    dominant = replace(scenario, failures=2 * scenario.failures).log(rng, beta=1.5)
+    even, uneven = mix_of(first, second), mix_of(dominant, second)
+    bounds = parameter_bounds(Mode("", None, fitted(first), {}), "auto", 0.95, SILENT)
     return {
         "Coverage of β": covers(bounds[1], 1),
         "Coverage of σ": covers(bounds[2], scenario.sigma),
-        "Coverage of a share": covers([bound[1, 0] for bound in even.bounds(0.95)], 0.5),
-        "False alarms, bottleneck": finds_bottleneck(even, [first, second]),
-        "False alarms, mix": even.change(0, 1)[1] <= 0.05,
-        "Power, bottleneck": finds_bottleneck(uneven, [dominant, second]),
-        "Power, mix": uneven.change(0, 1)[1] <= 0.05,
+        "Coverage of a share": covers([bound[1, 0] for bound in even.periods.profile.bounds(0.95)], 0.5),
+        "False alarms, bottleneck": even.bottleneck_p <= 0.05,
+        "False alarms, mix": even.periods.change_p <= 0.05,
+        "Power, bottleneck": uneven.bottleneck_p <= 0.05,
+        "Power, mix": uneven.periods.change_p <= 0.05,
     }
 
 

@@ -81,7 +81,7 @@ def beside_the_peer(peer):
         "Fleet Crow-AMSAA, 1e6 events",
         lambda: fit_poisson(fleet.histories(), Form.POWER_LAW),
         lambda: peer.recurrent.CrowAMSAA.fit(**data),
-        10,
+        20,
     )
 
     def our_curve():
@@ -93,7 +93,7 @@ def beside_the_peer(peer):
         "Mean cumulative function with bounds, 1e6",
         our_curve,
         lambda: peer.recurrent.NonParametricCounting.fit(**data).mcf_cb(times),
-        10,
+        20,
     )
 
     for size in (30, 10**6):
@@ -146,7 +146,7 @@ def beside_the_peer(peer):
         return peer.recurrent.GeneralizedRenewal.fit(repaired.time, i=repaired.system, kijima="i")
 
     assert their_kijima().q == pytest.approx(our_kijima().q[0], 1e-2)
-    yield faster("Kijima I, 1e4 events", our_kijima, their_kijima, 5)
+    yield faster("Kijima I, 1e4 events", our_kijima, their_kijima, 20)
 
 
 def measure():
