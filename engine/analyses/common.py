@@ -1,16 +1,24 @@
 """Checks, columns and plot layers that several analyses share."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.errors import UnsuitableError
-from engine.log.event_log import EventLog
+from engine.log.event_log import EventLog, Events
+from engine.models.inference.intervals import Bounded
 from engine.models.recurrence.histories import Histories
 from engine.report import phrases
 from engine.report.plots import Series, Style
-from engine.report.report import Column, Format
+from engine.report.report import Column, Format, Table
 
 FEW_FAILURES = 30  # below this, bounds are not known to hold their level
+NOT_DETERMINED = "not determined"
+_WIDEST_BOUNDS = 1e4  # upper over lower
+_SMALLEST_SCALE = 1e-20
+_OUTSIZED = 100  # times the median
 
 
 def require_failures(count: float, fewest: int, purpose: str) -> None:
@@ -43,6 +51,53 @@ def bound_columns(confidence: float, format: Format = Format.NUMBER) -> tuple[Co
 
 def level(confidence: float) -> str:
     return f"{100 * confidence:.4g}%"
+
+
+def where_determined(bounded: Bounded) -> Bounded:
+    """Of a positive quantity. It is NaN, which plots and tables leave out, where its bounds say nothing."""
+    value, lower, upper = np.where(bounded[2] / _WIDEST_BOUNDS <= bounded[1], bounded, np.nan)
+    return value, lower, upper
+
+
+def meaningful(scales: ArrayLike) -> Floats:
+    """Under an extreme β, a λ or η has a size that means nothing. It becomes NaN."""
+    sizes = np.asarray(scales, dtype=float)
+    return np.where((sizes == 0) | ((sizes > _SMALLEST_SCALE) & (sizes < 1 / _SMALLEST_SCALE)), sizes, np.nan)
+
+
+def scale_cells(value: float, *others: float, widest: float = np.inf) -> tuple[float | str | None, ...]:
+    """Of a positive parameter, then its error or bounds, which may be no more than `widest` times apart."""
+    cells = meaningful([value, *others])
+    if value > 0 and np.isfinite(cells).all() and cells[-1] / widest <= cells[-2]:
+        return value, *others
+    return NOT_DETERMINED, *[None] * len(others)
+
+
+def covariance_table(title: str, names: Sequence[str], matrix: Floats, note: str = "") -> Table:
+    """Of positive parameters."""
+    shown = np.isfinite(meaningful(np.sqrt(abs(np.diag(matrix)))))
+    rows = [(name, *row) for name, row in zip(names, np.where(np.outer(shown, shown), matrix, np.nan), strict=True)]
+    return Table(title, (Column("Parameter", Format.TEXT), *map(Column, names)), rows, note)
+
+
+def outsized_amounts(failures: Events) -> list[str]:
+    """Warnings, where a few entries that dwarf the rest make up most of the downtime or cost."""
+    warnings = []
+    for name, values in (("downtime", failures.downtime), ("cost", failures.cost)):
+        each = (values / failures.count)[values > 0]
+        if len(each) >= FEW_FAILURES and (huge := each[each > _OUTSIZED * np.median(each)]).sum() > each.sum() / 2:
+            warnings.append(
+                f"{phrases.percent(huge.sum() / each.sum())} of the {name} comes from "
+                f"{phrases.counted(len(huge), 'failure')} with over {_OUTSIZED} times the usual amount. "
+                f"If such entries are wrong, so is the {name} given here."
+            )
+    return warnings
+
+
+def lists_each_asset_once(log: EventLog) -> bool:
+    """Whether a dated log knows its assets only by their failures, and by about one each, which looks like wear."""
+    counts = log.every_row.histories().counts
+    return bool(log.dates and len(counts) > 1 and counts.min() > 0 and len(counts) > counts.sum() / 2)
 
 
 def per_asset(histories: Histories) -> str:

@@ -6,6 +6,7 @@ from scipy import optimize, stats
 
 from engine.errors import InputError
 from engine.models.burn_in.parts import Parts
+from engine.models.recurrence.simultaneous_band import equal_precision_reach, nelson_aalen_band
 from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log, simulate_sockets
 
 TABLE_1 = {"lambda_0": 97.3e-9, "lambda_1": 7.63e-3, "weak_share": 122e-6, "sockets": 560}
@@ -109,3 +110,35 @@ def test_a_flat_or_rising_log_gets_no_screening_time(beta):
     report = answer("burn-in", simulate_log(np.random.default_rng(4), 150, machines=30, beta=beta), sockets=20)
     assert "no sign of weak parts" in report.findings[0].text
     assert "screening_time" not in report.figures
+
+
+def test_the_reach_of_the_band_against_simulated_random_walks():
+    steps = np.arange(20, 1001)
+    walks = np.cumsum(np.random.default_rng(1).standard_normal((4000, 1000)), axis=1)[:, steps - 1]
+    reach = equal_precision_reach(np.diff(np.log(steps)), np.ones(len(steps) - 1, dtype=int), 0.95)
+    assert 0.945 < (abs(walks / np.sqrt(steps)).max(axis=1) < reach).mean() < 0.97
+
+
+def test_the_band_holds_the_whole_true_curve_and_not_a_constant_rate():
+    rng, parts, held, constant = np.random.default_rng(2), (10, 2e-5, 0.02, 0.03), [], []
+    for _ in range(150):
+        histories = simulate_sockets(rng, 200, *parts, 1000.0).histories()
+        band = nelson_aalen_band(histories, 0.9)
+        truth = Parts(*map(np.atleast_1d, parts)).cumulative(band.times)
+        held.append((band.lower <= truth).all() and (truth[1:] <= band.upper[:-1]).all())
+        constant.append((band.lower <= band.times * histories.total / histories.exposures.sum()).all())
+    assert 0.87 < np.mean(held) < 0.99
+    assert not any(constant)
+
+
+@pytest.mark.parametrize(
+    ("ages", "reason"),
+    [
+        ([0.5, 8, 60, 150, 260, *np.linspace(500, 2900, 7)], "Too few failures came early"),
+        (-3000 * np.log1p(-np.linspace(0.0005, 0.63, 900)), "still falling"),
+    ],
+)
+def test_a_time_that_the_log_cannot_tell_is_not_determined(ages, reason):
+    report = answer("burn-in", make_log(ages, ends=3000))
+    assert report.figures["screening_time"] == "not determined"
+    assert reason in report.findings[0].text

@@ -108,3 +108,24 @@ def test_a_fall_is_told_by_the_observed_rates():
     ages = np.append(np.linspace(0.2, 10, 50), np.linspace(30, 190, 9))
     finding = answer("change-points", make_log(ages, ends=200)).findings[0]
     assert ("99% less often" in finding.text, finding.subject.rises) == (True, False)  # 9 in 190 against 50 in 10
+
+
+def test_the_least_squares_bounds_are_those_of_a_general_regression(guo):
+    report, ages = answer("change-points", guo, at="130"), guo.failures.age
+
+    def line(x, level, before, after):
+        return level + before * np.minimum(x, np.log(130)) + after * np.maximum(x - np.log(130), 0)
+
+    estimates, covariance = optimize.curve_fit(line, np.log(ages), np.log(np.arange(1, 22)))
+    at_end = np.array([1, np.log(130), np.log(ages[-1] / 130)])
+    expected = np.exp(at_end @ estimates + np.array([-1.96, 1.96]) * np.sqrt(at_end @ covariance @ at_end))
+    likelihood, _, lower, upper, _ = next(own for own in report.plots if own.title == "Least-squares curve").layers
+    assert [lower.y[-1], upper.y[-1]] == pytest.approx(expected, rel=1e-4)
+    assert likelihood.lower[-1] < lower.y[-1] < upper.y[-1] < likelihood.upper[-1]
+
+
+def test_a_steep_stage_shows_no_astronomical_numbers():
+    ages = np.append(np.linspace(900, 910, 12), np.linspace(915, 1500, 40))
+    tables = {own.title: own for own in answer("change-points", make_log(ages), at="912").tables}
+    assert ("λ", 1, "not determined", None, None, None) in tables["Parameters"].rows
+    assert all(cell is None or cell < 1e6 for row in tables["Over time"].rows for cell in row)

@@ -116,3 +116,16 @@ def test_overhauls_in_the_log_restart_the_age():
         "overhaul", read_log(shared_file("published/offroad_engines.csv")), repair_cost=1.23, overhaul_cost=1
     )
     assert 10_000 < engines.figures["interval"] < 20_000
+
+
+def test_assets_listed_for_their_one_failure_are_not_taken_for_wear():
+    with pytest.raises(UnsuitableError, match="never failed are not listed"):
+        answer("repair-effect", read_log(shared_file("field/en_vehicle_warranty.xlsx")))
+
+
+def test_a_forecast_says_when_a_few_entries_make_its_cost():
+    def warnings(largest):
+        return " ".join(answer("forecast", make_log(np.arange(1, 61), cost=[largest] + [100] * 59)).warnings)
+
+    assert "99% of the cost comes from 1 failure" in warnings(584_100)
+    assert "of the cost" not in warnings(9000)

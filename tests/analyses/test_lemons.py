@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine.analyses.catalog import QUESTIONS
-from engine.errors import CancelledError, UnsuitableError
+from engine.errors import CancelledError, InputError, UnsuitableError
 from engine.progress import Progress
 from engine.report.report import Evidence
 from tests.logs import EXAMPLES, answer, make_log, read_log, shared_file, simulate_log
@@ -118,3 +118,27 @@ def test_cancel_stops_the_bootstrap(copiers):
     with pytest.raises(CancelledError):
         QUESTIONS["lemons"].answer(copiers, {}, progress)
     assert steps[-1] == "Testing for two groups"
+
+
+def test_without_the_lemons_the_normal_plot_is_straight():
+    rng = np.random.default_rng(1)
+    counts = rng.poisson(np.where(np.arange(200) < 10, 5, 1) * 4**1.5)
+    log = make_log(4 * rng.random(counts.sum()) ** (1 / 1.5), np.repeat(np.arange(200), counts), np.full(200, 4.0))
+    plots = {own.title: own for own in quick(log).plots}
+    sound, mean = plots["Normal plot without the lemons"].layers[1], counts[10:].mean()
+    assert sound.y == pytest.approx(np.sort(counts[10:] - mean) / np.sqrt(mean))
+    assert abs(sound.y - sound.x).max() < 1 < plots["Normal plot of counts"].layers[1].y[-1] - 5
+
+
+@pytest.mark.parametrize(("missed", "false"), [(4000, 1000), (1, 1), (100, 800)])
+def test_the_threshold_from_the_costs_makes_the_cheapest_calls(copiers, missed, false):
+    report = quick(copiers, missed_cost=missed, false_cost=false)
+    xi = np.sort([report.figures[f"asset.{name}.probability"] for name in copiers.assets])[::-1]
+    costs = [false * (1 - xi[:called]).sum() + missed * xi[called:].sum() for called in range(21)]
+    assert (report.figures["lemons"], report.figures["error_cost"]) == (np.argmin(costs), pytest.approx(min(costs)))
+    assert report.findings[0] == quick(copiers).findings[0]
+
+
+def test_one_cost_alone_is_refused(copiers):
+    with pytest.raises(InputError, match="needs both"):
+        quick(copiers, missed_cost=5)

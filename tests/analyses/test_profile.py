@@ -5,7 +5,7 @@ from scipy import optimize, special, stats
 from engine.models.inference.maximizing import Maximum
 from engine.models.life.families import Family
 from engine.models.trend_renewal.process import Gaps, Process
-from engine.models.trend_renewal.profile import make_profile
+from engine.models.trend_renewal.profile import allowing_for_choice, make_profile
 from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log
 
 # β, η and σ of each mode.
@@ -58,7 +58,8 @@ def test_the_example_agrees_with_an_independent_fit():
         "O.beta.se": 0.459,
     }
     assert {key: report.figures[key] for key in expected} == pytest.approx(expected, rel=2e-3)
-    assert "The mix has changed" in report.findings[1].text
+    # With 13 failures a mode, χ² is too eager, and the finding is more cautious.
+    assert "The mix may have changed" in report.findings[1].text
 
 
 def test_a_dominant_mode_is_named_and_rare_ones_are_pooled():
@@ -99,3 +100,19 @@ def test_a_mode_that_cannot_be_fitted_does_not_stop_the_rest():
     assert any("No trend could be fitted to Clockwork" in warning for warning in report.warnings)
     assert report.figures["period_2.leader"] == "Random"
     assert report.figures["period_2.supremacy.p"] > 0.9
+
+
+@pytest.mark.parametrize("p", [0.002, 0.025, 0.3])
+def test_the_allowance_for_the_choice_of_period_against_simulation(p):
+    first, second = np.random.default_rng(1).standard_normal((2, 10**6))
+    chosen = np.where(abs(second - first) / np.sqrt(2) > 1.96, second, (first + second) / np.sqrt(2))
+    assert allowing_for_choice(p, 0.05) == pytest.approx((chosen > stats.norm.isf(p)).mean(), rel=0.05)
+
+
+def test_a_mode_that_came_in_one_burst_does_not_hide_the_bottleneck():
+    steady = simulate_log(np.random.default_rng(1), 600, machines=60).failures
+    burst = 300 + np.cumsum([0, 0.01, 0.2, 0.03, 1, 0.05])
+    modes = ["Belt"] * len(steady) + ["Brake"] * 6
+    report = answer("profile", make_log([*steady.age, *burst], [*steady.asset, *[0] * 6], [1000] * 60, modes=modes))
+    assert report.figures["bottleneck.p"] < 0.001
+    assert report.figures["period_1.Brake.share.upper"] < 0.5

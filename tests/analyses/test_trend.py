@@ -69,3 +69,10 @@ def test_too_little_data_is_refused():
         answer("trend", make_log([5, 9]))
     with pytest.raises(FitError, match="crowd"):
         answer("trend", make_log([9, 9, 9]))
+
+
+def test_the_bounds_on_beta_hold_where_many_short_histories_open_with_a_bunch():
+    logs = (simulate_log(np.random.default_rng(seed), 400, machines=80, sigma=1.6, beta=1.5) for seed in range(12))
+    figures = [answer("trend", log).figures for log in logs]
+    assert np.mean([own["power_law.beta"] for own in figures]) < 1.35
+    assert sum(own["power_law.beta.lower"] < 1.5 < own["power_law.beta.upper"] < 2.3 for own in figures) >= 11

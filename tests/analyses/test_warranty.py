@@ -3,7 +3,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.report.report import Evidence
-from tests.logs import EXAMPLES, answer, make_log, read_log
+from tests.logs import EXAMPLES, answer, make_log, read_log, shared_file
 
 # By λₐ/λ₀; rows are ω = 0.001, 0.01, 0.05 and 0.1, and columns β = 0.5, 1, 1.5 and 2.
 TABLE_3 = {
@@ -67,3 +67,8 @@ def test_costs_that_break_the_conditions_are_explained():
 def test_unusable_options_are_named(changes, message):
     with pytest.raises(InputError, match=message):
         typed(**changes)
+
+
+def test_a_rule_that_catches_none_of_a_dated_logs_lemons_is_refused():
+    with pytest.raises(InputError, match="catches none"):
+        answer("warranty", read_log(shared_file("logs/excavators.csv")), repair_cost=1, replacement_cost=5)

@@ -12,7 +12,11 @@ _FEW_EARLY_FAILURES = 30
 
 
 def burn_in_findings(life: EarlyLife | None, decisions: Decisions | None) -> list[Finding]:
-    return [*([_verdict(life)] if life else []), *(_advice(decisions) if decisions else [])]
+    findings = [*([_verdict(life)] if life else []), *(_advice(decisions) if decisions else [])]
+    if life and decisions and decisions.clock.dated:
+        start = decisions.clock.when(0)
+        findings.insert(1, Finding(f"That holds only if the assets were new on {start}. If not, the rate simply fell."))
+    return findings
 
 
 def cautions(life: EarlyLife) -> list[str]:
@@ -34,7 +38,7 @@ def _verdict(life: EarlyLife) -> Finding:
     if life.model is None:
         text = f"There is no sign of weak parts: failures are no more frequent early in life than later ({p})."
         if life.why_no_model:
-            text = f"Failures lean towards early life ({p}), but weak parts do not explain them. {life.why_no_model}"
+            text = f"Failures lean towards early life ({p}), but a burn-in time is not determined. {life.why_no_model}"
         return Finding(text, evidence, life.p)
     early = life.early_failures(life.model)
     amount = f"about {early:,.0f} of the {life.histories.total:,.0f} failures"

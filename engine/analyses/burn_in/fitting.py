@@ -14,6 +14,7 @@ from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.event_log import EventLog
 from engine.models.burn_in import likelihoods
 from engine.models.burn_in.parts import Parts
+from engine.models.inference.intervals import critical_value
 from engine.models.inference.maximizing import LogLikelihood
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import Form, fit_poisson
@@ -25,6 +26,7 @@ from engine.report.report import Evidence
 _FEWEST_FAILURES = 8
 # With the number of sockets unknown, any large one gives the same figures for the system.
 _MANY_SOCKETS = 10**6
+_WIDEST_BOUNDS = 100  # upper over lower, at 95%
 _POWER_LAW = "Power law"
 
 
@@ -77,8 +79,11 @@ def fit_early_life(
     if Evidence.of(p) is not Evidence.NONE:
         progress.update(0.5, "Fitting the weak parts")
         try:
-            fits = fit_strata(strata, seed, warnings, progress)
-            model, loglik = joined(strata, fits, confidence, progress), sum(fit.maximum.loglik for fit in fits)
+            notes: list[str] = []
+            fits = fit_strata(strata, seed, notes, progress)
+            model = _if_determined(joined(strata, fits, confidence, progress), histories)
+            loglik = sum(fit.maximum.loglik for fit in fits)
+            warnings += notes
         except FitError as error:
             why_no_model = str(error)
     band = nelson_aalen_band(histories, confidence, progress)
@@ -158,6 +163,16 @@ def joined(strata: list[Stratum], fits: list[likelihoods.PartsFit], confidence: 
         plausible.append([Parts.of(sockets, row) for row in rows])
     names = [stratum.name for stratum in strata]
     return Model(names, sockets, parameters, covariance, confidence, sockets != [_MANY_SOCKETS], tuple(plausible))
+
+
+def _if_determined(model: Model, histories: Histories) -> Model:
+    """It is judged by the time to screen out 90%, whatever share was asked for."""
+    _, lower, upper = model.bounds(lambda parts: parts.screening_time(0.9))
+    if lower > histories.ends.max():
+        raise FitError("The rate is still falling at the end of the log, as under any slow improvement.")
+    if not upper <= lower * _WIDEST_BOUNDS ** (critical_value(model.confidence) / critical_value(0.95)):
+        raise FitError("Too few failures came early to tell how long that phase lasts.")
+    return model
 
 
 def _rivals(strata: list[Stratum], model: Model | None) -> list[tuple[str, float, float]]:

@@ -7,11 +7,7 @@ import numpy as np
 from scipy import special
 
 from engine.analyses.change_points.stages import Stages, fit_stages
-from engine.analyses.common import (
-    failures_after_age_zero,
-    mean_cumulative,
-    require_failures,
-)
+from engine.analyses.common import failures_after_age_zero, mean_cumulative, require_failures, where_determined
 from engine.arrays import Floats
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.clock import Clock
@@ -58,7 +54,7 @@ class Changes:
         return self.stages.bounds(lambda fit: np.log(np.maximum(fit.cumulative(times) - fit.cumulative(start), 1e-300)))
 
     def intensity(self, times: Floats, power: int) -> Bounded:
-        return self.stages.bounds(lambda fit: power * fit.log_intensity(times))
+        return where_determined(self.stages.bounds(lambda fit: power * fit.log_intensity(times)))
 
 
 def find_changes(

@@ -3,12 +3,7 @@
 import numpy as np
 
 from engine.analyses.change_points.fitting import Changes
-from engine.analyses.common import (
-    level,
-    mean_cumulative,
-    observed_series,
-    per_asset,
-)
+from engine.analyses.common import level, mean_cumulative, observed_series, per_asset
 from engine.arrays import Floats
 from engine.models.inference.intervals import Bounded
 from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
@@ -80,13 +75,12 @@ def _least_squares(changes: Changes, times: Floats, observed: Series) -> list[Pl
     value, lower, upper = (
         np.maximum(own - unseen, 0) for own in (line.cumulative(times), *line.bounds(times, stages.confidence))
     )
-    _, low, high = changes.cumulative(times)
     layers = (
-        Band(f"{level(stages.confidence)} bounds", x, lower, upper, 1),
+        Band("Likelihood bounds", x, *changes.cumulative(times)[1:]),
         Series("Least squares", x, value, colour=1),
-        Series("Likelihood bounds", x, low, Style.DASHED),
-        Series("", x, high, Style.DASHED),
+        Series(f"Its {level(stages.confidence)} bounds", x, lower, Style.DASHED, 1),
+        Series("", x, upper, Style.DASHED, 1),
         observed,
     )
-    note = "For comparison only. Each count includes the earlier ones, so the shaded bounds are far too narrow."
+    note = "For comparison only. Each count includes the earlier ones, so the dashed bounds are far too narrow."
     return [Plot("Least-squares curve", clock.axis(), Axis(f"Failures{per_asset(changes.histories)}"), layers, note)]

@@ -4,10 +4,7 @@ import numpy as np
 
 from engine.analyses.change_points.fitting import Changes
 from engine.analyses.change_points.stages import Stages, log_errors
-from engine.analyses.common import (
-    bound_columns,
-    per_asset,
-)
+from engine.analyses.common import bound_columns, covariance_table, per_asset, scale_cells, where_determined
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.models.inference.maximizing import jacobian
@@ -68,12 +65,12 @@ def change_tables(changes: Changes) -> list[Table]:
         Table(
             "Parameters",
             (Column("Parameter", Format.TEXT), stage, Column("Estimate"), Column("Standard error"), *bounds),
-            [(_PARAMETERS[name][0], number, *values) for name, number, values in _estimates(stages)],
+            [(_PARAMETERS[name][0], number, *scale_cells(*values)) for name, number, values in _estimates(stages)],
             "Standard errors take the change points as known. The bounds allow for their search, and for bunching.",
         )
     )
     times = np.linspace(limits[0], limits[-1], 11)[1:]
-    values = (*changes.cumulative(times), *changes.intensity(times, 1), *changes.intensity(times, -1))
+    values = (*where_determined(changes.cumulative(times)), *changes.intensity(times, 1), *changes.intensity(times, -1))
     labels = (f"Failures{per_asset(changes.histories)}", "Intensity", f"MTBF ({clock.unit})")
     over_time = [Column(clock.axis().label), *(column for label in labels for column in (Column(label), *bounds))]
     tables += [Table("Over time", over_time, zip(map(clock.cell, times), *values, strict=True)), _covariance(fit)]
@@ -101,14 +98,13 @@ def _covariance(fit: PiecewiseFit) -> Table:
     slopes = jacobian(lambda at: np.append(fit.at(at).log_lambdas()[0], at[1:]), fit.parameters)
     slopes *= np.append(np.exp(min(fit.log_lambdas()[0], 300)), fit.beta)[:, None]
     names = ["λ1", *(f"β{n + 1}" for n in range(len(fit.beta)))]
-    rows = [(name, *row) for name, row in zip(names, slopes @ fit.covariance @ slopes.T, strict=True)]
-    return Table("Covariance", (Column("Parameter", Format.TEXT), *map(Column, names)), rows)
+    return covariance_table("Covariance", names, slopes @ fit.covariance @ slopes.T)
 
 
 def _least_squares(line: BrokenLine, clock: Clock) -> Table:
     scale = np.exp(min(line.log_lambda, 300))
     rows: list[tuple[object, ...]] = [(f"Change {n}", clock.cell(c), None) for n, c in enumerate(line.changes, 1)]
-    rows.append(("λ1", scale, scale * line.standard_errors[0]))
+    rows.append(("λ1", *scale_cells(scale, scale * line.standard_errors[0])))
     rows += [(f"β{n + 1}", beta, line.standard_errors[n + 1]) for n, beta in enumerate(line.beta)]
     note = "Cumulative counts are not independent, so these standard errors are far too small."
     return Table(

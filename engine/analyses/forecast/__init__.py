@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.analyses.forecast.findings import cautions, forecast_findings
+from engine.analyses.forecast.findings import cautions, forecast_findings, forecast_tiles
 from engine.analyses.forecast.fitting import MODEL_NAMES, make_outlook
 from engine.analyses.forecast.plots import forecast_plots
 from engine.analyses.forecast.tables import forecast_figures, forecast_tables
@@ -43,4 +43,5 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         figures=forecast_figures(outlook, options.service_level),
         tables=forecast_tables(outlook, options.service_level, progress),
         plots=forecast_plots(outlook),
+        tiles=forecast_tiles(outlook),
     )

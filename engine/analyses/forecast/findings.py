@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from engine.analyses.common import (
-    level,
-)
+from engine.analyses.common import NOT_DETERMINED, level, outsized_amounts
 from engine.analyses.forecast.fitting import MODEL_NAMES, Outlook
 from engine.log.clock import day_name
 from engine.report import phrases
 from engine.report.report import Finding
+from engine.report.tile import Tile
 
 _AMOUNT_WORDS = {"downtime_hours": "hours of downtime", "cost": "in cost"}
 
@@ -31,10 +30,15 @@ def forecast_findings(outlook: Outlook) -> list[Finding]:
     return [Finding(text) for text in texts if text]
 
 
+def forecast_tiles(outlook: Outlook) -> list[Tile]:
+    """None of its own, unless the usual ones would show numbers that the finding denies."""
+    return [Tile("Failures", NOT_DETERMINED)] if outlook.is_useless else []
+
+
 def cautions(outlook: Outlook) -> list[str]:
     if outlook.is_useless:
         return []
-    log, notes = outlook.log, []
+    log, notes = outlook.log, outsized_amounts(outlook.typical)
     if not _back_test(outlook):
         notes.append("There are too few failures to back-test the model.")
     if outlook.horizon > 0.5 * outlook.span:

@@ -7,11 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.analyses.common import (
-    failures_after_age_zero,
-    require_failures,
-    warn_if_few,
-)
+from engine.analyses.common import failures_after_age_zero, require_failures, warn_if_few
 from engine.analyses.forecast.calendar import Calendar, make_calendar, require_assets_in_service, with_spells
 from engine.analyses.stories.panel import Panel, make_panel
 from engine.analyses.stories.repairs import repair_change
@@ -90,6 +86,8 @@ class Outlook:
         for key, values in (("downtime_hours", self.typical.downtime), ("cost", self.typical.cost)):
             known = (values / self.typical.count)[~np.isnan(values)]
             if len(known) and (bounded := total_bounds(self.total, known, self.confidence))[0] > 0:
+                # Where no failure at all is within the bounds, so is no loss.
+                bounded = bounded[0], bounded[1] * bool(self.expected[1]), bounded[2]
                 amounts.append(Amount(key, bounded, len(known) / len(values)))
         return amounts
 

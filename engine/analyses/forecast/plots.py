@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from engine.analyses.common import (
-    level,
-    observed_series,
-)
+from engine.analyses.common import level, observed_series
 from engine.analyses.forecast.fitting import Outlook
 from engine.report.plots import Axis, Band, Plot, Scale, Series, Style
 

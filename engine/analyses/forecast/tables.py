@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from engine.analyses.common import (
-    bound_columns,
-    level,
-)
+from engine.analyses.common import bound_columns, level
 from engine.analyses.forecast.fitting import MODEL_NAMES, Outlook
 from engine.models.decisions.forecasting import MODELS
 from engine.models.decisions.prediction import Counts

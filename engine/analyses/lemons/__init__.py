@@ -18,7 +18,8 @@ from engine.report.report import Report
 @dataclass(frozen=True)
 class Options:
     threshold: float = option(
-        0.5, "Lemon threshold", Kind.NUMBER, "A machine counts as a lemon when its probability is above this.",
+        0.5, "Lemon threshold", Kind.NUMBER,
+        "A machine counts as a lemon when its probability is above this. The two costs, if given, take its place.",
         above=0, below=1,
     )  # fmt: skip
     missed_cost: float | None = option(

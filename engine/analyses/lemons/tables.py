@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.analyses.common import bound_columns
+from engine.analyses.common import bound_columns, covariance_table, meaningful, scale_cells
 from engine.analyses.lemons.fitting import ErrorCosts, Lemons, Verdict
 from engine.analyses.lemons.simulations import PARAMETERS, Simulations
 from engine.arrays import Floats
@@ -144,7 +144,9 @@ def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
     return Table(
         "Each machine's power law",
         [MACHINE, Column("β"), *bounds, Column("λ at own β"), Column("λ at pooled β"), *bounds],
-        _by_rank(lemons, shapes.beta, *shapes.bounds(confidence, lemons.widening), own_rate, *rates),
+        _by_rank(
+            lemons, shapes.beta, *shapes.bounds(confidence, lemons.widening), *map(meaningful, (own_rate, *rates))
+        ),
         ("χ² bounds, widened for bunches." if lemons.bunched else "Exact χ² bounds.")
         + " A machine's own β needs a failure, and unbroken observation from age 0.",
     )
@@ -153,7 +155,7 @@ def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
 def _pooled(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
     together = shapes.together()
     rows = [
-        *zip(("λ", "β"), *lemons.pooled_bounds(confidence), strict=True),
+        *((name, *scale_cells(*values)) for name, *values in zip("λβ", *lemons.pooled_bounds(confidence), strict=True)),
         ("Conditional β", together.beta[0], *(bound[0] for bound in together.bounds(confidence, lemons.widening))),
     ]
     return Table(
@@ -165,17 +167,13 @@ def _pooled(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
 
 
 def _covariances(lemons: Lemons, simulations: Simulations) -> list[Table]:
-    def matrix(title: str, names: tuple[str, ...], values: Floats, note: str) -> Table:
-        rows = [(name, *row) for name, row in zip(names, values, strict=True)]
-        return Table(title, [Column("Parameter", Format.TEXT), *map(Column, names)], rows, note)
-
     histories, pooled = lemons.histories, lemons.pooled
     with np.errstate(all="ignore"):
         rate = float(pooled.cumulative(1.0))
         theorem = exploring.large_sample_covariance(rate, pooled.slope, histories.systems, histories.total)
     note = "Theorem 1 of the paper: for many equal machines, each stopped after the same large number of failures."
-    tables = [matrix("Large-sample covariance, fleet as one", ("λ", "β"), theorem, note)]
+    tables = [covariance_table("Large-sample covariance, fleet as one", ("λ", "β"), theorem, note)]
     if simulations.estimates is not None:
         note = f"From {len(simulations.estimates):,} resamples of the machines."
-        tables.append(matrix("Covariance, two groups", ("λ₀", "λₐ", "β", "ω"), simulations.covariance, note))
+        tables.append(covariance_table("Covariance, two groups", ("λ₀", "λₐ", "β", "ω"), simulations.covariance, note))
     return tables

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.analyses.common import per_asset
+from engine.analyses.common import outsized_amounts, per_asset
 from engine.analyses.overview.cumulative import Cumulative, Difference
 from engine.analyses.overview.fitting import Overview, Totals
 from engine.log.clock import Clock
@@ -18,7 +18,7 @@ def overview_findings(overview: Overview, cumulative: Cumulative) -> list[Findin
 
 
 def cautions(log: EventLog) -> list[str]:
-    warnings = []
+    warnings = outsized_amounts(log.failures)
     for name, values, effect in (
         ("Downtime", log.failures.downtime, "so the total is too low and the availability too high"),
         ("Cost", log.failures.cost, "so the total is too low"),

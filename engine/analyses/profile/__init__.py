@@ -63,7 +63,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         )
         verdict = [] if options.periods or options.mode else bottleneck_verdict(log, progress.part(0.7, 0.7))
     return Report(
-        findings=findings.mix_findings(mix, verdict) if mix else [findings.single_mode(modes[0], bounds[0])],
+        findings=findings.mix_findings(mix, verdict) if mix else [findings.single_mode(log, modes[0], bounds[0])],
         warnings=[*warnings, *findings.cautions(log, modes, mix)],
         figures=tables.profile_figures(modes, bounds, mix),
         plots=plots.profile_plots(log, modes, mix, progress.part(0.7, 0.9)),

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from engine.analyses.common import lists_each_asset_once
 from engine.analyses.profile.fitting import Mode
 from engine.analyses.profile.periods import Mix, Periods
+from engine.analyses.stories.searching import is_searchable
 from engine.arrays import Floats
 from engine.log.event_log import EventLog
 from engine.models.life.families import Family
@@ -12,6 +14,7 @@ from engine.report import phrases
 from engine.report.report import Evidence, Finding, Subject
 
 _FEW_PER_MODE = 20
+_NOTABLE_RISE = 0.05  # in a share
 # The σ at which gaps vary as much as Poisson ones.
 _RANDOM_SIGMA = {Family.WEIBULL: 1.0, Family.LOGNORMAL: np.pi / np.sqrt(6)}
 
@@ -19,11 +22,17 @@ _RANDOM_SIGMA = {Family.WEIBULL: 1.0, Family.LOGNORMAL: np.pi / np.sqrt(6)}
 def mix_findings(mix: Mix, verdict: list[Finding]) -> list[Finding]:
     """A `verdict` from the search of a dated log takes the place of the model's own tests."""
     if verdict:
-        return [*verdict, _change(mix.periods, is_tested=False)]
+        _, moved, rise = _riser(mix.periods)
+        return [*verdict, *([Finding(f"{moved}.")] if rise >= _NOTABLE_RISE else [])]
     return [_bottleneck(mix.judged, mix.bottleneck_p), _change(mix.periods)]
 
 
-def single_mode(mode: Mode, bounds: Floats) -> Finding:
+def single_mode(log: EventLog, mode: Mode, bounds: Floats) -> Finding:
+    if is_searchable(log) or lists_each_asset_once(log):
+        # There β and σ also take up good and bad spells, and assets that differ.
+        return Finding(
+            "With one mode there is no bottleneck to find. For the trend, ask 'Is it getting better or worse?'"
+        )
     _, beta, sigma = map(phrases.number, np.exp(np.minimum(mode.process.estimates()[0], 700)))
     _, trend, bunching = meanings(mode, bounds)
     return Finding(
@@ -86,20 +95,22 @@ def _bottleneck(periods: Periods, p: float) -> Finding:
     )
 
 
-def _change(periods: Periods, *, is_tested: bool = True) -> Finding:
-    """From the first period to the last."""
-    last, p, shares = periods.last, periods.change_p, periods.observed_shares
-    evidence, riser = Evidence.of(p), max(periods.rivals, key=lambda index: shares[last, index] - shares[0, index])
-    if evidence is Evidence.NONE and is_tested:
+def _change(periods: Periods) -> Finding:
+    p, evidence = periods.change_p, Evidence.of(periods.change_p)
+    if evidence is Evidence.NONE:
         return Finding(f"The mix of modes shows no clear change ({phrases.p_value(p)}).", evidence, p)
-    verb = "has changed" if evidence.significant else "may have changed"
-    before, after = map(phrases.percent, shares[[0, last], riser])
-    name = periods.modes[riser].name
-    moved = f"{name} had {before} of the failures in {_name_of(periods, 0)}, and {after} in {_name_of(periods, last)}"
-    if not is_tested:
-        return Finding(f"{moved}.")
+    verb, (name, moved, _) = "has changed" if evidence.significant else "may have changed", _riser(periods)
     subject = Subject(modes=(name,), rises=True)
     return Finding(f"The mix {verb} ({phrases.p_value(p)}): {moved}.", evidence, p, subject=subject)
+
+
+def _riser(periods: Periods) -> tuple[str, str, float]:
+    """The mode whose share rose most from the first period to the last: its name, the rise in words, and its size."""
+    first, last = periods.observed_shares[[0, -1]]
+    index = max(periods.rivals, key=lambda own: last[own] - first[own])
+    name, (before, after) = periods.modes[index].name, map(phrases.percent, (first[index], last[index]))
+    early, late = _name_of(periods, 0), _name_of(periods, periods.last)
+    return name, f"{name} had {before} of the failures in {early}, and {after} in {late}", last[index] - first[index]
 
 
 def _name_of(periods: Periods, period: int) -> str:

@@ -10,7 +10,8 @@ from engine.errors import FitError
 from engine.log.catch_all import real_modes
 from engine.log.event_log import EventLog
 from engine.log.mode_rules import UNMATCHED
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import bounded_exp, standard_errors
+from engine.models.inference.maximizing import jacobian
 from engine.models.life.families import Family
 from engine.models.recurrence.histories import Histories
 from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA, Gaps, Process, fit_process
@@ -19,6 +20,7 @@ from engine.report import phrases
 
 FEWEST_FAILURES = 5
 _MOST_MODES = 20
+_LARGEST_TRUSTED_SIGMA = 3.5
 _LIKELIHOOD_BELOW = 100
 _SPECIAL_CASES = {
     "Poisson (σ = 1)": (LOG_SIGMA,),
@@ -55,7 +57,7 @@ def fit_modes(
             continue
         models = _models(gaps, progress)
         wanted = chosen.get(name, renewal)
-        full = [own for own in models.values() if not own.fixed and wanted in ("best", own.family)]
+        full = [own for own in models.values() if not own.fixed and wanted in ("best", own.family) and _adds_up(own)]
         if not full:
             unfitted.append(name)
         process = min(full, key=lambda own: own.aic) if full else models["Constant rate"]
@@ -112,6 +114,20 @@ def _pooled_modes(log: EventLog, warnings: list[str]) -> dict[str, list[int]]:
             f"Pooled as '{UNMATCHED}', for being too rare to fit: {phrases.listing((log.modes[i] for i in rare), 15)}."
         )
     return groups
+
+
+def _adds_up(process: Process) -> bool:
+    """One burst and then silence gives a σ so large that the expected count is far off, or could be anything."""
+    if np.exp(process.maximum.parameters[LOG_SIGMA]) <= _LARGEST_TRUSTED_SIGMA:
+        return True
+
+    def log_ratio(parameters: Floats) -> Floats:
+        expected = process.expected(np.array([process.gaps.scale]), parameters)[0]
+        return np.log(np.maximum(expected, 1e-200) / process.gaps.complete)
+
+    top = process.maximum
+    error = standard_errors(jacobian(log_ratio, top.parameters, 1e-3), top.covariance)
+    return bool(abs(log_ratio(top.parameters)) < np.log(1.5) and error < 1.5)
 
 
 def _models(gaps: Gaps, progress: Progress) -> dict[str, Process]:

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from engine.analyses.common import bound_columns
+from engine.analyses.common import bound_columns, scale_cells
 from engine.analyses.profile.findings import meanings
 from engine.analyses.profile.fitting import Mode
 from engine.analyses.profile.periods import Mix, Periods
@@ -15,6 +15,7 @@ from engine.report.report import MODE, Column, Format, Table
 
 Row = tuple[object, ...]
 _PERIOD = Column("Period", Format.TEXT)
+_WIDEST_BOUNDS = 1e8  # upper over lower
 _PARAMETERS = {LOG_BETA: ("beta", "β"), LOG_SIGMA: ("sigma", "σ"), 0: ("eta", "η")}
 
 
@@ -113,7 +114,7 @@ def _fitted(mode: Mode, bounds: Floats) -> dict[int, tuple[float, ...]]:
 
 def _estimates(modes: list[Mode], bounds: list[Floats], confidence: float) -> Table:
     rows = [
-        (mode.name, _PARAMETERS[index][1], *values, meanings(mode, own)[index])
+        (mode.name, _PARAMETERS[index][1], *scale_cells(*values, widest=_WIDEST_BOUNDS), meanings(mode, own)[index])
         for mode, own in zip(modes, bounds, strict=True)
         for index, values in _fitted(mode, own).items()
     ]

@@ -16,12 +16,12 @@ def repair_findings(repairs: Repairs) -> list[Finding]:
         )
         return [Finding(text, Evidence.NONE, p_ageing if fit.beta > 1 else 1.0)]
     if fit.beta < 1:
-        when = (
-            "just after a repair: look at the quality of repairs and spares"
-            if effects[0].p_old <= SIGNIFICANCE
-            else "in new machines"
-        )
-        return [Finding(f"There is no wear for a repair to undo ({beta}). The risk of failure is highest {when}.")]
+        text = f"There is no wear for a repair to undo ({beta}). The risk of failure is highest"
+        if effects[0].p_old > SIGNIFICANCE:
+            return [Finding(f"{text} in new machines.")]
+        unlike = ", or assets with unlike rates," * (int(repairs.stretches.opens.sum()) > 1)
+        doubt = f"Several orders for one fault{unlike} would look the same."
+        return [Finding(f"{text} just after a repair: look at the quality of repairs and spares."), Finding(doubt)]
     findings = []
     for work, effect in zip(WORK, effects, strict=False):
         p = max(effect.p_old, p_ageing)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from engine.analyses.common import all_events_in_service, require_failures
+from engine.analyses.common import all_events_in_service, lists_each_asset_once, require_failures
+from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
 from engine.models.recurrence.kijima import BETA, KijimaFit, Stretches, fit_kijima, kijima_bounds
 from engine.progress import Progress
@@ -59,6 +60,11 @@ def fit_repairs(
 
 
 def _stretches(log: EventLog, warnings: list[str]) -> Stretches:
+    if lists_each_asset_once(log):
+        raise UnsuitableError(
+            "Judging the repairs needs assets that failed again after one. Here most appear once, and those that "
+            "never failed are not listed."
+        )
     events, is_failure = all_events_in_service(log), log.events.is_failure
     # Of events at one instant, the failure came first and the preventive work after it.
     order = np.lexsort((~is_failure, events.time, events.system))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.analyses.common import level, mean_cumulative, observed_series, per_asset
+from engine.analyses.common import level, mean_cumulative, observed_series, per_asset, where_determined
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend
 from engine.log.clock import Clock
 from engine.models.inference.intervals import Bounded
@@ -35,9 +35,14 @@ def trend_plots(trend: Trend, clock: Clock) -> list[Plot]:
             "Failure intensity",
             clock.axis(),
             Axis(f"Failures{each} per {clock.one_unit}"),
-            curve(trend.intensity(times)),
+            curve(where_determined(trend.intensity(times))),
         ),
-        Plot("Instantaneous MTBF", clock.axis(), Axis(f"MTBF ({clock.unit})", Scale.LOG), curve(trend.mtbf(times))),
+        Plot(
+            "Instantaneous MTBF",
+            clock.axis(),
+            Axis(f"MTBF ({clock.unit})", Scale.LOG),
+            curve(where_determined(trend.mtbf(times))),
+        ),
     ]
     if power_law := trend.fits.get(Form.POWER_LAW):
         # Failures before a late start were not seen, so the model stands in for them.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.common import bound_columns, per_asset
+from engine.analyses.common import bound_columns, per_asset, scale_cells, where_determined
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend
 from engine.log.clock import Clock
 from engine.models.inference.intervals import standard_errors
@@ -64,7 +64,10 @@ def trend_tables(trend: Trend, clock: Clock) -> list[Table]:
     parameters = Table(
         "Parameters",
         (model, Column("Parameter", Format.TEXT), Column("Estimate"), Column("Standard error"), *bounds),
-        [(MODEL_NAMES[parameter.form], parameter.label, *values) for parameter, values in _estimates(trend)],
+        [
+            (MODEL_NAMES[parameter.form], parameter.label, *(scale_cells(*values) if parameter.positive else values))
+            for parameter, values in _estimates(trend)
+        ],
         "Standard errors assume Poisson failures. The bounds also allow for bunching and differences between assets.",
     )
     fit_test_name = "Crow-AMSAA fit (χ²)" if trend.intervals else "Crow-AMSAA fit (Cramér-von Mises)"
@@ -76,7 +79,11 @@ def trend_tables(trend: Trend, clock: Clock) -> list[Table]:
         "A small p means a trend in the first test, and a poor fit in the second.",
     )
     times = np.linspace(trend.start, trend.end, 11)[1:]
-    values = (*trend.cumulative(times), *trend.intensity(times), *trend.mtbf(times))
+    values = (
+        *where_determined(trend.cumulative(times)),
+        *where_determined(trend.intensity(times)),
+        *where_determined(trend.mtbf(times)),
+    )
     curve = Table(
         f"{MODEL_NAMES[trend.shown]} over time",
         (

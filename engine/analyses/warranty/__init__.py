@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.analyses.common import warn_if_few
 from engine.analyses.warranty.findings import cautions, warranty_findings
-from engine.analyses.warranty.fitting import decide, make_policy
+from engine.analyses.warranty.fitting import decide, make_policy, require_a_fit
 from engine.analyses.warranty.plots import warranty_plots
 from engine.analyses.warranty.tables import warranty_figures, warranty_tables
 from engine.log.event_log import EventLog
@@ -58,9 +58,10 @@ def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
         typed=[options.lambda_0, options.lambda_a, options.beta, options.omega], length=options.warranty,
         repair_cost=options.repair_cost, replacement_cost=options.replacement_cost, alpha=options.alpha,
     )  # fmt: skip
-    if lemons:
-        warn_if_few(lemons.histories.total, warnings)
     decision = decide(policy, log)
+    if lemons:
+        require_a_fit(decision, lemons)
+        warn_if_few(lemons.histories.total, warnings)
     return Report(
         findings=warranty_findings(decision, lemons),
         warnings=[*warnings, *cautions(decision, lemons, log)],

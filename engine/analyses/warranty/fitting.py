@@ -13,6 +13,7 @@ from engine.progress import Progress
 from engine.report import phrases
 
 _LOG_OF_MOST_FAILURES = 35.0
+_FEW_MISSED = 0.1
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,18 @@ def decide(policy: Policy, log: EventLog | None) -> Decision:
         return Decision(policy, clock, rules)
     deadline = min(rules.critical_age[rules.best], policy.length)
     return Decision(policy, clock, rules, _flagged(log, rules.k[rules.best], deadline))
+
+
+def require_a_fit(decision: Decision, lemons: Lemons) -> None:
+    """On a calendar, a rule that should catch nearly every lemon may catch none, since none was new at the start."""
+    rules = decision.rules
+    if not (decision.clock.dated and rules and rules.missed[rules.best] < _FEW_MISSED):
+        return
+    if not decision.flagged and (lemons.mixture.probability > 0.5).any():
+        raise UnsuitableError(
+            "No rule can be based on this log: the best one catches none of the log's own worst machines. It counts "
+            "failures from new, so give each machine's start under Assets, and count age from it."
+        )
 
 
 def _flagged(log: EventLog, k: float, deadline: float) -> list[Flagged]:

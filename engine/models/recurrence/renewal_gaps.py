@@ -13,6 +13,7 @@ from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
 from engine.progress import SILENT, Progress
 
 _NEGLIGIBLE_BIAS = 0.1  # of a standard error
+_MOST_TIMES_THE_BIAS = 6  # short histories hide much of their bunching
 _MOST_FAILURES = 100_000
 
 
@@ -77,7 +78,8 @@ def beta_despite_bunches(
     histories: Histories, fit: PoissonFit, bunching: Bunching, progress: Progress = SILENT
 ) -> float | None:
     """The β of the gaps, where a fleet's opening bunches may have pulled the power law's below it."""
-    if -start_up_bias(fit, histories, bunching)[1] <= _NEGLIGIBLE_BIAS * np.sqrt(fit.covariance[1, 1]):
+    bias = -start_up_bias(fit, histories, bunching)[1]
+    if bias <= _NEGLIGIBLE_BIAS * np.sqrt(fit.covariance[1, 1]):
         return None
     stride, part = min(len(histories.time) // _MOST_FAILURES + 1, histories.systems), fit
     if stride > 1:
@@ -86,4 +88,5 @@ def beta_despite_bunches(
         histories = histories.of_systems((histories.systems - 1 - rank) % stride == 0)
         part = fit_poisson(histories, Form.POWER_LAW)
     ratio = trend_free_beta(histories, gap_residuals(histories), part.slope, progress) / part.slope
-    return fit.slope * ratio if ratio > 1 else None
+    # The gaps also answer to a curve of the wrong shape, so they may not go beyond what bunches could explain.
+    return min(fit.slope * ratio, fit.slope + _MOST_TIMES_THE_BIAS * bias) if ratio > 1 else None
