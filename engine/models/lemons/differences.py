@@ -37,7 +37,7 @@ def compare_machines(histories: Histories, pooled: PoissonFit, progress: Progres
     system, count = gaps.system, gaps.count
     if count.sum() < 2:
         return Differences(1.0, np.ones(n), pooled.slope)
-    beta = trend_free_beta(histories, gaps, pooled.slope, progress)
+    beta = trend_free_beta(histories, pooled.slope, progress)
     residual = gaps.residuals(histories, beta)
 
     def per_machine(values: Floats) -> Floats:
@@ -46,7 +46,9 @@ def compare_machines(histories: Histories, pooled: PoissonFit, progress: Progres
 
     # The weights must not depend on how the machine happened to fare.
     planned = np.where(histories.failure_truncated, histories.counts, expected_counts(histories, pooled))
-    sums = [per_machine(residual**power) / (planned + 1) ** (power / 2) for power in (1, 2, 3, 4, 6)]
+    square = residual**2  # products are much faster than higher powers
+    powers = {1: residual, 2: square, 3: square * residual, 4: square**2, 6: square**2 * square}
+    sums = [per_machine(values) / (planned + 1) ** (power / 2) for power, values in powers.items()]
     k, total = per_machine(count), count.sum()
     # Failures at one instant are one piece of evidence.
     lump = np.maximum(per_machine(count**2) / np.maximum(k, 1), max(residual @ residual / total, 1.0))

@@ -1,5 +1,6 @@
 """Gaps between failures on a power-law clock, with no assumption about their distribution."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -7,6 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from engine.arrays import Floats, Ints
+from engine.errors import FitError
 from engine.models.recurrence.bunching import Bunching, start_up_bias
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
@@ -14,7 +16,7 @@ from engine.progress import SILENT, Progress
 
 _NEGLIGIBLE_BIAS = 0.1  # of a standard error
 _MOST_TIMES_THE_BIAS = 6  # short histories hide much of their bunching
-_MOST_FAILURES = 100_000
+_MOST_FAILURES = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +56,24 @@ def _last_failures(histories: Histories) -> Floats:
     return last
 
 
-def trend_free_beta(histories: Histories, gaps: GapResiduals, poisson_beta: float, progress: Progress) -> float:
+def trend_free_beta(histories: Histories, poisson_beta: float, progress: Progress) -> float:
     """The β at which early and late gaps look alike.
 
     The Poisson estimate will not do: a bunched machine starts with a bunch, which that reads as a falling rate.
     """
+    stride = min(len(histories.time) // _MOST_FAILURES + 1, histories.systems)
+    if stride > 1:
+        # An even choice of a large fleet shows the same ratio between the two.
+        rank = np.argsort(np.lexsort((histories.per_system(histories.time), histories.ends, histories.counts)))
+        part = histories.of_systems((histories.systems - 1 - rank) % stride == 0)
+        with suppress(FitError):
+            own = fit_poisson(part, Form.POWER_LAW).slope
+            return poisson_beta * _without_drift(part, own, progress) / own
+    return _without_drift(histories, poisson_beta, progress)
+
+
+def _without_drift(histories: Histories, poisson_beta: float, progress: Progress) -> float:
+    gaps = gap_residuals(histories)
 
     @cache
     def drift(log_change: float) -> float:
@@ -81,12 +96,6 @@ def beta_despite_bunches(
     bias = -start_up_bias(fit, histories, bunching)[1]
     if bias <= _NEGLIGIBLE_BIAS * np.sqrt(fit.covariance[1, 1]):
         return None
-    stride, part = min(len(histories.time) // _MOST_FAILURES + 1, histories.systems), fit
-    if stride > 1:
-        # An even choice of the systems shows the same bias.
-        rank = np.argsort(np.lexsort((histories.per_system(histories.time), histories.ends, histories.counts)))
-        histories = histories.of_systems((histories.systems - 1 - rank) % stride == 0)
-        part = fit_poisson(histories, Form.POWER_LAW)
-    ratio = trend_free_beta(histories, gap_residuals(histories), part.slope, progress) / part.slope
+    beta = trend_free_beta(histories, fit.slope, progress)
     # The gaps also answer to a curve of the wrong shape, so they may not go beyond what bunches could explain.
-    return min(fit.slope * ratio, fit.slope + _MOST_TIMES_THE_BIAS * bias) if ratio > 1 else None
+    return min(beta, fit.slope + _MOST_TIMES_THE_BIAS * bias) if beta > fit.slope else None
