@@ -78,8 +78,8 @@ class Periods:
     def change_p(self) -> float:
         """From the first period to the last. B is referred to F, since its variance rests on the fitted σ's."""
         (statistic, p), freedom = self.profile.change(0, self.last), len(self.modes) - 1
-        # A variance of skewed gaps is at most half as precise as one of normal values.
-        left = max(sum(mode.process.gaps.complete - 3 for mode in self.modes) / 2, 3)
+        # A variance of skewed gaps is about a quarter as precise as one of normal values.
+        left = max(sum(mode.process.gaps.complete - 3 for mode in self.modes) / 4, 3)
         return max(p, float(special.fdtrc(freedom, left, statistic / freedom)))
 
 

@@ -15,7 +15,7 @@ from engine.report.report import MODE, Column, Format, Table
 
 Row = tuple[object, ...]
 _PERIOD = Column("Period", Format.TEXT)
-_WIDEST_BOUNDS = 1e8  # upper over lower
+_WIDEST_BOUNDS = 1e6  # upper over lower
 _PARAMETERS = {LOG_BETA: ("beta", "β"), LOG_SIGMA: ("sigma", "σ"), 0: ("eta", "η")}
 
 
