@@ -1,9 +1,9 @@
-"""The tables of the lemons analysis."""
+"""The tables and figures of the lemons analysis."""
 
 import numpy as np
 
-from engine.analyses.common import bound_columns
-from engine.analyses.lemons.fitting import Lemons, Verdict
+from engine.analyses.common import bound_columns, covariance_table, meaningful, scale_cells
+from engine.analyses.lemons.fitting import ErrorCosts, Lemons, Verdict
 from engine.analyses.lemons.simulations import PARAMETERS, Simulations
 from engine.arrays import Floats
 from engine.models.lemons import exploring
@@ -12,6 +12,42 @@ from engine.progress import Progress
 from engine.report.report import MACHINE, Column, Format, Table
 
 _MOST_ROWS = 10_000
+
+
+def lemon_figures(
+    lemons: Lemons, simulations: Simulations, two_groups: Floats, costs: ErrorCosts | None
+) -> dict[str, float | str]:
+    mixture, gamma, shapes = lemons.mixture, lemons.gamma, exploring.machine_shapes(lemons.histories)
+    dispersion, common = exploring.dispersion_test(lemons.histories.counts, lemons.expected), shapes.common_test()
+    figures = {
+        "lemons": len(lemons.suspects),
+        "differ.p": lemons.p,
+        "bunching": lemons.bunching.factor,
+        "lr.statistic": mixture.statistic,
+        "lr.p": simulations.p,
+        "replicates": len(simulations.statistics),
+        "dispersion.statistic": dispersion.statistic,
+        "dispersion.p": dispersion.p,
+        "conditional_beta": shapes.together().beta[0],
+        "pooled.lambda": float(lemons.pooled.cumulative(1.0)),
+        "pooled.beta": lemons.pooled.slope,
+        "pooled.aic": lemons.pooled.aic,
+        "mixture.aic": mixture.aic,
+    }
+    if costs:
+        figures["threshold"] = costs.threshold
+    if costs and lemons.has_groups:
+        figures["error_cost"] = costs.expected(mixture.probability, lemons.suspects)
+    if common:
+        figures |= {"common_beta.statistic": common.statistic, "common_beta.p": common.p}
+    if gamma:
+        figures |= {"gamma.beta": gamma.beta, "gamma.cv": gamma.variation, "gamma.aic": gamma.aic}
+    for suffix, values in zip(("", ".se", ".lower", ".upper"), two_groups, strict=True):
+        figures |= {name + suffix: value for name, value in zip(PARAMETERS, values, strict=True)}
+    # What this fleet does not determine, such as bounds where there is no second group, is left out.
+    known = {name: value for name, value in figures.items() if np.isfinite(value)}
+    probabilities = zip(lemons.names, mixture.probability.tolist(), strict=False)
+    return {"verdict": lemons.verdict.value, **known, **{f"asset.{name}.probability": xi for name, xi in probabilities}}
 
 
 def lemon_tables(
@@ -108,7 +144,9 @@ def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
     return Table(
         "Each machine's power law",
         [MACHINE, Column("β"), *bounds, Column("λ at own β"), Column("λ at pooled β"), *bounds],
-        _by_rank(lemons, shapes.beta, *shapes.bounds(confidence, lemons.widening), own_rate, *rates),
+        _by_rank(
+            lemons, shapes.beta, *shapes.bounds(confidence, lemons.widening), *map(meaningful, (own_rate, *rates))
+        ),
         ("χ² bounds, widened for bunches." if lemons.bunched else "Exact χ² bounds.")
         + " A machine's own β needs a failure, and unbroken observation from age 0.",
     )
@@ -117,7 +155,7 @@ def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
 def _pooled(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
     together = shapes.together()
     rows = [
-        *zip(("λ", "β"), *lemons.pooled_bounds(confidence), strict=True),
+        *((name, *scale_cells(*values)) for name, *values in zip("λβ", *lemons.pooled_bounds(confidence), strict=True)),
         ("Conditional β", together.beta[0], *(bound[0] for bound in together.bounds(confidence, lemons.widening))),
     ]
     return Table(
@@ -129,17 +167,13 @@ def _pooled(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
 
 
 def _covariances(lemons: Lemons, simulations: Simulations) -> list[Table]:
-    def matrix(title: str, names: tuple[str, ...], values: Floats, note: str) -> Table:
-        rows = [(name, *row) for name, row in zip(names, values, strict=True)]
-        return Table(title, [Column("Parameter", Format.TEXT), *map(Column, names)], rows, note)
-
     histories, pooled = lemons.histories, lemons.pooled
     with np.errstate(all="ignore"):
         rate = float(pooled.cumulative(1.0))
         theorem = exploring.large_sample_covariance(rate, pooled.slope, histories.systems, histories.total)
     note = "Theorem 1 of the paper: for many equal machines, each stopped after the same large number of failures."
-    tables = [matrix("Large-sample covariance, fleet as one", ("λ", "β"), theorem, note)]
+    tables = [covariance_table("Large-sample covariance, fleet as one", ("λ", "β"), theorem, note)]
     if simulations.estimates is not None:
         note = f"From {len(simulations.estimates):,} resamples of the machines."
-        tables.append(matrix("Covariance, two groups", ("λ₀", "λₐ", "β", "ω"), simulations.covariance, note))
+        tables.append(covariance_table("Covariance, two groups", ("λ₀", "λₐ", "β", "ω"), simulations.covariance, note))
     return tables

@@ -1,14 +1,17 @@
-"""Pools the rare modes, and fits a process to each mode."""
+"""Pools the rare modes, and fits a process to each mode, with bounds."""
 
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import FitError
 from engine.log.catch_all import real_modes
 from engine.log.event_log import EventLog
 from engine.log.mode_rules import UNMATCHED
+from engine.models.inference.intervals import bounded_exp, standard_errors
+from engine.models.inference.maximizing import jacobian
 from engine.models.life.families import Family
 from engine.models.recurrence.histories import Histories
 from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA, Gaps, Process, fit_process
@@ -17,6 +20,8 @@ from engine.report import phrases
 
 FEWEST_FAILURES = 5
 _MOST_MODES = 20
+_LARGEST_TRUSTED_SIGMA = 3.5
+_LIKELIHOOD_BELOW = 100
 _SPECIAL_CASES = {
     "Poisson (σ = 1)": (LOG_SIGMA,),
     "Renewal (β = 1)": (LOG_BETA,),
@@ -52,7 +57,7 @@ def fit_modes(
             continue
         models = _models(gaps, progress)
         wanted = chosen.get(name, renewal)
-        full = [own for own in models.values() if not own.fixed and wanted in ("best", own.family)]
+        full = [own for own in models.values() if not own.fixed and wanted in ("best", own.family) and _adds_up(own)]
         if not full:
             unfitted.append(name)
         process = min(full, key=lambda own: own.aic) if full else models["Constant rate"]
@@ -74,6 +79,29 @@ def fit_modes(
     return modes
 
 
+def parameter_bounds(mode: Mode, method: str, confidence: float, progress: Progress) -> Floats:
+    """In a fleet, `auto` also covers the β and σ that hold if the assets' rates differ."""
+    process = mode.process
+    if method == "likelihood" or (method == "auto" and process.gaps.complete < _LIKELIHOOD_BELOW):
+        bounds = process.likelihood_bounds(confidence, progress)
+    else:
+        bounds = process.wald_bounds(confidence)
+    if method == "auto" and process.gaps.systems > 1:
+        with suppress(FitError):
+            both = np.hstack([bounds, process.at_own_paces(progress).wald_bounds(confidence)])[LOG_BETA:]
+            bounds[LOG_BETA:] = np.column_stack([both.min(axis=1), both.max(axis=1)])
+    return bounded_exp(bounds)
+
+
+def expected_failures(modes: list[Mode], times: Floats, progress: Progress) -> Floats:
+    """A row for each mode."""
+    expected = np.empty((len(modes), len(times)))
+    for index, mode in enumerate(modes):
+        progress.update(index / len(modes))
+        expected[index] = mode.process.expected(times)
+    return expected
+
+
 def _pooled_modes(log: EventLog, warnings: list[str]) -> dict[str, list[int]]:
     failures = log.failures
     counts, ages = (np.bincount(failures.mode, values, len(log.modes)) for values in (None, failures.age))
@@ -86,6 +114,20 @@ def _pooled_modes(log: EventLog, warnings: list[str]) -> dict[str, list[int]]:
             f"Pooled as '{UNMATCHED}', for being too rare to fit: {phrases.listing((log.modes[i] for i in rare), 15)}."
         )
     return groups
+
+
+def _adds_up(process: Process) -> bool:
+    """One burst and then silence gives a σ so large that the expected count is far off, or could be anything."""
+    if np.exp(process.maximum.parameters[LOG_SIGMA]) <= _LARGEST_TRUSTED_SIGMA:
+        return True
+
+    def log_ratio(parameters: Floats) -> Floats:
+        expected = process.expected(np.array([process.gaps.scale]), parameters)[0]
+        return np.log(np.maximum(expected, 1e-200) / process.gaps.complete)
+
+    top = process.maximum
+    error = standard_errors(jacobian(log_ratio, top.parameters, 1e-3), top.covariance)
+    return bool(abs(log_ratio(top.parameters)) < np.log(1.5) and error < 1.5)
 
 
 def _models(gaps: Gaps, progress: Progress) -> dict[str, Process]:
