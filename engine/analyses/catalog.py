@@ -162,6 +162,7 @@ _LIST = (
         _CAUSE,
         unassigned=_POOLED,
     ),
+    Question("drivers", "Factors", "What makes it fail?", "Andersen-Gill, life regression", _CAUSE, unassigned=_APART),
     Question("lemons", "Lemons", "Which machines are lemons?", "Power-law mixture", _CAUSE),
     Question(
         "warranty",

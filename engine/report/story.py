@@ -12,6 +12,7 @@ class StoryKind(StrEnum):
     RISE = "rise"
     FALL = "fall"
     OUTLIER = "outlier"
+    FACTOR = "factor"
     BOTTLENECK = "bottleneck"
     REPAIR_TIME = "repair-time"
     EARLY_FAILURES = "early-failures"

@@ -9,6 +9,7 @@ from engine.analyses.stories.panel import make_panel
 from engine.analyses.stories.searching import is_searchable, search
 from engine.analyses.suitability import why_not
 from engine.analyses.summary import facts, from_search
+from engine.analyses.summary.factors import factor_stories
 from engine.analyses.summary.from_models import tested_stories
 from engine.analyses.summary.page import Page
 from engine.analyses.summary.watch_list import make_watch_list, watch_table
@@ -51,6 +52,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     else:
         season = []
         _ask_the_models(seen, page, options, progress.part(0, 0.7))
+    page.tested += factor_stories(seen, page.tested, progress.part(0.7, 0.7))
     page.facts = [*facts.losses(log, page.board.recent), *season, *facts.flaws(log), *facts.outsize_rows(log)]
     progress.publish(page.report())
     reports = _ask(list(_DESCRIPTIVE), page, options, progress.part(0.7, 1))

@@ -1,0 +1,70 @@
+"""What makes it fail? Relates failure rates, lives, and the length and cost of repairs to the fields of a log."""
+
+from dataclasses import dataclass
+
+from engine.analyses.drivers import findings, plots, tables
+from engine.analyses.drivers.choices import Choices, items_of, read_shares
+from engine.analyses.drivers.fields import Fields
+from engine.analyses.drivers.study import make_study
+from engine.log.event_log import EventLog
+from engine.models.factors.andersen_gill import Ties
+from engine.models.life.families import Family
+from engine.options import Kind, confidence_option, option
+from engine.progress import Progress
+from engine.report.report import Report
+
+
+@dataclass(frozen=True)
+class Options:
+    factors: str = option(
+        "", "Factors", Kind.SPLIT, "The fields to test, or the group. Each is tested allowing for the others.",
+        blank="All that suit",
+    )  # fmt: skip
+    allow_for: str = option(
+        "", "Allowing for", Kind.SPLIT, "Fields that are held equal in every comparison, and not tested themselves.",
+        blank="Automatic",
+    )  # fmt: skip
+    reference: str = option(
+        "", "Compare with", Kind.TEXT, "The value that the others are set against, such as Night or Supplier=B.",
+        blank="the first value",
+    )  # fmt: skip
+    shares: str = option(
+        "", "Shares", Kind.TEXT, "How long each value of a field such as the shift applies: Day=12, Night=8.",
+        blank="equal",
+    )  # fmt: skip
+    categories: str = option(
+        "", "Numbers that are names", Kind.TEXT, "Fields whose numbers are codes, so that each gets its own ratio.",
+        blank="by the caption", advanced=True,
+    )  # fmt: skip
+    distribution: str | None = option(
+        None, "Distribution", Kind.CHOICE, "Of life data. Automatic takes the likelier.",
+        choices={"weibull": "Weibull", "lognormal": "Lognormal"}, blank="Automatic", advanced=True,
+    )  # fmt: skip
+    ties: str | None = option(
+        None, "Ties", Kind.CHOICE, "For failures at one moment. Automatic takes Breslow for dates, and else Efron.",
+        choices={"efron": "Efron", "breslow": "Breslow"}, blank="Automatic", advanced=True,
+    )  # fmt: skip
+    confidence: float = confidence_option()
+
+
+def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    names = Fields(log).names
+    choices = Choices(
+        factors=items_of(options.factors, names),
+        allow_for=items_of(options.allow_for, names),
+        as_names=items_of(options.categories, names),
+        references=items_of(options.reference),
+        shares=read_shares(options.shares),
+        ties=Ties(options.ties) if options.ties else None,
+        family=Family(options.distribution) if options.distribution else None,
+    )
+    study, confidence = make_study(log, choices, progress), options.confidence
+    figures = tables.figures(study, confidence, progress)
+    return Report(
+        findings=findings.driver_findings(study, confidence),
+        warnings=findings.warnings(study),
+        figures=figures,
+        plots=plots.forest_plots(study, confidence),
+        tables=tables.driver_tables(study, figures, confidence),
+        tiles=tables.tiles(study, confidence),
+    )

@@ -1,0 +1,1 @@
+"""Regression of failure rates, lives and repairs on factors."""
