@@ -7,9 +7,11 @@ import numpy as np
 from engine.importing.captions import caption_evidence
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.guessing import ages, amounts, assets, labels, repeats, times, work
+from engine.importing.guessing.life_layout import last_rows_cost_nothing, lives_or_repairs
+from engine.importing.guessing.life_roles import life_roles, with_life_settings
 from engine.importing.guessing.properties import property_candidates
 from engine.importing.guessing.survey import Candidate, Captions, Survey
-from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge
+from engine.importing.mapping import LIFE_ROLES, ROLE_LABELS, Layout, Mapping, Merge
 from engine.importing.table import SourceTable
 from engine.importing.work_types import classify
 from engine.log.dataset import HOURS_PER_UNIT
@@ -54,12 +56,16 @@ class Guess:
         self.mapping = replace(self.mapping, **parts)  # type: ignore[arg-type]
 
 
-def guess_mapping(survey: Survey, told: Mapping | None = None, layout: Layout | None = None) -> Guess:
-    """`told` has what the user has said. A role that it names with no captions stays empty."""
+def guess_mapping(
+    survey: Survey, told: Mapping | None = None, layout: Layout | None = None, leaning: Layout | None = None
+) -> Guess:
+    """`told` has what the user has said. A role that it names with no captions stays empty. `leaning` decides only
+    where a table of ages without assets could be lives or repairs."""
     told = told or Mapping()
     given = {role: tuple(map(survey.table.find, captions)) for role, captions in told.columns.items()}
     guess = Guess(replace(told, columns={role: own for role, own in given.items() if own}), survey, survey, given)
-    _weigh(guess, layout)
+    _weigh(guess, layout, leaning)
+    guess.mapping = with_life_settings(survey, guess.mapping)
     start, asset, downtime = map(guess.captions, ("start", "asset", "downtime"))
     if start and guess.mapping.layout is Layout.EVENTS:
         if downtime:
@@ -70,6 +76,8 @@ def guess_mapping(survey: Survey, told: Mapping | None = None, layout: Layout | 
         excluded=work.cancelled_orders(survey, guess.taken()) | told.excluded,
         fields=tuple(dict.fromkeys((*labels.fields_to_keep(survey, guess.mapping.columns), *told.fields))),
     )
+    if guess.mapping.layout is Layout.RETURNS:
+        guess.change(fields=(*start, *guess.mapping.fields))  # so that one lot can be set against another
     return guess
 
 
@@ -85,7 +93,11 @@ def revised(survey: Survey, before: Mapping, after: Mapping) -> Guess:
     """After one change by the user. What depended on the old choice is guessed again, and nothing else."""
     if any(after.captions(role) and not before.captions(role) for role in ("start", "age")):
         chosen = {role: after.captions(role) for role in after.settled if role in ROLE_LABELS}
-        return guess_mapping(survey, replace(after, columns=chosen, fields=()))
+        layout = after.layout if "layout" in after.settled else None
+        return guess_mapping(survey, replace(after, columns=chosen, fields=()), layout)
+    for roles, layout in ((LIFE_ROLES, Layout.LIVES), (("returns",), Layout.RETURNS)):
+        if any(after.captions(role) and not before.captions(role) for role in roles):
+            after = replace(after, layout=layout)
     if after.captions("downtime") not in ((), before.captions("downtime")):
         others = {role: after.captions(role) for role in ROLE_LABELS if role not in ("end", "unit")}
         guessed = guess_mapping(survey, replace(after, columns=others), after.layout).mapping
@@ -101,9 +113,17 @@ def failure_rows(table: SourceTable, mapping: Mapping, progress: Progress = SILE
     return np.array([verdicts[value].meaning == "failure" for value in values])[codes]
 
 
-def _weigh(guess: Guess, layout: Layout | None) -> None:
+def _weigh(guess: Guess, layout: Layout | None, leaning: Layout | None = None) -> None:
     survey, is_open = guess.survey, guess.given.keys().isdisjoint({"start", "age"})
+    is_whole = len(guess.given) == len(ROLE_LABELS)
+    lives, layout = ({}, layout) if is_whole else life_roles(survey, guess.given, layout, LEAST["start"])
+    is_open &= lives.keys().isdisjoint((*LIFE_ROLES, "start")) and not (lives.get("since") and lives.get("type"))
     across = ages.failure_times_across(survey) if is_open and layout in (None, Layout.WIDE, Layout.GAPS) else ()
+    for role, captions in () if across else lives.items():
+        guess.given[role] = guess.fill(role, captions)
+    if layout is Layout.RETURNS:
+        guess.change(layout=layout)
+        return
     if across:
         guess.fill("start" if survey[across[0]].kinds.written_dates else "age", across)
     prefers_age = layout in (Layout.LIVES, Layout.GAPS) and any(
@@ -115,7 +135,7 @@ def _weigh(guess: Guess, layout: Layout | None) -> None:
         guess.change(layout=layout or Layout.EVENTS)
         _weigh_dated_log(guess)
     else:
-        _weigh_log_of_ages(guess, layout, across)
+        _weigh_log_of_ages(guess, layout, across, leaning)
 
 
 def _weigh_dated_log(guess: Guess) -> None:
@@ -168,13 +188,13 @@ def _choose_end(guess: Guess, ends: list[Candidate], start: Captions, asset: Cap
         guess.choose("end", [replace(end, flaw=flaw) if own else end for end, own in zip(ends, too_much, strict=True)])
 
 
-def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions) -> None:
+def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions, leaning: Layout | None) -> None:
     survey, is_gaps = guess.survey, bool(across) and caption_evidence("gap", across[0]) > 2
     if not across and not guess.captions("start"):
         found, gaps = (ages.age_candidates(survey, guess.taken("age"), role) for role in ("age", "gap"))
         use_gaps = bool(gaps) and (not found or found[0].points < 2.5 or layout is Layout.GAPS)
         age = guess.choose("age", gaps if use_gaps else found)
-        is_gaps = any(age == gap.captions for gap in gaps)
+        is_gaps = any(age == gap.captions for gap in gaps) and not any(map(guess.captions, LIFE_ROLES))
     for role in ("until", "since"):
         if guess.captions("start"):
             dated = [c for c in survey.columns(guess.taken(role)) if c.kinds.written_dates]
@@ -189,8 +209,13 @@ def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions) ->
     durations = amounts.downtime_candidates(survey, guess.taken("downtime"), (), asset, [])
     guess.choose("downtime", [each for each in durations if each.points >= 3.8])
     _weigh_the_rest(guess, (), asset)
-    is_lives = bool(guess.captions("age")) and not across and ages.each_row_is_a_unit(survey, guess.mapping.columns)
-    guessed = Layout.GAPS if is_gaps else Layout.WIDE if across else Layout.LIVES if is_lives else Layout.EVENTS
+    guessed = Layout.GAPS if is_gaps else Layout.WIDE if across else Layout.EVENTS
+    if guessed is Layout.EVENTS and len(guess.captions("age")) == 1:
+        is_open = "last_row" not in guess.mapping.settled and len(guess.given) < len(ROLE_LABELS)
+        if is_open and layout in (None, Layout.EVENTS) and last_rows_cost_nothing(survey, guess.mapping):
+            guess.change(last_row_ends=True)
+        guessed, may_lean = (layout, False) if layout else lives_or_repairs(survey, guess.mapping)
+        guessed = leaning if leaning and may_lean and not asset else guessed
     guess.change(layout=layout or guessed)
 
 
