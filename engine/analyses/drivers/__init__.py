@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from engine.analyses.common import require_failures
 from engine.analyses.drivers import findings, plots, tables
 from engine.analyses.drivers.choices import Choices, items_of, read_shares
 from engine.analyses.drivers.fields import Fields
@@ -37,7 +38,7 @@ class Options:
         blank="by the caption", advanced=True,
     )  # fmt: skip
     distribution: str | None = option(
-        None, "Distribution", Kind.CHOICE, "Of life data. Automatic takes the likelier.",
+        None, "Distribution", Kind.CHOICE, "Of life data. Automatic is Weibull, unless the other fits clearly better.",
         choices={"weibull": "Weibull", "lognormal": "Lognormal"}, blank="Automatic", advanced=True,
     )  # fmt: skip
     ties: str | None = option(
@@ -48,6 +49,7 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    require_failures(log.failure_count, 3, "A comparison")
     names = Fields(log).names
     choices = Choices(
         factors=items_of(options.factors, names),

@@ -11,7 +11,7 @@ from engine.log.clock import day_name
 from engine.report import phrases
 
 _WORTH_A_LOOK = 0.1
-_PLAIN_MOVE = 1.1
+_PLAIN_MOVE = 1.1, 1.3  # the least that medians have to differ, for a small effect and for a large one
 _LOPSIDED = 3.0  # between the counts of an event's levels
 _LONG_SILENCE, _MISSED_FAILURES = 0.2, 15
 _UNEQUAL_HOURS, _KEEPS_ITS_HOURS, _FEWEST_TIMED = 1.3, 0.8, 100
@@ -25,7 +25,8 @@ def doubt_about(effect: Effect) -> str:
     if isinstance(outcome, Repair):
         point = point_of(effect)
         own, other = (seen_in(effect, rows).usual for rows in (point.rows, point.other_rows))
-        is_plain = np.log(own / other) * np.sign(point.comparison.value) >= np.log(_PLAIN_MOVE)
+        value = point.comparison.value
+        is_plain = np.log(own / other) * np.sign(value) >= np.clip(abs(value) / 2, *np.log(_PLAIN_MOVE))
         return "" if is_plain else "The medians as logged do not show it."
     if term.is_slope or effect.exposure is not None:
         return ""

@@ -13,7 +13,7 @@ from engine.log.catch_all import real_modes
 from engine.log.dataset import Dataset, field_column, fields_of
 from engine.log.event_log import EventLog
 from engine.log.names import fold, unify
-from engine.log.selecting import chosen_names, rows_by_fields
+from engine.log.selecting import rows_by_fields
 from engine.progress import Progress
 from engine.report import phrases
 
@@ -22,7 +22,7 @@ AFTERWARDS = "It describes the failure or its repair, so it is no cause."
 _SLIPS = 0.15  # of the disagreement among an asset's rows that chance would give
 _FEWEST_REPEATS = 5
 _MOSTLY = 0.9
-_REAL_LEVELS = ("0", "none", "all", "general")  # catch-alls as modes, but not as a coating or a duty
+_REAL_LEVELS = ("none", "all", "general")  # catch-alls as modes, but not as a coating or a duty
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,13 +160,20 @@ class Fields:
     @cached_property
     def _unit_records(self) -> Ints:
         """In life data, each unit's row, whether or not it failed."""
-        records, scope = self.log.records, self.log.scope
+        log, records = self.log, self.log.records
         assert records
         dataset = Dataset(records, dated=False, lives=True)
-        of_events, _, names = dataset.named_assets
-        chosen = dataset.usable & chosen_names(names, scope.assets)[of_events] & rows_by_fields(dataset, scope)
-        chosen &= (records["count"] > 0) & (records["time"] >= max(scope.start or 0, 0))
-        return np.flatnonzero(chosen & ~(records["entry"] > (np.inf if scope.end is None else scope.end)))
+        rows = np.flatnonzero(dataset.usable & rows_by_fields(dataset, log.scope) & (records["count"] > 0))
+        if len(rows) == len(log.assets):
+            return rows
+        # The units keep the order of their rows, and the scope has only taken some away.
+        rows = rows[~(records["entry"][rows] > (last := log.windows.end.max()))]
+        labels = (name or f"Row {row}" for name, row in zip(records["asset"][rows], records["row"][rows], strict=True))
+        waiting = zip(rows, labels, records["count"][rows], np.minimum(records["time"][rows], last), strict=True)
+        units = zip(log.assets, log.weights, log.windows.end, strict=True)
+        found = np.array([next(row for row, *own in waiting if tuple(own) == unit) for unit in units])
+        found[log.failures.asset] = log.failures.record
+        return found
 
     def _follows_the_end(self, name: str, of_unit: Ints) -> bool:
         """A field that is filled in when a life ends is blank on the survivors, or has a value just for them."""
@@ -185,7 +192,9 @@ def _known(codes: Ints, values: tuple[str, ...]) -> tuple[Ints, tuple[str, ...]]
     if len(values) > 1000:
         return codes, values
     is_real = real_modes(values).astype(bool) & np.array([any(map(str.isalnum, own)) for own in values], dtype=bool)
-    is_real |= np.array([fold(own) in _REAL_LEVELS for own in values], dtype=bool)
+    is_real |= np.array([fold(own) in _REAL_LEVELS for own in values], dtype=bool) | (
+        captions.as_numbers(values) > -np.inf
+    )
     numbers = np.append(np.where(is_real, np.cumsum(is_real) - 1, -1), -1)
     return numbers[codes], tuple(own for own, real in zip(values, is_real, strict=True) if real)
 

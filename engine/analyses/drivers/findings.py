@@ -16,6 +16,7 @@ from engine.report.report import SIGNIFICANCE, Evidence, Finding
 
 ASSOCIATION = "This is association, not proof of a cause: whatever else differs between them may be the reason."
 _MOST_TOLD, _MOST_OF_REPAIRS = 5, 3
+_TELLING_SILENCE = 5  # failures that would be expected
 
 
 def is_claimed(effect: Effect) -> bool:
@@ -33,7 +34,9 @@ def driver_findings(study: Study, confidence: float) -> list[Finding]:
     told = [own for own in failing if Evidence.of(own.adjusted) is not Evidence.NONE and not own.doubt][:_MOST_TOLD]
     findings = [_claim(own, confidence) for own in told]
     findings += [_question(own) for own in failing if own.doubt and own.adjusted <= SIGNIFICANCE]
-    quiet = [own for own in failing if own.adjusted > SIGNIFICANCE and own not in told]
+    spared = {own: text for own in failing if (text := _spared(own))}
+    findings += map(Finding, spared.values())
+    quiet = [own for own in failing if own.adjusted > SIGNIFICANCE and own not in (*told, *spared)]
     findings += _no_sign(quiet, confidence)
     findings += [_claim(own, confidence) for own in repairs if is_claimed(own)][:_MOST_OF_REPAIRS]
     findings += _repairs_alike(repairs)
@@ -63,6 +66,21 @@ def _question(effect: Effect) -> Finding:
     listed = phrases.listing((f"{counts[own]:,.0f} for {level_name(effect, int(own))}" for own in order), 5)
     lead = f"The failures differ by {effect.field.name}, but that may only be running time."
     return Finding(f"{lead} There are {listed}. {effect.doubt}", lead=lead_to(effect, int(order[0])), headline=lead)
+
+
+def _spared(effect: Effect) -> str:
+    """Levels without a failure have no ratio, but their silence may be the main thing to know."""
+    outcome, unfailed = effect.outcome, effect.term.unfailed
+    units = outcome.rows.size[outcome.rows.usable & np.isin(outcome.codes(effect.field), unfailed)].sum()
+    others = seen_in(effect, rows_at(effect))
+    if units * others.failures / others.assets < _TELLING_SILENCE:
+        return ""
+    names = phrases.listing((effect.field.values[own] for own in unfailed), joiner="or")
+    return (
+        f"None of the {units:,.0f} {'units' if isinstance(outcome, Life) else 'assets'} of {effect.field.name} {names} "
+        f"has failed, while the other {others.assets:,} have had {phrases.counted(others.failures, 'failure')}. "
+        "That gives no ratio, and they may have run less."
+    )
 
 
 def _no_sign(effects: list[Effect], confidence: float) -> Iterator[Finding]:

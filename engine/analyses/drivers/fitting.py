@@ -9,15 +9,17 @@ import numpy as np
 from engine.analyses.drivers.fields import Field
 from engine.analyses.drivers.outcomes import Life, Modelled, Outcome, Share, clusters_of
 from engine.analyses.drivers.terms import Term, amounts_of, columns_of, make_term
-from engine.arrays import Bools, Floats
+from engine.arrays import Bools, Floats, Ints
 from engine.errors import FitError, UnsuitableError
 from engine.models.factors.aliasing import aliased_columns
 from engine.models.factors.estimates import Comparison, Estimate
 from engine.models.factors.events import fit_shares
+from engine.models.life.families import Family
 from engine.progress import Progress
 from engine.report import phrases
 
 SCREENED, CHOSEN = 3, 2  # the fewest assets in a level
+_CLEARLY_LIKELIER = 1.0
 
 
 class AliasedError(UnsuitableError):
@@ -108,16 +110,23 @@ class Design:
         ]
 
     def with_best_family(self, progress: Progress) -> "Design":
+        """The Weibull, unless the lognormal is clearly likelier."""
         assert isinstance(self.outcome, Life)
-        return replace(self, outcome=self.outcome.best(self.matrix, self.kept, progress))
+        other = replace(self.outcome, family=Family.LOGNORMAL)
+        try:
+            own, rival = (each.regression(self.matrix, self.kept, progress).loglik for each in (self.outcome, other))
+        except FitError:
+            return self
+        return replace(self, outcome=other) if rival > own + _CLEARLY_LIKELIER else self
 
 
 def make_design(outcome: Modelled, tested: Sequence[Field], background: Sequence[Field], fewest: int) -> Design:
-    kept = outcome.rows.usable
+    kept, unfailed = outcome.rows.usable, dict[str, Ints]()
     for field in tested:
         kept = kept & (outcome.codes(field) >= 0)
     while True:  # leaving out a level of one field can empty a level of another
         terms = [make_term(outcome, field, kept, fewest) for field in (*tested, *background)]
+        terms = [replace(own, unfailed=unfailed.setdefault(own.field.name, own.unfailed)) for own in terms]
         for term in terms[: len(tested)]:
             if not term.width:
                 raise UnsuitableError(why_no_term(outcome, term, fewest))

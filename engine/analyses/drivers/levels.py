@@ -20,7 +20,7 @@ from engine.report.leads import Lead, Listed
 class Seen:
     assets: int
     failures: float
-    usual: float  # the time between an asset's failures, or the median of a repair; NaN otherwise
+    usual: float  # the time between an asset's failures, or the median age at failure, or the median repair
 
 
 def seen_in(effect: Effect, rows: Bools) -> Seen:
@@ -30,6 +30,11 @@ def seen_in(effect: Effect, rows: Bools) -> Seen:
         assets = round(outcome.rows.size[rows].sum())
     if isinstance(outcome, Rate) and failures:
         usual = outcome.histories.exposures[rows].sum() / failures
+    elif isinstance(outcome, Life) and failures:
+        failed = rows & (outcome.rows.failures > 0)
+        usual = np.quantile(
+            outcome.spans.upper[failed], 0.5, weights=outcome.spans.weight[failed], method="inverted_cdf"
+        )
     elif isinstance(outcome, Repair):
         usual = float(np.median(outcome.amounts[rows]))
     return Seen(assets, float(failures), float(usual))

@@ -1,6 +1,6 @@
 """What a factor may drive: the rate of the assets, the share of the failures, a life, or the size of a repair."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from engine.analyses.drivers.fields import Field
 from engine.analyses.tallies.measures import per_failure
 from engine.arrays import Bools, Floats, Ints, spread_over
-from engine.errors import FitError
 from engine.log.event_log import EventLog
 from engine.log.plan import Figure
 from engine.models.factors.andersen_gill import Ties, fit_andersen_gill
@@ -84,16 +83,6 @@ class Life(_OfAssets):
 
     def fit(self, design: Floats, kept: Bools, progress: Progress) -> Estimate:
         return self.regression(design, kept, progress).estimate
-
-    def best(self, design: Floats, kept: Bools, progress: Progress) -> "Life":
-        """With the likelier of the Weibull and the lognormal."""
-        fits = []
-        for family in (Family.WEIBULL, Family.LOGNORMAL):
-            try:
-                fits.append((replace(self, family=family).regression(design, kept, progress).loglik, family))
-            except FitError:
-                continue
-        return replace(self, family=max(fits)[1]) if fits else self
 
 
 @dataclass(frozen=True, eq=False)

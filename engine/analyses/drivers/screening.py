@@ -10,13 +10,13 @@ from engine.analyses.drivers.fitting import SCREENED, AliasedError, Effect, make
 from engine.analyses.drivers.outcomes import Modelled
 from engine.analyses.drivers.terms import make_term
 from engine.errors import FitError, UnsuitableError
-from engine.models.inference.multiple_tests import benjamini_hochberg
 from engine.progress import Progress
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE
 
-_MOST_ALLOWED_FOR = 4
-_PASSED_OVER = (UnsuitableError, FitError)
+FEW_FIELDS = 3  # more are a search
+_MOST_ALLOWED_FOR, _WORTH_ALLOWING_FOR = 4, 0.1
+PASSED_OVER = (UnsuitableError, FitError)
 
 
 @dataclass
@@ -37,9 +37,9 @@ class Screen:
         tried: list[Field] = []
         while True:
             ranked = sorted(latest.values(), key=lambda own: float(f"{own.p:.6g}"))
-            limit = min(SIGNIFICANCE, 2 * SIGNIFICANCE / max(len(alone), 1))
+            limit = _WORTH_ALLOWING_FOR / (len(alone) if len(alone) > FEW_FIELDS else 1)
             waiting = [own.field for own in ranked if own.field not in tried and own.p <= limit]
-            if spent := [own.field for own in ranked if own.field in self.selected and own.p > SIGNIFICANCE]:
+            if spent := [own.field for own in ranked if own.field in self.selected and own.p > _WORTH_ALLOWING_FOR]:
                 self.selected.remove(spent[-1])
             elif waiting and len(tried) < _MOST_ALLOWED_FOR:
                 tried.append(waiting[0])
@@ -69,7 +69,7 @@ class Screen:
             except AliasedError as error:
                 others = phrases.listing(name for name in error.names if name != own.name)
                 self.passed_over[own.name] = f"It cannot be told apart from {others}."
-            except _PASSED_OVER as error:
+            except PASSED_OVER as error:
                 self.passed_over[own.name] = str(error)
         for name in (*found, *(own.name for own in self.selected)):
             self.passed_over.pop(name, None)
@@ -80,20 +80,20 @@ class Screen:
         if self.habit and self.habit.name != own.name:
             try:
                 return make_design(self.outcome, [own], [*background, self.habit], SCREENED).effects(self.progress)[0]
-            except _PASSED_OVER as error:
+            except PASSED_OVER as error:
                 rivals = (KIND,) if isinstance(error, AliasedError) and KIND in error.names else ()
         effect = make_design(self.outcome, [own], background, SCREENED).effects(self.progress)[0]
         return replace(effect, rivals=rivals)
 
     def _with_rivals(self, effect: Effect, alone: dict[str, Effect]) -> Effect:
         """Another field is a rival if it is clear by itself, and this one is not clear beside it."""
-        if effect.field not in self.selected:
+        if effect.field not in self.selected or effect.p > SIGNIFICANCE:
             return effect
         rivals = list(effect.rivals)
         for other in (own.field for own in alone.values() if own.p <= SIGNIFICANCE and own.field not in self.selected):
             try:
                 is_rival = self._test(effect.field, [other]).p > SIGNIFICANCE
-            except _PASSED_OVER as error:
+            except PASSED_OVER as error:
                 is_rival = isinstance(error, AliasedError)
             rivals += [other.name] * is_rival
         return replace(effect, rivals=tuple(rivals))
@@ -108,13 +108,8 @@ def without_twins(fields: Sequence[Field], passed_over: dict[str, str]) -> tuple
         _, starts, which = np.unique(codes, return_index=True, return_inverse=True)
         is_slope = own.numbers is not None and len(own.values) > 2
         if (earlier := first.setdefault(own.name.encode() if is_slope else starts[which].tobytes(), own)) is not own:
-            if own.name == GROUP and own.values == earlier.values:
+            if own.name == GROUP:
                 continue  # the groups were read from that field
             passed_over[own.name] = f"It cannot be told apart from {earlier.name.rstrip('.')}."
             twins.setdefault(earlier.name, []).append(own.name)
     return list(first.values()), twins
-
-
-def with_false_discoveries(effects: Sequence[Effect], caution: float = 1.0) -> list[Effect]:
-    adjusted = benjamini_hochberg(np.array([own.p for own in effects])) * caution
-    return [replace(own, adjusted=min(float(p), 1.0)) for own, p in zip(effects, adjusted, strict=True)]

@@ -116,7 +116,11 @@ def bounds_text(comparison: Comparison, confidence: float) -> str:
 def as_observed(effect: Effect, point: Point) -> str:
     own, other = (seen_in(effect, rows) for rows in (point.rows, point.other_rows))
     outcome, counted = effect.outcome, phrases.counted
-    where = "" if point.level is not None else f"Above {phrases.number(upper_half(effect)[1], 6)}: "
+    where = (
+        ""
+        if point.level is not None
+        else f"With {effect.field.name} above {phrases.number(upper_half(effect)[1], 6)}: "
+    )
     if isinstance(outcome, Share):
         others = 1 if point.other is not None else len(effect.picks) - 1
         against = f"{other.failures / others:,.0f}" + " on average" * (others > 1)
@@ -125,13 +129,11 @@ def as_observed(effect: Effect, point: Point) -> str:
         shown = phrases.hours if outcome.measure is Figure.DOWNTIME else phrases.roughly
         return f"{where or 'As logged: '}a median of {shown(own.usual)}, against {shown(other.usual)}."
     if isinstance(outcome, Life):
-        if own.failures == own.assets and other.failures == other.assets:
-            return ""
-        return f"{where}{own.failures:,.0f} of {counted(own.assets, 'unit')} failed, against {_failed(other)}."
-    return (
-        f"{where or 'As logged: '}one failure every {outcome.log.clock.duration(own.usual)} on each of "
-        f"{counted(own.assets, 'asset')}, against {_spacing(outcome, other)}."
-    )
+        half = f", half of those by {outcome.log.clock.duration(own.usual)}" if own.failures else ""
+        theirs = f" and {outcome.log.clock.duration(other.usual)}" if half and other.failures else ""
+        return f"{where}{_failed(own)} failed{half}, against {_failed(other)}{theirs}."
+    pace = f"one failure every {outcome.log.clock.duration(own.usual)} on each" if own.failures else "no failure on any"
+    return f"{where or 'As logged: '}{pace} of {counted(own.assets, 'asset')}, against {_spacing(outcome, other)}."
 
 
 def _failed(seen: Seen) -> str:
@@ -139,7 +141,7 @@ def _failed(seen: Seen) -> str:
 
 
 def _spacing(outcome: Rate, seen: Seen) -> str:
-    return f"{outcome.log.clock.duration(seen.usual)} on {seen.assets:,}"
+    return f"{outcome.log.clock.duration(seen.usual) if seen.failures else 'none'} on {seen.assets:,}"
 
 
 def rivals_text(effect: Effect) -> str:

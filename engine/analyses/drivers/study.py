@@ -3,17 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from engine.analyses.drivers import captions
 from engine.analyses.drivers.choices import Choices
 from engine.analyses.drivers.doubts import doubt_about
 from engine.analyses.drivers.fields import AFTERWARDS, MODE, Field, Fields
 from engine.analyses.drivers.fitting import CHOSEN, SCREENED, Design, Effect, make_design, share_effect, why_no_term
 from engine.analyses.drivers.outcomes import Life, Modelled, Rate, Repair, Share, usual_ties
-from engine.analyses.drivers.screening import Screen, with_false_discoveries, without_twins
+from engine.analyses.drivers.screening import FEW_FIELDS, PASSED_OVER, Screen, without_twins
 from engine.analyses.drivers.terms import make_term
+from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.event_log import EventLog
 from engine.log.plan import Figure
+from engine.models.inference.multiple_tests import holm
 from engine.models.life.families import Family
 from engine.progress import Progress
 from engine.report.report import SIGNIFICANCE
@@ -21,7 +25,6 @@ from engine.report.report import SIGNIFICANCE
 _FEWEST_REPAIRS = 20
 _REPAIR_CAUTION = 5.0  # repairs are the side question, and get a fifth of the false alarms
 _NO_EXPOSURE = "It belongs to the event, and the log does not say how long each value applied."
-_PASSED_OVER = (UnsuitableError, FitError)
 
 
 @dataclass
@@ -49,14 +52,17 @@ def make_study(log: EventLog, choices: Choices, progress: Progress, *, assets_on
     else:
         _screened(study, fields, background, progress, assets_only)
     choices.check([own.term for own in study.effects])
-    study.failing = _judged(study.failing, choices, 1.0)
-    study.repairs = _judged(study.repairs, choices, _REPAIR_CAUTION)
+    p_failing, p_repairs = (np.array([own.p for own in each]) for each in (study.failing, study.repairs))
+    is_search = not 0 < len(choices.factors) <= FEW_FIELDS
+    study.failing = _judged(study.failing, holm(p_failing) if is_search else p_failing, choices)
+    study.repairs = _judged(study.repairs, np.minimum(_REPAIR_CAUTION * holm(p_repairs), 1), choices)
     return study
 
 
-def _judged(effects: list[Effect], choices: Choices, caution: float) -> list[Effect]:
+def _judged(effects: list[Effect], adjusted: Floats, choices: Choices) -> list[Effect]:
     effects = [
-        replace(own, reference=choices.reference_of(own.term)) for own in with_false_discoveries(effects, caution)
+        replace(own, adjusted=float(p), reference=choices.reference_of(own.term))
+        for own, p in zip(effects, adjusted, strict=True)
     ]
     return [replace(own, doubt=doubt) if (doubt := doubt_about(own)) else own for own in effects]
 
@@ -77,7 +83,7 @@ def _chosen(study: Study, tested: list[Field], background: list[Field], progress
         progress.update(0.6, outcome.measure.label)
         try:
             study.repairs += make_design(outcome, tested, background, CHOSEN).effects(progress)
-        except _PASSED_OVER as error:
+        except PASSED_OVER as error:
             study.notes.append(f"{outcome.measure.label} is not compared. {error}")
     reasons = [f"{name} is not tested as a cause of failure. {why}" for name, why in study.passed_over.items()]
     if not study.effects:
@@ -94,7 +100,7 @@ def _with_rivals(design: Design, background: list[Field], progress: Progress) ->
         others = [*background, *(each.field for each in effects if each.field not in unclear)]
         try:
             (alone,) = make_design(design.outcome, [own], others, CHOSEN).effects(progress)
-        except _PASSED_OVER:
+        except PASSED_OVER:
             continue
         entangled += [own.name] * (alone.p * len(unclear) <= SIGNIFICANCE)
     return [
@@ -134,20 +140,25 @@ def _screened(study: Study, fields: Fields, background: list[Field], progress: P
 def _screen_assets(
     study: Study, tested: list[Field], background: list[Field], fields: Fields, progress: Progress
 ) -> None:
-    outcome = _failing(study)
-    screen = Screen(outcome, background, None if study.log.is_life_data else fields.kind, progress)
+    screen = Screen(_failing(study), background, None if study.log.is_life_data else fields.kind, progress)
     study.failing = screen.effects(tested)
-    if isinstance(outcome, Life) and study.failing:
-        try:
-            study.life = make_design(outcome, screen.selected or [study.failing[0].field], background, SCREENED)
-        except _PASSED_OVER:
-            pass
-        else:
-            if not study.choices.family:
-                study.life = study.life.with_best_family(progress)
-                screen = Screen(study.life.outcome, background, None, progress.part(1, 1))
-                study.failing = screen.effects(tested)
+    study.life = _life_model(screen, study.failing)
+    if study.life and not study.choices.family and (best := study.life.with_best_family(progress)) is not study.life:
+        screen = Screen(best.outcome, background, None, progress.part(1, 1))
+        study.failing = screen.effects(tested)
+        study.life = _life_model(screen, study.failing)
     study.passed_over |= screen.passed_over
+
+
+def _life_model(screen: Screen, effects: list[Effect]) -> Design | None:
+    """On the fields that matter, or else on the nearest to that."""
+    if not isinstance(screen.outcome, Life) or not effects:
+        return None
+    fields = screen.selected or [min(effects, key=lambda own: own.p).field]
+    try:
+        return make_design(screen.outcome, fields, screen.background, SCREENED)
+    except PASSED_OVER:
+        return None
 
 
 def _add_share(study: Study, own: Field) -> None:

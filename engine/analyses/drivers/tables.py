@@ -122,12 +122,13 @@ def _ratios(title: str, measure: str, effects: list[Effect], confidence: float) 
     for effect in in_order(effects):
         for level in [None] if effect.term.is_slope else range(len(effect.picks)):
             seen = seen_in(effect, rows_at(effect, level))
+            usual = None if level is None else seen.usual
             own = effect.slope.times(effect.step) if level is None else effect.against_reference.get(level)
             ratios = [own.ratio, *own.bounds(confidence)] if own else [1.0, np.nan, np.nan]
             name = _step(effect) if level is None else effect.term.names[level]
             assets = None if isinstance(effect.outcome, Share) else seen.assets
             shown = (ratio if 1 / _WIDEST < ratio < _WIDEST else None for ratio in ratios)
-            rows.append([effect.field.name, name, assets, seen.failures, *shown, seen.usual])
+            rows.append([effect.field.name, name, assets, seen.failures, *shown, usual])
             leads.append(lead_to(effect, level))
     assets_column = Column("Units" if outcome.log.is_life_data else "Assets", Format.COUNT)
     columns = [
@@ -157,4 +158,4 @@ def _tests(study: Study) -> Table:
         for _, measure, effects in by_outcome(study)
         for own in in_order(effects)
     )
-    return Table("Tests", columns, rows, "The adjusted p allows for the number of factors (Benjamini and Hochberg).")
+    return Table("Tests", columns, rows, "The adjusted p allows for a search among fields (Holm).")

@@ -77,7 +77,7 @@ def fit_andersen_gill(histories: Histories, design: Floats, ties: Ties, progress
     scores = sums_by(histories.system, surprise, systems) - design * expected[:, None] + sums[:, :-1]
     influence, spreads = scores @ best.covariance, [Spread(best.covariance)]
     # Systems that share a level may share their bad spells too, as when a whole line stops.
-    if (spells := (spell := spells_of(histories.time)).max() + 1) >= _FEWEST_SPELLS:
+    if (spells := int((spell := spells_of(histories.time)).max()) + 1) >= _FEWEST_SPELLS:
         by_spell = sums_by(spell, surprise, spells) @ best.covariance
         spreads.append(Spread(by_spell.T @ by_spell * spells / (spells - 1), spells - 1))
     sandwich = Sandwich(influence, extended, expected, np.arange(systems))

@@ -43,7 +43,7 @@ class Sandwich:
 
     @cached_property
     def _bread(self) -> Floats:
-        return np.linalg.pinv(self.design.T @ (self.design * self.weight[:, None]), hermitian=True)
+        return np.linalg.pinv(self.design.T @ (self.design * self.weight[:, None]), hermitian=True).astype(float)
 
     def of(self, contrast: Floats) -> tuple[float, float]:
         """Its variance and degrees of freedom."""
@@ -107,6 +107,6 @@ class Estimate:
         spreads += [sandwich.of(contrast) for sandwich in self.sandwiches]
         return Comparison(
             float(contrast @ self.coefficients),
-            float(np.sqrt(max(contrast @ self.covariance @ contrast, 0))),
+            float(np.sqrt(np.maximum(contrast @ self.covariance @ contrast, 0))),
             tuple((float(np.sqrt(max(variance, 0))), freedom) for variance, freedom in spreads),
         )

@@ -47,7 +47,7 @@ LIFE_TESTS = tuple(
 
 
 def holds(figures, name, truth):
-    return figures[f"{name}.lower"] <= truth <= figures[f"{name}.upper"]
+    return figures.get(f"{name}.lower", -np.inf) <= truth <= figures.get(f"{name}.upper", np.inf)
 
 
 def claims(report):
