@@ -25,16 +25,16 @@ class Options:
         "", "Allowing for", Kind.SPLIT, "Fields that are held equal in every comparison, and not tested themselves.",
         blank="Automatic",
     )  # fmt: skip
-    reference: str = option(
-        "", "Compare with", Kind.TEXT, "The value that the others are set against, such as Night or Supplier=B.",
+    reference: str | None = option(
+        None, "Compare with", Kind.TEXT, "The value that the others are set against, such as Night or Supplier=B.",
         blank="the first value",
     )  # fmt: skip
-    shares: str = option(
-        "", "Shares", Kind.TEXT, "How long each value of a field such as the shift applies: Day=12, Night=8.",
-        blank="equal",
+    shares: str | None = option(
+        None, "Shares", Kind.TEXT, "How long each value of a field such as the shift applies: Day=12, Night=8.",
+        blank="equal, or Day=12, Night=8",
     )  # fmt: skip
-    categories: str = option(
-        "", "Numbers that are names", Kind.TEXT, "Fields whose numbers are codes, so that each gets its own ratio.",
+    categories: str | None = option(
+        None, "Numbers that are names", Kind.TEXT, "Fields whose numbers are codes, so that each gets its own ratio.",
         blank="by the caption", advanced=True,
     )  # fmt: skip
     distribution: str | None = option(

@@ -34,6 +34,12 @@ def describes_the_order(caption: str) -> bool:
     return is_repairer or not terms.isdisjoint(_OF_THE_ORDER)
 
 
+def describes_the_job(caption: str) -> bool:
+    """Of a field that changes from failure to failure. There, a part is the one that failed."""
+    is_of_the_job = not terms_of(caption).isdisjoint({"part", "work", "text"}) and not is_circumstance(caption)
+    return is_of_the_job or describes_the_order(caption)
+
+
 def is_a_name(caption: str) -> bool:
     return not terms_of(caption).isdisjoint({"serial", "text", "key"})
 

@@ -55,13 +55,14 @@ class Choices:
             )
 
 
-def items_of(text: str, known: Sequence[str] = ()) -> tuple[str, ...]:
+def items_of(text: str | None, known: Sequence[str] = ()) -> tuple[str, ...]:
     """Separated by semicolons, or else by commas. A known name may hold either."""
+    text = text or ""
     parts = [text] if fold(text) in map(fold, known) else text.split(";" if ";" in text else ",")
     return tuple(dict.fromkeys(part.strip() for part in parts if part.strip()))
 
 
-def read_shares(text: str) -> dict[str, float]:
+def read_shares(text: str | None) -> dict[str, float]:
     shares = {}
     for item in items_of(text):
         name, _, typed = (part.strip() for part in item.rpartition("="))

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.analyses.drivers import captions
 from engine.analyses.stories.kinds import kinds_of
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats, Ints, spread_over
 from engine.errors import InputError
 from engine.log.catch_all import real_modes
 from engine.log.dataset import Dataset, field_column, fields_of
@@ -21,7 +21,7 @@ GROUP, MODE, KIND = "Group", "Failure mode", "the kind of machine"
 AFTERWARDS = "It describes the failure or its repair, so it is no cause."
 _SLIPS = 0.15  # of the disagreement among an asset's rows that chance would give
 _FEWEST_REPEATS = 5
-_MOSTLY = 0.9
+_MOSTLY, _SAMPLE = 0.9, 10_000
 _REAL_LEVELS = ("none", "all", "general")  # catch-alls as modes, but not as a coating or a duty
 
 
@@ -73,7 +73,7 @@ class Fields:
             is_afterwards = self._follows_the_end(name, codes[self._unit_records])
         else:
             of_asset = self._usual_values(name, codes)
-            is_afterwards = of_asset is None and captions.describes_the_order(name)
+            is_afterwards = of_asset is None and (name == log.coverage.type_field or captions.describes_the_job(name))
         of_failure = codes[log.failures.record] if of_asset is None else of_asset[log.failures.asset]
         field = Field(name, values, of_failure, None if is_afterwards else of_asset, is_afterwards=is_afterwards)
         return field if name in self._as_names else _with_numbers(field)
@@ -85,8 +85,8 @@ class Fields:
             progress.update(0, name)
             if captions.describes_the_order(name) or name == self.log.coverage.type_field:
                 passed_over[name] = AFTERWARDS
-            elif captions.is_a_name(name):
-                passed_over[name] = "It is a name or free text."
+            elif captions.is_a_name(name) or self._is_ever_new(name):
+                passed_over[name] = "It is a name or free text, or has very many values."
             elif reason := self._why_not(field := self.read(name)):
                 passed_over[name] = reason
             else:
@@ -102,6 +102,13 @@ class Fields:
         for number, own in enumerate(kinds):
             codes[own.members] = number
         return Field(KIND, tuple(own.label for own in kinds), codes[log.failures.asset], codes)
+
+    def _is_ever_new(self, name: str) -> bool:
+        """Told from a sample, since reading a column of free text is slow."""
+        if self.log.is_life_data or not self.log.records or name not in self.captions:
+            return False
+        values = set(spread_over(self.log.records[field_column(name)], _SAMPLE))
+        return len(values) > max(_SAMPLE / 10, 1.5 * (self._owners.max() + 1))
 
     def _why_not(self, field: Field) -> str:
         if field.is_afterwards:
@@ -148,13 +155,14 @@ class Fields:
     @cached_property
     def _owners(self) -> Ints:
         """Each record's asset. Those outside the scope are numbered after the log's own."""
-        assert self.log.records
-        codes, names = unify(self.log.records["asset"])
-        own = {fold(name): number for number, name in enumerate(self.log.assets)}
-        numbers = np.array([*(own.get(fold(name), len(own) + place) for place, name in enumerate(names)), -1])
-        owners = numbers[codes]
-        named = self.log.is_named[self.log.events.asset]
-        owners[self.log.events.record] = np.where(named, self.log.events.asset, -1)
+        log, events = self.log, self.log.events
+        assert log.records
+        owners, is_other = np.full(len(log.records), -1), np.ones(len(log.records), dtype=bool)
+        owners[events.record], is_other[events.record] = np.where(log.is_named[events.asset], events.asset, -1), False
+        codes, names = unify(log.records["asset"][is_other])
+        own = {fold(name): number for number, name in enumerate(log.assets)}
+        numbers = [own.get(fold(name), len(own) + place) for place, name in enumerate(names)]
+        owners[is_other] = np.array([*numbers, -1])[codes]
         return owners
 
     @cached_property

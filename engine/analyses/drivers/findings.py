@@ -37,8 +37,8 @@ def driver_findings(study: Study, confidence: float) -> list[Finding]:
     spared = {own: text for own in failing if (text := _spared(own))}
     findings += map(Finding, spared.values())
     quiet = [own for own in failing if own.adjusted > SIGNIFICANCE and own not in (*told, *spared)]
+    findings += [_claim(own, confidence) for own in list(filter(is_claimed, repairs))[:_MOST_OF_REPAIRS]]
     findings += _no_sign(quiet, confidence)
-    findings += [_claim(own, confidence) for own in repairs if is_claimed(own)][:_MOST_OF_REPAIRS]
     findings += _repairs_alike(repairs)
     if not failing and not study.choices.factors:
         findings.append(Finding(_nothing_suits(study)))

@@ -15,7 +15,7 @@ from engine.models.factors.aliasing import aliased_columns
 from engine.models.factors.estimates import Comparison, Estimate
 from engine.models.factors.events import fit_shares
 from engine.models.life.families import Family
-from engine.progress import Progress
+from engine.progress import SILENT, Progress
 from engine.report import phrases
 
 SCREENED, CHOSEN = 3, 2  # the fewest assets in a level
@@ -45,6 +45,7 @@ class Effect:
     doubt: str = ""  # why the log may give this result with no real effect
     rivals: tuple[str, ...] = ()  # fields that would explain it as well
     exposure: Floats | None = None  # of an event's levels, if the user gave it
+    progress: Progress = SILENT  # comparisons are worked out when they are first needed
 
     @property
     def field(self) -> Field:
@@ -52,10 +53,14 @@ class Effect:
 
     @cached_property
     def slope(self) -> Comparison:
-        return self.estimate.compare(self.picks[0])
+        return self._compare(self.picks[0])
 
     def between(self, level: int, other: int) -> Comparison:
-        return self.estimate.compare(self.picks[level] - self.picks[other])
+        return self._compare(self.picks[level] - self.picks[other])
+
+    def _compare(self, contrast: Floats) -> Comparison:
+        self.progress.check()
+        return self.estimate.compare(contrast)
 
     @cached_property
     def against_reference(self) -> dict[int, Comparison]:
@@ -68,7 +73,7 @@ class Effect:
         sizes = np.bincount(self.term.level[known], self.outcome.rows.size[known])
         total = sizes @ self.picks
         rests = (total - sizes[:, None] * self.picks) / (sizes.sum() - sizes)[:, None]
-        return [self.estimate.compare(own) for own in self.picks - rests]
+        return [self._compare(own) for own in self.picks - rests]
 
     @cached_property
     def p(self) -> float:
@@ -105,7 +110,14 @@ class Design:
         estimate = self.outcome.fit(self.matrix, self.kept, progress)
         names = [own.field.name for own in self.terms]
         return [
-            Effect(self.outcome, term, estimate, picks, tuple(own for own in names if own != term.field.name))
+            Effect(
+                self.outcome,
+                term,
+                estimate,
+                picks,
+                tuple(own for own in names if own != term.field.name),
+                progress=progress,
+            )
             for term, picks in zip(self.terms, self.picks, strict=False)
         ]
 

@@ -36,7 +36,7 @@ def forest(title: str, measure: str, effects: list[Effect], confidence: float) -
         fits = len(bars) + len(own) <= _MOST_BARS
         bars += own * fits
         left_off += len(effect.picks) - len(own) * fits
-    note = "A line that crosses the dotted 1 could be chance." + f" The table has {left_off} more." * bool(left_off)
+    note = "Ratios show association. Grey ones could be chance." + f" The table has {left_off} more." * bool(left_off)
     return Ranking(title, measure, tuple(bars), note, reference=1.0)
 
 

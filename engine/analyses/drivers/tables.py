@@ -53,7 +53,6 @@ def _comparisons(effect: Effect) -> dict[str, Comparison]:
 def figures(study: Study, confidence: float, progress: Progress) -> dict[str, float | str]:
     found: dict[str, float | str] = {"factors": len(study.failing), "significant": sum(map(is_claimed, study.failing))}
     for effect in study.effects:
-        progress.check()
         field = effect.outcome.key + effect.field.name
         found |= {f"{field}.p": effect.p, f"{field}.p.adjusted": effect.adjusted}
         if not effect.term.is_slope:

@@ -63,7 +63,7 @@ def _story(effect: Effect, blamed: set[str]) -> Story | None:
         StoryKind.FACTOR,
         headline(effect, point),
         " ".join(filter(None, (as_observed(effect, point), sums, rivals_text(effect)))),
-        f"This is association. Check what else differs with {effect.field.name}, such as duty, age or logging.",
+        f"Check what else goes with {effect.field.name}, such as duty or age: this is association, not yet a cause.",
         ("drivers",),
         forest(f"How often they fail, by {effect.field.name}", "Rate ratio", [effect], _CONFIDENCE),
         weighed(log, scope, seen_in(effect, worse).failures * (1 - 1 / ratio)),
