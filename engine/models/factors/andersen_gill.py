@@ -74,8 +74,16 @@ def fit_andersen_gill(histories: Histories, design: Floats, ties: Ties, progress
     expected = np.maximum(sums[:, -1], 0)
     of_set = sums_by(sets.term_set, means[:, :-1] * sets.term_weight[:, None], size) / sets.total[:, None]
     surprise = (design[histories.system] - of_set[sets.of_failure]) * histories.count[:, None]  # Schoenfeld's residuals
-    scores = sums_by(histories.system, surprise, systems) - design * expected[:, None] + sums[:, :-1]
+    pull = design * expected[:, None] - sums[:, :-1]
+    scores = sums_by(histories.system, surprise, systems) - pull
     influence, spreads = scores @ best.covariance, [Spread(best.covariance)]
+    # A few systems may be alike by luck. The whole fleet says how far the rates of any systems scatter.
+    if (freedom := systems - extended.shape[1]) > 0:
+        scatter = (((histories.counts - expected) ** 2).sum() * systems / freedom - expected.sum()) / (
+            expected @ expected
+        )
+        moved = pull @ best.covariance
+        spreads.append(Spread(best.covariance + scatter * moved.T @ moved, freedom))
     # Systems that share a level may share their bad spells too, as when a whole line stops.
     if (spells := int((spell := spells_of(histories.time)).max()) + 1) >= _FEWEST_SPELLS:
         by_spell = sums_by(spell, surprise, spells) @ best.covariance

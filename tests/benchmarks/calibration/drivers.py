@@ -105,13 +105,13 @@ def shifts_and_repairs(fleet, rng):
         for ratio in (1, 2)
     )
     return {
-        "False alarms, shift": quiet["Shift.p"] <= 0.05,
+        "False alarms, shift": quiet.get("Shift.p", 1) <= 0.05,
         "Coverage, shift": holds(planted, "Shift.Night.ratio", 2),
-        "Power, shift": planted["Shift.p"] <= 0.05,
-        "False alarms, downtime by supplier": quiet["downtime.Supplier.p"] <= 0.05,
-        "False alarms, downtime by shift": quiet["downtime.Shift.p"] <= 0.05,
+        "Power, shift": planted.get("Shift.p", 1) <= 0.05,
+        "False alarms, downtime by supplier": quiet.get("downtime.Supplier.p", 1) <= 0.05,
+        "False alarms, downtime by shift": quiet.get("downtime.Shift.p", 1) <= 0.05,
         "Coverage, downtime": holds(planted, "downtime.Supplier.B.ratio", 2),
-        "Power, downtime": planted["downtime.Supplier.p"] <= 0.05,
+        "Power, downtime": planted.get("downtime.Supplier.p", 1) <= 0.05,
     }
 
 
