@@ -18,7 +18,7 @@ _SHIFT = re.compile(r"\b(shift|schicht|turno|quart\b|ploeg|zmiana|смена|var
 _ON_DUTY = re.compile(r"\b(crew|team|operat[oe]u?r|operador|driver|bediener|weather|wetter)s?\b")
 _MAKER_OR_OWNER = re.compile(
     r"\b(supplier|vendor|owner|customer|lieferant|proveedor|fornecedor|fournisseur|fornitore|leverancier|dostawca|"
-    r"tedarikci|поставщик)|供应商"
+    r"tedarikci|поставщик|manufacturer|make|brand|hersteller|fabricant|marque|marca)|供应商"
 )
 _BATCH = re.compile(r"batch|lot|lote|charge|cavity|rig|oven|bay|hall")
 _NUMBER = re.compile(r"[-+]?(0|[1-9]\d*)([.,]\d+)?(e[-+]?\d\d?)?", re.IGNORECASE)
@@ -57,7 +57,9 @@ def is_circumstance(caption: str) -> bool:
 
 def names_a_kind(caption: str) -> bool:
     terms = terms_of(caption) - {"name", "number"}
-    return "kind" in terms or bool(terms and terms <= {"machine", "vehicle", "unit", "system", "part"})
+    if _MAKER_OR_OWNER.search(words_of(caption)):
+        return False
+    return "kind" in terms or bool(terms and terms <= {"machine", "vehicle", "unit", "system", "part", "model"})
 
 
 def are_dates(values: tuple[str, ...]) -> bool:
