@@ -30,6 +30,7 @@ class Kind(StrEnum):
     TEXT = "text"  # str
     PERIOD = "period"  # str: 2024-03, 2024-Q1 or 2024-W09
     SPLIT = "split"  # str: asset, mode, pair, group or a field
+    FIELDS = "fields"  # str, separated by commas or semicolons
     MODE = "mode"  # str
     MODES = "modes"  # tuple[str, ...]
     GROUPS = "groups"  # tuple[str, ...]

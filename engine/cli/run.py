@@ -46,7 +46,7 @@ def run(words: Sequence[str], save_pdf: PdfWriter) -> int:
 
 
 def _answer(question: Question, arguments: argparse.Namespace, save_pdf: PdfWriter) -> str:
-    project = _narrowed(_open(arguments, _LEANINGS.get(question.name)), arguments) if arguments.files else None
+    project = _narrowed(_open(question, arguments), arguments) if arguments.files else None
     if not project and (arguments.only or arguments.between):
         raise InputError("--only and --between need a log to narrow.")
     log = build_log(project.dataset, project.scope, project.plan) if project else None
@@ -89,7 +89,7 @@ def _refuse_to_replace_input(target: Path, project: Project | None, arguments: a
         raise InputError(f"{target.name} is read by this command. Choose another name to write to.")
 
 
-def _open(arguments: argparse.Namespace, leaning: Layout | None = None) -> Project:
+def _open(question: Question, arguments: argparse.Namespace) -> Project:
     hints = ImportHints(
         sheets=arguments.sheet,
         header_row=arguments.header_row,
@@ -119,7 +119,10 @@ def _open(arguments: argparse.Namespace, leaning: Layout | None = None) -> Proje
             raise InputError("A project is read by itself, without other files or import flags.")
         return load_project(arguments.files[0])
     kept = [name.strip() for name, _ in arguments.only]
-    imported = import_files(arguments.files, replace(hints, fields=kept, leaning=leaning))
+    for name, option in declared(question.options_class).items():
+        if option.kind is Kind.FIELDS:
+            kept += _items((getattr(arguments, f"option_{name}") or "").replace(";", ","))
+    imported = import_files(arguments.files, replace(hints, fields=kept, leaning=_LEANINGS.get(question.name)))
     return Project(imported.dataset, imported.source)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -27,6 +27,7 @@ class Offer:
     groups: tuple[str, ...] = ()
     periods: dict[str, str] = field(default_factory=dict)
     splits: dict[str, str] = field(default_factory=dict)
+    fields: tuple[str, ...] = ()
 
 
 class Editor(QObject):
@@ -125,6 +126,16 @@ class NamesEditor(Editor):
         return list(self._list.ticked) or None
 
 
+class FieldsEditor(NamesEditor):
+    """Its value is one text, as on the command line."""
+
+    def __init__(self, option: Option, value: str | None, names: Sequence[str]) -> None:
+        super().__init__(replace(option, kind=Kind.GROUPS), [value] if value in names else value, names)
+
+    def value(self) -> Any:
+        return "; ".join(self._list.ticked) or None
+
+
 class PerModeEditor(Editor):
     def __init__(self, option: Option, value: Any, modes: Sequence[str]) -> None:
         super().__init__()
@@ -170,6 +181,8 @@ def make_editor(option: Option, default: Any, value: Any, offer: Offer) -> Edito
             )
         case Kind.MODES | Kind.GROUPS:
             editor = NamesEditor(option, value, modes if option.kind is Kind.MODES else groups)
+        case Kind.FIELDS:
+            editor = FieldsEditor(option, value, offer.fields)
         case Kind.PER_MODE if 0 < len(modes) <= _MOST_MODES_WITH_FIELDS and not isinstance(value, str):
             editor = PerModeEditor(option, value, modes)
         case _:

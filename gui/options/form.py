@@ -78,9 +78,11 @@ def _offer(log: EventLog | None, whole: EventLog | None, values: dict[str, Any])
     first, last = map(length.number, whole.span)
     numbers = range(last, max(first, last - _MOST_PERIODS) - 1, -1) if whole.dates else range(0)
     splits = {"asset": "Asset", "mode": "Mode", "pair": "Asset and mode"} | ({"group": "Group"} if groups else {})
+    fields = fields_of(log.records) if log.records else ()
     return Offer(
         log.modes,
         groups,
         {period_key(length, own): period_name(length.period(own)) for own in numbers},
-        splits | {name: name for name in (fields_of(log.records) if log.records else ())},
+        splits | {name: name for name in fields},
+        tuple(dict.fromkeys([*fields, *["Group"] * (len(groups) > 1)])),
     )

@@ -140,5 +140,5 @@ def test_the_band_holds_the_whole_true_curve_and_not_a_constant_rate():
 )
 def test_a_time_that_the_log_cannot_tell_is_not_determined(ages, reason):
     report = answer("burn-in", make_log(ages, ends=3000))
-    assert report.figures["screening_time"] == "not determined"
+    assert (report.figures["determined"], report.tiles[0].value) == ("no", "not determined")
     assert reason in report.findings[0].text

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from engine.analyses.burn_in import findings, plots, tables
 from engine.analyses.burn_in.fitting import EarlyLife, fit_early_life
 from engine.analyses.burn_in.model import Decisions, Model, typed_model
+from engine.analyses.common import NOT_DETERMINED
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress
 from engine.report.report import Report
+from engine.report.tile import Tile
 
 _LIKELIHOODS = {
     "auto": "By what the log has",
@@ -76,11 +78,15 @@ def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
             confidence=options.confidence, replicates=options.replicates, seed=options.seed,
         )  # fmt: skip
         model = life.model
-    decisions = Decisions(model, clock, options.screen, options.target_rate) if model else None
+    decisions, undetermined = (
+        Decisions(own, clock, options.screen, options.target_rate) if own else None
+        for own in (model, life.undetermined if life else None)
+    )
     return Report(
         findings=findings.burn_in_findings(life, decisions),
         warnings=[*warnings, *(findings.cautions(life) if life else ())],
-        figures=tables.burn_in_figures(life, decisions),
+        figures=tables.burn_in_figures(life, decisions or undetermined),
         plots=plots.burn_in_plots(life, decisions, clock),
         tables=tables.burn_in_tables(life, decisions),
+        tiles=[Tile("Burn-in", NOT_DETERMINED)] if life and life.why_no_model else [],
     )

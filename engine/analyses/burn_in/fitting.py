@@ -49,6 +49,7 @@ class EarlyLife:
     model: Model | None = None  # only where the test points to weak parts, and they can be fitted
     loglik: float | None = None
     why_no_model: str = ""
+    undetermined: Model | None = None  # fitted, but with bounds that say nothing
 
     @property
     def power_law_fits_best(self) -> bool:
@@ -75,19 +76,20 @@ def fit_early_life(
     likelihood = _choose_likelihood(log, likelihood, bool(sockets or by_mode))
     strata = make_strata(log, alive, sockets, by_mode, likelihood)
     p = likelihoods.p_of_early_failures(histories, replicates, np.random.default_rng(seed), progress.part(0, 0.5))
-    model, loglik, why_no_model = None, None, ""
+    model, fitted, loglik, why_no_model = None, None, None, ""
     if Evidence.of(p) is not Evidence.NONE:
         progress.update(0.5, "Fitting the weak parts")
         try:
             notes: list[str] = []
             fits = fit_strata(strata, seed, notes, progress)
-            model = _if_determined(joined(strata, fits, confidence, progress), histories)
-            loglik = sum(fit.maximum.loglik for fit in fits)
+            fitted, loglik = joined(strata, fits, confidence, progress), sum(fit.maximum.loglik for fit in fits)
+            model = _if_determined(fitted, histories)
             warnings += notes
         except FitError as error:
             why_no_model = str(error)
     band = nelson_aalen_band(histories, confidence, progress)
-    return EarlyLife(histories, dead, likelihood, p, band, _rivals(strata, model), model, loglik, why_no_model)
+    rivals, undetermined = _rivals(strata, model), None if model else fitted
+    return EarlyLife(histories, dead, likelihood, p, band, rivals, model, loglik, why_no_model, undetermined)
 
 
 def _choose_likelihood(log: EventLog, wanted: str, knows_sockets: bool) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.analyses.burn_in.fitting import EarlyLife
 from engine.analyses.burn_in.model import Decisions, Model
-from engine.analyses.common import NOT_DETERMINED, bound_columns
+from engine.analyses.common import bound_columns
 from engine.arrays import Floats
 from engine.models.burn_in.parts import Parts
 from engine.report import phrases
@@ -35,7 +35,7 @@ def burn_in_figures(life: EarlyLife | None, decisions: Decisions | None) -> dict
     if life:
         figures = {"p": life.p, "dead_on_arrival": life.dead, "likelihood": life.likelihood}
         figures |= {} if life.loglik is None else {"loglik": life.loglik}
-        figures |= {"screening_time": NOT_DETERMINED} if life.why_no_model else {}
+        figures |= {"determined": "no" if life.why_no_model else "yes"} if life.why_no_model or life.model else {}
     if decisions:
         for key, _, values in (*_parameters(decisions.model), *_decided(decisions)):
             figures |= dict(zip((key, f"{key}.lower", f"{key}.upper"), values, strict=False))

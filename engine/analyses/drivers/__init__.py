@@ -18,11 +18,11 @@ from engine.report.report import Report
 @dataclass(frozen=True)
 class Options:
     factors: str = option(
-        "", "Factors", Kind.SPLIT, "The fields to test, or the group. Each is tested allowing for the others.",
+        "", "Factors", Kind.FIELDS, "The fields to test, or the group. Each is tested allowing for the others.",
         blank="All that suit",
     )  # fmt: skip
     allow_for: str = option(
-        "", "Allowing for", Kind.SPLIT, "Fields that are held equal in every comparison, and not tested themselves.",
+        "", "Allowing for", Kind.FIELDS, "Fields that are held equal in every comparison, and not tested themselves.",
         blank="Automatic",
     )  # fmt: skip
     reference: str | None = option(
