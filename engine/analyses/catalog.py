@@ -186,6 +186,9 @@ _LIST = (
         "Competing failure modes",
         _PARTS,
     ),
+    Question(
+        "replacement", "Replacement", "When should I change this part?", "Age replacement", _AHEAD, needs_log=False
+    ),
     Question("repair-effect", "Repair effect", "Do repairs help?", "Kijima virtual age", _CAUSE),
     Question(
         "forecast",

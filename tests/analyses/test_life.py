@@ -5,7 +5,9 @@ from scipy import integrate, stats
 from engine.analyses.life.lives import take_lives
 from engine.errors import FitError
 from engine.models.life.families import Family
+from engine.models.life.laws import Law
 from engine.models.life.system import Copula, System
+from engine.models.life.turnbull import observed_survival
 from tests.logs import EXAMPLES, answer, lives_log, make_log, read_log, simulate_log
 
 TRUTH = np.array([np.log(900), 0, np.log(600), -np.log(3)])
@@ -63,14 +65,14 @@ def test_likelihood_ratio_bounds_lie_on_the_contour_and_the_bootstrap_is_near(de
 def test_subdistributions_by_quadrature_and_aalen_johansen_with_ties():
     first, second = stats.weibull_min(1, scale=900), stats.weibull_min(3, scale=600)
     exact = [integrate.quad(lambda t: first.pdf(t) * second.sf(t), 0, end)[0] for end in (400, 5000)]
-    assert System((Family.WEIBULL,) * 2, TRUTH).subdistributions([np.log(400), np.inf])[0] == pytest.approx(
+    assert System((Law(Family.WEIBULL),) * 2, TRUTH).subdistributions([np.log(400), np.inf])[0] == pytest.approx(
         exact, rel=1e-4
     )
     lives = take_lives(
         make_log([1, 1, 2, 2], [0, 1, 2, 3], [1, 1, 2, 2, 1], modes=list("ABAA"), is_life_data=True), {}, []
     )
     own = lives.samples[0]
-    assert lives.pooled.kaplan_meier().subdistribution(own.failed, own.failed_weight) == pytest.approx([0.2, 0.8])
+    assert observed_survival(lives.pooled).subdistribution(own.failed, own.failed_weight) == pytest.approx([0.2, 0.8])
 
 
 def test_masked_causes_recover_the_truth():
@@ -94,7 +96,9 @@ def test_dependent_modes_recover_the_truth_under_their_copula(name):
     log = lives_log(hazards ** [1, 1 / 3] * [900, 600], 800)
     lives = take_lives(log, {}, [])
     truth = TRUTH if lives.names[0] == "A" else TRUTH[[2, 3, 0, 1]]
-    fit = lives.competing.fit(System((Family.WEIBULL,) * 2, truth + 0.2, Copula(name, 0.5)), np.ones(4, dtype=bool))
+    fit = lives.competing.fit(
+        System((Law(Family.WEIBULL),) * 2, truth + 0.2, Copula(name, 0.5)), np.ones(4, dtype=bool)
+    )
     assert (abs(fit.parameters - truth) < 3.5 * np.sqrt(np.diag(fit.covariance))).all()
 
 

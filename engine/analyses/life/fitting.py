@@ -1,159 +1,184 @@
-"""Chooses and fits a distribution for each mode, and prepares the bounds."""
+"""Chooses and fits a distribution for each mode."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import linalg, special
 
 from engine.analyses.life.lives import Lives
-from engine.arrays import Floats
-from engine.errors import FitError
+from engine.arrays import Bools
+from engine.errors import FitError, InputError
 from engine.models.inference.maximizing import Maximum
 from engine.models.life.bounds import Fitted
 from engine.models.life.families import Family
-from engine.models.life.marginal import Sample, bootstrap, fit_constant_rate, fit_life
+from engine.models.life.laws import Form, Law
+from engine.models.life.marginal import fit_known_shape, fit_life
+from engine.models.life.populations import fit_form
+from engine.models.life.sample import Sample
 from engine.models.life.system import System
+from engine.options import Kind, option
 from engine.progress import Progress
 from engine.report import phrases
 
-_LARGEST_FOR_EXACT_BOUNDS = 20_000
-_MOST_MASKED_REPLICATES = 300
+BEST = "best"
+FAMILIES = {family.value: family.capitalize() for family in Family}
+FORM_NAMES = {Form.LIMITED: "limited population", Form.TWO: "second population", Form.DELAYED: "failure-free period"}
+
+
+def distribution_option(**details: Any) -> Any:
+    choices = {BEST: "Best for each mode", **FAMILIES}
+    return option(BEST, "Distribution", Kind.CHOICE, "Of each mode's lives.", choices=choices, **details)
+
+
+def populations_option(**details: Any) -> Any:
+    choices = {Form.ONE.value: "One", Form.LIMITED.value: "Only some units can fail", Form.TWO.value: "Two, mixed"}
+    text = "For lives that one distribution fits badly."
+    return option(Form.ONE.value, "Populations", Kind.CHOICE, text, choices=choices, **details)
+
+
+def failure_free_option() -> Any:
+    return option(False, "Failure-free period", Kind.FLAG, "Fits an age before which nothing fails.", advanced=True)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    distribution: str = BEST
+    form: Form = Form.ONE
+    shape: float | None = None
+
+
+def wanted_model(distribution: str, populations: str, failure_free: bool, shape: float | None) -> Wanted:
+    if (populations != Form.ONE) + failure_free + bool(shape) > 1:
+        raise InputError("An assumed shape, populations and a failure-free period cannot be combined. Choose one.")
+    if shape and distribution not in (BEST, Family.WEIBULL):
+        raise InputError(f"An assumed shape is the β of a Weibull life, so it cannot go with a {distribution} one.")
+    return Wanted(distribution, Form.DELAYED if failure_free else Form(populations), shape)
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    family: Family
-    fits: dict[Family, Maximum]
+    law: Law
+    fits: dict[Law, Maximum]  # all that were tried
+    why_plain: str = ""  # if another form was wanted
+
+    @property
+    def family(self) -> Family:
+        return self.law.family
 
     @property
     def fit(self) -> Maximum:
-        return self.fits[self.family]
+        return self.fits[self.law]
+
+    @property
+    def system(self) -> System:
+        return System((self.law,), self.fit.parameters)
+
+    @property
+    def has_fixed_shape(self) -> bool:
+        return not self.fit.covariance[1, 1]
 
 
 @dataclass(frozen=True, eq=False)
 class LifeModel:
     lives: Lives
+    wanted: Wanted
     modes: list[Choice]
     pooled: Choice | None
     fitted: Fitted
     loglik: float
 
     @property
-    def is_masked(self) -> bool:
-        return bool(self.lives.competing and self.lives.competing.is_masked.any())
-
-    @property
-    def free(self) -> np.ndarray:
+    def free(self) -> Bools:
         return np.diag(self.fitted.covariance) > 0
+
+    @cached_property
+    def every_mode(self) -> Bools:
+        return np.ones(len(self.modes), dtype=bool)
+
+    def only(self, mode: int) -> Bools:
+        return np.arange(len(self.modes)) == mode
 
     def p_modes_matter(self) -> float | None:
         """Under a common Weibull shape, the mix of modes is the same at every age and the pooled fit is enough."""
-        fits = [choice.fits.get(Family.WEIBULL) for choice in (*self.modes, *filter(None, [self.pooled]))]
-        if len(self.modes) < 2 or not self.lives.competing or self.is_masked or not self.pooled or not all(fits):
+        competing, weibull = self.lives.competing, Law(Family.WEIBULL)
+        if len(self.modes) < 2 or not competing or competing.is_masked.any() or not self.pooled or self.wanted.shape:
             return None
-        *own, pooled = (fit.loglik for fit in fits if fit)
+        if not all(weibull in choice.fits for choice in (*self.modes, self.pooled)):
+            return None
+        fits = [choice.fits[weibull] for choice in self.modes]
+        apart = sum(fit.loglik for fit in fits)
+        if not competing.is_separable:
+            start = System((weibull,) * len(fits), np.concatenate([fit.parameters for fit in fits]))
+            free = np.concatenate([np.diag(fit.covariance) > 0 for fit in fits])
+            try:
+                apart = competing.fit(start, free, self.fitted.progress).loglik
+            except FitError:
+                return None
         counts = np.array([sample.failures for sample in self.lives.samples])
-        return float(
-            special.chdtrc(len(own) - 1, max(2 * (sum(own) - pooled - counts @ np.log(counts / counts.sum())), 0))
-        )
+        gain = apart - self.pooled.fits[weibull].loglik - counts @ np.log(counts / counts.sum())
+        return float(special.chdtrc(len(fits) - 1, max(2 * gain, 0)))
 
 
-def choose(sample: Sample, wanted: str, progress: Progress) -> Choice:
-    """All three have two parameters, so the highest likelihood is also the lowest AIC."""
+def choose(sample: Sample, wanted: Wanted, progress: Progress) -> Choice:
+    """The families have equally many parameters, so the highest likelihood is also the lowest AIC."""
+    if wanted.shape:
+        return _with_shape(sample, wanted.shape)
     fits, errors = {}, {}
     for family in Family:
         progress.check()
         try:
-            fits[family] = fit_life(sample, family)
+            fits[Law(family)] = fit_life(sample, family)
         except FitError as error:
             errors[family.value] = error
-    if not fits or wanted in errors:
-        raise errors.get(wanted, errors[Family.WEIBULL.value])
-    return Choice(max(fits, key=lambda family: fits[family].loglik) if wanted == "best" else Family(wanted), fits)
+    if not fits or wanted.distribution in errors:
+        raise errors.get(wanted.distribution, errors.get(Family.WEIBULL.value))  # type: ignore[misc]
+    laws, why_plain = [law for law in fits if wanted.distribution in (BEST, law.family)], ""
+    for plain in laws if wanted.form is not Form.ONE else ():
+        try:
+            law, fit = fit_form(sample, plain.family, wanted.form, fits[plain], progress)
+            fits[law] = fit
+        except FitError as error:
+            why_plain = why_plain or str(error)
+    if others := [law for law in fits if law.form is not Form.ONE]:
+        laws, why_plain = others, ""
+    return Choice(max(laws, key=lambda law: fits[law].loglik), fits, why_plain)
+
+
+def _with_shape(sample: Sample, shape: float) -> Choice:
+    return Choice(Law(Family.WEIBULL), {Law(Family.WEIBULL): fit_known_shape(sample, shape)})
 
 
 def fit_modes(
-    lives: Lives,
-    distribution: str,
-    overrides: dict[str, str],
-    confidence: float,
-    warnings: list[str],
-    progress: Progress,
+    lives: Lives, wanted: Wanted, overrides: dict[str, str], confidence: float, warnings: list[str], progress: Progress
 ) -> LifeModel:
     modes, constant, pooled = [], list[str](), None
     for done, (name, sample) in enumerate(zip(lives.names, lives.samples, strict=True)):
         progress.update(done / len(lives.names), f"Fitting {name}")
+        own = replace(wanted, distribution=overrides[name], shape=None) if name in overrides else wanted
         try:
-            modes.append(choose(sample, overrides.get(name, distribution), progress))
+            modes.append(choose(sample, own, progress))
         except FitError:
             if len(constant) == len(lives.names) - 1:
                 raise
             constant.append(name)
-            modes.append(Choice(Family.WEIBULL, {Family.WEIBULL: fit_constant_rate(sample)}))
+            modes.append(_with_shape(sample, 1.0))
+        if reason := modes[-1].why_plain:
+            whose = f" for {name}" * (len(lives.names) > 1)
+            warnings.append(f"No {FORM_NAMES[wanted.form]} is found{whose}: {reason}. One distribution is shown.")
     if constant:
         warnings.append(
             f"The failures of {phrases.listing(constant)} do not determine a shape, so a constant rate stands in."
         )
     with suppress(FitError):
-        pooled = modes[0] if len(modes) == 1 and lives.competing else choose(lives.pooled, distribution, progress)
-    system = System(tuple(mode.family for mode in modes), np.concatenate([mode.fit.parameters for mode in modes]))
+        pooled = modes[0] if len(modes) == 1 and lives.competing else choose(lives.pooled, wanted, progress)
+    system = System(tuple(mode.law for mode in modes), np.concatenate([mode.fit.parameters for mode in modes]))
     fitted = Fitted(system, linalg.block_diag(*(mode.fit.covariance for mode in modes)), confidence, progress=progress)
-    model = LifeModel(lives, modes, pooled, fitted, sum(mode.fit.loglik for mode in modes))
-    if not (lives.competing and model.is_masked):
+    model = LifeModel(lives, wanted, modes, pooled, fitted, sum(mode.fit.loglik for mode in modes))
+    if not lives.competing or lives.is_separable:
         return model
     joint = lives.competing.fit(system, model.free, progress)
-    return replace(
-        model,
-        fitted=replace(fitted, system=system.at(joint.parameters), covariance=joint.covariance),
-        loglik=joint.loglik,
-    )
-
-
-def with_bounds(
-    model: LifeModel, method: str, replicates: int, seed: int, warnings: list[str], progress: Progress
-) -> LifeModel:
-    lives = model.lives
-    if method != "wald" and len(lives.pooled.failed) + len(lives.pooled.censored) > _LARGEST_FOR_EXACT_BOUNDS:
-        warnings.append("With this many lives Wald bounds are as good as the others, and are used in their place.")
-        return model
-
-    def loglik(system: System) -> float:
-        if lives.competing and model.is_masked:
-            return lives.competing.loglik(system)
-        each = zip(lives.samples, system.families, system.parameters.reshape(-1, 2), strict=True)
-        return sum(sample.loglik(family, parameters) for sample, family, parameters in each)
-
-    if method == "likelihood":
-        return replace(model, fitted=replace(model.fitted, loglik=loglik))
-    if method == "bootstrap":
-        return replace(
-            model,
-            fitted=replace(
-                model.fitted, resamples=_resamples(model, replicates, np.random.default_rng(seed), progress)
-            ),
-        )
-    return model
-
-
-def _resamples(model: LifeModel, replicates: int, rng: np.random.Generator, progress: Progress) -> Floats:
-    competing, wanted = (
-        model.lives.competing,
-        min(replicates, _MOST_MASKED_REPLICATES) if model.is_masked else replicates,
-    )
-    if competing and model.is_masked:
-        rows = []
-        for done in range(wanted):
-            progress.update(done / wanted, "Bootstrap")
-            with suppress(FitError):
-                rows.append(competing.reweighted(rng).fit(model.fitted.system, model.free).parameters)
-        resamples = np.array(rows).reshape(-1, len(model.free))
-    else:
-        each = zip(model.lives.samples, model.modes, strict=True)
-        resamples = np.hstack(
-            [bootstrap(sample, mode.family, mode.fit, wanted, rng, progress) for sample, mode in each]
-        )
-    resamples = resamples[np.isfinite(resamples).all(axis=1)]
-    if len(resamples) < 0.9 * wanted:
-        raise FitError("Too many bootstrap resamples could not be fitted. Choose bounds by likelihood ratio.")
-    return resamples
+    fitted = replace(fitted, system=system.at(joint.parameters), covariance=joint.covariance)
+    return replace(model, fitted=fitted, loglik=joint.loglik)

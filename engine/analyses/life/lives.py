@@ -1,22 +1,26 @@
-"""Takes the lives out of a log: unit by unit, or from a repair log between the failures of each mode."""
+"""Takes the lives out of a log: unit by unit, or from a repair log between the changes of each mode's part."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.errors import UnsuitableError
+from engine.analyses.life.planned import NAMED, planned_changes
+from engine.analyses.life.renewals import Renewals, renewals_of
+from engine.arrays import Floats
+from engine.errors import InputError, UnsuitableError
+from engine.log.catch_all import real_modes
 from engine.log.event_log import NO_MODE, EventLog
 from engine.log.mode_rules import UNMATCHED
 from engine.log.names import fold
 from engine.models.life.competing import Competing
-from engine.models.life.marginal import Sample
-from engine.models.recurrence.histories import Histories
+from engine.models.life.sample import Intervals, Sample
 from engine.models.recurrence.trend_tests import robust_trend
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE
 
 _UNKNOWN = {"?", "unknown", "masked", fold(NO_MODE)}
 _MOST_MODES = 12
+_AS_GOOD_AS_EXACT = 1 - 1e-5  # an interval's start over its end
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,34 +29,71 @@ class Lives:
     samples: list[Sample]
     pooled: Sample
     competing: Competing | None  # None for a repair log
+    renewals: list[Renewals] = field(default_factory=list)  # by mode, in a repair log
+
+    @property
+    def is_separable(self) -> bool:
+        return not self.competing or self.competing.is_separable
+
+    @property
+    def oldest(self) -> float:
+        return max(own.oldest for own in (self.pooled, *self.samples))
+
+    @property
+    def leading(self) -> int:
+        """The commonest mode that is no catch-all, such as 'Other'."""
+        return int(np.argmax(real_modes(tuple(self.names))))
+
+    def index(self, name: str) -> int:
+        for index, own in enumerate(self.names):
+            if fold(own) == fold(name):
+                return index
+        raise InputError(f"There is no mode '{name}' to fit. The modes are {phrases.listing(self.names, 12)}.")
 
 
-def take_lives(log: EventLog, combine: dict[str, str], warnings: list[str]) -> Lives:
-    names, possible = _causes(log, combine, warnings)
+def take_lives(
+    log: EventLog, combine: dict[str, str], warnings: list[str], *, planned: str = NAMED, wanted: str = ""
+) -> Lives:
+    """A `wanted` mode is never combined for being rare, and is the only one taken from a repair log."""
+    names, possible = _causes(log, combine, wanted, [] if wanted and not log.is_life_data else warnings)
     if not log.is_life_data:
-        return _between_failures(log, names, possible, warnings)
-    failures, windows = log.failures, log.windows
+        return _between_changes(log, names, possible, planned, wanted in names, warnings)
+    failures = log.failures
     if at_zero := failures.count[failures.age == 0].sum():
         warnings.append(f"Left out of the fit: {phrases.counted(at_zero, 'failure')} at age 0 (dead on arrival).")
-    failures = failures.take(failures.age > 0)
-    failures = failures.take(np.lexsort((failures.count, failures.age)))
-    running = log.weights - log.histories().counts
-    ages, weights = np.append(windows.end, windows.start), np.append(running, -log.weights)
-    ages, which = np.unique(ages, return_inverse=True)
-    weights = np.bincount(which, weights).astype(float)
-    kept = (ages > 0) & (weights != 0)
-    competing = Competing(Sample(failures.age, failures.count, ages[kept], weights[kept]), failures.mode, possible)
-    present = possible[np.unique(failures.mode)].sum(axis=0) > 0
+    if (is_reversed := failures.last_good > failures.age).any():
+        raise InputError(f"Row {failures.row[is_reversed][0]}: the unit was last seen working after it had failed.")
+    # A unit was working when it entered, whether or not it was inspected then.
+    after = np.maximum(failures.last_good, log.windows.start[failures.asset])
+    is_found = after < _AS_GOOD_AS_EXACT * failures.age
+    order = np.lexsort((failures.count, np.where(is_found, after, 0), failures.age, is_found))
+    order = order[failures.age[order] > 0]
+    exact, found = order[~is_found[order]], order[is_found[order]]
+    intervals = Intervals(after[found], failures.age[found], failures.count[found])
+    pooled = Sample(failures.age[exact], failures.count[exact], *censored_ages(log), intervals)
+    present = possible[np.unique(failures.mode[order])].sum(axis=0) > 0
     if not present.any():
         raise UnsuitableError("A life distribution needs a failure after age 0, and the log has none.")
-    competing = Competing(
-        competing.pooled, competing.cause, possible[:, present] | (possible[:, present].sum(axis=1, keepdims=True) == 0)
-    )
+    possible = possible[:, present]
+    competing = Competing(pooled, failures.mode[order], possible | ~possible.any(axis=1, keepdims=True))
     names = [name for name, own in zip(names, present, strict=True) if own]
-    return Lives(names, [competing.of_mode(index) for index in range(len(names))], competing.pooled, competing)
+    return Lives(names, [competing.of_mode(index) for index in range(len(names))], pooled, competing)
 
 
-def _causes(log: EventLog, combine: dict[str, str], warnings: list[str]) -> tuple[list[str], np.ndarray]:
+def still_running(log: EventLog) -> Floats:
+    """Of each row of a life table: how many of its units."""
+    return log.weights - log.histories().counts
+
+
+def censored_ages(log: EventLog) -> tuple[Floats, Floats]:
+    """Of a life table, with their weights, which are negative for units that enter."""
+    ages, which = np.unique(np.append(log.windows.end, log.windows.start), return_inverse=True)
+    weights = np.bincount(which, np.append(still_running(log), -log.weights)).astype(float)
+    kept = (ages > 0) & (weights != 0)
+    return ages[kept], weights[kept]
+
+
+def _causes(log: EventLog, combine: dict[str, str], first: str, warnings: list[str]) -> tuple[list[str], np.ndarray]:
     """The modes, and which of them each of the log's own mode names allows."""
     for name in combine:
         log.mode_index(name)
@@ -76,7 +117,7 @@ def _causes(log: EventLog, combine: dict[str, str], warnings: list[str]) -> tupl
         own = [option == {name} for option in options]
         return -counts[own].sum(), ages[own].sum()
 
-    names = sorted(set().union(*options), key=lambda name: (*size(name), name)) or [NO_MODE]
+    names = sorted(set().union(*options), key=lambda name: (name != first, *size(name), name)) or [NO_MODE]
     if len(names) > _MOST_MODES:
         rare = set(names[_MOST_MODES - 1 :]) - {UNMATCHED}
         warnings.append(f"Combined as '{UNMATCHED}', for being rare: {phrases.listing(sorted(rare))}.")
@@ -85,7 +126,9 @@ def _causes(log: EventLog, combine: dict[str, str], warnings: list[str]) -> tupl
     return names, np.array([[not option or name in option for name in names] for option in options])
 
 
-def _between_failures(log: EventLog, names: list[str], possible: np.ndarray, warnings: list[str]) -> Lives:
+def _between_changes(
+    log: EventLog, names: list[str], possible: np.ndarray, planned: str, only_first: bool, warnings: list[str]
+) -> Lives:
     warnings.append(
         "This is a repair log, so each repair is taken to renew the part that failed and no other. Ties count once. "
         "For future failures, ask 'How many failures are coming?'."
@@ -95,37 +138,27 @@ def _between_failures(log: EventLog, names: list[str], possible: np.ndarray, war
         warnings.append(
             f"Not used for any mode: {phrases.counted(log.failures.count[masked].sum(), 'failure')} of unknown cause."
         )
-    samples, trending = {}, []
+    known = possible & (possible.sum(axis=1, keepdims=True) == 1)
+    changes, names = planned_changes(log, planned), names[:1] if only_first else names
+    renewals, trending, used = {}, [], np.zeros(len(log.events), dtype=bool)
     for index, name in enumerate(names):
-        histories = log.histories().keeping(possible[log.failures.mode, index] & ~masked)
-        if (sample := _gaps(histories, log.clock.dated)).failures:
-            samples[name] = sample
-        if (test := robust_trend(histories)) and test.p <= SIGNIFICANCE:
+        failed, changed = known[log.failures.mode, index], changes.of(known[:, index])
+        if (own := renewals_of(log, failed, changed)).sample.failures:
+            renewals[name], used = own, used | changed
+        if (test := robust_trend(log.histories().keeping(failed))) and test.p <= SIGNIFICANCE:
             trending.append(name)
-    if not samples:
+    if not renewals:
         raise UnsuitableError(
             "A life needs two failures of one mode on one asset, or one failure of an asset observed from new."
         )
-    if lacking := [name for name in names if name not in samples]:
+    warnings += changes.notes(used, "a planned change, which ends a life without a failure", "changing no such part")
+    if lacking := [name for name in names if name not in renewals]:
         warnings.append(f"Left out for having no complete life: {phrases.listing(lacking)}.")
     if trending:
         warnings.append(
-            f"The rate of {phrases.listing(trending)} has a trend, "
-            "so its lives are not alike and one life distribution "
-            "is unsound. Ask 'Is it getting better or worse?'."
+            f"The rate of {phrases.listing(trending)} has a trend, so its lives are not alike and one life "
+            "distribution is unsound. Ask 'Is it getting better or worse?'."
         )
-    return Lives(list(samples), list(samples.values()), _gaps(log.histories(), log.clock.dated), None)
-
-
-def _gaps(histories: Histories, dated: bool) -> Sample:
-    """A life that began before its window is of unknown length, and is left out."""
-    histories = histories.without_ties()
-    windows = histories.windows
-    window = windows.locate(histories.system, histories.time)
-    began = np.where((windows.start == 0) & (not dated), 0.0, np.nan)
-    complete = histories.time - np.where(np.diff(window, prepend=-1) > 0, began[window], np.roll(histories.time, 1))
-    began[window] = histories.time
-    unfinished, units = windows.end - began, histories.weight[windows.system]
-    complete, order = np.sort(complete[complete > 0]), np.argsort(unfinished)
-    order = order[unfinished[order] > 0]
-    return Sample(complete, np.ones(len(complete)), unfinished[order], units[order])
+    samples = [own.sample for own in renewals.values()]
+    pooled = samples[0] if only_first else renewals_of(log, np.ones(len(masked), dtype=bool), used).sample
+    return Lives(list(renewals), samples, pooled if pooled.failures else samples[0], None, list(renewals.values()))

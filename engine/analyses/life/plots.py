@@ -3,130 +3,128 @@
 import numpy as np
 
 from engine.analyses.common import level
-from engine.analyses.life.fitting import LifeModel
+from engine.analyses.life.paper import failed_by, probability_plot
+from engine.analyses.life.study import Study
 from engine.arrays import Bools, Floats
-from engine.log.clock import Clock
-from engine.models.inference.intervals import bounded_exp, logit_bounds
+from engine.models.inference.intervals import bounded_exp
 from engine.models.life.families import Family
-from engine.models.life.marginal import Sample
+from engine.models.life.laws import Law
+from engine.models.life.pseudo_data import pseudo_lives
 from engine.models.life.system import System
-from engine.report import phrases
-from engine.report.plots import Axis, Band, Colour, Layer, Plot, Scale, Series, Style
+from engine.models.life.turnbull import observed_survival
+from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
 
-_PAPERS = {Family.WEIBULL: Scale.WEIBULL, Family.LOGNORMAL: Scale.NORMAL, Family.LOGLOGISTIC: Scale.LOGISTIC}
 _MOST_MODE_PLOTS = 6
+_WIDEST_BAND = 100  # times the curve
 
 
-def life_plots(model: LifeModel, clock: Clock, removed: Bools) -> list[Plot]:
-    lives, fitted = model.lives, model.fitted
-    oldest = max(lives.pooled.failed.max(), lives.pooled.censored.max(initial=0))
-    ages, modes = np.linspace(0, 1.5 * oldest, 101)[1:], np.arange(len(lives.names))
-    bounds, everything, age = f"{level(fitted.confidence)} bounds", modes >= 0, Axis(f"Age ({clock.unit})")
-
-    def failed(kept: Bools, at: Floats) -> Floats:
-        return -np.expm1(-bounded_exp(fitted.wald(lambda system: system.only(kept).log_cumulative_hazard(np.log(at)))))
-
-    def paper(
-        title: str, family: Family, sample: Sample, kept: Bools, label: str, colour: Colour, rival: System | None = None
-    ) -> Plot:
-        at, points = (
-            np.geomspace(sample.failed.min() / 1.3, 1.2 * max(oldest, sample.failed.max()), 80),
-            sample.kaplan_meier(),
+def life_plots(study: Study, seed: int) -> list[Plot]:
+    model, leading = study.model, study.model.lives.leading
+    ages, age = np.linspace(0, 1.5 * model.lives.pooled.oldest, 101)[1:], Axis(f"Age ({study.reach.clock.unit})")
+    order = sorted(range(len(study.names)), key=lambda index: index != leading)
+    plots = [_of_mode(study, index) for index in order[:_MOST_MODE_PLOTS]]
+    if study.is_by_part:
+        plots.insert(1, _parts(study, order[:_MOST_MODE_PLOTS], age))
+    if not study.series:
+        return plots
+    if len(order) > 1 and (pooled := model.pooled):
+        title, rivals = "Probability plot: all modes", (("Ignoring modes", pooled.system),)
+        whole = probability_plot(
+            title, model.lives.pooled, pooled.family, model.fitted, model.every_mode, study.reach, 0, rivals
         )
-        curve, lower, upper = failed(kept, at)
-        shown = (curve > points.plotting_positions[0] / 10) & (curve < max(0.999, points.plotting_positions[-1]))
-        inside = points.survival > 0
-        band = logit_bounds(1 - points.survival[inside], points.se[inside], fitted.confidence)
-        layers: list[Layer] = [
-            Band("Kaplan-Meier band", points.ages[inside], *band, None, steps=True),
-            Series("Kaplan-Meier", points.ages, points.plotting_positions, Style.POINTS, None),
-            Series(label, at[shown], curve[shown], colour=colour),
-            Band(bounds, at[shown], lower[shown], upper[shown], colour),
-        ]
-        if rival:
-            layers.append(
-                Series(
-                    f"Ignoring modes. {_fit_label(family, rival.parameters, clock)}",
-                    at[shown],
-                    -np.expm1(-rival.cumulative_hazard(np.log(at[shown]))),
-                    Style.DASHED,
-                    1,
-                )
-            )
-        axes = Axis(age.label, Scale.LOG), Axis(f"Failed ({family.capitalize()} paper)", _PAPERS[family])
-        return Plot(title, *axes, tuple(layers), "Points near the line support the distribution.")
+        plots.insert(len(plots) * study.is_by_part, whole)
+    plots += [_reliability(study, ages, age), _hazard(study, ages, age)]
+    return plots + (_cause_plots(study, ages, age) + _pseudo_plots(study, seed) if len(order) > 1 else [])
 
-    plots = []
-    if len(modes) > 1 and model.pooled:
-        pooled = System((model.pooled.family,), model.pooled.fit.parameters)
-        plots.append(
-            paper(
-                "Probability plot: all modes", model.pooled.family, lives.pooled, everything, "Series system", 0, pooled
-            )
-        )
-    for index, name in enumerate(lives.names[:_MOST_MODE_PLOTS]):
-        plots.append(
-            paper(
-                f"Probability plot: {name}",
-                model.modes[index].family,
-                lives.samples[index],
-                modes == index,
-                _fit_label(model.modes[index].family, model.fitted.system.only(modes == index).parameters, clock),
-                name,
-            )
-        )
-    curves: list[Layer] = []
-    for colour, (label, kept) in enumerate(
-        [("As it is", everything), *[("After eliminating", ~removed)] * bool(removed.any())]
+
+def _of_mode(study: Study, index: int) -> Plot:
+    model, choice, name, rivals = study.model, study.model.modes[index], study.names[index], []
+    if lines := study.rank_lines.get(index):
+        rivals.append(("Rank regression", System((Law(choice.family),), lines.on_x)))
+    elif (
+        choice.family is not Family.WEIBULL
+        and model.lives.is_separable
+        and (fit := choice.fits.get(Law(Family.WEIBULL)))
     ):
-        curve, lower, upper = failed(kept, ages)
-        x = np.append(0, ages)
-        curves += [
-            Series(label, x, np.append(1, 1 - curve), colour=colour),
-            Band(bounds, x, np.append(1, 1 - upper), np.append(1, 1 - lower), colour),
+        rivals.append(("For comparison", System((Law(Family.WEIBULL),), fit.parameters)))
+    sample, kept = model.lives.samples[index], model.only(index)
+    return probability_plot(
+        f"Probability plot: {name}", sample, choice.family, model.fitted, kept, study.reach, name, tuple(rivals)
+    )
+
+
+def _parts(study: Study, modes: list[int], age: Axis) -> Plot:
+    system = study.model.fitted.system
+    end = min(np.exp(min(system.only(study.model.only(modes[0])).log_quantile(0.95)[0], 600)), study.model.lives.oldest)
+    ages = np.linspace(0, 1, 101)[1:] ** 2 * end
+    working = np.exp(-system.cumulative_hazards(np.log(ages)))
+    layers = (
+        Series(study.names[own], np.append(0, ages), np.append(1, working[own]), colour=study.names[own])
+        for own in modes
+    )
+    return Plot("Reliability by mode", age, Axis("Still working", Scale.PERCENT), tuple(layers))
+
+
+def _reliability(study: Study, ages: Floats, age: Axis) -> Plot:
+    fitted, x, layers = study.model.fitted, np.append(0, ages), list[Layer]()
+    cases: list[tuple[str, Bools]] = [("As it is", study.model.every_mode), ("After eliminating", ~study.removed)]
+    for colour, (label, kept) in enumerate(cases[: 1 + bool(study.removed.any())]):
+        curve, upper, lower = (np.append(1, 1 - own) for own in failed_by(fitted, kept, ages))
+        layers += [
+            Series(label, x, curve, colour=colour),
+            Band(f"{level(fitted.confidence)} bounds", x, lower, upper, colour),
         ]
-    without = ", ".join(name for name, own in zip(lives.names, removed, strict=True) if own)
-    plots.append(
-        Plot(
-            "Reliability" + (f", with and without {without}" if without else ""),
-            age,
-            Axis("Still working", Scale.PERCENT),
-            tuple(curves),
-        )
-    )
+    title = "Reliability" + f", with and without {study.gone}" * bool(study.gone)
+    return Plot(title, age, Axis("Still working", Scale.PERCENT), tuple(layers))
+
+
+def _hazard(study: Study, ages: Floats, age: Axis) -> Plot:
+    fitted = study.model.fitted
     hazard, lower, upper = bounded_exp(fitted.wald(lambda system: system.log_hazard(np.log(ages))))
-    plots.append(
-        Plot(
-            "Hazard",
-            age,
-            Axis(f"Failures per {clock.one_unit}", Scale.LOG),
-            (Series("Hazard", ages, hazard), Band(bounds, ages, lower, upper)),
-        )
-    )
-    return plots + (_cause_plots(model, ages, age) if len(modes) > 1 else [])
+    shown = (hazard * ages > 1e-9) & (hazard * ages < 1e4)
+    ages, hazard = ages[shown], hazard[shown]
+    limits = (np.clip(own[shown], hazard / _WIDEST_BAND, hazard * _WIDEST_BAND) for own in (lower, upper))
+    layers = (Series("Hazard", ages, hazard), Band(f"{level(fitted.confidence)} bounds", ages, *limits))
+    return Plot("Hazard", age, Axis(f"Failures per {study.reach.clock.one_unit}", Scale.LOG), layers)
 
 
-def _fit_label(family: Family, parameters: Floats, clock: Clock) -> str:
-    mu, log_sigma = parameters
-    scale, sigma = clock.duration(float(bounded_exp(mu))), float(np.exp(log_sigma))
-    if family is Family.WEIBULL:
-        return f"Weibull: β = {phrases.number(1 / sigma)}, η = {scale}"
-    return f"{family.capitalize()}: median {scale}, σ = {phrases.number(sigma)}"
-
-
-def _cause_plots(model: LifeModel, ages: Floats, age: Axis) -> list[Plot]:
-    lives, curves = model.lives, model.fitted.system.subdistributions(np.log(ages))
+def _cause_plots(study: Study, ages: Floats, age: Axis) -> list[Plot]:
+    lives, curves, note = study.model.lives, study.model.fitted.system.subdistributions(np.log(ages)), ""
     layers = [Series(name, ages, own, colour=name) for name, own in zip(lives.names, curves, strict=True)]
-    if lives.competing:
-        points = lives.pooled.kaplan_meier()
+    if lives.competing and not len(lives.pooled.intervals):
+        points, note = observed_survival(lives.pooled), "Lines are fitted, and steps are the Aalen-Johansen estimate."
         for name, sample in zip(lives.names, lives.samples, strict=True):
-            layers.append(
-                Series("", points.ages, points.subdistribution(sample.failed, sample.failed_weight), Style.STEPS, name)
-            )
+            steps = points.subdistribution(sample.failed, sample.failed_weight)
+            layers.append(Series("", points.ages, steps, Style.STEPS, name))
     total = np.where(curves.sum(axis=0) > 0, curves.sum(axis=0), np.nan)
     shares = tuple(Series(name, ages, own / total, colour=name) for name, own in zip(lives.names, curves, strict=True))
-    note = "Lines are fitted, and steps are the Aalen-Johansen estimate." if lives.competing else ""
     return [
         Plot("Subdistribution functions", age, Axis("Failed by this mode", Scale.PERCENT), tuple(layers), note),
         Plot("Each mode's share", age, Axis("Share of the failures so far", Scale.PERCENT), shares),
     ]
+
+
+def _pseudo_plots(study: Study, seed: int) -> list[Plot]:
+    """Of the two commonest modes, as independent and as dependent as was asked."""
+    competing, reach = study.model.lives.competing, study.reach
+    systems = [own.system for own in study.dependence if own.system and own.system.is_plain]
+    if not competing or len(systems) < 2:
+        return []
+    plots, pair = [], np.arange(len(study.names)) < 2
+    x, y = (Axis(f"Life by {name} ({reach.clock.unit})", Scale.LOG) for name in study.names[:2])
+    for system in (systems[0], systems[-1]):
+        lives, is_seen = pseudo_lives(competing, system, pair, np.random.default_rng(seed))
+        lives = np.clip(lives, reach.least, reach.most)
+        groups = [
+            (f"Failed by {name}", is_seen & (lives.argmin(axis=0) == n), name) for n, name in enumerate(study.names[:2])
+        ]
+        layers = [
+            Series(label, lives[0][own], lives[1][own], Style.POINTS, colour)
+            for label, own, colour in (*groups, ("By neither", ~is_seen, None))
+            if own.any()
+        ]
+        ends = [lives.min(), lives.max()]
+        title = f"Pseudo-data: dependent, τ = {tau:g}" if (tau := system.copula.tau) else "Pseudo-data: independent"
+        note = "Only each unit's earlier life was seen; the other is simulated. Both pictures give the same log."
+        plots.append(Plot(title, x, y, (*layers, Series("", ends, ends, Style.DASHED, None)), note))
+    return plots

@@ -1,4 +1,4 @@
-"""Bounds on any function of a fitted system: by Wald, by likelihood ratio or by bootstrap."""
+"""Bounds on any function of a fitted system: by Wald, by likelihood ratio, or from resamples."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _FARTHEST = 40.0  # standard errors
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """With `resamples` the bounds are bootstrap percentiles; with `loglik`, likelihood ratios; otherwise Wald's."""
+    """With `resamples` the bounds are their percentiles; with `loglik`, likelihood ratios; otherwise Wald's."""
 
     system: System
     covariance: Floats
@@ -30,9 +30,17 @@ class Fitted:
 
     def wald(self, quantity: Quantity) -> Bounded:
         self.progress.check()
-        return delta_bounds(
-            lambda at: quantity(self.system.at(at)), self.system.parameters, (Spread(self.covariance),), self.confidence
-        )
+        system, spreads = self.system, (Spread(self.covariance),)
+        with np.errstate(invalid="ignore"):  # an infinite quantity has no bounds
+            return delta_bounds(lambda at: quantity(system.at(at)), system.parameters, spreads, self.confidence)
+
+    def draws(self, count: int, rng: np.random.Generator) -> Floats:
+        """Rows of parameters that vary as much as they are uncertain."""
+        if self.resamples is not None:
+            return self.resamples[:count]
+        sizes, axes = np.linalg.eigh(self.covariance)
+        root = (axes * np.sqrt(np.maximum(sizes, 0))) @ axes.T
+        return self.system.parameters + rng.standard_normal((count, len(root))) @ root
 
     def bounds(self, quantity: Quantity) -> Bounded:
         """`quantity` gives a vector, on a scale with no limits."""

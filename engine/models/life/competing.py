@@ -1,86 +1,113 @@
-"""Lives with their causes, and the joint likelihood that masked causes and dependent modes need."""
+"""Lives with their causes, and the joint likelihood that masked causes, inspections and dependent modes need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.models.inference.maximizing import Maximum, maximize
-from engine.models.inference.weighted import Weighted
-from engine.models.life.marginal import Sample
+from engine.models.inference.maximizing import Maximum
+from engine.models.life.marginal import random_weights
+from engine.models.life.populations import fit_near
+from engine.models.life.sample import Intervals, Sample
 from engine.models.life.system import System
 from engine.progress import SILENT, Progress
+
+_GRID = 300
 
 
 @dataclass(frozen=True, eq=False)
 class Competing:
     pooled: Sample
-    cause: Ints  # per failure: a row of `possible`
+    cause: Ints  # per failure, the exact ones and then the intervals: a row of `possible`
     possible: Bools  # causes × modes; a masked cause allows several modes
 
     @property
     def is_masked(self) -> Bools:
         return self.possible.sum(axis=1)[self.cause] > 1
 
+    @cached_property
+    def is_separable(self) -> bool:
+        """Whether each mode can be fitted by itself. An inspection hides how long the other modes were at risk."""
+        return not self.is_masked.any() and (self.possible.shape[1] == 1 or not len(self.pooled.intervals))
+
     def of_mode(self, mode: int) -> Sample:
-        """Other failures are censored. A masked one is shared evenly, which serves as a start and for plots."""
+        """Other failures are censored. Where the modes are not separable this serves as a start and for plots: a
+        masked failure is shared evenly, and another mode's interval ends at its middle."""
         pooled, share = self.pooled, (self.possible[:, mode] / self.possible.sum(axis=1))[self.cause]
-        own, other = share > 0, share < 1
+        (ages, weights), other, exact = pooled.rough_failures, share < 1, len(pooled.failed)
         censored = (
-            np.append(pooled.failed[other], pooled.censored),
-            np.append((pooled.failed_weight * (1 - share))[other], pooled.censored_weight),
+            np.append(ages[other], pooled.censored),
+            np.append((weights * (1 - share))[other], pooled.censored_weight),
         )
-        return Sample(pooled.failed[own], (pooled.failed_weight * share)[own], *censored)
+        own, weights = share > 0, weights * share
+        intervals = replace(pooled.intervals, weight=weights[exact:]).take(own[exact:])
+        return Sample(pooled.failed[own[:exact]], weights[:exact][own[:exact]], *censored, intervals)
 
     @cached_property
-    def _terms(self) -> tuple[Floats, Floats, Bools, Floats, Floats]:
-        pooled = self.pooled
-        failed = [
-            Weighted.of(pooled.failed[self.cause == row], pooled.failed_weight[self.cause == row])
-            for row in range(len(self.possible))
+    def _terms(self) -> tuple[Sample, Bools, Bools]:
+        """The lives condensed cause by cause, and the modes that each exact failure and each interval allows."""
+        pooled, nothing = self.pooled, np.empty(0)
+        masks = (np.split(self.cause == row, [len(pooled.failed)]) for row in range(len(self.possible)))
+        parts = [
+            Sample(
+                pooled.failed[own], pooled.failed_weight[own], nothing, nothing, pooled.intervals.take(found)
+            ).condensed
+            for own, found in masks
         ]
-        ages, weights = (
-            np.append(pooled.failed, pooled.censored),
-            np.append(pooled.failed_weight, pooled.censored_weight),
+        columns = (
+            (own.failed, own.failed_weight, own.intervals.after, own.intervals.by, own.intervals.weight)
+            for own in parts
         )
-        exits, entries = Weighted.of(ages, weights), Weighted.of(ages, -weights)
-        allowed = np.repeat(self.possible, [len(own.value) for own in failed], axis=0).T
-        y, weight = (
-            np.log(np.concatenate([own.value for own in failed])),
-            np.concatenate([own.weight for own in failed]),
-        )
+        failed, weight, *intervals = map(np.concatenate, zip(*columns, strict=True))
+        censored = pooled.condensed.censored, pooled.condensed.censored_weight
         return (
-            y,
-            weight,
-            allowed,
-            np.log(np.append(exits.value, entries.value)),
-            np.append(exits.weight, -entries.weight),
+            Sample(failed, weight, *censored, Intervals(*intervals)),
+            np.repeat(self.possible, [len(own.failed) for own in parts], axis=0).T,
+            np.repeat(self.possible, [len(own.intervals) for own in parts], axis=0).T,
         )
+
+    @cached_property
+    def _grid(self) -> tuple[Floats, Floats]:
+        """Log ages at which to sum the modes' chances, and those of the intervals' ends."""
+        intervals = self._terms[0].intervals
+        ends = np.array([intervals.after, intervals.by])
+        known = np.log(np.unique(ends[ends > 0]))
+        grid = np.append(known[0] - np.geomspace(40, 0.01, _GRID // 2), np.linspace(known[0], known[-1], _GRID))
+        return np.union1d(grid, known if len(known) < _GRID else []), np.log(np.maximum(ends, 1e-300))
 
     def loglik(self, system: System) -> float:
-        y, weight, allowed, exits, exit_weight = self._terms
-        hazards = np.logaddexp.reduce(np.where(allowed, system.log_hazards(y), -np.inf), axis=0)
-        return float(weight @ hazards - exit_weight @ system.cumulative_hazard(exits))
+        sample, allowed, allowed_between = self._terms
+        value = sample.loglik(
+            lambda y: np.logaddexp.reduce(np.where(allowed, system.log_hazards(y), -np.inf), axis=0),
+            system.cumulative_hazard,
+        )
+        if len(sample.intervals):
+            shares = (self._shares_between(system) * allowed_between).sum(axis=0)
+            value += float(sample.intervals.weight @ np.log(np.maximum(shares, 1e-300)))
+        return value
+
+    def _shares_between(self, system: System) -> Floats:
+        """Each mode's share of the chance of failing in each interval."""
+        grid, ends = self._grid
+        hazards = system.log_hazards(np.append(grid[0], (grid[1:] + grid[:-1]) / 2))
+        cumulative = np.append(0, system.cumulative_hazard(grid))
+        falls = -np.exp(-cumulative[:-1]) * np.expm1(-np.diff(cumulative))
+        steps = falls * np.exp(hazards - np.logaddexp.reduce(hazards, axis=0))
+        chances = (
+            np.array([np.diff(np.interp(ends, grid, np.cumsum(own), left=0), axis=0)[0] for own in steps]) + 1e-300
+        )
+        return chances / chances.sum(axis=0)
 
     def fit(self, start: System, free: Bools, progress: Progress = SILENT) -> Maximum:
-        def whole(shift: Floats) -> Floats:
-            parameters = start.parameters.copy()
-            parameters[free] += shift
-            return parameters
-
-        # Per failure, so that the first steps are of order 1 however large the log.
-        size = max(self.pooled.failures / 30, 1)
-        best = maximize(
-            lambda shift: self.loglik(start.at(whole(shift))) / size, [np.zeros(free.sum())], progress=progress
-        )
-        covariance = np.zeros((len(free), len(free)))
-        covariance[np.ix_(free, free)] = best.covariance / size
-        return Maximum(whole(best.parameters), best.loglik * size, covariance)
+        return fit_near(lambda own: self.loglik(start.at(own)), start.parameters, self.pooled.failures, free, progress)
 
     def reweighted(self, rng: np.random.Generator) -> "Competing":
-        pooled = self.pooled
-        failed, censored = (
-            np.sign(own) * rng.standard_gamma(abs(own)) for own in (pooled.failed_weight, pooled.censored_weight)
-        )
-        return Competing(Sample(pooled.failed, failed, pooled.censored, censored), self.cause, self.possible)
+        return replace(self, pooled=reweighted(self.pooled, rng))
+
+
+def reweighted(sample: Sample, rng: np.random.Generator) -> Sample:
+    failed, censored, between = (
+        random_weights(own, rng) for own in (sample.failed_weight, sample.censored_weight, sample.intervals.weight)
+    )
+    return Sample(sample.failed, failed, sample.censored, censored, replace(sample.intervals, weight=between))

@@ -33,13 +33,9 @@ def forecast_returns(
             steps.reshape(len(steps), len(ages), periods, parts).sum(axis=3).transpose(1, 0, 2).reshape(len(ages), -1)
         )
 
-    centre, draws = fitted.system.parameters, fitted.resamples
-    if draws is None:
-        sizes, axes = np.linalg.eigh(fitted.covariance)
-        root = (axes * np.sqrt(np.maximum(sizes, 0))) @ axes.T
-        draws = centre + rng.standard_normal((_DRAWS, len(centre))) @ root
+    centre, draws = fitted.system.parameters, fitted.draws(_DRAWS, rng)
     simulated = []
-    for parameters in draws[:_DRAWS]:
+    for parameters in draws:
         progress.check()
         own = chances(parameters) * (1 - 1e-9)
         simulated.append(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +12,10 @@ from scipy import special
 
 from engine.arrays import Bools, Floats
 from engine.models.life.families import Family
+from engine.models.life.laws import Form, Law
 
 _GRID = 600
+_REACH = 200.0  # of a search, in log age
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,9 @@ class Copula:
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """`parameters` are μ and log σ of each mode in turn. Ages are given as their logarithms, y."""
+    """`parameters` are those of each mode's law in turn. Ages are given as their logarithms, y."""
 
-    families: tuple[Family, ...]
+    laws: tuple[Law, ...]
     parameters: Floats
     copula: Copula = field(default_factory=Copula)
 
@@ -58,21 +61,28 @@ class System:
         return replace(self, parameters=parameters)
 
     def only(self, kept: Bools) -> System:
-        families = tuple(family for family, own in zip(self.families, kept, strict=True) if own)
-        return System(families, self.parameters[np.repeat(kept, 2)], self.copula)
+        laws = tuple(law for law, own in zip(self.laws, kept, strict=True) if own)
+        return System(laws, self.parameters[self.columns(kept)], self.copula)
+
+    def columns(self, kept: Bools) -> Bools:
+        """Which parameters belong to these modes."""
+        return np.repeat(kept, [law.size for law in self.laws])
 
     @cached_property
-    def _modes(self) -> list[tuple[Family, float, float]]:
-        return list(zip(self.families, self.parameters[::2], np.exp(self.parameters[1::2]), strict=True))
+    def modes(self) -> list[tuple[Law, Floats]]:
+        ends = accumulate(law.size for law in self.laws)
+        return [(law, self.parameters[end - law.size : end]) for law, end in zip(self.laws, ends, strict=True)]
+
+    @property
+    def is_plain(self) -> bool:
+        return all(law.form is Form.ONE for law in self.laws)
 
     def cumulative_hazards(self, y: ArrayLike) -> Floats:
-        return np.array([family.cumulative_hazard((np.asarray(y) - mu) / sigma) for family, mu, sigma in self._modes])
+        return np.array([law.cumulative_hazard(own, np.asarray(y)) for law, own in self.modes])
 
     def log_hazards(self, y: Floats) -> Floats:
         """Cause-specific, per unit of time."""
-        marginal = np.array(
-            [family.log_hazard((y - mu) / sigma) - np.log(sigma) - y for family, mu, sigma in self._modes]
-        )
+        marginal = np.array([law.log_hazard(own, y) for law, own in self.modes])
         return marginal + self.copula.log_damping(self.cumulative_hazards(y)) if self.copula.tau else marginal
 
     def log_hazard(self, y: Floats) -> Floats:
@@ -85,13 +95,18 @@ class System:
         return np.log(np.maximum(self.cumulative_hazard(y), 1e-300))
 
     def log_quantile(self, failed: ArrayLike) -> Floats:
-        """By Newton's method, from the first age at which one mode alone would have failed that share."""
+        """By Newton's method, from the first age at which one mode alone would have failed that share.
+
+        Infinite for a share that never fails.
+        """
         failed = np.atleast_1d(failed)
         y, target = (
-            np.min([mu + sigma * family.quantile(failed) for family, mu, sigma in self._modes], axis=0),
+            np.min([law.log_quantile(own, failed) for law, own in self.modes], axis=0),
             np.log(-np.log1p(-failed)),
         )
-        for _ in range(30 * (len(self.families) > 1)):
+        if not self.is_plain:
+            return self._bisected(target, y) if len(self.parameters) > 3 else y
+        for _ in range(30 * (len(self.laws) > 1)):
             reached = self.log_cumulative_hazard(y)
             step = (reached - target) / np.exp(self.log_hazard(y) + y - reached)
             y = y - step
@@ -99,10 +114,22 @@ class System:
                 break
         return y
 
+    def _bisected(self, target: Floats, latest: Floats) -> Floats:
+        """A curve with a plateau would throw Newton's method off."""
+        high = np.where(np.isfinite(latest), latest, max(own[0] for _, own in self.modes) + _REACH / 2)
+        is_reached, width = self.log_cumulative_hazard(high) >= target - 1e-9, _REACH
+        for _ in range(46):
+            width /= 2
+            high = high - width * (self.log_cumulative_hazard(high - width) >= target)
+        return np.where(is_reached, high, np.inf)
+
     def log_mttf(self) -> float:
-        """Infinite where only heavy loglogistic tails remain."""
+        """Infinite where some units never fail, or only heavy loglogistic tails remain."""
         low, high = self.log_quantile([1e-7, 1 - 1e-15])
-        high += max(sigma**2 + 2 * sigma if family is Family.LOGNORMAL else 0 for family, _, sigma in self._modes)
+        if np.isinf(high):
+            return np.inf
+        sigmas = (np.exp(own[1:-1:2].max(initial=own[1])) for law, own in self.modes if law.family is Family.LOGNORMAL)
+        high += max((sigma**2 + 2 * sigma for sigma in sigmas), default=0)
         y = np.linspace(max(low, self.log_quantile(0.5)[0] - 25), high, _GRID)
         terms, slope = y - self.cumulative_hazard(y), float(np.exp(self.log_hazard(y[-1:]) + y[-1])[0])
         if slope <= 1.001:
@@ -115,6 +142,8 @@ class System:
     def subdistributions(self, y: ArrayLike) -> Floats:
         """The chance of having failed by each mode, with the others present. At +∞ it is the eventual share."""
         grid = self.log_quantile(-np.expm1(-np.geomspace(1e-10, 30, 4 * _GRID)))
+        if np.isinf(grid[-1]):
+            grid = np.append(grid[np.isfinite(grid)], grid[np.isfinite(grid)][-1] + np.geomspace(1e-3, _REACH, _GRID))
         steps = self.failure_chances(np.append(-np.inf, grid))
         return np.array([np.interp(np.asarray(y, dtype=float), grid, np.cumsum(own), left=0) for own in steps])
 

@@ -2,16 +2,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.life.fitting import fit_modes
+from engine.analyses.life.fitting import Wanted, fit_modes
 from engine.analyses.life.lives import take_lives
 from engine.models.life.families import Family
+from engine.models.life.laws import Law
 from engine.models.life.returns import forecast_returns
 from engine.models.life.system import System
 from engine.progress import SILENT
 from tests.benchmarks.calibration import Study, covers
 from tests.logs import lives_log
 
-TRUTH = System((Family.WEIBULL,) * 2, np.array([np.log(900), 0, np.log(600), -np.log(3)]))
+TRUTH = System((Law(Family.WEIBULL),) * 2, np.array([np.log(900), 0, np.log(600), -np.log(3)]))
 CENSORED_AT = 550
 
 
@@ -24,7 +25,7 @@ class Units:
 
 
 def model_of(ages):
-    return fit_modes(take_lives(lives_log(ages, CENSORED_AT), {}, []), "weibull", {}, 0.95, [], SILENT)
+    return fit_modes(take_lives(lives_log(ages, CENSORED_AT), {}, []), Wanted("weibull"), {}, 0.95, [], SILENT)
 
 
 def trial(units, rng):

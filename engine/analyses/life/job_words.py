@@ -1,0 +1,67 @@
+"""Reads in a preventive job's text what was done, and to which part."""
+
+import re
+from collections.abc import Iterator
+from enum import Enum, auto
+
+from engine.log.modes.spelling import plain_text
+
+
+class Deed(Enum):
+    OVERHAUL = auto()
+    CHANGE = auto()
+    UPKEEP = auto()  # leaves the part as old as it was
+
+
+# Without accents. A stem is the start of a word, or in a script without spaces any part of one.
+_STEMS = {
+    Deed.OVERHAUL: """overhaul rebuil refurbish recondition uberhol generaluberhol grundinstand reacondicion recondicion
+        revisie капремонт капитальн 大修 オーバーホール 오버홀""",
+    Deed.CHANGE: """replac chang renew swap exchang repl rplc tausch austausch wechsel erneuer ersetz cambi reemplaz
+        sustitu substitu troca remplac sostitu vervang wymian degis ganti penggantian замен 更换 交換 교체""",
+    Deed.UPKEEP: """insp check chk test monitor measur survey exam sampl analys audit calibrat clean wash lubric lube
+        greas adjust tighten tension align servic svc modif pruf kontroll wartung reinig schmier control verific
+        verifi limp engras nettoy graiss ispez pulizia smer przeglad periksa cek осмотр провер 检查 点検 점검""",
+}
+_GLUED = re.compile("(?<=[a-z]{3})(wechsel|tausch)")  # German joins the part to the deed
+_PATTERNS = {
+    deed: re.compile(
+        "|".join(f"(?<![^ ]){stem}[^ ]*" if stem.isascii() else stem for stem in map(plain_text, stems.split()))
+    )
+    for deed, stems in _STEMS.items()
+}
+_CLAUSES = re.compile(r"[,;&+]|\. | (?:and|und|y|e|et|en|dan|ve|и) ", re.IGNORECASE)
+_IF_NEEDED = re.compile(r"\b(if|as|when|where) (req|nec|need|worn|damag)")
+_FILLER = re.compile(
+    r"(?<![^ ])(pm|plan|schedul|prevent|routine|periodic|annual|maint|part|unit|out|of|the|on|new|job|work|\d)[^ ]*"
+)
+
+
+def deed_in(text: str) -> Deed | None:
+    """A change only if it is needed is an inspection."""
+    plain = _plain(text)
+    if _IF_NEEDED.search(plain):
+        return Deed.UPKEEP
+    found = [(match.start(), deed.value) for deed, pattern in _PATTERNS.items() if (match := pattern.search(plain))]
+    deeds = [Deed(value) for _, value in sorted(found)]
+    return next((deed for deed in deeds if deed is not Deed.UPKEEP), deeds[0] if deeds else None)
+
+
+def clauses_of(text: str) -> Iterator[tuple[Deed | None, str]]:
+    """Each with its deed. 'Replace belt and pulley' changes both, and 'Inspect and replace belt' the belt."""
+    clauses = [own for own in _CLAUSES.split(text) if own.strip()] or [""]
+    deeds = [deed_in(own) for own in clauses]
+    deed = next(filter(None, deeds), None)
+    for own, clause in zip(deeds, clauses, strict=True):
+        yield (deed := own or deed), _plain(clause)
+
+
+def names_nothing(clause: str) -> bool:
+    """Such as 'Planned change', or 'PM 3'."""
+    for pattern in (*_PATTERNS.values(), _FILLER):
+        clause = pattern.sub("", clause)
+    return not clause.strip()
+
+
+def _plain(text: str) -> str:
+    return _GLUED.sub(r" \1", plain_text(text))
