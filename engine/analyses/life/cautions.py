@@ -23,7 +23,7 @@ _LEAST_GAP = 0.04  # with many lives, a test also finds what changes no decision
 _CLEAR_GAIN = {Form.LIMITED: 1.35, Form.TWO: 5.5, Form.DELAYED: 1.92}  # in log-likelihood; chance gives it 1 time in 20
 
 
-def cautions(model: LifeModel, progress: Progress) -> list[str]:
+def cautions(model: LifeModel) -> list[str]:
     lives, warnings = model.lives, list[str]()
     if model.wanted.shape:
         warnings.append(
@@ -39,10 +39,10 @@ def cautions(model: LifeModel, progress: Progress) -> list[str]:
             f"The shape{whose} rests on fewer than {_FEW_PER_MODE} failures, and is little more than a guess. "
             "If it is known from elsewhere, give it as the assumed shape."
         )
-    return warnings + _forms_in_doubt(model) + _bad_fits(model, progress)
+    return warnings + _forms_in_doubt(model)
 
 
-def misfit(sample: Sample, choice: Choice, law: Law, among: int, progress: Progress) -> Adequacy | None:
+def _misfit(sample: Sample, choice: Choice, law: Law, among: int, progress: Progress) -> Adequacy | None:
     """If one distribution is clearly not enough."""
     if sample.failures < _FEWEST_TO_JUDGE or choice.has_fixed_shape:
         return None
@@ -50,21 +50,25 @@ def misfit(sample: Sample, choice: Choice, law: Law, among: int, progress: Progr
     return found if among * found.p <= _BAD_FIT_P and found.gap >= _LEAST_GAP else None
 
 
-def _bad_fits(model: LifeModel, progress: Progress) -> list[str]:
+def bad_fits(model: LifeModel, progress: Progress) -> list[str]:
+    """A warning, if there are any."""
     lives, bad, better = model.lives, {}, []
     if lives.competing and lives.competing.is_masked.any():
         return []
     for name, sample, choice in zip(lives.names, lives.samples, model.modes, strict=True):
-        if choice.law.form is Form.ONE and (found := misfit(sample, choice, choice.law, len(lives.names), progress)):
+        if choice.law.form is Form.ONE and (found := _misfit(sample, choice, choice.law, len(lives.names), progress)):
             bad[name] = found
             best = max(choice.fits, key=lambda law: choice.fits[law].loglik)
-            if best != choice.law and not misfit(sample, choice, best, 1, progress):
+            if best != choice.law and not _misfit(sample, choice, best, 1, progress):
                 better.append(best.family.capitalize())
     if not bad:
         return []
     whose = f" of {phrases.listing(bad)}" * (len(lives.names) > 1)
     if len(better) == len(bad):
         advice = f"The {phrases.listing(dict.fromkeys(better))} distribution fits them; two populations may too."
+    elif not lives.competing:
+        advice = "That is usual where unlike parts or assets are pooled, or one fault is logged several times. Narrow "
+        advice += "the log, or try two populations (--populations two)."
     elif all(own.levels_off for own in bad.values()):
         advice = "The failures level off, as if only some units can fail: choose that under Populations"
         advice += " (--populations limited)."

@@ -5,8 +5,10 @@ import numpy as np
 from engine.analyses.common import level
 from engine.analyses.life.estimates import Parameters
 from engine.analyses.life.study import Study
+from engine.analyses.life.wear import FEWEST_TO_DENY_WEAR
 from engine.arrays import Floats
 from engine.errors import FitError
+from engine.log.catch_all import real_modes
 from engine.models.life.laws import Form
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding
@@ -25,7 +27,7 @@ def life_findings(study: Study) -> list[Finding]:
     lives = _leading_lives(study)
     if not forms and "b10" not in lives:
         raise FitError("The failures do not determine a life: the fitted one is beyond any number.")
-    sentences = [_life_sentence(study, lives)] * ("b10" in lives)
+    sentences = [_life_sentence(study, lives)] if "b10" in lives else []
     verdict, *others = forms + sentences if len(study.names) == 1 else sentences + forms[:_MOST_FORMS_TOLD]
     step, link = _next_step(study)
     findings = [Finding(f"{verdict} {step}", headline=verdict, link=link), *map(Finding, others)]
@@ -34,7 +36,7 @@ def life_findings(study: Study) -> list[Finding]:
 
 def life_tiles(study: Study) -> list[Tile]:
     lives, reach, tiles = _leading_lives(study), study.reach, []
-    whose = f"{phrases.shortened(study.names[study.model.lives.leading], 24)}: " * study.is_by_part
+    whose = study.subject and f"{phrases.shortened(study.subject, 24)}: "
     if len(study.names) == 1 and (own := study.parameters[0]).law.form is not Form.ONE:
         if own.law.form is Form.DELAYED:
             tiles.append(reach.tile("Nothing fails before", own.extra))
@@ -62,7 +64,10 @@ def _has_usable_mean(study: Study, lives: dict[str, Floats]) -> bool:
 
 def _life_sentence(study: Study, lives: dict[str, Floats]) -> str:
     reach, confidence = study.reach, study.model.fitted.confidence
-    whose = f"{study.names[study.model.lives.leading]}: one" if study.is_by_part else "One"
+    whose = f"{study.subject}: one" if study.subject else "One"
+    if lives["b10"][0] > reach.most:
+        oldest = reach.say(study.model.lives.oldest)
+        return f"{whose} in ten will not fail until far beyond {oldest}, the oldest age observed."
     tenth = reach.bounded(lives["b10"], confidence)
     text = f"{whose} in ten fails {'by' if reach.holds(lives['b10'][0]) else 'in'} {tenth}"
     if _has_usable_mean(study, lives):
@@ -100,6 +105,8 @@ def _next_step(study: Study) -> tuple[str, str]:
         if wear.is_clear(len(study.names)) and not limited
     ]
     ask = "so a planned change may pay: ask 'When should I change this part?'"
+    if study.fits_badly and study.model.lives.competing and not wearing:
+        return "But one distribution fits these lives badly. Try the choices under Populations before you act.", ""
     if wearing:
         if len(study.names) == 1:
             return f"Older ones fail more often, {ask}", "replacement"
@@ -107,9 +114,11 @@ def _next_step(study: Study) -> tuple[str, str]:
     if all(is_limited):
         return "Changing the survivors would not help. Find what sets the failed units apart, or screen new ones.", ""
     if hints := [name for name, wear in zip(study.names, study.wear, strict=True) if wear.is_clear()]:
-        return f"{phrases.listing(hints)} may wear out: ask 'When should I change this part?'", "replacement"
+        return f"{phrases.listing(hints)} may wear out: choose it in 'When should I change this part?'", "replacement"
     if not study.wear[study.model.lives.leading].fails_early:
-        if study.model.lives.pooled.failures < 10 and not study.model.wanted.shape:
+        lives = study.model.lives
+        sample = lives.samples[lives.leading] if study.subject else lives.pooled
+        if sample.failures < FEWEST_TO_DENY_WEAR and not study.model.wanted.shape:
             return "The failures are too few to show wear-out, so a planned change cannot be shown to pay.", ""
         return (
             "There is no clear wear-out, so a planned change would not pay. Look for the causes.",
@@ -121,13 +130,13 @@ def _next_step(study: Study) -> tuple[str, str]:
             "",
         )
     return (
-        "Failures come soon after one another, so a planned change would not help. Ask 'Do repairs help?'",
+        "Failures come in bunches, not with age, so a planned change would not help. Ask 'Do repairs help?'",
         "repair-effect",
     )
 
 
 def _gain(study: Study) -> list[Finding]:
-    if not study.series or not study.remaining:
+    if not study.series or not study.remaining or (study.is_by_part and not real_modes((study.gone,))[0]):
         return []
     before, after, reach = study.series.lives, study.remaining.lives, study.reach
     has_means = _has_usable_mean(study, before) and _has_usable_mean(study, after)

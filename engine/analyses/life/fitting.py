@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg, special
 
 from engine.analyses.life.lives import Lives
-from engine.arrays import Bools
+from engine.arrays import Bools, Floats
 from engine.errors import FitError, InputError
 from engine.models.inference.maximizing import Maximum
 from engine.models.life.bounds import Fitted
@@ -101,25 +101,37 @@ class LifeModel:
     def only(self, mode: int) -> Bools:
         return np.arange(len(self.modes)) == mode
 
+    @cached_property
+    def as_weibull(self) -> Maximum | None:
+        """Of a life table, with a Weibull life for every mode."""
+        fits = [fit for choice in self.modes if (fit := choice.fits.get(Law(Family.WEIBULL)))]
+        if len(fits) < len(self.modes) or not (competing := self.lives.competing):
+            return None
+        parameters = np.concatenate([fit.parameters for fit in fits])
+        apart = Maximum(
+            parameters, sum(fit.loglik for fit in fits), linalg.block_diag(*(fit.covariance for fit in fits))
+        )
+        if competing.is_separable:
+            return apart
+        try:
+            return competing.fit(weibull_system(parameters), np.diag(apart.covariance) > 0, self.fitted.progress)
+        except FitError:
+            return None
+
     def p_modes_matter(self) -> float | None:
         """Under a common Weibull shape, the mix of modes is the same at every age and the pooled fit is enough."""
-        competing, weibull = self.lives.competing, Law(Family.WEIBULL)
-        if len(self.modes) < 2 or not competing or competing.is_masked.any() or not self.pooled or self.wanted.shape:
+        competing, pooled = self.lives.competing, self.pooled and self.pooled.fits.get(Law(Family.WEIBULL))
+        if len(self.modes) < 2 or not competing or competing.is_masked.any() or self.wanted.shape:
             return None
-        if not all(weibull in choice.fits for choice in (*self.modes, self.pooled)):
+        if not pooled or not self.as_weibull:
             return None
-        fits = [choice.fits[weibull] for choice in self.modes]
-        apart = sum(fit.loglik for fit in fits)
-        if not competing.is_separable:
-            start = System((weibull,) * len(fits), np.concatenate([fit.parameters for fit in fits]))
-            free = np.concatenate([np.diag(fit.covariance) > 0 for fit in fits])
-            try:
-                apart = competing.fit(start, free, self.fitted.progress).loglik
-            except FitError:
-                return None
         counts = np.array([sample.failures for sample in self.lives.samples])
-        gain = apart - self.pooled.fits[weibull].loglik - counts @ np.log(counts / counts.sum())
-        return float(special.chdtrc(len(fits) - 1, max(2 * gain, 0)))
+        gain = self.as_weibull.loglik - pooled.loglik - counts @ np.log(counts / counts.sum())
+        return float(special.chdtrc(len(counts) - 1, max(2 * gain, 0)))
+
+
+def weibull_system(parameters: Floats) -> System:
+    return System((Law(Family.WEIBULL),) * (len(parameters) // 2), parameters)
 
 
 def choose(sample: Sample, wanted: Wanted, progress: Progress) -> Choice:

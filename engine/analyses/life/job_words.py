@@ -33,7 +33,8 @@ _PATTERNS = {
 _CLAUSES = re.compile(r"[,;&+]|\. | (?:and|und|y|e|et|en|dan|ve|и) ", re.IGNORECASE)
 _IF_NEEDED = re.compile(r"\b(if|as|when|where) (req|nec|need|worn|damag)")
 _FILLER = re.compile(
-    r"(?<![^ ])(pm|plan|schedul|prevent|routine|periodic|annual|maint|part|unit|out|of|the|on|new|job|work|\d)[^ ]*"
+    r"\b(pm\d*|plan(n\w+)?|(schedul|prevent|periodic|maint|annual)\w*|routine|major|general|full|complete|"
+    r"part|unit|machine|out|of|the|on|new|job|work|\d+h?r?s?|hours?)\b"
 )
 
 
@@ -56,11 +57,12 @@ def clauses_of(text: str) -> Iterator[tuple[Deed | None, str]]:
         yield (deed := own or deed), _plain(clause)
 
 
-def names_nothing(clause: str) -> bool:
-    """Such as 'Planned change', or 'PM 3'."""
+def other_words(text: str) -> set[str]:
+    """Those that could name a part. 'Planned change' and 'PM 3' have none."""
+    plain = _plain(text)
     for pattern in (*_PATTERNS.values(), _FILLER):
-        clause = pattern.sub("", clause)
-    return not clause.strip()
+        plain = pattern.sub("", plain)
+    return set(plain.split())
 
 
 def _plain(text: str) -> str:

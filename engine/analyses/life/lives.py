@@ -6,13 +6,13 @@ import numpy as np
 
 from engine.analyses.life.planned import NAMED, planned_changes
 from engine.analyses.life.renewals import Renewals, renewals_of
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.errors import InputError, UnsuitableError
 from engine.log.catch_all import real_modes
 from engine.log.event_log import NO_MODE, EventLog
 from engine.log.mode_rules import UNMATCHED
 from engine.log.names import fold
-from engine.models.life.competing import Competing
+from engine.models.life.competing import Competing, LateUnits
 from engine.models.life.sample import Intervals, Sample
 from engine.models.recurrence.trend_tests import robust_trend
 from engine.report import phrases
@@ -57,16 +57,16 @@ def take_lives(
     """A `wanted` mode is never combined for being rare, and is the only one taken from a repair log."""
     names, possible = _causes(log, combine, wanted, [] if wanted and not log.is_life_data else warnings)
     if not log.is_life_data:
-        return _between_changes(log, names, possible, planned, wanted in names, warnings)
+        return _between_changes(log, names, possible, planned, wanted * (wanted in names), warnings)
     failures = log.failures
     if at_zero := failures.count[failures.age == 0].sum():
         warnings.append(f"Left out of the fit: {phrases.counted(at_zero, 'failure')} at age 0 (dead on arrival).")
     if (is_reversed := failures.last_good > failures.age).any():
         raise InputError(f"Row {failures.row[is_reversed][0]}: the unit was last seen working after it had failed.")
     # A unit was working when it entered, whether or not it was inspected then.
-    after = np.maximum(failures.last_good, log.windows.start[failures.asset])
+    after = np.maximum(failures.last_good, entry := log.windows.start[failures.asset])
     is_found = after < _AS_GOOD_AS_EXACT * failures.age
-    order = np.lexsort((failures.count, np.where(is_found, after, 0), failures.age, is_found))
+    order = np.lexsort((entry, failures.count, np.where(is_found, after, 0), failures.age, is_found))
     order = order[failures.age[order] > 0]
     exact, found = order[~is_found[order]], order[is_found[order]]
     intervals = Intervals(after[found], failures.age[found], failures.count[found])
@@ -75,7 +75,8 @@ def take_lives(
     if not present.any():
         raise UnsuitableError("A life distribution needs a failure after age 0, and the log has none.")
     possible = possible[:, present]
-    competing = Competing(pooled, failures.mode[order], possible | ~possible.any(axis=1, keepdims=True))
+    late = _late_units(log, failures.asset[order]) if pooled.has_late_entry else None
+    competing = Competing(pooled, failures.mode[order], possible | ~possible.any(axis=1, keepdims=True), late)
     names = [name for name, own in zip(names, present, strict=True) if own]
     return Lives(names, [competing.of_mode(index) for index in range(len(names))], pooled, competing)
 
@@ -91,6 +92,13 @@ def censored_ages(log: EventLog) -> tuple[Floats, Floats]:
     weights = np.bincount(which, np.append(still_running(log), -log.weights)).astype(float)
     kept = (ages > 0) & (weights != 0)
     return ages[kept], weights[kept]
+
+
+def _late_units(log: EventLog, failed: Ints) -> LateUnits:
+    windows, units = log.windows, still_running(log)
+    rows = np.lexsort((units, windows.start, windows.end))
+    rows = rows[units[rows] > 0]
+    return LateUnits(windows.start[failed], windows.start[rows], windows.end[rows], units[rows])
 
 
 def _causes(log: EventLog, combine: dict[str, str], first: str, warnings: list[str]) -> tuple[list[str], np.ndarray]:
@@ -127,7 +135,7 @@ def _causes(log: EventLog, combine: dict[str, str], first: str, warnings: list[s
 
 
 def _between_changes(
-    log: EventLog, names: list[str], possible: np.ndarray, planned: str, only_first: bool, warnings: list[str]
+    log: EventLog, names: list[str], possible: np.ndarray, planned: str, only: str, warnings: list[str]
 ) -> Lives:
     warnings.append(
         "This is a repair log, so each repair is taken to renew the part that failed and no other. Ties count once. "
@@ -139,10 +147,11 @@ def _between_changes(
             f"Not used for any mode: {phrases.counted(log.failures.count[masked].sum(), 'failure')} of unknown cause."
         )
     known = possible & (possible.sum(axis=1, keepdims=True) == 1)
-    changes, names = planned_changes(log, planned), names[:1] if only_first else names
+    changes, wanted = planned_changes(log, planned), [only] if only else names
     renewals, trending, used = {}, [], np.zeros(len(log.events), dtype=bool)
-    for index, name in enumerate(names):
-        failed, changed = known[log.failures.mode, index], changes.of(known[:, index])
+    for name in wanted:
+        modes = known[:, names.index(name)]
+        failed, changed = modes[log.failures.mode], changes.of(modes)
         if (own := renewals_of(log, failed, changed)).sample.failures:
             renewals[name], used = own, used | changed
         if (test := robust_trend(log.histories().keeping(failed))) and test.p <= SIGNIFICANCE:
@@ -152,7 +161,7 @@ def _between_changes(
             "A life needs two failures of one mode on one asset, or one failure of an asset observed from new."
         )
     warnings += changes.notes(used, "a planned change, which ends a life without a failure", "changing no such part")
-    if lacking := [name for name in names if name not in renewals]:
+    if lacking := [name for name in wanted if name not in renewals]:
         warnings.append(f"Left out for having no complete life: {phrases.listing(lacking)}.")
     if trending:
         warnings.append(
@@ -160,5 +169,12 @@ def _between_changes(
             "distribution is unsound. Ask 'Is it getting better or worse?'."
         )
     samples = [own.sample for own in renewals.values()]
-    pooled = samples[0] if only_first else renewals_of(log, np.ones(len(masked), dtype=bool), used).sample
+    complete, unknown = sum(own.failures for own in samples), sum(own.unknown for own in renewals.values())
+    if unknown > complete:
+        warnings.append(
+            f"For {phrases.counted(unknown, 'failure')} the log does not say when the part was fitted. The "
+            f"{phrases.counted(complete, 'known life', 'known lives')} come from assets that had failed before, and "
+            "are probably shorter than is usual."
+        )
+    pooled = samples[0] if only else renewals_of(log, np.ones(len(masked), dtype=bool), used).sample
     return Lives(list(renewals), samples, pooled if pooled.failures else samples[0], None, list(renewals.values()))

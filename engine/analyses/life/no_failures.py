@@ -4,12 +4,12 @@ import numpy as np
 
 from engine.analyses.common import level
 from engine.analyses.life.figures import Figures, with_sides
+from engine.analyses.life.fitting import weibull_system
 from engine.analyses.life.lives import censored_ages
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
 from engine.models.inference.intervals import bounded_exp
 from engine.models.life.families import Family
-from engine.models.life.laws import Law
 from engine.models.life.marginal import least_log_scale, log_exposure
 from engine.models.life.sample import Sample
 from engine.models.life.system import System
@@ -30,7 +30,7 @@ def least_life(log: EventLog, shape: float | None, confidence: float, flag: str)
         )
     survivors = Sample(np.empty(0), np.empty(0), *censored_ages(log))
     scale = least_log_scale(log_exposure(survivors, shape), 0, shape, confidence)
-    return System((Law(Family.WEIBULL),), np.array([scale, -np.log(shape)]))
+    return weibull_system(np.array([scale, -np.log(shape)]))
 
 
 def survivors_report(

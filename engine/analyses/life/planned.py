@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.analyses.life.job_words import Deed, clauses_of, deed_in, names_nothing
+from engine.analyses.life.job_words import Deed, clauses_of, deed_in, other_words
 from engine.arrays import Bools, Texts
 from engine.log.dataset import field_column, fields_of
 from engine.log.event_log import ONLY_MODE, EventLog
@@ -71,9 +71,9 @@ def planned_changes(log: EventLog, choice: str) -> PlannedChanges:
     for row, (asset, *job) in enumerate(zip(jobs.asset.tolist(), modes, texts, kinds, strict=True)):
         if (key := tuple(job)) not in known:
             known[key] = reader.read(*key)
-        renews[row], is_whole[row], parts = known[key]
-        # "Overhaul pump" is the whole of an asset that is called a pump.
-        is_whole[row] |= bool(parts) and reader.part_in(log.label(log.assets[asset])) in parts
+        renews[row], whole = known[key]
+        if whole is not None:  # "Overhaul pump" is the whole of an asset that is called a pump
+            is_whole[row] = whole <= set(words_in(log.label(log.assets[asset])))
     return PlannedChanges(log, renews, is_whole, True)
 
 
@@ -81,34 +81,33 @@ def planned_changes(log: EventLog, choice: str) -> PlannedChanges:
 class _Reader:
     log: EventLog
 
-    def read(self, mode: str, text: str, work_type: str) -> tuple[Bools, bool, set[str]]:
-        """The modes that a job renews, whether it renews everything, and the parts that it changes."""
-        renews, is_whole, parts = np.zeros(len(self.log.modes), dtype=bool), False, set()
-        is_own = np.array([fold(own) == fold(mode) for own in self.log.modes])
-        subject = "" if is_own.any() else mode
-        for deed, clause in clauses_of(text or subject):
-            deed = deed or deed_in(work_type)
-            if deed is Deed.UPKEEP:
-                continue
-            part, is_bare = self.part_in(clause), names_nothing(clause)
-            if is_own.any() and (deed or is_bare) and (not part or not self._parts[is_own.argmax()]):
-                renews |= is_own
-            elif is_bare and subject and text:
-                renews |= self._named(" ".join(words_in(subject)), self.part_in(subject))
-            elif is_bare or (deed is Deed.OVERHAUL and not part):
-                is_whole |= deed is Deed.OVERHAUL or self._has_one_mode
-            elif deed or not text:
-                named = self._named(clause, part)
-                renews |= named & is_own if (named & is_own).any() else named
-                parts |= {part} - {""}
-        return renews, is_whole, parts
+    def read(self, mode: str, text: str, work_type: str) -> tuple[Bools, set[str] | None]:
+        """The modes that a job renews, and the words that an asset's name must have for it to be renewed whole."""
+        is_own, usual = np.array([fold(own) == fold(mode) for own in self.log.modes]), deed_in(work_type)
+        renews, deed, words = np.zeros(len(is_own), dtype=bool), deed_in(text) or usual, other_words(text)
+        if deed is Deed.UPKEEP:
+            return renews, None
+        if not words and mode:
+            return (is_own if is_own.any() else self._of_job_mode(mode)), None
+        if not words:
+            is_meant = self._has_one_mode and (not self._describes_jobs or bool(deed and self._parts[0]))
+            return renews, words if deed is Deed.OVERHAUL or is_meant else None
+        for own, clause in clauses_of(text):
+            if (own or usual) in (Deed.CHANGE, Deed.OVERHAUL):
+                named = self._named(clause)
+                renews |= (named & is_own if (named & is_own).any() else named) | (is_own & self._is_undescribed)
+        return renews, words if deed else None
+
+    def _of_job_mode(self, mode: str) -> Bools:
+        """Such as 'Belt change', where the failures have 'Belt'."""
+        return self._named(" ".join(words_in(mode))) & (deed_in(mode) is not Deed.UPKEEP)
 
     def part_in(self, text: str) -> str:
         return next((own.concept for own in self._vocabulary.read(text).parts[:1] if own.is_certain), "")
 
-    def _named(self, clause: str, part: str) -> Bools:
+    def _named(self, clause: str) -> Bools:
         """Of modes with one part, such as the inner and the outer bearing, the one that is named in full, or all."""
-        words = clause.split()
+        words, part = clause.split(), self.part_in(clause)
         in_full = np.array(
             [
                 all(any(word == term or (len(term) > 3 and is_variant(word, term)) for word in words) for term in terms)
@@ -123,6 +122,17 @@ class _Reader:
     @cached_property
     def _names(self) -> list[list[str]]:
         return [words_in(name) if name != ONLY_MODE else [] for name in self.log.modes]
+
+    @cached_property
+    def _is_undescribed(self) -> Bools:
+        """Per mode: nothing tells its part, so a change that is logged under it is taken at its word."""
+        described = self.log.events.mode[self.log.events.is_failure & (_column(self.log, "description") != "")]
+        return ~np.isin(np.arange(len(self.log.modes)), described) & (np.array(self._parts) == "")
+
+    @cached_property
+    def _describes_jobs(self) -> bool:
+        """If so, a job without a description says nothing. If not, the log's jobs are all of one kind."""
+        return any(map(other_words, set(_column(self.log, "description")[~self.log.events.is_failure])))
 
     @cached_property
     def _has_one_mode(self) -> bool:

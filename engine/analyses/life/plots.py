@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.analyses.common import level
+from engine.analyses.life.fitting import weibull_system
 from engine.analyses.life.paper import failed_by, probability_plot
 from engine.analyses.life.study import Study
 from engine.arrays import Bools, Floats
@@ -46,7 +47,7 @@ def _of_mode(study: Study, index: int) -> Plot:
         and model.lives.is_separable
         and (fit := choice.fits.get(Law(Family.WEIBULL)))
     ):
-        rivals.append(("For comparison", System((Law(Family.WEIBULL),), fit.parameters)))
+        rivals.append(("For comparison", weibull_system(fit.parameters)))
     sample, kept = model.lives.samples[index], model.only(index)
     return probability_plot(
         f"Probability plot: {name}", sample, choice.family, model.fitted, kept, study.reach, name, tuple(rivals)

@@ -13,6 +13,7 @@ from engine.log.clock import Clock
 from engine.report import phrases
 from engine.report.tile import Tile
 
+_VAGUEST = 100  # the upper bound over the lower
 _FARTHEST = 30  # times the oldest age
 
 
@@ -52,15 +53,25 @@ class Reach:
         if np.isnan(bounded).any() or bounded[2] < self.least or bounded[1] > self.most:
             return ""
         mixed = any(self._is_in_hours(max(own, self.least)) for own in bounded)
-        return " to ".join(self.say(own, with_unit=mixed) for own in bounded[1:])
+        lower, upper = (self.say(own, with_unit=mixed) for own in bounded[1:])
+        return f"{lower.removesuffix(' ' + upper.split()[-1]) if mixed else lower} to {upper}"
 
     def bounded(self, bounded: Floats, confidence: float) -> str:
+        if self._is_vague(bounded):
+            return f"{self.say(bounded[0])} (little more than a guess)"
         span = self.span(bounded)
         return self.say(bounded[0]) + f" ({level(confidence)} bounds {span})" * bool(span)
 
     def tile(self, label: str, bounded: Floats) -> Tile:
         span = self.span(bounded)
-        return Tile(label, self.say(bounded[0]), span and f"bounds: {span}")
+        return Tile(
+            label,
+            self.say(bounded[0]),
+            "little more than a guess" if self._is_vague(bounded) else span and f"bounds: {span}",
+        )
+
+    def _is_vague(self, bounded: Floats) -> bool:
+        return bool(bounded[2] / _VAGUEST > bounded[1])
 
     def _is_in_hours(self, age: float) -> bool:
         return self.clock.unit == "days" and age < 0.9995

@@ -12,6 +12,7 @@ from engine.models.life.sample import Intervals, Sample
 @dataclass(frozen=True, eq=False)
 class Renewals:
     sample: Sample
+    unknown: int  # failures that ended a life of unknown length
     changes: Events  # the planned ones
     changed_at: Floats  # the parts' ages then, where they are known
     present_age: Floats  # per asset, at the end of its observation
@@ -21,7 +22,7 @@ class Renewals:
     def resolution(self) -> float:
         """The step in which the lives were logged, such as a day, or 0 if none shows."""
         steps = self.sample.failed / self.sample.first_failure
-        is_stepped = steps.max() >= 4 and abs(steps - steps.round()).max() < 0.01 + 1e-7 * steps.max()
+        is_stepped = len(np.unique(steps.round())) >= 5 and abs(steps - steps.round()).max() < 0.01
         return self.sample.first_failure if is_stepped else 0.0
 
     def as_logged(self) -> Sample:
@@ -55,4 +56,6 @@ def renewals_of(log: EventLog, failed: Bools, changed: Bools) -> Renewals:
     order = np.argsort(unfinished)
     order = order[unfinished[order] > 0]
     sample = Sample(complete, np.ones(len(complete)), unfinished[order], units[order])
-    return Renewals(sample, changes, lives[is_cut], histories.ends - fitted_at, is_older)
+    return Renewals(
+        sample, int(np.isnan(lives[is_failure]).sum()), changes, lives[is_cut], histories.ends - fitted_at, is_older
+    )

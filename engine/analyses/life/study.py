@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.analyses.life import what_if
-from engine.analyses.life.cautions import cautions
+from engine.analyses.life.cautions import bad_fits, cautions
 from engine.analyses.life.estimates import (
     Life,
     Parameters,
@@ -46,6 +46,8 @@ class Study:
     mode_lives: list[dict[str, Floats]]
     wear: list[Wear]
     removed: Bools
+    subject: str  # the mode that the verdict is about, if it is not the whole unit
+    fits_badly: bool = False
     series: Life | None = None  # None where the modes of a repair log make no one machine
     remaining: Life | None = None
     gains: list[what_if.Gain] = field(default_factory=list)
@@ -76,12 +78,17 @@ def study_lives(log: EventLog, wanted: Wanted, options: Options, warnings: list[
         raise InputError("With every mode eliminated nothing would fail. Leave at least one mode.")
     model = fit_modes(lives, wanted, overrides, options.confidence, warnings, progress.part(0, 0.2))
     model = with_bounds(model, options.intervals, options.replicates, options.seed, warnings, progress.part(0.2, 0.4))
-    warnings += cautions(model, progress)
+    warnings += cautions(model) + (misfits := bad_fits(model, progress))
 
     progress.update(0.4, "Working out the bounds")
     parameters, oldest = estimate_parameters(model.fitted), lives.pooled.oldest
     pooled, reach = pooled_parameters(model, parameters), Reach.of(lives, log.clock)
-    study = Study(model, reach, parameters, pooled, lives_by_mode(model), wear_by_mode(model), removed)
+    is_one_of_several = not lives.competing and (
+        len(lives.names) > 1 or lives.pooled.failures > lives.samples[0].failures
+    )
+    subject = lives.names[lives.leading] if is_one_of_several else ""
+    study = Study(model, reach, parameters, pooled, lives_by_mode(model), wear_by_mode(model), removed, subject)
+    study.fits_badly = bool(misfits)
     if options.rank_regression:
         _add_rank_lines(study, warnings)
     if study.is_by_part and not _is_one_machine(model):

@@ -7,16 +7,17 @@ from functools import partial
 
 import numpy as np
 
-from engine.analyses.life.fitting import LifeModel
+from engine.analyses.life.fitting import Choice, LifeModel
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.models.life.competing import reweighted
 from engine.models.life.laws import Form
-from engine.models.life.marginal import bootstrap
+from engine.models.life.marginal import bootstrap, fit_known_shape, fit_life
 from engine.models.life.pivotal import pivotal_draws, pivots
 from engine.models.life.populations import fit_near, law_loglik
+from engine.models.life.sample import Sample
 from engine.models.life.system import System
-from engine.progress import Progress
+from engine.progress import SILENT, Progress
 
 WALD, LIKELIHOOD, BOOTSTRAP, PIVOTAL = "wald", "likelihood", "bootstrap", "pivotal"
 METHODS = {WALD: "Wald", LIKELIHOOD: "Likelihood ratio", BOOTSTRAP: "Bootstrap", PIVOTAL: "Generalised pivotal"}
@@ -58,28 +59,35 @@ def _resamples(model: LifeModel, method: str, replicates: int, rng: np.random.Ge
     competing, system = model.lives.competing, model.fitted.system
     if not (system.is_plain and model.lives.is_separable):
         replicates = min(replicates, _MOST_SLOW_REPLICATES)
-    if competing and not competing.is_separable:
-        refits = _one_by_one(
-            lambda: competing.reweighted(rng).fit(system, model.free).parameters, replicates, len(model.free), progress
-        )
+    if competing and (competing.late_units or not competing.is_separable):
+
+        def refit() -> Floats:
+            own = competing.reweighted(rng)
+            if not competing.is_separable:
+                return own.fit(system, model.free).parameters
+            return np.concatenate([_refit(own.of_mode(index), mode) for index, mode in enumerate(model.modes)])
+
+        refits = _one_by_one(refit, replicates, len(model.free), progress)
         return pivots(system.parameters, refits) if method == PIVOTAL else refits
 
     def of_mode(index: int) -> Floats:
         sample, mode = model.lives.samples[index], model.modes[index]
         step = progress.part(index / len(model.modes), (index + 1) / len(model.modes))
-        if mode.law.form is Form.ONE:
-            draw = pivotal_draws if method == PIVOTAL else bootstrap
-            return draw(sample, mode.family, mode.fit, replicates, rng, step)
-
-        def refit() -> Floats:
-            loglik = partial(law_loglik, reweighted(sample.condensed, rng), mode.law)
-            return fit_near(
-                loglik, mode.fit.parameters, sample.failures, np.diag(mode.fit.covariance) > 0, step
-            ).parameters
-
-        return _one_by_one(refit, replicates, mode.law.size, step)
+        if mode.law.form is not Form.ONE:
+            return _one_by_one(lambda: _refit(reweighted(sample.condensed, rng), mode), replicates, mode.law.size, step)
+        return (pivotal_draws if method == PIVOTAL else bootstrap)(sample, mode.family, mode.fit, replicates, rng, step)
 
     return np.hstack([of_mode(index) for index in range(len(model.modes))])
+
+
+def _refit(sample: Sample, mode: Choice) -> Floats:
+    start = mode.fit.parameters
+    if mode.law.form is not Form.ONE:
+        free = np.diag(mode.fit.covariance) > 0
+        return fit_near(partial(law_loglik, sample, mode.law), start, sample.failures, free, SILENT).parameters
+    return (
+        fit_known_shape(sample, np.exp(-start[1])) if mode.has_fixed_shape else fit_life(sample, mode.family)
+    ).parameters
 
 
 def _one_by_one(refit: Callable[[], Floats], replicates: int, size: int, progress: Progress) -> Floats:

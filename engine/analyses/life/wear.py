@@ -1,11 +1,12 @@
 """Does a part wear out? One test answers for every question, so that they agree."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from engine.analyses.life.fitting import LifeModel
+from engine.analyses.life.fitting import LifeModel, weibull_system
 from engine.analyses.life.lives import Lives
 from engine.errors import FitError
 from engine.models.life.families import Family
@@ -13,6 +14,7 @@ from engine.models.life.laws import Form
 from engine.models.life.marginal import fit_known_shape, fit_life
 from engine.report.report import SIGNIFICANCE
 
+FEWEST_TO_DENY_WEAR = 10  # failures; with fewer, wear-out can easily go unseen
 # The σ at which log lives vary as much as they do at a constant rate.
 _AS_WIDE_AS_RANDOM = {Family.LOGNORMAL: np.pi / np.sqrt(6), Family.LOGLOGISTIC: 1 / np.sqrt(2)}
 
@@ -44,10 +46,27 @@ def wear_in(lives: Lives, mode: int) -> Wear:
         free, constant = fit_life(sample, Family.WEIBULL), fit_known_shape(sample, 1.0)
     except FitError:
         return Wear()
-    # The root of the ratio is nearly normal, but few failures overstate a shape: by about 1/√r on this scale.
-    root = -np.sign(free.parameters[1]) * np.sqrt(max(2 * (free.loglik - constant.loglik), 0))
-    root = max(root - 1 / np.sqrt(sample.failures), 0) if root > 0 else root
-    return Wear(float(np.exp(-free.parameters[1])), float(2 * special.ndtr(-abs(root))))
+    return _judged(free.parameters[1], free.loglik - constant.loglik, sample.failures)
+
+
+def _wear_among_others(model: LifeModel, mode: int) -> Wear:
+    """Where the modes can only be fitted together."""
+    free, competing, at = model.as_weibull, model.lives.competing, 2 * mode + 1
+    if not free or not competing or not free.covariance[at, at]:
+        return Wear()
+    gain = free.parameters[at] ** 2 / free.covariance[at, at] / 2
+    if 1.5 < gain < 50:  # near the verdict, Wald's estimate of the gain is not good enough
+        is_held, others = np.arange(len(free.parameters)) == at, np.diag(free.covariance) > 0
+        with suppress(FitError):
+            start = weibull_system(np.where(is_held, 0, free.parameters))
+            gain = free.loglik - competing.fit(start, others & ~is_held, model.fitted.progress).loglik
+    return _judged(free.parameters[at], gain, model.lives.samples[mode].failures)
+
+
+def _judged(log_sigma: float, gain: float, failures: float) -> Wear:
+    """The root of the ratio is nearly normal, but few failures overstate a shape: by about 1/√r on this scale."""
+    root = max(np.sqrt(max(2 * gain, 0)) - (log_sigma < 0) / np.sqrt(failures), 0)
+    return Wear(float(np.exp(-log_sigma)), float(2 * special.ndtr(-root)))
 
 
 def wear_by_mode(model: LifeModel) -> list[Wear]:
@@ -61,5 +80,5 @@ def wear_by_mode(model: LifeModel) -> list[Wear]:
             z = (parameters[3] - shift) / errors[model.fitted.system.columns(model.only(index))][3]
             wears.append(Wear(float(np.exp(shift - parameters[3])), float(2 * special.ndtr(-abs(z)))))
         else:
-            wears.append(wear_in(model.lives, index))
+            wears.append(wear_in(model.lives, index) if model.lives.is_separable else _wear_among_others(model, index))
     return wears

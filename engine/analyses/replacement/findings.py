@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.analyses.common import level
 from engine.analyses.life.figures import Figures, with_sides
+from engine.analyses.life.wear import FEWEST_TO_DENY_WEAR
 from engine.analyses.replacement.fitting import Decision
 from engine.arrays import Floats
 from engine.log.scope import Scope
@@ -16,7 +17,6 @@ from engine.report.tile import Tile
 NEVER = "never"
 _NEARLY_BEST = 0.05
 _SLIGHT_SAVING = 0.03
-_FEW_FAILURES = 10
 
 
 def replacement_findings(decision: Decision) -> list[Finding]:
@@ -26,6 +26,10 @@ def replacement_findings(decision: Decision) -> list[Finding]:
         if decision.pays
         else [_never(decision), *_not_paying(decision)]
     )
+    if part.fits_badly and not (part.renewals and part.wear.fails_early):
+        findings.insert(
+            1, Finding("One distribution fits these lives badly. Try the choices under Populations before you act.")
+        )
     if others := part.others_wearing:
         verb = "shows" if len(others) == 1 else "show"
         findings.append(
@@ -97,14 +101,17 @@ def _span(decision: Decision) -> str:
     reach, (_, lower, upper) = decision.part.reach, decision.bounded_interval
     if np.isinf(lower):
         return ""
-    return f"{reach.say(lower)} to never" if upper > reach.most else reach.span(decision.bounded_interval)
+    return (
+        f"{reach.say(lower, with_unit=False)} to never" if upper > reach.most else reach.span(decision.bounded_interval)
+    )
 
 
 def _interval(decision: Decision) -> Finding:
     assert decision.curve
     part, span = decision.part, _span(decision)
-    what = f"the part behind {part.name}" if part.name else "it"
-    verdict = f"Change {what} at an age of {part.reach.say(decision.interval)}"
+    verdict = (
+        f"{part.name + ': change' if part.name else 'Change'} the part at an age of {part.reach.say(decision.interval)}"
+    )
     verdict += f" ({level(decision.confidence)} bounds {span})." if span else "."
     low, high = decision.curve.near_best(_NEARLY_BEST)
     ages = (
@@ -152,9 +159,12 @@ def _never(decision: Decision) -> Finding:
         if costs.failure > costs.planned:
             reason = f"{what} wears out too slowly for a planned change to pay at these costs"
         step += " Check that the cost of a failure holds the lost production."
+    elif part.wear.fails_early and part.renewals:
+        reason = f"the failures of {what} come in bunches, not with age, so a planned change would not prevent them"
+        step, link = "Look at why repairs do not last.", "repair-effect"
     elif part.wear.fails_early:
         reason = f"{what} fails more often when new than when old, so a planned change would add failures"
-        step, link = "Look at the quality of the parts and the repairs.", "repair-effect" * bool(part.renewals)
+        step = "Look at the quality of the parts, and how they are fitted."
     elif _lacks_evidence(decision):
         reason = f"too few have failed to show that {what} wears out"
         step = "Ask again after more failures, or enter a Weibull shape that is known from elsewhere."
@@ -176,7 +186,7 @@ def _lacks_evidence(decision: Decision) -> bool:
         return False
     return (
         sum(own.failures for own, kept in zip(model.lives.samples, decision.part.kept, strict=True) if kept)
-        < _FEW_FAILURES
+        < FEWEST_TO_DENY_WEAR
     )
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _FEWEST_FOR_A_HABIT = 2
 _MOST_DRAWS = 4000
+_FARTHEST_MEAN = 3  # times the oldest age
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,22 +76,30 @@ class Decision:
         return CostCurve.of(system, self.costs, log_ages(system)).best_interval()
 
 
+def _usual_interval(part: Part) -> float | None:
+    """The age of the parts at the log's planned changes, if those follow a rule."""
+    if not part.renewals or len(part.renewals.changed_at) < _FEWEST_FOR_A_HABIT:
+        return None
+    low, usual, high = np.quantile(part.renewals.changed_at, [0.25, 0.5, 0.75])
+    return float(usual) if high - low <= usual else None
+
+
 def decide(part: Part, costs: Costs | None, options: Options, warnings: list[str], progress: Progress) -> Decision:
-    present = options.present_interval
-    if not present and part.renewals and len(part.renewals.changed_at) >= _FEWEST_FOR_A_HABIT:
-        present = float(np.median(part.renewals.changed_at))
+    present, model = options.present_interval or _usual_interval(part), part.model
     if not costs:
         return Decision(part, None, options.confidence, present)
     y, drawn = log_ages(part.system), []
     curve = CostCurve.of(part.system, costs, y)
-    if model := part.model:
+    interval = curve.best_interval() if part.wear.is_clear() else np.inf
+    if model and np.isinf(interval) and part.system.log_mttf() > np.log(_FARTHEST_MEAN * model.lives.oldest):
+        return Decision(part, costs, options.confidence, present)  # the cost of running to failure would be a guess
+    if model:
         draws = model.fitted.draws(min(options.replicates, _MOST_DRAWS), np.random.default_rng(options.seed))
         for done, parameters in enumerate(draws):
             progress.update(done / len(draws), "Working out the bounds")
             with np.errstate(all="ignore"):
                 own = CostCurve.of(model.fitted.system.at(parameters).only(part.kept), costs, y)
             drawn += [own] * bool(np.isfinite(own.rates).all())
-    interval = curve.best_interval() if part.wear.is_clear() else np.inf
     if model and np.inf > interval > model.lives.oldest:
         warnings.append(
             f"The best interval lies beyond the oldest age observed ({part.reach.say(model.lives.oldest)}), so it "

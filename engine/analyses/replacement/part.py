@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.analyses.common import level, require_failures
-from engine.analyses.life.cautions import cautions
+from engine.analyses.life.cautions import bad_fits, cautions
 from engine.analyses.life.costs import average_cost
-from engine.analyses.life.fitting import LifeModel, Wanted, fit_modes, wanted_model
+from engine.analyses.life.fitting import LifeModel, Wanted, fit_modes, wanted_model, weibull_system
 from engine.analyses.life.lives import Lives, still_running, take_lives
 from engine.analyses.life.no_failures import least_life
 from engine.analyses.life.planned import planned_changes
@@ -23,10 +23,8 @@ from engine.arrays import Bools, Floats, Ints
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.catch_all import real_modes
 from engine.log.clock import Clock
-from engine.log.event_log import ONLY_MODE, EventLog, Events
+from engine.log.event_log import EventLog, Events
 from engine.models.decisions.replacing import Costs
-from engine.models.life.families import Family
-from engine.models.life.laws import Law
 from engine.models.life.system import System
 from engine.progress import Progress
 
@@ -55,6 +53,7 @@ class Part:
     model: LifeModel | None = None  # if the life is fitted
     kept: Bools = field(default_factory=lambda: np.ones(1, dtype=bool))  # the model's modes that a change prevents
     others_wearing: tuple[str, ...] = ()
+    fits_badly: bool = False
 
     @property
     def failures(self) -> Events | None:
@@ -83,6 +82,8 @@ class Part:
             is_present &= np.isin(
                 np.arange(len(log.assets)), log.windows.system[log.dates.end > log.dates.end.max() - 1]
             )
+        else:
+            is_present &= self.renewals.present_age > 0  # a history that ends with a failure says no more
         rows = np.flatnonzero(is_present)
         return InService(rows, self.renewals.present_age[rows], log.weights[rows], self.renewals.is_older[rows])
 
@@ -91,7 +92,7 @@ def take_part(log: EventLog | None, options: Options, warnings: list[str], progr
     progress.update(0, "Fitting the life")
     wanted = wanted_model(options.distribution, options.populations, options.failure_free, options.beta)
     if options.beta and options.eta:
-        return _typed(log, options, System((Law(Family.WEIBULL),), np.log([options.eta, 1 / options.beta])))
+        return _typed(log, options, weibull_system(np.log([options.eta, 1 / options.beta])))
     if not log or options.eta:
         raise UnsuitableError(
             "Open a log of this part's lives, or enter both its Weibull shape and scale (--beta, --eta)."
@@ -128,7 +129,7 @@ def _fitted(log: EventLog, wanted: Wanted, options: Options, warnings: list[str]
         name, others = _among_parts(log, name, options.planned, warnings, progress)
     lives = take_lives(log, {}, warnings, planned=options.planned, wanted=name)
     model = fit_modes(lives, wanted, {}, options.confidence, warnings, progress.part(0, 0.3))
-    warnings += cautions(model, progress)
+    warnings += cautions(model) + (misfits := bad_fits(model, progress))
     if model.fitted.system.is_plain and lives.is_separable and lives.pooled.failures <= _MOST_FAILURES_FOR_PIVOTS:
         with suppress(FitError):
             model = with_bounds(model, PIVOTAL, options.replicates, options.seed, [], progress.part(0.3, 1))
@@ -136,10 +137,10 @@ def _fitted(log: EventLog, wanted: Wanted, options: Options, warnings: list[str]
     wears = [wear for wear, own in zip(wear_by_mode(model), kept, strict=True) if own]
     wear = min(wears, key=lambda own: (own.shape <= 1, own.p))
     wear = replace(wear, p=min(wear.p * len(wears), 1))
-    if not name and len(lives.names) == 1 and lives.names[0] != ONLY_MODE:
+    if not name and len(lives.names) == 1 and log.scope.modes:
         name = lives.names[0]
     renewals, reach = next(iter(lives.renewals), None), Reach.of(lives, log.clock)
-    return Part(model.fitted.system.only(kept), wear, reach, name, log, renewals, model, kept, others)
+    return Part(model.fitted.system.only(kept), wear, reach, name, log, renewals, model, kept, others, bool(misfits))
 
 
 def _among_parts(

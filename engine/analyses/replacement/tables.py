@@ -31,13 +31,12 @@ def _policies(decision: Decision) -> Table:
     for label, age in policies:
         if age:
             failed = round(decision.failed_by(min(age, 1e300)), 6)
-            rate = decision.rate(age)
             rows.append(
                 (
                     label,
                     NEVER if np.isinf(age) else age,
                     failed,
-                    rate if rate > 1e-9 * decision.rate(decision.shown_ages[0]) else 0.0,
+                    decision.rate(age),
                 )
             )
     columns = (

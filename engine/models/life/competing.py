@@ -17,10 +17,21 @@ _GRID = 300
 
 
 @dataclass(frozen=True, eq=False)
+class LateUnits:
+    """Which entry belongs to which life. A likelihood does not need that, but a resample does."""
+
+    failure_entry: Floats  # in the order of Competing.cause
+    running_entry: Floats
+    running_age: Floats
+    running_weight: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Competing:
     pooled: Sample
     cause: Ints  # per failure, the exact ones and then the intervals: a row of `possible`
     possible: Bools  # causes × modes; a masked cause allows several modes
+    late_units: LateUnits | None = None
 
     @property
     def is_masked(self) -> Bools:
@@ -103,7 +114,15 @@ class Competing:
         return fit_near(lambda own: self.loglik(start.at(own)), start.parameters, self.pooled.failures, free, progress)
 
     def reweighted(self, rng: np.random.Generator) -> "Competing":
-        return replace(self, pooled=reweighted(self.pooled, rng))
+        """With random fractional weights. A unit that entered late has the same one at its entry as at its end."""
+        if not (units := self.late_units):
+            return replace(self, pooled=reweighted(self.pooled, rng))
+        pooled = self.pooled
+        failed, running = (random_weights(own, rng) for own in (pooled.rough_failures[1], units.running_weight))
+        ages = np.concatenate([units.running_age, units.running_entry, units.failure_entry])
+        weights, (exact, between) = np.concatenate([running, -running, -failed]), np.split(failed, [len(pooled.failed)])
+        intervals = replace(pooled.intervals, weight=between)
+        return replace(self, pooled=Sample(pooled.failed, exact, ages[ages > 0], weights[ages > 0], intervals))
 
 
 def reweighted(sample: Sample, rng: np.random.Generator) -> Sample:

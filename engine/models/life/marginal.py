@@ -64,7 +64,10 @@ def least_log_scale(log_exposure: float, failures: float, shape: float, confiden
 def bootstrap(
     sample: Sample, family: Family, fit: Maximum, replicates: int, rng: np.random.Generator, progress: Progress = SILENT
 ) -> Floats:
-    """Refits with random fractional weights (Xu et al. 2020), so that no resample is left without failures."""
+    """Refits with random fractional weights (Xu et al. 2020), so that no resample is left without failures.
+
+    For lives observed from new, since a sample does not say which entry belongs to which life.
+    """
     batch, parts = Batch.of(sample), []
     for size in batches(replicates, len(sample), progress, "Bootstrap"):
         weights = tuple(random_weights(np.repeat(own, size, axis=0), rng) for own in batch.weights)

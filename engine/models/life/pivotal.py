@@ -18,12 +18,11 @@ _MOST_SIMULATED_UNITS = 2000
 def pivotal_draws(
     sample: Sample, family: Family, fit: Maximum, replicates: int, rng: np.random.Generator, progress: Progress = SILENT
 ) -> Floats:
-    """Rows of μ and log σ; NaN where a simulated sample has no fit."""
+    """Rows of μ and log σ; NaN where a simulated sample has no fit. For lives observed from new."""
     if not fit.covariance[1, 1]:
         return bootstrap(sample, family, fit, replicates, rng, progress)  # with a known shape, that is the pivot
-    is_simple = not (len(sample.intervals) or sample.has_late_entry)
     is_small = sample.failures + sample.censored_weight.sum() <= _MOST_SIMULATED_UNITS
-    refit = _simulated_fits if is_simple and is_small else bootstrap
+    refit = _simulated_fits if is_small and not len(sample.intervals) else bootstrap
     return pivots(fit.parameters, refit(sample, family, fit, replicates, rng, progress))
 
 
