@@ -105,8 +105,11 @@ def _next_step(study: Study) -> tuple[str, str]:
         if wear.is_clear(len(study.names)) and not limited
     ]
     ask = "so a planned change may pay: ask 'When should I change this part?'"
-    if study.fits_badly and study.model.lives.competing and not wearing:
-        return "But one distribution fits these lives badly. Try the choices under Populations before you act.", ""
+    if study.fits_badly and study.model.lives.competing:
+        return (
+            "But one distribution fits these lives badly. Try the choices under Populations before you act.",
+            "replacement" * bool(wearing),
+        )
     if wearing:
         if len(study.names) == 1:
             return f"Older ones fail more often, {ask}", "replacement"
