@@ -191,6 +191,8 @@ def test_pseudo_data_keeps_what_was_seen_and_has_the_assumed_dependence(copula, 
 def test_device_g_has_both_pictures_and_a_next_step():
     report = answer("life", read_log(EXAMPLES / "device_g.csv", layout="lives"))
     assert [own.title for own in report.plots[-2:]] == ["Pseudo-data: independent", "Pseudo-data: dependent, τ = 0.75"]
+    for band in next(own for own in report.plots if own.title.startswith("Reliability")).layers[1::2]:
+        assert (np.diff(band.lower) <= 0).all()
     assert (report.findings[0].link, "W shows wear-out" in report.findings[0].text) == ("replacement", True)
 
 

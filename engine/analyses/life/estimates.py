@@ -48,6 +48,19 @@ class Parameters:
     extra: Floats  # the first population's share, or the failure-free period
 
 
+def failed_by(fitted: Fitted, kept: Bools, ages: Floats) -> Floats:
+    """Rows: the share failed at rising ages, and Wald's bounds.
+
+    Where the share is tiny Wald's upper bound runs off, but it cannot be above that of a later age.
+    """
+    y = np.append(np.log(ages), np.linspace(np.log(ages[0]), np.log(ages[-1]) + 5, 60))
+    rows = -np.expm1(-bounded_exp(fitted.wald(lambda system: system.only(kept).log_cumulative_hazard(y))))
+    order = np.argsort(y)
+    rows[1, order] = np.fmax.accumulate(rows[1, order])
+    rows[2, order[::-1]] = np.fmin.accumulate(rows[2, order[::-1]])
+    return rows[:, : len(ages)]
+
+
 def estimate_life(fitted: Fitted, kept: Bools, ages: Floats) -> Life:
     y, reached = np.log(ages), _finite_lives(fitted.system.only(kept), (*_B_LIVES, "mttf"))
 
@@ -56,7 +69,9 @@ def estimate_life(fitted: Fitted, kept: Bools, ages: Floats) -> Life:
         return np.concatenate([_log_lives(own, reached), own.log_cumulative_hazard(y), own.log_hazard(y)])
 
     lives, cumulative, hazard = np.split(_positive(fitted, quantities), [len(reached), len(reached) + len(ages)])
-    return Life(dict(zip(reached, lives, strict=True)), ages, -np.expm1(-cumulative), hazard)
+    is_wald = fitted.resamples is None and fitted.loglik is None
+    failed = failed_by(fitted, kept, ages).T if is_wald else -np.expm1(-cumulative)
+    return Life(dict(zip(reached, lives, strict=True)), ages, failed, hazard)
 
 
 def lives_by_mode(model: LifeModel) -> list[dict[str, Floats]]:

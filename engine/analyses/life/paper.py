@@ -1,8 +1,10 @@
 """Probability plots: what was observed, and the fitted line with its parameters."""
 
 import numpy as np
+from scipy import special
 
 from engine.analyses.common import level
+from engine.analyses.life.estimates import failed_by
 from engine.analyses.life.reach import Reach
 from engine.arrays import Bools, Floats
 from engine.models.inference.intervals import bounded_exp, logit_bounds
@@ -16,11 +18,6 @@ from engine.report import phrases
 from engine.report.plots import Axis, Band, Colour, Layer, Plot, Scale, Series, Style
 
 _PAPERS = {Family.WEIBULL: Scale.WEIBULL, Family.LOGNORMAL: Scale.NORMAL, Family.LOGLOGISTIC: Scale.LOGISTIC}
-
-
-def failed_by(fitted: Fitted, kept: Bools, ages: Floats) -> Floats:
-    """Rows: the share, and Wald's bounds."""
-    return -np.expm1(-bounded_exp(fitted.wald(lambda system: system.only(kept).log_cumulative_hazard(np.log(ages)))))
 
 
 def probability_plot(
@@ -60,7 +57,7 @@ def probability_plot(
     for label, rival in rivals:
         other = -np.expm1(-rival.cumulative_hazard(np.log(at)))
         inside = (other > least) & (other < most)
-        layers.append(Series(f"{label}. {fit_label(rival, reach)}", at[inside], other[inside], Style.DASHED, 1))
+        layers.append(Series(fit_label(rival, reach, label), at[inside], other[inside], Style.DASHED, 1))
     axes = Axis(f"Age ({reach.clock.unit})", Scale.LOG), Axis(f"Failed ({family.capitalize()} paper)", _PAPERS[family])
     note = "Points near the line support the distribution."
     if entry:
@@ -68,21 +65,22 @@ def probability_plot(
     return Plot(title, *axes, tuple(layers), note)
 
 
-def fit_label(system: System, reach: Reach) -> str:
-    """Of a system of one mode."""
+def fit_label(system: System, reach: Reach, name: str = "") -> str:
+    """Of a system of one mode. A legend has room for about fifty letters."""
     ((law, parameters),) = system.modes
-    text, share = _pair_label(law, parameters, reach), phrases.percent(1 / (1 + np.exp(-parameters[-1])))
-    if law.form is Form.LIMITED:
-        text += f", for {share}"
-    elif law.form is Form.TWO:
-        text = f"{text} for {share}; then {_pair_label(law, parameters[2:], reach)}"
-    elif law.form is Form.DELAYED:
-        text += f", from {reach.say(law.delay(parameters))}"
-    return f"{law.family.capitalize()}: {text}"
+    name, share = name or law.family.capitalize(), phrases.percent(special.expit(parameters[-1]))
+    text = _pair_label(law, parameters, reach, with_unit=law.form is Form.ONE and name == law.family.capitalize())
+    if law.form is Form.TWO:
+        if name != law.family.capitalize():
+            return f"{name}: two populations"
+        return f"{share}: {text}; rest: {_pair_label(law, parameters[2:], reach, with_unit=False)}"
+    if law.form is Form.DELAYED:
+        return f"{name}: {text}, from {reach.say(law.delay(parameters), with_unit=False)}"
+    return f"{name}: {text}" + f", for {share}" * (law.form is Form.LIMITED)
 
 
-def _pair_label(law: Law, parameters: Floats, reach: Reach) -> str:
-    scale, sigma = reach.say(float(bounded_exp(parameters[0]))), float(np.exp(parameters[1]))
+def _pair_label(law: Law, parameters: Floats, reach: Reach, *, with_unit: bool) -> str:
+    scale, sigma = reach.say(float(bounded_exp(parameters[0])), with_unit=with_unit), float(np.exp(parameters[1]))
     if law.family is Family.WEIBULL:
         return f"β = {phrases.number(1 / sigma)}, η = {scale}"
     return f"median {scale}, σ = {phrases.number(sigma)}"

@@ -27,7 +27,7 @@ _TEXTS_READ = 300  # of a mode's failures, to learn its part
 def planned_option() -> Any:
     return option(
         NAMED, _LABEL, Kind.CHOICE, "Which preventive jobs of a repair log leave it as good as new.",
-        choices={NAMED: "Those that say so", ALL: "All preventive jobs", NONE: "None"}, advanced=True,
+        choices={NAMED: "Those that say so", ALL: "All preventive jobs", NONE: "No job"}, advanced=True,
     )  # fmt: skip
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from engine.analyses.common import level
+from engine.analyses.life.estimates import failed_by
 from engine.analyses.life.fitting import weibull_system
-from engine.analyses.life.paper import failed_by, probability_plot
+from engine.analyses.life.paper import probability_plot
 from engine.analyses.life.study import Study
 from engine.arrays import Bools, Floats
 from engine.models.inference.intervals import bounded_exp
@@ -47,7 +48,7 @@ def _of_mode(study: Study, index: int) -> Plot:
         and model.lives.is_separable
         and (fit := choice.fits.get(Law(Family.WEIBULL)))
     ):
-        rivals.append(("For comparison", weibull_system(fit.parameters)))
+        rivals.append(("", weibull_system(fit.parameters)))
     sample, kept = model.lives.samples[index], model.only(index)
     return probability_plot(
         f"Probability plot: {name}", sample, choice.family, model.fitted, kept, study.reach, name, tuple(rivals)
@@ -124,8 +125,18 @@ def _pseudo_plots(study: Study, seed: int) -> list[Plot]:
             for label, own, colour in (*groups, ("By neither", ~is_seen, None))
             if own.any()
         ]
-        ends = [lives.min(), lives.max()]
+        ends = [lives.min(axis=1).max() / 1.5, lives.max(axis=1).min() * 1.5]
         title = f"Pseudo-data: dependent, τ = {tau:g}" if (tau := system.copula.tau) else "Pseudo-data: independent"
         note = "Only each unit's earlier life was seen; the other is simulated. Both pictures give the same log."
-        plots.append(Plot(title, x, y, (*layers, Series("", ends, ends, Style.DASHED, None)), note))
+        plots.append(
+            Plot(
+                title,
+                x,
+                y,
+                (*layers, Series("", ends, ends, Style.DASHED, None)),
+                note,
+                slot="pseudo-data",
+                choice="Dependent" if tau else "Independent",
+            )
+        )
     return plots

@@ -79,7 +79,7 @@ def _life(study: Study, title: str, life: Life) -> list[Table]:
             at,
             *failed.round(6),
             round(1 - failed[0], 6),
-            *(_informative(rate) if 1e-9 < rate[0] * at < 1e4 else [np.nan] * 3),
+            *(_informative(rate) if 1e-5 < rate[0] * at < 1e4 else [np.nan] * 3),
         )
         for at, failed, rate in zip(life.ages, life.failed, life.hazard, strict=True)
     ]

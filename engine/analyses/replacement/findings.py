@@ -94,7 +94,7 @@ def _percent(share: float) -> str:
 def _share_span(share: Floats) -> str:
     if np.isnan(share).any():
         return ""
-    return f"{'a loss' if share[1] < 0 else _percent(share[1])} to {_percent(share[2])}"
+    return f"{'a loss' if share[1] < -1 else _percent(share[1])} to {_percent(share[2])}"
 
 
 def _span(decision: Decision) -> str:
@@ -143,7 +143,7 @@ def _due(decision: Decision) -> list[Finding]:
     when = f" on {part.log.clock.when(part.log.windows.end.max())}" if part.log.clock.dated else ""
     if not len(due):
         left = part.reach.say(decision.interval - running.age.max())
-        return [Finding(f"None of the {total} in service{when} is due. The first will be in {left}.")]
+        return [Finding(f"Of the {total} in service{when}, none is due. The first will be in {left}.")]
     text = f"Due now: {running.units[due].sum():,.0f} of the {total} in service{when}"
     names = [part.log.assets[asset] for asset in running.asset[due[np.argsort(-running.age[due], kind="stable")]]]
     return [Finding(f"{text}, on {phrases.listing(names, 5)}." if part.renewals else f"{text}.")]

@@ -117,7 +117,7 @@ class System:
     def _bisected(self, target: Floats, latest: Floats) -> Floats:
         """A curve with a plateau would throw Newton's method off."""
         high = np.where(np.isfinite(latest), latest, max(own[0] for _, own in self.modes) + _REACH / 2)
-        is_reached, width = self.log_cumulative_hazard(high) >= target - 1e-9, _REACH
+        is_reached, width = np.isfinite(latest) | (self.log_cumulative_hazard(high) >= target), _REACH
         for _ in range(46):
             width /= 2
             high = high - width * (self.log_cumulative_hazard(high - width) >= target)
@@ -131,7 +131,7 @@ class System:
         sigmas = (np.exp(own[1:-1:2].max(initial=own[1])) for law, own in self.modes if law.family is Family.LOGNORMAL)
         high += max((sigma**2 + 2 * sigma for sigma in sigmas), default=0)
         y = np.linspace(max(low, self.log_quantile(0.5)[0] - 25), high, _GRID)
-        terms, slope = y - self.cumulative_hazard(y), float(np.exp(self.log_hazard(y[-1:]) + y[-1])[0])
+        terms, slope = y - self.cumulative_hazard(y), float(np.exp(min(self.log_hazard(y[-1:])[0] + y[-1], 700)))
         if slope <= 1.001:
             return np.inf
         # The trapezium rule, with the two tails in closed form.
