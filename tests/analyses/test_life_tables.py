@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
+from engine.analyses.life.fitting import Wanted, fit_modes
 from engine.analyses.life.lives import take_lives
+from engine.analyses.life.uncertainty import METHODS, with_bounds
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.export.text import report_text
 from engine.models.life.families import Family
@@ -13,6 +15,7 @@ from engine.models.life.pseudo_data import pseudo_lives
 from engine.models.life.sample import Intervals, Sample
 from engine.models.life.system import Copula, System
 from engine.models.life.turnbull import observed_survival
+from engine.progress import SILENT
 from tests.lives import life_table
 from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log
 
@@ -54,12 +57,10 @@ def test_inspections_with_late_entry_agree_with_a_plain_search(name, peer):
 
 def test_every_kind_of_bounds_agrees_on_many_inspected_lives_that_entered_late():
     log = life_table(weibull(2, 500), looks=LOOKS, entries=np.resize([0, 200, 400], 500))
+    model = fit_modes(take_lives(log, {}, []), Wanted("weibull"), {}, 0.95, [], SILENT)
     wald, *others = (
-        [
-            answer("life", log, distribution="weibull", intervals=own, replicates=150).figures[f"series.b50.{side}"]
-            for side in ("lower", "upper")
-        ]
-        for own in ("wald", "likelihood", "bootstrap", "pivotal")
+        np.ravel(with_bounds(model, own, 200, 1, [], SILENT).fitted.bounds(lambda system: system.log_quantile(0.5))[1:])
+        for own in METHODS
     )
     assert all(own == pytest.approx(wald, abs=0.2 * (wald[1] - wald[0])) for own in others)
 
@@ -167,13 +168,13 @@ def test_rank_regression_by_johnsons_increments():
 
 def test_pivotal_bounds_are_exact_for_complete_lognormal_lives():
     y = np.log(weibull(9, 6))
-    figures = answer(
-        "life", life_table(np.exp(y)), distribution="lognormal", intervals="pivotal", replicates=6000
-    ).figures
+    model = fit_modes(take_lives(life_table(np.exp(y)), {}, []), Wanted("lognormal"), {}, 0.95, [], SILENT)
+    _, *bounds = with_bounds(model, "pivotal", 20_000, 1, [], SILENT).fitted.bounds(lambda system: system.parameters)
+    mu, log_sigma = np.transpose(bounds)
     exact = stats.t.interval(0.95, 5, y.mean(), stats.sem(y))
-    assert [figures["All.mu.lower"], figures["All.mu.upper"]] == pytest.approx(exact, abs=0.12 * stats.sem(y) * 2)
+    assert mu == pytest.approx(exact, abs=0.1 * stats.sem(y))
     exact = np.sqrt(6 * y.var() / stats.chi2.ppf([0.975, 0.025], 5))
-    assert [figures["All.sigma.lower"], figures["All.sigma.upper"]] == pytest.approx(exact, rel=0.05)
+    assert np.exp(log_sigma) == pytest.approx(exact, rel=0.03)
 
 
 @pytest.mark.parametrize(("copula", "tau"), [("clayton", 0.0), ("clayton", 0.7), ("gumbel", 0.7)])

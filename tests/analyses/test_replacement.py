@@ -12,7 +12,7 @@ from engine.log.dataset import EVENT_SCHEMA, Dataset
 from engine.log.records import Records
 from engine.log.scope import Scope
 from tests.lives import best_interval, changed_part, cost_rate, life_table
-from tests.logs import answer, make_log, simulate_log
+from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log
 
 COSTS = {"planned_cost": 1, "failure_cost": 5, "replicates": 99}
 
@@ -62,6 +62,13 @@ def test_an_inspection_table_gives_an_interval_and_the_parts_that_are_due():
     assert figures["interval.lower"] < 493.05 < figures["interval.upper"]
     assert figures["due"] == (np.delete(log.windows.end, log.failures.asset) == 1200).sum()
     assert figures["beta"] == pytest.approx(answer("life", log, distribution="weibull").figures["pooled.beta"])
+
+
+def test_units_that_failed_in_another_way_are_not_in_service():
+    log = read_log(EXAMPLES / "device_g.csv", layout="lives")
+    chosen = answer("replacement", log, mode="W", **COSTS).figures
+    narrowed = answer("replacement", log.in_scope(Scope(modes=("W",))), **COSTS).figures
+    assert [narrowed["interval"], narrowed["due"]] == pytest.approx([chosen["interval"], 8])
 
 
 def test_without_a_failure_the_interval_is_a_cautious_one():

@@ -1,6 +1,6 @@
 """Takes the lives out of a log: unit by unit, or from a repair log between the changes of each mode's part."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -69,6 +69,11 @@ def take_lives(
     order = np.lexsort((entry, failures.count, np.where(is_found, after, 0), failures.age, is_found))
     order = order[failures.age[order] > 0]
     exact, found = order[~is_found[order]], order[is_found[order]]
+    if len(found) and with_every_mode(log).failure_count > log.failure_count:
+        warnings.append(
+            "Under this filter a unit that failed in another way counts as working until it was found, which makes "
+            "the lives a little too long. Without the filter, the modes are fitted together."
+        )
     intervals = Intervals(after[found], failures.age[found], failures.count[found])
     pooled = Sample(failures.age[exact], failures.count[exact], *censored_ages(log), intervals)
     present = possible[np.unique(failures.mode[order])].sum(axis=0) > 0
@@ -79,6 +84,11 @@ def take_lives(
     competing = Competing(pooled, failures.mode[order], possible | ~possible.any(axis=1, keepdims=True), late)
     names = [name for name, own in zip(names, present, strict=True) if own]
     return Lives(names, [competing.of_mode(index) for index in range(len(names))], pooled, competing)
+
+
+def with_every_mode(log: EventLog) -> EventLog:
+    """A life table that is narrowed to some modes shows the units that failed otherwise as still running."""
+    return log.in_scope(replace(log.scope, modes=())) if log.is_life_data and log.scope.modes else log
 
 
 def still_running(log: EventLog) -> Floats:

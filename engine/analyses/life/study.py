@@ -18,7 +18,7 @@ from engine.analyses.life.estimates import (
     pooled_parameters,
 )
 from engine.analyses.life.fitting import LifeModel, Wanted, fit_modes
-from engine.analyses.life.lives import still_running, take_lives
+from engine.analyses.life.lives import still_running, take_lives, with_every_mode
 from engine.analyses.life.reach import Reach
 from engine.analyses.life.uncertainty import with_bounds
 from engine.analyses.life.wear import Wear, wear_by_mode
@@ -107,8 +107,8 @@ def study_lives(log: EventLog, wanted: Wanted, options: Options, warnings: list[
         )
     if len(lives.names) > 1:
         _add_elimination(study, ages, options, progress.part(0.6, 0.9))
-    if lives.competing and (running := still_running(log)).any():
-        horizon, ends = options.horizon or float(f"{oldest / 4:.2g}"), log.windows.end[running > 0]
+    if lives.competing and (running := still_running(units := with_every_mode(log))).any():
+        horizon, ends = options.horizon or float(f"{oldest / 4:.2g}"), units.windows.end[running > 0]
         study.forecast = what_if.forecast(
             model, ends, running[running > 0], horizon, options.periods, options.seed, progress
         )

@@ -41,6 +41,8 @@ def _cells(reach: Reach, ages: Floats | None) -> list[float | str]:
 
 
 def law_name(law: Law) -> str:
+    if law.form is Form.TWO:
+        return f"{law.family.capitalize()}, two populations"
     return law.family.capitalize() + (f", {FORM_NAMES[law.form]}" if law.form is not Form.ONE else "")
 
 
@@ -84,7 +86,7 @@ def _life(study: Study, title: str, life: Life) -> list[Table]:
         for at, failed, rate in zip(life.ages, life.failed, life.hazard, strict=True)
     ]
     return [
-        Table(title, (Column("Life", Format.TEXT), age, *bounds), rows, note),
+        *([Table(title, (Column("Life", Format.TEXT), age, *bounds), rows, note)] if rows else []),
         Table(f"{title}, by age", (age, *shares, Column("Hazard"), *bounds), by_age),
     ]
 

@@ -145,7 +145,7 @@ def _due(decision: Decision) -> list[Finding]:
         left = part.reach.say(decision.interval - running.age.max())
         return [Finding(f"Of the {total} in service{when}, none is due. The first will be in {left}.")]
     text = f"Due now: {running.units[due].sum():,.0f} of the {total} in service{when}"
-    names = [part.log.assets[asset] for asset in running.asset[due[np.argsort(-running.age[due], kind="stable")]]]
+    names = [running.names[row] for row in due[np.argsort(-running.age[due], kind="stable")]]
     return [Finding(f"{text}, on {phrases.listing(names, 5)}." if part.renewals else f"{text}.")]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,14 +13,14 @@ from engine.analyses.common import level, require_failures
 from engine.analyses.life.cautions import bad_fits, cautions
 from engine.analyses.life.costs import average_cost
 from engine.analyses.life.fitting import LifeModel, Wanted, fit_modes, wanted_model, weibull_system
-from engine.analyses.life.lives import Lives, still_running, take_lives
+from engine.analyses.life.lives import Lives, still_running, take_lives, with_every_mode
 from engine.analyses.life.no_failures import least_life
 from engine.analyses.life.planned import planned_changes
 from engine.analyses.life.reach import Reach
 from engine.analyses.life.renewals import Renewals, renewals_of
 from engine.analyses.life.uncertainty import PIVOTAL, with_bounds
 from engine.analyses.life.wear import Wear, wear_by_mode, wear_in
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Floats
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.catch_all import real_modes
 from engine.log.clock import Clock
@@ -36,7 +37,7 @@ _MOST_FAILURES_FOR_PIVOTS = 200
 
 @dataclass(frozen=True, eq=False)
 class InService:
-    asset: Ints
+    names: list[str]
     age: Floats
     units: Floats
     is_older: Bools  # it was fitted before the log began
@@ -65,14 +66,15 @@ class Part:
             else log.failures
         )
 
-    @property
+    @cached_property
     def in_service(self) -> InService | None:
         if not (log := self.log):
             return None
         if not self.renewals:
-            units = still_running(log)
+            units = still_running(log := with_every_mode(log))
             rows = np.flatnonzero(units > 0)
-            return InService(rows, log.windows.end[rows], units[rows], np.zeros(len(rows), dtype=bool))
+            names = [log.assets[row] for row in rows]
+            return InService(names, log.windows.end[rows], units[rows], np.zeros(len(rows), dtype=bool))
         is_present = np.ones(len(log.assets), dtype=bool)
         if self.name and self.failures is not None:  # an asset that never had it changed may not have the part
             is_present = np.isin(
@@ -85,7 +87,8 @@ class Part:
         else:
             is_present &= self.renewals.present_age > 0  # a history that ends with a failure says no more
         rows = np.flatnonzero(is_present)
-        return InService(rows, self.renewals.present_age[rows], log.weights[rows], self.renewals.is_older[rows])
+        names = [log.assets[row] for row in rows]
+        return InService(names, self.renewals.present_age[rows], log.weights[rows], self.renewals.is_older[rows])
 
 
 def take_part(log: EventLog | None, options: Options, warnings: list[str], progress: Progress) -> Part:

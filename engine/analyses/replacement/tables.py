@@ -51,12 +51,12 @@ def _policies(decision: Decision) -> Table:
 def _in_service(decision: Decision, log: EventLog, running: InService) -> Table:
     order, unit, rows = np.argsort(-running.age, kind="stable")[:_MOST_LISTED], log.clock.unit, []
     for row in order:
-        age, asset = running.age[row], running.asset[row]
+        age = running.age[row]
         left = decision.interval - age
         due = "now" if left <= 0 else log.clock.cell(log.windows.end.max() + left) if log.clock.dated else left
         rows.append(
             (
-                log.assets[asset],
+                running.names[row],
                 running.units[row],
                 age,
                 due,

@@ -15,6 +15,7 @@ from engine.models.life.families import Family
 from engine.models.life.laws import Form, Law
 
 _GRID = 600
+_SECTIONS = 64
 _REACH = 200.0  # of a search, in log age
 
 
@@ -105,7 +106,7 @@ class System:
             np.log(-np.log1p(-failed)),
         )
         if not self.is_plain:
-            return self._bisected(target, y) if len(self.parameters) > 3 else y
+            return self._searched(target, y) if len(self.parameters) > 3 else y
         for _ in range(30 * (len(self.laws) > 1)):
             reached = self.log_cumulative_hazard(y)
             step = (reached - target) / np.exp(self.log_hazard(y) + y - reached)
@@ -114,13 +115,14 @@ class System:
                 break
         return y
 
-    def _bisected(self, target: Floats, latest: Floats) -> Floats:
+    def _searched(self, target: Floats, latest: Floats) -> Floats:
         """A curve with a plateau would throw Newton's method off."""
         high = np.where(np.isfinite(latest), latest, max(own[0] for _, own in self.modes) + _REACH / 2)
         is_reached, width = np.isfinite(latest) | (self.log_cumulative_hazard(high) >= target), _REACH
-        for _ in range(46):
-            width /= 2
-            high = high - width * (self.log_cumulative_hazard(high - width) >= target)
+        for _ in range(8):
+            width /= _SECTIONS
+            earlier = high - width * np.arange(1, _SECTIONS)[:, None]
+            high = high - width * (self.log_cumulative_hazard(earlier) >= target).sum(axis=0)
         return np.where(is_reached, high, np.inf)
 
     def log_mttf(self) -> float:
