@@ -12,10 +12,11 @@ from engine.importing.guessing.life_cells import has_marks
 from engine.importing.guessing.survey import Survey
 from engine.importing.lives.codes import life_terms
 from engine.importing.lives.marks import read_bounds
+from engine.importing.lives.strays import type_values
 from engine.importing.mapping import LIFE_ROLES, Layout, Mapping
 from engine.importing.words import words_of
 from engine.importing.work_types import classify, means_still_running
-from engine.log.names import distinct, unify
+from engine.log.names import distinct, fold
 
 
 class Leaning(NamedTuple):
@@ -30,10 +31,12 @@ def lives_or_repairs(survey: Survey, mapping: Mapping) -> Leaning:
         return Leaning(Layout.LIVES)
     reader = _reader(survey, replace(mapping, layout=Layout.LIVES))
     ages, meaning = _ages(reader, "age"), _meanings(reader)
+    if _has_letters_of_work(reader):
+        return Leaning(Layout.EVENTS)
     if {"before", "between"} & set(meaning):
         return Leaning(Layout.LIVES)
     known = ~np.isnan(ages)
-    asset = unify(reader.names("asset"))[0] if mapping.captions("asset") else np.zeros(len(ages), dtype=np.int64)
+    asset = _assets(reader) if mapping.captions("asset") else np.zeros(len(ages), dtype=np.int64)
     unnamed, *uses = np.bincount(asset + 1)
     if mapping.captions("asset") and len(ages) > 1 and max(uses, default=0) <= 1 and unnamed <= max(1, 0.2 * len(ages)):
         return Leaning(Layout.LIVES)
@@ -48,6 +51,9 @@ def lives_or_repairs(survey: Survey, mapping: Mapping) -> Leaning:
     if mapping.captions("since") or mapping.captions("until"):
         is_one_window = all(len(survey[own].values) == 1 for r in ("since", "until") for own in mapping.captions(r))
         return Leaning(Layout.EVENTS if is_one_window and running.sum() <= 1 else Layout.LIVES)
+    if running.sum() == 1 and not mapping.captions("type") and _is_in_order(asset, ages):  # just one has no mode
+        is_many = mapping.captions("count") and "cumulative" not in terms
+        return Leaning(Layout.LIVES if is_many else Layout.EVENTS, True)
     if running.sum() > 1 or running.all() or ages[running].min(initial=np.inf) < ages.max():
         return Leaning(Layout.LIVES)
     if "cumulative" in terms or _says_end(reader) or "preventive" in meaning or mapping.captions("downtime"):
@@ -66,7 +72,7 @@ def last_rows_cost_nothing(survey: Survey, mapping: Mapping) -> bool:
     if len(amount) != 1 or not mapping.captions("asset") or mapping.captions("type") or mapping.captions("until"):
         return False
     reader = _reader(survey, mapping)
-    ages, asset = _ages(reader, "age"), unify(reader.names("asset"))[0]
+    ages, asset = _ages(reader, "age"), _assets(reader)
     is_free = (np.fmax(*read_bounds(reader, amount[0], "cost")) == 0)[known := ~np.isnan(ages) & (asset >= 0)]
     order = np.lexsort((is_free, ages[known], asset[known]))
     is_last = np.diff(asset[known][order], append=-2) != 0
@@ -98,13 +104,19 @@ def _reader(survey: Survey, mapping: Mapping) -> ColumnReader:
     return reader
 
 
+def _assets(reader: ColumnReader) -> Ints:
+    """Numbered in any order, which is far quicker for serial numbers. A blank is -1."""
+    codes, names = distinct(reader.names("asset"))
+    return distinct(np.array(["", *map(fold, names)], dtype=object))[0][1:][codes] - 1
+
+
 def _ages(reader: ColumnReader, role: str) -> Floats:
     return np.fmax(*read_bounds(reader, reader.captions(role)[0], "time"))
 
 
 def _meanings(reader: ColumnReader) -> Texts:
     role = "type" if reader.captions("type") else "mode"
-    codes, values = distinct(reader.names(role))
+    codes, values = distinct(type_values(reader) if role == "type" else reader.names(role))
     if role == "type":
         verdicts = classify(values, reader.mapping)
         return np.array([verdicts[value].meaning for value in values], dtype=object)[codes]
@@ -112,8 +124,15 @@ def _meanings(reader: ColumnReader) -> Texts:
     return np.array(["running" if marks and means_still_running(own) else "failure" for own in values], object)[codes]
 
 
+def _has_letters_of_work(reader: ColumnReader) -> bool:
+    """C beside P is corrective, and R beside I a repair."""
+    letters = set(map(words_of, distinct(type_values(reader))[1])) - {""}
+    is_coded = any(life_terms(caption) & {"censor", "survived"} for caption in reader.captions("type"))
+    return bool(letters & {"p", "i"}) and all(len(own) == 1 for own in letters) and not is_coded
+
+
 def _says_end(reader: ColumnReader) -> bool:
-    return any(words_of(value) in ("end", "e") for value in distinct(reader.names("type"))[1])
+    return any(words_of(value) in ("end", "e") for value in distinct(type_values(reader))[1])
 
 
 def _is_in_order(asset: Ints, ages: Floats) -> bool:

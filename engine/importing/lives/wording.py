@@ -2,6 +2,7 @@
 
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.lives.marks import marked_bounds
+from engine.importing.lives.strays import type_values
 from engine.importing.mapping import Layout
 from engine.importing.work_types import classify
 from engine.log.names import unify
@@ -15,7 +16,10 @@ _MEANINGS = {
     "preventive": "taken out unfailed",
     "ignore": "left out",
 }
-_MARKS = {(True, False): "running", (False, True): "before", (True, True): "between"}
+
+
+def _meaning_of(lower: str, upper: str) -> str:
+    return "running" if not upper else "before" if not lower else "failure" if lower == upper else "between"
 
 
 def coding_in_words(reader: ColumnReader) -> str:
@@ -24,12 +28,12 @@ def coding_in_words(reader: ColumnReader) -> str:
     if mapping.last_row_ends and mapping.layout is not Layout.LIVES:
         return "each asset's last row = its end"
     if mapping.captions("type"):
-        codes, names = unify(reader.names("type"))
+        codes, names = unify(type_values(reader))
         for value, verdict in classify((*names, *[""] * bool((codes < 0).any())), mapping).items():
             values.get(verdict.meaning, []).append(phrases.shortened(value, 20) or "blank")
     elif mapping.captions("age"):
         for cell in reader.table.distinct(reader.captions("age")[0])[1][:2000]:
-            if (bounds := marked_bounds(cell)) and not (own := values[_MARKS[bool(bounds[0]), bool(bounds[1])]]):
+            if (bounds := marked_bounds(cell)) and not (own := values[_meaning_of(*bounds)]):
                 own.append(cell.strip())
         if mapping.captions("last_good") and not any(values.values()):
             values["running"].append(f"no {phrases.shortened(mapping.captions('age')[0], 20)}")
