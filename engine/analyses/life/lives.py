@@ -88,7 +88,7 @@ def take_lives(
 
 def with_every_mode(log: EventLog) -> EventLog:
     """A life table that is narrowed to some modes shows the units that failed otherwise as still running."""
-    return log.in_scope(replace(log.scope, modes=())) if log.is_life_data and log.scope.modes else log
+    return log.in_scope(replace(log.scope, modes=None)) if log.is_life_data and log.scope.modes else log
 
 
 def still_running(log: EventLog) -> Floats:
