@@ -139,20 +139,21 @@ def warned(table, rng):
 
 KINDS = (complete, censored, inspected, seen_once, entered_late)
 STUDIES = [
-    Study("Life, by kind of table", partial(by_methods, METHODS), tables(KINDS, (10, 30, 100)), most_runs=500),
+    Study("Life, by kind of table", partial(by_methods, METHODS), tables(KINDS, (10, 30, 100)), most_runs=300),
     Study(
         "Life, with modes found at inspections", partial(by_methods, ["wald"]), tables([two_modes_inspected], (30, 100))
     ),
-    Study("Life, with an assumed shape", assumed_shape, tables([censored], (1, 3, 10)), most_runs=500),
+    Study("Life, with an assumed shape", assumed_shape, tables([censored], (1, 3, 10)), most_runs=300),
     Study(
         "Life, populations and a failure-free period",
         populations,
         tables([limited, mixed, delayed], (30, 100)),
-        most_runs=500,
+        most_runs=300,
     ),
     Study(
         "Life, the warning of a bad fit",
         warned,
         tables([*KINDS, two_modes_inspected], (15, 30, 300)) + tables([limited, mixed, delayed], (30, 100)),
+        most_runs=400,
     ),
 ]

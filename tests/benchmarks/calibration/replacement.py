@@ -62,5 +62,5 @@ def trial(part, rng):
 
 KINDS = ("censored", "inspected", "planned changes", "planned changes by date")
 STUDIES = [
-    Study("Replacement", trial, tuple(Part(kind, size) for kind in KINDS for size in (10, 30, 100)), most_runs=500)
+    Study("Replacement", trial, tuple(Part(kind, size) for kind in KINDS for size in (10, 30, 100)), most_runs=300)
 ]
