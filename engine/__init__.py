@@ -1,3 +1,3 @@
 """Everything but the window: importing, models, analyses and export."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

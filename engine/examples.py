@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from engine.analyses.catalog import QUESTIONS
 from resources import FOLDER
 
 
@@ -23,4 +24,4 @@ def list_examples() -> list[Example]:
     for path in sorted((FOLDER / "examples").glob("*.toml")):
         described = tomllib.loads(path.read_text(encoding="utf-8"))
         examples.append(Example(path.with_name(described.pop("file")), **described))
-    return examples
+    return sorted(examples, key=lambda own: list(QUESTIONS).index(own.analysis))

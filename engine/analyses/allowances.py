@@ -38,8 +38,8 @@ def with_allowances(report: Report, log: EventLog, *, is_brief: bool) -> Report:
         # The importer's notes come first in the log's list, and matter least.
         warnings, others = warnings[-_MOST_IN_BRIEF:], warnings[:-_MOST_IN_BRIEF]
         tables += [Table("Further notes", [Column("Note", Format.TEXT)], zip(others))] if others else []
-    elif log.whole:
-        warnings.append(_allowed_for(log))
+    else:
+        warnings = list(dict.fromkeys([*report.warnings, *warnings, *([_allowed_for(log)] if log.whole else [])]))
     return replace(
         report,
         findings=list(map(marked, report.findings)),

@@ -44,11 +44,6 @@ _KEY_NUMBERS = {
         KeyNumber("type_2_error", "Lemons missed", _SHARE),
     ),
     "burn-in": (KeyNumber("screening_time", "Burn-in", TIME_UNIT), KeyNumber("early_failures", "Early failures")),
-    "life": (
-        KeyNumber("series.b10", "A tenth fail by", TIME_UNIT),
-        KeyNumber("series.b50", "Half fail by", TIME_UNIT),
-        KeyNumber("series.mttf", "Mean life", TIME_UNIT),
-    ),
     "forecast": (KeyNumber("horizon", "In the next", TIME_UNIT), KeyNumber("expected", "Failures"), _DOWNTIME, _COST),
     "overhaul": (KeyNumber("interval", "Overhaul every", TIME_UNIT), KeyNumber("saving", "Saving", _SHARE)),
 }

@@ -12,7 +12,7 @@ def why_unsuitable(name: str, log: EventLog) -> str:
         return "Here each unit has one life, so nothing is overhauled. Ask 'When should I change this part?'"
     if log.is_life_data and name not in _FOR_LIVES_TOO:
         return "This needs machines that are repaired. Here each unit has one life: ask 'How long do parts last?'"
-    if log.is_life_data and not log.failure_count and name != "life":
+    if log.is_life_data and not log.failure_count and name not in ("life", "replacement"):
         return "No unit has failed. 'How long do parts last?' can still bound their life, if you assume a shape."
     if name in _NEED_DATES and not log.dates:
         return "This needs a log with dates. This one counts ages."

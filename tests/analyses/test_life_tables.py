@@ -203,6 +203,7 @@ def test_modes_of_different_assets_make_no_one_machine():
         log.events.age, log.events.asset, log.windows.end, modes=[f"Part {own}" for own in log.events.asset]
     )
     report = answer("life", apart)
-    assert "series.b10" not in report.figures
+    assert report.figures["series.applies"] == "no"
+    assert all(own.label.startswith("Part ") for own in report.tiles)
     assert report.findings[0].text.startswith("Part ")
     assert "e-" not in report_text(report).replace("wear-", "")

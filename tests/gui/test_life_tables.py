@@ -1,7 +1,11 @@
 """Life tables in the import dialog and in the table."""
 
-from gui.driving import open_import_dialog, settle
+import pandas as pd
+import pytest
+
+from gui.driving import open_import_dialog, settle, view_of
 from tests.importing.life_tables import CHARTS, LIVES
+from tests.logs import EXAMPLES
 from tests.sheets import lives_in, write_text
 
 
@@ -80,3 +84,30 @@ def test_a_table_without_failures_is_imported(window, tmp_path):
     dialog_for(window, tmp_path, LIVES["no_failures"][0]).import_button.click()
     assert lives_of(window) == ["10+", "20+"]
     assert window.status.extent.text() == "0 failures among 2 units, up to 20 hours"
+
+
+def test_an_inspection_table_in_excel_gives_a_replacement_interval(window, tmp_path):
+    """The example's true lives are Weibull(2.8, 9000), for which these costs give 3,750 hours."""
+    table = pd.read_csv(EXAMPLES / "bearing_inspections.csv")
+    table.to_excel(tmp_path / "bearings.xlsx", index=False)
+    open_import_dialog(window, tmp_path / "bearings.xlsx").analyze_button.click()
+    window.run("replacement")
+    settle(window)
+    editors = window.results.current.options.form.editors
+    editors["planned_cost"].widget.setText("400")
+    editors["failure_cost"].widget.setText("3000")
+    window.run()
+    figures = view_of(window).report.figures
+    assert figures["interval.lower"] < 3750 < figures["interval.upper"] < 5000
+
+
+def test_several_factors_are_ticked_in_the_panel(window):
+    open_import_dialog(window, EXAMPLES / "bottling_plant.csv").analyze_button.click()
+    window.run("drivers")
+    settle(window)
+    window.results.current.options.form.editors["factors"].widget.tick(["Line", "Shift"])
+    window.run()
+    failures = pd.read_csv(EXAMPLES / "bottling_plant.csv").query("`Work type` != 'Preventive'").Shift.value_counts()
+    report = view_of(window).report
+    assert ("Factors", "Line; Shift") in report.settings
+    assert report.figures["Shift.Night.ratio"] == pytest.approx(failures["Night"] / failures["Early"], rel=0.01)

@@ -52,6 +52,6 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         findings=lemon_findings(lemons, simulations.p, verdict, costs),
         warnings=[*warnings, *cautions(lemons, log)],
         figures=lemon_figures(lemons, simulations, two_groups, costs),
-        plots=lemon_plots(lemons, simulations, options.confidence),
+        plots=lemon_plots(lemons, simulations, options.confidence, is_by_kind=bool(verdict) and not costs),
         tables=lemon_tables(lemons, simulations, two_groups, options.confidence, progress),
     )

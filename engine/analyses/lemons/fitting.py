@@ -63,13 +63,10 @@ class Lemons:
         return np.lexsort([-np.round(column[: len(self.names)], 9) for column in columns])
 
     @property
-    def above_threshold(self) -> Ints:
-        """Likeliest first."""
-        return self.ranking[self.mixture.probability[self.ranking] > self.threshold]
-
-    @property
     def suspects(self) -> Ints:
-        return self.above_threshold if self.has_worse_few else self.above_threshold[:0]
+        """The machines above the threshold, likeliest first."""
+        suspects = self.ranking[self.mixture.probability[self.ranking] > self.threshold]
+        return suspects if self.has_worse_few else suspects[:0]
 
     @property
     def has_worse_few(self) -> bool:

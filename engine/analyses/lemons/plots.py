@@ -19,9 +19,10 @@ _MOST_MACHINES = 12
 _BINS = 40
 
 
-def lemon_plots(lemons: Lemons, simulations: Simulations, confidence: float) -> list[Chart]:
+def lemon_plots(lemons: Lemons, simulations: Simulations, confidence: float, *, is_by_kind: bool) -> list[Chart]:
+    """Where the verdict compares assets with their own kind, probabilities over all of them would contradict it."""
     plots: list[Chart] = [_rates(lemons, confidence)]
-    if lemons.has_groups:
+    if lemons.has_groups and not is_by_kind:
         # Probabilities lead only where there may be lemons to find.
         leads = lemons.is_minority and lemons.verdict not in (Verdict.ALIKE, Verdict.SPREAD)
         plots.insert(0 if leads else 1, _probabilities(lemons))

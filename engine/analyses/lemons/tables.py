@@ -20,7 +20,7 @@ def lemon_figures(
     mixture, gamma, shapes = lemons.mixture, lemons.gamma, exploring.machine_shapes(lemons.histories)
     dispersion, common = exploring.dispersion_test(lemons.histories.counts, lemons.expected), shapes.common_test()
     figures = {
-        "lemons": len(lemons.above_threshold),
+        "lemons": len(lemons.suspects),
         "differ.p": lemons.p,
         "bunching": lemons.bunching.factor,
         "lr.statistic": mixture.statistic,

@@ -25,6 +25,8 @@ def with_sides(key: str, values: Iterable[float]) -> Figures:
 
 
 def life_figures(study: Study) -> Figures:
+    if study.as_if_one_machine:
+        return Figures(life_figures(study.as_if_one_machine) | {"series.applies": "no"})
     model, figures = study.model, Figures({"series.loglik": study.model.loglik})
     groups = [("series", study.series and study.series.lives), ("remaining", study.remaining and study.remaining.lives)]
     for prefix, lives in (*groups, *zip(study.names, study.mode_lives, strict=True)):

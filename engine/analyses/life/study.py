@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -49,6 +49,7 @@ class Study:
     subject: str  # the mode that the verdict is about, if it is not the whole unit
     fits_badly: bool = False
     series: Life | None = None  # None where the modes of a repair log make no one machine
+    as_if_one_machine: Study | None = None  # there, what programs still get as figures
     remaining: Life | None = None
     gains: list[what_if.Gain] = field(default_factory=list)
     dependence: list[what_if.Dependent] = field(default_factory=list)
@@ -91,14 +92,17 @@ def study_lives(log: EventLog, wanted: Wanted, options: Options, warnings: list[
     study.fits_badly = bool(misfits)
     if options.rank_regression:
         _add_rank_lines(study, warnings)
+    ages = np.sort(options.ages) if options.ages else np.linspace(0, oldest, 6)[1:]
     if study.is_by_part and not _is_one_machine(model):
         warnings.append(
             "The modes do not add up to the failures of one machine, as when they belong to different assets. So "
             "there is no life for a whole machine, and no gain from eliminating a mode. Narrow the log to assets of "
             "one kind for those."
         )
+        study.as_if_one_machine = replace(study, series=estimate_life(model.fitted, model.every_mode, ages))
+        if len(lives.names) > 1:
+            _add_elimination(study.as_if_one_machine, ages, options, progress.part(0.6, 0.9))
         return study
-    ages = np.sort(options.ages) if options.ages else np.linspace(0, oldest, 6)[1:]
     study.series = estimate_life(model.fitted, model.every_mode, ages)
     if model.fitted.system.is_plain and study.series.lives.get("b50", [np.inf])[0] > 2 * oldest:
         warnings.append(

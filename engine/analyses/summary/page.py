@@ -39,7 +39,7 @@ class Page:
         risen = (own.story for own in claims if own.story and own.story.kind is StoryKind.RISE)
         others = [own for own in ranked if own not in (*claims, *hints)]
         return Report(
-            [*findings, *self.closing],
+            [*self.closing, *findings] if self.log.is_life_data and not claims else [*findings, *self.closing],
             (),
             self._figures(claims),
             self.board.charts(next(risen, None)),

@@ -91,7 +91,9 @@ def _course(steps: Steps, measure: Figure, recent: Scope, marked: tuple[str, Sco
         parts = np.where(is_recent, np.nan, totals), np.where(is_recent, totals, np.nan)
         layers = steps.bars("", parts[0], Tone.QUIET), steps.bars("", parts[1], 0)
     note = ""
-    if outside := log.failures.count[~steps.holds()].sum():
+    if not np.isnan(log.failures.last_good).all():
+        note = "A failure that was found at an inspection stands at the age of that inspection."
+    elif outside := log.failures.count[~steps.holds()].sum():
         note = f"Not shown: {phrases.counted(outside, 'failure')} at either end, where the log is in doubt."
     elif not steps.length and np.ptp(log.windows.end) > 0.2 * log.windows.end.max():
         note = "Few reach the higher ages, so a lower bar there need not mean a lower rate."

@@ -103,7 +103,8 @@ def _life_tiles(log: EventLog) -> list[Tile]:
         tiles.append(
             Tile(label, f"{count:,.0f}", f"the oldest at {oldest}", "Units that had not failed when last seen.")
         )
-    if len(reached := curve.ages[curve.survival <= 0.5 + 1e-12]) and log.failure_count >= 5:
+    is_plain = np.isnan(log.failures.last_good).all() and not log.windows.start.any()
+    if is_plain and len(reached := curve.ages[curve.survival <= 0.5 + 1e-12]) and log.failure_count >= 5:
         how = "The Kaplan-Meier estimate, which allows for the units that have not failed."
         tiles.append(
             Tile("Half fail by", log.clock.duration(reached[0]), "as observed", how, Scope(end=float(reached[0])))

@@ -8,7 +8,8 @@ import pytest
 from engine.analyses.burn_in.fitting import fit_strata, make_strata
 from engine.analyses.life.lives import take_lives
 from engine.models.life.families import Family
-from engine.models.life.marginal import Sample, bootstrap, fit_life
+from engine.models.life.marginal import bootstrap, fit_life
+from engine.models.life.sample import Sample
 from engine.models.piecewise.change_test import p_of_change
 from engine.models.piecewise.likelihood import Pooled, fit_piecewise
 from engine.models.piecewise.search import make_search
@@ -105,7 +106,7 @@ def beside_the_peer(peer):
             f"Censored Weibull, {size:,}",
             lambda own=lives: fit_weibull(*own),
             lambda own=lives: peer.Weibull.fit(own[0], c=own[1]),
-            10,
+            20,
         )
     ages, censored = censored_lives(30)
     (sample, fit), theirs, at = (
