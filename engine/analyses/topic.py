@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.analyses.stories.kinds import kinds_of
 from engine.analyses.stories.rows import sums_text
-from engine.analyses.summary import tested_findings
+from engine.analyses.summary.asking import tested_findings
 from engine.analyses.tallies.course import Steps
 from engine.analyses.tallies.dashboard import Dashboard
 from engine.analyses.tallies.measures import axis_label, main_measure, per_failure

@@ -1,7 +1,6 @@
 """Checks a Dataset, applies the scope, and makes the EventLog."""
 
 from dataclasses import replace
-from datetime import datetime
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
@@ -11,22 +10,21 @@ from engine.errors import InputError, NoFailuresError
 from engine.log import lives
 from engine.log.ageing import asset_property, choose_ageing
 from engine.log.asset_labels import asset_labels
-from engine.log.clock import Clock, to_days
+from engine.log.cautions import end_warnings, row_warnings
+from engine.log.clock import Clock
 from engine.log.coverage.finding import find_coverage
 from engine.log.coverage.flaws import Coverage, Span
 from engine.log.coverage.span import believed_span
-from engine.log.dataset import HOURS_PER_UNIT, NO_ASSET, Dataset, EventKind
+from engine.log.dataset import HOURS_PER_UNIT, Dataset, EventKind
 from engine.log.event_log import NO_MODE, ONLY_MODE, Dates, EventLog, Events
 from engine.log.mode_rules import is_free_text
 from engine.log.names import unify
 from engine.log.observation import Observation, check_asset_cells, observe, why_outside
 from engine.log.plan import NO_PLAN, Plan
-from engine.log.records import FAULTS
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import chosen_assets, chosen_names, rows_by_fields
 from engine.log.stoppages import amounts
 from engine.models.recurrence.histories import Windows
-from engine.report import phrases
 
 _KEPT_SCOPES = 3
 
@@ -66,7 +64,7 @@ class LogBuilder:
 
     @cached_property
     def _warnings(self) -> list[str]:
-        return [*self.dataset.notes, *_row_warnings(self.dataset)]
+        return [*self.dataset.notes, *row_warnings(self.dataset)]
 
     @cached_property
     def _whole(self) -> EventLog:
@@ -116,35 +114,6 @@ def mode_labels(dataset: Dataset) -> tuple[Ints, tuple[str, ...]]:
     return np.where(unnamed, len(names), codes), (*names, NO_MODE if names else ONLY_MODE)
 
 
-def future_rows(dataset: Dataset) -> Ints:
-    tomorrow = to_days(datetime.now()) + 1
-    return np.flatnonzero(dataset.usable & (dataset.events["time"] > tomorrow) & dataset.dated)
-
-
-def _row_warnings(dataset: Dataset) -> list[str]:
-    warnings = []
-    if len(unreadable := np.flatnonzero(dataset.unreadable)):
-        reasons = [f"row {dataset.row_name(index)} ({dataset.why_unreadable(index)})" for index in unreadable[:5]]
-        listed = phrases.listing(reasons + [""] * (len(unreadable) - 5), 5)
-        warnings.append(f"Left out {phrases.counted(len(unreadable), 'row')} that could not be read: {listed}.")
-    faulty = dataset.events.faulty_rows()
-    if len(faulty := faulty[dataset.usable[faulty]]):
-        _, reason = next(iter(dataset.events[FAULTS][faulty[0]].values()))
-        warnings.append(f"A cell counts as not recorded in {dataset.rows_named(faulty)}: {reason}.")
-    of_events, _, names = dataset.named_assets
-    if (
-        NO_ASSET in names
-        and (unnamed := dataset.usable & dataset.is_failure & (of_events == names.index(NO_ASSET))).any()
-    ):
-        warnings.append(
-            f"No asset is named for {phrases.counted(unnamed.sum(), 'failure')}. They count in the totals, under "
-            f"{NO_ASSET}, but in no comparison of assets."
-        )
-    if len(future := future_rows(dataset)):
-        warnings.append(f"The date lies in the future in {dataset.rows_named(future)}, which stretches the period.")
-    return warnings
-
-
 def _repair_log(builder: LogBuilder, scope: Scope) -> EventLog:
     dataset, observation = builder.dataset, builder.observation
     if len(outside := observation.outside):
@@ -178,7 +147,7 @@ def _repair_log(builder: LogBuilder, scope: Scope) -> EventLog:
         clock=ageing.clock,
         hours_per_unit=HOURS_PER_UNIT.get(ageing.clock.unit),
         downtime_on_clock=dataset.dated and not dataset.downtime_off_clock,
-        warnings=tuple(_end_warnings(dataset, observation, observed)),
+        warnings=tuple(end_warnings(dataset, observation, observed)),
         dates=Dates(windows.start, windows.end, *(own[chosen] for own in given)) if dataset.dated else None,
         span=_span(builder, windows, start, end) if dataset.dated else (0, 0),
         coverage=builder.coverage,
@@ -287,23 +256,3 @@ def _events(
         last_good=np.full(len(rows), np.nan),
     )
     return events, tuple(name for name, used in zip(names, present, strict=True) if used), sockets
-
-
-def _end_warnings(dataset: Dataset, observation: Observation, observed: Bools) -> list[str]:
-    if dataset.dated:
-        return []
-    of_events, of_rows, names = dataset.named_assets
-    seen_running = of_events[dataset.usable & (dataset.events["kind"] == EventKind.RUNNING.value)]
-    open_ended = np.setdiff1d(observation.windows.system[observation.default_end], seen_running)
-    never_seen = np.setdiff1d(of_rows[of_rows >= 0], observation.windows.system)
-    warnings = []
-    if len(open_ended := open_ended[observed[open_ended]]):
-        listed = phrases.listing(names[index] for index in open_ended)
-        warnings.append(
-            f"No end of observation is given for {listed}, so it is taken to end at the last failure. If the asset ran "
-            "on without failing, give its end under Assets."
-        )
-    if len(never_seen):
-        listed = phrases.listing(names[index] for index in never_seen)
-        warnings.append(f"Left out for having neither an event nor an end of observation: {listed}.")
-    return warnings

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.log import stoppages
-from engine.log.building import future_rows
+from engine.log.cautions import future_rows
 from engine.log.coverage.checks import flaw_checks
 from engine.log.coverage.flaws import Coverage
 from engine.log.dataset import Dataset

@@ -69,6 +69,8 @@ def _life_sentence(study: Study, lives: dict[str, Floats]) -> str:
         oldest = reach.say(study.model.lives.oldest)
         return f"{whose} in ten will not fail until far beyond {oldest}, the oldest age observed."
     tenth = reach.bounded(lives["b10"], confidence)
+    if not study.model.lives.competing:
+        whose = f"{study.subject}: after a repair, one" if study.subject else "After a repair, one"
     text = f"{whose} in ten fails {'by' if reach.holds(lives['b10'][0]) else 'in'} {tenth}"
     if _has_usable_mean(study, lives):
         return f"{text}, and the mean life is {reach.say(lives['mttf'][0])}."

@@ -1,0 +1,84 @@
+"""Puts the other questions to a log on the summary's behalf."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from engine.analyses.catalog import QUESTIONS
+from engine.analyses.stories.panel import make_panel
+from engine.analyses.stories.searching import is_searchable, search
+from engine.analyses.suitability import why_not
+from engine.analyses.summary import from_search
+from engine.analyses.summary.from_models import tested_stories
+from engine.analyses.summary.page import Page
+from engine.analyses.summary.watch_list import make_watch_list, watch_table
+from engine.analyses.tallies.dashboard import Dashboard
+from engine.errors import InputError, without_flags
+from engine.log.coverage.applying import covered
+from engine.log.event_log import EventLog
+from engine.log.unassigned import Unassigned, treating_unassigned
+from engine.options import declared
+from engine.progress import Progress
+from engine.report.report import Finding, Report
+
+_OF_MODELS = {
+    "trend": "an overall rise or fall",
+    "change-points": "an abrupt change",
+    "lemons": "an asset worse than the others",
+    "profile": from_search.NO_LEADER,
+    "burn-in": "early failures",
+    "repair-effect": "an effect of preventive work",
+}
+
+
+def tested_findings(log: EventLog, progress: Progress) -> list[Finding]:
+    """The summary's claims and hints, without the rest of it."""
+    if is_searchable(log):
+        return from_search.searched_stories(panel := make_panel(log), search(panel, progress))
+    page = Page(log, Dashboard(log))
+    ask_the_models(covered(log), page, {}, replace(progress, on_partial=lambda report: None))
+    return page.tested
+
+
+def ask_the_models(seen: EventLog, page: Page, changed: Mapping[str, Any], progress: Progress) -> None:
+    log, reports = page.log, ask(list(_OF_MODELS), page, changed, progress)
+    named = treating_unassigned(seen, Unassigned.LEFT_OUT)
+    watch = make_watch_list(named) if not log.is_life_data and len(named.assets) > 1 else None
+    page.tested = tested_stories(log, seen, reports, watch)
+    page.tables = [watch_table(watch, named)] if watch and watch.tested.any() else []
+    told = {link for finding in page.tested if finding.story for link in finding.story.links}
+    told |= {"profile"} if from_search.has_plain_leader(log) else set()
+    page.looked_at = [_OF_MODELS[name] for name in reports if name not in told]
+
+
+def ask(names: list[str], page: Page, changed: Mapping[str, Any], progress: Progress) -> dict[str, Report]:
+    """Each answer is published for its own tab. `changed` are the summary's options that are not at their default."""
+    reports = {}
+    for done, name in enumerate(names):
+        question, step = QUESTIONS[name], progress.part(done / len(names), (done + 1) / len(names))
+        if reason := _why_skip(name, page.log):
+            page.skipped[question.question] = reason
+            continue
+        step.update(0, question.title)
+        shared = {key: value for key, value in changed.items() if key in declared(question.options_class)}
+        try:
+            reports[name] = question.answer(page.log, shared, step)
+        except InputError as error:
+            page.skipped[question.question] = without_flags(error)
+        else:
+            progress.publish(reports[name])
+    return reports
+
+
+def _why_skip(name: str, log: EventLog) -> str:
+    if reason := why_not(name, log):
+        return reason
+    if name == "life" and not log.is_life_data:
+        return "These machines are repaired and go on. Choose this question to study the lives between failures."
+    if name == "forecast" and log.clock.dated and np.ptp(log.failures.date) < 14:
+        return "The failures span less than two weeks."
+    if name == "repair-effect" and log.events.is_failure.all():
+        return "The log has no preventive work to judge. Choose this question to test the repairs alone."
+    return ""
