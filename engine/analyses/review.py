@@ -1,6 +1,6 @@
 """The pages of the monthly review, for a report that holds them all."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -21,3 +21,9 @@ def review_reports(
         with suppress(UnsuitableError):
             reports.append(ready.get(name) or QUESTIONS[name].answer(log, options.get(name, {}), step))
     return reports
+
+
+def for_the_meeting(reports: Sequence[Report]) -> list[Report]:
+    """Four pages. A log without dates has no month and no actions, which leaves room for the questions asked."""
+    review, asked = ([own for own in reports if (own.analysis in REVIEW) == side] for side in (True, False))
+    return review if len(review) > 2 else [*review[:1], *asked[-2:], *review[1:]][:3]

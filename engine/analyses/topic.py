@@ -79,7 +79,7 @@ def _among_peers(log: EventLog, topic: Topic, recent: Recent) -> tuple[list[Find
     place = phrases.ordinal(int((totals > value).sum()) + 1)
     text = f"It is {'joint ' * bool((totals == value).sum() > 1)}{place} of {others} by {word}{recent.when}"
     chart = ranking(f"{measure.label} beside its peers{recent.when}", split, totals, measure, recent.now, marked=marked)
-    return [Finding(f"{text}, with {phrases.percent(value / totals.sum())}.", lead=recent.now)], [chart]
+    return [Finding(f"{text}, with {phrases.percent(value / totals.sum())} of theirs.", lead=recent.now)], [chart]
 
 
 def _history(log: EventLog, topic: Topic) -> Plot:

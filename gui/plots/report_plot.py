@@ -32,6 +32,7 @@ class ReportPlot(Canvas):
         """A small one has no legend."""
         self.shown, self.title, self._setting = plot, plot.title, setting
         self._palette, self._colours = setting.palette, (colours := setting.colours)
+        self._longest_label = 12 if is_small else 60
         low, high = y_range(plot)
         self.setAccessibleName(f"Plot: {plot.title}")
         self.reset(
@@ -187,7 +188,8 @@ class ReportPlot(Canvas):
             return None
         colour = self._colours.accent if marker.option else self._colours.muted
         pen = pg.mkPen(colour, width=2 if marker.option else 1, style=Qt.PenStyle.DashLine)
-        line = self.mark(marker.label, position, pen, horizontal=marker.horizontal, movable=bool(marker.option))
+        label = phrases.shortened(marker.label, self._longest_label)
+        line = self.mark(label, position, pen, horizontal=marker.horizontal, movable=bool(marker.option))
         if self._names.has_any and marker.label and not marker.horizontal:
             line.label.setPosition(0.05)  # the named points gather at the top
         if marker.option:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from engine.analyses.catalog import QUESTIONS, REVIEW, TOPIC
-from engine.analyses.review import review_reports
+from engine.analyses.review import for_the_meeting, review_reports
 from engine.errors import InputError, UnsuitableError
 from engine.jobs import Job, Work
 from engine.log.building import LogBuilder
@@ -35,19 +35,21 @@ class Exporter(QObject):
 
     def export_all(self, path: Path | None = None) -> None:
         """The review, and every open tab."""
-        document = self._document
-        names = [own for own in document.state.home.questions if own in QUESTIONS and own not in REVIEW]
-        self._export_workbook(
-            self._gatherer([*names, *[TOPIC.name] * bool(self._navigator.view.topic)], not document.is_empty), path
-        )
+        names = [*self._asked, *[TOPIC.name] * bool(self._navigator.view.topic)]
+        self._export_workbook(self._gatherer(names, not self._document.is_empty), path)
 
     def export_current(self, path: Path | None = None) -> None:
         self._export_workbook(self._gatherer([self._current], False), path)
 
     def export_review(self, path: Path | None = None) -> None:
-        gather, project, plant = self._gatherer([], True), self._document.project(), self._plant
+        gather = self._gatherer([] if self._document.dataset.dated else self._asked, True)
+        project, plant = self._document.project(), self._plant
+
+        def pages(progress: Progress) -> Pages:
+            return review_pages(for_the_meeting(gather(progress)), plant, project.provenance(progress))
+
         if path := path or self._ask_for_path(" review.pdf", "PDF document"):
-            self._export_pdf(lambda progress: review_pages(gather(progress), plant, project.provenance(progress)), path)
+            self._export_pdf(pages, path)
 
     def export_pdf(self, path: Path | None = None) -> None:
         gather, project, has_data = (
@@ -60,6 +62,10 @@ class Exporter(QObject):
                 lambda progress: result_pages(gather(progress)[0], project.provenance(progress) if has_data else []),
                 path,
             )
+
+    @property
+    def _asked(self) -> list[str]:
+        return [own for own in self._document.state.home.questions if own in QUESTIONS and own not in REVIEW]
 
     @property
     def _current(self) -> str:

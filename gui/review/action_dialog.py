@@ -14,6 +14,7 @@ from engine.log.periods import as_date
 from engine.log.plan import Action
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
+from gui.checklist import CheckList
 from gui.document import Document
 from gui.widgets import STRETCH, button, column, label, no_mnemonic, row, user_conventions
 
@@ -28,7 +29,7 @@ class ActionDialog(QDialog):
         self.setMinimumWidth(520)
         labels, conventions = document.digest.labels if document.digest else {}, user_conventions()
         name = scope_name(scope.at_any_time, True, labels)
-        fresh = Action(f"Action on {name or 'the plant'}", date.today(), scope.at_any_time)
+        fresh = Action(f"Fix for {name}" if name else "Fix", date.today(), scope.at_any_time)
         action = fresh if number is None else document.state.plan.actions[number]
         self.title, self.owner = QLineEdit(action.title), QLineEdit(action.owner)
         self.title.selectAll()
@@ -39,14 +40,20 @@ class ActionDialog(QDialog):
         self.parts = {QCheckBox(no_mnemonic(scope_name(own, True, labels))): own for own in _parts(action.scope)}
         for box in self.parts:
             box.setChecked(True)
-        hint = (
-            "It is judged on the failures of what is ticked."
-            if self.parts
-            else ("The whole plant. For one asset or mode, add the action from its story or its rows, or filter first.")
-        )
+        log = document.digest.whole if document.digest else None
+        self.assets, self.modes = CheckList("Assets", none_text="Any asset"), CheckList("Modes", none_text="Any mode")
+        pickers = []
+        for picker, names, given in (
+            (self.assets, log.assets if log else (), action.scope.assets),
+            (self.modes, log.modes if log else (), action.scope.modes),
+        ):
+            if given is None and len(names) > 1:
+                picker.set_names(names, ())
+                pickers.append(picker)
+        hint = "It is judged on the failures of what is ticked, or else of the whole plant."
         form = QFormLayout()
         form.addRow("&What is done", self.title)
-        form.addRow("For", column(*self.parts, label(hint, "muted")))
+        form.addRow("For", column(*self.parts, row(*pickers), label(hint, "muted")))
         for caption, field in (
             ("In place &from", self.day),
             ("&Owner", self.owner),
@@ -78,7 +85,7 @@ class ActionDialog(QDialog):
             self.problem.setText(f"In place from: {error}.")
             return
         when = as_date(day)
-        scope = EVERYTHING
+        scope = Scope.of(self.assets.ticked, self.modes.ticked)
         for box, part in self.parts.items():
             scope = scope.narrowed(part) if box.isChecked() else scope
         self._store(

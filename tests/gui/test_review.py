@@ -7,8 +7,10 @@ import pandas as pd
 from openpyxl import load_workbook
 from PySide6.QtWidgets import QTableWidgetItem
 
+from engine.analyses.review import for_the_meeting
 from engine.log.scope import Scope
 from engine.report.plots import Marker
+from engine.report.report import Report
 from gui.driving import open_import_dialog, settle, view_of
 from gui.importing.update_dialog import UpdateDialog
 from gui.review.action_dialog import ActionDialog
@@ -107,3 +109,18 @@ def test_the_command_line_makes_the_review_or_one_result(qapp, tmp_path):
     for name, pages in (("month", range(4, 5)), ("trend", range(1, 9))):
         assert run([name, str(EXAMPLES / "pump_station.csv"), "--pdf", str(path := tmp_path / f"{name}.pdf")]) == 0
         assert pages_of(path) in pages
+
+
+def test_an_action_is_given_its_machine_in_the_dialog(window, tmp_path):
+    asset = exports(tmp_path).Asset[0]
+    open_import_dialog(window, tmp_path / "december.csv").analyze_button.click()
+    settle(window)
+    dialog = window.edit_action()
+    dialog.assets.tick([asset])
+    dialog.save_button.click()
+    assert window.document.state.plan.actions[0].scope == Scope((asset,))
+
+
+def test_the_report_on_a_life_table_holds_the_questions_asked():
+    made = [Report((), analysis=name) for name in ("summary", "losses", "life", "replacement")]
+    assert [own.analysis for own in for_the_meeting(made)] == ["summary", "life", "replacement"]

@@ -128,3 +128,12 @@ def test_a_register_of_shifts_shows_that_a_quiet_end_is_real(tmp_path):
 
     assert {Kind.STRAY, Kind.SERVICE} <= flaws([own for own in rows if own[2]])
     assert not {Kind.STRAY, Kind.LATE_ENTRY, Kind.SERVICE} & flaws(rows)
+
+
+def test_a_few_early_rows_do_not_hide_a_new_work_type(tmp_path):
+    days = np.arange("2023-01-01", "2025-01-01", dtype="datetime64[D]")
+    rows = [(day, "Z2") for day in days] + [(day, "Z1") for day in [*days[:365:40], *days[365:], *days[365:]]]
+    text = "".join(f"M{number % 7},{day},{kind}\n" for number, (day, kind) in enumerate(rows))
+    log = read_log(write_text(tmp_path, "Machine,Date,Order type\n" + text), failure_types=("Z1", "Z2"))
+    (flaw,) = log.coverage.of(Kind.NEW_WORK_TYPE)
+    assert (flaw.names, "1 January 2024" in flaw.title) == (("Z1",), True)

@@ -21,7 +21,9 @@ def verdict_text(fix: Fix) -> str:
     """Without a full stop."""
     if fix.verdict is not Verdict.UNCLEAR:
         return f"It {'worked' if fix.verdict is Verdict.BETTER else 'got worse'}: failures are {_move(fix.ratio)}"
-    return "It is too early to tell" if _is_early(fix) else "No clear effect"
+    if _is_early(fix):
+        return "It is too early to tell"
+    return f"Failures are {_move(fix.ratio)}, but it is not clear why" if _has_moved(fix) else "No clear effect"
 
 
 def evidence(fix: Fix) -> Evidence:
@@ -145,14 +147,20 @@ def _is_early(fix: Fix) -> bool:
     return fix.rates.later_days < _wait(fix) <= _LONGEST_WAIT
 
 
+def _has_moved(fix: Fix) -> bool:
+    return not fix.bounds[0] <= 1 <= fix.bounds[1]
+
+
 def _why_unclear(fix: Fix) -> str:
     if _is_early(fix):
         return f"If it halves the failures, that should show by about {phrases.month(from_days(fix.day + _wait(fix)))}."
     lower, upper = fix.bounds
     if upper < 1 and fix.comparison.p(True) <= SIGNIFICANCE:
         return "It had just been at its worst, and such a spell often ends by itself."
-    if (upper < 1 or lower > 1) and fix.comparison.rest_ratio is not None:
+    if _has_moved(fix) and fix.comparison.rest_ratio is not None:
         return "It has not clearly moved more than the rest of the plant."
+    if _has_moved(fix):
+        return "This log swings so much from month to month that it could be a passing spell."
     if _wait(fix) > _LONGEST_WAIT:
         return "There are too few failures, or they vary too much, for even a halving to show."
     return f"The rate may be anywhere from {_move(lower)} to {_move(upper)}."

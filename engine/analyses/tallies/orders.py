@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.log.clock import from_days
+from engine.log.dataset import fields_of
 from engine.log.event_log import EventLog
 from engine.log.scope import Scope
 from engine.report import phrases
@@ -11,6 +12,7 @@ from engine.report.leads import Listed
 from engine.report.report import ASSET, MODE, Column, Format, Table
 
 _LONGEST_DESCRIPTION = 160
+_MOST_FIELDS = 3  # shown in place of a description
 
 
 def orders_table(title: str, log: EventLog, which: Ints) -> Table:
@@ -33,6 +35,9 @@ def orders_table(title: str, log: EventLog, which: Ints) -> Table:
         if log.records and any(texts := log.records[name][failures.record].tolist()):
             shortened = (phrases.shortened(" ".join(text.split()), _LONGEST_DESCRIPTION) for text in texts)
             columns[Column(name.capitalize(), Format.TEXT)] = list(shortened)
+    if log.records and not any(log.records["description"][failures.record]):
+        for name in fields_of(log.records)[:_MOST_FIELDS]:
+            columns.setdefault(Column(name, Format.TEXT), log.field_values(name)[which].tolist())
     leads = [
         Listed(f"Row {row}", failures.record[[index]], Scope(start=time, end=time))
         for index, (row, time) in enumerate(zip(failures.row.tolist(), times.tolist(), strict=True))

@@ -43,7 +43,7 @@ def dated_tiles(ledger: Ledger, wide: Ledger, recent: Recent, is_worse: bool = F
     for figure in (own for own in (*_BY_INTEREST, Figure.PLANNED) if own in ledger.figures):
         if np.isnan(value := now.figure(figure)[0]):
             continue
-        note, is_alarming = _plain_note(log, figure, now), False
+        note, is_alarming = _plain_note(log, figure, now) or _basis(log, figure, recent.now), False
         if figure.adds_up and (short := shortfall(log, figure, recent.now)):
             note = short
         elif before and recent.before and (earlier := _earlier(log, figure, now, before, recent.before)):
@@ -137,6 +137,17 @@ def _plain_note(log: EventLog, figure: Figure, now: Sums) -> str:
         return ""
     word, days = ("month", 30.44) if now.days[0] >= 90 else ("week", 7.0)
     return f"about {shown(figure, float(f'{now.comparable(figure)[0] * days:.2g}'))} a {word}"
+
+
+def _basis(log: EventLog, figure: Figure, period: Scope) -> str:
+    """What a mean rests on, where one would not get it from the tiles beside it."""
+    failures = log.failures.take(log.failures_in(period))
+    timed, unnamed = (failures.count[own].sum() for own in (failures.downtime > 0, ~log.is_named[failures.asset]))
+    if figure is Figure.MTTR and timed < 0.9 * failures.count.sum():
+        return f"of the {timed:,.0f} with a downtime"
+    return f"with {unnamed:,.0f} that name no asset" * bool(
+        figure is Figure.MTBF and unnamed > 0.1 * failures.count.sum()
+    )
 
 
 def shortfall(log: EventLog, measure: Figure, period: Scope) -> str:

@@ -13,7 +13,7 @@ from engine.models.recurrence.silences import is_improbable_silence
 from engine.report import phrases
 
 _FEWEST_TO_RENAME = 6
-_MOST_RENAMED = 3
+_MOST_RENAMED, _MOST_TYPES = 3, 20
 _PARTS = 200  # of the log, each with as many rows
 
 
@@ -151,16 +151,22 @@ def service_text(each: Service) -> str:
 
 def new_work_types(own: Lifetimes, codes: Ints, days: Ints, caption: str) -> Iterator[Flaw]:
     """A type that appears part of the way through, and adds to the others in place of replacing them."""
-    for index in np.flatnonzero(own.improbable(own.before) & (own.before > 0.15) & (own.rows >= 15))[:10]:
-        first = int(own.first[index])
+    is_absent_at_first = own.improbable(own.before)
+    for index in np.argsort(-own.rows, kind="stable")[: min(np.count_nonzero(own.rows >= 15), _MOST_TYPES)]:
+        # A few early rows of it do not make it old.
+        thin = thin_start(np.bincount(days[codes == index] - days.min()).astype(float))
+        first = max(int(own.first[index]), int(days.min()) + thin)
         later, others = days >= first, codes != index
-        old_rate = (~later).sum() / (first - days.min())
-        rate, added = (count / (days.max() - first + 1) for count in ((later & others).sum(), own.rows[index]))
+        is_new = is_absent_at_first[index] and own.before[index] > 0.15
+        if not is_new and not (first > own.first[index] and (~later & others).sum() > max(0.15 * others.sum(), 30)):
+            continue
+        old_rate, rows = (~later).sum() / (first - days.min()), int((later & ~others).sum())
+        rate, added = (count / (days.max() - first + 1) for count in ((later & others).sum(), rows))
         if added >= 0.2 * old_rate and rate + added - old_rate >= 0.6 * added:
             yield Flaw(
                 Kind.NEW_WORK_TYPE,
                 f"'{own.names[index]}' under {caption} came into use on {day_name(first)}, and adds "
-                f"{phrases.counted(own.rows[index], 'failure')}",
+                f"{phrases.counted(rows, 'failure')}",
                 "Such work may have gone unlogged before, so tests leave those rows out. The forecast counts them.",
                 "Ask whether such work was logged before, and whether it is a breakdown.",
                 ((first, int(days.max())),),
