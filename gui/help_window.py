@@ -11,6 +11,7 @@ from resources import HELP_FOLDER
 _PAGES = {
     "getting-started": "Getting started",
     "importing": "Importing a log",
+    "life-tables": "Life tables",
     "exploring": "Exploring",
     "monthly-review": "The monthly review",
     "modes": "Failure modes",
