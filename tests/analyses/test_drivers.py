@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -183,7 +185,7 @@ def test_life_data_use_the_fields_of_survivors_also_when_narrowed():
         report = answer("drivers", own)
         assert report.figures["Supplier.B.ratio"] == pytest.approx(2, rel=0.15)
         assert list(passed_over(report)) == ["Crack"]
-    with pytest.raises(InputError, match="no cause"):
+    with pytest.raises(InputError, match="only after a failure"):
         answer("drivers", log, factors="Crack")
 
 
@@ -210,3 +212,39 @@ def test_the_summary_tells_of_a_supplier_with_the_sums_of_its_rows():
 def test_the_summary_repeats_no_outlier_and_tells_of_no_machine_type():
     assert [own.kind for own in stories(supplied_plant(5, worse=slice(4)))] == ["outlier"]
     assert "factor" not in [own.kind for own in stories(supplied_plant(2, "Machine type"))]
+
+
+@pytest.mark.parametrize(("levels", "reference"), [("AB", None), ("ABC", None), ("ABCDEF", None), ("ABCDEF", "C")])
+def test_the_plot_has_the_comparison_that_the_sentence_makes(levels, reference):
+    supplier = np.resize(list(levels), 600)
+    lives = rng().weibull(3, 600) * np.where(supplier == "A", 50, 100)
+    report = answer("drivers", life_log({"Supplier": supplier}, lives), reference=reference)
+    said = re.match(r"Units of Supplier A last ([\d.]+) times .* bounds are (.+)\.$", report.findings[0].text)
+    bar = next(own for own in report.plots[0].bars if own.name == "Supplier A")
+    assert float(said[1]) == pytest.approx(0.5, abs=0.05)
+    assert bar.text.startswith(f"{said[1]} ({said[2]})")
+    assert bar.colour == 0
+    assert ("against all the others" in report.plots[0].note) == (len(levels) > 4 and not reference)
+    if reference:
+        assert [own.name for own in report.plots[0].bars if own.text == "reference"] == ["Supplier C"]
+
+
+def test_a_type_of_asset_is_not_said_to_allow_for_itself_and_shows_no_endless_bounds():
+    report = answer("drivers", read_log(shared_file("field/en_ivara_orders.xlsx")))
+    assert "kind of machine" not in report.findings[0].text
+    assert "among assets with similar names" in report.findings[0].text
+    texts = [own.text for own in report.plots[0].bars]
+    assert "too little data to tell" in texts
+    assert not any("under 0.01" in own or "over 100" in own for own in texts)
+
+
+def test_an_amount_is_told_by_its_quoted_caption():
+    report = answer("drivers", read_log(shared_file("published/glass_capacitors.csv")))
+    assert report.findings[0].text.startswith(
+        f"Where 'voltage' is higher by 50, units last {np.exp(-50 * 0.00591):.2f}"
+    )
+
+
+def test_the_reasons_are_named_and_in_view_when_no_field_suits():
+    report = answer("drivers", life_log({"Supplier": ["A"] * 30}, rng().weibull(2, 30)))
+    assert [f"'{own.title}'" in report.findings[0].text for own in report.tables if not own.is_detail] == [True]

@@ -41,6 +41,9 @@ class Choices:
     def reference_of(self, term: Term) -> int:
         return next((place for own in self.references if (place := _place(own, term)) is not None), 0)
 
+    def has_reference_for(self, term: Term) -> bool:
+        return any(_place(own, term) is not None for own in self.references)
+
     def check(self, terms: Sequence[Term]) -> None:
         """A typing error must not pass for the default."""
         for own in self.references:

@@ -18,7 +18,7 @@ from engine.progress import Progress
 from engine.report import phrases
 
 GROUP, MODE, KIND = "Group", "Failure mode", "the kind of machine"
-AFTERWARDS = "It describes the failure or its repair, so it is no cause."
+AFTERWARDS = "It is filled in only after a failure, so there are no sound units or running hours to compare it with."
 _SLIPS = 0.15  # of the disagreement among an asset's rows that chance would give
 _FEWEST_REPEATS = 5
 _MOSTLY, _SAMPLE = 0.9, 10_000
@@ -193,6 +193,10 @@ class Fields:
         if np.mean(running >= 0) < 0.5 * np.mean(ended >= 0):
             return True
         return captions.describes_the_order(name) and bool(np.mean(np.isin(ended, running)) < 0.5)
+
+
+def is_a_kind(name: str) -> bool:
+    return name == GROUP or captions.names_a_kind(name)
 
 
 def _known(codes: Ints, values: tuple[str, ...]) -> tuple[Ints, tuple[str, ...]]:

@@ -5,22 +5,37 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.analyses.common import warn_if_few
+from engine.analyses.drivers.fields import KIND, is_a_kind
 from engine.analyses.drivers.fitting import Effect
 from engine.analyses.drivers.levels import lead_to, level_name, rows_at, seen_in
 from engine.analyses.drivers.outcomes import MOST_REPAIRS, Life, Rate, Repair, Share
-from engine.analyses.drivers.sentences import allowing_text, as_observed, bounds_text, headline, point_of, rivals_text
+from engine.analyses.drivers.sentences import (
+    allowing_text,
+    as_observed,
+    bounds_text,
+    headline,
+    is_vague,
+    point_of,
+    rivals_text,
+)
 from engine.analyses.drivers.study import Study
 from engine.log.plan import Figure
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding
 
 ASSOCIATION = "This is association, not proof of a cause: whatever else differs between them may be the reason."
+NOT_TESTED = "Not tested as a cause"
 _MOST_TOLD, _MOST_OF_REPAIRS = 5, 3
 _TELLING_SILENCE = 5  # failures that would be expected
 
 
 def is_claimed(effect: Effect) -> bool:
     return effect.adjusted <= SIGNIFICANCE and not effect.doubt
+
+
+def is_told(effect: Effect) -> bool:
+    """As a claim, or as a hint."""
+    return Evidence.of(effect.adjusted) is not Evidence.NONE and not effect.doubt
 
 
 def in_order(effects: list[Effect]) -> list[Effect]:
@@ -31,7 +46,7 @@ def driver_findings(study: Study, confidence: float) -> list[Finding]:
     if not study.effects:
         return [Finding(_nothing_suits(study))]
     failing, repairs = in_order(study.failing), in_order(study.repairs)
-    told = [own for own in failing if Evidence.of(own.adjusted) is not Evidence.NONE and not own.doubt][:_MOST_TOLD]
+    told = list(filter(is_told, failing))[:_MOST_TOLD]
     findings = [_claim(own, confidence) for own in told]
     findings += [_question(own) for own in failing if own.doubt and own.adjusted <= SIGNIFICANCE]
     spared = {own: text for own in failing if (text := _spared(own))}
@@ -92,16 +107,18 @@ def _no_sign(effects: list[Effect], confidence: float) -> Iterator[Finding]:
     what = "how long the units last" if isinstance(effects[0].outcome, Life) else "how often the assets fail"
     allowed = [name for name in effects[0].allowing if all(name in own.allowing for own in effects)]
     names = phrases.listing((own.field.name for own in effects), 8, "or")
-    text = f"No clear sign that {names} changes {what}{allowing_text(allowed)}."
+    text = lead = f"No clear sign that {names} changes {what}{allowing_text(allowed, effects)}."
     if len(effects) == 1 and not effects[0].term.is_slope and len(effects[0].picks) == 2:
         ((level, pair),) = effects[0].against_reference.items()
         compared = " to ".join(level_name(effects[0], own) for own in (level, 1 - level))
         text += (
-            f" The ratio of {compared} could be anything from {bounds_text(pair, confidence)}."
-            if pair.half_width(confidence) < np.log(10)
-            else " With this log, even a large effect would not show."
+            " With this log, even a large effect would not show."
+            if is_vague(pair, confidence)
+            else f" The ratio of {compared} could be anything from {bounds_text(pair, confidence)}."
         )
-    yield Finding(text, Evidence.NONE, min(own.adjusted for own in effects))
+    if kinds := [own.field.name for own in effects if KIND in own.allowing and is_a_kind(own.field.name)]:
+        text += f" To compare all assets whatever their names, choose {phrases.listing(kinds, 3, 'or')} under Factors."
+    yield Finding(text, Evidence.NONE, min(own.adjusted for own in effects), headline=lead * bool(kinds))
 
 
 def _rivals_of(effects: list[Effect]) -> set[str]:
@@ -119,7 +136,7 @@ def _repairs_alike(repairs: list[Effect]) -> Iterator[Finding]:
 
 def _nothing_suits(study: Study) -> str:
     if study.passed_over:
-        return "No field of this log can be tested as a cause of failure. The table says why."
+        return f"No field of this log can be tested as a cause of failure. The reasons are below, in '{NOT_TESTED}'."
     return (
         "This log has no field to relate the failures to. Keep a column such as the supplier, the site or the shift "
         "when the file is read, or give groups under Assets."

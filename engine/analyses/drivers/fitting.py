@@ -42,6 +42,7 @@ class Effect:
     allowing: tuple[str, ...] = ()
     adjusted: float = 1.0  # its p, allowing for the other fields that were tested
     reference: int = 0
+    is_reference_chosen: bool = False
     doubt: str = ""  # why the log may give this result with no real effect
     rivals: tuple[str, ...] = ()  # fields that would explain it as well
     exposure: Floats | None = None  # of an event's levels, if the user gave it

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.drivers.fields import KIND, MODE
+from engine.analyses.drivers.fields import KIND, MODE, is_a_kind
 from engine.analyses.drivers.fitting import Effect
 from engine.analyses.drivers.levels import Seen, level_name, rows_at, seen_in, upper_half
 from engine.analyses.drivers.outcomes import Life, Rate, Repair, Share
@@ -78,13 +78,14 @@ def headline(effect: Effect, point: Point) -> str:
         else:
             those = other if point.other is None else f"those of {other}"
             text = f"{subject.capitalize()} of {name} {verb} {size} {joiner} {those}"
-    return text + allowing_text(effect.allowing)
+    return text + allowing_text(effect.allowing, [effect])
 
 
-def allowing_text(names: Sequence[str]) -> str:
-    return f", allowing for {phrases.listing(f'the {own.lower()}' if own == MODE else own for own in names)}" * bool(
-        names
-    )
+def allowing_text(names: Sequence[str], effects: Sequence[Effect]) -> str:
+    """KIND is read from the assets' names. Beside a field that also gives a kind, it has to be called that."""
+    by_name = KIND in names and any(is_a_kind(own.field.name) for own in effects)
+    words = [f"the {own.lower()}" if own == MODE else own for own in names if own != KIND or not by_name]
+    return ", among assets with similar names" * by_name + f", allowing for {phrases.listing(words)}" * bool(words)
 
 
 def _slope_headline(effect: Effect, change: str, joiner: str) -> str:
@@ -94,7 +95,7 @@ def _slope_headline(effect: Effect, change: str, joiner: str) -> str:
     values = np.unique(amounts_of(effect.outcome, effect.field)[rows_at(effect)])
     if len(values) == 2:
         return f"At {name} {values[1]:.6g}, {change} {joiner} at {values[0]:.6g}"
-    return f"With each {phrases.number(effect.step, 6)} more in {name}, {change}"
+    return f"Where '{name}' is higher by {phrases.number(effect.step, 6)}, {change}"
 
 
 def _times(ratio: float, plain: str, more: str, less: str) -> tuple[str, str]:
@@ -113,13 +114,18 @@ def bounds_text(comparison: Comparison, confidence: float) -> str:
     return " to ".join(dict.fromkeys(map(ratio_text, comparison.bounds(confidence))))
 
 
+def is_vague(comparison: Comparison, confidence: float) -> bool:
+    """Its bounds allow no effect, and a tenfold error too."""
+    return not comparison.half_width(confidence) < max(np.log(10), abs(comparison.value))
+
+
 def as_observed(effect: Effect, point: Point) -> str:
     own, other = (seen_in(effect, rows) for rows in (point.rows, point.other_rows))
     outcome, counted = effect.outcome, phrases.counted
     where = (
         ""
         if point.level is not None
-        else f"With {effect.field.name} above {phrases.number(upper_half(effect)[1], 6)}: "
+        else f"With '{effect.field.name}' above {phrases.number(upper_half(effect)[1], 6)}: "
     )
     if isinstance(outcome, Share):
         others = 1 if point.other is not None else len(effect.picks) - 1
@@ -145,7 +151,7 @@ def _spacing(outcome: Rate, seen: Seen) -> str:
 
 
 def rivals_text(effect: Effect) -> str:
-    if not effect.rivals:
+    if not (names := [own for own in effect.rivals if own != KIND or not is_a_kind(effect.field.name)]):
         return ""
-    rivals = phrases.listing(sorted(dict.fromkeys(effect.rivals), key=KIND.__eq__), 4, "or")
+    rivals = phrases.listing(sorted(dict.fromkeys(names), key=KIND.__eq__), 4, "or")
     return f"This log cannot tell that from an effect of {rivals}."

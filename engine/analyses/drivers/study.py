@@ -61,7 +61,12 @@ def make_study(log: EventLog, choices: Choices, progress: Progress, *, assets_on
 
 def _judged(effects: list[Effect], adjusted: Floats, choices: Choices) -> list[Effect]:
     effects = [
-        replace(own, adjusted=float(p), reference=choices.reference_of(own.term))
+        replace(
+            own,
+            adjusted=float(p),
+            reference=choices.reference_of(own.term),
+            is_reference_chosen=choices.has_reference_for(own.term),
+        )
         for own, p in zip(effects, adjusted, strict=True)
     ]
     return [replace(own, doubt=doubt) if (doubt := doubt_about(own)) else own for own in effects]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.analyses.common import bound_columns
-from engine.analyses.drivers.findings import in_order, is_claimed
+from engine.analyses.drivers.findings import NOT_TESTED, in_order, is_claimed
 from engine.analyses.drivers.fitting import Effect
 from engine.analyses.drivers.levels import lead_to, level_name, rows_at, seen_in
 from engine.analyses.drivers.outcomes import Life, Rate, Repair, Share
@@ -110,9 +110,7 @@ def driver_tables(study: Study, found: dict[str, float | str], confidence: float
         tables.append(Table("Life regression", columns, [row], "The Weibull shape β is 1/σ."))
     if study.passed_over:
         columns_why = Column("Field", Format.TEXT), Column("Why not", Format.TEXT)
-        tables.append(
-            Table("Not tested as a cause", columns_why, study.passed_over.items(), is_detail=bool(study.failing))
-        )
+        tables.append(Table(NOT_TESTED, columns_why, study.passed_over.items(), is_detail=bool(study.failing)))
     return tables
 
 
@@ -142,7 +140,9 @@ def _ratios(title: str, measure: str, effects: list[Effect], confidence: float) 
         columns.append(Column("Median (h)" if outcome.key == "downtime." else "Median"))
     elif any(isinstance(own.outcome, Rate) for own in effects):
         columns.append(Column(f"MTBF ({outcome.log.clock.unit})"))
-    return Table(f"{title}, by factor", columns, (row[: len(columns)] for row in rows), leads=leads)
+    note = "Here each ratio is against the factor's first value, or the one under Compare with."
+    note *= not all(own.term.is_slope for own in effects)
+    return Table(f"{title}, by factor", columns, (row[: len(columns)] for row in rows), note, leads=leads)
 
 
 def _tests(study: Study) -> Table:
