@@ -8,6 +8,7 @@ from engine.models.life.families import Family
 from engine.models.life.laws import Law
 from engine.models.life.system import Copula, System
 from engine.models.life.turnbull import observed_survival
+from tests.lives import life_table
 from tests.logs import EXAMPLES, answer, lives_log, make_log, read_log, simulate_log
 
 TRUTH = np.array([np.log(900), 0, np.log(600), -np.log(3)])
@@ -142,3 +143,35 @@ def test_a_repair_log_gives_the_lives_between_failures_and_warns_of_a_trend():
         "unsound" in warning
         for warning in answer("life", simulate_log(np.random.default_rng(4), 100, beta=2.5)).warnings
     )
+
+
+@pytest.mark.parametrize(("sigma", "is_bunched"), [(2.5, True), (0.4, False)])
+def test_the_gaps_between_bunched_failures_are_not_called_lives(sigma, is_bunched):
+    report = answer("life", simulate_log(np.random.default_rng(3), 300, machines=3, sigma=sigma))
+    assert (report.findings[0].headline == "These are times between stops, not lives of parts.") == is_bunched
+    assert report.tiles[0].label == ("A tenth stop again within" if is_bunched else "A tenth fail by")
+    assert ("mean life" in report.findings[0].text) != is_bunched
+
+
+@pytest.mark.parametrize(
+    ("distribution", "told"),
+    [
+        ("best", "better than the Weibull"),
+        ("loglogistic", "loglogistic distribution, not the Weibull"),
+        ("weibull", ""),
+    ],
+)
+def test_the_weibull_figures_are_given_whichever_distribution_is_used(distribution, told):
+    lives = np.random.default_rng(2).lognormal(7, 0.6, 150)
+    shape, _, scale = stats.weibull_min.fit(lives, floc=0)
+    report = answer("life", life_table(lives), distribution=distribution)
+    assert (report.tiles[-1].value, report.tiles[-1].note) == (f"β = {shape:.3g}", f"η = {scale:,.0f} time units")
+    sentences = [own.text for own in report.findings if "choose it under Distribution" in own.text]
+    assert [told in own for own in sentences] == [True] * bool(told)
+
+
+def test_the_weibull_tile_is_of_the_leading_mode_only_where_the_modes_matter(device_g):
+    tile = answer("life", device_g).tiles[-1]
+    assert (tile.label, float(tile.value[4:])) == ("S: Weibull fit", pytest.approx(1 / 1.49, abs=0.005))
+    alike = life_table(np.repeat(np.random.default_rng(2).weibull(2, 40), 2), modes=["A", "B"] * 40)
+    assert answer("life", alike, tau="0").tiles[-1].label == "All modes: Weibull fit"

@@ -11,6 +11,7 @@ from engine.log.clock import Clock
 from engine.log.dataset import EVENT_SCHEMA, Dataset
 from engine.log.records import Records
 from engine.log.scope import Scope
+from tests.factor_logs import life_log
 from tests.lives import best_interval, changed_part, cost_rate, life_table
 from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log
 
@@ -98,7 +99,7 @@ def test_a_planned_job_without_wear_out_is_not_paying():
         "replacement", make_log(ages, assets, [3000] * 4, is_failure=is_failure), distribution="weibull", **COSTS
     )
     assert report.figures["interval"] == "never"
-    assert f"The {(~is_failure).sum()} planned changes in the log are not paying" in report.findings[1].text
+    assert f"that case, the {(~is_failure).sum()} planned changes in the log are not paying" in report.findings[2].text
 
 
 def test_dates_without_times_do_not_pass_for_wear_out():
@@ -146,3 +147,40 @@ def test_the_three_questions_agree_on_a_part_whose_rate_has_risen():
 def test_overhaul_points_to_a_part_that_wears():
     report = answer("overhaul", simulate_log(rng(5), 100, sigma=0.4), repair_cost=5, overhaul_cost=1)
     assert (report.figures["interval"], report.findings[-1].link) == ("never", "replacement")
+
+
+@pytest.mark.parametrize("sigma", [0.4, 1, 2.5])
+def test_a_log_without_modes_is_said_to_be_pooled_before_any_advice(sigma):
+    report = answer("replacement", simulate_log(rng(), 250, machines=5, sigma=sigma), **COSTS)
+    assert report.findings[0].headline == "No part is named, so this pools every kind of failure on 5 assets."
+    assert "Edit > Failure modes" in report.findings[0].text
+    assert "If they are all of one part" in report.findings[1].text
+    said = " ".join([*(own.text for own in report.findings), *(own.note for own in report.tiles)]).lower()
+    assert "this part" not in said
+    assert "run it to failure" not in said
+
+
+def test_a_pool_is_not_called_a_part_when_costs_are_asked_for():
+    with pytest.raises(UnsuitableError, match=r"^No part is named.*Enter the cost"):
+        answer("replacement", simulate_log(rng(), 100, sigma=0.4))
+
+
+def test_a_real_mode_is_preferred_to_a_commoner_catch_all():
+    log = simulate_log(rng(), 200, shares={"Other": 0.8, "Seal": 0.2})
+    report = answer("replacement", log, **COSTS)
+    assert (report.figures["mode"], "pools" in report.findings[0].text) == ("Seal", False)
+    assert "pools the failures under 'Other'" in answer("replacement", log, mode="Other", **COSTS).findings[0].text
+
+
+@pytest.mark.parametrize(("question", "options"), [("life", {}), ("replacement", COSTS)])
+def test_a_supplier_that_doubles_the_life_is_pointed_out(question, options):
+    def hints(log):
+        return [own.text for own in answer(question, log, **options).findings if own.link == "drivers"]
+
+    supplier, lives = np.resize(["A", "B"], 80), 100 * rng().weibull(3, 80)
+    mixed = life_log({"Supplier": supplier}, lives * np.where(supplier == "B", 2, 1))
+    (hint,) = hints(mixed)
+    assert hint.startswith("Units of Supplier A last 0.")
+    assert "filter by Supplier" in hint
+    assert not hints(mixed.in_scope(Scope().with_field("Supplier", ("A",))))
+    assert not hints(life_log({"Supplier": supplier}, lives))

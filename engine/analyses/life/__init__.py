@@ -18,6 +18,7 @@ from engine.analyses.life.plots import life_plots
 from engine.analyses.life.study import study_lives
 from engine.analyses.life.tables import life_tables
 from engine.analyses.life.uncertainty import METHODS, WALD
+from engine.analyses.life.unlike_units import unlike_units
 from engine.log.event_log import EventLog
 from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress
@@ -94,9 +95,10 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         return survivors_report(log, wanted.shape, options.ages, options.horizon, options.confidence)
     require_failures(log.failure_count, 1, "A life distribution")
     warnings: list[str] = []
-    study = study_lives(log, wanted, options, warnings, progress)
+    study = study_lives(log, wanted, options, warnings, progress.part(0, 0.9))
+    verdict, *others = life_findings(study)
     return Report(
-        findings=life_findings(study),
+        findings=[verdict, *unlike_units(log, progress.part(0.9, 1)), *others],
         warnings=warnings,
         figures=life_figures(study),
         plots=life_plots(study, options.seed),

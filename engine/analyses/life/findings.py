@@ -6,6 +6,7 @@ from engine.analyses.common import level
 from engine.analyses.life.estimates import Parameters
 from engine.analyses.life.study import Study
 from engine.analyses.life.wear import FEWEST_TO_DENY_WEAR
+from engine.analyses.life.weibull import other_distribution, pooled_weibull_tiles, weibull_tiles
 from engine.arrays import Floats
 from engine.errors import FitError
 from engine.log.catch_all import real_modes
@@ -15,6 +16,11 @@ from engine.report.report import SIGNIFICANCE, Evidence, Finding
 from engine.report.tile import Tile
 
 _LABELS = {"b10": "A tenth fail by", "b50": "Half fail by", "mttf": "Mean life"}
+_BUNCHED_LABELS = {
+    "b10": "A tenth stop again within",
+    "b50": "Half stop again within",
+    "mttf": "Mean time between stops",
+}
 _MOST_FORMS_TOLD = 3
 
 
@@ -30,7 +36,13 @@ def life_findings(study: Study) -> list[Finding]:
     sentences = [_life_sentence(study, lives)] if "b10" in lives else []
     verdict, *others = forms + sentences if len(study.names) == 1 else sentences + forms[:_MOST_FORMS_TOLD]
     step, link = _next_step(study)
+    if study.is_bunched:
+        whose = f"{study.subject}: these" if study.subject else "These"
+        verdict, step = f"{whose} are times between stops, not lives of parts.", f"{verdict} {step}"
     findings = [Finding(f"{verdict} {step}", headline=verdict, link=link), *map(Finding, others)]
+    model = study.model
+    told = model.only(model.lives.leading) if study.is_by_part else model.every_mode
+    findings += other_distribution(model, study.reach, told)
     return [*findings, *_gain(study), *_modes_matter(study), *_forecast(study), *_ranks(study)]
 
 
@@ -45,10 +57,14 @@ def life_tiles(study: Study) -> list[Tile]:
             tiles.append(
                 Tile(label, phrases.percent(own.extra[0]), (span := _share_span(own.extra)) and f"bounds: {span}")
             )
-    for key, label in _LABELS.items():
+    for key, label in (_BUNCHED_LABELS if study.is_bunched else _LABELS).items():
         if key in lives and (key != "mttf" or _has_usable_mean(study, lives)):
             tiles.append(reach.tile(whose + label.lower() if whose else label, lives[key]))
-    return tiles
+    if (study.p_modes_matter or 0) > SIGNIFICANCE:
+        return tiles + pooled_weibull_tiles(study.model, reach)
+    if len(study.names) > 1:
+        whose = f"{phrases.shortened(study.names[study.model.lives.leading], 24)}: "
+    return tiles + weibull_tiles(study.model, reach, whose)
 
 
 def _leading_lives(study: Study) -> dict[str, Floats]:
@@ -69,6 +85,11 @@ def _life_sentence(study: Study, lives: dict[str, Floats]) -> str:
         oldest = reach.say(study.model.lives.oldest)
         return f"{whose} in ten will not fail until far beyond {oldest}, the oldest age observed."
     tenth = reach.bounded(lives["b10"], confidence)
+    if study.is_bunched:
+        within = "within" if reach.holds(lives["b10"][0]) else "in"
+        text = f"One stop in ten is followed by another on the same asset {within} {tenth}"
+        has_half = "b50" in lives and reach.holds(lives["b50"][0])
+        return f"{text}, and half within {reach.say(lives['b50'][0])}." if has_half else f"{text}."
     if not study.model.lives.competing:
         whose = f"{study.subject}: after a repair, one" if study.subject else "After a repair, one"
     text = f"{whose} in ten fails {'by' if reach.holds(lives['b10'][0]) else 'in'} {tenth}"

@@ -66,6 +66,11 @@ class Study:
         return phrases.listing(name for name, own in zip(self.names, self.removed, strict=True) if own)
 
     @property
+    def is_bunched(self) -> bool:
+        """The leading failures of a repair log follow each other too closely for their gaps to be a part's lives."""
+        return not self.model.lives.competing and self.wear[self.model.lives.leading].fails_early
+
+    @property
     def is_by_part(self) -> bool:
         """In a repair log with modes, each is a part with a life of its own."""
         return not self.model.lives.competing and len(self.names) > 1

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from engine.analyses.life.fitting import distribution_option, failure_free_option, populations_option
 from engine.analyses.life.planned import planned_option
+from engine.analyses.life.unlike_units import unlike_units
 from engine.analyses.replacement.findings import replacement_figures, replacement_findings, replacement_tiles
 from engine.analyses.replacement.fitting import decide
-from engine.analyses.replacement.part import take_costs, take_part
+from engine.analyses.replacement.part import take_part
 from engine.analyses.replacement.plots import replacement_plots
+from engine.analyses.replacement.pool import costs_of
 from engine.analyses.replacement.tables import replacement_tables
 from engine.log.event_log import EventLog
 from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
@@ -22,18 +24,21 @@ class Options:
         None, "Cost of a planned change", Kind.NUMBER, "The part and the work.", above=0, blank="needed"
     )
     failure_cost: float | None = option(
-        None, "Cost of a failure", Kind.NUMBER, "The part, the work, the damage and the lost production.",
-        above=0, blank="from the log",
+        None, "Cost of a failure", Kind.NUMBER,
+        "The part, the work, the damage and the lost production. If the log has costs, their average stands in.",
+        above=0, blank="not given",
     )  # fmt: skip
     present_interval: float | None = option(
-        None, "Present interval", Kind.NUMBER, "To work out the saving.", unit=TIME_UNIT, above=0, blank="from the log"
-    )
+        None, "Present interval", Kind.NUMBER, "To work out the saving.", unit=TIME_UNIT, above=0,
+        blank="not given",
+    )  # fmt: skip
     beta: float | None = option(
-        None, "Weibull shape β", Kind.NUMBER, "If it is known from elsewhere.", minimum=0.1, maximum=30, blank="fitted"
-    )
+        None, "Weibull shape β", Kind.NUMBER, "If it is known from elsewhere.", minimum=0.1, maximum=30,
+        blank="not given",
+    )  # fmt: skip
     eta: float | None = option(
         None, "Weibull scale η", Kind.NUMBER, "With the shape, it stands in for a log.", unit=TIME_UNIT,
-        minimum=1e-9, maximum=1e15, blank="fitted",
+        minimum=1e-9, maximum=1e15, blank="not given",
     )  # fmt: skip
     distribution: str = distribution_option(advanced=True)
     populations: str = populations_option(advanced=True)
@@ -47,10 +52,12 @@ class Options:
 def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
     warnings: list[str] = []
     part = take_part(log, options, warnings, progress.part(0, 0.5))
-    costs = take_costs(part, options, warnings)
-    decision = decide(part, costs, options, warnings, progress.part(0.5, 1))
+    costs = costs_of(part, options, warnings)
+    decision = decide(part, costs, options, warnings, progress.part(0.5, 0.9))
+    verdict, *others = replacement_findings(decision)
+    unlike = unlike_units(log, progress.part(0.9, 1), part.name) if log and part.model else []
     return Report(
-        findings=replacement_findings(decision),
+        findings=[verdict, *unlike, *others],
         warnings=warnings,
         figures=replacement_figures(decision),
         plots=replacement_plots(decision),

@@ -5,7 +5,9 @@ import numpy as np
 from engine.analyses.common import level
 from engine.analyses.life.figures import Figures, with_sides
 from engine.analyses.life.wear import FEWEST_TO_DENY_WEAR
+from engine.analyses.life.weibull import other_distribution
 from engine.analyses.replacement.fitting import Decision
+from engine.analyses.replacement.pool import IF_ONE_PART, pooling
 from engine.arrays import Floats
 from engine.log.scope import Scope
 from engine.models.life.laws import Form
@@ -20,12 +22,11 @@ _SLIGHT_SAVING = 0.03
 
 
 def replacement_findings(decision: Decision) -> list[Finding]:
-    part = decision.part
-    findings = (
-        [_interval(decision), *_savings(decision), *_due(decision)]
-        if decision.pays
-        else [_never(decision), *_not_paying(decision)]
-    )
+    part, pool = decision.part, pooling(decision.part)
+    if decision.pays:
+        findings = [_interval(decision), *_savings(decision), *_due(decision)]
+    else:
+        findings = [_pool_does_not_pay(decision) if pool else _never(decision), *_not_paying(decision)]
     if part.fits_badly and not (part.renewals and part.wear.fails_early):
         findings.insert(
             1, Finding("One distribution fits these lives badly. Try the choices under Populations before you act.")
@@ -35,7 +36,9 @@ def replacement_findings(decision: Decision) -> list[Finding]:
         findings.append(
             Finding(f"{phrases.listing(others)} {verb} wear-out. Choose one under Part, with its own costs.")
         )
-    return findings
+    if part.model and (decision.pays or (decision.curve and not pool)):
+        findings += other_distribution(part.model, part.reach, part.kept, "Advanced > Distribution")
+    return [pool, *findings] if pool else findings
 
 
 def replacement_figures(decision: Decision) -> Figures:
@@ -65,10 +68,12 @@ def replacement_figures(decision: Decision) -> Figures:
 
 
 def replacement_tiles(decision: Decision) -> list[Tile]:
+    pool = pooling(decision.part)
     if not decision.pays:
-        return [Tile("Change at", NEVER, "run it to failure")]
+        return [Tile("Change at", *(("no advice", "choose a part first") if pool else (NEVER, "run it to failure")))]
     span, running = _span(decision), decision.part.in_service
-    tiles = [Tile("Change at", decision.part.reach.say(decision.interval), span and f"bounds: {span}")]
+    change = "If all one part, change at" if pool else "Change at"
+    tiles = [Tile(change, decision.part.reach.say(decision.interval), span and f"bounds: {span}")]
     for label, other in (
         ("Saving on running to failure", np.inf),
         ("Saving on the present interval", decision.present),
@@ -76,7 +81,8 @@ def replacement_tiles(decision: Decision) -> list[Tile]:
         if other:
             saving = decision.saving(other)
             tiles.append(Tile(label, _percent(saving[0]), (span := _share_span(saving)) and f"bounds: {span}"))
-    tiles.append(Tile("Still fail first", _percent(decision.failed_by(decision.interval)), "of the parts"))
+    failed = _percent(decision.failed_by(decision.interval))
+    tiles.append(Tile("Fail before their change", failed, "of the parts, even on this plan"))
     if running is not None and len(running.age):
         due = running.units[running.age >= decision.interval].sum()
         tiles.append(Tile("Due now", f"{due:,.0f}", f"of {running.units.sum():,.0f} in service"))
@@ -109,9 +115,9 @@ def _span(decision: Decision) -> str:
 def _interval(decision: Decision) -> Finding:
     assert decision.curve
     part, span = decision.part, _span(decision)
-    verdict = (
-        f"{part.name + ': change' if part.name else 'Change'} the part at an age of {part.reach.say(decision.interval)}"
-    )
+    change = f"{part.name}: change the part" if part.name else "Change the part"
+    change = f"{IF_ONE_PART}, change it" if pooling(part) else change
+    verdict = f"{change} at an age of {part.reach.say(decision.interval)}"
     verdict += f" ({level(decision.confidence)} bounds {span})." if span else "."
     low, high = decision.curve.near_best(_NEARLY_BEST)
     ages = (
@@ -180,6 +186,17 @@ def _never(decision: Decision) -> Finding:
     )
 
 
+def _pool_does_not_pay(decision: Decision) -> Finding:
+    wear, link = decision.part.wear, ""
+    if wear.is_clear():
+        return Finding(f"{IF_ONE_PART}, it wears out, but a planned change does not pay at these costs.")
+    seen = "are too few to show wear-out" if _lacks_evidence(decision) else "show no clear wear-out"
+    if wear.fails_early:
+        seen, link = "come in bunches, not with age", "repair-effect"
+    text = f"Taken together, these failures {seen}. That is usual for a mix of parts, even if some of them wear out."
+    return Finding(f"{text} {IF_ONE_PART}, they give no reason for a planned change.", link=link)
+
+
 def _lacks_evidence(decision: Decision) -> bool:
     model = decision.part.model
     if not model or not _is_tested(decision):
@@ -201,6 +218,8 @@ def _not_paying(decision: Decision) -> list[Finding]:
         what = f"Changing it at {part.reach.say(decision.present)} is"
     else:
         return []
+    if pooling(part):
+        what = f"In that case, {what[0].lower()}{what[1:]}"
     if _lacks_evidence(decision) and not part.wear.is_clear():
         step = "But few parts were left to grow old, so lengthen the interval in steps."
         return [Finding(f"{what} not paying, as far as the log shows. {step}", lead=lead)]

@@ -42,7 +42,7 @@ def _policies(decision: Decision) -> Table:
     columns = (
         Column("Policy", Format.TEXT),
         Column(f"Change at ({reach.clock.unit})"),
-        Column("Fail first", Format.PERCENT),
+        Column("Fail before the change", Format.PERCENT),
         Column(f"Cost per part per {reach.clock.one_unit}"),
     )
     return Table("Policies compared", columns, rows)
