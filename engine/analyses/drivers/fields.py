@@ -196,6 +196,7 @@ class Fields:
 
 
 def is_a_kind(name: str) -> bool:
+    """That cranes fail more often than fans is no news."""
     return name == GROUP or captions.names_a_kind(name)
 
 

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.analyses.common import FEW_FAILURES
-from engine.analyses.drivers.captions import names_a_kind
 from engine.analyses.drivers.choices import Choices
-from engine.analyses.drivers.fields import GROUP, KIND, Fields
+from engine.analyses.drivers.fields import KIND, Fields, is_a_kind
 from engine.analyses.drivers.findings import in_order
 from engine.analyses.drivers.fitting import SCREENED, Effect
 from engine.analyses.drivers.levels import seen_in
@@ -29,7 +28,7 @@ _CONFIDENCE = 0.95
 def factor_stories(seen: EventLog, told: Sequence[Finding], progress: Progress) -> list[Finding]:
     """At most one. `seen` is the covered part of the log."""
     is_large = seen.is_named.sum() >= 2 * SCREENED and seen.failure_count >= FEW_FAILURES
-    if seen.is_life_data or not is_large or all(map(_is_a_kind, Fields(seen).names)):
+    if seen.is_life_data or not is_large or all(map(is_a_kind, Fields(seen).names)):
         return []
     stories = [own.story for own in told if own.story and own.evidence.significant]
     blamed = {
@@ -39,15 +38,10 @@ def factor_stories(seen: EventLog, told: Sequence[Finding], progress: Progress) 
         for name in own.assets
     }
     for effect in in_order(make_study(seen, Choices(), progress, assets_only=True).failing):
-        is_news = not _is_a_kind(effect.field.name) and KIND not in effect.rivals
+        is_news = not is_a_kind(effect.field.name) and KIND not in effect.rivals
         if effect.adjusted <= _FALSE_ALARMS and not effect.doubt and is_news and (story := _story(effect, blamed)):
             return [Finding.of(story, Evidence.of(effect.adjusted), effect.adjusted)]
     return []
-
-
-def _is_a_kind(name: str) -> bool:
-    """That cranes fail more often than fans is no news."""
-    return name == GROUP or names_a_kind(name)
 
 
 def _story(effect: Effect, blamed: set[str]) -> Story | None:
