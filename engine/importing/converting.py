@@ -74,7 +74,7 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
         rules=mapping.rules,
         notes=(*table.notes, *dict.fromkeys(reader.notes)),
         type_field=next(iter(mapping.captions("type")), ""),
-        coding=coding_in_words(reader)
+        coding=coding_in_words(reader, rows["kind"])
         if is_lives or mapping.layout is Layout.STRETCHES or mapping.last_row_ends
         else "",
     )

@@ -143,12 +143,12 @@ class Mapping:
 
     def with_role(self, role: str, captions: tuple[str, ...], *, keep_details: bool = False) -> Mapping:
         """The user's choice. The columns leave their other roles, and what was said of the old ones is forgotten."""
-        rival = {"start": "age", "age": "start"}.get(role) if captions else None
+        rivals = next((own for own in (("start", "age"), COUNTS_BESIDE) if role in own and captions), ())
         sharing = _MAY_SHARE.get(role, ())
         columns = {
             own: taken if own in sharing else tuple(caption for caption in taken if caption not in captions)
             for own, taken in self.columns.items()
-            if own != rival
+            if own == role or own not in rivals
         }
         if role == "downtime" and self.captions("mode") == self.captions("downtime"):
             columns.pop("mode", None)

@@ -73,8 +73,8 @@ def totals(dataset: Dataset) -> list[tuple[str, str]]:
         of_events, of_rows, names = dataset.named_assets
         seen = np.bincount(np.append(of_events[dataset.usable], of_rows) + 1, minlength=len(names) + 1)[1:]
         lines.append(("Assets", f"{sum(bool(n) and name != NO_ASSET for n, name in zip(seen, names, strict=True)):,}"))
-    if failed.any():
-        edges = (dataset.show_time(pick(events["time"][failed])) for pick in (np.min, np.max))
+    if (spanned := dataset.usable & (events["count"] > 0) if dataset.lives else failed).any():
+        edges = (dataset.show_time(pick(events["time"][spanned])) for pick in (np.min, np.max))
         lines.append(("Period" if dataset.dated else "Ages", " to ".join(dict.fromkeys(edges))))
     for label, values, unit in zip(("Downtime", "Cost"), amounts(dataset), (" hours", ""), strict=True):
         if total := float(np.nansum(values[failed])):

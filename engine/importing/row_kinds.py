@@ -15,6 +15,15 @@ from engine.log.records import FAULTS, Records, filled
 from engine.report import phrases
 
 TOTALS = "a totals row or a ruled line"
+_NOTES = {
+    "failure": "Counted as failures: {} whose work type is not plain: {}. If some are not, say which are.",
+    "ignore": "Left out {} of the work type {}.",
+}
+_NOTES_ON_LIVES = {
+    "failure": "Counted as failed: {} marked {}. If some were taken out for another reason, say which.",
+    "preventive": "Counted as taken out unfailed: {} marked {}. If some had failed, say which.",
+    "ignore": "Left out {} marked {}.",
+}
 
 
 def reasons_to_leave_out(reader: ColumnReader, rows: Records, has_own_time: bool) -> Texts:
@@ -75,13 +84,9 @@ def _assign_by_type(reader: ColumnReader, rows: Records) -> None:
         reader.notes.append(f"No row has the work type {phrases.listing(absent, joiner='or')}.")
     wanted = rows.is_blank("left_out")
     uses = np.bincount(codes[wanted] % len(values), minlength=len(values))
-    for which, note in (
-        (
-            unsure & (meaning == "failure"),
-            "Counted as failures: {} whose work type is not plain: {}. If some are not, say which are.",
-        ),
-        (meaning == "ignore", "Left out {} of the work type {}."),
-    ):
+    notes = _NOTES_ON_LIVES if mapping.layout is Layout.LIVES else _NOTES
+    for own, note in notes.items():
+        which = (meaning == own) & (unsure | (own == "ignore"))
         if uses[which].any():
             commonest = sorted(np.flatnonzero(which & (uses > 0)), key=lambda code: -uses[code])
             listed = phrases.listing([phrases.shortened(values[code], 40) or "(blank)" for code in commonest], 8, "or")

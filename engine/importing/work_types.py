@@ -1,30 +1,22 @@
 """Decides which work types are failures, which are preventive, which are no maintenance, and which are not known."""
 
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import lru_cache
 
-from engine.importing.captions import caption_evidence, terms_of
+from engine.importing.captions import caption_evidence
 from engine.importing.lives.codes import read_codes
+from engine.importing.lives.removals import by_removal
 from engine.importing.mapping import Layout, Mapping
-from engine.importing.words import meanings, topics, word_set, words_of
+from engine.importing.words import meanings, word_set, words_of
+from engine.importing.work_words import Verdict, is_site_code, is_yes_or_no, work_topic
 from engine.log.names import fold, plain_letters
 
 UNKNOWN = "unknown"
 FAILURE_TOPICS = ("corrective", "unplanned", "fault", "technical")
 _NEGATIONS = {"no", "non", "not", "nicht", "nao", "un"}
-_SITE_CODE = re.compile(r"[a-z]{0,4} ?\d{1,4}[a-z]?( \d+)*")
 _MEANING_OF_TOPIC = dict.fromkeys(FAILURE_TOPICS, "failure") | {
     "preventive": "preventive", "upkeep": "preventive", "idle": "ignore", "outside": "ignore", "cancelled": "ignore",
 }  # fmt: skip
 _MOST_KINDS_OF_WORK = 30  # a column with more values lists single faults, most of which no word list has
-
-
-@dataclass(frozen=True)
-class Verdict:
-    meaning: str  # a key of WORK_TYPE_LABELS
-    is_sure: bool = True  # the user said so, or the words are plain
 
 
 def plain_meaning(value: str) -> str:
@@ -35,39 +27,6 @@ def plain_meaning(value: str) -> str:
         return known[words]
     found = {known[word] for word in words.split() if len(word) > 3 and word in known} & {"failure", "preventive"}
     return found.pop() if len(found) == 1 and _NEGATIONS.isdisjoint(words.split()) else UNKNOWN
-
-
-def is_site_code(value: str) -> bool:
-    return bool(_SITE_CODE.fullmatch(words_of(value)))
-
-
-def is_cancelled(value: str) -> bool:
-    padded = f" {words_of(value)} "
-    return any(f" {word} " in padded for word in word_set("cancelled"))
-
-
-@lru_cache(maxsize=32768)
-def work_topic(value: str) -> str:
-    """What a work type or a reason is about: a key of [work] in the word lists, "cancelled", or ""."""
-    found = frozenset() if is_site_code(value) else topics("work", value)
-    planned, broken = not found.isdisjoint({"preventive", "upkeep"}), not found.isdisjoint({"corrective", "fault"})
-    if len(value) < 30 and not broken and is_cancelled(value):
-        return "cancelled"
-    if "negation" in found and value.count(" ") < 5 and "idle" not in found and (planned or "corrective" in found):
-        return "" if planned and broken else "unplanned" if "preventive" in found else "" if planned else "idle"
-    if "preventive" in found and broken and "unplanned" not in found:
-        return ""  # a planned repair
-    if "vague" in found and not (planned or "corrective" in found):
-        return "vague"
-    if found >= {"outside", "technical"} and not (planned or broken or "idle" in found or "machine" in terms_of(value)):
-        return ""
-    order = ("corrective", "fault", "idle", "unplanned", "preventive", "upkeep", "outside", "technical", "maintenance")
-    return next((topic for topic in (*order, "other") if topic in found), "")
-
-
-def is_yes_or_no(values: Iterable[str]) -> bool:
-    given = {plain_letters(value) for value in values if value}
-    return bool(given) and given <= word_set("yes") | word_set("no")
 
 
 def classify(values: Iterable[str], mapping: Mapping) -> dict[str, Verdict]:
@@ -84,12 +43,17 @@ def classify(values: Iterable[str], mapping: Mapping) -> dict[str, Verdict]:
         guessed = _by_words(values)
     else:
         guessed = {value: _by_name(value, mapping) for value in values}
+    if mapping.layout is Layout.LIVES and not mapping.as_version_1:
+        guessed |= by_removal(values, mapping)
+    has_survivors = any(own.meaning == "running" and fold(value) not in chosen for value, own in guessed.items())
 
     def verdict(value: str) -> Verdict:
         own = guessed[value]
         if fold(value) in chosen:
             return Verdict(chosen[fold(value)])
         if mapping.failure_types and own.meaning == "failure":
+            if mapping.layout is Layout.LIVES and has_survivors and not mapping.as_version_1:
+                return Verdict("preventive")  # it ended in some other way
             return Verdict("running" if mapping.layout is Layout.LIVES or coded else "ignore")
         return Verdict(own.meaning) if mapping.failure_types else own
 

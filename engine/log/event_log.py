@@ -88,6 +88,7 @@ class EventLog:
     labels: Mapping[str, str] = field(default_factory=dict)  # an asset's code with its name, where it has one
     plan: Plan = NO_PLAN
     whole: EventLog | None = None  # if this is only the covered part
+    taken_out: Floats | None = None  # of life data, one per asset: its units that left service without having failed
 
     @property
     def every_row(self) -> EventLog:
@@ -138,6 +139,11 @@ class EventLog:
     def failure_count(self) -> int:
         return round(float(self.failures.count.sum()))
 
+    @property
+    def unfailed(self) -> Floats:
+        """Of life data, per asset: its units that did not fail, whether or not they are still in service."""
+        return self.weights - np.bincount(self.failures.asset, self.failures.count, len(self.assets))
+
     def extent(self) -> str:
         """'5,369 failures on 5 assets, July 2001 to December 2012'."""
         units = phrases.counted(self.unit_count, "unit" if self.is_life_data else "asset")
@@ -174,5 +180,6 @@ class EventLog:
             assets=tuple(self.assets[index] for index in kept),
             groups=tuple(self.groups[index] for index in kept),
             weights=self.weights[chosen],
+            taken_out=None if self.taken_out is None else self.taken_out[chosen],
             dates=self.dates and self.dates.take(chosen[self.windows.system]),
         )

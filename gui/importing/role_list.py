@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from engine.importing.mapping import LAYOUT_LABELS, ROLE_LABELS, Layout, Mapping, Timing, role_label
+from engine.importing.mapping import COUNTS_BESIDE, LAYOUT_LABELS, ROLE_LABELS, Layout, Mapping, Timing, role_label
 from engine.importing.preview import Preview
 from gui.checklist import CheckList
 from gui.widgets import Choice, ElidedLabel, label, plain_tip
@@ -13,14 +13,15 @@ from gui.widgets import Choice, ElidedLabel, label, plain_tip
 _USUAL = ("start", "asset", "type", "mode", "downtime", "end", "cost", "description", "order")
 _OF_AGES = ("start", "age", "asset", "type", "mode", "count", "downtime", "cost")
 _USUAL_IN: dict[Layout, tuple[str, ...]] = {
-    Layout.LIVES: ("age", "type", "count", "last_good", "since", "asset", "mode"),
+    Layout.LIVES: ("age", "type", "count", "inspected", "last_good", "since", "asset", "mode"),
     Layout.STRETCHES: ("since", "age", "asset", "type", "mode", "cost"),
     Layout.RETURNS: ("start", "count", "returns"),
 }
-_DATED_LIVES = ("start", "end", "type", "count", "since", "until", "asset", "mode")
+_DATED_LIVES = ("start", "end", "age", "type", "count", "since", "until", "asset", "mode")
 _ORDER = ("start", "age", *_USUAL[:5], "unit", *_USUAL, *ROLE_LABELS)
 _NONE_IN_LIVES = {
     "count": "Each row is one unit",
+    "inspected": "Only for a row per inspection",
     "last_good": "Failures were seen when they happened",
     "since": "Every unit was observed from new",
 }
@@ -63,6 +64,8 @@ class RoleList(QWidget):
         is_dated = bool(mapping.captions("start"))
         usual = _USUAL_IN.get(mapping.layout, _USUAL if is_dated else _OF_AGES)
         usual = _DATED_LIVES if is_dated and mapping.layout is Layout.LIVES else usual
+        if "inspected" in usual and mapping.captions("count") and not mapping.captions("type"):
+            usual = (*usual[:3], *COUNTS_BESIDE, *usual[3:])
         self.layout_choice.value = mapping.layout
         self._layout_name.setText("Layout" + "  ?" * ("layout" in doubted))
         for line, role in enumerate(dict.fromkeys((*usual, *_ORDER) if mapping.layout in _USUAL_IN else _ORDER), 1):

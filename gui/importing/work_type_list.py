@@ -42,6 +42,7 @@ class WorkTypeList(QWidget):
             self._make_rows(listed)
         for each in listed:
             self.lists[each.value].set_choices(_meanings(of_lives, each.meaning))
+            self.lists[each.value].setMinimumContentsLength(14 if of_lives else 7)
             self.lists[each.value].value = each.meaning
             rows, descriptions = self._notes[each.value]
             rows.setText(phrases.counted(each.rows, "row") + "  ?" * (not each.is_sure))

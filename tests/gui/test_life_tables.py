@@ -111,3 +111,12 @@ def test_several_factors_are_ticked_in_the_panel(window):
     report = view_of(window).report
     assert ("Factors", "Line; Shift") in report.settings
     assert report.figures["Shift.Night.ratio"] == pytest.approx(failures["Night"] / failures["Early"], rel=0.01)
+
+
+def test_the_count_inspected_can_be_chosen_by_hand(window, tmp_path):
+    dialog = dialog_for(window, tmp_path, "Years,Alpha,Beta|1,20,1|2,19,2|3,17,4")
+    choose(window, dialog.reading.roles.layout_choice, "lives")
+    for role, caption in (("age", "Years"), ("inspected", "Alpha"), ("count", "Beta")):
+        assert dialog.reading.roles.lists[role].isVisibleTo(dialog.reading)
+        choose(window, dialog.reading.roles.lists[role], (caption,))
+    assert dialog.totals.figures["Units"] == "7 failed, 13 still running"

@@ -92,20 +92,20 @@ def with_every_mode(log: EventLog) -> EventLog:
 
 
 def still_running(log: EventLog) -> Floats:
-    """Of each row of a life table: how many of its units."""
-    return log.weights - log.histories().counts
+    """Of each row of a life table: how many of its units are in service."""
+    return log.unfailed if log.taken_out is None else log.unfailed - log.taken_out
 
 
 def censored_ages(log: EventLog) -> tuple[Floats, Floats]:
     """Of a life table, with their weights, which are negative for units that enter."""
     ages, which = np.unique(np.append(log.windows.end, log.windows.start), return_inverse=True)
-    weights = np.bincount(which, np.append(still_running(log), -log.weights)).astype(float)
+    weights = np.bincount(which, np.append(log.unfailed, -log.weights)).astype(float)
     kept = (ages > 0) & (weights != 0)
     return ages[kept], weights[kept]
 
 
 def _late_units(log: EventLog, failed: Ints) -> LateUnits:
-    windows, units = log.windows, still_running(log)
+    windows, units = log.windows, log.unfailed
     rows = np.lexsort((units, windows.start, windows.end))
     rows = rows[units[rows] > 0]
     return LateUnits(windows.start[failed], windows.start[rows], windows.end[rows], units[rows])

@@ -97,12 +97,16 @@ def _life_tiles(log: EventLog) -> list[Tile]:
     running = np.bincount(log.failures.asset, minlength=len(log.assets)) == 0
     curve = kaplan_meier(log.failures.age, log.failures.count, log.windows.end[running], log.weights[running])
     tiles = []
-    if running.any():
+    taken_out = np.zeros(len(running)) if log.taken_out is None or log.is_narrowed else log.taken_out
+    if (running := running & (taken_out == 0)).any():
         label = "Other units" if log.is_narrowed else "Still running"
         count, oldest = log.weights[running].sum(), log.clock.duration(log.windows.end[running].max())
         tiles.append(
             Tile(label, f"{count:,.0f}", f"the oldest at {oldest}", "Units that had not failed when last seen.")
         )
+    if taken_out.any():
+        how = "Units that left service without having failed. Their ages count in every fit."
+        tiles.append(Tile("Taken out unfailed", f"{taken_out.sum():,.0f}", "no longer in service", how))
     is_plain = np.isnan(log.failures.last_good).all() and not log.windows.start.any()
     if is_plain and len(reached := curve.ages[curve.survival <= 0.5 + 1e-12]) and log.failure_count >= 5:
         how = "The Kaplan-Meier estimate, which allows for the units that have not failed."

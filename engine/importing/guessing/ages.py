@@ -5,7 +5,8 @@ from itertools import groupby
 
 from engine.importing.captions import caption_evidence, is_unnamed
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
-from engine.importing.work_types import UNKNOWN, plain_meaning, work_topic
+from engine.importing.work_types import UNKNOWN, plain_meaning
+from engine.importing.work_words import work_topic
 from engine.log.names import plain_letters
 
 _NUMBERED = re.compile(r"(\D*?)\s*\d+(?:st|nd|rd|th)?\s*(\D*)")

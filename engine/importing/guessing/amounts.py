@@ -10,7 +10,8 @@ from engine.importing.cells.downtime import unit_in_captions, unit_that_matches
 from engine.importing.cells.values import is_money, unit_named_in
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.guessing.times import goes_round_the_clock
-from engine.importing.work_types import FAILURE_TOPICS, work_topic
+from engine.importing.work_types import FAILURE_TOPICS
+from engine.importing.work_words import work_topic
 from engine.log.dataset import HOURS_PER_UNIT
 
 _ENDS_TRIED = 5

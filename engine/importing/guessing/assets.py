@@ -9,7 +9,7 @@ from engine.importing.cells.values import unit_named_in
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.header import SHEET_NAME
 from engine.importing.words import month_numbers, word_set, words_of
-from engine.importing.work_types import work_topic
+from engine.importing.work_words import work_topic
 from engine.log.names import plain_letters
 
 _GENERIC_SHEET = re.compile(

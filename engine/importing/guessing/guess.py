@@ -8,10 +8,10 @@ from engine.importing.captions import caption_evidence
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.guessing import ages, amounts, assets, labels, repeats, times, work
 from engine.importing.guessing.life_layout import last_rows_cost_nothing, lives_or_repairs
-from engine.importing.guessing.life_roles import life_roles, with_life_settings
+from engine.importing.guessing.life_roles import life_roles, with_life_settings, with_likelier_timing
 from engine.importing.guessing.properties import property_candidates
 from engine.importing.guessing.survey import Candidate, Captions, Survey
-from engine.importing.mapping import LIFE_ROLES, ROLE_LABELS, Layout, Mapping, Merge
+from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, ROLE_LABELS, Layout, Mapping, Merge
 from engine.importing.table import SourceTable
 from engine.importing.work_types import classify
 from engine.log.dataset import HOURS_PER_UNIT
@@ -98,6 +98,8 @@ def revised(survey: Survey, before: Mapping, after: Mapping) -> Guess:
     for roles, layout in ((LIFE_ROLES, Layout.LIVES), (("returns",), Layout.RETURNS)):
         if any(after.captions(role) and not before.captions(role) for role in roles):
             after = replace(after, layout=layout)
+    if any(after.captions(role) != before.captions(role) for role in ("count", *COUNTS_BESIDE)):
+        after = with_likelier_timing(survey, after)
     if after.captions("downtime") not in ((), before.captions("downtime")):
         others = {role: after.captions(role) for role in ROLE_LABELS if role not in ("end", "unit")}
         guessed = guess_mapping(survey, replace(after, columns=others), after.layout).mapping

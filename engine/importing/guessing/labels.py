@@ -10,7 +10,7 @@ from engine.importing.cells.values import unit_named_in
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.guessing.work import topic_shares
 from engine.importing.words import topics, word_set
-from engine.importing.work_types import work_topic
+from engine.importing.work_words import work_topic
 from engine.log.names import plain_letters
 
 _GRADE = re.compile(r"\(?([A-E1-5]|I{1,3}|IV)\)? ?[-(.):] ?\w\w")  # "B - Reduced speed"

@@ -18,6 +18,11 @@ def without_strays(survey: Survey) -> Survey:
     return Survey(survey.whole, survey.progress, np.flatnonzero(~stray)) if stray.any() else survey
 
 
+def captioned(columns: list[Column], *terms: str, but: frozenset[str] = frozenset()) -> Column | None:
+    suited = (c for c in columns if not (own := life_terms(c.caption)).isdisjoint(terms) and own.isdisjoint(but))
+    return next(suited, None)
+
+
 def holds_ages(column: Column) -> bool:
     if column.kinds.quantities > 0.5 and not column.kinds.written_dates:
         return True

@@ -3,11 +3,13 @@
 import numpy as np
 
 from engine.importing.captions import caption_evidence
+from engine.importing.cells.kinds import kinds_in
 from engine.importing.guessing.life_cells import holds_counts, status_candidates
 from engine.importing.guessing.life_columns import Roles
 from engine.importing.guessing.survey import Captions, Column, Survey
 from engine.importing.lives.codes import life_terms, status_word
 from engine.importing.lives.periods import are_in_step, read_periods
+from engine.importing.lives.removals import says_in_service
 
 
 def chart_of_returns(survey: Survey, *, is_told: bool = False) -> Roles:
@@ -64,7 +66,7 @@ def grows_along_rows(survey: Survey, returns: Captions) -> bool:
 def fittings_and_removals(survey: Survey, *, is_told: bool = False) -> Roles:
     """Only with survivors among them. Where all have failed, it is as well a dated log of failures."""
     named = [column for column in survey.columns() if life_terms(column.caption) or column.terms & {"installed", "end"}]
-    dates = [column for column in named if column.kinds.written_dates]
+    dates = [column for column in named if column.kinds.written_dates or _has_dates_and_survivors(column)]
 
     def dated(is_wanted: set[str], term: str = "") -> Column | None:
         found = next((c for c in dates if life_terms(c.caption) & is_wanted or term in c.terms), None)
@@ -88,8 +90,15 @@ def fittings_and_removals(survey: Survey, *, is_told: bool = False) -> Roles:
     has_survivors = ended.filled < fitted.filled or (
         status and (status.is_flag or "running" in map(status_word, status.values))
     )
-    if not is_told and not (is_each_once and has_survivors):
+    if not is_told and not (is_each_once and (has_survivors or _has_dates_and_survivors(ended))):
         return {}
     columns = {"start": fitted, "end": ended, "type": status, "since": since, "last_good": last_good}
     columns["until"] = until if until is not ended else None
     return {role: (own.caption,) if own else () for role, own in columns.items()}
+
+
+def _has_dates_and_survivors(column: Column) -> bool:
+    if "removed" not in life_terms(column.caption):
+        return False
+    in_service = np.array([*map(says_in_service, column.values), False])[column.codes]
+    return bool(in_service.any() and not in_service.all() and kinds_in(column.cells[~in_service]).written_dates)

@@ -6,12 +6,14 @@ from engine.importing.captions import caption_evidence, is_unnamed
 from engine.importing.guessing.ages import age_candidates
 from engine.importing.guessing.life_cells import (
     PLAIN_STATUS,
+    captioned,
     has_marks,
     holds_ages,
     holds_counts,
     is_numbering,
     status_candidates,
 )
+from engine.importing.guessing.life_tallies import dwindling_by, inspected_beside_findings
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.lives.codes import are_codes, code_of, life_terms, status_word
 from engine.importing.mapping import COUNTS_BESIDE
@@ -38,11 +40,11 @@ def life_columns(survey: Survey, given: Roles) -> Roles:
         fill(**_side_by_side([column for column in free() if holds_ages(column)], survey))
     if roles.keys().isdisjoint(COUNTS_BESIDE) and (statuses := status_candidates(free())):
         fill(type=survey[statuses[0].captions[0]])
-    fill(mode=_with(free(), "subset") or _status_with_modes(survey, roles))
+    fill(mode=captioned(free(), "subset") or _status_with_modes(survey, roles))
     if {"x", "i"} <= set(survey.table.captions):
         fill(asset=survey["i"])  # SurPyval's repair logs
     ages = [column for column in free() if holds_ages(column)]
-    fill(since=_with(ages, "entry"))
+    fill(since=captioned(ages, "entry"))
     fill(count=_count([column for column in free() if column in ages]))
     ages = [column for column in free() if column in ages]
     pair = _pair(survey, ages, roles)
@@ -51,7 +53,7 @@ def life_columns(survey: Survey, given: Roles) -> Roles:
     if "age" not in roles and (found := life_age_candidates(survey, [c for c in free() if c in ages], roles)):
         fill(age=survey[found[0].captions[0]])
     if roles.get("age") and survey[roles["age"][0]].filled < 1 and not roles.get("last_good"):
-        fill(until=_with([column for column in free() if column in ages], "present"))
+        fill(until=captioned([column for column in free() if column in ages], "present"))
     return roles
 
 
@@ -91,11 +93,6 @@ def life_age_candidates(survey: Survey, columns: list[Column], roles: Roles) -> 
     return ranking(candidates)
 
 
-def _with(columns: list[Column], *terms: str, but: frozenset[str] = frozenset()) -> Column | None:
-    suited = (c for c in columns if not (own := life_terms(c.caption)).isdisjoint(terms) and own.isdisjoint(but))
-    return next(suited, None)
-
-
 def _count(columns: list[Column]) -> Column | None:
     """'Number' by itself is as often the unit's, or something about it."""
     counts = [
@@ -118,29 +115,36 @@ def _side_by_side(columns: list[Column], survey: Survey) -> dict[str, Column | N
     """Failures and survivors in a column each: their ages, or their numbers beside a column of ages."""
     numbers = [column for column in columns if "count" in life_terms(column.caption)]
     ages = [column for column in columns if column not in numbers]
-    four = [_with(side, term) for side in (ages, numbers) for term in ("failed", "survived")]
+    four = [captioned(side, term) for side in (ages, numbers) for term in ("failed", "survived")]
     if all(four) and len(set(four)) == 4:
         return dict(zip(("age", "running_age", "count", "running_count"), four, strict=True))
-    failed = _with(columns, "failed", "life", but=frozenset({"survived", "censor", "upper", "last_good"}))
-    counted = _with(columns, "failed", but=frozenset({"survived", "censor", "life", "age", "upper"}))
-    survived = _with([column for column in columns if column is not failed], "survived", "censor")
+    failed = captioned(columns, "failed", "life", but=frozenset({"survived", "censor", "upper", "last_good"}))
+    not_counts = frozenset({"survived", "censor", "life", "age"})
+    counted = captioned(columns, "failed", but=not_counts | {"upper"})
+    if not counted and captioned(columns, "inspected", "at_risk", "survived", but=frozenset({"age", "last_good"})):
+        counted = captioned(columns, "failed", but=not_counts)  # 'Found cracked' is otherwise an age
+    survived = captioned([column for column in columns if column is not failed], "survived", "censor")
     others = [column for column in columns if column not in (counted, survived)]
     has_ages = any(has_marks(c) or life_terms(c.caption) & {"age", "life", "upper", "inspection"} for c in others)
     if counted and holds_counts(counted) and has_ages:
+        if (at_risk := dwindling_by(counted, columns)) and survived in (None, at_risk):
+            return {"count": counted, "at_risk": at_risk}
         if survived and holds_counts(survived) and not _are_opposites(counted, survived):
             return {"count": counted, "running_count": survived}
-        if at_risk := _with(others, "at_risk"):
+        if at_risk := captioned(others, "at_risk"):
             return {"count": counted, "at_risk": at_risk}
-        inspected = _with(others, "inspected", but=frozenset({"age", "last_good", "inspection"}))
+        inspected = captioned(others, "inspected", but=frozenset({"age", "last_good", "inspection"}))
         if inspected and inspected.is_whole and not survived:
             return {"count": counted, "inspected": inspected}
         return {"count": counted} if np.nanmax(counted.numbers) > 3 and not survived else {}
+    if tally := inspected_beside_findings(columns):
+        return tally
     if failed and survived and not (survived.is_flag or failed.is_flag) and not is_unnamed(survived.caption):
         # Where a row names its unit, the two ages are of that one unit.
         is_named = any(caption_evidence("asset", c.caption) >= 2 for c in survey.columns())
         is_limit = "censor" in life_terms(survived.caption) and survived.filled == 1 > failed.filled
         return {"age": failed, "until" if is_named or is_limit else "running_age": survived}
-    if failed and failed.filled < 1 and not failed.is_flag and (present := _with(columns, "present")):
+    if failed and failed.filled < 1 and not failed.is_flag and (present := captioned(columns, "present")):
         return {"age": failed, "until": present}
     return {}
 
@@ -152,16 +156,17 @@ def _are_opposites(one: Column, other: Column) -> bool:
 def _pair(survey: Survey, ages: list[Column], roles: Roles) -> dict[str, Column]:
     """Two ages of one row: an interval, an entry and an exit, or the readings at fitting and removal."""
     told = survey[roles["age"][0]] if roles.get("age") else None
-    first = _with(ages, "last_good") or _with(ages, "lower", "fitted", but=frozenset({"survived", "removed"}))
+    first = captioned(ages, "last_good") or captioned(ages, "lower", "fitted", but=frozenset({"survived", "removed"}))
     rest = [column for column in ages if column is not first]
-    second = told or _with(rest, "upper", "removed", but=frozenset({"survived"}))
+    second = told or captioned(rest, "upper", "removed", but=frozenset({"survived"}))
     if not first and second and words_of(second.caption).endswith("2"):
         first = next((own for own in rest if words_of(own.caption) == words_of(second.caption).rstrip(" 2")), None)
     if not first:
         return {}
     terms = life_terms(first.caption)
     alone = life_age_candidates(survey, [column for column in rest if column not in (first, second)], roles)
-    if not second and (not alone or not ("last_good" in terms or roles.get("type"))):
+    is_tally = "fitted" in terms and any(map(roles.get, COUNTS_BESIDE))
+    if not second and (not alone or not ("last_good" in terms or roles.get("type") or is_tally)):
         return {}
     if (
         second
@@ -188,13 +193,16 @@ def _lies_between(column: Column, first: Column, second: Column) -> bool:
 def _role_of_first(survey: Survey, first: Column, second: Column, roles: Roles) -> str:
     terms = life_terms(first.caption)
     status = survey[roles["type"][0]].values if roles.get("type") else []
+    if "fitted" in terms and "removed" in life_terms(second.caption) and not (first.numbers > second.numbers).any():
+        return "fitted"  # a blank there is a unit still fitted, and no open interval
     if "last_good" in terms or shows_intervals(first, second, status):
         is_numbered = words_of(first.caption)[-1:] == "1" and not status and first.filled == 1
         return "" if is_numbered and not (first.numbers == second.numbers).any() else "last_good"
     if np.mean(first.numbers <= second.numbers) < 0.8:
         return ""
     if "fitted" in terms:
-        return "fitted" if "removed" in life_terms(second.caption) or status else ""
+        has_ends = "removed" in life_terms(second.caption) or status or any(map(roles.get, COUNTS_BESIDE))
+        return "fitted" if has_ends else ""
     if "bound" in terms or roles.get("since") or (roles.get("count") and not status):
         return "last_good"
     if status:

@@ -9,10 +9,11 @@ from engine.importing.captions import is_understood
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.life_cells import has_marks, holds_ages, is_numbering
 from engine.importing.guessing.life_columns import FOLLOW_UP, life_age_candidates, shows_intervals
-from engine.importing.guessing.life_layout import code_of_survivors, lives_or_repairs
+from engine.importing.guessing.life_layout import code_of_survivors, inspections, lives_or_repairs
 from engine.importing.guessing.row_doubts import listed_types, work_types
 from engine.importing.guessing.survey import Column
 from engine.importing.lives.codes import are_codes, life_terms, read_codes
+from engine.importing.lives.removals import are_reasons
 from engine.importing.mapping import COUNTS_BESIDE, TIMING_LABELS, Layout, Mapping, Timing
 from engine.importing.reading import Answer, Doubt, named
 from engine.importing.words import words_of
@@ -36,6 +37,8 @@ def life_doubts(guess: Guess) -> Iterator[Doubt]:
         finders += [("count", _unused_count)]
     elif mapping.layout is Layout.LIVES:
         finders += [("layout", _dated_lives), ("coding", _coding)]
+    if mapping.layout is Layout.LIVES:
+        finders += [("reasons", _unfamiliar_reasons)]
     for topic, find in [*finders, ("running_totals", _running_totals)]:
         if topic not in mapping.settled and not mapping.as_version_1 and (doubt := find(guess)):
             yield doubt
@@ -75,7 +78,13 @@ def _coding(guess: Guess) -> Doubt | None:
     survivors = code_of_survivors(guess.survey, mapping) if are_codes(values) else None
     agrees = survivors is None or any(each.value == survivors and each.meaning == "running" for each in types)
     usual, is_plain = read_codes(values, mapping)
-    is_as_usual = all(usual.get(each.value, each.meaning) == each.meaning for each in types)
+    if mapping.layout is Layout.LIVES and are_reasons(values, mapping):
+        return None
+    is_as_usual = all(
+        each.meaning in (usual.get(each.value, each.meaning), "preventive")
+        for each in types
+        if each.value or not mapping.captions("end")
+    )
     says_status = "status" in life_terms(mapping.captions("type")[0]) and survivors is not None
     if agrees and is_as_usual and (is_plain or says_status):
         return None
@@ -92,6 +101,23 @@ def _coding(guess: Guess) -> Doubt | None:
         swapped = {each.value: "failure" for each in running} | {chosen.value: "running"}
         answers.append(Answer(f"No, {chosen.value or 'blank'} is still running", _coded(mapping, swapped)))
     return Doubt("type", text, "--failure-types A,B", tuple(answers[:4]))
+
+
+def _unfamiliar_reasons(guess: Guess) -> Doubt | None:
+    """Each answer but the first settles one value, and the question comes again for the rest."""
+    mapping, types = guess.mapping, work_types(guess)
+    if len(types) < 2 or not (unsure := [each for each in types if not each.is_sure]):
+        return None
+    said = {"failure": "failed", "preventive": "taken out unfailed"}
+    sides = {text: [each for each in unsure if each.meaning == own] for own, text in said.items()}
+    clauses = [f"{listed_types(side)} as {text}" for text, side in sides.items() if side]
+    text = f"From {named(mapping.captions('type'))}, units are counted so: {', and '.join(clauses)}. Is that right?"
+    choices = {"Yes": {each.value: each.meaning for each in unsure}}
+    for each in unsure[:4]:
+        other = "preventive" if each.meaning == "failure" else "failure"
+        choices[f"{phrases.shortened(each.value, 25) or 'Blank'}: {said[other]}"] = {each.value: other}
+    answers = (Answer(label, replace(mapping, work_types=mapping.work_types | own)) for label, own in choices.items())
+    return Doubt("type", text, "--failure-types A,B", tuple(answers))
 
 
 def _coded(mapping: Mapping, meanings: dict[str, str]) -> Mapping:
@@ -169,9 +195,15 @@ def _timing(guess: Guess) -> Doubt | None:
     text = (
         f"The failures beside each age in {named(guess.captions('age'))} are taken to have happened {said}. Did they?"
     )
+    counts = inspections(guess.survey, mapping)
+    if counts.are_of_the_same_units and mapping.timing is Timing.BETWEEN:
+        text = f"The same units are taken to be inspected again in each row. {text}"
+    elif mapping.captions("inspected") and mapping.timing is Timing.BEFORE:
+        text = f"Each row is taken for other units, inspected only once. {text}"
     answers = (
         Answer(TIMING_LABELS[own], replace(mapping, timing=own).settling("timing"))
         for own in dict.fromkeys((mapping.timing, *Timing))
+        if counts.may_be_so or own is not Timing.BETWEEN
     )
     return Doubt("last_good", text, "--failed-when exact, between or before", tuple(answers))
 

@@ -10,7 +10,8 @@ from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.guessing.life_cells import has_marks
 from engine.importing.guessing.survey import Survey
-from engine.importing.lives.codes import life_terms
+from engine.importing.lives.codes import life_terms, status_word
+from engine.importing.lives.cohorts import are_the_same_units, batches, may_be_followed, role_beside
 from engine.importing.lives.marks import read_bounds
 from engine.importing.lives.strays import type_values
 from engine.importing.mapping import LIFE_ROLES, Layout, Mapping
@@ -46,6 +47,10 @@ def lives_or_repairs(survey: Survey, mapping: Mapping) -> Leaning:
         return Leaning(Layout.STRETCHES)
     ages, asset, running = ages[known], asset[known], meaning[known] == "running"
     terms = life_terms(caption)
+    if any(life_terms(own) >= {"reason", "removed"} for own in survey.table.captions) and "cumulative" not in terms:
+        is_in_order = _is_in_order(asset, ages)
+        if not (is_in_order and mapping.captions("asset")):
+            return Leaning(Layout.LIVES, is_in_order or bool(mapping.captions("asset")))
     if mapping.captions("asset"):
         return _with_assets(reader, asset, ages, running, "life" in terms)
     if mapping.captions("since") or mapping.captions("until"):
@@ -92,6 +97,26 @@ def code_of_survivors(survey: Survey, mapping: Mapping) -> str | None:
     return status.values[codes[0]] if units >= 3 and len(codes) == 1 < len(status.values) and codes[0] >= 0 else None
 
 
+class Inspections(NamedTuple):
+    are_of_the_same_units: bool = False
+    may_be_so: bool = True
+
+
+def inspections(survey: Survey, mapping: Mapping) -> Inspections:
+    """What the counts of a table with a row per inspection say."""
+    reader = _reader(survey, mapping)
+    if not (role := role_beside(reader)) or not mapping.captions("count"):
+        return Inspections()
+    ages = _ages(reader, "age")
+    failed, others = (np.nan_to_num(_ages(reader, own)) for own in ("count", role))
+    rows = batches(reader, ages)
+    for own in rows if mapping.running_totals else ():
+        failed[own] = np.diff(failed[own], prepend=0)
+    may_be_so = role != "inspected" or all(may_be_followed(failed[own], others[own]) for own in rows)
+    is_total = role == "inspected" and mapping.running_totals
+    return Inspections(may_be_so and (is_total or are_the_same_units(role, ages, failed, others, rows)), may_be_so)
+
+
 def _reader(survey: Survey, mapping: Mapping) -> ColumnReader:
     """An unsettled decimal mark is the importer's question to ask. Either gives the same order."""
     reader = ColumnReader(survey.whole, mapping, survey.progress)
@@ -119,7 +144,13 @@ def _meanings(reader: ColumnReader) -> Texts:
     codes, values = distinct(type_values(reader) if role == "type" else reader.names(role))
     if role == "type":
         verdicts = classify(values, reader.mapping)
-        return np.array([verdicts[value].meaning for value in values], dtype=object)[codes]
+        meanings = [
+            "running"
+            if status_word(value) == "running" and verdicts[value].meaning == "preventive"
+            else verdicts[value].meaning
+            for value in values
+        ]
+        return np.array(meanings, dtype=object)[codes]
     marks = any(values) and not reader.captions("asset")
     return np.array(["running" if marks and means_still_running(own) else "failure" for own in values], object)[codes]
 

@@ -9,10 +9,11 @@ from engine.importing.guessing import times
 from engine.importing.guessing.life_cells import has_marks, holds_dates, without_strays
 from engine.importing.guessing.life_charts import chart_of_returns, fittings_and_removals, grows_along_rows
 from engine.importing.guessing.life_columns import Roles, life_columns
-from engine.importing.guessing.life_layout import code_of_survivors
+from engine.importing.guessing.life_layout import code_of_survivors, inspections
+from engine.importing.guessing.life_removals import with_reasons_for_removal
 from engine.importing.guessing.survey import Captions, Survey
 from engine.importing.lives.codes import are_codes, code_of, life_terms, read_codes, status_word
-from engine.importing.mapping import LIFE_ROLES, Layout, Mapping, Timing
+from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, Layout, Mapping, Timing
 from engine.importing.words import words_of
 
 _WIDEST_WITH_DATES = 15  # a dated table with more columns is an export of work orders
@@ -46,6 +47,8 @@ def life_roles(survey: Survey, given: Roles, layout: Layout | None, least: float
 def _outweighs_dates(survey: Survey, roles: Roles, start: Captions) -> bool:
     """Ages of 30,000 hours look like Excel's dates, and a life table may also say when each unit was removed."""
     dates, age = survey[start[0]], survey[roles["age"][0]]
+    if any(map(roles.get, COUNTS_BESIDE)) and len(start) > 1 and set(start) & set(roles.get("count", ())):
+        return True  # an age and two small counts are no year, month and day
     if len(start) == 1 and not holds_dates(dates) and "date" not in dates.terms:
         return any(start == roles.get(role) for role in ("age", "last_good", "since", "running_age"))
     if (age.caption,) == start:
@@ -71,18 +74,27 @@ def with_life_settings(survey: Survey, mapping: Mapping) -> Mapping:
     survey = without_strays(survey)
     if mapping.layout is Layout.RETURNS and mapping.captions("returns") and "running_totals" not in mapping.settled:
         return replace(mapping, running_totals=grows_along_rows(survey, mapping.captions("returns")))
+    if mapping.layout is not Layout.LIVES:
+        return mapping
+    mapping = with_likelier_timing(survey, with_reasons_for_removal(survey, mapping))
+    return _with_likelier_codes(survey, mapping) if len(mapping.captions("age")) == 1 else mapping
+
+
+def with_likelier_timing(survey: Survey, mapping: Mapping) -> Mapping:
     if mapping.layout is not Layout.LIVES or len(mapping.captions("age")) != 1:
         return mapping
-    count = mapping.captions("count")
+    survey, count = without_strays(survey), mapping.captions("count")
+    if count and "running_totals" not in mapping.settled and "cumulative" in life_terms(count[0]):
+        mapping = replace(mapping, running_totals=not (np.diff(survey[count[0]].numbers) < 0).any())
     if "timing" not in mapping.settled and not mapping.captions("last_good"):
         is_inspection = "inspection" in life_terms(mapping.captions("age")[0])
         is_once = mapping.captions("inspected") or (is_inspection and not count)
+        if inspections(survey, mapping).are_of_the_same_units:
+            is_once, is_inspection = False, True
         mapping = replace(
             mapping, timing=Timing.BEFORE if is_once else Timing.BETWEEN if is_inspection else Timing.EXACT
         )
-    if count and "running_totals" not in mapping.settled and "cumulative" in life_terms(count[0]):
-        mapping = replace(mapping, running_totals=not (np.diff(survey[count[0]].numbers) < 0).any())
-    return _with_likelier_codes(survey, mapping)
+    return mapping
 
 
 def _with_likelier_codes(survey: Survey, mapping: Mapping) -> Mapping:

@@ -68,7 +68,7 @@ def work_types(guess: Guess) -> list[WorkType]:
 
 def row_doubts(guess: Guess, dataset: Dataset) -> Iterator[Doubt]:
     mapping = guess.mapping
-    if doubt := _unfamiliar_types(guess):
+    if mapping.layout is not Layout.LIVES and (doubt := _unfamiliar_types(guess)):
         yield doubt
     if not mapping.captions("start") or mapping.layout is not Layout.EVENTS:
         return

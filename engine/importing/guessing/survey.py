@@ -15,7 +15,7 @@ from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
 from engine.importing.cells.kinds import Kinds, kinds_in
 from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable
-from engine.importing.work_types import is_yes_or_no
+from engine.importing.work_words import is_yes_or_no
 from engine.log.mode_rules import is_free_text
 from engine.log.names import distinct
 from engine.progress import SILENT, Progress

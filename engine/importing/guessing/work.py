@@ -8,7 +8,8 @@ from engine.arrays import Bools
 from engine.importing.captions import KNOWN, caption_evidence, is_known
 from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
 from engine.importing.words import word_set, words_of
-from engine.importing.work_types import FAILURE_TOPICS, is_cancelled, is_site_code, plain_meaning, work_topic
+from engine.importing.work_types import FAILURE_TOPICS, plain_meaning
+from engine.importing.work_words import is_cancelled, is_site_code, work_topic
 from engine.log.names import plain_letters
 
 _MOST_TYPES, _MOST_REASONS = 40, 400

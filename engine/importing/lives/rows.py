@@ -7,8 +7,9 @@ from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import read_count
 from engine.importing.lives.codes import life_terms
+from engine.importing.lives.cohorts import batches, role_beside, survivors_by_row
 from engine.importing.lives.marks import is_open, read_bounds
-from engine.importing.mapping import COUNTS_BESIDE, Timing
+from engine.importing.mapping import Timing
 from engine.log.dataset import EventKind
 from engine.log.records import FAULTS, Records, filled
 from engine.report import phrases
@@ -50,6 +51,7 @@ def as_lives(reader: ColumnReader, rows: Records) -> Records:
         ages = {name: np.round(rows[name] - fitted, 10) for name in ("time", "last_good", "entry")}
         rows = rows.changed(slice(None), **ages | {"entry": np.maximum(ages["entry"], 0)})
     rows = with_faults(reader, rows)
+    _refuse_calendar_years(reader, _counted_ages(rows))
     for caption in reader.table.captions:
         if "right_truncation" in life_terms(caption) and not all(map(is_open, reader.table.distinct(caption)[1])):
             reader.notes.append(
@@ -58,11 +60,24 @@ def as_lives(reader: ColumnReader, rows: Records) -> Records:
     if reader.captions("running_age"):
         count = np.nan_to_num(reader.amounts("running_count", read_whole), nan=1.0)
         return _beside(reader, rows, time=_ages(reader, "running_age"), count=count, entry=np.nan)
-    if any(map(reader.captions, COUNTS_BESIDE)):
+    if role_beside(reader):
         return _with_counts_of_survivors(reader, rows)
     if reader.captions("count") and (blank := (reader.names("count") == "") & ~rows.is_blank("time")).any():
         reader.notes.append(f"Counted as one unit each: {phrases.counted(blank.sum(), 'row')} with a blank count.")
     return rows
+
+
+def _counted_ages(rows: Records) -> Floats:
+    return np.where(rows.is_blank("left_out"), rows["time"], np.nan)
+
+
+def _refuse_calendar_years(reader: ColumnReader, ages: Floats) -> None:
+    ages = ages[~np.isnan(ages)]
+    if len(ages) and ((ages > 1900) & (ages < 2200)).all() and reader.age_unit == "years":
+        raise InputError(
+            f"'{reader.captions('age')[0]}' holds years of the calendar, and not ages. Add a column with the year in "
+            "which the units were new, as their Reading when fitted (--column fitted=CAPTION)."
+        )
 
 
 def _ages(reader: ColumnReader, role: str) -> Floats:
@@ -113,9 +128,13 @@ def _by_timing(reader: ColumnReader, rows: Records) -> Records:
     if reader.mapping.timing is Timing.EXACT:
         return rows
     found = (rows["kind"] == _FAILURE) & rows.is_blank("last_good") & (rows["time"] > 0)
-    inspections = np.unique(np.append(rows["time"][(rows["time"] > 0) & rows.is_blank("left_out")], 0.0))
-    previous = inspections[np.searchsorted(inspections, rows["time"][found]) - 1]
-    return rows.changed(found, last_good=previous if reader.mapping.timing is Timing.BETWEEN else 0.0)
+    ages, previous = _counted_ages(rows), np.zeros(len(rows))
+    for own in batches(reader, ages) if role_beside(reader) else [np.flatnonzero(~np.isnan(ages))]:
+        inspections = np.unique(np.append(np.maximum(ages[own], 0), 0.0))
+        previous[own] = inspections[np.searchsorted(inspections, ages[own]) - 1]
+    if reader.captions("fitted"):  # which is taken off later
+        previous = np.fmax(previous, _ages(reader, "fitted"))
+    return rows.changed(found, last_good=previous[found] if reader.mapping.timing is Timing.BETWEEN else 0.0)
 
 
 def _differences(rows: Records) -> Records:
@@ -137,12 +156,9 @@ def with_faults(reader: ColumnReader, rows: Records) -> Records:
 def _with_counts_of_survivors(reader: ColumnReader, rows: Records) -> Records:
     """A blank among counts that stand side by side is none."""
     failed = rows["count"] * (reader.names("count") != "") * (rows["kind"] == _FAILURE)
-    role = next(filter(reader.captions, COUNTS_BESIDE))
+    role = role_beside(reader)
     others = np.nan_to_num(reader.numbers(reader.captions(role)[0], read_whole, "count"))
-    survivors = others if role == "running_count" else others - failed
-    if role == "at_risk":  # those that neither failed nor are at risk in the next row were withdrawn
-        order = np.argsort(rows["time"])[: np.count_nonzero(~rows.is_blank("time"))]
-        survivors[order[:-1]] -= others[order[1:]]
+    survivors = survivors_by_row(reader, _counted_ages(rows), failed, others)
     if len(wrong := np.flatnonzero((survivors < 0) & rows.is_blank("left_out"))):
         listed = phrases.listing(map(str, rows["row"][wrong].tolist()), 5)
         were, place = "left" if role == "at_risk" else "inspected", "rows" if len(wrong) > 1 else "row"
