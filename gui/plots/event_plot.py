@@ -73,7 +73,7 @@ class EventPlot(Canvas):
             self.key.show_entries([Entry(text)], colours.muted)
             return
         line, dataset, self._colours, self._heat = digest.timeline, digest.dataset, colours, None
-        has_others, other_name = (shown & (line.mode < 0)).any(), "Still running" if dataset.lives else "Preventive"
+        has_others, other_name = (shown & (line.mode < 0)).any(), "Not failed" if dataset.lives else "Preventive"
         noun = Noun.MODE if by_mode or dataset.lives else Noun.ASSET
         lanes = choose_lanes(
             digest, shown, noun, other_name, max((self.height() - 52) // self.fontMetrics().height(), 3), rows is None

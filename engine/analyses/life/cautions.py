@@ -16,7 +16,7 @@ from engine.models.life.sample import Sample
 from engine.progress import Progress
 from engine.report import phrases
 
-_FEW_PER_MODE = 5
+_FEW_PER_MODE, _FEW_FOR_A_FORM = 5, 100
 _FEWEST_TO_JUDGE = 12
 _BAD_FIT_P = 0.01
 _LEAST_GAP = 0.04  # with many lives, a test also finds what changes no decision
@@ -80,7 +80,7 @@ def bad_fits(model: LifeModel, progress: Progress) -> list[str]:
 
 def _forms_in_doubt(model: LifeModel) -> list[str]:
     warnings = []
-    for name, choice in zip(model.lives.names, model.modes, strict=True):
+    for name, sample, choice in zip(model.lives.names, model.lives.samples, model.modes, strict=True):
         if (form := choice.law.form) is Form.ONE:
             continue
         what = FORM_NAMES[form] + f" of {name}" * (len(model.modes) > 1)
@@ -91,6 +91,10 @@ def _forms_in_doubt(model: LifeModel) -> list[str]:
             )
         elif choice.fit.loglik - plain < _CLEAR_GAIN[form]:
             warnings.append(f"The {what} may be chance: one distribution fits these lives about as well.")
+        elif form is not Form.LIMITED and sample.failures < _FEW_FOR_A_FORM:
+            warnings.append(
+                f"With the {what} and under {_FEW_FOR_A_FORM} failures, bounds on early lives are too narrow."
+            )
     return warnings
 
 

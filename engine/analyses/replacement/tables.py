@@ -72,7 +72,7 @@ def _in_service(decision: Decision, log: EventLog, running: InService) -> Table:
     )
     width = len(columns) - (not running.is_older[order].any())
     note = "The oldest first" + f", and only the first {_MOST_LISTED}" * (len(running.age) > _MOST_LISTED) + "."
-    note += " A unit that has not failed is taken to be still in service." * log.is_life_data
+    note += " A unit that has not failed or been taken out is in service." * log.is_life_data
     return Table("Parts in service", columns[:width], [row[:width] for row in rows], note, is_detail=False)
 
 
