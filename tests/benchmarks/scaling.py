@@ -4,20 +4,39 @@ import math
 import resource
 import sys
 import time
+from datetime import date
 from multiprocessing import get_context
 
 import numpy as np
 
 from engine.analyses.catalog import QUESTIONS
 from engine.errors import InputError
+from engine.log.building import build_log
+from engine.log.plan import Action, Plan
+from engine.log.scope import Scope
 from tests.logs import NEEDED, SHARES, simulate_log
+from tests.plants import dataset_from, draw, level_rates
 
 SIZES = (10**3, 10**4, 10**5, 10**6)
+OF_A_PLANT = ("month", "losses", "actions", "fix", "drivers")
+
+
+def dated_plant(events):
+    """Two years of 100 failures a machine, in four modes, with a supplier, a shift and one action."""
+    table = draw(level_rates(events // 100, 100 / 24))
+    table["Supplier"] = np.where(table.asset.str[-1] < "5", "A", "B")
+    table["Shift"] = np.random.default_rng(1).choice(["Day", "Night"], len(table))
+    plan = Plan(actions=(Action("New seals", date(2023, 3, 1), Scope(modes=("Seal",))),))
+    return build_log(dataset_from(table), plan=plan)
+
+
+def fleet_in_ages(events):
+    """A mixed fleet with 100 failures a machine, in three modes, wearing out."""
+    return simulate_log(np.random.default_rng(1), events, machines=events // 100, mixed=True, beta=1.3, shares=SHARES)
 
 
 def measure(name, events):
-    """A mixed fleet with 100 failures a machine, in three modes, wearing out."""
-    log = simulate_log(np.random.default_rng(1), events, machines=events // 100, mixed=True, beta=1.3, shares=SHARES)
+    log = (dated_plant if name in OF_A_PLANT else fleet_in_ages)(events)
     question = QUESTIONS[name]
     _ = question.module
     started, refused = time.perf_counter(), False

@@ -19,6 +19,8 @@ from engine.importing.words import words_of
 from engine.importing.work_types import classify, means_still_running
 from engine.log.names import distinct, fold
 
+_ENOUGH_ROWS = 30_000  # show the layout as well as a million would
+
 
 class Leaning(NamedTuple):
     layout: Layout
@@ -30,7 +32,8 @@ def lives_or_repairs(survey: Survey, mapping: Mapping) -> Leaning:
     caption = mapping.captions("age")[0]
     if any(map(mapping.captions, LIFE_ROLES)) or has_marks(survey[caption]):
         return Leaning(Layout.LIVES)
-    reader = _reader(survey, replace(mapping, layout=Layout.LIVES))
+    opening = survey.whole.take(np.arange(min(len(survey.whole), _ENOUGH_ROWS)))
+    reader = ColumnReader(opening, _reader(survey, replace(mapping, layout=Layout.LIVES)).mapping, survey.progress)
     ages, meaning = _ages(reader, "age"), _meanings(reader)
     if _has_letters_of_work(reader):
         return Leaning(Layout.EVENTS)
