@@ -31,7 +31,7 @@ class EventPanel(QWidget):
         self.setLayout(self._box)
         self.setMinimumSize(200, 110)
         # Apart from the table's repaint, so that the two do not add up to one long stall.
-        self.redraw_soon = QTimer(self, singleShot=True, interval=30)
+        self.redraw_soon = QTimer(self, singleShot=True, interval=120)
         self.redraw_soon.timeout.connect(self._redraw)
         for signal in (document.replaced, theme.changed, self.lanes.currentIndexChanged):
             signal.connect(lambda *_: self.redraw_soon.start())
