@@ -97,7 +97,8 @@ def _explore(window: MainWindow, stem: Path) -> None:
     view = view_of(window)
     if card := next((own for own in view.findings.cards if "rows" in own.links), None):
         click(window, card.links["rows"])
-        _require(window.drawer.total.text().startswith(f"{card.story.failures:,} failure"), "a story shows other rows")
+        pick = window.drawer.pick
+        _require(pick and pick.total.startswith(f"{card.story.failures:,} failure"), "a story shows other rows")
         _photograph(window, Path(f"{stem}-rows.png"))
         window.drawer.set_open(False)
     if not (ranking := view.charts[-1].area.ranking):

@@ -18,6 +18,8 @@ from gui.plots.event_panel import EventPanel
 from gui.theme import Theme
 from gui.widgets import ElidedLabel, button, column, no_mnemonic, panel, row
 
+_ROOMY = 1000  # pixels
+
 
 class Drawer(QFrame):
     toggled = Signal()
@@ -169,4 +171,5 @@ class Drawer(QFrame):
         }
         for key, link in self.links.items():
             link.setVisible(wanted[key])
-        self.event_panel.lanes.setVisible(self.fills or self.is_open)
+        leaves_room_for_total = not pick or self.width() >= _ROOMY
+        self.event_panel.lanes.setVisible((self.fills or self.is_open) and leaves_room_for_total)
