@@ -191,6 +191,7 @@ def _life_log(dataset: Dataset, scope: Scope) -> EventLog:
         assets=tuple(name or f"Row {row}" for name, row in labels),
         groups=_groups(dataset, of_events[units]),
         weights=count[units],
+        unit_records=units,
         taken_out=np.where(dataset.events["kind"] == EventKind.PREVENTIVE.value, count, 0.0)[units],
         modes=modes or (ONLY_MODE,),
         sockets=sockets,

@@ -88,6 +88,7 @@ class EventLog:
     labels: Mapping[str, str] = field(default_factory=dict)  # an asset's code with its name, where it has one
     plan: Plan = NO_PLAN
     whole: EventLog | None = None  # if this is only the covered part
+    unit_records: Ints | None = None  # of life data, one per asset: its position in `records`
     taken_out: Floats | None = None  # of life data, one per asset: its units that left service without having failed
 
     @property
@@ -180,6 +181,7 @@ class EventLog:
             assets=tuple(self.assets[index] for index in kept),
             groups=tuple(self.groups[index] for index in kept),
             weights=self.weights[chosen],
+            unit_records=None if self.unit_records is None else self.unit_records[chosen],
             taken_out=None if self.taken_out is None else self.taken_out[chosen],
             dates=self.dates and self.dates.take(chosen[self.windows.system]),
         )

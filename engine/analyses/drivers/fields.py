@@ -13,7 +13,6 @@ from engine.log.catch_all import real_modes
 from engine.log.dataset import Dataset, field_column, fields_of
 from engine.log.event_log import EventLog
 from engine.log.names import fold, unify
-from engine.log.selecting import rows_by_fields
 from engine.progress import Progress
 from engine.report import phrases
 
@@ -165,23 +164,10 @@ class Fields:
         owners[is_other] = np.array([*numbers, -1])[codes]
         return owners
 
-    @cached_property
+    @property
     def _unit_records(self) -> Ints:
-        """In life data, each unit's row, whether or not it failed."""
-        log, records = self.log, self.log.records
-        assert records
-        dataset = Dataset(records, dated=False, lives=True)
-        rows = np.flatnonzero(dataset.usable & rows_by_fields(dataset, log.scope) & (records["count"] > 0))
-        if len(rows) == len(log.assets):
-            return rows
-        # The units keep the order of their rows, and the scope has only taken some away.
-        rows = rows[~(records["entry"][rows] > (last := log.windows.end.max()))]
-        labels = (name or f"Row {row}" for name, row in zip(records["asset"][rows], records["row"][rows], strict=True))
-        waiting = zip(rows, labels, records["count"][rows], np.minimum(records["time"][rows], last), strict=True)
-        units = zip(log.assets, log.weights, log.windows.end, strict=True)
-        found = np.array([next(row for row, *own in waiting if tuple(own) == unit) for unit in units])
-        found[log.failures.asset] = log.failures.record
-        return found
+        assert self.log.unit_records is not None
+        return self.log.unit_records
 
     def _follows_the_end(self, name: str, of_unit: Ints) -> bool:
         """A field that is filled in when a life ends is blank on the survivors, or has a value just for them."""
