@@ -43,7 +43,7 @@ def main() -> int:
         status = run(words[1:], save_pdf)
         gc.freeze()  # or Python would search every module for cycles once more as it exits
         return status
-    from gui.launch import launch
+    from gui.app.launch import launch
 
     return launch(words)
 

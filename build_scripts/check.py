@@ -7,7 +7,7 @@ import sys
 from environment import PROGRAMS, ROOT, prepare
 
 CHECKS = (
-    ["python", "-c", "import sys, gui.platform_check as qt; sys.exit(qt.why_qt_is_unusable() or 0)"],
+    ["python", "-c", "import sys, gui.app.platform_check as qt; sys.exit(qt.why_qt_is_unusable() or 0)"],
     ["ruff", "check", "."],
     ["ruff", "format", "--check", "--quiet", "."],
     ["mypy"],

@@ -27,7 +27,7 @@ from engine.report.plots import by_slot
 from gui.exploring.requests import Setting
 from gui.results.chart_card import ChartCard
 from gui.results.report_view import ReportView
-from gui.theme import LIGHT
+from gui.widgets.theme import LIGHT
 from tests.logs import NEEDED, SHARES, lives_log, make_log, simulate_log
 from tests.plants import draw, level_rates, log_from
 

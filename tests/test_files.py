@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from engine import files, project
+from engine import files
 from engine.errors import CancelledError, InputError
 from engine.files import replacing
 from engine.progress import Progress
-from engine.project import Project, load_project, save_project
-from engine.project_file import ChangedOnDiskError, ProjectFile
+from engine.project import project
+from engine.project.location import ChangedOnDiskError, ProjectFile
+from engine.project.project import Project, load_project, save_project
 from tests.sheets import imported, write_text
 
 

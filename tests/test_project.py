@@ -9,10 +9,10 @@ import pytest
 from engine.errors import InputError
 from engine.importing.mapping import Layout, Mapping, load_mapping, save_mapping
 from engine.log.building import build_log
-from engine.log.mode_rules import KeywordRule, ModeRules
 from engine.log.plan import Action, Figure, Plan, Target
 from engine.log.scope import Scope
-from engine.project import Project, load_project, save_project
+from engine.modes.rules import KeywordRule, ModeRules
+from engine.project.project import Project, load_project, save_project
 from tests.logs import ROOT, answer
 from tests.sheets import CAPTIONS, ROWS, imported, write_text, write_workbook
 

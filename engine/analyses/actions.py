@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from engine.analyses.fix import findings
 from engine.analyses.fix.fitting import Verdict, judge
 from engine.analyses.fix.plots import before_and_after
-from engine.analyses.stories.rows import with_rows
+from engine.detection.rows import with_rows
 from engine.errors import InputError
 from engine.log.event_log import EventLog
 from engine.log.periods import as_day

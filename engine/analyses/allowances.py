@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.log.coverage.flaws import LABELS, Kind
 from engine.log.event_log import EventLog
 from engine.log.periods import as_day
 from engine.log.plan import Action
+from engine.log.quality.flaws import LABELS, Kind
 from engine.log.scope import Scope
 from engine.log.selecting import scope_name
 from engine.report import phrases

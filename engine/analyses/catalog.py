@@ -11,10 +11,10 @@ from engine.analyses.allowances import with_allowances
 from engine.analyses.key_numbers import key_tiles
 from engine.analyses.suitability import why_unsuitable
 from engine.errors import UnsuitableError
+from engine.log.assets.unassigned import Unassigned, treating_unassigned
 from engine.log.clock import NO_UNIT
-from engine.log.coverage.applying import covered
 from engine.log.event_log import EventLog
-from engine.log.unassigned import Unassigned, treating_unassigned
+from engine.log.quality.applying import covered
 from engine.options import describe, make_options
 from engine.progress import SILENT, Progress
 from engine.report.report import Report

@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analyses.stories.kinds import kinds_of
-from engine.analyses.stories.rows import sums_text
 from engine.analyses.summary.asking import tested_findings
 from engine.analyses.tallies.course import Steps
 from engine.analyses.tallies.dashboard import Dashboard
@@ -13,6 +11,8 @@ from engine.analyses.tallies.measures import axis_label, main_measure, per_failu
 from engine.analyses.tallies.orders import orders_table
 from engine.analyses.tallies.recent import Recent
 from engine.analyses.tallies.splits import by_asset, by_mode, ranking
+from engine.detection.kinds import kinds_of
+from engine.detection.rows import sums_text
 from engine.errors import NoFailuresError
 from engine.log.event_log import EventLog
 from engine.log.plan import Figure

@@ -13,10 +13,10 @@ from engine.importing.failure_texts import failures_of, read_descriptions
 from engine.importing.importer import ImportHints, import_grids, read_files
 from engine.importing.mapping import load_mapping
 from engine.log.dataset import Dataset
-from engine.log.modes.labelling import label_rows
-from engine.log.modes.proposal import SURE, Basis
-from engine.log.modes.proposing import MOST_MODES, propose
-from engine.project import PROJECT_SUFFIX, load_project
+from engine.modes.labelling import label_rows
+from engine.modes.proposal import SURE, Basis
+from engine.modes.proposing import MOST_MODES, propose
+from engine.project.project import PROJECT_SUFFIX, load_project
 from engine.report import phrases
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.analyses.catalog import QUESTIONS, REVIEW, Question
 from engine.analyses.review import review_reports
+from engine.cli.narrowing import narrowed
 from engine.cli.outcome import print_outcome
 from engine.errors import InputError
 from engine.export.json_output import report_json
@@ -15,13 +16,12 @@ from engine.export.text import report_text
 from engine.importing.cells.dates import DATE_ORDERS
 from engine.importing.importer import ImportHints, import_files
 from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, Timing, load_mapping
-from engine.importing.narrowing import narrowed
 from engine.log.building import build_log
-from engine.log.coverage import flaws
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
+from engine.log.quality import flaws
 from engine.options import TIME_UNIT, Kind, declared
 from engine.progress import SILENT, Progress
-from engine.project import PROJECT_SUFFIX, Project, load_project, save_project
+from engine.project.project import PROJECT_SUFFIX, Project, load_project, save_project
 from engine.report.report import Report
 
 _FLAWS = ", ".join([*flaws.Kind, flaws.ALL_FLAWS])

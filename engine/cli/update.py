@@ -11,8 +11,8 @@ from engine.errors import InputError
 from engine.export.json_output import reading_json
 from engine.export.text import changes_text
 from engine.importing.importer import read_files
-from engine.importing.updating import update_from
-from engine.project_file import ProjectFile
+from engine.importing.updating.newer_export import update_from
+from engine.project.location import ProjectFile
 
 
 def update(words: Sequence[str]) -> int:

@@ -3,7 +3,7 @@
 import json
 from datetime import date
 
-from engine.project import Project
+from engine.project.project import Project
 from engine.report.report import Evidence, Report
 from engine.report.story import Story
 

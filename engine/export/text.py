@@ -3,12 +3,12 @@
 import shlex
 import textwrap
 
-from engine.importing.changes import CHANGE_TITLES, Changes
 from engine.importing.mapping import LAYOUT_LABELS
 from engine.importing.reading import described_columns, totals
+from engine.importing.updating.changes import CHANGE_TITLES, Changes
 from engine.log.scope import EVERYTHING
 from engine.log.selecting import described
-from engine.project import Project
+from engine.project.project import Project
 from engine.report import phrases
 from engine.report.report import Finding, Format, Report, Table
 

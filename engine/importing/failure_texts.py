@@ -6,21 +6,21 @@ import numpy as np
 
 from engine.arrays import Texts
 from engine.errors import InputError
-from engine.importing.captions import KNOWN, caption_evidence, terms_of
 from engine.importing.cells.values import read_text
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.labels import description_candidates
+from engine.importing.guessing.headers import KNOWN, caption_evidence, terms_of
+from engine.importing.guessing.roles.labels import description_candidates
 from engine.importing.guessing.sheets import choose_sheets
 from engine.importing.guessing.survey import Survey
 from engine.importing.importer import ImportHints, named_sheets
 from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable, make_table
 from engine.log.dataset import EVENT_SCHEMA, Dataset, field_column
-from engine.log.modes.failures import Failures
-from engine.log.modes.spelling import words_in
-from engine.log.names import distinct
 from engine.log.records import Records
+from engine.modes.failures import Failures
+from engine.modes.spelling import words_in
 from engine.report import phrases
+from engine.text.names import distinct
 
 _NAMING = frozenset({"line", "place", "shift", "person"})
 _LONGEST_NAME = 3  # words; more make a remark

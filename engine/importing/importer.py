@@ -6,20 +6,20 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.importing.cells.kinds import kinds_in
-from engine.importing.converting import convert
+from engine.importing.conversion.converting import convert
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_file
-from engine.importing.guessing.doubts import find_doubts
 from engine.importing.guessing.guess import Guess, guess_mapping, weigh_mapping
+from engine.importing.guessing.questions.columns import find_doubts
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
 from engine.importing.guessing.survey import Survey
 from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, Timing
 from engine.importing.reading import Answer, Doubt, named
 from engine.importing.source import Imported, Source
 from engine.importing.table import SourceTable, make_table, sheet_label
-from engine.log.names import fold
 from engine.progress import SILENT, Progress
 from engine.report import phrases
+from engine.text.names import fold
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from typing import Any
 from engine.errors import InputError
 from engine.files import replacing
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
-from engine.log.mode_rules import KeywordRule, ModeRules
-from engine.log.modes.languages import language_codes
-from engine.log.modes.proposal import Basis, Proposal, ProposedMode
+from engine.modes.languages import language_codes
+from engine.modes.proposal import Basis, Proposal, ProposedMode
+from engine.modes.rules import KeywordRule, ModeRules
 
 MAPPING_VERSION = 2
 

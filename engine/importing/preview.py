@@ -8,22 +8,22 @@ from engine.errors import InputError
 from engine.importing.cells.typed import Conventions, value_text
 from engine.importing.cells.values import as_text, read_text
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.amounts import stated_unit
 from engine.importing.guessing.guess import Guess, guess_mapping, revised, weigh_mapping
-from engine.importing.guessing.row_doubts import WorkType, work_types
+from engine.importing.guessing.questions.rows import WorkType, work_types
+from engine.importing.guessing.roles.amounts import stated_unit
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
 from engine.importing.guessing.survey import Survey
-from engine.importing.header import find_header
+from engine.importing.header_rows import find_header
 from engine.importing.importer import read_as_guessed
 from engine.importing.mapping import Layout, Mapping
-from engine.importing.memory import MappingMemory
 from engine.importing.reading import totals
 from engine.importing.source import Imported, Source
 from engine.importing.table import SourceTable, make_table
+from engine.importing.updating.memory import MappingMemory
 from engine.log.building import build_log
-from engine.log.names import unify
 from engine.progress import Progress
 from engine.report import phrases
+from engine.text.names import unify
 
 SHOWN_ROWS = 200
 _MOST_VALUES = 500

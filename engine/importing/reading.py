@@ -9,7 +9,7 @@ from engine.importing.files.grid import Grid
 from engine.importing.mapping import ROLE_LABELS, Mapping, role_label
 from engine.log.dataset import NO_ASSET, Dataset, EventKind
 from engine.log.lives import entries, last_seen_working
-from engine.log.stoppages import amounts
+from engine.log.quality.stoppages import amounts
 from engine.report import phrases
 
 

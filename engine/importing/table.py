@@ -13,12 +13,12 @@ from engine.arrays import Bools, Ints, Texts
 from engine.errors import InputError
 from engine.importing.cells.values import as_text
 from engine.importing.files.grid import Grid, check_size
-from engine.importing.header import SHEET_NAME, find_header, read_captions, repeated_headers, unique_captions
-from engine.importing.words import word_set, words_of
-from engine.log.names import distinct, fold
+from engine.importing.header_rows import SHEET_NAME, find_header, read_captions, repeated_headers, unique_captions
 from engine.log.records import filled
 from engine.progress import SILENT, Progress
 from engine.report import phrases
+from engine.text.names import distinct, fold
+from engine.text.words import word_set, words_of
 
 
 @dataclass(frozen=True, eq=False)

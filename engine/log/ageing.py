@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
+from engine.log.assets.observation import Observation
 from engine.log.clock import Clock
 from engine.log.dataset import HOURS_PER_UNIT, Dataset
-from engine.log.observation import Observation
-from engine.log.stoppages import amounts, reach_of
+from engine.log.quality.stoppages import amounts, reach_of
 
 Ages = Callable[[Ints, Floats], Floats]
 

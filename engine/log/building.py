@@ -9,22 +9,22 @@ from engine.arrays import Bools, Floats, Ints, by_owner_then_time
 from engine.errors import InputError, NoFailuresError
 from engine.log import lives
 from engine.log.ageing import asset_property, choose_ageing
-from engine.log.asset_labels import asset_labels
-from engine.log.cautions import end_warnings, row_warnings
+from engine.log.assets.labels import asset_labels
+from engine.log.assets.observation import Observation, check_asset_cells, observe, why_outside
 from engine.log.clock import Clock
-from engine.log.coverage.finding import find_coverage
-from engine.log.coverage.flaws import Coverage, Span
-from engine.log.coverage.span import believed_span
 from engine.log.dataset import HOURS_PER_UNIT, Dataset, EventKind
 from engine.log.event_log import NO_MODE, ONLY_MODE, Dates, EventLog, Events
-from engine.log.mode_rules import is_free_text
-from engine.log.names import unify
-from engine.log.observation import Observation, check_asset_cells, observe, why_outside
 from engine.log.plan import NO_PLAN, Plan
+from engine.log.quality.cautions import end_warnings, row_warnings
+from engine.log.quality.finding import find_coverage
+from engine.log.quality.flaws import Coverage, Span
+from engine.log.quality.span import believed_span
+from engine.log.quality.stoppages import amounts
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import chosen_assets, chosen_names, rows_by_fields
-from engine.log.stoppages import amounts
 from engine.models.recurrence.histories import Windows
+from engine.modes.rules import is_free_text
+from engine.text.names import unify
 
 _KEPT_SCOPES = 3
 

@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.log.catch_all import real_modes
 from engine.log.clock import NO_UNIT, from_days
-from engine.log.coverage.flaws import ALL_FLAWS
-from engine.log.mode_rules import ModeRules, is_free_text
-from engine.log.modes.labelling import Labelling, label_rows
-from engine.log.names import unify
+from engine.log.quality.flaws import ALL_FLAWS
 from engine.log.records import FAULTS, Records, Schema
+from engine.modes.catch_all import real_modes
+from engine.modes.labelling import Labelling, label_rows
+from engine.modes.rules import ModeRules, is_free_text
 from engine.report import phrases
+from engine.text.names import unify
 
 ONLY_ASSET = "System"
 NO_ASSET = "(no asset)"  # stands for the dated rows that name none, in a log where others do

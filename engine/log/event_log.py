@@ -11,15 +11,15 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints, Texts
 from engine.errors import InputError
 from engine.log.clock import Clock, from_days
-from engine.log.coverage.flaws import Coverage, Span
 from engine.log.dataset import NO_ASSET, field_column
-from engine.log.names import are_among
 from engine.log.plan import NO_PLAN, Plan
+from engine.log.quality.flaws import Coverage, Span
 from engine.log.records import Records
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import chosen_names
 from engine.models.recurrence.histories import Histories, Windows
 from engine.report import phrases
+from engine.text.names import are_among
 
 ONLY_MODE = "All"
 NO_MODE = "Unspecified"  # a failure without a mode, in a log where others have one

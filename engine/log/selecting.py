@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.arrays import Bools, Ints
 from engine.log.dataset import Dataset, field_column
-from engine.log.names import are_among, unify
 from engine.log.periods import period_name
 from engine.log.scope import BLANK, Scope
 from engine.report import phrases
+from engine.text.names import are_among, unify
 
 _PROPERTY_OF_ASSET = 0.95  # the share of an asset's further rows that have to repeat its usual value
 

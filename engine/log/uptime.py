@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.log.event_log import EventLog
-from engine.log.stoppages import reach_of
+from engine.log.quality.stoppages import reach_of
 
 
 def hours_once(log: EventLog) -> Floats:

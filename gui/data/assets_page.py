@@ -7,11 +7,11 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
 
-from engine.log.asset_list import grouped_by_prefix
+from engine.log.assets.listing import grouped_by_prefix
 from engine.log.dataset import AGE_UNITS
+from gui.app.document import Document
 from gui.data.records_view import RecordsView
-from gui.document import Document
-from gui.widgets import STRETCH, Choice, button, column, label, plain_tip, row
+from gui.widgets.basic import STRETCH, Choice, button, column, label, plain_tip, row
 
 
 class AssetsPage(QWidget):

@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
-from engine.log.remedies import Check, Remedy
-from gui.document import Document
-from gui.widgets import STRETCH, button, clear, column, fit_to_screen, label, plain_list, row
+from engine.log.quality.remedies import Check, Remedy
+from gui.app.document import Document
+from gui.widgets.basic import STRETCH, button, clear, column, fit_to_screen, label, plain_list, row
 
 _MOST_LISTED_ROWS = 1000
 

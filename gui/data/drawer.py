@@ -5,18 +5,18 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QFrame, QSplitter
 
-from engine.log.finding_rows import Pick, topics_of, total_of
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
+from engine.log.views.finding_rows import Pick, topics_of, total_of
 from engine.report import phrases
 from engine.report.leads import Noun, Topic
+from gui.app.document import Document
 from gui.data.data_panel import DataPanel
-from gui.document import Document
 from gui.exploring.requests import Requests
-from gui.icons import icon
 from gui.plots.event_panel import EventPanel
-from gui.theme import Theme
-from gui.widgets import ElidedLabel, button, column, no_mnemonic, panel, row
+from gui.widgets.basic import ElidedLabel, button, column, no_mnemonic, panel, row
+from gui.widgets.icons import icon
+from gui.widgets.theme import Theme
 
 _ROOMY = 1000  # pixels
 

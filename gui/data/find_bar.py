@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.importing.cells.typed import cell_text
-from engine.log.names import plain_letters
 from engine.progress import Progress
+from engine.text.names import plain_letters
 from gui.data.records_view import RecordsView
-from gui.widgets import action, button, label, row
+from gui.widgets.basic import action, button, label, row
 
 
 class FindBar(QWidget):

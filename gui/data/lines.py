@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.log.names import distinct
 from engine.log.records import Records
+from engine.text.names import distinct
 
 
 class Lines:

@@ -7,17 +7,17 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QProgressBar, QSizePolicy, QTabWidget, QWidget
 
 from engine.errors import without_flags
-from engine.importing.mode_counts import ModeCounts, count_modes
-from engine.log.mode_rules import UNMATCHED
-from engine.log.modes.review import Review
+from engine.modes.counts import ModeCounts, count_modes
+from engine.modes.proposal import UNMATCHED
+from engine.modes.review import Review
 from engine.report import phrases
-from gui.document import Document
+from gui.app.document import Document
 from gui.modes.draft import Draft
 from gui.modes.keyword_page import KeywordPage
 from gui.modes.names_page import NamesPage
 from gui.modes.proposal_page import ProposalPage
 from gui.modes.review_page import ReviewPage
-from gui.widgets import action, button, column, fit_to_screen, label, panel, plain_list, row, set_role
+from gui.widgets.basic import action, button, column, fit_to_screen, label, panel, plain_list, row, set_role
 
 
 class ModeEditor(QDialog):

@@ -9,15 +9,15 @@ from PySide6.QtGui import QColor, QFont
 
 from engine.arrays import Bools, Ints, spread_over
 from engine.importing.cells import typed as typed_cells
-from engine.log.asset_list import listed_assets, without_implied_rows
+from engine.log.assets.listing import listed_assets, without_implied_rows
 from engine.log.dataset import Dataset, field_column
 from engine.log.records import FAULTS, Records
 from engine.progress import SILENT, Progress
 from engine.report.leads import Noun, Topic
+from gui.app.document import Document
 from gui.data.lines import Lines
-from gui.document import Document
-from gui.theme import Theme
-from gui.widgets import plain_tip, user_conventions
+from gui.widgets.basic import plain_tip, user_conventions
+from gui.widgets.theme import Theme
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -17,7 +17,7 @@ from engine.progress import SILENT, Progress
 from engine.report.leads import Topic
 from gui.data.cell_editor import CellEditor
 from gui.data.records_model import QUICK_CELLS, RecordsModel
-from gui.widgets import action, selected_spans
+from gui.widgets.basic import action, selected_spans
 
 Keys = QKeySequence.StandardKey
 Hint = QAbstractItemDelegate.EndEditHint

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QWidget
 
-from gui.popup import Popup
-from gui.widgets import button, no_mnemonic, plain_tip, row, set_role
+from gui.widgets.basic import button, no_mnemonic, plain_tip, row, set_role
+from gui.widgets.popup import Popup
 
 _WIDEST = 210
 

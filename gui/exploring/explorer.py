@@ -5,11 +5,11 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from engine.analyses.catalog import QUESTIONS, TOPIC, Tool
-from engine.log.finding_rows import pick
 from engine.log.scope import Scope
+from engine.log.views.finding_rows import pick
 from engine.report.leads import Lead, Listed, Topic
+from gui.app.document import Document
 from gui.data.drawer import Drawer
-from gui.document import Document
 from gui.exploring.mouse import MouseWatcher
 from gui.exploring.navigator import Navigator
 from gui.exploring.requests import Requests

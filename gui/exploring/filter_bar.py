@@ -7,17 +7,17 @@ from itertools import compress
 from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.log.dataset import field_column
-from engine.log.names import unify
 from engine.log.periods import period_name
 from engine.log.scope import BLANK, Scope
 from engine.log.selecting import chosen_names, some_of
-from gui.checklist import TickList
-from gui.document import Document
+from engine.text.names import unify
+from gui.app.document import Document
 from gui.exploring.chips import Chip
 from gui.exploring.navigator import Navigator
 from gui.exploring.period_form import PeriodForm
-from gui.flow_layout import FlowLayout
-from gui.widgets import button, no_mnemonic
+from gui.widgets.basic import button, no_mnemonic
+from gui.widgets.checklist import TickList
+from gui.widgets.flow_layout import FlowLayout
 
 _ASSETS, _MODES = "assets", "modes"
 

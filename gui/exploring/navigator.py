@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.log.scope import EVERYTHING, Scope
 from engine.report.leads import Topic
-from gui.document import Document
+from gui.app.document import Document
 
 DATA = "data"  # the tab on which the table and the event plot fill the window
 _MOST_STEPS = 100

@@ -10,8 +10,8 @@ from engine.importing.cells.typed import read_typed, value_text
 from engine.importing.cells.values import CellError
 from engine.log.periods import period_name, usual_periods
 from engine.log.scope import EVERYTHING, Scope
-from gui.document import Document
-from gui.widgets import STRETCH, button, clear, column, label, row, user_conventions
+from gui.app.document import Document
+from gui.widgets.basic import STRETCH, button, clear, column, label, row, user_conventions
 
 
 class PeriodForm(QWidget):

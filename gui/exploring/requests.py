@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from engine.log.scope import EVERYTHING, Scope
 from engine.report.leads import Lead, Listed, Topic
 from engine.report.palette import Palette
-from gui.theme import Colours
+from gui.widgets.theme import Colours
 
 
 class Requests(QObject):

@@ -3,9 +3,9 @@
 from PySide6.QtCore import QStringListModel
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
-from engine.log.finding_rows import search
+from engine.log.views.finding_rows import search
 from engine.report.leads import Listed, Topic
-from gui.document import Document
+from gui.app.document import Document
 from gui.exploring.requests import Requests
 
 _NOTHING = "Nothing found"

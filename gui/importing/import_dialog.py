@@ -11,17 +11,17 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
 from engine.errors import without_flags
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import ROLE_LABELS, Mapping
-from engine.importing.memory import MappingMemory
 from engine.importing.preview import Choices, Preview, make_preview
 from engine.importing.reading import Answer
+from engine.importing.updating.memory import MappingMemory
 from engine.jobs import JobRunner
 from engine.progress import Progress
 from engine.report import phrases
 from gui.importing.reading_page import ReadingPage, blocking_doubts
 from gui.importing.sheet_page import SheetPage
 from gui.importing.totals_strip import TotalsStrip
-from gui.theme import Colours
-from gui.widgets import button, column, fit_to_screen, label, panel, row, set_role
+from gui.widgets.basic import button, column, fit_to_screen, label, panel, row, set_role
+from gui.widgets.theme import Colours
 
 Reread = Callable[[str, Progress], list[Grid]]
 

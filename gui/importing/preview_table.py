@@ -8,12 +8,12 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableView
 
-from engine.importing.header import SHEET_NAME
+from engine.importing.header_rows import SHEET_NAME
 from engine.importing.mapping import ROLE_LABELS
 from engine.importing.preview import Preview
-from engine.log.names import fold
-from gui.theme import Colours
-from gui.widgets import Choice
+from engine.text.names import fold
+from gui.widgets.basic import Choice
+from gui.widgets.theme import Colours
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from engine.importing.reading import Doubt
 from engine.report import phrases
-from gui.flow_layout import FlowLayout
-from gui.widgets import button, column, label, no_mnemonic
+from gui.widgets.basic import button, column, label, no_mnemonic
+from gui.widgets.flow_layout import FlowLayout
 
 
 class Questions(QWidget):

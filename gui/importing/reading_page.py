@@ -16,7 +16,7 @@ from gui.importing.questions import Questions
 from gui.importing.role_list import RoleList
 from gui.importing.sheet_page import DECIMAL_MARKS
 from gui.importing.work_type_list import WorkTypeList
-from gui.widgets import STRETCH, column, label, panel, row
+from gui.widgets.basic import STRETCH, column, label, panel, row
 
 _MOST_REMARKS = 12
 _WIDTH_FOR_TWO_COLUMNS = 760

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from engine.importing.mapping import COUNTS_BESIDE, LAYOUT_LABELS, ROLE_LABELS, Layout, Mapping, Timing, role_label
 from engine.importing.preview import Preview
-from gui.checklist import CheckList
-from gui.widgets import Choice, ElidedLabel, label, plain_tip
+from gui.widgets.basic import Choice, ElidedLabel, label, plain_tip
+from gui.widgets.checklist import CheckList
 
 _USUAL = ("start", "asset", "type", "mode", "downtime", "end", "cost", "description", "order")
 _OF_AGES = ("start", "age", "asset", "type", "mode", "count", "downtime", "cost")

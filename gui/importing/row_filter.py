@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QWidget
 
 from engine.importing.preview import Preview, column_values
 from engine.jobs import JobRunner
-from engine.log.names import fold
 from engine.log.scope import BLANK
 from engine.report import phrases
-from gui.checklist import CheckList
-from gui.widgets import Choice, label, row
+from engine.text.names import fold
+from gui.widgets.basic import Choice, label, row
+from gui.widgets.checklist import CheckList
 
 
 class RowFilter(QWidget):

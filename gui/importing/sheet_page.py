@@ -13,11 +13,11 @@ from engine.importing.preview import Choices, Preview
 from engine.importing.table import sheet_labels
 from engine.jobs import JobRunner
 from engine.log.dataset import AGE_UNITS
-from gui.checklist import CheckList
 from gui.importing.preview_table import PreviewTable
 from gui.importing.row_filter import RowFilter
-from gui.theme import Colours
-from gui.widgets import Choice, column, label
+from gui.widgets.basic import Choice, column, label
+from gui.widgets.checklist import CheckList
+from gui.widgets.theme import Colours
 
 _AUTOMATIC = {"": "Automatic"}
 DECIMAL_MARKS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}

@@ -12,26 +12,26 @@ from PySide6.QtWidgets import QWidget
 
 from engine.errors import without_flags
 from engine.examples import Example
-from engine.importing.asset_list import with_asset_list
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
-from engine.importing.edits import reread
+from engine.importing.conversion.asset_list import with_asset_list
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_pasted
 from engine.importing.importer import ImportHints, import_files, read_files
 from engine.importing.mapping import Mapping, load_mapping, save_mapping
-from engine.importing.memory import MappingMemory
 from engine.importing.preview import Choices
 from engine.importing.source import Imported
-from engine.importing.updating import Update, update_from
+from engine.importing.updating.edits import reread
+from engine.importing.updating.memory import MappingMemory
+from engine.importing.updating.newer_export import Update, update_from
 from engine.jobs import Work
 from engine.progress import Progress
-from engine.project import Project
-from gui import prompts
-from gui.document import Document, Home
+from engine.project.project import Project
+from gui.app.document import Document, Home
+from gui.app.storage import add_recent_file, data_folder
 from gui.importing.import_dialog import ImportDialog, Reread
 from gui.importing.update_dialog import Prepared, UpdateDialog, compared
-from gui.storage import add_recent_file, data_folder
-from gui.theme import Theme
+from gui.widgets import prompts
+from gui.widgets.theme import Theme
 
 LOG_FILES = "Failure logs (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt *.htm *.html *.mhtml *.xml)"
 Guard = Callable[[Callable[[], object]], None]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from gui.flow_layout import FlowLayout
-from gui.widgets import column, label, panel
+from gui.widgets.basic import column, label, panel
+from gui.widgets.flow_layout import FlowLayout
 
 
 class TotalsStrip(QWidget):

@@ -6,14 +6,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidget, QTabWidget, QWidget
 
 from engine.errors import without_flags
-from engine.importing.changes import CHANGE_TITLES
 from engine.importing.reading import totals
-from engine.importing.updating import Update
+from engine.importing.updating.changes import CHANGE_TITLES
+from engine.importing.updating.newer_export import Update
 from engine.jobs import JobRunner
 from engine.log.dataset import Dataset
 from engine.progress import Progress
 from gui.importing.totals_strip import TotalsStrip
-from gui.widgets import button, column, fit_to_screen, label, plain_list, row
+from gui.widgets.basic import button, column, fit_to_screen, label, plain_list, row
 
 Totals = list[tuple[str, str]]
 Prepared = tuple[Update, Totals]

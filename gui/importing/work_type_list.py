@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from engine.importing.guessing.row_doubts import WorkType
+from engine.importing.guessing.questions.rows import WorkType
 from engine.importing.mapping import WORK_TYPE_LABELS
 from engine.report import phrases
-from gui.widgets import Choice, ElidedLabel, button, column, label, panel, plain_tip
+from gui.widgets.basic import Choice, ElidedLabel, button, column, label, panel, plain_tip
 
 _AT_FIRST = 12
 _OF_LIVES = {"failure": "Failed", "running": "Still running", "preventive": "Taken out unfailed"}

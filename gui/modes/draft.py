@@ -8,14 +8,14 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.importing.failure_texts import failures_of
 from engine.jobs import Job
-from engine.log.mode_rules import ModeRules
-from engine.log.modes.failures import Failures
-from engine.log.modes.proposal import Basis
-from engine.log.modes.proposing import propose
-from engine.log.modes.review import Review, make_review
-from engine.log.modes.teaching import taught
+from engine.modes.failures import Failures
+from engine.modes.proposal import Basis
+from engine.modes.proposing import propose
+from engine.modes.review import Review, make_review
+from engine.modes.rules import ModeRules
+from engine.modes.teaching import taught
 from engine.progress import Progress
-from gui.document import Document
+from gui.app.document import Document
 
 _LANE = "mode review"
 _PAUSE_SECONDS = 0.2

@@ -6,13 +6,13 @@ from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit, QWidget
 
-from engine.log.modes.proposal import SUGGESTED, UNMATCHED, Label, Origin
-from engine.log.modes.review import Group, Review, guess_of
-from engine.log.names import fold
+from engine.modes.proposal import SUGGESTED, UNMATCHED, Label, Origin
+from engine.modes.review import Group, Review, guess_of
 from engine.report import phrases
+from engine.text.names import fold
 from gui.modes.draft import Draft
 from gui.modes.listing import Column, Listing
-from gui.widgets import ElidedLabel, button, column, no_mnemonic, row
+from gui.widgets.basic import ElidedLabel, button, column, no_mnemonic, row
 
 ORIGINS = {
     Origin.LOG: "the log",

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QListWidget, QWidget
 
-from engine.importing.mode_counts import ModeCounts
-from engine.log.mode_rules import KeywordRule
+from engine.modes.counts import ModeCounts
+from engine.modes.rules import KeywordRule
 from gui.modes.draft import Draft
 from gui.modes.tables import cell_text, fill, typing_table
-from gui.widgets import STRETCH, button, column, label, panel, plain_list, row
+from gui.widgets.basic import STRETCH, button, column, label, panel, plain_list, row
 
 _HINT = "The first rule that matches wins. 'leak' also finds 'Leaking'. Type in the last row to add a rule."
 

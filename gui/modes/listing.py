@@ -14,7 +14,7 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from gui.widgets import plain_tip, selected_spans
+from gui.widgets.basic import plain_tip, selected_spans
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

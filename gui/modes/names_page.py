@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from engine.importing.mode_counts import ModeCounts
-from engine.log.names import fold
+from engine.modes.counts import ModeCounts
+from engine.text.names import fold
 from gui.modes.draft import Draft
 from gui.modes.tables import cell_text, fill, typing_table
-from gui.widgets import STRETCH, button, column, label, row
+from gui.widgets.basic import STRETCH, button, column, label, row
 
 _HINT = "Modes that are given the same name become one. Case, spacing and accents never matter."
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QInputDialog, QSpinBox, QStackedWidget
 
-from engine.log.modes.proposal import UNMATCHED, Basis
-from engine.log.modes.proposing import MOST_MODES
-from engine.log.modes.review import Group, Review
+from engine.modes.proposal import UNMATCHED, Basis
+from engine.modes.proposing import MOST_MODES
+from engine.modes.review import Group, Review
 from engine.report import phrases
 from gui.modes.draft import Draft
 from gui.modes.groups_page import GroupsPage, size_columns
 from gui.modes.listing import Column
-from gui.widgets import STRETCH, Choice, button, column, label, panel, row
+from gui.widgets.basic import STRETCH, Choice, button, column, label, panel, row
 
 _BASES = {
     Basis.PROBLEM: "what went wrong",

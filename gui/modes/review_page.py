@@ -1,10 +1,10 @@
 """The rows that have no sure mode, grouped by likeness, the costliest first."""
 
-from engine.log.modes.review import Group, Review
+from engine.modes.review import Group, Review
 from gui.modes.draft import Draft
 from gui.modes.groups_page import GroupsPage, size_columns
 from gui.modes.listing import Column
-from gui.widgets import column, label
+from gui.widgets.basic import column, label
 
 _HINT = "These count as Other until you say otherwise. Enter accepts the guess; a digit or a typed name corrects it."
 

@@ -13,8 +13,8 @@ from engine.importing.cells.dates import read_date
 from engine.importing.cells.typed import value_text
 from engine.importing.cells.values import CellError, read_number
 from engine.options import Kind, Option
-from gui.checklist import CheckList
-from gui.widgets import Choice, label, panel, plain_tip, set_role, user_conventions
+from gui.widgets.basic import Choice, label, panel, plain_tip, set_role, user_conventions
+from gui.widgets.checklist import CheckList
 
 _MOST_MODES_WITH_FIELDS = 30
 

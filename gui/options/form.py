@@ -11,7 +11,7 @@ from engine.log.dataset import fields_of
 from engine.log.event_log import EventLog
 from engine.log.periods import Length, period_key, period_name
 from engine.options import TIME_UNIT, Option, declared
-from gui.document import Document
+from gui.app.document import Document
 from gui.options.editors import Editor, Offer, TextEditor, make_editor
 
 _MOST_PERIODS = 300

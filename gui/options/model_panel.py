@@ -4,10 +4,10 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
 from engine.analyses.catalog import Question
 from engine.options import Kind
-from gui.document import Document
+from gui.app.document import Document
 from gui.exploring.requests import Requests
 from gui.options.form import Form
-from gui.widgets import STRETCH, button, clear, column, label, panel, plain_tip, row
+from gui.widgets.basic import STRETCH, button, clear, column, label, panel, plain_tip, row
 
 _WIDTH, _NUMBER_WIDTH = 250, 88
 _SHORT = (Kind.INTEGER, Kind.NUMBER, Kind.FLAG)

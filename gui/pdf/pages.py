@@ -10,7 +10,7 @@ from engine.report import phrases
 from engine.report.plots import Chart, by_slot, told_apart
 from engine.report.report import Column, Finding, Format, Report, Table
 from engine.report.story import StoryKind
-from gui.theme import LIGHT
+from gui.widgets.theme import LIGHT
 
 WIDTH = 740
 _HALF, _STORY_PLOT = WIDTH // 2 - 12, (260, 110)

@@ -10,7 +10,7 @@ from engine.report.plots import Plot
 from gui.exploring.requests import Setting
 from gui.pdf.pages import Pages
 from gui.plots.ranking_plot import ranking_picture
-from gui.theme import LIGHT
+from gui.widgets.theme import LIGHT
 
 SHARPNESS, _SMALL = 2.5, 150
 

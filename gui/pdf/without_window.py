@@ -8,7 +8,7 @@ from pathlib import Path
 from engine.errors import InputError
 from engine.progress import SILENT
 from engine.report.report import Report
-from gui.platform_check import why_qt_is_unusable
+from gui.app.platform_check import why_qt_is_unusable
 
 
 def save_pdf(path: Path, reports: Sequence[Report], plant: str | None, provenance: Sequence[tuple[str, str]]) -> None:
@@ -17,7 +17,7 @@ def save_pdf(path: Path, reports: Sequence[Report], plant: str | None, provenanc
         os.environ["QT_QPA_PLATFORM"] = "offscreen"  # on Windows that platform has no fonts
     if reason := why_qt_is_unusable():
         raise InputError(reason.replace("The window cannot open", "The PDF cannot be drawn"))
-    from gui.application import make_application
+    from gui.app.application import make_application
     from gui.pdf.pages import result_pages, review_pages
     from gui.pdf.pictures import draw_pictures
     from gui.pdf.writing import write_pdf

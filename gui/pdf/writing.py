@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QImage, QPageLayout, QPageSize, QPainte
 from engine.files import replacing
 from engine.progress import Progress
 from gui.pdf.pages import WIDTH, Pages
-from gui.theme import LIGHT
+from gui.widgets.theme import LIGHT
 
 _FOOT = 22
 

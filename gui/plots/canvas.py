@@ -17,8 +17,8 @@ from engine.report.plots import SHADE_LABEL, Axis, Shade
 from gui.plots.axes import ScaleAxis
 from gui.plots.legend import Entry, Legend
 from gui.plots.pictures import PictureActions
-from gui.theme import Colours
-from gui.widgets import action, plain_tip
+from gui.widgets.basic import action, plain_tip
+from gui.widgets.theme import Colours
 
 _HOVER_PIXELS = 14
 

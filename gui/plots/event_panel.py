@@ -9,9 +9,9 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.arrays import Bools
-from gui.document import Document
-from gui.theme import Theme
-from gui.widgets import Choice, column, plain_tip
+from gui.app.document import Document
+from gui.widgets.basic import Choice, column, plain_tip
+from gui.widgets.theme import Theme
 
 if TYPE_CHECKING:
     from gui.plots.event_plot import EventPlot

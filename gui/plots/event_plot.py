@@ -10,9 +10,9 @@ from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from engine.arrays import Bools, Floats, Ints
 from engine.importing.cells.typed import cell_text, column_labels
 from engine.log.clock import Clock
-from engine.log.digest import Digest
 from engine.log.periods import as_day
 from engine.log.plan import Action
+from engine.log.views.digest import Digest
 from engine.models.recurrence.histories import Windows
 from engine.report import phrases
 from engine.report.leads import Noun, Topic
@@ -22,8 +22,8 @@ from gui.plots.canvas import Canvas
 from gui.plots.heat import heat_cells
 from gui.plots.lanes import Lanes, choose_lanes
 from gui.plots.legend import Entry
-from gui.theme import DARK, Colours
-from gui.widgets import user_conventions
+from gui.widgets.basic import user_conventions
+from gui.widgets.theme import DARK, Colours
 
 _SYMBOLS = ("o", "t1", "s", "d", "t", "p", "star")
 _MOST_STYLES = 8  # rarer modes beyond these are grey

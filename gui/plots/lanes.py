@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.log.digest import Digest
-from engine.log.finding_rows import topics_of
+from engine.log.views.digest import Digest
+from engine.log.views.finding_rows import topics_of
 from engine.report.leads import Noun, Topic
 
 

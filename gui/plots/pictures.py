@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.errors import InputError
 from engine.files import replacing
-from gui import prompts
-from gui.widgets import action
+from gui.widgets import prompts
+from gui.widgets.basic import action
 
 
 class PictureActions:

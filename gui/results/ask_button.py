@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QLayout, QPushButton, QScrollArea
 
 from engine.analyses.catalog import GROUPS, QUESTIONS, Place, Question
 from engine.analyses.suitability import why_not
-from gui.document import Document
+from gui.app.document import Document
 from gui.exploring.requests import Requests
-from gui.popup import Popup
-from gui.widgets import STRETCH, button, column, label, panel, row
+from gui.widgets.basic import STRETCH, button, column, label, panel, row
+from gui.widgets.popup import Popup
 
 _WIDTH = 700
 

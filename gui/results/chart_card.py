@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 from engine.report.plots import Chart, Plot
 from gui.exploring.requests import Setting
 from gui.plots.ranking_plot import RankingPlot
-from gui.widgets import STRETCH, button, clear, column, label, no_mnemonic, row
+from gui.widgets.basic import STRETCH, button, clear, column, label, no_mnemonic, row
 
 if TYPE_CHECKING:
     from gui.plots.report_plot import ReportPlot

@@ -16,13 +16,13 @@ from engine.log.building import LogBuilder
 from engine.progress import Progress
 from engine.report.palette import Palette
 from engine.report.report import Report
-from gui import prompts
-from gui.document import Document
+from gui.app.document import Document
 from gui.exploring.navigator import DATA, Navigator
 from gui.pdf.pages import Pages, result_pages, review_pages
 from gui.pdf.pictures import draw_pictures
 from gui.pdf.writing import write_pdf
 from gui.results.outcomes import Outcomes, question_of
+from gui.widgets import prompts
 
 Gather = Callable[[Progress], list[Report]]
 

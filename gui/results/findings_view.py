@@ -14,7 +14,7 @@ from engine.report import phrases
 from engine.report.report import Finding
 from gui.exploring.requests import Setting
 from gui.results.story_card import StoryCard
-from gui.widgets import button, clear, column, label, row, selectable
+from gui.widgets.basic import button, clear, column, label, row, selectable
 
 _ALWAYS_SHOWN_WARNINGS = 1
 

@@ -15,7 +15,7 @@ from engine.log.scope import Scope
 from engine.progress import Progress
 from engine.report.leads import Noun
 from engine.report.report import Report
-from gui.document import Document
+from gui.app.document import Document
 from gui.exploring.navigator import DATA, Navigator
 
 _TYPING_PAUSE_MS = 350

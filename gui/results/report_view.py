@@ -14,7 +14,7 @@ from gui.results.chart_card import ChartCard
 from gui.results.findings_view import FindingsView, card, warning_labels
 from gui.results.table_view import TableView
 from gui.results.tile_view import TileRow
-from gui.widgets import STRETCH, button, clear, column, label, panel, row
+from gui.widgets.basic import STRETCH, button, clear, column, label, panel, row
 
 _GAP, _ABREAST, _LEADING_FINDINGS = 10, 2, 3
 _PLOT_HEIGHTS = {Place.DASHBOARD: 180, Place.PAGE: 225, Place.QUESTION: 260}

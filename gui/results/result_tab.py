@@ -4,18 +4,18 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
 from engine.analyses.catalog import TOPIC, Place, Tool
-from engine.log.finding_rows import topics_of
 from engine.log.scope import EVERYTHING
+from engine.log.views.finding_rows import topics_of
 from engine.report import phrases
 from engine.report.palette import Palette
-from gui.document import Document
+from gui.app.document import Document
 from gui.exploring.requests import Requests, Setting
 from gui.options.model_panel import ModelPanel, OptionsBar
 from gui.results.findings_view import card
 from gui.results.outcomes import Outcome, Outcomes, question_of
 from gui.results.report_view import ReportView
-from gui.theme import Theme
-from gui.widgets import STRETCH, button, clear, column, label, panel, row, selectable
+from gui.widgets.basic import STRETCH, button, clear, column, label, panel, row, selectable
+from gui.widgets.theme import Theme
 
 
 class ResultTab(QWidget):

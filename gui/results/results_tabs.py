@@ -6,14 +6,14 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from engine.analyses.catalog import QUESTIONS, REVIEW, TOPIC
 from engine.report import phrases
-from gui.document import Document
+from gui.app.document import Document
 from gui.exploring.navigator import DATA, Navigator
 from gui.exploring.requests import Requests
 from gui.results.ask_button import AskButton
 from gui.results.outcomes import Outcomes, question_of
 from gui.results.result_tab import ResultTab
-from gui.theme import Theme
-from gui.widgets import STRETCH, button, no_mnemonic, panel, row
+from gui.widgets.basic import STRETCH, button, no_mnemonic, panel, row
+from gui.widgets.theme import Theme
 
 _FIXED = (DATA, *REVIEW)
 

@@ -13,9 +13,9 @@ from engine.report.plots import Plot
 from engine.report.report import Finding
 from engine.report.story import Story, StoryKind
 from gui.exploring.requests import Requests, Setting
-from gui.flow_layout import flow
 from gui.results.chart_card import ChartArea
-from gui.widgets import STRETCH, ClickableFrame, button, column, label, no_mnemonic, row
+from gui.widgets.basic import STRETCH, ClickableFrame, button, column, label, no_mnemonic, row
+from gui.widgets.flow_layout import flow
 
 _PLOT_HEIGHT, _MOST_PAGES = 100, 3
 

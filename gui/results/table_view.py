@@ -10,11 +10,11 @@ from PySide6.QtGui import QColor, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from engine.importing.files.clipboard import guarded
-from engine.log.names import natural_order
 from engine.report.leads import Lead, Topic
 from engine.report.report import Cell, Format, Table
+from engine.text.names import natural_order
 from gui.exploring.requests import Setting
-from gui.widgets import action, plain_tip, selected_spans, user_conventions
+from gui.widgets.basic import action, plain_tip, selected_spans, user_conventions
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

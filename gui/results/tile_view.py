@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from engine.log.scope import EVERYTHING
 from engine.report.tile import Tile
 from gui.exploring.requests import Setting
-from gui.widgets import STRETCH, ClickableFrame, column, label, plain_tip
+from gui.widgets.basic import STRETCH, ClickableFrame, column, label, plain_tip
 
 _NARROWEST, _LINE_WIDTH = 165, 80
 

@@ -14,9 +14,9 @@ from engine.log.periods import as_date
 from engine.log.plan import Action
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
-from gui.checklist import CheckList
-from gui.document import Document
-from gui.widgets import STRETCH, button, column, label, no_mnemonic, row, user_conventions
+from gui.app.document import Document
+from gui.widgets.basic import STRETCH, button, column, label, no_mnemonic, row, user_conventions
+from gui.widgets.checklist import CheckList
 
 
 class ActionDialog(QDialog):

@@ -7,15 +7,15 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from engine.analyses.stories.kinds import kinds_of
 from engine.analyses.summary.watch_list import make_watch_list
+from engine.detection.kinds import kinds_of
 from engine.errors import UnsuitableError
 from engine.log.building import build_log
-from engine.log.catch_all import real_modes
 from engine.log.dataset import ASSET_SCHEMA
 from engine.log.records import Records
 from engine.log.scope import Scope
 from engine.models.inference.multiple_tests import benjamini_hochberg, holm
+from engine.modes.catch_all import real_modes
 from tests.logs import EXAMPLES, answer, make_log, read_log, shared_file, simulate_log
 from tests.plants import DAY, DAYS, FIRST, MODES, dataset_from, draw, level_rates, log_from
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.log.building import build_log
-from engine.log.coverage.flaws import UNCOVERED, Kind
+from engine.log.quality.flaws import UNCOVERED, Kind
 from engine.models.decisions.forecasting import choose_forecaster, hold_out
 from tests.logs import ROOT, answer, read_log
 from tests.sheets import imported

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.log.mode_rules import ModeRules
-from engine.log.modes.failures import Failures
-from engine.log.modes.proposal import SURE
-from engine.log.modes.proposing import propose
+from engine.modes.failures import Failures
+from engine.modes.proposal import SURE
+from engine.modes.proposing import propose
+from engine.modes.rules import ModeRules
 
 FOLDS, SHUFFLES = 5, 10
 

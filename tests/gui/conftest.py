@@ -2,9 +2,9 @@ import gc
 
 import pytest
 
-from gui import prompts
-from gui.driving import open_import_dialog, settle
-from gui.main_window import MainWindow
+from gui.app.driving import open_import_dialog, settle
+from gui.app.main_window import MainWindow
+from gui.widgets import prompts
 from tests.sheets import CAPTIONS, ROWS, as_text, write_text
 
 

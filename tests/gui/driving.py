@@ -1,6 +1,6 @@
 """What a user does with the window, for the tests."""
 
-from gui.driving import settle
+from gui.app.driving import settle
 
 
 def choose(choice, value):

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 
 from engine.log.scope import EVERYTHING, Scope
-from gui.driving import click, on_bar, on_point, open_import_dialog, settle, view_of
+from gui.app.driving import click, on_bar, on_point, open_import_dialog, settle, view_of
 from tests.logs import EXAMPLES
 from tests.plants import FIRST, draw, level_rates
 from tests.sheets import write_text

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QLabel, QMessageBox
 
 from engine.analyses.catalog import QUESTIONS
 from engine.examples import list_examples
-from gui import prompts
-from gui.driving import SelfTestError, open_import_dialog, settle, view_of
+from gui.app.driving import SelfTestError, open_import_dialog, settle, view_of
 from gui.importing.import_dialog import ImportDialog
+from gui.widgets import prompts
 from tests.gui.driving import answer, choose, figures
 from tests.logs import EXAMPLES, shared_file
 from tests.sheets import CAPTIONS, ROWS, as_text, write_text

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from gui.driving import open_import_dialog, settle, view_of
+from gui.app.driving import open_import_dialog, settle, view_of
 from tests.importing.life_tables import CHARTS, LIVES
 from tests.logs import EXAMPLES
 from tests.sheets import lives_in, write_text

@@ -2,9 +2,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
-from engine.log.modes.proposal import Basis
+from engine.modes.proposal import Basis
+from gui.app.driving import open_import_dialog, settle, view_of
 from gui.data.mode_editor import ModeEditor, ModeProposalDialog
-from gui.driving import open_import_dialog, settle, view_of
 from tests.gui.driving import choose
 from tests.modes.texts import PLANT, as_csv
 from tests.sheets import write_text

@@ -3,7 +3,7 @@
 import pytest
 from openpyxl import load_workbook
 
-from gui.driving import open_import_dialog, settle
+from gui.app.driving import open_import_dialog, settle
 from gui.importing.import_dialog import ImportDialog
 from tests.gui.driving import answer, choose, figures
 from tests.logs import shared_file

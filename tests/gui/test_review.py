@@ -11,7 +11,7 @@ from engine.analyses.review import for_the_meeting
 from engine.log.scope import Scope
 from engine.report.plots import Marker
 from engine.report.report import Report
-from gui.driving import open_import_dialog, settle, view_of
+from gui.app.driving import open_import_dialog, settle, view_of
 from gui.importing.update_dialog import UpdateDialog
 from gui.review.action_dialog import ActionDialog
 from tests.logs import EXAMPLES, run

@@ -8,12 +8,12 @@ import threading
 import pytest
 
 from engine.analyses import trend
-from engine.project import load_project
-from gui import prompts
-from gui.application import report_errors_to
-from gui.driving import SelfTestError, open_import_dialog, settle
-from gui.main_window import MainWindow
-from gui.storage import log_file, recent_files
+from engine.project.project import load_project
+from gui.app.application import report_errors_to
+from gui.app.driving import SelfTestError, open_import_dialog, settle
+from gui.app.main_window import MainWindow
+from gui.app.storage import log_file, recent_files
+from gui.widgets import prompts
 from tests.logs import ROOT
 from tests.sheets import write_text
 

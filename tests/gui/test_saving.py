@@ -8,11 +8,11 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
-from engine.log import stoppages
-from engine.project import load_project, save_project
-from gui import prompts
-from gui.driving import SelfTestError, open_import_dialog, settle
+from engine.log.quality import stoppages
+from engine.project.project import load_project, save_project
+from gui.app.driving import SelfTestError, open_import_dialog, settle
 from gui.importing.update_dialog import UpdateDialog
+from gui.widgets import prompts
 from tests.gui.driving import figures
 from tests.sheets import CAPTIONS, ROWS, as_text, write_text, write_workbook
 

@@ -1,8 +1,8 @@
 """1366×768 at 150% leaves 911×512, less the task bar and the frame."""
 
+from gui.app.driving import open_import_dialog, settle
 from gui.data.checks_dialog import ChecksDialog
 from gui.data.mode_editor import ModeEditor
-from gui.driving import open_import_dialog, settle
 from tests.logs import EXAMPLES
 
 

@@ -3,7 +3,7 @@ import json
 import pandas as pd
 from PySide6.QtWidgets import QPushButton
 
-from gui.driving import open_import_dialog, settle
+from gui.app.driving import open_import_dialog, settle
 from tests.logs import run
 from tests.plants import FIRST, draw, level_rates
 

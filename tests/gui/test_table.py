@@ -5,8 +5,8 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QLocale, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
 
-from gui.driving import settle
-from gui.widgets import user_conventions
+from gui.app.driving import settle
+from gui.widgets.basic import user_conventions
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}

@@ -9,7 +9,7 @@ from engine.errors import InputError
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_file
 from engine.importing.guessing.sheets import choose_sheets
-from engine.importing.header import unique_captions
+from engine.importing.header_rows import unique_captions
 from engine.importing.importer import ImportHints, import_grids
 from engine.importing.table import make_table
 from tests.logs import SHARED, shared_file

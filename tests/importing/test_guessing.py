@@ -8,7 +8,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.importing.guessing.guess import guess_mapping
-from engine.importing.guessing.row_doubts import work_types
+from engine.importing.guessing.questions.rows import work_types
 from engine.importing.guessing.survey import Survey
 from engine.importing.table import make_table
 from engine.log.building import build_log

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.importing.asset_list import with_asset_list
-from engine.importing.converting import convert
+from engine.importing.conversion.asset_list import with_asset_list
+from engine.importing.conversion.converting import convert
 from engine.importing.files.opening import read_file
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.reading import totals
 from engine.importing.table import make_table
-from engine.importing.updating import update_from
+from engine.importing.updating.newer_export import update_from
 from engine.log.building import build_log
 from engine.progress import SILENT
-from engine.project import Project, load_project, save_project
+from engine.project.project import Project, load_project, save_project
 from tests.importing.life_tables import CHART, CHARTS, GROUPED, LATE, LIVES, NOT_LIVES, REPAIRS, USUAL
 from tests.sheets import imported, lives_in, write_text, write_workbook
 

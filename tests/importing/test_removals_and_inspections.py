@@ -2,7 +2,7 @@ import pytest
 
 from engine.analyses.life.lives import censored_ages, still_running
 from engine.errors import InputError
-from engine.importing.converting import convert
+from engine.importing.conversion.converting import convert
 from engine.importing.reading import totals
 from engine.importing.table import make_table
 from engine.log.building import build_log

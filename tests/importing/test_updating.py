@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.importing.asset_list import with_asset_list
+from engine.importing.conversion.asset_list import with_asset_list
 from engine.importing.files.opening import read_file
 from engine.importing.source import Imported
-from engine.importing.updating import update_from
-from engine.log import stoppages
+from engine.importing.updating.newer_export import update_from
 from engine.log.building import build_log
-from engine.log.mode_rules import ModeRules
+from engine.log.quality import stoppages
+from engine.modes.rules import ModeRules
 from engine.progress import SILENT
-from engine.project import load_project
+from engine.project.project import load_project
 from tests.logs import ROOT
 from tests.sheets import CAPTIONS, ROWS, as_text, imported, write_text, write_workbook
 

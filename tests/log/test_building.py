@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.log.asset_list import grouped_by_prefix
+from engine.log.assets.listing import grouped_by_prefix
 from engine.log.building import build_log
 from engine.log.dataset import ASSET_SCHEMA
-from engine.log.mode_rules import KeywordRule, ModeRules
 from engine.log.records import Records
 from engine.log.scope import Scope
+from engine.modes.rules import KeywordRule, ModeRules
 from tests.sheets import dataset_of, log_of
 
 DATED = """Asset,Date,Mode,Downtime (h)

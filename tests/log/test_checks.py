@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from engine.log.building import build_log
-from engine.log.digest import make_digest
 from engine.log.scope import Scope
+from engine.log.views.digest import make_digest
 from tests.sheets import dataset_of
 
 LOG = """Asset,Date,Order,Downtime (h),Cost

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from engine.log.building import build_log
-from engine.log.coverage.applying import covered
-from engine.log.coverage.flaws import Kind
 from engine.log.dataset import ASSET_SCHEMA, as_in_version_1
-from engine.log.digest import make_digest
+from engine.log.quality.applying import covered
+from engine.log.quality.flaws import Kind
 from engine.log.records import Records
 from engine.log.scope import Scope
+from engine.log.views.digest import make_digest
 from engine.report.plots import Plot
 from tests.logs import answer, read_log
 from tests.plants import DAY, DAYS, FIRST, dataset_from, day_number, draw, level_rates, log_from

@@ -10,11 +10,11 @@ from engine.errors import InputError
 from engine.importing.failure_texts import failures_of
 from engine.importing.importer import ImportHints, import_files, read_files
 from engine.importing.mapping import load_mapping, save_mapping
-from engine.importing.updating import update_from
-from engine.log.modes import logistic
-from engine.log.modes.proposal import Basis
-from engine.log.modes.proposing import propose
-from engine.project import Project, load_project, save_project
+from engine.importing.updating.newer_export import update_from
+from engine.modes import logistic
+from engine.modes.proposal import Basis
+from engine.modes.proposing import propose
+from engine.project.project import Project, load_project, save_project
 from tests.logs import EXAMPLES
 from tests.modes.texts import PLANT, as_csv
 

@@ -6,11 +6,11 @@ from scipy.optimize import minimize
 from scipy.sparse import csr_array
 from scipy.special import logsumexp, softmax
 
-from engine.log.mode_rules import KeywordRule, ModeRules
-from engine.log.modes import logistic
-from engine.log.modes.proposal import Basis, Origin
-from engine.log.modes.proposing import propose
-from engine.log.modes.teaching import taught
+from engine.modes import logistic
+from engine.modes.proposal import Basis, Origin
+from engine.modes.proposing import propose
+from engine.modes.rules import KeywordRule, ModeRules
+from engine.modes.teaching import taught
 from engine.progress import SILENT
 from tests.benchmarks.mode_accuracy import cross_validate, read_phrases
 from tests.logs import shared_file

@@ -6,10 +6,10 @@ import pytest
 from engine.errors import CancelledError, InputError
 from engine.importing.failure_texts import failures_of
 from engine.importing.importer import ImportHints, import_files
-from engine.log.mode_rules import ModeRules
-from engine.log.modes.proposal import Basis, Origin
-from engine.log.modes.proposing import propose
-from engine.log.modes.review import make_review
+from engine.modes.proposal import Basis, Origin
+from engine.modes.proposing import propose
+from engine.modes.review import make_review
+from engine.modes.rules import ModeRules
 from engine.progress import Progress
 from tests.logs import shared_file
 from tests.modes.texts import PLANT, failures_from, labels_of, proposed_modes

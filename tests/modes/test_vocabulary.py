@@ -1,8 +1,8 @@
 import pytest
 
-from engine.log.modes.languages import DENIAL, ORDINARY, families, language, language_codes, languages_of, sections
-from engine.log.modes.spelling import is_misspelling, is_variant, words_in
-from engine.log.modes.vocabulary import Vocabulary
+from engine.modes.languages import DENIAL, ORDINARY, families, language, language_codes, languages_of, sections
+from engine.modes.spelling import is_misspelling, is_variant, words_in
+from engine.modes.vocabulary import Vocabulary
 
 READINGS = {
     "en": [

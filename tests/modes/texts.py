@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.log.mode_rules import ModeRules
-from engine.log.modes.failures import Failures
-from engine.log.modes.proposing import propose
+from engine.modes.failures import Failures
+from engine.modes.proposing import propose
+from engine.modes.rules import ModeRules
 
 PLACES = ("north", "south", "rear", "front")
 # 12 leaks, 8 cracks, and 4 rows each of two things that no vocabulary has.

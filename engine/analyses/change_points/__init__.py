@@ -7,7 +7,7 @@ from engine.analyses.change_points.fitting import find_changes
 from engine.analyses.change_points.plots import change_plots
 from engine.analyses.change_points.tables import change_figures, change_tables
 from engine.analyses.common import warn_if_few
-from engine.analyses.stories.verdicts import change_verdict
+from engine.detection.verdicts import change_verdict
 from engine.log.event_log import EventLog
 from engine.options import Kind, Moment, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress

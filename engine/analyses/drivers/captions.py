@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from engine.arrays import Floats
-from engine.importing.captions import terms_of
-from engine.importing.words import month_numbers, words_of
+from engine.importing.guessing.headers import terms_of
+from engine.text.words import month_numbers, words_of
 
 _OF_THE_ORDER = frozenset(
     ("cause", "mode", "failure", "action", "repair", "status", "priority", "closed", "created", "changed", "wait")

@@ -10,10 +10,10 @@ from engine.analyses.drivers.fields import Field
 from engine.analyses.drivers.terms import Term
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.log.names import fold
 from engine.models.factors.andersen_gill import Ties
 from engine.models.life.families import Family
 from engine.report import phrases
+from engine.text.names import fold
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from engine.analyses.drivers import captions
-from engine.analyses.stories.kinds import kinds_of
 from engine.arrays import Floats, Ints, spread_over
+from engine.detection.kinds import kinds_of
 from engine.errors import InputError
-from engine.log.catch_all import real_modes
 from engine.log.dataset import Dataset, field_column, fields_of
 from engine.log.event_log import EventLog
-from engine.log.names import fold, unify
+from engine.modes.catch_all import real_modes
 from engine.progress import Progress
 from engine.report import phrases
+from engine.text.names import fold, unify
 
 GROUP, MODE, KIND = "Group", "Failure mode", "the kind of machine"
 AFTERWARDS = "It is filled in only after a failure, so there are no sound units or running hours to compare it with."

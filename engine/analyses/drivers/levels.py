@@ -10,10 +10,10 @@ from engine.analyses.drivers.outcomes import Life, Rate, Repair
 from engine.analyses.drivers.terms import amounts_of
 from engine.arrays import Bools
 from engine.log.dataset import fields_of
-from engine.log.names import fold
 from engine.log.scope import EVERYTHING, Scope
 from engine.report import phrases
 from engine.report.leads import Lead, Listed
+from engine.text.names import fold
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.analyses.common import level
 from engine.analyses.fix.fitting import Fix, Verdict
-from engine.analyses.stories.panel import MONTH
 from engine.analyses.tallies.measures import axis_label, is_mostly_recorded, measures_of, per_failure, shown
+from engine.detection.panel import MONTH
 from engine.log.clock import day_name, from_days
 from engine.log.plan import Figure
 from engine.log.scope import Scope

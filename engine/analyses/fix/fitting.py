@@ -5,9 +5,9 @@ from enum import StrEnum
 
 import numpy as np
 
-from engine.analyses.stories.claims import Rates, observed
-from engine.analyses.stories.panel import MONTH, Panel, make_panel
 from engine.arrays import Bools, Floats
+from engine.detection.claims import Rates, observed
+from engine.detection.panel import MONTH, Panel, make_panel
 from engine.errors import UnsuitableError
 from engine.log.clock import day_name
 from engine.log.event_log import EventLog

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analyses.stories.panel import MONTH, Panel
-from engine.analyses.stories.whole_plant import by_period, plant_change, season_of
 from engine.arrays import Floats
+from engine.detection.panel import MONTH, Panel
+from engine.detection.whole_plant import by_period, plant_change, season_of
 from engine.errors import UnsuitableError
 from engine.log.clock import day_name
-from engine.log.coverage.calendar import LONGEST_SHUTDOWN
-from engine.log.coverage.flaws import UNCOVERED, Kind
 from engine.log.event_log import EventLog
+from engine.log.quality.calendar import LONGEST_SHUTDOWN
+from engine.log.quality.flaws import UNCOVERED, Kind
 from engine.models.decisions.forecasting import Forecaster
 from engine.models.plant.trends import regress, slope_column
 from engine.models.recurrence.histories import Histories

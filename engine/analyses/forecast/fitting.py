@@ -9,11 +9,11 @@ import numpy as np
 
 from engine.analyses.common import failures_after_age_zero, require_failures, warn_if_few
 from engine.analyses.forecast.calendar import Calendar, make_calendar, require_assets_in_service, with_spells
-from engine.analyses.stories.panel import Panel, make_panel
-from engine.analyses.stories.repairs import repair_change
-from engine.analyses.stories.searching import is_searchable
 from engine.analyses.trend.fitting import MODEL_NAMES as TREND_NAMES
 from engine.arrays import Floats
+from engine.detection.panel import Panel, make_panel
+from engine.detection.repairs import repair_change
+from engine.detection.searching import is_searchable
 from engine.errors import FitError
 from engine.log.clock import from_days, to_days
 from engine.log.event_log import EventLog, Events

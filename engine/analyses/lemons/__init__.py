@@ -8,7 +8,7 @@ from engine.analyses.lemons.fitting import error_costs, fit_lemons
 from engine.analyses.lemons.plots import lemon_plots
 from engine.analyses.lemons.simulations import simulate
 from engine.analyses.lemons.tables import lemon_figures, lemon_tables
-from engine.analyses.stories.verdicts import lemon_verdict
+from engine.detection.verdicts import lemon_verdict
 from engine.log.event_log import EventLog
 from engine.options import Kind, confidence_option, option, seed_option
 from engine.progress import Progress

@@ -9,8 +9,8 @@ from engine.analyses.life.wear import FEWEST_TO_DENY_WEAR
 from engine.analyses.life.weibull import other_distribution, pooled_weibull_tiles, weibull_tiles
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.log.catch_all import real_modes
 from engine.models.life.laws import Form
+from engine.modes.catch_all import real_modes
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding
 from engine.report.tile import Tile

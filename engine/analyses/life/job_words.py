@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from enum import Enum, auto
 
-from engine.log.modes.spelling import plain_text
+from engine.modes.spelling import plain_text
 
 
 class Deed(Enum):

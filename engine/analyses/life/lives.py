@@ -8,15 +8,15 @@ from engine.analyses.life.planned import NAMED, planned_changes
 from engine.analyses.life.renewals import Renewals, renewals_of
 from engine.arrays import Floats, Ints
 from engine.errors import InputError, UnsuitableError
-from engine.log.catch_all import real_modes
 from engine.log.event_log import NO_MODE, EventLog
-from engine.log.mode_rules import UNMATCHED
-from engine.log.names import fold
 from engine.models.life.competing import Competing, LateUnits
 from engine.models.life.sample import Intervals, Sample
 from engine.models.recurrence.trend_tests import robust_trend
+from engine.modes.catch_all import real_modes
+from engine.modes.proposal import UNMATCHED
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE
+from engine.text.names import fold
 
 _UNKNOWN = {"?", "unknown", "masked", fold(NO_MODE)}
 _MOST_MODES = 12

@@ -11,13 +11,13 @@ from engine.analyses.life.job_words import Deed, clauses_of, deed_in, other_word
 from engine.arrays import Bools, Texts
 from engine.log.dataset import field_column, fields_of
 from engine.log.event_log import ONLY_MODE, EventLog
-from engine.log.modes.languages import languages_of
-from engine.log.modes.spelling import is_variant, words_in
-from engine.log.modes.vocabulary import Vocabulary, vocabulary_of
-from engine.log.names import distinct, fold
 from engine.log.scope import EVERYTHING
+from engine.modes.languages import languages_of
+from engine.modes.spelling import is_variant, words_in
+from engine.modes.vocabulary import Vocabulary, vocabulary_of
 from engine.options import Kind, option
 from engine.report import phrases
+from engine.text.names import distinct, fold
 
 NAMED, ALL, NONE = "named", "all", "none"
 _LABEL = "Jobs that renew"

@@ -10,11 +10,11 @@ from engine.analyses.tallies.measures import per_failure
 from engine.analyses.tallies.recent import period_before, recent
 from engine.analyses.tallies.splits import Split, split_by
 from engine.arrays import Bools, Floats, Ints, pair_numbers
-from engine.log.coverage.flaws import UNCOVERED, Kind
-from engine.log.coverage.repeats import RepeatShares, repeat_shares
 from engine.log.event_log import EventLog
 from engine.log.periods import Length
 from engine.log.plan import Figure
+from engine.log.quality.flaws import UNCOVERED, Kind
+from engine.log.quality.repeats import RepeatShares, repeat_shares
 from engine.log.scope import Scope
 
 _LEAST_LOGGED = 0.5  # of the later period's days, for the earlier one to stand beside it

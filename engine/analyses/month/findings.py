@@ -7,14 +7,14 @@ import numpy as np
 
 from engine.analyses.month.differences import Difference, difference
 from engine.analyses.month.fitting import Review
-from engine.analyses.stories.rows import sums_text
 from engine.analyses.tallies.measures import main_measure, per_failure, shown
 from engine.analyses.tallies.splits import by_asset, by_mode, usual_splits
-from engine.log.catch_all import real_modes
+from engine.detection.rows import sums_text
 from engine.log.periods import Length, as_day, period_name
 from engine.log.plan import Figure
 from engine.log.scope import Scope
 from engine.models.plant.control import FEWEST_EARLIER, Drift
+from engine.modes.catch_all import real_modes
 from engine.report import phrases
 from engine.report.report import Evidence, Finding
 

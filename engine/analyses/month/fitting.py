@@ -10,12 +10,12 @@ from engine.analyses.tallies.ledger import Ledger, Sums
 from engine.analyses.tallies.splits import by_mode
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, UnsuitableError
-from engine.log.catch_all import real_modes
-from engine.log.coverage.flaws import Kind
 from engine.log.event_log import EventLog
 from engine.log.periods import Length, last_whole, period_name, read_period
+from engine.log.quality.flaws import Kind
 from engine.log.scope import Scope
 from engine.models.plant import control
+from engine.modes.catch_all import real_modes
 
 _MOST_EARLIER, _USUAL = 36, 12
 _LEAST_SHARE = 0.4  # of a period's days, for it to be judged or to set a limit

@@ -9,8 +9,8 @@ from scipy import special
 from engine.analyses.common import per_asset
 from engine.arrays import Floats
 from engine.errors import InputError, UnsuitableError
+from engine.log.assets.unassigned import Unassigned, treating_unassigned
 from engine.log.event_log import EventLog
-from engine.log.unassigned import Unassigned, treating_unassigned
 from engine.models.recurrence.mean_cumulative import MeanCumulative, difference, mean_cumulative_function, report_times
 from engine.progress import Progress
 from engine.report import phrases

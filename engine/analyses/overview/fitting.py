@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.analyses.tallies.ledger import ratio
 from engine.arrays import Floats, Ints
+from engine.log.assets.unassigned import Unassigned, treating_unassigned
 from engine.log.dataset import NO_ASSET
 from engine.log.event_log import EventLog
-from engine.log.unassigned import Unassigned, treating_unassigned
 from engine.log.uptime import up_and_down_hours
 from engine.models.recurrence import trend_tests
 from engine.models.recurrence.trend_tests import TrendTest

@@ -5,8 +5,8 @@ import numpy as np
 from engine.analyses.common import lists_each_asset_once
 from engine.analyses.profile.fitting import Mode
 from engine.analyses.profile.periods import Mix, Periods
-from engine.analyses.stories.searching import is_searchable
 from engine.arrays import Floats
+from engine.detection.searching import is_searchable
 from engine.log.event_log import EventLog
 from engine.models.life.families import Family
 from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA

@@ -7,14 +7,14 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.log.catch_all import real_modes
 from engine.log.event_log import EventLog
-from engine.log.mode_rules import UNMATCHED
 from engine.models.inference.intervals import bounded_exp, standard_errors
 from engine.models.inference.maximizing import jacobian
 from engine.models.life.families import Family
 from engine.models.recurrence.histories import Histories
 from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA, Gaps, Process, fit_process
+from engine.modes.catch_all import real_modes
+from engine.modes.proposal import UNMATCHED
 from engine.progress import Progress
 from engine.report import phrases
 

@@ -22,11 +22,11 @@ from engine.analyses.life.uncertainty import PIVOTAL, with_bounds
 from engine.analyses.life.wear import Wear, wear_by_mode, wear_in
 from engine.arrays import Bools, Floats
 from engine.errors import FitError, InputError, UnsuitableError
-from engine.log.catch_all import real_modes
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog, Events
 from engine.models.decisions.replacing import Costs
 from engine.models.life.system import System
+from engine.modes.catch_all import real_modes
 from engine.progress import Progress
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.analyses.replacement.part import Part, take_costs
 from engine.errors import UnsuitableError
-from engine.log.catch_all import real_modes
 from engine.models.decisions.replacing import Costs
+from engine.modes.catch_all import real_modes
 from engine.report import phrases
 from engine.report.report import Finding
 

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.analyses.stories import plots
-from engine.analyses.stories.panel import MONTH, Panel
-from engine.analyses.stories.rows import sums_text, with_rows
-from engine.analyses.stories.whole_plant import season_of
 from engine.analyses.tallies.measures import main_measure, per_failure
 from engine.analyses.tallies.recent import Recent
 from engine.analyses.tallies.splits import Split, by_asset, by_mode, ranking
 from engine.arrays import Bools
-from engine.log.catch_all import real_modes
+from engine.detection import plots
+from engine.detection.panel import MONTH, Panel
+from engine.detection.rows import sums_text, with_rows
+from engine.detection.whole_plant import season_of
 from engine.log.clock import months_of
-from engine.log.coverage.flaws import Flaw, Kind
 from engine.log.event_log import EventLog
+from engine.log.quality.flaws import Flaw, Kind
 from engine.log.scope import EVERYTHING, Scope
+from engine.modes.catch_all import real_modes
 from engine.report import phrases
 from engine.report.leads import Noun
 from engine.report.report import Finding

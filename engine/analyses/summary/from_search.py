@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.stories.claims import Claim, Search
-from engine.analyses.stories.panel import Panel
-from engine.analyses.stories.repairs import has_repair_times
-from engine.analyses.stories.searching import Found
-from engine.analyses.stories.telling import tell
-from engine.log.catch_all import real_modes
+from engine.detection.claims import Claim, Search
+from engine.detection.panel import Panel
+from engine.detection.repairs import has_repair_times
+from engine.detection.searching import Found
+from engine.detection.telling import tell
 from engine.log.clock import span_name
-from engine.log.coverage.flaws import Kind
 from engine.log.event_log import EventLog
+from engine.log.quality.flaws import Kind
 from engine.log.scope import Scope
+from engine.modes.catch_all import real_modes
 from engine.report.report import ASSET, Column, Finding, Format, Table
 
 _MOST_MOVERS = 15

@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.analyses.tallies.measures import is_mostly_recorded, measures_of
 from engine.arrays import Floats, Ints
-from engine.log.coverage.applying import covered
-from engine.log.coverage.flaws import UNCOVERED
 from engine.log.event_log import EventLog
 from engine.log.plan import Figure
+from engine.log.quality.applying import covered
+from engine.log.quality.flaws import UNCOVERED
 from engine.log.scope import Scope
 from engine.log.uptime import hours_once
 

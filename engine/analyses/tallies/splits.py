@@ -10,12 +10,12 @@ from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.log.dataset import fields_of
 from engine.log.event_log import EventLog
-from engine.log.names import fold, unify
 from engine.log.plan import Figure
 from engine.log.scope import BLANK, EVERYTHING, Scope
 from engine.report import phrases
 from engine.report.leads import Noun, Topic
 from engine.report.plots import Bar, Colour, Ranking, Tone
+from engine.text.names import fold, unify
 
 MOST_BARS = 8
 

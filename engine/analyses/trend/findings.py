@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.analyses.common import level, per_asset
-from engine.analyses.stories.verdicts import trend_verdict
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend
+from engine.detection.verdicts import trend_verdict
 from engine.log.event_log import EventLog
 from engine.models.recurrence.poisson import Form
 from engine.models.recurrence.trend_tests import half_counts

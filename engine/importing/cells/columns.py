@@ -9,16 +9,16 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Texts, spread_over
 from engine.errors import InputError
-from engine.importing.captions import caption_evidence
 from engine.importing.cells import bulk, dates, values
 from engine.importing.cells.kinds import kinds_in
 from engine.importing.files.grid import Repeated
+from engine.importing.guessing.headers import caption_evidence
 from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable
 from engine.log.clock import NO_UNIT
-from engine.log.names import distinct, repeats_its_objects
 from engine.log.records import Faults, filled
 from engine.progress import Progress
+from engine.text.names import distinct, repeats_its_objects
 
 _NUMERIC_ROLES = ("age", "downtime", "cost", "count", "hours_per_week")
 _OTHER_AGES = ("since", "until", "last_good", "fitted", "running_age")

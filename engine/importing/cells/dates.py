@@ -7,9 +7,9 @@ from datetime import date, datetime, time, timedelta
 
 from engine.errors import InputError
 from engine.importing.cells.values import CellError, quoted, read_text
-from engine.importing.words import month_numbers, word_set
 from engine.log.clock import EPOCH
-from engine.log.names import plain_letters
+from engine.text.names import plain_letters
+from engine.text.words import month_numbers, word_set
 
 DATE_ORDERS = {"dmy": "Day first (31/12/2024)", "mdy": "Month first (12/31/2024)"}
 _EPOCH_ORDINAL = EPOCH.toordinal()

@@ -6,8 +6,8 @@ from engine.arrays import Floats, Texts
 from engine.importing.cells import values
 from engine.importing.cells.columns import ColumnReader
 from engine.log.dataset import HOURS_PER_UNIT
-from engine.log.names import distinct
 from engine.report import phrases
+from engine.text.names import distinct
 
 _CLOSE_ENOUGH = 0.7  # the share of rows in which a duration has to equal end minus start
 

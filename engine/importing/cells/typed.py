@@ -10,14 +10,14 @@ import numpy as np
 
 from engine.importing.cells import values as cells
 from engine.importing.cells.dates import read_date
-from engine.importing.lives.codes import status_word
-from engine.importing.lives.marks import marked_bounds
-from engine.importing.work_types import plain_meaning
+from engine.importing.conversion.work_types import plain_meaning
+from engine.importing.life_tables.codes import status_word
+from engine.importing.life_tables.marks import marked_bounds
 from engine.log.clock import NO_UNIT, from_days
 from engine.log.dataset import Dataset, EventKind, field_column
-from engine.log.names import unify
 from engine.log.records import FAULTS, Records
 from engine.progress import SILENT, Progress
+from engine.text.names import unify
 
 TIME_COLUMNS = ("time", "start", "end", "last_good", "entry")
 _NUMBER_COLUMNS = ("downtime", "cost", "count", "hours_per_week", "units")

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
-from engine.importing.words import meanings, word_set, words_of
 from engine.log.dataset import HOURS_PER_UNIT
-from engine.log.names import plain_letters
+from engine.text.names import plain_letters
+from engine.text.words import meanings, word_set, words_of
 
 _EXCEL_ESCAPE = re.compile(r"_x00[01][0-9A-Fa-f]_|[\x00-\x1f\x7f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\ud800-\udfff\ufffe\uffff]")

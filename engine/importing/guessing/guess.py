@@ -4,19 +4,21 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.importing.captions import caption_evidence
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.guessing import ages, amounts, assets, labels, repeats, times, work
-from engine.importing.guessing.life_layout import last_rows_cost_nothing, lives_or_repairs
-from engine.importing.guessing.life_roles import life_roles, with_life_settings, with_likelier_timing
-from engine.importing.guessing.properties import property_candidates
+from engine.importing.conversion.work_types import classify
+from engine.importing.guessing import repeats
+from engine.importing.guessing.headers import caption_evidence
+from engine.importing.guessing.roles import amounts, assets, labels, times, work
+from engine.importing.guessing.roles.properties import property_candidates
 from engine.importing.guessing.survey import Candidate, Captions, Survey
+from engine.importing.life_tables.guessing import ages
+from engine.importing.life_tables.guessing.layout import last_rows_cost_nothing, lives_or_repairs
+from engine.importing.life_tables.guessing.roles import life_roles, with_life_settings, with_likelier_timing
 from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, ROLE_LABELS, Layout, Mapping, Merge
 from engine.importing.table import SourceTable
-from engine.importing.work_types import classify
 from engine.log.dataset import HOURS_PER_UNIT
-from engine.log.names import distinct
 from engine.progress import SILENT, Progress
+from engine.text.names import distinct
 
 # The points that a candidate needs to be taken.
 LEAST = {"start": -0.5, "type": 2.9, "asset": 1.7, "downtime": 3.0, "end": 3.0, "cost": 2.4, "mode": 2.4, "order": 2.5}

@@ -3,10 +3,10 @@
 import numpy as np
 
 from engine.arrays import spread_over
-from engine.importing.guessing.amounts import total_of
+from engine.importing.guessing.roles.amounts import total_of
 from engine.importing.guessing.survey import Captions, Survey
 from engine.importing.table import SourceTable
-from engine.log.names import distinct
+from engine.text.names import distinct
 
 
 def every_row_comes_twice(table: SourceTable) -> bool:

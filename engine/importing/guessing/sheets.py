@@ -7,15 +7,16 @@ import numpy as np
 
 from engine.arrays import spread_over
 from engine.errors import InputError
-from engine.importing.captions import caption_evidence
 from engine.importing.files.grid import Grid
-from engine.importing.guessing import ages, times
-from engine.importing.guessing.life_roles import life_roles
+from engine.importing.guessing.headers import caption_evidence
+from engine.importing.guessing.roles import times
 from engine.importing.guessing.survey import Survey
-from engine.importing.header import find_header
+from engine.importing.header_rows import find_header
+from engine.importing.life_tables.guessing import ages
+from engine.importing.life_tables.guessing.roles import life_roles
 from engine.importing.table import make_table, rewordings
-from engine.log.names import fold
 from engine.progress import SILENT, Progress
+from engine.text.names import fold
 
 _HEAD, _SAMPLED_ROWS = 70, 250
 _ROLES = ("asset", "type", "mode", "downtime", "cost", "description", "order")

@@ -8,17 +8,17 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats, Ints, spread_over
-from engine.importing.captions import is_understood, terms_of
 from engine.importing.cells import values
 from engine.importing.cells.columns import ColumnReader, DecimalMarkError
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
 from engine.importing.cells.kinds import Kinds, kinds_in
+from engine.importing.conversion.work_words import is_yes_or_no
+from engine.importing.guessing.headers import is_understood, terms_of
 from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable
-from engine.importing.work_words import is_yes_or_no
-from engine.log.mode_rules import is_free_text
-from engine.log.names import distinct
+from engine.modes.rules import is_free_text
 from engine.progress import SILENT, Progress
+from engine.text.names import distinct
 
 SAMPLED_ROWS = 2500
 Captions = tuple[str, ...]

@@ -12,8 +12,8 @@ import pandas as pd
 from python_calamine import CalamineWorkbook
 
 from engine.importing.importer import ImportHints, import_files
-from engine.log.digest import make_digest
 from engine.log.scope import Scope
+from engine.log.views.digest import make_digest
 from tests.benchmarks.speed import Result, seconds, surpyval
 from tests.logs import ROOT
 from tests.sheets import write_workbook

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 from engine.jobs import JobRunner
 from engine.log.dataset import EVENT_SCHEMA, Dataset
 from engine.log.records import Records
-from engine.project import Project
-from gui.application import make_application
+from engine.project.project import Project
+from gui.app.application import make_application
+from gui.app.document import Document, Home
 from gui.data.mode_editor import ModeProposalDialog
-from gui.document import Document, Home
 from tests.benchmarks.speed import Result, within
 
 ROWS = 40_000
@@ -75,7 +75,7 @@ def in_the_dialog(dataset, kind):
 
 def measure():
     application = QApplication.instance() or make_application()
-    import_module("engine.log.modes.learning")  # the window loads its libraries as it starts
+    import_module("engine.modes.learning")  # the window loads its libraries as it starts
     yield from in_the_dialog(simulated(0, 0), "none with a mode")
     yield from in_the_dialog(simulated(1, 0.3), "30% with one of 50 modes")
     application.processEvents()

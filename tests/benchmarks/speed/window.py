@@ -19,7 +19,7 @@ import pyqtgraph
 application = QApplication([]); window = pyqtgraph.PlotWidget(); window.resize(1366, 768)
 """
 OURS = """
-import main, gui.launch
+import main, gui.app.launch
 from gui.application import make_application, MainWindow
 application = make_application(); window = MainWindow()
 """
@@ -45,7 +45,7 @@ def first_paint():
 def longest_stall(window, act):
     from PySide6.QtCore import QTimer
 
-    from gui.driving import settle
+    from gui.app.driving import settle
 
     ticks, timer = [time.perf_counter()], QTimer(interval=2)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
@@ -61,7 +61,7 @@ def stalls(window, folder):
 
     from engine.log.scope import Scope
     from engine.report.leads import Noun, Topic
-    from gui.driving import open_import_dialog, pause, settle
+    from gui.app.driving import open_import_dialog, pause, settle
 
     path, table = write_large_workbook(folder, 100_000), window.data.events
 
@@ -113,7 +113,7 @@ def exploring(window):
     from PySide6.QtWidgets import QApplication
 
     from engine.log.scope import EVERYTHING, Scope
-    from gui.driving import pause, settle, view_of
+    from gui.app.driving import pause, settle, view_of
 
     def until(act, is_done):
         started = time.perf_counter()
@@ -144,7 +144,7 @@ def exploring(window):
 
 
 def cancelling(window):
-    from gui.driving import pause
+    from gui.app.driving import pause
 
     slowest = 0.0
     for delay in (50, 100, 200, 400, 800):
@@ -162,7 +162,7 @@ def cancelling(window):
 
 
 def real_logs(window):
-    from gui.driving import open_import_dialog, settle, wait_until
+    from gui.app.driving import open_import_dialog, settle, wait_until
 
     for name, limit in (("excavators.csv", 5), ("lanl_computers.csv", 20)):
         if (path := ROOT.parent / "shared" / "data" / "logs" / name).exists():
@@ -184,8 +184,8 @@ def real_logs(window):
 
 
 def measure():
-    from gui.application import MainWindow, make_application
-    from gui.driving import settle
+    from gui.app.application import MainWindow, make_application
+    from gui.app.driving import settle
 
     with tempfile.TemporaryDirectory() as folder:
         os.environ["REPAIRSCOPE_HOME"] = folder

@@ -1,0 +1,1 @@
+"""Scores each column as a candidate for a role, such as the asset or the downtime."""

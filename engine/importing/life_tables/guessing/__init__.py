@@ -1,0 +1,1 @@
+"""Works out how to read a table of ages or lives."""

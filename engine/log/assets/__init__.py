@@ -1,0 +1,1 @@
+"""What is known about the assets: their labels, their service dates, and failures that name none."""

@@ -1,0 +1,1 @@
+"""The data behind the window's table, event plot and search box."""

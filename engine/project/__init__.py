@@ -1,0 +1,1 @@
+"""Everything that the user works on, and the file that holds it."""

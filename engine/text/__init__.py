@@ -1,0 +1,1 @@
+"""Text without its spelling: one normaliser, and one matcher for the word lists in resources."""
