@@ -25,7 +25,7 @@ def program(*words, **environment):
 def test_json_has_the_documented_keys(capsys):
     assert run(["trend", "--confidence", "0.9", GUO, "--json"]) == 0
     report = json.loads(capsys.readouterr().out)
-    assert list(report) == ["analysis", "findings", "warnings", "figures", "tables", "reading"]
+    assert list(report) == ["analysis", "findings", "warnings", "figures", "tables", "tiles", "reading"]
     assert report["figures"]["power_law.beta"] == pytest.approx(2.4226, abs=1e-4)
     assert list(report["tables"][0]) == ["title", "columns", "rows"]
 

@@ -17,7 +17,8 @@ from engine.export.workbook import export_workbook
 from engine.log.building import build_log
 from engine.log.clock import Clock
 from engine.log.dataset import ASSET_SCHEMA, EVENT_SCHEMA, Dataset
-from engine.log.plan import Action, Figure, Plan, Target
+from engine.log.figure import Figure
+from engine.log.plan import Action, Plan, Target
 from engine.log.records import Records
 from engine.log.scope import Scope
 from engine.options import declared

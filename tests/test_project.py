@@ -8,10 +8,13 @@ import pytest
 
 from engine.errors import InputError
 from engine.importing.mapping import Layout, Mapping, load_mapping, save_mapping
+from engine.importing.updating.edits import describe_edits
 from engine.log.building import build_log
-from engine.log.plan import Action, Figure, Plan, Target
+from engine.log.figure import Figure
+from engine.log.plan import Action, Plan, Target
 from engine.log.scope import Scope
 from engine.modes.rules import KeywordRule, ModeRules
+from engine.progress import SILENT
 from engine.project.project import Project, load_project, save_project
 from tests.logs import ROOT, answer
 from tests.sheets import CAPTIONS, ROWS, imported, write_text, write_workbook
@@ -95,6 +98,16 @@ def test_version_2_files_open():
     assert (project.dataset.overruled, project.dataset.type_field) == (("gap:2024-02-01",), "Type")
     assert (project.plan, project.questions) == (PLAN, ("trend",))
     assert load_mapping(SAVED / "version-2-mapping.json") == project.source.mapping
+    assert describe_edits(project.dataset, project.source, SILENT) == "2 rows changed"  # as that release said
+
+
+def test_version_3_files_open():
+    project = load_project(SAVED / "version-3.repairscope")
+    figures = answer("overview", build_log(project.dataset)).figures
+    # In three days, East is down for 3 hours. West is down for 1 hour, and then from noon on the last day.
+    assert figures["line_availability"] == pytest.approx(1 - (3 + 1 + 12) / (2 * 72))
+    assert load_mapping(SAVED / "version-3-mapping.json") == project.source.mapping
+    assert project.source.mapping.line == ("Line",)
 
 
 def test_a_mapping_of_version_1_keeps_its_figures(tmp_path):

@@ -8,8 +8,9 @@ from engine.analyses.fix.plots import before_and_after
 from engine.detection.rows import with_rows
 from engine.errors import InputError
 from engine.log.event_log import EventLog
+from engine.log.figure import Figure
 from engine.log.periods import as_day
-from engine.log.plan import Action, Figure
+from engine.log.plan import Action
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
 from engine.options import confidence_option

@@ -4,19 +4,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.analyses.dashboard.board import Dashboard
+from engine.analyses.dashboard.course import TimeBins
+from engine.analyses.dashboard.orders import orders_table
+from engine.analyses.dashboard.rankings import ranking
 from engine.analyses.summary.asking import tested_findings
-from engine.analyses.tallies.course import Steps
-from engine.analyses.tallies.dashboard import Dashboard
-from engine.analyses.tallies.measures import axis_label, main_measure, per_failure
-from engine.analyses.tallies.orders import orders_table
-from engine.analyses.tallies.recent import Recent
-from engine.analyses.tallies.splits import by_asset, by_mode, ranking
 from engine.detection.kinds import kinds_of
-from engine.detection.rows import sums_text
 from engine.errors import NoFailuresError
 from engine.log.event_log import EventLog
-from engine.log.plan import Figure
+from engine.log.figure import Figure
 from engine.log.scope import EVERYTHING, Scope
+from engine.metrics.periods import RecentPeriod
+from engine.metrics.splits import by_asset, by_mode
+from engine.metrics.sums import main_measure, per_failure
+from engine.metrics.wording import axis_label, sums_text
 from engine.options import Kind, option
 from engine.progress import Progress
 from engine.report import phrases
@@ -64,7 +65,7 @@ def _stories(log: EventLog, topic: Topic, progress: Progress) -> list[Finding]:
     return told or [Finding(f"The summary has no story about this {topic.noun} in particular.", Evidence.NONE)]
 
 
-def _among_peers(log: EventLog, topic: Topic, recent: Recent) -> tuple[list[Finding], list[Ranking]]:
+def _among_peers(log: EventLog, topic: Topic, recent: RecentPeriod) -> tuple[list[Finding], list[Ranking]]:
     split, measure = by_asset(log) if topic.noun is Noun.ASSET else by_mode(log), main_measure(log)
     marked, peers, kind = np.array([name == topic.name for name in split.names]), split.is_named.copy(), ""
     for own in kinds_of(log, log.is_named) if topic.noun is Noun.ASSET else ():
@@ -84,7 +85,7 @@ def _among_peers(log: EventLog, topic: Topic, recent: Recent) -> tuple[list[Find
 
 def _history(log: EventLog, topic: Topic) -> Plot:
     """A point for each failure, at the height of its downtime or cost, or else in a lane."""
-    failures, measure, steps = log.failures, main_measure(log), Steps.of(log)
+    failures, measure, steps = log.failures, main_measure(log), TimeBins.of(log)
     split = by_mode(log) if topic.noun is Noun.ASSET or log.is_life_data else by_asset(log)
     leading = np.argsort(-split.totals(failures.count), kind="stable")[:_MOST_LANES]
     place = np.full(len(split.names), len(leading))
@@ -94,7 +95,8 @@ def _history(log: EventLog, topic: Topic) -> Plot:
     if measure is Figure.FAILURES:
         heights, axis = lane.max() - lane * 1.0, Axis("", Scale.CATEGORY, names[::-1])
     else:
-        heights, axis = per_failure(log, measure), Axis(axis_label(measure), Scale.LOG)
+        amounts = per_failure(log, measure)
+        heights, axis = np.where(amounts > 0, amounts, np.nan), Axis(axis_label(measure), Scale.LOG)
     drawable = np.flatnonzero((heights >= 0) & steps.holds())
     kept = drawable[np.argsort(-times[drawable], kind="stable")[:MOST_POINTS]]
 

@@ -17,8 +17,9 @@ from engine.importing.cells.dates import DATE_ORDERS
 from engine.importing.importer import ImportHints, import_files
 from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, Timing, load_mapping
 from engine.log.building import build_log
-from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
+from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT, OpenStop
 from engine.log.quality import flaws
+from engine.log.quality.open_stops import with_open_stops
 from engine.options import TIME_UNIT, Kind, declared
 from engine.progress import SILENT, Progress
 from engine.project.project import PROJECT_SUFFIX, Project, load_project, save_project
@@ -111,6 +112,7 @@ def _open(question: Question, arguments: argparse.Namespace) -> Project:
                 "timing",
                 "running_totals",
                 "last_row_ends",
+                "one_line",
             )
         },
     )
@@ -131,6 +133,8 @@ def _narrowed(project: Project, arguments: argparse.Namespace) -> Project:
     scope = narrowed(project.scope, project.dataset, mapping, arguments.only, arguments.between)
     overruled = tuple(dict.fromkeys((*project.dataset.overruled, *arguments.overrule)))
     dataset = replace(project.dataset, overruled=overruled) if arguments.overrule else project.dataset
+    if arguments.open_stops:
+        dataset = with_open_stops(dataset, OpenStop(arguments.open_stops))
     return replace(project, dataset=dataset, scope=scope)
 
 
@@ -151,6 +155,10 @@ def _parser(question: Question) -> argparse.ArgumentParser:
     parser.add_argument("--between", default="", metavar="FROM,TO", help="dates or ages, inclusive; one may be empty")
     parser.add_argument(
         "--overrule", action="extend", default=[], type=_flaws, metavar="FLAW,FLAW", help=f"take as real: {_FLAWS}"
+    )
+
+    parser.add_argument(
+        "--open-stops", choices=["down", "ended"], help="whether machines whose last stop has no end are still down"
     )
 
     own = parser.add_argument_group("options of this analysis")
@@ -176,8 +184,9 @@ def _parser(question: Question) -> argparse.ArgumentParser:
         default=[],
         type=_pair,
         metavar="ROLE=CAPTION[+CAPTION]",
-        help=", ".join([*ROLE_LABELS, "field"]),
+        help=", ".join([*ROLE_LABELS, "line", "field"]),
     )
+    add("--one-line", action=argparse.BooleanOptionalAction, help="all machines form one line, which any stop halts")
     add("--failure-types", default="", metavar="A,B", help="the work types that are failures")
     add("--exclude", action="append", default=[], type=_pair, metavar="CAPTION=A,B", help="leave these rows out")
     add("--date-order", choices=list(DATE_ORDERS), default="")

@@ -18,7 +18,7 @@ def leading_mode(panel: Panel) -> Claim | None:
     is_real, since = real_modes(panel.log.modes), last_year(panel)
     if is_real.sum() < 2:
         return None
-    recent = panel.is_believed & (panel.day >= (since or 0))
+    recent = panel.is_valid & (panel.day >= (since or 0))
     seen = np.bincount(panel.mode, panel.log.failures.count * recent, len(is_real))
     first, second = np.argsort(-seen * is_real, kind="stable")[:2]
     series = np.select([recent & (panel.mode == first), recent & (panel.mode == second)], [0, 1], -1)

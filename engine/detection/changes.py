@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.detection.claims import Claim, Search, is_still_there, like_for_like, observed, still_holds
+from engine.detection.claims import Claim, Search, is_still_there, like_for_like, still_holds
 from engine.detection.panel import Panel
 from engine.models.plant.steps import Steps, best_steps, day_of_step
 from engine.modes.catch_all import real_modes
@@ -114,7 +114,7 @@ def _first_sound(panel: Panel, claims: Iterator[Claim], compared: Bools) -> Clai
         if panel.is_covered[claim.since :].sum() > _OLDEST_NEWS:
             continue
         rows = claim.rows(panel)
-        own = observed(panel, rows, claim.fleet(panel), claim.since)
+        own = panel.rates_around(rows, claim.fleet(panel), claim.since)
         tested, rest = (_against_exposure(panel, each, claim.since) for each in (rows, compared & ~rows))
         is_its_own = abs(np.log(tested)) > abs(np.log(rest)) and (tested > 1) == claim.rises
         is_lasting = is_its_own and own.moved(claim.rises) and still_holds(panel, claim)
@@ -133,14 +133,14 @@ def _against_exposure(panel: Panel, rows: Bools, since: int) -> float:
 
 def _explaining(panel: Panel, claim: Claim, codes: Ints, may_be_named: Bools) -> int | None:
     assert claim.since is not None
-    rows, assets = claim.rows(panel) & panel.is_believed, claim.fleet(panel)
-    whole, count = observed(panel, rows, assets, claim.since), panel.log.failures.count * rows
+    rows, assets = claim.rows(panel) & panel.is_valid, claim.fleet(panel)
+    whole, count = panel.rates_around(rows, assets, claim.since), panel.log.failures.count * rows
     later, earlier = (
         np.bincount(codes, count * own, len(may_be_named))
         for own in (panel.day >= claim.since, panel.day < claim.since)
     )
     part = (later - earlier * whole.later_days / max(whole.earlier_days, 1)) / (whole.excess or 1) * may_be_named
     best = int(part.argmax())
-    rest = observed(panel, rows & (codes != best), assets, claim.since)
+    rest = panel.rates_around(rows & (codes != best), assets, claim.since)
     rest_moved = rest.moved(claim.rises) and abs(rest.excess) > 2.5 * np.sqrt(max(rest.later, rest.later - rest.excess))
     return best if part[best] >= _EXPLAINS and not rest_moved and len(may_be_named) > 1 else None

@@ -10,7 +10,6 @@ from engine.detection.panel import Panel
 from engine.report.report import SIGNIFICANCE, Evidence
 
 NONE = np.empty(0, dtype=np.int64)
-_CLEAR_MOVE = 1.3
 _STEADY_FLEET = 0.15
 
 
@@ -60,53 +59,17 @@ class Claim:
         return np.isin(np.arange(len(panel.size)), self.assets) | (len(self.assets) == 0)
 
 
-@dataclass(frozen=True)
-class Rates:
-    """Observed, in the covered days on which the assets were in service."""
-
-    earlier: float
-    later: float
-    earlier_days: float
-    later_days: float
-
-    @property
-    def before(self) -> float:
-        return self.earlier / max(self.earlier_days, 1)
-
-    @property
-    def after(self) -> float:
-        return self.later / max(self.later_days, 1)
-
-    @property
-    def ratio(self) -> float:
-        return (self.later + 0.5) / (self.before * self.later_days + 0.5)
-
-    @property
-    def excess(self) -> float:
-        return self.later - self.before * self.later_days
-
-    def moved(self, rises: bool, by: float = _CLEAR_MOVE) -> bool:
-        return self.ratio >= by if rises else self.ratio <= 1 / by
-
-
-def observed(panel: Panel, rows: Bools, assets: Bools, since: int, until: int | None = None) -> Rates:
-    until = since if until is None else until
-    counts = panel.by_day(panel.believed * rows)
-    days = panel.is_covered & (panel.fleet(assets.astype(float), panel.in_service) > 0)
-    return Rates(counts[:until].sum(), counts[since:].sum(), float(days[:until].sum()), float(days[since:].sum()))
-
-
 def still_holds(panel: Panel, claim: Claim) -> bool:
     """Whether the last part of the time since a step is not clearly back at the old rate."""
     assert claim.since is not None
     rows, assets = claim.rows(panel), claim.fleet(panel)
     whole, later = (
-        observed(panel, rows, assets, claim.since),
+        panel.rates_around(rows, assets, claim.since),
         claim.since + np.flatnonzero(panel.is_covered[claim.since :]),
     )
     if len(later) < 12:
         return True
-    last = observed(panel, rows, assets, int(later[-max(len(later) // 3, min(len(later) // 2, 90))]))
+    last = panel.rates_around(rows, assets, int(later[-max(len(later) // 3, min(len(later) // 2, 90))]))
     old, new = whole.before * last.later_days, whole.after * last.later_days
     is_back = (last.later - old) / (new - old or 1) < 0.35
     return not (is_back and abs(last.later - new) > 1.5 * np.sqrt(max(new, old)))
@@ -134,6 +97,6 @@ def is_still_there(panel: Panel, claim: Claim) -> bool:
     has_stopped = (
         claim.mode is None
         and len(claim.assets) > 0
-        and observed(panel, claim.rows(panel), fleet, claim.since).ratio < 0.08
+        and panel.rates_around(claim.rows(panel), fleet, claim.since).ratio < 0.08
     )
     return bool(present[-1] > 0) and not has_stopped

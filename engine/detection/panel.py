@@ -10,9 +10,10 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints, pair_numbers
 from engine.log.clock import first_days, months_of
 from engine.log.event_log import EventLog
-from engine.log.quality.applying import is_new_work, service_limits, successors
-from engine.log.quality.flaws import UNCOVERED, Kind
+from engine.log.quality.applying import service_limits
+from engine.log.quality.flaws import Kind
 from engine.log.quality.repeats import is_repeat
+from engine.metrics.daily import DailyCounts, ServiceIntervals, daily_counts
 from engine.models.plant.trends import LINGERING
 
 MONTH = 30.44
@@ -22,40 +23,18 @@ _MOST_PERIODS = 240
 
 
 @dataclass(frozen=True, eq=False)
-class Stints:
-    """When each asset counts as being there. `end` is the day after the last."""
+class Panel(DailyCounts):
+    """The daily counts, with the periods and the rows that tests go by, and what each asset is expected to have."""
 
-    asset: Ints
-    start: Ints
-    end: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Panel:
-    """Days count from `first_day`. The arrays by row go with log.failures."""
-
-    log: EventLog
-    first_day: int
-    is_covered: Bools  # by day
     is_open: Bools  # by day: covered, and a working day
     edges: Ints  # of the periods
     by_month: bool
-    day: Ints  # by row
-    asset: Ints  # by row, under its present name
-    mode: Ints
-    is_believed: Bools  # by row: it counts in observed rates
-    is_tested: Bools  # by row: it is also no repeat, and not the one that revealed its asset
-    in_service: Stints
-    under_test: Stints
-    size: Floats  # by asset: its units, times its operating hours against the calendar's
+    is_tested: Bools  # by row: it is valid, no repeat, and not the one that revealed its asset
+    under_test: ServiceIntervals
 
     @property
     def lingering(self) -> float:
         return LINGERING if self.by_month else 4.0
-
-    @property
-    def days(self) -> int:
-        return len(self.is_open)
 
     @cached_property
     def period(self) -> Ints:
@@ -66,11 +45,6 @@ class Panel:
     def weight(self) -> Floats:
         """By row: the failures that it adds to a test."""
         return self.log.failures.count * self.is_tested
-
-    @cached_property
-    def believed(self) -> Floats:
-        """By row: the failures that it adds to an observed rate."""
-        return self.log.failures.count * self.is_believed
 
     @cached_property
     def is_full(self) -> Bools:
@@ -89,7 +63,7 @@ class Panel:
     @cached_property
     def rates(self) -> Floats:
         """By asset: its failures for each open day, once the fleet's good and bad periods are taken out."""
-        counts, daily = np.bincount(self.asset, self.weight, len(self.size)), self.by_day(self.weight)
+        counts, daily = self.of_assets(self.weight), self.by_day(self.weight)
         level = self.is_open.astype(float)
         for _ in range(4):
             rates = counts / np.maximum(self.by_asset(level, self.under_test), 1e-9)
@@ -105,29 +79,15 @@ class Panel:
     @cached_property
     def exposure(self) -> Floats:
         """By day: the failures to expect if every asset kept its own average rate."""
-        counts = np.bincount(self.asset, self.weight, len(self.size))
+        counts = self.of_assets(self.weight)
         rates = counts / np.maximum(self.by_asset(self.is_open.astype(float), self.under_test), 1e-9)
         return self.is_open * self.fleet(rates, self.under_test)
 
     def without(self, rows: Bools) -> Panel:
         return replace(self, is_tested=self.is_tested & ~rows)
 
-    def by_day(self, per_row: Floats) -> Floats:
-        return np.bincount(self.day, per_row, self.days).astype(float)
-
     def by_period(self, per_day: Floats) -> Floats:
         return np.add.reduceat(per_day, self.edges[:-1])
-
-    def by_asset(self, per_day: Floats, stints: Stints) -> Floats:
-        so_far = np.append(0, np.cumsum(per_day))
-        return np.bincount(stints.asset, so_far[stints.end] - so_far[stints.start], len(self.size)).astype(float)
-
-    def fleet(self, per_asset: Floats, stints: Stints) -> Floats:
-        """By day: the sum over the assets that are there."""
-        own = per_asset[stints.asset]
-        steps = np.bincount(stints.start, own, self.days + 1) - np.bincount(stints.end, own, self.days + 1)
-        total = np.cumsum(steps)[:-1]
-        return np.where(total > 1e-9 * total.max(initial=0), total, 0.0)
 
     def table(self, series: Ints, count: int) -> Floats:
         """Tested failures by series and period. A row of series -1 is in none."""
@@ -146,56 +106,35 @@ class Panel:
 
 
 def make_panel(log: EventLog, *, merge_repeats: bool = True) -> Panel:
-    log = log.every_row
+    daily = daily_counts(log)
+    log, day, asset, is_valid = daily.log, daily.day, daily.asset, daily.is_valid
     assert log.dates
-    dates, failures, coverage = log.dates, log.failures, log.coverage
-    first_day = int(min(dates.start.min(), failures.date.min()))
-    days = first_day + np.arange(int(max(np.ceil(dates.end.max()), failures.date.max() + 1)) - first_day)
-    day = np.floor(failures.date).astype(np.int64) - first_day
-    is_covered = ~coverage.holds(days, *UNCOVERED, Kind.BATCH)
-    if not is_covered[day].any():
-        is_covered[:] = True
+    dates, coverage, system = log.dates, log.coverage, log.windows.system
+    days = daily.first_day + np.arange(daily.days)
     dated_by_month = _days_of_monthly_totals(days, day)
-    edges, by_month = _periods(days, is_covered, dated_by_month is not None)
-    is_open = is_covered & (~coverage.is_day_off(days) if dated_by_month is None else dated_by_month)
-
-    successor = successors(log, Kind.RENAMED_ASSET)
-    asset, mode = successor[failures.asset], successors(log, Kind.RENAMED_MODE)[failures.mode]
-    system = log.windows.system
-    own = np.flatnonzero(successor[system] == system)
-    start, end = (
-        np.round(edge[own]).astype(np.int64) - first_day for edge in (np.floor(dates.start), np.ceil(dates.end))
-    )
-    low, high = service_limits(log)
-    in_service = _between(Stints(system[own], start, end), low - first_day - 1, high - first_day + 1)
-    is_believed = is_covered[day] & ~is_new_work(log, failures)
-
+    edges, by_month = _periods(days, daily.is_covered, dated_by_month is not None)
+    is_open = daily.is_covered & (~coverage.is_day_off(days) if dated_by_month is None else dated_by_month)
     first, last = np.full(len(log.assets), np.inf), np.full(len(log.assets), -np.inf)
-    np.minimum.at(first, asset[is_believed], day[is_believed].astype(float))
-    np.maximum.at(last, asset[is_believed], day[is_believed].astype(float))
+    np.minimum.at(first, asset[is_valid], day[is_valid].astype(float))
+    np.maximum.at(last, asset[is_valid], day[is_valid].astype(float))
     open_start, open_end = (
         np.bincount(system, given, len(first)) == 0 for given in (dates.start_is_given, dates.end_is_given)
     )
     # Watching each asset only from its first failure is unbiased whenever it came. So is stopping at its last.
     has_fleet = coverage.doubts_starts and len(log.assets) > 1
     low = np.where(open_start & has_fleet, first + 1, -np.inf)
-    high = np.where(open_end & np.isfinite(high).any(), last, np.inf)
-    is_tested = is_believed & (day >= low[asset]) & (day < high[asset])
+    high = np.where(open_end & np.isfinite(service_limits(log)[1]).any(), last, np.inf)
+    is_tested = is_valid & (day >= low[asset]) & (day < high[asset])
     if merge_repeats and coverage.of(Kind.REPEATS):
-        is_tested &= ~(is_repeat(pair_numbers(asset, mode), day) & log.is_named[asset])
-    pace = np.bincount(system, log.windows.end - log.windows.start) / np.bincount(system, dates.end - dates.start).clip(
-        1e-9
-    )
+        is_tested &= ~(is_repeat(pair_numbers(asset, daily.mode), day) & log.is_named[asset])
     return Panel(
-        log, first_day, is_covered, is_open, edges, by_month, day, asset, mode, is_believed, is_tested,
-        in_service, _between(in_service, low, high), log.weights * pace / max(pace.max(), 1e-9),
-    )  # fmt: skip
-
-
-def _between(stints: Stints, low: Floats, high: Floats) -> Stints:
-    start = np.clip(low[stints.asset], stints.start, stints.end)
-    end = np.clip(high[stints.asset], start, stints.end)
-    return Stints(stints.asset, start.astype(np.int64), end.astype(np.int64))
+        **vars(daily),
+        is_open=is_open,
+        edges=edges,
+        by_month=by_month,
+        is_tested=is_tested,
+        under_test=daily.in_service.between(low, high),
+    )
 
 
 def _periods(days: Ints, is_covered: Bools, must_be_months: bool) -> tuple[Ints, bool]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Ints
 from engine.detection.claims import Claim, Search
 from engine.detection.kinds import Kind, kinds_of
 from engine.detection.panel import Panel
@@ -20,7 +20,7 @@ def comparable_kinds(panel: Panel) -> list[Kind]:
 
 
 def worse_than_peers(panel: Panel, kinds: list[Kind]) -> Iterator[Claim]:
-    counts = np.bincount(panel.asset, panel.weight, len(panel.size)).astype(float)
+    counts = panel.of_assets(panel.weight)
     exposure = panel.size * panel.by_asset(panel.level, panel.under_test)
     tested = [
         (kind, own) for kind in kinds if len(own := kind.members[exposure[kind.members] > 0]) >= 3 and counts[own].any()
@@ -36,16 +36,10 @@ def worse_than_peers(panel: Panel, kinds: list[Kind]) -> Iterator[Claim]:
                 Search.PEERS, Search.PEERS.adjusted(found.p * fleet), True, assets,
                 peers=np.setdiff1d(kind.members, assets), label=kind.label,
             )  # fmt: skip
-            seen, time = observed_by_asset(panel)
+            seen, time = panel.asset_exposure()
             is_visible = (seen[assets] / time[assets]).min() >= 1.5 * seen[claim.peers].sum() / time[claim.peers].sum()
             if claim.evidence is not Evidence.NONE and is_visible:
                 yield claim
-
-
-def observed_by_asset(panel: Panel) -> tuple[Floats, Floats]:
-    """The failures in covered time, and that time in days, weighted by size."""
-    counts = np.bincount(panel.asset, panel.believed, len(panel.size)).astype(float)
-    return counts, np.maximum(panel.size * panel.by_asset(panel.is_covered.astype(float), panel.in_service), 1e-9)
 
 
 def _scatter_in_time(panel: Panel) -> float:

@@ -4,12 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.analyses.tallies.splits import Split, ranking
+from engine.analyses.dashboard.rankings import ranking
 from engine.arrays import Bools, Floats, Ints
 from engine.detection.panel import Panel
+from engine.log.figure import Figure
 from engine.log.periods import period_name
-from engine.log.plan import Figure
 from engine.log.scope import EVERYTHING, Scope
+from engine.metrics.splits import Split
 from engine.report.plots import Axis, Colour, Plot, Ranking, Scale, Series, Style, Tone
 
 STORY_BARS = 4

@@ -13,7 +13,7 @@ _FEWEST = 30
 
 
 def timed_rows(panel: Panel) -> Bools:
-    return panel.is_believed & ~np.isnan(panel.log.failures.downtime)
+    return panel.is_valid & ~np.isnan(panel.log.failures.downtime)
 
 
 def hours_each(panel: Panel) -> Floats:
@@ -48,8 +48,10 @@ def repair_change(panel: Panel) -> Claim | None:
         return None
     before, after = np.median(hours[~later]), np.median(hours[later])
     lately = np.median(hours[day >= np.quantile(day[later], 0.6)])
+    if not min(before, after, lately) > 0:
+        return None  # most stops are over on the same day, which gives no ratio
     rises = bool(ranks[later].mean() > 0)
     is_plain = min((own / before) ** (1 if rises else -1) for own in (after, lately * (1.1 if rises else 0.9))) >= 1.25
     # Where downtime came to be recorded for more failures, or for fewer, the two stretches cannot be compared.
-    recorded = [np.mean(rows[panel.is_believed & own]) for own in (panel.day < since, panel.day >= since)]
+    recorded = [np.mean(rows[panel.is_valid & own]) for own in (panel.day < since, panel.day >= since)]
     return Claim(Search.REPAIRS, p, rises, since=since) if is_plain and np.ptp(recorded) < 0.2 else None

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, pair_numbers
 from engine.detection.changes import dated, narrowed
-from engine.detection.claims import NONE, Claim, Search, is_still_there, observed
+from engine.detection.claims import NONE, Claim, Search, is_still_there
 from engine.detection.panel import Panel
 from engine.models.plant.scan import among_many, surge_chances
 from engine.modes.catch_all import real_modes
@@ -41,7 +41,7 @@ def surge(panel: Panel) -> Claim | None:
         assert claim.since is not None
         rows = claim.rows(panel)
         days = len(np.unique(panel.day[rows & (panel.day >= claim.since)]))
-        is_plain = days >= 4 and observed(panel, rows, claim.fleet(panel), claim.since).moved(True, 1.7)
+        is_plain = days >= 4 and panel.rates_around(rows, claim.fleet(panel), claim.since).moved(True, 1.7)
         if is_plain and is_still_there(panel, claim := narrowed(panel, claim)):
             return claim
     return None

@@ -5,18 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.tallies.splits import by_asset, by_mode
 from engine.detection import plots
-from engine.detection.claims import Claim, Rates, Search, observed
+from engine.detection.claims import Claim, Search
 from engine.detection.panel import MONTH, Panel
-from engine.detection.peers import observed_by_asset
 from engine.detection.repairs import hours_each, timed_rows
-from engine.detection.rows import sums_text, weighed, with_rows
+from engine.detection.rows import weighed, with_rows
 from engine.log.clock import day_name, from_days
 from engine.log.event_log import EventLog
 from engine.log.quality.applying import successors
 from engine.log.quality.flaws import Kind
 from engine.log.scope import Scope
+from engine.metrics.daily import Rates
+from engine.metrics.splits import by_asset, by_mode
+from engine.metrics.sums import add_up
+from engine.metrics.wording import sums_text
 from engine.modes.catch_all import real_modes
 from engine.report import phrases
 from engine.report.plots import Chart, Colour, Tone
@@ -56,7 +58,7 @@ def _tone(claim: Claim) -> Colour:
 def _change(panel: Panel, claim: Claim, scope: Scope) -> Story:
     assert claim.since is not None
     log, rows = panel.log, claim.rows(panel)
-    rates = observed(panel, rows, claim.fleet(panel), claim.since, claim.until)
+    rates = panel.rates_around(rows, claim.fleet(panel), claim.since, claim.until)
     what = ("Failures" if claim.mode is None else f"'{log.modes[claim.mode]}' failures") + _where(panel, claim)
     since, (after, before) = day_name(panel.first_day + claim.since), _shown_rates(panel, rates)
     last = day_name(panel.first_day + np.flatnonzero(panel.is_covered)[-1])
@@ -118,7 +120,7 @@ def _context(panel: Panel, claim: Claim, rates: Rates) -> Iterator[str]:
         )
         if claim.rises and fleet.sum() > 1:
             yield f"Seen on {'all' if seen == fleet.sum() else f'{seen:,} of the'} {fleet.sum():,} assets."
-        rest = observed(panel, claim.fleet(panel)[panel.asset] & ~rows, fleet, claim.since)
+        rest = panel.rates_around(claim.fleet(panel)[panel.asset] & ~rows, fleet, claim.since)
         yield "Other modes together: {}, against {}.".format(*map(str.lower, _shown_rates(panel, rest)))
     if len(claim.assets) and claim.mode is None and not 0.1 < rates.ratio < 10:
         yield f"So large a change may mean little use, or little logging, {'before' if claim.rises else 'since'}."
@@ -137,10 +139,10 @@ def _next_after_change(claim: Claim) -> str:
 
 
 def _outlier(panel: Panel, claim: Claim, scope: Scope) -> Story:
-    log, (counts, time), peers = panel.log, observed_by_asset(panel), claim.peers
+    log, (counts, time), peers = panel.log, panel.asset_exposure(), claim.peers
     rate, kind = counts[peers].sum() / time[peers].sum(), np.concatenate([claim.assets, peers])
     ratio = counts[claim.assets].sum() / time[claim.assets].sum() / max(rate, 1e-12)
-    totals = np.bincount(panel.asset, log.failures.count, len(counts)).astype(float)
+    totals = panel.of_assets(log.failures.count)
     low, high = totals[peers].min(), totals[peers].max()
     examples = phrases.listing(
         log.label(log.assets[index]) for index in peers[np.argsort(-totals[peers], kind="stable")[:2]]
@@ -172,7 +174,7 @@ def outlier_story(log: EventLog, scope: Scope, ratio: float, others: str, detail
         f"Check that {it_is} like the others in size and duty. If so, compare installation and upkeep.",
         ("lemons",),
         plot,
-        weighed(log, scope, log.failures.count[log.failures_in(scope)].sum() * (1 - 1 / ratio)),
+        weighed(log, scope, add_up(log, scope).failures * (1 - 1 / ratio)),
     )
 
 
@@ -203,7 +205,7 @@ def _bottleneck(panel: Panel, claim: Claim, scope: Scope) -> Story:
 
 def bottleneck_story(log: EventLog, scope: Scope, when: str, tone: Colour) -> Story:
     failures, is_real = log.failures, real_modes(log.modes)
-    counts = np.bincount(failures.mode, failures.count * log.failures_in(Scope(start=scope.start)), len(log.modes))
+    counts = by_mode(log).totals(failures.count * log.failures_in(Scope(start=scope.start)))
     marked, shares = np.isin(log.modes, scope.modes or ()), counts / max(counts.sum(), 1)
     name, rival = phrases.listing(f"'{own}'" for own in scope.modes or ()), int(np.argmax(counts * is_real * ~marked))
     detail = f"It has {phrases.percent(shares[marked].sum())} of the failures{when}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.detection.changes import around, dated
-from engine.detection.claims import Claim, Search, like_for_like, observed, still_holds
+from engine.detection.claims import Claim, Search, like_for_like, still_holds
 from engine.detection.panel import FEWEST_PERIODS, Panel
 from engine.log.quality.flaws import Kind
 from engine.models.plant.trends import Season, find_season, movement
@@ -33,7 +33,7 @@ def plant_change(panel: Panel, *, tell_visible: bool = True) -> Claim | None:
         claim = replace(claim, since=int(edges[0]), until=int(min(edges) if len(periods) <= 48 else edges[0]))
     claim = like_for_like(panel, claim)
     assert claim.since is not None
-    rates = observed(panel, claim.rows(panel), claim.fleet(panel), claim.since, claim.until)
+    rates = panel.rates_around(claim.rows(panel), claim.fleet(panel), claim.since, claim.until)
     if not is_tested:
         # Anyone can see so large a move in the counts, so it is told even where the swings could explain it.
         is_visible = abs(rates.excess) > 3.5 * np.sqrt(2 * rates.later - rates.excess)

@@ -43,6 +43,7 @@ class ImportHints:
     timing: str = ""
     running_totals: bool | None = None
     last_row_ends: bool | None = None
+    one_line: bool | None = None
     leaning: Layout | None = None  # for a table that could be lives or repairs: what the question is about
     fields: Sequence[str] = ()  # to keep in any case, where the table has them
 
@@ -147,8 +148,13 @@ def _with_hints(mapping: Mapping, hints: ImportHints, table: SourceTable) -> Map
         role = {"date": "start", "status": "type", "entry": "since"}.get(role, role)
         if role == "field":
             mapping = replace(mapping, fields=(*mapping.fields, *captions))
+        elif role == "line":
+            if captions and hints.one_line:
+                raise InputError("Either a column names the lines, or all machines form one line. Choose one of them.")
+            mapping = replace(mapping, line=captions, one_line=False)
         elif role not in ROLE_LABELS:
-            raise InputError(f"There is no role '{role}'. The roles are {phrases.listing(ROLE_LABELS, 30)}.")
+            roles = phrases.listing((*ROLE_LABELS, "line", "field"), 30)
+            raise InputError(f"There is no role '{role}'. The roles are {roles}.")
         else:
             mapping = mapping.with_role(role, captions, keep_details=True)
             emptied |= {} if captions else {role: ()}
@@ -172,6 +178,6 @@ def _with_hints(mapping: Mapping, hints: ImportHints, table: SourceTable) -> Map
         },
         **{
             name: getattr(mapping if getattr(hints, name) is None else hints, name)
-            for name in ("needs_downtime", "running_totals", "last_row_ends")
+            for name in ("needs_downtime", "running_totals", "last_row_ends", "one_line")
         },
     )

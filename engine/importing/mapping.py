@@ -16,7 +16,7 @@ from engine.modes.languages import language_codes
 from engine.modes.proposal import Basis, Proposal, ProposedMode
 from engine.modes.rules import KeywordRule, ModeRules
 
-MAPPING_VERSION = 2
+MAPPING_VERSION = 3
 
 
 class Layout(StrEnum):
@@ -130,6 +130,8 @@ class Mapping:
     last_row_ends: bool = False  # each asset's latest row is its end of observation, and no failure
     settled: tuple[str, ...] = ()  # what the user has answered: roles, "sheet", "layout", "coding", "unit" and so on
     as_version_1: bool = False  # made by the first release, whose figures it keeps
+    line: tuple[str, ...] = ()  # the captions that name the production line; they may have a role as well
+    one_line: bool = False  # all assets form one production line
 
     def captions(self, role: str) -> tuple[str, ...]:
         return self.columns.get(role, ())
@@ -190,6 +192,8 @@ class Mapping:
             running_totals=bool(saved.get("running_totals", False)),
             last_row_ends=bool(saved.get("last_row_ends", False)),
             settled=_texts(saved.get("settled", [])),
+            line=_texts(saved.get("line", [])),
+            one_line=bool(saved.get("one_line", False)),
             as_version_1=bool(saved.get("as_version_1", saved["version"] == 1)),
             **{name: saved.get(name, "") for name in ("date_order", "decimal_mark", "age_unit", "downtime_unit")},
         )

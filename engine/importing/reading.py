@@ -9,7 +9,7 @@ from engine.importing.files.grid import Grid
 from engine.importing.mapping import ROLE_LABELS, Mapping, role_label
 from engine.log.dataset import NO_ASSET, Dataset, EventKind
 from engine.log.lives import entries, last_seen_working
-from engine.log.quality.stoppages import amounts
+from engine.metrics.sums import add_up_records
 from engine.report import phrases
 
 
@@ -42,6 +42,8 @@ def described_columns(mapping: Mapping) -> list[tuple[str, str]]:
             shown = f"{captions[0]} to {captions[-1]}" if role == "returns" else " + ".join(captions)
             unit = f" ({mapping.downtime_unit})" if role == "downtime" and mapping.downtime_unit else ""
             lines.append((role_label(role, mapping), shown + unit))
+    if mapping.one_line or mapping.line:
+        lines.append(("Line", "all machines form one" if mapping.one_line else " + ".join(mapping.line)))
     return lines + ([("Fields", phrases.listing(mapping.fields, 8))] if mapping.fields else [])
 
 
@@ -61,7 +63,8 @@ def totals(dataset: Dataset) -> list[tuple[str, str]]:
     """What the reading comes to. A figure that the log does not have is absent."""
     events, failed = dataset.events, dataset.usable & dataset.is_failure
     other = dataset.usable & (events["kind"] == EventKind.PREVENTIVE.value)
-    lines = _lives(dataset) if dataset.lives else [("Failures", f"{events['count'][failed].sum():,.0f}")]
+    sums = add_up_records(dataset, failed)
+    lines = _lives(dataset) if dataset.lives else [("Failures", f"{sums.failures:,.0f}")]
     lines += [("Read as", dataset.coding)] if dataset.coding else []
     for label, rows in (
         ("Other work", other & (not dataset.lives)),
@@ -76,7 +79,7 @@ def totals(dataset: Dataset) -> list[tuple[str, str]]:
     if (spanned := dataset.usable & (events["count"] > 0) if dataset.lives else failed).any():
         edges = (dataset.show_time(pick(events["time"][spanned])) for pick in (np.min, np.max))
         lines.append(("Period" if dataset.dated else "Ages", " to ".join(dict.fromkeys(edges))))
-    for label, values, unit in zip(("Downtime", "Cost"), amounts(dataset), (" hours", ""), strict=True):
-        if total := float(np.nansum(values[failed])):
+    for label, total, unit in (("Downtime", sums.downtime, " hours"), ("Cost", sums.cost, "")):
+        if total:
             lines.append((label, phrases.number(total) + unit))
     return lines

@@ -10,6 +10,7 @@ from engine.errors import InputError, NoFailuresError
 from engine.log import lives
 from engine.log.ageing import asset_property, choose_ageing
 from engine.log.assets.labels import asset_labels
+from engine.log.assets.lines import lines_of
 from engine.log.assets.observation import Observation, check_asset_cells, observe, why_outside
 from engine.log.clock import Clock
 from engine.log.dataset import HOURS_PER_UNIT, Dataset, EventKind
@@ -18,6 +19,7 @@ from engine.log.plan import NO_PLAN, Plan
 from engine.log.quality.cautions import end_warnings, row_warnings
 from engine.log.quality.finding import find_coverage
 from engine.log.quality.flaws import Coverage, Span
+from engine.log.quality.open_stops import open_stop_warnings
 from engine.log.quality.span import believed_span
 from engine.log.quality.stoppages import amounts
 from engine.log.scope import EVERYTHING, Scope
@@ -64,7 +66,7 @@ class LogBuilder:
 
     @cached_property
     def _warnings(self) -> list[str]:
-        return [*self.dataset.notes, *row_warnings(self.dataset)]
+        return [*self.dataset.notes, *row_warnings(self.dataset), *open_stop_warnings(self.dataset)]
 
     @cached_property
     def _whole(self) -> EventLog:
@@ -151,6 +153,9 @@ def _repair_log(builder: LogBuilder, scope: Scope) -> EventLog:
         dates=Dates(windows.start, windows.end, *(own[chosen] for own in given)) if dataset.dated else None,
         span=_span(builder, windows, start, end) if dataset.dated else (0, 0),
         coverage=builder.coverage,
+        hours_per_week=asset_property(dataset, "hours_per_week", np.nan)[observed],
+        has_times_of_day=dataset.has_times_of_day,
+        lines=lines_of(dataset, dataset.usable & rows_by_fields(dataset, scope), observed),
     )
 
 
@@ -249,9 +254,8 @@ def _events(
         mode=np.append(np.cumsum(present) - 1, -1)[codes[rows]],
         socket=socket,
         count=dataset.events["count"][rows],
-        # Maintenance systems write 0 for "not recorded".
-        downtime=np.where(downtime == 0, np.nan, downtime),
-        cost=np.where(cost == 0, np.nan, cost),
+        downtime=downtime,
+        cost=cost,
         date=time if dataset.dated else np.full(len(rows), np.nan),
         row=dataset.events["row"][rows],
         record=rows,

@@ -25,6 +25,12 @@ def from_days(days: float) -> datetime:
     return EPOCH + timedelta(seconds=round(min(days, _LAST_DAY) * 86400))
 
 
+def are_times_of_day(times: Floats) -> bool:
+    """Return whether most of these times have a time of day. Then 00:00 is midnight, and not a date alone."""
+    known = times[~np.isnan(times)]
+    return bool(2 * np.count_nonzero(known % 1) >= max(len(known), 1))
+
+
 def months_of(days: Ints) -> Ints:
     """From days since 1970 to months since 1970."""
     return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.log.clock import NO_UNIT, from_days
+from engine.log.clock import NO_UNIT, are_times_of_day, from_days
 from engine.log.quality.flaws import ALL_FLAWS
 from engine.log.records import FAULTS, Records, Schema
 from engine.modes.catch_all import real_modes
@@ -39,13 +39,23 @@ class EventKind(StrEnum):
     RUNNING = "running"  # seen working: a life that has not ended
 
 
-# A time is an age, or in a dated log days since 1970, where a whole number means that no time of day was given.
+class OpenStop(StrEnum):
+    """What the user has said of a stop that has no end."""
+
+    UNANSWERED = ""
+    DOWN = "down"  # it lasts to the end of the log
+    ENDED = "ended"  # at a time that is not known
+
+
+# A time is an age, or in a dated log days since 1970. Dataset.has_times_of_day tells what a whole number means.
 EVENT_SCHEMA: Schema = {
     "asset": "",
     "time": np.nan,
     "kind": EventKind.FAILURE.value,
     "mode": "",
     "downtime": np.nan,
+    "lacks_end": 0,  # 1 where the source gives no end, although it does for most rows
+    "open_stop": OpenStop.UNANSWERED.value,
     "cost": np.nan,
     "count": 1.0,
     "last_good": np.nan,  # of a life that was found ended at an inspection: the age at which it was last seen working
@@ -72,6 +82,7 @@ ASSET_SCHEMA: Schema = {
 }
 _FIELD = "field:"
 _FEWEST_TO_PROPOSE = 10
+_FEWEST_WHOLE_DAYS = 3  # one or two stops may last whole days by chance
 _ESSENTIAL = {"asset", "time", "kind", "count", "last_good", "entry"}
 
 
@@ -101,6 +112,8 @@ class Dataset:
     notes: tuple[str, ...] = ()  # what the importer assumed or passed over
     first_day: float | None = None  # on which observation begins by default, if not that of the first event
     type_field: str = ""  # the field that holds the work type
+    line_fields: tuple[str, ...] = ()  # the fields that together name a row's production line
+    one_line: bool = False  # all assets form one production line
     coding: str = ""  # which value of the source meant which, in words
     overruled: tuple[str, ...] = ()  # keys or kinds of the flaws of the logging that the user says are real
 
@@ -123,6 +136,36 @@ class Dataset:
                 names = names if NO_ASSET in names else (*names, NO_ASSET)
                 of_events[blank[counted]] = names.index(NO_ASSET)
         return of_events, of_assets, names
+
+    @cached_property
+    def has_named_asset(self) -> Bools:
+        """Return for each event whether it belongs to a real asset, and not to "(no asset)"."""
+        of_events, _, names = self.named_assets
+        return (of_events >= 0) & (of_events != (*names, NO_ASSET).index(NO_ASSET))
+
+    @cached_property
+    def has_times_of_day(self) -> bool:
+        """Return whether most rows have a time of day. Then 00:00 is midnight; otherwise it is a date alone."""
+        return self.dated and are_times_of_day(self.events["time"][self.usable])
+
+    @cached_property
+    def open_stops(self) -> Ints:
+        """Return the rows whose stop may still be going on: it has no end, and its asset has not failed since."""
+        failed = self.usable & self.is_failure & self.has_named_asset
+        rows = np.flatnonzero(failed & (self.events["lacks_end"] > 0) & ~(self.events["downtime"] > 0))
+        if not len(rows):
+            return rows
+        asset, _, names = self.named_assets
+        last_failure = np.full(len(names), -np.inf)
+        np.maximum.at(last_failure, asset[failed], self.events["time"][failed])
+        return rows[self.events["time"][rows] == last_failure[asset[rows]]]
+
+    @cached_property
+    def has_downtime_in_days(self) -> bool:
+        """Return whether downtime is kept in whole days. Then 0 means the same day, and not "not recorded"."""
+        hours = self.events["downtime"][self.usable & self.is_failure]
+        hours = hours[hours > 0]
+        return len(hours) >= _FEWEST_WHOLE_DAYS and not (hours % 24).any()
 
     @cached_property
     def named_modes(self) -> tuple[Ints, tuple[str, ...]]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, Texts
 from engine.errors import InputError
+from engine.log.assets.lines import Lines
 from engine.log.clock import Clock, from_days
 from engine.log.dataset import NO_ASSET, field_column
 from engine.log.plan import NO_PLAN, Plan
@@ -90,6 +91,9 @@ class EventLog:
     whole: EventLog | None = None  # if this is only the covered part
     unit_records: Ints | None = None  # of life data, one per asset: its position in `records`
     taken_out: Floats | None = None  # of life data, one per asset: its units that left service without having failed
+    hours_per_week: Floats | None = None  # one per asset: its operating hours; NaN if they are not given
+    has_times_of_day: bool = False  # otherwise a whole number among the records' times is a date alone
+    lines: Lines | None = None  # if the assets are known to form production lines
 
     @property
     def every_row(self) -> EventLog:
@@ -145,17 +149,20 @@ class EventLog:
         """Of life data, per asset: its units that did not fail, whether or not they are still in service."""
         return self.weights - np.bincount(self.failures.asset, self.failures.count, len(self.assets))
 
+    def fleet_words(self) -> str:
+        """Return 'on 5 assets', or for life data 'among 30 units'."""
+        if self.is_life_data:
+            return f"among {phrases.counted(self.unit_count, 'unit')}"
+        return f"on {phrases.counted(self.unit_count, 'asset')}"
+
     def extent(self) -> str:
         """'5,369 failures on 5 assets, July 2001 to December 2012'."""
-        units = phrases.counted(self.unit_count, "unit" if self.is_life_data else "asset")
         dates = self.failures.date
         if self.is_life_data or np.isnan(dates).any():
             span = f"up to {self.clock.when(self.windows.end.max())}"
         else:
             span = " to ".join(dict.fromkeys(phrases.month(from_days(date)) for date in (dates.min(), dates.max())))
-        return (
-            f"{phrases.counted(self.failure_count, 'failure')} {'among' if self.is_life_data else 'on'} {units}, {span}"
-        )
+        return f"{phrases.counted(self.failure_count, 'failure')} {self.fleet_words()}, {span}"
 
     def histories(self, mode: int | None = None) -> Histories:
         """The failures, of all modes or of one, as the models take them. System i is asset i."""
@@ -184,4 +191,6 @@ class EventLog:
             unit_records=None if self.unit_records is None else self.unit_records[chosen],
             taken_out=None if self.taken_out is None else self.taken_out[chosen],
             dates=self.dates and self.dates.take(chosen[self.windows.system]),
+            hours_per_week=None if self.hours_per_week is None else self.hours_per_week[chosen],
+            lines=None,  # a part of a line says nothing of the line
         )

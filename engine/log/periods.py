@@ -44,16 +44,19 @@ class Length(StrEnum):
         """Of the periods that hold these days and those between."""
         return self.starts(np.arange(self.number(first_day), self.number(last_day) + 2))
 
-    @property
-    def in_a_year(self) -> int:
-        return 12 // _MONTHS[self] if self in _MONTHS else 52 if self is Length.WEEK else 364
-
 
 _MONTHS = {Length.MONTH: 1, Length.QUARTER: 3, Length.YEAR: 12}
 
 
 def as_date(day: float) -> date:
     return from_days(float(day)).date()
+
+
+def as_moment(time: float | None, is_dated: bool) -> date | float | None:
+    """Return an edge of a scope as a date, or in a log of ages as a number."""
+    if time is None:
+        return None
+    return as_date(time) if is_dated else float(time)
 
 
 def as_day(moment: date) -> int:
@@ -82,35 +85,45 @@ def period_name(scope: Scope, dated: bool = True, *, short: bool = False) -> str
     return " to ".join(dict.fromkeys((show(scope.start), show(scope.end))))
 
 
+def length_of(period: Scope) -> Length | None:
+    """Return the length of a period that is just one week, month, quarter or year, or else None."""
+    dates = Scope(start=period.start, end=period.end)
+    lengths = (Length.WEEK, *_MONTHS)
+    return next((length for length in lengths if length.period(length.number(period.start or 0)) == dates), None)
+
+
 def has_one_name(period: Scope) -> bool:
-    """Whether it is just one month, quarter or year."""
-    return any(
-        own.period(own.number(period.start or 0)) == Scope(start=period.start, end=period.end) for own in _MONTHS
-    )
+    """Return whether the period is just one month, quarter or year."""
+    return length_of(period) in _MONTHS
 
 
-def period_key(length: Length, number: int) -> str:
-    """As it is typed and saved: 2024-03, 2024-Q1 or 2024-W09."""
-    first = as_date(length.period(number).start or 0)
-    if length is Length.WEEK:
-        return f"{first.isocalendar().year}-W{first.isocalendar().week:02}"
-    return f"{first.year}-Q{first.month // 3 + 1}" if length is Length.QUARTER else f"{first.year}-{first.month:02}"
+def period_key(period: Scope) -> str:
+    """Return the period as it is typed and saved: 2024-03, 2024-Q1, 2024-W09, or else 2024-03-04,2024-03-31."""
+    first, last = as_date(period.start or 0), as_date(period.end or 0)
+    match length_of(period):
+        case Length.WEEK:
+            return f"{first.isocalendar().year}-W{first.isocalendar().week:02}"
+        case Length.MONTH:
+            return f"{first.year}-{first.month:02}"
+        case Length.QUARTER:
+            return f"{first.year}-Q{first.month // 3 + 1}"
+    return f"{first},{last}"
 
 
-def read_period(key: str) -> tuple[Length, int]:
-    if found := re.fullmatch(r"(\d{4})-([QW]?)(\d\d?)", key.strip().upper()):
-        year, length, part = (
-            int(found[1]),
-            {"Q": Length.QUARTER, "W": Length.WEEK}.get(found[2], Length.MONTH),
-            int(found[3]),
-        )
-        with suppress(ValueError):
-            first = (
-                date.fromisocalendar(year, part, 1)
-                if length is Length.WEEK
-                else date(year, (part - 1) * _MONTHS[length] + 1, 1)
-            )
-            return length, length.number(as_day(first))
+def read_period(key: str) -> Scope:
+    """Return the period that period_key names."""
+    with suppress(ValueError):
+        if match := re.fullmatch(r"(\d{4})-([QW]?)(\d\d?)", key.strip().upper()):
+            year, number = int(match[1]), int(match[3])
+            length = {"Q": Length.QUARTER, "W": Length.WEEK}.get(match[2], Length.MONTH)
+            if length is Length.WEEK:
+                first = date.fromisocalendar(year, number, 1)
+            else:
+                first = date(year, (number - 1) * _MONTHS[length] + 1, 1)
+            return length.period(length.number(as_day(first)))
+        first, last = (date.fromisoformat(text.strip()) for text in key.split(","))
+        if first <= last:
+            return Scope(start=as_day(first), end=as_day(last))
     raise InputError(f"'{key}' is not a period. Write it like 2025-03, 2025-Q1 or 2025-W09.")
 
 

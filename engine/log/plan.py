@@ -4,44 +4,13 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
-from enum import StrEnum
 from typing import Any
 
 from engine.log.clock import to_days
 from engine.log.dataset import Dataset
+from engine.log.figure import Figure
 from engine.log.periods import as_date
 from engine.log.scope import Scope
-
-
-class Figure(StrEnum):
-    """Of a period. The values are the keys in JSON."""
-
-    FAILURES = "failures"
-    DOWNTIME = "downtime_hours"
-    COST = "cost"
-    MTBF = "mtbf"
-    MTTR = "mttr_hours"
-    AVAILABILITY = "availability"
-    PLANNED = "planned_share"
-
-    @property
-    def label(self) -> str:
-        return self.name if self in (Figure.MTBF, Figure.MTTR) else _LABELS.get(self, self.name.capitalize())
-
-    @property
-    def adds_up(self) -> bool:
-        return self in (Figure.FAILURES, Figure.DOWNTIME, Figure.COST)
-
-    @property
-    def is_share(self) -> bool:
-        return self in (Figure.AVAILABILITY, Figure.PLANNED)
-
-    @property
-    def more_is_better(self) -> bool:
-        return self.is_share or self is Figure.MTBF
-
-
-_LABELS = {Figure.PLANNED: "Planned work"}
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,7 +27,15 @@ class Scope:
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> Scope:
-        return cls(**{key: _as_tuples(value) for key, value in saved.items()})
+        """Return the scope that was saved. Raises TypeError or ValueError if a part has the wrong type."""
+        scope = cls(**{key: _as_tuples(value) for key, value in saved.items()})
+        for edge in (scope.start, scope.end):
+            if edge is not None and not math.isfinite(edge):
+                raise ValueError("the period has no finite edge")
+        for names in (scope.assets or (), scope.modes or (), *(values for _, values in scope.fields)):
+            if not isinstance(names, tuple) or not all(isinstance(name, str) for name in names):
+                raise TypeError("names must be a list of texts")
+        return scope
 
     @property
     def has_period(self) -> bool:

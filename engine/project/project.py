@@ -29,10 +29,10 @@ from engine.progress import SILENT, Progress
 from engine.report import phrases
 
 PROJECT_SUFFIX = ".repairscope"
-PROJECT_VERSION = 2
+PROJECT_VERSION = 3
 MOST_PROJECT_BYTES = 8 * 2**30  # unpacked; version 1 wrote six bytes for each letter outside ASCII
 _FORMAT = "repairscope-project"
-_NEW_COLUMNS = ("merge", "last_good", "entry")  # in version 2
+_NEW_COLUMNS = ("merge", "last_good", "entry", "lacks_end", "open_stop")  # since version 1
 _ROWS_PER_LINE = 1000
 _SETTINGS = ("dated", "unit", "lives", "age_from_service", "downtime_off_clock", "first_day", "type_field")
 _OF_A_SHEET = ("file", "name", "separator", "hidden", "notes")
@@ -74,6 +74,8 @@ class Project:
         if left_out := int((~dataset.usable).sum()):
             lines.append(("Rows left out", f"{left_out:,}"))
 
+        if dataset.one_line or dataset.line_fields:
+            lines.append(("Lines", "all machines form one" if dataset.one_line else " + ".join(dataset.line_fields)))
         if dataset.downtime_off_clock:
             lines.append(("Clock", "stops while an asset is down"))
         return lines
@@ -90,6 +92,7 @@ def save_project(
         "version": PROJECT_VERSION,
         "saved_by": __version__,
         "settings": {name: getattr(dataset, name) for name in _SETTINGS},
+        "lines": {"fields": dataset.line_fields, "one": dataset.one_line},
         "coding": dataset.coding,
         "overruled": dataset.overruled,
         "rules": asdict(dataset.rules),
@@ -139,7 +142,7 @@ def load_project(path: Path, progress: Progress = SILENT) -> Project:
                 raise ValueError("another format")
             if head["version"] > PROJECT_VERSION:
                 raise InputError(f"{path.name} was saved by a newer Repairscope. Update the program to open it.")
-            project = _read_project(archive, _with_new_keys(head) if head["version"] == 1 else head, progress)
+            project = _read_project(archive, _migrated(head), progress)
             return replace(project, dataset=as_in_version_1(project.dataset)) if head["version"] == 1 else project
     except (BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, AttributeError, RuntimeError) as error:
         raise InputError(f"{path.name} is damaged, or is not a Repairscope project.") from error
@@ -165,6 +168,8 @@ def _read_project(archive: ZipFile, head: dict[str, Any], progress: Progress) ->
         notes=tuple(head["notes"]),
         coding=str(head.get("coding", "")),
         overruled=tuple(map(str, head["overruled"])),
+        line_fields=tuple(map(str, head["lines"]["fields"])),
+        one_line=bool(head["lines"]["one"]),
         **{name: head["settings"][name] for name in _SETTINGS},
     )
     if not set(dataset.events["kind"]) <= set(EventKind):
@@ -194,8 +199,16 @@ def _read_project(archive: ZipFile, head: dict[str, Any], progress: Progress) ->
     return Project(dataset, source, scope, options, Plan.from_json(head["plan"]), tuple(map(str, head["questions"])))
 
 
-def _with_new_keys(head: dict[str, Any]) -> dict[str, Any]:
-    """From version 1 to version 2."""
+def _migrated(head: dict[str, Any]) -> dict[str, Any]:
+    """Return the head of a project of any version, with the keys of the present one."""
+    if head["version"] < 2:
+        head = _as_version_2(head)
+    if head["version"] < 3:
+        head = head | {"lines": {"fields": [], "one": False}}
+    return head
+
+
+def _as_version_2(head: dict[str, Any]) -> dict[str, Any]:
     source = head["source"] and head["source"] | {
         "encoding": "",
         "passed_over": [],

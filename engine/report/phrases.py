@@ -32,7 +32,7 @@ def percent(share: float) -> str:
         return f"{number(100 * share, 2)}%"
     if 0.995 <= share < 1:
         return f"{min(100 * share, 99.9):.1f}%"
-    return f"{100 * share:,.0f}%"
+    return f"{100 * share:z,.0f}%"
 
 
 def p_value(p: float) -> str:

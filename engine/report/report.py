@@ -101,15 +101,15 @@ class Column:
             return str(cell)
         match self.format:
             case Format.COUNT:
-                return f"{cell:,.0f}"
+                return f"{cell:z,.0f}"
             case Format.PERCENT:
                 return f"{phrases.number(100 * cell)}%"
             case Format.P_VALUE:
                 return "< 0.001" if cell < 0.001 else f"{cell:.3f}"
             case Format.MONEY:
-                return f"{cell:,.2f}"
+                return f"{cell:z,.2f}"
             case Format.HOURS:
-                return f"{cell:,.{2 if 0 < abs(cell) < 1 else 1}f}"
+                return f"{cell:z,.{2 if 0 < abs(cell) < 1 else 1}f}"
         return phrases.number(cell, 4)
 
 
@@ -124,6 +124,8 @@ def _plain(value: object) -> Cell:
         return "yes" if value else "no"
     if isinstance(value, float) and not math.isfinite(value):
         return None
+    if isinstance(value, float):
+        return value + 0.0  # which turns -0 into 0
     if value is None or isinstance(value, str | int | float | date):
         return value
     raise TypeError(f"A report cannot hold {type(value).__name__}")

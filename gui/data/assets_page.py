@@ -12,6 +12,7 @@ from engine.log.dataset import AGE_UNITS
 from gui.app.document import Document
 from gui.data.records_view import RecordsView
 from gui.widgets.basic import STRETCH, Choice, button, column, label, plain_tip, row
+from gui.widgets.line_choice import LineChoice
 
 
 class AssetsPage(QWidget):
@@ -35,6 +36,8 @@ class AssetsPage(QWidget):
         }
         for name, box in self.flags.items():
             box.clicked.connect(partial(self._toggle, name))
+        self.lines = LineChoice()
+        self.lines.line_chosen.connect(lambda fields, one: self._set("Lines", line_fields=fields, one_line=one))
         grouping = QPushButton("Group by name")
         grouping.setMenu(menu := QMenu(grouping))
         for parts, text in enumerate(
@@ -48,7 +51,14 @@ class AssetsPage(QWidget):
         )
         self.setLayout(
             column(
-                view, column(self._hint, self.unit, *self.flags.values(), row(import_list, grouping, STRETCH), margin=4)
+                view,
+                column(
+                    self._hint,
+                    self.unit,
+                    *self.flags.values(),
+                    row(import_list, grouping, self.lines, STRETCH),
+                    margin=4,
+                ),
             )
         )
         document.changed.connect(self._follow)
@@ -75,6 +85,8 @@ class AssetsPage(QWidget):
         self.unit.value = dataset.unit
         for name, box in self.flags.items():
             box.setChecked(getattr(dataset, name))
+        self.lines.show_lines(dataset.fields, dataset.line_fields, dataset.one_line)
+        self.lines.setVisible(dataset.dated)
         self.unit.setVisible(not dataset.dated)
         self.flags["lives"].setVisible(not dataset.dated or bool(dataset.events.is_blank("time").all()))
         self.flags["age_from_service"].setVisible(dataset.dated)

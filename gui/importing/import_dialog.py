@@ -83,6 +83,9 @@ class ImportDialog(QDialog):
             lambda role, captions: self._revise(self._mapping.with_role(role, captions))
         )
         self.reading.roles.fields_chosen.connect(lambda fields: self._revise(replace(self._mapping, fields=fields)))
+        self.reading.roles.line_choice.line_chosen.connect(
+            lambda headers, one_line: self._revise(replace(self._mapping, line=headers, one_line=one_line))
+        )
         layouts = self.reading.roles.layout_choice
         layouts.activated.connect(lambda: self._start_over(layout=layouts.value))
         self.reading.roles.several_wanted.connect(self._explain_several)

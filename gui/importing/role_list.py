@@ -9,6 +9,7 @@ from engine.importing.mapping import COUNTS_BESIDE, LAYOUT_LABELS, ROLE_LABELS, 
 from engine.importing.preview import Preview
 from gui.widgets.basic import Choice, ElidedLabel, label, plain_tip
 from gui.widgets.checklist import CheckList
+from gui.widgets.line_choice import LineChoice
 
 _USUAL = ("start", "asset", "type", "mode", "downtime", "end", "cost", "description", "order")
 _OF_AGES = ("start", "age", "asset", "type", "mode", "count", "downtime", "cost")
@@ -46,7 +47,10 @@ class RoleList(QWidget):
         self.fields, self._field_names = CheckList("Other columns to keep as fields"), ElidedLabel()
         self.fields.changed.connect(lambda: self.fields_chosen.emit(self.fields.ticked))
         for place, widget in enumerate((label("Also kept", wrap=False), self.fields, self._field_names)):
-            self._grid.addWidget(widget, len(ROLE_LABELS) + 1, place)
+            self._grid.addWidget(widget, len(ROLE_LABELS) + 2, place)
+        self._line_name, self.line_choice = label("Lines", wrap=False), LineChoice()
+        self._grid.addWidget(self._line_name, len(ROLE_LABELS) + 1, 0)
+        self._grid.addWidget(self.line_choice, len(ROLE_LABELS) + 1, 1)
         self._layout_name, self.layout_choice = label(wrap=False), Choice("Layout", LAYOUT_LABELS, 12)
         self._grid.addWidget(self._layout_name, 0, 0)
         self._grid.addWidget(self.layout_choice, 0, 1)
@@ -84,6 +88,9 @@ class RoleList(QWidget):
             choice.setToolTip(plain_tip(" + ".join(own)))
             name.setText(role_label(role, mapping) + "  ?" * (role in doubted))
             sample.show_text(preview.samples.get(role) or _meaning_of_none(role, mapping))
+        self.line_choice.show_lines(captions, mapping.line, mapping.one_line)
+        for widget in (self._line_name, self.line_choice):
+            widget.setVisible(is_dated and mapping.layout is Layout.EVENTS)
         self.fields.set_names(captions, mapping.fields)
         self._field_names.show_text(", ".join(mapping.fields) or "Columns to filter by, such as the line or the shift")
 

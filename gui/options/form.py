@@ -82,7 +82,7 @@ def _offer(log: EventLog | None, whole: EventLog | None, values: dict[str, Any])
     return Offer(
         log.modes,
         groups,
-        {period_key(length, own): period_name(length.period(own)) for own in numbers},
+        {period_key(length.period(own)): period_name(length.period(own)) for own in numbers},
         splits | {name: name for name in fields},
         tuple(dict.fromkeys([*fields, *["Group"] * (len(groups) > 1)])),
     )

@@ -39,7 +39,7 @@ class PointNames(pg.GraphicsObject):
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         metrics = QFontMetricsF(painter.font())
-        points = [(self._view.mapFromView(point), name, colour) for point, name, colour in self._points[:_MOST_TRIED]]
+        points = [(self._view.mapFromView(point), label, colour) for point, label, colour in self._points[:_MOST_TRIED]]
         taken = [QRectF(at.x() - 3, at.y() - 3, 6, 6) for at, _, _ in points]
         names, written = _told_apart([own[1] for own in points]), list[QRectF]()
         for place, ((at, _, colour), name) in enumerate(zip(points, names, strict=True)):

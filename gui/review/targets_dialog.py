@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QTableWidget, QTa
 
 from engine.importing.cells.typed import value_text
 from engine.importing.cells.values import CellError, read_number
-from engine.log.plan import Figure, Target
+from engine.log.figure import Figure
+from engine.log.plan import Target
 from gui.app.document import Document
 from gui.widgets.basic import STRETCH, button, column, fit_to_screen, label, row, user_conventions
 
 _UNITS = {
     Figure.FAILURES: "a month", Figure.DOWNTIME: "h a month", Figure.COST: "a month", Figure.MTTR: "h",
-    Figure.AVAILABILITY: "%", Figure.PLANNED: "%",
+    Figure.AVAILABILITY: "%", Figure.LINE_AVAILABILITY: "%", Figure.PLANNED: "%",
 }  # fmt: skip
 
 

@@ -3,22 +3,22 @@ import pandas as pd
 import pytest
 
 from engine.errors import InputError
-from engine.log.clock import Clock
 from engine.models.recurrence.mean_cumulative import mean_cumulative_function
 from tests.logs import answer, make_log, read_log, shared_file, simulate_log
+from tests.plants import log_from
 
 
 def test_totals_mtbf_mttr_and_availability():
-    days = {"clock": Clock("days", 19000.0), "hours_per_unit": 24.0, "downtime_on_clock": True}
-    log = make_log(
-        [1, 1.25, 5, 7],
-        [0, 0, 0, 1],
-        [10, 10],
-        modes=list("AABB"),
-        downtime=[12, 12, np.nan, 6],
-        cost=[5, 5, 20, np.nan],
-        **days,
+    table = pd.DataFrame(
+        {
+            "asset": ["M1", "M1", "M1", "M2"],
+            "day": [0.25, 0.5, 5.5, 9.5],
+            "mode": list("AABB"),
+            "downtime": [12, 12, np.nan, 6],
+            "cost": [5, 5, 20, np.nan],
+        }
     )
+    log = log_from(table)
     report = answer("overview", log)
     assert [report.figures[key] for key in ("mtbf", "downtime_hours", "mttr_hours", "cost")] == [5, 30, 10, 30]
     assert report.figures["availability"] == pytest.approx(1 - (18 + 6) / 480)  # six hours overlap

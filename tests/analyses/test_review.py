@@ -7,7 +7,8 @@ import pytest
 from engine.errors import InputError
 from engine.log.building import build_log
 from engine.log.dataset import ASSET_SCHEMA
-from engine.log.plan import Figure, Plan, Target
+from engine.log.figure import Figure
+from engine.log.plan import Plan, Target
 from engine.log.records import Records
 from engine.log.scope import Scope
 from engine.models.plant.control import cusum, laney_limits
@@ -61,7 +62,7 @@ def test_a_month_that_cannot_be_reviewed(month, words):
         answer("month", log_from(TABLE), month=month)
 
 
-def test_a_missing_month_is_never_0_and_a_part_is_compared_per_day():
+def test_a_missing_month_is_never_0_and_a_part_is_not_compared():
     log = log_from(TABLE[~MONTHS.isin(["2023-04", "2023-05"]) & (TABLE.day < 710)])
     june = answer("month", log, month="2023-06")
     assert "previous.failures" not in june.figures
@@ -70,8 +71,8 @@ def test_a_missing_month_is_never_0_and_a_part_is_compared_per_day():
         answer("month", log, month="2023-05")
     assert answer("month", log).figures["month"] == "2023-11"
     december = answer("month", log, month="2023-12")
-    assert f"Nov 2023: {(MONTHS == '2023-11').sum() / 30:.2g} a day" in december.tiles[0].note
-    assert december.figures["signal"] == "none"
+    assert december.tiles[0].note == "11 of 31 days are logged"
+    assert december.tiles[0].before is None
 
 
 def test_an_unusual_month_names_who_made_it():

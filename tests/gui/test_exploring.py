@@ -44,7 +44,7 @@ def test_the_dashboard_has_the_last_year_against_the_one_before(pumps):
     assert (failures.label, failures.value, failures.note) == (
         "Failures in 2024",
         f"{len(IN_2024)}",
-        f"worse: {len(before)} in 2023",
+        f"worse: up from {len(before)} in 2023",
     )
     assert (downtime.value, cost.value) == (f"{IN_2024.hours.sum():.0f} h", f"{IN_2024.cost.sum():,.0f}")
     assert [card.title.text() for card in view.charts] == ["Failures by month", "Where the hours went in 2024"]

@@ -119,9 +119,9 @@ def test_the_theme_is_remembered(window):
 DOOMED = """
 import os, sys, time
 from pathlib import Path
-from gui.application import make_application
-from gui.main_window import MainWindow
-from gui.driving import settle, wait_until
+from gui.app.application import make_application
+from gui.app.main_window import MainWindow
+from gui.app.driving import settle, wait_until
 
 def await_death(*_):
     print("now", flush=True)

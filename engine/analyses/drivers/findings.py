@@ -19,7 +19,7 @@ from engine.analyses.drivers.sentences import (
     rivals_text,
 )
 from engine.analyses.drivers.study import Study
-from engine.log.plan import Figure
+from engine.log.figure import Figure
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from engine.analyses.drivers.fields import Field
-from engine.analyses.tallies.measures import per_failure
 from engine.arrays import Bools, Floats, Ints, spread_over
 from engine.log.event_log import EventLog
-from engine.log.plan import Figure
+from engine.log.figure import Figure
+from engine.metrics.sums import per_failure
 from engine.models.factors.andersen_gill import Ties, fit_andersen_gill
 from engine.models.factors.estimates import Estimate
 from engine.models.factors.events import clusterings, fit_amounts

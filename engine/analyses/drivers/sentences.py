@@ -11,7 +11,7 @@ from engine.analyses.drivers.levels import Seen, level_name, rows_at, seen_in, u
 from engine.analyses.drivers.outcomes import Life, Rate, Repair, Share
 from engine.analyses.drivers.terms import amounts_of
 from engine.arrays import Bools
-from engine.log.plan import Figure
+from engine.log.figure import Figure
 from engine.models.factors.estimates import Comparison
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE

@@ -16,7 +16,7 @@ from engine.analyses.drivers.terms import make_term
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.event_log import EventLog
-from engine.log.plan import Figure
+from engine.log.figure import Figure
 from engine.models.inference.multiple_tests import holm
 from engine.models.life.families import Family
 from engine.progress import Progress

@@ -1,14 +1,13 @@
 """A fix in words and figures."""
 
-import numpy as np
-
 from engine.analyses.common import level
 from engine.analyses.fix.fitting import Fix, Verdict
-from engine.analyses.tallies.measures import axis_label, is_mostly_recorded, measures_of, per_failure, shown
 from engine.detection.panel import MONTH
 from engine.log.clock import day_name, from_days
-from engine.log.plan import Figure
+from engine.log.figure import Figure
 from engine.log.scope import Scope
+from engine.metrics.sums import add_up, measures_of
+from engine.metrics.wording import axis_label, shown
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Column, Evidence, Finding, Format, Table
 from engine.report.tile import Tile
@@ -60,19 +59,19 @@ def fix_findings(fix: Fix) -> list[Finding]:
 
 def avoided(fix: Fix) -> dict[Figure, float]:
     """Each failure is valued at the mean of those before."""
-    log, found = fix.log, {Figure.FAILURES: fix.avoided}
-    for measure in (own for own in (Figure.DOWNTIME, Figure.COST) if is_mostly_recorded(log, own)):
-        rows = log.failures_in(fix.before)
-        if total := np.nansum(per_failure(log, measure)[rows]):
-            found[measure] = fix.avoided * total / log.failures.count[rows].sum()
-    return found
+    whole, before = add_up(fix.log), add_up(fix.log, fix.before)
+    amounts = {Figure.FAILURES: fix.avoided}
+    for measure in (Figure.DOWNTIME, Figure.COST):
+        if whole.is_mostly_recorded(measure) and before.total(measure):
+            amounts[measure] = fix.avoided * before.mean(measure)
+    return amounts
 
 
 def figures(fix: Fix) -> dict[str, float | str]:
     found: dict[str, float | str] = {"verdict": fix.verdict.value, "p": fix.p, "ratio": fix.ratio}
     found["ratio.lower"], found["ratio.upper"] = fix.bounds
     for key, (side, days, rate) in _sides(fix).items():
-        found |= {f"{key}.{own}": _total(fix, own, side) for own in measures_of(fix.log)}
+        found |= {f"{key}.{own}": add_up(fix.log, side).total(own) for own in measures_of(fix.log)}
         found |= {f"{key}.days": days, f"{key}.rate": rate}
     if fix.comparison.rest_ratio is not None:
         found["rest.ratio"] = fix.comparison.rest_ratio
@@ -104,7 +103,7 @@ def sides_table(fix: Fix) -> Table:
     measures, sides = measures_of(fix.log), _sides(fix)
     columns = [Column("", Format.TEXT), Column("Days logged", Format.COUNT), Column("Failures a month")]
     rows = (
-        (key.capitalize(), days, rate * MONTH, *(_total(fix, own, side) for own in measures))
+        (key.capitalize(), days, rate * MONTH, *(add_up(fix.log, side).total(own) for own in measures))
         for key, (side, days, rate) in sides.items()
     )
     note = "The totals hold every row. The rates rest on the covered part of the log."
@@ -120,10 +119,6 @@ def _sides(fix: Fix) -> dict[str, tuple[Scope, float, float]]:
         "before": (fix.before, rates.earlier_days, rates.before),
         "after": (fix.after, rates.later_days, rates.after),
     }
-
-
-def _total(fix: Fix, measure: Figure, side: Scope) -> float:
-    return float(np.nansum(per_failure(fix.log, measure)[fix.log.failures_in(side)]))
 
 
 def _a_month(rate: float) -> str:

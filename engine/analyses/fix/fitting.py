@@ -6,12 +6,12 @@ from enum import StrEnum
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.detection.claims import Rates, observed
 from engine.detection.panel import MONTH, Panel, make_panel
 from engine.errors import UnsuitableError
 from engine.log.clock import day_name
 from engine.log.event_log import EventLog
 from engine.log.scope import Scope
+from engine.metrics.daily import Rates
 from engine.models.plant.before_after import Comparison, Course, compare, failures_needed, shrunk_rate
 
 _CHANCE = 0.05  # of each of the two verdicts, where nothing has changed
@@ -90,7 +90,7 @@ def judge(log: EventLog, day: int, confidence: float) -> Fix:
     panel = make_panel(log.in_scope(Scope(start=log.scope.start, end=log.scope.end)))
     rows, since = panel.log.failures_in(log.scope), max(day - panel.first_day, 0)
     fleet = np.isin(np.arange(len(panel.size)), panel.asset[rows])
-    rates = observed(panel, rows, fleet, since)
+    rates = panel.rates_around(rows, fleet, since)
     if rates.earlier < _FEWEST_BEFORE or rates.earlier_days < _FEWEST_DAYS or day <= first:
         raise NothingToJudgeError(
             f"Judging a fix takes {_FEWEST_BEFORE} failures and three weeks of the log before {day_name(day)}."
@@ -114,12 +114,12 @@ def judge(log: EventLog, day: int, confidence: float) -> Fix:
 
 def _luck(panel: Panel, rows: Bools, since: int, scope: Scope, inflation: float) -> float:
     """What is fixed was often picked for having just been the worst, and would have eased by itself."""
-    earlier, days = panel.believed * (panel.day < since), np.arange(panel.days)
+    earlier, days = panel.valid_failures * (panel.day < since), np.arange(panel.days)
     time = panel.by_asset((panel.is_covered & (days < since)).astype(float), panel.in_service)
     fleet = np.isin(np.arange(len(time)), panel.asset[rows])
     usual = [1.0]
     if scope.assets and since >= 3 * _LATELY:
-        whole, long_ago = (observed(panel, rows, fleet, since, until) for until in (since, since - _LATELY))
+        whole, long_ago = (panel.rates_around(rows, fleet, since, until) for until in (since, since - _LATELY))
         usual.append((long_ago.earlier + 0.5) / (whole.before * long_ago.earlier_days + 0.5))
     if scope.assets and len(scope.assets) == 1:
         alike = earlier * panel.log.failures_in(Scope(None, scope.modes, fields=scope.fields))

@@ -5,11 +5,12 @@ import numpy as np
 from engine.analyses.common import NOT_DETERMINED, level, outsized_amounts
 from engine.analyses.forecast.fitting import MODEL_NAMES, Outlook
 from engine.log.clock import day_name
+from engine.log.figure import Figure
 from engine.report import phrases
 from engine.report.report import Finding
 from engine.report.tile import Tile
 
-_AMOUNT_WORDS = {"downtime_hours": "hours of downtime", "cost": "in cost"}
+_AMOUNT_WORDS = {Figure.DOWNTIME: "hours of downtime", Figure.COST: "in cost"}
 
 
 def forecast_findings(outlook: Outlook) -> list[Finding]:
@@ -39,6 +40,12 @@ def cautions(outlook: Outlook) -> list[str]:
     if outlook.is_useless:
         return []
     log, notes = outlook.log, outsized_amounts(outlook.typical)
+    for amount in outlook.amounts:
+        if amount.recorded < 1:
+            notes.append(
+                f"{amount.measure.label} is missing or 0 for {phrases.percent(1 - amount.recorded)} of the failures. "
+                "The forecast expects as many blanks again, so it can be compared with the log's totals."
+            )
     if not _back_test(outlook):
         notes.append("There are too few failures to back-test the model.")
     if outlook.horizon > 0.5 * outlook.span:
@@ -72,7 +79,7 @@ def _amounts(outlook: Outlook) -> str:
         # A few recorded amounts say little of the others.
         if amount.recorded >= 0.5:
             mean, low, high = map(phrases.roughly, amount.bounded)
-            sizes.append(f"{mean} {_AMOUNT_WORDS[amount.key]} ({low} to {high})")
+            sizes.append(f"{mean} {_AMOUNT_WORDS[amount.measure]} ({low} to {high})")
     day = outlook.typical_since
     why = "" if day is None else f" This goes by the repairs since {day_name(day)}, when their length changed."
     return f"That is about {phrases.listing(sizes)}.{why}" if sizes else ""

@@ -10,13 +10,15 @@ import numpy as np
 from engine.analyses.common import failures_after_age_zero, require_failures, warn_if_few
 from engine.analyses.forecast.calendar import Calendar, make_calendar, require_assets_in_service, with_spells
 from engine.analyses.trend.fitting import MODEL_NAMES as TREND_NAMES
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.detection.panel import Panel, make_panel
 from engine.detection.repairs import repair_change
 from engine.detection.searching import is_searchable
 from engine.errors import FitError
 from engine.log.clock import from_days, to_days
 from engine.log.event_log import EventLog, Events
+from engine.log.figure import Figure
+from engine.metrics.sums import add_up_failures
 from engine.models.decisions.forecasting import RECENT, BackTest, Forecaster, choose_forecaster
 from engine.models.decisions.prediction import Counts, total_bounds
 from engine.progress import Progress
@@ -25,6 +27,7 @@ from engine.report import phrases
 MODEL_NAMES = {form.value: name for form, name in TREND_NAMES.items()} | {RECENT: "Recent rate"}
 _MOST_MONTHS = 36
 _ENOUGH_FOR_A_MIX = 60
+_MOST_AMOUNTS = 2_000_000
 _YEAR = 365.0
 _ABSURD_GROWTH = 1000
 _USELESS_BOUNDS = 12
@@ -34,7 +37,7 @@ _USELESS_BOUNDS = 12
 class Amount:
     """The downtime or cost of the failures to come."""
 
-    key: str
+    measure: Figure
     bounded: tuple[float, ...]
     recorded: float  # the share of past failures that have one
 
@@ -82,14 +85,25 @@ class Outlook:
 
     @cached_property
     def amounts(self) -> list[Amount]:
-        amounts = []
-        for key, values in (("downtime_hours", self.typical.downtime), ("cost", self.typical.cost)):
-            known = (values / self.typical.count)[~np.isnan(values)]
-            if len(known) and (bounded := total_bounds(self.total, known, self.confidence))[0] > 0:
+        """Return the downtime and the cost to expect. A blank counts as 0, as it does in the log's own totals."""
+        amounts, sums = [], add_up_failures(self.typical)
+        for measure, values in ((Figure.DOWNTIME, self.typical.downtime), (Figure.COST, self.typical.cost)):
+            if sums.total(measure) <= 0:
+                continue
+            # A row that stands for several failures weighs as much as they do.
+            per_failure = np.repeat(np.nan_to_num(values) / self.typical.count, self._row_weights)
+            mean, lower, upper = total_bounds(self.total, per_failure, self.confidence)
+            if mean > 0:
                 # Where no failure at all is within the bounds, so is no loss.
-                bounded = bounded[0], bounded[1] * bool(self.expected[1]), bounded[2]
-                amounts.append(Amount(key, bounded, len(known) / len(values)))
+                bounded = mean, lower if self.expected[1] else 0.0, upper
+                amounts.append(Amount(measure, bounded, sums.recorded(measure) / sums.failures))
         return amounts
+
+    @property
+    def _row_weights(self) -> Ints:
+        """Return how often each typical row is repeated: its count, scaled down where the counts are very large."""
+        counts = self.typical.count
+        return np.ceil(counts * min(1, _MOST_AMOUNTS / counts.sum())).astype(np.int64)
 
     @cached_property
     def by_mode(self) -> Counts:

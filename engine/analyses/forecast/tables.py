@@ -4,6 +4,9 @@ import numpy as np
 
 from engine.analyses.common import bound_columns, level
 from engine.analyses.forecast.fitting import MODEL_NAMES, Outlook
+from engine.log.figure import Figure
+from engine.metrics.sums import add_up_by, ratio
+from engine.metrics.wording import axis_label
 from engine.models.decisions.forecasting import MODELS
 from engine.models.decisions.prediction import Counts
 from engine.progress import Progress
@@ -14,7 +17,7 @@ _MOST_ROWS = 5000
 
 def forecast_figures(outlook: Outlook, service_level: float) -> dict[str, float | str]:
     figures: dict[str, float | str] = {"model": outlook.model, "horizon": outlook.horizon}
-    for key, values in (("expected", outlook.expected), *((own.key, own.bounded) for own in outlook.amounts)):
+    for key, values in (("expected", outlook.expected), *((own.measure.value, own.bounded) for own in outlook.amounts)):
         figures |= dict(zip((key, f"{key}.lower", f"{key}.upper"), values, strict=True))
     for key, each in (("expected", outlook.by_mode.mean), ("spares", outlook.by_mode.enough_for(service_level))):
         figures |= {f"{mode}.{key}": value for mode, value in zip(outlook.log.modes, each, strict=True)}
@@ -37,12 +40,12 @@ def _by_mode(outlook: Outlook, service_level: float) -> Table:
     modes, counts, typical = outlook.log.modes, outlook.by_mode, outlook.typical
     columns = dict(zip(_columns(outlook), (counts.mean, *counts.bounds(outlook.confidence)), strict=True))
     columns[Column(f"Spares for {level(service_level)}", Format.COUNT)] = counts.enough_for(service_level)
-    for label, values in (("Downtime (h)", typical.downtime), ("Cost", typical.cost)):
-        if (known := ~np.isnan(values)).any():
-            sums, numbers = (
-                np.bincount(typical.mode[known], each[known], len(modes)) for each in (values, typical.count)
-            )
-            columns[Column(label, Format.COUNT)] = counts.mean * sums / np.where(numbers > 0, numbers, np.nan)
+    for amount in outlook.amounts:
+        values = typical.downtime if amount.measure is Figure.DOWNTIME else typical.cost
+        failures = add_up_by(typical.mode, typical.count, len(modes))
+        expected = counts.mean * ratio(add_up_by(typical.mode, values, len(modes)), failures)
+        # The modes add up to the total above, although their mix is a more recent one.
+        columns[Column(axis_label(amount.measure), Format.COUNT)] = expected * amount.bounded[0] / np.nansum(expected)
     order = np.argsort(-counts.mean, kind="stable")
     rows = [(modes[index], *(values[index] for values in columns.values())) for index in order]
     return Table("By mode", [MODE, *columns], rows, "Spares assume one part for each failure, and no restocking.")

@@ -6,11 +6,11 @@ import numpy as np
 
 from engine.analyses.losses import findings, plots, tables
 from engine.analyses.losses.fitting import Losses
-from engine.analyses.tallies.measures import main_measure, measures_of
-from engine.analyses.tallies.splits import by_mode, split_by, usual_splits
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
-from engine.log.plan import Figure
+from engine.log.figure import Figure
+from engine.metrics.splits import by_mode, split_by, usual_splits
+from engine.metrics.sums import main_measure, measures_of
 from engine.options import Kind, option
 from engine.progress import Progress
 from engine.report.report import Report

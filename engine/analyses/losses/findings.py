@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.analyses.losses.fitting import Losses
-from engine.analyses.tallies.measures import per_failure, shown
-from engine.analyses.tallies.recent import during
 from engine.arrays import Ints
-from engine.log.plan import Figure
+from engine.log.figure import Figure
 from engine.log.scope import EVERYTHING
+from engine.metrics.periods import during
+from engine.metrics.sums import per_failure
+from engine.metrics.wording import missing_values, shown
 from engine.report import phrases
 from engine.report.leads import Listed
 from engine.report.report import Finding
@@ -34,12 +35,12 @@ def loss_findings(losses: Losses) -> Iterator[Finding]:
             f"{phrases.percent(repeats.seen)} of failures follow another of the same {what} within a week. Chance "
             f"gives {phrases.percent(repeats.chance)}, {verdict}."
         )
-    if len(known := np.flatnonzero(losses.stops > 0)) >= FEWEST_STOPS:
+    if len(known := np.flatnonzero(losses.stops >= 0)) >= FEWEST_STOPS:
         stops, hours = losses.stops[known], losses.log.failures.downtime[known]
         median, high = np.quantile(stops, [0.5, 0.9])
-        text = f"Half of the stops are over in {phrases.hours(median)}, and nine in ten in {phrases.hours(high)}."
+        text = f"Half of the stops are over {_within(median)}, and nine in ten {_within(high)}."
         if high <= median:
-            text = f"Nine stops in ten are over in {phrases.hours(high)}."
+            text = f"Nine stops in ten are over {_within(high)}."
         if (longer := stops > high).any():
             share = hours[longer].sum() / hours.sum()
             text += f" The longer ones hold {phrases.percent(share)} of the downtime." * bool(share > 0.1)
@@ -50,12 +51,11 @@ def warnings(losses: Losses, cost_per_hour: float | None) -> list[str]:
     log, found = losses.log, []
     if cost_per_hour:
         found.append(f"Here the cost includes {phrases.number(cost_per_hour)} for each hour of downtime.")
-    if missing := log.failures.count[np.isnan(per_failure(log, losses.measure))].sum():
-        label = losses.measure.label
-        found.append(
-            f"{label} is missing or 0 for {missing:,.0f} of {log.failure_count:,} failures, so totals are low."
-        )
-    return found
+    return found + missing_values(log, losses.measure, "so totals are low")
+
+
+def _within(hours: float) -> str:
+    return f"in {phrases.hours(hours)}" if hours else "on the same day"
 
 
 def _names(losses: Losses, items: Ints) -> str:
@@ -78,7 +78,7 @@ def _leader(losses: Losses) -> Finding:
     if (unnamed := totals[~losses.split.is_named].sum() / totals.sum()) > 0.2:
         text += f" But {phrases.percent(unnamed)} is on rows that name no {title}."
     elif (items := np.count_nonzero(totals > 0)) > 4 and needed > 1:
-        text += f" {needed:,} of the {items:,} make up four fifths."
+        text += f" {needed:,} of the {items:,} with any {word} make up four fifths."
     values = np.nan_to_num(per_failure(losses.log, measure)) * (losses.split.codes == top)
     if measure is not Figure.FAILURES and losses.counts[top] > 1 and values.max() > 0.4 * totals[top]:
         row = losses.log.failures.row[values.argmax()]
@@ -93,10 +93,8 @@ def _mover(losses: Losses) -> Iterator[Finding]:
     least = _FEWEST_TO_NAME * (losses.measure is Figure.FAILURES)
     if moves.later[top] > max(1.1 * moves.earlier[top], moves.earlier[top] + least):
         later, earlier = (shown(losses.measure, own[top]) for own in (moves.later, moves.earlier))
-        before = "at the pace of the period before" if moves.is_scaled else "in the period before"
-        text = (
-            f"{_names(losses, np.array([top]))} has grown most: {later}{during(moves.now)}, against {earlier} {before}."
-        )
+        name = _names(losses, np.array([top]))
+        text = f"{name} has grown most: {later}{during(moves.now)}, against {earlier} in as long a time before."
         yield Finding(text, lead=moves.now.narrowed(losses.split.scope(top)))
 
 

@@ -5,30 +5,26 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.analyses.tallies.ledger import Ledger, ratio
-from engine.analyses.tallies.measures import per_failure
-from engine.analyses.tallies.recent import period_before, recent
-from engine.analyses.tallies.splits import Split, split_by
 from engine.arrays import Bools, Floats, Ints, pair_numbers
 from engine.log.event_log import EventLog
-from engine.log.periods import Length
-from engine.log.plan import Figure
+from engine.log.figure import Figure
 from engine.log.quality.flaws import UNCOVERED, Kind
 from engine.log.quality.repeats import RepeatShares, repeat_shares
 from engine.log.scope import Scope
-
-_LEAST_LOGGED = 0.5  # of the later period's days, for the earlier one to stand beside it
+from engine.metrics.periods import RecentPeriod, are_comparable, last_months, recent_period
+from engine.metrics.splits import Split, split_by
+from engine.metrics.sums import per_failure, ratio
+from engine.metrics.totals import Metrics
 
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    """By item. The earlier totals are scaled to the later period's logged days, where these differ much."""
+    """Each item's total in two periods of equal length."""
 
     now: Scope
     before: Scope
     later: Floats
     earlier: Floats
-    is_scaled: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +75,11 @@ class Losses:
     @cached_property
     def jack_knife(self) -> JackKnife | None:
         failures = self.log.failures
-        hours, timed = self.split.totals(failures.downtime), self.split.totals(failures.count * (failures.downtime > 0))
-        if not timed.any():
+        hours, timed = (
+            self.split.totals(failures.downtime),
+            self.split.totals(failures.count * (failures.downtime >= 0)),
+        )
+        if not hours.any():
             return None
         return JackKnife(
             self.counts, ratio(hours, timed), self.counts.sum() / len(self.order), hours.sum() / timed.sum()
@@ -88,11 +87,10 @@ class Losses:
 
     @cached_property
     def moves(self) -> Moves | None:
-        if not (periods := self._periods()):
+        recent = self._compared_periods()
+        if not recent or not recent.before or not are_comparable(Metrics(self.wide), recent.now, recent.before):
             return None
-        days = Ledger(self.wide).of(*periods).days
-        if days[1] < _LEAST_LOGGED * days[0] or not days[0]:
-            return None
+        periods = recent.now, recent.before
         split = self.split if self.wide is self.log else split_by(self.wide, self.by)
         place = {name: index for index, name in enumerate(split.names)}
         own = np.array([place.get(name, -1) for name in self.split.names])
@@ -100,8 +98,7 @@ class Losses:
             np.append(split.totals(per_failure(self.wide, self.measure) * self.wide.failures_in(period)), 0)[own]
             for period in periods
         )
-        is_scaled = bool(abs(days[1] / days[0] - 1) > 0.11)
-        return Moves(*periods, later, earlier * (days[0] / days[1] if is_scaled else 1), is_scaled)
+        return Moves(*periods, later, earlier)
 
     @cached_property
     def repeats(self) -> RepeatShares | None:
@@ -116,14 +113,12 @@ class Losses:
     @cached_property
     def stops(self) -> Floats:
         """The downtime of one failure, by row. NaN where it is not recorded."""
-        return np.where(self.log.failures.downtime > 0, self.log.failures.downtime / self.log.failures.count, np.nan)
+        return self.log.failures.downtime / self.log.failures.count
 
-    def _periods(self) -> tuple[Scope, Scope] | None:
-        """The dashboard's two; or in a shorter log, its last months and those before."""
-        if (own := recent(self.log)).before:
-            return own.now, own.before
+    def _compared_periods(self) -> RecentPeriod | None:
+        """Return the dashboard's two periods, or in a shorter log its last months and those before."""
+        if (recent := recent_period(self.log)).before:
+            return recent
         first, last = self.log.span
-        if not self.log.dates or not (months := next((n for n in (6, 3, 1) if last - first >= 61 * n - 3), 0)):
-            return None
-        start = int(Length.MONTH.starts(np.array([Length.MONTH.number(last + 1) - months]))[0])
-        return Scope(start=start, end=last), period_before(start, last)
+        months = next((months for months in (6, 3, 1) if last - first >= 61 * months - 3), 0)
+        return last_months(self.log, months) if self.log.dates and months else None

@@ -3,9 +3,10 @@
 import numpy as np
 
 from engine.analyses.losses.fitting import Losses
-from engine.analyses.tallies.measures import axis_label, measures_of, per_failure
+from engine.log.figure import Figure
 from engine.log.periods import period_name
-from engine.log.plan import Figure
+from engine.metrics.sums import measures_of, per_failure
+from engine.metrics.wording import axis_label
 from engine.report.report import Column, Format, Table
 
 _MOST_ROWS = 2000
@@ -46,6 +47,5 @@ def ranking_table(losses: Losses) -> Table:
         columns[Column(period_name(moves.before, short=True), own)] = moves.earlier
         columns[Column("Move", own)] = moves.later - moves.earlier
         note += f"The last three columns are {losses.measure.label.lower()}, and a move may be chance."
-        note += " The earlier period is scaled to the days logged in the later one." * moves.is_scaled
     rows = zip(*(values[order] for values in columns.values()), strict=True)
     return Table(f"By {split.title}", list(columns), rows, note, leads=list(map(split.scope, order)), is_detail=False)

@@ -1,12 +1,12 @@
-"""How did we do? One month, week or quarter beside the one before, a year before and the targets."""
+"""How did we do? One period beside the one before, a year before and the targets."""
 
 from dataclasses import dataclass
 
 from engine.analyses.month import findings, plots, tables, targets, tiles
-from engine.analyses.month.fitting import choose_period, make_review
+from engine.analyses.month.fitting import make_review
 from engine.log.event_log import EventLog
 from engine.log.periods import Length
-from engine.log.plan import Figure
+from engine.metrics.totals import Metrics
 from engine.options import Kind, option
 from engine.progress import Progress
 from engine.report.report import Report
@@ -14,8 +14,10 @@ from engine.report.report import Report
 
 @dataclass(frozen=True)
 class Options:
+    """The options of the review."""
+
     period: str = option(
-        "month", "Review a", Kind.CHOICE, "The length of the period.",
+        "month", "Review a", Kind.CHOICE, "The length of the period. A filter from one date to another comes first.",
         choices={"week": "Week", "month": "Month", "quarter": "Quarter"},
     )  # fmt: skip
     month: str = option("", "Which", Kind.PERIOD, "Such as 2025-03, 2025-Q1 or 2025-W09.", blank="The last whole one")
@@ -26,17 +28,26 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    length, number = choose_period(log, Length(options.period), options.month)
-    review = make_review(log.in_scope(log.scope.at_any_time), length, number, options.scheduled_hours)
+    """Return the review of the named period, or of the chosen dates, or else of the last whole period."""
+    metrics = Metrics(log.in_scope(log.scope.at_any_time), options.scheduled_hours)
+    review = make_review(metrics, log.every_row, Length(options.period), options.month)
     progress.update(0.5, "Comparing")
-    results = targets.results(review)
-    aim = targets.of_the_whole(review, results).get(Figure.FAILURES)
+    results = targets.target_results(review, options.scheduled_hours)
+    missed = next((result for result in results if result.is_missed), None)
+    figures = tables.review_figures(review)
+    if results:
+        figures["targets_missed"] = sum(result.is_missed for result in results)
+    is_chosen = bool(options.month) or log.scope.end is not None
     return Report(
-        findings=[*findings.verdicts(review), *targets.findings(results), *findings.explanations(review)],
-        warnings=[] if options.month or log.scope.end is not None else findings.why_not_later(review),
-        figures=tables.figures(review) | ({"targets_missed": sum(own.is_missed for own in results)} if results else {}),
-        plots=plots.month_plots(review, aim.aim if aim and not review.is_part else None),
-        tables=[*targets.table(review, results), *tables.month_tables(review)],
+        findings=[
+            *findings.verdicts(review),
+            *targets.target_findings(review, results),
+            *findings.explanations(review, has_missed_target=missed is not None),
+        ],
+        warnings=[] if is_chosen else findings.why_not_later(review),
+        figures=figures,
+        plots=plots.month_plots(review, targets.of_the_whole(review, results), missed),
+        tables=[*targets.target_tables(review, results), *tables.month_tables(review)],
         tiles=tiles.month_tiles(review, results),
         scope=review.log.scope,
     )

@@ -1,21 +1,24 @@
-"""Who accounts for the difference between the chosen period and a usual one."""
+"""Which assets or modes account for the difference between the reviewed period and a usual one."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.analyses.month.fitting import Review
-from engine.analyses.tallies.measures import per_failure
-from engine.analyses.tallies.splits import Split
 from engine.arrays import Floats, Ints
-from engine.log.plan import Figure
+from engine.log.figure import Figure
+from engine.log.quality.flaws import UNCOVERED
+from engine.metrics.splits import Split
+from engine.metrics.sums import per_failure
 
-_FEWEST_USUAL = 3
+_FEWEST_USUAL = 3  # periods
+_CLEAR_FALL = 0.85  # of the usual total
+_SMALLEST_MOVE = 0.02  # of the largest
 
 
 @dataclass(frozen=True, eq=False)
 class Difference:
-    """By item of the split. What is usual is scaled to the days that the chosen period has."""
+    """One entry per item of the split. `usual` is the average over as many days as the reviewed period has."""
 
     split: Split
     measure: Figure
@@ -24,23 +27,27 @@ class Difference:
 
     @property
     def is_up(self) -> bool:
-        """What rose is of more interest, unless the whole has clearly fallen."""
-        return bool(self.now.sum() >= 0.85 * self.usual.sum())
+        """Return whether to tell what rose. That is of more interest, unless the whole has clearly fallen."""
+        return bool(self.now.sum() >= _CLEAR_FALL * self.usual.sum())
 
     @property
     def moves(self) -> Floats:
-        """In the direction in which the whole has moved."""
-        return (self.now - self.usual) * (1 if self.is_up else -1)
+        """Return how far each item has moved in the direction that is told."""
+        return self.now - self.usual if self.is_up else self.usual - self.now
 
     def leading(self, most: int) -> Ints:
+        """Return the items that have moved most."""
         order = np.argsort(-self.moves, kind="stable")[:most]
-        return order[self.moves[order] > 0.02 * self.moves.max()]
+        return order[self.moves[order] > _SMALLEST_MOVE * self.moves.max()]
 
 
 def difference(review: Review, split: Split, measure: Figure) -> Difference | None:
+    """Return the reviewed period against a usual one, or None if too few periods say what is usual."""
     if len(review.usual) < _FEWEST_USUAL:
         return None
-    log, days = review.log, review.sums.days
-    values, step = per_failure(log, measure), np.searchsorted(review.steps.edges, log.failures.date, side="right") - 1
-    usual = split.totals(values * np.isin(step, review.usual)) * days[-1] / days[review.usual].sum()
-    return Difference(split, measure, split.totals(values * (step == len(days) - 1)), usual)
+    log, days = review.log, review.totals.logged_days
+    values = per_failure(log, measure)
+    period = np.searchsorted(review.bins.edges, log.failures.date, side="right") - 1
+    is_covered = ~log.coverage.holds(np.floor(log.failures.date).astype(np.int64), *UNCOVERED)
+    usual = split.totals(values * (np.isin(period, review.usual) & is_covered)) * days[-1] / days[review.usual].sum()
+    return Difference(split, measure, split.totals(values * (period == len(days) - 1)), usual)

@@ -1,69 +1,64 @@
 """The period's figures, each beside the one before, a year before and its target."""
 
-import numpy as np
+from dataclasses import replace
 
+from engine.analyses.dashboard.tiles import are_recorded_alike, figure_tile, period_value, shown_figures
 from engine.analyses.month.fitting import Review
-from engine.analyses.month.targets import Result, of_the_whole
-from engine.analyses.tallies.measures import DEFINITIONS, shown
-from engine.analyses.tallies.recent import during
-from engine.analyses.tallies.tiles import figure_label, lead_of, shortfall
-from engine.log.periods import Length, period_name
-from engine.log.plan import Figure
+from engine.analyses.month.targets import TargetResult, of_the_whole
+from engine.log.figure import Figure
+from engine.log.periods import has_one_name, period_name
+from engine.metrics.periods import are_comparable, during, period_edges
+from engine.metrics.wording import OPERATING_MTBF, shown
 from engine.report import phrases
 from engine.report.tile import Tile
 
-OPERATING_MTBF = "Scheduled hours less downtime, divided by the failures, as SMRP defines it."
 
-
-def month_tiles(review: Review, results: list[Result]) -> list[Tile]:
-    log, tiles = review.log, list[Tile]()
-    aims = of_the_whole(review, results)
-    for figure in review.ledger.figures:
-        if np.isnan(value := review.beside.figure(figure)[0]):
+def month_tiles(review: Review, results: list[TargetResult]) -> list[Tile]:
+    """Return a tile for each figure that is known for the reviewed period."""
+    metrics, unit = review.metrics, review.log.clock.unit
+    aims, values = of_the_whole(review, results), metrics.values(review.totals)
+    earlier = _earlier_values(review)
+    tiles = []
+    for figure in values:
+        if figure not in shown_figures(metrics, values) and figure not in aims:
             continue
-        lines = [_beside(review, figure, index, back) for index, back in ((1, 1), (2, review.length.in_a_year))]
-        if figure.adds_up and (short := shortfall(log, figure, review.period())):
-            lines = [short]
-        elif figure.adds_up and review.is_part:
-            days = phrases.counted(review.sums.days[-1], "day")
-            lines.insert(0, f"{_per_day(figure, review.beside.comparable(figure)[0])} in {days}")
-        if aim := aims.get(figure):
-            lines.insert(0, f"target {shown(figure, aim.aim, log.clock.unit)} {'missed' if aim.is_missed else 'met'}")
-        definition = DEFINITIONS[figure]
-        if figure is Figure.MTBF and Figure.AVAILABILITY in review.ledger.figures:
-            definition += f"\nOn operating time: {phrases.number(review.beside.operating_mtbf[0])} h. {OPERATING_MTBF}"
-        tiles.append(
-            Tile(
-                figure_label(log, figure) + during(review.period()) * (not tiles),
-                shown(figure, value, log.clock.unit),
-                "\n".join(filter(None, lines)),
-                definition,
-                lead_of(log, figure, review.period()),
-                is_alarming=bool(aim and aim.is_missed),
-            )
-        )
+        aim, lines, before = aims.get(figure), [], None
+        if aim:
+            lines.append(f"target {shown(figure, aim.aim, unit)} {'missed' if aim.is_missed else 'met'}")
+        if figure is Figure.FAILURES and review.is_part:
+            lines.append(f"{review.totals.logged_days[-1]:,.0f} of {review.days:,} days are logged")
+        for key, known in earlier.items():
+            period = review.compared[key]
+            if figure in known and are_recorded_alike(metrics, figure, review.period, period):
+                lines.append(f"{_short_name(review, key)}: {shown(figure, known[figure], unit)}")
+                before = before or period_value(review.log, known[figure], period)
+            elif figure is Figure.FAILURES and not review.is_part:
+                has_log = metrics.in_period(period).logged_days[0] > 0
+                lines.append(f"{_short_name(review, key)}: {'only partly logged' if has_log else 'no log'}")
+        tile = figure_tile(metrics, figure, review.period, review.totals, lines)
+        if figure is Figure.FAILURES:
+            tile = replace(tile, label=tile.label + during(review.period))
+        if figure is Figure.MTBF and Figure.AVAILABILITY in values:
+            hours = phrases.number(review.totals.operating_mtbf[-1])
+            tile = replace(tile, definition=f"{tile.definition}\nOn operating time: {hours} h. {OPERATING_MTBF}")
+        tiles.append(replace(tile, is_alarming=bool(aim and aim.is_missed), before=before))
     return tiles
 
 
-def _beside(review: Review, figure: Figure, index: int, back: int) -> str:
-    """A part of a period is compared per day, and a missing one is never 0."""
-    sums, period = review.beside, review.period(back)
-    if review.length is Length.WEEK:
-        name = "week before" if back == 1 else "year before"
-    else:
-        name = period_name(period, short=True)
-    if (period.end or 0) < review.ledger.first:
-        return ""
-    if not sums.days[index]:
-        return f"{name}: no log"
-    if np.isnan(value := sums.figure(figure)[index]):
-        return f"{name}: {'not recorded' if sums.failures[index] else 'no failures'}"
-    is_part = review.is_part or sums.days[index] <= (period.end or 0) - (period.start or 0)
-    if figure.adds_up and is_part:
-        own = "" if review.is_part else f" (now {phrases.number(sums.comparable(figure)[0], 2)})"
-        return f"{name}: {_per_day(figure, sums.comparable(figure)[index])}{own}"
-    return f"{name}: {shown(figure, value, review.log.clock.unit)}"
+def _earlier_values(review: Review) -> dict[str, dict[Figure, float]]:
+    """Return the figures of each earlier period within the log. One that is not logged alike has none."""
+    metrics, earlier = review.metrics, dict[str, dict[Figure, float]]()
+    previous_start = period_edges(review.compared["previous"])[0]
+    for key, period in review.compared.items():
+        first, after = period_edges(period)
+        is_further_back = key == "previous" or first < previous_start
+        if after > review.log.span[0] and is_further_back:
+            is_comparable = are_comparable(metrics, review.period, period)
+            earlier[key] = metrics.values(metrics.in_period(period)) if is_comparable else {}
+    return earlier
 
 
-def _per_day(figure: Figure, value: float) -> str:
-    return f"{shown(figure, value)} a day"
+def _short_name(review: Review, key: str) -> str:
+    if has_one_name(period := review.compared[key]):
+        return period_name(period, short=True)
+    return f"{review.noun} before" if key == "previous" else "year before"

@@ -27,7 +27,7 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    require_failures(log.failure_count, 1, "An overview")
+    require_failures(log.every_row.failure_count, 1, "An overview")
     progress.update(0, "Counting")
     overview = make_overview(log, progress)
     cumulative = accumulate(
@@ -36,7 +36,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     )  # fmt: skip
     return Report(
         findings=overview_findings(overview, cumulative),
-        warnings=cautions(overview.log),
+        warnings=cautions(overview),
         figures=overview_figures(overview, cumulative),
         plots=overview_plots(overview, cumulative),
         tables=overview_tables(overview, cumulative),

@@ -1,58 +1,66 @@
 """The totals, their leaders and the difference of two groups, in the engineer's words."""
 
-import numpy as np
-
 from engine.analyses.common import outsized_amounts, per_asset
 from engine.analyses.overview.cumulative import Cumulative, Difference
-from engine.analyses.overview.fitting import Overview, Totals
+from engine.analyses.overview.fitting import Breakdown, Overview
 from engine.log.clock import Clock
-from engine.log.event_log import EventLog
+from engine.log.figure import Figure
+from engine.metrics.wording import missing_values, shown
 from engine.report import phrases
 from engine.report.report import Evidence, Finding
 
 
 def overview_findings(overview: Overview, cumulative: Cumulative) -> list[Finding]:
-    log, gap = overview.log, cumulative.difference
-    leaders = [_leaders(totals, log) for totals in overview.ranked if totals.leader()[1]]
-    return [_headline(overview), *leaders, *([_difference(gap, cumulative.is_cost, log.clock)] if gap else [])]
+    """Return the totals, the leading mode and asset, and the difference of two groups."""
+    findings = [_headline(overview)]
+    findings += [_leaders(overview, part) for part in overview.breakdowns if part.leaders(Figure.FAILURES)[1]]
+    if cumulative.difference:
+        findings.append(_difference(cumulative.difference, cumulative.is_cost, overview.log.clock))
+    return findings
 
 
-def cautions(log: EventLog) -> list[str]:
+def cautions(overview: Overview) -> list[str]:
+    """Return the warnings about amounts that are outsized or missing, and about rates that cannot be given."""
+    log = overview.log
+    has_availability = Figure.AVAILABILITY in overview.values
+    effect = "so the total is too low and the availability too high" if has_availability else "so the total is too low"
     warnings = outsized_amounts(log.failures)
-    for name, values, effect in (
-        ("Downtime", log.failures.downtime, "so the total is too low and the availability too high"),
-        ("Cost", log.failures.cost, "so the total is too low"),
-    ):
-        if 0 < (missing := log.failures.count[np.isnan(values)].sum()) < log.failure_count:
-            warnings.append(f"{name} is missing or 0 for {missing:,.0f} of {log.failure_count:,} failures, {effect}.")
+    warnings += missing_values(log, Figure.DOWNTIME, effect)
+    warnings += missing_values(log, Figure.COST, "so the total is too low")
+    if log.dates and Figure.MTBF not in overview.values:
+        warnings.append("These failures lie in a time in which the log is in doubt, so no MTBF is given.")
     return warnings
 
 
 def _headline(overview: Overview) -> Finding:
-    log = overview.log
-    mtbf = log.clock.duration(overview.mtbf)
-    rate = (
-        f"one failure per {mtbf} of running" if log.is_life_data else f"an MTBF of {mtbf}{per_asset(log.histories())}"
-    )
-    text = f"{log.extent()}: {rate}."
-    sums = (overview.total("Downtime (h)"), "hours of downtime"), (overview.total("Cost"), "in cost")
-    if caused := [f"{phrases.number(total)} {words}" for total, words in sums if total]:
+    log, values = overview.log, overview.values
+    text = f"{log.extent()}."
+    if Figure.MTBF in values:
+        mtbf = log.clock.duration(values[Figure.MTBF])
+        rate = f"an MTBF of {mtbf}{per_asset(log.histories())}"
+        text = f"{log.extent()}: {f'one failure per {mtbf} of running' if log.is_life_data else rate}."
+    amounts = {Figure.DOWNTIME: "hours of downtime", Figure.COST: "in cost"}
+    if caused := [
+        f"{phrases.number(values[measure])} {words}" for measure, words in amounts.items() if values.get(measure)
+    ]:
         text += f" They caused {phrases.listing(caused)}."
-    if overview.availability is not None:
-        text += f" Availability was {min(100 * overview.availability, 99.99):.4g}%."
+    if Figure.LINE_AVAILABILITY in values:
+        text += f" Line availability was {shown(Figure.LINE_AVAILABILITY, values[Figure.LINE_AVAILABILITY])}."
+    if Figure.AVAILABILITY in values:
+        basis = " on average per machine" if log.unit_count > 1 else ""
+        text += f" Availability was {shown(Figure.AVAILABILITY, values[Figure.AVAILABILITY])}{basis}."
     return Finding(text)
 
 
-def _leaders(totals: Totals, log: EventLog) -> Finding:
+def _leaders(overview: Overview, breakdown: Breakdown) -> Finding:
     clauses = []
-    for measure in totals.measures:
-        names, share = totals.leader(measure)
-        if not share:
-            continue
-        each = " each" if len(names) > 1 else ""
-        leaders = phrases.listing(map(log.label, names), 3)
-        clauses.append(f"{leaders} for {measure.removesuffix(' (h)').lower()} ({phrases.percent(share)}{each})")
-    return Finding(f"The leading {totals.kind.lower()} is {phrases.listing(clauses)}.")
+    for measure in overview.measures:
+        names, share = breakdown.leaders(measure)
+        if share:
+            leaders = phrases.listing(map(overview.log.label, names), 3)
+            shares = f"{phrases.percent(share)} each" if len(names) > 1 else phrases.percent(share)
+            clauses.append(f"{leaders} for {measure.label.lower()} ({shares})")
+    return Finding(f"The leading {breakdown.split.title} is {phrases.listing(clauses)}.")
 
 
 def _difference(gap: Difference, is_cost: bool, clock: Clock) -> Finding:

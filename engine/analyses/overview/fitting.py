@@ -1,15 +1,15 @@
-"""Failures, downtime and cost by mode and by asset, with MTBF, MTTR and availability."""
+"""The log's figures in all, by mode and by asset, and the classic trend tests."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.tallies.ledger import ratio
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats
 from engine.log.assets.unassigned import Unassigned, treating_unassigned
-from engine.log.dataset import NO_ASSET
 from engine.log.event_log import EventLog
-from engine.log.uptime import up_and_down_hours
+from engine.log.figure import Figure
+from engine.metrics.splits import Split, by_asset, by_mode
+from engine.metrics.totals import Metrics, Totals
 from engine.models.recurrence import trend_tests
 from engine.models.recurrence.trend_tests import TrendTest
 from engine.progress import Progress
@@ -19,94 +19,59 @@ _TESTS = {
     "mil_hdbk_189": ("MIL-HDBK-189", trend_tests.mil_hdbk_189),
     "lewis_robinson": ("Lewis-Robinson", trend_tests.lewis_robinson),
 }
+_FEWEST_FOR_A_TEST = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Totals:
-    """One entry per mode or per asset."""
+class Breakdown:
+    """The totals of each mode, or of each asset."""
 
-    kind: str
-    names: tuple[str, ...]
-    measures: dict[str, Floats]  # "Failures", and "Downtime (h)" and "Cost" where the log has them
-    timed: Floats  # the failures whose downtime is known
-    mtbf: Floats
-    availability: Floats | None
+    split: Split
+    totals: Totals
 
-    @property
-    def failures(self) -> Floats:
-        return self.measures["Failures"]
+    def amounts(self, measure: Figure) -> Floats:
+        """Return each item's failures, downtime or cost, with 0 where none is recorded."""
+        return np.nan_to_num(self.totals.figure(measure))
 
-    @property
-    def mttr(self) -> Floats:
-        return ratio(self.measures.get("Downtime (h)", self.timed), self.timed)
-
-    def leader(self, measure: str = "Failures") -> tuple[list[str], float]:
-        """The names that tie for first place, and the share of each."""
-        values = self.measures[measure]
-        compared = values * [name != NO_ASSET for name in self.names]
+    def leaders(self, measure: Figure) -> tuple[list[str], float]:
+        """Return the names that tie for first place, and the share that each of them has."""
+        values = self.amounts(measure)
+        compared = values * self.split.is_named
         most = compared.max()
-        return [self.names[index] for index in np.flatnonzero(compared == most)], most / values.sum()
+        return [self.split.names[index] for index in np.flatnonzero(compared == most)], most / values.sum()
 
 
 @dataclass(frozen=True, eq=False)
 class Overview:
+    """What the overview shows, apart from the mean cumulative function."""
+
     log: EventLog  # with every row
-    modes: Totals
-    assets: Totals
-    mtbf: float
-    availability: float | None
+    values: dict[Figure, float]  # those that the log gives
+    breakdowns: list[Breakdown]  # those with more than one item
     tests: dict[str, tuple[str, TrendTest]]  # by key: the name and the outcome
 
     @property
-    def ranked(self) -> list[Totals]:
-        """Those with something to rank. The units of life data each fail once."""
-        return [own for own in (self.modes, *[self.assets] * (not self.log.is_life_data)) if len(own.names) > 1]
-
-    def total(self, measure: str) -> float | None:
-        return self.modes.measures[measure].sum() if measure in self.modes.measures else None
+    def measures(self) -> list[Figure]:
+        """Return the sums that are above 0."""
+        return [figure for figure, value in self.values.items() if figure.adds_up and value > 0]
 
 
-def make_overview(seen: EventLog, progress: Progress) -> Overview:
-    """Totals hold every row. Rates and tests go by `seen`, the covered part."""
-    log, histories = seen.every_row, seen.histories()
-    exposure = histories.exposures[seen.is_named].sum()
-    counts = _by_name(log.modes, seen.modes, np.bincount(seen.failures.mode, seen.failures.count, len(seen.modes)))
-    modes = _totals(log, "Mode", log.modes, log.failures.mode, ratio(np.full(len(counts), exposure), counts))
-    mtbf = np.where(seen.is_named, ratio(histories.exposures, histories.counts), np.nan)
-    assets = _totals(log, "Asset", log.assets, log.failures.asset, _by_name(log.assets, seen.assets, mtbf))
-    availability, hours = None, up_and_down_hours(seen)
-    if hours and (hours[0] + hours[1]).sum() > 0:
-        observed = (hours[0] + hours[1]) * seen.is_named
-        availability = max(1 - hours[1].sum() / observed.sum(), 0)
-        assets = replace(assets, availability=_by_name(log.assets, seen.assets, ratio(hours[0], observed)))
-    tests = {} if log.is_life_data else _trend_tests(treating_unassigned(seen, Unassigned.POOLED), progress)
-    return Overview(log, modes, assets, exposure / seen.failure_count, availability, tests)
-
-
-def _by_name(names: tuple[str, ...], own_names: tuple[str, ...], values: np.ndarray) -> Floats:
-    """Values of the covered part of a log, in the order of the whole. Names that it lacks get none."""
-    if own_names == names:
-        return values
-    known = dict(zip(own_names, values.tolist(), strict=True))
-    return np.array([known.get(name, np.nan) for name in names])
-
-
-def _totals(log: EventLog, kind: str, names: tuple[str, ...], codes: Ints, mtbf: Floats) -> Totals:
-    failures = log.failures
-    amounts = {"Failures": failures.count, "Downtime (h)": failures.downtime, "Cost": failures.cost}
-    measures = {
-        name: np.bincount(codes, np.nan_to_num(values), len(names)).astype(float)
-        for name, values in amounts.items()
-        if np.nansum(values) > 0
-    }
-    timed = np.bincount(codes, failures.count * ~np.isnan(failures.downtime), len(names)).astype(float)
-    return Totals(kind, names, measures, timed, mtbf, None)
+def make_overview(covered: EventLog, progress: Progress) -> Overview:
+    """Return the overview of a log, given its covered part, which the tests go by."""
+    metrics, log = Metrics(covered), covered.every_row
+    breakdowns = []
+    if len(log.modes) > 1:
+        breakdowns.append(Breakdown(by_mode(log), metrics.by_mode()))
+    if len(log.assets) > 1 and not log.is_life_data:  # the units of life data each fail once
+        breakdowns.append(Breakdown(by_asset(log), metrics.by_asset()))
+    tests = {} if log.is_life_data else _trend_tests(treating_unassigned(covered, Unassigned.POOLED), progress)
+    return Overview(log, metrics.values(metrics.in_period()), breakdowns, tests)
 
 
 def _trend_tests(log: EventLog, progress: Progress) -> dict[str, tuple[str, TrendTest]]:
     tests = {}
     for key, (name, run_test) in _TESTS.items():
         progress.check()
-        if log.failure_count >= 3 and (test := run_test(log.histories())):
+        if log.failure_count >= _FEWEST_FOR_A_TEST and (test := run_test(log.histories())):
             tests[key] = name, test
     return tests

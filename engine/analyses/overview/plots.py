@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from engine.analyses.common import level
+from engine.analyses.dashboard.rankings import ranking
 from engine.analyses.overview.cumulative import Cumulative, Curve
 from engine.analyses.overview.fitting import Overview
-from engine.analyses.tallies.measures import measures_of, per_failure
-from engine.analyses.tallies.splits import Split, by_asset, by_mode, ranking
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
+from engine.metrics.splits import Split
+from engine.metrics.sums import measures_of, per_failure
 from engine.report.plots import Axis, Band, Chart, Layer, Marker, Plot, Ranking, Series, Style
 
 _MOST_BARS = 10
@@ -17,7 +18,7 @@ _MOST_BANDS = 3
 
 def overview_plots(overview: Overview, cumulative: Cumulative) -> list[Chart]:
     log = overview.log
-    splits = [by_mode(log) if totals is overview.modes else by_asset(log) for totals in overview.ranked]
+    splits = [breakdown.split for breakdown in overview.breakdowns]
     return [*(own for split in splits for own in _rankings(log, split)), *_cumulative_plots(cumulative, log.clock)]
 
 

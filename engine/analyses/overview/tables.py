@@ -4,9 +4,10 @@ import numpy as np
 
 from engine.analyses.common import bound_columns
 from engine.analyses.overview.cumulative import Cumulative
-from engine.analyses.overview.fitting import Overview, Totals
+from engine.analyses.overview.fitting import Breakdown, Overview
 from engine.log.clock import Clock, from_days
 from engine.log.event_log import EventLog
+from engine.log.figure import Figure
 from engine.report.leads import Noun
 from engine.report.report import Column, Format, Table
 
@@ -31,7 +32,7 @@ def overview_tables(overview: Overview, cumulative: Cumulative) -> list[Table]:
     log = overview.log
     return [
         _in_all(_counted_figures(overview), log),
-        *(_totals_table(totals, log.clock) for totals in overview.ranked),
+        *(_breakdown_table(overview, breakdown) for breakdown in overview.breakdowns),
         *([_trend_tests(overview)] if overview.tests else []),
         _curve_table(cumulative, log.clock),
     ]
@@ -39,22 +40,11 @@ def overview_tables(overview: Overview, cumulative: Cumulative) -> list[Table]:
 
 def _counted_figures(overview: Overview) -> Figures:
     log, failures = overview.log, overview.log.failures
-    figures: Figures = {
-        "assets": log.unit_count,
-        "failures": log.failure_count,
-        "modes": len(log.modes),
-        "mtbf": overview.mtbf,
-    }
+    figures: Figures = {"assets": log.unit_count, "failures": log.failure_count, "modes": len(log.modes)}
     for key, pick in (("first_failure", np.min), ("last_failure", np.max)):
         dated = not np.isnan(failures.date).any()
         figures[key] = from_days(pick(failures.date)).date().isoformat() if dated else pick(failures.age)
-    if downtime := overview.total("Downtime (h)"):
-        figures |= {"downtime_hours": downtime, "mttr_hours": downtime / overview.modes.timed.sum()}
-    if cost := overview.total("Cost"):
-        figures["cost"] = cost
-    if overview.availability is not None:
-        figures["availability"] = overview.availability
-    return figures
+    return figures | {figure.value: value for figure, value in overview.values.items() if figure is not Figure.FAILURES}
 
 
 def _in_all(figures: Figures, log: EventLog) -> Table:
@@ -65,6 +55,7 @@ def _in_all(figures: Figures, log: EventLog) -> Table:
         "downtime_hours": Column("Downtime (h)"),
         "mttr_hours": Column("MTTR (h)"),
         "availability": Column("Availability", Format.PERCENT),
+        "line_availability": Column("Line availability", Format.PERCENT),
         "cost": Column("Cost", Format.MONEY),
     }
     known = [key for key in columns if key in figures]
@@ -72,23 +63,24 @@ def _in_all(figures: Figures, log: EventLog) -> Table:
     return Table("In all", [columns[key] for key in known], [[figures[key] for key in known]], note)
 
 
-def _totals_table(totals: Totals, clock: Clock) -> Table:
+def _breakdown_table(overview: Overview, breakdown: Breakdown) -> Table:
+    split, totals = breakdown.split, breakdown.totals
     columns: dict[Column, np.ndarray] = {
-        Column(totals.kind, Format.TEXT, Noun(totals.kind.lower())): np.array(totals.names, dtype=object),
+        Column(split.title.capitalize(), Format.TEXT, split.noun): np.array(split.names, dtype=object),
         Column("Failures", Format.COUNT): totals.failures,
         Column("Share", Format.PERCENT): totals.failures / totals.failures.sum(),
-        Column(f"MTBF ({clock.unit})"): totals.mtbf,
+        Column(f"MTBF ({overview.log.clock.unit})"): totals.figure(Figure.MTBF),
     }
-    if totals.availability is not None:
-        columns[Column("Availability", Format.PERCENT)] = totals.availability
-    if "Downtime (h)" in totals.measures:
-        columns |= {Column("Downtime (h)"): totals.measures["Downtime (h)"], Column("MTTR (h)"): totals.mttr}
-    if "Cost" in totals.measures:
-        columns[Column("Cost", Format.MONEY)] = totals.measures["Cost"]
+    if Figure.AVAILABILITY in overview.values and split.noun is Noun.ASSET:
+        columns[Column("Availability", Format.PERCENT)] = totals.figure(Figure.AVAILABILITY)
+    if Figure.DOWNTIME in overview.measures:
+        columns |= {Column("Downtime (h)"): totals.downtime, Column("MTTR (h)"): totals.figure(Figure.MTTR)}
+    if Figure.COST in overview.measures:
+        columns[Column("Cost", Format.MONEY)] = totals.cost
     order = np.argsort(-totals.failures, kind="stable")[:_MOST_ROWS]
-    note = f"The first {_MOST_ROWS:,} of {len(totals.names):,}." if len(totals.names) > _MOST_ROWS else ""
+    note = f"The first {_MOST_ROWS:,} of {len(split.names):,}." if len(split.names) > _MOST_ROWS else ""
     rows = zip(*(values[order] for values in columns.values()), strict=True)
-    return Table(f"By {totals.kind.lower()}", list(columns), rows, note)
+    return Table(f"By {split.title}", list(columns), rows, note)
 
 
 def _trend_tests(overview: Overview) -> Table:

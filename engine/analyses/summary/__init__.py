@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+from engine.analyses.dashboard.board import Dashboard
 from engine.analyses.summary import facts, from_search
 from engine.analyses.summary.asking import ask, ask_the_models
 from engine.analyses.summary.factors import factor_stories
 from engine.analyses.summary.page import Page
-from engine.analyses.tallies.dashboard import Dashboard
 from engine.detection.panel import make_panel
 from engine.detection.searching import is_searchable, search
 from engine.log.event_log import EventLog

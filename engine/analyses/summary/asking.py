@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from engine.analyses.catalog import QUESTIONS
+from engine.analyses.dashboard.board import Dashboard
 from engine.analyses.suitability import why_not
 from engine.analyses.summary import from_search
 from engine.analyses.summary.from_models import tested_stories
 from engine.analyses.summary.page import Page
 from engine.analyses.summary.watch_list import make_watch_list, watch_table
-from engine.analyses.tallies.dashboard import Dashboard
 from engine.detection.panel import make_panel
 from engine.detection.searching import is_searchable, search
 from engine.errors import InputError, without_flags

@@ -13,9 +13,10 @@ from engine.analyses.drivers.levels import seen_in
 from engine.analyses.drivers.plots import forest
 from engine.analyses.drivers.sentences import as_observed, headline, point_of, rivals_text
 from engine.analyses.drivers.study import make_study
-from engine.detection.rows import sums_text, weighed, with_rows
+from engine.detection.rows import weighed, with_rows
 from engine.log.event_log import EventLog
 from engine.log.scope import Scope
+from engine.metrics.wording import sums_text
 from engine.progress import Progress
 from engine.report.report import Evidence, Finding
 from engine.report.story import Story, StoryKind

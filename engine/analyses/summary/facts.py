@@ -1,21 +1,24 @@
 """Stories that rest on no claim: where the loss is, the season, and the flaws of the log."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.tallies.measures import main_measure, per_failure
-from engine.analyses.tallies.recent import Recent
-from engine.analyses.tallies.splits import Split, by_asset, by_mode, ranking
+from engine.analyses.dashboard.rankings import ranking
 from engine.arrays import Bools
 from engine.detection import plots
 from engine.detection.panel import MONTH, Panel
-from engine.detection.rows import sums_text, with_rows
+from engine.detection.rows import with_rows
 from engine.detection.whole_plant import season_of
 from engine.log.clock import months_of
 from engine.log.event_log import EventLog
 from engine.log.quality.flaws import Flaw, Kind
 from engine.log.scope import EVERYTHING, Scope
+from engine.metrics.periods import RecentPeriod
+from engine.metrics.splits import Split, by_asset, by_mode
+from engine.metrics.sums import main_measure, per_failure
+from engine.metrics.wording import sums_text
 from engine.modes.catch_all import real_modes
 from engine.report import phrases
 from engine.report.leads import Noun
@@ -26,8 +29,8 @@ _MOST_NAMED = 3
 _OUTSIZE = 30  # times the median
 
 
-def losses(log: EventLog, recent: Recent) -> list[Finding]:
-    recent = recent if log.failures_in(recent.now).any() else Recent(EVERYTHING)
+def losses(log: EventLog, recent: RecentPeriod) -> list[Finding]:
+    recent = recent if log.failures_in(recent.now).any() else RecentPeriod(EVERYTHING)
     leading = (
         _leading(log, by_asset(log), log.is_named & (not log.is_life_data), recent),
         _leading(log, by_mode(log), real_modes(log.modes), recent),
@@ -51,7 +54,7 @@ def season(panel: Panel) -> list[Finding]:
         return []
     days = panel.first_day + np.arange(panel.days)
     month = months_of(days) % 12
-    counts = np.bincount(month, panel.by_day(panel.believed), 12)
+    counts = np.bincount(month, panel.by_day(panel.valid_failures), 12)
     lengths = np.bincount(month, panel.is_covered, 12)
     quarter = [np.arange(first, first + 3) % 12 for first in range(12)]
     peak = max(quarter, key=lambda own: counts[own].sum() / max(lengths[own].sum(), 1))
@@ -79,6 +82,8 @@ def flaws(log: EventLog) -> Iterator[Finding]:
             is_of_all = log.is_narrowed and flaw.kind is not Kind.RENAMED_MODE
             title = f"In the whole log: {flaw.title[0].lower()}{flaw.title[1:]}" if is_of_all else flaw.title
             story = with_rows(Story(kind, title, flaw.treatment, flaw.advice, flaw=flaw.key), log, scope)
+            if flaw.kind in (Kind.SLOW_START, Kind.LATE_ENTRY) and story.failures:
+                story = replace(story, detail=f"{story.detail} It holds {sums_text(log, scope)}")
             if story.failures or flaw.kind is not Kind.BATCH or len(flaw.spans) > 1:
                 yield Finding.of(story)
 
@@ -102,7 +107,10 @@ def outsize_rows(log: EventLog) -> Iterator[Finding]:
                 f"Check {'that row' if len(top) == 1 else 'those rows'} before you quote a total.",
             )
             time = float(np.floor(failures.date[largest]) if log.dates else failures.age[largest])
-            yield Finding.of(with_rows(story, log, Scope((log.assets[failures.asset[largest]],), None, time, time)))
+            scope = Scope((log.assets[failures.asset[largest]],), None, time, time)
+            if log.failures_in(scope).sum() > 1:
+                story = replace(story, detail=f"{story.detail} At that time its asset had {sums_text(log, scope)}")
+            yield Finding.of(with_rows(story, log, scope))
 
 
 def _touched(log: EventLog, flaw: Flaw) -> Scope | None:
@@ -112,10 +120,13 @@ def _touched(log: EventLog, flaw: Flaw) -> Scope | None:
         names = tuple(name for name in flaw.names if name in present)
         return (Scope.of(modes=names) if flaw.kind is Kind.RENAMED_MODE else Scope.of(names)) if names else None
     spans = [span for span in flaw.spans if span[1] + 1 > log.dates.start.min() and span[0] < log.dates.end.max()]
-    return Scope(start=spans[0][0], end=spans[0][1]) if spans else None if flaw.spans else EVERYTHING
+    if not spans:
+        return None if flaw.spans else EVERYTHING
+    period = Scope(start=spans[0][0], end=spans[0][1])
+    return period.with_field(log.coverage.type_field, flaw.names) if flaw.kind is Kind.NEW_WORK_TYPE else period
 
 
-def _leading(log: EventLog, split: Split, may_lead: Bools, recent: Recent) -> Story | None:
+def _leading(log: EventLog, split: Split, may_lead: Bools, recent: RecentPeriod) -> Story | None:
     figure, kind, names, when = main_measure(log), split.title, split.names, recent.when
     measure, values = figure.label.lower(), per_failure(log, figure)
     totals = split.totals(values * log.failures_in(recent.now))
@@ -134,7 +145,8 @@ def _leading(log: EventLog, split: Split, may_lead: Bools, recent: Recent) -> St
     )
     rows, share = log.failures_in(scope), totals[top].sum() / totals.sum()
     headline = f"{subject} {'has' if one else 'have'} {phrases.percent(share)} of the {measure}{when}"
-    detail = f"That is {len(top)} {kind}{'' if one else 's'} out of {len(order):,}: {sums_text(log, scope)}"
+    among = f"{phrases.counted(len(order), kind)} with any {measure}"
+    detail = f"That is {len(top)} of the {among}: {sums_text(log, scope)}"
     if len(order) > len(top) and totals[order[len(top)]] == totals[top[-1]]:
         detail += " Others are level with the last of these." if not one else " Others are level with it."
     largest = int(np.nanargmax(np.where(rows, values, np.nan)))

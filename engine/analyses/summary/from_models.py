@@ -6,15 +6,16 @@ import numpy as np
 
 from engine.analyses.common import per_asset
 from engine.analyses.summary.watch_list import WatchList
-from engine.analyses.tallies.splits import by_asset
 from engine.arrays import Floats
 from engine.detection import plots
 from engine.detection.kinds import kinds_of
-from engine.detection.rows import sums_text, weighed, with_rows
+from engine.detection.rows import weighed, with_rows
 from engine.detection.telling import as_hint, bottleneck_story, outlier_story
 from engine.log.clock import day_name
 from engine.log.event_log import EventLog
 from engine.log.scope import EVERYTHING, Scope
+from engine.metrics.splits import by_asset
+from engine.metrics.wording import sums_text
 from engine.models.inference.multiple_tests import holm
 from engine.report import phrases
 from engine.report.plots import Axis, Plot, Series, Style, Tone

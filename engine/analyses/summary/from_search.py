@@ -79,7 +79,7 @@ def recent_movers(panel: Panel) -> list[Table]:
     before, after = (
         np.bincount(
             panel.asset,
-            panel.believed * (panel.day >= low) * (panel.day < high),
+            panel.valid_failures * (panel.day >= low) * (panel.day < high),
             len(log.assets),
         )
         for low, high in ((first, middle), (middle, last + 1))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from engine.analyses.common import FEW_FAILURES
-from engine.analyses.tallies.dashboard import Dashboard
+from engine.analyses.dashboard.board import Dashboard
 from engine.detection.verdicts import MOST_CLAIMS, by_rank
 from engine.log.event_log import EventLog
 from engine.log.quality.flaws import LABELS, Kind

@@ -7,6 +7,7 @@ from scipy import special
 
 from engine.arrays import Bools, Floats
 from engine.log.event_log import EventLog
+from engine.metrics.splits import by_asset
 from engine.models.inference.multiple_tests import benjamini_hochberg
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.trend_tests import half_counts, robust_trend_per_system
@@ -57,7 +58,7 @@ def watch_table(watch: WatchList, log: EventLog) -> Table:
     }
     for column, values in ((Column("Downtime (h)"), failures.downtime), (Column("Cost", Format.COUNT), failures.cost)):
         if not np.isnan(values).all():
-            columns[column] = histories.per_system(np.nan_to_num(values))
+            columns[column] = by_asset(log).totals(values)
     order = np.lexsort((-histories.counts, np.where(watch.tested, -watch.score, np.inf)))[:_MOST_ROWS]
     note = "The halves are those of each asset's own time under observation."
     note += " Of the assets called worse, at most 5% are expected to be false alarms."

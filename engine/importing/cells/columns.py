@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Texts, spread_over
+from engine.arrays import Bools, Floats, Ints, Texts, spread_over
 from engine.errors import InputError
 from engine.importing.cells import bulk, dates, values
 from engine.importing.cells.kinds import kinds_in
@@ -15,7 +15,7 @@ from engine.importing.files.grid import Repeated
 from engine.importing.guessing.headers import caption_evidence
 from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable
-from engine.log.clock import NO_UNIT
+from engine.log.clock import NO_UNIT, are_times_of_day
 from engine.log.records import Faults, filled
 from engine.progress import Progress
 from engine.text.names import distinct, repeats_its_objects
@@ -106,7 +106,8 @@ class ColumnReader:
         elif not days and same_day_as is not None and captions:
             result = np.floor(same_day_as) + self._times_of_day(captions[0], target) % 1
             # Without a time of day at the start, the end says nothing of the downtime.
-            return np.where(same_day_as % 1 > 0, result + (result < same_day_as - 1e-7), np.nan)
+            has_time = (same_day_as % 1 > 0) | (are_times_of_day(same_day_as) & ~self._lacks_start_time())
+            return np.where(has_time, result + (result < same_day_as - 1e-7), np.nan)
         # A time of day that stands before the first date belongs to that date.
         order = sorted(
             range(len(captions)), key=lambda i: max(i, is_time.index(False) + 0.5 * is_time[i]) if days else i
@@ -123,11 +124,12 @@ class ColumnReader:
         return result
 
     def elapsed_hours(self, start: Floats) -> Floats:
-        """From each row's start to its end. Where only one of them has times of day, whole days count."""
+        """Return the hours from each row's start to its end. If only one has times of day, whole days count."""
         end = self.moments("end", "downtime", start)
         if not self.mapping.as_version_1 and (start % 1 > 0).any() != (end % 1 > 0).any():
             start, end = np.floor(start), np.floor(end)
-        return np.round((end - start) * 24, 6)
+        clock_change = np.nan_to_num(self._utc_offsets("end") - self._utc_offsets("start"))
+        return np.round((end - start) * 24 - clock_change, 6)
 
     @cached_property
     def date_order(self) -> str:
@@ -180,6 +182,23 @@ class ColumnReader:
             f"In '{caption}', {doubtful} could be a decimal fraction or a whole number of thousands. Choose the "
             "decimal mark (--decimal-mark . or ,)."
         )
+
+    def _lacks_start_time(self) -> Bools:
+        """Return for each row whether the start has a column for its time of day, and that cell is blank."""
+        is_blank = np.zeros(len(self.table), dtype=bool)
+        for caption in self.captions("start"):
+            if kinds_in(self.table.columns[caption]).clock_times > 0.5:
+                is_blank |= self.text(caption) == ""
+        return is_blank
+
+    def _utc_offsets(self, role: str) -> Floats:
+        """Return each row's offset from UTC in hours, or NaN where the role's columns give none."""
+        offsets = np.full(len(self.table), np.nan)
+        for caption in self.captions(role):
+            cells = self.table.columns[caption]
+            if not np.isnan([dates.utc_offset(cell) for cell in spread_over(cells, 50)]).all():
+                offsets = np.where(np.isnan(offsets), np.array(self._each(dates.utc_offset, cells), float), offsets)
+        return offsets
 
     def _votes_of(self, caption: str) -> tuple[int, int, str]:
         if caption not in self._votes:

@@ -21,6 +21,14 @@ _HOURS_IN_A_SERVICE_DAY = 30  # transport and night shifts count on past midnigh
 _UNSPACED_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 _TIME = r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?= ?[ap]\.? ?m))(?: ?([ap])\.? ?m\.?)?(?: ?(?:uhr|hrs?|h))?"
 _ZONE = r"(?: ?(?:z|utc|gmt|[ecmp][sd]t|ces?t|bst)?(?:[-+]\d\d(?::?\d\d)?)?)"
+_ZONE_HOURS = {
+    "z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2,
+    "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+}  # fmt: skip
+_WRITTEN_ZONE = re.compile(
+    rf"\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)? ?(?P<name>{'|'.join(_ZONE_HOURS)})?"
+    r"(?:(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?$"
+)
 _TIME_ALONE = re.compile(_TIME + _ZONE)
 _DATE_THEN_TIME = re.compile(rf"(.*?\d)(?:t|,? (?:at |um |a |- )?){_TIME}{_ZONE}")
 _NUMERIC_DATE = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d{1,2}) ?[-/. ] ?(\d{1,4})\.?", re.ASCII)
@@ -33,7 +41,7 @@ class DateOrderError(InputError):
 
 
 def read_date(cell: object, order: str = "dmy") -> float:
-    """An offset from UTC is ignored: the date stays as written."""
+    """Return the days since 1970 in local time, as written. utc_offset gives what a duration has to allow for."""
     if isinstance(cell, date):
         return _days(cell, cell)
     if isinstance(cell, int | float) and not isinstance(cell, bool):
@@ -58,6 +66,15 @@ def read_date(cell: object, order: str = "dmy") -> float:
     except ValueError:
         raise CellError(f"{quoted(cell)} is not a date") from None
     return _days(day, cell) + time_of_day
+
+
+def utc_offset(cell: object) -> float:
+    """Return the hours by which the cell's time is ahead of UTC, or NaN if it does not say."""
+    match = _WRITTEN_ZONE.search(cell.strip().lower()) if isinstance(cell, str) else None
+    if not match or not (match["name"] or match["sign"]):
+        return math.nan
+    hours = int(match["hours"] or 0) + int(match["minutes"] or 0) / 60
+    return _ZONE_HOURS.get(match["name"], 0) + (-hours if match["sign"] == "-" else hours)
 
 
 def read_time_of_day(cell: object) -> float:

@@ -44,6 +44,8 @@ def read_downtime(reader: ColumnReader, elapsed: Floats) -> Floats:
     if stands_in.any() and (hours > 0).any():
         rows = phrases.counted(stands_in.sum(), "row")
         reader.notes.append(f"In {rows} '{captions[0]}' is blank or 0, so the downtime is from the start to the end.")
+    if not (elapsed[elapsed > 0] % 24).any():
+        stands_in |= np.isnan(hours) & (elapsed == 0)  # in whole days, 0 is a stop that ended on the same day
     return np.where(stands_in, elapsed, hours)
 
 

@@ -74,6 +74,8 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
         rules=mapping.rules,
         notes=(*table.notes, *dict.fromkeys(reader.notes)),
         type_field=next(iter(mapping.captions("type")), ""),
+        line_fields=mapping.line,
+        one_line=mapping.one_line,
         coding=coding_in_words(reader, rows["kind"])
         if is_lives or mapping.layout is Layout.STRETCHES or mapping.last_row_ends
         else "",
@@ -117,9 +119,10 @@ def _read_rows(reader: ColumnReader) -> Records:
     if len(reader.captions("mode")) > 1 and set(reader.captions("mode")) == set(reader.captions("downtime")):
         names["mode"] = longest_cause(reader)
     # A newer export may lack a field, which is no reason to refuse it.
-    fields = {field_column(name): reader.text(own) for name in mapping.fields if (own := table.spelled(name))}
+    kept = tuple(dict.fromkeys((*mapping.fields, *mapping.line)))
+    fields = {field_column(name): reader.text(own) for name in kept if (own := table.spelled(name))}
     rows = Records.of(
-        event_schema(mapping.fields),
+        event_schema(kept),
         len(table),
         time=time,
         last_good=last_good,
@@ -143,9 +146,18 @@ def _read_rows(reader: ColumnReader) -> Records:
     if reader.captions("asset"):
         _fill_names_down(reader, rows)
     if reader.dated and mapping.layout is Layout.EVENTS and not mapping.as_version_1 and np.isnan(time).any():
-        _fill_dates_down(reader, rows)
+        elapsed = _fill_dates_down(reader, rows, elapsed)
     assign_kinds(reader, rows)
+    if reader.dated and mapping.layout is Layout.EVENTS and reader.captions("end"):
+        rows["lacks_end"][:] = _lacks_end(rows, elapsed)
     return rows
+
+
+def _lacks_end(rows: Records, elapsed: Floats) -> Bools:
+    """Return for each row whether its end is blank although most failures have one."""
+    is_counted = (rows["kind"] == EventKind.FAILURE.value) & rows.is_blank("left_out") & ~rows.is_blank("time")
+    is_blank = is_counted & np.isnan(elapsed)
+    return is_blank & rows.is_blank(FAULTS) & (2 * is_blank.sum() < is_counted.sum())
 
 
 def _times(reader: ColumnReader) -> tuple[Floats, Floats]:
@@ -185,13 +197,13 @@ def _fill_names_down(reader: ColumnReader, rows: Records) -> None:
         reader.notes.append("Each asset is named only once, so its name was carried down to the rows below it.")
 
 
-def _fill_dates_down(reader: ColumnReader, rows: Records) -> None:
-    """Where each day is written once, on its first row, and the days follow in order."""
+def _fill_dates_down(reader: ColumnReader, rows: Records, elapsed: Floats) -> Floats:
+    """Carry each date down where it is written only on its day's first row, and return the hours to each end."""
     cells = reader.table.columns[reader.captions("start")[0]]
     blank = (cells == "") & rows.is_blank("time") & rows.is_blank("left_out")
     days = np.floor(rows["time"][known := ~rows.is_blank("time")])
     if blank.mean() < 0.2 or not known[0] or len(days) < 3 or np.mean(np.diff(days) > 0) < 0.9:
-        return
+        return elapsed
     # The date comes from above, but the time of day and the end are the row's own.
     columns = {reader.captions("start")[0]: np.where(blank, cells[known][np.cumsum(known) - 1], cells)}
     table = replace(reader.table, columns=reader.table.columns | columns, _distinct={})
@@ -199,6 +211,7 @@ def _fill_dates_down(reader: ColumnReader, rows: Records) -> None:
     rows["time"][:], elapsed = _times(again)
     rows["downtime"][:] = read_downtime(again, elapsed)
     reader.notes.append("Each day is written only once, so its date was carried down to the rows below it.")
+    return elapsed
 
 
 def _alone_holds_fields(reader: ColumnReader, rows: Records, is_edge: Bools) -> Bools:

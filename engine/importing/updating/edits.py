@@ -19,8 +19,8 @@ from engine.progress import Progress
 from engine.report import phrases
 from engine.text.names import are_among, fold
 
-_PLACE = ("row", "sheet", FAULTS)
-_SETTINGS = ("unit", "lives", "age_from_service", "downtime_off_clock")
+_PLACE = ("row", "sheet", "lacks_end", FAULTS)
+_SETTINGS = ("unit", "lives", "age_from_service", "downtime_off_clock", "line_fields", "one_line")
 
 
 def as_imported(source: Source, progress: Progress) -> Dataset:
@@ -107,6 +107,8 @@ def differing(events: Records, others: Records, column: str) -> Bools:
     """Row for row. A cell that cannot be read differs by its text."""
     own, other = events[column], others[column]
     result = ~np.isclose(own, other, rtol=1e-12, atol=1e-7, equal_nan=True) if own.dtype == float else own != other
+    if column == "downtime":
+        result &= ~(np.isnan(own) & (other == 0))  # earlier releases left a stop of 0 days blank
     for row in np.union1d(events.faulty_rows(), others.faulty_rows()).tolist():
         texts = [(each[FAULTS][row] or {}).get(column, ("",))[0] for each in (events, others)]
         result[row] |= texts[0] != texts[1]

@@ -11,6 +11,8 @@ from engine.log.dataset import Dataset
 from engine.log.records import FAULTS
 from engine.models.recurrence.histories import Windows
 
+_JUST_AFTER_MIDNIGHT = 0.01 / 86400  # days; a failure exactly on an edge would lie in two periods, or at age 0
+
 
 @dataclass(frozen=True, eq=False)
 class Observation:
@@ -19,13 +21,16 @@ class Observation:
     windows: Windows
     default_start: Bools  # per window
     default_end: Bools
-    times: Floats  # per event; a date with no time of day is at noon
+    times: Floats  # per event, from event_times
     outside: Ints  # the usable events that lie in no window
 
 
 def event_times(dataset: Dataset) -> Floats:
+    """Return each row's time. A date alone is put at noon, and midnight just inside the day that it begins."""
     time = dataset.events["time"]
-    return np.where(time == np.floor(time), time + 0.5, time) if dataset.dated else time
+    if not dataset.dated:
+        return time
+    return np.where(time % 1 == 0, time + (_JUST_AFTER_MIDNIGHT if dataset.has_times_of_day else 0.5), time)
 
 
 def observe(dataset: Dataset) -> Observation:

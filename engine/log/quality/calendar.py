@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.log.clock import day_name, span_name
 from engine.log.quality.flaws import Flaw, Kind, Span, weekday
 from engine.models.plant import lulls
@@ -19,8 +19,13 @@ _LEFT_OUT = "Rates, tests and forecasts leave that time out."
 Keeps = Callable[[Flaw], bool]
 
 
-def calendar_flaws(counts: Floats, first_day: int, *, end_is_given: bool, keeps: Keeps) -> Iterator[Flaw]:
-    """`counts` are the rows of each day. Each flaw is sought in what the earlier ones leave, unless overruled."""
+def calendar_flaws(
+    counts: Floats, first_day: int, *, is_halted: Bools, end_is_given: bool, keeps: Keeps
+) -> Iterator[Flaw]:
+    """Yield the flaws in the rows of each day, `counts`. Each is sought in what the earlier leave, unless overruled.
+
+    `is_halted` marks the days on which the plant is logged as down. A silence on those days is real.
+    """
     if counts.sum() < FEWEST_ROWS:
         return
     days = first_day + np.arange(len(counts))
@@ -34,11 +39,13 @@ def calendar_flaws(counts: Floats, first_day: int, *, end_is_given: bool, keeps:
     def rows_in(span: Span) -> int:
         return round(counts[span[0] - first_day : span[1] - first_day + 1].sum())
 
-    if thin := lulls.thin_start(counts):
-        span = first_day, first_day + thin - 1
+    def is_real(span: Span) -> bool:
+        return bool(is_halted[span[0] - first_day : span[1] - first_day + 1].mean() > 0.5)
+
+    if (thin := lulls.thin_start(counts)) and not is_real(span := (first_day, first_day + thin - 1)):
         yield leaving_out(_stray(span, rows_in(span), f"before {day_name(span[1] + 1)}", logged[0]))
-    if not end_is_given and (thin := lulls.thin_start(counts[left][::-1])):
-        span = int(days[-thin]), int(days[-1])
+    thin = 0 if end_is_given else lulls.thin_start(counts[left][::-1])
+    if thin and not is_real(span := (int(days[-thin]), int(days[-1]))):
         yield leaving_out(_stray(span, rows_in(span), f"after {day_name(span[0] - 1)}", logged[-1]))
     inner = left.copy()
     if (quiet := lulls.quiet_weekdays(counts[left], weekday(days[left]))).any():
@@ -53,7 +60,7 @@ def calendar_flaws(counts: Floats, first_day: int, *, end_is_given: bool, keeps:
         low, high = own_days[first], own_days[last]
         around = logged[logged < low].max() + 1, logged[logged > high].min() - 1
         gaps.append((int(around[0]), int(around[1])))
-    gaps = sorted(gaps, key=lambda span: span[0] - span[1])[:_MOST_GAPS]
+    gaps = sorted((span for span in gaps if not is_real(span)), key=lambda span: span[0] - span[1])[:_MOST_GAPS]
     yield from (leaving_out(_gap(spans, sum(map(rows_in, spans)))) for spans in _told(gaps))
 
     crowded = days[left][lulls.crowded_days(counts[left])].tolist()
@@ -62,7 +69,7 @@ def calendar_flaws(counts: Floats, first_day: int, *, end_is_given: bool, keeps:
     yield from (leaving_out(_batch(spans, [rows_in(span) for span in spans], usual)) for spans in _told(batches))
 
     for kind, order, longest in ((Kind.SLOW_START, 1, 180), (Kind.LATE_ENTRY, -1, 0 if end_is_given else 60)):
-        own, own_days = counts[left][::order], days[left][::order]
+        own, own_days = counts[left & ~is_halted][::order], days[left & ~is_halted][::order]
         if own.sum() >= 2 * FEWEST_ROWS and (length := lulls.ramp_at_start(own, longest, per_day)):
             edges = int(days[inner][::order][0]), int(own_days[length - 1])
             beside = own[length : length + max(2 * length, round(120 * per_day))]

@@ -36,6 +36,8 @@ def row_warnings(dataset: Dataset) -> list[str]:
             f"No asset is named for {phrases.counted(unnamed.sum(), 'failure')}. They count in the totals, under "
             f"{NO_ASSET}, but in no comparison of assets."
         )
+    if dataset.has_downtime_in_days and (dataset.events["downtime"][dataset.usable & dataset.is_failure] == 0).any():
+        warnings.append("Downtime is in whole days. A stop that ended on the day it began counts as 0 hours.")
     if len(future := future_rows(dataset)):
         warnings.append(f"The date lies in the future in {dataset.rows_named(future)}, which stretches the period.")
     return warnings

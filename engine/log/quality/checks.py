@@ -40,6 +40,7 @@ def with_service_dates(dataset: Dataset, services: tuple[Service, ...]) -> Datas
         time = np.full(len(names), np.nan)
         extreme.at(time, of_events[dataset.usable], dataset.events["time"][dataset.usable])
         flagged = [number[each.asset] for each in services if getattr(each, side) is not None]
+        extreme.at(time, flagged, [getattr(each, side) for each in services if getattr(each, side) is not None])
         rows = np.isin(owner, flagged) & assets.is_blank(edge)
         assets = assets.changed(rows, **{edge: np.floor(time[owner[rows]])})
     return replace(dataset, assets=assets)

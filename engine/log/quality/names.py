@@ -65,6 +65,15 @@ class Lifetimes:
                 after[index] = max(after[index], thin / _PARTS)
         return replace(self, last=last, after=after)
 
+    def through_stops(self, codes: Ints, days: Ints, last_days_down: Ints) -> "Lifetimes":
+        """Return the lifetimes with each asset's last stop included. A machine that is down has not left service."""
+        is_within = days <= self.last[codes]
+        last = self.last.copy()
+        np.maximum.at(last, codes[is_within], np.minimum(last_days_down, days.max())[is_within])
+        rows_left = len(days) - np.cumsum(np.bincount(days - days.min()))
+        still_silent = rows_left[last - days.min()] / np.maximum(rows_left[self.last - days.min()], 1)
+        return replace(self, last=last, after=self.after * still_silent)
+
     def improbable(self, share: Floats) -> Bools:
         return is_improbable_silence(share, self.rows, len(self.names))
 

@@ -14,6 +14,7 @@ from engine.log.quality import stoppages
 from engine.log.quality.cautions import future_rows
 from engine.log.quality.checks import flaw_checks
 from engine.log.quality.flaws import Coverage
+from engine.log.quality.open_stops import open_stop_checks
 from engine.log.quality.remedies import Check, Remedy
 from engine.log.records import FAULTS
 from engine.report import phrases
@@ -25,7 +26,7 @@ def check_dataset(dataset: Dataset, observation: Observation | None, coverage: C
     """`observation` is None where the assets' windows are in error."""
     checks = _row_checks(dataset, observation)
     if not dataset.lives:
-        checks += _repeat_checks(dataset)
+        checks += [*open_stop_checks(dataset), *_repeat_checks(dataset)]
     checks = [*flaw_checks(dataset, coverage), *(check for check in checks if len(check.rows))]
     return sorted(checks, key=lambda check: not check.needs_attention)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.log.assets.observation import event_times
-from engine.log.dataset import NO_ASSET, Dataset, field_column
+from engine.log.dataset import Dataset, OpenStop, field_column
 from engine.text.names import distinct
 
 
@@ -39,7 +39,7 @@ def within_hours(dataset: Dataset, hours: float) -> Ints:
 
 def overlapping(dataset: Dataset) -> Ints:
     """Only where times of day are known: two stoppages on one day need not overlap."""
-    has_time = dataset.events["time"] % 1 > 0
+    has_time = (dataset.events["time"] % 1 > 0) | dataset.has_times_of_day
     return _chained(dataset, np.where(has_time, np.nan_to_num(amounts(dataset)[0]) / 24 - 1e-6, 0))
 
 
@@ -72,7 +72,25 @@ def merge_reason(dataset: Dataset, leader: int) -> str:
 
 
 def amounts(dataset: Dataset) -> tuple[Floats, Floats]:
-    """Each row's downtime and cost, with those of the rows merged into it. Shared downtime counts once."""
+    """Return each row's downtime in hours and its cost, or NaN where they are not recorded.
+
+    They include those of the rows that were merged into it, and the hours of a stop that is still going on.
+    """
+    downtime, cost = _with_merged_rows(dataset)
+    # Maintenance systems write 0 for "not recorded".
+    if not dataset.has_downtime_in_days:
+        downtime = np.where(downtime == 0, np.nan, downtime)
+    rows = dataset.open_stops
+    if len(rows := rows[dataset.events["open_stop"][rows] == OpenStop.DOWN.value]):
+        time = dataset.events["time"]
+        end_of_log = np.floor(time[dataset.usable].max()) + 1
+        downtime = downtime.copy()
+        downtime[rows] = np.round(24 * (end_of_log - time[rows]), 6)
+    return downtime, np.where(cost == 0, np.nan, cost)
+
+
+def _with_merged_rows(dataset: Dataset) -> tuple[Floats, Floats]:
+    """Return each row's downtime and cost with those of the rows merged into it. Shared downtime counts once."""
     events, merge = dataset.events, dataset.events["merge"]
     heads = np.flatnonzero(merge > 0)
     if not len(heads):
@@ -97,8 +115,7 @@ def amounts(dataset: Dataset) -> tuple[Floats, Floats]:
 
 
 def _failures_of_named_assets(dataset: Dataset) -> Ints:
-    of_events, _, names = dataset.named_assets
-    return np.flatnonzero(dataset.usable & dataset.is_failure & (of_events != (*names, NO_ASSET).index(NO_ASSET)))
+    return np.flatnonzero(dataset.usable & dataset.is_failure & dataset.has_named_asset)
 
 
 def _equal_keys(dataset: Dataset, rows: Ints, keys: list[np.ndarray]) -> Ints:

@@ -7,11 +7,11 @@ import numpy as np
 
 from engine.arrays import Bools
 from engine.log.dataset import NO_ASSET, Dataset
-from engine.log.quality.stoppages import amounts
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
 from engine.log.views.digest import Digest
 from engine.log.views.timeline import rows_in
+from engine.metrics.sums import add_up_records
 from engine.progress import Progress
 from engine.report import phrases
 from engine.report.leads import Lead, Listed, Noun, Topic
@@ -39,12 +39,12 @@ def pick(dataset: Dataset, lead: Lead, labels: Mapping[str, str]) -> Pick:
 def total_of(dataset: Dataset, rows: Bools) -> str:
     """'100 failures, 606 h of downtime, 88,829 in cost'. Other rows are counted beside the failures."""
     failed = rows & dataset.usable & dataset.is_failure
-    count, others = dataset.events["count"][failed].sum(), int((rows & ~failed).sum())
-    counted = failed & (dataset.events["count"] > 0) if count else rows & dataset.usable
+    count, others = add_up_records(dataset, failed).failures, int((rows & ~failed).sum())
+    sums = add_up_records(dataset, failed & (dataset.events["count"] > 0) if count else rows & dataset.usable)
     parts = [phrases.counted(count, "failure")] if count or not others else [phrases.counted(others, "row")]
-    for values, words in zip(amounts(dataset), ("h of downtime", "in cost"), strict=True):
-        if total := np.nansum(values[counted]):
-            parts.append(f"{phrases.number(float(total))} {words}")
+    for total, words in ((sums.downtime, "h of downtime"), (sums.cost, "in cost")):
+        if total:
+            parts.append(f"{phrases.number(total)} {words}")
     return ", ".join(parts) + (f"; {phrases.counted(others, 'other row')}" if count and others else "")
 
 

@@ -34,7 +34,7 @@ class Counts:
             before = np.where(middle > 0, special.betainc(size, np.maximum(middle, 1), p), 0)
             reached = before + own_part * (special.betainc(size, middle + 1, p) - before) >= chance
             low, high = np.where(reached | (middle == high), low, middle), np.where(reached, middle, high)
-        return high
+        return high + 0.0  # which turns -0 into 0
 
 
 def total_bounds(counts: Counts, amounts: Floats, confidence: float) -> tuple[float, float, float]:

@@ -10,6 +10,8 @@ from engine.arrays import Floats
 FEWEST_EARLIER, FEWEST_FOR_A_DRIFT = 6, 12
 _MOVING_RANGE = 1.128  # the mean range of two standard normal values
 _THREE_SIGMA = 0.00135
+_AMOUNT_ALPHA = 0.01  # on each side
+_LEAST_SPREAD = 0.03  # of the mean cube root, so that nearly equal periods do not make every small change unusual
 _ALLOWANCE, _LIMIT, _LONGEST_RUN = 0.5, 5.0, 12
 
 
@@ -30,6 +32,21 @@ def laney_limits(counts: Floats, exposure: Floats) -> Limits:
     rate = float(counts.sum() / exposure.sum())
     z = (counts - rate * exposure) / np.sqrt(np.maximum(rate * exposure, 1e-12))
     return Limits(rate, max(float(np.abs(np.diff(z)).mean()) / _MOVING_RANGE, 1.0))
+
+
+def amount_limits(amounts: Floats, exposure: Floats, of_exposure: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the usual amount and its lower and upper limits, for periods whose exposure is `of_exposure`.
+
+    A period's downtime is a skewed sum. The cube root of such a sum is nearly normal (Wilson and Hilferty 1931). With
+    y = (amount / exposure)^(1/3) in the n earlier periods, the limits are the prediction interval
+    mean(y) ± t · s · √(1 + 1/n), cubed and multiplied by the exposure. As in Laney's chart, s is the mean moving range
+    of y over 1.128, so that a lasting change in the past does not widen the limits.
+    """
+    roots, count = np.cbrt(amounts / exposure), len(amounts)
+    spread = max(np.abs(np.diff(roots)).mean() / _MOVING_RANGE, _LEAST_SPREAD * roots.mean())
+    half_width = special.stdtrit(count - 1, 1 - _AMOUNT_ALPHA) * spread * np.sqrt(1 + 1 / count)
+    lower, upper = max(roots.mean() - half_width, 0) ** 3, (roots.mean() + half_width) ** 3
+    return amounts.sum() / exposure.sum() * of_exposure, lower * of_exposure, upper * of_exposure
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,16 +63,20 @@ def fixes(plant, rng):
 
 
 def months(plant, rng):
-    def last_month(rates):
-        return answer("month", build_log(dataset_from(draw(rates, rng))), month="2023-12").figures
+    def last_month(rates, longer=1):
+        table = draw(rates, rng)
+        table.loc[table.day >= 699, "downtime"] *= longer
+        return answer("month", build_log(dataset_from(table)), month="2023-12").figures
 
     rates = plant.rates(rng)
     idle, one_mode = last_month(rates), np.arange(4)[:, None] == 0
     return {
         "False alarms: a signal": idle["signal"] != "none",
+        "False alarms: a signal in hours": idle.get("downtime.signal", "none") != "none",
         "False alarms: a drift": idle.get("drift", "none") != "none",
         "False alarms: a share drifting up": any(v == "up" for key, v in idle.items() if key.endswith(".drift")),
         "Power: a month doubles": last_month(rates * (1 + (DAY >= 699)))["signal"] == "above",
+        "Power: four times the hours": last_month(rates, longer=4).get("downtime.signal") == "above",
         "Power: half more for 9 months": last_month(rates * (1 + 0.5 * (MONTH >= 15))).get("drift") == "up",
         "Power: a mode doubles for 9 months": last_month(rates * (1 + one_mode * (MONTH >= 15))).get("Seal.drift")
         == "up",

@@ -20,7 +20,7 @@ application = QApplication([]); window = pyqtgraph.PlotWidget(); window.resize(1
 """
 OURS = """
 import main, gui.app.launch
-from gui.application import make_application, MainWindow
+from gui.app.application import make_application, MainWindow
 application = make_application(); window = MainWindow()
 """
 PAINT = "window.show(); application.processEvents(); window.repaint(); import os; os._exit(0)"

@@ -1,23 +1,19 @@
-"""The failures split by asset, mode, both, group or any field, and ranked."""
+"""The failures split by asset, mode, both, group or any field."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.tallies.measures import axis_label, shown
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.log.dataset import fields_of
 from engine.log.event_log import EventLog
-from engine.log.plan import Figure
 from engine.log.scope import BLANK, EVERYTHING, Scope
+from engine.metrics.sums import add_up_by
 from engine.report import phrases
-from engine.report.leads import Noun, Topic
-from engine.report.plots import Bar, Colour, Ranking, Tone
+from engine.report.leads import Noun
 from engine.text.names import fold, unify
-
-MOST_BARS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +27,7 @@ class Split:
     noun: Noun | None = None
 
     def totals(self, per_failure: Floats) -> Floats:
-        return np.bincount(self.codes, np.nan_to_num(per_failure), len(self.names)).astype(float)
-
-    def bar(self, index: int, value: float, text: str, colour: Colour = 0, period: Scope = EVERYTHING) -> Bar:
-        topic = Topic(self.noun, self.names[index]) if self.noun and self.is_named[index] else None
-        colour = colour if self.is_named[index] else Tone.QUIET
-        return Bar(self.label(self.names[index]), float(value), text, colour, period.narrowed(self.scope(index)), topic)
+        return add_up_by(self.codes, per_failure, len(self.names))
 
 
 def by_asset(log: EventLog) -> Split:
@@ -92,33 +83,6 @@ def split_by(log: EventLog, name: str) -> Split:
 def usual_splits(log: EventLog) -> list[Split]:
     splits = [by_mode(log)] if log.is_life_data else [by_asset(log), by_mode(log), by_group(log)]
     return [split for split in splits if split.is_named.sum() > 1]
-
-
-def ranking(
-    title: str,
-    split: Split,
-    totals: Floats,
-    measure: Figure,
-    period: Scope = EVERYTHING,
-    *,
-    most: int = MOST_BARS,
-    marked: Bools | None = None,
-    tone: Colour = 0,
-) -> Ranking:
-    """What is marked always has its bar, however low it ranks, and the others are then quiet."""
-    order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals > 0)]
-    kept = np.arange(len(order)) < most
-    if marked is not None:
-        own = marked[order] & (np.cumsum(marked[order]) <= max(most, 6))
-        kept = own | (~marked[order] & (np.cumsum(~marked[order]) <= max(most - own.sum(), 2)))
-
-    def bar(index: int) -> Bar:
-        text = f"{shown(measure, totals[index])} · {phrases.percent(totals[index] / totals.sum())}"
-        return split.bar(index, totals[index], text, tone if marked is None or marked[index] else Tone.QUIET, period)
-
-    rest = totals[order[~kept]]
-    note = f"{len(rest):,} more, with {phrases.percent(rest.sum() / totals.sum())} together." if len(rest) else ""
-    return Ranking(title, axis_label(measure), tuple(map(bar, order[kept].tolist())), note)
 
 
 def _with_blank(codes: Ints, names: tuple[str, ...]) -> tuple[Ints, tuple[str, ...]]:
