@@ -6,6 +6,7 @@ from engine.errors import FitError, UnsuitableError
 from engine.report.report import Evidence
 from tests.logs import answer, make_log, simulate_log
 
+# The failure times in Table 1 of Guo et al. (2010).
 GUO_2010 = [
     15.70, 29.39, 41.14, 56.47, 75.61, 98.83, 112.42, 125.61, 129.39, 133.45, 138.94,
     141.41, 143.67, 144.63, 144.95, 145.16, 146.25, 146.70, 147.26, 148.15, 152.40,
@@ -22,25 +23,32 @@ def test_one_system_has_the_closed_form():
     assert figures["power_law.cvm"] == pytest.approx(0.617, abs=1e-3)
 
 
-def test_late_starts_and_gaps_agree_with_a_direct_search():
-    ages, windows = np.array([3, 8, 9, 22, 28, 29, 12, 19, 24.0]), np.array([(0, 0, 10), (0, 20, 30), (1, 5, 25.0)])
+def power_law(a, b, ages, starts, ends):
+    """Return the failure rate at each age, and the failures expected in each window."""
+    return np.exp(a) * b * ages ** (b - 1), np.exp(a) * (ends**b - starts**b)
+
+
+def log_linear(a, b, ages, starts, ends):
+    """Return the failure rate at each age, and the failures expected in each window."""
+    return np.exp(a + b * ages), np.exp(a) * (np.exp(b * ends) - np.exp(b * starts)) / b
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "slope_key"), [(power_law, "power_law", "beta"), (log_linear, "log_linear", "slope")]
+)
+def test_late_starts_and_gaps_agree_with_a_direct_search(model, name, slope_key):
+    ages = np.array([3, 8, 9, 22, 28, 29, 12, 19, 24.0])
+    windows = np.array([(0, 0, 10), (0, 20, 30), (1, 5, 25.0)])
+    _, starts, ends = windows.T
+
+    def negative_loglik(parameters):
+        rates, expected = model(*parameters, ages, starts, ends)
+        return expected.sum() - np.log(rates).sum()
+
+    best = optimize.minimize(negative_loglik, [-2, 0.5], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-12})
     figures = answer("trend", make_log(ages, [0] * 6 + [1] * 3, windows=windows)).figures
-    _, start, end = windows.T
-    models = {
-        "power_law": lambda a, b: (np.exp(a) * b * ages ** (b - 1), np.exp(a) * (end**b - start**b)),
-        "log_linear": lambda a, b: (np.exp(a + b * ages), np.exp(a) * (np.exp(b * end) - np.exp(b * start)) / b),
-    }
-    for name, model in models.items():
-
-        def cost(parameters, model=model):
-            intensity, expected = model(*parameters)
-            return expected.sum() - np.log(intensity).sum()
-
-        best = optimize.minimize(cost, [-2, 0.5], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-12})
-        assert figures[f"{name}.loglik"] == pytest.approx(-best.fun)
-        assert figures["power_law.beta" if name == "power_law" else "log_linear.slope"] == pytest.approx(
-            best.x[1], 1e-4
-        )
+    assert figures[f"{name}.loglik"] == pytest.approx(-best.fun)
+    assert figures[f"{name}.{slope_key}"] == pytest.approx(best.x[1], rel=1e-4)
 
 
 def test_counts_per_interval_recover_an_exact_power_law():
@@ -71,8 +79,9 @@ def test_too_little_data_is_refused():
         answer("trend", make_log([9, 9, 9]))
 
 
-def test_the_bounds_on_beta_hold_where_many_short_histories_open_with_a_bunch():
+def test_the_interval_of_beta_holds_where_many_short_histories_open_with_a_cluster():
     logs = (simulate_log(np.random.default_rng(seed), 400, machines=80, sigma=1.6, beta=1.5) for seed in range(12))
-    figures = [answer("trend", log).figures for log in logs]
-    assert np.mean([own["power_law.beta"] for own in figures]) < 1.35
-    assert sum(own["power_law.beta.lower"] < 1.5 < own["power_law.beta.upper"] < 2.3 for own in figures) >= 11
+    results = [answer("trend", log).figures for log in logs]
+    assert np.mean([figures["power_law.beta"] for figures in results]) < 1.35  # the estimate itself is too low
+    holds = [figures["power_law.beta.lower"] < 1.5 < figures["power_law.beta.upper"] < 2.3 for figures in results]
+    assert sum(holds) >= 11

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.analyses.change_points.findings import cautions, change_findings
+from engine.analyses.change_points.findings import change_findings, change_warnings
 from engine.analyses.change_points.fitting import find_changes
 from engine.analyses.change_points.plots import change_plots
 from engine.analyses.change_points.tables import change_figures, change_tables
@@ -16,6 +16,8 @@ from engine.report.report import Report
 
 @dataclass(frozen=True)
 class Options:
+    """The user's choices for the change-point analysis."""
+
     changes: int | None = option(
         None, "Number of changes", Kind.INTEGER, "Leave it empty to let a test decide, up to three.",
         minimum=1, maximum=6, blank="automatic",
@@ -38,19 +40,29 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    """Return the report on when the failure rate changed abruptly."""
     warnings: list[str] = []
-    span = options.earliest, options.latest
-    changes = find_changes(
-        log, warnings, progress,
-        number=options.changes, at=options.at, span=span, fewest=options.min_failures,
-        confidence=options.confidence, replicates=options.replicates, seed=options.seed,
-    )  # fmt: skip
-    warn_if_few(changes.histories.total, warnings)
-    verdict = [] if options.at or span != (None, None) else change_verdict(log, progress.part(1, 1))
+    analysis = find_changes(
+        log,
+        warnings,
+        progress,
+        change_count=options.changes,
+        known_times=options.at,
+        earliest=options.earliest,
+        latest=options.latest,
+        min_failures=options.min_failures,
+        confidence=options.confidence,
+        replicates=options.replicates,
+        seed=options.seed,
+    )
+    warn_if_few(analysis.histories.total, warnings)
+    # The search of a dated log covers the whole log, so it does not answer a question about particular times.
+    asks_about_whole_log = not options.at and options.earliest is None and options.latest is None
+    search_findings = change_verdict(log, progress.part(1, 1)) if asks_about_whole_log else []
     return Report(
-        findings=change_findings(changes, verdict),
-        warnings=[*warnings, *cautions(changes)],
-        figures=change_figures(changes),
-        plots=change_plots(changes),
-        tables=change_tables(changes),
+        findings=change_findings(analysis, search_findings),
+        warnings=[*warnings, *change_warnings(analysis)],
+        figures=change_figures(analysis),
+        plots=change_plots(analysis),
+        tables=change_tables(analysis),
     )

@@ -1,79 +1,116 @@
-"""The changes in the engineer's words, by the rates that were observed."""
+"""The findings and warnings of the change-point analysis. They quote the observed rates, not the fitted ones."""
 
 import numpy as np
 
-from engine.analyses.change_points.fitting import MOST_AUTOMATIC, Changes
+from engine.analyses.change_points.fitting import MOST_AUTOMATIC_CHANGES, ChangeAnalysis
 from engine.analyses.common import level
+from engine.arrays import Floats
 from engine.report import phrases
 from engine.report.report import Evidence, Finding, Subject
 
-_SAME_RATE = 0.2  # of the log ratio
-_CLEARLY_BUNCHED = 1.5
-_THIN_STAGE = 10  # failures
+_SAME_RATE_LOG_RATIO = 0.2  # rates within about 20% of each other are called the same
+_CLEAR_OVERDISPERSION = 1.5  # above this factor, a fleet's first β is noticeably too low
+_FEWEST_FOR_SOUND_INTERVALS = 10  # failures in a stage
+_RESERVATIONS = {Evidence.NONE: ", but that could be chance", Evidence.WEAK: ", but the evidence is weak"}
 
 
-def change_findings(changes: Changes, verdict: list[Finding]) -> list[Finding]:
-    """A `verdict` from the search of a dated log takes the place of the model's own."""
-    stages, clock, p = changes.stages, changes.clock, changes.ps[0]
+def change_findings(analysis: ChangeAnalysis, search_findings: list[Finding]) -> list[Finding]:
+    """Return the findings. Those from the search of a dated log, if there are any, replace the model's test."""
+    fit = analysis.stages.fit
+    if not len(fit.points):
+        return search_findings or [_no_change_finding(analysis.p_values[0])]
+    if not search_findings:
+        return _findings_of_changes(analysis)
+    bends = phrases.listing(map(analysis.clock.when, fit.change_ages))
+    text = f"The fitted stages bend at {bends}. They describe all failures together, and are no proof of a change."
+    return [*search_findings, Finding(text)]
+
+
+def _no_change_finding(p: float) -> Finding:
     evidence = Evidence.of(p)
-    fit, rates, shown_p = stages.fit, changes.observed_rates(), phrases.p_value(p)
-    if verdict:
-        bends = phrases.listing(map(clock.when, fit.changes))
-        text = f"The fitted stages bend at {bends}. They describe all failures together, and are no proof of a change."
-        return [*verdict, *([Finding(text)] if bends else [])]
-    if not len(fit.cuts):
-        start = (
-            "There is a weak hint of an abrupt change, but no more"
-            if evidence is Evidence.WEAK
-            else "There is no sign of an abrupt change"
-        )
-        return [Finding(f"{start} ({shown_p}). A gradual trend does not count as one.", evidence, p)]
+    if evidence is Evidence.WEAK:
+        claim = "There is a weak hint of an abrupt change, but no more"
+    else:
+        claim = "There is no sign of an abrupt change"
+    return Finding(f"{claim} ({phrases.p_value(p)}). A gradual trend does not count as one.", evidence, p)
 
-    def sentence(index: int) -> str:
-        when, ratio = clock.when(fit.changes[index]), rates[index + 1] / rates[index]
-        if abs(np.log(ratio)) < _SAME_RATE:
-            turn = "down" if fit.beta[index + 1] < fit.beta[index] else "up"
-            return f"At {when} the curve turned {turn}wards, though failures came about as often after as before"
-        if index == len(fit.cuts) - 1:
-            return f"Failures have come {phrases.how_often(ratio)} since {when}"
-        return f"From {when} to {clock.when(fit.changes[index + 1])}, failures came {phrases.how_often(ratio)}"
 
-    # The clearest change leads: the one with the largest log ratio of rates for its standard error.
-    clarity = abs(np.diff(np.log(rates))) / np.sqrt(1 / fit.counts[1:] + 1 / fit.counts[:-1])
-    main = int(clarity.argmax())
-    doubt = {Evidence.NONE: ", but that could be chance", Evidence.WEAK: ", but the evidence is weak"}.get(evidence, "")
-    when, ratio, claim = fit.changes[main], rates[main + 1] / rates[main], sentence(main)
-    bounds = stages.change_bounds(main) if stages.searched else None
-    others = [Finding(f"{sentence(index)}.") for index in range(len(fit.cuts)) if index != main]
-    if step := stages.step:
-        bend = clock.when(when)
-        others = [Finding(f"A plain step in the rate fits better than the power-law stages, which bend at {bend}.")]
-        when, ratio, bounds = step.time, step.rates[1] / step.rates[0], step.bounds(stages.cutoff)
-        claim = f"Failures have come {phrases.how_often(ratio)} since {clock.when(when)}"
-    findings = [
-        Finding(f"{claim}{doubt} ({shown_p}).", evidence, p, subject=Subject(since=when, rises=bool(ratio > 1)))
-    ]
-    if bounds:
-        lower, upper = map(clock.when, bounds)
+def _findings_of_changes(analysis: ChangeAnalysis) -> list[Finding]:
+    """Return the main change, its confidence interval, and then the other changes.
+
+    The main change is a plain step if that fits better, and otherwise the clearest of the change points.
+    """
+    stages = analysis.stages
+    clock = analysis.clock
+    change_ages = stages.fit.change_ages
+    rates = analysis.observed_rates()
+    clearest = _clearest_change(rates, stages.fit.stage_counts)
+
+    interval: tuple[float, float] | None
+    if stages.step:
+        age = stages.step.time
+        rate_ratio = stages.step.rate_ratio
+        claim = f"Failures have come {phrases.how_often(rate_ratio)} since {clock.when(age)}"
+        interval = stages.step.time_interval(stages.loglik_cutoff)
+        bend = clock.when(change_ages[clearest])
+        remarks = [f"A plain step in the rate fits better than the power-law stages, which bend at {bend}."]
+    else:
+        age = change_ages[clearest]
+        rate_ratio = rates[clearest + 1] / rates[clearest]
+        claim = _describe_change(analysis, rates, clearest)
+        interval = stages.change_interval(clearest) if stages.searched else None
+        others = [index for index in range(len(change_ages)) if index != clearest]
+        remarks = [f"{_describe_change(analysis, rates, index)}." for index in others]
+
+    p = analysis.p_values[0]
+    evidence = Evidence.of(p)
+    text = f"{claim}{_RESERVATIONS.get(evidence, '')} ({phrases.p_value(p)})."
+    findings = [Finding(text, evidence, p, subject=Subject(since=age, rises=bool(rate_ratio > 1)))]
+    if interval:
+        lower, upper = map(clock.when, interval)
         findings.append(Finding(f"That change came between {lower} and {upper} ({level(stages.confidence)} bounds)."))
-    return findings + others
+    return findings + [Finding(remark) for remark in remarks]
 
 
-def cautions(changes: Changes) -> list[str]:
-    stages, counts, notes = changes.stages, changes.stages.fit.counts, []
+def _clearest_change(rates: Floats, stage_counts: Floats) -> int:
+    """Return the index of the change whose log ratio of rates is largest, measured in its standard errors."""
+    errors = np.sqrt(1 / stage_counts[1:] + 1 / stage_counts[:-1])
+    return int((abs(np.diff(np.log(rates))) / errors).argmax())
+
+
+def _describe_change(analysis: ChangeAnalysis, rates: Floats, index: int) -> str:
+    """Return a sentence, without its full stop, that compares the stages on both sides of one change."""
+    fit = analysis.stages.fit
+    when = analysis.clock.when(fit.change_ages[index])
+    rate_ratio = rates[index + 1] / rates[index]
+    if abs(np.log(rate_ratio)) < _SAME_RATE_LOG_RATIO:
+        direction = "downwards" if fit.beta[index + 1] < fit.beta[index] else "upwards"
+        return f"At {when} the curve turned {direction}, though failures came about as often after as before"
+    if index == len(fit.points) - 1:
+        return f"Failures have come {phrases.how_often(rate_ratio)} since {when}"
+    until = analysis.clock.when(fit.change_ages[index + 1])
+    return f"From {when} to {until}, failures came {phrases.how_often(rate_ratio)}"
+
+
+def change_warnings(analysis: ChangeAnalysis) -> list[str]:
+    """Return warnings about where the p-value, the intervals or the number of changes may mislead."""
+    stages = analysis.stages
+    counts = stages.fit.stage_counts
+    warnings = []
     if not stages.searched:
-        notes.append(
+        warnings.append(
             "The p-value takes these times as known beforehand. If they were picked from the plot, it is too small."
         )
-    if len(counts) > 1 and counts.min() < _THIN_STAGE:
-        notes.append(
+    if len(counts) > 1 and counts.min() < _FEWEST_FOR_SOUND_INTERVALS:
+        warnings.append(
             f"Stage {counts.argmin() + 1} has only {phrases.counted(counts.min(), 'failure')}, so the bounds on "
             "its β and on the change beside it may be too narrow."
         )
-    if changes.histories.systems > 1 and stages.bunching.factor > _CLEARLY_BUNCHED:
-        notes.append(
+    if analysis.histories.systems > 1 and stages.overdispersion.factor > _CLEAR_OVERDISPERSION:
+        warnings.append(
             "Failures come in bunches. In a fleet that makes the first stage's β too low, and its bounds too narrow."
         )
-    if len(changes.ps) == len(stages.fit.cuts) == MOST_AUTOMATIC:
-        notes.append("The search stops at three changes, and there may be more. The rate may simply wander.")
-    return notes
+    # Only the automatic search makes a test for each change.
+    if len(analysis.p_values) == len(stages.fit.points) == MOST_AUTOMATIC_CHANGES:
+        warnings.append("The search stops at three changes, and there may be more. The rate may simply wander.")
+    return warnings

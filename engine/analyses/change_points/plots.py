@@ -2,85 +2,121 @@
 
 import numpy as np
 
-from engine.analyses.change_points.fitting import Changes
+from engine.analyses.change_points.fitting import ChangeAnalysis
 from engine.analyses.common import level, mean_cumulative, observed_series, per_asset
 from engine.arrays import Floats
 from engine.models.inference.intervals import Bounded
+from engine.models.piecewise.least_squares import BrokenLine
+from engine.models.piecewise.step import RateStep
 from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
 
 
-def change_plots(changes: Changes) -> list[Plot]:
-    stages, clock, limits, each = changes.stages, changes.clock, changes.limits, per_asset(changes.histories)
-    at = stages.fit.changes
-    times = np.union1d(np.linspace(limits[0], limits[-1], 151)[1:], np.outer(at, [1 - 1e-9, 1 + 1e-9]))
-    x, (failure_times, observed) = clock.position(times), mean_cumulative(changes.histories)
-    markers = [Marker(clock.when(change), float(clock.position(change)), option="at") for change in at]
+def change_plots(analysis: ChangeAnalysis) -> list[Plot]:
+    """Return the plots of the fitted curves, of the likelihood, and of the least-squares fit."""
+    stages = analysis.stages
+    clock = analysis.clock
+    change_ages = stages.fit.change_ages
+    even_times = np.linspace(analysis.stage_limits[0], analysis.stage_limits[-1], 151)[1:]
+    # The rate jumps at a change, so the curves get a point just before it and one just after.
+    times = np.union1d(even_times, np.outer(change_ages, [1 - 1e-9, 1 + 1e-9]))
+    x = clock.position(times)
+    failure_times, observed = mean_cumulative(analysis.histories)
+    observed_layer = observed_series(clock.position(failure_times), observed)
+    markers = [Marker(clock.when(age), float(clock.position(age)), option="at") for age in change_ages]
 
-    def curve(values: Bounded) -> tuple[Layer, ...]:
-        return Band(f"{level(stages.confidence)} bounds", x, *values[1:]), Series("Fitted", x, values[0]), *markers
+    def curve_with_band(estimate: Bounded) -> tuple[Layer, ...]:
+        value, lower, upper = estimate
+        return Band(f"{level(stages.confidence)} bounds", x, lower, upper), Series("Fitted", x, value), *markers
 
-    cumulative = (*curve(changes.cumulative(times)), observed_series(clock.position(failure_times), observed))
-    note = "The curve bends where the rate changed." + " Drag the dashed line to try another time." * bool(markers)
-    rate, mtbf = Axis(f"Failures{each} per {clock.one_unit}"), Axis(f"MTBF ({clock.unit})", Scale.LOG)
-    return [
-        Plot("Cumulative failures", clock.axis(), Axis(f"Failures{each}"), (*cumulative, *_step(changes)), note),
-        *_likelihood(changes, markers),
-        _log_log(changes, failure_times, observed),
-        Plot("Failure intensity", clock.axis(), rate, curve(changes.intensity(times, 1))),
-        Plot("Instantaneous MTBF", clock.axis(), mtbf, curve(changes.intensity(times, -1))),
-        *_least_squares(changes, times, observed_series(clock.position(failure_times), observed)),
+    cumulative_layers = [*curve_with_band(analysis.cumulative(times)), observed_layer]
+    if stages.step:
+        cumulative_layers.append(_step_series(analysis, stages.step))
+    note = "The curve bends where the rate changed."
+    if markers:
+        note += " Drag the dashed line to try another time."
+    plots = [Plot("Cumulative failures", clock.axis(), Axis(_failures_label(analysis)), tuple(cumulative_layers), note)]
+    if stages.scans:
+        plots.append(_likelihood_plot(analysis, markers))
+
+    rate_axis = Axis(f"{_failures_label(analysis)} per {clock.one_unit}")
+    mtbf_axis = Axis(f"MTBF ({clock.unit})", Scale.LOG)
+    plots += [
+        _log_log_plot(analysis, failure_times, observed),
+        Plot("Failure intensity", clock.axis(), rate_axis, curve_with_band(analysis.intensity(times))),
+        Plot("Instantaneous MTBF", clock.axis(), mtbf_axis, curve_with_band(analysis.mtbf(times))),
     ]
+    if analysis.least_squares:
+        plots.append(_least_squares_plot(analysis, analysis.least_squares, times, observed_layer))
+    return plots
 
 
-def _step(changes: Changes) -> list[Series]:
-    if not (step := changes.stages.step):
-        return []
-    corners = np.array([changes.limits[0], step.time, changes.limits[-1]])
-    heights = np.append(0, np.cumsum(np.diff(corners) * step.rates))
-    return [Series(f"Step at {changes.clock.when(step.time)}", changes.clock.position(corners), heights, colour=2)]
+def _failures_label(analysis: ChangeAnalysis) -> str:
+    return f"Failures{per_asset(analysis.histories)}"
 
 
-def _likelihood(changes: Changes, markers: list[Marker]) -> list[Plot]:
-    stages, clock = changes.stages, changes.clock
-    scans = [
-        Series(f"Change {n + 1}", clock.position(stages.fit.scale * np.exp(scan.u)), scan.loglik, colour=n)
-        for n, scan in enumerate(stages.scans)
-    ]
-    title = "Likelihood against the change point"
-    note = "It jumps at each failure. A sharp peak means a well-defined change."
-    return [Plot(title, clock.axis(), Axis("Log-likelihood"), (*scans, *markers), note)] if scans else []
+def _step_series(analysis: ChangeAnalysis, step: RateStep) -> Series:
+    """Return the cumulative failures under a plain step in the rate, which are two straight lines."""
+    corners = np.array([analysis.stage_limits[0], step.time, analysis.stage_limits[-1]])
+    failures = np.append(0, np.cumsum(np.diff(corners) * step.rates))
+    return Series(f"Step at {analysis.clock.when(step.time)}", analysis.clock.position(corners), failures, colour=2)
 
 
-def _log_log(changes: Changes, failure_times: Floats, observed: Floats) -> Plot:
-    fit, limits = changes.stages.fit, changes.limits
-    span = np.union1d(np.geomspace(failure_times[0], limits[-1], 60), fit.changes)
-    layers: list[Layer] = [
-        Series("Observed", failure_times, observed + fit.cumulative(limits[0]), Style.POINTS, None),
-        Series("Maximum likelihood", span, fit.cumulative(span)),
-        *(Marker("", change) for change in fit.changes),
-    ]
-    if changes.line:
-        layers.append(Series("Least squares", span, changes.line.cumulative(span), Style.DASHED, 1))
-    axes = changes.clock.age_axis(Scale.LOG), Axis(f"Failures{per_asset(changes.histories)}", Scale.LOG)
-    return Plot("Log-log plot", *axes, tuple(layers), "Each stage is a straight line of slope β.")
-
-
-def _least_squares(changes: Changes, times: Floats, observed: Series) -> list[Plot]:
-    if not (line := changes.line):
-        return []
-    stages, clock = changes.stages, changes.clock
-    times = np.union1d(times, line.changes)
-    # The line was fitted to counts that include those expected before a late start.
-    unseen, x = stages.fit.cumulative(changes.limits[0]), clock.position(times)
-    value, lower, upper = (
-        np.maximum(own - unseen, 0) for own in (line.cumulative(times), *line.bounds(times, stages.confidence))
+def _likelihood_plot(analysis: ChangeAnalysis, markers: list[Marker]) -> Plot:
+    """Return the log-likelihood as each change point moves and the others stay."""
+    clock = analysis.clock
+    curves = []
+    for index, scan in enumerate(analysis.stages.scans):
+        ages = analysis.stages.fit.scale * np.exp(scan.u)
+        curves.append(Series(f"Change {index + 1}", clock.position(ages), scan.loglik, colour=index))
+    return Plot(
+        "Likelihood against the change point",
+        clock.axis(),
+        Axis("Log-likelihood"),
+        (*curves, *markers),
+        "It jumps at each failure. A sharp peak means a well-defined change.",
     )
+
+
+def _log_log_plot(analysis: ChangeAnalysis, failure_times: Floats, observed: Floats) -> Plot:
+    """Return the failures since age 0 on log scales, where each stage is a straight line."""
+    fit = analysis.stages.fit
+    ages = np.union1d(np.geomspace(failure_times[0], analysis.stage_limits[-1], 60), fit.change_ages)
+    before_observation = fit.cumulative(analysis.stage_limits[0])
+    layers: list[Layer] = [
+        Series("Observed", failure_times, observed + before_observation, Style.POINTS, None),
+        Series("Maximum likelihood", ages, fit.cumulative(ages)),
+        *(Marker("", age) for age in fit.change_ages),
+    ]
+    if analysis.least_squares:
+        layers.append(Series("Least squares", ages, analysis.least_squares.cumulative(ages), Style.DASHED, 1))
+    return Plot(
+        "Log-log plot",
+        analysis.clock.age_axis(Scale.LOG),
+        Axis(_failures_label(analysis), Scale.LOG),
+        tuple(layers),
+        "Each stage is a straight line of slope β.",
+    )
+
+
+def _least_squares_plot(analysis: ChangeAnalysis, line: BrokenLine, times: Floats, observed: Series) -> Plot:
+    """Return Figure 4 of Guo et al. (2010), with the confidence band of the likelihood for comparison."""
+    stages = analysis.stages
+    times = np.union1d(times, line.change_ages)
+    x = analysis.clock.position(times)
+    # The line was fitted to counts that include those expected before a late start.
+    before_observation = stages.fit.cumulative(analysis.stage_limits[0])
+
+    def since_start(failures: Floats) -> Floats:
+        return np.maximum(failures - before_observation, 0)
+
+    lower, upper = line.confidence_interval(times, stages.confidence)
+    _, likelihood_lower, likelihood_upper = analysis.cumulative(times)
     layers = (
-        Band("Likelihood bounds", x, *changes.cumulative(times)[1:]),
-        Series("Least squares", x, value, colour=1),
-        Series(f"Its {level(stages.confidence)} bounds", x, lower, Style.DASHED, 1),
-        Series("", x, upper, Style.DASHED, 1),
+        Band("Likelihood bounds", x, likelihood_lower, likelihood_upper),
+        Series("Least squares", x, since_start(line.cumulative(times)), colour=1),
+        Series(f"Its {level(stages.confidence)} bounds", x, since_start(lower), Style.DASHED, 1),
+        Series("", x, since_start(upper), Style.DASHED, 1),
         observed,
     )
     note = "For comparison only. Each count includes the earlier ones, so the dashed bounds are far too narrow."
-    return [Plot("Least-squares curve", clock.axis(), Axis(f"Failures{per_asset(changes.histories)}"), layers, note)]
+    return Plot("Least-squares curve", analysis.clock.axis(), Axis(_failures_label(analysis)), layers, note)

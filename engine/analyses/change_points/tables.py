@@ -1,115 +1,173 @@
-"""The tables and figures of the change-point analysis."""
+"""The tables and figures of the change-point analysis. Stages and changes are numbered from 1."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.analyses.change_points.fitting import Changes
-from engine.analyses.change_points.stages import Stages, log_errors
+from engine.analyses.change_points.fitting import ChangeAnalysis
+from engine.analyses.change_points.stages import FittedStages, log_standard_errors
 from engine.analyses.common import bound_columns, covariance_table, per_asset, scale_cells, where_determined
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.models.inference.maximizing import jacobian
-from engine.models.piecewise.comparisons import BrokenLine
+from engine.models.piecewise.least_squares import BrokenLine
 from engine.models.piecewise.likelihood import PiecewiseFit
 from engine.report.report import Column, Format, Table
 
-
-def _log_beta(fit: PiecewiseFit) -> Floats:
-    return fit.parameters[1:]
-
-
-_PARAMETERS = {"beta": ("β", _log_beta), "lambda": ("λ", PiecewiseFit.log_lambdas)}
+# Each parameter's key in the figures, its symbol, and the function that returns its logarithm in every stage.
+_PARAMETERS = (("beta", "β", PiecewiseFit.log_betas), ("lambda", "λ", PiecewiseFit.log_lambdas))
+_LARGEST_LOG_LAMBDA = 300  # so that the square of λ is still finite
+_STAGE_COLUMN = Column("Stage", Format.COUNT)
 
 
-def change_figures(changes: Changes) -> dict[str, float | str]:
-    stages, fit = changes.stages, changes.stages.fit
-    figures: dict[str, float | str] = {"changes": len(fit.cuts), "loglik": fit.loglik}
-    for index, change in enumerate(fit.changes):
+class _StageParameter(NamedTuple):
+    """The β or the λ of one stage."""
+
+    key: str
+    symbol: str
+    stage: int
+    estimate: tuple[float, ...]  # the value, its standard error, and its lower and upper confidence limits
+
+
+def change_figures(analysis: ChangeAnalysis) -> dict[str, float | str]:
+    """Return the report's figures, by the keys that docs/questions/change-points.md lists."""
+    stages = analysis.stages
+    figures: dict[str, float | str] = {"changes": len(stages.fit.points), "loglik": stages.fit.loglik}
+    for index, age in enumerate(stages.fit.change_ages):
         key = f"change_{index + 1}"
-        figures[key] = change
-        if changes.clock.dated:
-            figures[f"{key}.date"] = str(changes.clock.cell(change))
+        figures[key] = age
+        if analysis.clock.dated:
+            figures[f"{key}.date"] = str(analysis.clock.cell(age))
         if stages.searched:
-            figures[f"{key}.lower"], figures[f"{key}.upper"] = stages.change_bounds(index)
-    for name, stage, values in _estimates(stages):
-        key = f"{name}_{stage}"
-        figures |= dict(zip((key, f"{key}.se", f"{key}.lower", f"{key}.upper"), values, strict=True))
+            figures[f"{key}.lower"], figures[f"{key}.upper"] = stages.change_interval(index)
+    for parameter in _stage_parameters(stages):
+        key = f"{parameter.key}_{parameter.stage}"
+        value, se, lower, upper = parameter.estimate
+        figures |= {key: value, f"{key}.se": se, f"{key}.lower": lower, f"{key}.upper": upper}
     if stages.step:
-        figures |= {"step": stages.step.time, "step.ratio": stages.step.rates[1] / stages.step.rates[0]}
-    if line := changes.line:
-        figures |= {f"least_squares.change_{n}": value for n, value in enumerate(line.changes, 1)}
-        figures |= {f"least_squares.beta_{n}": value for n, value in enumerate(line.beta, 1)}
-    test = changes.fit_test
-    return figures | {"p": changes.ps[0], "lr": changes.ratio, "cvm": test.statistic, "cvm.p": test.p}
+        figures |= {"step": stages.step.time, "step.ratio": stages.step.rate_ratio}
+    if line := analysis.least_squares:
+        figures |= {f"least_squares.change_{number}": age for number, age in enumerate(line.change_ages, 1)}
+        figures |= {f"least_squares.beta_{number}": beta for number, beta in enumerate(line.beta, 1)}
+    return figures | {
+        "p": analysis.p_values[0],
+        "lr": analysis.likelihood_ratio,
+        "cvm": analysis.fit_test.statistic,
+        "cvm.p": analysis.fit_test.p,
+    }
 
 
-def change_tables(changes: Changes) -> list[Table]:
-    stages, clock, fit, limits = changes.stages, changes.clock, changes.stages.fit, changes.limits
-    bounds, stage = bound_columns(stages.confidence), Column("Stage", Format.COUNT)
+def change_tables(analysis: ChangeAnalysis) -> list[Table]:
+    """Return the tables of the stages, the tests, the change points, the parameters and the fitted curves."""
+    stages = analysis.stages
+    tables = [_stages_table(analysis), _tests_table(analysis)]
+    if stages.searched and len(stages.fit.points):
+        tables.append(_change_points_table(stages, analysis.clock))
+    tables += [_parameters_table(stages), _curve_table(analysis), _parameter_covariance_table(stages.fit)]
+    if analysis.least_squares:
+        tables.append(_least_squares_table(analysis.least_squares, analysis.clock))
+    return tables
+
+
+def _stages_table(analysis: ChangeAnalysis) -> Table:
+    fit = analysis.stages.fit
     columns = (
-        stage,
+        _STAGE_COLUMN,
         Column("From"),
         Column("To"),
         Column("Failures", Format.COUNT),
-        Column(f"Observed MTBF ({clock.unit})"),
+        Column(f"Observed MTBF ({analysis.clock.unit})"),
         Column("β"),
     )
-    edges = [clock.cell(limit) for limit in limits]
-    rows = zip(
-        range(1, len(limits)), edges, edges[1:], fit.counts, 1 / changes.observed_rates(), fit.beta, strict=False
-    )
-    tables = [Table("Stages", columns, rows), _tests(changes)]
-    if stages.searched and len(fit.cuts):
-        when = [(n + 1, *map(clock.cell, (change, *stages.change_bounds(n)))) for n, change in enumerate(fit.changes)]
-        tables.append(Table("Change points", (Column("Change", Format.COUNT), Column("At"), *bounds), when))
-    tables.append(
-        Table(
-            "Parameters",
-            (Column("Parameter", Format.TEXT), stage, Column("Estimate"), Column("Standard error"), *bounds),
-            [(_PARAMETERS[name][0], number, *scale_cells(*values)) for name, number, values in _estimates(stages)],
-            "Standard errors take the change points as known. The bounds allow for their search, and for bunching.",
-        )
-    )
-    times = np.linspace(limits[0], limits[-1], 11)[1:]
-    values = (*where_determined(changes.cumulative(times)), *changes.intensity(times, 1), *changes.intensity(times, -1))
-    labels = (f"Failures{per_asset(changes.histories)}", "Intensity", f"MTBF ({clock.unit})")
-    over_time = [Column(clock.axis().label), *(column for label in labels for column in (Column(label), *bounds))]
-    tables += [Table("Over time", over_time, zip(map(clock.cell, times), *values, strict=True)), _covariance(fit)]
-    return [*tables, _least_squares(changes.line, clock)] if changes.line else tables
+    limits = [analysis.clock.cell(age) for age in analysis.stage_limits]
+    observed_mtbf = 1 / analysis.observed_rates()
+    rows = zip(range(1, len(limits)), limits[:-1], limits[1:], fit.stage_counts, observed_mtbf, fit.beta, strict=True)
+    return Table("Stages", columns, rows)
 
 
-def _tests(changes: Changes) -> Table:
-    ratio = changes.ratio if len(changes.stages.fit.cuts) else None
-    rows = [(f"More than {n}", None, p) if n else ("Any change", ratio, p) for n, p in enumerate(changes.ps)]
-    rows.append(("Fit (modified Cramér-von Mises)", changes.fit_test.statistic, changes.fit_test.p))
+def _tests_table(analysis: ChangeAnalysis) -> Table:
+    likelihood_ratio = analysis.likelihood_ratio if len(analysis.stages.fit.points) else None
+    rows = [("Any change", likelihood_ratio, analysis.p_values[0])]
+    rows += [(f"More than {count}", None, p) for count, p in enumerate(analysis.p_values[1:], 1)]
+    rows.append(("Fit (modified Cramér-von Mises)", analysis.fit_test.statistic, analysis.fit_test.p))
     columns = (Column("Test", Format.TEXT), Column("Statistic"), Column("p", Format.P_VALUE))
     return Table("Tests", columns, rows, "A small p means a change, or in the last row a poor fit.")
 
 
-def _estimates(stages: Stages) -> list[tuple[str, int, tuple[float, ...]]]:
-    estimates: list[tuple[str, int, tuple[float, ...]]] = []
-    for name, (_, logarithm) in _PARAMETERS.items():
-        value, lower, upper = stages.bounds(logarithm)
-        columns = (value, value * log_errors(stages.fit, logarithm), lower, upper)
-        estimates += [(name, number, values) for number, values in enumerate(zip(*columns, strict=True), 1)]
-    return estimates
+def _change_points_table(stages: FittedStages, clock: Clock) -> Table:
+    rows = []
+    for index, age in enumerate(stages.fit.change_ages):
+        lower, upper = stages.change_interval(index)
+        rows.append((index + 1, clock.cell(age), clock.cell(lower), clock.cell(upper)))
+    columns = (Column("Change", Format.COUNT), Column("At"), *bound_columns(stages.confidence))
+    return Table("Change points", columns, rows)
 
 
-def _covariance(fit: PiecewiseFit) -> Table:
-    slopes = jacobian(lambda at: np.append(fit.at(at).log_lambdas()[0], at[1:]), fit.parameters)
-    slopes *= np.append(np.exp(min(fit.log_lambdas()[0], 300)), fit.beta)[:, None]
-    names = ["λ1", *(f"β{n + 1}" for n in range(len(fit.beta)))]
-    return covariance_table("Covariance", names, slopes @ fit.covariance @ slopes.T)
-
-
-def _least_squares(line: BrokenLine, clock: Clock) -> Table:
-    scale = np.exp(min(line.log_lambda, 300))
-    rows: list[tuple[object, ...]] = [(f"Change {n}", clock.cell(c), None) for n, c in enumerate(line.changes, 1)]
-    rows.append(("λ1", *scale_cells(scale, scale * line.standard_errors[0])))
-    rows += [(f"β{n + 1}", beta, line.standard_errors[n + 1]) for n, beta in enumerate(line.beta)]
-    note = "Cumulative counts are not independent, so these standard errors are far too small."
-    return Table(
-        "Least squares, for comparison",
-        (Column("Parameter", Format.TEXT), Column("Estimate"), Column("Standard error")),
-        rows,
-        note,
+def _parameters_table(stages: FittedStages) -> Table:
+    columns = (
+        Column("Parameter", Format.TEXT),
+        _STAGE_COLUMN,
+        Column("Estimate"),
+        Column("Standard error"),
+        *bound_columns(stages.confidence),
     )
+    rows = [
+        (parameter.symbol, parameter.stage, *scale_cells(*parameter.estimate))
+        for parameter in _stage_parameters(stages)
+    ]
+    note = "Standard errors take the change points as known. The bounds allow for their search, and for bunching."
+    return Table("Parameters", columns, rows, note)
+
+
+def _stage_parameters(stages: FittedStages) -> list[_StageParameter]:
+    """Return the β of every stage, and then the λ of every stage."""
+    parameters = []
+    for key, symbol, log_parameter in _PARAMETERS:
+        values, lower, upper = stages.estimate(log_parameter)
+        errors = values * log_standard_errors(stages.fit, log_parameter)
+        for stage, estimate in enumerate(zip(values, errors, lower, upper, strict=True), 1):
+            parameters.append(_StageParameter(key, symbol, stage, estimate))
+    return parameters
+
+
+def _curve_table(analysis: ChangeAnalysis) -> Table:
+    """Return the fitted cumulative failures, failure rate and MTBF, at ten evenly spaced times."""
+    clock = analysis.clock
+    times = np.linspace(analysis.stage_limits[0], analysis.stage_limits[-1], 11)[1:]
+    columns = [Column(clock.axis().label)]
+    for label in (f"Failures{per_asset(analysis.histories)}", "Intensity", f"MTBF ({clock.unit})"):
+        columns += [Column(label), *bound_columns(analysis.stages.confidence)]
+    rows = zip(
+        map(clock.cell, times),
+        *where_determined(analysis.cumulative(times)),
+        *analysis.intensity(times),
+        *analysis.mtbf(times),
+        strict=True,
+    )
+    return Table("Over time", columns, rows)
+
+
+def _parameter_covariance_table(fit: PiecewiseFit) -> Table:
+    """Return the covariance of the first λ and of each β, by the delta method from the fit's parameters."""
+
+    def logarithms(parameters: Floats) -> Floats:
+        moved = fit.with_parameters(parameters)
+        return np.append(moved.log_lambdas()[0], moved.log_betas())
+
+    values = np.append(np.exp(min(fit.log_lambdas()[0], _LARGEST_LOG_LAMBDA)), fit.beta)
+    gradient = jacobian(logarithms, fit.parameters) * values[:, None]
+    names = ["λ1", *(f"β{stage}" for stage in range(1, len(fit.beta) + 1))]
+    return covariance_table("Covariance", names, gradient @ fit.covariance @ gradient.T)
+
+
+def _least_squares_table(line: BrokenLine, clock: Clock) -> Table:
+    first_lambda = np.exp(min(line.log_lambda, _LARGEST_LOG_LAMBDA))
+    errors = line.standard_errors
+    rows: list[tuple[object, ...]] = [
+        (f"Change {number}", clock.cell(age), None) for number, age in enumerate(line.change_ages, 1)
+    ]
+    rows.append(("λ1", *scale_cells(first_lambda, first_lambda * errors[0])))
+    rows += [(f"β{stage}", beta, errors[stage]) for stage, beta in enumerate(line.beta, 1)]
+    columns = (Column("Parameter", Format.TEXT), Column("Estimate"), Column("Standard error"))
+    note = "Cumulative counts are not independent, so these standard errors are far too small."
+    return Table("Least squares, for comparison", columns, rows, note)

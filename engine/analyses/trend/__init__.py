@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.analyses.common import warn_if_few
-from engine.analyses.trend.findings import cautions, trend_findings
+from engine.analyses.trend.findings import trend_findings, trend_warnings
 from engine.analyses.trend.fitting import MODEL_NAMES, fit_trend
 from engine.analyses.trend.plots import trend_plots
 from engine.analyses.trend.tables import trend_figures, trend_tables
@@ -15,9 +15,11 @@ from engine.report.report import Report
 
 @dataclass(frozen=True)
 class Options:
+    """The user's choices for the trend analysis."""
+
     model: str = option(
         "best", "Model", Kind.CHOICE, "The model behind the curves and the present MTBF.",
-        choices={"best": "Best supported", **{form.value: name for form, name in MODEL_NAMES.items()}},
+        choices={"best": "Best supported", **{model.value: name for model, name in MODEL_NAMES.items()}},
     )  # fmt: skip
     counts: str = option(
         "auto", "Counts are", Kind.CHOICE,
@@ -30,6 +32,7 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    """Return the report on whether failures are coming faster or slower, with the present MTBF."""
     warnings: list[str] = []
     trend = fit_trend(
         log, warnings, progress,
@@ -38,7 +41,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     warn_if_few(trend.histories.total, warnings)
     return Report(
         findings=trend_findings(trend, log),
-        warnings=[*warnings, *cautions(trend)],
+        warnings=[*warnings, *trend_warnings(trend)],
         figures=trend_figures(trend),
         plots=trend_plots(trend, log.clock),
         tables=trend_tables(trend, log.clock),

@@ -1,4 +1,4 @@
-"""The trend in the engineer's words."""
+"""The findings and warnings of the trend analysis."""
 
 import numpy as np
 
@@ -11,60 +11,81 @@ from engine.models.recurrence.trend_tests import half_counts
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding, Subject
 
+_POOR_FIT_P = 0.01  # only strong evidence of a poor fit is worth a warning
+
 
 def trend_findings(trend: Trend, log: EventLog) -> list[Finding]:
-    return [*_verdict(trend, log), _present_mtbf(trend, log)]
+    """Return the findings: whether there is a trend, and then the present MTBF."""
+    return [*_verdict_findings(trend, log), _present_mtbf_finding(trend, log)]
 
 
-def cautions(trend: Trend) -> list[str]:
-    if not (trend.fit_test and trend.fit_test.p <= 0.01 and trend.shown is Form.POWER_LAW):
-        return []
-    return [
-        f"The Crow-AMSAA curve fits poorly ({phrases.p_value(trend.fit_test.p)}). The failures may come in "
-        "bunches, or the rate may have changed abruptly: ask 'When did it change?'."
-    ]
+def trend_warnings(trend: Trend) -> list[str]:
+    """Return a warning if the Crow-AMSAA curve is shown and fits poorly."""
+    if trend.shown is Form.POWER_LAW and trend.fit_test and trend.fit_test.p <= _POOR_FIT_P:
+        return [
+            f"The Crow-AMSAA curve fits poorly ({phrases.p_value(trend.fit_test.p)}). The failures may come in "
+            "bunches, or the rate may have changed abruptly: ask 'When did it change?'."
+        ]
+    return []
 
 
-def _verdict(trend: Trend, log: EventLog) -> list[Finding]:
-    if not (verdict := trend_verdict(log)):
-        return [_direction(trend)]
-    if verdict[0].evidence is Evidence.NONE and trend.test and Evidence.of(trend.test.p) is not Evidence.NONE:
-        way = "worse" if trend.test.worsening else "better"
-        hint = f"The trend test under Details leans to {way}. It knows no good or bad spells, so that is only a hint."
-        verdict.append(Finding(hint))
-    return verdict
+def _verdict_findings(trend: Trend, log: EventLog) -> list[Finding]:
+    """Return the verdict of the search of a dated log, or else that of the trend test.
+
+    The search allows for good and bad months. If only the trend test sees a trend, that is added as a hint.
+    """
+    findings = trend_verdict(log)
+    if not findings:
+        return [_trend_test_finding(trend)]
+    if findings[0].evidence is Evidence.NONE and trend.test and Evidence.of(trend.test.p) is not Evidence.NONE:
+        direction = "worse" if trend.test.worsening else "better"
+        hint = (
+            f"The trend test under Details leans to {direction}. It knows no good or bad spells, so that is only a "
+            "hint."
+        )
+        findings.append(Finding(hint))
+    return findings
 
 
-def _direction(trend: Trend) -> Finding:
+def _trend_test_finding(trend: Trend) -> Finding:
     test = trend.test
     if test is None:
         return Finding("No asset has enough failures of its own to test for a trend.", Evidence.NONE)
-    evidence, p = Evidence.of(test.p), phrases.p_value(test.p)
+    evidence = Evidence.of(test.p)
+    p_text = phrases.p_value(test.p)
     if evidence is Evidence.NONE:
-        return Finding(
-            f"There is no clear sign that failures are getting more or less frequent ({p}).", evidence, test.p
-        )
+        text = f"There is no clear sign that failures are getting more or less frequent ({p_text})."
+        return Finding(text, evidence, test.p)
     direction = "worse" if test.worsening else "better"
-    early, late = (float(half.sum()) for half in half_counts(trend.histories))
-    size = ""
-    if trend.intervals is None and min(early, late) > 0 and late != early and (late > early) == test.worsening:
-        size = f": failures came {phrases.how_often(late / early)} in the second half of observation"
+    comparison = _comparison_of_halves(trend, test.worsening)
     if test.p > SIGNIFICANCE:
-        text = f"It may be getting {direction}{size}. The evidence is weak ({p})."
+        text = f"It may be getting {direction}{comparison}. The evidence is weak ({p_text})."
     else:
-        text = f"It is getting {direction}{size} ({p})."
+        text = f"It is getting {direction}{comparison} ({p_text})."
     return Finding(text, evidence, test.p, subject=Subject(rises=test.worsening))
 
 
-def _present_mtbf(trend: Trend, log: EventLog) -> Finding:
+def _comparison_of_halves(trend: Trend, worsening: bool) -> str:
+    """Return a clause that compares the two halves of observation. It is empty unless they support the test."""
+    if trend.intervals is not None:
+        return ""
+    early, late = (float(half.sum()) for half in half_counts(trend.histories))
+    supports_test = late > early if worsening else late < early
+    if supports_test and min(early, late) > 0:
+        return f": failures came {phrases.how_often(late / early)} in the second half of observation"
+    return ""
+
+
+def _present_mtbf_finding(trend: Trend, log: EventLog) -> Finding:
+    """Return the MTBF at the end of observation, on the curve that is shown."""
     histories = trend.histories
-    mtbf, lower, upper = (float(value[0]) for value in trend.mtbf(np.array([trend.end])))
-    bounds = f"{level(trend.confidence)} bounds {phrases.number(lower)} to {phrases.number(upper)}"
-    value = f"{log.clock.duration(mtbf)} ({bounds})"
+    mtbf, lower, upper = (float(values[0]) for values in trend.mtbf(np.array([trend.end])))
+    interval_text = f"{level(trend.confidence)} bounds {phrases.number(lower)} to {phrases.number(upper)}"
+    mtbf_text = f"{log.clock.duration(mtbf)} ({interval_text})"
     if trend.shown is Form.CONSTANT:
-        return Finding(f"At a constant rate, the MTBF{per_asset(histories)} is {value}.")
-    average = phrases.number(histories.exposures.sum() / histories.total)
+        return Finding(f"At a constant rate, the MTBF{per_asset(histories)} is {mtbf_text}.")
+    overall_mtbf = phrases.number(histories.exposures.sum() / histories.total)
     return Finding(
-        f"By {log.clock.when(trend.end)}, the MTBF{per_asset(histories)} is {value} on the {MODEL_NAMES[trend.shown]} "
-        f"curve, against {average} over the whole log."
+        f"By {log.clock.when(trend.end)}, the MTBF{per_asset(histories)} is {mtbf_text} on the "
+        f"{MODEL_NAMES[trend.shown]} curve, against {overall_mtbf} over the whole log."
     )

@@ -1,4 +1,4 @@
-"""Fits the three models to a log, and chooses the one to show."""
+"""Fits the three Poisson models to a log, tests for a trend, and chooses the model to show."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,133 +10,193 @@ from engine.analyses.common import failures_after_age_zero, require_failures
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.inference.intervals import Bounded, bounded_exp, delta_bounds
+from engine.models.inference.intervals import Bounded, Spread, bounded_exp, delta_bounds
 from engine.models.recurrence.bunching import Bunching, measure_bunching, robust_spreads, start_up_bias
-from engine.models.recurrence.goodness_of_fit import FitTest, cramer_von_mises
+from engine.models.recurrence.goodness_of_fit import FitTest, cramer_von_mises_test
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.interval_counts import IntervalCounts, count_intervals
 from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
-from engine.models.recurrence.renewal_gaps import beta_despite_bunches
-from engine.models.recurrence.trend_tests import TrendTest, rise_in_sparse_fleet, robust_trend
+from engine.models.recurrence.renewal_gaps import beta_despite_clustering
+from engine.models.recurrence.trend_tests import TrendTest, robust_trend, sparse_fleet_rise_test
 from engine.progress import Progress
 from engine.report.report import Evidence
 
 MODEL_NAMES = {Form.CONSTANT: "Constant rate", Form.POWER_LAW: "Crow-AMSAA", Form.LOG_LINEAR: "Log-linear"}
+_FEWEST_FAILURES = 3
+_INTERVAL_ROWS_SHARE = 0.5  # if more of the rows than this have a count other than 1, they count per interval
+
+Quantity = Callable[[PoissonFit], ArrayLike]  # anything that can be worked out from a fit
 
 
 @dataclass(frozen=True, eq=False)
 class Trend:
+    """The fitted models and the tests of a log, with confidence intervals for what the models predict."""
+
     histories: Histories
-    intervals: IntervalCounts | None
-    fits: dict[Form, PoissonFit]
-    bunching: dict[Form, Bunching]
-    shown: Form
+    intervals: IntervalCounts | None  # None if the log gives the time of each failure
+    fits: dict[Form, PoissonFit]  # without the models that could not be fitted
+    overdispersion: dict[Form, Bunching]  # around each fit
+    shown: Form  # the model behind the curves and the present MTBF
     test: TrendTest | None
-    fit_test: FitTest | None
+    fit_test: FitTest | None  # of the power law
     confidence: float
-    gap_beta: float | None = None  # where bunches may have made the power law's β too low
+    gap_beta: float | None = None  # the β of the gaps, if clustering may have made the power law's β too low
 
     @property
     def start(self) -> float:
+        """Return the youngest age at which any asset was observed."""
         return float(self.histories.starts.min())
 
     @property
     def end(self) -> float:
+        """Return the oldest age at which any asset was observed."""
         return float(self.histories.ends.max())
 
-    def bounds(self, form: Form, function: Callable[[PoissonFit], ArrayLike]) -> Bounded:
-        fit = self.fits[form]
-        spreads = robust_spreads(fit.covariance, self.bunching[form], fit.scores, self.histories.weight)
-        start_up = start_up_bias(fit, self.histories, self.bunching[form])
-        (value, lower, upper), (_, other_lower, other_upper) = (
-            delta_bounds(lambda parameters: function(fit.at(parameters)), centre, spreads, self.confidence)
-            for centre in (fit.parameters, fit.parameters - start_up)
-        )
-        return value, np.minimum(lower, other_lower), np.maximum(upper, other_upper)
+    def bounds(self, model: Form, quantity: Quantity) -> Bounded:
+        """Return a quantity of one model, with its confidence interval.
 
-    def positive_bounds(self, form: Form, logarithm: Callable[[PoissonFit], ArrayLike]) -> Bounded:
-        value, lower, upper = self.bounds(form, logarithm)
+        The interval allows for overdispersion and for assets that differ. It also covers the interval that the
+        quantity would have without the extra failures of a fresh start.
+        """
+        fit = self.fits[model]
+        covariances = self._covariances(model)
+        unbiased = fit.parameters - start_up_bias(fit, self.histories, self.overdispersion[model])
+
+        def quantity_at(parameters: Floats) -> ArrayLike:
+            return quantity(fit.at(parameters))
+
+        value, lower, upper = delta_bounds(quantity_at, fit.parameters, covariances, self.confidence)
+        _, unbiased_lower, unbiased_upper = delta_bounds(quantity_at, unbiased, covariances, self.confidence)
+        return value, np.minimum(lower, unbiased_lower), np.maximum(upper, unbiased_upper)
+
+    def positive_bounds(self, model: Form, log_quantity: Quantity) -> Bounded:
+        """Return a positive quantity of one model, with a confidence interval that is formed on the log scale."""
+        value, lower, upper = self.bounds(model, log_quantity)
         return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
 
-    def power_law_bounds(self, logarithm: Callable[[PoissonFit], ArrayLike]) -> Bounded:
-        """Of β or λ. They also reach round the β of the gaps, which the curves need not: those follow the counts."""
-        value, lower, upper = self.bounds(Form.POWER_LAW, logarithm)
+    def estimate_power_law_parameter(self, log_parameter: Quantity) -> Bounded:
+        """Return the power law's β or λ, with a confidence interval that also covers one around `gap_beta`.
+
+        The curves need no such widening, because they describe the counts, clusters included.
+        """
+        value, lower, upper = self.bounds(Form.POWER_LAW, log_parameter)
         if self.gap_beta:
             fit = self.fits[Form.POWER_LAW]
-            spreads = robust_spreads(fit.covariance, self.bunching[fit.form], fit.scores, self.histories.weight)
-            # The error of β grows in step with β.
-            stretch = np.array([1, self.gap_beta / fit.slope])
-            _, low, high = delta_bounds(
-                lambda at: logarithm(fit.at(at * stretch)), fit.parameters, spreads, self.confidence
+            # Multiplying β, and not adding to it, makes its standard error grow in step.
+            factors = np.array([1, self.gap_beta / fit.slope])
+            _, gap_lower, gap_upper = delta_bounds(
+                lambda parameters: log_parameter(fit.at(parameters * factors)),
+                fit.parameters,
+                self._covariances(Form.POWER_LAW),
+                self.confidence,
             )
-            lower, upper = np.minimum(lower, low), np.maximum(upper, high)
+            lower = np.minimum(lower, gap_lower)
+            upper = np.maximum(upper, gap_upper)
         return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
 
     def cumulative(self, times: Floats) -> Bounded:
-        """Counted from the start of observation, like the observed failures."""
+        """Return the shown model's failures per asset up to each time, counted from the start of observation."""
         return self.positive_bounds(self.shown, lambda fit: fit.log_expected(self.start, times))
 
     def intensity(self, times: Floats) -> Bounded:
+        """Return the shown model's failure rate per asset at each time."""
         return self.positive_bounds(self.shown, lambda fit: fit.log_intensity(times))
 
     def mtbf(self, times: Floats) -> Bounded:
+        """Return the shown model's instantaneous MTBF at each time, which is 1 over the failure rate."""
         return self.positive_bounds(self.shown, lambda fit: -fit.log_intensity(times))
+
+    def _covariances(self, model: Form) -> tuple[Spread, ...]:
+        fit = self.fits[model]
+        return robust_spreads(fit.covariance, self.overdispersion[model], fit.scores, self.histories.weight)
 
 
 def fit_trend(
     log: EventLog, warnings: list[str], progress: Progress, *, model: str, counts: str, confidence: float, seed: int
 ) -> Trend:
+    """Return the fits and tests of a log, and add to `warnings`. The keywords are the options of the analysis."""
     histories = failures_after_age_zero(log, warnings)
-    require_failures(histories.total, 3, "A trend")
-    intervals = _interval_counts(log, counts, warnings)
-    fitted, since = (intervals.histories, intervals.since) if intervals else (histories, None)
-    fits, bunching = {}, {}
-    for done, form in enumerate(Form):
-        progress.update(done / 4, f"Fitting {MODEL_NAMES[form]}")
-        try:
-            fit = fits[form] = fit_poisson(fitted, form, counted_since=since)
-        except FitError as error:
-            if form in (Form.CONSTANT, model):
-                raise
-            warnings.append(f"{MODEL_NAMES[form]} could not be fitted. {error}")
-            continue
-        bunching[form] = intervals.bunching(fit) if intervals else measure_bunching(histories.on_clock(fit.cumulative))
-    if len(fits) == 1:
-        raise FitError("No trend can be fitted: the failures crowd at the very start or end of observation.")
-
-    trending = min((fit for form, fit in fits.items() if form is not Form.CONSTANT), key=lambda fit: fit.aic)
+    require_failures(histories.total, _FEWEST_FAILURES, "A trend")
+    intervals = _read_interval_counts(log, counts, warnings)
+    fits, overdispersion = _fit_models(histories, intervals, model, warnings, progress)
+    constant = fits[Form.CONSTANT]
     power_law = fits.get(Form.POWER_LAW)
+    best_curve = min((fit for fit in fits.values() if fit is not constant), key=lambda fit: fit.aic)
+
+    test: TrendTest | None
     if intervals:
-        tested = power_law or trending
-        test: TrendTest | None = intervals.trend_test(fits[Form.CONSTANT], tested, tested.rises)
+        test = intervals.trend_test(constant, power_law or best_curve)
         fit_test = intervals.goodness_of_fit(power_law) if power_law else None
     else:
-        test, rng = robust_trend(histories), np.random.default_rng(seed)
-        if power_law and (pooled := rise_in_sparse_fleet(histories, power_law)) and (not test or pooled.p < test.p):
-            test = pooled
-        fit_test = cramer_von_mises(histories, power_law, rng, progress.part(0.75, 1)) if power_law else None
+        test = _test_failure_times(histories, power_law)
+        rng = np.random.default_rng(seed)
+        fit_test = cramer_von_mises_test(histories, power_law, rng, progress.part(0.75, 1)) if power_law else None
 
     # AIC alone assumes Poisson failures, and would draw a trend that the finding denies.
     has_trend = test is not None and Evidence.of(test.p) is not Evidence.NONE
-    best = trending.form if has_trend and trending.aic < fits[Form.CONSTANT].aic else Form.CONSTANT
+    best = best_curve.form if has_trend and best_curve.aic < constant.aic else Form.CONSTANT
     shown = best if model == "best" else Form(model)
     if test and has_trend and shown is not Form.CONSTANT and fits[shown].rises != test.worsening:
         warnings.append(
             "The fleet's curve and the assets' own histories point in opposite directions, because assets with "
             "different rates were observed at different times. The finding compares each asset with itself."
         )
+
     gap_beta = None
     # A calendar log does not open just after a repair, as a machine's life does.
     if power_law and not intervals and not log.clock.dated:
-        gap_beta = beta_despite_bunches(histories, power_law, bunching[Form.POWER_LAW], progress)
-    return Trend(histories, intervals, fits, bunching, shown, test, fit_test, confidence, gap_beta)
+        gap_beta = beta_despite_clustering(histories, power_law, overdispersion[Form.POWER_LAW], progress)
+    return Trend(histories, intervals, fits, overdispersion, shown, test, fit_test, confidence, gap_beta)
 
 
-def _interval_counts(log: EventLog, counts: str, warnings: list[str]) -> IntervalCounts | None:
-    counted = log.events.is_failure & (log.events.age > 0)
-    if counts == "exact" or (counts == "auto" and np.mean(log.events.count[counted] != 1) <= 0.5):
+def _fit_models(
+    histories: Histories, intervals: IntervalCounts | None, chosen_model: str, warnings: list[str], progress: Progress
+) -> tuple[dict[Form, PoissonFit], dict[Form, Bunching]]:
+    """Return each model's fit, and the overdispersion around it.
+
+    A curve that cannot be fitted gets a warning. It is an error if the user chose that curve, or if none is left.
+    """
+    fits = {}
+    overdispersion = {}
+    for done, model in enumerate(Form):
+        progress.update(done / 4, f"Fitting {MODEL_NAMES[model]}")  # the last quarter is for the test of the fit
+        try:
+            if intervals:
+                fit = fit_poisson(intervals.histories, model, counted_since=intervals.since)
+            else:
+                fit = fit_poisson(histories, model)
+        except FitError as error:
+            if model in (Form.CONSTANT, chosen_model):
+                raise
+            warnings.append(f"{MODEL_NAMES[model]} could not be fitted. {error}")
+            continue
+        fits[model] = fit
+        if intervals:
+            overdispersion[model] = intervals.overdispersion(fit)
+        else:
+            overdispersion[model] = measure_bunching(histories.on_clock(fit.cumulative))
+    if len(fits) == 1:
+        raise FitError("No trend can be fitted: the failures crowd at the very start or end of observation.")
+    return fits, overdispersion
+
+
+def _test_failure_times(histories: Histories, power_law: PoissonFit | None) -> TrendTest | None:
+    """Return the robust trend test. In a sparse fleet, the test of the pooled β replaces it if its p is smaller."""
+    robust_test = robust_trend(histories)
+    pooled_test = sparse_fleet_rise_test(histories, power_law) if power_law else None
+    if pooled_test and (robust_test is None or pooled_test.p < robust_test.p):
+        return pooled_test
+    return robust_test
+
+
+def _read_interval_counts(log: EventLog, counts: str, warnings: list[str]) -> IntervalCounts | None:
+    """Return the log's counts per interval, or None if each row's failures happened at the row's time."""
+    if counts == "exact":
         return None
-    rows = log.events.take(counted)
+    is_counted = log.events.is_failure & (log.events.age > 0)
+    if counts == "auto" and np.mean(log.events.count[is_counted] != 1) <= _INTERVAL_ROWS_SHARE:
+        return None
+    rows = log.events.take(is_counted)
     intervals = count_intervals(rows.asset, rows.age, rows.count, log.windows, log.weights)
     if intervals.histories.total < rows.count.sum():
         raise UnsuitableError(

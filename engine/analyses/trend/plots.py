@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.analyses.common import level, mean_cumulative, observed_series, per_asset, where_determined
 from engine.analyses.trend.fitting import MODEL_NAMES, Trend
+from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.models.inference.intervals import Bounded
 from engine.models.recurrence.poisson import Form
@@ -11,49 +12,62 @@ from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
 
 
 def trend_plots(trend: Trend, clock: Clock) -> list[Plot]:
+    """Return the plots of the cumulative failures, the failure rate and the MTBF, and the Duane plot."""
     times = np.linspace(trend.start, trend.end, 201)[1:]
-    x, each = clock.position(times), per_asset(trend.histories)
+    x = clock.position(times)
+    failures_label = f"Failures{per_asset(trend.histories)}"
     failure_times, observed = mean_cumulative(trend.histories)
 
-    def curve(values: Bounded) -> tuple[Layer, ...]:
-        return Band(f"{level(trend.confidence)} bounds", x, *values[1:]), Series(MODEL_NAMES[trend.shown], x, values[0])
+    def curve_with_band(estimate: Bounded) -> tuple[Layer, ...]:
+        value, lower, upper = estimate
+        return Band(f"{level(trend.confidence)} bounds", x, lower, upper), Series(MODEL_NAMES[trend.shown], x, value)
 
-    rivals = [
-        Series(MODEL_NAMES[form], x, np.exp(fit.log_expected(trend.start, times)), Style.DASHED, colour)
-        for colour, (form, fit) in enumerate(trend.fits.items(), 1)
-        if form is not trend.shown
+    other_models = [
+        Series(MODEL_NAMES[model], x, np.exp(fit.log_expected(trend.start, times)), Style.DASHED, colour)
+        for colour, (model, fit) in enumerate(trend.fits.items(), 1)
+        if model is not trend.shown
     ]
+    observed_layer = observed_series(clock.position(failure_times), observed)
     plots = [
         Plot(
             "Cumulative failures",
             clock.axis(),
-            Axis(f"Failures{each}"),
-            (*curve(trend.cumulative(times)), *rivals, observed_series(clock.position(failure_times), observed)),
+            Axis(failures_label),
+            (*curve_with_band(trend.cumulative(times)), *other_models, observed_layer),
             "A curve that bends upwards means that failures are coming faster.",
         ),
         Plot(
             "Failure intensity",
             clock.axis(),
-            Axis(f"Failures{each} per {clock.one_unit}"),
-            curve(where_determined(trend.intensity(times))),
+            Axis(f"{failures_label} per {clock.one_unit}"),
+            curve_with_band(where_determined(trend.intensity(times))),
         ),
         Plot(
             "Instantaneous MTBF",
             clock.axis(),
             Axis(f"MTBF ({clock.unit})", Scale.LOG),
-            curve(where_determined(trend.mtbf(times))),
+            curve_with_band(where_determined(trend.mtbf(times))),
         ),
     ]
-    if power_law := trend.fits.get(Form.POWER_LAW):
-        # Failures before a late start were not seen, so the model stands in for them.
-        cumulative = observed + power_law.cumulative(trend.start)
-        span = np.geomspace(failure_times[0], trend.end, 50)
-        layers = (
-            Series("Observed", failure_times, failure_times / cumulative, Style.POINTS, None),
-            Series("Crow-AMSAA, cumulative", span, span / power_law.cumulative(span)),
-            Series("Crow-AMSAA, instantaneous", span, np.exp(-power_law.log_intensity(span)), Style.DASHED, 1),
-        )
-        mtbf_axis = Axis(f"Cumulative MTBF ({clock.unit})", Scale.LOG)
-        note = "Points near a straight line support Crow-AMSAA. A rising line means improvement."
-        plots.append(Plot("Duane plot", clock.age_axis(Scale.LOG), mtbf_axis, layers, note))
+    if Form.POWER_LAW in trend.fits:
+        plots.append(_duane_plot(trend, clock, failure_times, observed))
     return plots
+
+
+def _duane_plot(trend: Trend, clock: Clock, failure_times: Floats, observed: Floats) -> Plot:
+    """Return the cumulative MTBF against age, on log scales, where a power law is a straight line."""
+    power_law = trend.fits[Form.POWER_LAW]
+    # Failures before a late start were not seen, so the model stands in for them.
+    failures_from_new = observed + power_law.cumulative(trend.start)
+    ages = np.geomspace(failure_times[0], trend.end, 50)
+    return Plot(
+        "Duane plot",
+        clock.age_axis(Scale.LOG),
+        Axis(f"Cumulative MTBF ({clock.unit})", Scale.LOG),
+        (
+            Series("Observed", failure_times, failure_times / failures_from_new, Style.POINTS, None),
+            Series("Crow-AMSAA, cumulative", ages, ages / power_law.cumulative(ages)),
+            Series("Crow-AMSAA, instantaneous", ages, np.exp(-power_law.log_intensity(ages)), Style.DASHED, 1),
+        ),
+        "Points near a straight line support Crow-AMSAA. A rising line means improvement.",
+    )

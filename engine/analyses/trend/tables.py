@@ -16,31 +16,41 @@ from engine.report.report import Column, Format, Table
 
 @dataclass(frozen=True)
 class _Parameter:
-    form: Form
-    key: str
+    """A parameter as it is reported, and how to work it out from a fit."""
+
+    model: Form
+    key: str  # in the figures
     label: str
-    value: Callable[[PoissonFit], float]  # its logarithm, if it is positive
-    positive: bool = True
+    compute: Callable[[PoissonFit], float]  # returns its logarithm, if it is positive
+    is_positive: bool = True
 
 
 _PARAMETERS = (
     _Parameter(Form.CONSTANT, "rate", "Failure rate", lambda fit: float(fit.log_intensity(0.0))),
     _Parameter(Form.POWER_LAW, "beta", "Shape β (above 1: getting worse)", lambda fit: np.log(fit.slope)),
     _Parameter(Form.POWER_LAW, "lambda", "Scale λ", lambda fit: float(fit.log_expected(0.0, 1.0))),
-    _Parameter(Form.LOG_LINEAR, "intercept", "Log rate at age 0", lambda fit: float(fit.log_intensity(0.0)), False),
-    _Parameter(Form.LOG_LINEAR, "slope", "Slope (above 0: getting worse)", lambda fit: fit.slope / fit.scale, False),
+    _Parameter(
+        Form.LOG_LINEAR, "intercept", "Log rate at age 0", lambda fit: float(fit.log_intensity(0.0)), is_positive=False
+    ),
+    _Parameter(
+        Form.LOG_LINEAR, "slope", "Slope (above 0: getting worse)", lambda fit: fit.slope / fit.scale, is_positive=False
+    ),
 )
+_MODEL_COLUMN = Column("Model", Format.TEXT)
 
 
 def trend_figures(trend: Trend) -> dict[str, float | str]:
-    figures: dict[str, float | str] = {"model": trend.shown.value, "bunching": trend.bunching[trend.shown].factor}
-    for form, fit in trend.fits.items():
-        figures |= {f"{_key(form)}.loglik": fit.loglik, f"{_key(form)}.aic": fit.aic}
-    for parameter, values in _estimates(trend):
-        key = f"{_key(parameter.form)}.{parameter.key}"
-        figures |= dict(zip((key, f"{key}.se", f"{key}.lower", f"{key}.upper"), values, strict=True))
-    mtbf, lower, upper = trend.mtbf(np.array([trend.end]))
-    figures |= {"mtbf": mtbf[0], "mtbf.lower": lower[0], "mtbf.upper": upper[0]}
+    """Return the report's figures, by the keys that docs/questions/trend.md lists."""
+    figures: dict[str, float | str] = {"model": trend.shown.value, "bunching": trend.overdispersion[trend.shown].factor}
+    for model, fit in trend.fits.items():
+        figures[f"{_model_key(model)}.loglik"] = fit.loglik
+        figures[f"{_model_key(model)}.aic"] = fit.aic
+    for parameter in _fitted_parameters(trend):
+        key = f"{_model_key(parameter.model)}.{parameter.key}"
+        value, se, lower, upper = _estimate_parameter(trend, parameter)
+        figures |= {key: value, f"{key}.se": se, f"{key}.lower": lower, f"{key}.upper": upper}
+    mtbf, mtbf_lower, mtbf_upper = trend.mtbf(np.array([trend.end]))
+    figures |= {"mtbf": mtbf[0], "mtbf.lower": mtbf_lower[0], "mtbf.upper": mtbf_upper[0]}
     if trend.test:
         figures["p"] = trend.test.p
     if trend.fit_test:
@@ -50,68 +60,95 @@ def trend_figures(trend: Trend) -> dict[str, float | str]:
 
 
 def trend_tables(trend: Trend, clock: Clock) -> list[Table]:
-    model, bounds = Column("Model", Format.TEXT), bound_columns(trend.confidence)
-    best = min(fit.aic for fit in trend.fits.values())
-    comparison = Table(
-        "Models compared",
-        (model, Column("Log-likelihood"), Column("AIC"), Column("AIC above the best"), Column("Shown", Format.TEXT)),
-        [
-            (MODEL_NAMES[form], fit.loglik, fit.aic, fit.aic - best, form is trend.shown)
-            for form, fit in trend.fits.items()
-        ],
-        "Lower AIC is better. AIC ignores bunching, so a trend is drawn only if the trend test also points to one.",
+    """Return the tables of the models, their parameters, the tests, and the shown curve over time."""
+    return [_models_table(trend), _parameters_table(trend), _tests_table(trend), _curve_table(trend, clock)]
+
+
+def _models_table(trend: Trend) -> Table:
+    best_aic = min(fit.aic for fit in trend.fits.values())
+    columns = (
+        _MODEL_COLUMN,
+        Column("Log-likelihood"),
+        Column("AIC"),
+        Column("AIC above the best"),
+        Column("Shown", Format.TEXT),
     )
-    parameters = Table(
-        "Parameters",
-        (model, Column("Parameter", Format.TEXT), Column("Estimate"), Column("Standard error"), *bounds),
-        [
-            (MODEL_NAMES[parameter.form], parameter.label, *(scale_cells(*values) if parameter.positive else values))
-            for parameter, values in _estimates(trend)
-        ],
-        "Standard errors assume Poisson failures. The bounds also allow for bunching and differences between assets.",
+    rows = [
+        (MODEL_NAMES[model], fit.loglik, fit.aic, fit.aic - best_aic, model is trend.shown)
+        for model, fit in trend.fits.items()
+    ]
+    note = "Lower AIC is better. AIC ignores bunching, so a trend is drawn only if the trend test also points to one."
+    return Table("Models compared", columns, rows, note)
+
+
+def _parameters_table(trend: Trend) -> Table:
+    columns = (
+        _MODEL_COLUMN,
+        Column("Parameter", Format.TEXT),
+        Column("Estimate"),
+        Column("Standard error"),
+        *bound_columns(trend.confidence),
     )
-    fit_test_name = "Crow-AMSAA fit (χ²)" if trend.intervals else "Crow-AMSAA fit (Cramér-von Mises)"
-    named = (("Trend, allowing for bunching", trend.test), (fit_test_name, trend.fit_test))
-    tests = Table(
-        "Tests",
-        (Column("Test", Format.TEXT), Column("Statistic"), Column("p", Format.P_VALUE)),
-        [(name, test.statistic, test.p) for name, test in named if test],
-        "A small p means a trend in the first test, and a poor fit in the second.",
-    )
+    rows = []
+    for parameter in _fitted_parameters(trend):
+        estimate = _estimate_parameter(trend, parameter)
+        cells = scale_cells(*estimate) if parameter.is_positive else estimate
+        rows.append((MODEL_NAMES[parameter.model], parameter.label, *cells))
+    note = "Standard errors assume Poisson failures. The bounds also allow for bunching and differences between assets."
+    return Table("Parameters", columns, rows, note)
+
+
+def _tests_table(trend: Trend) -> Table:
+    rows = []
+    if trend.test:
+        rows.append(("Trend, allowing for bunching", trend.test.statistic, trend.test.p))
+    if trend.fit_test:
+        name = "Crow-AMSAA fit (χ²)" if trend.intervals else "Crow-AMSAA fit (Cramér-von Mises)"
+        rows.append((name, trend.fit_test.statistic, trend.fit_test.p))
+    columns = (Column("Test", Format.TEXT), Column("Statistic"), Column("p", Format.P_VALUE))
+    return Table("Tests", columns, rows, "A small p means a trend in the first test, and a poor fit in the second.")
+
+
+def _curve_table(trend: Trend, clock: Clock) -> Table:
+    """Return the shown model's cumulative failures, failure rate and MTBF, at ten evenly spaced times."""
     times = np.linspace(trend.start, trend.end, 11)[1:]
-    values = (
+    limit_columns = bound_columns(trend.confidence)
+    columns = (
+        Column(clock.axis().label),
+        *(Column(f"Failures{per_asset(trend.histories)}"), *limit_columns),
+        *(Column("Intensity"), *limit_columns),
+        *(Column(f"MTBF ({clock.unit})"), *limit_columns),
+    )
+    rows = zip(
+        map(clock.cell, times),
         *where_determined(trend.cumulative(times)),
         *where_determined(trend.intensity(times)),
         *where_determined(trend.mtbf(times)),
+        strict=True,
     )
-    curve = Table(
-        f"{MODEL_NAMES[trend.shown]} over time",
-        (
-            Column(clock.axis().label),
-            *(Column(f"Failures{per_asset(trend.histories)}"), *bounds),
-            *(Column("Intensity"), *bounds),
-            *(Column(f"MTBF ({clock.unit})"), *bounds),
-        ),
-        zip(map(clock.cell, times), *values, strict=True),
-    )
-    return [comparison, parameters, tests, curve]
+    return Table(f"{MODEL_NAMES[trend.shown]} over time", columns, rows)
 
 
-def _key(form: Form) -> str:
-    return form.value.replace("-", "_")
+def _model_key(model: Form) -> str:
+    return model.value.replace("-", "_")
 
 
-def _estimates(trend: Trend) -> list[tuple[_Parameter, tuple[float, ...]]]:
-    return [(parameter, _estimate(trend, parameter)) for parameter in _PARAMETERS if parameter.form in trend.fits]
+def _fitted_parameters(trend: Trend) -> list[_Parameter]:
+    return [parameter for parameter in _PARAMETERS if parameter.model in trend.fits]
 
 
-def _estimate(trend: Trend, parameter: _Parameter) -> tuple[float, ...]:
-    """The estimate, its ML standard error, and its bounds."""
-    fit = trend.fits[parameter.form]
-    if parameter.form is Form.POWER_LAW:
-        bounded = trend.power_law_bounds(parameter.value)
+def _estimate_parameter(trend: Trend, parameter: _Parameter) -> tuple[float, float, float, float]:
+    """Return the estimate, its standard error for Poisson failures, and its lower and upper confidence limits."""
+    if parameter.model is Form.POWER_LAW:
+        estimate = trend.estimate_power_law_parameter(parameter.compute)
+    elif parameter.is_positive:
+        estimate = trend.positive_bounds(parameter.model, parameter.compute)
     else:
-        bounded = (trend.positive_bounds if parameter.positive else trend.bounds)(parameter.form, parameter.value)
-    value, lower, upper = map(float, bounded)
-    se = float(standard_errors(jacobian(lambda at: parameter.value(fit.at(at)), fit.parameters), fit.covariance))
-    return value, se * value if parameter.positive else se, lower, upper
+        estimate = trend.bounds(parameter.model, parameter.compute)
+    value, lower, upper = map(float, estimate)
+    fit = trend.fits[parameter.model]
+    gradient = jacobian(lambda parameters: parameter.compute(fit.at(parameters)), fit.parameters)
+    se = float(standard_errors(gradient, fit.covariance))
+    if parameter.is_positive:
+        se *= value  # from the error of the logarithm to that of the value
+    return value, se, lower, upper

@@ -1,1 +1,1 @@
-"""Maximizing, bounds and tests that any model can use."""
+"""Maximum likelihood, confidence intervals and tests that any model can use."""

@@ -1,4 +1,8 @@
-"""Confidence bounds: on the log scale for positive values, on the logit scale for probabilities."""
+"""Confidence intervals.
+
+An interval for a positive value is formed on the log scale, and one for a probability on the logit scale. That keeps
+both limits within the possible values. Each `confidence` is two-sided, such as 0.95.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,75 +15,107 @@ from scipy import special
 from engine.arrays import Floats
 from engine.models.inference.maximizing import jacobian
 
-Bounded = tuple[Floats, Floats, Floats]  # estimate, lower, upper
-_LARGEST_LOG = 700.0
+Bounded = tuple[Floats, Floats, Floats]  # the estimate, the lower limit and the upper limit
+
+_LARGEST_LOG = 700.0  # exp overflows a little above this
+_LARGEST_LOG_FACTOR = 300  # so that an estimate times the factor is still finite
+_SMALLEST_VARIANCE = 1e-300  # below this, p(1 − p) counts as 0
 
 
 def critical_value(confidence: float, degrees_of_freedom: float = np.inf) -> float:
-    """Two-sided, from Student's t or the normal distribution."""
-    tail = (1 + confidence) / 2
-    return float(special.ndtri(tail) if np.isinf(degrees_of_freedom) else special.stdtrit(degrees_of_freedom, tail))
+    """Return the two-sided quantile of Student's t, which by default is that of the normal distribution."""
+    probability = (1 + confidence) / 2
+    if np.isinf(degrees_of_freedom):
+        return float(special.ndtri(probability))
+    return float(special.stdtrit(degrees_of_freedom, probability))
 
 
 def standard_errors(gradient: Floats, covariance: Floats) -> Floats:
-    """The delta method. The gradient's last axis runs over the parameters."""
+    """Return the standard errors √(gᵀ Σ g) of functions of the parameters, by the delta method.
+
+    The last axis of the gradient g runs over the parameters. Σ is their covariance.
+    """
     return np.sqrt(np.maximum(((gradient @ covariance) * gradient).sum(axis=-1), 0))
 
 
 def bounded_exp(logarithm: ArrayLike) -> Floats:
+    """Return exp(logarithm), capped so that it cannot overflow."""
     return np.exp(np.minimum(logarithm, _LARGEST_LOG))
 
 
-def log_bounds(value: ArrayLike, se: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
-    """θ·exp(±z·se/θ). A value of 0 is its own bounds."""
+def log_scale_interval(value: ArrayLike, se: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
+    """Return the limits θ·exp(±z·se/θ) of a positive estimate θ. If θ is 0, both limits are 0."""
     value = np.asarray(value, dtype=float)
-    factor = np.exp(np.minimum(critical_value(confidence) * np.asarray(se) / np.where(value > 0, value, np.inf), 300))
+    half_width = critical_value(confidence) * np.asarray(se) / np.where(value > 0, value, np.inf)
+    factor = np.exp(np.minimum(half_width, _LARGEST_LOG_FACTOR))
     return value / factor, value * factor
 
 
 def logit_bounds(probability: ArrayLike, se: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
-    """Bounds within [0, 1]. A probability of 0 or 1 is its own bounds."""
+    """Return the limits of a probability p, from logit(p) ± z·se/(p(1 − p)). If p is 0 or 1, both limits equal p."""
     probability = np.clip(probability, 0.0, 1.0)
-    spread = probability * (1 - probability)
-    half_width = critical_value(confidence) * np.asarray(se) / np.where(spread > 1e-300, spread, np.inf)
+    variance = probability * (1 - probability)
+    divisor = np.where(variance > _SMALLEST_VARIANCE, variance, np.inf)
+    half_width = critical_value(confidence) * np.asarray(se) / divisor
     centre = special.logit(probability)
     return special.expit(centre - half_width), special.expit(centre + half_width)
 
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """One estimate of the parameters' covariance."""
+    """One estimate of the parameters' covariance. A fit can have several, each under different assumptions."""
 
     covariance: Floats
-    degrees_of_freedom: float = np.inf
+    degrees_of_freedom: float = np.inf  # finite where the covariance rests on few data
+
+
+def largest_half_width(gradient: Floats, covariances: tuple[Spread, ...], confidence: float) -> Floats:
+    """Return the half-width of a delta-method interval, by whichever covariance makes it widest."""
+    half_widths = [
+        critical_value(confidence, estimate.degrees_of_freedom) * standard_errors(gradient, estimate.covariance)
+        for estimate in covariances
+    ]
+    return np.max(half_widths, axis=0)
 
 
 def delta_bounds(
-    function: Callable[[Floats], ArrayLike], parameters: Floats, spreads: tuple[Spread, ...], confidence: float
+    function: Callable[[Floats], ArrayLike], parameters: Floats, covariances: tuple[Spread, ...], confidence: float
 ) -> Bounded:
-    """A function's value, lower and upper bound on its own scale, by the widest of the spreads."""
-    value, gradient = np.asarray(function(parameters), dtype=float), jacobian(function, parameters)
-    half_widths = [
-        critical_value(confidence, spread.degrees_of_freedom) * standard_errors(gradient, spread.covariance)
-        for spread in spreads
-    ]
-    half_width = np.max(half_widths, axis=0)
+    """Return a function of the parameters, with the widest delta-method interval that the covariances give.
+
+    The interval is symmetric. For a positive quantity, pass a function that returns its logarithm.
+    """
+    value = np.asarray(function(parameters), dtype=float)
+    half_width = largest_half_width(jacobian(function, parameters), covariances, confidence)
     return value, value - half_width, value + half_width
 
 
-def profile_bounds(
-    profile: Callable[[float], float], best: float, step: float, limits: tuple[float, float], confidence: float
+def profile_likelihood_interval(
+    profile_loglik: Callable[[float], float],
+    estimate: float,
+    first_step: float,
+    search_range: tuple[float, float],
+    confidence: float,
 ) -> tuple[float, float]:
-    """Where a profile log-likelihood falls χ²/2 below its top. A side on which it never does ends at its limit."""
-    level = profile(best) - critical_value(confidence) ** 2 / 2
+    """Return the two values at which a profile log-likelihood is χ²(1)/2 below its maximum.
 
-    def crossing(limit: float) -> float:
-        inside, stride = best, step
-        while inside != limit:
-            outside = limit if stride >= abs(limit - inside) else inside + np.sign(limit - inside) * stride
-            if profile(outside) < level:
-                return float(scipy.optimize.brentq(lambda x: profile(x) - level, inside, outside, xtol=1e-4 * step))
-            inside, stride = outside, 2 * stride
-        return limit
+    The search walks away from the estimate in steps that double. If the likelihood never falls that far on one side,
+    the end of `search_range` is the limit.
+    """
+    threshold = profile_loglik(estimate) - critical_value(confidence) ** 2 / 2
 
-    return crossing(limits[0]), crossing(limits[1])
+    def above_threshold(value: float) -> float:
+        return profile_loglik(value) - threshold
+
+    def limit_towards(end: float) -> float:
+        inside = estimate
+        step = first_step
+        while inside != end:
+            trial = end if step >= abs(end - inside) else inside + np.sign(end - inside) * step
+            if profile_loglik(trial) < threshold:
+                return float(scipy.optimize.brentq(above_threshold, inside, trial, xtol=1e-4 * first_step))
+            inside = trial
+            step = 2 * step
+        return end
+
+    return limit_towards(search_range[0]), limit_towards(search_range[1])

@@ -1,4 +1,4 @@
-"""p-values adjusted for the number of tests."""
+"""p-values adjusted for the number of tests. In the formulas there are m tests, and rank 1 has the smallest p."""
 
 import numpy as np
 
@@ -6,16 +6,22 @@ from engine.arrays import Floats
 
 
 def holm(p: Floats) -> Floats:
-    """Bounds the chance of any false alarm."""
-    order = np.argsort(p, kind="stable")
+    """Return the p-values adjusted by Holm's method, which limits the probability of any false alarm.
+
+    Each is multiplied by m − rank + 1, and then raised to the largest such product at a lower rank.
+    """
+    ascending = np.argsort(p, kind="stable")
     adjusted = np.empty(len(p))
-    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    adjusted[ascending] = np.maximum.accumulate(p[ascending] * np.arange(len(p), 0, -1))
     return np.minimum(adjusted, 1)
 
 
 def benjamini_hochberg(p: Floats) -> Floats:
-    """Bounds the expected share of false alarms among the discoveries."""
-    order = np.argsort(-p, kind="stable")
+    """Return the p-values adjusted to limit the false discovery rate: the expected share of alarms that are false.
+
+    Each is multiplied by m/rank, and then lowered to the smallest such product at a higher rank.
+    """
+    descending = np.argsort(-p, kind="stable")
     adjusted = np.empty(len(p))
-    adjusted[order] = np.minimum.accumulate(p[order] * len(p) / np.arange(len(p), 0, -1))
+    adjusted[descending] = np.minimum.accumulate(p[descending] * len(p) / np.arange(len(p), 0, -1))
     return adjusted

@@ -2,19 +2,37 @@
 
 from collections.abc import Callable
 
-_MOST_STEPS = 500  # every eighth halves the bracket, so these always suffice
+_BISECT_EVERY = 8  # steps
+_MOST_STEPS = 500  # enough for any bracket, because of those bisections
 
 
-def root_between(falling: Callable[[float], float], low: float, high: float, tolerance: float) -> float:
-    """Of a function that is positive at `low` and negative at `high`: regula falsi, in its Illinois form."""
-    at_low, at_high, moved = falling(low), falling(high), 0
-    for step in range(_MOST_STEPS):
-        x = (low + high) / 2 if step % 8 == 7 else (low * at_high - high * at_low) / (at_high - at_low)
-        value = falling(x)
+def root_between(function: Callable[[float], float], low: float, high: float, tolerance: float) -> float:
+    """Return a root of a function that is positive at `low` and negative at `high`.
+
+    The method is regula falsi in its Illinois form. When one end of the bracket moves twice in a row, the value at the
+    other end is halved, so that this end moves too.
+    """
+    value_at_low = function(low)
+    value_at_high = function(high)
+    last_moved = None
+    for step in range(1, _MOST_STEPS + 1):
+        if step % _BISECT_EVERY == 0:
+            x = (low + high) / 2
+        else:
+            x = (low * value_at_high - high * value_at_low) / (value_at_high - value_at_low)
+        value = function(x)
         if value == 0 or high - low < tolerance * (1 + abs(x)):
             break
         if value > 0:
-            low, at_low, at_high, moved = x, value, at_high / 2 if moved > 0 else at_high, 1
+            low = x
+            value_at_low = value
+            if last_moved == "low":
+                value_at_high = value_at_high / 2
+            last_moved = "low"
         else:
-            high, at_high, at_low, moved = x, value, at_low / 2 if moved < 0 else at_low, -1
+            high = x
+            value_at_high = value
+            if last_moved == "high":
+                value_at_low = value_at_low / 2
+            last_moved = "high"
     return float(x)

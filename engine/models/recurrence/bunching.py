@@ -1,4 +1,8 @@
-"""Real failures come in bunches, and machines differ. Both make Poisson bounds too narrow."""
+"""Overdispersion: failure counts that vary more than those of a Poisson process.
+
+Real failures come in clusters, and machines differ. Both make Poisson confidence intervals too narrow. This module
+measures the clustering from the gaps between failures, and widens the covariance of a fit. See docs/questions/trend.md.
+"""
 
 from dataclasses import dataclass
 
@@ -9,63 +13,101 @@ from engine.models.inference.intervals import Spread
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import Form, PoissonFit
 
-_FEWEST_SYSTEMS_FOR_SANDWICH = 8
-_EARLY = 0.3  # the Λ at which the extra failures of a fresh start are taken to fall
+FEWEST_SYSTEMS_FOR_SANDWICH = 8  # fewer say too little about the variance between systems
+_FEWEST_GAP_DEGREES = 2  # of freedom; with fewer, the failures are taken to be Poisson
+_START_UP_LAMBDA = 0.3  # the Λ at which the extra failures of a fresh start are taken to fall
 
 
 @dataclass(frozen=True)
 class Bunching:
-    """`factor` multiplies Poisson variances: 1 for a Poisson process, and the gaps' squared CV in a long log."""
+    """The overdispersion factor φ, by which Poisson variances are multiplied.
+
+    φ is 1 for a Poisson process, and above 1 for clustered failures. In a long log it is the squared coefficient of
+    variation of the gaps between failures.
+    """
 
     factor: float
-    degrees_of_freedom: float
+    degrees_of_freedom: float  # of the estimate of φ
 
 
-def gap_dispersions(histories: Histories) -> tuple[Floats, Floats]:
-    """Per system: Greenwood's statistic of its gaps over its Poisson expectation, and its degrees of freedom.
+NO_OVERDISPERSION = Bunching(1.0, np.inf)
 
-    Each system is its own yardstick, so differing rates do not pass for bunching. A count of k is k − 1 zero gaps.
+
+def overdispersion_per_system(histories: Histories) -> tuple[Floats, Floats]:
+    """Return each system's overdispersion factor φ, and the degrees of freedom of that estimate.
+
+        φ = (m ΣD² − 1)(m + 1)/(m − 1)
+
+    The system has m gaps, and D is a gap's share of their sum. ΣD² is Greenwood's statistic. Each system is compared
+    only with itself, so different rates do not look like clustering. A count of k failures adds k − 1 gaps of length 0.
+    Where φ cannot be measured it is 1, with 0 degrees of freedom.
     """
     gaps = histories.gaps()
-    m, span = histories.counts, histories.per_system(gaps)
-    usable = (m > 1) & (span > 0) & (histories.weight == 1)
-    greenwood = histories.per_system(gaps**2) / np.where(usable, span, 1) ** 2
-    ratio = (m * greenwood - 1) * (m + 1) / np.maximum(m - 1, 1)
-    return np.where(usable, np.maximum(ratio, 0), 1.0), np.where(usable, m - 1, 0.0)
+    m = histories.counts
+    gap_sum = histories.per_system(gaps)
+    measurable = (m > 1) & (gap_sum > 0) & (histories.weight == 1)
+    greenwood = histories.per_system(gaps**2) / np.where(measurable, gap_sum, 1) ** 2
+    factor = (m * greenwood - 1) * (m + 1) / np.maximum(m - 1, 1)
+    return np.where(measurable, np.maximum(factor, 0), 1.0), np.where(measurable, m - 1, 0.0)
 
 
-def measure_bunching(on_fitted_clock: Histories) -> Bunching:
-    """From histories with their trend taken out: histories.on_clock(fit.cumulative)."""
-    ratio, freedom = gap_dispersions(on_fitted_clock)
-    if freedom.sum() < 2:
-        return Bunching(1.0, np.inf)
-    # A variance of skewed gaps is about a quarter as precise as one of normal values.
-    return Bunching(float(ratio @ freedom / freedom.sum()), max(float(freedom.sum()) / 4, 3.0))
+def effective_degrees_of_freedom(gap_degrees: float) -> float:
+    """Return the degrees of freedom for a t or F test whose variance comes from gaps between failures.
+
+    Gaps are skewed, so their variance is only about a quarter as precise as that of normal values.
+    """
+    return max(gap_degrees / 4, 3.0)
 
 
-def robust_spreads(covariance: Floats, bunching: Bunching, scores: Floats, weight: Floats) -> tuple[Spread, ...]:
-    """For delta_bounds: the Poisson covariance, that widened for bunching, and in a fleet the sandwich by system."""
-    spreads = [Spread(covariance)]
-    if bunching.factor > 1:
-        spreads.append(Spread(covariance * bunching.factor, bunching.degrees_of_freedom))
+def measure_bunching(detrended: Histories) -> Bunching:
+    """Return the overdispersion of a fleet: the mean φ of its systems, weighted by their degrees of freedom.
+
+    A trend would look like clustering, so take it out first with `histories.on_clock(fit.cumulative)`.
+    """
+    factors, degrees = overdispersion_per_system(detrended)
+    if degrees.sum() < _FEWEST_GAP_DEGREES:
+        return NO_OVERDISPERSION
+    return Bunching(float(factors @ degrees / degrees.sum()), effective_degrees_of_freedom(float(degrees.sum())))
+
+
+def robust_spreads(covariance: Floats, overdispersion: Bunching, scores: Floats, weight: Floats) -> tuple[Spread, ...]:
+    """Return the estimates of a fit's covariance. A confidence interval should use the widest.
+
+    The first is the model's covariance Σ. Clustered failures add φ·Σ. A large enough fleet adds the sandwich estimate
+    Σ B Σ, which allows for systems that differ. B is the scatter of the `scores`, which have a row per system.
+    """
+    estimates = [Spread(covariance)]
+    if overdispersion.factor > 1:
+        estimates.append(Spread(covariance * overdispersion.factor, overdispersion.degrees_of_freedom))
     systems = len(scores)
-    if systems >= _FEWEST_SYSTEMS_FOR_SANDWICH:
-        between = scores.T @ (scores / weight[:, None]) * systems / (systems - 1)
-        spreads.append(Spread(covariance @ between @ covariance, systems - 1))
-    return tuple(spreads)
+    if systems >= FEWEST_SYSTEMS_FOR_SANDWICH:
+        between_systems = scores.T @ (scores / weight[:, None]) * systems / (systems - 1)
+        estimates.append(Spread(covariance @ between_systems @ covariance, systems - 1))
+    return tuple(estimates)
 
 
-def start_up_failures(fit: PoissonFit, histories: Histories, bunching: Bunching) -> Floats:
-    """Of each system observed from new: the extra early failures that it had, if it began just after a repair."""
+def start_up_failures(fit: PoissonFit, histories: Histories, overdispersion: Bunching) -> Floats:
+    """Return the extra early failures of each system that was observed from age 0.
+
+    A clustered process that starts just after a repair opens with a cluster. That adds (φ − 1)/2 failures on average,
+    but here never more than the fit expects in all.
+    """
     from_new = histories.starts == 0
-    return np.minimum((bunching.factor - 1) / 2, fit.cumulative(histories.ends[from_new])) * histories.weight[from_new]
+    per_unit = np.minimum((overdispersion.factor - 1) / 2, fit.cumulative(histories.ends[from_new]))
+    return per_unit * histories.weight[from_new]
 
 
-def start_up_bias(fit: PoissonFit, histories: Histories, bunching: Bunching) -> Floats:
-    """How far those failures put the power law's parameters off. One system hardly feels it, but a fleet does."""
-    if fit.form is not Form.POWER_LAW or histories.systems < 2 or bunching.factor <= 1:
+def start_up_bias(fit: PoissonFit, histories: Histories, overdispersion: Bunching) -> Floats:
+    """Return the bias that the extra early failures cause in a power law's level and slope.
+
+    They make β too low, here by at most a half. One system hardly feels that, but in a fleet the errors add up.
+    """
+    if fit.form is not Form.POWER_LAW or histories.systems < 2 or overdispersion.factor <= 1:
         return np.zeros(2)
-    reach = np.maximum(fit.cumulative(histories.ends[histories.starts == 0]), 1e-300)
-    extra = start_up_failures(fit, histories, bunching)
-    early = np.log(np.minimum(_EARLY, _EARLY * reach) / fit.cumulative(fit.scale)) / fit.slope - fit.centre
-    return np.array([0, np.clip(fit.covariance[1, 1] * (extra @ early), -0.5 * fit.slope, 0)])
+    expected = np.maximum(fit.cumulative(histories.ends[histories.starts == 0]), 1e-300)
+    extra_failures = start_up_failures(fit, histories, overdispersion)
+    early_lambda = np.minimum(_START_UP_LAMBDA, _START_UP_LAMBDA * expected)
+    # A failure moves the slope by the slope's variance times the failure's x − centre.
+    early_x = np.log(early_lambda / fit.cumulative(fit.scale)) / fit.slope - fit.centre
+    slope_bias = fit.covariance[1, 1] * (extra_failures @ early_x)
+    return np.array([0, np.clip(slope_bias, -0.5 * fit.slope, 0)])

@@ -1,4 +1,4 @@
-"""Goodness of fit of the power law."""
+"""Goodness-of-fit tests of the power law."""
 
 from dataclasses import dataclass
 
@@ -12,50 +12,70 @@ from engine.models.recurrence.simulating import batches, simulated_p
 from engine.models.recurrence.trend_tests import free_failures
 from engine.progress import SILENT, Progress
 
+_FEWEST_FAILURES = 3  # with fewer, the fitted β leaves nothing to test
 _LARGEST_SIMULATED_SAMPLE = 100  # the null distribution no longer moves beyond this
 _REPLICATES = 4000
 
 
 @dataclass(frozen=True)
 class FitTest:
+    """The result of a goodness-of-fit test. A small p means a poor fit."""
+
     statistic: float
     p: float
 
 
-def cramer_von_mises_statistic(sorted_uniforms: Floats) -> Floats:
-    """Guo (30), along the last axis."""
-    m = sorted_uniforms.shape[-1]
-    return 1 / (12 * m) + ((sorted_uniforms - (np.arange(m) + 0.5) / m) ** 2).sum(axis=-1)
-
-
-def cramer_von_mises_null(m: int, rng: np.random.Generator, progress: Progress = SILENT) -> Floats:
-    """Simulated statistics for m failures, with the unbiased β, as in Crow's table."""
-    m = min(m, _LARGEST_SIMULATED_SAMPLE)
-    draws = (rng.exponential(size=(size, m)) for size in batches(_REPLICATES, m, progress, "Testing the fit"))
-    return np.concatenate([_statistic_from_logs(draw) for draw in draws])
-
-
-def cramer_von_mises(
+def cramer_von_mises_test(
     histories: Histories, fit: PoissonFit, rng: np.random.Generator, progress: Progress = SILENT
 ) -> FitTest | None:
-    """Crow's test. With late starts or gaps it uses the fitted β, and its p-value errs on the high side."""
-    from_new = not histories.windows.start.any()
-    free = free_failures(histories if from_new else histories.on_clock(fit.cumulative))
-    share = np.repeat(free.time / np.maximum(free.ends[free.system], 1e-300), free.count.round().astype(int))
-    if len(share) < 3 or share.min() >= 1:
+    """Return Crow's Cramér-von Mises test of a power law, or None if the failures are too few.
+
+        C² = 1/(12m) + Σ (zᵢ − (i − 0.5)/m)²,   zᵢ = (tᵢ/T)^β
+
+    This is (30) in Guo et al. (2010), for m failures sorted by z. T is the end of observation, and β is the unbiased
+    estimate, as in Crow's table. The p-value is simulated.
+
+    With late starts or gaps in observation, zᵢ comes from the fitted Λ instead. Then the p-value errs on the high side.
+    """
+    observed_from_new = not histories.windows.start.any()
+    failures = free_failures(histories if observed_from_new else histories.on_clock(fit.cumulative))
+    share_of_end = failures.time / np.maximum(failures.ends[failures.system], 1e-300)
+    shares = np.repeat(share_of_end, failures.count.round().astype(int))
+    if len(shares) < _FEWEST_FAILURES or shares.min() >= 1:
         return None
-    statistic = float(_statistic_from_logs(-np.log(share)) if from_new else cramer_von_mises_statistic(np.sort(share)))
-    return FitTest(statistic, simulated_p(statistic, cramer_von_mises_null(len(share), rng, progress)))
+    if observed_from_new:
+        statistic = float(_statistic_with_unbiased_beta(-np.log(shares)))
+    else:
+        statistic = float(_cramer_von_mises_statistic(np.sort(shares)))
+    return FitTest(statistic, simulated_p(statistic, _simulated_statistics(len(shares), rng, progress)))
 
 
-def pearson(observed: Floats, expected: Floats, parameters: int) -> FitTest | None:
-    """χ² for counts per interval."""
-    if len(observed) <= parameters:
+def pearson_test(observed: Floats, expected: Floats, parameter_count: int) -> FitTest | None:
+    """Return Pearson's test of counts, χ² = Σ (observed − expected)²/expected, or None if the counts are too few."""
+    degrees_of_freedom = len(observed) - parameter_count
+    if degrees_of_freedom <= 0:
         return None
     statistic = float(((observed - expected) ** 2 / expected).sum())
-    return FitTest(statistic, float(special.chdtrc(len(observed) - parameters, statistic)))
+    return FitTest(statistic, float(special.chdtrc(degrees_of_freedom, statistic)))
 
 
-def _statistic_from_logs(log_ratios: Floats) -> Floats:
+def _cramer_von_mises_statistic(sorted_z: Floats) -> Floats:
+    """Return C² along the last axis."""
+    m = sorted_z.shape[-1]
+    return 1 / (12 * m) + ((sorted_z - (np.arange(m) + 0.5) / m) ** 2).sum(axis=-1)
+
+
+def _statistic_with_unbiased_beta(log_ratios: Floats) -> Floats:
+    """Return C² from the values of log(T/tᵢ) along the last axis, with β = (m − 1)/Σ log(T/tᵢ)."""
     beta = (log_ratios.shape[-1] - 1) / log_ratios.sum(axis=-1, keepdims=True)
-    return cramer_von_mises_statistic(np.sort(np.exp(-beta * log_ratios), axis=-1))
+    return _cramer_von_mises_statistic(np.sort(np.exp(-beta * log_ratios), axis=-1))
+
+
+def _simulated_statistics(failures: int, rng: np.random.Generator, progress: Progress) -> Floats:
+    """Return values of C² under a true power law. There log(T/tᵢ) is exponential, and β does not matter."""
+    m = min(failures, _LARGEST_SIMULATED_SAMPLE)
+    statistics = [
+        _statistic_with_unbiased_beta(rng.exponential(size=(size, m)))
+        for size in batches(_REPLICATES, m, progress, "Testing the fit")
+    ]
+    return np.concatenate(statistics)

@@ -1,4 +1,13 @@
-"""Gaps between failures on a power-law clock, with no assumption about their distribution."""
+"""An estimate of the power law's β that does not assume Poisson failures.
+
+On the clock t^β with the right β, early and late gaps between failures have the same distribution, whatever it is. Each
+gap has a martingale residual:
+
+    residual = failures that end the gap − H(length of the gap)
+
+H is the Nelson-Aalen cumulative hazard of all gaps. A short gap has a positive residual. The estimate is the β at which
+the residuals do not drift with age. See docs/questions/trend.md and docs/questions/lemons.md.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,88 +23,101 @@ from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
 from engine.progress import SILENT, Progress
 
-_NEGLIGIBLE_BIAS = 0.1  # of a standard error
-_MOST_TIMES_THE_BIAS = 6  # short histories hide much of their bunching
-_MOST_FAILURES = 200_000
+_NEGLIGIBLE_BIAS = 0.1  # as a share of the standard error of β
+_MOST_TIMES_THE_BIAS = 6  # short histories hide much of their clustering, so the true bias can be this much larger
+_MOST_FAILURES = 200_000  # a larger fleet is sampled, for speed
+_LOG_BETA_STEPS = np.array([0.05, 0.2, 0.5, 1.0, 1.5])  # from the Poisson estimate, to bracket the root
 
 
 @dataclass(frozen=True, eq=False)
-class GapResiduals:
+class FleetGaps:
+    """The gaps of a fleet: first those that end in a failure, then those still open when observation ends."""
+
     system: Ints
-    start: Floats  # the age at which it began, as a share of the longest observation
-    count: Floats  # the failures that ended it; 0 for one still open at the end
-    closed: Ints  # the rows of the failures that end gaps
-    running: Ints  # the machines with an open gap
+    start: Floats  # the age at which each gap began, as a share of the largest observed age
+    count: Floats  # the failures that ended it; 0 for an open gap
+    closing_failures: Ints  # for each closed gap, the index of the failure that ends it
+    open_systems: Ints  # for each open gap, its system
 
     def residuals(self, histories: Histories, beta: float) -> Floats:
-        """Failures less the Nelson-Aalen cumulative hazard of all gaps, on the clock t^β."""
+        """Return the martingale residual of each gap, on the clock t^β."""
         scale = histories.ends.max()
-        clocked = histories.on_clock(lambda time: (time / scale) ** beta)
-        still_open = (clocked.ends - _last_failures(clocked))[self.running]
-        length = np.append(clocked.gaps()[self.closed], still_open) * histories.weight[self.system]
+        detrended = histories.on_clock(lambda time: (time / scale) ** beta)
+        closed_lengths = detrended.gaps()[self.closing_failures]
+        open_lengths = (detrended.ends - _last_failure_times(detrended))[self.open_systems]
+        length = np.append(closed_lengths, open_lengths) * histories.weight[self.system]
         # Rounded, so that equal gaps stay equal in any unit of time.
-        _, which, ties = np.unique(np.round(length, 12), return_inverse=True, return_counts=True)
-        return self.count - np.cumsum(np.bincount(which, self.count) / np.cumsum(ties[::-1])[::-1])[which]
+        _, rank, ties = np.unique(np.round(length, 12), return_inverse=True, return_counts=True)
+        at_risk = np.cumsum(ties[::-1])[::-1]
+        cumulative_hazard = np.cumsum(np.bincount(rank, self.count) / at_risk)
+        return self.count - cumulative_hazard[rank]
 
 
-def gap_residuals(histories: Histories) -> GapResiduals:
-    first = np.diff(histories.system, prepend=-1) > 0
-    distinct = first | (np.diff(histories.time, prepend=0.0) != 0)
-    closed, running = np.flatnonzero(distinct), np.flatnonzero(~histories.failure_truncated)
-    system = np.append(histories.system[closed], running)
-    start = np.append((histories.time - histories.gaps())[closed], _last_failures(histories)[running]).astype(float)
-    count = np.append(np.bincount(np.cumsum(distinct) - 1, histories.count), np.zeros(len(running))).astype(float)
-    start /= histories.ends.max()
-    return GapResiduals(system, start, count, closed, running)
+def gap_residuals(histories: Histories) -> FleetGaps:
+    """Return the gaps of the histories, ready to give their residuals for any β. Tied failures end the same gap."""
+    closing_failures = np.flatnonzero(histories.is_new_instant)
+    open_systems = np.flatnonzero(~histories.failure_truncated)
+    closed_starts = (histories.time - histories.gaps())[closing_failures]
+    open_starts = _last_failure_times(histories)[open_systems]
+    return FleetGaps(
+        system=np.append(histories.system[closing_failures], open_systems),
+        start=np.append(closed_starts, open_starts).astype(float) / histories.ends.max(),
+        count=np.append(histories.with_ties_merged().count, np.zeros(len(open_systems))),
+        closing_failures=closing_failures,
+        open_systems=open_systems,
+    )
 
 
-def _last_failures(histories: Histories) -> Floats:
-    """Per machine; its start if it never failed."""
-    last = histories.starts.copy()
-    last[histories.system[histories.is_last]] = histories.time[histories.is_last]
-    return last
+def _last_failure_times(histories: Histories) -> Floats:
+    """Return the time of each system's last failure, or its start if it never failed."""
+    times = histories.starts.copy()
+    times[histories.system[histories.is_last]] = histories.time[histories.is_last]
+    return times
 
 
 def trend_free_beta(histories: Histories, poisson_beta: float, progress: Progress) -> float:
-    """The β at which early and late gaps look alike.
+    """Return the β at which early and late gaps look alike.
 
-    The Poisson estimate will not do: a bunched machine starts with a bunch, which that reads as a falling rate.
+    A machine with clustered failures starts with a cluster, which the Poisson estimate mistakes for a falling rate.
     """
     stride = min(len(histories.time) // _MOST_FAILURES + 1, histories.systems)
     if stride > 1:
-        # An even choice of a large fleet shows the same ratio between the two.
+        # An even sample of a large fleet shows the same ratio between the two estimates.
         rank = np.argsort(np.lexsort((histories.per_system(histories.time), histories.ends, histories.counts)))
-        part = histories.of_systems((histories.systems - 1 - rank) % stride == 0)
+        sample = histories.of_systems((histories.systems - 1 - rank) % stride == 0)
         with suppress(FitError):
-            own = fit_poisson(part, Form.POWER_LAW).slope
-            return poisson_beta * _without_drift(part, own, progress) / own
-    return _without_drift(histories, poisson_beta, progress)
+            sample_beta = fit_poisson(sample, Form.POWER_LAW).slope
+            return poisson_beta * _beta_without_drift(sample, sample_beta, progress) / sample_beta
+    return _beta_without_drift(histories, poisson_beta, progress)
 
 
-def _without_drift(histories: Histories, poisson_beta: float, progress: Progress) -> float:
+def _beta_without_drift(histories: Histories, poisson_beta: float, progress: Progress) -> float:
+    """Return the β at which Σ residual·start is 0, or the Poisson estimate if there is none near it."""
     gaps = gap_residuals(histories)
 
     @cache
-    def drift(log_change: float) -> float:
+    def drift(log_ratio: float) -> float:
         progress.check()
-        return float(gaps.residuals(histories, poisson_beta * np.exp(log_change)) @ gaps.start)
+        return float(gaps.residuals(histories, poisson_beta * np.exp(log_ratio)) @ gaps.start)
 
-    direction, inside = np.sign(drift(0.0)), 0.0
-    for outside in direction * np.array([0.05, 0.2, 0.5, 1.0, 1.5]):
-        if drift(outside) * direction < 0:
-            root = optimize.brentq(drift, inside, outside, xtol=0.05 / np.sqrt(len(gaps.count)))
+    direction = np.sign(drift(0.0))
+    near = 0.0
+    for far in direction * _LOG_BETA_STEPS:
+        if drift(far) * direction < 0:
+            root = optimize.brentq(drift, near, far, xtol=0.05 / np.sqrt(len(gaps.count)))
             return float(poisson_beta * np.exp(root))
-        inside = outside
+        near = far
     return poisson_beta
 
 
-def beta_despite_bunches(
-    histories: Histories, fit: PoissonFit, bunching: Bunching, progress: Progress = SILENT
+def beta_despite_clustering(
+    histories: Histories, fit: PoissonFit, overdispersion: Bunching, progress: Progress = SILENT
 ) -> float | None:
-    """The β of the gaps, where a fleet's opening bunches may have pulled the power law's below it."""
-    bias = -start_up_bias(fit, histories, bunching)[1]
+    """Return the β of the gaps, if a fleet's opening clusters may have made the fitted β too low. Else return None."""
+    bias = -start_up_bias(fit, histories, overdispersion)[1]
     if bias <= _NEGLIGIBLE_BIAS * np.sqrt(fit.covariance[1, 1]):
         return None
     beta = trend_free_beta(histories, fit.slope, progress)
-    # The gaps also answer to a curve of the wrong shape, so they may not go beyond what bunches could explain.
-    return min(beta, fit.slope + _MOST_TIMES_THE_BIAS * bias) if beta > fit.slope else None
+    # A curve of the wrong shape also moves this β, so it may not go beyond what clusters could explain.
+    highest = fit.slope + _MOST_TIMES_THE_BIAS * bias
+    return min(beta, highest) if beta > fit.slope else None

@@ -1,4 +1,4 @@
-"""Silences at the start or end of observation that are too long for an asset in service."""
+"""Times without failures, at the start or end of observation, that are too long for an asset in service."""
 
 from dataclasses import replace
 
@@ -7,29 +7,39 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.models.recurrence.histories import Histories
 
-_FAILURES_PER_BUNCH = 3
-_FALSE_ALARM_CHANCE = 0.02
-_SHORTEST_SHARE = 0.05
+_FAILURES_PER_CLUSTER = 3  # failures are not independent, so this many count as one
+_FALSE_ALARM_PROBABILITY = 0.02  # for all assets together
+_SHORTEST_SHARE = 0.05  # of the observed time; a shorter silence does not matter
 
 
-def is_improbable_silence(share: Floats, events: np.ndarray, assets: int) -> Bools:
-    """`share` is the silent part of the window."""
-    chance = (1 - np.clip(share, 0, 1)) ** (events / _FAILURES_PER_BUNCH)
-    return (chance < _FALSE_ALARM_CHANCE / assets) & (share > _SHORTEST_SHARE)
+def is_improbable_silence(silent_share: Floats, event_count: np.ndarray, asset_count: int) -> Bools:
+    """Return whether each asset's silence is too long to be chance.
+
+    If n independent events fall evenly over the observed time, all miss a share s of it with the probability (1 − s)ⁿ.
+    The limit for that is divided by the number of assets (Bonferroni).
+    """
+    probability = (1 - np.clip(silent_share, 0, 1)) ** (event_count / _FAILURES_PER_CLUSTER)
+    return (probability < _FALSE_ALARM_PROBABILITY / asset_count) & (silent_share > _SHORTEST_SHARE)
 
 
 def without_silent_ends(histories: Histories) -> Histories:
-    """Observation starts at the first failure, or ends at the last, wherever the silence beyond it is improbable."""
-    windows, span = histories.windows, np.maximum(histories.ends - histories.starts, 1e-300)
-    first, last = histories.ends.copy(), histories.starts.copy()
-    np.minimum.at(first, histories.system, histories.time)
-    np.maximum.at(last, histories.system, histories.time)
-    late, early = (
-        is_improbable_silence(silence / span, histories.counts, histories.systems)
-        for silence in (first - histories.starts, histories.ends - last)
+    """Return the histories with improbable silences cut off.
+
+    A system with such a silence is then observed from its first failure, or until its last.
+    """
+    first_failure = histories.ends.copy()
+    np.minimum.at(first_failure, histories.system, histories.time)
+    last_failure = histories.starts.copy()
+    np.maximum.at(last_failure, histories.system, histories.time)
+    duration = np.maximum(histories.ends - histories.starts, 1e-300)
+
+    def is_too_long(silence: Floats) -> Bools:
+        return is_improbable_silence(silence / duration, histories.counts, histories.systems)
+
+    windows = histories.windows
+    earliest = np.where(is_too_long(first_failure - histories.starts), first_failure, -np.inf)[windows.system]
+    latest = np.where(is_too_long(histories.ends - last_failure), last_failure, np.inf)[windows.system]
+    clipped = replace(
+        windows, start=np.clip(windows.start, earliest, latest), end=np.clip(windows.end, earliest, latest)
     )
-    low, high = np.where(late, first, -np.inf)[windows.system], np.where(early, last, np.inf)[windows.system]
-    return replace(
-        histories,
-        windows=replace(windows, start=np.clip(windows.start, low, high), end=np.clip(windows.end, low, high)),
-    )
+    return replace(histories, windows=clipped)

@@ -1,4 +1,11 @@
-"""Tests for a trend in the failure rate. Each system is compared with itself, on its own observed time."""
+"""Tests for a trend in the failure rate.
+
+Each system is compared with itself, on its time under observation. In the formulas, a system is observed for a time T
+and has n failures, at the times tᵢ. A test is None where the failures are too few for it.
+
+Laplace's test and that of MIL-HDBK-189 assume Poisson failures. Clustered failures give them many false alarms, so
+findings rest on the robust test. See docs/questions/trend.md.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -6,124 +13,182 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats
-from engine.models.recurrence.bunching import Bunching, gap_dispersions, robust_spreads
+from engine.models.recurrence.bunching import NO_OVERDISPERSION, overdispersion_per_system, robust_spreads
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import PoissonFit
 
-_FEWEST_POOLED = 20
+# A sparse fleet has many systems, and too few failures on each to compare it with itself.
+_SPARSE_FLEET_FEWEST_SYSTEMS = 20
+_SPARSE_FLEET_MOST_FAILURES = 2  # on average, per system that failed
+_SMALLEST_SQUARED_CV = 1e-9  # below this, the gaps are all equal
+_GAPS_TO_HALVE_FLOOR = 30  # with this many gaps, an overdispersion factor as low as 1/2 is accepted
+_LOWEST_FLOOR = 0.05
+_SECOND_HALF_BEYOND = 0.5 + 1e-12  # a failure at the middle stays in the first half, despite rounding
 
 
 @dataclass(frozen=True)
 class TrendTest:
+    """The result of a test against a constant failure rate."""
+
     statistic: float
     p: float  # two-sided
-    worsening: bool
+    worsening: bool  # whether it points to a rising rate, however weakly
 
 
 @dataclass(frozen=True, eq=False)
 class _LaplaceSums:
-    """Per system."""
+    """The parts of Laplace's statistic, with one entry per system."""
 
-    count: Floats
-    span: Floats
-    score: Floats
-    variance: Floats
+    count: Floats  # n
+    duration: Floats  # T
+    score: Floats  # Σ tᵢ − nT/2
+    variance: Floats  # of the score, for Poisson failures: nT²/12
 
 
 def free_failures(histories: Histories) -> Histories:
-    """Without the failure that ended observation, whose time says nothing once the end is given."""
+    """Return the histories without the failures that ended observation.
+
+    Once the end is given, the time of such a failure says nothing more.
+    """
     count = histories.count.copy()
-    ending = histories.is_last & histories.failure_truncated[histories.system]
-    count[ending] -= np.minimum(count[ending], histories.weight[histories.system[ending]])
+    ends_observation = histories.is_last & histories.failure_truncated[histories.system]
+    units = histories.weight[histories.system[ends_observation]]
+    count[ends_observation] -= np.minimum(count[ends_observation], units)
     return replace(histories, count=count).keeping(count > 0)
 
 
 def laplace(histories: Histories) -> TrendTest | None:
+    """Return Laplace's test: z = Σ (Σ tᵢ − nT/2) / √(Σ nT²/12), with the outer sums over the systems."""
     sums = _laplace_sums(histories.on_clock())
     return _normal_test(sums.score.sum(), sums.variance.sum())
 
 
 def mil_hdbk_189(histories: Histories) -> TrendTest | None:
-    free = free_failures(histories.on_clock())
-    free = free.keeping(free.time > 0)
-    if free.total == 0:
+    """Return the test of MIL-HDBK-189: 2 Σ log(T/tᵢ) is χ², with two degrees of freedom for each failure."""
+    failures = free_failures(histories.on_clock())
+    failures = failures.keeping(failures.time > 0)
+    if failures.total == 0:
         return None
-    statistic, freedom = 2 * float(free.count @ np.log(free.ends[free.system] / free.time)), 2 * free.total
-    below, above = special.chdtr(freedom, statistic), special.chdtrc(freedom, statistic)
-    return TrendTest(statistic, 2 * float(min(below, above)), bool(below < above))
+    statistic = 2 * float(failures.count @ np.log(failures.ends[failures.system] / failures.time))
+    degrees_of_freedom = 2 * failures.total
+    lower_tail = special.chdtr(degrees_of_freedom, statistic)
+    upper_tail = special.chdtrc(degrees_of_freedom, statistic)
+    return TrendTest(statistic, 2 * float(min(lower_tail, upper_tail)), worsening=bool(lower_tail < upper_tail))
 
 
 def lewis_robinson(histories: Histories) -> TrendTest | None:
-    """Laplace over the coefficient of variation of the gaps, pooled within systems (divisor n − 1)."""
+    """Return the Lewis-Robinson test: Laplace's z divided by the coefficient of variation (CV) of the gaps.
+
+    CV² is measured within each system, with the divisor n − 1, and then pooled.
+    """
     observed = histories.on_clock()
-    gaps, count = observed.gaps(), observed.counts
-    span = observed.per_system(gaps)
-    usable = (count > 1) & (span > 0)
+    gaps = observed.gaps()
+    gap_sum = observed.per_system(gaps)
+    usable = (observed.counts > 1) & (gap_sum > 0)
     if not usable.any():
         return None
-    squares = observed.per_system(gaps**2)[usable] * (count[usable] / span[usable]) ** 2 - count[usable]
-    squared_cv = squares.sum() / (count[usable] - 1).sum()
+    count = observed.counts[usable]
+    # Per system: Σ (gap / mean gap − 1)².
+    squared_deviations = observed.per_system(gaps**2)[usable] * (count / gap_sum[usable]) ** 2 - count
+    squared_cv = squared_deviations.sum() / (count - 1).sum()
+    if not squared_cv > _SMALLEST_SQUARED_CV:
+        return None
     sums = _laplace_sums(observed)
-    return _normal_test(sums.score.sum(), sums.variance.sum() * squared_cv) if squared_cv > 1e-9 else None
+    return _normal_test(sums.score.sum(), sums.variance.sum() * squared_cv)
 
 
 def robust_trend(histories: Histories) -> TrendTest | None:
-    """The test that findings rest on: Lewis-Robinson, made to hold its level in fleets and short logs."""
-    score, variance = _robust_sums(histories.on_clock(), pooled=True)
-    return _normal_test(score.sum(), variance.sum())
+    """Return the test that findings rest on. It keeps its false-alarm rate in fleets and in short logs.
 
-
-def rise_in_sparse_fleet(histories: Histories, fit: PoissonFit) -> TrendTest | None:
-    """Where most systems failed only once or twice, they say little about themselves, and the pooled β has to speak.
-
-    Only for a rise, because bunching makes the pooled β too small.
+    It is Laplace's test with two changes. Each system's variance is multiplied by its overdispersion, as in the
+    Lewis-Robinson test. And the extra failures of a fresh start are not counted as an improvement.
     """
-    if not fit.rises or histories.systems < _FEWEST_POOLED or histories.total > 2 * np.count_nonzero(histories.counts):
-        return None
-    spreads = robust_spreads(fit.covariance, Bunching(1.0, np.inf), fit.scores, histories.weight)
-    return _normal_test(np.log(fit.slope) * fit.slope, max(spread.covariance[1, 1] for spread in spreads))
+    parts = _robust_parts(histories.on_clock())
+    score = _beyond_allowance(parts.sums.score.sum(), parts.start_up_allowance.sum())
+    variance = parts.sums.variance * np.maximum(parts.factors, parts.lowest_factor)
+    return _normal_test(float(score), variance.sum())
 
 
 def robust_trend_per_system(histories: Histories) -> Floats:
-    """A standard normal score for each system, above 0 if it is getting worse; 0 where nothing can be said."""
-    score, variance = _robust_sums(histories.on_clock(), pooled=False)
+    """Return the robust test's z for each system. It is above 0 if that is getting worse, and 0 if nothing is known.
+
+    One system's gaps are weak evidence, so none is taken to be less clustered than the fleet.
+    """
+    parts = _robust_parts(histories.on_clock())
+    score = _beyond_allowance(parts.sums.score, parts.start_up_allowance)
+    variance = parts.sums.variance * np.maximum(parts.factors, max(parts.fleet_factor, parts.lowest_factor))
     return score / np.sqrt(np.where(variance > 0, variance, np.inf))
 
 
+def sparse_fleet_rise_test(histories: Histories, power_law: PoissonFit) -> TrendTest | None:
+    """Return a Wald test of the fleet's log β, if the fleet is sparse and β is above 1. Else return None.
+
+    A system that failed once or twice says little about its trend, so the pooled β has to decide. Only a rise is
+    tested, because clustering makes the pooled β too small.
+    """
+    is_sparse = (
+        histories.systems >= _SPARSE_FLEET_FEWEST_SYSTEMS
+        and histories.total <= _SPARSE_FLEET_MOST_FAILURES * np.count_nonzero(histories.counts)
+    )
+    if not (is_sparse and power_law.rises):
+        return None
+    covariances = robust_spreads(power_law.covariance, NO_OVERDISPERSION, power_law.scores, histories.weight)
+    beta = power_law.slope
+    # The standard error of log β is that of β divided by β.
+    return _normal_test(np.log(beta) * beta, max(estimate.covariance[1, 1] for estimate in covariances))
+
+
 def half_counts(histories: Histories) -> tuple[Floats, Floats]:
-    """Per system: the failures in the first and in the second half of its observed time."""
-    free = free_failures(histories.on_clock())
-    late = free.per_system(free.count * (free.time > free.ends[free.system] * (0.5 + 1e-12)))
-    return free.counts - late, late
+    """Return each system's failures in the first half of its observed time, and those in the second half."""
+    failures = free_failures(histories.on_clock())
+    is_late = failures.time > failures.ends[failures.system] * _SECOND_HALF_BEYOND
+    late = failures.per_system(np.where(is_late, failures.count, 0))
+    return failures.counts - late, late
 
 
 def _laplace_sums(observed: Histories) -> _LaplaceSums:
-    free = free_failures(observed)
-    span = observed.ends
-    score = free.per_system(free.count * free.time) - free.counts * span / 2
-    return _LaplaceSums(free.counts, span, score, free.counts * span**2 / 12)
+    """Return the sums for histories in which each system has one window that starts at 0."""
+    failures = free_failures(observed)
+    duration = observed.ends
+    return _LaplaceSums(
+        count=failures.counts,
+        duration=duration,
+        score=failures.per_system(failures.count * failures.time) - failures.counts * duration / 2,
+        variance=failures.counts * duration**2 / 12,
+    )
 
 
-def _robust_sums(observed: Histories, *, pooled: bool) -> tuple[Floats, Floats]:
+@dataclass(frozen=True, eq=False)
+class _RobustParts:
+    """Laplace's sums, and the corrections that the robust test makes to them."""
+
+    sums: _LaplaceSums
+    factors: Floats  # each system's overdispersion, or the fleet's where it cannot be measured
+    fleet_factor: float
+    lowest_factor: float  # that the log is long enough to support
+    start_up_allowance: Floats  # per system: the score that a fresh start can explain
+
+
+def _robust_parts(observed: Histories) -> _RobustParts:
     sums = _laplace_sums(observed)
-    ratio, freedom = gap_dispersions(observed)
-    typical = float(ratio @ freedom / freedom.sum()) if freedom.any() else 1.0
-    # A few gaps can look regular by chance, so regularity is believed only in a long log.
-    floor = max(1 / (1 + freedom.sum() / 30), 0.05)
-    factor = np.maximum(np.where(freedom > 0, ratio, typical), floor if pooled else max(typical, floor))
-    # A bunched process that starts just after a repair has (CV² − 1)/2 extra failures early on. That is no trend.
-    # It would shift the score by a quarter of the span; a third makes up for short logs understating the CV.
-    allowance = -sums.span * (typical - 1) / 3 * (sums.count > 0)
-    if pooled:
-        total, reach = sums.score.sum(), allowance.sum()
-        score = np.array([total - np.clip(total, min(reach, 0), max(reach, 0))])
-    else:
-        score = sums.score - np.clip(sums.score, np.minimum(allowance, 0), np.maximum(allowance, 0))
-    return score, sums.variance * factor
+    factors, degrees = overdispersion_per_system(observed)
+    fleet_factor = float(factors @ degrees / degrees.sum()) if degrees.any() else 1.0
+    # A few gaps can look regular by chance, so a factor far below 1 is accepted only in a long log.
+    lowest_factor = max(1 / (1 + degrees.sum() / _GAPS_TO_HALVE_FLOOR), _LOWEST_FLOOR)
+    # A clustered process that starts just after a repair has (CV² − 1)/2 extra failures early on. That is no trend.
+    # It would shift the score by T(CV² − 1)/4. A third in place of the quarter allows for short logs hiding some CV.
+    allowance = np.where(sums.count > 0, -sums.duration * (fleet_factor - 1) / 3, 0)
+    return _RobustParts(sums, np.where(degrees > 0, factors, fleet_factor), fleet_factor, lowest_factor, allowance)
+
+
+def _beyond_allowance(score: Floats, allowance: Floats) -> Floats:
+    """Return the part of a score that lies outside the range from 0 to the allowance."""
+    return score - np.clip(score, np.minimum(allowance, 0), np.maximum(allowance, 0))
 
 
 def _normal_test(score: float, variance: float) -> TrendTest | None:
+    """Return the test of a normal score whose mean is 0 without a trend, or None if it has no variance."""
     if not variance > 0:
         return None
     z = float(score / np.sqrt(variance))
-    return TrendTest(z, 2 * float(special.ndtr(-abs(z))), z > 0)
+    return TrendTest(z, 2 * float(special.ndtr(-abs(z))), worsening=z > 0)
