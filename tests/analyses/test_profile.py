@@ -4,11 +4,12 @@ from scipy import optimize, special, stats
 
 from engine.models.inference.maximizing import Maximum
 from engine.models.life.families import Family
-from engine.models.trend_renewal.process import Gaps, Process
-from engine.models.trend_renewal.profile import allowing_for_choice, make_profile
+from engine.models.trend_renewal.likelihood import RenewalGaps
+from engine.models.trend_renewal.process import TrendRenewalFit
+from engine.models.trend_renewal.profile import adjust_for_choice_of_period, make_profile
 from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log
 
-# β, η and σ of each mode.
+# β, η and σ of each mode, from Yang et al. (2012).
 TABLE_I = [(0.789, 43.487, 1.328), (1.523, 397.329, 2.926), (2.070, 203.998, 1.580)]
 TABLE_II = [(1.156, 246.826, 1.561), (0.971, 54.906, 1.822)]
 
@@ -25,28 +26,34 @@ TABLE_II = [(1.156, 246.826, 1.561), (0.971, 54.906, 1.822)]
     ],
 )
 def test_all_seven_printed_profiles(table, edges, printed):
-    gaps = Gaps.of(make_log([1], ends=edges[-1]).histories())
-    parameters = [np.log([(edges[-1] / eta) ** beta, beta, sigma]) for beta, eta, sigma in table]
-    processes = [Process(gaps, Family.WEIBULL, Maximum(own, 0, np.eye(3)), ()) for own in parameters]
-    assert make_profile(processes, np.array(edges, dtype=float)).shares == pytest.approx(np.array(printed), abs=1e-3)
+    end = edges[-1]
+    gaps = RenewalGaps.of(make_log([1], ends=end).histories())
+    fits = []
+    for beta, eta, sigma in table:
+        parameters = np.log([(end / eta) ** beta, beta, sigma])
+        fits.append(TrendRenewalFit(gaps, Family.WEIBULL, Maximum(parameters, 0, np.eye(3)), fixed=()))
+    assert make_profile(fits, np.array(edges, dtype=float)).shares == pytest.approx(np.array(printed), abs=1e-3)
 
 
 @pytest.mark.parametrize("family", ["weibull", "lognormal"])
-def test_the_fit_and_its_likelihood_bounds_agree_with_a_direct_search(family):
+def test_the_fit_and_its_likelihood_interval_agree_with_a_direct_search(family):
     log = simulate_log(np.random.default_rng(1), 40, sigma=1.5, beta=1.4)
     ages = log.failures.age
 
     def loglik(beta, eta, sigma):
-        weibull = stats.weibull_min(1 / sigma, scale=1 / special.gamma(1 + sigma))
-        life = weibull if family == "weibull" else stats.lognorm(sigma, scale=np.exp(-(sigma**2) / 2))
+        if family == "weibull":
+            distribution = stats.weibull_min(1 / sigma, scale=1 / special.gamma(1 + sigma))
+        else:
+            distribution = stats.lognorm(sigma, scale=np.exp(-(sigma**2) / 2))
         gaps = np.diff((np.append(ages, 1000) / eta) ** beta, prepend=0)
-        return (life.logpdf(gaps[:-1]) + np.log(beta / eta * (ages / eta) ** (beta - 1))).sum() + life.logsf(gaps[-1])
+        log_rates = np.log(beta / eta * (ages / eta) ** (beta - 1))
+        return (distribution.logpdf(gaps[:-1]) + log_rates).sum() + distribution.logsf(gaps[-1])
 
     figures = answer("profile", log, renewal=family).figures
     best = optimize.minimize(lambda logs: -loglik(*np.exp(logs)), [0.3, 4, 0.3])
     assert [figures[f"All.{name}"] for name in ("beta", "eta", "sigma")] == pytest.approx(np.exp(best.x), rel=1e-3)
-    at_bound = optimize.minimize(lambda logs: -loglik(figures["All.beta.upper"], *np.exp(logs)), best.x[1:])
-    assert 2 * (at_bound.fun + figures["loglik"]) == pytest.approx(3.841, abs=0.01)
+    at_limit = optimize.minimize(lambda logs: -loglik(figures["All.beta.upper"], *np.exp(logs)), best.x[1:])
+    assert 2 * (at_limit.fun + figures["loglik"]) == pytest.approx(3.841, abs=0.01)  # χ²(1) at 95%
 
 
 def test_the_example_agrees_with_an_independent_fit():
@@ -64,9 +71,8 @@ def test_the_example_agrees_with_an_independent_fit():
 
 def test_a_dominant_mode_is_named_and_rare_ones_are_pooled():
     shares = {"Seal": 0.6, "Belt": 0.2, "Fan": 0.17, "X": 0.01, "Y": 0.01, "Z": 0.01}
-    report = answer(
-        "profile", simulate_log(np.random.default_rng(5), 200, machines=3, shares=shares), mode_renewal="Belt=lognormal"
-    )
+    log = simulate_log(np.random.default_rng(5), 200, machines=3, shares=shares)
+    report = answer("profile", log, mode_renewal="Belt=lognormal")
     assert "mode Seal" in report.findings[0].text
     assert "clear bottleneck" in report.findings[0].text
     assert "Pooled as 'Other'" in report.warnings[0]
@@ -87,7 +93,7 @@ def test_a_mode_that_the_model_cannot_follow_is_named():
     assert "Since" not in " ".join(finding.text for finding in report.findings)
 
 
-def test_unequal_machines_are_not_taken_for_bunches():
+def test_unequal_machines_are_not_taken_for_clusters():
     counts = [4, 8, 15, 30, 60, 90]
     log = make_log(np.random.default_rng(2).uniform(0, 100, sum(counts)), np.repeat(range(6), counts), [100] * 6)
     assert answer("profile", log, renewal="weibull", intervals="wald").figures["All.sigma.lower"] > 1
@@ -104,15 +110,18 @@ def test_a_mode_that_cannot_be_fitted_does_not_stop_the_rest():
 
 @pytest.mark.parametrize("p", [0.002, 0.025, 0.3])
 def test_the_allowance_for_the_choice_of_period_against_simulation(p):
-    first, second = np.random.default_rng(1).standard_normal((2, 10**6))
-    chosen = np.where(abs(second - first) / np.sqrt(2) > 1.96, second, (first + second) / np.sqrt(2))
-    assert allowing_for_choice(p, 0.05) == pytest.approx((chosen > stats.norm.isf(p)).mean(), rel=0.05)
+    first_half, second_half = np.random.default_rng(1).standard_normal((2, 10**6))
+    has_changed = abs(second_half - first_half) / np.sqrt(2) > 1.96
+    whole_log = (first_half + second_half) / np.sqrt(2)
+    chosen = np.where(has_changed, second_half, whole_log)
+    assert adjust_for_choice_of_period(p, 0.05) == pytest.approx((chosen > stats.norm.isf(p)).mean(), rel=0.05)
 
 
 def test_a_mode_that_came_in_one_burst_does_not_hide_the_bottleneck():
     steady = simulate_log(np.random.default_rng(1), 600, machines=60).failures
     burst = 300 + np.cumsum([0, 0.01, 0.2, 0.03, 1, 0.05])
     modes = ["Belt"] * len(steady) + ["Brake"] * 6
-    report = answer("profile", make_log([*steady.age, *burst], [*steady.asset, *[0] * 6], [1000] * 60, modes=modes))
+    assets = [*steady.asset, *[0] * 6]
+    report = answer("profile", make_log([*steady.age, *burst], assets, ends=[1000] * 60, modes=modes))
     assert report.figures["bottleneck.p"] < 0.001
     assert report.figures["period_1.Brake.share.upper"] < 0.5

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from engine.analyses.common import require_failures
 from engine.analyses.profile import findings, plots, tables
-from engine.analyses.profile.fitting import FEWEST_FAILURES, fit_modes, parameter_bounds
-from engine.analyses.profile.periods import make_mix
+from engine.analyses.profile.fitting import FEWEST_FAILURES, fit_modes, parameter_intervals
+from engine.analyses.profile.periods import analyse_mix
 from engine.detection.verdicts import bottleneck_verdict
 from engine.log.event_log import EventLog
 from engine.options import Kind, Moment, confidence_option, option
@@ -17,6 +17,8 @@ _FAMILIES = {"weibull": "Weibull", "lognormal": "Lognormal"}
 
 @dataclass(frozen=True)
 class Options:
+    """The user's choices for the failure profile."""
+
     periods: tuple[Moment, ...] = option(
         (),
         "Split into periods at",
@@ -51,21 +53,27 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    """Return the report on which failure mode leads, and on whether the mix of modes has changed."""
     require_failures(log.failure_count, FEWEST_FAILURES, "A failure profile")
     warnings: list[str] = []
     modes = fit_modes(log, options.renewal, dict(options.mode_renewal), warnings, progress.part(0, 0.6))
     progress.update(0.6, "Working out the bounds")
-    bounds = [parameter_bounds(mode, options.intervals, options.confidence, progress) for mode in modes]
-    mix, verdict = None, []
+    intervals = [parameter_intervals(mode.fit, options.intervals, options.confidence, progress) for mode in modes]
     if len(modes) > 1:
-        mix = make_mix(
-            log, modes, progress, boundaries=options.periods, tested=options.mode, confidence=options.confidence
+        mix = analyse_mix(
+            log, modes, progress, boundaries=options.periods, mode_to_test=options.mode, confidence=options.confidence
         )
-        verdict = [] if options.periods or options.mode else bottleneck_verdict(log, progress.part(0.7, 0.7))
+        # The search of a dated log does not answer a question about particular periods or a particular mode.
+        is_open_question = not options.periods and not options.mode
+        search_findings = bottleneck_verdict(log, progress.part(0.7, 0.7)) if is_open_question else []
+        report_findings = findings.mix_findings(mix, search_findings)
+    else:
+        mix = None
+        report_findings = [findings.single_mode_finding(log, modes[0], intervals[0])]
     return Report(
-        findings=findings.mix_findings(mix, verdict) if mix else [findings.single_mode(log, modes[0], bounds[0])],
-        warnings=[*warnings, *findings.cautions(log, modes, mix)],
-        figures=tables.profile_figures(modes, bounds, mix),
+        findings=report_findings,
+        warnings=[*warnings, *findings.profile_warnings(log, modes, mix)],
+        figures=tables.profile_figures(modes, intervals, mix),
         plots=plots.profile_plots(log, modes, mix, progress.part(0.7, 0.9)),
-        tables=tables.profile_tables(modes, bounds, mix, options.confidence),
+        tables=tables.profile_tables(modes, intervals, mix, options.confidence),
     )

@@ -1,120 +1,159 @@
-"""The bottleneck, the mix and each mode's fit, in the engineer's words."""
+"""The findings and warnings of the failure profile. They quote the observed shares, not the fitted ones."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.analyses.common import lists_each_asset_once
-from engine.analyses.profile.fitting import Mode
-from engine.analyses.profile.periods import Mix, Periods
+from engine.analyses.profile.fitting import FittedMode
+from engine.analyses.profile.periods import ModeMix, PeriodShares
 from engine.arrays import Floats
 from engine.detection.searching import is_searchable
 from engine.log.event_log import EventLog
+from engine.models.inference.intervals import bounded_exp
 from engine.models.life.families import Family
-from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA
+from engine.models.trend_renewal.likelihood import LOG_BETA, LOG_ETA, LOG_SIGMA
 from engine.report import phrases
 from engine.report.report import Evidence, Finding, Subject
 
-_FEW_PER_MODE = 20
-_NOTABLE_RISE = 0.05  # in a share
-# The σ at which gaps vary as much as Poisson ones.
-_RANDOM_SIGMA = {Family.WEIBULL: 1.0, Family.LOGNORMAL: np.pi / np.sqrt(6)}
+_FEWEST_FOR_SOUND_INTERVALS = 20  # failures of a mode
+_NOTABLE_RISE = 0.05  # in a share; a smaller one is not worth a sentence
+# The σ at which gaps vary as much as those of a Poisson process.
+_POISSON_SIGMA = {Family.WEIBULL: 1.0, Family.LOGNORMAL: np.pi / np.sqrt(6)}
+_BOTTLENECK_CLAUSES = {
+    Evidence.STRONG: "and is the clear bottleneck",
+    Evidence.MODERATE: "and is the bottleneck",
+    Evidence.WEAK: "and may be the bottleneck, but the evidence is weak",
+    Evidence.NONE: "but is not clearly ahead of the other modes",
+}
 
 
-def mix_findings(mix: Mix, verdict: list[Finding]) -> list[Finding]:
-    """A `verdict` from the search of a dated log takes the place of the model's own tests."""
-    if verdict:
-        _, moved, rise = _riser(mix.periods)
-        return [*verdict, *([Finding(f"{moved}.")] if rise >= _NOTABLE_RISE else [])]
-    return [_bottleneck(mix.judged, mix.bottleneck_p), _change(mix.periods)]
+class _ShareRise(NamedTuple):
+    """How one mode's share rose from the first period to the last."""
+
+    mode_name: str
+    size: float  # the later share minus the earlier one
+    text: str  # a sentence without its full stop
 
 
-def single_mode(log: EventLog, mode: Mode, bounds: Floats) -> Finding:
+def mix_findings(mix: ModeMix, search_findings: list[Finding]) -> list[Finding]:
+    """Return the findings on several modes. Those from the search of a dated log, if any, replace the model's tests."""
+    if not search_findings:
+        return [_bottleneck_finding(mix.judged, mix.bottleneck_p), _mix_change_finding(mix.by_period)]
+    rise = _largest_rise(mix.by_period)
+    if rise.size >= _NOTABLE_RISE:
+        return [*search_findings, Finding(f"{rise.text}.")]
+    return search_findings
+
+
+def single_mode_finding(log: EventLog, mode: FittedMode, intervals: Floats) -> Finding:
+    """Return the finding on a log with one mode. It gives β and σ only where they mean trend and clustering."""
     if is_searchable(log) or lists_each_asset_once(log):
-        # There β and σ also take up good and bad spells, and assets that differ.
+        # There β and σ also take up good and bad months, and assets that differ.
         return Finding(
             "With one mode there is no bottleneck to find. For the trend, ask 'Is it getting better or worse?'"
         )
-    _, beta, sigma = map(phrases.number, np.exp(np.minimum(mode.process.estimates()[0], 700)))
-    _, trend, bunching = meanings(mode, bounds)
+    log_estimates, _ = mode.fit.log_estimates()
+    _, beta, sigma = map(phrases.number, bounded_exp(log_estimates))
+    trend = parameter_meaning(mode, intervals, LOG_BETA)
+    clustering = parameter_meaning(mode, intervals, LOG_SIGMA)
     return Finding(
-        f"With one mode there is no bottleneck to find. Trend: {trend} (β = {beta}). Gaps: {bunching} (σ = {sigma})."
+        f"With one mode there is no bottleneck to find. Trend: {trend} (β = {beta}). Gaps: {clustering} (σ = {sigma})."
     )
 
 
-def cautions(log: EventLog, modes: list[Mode], mix: Mix | None) -> list[str]:
-    notes = []
-    if few := [mode.name for mode in modes if mode.process.gaps.complete < _FEW_PER_MODE]:
-        notes.append(
-            f"With fewer than {_FEW_PER_MODE} failures of {phrases.listing(few)}, bounds and p-values are rough."
+def profile_warnings(log: EventLog, modes: list[FittedMode], mix: ModeMix | None) -> list[str]:
+    """Return warnings about modes with few failures, late starts, and modes that the model describes poorly."""
+    warnings = []
+    rare = [mode.name for mode in modes if mode.fit.gaps.complete_count < _FEWEST_FOR_SOUND_INTERVALS]
+    if rare:
+        warnings.append(
+            f"With fewer than {_FEWEST_FOR_SOUND_INTERVALS} failures of {phrases.listing(rare)}, bounds and p-values "
+            "are rough."
         )
     if log.windows.start.any():
-        notes.append("Each window of observation is taken to start as if just after a repair.")
-    if mix and (poor := mix.periods.poor_fits()):
-        notes.append(
-            f"The model describes {phrases.listing(poor)} poorly, as with an abrupt change or wrong service dates. "
-            "Compare the shares with the observed counts in the table."
+        warnings.append("Each window of observation is taken to start as if just after a repair.")
+    poorly_fitted = mix.by_period.poorly_fitted_modes() if mix else []
+    if poorly_fitted:
+        warnings.append(
+            f"The model describes {phrases.listing(poorly_fitted)} poorly, as with an abrupt change or wrong service "
+            "dates. Compare the shares with the observed counts in the table."
         )
-    return notes
+    return warnings
 
 
-def meanings(mode: Mode, bounds: Floats) -> tuple[str, str, str]:
-    def reading(index: int, neutral: float, words: tuple[str, str, str]) -> str:
-        if index in mode.process.fixed:
-            return "not fitted"
-        return words[0] if bounds[index, 0] > neutral else words[1] if bounds[index, 1] < neutral else words[2]
+def parameter_meaning(mode: FittedMode, intervals: Floats, parameter: int) -> str:
+    """Return what the confidence interval of η, β or σ says about a mode, in a few words."""
+    if parameter == LOG_ETA:
+        return "sets the rate: smaller is more frequent"
+    if parameter in mode.fit.fixed:
+        return "not fitted"
+    lower, upper = intervals[parameter]
+    if parameter == LOG_BETA:
+        if lower > 1:
+            return "getting worse"
+        return "getting better" if upper < 1 else "no clear trend"
+    poisson_sigma = _POISSON_SIGMA[mode.fit.family]
+    if lower > poisson_sigma:
+        return "comes in bunches"
+    return "comes at regular intervals" if upper < poisson_sigma else "no clear bunching"
 
-    return (
-        "sets the rate: smaller is more frequent",
-        reading(LOG_BETA, 1, ("getting worse", "getting better", "no clear trend")),
-        reading(
-            LOG_SIGMA,
-            _RANDOM_SIGMA[mode.process.family],
-            ("comes in bunches", "comes at regular intervals", "no clear bunching"),
-        ),
-    )
 
-
-def _bottleneck(periods: Periods, p: float) -> Finding:
-    """Of the last period."""
-    last = periods.last
-    index, shares = periods.tested(last), periods.observed_shares[last]
-    mode = periods.modes[index]
-    verdict = {
-        Evidence.STRONG: "and is the clear bottleneck",
-        Evidence.MODERATE: "and is the bottleneck",
-        Evidence.WEAK: "and may be the bottleneck, but the evidence is weak",
-    }.get(Evidence.of(p), "but is not clearly ahead of the other modes")
-    verdict += f" ({phrases.p_value(p)})"
+def _bottleneck_finding(periods: PeriodShares, p: float) -> Finding:
+    """Return the finding on whether the tested mode is the bottleneck in the last period."""
+    last = periods.last_period
+    is_whole_log = periods.period_count == 1
+    shares = periods.observed_shares[last]
+    tested = periods.tested_mode(last)
+    mode = periods.modes[tested]
     if mode.is_catch_all:
-        verdict, p = "but it is a mixture, which needs sorting into modes", 1.0
-    when = f"In {_name_of(periods, last)}" if last else "Over the whole log"
-    text = f"{when}, mode {mode.name} has {phrases.percent(shares[index])} of the failures {verdict}."
-    if periods.modes[top := int(shares.argmax())].is_catch_all and top != index:
-        text += f" '{periods.modes[top].name}' has {phrases.percent(shares[top])}, and is not compared."
-    return Finding(
-        text, Evidence.of(p), p, subject=Subject(modes=(mode.name,), since=periods.edges[last] if last else None)
-    )
+        conclusion = "but it is a mixture, which needs sorting into modes"
+        p = 1.0
+    else:
+        conclusion = f"{_BOTTLENECK_CLAUSES[Evidence.of(p)]} ({phrases.p_value(p)})"
+    when = "Over the whole log" if is_whole_log else f"In {_period_name(periods, last)}"
+    text = f"{when}, mode {mode.name} has {phrases.percent(shares[tested])} of the failures {conclusion}."
+
+    largest = int(shares.argmax())
+    if largest != tested and periods.modes[largest].is_catch_all:
+        text += f" '{periods.modes[largest].name}' has {phrases.percent(shares[largest])}, and is not compared."
+    subject = Subject(modes=(mode.name,), since=None if is_whole_log else periods.edges[last])
+    return Finding(text, Evidence.of(p), p, subject=subject)
 
 
-def _change(periods: Periods) -> Finding:
-    p, evidence = periods.change_p, Evidence.of(periods.change_p)
+def _mix_change_finding(periods: PeriodShares) -> Finding:
+    """Return the finding on whether the mix changed from the first period to the last."""
+    p = periods.change_p
+    evidence = Evidence.of(p)
     if evidence is Evidence.NONE:
         return Finding(f"The mix of modes shows no clear change ({phrases.p_value(p)}).", evidence, p)
-    verb, (name, moved, _) = "has changed" if evidence.significant else "may have changed", _riser(periods)
-    subject = Subject(modes=(name,), rises=True)
-    return Finding(f"The mix {verb} ({phrases.p_value(p)}): {moved}.", evidence, p, subject=subject)
+    verb = "has changed" if evidence.significant else "may have changed"
+    rise = _largest_rise(periods)
+    subject = Subject(modes=(rise.mode_name,), rises=True)
+    return Finding(f"The mix {verb} ({phrases.p_value(p)}): {rise.text}.", evidence, p, subject=subject)
 
 
-def _riser(periods: Periods) -> tuple[str, str, float]:
-    """The mode whose share rose most from the first period to the last: its name, the rise in words, and its size."""
-    first, last = periods.observed_shares[[0, -1]]
-    index = max(periods.rivals, key=lambda own: last[own] - first[own])
-    name, (before, after) = periods.modes[index].name, map(phrases.percent, (first[index], last[index]))
-    early, late = _name_of(periods, 0), _name_of(periods, periods.last)
-    return name, f"{name} had {before} of the failures in {early}, and {after} in {late}", last[index] - first[index]
+def _largest_rise(periods: PeriodShares) -> _ShareRise:
+    """Return the rise of the competing mode whose observed share rose most."""
+    first_shares = periods.observed_shares[0]
+    last_shares = periods.observed_shares[-1]
+    rises = last_shares - first_shares
+    index = max(periods.competing_modes, key=lambda mode: rises[mode])
+    name = periods.modes[index].name
+    text = (
+        f"{name} had {phrases.percent(first_shares[index])} of the failures in {_period_name(periods, 0)}, "
+        f"and {phrases.percent(last_shares[index])} in {_period_name(periods, periods.last_period)}"
+    )
+    return _ShareRise(name, rises[index], text)
 
 
-def _name_of(periods: Periods, period: int) -> str:
-    """The middle of a log is no date at which anything happened."""
-    if periods.are_halves:
-        return f"the {'second' if period else 'first'} half of the log"
-    return f"the period {'from' if period else 'up to'} {periods.clock.when(periods.edges[max(period, 1)])}"
+def _period_name(periods: PeriodShares, period: int) -> str:
+    """Return the name of the first or the last period, for use in a sentence.
+
+    The halves of a log get no date, because nothing happened at its middle.
+    """
+    if periods.has_default_periods:
+        return "the first half of the log" if period == 0 else "the second half of the log"
+    if period == 0:
+        return f"the period up to {periods.clock.when(periods.edges[1])}"
+    return f"the period from {periods.clock.when(periods.edges[period])}"

@@ -1,4 +1,7 @@
-"""The shares in each period, and the tests of the bottleneck and of the mix."""
+"""The modes' shares in each period, and the tests of the bottleneck and of a change in the mix.
+
+Periods and modes are given by their indices, from 0.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,142 +10,190 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from engine.analyses.profile.fitting import Mode
+from engine.analyses.profile.fitting import FittedMode
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.models.trend_renewal.profile import Profile, allowing_for_choice, make_profile
+from engine.models.recurrence.bunching import effective_degrees_of_freedom
+from engine.models.trend_renewal.likelihood import PARAMETER_COUNT
+from engine.models.trend_renewal.profile import FailureProfile, adjust_for_choice_of_period, make_profile
 from engine.options import Moment
 from engine.progress import Progress
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Column, Evidence
 
 _MOST_PERIODS = 12
+# A fit is poor if the expected and the observed count differ by more than both of these.
+_POOR_FIT_RATIO = 1.5
+_POOR_FIT_STANDARD_DEVIATIONS = 5  # of a Poisson count; so many, because failures may cluster
 
 
 @dataclass(frozen=True, eq=False)
-class Periods:
-    modes: list[Mode]
-    profile: Profile
-    edges: Floats
+class PeriodShares:
+    """The fitted and the observed shares of the modes, in each of some periods."""
+
+    modes: list[FittedMode]
+    profile: FailureProfile
+    edges: Floats  # the ages at which the periods start, and at which the last one ends
     clock: Clock
-    chosen: int | None  # the mode to test, in place of the leader
+    chosen_mode: int | None  # the mode that the user wants tested, in place of the leader
     confidence: float
-    are_halves: bool
+    has_default_periods: bool  # the user gave no boundaries, so these are the halves or the whole of the log
+
+    @property
+    def period_count(self) -> int:
+        """Return the number of periods."""
+        return len(self.edges) - 1
+
+    @property
+    def last_period(self) -> int:
+        """Return the index of the last period."""
+        return self.period_count - 1
 
     @property
     def labels(self) -> list[str]:
-        ends = [Column("").show(self.clock.cell(edge)) for edge in self.edges]
-        return [f"{start} to {end}" for start, end in pairwise(ends)] if len(ends) > 2 else ["The whole log"]
+        """Return the name of each period, for tables and plots."""
+        if self.period_count == 1:
+            return ["The whole log"]
+        edge_texts = [Column("").show(self.clock.cell(edge)) for edge in self.edges]
+        return [f"{start} to {end}" for start, end in pairwise(edge_texts)]
 
     @property
-    def rivals(self) -> list[int]:
-        """'Other' is many small modes, so it cannot be the bottleneck while there are named ones to compare."""
+    def competing_modes(self) -> list[int]:
+        """Return the modes that can be the bottleneck.
+
+        'Other' is many small modes, so it is left out while there are two named ones to compare.
+        """
         named = [index for index, mode in enumerate(self.modes) if not mode.is_catch_all]
         return named if len(named) > 1 else list(range(len(self.modes)))
 
     @cached_property
     def observed(self) -> Floats:
-        """The failures in each period and mode."""
-        so_far = [np.searchsorted(np.sort(mode.histories.time), self.edges, side="right") for mode in self.modes]
-        return np.diff(so_far).T
+        """Return the observed failures, with a row for each period and a column for each mode."""
+        up_to_edges = [np.searchsorted(np.sort(mode.histories.time), self.edges, side="right") for mode in self.modes]
+        return np.diff(up_to_edges).T
 
     @property
     def observed_shares(self) -> Floats:
+        """Return each mode's share of the observed failures, with a row for each period."""
         return self.observed / np.maximum(self.observed.sum(axis=1, keepdims=True), 1)
 
-    def poor_fits(self) -> list[str]:
-        """Modes whose expected count in some period is far from the observed one, also for bunched failures."""
-        expected = self.profile.expected
-        smaller, larger = np.minimum(expected, self.observed), np.maximum(expected, self.observed)
-        far = (larger > 1.5 * smaller) & (larger - smaller > 5 * np.sqrt(larger))
-        return [self.modes[index].name for index in np.flatnonzero(far.any(axis=0))]
+    def poorly_fitted_modes(self) -> list[str]:
+        """Return the names of the modes whose expected count in some period is far from the observed one."""
+        smaller = np.minimum(self.profile.expected, self.observed)
+        larger = np.maximum(self.profile.expected, self.observed)
+        is_beyond_chance = larger - smaller > _POOR_FIT_STANDARD_DEVIATIONS * np.sqrt(larger)
+        is_poor = (larger > _POOR_FIT_RATIO * smaller) & is_beyond_chance
+        return [self.modes[index].name for index in np.flatnonzero(is_poor.any(axis=0))]
 
     def leader(self, period: int) -> int:
-        return max(self.rivals, key=lambda index: self.profile.shares[period, index])
+        """Return the competing mode with the largest fitted share in a period."""
+        return max(self.competing_modes, key=lambda mode: self.profile.shares[period, mode])
 
-    def tested(self, period: int) -> int:
-        return self.leader(period) if self.chosen is None else self.chosen
+    def tested_mode(self, period: int) -> int:
+        """Return the mode that is tested as the bottleneck: the user's choice, or else the period's leader."""
+        return self.leader(period) if self.chosen_mode is None else self.chosen_mode
+
+    def opponents(self, mode: int) -> list[int]:
+        """Return the modes that a mode must be ahead of, to be the bottleneck."""
+        return [other for other in self.competing_modes if other != mode]
 
     def supremacy_p(self, period: int) -> float:
-        """The intersection-union test: the mode has to beat each of the others."""
-        mode = self.tested(period)
-        return float(self.profile.supremacy(period, mode)[1][[index for index in self.rivals if index != mode]].max())
+        """Return the p-value of the tested mode being ahead of every opponent.
 
-    @property
-    def last(self) -> int:
-        return len(self.edges) - 2
+        That is the largest of the pairwise p-values: an intersection-union test.
+        """
+        mode = self.tested_mode(period)
+        _, p_values = self.profile.supremacy_tests(period, mode)
+        return float(p_values[self.opponents(mode)].max())
 
     @cached_property
     def change_p(self) -> float:
-        """From the first period to the last. B is referred to F, since its variance rests on the fitted σ's."""
-        (statistic, p), freedom = self.profile.change(0, self.last), len(self.modes) - 1
-        # A variance of skewed gaps is about a quarter as precise as one of normal values.
-        left = max(sum(mode.process.gaps.complete - 3 for mode in self.modes) / 4, 3)
-        return max(p, float(special.fdtrc(freedom, left, statistic / freedom)))
+        """Return the p-value of a change in the mix, from the first period to the last.
+
+        The variance of B rests on the fitted σ's, so χ² finds too many changes in a small log. B is therefore also
+        referred to F, and the larger p-value counts.
+        """
+        statistic, p = self.profile.change_test(0, self.last_period)
+        free_shares = len(self.modes) - 1
+        spare_gaps = sum(mode.fit.gaps.complete_count - PARAMETER_COUNT for mode in self.modes)
+        p_by_f = special.fdtrc(free_shares, effective_degrees_of_freedom(spare_gaps), statistic / free_shares)
+        return max(p, float(p_by_f))
 
 
 @dataclass(frozen=True, eq=False)
-class Mix:
-    periods: Periods
-    whole: Periods
+class ModeMix:
+    """The shares of two modes or more, by period and over the whole log."""
+
+    by_period: PeriodShares
+    whole_log: PeriodShares  # as one period
 
     @property
-    def judged(self) -> Periods:
-        """With a steady mix, judging the last half alone would throw half of the evidence away."""
-        periods = self.periods
-        return self.whole if periods.are_halves and not Evidence.of(periods.change_p).significant else periods
+    def judged(self) -> PeriodShares:
+        """Return the shares whose last period decides the bottleneck.
+
+        That is the whole log if the user gave no periods and the mix is steady. Judging the second half alone would
+        then throw half of the evidence away.
+        """
+        if self.by_period.has_default_periods and not Evidence.of(self.by_period.change_p).significant:
+            return self.whole_log
+        return self.by_period
 
     @property
     def bottleneck_p(self) -> float:
-        """Of the last judged period. It allows for the data having picked that period, and the leader."""
+        """Return the p-value of the bottleneck. It allows for the data having picked the period and the leader."""
         judged = self.judged
-        p = judged.supremacy_p(judged.last)
-        if judged.are_halves:
-            p = allowing_for_choice(p, SIGNIFICANCE)
-        # Of two equal modes either may lead by chance.
-        return min(p * (2 if judged.chosen is None else 1), 1.0)
+        p = judged.supremacy_p(judged.last_period)
+        if judged.has_default_periods:
+            p = adjust_for_choice_of_period(p, SIGNIFICANCE)
+        if judged.chosen_mode is None:
+            p *= 2  # of two equal modes, either may lead by chance
+        return min(p, 1.0)
 
 
-def make_mix(
+def analyse_mix(
     log: EventLog,
-    modes: list[Mode],
+    modes: list[FittedMode],
     progress: Progress,
     *,
     boundaries: tuple[Moment, ...],
-    tested: str | None,
+    mode_to_test: str | None,
     confidence: float,
-) -> Mix:
-    """Of two modes or more. With no boundaries, the periods are the halves of the log."""
-    edges, chosen, processes = _edges(log, boundaries), _chosen_mode(modes, tested), [mode.process for mode in modes]
+) -> ModeMix:
+    """Return the mix of two modes or more. With no boundaries, the periods are the halves of the log."""
+    period_edges = _period_edges(log, boundaries)
+    chosen_mode = _find_mode(modes, mode_to_test) if mode_to_test else None
+    fits = [mode.fit for mode in modes]
 
-    def periods(own: Floats) -> Periods:
-        return Periods(
-            modes, make_profile(processes, own, progress), own, log.clock, chosen, confidence, not boundaries
-        )
+    def shares_between(edges: Floats) -> PeriodShares:
+        profile = make_profile(fits, edges, progress)
+        return PeriodShares(modes, profile, edges, log.clock, chosen_mode, confidence, not boundaries)
 
-    return Mix(periods(edges), periods(edges[[0, -1]]))
+    return ModeMix(by_period=shares_between(period_edges), whole_log=shares_between(period_edges[[0, -1]]))
 
 
-def _edges(log: EventLog, moments: tuple[Moment, ...]) -> Floats:
+def _period_edges(log: EventLog, boundaries: tuple[Moment, ...]) -> Floats:
+    """Return the ages at the edges of the periods. Raise InputError if the boundaries leave a period unobserved."""
     windows = log.windows
-    start, end = windows.start.min(), windows.end.max()
-    inner = np.unique([log.clock.age_of(moment) for moment in moments] or [(start + end) / 2])
-    if inner[0] <= start or inner[-1] >= end or len(inner) >= _MOST_PERIODS:
+    start = windows.start.min()
+    end = windows.end.max()
+    ages = [log.clock.age_of(moment) for moment in boundaries] if boundaries else [(start + end) / 2]
+    inner_edges = np.unique(ages)
+    if inner_edges[0] <= start or inner_edges[-1] >= end or len(inner_edges) >= _MOST_PERIODS:
         raise InputError(
             f"Give up to {_MOST_PERIODS - 1} boundaries between {log.clock.when(start)} and {log.clock.when(end)}."
         )
-    edges = np.concatenate([[start], inner, [end]])
-    if not ((windows.end[:, None] > edges[:-1]) & (windows.start[:, None] < edges[1:])).any(axis=0).all():
+    edges = np.concatenate([[start], inner_edges, [end]])
+    overlaps = (windows.end[:, None] > edges[:-1]) & (windows.start[:, None] < edges[1:])  # by window and period
+    if not overlaps.any(axis=0).all():
         raise InputError("No asset was under observation in one of the periods. Move its boundaries.")
     return edges
 
 
-def _chosen_mode(modes: list[Mode], name: str | None) -> int | None:
-    names = [mode.name.casefold() for mode in modes]
-    if name and name.casefold() not in names:
-        raise InputError(
-            f"'{name}' is not among the fitted modes: {phrases.listing((mode.name for mode in modes), 20)}."
-        )
-    return names.index(name.casefold()) if name else None
+def _find_mode(modes: list[FittedMode], name: str) -> int:
+    """Return the index of the mode with this name, in upper or lower case."""
+    for index, mode in enumerate(modes):
+        if mode.name.casefold() == name.casefold():
+            return index
+    raise InputError(f"'{name}' is not among the fitted modes: {phrases.listing((mode.name for mode in modes), 20)}.")

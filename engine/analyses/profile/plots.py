@@ -3,36 +3,51 @@
 import numpy as np
 
 from engine.analyses.common import level
-from engine.analyses.profile.fitting import Mode, expected_failures
-from engine.analyses.profile.periods import Mix, Periods
+from engine.analyses.profile.fitting import FittedMode, expected_failures
+from engine.analyses.profile.periods import ModeMix, PeriodShares
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.models.life.families import Family
-from engine.models.trend_renewal.process import LOG_SIGMA
 from engine.progress import Progress
 from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
 
-_MOST_PLOTTED = 8
+# More modes than these cannot be told apart in one plot.
+_MOST_MODES_PLOTTED = 8
+_MOST_MODES_ON_PROBABILITY_PLOT = 4
+_HIGHEST_PLOTTED_PROBABILITY = 0.9999
+_CUMULATIVE_NOTE = "Steps are observed, and dashed lines fitted."
 
 
-def profile_plots(log: EventLog, modes: list[Mode], mix: Mix | None, progress: Progress) -> list[Plot]:
-    clock, times = log.clock, np.linspace(log.windows.start.min(), log.windows.end.max(), 61)[1:]
-    expected, edges = expected_failures(modes, times, progress), mix.periods.edges[1:-1] if mix else ()
-    markers = [Marker(clock.when(edge), float(clock.position(edge)), option="periods") for edge in edges]
-    shares = [_by_period(mix.periods), _over_time(modes, times, expected, clock, markers)] if mix else []
-    return [*shares, *_cumulative_plots(modes, times, expected, clock, markers), _probability_plot(modes)]
+def profile_plots(log: EventLog, modes: list[FittedMode], mix: ModeMix | None, progress: Progress) -> list[Plot]:
+    """Return the plots. With one mode there is no mix, and only the last two are drawn."""
+    clock = log.clock
+    times = np.linspace(log.windows.start.min(), log.windows.end.max(), 61)[1:]
+    expected = expected_failures(modes, times, progress)
+    plots = []
+    if mix:
+        boundaries = mix.by_period.edges[1:-1]
+        markers = [Marker(clock.when(age), float(clock.position(age)), option="periods") for age in boundaries]
+        plots += [
+            _shares_by_period_plot(mix.by_period),
+            _shares_over_time_plot(modes, times, expected, clock, markers),
+            _cumulative_by_mode_plot(modes, times, expected, clock, markers),
+        ]
+    return [*plots, _cumulative_total_plot(modes, times, expected, clock), _probability_plot(modes)]
 
 
-def _by_period(periods: Periods) -> Plot:
-    lower, upper = periods.profile.bounds(periods.confidence)
-    places = np.arange(len(periods.labels))
+def _shares_by_period_plot(periods: PeriodShares) -> Plot:
+    """Return bars of the fitted shares: of the commonest modes, and of those that the finding may name."""
+    commonest = range(min(len(periods.modes), _MOST_MODES_PLOTTED))
+    tested = periods.tested_mode(periods.last_period)
+    largest = int(periods.observed_shares[-1].argmax())
+    lower, upper = periods.profile.share_intervals(periods.confidence)
+    x = np.arange(periods.period_count)
     layers: list[Layer] = []
-    named = periods.tested(len(periods.labels) - 1), int(periods.observed_shares[-1].argmax())
-    for index in sorted({*range(min(len(periods.modes), _MOST_PLOTTED)), *named}):
-        mode = periods.modes[index]
-        layers.append(Series(mode.name, places, periods.profile.shares[:, index], Style.BARS, mode.name))
-        layers.append(Band(f"{level(periods.confidence)} bounds", places, lower[:, index], upper[:, index], mode.name))
+    for index in sorted({*commonest, tested, largest}):
+        name = periods.modes[index].name
+        layers.append(Series(name, x, periods.profile.shares[:, index], Style.BARS, colour=name))
+        layers.append(Band(f"{level(periods.confidence)} bounds", x, lower[:, index], upper[:, index], colour=name))
     return Plot(
         "Shares by period",
         Axis("Period", Scale.CATEGORY, tuple(periods.labels)),
@@ -41,56 +56,53 @@ def _by_period(periods: Periods) -> Plot:
     )
 
 
-def _over_time(modes: list[Mode], times: Floats, expected: Floats, clock: Clock, markers: list[Marker]) -> Plot:
+def _shares_over_time_plot(
+    modes: list[FittedMode], times: Floats, expected: Floats, clock: Clock, markers: list[Marker]
+) -> Plot:
     shares = expected / np.maximum(expected.sum(axis=0), 1e-300)
     lines = [
-        Series(mode.name, clock.position(times), own, colour=mode.name)
-        for mode, own in zip(modes[:_MOST_PLOTTED], shares, strict=False)
+        Series(mode.name, clock.position(times), shares[index], colour=mode.name)
+        for index, mode in enumerate(modes[:_MOST_MODES_PLOTTED])
     ]
-    y, note = Axis("Share of all failures so far", Scale.PERCENT), "Drag the dashed line to move the periods."
-    return Plot("Profile over time", clock.axis(), y, (*lines, *markers), note)
-
-
-def _cumulative_plots(
-    modes: list[Mode], times: Floats, expected: Floats, clock: Clock, markers: list[Marker]
-) -> list[Plot]:
-    def pair(label: str, own: list[Mode], fitted: Floats, colour: str | int) -> list[Layer]:
-        observed = np.sort(np.concatenate([mode.histories.time for mode in own]))
-        steps = Series("", clock.position(observed), np.arange(len(observed)) + 1, Style.STEPS, colour)
-        return [steps, Series(label, clock.position(times), fitted, Style.DASHED, colour)]
-
-    note, axes = "Steps are observed, and dashed lines fitted.", (clock.axis(), Axis("Failures"))
-    each = [
-        layer
-        for mode, own in zip(modes[:_MOST_PLOTTED], expected, strict=False)
-        for layer in pair(mode.name, [mode], own, mode.name)
-    ]
-    by_mode = [Plot("Cumulative failures by mode", *axes, (*each, *markers), note)] if len(modes) > 1 else []
-    return [
-        *by_mode,
-        Plot("Cumulative failures in total", *axes, tuple(pair("Fitted", modes, expected.sum(axis=0), 0)), note),
-    ]
-
-
-def _probability_plot(modes: list[Mode]) -> Plot:
-    layers: list[Layer] = []
-    for mode in modes[:4]:
-        gaps, family, sigma = (
-            mode.process.transformed_gaps(),
-            mode.process.family,
-            np.exp(mode.process.maximum.parameters[LOG_SIGMA]),
-        )
-        z = np.geomspace(max(gaps.ages[0], 1e-12), max(gaps.ages[-1], 1e-11), 60)
-        fitted = -np.expm1(-family.cumulative_hazard((np.log(z) - family.unit_mean_location(sigma)[0]) / sigma))
-        visible = (fitted > gaps.plotting_positions[0] / 10) & (fitted < 0.9999)
-        layers += [
-            Series(mode.name, gaps.ages, gaps.plotting_positions, Style.POINTS, mode.name),
-            Series("", z[visible], fitted[visible], colour=mode.name),
-        ]
-    paper = Scale.WEIBULL if modes[0].process.family is Family.WEIBULL else Scale.NORMAL
-    note = "Points near their line support the renewal distribution." + " These are the four commonest modes." * (
-        len(modes) > 4
+    return Plot(
+        "Profile over time",
+        clock.axis(),
+        Axis("Share of all failures so far", Scale.PERCENT),
+        (*lines, *markers),
+        "Drag the dashed line to move the periods.",
     )
+
+
+def _cumulative_by_mode_plot(
+    modes: list[FittedMode], times: Floats, expected: Floats, clock: Clock, markers: list[Marker]
+) -> Plot:
+    layers: list[Layer] = []
+    for index, mode in enumerate(modes[:_MOST_MODES_PLOTTED]):
+        layers.append(_observed_steps(mode.histories.time, clock, colour=mode.name))
+        layers.append(Series(mode.name, clock.position(times), expected[index], Style.DASHED, colour=mode.name))
+    return Plot("Cumulative failures by mode", clock.axis(), Axis("Failures"), (*layers, *markers), _CUMULATIVE_NOTE)
+
+
+def _cumulative_total_plot(modes: list[FittedMode], times: Floats, expected: Floats, clock: Clock) -> Plot:
+    observed = _observed_steps(np.concatenate([mode.histories.time for mode in modes]), clock, colour=0)
+    fitted = Series("Fitted", clock.position(times), expected.sum(axis=0), Style.DASHED, colour=0)
+    return Plot("Cumulative failures in total", clock.axis(), Axis("Failures"), (observed, fitted), _CUMULATIVE_NOTE)
+
+
+def _observed_steps(failure_times: Floats, clock: Clock, colour: str | int) -> Series:
+    """Return a staircase that rises by one at each failure."""
+    return Series("", clock.position(np.sort(failure_times)), np.arange(len(failure_times)) + 1, Style.STEPS, colour)
+
+
+def _probability_plot(modes: list[FittedMode]) -> Plot:
+    """Return the gaps of the commonest modes, on the probability paper of the first mode's distribution."""
+    layers: list[Layer] = []
+    for mode in modes[:_MOST_MODES_ON_PROBABILITY_PLOT]:
+        layers += _gap_points_and_line(mode)
+    paper = Scale.WEIBULL if modes[0].fit.family is Family.WEIBULL else Scale.NORMAL
+    note = "Points near their line support the renewal distribution."
+    if len(modes) > _MOST_MODES_ON_PROBABILITY_PLOT:
+        note += " These are the four commonest modes."
     return Plot(
         "Probability plot of the gaps",
         Axis("Gap on the trend's clock", Scale.LOG),
@@ -98,3 +110,19 @@ def _probability_plot(modes: list[Mode]) -> Plot:
         tuple(layers),
         note,
     )
+
+
+def _gap_points_and_line(mode: FittedMode) -> list[Layer]:
+    """Return the observed and the fitted distribution of a mode's gaps, on the clock of its trend."""
+    observed = mode.fit.gap_distribution()
+    family = mode.fit.family
+    sigma = mode.fit.sigma
+    mu = family.unit_mean_location(sigma)[0]
+    z = np.geomspace(max(observed.ages[0], 1e-12), max(observed.ages[-1], 1e-11), 60)
+    fitted = -np.expm1(-family.cumulative_hazard((np.log(z) - mu) / sigma))
+    # A line that ran far beyond the points would stretch the axis.
+    visible = (fitted > observed.plotting_positions[0] / 10) & (fitted < _HIGHEST_PLOTTED_PROBABILITY)
+    return [
+        Series(mode.name, observed.ages, observed.plotting_positions, Style.POINTS, colour=mode.name),
+        Series("", z[visible], fitted[visible], colour=mode.name),
+    ]

@@ -1,141 +1,153 @@
-"""The tables and figures of the failure profile, and of each mode's fit."""
+"""The tables and figures of the failure profile, and of each mode's fit.
+
+`intervals` has an array for each mode, with the confidence intervals of its η, β and σ.
+"""
 
 from itertools import combinations
 
 import numpy as np
 
 from engine.analyses.common import bound_columns, scale_cells
-from engine.analyses.profile.findings import meanings
-from engine.analyses.profile.fitting import Mode
-from engine.analyses.profile.periods import Mix, Periods
+from engine.analyses.profile.findings import parameter_meaning
+from engine.analyses.profile.fitting import FittedMode
+from engine.analyses.profile.periods import ModeMix, PeriodShares
 from engine.arrays import Floats
 from engine.models.inference.intervals import bounded_exp
-from engine.models.trend_renewal.process import LOG_BETA, LOG_SIGMA
+from engine.models.trend_renewal.likelihood import LOG_BETA, LOG_ETA, LOG_SIGMA
 from engine.report.report import MODE, Column, Format, Table
 
-Row = tuple[object, ...]
-_PERIOD = Column("Period", Format.TEXT)
-_WIDEST_BOUNDS = 1e6  # upper over lower
-_PARAMETERS = {LOG_BETA: ("beta", "β"), LOG_SIGMA: ("sigma", "σ"), 0: ("eta", "η")}
+_PERIOD_COLUMN = Column("Period", Format.TEXT)
+_AGAINST_COLUMN = Column("Against", Format.TEXT)
+_P_COLUMN = Column("p", Format.P_VALUE)
+_WIDEST_INTERVAL = 1e6  # the upper limit over the lower one; beyond this, a parameter is not determined
+_PARAMETER_KEYS = {LOG_BETA: "beta", LOG_SIGMA: "sigma", LOG_ETA: "eta"}  # in the order of the report
+_PARAMETER_SYMBOLS = {LOG_BETA: "β", LOG_SIGMA: "σ", LOG_ETA: "η"}
 
 
-def profile_figures(modes: list[Mode], bounds: list[Floats], mix: Mix | None) -> dict[str, float | str]:
-    figures: dict[str, float | str] = {"loglik": sum(mode.process.maximum.loglik for mode in modes)}
-    for mode, own in zip(modes, bounds, strict=True):
-        figures[f"{mode.name}.renewal"] = mode.process.family.value
-        figures[f"{mode.name}.loglik"] = mode.process.maximum.loglik
-        for index, values in _fitted(mode, own).items():
-            key = f"{mode.name}.{_PARAMETERS[index][0]}"
-            figures |= dict(zip((key, f"{key}.se", f"{key}.lower", f"{key}.upper"), values, strict=True))
-    return figures | (_period_figures(mix) if mix else {})
-
-
-def profile_tables(modes: list[Mode], bounds: list[Floats], mix: Mix | None, confidence: float) -> list[Table]:
-    return [
-        *(_period_tables(mix.periods, mix.whole) if mix else ()),
-        _estimates(modes, bounds, confidence),
-        _comparison(modes),
-    ]
-
-
-def _period_figures(mix: Mix) -> dict[str, float | str]:
-    periods = mix.periods
-    figures: dict[str, float | str] = {"bottleneck.p": mix.bottleneck_p, "mix.p": periods.change_p}
-    columns = {
-        "share": periods.profile.shares,
-        **dict(zip(("share.lower", "share.upper"), periods.profile.bounds(periods.confidence), strict=True)),
-    }
-    for period in range(len(periods.edges) - 1):
-        key = f"period_{period + 1}"
-        figures |= {
-            f"{key}.leader": periods.modes[periods.leader(period)].name,
-            f"{key}.supremacy.p": periods.supremacy_p(period),
-        }
-        figures |= {
-            f"{key}.{mode.name}.{name}": own[period, i]
-            for i, mode in enumerate(periods.modes)
-            for name, own in columns.items()
-        }
-    for first, second in combinations(range(len(periods.edges) - 1), 2):
-        key = f"change_{first + 1}_{second + 1}"
-        figures[f"{key}.statistic"], figures[f"{key}.p"] = periods.profile.change(first, second)
+def profile_figures(modes: list[FittedMode], intervals: list[Floats], mix: ModeMix | None) -> dict[str, float | str]:
+    """Return the report's figures, by the keys that docs/questions/profile.md lists."""
+    figures: dict[str, float | str] = {"loglik": sum(mode.fit.maximum.loglik for mode in modes)}
+    for mode, mode_intervals in zip(modes, intervals, strict=True):
+        figures[f"{mode.name}.renewal"] = mode.fit.family.value
+        figures[f"{mode.name}.loglik"] = mode.fit.maximum.loglik
+        for parameter, (value, se, lower, upper) in _free_parameters(mode, mode_intervals).items():
+            key = f"{mode.name}.{_PARAMETER_KEYS[parameter]}"
+            figures |= {key: value, f"{key}.se": se, f"{key}.lower": lower, f"{key}.upper": upper}
+    if mix:
+        figures |= _mix_figures(mix)
     return figures
 
 
-def _period_tables(periods: Periods, whole: Periods) -> list[Table]:
-    labels = periods.labels
-    shares, pairs = (own + overall for own, overall in zip(_rows(periods), _rows(whole), strict=True))
-    changes = [(labels[a], labels[b], *periods.profile.change(a, b)) for a, b in combinations(range(len(labels)), 2)]
-    name, p = MODE, Column("p", Format.P_VALUE)
-    share_columns = (Column("Observed", Format.COUNT), Column("Expected"), Column("Share", Format.PERCENT))
+def profile_tables(
+    modes: list[FittedMode], intervals: list[Floats], mix: ModeMix | None, confidence: float
+) -> list[Table]:
+    """Return the tables of the shares and their tests, if there is a mix, and then those of each mode's fit."""
+    mix_tables = [_shares_table(mix), _supremacy_table(mix), _change_table(mix.by_period)] if mix else []
+    return [*mix_tables, _estimates_table(modes, intervals, confidence), _models_table(modes)]
+
+
+def _mix_figures(mix: ModeMix) -> dict[str, float | str]:
+    periods = mix.by_period
+    figures: dict[str, float | str] = {"bottleneck.p": mix.bottleneck_p, "mix.p": periods.change_p}
+    lower, upper = periods.profile.share_intervals(periods.confidence)
+    for period in range(periods.period_count):
+        key = f"period_{period + 1}"
+        figures[f"{key}.leader"] = periods.modes[periods.leader(period)].name
+        figures[f"{key}.supremacy.p"] = periods.supremacy_p(period)
+        for index, mode in enumerate(periods.modes):
+            figures[f"{key}.{mode.name}.share"] = periods.profile.shares[period, index]
+            figures[f"{key}.{mode.name}.share.lower"] = lower[period, index]
+            figures[f"{key}.{mode.name}.share.upper"] = upper[period, index]
+    for first, second in combinations(range(periods.period_count), 2):
+        key = f"change_{first + 1}_{second + 1}"
+        figures[f"{key}.statistic"], figures[f"{key}.p"] = periods.profile.change_test(first, second)
+    return figures
+
+
+def _shares_table(mix: ModeMix) -> Table:
+    """Return each mode's failures and share, the largest first, in each period and then in the whole log."""
+    rows = []
+    for periods in (mix.by_period, mix.whole_log):
+        profile = periods.profile
+        lower, upper = profile.share_intervals(periods.confidence)
+        value_columns = (periods.observed, profile.expected, profile.shares, lower, upper)
+        for period, label in enumerate(periods.labels):
+            for mode in np.argsort(-profile.shares[period], kind="stable"):
+                rows.append((label, periods.modes[mode].name, *(values[period, mode] for values in value_columns)))
+    columns = (
+        _PERIOD_COLUMN,
+        MODE,
+        Column("Observed", Format.COUNT),
+        Column("Expected"),
+        Column("Share", Format.PERCENT),
+        *bound_columns(mix.by_period.confidence, Format.PERCENT),
+    )
+    return Table("Failure profile", columns, rows)
+
+
+def _supremacy_table(mix: ModeMix) -> Table:
+    """Return the tests of the tested mode against each opponent, in each period and then in the whole log."""
+    rows = []
+    for periods in (mix.by_period, mix.whole_log):
+        names = [mode.name for mode in periods.modes]
+        for period, label in enumerate(periods.labels):
+            tested = periods.tested_mode(period)
+            statistics, p_values = periods.profile.supremacy_tests(period, tested)
+            for opponent in periods.opponents(tested):
+                rows.append((label, names[tested], names[opponent], statistics[opponent], p_values[opponent]))
     note = "A period's p is its largest here. The finding raises it where the data picked the leader or the period."
-    return [
-        Table(
-            "Failure profile",
-            (_PERIOD, name, *share_columns, *bound_columns(periods.confidence, Format.PERCENT)),
-            shares,
-        ),
-        Table("Is one mode ahead?", (_PERIOD, name, Column("Against", Format.TEXT), Column("W"), p), pairs, note),
-        Table(
-            "Has the mix changed?",
-            (_PERIOD, Column("Against", Format.TEXT), Column("B"), p),
-            changes,
-            "This p is the paper's. The finding raises it where failures are few.",
-        ),
-    ]
+    return Table("Is one mode ahead?", (_PERIOD_COLUMN, MODE, _AGAINST_COLUMN, Column("W"), _P_COLUMN), rows, note)
 
 
-def _rows(periods: Periods) -> tuple[list[Row], list[Row]]:
-    """Of the shares, and of the pairwise tests."""
-    profile, labels, (lower, upper) = periods.profile, periods.labels, periods.profile.bounds(periods.confidence)
-    shares: list[Row] = []
-    pairs: list[Row] = []
-    for period, label in enumerate(labels):
-        for index in np.argsort(-profile.shares[period], kind="stable"):
-            values = (own[period, index] for own in (profile.expected, profile.shares, lower, upper))
-            shares.append((label, periods.modes[index].name, periods.observed[period, index], *values))
-        mode = periods.tested(period)
-        statistics, ps = profile.supremacy(period, mode)
-        pairs += [
-            (label, periods.modes[mode].name, periods.modes[i].name, statistics[i], ps[i])
-            for i in periods.rivals
-            if i != mode
-        ]
-    return shares, pairs
-
-
-def _fitted(mode: Mode, bounds: Floats) -> dict[int, tuple[float, ...]]:
-    """Of each parameter that is not fixed: its estimate, standard error and bounds."""
-    logs, errors = mode.process.estimates()
-    values = bounded_exp(logs)
-    free = [index for index in _PARAMETERS if index not in mode.process.fixed]
-    return {index: (values[index], values[index] * errors[index], *bounds[index]) for index in free}
-
-
-def _estimates(modes: list[Mode], bounds: list[Floats], confidence: float) -> Table:
+def _change_table(periods: PeriodShares) -> Table:
+    """Return the test of a change in the mix, for every pair of periods."""
+    labels = periods.labels
     rows = [
-        (mode.name, _PARAMETERS[index][1], *scale_cells(*values, widest=_WIDEST_BOUNDS), meanings(mode, own)[index])
-        for mode, own in zip(modes, bounds, strict=True)
-        for index, values in _fitted(mode, own).items()
+        (labels[first], labels[second], *periods.profile.change_test(first, second))
+        for first, second in combinations(range(periods.period_count), 2)
     ]
-    columns = (MODE, Column("", Format.TEXT), Column("Estimate"), Column("Standard error"), *bound_columns(confidence))
-    note = "One σ serves all assets, so differences between their rates raise its estimate."
-    return Table("Estimates", (*columns, Column("Meaning", Format.TEXT)), rows, note * (modes[0].histories.systems > 1))
+    note = "This p is the paper's. The finding raises it where failures are few."
+    return Table("Has the mix changed?", (_PERIOD_COLUMN, _AGAINST_COLUMN, Column("B"), _P_COLUMN), rows, note)
 
 
-def _comparison(modes: list[Mode]) -> Table:
+def _free_parameters(mode: FittedMode, intervals: Floats) -> dict[int, tuple[float, float, float, float]]:
+    """Return the estimate, standard error and confidence limits of each parameter that is not fixed, by its index."""
+    log_values, log_errors = mode.fit.log_estimates()
+    values = bounded_exp(log_values)
+    estimates = {}
+    for parameter in _PARAMETER_KEYS:
+        if parameter not in mode.fit.fixed:
+            lower, upper = intervals[parameter]
+            estimates[parameter] = (values[parameter], values[parameter] * log_errors[parameter], lower, upper)
+    return estimates
+
+
+def _estimates_table(modes: list[FittedMode], intervals: list[Floats], confidence: float) -> Table:
+    rows = []
+    for mode, mode_intervals in zip(modes, intervals, strict=True):
+        for parameter, estimate in _free_parameters(mode, mode_intervals).items():
+            cells = scale_cells(*estimate, widest=_WIDEST_INTERVAL)
+            meaning = parameter_meaning(mode, mode_intervals, parameter)
+            rows.append((mode.name, _PARAMETER_SYMBOLS[parameter], *cells, meaning))
     columns = (
         MODE,
-        Column("Model", Format.TEXT),
-        Column("Log-likelihood"),
-        Column("AIC"),
-        Column("Used", Format.TEXT),
+        Column("", Format.TEXT),
+        Column("Estimate"),
+        Column("Standard error"),
+        *bound_columns(confidence),
+        Column("Meaning", Format.TEXT),
     )
+    is_fleet = modes[0].histories.systems > 1
+    note = "One σ serves all assets, so differences between their rates raise its estimate." if is_fleet else ""
+    return Table("Estimates", columns, rows, note)
+
+
+def _models_table(modes: list[FittedMode]) -> Table:
+    columns = (MODE, Column("Model", Format.TEXT), Column("Log-likelihood"), Column("AIC"), Column("Used", Format.TEXT))
     rows = [
-        (mode.name, label, own.maximum.loglik, own.aic, own is mode.process)
+        (mode.name, label, fit.maximum.loglik, fit.aic, fit is mode.fit)
         for mode in modes
-        for label, own in mode.models.items()
+        for label, fit in mode.all_fits.items()
     ]
-    return Table(
-        "Models compared", columns, rows, "Lower AIC is better. The special cases have a Weibull renewal distribution."
-    )
+    note = "Lower AIC is better. The special cases have a Weibull renewal distribution."
+    return Table("Models compared", columns, rows, note)

@@ -1,53 +1,66 @@
+"""Calibration of the failure profile, and of the Wald intervals in Figure 2 of Yang et al. (2012)."""
+
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.analyses.common import require_failures
-from engine.analyses.profile.fitting import Mode, fit_modes, parameter_bounds
-from engine.analyses.profile.periods import make_mix
+from engine.analyses.profile.fitting import fit_modes, parameter_intervals
+from engine.analyses.profile.periods import analyse_mix
+from engine.models.inference.intervals import bounded_exp
 from engine.models.life.families import Family
-from engine.models.trend_renewal.process import Gaps, fit_process
+from engine.models.trend_renewal.likelihood import RenewalGaps
+from engine.models.trend_renewal.process import fit_trend_renewal
 from engine.progress import SILENT
 from tests.benchmarks.calibration import Study, covers
 from tests.logs import make_log
 
+FIGURE_2_ETA = 1
+FIGURE_2_SIGMA = 1.2
 
-def fitted(log, family=Family.WEIBULL):
+
+def fit_one_mode(log, family=Family.WEIBULL):
     require_failures(log.failure_count, 5, "A mode")
-    return fit_process(Gaps.of(log.histories().without_ties()), family)
+    return fit_trend_renewal(RenewalGaps.of(log.histories().without_ties()), family)
 
 
 def mix_of(first, second):
-    """As the question judges a log that has the failures of these two as its modes."""
-    for log in (first, second):
-        require_failures(log.failure_count, 5, "A mode")
-    ages, assets = (
-        np.append(getattr(first.failures, name), getattr(second.failures, name)) for name in ("age", "asset")
+    """Return the analysed mix of a log whose two modes have the failures of these two logs."""
+    require_failures(first.failure_count, 5, "A mode")
+    require_failures(second.failure_count, 5, "A mode")
+    log = make_log(
+        np.append(first.failures.age, second.failures.age),
+        np.append(first.failures.asset, second.failures.asset),
+        first.windows.end,
+        modes=["A"] * first.failure_count + ["B"] * second.failure_count,
     )
-    log = make_log(ages, assets, first.windows.end, modes=["A"] * first.failure_count + ["B"] * second.failure_count)
-    return make_mix(log, fit_modes(log, "best", {}, [], SILENT), SILENT, boundaries=(), tested=None, confidence=0.95)
+    modes = fit_modes(log, "best", {}, [], SILENT)
+    return analyse_mix(log, modes, SILENT, boundaries=(), mode_to_test=None, confidence=0.95)
 
 
-def trial(scenario, rng):
-    """Two modes, each with the scenario's number of failures."""
-    first, second = scenario.log(rng), scenario.log(rng)
+def profile_trial(scenario, rng):
+    """Return the outcomes for two equal modes, and for one that is twice as common as the other and rising."""
+    first = scenario.log(rng)
+    second = scenario.log(rng)
     dominant = replace(scenario, failures=2 * scenario.failures).log(rng, beta=1.5)
-    even, uneven = mix_of(first, second), mix_of(dominant, second)
-    bounds = parameter_bounds(Mode("", None, fitted(first), {}), "auto", 0.95, SILENT)
+    even = mix_of(first, second)
+    uneven = mix_of(dominant, second)
+    _, beta_interval, sigma_interval = parameter_intervals(fit_one_mode(first), "auto", 0.95, SILENT)
+    lower_shares, upper_shares = even.by_period.profile.share_intervals(0.95)
     return {
-        "Coverage of β": covers(bounds[1], 1),
-        "Coverage of σ": covers(bounds[2], scenario.sigma),
-        "Coverage of a share": covers([bound[1, 0] for bound in even.periods.profile.bounds(0.95)], 0.5),
+        "Coverage of β": covers(beta_interval, 1),
+        "Coverage of σ": covers(sigma_interval, scenario.sigma),
+        "Coverage of a share": covers((lower_shares[1, 0], upper_shares[1, 0]), 0.5),  # of A, in the second half
         "False alarms, bottleneck": even.bottleneck_p <= 0.05,
-        "False alarms, mix": even.periods.change_p <= 0.05,
+        "False alarms, mix": even.by_period.change_p <= 0.05,
         "Power, bottleneck": uneven.bottleneck_p <= 0.05,
-        "Power, mix": uneven.periods.change_p <= 0.05,
+        "Power, mix": uneven.by_period.change_p <= 0.05,
     }
 
 
 @dataclass(frozen=True)
-class Setting:
-    """Of Figure 2 in Yang et al. (2012): σ = 1.2 and η = 1."""
+class Figure2Scenario:
+    """One machine with one mode, which is observed until Λ reaches `failures`."""
 
     family: Family
     beta: float
@@ -57,24 +70,27 @@ class Setting:
         return f"{self.family.capitalize()}, β = {self.beta}, {self.failures}"
 
 
-def figure_2(setting, rng):
-    w = setting.family.quantile(rng.random(5 * setting.failures + 100))
-    clock = np.cumsum(np.exp(setting.family.unit_mean_location(1.2)[0] + 1.2 * w))
-    log = make_log(clock[clock <= setting.failures] ** (1 / setting.beta), ends=setting.failures ** (1 / setting.beta))
-    bounds = np.exp(np.minimum(fitted(log, setting.family).wald_bounds(0.95), 700))
+def figure_2_trial(scenario, rng):
+    w = scenario.family.quantile(rng.random(5 * scenario.failures + 100))
+    mu = scenario.family.unit_mean_location(FIGURE_2_SIGMA)[0]
+    clock_times = np.cumsum(np.exp(mu + FIGURE_2_SIGMA * w))
+    ages = clock_times[clock_times <= scenario.failures] ** (1 / scenario.beta)
+    log = make_log(ages, ends=scenario.failures ** (1 / scenario.beta))
+    eta_interval, beta_interval, sigma_interval = bounded_exp(fit_one_mode(log, scenario.family).wald_intervals(0.95))
     return {
-        f"Coverage of {name}": covers(own, truth)
-        for name, own, truth in zip("ηβσ", bounds, (1, setting.beta, 1.2), strict=True)
+        "Coverage of η": covers(eta_interval, FIGURE_2_ETA),
+        "Coverage of β": covers(beta_interval, scenario.beta),
+        "Coverage of σ": covers(sigma_interval, FIGURE_2_SIGMA),
     }
 
 
-SETTINGS = tuple(
-    Setting(family, beta, n)
+FIGURE_2_SCENARIOS = tuple(
+    Figure2Scenario(family, beta, failures)
     for family in (Family.WEIBULL, Family.LOGNORMAL)
     for beta in (1.5, 0.9)
-    for n in (10, 30, 100)
+    for failures in (10, 30, 100)
 )
 STUDIES = [
-    Study("Failure profile", trial),
-    Study("Figure 2 of Yang et al., with the paper's log-scale bounds", figure_2, SETTINGS),
+    Study("Failure profile", profile_trial),
+    Study("Figure 2 of Yang et al., with the paper's log-scale bounds", figure_2_trial, FIGURE_2_SCENARIOS),
 ]
