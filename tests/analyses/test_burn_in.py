@@ -1,15 +1,17 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
 from engine.errors import InputError
-from engine.models.burn_in.parts import Parts
+from engine.models.burn_in.parts import PartMixture
 from engine.models.recurrence.simultaneous_band import equal_precision_reach, nelson_aalen_band
 from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log, simulate_sockets
 
 TABLE_1 = {"lambda_0": 97.3e-9, "lambda_1": 7.63e-3, "weak_share": 122e-6, "sockets": 560}
+
+
+def one_part_type(sockets, lambda_0, lambda_1, weak_share):
+    return PartMixture(*map(np.atleast_1d, (sockets, lambda_0, lambda_1, weak_share)))
 
 
 def test_the_figures_that_follow_from_table_1():
@@ -23,16 +25,15 @@ def test_the_figures_that_follow_from_table_1():
         "target_time": 319.62,
     }
     assert {key: figures[key] for key in expected} == pytest.approx(expected, rel=5e-5)
-    parts = Parts(*map(np.atleast_1d, (560, 97.3e-9, 7.63e-3, 122e-6)))
+    parts = one_part_type(**TABLE_1)
     assert parts.cumulative([365, 1825]) == pytest.approx([0.083998, 0.167779], rel=1e-5)
     assert answer("burn-in", None, target_rate=1e-5, **TABLE_1).figures["target_time"] == "unreachable"
 
 
 def test_the_mean_and_corollary_2_against_simulated_sockets():
-    log, parts = (
-        simulate_sockets(np.random.default_rng(1), 20_000, 4, 0.002, 0.1, 0.4, 200.0),
-        Parts(*map(np.atleast_1d, (4, 0.002, 0.1, 0.4))),
-    )
+    truth = (4, 0.002, 0.1, 0.4)
+    log = simulate_sockets(np.random.default_rng(1), 20_000, *truth, 200.0)
+    parts = one_part_type(*truth)
     for age in (10, 200):
         counts = np.bincount(log.failures.asset[log.failures.age <= age], minlength=20_000)
         assert counts.mean() == pytest.approx(parts.cumulative(age), abs=4 * stats.sem(counts))
@@ -47,23 +48,24 @@ def test_on_sparse_data_each_likelihood_agrees_with_an_independent_fit(likelihoo
     )
 
 
-def test_the_bounds_are_where_a_direct_profile_likelihood_falls_to_its_cutoff():
+def test_the_confidence_limits_are_where_a_direct_profile_likelihood_falls_to_its_cutoff():
     log = simulate_sockets(np.random.default_rng(6), 200, 50, 2e-6, 0.01, 0.003, 1000.0)
-    figures, ages = answer("burn-in", log, sockets=50, likelihood="poisson").figures, log.failures.age
+    figures = answer("burn-in", log, sockets=50, likelihood="poisson").figures
+    ages = log.failures.age
 
-    def best_loglik(k_2):
-        def cost(logs):
-            floor, k_1 = np.exp(logs)
+    def profile_loglik(k_2):
+        def negative_loglik(log_parameters):
+            floor, k_1 = np.exp(log_parameters)
             expected = 200 * (floor * 1000 + k_1 * -np.expm1(-k_2 * 1000))
             return expected - np.log(floor + k_1 * k_2 * np.exp(-k_2 * ages)).sum()
 
-        return -optimize.minimize(cost, np.log([figures["floor"], figures["k_1"]])).fun
+        return -optimize.minimize(negative_loglik, np.log([figures["floor"], figures["k_1"]])).fun
 
-    deviances = [2 * (figures["loglik"] - best_loglik(figures[key])) for key in ("k_2.lower", "k_2.upper")]
+    deviances = [2 * (figures["loglik"] - profile_loglik(figures[key])) for key in ("k_2.lower", "k_2.upper")]
     assert deviances == pytest.approx([3.841] * 2, abs=0.15)
 
 
-def test_a_floor_of_zero_still_has_an_upper_bound():
+def test_a_floor_of_zero_still_has_an_upper_limit():
     log = make_log(-100 * np.log(np.linspace(0.02, 0.98, 40)), np.arange(40), [1000] * 100)
     figures = answer("burn-in", log, sockets=10).figures
     assert figures["floor"] == figures["floor.lower"] == 0
@@ -74,9 +76,8 @@ def test_a_floor_of_zero_still_has_an_upper_bound():
 
 def test_part_types_are_fitted_apart_and_summed():
     rng = np.random.default_rng(2)
-    relays, chips = (
-        simulate_sockets(rng, 2000, *own, 1000.0).failures for own in ((5, 2e-5, 0.02, 0.05), (40, 1e-6, 1e-5, 0))
-    )
+    relays = simulate_sockets(rng, 2000, 5, 2e-5, 0.02, 0.05, 1000.0).failures
+    chips = simulate_sockets(rng, 2000, 40, 1e-6, 1e-5, 0, 1000.0).failures
     log = make_log(
         np.append(relays.age, chips.age),
         np.append(relays.asset, chips.asset),
@@ -93,16 +94,14 @@ def test_part_types_are_fitted_apart_and_summed():
 
 def test_dead_on_arrival_and_time_out_of_service():
     log = simulate_sockets(np.random.default_rng(3), 300, 10, 2e-5, 0.02, 0.05, 1000.0)
-    events = log.failures
+    # The same failures with a pause from age 30 to 530, and one more failure at age 0.
+    paused_ages = np.where(log.failures.age > 30, log.failures.age + 500, log.failures.age)
     windows = [(asset, *span) for asset in range(300) for span in ((0, 30), (530, 1500))]
-    paused = make_log(
-        [0, *np.where(events.age > 30, events.age + 500, events.age)], [0, *events.asset], windows=windows
-    )
-    first, second = (answer("burn-in", own, sockets=10, likelihood="poisson").figures for own in (replace(log), paused))
-    assert (second["dead_on_arrival"], second["screening_time"]) == (
-        1,
-        pytest.approx(first["screening_time"], rel=1e-4),
-    )
+    paused_log = make_log([0, *paused_ages], [0, *log.failures.asset], windows=windows)
+    plain = answer("burn-in", log, sockets=10, likelihood="poisson").figures
+    paused = answer("burn-in", paused_log, sockets=10, likelihood="poisson").figures
+    assert paused["dead_on_arrival"] == 1
+    assert paused["screening_time"] == pytest.approx(plain["screening_time"], rel=1e-4)
 
 
 @pytest.mark.parametrize("beta", [1, 2])
@@ -112,23 +111,28 @@ def test_a_flat_or_rising_log_gets_no_screening_time(beta):
     assert "screening_time" not in report.figures
 
 
-def test_the_reach_of_the_band_against_simulated_random_walks():
+def test_the_half_width_of_the_band_against_simulated_random_walks():
     steps = np.arange(20, 1001)
     walks = np.cumsum(np.random.default_rng(1).standard_normal((4000, 1000)), axis=1)[:, steps - 1]
-    reach = equal_precision_reach(np.diff(np.log(steps)), np.ones(len(steps) - 1, dtype=int), 0.95)
-    assert 0.945 < (abs(walks / np.sqrt(steps)).max(axis=1) < reach).mean() < 0.97
+    half_width = equal_precision_reach(np.diff(np.log(steps)), np.ones(len(steps) - 1, dtype=int), 0.95)
+    largest_deviations = abs(walks / np.sqrt(steps)).max(axis=1)
+    assert 0.945 < (largest_deviations < half_width).mean() < 0.97
 
 
 def test_the_band_holds_the_whole_true_curve_and_not_a_constant_rate():
-    rng, parts, held, constant = np.random.default_rng(2), (10, 2e-5, 0.02, 0.03), [], []
+    rng = np.random.default_rng(2)
+    truth = (10, 2e-5, 0.02, 0.03)
+    holds_true_curve = []
+    holds_constant_rate = []
     for _ in range(150):
-        histories = simulate_sockets(rng, 200, *parts, 1000.0).histories()
+        histories = simulate_sockets(rng, 200, *truth, 1000.0).histories()
         band = nelson_aalen_band(histories, 0.9)
-        truth = Parts(*map(np.atleast_1d, parts)).cumulative(band.times)
-        held.append((band.lower <= truth).all() and (truth[1:] <= band.upper[:-1]).all())
-        constant.append((band.lower <= band.times * histories.total / histories.exposures.sum()).all())
-    assert 0.87 < np.mean(held) < 0.99
-    assert not any(constant)
+        true_curve = one_part_type(*truth).cumulative(band.times)
+        constant_curve = band.times * histories.total / histories.exposures.sum()
+        holds_true_curve.append((band.lower <= true_curve).all() and (true_curve[1:] <= band.upper[:-1]).all())
+        holds_constant_rate.append((band.lower <= constant_curve).all())
+    assert 0.87 < np.mean(holds_true_curve) < 0.99
+    assert not any(holds_constant_rate)
 
 
 @pytest.mark.parametrize(
@@ -140,5 +144,6 @@ def test_the_band_holds_the_whole_true_curve_and_not_a_constant_rate():
 )
 def test_a_time_that_the_log_cannot_tell_is_not_determined(ages, reason):
     report = answer("burn-in", make_log(ages, ends=3000))
-    assert (report.figures["determined"], report.tiles[0].value) == ("no", "not determined")
+    assert report.figures["determined"] == "no"
+    assert report.tiles[0].value == "not determined"
     assert reason in report.findings[0].text

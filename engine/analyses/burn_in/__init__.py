@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from engine.analyses.burn_in import findings, plots, tables
-from engine.analyses.burn_in.fitting import EarlyLife, fit_early_life
-from engine.analyses.burn_in.model import Decisions, Model, typed_model
+from engine.analyses.burn_in.fitting import fit_early_life
+from engine.analyses.burn_in.model import BurnInPlan, typed_model
 from engine.analyses.common import NOT_DETERMINED
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
@@ -19,11 +19,13 @@ _LIKELIHOODS = {
     "poisson": "Poisson",
     "first-failure": "First failures",
 }
-_TYPED = "Type all three, with the sockets, to use them in place of a log."
+_TYPED_HELP = "Type all three, with the sockets, to use them in place of a log."
 
 
 @dataclass(frozen=True)
 class Options:
+    """The options of the burn-in analysis."""
+
     sockets: int | None = option(
         None, "Sockets", Kind.INTEGER, "How many parts one system has.", minimum=1, blank="unknown"
     )
@@ -32,11 +34,13 @@ class Options:
         None, "Target failure rate", Kind.NUMBER, "Failures per system per unit of time.", above=0
     )
     lambda_0: float | None = option(
-        None, "Standard rate λ₀", Kind.NUMBER, _TYPED, above=0, blank="fitted", advanced=True
+        None, "Standard rate λ₀", Kind.NUMBER, _TYPED_HELP, above=0, blank="fitted", advanced=True
     )
-    lambda_1: float | None = option(None, "Weak rate λ₁", Kind.NUMBER, _TYPED, above=0, blank="fitted", advanced=True)
+    lambda_1: float | None = option(
+        None, "Weak rate λ₁", Kind.NUMBER, _TYPED_HELP, above=0, blank="fitted", advanced=True
+    )
     weak_share: float | None = option(
-        None, "Weak share 1 − π", Kind.NUMBER, _TYPED, above=0, below=1, blank="fitted", advanced=True
+        None, "Weak share 1 − π", Kind.NUMBER, _TYPED_HELP, above=0, below=1, blank="fitted", advanced=True
     )
     likelihood: str = option(
         "auto",
@@ -64,29 +68,43 @@ class Options:
 
 
 def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
-    typed, clock = (options.lambda_0, options.lambda_1, options.weak_share), log.clock if log else Clock()
-    warnings: list[str] = []
-    life: EarlyLife | None = None
-    model: Model | None
-    if log is None or any(typed):
-        model = typed_model(*typed, options.sockets, options.confidence)
-    else:
-        life = fit_early_life(
-            log, warnings, progress,
-            sockets=options.sockets, by_mode=dict(options.strata), likelihood=options.likelihood,
-            dead_within=options.dead_within,
-            confidence=options.confidence, replicates=options.replicates, seed=options.seed,
-        )  # fmt: skip
-        model = life.model
-    decisions, undetermined = (
-        Decisions(own, clock, options.screen, options.target_rate) if own else None
-        for own in (model, life.undetermined if life else None)
-    )
+    """Return the report on weak parts and the burn-in time. Typed parameters take the place of the log."""
+    clock = log.clock if log else Clock()
+    if log is None or options.lambda_0 or options.lambda_1 or options.weak_share:
+        return _typed_report(options, clock)
+    return _fitted_report(log, options, progress)
+
+
+def _typed_report(options: Options, clock: Clock) -> Report:
+    model = typed_model(options.lambda_0, options.lambda_1, options.weak_share, options.sockets, options.confidence)
+    plan = BurnInPlan(model, clock, options.screen, options.target_rate)
     return Report(
-        findings=findings.burn_in_findings(life, decisions),
-        warnings=[*warnings, *(findings.cautions(life) if life else ())],
-        figures=tables.burn_in_figures(life, decisions or undetermined),
-        plots=plots.burn_in_plots(life, decisions, clock),
-        tables=tables.burn_in_tables(life, decisions),
-        tiles=[Tile("Burn-in", NOT_DETERMINED)] if life and life.why_no_model else [],
+        findings=findings.plan_findings(plan),
+        warnings=[],
+        figures=tables.plan_figures(plan),
+        plots=plots.typed_plots(plan),
+        tables=tables.plan_tables(plan),
+        tiles=[],
+    )
+
+
+def _fitted_report(log: EventLog, options: Options, progress: Progress) -> Report:
+    warnings: list[str] = []
+    fit = fit_early_life(log, options, warnings, progress)
+    plan = BurnInPlan(fit.model, log.clock, options.screen, options.target_rate) if fit.model else None
+    figures = tables.fit_figures(fit)
+    if plan:
+        figures |= tables.plan_figures(plan)
+    elif fit.undetermined_model:
+        # Such a model gives no advice. It only fills the figures, where `determined` marks it.
+        undetermined_plan = BurnInPlan(fit.undetermined_model, log.clock, options.screen, options.target_rate)
+        figures |= tables.plan_figures(undetermined_plan)
+    plan_tables = tables.plan_tables(plan) if plan else []
+    return Report(
+        findings=findings.fitted_findings(fit, plan),
+        warnings=[*warnings, *findings.burn_in_warnings(fit)],
+        figures=figures,
+        plots=plots.fitted_plots(fit, plan, log.clock),
+        tables=[*plan_tables, tables.comparison_table(fit)],
+        tiles=[Tile("Burn-in", NOT_DETERMINED)] if fit.why_no_model else [],
     )

@@ -5,123 +5,163 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
-from engine.analyses.burn_in.fitting import EarlyLife
-from engine.analyses.burn_in.model import Decisions, Model
+from engine.analyses.burn_in.fitting import EarlyLifeFit
+from engine.analyses.burn_in.model import BurnInModel, BurnInPlan
 from engine.analyses.common import level, mean_cumulative
 from engine.arrays import Floats
 from engine.log.clock import Clock
-from engine.models.burn_in.parts import Parts
+from engine.models.burn_in.parts import PartMixture
 from engine.models.inference.intervals import critical_value
 from engine.models.inference.maximizing import jacobian
 from engine.models.recurrence.histories import Histories
 from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
 
-_AXES = ("λ₀", "λ₁", "1 − π")
+_CURVE_POINTS = 120
+# A stratum's parameters in their order: the label, and the function that undoes its log or logit.
+_PARAMETER_AXES = (("λ₀", np.exp), ("λ₁", np.exp), ("1 − π", special.expit))
 
 
-def burn_in_plots(life: EarlyLife | None, decisions: Decisions | None, clock: Clock) -> list[Plot]:
-    if not decisions:
-        return [_band_plot("Cumulative failures", life, clock)] if life else []
-    plots = _model_plots(decisions.model, life.histories if life else None, clock, decisions.screening_time[0])
-    if life:
-        plots.insert(2, _band_plot("Models against the log", life, clock))
-    return plots
+def typed_plots(plan: BurnInPlan) -> list[Plot]:
+    """Return the plots of a model whose parameters were typed."""
+    end = 2.5 * plan.screening_time[0]
+    times = _curve_times(end)[1:]
+    curve = Series("Model", times, plan.model.parts.cumulative(times))
+    return [
+        Plot("Cumulative failures", _age_axis(plan.clock), Axis("Failures per system"), (curve,)),
+        _rate_plot(plan, end),
+        *_standard_share_plots(plan, end),
+    ]
 
 
-def _band_plot(title: str, life: EarlyLife, clock: Clock) -> Plot:
-    band, histories = life.band, life.histories
-    times = np.linspace(0, band.times[-1], 121)
-    layers: tuple[Layer, ...] = (
-        Band(f"{level(band.confidence)} band", band.times, band.lower, band.upper, None, steps=band.has_every_step),
-        *([Series("Weak parts", times, life.model.parts.cumulative(times))] if life.model else []),
-        Series("Constant rate", times, times * histories.total / histories.exposures.sum(), Style.DASHED, 1),
-    )
-    note = "The band rests on no model, and holds for the whole curve at once. A line that leaves it fits poorly."
-    return _observed_plot(title, histories, clock, layers, note)
-
-
-def _observed_plot(title: str, histories: Histories, clock: Clock, layers: tuple[Layer, ...], note: str) -> Plot:
-    times, observed = mean_cumulative(histories)
-    steps = Series("Observed (Nelson-Aalen)", np.append(0, times), np.append(0, observed), Style.STEPS, None)
-    return Plot(title, _age_axis(clock), Axis("Failures per system"), (*layers, steps), note)
-
-
-def _model_plots(model: Model, histories: Histories | None, clock: Clock, screening: float) -> list[Plot]:
-    parts, age = model.parts, _age_axis(clock)
-    times = np.linspace(0, histories.ends.max() if histories else 2.5 * screening, 121)[1:]
-    early = np.linspace(0, min(3 * screening, times[-1]), 120)
-    fitted, screen = Series("Model", times, parts.cumulative(times)), Marker("Screening time", screening)
-    if histories:
-        note = "The wide band holds for the whole curve at once. The narrow one varies the weak share alone."
-        first = _observed_plot("Cumulative failures", histories, clock, (*_bands(model, times), fitted), note)
-    else:
-        first = Plot("Cumulative failures", age, Axis("Failures per system"), (fitted,))
-    rate, lower, upper = model.bounds(lambda own: own.rate(early))
-    band = [Band(f"{level(model.confidence)} bounds", early, lower, upper)] if model.is_fitted else []
-    layers: tuple[Layer, ...] = (
-        *band,
-        Series("Failure rate", early, rate),
-        Marker("Floor", parts.floor.sum(), horizontal=True),
-        screen,
-    )
-    plots = [first, Plot("Failure rate", age, Axis(f"Failures per system per {clock.one_unit}"), layers)]
-    if model.knows_sockets:
-        standard = Series("", early, 1 - parts.weak_in_use(early))
-        plots.append(
-            Plot("Chance that the part in use is standard", age, Axis("Chance", Scale.PERCENT), (standard, screen))
-        )
-    return plots + _ellipse_plots(model)
+def fitted_plots(fit: EarlyLifeFit, plan: BurnInPlan | None, clock: Clock) -> list[Plot]:
+    """Return the plots of a log. Without a model there is only the observed curve with its band."""
+    if plan is None:
+        return [_observed_band_plot("Cumulative failures", fit, clock)]
+    end = fit.histories.ends.max()
+    times = _curve_times(end)[1:]
+    curve = Series("Model", times, plan.model.parts.cumulative(times))
+    layers: tuple[Layer, ...] = (*_model_bands(plan.model, times), curve)
+    note = "The wide band holds for the whole curve at once. The narrow one varies the weak share alone."
+    return [
+        _with_observed_curve("Cumulative failures", fit.histories, clock, layers, note),
+        _rate_plot(plan, end),
+        _observed_band_plot("Models against the log", fit, clock),
+        *_standard_share_plots(plan, end),
+        *_ellipse_plots(plan.model),
+    ]
 
 
 def _age_axis(clock: Clock) -> Axis:
     return Axis(f"Time in service ({clock.unit})")
 
 
-def _bands(model: Model, times: Floats) -> list[Band]:
+def _curve_times(end: float) -> Floats:
+    """Return 0, and then evenly spaced times up to `end`."""
+    return np.linspace(0, end, _CURVE_POINTS + 1)
+
+
+def _early_times(plan: BurnInPlan, end: float) -> Floats:
+    """Return times that cover the fall of the rate: up to three screening times, but not beyond `end`."""
+    return np.linspace(0, min(3 * plan.screening_time[0], end), _CURVE_POINTS)
+
+
+def _with_observed_curve(title: str, histories: Histories, clock: Clock, layers: tuple[Layer, ...], note: str) -> Plot:
+    """Return a plot of these layers, with the observed failures per system on top."""
+    times, observed = mean_cumulative(histories)
+    steps = Series("Observed (Nelson-Aalen)", np.append(0, times), np.append(0, observed), Style.STEPS, None)
+    return Plot(title, _age_axis(clock), Axis("Failures per system"), (*layers, steps), note)
+
+
+def _observed_band_plot(title: str, fit: EarlyLifeFit, clock: Clock) -> Plot:
+    """Return the plot that sets the models against the simultaneous band of the observed curve."""
+    band = fit.band
+    times = _curve_times(band.times[-1])
+    layers: list[Layer] = [
+        Band(f"{level(band.confidence)} band", band.times, band.lower, band.upper, None, steps=band.has_every_step)
+    ]
+    if fit.model:
+        layers.append(Series("Weak parts", times, fit.model.parts.cumulative(times)))
+    at_constant_rate = times * fit.histories.total / fit.histories.exposures.sum()
+    layers.append(Series("Constant rate", times, at_constant_rate, Style.DASHED, 1))
+    note = "The band rests on no model, and holds for the whole curve at once. A line that leaves it fits poorly."
+    return _with_observed_curve(title, fit.histories, clock, tuple(layers), note)
+
+
+def _rate_plot(plan: BurnInPlan, end: float) -> Plot:
+    model = plan.model
+    times = _early_times(plan, end)
+    rate, lower, upper = model.confidence_interval(lambda parts: parts.rate(times))
+    layers: list[Layer] = []
+    if model.is_fitted:
+        layers.append(Band(f"{level(model.confidence)} bounds", times, lower, upper))
+    layers += [
+        Series("Failure rate", times, rate),
+        Marker("Floor", model.parts.floor.sum(), horizontal=True),
+        Marker("Screening time", plan.screening_time[0]),
+    ]
+    rate_axis = Axis(f"Failures per system per {plan.clock.one_unit}")
+    return Plot("Failure rate", _age_axis(plan.clock), rate_axis, tuple(layers))
+
+
+def _standard_share_plots(plan: BurnInPlan, end: float) -> list[Plot]:
+    """Return the plot of the share of sockets that hold a standard part, or no plot if the sockets are unknown."""
+    if not plan.model.knows_sockets:
+        return []
+    times = _early_times(plan, end)
+    curve = Series("", times, 1 - plan.model.parts.weak_share_in_use(times))
+    layers = (curve, Marker("Screening time", plan.screening_time[0]))
+    title = "Chance that the part in use is standard"
+    return [Plot(title, _age_axis(plan.clock), Axis("Chance", Scale.PERCENT), layers)]
+
+
+def _model_bands(model: BurnInModel, times: Floats) -> list[Band]:
+    """Return the paper's two bands round the fitted curve.
+
+    The first is the envelope of the curves on the confidence ellipsoid, equation (34). The second varies only the weak
+    share.
+    """
+
     def curve(parameters: Floats) -> Floats:
-        return Parts.of(model.sockets, parameters).cumulative(times)
+        return PartMixture.from_parameters(model.sockets, parameters).cumulative(times)
 
-    radius = np.sqrt(special.chdtri(np.count_nonzero(np.diag(model.covariance)), 1 - model.confidence))
-    # The points of the ellipsoid (34) at which the curve is highest and lowest, at some of the times.
-    slopes = jacobian(curve, model.parameters)[::6]
-    directions = slopes @ model.covariance
-    directions *= radius / np.sqrt((directions * slopes).sum(axis=1, keepdims=True))
-    shift = (
-        critical_value(model.confidence)
-        * np.sqrt(np.diag(model.covariance))
-        * (np.arange(len(model.parameters)) % 3 == 2)
-    )
-    bands = []
-    for colour, (label, steps) in enumerate(
-        ((f"{level(model.confidence)} band", directions), ("Weak share alone", shift[None]))
-    ):
+    def envelope(label: str, steps: Floats, colour: int) -> Band:
         curves = np.array([curve(model.parameters + sign * step) for step in steps for sign in (-1, 1)])
-        bands.append(Band(label, times, curves.min(axis=0), curves.max(axis=0), colour))
-    return bands
+        return Band(label, times, curves.min(axis=0), curves.max(axis=0), colour)
+
+    variances = np.diag(model.covariance)
+    radius = np.sqrt(special.chdtri(np.count_nonzero(variances), 1 - model.confidence))
+    # The steps to the points of the ellipsoid at which the curve is highest, for every sixth time.
+    gradients = jacobian(curve, model.parameters)[::6]
+    ellipsoid_steps = gradients @ model.covariance
+    ellipsoid_steps *= radius / np.sqrt((ellipsoid_steps * gradients).sum(axis=1, keepdims=True))
+
+    is_weak_share = np.tile([False, False, True], len(model.names))
+    weak_share_step = np.where(is_weak_share, critical_value(model.confidence) * np.sqrt(variances), 0.0)
+    return [
+        envelope(f"{level(model.confidence)} band", ellipsoid_steps, colour=0),
+        envelope("Weak share alone", weak_share_step[None], colour=1),
+    ]
 
 
-def _ellipse_plots(model: Model) -> list[Plot]:
-    angle = np.linspace(0, 2 * np.pi, 90)
-    circle = np.sqrt(special.chdtri(3, 1 - model.confidence)) * np.array([np.cos(angle), np.sin(angle)])
+def _ellipse_plots(model: BurnInModel) -> list[Plot]:
+    """Return the confidence ellipsoid of each stratum, projected onto each pair of its parameters."""
+    angles = np.linspace(0, 2 * np.pi, 90)
+    radius = np.sqrt(special.chdtri(3, 1 - model.confidence))
+    centre_and_circle = np.column_stack([[0, 0], radius * np.array([np.cos(angles), np.sin(angles)])])
     plots = []
-    for name, parts, covariance in model.full_strata:
-        centre = np.array([np.log(parts.lambda_0[0]), np.log(parts.lambda_1[0]), special.logit(parts.weak[0])])
-        for pair in map(list, combinations(range(3), 2)):
-            points = centre[pair, None] + np.linalg.cholesky(covariance[np.ix_(pair, pair)]) @ np.column_stack(
-                [[0, 0], circle]
-            )
-            x, y = np.exp(points[0]), special.expit(points[1]) if pair[1] == 2 else np.exp(points[1])
+    for name, parts, covariance in model.fully_estimated_strata:
+        centre = np.array([np.log(parts.lambda_0[0]), np.log(parts.lambda_1[0]), special.logit(parts.weak_share[0])])
+        for x_index, y_index in combinations(range(3), 2):
+            pair = [x_index, y_index]
+            points = centre[pair, None] + np.linalg.cholesky(covariance[np.ix_(pair, pair)]) @ centre_and_circle
+            x_label, to_x = _PARAMETER_AXES[x_index]
+            y_label, to_y = _PARAMETER_AXES[y_index]
+            x = to_x(points[0])
+            y = to_y(points[1])
             layers = (
                 Series(f"{level(model.confidence)} region", x[1:], y[1:]),
                 Series("Estimate", x[0], y[0], Style.POINTS, None),
             )
-            across, up = (_AXES[index] for index in pair)
-            plots.append(
-                Plot(
-                    f"{name} Confidence ellipsoid: {across} and {up}".strip(),
-                    Axis(across, Scale.LOG),
-                    Axis(up, Scale.LOG),
-                    layers,
-                )
-            )
+            title = f"{name} Confidence ellipsoid: {x_label} and {y_label}".strip()
+            plots.append(Plot(title, Axis(x_label, Scale.LOG), Axis(y_label, Scale.LOG), layers))
     return plots

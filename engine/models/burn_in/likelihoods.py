@@ -1,165 +1,113 @@
-"""The three likelihoods, their fit, the rival models, and the test for early failures.
+"""The three likelihoods of the weak-parts model, and that of Cozzolino's rival model.
 
-Histories are on a clock that runs from 0 and only in service.
+The histories must be on a clock that starts at 0 and runs only in service. Each of the three likelihoods is a function
+of log λ₀, log λ₁ and logit(1 − π).
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize, special
 
 from engine.arrays import Floats, Ints
-from engine.errors import FitError, InputError
-from engine.models.burn_in.parts import Parts
-from engine.models.inference.intervals import critical_value
-from engine.models.inference.likelihood_region import region_surface
-from engine.models.inference.maximizing import LogLikelihood, Maximum, maximize
+from engine.errors import InputError
+from engine.models.burn_in.parts import PartMixture
+from engine.models.inference.maximizing import LogLikelihood
 from engine.models.inference.weighted import Weighted
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.shuffling import manageable, shuffled_test
-from engine.progress import SILENT, Progress
-
-_DECAY_RATES = np.geomspace(2, 500, 7)  # per longest observation
-_NO_FLOOR = -60.0  # log λ₀ below log λ₁
-
-
-@dataclass(frozen=True, eq=False)
-class PartsFit:
-    maximum: Maximum
-    has_floor: bool = True
 
 
 def exact_loglik(histories: Histories, socket: Ints, sockets: int) -> LogLikelihood:
-    """(31). The sockets that never failed enter as weights."""
+    """Return the log-likelihood of equation (31), which follows every part from its fitting to its failure.
+
+    `socket` is the socket of each failure, and `sockets` is the number in one system. Sockets that never failed enter
+    as weights, because there can be millions.
+    """
     order = np.lexsort((histories.time, socket, histories.system))
-    system, socket, time = histories.system[order], socket[order], histories.time[order]
-    opens = (np.diff(system, prepend=-1) != 0) | (np.diff(socket, prepend=-1) != 0)
-    lives, closes = np.where(opens, time, np.diff(time, prepend=0.0)), np.roll(opens, -1)
-    untouched = sockets * histories.weight - np.bincount(system[opens], minlength=histories.systems)
-    if (untouched < 0).any():
+    system = histories.system[order]
+    time = histories.time[order]
+    is_first_in_socket = (np.diff(system, prepend=-1) != 0) | (np.diff(socket[order], prepend=-1) != 0)
+    is_last_in_socket = np.roll(is_first_in_socket, -1)
+
+    failed_sockets = np.bincount(system[is_first_in_socket], minlength=histories.systems)
+    unfailed_sockets = sockets * histories.weight - failed_sockets
+    if (unfailed_sockets < 0).any():
         raise InputError(
             f"A system has failures in more than {sockets} different sockets. Check the number of sockets."
         )
-    unfinished = np.append(histories.ends[system[closes]] - time[closes], histories.ends)
+
+    lives = np.where(is_first_in_socket, time, np.diff(time, prepend=0.0))
     # A second failure of one socket at the same instant is no life.
-    return _mixture_loglik(
-        Weighted.of(lives[lives > 0]), Weighted.of(unfinished, np.append(np.ones(closes.sum()), untouched))
+    complete = Weighted.of(lives[lives > 0])
+    replacement_ages = histories.ends[system[is_last_in_socket]] - time[is_last_in_socket]
+    censored = Weighted.of(
+        np.append(replacement_ages, histories.ends), np.append(np.ones(len(replacement_ages)), unfailed_sockets)
     )
+    return _lives_loglik(complete, censored)
 
 
 def first_failure_loglik(histories: Histories, sockets: int) -> LogLikelihood:
-    """Each failure is taken to be the first of its socket, and the part that replaces it to survive."""
-    untouched = sockets * histories.weight - histories.counts
-    if (untouched < 0).any():
+    """Return an approximate log-likelihood for a log that does not name the sockets.
+
+    Each failure is taken to be the first of its socket, and the part that replaces it is taken to survive.
+    """
+    unfailed_sockets = sockets * histories.weight - histories.counts
+    if (unfailed_sockets < 0).any():
         raise InputError(
             f"A system has more failures than its {sockets} sockets, so they cannot all be first failures."
         )
-    unfinished = np.append(histories.ends[histories.system] - histories.time, histories.ends)
-    return _mixture_loglik(
-        Weighted.of(histories.time, histories.count), Weighted.of(unfinished, np.append(histories.count, untouched))
-    )
+    complete = Weighted.of(histories.time, histories.count)
+    replacement_ages = histories.ends[histories.system] - histories.time
+    censored = Weighted.of(np.append(replacement_ages, histories.ends), np.append(histories.count, unfailed_sockets))
+    return _lives_loglik(complete, censored)
 
 
 def poisson_loglik(histories: Histories, sockets: float) -> LogLikelihood:
-    """(32)."""
-    failures, ends = Weighted.of(histories.time, histories.count), Weighted.of(histories.ends, histories.weight)
+    """Return the log-likelihood of equation (32), which takes a system's failures as a Poisson process.
+
+    It is Σ log rate(t) over the failures, less the failures that each system expects by its end.
+    """
+    failures = Weighted.of(histories.time, histories.count)
+    ends = Weighted.of(histories.ends, histories.weight)
 
     def loglik(parameters: Floats) -> float:
-        parts = Parts.of(sockets, parameters)
+        parts = PartMixture.from_parameters(sockets, parameters)
         return float(failures.weight @ np.log(parts.rate(failures.value)) - ends.weight @ parts.cumulative(ends.value))
 
     return loglik
 
 
-def _mixture_loglik(complete: Weighted, unfinished: Weighted) -> LogLikelihood:
+def _lives_loglik(complete: Weighted, censored: Weighted) -> LogLikelihood:
+    """Return the log-likelihood of complete and censored lives, under the life distribution of equation (17).
+
+    Its reliability is π·exp(−λ₀·x) + (1 − π)·exp(−λ₁·x). The weak share and the rates can be tiny, so all the
+    arithmetic is in logs.
+    """
+
     def loglik(parameters: Floats) -> float:
-        (lambda_0, lambda_1), weak = np.exp(parameters[:2]), special.expit(parameters[2])
-        standard = np.log1p(-weak) + parameters[0] - lambda_0 * complete.value
-        density = np.logaddexp(standard, np.log(weak) + parameters[1] - lambda_1 * complete.value)
-        survival = np.log1p(weak * np.expm1((lambda_0 - lambda_1) * unfinished.value)) - lambda_0 * unfinished.value
-        return float(complete.weight @ density + unfinished.weight @ survival)
+        log_lambda_0, log_lambda_1, logit_weak = parameters
+        lambda_0, lambda_1 = np.exp(parameters[:2])
+        weak = special.expit(logit_weak)
+        standard_term = np.log1p(-weak) + log_lambda_0 - lambda_0 * complete.value
+        weak_term = np.log(weak) + log_lambda_1 - lambda_1 * complete.value
+        log_density = np.logaddexp(standard_term, weak_term)
+        log_reliability = np.log1p(weak * np.expm1((lambda_0 - lambda_1) * censored.value)) - lambda_0 * censored.value
+        return float(complete.weight @ log_density + censored.weight @ log_reliability)
 
     return loglik
 
 
-def _with_weak_parts_worse(loglik: LogLikelihood) -> LogLikelihood:
-    return lambda parameters: loglik(parameters) if parameters[1] > parameters[0] else -np.inf
+def cozzolino_max_loglik(histories: Histories) -> float:
+    """Return the highest log-likelihood of Cozzolino's (1968) model, which is the weak-parts model with no floor.
 
-
-def fit_parts(loglik: LogLikelihood, histories: Histories, sockets: float, progress: Progress = SILENT) -> PartsFit:
-    """Where the likelihood keeps rising as λ₀ falls to 0, that limit is fitted, which is Cozzolino's model."""
-    rate, longest = histories.total / histories.exposures.sum() / sockets, histories.ends.max()
-    share = special.logit(min(0.3 * histories.total / histories.weight.sum() / sockets, 0.3))
-    starts = [np.array([np.log(0.7 * rate), np.log(decay / longest + 2 * rate), share]) for decay in _DECAY_RATES]
-
-    with np.errstate(all="ignore"):
-        starts = sorted(starts, key=lambda start: -np.nan_to_num(loglik(start), nan=-np.inf))[:2]
-    try:
-        best = maximize(_with_weak_parts_worse(loglik), starts, progress=progress)
-        if best.covariance[0, 0] < 25:
-            return PartsFit(best)
-    except FitError:
-        pass
-    best = maximize(
-        lambda rest: loglik(np.append(rest[0] + _NO_FLOOR, rest)), [start[1:] for start in starts], progress=progress
-    )
-    parameters = np.append(best.parameters[0] + _NO_FLOOR, best.parameters)
-    return PartsFit(Maximum(parameters, best.loglik, np.pad(best.covariance, (1, 0))), has_floor=False)
-
-
-def constant_parts(histories: Histories, sockets: float, loglik: LogLikelihood) -> PartsFit:
-    """No weak parts."""
-    log_rate = np.log(histories.total / histories.exposures.sum() / sockets)
-    parameters = np.array([log_rate, log_rate + 1, -60])
-    return PartsFit(Maximum(parameters, loglik(parameters), np.diag([1 / histories.total, 0, 0])))
-
-
-def plausible_parameters(
-    loglik: LogLikelihood, fit: PartsFit, one_failure: float, confidence: float, progress: Progress = SILENT
-) -> Floats:
-    """Rows on the surface of the likelihood region. `one_failure` is the λ₀ that would cause one failure in all.
-
-    The region is traced in λ₀ itself, not its logarithm, because it may reach 0.
+    It is a Poisson process with the rate K₁·K₂·exp(−K₂·t). The best K₁ has a closed form, so only K₂ is searched.
     """
-    top = fit.maximum
-    if not top.covariance[1, 1]:
-        return top.parameters + np.outer([-1, 1], critical_value(confidence) * np.sqrt(np.diag(top.covariance)))
+    total = histories.total
+    longest = histories.ends.max()
+    ends = Weighted.of(histories.ends, histories.weight)
+    sum_of_times = histories.count @ histories.time
 
-    def in_logs(point: Floats) -> Floats:
-        return np.array([np.log(max(point[0] * one_failure, np.exp(top.parameters[1] + _NO_FLOOR))), *point[1:]])
-
-    ordered = _with_weak_parts_worse(loglik)
-    stretch = np.array([np.exp(top.parameters[0]) / one_failure, 1, 1])
-    covariance = top.covariance * np.outer(stretch, stretch) + np.diag([0 if fit.has_floor else 4.0, 0, 0])
-    linear = Maximum(np.append(stretch[0], top.parameters[1:]), top.loglik, covariance)
-    surface = region_surface(lambda point: ordered(in_logs(point)), linear, confidence, progress)
-    return np.array([in_logs(point) for point in surface])
-
-
-def cozzolino_loglik(histories: Histories) -> float:
-    """The Poisson process with C₀ = 0, whose rate only falls."""
-    total, longest = histories.total, histories.ends.max()
-    ends, moment = Weighted.of(histories.ends, histories.weight), histories.count @ histories.time
-
-    def cost(log_decay: float) -> float:
+    def negative_profile(log_decay: float) -> float:
         decay = np.exp(log_decay) / longest
-        return total * np.log(ends.weight @ -np.expm1(-decay * ends.value) / decay) + decay * moment
+        return total * np.log(ends.weight @ -np.expm1(-decay * ends.value) / decay) + decay * sum_of_times
 
-    return float(total * (np.log(total) - 1) - optimize.minimize_scalar(cost, bounds=(-15, 12), method="bounded").fun)
-
-
-def p_of_early_failures(
-    histories: Histories, replicates: int, rng: np.random.Generator, progress: Progress = SILENT
-) -> float:
-    """The largest score for K₁ > 0 over a range of K₂, given each system's count, against resampled logs."""
-    histories = manageable(histories)
-    decays = _DECAY_RATES / histories.ends.max()
-    reach = np.outer(decays, histories.ends)
-    mean = special.exprel(-reach)
-    spread = np.sqrt(np.maximum((special.exprel(-2 * reach) - mean**2) @ histories.counts, 1e-300))
-
-    def statistic(times: Floats, counts: Floats) -> Floats:
-        sums = np.array([(counts * np.exp(-decay * times)).sum(axis=1) for decay in decays])
-        return ((sums.T - mean @ histories.counts) / spread).max(axis=1)
-
-    return shuffled_test(histories, statistic, replicates, rng, progress)[1]
+    best = optimize.minimize_scalar(negative_profile, bounds=(-15, 12), method="bounded")
+    return float(total * (np.log(total) - 1) - best.fun)
