@@ -15,8 +15,17 @@ def copiers():
     return read_log(EXAMPLES / "copiers.csv")
 
 
-def quick(log, **options):
+def quick_report(log, **options):
     return answer("lemons", log, replicates=99, **options)
+
+
+def simulate_example_1():
+    """200 machines with β = 1.5, observed until age 4. The first 10 are lemons with λ = 5, and the rest have λ = 1."""
+    rng = np.random.default_rng(1)
+    rates = np.where(np.arange(200) < 10, 5, 1)
+    assets = np.repeat(np.arange(200), rng.poisson(rates * 4**1.5))
+    ages = 4 * rng.random(len(assets)) ** (1 / 1.5)
+    return make_log(ages, assets, np.full(200, 4.0))
 
 
 def test_the_copiers_give_the_figures_of_the_paper(copiers):
@@ -35,66 +44,68 @@ def test_the_copiers_give_the_figures_of_the_paper(copiers):
     assert report.findings[0].evidence is Evidence.WEAK
 
 
-def test_the_threshold_decides_who_counts(copiers):
-    assert [quick(copiers, threshold=threshold).figures["lemons"] for threshold in (0.5, 0.7, 0.9)] == [3, 2, 1]
+@pytest.mark.parametrize(("threshold", "lemons"), [(0.5, 3), (0.7, 2), (0.9, 1)])
+def test_the_threshold_decides_who_counts(copiers, threshold, lemons):
+    assert quick_report(copiers, threshold=threshold).figures["lemons"] == lemons
 
 
 def test_simulation_example_1_is_recovered():
-    rng = np.random.default_rng(1)
-    assets = np.repeat(np.arange(200), rng.poisson(np.where(np.arange(200) < 10, 5, 1) * 4**1.5))
-    figures = quick(make_log(4 * rng.random(len(assets)) ** (1 / 1.5), assets, np.full(200, 4.0))).figures
+    figures = quick_report(simulate_example_1()).figures
     for name, truth in zip(PARAMETERS, (1, 5, 1.5, 0.05), strict=True):
         assert figures[name] == pytest.approx(truth, rel=0.15)
         assert abs(figures[name] - truth) < 3 * figures[f"{name}.se"]
-    assert (figures["verdict"], figures["lemons"]) == ("lemons", 10)
+    assert figures["verdict"] == "lemons"
+    assert figures["lemons"] == 10
     assert min(figures[f"asset.M{number}.probability"] for number in range(1, 11)) > 0.99
 
 
 def test_a_lone_lemon_has_the_uncertainty_of_its_own_count():
     counts = [10] * 9 + [60]
     ages = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
-    figures = quick(make_log(ages, np.repeat(range(10), counts), np.ones(10))).figures
+    figures = quick_report(make_log(ages, np.repeat(range(10), counts), np.ones(10))).figures
     assert figures["lambda_a.upper"] == pytest.approx(60 * np.exp(1.96 / np.sqrt(60)), rel=0.01)
 
 
 def test_the_planted_lemon_is_named():
-    finding = quick(read_log(EXAMPLES / "pump_station.csv")).findings[0]
+    finding = quick_report(read_log(EXAMPLES / "pump_station.csv")).findings[0]
     assert finding.text.startswith("P-203")
     assert finding.evidence.significant
 
 
-def test_bunched_failures_are_not_called_lemons():
-    report = quick(simulate_log(np.random.default_rng(5), 400, machines=20, sigma=2.0))
+def test_clustered_failures_are_not_called_lemons():
+    report = quick_report(simulate_log(np.random.default_rng(5), 400, machines=20, sigma=2.0))
     assert report.figures["dispersion.p"] < 0.001
     assert report.figures["verdict"] == "alike"
     assert any("bunches" in warning for warning in report.warnings)
 
 
 def test_gamma_rates_are_called_a_spread():
-    figures = quick(simulate_log(np.random.default_rng(6), 3000, machines=100, mixed=True)).figures
+    figures = quick_report(simulate_log(np.random.default_rng(6), 3000, machines=100, mixed=True)).figures
     assert figures["verdict"] == "spread"
     assert figures["gamma.cv"] == pytest.approx(0.5, abs=0.1)
 
 
 @pytest.mark.parametrize("name", ["proschan_aircon", "valve_seat"])
 def test_a_share_at_its_limit_is_not_called_lemons(name):
-    report = quick(read_log(shared_file(f"published/{name}.csv")))
+    report = quick_report(read_log(shared_file(f"published/{name}.csv")))
     assert report.figures["omega"] == pytest.approx(0.5)
     assert "no lemons" in report.findings[0].text
 
 
 def test_units_and_names_change_nothing(copiers):
     histories = copiers.histories()
-    other = quick(make_log(histories.time / 3600, 19 - histories.system, histories.ends[::-1] / 3600)).figures
-    figures = quick(copiers).figures
+    rescaled_and_reversed = make_log(histories.time / 3600, 19 - histories.system, histories.ends[::-1] / 3600)
+    changed = quick_report(rescaled_and_reversed).figures
+    figures = quick_report(copiers).figures
     for name in ("lr.p", "differ.p", "omega", "omega.upper", "beta.se", "gamma.cv"):
-        assert other[name] == pytest.approx(figures[name], rel=1e-3)
+        assert changed[name] == pytest.approx(figures[name], rel=1e-3)
 
 
 def test_a_row_for_many_machines_without_failures_counts_as_that_many():
-    ages, assets = [1, 2, 3, 4, 5, 6, 7, 3, 8], [0] * 7 + [1, 2]
-    weighted = quick(make_log(ages, assets, [9] * 4, weights=[1, 1, 1, 12])).figures
-    listed = quick(make_log(ages, assets, [9] * 15)).figures
+    ages = [1, 2, 3, 4, 5, 6, 7, 3, 8]
+    assets = [0] * 7 + [1, 2]
+    weighted = quick_report(make_log(ages, assets, [9] * 4, weights=[1, 1, 1, 12])).figures
+    listed = quick_report(make_log(ages, assets, [9] * 15)).figures
     for name in (*PARAMETERS, "lr.p", "differ.p"):
         assert weighted[name] == pytest.approx(listed[name])
 
@@ -109,7 +120,7 @@ def test_a_row_for_many_machines_without_failures_counts_as_that_many():
 )
 def test_an_unsuitable_log_is_refused(log, needs):
     with pytest.raises(UnsuitableError, match=needs):
-        quick(log)
+        quick_report(log)
 
 
 def test_cancel_stops_the_bootstrap(copiers):
@@ -121,24 +132,30 @@ def test_cancel_stops_the_bootstrap(copiers):
 
 
 def test_without_the_lemons_the_normal_plot_is_straight():
-    rng = np.random.default_rng(1)
-    counts = rng.poisson(np.where(np.arange(200) < 10, 5, 1) * 4**1.5)
-    log = make_log(4 * rng.random(counts.sum()) ** (1 / 1.5), np.repeat(np.arange(200), counts), np.full(200, 4.0))
-    plots = {own.title: own for own in quick(log).plots}
-    sound, mean = plots["Normal plot without the lemons"].layers[1], counts[10:].mean()
-    assert sound.y == pytest.approx(np.sort(counts[10:] - mean) / np.sqrt(mean))
-    assert abs(sound.y - sound.x).max() < 1 < plots["Normal plot of counts"].layers[1].y[-1] - 5
+    log = simulate_example_1()
+    plots = {plot.title: plot for plot in quick_report(log).plots}
+    _, all_points = plots["Normal plot of counts"].layers
+    _, sound_points = plots["Normal plot without the lemons"].layers
+    sound_counts = log.histories().counts[10:]
+    mean = sound_counts.mean()
+    assert sound_points.y == pytest.approx(np.sort(sound_counts - mean) / np.sqrt(mean))
+    assert abs(sound_points.y - sound_points.x).max() < 1
+    assert all_points.y[-1] > 6
 
 
-@pytest.mark.parametrize(("missed", "false"), [(4000, 1000), (1, 1), (100, 800)])
-def test_the_threshold_from_the_costs_makes_the_cheapest_calls(copiers, missed, false):
-    report = quick(copiers, missed_cost=missed, false_cost=false)
-    xi = np.sort([report.figures[f"asset.{name}.probability"] for name in copiers.assets])[::-1]
-    costs = [false * (1 - xi[:called]).sum() + missed * xi[called:].sum() for called in range(21)]
-    assert (report.figures["lemons"], report.figures["error_cost"]) == (np.argmin(costs), pytest.approx(min(costs)))
-    assert report.findings[0] == quick(copiers).findings[0]
+@pytest.mark.parametrize(("missed_cost", "false_cost"), [(4000, 1000), (1, 1), (100, 800)])
+def test_the_threshold_from_the_costs_makes_the_cheapest_calls(copiers, missed_cost, false_cost):
+    report = quick_report(copiers, missed_cost=missed_cost, false_cost=false_cost)
+    probabilities = np.sort([report.figures[f"asset.{name}.probability"] for name in copiers.assets])[::-1]
+    cost_by_lemon_count = [
+        false_cost * (1 - probabilities[:count]).sum() + missed_cost * probabilities[count:].sum()
+        for count in range(21)
+    ]
+    assert report.figures["lemons"] == np.argmin(cost_by_lemon_count)
+    assert report.figures["error_cost"] == pytest.approx(min(cost_by_lemon_count))
+    assert report.findings[0] == quick_report(copiers).findings[0]
 
 
 def test_one_cost_alone_is_refused(copiers):
     with pytest.raises(InputError, match="needs both"):
-        quick(copiers, missed_cost=5)
+        quick_report(copiers, missed_cost=5)

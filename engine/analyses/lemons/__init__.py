@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from engine.analyses.common import warn_if_few
-from engine.analyses.lemons.findings import cautions, lemon_findings
+from engine.analyses.lemons.bootstrap import run_bootstraps
+from engine.analyses.lemons.findings import lemon_findings, lemon_warnings
 from engine.analyses.lemons.fitting import error_costs, fit_lemons
 from engine.analyses.lemons.plots import lemon_plots
-from engine.analyses.lemons.simulations import simulate
 from engine.analyses.lemons.tables import lemon_figures, lemon_tables
 from engine.detection.verdicts import lemon_verdict
 from engine.log.event_log import EventLog
@@ -17,6 +17,8 @@ from engine.report.report import Report
 
 @dataclass(frozen=True)
 class Options:
+    """The options of the lemons analysis."""
+
     threshold: float = option(
         0.5, "Lemon threshold", Kind.NUMBER,
         "A machine counts as a lemon when its probability is above this. The two costs, if given, take its place.",
@@ -41,17 +43,21 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    """Return the report on whether the machines differ, and which of them are likely to be lemons."""
     warnings: list[str] = []
     costs = error_costs(options.missed_cost, options.false_cost)
-    lemons = fit_lemons(log, warnings, progress.part(0, 0.1), threshold=costs.threshold if costs else options.threshold)
-    simulations = simulate(lemons, options.replicates, options.seed, progress.part(0.1, 0.95))
-    two_groups = simulations.two_groups(lemons, options.confidence)
-    warn_if_few(lemons.histories.total, warnings)
-    verdict = lemon_verdict(log, progress.part(0.95, 1))
+    threshold = costs.threshold if costs else options.threshold
+    fit = fit_lemons(log, warnings, progress.part(0, 0.1), threshold=threshold)
+    bootstrap = run_bootstraps(fit, options.replicates, options.seed, progress.part(0.1, 0.95))
+    estimates = bootstrap.mixture_estimates(fit, options.confidence)
+    warn_if_few(fit.histories.total, warnings)
+    # A dated log is also searched as in the summary, which compares each asset with those of its kind.
+    search_findings = lemon_verdict(log, progress.part(0.95, 1))
+    hide_probabilities = bool(search_findings) and not costs
     return Report(
-        findings=lemon_findings(lemons, simulations.p, verdict, costs),
-        warnings=[*warnings, *cautions(lemons, log)],
-        figures=lemon_figures(lemons, simulations, two_groups, costs),
-        plots=lemon_plots(lemons, simulations, options.confidence, is_by_kind=bool(verdict) and not costs),
-        tables=lemon_tables(lemons, simulations, two_groups, options.confidence, progress),
+        findings=lemon_findings(fit, bootstrap.p, search_findings, costs),
+        warnings=[*warnings, *lemon_warnings(fit, log)],
+        figures=lemon_figures(fit, bootstrap, estimates, costs),
+        plots=lemon_plots(fit, bootstrap, options.confidence, hide_probabilities=hide_probabilities),
+        tables=lemon_tables(fit, bootstrap, estimates, options.confidence, progress),
     )

@@ -1,114 +1,135 @@
-"""The verdict in the engineer's words."""
+"""The findings and warnings of the lemons analysis."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.lemons.fitting import ErrorCosts, Lemons, Verdict
+from engine.analyses.lemons.fitting import EVEN_ODDS, ErrorCosts, FleetVerdict, LemonFit
 from engine.arrays import Ints
 from engine.log.event_log import EventLog
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding, Subject
 
-_WORST_NAMED = 3
-_FEW_LEMONS = 10
+_MOST_WORST_MACHINES = 3  # that a headline names where there are no lemons
+_FEW_LEMONS = 10  # with fewer, the intervals of the two groups are rough
 
 
-def lemon_findings(lemons: Lemons, poisson_p: float, verdict: list[Finding], costs: ErrorCosts | None) -> list[Finding]:
-    """`poisson_p` is that of the paper's bootstrap test. A `verdict` from the search of a dated log leads."""
-    advice = [_by_costs(lemons, costs)] if costs else []
-    if verdict:
-        return [*verdict, _spread_note(lemons), *advice]
-    # Costs decide whom to act on. They are no evidence of who is a lemon.
-    judged = replace(lemons, threshold=0.5) if costs else lemons
-    return [_headline(judged, poisson_p), *advice, *_explanation(lemons, poisson_p)]
+def lemon_findings(
+    fit: LemonFit, poisson_p: float, search_findings: list[Finding], costs: ErrorCosts | None
+) -> list[Finding]:
+    """Return the findings, with the headline first.
+
+    `poisson_p` is that of the paper's bootstrap test. `search_findings` come from the search of a dated log. If there
+    are any, they take the place of the headline.
+    """
+    cost_advice = [_cost_advice(fit, costs)] if costs else []
+    if search_findings:
+        return [*search_findings, _one_kind_note(fit), *cost_advice]
+    # Costs decide which machines to act on. They are no evidence of which are lemons, so the headline ignores them.
+    headline_fit = replace(fit, threshold=EVEN_ODDS) if costs else fit
+    return [_headline(headline_fit, poisson_p), *cost_advice, *_explanation(fit, poisson_p)]
 
 
-def cautions(lemons: Lemons, log: EventLog) -> list[str]:
-    notes = []
-    if lemons.bunched:
-        notes.append(
-            f"Failures come in bunches ({phrases.number(lemons.bunching.factor, 2)} times the variance of random "
+def lemon_warnings(fit: LemonFit, log: EventLog) -> list[str]:
+    """Return the warnings about how far the result can be trusted."""
+    warnings = []
+    if fit.is_overdispersed:
+        warnings.append(
+            f"Failures come in bunches ({phrases.number(fit.overdispersion.factor, 2)} times the variance of random "
             "ones). The headline allows for that. The probabilities, the AIC and the Poisson tests overstate the "
             "differences, β comes out too low, and the bounds, though widened, may be too narrow."
         )
-    in_group = lemons.mixture.omega * lemons.histories.systems
-    if lemons.verdict is not Verdict.ALIKE and in_group < _FEW_LEMONS:
-        notes.append("The worse group has few machines, so the bounds on the two groups are rough.")
-    if len(set(log.groups)) > 1 and lemons.verdict is not Verdict.ALIKE:
-        notes.append("The assets fall into groups. If these are different kinds of machine, analyse one at a time.")
-    return notes
+    if fit.verdict is FleetVerdict.ALIKE:
+        return warnings
+    if fit.mixture.omega * fit.histories.systems < _FEW_LEMONS:
+        warnings.append("The worse group has few machines, so the bounds on the two groups are rough.")
+    if len(set(log.groups)) > 1:
+        warnings.append("The assets fall into groups. If these are different kinds of machine, analyse one at a time.")
+    return warnings
 
 
-def _headline(lemons: Lemons, poisson_p: float) -> Finding:
-    verdict, p = lemons.verdict, phrases.p_value(lemons.p)
-    if verdict is Verdict.ALIKE:
-        return Finding(f"There is no clear sign of lemons, or that the machines differ ({p}).", Evidence.NONE, lemons.p)
-    as_lemons = lemons.is_minority and verdict is not Verdict.SPREAD and len(lemons.suspects) > 0
-    named = lemons.suspects if as_lemons else _worst(lemons)
-    names, one = [lemons.names[index] for index in named], len(named) == 1
-    subject, who = phrases.assets(names, "Machine"), phrases.assets(names, "machine")
-    likeliest = "is the likeliest lemon" if one else "are the likeliest lemons"
-    how_often = f"{'fails' if one else 'fail'} {_against_the_rest(lemons, named)}"
-    if verdict is Verdict.WEAK:
-        p = f"{phrases.p_value(poisson_p)} if failures come at random, {p} allowing for bunches"
-        text = (
-            f"{subject} {likeliest}, but the evidence for a separate group is weak ({p})."
-            if as_lemons
-            else f"The machines may differ somewhat, with no lemons standing apart. The evidence is weak ({p})."
-        )
-    elif verdict is Verdict.SPREAD:
-        text = f"The machines differ ({p}), but as a spread of rates, not a few lemons. At the top, {who} {how_often}."
-    elif not as_lemons:
-        text = f"The machines differ ({p}), but none passes the lemon threshold. At the top, {who} {how_often}."
+def _headline(fit: LemonFit, poisson_p: float) -> Finding:
+    """Return the finding that states the verdict. It names the lemons, or else the worst machines."""
+    p_text = phrases.p_value(fit.p)
+    if fit.verdict is FleetVerdict.ALIKE:
+        text = f"There is no clear sign of lemons, or that the machines differ ({p_text})."
+        return Finding(text, Evidence.NONE, fit.p)
+    if fit.verdict is FleetVerdict.WEAK:
+        return _weak_headline(fit, poisson_p)
+
+    if fit.supports_two_groups and len(fit.suspects) > 0:
+        machines = fit.suspects
+        text = f"{_lemon_claim(fit)}: {'it' if len(machines) == 1 else 'they'} {_how_often(fit, machines)} ({p_text})."
     else:
-        claim = likeliest if verdict is Verdict.EITHER else "looks like a lemon" if one else "look like lemons"
-        text = f"{subject} {claim}: {'it' if one else 'they'} {how_often} ({p})."
-    evidence = Evidence.WEAK if verdict is Verdict.WEAK else Evidence.of(lemons.p)
-    return Finding(
-        text, evidence, lemons.p, subject=Subject(tuple(names)) if as_lemons or evidence.significant else None
-    )
+        machines = _worst_machines(fit)
+        if fit.verdict is FleetVerdict.SPREAD:
+            caveat = "as a spread of rates, not a few lemons"
+        else:
+            caveat = "none passes the lemon threshold"
+        worst = phrases.assets(_names(fit, machines), "machine")
+        text = f"The machines differ ({p_text}), but {caveat}. At the top, {worst} {_how_often(fit, machines)}."
+    return Finding(text, Evidence.of(fit.p), fit.p, subject=Subject(tuple(_names(fit, machines))))
 
 
-def _by_costs(lemons: Lemons, costs: ErrorCosts) -> Finding:
+def _weak_headline(fit: LemonFit, poisson_p: float) -> Finding:
+    """Return the headline where there is only a hint. It gives both p-values, because they may disagree."""
+    p_text = f"{phrases.p_value(poisson_p)} if failures come at random, {phrases.p_value(fit.p)} allowing for bunches"
+    if fit.lemons_are_minority and len(fit.suspects) > 0:
+        text = f"{_lemon_claim(fit)}, but the evidence for a separate group is weak ({p_text})."
+        return Finding(text, Evidence.WEAK, fit.p, subject=Subject(tuple(_names(fit, fit.suspects))))
+    text = f"The machines may differ somewhat, with no lemons standing apart. The evidence is weak ({p_text})."
+    return Finding(text, Evidence.WEAK, fit.p)
+
+
+def _lemon_claim(fit: LemonFit) -> str:
+    """Return the start of a sentence that names the suspects, as firmly as the verdict allows."""
+    names = _names(fit, fit.suspects)
+    if fit.verdict is FleetVerdict.LEMONS:
+        claim = "looks like a lemon" if len(names) == 1 else "look like lemons"
+    else:
+        claim = "is the likeliest lemon" if len(names) == 1 else "are the likeliest lemons"
+    return f"{phrases.assets(names, 'Machine')} {claim}"
+
+
+def _cost_advice(fit: LemonFit, costs: ErrorCosts) -> Finding:
+    """Return the finding on which machines are worth acting on at the user's costs."""
     rule = f"At these costs, it pays to act on a lemon probability above {phrases.percent(costs.threshold)}"
-    if not lemons.has_groups:
+    if not fit.has_two_groups:
         return Finding(f"{rule}, but no few machines form a worse group here.")
-    if not len(suspects := lemons.suspects):
+    if len(fit.suspects) == 0:
         return Finding(f"{rule}. No machine has one.")
-    probability, who = (
-        lemons.mixture.probability,
-        phrases.assets([lemons.names[index] for index in suspects], "machine"),
+    suspects = phrases.assets(_names(fit, fit.suspects), "machine")
+    cost_of_acting = costs.expected_cost(fit.mixture.lemon_probability, fit.suspects)
+    cost_of_not_acting = costs.expected_cost(fit.mixture.lemon_probability, np.array([], dtype=int))
+    text = (
+        f"{rule}: {suspects}. Wrong calls are then expected to cost {phrases.roughly(cost_of_acting)}, "
+        f"against {phrases.roughly(cost_of_not_acting)} for acting on none."
     )
-    acting, idle = (phrases.roughly(costs.expected(probability, own)) for own in (suspects, suspects[:0]))
-    doubt = " That takes two groups for granted, which this log does not establish."
-    return Finding(
-        f"{rule}: {who}. Wrong calls are then expected to cost {acting}, against {idle} for acting on none."
-        + doubt * (lemons.verdict not in (Verdict.LEMONS, Verdict.EITHER))
-    )
+    if not fit.supports_two_groups:
+        text += " That takes two groups for granted, which this log does not establish."
+    return Finding(text)
 
 
-def _spread_note(lemons: Lemons) -> Finding:
-    """Under a verdict that compares each asset with its own kind."""
-    seen = "do not clearly differ" if lemons.verdict in (Verdict.ALIKE, Verdict.WEAK) else "differ"
-    return Finding(f"The other plots and the tables take all assets as one kind. Seen so, their rates {seen}.")
+def _one_kind_note(fit: LemonFit) -> Finding:
+    """Return the note that the mixture takes all assets as one kind, unlike the search of a dated log."""
+    result = "do not clearly differ" if fit.verdict in (FleetVerdict.ALIKE, FleetVerdict.WEAK) else "differ"
+    return Finding(f"The other plots and the tables take all assets as one kind. Seen so, their rates {result}.")
 
 
-def _explanation(lemons: Lemons, poisson_p: float) -> list[Finding]:
-    """What the rival models add to the headline."""
-    mixture, gamma = lemons.mixture, lemons.gamma
-    match lemons.verdict:
-        case Verdict.LEMONS:
-            share = phrases.percent(mixture.omega)
+def _explanation(fit: LemonFit, poisson_p: float) -> list[Finding]:
+    """Return what the comparison of the models adds to the headline: one finding, or none."""
+    match fit.verdict:
+        case FleetVerdict.LEMONS:
+            share = phrases.percent(fit.mixture.omega)
             text = f"A separate group, about {share} of the fleet, fits better than a smooth spread of rates."
-        case Verdict.EITHER:
+        case FleetVerdict.LEMONS_OR_SPREAD:
             text = "The machines do differ. The log cannot tell a separate group from the top end of a spread of rates."
-        case Verdict.SPREAD if gamma and gamma.variation > 0:
+        case FleetVerdict.SPREAD if fit.gamma and fit.gamma.rate_cv > 0:
             text = (
-                f"The machines' rates have a standard deviation of about {phrases.percent(gamma.variation)} of their "
+                f"The machines' rates have a standard deviation of about {phrases.percent(fit.gamma.rate_cv)} of their "
                 "mean. Look for causes that all share to some degree, such as duty, size or site."
             )
-        case Verdict.ALIKE | Verdict.WEAK if poisson_p <= SIGNIFICANCE:
+        case FleetVerdict.ALIKE | FleetVerdict.WEAK if poisson_p <= SIGNIFICANCE:
             text = (
                 "The counts vary more than purely random failures would. Failures that come in bunches do that even "
                 "where all machines are alike, and this log cannot rule that out."
@@ -118,21 +139,30 @@ def _explanation(lemons: Lemons, poisson_p: float) -> list[Finding]:
     return [Finding(text)]
 
 
-def _worst(lemons: Lemons) -> Ints:
-    """By rates shrunk towards the fleet's, so that one early failure does not lead."""
-    rate = lemons.gamma.relative_rate if lemons.gamma else lemons.mixture.probability
-    order = lemons.ranking[np.argsort(-np.round(rate[lemons.ranking], 9), kind="stable")]
-    return order[: int(np.clip(len(order) // 4, 1, _WORST_NAMED))]
+def _names(fit: LemonFit, machines: Ints) -> list[str]:
+    return [fit.names[index] for index in machines]
 
 
-def _expected_at_the_rate_of_the_rest(lemons: Lemons, machines: Ints) -> float:
-    total, own = lemons.histories.total, lemons.expected[machines].sum()
-    return float(own * (total - lemons.histories.counts[machines].sum()) / max(total - own, 1e-12))
+def _worst_machines(fit: LemonFit) -> Ints:
+    """Return the few machines with the highest rates: one at least, and otherwise at most a quarter of the fleet.
+
+    The rates are shrunk towards the fleet's, so that a machine with one early failure does not lead.
+    """
+    score = fit.gamma.relative_rate if fit.gamma else fit.mixture.lemon_probability
+    worst_first = fit.ranking[np.argsort(-np.round(score[fit.ranking], 9), kind="stable")]
+    how_many = int(np.clip(len(worst_first) // 4, 1, _MOST_WORST_MACHINES))
+    return worst_first[:how_many]
 
 
-def _against_the_rest(lemons: Lemons, machines: Ints) -> str:
-    expected = _expected_at_the_rate_of_the_rest(lemons, machines)
-    if expected <= 0:
-        return "while the rest never do"
-    often = phrases.how_often(lemons.histories.counts[machines].sum() / expected)
-    return f"{often} {'as' if often.endswith('as often') else 'than'} the rest"
+def _how_often(fit: LemonFit, machines: Ints) -> str:
+    """Return words that compare these machines with the others, such as "fail 3 times as often as the rest"."""
+    verb = "fails" if len(machines) == 1 else "fail"
+    total = fit.histories.total
+    observed = fit.histories.counts[machines].sum()
+    expected = fit.expected[machines].sum()
+    expected_at_rate_of_rest = float(expected * (total - observed) / max(total - expected, 1e-12))
+    if expected_at_rate_of_rest <= 0:
+        return f"{verb} while the rest never do"
+    comparison = phrases.how_often(observed / expected_at_rate_of_rest)
+    conjunction = "as" if comparison.endswith("as often") else "than"
+    return f"{verb} {comparison} {conjunction} the rest"

@@ -6,108 +6,142 @@ import numpy as np
 from scipy import special
 
 from engine.analyses.common import level
-from engine.analyses.lemons.fitting import Lemons, Verdict
-from engine.analyses.lemons.simulations import PARAMETERS, Simulations
+from engine.analyses.lemons.bootstrap import PARAMETERS, MixtureBootstrap
+from engine.analyses.lemons.fitting import FleetVerdict, LemonFit
 from engine.arrays import Floats
-from engine.models.lemons import exploring
+from engine.models.lemons import exploratory
 from engine.report import phrases
 from engine.report.leads import Noun, Topic
 from engine.report.plots import Axis, Bar, Chart, Marker, Plot, Ranking, Scale, Series, Style
 
-Bounds = tuple[Floats, Floats]
-_MOST_MACHINES = 12
-_BINS = 40
+_MOST_BARS = 12
+_HISTOGRAM_BINS = 40
+_HISTOGRAM_TAIL = 0.002  # left off at each end, so that a stray resample does not flatten the rest
 
 
-def lemon_plots(lemons: Lemons, simulations: Simulations, confidence: float, *, is_by_kind: bool) -> list[Chart]:
-    """Where the verdict compares assets with their own kind, probabilities over all of them would contradict it."""
-    plots: list[Chart] = [_rates(lemons, confidence)]
-    if lemons.has_groups and not is_by_kind:
-        # Probabilities lead only where there may be lemons to find.
-        leads = lemons.is_minority and lemons.verdict not in (Verdict.ALIKE, Verdict.SPREAD)
-        plots.insert(0 if leads else 1, _probabilities(lemons))
-    plots += [*_normal_plots(lemons), *_shapes(lemons, confidence)]
-    note = "X² in simulated fleets of equal machines with Poisson failures. Two groups would put this log far right."
-    observed = Marker("This log", lemons.mixture.statistic)
-    plots.append(_histogram("Test for two groups", "Likelihood ratio X²", simulations.statistics, [observed], note))
-    if simulations.estimates is not None:
-        columns = PARAMETERS.values(), simulations.estimates.T, lemons.mixture.estimates
-        for label, values, estimate in zip(*columns, strict=True):
-            symbol, note = label.split(",")[0], "The estimate when machines are drawn again, with replacement."
-            if symbol == "ω" or values.min() > 0:
-                markers = [Marker("Estimate", estimate)]
-                plots.append(_histogram(f"Bootstrap of {symbol}", label, values, markers, note, symbol[0] == "λ"))
+def lemon_plots(
+    fit: LemonFit, bootstrap: MixtureBootstrap, confidence: float, *, hide_probabilities: bool
+) -> list[Chart]:
+    """Return the plots, with the one that best shows the verdict first.
+
+    Set `hide_probabilities` where the headline compares each asset with those of its kind. The lemon probabilities
+    compare it with all assets, and could contradict that headline.
+    """
+    plots: list[Chart] = [_rate_ranking(fit, confidence)]
+    if fit.has_two_groups and not hide_probabilities:
+        may_have_lemons = fit.lemons_are_minority and fit.verdict not in (FleetVerdict.ALIKE, FleetVerdict.SPREAD)
+        plots.insert(0 if may_have_lemons else 1, _probability_ranking(fit))
+    plots += _normal_plots(fit)
+    plots += _shape_rankings(fit, confidence)
+    plots.append(_likelihood_ratio_histogram(fit, bootstrap))
+    plots += _estimate_histograms(fit, bootstrap)
     return plots
 
 
-def _bars(
-    lemons: Lemons, values: Floats, show: Callable[[float], str], bounds: Bounds | None = None
+def _machine_bars(
+    fit: LemonFit, values: Floats, format_value: Callable[[float], str], intervals: tuple[Floats, Floats] | None = None
 ) -> tuple[Bar, ...]:
-    def bar(index: int) -> Bar:
-        topic = Topic(Noun.ASSET, lemons.names[index])
-        own = bounds and (float(bounds[0][index]), float(bounds[1][index]))
-        return Bar(topic.name, float(values[index]), show(values[index]), 0, topic.scope, topic, own)
+    """Return a bar for each of the likeliest lemons that has a value. `intervals` are the lower and upper limits."""
+    bars = []
+    for machine in fit.ranking[:_MOST_BARS]:
+        value = values[machine]
+        if not np.isfinite(value):
+            continue
+        interval = None
+        if intervals:
+            lower, upper = intervals
+            interval = (float(lower[machine]), float(upper[machine]))
+        topic = Topic(Noun.ASSET, fit.names[machine])
+        bars.append(Bar(topic.name, float(value), format_value(value), 0, topic.scope, topic, interval))
+    return tuple(bars)
 
-    return tuple(bar(index) for index in lemons.ranking[:_MOST_MACHINES] if np.isfinite(values[index]))
+
+def _selection_note(fit: LemonFit) -> str:
+    """Return a sentence to append to a note if some machines have no bar, or else an empty string."""
+    if len(fit.names) <= _MOST_BARS:
+        return ""
+    return f" These are the {_MOST_BARS} likeliest lemons of {len(fit.names):,}."
 
 
-def _of_how_many(lemons: Lemons) -> str:
-    return f" These are the {_MOST_MACHINES} likeliest lemons of {len(lemons.names):,}." * (
-        len(lemons.names) > _MOST_MACHINES
+def _probability_ranking(fit: LemonFit) -> Ranking:
+    bars = _machine_bars(fit, fit.mixture.lemon_probability, lambda share: phrases.percent(round(share, 3)))
+    note = (
+        "The chance that each machine belongs to the worse group, if there are two groups. "
+        f"Above {phrases.percent(fit.threshold)} it counts as a lemon."
     )
+    return Ranking("Lemon probability", "Probability", bars, note + _selection_note(fit))
 
 
-def _probabilities(lemons: Lemons) -> Ranking:
-    note = "The chance that each machine belongs to the worse group, if there are two groups."
-    note += f" Above {phrases.percent(lemons.threshold)} it counts as a lemon."
-    bars = _bars(lemons, lemons.mixture.probability, lambda share: phrases.percent(round(share, 3)))
-    return Ranking("Lemon probability", "Probability", bars, note + _of_how_many(lemons))
-
-
-def _rates(lemons: Lemons, confidence: float) -> Ranking:
-    bounds = exploring.relative_rate_bounds(lemons.histories, lemons.expected, confidence, lemons.widening)
-    bars = _bars(
-        lemons, lemons.histories.counts / lemons.expected, lambda ratio: f"× {phrases.number(ratio, 2)}", bounds
-    )
+def _rate_ranking(fit: LemonFit, confidence: float) -> Ranking:
+    intervals = exploratory.relative_rate_intervals(fit.histories, fit.expected, confidence, fit.variance_inflation)
+    bars = _machine_bars(fit, fit.relative_rates, lambda ratio: f"× {phrases.number(ratio, 2)}", intervals)
     note = f"With {level(confidence)} bounds, some of which miss the fleet's line by chance."
-    return Ranking("Rate against the fleet", "Failures ÷ expected", bars, note + _of_how_many(lemons), reference=1.0)
+    return Ranking("Rate against the fleet", "Failures ÷ expected", bars, note + _selection_note(fit), reference=1.0)
 
 
-def _shapes(lemons: Lemons, confidence: float) -> list[Ranking]:
-    shapes = exploring.machine_shapes(lemons.histories)
-    bars = _bars(
-        lemons, shapes.beta, lambda beta: f"β = {phrases.number(beta, 2)}", shapes.bounds(confidence, lemons.widening)
-    )
+def _shape_rankings(fit: LemonFit, confidence: float) -> list[Ranking]:
+    """Return the chart of each machine's β, or no chart if none of the machines in view has one."""
+    shapes = exploratory.machine_shapes(fit.histories)
+    intervals = shapes.confidence_interval(confidence, fit.variance_inflation)
+    bars = _machine_bars(fit, shapes.beta, lambda beta: f"β = {phrases.number(beta, 2)}", intervals)
+    if not bars:
+        return []
     note = "The mixture assumes one β for all machines, so most bounds should cross the fleet's line."
-    return [Ranking("Shape by machine", "β", bars, note, reference=lemons.pooled.slope)] if bars else []
+    return [Ranking("Shape by machine", "β", bars, note, reference=fit.pooled.slope)]
 
 
-def _normal_plots(lemons: Lemons) -> list[Plot]:
-    """Figures 2a and 2b."""
+def _normal_plots(fit: LemonFit) -> list[Plot]:
+    """Return the normal plots of the counts with and without the suspects, like the paper's Figures 2a and 2b."""
     note = "Lemons lift off the line at the right. A steeper line is a spread of rates, or bunched failures."
-    plots = [_normal_plot("Normal plot of counts", lemons.histories.counts, lemons.expected, note)]
-    if sound := lemons.sound_machines():
+    plots = [_normal_plot("Normal plot of counts", fit.histories.counts, fit.expected, note)]
+    without_suspects = fit.counts_without_suspects()
+    if without_suspects:
+        counts, expected = without_suspects
         note = (
-            f"Refitted without the {phrases.counted(len(lemons.suspects), 'machine')} above the lemon threshold. "
+            f"Refitted without the {phrases.counted(len(fit.suspects), 'machine')} above the lemon threshold. "
             "Points along the line mean that the rest are alike."
         )
-        plots.append(_normal_plot("Normal plot without the lemons", *sound, note))
+        plots.append(_normal_plot("Normal plot without the lemons", counts, expected, note))
     return plots
 
 
 def _normal_plot(title: str, counts: Floats, expected: Floats, note: str) -> Plot:
-    z = np.sort(exploring.standardised_counts(counts, expected))
+    z = np.sort(exploratory.standardised_counts(counts, expected))
     quantiles = special.ndtri((np.arange(len(z)) + 0.5) / len(z))
     ends = quantiles[[0, -1]]
-    layers = Series("Equal machines", ends, ends, Style.DASHED, 1), Series("Machines", quantiles, z, Style.POINTS)
-    return Plot(title, Axis("Normal quantile"), Axis("Standardised count Z"), layers, note)
+    diagonal = Series("Equal machines", ends, ends, Style.DASHED, 1)
+    points = Series("Machines", quantiles, z, Style.POINTS)
+    return Plot(title, Axis("Normal quantile"), Axis("Standardised count Z"), (diagonal, points), note)
 
 
-def _histogram(title: str, label: str, values: Floats, markers: list[Marker], note: str, log: bool = False) -> Plot:
-    """The far tails are left off, so that a stray resample does not flatten the rest."""
-    placed = np.log(values) if log else values
-    low, high = np.quantile(placed, [0.002, 0.998])
-    counts, edges = np.histogram(placed, _BINS, (low, max(high, low + 1e-6)))
+def _likelihood_ratio_histogram(fit: LemonFit, bootstrap: MixtureBootstrap) -> Plot:
+    note = "X² in simulated fleets of equal machines with Poisson failures. Two groups would put this log far right."
+    observed = Marker("This log", fit.mixture.likelihood_ratio)
+    return _histogram("Test for two groups", Axis("Likelihood ratio X²"), bootstrap.null_ratios, observed, note)
+
+
+def _estimate_histograms(fit: LemonFit, bootstrap: MixtureBootstrap) -> list[Plot]:
+    """Return a histogram of each parameter over the resamples. A rate or shape that reaches 0 gets none."""
+    if bootstrap.resamples is None:
+        return []
+    note = "The estimate when machines are drawn again, with replacement."
+    plots = []
+    for parameter, values, estimate in zip(PARAMETERS, bootstrap.resamples.T, fit.mixture.estimates, strict=True):
+        if parameter.key == "omega" or values.min() > 0:
+            is_rate = parameter.key in ("lambda_0", "lambda_a")
+            axis = Axis(parameter.label, Scale.LOG if is_rate else Scale.LINEAR)
+            marker = Marker("Estimate", estimate)
+            plots.append(_histogram(f"Bootstrap of {parameter.symbol}", axis, values, marker, note))
+    return plots
+
+
+def _histogram(title: str, axis: Axis, values: Floats, marker: Marker, note: str) -> Plot:
+    """Return a histogram of simulated values. Its bins have equal widths on the scale of the axis."""
+    is_logarithmic = axis.scale is Scale.LOG
+    positions = np.log(values) if is_logarithmic else values
+    low, high = np.quantile(positions, [_HISTOGRAM_TAIL, 1 - _HISTOGRAM_TAIL])
+    counts, edges = np.histogram(positions, _HISTOGRAM_BINS, (low, max(high, low + 1e-6)))
+    # The outline starts and ends at a height of 0.
     x = np.append(edges[0], edges)
-    outline = Series("", np.exp(x) if log else x, np.pad(counts, 1), Style.STEPS)
-    return Plot(title, Axis(label, Scale.LOG if log else Scale.LINEAR), Axis("Simulations"), (outline, *markers), note)
+    outline = Series("", np.exp(x) if is_logarithmic else x, np.pad(counts, 1), Style.STEPS)
+    return Plot(title, axis, Axis("Simulations"), (outline, marker), note)

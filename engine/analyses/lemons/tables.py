@@ -3,11 +3,11 @@
 import numpy as np
 
 from engine.analyses.common import bound_columns, covariance_table, meaningful, scale_cells
-from engine.analyses.lemons.fitting import ErrorCosts, Lemons, Verdict
-from engine.analyses.lemons.simulations import PARAMETERS, Simulations
+from engine.analyses.lemons.bootstrap import PARAMETERS, MixtureBootstrap, MixtureEstimates
+from engine.analyses.lemons.fitting import ErrorCosts, LemonFit
 from engine.arrays import Floats
-from engine.models.lemons import exploring
-from engine.models.lemons.exploring import Shapes
+from engine.models.lemons import exploratory
+from engine.models.lemons.exploratory import MachineShapes
 from engine.progress import Progress
 from engine.report.report import MACHINE, Column, Format, Table
 
@@ -15,149 +15,192 @@ _MOST_ROWS = 10_000
 
 
 def lemon_figures(
-    lemons: Lemons, simulations: Simulations, two_groups: Floats, costs: ErrorCosts | None
+    fit: LemonFit, bootstrap: MixtureBootstrap, estimates: MixtureEstimates, costs: ErrorCosts | None
 ) -> dict[str, float | str]:
-    mixture, gamma, shapes = lemons.mixture, lemons.gamma, exploring.machine_shapes(lemons.histories)
-    dispersion, common = exploring.dispersion_test(lemons.histories.counts, lemons.expected), shapes.common_test()
+    """Return the figures by their keys.
+
+    What this fleet does not determine is left out, such as the intervals where there is no second group.
+    """
+    numbers = _fleet_figures(fit, bootstrap, costs) | _parameter_figures(estimates)
+    figures: dict[str, float | str] = {"verdict": fit.verdict.value}
+    figures |= {key: value for key, value in numbers.items() if np.isfinite(value)}
+    for name, probability in zip(fit.names, fit.mixture.lemon_probability.tolist(), strict=False):
+        figures[f"asset.{name}.probability"] = probability
+    return figures
+
+
+def _fleet_figures(fit: LemonFit, bootstrap: MixtureBootstrap, costs: ErrorCosts | None) -> dict[str, float]:
+    """Return the figures of the tests, the rival models and the costs."""
+    shapes = exploratory.machine_shapes(fit.histories)
+    dispersion = exploratory.dispersion_test(fit.histories.counts, fit.expected)
+    common_shape = shapes.common_shape_test()
     figures = {
-        "lemons": len(lemons.suspects),
-        "differ.p": lemons.p,
-        "bunching": lemons.bunching.factor,
-        "lr.statistic": mixture.statistic,
-        "lr.p": simulations.p,
-        "replicates": len(simulations.statistics),
+        "lemons": len(fit.suspects),
+        "differ.p": fit.p,
+        "bunching": fit.overdispersion.factor,
+        "lr.statistic": fit.mixture.likelihood_ratio,
+        "lr.p": bootstrap.p,
+        "replicates": len(bootstrap.null_ratios),
         "dispersion.statistic": dispersion.statistic,
         "dispersion.p": dispersion.p,
-        "conditional_beta": shapes.together().beta[0],
-        "pooled.lambda": float(lemons.pooled.cumulative(1.0)),
-        "pooled.beta": lemons.pooled.slope,
-        "pooled.aic": lemons.pooled.aic,
-        "mixture.aic": mixture.aic,
+        "conditional_beta": shapes.combined().beta[0],
+        "pooled.lambda": fit.pooled_rate,
+        "pooled.beta": fit.pooled.slope,
+        "pooled.aic": fit.pooled.aic,
+        "mixture.aic": fit.mixture.aic,
     }
     if costs:
         figures["threshold"] = costs.threshold
-    if costs and lemons.has_groups:
-        figures["error_cost"] = costs.expected(mixture.probability, lemons.suspects)
-    if common:
-        figures |= {"common_beta.statistic": common.statistic, "common_beta.p": common.p}
-    if gamma:
-        figures |= {"gamma.beta": gamma.beta, "gamma.cv": gamma.variation, "gamma.aic": gamma.aic}
-    for suffix, values in zip(("", ".se", ".lower", ".upper"), two_groups, strict=True):
-        figures |= {name + suffix: value for name, value in zip(PARAMETERS, values, strict=True)}
-    # What this fleet does not determine, such as bounds where there is no second group, is left out.
-    known = {name: value for name, value in figures.items() if np.isfinite(value)}
-    probabilities = zip(lemons.names, mixture.probability.tolist(), strict=False)
-    return {"verdict": lemons.verdict.value, **known, **{f"asset.{name}.probability": xi for name, xi in probabilities}}
+    if costs and fit.has_two_groups:
+        figures["error_cost"] = costs.expected_cost(fit.mixture.lemon_probability, fit.suspects)
+    if common_shape:
+        figures |= {"common_beta.statistic": common_shape.statistic, "common_beta.p": common_shape.p}
+    if fit.gamma:
+        figures |= {"gamma.beta": fit.gamma.beta, "gamma.cv": fit.gamma.rate_cv, "gamma.aic": fit.gamma.aic}
+    return figures
+
+
+def _parameter_figures(estimates: MixtureEstimates) -> dict[str, float]:
+    """Return the figures of the two-group mixture, such as `omega` and `omega.lower`."""
+    values_by_suffix = {
+        "": estimates.values,
+        ".se": estimates.standard_errors,
+        ".lower": estimates.lower,
+        ".upper": estimates.upper,
+    }
+    figures = {}
+    for suffix, values in values_by_suffix.items():
+        for parameter, value in zip(PARAMETERS, values, strict=True):
+            figures[parameter.key + suffix] = value
+    return figures
 
 
 def lemon_tables(
-    lemons: Lemons, simulations: Simulations, two_groups: Floats, confidence: float, progress: Progress
+    fit: LemonFit, bootstrap: MixtureBootstrap, estimates: MixtureEstimates, confidence: float, progress: Progress
 ) -> list[Table]:
-    shapes = exploring.machine_shapes(lemons.histories)
-    tables = [_ranking(lemons), _models(lemons), _tests(lemons, simulations, shapes)]
+    """Return the tables, with the ranking of the machines first."""
+    shapes = exploratory.machine_shapes(fit.histories)
+    tables = [_ranking_table(fit), _models_table(fit), _tests_table(fit, bootstrap, shapes)]
     progress.check()
-    if simulations.estimates is not None:
-        tables.append(_mixture(lemons, two_groups, confidence))
-    tables += [_each_machine(lemons, shapes, confidence), _pooled(lemons, shapes, confidence)]
-    return [*tables, *_covariances(lemons, simulations)]
+    if bootstrap.resamples is not None:
+        tables.append(_two_groups_table(fit, estimates, confidence))
+    tables.append(_machine_power_laws_table(fit, shapes, confidence))
+    tables.append(_pooled_table(fit, shapes, confidence))
+    return tables + _covariance_tables(fit, bootstrap)
 
 
-def _by_rank(lemons: Lemons, *columns: Floats) -> list[tuple[object, ...]]:
-    shown = lemons.ranking[:_MOST_ROWS]
-    names = [lemons.names[index] for index in shown]
-    return list(zip(names, *(column[shown].tolist() for column in columns), strict=True))
+def _machine_rows(fit: LemonFit, columns: list[Floats]) -> list[tuple[object, ...]]:
+    """Return a row per machine, likeliest lemon first: its name, and its value in each of the columns."""
+    machines = fit.ranking[:_MOST_ROWS]
+    names = [fit.names[index] for index in machines]
+    ranked_columns = [column[machines].tolist() for column in columns]
+    return list(zip(names, *ranked_columns, strict=True))
 
 
-def _ranking(lemons: Lemons) -> Table:
-    counts = lemons.histories.counts
+def _ranking_table(fit: LemonFit) -> Table:
     columns = [
-        MACHINE, Column("Lemon probability", Format.PERCENT), Column("Failures", Format.COUNT),
-        Column("Expected if alike"), Column("Times expected"), Column("p alone", Format.P_VALUE),
-    ]  # fmt: skip
-    probability, alone = np.round(lemons.mixture.probability, 6), lemons.differences.machine_p
-    note = (
-        "The probability takes two groups for granted"
-        + ("" if lemons.verdict in (Verdict.LEMONS, Verdict.EITHER) else ", which this log does not establish")
-        + ". 'p alone' asks whether the machine stands out by itself, allowing for bunches and the size of the fleet."
-    )
-    if len(lemons.names) > _MOST_ROWS:
-        note += f" The first {_MOST_ROWS:,} machines are listed."
-    rows = _by_rank(lemons, probability, counts, lemons.expected, counts / lemons.expected, alone)
-    if not lemons.has_worse_few:
+        Column("Failures", Format.COUNT),
+        Column("Expected if alike"),
+        Column("Times expected"),
+        Column("p alone", Format.P_VALUE),
+    ]
+    values = [fit.histories.counts, fit.expected, fit.relative_rates, fit.gap_test.machine_p]
+    if not fit.has_worse_few:
         note = "No few machines form a worse group, so no lemon probability is given."
-        return Table("Machines, worst first", (columns[0], *columns[2:]), ((row[0], *row[2:]) for row in rows), note)
-    return Table("Machines, likeliest lemon first", columns, rows, note)
+        return Table("Machines, worst first", [MACHINE, *columns], _machine_rows(fit, values), note)
 
-
-def _models(lemons: Lemons) -> Table:
-    pooled, mixture, gamma = lemons.pooled, lemons.mixture, lemons.gamma
-    rows = [
-        ("No real difference (one power law)", 2, pooled.slope, pooled.loglik, pooled.aic),
-        ("A few lemons (two groups)", 4, mixture.estimates[2], mixture.loglik, mixture.aic),
-    ]
-    if gamma:
-        rows.append(("All differ somewhat (gamma)", 3, gamma.beta, gamma.loglik, gamma.aic))
-    best = min(row[-1] for row in rows)
-    labels = ("β", "Log-likelihood", "AIC", "Behind the best")
+    caveat = "" if fit.supports_two_groups else ", which this log does not establish"
+    note = (
+        f"The probability takes two groups for granted{caveat}. "
+        "'p alone' asks whether the machine stands out by itself, allowing for bunches and the size of the fleet."
+    )
+    if len(fit.names) > _MOST_ROWS:
+        note += f" The first {_MOST_ROWS:,} machines are listed."
     return Table(
-        "Three explanations",
-        [Column("Model", Format.TEXT), Column("Parameters", Format.COUNT), *map(Column, labels)],
-        [(*row, row[-1] - best) for row in rows],
-        "The lowest AIC fits best; a lead under 2 decides nothing. All three assume Poisson failures.",
+        "Machines, likeliest lemon first",
+        [MACHINE, Column("Lemon probability", Format.PERCENT), *columns],
+        _machine_rows(fit, [np.round(fit.mixture.lemon_probability, 6), *values]),
+        note,
     )
 
 
-def _tests(lemons: Lemons, simulations: Simulations, shapes: Shapes) -> Table:
-    dispersion, common = exploring.dispersion_test(lemons.histories.counts, lemons.expected), shapes.common_test()
-    bootstrap = f"Likelihood ratio, {len(simulations.statistics):,} simulations"
-    rows = [
-        ("Do machines differ?", "Gap residuals", "no", None, None, lemons.p),
-        ("Are there two groups?", bootstrap, "yes", lemons.mixture.statistic, None, simulations.p),
-        ("Do rates differ?", "Dispersion", "yes", dispersion.statistic, dispersion.degrees_of_freedom, dispersion.p),
-    ]
-    if common:
-        rows.append(("Do shapes differ?", "Common β", "yes", common.statistic, common.degrees_of_freedom, common.p))
+def _models_table(fit: LemonFit) -> Table:
     columns = [
-        *(Column(label, Format.TEXT) for label in ("Question", "Test", "Assumes Poisson")),
-        Column("Statistic"), Column("df", Format.COUNT), Column("p", Format.P_VALUE),
-    ]  # fmt: skip
+        Column("Model", Format.TEXT),
+        Column("Parameters", Format.COUNT),
+        Column("β"),
+        Column("Log-likelihood"),
+        Column("AIC"),
+        Column("Behind the best"),
+    ]
+    models = [
+        ("No real difference (one power law)", 2, fit.pooled.slope, fit.pooled.loglik, fit.pooled.aic),
+        ("A few lemons (two groups)", 4, fit.mixture.beta, fit.mixture.loglik, fit.mixture.aic),
+    ]
+    if fit.gamma:
+        models.append(("All differ somewhat (gamma)", 3, fit.gamma.beta, fit.gamma.loglik, fit.gamma.aic))
+    best_aic = min(aic for *_, aic in models)
+    rows = [(*cells, aic, aic - best_aic) for *cells, aic in models]
+    note = "The lowest AIC fits best; a lead under 2 decides nothing. All three assume Poisson failures."
+    return Table("Three explanations", columns, rows, note)
+
+
+def _tests_table(fit: LemonFit, bootstrap: MixtureBootstrap, shapes: MachineShapes) -> Table:
+    columns = [
+        Column("Question", Format.TEXT),
+        Column("Test", Format.TEXT),
+        Column("Assumes Poisson", Format.TEXT),
+        Column("Statistic"),
+        Column("df", Format.COUNT),
+        Column("p", Format.P_VALUE),
+    ]
+    bootstrap_name = f"Likelihood ratio, {len(bootstrap.null_ratios):,} simulations"
+    rows: list[tuple[object, ...]] = [
+        ("Do machines differ?", "Gap residuals", "no", None, None, fit.p),
+        ("Are there two groups?", bootstrap_name, "yes", fit.mixture.likelihood_ratio, None, bootstrap.p),
+    ]
+    chi_square_tests = [
+        ("Do rates differ?", "Dispersion", exploratory.dispersion_test(fit.histories.counts, fit.expected)),
+        ("Do shapes differ?", "Common β", shapes.common_shape_test()),
+    ]
+    for question, name, test in chi_square_tests:
+        if test:
+            rows.append((question, name, "yes", test.statistic, test.degrees_of_freedom, test.p))
     return Table("Tests", columns, rows, "The finding rests on the first, which bunched failures do not mislead.")
 
 
-def _mixture(lemons: Lemons, two_groups: Floats, confidence: float) -> Table:
-    note = "Each group expects λ·t^β failures by age t. Bounds are the wider of the bootstrap's and the likelihood's."
-    if not lemons.is_minority:
-        note += " A share near its limit of 0.5 means a spread of rates, not a few lemons."
+def _two_groups_table(fit: LemonFit, estimates: MixtureEstimates, confidence: float) -> Table:
     columns = [Column("Parameter", Format.TEXT), Column("Estimate"), Column("Std. error"), *bound_columns(confidence)]
-    return Table("Two groups", columns, zip(PARAMETERS.values(), *two_groups, strict=True), note)
+    labels = [parameter.label for parameter in PARAMETERS]
+    rows = zip(labels, estimates.values, estimates.standard_errors, estimates.lower, estimates.upper, strict=True)
+    note = "Each group expects λ·t^β failures by age t. Bounds are the wider of the bootstrap's and the likelihood's."
+    if not fit.lemons_are_minority:
+        note += " A share near its limit of 0.5 means a spread of rates, not a few lemons."
+    return Table("Two groups", columns, rows, note)
 
 
-def _each_machine(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
-    histories, rate = lemons.histories, float(lemons.pooled.cumulative(1.0))
-    relative = (
-        histories.counts / lemons.expected,
-        *exploring.relative_rate_bounds(histories, lemons.expected, confidence, lemons.widening),
-    )
+def _machine_power_laws_table(fit: LemonFit, shapes: MachineShapes, confidence: float) -> Table:
+    beta_limits = shapes.confidence_interval(confidence, fit.variance_inflation)
+    rate_limits = exploratory.relative_rate_intervals(fit.histories, fit.expected, confidence, fit.variance_inflation)
     with np.errstate(over="ignore"):
-        own_rate, rates = exploring.own_rates(histories, shapes), [rate * column for column in relative]
-    bounds = bound_columns(confidence)
-    return Table(
-        "Each machine's power law",
-        [MACHINE, Column("β"), *bounds, Column("λ at own β"), Column("λ at pooled β"), *bounds],
-        _by_rank(
-            lemons, shapes.beta, *shapes.bounds(confidence, lemons.widening), *map(meaningful, (own_rate, *rates))
-        ),
-        ("χ² bounds, widened for bunches." if lemons.bunched else "Exact χ² bounds.")
-        + " A machine's own β needs a failure, and unbroken observation from age 0.",
-    )
+        rates_at_machine_beta = exploratory.machine_rates(fit.histories, shapes)
+        rates_at_pooled_beta = [fit.pooled_rate * relative for relative in (fit.relative_rates, *rate_limits)]
+    values = [shapes.beta, *beta_limits, meaningful(rates_at_machine_beta), *map(meaningful, rates_at_pooled_beta)]
+
+    limit_columns = bound_columns(confidence)
+    columns = [MACHINE, Column("β"), *limit_columns, Column("λ at own β"), Column("λ at pooled β"), *limit_columns]
+    note = "χ² bounds, widened for bunches." if fit.is_overdispersed else "Exact χ² bounds."
+    note += " A machine's own β needs a failure, and unbroken observation from age 0."
+    return Table("Each machine's power law", columns, _machine_rows(fit, values), note)
 
 
-def _pooled(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
-    together = shapes.together()
-    rows = [
-        *((name, *scale_cells(*values)) for name, *values in zip("λβ", *lemons.pooled_bounds(confidence), strict=True)),
-        ("Conditional β", together.beta[0], *(bound[0] for bound in together.bounds(confidence, lemons.widening))),
-    ]
+def _pooled_table(fit: LemonFit, shapes: MachineShapes, confidence: float) -> Table:
+    rows: list[tuple[object, ...]] = []
+    for symbol, estimate, lower, upper in zip(("λ", "β"), *fit.pooled_intervals(confidence), strict=True):
+        rows.append((symbol, *scale_cells(estimate, lower, upper)))
+    combined = shapes.combined()
+    beta_lower, beta_upper = combined.confidence_interval(confidence, fit.variance_inflation)
+    rows.append(("Conditional β", combined.beta[0], beta_lower[0], beta_upper[0]))
     return Table(
         "The fleet as one",
         [Column("Parameter", Format.TEXT), Column("Estimate"), *bound_columns(confidence)],
@@ -166,14 +209,15 @@ def _pooled(lemons: Lemons, shapes: Shapes, confidence: float) -> Table:
     )
 
 
-def _covariances(lemons: Lemons, simulations: Simulations) -> list[Table]:
-    histories, pooled = lemons.histories, lemons.pooled
+def _covariance_tables(fit: LemonFit, bootstrap: MixtureBootstrap) -> list[Table]:
     with np.errstate(all="ignore"):
-        rate = float(pooled.cumulative(1.0))
-        theorem = exploring.large_sample_covariance(rate, pooled.slope, histories.systems, histories.total)
+        pooled_covariance = exploratory.large_sample_covariance(
+            fit.pooled_rate, fit.pooled.slope, fit.histories.systems, fit.histories.total
+        )
     note = "Theorem 1 of the paper: for many equal machines, each stopped after the same large number of failures."
-    tables = [covariance_table("Large-sample covariance, fleet as one", ("λ", "β"), theorem, note)]
-    if simulations.estimates is not None:
-        note = f"From {len(simulations.estimates):,} resamples of the machines."
-        tables.append(covariance_table("Covariance, two groups", ("λ₀", "λₐ", "β", "ω"), simulations.covariance, note))
+    tables = [covariance_table("Large-sample covariance, fleet as one", ("λ", "β"), pooled_covariance, note)]
+    if bootstrap.resamples is not None:
+        symbols = [parameter.symbol for parameter in PARAMETERS]
+        note = f"From {len(bootstrap.resamples):,} resamples of the machines."
+        tables.append(covariance_table("Covariance, two groups", symbols, bootstrap.covariance, note))
     return tables

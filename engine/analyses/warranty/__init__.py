@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from engine.analyses.common import warn_if_few
-from engine.analyses.warranty.findings import cautions, warranty_findings
-from engine.analyses.warranty.fitting import decide, make_policy, require_a_fit
+from engine.analyses.warranty.findings import warranty_findings, warranty_warnings
+from engine.analyses.warranty.fitting import choose_rule, make_policy, require_working_rule
 from engine.analyses.warranty.plots import warranty_plots
 from engine.analyses.warranty.tables import warranty_figures, warranty_tables
 from engine.log.event_log import EventLog
@@ -17,6 +17,8 @@ _FROM_LOG = "from the log"
 
 @dataclass(frozen=True)
 class Options:
+    """The options of the warranty rule."""
+
     replacement_cost: float | None = option(
         None, "Replacement cost", Kind.NUMBER, "Of one replacement, with the new machine's own repairs under warranty.",
         above=0, maximum=1e15, blank="needed",
@@ -52,19 +54,16 @@ class Options:
 
 
 def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
+    """Return the report on the best rule for replacing lemons, and on what it costs."""
     warnings: list[str] = []
-    policy, lemons = make_policy(
-        log, warnings, progress,
-        typed=[options.lambda_0, options.lambda_a, options.beta, options.omega], length=options.warranty,
-        repair_cost=options.repair_cost, replacement_cost=options.replacement_cost, alpha=options.alpha,
-    )  # fmt: skip
-    decision = decide(policy, log)
-    if lemons:
-        require_a_fit(decision, lemons)
-        warn_if_few(lemons.histories.total, warnings)
+    policy, lemon_fit = make_policy(log, options, warnings, progress)
+    decision = choose_rule(policy, log)
+    if lemon_fit:
+        require_working_rule(decision, lemon_fit)
+        warn_if_few(lemon_fit.histories.total, warnings)
     return Report(
-        findings=warranty_findings(decision, lemons),
-        warnings=[*warnings, *cautions(decision, lemons, log)],
+        findings=warranty_findings(decision, lemon_fit),
+        warnings=[*warnings, *warranty_warnings(decision, lemon_fit, log)],
         figures=warranty_figures(decision),
         plots=warranty_plots(decision),
         tables=warranty_tables(decision),

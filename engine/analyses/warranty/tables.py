@@ -1,70 +1,77 @@
 """The tables and figures of the warranty rule."""
 
-import numpy as np
-
-from engine.analyses.warranty.findings import ordinal
-from engine.analyses.warranty.fitting import Decision
-from engine.arrays import Ints
-from engine.models.decisions.warranty import Rules
+from engine.analyses.warranty.findings import ordinal_word
+from engine.analyses.warranty.fitting import FlaggedMachine, WarrantyDecision
+from engine.models.decisions.warranty import WarrantyRules
 from engine.report.report import MACHINE, Column, Format, Table
 
-_MOST_ROWS = 30
+_MOST_RULES_LISTED = 30
 
 
-def warranty_figures(decision: Decision) -> dict[str, float]:
-    policy, rules = decision.policy, decision.rules
-    never = policy.cost_of_never_replacing
-    figures = {"best_k": 0, "expected_cost": never, "never_replace_cost": never, "saving": 0.0}
+def warranty_figures(decision: WarrantyDecision) -> dict[str, float]:
+    """Return the figures by their keys. `best_k` is 0 where replacing never pays, even for a known lemon."""
+    rules = decision.rules
+    never_cost = decision.policy.cost_of_never_replacing
+    figures = {"best_k": 0, "expected_cost": never_cost, "never_replace_cost": never_cost, "saving": 0.0}
     if rules:
-        best = rules.best
+        best = rules.best_index
         figures |= {
-            "best_k": int(rules.k[best]),
-            "cheapest_k": int(rules.k[rules.cheapest]),
+            "best_k": rules.best_k,
+            "cheapest_k": int(rules.k[rules.cheapest_index]),
             "critical_age": rules.critical_age[best],
-            "type_1_error": policy.alpha,
-            "type_2_error": rules.missed[best],
+            "type_1_error": decision.policy.alpha,
+            "type_2_error": rules.missed_share[best],
             "error_cost": rules.error_cost[best],
-            "expected_cost": rules.cost[best],
-            "saving": never - rules.cost[best],
+            "expected_cost": rules.total_cost[best],
+            "saving": never_cost - rules.total_cost[best],
         }
     if decision.flagged is not None:
         figures["flagged"] = len(decision.flagged)
     return figures
 
 
-def warranty_tables(decision: Decision) -> list[Table]:
-    rules, tables = decision.rules, []
-    if rules and decision.flagged:
-        kth = f"{ordinal(int(rules.k[rules.best]))} failure ({decision.clock.unit})"
-        columns = [MACHINE, Column(f"Age at {kth}"), Column("Failures in all", Format.COUNT)]
-        rows = [(machine.name, machine.age, machine.failures) for machine in decision.flagged]
-        tables.append(Table("Machines that the rule flags", columns, rows))
-    if rules:
-        tables.append(_rules(decision, rules))
-    return [*tables, _inputs(decision)]
+def warranty_tables(decision: WarrantyDecision) -> list[Table]:
+    """Return the tables of the flagged machines, the rules and the assumptions, as far as there are any."""
+    tables = []
+    if decision.rules and decision.flagged:
+        tables.append(_flagged_table(decision.flagged, decision.rules.best_k, decision.clock.unit))
+    if decision.rules:
+        tables.append(_rules_table(decision, decision.rules))
+    tables.append(_assumptions_table(decision))
+    return tables
 
 
-def _near_the_best(rules: Rules) -> Ints:
-    first = max(rules.best - _MOST_ROWS // 2, 0)
-    return np.arange(first, min(first + _MOST_ROWS, len(rules.k)))
+def _flagged_table(flagged: list[FlaggedMachine], k: int, unit: str) -> Table:
+    columns = [MACHINE, Column(f"Age at {ordinal_word(k)} failure ({unit})"), Column("Failures in all", Format.COUNT)]
+    rows = [(machine.name, machine.age, machine.failures) for machine in flagged]
+    return Table("Machines that the rule flags", columns, rows)
 
 
-def _rules(decision: Decision, rules: Rules) -> Table:
-    never = decision.policy.cost_of_never_replacing
-    remarks = {rules.cheapest: "lowest total", rules.best: "best"}
+def _rules_table(decision: WarrantyDecision, rules: WarrantyRules) -> Table:
+    """Return the table of the rules on both sides of the best one."""
     columns = [
-        Column("k", Format.COUNT), Column(f"Critical age ({decision.clock.unit})"),
+        Column("k", Format.COUNT),
+        Column(f"Critical age ({decision.clock.unit})"),
         Column("Lemons missed", Format.PERCENT),
-        *(Column(label, Format.MONEY) for label in ("Cost of errors", "Expected cost", "Saving")),
+        Column("Cost of errors", Format.MONEY),
+        Column("Expected cost", Format.MONEY),
+        Column("Saving", Format.MONEY),
         Column("Choice", Format.TEXT),
-    ]  # fmt: skip
+    ]
+    remarks = {rules.cheapest_index: "lowest total", rules.best_index: "best"}  # "best" wins if they are one rule
+    first = max(rules.best_index - _MOST_RULES_LISTED // 2, 0)
     rows = [
         (
-            rules.k[i], rules.critical_age[i], round(rules.missed[i], 6), rules.error_cost[i], rules.cost[i],
-            never - rules.cost[i], remarks.get(i, ""),
+            rules.k[index],
+            rules.critical_age[index],
+            round(rules.missed_share[index], 6),
+            rules.error_cost[index],
+            rules.total_cost[index],
+            decision.policy.cost_of_never_replacing - rules.total_cost[index],
+            remarks.get(index, ""),
         )
-        for i in _near_the_best(rules)
-    ]  # fmt: skip
+        for index in range(first, min(first + _MOST_RULES_LISTED, len(rules.k)))
+    ]
     note = (
         "Replace a machine whose k-th failure comes before the critical age. Costs are per machine. The best k is that "
         "of the paper, with the lowest cost of errors."
@@ -72,7 +79,7 @@ def _rules(decision: Decision, rules: Rules) -> Table:
     return Table("The rule for each k", columns, rows, note)
 
 
-def _inputs(decision: Decision) -> Table:
+def _assumptions_table(decision: WarrantyDecision) -> Table:
     policy = decision.policy
     rows = [
         (f"Warranty length ({decision.clock.unit})", policy.length),

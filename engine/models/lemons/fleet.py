@@ -1,4 +1,7 @@
-"""Fleets reduced to what the mixture likelihood needs, many at once."""
+"""Fleets reduced to the few numbers per machine that the mixture likelihood needs.
+
+Many fleets are held in one set of arrays, so that a bootstrap can fit them all at once.
+"""
 
 from __future__ import annotations
 
@@ -9,105 +12,164 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.models.recurrence.histories import Histories, Windows
 
-_FEWEST_TO_CONDENSE = 150
-# Cells this fine lose well under 1% of the counts' variance.
-_RESIDUAL_STEP, _LOG_EXPECTED_STEP = 0.1, 0.35
+_FEWEST_MACHINES_TO_MERGE = 150  # a smaller fleet is quick enough to fit as it is
+# Machines in one cell of a grid are merged. Cells this fine lose well under 1% of the counts' variance.
+_RESIDUAL_STEP = 0.1
+_LOG_EXPECTED_STEP = 0.35
+_CELLS_PER_GRID_ROW = 4096  # large enough to give every cell a different number
+_LARGEST_LOG_EXPOSURE = 300  # keeps exp() finite
 
 
 @dataclass(frozen=True, eq=False)
-class Fleets:
-    """A row per fleet and a column per machine, in time divided by the last end of observation.
+class FleetBatch:
+    """Several fleets. Every array has a row per fleet and a column per machine.
 
-    A machine's exposure, Σ (end^β − start^β), is held as exp(a + b·β + c·log β). That is exact for a machine observed
-    from age 0, where c = 0. For others it matches the value and two derivatives at the β that it was built for.
+    Time is rescaled: it is divided by the last end of observation. A machine's exposure is
+
+        E(β) = Σ (end^β − start^β) over its windows of observation,
+
+    so that it expects λ·E failures. The exposure is stored as three coefficients:
+
+        E(β) ≈ exp(a + b·β + c·log β)
+
+    That is exact for a machine observed from age 0, where c = 0 and b is the log of its end. For other machines it
+    matches the value and two derivatives at the β for which the batch was built.
     """
 
-    count: Floats
+    counts: Floats  # failures of the machine
     copies: Floats  # how many machines the column stands for
     a: Floats
     b: Floats
     c: Floats
-    log_times: Floats  # Σ log t over the machine's failures
+    log_time_sums: Floats  # Σ log t over the machine's failures
 
     @property
-    def machines(self) -> int:
-        return self.count.shape[1]
+    def machine_count(self) -> int:
+        """Return the number of columns. Merged machines count once."""
+        return self.counts.shape[1]
 
     def exposure(self, beta: Floats | float) -> Floats:
+        """Return each machine's exposure E(β). `beta` is one number, or one per fleet."""
         beta = np.reshape(beta, (-1, 1))
-        return np.exp(np.clip(self.a + self.b * beta + self.c * np.log(beta), -300, 300))
+        log_exposure = self.a + self.b * beta + self.c * np.log(beta)
+        return np.exp(np.clip(log_exposure, -_LARGEST_LOG_EXPOSURE, _LARGEST_LOG_EXPOSURE))
 
-    def rows(self, which: Bools | Ints) -> Fleets:
-        return Fleets(*(getattr(self, item.name)[which] for item in fields(self)))
+    def select_fleets(self, rows: Bools | Ints) -> FleetBatch:
+        """Return the batch of the fleets in these rows."""
+        return FleetBatch(*(getattr(self, field.name)[rows] for field in fields(self)))
 
-    def drawn(self, machines: Ints) -> Fleets:
-        """A fleet for each row of `machines`, which index the first fleet's."""
-        return Fleets(*(getattr(self, item.name)[0][machines] for item in fields(self)))
+    def select_machines(self, machines: Ints) -> FleetBatch:
+        """Return one fleet for each row of `machines`, which holds indices of the first fleet's machines."""
+        return FleetBatch(*(getattr(self, field.name)[0][machines] for field in fields(self)))
 
-    def in_data_order(self) -> Ints:
-        """The first fleet's machines in an order that owes nothing to their names."""
-        return np.lexsort([np.round(column[0], 9) for column in (self.log_times, self.b, self.a, self.count)])
+    def machine_order(self) -> Ints:
+        """Return the indices that sort the first fleet's machines by their data.
 
-    def condensed(self, rate: float, beta: float) -> Fleets:
-        """Large fleets with nearly equal machines merged, so that refitting them hardly depends on their size."""
-        if self.machines < _FEWEST_TO_CONDENSE:
+        A seeded simulation in this order does not depend on the machines' names.
+        """
+        sort_keys = (self.log_time_sums, self.b, self.a, self.counts)
+        return np.lexsort([np.round(key[0], 9) for key in sort_keys])
+
+    def merge_similar_machines(self, rate: float, beta: float) -> FleetBatch:
+        """Return the fleets with nearly equal machines merged into one column. Small fleets stay as they are.
+
+        The time to fit a merged fleet hardly depends on its size. `rate` and `beta` are the λ and β of the whole fleet.
+        """
+        if self.machine_count < _FEWEST_MACHINES_TO_MERGE:
             return self
         expected = rate * self.exposure(beta)
-        residual = np.floor(2 * (np.sqrt(self.count) - np.sqrt(expected)) / _RESIDUAL_STEP)
-        key = residual * 4096 + np.floor(np.log(expected) / _LOG_EXPECTED_STEP)
-        order = np.argsort(key, axis=1)
-        ranks = np.cumsum(np.diff(np.take_along_axis(key, order, 1), axis=1, prepend=-np.inf) > 0, axis=1) - 1
-        cell = np.empty_like(ranks)
-        np.put_along_axis(cell, order, ranks, 1)
-        rows, width = len(cell), int(ranks.max()) + 1
-        flat = (cell + width * np.arange(rows)[:, None]).ravel()
+        new_column = _grid_cells(self.counts, expected)
+        fleet_count = len(new_column)
+        width = int(new_column.max()) + 1
+        flat_index = (new_column + width * np.arange(fleet_count)[:, None]).ravel()
 
-        def total(values: Floats | float) -> Floats:
-            return np.bincount(flat, (self.copies * values).ravel(), rows * width).astype(float).reshape(rows, width)
+        def cell_totals(values: Floats | float) -> Floats:
+            totals = np.bincount(flat_index, (self.copies * values).ravel(), fleet_count * width)
+            return totals.astype(float).reshape(fleet_count, width)
 
-        copies = total(1.0)
-        count, b, c, log_times, mean_expected = (
-            total(values) / np.maximum(copies, 1) for values in (self.count, self.b, self.c, self.log_times, expected)
-        )
-        a = np.log(np.where(copies > 0, mean_expected / rate, 1)) - b * beta - c * np.log(beta)
-        return Fleets(count, copies, a, b, c, log_times)
+        copies = cell_totals(1.0)
+
+        def cell_means(values: Floats) -> Floats:
+            return cell_totals(values) / np.maximum(copies, 1)
+
+        b = cell_means(self.b)
+        c = cell_means(self.c)
+        mean_exposure = np.where(copies > 0, cell_means(expected) / rate, 1)
+        a = np.log(mean_exposure) - b * beta - c * np.log(beta)
+        return FleetBatch(cell_means(self.counts), copies, a, b, c, cell_means(self.log_time_sums))
 
 
-def fleet_of(histories: Histories, beta: float) -> Fleets:
-    """One fleet, exact at `beta`. Every machine must have been observed for some time."""
-    windows, scale = histories.windows, histories.ends.max()
-    # Relative to each machine's own end, so that no power underflows.
-    end, start = (edge / histories.ends[windows.system] for edge in (windows.end, windows.start))
-    log_end, log_start = (np.log(np.where(edge > 0, edge, 1)) for edge in (end, start))
-    mass, first, second = (
-        histories.per_system_over_windows(end**beta * log_end**power - start**beta * log_start**power)
-        for power in range(3)
-    )
-    mass = np.maximum(mass, 1e-300)
-    slope = first / mass
-    c = np.minimum(-(beta**2) * (second / mass - slope**2), 1 - 1e-9)
+def _grid_cells(counts: Floats, expected: Floats) -> Ints:
+    """Return each machine's cell on a grid of residual against expected failures.
+
+    In each fleet, the cells that hold a machine are numbered from 0.
+    """
+    grid_row = np.floor(2 * (np.sqrt(counts) - np.sqrt(expected)) / _RESIDUAL_STEP)
+    grid_column = np.floor(np.log(expected) / _LOG_EXPECTED_STEP)
+    keys = grid_row * _CELLS_PER_GRID_ROW + grid_column
+    order = np.argsort(keys, axis=1)
+    starts_new_cell = np.diff(np.take_along_axis(keys, order, 1), axis=1, prepend=-np.inf) > 0
+    sorted_cells = np.cumsum(starts_new_cell, axis=1) - 1
+    cells = np.empty_like(sorted_cells)
+    np.put_along_axis(cells, order, sorted_cells, 1)
+    return cells
+
+
+def summarize_fleet(histories: Histories, beta: float) -> FleetBatch:
+    """Return a batch of one fleet, whose exposures are exact at `beta`.
+
+    Every machine must have been observed for some time.
+    """
+    windows = histories.windows
+    # The windows are taken relative to each machine's end, so that no power underflows.
+    end = windows.end / histories.ends[windows.system]
+    start = windows.start / histories.ends[windows.system]
+    log_end = np.log(np.where(end > 0, end, 1))
+    log_start = np.log(np.where(start > 0, start, 1))
+
+    def exposure_derivative(order: int) -> Floats:
+        return histories.per_system_over_windows(end**beta * log_end**order - start**beta * log_start**order)
+
+    # a, b and c match log E and its first two derivatives in β.
+    exposure = np.maximum(exposure_derivative(0), 1e-300)
+    slope = exposure_derivative(1) / exposure
+    curvature = exposure_derivative(2) / exposure - slope**2
+    c = np.minimum(-(beta**2) * curvature, 1 - 1e-9)
     b = slope - c / beta
-    a = np.log(mass * histories.weight) - b * beta - c * np.log(beta)
-    log_times = histories.per_system(histories.count * np.log(histories.time / scale))
-    columns = histories.counts, np.ones(histories.systems), a, b + np.log(histories.ends / scale), c, log_times
-    return Fleets(*(column[None] for column in columns))
+    a = np.log(exposure * histories.weight) - b * beta - c * np.log(beta)
+
+    time_scale = histories.ends.max()
+    rescaled_b = b + np.log(histories.ends / time_scale)
+    log_time_sums = histories.per_system(histories.count * np.log(histories.time / time_scale))
+    columns = (histories.counts, np.ones(histories.systems), a, rescaled_b, c, log_time_sums)
+    return FleetBatch(*(column[None] for column in columns))
 
 
-def separate_units(histories: Histories) -> Histories:
-    """A system that stands for several units, none of which failed, becomes that many. The copies come last."""
-    extra = np.where(histories.counts == 0, np.maximum(np.round(histories.weight) - 1, 0), 0).astype(int)
-    if not extra.any():
+def split_unfailed_units(histories: Histories) -> Histories:
+    """Return the histories with one system for each unit that never failed.
+
+    A system can stand for several identical units. If none of them failed, it is copied, and the copies come last.
+    """
+    extra_units = np.where(histories.counts == 0, np.maximum(np.round(histories.weight) - 1, 0), 0).astype(int)
+    if not extra_units.any():
         return histories
-    windows, source = histories.windows, np.repeat(np.arange(histories.systems), extra)
-    sizes = np.bincount(windows.system)[source]
-    copy = np.repeat(np.arange(len(source)), sizes)
-    original = (np.searchsorted(windows.system, source) - (np.cumsum(sizes) - sizes))[copy] + np.arange(len(copy))
+    windows = histories.windows
+
+    # One entry per copy.
+    original_system = np.repeat(np.arange(histories.systems), extra_units)
+    window_counts = np.bincount(windows.system)[original_system]
+    first_original_window = np.searchsorted(windows.system, original_system)
+    first_new_window = np.cumsum(window_counts) - window_counts
+
+    # One entry per window of a copy.
+    copy_number = np.repeat(np.arange(len(original_system)), window_counts)
+    original_window = (first_original_window - first_new_window)[copy_number] + np.arange(len(copy_number))
     return replace(
         histories,
         windows=Windows(
-            np.append(windows.system, histories.systems + copy),
-            np.append(windows.start, windows.start[original]),
-            np.append(windows.end, windows.end[original]),
+            np.append(windows.system, histories.systems + copy_number),
+            np.append(windows.start, windows.start[original_window]),
+            np.append(windows.end, windows.end[original_window]),
         ),
-        weight=np.append(np.where(extra > 0, 1.0, histories.weight), np.ones(len(source))),
+        weight=np.append(np.where(extra_units > 0, 1.0, histories.weight), np.ones(len(original_system))),
     )

@@ -1,4 +1,10 @@
-"""The two-group mixture of one fleet, and its rival in which every machine has a rate of its own."""
+"""Two models of a fleet whose machines differ: two groups of machines, or a smooth spread of rates.
+
+In both, a machine's failures are a power-law Poisson process, with λ·t^β expected by age t. The shape β has no unit,
+and all machines share it. The rate λ is in failures per (unit of time)^β.
+
+Machine i has kᵢ failures at the ages tᵢⱼ. Its exposure is Eᵢ = Σ (end^β − start^β) over its windows of observation.
+"""
 
 from dataclasses import dataclass
 
@@ -10,135 +16,199 @@ from engine.errors import FitError
 from engine.models.inference.intervals import Spread, bounded_exp, delta_bounds
 from engine.models.inference.maximizing import covariance_from, jacobian, maximize
 from engine.models.lemons import em
-from engine.models.lemons.fleet import fleet_of
+from engine.models.lemons.fleet import FleetBatch, summarize_fleet
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import PoissonFit
 from engine.progress import SILENT, Progress
 
-_STARTING_SHARES = (0.02, 0.1, 0.25, 0.5)
-_NO_GAIN = 1e-4  # a likelihood ratio below this is one group
+_STARTING_OMEGAS = (0.02, 0.1, 0.25, 0.5)
+_MOST_REFINEMENTS = 30
+_LOG_BETA_TOLERANCE = 1e-5
+_LEAST_LIKELIHOOD_RATIO = 1e-4  # a smaller X² is rounding error, so the fleet is one group
+_OMEGA_AT_LIMIT = 0.499  # above this, ω rests on its limit of 0.5 and is no free parameter
+_LEAST_VARIANCE_SCORE = 0.05  # in standard errors; below it, the variance of λ is taken as 0
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture:
-    parameters: Floats  # as in `em`
-    scale: float  # times are divided by it
+class TwoGroupMixture:
+    """A fitted fleet in which a share ω are lemons with the rate λₐ, and the rest are sound with the rate λ₀.
+
+    The likelihood is equation (8) of Wang, Kvam and Lu, with λₐ ≥ λ₀ and ω ≤ 0.5:
+
+        L = Πᵢ [(1 − ω)·λ₀^kᵢ·exp(−λ₀·Eᵢ) + ω·λₐ^kᵢ·exp(−λₐ·Eᵢ)] · Πⱼ β·tᵢⱼ^(β − 1)
+
+    A machine's lemon probability ξᵢ is the second term's share of the bracket.
+    """
+
+    parameters: Floats  # log λ₀, log λₐ, log β and logit ω, in rescaled time
+    time_scale: float  # rescaled time is time divided by this
     loglik: float
-    statistic: float  # X² = −2 log Λ of (12); 0 where two groups fit no better than one
-    probability: Floats  # ξ: each machine's chance of being a lemon
+    likelihood_ratio: float  # X² = −2·log Λ of equation (12); 0 where two groups fit no better than one
+    lemon_probability: Floats  # ξ, per machine
 
     @property
     def estimates(self) -> Floats:
-        """λ₀, λₐ, β and ω."""
-        return in_own_units(self.parameters, self.scale)
+        """Return λ₀, λₐ, β and ω, with the rates in the log's unit of time."""
+        return to_estimates(self.parameters, self.time_scale)
+
+    @property
+    def beta(self) -> float:
+        """Return the shape β."""
+        return float(self.estimates[2])
 
     @property
     def omega(self) -> float:
-        return float(special.expit(self.parameters[3]))
-
-    @property
-    def ratio(self) -> float:
-        """λₐ/λ₀."""
-        return float(np.exp(self.parameters[1] - self.parameters[0]))
+        """Return ω, the share of lemons in the fleet."""
+        return float(special.expit(self.parameters[em.LOGIT_OMEGA]))
 
     @property
     def aic(self) -> float:
+        """Return Akaike's information criterion, for four parameters."""
         return 8 - 2 * self.loglik
 
 
 @dataclass(frozen=True, eq=False)
 class GammaMixture:
-    """λ follows a gamma distribution over the machines (Engelhardt and Bain's compound power law)."""
+    """A fitted fleet in which λ follows a gamma distribution over the machines.
 
-    mean_rate: float
+    This is Engelhardt and Bain's compound power law, as Wang, Kvam and Lu describe it. With the mean rate μ and the
+    gamma shape s, a machine's count is negative binomial, and the likelihood is
+
+        L = Πᵢ Γ(s + kᵢ)/Γ(s) · (μ/s)^kᵢ · (1 + μ·Eᵢ/s)^−(s + kᵢ) · Πⱼ β·tᵢⱼ^(β − 1)
+    """
+
+    mean_rate: float  # μ, in the log's unit of time
     beta: float
-    variation: float  # the coefficient of variation of λ
+    rate_cv: float  # the coefficient of variation of λ, which is 1/√s
     loglik: float
-    relative_rate: Floats  # each machine's posterior mean λ, over the fleet's
+    relative_rate: Floats  # each machine's posterior mean λ, over μ
 
     @property
     def aic(self) -> float:
+        """Return Akaike's information criterion, for three parameters."""
         return 6 - 2 * self.loglik
 
 
-def in_own_units(parameters: Floats, scale: float) -> Floats:
-    """λ₀, λₐ, β and ω from parameters as in `em`, along the last axis."""
+def to_estimates(parameters: Floats, time_scale: float) -> Floats:
+    """Return λ₀, λₐ, β and ω in the log's unit of time, from the parameters of `em`. Both run along the last axis."""
     beta = np.exp(parameters[..., 2:3])
-    rates = bounded_exp(parameters[..., :2] - beta * np.log(scale))
-    return np.concatenate([rates, beta, special.expit(parameters[..., 3:])], axis=-1)
+    rates = bounded_exp(parameters[..., :2] - beta * np.log(time_scale))
+    omega = special.expit(parameters[..., 3:])
+    return np.concatenate([rates, beta, omega], axis=-1)
 
 
 def rescaled_rate(pooled: PoissonFit) -> float:
-    """λ in time divided by the last end of observation."""
+    """Return the λ of a power law in rescaled time, in which the last end of observation is 1."""
     return float(pooled.cumulative(pooled.scale))
 
 
-def fit_mixture(histories: Histories, pooled: PoissonFit, progress: Progress = SILENT) -> Mixture:
-    """Maximum likelihood with ω ≤ 0.5, from several starts. `pooled` is the power law of the whole fleet."""
+def fit_two_groups(histories: Histories, pooled: PoissonFit, progress: Progress = SILENT) -> TwoGroupMixture:
+    """Return the two-group mixture with the highest likelihood. `pooled` is the power law of the whole fleet.
+
+    Where two groups fit no better than one, the result is the pooled fit with ω = 0.
+    """
     rate = rescaled_rate(pooled)
-    alike = np.array([[np.log(rate), np.log(rate), np.log(pooled.slope), -np.inf]])
-    rough = fleet_of(histories, pooled.slope).condensed(rate, pooled.slope)
-    top = em.best_climb(rough, em.starts_from(rough, alike, _STARTING_SHARES), progress, tolerance=1e-8, cycles=300)
-    # Exposures after a late start are exact at one β only, so they are rebuilt until β rests.
-    for _ in range(30):
-        beta = float(np.exp(top.parameters[0, 2]))
-        fleet = fleet_of(histories, beta)
-        top = em.climb(fleet, top.parameters, progress, tolerance=1e-12 * histories.total, cycles=40)
-        if abs(top.parameters[0, 2] - np.log(beta)) < 1e-5 and abs(top.gain[0]) < 1e-6 + 1e-9 * histories.total:
-            break
-    else:
-        raise FitError("The mixture did not converge: these failures do not determine two groups of machines.")
-    loglik = float(top.loglik[0] - histories.total * np.log(pooled.scale))
-    statistic = 2 * (loglik - pooled.loglik)
-    if statistic < _NO_GAIN:
-        return Mixture(alike[0], pooled.scale, pooled.loglik, 0.0, np.zeros(histories.systems))
-    return Mixture(top.parameters[0], pooled.scale, loglik, statistic, em.expectation(fleet, top.parameters)[1][0])
+    one_group = np.array([[np.log(rate), np.log(rate), np.log(pooled.slope), -np.inf]])
+    merged_fleet = summarize_fleet(histories, pooled.slope).merge_similar_machines(rate, pooled.slope)
+    starts = em.starting_points(merged_fleet, one_group, _STARTING_OMEGAS)
+    rough_fit = em.best_of_starts(merged_fleet, starts, progress, tolerance=1e-8, max_cycles=300)
+    fleet, fit = _refine(histories, rough_fit, progress)
+
+    loglik = float(fit.loglik[0] - histories.total * np.log(pooled.scale))
+    likelihood_ratio = 2 * (loglik - pooled.loglik)
+    if likelihood_ratio < _LEAST_LIKELIHOOD_RATIO:
+        return TwoGroupMixture(one_group[0], pooled.scale, pooled.loglik, 0.0, np.zeros(histories.systems))
+    lemon_probability = em.expectation_step(fleet, fit.parameters).lemon_probability[0]
+    return TwoGroupMixture(fit.parameters[0], pooled.scale, loglik, likelihood_ratio, lemon_probability)
 
 
-def information_bounds(histories: Histories, mixture: Mixture, confidence: float, bunching: float) -> Floats:
-    """A row of lower and a row of upper bounds on λ₀, λₐ and β, from the curvature of the likelihood."""
-    fleet = fleet_of(histories, float(mixture.estimates[2]))
+def _refine(histories: Histories, fit: em.EmResult, progress: Progress) -> tuple[FleetBatch, em.EmResult]:
+    """Return the fleet with no machines merged, and the exact maximum near a rough fit.
 
-    def slope(parameters: Floats) -> Floats:
-        return jacobian(lambda own: em.expectation(fleet, own[None])[0][0], parameters, 1e-4)
+    Exposures after a late start are exact at one β only, so the fleet is rebuilt until β stops moving.
+    """
+    gain_tolerance = 1e-6 + 1e-9 * histories.total
+    for _ in range(_MOST_REFINEMENTS):
+        beta = float(np.exp(fit.parameters[0, em.LOG_BETA]))
+        fleet = summarize_fleet(histories, beta)
+        fit = em.run_em(fleet, fit.parameters, progress, tolerance=1e-12 * histories.total, max_cycles=40)
+        log_beta_change = fit.parameters[0, em.LOG_BETA] - np.log(beta)
+        if abs(log_beta_change) < _LOG_BETA_TOLERANCE and abs(fit.last_gain[0]) < gain_tolerance:
+            return fleet, fit
+    raise FitError("The mixture did not converge: these failures do not determine two groups of machines.")
 
-    def logs(parameters: Floats) -> Floats:
-        return np.append(parameters[:2] - np.exp(parameters[2]) * np.log(mixture.scale), parameters[2])
 
-    free = 3 if mixture.omega > 0.499 else 4
-    covariance = covariance_from(-jacobian(slope, mixture.parameters, 1e-3)[:free, :free])[:3, :3]
-    return bounded_exp(delta_bounds(logs, mixture.parameters[:3], (Spread(covariance * bunching),), confidence)[1:])
+def wald_intervals(
+    histories: Histories, mixture: TwoGroupMixture, confidence: float, variance_inflation: float
+) -> Floats:
+    """Return confidence intervals of λ₀, λₐ and β, as a row of lower limits and a row of upper limits.
+
+    They come from the observed information, and are formed on the log scale.
+    """
+    fleet = summarize_fleet(histories, mixture.beta)
+
+    def loglik(parameters: Floats) -> float:
+        return em.expectation_step(fleet, parameters[None]).loglik[0]
+
+    def score(parameters: Floats) -> Floats:
+        return jacobian(loglik, parameters, 1e-4)
+
+    def log_estimates(parameters: Floats) -> Floats:
+        log_beta = parameters[em.LOG_BETA]
+        return np.append(parameters[:2] - np.exp(log_beta) * np.log(mixture.time_scale), log_beta)
+
+    information = -jacobian(score, mixture.parameters, 1e-3)
+    free_count = 3 if mixture.omega > _OMEGA_AT_LIMIT else 4
+    covariance = covariance_from(information[:free_count, :free_count])[:3, :3] * variance_inflation
+    _, lower, upper = delta_bounds(log_estimates, mixture.parameters[:3], (Spread(covariance),), confidence)
+    return bounded_exp((lower, upper))
 
 
 def fit_gamma_mixture(histories: Histories, pooled: PoissonFit, progress: Progress = SILENT) -> GammaMixture | None:
-    """None where the likelihood has no clear maximum."""
-    fleet, rate, total = fleet_of(histories, pooled.slope), rescaled_rate(pooled), histories.total
-    k, expected, log_times = histories.counts, rate * fleet.exposure(pooled.slope)[0], fleet.log_times.sum()
-    excess = float(((k - expected) ** 2 - k).sum())
-    # This is the score for the variance of λ at 0, against a twentieth of its standard error.
-    if excess < 0.05 * np.sqrt(2 * expected @ expected):
-        return GammaMixture(float(pooled.cumulative(1.0)), pooled.slope, 0.0, pooled.loglik, np.ones(len(k)))
-    from_new = not fleet.c.any()
-    distinct, frequency = np.unique(k[k > 0], return_counts=True)
+    """Return the gamma mixture with the highest likelihood, or None where there is no clear maximum.
 
-    def means(log_rate: float, beta: float) -> Floats:
-        return np.exp(log_rate) * (fleet if from_new else fleet_of(histories, beta)).exposure(beta)[0]
+    Where the counts are not overdispersed, the result is the pooled fit with no variation in λ.
+    """
+    fleet = summarize_fleet(histories, pooled.slope)
+    rate = rescaled_rate(pooled)
+    counts = histories.counts
+    total = histories.total
+    expected = rate * fleet.exposure(pooled.slope)[0]
+
+    # The excess over the Poisson variance is also the score for the variance of λ at 0.
+    excess_variance = float(((counts - expected) ** 2 - counts).sum())
+    standard_error = np.sqrt(2 * expected @ expected)
+    if excess_variance < _LEAST_VARIANCE_SCORE * standard_error:
+        return GammaMixture(float(pooled.cumulative(1.0)), pooled.slope, 0.0, pooled.loglik, np.ones(len(counts)))
+
+    all_observed_from_new = not fleet.c.any()
+    log_time_sum = fleet.log_time_sums.sum()
+    distinct_counts, frequencies = np.unique(counts[counts > 0], return_counts=True)
+
+    def mean_counts(log_rate: float, beta: float) -> Floats:
+        exact_fleet = fleet if all_observed_from_new else summarize_fleet(histories, beta)
+        return np.exp(log_rate) * exact_fleet.exposure(beta)[0]
 
     def loglik(parameters: Floats) -> float:
+        log_rate, log_beta, log_shape = parameters
         beta, shape = np.exp(parameters[1:])
-        rising = frequency @ (special.gammaln(distinct) - special.betaln(shape, distinct))  # Σ log Γ(s+k)/Γ(s)
-        mixing = rising - total * parameters[2] - (shape + k) @ np.log1p(means(parameters[0], beta) / shape)
-        return float(mixing + total * (parameters[0] + parameters[1]) + (beta - 1) * log_times)
+        # Σ log Γ(s + k)/Γ(s), in a form that stays accurate for a large s.
+        log_gamma_ratios = frequencies @ (special.gammaln(distinct_counts) - special.betaln(shape, distinct_counts))
+        exposure_term = (shape + counts) @ np.log1p(mean_counts(log_rate, beta) / shape)
+        mixing_term = log_gamma_ratios - total * log_shape - exposure_term
+        return float(mixing_term + total * (log_rate + log_beta) + (beta - 1) * log_time_sum)
 
+    moment_shape = expected @ expected / excess_variance
     try:
-        top = maximize(loglik, [np.log([rate, pooled.slope, expected @ expected / excess])], progress=progress)
+        maximum = maximize(loglik, [np.log([rate, pooled.slope, moment_shape])], progress=progress)
     except FitError:
         return None
-    beta, shape = np.exp(top.parameters[1:])
+    log_rate = maximum.parameters[0]
+    beta, shape = np.exp(maximum.parameters[1:])
     return GammaMixture(
-        mean_rate=float(bounded_exp(top.parameters[0] - beta * np.log(pooled.scale))),
+        mean_rate=float(bounded_exp(log_rate - beta * np.log(pooled.scale))),
         beta=float(beta),
-        variation=float(shape**-0.5),
-        loglik=float(top.loglik - total * np.log(pooled.scale)),
-        relative_rate=(shape + k) / (shape + means(top.parameters[0], beta)),
+        rate_cv=float(shape**-0.5),
+        loglik=float(maximum.loglik - total * np.log(pooled.scale)),
+        relative_rate=(shape + counts) / (shape + mean_counts(log_rate, beta)),
     )

@@ -1,64 +1,87 @@
+"""The speed and memory of the lemons analysis, and its bootstrap beside a plain loop over scipy.optimize."""
+
 import tracemalloc
 
 import numpy as np
 from scipy import optimize
 
-from engine.models.lemons.bootstrap import likelihood_ratios, simulate_alike, stopping_rule
-from engine.models.lemons.fleet import fleet_of
+from engine.models.lemons.bootstrap import infer_stopping_rule, likelihood_ratios, simulate_null_fleets
+from engine.models.lemons.fleet import summarize_fleet
 from engine.models.lemons.mixture import rescaled_rate
 from engine.models.recurrence.poisson import Form, fit_poisson
 from engine.progress import SILENT
 from tests.benchmarks.speed import Result, seconds, within
 from tests.logs import EXAMPLES, answer, read_log, simulate_log
 
-REPLICATES, LOOPED = 2000, 100
+REPLICATES = 2000
+SCIPY_REPLICATES = 100  # the loop is slow, so its time is scaled up from these
 
 
-def ratio_by_scipy(count, log_end, log_times, rate, beta):
-    """X² of one fleet, from three starts as in the product."""
+def likelihood_ratio_by_scipy(counts, log_ends, log_time_sum, rate, beta):
+    """Return X² of one fleet, from three starts as in the product."""
 
-    def cost(values):
-        log_sound, log_ratio, log_beta, omega = values
-        exposure = np.exp(np.exp(log_beta) * log_end)
-        sound, lemon = (count * u - np.exp(u) * exposure for u in (log_sound, log_sound + log_ratio))
-        mixed = np.logaddexp(np.log1p(-omega) + sound, np.log(omega) + lemon).sum()
-        return -mixed - count.sum() * log_beta - (np.exp(log_beta) - 1) * log_times
+    def negative_loglik(parameters):
+        log_sound_rate, log_ratio, log_beta, omega = parameters
+        exposure = np.exp(np.exp(log_beta) * log_ends)
+        log_lemon_rate = log_sound_rate + log_ratio
+        if_sound = counts * log_sound_rate - np.exp(log_sound_rate) * exposure
+        if_lemon = counts * log_lemon_rate - np.exp(log_lemon_rate) * exposure
+        mixed = np.logaddexp(np.log1p(-omega) + if_sound, np.log(omega) + if_lemon).sum()
+        return -mixed - counts.sum() * log_beta - (np.exp(log_beta) - 1) * log_time_sum
 
-    alike = optimize.minimize(lambda x: cost([x[0], 0, x[1], 0.5]), np.log([rate, beta]))
+    def negative_loglik_of_one_group(parameters):
+        log_rate, log_beta = parameters
+        return negative_loglik([log_rate, 0, log_beta, 0.5])
+
+    one_group = optimize.minimize(negative_loglik_of_one_group, np.log([rate, beta]))
+    log_rate, log_beta = one_group.x
     limits = [(-10, 10), (0, 10), (-3, 3), (1e-6, 0.5)]
-    starts = [
-        (alike.x[0] - omega * step, step, alike.x[1], omega) for omega, step in ((0.05, 1), (0.15, 0.7), (0.5, 0.5))
-    ]
-    return max(2 * (alike.fun - min(optimize.minimize(cost, start, bounds=limits).fun for start in starts)), 0)
+    minima = []
+    for omega, log_ratio in ((0.05, 1), (0.15, 0.7), (0.5, 0.5)):
+        start = (log_rate - omega * log_ratio, log_ratio, log_beta, omega)
+        minima.append(optimize.minimize(negative_loglik, start, bounds=limits).fun)
+    return max(2 * (one_group.fun - min(minima)), 0)
 
 
-def against_scipy(copiers):
+def compare_with_scipy(copiers):
     histories = copiers.histories()
     pooled = fit_poisson(histories, Form.POWER_LAW)
-    rate, beta = rescaled_rate(pooled), pooled.slope
-    fleet = fleet_of(histories, beta)
-    rule = stopping_rule(histories, fleet.exposure(beta)[0])
-    fleets = simulate_alike(fleet, rule, rate, beta, REPLICATES, np.random.default_rng(0))
+    rate = rescaled_rate(pooled)
+    beta = pooled.slope
+    fleet = summarize_fleet(histories, beta)
+    rule = infer_stopping_rule(histories, fleet.exposure(beta)[0])
+    fleets = simulate_null_fleets(fleet, rule, rate, beta, REPLICATES, np.random.default_rng(0))
 
-    def loop():
+    def ratios_by_em():
+        return likelihood_ratios(fleets, beta, SILENT)
+
+    def ratios_by_scipy():
         return [
-            ratio_by_scipy(fleets.count[i], fleets.b[i], fleets.log_times[i].sum(), rate, beta) for i in range(LOOPED)
+            likelihood_ratio_by_scipy(fleets.counts[row], fleets.b[row], fleets.log_time_sums[row].sum(), rate, beta)
+            for row in range(SCIPY_REPLICATES)
         ]
 
-    np.testing.assert_allclose(likelihood_ratios(fleets, beta, SILENT)[:LOOPED], loop(), atol=0.05)
-    own, other = seconds(lambda: likelihood_ratios(fleets, beta, SILENT)), seconds(loop, 1) * REPLICATES / LOOPED
-    measured = f"{other / own:,.0f} times ({own:.3g} s against {other:.3g} s, scaled up from {LOOPED} replicates)"
-    return Result("Lemons: bootstrap beside a loop over scipy.optimize", measured, "50 times", other / own >= 50)
+    np.testing.assert_allclose(ratios_by_em()[:SCIPY_REPLICATES], ratios_by_scipy(), atol=0.05)
+    em_seconds = seconds(ratios_by_em)
+    scipy_seconds = seconds(ratios_by_scipy, 1) * REPLICATES / SCIPY_REPLICATES
+    speed_up = scipy_seconds / em_seconds
+    measured = (
+        f"{speed_up:,.0f} times ({em_seconds:.3g} s against {scipy_seconds:.3g} s, "
+        f"scaled up from {SCIPY_REPLICATES} replicates)"
+    )
+    return Result("Lemons: bootstrap beside a loop over scipy.optimize", measured, "50 times", speed_up >= 50)
 
 
 def measure():
     copiers = read_log(EXAMPLES / "copiers.csv")
     yield within("Lemons: the copiers, 2,000 replicates of both bootstraps", lambda: answer("lemons", copiers), 2)
-    yield against_scipy(copiers)
-    fleet = simulate_log(np.random.default_rng(0), 20_000, machines=3500, mixed=True)
-    yield within("Lemons: 3,500 machines", lambda: answer("lemons", fleet), 20, repeats=1)
+    yield compare_with_scipy(copiers)
+    large_fleet = simulate_log(np.random.default_rng(0), 20_000, machines=3500, mixed=True)
+    yield within("Lemons: 3,500 machines", lambda: answer("lemons", large_fleet), 20, repeats=1)
     tracemalloc.start()
-    answer("lemons", fleet)
-    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    answer("lemons", large_fleet)
+    peak_megabytes = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    yield Result("Lemons: 3,500 machines, peak allocation", f"{peak:.0f} MB", "under 1 GB", peak < 1000)
+    yield Result(
+        "Lemons: 3,500 machines, peak allocation", f"{peak_megabytes:.0f} MB", "under 1 GB", peak_megabytes < 1000
+    )
