@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from engine.analyses.life.planned import planned_option
-from engine.analyses.overhaul.findings import overhaul_figures, overhaul_findings
+from engine.analyses.overhaul.findings import overhaul_findings
 from engine.analyses.overhaul.fitting import plan_overhauls
 from engine.analyses.overhaul.plots import overhaul_plot
-from engine.analyses.overhaul.tables import interval_tables
+from engine.analyses.overhaul.tables import overhaul_figures, overhaul_tables
 from engine.analyses.trend.fitting import MODEL_NAMES
 from engine.log.event_log import EventLog
 from engine.models.recurrence.poisson import Form
@@ -14,11 +14,17 @@ from engine.options import TIME_UNIT, Kind, confidence_option, option
 from engine.progress import Progress
 from engine.report.report import Report
 
-_MODELS = {"best": "Best supported", **{form.value: MODEL_NAMES[form] for form in (Form.POWER_LAW, Form.LOG_LINEAR)}}
+_MODELS = {
+    "best": "Best supported",
+    Form.POWER_LAW.value: MODEL_NAMES[Form.POWER_LAW],
+    Form.LOG_LINEAR.value: MODEL_NAMES[Form.LOG_LINEAR],
+}
 
 
 @dataclass(frozen=True)
 class Options:
+    """The options of the overhaul analysis."""
+
     repair_cost: float | None = option(
         None, "Cost of a repair", Kind.NUMBER, "With the lost production.", above=0, blank="from the log"
     )
@@ -43,8 +49,13 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    """Return the report on the best interval between overhauls, which may be never."""
     warnings: list[str] = []
     plan = plan_overhauls(log, options, warnings, progress)
     return Report(
-        overhaul_findings(plan), warnings, overhaul_figures(plan), [overhaul_plot(plan)], interval_tables(plan)
+        findings=overhaul_findings(plan),
+        warnings=warnings,
+        figures=overhaul_figures(plan),
+        plots=[overhaul_plot(plan)],
+        tables=overhaul_tables(plan),
     )

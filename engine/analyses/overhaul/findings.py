@@ -1,51 +1,40 @@
-"""What the overhaul analysis says, and its figures."""
+"""The findings of the overhaul analysis."""
 
 import numpy as np
 
 from engine.analyses.common import level
-from engine.analyses.overhaul.fitting import Overhauls
+from engine.analyses.overhaul.fitting import OverhaulPlan
 from engine.report import phrases
 from engine.report.report import Evidence, Finding
 
-_ASK = "ask 'When should I change this part?'"
+
+def overhaul_findings(plan: OverhaulPlan) -> list[Finding]:
+    """Return the findings: the best interval or "never", the saving, and whether to change the part instead."""
+    if not plan.best_interval:
+        return [_never_headline(plan), *_part_findings(plan)]
+    findings = [_interval_headline(plan, plan.best_interval)]
+    if plan.present_interval:
+        saving = phrases.percent(plan.saving(plan.best_interval, against=plan.present_interval))
+        present = plan.clock.duration(plan.present_interval)
+        findings.append(Finding(f"That saves {saving} against the present interval of {present}."))
+    return findings + _part_findings(plan)
 
 
-def overhaul_findings(plan: Overhauls) -> list[Finding]:
-    if not plan.best:
-        return [_never(plan), *_about_the_part(plan)]
-    clock, evidence, rate = plan.clock, Evidence.of(plan.p), plan.rate(plan.best)
+def _interval_headline(plan: OverhaulPlan, interval: float) -> Finding:
     upper = "never" if np.isnan(plan.upper) else phrases.number(plan.upper)
-    span = f"{level(plan.trend.confidence)} bounds {phrases.number(plan.lower)} to {upper}"
+    limits = f"{level(plan.trend.confidence)} bounds {phrases.number(plan.lower)} to {upper}"
     text = (
-        f"Overhaul every {clock.duration(plan.best)} ({span}), "
-        f"at a cost of {phrases.number(rate)} per asset per {clock.one_unit}."
+        f"Overhaul every {plan.clock.duration(interval)} ({limits}), "
+        f"at a cost of {phrases.number(plan.cost_rate_at(interval))} per asset per {plan.clock.one_unit}."
     )
+    evidence = Evidence.of(plan.p)
     if not evidence.significant:
         text += f" The evidence that the rate rises at all is weak ({phrases.p_value(plan.p)})."
-    findings = [Finding(text, evidence, plan.p)]
-    if plan.present:
-        saving = phrases.percent(1 - rate / plan.rate(plan.present))
-        findings.append(Finding(f"That saves {saving} against the present interval of {clock.duration(plan.present)}."))
-    return findings + _about_the_part(plan)
+    return Finding(text, evidence, plan.p)
 
 
-def overhaul_figures(plan: Overhauls) -> dict[str, float | str]:
-    if not plan.best:
-        return {"interval": "never", "p": plan.p}
-    figures: dict[str, float | str] = {
-        "interval": plan.best,
-        "interval.lower": plan.lower,
-        "interval.upper": "never" if np.isnan(plan.upper) else plan.upper,
-        "cost_rate": plan.rate(plan.best),
-        "p": plan.p,
-        "model": plan.trend.shown.value,
-    }
-    if plan.present:
-        figures |= {"present_interval": plan.present, "saving": 1 - plan.rate(plan.best) / plan.rate(plan.present)}
-    return figures
-
-
-def _never(plan: Overhauls) -> Finding:
+def _never_headline(plan: OverhaulPlan) -> Finding:
+    """Return the reason not to overhaul: the rate does not rise, or the selected part is not the cause of its rise."""
     if plan.rises_clearly:
         verdict = (
             f"Never, for {plan.part} alone: the part shows no wear-out, so renewing it on a schedule prevents nothing."
@@ -60,11 +49,15 @@ def _never(plan: Overhauls) -> Finding:
     return Finding(text, Evidence.NONE, plan.p)
 
 
-def _about_the_part(plan: Overhauls) -> list[Finding]:
+def _part_findings(plan: OverhaulPlan) -> list[Finding]:
+    """Return what the lives between failures say about changing only the part: one finding, or none."""
     if plan.wear and plan.wear.is_clear():
-        text = f"The risk grows with the time since the last repair, as when a part wears out. For that part, {_ASK}"
+        text = (
+            "The risk grows with the time since the last repair, as when a part wears out. "
+            "For that part, ask 'When should I change this part?'"
+        )
         return [Finding(text, link="replacement")]
-    if plan.wear and plan.best:
+    if plan.wear and plan.best_interval:
         text = (
             "This holds only for an overhaul that makes the whole asset as it was when new. The lives between "
             "failures show no wear-out, so changing just the part that fails would not pay."

@@ -1,4 +1,4 @@
-"""Finds the best interval on the trend model, and sets it against what the lives between failures show."""
+"""Finds the best interval on the trend model, and checks it against the lives between failures."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from engine.analyses.life.costs import average_cost
 from engine.analyses.life.lives import take_lives
 from engine.analyses.life.planned import NONE
 from engine.analyses.life.wear import Wear, wear_in
-from engine.analyses.overhaul.cycles import in_true_ages
+from engine.analyses.overhaul.cycles import age_from_overhauls
 from engine.analyses.trend.fitting import Trend, fit_trend
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import ONLY_MODE, EventLog
-from engine.models.decisions.overhauling import cost_rate, log_best_interval
+from engine.models.decisions.overhaul import cost_rate, log_best_interval
 from engine.models.recurrence.poisson import Form, PoissonFit
 from engine.options import DEFAULT_SEED
 from engine.progress import Progress
@@ -28,72 +28,125 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Overhauls:
+class OverhaulPlan:
+    """The trend with age, the costs, and the interval that follows from them. Times are in the unit of the clock."""
+
     trend: Trend
     clock: Clock
     repair_cost: float
     overhaul_cost: float
-    present: float | None
-    part: str  # if the log is narrowed to one mode
-    wear: Wear | None  # between the failures of a log with one mode
-    best: float | None = None  # None is never
-    lower: float = np.nan
-    upper: float = np.nan  # NaN is never
+    present_interval: float | None
+    part: str  # the mode's name if the log is narrowed to one mode, or else ""
+    wear: Wear | None  # the test of wear-out between the failures, if the log has one mode
+    best_interval: float | None = None  # None means never
+    lower: float = np.nan  # confidence limit of the best interval
+    upper: float = np.nan  # NaN means never
 
     @property
     def fit(self) -> PoissonFit:
+        """Return the fitted failure rate on which the plan rests."""
         return self.trend.fits[self.trend.shown]
 
     @property
     def p(self) -> float:
-        return self.trend.test.p if self.trend.test and self.trend.test.worsening else 1.0
+        """Return the p-value of the trend test, or 1 unless that test points to a rising rate."""
+        test = self.trend.test
+        return test.p if test and test.worsening else 1.0
 
     @property
     def rises_clearly(self) -> bool:
+        """Return whether the fitted rate rises with age, and the rise is significant."""
         return self.fit.rises and Evidence.of(self.p).significant
 
-    def rate(self, interval: float) -> float:
+    def cost_rate_at(self, interval: float) -> float:
+        """Return the cost per asset per unit of time, with an overhaul at every such interval."""
         return float(cost_rate(self.fit, interval, self.repair_cost, self.overhaul_cost))
 
+    def saving(self, interval: float, *, against: float) -> float:
+        """Return the share of the cost that one interval saves against another."""
+        return 1 - self.cost_rate_at(interval) / self.cost_rate_at(against)
 
-def plan_overhauls(log: EventLog, options: Options, warnings: list[str], progress: Progress) -> Overhauls:
-    repair, overhaul = options.repair_cost or average_cost(log.failures, "A repair", warnings), options.overhaul_cost
-    if not repair or not overhaul:
+
+def plan_overhauls(log: EventLog, options: Options, warnings: list[str], progress: Progress) -> OverhaulPlan:
+    """Return the plan with the least cost. It has no best interval where overhauls would not help."""
+    repair_cost = options.repair_cost or average_cost(log.failures, "A repair", warnings)
+    if not repair_cost or not options.overhaul_cost:
         raise UnsuitableError(
             "Enter the cost of a repair and the cost of an overhaul (--repair-cost, --overhaul-cost)."
         )
     planned = options.planned if options.renewing else NONE
-    aged, usual = in_true_ages(log, planned, warnings)
+    aged_log, logged_interval = age_from_overhauls(log, planned, warnings)
     trend = fit_trend(
-        aged, warnings, progress, model=options.model, counts="auto", confidence=options.confidence, seed=DEFAULT_SEED
+        aged_log,
+        warnings,
+        progress,
+        model=options.model,
+        counts="auto",
+        confidence=options.confidence,
+        seed=DEFAULT_SEED,
     )
     warn_if_few(trend.histories.total, warnings)
-    part = log.modes[0] if log.scope.modes and len(log.modes) == 1 and log.modes[0] != ONLY_MODE else ""
-    wear = None if trend.intervals else _wear(log, planned)
-    plan = Overhauls(trend, aged.clock, repair, overhaul, options.present_interval or usual, part, wear)
-    # Each repair already gave the asset a new part. If that did not help, what has aged is something else, and only
-    # overhauls in the log could show that one undoes it.
-    is_not_the_part = bool(part) and wear is not None and not wear.is_clear() and aged is log
-    if not plan.fit.rises or (options.model == "best" and (not plan.rises_clearly or is_not_the_part)):
-        return plan
-    bounded = trend.positive_bounds(
-        trend.shown, lambda own: log_best_interval(own, overhaul / repair) if own.rises else 700.0
+    plan = OverhaulPlan(
+        trend=trend,
+        clock=aged_log.clock,
+        repair_cost=repair_cost,
+        overhaul_cost=options.overhaul_cost,
+        present_interval=options.present_interval or logged_interval,
+        part=_selected_part(log),
+        wear=None if trend.intervals else _wear_between_failures(log, planned),
     )
-    best, lower, upper = map(float, bounded)
-    if not trend.bounds(trend.shown, lambda own: own.slope)[1] > (trend.shown is Form.POWER_LAW):
-        upper = np.nan
-    if best > trend.end:
-        warnings.append(
-            f"The best interval lies beyond the oldest age observed ({aged.clock.duration(trend.end)}), "
-            "so it rests on extrapolation."
-        )
-    return replace(plan, best=best, lower=lower, upper=upper)
+    if not plan.fit.rises:
+        return plan
+    # A user who chooses a model gets its interval, whatever the evidence.
+    if options.model == "best" and not _overhauls_would_help(plan, log_has_overhauls=aged_log is not log):
+        return plan
+    return _with_best_interval(plan, warnings)
 
 
-def _wear(log: EventLog, planned: str) -> Wear | None:
+def _selected_part(log: EventLog) -> str:
+    """Return the name of the one mode to which the user has narrowed the log, or else ""."""
+    if log.scope.modes and len(log.modes) == 1 and log.modes[0] != ONLY_MODE:
+        return log.modes[0]
+    return ""
+
+
+def _wear_between_failures(log: EventLog, planned: str) -> Wear | None:
+    """Return the test of wear-out in the lives between failures, or None unless the log has one mode that allows it."""
     if len(log.modes) > 1:
         return None
     try:
         return wear_in(take_lives(log, {}, [], planned=planned), 0)
     except UnsuitableError:
         return None
+
+
+def _overhauls_would_help(plan: OverhaulPlan, *, log_has_overhauls: bool) -> bool:
+    """Return whether the rate clearly rises with age, in a way that an overhaul can be expected to undo.
+
+    In a log of one part, each repair already fitted a new part. If the part does not wear out, something else has aged.
+    Then only overhauls in the log could show that an overhaul undoes it.
+    """
+    if not plan.rises_clearly:
+        return False
+    if plan.part and plan.wear and not plan.wear.is_clear():
+        return log_has_overhauls
+    return True
+
+
+def _with_best_interval(plan: OverhaulPlan, warnings: list[str]) -> OverhaulPlan:
+    """Return the plan with its best interval and that interval's confidence limits."""
+    trend = plan.trend
+    cost_ratio = plan.overhaul_cost / plan.repair_cost
+    best, lower, upper = map(float, trend.positive_bounds(trend.shown, lambda fit: log_best_interval(fit, cost_ratio)))
+
+    # If the data also allows a constant rate, the upper limit is never.
+    _, lowest_slope, _ = trend.bounds(trend.shown, lambda fit: fit.slope)
+    slope_of_constant_rate = 1 if trend.shown is Form.POWER_LAW else 0
+    if not lowest_slope > slope_of_constant_rate:
+        upper = np.nan
+    if best > trend.end:
+        warnings.append(
+            f"The best interval lies beyond the oldest age observed ({plan.clock.duration(trend.end)}), "
+            "so it rests on extrapolation."
+        )
+    return replace(plan, best_interval=best, lower=lower, upper=upper)

@@ -3,35 +3,51 @@
 import numpy as np
 
 from engine.analyses.common import level, mean_cumulative, observed_series
-from engine.analyses.overhaul.fitting import Overhauls
-from engine.models.decisions.overhauling import cost_rate
+from engine.analyses.overhaul.fitting import OverhaulPlan
+from engine.arrays import Floats
+from engine.models.decisions.overhaul import cost_rate
 from engine.report.plots import Axis, Band, Marker, Plot, Series
 
 
-def overhaul_plot(plan: Overhauls) -> Plot:
-    if plan.best or not plan.rises_clearly:
-        return _cost_plot(plan)
-    # The rise is not the part's, so the curve of costs would point at an interval that is not advised.
-    axes = plan.clock.age_axis(), Axis("Failures per asset")
+def overhaul_plot(plan: OverhaulPlan) -> Plot:
+    """Return the plot that supports the headline, which is usually that of the cost against the interval."""
+    if plan.rises_clearly and not plan.best_interval:
+        # The part is not the cause of the rise, so the cost curve would point at an interval that is not advised.
+        return _failures_plot(plan)
+    return _cost_plot(plan)
+
+
+def _failures_plot(plan: OverhaulPlan) -> Plot:
     observed = observed_series(*mean_cumulative(plan.trend.histories))
-    return Plot("Failures so far", *axes, (observed,), "The curve steepens although each repair renews the part.")
+    note = "The curve steepens although each repair renews the part."
+    return Plot("Failures so far", plan.clock.age_axis(), Axis("Failures per asset"), (observed,), note)
 
 
-def _cost_plot(plan: Overhauls) -> Plot:
-    trend, clock, middle = plan.trend, plan.clock, plan.best or plan.trend.end
-    markers = [
-        Marker(label, own) for label, own in (("Best", plan.best), ("Present", plan.present)) if own and plan.best
-    ]
-    positions = [middle, *(marker.position for marker in markers)]
-    intervals = np.linspace(min(0.25 * middle, 0.9 * min(positions)), max(2.5 * middle, 1.1 * max(positions)), 150)
-    rate, lower, upper = trend.positive_bounds(
+def _cost_plot(plan: OverhaulPlan) -> Plot:
+    trend = plan.trend
+    markers = []
+    if plan.best_interval:
+        markers.append(Marker("Best", plan.best_interval))
+        if plan.present_interval:
+            markers.append(Marker("Present", plan.present_interval))
+        note = "Where the curve is flat, the exact interval matters little."
+    else:
+        note = "The cost keeps falling as overhauls get rarer."
+
+    intervals = _plotted_intervals(plan.best_interval or trend.end, markers)
+    costs, lower, upper = trend.positive_bounds(
         trend.shown, lambda fit: np.log(cost_rate(fit, intervals, plan.repair_cost, plan.overhaul_cost))
     )
-    layers = (Series("Cost", intervals, rate), Band(f"{level(trend.confidence)} bounds", intervals, lower, upper))
-    note = (
-        "Where the curve is flat, the exact interval matters little."
-        if markers
-        else "The cost keeps falling as overhauls get rarer."
-    )
-    axes = Axis(f"Interval ({clock.unit})"), Axis(f"Cost per asset per {clock.one_unit}")
-    return Plot("Cost against the interval", *axes, (*layers, *markers), note)
+    curve = Series("Cost", intervals, costs)
+    band = Band(f"{level(trend.confidence)} bounds", intervals, lower, upper)
+    interval_axis = Axis(f"Interval ({plan.clock.unit})")
+    cost_axis = Axis(f"Cost per asset per {plan.clock.one_unit}")
+    return Plot("Cost against the interval", interval_axis, cost_axis, (curve, band, *markers), note)
+
+
+def _plotted_intervals(centre: float, markers: list[Marker]) -> Floats:
+    """Return intervals from a quarter of `centre` to 2.5 times it, or further if that is needed to show the markers."""
+    positions = [centre, *(marker.position for marker in markers)]
+    shortest = min(0.25 * centre, 0.9 * min(positions))
+    longest = max(2.5 * centre, 1.1 * max(positions))
+    return np.linspace(shortest, longest, 150)

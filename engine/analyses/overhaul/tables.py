@@ -1,21 +1,41 @@
-"""The table of the overhaul analysis."""
+"""The table and figures of the overhaul analysis."""
 
 import numpy as np
 
 from engine.analyses.common import bound_columns
-from engine.analyses.overhaul.fitting import Overhauls
+from engine.analyses.overhaul.fitting import OverhaulPlan
 from engine.report.report import Column, Format, Table
 
 
-def interval_tables(plan: Overhauls) -> list[Table]:
-    if not plan.best:
+def overhaul_figures(plan: OverhaulPlan) -> dict[str, float | str]:
+    """Return the figures by their keys. The interval and its upper limit may be "never"."""
+    if not plan.best_interval:
+        return {"interval": "never", "p": plan.p}
+    figures: dict[str, float | str] = {
+        "interval": plan.best_interval,
+        "interval.lower": plan.lower,
+        "interval.upper": "never" if np.isnan(plan.upper) else plan.upper,
+        "cost_rate": plan.cost_rate_at(plan.best_interval),
+        "p": plan.p,
+        "model": plan.trend.shown.value,
+    }
+    if plan.present_interval:
+        figures["present_interval"] = plan.present_interval
+        figures["saving"] = plan.saving(plan.best_interval, against=plan.present_interval)
+    return figures
+
+
+def overhaul_tables(plan: OverhaulPlan) -> list[Table]:
+    """Return the table of the best and the present interval, or no table if the answer is never."""
+    if not plan.best_interval:
         return []
-    intervals = (("Best", plan.best, plan.lower, plan.upper), ("Present", plan.present, np.nan, np.nan))
-    rows = [
-        (label, length, *bounds, plan.fit.cumulative(length).item(), plan.rate(length))
-        for label, length, *bounds in intervals
-        if length
-    ]
+
+    def row(label: str, interval: float, lower: float = np.nan, upper: float = np.nan) -> tuple[object, ...]:
+        return label, interval, lower, upper, plan.fit.cumulative(interval).item(), plan.cost_rate_at(interval)
+
+    rows = [row("Best", plan.best_interval, plan.lower, plan.upper)]
+    if plan.present_interval:
+        rows.append(row("Present", plan.present_interval))
     columns = (
         Column("Interval", Format.TEXT),
         Column(f"Length ({plan.clock.unit})"),

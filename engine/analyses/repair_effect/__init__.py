@@ -12,9 +12,13 @@ from engine.options import Kind, confidence_option, option
 from engine.progress import Progress
 from engine.report.report import Report
 
+_KIJIMA_TYPES = {"best": None, "kijima-1": 1, "kijima-2": 2}
+
 
 @dataclass(frozen=True)
 class Options:
+    """The options of the repair effect analysis."""
+
     model: str = option(
         "best", "Model", Kind.CHOICE, "In type I a job undoes only recent wear; in type II, any.",
         choices={"best": "The better fit", "kijima-1": MODEL_NAMES[1], "kijima-2": MODEL_NAMES[2]},
@@ -23,9 +27,10 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    """Return the report on how much wear a repair undoes, and how much a preventive job does."""
     warnings: list[str] = []
-    kind = None if options.model == "best" else int(options.model[-1])
-    repairs = fit_repairs(log, warnings, progress, kind=kind, confidence=options.confidence)
+    kijima_type = _KIJIMA_TYPES[options.model]
+    repairs = fit_repairs(log, warnings, progress, kijima_type=kijima_type, confidence=options.confidence)
     warn_if_few(repairs.stretches.is_failure.sum(), warnings)
     return Report(
         findings=repair_findings(repairs),

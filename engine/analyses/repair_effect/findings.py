@@ -1,45 +1,55 @@
-"""What the work does, in the engineer's words."""
+"""The findings of the repair effect analysis."""
 
 from engine.analyses.common import level
-from engine.analyses.repair_effect.fitting import WORK, Repairs
+from engine.analyses.repair_effect.fitting import REPAIRS, WORK_NAMES, RepairAnalysis, WorkEffect
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding
 
 
-def repair_findings(repairs: Repairs) -> list[Finding]:
-    fit, effects, p_ageing = repairs.fit, repairs.effects, repairs.p_ageing
-    beta = f"β = {phrases.number(fit.beta)}"
-    if p_ageing > SIGNIFICANCE:
+def repair_findings(repairs: RepairAnalysis) -> list[Finding]:
+    """Return a finding for each kind of work. If the machines do not wear, the findings say that instead."""
+    beta = repairs.fit.beta
+    if repairs.p_ageing > SIGNIFICANCE:
         text = (
-            f"The failure rate does not clearly depend on age ({beta}), so there is no wear for a repair to undo, "
-            "and q means nothing."
+            f"The failure rate does not clearly depend on age (β = {phrases.number(beta)}), "
+            "so there is no wear for a repair to undo, and q means nothing."
         )
-        return [Finding(text, Evidence.NONE, p_ageing if fit.beta > 1 else 1.0)]
-    if fit.beta < 1:
-        text = f"There is no wear for a repair to undo ({beta}). The risk of failure is highest"
-        if effects[0].p_old > SIGNIFICANCE:
-            return [Finding(f"{text} in new machines.")]
-        unlike = ", or assets with unlike rates," * (int(repairs.stretches.opens.sum()) > 1)
-        doubt = f"Several orders for one fault{unlike} would look the same."
-        return [Finding(f"{text} just after a repair: look at the quality of repairs and spares."), Finding(doubt)]
-    findings = []
-    for work, effect in zip(WORK, effects, strict=False):
-        p = max(effect.p_old, p_ageing)
-        numbers = (
-            f"q = {effect.q:.2f}, {level(repairs.confidence)} bounds {effect.lower:.2f} to {effect.upper:.2f}; "
-            f"{phrases.p_value(p)}"
-        )
-        if p > SIGNIFICANCE:
-            text = f"{work} do not clearly help: they may leave a machine as bad as old ({numbers})."
-        else:
-            limit = (
-                "and may leave a machine as good as new"
-                if effect.p_new > SIGNIFICANCE
-                else "but does not make a machine as good as new"
-            )
-            text = (
-                f"{work} help: each undoes about {phrases.percent(1 - effect.q)} of the "
-                f"wear{' since the last job' * (fit.kind == 1)}, {limit} ({numbers})."
-            )
-        findings.append(Finding(text, Evidence.of(p), p))
-    return findings
+        return [Finding(text, Evidence.NONE, repairs.p_ageing if beta > 1 else 1.0)]
+    if beta < 1:
+        return _falling_risk_findings(repairs)
+    return [_effect_finding(repairs, work, effect) for work, effect in zip(WORK_NAMES, repairs.effects, strict=False)]
+
+
+def _falling_risk_findings(repairs: RepairAnalysis) -> list[Finding]:
+    """Return the findings for β < 1. The risk is then highest in new machines, or just after each repair."""
+    text = (
+        f"There is no wear for a repair to undo (β = {phrases.number(repairs.fit.beta)}). "
+        "The risk of failure is highest"
+    )
+    if repairs.effects[REPAIRS].p_as_old > SIGNIFICANCE:
+        return [Finding(f"{text} in new machines.")]
+    asset_count = repairs.stretches.opens.sum()
+    if asset_count > 1:
+        caveat = "Several orders for one fault, or assets with unlike rates, would look the same."
+    else:
+        caveat = "Several orders for one fault would look the same."
+    return [Finding(f"{text} just after a repair: look at the quality of repairs and spares."), Finding(caveat)]
+
+
+def _effect_finding(repairs: RepairAnalysis, work: str, effect: WorkEffect) -> Finding:
+    """Return whether one kind of work helps. That needs both wear and q < 1, so the larger p-value counts."""
+    p = max(effect.p_as_old, repairs.p_ageing)
+    numbers = (
+        f"q = {effect.q:.2f}, {level(repairs.confidence)} bounds {effect.lower:.2f} to {effect.upper:.2f}; "
+        f"{phrases.p_value(p)}"
+    )
+    if p > SIGNIFICANCE:
+        text = f"{work} do not clearly help: they may leave a machine as bad as old ({numbers})."
+        return Finding(text, Evidence.of(p), p)
+    wear = "the wear since the last job" if repairs.fit.kind == 1 else "the wear"
+    if effect.p_as_new > SIGNIFICANCE:
+        extent = "and may leave a machine as good as new"
+    else:
+        extent = "but does not make a machine as good as new"
+    text = f"{work} help: each undoes about {phrases.percent(1 - effect.q)} of {wear}, {extent} ({numbers})."
+    return Finding(text, Evidence.of(p), p)

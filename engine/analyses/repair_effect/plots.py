@@ -1,35 +1,45 @@
-"""The plot of the repair effect."""
+"""The plot of the repair effect analysis."""
 
 import numpy as np
 
-from engine.analyses.repair_effect.fitting import Repairs
+from engine.analyses.repair_effect.fitting import RepairAnalysis
 from engine.log.clock import Clock
 from engine.report.plots import Axis, Layer, Plot, Series, Style
 
-_MOST_PLOTTED = 40
+_MOST_EVENTS_PLOTTED = 40
+# The points of each time between events, as shares of it. They avoid 0, where the intensity may be infinite.
+_STEPS = np.linspace(0.02, 1, 20)
 
 
-def intensity_plot(repairs: Repairs, clock: Clock) -> Plot:
-    stretches, fit = repairs.stretches, repairs.fit
-    system = np.cumsum(stretches.opens)
-    own = np.flatnonzero(system == np.bincount(system).argmax())[:_MOST_PLOTTED]
-    length, virtual = (
-        values[own, None] * stretches.scale for values in (stretches.length, stretches.virtual_ages(fit.kind, fit.q))
-    )
-    within, ends = length * np.linspace(0.02, 1, 20), np.cumsum(length)
+def intensity_plot(repairs: RepairAnalysis, clock: Clock) -> Plot:
+    """Return the fitted failure intensity of the asset with the most events, with a point at each event.
+
+    At a time x after a job that left the virtual age v, the intensity is (β/η)·((v + x)/η)^(β − 1).
+    """
+    stretches = repairs.stretches
+    fit = repairs.fit
+    asset_numbers = np.cumsum(stretches.opens)
+    busiest_asset = np.bincount(asset_numbers).argmax()
+    shown = np.flatnonzero(asset_numbers == busiest_asset)[:_MOST_EVENTS_PLOTTED]
+
+    # There is a row for each time between events, and a column for each step within it.
+    lengths = stretches.length[shown, None] * stretches.scale
+    virtual_ages = stretches.virtual_ages(fit.kind, fit.q)[shown, None] * stretches.scale
+    since_last_job = lengths * _STEPS
     with np.errstate(all="ignore"):
-        intensity = fit.beta / fit.eta * ((virtual + within) / fit.eta) ** (fit.beta - 1)
-    layers: list[Layer] = [Series("Intensity", (ends[:, None] - length + within).ravel(), intensity.ravel())]
-    for colour, (label, marked) in enumerate(
-        (("Failure", stretches.is_failure[own]), ("Preventive work", stretches.is_preventive[own])), 1
-    ):
-        if marked.any():
-            layers.append(Series(label, ends[marked], intensity[marked, -1], Style.POINTS, colour))
-    note = "For the asset with the most events. Each drop is the effect of a job."
+        intensity = fit.beta / fit.eta * ((virtual_ages + since_last_job) / fit.eta) ** (fit.beta - 1)
+    event_times = np.cumsum(lengths)
+    times = event_times[:, None] - lengths + since_last_job
+
+    layers: list[Layer] = [Series("Intensity", times.ravel(), intensity.ravel())]
+    event_kinds = {"Failure": stretches.is_failure[shown], "Preventive work": stretches.is_preventive[shown]}
+    for colour, (label, is_of_kind) in enumerate(event_kinds.items(), 1):
+        if is_of_kind.any():
+            layers.append(Series(label, event_times[is_of_kind], intensity[is_of_kind, -1], Style.POINTS, colour))
     return Plot(
         "Failure intensity",
         Axis(f"Time in service ({clock.unit})"),
         Axis(f"Failures per {clock.one_unit}"),
         tuple(layers),
-        note,
+        "For the asset with the most events. Each drop is the effect of a job.",
     )

@@ -1,54 +1,79 @@
-"""The tables and figures of the repair effect."""
-
-from dataclasses import astuple
+"""The tables and figures of the repair effect analysis."""
 
 from engine.analyses.common import bound_columns
-from engine.analyses.repair_effect.fitting import MODEL_NAMES, WORK, Repairs
-from engine.models.recurrence.kijima import KijimaFit, Stretches, fit_kijima
+from engine.analyses.repair_effect.fitting import (
+    AS_BAD_AS_OLD,
+    AS_GOOD_AS_NEW,
+    MODEL_NAMES,
+    PREVENTIVE_JOBS,
+    REPAIRS,
+    WORK_NAMES,
+    RepairAnalysis,
+)
+from engine.models.recurrence.kijima import KijimaFit, fit_kijima
 from engine.report.report import Column, Format, Table
 
-_KEYS = ("q", "q_preventive")
+_Q_KEYS = ("q", "q_preventive")  # in the order of WORK_NAMES
 
 
-def repair_figures(repairs: Repairs) -> dict[str, float | str]:
-    fit = repairs.fit
-    figures: dict[str, float | str] = {"model": f"kijima-{fit.kind}", "ageing.p": repairs.p_ageing, "beta": fit.beta}
-    figures["beta.lower"], figures["beta.upper"] = repairs.beta_bounds
-    for own in repairs.fits:
-        values = {"beta": own.beta, "eta": own.eta, "loglik": own.loglik, **dict(zip(_KEYS, own.q, strict=False))}
-        figures |= {f"kijima_{own.kind}.{key}": value for key, value in values.items()}
-    for key, effect in zip(_KEYS, repairs.effects, strict=False):
-        names = (key + end for end in ("", ".lower", ".upper", ".as_new.p", ".as_old.p"))
-        figures |= dict(zip(names, astuple(effect), strict=True))
+def repair_figures(repairs: RepairAnalysis) -> dict[str, float | str]:
+    """Return the figures by their keys."""
+    beta_lower, beta_upper = repairs.beta_interval
+    figures: dict[str, float | str] = {
+        "model": f"kijima-{repairs.fit.kind}",
+        "ageing.p": repairs.p_ageing,
+        "beta": repairs.fit.beta,
+        "beta.lower": beta_lower,
+        "beta.upper": beta_upper,
+    }
+    for fit in repairs.fits:
+        prefix = f"kijima_{fit.kind}"
+        figures |= {f"{prefix}.beta": fit.beta, f"{prefix}.eta": fit.eta, f"{prefix}.loglik": fit.loglik}
+        for key, q in zip(_Q_KEYS, fit.q, strict=False):
+            figures[f"{prefix}.{key}"] = q
+    for key, effect in zip(_Q_KEYS, repairs.effects, strict=False):
+        figures |= {
+            key: effect.q,
+            f"{key}.lower": effect.lower,
+            f"{key}.upper": effect.upper,
+            f"{key}.as_new.p": effect.p_as_new,
+            f"{key}.as_old.p": effect.p_as_old,
+        }
     return figures
 
 
-def repair_tables(repairs: Repairs) -> list[Table]:
-    return [_estimates(repairs), _comparison(repairs.stretches, repairs.fits, repairs.constant_loglik)]
+def repair_tables(repairs: RepairAnalysis) -> list[Table]:
+    """Return the table of the estimates, and the one that compares the models."""
+    return [_estimates_table(repairs), _comparison_table(repairs)]
 
 
-def _estimates(repairs: Repairs) -> Table:
-    tests = (Column(f"p against as {state}", Format.P_VALUE) for state in ("good as new", "bad as old"))
-    columns = (Column("Parameter", Format.TEXT), Column("Estimate"), *bound_columns(repairs.confidence), *tests)
-    rows = [(f"q of {work.lower()}", *astuple(effect)) for work, effect in zip(WORK, repairs.effects, strict=False)]
-    rows.append(("β", repairs.fit.beta, *repairs.beta_bounds, None, None))
+def _estimates_table(repairs: RepairAnalysis) -> Table:
+    columns = (
+        Column("Parameter", Format.TEXT),
+        Column("Estimate"),
+        *bound_columns(repairs.confidence),
+        Column("p against as good as new", Format.P_VALUE),
+        Column("p against as bad as old", Format.P_VALUE),
+    )
+    rows: list[tuple[object, ...]] = [
+        (f"q of {work.lower()}", effect.q, effect.lower, effect.upper, effect.p_as_new, effect.p_as_old)
+        for work, effect in zip(WORK_NAMES, repairs.effects, strict=False)
+    ]
+    rows.append(("β", repairs.fit.beta, *repairs.beta_interval, None, None))
     note = "q = 0 is as good as new, and q = 1 as bad as old. β above 1 is wear."
     return Table(MODEL_NAMES[repairs.fit.kind], columns, rows, note)
 
 
-def _comparison(stretches: Stretches, fits: list[KijimaFit], constant: float) -> Table:
-    models = [(MODEL_NAMES[own.kind], own, 2 + stretches.effects) for own in fits]
-    models += [
-        (name, fit_kijima(stretches, 1, {0: q, 1: q}), 2)
-        for name, q in (("As good as new", 0.0), ("As bad as old", 1.0))
-    ]
-    rows: list[tuple[object, ...]] = [
-        (name, own.beta, own.eta, own.q[0], own.loglik, 2 * size - 2 * own.loglik) for name, own, size in models
-    ]
-    rows.append(("Constant rate", 1, None, None, constant, 2 - 2 * constant))
-    return Table(
-        "Models compared",
-        (Column("Model", Format.TEXT), *map(Column, ("β", "η", "q", "Log-likelihood", "AIC"))),
-        rows,
-        "Lower AIC is better.",
-    )
+def _comparison_table(repairs: RepairAnalysis) -> Table:
+    """Return the table that sets both of Kijima's types beside the two extremes of q, and beside a constant rate."""
+
+    def row(name: str, fit: KijimaFit, parameter_count: int) -> tuple[object, ...]:
+        return name, fit.beta, fit.eta, fit.q[REPAIRS], fit.loglik, 2 * parameter_count - 2 * fit.loglik
+
+    rows = [row(MODEL_NAMES[fit.kind], fit, 2 + repairs.stretches.effects) for fit in repairs.fits]
+    for name, q in (("As good as new", AS_GOOD_AS_NEW), ("As bad as old", AS_BAD_AS_OLD)):
+        rows.append(row(name, fit_kijima(repairs.stretches, 1, {REPAIRS: q, PREVENTIVE_JOBS: q}), 2))
+    loglik = repairs.constant_rate_loglik
+    rows.append(("Constant rate", 1, None, None, loglik, 2 - 2 * loglik))
+    columns = (Column("Model", Format.TEXT), *map(Column, ("β", "η", "q", "Log-likelihood", "AIC")))
+    return Table("Models compared", columns, rows, "Lower AIC is better.")

@@ -1,1 +1,1 @@
-"""Forecasts, and when to overhaul or replace."""
+"""Models that support a decision: how many failures to plan for, and when to overhaul or replace."""

@@ -1,4 +1,11 @@
-"""Age replacement (Barlow and Proschan 1965): a part is changed when it fails, or at age T if it lasts that long."""
+"""Age replacement (Barlow and Proschan 1965): a part is changed when it fails, or at age T if it lasts that long.
+
+With the cost Cp of a planned change, the cost Cf of a failure and the reliability R, the cost per unit of time is
+
+    cost(T) = [Cp·R(T) + Cf·(1 − R(T))] / ∫ R(t) dt,      with the integral from 0 to T.
+
+T is in the unit of the part's life, and both costs are in one currency.
+"""
 
 from __future__ import annotations
 
@@ -10,61 +17,84 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 from engine.models.life.system import System
 
-_GRID, _TAIL = 1200, 150
-LEAST_SAVING = 1e-3  # a smaller one is an optimum on paper only, at an age that hardly a part reaches
+_CENTRAL_POINTS = 1200
+_TAIL_POINTS = 150  # on each side
+_LEAST_SAVING = 1e-3  # a smaller one is an optimum on paper only, at an age that hardly any part reaches
 
 
 @dataclass(frozen=True)
 class Costs:
-    planned: float
-    failure: float
+    """What it costs to change one part."""
+
+    planned: float  # Cp
+    failure: float  # Cf
 
 
 def log_ages(system: System) -> Floats:
-    """Close together where the parts fail, and reaching far enough on both sides for other parameters too."""
-    y = system.log_quantile(np.concatenate([np.geomspace(1e-12, 1e-5, 8), 1 - np.geomspace(0.99, 1e-6, 12)]))
-    y = y[np.isfinite(y)]
-    high = y[-1] + 0.2
-    low = max(min(y[min(5, len(y) - 1)], high - 3), high - 40)
-    tail = np.geomspace(0.01, 40, _TAIL)
-    return np.concatenate([low - tail[::-1], np.linspace(low, high, _GRID), high + tail])
+    """Return the log ages at which to work out a cost curve.
+
+    They lie close together where the parts fail. Both tails go far enough to serve other likely parameters too.
+    """
+    probabilities = np.concatenate([np.geomspace(1e-12, 1e-5, 8), 1 - np.geomspace(0.99, 1e-6, 12)])
+    log_quantiles = system.log_quantile(probabilities)
+    log_quantiles = log_quantiles[np.isfinite(log_quantiles)]
+    # The central part starts at the sixth quantile, normally that of 1e-7. It spans between 3 and 40 in log age.
+    early_quantile = log_quantiles[min(5, len(log_quantiles) - 1)]
+    high = log_quantiles[-1] + 0.2
+    low = max(min(early_quantile, high - 3), high - 40)
+    tail = np.geomspace(0.01, 40, _TAIL_POINTS)
+    return np.concatenate([low - tail[::-1], np.linspace(low, high, _CENTRAL_POINTS), high + tail])
 
 
 @dataclass(frozen=True, eq=False)
 class CostCurve:
-    """[Cp·R(T) + Cf·(1 − R(T))] / ∫R, at log ages."""
+    """The cost per unit of time, against the age T at which the part is changed."""
 
-    y: Floats
-    rates: Floats
+    log_intervals: Floats  # log T, rising
+    rates: Floats  # cost(T)
 
     @classmethod
-    def of(cls, system: System, costs: Costs, y: Floats) -> CostCurve:
-        ages, hazard = np.exp(y), system.cumulative_hazard(y)
-        # Exact where the hazard is even between neighbouring ages.
-        steps = np.maximum(np.diff(hazard, prepend=0), 1e-300)
-        in_service = np.cumsum(
-            np.diff(ages, prepend=0) * np.exp(-np.append(0, hazard[:-1])) * -np.expm1(-steps) / steps
-        )
-        return cls(y, (costs.planned - (costs.failure - costs.planned) * np.expm1(-hazard)) / in_service)
+    def of(cls, system: System, costs: Costs, log_intervals: Floats) -> CostCurve:
+        """Return the curve of a part with this life, at these values of log T."""
+        cumulative_hazard = system.cumulative_hazard(log_intervals)
+        step_lengths = np.diff(np.exp(log_intervals), prepend=0)
+        step_hazards = np.maximum(np.diff(cumulative_hazard, prepend=0), 1e-300)
+        reliability_before_step = np.exp(-np.append(0, cumulative_hazard[:-1]))
+        # This is ∫R. It is exact where the hazard rate is constant within each step.
+        time_in_service = np.cumsum(step_lengths * reliability_before_step * -np.expm1(-step_hazards) / step_hazards)
+        failure_probability = -np.expm1(-cumulative_hazard)
+        cost_per_part = costs.planned + (costs.failure - costs.planned) * failure_probability
+        return cls(log_intervals, cost_per_part / time_in_service)
 
     @property
     def run_to_failure(self) -> float:
+        """Return the cost per unit of time with no planned changes, which is Cf over the mean life."""
         return float(self.rates[-1])
 
     def at(self, intervals: ArrayLike) -> Floats:
-        return np.exp(np.interp(np.log(intervals), self.y, np.log(self.rates)))
+        """Return the cost per unit of time at these intervals, by interpolation on log scales."""
+        return np.exp(np.interp(np.log(intervals), self.log_intervals, np.log(self.rates)))
 
     def best_interval(self) -> float:
-        """Infinite where running to failure is as cheap."""
+        """Return the interval with the least cost. It is infinite where running to failure is as cheap."""
         best = max(int(self.rates.argmin()), 1)
-        if self.rates[best] > (1 - LEAST_SAVING) * self.run_to_failure:
+        if self.rates[best] > (1 - _LEAST_SAVING) * self.run_to_failure:
             return np.inf
-        y, rates = self.y[best - 1 : best + 2], self.rates[best - 1 : best + 2]
-        slopes = np.diff(rates) / np.diff(y)
-        return float(np.exp(np.interp(0, slopes, (y[1:] + y[:-1]) / 2)))
+        # The minimum lies where the slope passes through 0, between the best point's two neighbours.
+        nearby = slice(best - 1, best + 2)
+        log_intervals = self.log_intervals[nearby]
+        slopes = np.diff(self.rates[nearby]) / np.diff(log_intervals)
+        midpoints = (log_intervals[1:] + log_intervals[:-1]) / 2
+        return float(np.exp(np.interp(0, slopes, midpoints)))
 
     def near_best(self, margin: float) -> tuple[float, float]:
-        """The intervals that cost at most this share more than the best. The second may be infinite."""
-        best, is_dear = self.rates.argmin(), self.rates > (1 + margin) * self.rates.min()
-        ages = np.exp(self.y)
-        return float(ages[:best][is_dear[:best]].max(initial=0)), float(ages[best:][is_dear[best:]].min(initial=np.inf))
+        """Return the range of intervals that cost at most the share `margin` more than the best one.
+
+        Its upper end may be infinite.
+        """
+        best = self.rates.argmin()
+        is_too_costly = self.rates > (1 + margin) * self.rates.min()
+        intervals = np.exp(self.log_intervals)
+        too_short = intervals[:best][is_too_costly[:best]]
+        too_long = intervals[best:][is_too_costly[best:]]
+        return float(too_short.max(initial=0)), float(too_long.min(initial=np.inf))
