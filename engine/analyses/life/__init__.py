@@ -1,24 +1,29 @@
-"""How long do parts last, and what if one cause is fixed? Competing failure modes."""
+"""How long do parts last, and what if one cause is fixed? Competing failure modes.
+
+`from_log` takes the lives out of a log, and `fitting` fits a model to them. `results` gathers what follows from the
+model, and `page` presents it.
+"""
 
 from dataclasses import dataclass
 
 from engine.analyses.common import require_failures
-from engine.analyses.life.figures import life_figures
-from engine.analyses.life.findings import life_findings, life_tiles
-from engine.analyses.life.fitting import (
-    FAMILIES,
+from engine.analyses.life.fitting.interval_methods import INTERVAL_METHODS, WALD
+from engine.analyses.life.fitting.request import (
+    FAMILY_LABELS,
     distribution_option,
     failure_free_option,
+    model_request,
     populations_option,
-    wanted_model,
 )
-from engine.analyses.life.no_failures import survivors_report
-from engine.analyses.life.planned import planned_option
-from engine.analyses.life.plots import life_plots
-from engine.analyses.life.study import study_lives
-from engine.analyses.life.tables import life_tables
-from engine.analyses.life.uncertainty import METHODS, WALD
-from engine.analyses.life.unlike_units import unlike_units
+from engine.analyses.life.from_log.planned import planned_option
+from engine.analyses.life.mixed_units import mixed_units_findings
+from engine.analyses.life.no_failures import no_failures_report
+from engine.analyses.life.page.figures import life_figures
+from engine.analyses.life.page.findings import life_findings
+from engine.analyses.life.page.plots import life_plots
+from engine.analyses.life.page.tables import life_tables
+from engine.analyses.life.page.tiles import life_tiles
+from engine.analyses.life.results import analyse_lives
 from engine.log.event_log import EventLog
 from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress
@@ -27,6 +32,8 @@ from engine.report.report import Report
 
 @dataclass(frozen=True)
 class Options:
+    """The options of the life analysis. Each field is also a flag on the command line and a saved setting."""
+
     distribution: str = distribution_option()
     populations: str = populations_option()
     shape: float | None = option(
@@ -53,14 +60,14 @@ class Options:
     planned: str = planned_option()
     intervals: str = option(
         WALD, "Bounds in the tables", Kind.CHOICE, "The last three suit few failures. Plots use Wald's.",
-        choices=METHODS, advanced=True,
+        choices=INTERVAL_METHODS, advanced=True,
     )  # fmt: skip
     mode_distribution: tuple[tuple[str, str], ...] = option(
         (),
         "Distribution by mode",
         Kind.PER_MODE,
         "Overrides the choice for one mode.",
-        choices=FAMILIES,
+        choices=FAMILY_LABELS,
         advanced=True,
     )
     combine: tuple[tuple[str, str], ...] = option(
@@ -90,18 +97,19 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    wanted = wanted_model(options.distribution, options.populations, options.failure_free, options.shape)
+    """Return the report on the lives in a life table or a repair log."""
+    request = model_request(options.distribution, options.populations, options.failure_free, options.shape)
     if log.is_life_data and not log.failure_count:
-        return survivors_report(log, wanted.shape, options.ages, options.horizon, options.confidence)
+        return no_failures_report(log, request.assumed_shape, options.ages, options.horizon, options.confidence)
     require_failures(log.failure_count, 1, "A life distribution")
     warnings: list[str] = []
-    study = study_lives(log, wanted, options, warnings, progress.part(0, 0.9))
-    verdict, *others = life_findings(study)
+    results = analyse_lives(log, request, options, warnings, progress.part(0, 0.9))
+    verdict, *other_findings = life_findings(results)
     return Report(
-        findings=[verdict, *unlike_units(log, progress.part(0.9, 1)), *others],
+        findings=[verdict, *mixed_units_findings(log, progress.part(0.9, 1)), *other_findings],
         warnings=warnings,
-        figures=life_figures(study),
-        plots=life_plots(study, options.seed),
-        tables=life_tables(study),
-        tiles=life_tiles(study),
+        figures=life_figures(results),
+        plots=life_plots(results, options.seed),
+        tables=life_tables(results),
+        tiles=life_tiles(results),
     )

@@ -1,96 +1,127 @@
-"""What survivors alone can show, given a Weibull shape: a life that the parts at least have."""
+"""The report for a life table without any failure. With an assumed Weibull shape, the survivors give a least life."""
 
 import numpy as np
 
 from engine.analyses.common import level
-from engine.analyses.life.figures import Figures, with_sides
-from engine.analyses.life.fitting import weibull_system
-from engine.analyses.life.lives import censored_ages
+from engine.analyses.life.fitting.estimates import default_table_ages
+from engine.analyses.life.fitting.what_if import default_horizon
+from engine.analyses.life.from_log.lives import censored_ages
+from engine.analyses.life.page.figures import NamedFigures, estimate_figures
+from engine.arrays import Floats
 from engine.errors import UnsuitableError
+from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.models.inference.intervals import bounded_exp
 from engine.models.life.families import Family
-from engine.models.life.marginal import least_log_scale, log_exposure
+from engine.models.life.fitting.marginal import log_exposure, weibayes_log_scale
 from engine.models.life.sample import Sample
-from engine.models.life.system import System
+from engine.models.life.system import System, weibull_system
 from engine.report import phrases
 from engine.report.plots import Axis, Marker, Plot, Scale, Series
 from engine.report.report import Column, Finding, Format, Report, Table
 from engine.report.tile import Tile
 
-_LABELS = {"b1": "One in a hundred fails by", "b10": "A tenth fail by", "b50": "Half fail by", "mttf": "Mean life"}
 
+def shortest_plausible_life(log: EventLog, shape: float | None, confidence: float, shape_flag: str) -> System:
+    """Return the shortest Weibull life under which all these units could well have survived (Weibayes).
 
-def least_life(log: EventLog, shape: float | None, confidence: float, flag: str) -> System:
-    """The shortest Weibull life under which all these units could well have survived."""
+    Without a shape there is no answer. The error then names `shape_flag`, the option that gives one.
+    """
     if not shape:
         raise UnsuitableError(
             "There is no failure to fit a life to. With an assumed Weibull shape, such as 2 for wear-out, the "
-            f"survivors still show how long the parts last at least (--{flag})."
+            f"survivors still show how long the parts last at least (--{shape_flag})."
         )
     survivors = Sample(np.empty(0), np.empty(0), *censored_ages(log))
-    scale = least_log_scale(log_exposure(survivors, shape), 0, shape, confidence)
-    return weibull_system(np.array([scale, -np.log(shape)]))
+    log_scale = weibayes_log_scale(log_exposure(survivors, shape), 0, shape, confidence)
+    return weibull_system(np.array([log_scale, -np.log(shape)]))
 
 
-def survivors_report(
+def no_failures_report(
     log: EventLog, shape: float | None, ages: tuple[float, ...], horizon: float | None, confidence: float
 ) -> Report:
-    system, clock, oldest = least_life(log, shape, confidence, "shape"), log.clock, float(log.windows.end.max())
-    logs = np.append(system.log_quantile([0.01, 0.1, 0.5]), system.log_mttf())
-    lives, eta = dict(zip(_LABELS, bounded_exp(logs), strict=True)), float(bounded_exp(system.parameters[0]))
-    horizon, ends = horizon or float(f"{oldest / 4:.2g}"), np.maximum(log.windows.end, 1e-300)
-    now, then = system.cumulative_hazard(np.log([ends, ends + horizon]))
-    coming = float(log.weights @ -np.expm1(now - then))
-    figures: Figures = {
-        "pooled.distribution": Family.WEIBULL.value,
-        "pooled.beta": shape or 0,
-        "forecast.at_most": coming,
-    }
-    for key, value in (
-        *((f"series.{key}.lower", own) for key, own in lives.items()),
-        ("pooled.eta.lower", eta),
-        ("pooled.eta.at_least", eta),
-    ):
-        figures |= with_sides(key, [value])
+    """Return the report, in which every life is a one-sided lower confidence limit."""
+    system = shortest_plausible_life(log, shape, confidence, "shape")
+    assert shape
+    clock = log.clock
+    oldest_age = float(log.windows.end.max())
+    eta = float(bounded_exp(system.parameters[0]))
+    log_lives = np.append(system.log_quantile([0.01, 0.1, 0.5]), system.log_mttf())
+    lives = dict(zip(("b1", "b10", "b50", "mttf"), bounded_exp(log_lives), strict=True))
+    horizon = horizon or default_horizon(oldest_age)
+    expected = _expected_failures(log, system, horizon)
 
-    sure, units = f"{level(confidence)} confidence", phrases.counted(log.unit_count, "unit")
-    verdict = f"With no failure among {units}, nine in ten last at least {clock.duration(lives['b10'])}, with {sure}."
-    findings = [
-        Finding(
-            f"{verdict} They may last far longer: run them on to show it.",
-            headline=verdict,
-            link="replacement" * ((shape or 0) > 1),
-        ),
-        Finding(
-            f"At that shortest life, expect {phrases.number(coming, 2)} to fail within a further "
-            f"{clock.duration(horizon)}."
-        ),
-    ]
-    warning = f"The shape β = {shape:g} is assumed, and all of this rests on it. Try a higher and a lower one."
-    at, age = np.sort(ages) if ages else np.linspace(0, oldest, 6)[1:], f"Age ({clock.unit})"
-    tables = [
-        Table(
-            "Life",
-            (Column("Life", Format.TEXT), Column(f"At least ({clock.unit})")),
-            [("η", eta), *((key.upper(), own) for key, own in lives.items())],
-            f"One-sided, with {sure}.",
-        ),
-        Table(
-            "Life, by age",
-            (Column(age), Column("Reliability, at least", Format.PERCENT)),
-            zip(at, np.exp(-system.cumulative_hazard(np.log(at))).round(6), strict=True),
-        ),
-    ]
-    x = np.linspace(0, 2 * oldest, 101)[1:]
-    label = f"At least. Weibull: β = {shape:g}, η = {clock.duration(eta)}"
-    layers = (Series(label, x, np.exp(-system.cumulative_hazard(np.log(x)))), Marker("Oldest unit", oldest))
-    plot = Plot(
-        "Reliability",
-        Axis(age),
-        Axis("Still working", Scale.PERCENT),
-        layers,
-        f"The truth lies above the line, with {sure}.",
+    with_confidence = f"with {level(confidence)} confidence"
+    verdict = (
+        f"With no failure among {phrases.counted(log.unit_count, 'unit')}, nine in ten last at least "
+        f"{clock.duration(lives['b10'])}, {with_confidence}."
     )
-    tiles = [Tile(_LABELS[key], clock.duration(lives[key]), "or later") for key in ("b10", "b50")]
-    return Report(findings, [warning], figures, [plot], tables, tiles)
+    advice = "They may last far longer: run them on to show it."
+    forecast = (
+        f"At that shortest life, expect {phrases.number(expected, 2)} to fail within a further "
+        f"{clock.duration(horizon)}."
+    )
+    table_ages = np.sort(ages) if ages else default_table_ages(oldest_age)
+    return Report(
+        findings=[
+            Finding(f"{verdict} {advice}", headline=verdict, link="replacement" if shape > 1 else ""),
+            Finding(forecast),
+        ],
+        warnings=[f"The shape β = {shape:g} is assumed, and all of this rests on it. Try a higher and a lower one."],
+        figures=_named_figures(shape, eta, lives, expected),
+        plots=[_reliability_plot(system, shape, eta, oldest_age, clock, with_confidence)],
+        tables=[_life_table(eta, lives, clock, with_confidence), _table_by_age(system, table_ages, clock)],
+        tiles=[
+            Tile("A tenth fail by", clock.duration(lives["b10"]), "or later"),
+            Tile("Half fail by", clock.duration(lives["b50"]), "or later"),
+        ],
+    )
+
+
+def _expected_failures(log: EventLog, system: System, horizon: float) -> float:
+    """Return how many of the units are expected to fail within the horizon."""
+    present_ages = np.maximum(log.windows.end, 1e-300)
+    hazard_now, hazard_later = system.cumulative_hazard(np.log([present_ages, present_ages + horizon]))
+    return float(log.weights @ -np.expm1(hazard_now - hazard_later))
+
+
+def _reliability(system: System, ages: Floats) -> Floats:
+    return np.exp(-system.cumulative_hazard(np.log(ages)))
+
+
+def _named_figures(shape: float, eta: float, lives: dict[str, float], expected_failures: float) -> NamedFigures:
+    figures: NamedFigures = {
+        "pooled.distribution": Family.WEIBULL.value,
+        "pooled.beta": shape,
+        "forecast.at_most": expected_failures,
+    }
+    for key, life in lives.items():
+        figures |= estimate_figures(f"series.{key}.lower", [life])
+    figures |= estimate_figures("pooled.eta.lower", [eta])
+    figures |= estimate_figures("pooled.eta.at_least", [eta])
+    return figures
+
+
+def _life_table(eta: float, lives: dict[str, float], clock: Clock, with_confidence: str) -> Table:
+    columns = (Column("Life", Format.TEXT), Column(f"At least ({clock.unit})"))
+    rows = [("η", eta), *((key.upper(), life) for key, life in lives.items())]
+    return Table("Life", columns, rows, f"One-sided, {with_confidence}.")
+
+
+def _table_by_age(system: System, ages: Floats, clock: Clock) -> Table:
+    columns = (Column(f"Age ({clock.unit})"), Column("Reliability, at least", Format.PERCENT))
+    return Table("Life, by age", columns, zip(ages, _reliability(system, ages).round(6), strict=True))
+
+
+def _reliability_plot(
+    system: System, shape: float, eta: float, oldest_age: float, clock: Clock, with_confidence: str
+) -> Plot:
+    ages = np.linspace(0, 2 * oldest_age, 101)[1:]
+    curve = Series(f"At least. Weibull: β = {shape:g}, η = {clock.duration(eta)}", ages, _reliability(system, ages))
+    return Plot(
+        "Reliability",
+        Axis(f"Age ({clock.unit})"),
+        Axis("Still working", Scale.PERCENT),
+        (curve, Marker("Oldest unit", oldest_age)),
+        f"The truth lies above the line, {with_confidence}.",
+    )

@@ -1,15 +1,15 @@
-"""When should I change this part? The age of change with the least cost per unit of time."""
+"""When should I change this part? Age replacement: the age of change with the least cost per unit of time."""
 
 from dataclasses import dataclass
 
-from engine.analyses.life.fitting import distribution_option, failure_free_option, populations_option
-from engine.analyses.life.planned import planned_option
-from engine.analyses.life.unlike_units import unlike_units
-from engine.analyses.replacement.findings import replacement_figures, replacement_findings, replacement_tiles
-from engine.analyses.replacement.fitting import decide
-from engine.analyses.replacement.part import take_part
+from engine.analyses.life.fitting.request import distribution_option, failure_free_option, populations_option
+from engine.analyses.life.from_log.planned import planned_option
+from engine.analyses.life.mixed_units import mixed_units_findings
+from engine.analyses.replacement.decision import decide_interval, replacement_costs
+from engine.analyses.replacement.figures import replacement_figures, replacement_tiles
+from engine.analyses.replacement.findings import replacement_findings
+from engine.analyses.replacement.part import part_in_question
 from engine.analyses.replacement.plots import replacement_plots
-from engine.analyses.replacement.pool import costs_of
 from engine.analyses.replacement.tables import replacement_tables
 from engine.log.event_log import EventLog
 from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
@@ -19,6 +19,8 @@ from engine.report.report import Report
 
 @dataclass(frozen=True)
 class Options:
+    """The options of the replacement analysis. Each field is also a flag on the command line and a saved setting."""
+
     mode: str = option("", "Part", Kind.MODE, "The failure mode that a change prevents.", blank="automatic")
     planned_cost: float | None = option(
         None, "Cost of a planned change", Kind.NUMBER, "The part and the work.", above=0, blank="needed"
@@ -50,14 +52,15 @@ class Options:
 
 
 def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
+    """Return the report on when to change the part. With a typed Weibull shape and scale, it needs no log."""
     warnings: list[str] = []
-    part = take_part(log, options, warnings, progress.part(0, 0.5))
-    costs = costs_of(part, options, warnings)
-    decision = decide(part, costs, options, warnings, progress.part(0.5, 0.9))
-    verdict, *others = replacement_findings(decision)
-    unlike = unlike_units(log, progress.part(0.9, 1), part.name) if log and part.model else []
+    part = part_in_question(log, options, warnings, progress.part(0, 0.5))
+    costs = replacement_costs(part, options, warnings)
+    decision = decide_interval(part, costs, options, warnings, progress.part(0.5, 0.9))
+    verdict, *other_findings = replacement_findings(decision)
+    mixed_units = mixed_units_findings(log, progress.part(0.9, 1), part.name) if log and part.model else []
     return Report(
-        findings=[verdict, *unlike, *others],
+        findings=[verdict, *mixed_units, *other_findings],
         warnings=warnings,
         figures=replacement_figures(decision),
         plots=replacement_plots(decision),

@@ -1,230 +1,210 @@
-"""What the replacement analysis says, with its figures and key numbers."""
+"""The sentences of the replacement analysis."""
 
 import numpy as np
 
-from engine.analyses.common import level
-from engine.analyses.life.figures import Figures, with_sides
-from engine.analyses.life.wear import FEWEST_TO_DENY_WEAR
-from engine.analyses.life.weibull import other_distribution
-from engine.analyses.replacement.fitting import Decision
-from engine.analyses.replacement.pool import IF_ONE_PART, pooling
-from engine.arrays import Floats
+from engine.analyses.life.age_format import with_interval
+from engine.analyses.life.fitting.wear import FEWEST_FAILURES_TO_DENY_WEAR
+from engine.analyses.life.page.weibull import not_weibull_findings
+from engine.analyses.replacement.decision import ReplacementDecision
+from engine.analyses.replacement.part import ReplacedPart
+from engine.analyses.replacement.unnamed_part import IF_ONE_PART, unnamed_part_finding
 from engine.log.scope import Scope
-from engine.models.life.laws import Form
+from engine.models.life.distributions import DistributionForm
 from engine.report import phrases
 from engine.report.leads import Listed
 from engine.report.report import Evidence, Finding
-from engine.report.tile import Tile
 
-NEVER = "never"
-_NEARLY_BEST = 0.05
-_SLIGHT_SAVING = 0.03
+# Shares of the cost.
+_NEAR_BEST_MARGIN = 0.05
+_LEAST_WORTHWHILE_SAVING = 0.03
+_LEAST_STATED_SAVING = 0.005
 
 
-def replacement_findings(decision: Decision) -> list[Finding]:
-    part, pool = decision.part, pooling(decision.part)
-    if decision.pays:
-        findings = [_interval(decision), *_savings(decision), *_due(decision)]
+def replacement_findings(decision: ReplacementDecision) -> list[Finding]:
+    """Return the findings. The first is the verdict, or else says that the failures name no part."""
+    part = decision.part
+    if decision.change_pays:
+        verdict = _interval_finding(decision)
+        details = [_saving_finding(decision), *_due_findings(decision)]
     else:
-        findings = [_pool_does_not_pay(decision) if pool else _never(decision), *_not_paying(decision)]
-    if part.fits_badly and not (part.renewals and part.wear.fails_early):
-        findings.insert(
-            1, Finding("One distribution fits these lives badly. Try the choices under Populations before you act.")
+        verdict = _unnamed_never_finding(part) if part.is_unnamed else _never_finding(decision)
+        details = _not_paying_findings(decision)
+
+    findings = [unnamed_part_finding(part), verdict] if part.is_unnamed else [verdict]
+    is_clustered = part.renewals is not None and part.wear.fails_early  # which already explains a bad fit
+    if part.fits_badly and not is_clustered:
+        findings.append(
+            Finding("One distribution fits these lives badly. Try the choices under Populations before you act.")
         )
-    if others := part.others_wearing:
+    findings += details
+    if others := part.other_wearing_modes:
         verb = "shows" if len(others) == 1 else "show"
         findings.append(
             Finding(f"{phrases.listing(others)} {verb} wear-out. Choose one under Part, with its own costs.")
         )
-    if part.model and (decision.pays or (decision.curve and not pool)):
-        findings += other_distribution(part.model, part.reach, part.kept, "Advanced > Distribution")
-    return [pool, *findings] if pool else findings
+    if part.model and (decision.change_pays or (decision.cost_curve and not part.is_unnamed)):
+        findings += not_weibull_findings(part.model, part.age_format, part.mode_mask, "Advanced > Distribution")
+    return findings
 
 
-def replacement_figures(decision: Decision) -> Figures:
-    part = decision.part
-    figures: Figures = {"interval": NEVER, **({"mode": part.name} if part.name else {})}
-    if _is_tested(decision):
-        figures["p"] = part.wear.p if part.wear.shape > 1 else 1.0
-    if len(part.system.laws) == 1:
-        figures["distribution"] = part.system.laws[0].family.value
-        if part.system.is_plain:
-            figures |= with_sides("eta", np.exp(np.minimum(part.system.parameters[:1], 700)))
-            figures["beta"] = np.exp(-part.system.parameters[1])
-    if decision.pays:
-        sides = zip(("", ".lower", ".upper"), decision.bounded_interval, strict=True)
-        figures |= {f"interval{side}": NEVER if np.isinf(own) else own for side, own in sides if not np.isnan(own)}
-        figures["failed_before_change"] = decision.failed_by(decision.interval)
-        if (running := part.in_service) is not None:
-            figures["due"] = running.units[running.age >= decision.interval].sum()
-    if decision.present:
-        figures["present_interval"] = decision.present
-    if decision.curve:
-        figures["cost_rate"] = decision.rate(decision.interval)
-        for key, other in (("run_to_failure", np.inf), *([("present", decision.present)] if decision.present else [])):
-            figures[f"{key}.cost_rate"] = decision.rate(other)
-            figures |= with_sides(f"{key}.saving", decision.saving(other))
-    return figures
-
-
-def replacement_tiles(decision: Decision) -> list[Tile]:
-    pool = pooling(decision.part)
-    if not decision.pays:
-        return [Tile("Change at", *(("no advice", "choose a part first") if pool else (NEVER, "run it to failure")))]
-    span, running = _span(decision), decision.part.in_service
-    change = "If all one part, change at" if pool else "Change at"
-    tiles = [Tile(change, decision.part.reach.say(decision.interval), span and f"bounds: {span}")]
-    for label, other in (
-        ("Saving on running to failure", np.inf),
-        ("Saving on the present interval", decision.present),
-    ):
-        if other:
-            saving = decision.saving(other)
-            tiles.append(Tile(label, _percent(saving[0]), (span := _share_span(saving)) and f"bounds: {span}"))
-    failed = _percent(decision.failed_by(decision.interval))
-    tiles.append(Tile("Fail before their change", failed, "of the parts, even on this plan"))
-    if running is not None and len(running.age):
-        due = running.units[running.age >= decision.interval].sum()
-        tiles.append(Tile("Due now", f"{due:,.0f}", f"of {running.units.sum():,.0f} in service"))
-    return tiles
-
-
-def _is_tested(decision: Decision) -> bool:
-    return bool(decision.part.model and not decision.part.model.wanted.shape)
-
-
-def _percent(share: float) -> str:
+def rounded_percent(share: float) -> str:
+    """Return a share as a percentage. It is rounded first, so that a tiny share becomes 0%."""
     return phrases.percent(round(share, 4))
 
 
-def _share_span(share: Floats) -> str:
-    if np.isnan(share).any():
-        return ""
-    return f"{'a loss' if share[1] < -1 else _percent(share[1])} to {_percent(share[2])}"
-
-
-def _span(decision: Decision) -> str:
-    reach, (_, lower, upper) = decision.part.reach, decision.bounded_interval
+def interval_limits_text(decision: ReplacementDecision) -> str:
+    """Return the confidence limits of the best interval, such as '420 to 610' or '420 to never', or ""."""
+    age_format = decision.part.age_format
+    _, lower, upper = decision.interval_with_limits
     if np.isinf(lower):
         return ""
-    return (
-        f"{reach.say(lower, with_unit=False)} to never" if upper > reach.most else reach.span(decision.bounded_interval)
-    )
+    if upper > age_format.highest:
+        return f"{age_format.text(lower, with_unit=False)} to never"
+    return age_format.interval_text(decision.interval_with_limits)
 
 
-def _interval(decision: Decision) -> Finding:
-    assert decision.curve
-    part, span = decision.part, _span(decision)
-    change = f"{part.name}: change the part" if part.name else "Change the part"
-    change = f"{IF_ONE_PART}, change it" if pooling(part) else change
-    verdict = f"{change} at an age of {part.reach.say(decision.interval)}"
-    verdict += f" ({level(decision.confidence)} bounds {span})." if span else "."
-    low, high = decision.curve.near_best(_NEARLY_BEST)
-    ages = (
-        f"{part.reach.say(low)} on"
-        if high > part.reach.most
-        else part.reach.span(np.array([decision.interval, low, high]))
-    )
-    text = f"{verdict} Any age from {ages} costs within {phrases.percent(_NEARLY_BEST)} of the best."
-    if not _is_tested(decision):
+def _interval_finding(decision: ReplacementDecision) -> Finding:
+    """Return the verdict that gives the best interval, with the range of ages that cost nearly as little."""
+    assert decision.cost_curve
+    part = decision.part
+    age_format = part.age_format
+    if part.is_unnamed:
+        opening = f"{IF_ONE_PART}, change it"
+    elif part.name:
+        opening = f"{part.name}: change the part"
+    else:
+        opening = "Change the part"
+    age = with_interval(age_format.text(decision.interval), interval_limits_text(decision), decision.confidence)
+    verdict = f"{opening} at an age of {age}."
+
+    earliest, latest = decision.cost_curve.near_best(_NEAR_BEST_MARGIN)
+    if latest > age_format.highest:
+        ages = f"{age_format.text(earliest)} on"
+    else:
+        ages = age_format.interval_text(np.array([decision.interval, earliest, latest]))
+    text = f"{verdict} Any age from {ages} costs within {phrases.percent(_NEAR_BEST_MARGIN)} of the best."
+    if not part.is_wear_tested:
         return Finding(text, headline=verdict)
     return Finding(text, Evidence.of(part.wear.p), part.wear.p, headline=verdict)
 
 
-def _savings(decision: Decision) -> list[Finding]:
-    reach, saving = decision.part.reach, decision.saving(np.inf)
-    text = f"That saves {_percent(saving[0])} against running to failure"
-    if decision.present:
-        text += f", and {_percent(decision.saving(decision.present)[0])} against the present interval of "
-        text += reach.say(decision.present)
-    text += "." if saving[0] >= _SLIGHT_SAVING else ". So little is hardly worth the planning."
-    return [Finding(text)]
+def _saving_finding(decision: ReplacementDecision) -> Finding:
+    saving = decision.saving_against(np.inf)[0]
+    text = f"That saves {rounded_percent(saving)} against running to failure"
+    if decision.present_interval:
+        on_present = rounded_percent(decision.saving_against(decision.present_interval)[0])
+        present = decision.part.age_format.text(decision.present_interval)
+        text += f", and {on_present} against the present interval of {present}"
+    if saving >= _LEAST_WORTHWHILE_SAVING:
+        return Finding(f"{text}.")
+    return Finding(f"{text}. So little is hardly worth the planning.")
 
 
-def _due(decision: Decision) -> list[Finding]:
-    part, running = decision.part, decision.part.in_service
-    if not part.log or running is None or not len(running.age):
+def _due_findings(decision: ReplacementDecision) -> list[Finding]:
+    """Return one finding about the parts that are due for a change, if any parts are in service."""
+    part = decision.part
+    running = part.in_service
+    if not part.log or running is None or not len(running.ages):
         return []
-    due, total = np.flatnonzero(running.age >= decision.interval), phrases.counted(running.units.sum(), "part")
-    when = f" on {part.log.clock.when(part.log.windows.end.max())}" if part.log.clock.dated else ""
-    if not len(due):
-        left = part.reach.say(decision.interval - running.age.max())
-        return [Finding(f"Of the {total} in service{when}, none is due. The first will be in {left}.")]
-    text = f"Due now: {running.units[due].sum():,.0f} of the {total} in service{when}"
-    names = [running.names[row] for row in due[np.argsort(-running.age[due], kind="stable")]]
-    return [Finding(f"{text}, on {phrases.listing(names, 5)}." if part.renewals else f"{text}.")]
+    in_service = f"{phrases.counted(running.units.sum(), 'part')} in service"
+    if part.log.clock.dated:
+        in_service += f" on {part.log.clock.when(part.log.windows.end.max())}"
+    due_rows = np.flatnonzero(running.ages >= decision.interval)
+    if not len(due_rows):
+        time_left = part.age_format.text(decision.interval - running.ages.max())
+        return [Finding(f"Of the {in_service}, none is due. The first will be in {time_left}.")]
+    text = f"Due now: {running.units_due(decision.interval):,.0f} of the {in_service}"
+    if part.renewals:
+        oldest_first = due_rows[np.argsort(-running.ages[due_rows], kind="stable")]
+        text += f", on {phrases.listing([running.asset_names[row] for row in oldest_first], 5)}"
+    return [Finding(f"{text}.")]
 
 
-def _never(decision: Decision) -> Finding:
-    part, costs = decision.part, decision.costs
-    what, link, step = part.name or "this part", "", "Run it to failure, or change it on its condition."
-    if all(law.form is Form.LIMITED for law in part.system.laws):
+def _never_finding(decision: ReplacementDecision) -> Finding:
+    """Return the verdict that no planned change pays, with the reason and what to do instead."""
+    part = decision.part
+    costs = decision.costs
+    name = part.name or "this part"
+    advice = "Run it to failure, or change it on its condition."
+    link = ""
+    if all(distribution.form is DistributionForm.LIMITED for distribution in part.system.distributions):
         reason = "the units that have lasted are the sound ones, and a new one may be weak"
     elif part.wear.is_clear() and costs:
-        reason = "a failure costs no more than a planned change"
         if costs.failure > costs.planned:
-            reason = f"{what} wears out too slowly for a planned change to pay at these costs"
-        step += " Check that the cost of a failure holds the lost production."
+            reason = f"{name} wears out too slowly for a planned change to pay at these costs"
+        else:
+            reason = "a failure costs no more than a planned change"
+        advice += " Check that the cost of a failure holds the lost production."
     elif part.wear.fails_early and part.renewals:
-        reason = f"the failures of {what} come in bunches, not with age, so a planned change would not prevent them"
-        step, link = "Look at why repairs do not last.", "repair-effect"
+        reason = f"the failures of {name} come in bunches, not with age, so a planned change would not prevent them"
+        advice = "Look at why repairs do not last."
+        link = "repair-effect"
     elif part.wear.fails_early:
-        reason = f"{what} fails more often when new than when old, so a planned change would add failures"
-        step = "Look at the quality of the parts, and how they are fitted."
-    elif _lacks_evidence(decision):
-        reason = f"too few have failed to show that {what} wears out"
-        step = "Ask again after more failures, or enter a Weibull shape that is known from elsewhere."
+        reason = f"{name} fails more often when new than when old, so a planned change would add failures"
+        advice = "Look at the quality of the parts, and how they are fitted."
+    elif _has_too_few_failures(part):
+        reason = f"too few have failed to show that {name} wears out"
+        advice = "Ask again after more failures, or enter a Weibull shape that is known from elsewhere."
     else:
-        reason = f"{what} shows no clear wear-out, so a new one is as likely to fail as the old"
+        reason = f"{name} shows no clear wear-out, so a new one is as likely to fail as the old"
     if part.renewals and not part.wear.is_clear():
-        step += " If an asset has many of these parts, one may still wear: log each position as an asset."
+        advice += " If an asset has many of these parts, one may still wear: log each position as an asset."
     verdict = f"Never: {reason}."
-    if not _is_tested(decision) or part.wear.is_clear():
-        return Finding(f"{verdict} {step}", headline=verdict, link=link)
-    return Finding(
-        f"{verdict} {step}", Evidence.NONE, part.wear.p if part.wear.shape > 1 else 1.0, headline=verdict, link=link
-    )
+    if not part.is_wear_tested or part.wear.is_clear():
+        return Finding(f"{verdict} {advice}", headline=verdict, link=link)
+    return Finding(f"{verdict} {advice}", Evidence.NONE, part.p_wear_out, headline=verdict, link=link)
 
 
-def _pool_does_not_pay(decision: Decision) -> Finding:
-    wear, link = decision.part.wear, ""
-    if wear.is_clear():
+def _unnamed_never_finding(part: ReplacedPart) -> Finding:
+    """Return the finding that no planned change pays, for failures that may be of many different parts."""
+    if part.wear.is_clear():
         return Finding(f"{IF_ONE_PART}, it wears out, but a planned change does not pay at these costs.")
-    seen = "are too few to show wear-out" if _lacks_evidence(decision) else "show no clear wear-out"
-    if wear.fails_early:
-        seen, link = "come in bunches, not with age", "repair-effect"
-    text = f"Taken together, these failures {seen}. That is usual for a mix of parts, even if some of them wear out."
+    link = ""
+    if part.wear.fails_early:
+        pattern = "come in bunches, not with age"
+        link = "repair-effect"
+    elif _has_too_few_failures(part):
+        pattern = "are too few to show wear-out"
+    else:
+        pattern = "show no clear wear-out"
+    text = f"Taken together, these failures {pattern}. That is usual for a mix of parts, even if some of them wear out."
     return Finding(f"{text} {IF_ONE_PART}, they give no reason for a planned change.", link=link)
 
 
-def _lacks_evidence(decision: Decision) -> bool:
-    model = decision.part.model
-    if not model or not _is_tested(decision):
+def _has_too_few_failures(part: ReplacedPart) -> bool:
+    """Return whether the test of wear-out had so few failures that it could easily have missed it."""
+    if not part.model or not part.is_wear_tested:
         return False
-    return (
-        sum(own.failures for own, kept in zip(model.lives.samples, decision.part.kept, strict=True) if kept)
-        < FEWEST_TO_DENY_WEAR
-    )
+    samples = part.model.lives.samples
+    failures = sum(samples[mode].failure_count for mode in np.flatnonzero(part.mode_mask))
+    return failures < FEWEST_FAILURES_TO_DENY_WEAR
 
 
-def _not_paying(decision: Decision) -> list[Finding]:
-    part, lead = decision.part, None
-    if part.renewals and len(changes := part.renewals.changes):
-        cost = f", which cost {phrases.number(total)}," if (total := np.nansum(changes.cost)) > 0 else ""
+def _not_paying_findings(decision: ReplacementDecision) -> list[Finding]:
+    """Return one finding if the part is now changed as planned, although the advice is never to do so."""
+    part = decision.part
+    present_interval = decision.present_interval
+    rows_link = None
+    if part.renewals and len(part.renewals.changes):
+        changes = part.renewals.changes
+        total_cost = np.nansum(changes.cost)
+        cost_clause = f", which cost {phrases.number(total_cost)}," if total_cost > 0 else ""
         verb = "is" if len(changes) == 1 else "are"
-        what = f"The {phrases.counted(len(changes), 'planned change')} in the log{cost} {verb}"
-        lead = Listed("Planned changes", changes.record, Scope())
-    elif decision.present:
-        what = f"Changing it at {part.reach.say(decision.present)} is"
+        claim = f"The {phrases.counted(len(changes), 'planned change')} in the log{cost_clause} {verb} not paying"
+        rows_link = Listed("Planned changes", changes.record, Scope())
+    elif present_interval:
+        claim = f"Changing it at {part.age_format.text(present_interval)} is not paying"
     else:
         return []
-    if pooling(part):
-        what = f"In that case, {what[0].lower()}{what[1:]}"
-    if _lacks_evidence(decision) and not part.wear.is_clear():
-        step = "But few parts were left to grow old, so lengthen the interval in steps."
-        return [Finding(f"{what} not paying, as far as the log shows. {step}", lead=lead)]
-    text = f"{what} not paying."
-    if decision.curve and decision.present and (saving := decision.saving(decision.present)[0]) >= 0.005:
-        present = part.reach.say(decision.present)
-        text += f" Running to failure would cost {_percent(saving)} less than changing at {present}."
-    return [Finding(text + " Keep the job if it is there for safety or by law.", lead=lead)]
+    if part.is_unnamed:
+        claim = f"In that case, {claim[0].lower()}{claim[1:]}"
+    if _has_too_few_failures(part) and not part.wear.is_clear():
+        advice = "But few parts were left to grow old, so lengthen the interval in steps."
+        return [Finding(f"{claim}, as far as the log shows. {advice}", lead=rows_link)]
+    text = f"{claim}."
+    if decision.cost_curve and present_interval:
+        saving = decision.saving_against(present_interval)[0]
+        if saving >= _LEAST_STATED_SAVING:
+            present = part.age_format.text(present_interval)
+            text += f" Running to failure would cost {rounded_percent(saving)} less than changing at {present}."
+    return [Finding(f"{text} Keep the job if it is there for safety or by law.", lead=rows_link)]

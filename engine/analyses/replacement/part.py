@@ -1,4 +1,4 @@
-"""The part in question: its life, from a log or as typed, what is done about it now, and what that costs."""
+"""The part in question: its life, from a log or as typed, and the parts that are now in service."""
 
 from __future__ import annotations
 
@@ -10,171 +10,217 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.analyses.common import level, require_failures
-from engine.analyses.life.cautions import bad_fits, cautions
-from engine.analyses.life.costs import average_cost
-from engine.analyses.life.fitting import LifeModel, Wanted, fit_modes, wanted_model, weibull_system
-from engine.analyses.life.lives import Lives, still_running, take_lives, with_every_mode
-from engine.analyses.life.no_failures import least_life
-from engine.analyses.life.planned import planned_changes
-from engine.analyses.life.reach import Reach
-from engine.analyses.life.renewals import Renewals, renewals_of
-from engine.analyses.life.uncertainty import PIVOTAL, with_bounds
-from engine.analyses.life.wear import Wear, wear_by_mode, wear_in
+from engine.analyses.life.age_format import AgeFormat
+from engine.analyses.life.fitting.cautions import bad_fit_warnings, model_warnings
+from engine.analyses.life.fitting.interval_methods import PIVOTAL, with_interval_method
+from engine.analyses.life.fitting.model import LifeModel, fit_modes
+from engine.analyses.life.fitting.request import ModelRequest, model_request
+from engine.analyses.life.fitting.wear import Wear, assumed_wear, wear_by_mode, wear_in
+from engine.analyses.life.from_log.lives import LivesByMode, still_running, take_lives, without_mode_filter
+from engine.analyses.life.from_log.planned import planned_changes
+from engine.analyses.life.from_log.renewals import Renewals, find_renewals
+from engine.analyses.life.no_failures import shortest_plausible_life
 from engine.arrays import Bools, Floats
-from engine.errors import FitError, InputError, UnsuitableError
+from engine.errors import FitError, UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog, Events
-from engine.models.decisions.replacing import Costs
-from engine.models.life.system import System
+from engine.models.life.system import System, weibull_system
 from engine.modes.catch_all import real_modes
 from engine.progress import Progress
 
 if TYPE_CHECKING:
     from engine.analyses.replacement import Options
 
-_MOST_FAILURES_FOR_PIVOTS = 200
+_MOST_FAILURES_FOR_PIVOTS = 200  # with more, normal draws of the parameters are as good, and much quicker
 
 
 @dataclass(frozen=True, eq=False)
-class InService:
-    names: list[str]
-    age: Floats
-    units: Floats
-    is_older: Bools  # it was fitted before the log began
+class PartsInService:
+    """The parts that are now running. There is an entry for each asset, or for each row of a life table."""
+
+    asset_names: list[str]
+    ages: Floats
+    units: Floats  # how many parts the entry stands for
+    predates_log: Bools  # the part was fitted before the log began, so it is older than its age here
+
+    def units_due(self, interval: float) -> float:
+        """Return how many parts have reached this age."""
+        return self.units[self.ages >= interval].sum()
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
-    system: System
+class ReplacedPart:
+    """The part that a planned change would replace."""
+
+    system: System  # its life
     wear: Wear
-    reach: Reach
-    name: str = ""  # nothing for a whole unit
+    age_format: AgeFormat
+    name: str = ""  # of its mode; "" for a whole unit
     log: EventLog | None = None
     renewals: Renewals | None = None  # in a repair log
-    model: LifeModel | None = None  # if the life is fitted
-    kept: Bools = field(default_factory=lambda: np.ones(1, dtype=bool))  # the model's modes that a change prevents
-    others_wearing: tuple[str, ...] = ()
+    model: LifeModel | None = None  # None if the life was not fitted
+    mode_mask: Bools = field(default_factory=lambda: np.ones(1, dtype=bool))  # the modes that a change prevents
+    other_wearing_modes: tuple[str, ...] = ()
     fits_badly: bool = False
 
     @property
     def failures(self) -> Events | None:
-        if not (log := self.log):
+        """Return the failures of this part, or None without a log."""
+        log = self.log
+        if not log:
             return None
-        return (
-            log.failures.take(log.failures.mode == log.modes.index(self.name))
-            if self.name in log.modes
-            else log.failures
-        )
+        if self.name in log.modes:
+            return log.failures.take(log.failures.mode == log.modes.index(self.name))
+        return log.failures
+
+    @property
+    def is_wear_tested(self) -> bool:
+        """Return whether the shape was estimated from failures, and not given by the user."""
+        return bool(self.model and not self.model.request.assumed_shape)
+
+    @property
+    def p_wear_out(self) -> float:
+        """Return the p-value of the claim that the part wears out. It is 1 if the shape is not above 1."""
+        return self.wear.p if self.wear.shape > 1 else 1.0
+
+    @property
+    def is_unnamed(self) -> bool:
+        """Return whether the lives come from a repair log without modes, or from a catch-all such as 'Other'.
+
+        Such failures may be of many different parts, so any advice holds only if they are all of one.
+        """
+        if not self.model or not self.renewals:
+            return False
+        return not real_modes((self.model.lives.names[0],))[0]
 
     @cached_property
-    def in_service(self) -> InService | None:
-        if not (log := self.log):
+    def in_service(self) -> PartsInService | None:
+        """Return the parts that are now running, or None without a log."""
+        if not self.log:
             return None
-        if not self.renewals:
-            units = still_running(log := with_every_mode(log))
-            rows = np.flatnonzero(units > 0)
-            names = [log.assets[row] for row in rows]
-            return InService(names, log.windows.end[rows], units[rows], np.zeros(len(rows), dtype=bool))
-        is_present = np.ones(len(log.assets), dtype=bool)
-        if self.name and self.failures is not None:  # an asset that never had it changed may not have the part
-            is_present = np.isin(
-                np.arange(len(log.assets)), np.append(self.failures.asset, self.renewals.changes.asset)
-            )
-        if log.dates:
-            is_present &= np.isin(
-                np.arange(len(log.assets)), log.windows.system[log.dates.end > log.dates.end.max() - 1]
-            )
-        else:
-            is_present &= self.renewals.present_age > 0  # a history that ends with a failure says no more
-        rows = np.flatnonzero(is_present)
+        if self.renewals:
+            return self._in_service_in_repair_log(self.log, self.renewals)
+        log = without_mode_filter(self.log)
+        units = still_running(log)
+        rows = np.flatnonzero(units > 0)
         names = [log.assets[row] for row in rows]
-        return InService(names, self.renewals.present_age[rows], log.weights[rows], self.renewals.is_older[rows])
+        return PartsInService(names, log.windows.end[rows], units[rows], np.zeros(len(rows), dtype=bool))
+
+    def _in_service_in_repair_log(self, log: EventLog, renewals: Renewals) -> PartsInService:
+        assets = np.arange(len(log.assets))
+        if log.dates:
+            reaches_last_day = log.dates.end > log.dates.end.max() - 1
+            is_in_service = np.isin(assets, log.windows.system[reaches_last_day])
+        else:
+            is_in_service = renewals.present_ages > 0  # a history that ends with a failure says no more
+        if self.name and self.failures is not None:
+            # An asset on which the part never failed and was never changed may not have the part.
+            is_in_service &= np.isin(assets, np.append(self.failures.asset, renewals.changes.asset))
+        rows = np.flatnonzero(is_in_service)
+        names = [log.assets[row] for row in rows]
+        return PartsInService(names, renewals.present_ages[rows], log.weights[rows], renewals.predates_log[rows])
 
 
-def take_part(log: EventLog | None, options: Options, warnings: list[str], progress: Progress) -> Part:
+def part_in_question(log: EventLog | None, options: Options, warnings: list[str], progress: Progress) -> ReplacedPart:
+    """Return the part with its life: as typed, as the least that survivors allow, or as fitted to the failures."""
     progress.update(0, "Fitting the life")
-    wanted = wanted_model(options.distribution, options.populations, options.failure_free, options.beta)
+    request = model_request(options.distribution, options.populations, options.failure_free, options.beta)
     if options.beta and options.eta:
-        return _typed(log, options, weibull_system(np.log([options.eta, 1 / options.beta])))
+        return _part_with_given_life(log, options, weibull_system(np.log([options.eta, 1 / options.beta])))
     if not log or options.eta:
         raise UnsuitableError(
             "Open a log of this part's lives, or enter both its Weibull shape and scale (--beta, --eta)."
         )
     if log.is_life_data and not log.failure_count:
-        part = _typed(log, options, least_life(log, options.beta, options.confidence, "beta"))
+        life = shortest_plausible_life(log, options.beta, options.confidence, "beta")
         warnings.append(
-            f"No unit has failed, so the life is taken as the shortest that the survivors allow with "
+            "No unit has failed, so the life is taken as the shortest that the survivors allow with "
             f"{level(options.confidence)} confidence, at the assumed shape. The best interval is this or longer."
         )
-        return part
+        return _part_with_given_life(log, options, life)
     require_failures(log.failure_count, 1, "A replacement interval")
-    return _fitted(log, wanted, options, warnings, progress)
+    return _part_with_fitted_life(log, request, options, warnings, progress)
 
 
-def _typed(log: EventLog | None, options: Options, system: System) -> Part:
-    shape = options.beta or 1.0
-    part = Part(system, Wear(shape, float(shape == 1)), Reach(log.clock if log else Clock()))
+def _chosen_mode(log: EventLog, options: Options) -> str:
+    """Return the mode that the user chose, as the log spells it, or "" if none was chosen."""
+    return log.modes[log.mode_index(options.mode)] if options.mode else ""
+
+
+def _part_with_given_life(log: EventLog | None, options: Options, life: System) -> ReplacedPart:
+    """Return a part whose life is not fitted. A log then gives only the costs and the parts in service."""
+    part = ReplacedPart(life, assumed_wear(options.beta or 1.0), AgeFormat(log.clock if log else Clock()))
     if not log:
         return part
-    name = log.modes[log.mode_index(options.mode)] if options.mode else ""
+    name = _chosen_mode(log, options)
     if log.is_life_data:
         return replace(part, log=log, name=name)
     if not name and len(log.modes) > 1:
-        return part
-    is_own = np.array([own == name or not name for own in log.modes])
-    renewals = renewals_of(log, is_own[log.failures.mode], planned_changes(log, options.planned).of(is_own))
-    return replace(part, log=log, name=name, renewals=renewals)
+        return part  # nothing says which of the log's parts is meant
+    mode_mask = np.array([mode == name or not name for mode in log.modes])
+    is_change = planned_changes(log, options.planned).of(mode_mask)
+    return replace(part, log=log, name=name, renewals=find_renewals(log, mode_mask[log.failures.mode], is_change))
 
 
-def _fitted(log: EventLog, wanted: Wanted, options: Options, warnings: list[str], progress: Progress) -> Part:
-    name, others = log.modes[log.mode_index(options.mode)] if options.mode else "", tuple[str, ...]()
+def _part_with_fitted_life(
+    log: EventLog, request: ModelRequest, options: Options, warnings: list[str], progress: Progress
+) -> ReplacedPart:
+    """Return the chosen mode. Without one, it is the whole unit of a life table, or a repair log's leading mode."""
+    name = _chosen_mode(log, options)
+    other_wearing_modes: tuple[str, ...] = ()
     if not log.is_life_data and len(log.modes) > 1:
-        name, others = _among_parts(log, name, options.planned, warnings, progress)
-    lives = take_lives(log, {}, warnings, planned=options.planned, wanted=name)
-    model = fit_modes(lives, wanted, {}, options.confidence, warnings, progress.part(0, 0.3))
-    warnings += cautions(model) + (misfits := bad_fits(model, progress))
-    if model.fitted.system.is_plain and lives.is_separable and lives.pooled.failures <= _MOST_FAILURES_FOR_PIVOTS:
+        all_parts = take_lives(log, {}, [], planned=options.planned)
+        if not name:
+            name = all_parts.names[all_parts.leading_mode]
+            warnings.append(f"This is for {name}, the commonest mode. Choose another under Part (--mode).")
+        other_wearing_modes = _other_wearing_modes(all_parts, name, progress)
+
+    lives = take_lives(log, {}, warnings, planned=options.planned, chosen_mode=name)
+    model = fit_modes(lives, request, {}, options.confidence, warnings, progress.part(0, 0.3))
+    warnings += model_warnings(model)
+    bad_fits = bad_fit_warnings(model, progress)
+    warnings += bad_fits
+    model = _with_pivots_if_suitable(model, options, progress.part(0.3, 1))
+
+    mode_mask = model.mode_mask(lives.mode_index(name)) if name else model.all_modes
+    if not name and not lives.has_several_modes and log.scope.modes:
+        name = lives.names[0]  # the filter chose the mode
+    return ReplacedPart(
+        system=model.fitted.system.with_modes(mode_mask),
+        wear=_clearest_wear(model, mode_mask),
+        age_format=AgeFormat.for_lives(lives, log.clock),
+        name=name,
+        log=log,
+        renewals=lives.renewals[0] if lives.renewals else None,
+        model=model,
+        mode_mask=mode_mask,
+        other_wearing_modes=other_wearing_modes,
+        fits_badly=bool(bad_fits),
+    )
+
+
+def _with_pivots_if_suitable(model: LifeModel, options: Options, progress: Progress) -> LifeModel:
+    """Return the model with pivotal intervals, which suit few failures, or unchanged if they do not apply."""
+    lives = model.lives
+    has_few_failures = lives.pooled.failure_count <= _MOST_FAILURES_FOR_PIVOTS
+    if has_few_failures and lives.is_separable and model.fitted.system.has_single_distributions:
         with suppress(FitError):
-            model = with_bounds(model, PIVOTAL, options.replicates, options.seed, [], progress.part(0.3, 1))
-    kept = model.only(lives.index(name)) if name else model.every_mode
-    wears = [wear for wear, own in zip(wear_by_mode(model), kept, strict=True) if own]
-    wear = min(wears, key=lambda own: (own.shape <= 1, own.p))
-    wear = replace(wear, p=min(wear.p * len(wears), 1))
-    if not name and len(lives.names) == 1 and log.scope.modes:
-        name = lives.names[0]
-    renewals, reach = next(iter(lives.renewals), None), Reach.of(lives, log.clock)
-    return Part(model.fitted.system.only(kept), wear, reach, name, log, renewals, model, kept, others, bool(misfits))
+            return with_interval_method(model, PIVOTAL, options.replicates, options.seed, [], progress)
+    return model
 
 
-def _among_parts(
-    log: EventLog, name: str, planned: str, warnings: list[str], progress: Progress
-) -> tuple[str, tuple[str, ...]]:
-    """The mode to answer for, and the others that clearly wear out."""
-    lives: Lives = take_lives(log, {}, [], planned=planned)
-    if not name:
-        name = lives.names[lives.leading]
-        warnings.append(f"This is for {name}, the commonest mode. Choose another under Part (--mode).")
-    others = []
-    for index, (own, is_real) in enumerate(zip(lives.names, real_modes(tuple(lives.names)), strict=True)):
+def _clearest_wear(model: LifeModel, mode_mask: Bools) -> Wear:
+    """Return the test of the marked mode that shows wear-out most clearly, with Bonferroni's correction."""
+    tests = [wear for wear, is_marked in zip(wear_by_mode(model), mode_mask, strict=True) if is_marked]
+    clearest = min(tests, key=lambda wear: (wear.shape <= 1, wear.p))
+    return replace(clearest, p=min(clearest.p * len(tests), 1))
+
+
+def _other_wearing_modes(lives: LivesByMode, chosen_name: str, progress: Progress) -> tuple[str, ...]:
+    """Return the modes that clearly wear out, apart from the chosen one and any catch-all."""
+    wearing = []
+    for mode, (name, is_real) in enumerate(zip(lives.names, real_modes(tuple(lives.names)), strict=True)):
         progress.check()
-        if own != name and is_real and wear_in(lives, index).is_clear(len(lives.names)):
-            others.append(own)
-    return name, tuple(others)
-
-
-def take_costs(part: Part, options: Options, warnings: list[str]) -> Costs | None:
-    """None if one is missing, which does not matter where the answer is never."""
-    planned = options.planned_cost or average_cost(
-        part.renewals.changes if part.renewals else None, "A planned change", warnings
-    )
-    failure = options.failure_cost or average_cost(part.failures, "A failure", warnings)
-    if planned and failure:
-        if not 1e-9 < planned / failure < 1e9:
-            raise InputError("One of the two costs is over a billion times the other. Give both in the same currency.")
-        return Costs(planned, failure)
-    if not part.wear.is_clear():
-        return None
-    raise UnsuitableError(
-        f"{part.name or 'This part'} wears out, so a planned change may pay. Enter the cost of a planned change and "
-        "the cost of a failure (--planned-cost, --failure-cost)."
-    )
+        if name != chosen_name and is_real and wear_in(lives, mode).is_clear(len(lives.names)):
+            wearing.append(name)
+    return tuple(wearing)

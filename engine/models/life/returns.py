@@ -1,46 +1,64 @@
-"""Future failures among the units still running, by mode and period."""
+"""Forecasts the failures among the units that are still running, by mode and period."""
+
+import math
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.models.life.bounds import Fitted
+from engine.models.life.confidence_intervals import FittedSystem
 from engine.progress import SILENT, Progress
 
-_MOST_AGES = 40
-_STEPS = 24
+_MOST_AGE_GROUPS = 40
+_FEWEST_STEPS = 24  # over the whole forecast; short steps keep each mode's share of the failures accurate
 _DRAWS = 1000
 
 
 def forecast_returns(
-    fitted: Fitted, ages: Floats, units: Floats, edges: Floats, rng: np.random.Generator, progress: Progress = SILENT
+    fitted: FittedSystem,
+    ages: Floats,
+    units: Floats,
+    period_edges: Floats,
+    rng: np.random.Generator,
+    progress: Progress = SILENT,
 ) -> tuple[Floats, Floats]:
-    """The expected counts (mode × period), and simulated ones (draw × mode × period) that vary the parameters too."""
-    order = np.argsort(ages)
-    distinct = np.cumsum(np.diff(ages[order], prepend=-1) > 0) - 1
-    group = distinct * min(_MOST_AGES, distinct[-1] + 1) // (distinct[-1] + 1)
-    counts = np.bincount(group, units[order])
-    ages, periods = np.bincount(group, (ages * units)[order]) / counts, len(edges) - 1
-    parts = -(-_STEPS // periods)
-    y = np.log(
-        np.maximum(
-            ages[:, None] + np.interp(np.arange(periods * parts + 1) / parts, np.arange(periods + 1), edges), 1e-250
-        )
-    )
+    """Return the expected failures (mode × period) and simulated failures (draw × mode × period).
 
-    def chances(parameters: Floats) -> Floats:
-        steps = fitted.system.at(parameters).failure_chances(y)
-        return (
-            steps.reshape(len(steps), len(ages), periods, parts).sum(axis=3).transpose(1, 0, 2).reshape(len(ages), -1)
-        )
+    `units` is the number running at each of the `ages`, and `period_edges` are times from now. A unit of age a fails
+    by mode j between the edges s and t with the probability (Fⱼ*(a + t) − Fⱼ*(a + s)) / (1 − F(a)), in the notation of
+    the series system. Failed units are not replaced.
 
-    centre, draws = fitted.system.parameters, fitted.draws(_DRAWS, rng)
+    Each simulation draws the parameters and then the failures, so its percentiles give a prediction interval.
+    """
+    group_ages, group_units = _age_groups(ages, units)
+    periods = len(period_edges) - 1
+    steps_per_period = math.ceil(_FEWEST_STEPS / periods)
+    step_positions = np.arange(periods * steps_per_period + 1) / steps_per_period
+    step_edges = np.interp(step_positions, np.arange(periods + 1), period_edges)
+    log_ages = np.log(np.maximum(group_ages[:, None] + step_edges, 1e-250))
+
+    def probabilities_under(parameters: Floats) -> Floats:
+        """Return a row for each age group, with a column for each pair of a mode and a period."""
+        by_step = fitted.system.with_parameters(parameters).failure_probabilities(log_ages)
+        by_period = by_step.reshape(len(by_step), len(group_ages), periods, steps_per_period).sum(axis=3)
+        return by_period.transpose(1, 0, 2).reshape(len(group_ages), -1)
+
     simulated = []
-    for parameters in draws:
+    for parameters in fitted.draw_parameters(_DRAWS, rng):
         progress.check()
-        own = chances(parameters) * (1 - 1e-9)
-        simulated.append(
-            rng.multinomial(counts.round().astype(int), np.column_stack([own, np.zeros(len(own))]))[:, :-1].sum(axis=0)
-        )
-    return (counts @ chances(centre)).reshape(-1, periods), np.array(simulated, dtype=float).reshape(
-        len(simulated), -1, periods
-    )
+        probabilities = probabilities_under(parameters) * (1 - 1e-9)  # rounding must not lift their sum above 1
+        # The last column stands for the survivors. NumPy gives it the probability that is left.
+        outcomes = np.column_stack([probabilities, np.zeros(len(probabilities))])
+        counts = rng.multinomial(group_units.round().astype(int), outcomes)
+        simulated.append(counts[:, :-1].sum(axis=0))
+    expected = group_units @ probabilities_under(fitted.system.parameters)
+    return expected.reshape(-1, periods), np.array(simulated, dtype=float).reshape(len(simulated), -1, periods)
+
+
+def _age_groups(ages: Floats, units: Floats) -> tuple[Floats, Floats]:
+    """Return the mean age and the number of units in each of a few groups of similar age."""
+    order = np.argsort(ages)
+    age_rank = np.cumsum(np.diff(ages[order], prepend=-1) > 0) - 1
+    distinct_ages = age_rank[-1] + 1
+    group = age_rank * min(_MOST_AGE_GROUPS, distinct_ages) // distinct_ages
+    group_units = np.bincount(group, units[order]).astype(float)
+    return np.bincount(group, (ages * units)[order]) / group_units, group_units
