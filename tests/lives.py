@@ -6,42 +6,54 @@ from scipy import integrate, optimize
 from tests.logs import make_log
 
 
-def life_table(lives, ends=np.inf, *, looks=None, entries=0.0, modes=None):
-    """What is seen of these lives. `looks` are each unit's inspection ages, of which the last ends its observation.
+def life_table(lives, ends=np.inf, *, inspections=None, entries=0.0, modes=None):
+    """Return the log of what is observed of these true lives, from each unit's age at entry to its end.
 
-    A unit that failed before its entry is never seen.
+    `inspections` are ages, for all units or in a row for each. The last of them ends the unit's observation. A unit
+    that failed before its entry is never seen.
     """
-    lives, last_good = np.asarray(lives, dtype=float), np.full(len(lives), np.nan)
-    entries, ages = np.broadcast_to(entries, len(lives)), lives
-    if looks is not None:
-        looks = np.broadcast_to(looks, (len(lives), np.shape(looks)[-1]))
-        last_good = np.where(looks < lives[:, None], looks, 0).max(axis=1)
-        ages, ends = np.where(looks >= lives[:, None], looks, np.inf).min(axis=1), looks[:, -1]
-    seen = lives > entries
-    failed, ends = (lives <= ends)[seen], np.minimum(ages, ends)[seen]
+    lives = np.asarray(lives, dtype=float)
+    entries = np.broadcast_to(entries, len(lives))
+    found_failed_at = lives
+    last_good = np.full(len(lives), np.nan)
+    if inspections is not None:
+        inspections = np.broadcast_to(inspections, (len(lives), np.shape(inspections)[-1]))
+        last_good = np.where(inspections < lives[:, None], inspections, 0).max(axis=1)
+        found_failed_at = np.where(inspections >= lives[:, None], inspections, np.inf).min(axis=1)
+        ends = inspections[:, -1]
+    is_seen = lives > entries
+    has_failed = (lives <= ends)[is_seen]
+    exits = np.minimum(found_failed_at, ends)[is_seen]
     return make_log(
-        ends[failed],
-        np.flatnonzero(failed),
-        ends,
-        starts=entries[seen],
-        last_good=last_good[seen][failed],
-        modes=None if modes is None else np.asarray(modes)[seen][failed],
+        exits[has_failed],
+        np.flatnonzero(has_failed),
+        exits,
+        starts=entries[is_seen],
+        last_good=last_good[is_seen][has_failed],
+        modes=None if modes is None else np.asarray(modes)[is_seen][has_failed],
         is_life_data=True,
     )
 
 
-def changed_part(rng, shape, scale, assets, end, changed_at=np.inf):
-    """Each event's age, asset and whether it is a failure, where a Weibull part is changed at an age or on failing."""
-    lives = scale * rng.weibull(shape, (assets, int(4 * end / min(scale, changed_at)) + 20))
+def simulate_age_replacement(rng, shape, scale, assets, end, changed_at=np.inf):
+    """Return each event's age, its asset, and whether it is a failure.
+
+    Each asset has one Weibull part, which is changed when it fails or when it reaches the age `changed_at`.
+    """
+    enough_parts = int(4 * end / min(scale, changed_at)) + 20
+    lives = scale * rng.weibull(shape, (assets, enough_parts))
     ages = np.cumsum(np.minimum(lives, changed_at), axis=1)
-    return ages[ages < end], np.nonzero(ages < end)[0], (lives < changed_at)[ages < end]
+    is_observed = ages < end
+    return ages[is_observed], np.nonzero(is_observed)[0], (lives < changed_at)[is_observed]
 
 
-def cost_rate(life, interval, planned, failure):
-    """Of a SciPy distribution, by quadrature."""
-    return (planned * life.sf(interval) + failure * life.cdf(interval)) / integrate.quad(life.sf, 0, interval)[0]
+def cost_rate(life, interval, planned_cost, failure_cost):
+    """Return the cost per unit of time of age replacement, by quadrature. `life` is a SciPy distribution."""
+    cost_per_part = planned_cost * life.sf(interval) + failure_cost * life.cdf(interval)
+    return cost_per_part / integrate.quad(life.sf, 0, interval)[0]
 
 
-def best_interval(life, planned, failure):
+def best_interval(life, planned_cost, failure_cost):
+    """Return the interval with the lowest `cost_rate`."""
     limits = life.ppf([1e-4, 0.99])
-    return optimize.minimize_scalar(lambda age: cost_rate(life, age, planned, failure), bounds=limits).x
+    return optimize.minimize_scalar(lambda age: cost_rate(life, age, planned_cost, failure_cost), bounds=limits).x

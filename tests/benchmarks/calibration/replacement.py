@@ -1,3 +1,5 @@
+"""Age replacement: how often a change is advised, and the coverage of the best interval and its saving."""
+
 from dataclasses import dataclass
 from functools import cache
 
@@ -6,61 +8,71 @@ from scipy import stats
 
 from engine.log.clock import Clock
 from tests.benchmarks.calibration import Study
-from tests.lives import best_interval, changed_part, cost_rate, life_table
+from tests.lives import best_interval, cost_rate, life_table, simulate_age_replacement
 from tests.logs import answer, make_log
 
-SCALE, PLANNED, FAILURE = 20.0, 1, 5
-WEARING = stats.weibull_min(2.5, scale=SCALE)
+SCALE = 20.0
+WEARING_SHAPE = 2.5
+WEARING_LIFE = stats.weibull_min(WEARING_SHAPE, scale=SCALE)
+PLANNED_COST = 1
+FAILURE_COST = 5
+FRACTION_FAILED = 0.63  # by the age SCALE, at which each part's observation ends
+MEAN_SERVICE = 0.72  # of a part, roughly, as a share of SCALE
+ASSETS = 3  # in a repair log
+LOG_KINDS = ("censored", "inspected", "planned changes", "planned changes by date")
 
 
 @dataclass(frozen=True)
-class Part:
-    kind: str
+class ReplacementScenario:
+    log_kind: str
     failures: int
 
     def __str__(self):
-        return f"{self.kind}, {self.failures}"
+        return f"{self.log_kind}, {self.failures}"
 
-    def log(self, rng, shape):
-        lives = SCALE * rng.weibull(shape, round(self.failures / 0.63))
-        if self.kind == "censored":
+    def simulate(self, rng, shape):
+        parts = self.failures / FRACTION_FAILED
+        lives = SCALE * rng.weibull(shape, round(parts))
+        if self.log_kind == "censored":
             return life_table(lives, SCALE)
-        if self.kind == "inspected":
-            return life_table(lives, looks=np.linspace(0, SCALE, 6)[1:])
-        end = self.failures / 0.63 * 0.72 * SCALE / 3
-        ages, assets, is_failure = changed_part(rng, shape, SCALE, 3, end, changed_at=SCALE)
-        if self.kind == "planned changes":
-            return make_log(ages, assets, [end] * 3, is_failure=is_failure)
-        return make_log(np.floor(ages), assets, [end] * 3, is_failure=is_failure, clock=Clock("days", 19000.0))
+        if self.log_kind == "inspected":
+            return life_table(lives, inspections=np.linspace(0, SCALE, 6)[1:])
+        end = parts * MEAN_SERVICE * SCALE / ASSETS
+        ages, assets, is_failure = simulate_age_replacement(rng, shape, SCALE, ASSETS, end, changed_at=SCALE)
+        if self.log_kind == "planned changes":
+            return make_log(ages, assets, [end] * ASSETS, is_failure=is_failure)
+        return make_log(np.floor(ages), assets, [end] * ASSETS, is_failure=is_failure, clock=Clock("days", 19000.0))
 
 
 @cache
 def true_interval():
-    return best_interval(WEARING, PLANNED, FAILURE)
+    return best_interval(WEARING_LIFE, PLANNED_COST, FAILURE_COST)
 
 
-def trial(part, rng):
-    def figures(shape, **options):
-        return answer(
-            "replacement", part.log(rng, shape), planned_cost=PLANNED, failure_cost=FAILURE, **options
-        ).figures
-
-    result = {"False alarms": figures(1, replicates=99)["interval"] != "never"}
-    found = figures(2.5, distribution="weibull", replicates=400)
-    if found["interval"] == "never":
-        return result | {"Power": False}
-    lower, upper = (np.inf if (own := found[f"interval.{side}"]) == "never" else own for side in ("lower", "upper"))
-    saving = 1 - cost_rate(WEARING, found["interval"], PLANNED, FAILURE) * WEARING.mean() / FAILURE
-    return result | {
-        "Power": True,
-        "Coverage of the interval": lower <= true_interval() <= upper,
-        "Coverage of the saving": found["run_to_failure.saving.lower"]
-        <= saving
-        <= found["run_to_failure.saving.upper"],
-    }
+def as_age(figure):
+    return np.inf if figure == "never" else figure
 
 
-KINDS = ("censored", "inspected", "planned changes", "planned changes by date")
-STUDIES = [
-    Study("Replacement", trial, tuple(Part(kind, size) for kind in KINDS for size in (10, 30, 100)), most_runs=300)
-]
+def trial(scenario, rng):
+    def figures_for(shape, **options):
+        log = scenario.simulate(rng, shape)
+        return answer("replacement", log, planned_cost=PLANNED_COST, failure_cost=FAILURE_COST, **options).figures
+
+    outcomes = {"False alarms": figures_for(1, replicates=99)["interval"] != "never"}
+    figures = figures_for(WEARING_SHAPE, distribution="weibull", replicates=400)
+    outcomes["Power"] = figures["interval"] != "never"
+    if not outcomes["Power"]:
+        return outcomes
+    lower = as_age(figures["interval.lower"])
+    upper = as_age(figures["interval.upper"])
+    outcomes["Coverage of the interval"] = lower <= true_interval() <= upper
+    advised_rate = cost_rate(WEARING_LIFE, figures["interval"], PLANNED_COST, FAILURE_COST)
+    true_saving = 1 - advised_rate * WEARING_LIFE.mean() / FAILURE_COST
+    outcomes["Coverage of the saving"] = (
+        figures["run_to_failure.saving.lower"] <= true_saving <= figures["run_to_failure.saving.upper"]
+    )
+    return outcomes
+
+
+SCENARIOS = tuple(ReplacementScenario(log_kind, size) for log_kind in LOG_KINDS for size in (10, 30, 100))
+STUDIES = [Study("Replacement", trial, SCENARIOS, most_runs=300)]

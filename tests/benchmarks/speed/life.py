@@ -1,36 +1,41 @@
-"""Lives found ended at inspections."""
+"""The speed of fitting lives that were found ended at inspections."""
 
 import numpy as np
 import pytest
 
 from engine.models.life.families import Family
-from engine.models.life.marginal import fit_life
-from engine.models.life.sample import Intervals, Sample
+from engine.models.life.fitting.marginal import fit_life
+from engine.models.life.sample import FailureIntervals, Sample
 from tests.benchmarks.speed import faster, surpyval, within
 from tests.lives import life_table
 from tests.logs import answer
 
-SIZE = 100_000
+UNITS = 100_000
 
 
 def measure():
-    # Each unit has inspections of its own, so that no two rows can be merged.
     rng = np.random.default_rng(1)
-    lives, looks = 100 * rng.weibull(1.7, SIZE), np.cumsum(rng.uniform(10, 30, (SIZE, 30)), axis=1)
-    log = life_table(lives, looks=looks)
-    after, by, nothing = log.failures.last_good, log.failures.age, np.empty(0)
+    lives = 100 * rng.weibull(1.7, UNITS)
+    # Each unit is inspected at different ages, so that no two rows can be merged.
+    inspections = np.cumsum(rng.uniform(10, 30, (UNITS, 30)), axis=1)
+    log = life_table(lives, inspections=inspections)
     yield within("`life` on 100,000 interval-censored lives", lambda: answer("life", log), 3)
-    if not (peer := surpyval()):
+
+    peer = surpyval()
+    if not peer:
         return
+    after = log.failures.last_good
+    by = log.failures.age
 
-    def ours():
-        return fit_life(
-            Sample(nothing, nothing, nothing, nothing, Intervals(after, by, np.ones(len(by)))), Family.WEIBULL
-        )
+    def our_fit():
+        empty = np.empty(0)
+        sample = Sample(empty, empty, empty, empty, FailureIntervals(after, by, np.ones(len(by))))
+        return fit_life(sample, Family.WEIBULL)
 
-    def theirs():
+    def peer_fit():
         ages = np.column_stack([np.where(after > 0, after, by), by])
-        return peer.Weibull.fit(ages, c=np.where(after > 0, 2, -1))
+        return peer.Weibull.fit(ages, c=np.where(after > 0, 2, -1))  # 2 is interval-censored, and -1 left-censored
 
-    assert theirs().params == pytest.approx(np.exp(ours().parameters * [1, -1]), 1e-4)
-    yield faster("Interval-censored Weibull, 100,000", ours, theirs, 5)
+    mu, log_sigma = our_fit().parameters
+    assert peer_fit().params == pytest.approx(np.exp([mu, -log_sigma]), 1e-4)
+    yield faster("Interval-censored Weibull, 100,000", our_fit, peer_fit, 5)
