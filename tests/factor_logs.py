@@ -9,60 +9,84 @@ from engine.log.dataset import ASSET_SCHEMA, Dataset, event_schema, field_column
 from engine.log.records import Records
 from tests.logs import renewal_times
 
-END = 1000.0
 SHIFTS = np.array(["Early", "Late", "Night"])
+LONGEST_OBSERVATION = 1000.0
+WARM_UP_FAILURES = 20  # before observation starts, so that a history does not begin with a burst
+LONGEST_GAP_IN_BURST = 10
 
 
-def records_with(fields, length, **columns):
-    texts = {field_column(name): [str(own) for own in values] for name, values in fields.items()}
-    return Records.of(event_schema(fields), length, row=np.arange(length) + 2, **columns, **texts)
+def event_records(fields, length, **columns):
+    """Return records with these standard columns, and with each field as a column of text."""
+    field_columns = {field_column(name): [str(value) for value in values] for name, values in fields.items()}
+    return Records.of(event_schema(fields), length, row=np.arange(length) + 2, **columns, **field_columns)
 
 
-def spread_evenly(rng, levels, assets):
+def balanced_levels(rng, levels, assets):
+    """Return a level for each asset, in random order and with all levels equally common."""
     return rng.permutation(np.resize(list(levels), assets))
 
 
-def fleet_log(rng, fields, rates=1.0, *, each=10, sigma=1.6, of_events=None, slow=1.0, mixed=True):
-    """Bunched failures on assets whose own rates (CV 0.5) and ends differ. `fields` and `rates` go by asset.
+def fleet_log(
+    rng, fields, rate_ratios=1.0, *, failures_each=10, sigma=1.6, event_fields=None, downtime_ratios=1.0, mixed=True
+):
+    """Return the log of a fleet whose failures come in bursts if `sigma` is above 1.
 
-    `of_events(asset, time)` gives further fields. Downtime is lognormal, differs by asset, and is multiplied by `slow`.
+    `fields`, `rate_ratios` and `downtime_ratios` have an entry for each asset. In a `mixed` fleet, the assets also
+    differ at random in their rates (CV 0.5) and in how long they are observed. Downtime is lognormal, and differs by
+    asset. `event_fields(asset, time)` returns further fields, with an entry for each row.
     """
     size = len(next(iter(fields.values())))
-    ends = rng.permutation(np.linspace(END, END / 2 if mixed else END, size))
-    rates = each / ends.mean() * rates * (rng.gamma(4, 1 / 4, size) if mixed else np.ones(size))
-    # Each process has run for a while, so that it does not begin with a bunch.
-    times = [(renewal_times(rng, 20 + rate * end, sigma) - 20) / rate for rate, end in zip(rates, ends, strict=True)]
-    times = [np.append(own[own > 0], end) for own, end in zip(times, ends, strict=True)]
-    asset, time = np.repeat(np.arange(size), list(map(len, times))), np.concatenate(times)
-    names = np.array([f"P-{own}" for own in range(size)], dtype=object)
-    events = records_with(
-        {name: np.asarray(own)[asset] for name, own in fields.items()} | (of_events(asset, time) if of_events else {}),
+    shortest_observation = LONGEST_OBSERVATION / 2 if mixed else LONGEST_OBSERVATION
+    ends = rng.permutation(np.linspace(LONGEST_OBSERVATION, shortest_observation, size))
+    frailties = rng.gamma(4, 1 / 4, size) if mixed else np.ones(size)
+    rates = failures_each / ends.mean() * rate_ratios * frailties
+
+    times_by_asset = []
+    for rate, end in zip(rates, ends, strict=True):
+        failure_times = (renewal_times(rng, WARM_UP_FAILURES + rate * end, sigma) - WARM_UP_FAILURES) / rate
+        times_by_asset.append(np.append(failure_times[failure_times > 0], end))
+    asset = np.repeat(np.arange(size), [len(times) for times in times_by_asset])
+    time = np.concatenate(times_by_asset)
+
+    row_fields = {name: np.asarray(values)[asset] for name, values in fields.items()}
+    if event_fields:
+        row_fields |= event_fields(asset, time)
+    asset_downtime = downtime_ratios * rng.lognormal(0, 0.4, size)
+    names = np.array([f"P-{number}" for number in range(size)], dtype=object)
+    events = event_records(
+        row_fields,
         len(time),
         asset=names[asset],
         time=time,
         kind=np.where(time == ends[asset], "running", "failure"),
-        downtime=(slow * rng.lognormal(0, 0.4, size))[asset] * rng.lognormal(1, 0.8, len(time)),
+        downtime=asset_downtime[asset] * rng.lognormal(1, 0.8, len(time)),
     )
     return build_log(Dataset(events, Records.of(ASSET_SCHEMA, size, asset=names, end=ends), dated=False))
 
 
-def bunched_shifts(rng, chances=(1, 1, 1)):
-    """For `of_events`: a failure that follows closely on another is in the same shift, and assets have their habits."""
+def clustered_shifts(rng, weights=(1, 1, 1)):
+    """Return a function for `event_fields` that gives each failure a shift, with these overall weights.
+
+    The shifts are not independent. A burst of failures stays in one shift, and each asset has its own mix of shifts.
+    """
 
     def shifts(asset, time):
-        habits = np.cumsum(rng.dirichlet(30 * np.array(chances) / sum(chances), asset.max() + 1), axis=1)
-        drawn = (rng.random(len(time))[:, None] > habits[asset]).sum(axis=1)
-        opens = (np.diff(asset, prepend=-1) > 0) | (np.diff(time, prepend=0) > 10)
-        return {"Shift": SHIFTS[drawn[np.flatnonzero(opens)][np.cumsum(opens) - 1]]}
+        asset_mix = rng.dirichlet(30 * np.array(weights) / sum(weights), asset.max() + 1)
+        drawn_shift = (rng.random(len(time))[:, None] > np.cumsum(asset_mix, axis=1)[asset]).sum(axis=1)
+        starts_burst = (np.diff(asset, prepend=-1) > 0) | (np.diff(time, prepend=0) > LONGEST_GAP_IN_BURST)
+        first_row_of_burst = np.flatnonzero(starts_burst)[np.cumsum(starts_burst) - 1]
+        return {"Shift": SHIFTS[drawn_shift[first_row_of_burst]]}
 
     return shifts
 
 
-def life_log(fields, lives, until=np.inf, *, every=None, **columns):
-    """Units are watched up to an age, or only inspected at intervals."""
-    found = lives if every is None else np.ceil(lives / every) * every
-    failed = found <= until
-    columns |= {} if every is None else {"last_good": np.where(failed, found - every, np.nan)}
-    kind = np.where(failed, "failure", "running")
-    events = records_with(fields, len(lives), time=np.minimum(found, until), kind=kind, **columns)
+def life_log(fields, lives, until=np.inf, *, inspection_interval=None, **columns):
+    """Return life data of units that are observed up to the age `until`, all the time or only at inspections."""
+    if inspection_interval is None:
+        detection_age = lives
+    else:
+        detection_age = np.ceil(lives / inspection_interval) * inspection_interval
+        columns["last_good"] = np.where(detection_age <= until, detection_age - inspection_interval, np.nan)
+    kind = np.where(detection_age <= until, "failure", "running")
+    events = event_records(fields, len(lives), time=np.minimum(detection_age, until), kind=kind, **columns)
     return build_log(replace(Dataset(events), dated=False, lives=True))

@@ -1,10 +1,20 @@
-"""What makes it fail? Relates failure rates, lives, and the length and cost of repairs to the fields of a log."""
+"""What makes it fail? Relates failure rates, lives, and the length and cost of repairs to the fields of a log.
+
+A field, such as the supplier, is called a factor when it is tested. Each of its values, such as supplier B, is a level.
+
+The modules follow the order of the work:
+
+1. `fields` and `captions` read the log's fields, and `choices` reads what the user typed.
+2. `outcomes` defines what a factor may change. `terms` and `fitting` fit one model of an outcome.
+3. `study` decides which models to fit, with `screening` to search many fields and `caveats` to check the results.
+4. `levels` and `sentences` describe one effect. `findings`, `tables` and `plots` make the report.
+"""
 
 from dataclasses import dataclass
 
 from engine.analyses.common import require_failures
 from engine.analyses.drivers import findings, plots, tables
-from engine.analyses.drivers.choices import Choices, items_of, read_shares
+from engine.analyses.drivers.choices import Choices, parse_shares, split_list
 from engine.analyses.drivers.fields import Fields
 from engine.analyses.drivers.study import make_study
 from engine.log.event_log import EventLog
@@ -14,9 +24,13 @@ from engine.options import Kind, confidence_option, option
 from engine.progress import Progress
 from engine.report.report import Report
 
+_FEWEST_FAILURES = 3
+
 
 @dataclass(frozen=True)
 class Options:
+    """The settings of this analysis, as the user types them."""
+
     factors: str = option(
         "", "Factors", Kind.FIELDS, "The fields to test, or the group. Each is tested allowing for the others.",
         blank="All that suit",
@@ -49,24 +63,26 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    require_failures(log.failure_count, 3, "A comparison")
-    names = Fields(log).names
+    """Return the report on which fields go with more failures, shorter lives, or longer and costlier repairs."""
+    require_failures(log.failure_count, _FEWEST_FAILURES, "A comparison")
+    field_names = Fields(log).names
     choices = Choices(
-        factors=items_of(options.factors, names),
-        allow_for=items_of(options.allow_for, names),
-        as_names=items_of(options.categories, names),
-        references=items_of(options.reference),
-        shares=read_shares(options.shares),
+        factors=split_list(options.factors, field_names),
+        allow_for=split_list(options.allow_for, field_names),
+        categorical=split_list(options.categories, field_names),
+        references=split_list(options.reference),
+        shares=parse_shares(options.shares),
         ties=Ties(options.ties) if options.ties else None,
         family=Family(options.distribution) if options.distribution else None,
     )
-    study, confidence = make_study(log, choices, progress), options.confidence
-    figures = tables.figures(study, confidence, progress)
+    study = make_study(log, choices, progress)
+    confidence = options.confidence
+    figures = tables.driver_figures(study, confidence, progress)
     return Report(
         findings=findings.driver_findings(study, confidence),
-        warnings=findings.warnings(study),
+        warnings=findings.driver_warnings(study),
         figures=figures,
         plots=plots.forest_plots(study, confidence),
         tables=tables.driver_tables(study, figures, confidence),
-        tiles=tables.tiles(study, confidence),
+        tiles=tables.driver_tiles(study, confidence),
     )

@@ -1,13 +1,13 @@
-"""What was observed at each level of a factor, and where a click on it leads."""
+"""What was observed at each level of a factor, what the level is called, and which rows a click on it shows."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.drivers.fields import GROUP, MODE
+from engine.analyses.drivers.fields import GROUP_FIELD, MODE_FIELD
 from engine.analyses.drivers.fitting import Effect
-from engine.analyses.drivers.outcomes import Life, Rate, Repair
-from engine.analyses.drivers.terms import amounts_of
+from engine.analyses.drivers.outcomes import LifeOutcome, RateOutcome, RepairOutcome
+from engine.analyses.drivers.terms import slope_amounts
 from engine.arrays import Bools
 from engine.log.dataset import fields_of
 from engine.log.scope import EVERYTHING, Scope
@@ -15,70 +15,89 @@ from engine.report import phrases
 from engine.report.leads import Lead, Listed
 from engine.text.names import fold
 
+_LONGEST_SHIFT_CODE = 2  # letters: 'Shift A', but 'Day shift'
+_LONGEST_UNQUOTED_VALUE = 12  # letters: a longer value needs quotes to stand out in a sentence
+
 
 @dataclass(frozen=True)
-class Seen:
-    assets: int
+class ObservedTotals:
+    """Plain figures of some rows as they were logged, without any model."""
+
+    assets: int  # or units, for life data
     failures: float
-    usual: float  # the time between an asset's failures, or the median age at failure, or the median repair
+    usual: float  # the MTBF of an asset, the median age at failure, or the median repair; NaN if there is none
 
 
-def seen_in(effect: Effect, rows: Bools) -> Seen:
+def seen_in(effect: Effect, rows: Bools) -> ObservedTotals:
+    """Return the observed totals of these rows of the effect's outcome."""
     outcome = effect.outcome
-    failures, assets, usual = outcome.rows.failures[rows].sum(), len(np.unique(outcome.rows.asset[rows])), np.nan
-    if isinstance(outcome, Rate | Life):
-        assets = round(outcome.rows.size[rows].sum())
-    if isinstance(outcome, Rate) and failures:
-        usual = outcome.histories.exposures[rows].sum() / failures
-    elif isinstance(outcome, Life) and failures:
-        failed = rows & (outcome.rows.failures > 0)
-        usual = np.quantile(
-            outcome.spans.upper[failed], 0.5, weights=outcome.spans.weight[failed], method="inverted_cdf"
-        )
-    elif isinstance(outcome, Repair):
-        usual = float(np.median(outcome.amounts[rows]))
-    return Seen(assets, float(failures), float(usual))
+    failures = outcome.rows.failures[rows].sum()
+    if isinstance(outcome, RateOutcome | LifeOutcome):
+        assets = round(outcome.rows.weight[rows].sum())
+    else:
+        assets = len(np.unique(outcome.rows.asset[rows]))
+
+    typical = np.nan
+    if isinstance(outcome, RateOutcome) and failures:
+        typical = outcome.histories.exposures[rows].sum() / failures
+    elif isinstance(outcome, LifeOutcome) and failures:
+        has_failed = rows & (outcome.rows.failures > 0)
+        lives = outcome.lives
+        typical = np.quantile(lives.upper[has_failed], 0.5, weights=lives.weight[has_failed], method="inverted_cdf")
+    elif isinstance(outcome, RepairOutcome):
+        typical = float(np.median(outcome.amounts[rows]))
+    return ObservedTotals(assets, float(failures), float(typical))
 
 
-def rows_at(effect: Effect, level: int | None = None, *, besides: int = -1) -> Bools:
-    """Of one level, or of all that are compared."""
-    term = effect.term
-    return term.kept & ((term.level >= 0) & (term.level != besides) if level is None else term.level == level)
+def rows_of_level(effect: Effect, level: int) -> Bools:
+    """Return, per row of the outcome, whether it is in the model and at this level."""
+    return effect.term.is_kept & (effect.term.row_level == level)
 
 
 def upper_half(effect: Effect) -> tuple[Bools, float]:
-    """Of a slope: the rows above the value that splits them most evenly, and that value."""
-    amounts, known = amounts_of(effect.outcome, effect.field), rows_at(effect)
-    values, counts = np.unique(amounts[known], return_counts=True)
-    middle = values[np.abs(np.cumsum(counts)[:-1] - known.sum() / 2).argmin()]
-    return known & (amounts > middle), float(2**middle if effect.field.by_doubling else middle)
+    """Return the rows of a slope that lie above the amount that splits them most evenly, and that amount."""
+    amounts = slope_amounts(effect.outcome, effect.field)
+    is_compared = effect.term.is_compared
+    distinct_amounts, row_counts = np.unique(amounts[is_compared], return_counts=True)
+    rows_up_to_amount = np.cumsum(row_counts)[:-1]
+    middle = distinct_amounts[np.abs(rows_up_to_amount - is_compared.sum() / 2).argmin()]
+    middle_as_logged = 2**middle if effect.field.is_log_scale else middle
+    return is_compared & (amounts > middle), float(middle_as_logged)
 
 
 def level_name(effect: Effect, level: int) -> str:
-    """'Supplier B', but not 'Line Line 2'."""
-    field, value = effect.field.name, effect.term.names[level]
-    if field == MODE or fold(field) in fold(value):
+    """Return what a sentence calls the level: 'Supplier B' or 'Night shift', but never 'Line Line 2'."""
+    field_name = effect.field.name
+    value = effect.term.level_names[level]
+    if field_name == MODE_FIELD or fold(field_name) in fold(value):
         return value
-    if fold(field) == "shift" and value.isalpha() and len(value) > 2:
+    if fold(field_name) == "shift" and value.isalpha() and len(value) > _LONGEST_SHIFT_CODE:
         return f"{value} shift"
-    return f"{field} {value}" if len(value) <= 12 and len(field.split()) == 1 else f"{field} '{value}'"
+    if len(value) <= _LONGEST_UNQUOTED_VALUE and len(field_name.split()) == 1:
+        return f"{field_name} {value}"
+    return f"{field_name} '{value}'"
 
 
-def lead_to(effect: Effect, level: int | None = None) -> Lead:
-    """The failures of a level, or of the upper half of a slope."""
-    log, field = effect.outcome.log.every_row, effect.field
+def level_drill_down(effect: Effect, level: int | None = None) -> Lead:
+    """Return the drill-down to the failures of a level. Without a level, it is to the upper half of a slope."""
+    field = effect.field
     if level is None:
         rows, middle = upper_half(effect)
-        name, values = f"{field.name} above {phrases.number(middle, 6)}", np.unique(effect.outcome.codes(field)[rows])
+        name = f"{field.name} above {phrases.number(middle, 6)}"
+        codes = np.unique(effect.outcome.codes(field)[rows])
     else:
-        name, values = level_name(effect, level), effect.term.levels[[level]]
-    spelled = tuple(field.values[own] for own in values)
-    is_column = bool(log.records and field.name in fields_of(log.records))
-    if field.name == MODE and not is_column:
-        return Scope(modes=spelled)
-    if field.of_asset is None or (log.is_life_data and is_column):
-        return EVERYTHING.with_field(field.name, spelled)
-    covered = effect.outcome.log
-    if log.is_life_data and field.name == GROUP:
-        return Listed(name, covered.failures.record[np.isin(field.of_failure, values)], EVERYTHING)
-    return Scope(tuple(covered.assets[own] for own in np.flatnonzero(np.isin(field.of_asset, values))))
+        name = level_name(effect, level)
+        codes = effect.term.level_codes[[level]]
+    values = tuple(field.values[code] for code in codes)
+
+    covered_log = effect.outcome.log
+    whole_log = covered_log.every_row
+    is_column = bool(whole_log.records and field.name in fields_of(whole_log.records))
+    if field.name == MODE_FIELD and not is_column:
+        return Scope(modes=values)
+    if field.asset_codes is None or (whole_log.is_life_data and is_column):
+        return EVERYTHING.with_field(field.name, values)
+    if whole_log.is_life_data and field.name == GROUP_FIELD:
+        return Listed(name, covered_log.failures.record[np.isin(field.failure_codes, codes)], EVERYTHING)
+    assets = np.flatnonzero(np.isin(field.asset_codes, codes))
+    return Scope(tuple(covered_log.assets[asset] for asset in assets))

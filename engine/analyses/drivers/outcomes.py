@@ -1,156 +1,198 @@
-"""What a factor may drive: the rate of the assets, the share of the failures, a life, or the size of a repair."""
+"""What a factor may change: the failure rate, the life, the share of the failures, or the size of a repair.
+
+Every outcome has `rows`, to which its model is fitted, and `codes(field)`, which gives a field's value in each row.
+Its `figure_prefix` is what the names of its figures begin with.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from engine.analyses.drivers.fields import Field
+from engine.analyses.drivers.fields import FactorField
+from engine.analyses.tallies.measures import per_failure
 from engine.arrays import Bools, Floats, Ints, spread_over
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
 from engine.metrics.sums import per_failure
 from engine.models.factors.andersen_gill import Ties, fit_andersen_gill
-from engine.models.factors.estimates import Estimate
-from engine.models.factors.events import clusterings, fit_amounts
-from engine.models.factors.life_regression import LifeFit, Spans, fit_life_regression
+from engine.models.factors.clustering import failure_clusterings
+from engine.models.factors.estimates import RegressionEstimate
+from engine.models.factors.events import fit_amounts
+from engine.models.factors.life_regression import CensoredLives, LifeRegressionFit, fit_life_regression
 from engine.models.life.families import Family
 from engine.models.recurrence.histories import Histories
 from engine.progress import Progress
 
-MOST_REPAIRS = 30_000
+MOST_REPAIRS = 30_000  # a larger log is sampled, to keep a screening quick
+FAILURE_PREFIX = ""
+DOWNTIME_PREFIX = "downtime."
+COST_PREFIX = "cost."
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
-    """One for each asset, unit or failure that a model is fitted to."""
+class OutcomeRows:
+    """The rows that a model is fitted to: one for each asset, unit or failure."""
 
-    usable: Bools
+    is_usable: Bools
     failures: Floats
     asset: Ints
-    size: Floats  # the units or failures that it stands for
+    weight: Floats  # how many units or failures the row stands for
 
 
-class _OfAssets:
-    key = ""  # what the names of its figures begin with
+class _OutcomeOfAssets:
+    """An outcome with one row for each asset."""
 
-    def codes(self, field: Field) -> Ints:
-        assert field.of_asset is not None
-        return field.of_asset
+    figure_prefix = FAILURE_PREFIX
+
+    def codes(self, field: FactorField) -> Ints:
+        """Return the field's code for each asset. The field must belong to the asset."""
+        assert field.asset_codes is not None
+        return field.asset_codes
 
 
 @dataclass(frozen=True, eq=False)
-class Rate(_OfAssets):
-    """Of the assets of a repair log."""
+class RateOutcome(_OutcomeOfAssets):
+    """How often the assets of a repair log fail."""
 
     log: EventLog
     ties: Ties
 
     @cached_property
     def histories(self) -> Histories:
+        """Return the failures and the observed time of each asset."""
         return self.log.histories()
 
     @cached_property
-    def rows(self) -> Rows:
-        own = self.histories
-        return Rows(self.log.is_named & (own.exposures > 0), own.counts, np.arange(own.systems), own.weight)
+    def rows(self) -> OutcomeRows:
+        """Return a row for each asset. It is usable if the asset has a name and some observed time."""
+        histories = self.histories
+        is_usable = self.log.is_named & (histories.exposures > 0)
+        return OutcomeRows(is_usable, histories.counts, np.arange(histories.systems), histories.weight)
 
-    def fit(self, design: Floats, kept: Bools, progress: Progress) -> Estimate:
-        return fit_andersen_gill(self.histories.of_systems(kept), design, self.ties, progress)
+    def fit(self, design: Floats, is_kept: Bools, progress: Progress) -> RegressionEstimate:
+        """Return the Andersen-Gill estimate from the kept assets."""
+        return fit_andersen_gill(self.histories.of_systems(is_kept), design, self.ties, progress)
 
 
 @dataclass(frozen=True, eq=False)
-class Life(_OfAssets):
+class LifeOutcome(_OutcomeOfAssets):
+    """How long the units of life data last."""
+
     log: EventLog
     family: Family = Family.WEIBULL
 
     @cached_property
-    def spans(self) -> Spans:
-        failures, windows = self.log.failures, self.log.windows
-        lower, upper = windows.end.copy(), np.full(len(windows.end), np.inf)
-        upper[failures.asset] = failures.age
+    def lives(self) -> CensoredLives:
+        """Return the ages between which each unit's life ended."""
+        failures = self.log.failures
+        windows = self.log.windows
+        lower = windows.end.copy()
         lower[failures.asset] = np.where(np.isnan(failures.last_good), failures.age, failures.last_good)
-        return Spans(windows.start, np.maximum(lower, windows.start), upper, self.log.weights)
+        upper = np.full(len(windows.end), np.inf)
+        upper[failures.asset] = failures.age
+        return CensoredLives(windows.start, np.maximum(lower, windows.start), upper, self.log.weights)
 
     @cached_property
-    def rows(self) -> Rows:
-        spans = self.spans
-        failures = spans.weight * np.isfinite(spans.upper)
-        return Rows(self.log.windows.end > 0, failures, np.arange(len(failures)), spans.weight)
+    def rows(self) -> OutcomeRows:
+        """Return a row for each unit. It is usable if the unit lived beyond age 0."""
+        lives = self.lives
+        failures = np.where(np.isfinite(lives.upper), lives.weight, 0)
+        return OutcomeRows(self.log.windows.end > 0, failures, np.arange(len(failures)), lives.weight)
 
-    def regression(self, design: Floats, kept: Bools, progress: Progress) -> LifeFit:
-        return fit_life_regression(self.spans.take(kept), design, self.family, progress)
+    def fit_regression(self, design: Floats, is_kept: Bools, progress: Progress) -> LifeRegressionFit:
+        """Return the life regression of the kept units, with its σ and its log-likelihood."""
+        return fit_life_regression(self.lives.select(is_kept), design, self.family, progress)
 
-    def fit(self, design: Floats, kept: Bools, progress: Progress) -> Estimate:
-        return self.regression(design, kept, progress).estimate
+    def fit(self, design: Floats, is_kept: Bools, progress: Progress) -> RegressionEstimate:
+        """Return only the coefficients of that regression, as the other outcomes do."""
+        return self.fit_regression(design, is_kept, progress).estimate
 
 
 @dataclass(frozen=True, eq=False)
-class Share:
-    """Of the failures, by a field of the event."""
+class ShareOutcome:
+    """How the failures are shared among the values of a field of the event, such as the shift."""
 
     log: EventLog
-    key = ""
+    figure_prefix = FAILURE_PREFIX
 
     @cached_property
-    def rows(self) -> Rows:
+    def rows(self) -> OutcomeRows:
+        """Return a row for each failure in the log."""
         failures = self.log.failures
-        return Rows(np.ones(len(failures), dtype=bool), failures.count, failures.asset, failures.count)
+        return OutcomeRows(np.ones(len(failures), dtype=bool), failures.count, failures.asset, failures.count)
 
-    def codes(self, field: Field) -> Ints:
-        return field.of_failure
+    def codes(self, field: FactorField) -> Ints:
+        """Return the field's code for each failure."""
+        return field.failure_codes
 
 
 @dataclass(frozen=True, eq=False)
-class Repair:
+class RepairOutcome:
     """The downtime or the cost of each failure."""
 
     log: EventLog
     measure: Figure
 
     @property
-    def key(self) -> str:
-        return "downtime." if self.measure is Figure.DOWNTIME else "cost."
+    def figure_prefix(self) -> str:
+        """Return what the names of its figures begin with."""
+        return DOWNTIME_PREFIX if self.measure is Figure.DOWNTIME else COST_PREFIX
 
     @cached_property
     def recorded(self) -> Ints:
+        """Return the indices of the failures that have an amount above 0."""
         return np.flatnonzero(per_failure(self.log, self.measure) > 0)
 
     @cached_property
-    def taken(self) -> Ints:
-        """Spread evenly over the log, if there are very many."""
-        amount, age = per_failure(self.log, self.measure)[self.recorded], self.log.failures.age[self.recorded]
+    def sample(self) -> Ints:
+        """Return the indices of the failures to fit: all recorded ones, or an even spread of very many.
+
+        They are sorted by age and amount, so that the order of the log's rows does not change the sample.
+        """
+        amount = per_failure(self.log, self.measure)[self.recorded]
+        age = self.log.failures.age[self.recorded]
         return spread_over(self.recorded[np.lexsort((amount, age))], MOST_REPAIRS)
 
     @cached_property
     def amounts(self) -> Floats:
-        return (per_failure(self.log, self.measure) / self.log.failures.count)[self.taken]
+        """Return the hours of downtime, or the cost, of a single failure in each row."""
+        return (per_failure(self.log, self.measure) / self.log.failures.count)[self.sample]
 
     @cached_property
-    def rows(self) -> Rows:
-        ones = np.ones(len(self.taken))
-        return Rows(ones > 0, ones, self.log.failures.asset[self.taken], ones)
+    def rows(self) -> OutcomeRows:
+        """Return a row for each failure in the sample."""
+        ones = np.ones(len(self.sample))
+        return OutcomeRows(ones.astype(bool), ones, self.log.failures.asset[self.sample], ones)
 
-    def codes(self, field: Field) -> Ints:
-        return field.of_failure[self.taken]
+    def codes(self, field: FactorField) -> Ints:
+        """Return the field's code for each failure in the sample."""
+        return field.failure_codes[self.sample]
 
-    def fit(self, design: Floats, kept: Bools, progress: Progress) -> Estimate:
+    def fit(self, design: Floats, is_kept: Bools, progress: Progress) -> RegressionEstimate:
+        """Return the least-squares estimate from the logarithms of the kept amounts."""
         progress.check()
-        return fit_amounts(self.amounts[kept], design, clusters_of(self.log, self.taken[kept]))
+        return fit_amounts(self.amounts[is_kept], design, clusterings_of(self.log, self.sample[is_kept]))
 
 
-Modelled = Rate | Life | Repair
-Outcome = Modelled | Share
+RegressionOutcome = RateOutcome | LifeOutcome | RepairOutcome  # these can allow for other fields
+Outcome = RegressionOutcome | ShareOutcome
 
 
-def clusters_of(log: EventLog, failures: Ints) -> list[Ints]:
+def clusterings_of(log: EventLog, failure_indices: Ints) -> list[Ints]:
+    """Return the ways to cluster these failures: by block of time and by asset. Time is the date, if there is one."""
     time = log.failures.date if log.dates else log.failures.age
-    return clusterings(log.failures.asset[failures], time[failures])
+    return failure_clusterings(log.failures.asset[failure_indices], time[failure_indices])
 
 
-def usual_ties(log: EventLog) -> Ties:
-    """Efron's rule takes a failed unit out of the rest of its tie. A machine that fails again that day never left."""
+def default_ties(log: EventLog) -> Ties:
+    """Return Breslow's rule if an asset can fail twice at one logged time, and else Efron's.
+
+    Efron's rule takes a failed unit out of the rest of its tie. But a machine that fails again that day never left.
+    """
     failures = log.failures
-    repeats = (np.diff(failures.asset) == 0) & (np.diff(failures.age) == 0)
-    is_coarse = log.dates or repeats.any() or (failures.count > log.weights[failures.asset]).any()
-    return Ties.BRESLOW if is_coarse else Ties.EFRON
+    has_repeated_times = ((np.diff(failures.asset) == 0) & (np.diff(failures.age) == 0)).any()
+    has_more_failures_than_units = (failures.count > log.weights[failures.asset]).any()
+    if log.dates or has_repeated_times or has_more_failures_than_units:
+        return Ties.BRESLOW
+    return Ties.EFRON

@@ -1,115 +1,177 @@
-"""Tests many fields, each allowing for those that matter."""
+"""Screens many fields by stepwise regression: each is tested while allowing for those that matter."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.drivers.fields import GROUP, KIND, Field
-from engine.analyses.drivers.fitting import SCREENED, AliasedError, Effect, make_design, why_no_term
-from engine.analyses.drivers.outcomes import Modelled
+from engine.analyses.drivers.fields import GROUP_FIELD, KIND, FactorField
+from engine.analyses.drivers.fitting import SCREENED, AliasedError, Effect, make_design, why_not_comparable
+from engine.analyses.drivers.outcomes import RegressionOutcome
 from engine.analyses.drivers.terms import make_term
 from engine.errors import FitError, UnsuitableError
 from engine.progress import Progress
 from engine.report import phrases
 from engine.report.report import SIGNIFICANCE
 
-FEW_FIELDS = 3  # more are a search
-_MOST_ALLOWED_FOR, _WORTH_ALLOWING_FOR = 4, 0.1
-PASSED_OVER = (UnsuitableError, FitError)
+FEW_FIELDS = 3  # testing more is a search, which needs a correction for multiple tests
+PASSED_OVER = (UnsuitableError, FitError)  # errors that only mean that this field cannot be tested
+_MOST_SELECTIONS = 4  # each costs another round of fits
+_SELECTION_ALPHA = 0.1  # looser than a claim, because allowing for a field without need does little harm
+_MOST_RARE_SHARE = 0.5  # of the rows with a value: with more, the levels that are compared do not represent the field
 
 
-@dataclass
-class Screen:
-    """`background` is allowed for in every test. `habit` is too, unless a field cannot be told from it."""
+class StepwiseScreening:
+    """The screening of some fields on one outcome.
 
-    outcome: Modelled
-    background: Sequence[Field]
-    habit: Field | None
-    progress: Progress
-    passed_over: dict[str, str] = field(default_factory=dict)
-    selected: list[Field] = field(default_factory=list)
-    rounds: int = -1
+    Every test allows for the `covariates`. It also allows for `machine_kind`, unless the field cannot be fitted with
+    it. After `run`, `selected` holds the fields that matter, and `skipped` has the reason for each untested field.
+    """
 
-    def effects(self, fields: Sequence[Field]) -> list[Effect]:
-        """Stepwise: the clearest field joins the model, one that it explains leaves, and all are tested again."""
-        alone = latest = self._round([own for own in fields if self._is_comparable(own)])
-        tried: list[Field] = []
+    def __init__(
+        self,
+        outcome: RegressionOutcome,
+        covariates: Sequence[FactorField],
+        machine_kind: FactorField | None,
+        progress: Progress,
+    ) -> None:
+        self.outcome = outcome
+        self.covariates = covariates
+        self.selected: list[FactorField] = []
+        self.skipped: dict[str, str] = {}
+        self._machine_kind = machine_kind
+        self._progress = progress
+        self._rounds_done = 0
+
+    def run(self, fields: Sequence[FactorField]) -> list[Effect]:
+        """Return the effect of each field that can be tested, allowing for the selected fields.
+
+        In each step, a selected field that has lost its effect leaves the model. If there is none, the clearest new
+        field joins it. Then all fields are tested again. A field can join only once, so the search ends.
+        """
+        effects_alone = self._test_each(self._comparable_fields(fields))
+        testable = [effect.field for effect in effects_alone.values()]
+        entry_alpha = _SELECTION_ALPHA / len(testable) if len(testable) > FEW_FIELDS else _SELECTION_ALPHA
+        effects = effects_alone
+        ever_selected: list[FactorField] = []
         while True:
-            ranked = sorted(latest.values(), key=lambda own: float(f"{own.p:.6g}"))
-            limit = _WORTH_ALLOWING_FOR / (len(alone) if len(alone) > FEW_FIELDS else 1)
-            waiting = [own.field for own in ranked if own.field not in tried and own.p <= limit]
-            if spent := [own.field for own in ranked if own.field in self.selected and own.p > _WORTH_ALLOWING_FOR]:
-                self.selected.remove(spent[-1])
-            elif waiting and len(tried) < _MOST_ALLOWED_FOR:
-                tried.append(waiting[0])
-                self.selected.append(waiting[0])
+            ranked = sorted(effects.values(), key=_rounded_p)
+            leaving = [
+                effect.field for effect in ranked if effect.field in self.selected and effect.p > _SELECTION_ALPHA
+            ]
+            joining = [
+                effect.field for effect in ranked if effect.field not in ever_selected and effect.p <= entry_alpha
+            ]
+            if leaving:
+                self.selected.remove(leaving[-1])
+            elif joining and len(ever_selected) < _MOST_SELECTIONS:
+                ever_selected.append(joining[0])
+                self.selected.append(joining[0])
             else:
                 break
-            tested = self._round([own.field for own in alone.values()])
-            latest = {name: own for name, own in latest.items() if own.field in self.selected} | tested
-        return [self._with_rivals(own, alone) for own in latest.values()]
+            # A selected field keeps its last effect if it can no longer be fitted.
+            effects_of_selected = {name: effect for name, effect in effects.items() if effect.field in self.selected}
+            effects = effects_of_selected | self._test_each(testable)
+        return [self._with_rivals(effect, effects_alone) for effect in effects.values()]
 
-    def _is_comparable(self, own: Field) -> bool:
-        rows = self.outcome.rows
-        term = make_term(self.outcome, own, rows.usable, SCREENED)
-        known = rows.usable & (self.outcome.codes(own) >= 0)
-        if not term.width:
-            self.passed_over[own.name] = why_no_term(self.outcome, term, SCREENED)
-        elif np.mean((term.level >= 0)[known] | ~term.kept[known]) < 0.5:
-            self.passed_over[own.name] = "Most of its values are too rare to compare."
-        return own.name not in self.passed_over
+    def _comparable_fields(self, fields: Sequence[FactorField]) -> list[FactorField]:
+        """Return the fields that have enough to compare, and note why the others are skipped."""
+        is_usable = self.outcome.rows.is_usable
+        comparable = []
+        for field in fields:
+            term = make_term(self.outcome, field, is_usable, SCREENED)
+            has_value = is_usable & (self.outcome.codes(field) >= 0)
+            is_rare = term.is_kept & (term.row_level < 0)
+            if not term.coefficient_count:
+                self.skipped[field.name] = why_not_comparable(self.outcome, term, SCREENED)
+            elif np.mean(is_rare[has_value]) > _MOST_RARE_SHARE:
+                self.skipped[field.name] = "Most of its values are too rare to compare."
+            else:
+                comparable.append(field)
+        return comparable
 
-    def _round(self, fields: list[Field]) -> dict[str, Effect]:
-        found, self.rounds = {}, self.rounds + 1
-        for done, own in enumerate(fields):
-            self.progress.update(1 - 0.5 ** (self.rounds + done / len(fields)), own.name)
+    def _test_each(self, fields: list[FactorField]) -> dict[str, Effect]:
+        """Return each field's effect by its name, allowing for the other selected fields. This is one round."""
+        effects = {}
+        for index, field in enumerate(fields):
+            # The number of rounds is not known beforehand, so each round fills half of the remaining bar.
+            self._progress.update(1 - 0.5 ** (self._rounds_done + index / len(fields)), field.name)
             try:
-                found[own.name] = self._test(own, [other for other in self.selected if other is not own])
+                effects[field.name] = self._test(field, [other for other in self.selected if other is not field])
             except AliasedError as error:
-                others = phrases.listing(name for name in error.names if name != own.name)
-                self.passed_over[own.name] = f"It cannot be told apart from {others}."
+                others = phrases.listing(name for name in error.names if name != field.name)
+                self.skipped[field.name] = f"It cannot be told apart from {others}."
             except PASSED_OVER as error:
-                self.passed_over[own.name] = str(error)
-        for name in (*found, *(own.name for own in self.selected)):
-            self.passed_over.pop(name, None)
-        return found
+                self.skipped[field.name] = str(error)
+        for name in (*effects, *(field.name for field in self.selected)):
+            self.skipped.pop(name, None)
+        self._rounds_done += 1
+        return effects
 
-    def _test(self, own: Field, others: Sequence[Field]) -> Effect:
-        background, rivals = [*self.background, *others], tuple[str, ...]()
-        if self.habit and self.habit.name != own.name:
+    def _test(self, field: FactorField, other_fields: Sequence[FactorField]) -> Effect:
+        """Return the effect of one field, allowing for the other fields, and for the kind of machine if possible."""
+        covariates = [*self.covariates, *other_fields]
+        rivals: tuple[str, ...] = ()
+        if self._machine_kind and self._machine_kind.name != field.name:
             try:
-                return make_design(self.outcome, [own], [*background, self.habit], SCREENED).effects(self.progress)[0]
+                return self._fit(field, [*covariates, self._machine_kind])
             except PASSED_OVER as error:
-                rivals = (KIND,) if isinstance(error, AliasedError) and KIND in error.names else ()
-        effect = make_design(self.outcome, [own], background, SCREENED).effects(self.progress)[0]
-        return replace(effect, rivals=rivals)
+                if isinstance(error, AliasedError) and KIND in error.names:
+                    rivals = (KIND,)
+        return replace(self._fit(field, covariates), rivals=rivals)
 
-    def _with_rivals(self, effect: Effect, alone: dict[str, Effect]) -> Effect:
-        """Another field is a rival if it is clear by itself, and this one is not clear beside it."""
+    def _fit(self, field: FactorField, covariates: Sequence[FactorField]) -> Effect:
+        return make_design(self.outcome, [field], covariates, SCREENED).fit_effects(self._progress)[0]
+
+    def _with_rivals(self, effect: Effect, effects_alone: dict[str, Effect]) -> Effect:
+        """Return the effect with its rivals, if it is selected and significant.
+
+        A field that was not selected is a rival if it is significant alone, and this field is not significant with it.
+        """
         if effect.field not in self.selected or effect.p > SIGNIFICANCE:
             return effect
         rivals = list(effect.rivals)
-        for other in (own.field for own in alone.values() if own.p <= SIGNIFICANCE and own.field not in self.selected):
-            try:
-                is_rival = self._test(effect.field, [other]).p > SIGNIFICANCE
-            except PASSED_OVER as error:
-                is_rival = isinstance(error, AliasedError)
-            rivals += [other.name] * is_rival
+        for other in effects_alone.values():
+            is_candidate = other.p <= SIGNIFICANCE and other.field not in self.selected
+            if is_candidate and self._explains_away(other.field, effect.field):
+                rivals.append(other.field.name)
         return replace(effect, rivals=tuple(rivals))
 
+    def _explains_away(self, other: FactorField, field: FactorField) -> bool:
+        """Return whether `field` shows no significant effect once `other` is allowed for."""
+        try:
+            return self._test(field, [other]).p > SIGNIFICANCE
+        except PASSED_OVER as error:
+            return isinstance(error, AliasedError)
 
-def without_twins(fields: Sequence[Field], passed_over: dict[str, str]) -> tuple[list[Field], dict[str, list[str]]]:
-    """Of fields that split the assets in just the same way, the first stands for all."""
-    first: dict[bytes, Field] = {}
-    twins: dict[str, list[str]] = {}
-    for own in fields:
-        codes = own.of_failure if own.of_asset is None else own.of_asset
-        _, starts, which = np.unique(codes, return_index=True, return_inverse=True)
-        is_slope = own.numbers is not None and len(own.values) > 2
-        if (earlier := first.setdefault(own.name.encode() if is_slope else starts[which].tobytes(), own)) is not own:
-            if own.name == GROUP:
-                continue  # the groups were read from that field
-            passed_over[own.name] = f"It cannot be told apart from {earlier.name.rstrip('.')}."
-            twins.setdefault(earlier.name, []).append(own.name)
-    return list(first.values()), twins
+
+def _rounded_p(effect: Effect) -> float:
+    """Return the p-value to six digits, so that rounding error does not decide between two equal fields."""
+    return float(f"{effect.p:.6g}")
+
+
+def without_duplicates(
+    fields: Sequence[FactorField], skipped: dict[str, str]
+) -> tuple[list[FactorField], dict[str, list[str]]]:
+    """Return the distinct fields, and the names of the duplicates that each one stands for.
+
+    A duplicate splits the assets or failures in just the same way as an earlier field. It is added to `skipped`.
+    """
+    first_by_partition: dict[bytes, FactorField] = {}
+    duplicates: dict[str, list[str]] = {}
+    for field in fields:
+        first = first_by_partition.setdefault(_partition_key(field), field)
+        # Groups that repeat a field were read from that field, so they need no mention.
+        if first is not field and field.name != GROUP_FIELD:
+            skipped[field.name] = f"It cannot be told apart from {first.name.rstrip('.')}."
+            duplicates.setdefault(first.name, []).append(field.name)
+    return list(first_by_partition.values()), duplicates
+
+
+def _partition_key(field: FactorField) -> bytes:
+    """Return a key that is equal for fields that split the rows alike, whatever their values are called."""
+    if field.numbers is not None and len(field.values) > 2:
+        return field.name.encode()  # two such slopes can differ even where they split the rows alike
+    codes = field.failure_codes if field.asset_codes is None else field.asset_codes
+    _, first_row_of_value, value_of_row = np.unique(codes, return_index=True, return_inverse=True)
+    return first_row_of_value[value_of_row].tobytes()

@@ -1,17 +1,32 @@
 """Decides which field is tested on which outcome, and gathers the results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from engine.analyses.drivers import captions
+from engine.analyses.drivers.caveats import find_caveat
 from engine.analyses.drivers.choices import Choices
-from engine.analyses.drivers.doubts import doubt_about
-from engine.analyses.drivers.fields import AFTERWARDS, MODE, Field, Fields
-from engine.analyses.drivers.fitting import CHOSEN, SCREENED, Design, Effect, make_design, share_effect, why_no_term
-from engine.analyses.drivers.outcomes import Life, Modelled, Rate, Repair, Share, usual_ties
-from engine.analyses.drivers.screening import FEW_FIELDS, PASSED_OVER, Screen, without_twins
+from engine.analyses.drivers.fields import FILLED_IN_AFTER_FAILURE, MODE_FIELD, FactorField, Fields
+from engine.analyses.drivers.fitting import (
+    FEWEST_ASSETS_IF_CHOSEN,
+    SCREENED,
+    Effect,
+    RegressionDesign,
+    fit_share_effect,
+    make_design,
+    why_not_comparable,
+)
+from engine.analyses.drivers.outcomes import (
+    LifeOutcome,
+    RateOutcome,
+    RegressionOutcome,
+    RepairOutcome,
+    ShareOutcome,
+    default_ties,
+)
+from engine.analyses.drivers.screening import FEW_FIELDS, PASSED_OVER, StepwiseScreening, without_duplicates
 from engine.analyses.drivers.terms import make_term
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
@@ -22,174 +37,262 @@ from engine.models.life.families import Family
 from engine.progress import Progress
 from engine.report.report import SIGNIFICANCE
 
-_FEWEST_REPAIRS = 20
-_REPAIR_CAUTION = 5.0  # repairs are the side question, and get a fifth of the false alarms
+_FEWEST_REPAIRS = 20  # with a downtime or a cost; fewer are not compared
+_REPAIR_P_FACTOR = 5.0  # repairs are the side question, so they are allowed only a fifth of the false alarms
+_LEAST_SHARE_IN_LEVELS = 0.8  # numbers count as levels only if a few values cover this share of the failures
 _NO_EXPOSURE = "It belongs to the event, and the log does not say how long each value applied."
 
 
 @dataclass
-class Study:
+class FactorStudy:
+    """All results of the analysis, before they are put into words."""
+
     log: EventLog
     choices: Choices
-    failing: list[Effect] = field(default_factory=list)
-    repairs: list[Effect] = field(default_factory=list)
-    passed_over: dict[str, str] = field(default_factory=dict)  # as a cause of failure: field -> reason
-    notes: list[str] = field(default_factory=list)
-    life: Design | None = None  # the model of life data
+    failing: list[Effect] = field(default_factory=list)  # effects on the rate, the life or the share of failures
+    repair_effects: list[Effect] = field(default_factory=list)  # effects on downtime and cost
+    skipped: dict[str, str] = field(default_factory=dict)  # field -> why it is not tested as a cause of failure
+    notes: list[str] = field(default_factory=list)  # shown as warnings
+    life_design: RegressionDesign | None = None  # of life data: the model whose intercept and σ are reported
 
     @property
     def effects(self) -> list[Effect]:
-        return [*self.failing, *self.repairs]
+        """Return the effects on failures, and then those on repairs."""
+        return [*self.failing, *self.repair_effects]
 
 
-def make_study(log: EventLog, choices: Choices, progress: Progress, *, assets_only: bool = False) -> Study:
+def make_study(log: EventLog, choices: Choices, progress: Progress, *, assets_only: bool = False) -> FactorStudy:
+    """Return the effects of the chosen factors, or of all suitable fields if the user chose none.
+
+    With `assets_only`, a screening leaves out the fields of the event, and does not look at downtime and cost.
+    """
     progress.update(0, "Reading the fields")
-    study, fields = Study(log, choices), Fields(log, choices.as_names)
-    background = [fields.read(name) for name in dict.fromkeys(map(fields.spelled, choices.allow_for))]
+    study = FactorStudy(log, choices)
+    reader = Fields(log, choices.categorical)
+    covariates = _read_fields(reader, choices.allow_for)
     if choices.factors:
-        tested = [fields.read(name) for name in dict.fromkeys(map(fields.spelled, choices.factors))]
-        _chosen(study, tested, [own for own in background if own.name not in (each.name for each in tested)], progress)
+        tested = _read_fields(reader, choices.factors)
+        _test_chosen_fields(study, tested, _without(covariates, tested), progress)
     else:
-        _screened(study, fields, background, progress, assets_only)
-    choices.check([own.term for own in study.effects])
-    p_failing, p_repairs = (np.array([own.p for own in each]) for each in (study.failing, study.repairs))
-    is_search = not 0 < len(choices.factors) <= FEW_FIELDS
-    study.failing = _judged(study.failing, holm(p_failing) if is_search else p_failing, choices)
-    study.repairs = _judged(study.repairs, np.minimum(_REPAIR_CAUTION * holm(p_repairs), 1), choices)
+        _screen_all_fields(study, reader, covariates, progress, assets_only)
+    choices.check_level_names([effect.term for effect in study.effects])
+
+    failure_p_values = np.array([effect.p for effect in study.failing])
+    repair_p_values = np.array([effect.p for effect in study.repair_effects])
+    is_search = not choices.factors or len(choices.factors) > FEW_FIELDS
+    if is_search:
+        failure_p_values = holm(failure_p_values)
+    repair_p_values = np.minimum(_REPAIR_P_FACTOR * holm(repair_p_values), 1)
+    study.failing = _completed(study.failing, failure_p_values, choices)
+    study.repair_effects = _completed(study.repair_effects, repair_p_values, choices)
     return study
 
 
-def _judged(effects: list[Effect], adjusted: Floats, choices: Choices) -> list[Effect]:
-    effects = [
-        replace(
-            own,
+def _completed(effects: list[Effect], adjusted_p_values: Floats, choices: Choices) -> list[Effect]:
+    """Return the effects, each with its adjusted p-value, its reference level and its caveat."""
+    completed = []
+    for effect, p in zip(effects, adjusted_p_values, strict=True):
+        effect = replace(
+            effect,
             adjusted=float(p),
-            reference=choices.reference_of(own.term),
-            is_reference_chosen=choices.has_reference_for(own.term),
+            reference_level=choices.reference_of(effect.term),
+            is_reference_chosen=choices.has_reference_for(effect.term),
         )
-        for own, p in zip(effects, adjusted, strict=True)
-    ]
-    return [replace(own, doubt=doubt) if (doubt := doubt_about(own)) else own for own in effects]
+        if caveat := find_caveat(effect):
+            effect = replace(effect, doubt=caveat)
+        completed.append(effect)
+    return completed
 
 
-def _chosen(study: Study, tested: list[Field], background: list[Field], progress: Progress) -> None:
-    """All in one model. A field of the assets that cannot be fitted is refused, as the others' ratios depend on it."""
-    if of_assets := _of_assets(tested):
-        design = make_design(_failing(study), of_assets, _of_assets(background), CHOSEN)
-        if isinstance(design.outcome, Life):
-            design = study.life = design if study.choices.family else design.with_best_family(progress)
-        study.failing = _with_rivals(design, _of_assets(background), progress.part(0, 0.5))
-    for own in tested:
-        if own.is_afterwards:
-            study.passed_over[own.name] = AFTERWARDS
-        elif own.of_asset is None:
-            _add_share(study, own)
-    for outcome in _repairs(study.log):
+def _test_chosen_fields(
+    study: FactorStudy, tested: list[FactorField], covariates: list[FactorField], progress: Progress
+) -> None:
+    """Add the effects of the user's factors to the study, with one model for each outcome.
+
+    If a field of the assets cannot be fitted, the analysis is refused, because the others' ratios depend on it.
+    """
+    if asset_fields := _asset_fields(tested):
+        asset_covariates = _asset_fields(covariates)
+        design = make_design(_failure_outcome(study), asset_fields, asset_covariates, FEWEST_ASSETS_IF_CHOSEN)
+        if isinstance(design.outcome, LifeOutcome):
+            if not study.choices.family:
+                design = design.with_best_family(progress)
+            study.life_design = design
+        study.failing = _fit_with_rivals(design, asset_covariates, progress.part(0, 0.5))
+
+    for factor in tested:
+        if factor.is_filled_in_after_failure:
+            study.skipped[factor.name] = FILLED_IN_AFTER_FAILURE
+        elif not factor.belongs_to_asset:
+            _add_share_effect(study, factor)
+
+    for outcome in _repair_outcomes(study.log):
         progress.update(0.6, outcome.measure.label)
         try:
-            study.repairs += make_design(outcome, tested, background, CHOSEN).effects(progress)
+            design = make_design(outcome, tested, covariates, FEWEST_ASSETS_IF_CHOSEN)
+            study.repair_effects += design.fit_effects(progress)
         except PASSED_OVER as error:
             study.notes.append(f"{outcome.measure.label} is not compared. {error}")
-    reasons = [f"{name} is not tested as a cause of failure. {why}" for name, why in study.passed_over.items()]
+
+    # The user asked for these fields, so a reason to skip one is a warning, and not a row in a table.
+    reasons = [f"{name} is not tested as a cause of failure. {reason}" for name, reason in study.skipped.items()]
+    study.notes = [*reasons, *study.notes]
+    study.skipped = {}
     if not study.effects:
-        raise UnsuitableError(" ".join([*reasons, *study.notes]))
-    study.notes[:0], study.passed_over = reasons, {}
+        raise UnsuitableError(" ".join(study.notes))
 
 
-def _with_rivals(design: Design, background: list[Field], progress: Progress) -> list[Effect]:
-    """Two fields that are each clear alone, and neither beside the other, go together too closely."""
-    effects, entangled = design.effects(progress), []
-    unclear = [own.field for own in effects if own.p > SIGNIFICANCE]
-    for done, own in enumerate(unclear if len(unclear) > 1 else ()):
-        progress.update(done / len(unclear), own.name)
-        others = [*background, *(each.field for each in effects if each.field not in unclear)]
+def _fit_with_rivals(design: RegressionDesign, covariates: list[FactorField], progress: Progress) -> list[Effect]:
+    """Return the design's effects, with collinear fields marked as each other's rivals.
+
+    Fields are collinear if each is significant without the others, and none is significant with them.
+    """
+    effects = design.fit_effects(progress)
+    unclear = [effect.field for effect in effects if effect.p > SIGNIFICANCE]
+    if len(unclear) < 2:
+        return effects
+    allowed_for = [*covariates, *(effect.field for effect in effects if effect.field not in unclear)]
+    collinear = []
+    for index, factor in enumerate(unclear):
+        progress.update(index / len(unclear), factor.name)
         try:
-            (alone,) = make_design(design.outcome, [own], others, CHOSEN).effects(progress)
+            (alone,) = make_design(design.outcome, [factor], allowed_for, FEWEST_ASSETS_IF_CHOSEN).fit_effects(progress)
         except PASSED_OVER:
             continue
-        entangled += [own.name] * (alone.p * len(unclear) <= SIGNIFICANCE)
-    return [
-        replace(own, rivals=tuple(name for name in entangled if name != own.field.name))
-        if own.field.name in entangled
-        else own
-        for own in effects
+        if alone.p * len(unclear) <= SIGNIFICANCE:  # Bonferroni's correction
+            collinear.append(factor.name)
+
+    for index, effect in enumerate(effects):
+        if effect.field.name in collinear:
+            effects[index] = replace(effect, rivals=tuple(name for name in collinear if name != effect.field.name))
+    return effects
+
+
+def _screen_all_fields(
+    study: FactorStudy, reader: Fields, covariates: list[FactorField], progress: Progress, assets_only: bool
+) -> None:
+    """Add the effects of all suitable fields to the study: first on the failures, and then on the repairs."""
+    suitable = _without(reader.read_suitable(study.skipped, progress), covariates)
+    suitable, duplicates = without_duplicates(suitable, study.skipped)
+    asset_fields = _asset_fields(suitable)
+    if asset_fields:
+        _screen_asset_fields(study, reader, asset_fields, _asset_fields(covariates), progress.part(0, 0.4))
+    study.failing = [
+        replace(effect, rivals=(*duplicates.get(effect.field.name, ()), *effect.rivals)) for effect in study.failing
     ]
-
-
-def _screened(study: Study, fields: Fields, background: list[Field], progress: Progress, assets_only: bool) -> None:
-    log, given = study.log, [own.name for own in background]
-    suitable = [own for own in fields.suitable(study.passed_over, progress) if own.name not in given]
-    suitable, twins = without_twins(suitable, study.passed_over)
-    if of_assets := _of_assets(suitable):
-        _screen_assets(study, of_assets, _of_assets(background), fields, progress.part(0, 0.4))
-    study.failing = [replace(own, rivals=(*twins.get(own.field.name, ()), *own.rivals)) for own in study.failing]
     if assets_only:
         return
-    circumstances = []
-    for own in (each for each in suitable if each.of_asset is None):
-        if captions.is_shift(own.name) or study.choices.has_shares_for(own):
-            _add_share(study, own)
-        elif captions.is_circumstance(own.name):
-            study.passed_over[own.name] = f"{_NO_EXPOSURE} Give that under Shares."
-        else:
-            study.passed_over[own.name] = "It changes from failure to failure, and may only describe the failure."
+
+    circumstances = []  # fields of the event that were set before the failure, such as the shift or the product
+    for factor in suitable:
+        if factor.belongs_to_asset:
             continue
-        circumstances.append(own)
-    mode = [fields.read(MODE)] if MODE not in given and len(log.modes) > 1 else []
-    for done, outcome in enumerate(_repairs(log) if of_assets or circumstances else ()):
-        part = progress.part(0.4 + 0.3 * done, 0.7 + 0.3 * done)
-        screen = Screen(outcome, [*background, *mode], None if log.is_life_data else fields.kind, part)
-        study.repairs += screen.effects([*of_assets, *circumstances])
+        if captions.is_shift(factor.name) or study.choices.has_shares_for(factor):
+            _add_share_effect(study, factor)
+            circumstances.append(factor)
+        elif captions.is_circumstance(factor.name):
+            study.skipped[factor.name] = f"{_NO_EXPOSURE} Give that under Shares."
+            circumstances.append(factor)
+        else:
+            study.skipped[factor.name] = "It changes from failure to failure, and may only describe the failure."
+    if asset_fields or circumstances:
+        _screen_repairs(study, reader, [*asset_fields, *circumstances], covariates, progress)
 
 
-def _screen_assets(
-    study: Study, tested: list[Field], background: list[Field], fields: Fields, progress: Progress
+def _screen_asset_fields(
+    study: FactorStudy, reader: Fields, tested: list[FactorField], covariates: list[FactorField], progress: Progress
 ) -> None:
-    screen = Screen(_failing(study), background, None if study.log.is_life_data else fields.kind, progress)
-    study.failing = screen.effects(tested)
-    study.life = _life_model(screen, study.failing)
-    if study.life and not study.choices.family and (best := study.life.with_best_family(progress)) is not study.life:
-        screen = Screen(best.outcome, background, None, progress.part(1, 1))
-        study.failing = screen.effects(tested)
-        study.life = _life_model(screen, study.failing)
-    study.passed_over |= screen.passed_over
+    """Screen the fields of the assets on the failure rate or the life.
+
+    Lives are screened as Weibull, and once more as lognormal if that fits clearly better.
+    """
+    screening = StepwiseScreening(_failure_outcome(study), covariates, _machine_kind(reader), progress)
+    study.failing = screening.run(tested)
+    study.life_design = _life_design(screening, study.failing)
+    if study.life_design and not study.choices.family:
+        best_design = study.life_design.with_best_family(progress)
+        if best_design is not study.life_design:
+            screening = StepwiseScreening(best_design.outcome, covariates, None, progress.part(1, 1))
+            study.failing = screening.run(tested)
+            study.life_design = _life_design(screening, study.failing)
+    study.skipped |= screening.skipped
 
 
-def _life_model(screen: Screen, effects: list[Effect]) -> Design | None:
-    """On the fields that matter, or else on the nearest to that."""
-    if not isinstance(screen.outcome, Life) or not effects:
+def _screen_repairs(
+    study: FactorStudy, reader: Fields, tested: list[FactorField], covariates: list[FactorField], progress: Progress
+) -> None:
+    """Screen the fields on downtime and cost. These depend on what broke, so the failure mode is allowed for."""
+    if len(study.log.modes) > 1 and all(covariate.name != MODE_FIELD for covariate in covariates):
+        covariates = [*covariates, reader.read(MODE_FIELD)]
+    for index, outcome in enumerate(_repair_outcomes(study.log)):
+        outcome_progress = progress.part(0.4 + 0.3 * index, 0.7 + 0.3 * index)
+        screening = StepwiseScreening(outcome, covariates, _machine_kind(reader), outcome_progress)
+        study.repair_effects += screening.run(tested)
+
+
+def _life_design(screening: StepwiseScreening, effects: list[Effect]) -> RegressionDesign | None:
+    """Return the life regression on the selected fields, or else on the clearest field. None if there is none."""
+    if not isinstance(screening.outcome, LifeOutcome) or not effects:
         return None
-    fields = screen.selected or [min(effects, key=lambda own: own.p).field]
+    factors = screening.selected
+    if not factors:
+        factors = [min(effects, key=lambda effect: effect.p).field]
     try:
-        return make_design(screen.outcome, fields, screen.background, SCREENED)
+        return make_design(screening.outcome, factors, screening.covariates, SCREENED)
     except PASSED_OVER:
         return None
 
 
-def _add_share(study: Study, own: Field) -> None:
-    outcome = Share(study.log)
-    term = make_term(outcome, replace(own, numbers=None), outcome.rows.usable, CHOSEN)
-    if own.numbers is not None and term.kept.mean() < 0.8 * (own.of_failure >= 0).mean():
-        study.passed_over[own.name] = _NO_EXPOSURE
-    elif not term.width:
-        study.passed_over[own.name] = why_no_term(outcome, term, CHOSEN)
+def _add_share_effect(study: FactorStudy, factor: FactorField) -> None:
+    """Test how the failures are shared among the values of a field of the event, or note why that is not possible.
+
+    Numbers count as levels here, because a slope would need the running time at every amount.
+    """
+    outcome = ShareOutcome(study.log)
+    term = make_term(outcome, replace(factor, numbers=None), outcome.rows.is_usable, FEWEST_ASSETS_IF_CHOSEN)
+    share_with_value = (factor.failure_codes >= 0).mean()
+    if factor.numbers is not None and term.is_kept.mean() < _LEAST_SHARE_IN_LEVELS * share_with_value:
+        study.skipped[factor.name] = _NO_EXPOSURE
+    elif not term.coefficient_count:
+        study.skipped[factor.name] = why_not_comparable(outcome, term, FEWEST_ASSETS_IF_CHOSEN)
     else:
         try:
-            study.failing.append(share_effect(outcome, term, study.choices.exposure_of(term)))
+            study.failing.append(fit_share_effect(outcome, term, study.choices.exposure_of(term)))
         except FitError as error:
-            study.passed_over[own.name] = str(error)
+            study.skipped[factor.name] = str(error)
 
 
-def _failing(study: Study) -> Modelled:
+def _failure_outcome(study: FactorStudy) -> RegressionOutcome:
+    """Return what the fields of the assets are tested on: the life for life data, and else the failure rate."""
     if study.log.is_life_data:
-        return Life(study.log, study.choices.family or Family.WEIBULL)
-    return Rate(study.log, study.choices.ties or usual_ties(study.log))
+        return LifeOutcome(study.log, study.choices.family or Family.WEIBULL)
+    return RateOutcome(study.log, study.choices.ties or default_ties(study.log))
 
 
-def _of_assets(fields: list[Field]) -> list[Field]:
-    return [own for own in fields if own.of_asset is not None]
+def _repair_outcomes(log: EventLog) -> Iterator[RepairOutcome]:
+    """Yield the downtime and the cost as outcomes, where enough failures have one."""
+    for measure in (Figure.DOWNTIME, Figure.COST):
+        outcome = RepairOutcome(log, measure)
+        if len(outcome.recorded) >= _FEWEST_REPAIRS:
+            yield outcome
 
 
-def _repairs(log: EventLog) -> Iterator[Repair]:
-    outcomes = (Repair(log, measure) for measure in (Figure.DOWNTIME, Figure.COST))
-    return (own for own in outcomes if len(own.recorded) >= _FEWEST_REPAIRS)
+def _machine_kind(reader: Fields) -> FactorField | None:
+    """Return the kind of machine, which a screening allows for. Life data has none."""
+    return None if reader.log.is_life_data else reader.machine_kind
+
+
+def _read_fields(reader: Fields, typed_names: Sequence[str]) -> list[FactorField]:
+    """Return the fields that the user named, each once."""
+    names = dict.fromkeys(map(reader.resolve_name, typed_names))
+    return [reader.read(name) for name in names]
+
+
+def _asset_fields(factors: list[FactorField]) -> list[FactorField]:
+    return [factor for factor in factors if factor.belongs_to_asset]
+
+
+def _without(factors: list[FactorField], excluded: list[FactorField]) -> list[FactorField]:
+    """Return the fields whose names are not among those of the `excluded` fields."""
+    excluded_names = {factor.name for factor in excluded}
+    return [factor for factor in factors if factor.name not in excluded_names]

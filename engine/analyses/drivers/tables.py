@@ -1,80 +1,131 @@
-"""The ratios as tables, the figures and the key numbers."""
+"""The numbers of the report: its figures, its tiles and its tables."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.analyses.common import bound_columns
-from engine.analyses.drivers.findings import NOT_TESTED, in_order, is_claimed
+from engine.analyses.drivers.findings import NOT_TESTED_TITLE, in_order, is_claimed
 from engine.analyses.drivers.fitting import Effect
-from engine.analyses.drivers.levels import lead_to, level_name, rows_at, seen_in
-from engine.analyses.drivers.outcomes import Life, Rate, Repair, Share
-from engine.analyses.drivers.sentences import bounds_text, point_of, ratio_text
-from engine.analyses.drivers.study import Study
+from engine.analyses.drivers.levels import level_drill_down, level_name, rows_of_level, seen_in
+from engine.analyses.drivers.outcomes import (
+    COST_PREFIX,
+    DOWNTIME_PREFIX,
+    FAILURE_PREFIX,
+    LifeOutcome,
+    RateOutcome,
+    RepairOutcome,
+    ShareOutcome,
+)
+from engine.analyses.drivers.sentences import interval_text, point_of, ratio_text
+from engine.analyses.drivers.study import FactorStudy
 from engine.models.factors.estimates import Comparison
 from engine.progress import Progress
 from engine.report import phrases
 from engine.report.report import Column, Format, Table
 from engine.report.tile import Tile
 
-_FACTOR, _VALUE = Column("Factor", Format.TEXT), Column("Value", Format.TEXT)
 _MOST_TILES = 3
-_WIDEST = 1e4  # a bound beyond this is no bound
+_LONGEST_TILE_LABEL = 30  # letters
+_LARGEST_TABLE_RATIO = 1e4  # a ratio or a confidence limit beyond this means nothing, so its cell stays empty
+_MODEL_NAMES = {
+    RateOutcome: "Andersen-Gill",
+    LifeOutcome: "Life regression",
+    ShareOutcome: "Shares",
+    RepairOutcome: "Log-linear",
+}
 
 
-def by_outcome(study: Study) -> Iterator[tuple[str, str, list[Effect]]]:
-    """Each with its title, and the name of its ratio."""
-    failing = ("How long they last", "Life ratio") if study.log.is_life_data else ("How often they fail", "Rate ratio")
-    for key, (title, measure) in {
-        "": failing,
-        "downtime.": ("How long a stop lasts", "Downtime ratio"),
-        "cost.": ("What a repair costs", "Cost ratio"),
-    }.items():
-        if effects := [own for own in study.effects if own.outcome.key == key]:
-            yield title, measure, effects
+class OutcomeSection(NamedTuple):
+    """The effects that share one table and one plot."""
+
+    title: str
+    ratio_name: str
+    effects: list[Effect]
 
 
-def step_name(effect: Effect) -> str:
-    return f"{effect.field.name} {_step(effect)}"
+def outcome_sections(study: FactorStudy) -> Iterator[OutcomeSection]:
+    """Yield a section for the failures, one for downtime and one for cost, where these were tested."""
+    if study.log.is_life_data:
+        failure_headings = ("How long they last", "Life ratio")
+    else:
+        failure_headings = ("How often they fail", "Rate ratio")
+    headings = {
+        FAILURE_PREFIX: failure_headings,
+        DOWNTIME_PREFIX: ("How long a stop lasts", "Downtime ratio"),
+        COST_PREFIX: ("What a repair costs", "Cost ratio"),
+    }
+    for prefix, (title, ratio_name) in headings.items():
+        effects = [effect for effect in study.effects if effect.outcome.figure_prefix == prefix]
+        if effects:
+            yield OutcomeSection(title, ratio_name, effects)
 
 
-def _step(effect: Effect) -> str:
-    return "doubled" if effect.field.by_doubling else f"+{phrases.number(effect.step, 6)}"
+def slope_label(effect: Effect) -> str:
+    """Return a slope's field with its step, such as 'Load +10' or 'Power doubled'."""
+    return f"{effect.field.name} {_step_text(effect)}"
 
 
-def _comparisons(effect: Effect) -> dict[str, Comparison]:
-    """By the name of its figures. A slope is per unit."""
-    name = effect.outcome.key + effect.field.name
-    if effect.term.is_slope:
-        return {name + ".log2" * effect.field.by_doubling: effect.slope}
-    return {f"{name}.{effect.term.names[level]}": own for level, own in effect.against_reference.items()}
+def _step_text(effect: Effect) -> str:
+    return "doubled" if effect.field.is_log_scale else f"+{phrases.number(effect.step, 6)}"
 
 
-def figures(study: Study, confidence: float, progress: Progress) -> dict[str, float | str]:
-    found: dict[str, float | str] = {"factors": len(study.failing), "significant": sum(map(is_claimed, study.failing))}
+def driver_figures(study: FactorStudy, confidence: float, progress: Progress) -> dict[str, float | str]:
+    """Return the report's figures by name. docs/questions/drivers.md lists the names."""
+    figures: dict[str, float | str] = {
+        "factors": len(study.failing),
+        "significant": sum(map(is_claimed, study.failing)),
+    }
     for effect in study.effects:
-        field = effect.outcome.key + effect.field.name
-        found |= {f"{field}.p": effect.p, f"{field}.p.adjusted": effect.adjusted}
+        name = effect.outcome.figure_prefix + effect.field.name
+        level_names = effect.term.level_names
+        figures[f"{name}.p"] = effect.p
+        figures[f"{name}.p.adjusted"] = effect.adjusted
         if not effect.term.is_slope:
-            found[f"{field}.reference"] = effect.term.names[effect.reference]
-        if isinstance(effect.outcome, Rate):
-            found["ties"] = effect.outcome.ties.value
-        for name, own in _comparisons(effect).items():
-            found |= {f"{name}.coefficient": own.value, f"{name}.coefficient.se": own.se, f"{name}.ratio": own.ratio}
-            if np.isfinite(half_width := own.half_width(confidence)):
-                bounds = zip(("lower", "upper"), (-half_width, half_width), own.bounds(confidence), strict=True)
-                for side, move, ratio in bounds:
-                    found |= {f"{name}.coefficient.{side}": own.value + move, f"{name}.ratio.{side}": ratio}
-    return found | _life_figures(study, progress)
+            figures[f"{name}.reference"] = level_names[effect.reference_level]
+        if isinstance(effect.outcome, RateOutcome):
+            figures["ties"] = effect.outcome.ties.value
+        if effect.term.is_slope:
+            slope_name = f"{name}.log2" if effect.field.is_log_scale else name
+            figures |= _comparison_figures(slope_name, effect.slope, confidence)
+        else:
+            for level, comparison in effect.against_reference.items():
+                figures |= _comparison_figures(f"{name}.{level_names[level]}", comparison, confidence)
+    return figures | _life_figures(study, progress)
 
 
-def _life_figures(study: Study, progress: Progress) -> dict[str, float | str]:
-    if not (design := study.life) or not isinstance(design.outcome, Life):
+def _comparison_figures(name: str, comparison: Comparison, confidence: float) -> dict[str, float]:
+    """Return the figures of one ratio and of its logarithm, with their confidence limits if those are finite."""
+    figures = {
+        f"{name}.coefficient": comparison.value,
+        f"{name}.coefficient.se": comparison.se,
+        f"{name}.ratio": comparison.ratio,
+    }
+    half_width = comparison.half_width(confidence)
+    if np.isfinite(half_width):
+        lower, upper = comparison.confidence_interval(confidence)
+        figures[f"{name}.coefficient.lower"] = comparison.value - half_width
+        figures[f"{name}.ratio.lower"] = lower
+        figures[f"{name}.coefficient.upper"] = comparison.value + half_width
+        figures[f"{name}.ratio.upper"] = upper
+    return figures
+
+
+def _life_figures(study: FactorStudy, progress: Progress) -> dict[str, float | str]:
+    """Return the figures of the life regression, if there is one.
+
+    The intercept is that of a unit at every reference level, and at 0 on every slope.
+    """
+    design = study.life_design
+    if not design or not isinstance(design.outcome, LifeOutcome):
         return {}
-    fit, origin = design.outcome.regression(design.matrix, design.kept, progress), design.origin
-    for term, picks in zip(design.terms, design.picks, strict=False):
-        origin = origin if term.is_slope else origin + picks[study.choices.reference_of(term)]
-    intercept = fit.estimate.compare(np.append(origin, 1))
+    fit = design.outcome.fit_regression(design.matrix, design.is_kept, progress)
+    reference_row = design.baseline_row
+    for term, contrasts in zip(design.terms, design.contrasts, strict=False):
+        if not term.is_slope:
+            reference_row = reference_row + contrasts[study.choices.reference_of(term)]
+    intercept = fit.estimate.compare(np.append(reference_row, 1))
     return {
         "distribution": fit.family.value,
         "intercept": intercept.value,
@@ -84,77 +135,114 @@ def _life_figures(study: Study, progress: Progress) -> dict[str, float | str]:
     }
 
 
-def tiles(study: Study, confidence: float) -> list[Tile]:
-    found = []
-    for _, measure, effects in by_outcome(study):
-        for effect in filter(is_claimed, in_order(effects)):
-            point = point_of(effect)
-            name = step_name(effect) if point.level is None else level_name(effect, point.level)
-            other = "the others" if point.other is None else effect.term.names[point.other]
-            note = f"{measure.lower()}, {bounds_text(point.comparison, confidence)}"
-            definition = measure + (f" against {other}" if point.level is not None else "") + ", with its bounds."
-            value = ratio_text(point.comparison.ratio)
-            found.append(
-                Tile(phrases.shortened(name, 30), f"{value} ×", note, definition, lead_to(effect, point.level))
-            )
-    return found[:_MOST_TILES]
+def driver_tiles(study: FactorStudy, confidence: float) -> list[Tile]:
+    """Return a tile for each of the first few claimed effects."""
+    tiles = []
+    for section in outcome_sections(study):
+        for effect in filter(is_claimed, in_order(section.effects)):
+            tiles.append(_ratio_tile(effect, section.ratio_name, confidence))
+    return tiles[:_MOST_TILES]
 
 
-def driver_tables(study: Study, found: dict[str, float | str], confidence: float) -> list[Table]:
-    tables = [_ratios(title, measure, effects, confidence) for title, measure, effects in by_outcome(study)]
+def _ratio_tile(effect: Effect, ratio_name: str, confidence: float) -> Tile:
+    key = point_of(effect)
+    if key.level is None:
+        label = slope_label(effect)
+        definition = f"{ratio_name}, with its bounds."
+    else:
+        label = level_name(effect, key.level)
+        other_name = "the others" if key.other_level is None else effect.term.level_names[key.other_level]
+        definition = f"{ratio_name} against {other_name}, with its bounds."
+    value = f"{ratio_text(key.comparison.ratio)} ×"
+    note = f"{ratio_name.lower()}, {interval_text(key.comparison, confidence)}"
+    drill_down = level_drill_down(effect, key.level)
+    return Tile(phrases.shortened(label, _LONGEST_TILE_LABEL), value, note, definition, drill_down)
+
+
+def driver_tables(study: FactorStudy, figures: dict[str, float | str], confidence: float) -> list[Table]:
+    """Return the tables: the ratios for each outcome, the tests, the life regression, and the skipped fields."""
+    tables = [_ratio_table(section, confidence) for section in outcome_sections(study)]
     if study.effects:
-        tables.append(_tests(study))
-    if "distribution" in found:
-        columns = Column("Distribution", Format.TEXT), Column("Intercept"), Column("σ"), Column("Log-likelihood")
-        row = str(found["distribution"]).capitalize(), found["intercept"], found["sigma"], found["loglik"]
+        tables.append(_test_table(study))
+    if "distribution" in figures:
+        columns = [Column("Distribution", Format.TEXT), Column("Intercept"), Column("σ"), Column("Log-likelihood")]
+        row = [str(figures["distribution"]).capitalize(), figures["intercept"], figures["sigma"], figures["loglik"]]
         tables.append(Table("Life regression", columns, [row], "The Weibull shape β is 1/σ."))
-    if study.passed_over:
-        columns_why = Column("Field", Format.TEXT), Column("Why not", Format.TEXT)
-        tables.append(Table(NOT_TESTED, columns_why, study.passed_over.items(), is_detail=bool(study.failing)))
+    if study.skipped:
+        columns = [Column("Field", Format.TEXT), Column("Why not", Format.TEXT)]
+        tables.append(Table(NOT_TESTED_TITLE, columns, study.skipped.items(), is_detail=bool(study.failing)))
     return tables
 
 
-def _ratios(title: str, measure: str, effects: list[Effect], confidence: float) -> Table:
-    rows, leads, outcome = [], [], effects[0].outcome
-    for effect in in_order(effects):
-        for level in [None] if effect.term.is_slope else range(len(effect.picks)):
-            seen = seen_in(effect, rows_at(effect, level))
-            usual = None if level is None else seen.usual
-            own = effect.slope.times(effect.step) if level is None else effect.against_reference.get(level)
-            ratios = [own.ratio, *own.bounds(confidence)] if own else [1.0, np.nan, np.nan]
-            name = _step(effect) if level is None else effect.term.names[level]
-            assets = None if isinstance(effect.outcome, Share) else seen.assets
-            shown = (ratio if 1 / _WIDEST < ratio < _WIDEST else None for ratio in ratios)
-            rows.append([effect.field.name, name, assets, seen.failures, *shown, usual])
-            leads.append(lead_to(effect, level))
-    assets_column = Column("Units" if outcome.log.is_life_data else "Assets", Format.COUNT)
+def _ratio_table(section: OutcomeSection, confidence: float) -> Table:
+    """Return the table of one outcome, with a row for each level and for each slope."""
+    log = section.effects[0].outcome.log
     columns = [
-        _FACTOR,
-        _VALUE,
-        assets_column,
+        Column("Factor", Format.TEXT),
+        Column("Value", Format.TEXT),
+        Column("Units" if log.is_life_data else "Assets", Format.COUNT),
         Column("Failures", Format.COUNT),
-        Column(measure),
+        Column(section.ratio_name),
         *bound_columns(confidence),
     ]
-    if isinstance(outcome, Repair):
-        columns.append(Column("Median (h)" if outcome.key == "downtime." else "Median"))
-    elif any(isinstance(own.outcome, Rate) for own in effects):
-        columns.append(Column(f"MTBF ({outcome.log.clock.unit})"))
-    note = "Here each ratio is against the factor's first value, or the one under Compare with."
-    note *= not all(own.term.is_slope for own in effects)
-    return Table(f"{title}, by factor", columns, (row[: len(columns)] for row in rows), note, leads=leads)
+    if typical_column := _typical_value_column(section.effects):
+        columns.append(typical_column)
+
+    rows = []
+    drill_downs = []
+    for effect in in_order(section.effects):
+        levels = [None] if effect.term.is_slope else range(effect.level_count)
+        for level in levels:
+            rows.append(_ratio_row(effect, level, confidence)[: len(columns)])
+            drill_downs.append(level_drill_down(effect, level))
+    note = ""
+    if not all(effect.term.is_slope for effect in section.effects):
+        note = "Here each ratio is against the factor's first value, or the one under Compare with."
+    return Table(f"{section.title}, by factor", columns, rows, note, leads=drill_downs)
 
 
-def _tests(study: Study) -> Table:
-    methods = {Rate: "Andersen-Gill", Life: "Life regression", Share: "Shares", Repair: "Log-linear"}
-    columns = (
-        _FACTOR,
-        *(Column(own, Format.TEXT) for own in ("Ratio", "Model", "Allowing for")),
-        *(Column(own, Format.P_VALUE) for own in ("p", "Adjusted p")),
-    )
-    rows = (
-        (own.field.name, measure, methods[type(own.outcome)], ", ".join(own.allowing) or None, own.p, own.adjusted)
-        for _, measure, effects in by_outcome(study)
-        for own in in_order(effects)
-    )
+def _typical_value_column(effects: list[Effect]) -> Column | None:
+    """Return the column for the median repair or the MTBF. Lives and shares have none."""
+    outcome = effects[0].outcome
+    if isinstance(outcome, RepairOutcome):
+        return Column("Median (h)" if outcome.figure_prefix == DOWNTIME_PREFIX else "Median")
+    if any(isinstance(effect.outcome, RateOutcome) for effect in effects):
+        return Column(f"MTBF ({outcome.log.clock.unit})")
+    return None
+
+
+def _ratio_row(effect: Effect, level: int | None, confidence: float) -> list[object]:
+    """Return the row of one level, or of a slope if `level` is None. Its last cell is the typical value."""
+    comparison: Comparison | None
+    if level is None:
+        name = _step_text(effect)
+        totals = seen_in(effect, effect.term.is_compared)
+        typical = None
+        comparison = effect.slope.for_step(effect.step)
+    else:
+        name = effect.term.level_names[level]
+        totals = seen_in(effect, rows_of_level(effect, level))
+        typical = totals.usual
+        comparison = effect.against_reference.get(level)
+
+    ratio_cells: list[float | None] = [1.0, None, None]  # those of the reference level
+    if comparison is not None:
+        ratios = [comparison.ratio, *comparison.confidence_interval(confidence)]
+        ratio_cells = [ratio if 1 / _LARGEST_TABLE_RATIO < ratio < _LARGEST_TABLE_RATIO else None for ratio in ratios]
+    assets = None if isinstance(effect.outcome, ShareOutcome) else totals.assets
+    return [effect.field.name, name, assets, totals.failures, *ratio_cells, typical]
+
+
+def _test_table(study: FactorStudy) -> Table:
+    """Return the table with the model and the p-values of every effect."""
+    columns = [
+        *(Column(label, Format.TEXT) for label in ("Factor", "Ratio", "Model", "Allowing for")),
+        *(Column(label, Format.P_VALUE) for label in ("p", "Adjusted p")),
+    ]
+    rows = []
+    for section in outcome_sections(study):
+        for effect in in_order(section.effects):
+            model_name = _MODEL_NAMES[type(effect.outcome)]
+            allowed_for = ", ".join(effect.allowed_for) if effect.allowed_for else None
+            rows.append((effect.field.name, section.ratio_name, model_name, allowed_for, effect.p, effect.adjusted))
     return Table("Tests", columns, rows, "The adjusted p allows for a search among fields (Holm).")

@@ -1,112 +1,76 @@
-"""Coefficients, and comparisons among them that hold their level when there are few clusters."""
+"""Fitted coefficients, and comparisons between them.
+
+A fit has several estimates of its variance, each for another way in which the model can be wrong. Every test and
+confidence interval uses the most cautious one.
+"""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats
+from engine.models.factors.clustering import SandwichVariance
 from engine.models.inference.intervals import Spread, bounded_exp, critical_value
-
-_FULL_LEVERAGE = 0.999
-_MOST_SPELLS, _FEWEST_SPELLS, _FAILURES_IN_A_SPELL = 24, 6, 8
-
-
-def sums_by(group: Ints, rows: Floats, groups: int) -> Floats:
-    return np.column_stack([np.bincount(group, column, groups) for column in rows.T]).astype(float)
-
-
-def spells_of(time: Floats) -> Ints:
-    """Cuts the failures into stretches of about equal count, numbered from 0. A tie stays together."""
-    spells = int(np.clip(len(time) // _FAILURES_IN_A_SPELL, _FEWEST_SPELLS, _MOST_SPELLS))
-    spell = np.searchsorted(np.quantile(time, np.arange(1, spells) / spells, method="lower"), time)
-    return (np.cumsum(np.bincount(spell) > 0) - 1)[spell]
-
-
-def with_intercept(design: Floats) -> Floats:
-    return np.column_stack([design, np.ones(len(design))])
-
-
-@dataclass(frozen=True, eq=False)
-class Sandwich:
-    """A variance from the scatter between clusters.
-
-    Residuals understate it, and few clusters estimate it badly. Bell and McCaffrey's remedies are to divide each by
-    √(1 − leverage), and to take Satterthwaite's degrees of freedom. Both come from a weighted linear working model.
-    """
-
-    influence: Floats  # by cluster and coefficient
-    design: Floats  # of the working model; columns beyond the coefficients come last
-    weight: Floats
-    cluster: Ints
-
-    @cached_property
-    def _bread(self) -> Floats:
-        return np.linalg.pinv(self.design.T @ (self.design * self.weight[:, None]), hermitian=True).astype(float)
-
-    def of(self, contrast: Floats) -> tuple[float, float]:
-        """Its variance and degrees of freedom."""
-        bread, clusters = self._bread, len(self.influence)
-        pull = self.design @ (bread[:, : len(contrast)] @ contrast)
-        share = np.bincount(self.cluster, self.weight * pull**2, clusters)
-        reach = sums_by(self.cluster, self.design * (self.weight * pull)[:, None], clusters)
-        leverage = ((reach @ bread) * reach).sum(axis=1) / np.maximum(share, 1e-12 * share.sum())
-        # A cluster that is fitted exactly shows no scatter, so the others speak for it.
-        seen = leverage < _FULL_LEVERAGE
-        if share[seen].sum() < 0.1 * share.sum():
-            return np.inf, 1.0
-        scale, reach, own = 1 / (1 - leverage[seen]), reach[seen], share[seen]
-        variance = scale @ (self.influence[seen] @ contrast) ** 2 * share.sum() / own.sum()
-        overlap = bread @ reach.T @ (reach * scale[:, None])
-        squares = own @ own + (overlap * overlap.T).sum() - ((scale * leverage[seen] * own) ** 2).sum()
-        return float(variance), max(float(own.sum() ** 2 / squares), 1.0)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The logarithm of a ratio. Its test and bounds follow the most cautious of the spreads."""
+    """An estimated ratio, such as the failure rate of supplier B over that of supplier A."""
 
-    value: float
-    se: float  # as textbooks give it, with no allowance for a small sample
-    spreads: tuple[tuple[float, float], ...]  # standard errors, each with its degrees of freedom
+    value: float  # the natural logarithm of the ratio
+    se: float  # of the logarithm, as textbooks give it: with no correction for a small sample
+    standard_errors: tuple[tuple[float, float], ...]  # for tests and intervals, each with its degrees of freedom
 
     @property
     def ratio(self) -> float:
+        """Return the ratio itself."""
         return float(bounded_exp(self.value))
 
     @property
     def p(self) -> float:
+        """Return the two-sided p-value for a true ratio of 1: the largest that any standard error gives."""
         return max(
-            float(2 * special.stdtr(freedom, -abs(self.value) / max(se, 1e-300))) for se, freedom in self.spreads
+            float(2 * special.stdtr(degrees_of_freedom, -abs(self.value) / max(se, 1e-300)))
+            for se, degrees_of_freedom in self.standard_errors
         )
 
     def half_width(self, confidence: float) -> float:
-        return max(se * critical_value(confidence, freedom) for se, freedom in self.spreads)
+        """Return half the width of the widest confidence interval, on the log scale."""
+        return max(
+            se * critical_value(confidence, degrees_of_freedom) for se, degrees_of_freedom in self.standard_errors
+        )
 
-    def bounds(self, confidence: float) -> tuple[float, float]:
+    def confidence_interval(self, confidence: float) -> tuple[float, float]:
+        """Return the lower and upper confidence limits of the ratio."""
         lower, upper = bounded_exp(self.value + np.array([-1, 1]) * self.half_width(confidence))
         return float(lower), float(upper)
 
-    def times(self, factor: float) -> "Comparison":
-        spreads = tuple((se * abs(factor), freedom) for se, freedom in self.spreads)
-        return Comparison(self.value * factor, self.se * abs(factor), spreads)
+    def for_step(self, step: float) -> "Comparison":
+        """Return the comparison for `step` units along a slope, given that this one is for one unit."""
+        standard_errors = tuple((se * abs(step), degrees_of_freedom) for se, degrees_of_freedom in self.standard_errors)
+        return Comparison(self.value * step, self.se * abs(step), standard_errors)
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class RegressionEstimate:
+    """The coefficients of a regression on the log scale, with all estimates of their variance."""
+
     coefficients: Floats
-    covariance: Floats  # the textbook's
-    spreads: tuple[Spread, ...]  # the first holds if the model is exactly right
-    sandwiches: tuple[Sandwich, ...] = ()
+    covariance: Floats  # as textbooks give it; only the reported standard error uses it
+    covariance_estimates: tuple[Spread, ...]  # the first holds if the model is exactly right
+    sandwiches: tuple[SandwichVariance, ...] = ()
 
     def compare(self, contrast: Floats) -> Comparison:
-        """Coefficients beyond the contrast's length count for nothing."""
+        """Return the comparison whose log ratio is contrast·coefficients. A short contrast is filled up with zeros."""
         contrast = np.append(contrast, np.zeros(len(self.coefficients) - len(contrast)))
-        spreads = [(float(contrast @ own.covariance @ contrast), own.degrees_of_freedom) for own in self.spreads]
-        spreads += [sandwich.of(contrast) for sandwich in self.sandwiches]
-        return Comparison(
-            float(contrast @ self.coefficients),
-            float(np.sqrt(np.maximum(contrast @ self.covariance @ contrast, 0))),
-            tuple((float(np.sqrt(max(variance, 0))), freedom) for variance, freedom in spreads),
+        variances = [
+            (float(contrast @ estimate.covariance @ contrast), estimate.degrees_of_freedom)
+            for estimate in self.covariance_estimates
+        ]
+        variances += [sandwich.of_contrast(contrast) for sandwich in self.sandwiches]
+        standard_errors = tuple(
+            (float(np.sqrt(max(variance, 0))), degrees_of_freedom) for variance, degrees_of_freedom in variances
         )
+        textbook_se = float(np.sqrt(np.maximum(contrast @ self.covariance @ contrast, 0)))
+        return Comparison(float(contrast @ self.coefficients), textbook_se, standard_errors)

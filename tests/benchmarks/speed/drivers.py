@@ -1,3 +1,5 @@
+"""The speed of a screening of factors, and of the Andersen-Gill fit against that of SurPyval."""
+
 import numpy as np
 
 from engine.models.factors.andersen_gill import Ties, fit_andersen_gill
@@ -6,29 +8,35 @@ from tests.benchmarks.speed.models import peer_arrays
 from tests.factor_logs import fleet_log
 from tests.logs import answer
 
-ASSETS, EVENTS, EFFECTS = 2000, 100_000, np.array([0.4, -0.3, 0.2, 0.0, 0.1])
+ASSETS = 2000
+EVENTS = 100_000
+COEFFICIENTS = np.array([0.4, -0.3, 0.2, 0.0, 0.1])
 
 
 def measure():
     rng = np.random.default_rng(0)
     design = np.column_stack([rng.integers(2, size=(ASSETS, 3)), rng.normal(size=(ASSETS, 2)).round(2)])
-    rates = np.exp(design @ EFFECTS)
+    rates = np.exp(design @ COEFFICIENTS)
     fields = dict(zip(("Supplier", "Site", "Duty", "Load", "Speed"), design.T, strict=True))
-    log = fleet_log(rng, fields, rates / rates.mean(), each=EVENTS / ASSETS)
+    log = fleet_log(rng, fields, rates / rates.mean(), failures_each=EVENTS / ASSETS)
     yield within("Factors: screening five fields on 1e5 events, with downtime", lambda: answer("drivers", log), 3)
-    if not (peer := surpyval()):
+
+    peer = surpyval()
+    if not peer:
         return
-    histories, centred = log.histories(), design - design.mean(axis=0)
-    rows = peer_arrays(histories)
+    histories = log.histories()
+    centred_design = design - design.mean(axis=0)
+    peer_rows = peer_arrays(histories)
 
-    def ours():
-        fit = fit_andersen_gill(histories, centred, Ties.EFRON)
-        return [fit.compare(own) for own in np.eye(len(EFFECTS))]
+    def fit_ours():
+        estimate = fit_andersen_gill(histories, centred_design, Ties.EFRON)
+        return [estimate.compare(contrast) for contrast in np.eye(len(COEFFICIENTS))]
 
-    def theirs():
-        return peer.recurrent.AndersenGill.fit(Z=design[rows["i"]], **rows)
+    def fit_peer():
+        return peer.recurrent.AndersenGill.fit(Z=design[peer_rows["i"]], **peer_rows)
 
-    own, other = ours(), theirs()
-    np.testing.assert_allclose([each.value for each in own], other.params, atol=1e-5)
-    np.testing.assert_allclose([each.se for each in own], other.standard_errors(), rtol=1e-3)
-    yield faster("Andersen-Gill, 1e5 events and five factors", ours, theirs, 5)
+    comparisons = fit_ours()
+    peer_fit = fit_peer()
+    np.testing.assert_allclose(np.log([comparison.ratio for comparison in comparisons]), peer_fit.params, atol=1e-5)
+    np.testing.assert_allclose([comparison.se for comparison in comparisons], peer_fit.standard_errors(), rtol=1e-3)
+    yield faster("Andersen-Gill, 1e5 events and five factors", fit_ours, fit_peer, 5)
