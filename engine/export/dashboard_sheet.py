@@ -1,4 +1,7 @@
-"""The summary as the first sheet of a workbook: tiles, stories and native charts, on one printed page."""
+"""The summary as the first sheet of a workbook, on one printed page.
+
+The tiles run along the top. Below them, the findings are on the left and the main charts on the right.
+"""
 
 import math
 from typing import Any
@@ -6,79 +9,130 @@ from typing import Any
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
-from engine.export.charts import ChartData, place_chart
-from engine.export.sheets import STYLES, Sheet, text_width
+from engine.export.chart_parts import ChartDataSheet
+from engine.export.charts import place_chart
+from engine.export.sheets import LINE_HEIGHT_POINTS, STYLES, SheetWriter, column_pixels, text_width
 from engine.report.palette import Palette
 from engine.report.plots import Chart, Ranking, by_slot, told_apart
 from engine.report.report import Finding, Report
 
-_COLUMNS, _COLUMN_WIDTH = 15, 12
-_TILE_COLUMNS, _TEXT_COLUMNS, _STORY_COLUMNS = 3, 6, 9
-_COLUMN_CM, _LINE_CM = (7 * _COLUMN_WIDTH + 5) / 96 * 2.54, 15 / 72 * 2.54
-_STORY_LINES, _CHART_LINES = 8, 13
-_ALERT, _MUTED = "B3410A", "5F6B76"
+# The sheet is a grid of equal columns and rows. These say how many of them each part takes.
+_COLUMNS = 15
+_TILE_COLUMNS = 3
+_FINDING_COLUMNS = 9
+_TEXT_COLUMNS_BESIDE_PLOT = 6
+_STORY_PLOT_ROWS = 8
+_MAIN_CHART_ROWS = 13
+
+_COLUMN_WIDTH = 12
+_COLUMN_CM = column_pixels(_COLUMN_WIDTH) / 96 * 2.54  # at 96 pixels to the inch
+_ROW_CM = LINE_HEIGHT_POINTS / 72 * 2.54  # at 72 points to the inch
+_MARGIN_INCHES = 0.4
+_BOLD_WIDTH_FACTOR = 1.15
+_RANKINGS_PER_SLOT = 2
+
+_TEXT_COLOUR = "1D2329"
+_ALERT_COLOUR = "B3410A"
+_MUTED_COLOUR = "5F6B76"
 
 
-def _write_tiles(sheet: Sheet, report: Report) -> None:
-    fill, edge = PatternFill("solid", fgColor="F3F4F6"), Border(right=Side("thick", color="FFFFFF"))
-    top = Alignment(wrap_text=True, vertical="top", indent=1, horizontal="left")
-    for part, size, lines in (("label", 10, 1), ("value", 18, 1.6), ("note", 10, 2)):
-        cells: list[Any] = []
-        for tile in report.tiles:
-            colour = "1D2329" if part == "value" else _ALERT if part == "note" and tile.is_alarming else _MUTED
-            font = Font(name="Calibri", size=size, bold=part == "value", color=colour)
-            sheet.merge(len(cells), _TILE_COLUMNS)
-            cells.append(sheet.cell(getattr(tile, part), font=font, fill=fill, alignment=top, border=edge))
-            cells += [sheet.cell(None, border=edge) for _ in range(_TILE_COLUMNS - 1)]
-        sheet.add(cells, lines)
-    sheet.add(lines=0.3)
+def dashboard_charts(report: Report) -> list[Chart]:
+    """Return the main charts. Of those that take turns on the screen, these are the first plot or two rankings."""
+    charts: list[Chart] = []
+    for slot in by_slot(told_apart(report.plots)):
+        count = _RANKINGS_PER_SLOT if isinstance(slot[0], Ranking) else 1
+        charts += slot[:count]
+    return charts
 
 
-def leading_charts(report: Report) -> list[Chart]:
-    return [
-        own for slot in by_slot(told_apart(report.plots)) for own in slot[: 2 if isinstance(slot[0], Ranking) else 1]
-    ]
-
-
-def write_dashboard(workbook: Any, report: Report, plant: str, data: ChartData, palette: Palette) -> None:
-    sheet = Sheet(workbook, "Dashboard", [_COLUMN_WIDTH] * _COLUMNS)
-    sheet.page.page_setup.orientation, sheet.page.page_setup.fitToHeight = "landscape", 1
-    sheet.page.page_margins.top = sheet.page.page_margins.bottom = 0.4
-    sheet.page.page_margins.left = sheet.page.page_margins.right = 0.4
-    sheet.paragraph(" · ".join(filter(None, (plant or report.title, report.scope_name))), "title")
+def write_dashboard(workbook: Any, report: Report, plant: str, chart_data: ChartDataSheet, palette: Palette) -> None:
+    """Add the dashboard sheet to the workbook."""
+    sheet = SheetWriter(workbook, "Dashboard", [_COLUMN_WIDTH] * _COLUMNS)
+    sheet.worksheet.page_setup.orientation = "landscape"
+    sheet.worksheet.page_setup.fitToHeight = 1
+    margins = sheet.worksheet.page_margins
+    margins.top = margins.bottom = margins.left = margins.right = _MARGIN_INCHES
+    sheet.add_paragraph(" · ".join(filter(None, (plant or report.title, report.scope_name))), "title")
     _write_tiles(sheet, report)
-    row = sheet.rows
-    for chart in leading_charts(report):
-        size = (_COLUMNS - _STORY_COLUMNS) * _COLUMN_CM - 0.5, _CHART_LINES * _LINE_CM - 0.2
-        place_chart(sheet, chart, data, palette, (_STORY_COLUMNS * _COLUMN_CM, row), size)
-        row += _CHART_LINES
+
+    chart_row = sheet.row_count
+    left_cm = _FINDING_COLUMNS * _COLUMN_CM
+    size_cm = ((_COLUMNS - _FINDING_COLUMNS) * _COLUMN_CM - 0.5, _MAIN_CHART_ROWS * _ROW_CM - 0.2)
+    for chart in dashboard_charts(report):
+        place_chart(sheet, chart, chart_data, palette, left_cm=left_cm, top_row=chart_row, size_cm=size_cm)
+        chart_row += _MAIN_CHART_ROWS
     for finding in report.findings:
-        _write_finding(sheet, finding, data, palette)
-    sheet.page.print_area = f"A1:{get_column_letter(_COLUMNS)}{max(row, sheet.rows)}"
+        _write_finding(sheet, finding, chart_data, palette)
+    sheet.worksheet.print_area = f"A1:{get_column_letter(_COLUMNS)}{max(chart_row, sheet.row_count)}"
 
 
-def _write_finding(sheet: Sheet, finding: Finding, data: ChartData, palette: Palette) -> None:
-    """Its rows keep the usual height, so that the charts beside them keep their places."""
-    story, first = finding.story, sheet.rows
-    span = _TEXT_COLUMNS if story and story.plot else _STORY_COLUMNS
+def _write_tiles(sheet: SheetWriter, report: Report) -> None:
+    """Write the tiles side by side, as a row of labels, a row of values and a row of notes."""
+    muted_font = Font(name="Calibri", size=10, bold=False, color=_MUTED_COLOUR)
+    alert_font = Font(name="Calibri", size=10, bold=False, color=_ALERT_COLOUR)
+    value_font = Font(name="Calibri", size=18, bold=True, color=_TEXT_COLOUR)
+    tiles = report.tiles
+    _write_tile_row(sheet, [(tile.label, muted_font) for tile in tiles], lines=1)
+    _write_tile_row(sheet, [(tile.value, value_font) for tile in tiles], lines=1.6)
+    _write_tile_row(sheet, [(tile.note, alert_font if tile.is_alarming else muted_font) for tile in tiles], lines=2)
+    sheet.add_row(lines=0.3)
 
-    def block(text: str, font: Font | None = None) -> None:
-        lines = math.ceil(text_width(text) * (1.15 if font and font.bold else 1) / (span * _COLUMN_WIDTH))
-        sheet.merge(0, span, lines)
-        sheet.add([sheet.cell(text, **STYLES["text"], **({"font": font} if font else {}))])
-        for _ in range(lines - 1):
-            sheet.add()
 
+def _write_tile_row(sheet: SheetWriter, texts_and_fonts: list[tuple[str, Font]], lines: float) -> None:
+    fill = PatternFill("solid", fgColor="F3F4F6")
+    white_gap = Border(right=Side("thick", color="FFFFFF"))
+    alignment = Alignment(wrap_text=True, vertical="top", indent=1, horizontal="left")
+    cells: list[Any] = []
+    for text, font in texts_and_fonts:
+        sheet.merge_next(len(cells), _TILE_COLUMNS)
+        cells.append(sheet.make_cell(text, font=font, fill=fill, alignment=alignment, border=white_gap))
+        cells += [sheet.make_cell(None, border=white_gap) for _ in range(_TILE_COLUMNS - 1)]
+    sheet.add_row(cells, lines)
+
+
+def _write_finding(sheet: SheetWriter, finding: Finding, chart_data: ChartDataSheet, palette: Palette) -> None:
+    """Write a finding. A story gets a headline, its next step, and its small plot if it has one."""
+    story = finding.story
     if not story:
-        block(finding.text)
+        _write_text_block(sheet, finding.text, _FINDING_COLUMNS)
         return
+
+    headline = story.headline
+    if finding.evidence.label:
+        headline += f" ({finding.evidence.label.lower()})"
     is_alarming = finding.evidence.significant and story.excess >= 0
-    label = finding.evidence.label and f" ({finding.evidence.label.lower()})"
-    block(story.headline + label, Font(name="Calibri", size=11, bold=True, color=_ALERT if is_alarming else "1D2329"))
-    block(story.detail)
-    block(f"Next: {story.next}", STYLES["note"]["font"])
+    headline_font = Font(name="Calibri", size=11, bold=True, color=_ALERT_COLOUR if is_alarming else _TEXT_COLOUR)
+    top_row = sheet.row_count
+    text_columns = _TEXT_COLUMNS_BESIDE_PLOT if story.plot else _FINDING_COLUMNS
+    _write_text_block(sheet, headline, text_columns, headline_font)
+    _write_text_block(sheet, story.detail, text_columns)
+    _write_text_block(sheet, f"Next: {story.next}", text_columns, STYLES["note"]["font"])
+
+    empty_rows = 1
     if story.plot:
-        size = (_STORY_COLUMNS - span) * _COLUMN_CM - 0.4, _STORY_LINES * _LINE_CM - 0.2
-        place_chart(sheet, story.plot, data, palette, (span * _COLUMN_CM, first), size, is_small=True)
-    for _ in range(max(first + _STORY_LINES * bool(story.plot) - sheet.rows, 1)):
-        sheet.add()
+        left_cm = text_columns * _COLUMN_CM
+        size_cm = ((_FINDING_COLUMNS - text_columns) * _COLUMN_CM - 0.4, _STORY_PLOT_ROWS * _ROW_CM - 0.2)
+        place_chart(
+            sheet, story.plot, chart_data, palette, left_cm=left_cm, top_row=top_row, size_cm=size_cm, is_small=True
+        )
+        empty_rows = max(top_row + _STORY_PLOT_ROWS - sheet.row_count, 1)
+    for _ in range(empty_rows):
+        sheet.add_row()
+
+
+def _write_text_block(sheet: SheetWriter, text: str, columns: int, font: Font | None = None) -> None:
+    """Write a text over as many merged rows as it needs.
+
+    The rows keep their usual height, so that the charts beside them keep their places.
+    """
+    width = text_width(text)
+    style = dict(STYLES["text"])
+    if font:
+        style["font"] = font
+        if font.bold:
+            width *= _BOLD_WIDTH_FACTOR
+    rows = math.ceil(width / (columns * _COLUMN_WIDTH))
+    sheet.merge_next(0, columns, rows)
+    sheet.add_row([sheet.make_cell(text, **style)])
+    for _ in range(rows - 1):
+        sheet.add_row()

@@ -1,105 +1,135 @@
-"""The rows that were analysed, as sheets of a workbook."""
+"""The events and the assets that were analysed, as sheets of a workbook."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from openpyxl.utils import get_column_letter
 
-from engine.export.sheets import Sheet, number_format
+from engine.export.sheets import SheetWriter, number_format
 from engine.log.clock import from_days
 from engine.log.dataset import field_column, fields_of
 from engine.log.event_log import ONLY_MODE, EventLog
 from engine.progress import Progress
-from engine.report.report import Cell, Column, Format
+from engine.report.report import Column, Format
 
-MOST_DATA_ROWS = 1_048_575  # under the captions. Further rows go to a second sheet
+MOST_DATA_ROWS = 1_048_575  # Excel's limit, less the header row. Further rows go to another sheet
+_ROWS_PER_PROGRESS_UPDATE = 500
+_COLUMN_WIDTH = 19
+_NOON = 0.5  # of a day: the time of a date that has no time of day
+_SMALL_NUMBER = 0.1  # two decimals would show too little of a number up to this
+
+
+@dataclass(frozen=True, eq=False)
+class _DataColumn:
+    """A column of a data sheet. A blank is an empty text or NaN."""
+
+    header: Column
+    values: np.ndarray
+    holds_dates: bool = False  # as days since 1970
+
+    @property
+    def is_blank(self) -> bool:
+        """Return whether all its values are blank."""
+        is_blank = self.values == "" if self.values.dtype == object else np.isnan(self.values)
+        return bool(is_blank.all())
+
+    @cached_property
+    def has_times_of_day(self) -> bool:
+        """Return whether any of its dates has a time of day."""
+        return not (self.values % 1 == _NOON).all()
 
 
 def write_events(workbook: Any, log: EventLog, progress: Progress) -> None:
+    """Add a sheet with a row for each failure and each preventive job."""
     events = log.events
-
-    def named(names: Sequence[str], codes: np.ndarray) -> np.ndarray:
-        return np.array([*names, ""], dtype=object)[codes]
-
-    columns = {
-        Column("Asset", Format.TEXT): named(log.assets, events.asset),
-        Column("Event", Format.TEXT): named(("preventive", "failure"), events.is_failure.astype(int)),
-        Column("Mode", Format.TEXT): named(log.modes if log.modes != (ONLY_MODE,) else ("",), events.mode),
-        Column("Socket", Format.TEXT): named(log.sockets, events.socket),
-        Column("Date"): events.date,
-        Column(log.clock.age_axis().label): events.age,
-        Column("Count", Format.COUNT): events.count,
-        Column("Downtime (hours)"): events.downtime,
-        Column("Cost", Format.MONEY): events.cost,
-        Column("Source row", Format.COUNT): events.row,
-    }
+    mode_names = ("",) if log.modes == (ONLY_MODE,) else log.modes
+    columns = [
+        _name_column("Asset", log.assets, events.asset),
+        _name_column("Event", ("preventive", "failure"), events.is_failure.astype(int)),
+        _name_column("Mode", mode_names, events.mode),
+        _name_column("Socket", log.sockets, events.socket),
+        _DataColumn(Column("Date"), events.date, holds_dates=True),
+        _DataColumn(Column(log.clock.age_axis().label), events.age),
+        _DataColumn(Column("Count", Format.COUNT), events.count),
+        _DataColumn(Column("Downtime (hours)"), events.downtime),
+        _DataColumn(Column("Cost", Format.MONEY), events.cost),
+        _DataColumn(Column("Source row", Format.COUNT), events.row),
+    ]
     if log.records:
-        kept = {"Sheet": "sheet", "Order": "order", "Description": "description"}
-        taken = {*kept, *(column.label for column in columns)}
-        kept |= {name + " (field)" * (name in taken): field_column(name) for name in fields_of(log.records)}
-        columns |= {Column(label, Format.TEXT): log.records[name][events.record] for label, name in kept.items()}
-    _write_data(workbook, "Events", columns, {"Date"}, progress)
+        record_columns = {"Sheet": "sheet", "Order": "order", "Description": "description"}  # by their labels
+        taken_labels = {*record_columns, *(column.header.label for column in columns)}
+        for field_name in fields_of(log.records):
+            label = f"{field_name} (field)" if field_name in taken_labels else field_name
+            record_columns[label] = field_column(field_name)
+        for label, name in record_columns.items():
+            columns.append(_DataColumn(Column(label, Format.TEXT), log.records[name][events.record]))
+    _write_sheets(workbook, "Events", columns, progress)
 
 
 def write_assets(workbook: Any, log: EventLog, progress: Progress) -> None:
-    windows, clock = log.windows, log.clock
-    edges = [f"Observed {word}" + ("" if clock.dated else f" ({clock.unit})") for word in ("from", "until")]
-    columns = {
-        Column("Asset", Format.TEXT): np.array(log.assets, dtype=object)[windows.system],
-        Column("Group", Format.TEXT): np.array(log.groups, dtype=object)[windows.system],
-        Column(edges[0]): clock.position(windows.start),
-        Column(edges[1]): clock.position(windows.end),
-        Column("Units", Format.COUNT): log.weights[windows.system],
-    }
-    columns = {column: values[log.is_named[windows.system]] for column, values in columns.items()}
-    _write_data(workbook, "Assets", columns, set(edges) if clock.dated else set(), progress)
+    """Add a sheet with a row for each period in which a named asset was observed."""
+    windows = log.windows
+    clock = log.clock
+    unit = "" if clock.dated else f" ({clock.unit})"
+    columns = [
+        _name_column("Asset", log.assets, windows.system),
+        _name_column("Group", log.groups, windows.system),
+        _DataColumn(Column(f"Observed from{unit}"), clock.position(windows.start), holds_dates=clock.dated),
+        _DataColumn(Column(f"Observed until{unit}"), clock.position(windows.end), holds_dates=clock.dated),
+        _DataColumn(Column("Units", Format.COUNT), log.weights[windows.system]),
+    ]
+    is_named = log.is_named[windows.system]
+    columns = [replace(column, values=column.values[is_named]) for column in columns]
+    _write_sheets(workbook, "Assets", columns, progress)
 
 
-def _write_data(
-    workbook: Any, title: str, columns: dict[Column, np.ndarray], dated: set[str], progress: Progress
-) -> None:
-    columns = {
-        c: values
-        for c, values in columns.items()
-        if (values != "" if values.dtype == object else values == values).any()
-    }
+def _name_column(label: str, names: Sequence[str], codes: np.ndarray) -> _DataColumn:
+    """Return a column with the name of each code. The code -1 gives a blank."""
+    return _DataColumn(Column(label, Format.TEXT), np.array([*names, ""], dtype=object)[codes])
+
+
+def _write_sheets(workbook: Any, title: str, columns: list[_DataColumn], progress: Progress) -> None:
+    """Write the columns that are not blank, on as many sheets as their rows need."""
+    columns = [column for column in columns if not column.is_blank]
     if not columns:
         return
-    length = len(next(iter(columns.values())))
-    for start in range(0, length, MOST_DATA_ROWS):
-        part = {column: values[start : start + MOST_DATA_ROWS] for column, values in columns.items()}
-        _write_data_sheet(
-            workbook, title, part, dated, progress.part(start / length, min((start + MOST_DATA_ROWS) / length, 1))
-        )
+    row_count = len(columns[0].values)
+    for start in range(0, row_count, MOST_DATA_ROWS):
+        stop = min(start + MOST_DATA_ROWS, row_count)
+        sheet_columns = [replace(column, values=column.values[start:stop]) for column in columns]
+        _write_sheet(workbook, title, sheet_columns, progress.part(start / row_count, stop / row_count))
 
 
-def _write_data_sheet(
-    workbook: Any, title: str, columns: dict[Column, np.ndarray], dated: set[str], progress: Progress
-) -> None:
-    sheet, length = Sheet(workbook, title, [19] * len(columns)), len(next(iter(columns.values())))
-    sheet.page.sheet_view.showGridLines = True
-    sheet.page.freeze_panes = "A2"
-    sheet.page.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{length + 1}"
-    sheet.header(list(columns))
-    sheet.page.print_title_rows = "1:1"
+def _write_sheet(workbook: Any, title: str, columns: list[_DataColumn], progress: Progress) -> None:
+    """Write one sheet, with a header row that stays in view and has filters."""
+    row_count = len(columns[0].values)
+    sheet = SheetWriter(workbook, title, [_COLUMN_WIDTH] * len(columns))
+    sheet.worksheet.sheet_view.showGridLines = True
+    sheet.worksheet.freeze_panes = "A2"
+    sheet.worksheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{row_count + 1}"
+    sheet.add_table_header([column.header for column in columns])
+    sheet.worksheet.print_title_rows = "1:1"
 
-    # Noon stands for "no time of day".
-    whole_days = {c.label for c, values in columns.items() if c.label in dated and (values % 1 == 0.5).all()}
+    for start in range(0, row_count, _ROWS_PER_PROGRESS_UPDATE):
+        progress.update(start / row_count, f"Writing the {title.lower()}")
+        batch = [column.values[start : start + _ROWS_PER_PROGRESS_UPDATE].tolist() for column in columns]
+        for row in zip(*batch, strict=True):
+            sheet.add_row([_data_cell(sheet, column, value) for column, value in zip(columns, row, strict=True)])
 
-    def cell(column: Column, value: Any) -> Any:
-        if value == "" or value != value:
-            return None
-        if column.label in dated:
-            moment: Cell = from_days(value).date() if column.label in whole_days else from_days(value)
-            return sheet.cell(moment, number_format=number_format(moment, column.format))
-        if isinstance(value, str):
-            return sheet.cell(value)
-        return (
-            sheet.cell(value, number_format="#,##0.00") if column.format is not Format.COUNT and value > 0.1 else value
-        )
 
-    for start in range(0, length, 500):
-        progress.update(start / length, f"Writing the {title.lower()}")
-        for row in zip(*(values[start : start + 500].tolist() for values in columns.values()), strict=True):
-            sheet.add([cell(column, value) for column, value in zip(columns, row, strict=True)])
+def _data_cell(sheet: SheetWriter, column: _DataColumn, value: Any) -> Any:
+    """Return the cell for one value. A number that needs no format stays a bare number, which is quicker to write."""
+    is_nan = value != value
+    if value == "" or is_nan:
+        return None
+    if column.holds_dates:
+        moment = from_days(value) if column.has_times_of_day else from_days(value).date()
+        return sheet.make_cell(moment, number_format=number_format(moment, column.header.format))
+    if isinstance(value, str):
+        return sheet.make_cell(value)
+    if column.header.format is not Format.COUNT and value > _SMALL_NUMBER:
+        return sheet.make_cell(value, number_format="#,##0.00")
+    return value

@@ -1,4 +1,4 @@
-"""Where values lie on an axis, for anything that draws a Plot."""
+"""Where values lie on an axis. The window and the workbook both use this to draw a Plot."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,13 +6,21 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 from engine.report.plots import Band, Marker, Plot, Scale, Series, Style
 
-PAPERS = (Scale.WEIBULL, Scale.NORMAL, Scale.LOGISTIC)
-# In order of importance: where there is no room for all, the later ones go.
+PAPERS = (Scale.WEIBULL, Scale.NORMAL, Scale.LOGISTIC)  # the scales of probability paper
+# In order of importance: where there is no room for all ticks, the later ones are left out.
 PAPER_TICKS = (0.5, 0.1, 0.01, 0.9, 1e-3, 0.99, 1e-4, 1e-5, 1e-6, 0.999, 0.03, 0.3, 0.003, 0.7, 0.2, 0.05, 0.02, 0.005)
+
+# How far a band may widen the y range beyond the curves.
+_BAND_MARGIN_IF_TRANSFORMED = 1.0  # in axis positions, so one decade on a log scale
+_BAND_MARGIN_IF_LINEAR = 1.5  # times the size of the curves
+_NEAR_ZERO_SHARE = 0.6  # an axis starts at 0 if its lowest value is under this share of its highest
 
 
 def placed(values: ArrayLike, scale: Scale) -> Floats:
-    """Values that a scale cannot show, such as 0 on a log axis, are not finite."""
+    """Return the positions of values along an axis, such as their logarithms on a log scale.
+
+    A value that the scale cannot show, such as 0 on a log scale, gets a position that is not finite.
+    """
     values = np.asarray(values, dtype=float)
     with np.errstate(all="ignore"):
         if scale is Scale.LOG:
@@ -29,46 +37,79 @@ def placed(values: ArrayLike, scale: Scale) -> Floats:
 
 
 def stepped(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The corners of a staircase in which each y holds until the next x."""
+    """Return the corners of a staircase in which each y holds until the next x."""
     return np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
 
 
+def bar_series(plot: Plot) -> list[Series]:
+    """Return the plot's series that are drawn as bars."""
+    return [layer for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
+
+
 def bars_abreast(plot: Plot) -> int:
-    """Series that share no category, such as one bar per mode, need no room beside each other."""
-    bars = [layer.x for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
-    return len(bars) if bars and len(np.unique(np.concatenate(bars))) < sum(map(len, bars)) else 1
+    """Return how many bars must fit side by side in one category.
+
+    This is 1 if the series share no category, as with one bar for each mode.
+    """
+    series_list = bar_series(plot)
+    positions = _joined([series.x for series in series_list])
+    share_a_category = len(np.unique(positions)) < len(positions)
+    return len(series_list) if share_a_category else 1
 
 
 def bar_spacing(plot: Plot) -> float:
-    bars = [layer.x for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
-    steps = np.diff(np.unique(np.concatenate([np.empty(0), *bars])))
+    """Return the smallest distance between two bars, or 1 if there are fewer than two."""
+    steps = np.diff(np.unique(_joined([series.x for series in bar_series(plot)])))
     return float(steps.min()) if len(steps) else 1.0
 
 
 def y_range(plot: Plot) -> tuple[float, float]:
-    """Placed. Bounds may widen it only so far, lest they flatten the curve itself."""
+    """Return the lowest and the highest position that the y axis must show."""
     scale = plot.y.scale
     if scale is Scale.CATEGORY:
         return 0.0, max(len(plot.y.categories) - 1, 0.01)
 
-    def finite(arrays: list[Floats]) -> Floats:
-        values = placed(np.concatenate([np.empty(0), *arrays]), scale)
-        return values[np.isfinite(values)]
+    low, high = _range_of_curves_and_bands(plot)
+    markers = [np.array([layer.position]) for layer in plot.layers if isinstance(layer, Marker) and layer.horizontal]
+    marker_positions = _finite_positions(markers, scale)
+    low = min([low, *marker_positions])
+    high = max([high, *marker_positions])
 
-    own = finite([layer.y for layer in plot.layers if isinstance(layer, Series)])
-    bounds = finite([edge for layer in plot.layers if isinstance(layer, Band) for edge in (layer.lower, layer.upper)])
-    own = own if len(own) else bounds if len(bounds) else np.array([0.0, 1.0])
-    low, high = float(own.min()), float(own.max())
-    reach = {Scale.LOG: 1.0, **dict.fromkeys(PAPERS, 1.0)}.get(scale, 1.5 * max(high - low, abs(high), abs(low)))
-    if len(bounds):
-        low, high = min(low, max(bounds.min(), low - reach)), max(high, min(bounds.max(), high + reach))
-    lines = finite([np.array([m.position]) for m in plot.layers if isinstance(m, Marker) and m.horizontal])
-    low, high = min([low, *lines]), max([high, *lines])
-    has_bars = any(isinstance(layer, Series) and layer.style is Style.BARS for layer in plot.layers)
-    if (
-        scale in (Scale.LINEAR, Scale.PERCENT)
-        and low > 0
-        and (has_bars or low < 0.6 * high or high - low < 1e-9 * high)
-    ):
-        low = 0.0
-    return (low, high) if high - low > 1e-12 * max(abs(high), 1e-290) else (low - 0.5, high + 0.5)
+    if scale in (Scale.LINEAR, Scale.PERCENT) and low > 0:
+        is_constant = high - low < 1e-9 * high
+        if bar_series(plot) or low < _NEAR_ZERO_SHARE * high or is_constant:
+            low = 0.0
+    has_extent = high - low > 1e-12 * max(abs(high), 1e-290)
+    return (low, high) if has_extent else (low - 0.5, high + 0.5)
+
+
+def _range_of_curves_and_bands(plot: Plot) -> tuple[float, float]:
+    """Return the range of the curves, widened by their bands. A very wide band is cut, or it would flatten them."""
+    scale = plot.y.scale
+    bands = [layer for layer in plot.layers if isinstance(layer, Band)]
+    band_positions = _finite_positions([edge for band in bands for edge in (band.lower, band.upper)], scale)
+    positions = _finite_positions([layer.y for layer in plot.layers if isinstance(layer, Series)], scale)
+    if not len(positions):
+        positions = band_positions if len(band_positions) else np.array([0.0, 1.0])
+    low = float(positions.min())
+    high = float(positions.max())
+    if not len(band_positions):
+        return low, high
+
+    if scale is Scale.LOG or scale in PAPERS:
+        margin = _BAND_MARGIN_IF_TRANSFORMED
+    else:
+        margin = _BAND_MARGIN_IF_LINEAR * max(high - low, abs(high), abs(low))
+    band_low = max(band_positions.min(), low - margin)
+    band_high = min(band_positions.max(), high + margin)
+    return min(low, band_low), max(high, band_high)
+
+
+def _finite_positions(arrays: list[Floats], scale: Scale) -> Floats:
+    positions = placed(_joined(arrays), scale)
+    return positions[np.isfinite(positions)]
+
+
+def _joined(arrays: list[Floats]) -> Floats:
+    """Return the arrays end to end. The list may be empty."""
+    return np.concatenate([np.empty(0), *arrays])

@@ -11,87 +11,117 @@ from engine.log.selecting import described
 from engine.project.project import Project
 from engine.report import phrases
 from engine.report.report import Finding, Format, Report, Table
+from engine.report.tile import Tile
 
-_WIDTH = 100
-_MOST_ROWS = 40
+_LINE_WIDTH = 100
+_MOST_ROWS = 40  # of one table or list
 
 
 def report_text(report: Report, project: Project | None = None) -> str:
-    blocks = [_reading_text(project)] if project else []
-    blocks += [f"{report.question}\n{'=' * len(report.question)}"]
+    """Return the whole report except its plots. With a project, the text first says how the log was read."""
+    blocks = []
+    if project:
+        blocks.append(_reading_text(project))
+    blocks.append(f"{report.question}\n{'=' * len(report.question)}")
     if report.tiles:
-        blocks.append(
-            "\n".join(
-                _printable(f"{own.label}: {own.value}" + (own.note and f" ({own.note.replace(chr(10), '; ')})"))
-                for own in report.tiles
-            )
-        )
-    blocks += map(_finding_text, report.findings)
+        blocks.append("\n".join(map(_tile_text, report.tiles)))
+    blocks += [_finding_text(finding) for finding in report.findings]
     blocks += [_wrapped(f"Warning: {warning}") for warning in report.warnings]
     blocks += [_table_text(table) for table in report.tables]
     return "\n\n".join(blocks)
 
 
 def changes_text(changes: Changes, project: Project) -> str:
+    """Return what an update from a newer export changed, and how the log now reads."""
     blocks = [_wrapped(changes.text)]
-    for name, title in CHANGE_TITLES.items():
-        if count := getattr(changes, name):
-            more = [f"... and {count - _MOST_ROWS:,} more"] * (count > _MOST_ROWS)
-            blocks.append(
-                "\n".join([title, "-" * len(title), *map(_printable, changes.lines[name][:_MOST_ROWS]), *more])
-            )
-    return "\n\n".join([*blocks, _reading_text(project)])
+    for kind, title in CHANGE_TITLES.items():
+        count = getattr(changes, kind)
+        if not count:
+            continue
+        lines = [title, "-" * len(title), *map(_printable, changes.lines[kind][:_MOST_ROWS])]
+        if count > _MOST_ROWS:
+            lines.append(f"... and {count - _MOST_ROWS:,} more")
+        blocks.append("\n".join(lines))
+    blocks.append(_reading_text(project))
+    return "\n\n".join(blocks)
+
+
+def _tile_text(tile: Tile) -> str:
+    text = f"{tile.label}: {tile.value}"
+    if tile.note:
+        note = tile.note.replace("\n", "; ")
+        text += f" ({note})"
+    return _printable(text)
 
 
 def _finding_text(finding: Finding) -> str:
-    if not (story := finding.story):
+    """Return a finding as a paragraph. A story also gets its evidence and its next step."""
+    story = finding.story
+    if not story:
         return _wrapped(finding.text)
-    evidence = finding.evidence.label and f" ({finding.evidence.label}.)"
-    overrule = story.flaw and f"  To make no allowance for it: --overrule {shlex.quote(story.flaw)}"
-    step = story.next and f"\n{_wrapped(f'Next: {story.next}{overrule}')}"
-    return _wrapped(story.text + evidence) + step
+    text = story.text
+    if finding.evidence.label:
+        text += f" ({finding.evidence.label}.)"
+    if not story.next:
+        return _wrapped(text)
+    next_step = f"Next: {story.next}"
+    if story.flaw:
+        next_step += f"  To make no allowance for it: --overrule {shlex.quote(story.flaw)}"
+    return f"{_wrapped(text)}\n{_wrapped(next_step)}"
 
 
 def _reading_text(project: Project) -> str:
+    """Return how the log was read: its files, its columns, its totals, the scope, and the open questions."""
+    source = project.source
     lines = []
-    if source := project.source:
+    if source:
+        files = phrases.listing(source.files, 4)
         sheets = phrases.listing([grid.name for grid in source.grids if not grid.separator], 4)
-        files = phrases.listing(source.files, 4) + (sheets and f", sheet {sheets}")
+        if sheets:
+            files += f", sheet {sheets}"
         lines.append(f"Read {files}. {LAYOUT_LABELS[source.mapping.layout]}.")
-        lines.append(_pairs(described_columns(source.mapping)))
-    lines.append(_pairs(totals(project.dataset)))
+        lines.append(_pairs_text(described_columns(source.mapping)))
+    lines.append(_pairs_text(totals(project.dataset)))
     if project.scope != EVERYTHING:
-        lines.append(
-            f"Narrowed to {_pairs([each for each in described(project.scope, project.dataset) if each[1] != 'all'])}"
-        )
-    lines += [f"Question: {doubt.text} ({doubt.flag})" for doubt in source.doubts] if source else []
+        filters = [(label, text) for label, text in described(project.scope, project.dataset) if text != "all"]
+        lines.append(f"Narrowed to {_pairs_text(filters)}")
+    if source:
+        lines += [f"Question: {question.text} ({question.flag})" for question in source.doubts]
     return "\n".join(
-        textwrap.fill(_printable(line), _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for line in lines
+        textwrap.fill(_printable(line), _LINE_WIDTH, subsequent_indent="  ", break_on_hyphens=False) for line in lines
     )
 
 
-def _pairs(pairs: list[tuple[str, str]]) -> str:
+def _pairs_text(pairs: list[tuple[str, str]]) -> str:
+    """Return labelled texts on one line, as in 'Failures: 12; Assets: 3.'"""
     return "; ".join(f"{label}: {text}" for label, text in pairs) + "."
 
 
 def _table_text(table: Table) -> str:
-    lines = [[column.label for column in table.columns]]
+    """Return the first rows of a table, with texts aligned on the left and numbers on the right."""
+    rows = [[column.label for column in table.columns]]
     for row in table.rows[:_MOST_ROWS]:
-        lines.append([_printable(column.show(cell)) for column, cell in zip(table.columns, row, strict=True)])
-    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
-    pads = [str.ljust if column.format is Format.TEXT else str.rjust for column in table.columns]
-    text = ["  ".join(pad(cell, n) for pad, cell, n in zip(pads, line, widths, strict=True)).rstrip() for line in lines]
+        rows.append([_printable(column.show(cell)) for column, cell in zip(table.columns, row, strict=True)])
+    widths = [max(map(len, column_texts)) for column_texts in zip(*rows, strict=True)]
+
+    lines = [_printable(table.title), "-" * len(table.title)]
+    for texts in rows:
+        padded = [
+            text.ljust(width) if column.format is Format.TEXT else text.rjust(width)
+            for column, text, width in zip(table.columns, texts, widths, strict=True)
+        ]
+        lines.append("  ".join(padded).rstrip())
     if len(table.rows) > _MOST_ROWS:
-        text.append(f"... and {len(table.rows) - _MOST_ROWS:,} more rows (--json and --xlsx have them all)")
+        lines.append(f"... and {len(table.rows) - _MOST_ROWS:,} more rows (--json and --xlsx have them all)")
     if table.note:
-        text.append(_wrapped(table.note))
-    return "\n".join([_printable(table.title), "-" * len(table.title), *text])
+        lines.append(_wrapped(table.note))
+    return "\n".join(lines)
 
 
 def _wrapped(text: str) -> str:
-    return textwrap.fill(_printable(text), _WIDTH)
+    return textwrap.fill(_printable(text), _LINE_WIDTH)
 
 
 def _printable(text: str) -> str:
-    """Names come from users' files, and must not steer the terminal."""
+    """Return the text with a space for each control character. A name from a file must not steer the terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
