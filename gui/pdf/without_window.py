@@ -12,16 +12,18 @@ from gui.app.platform_check import why_qt_is_unusable
 
 
 def save_pdf(path: Path, reports: Sequence[Report], plant: str | None, provenance: Sequence[tuple[str, str]]) -> None:
-    """With a plant's name, the reports are those of the review."""
+    """Write the monthly review of a plant as a PDF. If `plant` is None, write the first report in full instead."""
     if sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"  # on Windows that platform has no fonts
     if reason := why_qt_is_unusable():
         raise InputError(reason.replace("The window cannot open", "The PDF cannot be drawn"))
+    # late: these load Qt, which the check above has to pass first
     from gui.app.application import make_application
     from gui.pdf.pages import result_pages, review_pages
     from gui.pdf.pictures import draw_pictures
     from gui.pdf.writing import write_pdf
 
     make_application()
-    pages = result_pages(reports[0], provenance) if plant is None else review_pages(reports, plant, provenance)
-    write_pdf(path, pages, list(draw_pictures(pages, ())), SILENT)
+    content = result_pages(reports[0], provenance) if plant is None else review_pages(reports, plant, provenance)
+    pictures = list(draw_pictures(content, ()))
+    write_pdf(path, content, pictures, SILENT)
