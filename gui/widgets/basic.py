@@ -1,4 +1,8 @@
-"""Small building blocks. Qt guesses whether a text is HTML; these make sure that users' text never is."""
+"""Labels, buttons, lists and layouts that the whole window uses.
+
+Qt guesses whether a text is HTML. The helpers here make sure that text from the user's log is never read as HTML.
+A `role` is the name of a style in the theme's style sheet, such as "heading" or "link".
+"""
 
 import html
 from collections.abc import Callable, Mapping
@@ -23,19 +27,26 @@ from PySide6.QtWidgets import (
 
 from engine.importing.cells.typed import Conventions
 
-STRETCH = None
+STRETCH = None  # in row() and column(): empty space that takes up the spare room
+_FRAME_WIDTH = 40  # pixels of the screen that are left for a window's frame
+_FRAME_HEIGHT = 60  # the same, with the title bar
 
 
 def plain_tip(text: str) -> str:
-    return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+    """Return a tooltip that shows the text exactly as it is, even if it looks like HTML."""
+    if not text:
+        return ""
+    escaped = html.escape(text).replace("\n", "<br>")
+    return f"<qt>{escaped}</qt>"
 
 
 def no_mnemonic(text: str) -> str:
+    """Return the text for a button, tab or menu. Qt would take a single & as the mark of a shortcut key."""
     return text.replace("&", "&&")
 
 
 def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
-    """`role` picks a style from the theme."""
+    """Return a label that shows plain text."""
     widget = QLabel()
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setText(text)
@@ -44,35 +55,43 @@ def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
     return widget
 
 
-def selectable(text: QLabel) -> QLabel:
-    text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    return text
+def selectable(widget: QLabel) -> QLabel:
+    """Return the same label, whose text the user can now select and copy."""
+    widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return widget
 
 
 class ElidedLabel(QLabel):
-    """Muted text on one line, which ends in dots where there is no more room, and is whole in its tooltip."""
+    """One line of muted text, which ends in dots if it does not fit. The tooltip has the whole text."""
 
     def __init__(self) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setProperty("role", "muted")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._whole = ""
+        self._full_text = ""
 
     def show_text(self, text: str) -> None:
-        self._whole = text
+        """Show as much of the text as fits."""
+        self._full_text = text
         self.setToolTip(plain_tip(text))
-        self.resizeEvent(None)
+        self._elide()
 
     def resizeEvent(self, event: Any) -> None:
-        self.setText(self.fontMetrics().elidedText(self._whole, Qt.TextElideMode.ElideRight, self.width()))
+        self._elide()
+
+    def _elide(self) -> None:
+        self.setText(self.fontMetrics().elidedText(self._full_text, Qt.TextElideMode.ElideRight, self.width()))
 
 
 class ClickableFrame(QFrame):
+    """A frame that can act as a button, for the mouse and for the keyboard."""
+
     clicked = Signal()
     _is_clickable = False
 
     def set_clickable(self, is_clickable: bool) -> None:
+        """Turn the clicks on or off, together with the hand cursor and the keyboard focus."""
         self._is_clickable = is_clickable
         self.setCursor(Qt.CursorShape.PointingHandCursor if is_clickable else Qt.CursorShape.ArrowCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus if is_clickable else Qt.FocusPolicy.NoFocus)
@@ -89,19 +108,22 @@ class ClickableFrame(QFrame):
 
 
 def set_role(widget: QWidget, role: str) -> None:
+    """Change the style of a widget that is already shown. Qt does not apply a new role by itself."""
     widget.setProperty("role", role)
     widget.style().unpolish(widget)
     widget.style().polish(widget)
 
 
 def button(text: str, on_click: Callable[[], object], tip: str = "", role: str = "") -> QPushButton:
+    """Return a button that calls `on_click` without arguments."""
     widget = QPushButton(text)
     widget.setAutoDefault(False)
     widget.setToolTip(plain_tip(tip))
     widget.setProperty("role", role)
-    if role.endswith("link") or role in ("choice", "handle", "bare"):
+    has_no_border = role.endswith("link") or role in ("choice", "handle", "bare")
+    if has_no_border:
         widget.setCursor(Qt.CursorShape.PointingHandCursor)
-    widget.clicked.connect(lambda: on_click())
+    widget.clicked.connect(lambda: on_click())  # the lambda drops Qt's `checked` argument
     return widget
 
 
@@ -112,18 +134,28 @@ def action(
     keys: str | QKeySequence.StandardKey = "",
     tip: str = "",
 ) -> QAction:
-    item = QAction(text, parent)
-    item.setShortcuts([QKeySequence(key) for key in keys.split()] if isinstance(keys, str) else keys)
-    item.setStatusTip(tip)
+    """Return a command for a menu or a tool bar, which calls `on_trigger` without arguments.
+
+    `keys` is a standard key, or shortcuts with spaces between them, such as "Ctrl+Y Ctrl+Shift+Z".
+    """
+    command = QAction(text, parent)
+    if isinstance(keys, str):
+        command.setShortcuts([QKeySequence(key) for key in keys.split()])
+    else:
+        command.setShortcuts(keys)
+    command.setStatusTip(tip)
     if tip:
-        shortcut = item.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        item.setToolTip(f"{tip} ({shortcut})" if shortcut else tip)
-    item.triggered.connect(lambda: on_trigger())
-    return item
+        shortcut = command.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        command.setToolTip(f"{tip} ({shortcut})" if shortcut else tip)
+    command.triggered.connect(lambda: on_trigger())
+    return command
 
 
 class Choice(QComboBox):
-    """A drop-down list of values with labels. The mouse wheel scrolls the page rather than changing it."""
+    """A drop-down list of values with labels. The mouse wheel scrolls the page, and does not change the value.
+
+    `name` is for screen readers. `characters` is the smallest width of the closed list.
+    """
 
     def __init__(self, name: str, choices: Mapping[Any, str] | None = None, characters: int = 10) -> None:
         super().__init__()
@@ -135,19 +167,23 @@ class Choice(QComboBox):
         self.set_choices(choices or {})
 
     def set_choices(self, choices: Mapping[Any, str]) -> None:
+        """Replace the entries. `choices` maps each value to its label."""
         self._values = list(choices)
         self.clear()
         self.addItems(list(choices.values()))
 
     @property
     def value(self) -> Any:
+        """Return the chosen value, or None if the list is empty."""
         return self._values[self.currentIndex()] if self._values else None
 
     @value.setter
     def value(self, value: Any) -> None:
+        """Choose the value, or the first entry if the value is not in the list."""
         self.setCurrentIndex(self._values.index(value) if value in self._values else 0)
 
     def showPopup(self) -> None:
+        """Open the list wide enough for its longest label."""
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 30)
         super().showPopup()
 
@@ -156,34 +192,54 @@ class Choice(QComboBox):
 
 
 def row(*items: QWidget | QLayout | None, margin: int = 0) -> QHBoxLayout:
-    return _filled(QHBoxLayout(), items, margin)
+    """Return a layout with the items from left to right."""
+    layout = QHBoxLayout()
+    _fill_layout(layout, items, margin)
+    return layout
 
 
 def column(*items: QWidget | QLayout | None, margin: int = 0) -> QVBoxLayout:
-    return _filled(QVBoxLayout(), items, margin)
+    """Return a layout with the items from top to bottom."""
+    layout = QVBoxLayout()
+    _fill_layout(layout, items, margin)
+    return layout
+
+
+def _fill_layout(layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margin: int) -> None:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(6)
+    for item in items:
+        if isinstance(item, QLayout):
+            layout.addLayout(item)
+        elif item is None:  # STRETCH
+            layout.addStretch(1)
+        else:
+            layout.addWidget(item)
 
 
 def panel(layout: QLayout) -> QWidget:
+    """Return a plain widget that holds the layout."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
-def clear(layout: QLayout, kept: int = 0) -> None:
-    """Deletes its widgets, apart from the first few."""
-    while item := layout.takeAt(kept):
+def clear(layout: QLayout, keep_first: int = 0) -> None:
+    """Delete the widgets of a layout, except the first `keep_first`."""
+    while item := layout.takeAt(keep_first):
         if widget := item.widget():
             widget.hide()
             widget.deleteLater()
 
 
 def fit_to_screen(window: QWidget, width: int, height: int) -> None:
-    """At most this size, leaving room for the frame."""
+    """Give the window this size, or a smaller one if the screen has no room for it and its frame."""
     available = window.screen().availableSize()
-    window.resize(min(width, available.width() - 40), min(height, available.height() - 60))
+    window.resize(min(width, available.width() - _FRAME_WIDTH), min(height, available.height() - _FRAME_HEIGHT))
 
 
 def plain_list(name: str) -> QListWidget:
+    """Return an empty list for lines of text. `name` is for screen readers."""
     view = QListWidget()
     view.setAccessibleName(name)
     view.setUniformItemSizes(True)
@@ -192,26 +248,14 @@ def plain_list(name: str) -> QListWidget:
 
 
 def selected_spans(view: QAbstractItemView) -> list[QItemSelectionRange]:
-    """Far quicker than selectedIndexes() on a large selection."""
+    """Return the selected blocks of cells. On a large selection this is far quicker than selectedIndexes()."""
     selection = view.selectionModel().selection()
     return [selection.at(index) for index in range(selection.count())]
 
 
 def user_conventions() -> Conventions:
+    """Return the decimal mark and the order of day and month that the user's computer is set to."""
     locale = QLocale()
-    month_first = locale.dateFormat(QLocale.FormatType.ShortFormat).lstrip().startswith("M")
-    return Conventions("," if locale.decimalPoint() == "," else ".", "mdy" if month_first else "dmy")
-
-
-def _filled(layout: Any, items: tuple[QWidget | QLayout | None, ...], margin: int) -> Any:
-    box: QBoxLayout = layout
-    box.setContentsMargins(margin, margin, margin, margin)
-    box.setSpacing(6)
-    for item in items:
-        if item is STRETCH:
-            box.addStretch(1)
-        elif isinstance(item, QLayout):
-            box.addLayout(item)
-        elif item is not None:
-            box.addWidget(item)
-    return box
+    decimal_mark = "," if locale.decimalPoint() == "," else "."
+    is_month_first = locale.dateFormat(QLocale.FormatType.ShortFormat).lstrip().startswith("M")
+    return Conventions(decimal_mark, "mdy" if is_month_first else "dmy")

@@ -1,12 +1,15 @@
-"""Lays widgets out like words: in a row, and on the next when the row is full."""
+"""A layout that wraps its widgets like the words of a paragraph."""
 
 from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtWidgets import QLayout, QLayoutItem, QWidget
 
-_GAP = 5
+_GAP = 5  # pixels between rows, and by default between the widgets of a row
+_UNLIMITED = 10_000  # pixels; more than any screen has
 
 
 class FlowLayout(QLayout):
+    """Puts widgets from left to right, and starts a new row when one is full. Qt calls the methods."""
+
     def __init__(self, gap: int = _GAP) -> None:
         super().__init__()
         self._gap = gap
@@ -31,28 +34,33 @@ class FlowLayout(QLayout):
         return True
 
     def heightForWidth(self, width: int) -> int:
-        return max((place.bottom() + 1 for place in self._places(QRect(0, 0, width, 0))), default=0)
+        boxes = self._item_boxes(QRect(0, 0, width, 0))
+        return max((box.bottom() + 1 for box in boxes), default=0)
 
     def sizeHint(self) -> QSize:
-        return QSize(100, self.heightForWidth(10_000))
+        return QSize(100, self.heightForWidth(_UNLIMITED))
 
     def setGeometry(self, area: QRect) -> None:
         super().setGeometry(area)
-        for item, place in zip(self._items, self._places(area), strict=True):
-            item.setGeometry(place)
+        for item, box in zip(self._items, self._item_boxes(area), strict=True):
+            item.setGeometry(box)
 
-    def _places(self, area: QRect) -> list[QRect]:
-        places, corner = list[QRect](), area.topLeft()
+    def _item_boxes(self, area: QRect) -> list[QRect]:
+        """Return the rectangle of each item, when the items are wrapped to the width of the area."""
+        boxes: list[QRect] = []
+        corner = area.topLeft()
         for item in self._items:
-            size = item.sizeHint().boundedTo(QSize(area.width(), 10_000))
-            if places and corner.x() + size.width() > area.right() + 1:
-                corner = QPoint(area.left(), max(place.bottom() for place in places) + 1 + _GAP)
-            places.append(QRect(corner, size))
+            size = item.sizeHint().boundedTo(QSize(area.width(), _UNLIMITED))
+            is_row_full = corner.x() + size.width() > area.right() + 1
+            if boxes and is_row_full:
+                corner = QPoint(area.left(), max(box.bottom() for box in boxes) + 1 + _GAP)
+            boxes.append(QRect(corner, size))
             corner = corner + QPoint(size.width() + self._gap, 0)
-        return places
+        return boxes
 
 
 def flow(*widgets: QWidget, gap: int = _GAP) -> FlowLayout:
+    """Return a FlowLayout that holds the widgets."""
     layout = FlowLayout(gap)
     for widget in widgets:
         layout.addWidget(widget)

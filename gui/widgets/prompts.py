@@ -9,63 +9,80 @@ from engine.errors import without_flags
 from gui.app.storage import log_file, settings
 
 Button = QMessageBox.StandardButton
+_FORBIDDEN_IN_FILE_NAMES = '<>:"/\\|?*'  # on Windows
 
 
-def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str, buttons: Button = Button.Ok) -> QMessageBox:
+def tell(parent: QWidget | None, message: object, icon: QMessageBox.Icon = QMessageBox.Icon.Warning) -> None:
+    """Show a message. This does not wait for the user, so it is safe to call while a signal is handled."""
+    box = _message_box(parent, icon, without_flags(message))
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def tell_of_crash(parent: QWidget | None, summary: str) -> None:
+    """Show an unexpected error, unless the same message is still open."""
+    text = f"Something unexpected went wrong. Your data is unchanged.\n\n{summary}\n\nThe details are in {log_file()}"
+    boxes = [] if parent is None else parent.findChildren(QMessageBox)
+    if not any(box.isVisible() and box.text() == text for box in boxes):
+        tell(parent, text, QMessageBox.Icon.Critical)
+
+
+def ask(parent: QWidget, question: str, *answers: str) -> str:
+    """Return the answer that the user chooses, or "" for Cancel. The first answer is the default."""
+    box = _message_box(parent, QMessageBox.Icon.Question, question, Button.Cancel)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    box.deleteLater()
+    for answer, button in zip(answers, buttons, strict=True):
+        if button is box.clickedButton():
+            return answer
+    return ""
+
+
+def choose_files(parent: QWidget, title: str, file_filter: str) -> list[Path]:
+    """Return the files that the user chooses to open. `file_filter` is in Qt's form, such as "Logs (*.csv)"."""
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(_last_folder()), f"{file_filter};;All files (*)")
+    paths = [Path(name) for name in names]
+    if paths:
+        _remember_folder(paths[0].parent)
+    return paths
+
+
+def choose_target(parent: QWidget, title: str, suggested_name: str, file_type: str) -> Path | None:
+    """Return the path that the user chooses to save to, or None for Cancel.
+
+    The path always has the suffix of `suggested_name`. `file_type` names that suffix, such as "PDF document".
+    """
+    suffix = Path(suggested_name).suffix
+    safe_name = "".join(" " if character in _FORBIDDEN_IN_FILE_NAMES else character for character in suggested_name)
+    dialog = QFileDialog(parent, title, str(_last_folder() / safe_name), f"{file_type} (*{suffix})")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix.removeprefix("."))
+    dialog.deleteLater()
+    if not dialog.exec():
+        return None
+    path = Path(dialog.selectedFiles()[0])
+    _remember_folder(path.parent)
+    if path.suffix.lower() == suffix:
+        return path
+    # The dialog takes the .2 of "Plant v1.2" for a suffix. So it has not checked whether the real file exists.
+    path = path.with_name(path.name + suffix)
+    if path.exists() and not ask(parent, f"{path.name} already exists. Replace it?", "Replace"):
+        return None
+    return path
+
+
+def _message_box(parent: QWidget | None, icon: QMessageBox.Icon, text: str, buttons: Button = Button.Ok) -> QMessageBox:
     box = QMessageBox(icon, "Repairscope", "", buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
     return box
 
 
-def tell(parent: QWidget | None, message: object, icon: QMessageBox.Icon = QMessageBox.Icon.Warning) -> None:
-    """Returns at once, so that it is safe inside a signal."""
-    box = _box(parent, icon, without_flags(message))
-    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    box.open()
-
-
-def tell_of_crash(parent: QWidget | None, summary: str) -> None:
-    text = f"Something unexpected went wrong. Your data is unchanged.\n\n{summary}\n\nThe details are in {log_file()}"
-    if parent is None or not any(box.isVisible() and box.text() == text for box in parent.findChildren(QMessageBox)):
-        tell(parent, text, QMessageBox.Icon.Critical)
-
-
-def ask(parent: QWidget, question: str, *answers: str) -> str:
-    """The chosen answer, or "" for Cancel."""
-    box = _box(parent, QMessageBox.Icon.Question, question, Button.Cancel)
-    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
-    box.setDefaultButton(buttons[0])
-    box.exec()
-    box.deleteLater()
-    return next((answer for answer, own in zip(answers, buttons, strict=True) if own is box.clickedButton()), "")
-
-
-def choose_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
-    names, _ = QFileDialog.getOpenFileNames(parent, title, str(_last_folder()), f"{kinds};;All files (*)")
-    if names:
-        settings().setValue("folder", str(Path(names[0]).parent))
-    return [Path(name) for name in names]
-
-
-def choose_target(parent: QWidget, title: str, suggested: str, kind: str) -> Path | None:
-    """`suggested` is a file name, whose suffix is added if the user leaves it off."""
-    suffix = Path(suggested).suffix
-    suggested = "".join(" " if character in '<>:"/\\|?*' else character for character in suggested)
-    dialog = QFileDialog(parent, title, str(_last_folder() / suggested), f"{kind} (*{suffix})")
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(suffix[1:])
-    dialog.deleteLater()
-    if not dialog.exec():
-        return None
-    path = Path(dialog.selectedFiles()[0])
-    settings().setValue("folder", str(path.parent))
-    if path.suffix.lower() == suffix:
-        return path
-    # The dialog took the .2 of "Plant v1.2" for a suffix, and so looked for another file than this.
-    path = path.with_name(path.name + suffix)
-    return path if not path.exists() or ask(parent, f"{path.name} already exists. Replace it?", "Replace") else None
-
-
 def _last_folder() -> Path:
     return Path(str(settings().value("folder", str(Path.home()))))
+
+
+def _remember_folder(folder: Path) -> None:
+    settings().setValue("folder", str(folder))
