@@ -11,42 +11,54 @@ from engine.report.leads import Lead, Listed, Topic
 from gui.app.document import Document
 from gui.data.drawer import Drawer
 from gui.exploring.mouse import MouseWatcher
-from gui.exploring.navigator import Navigator
+from gui.exploring.navigator import SUMMARY_TAB, Navigator
 from gui.exploring.requests import Requests
+
+_ROWS_LANE = "rows"  # of the job that finds the rows behind a click
 
 
 class Explorer(QObject):
+    """Listens to the Requests that move the user about, and tells the navigator and the drawer what to show."""
+
     def __init__(self, document: Document, navigator: Navigator, requests: Requests, drawer: Drawer) -> None:
         super().__init__(navigator)
-        self._document, self._navigator, self._drawer = document, navigator, drawer
+        self._document = document
+        self._navigator = navigator
+        self._drawer = drawer
         self.mouse = MouseWatcher(navigator)
         requests.rows.connect(self.show_rows)
         requests.narrowing.connect(self.narrow)
         requests.page.connect(self.open_page)
         requests.question.connect(lambda name: navigator.go(tab=name))
         for signal in (document.narrowed, document.changed):
-            signal.connect(partial(document.jobs.cancel, "rows"))
+            signal.connect(partial(document.jobs.cancel, _ROWS_LANE))
 
-    def show_rows(self, lead: Lead) -> None:
-        document, was_open = self._document, self._drawer.is_open
-        dataset, labels = document.dataset, document.digest.labels if document.digest else {}
-        job = document.jobs.start(lambda _: pick(dataset, lead, labels), lane="rows")
+    def show_rows(self, drill_down: Lead) -> None:
+        """Show the rows behind a number in the drawer. A double-click narrows the whole window to them instead."""
+        drawer_was_open = self._drawer.is_open
+        dataset = self._document.dataset
+        labels = self._document.digest.labels if self._document.digest else {}
+        job = self._document.jobs.start(lambda _: pick(dataset, drill_down, labels), lane=_ROWS_LANE)
         job.succeeded.connect(self._drawer.show_pick)
 
-        def narrow() -> None:
+        def narrow_instead() -> None:
             job.cancel()
-            self._drawer.set_open(was_open)
-            self.narrow(lead.scope if isinstance(lead, Listed) else lead)
+            self._drawer.set_open(drawer_was_open)
+            self.narrow(drill_down.scope if isinstance(drill_down, Listed) else drill_down)
 
-        self.mouse.on_second_click(narrow)
+        self.mouse.on_second_click(narrow_instead)
 
     def narrow(self, scope: Scope) -> None:
-        """The actions are the same in any scope, so from there it goes to the summary."""
+        """Narrow the whole window to the scope.
+
+        The tab of the actions looks the same in every scope. So from there, the user is taken to the summary.
+        """
         tab = self._navigator.view.tab
-        stays = tab not in QUESTIONS or QUESTIONS[tab].tool is not Tool.NEW_ACTION
-        self._navigator.go(scope=scope, tab=tab if stays else next(iter(QUESTIONS)))
+        is_actions_tab = tab in QUESTIONS and QUESTIONS[tab].tool is Tool.NEW_ACTION
+        self._navigator.go(scope=scope, tab=SUMMARY_TAB if is_actions_tab else tab)
 
     def open_page(self, topic: Topic) -> None:
+        """Open the page of an asset or a mode. A double-click also narrows the window to it."""
         self._drawer.show_pick(None)
         self._drawer.set_open(False)
         self._navigator.go(tab=TOPIC.name, topic=topic)

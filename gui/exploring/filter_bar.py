@@ -1,8 +1,10 @@
-"""The scope as chips: assets, modes, the period, and any field."""
+"""The filter bar. It shows the scope as chips: assets, modes, the period, and any field."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import compress
+from typing import Any
 
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -12,124 +14,158 @@ from engine.log.scope import BLANK, Scope
 from engine.log.selecting import chosen_names, some_of
 from engine.text.names import unify
 from gui.app.document import Document
-from gui.exploring.chips import Chip
+from gui.exploring.chips import Chip, NamesChip
 from gui.exploring.navigator import Navigator
 from gui.exploring.period_form import PeriodForm
 from gui.widgets.basic import button, no_mnemonic
-from gui.widgets.checklist import TickList
 from gui.widgets.flow_layout import FlowLayout
-
-_ASSETS, _MODES = "assets", "modes"
-
-
-class NamesChip(Chip):
-    def __init__(self, name: str) -> None:
-        self.names = TickList(name, "Tick none to have all.")
-        super().__init__(name, self.names)
-        self.names.done.connect(self.popup.hide)
-        self.popup.closed.connect(self.names.finish)
-
-    @property
-    def chosen(self) -> tuple[str, ...] | None:
-        return self.names.ticked if 0 < len(self.names.ticked) < len(self.names.names) else None
 
 
 class FilterBar(QWidget):
+    """Shows the document's scope, and lets the user change it.
+
+    A change goes through the navigator, so that Back takes it back. The chips then follow the document.
+    """
+
     def __init__(self, document: Document, navigator: Navigator) -> None:
         super().__init__()
-        self._document, self._navigator = document, navigator
-        self.assets, self.modes = NamesChip("Assets"), NamesChip("Modes")
+        self._document = document
+        self._navigator = navigator
+        self.assets = NamesChip("Assets")
+        self.modes = NamesChip("Modes")
         self.period_form = PeriodForm(document)
         self.period = Chip("Period", self.period_form)
-        self.fields: dict[str, NamesChip] = {}
-        self.add_button = button("+ Filter", self._offer_fields, "Narrow the log by any other column", "chip")
+        self.fields: dict[str, NamesChip] = {}  # by the field's name
+        self.add_button = button("+ Filter", self._show_field_menu, "Narrow the log by any other column", "chip")
         self._flow = FlowLayout()
         self._flow.setContentsMargins(0, 0, 0, 0)
         for widget in (self.assets, self.modes, self.period, self.add_button):
             self._flow.addWidget(widget)
         self.setLayout(self._flow)
-        for part, chip in ((_ASSETS, self.assets), (_MODES, self.modes)):
-            chip.opening.connect(partial(self._list_names, part, chip))
-            chip.names.changed.connect(lambda part=part, chip=chip: self._set(**{part: chip.chosen}))
-            chip.removed.connect(partial(self._set, **{part: None}))
+
+        self.assets.opening.connect(self._list_assets)
+        self.assets.names.changed.connect(lambda: self._change_scope(assets=self.assets.chosen))
+        self.assets.removed.connect(lambda: self._change_scope(assets=None))
+        self.modes.opening.connect(self._list_modes)
+        self.modes.names.changed.connect(lambda: self._change_scope(modes=self.modes.chosen))
+        self.modes.removed.connect(lambda: self._change_scope(modes=None))
         self.period.opening.connect(self.period_form.fill)
-        self.period.removed.connect(partial(self._set, start=None, end=None))
-        self.period_form.chosen.connect(self._set_period)
+        self.period.removed.connect(lambda: self._change_scope(start=None, end=None))
+        self.period_form.chosen.connect(self._change_period)
         for signal in (document.changed, document.narrowed, document.digested):
-            signal.connect(self._follow)
-        self._follow()
+            signal.connect(self._update_chips)
+        self._update_chips()
 
-    def add_field(self, name: str) -> None:
-        self._field_chip(name).show_text(f"{name}: all", False)
-        self._flow.activate()
-        self.fields[name].open()
+    def add_field(self, field: str) -> None:
+        """Add a chip for the field, and open its list of values."""
+        chip = self._field_chip(field)
+        chip.show_text(f"{field}: all", is_active=False)
+        self._flow.activate()  # puts the chip in its place, so that the list drops down there
+        chip.open()
 
-    def _offer_fields(self) -> None:
+    def _show_field_menu(self) -> None:
         menu = QMenu(self)
-        for name in self._document.dataset.fields:
-            menu.addAction(no_mnemonic(name), partial(self.add_field, name))
+        for field in self._document.dataset.fields:
+            menu.addAction(no_mnemonic(field), partial(self.add_field, field))
         menu.aboutToHide.connect(menu.deleteLater)
         menu.popup(self.add_button.mapToGlobal(self.add_button.rect().bottomLeft()))
 
-    def _field_chip(self, name: str) -> NamesChip:
-        if name not in self.fields:
-            self.fields[name] = chip = NamesChip(name)
-            chip.opening.connect(partial(self._list_values, name))
-            chip.names.changed.connect(lambda: self._set_field(name, chip.chosen))
-            chip.popup.closed.connect(self._follow)
-            chip.removed.connect(partial(self._set_field, name, None))
-            self._flow.removeWidget(self.add_button)
-            self._flow.addWidget(chip)
-            self._flow.addWidget(self.add_button)
-            chip.show()
-        return self.fields[name]
+    def _field_chip(self, field: str) -> NamesChip:
+        """Return the chip of a field. If there is none yet, add one before the button "+ Filter"."""
+        if field in self.fields:
+            return self.fields[field]
+        chip = NamesChip(field)
+        self.fields[field] = chip
+        chip.opening.connect(partial(self._list_field_values, field))
+        chip.names.changed.connect(lambda: self._change_field(field, chip.chosen))
+        chip.popup.closed.connect(self._update_chips)
+        chip.removed.connect(partial(self._change_field, field, None))
+        self._flow.removeWidget(self.add_button)
+        self._flow.addWidget(chip)
+        self._flow.addWidget(self.add_button)
+        chip.show()
+        return chip
 
-    def _list_names(self, part: str, chip: NamesChip) -> None:
+    def _list_assets(self) -> None:
         if digest := self._document.digest:
-            names, wanted = getattr(digest.timeline, part), getattr(self._document.scope, part)
-            labels = dict(digest.labels) if part == _ASSETS else {}
-            chip.names.set_names(names, compress(names, chosen_names(names, wanted or ())), labels)
+            assets = digest.timeline.assets
+            self.assets.names.set_names(
+                assets, _names_to_tick(assets, self._document.scope.assets), dict(digest.labels)
+            )
 
-    def _list_values(self, name: str) -> None:
-        dataset, chosen = self._document.dataset, dict(self._document.scope.fields).get(name, ())
+    def _list_modes(self) -> None:
+        if digest := self._document.digest:
+            modes = digest.timeline.modes
+            self.modes.names.set_names(modes, _names_to_tick(modes, self._document.scope.modes))
 
-        def work(_: object) -> tuple[list[str], list[str]]:
-            codes, names = unify(dataset.events[field_column(name)])
-            values = (*names, *[""] * bool((codes < 0).any()))
-            return list(values), list(compress(values, chosen_names(values, chosen)))
+    def _list_field_values(self, field: str) -> None:
+        """Fill the list of a field's chip. The values are collected in a job, because a large log takes time."""
+        dataset = self._document.dataset
+        filtered_values = dict(self._document.scope.fields).get(field, ())
 
-        def show(found: tuple[list[str], list[str]]) -> None:
-            if name in self.fields:
-                self.fields[name].names.set_names(*found, {"": BLANK})
+        def collect_values(_: object) -> tuple[Sequence[str], list[str]]:
+            codes, names = unify(dataset.events[field_column(field)])
+            has_blank_cells = (codes < 0).any()
+            values = (*names, "") if has_blank_cells else tuple(names)
+            return values, _names_to_tick(values, filtered_values)
 
-        self._document.jobs.start(work, lane="field values").succeeded.connect(show)
+        def show_values(result: tuple[Sequence[str], list[str]]) -> None:
+            values, ticked = result
+            if field in self.fields:  # the user may have closed the chip meanwhile
+                self.fields[field].names.set_names(values, ticked, {"": BLANK})
 
-    def _set(self, **parts: object) -> None:
-        self._navigator.go(scope=replace(self._document.scope, **parts))  # type: ignore[arg-type]
+        self._document.jobs.start(collect_values, lane="field values").succeeded.connect(show_values)
 
-    def _set_field(self, name: str, values: tuple[str, ...] | None) -> None:
-        self._navigator.go(scope=self._document.scope.with_field(name, values))
+    def _change_scope(self, **changes: Any) -> None:
+        """Go to the current scope with some of its attributes replaced."""
+        self._navigator.go(scope=replace(self._document.scope, **changes))
 
-    def _set_period(self, period: Scope) -> None:
+    def _change_field(self, field: str, values: tuple[str, ...] | None) -> None:
+        self._navigator.go(scope=self._document.scope.with_field(field, values))
+
+    def _change_period(self, period: Scope) -> None:
         self.period.popup.hide()
-        self._set(start=period.start, end=period.end)
+        self._change_scope(start=period.start, end=period.end)
 
-    def _follow(self) -> None:
-        document, scope = self._document, self._document.scope
-        labels, dated = document.digest.labels if document.digest else {}, document.dataset.dated
+    def _update_chips(self) -> None:
+        """Make every chip say what the document's scope is."""
+        document = self._document
+        scope = document.scope
+        labels = document.digest.labels if document.digest else {}
         self.setEnabled(not document.is_empty)
-        assets = scope.assets is not None and some_of([labels.get(name, name) for name in scope.assets], _ASSETS)
-        self.assets.show_text(assets or "All assets", bool(assets))
-        modes = scope.modes is not None and some_of(list(scope.modes), _MODES)
-        self.modes.show_text(modes or "All modes", bool(modes))
-        period = period_name(scope, dated)
-        self.period.show_text(period[:1].upper() + period[1:] or ("All dates" if dated else "All ages"), bool(period))
-        for name, values in scope.fields:
-            self._field_chip(name).show_text(f"{name}: {some_of([own or BLANK for own in values], 'values')}", True)
-        for name in [
-            own for own, chip in self.fields.items() if own not in dict(scope.fields) and chip.popup.isHidden()
-        ]:
-            self._flow.removeWidget(chip := self.fields.pop(name))
+
+        assets_text = ""
+        if scope.assets is not None:
+            assets_text = some_of([labels.get(asset, asset) for asset in scope.assets], "assets")
+        self.assets.show_text(assets_text or "All assets", is_active=bool(assets_text))
+
+        modes_text = "" if scope.modes is None else some_of(list(scope.modes), "modes")
+        self.modes.show_text(modes_text or "All modes", is_active=bool(modes_text))
+
+        if period_text := period_name(scope, document.dataset.dated):
+            self.period.show_text(period_text[0].upper() + period_text[1:], is_active=True)
+        else:
+            self.period.show_text("All dates" if document.dataset.dated else "All ages", is_active=False)
+
+        self._update_field_chips(scope)
+        self.add_button.setVisible(bool(document.dataset.fields))
+
+    def _update_field_chips(self, scope: Scope) -> None:
+        """Show a chip for each field of the scope. Any other field loses its chip, unless its list is open."""
+        for field, values in scope.fields:
+            values_text = some_of([value or BLANK for value in values], "values")
+            self._field_chip(field).show_text(f"{field}: {values_text}", is_active=True)
+        filtered_fields = dict(scope.fields)
+        unused = [
+            field for field, chip in self.fields.items() if field not in filtered_fields and chip.popup.isHidden()
+        ]
+        for field in unused:
+            chip = self.fields.pop(field)
+            self._flow.removeWidget(chip)
             chip.hide()
             chip.deleteLater()
-        self.add_button.setVisible(bool(document.dataset.fields))
+
+
+def _names_to_tick(names: tuple[str, ...], filtered_names: tuple[str, ...] | None) -> list[str]:
+    """Return the names that the filter asks for. Without a filter, none is ticked."""
+    return list(compress(names, chosen_names(names, filtered_names or ())))

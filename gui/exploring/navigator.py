@@ -1,4 +1,4 @@
-"""Where the user is, and the way back."""
+"""Where the user is in the window, and the history for Back and Forward."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,53 +10,65 @@ from engine.report.leads import Topic
 from gui.app.document import Document
 
 DATA = "data"  # the tab on which the table and the event plot fill the window
-_MOST_STEPS = 100
+SUMMARY_TAB = "summary"  # where the user lands when no other result is asked for
+_MAX_HISTORY_STEPS = 100
 
 
 @dataclass(frozen=True)
-class View:
-    tab: str = DATA
+class ViewState:
+    """One step of the history: what the window shows."""
+
+    tab: str = DATA  # or the name of a question
     scope: Scope = EVERYTHING
-    topic: Topic | None = None
+    topic: Topic | None = None  # the asset or mode whose page is open, even behind another tab
 
 
 class Navigator(QObject):
+    """Holds the current view, and the views before and after it, as a web browser does."""
+
     moved = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
-        self._view = View()
-        self.earlier: list[View] = []
-        self.later: list[View] = []
-        document.replaced.connect(self._start_over)
+        self._view = ViewState()
+        self.earlier: list[ViewState] = []  # Back goes to the last of these
+        self.later: list[ViewState] = []  # Forward goes to the last of these
+        document.replaced.connect(self._reset)
 
     @property
-    def view(self) -> View:
+    def view(self) -> ViewState:
+        """Return the current view. Its scope comes from the document, which saves it with the project."""
         return replace(self._view, scope=self._document.scope)
 
-    def go(self, **parts: Any) -> None:
-        """`parts` are fields of View."""
-        if (view := replace(self.view, **parts)) != self.view:
-            self.earlier, self.later = [*self.earlier, self.view][-_MOST_STEPS:], []
-            self._show(view)
+    def go(self, **changes: Any) -> None:
+        """Change the `tab`, the `scope` or the `topic`, as one step of the history."""
+        new_view = replace(self.view, **changes)
+        if new_view != self.view:
+            self.earlier = [*self.earlier, self.view][-_MAX_HISTORY_STEPS:]
+            self.later = []
+            self._show(new_view)
 
     def back(self) -> None:
+        """Go one step back, if there is one."""
         if self.earlier:
             self.later.append(self.view)
             self._show(self.earlier.pop())
 
     def forward(self) -> None:
+        """Go one step forward, if there is one."""
         if self.later:
             self.earlier.append(self.view)
             self._show(self.later.pop())
 
-    def _show(self, view: View) -> None:
+    def _show(self, view: ViewState) -> None:
         self._document.typing_must_end.emit()
         self._view = view
         self._document.narrow(view.scope)
         self.moved.emit()
 
-    def _start_over(self) -> None:
-        self._view, self.earlier, self.later = View(), [], []
+    def _reset(self) -> None:
+        self._view = ViewState()
+        self.earlier = []
+        self.later = []
         self.moved.emit()

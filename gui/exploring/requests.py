@@ -1,4 +1,4 @@
-"""What any part of the window can ask for. The parts emit these, and the Explorer carries them out."""
+"""What any part of the window can ask for, and what a part of a report needs in order to ask."""
 
 from dataclasses import dataclass, replace
 
@@ -11,38 +11,47 @@ from gui.widgets.theme import Colours
 
 
 class Requests(QObject):
-    rows = Signal(object)  # a Lead; a second click narrows to it
-    narrowing = Signal(object)  # a Scope
-    page = Signal(object)  # a Topic
-    question = Signal(str)
-    flaw = Signal(str)
-    new_action = Signal(object)  # a Scope
-    old_action = Signal(int)
-    targets = Signal()
-    reading = Signal()
-    modes = Signal()
-    help = Signal()
-    dragged = Signal(str, tuple)  # an option of the question in view, and its moments
+    """The signals that widgets emit on a click. The Explorer and the Workspace carry them out.
+
+    So a widget does not need to know the drawer, the tabs or the dialogs.
+    """
+
+    rows = Signal(object)  # show the rows of a drill-down; a second click narrows to them
+    narrowing = Signal(object)  # narrow the window to a Scope
+    page = Signal(object)  # open the page of a Topic
+    question = Signal(str)  # open the tab of the question with this name
+    flaw = Signal(str)  # show the data issue with this key
+    new_action = Signal(object)  # add an action for a Scope
+    old_action = Signal(int)  # edit the action with this index in the plan
+    targets = Signal()  # edit the targets
+    reading = Signal()  # show how the file was read
+    modes = Signal()  # propose failure modes
+    help = Signal()  # show the help on the tab in view
+    dragged = Signal(str, tuple)  # set this option of the question in view to the times of its dragged markers
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
     """What a part of a report needs to draw itself, and to pass its clicks on."""
 
-    palette: Palette
-    colours: Colours
-    requests: Requests | None = None
-    scope: Scope = EVERYTHING
+    palette: Palette  # the colours of the data
+    colours: Colours  # the colours of the theme
+    requests: Requests | None = None  # None where nothing can be clicked, as in a PDF
+    scope: Scope = EVERYTHING  # of the report
     is_dated: bool = False
-    topics: frozenset[Topic] = frozenset()  # that have a page
-    basis: object = None  # of the report
+    topics: frozenset[Topic] = frozenset()  # the assets and modes whose names link to a page
+    inputs: object = None  # what the report was computed from
 
-    def show_rows(self, lead: Lead) -> None:
-        if self.requests and isinstance(lead, Listed):
-            self.requests.rows.emit(replace(lead, scope=self.scope.narrowed(lead.scope)))
-        elif self.requests and isinstance(lead, Scope):
-            self.requests.rows.emit(self.scope.narrowed(lead))
+    def show_rows(self, drill_down: Lead) -> None:
+        """Ask for the rows behind a part of the report, within the report's scope."""
+        if not self.requests:
+            return
+        if isinstance(drill_down, Listed):
+            self.requests.rows.emit(replace(drill_down, scope=self.scope.narrowed(drill_down.scope)))
+        elif isinstance(drill_down, Scope):
+            self.requests.rows.emit(self.scope.narrowed(drill_down))
 
     def open_page(self, topic: Topic) -> None:
+        """Ask for the page of an asset or a mode."""
         if self.requests:
             self.requests.page.emit(topic)

@@ -1,4 +1,4 @@
-"""The event plot with its choice of lanes. It is drawn only while it can be seen."""
+"""The panel that holds the event plot and keeps it up to date."""
 
 from __future__ import annotations
 
@@ -16,40 +16,46 @@ from gui.widgets.theme import Theme
 if TYPE_CHECKING:
     from gui.plots.event_plot import EventPlot
 
+_REDRAW_DELAY_MS = 120  # lets the table repaint first, so that the two do not add up to one long stall
+
 
 class EventPanel(QWidget):
-    row_clicked = Signal(int)
-    topic_clicked = Signal(object)
+    """Draws the event plot again after a change, but only while it can be seen."""
+
+    row_clicked = Signal(int)  # a row of the dataset
+    topic_clicked = Signal(object)  # the Topic of a lane
 
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
-        self._document, self._theme = document, theme
-        self._rows: Bools | None = None
-        self.lanes = Choice("Lanes of the event plot", {False: "Lanes: assets", True: "Lanes: modes"}, 11)
+        self._document = document
+        self._theme = theme
+        self._picked_rows: Bools | None = None
+        # Its value says whether the lanes are modes. The drawer shows it in its header.
+        self.lanes = Choice("Lanes of the event plot", {False: "Lanes: assets", True: "Lanes: modes"}, characters=11)
         self.lanes.setToolTip(plain_tip("In the event plot: wheel to zoom, drag to move, double-click to show all."))
-        self._box = column()
-        self.setLayout(self._box)
+        self._layout = column()
+        self.setLayout(self._layout)
         self.setMinimumSize(200, 110)
-        # Apart from the table's repaint, so that the two do not add up to one long stall.
-        self.redraw_soon = QTimer(self, singleShot=True, interval=120)
+        self.redraw_soon = QTimer(self, singleShot=True, interval=_REDRAW_DELAY_MS)
         self.redraw_soon.timeout.connect(self._redraw)
         for signal in (document.replaced, theme.changed, self.lanes.currentIndexChanged):
             signal.connect(lambda *_: self.redraw_soon.start())
-        document.replaced.connect(lambda: self.plot.show_events(None, False, theme.colours))
+        document.replaced.connect(lambda: self.plot.show_events(None, by_mode=False, colours=theme.colours))
 
     @cached_property
     def plot(self) -> EventPlot:
-        """Made on first use, so that the window opens before pyqtgraph does."""
+        """Return the plot. It is made on first use, so that the window opens before pyqtgraph has loaded."""
         from gui.plots.event_plot import EventPlot
 
-        self._box.addWidget(plot := EventPlot())
+        plot = EventPlot()
+        self._layout.addWidget(plot)
         plot.row_clicked.connect(self.row_clicked)
         plot.topic_clicked.connect(self.topic_clicked)
         return plot
 
     def show_rows(self, rows: Bools | None) -> None:
-        """None is those of the scope."""
-        self._rows = rows
+        """Show only these rows of the dataset. With None, show those in the scope."""
+        self._picked_rows = rows
         self.redraw_soon.start()
 
     def showEvent(self, event: Any) -> None:
@@ -59,9 +65,10 @@ class EventPanel(QWidget):
         self.redraw_soon.start()
 
     def _redraw(self) -> None:
-        digest, rows = self._document.digest, self._rows
-        if self.isVisible():
-            rows = rows if digest and rows is not None and len(rows) == len(digest.dataset.events) else None
-            self.plot.show_events(
-                digest, self.lanes.value, self._theme.colours, rows, self._document.state.plan.actions
-            )
+        if not self.isVisible():
+            return
+        digest = self._document.digest
+        rows = self._picked_rows
+        if rows is not None and (not digest or len(rows) != len(digest.dataset.events)):
+            rows = None  # they were picked from another version of the data
+        self.plot.show_events(digest, self.lanes.value, self._theme.colours, rows, self._document.state.plan.actions)

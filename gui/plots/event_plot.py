@@ -1,4 +1,4 @@
-"""The event plot: a lane per asset or per mode, a marker per event."""
+"""The event plot: time runs from left to right, with a lane for each asset or mode and a marker for each event."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,196 +19,280 @@ from engine.report.leads import Noun, Topic
 from engine.report.palette import GREY, Palette
 from engine.report.plots import Axis, Scale
 from gui.plots.canvas import Canvas
-from gui.plots.heat import heat_cells
-from gui.plots.lanes import Lanes, choose_lanes
-from gui.plots.legend import Entry
+from gui.plots.lanes import Lanes, choose_lanes, heat_strips
+from gui.plots.legend import LegendEntry
 from gui.widgets.basic import user_conventions
 from gui.widgets.theme import DARK, Colours
 
-_SYMBOLS = ("o", "t1", "s", "d", "t", "p", "star")
-_MOST_STYLES = 8  # rarer modes beyond these are grey
-_MOST_MARKERS, _PIXELS_A_MARKER = 2500, 3
+_SYMBOLS = ("o", "t1", "s", "d", "t", "p", "star")  # pyqtgraph's names of the marker shapes
+_NOT_A_FAILURE = -1  # in place of a mode's index, as in Timeline.mode
+_MAX_COLOURED_MODES = 8  # rarer modes are grey
+_MAX_MARKERS = 2500  # more would make zooming slow
+_MAX_HIGHLIGHTS = 300  # the same, for the rings around selected rows
+_MIN_PIXELS_PER_MARKER = 3  # with less room, the markers of a lane run together
+_MIN_LANES = 3
+_AXIS_AND_LEGEND_HEIGHT = 52  # pixels
+_MAX_NAME_WIDTH_SHARE = 0.38  # of the plot's width, for the names of the lanes
+_MAX_TOOLTIP_CHARACTERS = 200  # for each cell of the row
 
 
 class EventPlot(Canvas):
-    row_clicked = Signal(int)
-    topic_clicked = Signal(object)
+    """Shows the rows of the log over time. A click on a marker selects its row, and one on a name opens its page."""
+
+    row_clicked = Signal(int)  # a row of the dataset
+    topic_clicked = Signal(object)  # the Topic of a lane
 
     def __init__(self) -> None:
         super().__init__("Event plot", legend_lines=1)
-        self._digest: Digest | None = None
-        self._drawn: Ints = np.empty(0, dtype=np.int64)
-        self._selected: Ints = np.empty(0, dtype=np.int64)
-        self._scatters: dict[int, Any] = {}
-        self._lane = np.empty(0)
-        self._heat: Any = None
-        self._topics: list[Topic | None] = []
-        self.highlight = pg.ScatterPlotItem(size=15, brush=None)
-        self._redraw_soon = QTimer(self, singleShot=True, interval=40)
-        self._redraw_soon.timeout.connect(self._draw_markers)
-        self.view.sigRangeChanged.connect(lambda: self._redraw_soon.start())
-        self.view.sigResized.connect(lambda: self._redraw_soon.start())
-        self.view.invertY()
-        self.scene().sigMouseClicked.connect(self._click)
+        self._digest: Digest | None = None  # None while the plot is empty
+        self._drawn_rows: Ints = np.empty(0, dtype=np.int64)  # those that have a marker now
+        self._selected_rows: Ints = np.empty(0, dtype=np.int64)
+        self._lane_of_row: Floats = np.empty(0)  # NaN for a row that is not shown
+        self._lane_topics: list[Topic | None] = []
+        # A marker's style is the index of its mode, or _NOT_A_FAILURE, or one further number for all the rare modes.
+        self._style_of_row: Ints = np.empty(0, dtype=np.int64)
+        self._scatters: dict[int, Any] = {}  # by style
+        self._marker_entries: list[LegendEntry] = []
+        self._heat_strips: Any = None
+        self.highlight = pg.ScatterPlotItem(size=15, brush=None)  # the rings around the selected rows
+        self._redraw_timer = QTimer(self, singleShot=True, interval=40)
+        self._redraw_timer.timeout.connect(self._draw_visible_events)
+        self.view.sigRangeChanged.connect(lambda: self._redraw_timer.start())
+        self.view.sigResized.connect(lambda: self._redraw_timer.start())
+        self.view.invertY()  # the first lane is at the top
+        self.scene().sigMouseClicked.connect(self._on_click)
 
     def show_events(
         self,
         digest: Digest | None,
         by_mode: bool,
         colours: Colours,
-        rows: Bools | None = None,
+        picked_rows: Bools | None = None,
         actions: Sequence[Action] = (),
     ) -> None:
-        """`rows` are those to show, if not the scope's."""
-        self._digest, self._scatters, self._drawn, self._topics = digest, {}, self._drawn[:0], []
-        shown = None if not digest else digest.timeline.shown if rows is None else rows & digest.dataset.usable
-        if digest is None or shown is None or not shown.any():
-            self._digest = None
-            self.reset(Axis("", Scale.CATEGORY), Axis("", Scale.CATEGORY), colours)
-            text = (
-                "No events here."
-                if digest and len(digest.dataset.events)
-                else "Events appear here as they are entered."
-            )
-            self.key.show_entries([Entry(text)], colours.muted)
+        """Draw the picked rows, or else all rows in the scope. Each action gets a vertical line at its date."""
+        self._digest = None
+        self._scatters = {}
+        self._drawn_rows = np.empty(0, dtype=np.int64)
+        self._lane_topics = []
+        if digest is None:
+            self._show_empty(colours, has_events=False)
             return
-        line, dataset, self._colours, self._heat = digest.timeline, digest.dataset, colours, None
-        has_others, other_name = (shown & (line.mode < 0)).any(), "Not failed" if dataset.lives else "Preventive"
-        noun = Noun.MODE if by_mode or dataset.lives else Noun.ASSET
-        lanes = choose_lanes(
-            digest, shown, noun, other_name, max((self.height() - 52) // self.fontMetrics().height(), 3), rows is None
-        )
-        self._lane, self._topics = lanes.of_rows, lanes.topics
-        self.plotItem.getAxis("left").name_room = int(0.38 * self.width())
-        x_axis = Axis("", Scale.DATE) if dataset.dated else Clock(dataset.unit).axis()
-        self.reset(x_axis, Axis("", Scale.CATEGORY, lanes.names), colours)
-        times = line.time[shown]
-        if line.windows is not None and noun is Noun.ASSET and rows is None:
-            times = np.append(times, self._draw_windows(line.windows, lanes, digest, colours))
-        self.shade(digest.whole.coverage.shades if digest.whole else (), colours)
-        for own in (own for own in actions if dataset.dated and own.scope.overlaps(digest.scope)):
-            self.mark(
-                phrases.shortened(own.title, 24), as_day(own.day), pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine)
-            )
-        self._make_scatters(digest, shown, other_name if has_others else "", colours)
-        margin = 0.015 * np.ptp(times) or 1.0
-        home = ((times.min() - margin, times.max() + margin), (-0.7, len(lanes.names) - 0.3))
-        self.view.setMouseEnabled(y=False)
-        if home != self.home:
-            self.home = home
-            self.show_all()
-        self._draw_markers()
-        self.select_rows(self._selected, reveal=False)
+        dataset = digest.dataset
+        is_shown = digest.timeline.shown if picked_rows is None else picked_rows & dataset.usable
+        if not is_shown.any():
+            self._show_empty(colours, has_events=len(dataset.events) > 0)
+            return
+
+        self._digest = digest
+        self._colours = colours
+        self._heat_strips = None
+        lane_kind = Noun.MODE if by_mode or dataset.lives else Noun.ASSET
+        non_failure_name = "Not failed" if dataset.lives else "Preventive"
+        max_lanes = max((self.height() - _AXIS_AND_LEGEND_HEIGHT) // self.fontMetrics().height(), _MIN_LANES)
+        lanes = choose_lanes(digest, is_shown, lane_kind, non_failure_name, max_lanes, with_idle=picked_rows is None)
+        self._lane_of_row = lanes.lane_of_row
+        self._lane_topics = lanes.topics
+        self.plotItem.getAxis("left").max_name_width = int(_MAX_NAME_WIDTH_SHARE * self.width())
+        time_axis = Axis("", Scale.DATE) if dataset.dated else Clock(dataset.unit).axis()
+        self.reset(time_axis, Axis("", Scale.CATEGORY, lanes.labels), colours)
+
+        times = digest.timeline.time[is_shown]
+        windows = digest.timeline.windows
+        if windows is not None and lane_kind is Noun.ASSET and picked_rows is None:
+            times = np.append(times, self._draw_observation_windows(windows, lanes, digest))
+        self.draw_shades(digest.whole.coverage.shades if digest.whole else (), colours)
+        if dataset.dated:
+            self._draw_actions(actions, digest)
+        self._make_scatters(digest, is_shown, non_failure_name)
+        self._fit_range(times, len(lanes.labels))
+        self._draw_visible_events()
+        self.select_rows(self._selected_rows, reveal=False)
+
+    def select_rows(self, rows: Ints, reveal: bool = True) -> None:
+        """Put rings around the markers of these rows. With `reveal`, move the view to a single row if it is outside."""
+        self._selected_rows = rows
+        if not self._digest:
+            return
+        rows = rows[rows < len(self._lane_of_row)][:_MAX_HIGHLIGHTS]
+        rows = rows[~np.isnan(self._lane_of_row[rows])]
+        times = self._digest.timeline.time[rows]
+        self.highlight.setData(times, self._lane_of_row[rows])
+        if reveal and len(rows) == 1:
+            left, right = self.view.viewRange()[0]
+            shift = 0 if left <= times[0] <= right else times[0] - (left + right) / 2
+            self.view.translateBy(x=shift)
+
+    def row_at(self, position: QPointF) -> int | None:
+        """Return the row whose marker is at a position in plot coordinates, or None."""
+        if not self._digest:
+            return None
+        rows = self._drawn_rows
+        index = self.nearest_point(self._digest.timeline.time[rows], self._lane_of_row[rows], position)
+        return None if index is None else int(rows[index])
+
+    def hover_text(self, position: QPointF) -> str:
+        """Return the filled cells of the row under the mouse, one on each line."""
+        row = self.row_at(position)
+        if row is None or not self._digest:
+            return ""
+        dataset = self._digest.dataset
+        timeline = self._digest.timeline
+        headers = column_labels(dataset, "events")
+        cells = {
+            column: cell_text(dataset.events, row, column, dataset.dated, user_conventions()) for column in headers
+        }
+        mode = timeline.mode[row]
+        cells["mode"] = timeline.modes[mode] if mode >= 0 else ""
+        lines = [f"Row {dataset.row_name(row)}"]
+        for column, text in cells.items():
+            is_usual_count = column == "count" and text == "1"
+            if text and not is_usual_count:
+                lines.append(f"{headers[column]}: {text[:_MAX_TOOLTIP_CHARACTERS]}")
+        return "\n".join(lines)
 
     def mousePressEvent(self, event: Any) -> None:
-        """A click on the name of a lane opens its page."""
-        place = self.view.mapSceneToView(self.mapToScene(event.position().toPoint()))
-        is_on_name = place.x() < self.view.viewRange()[0][0] and 0 <= round(place.y()) < len(self._topics)
-        if is_on_name and event.button() == Qt.MouseButton.LeftButton and (topic := self._topics[round(place.y())]):
+        """Open the page of a lane on a click on its name."""
+        topic = self._topic_at(self.view.mapSceneToView(self.mapToScene(event.position().toPoint())))
+        if topic and event.button() == Qt.MouseButton.LeftButton:
             self.topic_clicked.emit(topic)
         else:
             super().mousePressEvent(event)
 
-    def select_rows(self, rows: Ints, reveal: bool = True) -> None:
-        self._selected = rows
-        if not self._digest:
-            return
-        rows = rows[rows < len(self._lane)][:300]
-        rows = rows[~np.isnan(self._lane[rows])]
-        time, lane = self._digest.timeline.time[rows], self._lane[rows]
-        self.highlight.setData(time, lane)
-        left, right = self.view.viewRange()[0]
-        if reveal and len(rows) == 1:
-            across = 0 if left <= time[0] <= right else time[0] - (left + right) / 2
-            self.view.translateBy(x=across)
+    def _topic_at(self, position: QPointF) -> Topic | None:
+        """Return the topic of the lane whose name is at the position. The names are to the left of the view."""
+        left, _ = self.view.viewRange()[0]
+        if position.x() < left and 0 <= round(position.y()) < len(self._lane_topics):
+            return self._lane_topics[round(position.y())]
+        return None
 
-    def row_at(self, position: QPointF) -> int | None:
-        if not self._digest:
-            return None
-        found = self.nearest(self._digest.timeline.time[self._drawn], self._lane[self._drawn], position)
-        return None if found is None else int(self._drawn[found])
-
-    def hover_text(self, position: QPointF) -> str:
-        if (row := self.row_at(position)) is None or not self._digest:
-            return ""
-        dataset, line = self._digest.dataset, self._digest.timeline
-        labels = column_labels(dataset, "events")
-        cells = {name: cell_text(dataset.events, row, name, dataset.dated, user_conventions()) for name in labels}
-        cells |= {"mode": line.modes[line.mode[row]] if line.mode[row] >= 0 else ""}
-        lines = [
-            f"{labels[name]}: {text[:200]}" for name, text in cells.items() if text and (name, text) != ("count", "1")
-        ]
-        return "\n".join([f"Row {dataset.row_name(row)}", *lines])
-
-    def _draw_windows(self, windows: Windows, lanes: Lanes, digest: Digest, colours: Colours) -> Floats:
-        """Returns their edges."""
-        scope, kept = digest.scope, lanes.has_own[windows.system]
-        end = None if scope.end is None else scope.end + digest.dataset.dated
-        edges = np.column_stack([windows.start, windows.end])[kept].ravel()
-        edges = np.clip(edges, -np.inf if scope.start is None else scope.start, np.inf if end is None else end)
-        heights = np.repeat(lanes.of_names[windows.system[kept]], 2)
-        self.addItem(pg.PlotCurveItem(edges, heights, connect="pairs", pen=pg.mkPen(colours.line, width=3)))
-        return edges
-
-    def _make_scatters(self, digest: Digest, shown: Bools, other_name: str, colours: Colours) -> None:
-        line, palette = digest.timeline, Palette(digest.timeline.modes, is_dark=colours is DARK)
-        counts = np.bincount(line.mode[shown] + 1, minlength=len(line.modes) + 1)[1:]
-        common = [mode for mode in np.argsort(-counts, kind="stable")[:_MOST_STYLES].tolist() if counts[mode]]
-        entries = {
-            mode: Entry(
-                line.modes[mode], None, pg.mkBrush(palette.colour(line.modes[mode])), _SYMBOLS[mode % len(_SYMBOLS)]
-            )
-            for mode in common
-        }
-        if len(common) < np.count_nonzero(counts):
-            entries[len(line.modes)] = Entry("Rarer modes", None, pg.mkBrush(GREY), "o")
-        if other_name:
-            entries[-1] = Entry(other_name, pg.mkPen(colours.muted), pg.mkBrush(None), "o")
-        self._style = np.where(np.isin(line.mode, [*common, -1]), line.mode, len(line.modes))
-        for style, entry in entries.items():
-            self._scatters[style] = pg.ScatterPlotItem(pen=entry.pen, brush=entry.brush, symbol=entry.symbol)
-            self.addItem(self._scatters[style])
-        self._entries = list(entries.values()) if len(entries) > 1 else []
-        self.highlight.setPen(pg.mkPen(colours.text, width=2))
-        self.highlight.setZValue(20)
-        self.addItem(self.highlight)
-
-    def _draw_markers(self) -> None:
-        """Of the events that would cover each other, one is drawn. Zooming in brings out the rest."""
-        if not self._digest:
-            return
-        time, ((left, right), (top, bottom)) = self._digest.timeline.time, self.view.viewRange()
-        rows = np.flatnonzero((time >= left) & (time <= right) & (self._lane >= top) & (self._lane <= bottom))
-        lanes = self._lane[rows].astype(int)
-        is_full = np.bincount(lanes) > self.view.width() / _PIXELS_A_MARKER
-        is_crowded = is_full[lanes] | (is_full.sum() > len(is_full) / 2)  # a few dotted lanes would look the worst
-        if self._heat is not None:
-            self.removeItem(self._heat)
-        crowd, rows, self._heat = rows[is_crowded], rows[~is_crowded], None
-        if len(crowd):
-            dated = self._digest.dataset.dated
-            self._heat = heat_cells(
-                time[crowd], self._lane[crowd], (left, right), dated, len(self._topics), self._colours.accent
-            )
-            self.addItem(self._heat, ignoreBounds=True)
-        heat = [Entry("Stronger colour for more", brush=pg.mkBrush(self._colours.accent))] * bool(len(crowd))
-        self.key.show_entries([*heat, *self._entries * bool(len(rows))], self._colours.text)
-        if len(rows) > _MOST_MARKERS:
-            down = int(min(bottom - top + 1, 25))
-            across = min(_MOST_MARKERS // down, max(int(self.view.width()) // 2, 50))
-            columns = ((time[rows] - left) / (right - left) * (across - 1)).astype(int)
-            lanes = ((self._lane[rows] - top) / (bottom - top) * (down - 1e-9)).astype(int)
-            cells = np.full(across * down, -1)
-            cells[lanes * across + columns] = rows
-            rows = cells[cells >= 0]
-        self._drawn = rows
-        size = float(np.clip(0.7 * self.view.height() / (bottom - top), 4, 8).round())
-        for style, scatter in self._scatters.items():
-            own = rows[self._style[rows] == style]
-            scatter.setData(time[own], self._lane[own], size=size)
-
-    def _click(self, event: Any) -> None:
+    def _on_click(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             row = self.row_at(self.view.mapSceneToView(event.scenePos()))
             if row is not None:
                 self.row_clicked.emit(row)
+
+    def _show_empty(self, colours: Colours, *, has_events: bool) -> None:
+        self.reset(Axis("", Scale.CATEGORY), Axis("", Scale.CATEGORY), colours)
+        text = "No events here." if has_events else "Events appear here as they are entered."
+        self.legend.show_entries([LegendEntry(text)], colours.muted)
+
+    def _draw_observation_windows(self, windows: Windows, lanes: Lanes, digest: Digest) -> Floats:
+        """Return the starts and ends of the times in which the assets were observed, after drawing them as lines."""
+        scope = digest.scope
+        earliest = -np.inf if scope.start is None else scope.start
+        latest = np.inf if scope.end is None else scope.end
+        if digest.dataset.dated:
+            latest += 1  # the scope includes the whole of its last day
+        is_drawn = lanes.has_separate_lane[windows.system]
+        starts_and_ends = np.column_stack([windows.start, windows.end])[is_drawn].ravel()
+        starts_and_ends = np.clip(starts_and_ends, earliest, latest)
+        heights = np.repeat(lanes.lane_of_name[windows.system[is_drawn]], 2)
+        pen = pg.mkPen(self._colours.line, width=3)
+        self.addItem(pg.PlotCurveItem(starts_and_ends, heights, connect="pairs", pen=pen))
+        return starts_and_ends
+
+    def _draw_actions(self, actions: Sequence[Action], digest: Digest) -> None:
+        for action in actions:
+            if action.scope.overlaps(digest.scope):
+                pen = pg.mkPen(self._colours.muted, style=Qt.PenStyle.DashLine)
+                self.draw_reference_line(phrases.shortened(action.title, 24), as_day(action.day), pen)
+
+    def _make_scatters(self, digest: Digest, is_shown: Bools, non_failure_name: str) -> None:
+        """Add an empty set of markers for each style. _draw_visible_events() fills them."""
+        timeline = digest.timeline
+        colours = self._colours
+        palette = Palette(timeline.modes, is_dark=colours is DARK)
+        shown_modes = timeline.mode[is_shown]
+        failure_counts = np.bincount(shown_modes[shown_modes >= 0], minlength=len(timeline.modes))
+        most_common_first = np.argsort(-failure_counts, kind="stable")
+        coloured_modes = [mode for mode in most_common_first[:_MAX_COLOURED_MODES].tolist() if failure_counts[mode]]
+        rare_style = len(timeline.modes)
+
+        entries: dict[int, LegendEntry] = {}
+        for mode in coloured_modes:
+            name = timeline.modes[mode]
+            entries[mode] = LegendEntry(name, None, pg.mkBrush(palette.colour(name)), _SYMBOLS[mode % len(_SYMBOLS)])
+        if len(coloured_modes) < np.count_nonzero(failure_counts):
+            entries[rare_style] = LegendEntry("Rarer modes", None, pg.mkBrush(GREY), "o")
+        if (shown_modes < 0).any():
+            entries[_NOT_A_FAILURE] = LegendEntry(non_failure_name, pg.mkPen(colours.muted), pg.mkBrush(None), "o")
+
+        has_separate_style = np.isin(timeline.mode, [*coloured_modes, _NOT_A_FAILURE])
+        self._style_of_row = np.where(has_separate_style, timeline.mode, rare_style)
+        for style, entry in entries.items():
+            self._scatters[style] = pg.ScatterPlotItem(pen=entry.pen, brush=entry.brush, symbol=entry.symbol)
+            self.addItem(self._scatters[style])
+        self._marker_entries = list(entries.values()) if len(entries) > 1 else []
+        self.highlight.setPen(pg.mkPen(colours.text, width=2))
+        self.highlight.setZValue(20)
+        self.addItem(self.highlight)
+
+    def _fit_range(self, times: Floats, lane_count: int) -> None:
+        """Show all the times and lanes. If their range is as before, the user's zoom stays."""
+        margin = 0.015 * np.ptp(times) or 1.0
+        full_range = ((times.min() - margin, times.max() + margin), (-0.7, lane_count - 0.3))
+        self.view.setMouseEnabled(y=False)
+        if full_range != self.full_range:
+            self.full_range = full_range
+            self.show_all()
+
+    def _draw_visible_events(self) -> None:
+        """Draw the events in view: crowded lanes as heat strips, and the others as markers. Runs after each zoom."""
+        if not self._digest:
+            return
+        times = self._digest.timeline.time
+        lanes = self._lane_of_row
+        (left, right), (top, bottom) = self.view.viewRange()
+        visible_rows = np.flatnonzero((times >= left) & (times <= right) & (lanes >= top) & (lanes <= bottom))
+        is_crowded = self._is_in_crowded_lane(visible_rows)
+        crowded_rows = visible_rows[is_crowded]
+        marker_rows = visible_rows[~is_crowded]
+
+        entries = []
+        if self._heat_strips is not None:
+            self.removeItem(self._heat_strips)
+            self._heat_strips = None
+        if len(crowded_rows):
+            self._heat_strips = heat_strips(
+                times[crowded_rows],
+                lanes[crowded_rows],
+                (left, right),
+                is_dated=self._digest.dataset.dated,
+                shared_lane=len(self._lane_topics),
+                colour=self._colours.accent,
+            )
+            self.addItem(self._heat_strips, ignoreBounds=True)
+            entries.append(LegendEntry("Stronger colour for more", brush=pg.mkBrush(self._colours.accent)))
+        if len(marker_rows):
+            entries += self._marker_entries
+        self.legend.show_entries(entries, self._colours.text)
+
+        if len(marker_rows) > _MAX_MARKERS:
+            marker_rows = self._thin_out(marker_rows, times)
+        self._drawn_rows = marker_rows
+        marker_size = float(np.clip(0.7 * self.view.height() / (bottom - top), 4, 8).round())
+        for style, scatter in self._scatters.items():
+            rows = marker_rows[self._style_of_row[marker_rows] == style]
+            scatter.setData(times[rows], lanes[rows], size=marker_size)
+
+    def _is_in_crowded_lane(self, rows: Ints) -> Bools:
+        """Return for each row whether its lane has too many rows for markers.
+
+        If most lanes are crowded, all count as crowded. A few lanes with markers among the strips would look the worst.
+        """
+        lanes = self._lane_of_row[rows].astype(int)
+        is_lane_full = np.bincount(lanes) > self.view.width() / _MIN_PIXELS_PER_MARKER
+        are_most_lanes_full = is_lane_full.sum() > len(is_lane_full) / 2
+        return is_lane_full[lanes] | are_most_lanes_full
+
+    def _thin_out(self, rows: Ints, times: Floats) -> Ints:
+        """Return one of the rows for each cell of a grid over the view. Zooming in brings out the others."""
+        (left, right), (top, bottom) = self.view.viewRange()
+        grid_height = int(min(bottom - top + 1, 25))
+        grid_width = min(_MAX_MARKERS // grid_height, max(int(self.view.width()) // 2, 50))
+        cell_x = ((times[rows] - left) / (right - left) * (grid_width - 1)).astype(int)
+        cell_y = ((self._lane_of_row[rows] - top) / (bottom - top) * (grid_height - 1e-9)).astype(int)
+        row_in_cell = np.full(grid_width * grid_height, -1)
+        row_in_cell[cell_y * grid_width + cell_x] = rows
+        return row_in_cell[row_in_cell >= 0]

@@ -14,8 +14,15 @@ from gui.widgets.basic import action
 
 
 class PictureActions:
+    """The commands Copy, Save as PNG and Save as SVG for a plot's menu.
+
+    `title` returns the name to suggest for the file. `paint` draws the plot so that it fills the device it is given.
+    """
+
     def __init__(self, widget: QWidget, title: Callable[[], str], paint: Callable[[QPaintDevice], None]) -> None:
-        self._widget, self._title, self._paint = widget, title, paint
+        self._widget = widget
+        self._title = title
+        self._paint = paint
         self.actions = [
             action(widget, "&Copy picture", self.copy),
             action(widget, "Save as &PNG…", lambda: self._save(".png")),
@@ -23,11 +30,13 @@ class PictureActions:
         ]
 
     def image(self, scale: float = 2.0) -> QImage:
+        """Return the plot as an image, `scale` times as large as on the screen."""
         image = QImage(self._widget.size() * scale, QImage.Format.Format_RGB32)
         self._paint(image)
         return image
 
     def as_bytes(self, suffix: str) -> bytes:
+        """Return the contents of a picture file. The suffix is ".png" or ".svg"."""
         buffer = QBuffer()
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         if suffix == ".png":
@@ -42,13 +51,16 @@ class PictureActions:
         return bytes(buffer.data().data())
 
     def copy(self) -> None:
+        """Put the picture on the clipboard."""
         QGuiApplication.clipboard().setImage(self.image())
 
     def _save(self, suffix: str) -> None:
-        kind = f"{suffix[1:].upper()} picture"
-        if path := prompts.choose_target(self._widget, "Save the plot", self._title() + suffix, kind):
-            try:
-                with replacing(path) as stream:
-                    stream.write(self.as_bytes(suffix))
-            except InputError as error:
-                prompts.tell(self._widget, error)
+        file_type = f"{suffix[1:].upper()} picture"
+        path = prompts.choose_target(self._widget, "Save the plot", self._title() + suffix, file_type)
+        if not path:
+            return
+        try:
+            with replacing(path) as stream:
+                stream.write(self.as_bytes(suffix))
+        except InputError as error:
+            prompts.tell(self._widget, error)

@@ -1,4 +1,4 @@
-"""Findings as cards: one for each story, and one for each run of plain sentences."""
+"""Shows the findings and the warnings of a report."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,7 +6,7 @@ from functools import partial
 from itertools import groupby
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QLayout, QWidget
+from PySide6.QtWidgets import QFrame, QLabel, QLayout, QWidget
 
 from engine.analyses.catalog import QUESTIONS
 from engine.errors import without_flags
@@ -17,94 +17,139 @@ from gui.results.story_card import StoryCard
 from gui.widgets.basic import button, clear, column, label, row, selectable
 
 _ALWAYS_SHOWN_WARNINGS = 1
+_MIN_FOLDED_WARNINGS = 2  # a link in place of a single warning would save no room
+_LONG_VERDICT_CHARACTERS = 260  # from this length on, a verdict gets the smaller font
 
 
 class FindingsView(QWidget):
-    """`steps` does the work bit by bit, so that a long page never freezes the window."""
+    """A column of cards: one for each story, and one for each run of plain sentences between the stories."""
 
     def __init__(self, plot_width: int) -> None:
         super().__init__()
         self._plot_width = plot_width
-        self.cards: list[StoryCard] = []
-        self._box = column()
-        self._box.setSpacing(10)
-        self.setLayout(self._box)
-        self._shown: list[tuple[object, QWidget]] = []
+        self.cards: list[StoryCard] = []  # only those of the stories
+        self._layout = column()
+        self._layout.setSpacing(10)
+        self.setLayout(self._layout)
+        self._shown_cards: list[tuple[object, QWidget]] = []  # all cards, each after a key for what it says
 
-    def steps(self, findings: Sequence[Finding], setting: Setting, has_verdict: bool = True) -> Iterator[None]:
-        """Cards that already say the same stay, so that the page does not flicker as it is completed."""
-        groups = [list(own) for _, own in groupby(findings, lambda own: id(own.story) if own.story else 0)]
-        keys = [(setting, [(own.text, own.evidence) for own in group]) for group in groups]
-        kept = next(
-            (n for n, (key, (old, _)) in enumerate(zip(keys, self._shown, strict=False)) if key != old),
-            min(len(keys), len(self._shown)),
-        )
-        clear(self._box, kept)
-        del self._shown[kept:]
-        self.cards = [widget for _, widget in self._shown if isinstance(widget, StoryCard)]
+    def build(self, findings: Sequence[Finding], context: Setting, has_verdict: bool = True) -> Iterator[None]:
+        """Show the findings, and yield after each card, so that a long page never freezes the window.
+
+        Cards at the top that already say the same stay. So the page does not flicker while a report is completed.
+        With `has_verdict`, the first finding is the answer to the question, and stands out.
+        """
+        groups = _group_by_card(findings)
+        keys = [(context, [(finding.text, finding.evidence) for finding in group]) for group in groups]
+        kept_count = self._count_unchanged_cards(keys)
+        clear(self._layout, keep_first=kept_count)
+        del self._shown_cards[kept_count:]
+        self.cards = [widget for _, widget in self._shown_cards if isinstance(widget, StoryCard)]
         self.setVisible(bool(groups))
-        for index, group in list(enumerate(groups))[kept:]:
-            if group[0].story:
-                self.cards.append(told := StoryCard(group[0], setting, self._plot_width))
-                told.draw()
-            widget = told if group[0].story else _sentences(group, setting, has_verdict and index == 0)
-            self._box.addWidget(widget)
-            self._shown.append((keys[index], widget))
+        for index in range(kept_count, len(groups)):
+            widget = self._make_card(groups[index], context, starts_with_verdict=has_verdict and index == 0)
+            self._layout.addWidget(widget)
+            self._shown_cards.append((keys[index], widget))
             yield
 
+    def _count_unchanged_cards(self, keys: Sequence[object]) -> int:
+        """Return how many cards, from the top, already have these keys."""
+        count = 0
+        for key, (shown_key, _) in zip(keys, self._shown_cards, strict=False):
+            if key != shown_key:
+                break
+            count += 1
+        return count
 
-def card(content: QLayout, role: str = "card") -> QFrame:
+    def _make_card(self, findings: list[Finding], context: Setting, *, starts_with_verdict: bool) -> QWidget:
+        if findings[0].story:
+            story_card = StoryCard(findings[0], context, self._plot_width)
+            self.cards.append(story_card)
+            story_card.draw_chart()
+            return story_card
+        lines = [
+            _finding_line(finding, context, is_verdict=starts_with_verdict and index == 0)
+            for index, finding in enumerate(findings)
+        ]
+        return card(column(*lines))
+
+
+def card(content: QLayout) -> QFrame:
+    """Return a frame with rounded corners around the content."""
     frame = QFrame()
-    frame.setProperty("role", role)
+    frame.setProperty("role", "card")
     frame.setLayout(content)
     content.setContentsMargins(14, 9, 10, 9)
     return frame
 
 
-def warning_labels(warnings: Sequence[str]) -> list[QWidget]:
+def warning_widgets(warnings: Sequence[str]) -> list[QWidget]:
+    """Return a label for each warning. If there are many, most are hidden, and a link at the end shows them."""
     labels: list[QWidget] = [selectable(label(without_flags(warning), "warning")) for warning in warnings]
-    if len(folded := labels[_ALWAYS_SHOWN_WARNINGS:]) < 2:
+    folded_labels = labels[_ALWAYS_SHOWN_WARNINGS:]
+    if len(folded_labels) < _MIN_FOLDED_WARNINGS:
         return labels
 
     def unfold() -> None:
-        more.hide()
-        for warning in folded:
-            warning.show()
+        unfold_link.hide()
+        for folded_label in folded_labels:
+            folded_label.show()
 
-    more = button(f"Show {phrases.counted(len(folded), 'more warning')}", unfold, role="link")
-    for warning in folded:
-        warning.hide()
-    return [*labels, more]
-
-
-def _sentences(findings: Sequence[Finding], setting: Setting, leads: bool) -> QFrame:
-    lines = [_sentence(finding, setting, leads and index == 0) for index, finding in enumerate(findings)]
-    return card(column(*lines))
+    unfold_link = button(f"Show {phrases.counted(len(folded_labels), 'more warning')}", unfold, role="link")
+    for folded_label in folded_labels:
+        folded_label.hide()
+    return [*labels, unfold_link]
 
 
-def _sentence(finding: Finding, setting: Setting, is_verdict: bool) -> QLayout:
-    headline = finding.headline or finding.text * is_verdict
-    role = "headline" if is_verdict and len(headline) < 260 else "heading"
-    parts = ((headline, role), (finding.text.removeprefix(headline).strip(), ""))
-    words = column(
-        *(selectable(label(re.sub(r"\bp ([=<]) ", "p\u00a0\\1\u00a0", text), own)) for text, own in parts if text)
-    )
-    words.setSpacing(2)
-    line = row(words)
+def _group_by_card(findings: Sequence[Finding]) -> list[list[Finding]]:
+    """Return the findings of each card. Neighbours without a story share a card."""
+
+    def story_id(finding: Finding) -> int | None:
+        return id(finding.story) if finding.story else None
+
+    return [list(group) for _, group in groupby(findings, story_id)]
+
+
+def _finding_line(finding: Finding, context: Setting, *, is_verdict: bool) -> QLayout:
+    """Return a finding without a story: its text at the left, and its evidence and links at the right."""
+    line = row(_finding_text(finding, is_verdict=is_verdict))
     line.setStretch(0, 1)
     line.setSpacing(12)
-    notes: list[QWidget] = []
-    if finding.evidence.significant:
-        notes.append(label(finding.evidence.label, "heading", wrap=False))
-    if finding.lead:
-        notes.append(button("Rows", partial(setting.show_rows, finding.lead), "Show the rows behind this", "link"))
-    if finding.link and setting.requests:
-        question = QUESTIONS[finding.link]
-        notes.append(
-            button(
-                f"{question.title} ›", partial(setting.requests.question.emit, finding.link), question.question, "link"
-            )
-        )
-    for note in notes:
-        line.addWidget(note, 0, Qt.AlignmentFlag.AlignTop)
+    for widget in _evidence_and_links(finding, context):
+        line.addWidget(widget, 0, Qt.AlignmentFlag.AlignTop)
     return line
+
+
+def _finding_text(finding: Finding, *, is_verdict: bool) -> QLayout:
+    """Return the headline in bold above the rest of the text. A verdict without a headline is all bold."""
+    headline = finding.headline
+    if is_verdict and not headline:
+        headline = finding.text
+    rest = finding.text.removeprefix(headline).strip()
+    layout = column()
+    layout.setSpacing(2)
+    if headline:
+        is_large = is_verdict and len(headline) < _LONG_VERDICT_CHARACTERS
+        layout.addWidget(_sentence_label(headline, "headline" if is_large else "heading"))
+    if rest:
+        layout.addWidget(_sentence_label(rest))
+    return layout
+
+
+def _sentence_label(text: str, role: str = "") -> QLabel:
+    """Return a label in which a p-value, such as "p = 0.03", is never split over two lines."""
+    with_no_break_spaces = re.sub(r"\bp ([=<]) ", "p\u00a0\\1\u00a0", text)
+    return selectable(label(with_no_break_spaces, role))
+
+
+def _evidence_and_links(finding: Finding, context: Setting) -> list[QWidget]:
+    widgets: list[QWidget] = []
+    if finding.evidence.significant:
+        widgets.append(label(finding.evidence.label, "heading", wrap=False))
+    if finding.lead:
+        widgets.append(button("Rows", partial(context.show_rows, finding.lead), "Show the rows behind this", "link"))
+    if finding.link and context.requests:
+        question = QUESTIONS[finding.link]
+        open_question = partial(context.requests.question.emit, finding.link)
+        widgets.append(button(f"{question.title} ›", open_question, question.question, "link"))
+    return widgets

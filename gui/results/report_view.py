@@ -11,146 +11,218 @@ from engine.report.plots import Chart, by_slot
 from engine.report.report import Report, Table
 from gui.exploring.requests import Setting
 from gui.results.chart_card import ChartCard
-from gui.results.findings_view import FindingsView, card, warning_labels
-from gui.results.table_view import TableView
+from gui.results.findings_view import FindingsView, card, warning_widgets
+from gui.results.table_view import ReportTableView
 from gui.results.tile_view import TileRow
 from gui.widgets.basic import STRETCH, button, clear, column, label, panel, row
 
-_GAP, _ABREAST, _LEADING_FINDINGS = 10, 2, 3
+_CHARTS_PER_ROW = 2
+_FINDINGS_ABOVE_CHARTS = 3  # on a question's tab; more would push the charts off the screen
+
+# In pixels.
+_GAP = 10
+_STORY_PLOT_WIDTH = 430
+_DASHBOARD_STORY_PLOT_WIDTH = 250
 _PLOT_HEIGHTS = {Place.DASHBOARD: 180, Place.PAGE: 225, Place.QUESTION: 260}
-_NARROW = {Place.DASHBOARD: 1000, Place.PAGE: 820, Place.QUESTION: 760}
+_MIN_WIDTHS_FOR_TWO_COLUMNS = {Place.DASHBOARD: 1000, Place.PAGE: 820, Place.QUESTION: 760}
 
 
 class ReportView(QScrollArea):
-    """It stays while its report is replaced, and builds one part in each turn of the event loop."""
+    """A scrolling page for a report. `place` chooses the layout.
+
+    The view stays when its report is replaced, so that it can use its slow widgets again. It builds one part in each
+    turn of the event loop, so that the window never freezes. For this, the building methods yield after each part.
+    """
 
     def __init__(self, place: Place) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QScrollArea.Shape.NoFrame)
-        self.report, self._place = Report(()), place
-        self.heading, self.tiles = label(role="headline"), TileRow()
-        self.findings, self._later_findings = FindingsView(250 if place is Place.DASHBOARD else 430), FindingsView(430)
-        self.charts: list[ChartCard] = []
-        self.tables: list[TableView] = []
-        self.offers, self.notes, self._warnings, self._key_tables, self._details = (column() for _ in range(5))
+        self.report = Report(())
+        self._place = place
+        is_dashboard = place is Place.DASHBOARD
+        self.heading = label(role="headline")
+        self.tiles = TileRow()
+        self.findings = FindingsView(_DASHBOARD_STORY_PLOT_WIDTH if is_dashboard else _STORY_PLOT_WIDTH)
+        self._findings_below_charts = FindingsView(_STORY_PLOT_WIDTH)
+        self.charts: list[ChartCard] = []  # without those under Details
+        self.tables: list[ReportTableView] = []  # with those under Details, while it is open
+        self.offers = column()  # the tab fills this, above a dashboard's findings
+        self.notes = column()  # and this, below them
+        self._charts_layout: QBoxLayout = column() if is_dashboard else row()
+        self._warnings_layout = column()
+        self._key_tables_layout = column()
+        self._details_layout = column()
         self.details_button = button("", self._toggle_details, role="handle")
         self._shows_details = False
-        self._steps: Iterator[None] | None = None
-        self._timer = QTimer(self, interval=0)
-        self._timer.timeout.connect(self._step)
-        ending = (row(self.details_button, STRETCH), self._details, STRETCH)
-        if place is Place.DASHBOARD:
-            self._chart_box: QBoxLayout = column()
-            left = column(self.offers, self.findings, self._key_tables, self.notes, self._warnings, *ending)
-            self._halves: QBoxLayout = row(left, column(self._chart_box, STRETCH))
-            self._halves.setStretch(0, 3)
-            self._halves.setStretch(1, 2)
-            page, boxes = column(self.heading, self.tiles, self._halves), [left]
-            page.setStretch(2, 1)
-        else:
-            self._chart_box = self._halves = row()
-            order = (
-                (self.tiles, self.findings, self._chart_box)
-                if place is Place.PAGE
-                else (self.findings, self._chart_box, self.tiles)
-            )
-            page, boxes = (
-                column(self.heading, *order, self._later_findings, self._warnings, self._key_tables, *ending),
-                [],
-            )
-        for box in (page, self._chart_box, self._halves, self._key_tables, self._details, *boxes):
-            box.setSpacing(_GAP)
+        self._build_steps: Iterator[None] | None = None
+        self._build_timer = QTimer(self, interval=0)
+        self._build_timer.timeout.connect(self._build_next_part)
+
+        # The row that turns into a column in a narrow window.
+        self._two_columns: QBoxLayout = self._dashboard_columns() if is_dashboard else self._charts_layout
+        page = self._dashboard_page() if is_dashboard else self._verdict_page()
+        for layout in (page, self._charts_layout, self._two_columns, self._key_tables_layout, self._details_layout):
+            layout.setSpacing(_GAP)
         page.setContentsMargins(12, _GAP, 12, _GAP)
         self.setWidget(panel(page))
 
     @property
     def is_building(self) -> bool:
-        return self._steps is not None
+        """Return whether parts of the page are still to be built."""
+        return self._build_steps is not None
 
-    def show_report(self, report: Report, setting: Setting, heading: str) -> None:
+    def show_report(self, report: Report, context: Setting, heading: str) -> None:
+        """Show the heading and the tiles at once, and start to build the rest."""
         if report.scope != self.report.scope:
             self.verticalScrollBar().setValue(0)
-        self.report, self._setting = report, setting
+        self.report = report
+        self._context = context
         self.setAccessibleName(f"Result: {report.question}")
         self.heading.setText(heading)
         self.heading.setVisible(bool(heading))
-        self.tiles.show_tiles(report.tiles, setting)
-        self._start(self._build())
+        self.tiles.show_tiles(report.tiles, context)
+        self._start_building(self._build_page())
 
     def resizeEvent(self, event: Any) -> None:
-        is_narrow = self.width() < _NARROW[self._place]
-        self._halves.setDirection(QBoxLayout.Direction.TopToBottom if is_narrow else QBoxLayout.Direction.LeftToRight)
+        is_narrow = self.width() < _MIN_WIDTHS_FOR_TWO_COLUMNS[self._place]
+        direction = QBoxLayout.Direction.TopToBottom if is_narrow else QBoxLayout.Direction.LeftToRight
+        self._two_columns.setDirection(direction)
         super().resizeEvent(event)
 
-    def _start(self, steps: Iterator[None]) -> None:
-        self._steps = steps
-        self._timer.start()
+    def _dashboard_columns(self) -> QBoxLayout:
+        """Return the findings at the left and the charts at the right."""
+        left = column(
+            self.offers,
+            self.findings,
+            self._key_tables_layout,
+            self.notes,
+            self._warnings_layout,
+            row(self.details_button, STRETCH),
+            self._details_layout,
+            STRETCH,
+        )
+        left.setSpacing(_GAP)
+        columns = row(left, column(self._charts_layout, STRETCH))
+        columns.setStretch(0, 3)
+        columns.setStretch(1, 2)
+        return columns
 
-    def _step(self) -> None:
-        if self._steps is None or next(self._steps, self) is self:
-            self._steps = None
-            self._timer.stop()
+    def _dashboard_page(self) -> QVBoxLayout:
+        page = column(self.heading, self.tiles)
+        page.addLayout(self._two_columns, stretch=1)
+        return page
 
-    def _build(self) -> Iterator[None]:
-        report, setting, slots = self.report, self._setting, self._slots()[0]
-        split = _LEADING_FINDINGS if self._place is Place.QUESTION else len(report.findings)
-        for box in (self._warnings, self._key_tables, self._details):
-            clear(box)
+    def _verdict_page(self) -> QVBoxLayout:
+        """Return one column. A page of the review starts with its tiles, and a question with its verdict."""
+        top_parts: list[QWidget | QBoxLayout]
+        if self._place is Place.PAGE:
+            top_parts = [self.tiles, self.findings, self._charts_layout]
+        else:
+            top_parts = [self.findings, self._charts_layout, self.tiles]
+        return column(
+            self.heading,
+            *top_parts,
+            self._findings_below_charts,
+            self._warnings_layout,
+            self._key_tables_layout,
+            row(self.details_button, STRETCH),
+            self._details_layout,
+            STRETCH,
+        )
+
+    def _start_building(self, steps: Iterator[None]) -> None:
+        """Start on these steps, and drop any that were not finished."""
+        self._build_steps = steps
+        self._build_timer.start()
+
+    def _build_next_part(self) -> None:
+        finished = object()
+        if self._build_steps is None or next(self._build_steps, finished) is finished:
+            self._build_steps = None
+            self._build_timer.stop()
+
+    def _build_page(self) -> Iterator[None]:
+        """Build the parts in the order in which the reader needs them. The first finding and the charts come first."""
+        report = self.report
+        context = self._context
+        count_above = _FINDINGS_ABOVE_CHARTS if self._place is Place.QUESTION else len(report.findings)
+        for layout in (self._warnings_layout, self._key_tables_layout, self._details_layout):
+            clear(layout)
         self.tables = []
-        leading = self.findings.steps(report.findings[:split], setting)
-        next(leading, None)
-        clear(self._chart_box, len(slots))
+        finding_steps = self.findings.build(report.findings[:count_above], context)
+        next(finding_steps, None)  # only the first card
+        yield from self._build_main_charts()
+        yield from finding_steps
+        yield from self._findings_below_charts.build(report.findings[count_above:], context, has_verdict=False)
+        for widget in warning_widgets(report.warnings):
+            self._warnings_layout.addWidget(widget)
+        key_tables = [table for table in report.tables if not table.is_detail]
+        yield from self._build_tables(key_tables, self._key_tables_layout)
+        yield from self._build_details()
+
+    def _split_chart_slots(self) -> tuple[list[list[Chart]], list[list[Chart]]]:
+        """Return the slots that are always shown, and those under Details. The charts of a slot share one card."""
+        slots = by_slot(self.report.plots)
+        if self._place is Place.DASHBOARD:
+            return slots, []
+        return slots[:_CHARTS_PER_ROW], slots[_CHARTS_PER_ROW:]
+
+    def _build_main_charts(self) -> Iterator[None]:
+        """Show the charts that are always in view. The cards of the last report are used again."""
+        slots, _ = self._split_chart_slots()
+        clear(self._charts_layout, keep_first=len(slots))
         del self.charts[len(slots) :]
+        stretch = 0 if self._place is Place.DASHBOARD else 1
         for index, charts in enumerate(slots):
             if index == len(self.charts):
                 self.charts.append(ChartCard(_PLOT_HEIGHTS[self._place]))
-                self._chart_box.addWidget(self.charts[-1], int(self._place is not Place.DASHBOARD))
-            self.charts[index].show_charts(charts, setting)
+                self._charts_layout.addWidget(self.charts[index], stretch)
+            self.charts[index].show_charts(charts, self._context)
             yield
-        yield from leading
-        yield from self._later_findings.steps(report.findings[split:], setting, has_verdict=False)
-        for warning in warning_labels(report.warnings):
-            self._warnings.addWidget(warning)
-        yield from self._add_tables([own for own in report.tables if not own.is_detail], self._key_tables)
-        yield from self._build_details()
-
-    def _slots(self) -> tuple[list[list[Chart]], list[list[Chart]]]:
-        """Those that lead, and those that go under Details."""
-        slots = by_slot(self.report.plots)
-        return (slots, []) if self._place is Place.DASHBOARD else (slots[:_ABREAST], slots[_ABREAST:])
 
     def _toggle_details(self) -> None:
         self._shows_details = not self._shows_details
-        self._start(self._build() if self.is_building else self._build_details())
+        # New steps replace the unfinished ones, so a page that is still being built must start again.
+        self._start_building(self._build_page() if self.is_building else self._build_details())
 
     def _build_details(self) -> Iterator[None]:
-        slots, tables = self._slots()[1], [own for own in self.report.tables if own.is_detail]
-        titles = [own.title for own in (*(slot[0] for slot in slots), *tables)]
+        """Update the Details button. If Details is open, build the charts and tables under it."""
+        _, slots = self._split_chart_slots()
+        tables = [table for table in self.report.tables if table.is_detail]
+        titles = [charts[0].title for charts in slots] + [table.title for table in tables]
+        tooltip = "\n".join(title.strip() for title in titles)
         self.details_button.setText("▾ Details" if self._shows_details else "▸ Details")
-        self.details_button.setToolTip("\n".join(map(str.strip, titles)).replace("<", "‹"))
+        self.details_button.setToolTip(tooltip.replace("<", "‹"))  # so that Qt never takes it for HTML
         self.details_button.setVisible(bool(titles))
-        clear(self._details)
-        self.tables = [own for own in self.tables if not own.table_model.table.is_detail]
+        clear(self._details_layout)
+        self.tables = [view for view in self.tables if not view.table_model.table.is_detail]
         if not self._shows_details:
             return
-        for start in range(0, len(slots), _ABREAST):
-            self._details.addWidget(panel(line := row()))
-            line.setSpacing(_GAP)
-            for charts in slots[start : start + _ABREAST]:
-                line.addWidget(own := ChartCard(_PLOT_HEIGHTS[self._place]), 1)
-                own.show_charts(charts, self._setting)
+        for start in range(0, len(slots), _CHARTS_PER_ROW):
+            chart_row = row()
+            self._details_layout.addWidget(panel(chart_row))
+            chart_row.setSpacing(_GAP)
+            for charts in slots[start : start + _CHARTS_PER_ROW]:
+                chart_card = ChartCard(_PLOT_HEIGHTS[self._place])
+                chart_row.addWidget(chart_card, stretch=1)
+                chart_card.show_charts(charts, self._context)
                 yield
-        yield from self._add_tables(tables, self._details)
+        yield from self._build_tables(tables, self._details_layout)
 
-    def _add_tables(self, tables: Sequence[Table], box: QVBoxLayout) -> Iterator[None]:
+    def _build_tables(self, tables: Sequence[Table], layout: QVBoxLayout) -> Iterator[None]:
         for table in tables:
-            self.tables.append(view := TableView(table, self._setting, self.report.labels))
-            box.addWidget(_table_card(view, table))
+            view = ReportTableView(table, self._context, self.report.labels)
+            self.tables.append(view)
+            layout.addWidget(_table_card(view, table))
             yield
 
 
-def _table_card(view: TableView, table: Table) -> QWidget:
-    copy = button("Copy", lambda: view.copy(everything=True), "Copy the table, for Word or Excel", "link")
-    heading = row(label(table.title, "heading"), copy)
-    heading.setStretch(0, 1)
-    return card(column(heading, view, *([label(table.note, "muted")] if table.note else [])))
+def _table_card(view: ReportTableView, table: Table) -> QWidget:
+    """Return a card with the table's title, a Copy link, the table itself and its note."""
+    copy_link = button("Copy", lambda: view.copy(all_rows=True), "Copy the table, for Word or Excel", "link")
+    header = row(label(table.title, "heading"), copy_link)
+    header.setStretch(0, 1)
+    content = column(header, view)
+    if table.note:
+        content.addWidget(label(table.note, "muted"))
+    return card(content)

@@ -1,148 +1,179 @@
-"""One tab: a result or the reason why there is none, with the options that go with it."""
+"""One results tab: a report or the reason why there is none, with the options that go with it."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
 from engine.analyses.catalog import TOPIC, Place, Tool
-from engine.log.scope import EVERYTHING
+from engine.log.event_log import EventLog
+from engine.log.scope import EVERYTHING, Scope
+from engine.log.views.digest import Digest
 from engine.log.views.finding_rows import topics_of
 from engine.report import phrases
 from engine.report.palette import Palette
+from engine.report.report import Report
 from gui.app.document import Document
 from gui.exploring.requests import Requests, Setting
 from gui.options.model_panel import ModelPanel, OptionsBar
 from gui.results.findings_view import card
-from gui.results.outcomes import Outcome, Outcomes, question_of
+from gui.results.outcomes import AnalysisInputs, Outcome, Outcomes, question_named
 from gui.results.report_view import ReportView
 from gui.widgets.basic import STRETCH, button, clear, column, label, panel, row, selectable
-from gui.widgets.theme import Theme
+from gui.widgets.theme import Colours, Theme
 
 
 class ResultTab(QWidget):
+    """Shows the latest outcome of the question `name`. It computes nothing itself; Outcomes does that."""
+
     def __init__(self, name: str, document: Document, outcomes: Outcomes, theme: Theme, requests: Requests) -> None:
         super().__init__()
-        self.name, self.question = name, question_of(name)
-        self._document, self._outcomes, self._theme, self._requests = document, outcomes, theme, requests
-        self._shown: tuple[Outcome | None, object] = (None, None)
-        self._setting: Setting | None = None
+        self.name = name
+        self.question = question_named(name)
+        self._document = document
+        self._outcomes = outcomes
+        self._theme = theme
+        self._requests = requests
+        self._shown_outcome: Outcome | None = None
+        self._shown_colours: Colours | None = None
+        self._context: Setting | None = None
+
         self.view = ReportView(self.question.place)
         self.message = selectable(label())
-        self._again = button("Run again", self.run)
-        notice = card(column(label(self.question.question, "headline"), self.message, row(self._again, STRETCH)))
+        self._run_again_button = button("Run again", self.run)
+        title = label(self.question.question, "headline")
+        message_card = card(column(title, self.message, row(self._run_again_button, STRETCH)))
+        self._message_page = panel(column(message_card, STRETCH, margin=12))
         self._pages = QStackedWidget()
-        self._pages.addWidget(panel(column(notice, STRETCH, margin=12)))
+        self._pages.addWidget(self._message_page)
         self._pages.addWidget(self.view)
-        self.banner = QFrame()
-        self.banner.setProperty("role", "warning")
-        self.banner.setLayout(
-            row(label("The options have changed.", wrap=False), STRETCH, button("Run again", self.run))
-        )
-        self.banner.hide()
-        self.options: ModelPanel | OptionsBar | None = None
-        middle = column(self.banner, self._pages)
-        self.setLayout(whole := row(middle))
+
+        self._options_changed_banner = self._make_options_changed_banner()
+        content = column(self._options_changed_banner, self._pages)
+        content.setSpacing(0)
+        layout = row(content)
+        layout.setSpacing(0)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.options: ModelPanel | OptionsBar | None = None  # a dashboard has none
         if self.question.place is Place.QUESTION:
             self.options = ModelPanel(self.question, document, requests)
-            whole.addWidget(self.options)
+            layout.addWidget(self.options)
         elif self.question.place is Place.PAGE:
-            self.options = OptionsBar(self.question, document, self._tool())
-            middle.insertWidget(0, self.options)
+            self.options = OptionsBar(self.question, document, self._make_tool_buttons())
+            content.insertWidget(0, self.options)
         if self.options:
             self.options.form.entered.connect(self.run)
-        for box in (middle, whole):
-            box.setSpacing(0)
-        whole.setStretch(0, 1)
 
     def run(self) -> None:
+        """Run the question with its current options."""
         self._outcomes.run(self.name)
 
-    def follow(self) -> None:
-        """An outdated result stays until the new one comes, but cannot be clicked."""
-        outcome, awaits_run = self._outcomes.get(self.name), self._outcomes.awaits_run(self.name)
+    def refresh(self) -> None:
+        """Show the latest outcome. An outdated report stays until the new one comes, but cannot be clicked."""
+        outcome = self._outcomes.get(self.name)
+        awaits_run = self._outcomes.awaits_run(self.name)
         is_current = awaits_run or self._outcomes.is_current(self.name)
-        self.banner.setVisible(awaits_run and bool(outcome and outcome.report))
+        self._options_changed_banner.setVisible(awaits_run and bool(outcome and outcome.report))
         self.view.widget().setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, not is_current)
-        is_other_topic = (
-            self.question is TOPIC and outcome and outcome.basis.options != self._outcomes.basis(self.name).options
-        )
-        if not outcome or not outcome.report or is_other_topic:
+        if not outcome or not outcome.report or self._is_about_another_topic(outcome):
             self.message.setText(outcome.message if outcome and is_current else "Working…")
-            self._again.setVisible(self._outcomes.was_stopped(self.name))
-            self._pages.setCurrentIndex(0)
+            self._run_again_button.setVisible(self._outcomes.was_stopped(self.name))
+            self._pages.setCurrentWidget(self._message_page)
             return
-        self._pages.setCurrentIndex(1)
+        self._pages.setCurrentWidget(self.view)
+        report = outcome.report
         if not is_current:
             self.view.heading.setText("Updating…")
-        if is_current and self._shown != (shown := (outcome, self._theme.colours)):
-            self._shown = shown
-            self.view.show_report(outcome.report, self._setting_for(outcome), self._heading(outcome))
-            self._add_notes(outcome)
-        elif is_current:
-            self.view.heading.setText(self._heading(outcome))
+        elif outcome is self._shown_outcome and self._theme.colours == self._shown_colours:
+            self.view.heading.setText(self._heading(report))
+        else:
+            self._shown_outcome = outcome
+            self._shown_colours = self._theme.colours
+            self.view.show_report(report, self._context_for(report, outcome.inputs), self._heading(report))
+            self._show_offers_and_notes(report, outcome.inputs)
 
-    def _tool(self) -> list[QWidget]:
+    def _make_options_changed_banner(self) -> QFrame:
+        banner = QFrame()
+        banner.setProperty("role", "warning")
+        banner.setLayout(row(label("The options have changed.", wrap=False), STRETCH, button("Run again", self.run)))
+        banner.hide()
+        return banner
+
+    def _make_tool_buttons(self) -> list[QWidget]:
+        """Return the buttons that stand beside the options of a review page."""
         if self.question.tool is Tool.TARGETS:
             return [button("Targets…", self._requests.targets.emit, "Set targets for the plant or a group")]
         if self.question.tool is Tool.NEW_ACTION:
-            return [
-                button("Add an action…", lambda: self._requests.new_action.emit(self._document.scope), role="primary")
-            ]
+            return [button("Add an action…", lambda: self._add_action(self._document.scope), role="primary")]
         return []
 
-    def _heading(self, outcome: Outcome) -> str:
-        assert outcome.report
-        name = outcome.report.scope_name
-        return name if self.question is TOPIC else name and f"{self.question.title}: {name}"
+    def _add_action(self, scope: Scope) -> None:
+        self._requests.new_action.emit(scope)
 
-    def _setting_for(self, outcome: Outcome) -> Setting:
-        """The same one while the basis is, which lets the view keep what it has built."""
-        assert outcome.report
-        digest, colours, earlier = self._document.digest, self._theme.colours, self._setting
-        scope = outcome.report.scope or EVERYTHING
-        if not earlier or (earlier.basis, earlier.colours, earlier.scope) != (outcome.basis, colours, scope):
-            palette = Palette(digest.timeline.modes if digest else (), colours.text, self._theme.is_dark)
-            topics = frozenset(
-                own
-                for own in (topics_of(digest) if digest else ())
-                if {own.noun.value: own.name} != outcome.basis.options
-            )
-            earlier = Setting(
-                palette, colours, self._requests, scope, outcome.basis.dataset.dated, topics, outcome.basis
-            )
-        self._setting = earlier
-        return earlier
+    def _is_about_another_topic(self, outcome: Outcome) -> bool:
+        """Return whether this is the page of the last asset or mode. All pages share one tab."""
+        return self.question is TOPIC and outcome.inputs.options != self._outcomes.current_inputs(self.name).options
 
-    def _add_notes(self, outcome: Outcome) -> None:
-        """Around a dashboard: the offer of an action or of modes, what the log holds, and how it was read."""
-        for box in (self.view.offers, self.view.notes):
-            clear(box)
-        digest, source = self._document.digest, self._document.state.source
-        if (
-            self.question is TOPIC
-            and outcome.report
-            and (scope := outcome.report.scope)
-            and outcome.basis.dataset.dated
-        ):
-            add = button("Add an action", lambda: self._requests.new_action.emit(scope), role="link")
-            self.view.notes.addWidget(panel(row(add, STRETCH)))
-        if self.question.place is not Place.DASHBOARD or self.question is TOPIC or not digest or not digest.whole:
+    def _heading(self, report: Report) -> str:
+        """Return the heading that names the scope, or "" for a report on the whole log."""
+        if self.question is TOPIC or not report.scope_name:
+            return report.scope_name
+        return f"{self.question.title}: {report.scope_name}"
+
+    def _context_for(self, report: Report, inputs: AnalysisInputs) -> Setting:
+        """Return the context for the report's widgets.
+
+        It is the same object as last time if nothing in it has changed. That lets the view keep what it has built.
+        """
+        colours = self._theme.colours
+        scope = report.scope or EVERYTHING
+        last = self._context
+        if last and last.inputs == inputs and last.colours == colours and last.scope == scope:
+            return last
+        digest = self._document.digest
+        palette = Palette(digest.timeline.modes if digest else (), colours.text, self._theme.is_dark)
+        topics = topics_of(digest) if digest else ()
+        # The options of a page name its topic, and a page does not link to itself.
+        linked_topics = frozenset(topic for topic in topics if {topic.noun.value: topic.name} != inputs.options)
+        self._context = Setting(palette, colours, self._requests, scope, inputs.dataset.dated, linked_topics, inputs)
+        return self._context
+
+    def _show_offers_and_notes(self, report: Report, inputs: AnalysisInputs) -> None:
+        """Add what the window says around a dashboard's findings. It is no part of the report."""
+        clear(self.view.offers)
+        clear(self.view.notes)
+        if self.question is TOPIC:
+            if report.scope and inputs.dataset.dated:
+                self.view.notes.addWidget(self._make_add_action_link(report.scope))
+            return
+        digest = self._document.digest
+        if self.question.place is not Place.DASHBOARD or not digest or not digest.whole:
             return
         if digest.wants_modes:
-            offer = row(
-                label("The failures are described, but have no modes to rank them by."),
-                button("Propose modes", self._requests.modes.emit),
-            )
-            offer.setStretch(0, 1)
-            self.view.offers.addWidget(card(offer))
-        if not outcome.report or not outcome.report.findings:
+            self.view.offers.addWidget(self._make_modes_offer())
+        if report.findings:
+            self.view.notes.addWidget(self._make_about_card(digest, digest.whole))
+        else:
             self.view.notes.addWidget(label("Looking for what has changed…", "muted"))
-            return
-        left_out = int((~digest.dataset.usable).sum())
-        text = f"{digest.whole.extent()}. " + (
-            f"{phrases.counted(left_out, 'row')} left out." if left_out else "Every row was read."
+
+    def _make_add_action_link(self, scope: Scope) -> QWidget:
+        return panel(row(button("Add an action", lambda: self._add_action(scope), role="link"), STRETCH))
+
+    def _make_modes_offer(self) -> QWidget:
+        offer = row(
+            label("The failures are described, but have no modes to rank them by."),
+            button("Propose modes", self._requests.modes.emit),
         )
-        top = row(label("About this log", "heading"), STRETCH)
-        if source:
-            doubts = source.doubts and f"⚠ {phrases.counted(len(source.doubts), 'open question')} on how it was read"
-            top.addWidget(button(doubts or "How it was read", self._requests.reading.emit, role="link"))
-        self.view.notes.addWidget(card(column(top, label(text, "muted"))))
+        offer.setStretch(0, 1)
+        return card(offer)
+
+    def _make_about_card(self, digest: Digest, whole_log: EventLog) -> QWidget:
+        """Return the card that says what the log holds, and links to how it was read."""
+        left_out_count = int((~digest.dataset.usable).sum())
+        rows_text = f"{phrases.counted(left_out_count, 'row')} left out." if left_out_count else "Every row was read."
+        header = row(label("About this log", "heading"), STRETCH)
+        if source := self._document.state.source:
+            link_text = "How it was read"
+            if source.doubts:
+                link_text = f"⚠ {phrases.counted(len(source.doubts), 'open question')} on how it was read"
+            header.addWidget(button(link_text, self._requests.reading.emit, role="link"))
+        return card(column(header, label(f"{whole_log.extent()}. {rows_text}", "muted")))

@@ -1,9 +1,10 @@
-"""One story: what was seen, its small plot, the next step, and the ways on from it."""
+"""The card of one story: what was seen, a small chart, the next step, and links to look further."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QLayout, QPushButton
 
 from engine.analyses.catalog import QUESTIONS
 from engine.log.scope import EVERYTHING
@@ -17,68 +18,97 @@ from gui.results.chart_card import ChartArea
 from gui.widgets.basic import STRETCH, ClickableFrame, button, column, label, no_mnemonic, row
 from gui.widgets.flow_layout import flow
 
-_PLOT_HEIGHT, _MOST_PAGES = 100, 3
+_PLOT_HEIGHT = 100  # pixels
+_MAX_PAGE_LINKS = 3  # a story about more assets and modes than this links to none of their pages
 
 
 class StoryCard(ClickableFrame):
-    def __init__(self, finding: Finding, setting: Setting, plot_width: int) -> None:
+    """Shows a finding that has a story. A click on the card shows its rows. Only a tested worsening is marked red."""
+
+    def __init__(self, finding: Finding, context: Setting, plot_width: int) -> None:
         super().__init__()
-        assert finding.story
-        self.story, self._setting, story = finding.story, setting, finding.story
-        is_claim = finding.evidence.significant
-        is_alarming = is_claim and story.excess >= 0
+        story = finding.story
+        assert story
+        self.story = story
+        self._context = context
+        is_significant = finding.evidence.significant
+        is_alarming = is_significant and story.excess >= 0
         self.setProperty("role", "claim" if is_alarming else "card")
         self.setAccessibleName(story.headline)
-        has_rows = bool(story.failures) and not (story.kind.is_about_the_log and story.scope == EVERYTHING)
-        self.set_clickable(has_rows)
-        self.clicked.connect(partial(setting.show_rows, story.scope))
+        self.set_clickable(_has_rows(story))
+        self.clicked.connect(partial(context.show_rows, story.scope))
+
         badge = label(finding.evidence.label or story.kind.label, "alert" if is_alarming else "muted", wrap=False)
         badge.setAlignment(Qt.AlignmentFlag.AlignTop)
-        top = row(label(story.headline, "headline" if is_claim else "heading"), badge)
-        top.setStretch(0, 1)
-        self.links = _links(story, setting, setting.requests, has_rows) if setting.requests else {}
-        step = (
-            [label(f"Next: {story.next[0].lower()}{story.next[1:]}", "heading" if is_claim else "muted")]
-            if story.next
-            else []
-        )
-        words = column(label(story.detail), *step, STRETCH)
-        words.setSpacing(4)
-        middle = row(words)
-        middle.setStretch(0, 1)
-        self.area = ChartArea(_PLOT_HEIGHT, is_small=True) if story.plot else None
-        if self.area:
+        header = row(label(story.headline, "headline" if is_significant else "heading"), badge)
+        header.setStretch(0, 1)
+        self.links = _make_links(story, context, context.requests) if context.requests else {}
+        body = row(_story_text(story, is_significant))
+        body.setStretch(0, 1)
+        self.area: ChartArea | None = None
+        if story.plot:
+            self.area = ChartArea(_PLOT_HEIGHT, is_small=True)
             self.area.setFixedWidth(plot_width)
             self.area.setMinimumHeight(_PLOT_HEIGHT if isinstance(story.plot, Plot) else 0)
-            middle.addLayout(column(self.area, STRETCH))
-        self.setLayout(whole := column(top, middle, flow(*self.links.values(), gap=16)))
-        whole.setContentsMargins(14, 9, 10, 7)
-        whole.setSpacing(4)
+            body.addLayout(column(self.area, STRETCH))
+        layout = column(header, body, flow(*self.links.values(), gap=16))
+        self.setLayout(layout)
+        layout.setContentsMargins(14, 9, 10, 7)
+        layout.setSpacing(4)
 
-    def draw(self) -> None:
+    def draw_chart(self) -> None:
+        """Draw the story's chart, if it has one."""
         if self.story.plot and self.area:
-            self.area.show_chart(self.story.plot, self._setting)
+            self.area.show_chart(self.story.plot, self._context)
 
 
-def _links(story: Story, setting: Setting, requests: Requests, has_rows: bool) -> dict[str, QPushButton]:
+def _has_rows(story: Story) -> bool:
+    """Return whether the story has particular failures to show. A remark on the log as a whole has none."""
+    is_about_whole_log = story.kind.is_about_the_log and story.scope == EVERYTHING
+    return bool(story.failures) and not is_about_whole_log
+
+
+def _story_text(story: Story, is_significant: bool) -> QLayout:
+    """Return the story's detail above its next step."""
+    layout = column(label(story.detail))
+    if story.next:
+        next_step = f"Next: {story.next[0].lower()}{story.next[1:]}"
+        layout.addWidget(label(next_step, "heading" if is_significant else "muted"))
+    layout.addStretch(1)
+    layout.setSpacing(4)
+    return layout
+
+
+def _make_links(story: Story, context: Setting, requests: Requests) -> dict[str, QPushButton]:
+    """Return the links under a story. Their keys are "rows", the name of a page, "why", "flaw" and "action"."""
     links = {}
 
-    def add(key: str, text: str, act: partial[None], tip: str = "") -> None:
-        links[key] = button(no_mnemonic(text), act, tip, "link")
+    def add_link(key: str, text: str, on_click: Callable[[], object], tooltip: str = "") -> None:
+        links[key] = button(no_mnemonic(text), on_click, tooltip, "link")
 
-    if has_rows:
-        add("rows", f"Show the {phrases.counted(story.failures, 'failure')}", partial(setting.show_rows, story.scope))
-    topics = [*(Topic(Noun.ASSET, name) for name in story.assets), *(Topic(Noun.MODE, name) for name in story.modes)]
-    for topic in (own for own in topics if own in setting.topics and len(topics) <= _MOST_PAGES):
-        add(topic.name, f"Open {phrases.shortened(topic.in_a_sentence, 45)}", partial(setting.open_page, topic))
-    for name in story.links[:1]:
-        words = "See all losses" if story.kind is StoryKind.LOSS else "Why we say so"
-        add("why", words, partial(requests.question.emit, name), QUESTIONS[name].question)
+    if _has_rows(story):
+        text = f"Show the {phrases.counted(story.failures, 'failure')}"
+        add_link("rows", text, partial(context.show_rows, story.scope))
+    for topic in _linked_topics(story, context):
+        text = f"Open {phrases.shortened(topic.in_a_sentence, 45)}"
+        add_link(topic.name, text, partial(context.open_page, topic))
+    if story.links:
+        question_name = story.links[0]  # the analysis with the closest evidence
+        text = "See all losses" if story.kind is StoryKind.LOSS else "Why we say so"
+        add_link("why", text, partial(requests.question.emit, question_name), QUESTIONS[question_name].question)
     if story.flaw:
-        tip = "See the rows, or say that this is real and should count"
-        add("flaw", "See it, or overrule it…", partial(requests.flaw.emit, story.flaw), tip)
+        tooltip = "See the rows, or say that this is real and should count"
+        add_link("flaw", "See it, or overrule it…", partial(requests.flaw.emit, story.flaw), tooltip)
     if story.action is not None:
-        add("action", "Edit…", partial(requests.old_action.emit, story.action))
-    elif setting.is_dated and not story.kind.is_about_the_log:
-        add("action", "Add an action", partial(requests.new_action.emit, setting.scope.narrowed(story.scope)))
+        add_link("action", "Edit…", partial(requests.old_action.emit, story.action))
+    elif context.is_dated and not story.kind.is_about_the_log:
+        add_link("action", "Add an action", partial(requests.new_action.emit, context.scope.narrowed(story.scope)))
     return links
+
+
+def _linked_topics(story: Story, context: Setting) -> list[Topic]:
+    """Return the assets and modes of the story whose pages it links to."""
+    topics = [Topic(Noun.ASSET, name) for name in story.assets] + [Topic(Noun.MODE, name) for name in story.modes]
+    if len(topics) > _MAX_PAGE_LINKS:
+        return []
+    return [topic for topic in topics if topic in context.topics]

@@ -1,89 +1,107 @@
-"""Shows a Table of a Report. It sorts, and copies into Word or Excel."""
+"""Shows a Table of a Report. The user can sort it, copy it, and click through to pages and rows."""
 
-import html
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QMimeData, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from engine.importing.files.clipboard import guarded
 from engine.report.leads import Lead, Topic
 from engine.report.report import Cell, Format, Table
 from engine.text.names import natural_order
 from gui.exploring.requests import Setting
-from gui.widgets.basic import action, plain_tip, selected_spans, user_conventions
+from gui.results.table_clipboard import copy_table
+from gui.widgets.basic import action, plain_tip, selected_spans
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
-NO_PARENT = QModelIndex()
-_MOST_VISIBLE_ROWS = 12
+_NO_PARENT = QModelIndex()
+_UNSORTED = -1  # Qt's sort column for "in the original order"
+_MAX_VISIBLE_ROWS = 12  # a longer table scrolls
+_MAX_ROWS_MEASURED = 40  # measuring text is slow, so widths come from these first rows, and longer tables never wrap
+_MAX_CHARACTERS_WITHOUT_TOOLTIP = 30  # a longer text may be cut off
+_MAX_ONE_LINE_HEADER_CHARACTERS = 11
+_MIN_SHRUNK_COLUMN_WIDTH = 170  # pixels; only wider columns give up room
+_SCROLL_BAR_WIDTH = 20  # pixels
 
 
-class TableModel(QAbstractTableModel):
-    def __init__(self, table: Table, setting: Setting, labels: Mapping[str, str]) -> None:
+class ReportTableModel(QAbstractTableModel):
+    """Gives Qt the cells of a Table in sorted order. `labels` has the text to show for each asset's code."""
+
+    def __init__(self, table: Table, context: Setting, labels: Mapping[str, str]) -> None:
         super().__init__()
-        self.table, self._setting = table, setting
+        self.table = table
+        self._context = context
         self.cells = [table.labelled(row, labels) for row in range(len(table.rows))] if labels else table.rows
-        self.order = list(range(len(table.rows)))
+        self.row_order = list(range(len(table.rows)))  # the table's row for each row on the screen
 
-    def topic(self, index: Index) -> Topic | None:
-        topic = self.table.topic(self.order[index.row()], index.column())
-        return topic if topic in self._setting.topics else None
+    def topic_at(self, index: Index) -> Topic | None:
+        """Return the asset or mode that the cell names, if it has a page."""
+        topic = self.table.topic(self.row_order[index.row()], index.column())
+        return topic if topic in self._context.topics else None
 
-    def lead(self, index: Index) -> Lead | None:
-        """A name that the log does not have, such as that of a total, leads nowhere."""
-        row, table = self.order[index.row()], self.table
-        is_known = table.leads or any(
-            table.topic(row, own) in self._setting.topics for own in range(len(table.columns))
-        )
-        return table.lead(row) if is_known else None
+    def drill_down_at(self, index: Index) -> Lead | None:
+        """Return the log's rows behind the cell's row. A name that is not in the log, such as "Total", has none."""
+        table = self.table
+        row = self.row_order[index.row()]
+        names_a_topic = any(table.topic(row, column) in self._context.topics for column in range(len(table.columns)))
+        return table.lead(row) if table.leads or names_a_topic else None
 
-    def rowCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self.order)
+    def rowCount(self, parent: Index = _NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.row_order)
 
-    def columnCount(self, parent: Index = NO_PARENT) -> int:
+    def columnCount(self, parent: Index = _NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.table.columns)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            return self._text_at(index)
+        if role == Role.ToolTipRole:
+            text = self._text_at(index)
+            return plain_tip(text) if len(text) > _MAX_CHARACTERS_WITHOUT_TOOLTIP else None
         if role == Role.TextAlignmentRole:
             return self._alignment(index.column())
-        if role == Role.ForegroundRole:
-            return QColor(self._setting.colours.accent) if self.topic(index) else None
-        if role not in (Role.DisplayRole, Role.ToolTipRole):
-            return None
-        text = self.table.columns[index.column()].show(self.cells[self.order[index.row()]][index.column()])
-        return text if role == Role.DisplayRole else plain_tip(text) if len(text) > 30 else None
+        if role == Role.ForegroundRole and self.topic_at(index):
+            return QColor(self._context.colours.accent)
+        return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return None
         if role == Role.DisplayRole:
-            return _two_lines(self.table.columns[section].label)
+            return _wrap_header(self.table.columns[section].label)
         return self._alignment(section) if role == Role.TextAlignmentRole else None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        """Sort by a column. Equal cells keep the report's order, and empty cells always come last."""
         self.beginResetModel()
-        self.order.sort()
-        if column >= 0:
-            self.order.sort(
-                key=lambda row: _sort_key(self.cells[row][column]), reverse=order == Qt.SortOrder.DescendingOrder
-            )
-            self.order.sort(key=lambda row: self.cells[row][column] is None)
+        self.row_order.sort()
+        if column > _UNSORTED:
+            is_descending = order == Qt.SortOrder.DescendingOrder
+            self.row_order.sort(key=lambda row: _sort_key(self.cells[row][column]), reverse=is_descending)
+            self.row_order.sort(key=lambda row: self.cells[row][column] is None)
         self.endResetModel()
+
+    def _text_at(self, index: Index) -> str:
+        cell = self.cells[self.row_order[index.row()]][index.column()]
+        return self.table.columns[index.column()].show(cell)
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
         is_text = self.table.columns[column].format is Format.TEXT
-        return (Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight) | Qt.AlignmentFlag.AlignVCenter
+        side = Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight
+        return side | Qt.AlignmentFlag.AlignVCenter
 
 
-class TableView(QTableView):
-    def __init__(self, table: Table, setting: Setting, labels: Mapping[str, str]) -> None:
+class ReportTableView(QTableView):
+    """A table as high as its rows. A click on a name opens its page, and a click elsewhere shows the log's rows."""
+
+    def __init__(self, table: Table, context: Setting, labels: Mapping[str, str]) -> None:
         super().__init__()
-        self.table_model, self._setting = TableModel(table, setting, labels), setting
-        self.pressed.connect(self._follow)
+        self.table_model = ReportTableModel(table, context, labels)
+        self._context = context
+        self.pressed.connect(self._open_cell)
         self.setModel(self.table_model)
         self.setAccessibleName(f"Table: {table.title}")
         self.setTabKeyNavigation(False)
@@ -96,116 +114,99 @@ class TableView(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
-        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicator(_UNSORTED, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorClearable(True)
         header.setHighlightSections(False)
         self.setSortingEnabled(True)
-        self._fit_columns(table)
-        copy = action(self, "&Copy", self.copy, QKeySequence.StandardKey.Copy)
-        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        self.addAction(copy)
+        self._fit_columns()
+        copy_action = action(self, "&Copy", self.copy, QKeySequence.StandardKey.Copy)
+        copy_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.addAction(copy_action)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self._fit_height()
 
-    def copy(self, everything: bool = False) -> None:
-        """The selected rows, or all, under their captions."""
+    def copy(self, all_rows: bool = False) -> None:
+        """Copy the selected rows with the headers. Without a selection, copy all rows."""
         model = self.table_model
-        spans = [] if everything else selected_spans(self)
-        order = [model.order[row] for span in spans for row in range(span.top(), span.bottom() + 1)] or model.order
-        rows = [model.cells[row] for row in order]
-        QGuiApplication.clipboard().setMimeData(_clipboard_data(Table("", model.table.columns, rows)))
+        selected_rows = []
+        if not all_rows:
+            for span in selected_spans(self):
+                selected_rows += model.row_order[span.top() : span.bottom() + 1]
+        rows = selected_rows or model.row_order
+        copy_table(Table("", model.table.columns, [model.cells[row] for row in rows]))
 
     def keyPressEvent(self, event: Any) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
-            self._follow(self.currentIndex())
+            self._open_cell(self.currentIndex())
         else:
             super().keyPressEvent(event)
-
-    def _follow(self, index: Index) -> None:
-        if QGuiApplication.keyboardModifiers() or QGuiApplication.mouseButtons() == Qt.MouseButton.RightButton:
-            return
-        if topic := self.table_model.topic(index):
-            self._setting.open_page(topic)
-        elif lead := self.table_model.lead(index):
-            self._setting.show_rows(lead)
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
         if event.size().width() != event.oldSize().width():
-            self._fit_columns(self.table_model.table)
+            self._fit_columns()
             self._fit_height()
 
-    def _fit_columns(self, table: Table) -> None:
-        """Long texts wrap, so that the numbers beside them stay in view."""
-        metrics, sample = self.fontMetrics(), self.table_model.cells[:40]
-        widths = [
-            max(
-                max(map(metrics.horizontalAdvance, _two_lines(column.label).split("\n"))) + 22,
-                max((metrics.horizontalAdvance(column.show(row[index])) for row in sample), default=0) + 18,
-            )
-            for index, column in enumerate(table.columns)
-        ]
-        room = self.width() - 2 * self.frameWidth() - (20 if len(table.rows) > _MOST_VISIBLE_ROWS else 0)
-        wide = [width for width in widths if width > 170]
-        share = (room - sum(widths) + sum(wide)) / max(sum(wide), 1)
-        for index, width in enumerate(widths):
-            self.setColumnWidth(index, max(int(width * share), 170) if width > 170 and share < 1 else width)
-        wraps = bool(wide) and share < 1 and len(table.rows) <= 40
+    def _open_cell(self, index: Index) -> None:
+        """Open the cell's page or its rows. With Shift, Ctrl or the right button, the user only wants to select."""
+        if QGuiApplication.keyboardModifiers() or QGuiApplication.mouseButtons() == Qt.MouseButton.RightButton:
+            return
+        if topic := self.table_model.topic_at(index):
+            self._context.open_page(topic)
+        elif drill_down := self.table_model.drill_down_at(index):
+            self._context.show_rows(drill_down)
+
+    def _fit_columns(self) -> None:
+        """Set the widths. If room is short, the wide columns shrink and wrap, so that the numbers stay in view."""
+        row_count = self.table_model.rowCount()
+        widths = [self._natural_width(column) for column in range(self.table_model.columnCount())]
+        room = self.width() - 2 * self.frameWidth()
+        if row_count > _MAX_VISIBLE_ROWS:
+            room -= _SCROLL_BAR_WIDTH
+        wide_total = sum(width for width in widths if width > _MIN_SHRUNK_COLUMN_WIDTH)
+        narrow_total = sum(widths) - wide_total
+        must_shrink = wide_total > 0 and sum(widths) > room
+        for column, width in enumerate(widths):
+            if must_shrink and width > _MIN_SHRUNK_COLUMN_WIDTH:
+                shrink_factor = (room - narrow_total) / wide_total
+                self.setColumnWidth(column, max(int(width * shrink_factor), _MIN_SHRUNK_COLUMN_WIDTH))
+            else:
+                self.setColumnWidth(column, width)
+        wraps_text = must_shrink and row_count <= _MAX_ROWS_MEASURED
         self.verticalHeader().setSectionResizeMode(
-            QHeaderView.ResizeMode.ResizeToContents if wraps else QHeaderView.ResizeMode.Fixed
+            QHeaderView.ResizeMode.ResizeToContents if wraps_text else QHeaderView.ResizeMode.Fixed
         )
 
+    def _natural_width(self, column_index: int) -> int:
+        """Return the pixels that the column's header and cells need, with their padding."""
+        text_width = self.fontMetrics().horizontalAdvance
+        column = self.table_model.table.columns[column_index]
+        header_width = max(text_width(line) for line in _wrap_header(column.label).split("\n"))
+        rows = self.table_model.cells[:_MAX_ROWS_MEASURED]
+        cell_width = max((text_width(column.show(row[column_index])) for row in rows), default=0)
+        return max(header_width + 22, cell_width + 18)
+
     def _fit_height(self) -> None:
-        rows = sum(self.rowHeight(row) for row in range(min(len(self.table_model.order), _MOST_VISIBLE_ROWS)))
-        scrolls = self.horizontalHeader().length() > self.viewport().width()
-        bar = self.horizontalScrollBar().sizeHint().height() if scrolls else 0
-        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + rows + bar + 2 * self.frameWidth() + 1)
+        visible_rows = range(min(self.table_model.rowCount(), _MAX_VISIBLE_ROWS))
+        height = self.horizontalHeader().sizeHint().height() + sum(self.rowHeight(row) for row in visible_rows)
+        if self.horizontalHeader().length() > self.viewport().width():
+            height += self.horizontalScrollBar().sizeHint().height()
+        self.setFixedHeight(height + 2 * self.frameWidth() + 1)
 
 
-def table_html(table: Table) -> str:
-    def cell(tag: str, text: str, is_text: bool) -> str:
-        # The style tells Excel to take it as text, even if it starts like a formula.
-        style = 'align="left" style="mso-number-format:\'\\@\'"' if is_text else 'align="right"'
-        return f"<{tag} {style}>{html.escape(text)}</{tag}>"
-
-    lines = ["".join(cell("th", column.label, column.format is Format.TEXT) for column in table.columns)]
-    for row, texts in zip(table.rows, _local_texts(table), strict=True):
-        lines.append("".join(cell("td", text, isinstance(value, str)) for value, text in zip(row, texts, strict=True)))
-    rows = "".join(f"<tr>{line}</tr>" for line in lines)
-    return f'<table border="1" cellspacing="0" cellpadding="3" style="border-collapse:collapse">{rows}</table>'
-
-
-def _local_texts(table: Table) -> list[list[str]]:
-    """Excel reads pasted numbers by the user's locale."""
-    marks = str.maketrans(",.", ".,") if user_conventions().decimal_mark == "," else {}
-    return [
-        [
-            column.show(cell).translate(marks) if isinstance(cell, int | float) else column.show(cell)
-            for column, cell in zip(table.columns, row, strict=True)
-        ]
-        for row in table.rows
-    ]
-
-
-def _clipboard_data(table: Table) -> QMimeData:
-    lines = [[column.label for column in table.columns]]
-    for row, texts in zip(table.rows, _local_texts(table), strict=True):
-        lines.append([guarded(text) if isinstance(cell, str) else text for cell, text in zip(row, texts, strict=True)])
-    data = QMimeData()
-    data.setText("".join("\t".join(line) + "\n" for line in lines))
-    data.setHtml(table_html(table))
-    return data
-
-
-def _two_lines(caption: str) -> str:
-    spaces = [index for index, character in enumerate(caption) if character == " "]
-    if len(caption) <= 11 or not spaces:
-        return caption
-    middle = min(spaces, key=lambda index: abs(index - len(caption) / 2))
-    return f"{caption[:middle]}\n{caption[middle + 1 :]}"
+def _wrap_header(header: str) -> str:
+    """Return a long header on two lines, broken at the space nearest its middle."""
+    spaces = [index for index, character in enumerate(header) if character == " "]
+    if len(header) <= _MAX_ONE_LINE_HEADER_CHARACTERS or not spaces:
+        return header
+    middle = min(spaces, key=lambda index: abs(index - len(header) / 2))
+    return f"{header[:middle]}\n{header[middle + 1 :]}"
 
 
 def _sort_key(cell: Cell) -> tuple[int, Any]:
+    """Return a key that puts numbers first, then dates, then text. One column can hold all three."""
     if isinstance(cell, str):
         return 2, natural_order(cell)
-    return (1, cell.isoformat()) if isinstance(cell, date) else (0, cell or 0)
+    if isinstance(cell, date):
+        return 1, cell.isoformat()
+    return 0, cell or 0
