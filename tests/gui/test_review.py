@@ -8,6 +8,7 @@ from openpyxl import load_workbook
 from PySide6.QtWidgets import QTableWidgetItem
 
 from engine.analyses.review import for_the_meeting
+from engine.log.plan import Figure
 from engine.log.scope import Scope
 from engine.report.plots import Marker
 from engine.report.report import Report
@@ -15,21 +16,26 @@ from gui.app.driving import open_import_dialog, settle, view_of
 from gui.importing.update_dialog import UpdateDialog
 from gui.review.action_dialog import ActionDialog
 from tests.logs import EXAMPLES, run
-from tests.plants import DAY, FIRST, draw, level_rates
+from tests.plants import FIRST, draw, level_rates
 
 
-def exports(folder):
-    """Seals fail three times as often from day 200, until they are fixed on 1 March 2023."""
+def write_exports(folder):
+    """Return a plant's log, after writing it as it was exported in February and in December 2023.
+
+    Seals fail three times as often from day 200. After their fix on 1 March 2023, they fail half as often as at first.
+    """
+    fix_day = 424
     rates = level_rates()
-    rates[:, 0] *= 1 + 2 * ((DAY >= 200) & (DAY < 424))
-    rates[:, 0] *= 1 - 0.5 * (DAY >= 424)
-    table = draw(rates)
+    seal_rates = rates[:, 0]
+    seal_rates[:, 200:fix_day] *= 3
+    seal_rates[:, fix_day:] *= 0.5
+    failures = draw(rates)
     table = pd.DataFrame(
         {
-            "Asset": table.asset,
-            "Date": FIRST + pd.to_timedelta(table.day, "D"),
-            "Mode": table["mode"],
-            "Downtime (h)": table.downtime,
+            "Asset": failures.asset,
+            "Date": FIRST + pd.to_timedelta(failures.day, "D"),
+            "Mode": failures["mode"],
+            "Downtime (h)": failures.downtime,
         }
     )
     table[table.Date < "2023-03-01"].to_csv(folder / "february.csv", index=False)
@@ -37,12 +43,16 @@ def exports(folder):
     return table
 
 
-def pages_of(path):
+def page_count(path):
     return len(re.findall(rb"/Type /Page\b", path.read_bytes()))
 
 
+def type_plant_target(dialog, figure, text):
+    dialog.table.setItem(0, list(Figure).index(figure), QTableWidgetItem(text))
+
+
 def test_an_action_from_a_story_is_judged_after_the_update_and_reported(window, tmp_path):
-    table = exports(tmp_path)
+    table = write_exports(tmp_path)
     open_import_dialog(window, tmp_path / "february.csv").analyze_button.click()
     view_of(window).findings.cards[0].links["action"].click()
     dialog = window.findChild(ActionDialog)
@@ -58,41 +68,47 @@ def test_an_action_from_a_story_is_judged_after_the_update_and_reported(window, 
     dialog.cost.setText("900")
     dialog.save_button.click()
     (action,) = window.document.state.plan.actions
-    assert (action.scope, action.day, action.cost) == (Scope(modes=("Seal",)), date(2023, 3, 1), 900)
+    assert action.scope == Scope(modes=("Seal",))
+    assert action.day == date(2023, 3, 1)
+    assert action.cost == 900
     assert "Not judged yet" in view_of(window).findings.cards[0].story.detail
 
     window.sources.update_from_export([tmp_path / "december.csv"])
     settle(window)
     window.findChild(UpdateDialog).accept()
-    figures, new = view_of(window).report.figures, table[table.Date >= "2023-03-01"]
-    assert (figures["action_1.verdict"], figures["action_1.after.failures"]) == ("better", (new.Mode == "Seal").sum())
+    figures = view_of(window).report.figures
+    new_rows = table[table.Date >= "2023-03-01"]
+    assert figures["action_1.verdict"] == "better"
+    assert figures["action_1.after.failures"] == (new_rows.Mode == "Seal").sum()
     window.run("month")
     view = view_of(window)
-    assert f"{len(new)} failures" in view.report.findings[-1].text
-    assert [own.label for own in view.charts[0].shown.layers if isinstance(own, Marker)] == ["New seal supplier"]
+    assert f"{len(new_rows)} failures" in view.report.findings[-1].text
+    markers = [layer for layer in view.charts[0].shown.layers if isinstance(layer, Marker)]
+    assert [marker.label for marker in markers] == ["New seal supplier"]
 
     window.exporter.export_review(tmp_path / "review.pdf")
     settle(window)
-    assert pages_of(tmp_path / "review.pdf") == 4
+    assert page_count(tmp_path / "review.pdf") == 4
     window.edit_action(0).delete_button.click()
     assert view_of(window).report.figures["actions"] == 0
 
 
 def test_a_missed_target_is_red_and_the_options_act_at_once(window, tmp_path):
-    table = exports(tmp_path)
+    table = write_exports(tmp_path)
     open_import_dialog(window, tmp_path / "december.csv").analyze_button.click()
     settle(window)
     dialog = window.edit_targets()
     dialog.plant.setText("Mill 2")
-    dialog.table.setItem(0, 0, QTableWidgetItem("5"))
-    dialog.table.setItem(0, 5, QTableWidgetItem("0.9"))
+    type_plant_target(dialog, Figure.FAILURES, "5")
+    type_plant_target(dialog, Figure.AVAILABILITY, "0.9")
     dialog.save_button.click()
     assert "from 1 to 100 per cent" in dialog.problem.text()
-    dialog.table.setItem(0, 5, QTableWidgetItem("90%"))
+    type_plant_target(dialog, Figure.AVAILABILITY, "90%")
     dialog.save_button.click()
     window.run("month")
-    tiles = {own.tile.label: own.tile for own in view_of(window).tiles.views}
-    assert (tiles["Failures in December 2023"].is_alarming, tiles["Availability"].is_alarming) == (True, False)
+    tiles = {tile_view.tile.label: tile_view.tile for tile_view in view_of(window).tiles.views}
+    assert tiles["Failures in December 2023"].is_alarming
+    assert not tiles["Availability"].is_alarming
     assert tiles["Availability"].note.startswith("target 90.0% met")
     window.results.current.options.form.editors["month"].widget.value = "2022-09"
     assert view_of(window).report.figures["failures"] == (table.Date.dt.strftime("%Y-%m") == "2022-09").sum()
@@ -100,19 +116,23 @@ def test_a_missed_target_is_red_and_the_options_act_at_once(window, tmp_path):
     window.exporter.export_all(tmp_path / "book.xlsx")
     settle(window)
     book = load_workbook(tmp_path / "book.xlsx")
-    first = book.worksheets[0]
-    assert (first["A1"].value, book.sheetnames[-1], first.page_setup.fitToHeight) == ("Mill 2", "Methods", 1)
-    assert (first["A3"].value, len(first._charts) >= 3) == (str((table.Date >= "2023").sum()), True)
+    dashboard = book.worksheets[0]
+    assert dashboard["A1"].value == "Mill 2"
+    assert dashboard["A3"].value == str((table.Date >= "2023").sum())
+    assert dashboard.page_setup.fitToHeight == 1
+    assert len(dashboard._charts) >= 3
+    assert book.sheetnames[-1] == "Methods"
 
 
 def test_the_command_line_makes_the_review_or_one_result(qapp, tmp_path):
-    for name, pages in (("month", range(4, 5)), ("trend", range(1, 9))):
-        assert run([name, str(EXAMPLES / "pump_station.csv"), "--pdf", str(path := tmp_path / f"{name}.pdf")]) == 0
-        assert pages_of(path) in pages
+    for name, min_pages, max_pages in (("month", 4, 4), ("trend", 1, 8)):
+        path = tmp_path / f"{name}.pdf"
+        assert run([name, str(EXAMPLES / "pump_station.csv"), "--pdf", str(path)]) == 0
+        assert min_pages <= page_count(path) <= max_pages
 
 
 def test_an_action_is_given_its_machine_in_the_dialog(window, tmp_path):
-    asset = exports(tmp_path).Asset[0]
+    asset = write_exports(tmp_path).Asset[0]
     open_import_dialog(window, tmp_path / "december.csv").analyze_button.click()
     settle(window)
     dialog = window.edit_action()
@@ -122,5 +142,5 @@ def test_an_action_is_given_its_machine_in_the_dialog(window, tmp_path):
 
 
 def test_the_report_on_a_life_table_holds_the_questions_asked():
-    made = [Report((), analysis=name) for name in ("summary", "losses", "life", "replacement")]
-    assert [own.analysis for own in for_the_meeting(made)] == ["summary", "life", "replacement"]
+    reports = [Report((), analysis=name) for name in ("summary", "losses", "life", "replacement")]
+    assert [report.analysis for report in for_the_meeting(reports)] == ["summary", "life", "replacement"]

@@ -1,9 +1,13 @@
-"""1366×768 at 150% leaves 911×512, less the task bar and the frame."""
+"""Every window must fit on a small laptop's screen."""
 
 from gui.app.driving import open_import_dialog, settle
 from gui.data.checks_dialog import ChecksDialog
 from gui.data.mode_editor import ModeEditor
 from tests.logs import EXAMPLES
+
+# A screen of 1366×768 at 150% scaling has 911×512 pixels. The task bar and the window's frame take some of them.
+MAX_WIDTH = 890
+MAX_HEIGHT = 440
 
 
 def test_every_window_can_shrink_to_fit(loaded):
@@ -14,7 +18,7 @@ def test_every_window_can_shrink_to_fit(loaded):
         window.show()
         settle(loaded)
         smallest = window.minimumSizeHint()
-        assert smallest.width() <= 890, window
-        assert smallest.height() <= 440, window
+        assert smallest.width() <= MAX_WIDTH, window
+        assert smallest.height() <= MAX_HEIGHT, window
     for dialog in dialogs:
         dialog.close()

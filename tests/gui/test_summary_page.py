@@ -1,3 +1,5 @@
+"""The summary's stories about a bad asset and about a gap in the log, in the window and on the command line."""
+
 import json
 
 import pandas as pd
@@ -9,20 +11,25 @@ from tests.plants import FIRST, draw, level_rates
 
 
 def log_with_a_gap_and_a_lemon(folder):
+    """Return the path of a log in which pump 6 fails three times as often, and 60 days are missing.
+
+    The names look like HTML, which must never be interpreted.
+    """
     rates = level_rates()
     rates[6] *= 3
     rates[:, :, 300:360] = 0
-    table = draw(rates).replace(r"^PUMP", "<b>PUMP</b>", regex=True)
-    table = pd.DataFrame({"Asset": table.asset, "Date": FIRST + pd.to_timedelta(table.day, "D")})
-    table.to_csv(path := folder / "log.csv", index=False)
+    failures = draw(rates).replace(r"^PUMP", "<b>PUMP</b>", regex=True)
+    table = pd.DataFrame({"Asset": failures.asset, "Date": FIRST + pd.to_timedelta(failures.day, "D")})
+    path = folder / "log.csv"
+    table.to_csv(path, index=False)
     return path
 
 
 def press(widget, text):
-    next(own for own in widget.findChildren(QPushButton) if text in own.text()).click()
+    next(button for button in widget.findChildren(QPushButton) if text in button.text()).click()
 
 
-def test_a_story_leads_to_its_evidence_and_a_flaw_can_be_overruled(window, tmp_path):
+def test_a_story_leads_to_its_evidence_and_a_data_issue_can_be_overruled(window, tmp_path):
     open_import_dialog(window, log_with_a_gap_and_a_lemon(tmp_path)).import_button.click()
     window.menus.analyze.trigger()
     settle(window)
@@ -47,11 +54,10 @@ def test_the_command_line_gives_the_stories_and_overrules(tmp_path, capsys):
         return json.loads(capsys.readouterr().out)["stories"]
 
     lemon, _, gap = stories()
-    assert (lemon["assets"], lemon["start"], lemon["cost"], lemon["analysis"]) == (
-        ["<b>PUMP</b>-06"],
-        None,
-        None,
-        "lemons",
-    )
-    assert (gap["evidence"], gap["failures"]) == ("descriptive", 0)
+    assert lemon["assets"] == ["<b>PUMP</b>-06"]
+    assert lemon["start"] is None
+    assert lemon["cost"] is None
+    assert lemon["analysis"] == "lemons"
+    assert gap["evidence"] == "descriptive"
+    assert gap["failures"] == 0
     assert "data" not in [story["kind"] for story in stories("--overrule", gap["flaw"])]
