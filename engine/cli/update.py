@@ -1,4 +1,4 @@
-"""repairscope update PROJECT FILE: takes a newer export into a project, and saves it."""
+"""The command `repairscope update PROJECT FILE`, which takes a newer export into a project and saves it."""
 
 import argparse
 import json
@@ -14,30 +14,36 @@ from engine.importing.importer import read_files
 from engine.importing.updating.newer_export import update_from
 from engine.project.location import ProjectFile
 
+_DESCRIPTION = "takes a newer export into a project, and saves it."
+
 
 def update(words: Sequence[str]) -> int:
-    parser = argparse.ArgumentParser("repairscope update", description=__doc__.partition(": ")[2], allow_abbrev=False)
+    """Run the command with the words that follow `update` on the command line, and return its exit status."""
+    parser = argparse.ArgumentParser("repairscope update", description=_DESCRIPTION, allow_abbrev=False)
     parser.add_argument("project", type=Path, metavar="PROJECT")
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="the newer export, or several to append")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--dry-run", action="store_true", help="say what would change, and save nothing")
     parser.add_argument("--keep-missing", action="store_true", help="go on counting the rows that are no longer there")
     arguments = parser.parse_intermixed_args(words)
-    return print_outcome(lambda: _update(arguments))
+    return print_outcome(lambda: _update_project(arguments))
 
 
-def _update(arguments: argparse.Namespace) -> str:
-    file = ProjectFile(arguments.project)
-    project = file.load()
+def _update_project(arguments: argparse.Namespace) -> str:
+    """Update the project, save it unless this is a dry run, and return the text to print."""
+    project_file = ProjectFile(arguments.project)
+    project = project_file.load()
     if not project.source:
-        raise InputError(f"{file.path.name} was typed in, so it has no export to update from.")
+        raise InputError(f"{project_file.path.name} was typed in, so it has no export to update from.")
     grids = read_files(arguments.files, encoding=project.source.encoding)
     result = update_from(project.dataset, project.source, grids, keep_missing=arguments.keep_missing)
-    dataset, source = result.imported.dataset, result.imported.source
-    project = replace(project, dataset=dataset, source=source, plan=project.plan.updated(project.dataset, dataset))
+    dataset = result.imported.dataset
+    plan = project.plan.updated(project.dataset, dataset)
+    project = replace(project, dataset=dataset, source=result.imported.source, plan=plan)
     if not arguments.dry_run:
-        file.save(project)
+        project_file.save(project)
     if not arguments.json:
         return changes_text(result.changes, project)
-    counts = {name: count for name, count in asdict(result.changes).items() if name != "lines"}
-    return json.dumps(counts | {"warnings": project.dataset.notes, "reading": reading_json(project)})
+    changes = asdict(result.changes)
+    del changes["lines"]
+    return json.dumps(changes | {"warnings": project.dataset.notes, "reading": reading_json(project)})

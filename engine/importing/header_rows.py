@@ -1,4 +1,4 @@
-"""Finds the captions in a sheet: the first row of them, and any that come again further down."""
+"""Finds the headers in a sheet: the first row of them, and any that come again further down."""
 
 import re
 from collections import Counter
@@ -13,115 +13,201 @@ from engine.importing.cells.values import CellError, as_text, read_text
 from engine.importing.files.grid import Grid, column_letters
 from engine.importing.guessing.headers import is_known, terms_of
 from engine.importing.life_tables.codes import life_terms
-from engine.importing.life_tables.periods import are_in_step, read_periods
+from engine.importing.life_tables.periods import are_evenly_spaced, read_periods
 from engine.text.names import distinct, repeats_its_objects
 from engine.text.words import meanings, words_of
 
 SHEET_NAME = "Sheet name"  # a column that every table has, for logs with a sheet per machine
+
 _SEARCHED_ROWS = 60
+_SEARCHED_COLUMNS = 200
+_MIN_SHARE_OF_WORDS = 0.75  # a row of data seldom has so many words
+_MAX_HEADER_LENGTH = 60  # a longer text is a title or a remark
+_CONVINCING_KNOWN_HEADERS = 2
+_MIN_SHARE_OF_USUAL_WIDTH = 0.4  # a narrower row is a title
+_MAX_DATA_ROWS_ABOVE = 8  # further down, a row of unknown words is more likely data
+_MAX_DATA_ROWS_ABOVE_CHART = 2
+_CHART_LABEL_COLUMNS = 3  # the number shipped is among the first columns
+_FIRST_NUMBERED_HEADERS = ["1", "2", "3"]
+_PARTLY_KNOWN_POINTS = 0.5  # a header that is known whole has 1
+_POINTS_PER_WORD = 0.3
+_LEAD_OF_LATER_ROW = 1.3  # the factor by which a row must beat one above it
+
+_MIN_SHARE_REPEATED = 0.6  # of the headers, in a row that repeats them
+_MANY_ROWS = 100_000
 _CURRENCIES = ("$", "€", "£", "R$", "USD", "EUR", "GBP")
-_STARTS_LIKE_A_VALUE = re.compile(r"[-+$€£ ]*\d[\d\W]*([a-zA-Z]{0,3}[\d\W]*)$")
+_LOOKS_LIKE_A_VALUE = re.compile(r"[-+$€£ ]*\d[\d\W]*([a-zA-Z]{0,3}[\d\W]*)$")
 
 
 def find_header(grid: Grid) -> int:
-    """The sheet's row number of the captions, or 0 if it has none."""
-    filled_rows = (index for index, row in enumerate(grid.cells) if any(cell != "" for cell in row))
-    rows = {
-        index: [cell for cell in grid.cells[index, :200] if read_text(cell)]
-        for index in islice(filled_rows, _SEARCHED_ROWS)
-    }
-    usual_width = np.median([len(cells) for cells in rows.values()] or [0])
-    best, best_score, rows_of_data = 0, 0.0, 0
-    for index, cells in rows.items():
-        if not best and rows_of_data < 3 and _heads_a_chart(cells):
-            return index + 1
-        words = [as_text(cell) for cell in cells if _is_word(cell)]
-        others = [text for cell in cells if (text := as_text(cell)) not in words]
-        # A row of data seldom has words only; numbered captions (1, 2, 3...) stand beside known ones.
-        numbered = len(cells) > 3 and others[:3] == ["1", "2", "3"]
-        if not (len(words) > 0.75 * len(cells) or numbered):
-            rows_of_data += 1
+    """Return the number of the sheet's header row, counting from 1. It is 0 if the sheet has no headers."""
+    rows = _first_filled_rows(grid)
+    usual_width = float(np.median([len(cells) for cells in rows.values()] or [0]))
+    best_row = 0
+    best_score = 0.0
+    data_rows = 0
+    for row_number, cells in rows.items():
+        if not best_row and data_rows <= _MAX_DATA_ROWS_ABOVE_CHART and _heads_chart_of_returns(cells):
+            return row_number
+        if not (_is_mostly_words(cells) or _has_numbered_headers(cells)):
+            data_rows += 1
             continue
-        short = {word for word in words if len(word) < 60 and not word.endswith(":")}
-        whole, is_dated = sum(map(is_known, short)), any(map(_is_date, cells))
-        rows_of_data += is_dated
-        if whole < 2 and (is_dated or len(cells) < 0.4 * usual_width or (rows_of_data > 8 and not whole)):
+        has_date = any(map(_is_date, cells))
+        if has_date:
+            data_rows += 1
+        known_headers = sum(map(is_known, _short_words(cells)))
+        is_narrow = len(cells) < _MIN_SHARE_OF_USUAL_WIDTH * usual_width
+        is_among_data = data_rows > _MAX_DATA_ROWS_ABOVE and not known_headers
+        if known_headers < _CONVINCING_KNOWN_HEADERS and (has_date or is_narrow or is_among_data):
             continue
-        known = sum(1.0 if is_known(word) else 0.5 * bool(terms_of(word)) for word in short)
-        score = (known + 0.3 * len(set(words))) * (len(words) / len(cells)) ** 2
-        if numbered and known >= 0.5:
-            score = known + 0.3 * len(cells)
-        if score > 1.3 * best_score:
-            best, best_score = index + 1, score
-    return best
+        score = _header_score(cells)
+        if score > _LEAD_OF_LATER_ROW * best_score:
+            best_row = row_number
+            best_score = score
+    return best_row
 
 
-def read_captions(grid: Grid, header_row: int) -> tuple[list[str], int]:
-    """The captions, "" where there is none, and the last row that they take up."""
+def read_headers(grid: Grid, header_row: int) -> tuple[list[str], int]:
+    """Return each column's header, or "" where it has none, and the number of the last row that the headers take up.
+
+    They take up a second row if that holds their units, or continues them.
+    """
     if not header_row:
         return [""] * grid.cells.shape[1], 0
-    captions = list(map(as_text, grid.cells[header_row - 1]))
+    headers = list(map(as_text, grid.cells[header_row - 1]))
     if header_row >= len(grid.cells) - 1:
-        return captions, header_row
+        return headers, header_row
     below = [read_text(cell) for cell in grid.cells[header_row]]
-    pairs, units = list(zip(captions, below, strict=True)), [text.strip("()[]") for text in below]
-    if any(units) and all(words_of(text) in meanings("units") or text in _CURRENCIES for text in units if text):
-        pairs = list(zip(captions, units, strict=True))
-        return [f"{own} ({unit})" if unit and unit not in own else own for own, unit in pairs], header_row + 1
-    if _continues_captions(pairs) and any(map(_is_date, grid.cells[header_row + 1])):
-        joined, above = [], ""
-        for own, text in pairs:
-            above = own or (above if text else "")
-            joined.append(above if text in ("", above) else f"{above} {text}".strip())
-        return joined, header_row + 1
-    return captions, header_row
+    units = [text.strip("()[]") for text in below]
+    if any(units) and all(_is_unit(unit) for unit in units if unit):
+        return list(map(_with_unit, headers, units)), header_row + 1
+    if _continues_headers(headers, below) and any(map(_is_date, grid.cells[header_row + 1])):
+        return _joined_headers(headers, below), header_row + 1
+    return headers, header_row
 
 
-def unique_captions(captions: list[str]) -> list[str]:
-    """A repeat is 'Description (2)', and a column without one is 'Column C'."""
-    result, seen = [], Counter[str]([SHEET_NAME])
-    for index, own in enumerate(captions):
-        caption = own or f"Column {column_letters(index)}"
-        seen[caption] += 1
-        result.append(caption if seen[caption] == 1 else f"{caption} ({seen[caption]})")
-    return result
+def unique_captions(headers: list[str]) -> list[str]:
+    """Return the headers, all different. A repeat becomes 'Description (2)', and a blank becomes 'Column C'."""
+    unique = []
+    uses = Counter([SHEET_NAME])
+    for index, written in enumerate(headers):
+        header = written or f"Column {column_letters(index)}"
+        uses[header] += 1
+        unique.append(header if uses[header] == 1 else f"{header} ({uses[header]})")
+    return unique
 
 
-def repeated_headers(body: Texts, header: Texts) -> list[int]:
-    """The rows of `body` that have most of the captions again, perhaps in other columns."""
-    named = [cell for cell in header if cell != ""]
-    suspects = np.zeros(len(body), dtype=bool)
-    for index in np.flatnonzero(header != "")[:2]:
-        if repeats_its_objects(column := body[:, index]) or len(column) < 100_000:
+def repeated_header_rows(body: Texts, header_cells: Texts) -> list[int]:
+    """Return the positions of the rows in `body` that have most of the headers again, perhaps in other columns."""
+    headers = [cell for cell in header_cells if cell != ""]
+    # For speed, a row is compared in full only if one of the first two columns holds a header.
+    is_suspect = np.zeros(len(body), dtype=bool)
+    for index in np.flatnonzero(header_cells != "")[:2]:
+        column = body[:, index]
+        if repeats_its_objects(column) or len(column) < _MANY_ROWS:
             codes, cells = distinct(column)
-            suspects |= np.array([cell in named for cell in cells], dtype=bool)[codes]
+            is_suspect |= np.array([cell in headers for cell in cells], dtype=bool)[codes]
         else:
-            suspects |= column == header[index]  # far quicker than hashing a million dates
-    return [
-        row for row in np.flatnonzero(suspects).tolist() if len(set(body[row]) & set(named)) >= 0.6 * len(set(named))
-    ]
+            is_suspect |= column == header_cells[index]  # far quicker than hashing a million dates
+    headers_needed = _MIN_SHARE_REPEATED * len(set(headers))
+    return [row for row in np.flatnonzero(is_suspect).tolist() if len(set(body[row]) & set(headers)) >= headers_needed]
 
 
-def _heads_a_chart(cells: list[object]) -> bool:
-    """A caption such as Shipped, and then months that follow one another."""
-    named = [index for index, cell in enumerate(cells[:3]) if _is_word(cell) and "shipped" in life_terms(as_text(cell))]
-    months = [cell for cell in cells[named[-1] + 1 :] if any(map(str.isdigit, as_text(cell)))] if named else []
-    return len(months) >= 2 and all(map(_is_word, cells[: named[-1]])) and are_in_step(read_periods(months).times)
+def _first_filled_rows(grid: Grid) -> dict[int, list[object]]:
+    """Return the filled cells of the first rows that are not empty, by row number."""
+    filled_rows = (index for index, row in enumerate(grid.cells) if any(cell != "" for cell in row))
+    return {
+        index + 1: [cell for cell in grid.cells[index, :_SEARCHED_COLUMNS] if read_text(cell)]
+        for index in islice(filled_rows, _SEARCHED_ROWS)
+    }
 
 
-def _continues_captions(pairs: list[tuple[str, str]]) -> bool:
-    """As where 'Time' spans 'From' and 'To'."""
-    new = [text for own, text in pairs if text and text != own]
-    under_a_gap = any(text and not own for own, text in pairs)
-    return len(new) >= 2 and under_a_gap and not any(character.isdigit() for text in new for character in text)
+def _header_score(cells: list[object]) -> float:
+    """Return how much a row looks like headers. Known headers count most, and cells that are no words count against."""
+    known_points = 0.0
+    for word in _short_words(cells):
+        if is_known(word):
+            known_points += 1.0
+        elif terms_of(word):
+            known_points += _PARTLY_KNOWN_POINTS
+    if known_points and _has_numbered_headers(cells):
+        return known_points + _POINTS_PER_WORD * len(cells)
+    words = _words(cells)
+    return (known_points + _POINTS_PER_WORD * len(set(words))) * (len(words) / len(cells)) ** 2
+
+
+def _words(cells: list[object]) -> list[str]:
+    return [as_text(cell) for cell in cells if _is_word(cell)]
+
+
+def _short_words(cells: list[object]) -> set[str]:
+    """Return the words that can be headers. A text that ends with a colon labels a field of a form."""
+    return {word for word in _words(cells) if len(word) < _MAX_HEADER_LENGTH and not word.endswith(":")}
+
+
+def _is_mostly_words(cells: list[object]) -> bool:
+    return len(_words(cells)) > _MIN_SHARE_OF_WORDS * len(cells)
+
+
+def _has_numbered_headers(cells: list[object]) -> bool:
+    """Return whether the cells that are no words begin with 1, 2, 3, and the row has something else too."""
+    words = _words(cells)
+    others = [text for text in map(as_text, cells) if text not in words]
+    count = len(_FIRST_NUMBERED_HEADERS)
+    return len(cells) > count and others[:count] == _FIRST_NUMBERED_HEADERS
+
+
+def _heads_chart_of_returns(cells: list[object]) -> bool:
+    """Return whether a header such as Shipped is followed by consecutive months."""
+    labels = enumerate(cells[:_CHART_LABEL_COLUMNS])
+    shipped = [index for index, cell in labels if _is_word(cell) and "shipped" in life_terms(as_text(cell))]
+    if not shipped or not all(map(_is_word, cells[: shipped[-1]])):
+        return False
+    months = [cell for cell in cells[shipped[-1] + 1 :] if _has_digit(as_text(cell))]
+    return len(months) > 1 and are_evenly_spaced(read_periods(months).times)
+
+
+def _is_unit(text: str) -> bool:
+    return words_of(text) in meanings("units") or text in _CURRENCIES
+
+
+def _with_unit(header: str, unit: str) -> str:
+    return f"{header} ({unit})" if unit and unit not in header else header
+
+
+def _continues_headers(headers: list[str], below: list[str]) -> bool:
+    """Return whether the row below has more headers, as where 'Time' spans 'From' and 'To'."""
+    pairs = list(zip(headers, below, strict=True))
+    additions = [text for header, text in pairs if text and text != header]
+    has_text_under_gap = any(text and not header for header, text in pairs)
+    return len(additions) > 1 and has_text_under_gap and not any(map(_has_digit, additions))
+
+
+def _joined_headers(headers: list[str], below: list[str]) -> list[str]:
+    """Return two rows of headers as one. A header also spans the gaps to its right that have a text below them."""
+    joined = []
+    above = ""
+    for header, text in zip(headers, below, strict=True):
+        if header or not text:
+            above = header
+        joined.append(above if text in ("", above) else f"{above} {text}".strip())
+    return joined
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
 
 
 def _is_word(cell: object) -> bool:
-    return isinstance(cell, str) and not _STARTS_LIKE_A_VALUE.match(as_text(cell))
+    return isinstance(cell, str) and not _LOOKS_LIKE_A_VALUE.match(as_text(cell))
 
 
 def _is_date(cell: object) -> bool:
-    if isinstance(cell, float) or not (text := as_text(cell)) or text.isdigit() or not re.search(r"\d", text):
+    """Return whether a cell is a date, or is written as one. A plain number is not, although Excel stores dates so."""
+    if isinstance(cell, float):
+        return False
+    text = as_text(cell)
+    if text.isdigit() or not re.search(r"\d", text):
         return False
     for order in ("dmy", "mdy"):
         with suppress(CellError):

@@ -1,1 +1,1 @@
-"""Life tables, start and stop rows, and charts of returns, as rows of a Dataset."""
+"""Converts life tables, start and stop rows, and Nevada charts of returns into the rows of a Dataset."""

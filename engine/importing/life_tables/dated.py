@@ -1,71 +1,95 @@
-"""Lives that are given by two dates: when the unit was fitted, and when it failed or was last seen."""
+"""Reads lives that are given by two dates: when the unit was fitted, and when it failed or was last seen."""
 
 import numpy as np
 
-from engine.arrays import Bools
+from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.life_tables.codes import life_terms
 from engine.importing.life_tables.removals import says_in_service
-from engine.importing.life_tables.rows import with_faults
+from engine.importing.life_tables.rows import has_unreadable_time, with_unreadable_cells
 from engine.log.clock import from_days
 from engine.log.dataset import EventKind
-from engine.log.records import FAULTS, Records
+from engine.log.records import Records
 from engine.report import phrases
 
 
 def lives_between_dates(reader: ColumnReader, rows: Records) -> Records:
-    """In days. `rows` have the date of the role Date or time as their time."""
-    reader.faults, entry = {}, np.full(len(rows), np.nan)
-    if reader.captions("end"):
-        fitted, ended = rows["time"], reader.moments("end", "time")
-        for index in list(reader.faults) if not reader.mapping.as_version_1 else ():
-            if says_in_service(reader.faults[index]["time"][0]):
-                del reader.faults[index]
-        entry = np.maximum(reader.moments("since", "time") - fitted, 0)
-    elif reader.captions("since"):
-        fitted, ended = reader.moments("since", "time"), rows["time"]
-    else:
-        raise InputError(
-            "A unit's life needs an age, or two dates: when it was installed, and when it failed or was last seen."
-        )
-    until, last_good = (reader.moments(role, "time") for role in ("until", "last_good"))
-    rows = with_faults(reader, rows)
-    is_faulty = np.array(["time" in (own or ()) for own in rows[FAULTS]], dtype=bool)
-    running = np.isnan(ended) & ~np.isnan(fitted) & ~is_faulty & (not reader.mapping.as_version_1)
-    if reader.captions("type"):
-        running &= (rows["kind"] == EventKind.RUNNING.value) | (reader.names("type") == "")
-    if reader.captions("end") and not reader.mapping.as_version_1:
-        rows = _ended_by_their_dates(reader, rows, ~np.isnan(ended), running.any())
-    ended = np.where(running, until, ended)
-    if (undated := running & np.isnan(ended)).any():
-        ended[undated] = latest = np.nanmax([fitted, ended, last_good])
+    """Return the rows as lives in days. They come with the date of the role "start" as their time."""
+    reader.faults = {}
+    fitted, ended, entry = _read_dates(reader, rows)
+    until = reader.moments("until", "time")
+    last_good = reader.moments("last_good", "time")
+    rows = with_unreadable_cells(reader, rows)
+    is_unreadable = has_unreadable_time(rows)
+
+    is_running = np.zeros(len(rows), dtype=bool)
+    if not reader.mapping.as_version_1:
+        is_running = np.isnan(ended) & ~np.isnan(fitted) & ~is_unreadable
+        if reader.captions("type"):
+            is_running &= (rows["kind"] == EventKind.RUNNING.value) | (reader.names("type") == "")
+        # Some tables give their survivors a date too. A date shows a removal only if the survivors have none.
+        if reader.captions("end") and is_running.any():
+            rows = _with_removed_units_out_of_service(reader, rows, has_end_date=~np.isnan(ended))
+
+    ended = np.where(is_running, until, ended)
+    is_undated = is_running & np.isnan(ended)
+    if is_undated.any():
+        latest = np.nanmax([fitted, ended, last_good])
+        ended[is_undated] = latest
         reader.notes.append(
             f"Taken to be still running on the table's latest date, {phrases.day(from_days(latest))}: "
-            f"{phrases.counted(rows['count'][undated].sum(), 'unit')} with no date of removal. If the table was made "
-            "later, add that date as a column Observed until."
+            f"{phrases.counted(rows['count'][is_undated].sum(), 'unit')} with no date of removal. If the table was "
+            "made later, add that date as a column Observed until."
         )
     return rows.changed(
         slice(None),
-        time=np.where(is_faulty, np.nan, ended - fitted),
+        time=np.where(is_unreadable, np.nan, ended - fitted),
         entry=np.where(entry > 0, entry, np.nan),
         last_good=np.where(rows["kind"] == "before", 0.0, last_good - fitted),
-        kind=np.where(running, EventKind.RUNNING.value, rows["kind"]),
+        kind=np.where(is_running, EventKind.RUNNING.value, rows["kind"]),
     )
 
 
-def _ended_by_their_dates(reader: ColumnReader, rows: Records, has_end: Bools, survivors_have_none: bool) -> Records:
-    """A unit with a date of removal is not in service, unless the table gives its survivors a date there too."""
-    ended = has_end & (rows["kind"] == EventKind.RUNNING.value) & rows.is_blank("left_out")
-    terms = life_terms(caption := reader.captions("end")[0])
-    if not survivors_have_none or not ended.any():
+def _read_dates(reader: ColumnReader, rows: Records) -> tuple[Floats, Floats, Floats]:
+    """Return each life's first date, its last date, and its age in days when observation began."""
+    if reader.captions("end"):
+        fitted = rows["time"]
+        ended = reader.moments("end", "time")
+        if not reader.mapping.as_version_1:
+            _accept_words_for_in_service(reader)
+        return fitted, ended, np.maximum(reader.moments("since", "time") - fitted, 0)
+    if reader.captions("since"):
+        return reader.moments("since", "time"), rows["time"], np.full(len(rows), np.nan)
+    raise InputError(
+        "A unit's life needs an age, or two dates: when it was installed, and when it failed or was last seen."
+    )
+
+
+def _accept_words_for_in_service(reader: ColumnReader) -> None:
+    """Treat words such as 'still fitted' as a blank date of removal, and not as an unreadable one."""
+    for row, unreadable_cells in list(reader.faults.items()):
+        text, _ = unreadable_cells["time"]
+        if says_in_service(text):
+            del reader.faults[row]
+
+
+def _with_removed_units_out_of_service(reader: ColumnReader, rows: Records, has_end_date: Bools) -> Records:
+    """Return the rows, where a survivor with a date of removal counts as taken out unfailed.
+
+    If the column is a date of failure and the row gives no reason, the unit counts as failed.
+    """
+    is_removed = has_end_date & (rows["kind"] == EventKind.RUNNING.value) & rows.is_blank("left_out")
+    if not is_removed.any():
         return rows
-    unexplained = ended & (reader.names("type" if reader.captions("type") else "mode") == "")
-    has_failed = "failed" in terms and "removed" not in terms
-    if unexplained.any():
+    header = reader.captions("end")[0]
+    is_failure_date = "failed" in life_terms(header) and "removed" not in life_terms(header)
+    reasons = reader.names("type" if reader.captions("type") else "mode")
+    is_unexplained = is_removed & (reasons == "")
+    if is_unexplained.any():
         reader.notes.append(
-            f"Counted as {'failed' if has_failed else 'taken out unfailed'}: "
-            f"{phrases.counted(rows['count'][unexplained].sum(), 'unit')} with a date in '{caption}' and no reason."
+            f"Counted as {'failed' if is_failure_date else 'taken out unfailed'}: "
+            f"{phrases.counted(rows['count'][is_unexplained].sum(), 'unit')} with a date in '{header}' and no reason."
         )
-    rows = rows.changed(ended, kind=EventKind.PREVENTIVE.value)
-    return rows.changed(unexplained & has_failed, kind=EventKind.FAILURE.value)
+    rows = rows.changed(is_removed, kind=EventKind.PREVENTIVE.value)
+    return rows.changed(is_unexplained, kind=EventKind.FAILURE.value) if is_failure_date else rows

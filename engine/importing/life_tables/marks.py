@@ -1,67 +1,108 @@
-"""Ages that say in the cell how much is known of them: 151.3+, >500, <100, 100-200, (100, 200]."""
+"""Reads ages that carry a censoring mark in the cell: 151.3+, >500, <100, 100-200 or (100, 200]."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Texts
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import as_text, read_text
 from engine.text.words import word_set
 
-_AGE = r"(\d[\d.,]*(?: \d{3})*(?:[eE][-+]?\d+)?(?: ?[^\W\d_]+)??)"
-_OPEN = r"(?:[-+]?inf\w*|[-+]?∞|na|\*)"
-_ABOVE = re.compile(
+_AGE = r"(\d[\d.,]*(?: \d{3})*(?:[eE][-+]?\d+)?(?: ?[^\W\d_]+)??)"  # a number, perhaps with its unit
+_NO_BOUND = r"(?:[-+]?inf\w*|[-+]?∞|na|\*)"
+_BOUND = rf"(?:{_AGE}|{_NO_BOUND})"
+_RIGHT_CENSORED = re.compile(
     rf"(?:>=?|≥|over|above|more than|after) ?{_AGE}|{_AGE} ?(?:\+|\*|\([sc]\)|or more)|{_AGE} ?\+ ?[^\W\d_]+", re.I
 )
-_BELOW = re.compile(rf"(?:<=?|≤|under|below|less than|before|up to) ?{_AGE}|{_AGE} ?-", re.I)
-_RANGE = re.compile(rf"(?:{_AGE}|{_OPEN}) ?(?:-|–|—|~|\.\.+|…| to | bis | a | à ) ?(?:{_AGE}|{_OPEN})", re.I)
-_BRACKETED = re.compile(rf"[(\[\]] ?(?:{_AGE}|{_OPEN}) ?(?:[,;] ?| )(?:{_AGE}|{_OPEN}) ?[)\]\[]", re.I)
-_LETTERED = re.compile(r"(\d[\d.,]*) ?([FS])")  # a small s is seconds
-_EXPONENT = re.compile(r"[\d.,]+e[-+]\d+", re.I)
+_LEFT_CENSORED = re.compile(rf"(?:<=?|≤|under|below|less than|before|up to) ?{_AGE}|{_AGE} ?-", re.I)
+_RANGE = re.compile(rf"{_BOUND} ?(?:-|–|—|~|\.\.+|…| to | bis | a | à ) ?{_BOUND}", re.I)
+_BRACKETED_RANGE = re.compile(rf"[(\[\]] ?{_BOUND} ?(?:[,;] ?| ){_BOUND} ?[)\]\[]", re.I)
+_WITH_F_OR_S = re.compile(r"(\d[\d.,]*) ?([FS])")  # a small s is seconds
+_WITH_EXPONENT = re.compile(r"[\d.,]+e[-+]\d+", re.I)  # 1e-5 is no range
+_MAX_MARKED_LENGTH = 50  # characters; a longer cell is a remark
+_CELLS_PER_CANCEL_CHECK = 5000
 
 
-def is_open(cell: object) -> bool:
-    """A blank, or what a package writes for no bound."""
+def is_open_end(cell: object) -> bool:
+    """Return whether a cell is blank, or holds what a package writes for no bound, such as * or Inf."""
     text = read_text(cell)
     return not text or text.lower() in word_set("open_ends")
 
 
 def marked_bounds(cell: object) -> tuple[str, str] | None:
-    """The lower and the upper bound as written, "" where there is none. None for a cell without a mark."""
-    if not isinstance(cell, str) or len(text := as_text(cell)) > 50 or text.replace(".", "").isdigit():
+    """Return the lower and the upper bound of an age as written, or None if the cell has no mark.
+
+    A bound that is missing is "". So '500+' gives ("500", ""), and '30 F' gives ("30", "30").
+    """
+    if not isinstance(cell, str):
         return None
-    if found := _ABOVE.fullmatch(text):
-        return found[1] or found[2] or found[3], ""
-    if found := _LETTERED.fullmatch(text):
-        return found[1], found[1] * (found[2] == "F")
-    if found := _BELOW.fullmatch(text):
-        return "", found[1] or found[2]
-    found = None if _EXPONENT.fullmatch(text) else _RANGE.fullmatch(text) or _BRACKETED.fullmatch(text)
-    return (found[1] or "", found[2] or "") if found and (found[1] or found[2]) else None
+    text = as_text(cell)
+    if len(text) > _MAX_MARKED_LENGTH or _is_plain_number(text):
+        return None
+    if match := _RIGHT_CENSORED.fullmatch(text):
+        return match[1] or match[2] or match[3], ""
+    if match := _WITH_F_OR_S.fullmatch(text):
+        age, letter = match.groups()
+        return (age, age) if letter == "F" else (age, "")
+    if match := _LEFT_CENSORED.fullmatch(text):
+        return "", match[1] or match[2]
+    if _WITH_EXPONENT.fullmatch(text):
+        return None
+    match = _RANGE.fullmatch(text) or _BRACKETED_RANGE.fullmatch(text)
+    if match and (match[1] or match[2]):
+        return match[1] or "", match[2] or ""
+    return None
 
 
-def read_bounds(reader: ColumnReader, caption: str, target: str) -> tuple[Floats, Floats]:
-    """Both are the same for a plain age. An open end is NaN."""
-    codes, cells = reader.table.distinct(caption)
-    texts = [index for index, cell in enumerate(cells) if type(cell) is not float or not np.isfinite(cell)]
-    lower, upper, is_marked = cells.copy(), cells.copy(), False
-    for done, index in enumerate(texts):
-        if not done % 5000:
+def read_ages(reader: ColumnReader, role: str) -> Floats:
+    """Return one age per row from the column of a role. Of two bounds, it is the greater."""
+    return np.fmax(*read_bounds(reader, reader.captions(role)[0], "time"))
+
+
+def read_bounds(reader: ColumnReader, header: str, target: str) -> tuple[Floats, Floats]:
+    """Return the lower and the upper bound in each row. They are equal for a plain age, and an open end is NaN.
+
+    The reader notes unreadable cells under `target`, the dataset column that they were meant for.
+    """
+    codes, cells = reader.table.distinct(header)
+    row_count = len(codes)
+    lower, upper, has_marks = _split_marked_cells(reader, cells)
+    if has_marks:
+        # The two sides are read as one column, so that they get the same unit and decimal mark.
+        table = reader.table.take(np.tile(np.arange(row_count), 2))
+        column = np.concatenate([lower[codes], upper[codes]])
+    else:
+        table = reader.table
+        column = upper[codes]
+    table = replace(table, columns=table.columns | {header: column}, _distinct={})
+    plain_reader = ColumnReader(table, reader.mapping, reader.progress)
+    ages = plain_reader.times(header, target)
+    for row, unreadable_cells in plain_reader.faults.items():
+        reader.faults.setdefault(row % row_count, {}).update(unreadable_cells)
+    return ages[:row_count], ages[-row_count:].copy()
+
+
+def _split_marked_cells(reader: ColumnReader, cells: Texts) -> tuple[Texts, Texts, bool]:
+    """Return each cell's lower and upper bound without the marks, and whether any cell had a mark."""
+    lower = cells.copy()
+    upper = cells.copy()
+    has_marks = False
+    non_numeric = [index for index, cell in enumerate(cells) if type(cell) is not float or not np.isfinite(cell)]
+    for done, index in enumerate(non_numeric):
+        if done % _CELLS_PER_CANCEL_CHECK == 0:
             reader.progress.check()
-        if (cell := cells[index]) and type(cell) is str and cell.replace(".", "").isdigit():
+        cell = cells[index]
+        if type(cell) is str and _is_plain_number(cell):
             continue
-        if is_open(cell):
+        if is_open_end(cell):
             lower[index] = upper[index] = ""
         elif bounds := marked_bounds(cell):
-            (lower[index], upper[index]), is_marked = bounds, True
-    sides = [lower[codes], upper[codes]] if is_marked else [upper[codes]]
-    # As one column, so that both sides get the same unit and decimal mark.
-    table = reader.table.take(np.tile(np.arange(len(codes)), len(sides))) if is_marked else reader.table
-    table = replace(table, columns=table.columns | {caption: np.concatenate(sides)}, _distinct={})
-    plain = ColumnReader(table, reader.mapping, reader.progress)
-    ages = plain.times(caption, target)
-    for row, faults in plain.faults.items():
-        reader.faults.setdefault(row % len(codes), {}).update(faults)
-    return ages[: len(codes)], ages[-len(codes) :].copy()
+            lower[index], upper[index] = bounds
+            has_marks = True
+    return lower, upper, has_marks
+
+
+def _is_plain_number(text: str) -> bool:
+    return text.replace(".", "").isdigit()

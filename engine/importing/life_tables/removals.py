@@ -1,4 +1,7 @@
-"""Why a unit was taken out: it failed, or it left for a planned or an unrelated reason."""
+"""Reads why a unit was taken out: it failed, or it left for a planned or an unrelated reason.
+
+A unit that was taken out unfailed has the meaning "preventive". It is a survivor, but it is no longer in service.
+"""
 
 from functools import lru_cache
 
@@ -9,54 +12,76 @@ from engine.text.words import topics, words_of
 
 
 @lru_cache(maxsize=4096)
-def removal_verdict(reason: str) -> Verdict:
-    """Why a unit was taken out. The words of other work say little here: 'Lubrication' and 'Dry running' are faults."""
-    found, topic = topics("removals", reason), work_topic(reason)
-    is_broken = "failed" in found or not topics("work", reason).isdisjoint({"corrective", "fault", "unplanned"})
-    if "unfailed" in found:
+def classify_removal(reason: str) -> Verdict:
+    """Return what a reason for removal means, and whether that is certain.
+
+    The words for work types say little here. As reasons, 'Lubrication' and 'Dry running' are faults.
+    """
+    removal_topics = topics("removals", reason)
+    topic = work_topic(reason)
+    names_damage = "failed" in removal_topics or bool(topics("work", reason) & {"corrective", "fault", "unplanned"})
+    names_planned_work = "planned" in removal_topics or (topic == "preventive" and is_word(reason))
+    if "unfailed" in removal_topics:
         return Verdict("preventive")
-    if own := status_word(reason):
-        return Verdict(own) if words_of(reason) != "lubrication" else Verdict("failure", False)
-    if "unrelated" in found:
-        return Verdict("preventive", not is_broken)
-    if topic != "unplanned" and ("planned" in found or (topic == "preventive" and len(reason) > 1)):
-        return Verdict("failure", False) if is_broken else Verdict("preventive")
+    if meaning := status_word(reason):
+        return Verdict("failure", is_sure=False) if words_of(reason) == "lubrication" else Verdict(meaning)
+    if "unrelated" in removal_topics:
+        return Verdict("preventive", is_sure=not names_damage)
+    if names_planned_work and topic != "unplanned":
+        return Verdict("failure", is_sure=False) if names_damage else Verdict("preventive")
     if topic == "maintenance":
-        return Verdict("preventive", False)
-    if "running" in found and not is_broken:
+        return Verdict("preventive", is_sure=False)
+    if "running" in removal_topics and not names_damage:
         return Verdict("running")
-    return Verdict("failure", is_broken or topic == "unplanned")
+    return Verdict("failure", is_sure=names_damage or topic == "unplanned")
+
+
+def is_word(value: str) -> bool:
+    """Return whether a value is longer than one character. A letter alone may mean anything."""
+    return len(value) > 1
 
 
 def says_in_service(text: str) -> bool:
-    """As 'still fitted' does, in the place of a date of removal."""
-    return len(text) > 1 and not text[0].isdigit() and removal_verdict(text).meaning == "running"
+    """Return whether a text says that the unit is in service, as 'still fitted' does in place of a date."""
+    return is_word(text) and not text[0].isdigit() and classify_removal(text).meaning == "running"
 
 
-def asks_whether_planned(caption: str, values: list[str]) -> bool:
-    is_of_failures = life_terms(caption) & {"failed", "survived", "censor"}
-    return is_yes_or_no(values) and not is_of_failures and removal_verdict(caption) == Verdict("preventive")
+def is_planned_flag(header: str, values: list[str]) -> bool:
+    """Return whether a column of yes and no says that a removal was planned."""
+    is_about_failure = bool(life_terms(header) & {"failed", "survived", "censor"})
+    return is_yes_or_no(values) and not is_about_failure and classify_removal(header) == Verdict("preventive")
 
 
-def are_reasons(values: list[str], mapping: Mapping) -> bool:
-    """As against a status, in which one word stands for every failure."""
-    caption, worded = mapping.captions("type")[:1], [own for own in values if len(own) > 1 and not status_word(own)]
+def are_removal_reasons(values: list[str], mapping: Mapping) -> bool:
+    """Return whether the status column holds reasons for removal. A plain status has one word for every failure."""
+    headers = mapping.captions("type")[:1]
     if are_codes(values):
-        return bool(caption) and asks_whether_planned(caption[0], values)
-    is_named = bool(caption) and (caption == mapping.captions("mode") or "reason" in life_terms(caption[0]))
-    return bool(worded) and (is_named or any(removal_verdict(own).is_sure for own in worded))
+        return bool(headers) and is_planned_flag(headers[0], values)
+    reasons = [value for value in values if is_word(value) and not status_word(value)]
+    if not reasons:
+        return False
+    if headers and (headers == mapping.captions("mode") or "reason" in life_terms(headers[0])):
+        return True
+    return any(classify_removal(reason).is_sure for reason in reasons)
 
 
 def by_removal(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
-    """What a life table's values say beyond failed or not: which units are out of service, and what a blank is."""
-    found = {value: Verdict("preventive") for value in values if "unfailed" in topics("removals", value)}
-    if (is_of_reasons := are_reasons(values, mapping)) and are_codes(values):
-        # Where only the planned ones are ticked, a blank is a failure.
-        meanings = {None: "running" if 0 in map(code_of, values) else "failure", 0: "failure"}
-        return {value: Verdict(meanings.get(code_of(value), "preventive")) for value in values}
-    if is_of_reasons:
-        found = {value: removal_verdict(value) for value in values if len(value) > 1}
-    has_survivors = any(own.meaning == "running" for own in found.values())
-    if "" in values and (mapping.captions("end") or (is_of_reasons and not has_survivors)):
-        found[""] = Verdict("running")  # beside a date of removal, that date decides
-    return found
+    """Return what status values say beyond failed or not: which units are out of service, and what a blank means."""
+    are_reasons = are_removal_reasons(values, mapping)
+    if are_reasons and are_codes(values):
+        return _classify_planned_flags(values)
+    if are_reasons:
+        verdicts = {value: classify_removal(value) for value in values if is_word(value)}
+    else:
+        verdicts = {value: Verdict("preventive") for value in values if "unfailed" in topics("removals", value)}
+    names_survivors = any(verdict.meaning == "running" for verdict in verdicts.values())
+    if "" in values and (mapping.captions("end") or (are_reasons and not names_survivors)):
+        verdicts[""] = Verdict("running")  # if the row has a date of removal, that date overrules this later
+    return verdicts
+
+
+def _classify_planned_flags(values: list[str]) -> dict[str, Verdict]:
+    """Return the meanings under a header such as Planned. Where only the planned rows are ticked, a blank failed."""
+    meaning_of_blank = "running" if 0 in map(code_of, values) else "failure"
+    meaning_of_code = {None: meaning_of_blank, 0: "failure"}
+    return {value: Verdict(meaning_of_code.get(code_of(value), "preventive")) for value in values}

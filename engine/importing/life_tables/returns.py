@@ -1,14 +1,17 @@
-"""A Nevada chart, with a row per shipment and a column per month of return, as lives with counts."""
+"""Reads a Nevada chart as lives with counts. The chart has a row per lot shipped, and a column per month of return.
+
+The two-dimensional arrays here have the chart's shape. A month may also be a week, a quarter or a year.
+"""
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Texts
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import unit_named_in
 from engine.importing.conversion.row_kinds import TOTALS, reasons_to_leave_out
-from engine.importing.life_tables.periods import Periods, read_periods
-from engine.importing.life_tables.rows import read_whole
+from engine.importing.life_tables.periods import MONTHS_PER_YEAR, ChartPeriods, read_periods
+from engine.importing.life_tables.rows import read_count_or_blank, refuse_rows
 from engine.log.clock import NO_UNIT
 from engine.log.dataset import Dataset, EventKind, event_schema, field_column
 from engine.log.records import Records
@@ -16,91 +19,157 @@ from engine.report import phrases
 
 
 def returns_as_lives(reader: ColumnReader) -> Dataset:
-    """A return is a failure at a whole number of periods. What is not returned is running, at its present age."""
-    mapping, table, captions = reader.mapping, reader.table, reader.captions("returns")
-    if not captions or not reader.captions("count"):
+    """Return the chart as a dataset of lives.
+
+    A return is a failure at a whole number of periods. The rest of each lot is still running at its present age.
+    """
+    mapping = reader.mapping
+    table = reader.table
+    return_headers = reader.captions("returns")
+    if not return_headers or not reader.captions("count"):
         raise InputError(
             "A chart of returns needs the number shipped as its Count, and a column for each month as its Returns "
             "(--column count=CAPTION --column returns=CAPTION+CAPTION)."
         )
-    fields = {field_column(name): reader.text(own) for name in mapping.fields if (own := table.spelled(name))}
-    lots = Records.of(event_schema(mapping.fields), len(table), row=table.rows, sheet=table.sheets, **fields)
+    lots = _lot_records(reader)
     left_out = reasons_to_leave_out(reader, lots, False)
-    shipped = reader.amounts("count", read_whole)
-    returned = np.column_stack([reader.numbers(caption, read_whole, "count") for caption in captions])
-    kept = (left_out == "") & ((shipped > 0) | (returned > 0).any(axis=1))
-    for index, faults in reader.faults.items():
-        if left_out[index] == "":
-            raise InputError(f"Row {table.rows[index]}: {faults['count'][1]}.")
-    lots, shipped, returned = lots.take(kept), np.nan_to_num(shipped[kept]), returned[kept]
+    shipped, returned = _read_counts(reader, left_out)
+    is_lot = (left_out == "") & ((shipped > 0) | (returned > 0).any(axis=1))
+    lots = lots.take(is_lot)
+    shipped = np.nan_to_num(shipped[is_lot])
+    returned = returned[is_lot]
     if np.isnan(returned).all():
         raise InputError("The chart has no returns filled in. Write 0 where a month had none.")
-    if reader.captions("start"):
-        sent = read_periods(table.columns[reader.captions("start")[0]][kept].tolist())
-    else:
-        sent = Periods(np.flatnonzero(kept).astype(float), NO_UNIT, False)
-    if sent.unit == NO_UNIT and reader.captions("start"):
-        sent = sent._replace(unit=unit_named_in(reader.captions("start")[0]) or NO_UNIT)
-    _refuse(lots, np.isnan(sent.times), "The month of shipment cannot be read")
-    ages, unit = _ages(sent, read_periods(captions), returned, captions)
+
+    shipped_in = _shipment_periods(reader, is_lot)
+    refuse_rows(lots, np.isnan(shipped_in.times), "The month of shipment cannot be read")
+    ages, unit = _ages_at_return(shipped_in, _return_periods(return_headers), returned)
     returned = np.nan_to_num(returned)
     if mapping.running_totals:
         returned = np.diff(np.maximum.accumulate(returned, axis=1), prepend=0, axis=1)
-    _refuse(lots, ((returned > 0) & ~(ages >= 0)).any(axis=1), "Units are returned before they were shipped")
-    _refuse(lots, returned.sum(axis=1) > shipped, "More units are returned than were shipped")
-    notes = [*table.notes, *reader.notes]
-    events = _lives(lots, shipped, returned, ages, notes)
-    if totals := phrases.listing(map(str, table.rows[left_out == TOTALS].tolist())):
-        notes.append(f"Left out the totals in row {totals}.")
+    refuse_rows(lots, ((returned > 0) & ~(ages >= 0)).any(axis=1), "Units are returned before they were shipped")
+    refuse_rows(lots, returned.sum(axis=1) > shipped, "More units are returned than were shipped")
+
+    lives, notes = _lives_of_lots(lots, shipped, returned, ages)
+    if total_rows := phrases.listing(map(str, table.rows[left_out == TOTALS].tolist())):
+        notes.append(f"Left out the totals in row {total_rows}.")
     return Dataset(
-        events, dated=False, unit=mapping.age_unit or unit, lives=True, rules=mapping.rules, notes=tuple(notes)
+        lives,
+        dated=False,
+        unit=mapping.age_unit or unit,
+        lives=True,
+        rules=mapping.rules,
+        notes=(*table.notes, *reader.notes, *notes),
     )
 
 
-def _refuse(lots: Records, wrong: np.ndarray | np.bool, text: str) -> None:
-    if wrong.any():
-        rows = phrases.listing(map(str, lots["row"][wrong].tolist()), 5)
-        raise InputError(f"{text} in {'rows' if wrong.sum() > 1 else 'row'} {rows}.")
+def _lot_records(reader: ColumnReader) -> Records:
+    """Return a record for each row of the chart, with only its place and its fields filled in."""
+    table = reader.table
+    names = reader.mapping.fields
+    fields = {field_column(name): reader.text(header) for name in names if (header := table.spelled(name))}
+    return Records.of(event_schema(names), len(table), row=table.rows, sheet=table.sheets, **fields)
 
 
-def _ages(sent: Periods, back: Periods, returned: Floats, captions: list[str]) -> tuple[Floats, str]:
-    """Of each cell. NaN for those that still lie in the future."""
-    if np.isnan(back.times).any():
-        raise InputError(f"The caption '{captions[int(np.isnan(back.times).argmax())]}' names no month of return.")
-    is_filled, lot, period = ~np.isnan(returned), sent.times[:, None], back.times[None, :]
-    if sent.is_calendar and back.is_calendar:
-        if min(sent.times.min(), back.times.min()) < 12 and back.unit == "months":  # one of them names no year
-            lot = lot - lot.min() + period.min() - (period.min() - lot.min()) % 12
-        ages = np.round(period - lot, 6)
-        return np.where(period <= back.times[is_filled.any(axis=0)].max(), ages, np.nan), back.unit
-    unit = back.unit if back.unit != NO_UNIT else sent.unit
-    if unit != sent.unit or not sent.is_calendar:
-        lot = np.unique(lot, return_inverse=True)[1].reshape(-1, 1) * (np.diff(back.times)[:1].sum() or 1)
-    first = np.where(returned > 0, period, np.inf).min(axis=1, keepdims=True)
-    diagonal = period.min() + lot - lot.min()
-    is_blank_below = not is_filled[period < diagonal].any() or (is_filled.all() and (first >= diagonal).all())
-    if back.is_calendar or ((period < diagonal).any() and is_blank_below and (returned > 0)[1:].any()):
-        return period - diagonal + 1, unit  # numbered months of the calendar, where each lot starts one later
-    return np.where(lot + period <= (lot + period)[is_filled].max(), period, np.nan), unit
+def _read_counts(reader: ColumnReader, left_out: Texts) -> tuple[Floats, Floats]:
+    """Return the units shipped in each row and returned in each cell. A blank is NaN, and a bad count is refused."""
+    shipped = reader.amounts("count", read_count_or_blank)
+    returned = [reader.numbers(header, read_count_or_blank, "count") for header in reader.captions("returns")]
+    for row, unreadable_cells in reader.faults.items():
+        if left_out[row] == "":
+            _, reason = unreadable_cells["count"]
+            raise InputError(f"Row {reader.table.rows[row]}: {reason}.")
+    return shipped, np.column_stack(returned)
 
 
-def _lives(lots: Records, shipped: Floats, returned: Floats, ages: Floats, notes: list[str]) -> Records:
-    step = float(np.nanmin(np.diff(ages, axis=1), initial=np.inf))
-    step = step if np.isfinite(step) else 1.0
+def _shipment_periods(reader: ColumnReader, is_lot: np.ndarray) -> ChartPeriods:
+    """Return when each lot was shipped. If no column says so, each row is one period after the row above it."""
+    if not reader.captions("start"):
+        return ChartPeriods(np.flatnonzero(is_lot).astype(float), NO_UNIT, is_calendar=False)
+    header = reader.captions("start")[0]
+    periods = read_periods(reader.table.columns[header][is_lot].tolist())
+    if periods.unit == NO_UNIT:
+        return periods._replace(unit=unit_named_in(header) or NO_UNIT)
+    return periods
+
+
+def _return_periods(headers: list[str]) -> ChartPeriods:
+    periods = read_periods(headers)
+    is_unreadable = np.isnan(periods.times)
+    if is_unreadable.any():
+        raise InputError(f"The caption '{headers[int(is_unreadable.argmax())]}' names no month of return.")
+    return periods
+
+
+def _ages_at_return(shipped_in: ChartPeriods, returned_in: ChartPeriods, returned: Floats) -> tuple[Floats, str]:
+    """Return the age of the units in each cell, and its unit. The age is NaN in cells that still lie in the future."""
+    if shipped_in.is_calendar and returned_in.is_calendar:
+        return _ages_by_calendar(shipped_in, returned_in, returned), returned_in.unit
+    unit = returned_in.unit if returned_in.unit != NO_UNIT else shipped_in.unit
+    lot = shipped_in.times[:, None]
+    period = returned_in.times[None, :]
+    if unit != shipped_in.unit or not shipped_in.is_calendar:
+        # Only the order of the lots is known, so each is taken to be one column later than the one before it.
+        column_step = np.diff(returned_in.times)[:1].sum() or 1
+        lot = np.unique(lot, return_inverse=True)[1].reshape(-1, 1) * column_step
+    diagonal = period.min() + lot - lot.min()  # each lot's first period in service, if all lots share the columns
+    if returned_in.is_calendar or _starts_on_diagonal(returned, period, diagonal):
+        return period - diagonal + 1, unit
+    # The columns are periods in service. The latest cell that is filled marks the present.
+    present = (lot + period)[~np.isnan(returned)].max()
+    return np.where(lot + period <= present, period, np.nan), unit
+
+
+def _ages_by_calendar(shipped_in: ChartPeriods, returned_in: ChartPeriods, returned: Floats) -> Floats:
+    """Return the ages where both rows and columns are dated. The last column that is filled marks the present."""
+    lot = shipped_in.times[:, None]
+    period = returned_in.times[None, :]
+    one_side_has_no_year = returned_in.unit == "months" and min(lot.min(), period.min()) < MONTHS_PER_YEAR
+    if one_side_has_no_year:
+        # Put the first lot within the year before the first column.
+        lot = lot - lot.min() + period.min() - (period.min() - lot.min()) % MONTHS_PER_YEAR
+    present = returned_in.times[~np.isnan(returned).all(axis=0)].max()
+    return np.where(period <= present, np.round(period - lot, 6), np.nan)
+
+
+def _starts_on_diagonal(returned: Floats, period: Floats, diagonal: Floats) -> bool:
+    """Return whether each lot's returns start a column later than those of the lot before it.
+
+    Numbered columns are then months of the calendar, and not months in service.
+    """
+    is_filled = ~np.isnan(returned)
+    is_before_start = period < diagonal
+    first_return = np.where(returned > 0, period, np.inf).min(axis=1, keepdims=True)
+    is_blank_before = not is_filled[is_before_start].any()
+    is_zero_before = is_filled.all() and (first_return >= diagonal).all()
+    later_lots_have_returns = (returned > 0)[1:].any()
+    return bool(is_before_start.any() and (is_blank_before or is_zero_before) and later_lots_have_returns)
+
+
+def _lives_of_lots(lots: Records, shipped: Floats, returned: Floats, ages: Floats) -> tuple[Records, list[str]]:
+    """Return a record for each cell with returns and for each lot's survivors, and notes for the user."""
+    notes = []
+    period_length = float(np.nanmin(np.diff(ages, axis=1), initial=np.inf))
+    if not np.isfinite(period_length):
+        period_length = 1.0
     if (returned[ages == 0] > 0).any():
         notes.append("Returns in the period of their own shipment are taken to come after half of it.")
-        ages = np.where(ages == 0, step / 2, ages)
-    present = np.fmax.reduce(ages, axis=1)
-    # The chart may begin long after its first shipments, whose earlier returns it does not show.
-    entry = np.where(ages[:, 0] > step, ages[:, 0] - step, np.nan)
-    if (unused := ~(present > 0)).any():
-        notes.append(f"Left out {phrases.counted(shipped[unused].sum(), 'unit')} with no time in service yet.")
-    counts = np.column_stack([returned, np.where(unused, 0, shipped - returned.sum(axis=1))])
+        ages = np.where(ages == 0, period_length / 2, ages)
+    present_age = np.fmax.reduce(ages, axis=1)
+    # The chart may begin long after its first shipments. It does not show their earlier returns, so they enter late.
+    entry = np.where(ages[:, 0] > period_length, ages[:, 0] - period_length, np.nan)
+    is_too_new = ~(present_age > 0)
+    if is_too_new.any():
+        notes.append(f"Left out {phrases.counted(shipped[is_too_new].sum(), 'unit')} with no time in service yet.")
+    survivors = np.where(is_too_new, 0, shipped - returned.sum(axis=1))
+    counts = np.column_stack([returned, survivors])
     lot, column = np.nonzero(counts)
-    return lots.take(lot).changed(
+    is_return = column < returned.shape[1]
+    lives = lots.take(lot).changed(
         slice(None),
-        time=np.column_stack([ages, present])[lot, column],
+        time=np.column_stack([ages, present_age])[lot, column],
         count=counts[lot, column],
         entry=entry[lot],
-        kind=np.where(column < returned.shape[1], EventKind.FAILURE.value, EventKind.RUNNING.value).astype(object),
+        kind=np.where(is_return, EventKind.FAILURE.value, EventKind.RUNNING.value).astype(object),
     )
+    return lives, notes

@@ -1,4 +1,8 @@
-"""Gives each row of a life table its age, its last inspection and its entry."""
+"""Turns the rows of a life table into lives.
+
+A life has three ages. `time` is when the unit failed or was last seen. `last_good` is when a unit that was found
+failed was last seen working. `entry` is when observation began, if that was not from new (left truncation).
+"""
 
 import numpy as np
 
@@ -7,173 +11,269 @@ from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import read_count
 from engine.importing.life_tables.codes import life_terms
-from engine.importing.life_tables.cohorts import batches, role_beside, survivors_by_row
-from engine.importing.life_tables.marks import is_open, read_bounds
+from engine.importing.life_tables.inspections import rows_by_batch, second_count_role, survivors_by_row
+from engine.importing.life_tables.marks import is_open_end, read_ages, read_bounds
 from engine.importing.mapping import Timing
 from engine.log.dataset import EventKind
 from engine.log.records import FAULTS, Records, filled
 from engine.report import phrases
 
-_FAILURE, _RUNNING = EventKind.FAILURE.value, EventKind.RUNNING.value
+_FAILURE = EventKind.FAILURE.value
+_RUNNING = EventKind.RUNNING.value
+
+# Packages write -1, 99999 or a huge number where an interval has no end.
+_NO_BOUND = -1
 _ALL_NINES = [10.0**digits - 1 for digits in range(3, 13)]
+_HUGE = 1e30
+_MIN_PLACEHOLDER_RATIO = 3  # 999 is a real age, unless it is this many times every other age
+
+_CALENDAR_YEARS = (1900, 2200)
+_MAX_LISTED_ROWS = 5
 
 
 def bounds_of_lives(reader: ColumnReader) -> tuple[Floats, Floats]:
-    """What the cells say before any status is known. Both are the same for a plain age, and an open end is NaN."""
+    """Return the lower and the upper age of each row, as the cells give them before the status is known.
+
+    They are equal for a plain age, and an open end is NaN.
+    """
     lower, upper = read_bounds(reader, reader.captions("age")[0], "time")
     if reader.captions("last_good"):
-        lower = np.where(np.isnan(upper) & ~np.isnan(lower), lower, _ages(reader, "last_good"))
-        upper[_stands_for_no_end(lower, upper)] = np.nan
-        lower[lower == -1] = np.nan
+        is_marked_as_running = np.isnan(upper) & ~np.isnan(lower)
+        lower = np.where(is_marked_as_running, lower, read_ages(reader, "last_good"))
+        upper[_is_placeholder_for_no_end(lower, upper)] = np.nan
+        lower[lower == _NO_BOUND] = np.nan
     return lower, upper
 
 
-def _stands_for_no_end(lower: Floats, upper: Floats) -> Bools:
-    """-1, or 99999 far beyond every real age."""
-    nines = np.isin(upper, _ALL_NINES) | (upper >= 1e30)
-    return (upper == -1) | (nines & (upper > 3 * np.nanmax([0, *lower, *upper[~nines]])))
-
-
 def as_lives(reader: ColumnReader, rows: Records) -> Records:
-    """`rows` hold the bounds in last_good and time, and their kind may still be 'before' or 'between'."""
+    """Return the rows as lives.
+
+    The rows come with their lower age in last_good and their upper age in time. Their kind may still be "before" or
+    "between".
+    """
     reader.faults = {}
-    rows = _by_timing(reader, _settled(reader, rows))
+    rows = _with_censoring_resolved(reader, rows)
+    rows = _with_previous_inspections(reader, rows)
     if reader.mapping.running_totals:
-        rows = _differences(rows)
+        rows = _with_totals_as_counts(rows)
     if reader.captions("until"):
-        present, unfailed = _ages(reader, "until"), rows.is_blank("time") & rows.is_blank(FAULTS)
-        unfailed &= (rows["kind"] != _FAILURE) | (not reader.captions("type"))
-        rows = rows.changed(unfailed, time=present[unfailed], kind=_RUNNING)
+        rows = _with_present_ages(reader, rows)
     if reader.captions("since"):
-        rows = rows.changed(slice(None), entry=_ages(reader, "since"))
+        rows = rows.changed(slice(None), entry=read_ages(reader, "since"))
     if reader.captions("fitted"):
-        fitted = _ages(reader, "fitted")
-        ages = {name: np.round(rows[name] - fitted, 10) for name in ("time", "last_good", "entry")}
-        rows = rows.changed(slice(None), **ages | {"entry": np.maximum(ages["entry"], 0)})
-    rows = with_faults(reader, rows)
-    _refuse_calendar_years(reader, _counted_ages(rows))
-    for caption in reader.table.captions:
-        if "right_truncation" in life_terms(caption) and not all(map(is_open, reader.table.distinct(caption)[1])):
-            reader.notes.append(
-                f"'{caption}' is not used: units that were seen only if they failed early are not allowed for."
-            )
+        rows = _with_readings_as_ages(reader, rows)
+    rows = with_unreadable_cells(reader, rows)
+    _refuse_calendar_years(reader, rows)
+    _note_right_truncation(reader)
     if reader.captions("running_age"):
-        count = np.nan_to_num(reader.amounts("running_count", read_whole), nan=1.0)
-        return _beside(reader, rows, time=_ages(reader, "running_age"), count=count, entry=np.nan)
-    if role_beside(reader):
-        return _with_counts_of_survivors(reader, rows)
-    if reader.captions("count") and (blank := (reader.names("count") == "") & ~rows.is_blank("time")).any():
-        reader.notes.append(f"Counted as one unit each: {phrases.counted(blank.sum(), 'row')} with a blank count.")
+        count = np.nan_to_num(reader.amounts("running_count", read_count_or_blank), nan=1.0)
+        return _with_survivor_rows(reader, rows, time=read_ages(reader, "running_age"), count=count, entry=np.nan)
+    if second_count_role(reader):
+        return _with_counted_survivors(reader, rows)
+    _note_blank_counts(reader, rows)
     return rows
 
 
-def _counted_ages(rows: Records) -> Floats:
+def with_unreadable_cells(reader: ColumnReader, rows: Records) -> Records:
+    """Return the rows with the unreadable cells that the reader has collected, and clear the reader's list.
+
+    Such a row loses its age too. Otherwise a life with an unreadable entry would pass for one observed from new.
+    """
+    cells_by_row = reader.faults
+    reader.faults = {}
+    if not cells_by_row:
+        return rows
+    merged = [cells | (rows[FAULTS][row] or {}) for row, cells in cells_by_row.items()]
+    return rows.changed(list(cells_by_row), time=np.nan, **{FAULTS: merged})
+
+
+def has_unreadable_time(rows: Records) -> Bools:
+    """Return which rows have a date or an age that could not be read."""
+    return np.array(["time" in (cells or ()) for cells in rows[FAULTS]], dtype=bool)
+
+
+def read_count_or_blank(cell: object, decimal_mark: str) -> float:
+    """Return the count in a cell, or NaN for a blank or a placeholder such as *."""
+    return np.nan if is_open_end(cell) else read_count(cell, decimal_mark)
+
+
+def refuse_rows(rows: Records, is_wrong: np.ndarray | np.bool, problem: str) -> None:
+    """Raise an InputError that states the problem and lists the wrong rows, if there are any."""
+    if is_wrong.any():
+        row_numbers = phrases.listing(map(str, rows["row"][is_wrong].tolist()), _MAX_LISTED_ROWS)
+        raise InputError(f"{problem} in {'rows' if is_wrong.sum() > 1 else 'row'} {row_numbers}.")
+
+
+def _is_placeholder_for_no_end(lower: Floats, upper: Floats) -> Bools:
+    """Return which upper ages are -1, or a number such as 99999 far beyond every real age."""
+    looks_like_placeholder = np.isin(upper, _ALL_NINES) | (upper >= _HUGE)
+    greatest_real_age = np.nanmax([0, *lower, *upper[~looks_like_placeholder]])
+    return (upper == _NO_BOUND) | (looks_like_placeholder & (upper > _MIN_PLACEHOLDER_RATIO * greatest_real_age))
+
+
+def _ages_in_use(rows: Records) -> Floats:
+    """Return each row's age, or NaN if the row is left out."""
     return np.where(rows.is_blank("left_out"), rows["time"], np.nan)
 
 
-def _refuse_calendar_years(reader: ColumnReader, ages: Floats) -> None:
+def _with_censoring_resolved(reader: ColumnReader, rows: Records) -> Records:
+    """Return the rows with their two ages and their status combined into a time, a last_good and a kind."""
+    lower, upper, kind = rows["last_good"], rows["time"], rows["kind"]
+    is_failure = kind == _FAILURE
+    is_interval = kind == "between"
+    has_no_end = np.isnan(upper) & ~np.isnan(lower)
+    if reader.captions("type") and reader.captions("last_good"):
+        time, is_running, is_left_censored = _resolve_two_ages_and_status(reader, rows, has_no_end)
+    else:
+        time = upper
+        is_running = has_no_end & (is_failure | is_interval)
+        is_left_censored = (kind == "before") | (is_failure & np.isnan(lower))
+    if not reader.captions("last_good"):
+        _refuse_intervals_with_one_age(rows)
+    time = np.where(has_no_end, lower, time)
+    has_failed = (is_failure | is_left_censored | is_interval) & ~is_running
+    last_good = np.where(lower == time, np.nan, lower)
+    last_good[is_left_censored | (is_interval & np.isnan(lower))] = 0.0
+    return rows.changed(
+        slice(None),
+        time=np.where(has_unreadable_time(rows), np.nan, time),
+        last_good=np.where(has_failed & ~np.isnan(time), last_good, np.nan),
+        kind=np.where(has_failed, _FAILURE, np.where(is_running, _RUNNING, kind)),
+    )
+
+
+def _resolve_two_ages_and_status(reader: ColumnReader, rows: Records, has_no_end: Bools) -> tuple[Floats, Bools, Bools]:
+    """Return each row's age, which rows are running despite their status, and which are left censored."""
+    lower, upper, kind = rows["last_good"], rows["time"], rows["kind"]
+    is_failure = kind == _FAILURE
+    is_interval = kind == "between"
+    is_before = kind == "before"
+
+    # In R's layout the status marks the intervals. Every other row has its age in the first column.
+    has_age_first = has_no_end
+    if is_interval.any():
+        has_age_first = has_no_end | (~np.isnan(lower) & ~(is_before & (lower <= 0)))
+    has_age_first = has_age_first & ~is_interval & ~(is_before & (upper > lower))
+
+    # Where exact failures have the same age twice, a blank first age cannot mean an exact failure too.
+    is_left_censored = is_before
+    if (is_failure & (lower == upper)).any():
+        is_left_censored = is_before | (is_failure & np.isnan(lower))
+
+    failures_have_intervals = (upper > lower)[is_failure].any()
+    is_taken_as_exact = is_failure & ~is_left_censored & np.isnan(lower) & (upper > 0)
+    if is_taken_as_exact.any() and failures_have_intervals:
+        reader.notes.append(
+            f"Taken to have failed at exactly their age, since {reader.captions('last_good')[0]} is blank: "
+            f"{phrases.counted(is_taken_as_exact.sum(), 'row')}. Write 0 there if they were only found failed."
+        )
+
+    is_running = is_interval & has_no_end
+    if failures_have_intervals and not is_interval.any():
+        is_running |= is_failure & has_no_end
+    return np.where(has_age_first, lower, upper), is_running, is_left_censored
+
+
+def _refuse_intervals_with_one_age(rows: Records) -> None:
+    has_one_age = (rows["kind"] == "between") & (rows["last_good"] == rows["time"]) & rows.is_blank("left_out")
+    if has_one_age.any():
+        raise InputError(
+            f"Row {rows['row'][has_one_age][0]} failed within an interval, but has only one age. Say which column has "
+            "the age at which it was last seen working (--column last_good=CAPTION)."
+        )
+
+
+def _with_previous_inspections(reader: ColumnReader, rows: Records) -> Records:
+    """Return the rows with a last_good for each failure, if the ages are those of the inspections that found them."""
+    timing = reader.mapping.timing
+    if timing is Timing.EXACT:
+        return rows
+    is_found_failed = (rows["kind"] == _FAILURE) & rows.is_blank("last_good") & (rows["time"] > 0)
+    ages = _ages_in_use(rows)
+    batches = rows_by_batch(reader, ages) if second_count_role(reader) else [np.flatnonzero(~np.isnan(ages))]
+    previous = np.zeros(len(rows))
+    for batch in batches:
+        inspection_ages = np.unique(np.append(np.maximum(ages[batch], 0), 0.0))
+        previous[batch] = inspection_ages[np.searchsorted(inspection_ages, ages[batch]) - 1]
+    if reader.captions("fitted"):  # the ages are still readings of a meter
+        previous = np.fmax(previous, read_ages(reader, "fitted"))
+    return rows.changed(is_found_failed, last_good=previous[is_found_failed] if timing is Timing.BETWEEN else 0.0)
+
+
+def _with_totals_as_counts(rows: Records) -> Records:
+    """Return the rows with each total of failures to date replaced by the row's new failures."""
+    failures = np.flatnonzero((rows["kind"] == _FAILURE) & rows.is_blank("left_out") & ~rows.is_blank("time"))
+    failures = failures[np.argsort(rows["time"][failures], kind="stable")]
+    counts = np.diff(rows["count"][failures], prepend=0)
+    if (counts < 0).any():
+        raise InputError(f"Row {rows['row'][failures[counts < 0][0]]}: the total of failures to date falls.")
+    return rows.changed(failures, count=counts)
+
+
+def _with_present_ages(reader: ColumnReader, rows: Records) -> Records:
+    """Return the rows, where a unit without an age at failure is running at its present age."""
+    present_ages = read_ages(reader, "until")
+    is_running = rows.is_blank("time") & rows.is_blank(FAULTS)
+    if reader.captions("type"):
+        is_running &= rows["kind"] != _FAILURE
+    return rows.changed(is_running, time=present_ages[is_running], kind=_RUNNING)
+
+
+def _with_readings_as_ages(reader: ColumnReader, rows: Records) -> Records:
+    """Return the rows with the meter's reading at fitting subtracted from every age."""
+    fitted = read_ages(reader, "fitted")
+    time, last_good, entry = (np.round(rows[name] - fitted, 10) for name in ("time", "last_good", "entry"))
+    return rows.changed(slice(None), time=time, last_good=last_good, entry=np.maximum(entry, 0))
+
+
+def _refuse_calendar_years(reader: ColumnReader, rows: Records) -> None:
+    ages = _ages_in_use(rows)
     ages = ages[~np.isnan(ages)]
-    if len(ages) and ((ages > 1900) & (ages < 2200)).all() and reader.age_unit == "years":
+    earliest, latest = _CALENDAR_YEARS
+    if len(ages) and ((ages > earliest) & (ages < latest)).all() and reader.age_unit == "years":
         raise InputError(
             f"'{reader.captions('age')[0]}' holds years of the calendar, and not ages. Add a column with the year in "
             "which the units were new, as their Reading when fitted (--column fitted=CAPTION)."
         )
 
 
-def _ages(reader: ColumnReader, role: str) -> Floats:
-    return np.fmax(*read_bounds(reader, reader.captions(role)[0], "time"))
-
-
-def _settled(reader: ColumnReader, rows: Records) -> Records:
-    lower, upper, kind = rows["last_good"], rows["time"], rows["kind"]
-    has_status, two_columns = bool(reader.captions("type")), bool(reader.captions("last_good"))
-    before, between, failed = kind == "before", kind == "between", kind == _FAILURE
-    open_ended = np.isnan(upper) & ~np.isnan(lower)
-    if has_status and two_columns:
-        # R gives the second time only for an interval.
-        in_first = (open_ended | (between.any() & ~np.isnan(lower) & ~(before & (lower <= 0)))) & ~between
-        in_first &= ~(before & (upper > lower))
-        # Where exact failures have the same age twice, a blank cannot mean one too.
-        before = before | (failed & np.isnan(lower) & (failed & (lower == upper)).any())
-        if (alone := failed & ~before & np.isnan(lower) & (upper > 0)).any() and (upper > lower)[failed].any():
+def _note_right_truncation(reader: ColumnReader) -> None:
+    for header in reader.table.captions:
+        if "right_truncation" in life_terms(header) and not all(map(is_open_end, reader.table.distinct(header)[1])):
             reader.notes.append(
-                f"Taken to have failed at exactly their age, since {reader.captions('last_good')[0]} is blank: "
-                f"{phrases.counted(alone.sum(), 'row')}. Write 0 there if they were only found failed."
+                f"'{header}' is not used: units that were seen only if they failed early are not allowed for."
             )
-        time, running = np.where(in_first, lower, upper), between & open_ended
-        if not between.any() and (upper > lower)[failed].any():
-            running = running | (failed & open_ended)
-    else:
-        running = open_ended & (failed | between)
-        before = before | (failed & np.isnan(lower))
-        time = upper
-    time = np.where(open_ended, lower, time)
-    failed = (failed | before | between) & ~running
-    last_good = np.where(before | (between & np.isnan(lower)), 0.0, np.where(lower == time, np.nan, lower))
-    if len(vague := np.flatnonzero(between & (lower == upper) & rows.is_blank("left_out"))) and not two_columns:
-        raise InputError(
-            f"Row {rows['row'][vague[0]]} failed within an interval, but has only one age. Say which column has the "
-            "age at which it was last seen working (--column last_good=CAPTION)."
+
+
+def _note_blank_counts(reader: ColumnReader, rows: Records) -> None:
+    if not reader.captions("count"):
+        return
+    blank_counts = np.sum((reader.names("count") == "") & ~rows.is_blank("time"))
+    if blank_counts:
+        reader.notes.append(
+            f"Counted as one unit each: {phrases.counted(int(blank_counts), 'row')} with a blank count."
         )
-    return rows.changed(
-        slice(None),
-        time=np.where([bool(own) and "time" in own for own in rows[FAULTS]], np.nan, time),
-        last_good=np.where(failed & ~np.isnan(time), last_good, np.nan),
-        kind=np.where(failed, _FAILURE, np.where(running, _RUNNING, kind)),
-    )
 
 
-def _by_timing(reader: ColumnReader, rows: Records) -> Records:
-    """Where the ages are those of inspections, at which the failures were only found."""
-    if reader.mapping.timing is Timing.EXACT:
-        return rows
-    found = (rows["kind"] == _FAILURE) & rows.is_blank("last_good") & (rows["time"] > 0)
-    ages, previous = _counted_ages(rows), np.zeros(len(rows))
-    for own in batches(reader, ages) if role_beside(reader) else [np.flatnonzero(~np.isnan(ages))]:
-        inspections = np.unique(np.append(np.maximum(ages[own], 0), 0.0))
-        previous[own] = inspections[np.searchsorted(inspections, ages[own]) - 1]
-    if reader.captions("fitted"):  # which is taken off later
-        previous = np.fmax(previous, _ages(reader, "fitted"))
-    return rows.changed(found, last_good=previous[found] if reader.mapping.timing is Timing.BETWEEN else 0.0)
+def _with_counted_survivors(reader: ColumnReader, rows: Records) -> Records:
+    """Return the rows with the survivors that follow from the second count. Here a blank count is 0, and not 1."""
+    is_failure = rows["kind"] == _FAILURE
+    failed = np.where(is_failure & (reader.names("count") != ""), rows["count"], 0.0)
+    role = second_count_role(reader)
+    second_count = np.nan_to_num(reader.numbers(reader.captions(role)[0], read_count_or_blank, "count"))
+    survivors = survivors_by_row(reader, _ages_in_use(rows), failed, second_count)
+    problem = f"More units failed than were {'left' if role == 'at_risk' else 'inspected'}"
+    refuse_rows(rows, (survivors < 0) & rows.is_blank("left_out"), problem)
+    rows = rows.changed(slice(None), count=np.where(is_failure, failed, rows["count"]))
+    return _with_survivor_rows(reader, rows, time=np.where(survivors > 0, rows["time"], np.nan), count=survivors)
 
 
-def _differences(rows: Records) -> Records:
-    failed = np.flatnonzero((rows["kind"] == _FAILURE) & rows.is_blank("left_out") & ~rows.is_blank("time"))
-    failed = failed[np.argsort(rows["time"][failed], kind="stable")]
-    counts = np.diff(rows["count"][failed], prepend=0)
-    if (counts < 0).any():
-        raise InputError(f"Row {rows['row'][failed[counts < 0][0]]}: the total of failures to date falls.")
-    return rows.changed(failed, count=counts)
-
-
-def with_faults(reader: ColumnReader, rows: Records) -> Records:
-    """A life with an unreadable entry is no life observed from new."""
-    faulty, reader.faults = reader.faults, {}
-    faults = [own | (rows[FAULTS][index] or {}) for index, own in faulty.items()]
-    return rows.changed(list(faulty), time=np.nan, **{FAULTS: faults}) if faulty else rows
-
-
-def _with_counts_of_survivors(reader: ColumnReader, rows: Records) -> Records:
-    """A blank among counts that stand side by side is none."""
-    failed = rows["count"] * (reader.names("count") != "") * (rows["kind"] == _FAILURE)
-    role = role_beside(reader)
-    others = np.nan_to_num(reader.numbers(reader.captions(role)[0], read_whole, "count"))
-    survivors = survivors_by_row(reader, _counted_ages(rows), failed, others)
-    if len(wrong := np.flatnonzero((survivors < 0) & rows.is_blank("left_out"))):
-        listed = phrases.listing(map(str, rows["row"][wrong].tolist()), 5)
-        were, place = "left" if role == "at_risk" else "inspected", "rows" if len(wrong) > 1 else "row"
-        raise InputError(f"More units failed than were {were} in {place} {listed}.")
-    rows = rows.changed(slice(None), count=np.where(rows["kind"] == _FAILURE, failed, rows["count"]))
-    return _beside(reader, rows, time=np.where(survivors > 0, rows["time"], np.nan), count=survivors)
-
-
-def read_whole(cell: object, mark: str) -> float:
-    return np.nan if is_open(cell) else read_count(cell, mark)
-
-
-def _beside(reader: ColumnReader, rows: Records, **survivors: Floats | float) -> Records:
-    """Adds a row of survivors after each row of the table that has some."""
-    blank = {"last_good": np.nan, "downtime": np.nan, "cost": np.nan, FAULTS: filled(None, len(rows))}
-    beside = with_faults(reader, rows.changed(slice(None), kind=_RUNNING, mode="", **blank | survivors))
-    kept = [np.flatnonzero(~own.is_blank("time") | ~own.is_blank(FAULTS)) for own in (rows, beside)]
-    return rows.take(kept[0]).joined(beside.take(kept[1])).take(np.argsort(np.concatenate(kept), kind="stable"))
+def _with_survivor_rows(reader: ColumnReader, rows: Records, **survivor_values: Floats | float) -> Records:
+    """Return the rows, each followed by a row for its survivors. Rows with no age at all are dropped."""
+    blanks = {"last_good": np.nan, "downtime": np.nan, "cost": np.nan, FAULTS: filled(None, len(rows))}
+    survivors = rows.changed(slice(None), kind=_RUNNING, mode="", **blanks, **survivor_values)
+    survivors = with_unreadable_cells(reader, survivors)
+    kept_rows = np.flatnonzero(~rows.is_blank("time") | ~rows.is_blank(FAULTS))
+    kept_survivors = np.flatnonzero(~survivors.is_blank("time") | ~survivors.is_blank(FAULTS))
+    table_order = np.argsort(np.concatenate([kept_rows, kept_survivors]), kind="stable")
+    return rows.take(kept_rows).joined(survivors.take(kept_survivors)).take(table_order)

@@ -1,4 +1,4 @@
-"""A total or a remark at the edge of a small table, which would pass for one more code or count."""
+"""Finds totals and remarks at the top or the bottom of a table. In a small table they would pass for one more code."""
 
 import numpy as np
 
@@ -7,22 +7,29 @@ from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import as_text
 from engine.importing.table import SourceTable, is_totals_row
 
-_EDGE_ROWS = 3
+_EDGE_ROWS = 3  # looked at, at either end of the table
 
 
 def stray_rows(table: SourceTable) -> Bools:
-    """Never all of them."""
-    stray = np.zeros(len(table), dtype=bool)
-    for index in {*range(len(table))[:_EDGE_ROWS], *range(len(table))[-_EDGE_ROWS:]}:
-        cells = [table.columns[caption][index] for caption in table.captions]
-        stray[index] = is_totals_row(cells) or not any(map(str.isdigit, "".join(map(as_text, cells))))
-    return stray & ~stray.all()
+    """Return which rows at the table's edges are totals, or have no digit at all. It is never every row."""
+    is_stray = np.zeros(len(table), dtype=bool)
+    rows = range(len(table))
+    for row in {*rows[:_EDGE_ROWS], *rows[-_EDGE_ROWS:]}:
+        cells = [table.columns[header][row] for header in table.captions]
+        has_digit = any(character.isdigit() for cell in cells for character in as_text(cell))
+        is_stray[row] = is_totals_row(cells) or not has_digit
+    if is_stray.all():
+        is_stray[:] = False
+    return is_stray
 
 
 def type_values(reader: ColumnReader) -> Texts:
-    """Per row. In a table of ages a stray row has the value of another, and so adds no code."""
+    """Return each row's work type or status.
+
+    In a table of ages, a stray row gets the value of the first real row. So it adds no code of its own.
+    """
     values = reader.names("type")
     if reader.dated or reader.mapping.as_version_1:
         return values
-    stray = stray_rows(reader.table)
-    return np.where(stray, values[~stray][0], values)
+    is_stray = stray_rows(reader.table)
+    return np.where(is_stray, values[~is_stray][0], values)

@@ -1,4 +1,8 @@
-"""Repair logs whose rows say themselves how long each asset was observed."""
+"""Reads repair logs whose rows say how long each asset was observed.
+
+Each row may be a stretch from a start age to a stop age, which is the counting process format of R. Or the last row of
+each asset may mark its end.
+"""
 
 import numpy as np
 
@@ -8,40 +12,66 @@ from engine.log.dataset import ASSET_SCHEMA, EventKind
 from engine.log.records import Records
 from engine.text.names import unify
 
+_NOT_A_CODE = -2  # differs from the code of every asset, and from the -1 of a blank
+
 
 def windows_of_stretches(reader: ColumnReader, rows: Records, assets: Records) -> Records:
-    """Each row runs from a start to a stop. Stretches that touch are one window. `assets` has the other properties."""
+    """Return a record for each observation window. Stretches of an asset that touch form one window.
+
+    The other properties of each window come from its asset's record in `assets`.
+    """
     if not reader.captions("since") or not reader.captions("age"):
         raise InputError(
             "Start and stop rows need two columns of ages (--column since=CAPTION for the start, and --column "
             "age=CAPTION for the stop)."
         )
-    start, stop = reader.times(reader.captions("since")[0], "start"), rows["time"]
-    codes, names = unify(rows["asset"])
+    start = reader.times(reader.captions("since")[0], "start")
+    stop = rows["time"]
+    asset_codes, asset_names = unify(rows["asset"])
     # A row that is left out for its work type was still a time of observation.
     is_observed = rows.is_blank("left_out") | np.char.startswith(rows["left_out"].astype(str), "work type")
-    kept = np.flatnonzero(is_observed & ~np.isnan(stop) & ((codes >= 0) | (not names)))
-    kept = kept[np.lexsort((stop[kept], start[kept], codes[kept]))]
-    start, stop, follows = start[kept], stop[kept], np.diff(codes[kept], prepend=-2) == 0
+    if asset_names:
+        is_observed &= asset_codes >= 0
+    stretches = np.flatnonzero(is_observed & ~np.isnan(stop))
+    stretches = stretches[np.lexsort((stop[stretches], start[stretches], asset_codes[stretches]))]
+    start = start[stretches]
+    stop = stop[stretches]
+    continues_asset = np.diff(asset_codes[stretches], prepend=_NOT_A_CODE) == 0
     gap = np.round(start - np.roll(stop, 1), 9)
-    for wrong, fault in (
+    for is_wrong, problem in (
         (np.isnan(start), "its start is blank or not a number"),
         (stop < start, "it stops before it starts"),
-        (follows & (gap < 0), "it starts before another row of the same asset has stopped"),
+        (continues_asset & (gap < 0), "it starts before another row of the same asset has stopped"),
     ):
-        if wrong.any():
-            raise InputError(f"Row {rows['row'][kept[wrong]].min()}: {fault}.")
-    opens = ~follows | (gap > 0)
-    owners = np.array([*names, ""], dtype=object)[codes[kept[opens]]]
-    place = {name: index for index, name in enumerate(assets["asset"])}
-    windows = assets.joined(Records.of(ASSET_SCHEMA, 1)).take(np.array([place.get(own, -1) for own in owners], int))
-    return windows.changed(slice(None), asset=owners, start=start[opens], end=stop[np.roll(opens, -1)])
+        if is_wrong.any():
+            raise InputError(f"Row {rows['row'][stretches[is_wrong]].min()}: {problem}.")
+
+    opens_window = ~continues_asset | (gap > 0)
+    closes_window = np.roll(opens_window, -1)
+    window_assets = np.array([*asset_names, ""], dtype=object)[asset_codes[stretches[opens_window]]]
+    windows = _records_of(window_assets, assets)
+    return windows.changed(slice(None), asset=window_assets, start=start[opens_window], end=stop[closes_window])
+
+
+def _records_of(names: np.ndarray, assets: Records) -> Records:
+    """Return the record of each named asset, or a blank record for one that has none."""
+    position_of = {name: position for position, name in enumerate(assets["asset"])}
+    with_blank_last = assets.joined(Records.of(ASSET_SCHEMA, 1))
+    return with_blank_last.take(np.array([position_of.get(name, -1) for name in names], int))
 
 
 def ended_by_last_rows(rows: Records) -> Records:
-    """Each asset's latest row is its end of observation. Of two at the same age it is the one that cost nothing."""
-    kept = np.flatnonzero(rows.is_blank("left_out") & ~rows.is_blank("time"))
-    codes = unify(rows["asset"][kept])[0]
-    is_free = (rows["cost"][kept] == 0) | (rows["count"][kept] == 0)
-    order = np.lexsort((is_free, rows["time"][kept], codes))
-    return rows.changed(kept[order][np.diff(codes[order], append=-2) != 0], kind=EventKind.RUNNING.value)
+    """Return the rows, with each asset's latest row as its end of observation.
+
+    Of two rows at the same age, the end is the one with a cost or a count of 0.
+    """
+    used = np.flatnonzero(rows.is_blank("left_out") & ~rows.is_blank("time"))
+    asset_codes = unify(rows["asset"][used])[0]
+    is_zero = (rows["cost"][used] == 0) | (rows["count"][used] == 0)
+    order = np.lexsort((is_zero, rows["time"][used], asset_codes))
+    return rows.changed(used[order][is_last_of_asset(asset_codes[order])], kind=EventKind.RUNNING.value)
+
+
+def is_last_of_asset(sorted_asset_codes: np.ndarray) -> np.ndarray:
+    """Return which rows are the last of their asset, given rows that are sorted by asset."""
+    return np.diff(sorted_asset_codes, append=_NOT_A_CODE) != 0

@@ -1,16 +1,16 @@
-"""Says which value of a table meant which."""
+"""Tells the user which value of a life table was read as failed, and which as still running."""
 
 from engine.arrays import Texts
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.conversion.work_types import classify
-from engine.importing.life_tables.cohorts import role_beside
+from engine.importing.life_tables.inspections import second_count_role
 from engine.importing.life_tables.marks import marked_bounds
 from engine.importing.life_tables.strays import type_values
 from engine.importing.mapping import Layout
 from engine.report import phrases
 from engine.text.names import unify
 
-_MEANINGS = {
+_MEANING_LABELS = {
     "failure": "failed",
     "before": "failed before",
     "between": "failed between",
@@ -18,31 +18,68 @@ _MEANINGS = {
     "preventive": "taken out unfailed",
     "ignore": "left out",
 }
+_MAX_VALUE_LENGTH = 20
+_MAX_LISTED_VALUES = 3
+_MAX_SEARCHED_CELLS = 2000
 
-
-def _meaning_of(lower: str, upper: str) -> str:
-    return "running" if not upper else "before" if not lower else "failure" if lower == upper else "between"
+_ValuesByMeaning = dict[str, list[str]]
 
 
 def coding_in_words(reader: ColumnReader, kinds: Texts) -> str:
-    """'F = failed, C = still running', or "" where the captions say it all. `kinds` are those of the records."""
-    mapping, values = reader.mapping, {meaning: list[str]() for meaning in _MEANINGS}
+    """Return a line such as 'F = failed, C = still running', or "" if the headers say it all.
+
+    `kinds` has the kind that each row was given in the end.
+    """
+    mapping = reader.mapping
     if mapping.last_row_ends and mapping.layout is not Layout.LIVES:
         return "each asset's last row = its end"
     if mapping.captions("type"):
-        codes, names = unify(type_values(reader))
-        for value, verdict in classify((*names, *[""] * bool((codes < 0).any())), mapping).items():
-            meaning = verdict.meaning
-            if meaning == "running" and mapping.layout is Layout.LIVES and reader.dated:
-                own_kinds = set(kinds[codes == (names.index(value) if value else -1)])
-                meaning = own_kinds.pop() if len(own_kinds) == 1 else meaning  # a date of removal overrules it
-            values.get(meaning, []).append(phrases.shortened(value, 20) or "blank")
+        values = _status_values(reader, kinds)
     elif mapping.captions("age"):
-        for cell in reader.table.distinct(reader.captions("age")[0])[1][:2000]:
-            if (bounds := marked_bounds(cell)) and not (own := values[_meaning_of(*bounds)]):
-                own.append(cell.strip())
-        if mapping.captions("last_good") and not any(values.values()) and not role_beside(reader):
-            values["running"].append(f"no {phrases.shortened(mapping.captions('age')[0], 20)}")
+        values = _examples_of_marks(reader)
+    else:
+        return ""
     return ", ".join(
-        f"{phrases.listing(own, 3, 'or')} = {_MEANINGS[meaning]}" for meaning, own in values.items() if own
+        f"{phrases.listing(values[meaning], _MAX_LISTED_VALUES, 'or')} = {label}"
+        for meaning, label in _MEANING_LABELS.items()
+        if meaning in values
     )
+
+
+def _status_values(reader: ColumnReader, kinds: Texts) -> _ValuesByMeaning:
+    """Return the values of the status column, grouped by their meaning."""
+    codes, names = unify(type_values(reader))
+    distinct_values = (*names, "") if (codes < 0).any() else names
+    has_dated_lives = reader.mapping.layout is Layout.LIVES and reader.dated
+    values: _ValuesByMeaning = {}
+    for value, verdict in classify(distinct_values, reader.mapping).items():
+        meaning = verdict.meaning
+        if meaning == "running" and has_dated_lives:
+            # A date of removal overrules the status, perhaps in every row with this value.
+            code = names.index(value) if value else -1
+            final_kinds = set(kinds[codes == code])
+            if len(final_kinds) == 1:
+                meaning = final_kinds.pop()
+        values.setdefault(meaning, []).append(phrases.shortened(value, _MAX_VALUE_LENGTH) or "blank")
+    return values
+
+
+def _examples_of_marks(reader: ColumnReader) -> _ValuesByMeaning:
+    """Return the first marked age of each meaning, for a table that has no status column."""
+    _, cells = reader.table.distinct(reader.captions("age")[0])
+    examples: _ValuesByMeaning = {}
+    for cell in cells[:_MAX_SEARCHED_CELLS]:
+        if bounds := marked_bounds(cell):
+            examples.setdefault(_meaning_of_bounds(*bounds), [cell.strip()])
+    if not examples and reader.mapping.captions("last_good") and not second_count_role(reader):
+        age_header = reader.mapping.captions("age")[0]
+        examples["running"] = [f"no {phrases.shortened(age_header, _MAX_VALUE_LENGTH)}"]
+    return examples
+
+
+def _meaning_of_bounds(lower: str, upper: str) -> str:
+    if not upper:
+        return "running"
+    if not lower:
+        return "before"
+    return "failure" if lower == upper else "between"

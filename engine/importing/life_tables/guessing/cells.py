@@ -1,99 +1,129 @@
-"""What a column of a life table holds: ages with marks and open ends, counts, or how each life ended."""
+"""Tests what one column of a life table holds, by its cells or by its header. The other modules build on these."""
+
+from collections.abc import Set
 
 import numpy as np
 
 from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.survey import Candidate, Column, Survey, ranking
-from engine.importing.life_tables.codes import are_codes, code_of, life_terms, status_word
-from engine.importing.life_tables.marks import is_open, marked_bounds
-from engine.importing.life_tables.strays import stray_rows
-from engine.text.words import words_of
+from engine.importing.guessing.survey import Captions, Column, Survey
+from engine.importing.life_tables.codes import life_terms
+from engine.importing.life_tables.marks import is_open_end, marked_bounds
 
-PLAIN_STATUS = 4.0  # the points above which the values say it themselves
-_MOST_STATUSES = 12
+Roles = dict[str, Captions]  # a role -> the headers of its columns
+ColumnsByRole = dict[str, Column]
+
+MAJORITY = 0.5  # as a share of the cells or rows
+_MIN_SHARE_OF_AGES = 0.7  # of a column's values; the rest may be remarks or typing errors
+_MAX_SEARCHED_VALUES = 500
+_MAX_BAD_COUNTS = 1  # the import names a bad cell, which is better than passing over its column
+_MAX_CHANCE_RUN = 3  # so few consecutive numbers may be real ages or counts
+_ASSET_HINT_POINTS = 2
+_MODE_HINT_POINTS = 2
+_CLEAR_MODE_POINTS = 4
 
 
-def without_strays(survey: Survey) -> Survey:
-    stray = stray_rows(survey.whole)
-    return Survey(survey.whole, survey.progress, np.flatnonzero(~stray)) if stray.any() else survey
+def has_term(column: Column, *terms: str) -> bool:
+    """Return whether the column's header has any of these life terms."""
+    return not life_terms(column.caption).isdisjoint(terms)
 
 
-def captioned(columns: list[Column], *terms: str, but: frozenset[str] = frozenset()) -> Column | None:
-    suited = (c for c in columns if not (own := life_terms(c.caption)).isdisjoint(terms) and own.isdisjoint(but))
-    return next(suited, None)
+def first_with_term(columns: list[Column], *terms: str, without: Set[str] = frozenset()) -> Column | None:
+    """Return the first column whose header has one of the life terms, and none of those in `without`."""
+    return next((column for column in columns if has_term(column, *terms) and not has_term(column, *without)), None)
+
+
+def column_with_role(survey: Survey, roles: Roles, role: str) -> Column | None:
+    """Return the first column of a role, or None if the role is not filled."""
+    return survey[roles[role][0]] if roles.get(role) else None
+
+
+def has_any_role(roles: Roles, *names: str) -> bool:
+    """Return whether any of the named roles has a column."""
+    return any(roles.get(name) for name in names)
+
+
+def asset_columns(survey: Survey) -> list[Column]:
+    """Return the columns whose header hints at a machine or a unit."""
+    return list(filter(header_hints_at_asset, survey.columns()))
+
+
+def header_hints_at_asset(column: Column) -> bool:
+    """Return whether the header may name a machine or a unit, as Pump, Serial and Unit do."""
+    return caption_evidence("asset", column.caption) >= _ASSET_HINT_POINTS
+
+
+def header_hints_at_mode(column: Column) -> bool:
+    """Return whether the header may name a failure mode, a cause or a part."""
+    return caption_evidence("mode", column.caption) > _MODE_HINT_POINTS
+
+
+def header_names_mode(column: Column) -> bool:
+    """Return whether the header clearly names a failure mode."""
+    return caption_evidence("mode", column.caption) >= _CLEAR_MODE_POINTS
+
+
+def has_blanks(column: Column) -> bool:
+    """Return whether any cell of the column is blank."""
+    return column.filled < 1
+
+
+def has_no_repeats(column: Column) -> bool:
+    """Return whether each value occurs once, as serial numbers do in a life table."""
+    return len(column.values) == column.rows
+
+
+def holds_quantities(column: Column) -> bool:
+    """Return whether most cells are numbers, with or without a unit, and not dates."""
+    return column.kinds.quantities > MAJORITY and not column.kinds.written_dates
 
 
 def holds_ages(column: Column) -> bool:
-    if column.kinds.quantities > 0.5 and not column.kinds.written_dates:
+    """Return whether the cells can be ages. They may have censoring marks and open ends."""
+    if holds_quantities(column):
         return True
-    written = [value for value, _ in column.commonest if not is_open(value)]
-    ages = sum(bool(marked_bounds(value)) or _is_number(value) for value in written)
-    return ages > 0.7 * len(written) and (has_marks(column) or not holds_dates(column))
+    values = [value for value, _ in column.commonest if not is_open_end(value)]
+    ages = [value for value in values if marked_bounds(value) or _is_number(value)]
+    return len(ages) > _MIN_SHARE_OF_AGES * len(values) and (has_censoring_marks(column) or not holds_dates(column))
 
 
 def holds_dates(column: Column) -> bool:
-    """Large numbers with a few stars between them are no dates."""
-    return column.kinds.written_dates and not all(is_open(own) or _is_number(own) for own, _ in column.commonest)
-
-
-def _is_number(text: str) -> bool:
-    return text.count(".") < 2 and text.replace(".", "").replace(",", "").replace(" ", "").isdigit()
-
-
-def has_marks(column: Column) -> bool:
-    marked = [own for value in column.values[:500] if (own := marked_bounds(value))]
-    # A range alone might be a month, 2024-03, or the number of a part.
-    is_range = not life_terms(column.caption).isdisjoint({"age", "life", "bound"}) and not any(
-        len(upper) > 1 and upper[0] == "0" and upper.isdigit() for _, upper in marked
-    )
-    return bool(marked) and (is_range or not all(map(all, marked)))
+    """Return whether the cells are dates. Large numbers with a few stars among them only look like Excel's dates."""
+    return column.kinds.written_dates and not all(_is_number_or_open(value) for value, _ in column.commonest)
 
 
 def holds_counts(column: Column) -> bool:
-    """Or nothing at all. One bad cell is for the reading to name, and no reason to pass the column over."""
-    bad = sum(not (is_open(value) or _is_number(value)) for value in column.values)
-    return column.is_whole or (bad <= 1 and not (column.numbers % 1 > 0).any())
+    """Return whether the cells are whole numbers or blank. One bad cell is allowed."""
+    if column.is_whole:
+        return True
+    bad_values = [value for value in column.values if not _is_number_or_open(value)]
+    return len(bad_values) <= _MAX_BAD_COUNTS and not (column.numbers % 1 > 0).any()
 
 
-def is_numbering(column: Column) -> bool:
-    return len(column.values) == column.rows > 3 and bool((np.diff(np.sort(column.numbers)) == 1).all())
+def is_row_numbering(column: Column) -> bool:
+    """Return whether the cells are consecutive numbers, each once. They then number the rows."""
+    if not has_no_repeats(column) or column.rows <= _MAX_CHANCE_RUN:
+        return False
+    return bool((np.diff(np.sort(column.numbers)) == 1).all())
 
 
-def status_candidates(columns: list[Column]) -> list[Candidate]:
-    candidates = []
-    for column in columns:
-        terms = life_terms(column.caption)
-        says = 1.5 * bool(terms & {"failed", "survived", "censor"}) or 1.0 * ("status" in terms)
-        if 0 < len(column.values) <= _MOST_STATUSES:
-            points = _of_codes(column, says, len(columns)) if are_codes(column.values) else _of_words(column, says)
-            candidates += [Candidate((column.caption,), points)] if points else []
-    return ranking(candidates)
+def has_censoring_marks(column: Column) -> bool:
+    """Return whether some cells are ages with a mark, such as 500+, <100 or 100-200."""
+    marked = [bounds for value in column.values[:_MAX_SEARCHED_VALUES] if (bounds := marked_bounds(value))]
+    if any(not lower or not upper for lower, upper in marked):
+        return True
+    return bool(marked) and _ranges_are_ages(column, marked)
 
 
-def _of_codes(column: Column, says: float, columns: int) -> float:
-    terms, used = life_terms(column.caption), {code_of(value) or 0 for value in column.values}
-    if "count" in terms or ("age" in terms and not says) or not used <= {-1, 0, 1, 2, 3}:
-        return 0.0
-    if max(used) > 1:  # such numbers are as often counts, as under Failures, or the numbers of modes
-        is_plural = words_of(column.caption).endswith("s") and "status" not in terms
-        is_status = says > 1 or ("status" in column.terms and len(used) > 1)
-        return (2 + says) * (is_status and not is_plural and column.terms.isdisjoint({"mode", "cause", "number"}))
-    is_bare = used == {0, 1} and columns <= 3 and column.terms <= {"status", "kind"}
-    return (2 + says) * bool(says or is_bare)
+def _ranges_are_ages(column: Column, ranges: list[tuple[str, str]]) -> bool:
+    """Return whether ranges are ages. 100-200 may also be a part number, and 2024-03 is a month."""
+    has_leading_zero = any(len(upper) > 1 and upper[0] == "0" and upper.isdigit() for _, upper in ranges)
+    return has_term(column, "age", "life", "bound") and not has_leading_zero
 
 
-def _of_words(column: Column, says: float) -> float:
-    values = column.values
-    known = {value: own for value in values if (own := status_word(value))}
-    is_whole, meanings = len(known) == len(values), set(known.values())
-    if caption_evidence("mode", column.caption) >= 4 and not is_whole:
-        return 0.0
-    is_mostly = 2 * len(known) >= len(values) and (len(values) > 1 or bool(says))
-    if "running" in meanings and meanings & {"failure", "before", "between"} and (is_whole or (says and is_mostly)):
-        return PLAIN_STATUS + 0.1 + says
-    is_worded = all(len(value) > 1 for value in known)  # a letter alone may be anything
-    names_survivors = "running" in meanings and is_worded and bool(says or is_whole)
-    is_truth = set(map(words_of, values)) == {"t", "f"}
-    if names_survivors or (says and (is_mostly or is_truth)) or (is_mostly and is_whole and is_worded):
-        return 2.5
-    return 2.2 * ("censor" in life_terms(column.caption) and len(values) == 2)
+def _is_number_or_open(text: str) -> bool:
+    return is_open_end(text) or _is_number(text)
+
+
+def _is_number(text: str) -> bool:
+    """Return whether a text is digits with separators. With two points it is a date, such as 1.2.2024."""
+    return text.count(".") <= 1 and text.replace(".", "").replace(",", "").replace(" ", "").isdigit()

@@ -1,6 +1,10 @@
-"""Whether a table of ages lists lives or repairs, and whether it could be either."""
+"""Decides whether a table of ages lists lives or repairs.
 
-from dataclasses import replace
+In a life table each row is another unit. In a log of repairs the ages are running totals of the same machines.
+docs/life-tables.md has the main rules as a table.
+"""
+
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,190 +14,304 @@ from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.conversion.work_types import classify, means_still_running
 from engine.importing.guessing.survey import Survey
-from engine.importing.life_tables.codes import life_terms, status_word
-from engine.importing.life_tables.cohorts import are_the_same_units, batches, may_be_followed, role_beside
-from engine.importing.life_tables.guessing.cells import has_marks
-from engine.importing.life_tables.marks import read_bounds
+from engine.importing.life_tables.codes import INSPECTION_MEANINGS, life_terms, status_word
+from engine.importing.life_tables.guessing.cells import MAJORITY, has_any_role, has_censoring_marks
+from engine.importing.life_tables.guessing.status import header_names_removal_reason
+from engine.importing.life_tables.marks import read_ages, read_bounds
 from engine.importing.life_tables.strays import type_values
+from engine.importing.life_tables.stretches import is_last_of_asset
 from engine.importing.mapping import LIFE_ROLES, Layout, Mapping
 from engine.text.names import distinct, fold
 from engine.text.words import words_of
 
-_ENOUGH_ROWS = 30_000  # show the layout as well as a million would
+_SAMPLED_ROWS = 30_000  # they show the layout as well as a million would
+_MAX_SHARE_WITHOUT_SERIAL = 0.2
+_MAX_SHARE_OUT_OF_ORDER = 0.1  # a log may have a few typing errors or late entries
+_MIN_SHARE_TOUCHING = 0.8  # of the stretches, where no asset shows which rows belong together
+_MAX_SHARE_OUTLIVING = 0.3  # of the assets with an end; in a log of repairs, a row after the end is an error
 
 
-class Leaning(NamedTuple):
+class LayoutGuess(NamedTuple):
+    """The likelier layout."""
+
     layout: Layout
-    is_open: bool = False  # the other reading is possible too
+    is_uncertain: bool = False  # the other reading is possible too, so the user is asked
 
 
-def lives_or_repairs(survey: Survey, mapping: Mapping) -> Leaning:
-    """For a mapping with one column of ages."""
-    caption = mapping.captions("age")[0]
-    if any(map(mapping.captions, LIFE_ROLES)) or has_marks(survey[caption]):
-        return Leaning(Layout.LIVES)
-    opening = survey.whole.take(np.arange(min(len(survey.whole), _ENOUGH_ROWS)))
-    reader = ColumnReader(opening, _reader(survey, replace(mapping, layout=Layout.LIVES)).mapping, survey.progress)
-    ages, meaning = _ages(reader, "age"), _meanings(reader)
-    if _has_letters_of_work(reader):
-        return Leaning(Layout.EVENTS)
-    if {"before", "between"} & set(meaning):
-        return Leaning(Layout.LIVES)
-    known = ~np.isnan(ages)
-    asset = _assets(reader) if mapping.captions("asset") else np.zeros(len(ages), dtype=np.int64)
-    unnamed, *uses = np.bincount(asset + 1)
-    if mapping.captions("asset") and len(ages) > 1 and max(uses, default=0) <= 1 and unnamed <= max(1, 0.2 * len(ages)):
-        return Leaning(Layout.LIVES)
-    if "start" in meaning or (mapping.captions("until") and mapping.captions("asset")) or not known.any():
-        return Leaning(Layout.EVENTS)
-    if mapping.captions("since") and mapping.captions("type") and _are_stretches(reader, asset, ages):
-        return Leaning(Layout.STRETCHES)
-    ages, asset, running = ages[known], asset[known], meaning[known] == "running"
-    terms = life_terms(caption)
-    if any(life_terms(own) >= {"reason", "removed"} for own in survey.table.captions) and "cumulative" not in terms:
-        is_in_order = _is_in_order(asset, ages)
-        if not (is_in_order and mapping.captions("asset")):
-            return Leaning(Layout.LIVES, is_in_order or bool(mapping.captions("asset")))
-    if mapping.captions("asset"):
-        return _with_assets(reader, asset, ages, running, "life" in terms)
-    if mapping.captions("since") or mapping.captions("until"):
-        is_one_window = all(len(survey[own].values) == 1 for r in ("since", "until") for own in mapping.captions(r))
-        return Leaning(Layout.EVENTS if is_one_window and running.sum() <= 1 else Layout.LIVES)
-    if running.sum() == 1 and not mapping.captions("type") and _is_in_order(asset, ages):  # just one has no mode
-        is_many = mapping.captions("count") and "cumulative" not in terms
-        return Leaning(Layout.LIVES if is_many else Layout.EVENTS, True)
-    if running.sum() > 1 or running.all() or ages[running].min(initial=np.inf) < ages.max():
-        return Leaning(Layout.LIVES)
-    if "cumulative" in terms or _says_end(reader) or "preventive" in meaning or mapping.captions("downtime"):
-        return Leaning(Layout.EVENTS)
-    if running.any():
-        is_many = bool(mapping.captions("count")) and (reader.text(reader.captions("count")[0])[known][running] != "1")
-        return Leaning(Layout.LIVES, not np.any(is_many) and _is_in_order(asset, ages))
-    if not _is_in_order(asset, ages):
-        return Leaning(Layout.LIVES, "life" not in terms)
-    return Leaning(Layout.LIVES if "life" in terms else Layout.EVENTS, True)
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """Some of the table's rows, read as if they were lives. The arrays have an entry for each of them."""
+
+    reader: ColumnReader
+    positions: Ints  # in the reader's table
+    assets: Ints  # a code for each name, or -1 for a blank; all 0 if there is no asset column
+    ages: Floats
+    outcomes: Texts  # keys of WORK_TYPE_LABELS
+
+    @property
+    def is_running(self) -> Bools:
+        return self.outcomes == "running"
+
+    def has(self, *roles: str) -> bool:
+        """Return whether any of these roles has a column."""
+        return has_any_role(self.reader.mapping.columns, *roles)
+
+    def age_header_says(self, term: str) -> bool:
+        return term in life_terms(self.reader.captions("age")[0])
+
+    def without_blank_ages(self) -> "_Sample":
+        kept = ~np.isnan(self.ages)
+        return _Sample(self.reader, self.positions[kept], self.assets[kept], self.ages[kept], self.outcomes[kept])
+
+
+def lives_or_repairs(survey: Survey, mapping: Mapping) -> LayoutGuess:
+    """Return the likelier layout for a mapping with one column of ages. The first rule that applies decides."""
+    if _has_columns_of_life_table(survey, mapping):
+        return LayoutGuess(Layout.LIVES)
+    sample = _read_sample(survey, mapping)
+    if layout := _evident_layout(sample):
+        return LayoutGuess(layout)
+    sample = sample.without_blank_ages()
+    if _lists_removed_parts(survey, sample):
+        return LayoutGuess(Layout.LIVES, is_uncertain=sample.has("asset") or _ages_are_in_order(sample))
+    if sample.has("asset"):
+        return _guess_with_repeated_assets(sample)
+    if sample.has("since", "until"):
+        return LayoutGuess(Layout.EVENTS if _is_one_observation_window(survey, sample) else Layout.LIVES)
+    return _guess_without_assets(sample)
 
 
 def last_rows_cost_nothing(survey: Survey, mapping: Mapping) -> bool:
-    """JMP's way to end a system: its latest row, and no other, has a cost or a count of 0."""
-    amount = mapping.captions("cost") or mapping.captions("count")
-    if len(amount) != 1 or not mapping.captions("asset") or mapping.captions("type") or mapping.captions("until"):
+    """Return whether each asset's latest row, and no other, has a cost or a count of 0. JMP ends a system that way."""
+    amounts = mapping.captions("cost") or mapping.captions("count")
+    if len(amounts) != 1 or not mapping.captions("asset") or has_any_role(mapping.columns, "type", "until"):
         return False
-    reader = _reader(survey, mapping)
-    ages, asset = _ages(reader, "age"), _assets(reader)
-    is_free = (np.fmax(*read_bounds(reader, amount[0], "cost")) == 0)[known := ~np.isnan(ages) & (asset >= 0)]
-    order = np.lexsort((is_free, ages[known], asset[known]))
-    is_last = np.diff(asset[known][order], append=-2) != 0
-    return bool(1 < is_last.sum() < len(is_last) and (is_free[order] == is_last).all())
+    reader = trial_reader(survey, mapping)
+    ages = read_ages(reader, "age")
+    assets = _asset_codes(reader)
+    is_usable = ~np.isnan(ages) & (assets >= 0)
+    is_zero = np.fmax(*read_bounds(reader, amounts[0], "cost"))[is_usable] == 0
+    order = np.lexsort((is_zero, ages[is_usable], assets[is_usable]))
+    is_last = is_last_of_asset(assets[is_usable][order])
+    return bool(1 < is_last.sum() < len(is_last) and (is_zero[order] == is_last).all())
 
 
-def code_of_survivors(survey: Survey, mapping: Mapping) -> str | None:
-    """A test that is stopped leaves several units at the same, greatest age. Failures seldom tie there."""
-    if len(mapping.captions("age")) != 1 or mapping.layout is not Layout.LIVES or mapping.captions("last_good"):
-        return None
-    ages, status = (survey[mapping.captions(role)[0]] for role in ("age", "type"))
-    oldest = ages.numbers == np.fmax.reduce(ages.numbers)
-    units = (
-        np.nansum(survey[mapping.captions("count")[0]].numbers[oldest]) if mapping.captions("count") else oldest.sum()
-    )
-    codes = np.unique(status.codes[oldest])
-    return status.values[codes[0]] if units >= 3 and len(codes) == 1 < len(status.values) and codes[0] >= 0 else None
+def trial_reader(survey: Survey, mapping: Mapping) -> ColumnReader:
+    """Return a reader that does not refuse an ambiguous decimal mark.
 
-
-class Inspections(NamedTuple):
-    are_of_the_same_units: bool = False
-    may_be_so: bool = True
-
-
-def inspections(survey: Survey, mapping: Mapping) -> Inspections:
-    """What the counts of a table with a row per inspection say."""
-    reader = _reader(survey, mapping)
-    if not (role := role_beside(reader)) or not mapping.captions("count"):
-        return Inspections()
-    ages = _ages(reader, "age")
-    failed, others = (np.nan_to_num(_ages(reader, own)) for own in ("count", role))
-    rows = batches(reader, ages)
-    for own in rows if mapping.running_totals else ():
-        failed[own] = np.diff(failed[own], prepend=0)
-    may_be_so = role != "inspected" or all(may_be_followed(failed[own], others[own]) for own in rows)
-    is_total = role == "inspected" and mapping.running_totals
-    return Inspections(may_be_so and (is_total or are_the_same_units(role, ages, failed, others, rows)), may_be_so)
-
-
-def _reader(survey: Survey, mapping: Mapping) -> ColumnReader:
-    """An unsettled decimal mark is the importer's question to ask. Either gives the same order."""
+    The import asks about that later. The guess needs only the order of the numbers, which either mark gives.
+    """
     reader = ColumnReader(survey.whole, mapping, survey.progress)
     try:
         for role in ("age", "since", "cost"):
-            for caption in reader.captions(role):
-                reader.decimal_mark(caption)
+            for header in reader.captions(role):
+                reader.decimal_mark(header)
     except InputError:
         reader.mapping = replace(mapping, decimal_mark=".")
     return reader
 
 
-def _assets(reader: ColumnReader) -> Ints:
-    """Numbered in any order, which is far quicker for serial numbers. A blank is -1."""
-    codes, names = distinct(reader.names("asset"))
-    return distinct(np.array(["", *map(fold, names)], dtype=object))[0][1:][codes] - 1
+def _read_sample(survey: Survey, mapping: Mapping) -> _Sample:
+    positions = np.arange(min(len(survey.whole), _SAMPLED_ROWS))
+    trial_mapping = trial_reader(survey, replace(mapping, layout=Layout.LIVES)).mapping
+    reader = ColumnReader(survey.whole.take(positions), trial_mapping, survey.progress)
+    ages = read_ages(reader, "age")
+    outcomes = _outcomes_by_status(reader) if mapping.captions("type") else _outcomes_by_mode(reader)
+    assets = _asset_codes(reader) if mapping.captions("asset") else np.zeros(len(ages), dtype=np.int64)
+    return _Sample(reader, positions, assets, ages, outcomes)
 
 
-def _ages(reader: ColumnReader, role: str) -> Floats:
-    return np.fmax(*read_bounds(reader, reader.captions(role)[0], "time"))
+def _asset_codes(reader: ColumnReader) -> Ints:
+    """Return a code for each row's asset, or -1 for a blank. The names are not sorted, which is slow for serials."""
+    spelling_codes, spellings = distinct(reader.names("asset"))
+    blank_then_names = np.array(["", *map(fold, spellings)], dtype=object)
+    name_codes = distinct(blank_then_names)[0][1:] - 1
+    return name_codes[spelling_codes]
 
 
-def _meanings(reader: ColumnReader) -> Texts:
-    role = "type" if reader.captions("type") else "mode"
-    codes, values = distinct(type_values(reader) if role == "type" else reader.names(role))
-    if role == "type":
-        verdicts = classify(values, reader.mapping)
-        meanings = [
-            "running"
-            if status_word(value) == "running" and verdicts[value].meaning == "preventive"
-            else verdicts[value].meaning
-            for value in values
-        ]
-        return np.array(meanings, dtype=object)[codes]
-    marks = any(values) and not reader.captions("asset")
-    return np.array(["running" if marks and means_still_running(own) else "failure" for own in values], object)[codes]
+def _outcomes_by_status(reader: ColumnReader) -> Texts:
+    """Return each row's meaning. A word such as 'withdrawn' counts as a survivor here, and not as preventive work."""
+    codes, values = distinct(type_values(reader))
+    verdicts = classify(values, reader.mapping)
+    outcomes = []
+    for value in values:
+        is_withdrawn = verdicts[value].meaning == "preventive" and status_word(value) == "running"
+        outcomes.append("running" if is_withdrawn else verdicts[value].meaning)
+    return np.array(outcomes, dtype=object)[codes]
 
 
-def _has_letters_of_work(reader: ColumnReader) -> bool:
-    """C beside P is corrective, and R beside I a repair."""
-    letters = set(map(words_of, distinct(type_values(reader))[1])) - {""}
-    is_coded = any(life_terms(caption) & {"censor", "survived"} for caption in reader.captions("type"))
-    return bool(letters & {"p", "i"}) and all(len(own) == 1 for own in letters) and not is_coded
+def _outcomes_by_mode(reader: ColumnReader) -> Texts:
+    """Return each row's meaning. In a table without assets, a blank mode or 'suspended' marks a survivor."""
+    codes, modes = distinct(reader.names("mode"))
+    marks_survivors = any(modes) and not reader.captions("asset")
+    outcomes = ["running" if marks_survivors and means_still_running(mode) else "failure" for mode in modes]
+    return np.array(outcomes, dtype=object)[codes]
 
 
-def _says_end(reader: ColumnReader) -> bool:
-    return any(words_of(value) in ("end", "e") for value in distinct(type_values(reader))[1])
+def _status_words(sample: _Sample) -> set[str]:
+    _, values = distinct(type_values(sample.reader))
+    return set(map(words_of, values)) - {""}
 
 
-def _is_in_order(asset: Ints, ages: Floats) -> bool:
-    """Rising or falling within each asset, as the readings of a log are."""
-    order = np.argsort(asset, kind="stable")
-    steps = np.diff(ages[order])[np.diff(asset[order]) == 0]
-    return min(np.sum(steps < 0), np.sum(steps > 0)) <= 0.1 * len(steps)
+def _evident_layout(sample: _Sample) -> Layout | None:
+    """Return the layout if the statuses or the names leave no doubt about it."""
+    if _has_letters_of_work_types(sample):
+        return Layout.EVENTS
+    if _has_failures_found_at_inspections(sample) or _has_each_serial_once(sample):
+        return Layout.LIVES
+    if _gives_observation_windows(sample) or np.isnan(sample.ages).all():
+        return Layout.EVENTS
+    if _rows_are_stretches(sample):
+        return Layout.STRETCHES
+    return None
 
 
-def _are_stretches(reader: ColumnReader, asset: Ints, stop: Floats) -> bool:
-    """Each row of an asset starts where the one before it stopped, or later."""
-    start = _ages(reader, "since")
-    order = np.lexsort((stop, start, asset))
-    gaps = (start[order][1:] - stop[order][:-1])[np.diff(asset[order]) == 0]
-    return bool(len(gaps) and (np.mean(gaps >= 0) > 0.5 if reader.captions("asset") else np.mean(gaps == 0) > 0.8))
+def _guess_with_repeated_assets(sample: _Sample) -> LayoutGuess:
+    """Return the guess where names repeat. A name may be a repaired machine, or a machine in which parts lived."""
+    if _status_says_end(sample) or sample.reader.mapping.last_row_ends or _ages_are_running_totals(sample):
+        return LayoutGuess(Layout.EVENTS)
+    has_several_ends = _an_asset_has_several_ends(sample)
+    is_in_order = _ages_are_in_order(sample)
+    if _assets_outlive_their_ends(sample) or (has_several_ends and not is_in_order):
+        return LayoutGuess(Layout.LIVES, is_uncertain=True)
+    if sample.is_running.any():
+        return LayoutGuess(Layout.EVENTS, is_uncertain=has_several_ends)
+    says_life = sample.age_header_says("life")
+    if is_in_order:
+        return LayoutGuess(Layout.EVENTS, is_uncertain=says_life)
+    return LayoutGuess(Layout.LIVES if says_life else Layout.EVENTS, is_uncertain=True)
 
 
-def _with_assets(reader: ColumnReader, asset: Ints, ages: Floats, running: Bools, says_life: bool) -> Leaning:
-    """A name that comes again may be a machine that was repaired, or the one in which several parts lived."""
-    end = np.full(asset.max() + 2, np.nan)
-    np.fmax.at(end, asset[running], ages[running])
-    outlived = len(np.unique(asset[ages > end[asset]]))
-    several_ends = running.sum() - len(np.unique(asset[running]))
-    if _says_end(reader) or reader.mapping.last_row_ends or "cumulative" in life_terms(reader.captions("age")[0]):
-        return Leaning(Layout.EVENTS)
-    if outlived > 0.3 * len(np.unique(asset[running])) or (several_ends and not _is_in_order(asset, ages)):
-        return Leaning(Layout.LIVES, True)
-    if _is_in_order(asset, ages) or (running.any() and not several_ends):
-        return Leaning(Layout.EVENTS, bool(several_ends) or (says_life and not running.any()))
-    return Leaning(Layout.LIVES if says_life else Layout.EVENTS, True)
+def _guess_without_assets(sample: _Sample) -> LayoutGuess:
+    """Return the guess where no row is named. The rows are then the lives of many units, or the repairs of one."""
+    if _one_row_merely_lacks_a_mode(sample):
+        is_grouped = sample.has("count") and not _ages_are_running_totals(sample)
+        return LayoutGuess(Layout.LIVES if is_grouped else Layout.EVENTS, is_uncertain=True)
+    if _survivors_cannot_be_one_end(sample):
+        return LayoutGuess(Layout.LIVES)
+    if _ages_are_running_totals(sample) or _status_says_end(sample) or _has_maintenance_details(sample):
+        return LayoutGuess(Layout.EVENTS)
+    is_in_order = _ages_are_in_order(sample)
+    if sample.is_running.any():
+        return LayoutGuess(Layout.LIVES, is_uncertain=is_in_order and not _survivor_row_has_many_units(sample))
+    says_life = sample.age_header_says("life")
+    if not is_in_order:
+        return LayoutGuess(Layout.LIVES, is_uncertain=not says_life)
+    return LayoutGuess(Layout.LIVES if says_life else Layout.EVENTS, is_uncertain=True)
+
+
+def _has_columns_of_life_table(survey: Survey, mapping: Mapping) -> bool:
+    """Return whether the table has a role that only lives have, or censoring marks in its ages."""
+    return has_any_role(mapping.columns, *LIFE_ROLES) or has_censoring_marks(survey[mapping.captions("age")[0]])
+
+
+def _has_letters_of_work_types(sample: _Sample) -> bool:
+    """Return whether the statuses are letters with a P or an I. Then C is corrective, and R is a repair."""
+    letters = _status_words(sample)
+    is_about_censoring = any(life_terms(header) & {"censor", "survived"} for header in sample.reader.captions("type"))
+    return bool(letters & {"p", "i"}) and all(len(letter) == 1 for letter in letters) and not is_about_censoring
+
+
+def _has_failures_found_at_inspections(sample: _Sample) -> bool:
+    """Return whether a status says left or interval censored. Only lives are recorded that way."""
+    return not INSPECTION_MEANINGS.isdisjoint(sample.outcomes)
+
+
+def _has_each_serial_once(sample: _Sample) -> bool:
+    """Return whether there are several rows, nearly all have a name, and no name repeats. Nothing was repaired."""
+    row_count = len(sample.ages)
+    if not sample.has("asset") or row_count <= 1:
+        return False
+    unnamed_rows, *rows_per_name = np.bincount(sample.assets + 1)
+    return bool(max(rows_per_name, default=0) <= 1 and unnamed_rows <= max(1, _MAX_SHARE_WITHOUT_SERIAL * row_count))
+
+
+def _gives_observation_windows(sample: _Sample) -> bool:
+    """Return whether rows mark the start of observation, or a column gives each asset's end. Repair logs do that."""
+    return "start" in sample.outcomes or (sample.has("until") and sample.has("asset"))
+
+
+def _rows_are_stretches(sample: _Sample) -> bool:
+    """Return whether each row of an asset starts where the one before it stopped, or later. Late entries overlap."""
+    if not (sample.has("since") and sample.has("type")):
+        return False
+    start = read_ages(sample.reader, "since")
+    order = np.lexsort((sample.ages, start, sample.assets))
+    is_same_asset = np.diff(sample.assets[order]) == 0
+    gaps = (start[order][1:] - sample.ages[order][:-1])[is_same_asset]
+    if not len(gaps):
+        return False
+    if sample.has("asset"):
+        return bool(np.mean(gaps >= 0) > MAJORITY)
+    return bool(np.mean(gaps == 0) > _MIN_SHARE_TOUCHING)
+
+
+def _lists_removed_parts(survey: Survey, sample: _Sample) -> bool:
+    """Return whether a column gives reasons for removal, and the ages are not the readings of named machines."""
+    if not any(map(header_names_removal_reason, survey.columns())) or _ages_are_running_totals(sample):
+        return False
+    return not (sample.has("asset") and _ages_are_in_order(sample))
+
+
+def _is_one_observation_window(survey: Survey, sample: _Sample) -> bool:
+    """Return whether all rows share one start and one end, with one survivor at most. They are then one machine."""
+    mapping = sample.reader.mapping
+    headers = (*mapping.captions("since"), *mapping.captions("until"))
+    return all(len(survey[header].values) == 1 for header in headers) and bool(sample.is_running.sum() <= 1)
+
+
+def _ages_are_in_order(sample: _Sample) -> bool:
+    """Return whether the ages rise, or fall, within each asset. The readings of a log do, and lives do not."""
+    order = np.argsort(sample.assets, kind="stable")
+    steps = np.diff(sample.ages[order])[np.diff(sample.assets[order]) == 0]
+    return bool(min(np.sum(steps < 0), np.sum(steps > 0)) <= _MAX_SHARE_OUT_OF_ORDER * len(steps))
+
+
+def _ages_are_running_totals(sample: _Sample) -> bool:
+    """Return whether the header is one such as 'Cumulative hours' or 'Odometer', which run on through repairs."""
+    return sample.age_header_says("cumulative")
+
+
+def _status_says_end(sample: _Sample) -> bool:
+    """Return whether a status is End or E. That closes the log of a repaired system; a life is suspended."""
+    return bool(_status_words(sample) & {"end", "e"})
+
+
+def _has_maintenance_details(sample: _Sample) -> bool:
+    """Return whether there is preventive work or downtime. Both belong to a machine that is repaired."""
+    return "preventive" in sample.outcomes or sample.has("downtime")
+
+
+def _an_asset_has_several_ends(sample: _Sample) -> bool:
+    """Return whether an asset is a survivor in two rows. A repaired machine has only one end of observation."""
+    survivors = sample.assets[sample.is_running]
+    return len(survivors) > len(np.unique(survivors))
+
+
+def _assets_outlive_their_ends(sample: _Sample) -> bool:
+    """Return whether many assets have a row beyond their last survivor. That row must be another part's life."""
+    survivors = sample.assets[sample.is_running]
+    end_of_asset = np.full(sample.assets.max() + 2, np.nan)  # the last entry is for the blank name, -1
+    np.fmax.at(end_of_asset, survivors, sample.ages[sample.is_running])
+    outliving = np.unique(sample.assets[sample.ages > end_of_asset[sample.assets]])
+    return len(outliving) > _MAX_SHARE_OUTLIVING * len(np.unique(survivors))
+
+
+def _one_row_merely_lacks_a_mode(sample: _Sample) -> bool:
+    """Return whether one blank mode, among ages in order, is the only sign of a survivor. It may be an omission."""
+    return bool(sample.is_running.sum() == 1) and not sample.has("type") and _ages_are_in_order(sample)
+
+
+def _survivors_cannot_be_one_end(sample: _Sample) -> bool:
+    """Return whether the survivors rule out a single machine, which would have one end, after all its failures."""
+    is_running = sample.is_running
+    is_outlived = sample.ages[is_running].min(initial=np.inf) < sample.ages.max()
+    return bool(is_running.sum() > 1 or is_running.all() or is_outlived)
+
+
+def _survivor_row_has_many_units(sample: _Sample) -> bool:
+    """Return whether the survivors' row has a count other than 1. It is then not the end of one machine."""
+    if not sample.has("count"):
+        return False
+    counts = sample.reader.text(sample.reader.captions("count")[0])
+    return bool((counts[sample.positions[sample.is_running]] != "1").any())

@@ -1,6 +1,9 @@
-"""The questions about a table of ages: lives or repairs, which code is a failure, and what a second age means."""
+"""Asks the user what a table of ages cannot settle: lives or repairs, which code is a failure, and the like.
 
-from collections.abc import Iterator
+Each function named `_ask_...` returns one question, or None. Its first answer is the reading that is in use.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,242 +11,371 @@ import numpy as np
 from engine.importing.conversion.work_types import has_life_codes
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.headers import is_understood
-from engine.importing.guessing.questions.rows import listed_types, work_types
-from engine.importing.guessing.survey import Column
-from engine.importing.life_tables.codes import are_codes, life_terms, read_codes
-from engine.importing.life_tables.guessing.cells import has_marks, holds_ages, is_numbering
-from engine.importing.life_tables.guessing.columns import FOLLOW_UP, life_age_candidates, shows_intervals
-from engine.importing.life_tables.guessing.layout import code_of_survivors, inspections, lives_or_repairs
-from engine.importing.life_tables.removals import are_reasons
+from engine.importing.guessing.questions.rows import WorkType, listed_types, work_types
+from engine.importing.guessing.survey import Captions, Column
+from engine.importing.life_tables.codes import FAILED_MEANINGS, are_codes, life_terms, read_codes
+from engine.importing.life_tables.guessing.age_pairs import shows_intervals
+from engine.importing.life_tables.guessing.cells import (
+    MAJORITY,
+    column_with_role,
+    has_any_role,
+    has_blanks,
+    has_censoring_marks,
+    has_term,
+    holds_ages,
+    is_row_numbering,
+)
+from engine.importing.life_tables.guessing.layout import LayoutGuess, lives_or_repairs
+from engine.importing.life_tables.guessing.life_length import FOLLOW_UP_POINTS, life_length_candidates
+from engine.importing.life_tables.guessing.roles import inspection_evidence, status_at_end_of_test
+from engine.importing.life_tables.removals import are_removal_reasons
 from engine.importing.mapping import COUNTS_BESIDE, TIMING_LABELS, Layout, Mapping, Timing
 from engine.importing.reading import Answer, Doubt, named
 from engine.report import phrases
 from engine.text.words import words_of
 
-_AS_A_LAYOUT = {Layout.LIVES: "Each row is a life of its own", Layout.EVENTS: "They are repairs, at running totals"}
-_FIRST_AGE = {
+_LAYOUT_ANSWERS = {Layout.LIVES: "Each row is a life of its own", Layout.EVENTS: "They are repairs, at running totals"}
+_REMOVAL_LABELS = {"failure": "failed", "preventive": "taken out unfailed"}
+_FIRST_AGE_LABELS = {
     "since": "the age at which observation began",
     "last_good": "the age at which it was last seen working",
     "fitted": "the meter's reading when it was fitted",
 }
+_MAX_ALTERNATIVES = 3  # answers beside the first
+_MAX_REASONS_OFFERED = 4
+
+_STATUS_VALUE_COUNTS = (2, 3)  # a blank counts as a value
+_MAX_CATEGORIES = 3  # a column with so few values is no age; a table with so few rows shows no pattern
+_MIN_SHARE_OF_AGE = 0.3  # numbers that are all far below the age measure something else
+_MIN_SHARE_OF_GROUPED_ROWS = 0.3
+_CLOSE_RIVAL_POINTS = 0.6
+_MAX_NARROW_TABLE_COLUMNS = 4
+_HIGHEST_CATEGORY_NUMBER = 4  # whole numbers up to it are more likely a group or a grade than a count
 
 
 def life_doubts(guess: Guess) -> Iterator[Doubt]:
-    mapping = guess.mapping
-    is_of_ages = len(mapping.captions("age")) == 1 and mapping.layout in (Layout.EVENTS, Layout.LIVES, Layout.STRETCHES)
-    finders = [("layout", _layout), ("coding", _coding)] if is_of_ages else []
-    if mapping.layout is Layout.LIVES and is_of_ages:
-        finders += [("type", _unused_status), ("first_age", _first_age), ("timing", _timing), ("age", _age)]
-        finders += [("count", _unused_count)]
+    """Yield the questions about a table of ages or lives that the user has not answered yet."""
+    if guess.mapping.as_version_1:
+        return
+    for topic, ask in _possible_questions(guess.mapping).items():
+        if topic not in guess.mapping.settled and (question := ask(guess)):
+            yield question
+
+
+def _possible_questions(mapping: Mapping) -> dict[str, Callable[[Guess], Doubt | None]]:
+    """Return the questions that fit the layout, in order. Each is listed under its topic in `mapping.settled`."""
+    has_one_age = len(mapping.captions("age")) == 1
+    questions: dict[str, Callable[[Guess], Doubt | None]] = {}
+    if mapping.layout is Layout.LIVES and has_one_age:
+        questions = {
+            "layout": _ask_lives_or_repairs,
+            "coding": _ask_which_code_failed,
+            "type": _ask_about_unused_status,
+            "first_age": _ask_about_first_age,
+            "timing": _ask_when_units_failed,
+            "age": _ask_which_age,
+            "count": _ask_about_unused_count,
+            "reasons": _ask_about_unfamiliar_reasons,
+        }
     elif mapping.layout is Layout.LIVES:
-        finders += [("layout", _dated_lives), ("coding", _coding)]
-    if mapping.layout is Layout.LIVES:
-        finders += [("reasons", _unfamiliar_reasons)]
-    for topic, find in [*finders, ("running_totals", _running_totals)]:
-        if topic not in mapping.settled and not mapping.as_version_1 and (doubt := find(guess)):
-            yield doubt
+        questions = {
+            "layout": _ask_about_dated_lives,
+            "coding": _ask_which_code_failed,
+            "reasons": _ask_about_unfamiliar_reasons,
+        }
+    elif mapping.layout in (Layout.EVENTS, Layout.STRETCHES) and has_one_age:
+        questions = {"layout": _ask_lives_or_repairs, "coding": _ask_which_code_failed}
+    return questions | {"running_totals": _ask_about_running_totals}
 
 
-def _layout(guess: Guess) -> Doubt | None:
-    mapping, age = guess.mapping, named(guess.captions("age"))
-    if mapping.layout is Layout.STRETCHES or lives_or_repairs(guess.survey, mapping) == (mapping.layout, False):
+def _ask_lives_or_repairs(guess: Guess) -> Doubt | None:
+    mapping = guess.mapping
+    if mapping.layout is Layout.STRETCHES:
         return None
+    if lives_or_repairs(guess.survey, mapping) == LayoutGuess(mapping.layout, is_uncertain=False):
+        return None
+    age = named(mapping.captions("age"))
     if mapping.layout is Layout.LIVES:
         text = f"Each row is taken for a unit of its own, which lived for {age}. Or is this a log of repairs?"
     else:
         machine = "its machine" if mapping.captions("asset") else "one machine"
         text = f"Each row is taken for a repair of {machine}, at the running total in {age}. Or is it a unit's life?"
-    labels = {mapping.layout: _AS_A_LAYOUT[mapping.layout]} | _AS_A_LAYOUT
-    labels |= {} if mapping.captions("type") else {Layout.GAPS: "They are times between repairs"}
-    answers = tuple(Answer(label, replace(mapping, layout=own).settling("layout")) for own, label in labels.items())
-    return Doubt("layout", text, f"--layout {' or '.join(labels)}", answers)
+    labels = {mapping.layout: _LAYOUT_ANSWERS[mapping.layout]} | _LAYOUT_ANSWERS
+    if not mapping.captions("type"):
+        labels[Layout.GAPS] = "They are times between repairs"
+    answers = [Answer(label, replace(mapping, layout=layout).settling("layout")) for layout, label in labels.items()]
+    return Doubt("layout", text, f"--layout {' or '.join(labels)}", tuple(answers))
 
 
-def _dated_lives(guess: Guess) -> Doubt | None:
-    mapping, start, end = guess.mapping, guess.captions("start"), guess.captions("end")
+def _ask_about_dated_lives(guess: Guess) -> Doubt | None:
+    mapping = guess.mapping
+    start = mapping.captions("start")
+    end = mapping.captions("end")
     if not end:
         return None
     text = f"Each row is taken for the life of one unit, from {named(start)} to {named(end)}. Is that right?"
-    columns = {role: own for role, own in mapping.columns.items() if role not in ("end", "last_good")}
-    log = replace(mapping, layout=Layout.EVENTS, columns=columns | {"start": end, "since": start})
-    answers = (Answer("Yes", mapping.settling("layout")), Answer("It is a log of repairs", log.settling("layout")))
+    columns = {role: headers for role, headers in mapping.columns.items() if role not in ("end", "last_good")}
+    as_log = replace(mapping, layout=Layout.EVENTS, columns=columns | {"start": end, "since": start})
+    answers = (Answer("Yes", mapping.settling("layout")), Answer("It is a log of repairs", as_log.settling("layout")))
     return Doubt("layout", text, "--layout lives or events", answers)
 
 
-def _coding(guess: Guess) -> Doubt | None:
-    mapping, types = guess.mapping, sorted(work_types(guess), key=lambda each: each.value)
-    values = [each.value for each in types]
-    if not types or mapping.failure_types or not has_life_codes(values, mapping):
+def _ask_which_code_failed(guess: Guess) -> Doubt | None:
+    mapping = guess.mapping
+    statuses = sorted(work_types(guess), key=lambda status: status.value)
+    values = [status.value for status in statuses]
+    if not statuses or mapping.failure_types or not has_life_codes(values, mapping):
         return None
-    survivors = code_of_survivors(guess.survey, mapping) if are_codes(values) else None
-    agrees = survivors is None or any(each.value == survivors and each.meaning == "running" for each in types)
-    usual, is_plain = read_codes(values, mapping)
-    if mapping.layout is Layout.LIVES and are_reasons(values, mapping):
+    if (mapping.layout is Layout.LIVES and are_removal_reasons(values, mapping)) or _coding_is_certain(guess, statuses):
         return None
-    is_as_usual = all(
-        each.meaning in (usual.get(each.value, each.meaning), "preventive")
-        for each in types
-        if each.value or not mapping.captions("end")
-    )
-    says_status = "status" in life_terms(mapping.captions("type")[0]) and survivors is not None
-    if agrees and is_as_usual and (is_plain or says_status):
-        return None
-    failed = [each for each in types if each.meaning in ("failure", "before", "between")]
-    running = [each for each in types if each.meaning == "running"]
-    sides = ((failed, "failed"), (running, "still running"))
-    clauses = [f"{listed_types(side)} is taken for {meaning}" for side, meaning in sides if side]
+    failed = [status for status in statuses if status.meaning in FAILED_MEANINGS]
+    running = [status for status in statuses if status.meaning == "running"]
+    sides = {"failed": failed, "still running": running}
+    clauses = [f"{listed_types(side)} is taken for {label}" for label, side in sides.items() if side]
     text = f"In {named(mapping.captions('type'))}, {' and '.join(clauses)}. Is that the right way round?"
-    answers = [Answer("Yes", mapping.settling("coding"))]
-    for chosen in running if len(types) <= 2 else ():
-        swapped = {each.value: "failure" if each is chosen else "running" for each in types}
-        answers.append(Answer(f"No, {chosen.value or 'blank'} is failed", _coded(mapping, swapped)))
-    for chosen in failed if len(types) > 2 or not running else ():
-        swapped = {each.value: "failure" for each in running} | {chosen.value: "running"}
-        answers.append(Answer(f"No, {chosen.value or 'blank'} is still running", _coded(mapping, swapped)))
-    return Doubt("type", text, "--failure-types A,B", tuple(answers[:4]))
+    alternatives = _other_codings(mapping, statuses, failed, running)[:_MAX_ALTERNATIVES]
+    return Doubt("type", text, "--failure-types A,B", (Answer("Yes", mapping.settling("coding")), *alternatives))
 
 
-def _unfamiliar_reasons(guess: Guess) -> Doubt | None:
-    """Each answer but the first settles one value, and the question comes again for the rest."""
-    mapping, types = guess.mapping, work_types(guess)
-    if len(types) < 2 or not (unsure := [each for each in types if not each.is_sure]):
+def _coding_is_certain(guess: Guess, statuses: list[WorkType]) -> bool:
+    """Return whether the codes have their usual meaning, and the header or the end of a test confirms it."""
+    mapping = guess.mapping
+    values = [status.value for status in statuses]
+    usual = read_codes(values, mapping)
+    for status in statuses:
+        is_decided_by_date = not status.value and mapping.captions("end")
+        usual_meaning = usual.meaning_of.get(status.value, status.meaning)
+        if status.meaning not in (usual_meaning, "preventive") and not is_decided_by_date:
+            return False
+    survivors = status_at_end_of_test(guess.survey, mapping) if are_codes(values) else None
+    if survivors is None:
+        return usual.is_certain
+    ages_agree = any(status.value == survivors and status.meaning == "running" for status in statuses)
+    return ages_agree and (usual.is_certain or "status" in life_terms(mapping.captions("type")[0]))
+
+
+def _other_codings(
+    mapping: Mapping, statuses: list[WorkType], failed: list[WorkType], running: list[WorkType]
+) -> list[Answer]:
+    """Return the answers that read the codes another way. Two codes are swapped; of more, one marks the survivors."""
+
+    def answer(label: str, meaning_of: dict[str, str]) -> Answer:
+        return Answer(label, replace(mapping, work_types=mapping.work_types | meaning_of).settling("coding"))
+
+    answers = []
+    if running and len(statuses) <= 2:
+        for chosen in running:
+            swapped = {status.value: "failure" if status is chosen else "running" for status in statuses}
+            answers.append(answer(f"No, {chosen.value or 'blank'} is failed", swapped))
+    else:
+        for chosen in failed:
+            swapped = {status.value: "failure" for status in running} | {chosen.value: "running"}
+            answers.append(answer(f"No, {chosen.value or 'blank'} is still running", swapped))
+    return answers
+
+
+def _ask_about_unfamiliar_reasons(guess: Guess) -> Doubt | None:
+    """Return a question whose other answers each settle one reason. It then comes again for the rest."""
+    mapping = guess.mapping
+    reasons = work_types(guess)
+    unsure = [reason for reason in reasons if not reason.is_sure]
+    if len(reasons) <= 1 or not unsure:
         return None
-    said = {"failure": "failed", "preventive": "taken out unfailed"}
-    sides = {text: [each for each in unsure if each.meaning == own] for own, text in said.items()}
-    clauses = [f"{listed_types(side)} as {text}" for text, side in sides.items() if side]
+    clauses = []
+    for meaning, label in _REMOVAL_LABELS.items():
+        if side := [reason for reason in unsure if reason.meaning == meaning]:
+            clauses.append(f"{listed_types(side)} as {label}")
     text = f"From {named(mapping.captions('type'))}, units are counted so: {', and '.join(clauses)}. Is that right?"
-    choices = {"Yes": {each.value: each.meaning for each in unsure}}
-    for each in unsure[:4]:
-        other = "preventive" if each.meaning == "failure" else "failure"
-        choices[f"{phrases.shortened(each.value, 25) or 'Blank'}: {said[other]}"] = {each.value: other}
-    answers = (Answer(label, replace(mapping, work_types=mapping.work_types | own)) for label, own in choices.items())
+    choices = {"Yes": {reason.value: reason.meaning for reason in unsure}}
+    for reason in unsure[:_MAX_REASONS_OFFERED]:
+        opposite = "preventive" if reason.meaning == "failure" else "failure"
+        label = f"{phrases.shortened(reason.value, 25) or 'Blank'}: {_REMOVAL_LABELS[opposite]}"
+        choices[label] = {reason.value: opposite}
+    answers = [
+        Answer(label, replace(mapping, work_types=mapping.work_types | meaning_of))
+        for label, meaning_of in choices.items()
+    ]
     return Doubt("type", text, "--failure-types A,B", tuple(answers))
 
 
-def _coded(mapping: Mapping, meanings: dict[str, str]) -> Mapping:
-    return replace(mapping, work_types=mapping.work_types | meanings).settling("coding")
+def _ask_about_unused_status(guess: Guess) -> Doubt | None:
+    """Return a question about any column that could be a status. Survivors counted as failures spoil every figure."""
+    mapping = guess.mapping
+    if _shows_survivors(guess):
+        return None
+    unused = guess.survey.columns(guess.taken() - set(mapping.captions("description")))
+    columns = list(filter(_may_be_status, unused))[:_MAX_ALTERNATIVES]
+    if not columns:
+        return None
+    values = phrases.listing([phrases.shortened(value, 20) for value in columns[0].values], joiner="or")
+    text = f"Every unit is counted as failed. Does '{columns[0].caption}' ({values}) say which are still running?"
+    answers = [Answer("All have failed", mapping.settling("type"))]
+    answers += [Answer(f"Use '{column.caption}'", mapping.with_role("type", (column.caption,))) for column in columns]
+    return Doubt("type", text, "--column type=CAPTION", tuple(answers))
 
 
-def _unused_status(guess: Guess) -> Doubt | None:
-    """Survivors that are counted as failures spoil every figure, so any column of two values is worth a question."""
-    mapping, survey = guess.mapping, guess.survey
-    if any(map(mapping.captions, ("type", "last_good", "running_age", "until", *COUNTS_BESIDE))):
-        return None
-    modes = survey[mapping.captions("mode")[0]] if mapping.captions("mode") else None
-    if has_marks(survey[mapping.captions("age")[0]]) or (modes and modes.filled < 1):
-        return None
-    spare = [
-        column
-        for column in survey.columns(guess.taken() - {*mapping.captions("description")})
-        if 2 <= len(column.values) + (column.filled < 1) <= 3 < len(column.cells)
-        and (are_codes(column.values) or column.kinds.numbers < 0.5)
-        and column.terms.isdisjoint({"model", "place", "line", "shift", "person"})
-    ]
-    if not spare:
-        return None
-    values = phrases.listing([phrases.shortened(value, 20) for value in spare[0].values], joiner="or")
-    text = f"Every unit is counted as failed. Does '{spare[0].caption}' ({values}) say which are still running?"
-    answers = [Answer(f"Use '{own.caption}'", mapping.with_role("type", (own.caption,))) for own in spare[:3]]
-    return Doubt("type", text, "--column type=CAPTION", (Answer("All have failed", mapping.settling("type")), *answers))
+def _shows_survivors(guess: Guess) -> bool:
+    """Return whether the table already tells survivors from failures: by a role, by marks, or by blank modes."""
+    roles = guess.mapping.columns
+    if has_any_role(roles, "type", "last_good", "running_age", "until", *COUNTS_BESIDE):
+        return True
+    modes = column_with_role(guess.survey, roles, "mode")
+    return has_censoring_marks(guess.survey[roles["age"][0]]) or (modes is not None and has_blanks(modes))
 
 
-def _first_age(guess: Guess) -> Doubt | None:
-    """A start and an end may be an interval, a late entry or two readings of a meter."""
-    mapping, survey = guess.mapping, guess.survey
-    age, roles = survey[guess.captions("age")[0]], [role for role in _FIRST_AGE if mapping.captions(role)]
-    if len(roles) > 1 or not set(_FIRST_AGE).isdisjoint(mapping.settled):
+def _may_be_status(column: Column) -> bool:
+    """Return whether a column has two or three codes or words, and its header does not say that they are a group."""
+    value_count = len(column.values) + 1 if has_blanks(column) else len(column.values)
+    if value_count not in _STATUS_VALUE_COUNTS or len(column.cells) <= _MAX_CATEGORIES:
+        return False
+    is_measurement = not are_codes(column.values) and column.kinds.numbers >= MAJORITY
+    return not is_measurement and column.terms.isdisjoint({"model", "place", "line", "shift", "person"})
+
+
+def _ask_about_first_age(guess: Guess) -> Doubt | None:
+    """Return a question about an earlier age. It may open an interval, be a late entry, or be a meter's reading."""
+    mapping = guess.mapping
+    roles = [role for role in _FIRST_AGE_LABELS if mapping.captions(role)]
+    if len(roles) > 1 or any(role in mapping.settled for role in _FIRST_AGE_LABELS):
         return None
+    age = guess.survey[mapping.captions("age")[0]]
     if roles:
-        first, status = survey[mapping.captions(roles[0])[0]], guess.captions("type")
-        is_plain = bool(life_terms(first.caption) & {"entry", "last_good", "bound", "fitted"})
-        if is_plain or shows_intervals(first, age, survey[status[0]].values if status else []):
+        first = guess.survey[mapping.captions(roles[0])[0]]
+        if _first_age_is_clear(guess, first, age):
             return None
-        text = f"'{first.caption}' is taken for {_FIRST_AGE[roles[0]]}. Is that right?"
+        text = f"'{first.caption}' is taken for {_FIRST_AGE_LABELS[roles[0]]}. Is that right?"
     else:
-        spare = [
-            c for c in survey.columns(guess.taken()) if holds_ages(c) and len(c.values) > 3 and not is_numbering(c)
-        ]
-        spare = [c for c in spare if not (c.numbers > age.numbers).any() and (c.numbers > 0.3 * age.numbers).any()]
-        if not (
-            spare := [c for c in spare if not is_understood(c.caption) or life_terms(c.caption) & {"age", "lower"}]
-        ):
+        unused = [column for column in guess.survey.columns(guess.taken()) if _may_be_earlier_age(column, age)]
+        if not unused:
             return None
-        first = spare[0]
+        first = unused[0]
         text = (
             f"'{first.caption}' is not used, though it never exceeds '{age.caption}'. Is it an earlier age of the unit?"
         )
-    answers = [
-        Answer(f"It is {_FIRST_AGE[role]}", mapping.with_role(role, (first.caption,)))
-        for role in _FIRST_AGE
-        if role not in roles
-    ]
+    answers = [Answer("Yes" if roles else "No", mapping.settling("first_age"))]
+    for role, label in _FIRST_AGE_LABELS.items():
+        if role not in roles:
+            answers.append(Answer(f"It is {label}", mapping.with_role(role, (first.caption,))))
     flag = "--column since=CAPTION, last_good=CAPTION or fitted=CAPTION"
-    as_it_is = Answer("Yes" if roles else "No", mapping.settling("first_age"))
-    return Doubt(roles[0] if roles else "since", text, flag, (as_it_is, *answers))
+    return Doubt(roles[0] if roles else "since", text, flag, tuple(answers))
 
 
-def _timing(guess: Guess) -> Doubt | None:
-    mapping, count = guess.mapping, guess.captions("count")
-    is_tally = (
-        bool(count) and "failed" in life_terms(count[0]) and bool(np.mean(guess.survey[count[0]].numbers > 1) > 0.3)
-    )
-    is_tally = is_tally and not mapping.captions("type") and not mapping.captions("running_age")
-    is_bounded = mapping.captions("last_good") or has_marks(guess.survey[guess.captions("age")[0]])
-    if is_bounded or not (is_tally or mapping.timing is not Timing.EXACT):
+def _first_age_is_clear(guess: Guess, first: Column, age: Column) -> bool:
+    """Return whether the header names the first age's role, or the cells show intervals. A plain Start does neither."""
+    if has_term(first, "entry", "last_good", "bound", "fitted"):
+        return True
+    status = column_with_role(guess.survey, guess.mapping.columns, "type")
+    return shows_intervals(first, age, status.values if status else [])
+
+
+def _may_be_earlier_age(column: Column, age: Column) -> bool:
+    """Return whether a column has varied numbers that come near the age but never exceed it, and no other meaning."""
+    if not holds_ages(column) or len(column.values) <= _MAX_CATEGORIES or is_row_numbering(column):
+        return False
+    if (column.numbers > age.numbers).any() or not (column.numbers > _MIN_SHARE_OF_AGE * age.numbers).any():
+        return False
+    return not is_understood(column.caption) or has_term(column, "age", "lower")
+
+
+def _ask_when_units_failed(guess: Guess) -> Doubt | None:
+    mapping = guess.mapping
+    if _ages_have_bounds(guess) or (mapping.timing is Timing.EXACT and not _failures_come_in_groups(guess)):
         return None
-    said = TIMING_LABELS[mapping.timing].lower()
+    when = TIMING_LABELS[mapping.timing].lower()
     text = (
-        f"The failures beside each age in {named(guess.captions('age'))} are taken to have happened {said}. Did they?"
+        f"The failures beside each age in {named(mapping.captions('age'))} are taken to have happened {when}. Did they?"
     )
-    counts = inspections(guess.survey, mapping)
-    if counts.are_of_the_same_units and mapping.timing is Timing.BETWEEN:
+    evidence = inspection_evidence(guess.survey, mapping)
+    if evidence.are_same_units and mapping.timing is Timing.BETWEEN:
         text = f"The same units are taken to be inspected again in each row. {text}"
     elif mapping.captions("inspected") and mapping.timing is Timing.BEFORE:
         text = f"Each row is taken for other units, inspected only once. {text}"
-    answers = (
-        Answer(TIMING_LABELS[own], replace(mapping, timing=own).settling("timing"))
-        for own in dict.fromkeys((mapping.timing, *Timing))
-        if counts.may_be_so or own is not Timing.BETWEEN
-    )
+    timings = [mapping.timing, *(timing for timing in Timing if timing is not mapping.timing)]
+    if not evidence.may_be_same_units:
+        timings.remove(Timing.BETWEEN)
+    answers = [Answer(TIMING_LABELS[timing], replace(mapping, timing=timing).settling("timing")) for timing in timings]
     return Doubt("last_good", text, "--failed-when exact, between or before", tuple(answers))
 
 
-def _age(guess: Guess) -> Doubt | None:
-    mapping, survey, age = guess.mapping, guess.survey, guess.captions("age")
-    columns = [c for c in survey.columns(guess.taken("age")) if holds_ages(c)]
-    points = {each.captions: each.points for each in life_age_candidates(survey, columns, mapping.columns)}
-    own = points.pop(age, np.inf)
-    if words_of(age[0]) == "age":  # which may be a patient's, or a machine's when the part was fitted
-        points |= {(c.caption,): own for c in columns if (c.caption,) != age and "age" in life_terms(c.caption)}
-    rivals = [captions for captions, other in points.items() if other > own - 0.6 and own != FOLLOW_UP]
-    if not rivals or mapping.captions("last_good") or mapping.captions("running_age"):
+def _ages_have_bounds(guess: Guess) -> bool:
+    """Return whether a second age or a mark already says between which ages each unit failed."""
+    return bool(guess.captions("last_good")) or has_censoring_marks(guess.survey[guess.captions("age")[0]])
+
+
+def _failures_come_in_groups(guess: Guess) -> bool:
+    """Return whether many rows count several failures. Failures at one age were probably found at an inspection."""
+    roles = guess.mapping.columns
+    count = column_with_role(guess.survey, roles, "count")
+    if not count or not has_term(count, "failed") or has_any_role(roles, "type", "running_age"):
+        return False
+    return bool(np.mean(count.numbers > 1) > _MIN_SHARE_OF_GROUPED_ROWS)
+
+
+def _ask_which_age(guess: Guess) -> Doubt | None:
+    mapping = guess.mapping
+    if has_any_role(mapping.columns, "last_good", "running_age"):
+        return None
+    age = mapping.captions("age")
+    rivals = _rival_ages(guess)[:_MAX_ALTERNATIVES]
+    if not rivals:
         return None
     text = f"{named(age)} is taken for the length of each life. Or is it {named(rivals[0])}?"
-    answers = (Answer(named(each), mapping.with_role("age", each)) for each in (age, *rivals[:3]))
+    answers = [Answer(named(headers), mapping.with_role("age", headers)) for headers in (age, *rivals)]
     return Doubt("age", text, "--column age=CAPTION", tuple(answers))
 
 
-def _unused_count(guess: Guess) -> Doubt | None:
-    def may_count(column: Column) -> bool:
-        is_unknown = not is_understood(column.caption) and len(guess.survey.table.captions) <= 4
-        looks_so = bool(np.nanmin(column.numbers) == 1 and np.nanmax(column.numbers) > 4)
-        return "count" in life_terms(column.caption) or (is_unknown and looks_so)
+def _rival_ages(guess: Guess) -> list[Captions]:
+    """Return the columns that have nearly as many points as the chosen age. A plain 'time' has no rivals."""
+    age = guess.captions("age")
+    columns = list(filter(holds_ages, guess.survey.columns(guess.taken("age"))))
+    candidates = life_length_candidates(guess.survey, columns, guess.mapping.columns)
+    points_of = {candidate.captions: candidate.points for candidate in candidates}
+    chosen_points = points_of.pop(age, np.inf)
+    if chosen_points == FOLLOW_UP_POINTS:
+        return []
+    if _may_be_covariate(age[0]):
+        for column in columns:
+            if (column.caption,) != age and has_term(column, "age"):
+                points_of[column.caption,] = chosen_points
+    return [headers for headers, points in points_of.items() if points > chosen_points - _CLOSE_RIVAL_POINTS]
 
+
+def _may_be_covariate(age_header: str) -> bool:
+    """Return whether the header is a bare Age. That may be a patient's, or a machine's when the part was fitted."""
+    return words_of(age_header) == "age"
+
+
+def _ask_about_unused_count(guess: Guess) -> Doubt | None:
     mapping = guess.mapping
-    spare = [c for c in guess.survey.columns(guess.taken()) if c.is_whole and not is_numbering(c) and may_count(c)]
-    if mapping.captions("count") or mapping.captions("asset") or not spare:
+    if has_any_role(mapping.columns, "count", "asset"):
         return None
-    text = f"Each row is counted as one unit. Is '{spare[0].caption}' the number of units that it stands for?"
-    answers = (Answer("No", mapping.settling("count")), Answer("Yes", mapping.with_role("count", (spare[0].caption,))))
+    unused = [column for column in guess.survey.columns(guess.taken()) if _may_be_count(guess, column)]
+    if not unused:
+        return None
+    header = unused[0].caption
+    text = f"Each row is counted as one unit. Is '{header}' the number of units that it stands for?"
+    answers = (Answer("No", mapping.settling("count")), Answer("Yes", mapping.with_role("count", (header,))))
     return Doubt("count", text, "--column count=CAPTION", answers)
 
 
-def _running_totals(guess: Guess) -> Doubt | None:
-    if not (mapping := guess.mapping).running_totals:
+def _may_be_count(guess: Guess, column: Column) -> bool:
+    """Return whether whole numbers have the header of a count, or run from 1 upwards in a narrow table."""
+    if not column.is_whole or is_row_numbering(column):
+        return False
+    if has_term(column, "count"):
+        return True
+    if is_understood(column.caption) or len(guess.survey.table.captions) > _MAX_NARROW_TABLE_COLUMNS:
+        return False
+    return bool(np.nanmin(column.numbers) == 1 and np.nanmax(column.numbers) > _HIGHEST_CATEGORY_NUMBER)
+
+
+def _ask_about_running_totals(guess: Guess) -> Doubt | None:
+    mapping = guess.mapping
+    if not mapping.running_totals:
         return None
     text = "The numbers of failures only ever grow, so they are taken for totals to date. Are they?"
     answers = (
-        Answer(label, replace(mapping, running_totals=own).settling("running_totals"))
-        for label, own in (("Yes", True), ("No, each is its own period's", False))
+        Answer("Yes", mapping.settling("running_totals")),
+        Answer("No, each is its own period's", replace(mapping, running_totals=False).settling("running_totals")),
     )
-    return Doubt("count", text, "--no-running-totals", tuple(answers))
+    return Doubt("count", text, "--no-running-totals", answers)
