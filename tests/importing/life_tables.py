@@ -1,10 +1,18 @@
-"""Small made-up life tables in the layouts that people keep, each with what it means.
+"""Small made-up life tables in the layouts that people keep, and helpers that import them.
 
-A table is written with | between its lines. In its meaning, 10 failed at that age, 10+ is still running, 5-10 failed
-between those ages, 3>10 was observed from age 3, and x4 is four such units. Then come the roles that it must ask about.
+A table is written with | between its lines. Its lives are written in this notation:
+
+    10      failed at age 10
+    10+     still running at 10
+    5-10    failed between 5 and 10
+    3>10    observed from age 3, and failed at 10
+    10x4    four such units
 """
 
 # ruff: noqa: E501
+
+from engine.log.building import build_log
+from tests.sheets import imported, lives_in, write_text
 
 USUAL = "30 10 50+ 20 40+"
 GROUPED = "0-100x2 100-200x5 200-300x3 250 300+x9"
@@ -13,11 +21,28 @@ LATE = "5>30 10 20>50+ 20 12>40+"
 CHART = "1x3 2x3 3x5 3+x89 1x2 2x4 2+x134 1x4 1+x146"
 
 
-def coded(captions: str, failed: str, running: str, separator: str = ",") -> str:
+def import_table(folder, table, **hints):
+    """Return the import of a table that is written with | between its lines."""
+    return imported(write_text(folder, table.replace("|", "\n") + "\n"), **hints)
+
+
+def lives_of(result):
+    """Return the lives of an import or a project, sorted."""
+    return lives_in(build_log(result.dataset))
+
+
+def question_roles(result):
+    """Return the role that each open question of an import is about."""
+    return [question.role for question in result.source.doubts]
+
+
+def coded(headers, failed, running, separator=","):
+    """Return a table of the USUAL lives, with these two codes in its status column."""
     rows = zip((30, 10, 50, 20, 40), (failed, failed, running, failed, running), strict=True)
-    return "|".join([captions, *(f"{age}{separator}{code}" for age, code in rows)])
+    return "|".join([headers, *(f"{age}{separator}{code}" for age, code in rows)])
 
 
+# Each has its table, its lives, and then the role of each question that the import must ask.
 LIVES = {
     "minitab_censor": (coded("Hours,Censor", "F", "C"), USUAL),
     "minitab_frequency": ("Temp80,Cens80,Freq|30,1,2|10,1,1|50,0,7|20,1,1", "30x2 10 50+x7 20", "type"),
@@ -162,6 +187,7 @@ LIVES = {
     "with_a_total": ("Hours,Status,Qty|10,F,1|20,F,2|50,S,40|Total,,43", "10 20x2 50+x40"),
 }  # fmt: skip
 
+# Nevada charts. Each has the lives in CHART.
 CHARTS = {
     "nevada": "Month,Shipped,Jul 2021,Aug 2021,Sep 2021|Jun 2021,100,3,3,5|Jul 2021,140,,2,4|Aug 2021,150,,,4",
     "iso": "Period,Quantity In-Service,2021-12,2022-01,2022-02|2021-11,100,3,3,5|2021-12,140,0,2,4|2022-01,150,0,0,4",

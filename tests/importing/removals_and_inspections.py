@@ -1,8 +1,9 @@
-"""Tables of inspections and of removals in many wordings. Each has its lives, and the questions that it raises."""
+"""Tables of inspections and of removals in many wordings, in the notation of tests.importing.life_tables."""
 
 # 20 units, of which 1, 2 and 4 are found failed at three yearly inspections.
 BATCH = "0-1 1-2x2 2-3x4 3+x13"
 _ROWS = "|1,20,1|2,19,2|3,17,4"
+# Each has its table and its lives.
 INSPECTIONS = {
     "number_cracked": ("Age (years),Number inspected,Number cracked" + _ROWS, BATCH),
     "found_cracked": ("Year in service,Blades inspected,Found cracked" + _ROWS, BATCH),
@@ -29,15 +30,17 @@ INSPECTIONS = {
 REMOVED = "30 10 20+ 40+ 25+ 45+"
 
 
-def dated(captions, *reasons, running=""):
+def dated(headers, *reasons, running=""):
+    """Return a table of the REMOVED lives between two dates. The four reasons are those of the units taken out."""
     spans = ("01-01,2024-01-31", "01-05,2024-01-15", "01-31,2024-02-20", "01-15,2024-02-24", "01-30,", "01-10,")
     rows = zip("ABACDB", spans, (*reasons, running, running), strict=True)
-    return "|".join([captions, *(f"P-{pump},2024-{span},{reason}" for pump, span, reason in rows)])
+    return "|".join([headers, *(f"P-{pump},2024-{span},{reason}" for pump, span, reason in rows)])
 
 
-def aged(captions, *reasons, running=""):
+def aged(headers, *reasons, running=""):
+    """Return a table of the REMOVED lives with their ages. The four reasons are those of the units taken out."""
     rows = zip((30, 10, 20, 40, 25, 45), (*reasons, running, running), strict=True)
-    return "|".join([captions, *(f"S{number}7,{age},{reason}" for number, (age, reason) in enumerate(rows))])
+    return "|".join([headers, *(f"S{number}7,{age},{reason}" for number, (age, reason) in enumerate(rows))])
 
 
 SEALS = "Pump,Date fitted,Date removed,Reason for removal"

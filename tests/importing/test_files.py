@@ -12,8 +12,8 @@ from engine.importing.files.opening import read_file, read_pasted
 from tests.logs import ROOT
 from tests.sheets import (
     CAPTIONS,
-    EXPECTED,
     ROWS,
+    SORTED_ROWS,
     as_text,
     failures_in,
     imported,
@@ -26,7 +26,7 @@ from tests.sheets import (
 TABLE = [CAPTIONS, *ROWS]
 
 
-def continental(value):
+def with_decimal_comma(value):
     return f"{value:,.2f}".translate(str.maketrans(",.", ".,"))
 
 
@@ -35,11 +35,11 @@ def continental(value):
 )
 @pytest.mark.parametrize("separator", ",;\t|")
 def test_encodings_and_separators(tmp_path, encoding, separator):
-    assert failures_in(write_text(tmp_path, as_text(TABLE, separator), encoding=encoding)) == EXPECTED
+    assert failures_in(write_text(tmp_path, as_text(TABLE, separator), encoding=encoding)) == SORTED_ROWS
 
 
 @pytest.mark.parametrize(
-    ("captions", "date"),
+    ("headers", "date"),
     [
         (["Technischer Platz", "Störungsbeginn", "Ursache", "Ausfalldauer", "Kosten"], "%d.%m.%Y %H:%M"),
         (["Equipo", "Inicio de avería", "Causa", "Duración de parada", "Coste"], "%d/%m/%Y %H:%M"),
@@ -48,45 +48,45 @@ def test_encodings_and_separators(tmp_path, encoding, separator):
         (["assetnum", "reportdate", "failurecode", "DOWN_TIME", "acttotalcost"], "%m/%d/%Y %I:%M %p"),
     ],
 )
-def test_languages_and_locales(tmp_path, captions, date):
-    assert failures_in(write_text(tmp_path, as_text([captions, *ROWS], ";", date, continental))) == EXPECTED
+def test_languages_and_locales(tmp_path, headers, date):
+    assert failures_in(write_text(tmp_path, as_text([headers, *ROWS], ";", date, with_decimal_comma))) == SORTED_ROWS
 
 
 @pytest.mark.parametrize("suffix", ["xls", "ods"])
 def test_older_workbook_formats(suffix):
-    assert failures_in(ROOT / "tests" / "saved" / f"log.{suffix}") == EXPECTED
+    assert failures_in(ROOT / "tests" / "saved" / f"log.{suffix}") == SORTED_ROWS
 
 
 def test_xlsb_is_read_unless_it_would_exhaust_memory(tmp_path):
     rows = [CAPTIONS, *([asset, str(date), *rest] for asset, date, *rest in ROWS)]
-    assert failures_in(write_xlsb(tmp_path, rows)) == EXPECTED
+    assert failures_in(write_xlsb(tmp_path, rows)) == SORTED_ROWS
     with pytest.raises(InputError, match="limit"):
         imported(write_xlsb(tmp_path, rows, extent=(1_048_576, 16_384)))
 
 
 def test_an_xls_that_is_really_html_or_text(tmp_path):
     rows = "".join("<tr>" + "".join(f"<td><b>{cell}</b>" for cell in row) for row in TABLE).replace("ü", "&uuml;")
-    assert failures_in(write_text(tmp_path, f"<html><body><table>{rows}</table>", "a.xls")) == EXPECTED
-    assert failures_in(write_text(tmp_path, as_text(TABLE, "\t"), "b.xls", "utf-16")) == EXPECTED
+    assert failures_in(write_text(tmp_path, f"<html><body><table>{rows}</table>", "a.xls")) == SORTED_ROWS
+    assert failures_in(write_text(tmp_path, as_text(TABLE, "\t"), "b.xls", "utf-16")) == SORTED_ROWS
 
 
-def test_titles_repeated_captions_and_totals(tmp_path):
+def test_titles_repeated_headers_and_totals(tmp_path):
     rows = [["North plant"], [], CAPTIONS, *ROWS[:2], [], CAPTIONS, *ROWS[2:], ["Total", None, None, 42, 18998.75]]
     path = write_workbook(tmp_path, {"Notes": [["Read me"]], "Log": [[None, *row] for row in rows]})
-    assert failures_in(path) == EXPECTED
+    assert failures_in(path) == SORTED_ROWS
     events = imported(path).dataset.events
     assert events["row"].tolist() == [4, 5, 8, 9, 10, 11]
     assert "totals" in events["left_out"][-1]
 
 
-def test_a_row_of_units_under_the_captions(tmp_path):
+def test_a_row_of_units_under_the_headers(tmp_path):
     dataset = imported(write_text(tmp_path, "Date,Downtime,Cost\n,min,€\n2024-01-01,90,５\n")).dataset
     assert [dataset.events[name].tolist() for name in ("row", "downtime", "cost")] == [[3], [1.5], [5]]
 
 
 def test_one_damaged_byte_does_not_garble_the_other_names(tmp_path):
     (tmp_path / "log.csv").write_bytes(as_text(TABLE).encode() + b"P\xe9,2024-05-01,x,1,1\n")
-    assert failures_in(tmp_path / "log.csv")[:5] == EXPECTED
+    assert failures_in(tmp_path / "log.csv")[:5] == SORTED_ROWS
 
 
 def test_a_merged_name_holds_for_each_row_and_a_merged_cost_counts_once(tmp_path):
@@ -94,24 +94,22 @@ def test_a_merged_name_holds_for_each_row_and_a_merged_cost_counts_once(tmp_path
         for cells in ("B2:B3", "B4:B6", "F2:F3"):
             workbook["Log"].merge_cells(cells)
 
-    rows = [[None, *row] for row in (CAPTIONS, *EXPECTED)]
-    found = failures_in(write_workbook(tmp_path, {"Log": rows}, adjust=merge))
-    assert [row[:4] for row in found] == [row[:4] for row in EXPECTED]
-    assert str([row[4] for row in found[:2]]) == "[310.0, nan]"
+    rows = [[None, *row] for row in (CAPTIONS, *SORTED_ROWS)]
+    failures = failures_in(write_workbook(tmp_path, {"Log": rows}, adjust=merge))
+    assert [row[:4] for row in failures] == [row[:4] for row in SORTED_ROWS]
+    assert str([row[4] for row in failures[:2]]) == "[310.0, nan]"
 
 
 def test_a_sheet_per_machine_and_a_file_per_period(tmp_path):
     sheets = {name: [CAPTIONS[1:], *(row[1:] for row in ROWS if row[0] == name)] for name in ("P-1", "Mühle")}
-    assert failures_in(write_workbook(tmp_path, sheets)) == EXPECTED
+    assert failures_in(write_workbook(tmp_path, sheets)) == SORTED_ROWS
     first = write_text(tmp_path, as_text([CAPTIONS, *ROWS[:2]]), "2023.csv")
     second = write_workbook(tmp_path, {"Sheet1": [row[::-1] for row in (CAPTIONS, *ROWS[2:])]})
-    assert failures_in(first, second) == EXPECTED
+    assert failures_in(first, second) == SORTED_ROWS
 
 
 def test_sheets_named_after_months_are_not_assets(tmp_path):
-    path = write_workbook(
-        tmp_path, {name: [CAPTIONS[1:], ROWS[n][1:]] for n, name in enumerate(["January", "Feb 2024"])}
-    )
+    path = write_workbook(tmp_path, {"January": [CAPTIONS[1:], ROWS[0][1:]], "Feb 2024": [CAPTIONS[1:], ROWS[1][1:]]})
     assert {row[0] for row in failures_in(path)} == {"System"}
 
 
@@ -122,7 +120,7 @@ def test_a_stray_quote_does_not_swallow_the_rows_after_it(tmp_path):
 
 def test_a_stray_value_in_the_last_cell_is_passed_over(tmp_path):
     path = write_workbook(tmp_path, {"Log": TABLE}, adjust=lambda book: book["Log"].cell(1048576, 16384, "x"))
-    assert failures_in(path) == EXPECTED
+    assert failures_in(path) == SORTED_ROWS
     assert "XFD1048576" in imported(path).dataset.notes[0]
 
 
@@ -139,7 +137,7 @@ def test_an_ods_that_would_exhaust_memory_is_refused(tmp_path):
 
 def test_too_many_rows_are_refused(tmp_path):
     with pytest.raises(InputError, match="1,000,000 rows"):
-        imported(write_text(tmp_path, "Age\n" + "1\n" * (grid.MOST_ROWS + 200)))
+        imported(write_text(tmp_path, "Age\n" + "1\n" * (grid.MAX_DATA_ROWS + 200)))
 
 
 @pytest.mark.parametrize(
@@ -176,17 +174,24 @@ def assets_in(path, **hints):
 def test_a_comment_in_excel_2003_xml_is_not_part_of_its_cell(tmp_path):
     comment = '<Comment ss:Author="x"><ss:Data><Font>check this</Font></ss:Data></Comment>'
     rows = [("Asset", "Date"), ("P-1", "2024-01-05")]
-    body = "".join(f"<Row><Cell><Data>{a}</Data>{comment}</Cell><Cell><Data>{b}</Data></Cell></Row>" for a, b in rows)
+    body = "".join(
+        f"<Row><Cell><Data>{asset}</Data>{comment}</Cell><Cell><Data>{date}</Data></Cell></Row>" for asset, date in rows
+    )
     text = f'<?xml version="1.0"?><Workbook><Worksheet ss:Name="Log"><Table>{body}</Table></Worksheet></Workbook>'
     assert assets_in(write_text(tmp_path, text, "log.xls")) == ["P-1"]
 
 
 @pytest.mark.parametrize("wrapping", ["8bit", "quoted-printable", "meta"])
-def test_a_declared_charset_is_believed(tmp_path, wrapping):
+def test_a_declared_charset_is_used(tmp_path, wrapping):
     page = "<table><tr><td>Asset<td>Date<tr><td>Щит<td>2024-01-05</table>".encode("koi8-r")
-    head = f'MIME-Version: 1.0\nContent-Transfer-Encoding: {wrapping}\nContent-Type: text/html; charset="koi8-r"\n\n'
-    head = '<meta charset="koi8-r">' if wrapping == "meta" else head
-    (tmp_path / "log.xls").write_bytes(head.encode() + (quopri.encodestring(page) if "quoted" in wrapping else page))
+    if wrapping == "meta":
+        head = '<meta charset="koi8-r">'
+    else:
+        head = f"MIME-Version: 1.0\nContent-Transfer-Encoding: {wrapping}\n"
+        head += 'Content-Type: text/html; charset="koi8-r"\n\n'
+    if wrapping == "quoted-printable":
+        page = quopri.encodestring(page)
+    (tmp_path / "log.xls").write_bytes(head.encode() + page)
     assert assets_in(tmp_path / "log.xls") == ["Щит"]
 
 
@@ -241,11 +246,14 @@ def test_the_clipboard_prefers_tabs(text, first_row):
     assert read_pasted(text)[0].cells[0].tolist() == first_row
 
 
-@pytest.mark.parametrize("odd", ['a,"b, ""c""",d', "", "short", ' x, "y",z,more', 'a,"stray,c', 'a,"two\nlines",c'])
-def test_a_long_text_file_is_split_like_a_short_one(tmp_path, odd):
+@pytest.mark.parametrize(
+    "odd_line", ['a,"b, ""c""",d', "", "short", ' x, "y",z,more', 'a,"stray,c', 'a,"two\nlines",c']
+)
+def test_a_long_text_file_is_split_like_a_short_one(tmp_path, odd_line):
     def rows(repeats):
-        text = f"A,B,C\r\n{odd}\r\n" + "NA,null,007\r\n" * repeats
+        text = f"A,B,C\r\n{odd_line}\r\n" + "NA,null,007\r\n" * repeats
         return [[cell for cell in row if cell != ""] for row in read_file(write_text(tmp_path, text))[0].cells]
 
-    short, long = rows(3), rows(30_000)
-    assert (long[:5], len(long)) == (short, 30_002)
+    long_file = rows(30_000)
+    assert long_file[:5] == rows(3)
+    assert len(long_file) == 30_002

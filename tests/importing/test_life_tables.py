@@ -1,3 +1,5 @@
+"""Life tables, Nevada charts and start and stop rows are imported as they are meant."""
+
 import random
 from dataclasses import replace
 from datetime import datetime
@@ -16,113 +18,136 @@ from engine.importing.updating.newer_export import update_from
 from engine.log.building import build_log
 from engine.progress import SILENT
 from engine.project.project import Project, load_project, save_project
-from tests.importing.life_tables import CHART, CHARTS, GROUPED, LATE, LIVES, NOT_LIVES, REPAIRS, USUAL
+from tests.importing.life_tables import (
+    CHART,
+    CHARTS,
+    GROUPED,
+    LATE,
+    LIVES,
+    NOT_LIVES,
+    REPAIRS,
+    USUAL,
+    import_table,
+    lives_of,
+    question_roles,
+)
 from tests.sheets import imported, lives_in, write_text, write_workbook
 
 
-def read(folder, table, **hints):
-    return imported(write_text(folder, table.replace("|", "\n") + "\n"), **hints)
-
-
-def meaning(result):
-    return lives_in(build_log(result.dataset))
-
-
-def asked(result):
-    return [doubt.role for doubt in result.source.doubts]
-
-
-def answered(result, label):
-    answer = next(own for doubt in result.source.doubts for own in doubt.answers if label in own.label)
-    return lives_in(build_log(convert(make_table(result.source.grids), answer.mapping)))
+def lives_after_answer(result, label):
+    answers = [answer for question in result.source.doubts for answer in question.answers]
+    chosen = next(answer for answer in answers if label in answer.label)
+    return lives_in(build_log(convert(make_table(result.source.grids), chosen.mapping)))
 
 
 @pytest.mark.parametrize("name", LIVES)
 def test_life_tables_are_read_as_they_are_meant(tmp_path, name):
     table, expected, *questions = LIVES[name]
-    result = read(tmp_path, table)
-    assert (meaning(result), asked(result)) == (sorted(expected.split()), questions)
+    result = import_table(tmp_path, table)
+    assert lives_of(result) == sorted(expected.split())
+    assert question_roles(result) == questions
 
 
 @pytest.mark.parametrize("name", sorted(LIVES.keys() - {"no_captions", "readouts_to_date"}))
 def test_a_workbook_with_the_rows_in_another_order_means_the_same(tmp_path, name):
     table, expected, *_ = LIVES[name]
-    captions, *rows = read_file(write_text(tmp_path, table.replace("|", "\n")))[0].cells.tolist()
+    headers, *rows = read_file(write_text(tmp_path, table.replace("|", "\n")))[0].cells.tolist()
     rows = [[float(cell) if cell.isdigit() else cell or None for cell in row] for row in rows]
     random.Random(1).shuffle(rows)
-    result = imported(write_workbook(tmp_path, {"Notes": [["Made up"]], "Data": [captions, *rows]}))
-    assert meaning(result) == sorted(expected.split())
+    result = imported(write_workbook(tmp_path, {"Notes": [["Made up"]], "Data": [headers, *rows]}))
+    assert lives_of(result) == sorted(expected.split())
 
 
 @pytest.mark.parametrize("name", CHARTS)
 def test_a_chart_of_returns_becomes_lives(tmp_path, name):
-    result = read(tmp_path, CHARTS[name])
-    assert (meaning(result), result.dataset.unit, asked(result)) == (sorted(CHART.split()), "months", [])
+    result = import_table(tmp_path, CHARTS[name])
+    assert lives_of(result) == sorted(CHART.split())
+    assert result.dataset.unit == "months"
+    assert not question_roles(result)
 
 
 def test_a_chart_may_be_headed_by_excel_dates(tmp_path):
     june, july, august, september = (datetime(2021, month, 1) for month in range(6, 10))
     rows = [["Returns"], [], [None, "Shipped", july, august, september], [june, 100, 3, 3, 5]]
     rows += [[july, 140, None, 2, 4], [august, 150, None, None, 4]]
-    assert meaning(imported(write_workbook(tmp_path, {"Chart": rows}))) == sorted(CHART.split())
+    assert lives_of(imported(write_workbook(tmp_path, {"Chart": rows}))) == sorted(CHART.split())
 
 
 def test_a_chart_that_begins_late_or_has_returns_in_the_month_of_shipment(tmp_path):
-    result = read(tmp_path, "Month,Shipped,Jul 2021,Aug 2021|Mar 2021,50,1,2|Jul 2021,40,1,0|Sep 2021,9,,")
-    assert meaning(result) == sorted(["3>4", "3>5x2", "3>5+x47", "0.5", "1+x39"])
+    result = import_table(tmp_path, "Month,Shipped,Jul 2021,Aug 2021|Mar 2021,50,1,2|Jul 2021,40,1,0|Sep 2021,9,,")
+    assert lives_of(result) == sorted(["3>4", "3>5x2", "3>5+x47", "0.5", "1+x39"])
     assert "9 units with no time in service" in " ".join(result.dataset.notes)
 
 
 @pytest.mark.parametrize("name", REPAIRS)
 def test_rows_that_end_a_system(tmp_path, name):
-    result = read(tmp_path, REPAIRS[name])
+    result = import_table(tmp_path, REPAIRS[name])
     log = build_log(result.dataset)
-    assert (log.assets, log.is_life_data, asked(result)) == (("A", "B", "C"), False, [])
-    assert (log.failures.asset.tolist(), log.failures.age.tolist()) == ([0, 0, 1], [120, 410, 250])
-    assert (log.windows.start.tolist(), log.windows.end.tolist()) == ([0, 0, 0], [600, 700, 500])
+    assert not question_roles(result)
+    assert not log.is_life_data
+    assert log.assets == ("A", "B", "C")
+    assert log.failures.asset.tolist() == [0, 0, 1]
+    assert log.failures.age.tolist() == [120, 410, 250]
+    assert log.windows.start.tolist() == [0, 0, 0]
+    assert log.windows.end.tolist() == [600, 700, 500]
 
 
 @pytest.mark.parametrize(("table", "layout"), NOT_LIVES.items())
 def test_repair_logs_stay_repair_logs(tmp_path, table, layout):
-    assert read(tmp_path, table).source.mapping.layout == layout
+    assert import_table(tmp_path, table).source.mapping.layout == layout
 
 
 def test_stretches_keep_their_gaps_and_the_numbers_of_assets_without_events(tmp_path):
     table = "id,load,start,stop,event|A,1.5,10,20,1|A,1.5,20,30,0|A,1.5,50,60,1|B,2.25,0,40,0"
-    log = build_log(read(tmp_path, table).dataset)
+    log = build_log(import_table(tmp_path, table).dataset)
     assert list(zip(log.windows.start, log.windows.end, strict=True)) == [(10, 30), (50, 60), (0, 40)]
     assert dict(zip(log.records["asset"], log.records["field:load"], strict=True)) == {"A": "1.5", "B": "2.25"}
 
 
 def test_the_reading_says_which_value_meant_which(tmp_path):
-    said = dict(totals(read(tmp_path, LIVES["minitab_censor"][0]).dataset))
-    assert (said["Units"], said["Read as"]) == ("3 failed, 2 still running", "F = failed, C = still running")
+    reading = dict(totals(import_table(tmp_path, LIVES["minitab_censor"][0]).dataset))
+    assert reading["Units"] == "3 failed, 2 still running"
+    assert reading["Read as"] == "F = failed, C = still running"
 
 
-def test_questions_are_answered_by_a_click_or_by_a_flag(tmp_path):
-    table, swapped = LIVES["jmp_censor_code"][0], sorted(["30+", "10+", "50", "20+", "40"])
-    flagged = read(tmp_path, table, failure_types=["1"])
-    assert answered(read(tmp_path, table), "No, 1 is failed") == meaning(flagged) == swapped
-    assert not asked(flagged)
+def test_codes_are_swapped_by_an_answer_or_by_a_flag(tmp_path):
+    table = LIVES["jmp_censor_code"][0]
+    swapped = sorted(["30+", "10+", "50", "20+", "40"])
+    assert lives_after_answer(import_table(tmp_path, table), "No, 1 is failed") == swapped
+    flagged = import_table(tmp_path, table, failure_types=["1"])
+    assert lives_of(flagged) == swapped
+    assert not question_roles(flagged)
+
+
+def test_a_first_age_gets_another_role_by_an_answer_or_by_a_flag(tmp_path):
     table = LIVES["r_counting"][0]
-    assert answered(read(tmp_path, table), "meter") == sorted(["25", "10", "30+", "20", "28+"])
-    flagged = read(tmp_path, table, columns={"last_good": "start"})
-    assert (meaning(flagged), asked(flagged)) == (sorted(["5-30", "0-10", "50+", "0-20", "40+"]), [])
-    flagged = read(tmp_path, LIVES["readouts"][0], timing="exact")
-    assert (meaning(flagged), asked(flagged)) == (sorted(["100x2", "200x5", "300x3", "300+x9"]), [])
+    assert lives_after_answer(import_table(tmp_path, table), "meter") == sorted(["25", "10", "30+", "20", "28+"])
+    flagged = import_table(tmp_path, table, columns={"last_good": "start"})
+    assert lives_of(flagged) == sorted(["5-30", "0-10", "50+", "0-20", "40+"])
+    assert not question_roles(flagged)
 
 
-def test_a_rising_column_of_ages_is_asked_about_and_leans_to_the_question(tmp_path):
-    table = "Hours|10|20|30"
-    plain, leaning, told = (
-        read(tmp_path, table),
-        read(tmp_path, table, leaning=Layout.LIVES),
-        read(tmp_path, table, layout="lives"),
-    )
-    assert [(own.dataset.lives, asked(own)) for own in (plain, leaning, told)] == [
-        (False, ["layout"]), (True, ["layout"]), (True, []),
-    ]  # fmt: skip
-    assert answered(plain, "life of its own") == ["10", "20", "30"]
+def test_a_flag_says_that_readouts_are_exact_ages(tmp_path):
+    flagged = import_table(tmp_path, LIVES["readouts"][0], timing="exact")
+    assert lives_of(flagged) == sorted(["100x2", "200x5", "300x3", "300+x9"])
+    assert not question_roles(flagged)
+
+
+RISING_AGES = "Hours|10|20|30"
+
+
+@pytest.mark.parametrize(
+    ("hints", "is_life_data", "questions"),
+    [({}, False, ["layout"]), ({"leaning": Layout.LIVES}, True, ["layout"]), ({"layout": "lives"}, True, [])],
+)
+def test_rising_ages_are_repairs_unless_the_analysis_or_the_user_wants_lives(tmp_path, hints, is_life_data, questions):
+    result = import_table(tmp_path, RISING_AGES, **hints)
+    assert result.dataset.lives == is_life_data
+    assert question_roles(result) == questions
+
+
+def test_an_answer_turns_rising_ages_into_lives(tmp_path):
+    assert lives_after_answer(import_table(tmp_path, RISING_AGES), "life of its own") == ["10", "20", "30"]
 
 
 @pytest.mark.parametrize(
@@ -141,29 +166,29 @@ def test_a_rising_column_of_ages_is_asked_about_and_leans_to_the_question(tmp_pa
 )
 def test_contradictions_name_their_rows(tmp_path, table, message):
     with pytest.raises(InputError, match=message):
-        meaning(read(tmp_path, table))
+        lives_of(import_table(tmp_path, table))
 
 
 def test_an_unreadable_bound_or_entry_leaves_its_row_out_and_says_so(tmp_path):
     for table in ("Lower,Upper|1,2|3,4|5,6|soon,5|3,", "time,event,entry|2,1,1|4,1,3|6,0,1|5,1,soon|3,0,0"):
-        log = build_log(read(tmp_path, table).dataset)
+        log = build_log(import_table(tmp_path, table).dataset)
         assert log.unit_count == 4
         assert "row 5 ('soon' is not a number" in log.warnings[0]
 
 
 def test_an_asset_list_gives_entries_and_survivors(tmp_path):
-    dataset = read(tmp_path, "Serial,Hours|A,30|B,10|D,20").dataset
+    dataset = import_table(tmp_path, "Serial,Hours|A,30|B,10|D,20").dataset
     listed = read_file(write_text(tmp_path, "Serial,Entry age,Current hours\nA,5,\nC,20,50\nE,12,40\n", "list.csv"))
     assert lives_in(build_log(with_asset_list(dataset, listed, "", SILENT))) == sorted(LATE.split())
 
 
 @pytest.mark.parametrize("table", [LIVES["readouts_to_date"][0], LIVES["entry_and_interval"][0], CHARTS["nevada"]])
 def test_projects_and_mappings_keep_the_reading(tmp_path, table):
-    result = read(tmp_path, table)
+    result = import_table(tmp_path, table)
     save_project(Project(result.dataset, result.source), tmp_path / "lives.repairscope")
     project = load_project(tmp_path / "lives.repairscope")
-    again = read(tmp_path, table, mapping=Mapping.from_json(project.source.mapping.to_json()))
-    assert meaning(project) == meaning(again) == meaning(result)
+    again = import_table(tmp_path, table, mapping=Mapping.from_json(project.source.mapping.to_json()))
+    assert lives_of(project) == lives_of(again) == lives_of(result)
     assert totals(project.dataset) == totals(result.dataset)
 
 
@@ -181,14 +206,15 @@ def test_projects_and_mappings_keep_the_reading(tmp_path, table):
     ],
 )
 def test_a_newer_export_is_read_in_the_same_way(tmp_path, before, after, expected):
-    first = read(tmp_path, before)
+    first = import_table(tmp_path, before)
     grids = read_file(write_text(tmp_path, after.replace("|", "\n"), "newer.csv"))
-    assert meaning(update_from(first.dataset, first.source, grids).imported) == sorted(expected.split())
+    assert lives_of(update_from(first.dataset, first.source, grids).imported) == sorted(expected.split())
 
 
 def test_an_update_keeps_an_answer_and_an_entry_that_was_typed(tmp_path):
-    first = read(tmp_path, "Serial,Hours,Censor|A,25,0|B,10,1|C,45,0", failure_types=["1"])
+    first = import_table(tmp_path, "Serial,Hours,Censor|A,25,0|B,10,1|C,45,0", failure_types=["1"])
     edited = first.dataset.events.changed(np.array([0]), entry=5.0)
     grids = read_file(write_text(tmp_path, "Serial,Hours,Censor\nA,30,1\nB,10,1\nC,50,0\n", "newer.csv"))
     update = update_from(replace(first.dataset, events=edited), first.source, grids).imported
-    assert (meaning(update), asked(update)) == (["10", "50+", "5>30"], [])
+    assert lives_of(update) == ["10", "50+", "5>30"]
+    assert not question_roles(update)

@@ -1,1 +1,1 @@
-"""From bytes to a Grid: workbooks, text, markup, and their limits."""
+"""Reads the bytes of a file into grids of cells: workbooks, delimited text and markup. opening.py is the way in."""

@@ -1,4 +1,7 @@
-"""From bytes to text: by a mark or a declaration where there is one, and else by the letters that result."""
+"""Decodes the bytes of a text file.
+
+A byte order mark or a declaration names the encoding. Without either, it is guessed from the letters that result.
+"""
 
 import codecs
 import re
@@ -6,8 +9,8 @@ from contextlib import suppress
 
 from engine.errors import InputError
 
-SAMPLE_BYTES = 200_000
-ENCODINGS = {
+SAMPLE_BYTES = 200_000  # enough to guess a file's encoding and separator
+ENCODINGS = {  # those that the user can choose from, with their labels
     "utf-8": "UTF-8",
     "cp1252": "Western",
     "cp850": "Western (DOS)",
@@ -20,97 +23,157 @@ ENCODINGS = {
     "cp932": "Japanese",
     "cp949": "Korean",
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
-_DECLARED = re.compile(rb"""<(?:meta|\?xml)\b[^>]*?(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.I)
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark is the start of this one
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DECLARATION = re.compile(rb"""<(?:meta|\?xml)\b[^>]*?(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.I)
 # Windows writes its own, larger character sets under the names of the standard ones.
-_AS_WINDOWS_MEANS = {
+_WINDOWS_SUPERSETS = {
     "ascii": "cp1252", "iso8859-1": "cp1252", "iso8859-9": "cp1254", "shift_jis": "cp932", "euc_kr": "cp949",
     "gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950",
 }  # fmt: skip
+# An alphabet here is the letters beyond ASCII that one language uses.
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
 _WESTERN_ALPHABETS = ("äöüß", "áéíóúñü", "àâçéèêëîïôùûüœ", "áàâãçéêíóôõú", "àèéìòù", "åäöøæé", "áðéíóúþæö")
+_WESTERN_LETTERS = "".join(_WESTERN_ALPHABETS)
 _OTHER_ALPHABETS = {
     "cp1250": ("áéíóöőúüű", "ąćęłńóśźż", "áäčďéěíľňóôřšťúůýž", "ăâîşţ", "čćđšž"),
     "cp1254": ("çğıi̇öşüâî",),
 }
-_SIGNS = "€£°ºªµ–’“”\xa0"
+_COMMON_SIGNS = "€£°ºªµ–’“”\xa0"
+
+_HEAD_BYTES = 4000  # searched for a declaration, and for the zero bytes of UTF-16
+_LEAD_IN_BYTES = 100  # of the sample, before the first byte beyond ASCII
+_PADDING = "\x00\x1a"  # old programs end a file with these
+_MAX_SHARE_OF_CONTROL_CHARACTERS = 0.01  # a file with more is binary
+_MIN_CHARACTERS_PER_UTF8_ERROR = 3
+_MAX_SHARE_IN_RUNS = 0.3  # accents stand alone, but Cyrillic or Chinese bytes come in runs
+_MIN_WESTERN_FIT = 0.8
+_MIN_OTHER_FIT = 0.9  # higher, because Western files are much commoner
 
 
-def decode(name: str, content: bytes, encoding: str = "") -> tuple[str, tuple[str, ...]]:
-    """The text, and a note if its encoding was a guess worth checking."""
-    marked = _marked_encoding(content)
-    known = marked if marked and content.startswith(tuple(mark for mark, _ in _MARKS)) else encoding or marked
+def decode(file_name: str, content: bytes, encoding: str = "") -> tuple[str, tuple[str, ...]]:
+    """Return the text, and a note for the user if its encoding is a guess that is worth checking.
+
+    `encoding` is the user's choice. Only a byte order mark overrules it.
+    """
+    known = _encoding_by_mark(content) or encoding or _unmarked_utf16(content)
+    notes: tuple[str, ...] = ()
     try:
-        text, notes = content.decode(as_windows_means(known or "utf-8")), []
+        text = content.decode(_windows_superset(known or "utf-8"))
     except LookupError:
         raise InputError(f"There is no encoding named '{encoding}'.") from None
     except UnicodeError:
         if known:
-            raise InputError(f"{name} is damaged, or is not {known} text.") from None
-        declared = _declared_encoding(content)
-        guess = declared or _code_page(content)
-        text = content.decode(guess, errors="replace")
-        note = f"{name} does not state its encoding and was read as {guess}. If names look wrong, choose another."
-        notes = [note] if guess not in ("cp1252", declared) or "\ufffd" in text else []
-    sample = text[:SAMPLE_BYTES].rstrip("\x00\x1a")
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", sample)) > 0.01 * len(sample):
-        raise InputError(f"{name} is damaged, or is not a spreadsheet or a text file.")
-    return text.lstrip("\ufeff").rstrip("\x00\x1a"), tuple(notes)
+            raise InputError(f"{file_name} is damaged, or is not {known} text.") from None
+        text, notes = _decode_by_guess(file_name, content)
+    if _is_binary(text):
+        raise InputError(f"{file_name} is damaged, or is not a spreadsheet or a text file.")
+    return text.lstrip("\ufeff").rstrip(_PADDING), notes
 
 
-def as_windows_means(encoding: str) -> str:
-    """Raises LookupError."""
+def _decode_by_guess(file_name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
+    declared = _declared_encoding(content)
+    encoding = declared or _guess_code_page(content)
+    text = content.decode(encoding, errors="replace")
+    if encoding in ("cp1252", declared) and "\ufffd" not in text:
+        return text, ()
+    note = f"{file_name} does not state its encoding and was read as {encoding}. If names look wrong, choose another."
+    return text, (note,)
+
+
+def _is_binary(text: str) -> bool:
+    sample = text[:SAMPLE_BYTES].rstrip(_PADDING)
+    return len(re.findall(r"[\x00-\x08\x0e-\x19]", sample)) > _MAX_SHARE_OF_CONTROL_CHARACTERS * len(sample)
+
+
+def _windows_superset(encoding: str) -> str:
+    """Return the encoding that Windows means by this name. Raise LookupError if Python does not know the name."""
     name = codecs.lookup(encoding).name
-    return _AS_WINDOWS_MEANS.get(name, name)
+    return _WINDOWS_SUPERSETS.get(name, name)
 
 
-def _marked_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    sample = content[:4000]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if sample[offset::2].count(0) > len(sample) / 4 and sample[1 - offset :: 2].count(0) < len(sample) / 40:
+def _encoding_by_mark(content: bytes) -> str:
+    return next((encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), "")
+
+
+def _unmarked_utf16(content: bytes) -> str:
+    """Return the kind of UTF-16, or "". In Latin text, most high bytes are zero and hardly any low bytes are."""
+    head = content[:_HEAD_BYTES]
+    even, odd = head[0::2], head[1::2]
+    for high_bytes, low_bytes, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        characters = len(head) / 2
+        if high_bytes.count(0) > characters / 2 and low_bytes.count(0) < characters / 20:
             return encoding
     return ""
 
 
 def _declared_encoding(content: bytes) -> str:
-    if found := _DECLARED.search(content[:4000]):
+    """Return the code page that an HTML or XML file declares, if its bytes fit it. Otherwise return ""."""
+    if match := _DECLARATION.search(content[:_HEAD_BYTES]):
         with suppress(LookupError, UnicodeError):
-            content.decode(encoding := as_windows_means(found[1].decode()))
+            encoding = _windows_superset(match[1].decode())
+            content.decode(encoding)
             return "" if encoding.startswith("utf") else encoding
     return ""
 
 
-def _code_page(content: bytes) -> str:
-    start = found.start() if (found := re.search(rb"[\x80-\xff]", content)) else 0
-    sample = content[max(start - 100, 0) :][:SAMPLE_BYTES]
-    as_utf8 = sample.decode(errors="replace")
-    if sum(character > "\x7f" for character in as_utf8) > 3 * as_utf8.count("\ufffd"):
-        return "utf-8"  # with a few damaged bytes
-    high = bytes(byte for byte in sample if byte > 127)
-    western = max(_WESTERN_PAGES, key=lambda page: _fit(high, page, "".join(_WESTERN_ALPHABETS)))
-    if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) < 0.3 * len(high):
-        # In Portuguese an e follows õ. Elsewhere that byte is likelier the Hungarian ő.
-        odd = len(re.findall(rb"[\xf5\xd5](?![eE])", sample)) / len(high)
-        to_beat = max(_fit(high, western, letters) - odd * ("õ" in letters) for letters in _WESTERN_ALPHABETS)
-        fit, page = max((_fit(high, page, each), page) for page, own in _OTHER_ALPHABETS.items() for each in own)
-        if fit > max(to_beat, 0.9) and high.decode(page, "replace") != high.decode(western, "replace"):
-            return page
-        if _fit(high, western, "".join(_WESTERN_ALPHABETS)) >= 0.8:
-            return western
+def _guess_code_page(content: bytes) -> str:
+    """Return the likeliest encoding of bytes that are not valid UTF-8."""
+    first_non_ascii = re.search(rb"[\x80-\xff]", content)
+    sample_start = max(first_non_ascii.start() - _LEAD_IN_BYTES, 0) if first_non_ascii else 0
+    sample = content[sample_start : sample_start + SAMPLE_BYTES]
+    if _is_damaged_utf8(sample):
+        return "utf-8"
+    non_ascii = re.sub(rb"[\x00-\x7f]+", b"", sample)
+    western_page = max(_WESTERN_PAGES, key=lambda page: _share_in_alphabet(non_ascii, page, _WESTERN_LETTERS))
+    if page := _latin_code_page(sample, non_ascii, western_page):
+        return page
     from charset_normalizer import from_bytes  # late: rarely needed
 
-    sample = sample[sample.find(b"\n") + 1 :] if start > 100 else sample
-    whole_lines = sample[: sample.rfind(b"\n") + 1] or sample  # a cut through a character would rule its page out
+    # A cut through a character would rule its encoding out, so only whole lines are passed on.
+    if sample_start:
+        sample = sample[sample.find(b"\n") + 1 :]
+    whole_lines = sample[: sample.rfind(b"\n") + 1] or sample
     match = from_bytes(whole_lines, cp_isolation=list(ENCODINGS)).best() or from_bytes(whole_lines).best()
-    return as_windows_means(match.encoding) if match else western
+    return _windows_superset(match.encoding) if match else western_page
 
 
-def _fit(high: bytes, page: str, alphabet: str) -> float:
-    letters = set(alphabet + alphabet.upper() + "İ" * ("ı" in alphabet) + _SIGNS)
-    return sum(character in letters for character in high.decode(page, errors="replace")) / max(len(high), 1)
+def _is_damaged_utf8(sample: bytes) -> bool:
+    """Return whether most characters beyond ASCII are valid UTF-8, so that only a few bytes are damaged."""
+    text = sample.decode(errors="replace")
+    return sum(not character.isascii() for character in text) > _MIN_CHARACTERS_PER_UTF8_ERROR * text.count("\ufffd")
+
+
+def _latin_code_page(sample: bytes, non_ascii: bytes, western_page: str) -> str:
+    """Return the code page in which the bytes beyond ASCII are the accents of one language, or ""."""
+    bytes_in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
+    if bytes_in_runs >= _MAX_SHARE_IN_RUNS * len(non_ascii):
+        return ""
+    # In Portuguese an e follows õ. Elsewhere that byte is more likely the Hungarian ő.
+    share_not_portuguese = len(re.findall(rb"[\xf5\xd5](?![eE])", sample)) / len(non_ascii)
+    western_fits = []
+    for alphabet in _WESTERN_ALPHABETS:
+        fit = _share_in_alphabet(non_ascii, western_page, alphabet)
+        western_fits.append(fit - share_not_portuguese if "õ" in alphabet else fit)
+    other_fit, other_page = max(
+        (_share_in_alphabet(non_ascii, page, alphabet), page)
+        for page, alphabets in _OTHER_ALPHABETS.items()
+        for alphabet in alphabets
+    )
+    reads_differently = non_ascii.decode(other_page, "replace") != non_ascii.decode(western_page, "replace")
+    if other_fit > max(*western_fits, _MIN_OTHER_FIT) and reads_differently:
+        return other_page
+    return western_page if _share_in_alphabet(non_ascii, western_page, _WESTERN_LETTERS) >= _MIN_WESTERN_FIT else ""
+
+
+def _share_in_alphabet(non_ascii: bytes, page: str, alphabet: str) -> float:
+    """Return the share of the bytes that are letters of the alphabet, or common signs, in this code page."""
+    letters = set(alphabet + alphabet.upper() + _COMMON_SIGNS)
+    if "ı" in alphabet:
+        letters.add("İ")  # the Turkish capital of i, which upper() does not give
+    return sum(character in letters for character in non_ascii.decode(page, errors="replace")) / max(len(non_ascii), 1)
