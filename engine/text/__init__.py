@@ -1,1 +1,7 @@
-"""Text without its spelling: one normaliser, and one matcher for the word lists in resources."""
+"""Compares texts without regard to their spelling.
+
+normalizing.py  Removes case, accents and punctuation.
+unifying.py     Finds the spellings in a column that are one name.
+matching.py     Finds listed words in a normalised text.
+word_lists.py   Loads the word lists from resources, and looks texts up in them.
+"""
