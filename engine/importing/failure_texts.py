@@ -1,4 +1,4 @@
-"""What the proposal of modes needs from a log, or from a bare list of descriptions."""
+"""Collects the texts from which failure modes are proposed: from a dataset, or from a bare list of descriptions."""
 
 from collections.abc import Sequence
 
@@ -17,64 +17,107 @@ from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable, make_table
 from engine.log.dataset import EVENT_SCHEMA, Dataset, field_column
 from engine.log.records import Records
-from engine.modes.failures import Failures
-from engine.modes.spelling import words_in
+from engine.modes.descriptions.spelling import words_in
+from engine.modes.labelling import FailureTexts
 from engine.report import phrases
-from engine.text.names import distinct
+from engine.text.unifying import distinct
 
-_NAMING = frozenset({"line", "place", "shift", "person"})
-_LONGEST_NAME = 3  # words; more make a remark
-_RECORDED = 0.3  # of the rows; fewer costs than this cannot rank them
+TEXT_ROLES = ("mode", "description")  # the only roles that a bare list of descriptions has
+
+_NAME_TERMS = frozenset({"line", "place", "shift", "person"})  # a field whose header speaks of these holds names
+_MAX_WORDS_IN_NAME = 3  # more words make a remark
+_MIN_SHARE_WITH_LOSS = 0.3  # of the rows; with fewer costs or hours than this, they cannot rank the rows
+_MIN_MODE_EVIDENCE = KNOWN / 2  # half of what a well-known header gives
+_MAX_HEADERS_IN_MESSAGE = 12
 
 
-def failures_of(dataset: Dataset) -> Failures:
-    events = dataset.events.take(dataset.usable & dataset.is_failure)
-    recorded = (name for name in ("cost", "downtime") if np.count_nonzero(events[name] > 0) > _RECORDED * len(events))
-    loss = next(recorded, "")
-    naming = [field_column(name) for name in dataset.fields if not _NAMING.isdisjoint(terms_of(name))]
-    names = (name for column in ("asset", *naming) for name in distinct(events[column])[1])
-    return Failures(
-        events["mode"],
-        events["description"],
-        np.nan_to_num(events[loss]) if loss else np.ones(len(events)),
-        loss,
-        frozenset(word for words in map(words_in, names) if len(words) <= _LONGEST_NAME for word in words),
+def failure_texts_of(dataset: Dataset) -> FailureTexts:
+    """Return the modes, descriptions and losses of the failures that count in a dataset."""
+    failures = dataset.events.take(dataset.usable & dataset.is_failure)
+    loss_column = _loss_column(failures)
+    return FailureTexts(
+        modes=failures["mode"],
+        descriptions=failures["description"],
+        losses=np.nan_to_num(failures[loss_column]) if loss_column else np.ones(len(failures)),
+        loss_column=loss_column,
+        name_words=_name_words(failures, dataset.fields),
     )
 
 
 def read_descriptions(grids: Sequence[Grid], hints: ImportHints) -> Dataset:
-    """Of a table that needs no dates: each row is a failure, with a description and perhaps a mode."""
-    table = make_table(
-        named_sheets(grids, hints.sheets) if hints.sheets else choose_sheets(grids).chosen, hints.header_row
-    )
-    saved = {role: "+".join(hints.mapping.captions(role)) for role in ("mode", "description")} if hints.mapping else {}
-    told = {role: text for role, text in saved.items() if table.spelled(text)} | hints.columns
-    columns = {role: _captions(table, told[role]) for role in ("mode", "description") if role in told}
-    if table.separator == " " and hints.header_row == 0 and not columns:
-        columns = {"mode": [], "description": table.captions}  # phrases of equal length look like columns
-    if "mode" not in columns:
-        free = [caption for caption in table.captions if caption not in columns.get("description", ())]
-        best = sorted(free, key=lambda caption: -caption_evidence("mode", caption))[: len(table.captions) > 1]
-        columns["mode"] = [caption for caption in best if caption_evidence("mode", caption) >= KNOWN / 2]
-    if "description" not in columns:
-        candidates = description_candidates(Survey(table), set(columns["mode"]))
-        columns["description"] = [caption for own in candidates[:1] for caption in own.captions]
-    if not columns["description"]:
+    """Return a dataset for a table without dates. Each row is a failure, with a description and perhaps a mode."""
+    sheets = named_sheets(grids, hints.sheets) if hints.sheets else choose_sheets(grids).chosen
+    table = make_table(sheets, hints.header_row)
+
+    headers = _given_headers(table, hints)
+    if table.separator == " " and hints.header_row == 0 and not headers:
+        headers = {"mode": [], "description": table.captions}  # phrases of equal length only look like columns
+    if "mode" not in headers:
+        headers["mode"] = _guess_mode_headers(table, headers.get("description", []))
+    if "description" not in headers:
+        candidates = description_candidates(Survey(table), set(headers["mode"]))
+        headers["description"] = list(candidates[0].captions) if candidates else []
+    if not headers["description"]:
+        listed = phrases.listing(table.captions, _MAX_HEADERS_IN_MESSAGE)
         raise InputError(
-            f"No column of descriptions was recognised among {phrases.listing(table.captions, 12)}. Say which one "
-            "holds them (--column description=CAPTION)."
+            f"No column of descriptions was recognised among {listed}. Say which one holds them "
+            "(--column description=CAPTION)."
         )
-    texts = {role: _joined(table, captions) for role, captions in columns.items()}
+
+    texts = {role: _join_columns(table, role_headers) for role, role_headers in headers.items()}
     events = Records.of(EVENT_SCHEMA, len(table), row=table.rows, sheet=table.sheets, time=1.0, **texts)
     return Dataset(events, dated=False, rules=(hints.mapping or Mapping()).rules)
 
 
-def _captions(table: SourceTable, text: str) -> list[str]:
-    if own := table.spelled(text):
-        return [own]
-    return [table.find(caption.strip()) for caption in text.split("+") if caption.strip()]
+def _loss_column(failures: Records) -> str:
+    """Return 'cost' or else 'downtime' if enough failures have one, or else ''."""
+    for column in ("cost", "downtime"):
+        if np.count_nonzero(failures[column] > 0) > _MIN_SHARE_WITH_LOSS * len(failures):
+            return column
+    return ""
 
 
-def _joined(table: SourceTable, captions: list[str]) -> Texts:
-    columns = [list(map(read_text, table.columns[caption])) for caption in captions] or [[""] * len(table)]
+def _name_words(failures: Records, fields: Sequence[str]) -> frozenset[str]:
+    """Return the words in the names of the assets, lines, places, shifts and people."""
+    name_columns = [field_column(field) for field in fields if not _NAME_TERMS.isdisjoint(terms_of(field))]
+    name_words = set[str]()
+    for column in ("asset", *name_columns):
+        _, names = distinct(failures[column])
+        for words in map(words_in, names):
+            if len(words) <= _MAX_WORDS_IN_NAME:
+                name_words.update(words)
+    return frozenset(name_words)
+
+
+def _given_headers(table: SourceTable, hints: ImportHints) -> dict[str, list[str]]:
+    """Return the headers by role, as far as the user or else a saved mapping gives them."""
+    given = {}
+    if hints.mapping:
+        saved = {role: "+".join(hints.mapping.captions(role)) for role in TEXT_ROLES}
+        given = {role: text for role, text in saved.items() if table.spelled(text)}
+    given |= hints.columns
+    return {role: _find_headers(table, given[role]) for role in TEXT_ROLES if role in given}
+
+
+def _find_headers(table: SourceTable, text: str) -> list[str]:
+    """Return the headers that a text names: one header, or several with '+' between them."""
+    if header := table.spelled(text):
+        return [header]
+    return [table.find(part.strip()) for part in text.split("+") if part.strip()]
+
+
+def _guess_mode_headers(table: SourceTable, description_headers: list[str]) -> list[str]:
+    """Return the one header that clearly names the mode, or none. A table's only column is the description."""
+    free_headers = [header for header in table.captions if header not in description_headers]
+    if len(table.captions) <= 1 or not free_headers:
+        return []
+    best = max(free_headers, key=lambda header: caption_evidence("mode", header))
+    return [best] if caption_evidence("mode", best) >= _MIN_MODE_EVIDENCE else []
+
+
+def _join_columns(table: SourceTable, headers: list[str]) -> Texts:
+    """Return for each row its texts in these columns, with spaces between them."""
+    if not headers:
+        return np.full(len(table), "", dtype=object)
+    columns = [map(read_text, table.columns[header]) for header in headers]
     return np.array([" ".join(filter(None, cells)) for cells in zip(*columns, strict=True)], dtype=object)

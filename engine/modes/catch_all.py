@@ -1,24 +1,34 @@
-"""Modes such as Other and Unknown, which say nothing about what went wrong."""
+"""Recognises catch-all modes such as Other and Unknown, which say nothing about what went wrong.
+
+Their words are in the section [catch_all] of resources/words.
+"""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
 from engine.arrays import Bools
-from engine.text.names import plain_letters
+from engine.text.normalizing import MODE_NAME_STYLE, words_of
+from engine.text.word_lists import section_matcher
 
-_WORDS = (
-    "all|others?|unknown|unspecified|undetermined|undefined|unclassified|uncategori[sz]ed|unassigned|misc|"
-    "miscellaneous|general|various|none|na|n a|tbd|tbc|0|no fault found|nff|under investigation|"
-    "not (yet )?(known|specified|found|defined|assigned|coded|determined)|no (code|cause|reason|mode)|"
-    "sonstige[sr]?|unbekannt|andere|diverses?|otr[oa]s?|desconocid[oa]|vari[oa]s|sin (definir|clasificar|especificar)|"
-    "outr[oa]s?|desconhecid[oa]|diversos|autres?|inconnue?|divers|indetermine+|altr[oi]|sconosciuto|overige?|onbekend|"
-    "anders|inne|nieznan[ay]|diger|bilinmeyen|lain lain|lainnya|прочее|прочие|другое|неизвестно|"
-    "blank|empty|leeg|leer|vide|vacio|vazio|其他|其它|未知|その他|不明|기타|미상|일반"
-)
-_CODE, _NOUN = r"\w*\d\w* ", " (faults?|failures?|causes?|reasons?|problems?|unknown|other)"
-_CATCH_ALL = re.compile(f"({_CODE})?({plain_letters(_WORDS)})({_NOUN})?")
+_OPTIONAL_CODE = re.compile(r"(\w*\d\w* )?")  # a word with a digit in it, such as "99" or "z01"
 
 
 def real_modes(modes: tuple[str, ...]) -> Bools:
-    return np.array([not _CATCH_ALL.fullmatch(" ".join(re.findall(r"\w+", plain_letters(name)))) for name in modes])
+    """Return for each mode whether it says what went wrong. A catch-all does not."""
+    return np.array([not _is_catch_all(mode) for mode in modes])
+
+
+@lru_cache(maxsize=65536)
+def _is_catch_all(mode: str) -> bool:
+    """Return whether a mode is a listed name, with at most a code before it and a noun after it: '99 Other faults'."""
+    words = words_of(mode, MODE_NAME_STYLE)
+    matches = section_matcher("catch_all", MODE_NAME_STYLE).find(words)
+    if not matches:
+        return False
+    allowed_endings = {""} | {f" {match.entry.letters}" for match in matches if match.entry.key == "noun"}
+    for name in (match for match in matches if match.entry.key == "name"):
+        if _OPTIONAL_CODE.fullmatch(words[: name.start]) and words[name.end :] in allowed_endings:
+            return True
+    return False

@@ -1,5 +1,6 @@
-"""The live counts of the failure-mode editor."""
+"""The counts that the editor of failure modes shows while the user writes rules."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -8,44 +9,66 @@ import numpy as np
 from engine.arrays import Texts
 from engine.log.dataset import Dataset
 from engine.modes.labelling import label_rows
-from engine.modes.rules import ModeRules, frequent_words
-from engine.text.names import distinct, unify
-from engine.text.words import word_set
+from engine.modes.rules import NO_RULE, ModeRules
+from engine.text.normalizing import plain_letters
+from engine.text.unifying import distinct, unify
+from engine.text.word_lists import word_set
 
-_MOST_LISTED = 300
+_MAX_LISTED = 300  # modes or texts
+_MAX_LISTED_WORDS = 80
+_POSSIBLE_KEYWORD = re.compile(r"[^\W\d_]{3,}")  # three or more letters
 
 
 @dataclass(frozen=True)
 class ModeCounts:
-    """Numbers of failure rows."""
+    """Numbers of failure rows. Each list of pairs holds names with their rows, the commonest first."""
 
     failures: int
-    as_logged: list[tuple[str, int]]
-    resulting: list[tuple[str, int]]
-    per_rule: list[int]
-    unmatched: int
-    words: list[tuple[str, int]]  # frequent among the unmatched
-    texts: list[tuple[str, int]]  # the commonest unmatched
+    logged_modes: list[tuple[str, int]]
+    resulting_modes: list[tuple[str, int]]  # after the rules
+    rows_per_rule: list[int]  # in the order of the keyword rules
+    unmatched_rows: int  # they need a mode, and no keyword rule matches them
+    unmatched_words: list[tuple[str, int]]
+    unmatched_texts: list[tuple[str, int]]
 
 
 def count_modes(dataset: Dataset, rules: ModeRules) -> ModeCounts:
-    events = dataset.events.take(dataset.usable & dataset.is_failure)
-    modes, descriptions = events["mode"], events["description"]
-    codes, texts = distinct(modes + " " + descriptions if rules.override else descriptions)
-    is_open = rules.override | (modes == "")
-    rule = np.where(is_open, np.array(rules.first_matches(texts), dtype=np.int64)[codes], -1)
-    open_texts = (modes + " " + descriptions)[(rule < 0) & is_open]
+    """Return what the rules would do to the failures of a dataset."""
+    failures = dataset.events.take(dataset.usable & dataset.is_failure)
+    modes = failures["mode"]
+    descriptions = failures["description"]
+    full_texts = modes + " " + descriptions
+
+    text_of_row, texts = distinct(full_texts if rules.override else descriptions)
+    rule_of_text = np.array(rules.first_matching_rules(texts), dtype=np.int64)
+    needs_mode = rules.override | (modes == "")
+    rule_of_row = np.where(needs_mode, rule_of_text[text_of_row], NO_RULE)
+    is_matched = rule_of_row != NO_RULE
+    unmatched = full_texts[needs_mode & ~is_matched]
     return ModeCounts(
-        failures=len(events),
-        as_logged=_commonest(modes),
-        resulting=_commonest(label_rows(rules, modes, descriptions).modes),
-        per_rule=np.bincount(rule + 1, minlength=len(rules.keywords) + 1)[1:].tolist(),
-        unmatched=len(open_texts),
-        words=frequent_words(open_texts, word_set("filler")),
-        texts=Counter(text.strip() for text in open_texts if text.strip()).most_common(_MOST_LISTED),
+        failures=len(failures),
+        logged_modes=_commonest_modes(modes),
+        resulting_modes=_commonest_modes(label_rows(rules, modes, descriptions).modes),
+        rows_per_rule=np.bincount(rule_of_row[is_matched], minlength=len(rules.keywords)).tolist(),
+        unmatched_rows=len(unmatched),
+        unmatched_words=_commonest_words(unmatched),
+        unmatched_texts=Counter(text.strip() for text in unmatched if text.strip()).most_common(_MAX_LISTED),
     )
 
 
-def _commonest(spellings: Texts) -> list[tuple[str, int]]:
-    codes, names = unify(spellings)
-    return Counter(dict(zip(names, np.bincount(codes[codes >= 0]).tolist(), strict=True))).most_common(_MOST_LISTED)
+def _commonest_modes(modes: Texts) -> list[tuple[str, int]]:
+    mode_of_row, names = unify(modes)
+    row_counts = np.bincount(mode_of_row[mode_of_row >= 0]).tolist()
+    return Counter(dict(zip(names, row_counts, strict=True))).most_common(_MAX_LISTED)
+
+
+def _commonest_words(texts: Texts) -> list[tuple[str, int]]:
+    """Return the possible keywords that the most rows contain, each with its number of rows."""
+    filler = word_set("filler")
+    text_of_row, unique_texts = distinct(texts)
+    rows_of_word = Counter[str]()
+    for text, rows in zip(unique_texts, np.bincount(text_of_row).tolist(), strict=True):
+        for word in dict.fromkeys(_POSSIBLE_KEYWORD.findall(plain_letters(text))):
+            if word not in filler:
+                rows_of_word[word] += rows
+    return rows_of_word.most_common(_MAX_LISTED_WORDS)

@@ -1,4 +1,4 @@
-"""What the user is shown before any label is used: the rows of each mode, and the unsure rows grouped by likeness."""
+"""What the user checks before any label is used: the rows of each mode, and the unsure rows grouped by likeness."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -6,102 +6,139 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.modes.failures import Failures
-from engine.modes.labelling import Labelling
-from engine.modes.languages import ENGLISH
-from engine.modes.proposal import SUGGESTED, UNMATCHED, Basis, Label, Origin, Proposal
+from engine.arrays import Floats
+from engine.modes.descriptions.languages import ENGLISH
+from engine.modes.descriptions.spelling import is_long_enough, normalize_description, original_spelling
+from engine.modes.descriptions.vocabulary import Vocabulary, vocabulary_of
+from engine.modes.labelling import FailureTexts, Labelling
+from engine.modes.proposal import SUGGESTED_SOURCES, UNMATCHED, Basis, LabelSource, ModeLabel, Proposal
 from engine.modes.rules import ModeRules
-from engine.modes.spelling import as_written, words_in
-from engine.modes.vocabulary import Vocabulary, vocabulary_of
 from engine.progress import SILENT, Progress
-from engine.text.names import unify
+from engine.text.unifying import unify
 
-_WORTH_OFFERING = 0.4  # the least confidence of a guess that one key accepts
+_MIN_GUESS_CONFIDENCE = 0.4  # one key accepts a guess, so a weaker one is not offered
+_UNSETTLED_SOURCES = SUGGESTED_SOURCES | {LabelSource.NONE}
+
+_TitleAndGuess = tuple[str, str]
 
 
-class Group(NamedTuple):
+class RowGroup(NamedTuple):
+    """Rows that the user can accept or correct together."""
+
     title: str
-    mode: str  # what accepting it gives; empty if there is no guess
-    cases: list[int]  # of the Labelling, the costliest first
+    mode: str  # what accepting the group gives; empty if there is no guess
+    cases: list[int]  # indexes into the cases of the Labelling, the costliest first
     rows: int
     loss: float
 
 
 @dataclass(frozen=True, eq=False)
-class Review:
+class ModeReview:
+    """The labels that some rules give, in groups."""
+
     rules: ModeRules
     labelling: Labelling
-    loss: str  # as in Failures
-    losses: Floats  # per case
-    modes: list[Group]  # the commonest first, and Other last
-    unsure: list[Group]  # the costliest first
-    suggested: int  # rows
+    loss_column: str  # "cost", "downtime" or ""
+    case_losses: Floats
+    mode_groups: list[RowGroup]  # the commonest first, and Other last
+    unsure_groups: list[RowGroup]  # the costliest first
+    suggested_rows: int
 
     @property
-    def failures(self) -> int:
-        return len(self.labelling.cases)
+    def total_rows(self) -> int:
+        """The number of failures."""
+        return len(self.labelling.case_of_row)
 
     @property
-    def named(self) -> int:
-        return sum(group.rows for group in self.modes if group.title != UNMATCHED)
+    def rows_with_mode(self) -> int:
+        """The number of failures whose mode is not Other."""
+        return sum(group.rows for group in self.mode_groups if group.title != UNMATCHED)
 
-    def is_logged(self, group: Group) -> bool:
-        """Whether the log itself gives this mode to any row."""
-        return any(self.labelling.labels[case].origin is Origin.LOG for case in group.cases)
+    def is_logged(self, group: RowGroup) -> bool:
+        """Return whether the log itself gives the mode of any row in a group."""
+        return any(self.labelling.labels[case].source is LabelSource.LOG for case in group.cases)
 
 
-def make_review(failures: Failures, rules: ModeRules, progress: Progress = SILENT) -> Review:
-    labelling = failures.labelled(rules, progress)
-    losses = np.bincount(labelling.cases, failures.losses, len(labelling.texts)).astype(float)
-    order: Ints = np.lexsort((-labelling.rows, -losses))
+def make_review(failures: FailureTexts, rules: ModeRules, progress: Progress = SILENT) -> ModeReview:
+    """Return the review of the labels that the rules give to the failures."""
+    labelling = failures.label(rules, progress)
+    case_losses = np.bincount(labelling.case_of_row, failures.losses, len(labelling.texts)).astype(float)
+    rows_of_case = labelling.row_counts.tolist()
+    loss_of_case = case_losses.tolist()
 
-    def group(title: str, mode: str, cases: list[int]) -> Group:
-        return Group(title, mode, cases, sum(map(rows.__getitem__, cases)), sum(map(own_losses.__getitem__, cases)))
+    def make_group(title: str, mode: str, cases: list[int]) -> RowGroup:
+        rows = sum([rows_of_case[case] for case in cases])
+        loss = sum([loss_of_case[case] for case in cases])
+        return RowGroup(title, mode, cases, rows, loss)
 
-    rows, own_losses = labelling.rows.tolist(), losses.tolist()
-    codes, names = unify(np.where(labelling.used == "", UNMATCHED, labelling.used))
-    modes = [group(name, name, order[codes[order] == code].tolist()) for code, name in enumerate(names)]
-    modes.sort(key=lambda own: (own.title == UNMATCHED, -own.rows))
+    costliest_first = np.lexsort((-labelling.row_counts, -case_losses))
+    mode_of_case, mode_names = unify(np.where(labelling.used_modes == "", UNMATCHED, labelling.used_modes))
+    mode_groups = [
+        make_group(name, name, costliest_first[mode_of_case[costliest_first] == mode].tolist())
+        for mode, name in enumerate(mode_names)
+    ]
+    mode_groups.sort(key=lambda group: (group.title == UNMATCHED, -group.rows))
     progress.check()
-    others = next((own.cases for own in modes if own.title == UNMATCHED), [])
-    unsettled = SUGGESTED | {Origin.NONE}
-    doubtful = [case for case in others if labelling.labels[case].origin in unsettled]
-    alike = _alike(labelling, doubtful, rules.proposal or Proposal(Basis.LOG, (ENGLISH,)))
-    unsure = sorted((group(*key, cases) for key, cases in alike.items()), key=lambda own: (-own.loss, -own.rows))
-    return Review(rules, labelling, failures.loss, losses, modes, unsure, int(labelling.is_suggested.sum()))
+
+    other_cases = next((group.cases for group in mode_groups if group.title == UNMATCHED), [])
+    unsure_cases = [case for case in other_cases if labelling.labels[case].source in _UNSETTLED_SOURCES]
+    alike = _group_by_likeness(labelling, unsure_cases, rules.proposal or Proposal(Basis.LOG, (ENGLISH,)))
+    unsure_groups = [make_group(title, guess, cases) for (title, guess), cases in alike.items()]
+    unsure_groups.sort(key=lambda group: (-group.loss, -group.rows))
+
+    suggested_rows = int(labelling.is_suggested.sum())
+    return ModeReview(rules, labelling, failures.loss_column, case_losses, mode_groups, unsure_groups, suggested_rows)
 
 
-def _alike(labelling: Labelling, cases: list[int], proposal: Proposal) -> dict[tuple[str, str], list[int]]:
-    """By what the vocabulary reads in them, or else by the word that they share with most others; and by the guess."""
-    vocabulary, groups, unread = vocabulary_of(proposal.languages), defaultdict(list), {}
+def guessed_mode(label: ModeLabel) -> str:
+    """Return the mode of an unsure label if it is worth offering, or else ''."""
+    return label.mode if label.confidence >= _MIN_GUESS_CONFIDENCE and label.mode != UNMATCHED else ""
+
+
+def _group_by_likeness(labelling: Labelling, cases: list[int], proposal: Proposal) -> dict[_TitleAndGuess, list[int]]:
+    """Return the cases by what they have in common, and by the guess at their mode.
+
+    What they have in common is a concept of the vocabulary, or else the word that a case shares with most others.
+    """
+    vocabulary = vocabulary_of(proposal.languages)
+    groups: dict[_TitleAndGuess, list[int]] = defaultdict(list)
+    words_of_case = {}
     for case in cases:
-        if key := _read_as(labelling.texts[case], labelling.labels[case], vocabulary, proposal.basis):
-            groups[key].append(case)
-        elif text := labelling.texts[case].strip():
-            words = [word for word in vocabulary.read(text).unlisted if len(word) > 2 - (not word.isascii())]
-            unread[case] = [word for word in words if word.isalpha()] or [" ".join(words_in(text)) or text]
-    uses, titles = Counter(word for words in unread.values() for word in set(words)), dict[str, str]()
-    for case, words in unread.items():
-        word = max(words, key=uses.__getitem__)
+        text = labelling.texts[case]
+        if title_and_guess := _group_by_concept(text, labelling.labels[case], vocabulary, proposal.basis):
+            groups[title_and_guess].append(case)
+        elif text.strip():
+            words_of_case[case] = _words_to_group_by(text.strip(), vocabulary)
+
+    case_counts = Counter(word for words in words_of_case.values() for word in set(words))
+    titles: dict[str, str] = {}
+    for case, words in words_of_case.items():
+        word = max(words, key=case_counts.__getitem__)
         if word not in titles:
             text = labelling.texts[case]
-            titles[word] = f"“{as_written(word, text) if uses[word] > 1 and ' ' not in word else text}”"
-        groups[titles[word], guess_of(labelling.labels[case])].append(case)
+            is_shared_word = case_counts[word] > 1 and " " not in word
+            titles[word] = f"“{original_spelling(word, text) if is_shared_word else text}”"
+        groups[titles[word], guessed_mode(labelling.labels[case])].append(case)
     return groups
 
 
-def _read_as(text: str, label: Label, vocabulary: Vocabulary, basis: Basis) -> tuple[str, str] | None:
-    reading = vocabulary.read(text)
-    if not (mentions := reading.parts + reading.problems if basis == Basis.PART else reading.problems + reading.parts):
+def _group_by_concept(text: str, label: ModeLabel, vocabulary: Vocabulary, basis: Basis) -> _TitleAndGuess | None:
+    """Return the title and the guess for a text that names a problem or a part, or else None."""
+    content = vocabulary.read(text)
+    mentions = content.parts + content.problems if basis == Basis.PART else content.problems + content.parts
+    if not mentions:
         return None
-    name = vocabulary.names[mentions[0].concept]
+    name = vocabulary.mode_names[mentions[0].concept]
     if basis == Basis.LOG:
-        return name, guess_of(label)
-    # What was too rare to be proposed is a better guess than the nearest mode that was.
-    is_of_the_basis = reading.parts if basis == Basis.PART else reading.problems or basis == Basis.BOTH
-    return name, name if is_of_the_basis else guess_of(label) or name
+        return name, guessed_mode(label)
+    # A concept that was too rare to be proposed is a better guess than the nearest mode that was proposed.
+    mentions_of_basis = {Basis.PROBLEM: content.problems, Basis.PART: content.parts, Basis.BOTH: mentions}
+    if mentions_of_basis[basis]:
+        return name, name
+    return name, guessed_mode(label) or name
 
 
-def guess_of(label: Label) -> str:
-    return label.mode if label.confidence >= _WORTH_OFFERING and label.mode != UNMATCHED else ""
+def _words_to_group_by(text: str, vocabulary: Vocabulary) -> list[str]:
+    """Return the unlisted words of a text. If it has none, the whole text counts as one word."""
+    words = [word for word in vocabulary.read(text).unlisted_words if is_long_enough(word) and word.isalpha()]
+    return words or [normalize_description(text) or text]

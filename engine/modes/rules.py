@@ -1,41 +1,49 @@
-"""Turns free text and untidy codes into a few failure modes."""
+"""The rules that turn free text and untidy codes into a few failure modes.
+
+The field names of `ModeRules` and `KeywordRule` are keys in saved files.
+"""
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from engine.arrays import Texts
+from engine.modes.descriptions.spelling import CACHED_TEXTS, normalize_description
 from engine.modes.proposal import Examples, Proposal
-from engine.modes.spelling import REMEMBERED_TEXTS, plain_text
-from engine.text.names import distinct, fold, plain_letters
+from engine.text.matching import WordEntry, WordMatcher
+from engine.text.normalizing import KEYWORD_STYLE, fold, words_of
+from engine.text.unifying import distinct
 
-_WORD = re.compile(r"[^\W\d_]{3,}")
+NO_RULE = -1  # in the place of a rule's index
+
+# A list of codes is short, or else its codes repeat often. A column that exceeds both limits is free text.
+_MAX_CODES = 60
+_MAX_CODES_PER_ROW = 0.3
 
 
 @dataclass(frozen=True)
 class KeywordRule:
-    """A keyword matches the start of a word: 'leak' finds 'Leaking'."""
+    """Gives a mode to each description with one of the keywords.
+
+    A keyword matches the start of a word, so 'leak' finds 'Leaking'.
+    """
 
     keywords: tuple[str, ...]
     mode: str
 
-    def pattern(self) -> re.Pattern[str]:
-        words = [r"\s+".join(map(re.escape, plain_letters(word).split())) for word in self.keywords if word.strip()]
-        return re.compile(rf"(?<![^\W_])(?:{'|'.join(words)})" if words and self.mode else r"(?!)")
-
 
 @dataclass(frozen=True)
 class ModeRules:
-    renames: tuple[tuple[str, str], ...] = ()  # two modes with one new name are merged
-    keywords: tuple[KeywordRule, ...] = ()  # the first that matches wins
+    """All that decides the mode of a row, apart from the log itself."""
+
+    renames: tuple[tuple[str, str], ...] = ()  # (old, new) for the log's modes; modes with one new name are merged
+    keywords: tuple[KeywordRule, ...] = ()  # the first rule that matches wins
     override: bool = False  # rules and suggestions also replace a mode that the row already has
-    confirmed: Examples = ()  # by text_key, the latest last
+    confirmed: Examples = ()  # the user's corrections by description_key, the latest last
     proposal: Proposal | None = None
 
     @property
@@ -44,66 +52,70 @@ class ModeRules:
         return bool(self.keywords or self.confirmed or self.proposal)
 
     def renamed(self, modes: Texts) -> Texts:
+        """Return a column of the log's modes under their new names."""
         if not self.renames:
             return modes
-        codes, spelled = distinct(modes)
+        codes, unique_modes = distinct(modes)
         new_names = {fold(old): new for old, new in self.renames}
-        return np.array([new_names.get(fold(mode), mode) for mode in spelled], dtype=object)[codes]
+        return np.array([new_names.get(fold(mode), mode) for mode in unique_modes], dtype=object)[codes]
 
-    def first_matches(self, texts: Iterable[str]) -> list[int]:
-        """Per text: the index of the first keyword rule that matches it, or -1."""
-        return list(map(_matcher(self.keywords), texts))
+    def first_matching_rules(self, texts: Iterable[str]) -> list[int]:
+        """Return for each text the index of the first keyword rule that matches it, or NO_RULE."""
+        return list(map(_rule_finder(self.keywords), texts))
 
-    def confirming(self, texts: Iterable[str], mode: str) -> ModeRules:
-        keys = dict.fromkeys(map(text_key, texts), mode)
-        return replace(self, confirmed=(*(pair for pair in self.confirmed if pair[0] not in keys), *keys.items()))
+    def with_confirmed(self, texts: Iterable[str], mode: str) -> ModeRules:
+        """Return the rules with this mode confirmed for these descriptions."""
+        corrections = dict.fromkeys(map(description_key, texts), mode)
+        earlier = [(key, earlier_mode) for key, earlier_mode in self.confirmed if key not in corrections]
+        return replace(self, confirmed=(*earlier, *corrections.items()))
 
-    def calling(self, old: str, new: str) -> ModeRules:
-        """With another name for a mode that comes from descriptions. With no name, the mode is dropped."""
+    def with_mode_renamed(self, old: str, new: str) -> ModeRules:
+        """Return the rules with another name for a mode that comes from descriptions.
 
-        def called(mode: str) -> str:
+        An empty name drops the mode from the proposal and the corrections. Its keyword rules stay.
+        """
+
+        def new_name(mode: str) -> str:
             return new if fold(mode) == fold(old) else mode
 
-        def pairs(examples: Examples) -> Examples:
-            return tuple((text, called(mode)) for text, mode in examples if called(mode))
+        def renamed_examples(examples: Examples) -> Examples:
+            return tuple((text, new_name(mode)) for text, mode in examples if new_name(mode))
 
-        proposal = self.proposal and replace(
-            self.proposal,
-            modes=tuple(replace(own, name=called(own.name)) for own in self.proposal.modes if called(own.name)),
-            examples=pairs(self.proposal.examples),
-            background=pairs(self.proposal.background),
-        )
-        keywords = tuple(replace(rule, mode=called(rule.mode) or rule.mode) for rule in self.keywords)
-        return replace(self, keywords=keywords, confirmed=pairs(self.confirmed), proposal=proposal)
-
-
-def text_key(text: str) -> str:
-    """Descriptions that differ only in case, accents and punctuation are one."""
-    return plain_text(text) or text.strip()
+        proposal = self.proposal
+        if proposal:
+            proposal = replace(
+                proposal,
+                modes=tuple(replace(mode, name=new_name(mode.name)) for mode in proposal.modes if new_name(mode.name)),
+                examples=renamed_examples(proposal.examples),
+                background=renamed_examples(proposal.background),
+            )
+        keywords = tuple(replace(rule, mode=new_name(rule.mode) or rule.mode) for rule in self.keywords)
+        return replace(self, keywords=keywords, confirmed=renamed_examples(self.confirmed), proposal=proposal)
 
 
-@lru_cache(maxsize=2)
-def _matcher(keywords: tuple[KeywordRule, ...]) -> Callable[[str], int]:
-    patterns = [rule.pattern() for rule in keywords]
-
-    @lru_cache(maxsize=REMEMBERED_TEXTS)
-    def first(text: str) -> int:
-        plain = plain_letters(text)
-        return next((index for index, pattern in enumerate(patterns) if pattern.search(plain)), -1)
-
-    return first
-
-
-def frequent_words(texts: Texts, filler: Collection[str], most: int = 80) -> list[tuple[str, int]]:
-    """The words that the most rows contain."""
-    codes, spelled = distinct(texts)
-    rows: Counter[str] = Counter()
-    for text, uses in zip(spelled, np.bincount(codes).tolist(), strict=True):
-        for word in dict.fromkeys(_WORD.findall(plain_letters(text))):
-            if word not in filler:
-                rows[word] += uses
-    return rows.most_common(most)
+def description_key(text: str) -> str:
+    """Return a key that is equal for descriptions that differ only in case, accents and punctuation."""
+    return normalize_description(text) or text.strip()
 
 
 def is_free_text(distinct_values: int, rows: int) -> bool:
-    return distinct_values > 60 and distinct_values > 0.3 * rows
+    """Return whether a column with so many distinct values in so many rows is typed freely, and is no list of codes."""
+    return distinct_values > _MAX_CODES and distinct_values > _MAX_CODES_PER_ROW * rows
+
+
+@lru_cache(maxsize=2)
+def _rule_finder(rules: tuple[KeywordRule, ...]) -> Callable[[str], int]:
+    """Return a function that gives the index of the first rule that matches a text. It remembers its answers."""
+    rule_of_keyword: dict[str, int] = {}
+    for index, rule in enumerate(rules):
+        if rule.mode:
+            for keyword in rule.keywords:
+                rule_of_keyword.setdefault(words_of(keyword, KEYWORD_STYLE), index)
+    matcher = WordMatcher(WordEntry(keyword, key=keyword, ends_word=False) for keyword in rule_of_keyword)
+
+    @lru_cache(maxsize=CACHED_TEXTS)
+    def first_rule(text: str) -> int:
+        matches = matcher.find(words_of(text, KEYWORD_STYLE))
+        return min([rule_of_keyword[match.entry.key] for match in matches]) if matches else NO_RULE
+
+    return first_rule

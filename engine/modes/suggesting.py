@@ -1,4 +1,7 @@
-"""The best mode for a description under one proposal. Labels and the model are remembered, so edits cost little."""
+"""Suggests the best mode for a description under one proposal.
+
+The labels and the fitted classifier are remembered, so labelling again after an edit takes little time.
+"""
 
 from __future__ import annotations
 
@@ -6,78 +9,94 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from engine.modes.options import Terms, listed_options
-from engine.modes.proposal import NO_LABEL, Basis, Examples, Label, Origin, Proposal, ProposedMode
-from engine.modes.vocabulary import vocabulary_of
+from engine.modes.candidates import TermFinder, vocabulary_candidates
+from engine.modes.descriptions.vocabulary import vocabulary_of
+from engine.modes.proposal import NO_LABEL, Basis, Examples, LabelSource, ModeLabel, Proposal, ProposedMode
 from engine.progress import Progress
 
 if TYPE_CHECKING:
-    from engine.modes.learning import Model
+    from engine.modes.learning.classifier import ModeClassifier
 
-_BATCH = 2000
-# A mode that the model knows only from the vocabulary is never sure, and is not worth naming on a faint likeness.
-_LEAST_UNTAUGHT, _MOST_UNTAUGHT = 0.25, 0.75
+_TEXTS_PER_UPDATE = 2000  # of the progress
+# These two limit the confidence for a mode whose only examples were labelled by the vocabulary.
+_MIN_BACKGROUND_CONFIDENCE = 0.25  # a fainter likeness is not worth naming
+_MAX_BACKGROUND_CONFIDENCE = 0.75  # so that such a label is never sure
 
 
-class Matcher:
-    """Finds the proposed modes by their words."""
+def suggest_labels(proposal: Proposal, texts: Sequence[str], progress: Progress) -> list[ModeLabel]:
+    """Return a label for each text: from the words of a proposed mode, or else from the classifier."""
+    word_labeller = _cached_word_labeller(proposal.basis, proposal.languages, proposal.modes)
+    labels = word_labeller.label(texts, progress.part(0, 0.3))
+    unlabelled = [text for text, label in zip(texts, labels, strict=True) if label is NO_LABEL]
+    example_labeller = _cached_example_labeller(proposal.languages, proposal.examples, proposal.background)
+    learned_labels = iter(example_labeller.label(unlabelled, progress.part(0.3, 1)))
+    return [next(learned_labels) if label is NO_LABEL else label for label in labels]
+
+
+class _WordLabeller:
+    """Labels the texts that name a proposed mode."""
 
     def __init__(self, basis: Basis, languages: tuple[str, ...], modes: tuple[ProposedMode, ...]) -> None:
-        self._basis, self._vocabulary = basis, vocabulary_of(languages)
-        self._names = {mode.term or mode.concepts: mode.name for mode in modes}
-        self._terms = Terms([mode.term for mode in modes if mode.term])
-        self._labels: dict[str, Label] = {}
+        self._basis = basis
+        self._vocabulary = vocabulary_of(languages)
+        self._mode_names = {mode.term or mode.concepts: mode.name for mode in modes}
+        self._term_finder = TermFinder([mode.term for mode in modes if mode.term])
+        self._labels: dict[str, ModeLabel] = {}
 
-    def label(self, texts: Sequence[str], progress: Progress) -> list[Label]:
-        new = [text for text in texts if text not in self._labels]
-        for start in range(0, len(new), _BATCH):
-            progress.update(start / len(new), "Reading the descriptions")
-            self._labels.update({text: self._match(text) for text in new[start : start + _BATCH]})
+    def label(self, texts: Sequence[str], progress: Progress) -> list[ModeLabel]:
+        """Return a label for each text, which is NO_LABEL if the text names no proposed mode."""
+        new_texts = [text for text in texts if text not in self._labels]
+        for start in range(0, len(new_texts), _TEXTS_PER_UPDATE):
+            progress.update(start / len(new_texts), "Reading the descriptions")
+            for text in new_texts[start : start + _TEXTS_PER_UPDATE]:
+                self._labels[text] = self._best_label(text)
         return [self._labels[text] for text in texts]
 
-    def _match(self, text: str) -> Label:
-        if not self._names:
+    def _best_label(self, text: str) -> ModeLabel:
+        if not self._mode_names:
             return NO_LABEL
-        reading = self._vocabulary.read(text)
-        for option in listed_options(reading, self._basis) or self._terms.options(reading):
-            if option.key in self._names:
-                origin = Origin.TERM if isinstance(option.key, str) else Origin.VOCABULARY
-                return Label(self._names[option.key], option.confidence, origin, option.evidence)
+        content = self._vocabulary.read(text)
+        for candidate in vocabulary_candidates(content, self._basis) or self._term_finder.candidates(content):
+            if candidate.key in self._mode_names:
+                source = LabelSource.TERM if isinstance(candidate.key, str) else LabelSource.VOCABULARY
+                return ModeLabel(self._mode_names[candidate.key], candidate.confidence, source, candidate.evidence)
         return NO_LABEL
 
 
-class Learner:
-    """The model is fitted when a text first needs it."""
+class _ExampleLabeller:
+    """Labels texts by their likeness to the examples. The classifier is fitted when a text first needs it."""
 
     def __init__(self, languages: tuple[str, ...], examples: Examples, background: Examples) -> None:
-        self._languages, self._examples = languages, (*examples, *background)
-        self._taught = {mode for _, mode in examples}
-        self._model: Model | None = None
-        self._labels: dict[str, Label] = {"": NO_LABEL}
+        self._languages = languages
+        self._all_examples = (*examples, *background)
+        self._trusted_modes = {mode for _, mode in examples}
+        self._classifier: ModeClassifier | None = None
+        self._labels: dict[str, ModeLabel] = {"": NO_LABEL}
 
-    def label(self, texts: Sequence[str], progress: Progress) -> list[Label]:
-        if self._examples and (new := [text for text in texts if text not in self._labels]):
-            from engine.modes.learning import Model  # late: the window opens without SciPy
+    def label(self, texts: Sequence[str], progress: Progress) -> list[ModeLabel]:
+        """Return a label for each text, which is NO_LABEL if the text resembles no example."""
+        if not self._all_examples:
+            return [NO_LABEL] * len(texts)
+        if new_texts := [text for text in texts if text not in self._labels]:
+            classifier = self._fitted_classifier(progress.part(0, 0.7))
+            for text, label in zip(new_texts, classifier.label(new_texts, progress.part(0.7, 1)), strict=True):
+                self._labels[text] = label if label.mode in self._trusted_modes else _limit_confidence(label)
+        return [self._labels[text] for text in texts]
 
-            self._model = self._model or Model(self._examples, vocabulary_of(self._languages), progress.part(0, 0.7))
-            for text, label in zip(new, self._model.label(new, progress.part(0.7, 1)), strict=True):
-                self._labels[text] = label if label.mode in self._taught else _tempered(label)
-        return [self._labels.get(text, NO_LABEL) for text in texts]
+    def _fitted_classifier(self, progress: Progress) -> ModeClassifier:
+        from engine.modes.learning.classifier import ModeClassifier  # late: the window opens without SciPy
+
+        if self._classifier is None:
+            self._classifier = ModeClassifier(self._all_examples, vocabulary_of(self._languages), progress)
+        return self._classifier
 
 
-def _tempered(label: Label) -> Label:
-    if label.confidence < _LEAST_UNTAUGHT:
+_cached_word_labeller = lru_cache(maxsize=3)(_WordLabeller)
+_cached_example_labeller = lru_cache(maxsize=3)(_ExampleLabeller)
+
+
+def _limit_confidence(label: ModeLabel) -> ModeLabel:
+    """Return a learned label as it counts if only the vocabulary has given examples of its mode."""
+    if label.confidence < _MIN_BACKGROUND_CONFIDENCE:
         return NO_LABEL
-    return label._replace(confidence=min(label.confidence, _MOST_UNTAUGHT))
-
-
-_matcher, _learner = lru_cache(maxsize=3)(Matcher), lru_cache(maxsize=3)(Learner)
-
-
-def suggested(proposal: Proposal, texts: Sequence[str], progress: Progress) -> list[Label]:
-    """By the words of a proposed mode, or else by the model."""
-    labels = _matcher(proposal.basis, proposal.languages, proposal.modes).label(texts, progress.part(0, 0.3))
-    unmatched = [text for text, label in zip(texts, labels, strict=True) if label is NO_LABEL]
-    learner = _learner(proposal.languages, proposal.examples, proposal.background)
-    learned = iter(learner.label(unmatched, progress.part(0.3, 1)))
-    return [next(learned) if label is NO_LABEL else label for label in labels]
+    return label._replace(confidence=min(label.confidence, _MAX_BACKGROUND_CONFIDENCE))

@@ -1,1 +1,1 @@
-"""The pages of the failure-mode editor."""
+"""The editor of failure modes: its pages, and the draft of the rules that they share."""

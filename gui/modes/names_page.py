@@ -1,43 +1,53 @@
-"""Renames and merges the modes that the log gives."""
+"""The page "Rename and merge"."""
 
 from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
 from engine.modes.counts import ModeCounts
-from engine.text.names import fold
-from gui.modes.draft import Draft
-from gui.modes.tables import cell_text, fill, typing_table
+from engine.text.normalizing import fold
+from gui.modes.draft import RulesDraft
+from gui.modes.tables import TypingTable
 from gui.widgets.basic import STRETCH, button, column, label, row
 
 _HINT = "Modes that are given the same name become one. Case, spacing and accents never matter."
+_OLD_NAME_COLUMN = 0
+_NEW_NAME_COLUMN = 1
 
 
 class NamesPage(QWidget):
-    def __init__(self, draft: Draft) -> None:
+    """Renames and merges the modes that the log itself gives."""
+
+    def __init__(self, draft: RulesDraft) -> None:
         super().__init__()
         self._draft = draft
-        self.table = typing_table("Modes in the log", "As in the log", "Call it", "Rows")
-        merge = row(button("Merge the selected rows", self.merge_selected), STRETCH)
-        self.setLayout(column(label(_HINT, "muted"), self.table, merge, margin=8))
-        self.table.itemChanged.connect(self._read_names)
+        headers = ("As in the log", "Call it", "Rows")
+        self.table = TypingTable("Modes in the log", headers, editable_columns=(_NEW_NAME_COLUMN,))
+        buttons = row(button("Merge the selected rows", self.merge_selected), STRETCH)
+        self.setLayout(column(label(_HINT, "muted"), self.table, buttons, margin=8))
+        self.table.itemChanged.connect(self._read_table)
 
     def merge_selected(self) -> None:
-        """Under the name of the commonest."""
-        rows = sorted({index.row() for index in self.table.selectedIndexes()})
-        self.table.blockSignals(True)
-        for position in rows[1:]:
-            self.table.item(position, 1).setText(cell_text(self.table, rows[0], 1))  # type: ignore[union-attr]
-        self.table.blockSignals(False)
-        self._read_names()
+        """Give the selected modes the name of the topmost one, which is the commonest."""
+        selected_rows = sorted({index.row() for index in self.table.selectedIndexes()})
+        for index in selected_rows[1:]:
+            self.table.set_cell_text(index, _NEW_NAME_COLUMN, self.table.cell_text(selected_rows[0], _NEW_NAME_COLUMN))
+        self._read_table()
 
     def show_counts(self, counts: ModeCounts) -> None:
-        names = {fold(old): new for old, new in self._draft.rules.renames}
-        fill(self.table, [(mode, names.get(fold(mode), mode), f"{n:,}") for mode, n in counts.as_logged], (1,))
+        """List the log's modes with their new names and their rows."""
+        new_names = {fold(old): new for old, new in self._draft.rules.renames}
+        rows = [(mode, new_names.get(fold(mode), mode), f"{count:,}") for mode, count in counts.logged_modes]
+        self.table.show_rows(rows)
 
-    def _read_names(self) -> None:
-        table, rules = self.table, self._draft.rules
-        pairs = [(cell_text(table, row, 0), cell_text(table, row, 1)) for row in range(table.rowCount())]
-        listed = {fold(old) for old, _ in pairs}
-        others = [pair for pair in rules.renames if fold(pair[0]) not in listed]
-        self._draft.use(replace(rules, renames=(*others, *((old, new) for old, new in pairs if old != new))))
+    def _read_table(self) -> None:
+        """Take the names as the user has typed them. The renames of modes that are not listed stay."""
+        rules = self._draft.rules
+        listed = [
+            (self.table.cell_text(index, _OLD_NAME_COLUMN), self.table.cell_text(index, _NEW_NAME_COLUMN))
+            for index in range(self.table.rowCount())
+        ]
+        listed_keys = {fold(old) for old, _ in listed}
+        kept = [(old, new) for old, new in rules.renames if fold(old) not in listed_keys]
+        typed = [(old, new) for old, new in listed if old != new]
+        self._draft.change_rules(replace(rules, renames=(*kept, *typed)))

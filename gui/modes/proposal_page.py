@@ -1,25 +1,26 @@
-"""The proposed modes with their rows, and what they are to tell apart."""
+"""The page "Proposal"."""
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QInputDialog, QSpinBox, QStackedWidget
+from PySide6.QtWidgets import QHBoxLayout, QInputDialog, QSpinBox, QStackedWidget
 
 from engine.modes.proposal import UNMATCHED, Basis
-from engine.modes.proposing import MOST_MODES
-from engine.modes.review import Group, Review
+from engine.modes.proposing import DEFAULT_MAX_MODES
+from engine.modes.review import ModeReview, RowGroup
 from engine.report import phrases
-from gui.modes.draft import Draft
+from gui.modes.draft import RulesDraft
 from gui.modes.groups_page import GroupsPage, size_columns
-from gui.modes.listing import Column
+from gui.modes.tables import ItemColumn
 from gui.widgets.basic import STRETCH, Choice, button, column, label, panel, row
 
-_BASES = {
+_BASIS_CHOICES = {
     Basis.PROBLEM: "what went wrong",
     Basis.PART: "which part",
     Basis.BOTH: "part and problem",
     Basis.LOG: "the modes it has",
 }
-_ROWS = {"blank": "rows without a mode", "vague": "those, Other and Unknown", "all": "all rows"}
+# Which rows get a suggestion.
+_ROW_CHOICES = {"blank": "rows without a mode", "vague": "those, Other and Unknown", "all": "all rows"}
 _INTRODUCTION = (
     "Repairscope can read the descriptions, and propose a few modes: what went wrong, such as a leak, or which part, "
     "such as a hose. Where some rows have a mode, it learns those. You see every label before it is used."
@@ -27,81 +28,125 @@ _INTRODUCTION = (
 
 
 class ProposalPage(GroupsPage):
-    def __init__(self, draft: Draft) -> None:
+    """Lists the proposed modes with their rows. Until there is a proposal, it shows an introduction."""
+
+    def __init__(self, draft: RulesDraft) -> None:
         super().__init__(draft)
-        self.basis, self.rows, self.most = Choice("Modes by", _BASES, 14), Choice("For", _ROWS, 19), QSpinBox()
-        self.most.setAccessibleName("Most modes")
-        self.most.setRange(2, 50)
-        self.most.setValue(max(MOST_MODES, len(draft.rules.proposal.modes) if draft.rules.proposal else 0))
-        self.most.setKeyboardTracking(False)
+        self.basis_choice = Choice("Modes by", _BASIS_CHOICES, 14)
+        self.rows_choice = Choice("For", _ROW_CHOICES, 19)
+        self.max_modes_box = self._make_max_modes_box()
         self.propose_button = button("Propose modes", self.propose, role="primary")
         self.rename_button = button("Rename…", self._ask_for_name, "Two modes with one name become one")
-        self.drop_button = button("Drop", lambda: self.rename(""), "Its rows get their next best mode, or are unsure")
+        self.drop_button = button("Drop", self.drop_mode, "Its rows get their next best mode, or are unsure")
         self.actions_row.addWidget(self.rename_button)
         self.actions_row.addWidget(self.drop_button)
-        words = [label(text, wrap=False) for text in ("Modes by", "at most", "for")]
-        again = button("Propose again", self._propose_as_chosen, "From the rows as they are now", "link")
-        forget = button("Remove the proposal", self.forget, "And your corrections. Keyword rules stay", "link")
-        choices = row(words[0], self.basis, words[1], self.most, words[2], self.rows, STRETCH, again, forget)
+
+        self._introduction = panel(column(label(_INTRODUCTION), row(self.propose_button, STRETCH), STRETCH))
+        self._results = panel(column(self._make_choices_row(), self.body))
         self._stack = QStackedWidget()
-        self._stack.addWidget(panel(column(label(_INTRODUCTION), row(self.propose_button, STRETCH), STRETCH)))
-        self._stack.addWidget(panel(column(choices, self.body)))
+        self._stack.addWidget(self._introduction)
+        self._stack.addWidget(self._results)
         self.setLayout(column(self._stack, margin=8))
 
-        self.basis.activated.connect(self._propose_as_chosen)
-        self.rows.activated.connect(self._propose_as_chosen)
-        self.most.valueChanged.connect(self._propose_as_chosen)
-        self.groups.doubleClicked.connect(self._ask_for_name)
-        self.groups.selectionModel().currentRowChanged.connect(self._show_choices)
-        draft.busy_changed.connect(self._show_choices)
-        draft.reviewed.connect(self._show_choices)
-        self._show_choices()
+        self.basis_choice.activated.connect(self._propose_as_chosen)
+        self.rows_choice.activated.connect(self._propose_as_chosen)
+        self.max_modes_box.valueChanged.connect(self._propose_as_chosen)
+        self.group_table.doubleClicked.connect(self._ask_for_name)
+        self.group_table.selectionModel().currentRowChanged.connect(self._update_controls)
+        draft.busy_changed.connect(self._update_controls)
+        draft.reviewed.connect(self._update_controls)
+        self._update_controls()
 
-    def listed(self, review: Review) -> tuple[list[Column], list[Group]]:
+    def columns_and_groups(self, review: ModeReview) -> tuple[list[ItemColumn], list[RowGroup]]:
+        """Return the columns, and a group for each mode."""
         rows, *loss = size_columns(review)
-        share = Column("Share", lambda group: phrases.percent(group.rows / review.failures), 6, is_number=True)
-        return [Column("Mode", lambda group: group.title), rows, share, *loss], review.modes
+        share = ItemColumn("Share", lambda group: phrases.percent(group.rows / review.total_rows), 6, is_number=True)
+        return [ItemColumn("Mode", lambda group: group.title), rows, share, *loss], review.mode_groups
 
     def propose(self) -> None:
-        self._draft.propose(self._draft.rules, None, self.most.value())
+        """Start a proposal on the basis that suits the log."""
+        self._draft.propose(self._draft.rules, None, self.max_modes_box.value())
 
-    def rename(self, name: str) -> None:
-        """With no name, the mode is dropped."""
-        if self._is_ours(self.groups.current):
-            self._draft.use(self._draft.rules.calling(self.groups.current.title, " ".join(name.split())))
+    def rename_mode(self, name: str) -> None:
+        """Give the current mode another name."""
+        if self._can_rename():
+            old_name = self.group_table.current_item.title
+            self._draft.change_rules(self._draft.rules.with_mode_renamed(old_name, " ".join(name.split())))
 
-    def forget(self) -> None:
-        self._draft.use(replace(self._draft.rules, proposal=None, confirmed=()))
+    def drop_mode(self) -> None:
+        """Take the current mode out of the proposal."""
+        self.rename_mode("")
+
+    def remove_proposal(self) -> None:
+        """Remove the proposal and the user's corrections. The keyword rules stay."""
+        self._draft.change_rules(replace(self._draft.rules, proposal=None, confirmed=()))
+
+    def _make_max_modes_box(self) -> QSpinBox:
+        proposal = self._draft.rules.proposal
+        box = QSpinBox()
+        box.setAccessibleName("Most modes")
+        box.setRange(2, 50)
+        box.setValue(max(DEFAULT_MAX_MODES, len(proposal.modes) if proposal else 0))
+        box.setKeyboardTracking(False)
+        return box
+
+    def _make_choices_row(self) -> QHBoxLayout:
+        return row(
+            label("Modes by", wrap=False),
+            self.basis_choice,
+            label("at most", wrap=False),
+            self.max_modes_box,
+            label("for", wrap=False),
+            self.rows_choice,
+            STRETCH,
+            button("Propose again", self._propose_as_chosen, "From the rows as they are now", "link"),
+            button("Remove the proposal", self.remove_proposal, "And your corrections. Keyword rules stay", "link"),
+        )
 
     def _propose_as_chosen(self) -> None:
-        rules, rows = self._draft.rules, self.rows.value
-        proposal = rules.proposal and replace(rules.proposal, fills_catch_alls=rows == "vague")
-        # With every row open, the log has no modes of its own left to learn.
-        basis = None if rows == "all" and self.basis.value == Basis.LOG else self.basis.value
-        self._draft.propose(replace(rules, override=rows == "all", proposal=proposal), basis, self.most.value())
+        """Start a proposal with the choices above the tables."""
+        rules = replace(self._draft.rules, override=self.rows_choice.value == "all")
+        if rules.proposal:
+            proposal = replace(rules.proposal, fills_catch_alls=self.rows_choice.value == "vague")
+            rules = replace(rules, proposal=proposal)
+        basis = self.basis_choice.value
+        if rules.override and basis == Basis.LOG:
+            basis = None  # every row gets a new mode, so none of the log's modes is left to learn
+        self._draft.propose(rules, basis, self.max_modes_box.value())
 
     def _ask_for_name(self) -> None:
-        if self._is_ours(self.groups.current):
-            dialog = QInputDialog(self)
-            dialog.setWindowTitle("Rename the mode")
-            dialog.setLabelText("Call it:")
-            dialog.setTextValue(self.groups.current.title)
-            dialog.textValueSelected.connect(lambda name: self.rename(name) if name.strip() else None)
-            dialog.finished.connect(dialog.deleteLater)
-            dialog.open()
+        if not self._can_rename():
+            return
+        dialog = QInputDialog(self)
+        dialog.setWindowTitle("Rename the mode")
+        dialog.setLabelText("Call it:")
+        dialog.setTextValue(self.group_table.current_item.title)
+        dialog.textValueSelected.connect(self._rename_unless_blank)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
 
-    def _is_ours(self, group: Group | None) -> bool:
-        """The log's own modes are renamed on another page."""
+    def _rename_unless_blank(self, name: str) -> None:
+        if name.strip():
+            self.rename_mode(name)
+
+    def _can_rename(self) -> bool:
+        """Return whether the current mode comes from descriptions. The log's own modes are renamed on another page."""
+        group = self.group_table.current_item
         review = self._draft.review
         return bool(group and review and group.title != UNMATCHED and not review.is_logged(group))
 
-    def _show_choices(self) -> None:
-        draft, proposal = self._draft, self._draft.rules.proposal
-        self._stack.setCurrentIndex(int(bool(proposal)))
-        self.propose_button.setEnabled(not draft.is_busy)
-        self.rename_button.setEnabled(is_ours := self._is_ours(self.groups.current))
-        self.drop_button.setEnabled(is_ours)
-        if proposal and not draft.is_busy:
-            self.basis.value = proposal.basis
-            self.rows.value = "all" if draft.rules.override else "vague" if proposal.fills_catch_alls else "blank"
-            self.most.setEnabled(proposal.basis != Basis.LOG)
+    def _update_controls(self) -> None:
+        rules = self._draft.rules
+        self._stack.setCurrentWidget(self._results if rules.proposal else self._introduction)
+        self.propose_button.setEnabled(not self._draft.is_busy)
+        can_rename = self._can_rename()
+        self.rename_button.setEnabled(can_rename)
+        self.drop_button.setEnabled(can_rename)
+        if not rules.proposal or self._draft.is_busy:
+            return
+        self.basis_choice.value = rules.proposal.basis
+        if rules.override:
+            self.rows_choice.value = "all"
+        else:
+            self.rows_choice.value = "vague" if rules.proposal.fills_catch_alls else "blank"
+        self.max_modes_box.setEnabled(rules.proposal.basis != Basis.LOG)

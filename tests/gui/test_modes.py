@@ -6,10 +6,10 @@ from engine.modes.proposal import Basis
 from gui.app.driving import open_import_dialog, settle, view_of
 from gui.data.mode_editor import ModeEditor, ModeProposalDialog
 from tests.gui.driving import choose
-from tests.modes.texts import PLANT, as_csv
+from tests.modes.texts import CRACKS, LEAKS, QUIMBATS, ZORBLERS, as_csv
 from tests.sheets import write_text
 
-TEXTS = [*PLANT[:20], *PLANT[:20], *PLANT[20:], "<b>rusty</b>"]
+TEXTS = [*LEAKS, *CRACKS, *LEAKS, *CRACKS, *ZORBLERS, *QUIMBATS, "<b>rusty</b>"]
 COSTS = [1] * 40 + [5] * 4 + [7] * 4 + [100]
 
 
@@ -34,9 +34,9 @@ def dialog(described):
 
 def test_one_click_shows_the_proposal_and_another_applies_it(described, dialog):
     document = described.document
-    assert cells(dialog.proposal.groups, 0) == ["Leak", "Crack", "Corrosion", "Other"]
-    assert cells(dialog.proposal.groups, 1) == ["24", "16", "1", "8"]
-    assert cells(dialog.proposal.texts, 1)[0] == "vocabulary: leaking"
+    assert cells(dialog.proposal_page.group_table, 0) == ["Leak", "Crack", "Corrosion", "Other"]
+    assert cells(dialog.proposal_page.group_table, 1) == ["24", "16", "1", "8"]
+    assert cells(dialog.proposal_page.description_table, 1)[0] == "vocabulary: leaking"
     assert dialog.status.text() == "3 modes cover 84% of 49 failures. 41 of the labels are suggested."
     assert document.dataset.rules.proposal is None
     dialog.apply_button.click()
@@ -48,43 +48,45 @@ def test_one_click_shows_the_proposal_and_another_applies_it(described, dialog):
 
 
 def test_one_key_settles_a_group(described, dialog, qtbot):
-    dialog.proposal.most.setValue(2)
+    dialog.proposal_page.max_modes_box.setValue(2)
     settle(described)
-    dialog.pages.setCurrentWidget(page := dialog.review)
-    assert cells(page.groups, 0) == ["Corrosion", "“quimbat”", "“zorbler”"]
-    assert cells(page.texts, 0) == ["<b>rusty</b>"]
-    assert "&lt;b&gt;" in page.texts.model().index(0, 0).data(Qt.ItemDataRole.ToolTipRole)
-    qtbot.keyClick(page.groups, Qt.Key.Key_Return)
-    qtbot.keyClick(page.groups, "2")  # without waiting
+    page = dialog.unsure_page
+    dialog.pages.setCurrentWidget(page)
+    assert cells(page.group_table, 0) == ["Corrosion", "“quimbat”", "“zorbler”"]
+    assert cells(page.description_table, 0) == ["<b>rusty</b>"]
+    assert "&lt;b&gt;" in page.description_table.model().index(0, 0).data(Qt.ItemDataRole.ToolTipRole)
+    qtbot.keyClick(page.group_table, Qt.Key.Key_Return)
+    qtbot.keyClick(page.group_table, "2")  # without waiting
     settle(described)
-    qtbot.keyClick(page.groups, "Z")
+    qtbot.keyClick(page.group_table, "Z")
     qtbot.keyClicks(page.mode_box, "orbler")
     qtbot.keyClick(page.mode_box, Qt.Key.Key_Return)
     settle(described)
-    assert cells(page.groups, 0) == []
-    totals = dict(zip(cells(dialog.proposal.groups, 0), cells(dialog.proposal.groups, 1), strict=True))
+    assert cells(page.group_table, 0) == []
+    mode_table = dialog.proposal_page.group_table
+    totals = dict(zip(cells(mode_table, 0), cells(mode_table, 1), strict=True))
     assert totals == {"Leak": "24", "Crack": "20", "Zorbler": "4", "Corrosion": "1"}
     dialog.draft.undo()
     settle(described)
-    assert cells(page.groups, 0) == ["“zorbler”"]
+    assert cells(page.group_table, 0) == ["“zorbler”"]
 
 
 def test_only_the_selected_descriptions_are_corrected(described, dialog, qtbot):
-    dialog.proposal.texts.selectRow(0)
-    qtbot.keyClick(dialog.proposal.texts, "2")
+    dialog.proposal_page.description_table.selectRow(0)
+    qtbot.keyClick(dialog.proposal_page.description_table, "2")
     settle(described)
     assert dialog.draft.rules.confirmed == (("hose leaking north", "Crack"),)
-    assert cells(dialog.proposal.groups, 1)[:2] == ["22", "18"]
+    assert cells(dialog.proposal_page.group_table, 1)[:2] == ["22", "18"]
 
 
 def test_the_basis_and_the_names_can_be_changed(described, dialog):
-    choose(dialog.proposal.basis, Basis.PART)
+    choose(dialog.proposal_page.basis_choice, Basis.PART)
     settle(described)
-    dialog.proposal.groups.selectRow(cells(dialog.proposal.groups, 0).index("Hose or pipe"))
-    dialog.proposal.rename("Hydraulic lines")
+    dialog.proposal_page.group_table.selectRow(cells(dialog.proposal_page.group_table, 0).index("Hose or pipe"))
+    dialog.proposal_page.rename_mode("Hydraulic lines")
     settle(described)
-    assert {"Hydraulic lines", "Seal"} <= set(cells(dialog.proposal.groups, 0))
-    dialog.proposal.forget()
+    assert {"Hydraulic lines", "Seal"} <= set(cells(dialog.proposal_page.group_table, 0))
+    dialog.proposal_page.remove_proposal()
     settle(described)
     assert not dialog.draft.rules.assigns
 
@@ -93,7 +95,7 @@ def test_nothing_is_applied_unseen(described):
     editor = ModeEditor(described, described.document)
     editor.open()
     settle(described)
-    editor.proposal.propose_button.click()
+    editor.proposal_page.propose_button.click()
     editor.accept()
     assert editor.isVisible()
     editor.stop_button.click()
@@ -103,7 +105,7 @@ def test_nothing_is_applied_unseen(described):
 
 
 def test_a_stopped_correction_is_taken_back(described, dialog):
-    dialog.proposal.assign("Unseen")
+    dialog.proposal_page.assign_mode("Unseen")
     dialog.draft.stop()
     assert dialog.draft.rules.confirmed == ()
 
@@ -139,3 +141,19 @@ def test_the_dashboard_offers_modes_and_then_says_that_they_are_suggested(window
     assert not view_of(window).offers.count()
     assert [bar.value for bar in view.charts[1].shown.bars] == [24, 24, 12]
     assert "60 of 60 failures are suggested" in view.report.warnings[-1]
+
+
+def test_keyword_rules_can_be_moved_and_removed(described):
+    editor = ModeEditor(described, described.document)
+    table = editor.keyword_page.table
+    buttons = {button.text(): button for button in editor.keyword_page.findChildren(QPushButton)}
+    for row, keyword in enumerate(("hose", "oil", "crack")):
+        table.item(row, 0).setText(keyword)
+    table.setCurrentCell(2, 0)
+    buttons["Up"].click()
+    settle(described)
+    assert cells(table, 1) == ["Hose", "Crack", "Oil", ""]
+    assert cells(table, 2) == ["8", "16", "8", ""]
+    buttons["Remove"].click()
+    settle(described)
+    assert [rule.mode for rule in editor.draft.rules.keywords] == ["Hose", "Oil"]

@@ -7,21 +7,21 @@ import pytest
 
 from engine.cli.modes import modes
 from engine.errors import InputError
-from engine.importing.failure_texts import failures_of
+from engine.importing.failure_texts import failure_texts_of
 from engine.importing.importer import ImportHints, import_files, read_files
 from engine.importing.mapping import load_mapping, save_mapping
 from engine.importing.updating.newer_export import update_from
-from engine.modes import logistic
+from engine.modes.learning import logistic
 from engine.modes.proposal import Basis
-from engine.modes.proposing import propose
+from engine.modes.proposing import propose_modes
 from engine.project.project import Project, load_project, save_project
 from tests.logs import EXAMPLES
-from tests.modes.texts import PLANT, as_csv
+from tests.modes.texts import PLANT, ZORBLERS, as_csv
 
 NEXT_MONTH = ["gearbox dripping", "zorbler gone wonky again", "paint the canteen"]
 
 
-def written(path, text):
+def write_file(path, text):
     path.write_text(text, encoding="utf-8")
     return path
 
@@ -31,34 +31,36 @@ def modes_of(dataset):
     return [names[code] for code in codes]
 
 
-def printed(capsys, *words):
+def printed_rows(capsys, *words):
     assert modes([*map(str, words), "--json"]) == 0
     return json.loads(capsys.readouterr().out)["rows"]
 
 
 @pytest.fixture
 def project(tmp_path):
-    read = import_files([written(tmp_path / "log.csv", as_csv(PLANT))], ImportHints())
-    rules = propose(failures_of(read.dataset), read.dataset.rules.confirming(PLANT[20:24], "Zorbler"), Basis.PROBLEM)
-    source = replace(read.source, mapping=replace(read.source.mapping, rules=rules))
-    return Project(replace(read.dataset, rules=rules), source)
+    imported = import_files([write_file(tmp_path / "log.csv", as_csv(PLANT))], ImportHints())
+    corrected = imported.dataset.rules.with_confirmed(ZORBLERS, "Zorbler")
+    rules = propose_modes(failure_texts_of(imported.dataset), corrected, Basis.PROBLEM)
+    source = replace(imported.source, mapping=replace(imported.source.mapping, rules=rules))
+    return Project(replace(imported.dataset, rules=rules), source)
 
 
 def test_a_saved_project_labels_the_rows_of_an_update(project, tmp_path):
     save_project(project, tmp_path / "plant.repairscope")
     opened = load_project(tmp_path / "plant.repairscope")
     assert opened.dataset.rules == project.dataset.rules
-    grids = read_files([written(tmp_path / "next.csv", as_csv(PLANT + NEXT_MONTH))])
+    grids = read_files([write_file(tmp_path / "next.csv", as_csv(PLANT + NEXT_MONTH))])
     updated = update_from(opened.dataset, opened.source, grids).imported.dataset
     assert modes_of(updated)[-3:] == ["Leak", "Zorbler", "Other"]
 
 
 def test_a_saved_mapping_labels_another_file(project, tmp_path, capsys):
-    save_mapping(project.source.mapping, mapping := tmp_path / "mapping.json")
-    path = written(tmp_path / "next.csv", as_csv(NEXT_MONTH))
+    mapping = tmp_path / "mapping.json"
+    save_mapping(project.source.mapping, mapping)
+    path = write_file(tmp_path / "next.csv", as_csv(NEXT_MONTH))
     dataset = import_files([path], ImportHints(mapping=load_mapping(mapping))).dataset
     assert modes_of(dataset) == ["Leak", "Zorbler", "Other"]
-    assert [row["source"] for row in printed(capsys, path, "--mapping", mapping)[:2]] == ["vocabulary", "learned"]
+    assert [row["source"] for row in printed_rows(capsys, path, "--mapping", mapping)[:2]] == ["vocabulary", "learned"]
 
 
 @pytest.mark.parametrize(
@@ -68,7 +70,7 @@ def test_a_damaged_proposal_is_refused(project, tmp_path, damage):
     saved = project.source.mapping.to_json()
     saved["rules"]["proposal"] |= damage
     with pytest.raises(InputError, match="damaged"):
-        load_mapping(written(tmp_path / "mapping.json", json.dumps(saved)))
+        load_mapping(write_file(tmp_path / "mapping.json", json.dumps(saved)))
 
 
 def test_an_edit_is_labelled_without_fitting_again(project, monkeypatch):
@@ -81,15 +83,17 @@ def test_an_edit_is_labelled_without_fitting_again(project, monkeypatch):
 
 def test_the_offer_and_the_count_of_suggestions(project, tmp_path):
     bare = import_files([tmp_path / "log.csv"], ImportHints()).dataset
-    assert (bare.wants_modes, bare.has_suggested_mode.sum()) == (True, 0)
-    assert (project.dataset.wants_modes, project.dataset.has_suggested_mode.sum()) == (False, 20)
+    assert bare.wants_modes
+    assert bare.has_suggested_mode.sum() == 0
+    assert not project.dataset.wants_modes
+    assert project.dataset.has_suggested_mode.sum() == 20
     assert not replace(bare, events=bare.events.changed(slice(None), description="")).wants_modes
     assert replace(bare, events=bare.events.changed(slice(None), mode="Unknown")).wants_modes
     assert not import_files([EXAMPLES / "pump_station.csv"], ImportHints()).dataset.wants_modes
 
 
 def test_the_command_gives_every_row_its_mode(project, tmp_path, capsys):
-    rows = printed(capsys, tmp_path / "log.csv", "--by", "problem")
+    rows = printed_rows(capsys, tmp_path / "log.csv", "--by", "problem")
     assert [row["row"] for row in rows] == list(range(2, 30))
     assert [row["mode"] for row in rows if row["sure"]] == ["Leak"] * 12 + ["Crack"] * 8
     assert all(0 <= row["confidence"] <= 1 for row in rows)
@@ -99,9 +103,9 @@ def test_the_command_gives_every_row_its_mode(project, tmp_path, capsys):
 
 def test_the_command_needs_no_dates(tmp_path, capsys):
     text = "Description,Failure mode\noil leak,ELP\nleaking,ELP\ncracked,STD\ncrack in arm,STD\nhose leaks,\n"
-    rows = printed(capsys, written(tmp_path / "phrases.csv", text))
+    rows = printed_rows(capsys, write_file(tmp_path / "phrases.csv", text))
     assert [(row["mode"], row["source"]) for row in rows[3:]] == [("STD", "log"), ("ELP", "learned")]
-    rows = printed(capsys, written(tmp_path / "bare.txt", "oil leak\nworn tyre\n"), "--header-row", 0)
+    rows = printed_rows(capsys, write_file(tmp_path / "bare.txt", "oil leak\nworn tyre\n"), "--header-row", 0)
     assert [(row["row"], row["mode"]) for row in rows] == [(1, "Leak"), (2, "Wear")]
 
 
@@ -113,5 +117,5 @@ def test_the_command_needs_no_dates(tmp_path, capsys):
     ],
 )
 def test_the_command_says_what_is_missing(tmp_path, capsys, text, flags, message):
-    assert modes([str(written(tmp_path / "log.csv", text)), *flags]) == 2
+    assert modes([str(write_file(tmp_path / "log.csv", text)), *flags]) == 2
     assert message in capsys.readouterr().err

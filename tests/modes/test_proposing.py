@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from engine.errors import CancelledError, InputError
-from engine.importing.failure_texts import failures_of
+from engine.importing.failure_texts import failure_texts_of
 from engine.importing.importer import ImportHints, import_files
-from engine.modes.proposal import Basis, Origin
-from engine.modes.proposing import propose
+from engine.modes.proposal import Basis, LabelSource
+from engine.modes.proposing import propose_modes
 from engine.modes.review import make_review
 from engine.modes.rules import ModeRules
 from engine.progress import Progress
@@ -37,18 +37,19 @@ def test_modes_are_named_in_the_language_of_the_log():
 
 def test_an_unlisted_language_gets_its_own_terms_but_no_names():
     words = ("laakeri", "laakerit", "Laakerin", "laakeri", "hihna", "hihnat", "hihna", "hihnan")
-    texts = [f"{word} {'Tampere' * (place % 2)} {place}" for place, word in enumerate(words)]
-    assert proposed_modes(texts, names=frozenset({"tampere"})) == ["Laakeri"] * 4 + ["Hihna"] * 4
+    texts = [f"{word} {'Tampere' if number % 2 else ''} {number}" for number, word in enumerate(words)]
+    assert proposed_modes(texts, name_words=frozenset({"tampere"})) == ["Laakeri"] * 4 + ["Hihna"] * 4
 
 
 def test_terms_are_found_in_a_script_without_spaces():
-    belt, pump = "สายพาน", "ปั๊มน้ำ"
+    belt = "สายพาน"
+    pump = "ปั๊มน้ำ"
     texts = [f"{belt}ขาด", f"เปลี่ยน{belt}", f"ตั้ง{belt}ใหม่", f"{pump}รั่ว", f"ซ่อม{pump}", f"ล้าง{pump}ดิบ"]
     assert proposed_modes(texts) == [belt] * 3 + [pump] * 3
 
 
 def test_the_order_of_the_rows_changes_nothing():
-    assert propose(failures_from(PLANT), ModeRules()) == propose(failures_from(PLANT[::-1]), ModeRules())
+    assert propose_modes(failures_from(PLANT), ModeRules()) == propose_modes(failures_from(PLANT[::-1]), ModeRules())
 
 
 def test_modes_that_are_free_text_are_read_and_replaced():
@@ -57,19 +58,16 @@ def test_modes_that_are_free_text_are_read_and_replaced():
 
 
 def test_a_log_full_of_unknowns_has_them_filled_in():
-    assert proposed_modes(["oil leak", "cracked", "leaking"], modes=["Unknown", "Other", "Seal"]) == [
-        "Leak",
-        "Crack",
-        "Seal",
-    ]
+    modes = proposed_modes(["oil leak", "cracked", "leaking"], modes=["Unknown", "Other", "Seal"])
+    assert modes == ["Leak", "Crack", "Seal"]
 
 
 def test_unsure_rows_come_in_groups_with_the_costliest_first():
     losses = np.array([1.0] * 20 + [5] * 4 + [7] * 4 + [100])
-    failures = failures_from([*PLANT, "rusty"], losses=losses, loss="cost")
-    review = make_review(failures, propose(failures, ModeRules(), Basis.PROBLEM, 2))
-    assert [(own.title, own.rows) for own in review.modes] == [("Leak", 12), ("Crack", 8), ("Other", 9)]
-    assert [(own.title, own.mode, own.rows, own.loss) for own in review.unsure] == [
+    failures = failures_from([*PLANT, "rusty"], losses=losses, loss_column="cost")
+    review = make_review(failures, propose_modes(failures, ModeRules(), Basis.PROBLEM, 2))
+    assert [(group.title, group.rows) for group in review.mode_groups] == [("Leak", 12), ("Crack", 8), ("Other", 9)]
+    assert [(group.title, group.mode, group.rows, group.loss) for group in review.unsure_groups] == [
         ("Corrosion", "Corrosion", 1, 100),
         ("“quimbat”", "", 4, 28),
         ("“zorbler”", "", 4, 20),
@@ -79,26 +77,28 @@ def test_unsure_rows_come_in_groups_with_the_costliest_first():
 @pytest.mark.parametrize("text", ["?!", "12345", "<b>" * 5000, "a" * 100_000, "\ud800", "漏" * 3000])
 def test_strange_text_is_never_an_error(text):
     failures = failures_from([text, text, text, "oil leak"])
-    rules = propose(failures, ModeRules(), Basis.PROBLEM)
-    assert make_review(failures, rules).failures == 4
-    assert labels_of(failures, rules)[3][::2] == ("Leak", Origin.VOCABULARY)
+    rules = propose_modes(failures, ModeRules(), Basis.PROBLEM)
+    assert make_review(failures, rules).total_rows == 4
+    label = labels_of(failures, rules)[3]
+    assert label.mode == "Leak"
+    assert label.source == LabelSource.VOCABULARY
 
 
 @pytest.mark.parametrize("texts", [[], ["", ""]])
 def test_it_needs_descriptions(texts):
     with pytest.raises(InputError, match="no descriptions"):
-        propose(failures_from(texts), ModeRules())
+        propose_modes(failures_from(texts), ModeRules())
 
 
 def test_it_can_be_cancelled():
     with pytest.raises(CancelledError):
-        propose(failures_from(PLANT), ModeRules(), progress=Progress(is_cancelled=lambda: True))
+        propose_modes(failures_from(PLANT), ModeRules(), progress=Progress(is_cancelled=lambda: True))
 
 
 def test_fifteen_modes_cover_three_quarters_of_the_excavators():
     dataset = import_files([shared_file("logs/excavators.csv")], ImportHints()).dataset
     assert dataset.wants_modes
-    labelled = replace(dataset, rules=propose(failures_of(dataset), dataset.rules))
+    labelled = replace(dataset, rules=propose_modes(failure_texts_of(dataset), dataset.rules))
     codes, names = labelled.named_modes
     assert len(set(names) - {"Other"}) <= 15
     assert np.mean(codes != names.index("Other")) >= 0.75

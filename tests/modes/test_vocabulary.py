@@ -1,8 +1,16 @@
 import pytest
 
-from engine.modes.languages import DENIAL, ORDINARY, families, language, language_codes, languages_of, sections
-from engine.modes.spelling import is_misspelling, is_variant, words_in
-from engine.modes.vocabulary import Vocabulary
+from engine.modes.descriptions.languages import (
+    DENIAL,
+    ORDINARY,
+    concept_sections,
+    language_codes,
+    languages_of,
+    load_language,
+    part_families,
+)
+from engine.modes.descriptions.spelling import is_misspelling, is_variant, words_in
+from engine.modes.descriptions.vocabulary import Vocabulary
 
 READINGS = {
     "en": [
@@ -41,13 +49,17 @@ READINGS = {
 }
 
 
+def best_concept(mentions):
+    return mentions[0].concept if mentions else None
+
+
 @pytest.mark.parametrize("code", READINGS)
 def test_problems_and_parts_are_read(code):
     vocabulary = Vocabulary((code,))
     for text, problem, part in READINGS[code]:
-        reading = vocabulary.read(text)
-        found = [own[0].concept if own else None for own in (reading.problems, reading.parts)]
-        assert found == [problem, part], text
+        content = vocabulary.read(text)
+        assert best_concept(content.problems) == problem, text
+        assert best_concept(content.parts) == part, text
 
 
 @pytest.mark.parametrize("code", READINGS)
@@ -61,16 +73,40 @@ def test_a_false_friend_does_not_bring_in_its_language():
 
 @pytest.mark.parametrize("code", language_codes())
 def test_every_entry_is_for_a_known_concept(code):
-    own = language(code)
-    assert {entry.concept for entry in own.entries} <= {*sections(), ORDINARY, DENIAL}
-    assert not [
-        e for e in own.entries if e.concept in sections() and e.words[0].isascii() and len("".join(e.words)) < 2
-    ]
-    assert not own.names or set(families().values()) <= set(own.names)
+    concepts = {entry.concept for entry in load_language(code).entries}
+    assert concepts <= {*concept_sections(), ORDINARY, DENIAL}
 
 
-def test_slips_are_joined_and_other_words_are_not():
-    slips = [("vavle", "valve"), ("compresor", "compressor"), ("hydralic", "hydraulic"), ("reservior", "reservoir")]
-    others = [("leaning", "leaking"), ("track", "crack"), ("house", "hose"), ("banding", "binding")]
-    assert [is_misspelling(*pair) for pair in slips + others] == [True] * 4 + [False] * 4
-    assert [is_variant(word, "palletiser") for word in ("palletisers", "pallet", "paletiser", "pal")] == [1, 1, 1, 0]
+@pytest.mark.parametrize("code", language_codes())
+def test_no_single_latin_letter_names_a_concept(code):
+    for entry in load_language(code).entries:
+        if entry.concept in concept_sections() and entry.words[0].isascii():
+            assert len("".join(entry.words)) > 1, entry
+
+
+@pytest.mark.parametrize("code", language_codes())
+def test_a_language_that_names_modes_names_every_family(code):
+    mode_names = load_language(code).mode_names
+    assert not mode_names or set(part_families().values()) <= set(mode_names)
+
+
+@pytest.mark.parametrize(
+    ("slip", "word"),
+    [("vavle", "valve"), ("compresor", "compressor"), ("hydralic", "hydraulic"), ("reservior", "reservoir")],
+)
+def test_a_slip_is_a_misspelling(slip, word):
+    assert is_misspelling(slip, word)
+
+
+@pytest.mark.parametrize(
+    ("other", "word"), [("leaning", "leaking"), ("track", "crack"), ("house", "hose"), ("banding", "binding")]
+)
+def test_another_word_is_no_misspelling(other, word):
+    assert not is_misspelling(other, word)
+
+
+@pytest.mark.parametrize(
+    ("word", "expected"), [("palletisers", True), ("pallet", True), ("paletiser", True), ("pal", False)]
+)
+def test_the_forms_of_a_term_are_its_variants(word, expected):
+    assert is_variant(word, "palletiser") == expected

@@ -2,34 +2,34 @@
 
 import numpy as np
 
-from engine.modes.failures import Failures
-from engine.modes.proposing import propose
+from engine.modes.labelling import FailureTexts
+from engine.modes.proposing import propose_modes
 from engine.modes.rules import ModeRules
 
 PLACES = ("north", "south", "rear", "front")
-# 12 leaks, 8 cracks, and 4 rows each of two things that no vocabulary has.
-PLANT = [
-    *(f"{what} {place}" for what in ("hose leaking", "oil leak", "pump seal weeping") for place in PLACES),
-    *(f"{what} {place}" for what in ("cracked frame", "crack in boom") for place in PLACES),
-    *(f"{what} {place}" for what in ("zorbler gone wonky", "quimbat sulking") for place in PLACES),
-]
+LEAKS = [f"{what} {place}" for what in ("hose leaking", "oil leak", "pump seal weeping") for place in PLACES]
+CRACKS = [f"{what} {place}" for what in ("cracked frame", "crack in boom") for place in PLACES]
+# No vocabulary has these two.
+ZORBLERS = [f"zorbler gone wonky {place}" for place in PLACES]
+QUIMBATS = [f"quimbat sulking {place}" for place in PLACES]
+PLANT = LEAKS + CRACKS + ZORBLERS + QUIMBATS  # 12, 8, 4 and 4 rows
 
 
-def failures_from(descriptions, modes=(), **rest):
-    """`modes` are those of the first rows."""
-    padded = [*modes, *[""] * (len(descriptions) - len(modes))]
-    rest.setdefault("losses", np.ones(len(descriptions)))
-    return Failures(np.array(padded, dtype=object), np.array(descriptions, dtype=object), **rest)
+def failures_from(descriptions, modes=(), **fields):
+    """Return failures with these descriptions. The first rows have `modes`, and the others have none."""
+    padded = list(modes) + [""] * (len(descriptions) - len(modes))
+    fields.setdefault("losses", np.ones(len(descriptions)))
+    return FailureTexts(np.array(padded, dtype=object), np.array(descriptions, dtype=object), **fields)
 
 
 def labels_of(failures, rules):
-    labelling = failures.labelled(rules)
-    return [labelling.labels[case] for case in labelling.cases]
+    labelling = failures.label(rules)
+    return [labelling.labels[case] for case in labelling.case_of_row]
 
 
-def proposed_modes(descriptions, basis=None, most=15, **rest):
-    failures = failures_from(descriptions, **rest)
-    return failures.labelled(propose(failures, ModeRules(), basis, most)).modes.tolist()
+def proposed_modes(descriptions, basis=None, max_modes=15, **fields):
+    failures = failures_from(descriptions, **fields)
+    return failures.label(propose_modes(failures, ModeRules(), basis, max_modes)).modes.tolist()
 
 
 def as_csv(descriptions, costs=None):

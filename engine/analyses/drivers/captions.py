@@ -1,4 +1,7 @@
-"""What a field's caption and values say about it: whether it can be a cause, and whether its numbers are amounts."""
+"""What the header and the values of a field say: whether it can drive failures, and whether its numbers are amounts.
+
+The topics of a header are keys of the sections [terms] and [fields] in resources/words.
+"""
 
 import re
 
@@ -6,82 +9,111 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.importing.guessing.headers import terms_of
-from engine.text.words import month_numbers, words_of
+from engine.text.normalizing import words_of
+from engine.text.word_lists import month_numbers, section_matcher
 
-_OF_THE_ORDER = frozenset(
-    ("cause", "mode", "failure", "action", "repair", "status", "priority", "closed", "created", "changed", "wait")
-) | {"stop", "duration", "cost", "loss", "end", "trade", "unplanned", "order"}
-_CODES = frozenset(
-    {"number", "model", "kind", "place", "line", "shift", "machine", "vehicle", "unit", "person", "name"}
+# These sets hold keys of [terms].
+_WORK_ORDER_TERMS = frozenset(
+    {"cause", "mode", "failure", "action", "repair", "status", "priority", "closed", "created", "changed", "wait"}
+    | {"stop", "duration", "cost", "loss", "end", "trade", "unplanned", "order"}
 )
-_SHIFT = re.compile(r"\b(shift|schicht|turno|quart\b|ploeg|zmiana|смена|vardiya)|班次|班组|근무조")
-_ON_DUTY = re.compile(r"\b(crew|team|operat[oe]u?r|operador|driver|bediener|weather|wetter)s?\b")
-_MAKER_OR_OWNER = re.compile(
-    r"\b(supplier|vendor|owner|customer|lieferant|proveedor|fornecedor|fournisseur|fornitore|leverancier|dostawca|"
-    r"tedarikci|поставщик|manufacturer|make|brand|hersteller|fabricant|marque|marca)|供应商"
+_CODE_TERMS = frozenset(
+    {"number", "model", "kind", "place", "line", "shift", "machine", "vehicle", "unit", "person", "name", "planned"}
 )
-_BATCH = re.compile(r"batch|lot|lote|charge|cavity|rig|oven|bay|hall")
+_EQUIPMENT_TERMS = frozenset({"machine", "vehicle", "unit", "system", "part", "model"})
+
 _NUMBER = re.compile(r"[-+]?(0|[1-9]\d*)([.,]\d+)?(e[-+]?\d\d?)?", re.IGNORECASE)
-_DATE = re.compile(r"\d+([-/.])\d+\1\d+.*|(19|20)\d\d[-/][01]\d|\d+[- ](?P<after>\w{3})|(?P<before>\w{3})[- ]\d+")
+_DATE = re.compile(
+    r"""
+    \d+([-/.])\d+\1\d+.*              # 31.12.2024, perhaps with a time
+    | (19|20)\d\d[-/][01]\d           # 2024-12
+    | \d+[- ](?P<month_last>\w{3})    # 31-Dec
+    | (?P<month_first>\w{3})[- ]\d+   # Dec 24
+    """,
+    re.VERBOSE,
+)
+_DATE_SAMPLE_SIZE = 200  # values; enough to tell whether most of them are dates
 
 
-def describes_the_order(caption: str) -> bool:
-    """The cause, the action, the technician, the priority, the status: all are written down after the failure."""
-    terms, words = terms_of(caption), words_of(caption)
-    is_repairer = "person" in terms and not (
-        _MAKER_OR_OWNER.search(words) or _ON_DUTY.search(words) or is_shift(caption)
-    )
-    return is_repairer or not terms.isdisjoint(_OF_THE_ORDER)
+def describes_the_order(header: str) -> bool:
+    """Return whether a field is about the work order: its cause, action, technician, priority or status.
+
+    All of these are written down after the failure, so they cannot have caused it.
+    """
+    terms = terms_of(header)
+    names_repairer = "person" in terms and _field_topics(header).isdisjoint({"maker_or_owner", "on_duty", "shift"})
+    return names_repairer or not terms.isdisjoint(_WORK_ORDER_TERMS)
 
 
-def describes_the_job(caption: str) -> bool:
-    """Of a field that changes from failure to failure. There, a part is the one that failed."""
-    is_of_the_job = not terms_of(caption).isdisjoint({"part", "work", "text"}) and not is_circumstance(caption)
-    return is_of_the_job or describes_the_order(caption)
+def describes_the_job(header: str) -> bool:
+    """Return whether a field that changes from failure to failure is about the repair.
+
+    In such a field, a part is the part that failed.
+    """
+    names_work_or_part = not terms_of(header).isdisjoint({"part", "work", "text"})
+    return (names_work_or_part and not is_circumstance(header)) or describes_the_order(header)
 
 
-def is_a_name(caption: str) -> bool:
-    return not terms_of(caption).isdisjoint({"serial", "text", "key"})
+def is_a_name(header: str) -> bool:
+    """Return whether a field holds serial numbers, keys or free text, which form no groups."""
+    return not terms_of(header).isdisjoint({"serial", "text", "key"})
 
 
-def is_shift(caption: str) -> bool:
-    return bool(_SHIFT.search(words_of(caption)))
+def is_shift(header: str) -> bool:
+    """Return whether a field holds the work shift."""
+    return "shift" in _field_topics(header)
 
 
-def is_circumstance(caption: str) -> bool:
-    """Where, with what or with whom the asset was running."""
-    terms = terms_of(caption)
+def is_circumstance(header: str) -> bool:
+    """Return whether a field says where, with what or with whom the asset was running."""
+    terms = terms_of(header)
     is_setting = not terms.isdisjoint({"place", "line", "model"}) and terms.isdisjoint({"work", "part"})
-    return is_setting or is_shift(caption) or bool(_ON_DUTY.search(words_of(caption)))
+    return is_setting or not _field_topics(header).isdisjoint({"shift", "on_duty"})
 
 
-def names_a_kind(caption: str) -> bool:
-    terms = terms_of(caption) - {"name", "number"}
-    if _MAKER_OR_OWNER.search(words_of(caption)):
+def names_a_kind(header: str) -> bool:
+    """Return whether a field says what kind of equipment an asset is. Its maker or owner is no kind."""
+    if "maker_or_owner" in _field_topics(header):
         return False
-    return "kind" in terms or bool(terms and terms <= {"machine", "vehicle", "unit", "system", "part", "model"})
+    terms = terms_of(header) - {"name", "number"}
+    return "kind" in terms or (bool(terms) and terms <= _EQUIPMENT_TERMS)
 
 
 def are_dates(values: tuple[str, ...]) -> bool:
-    def is_date(value: str) -> bool:
-        found = _DATE.fullmatch(value)
-        month = found and (found["after"] or found["before"])
-        return bool(found) and (not month or month.lower() in month_numbers())
-
-    return 2 * sum(map(is_date, values[:200])) > len(values[:200])
+    """Return whether more than half of the first values are dates or months."""
+    sample = values[:_DATE_SAMPLE_SIZE]
+    return sum(map(_is_date, sample)) > len(sample) / 2
 
 
 def as_numbers(values: tuple[str, ...]) -> Floats:
-    """NaN for a text."""
-    return np.array([float(own.replace(",", ".")) if _NUMBER.fullmatch(own) else np.nan for own in values])
+    """Return the values as numbers, with NaN for a text. A code such as '007' is a text."""
+    return np.array([float(value.replace(",", ".")) if _NUMBER.fullmatch(value) else np.nan for value in values])
 
 
-def numbers_are_codes(caption: str) -> bool:
-    """'Line' and 'Batch no' hold codes. 'Line speed' does not, nor does a bare 'Number', which is a count."""
-    words = words_of(caption).split()
-    is_code = [
-        bool(_BATCH.fullmatch(word) or (terms_of(word) and terms_of(word) <= _CODES | {"planned"})) for word in words
-    ]
+def numbers_are_codes(header: str) -> bool:
+    """Return whether the numbers in a field are names, and not amounts.
+
+    'Line' and 'Batch no' hold codes. 'Line speed' does not, nor does a bare 'Number', which is a count.
+    """
+    words = words_of(header).split()
     if len(words) == 1:
-        return is_code[0] and words[0] != "number"
-    return all(is_code) or not terms_of(words[-1]).isdisjoint({"number", "kind"})
+        return _names_a_code(words[0]) and words[0] != "number"
+    return all(map(_names_a_code, words)) or not terms_of(words[-1]).isdisjoint({"number", "kind"})
+
+
+def _field_topics(header: str) -> frozenset[str]:
+    """Return the keys of [fields] whose words occur in a header."""
+    return section_matcher("fields").find_keys(words_of(header))
+
+
+def _names_a_code(word: str) -> bool:
+    terms = terms_of(word)
+    return "batch" in _field_topics(word) or (bool(terms) and terms <= _CODE_TERMS)
+
+
+def _is_date(value: str) -> bool:
+    match = _DATE.fullmatch(value)
+    if not match:
+        return False
+    month_name = match["month_last"] or match["month_first"]
+    return not month_name or month_name.lower() in month_numbers()

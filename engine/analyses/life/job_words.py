@@ -1,69 +1,103 @@
-"""Reads in a preventive job's text what was done, and to which part."""
+"""Reads in the text of a preventive job what was done, and which words could name a part.
+
+The words are in the section [jobs] of resources/words.
+"""
 
 import re
-from collections.abc import Iterator
-from enum import Enum, auto
+from collections.abc import Collection, Iterator
+from enum import Enum
+from functools import cache
 
-from engine.modes.spelling import plain_text
+from engine.modes.descriptions.spelling import normalize_description
+from engine.text.matching import WordMatch
+from engine.text.normalizing import DESCRIPTION_STYLE
+from engine.text.word_lists import section_matcher, word_set
 
 
 class Deed(Enum):
-    OVERHAUL = auto()
-    CHANGE = auto()
-    UPKEEP = auto()  # leaves the part as old as it was
+    """What a job did to a part. Each value is the key of its word list."""
+
+    OVERHAUL = "overhaul"
+    CHANGE = "change"
+    UPKEEP = "upkeep"  # such as inspecting or greasing, which leaves the part as old as it was
 
 
-# Without accents. A stem is the start of a word, or in a script without spaces any part of one.
-_STEMS = {
-    Deed.OVERHAUL: """overhaul rebuil refurbish recondition uberhol generaluberhol grundinstand reacondicion recondicion
-        revisie капремонт капитальн 大修 オーバーホール 오버홀""",
-    Deed.CHANGE: """replac chang renew swap exchang repl rplc tausch austausch wechsel erneuer ersetz cambi reemplaz
-        sustitu substitu troca remplac sostitu vervang wymian degis ganti penggantian замен 更换 交換 교체""",
-    Deed.UPKEEP: """insp check chk test monitor measur survey exam sampl analys audit calibrat clean wash lubric lube
-        greas adjust tighten tension align servic svc modif pruf kontroll wartung reinig schmier control verific
-        verifi limp engras nettoy graiss ispez pulizia smer przeglad periksa cek осмотр провер 检查 点検 점검""",
-}
-_GLUED = re.compile("(?<=[a-z]{3})(wechsel|tausch)")  # German joins the part to the deed
-_PATTERNS = {
-    deed: re.compile(
-        "|".join(f"(?<![^ ]){stem}[^ ]*" if stem.isascii() else stem for stem in map(plain_text, stems.split()))
-    )
-    for deed, stems in _STEMS.items()
-}
-_CLAUSES = re.compile(r"[,;&+]|\. | (?:and|und|y|e|et|en|dan|ve|и) ", re.IGNORECASE)
-_IF_NEEDED = re.compile(r"\b(if|as|when|where) (req|nec|need|worn|damag)")
-_FILLER = re.compile(
-    r"\b(pm\d*|plan(n\w+)?|(schedul|prevent|periodic|maint|annual)\w*|routine|major|general|full|complete|"
-    r"part|unit|machine|out|of|the|on|new|job|work|\d+h?r?s?|hours?)\b"
-)
+_ACTION_OF_KEY = {action.value: action for action in Deed}
+_PLAN_NUMBER = re.compile(r"\b(pm\d+|\d+h?r?s?)\b")  # such as "PM2", "3" or "500hrs"
 
 
 def deed_in(text: str) -> Deed | None:
-    """A change only if it is needed is an inspection."""
-    plain = _plain(text)
-    if _IF_NEEDED.search(plain):
+    """Return the main action in a job's text, or None if it names none.
+
+    The first overhaul or replacement comes before any upkeep. But 'Replace if worn' is only an inspection.
+    """
+    keys = [match.entry.key for match in _find_job_words(_normalize(text))]
+    if "if_needed" in keys:
         return Deed.UPKEEP
-    found = [(match.start(), deed.value) for deed, pattern in _PATTERNS.items() if (match := pattern.search(plain))]
-    deeds = [Deed(value) for _, value in sorted(found)]
-    return next((deed for deed in deeds if deed is not Deed.UPKEEP), deeds[0] if deeds else None)
+    actions = [_ACTION_OF_KEY[key] for key in keys if key in _ACTION_OF_KEY]
+    for action in actions:
+        if action is not Deed.UPKEEP:
+            return action
+    return Deed.UPKEEP if actions else None
 
 
 def clauses_of(text: str) -> Iterator[tuple[Deed | None, str]]:
-    """Each with its deed. 'Replace belt and pulley' changes both, and 'Inspect and replace belt' the belt."""
-    clauses = [own for own in _CLAUSES.split(text) if own.strip()] or [""]
-    deeds = [deed_in(own) for own in clauses]
-    deed = next(filter(None, deeds), None)
-    for own, clause in zip(deeds, clauses, strict=True):
-        yield (deed := own or deed), _plain(clause)
+    """Yield the action and the normalised words of each clause in a job's text.
+
+    A clause without an action takes the one before it, so 'Replace belt and pulley' replaces both. Clauses before
+    the first action take that one.
+    """
+    clauses = [clause for clause in _clause_separator().split(text) if clause.strip()] or [""]
+    named_actions = [deed_in(clause) for clause in clauses]
+    action = next((named for named in named_actions if named is not None), None)
+    for clause, named in zip(clauses, named_actions, strict=True):
+        if named is not None:
+            action = named
+        yield action, _normalize(clause)
 
 
 def other_words(text: str) -> set[str]:
-    """Those that could name a part. 'Planned change' and 'PM 3' have none."""
-    plain = _plain(text)
-    for pattern in (*_PATTERNS.values(), _FILLER):
-        plain = pattern.sub("", plain)
-    return set(plain.split())
+    """Return the words of a job's text that could name a part. 'Planned change' and 'PM 3' have none."""
+    words = _without_listed(_normalize(text), _ACTION_OF_KEY)
+    words = _without_listed(words, {"filler"})
+    return set(_PLAN_NUMBER.sub("", words).split())
 
 
-def _plain(text: str) -> str:
-    return _GLUED.sub(r" \1", plain_text(text))
+def _normalize(text: str) -> str:
+    """Return the normalised text with its compounds split: 'Lagerwechsel' gives 'lager wechsel'."""
+    return _action_in_compound().sub(r" \1", normalize_description(text))
+
+
+def _find_job_words(words: str) -> list[WordMatch]:
+    return section_matcher("jobs", DESCRIPTION_STYLE).find(words)
+
+
+def _without_listed(words: str, keys: Collection[str]) -> str:
+    """Return a normalised text without the entries of some lists.
+
+    An entry that starts a word takes the whole word with it. One that may stand anywhere takes only its own letters.
+    """
+    kept = ""
+    position = 0
+    for start, end, entry in _find_job_words(words):
+        if entry.key in keys and start >= position:
+            kept += words[position:start]
+            rest_of_word = words[end:].partition(" ")[0] if entry.starts_word else ""
+            position = end + len(rest_of_word)
+    return kept + words[position:]
+
+
+@cache
+def _clause_separator() -> re.Pattern[str]:
+    """Return the pattern for the punctuation or conjunction between two clauses."""
+    return re.compile(rf"[,;&+]|\. | (?:{_any_of('conjunctions')}) ", re.IGNORECASE)
+
+
+@cache
+def _action_in_compound() -> re.Pattern[str]:
+    """Return the pattern for an action that is joined to a word of three or more letters."""
+    return re.compile(f"(?<=[a-z]{{3}})({_any_of('compound_actions')})")
+
+
+def _any_of(list_name: str) -> str:
+    return "|".join(map(re.escape, sorted(word_set(list_name))))

@@ -22,19 +22,23 @@ PARTS = ("hose", "pump seal", "bearing", "gearbox", "drive belt", "valve", "prox
 PROBLEMS = ("leaking", "cracked", "worn out", "blocked", "running hot", "won't start", "noisy", "replace", "check")
 
 
-def simulated(seed, labelled):
-    """No two descriptions are alike, a fifth name no known part, and each has two of 5,000 made-up words."""
+def simulated_log(seed, share_with_mode):
+    """Return a dataset in which no two descriptions are alike.
+
+    A fifth of them name no known part, and each has two of 5,000 made-up words.
+    """
     rng = np.random.default_rng(seed)
     made_up = ["".join(rng.choice(list("abdegiklmnoprstu"), rng.integers(4, 10))) for _ in range(5000)]
     parts = np.where(rng.random(ROWS) < 0.8, rng.choice(PARTS, ROWS), rng.choice(made_up[:40], ROWS))
-    words = zip(parts, rng.choice(PROBLEMS, ROWS), *rng.choice(made_up, (2, ROWS)), strict=True)
-    texts = [f"{' '.join(own)} on unit {number}" for number, own in enumerate(words)]
-    modes = np.where(rng.random(ROWS) < labelled, parts, "").tolist()
+    descriptions = zip(parts, rng.choice(PROBLEMS, ROWS), *rng.choice(made_up, (2, ROWS)), strict=True)
+    texts = [f"{' '.join(words)} on unit {number}" for number, words in enumerate(descriptions)]
+    modes = np.where(rng.random(ROWS) < share_with_mode, parts, "").tolist()
     times = 19_000 + np.arange(ROWS) / 40
     return Dataset(Records.of(EVENT_SCHEMA, ROWS, asset="A", time=times, mode=modes, description=texts))
 
 
-def until(signal, started):
+def seconds_until(signal, started):
+    """Return the seconds from `started` until the signal has come and the window has been painted."""
     loop = QEventLoop()
     signal.connect(loop.quit)
     loop.exec()
@@ -42,27 +46,31 @@ def until(signal, started):
     return time.perf_counter() - started
 
 
-def timed(job, taken, limit):
-    return Result(job, f"{taken:.2f} s", f"under {limit:g} s", taken < limit)
+def timing_result(job, seconds, limit):
+    return Result(job, f"{seconds:.2f} s", f"under {limit:g} s", seconds < limit)
 
 
-def in_the_dialog(dataset, kind):
-    """Only first runs count, since labels are remembered."""
-    parent, document = QWidget(), Document(JobRunner())
+def time_the_dialog(dataset, kind):
+    """Yield the timings for one dataset. Only first runs count, since labels are remembered."""
+    parent = QWidget()
+    document = Document(JobRunner())
     document.open(Project(dataset), Home(), saved=True)
-    until(document.digested, 0)
+    seconds_until(document.digested, 0)
     started = time.perf_counter()
     dialog = ModeProposalDialog(parent, document)
     dialog.open()
-    yield timed(f"A proposal for {ROWS:,} descriptions, {kind}", until(dialog.draft.reviewed, started), 5)
-    shown, learned = [], []
+    yield timing_result(
+        f"A proposal for {ROWS:,} descriptions, {kind}", seconds_until(dialog.draft.reviewed, started), 5
+    )
+    shown = []
+    learned = []
     for number in range(5):
         started = time.perf_counter()
-        dialog.review.assign(f"Mode {number}")
-        shown.append(until(dialog.draft.reviewed, started))
-        learned.append(until(dialog.draft.reviewed, started))
-    yield timed("… a correction shows (slowest of 5)", max(shown), 0.3)
-    yield timed("… and has been learned from", max(learned), 5)
+        dialog.unsure_page.assign_mode(f"Mode {number}")
+        shown.append(seconds_until(dialog.draft.reviewed, started))
+        learned.append(seconds_until(dialog.draft.reviewed, started))
+    yield timing_result("… a correction shows (slowest of 5)", max(shown), 0.3)
+    yield timing_result("… and has been learned from", max(learned), 5)
     applied = replace(dataset, rules=dialog.draft.rules)
     dialog.reject()
     document.jobs.shut_down()
@@ -74,8 +82,9 @@ def in_the_dialog(dataset, kind):
 
 
 def measure():
+    """Yield the timings for a log without modes, and for one with some."""
     application = QApplication.instance() or make_application()
-    import_module("engine.modes.learning")  # the window loads its libraries as it starts
-    yield from in_the_dialog(simulated(0, 0), "none with a mode")
-    yield from in_the_dialog(simulated(1, 0.3), "30% with one of 50 modes")
+    import_module("engine.modes.learning.classifier")  # the window loads its libraries as it starts
+    yield from time_the_dialog(simulated_log(0, 0), "none with a mode")
+    yield from time_the_dialog(simulated_log(1, 0.3), "30% with one of 50 modes")
     application.processEvents()
