@@ -47,7 +47,7 @@ def test_the_dashboard_has_the_last_year_against_the_one_before(pumps):
     failures, downtime, cost, *_ = (tile_view.tile for tile_view in view.tiles.views)
     assert failures.label == "Failures in 2024"
     assert failures.value == f"{len(IN_2024)}"
-    assert failures.note == f"worse: {len(IN_2023)} in 2023"
+    assert failures.note == f"worse: up from {len(IN_2023)} in 2023"
     assert downtime.value == f"{IN_2024.hours.sum():.0f} h"
     assert cost.value == f"{IN_2024.cost.sum():,.0f}"
     assert [card.title.text() for card in view.charts] == ["Failures by month", "Where the hours went in 2024"]

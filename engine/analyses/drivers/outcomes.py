@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from engine.analyses.drivers.fields import FactorField
-from engine.analyses.tallies.measures import per_failure
 from engine.arrays import Bools, Floats, Ints, spread_over
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure

@@ -21,8 +21,8 @@ from engine.progress import Progress
 from engine.report import phrases
 from engine.text.names import are_among, fold
 
-_BOOKKEEPING_COLUMNS = ("row", "sheet", FAULTS)  # the user does not edit these
-_EDITABLE_SETTINGS = ("unit", "lives", "age_from_service", "downtime_off_clock")  # fields of Dataset
+_BOOKKEEPING_COLUMNS = ("row", "sheet", "lacks_end", FAULTS)  # the user does not edit these
+_EDITABLE_SETTINGS = ("unit", "lives", "age_from_service", "downtime_off_clock", "line_fields", "one_line")
 
 
 def reread(current: Dataset, source: Source, newer: Imported, progress: Progress) -> Imported:
@@ -110,6 +110,8 @@ def cells_differ(events: Records, others: Records, column: str) -> Bools:
         differs = ~np.isclose(events[column], others[column], rtol=1e-12, atol=1e-7, equal_nan=True)
     else:
         differs = events[column] != others[column]
+    if column == "downtime":
+        differs &= ~(np.isnan(events[column]) & (others[column] == 0))  # earlier releases left a stop of 0 days blank
     for row in np.union1d(events.faulty_rows(), others.faulty_rows()).tolist():
         differs[row] |= _unreadable_text(events, row, column) != _unreadable_text(others, row, column)
     return differs
