@@ -1,12 +1,15 @@
 """Errors whose message is meant for the user. Any other exception is a fault in the program."""
 
-import re
-
 OUT_OF_MEMORY = "There is not enough memory for this. Close other programs, or use a shorter period or fewer columns."
 
 
 class InputError(Exception):
     """A file, a cell or an option cannot be used. The message names the cause."""
+
+    def __init__(self, message: str, *, flag: str = "") -> None:
+        """`flag` is what mends it on the command line, such as "--date-order dmy". Only the terminal shows it."""
+        super().__init__(message)
+        self.flag = flag
 
 
 class NoFailuresError(InputError):
@@ -23,8 +26,3 @@ class FitError(InputError):
 
 class CancelledError(Exception):
     """The user stopped the work."""
-
-
-def without_flags(message: object) -> str:
-    """For the window: drops a hint such as '(--date-order dmy or mdy)'."""
-    return re.sub(r" \(--[a-z][^()]*\)", "", str(message))

@@ -53,6 +53,7 @@ class Option:
     below: float = math.inf  # an exclusive maximum
     blank: str = ""  # what leaving it empty means, such as "automatic"
     advanced: bool = False
+    length_from: str = ""  # of a PERIOD: the option that says whether weeks, months or quarters are offered
 
     def read(self, value: Any) -> Any:
         """A checked value from typed text, a saved setting or a value that is already right."""

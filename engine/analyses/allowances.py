@@ -32,7 +32,7 @@ def with_allowances(report: Report, log: EventLog, *, is_brief: bool) -> Report:
     warnings, tables = list(dict.fromkeys([*log.warnings, *report.warnings])), list(report.tables)
     if overruled := dict.fromkeys(LABELS[flaw.kind] for flaw in log.coverage.overruled):
         warnings.append(
-            f"No allowance is made for {phrases.listing(overruled, 8, 'or')}. Edit > Data checks can change that."
+            f"No allowance is made for {phrases.listing(overruled, 8, 'or')}. The data checks can change that."
         )
     if is_brief:
         # The importer's notes come first in the log's list, and matter least.
@@ -83,5 +83,5 @@ def _allowed_for(log: EventLog) -> str:
     flaws = (flaw for flaw in log.coverage.flaws if flaw.kind not in (Kind.DAYS_OFF, Kind.REPEATS, Kind.RENAMED_ASSET))
     return (
         f"Rates and tests allow for {phrases.listing(dict.fromkeys(LABELS[flaw.kind] for flaw in flaws), 8)}. "
-        "The summary describes each, and Edit > Data checks can overrule it."
+        "The summary describes each, and the data checks can overrule it."
     )

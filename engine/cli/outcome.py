@@ -15,8 +15,12 @@ UNUSABLE_INPUT = 2
 def print_outcome(command: Callable[[], str]) -> int:
     try:
         text = command()
-    except (InputError, MemoryError) as error:
-        write_line(sys.stderr, f"Error: {OUT_OF_MEMORY if isinstance(error, MemoryError) else error}")
+    except InputError as error:
+        message = f"{str(error).removesuffix('.')} ({error.flag})." if error.flag else str(error)
+        write_line(sys.stderr, f"Error: {message}")
+        return UNUSABLE_INPUT
+    except MemoryError:
+        write_line(sys.stderr, f"Error: {OUT_OF_MEMORY}")
         return UNUSABLE_INPUT
     try:
         write_line(sys.stdout, text)

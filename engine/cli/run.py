@@ -6,7 +6,9 @@ from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
 
-from engine.analyses.catalog import QUESTIONS, REVIEW, Question
+from engine.analyses.catalog import QUESTIONS, REVIEW
+from engine.analyses.needs import BareAges
+from engine.analyses.question import Question
 from engine.analyses.review import review_reports
 from engine.cli.narrowing import narrowed
 from engine.cli.outcome import print_outcome
@@ -26,10 +28,7 @@ from engine.project.project import PROJECT_SUFFIX, Project, load_project, save_p
 from engine.report.report import Report
 
 _FLAWS = ", ".join([*flaws.Kind, flaws.ALL_FLAWS])
-# How a bare column of ages is read, since the question says what the user takes it for.
-_LEANINGS = dict.fromkeys(("life", "replacement"), Layout.LIVES) | dict.fromkeys(
-    ("trend", "change-points", "profile", "burn-in", "repair-effect", "overhaul", "forecast"), Layout.EVENTS
-)
+_BARE_AGES = {BareAges.LIVES: Layout.LIVES, BareAges.REPAIRS: Layout.EVENTS, None: None}
 PdfWriter = Callable[[Path, Sequence[Report], str | None, Sequence[tuple[str, str]]], None]
 
 
@@ -124,7 +123,7 @@ def _open(question: Question, arguments: argparse.Namespace) -> Project:
     for name, option in declared(question.options_class).items():
         if option.kind is Kind.FIELDS:
             kept += _items((getattr(arguments, f"option_{name}") or "").replace(";", ","))
-    imported = import_files(arguments.files, replace(hints, fields=kept, leaning=_LEANINGS.get(question.name)))
+    imported = import_files(arguments.files, replace(hints, fields=kept, leaning=_BARE_AGES[question.needs.bare_ages]))
     return Project(imported.dataset, imported.source)
 
 

@@ -60,8 +60,8 @@ def read_descriptions(grids: Sequence[Grid], hints: ImportHints) -> Dataset:
     if not headers["description"]:
         listed = phrases.listing(table.captions, _MAX_HEADERS_IN_MESSAGE)
         raise InputError(
-            f"No column of descriptions was recognised among {listed}. Say which one holds them "
-            "(--column description=CAPTION)."
+            f"No column of descriptions was recognised among {listed}. Say which one holds them.",
+            flag="--column description=CAPTION",
         )
 
     texts = {role: _join_columns(table, role_headers) for role, role_headers in headers.items()}

@@ -78,8 +78,9 @@ def read_as_guessed(
     if not mapping.captions("start") and not mapping.captions("age") and mapping.layout is not Layout.RETURNS:
         raise InputError(
             f"No column of dates or ages was recognised in {_sheets(source.grids)}, among "
-            f"{phrases.listing(table.captions, 12)}. Say which one holds the time of each failure (--column "
-            f"start=CAPTION, or --column age=CAPTION){', or choose another sheet (--sheet NAME)' if unread else ''}."
+            f"{phrases.listing(table.captions, 12)}. Say which one holds the time of each failure"
+            f"{', or choose another sheet' if unread else ''}.",
+            flag=f"--column start=CAPTION, or --column age=CAPTION{', or --sheet NAME' if unread else ''}",
         )
     dataset = convert(table, mapping, progress)
     doubts = find_doubts(guess, dataset)
@@ -89,8 +90,7 @@ def read_as_guessed(
             for role in ("start", "age", "type")
             if (own := mapping.captions(role))
         ]
-        flags = "--column ROLE=CAPTION, --failure-types and --sheet change that"
-        note = f"Read from {_sheets(source.grids)}: {phrases.listing(tried)} ({flags})."
+        note = f"Read from {_sheets(source.grids)}: {phrases.listing(tried)}."
         dataset = replace(dataset, notes=(note, *dataset.notes))
     if source.grids == choice.chosen and "sheet" not in mapping.settled:
         doubts[:0] = _sheet_doubts(choice, mapping)

@@ -83,13 +83,13 @@ class LogBuilder:
         if is_free_text(len(log.modes), len(log.failures)) and (scope == EVERYTHING or len(self._whole.modes) == 1):
             warnings.append(
                 f"The {len(log.modes):,} different modes look like free text, so they are not used. "
-                "Edit > Failure modes can propose a few in their place."
+                "A few can be proposed in their place."
             )
             log = replace(log, modes=(ONLY_MODE,), events=replace(log.events, mode=np.minimum(log.events.mode, 0)))
         if suggested := log.failures.count[dataset.has_suggested_mode[log.failures.record]].sum():
             warnings.append(
                 f"The modes of {suggested:,.0f} of {log.failure_count:,} failures are suggested from their "
-                "descriptions, and some will be wrong. Edit > Failure modes shows them."
+                "descriptions, and some will be wrong. Review them before you rely on them."
             )
         return replace(
             log,

@@ -65,7 +65,7 @@ def propose_modes(
     open_rows = _count_open_rows(failures, rules, earlier)
     if not any(text.strip() for text in open_rows):
         raise InputError(
-            "There are no descriptions to propose modes from. Name their column (--column description=CAPTION)."
+            "There are no descriptions to propose modes from. Name their column.", flag="--column description=CAPTION"
         )
     languages = languages_of(map(words_in, islice(open_rows, _SAMPLE_SIZE)))
 

@@ -6,7 +6,8 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox
 
 from engine import __version__
-from engine.analyses.catalog import GROUPS, QUESTIONS
+from engine.analyses.catalog import QUESTIONS
+from engine.analyses.question import Group
 from engine.examples import list_examples
 from engine.log.scope import EVERYTHING
 from gui.app.storage import data_folder, recent_files
@@ -152,7 +153,7 @@ class Menus:
         menu.addAction(self.analyze)
         self._add(menu, None, "&Run this question", window.run, "Ctrl+R")
         self._add(menu, None, "&Cancel", window.status.cancel, "Ctrl+.")
-        for group in GROUPS:
+        for group in Group:
             menu.addSeparator()
             for own in (own for own in QUESTIONS.values() if own.group == group):
                 self._add(menu, None, own.question, partial(window.run, own.name), "", own.method)

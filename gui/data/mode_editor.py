@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QSizePolicy, QTabWidget, QWidget
 
-from engine.errors import without_flags
 from engine.modes.counts import ModeCounts, count_modes
 from engine.modes.proposal import UNMATCHED
 from engine.modes.review import ModeReview
@@ -192,7 +191,7 @@ class ModeEditor(QDialog):
 
     def _remember_refusal(self, error: Exception) -> None:
         """Keep the message, which is shown when the job has finished."""
-        self._refusal = without_flags(error)
+        self._refusal = str(error)
 
 
 class ModeProposalDialog(ModeEditor):

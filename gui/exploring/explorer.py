@@ -4,7 +4,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from engine.analyses.catalog import QUESTIONS, TOPIC, Tool
+from engine.analyses.catalog import QUESTIONS, TOPIC
+from engine.analyses.question import Tool
 from engine.log.scope import Scope
 from engine.log.views.finding_rows import pick
 from engine.report.leads import Lead, Listed, Topic

@@ -8,7 +8,6 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
 
-from engine.errors import without_flags
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import ROLE_LABELS, Mapping
 from engine.importing.preview import Choices, Preview, make_preview
@@ -224,5 +223,5 @@ class ImportDialog(QDialog):
         self.previewed.emit()
 
     def _say(self, text: str, is_error: bool) -> None:
-        self.line.setText(without_flags(text)[:400])
+        self.line.setText(text[:400])
         set_role(self.line, "error" if is_error else "headline")

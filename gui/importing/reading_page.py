@@ -5,7 +5,6 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QScrollArea
 
-from engine.errors import without_flags
 from engine.importing.cells.columns import DecimalMarkError
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
 from engine.importing.mapping import Layout
@@ -47,7 +46,7 @@ class ReadingPage(QScrollArea):
         self.questions.show_doubts(doubts, preview.imported is not None)
         self.types.show_types(preview.work_types, bool(preview.mapping and preview.mapping.layout is Layout.LIVES))
         remarks = [*preview.remarks[:_MOST_REMARKS], *["…"] * (len(preview.remarks) > _MOST_REMARKS)]
-        self.remarks.setText(without_flags("\n".join(remarks)))
+        self.remarks.setText("\n".join(remarks))
         self._remarks_heading.setVisible(bool(remarks))
         self.widget().show()
 
@@ -65,5 +64,5 @@ def blocking_doubts(preview: Preview) -> tuple[Doubt, ...]:
     ):
         if isinstance(preview.error, error) and preview.mapping:
             answers = (Answer(text, replace(preview.mapping, **{name: own})) for own, text in choices.items())  # type: ignore[arg-type]
-            return (Doubt(name, without_flags(preview.error), "", tuple(answers)),)
+            return (Doubt(name, str(preview.error), "", tuple(answers)),)
     return ()

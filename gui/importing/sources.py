@@ -10,7 +10,6 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from engine.errors import without_flags
 from engine.examples import Example
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
 from engine.importing.conversion.asset_list import with_asset_list
@@ -155,7 +154,7 @@ class Sources(QObject):
         def refuse(error: Exception) -> None:
             if not isinstance(error, DateOrderError):
                 prompts.tell(self._window, error)
-            elif answer := prompts.ask(self._window, without_flags(error), *DATE_ORDERS.values()):
+            elif answer := prompts.ask(self._window, str(error), *DATE_ORDERS.values()):
                 self._import_asset_list(paths, next(order for order, text in DATE_ORDERS.items() if text == answer))
 
         job = self._document.edit_slowly(

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidget, QTabWidget, QWidget
 
-from engine.errors import without_flags
 from engine.importing.reading import totals
 from engine.importing.updating.changes import CHANGE_TITLES
 from engine.importing.updating.newer_export import Update
@@ -74,7 +73,7 @@ class UpdateDialog(QDialog):
         redo, keeps = self._redo, self.keep_missing.isChecked()
         job = self._jobs.start(lambda progress: redo(keeps, progress), "Comparing", "update")
         job.succeeded.connect(self._show)
-        job.refused.connect(lambda error: self.line.setText(without_flags(error)))
+        job.refused.connect(lambda error: self.line.setText(str(error)))
 
     def _show(self, prepared: Prepared) -> None:
         self._update, figures = prepared

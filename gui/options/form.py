@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from engine.analyses.catalog import Question
+from engine.analyses.question import Question
 from engine.log.clock import NO_UNIT
 from engine.log.dataset import fields_of
 from engine.log.event_log import EventLog
@@ -48,7 +48,7 @@ class Form(QObject):
         if not digest:
             return
         log = digest.log or digest.whole
-        offer, self._unit = _offer(log, digest.whole, self.values), log.clock.unit if log else NO_UNIT
+        offer, self._unit = _offer(log, digest.whole, self._period_length()), log.clock.unit if log else NO_UNIT
         if self._shown == (self.values, offer):
             return
         self._shown, self._offered = (self.values, offer), offer
@@ -63,18 +63,24 @@ class Form(QObject):
                 editor.entered.connect(self.entered)
         self.rebuilt.emit()
 
+    def _period_length(self) -> Length:
+        """Return the length of the periods to choose from."""
+        chosen = (self.values.get(option.length_from) for option in declared(self._question.options_class).values())
+        return Length(next(filter(None, chosen), Length.MONTH))
+
     def _store(self) -> None:
         values = {name: value for name, editor in self.editors.items() if (value := editor.value()) is not None}
-        if values.get("period") != self.values.get("period"):
-            values.pop("month", None)
+        for name, option in self.options.items():
+            if option.length_from and values.get(option.length_from) != self.values.get(option.length_from):
+                values.pop(name, None)  # a month is no choice among weeks
         self._shown = (values, self._offered)
         self._document.set_options(self._question.name, values)
 
 
-def _offer(log: EventLog | None, whole: EventLog | None, values: dict[str, Any]) -> Offer:
+def _offer(log: EventLog | None, whole: EventLog | None, length: Length) -> Offer:
     if not log or not whole:
         return Offer()
-    groups, length = tuple(sorted(set(log.groups) - {""})), Length(values.get("period", Length.MONTH))
+    groups = tuple(sorted(set(log.groups) - {""}))
     first, last = map(length.number, whole.span)
     numbers = range(last, max(first, last - _MOST_PERIODS) - 1, -1) if whole.dates else range(0)
     splits = {"asset": "Asset", "mode": "Mode", "pair": "Asset and mode"} | ({"group": "Group"} if groups else {})

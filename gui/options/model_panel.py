@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
-from engine.analyses.catalog import Question
+from engine.analyses.question import Question
 from engine.options import Kind
 from gui.app.document import Document
 from gui.exploring.requests import Requests

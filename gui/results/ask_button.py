@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QLayout, QPushButton, QScrollArea
 
-from engine.analyses.catalog import GROUPS, QUESTIONS, Place, Question
-from engine.analyses.suitability import why_not
+from engine.analyses.catalog import QUESTIONS
+from engine.analyses.question import Group, Place, Question
 from gui.app.document import Document
 from gui.exploring.requests import Requests
 from gui.widgets.basic import STRETCH, button, column, label, panel, row
@@ -32,7 +32,7 @@ class AskButton(QPushButton):
     def _show_questions(self) -> None:
         """Build the list for the current log, with half of the groups in each column, and drop it down."""
         questions = [question for question in QUESTIONS.values() if question.place is Place.QUESTION]
-        groups = [group for group in GROUPS if any(question.group == group for question in questions)]
+        groups = [group for group in Group if any(question.group == group for question in questions)]
         left = column()
         right = column()
         for index, group in enumerate(groups):
@@ -69,8 +69,8 @@ class AskButton(QPushButton):
     def _why_unsuitable(self, question: Question) -> str:
         log = self._document.digest.log if self._document.digest else None
         if log:
-            return why_not(question.name, log)
-        return "This needs a log with failures." if question.needs_log else ""
+            return question.needs.why_not(log)
+        return "This needs a log with failures." if question.needs.needs_log else ""
 
     def _ask(self, name: str) -> None:
         self.popup.hide()

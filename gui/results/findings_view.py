@@ -9,7 +9,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLabel, QLayout, QWidget
 
 from engine.analyses.catalog import QUESTIONS
-from engine.errors import without_flags
 from engine.report import phrases
 from engine.report.report import Finding
 from gui.exploring.requests import Setting
@@ -85,7 +84,7 @@ def card(content: QLayout) -> QFrame:
 
 def warning_widgets(warnings: Sequence[str]) -> list[QWidget]:
     """Return a label for each warning. If there are many, most are hidden, and a link at the end shows them."""
-    labels: list[QWidget] = [selectable(label(without_flags(warning), "warning")) for warning in warnings]
+    labels: list[QWidget] = [selectable(label(warning, "warning")) for warning in warnings]
     folded_labels = labels[_ALWAYS_SHOWN_WARNINGS:]
     if len(folded_labels) < _MIN_FOLDED_WARNINGS:
         return labels

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from engine.analyses.catalog import QUESTIONS, TOPIC, Place, Question
-from engine.errors import without_flags
+from engine.analyses.catalog import QUESTIONS, TOPIC
+from engine.analyses.question import Place, Question
 from engine.jobs import Job
 from engine.log.building import LogBuilder
 from engine.log.dataset import Dataset
@@ -136,7 +136,7 @@ class Outcomes(QObject):
         self._runs[name] = run
         job.partial.connect(lambda report: self._store_early_report(name, inputs, report))
         job.succeeded.connect(lambda report: self._store(name, Outcome(inputs, report)))
-        job.refused.connect(lambda error: self._store(name, Outcome(inputs, message=without_flags(error))))
+        job.refused.connect(lambda error: self._store(name, Outcome(inputs, message=str(error))))
         job.finished.connect(lambda: self._end_run(name, run))
         self.changed.emit(name)
         return job

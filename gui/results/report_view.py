@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
-from engine.analyses.catalog import Place
+from engine.analyses.question import Place
 from engine.report.plots import Chart, by_slot
 from engine.report.report import Report, Table
 from gui.exploring.requests import Setting

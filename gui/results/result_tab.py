@@ -3,7 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
-from engine.analyses.catalog import TOPIC, Place, Tool
+from engine.analyses.catalog import TOPIC
+from engine.analyses.question import Place, Tool
 from engine.log.event_log import EventLog
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.views.digest import Digest

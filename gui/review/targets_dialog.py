@@ -19,6 +19,7 @@ _UNITS = {  # the MTBF has the log's unit of time
     Figure.COST: "a month",
     Figure.MTTR: "h",
     Figure.AVAILABILITY: "%",
+    Figure.LINE_AVAILABILITY: "%",
     Figure.PLANNED: "%",
 }
 _WHOLE_PLANT = ""  # in place of a group's name

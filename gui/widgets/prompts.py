@@ -5,7 +5,6 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from engine.errors import without_flags
 from gui.app.storage import log_file, settings
 
 Button = QMessageBox.StandardButton
@@ -14,7 +13,7 @@ _FORBIDDEN_IN_FILE_NAMES = '<>:"/\\|?*'  # on Windows
 
 def tell(parent: QWidget | None, message: object, icon: QMessageBox.Icon = QMessageBox.Icon.Warning) -> None:
     """Show a message. This does not wait for the user, so it is safe to call while a signal is handled."""
-    box = _message_box(parent, icon, without_flags(message))
+    box = _message_box(parent, icon, str(message))
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
 

@@ -1,110 +1,30 @@
 """Do weak parts cause early failures? The superimposed renewal model of Arjas, Hansen and Thyregod (1991)."""
 
-from dataclasses import dataclass
+from engine.analyses.key_numbers import KeyNumber
+from engine.analyses.needs import BareAges, Needs, why_ages_are_unknown
+from engine.analyses.question import Group, Question, SummaryTest
+from engine.options import TIME_UNIT
+from engine.report.story import Story, StoryKind
 
-from engine.analyses.burn_in import findings, plots, tables
-from engine.analyses.burn_in.fitting import fit_early_life
-from engine.analyses.burn_in.model import BurnInPlan, typed_model
-from engine.analyses.common import NOT_DETERMINED
-from engine.log.clock import Clock
-from engine.log.event_log import EventLog
-from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
-from engine.progress import Progress
-from engine.report.report import Report
-from engine.report.tile import Tile
-
-_LIKELIHOODS = {
-    "auto": "By what the log has",
-    "exact": "Exact, by socket",
-    "poisson": "Poisson",
-    "first-failure": "First failures",
-}
-_TYPED_HELP = "Type all three, with the sockets, to use them in place of a log."
-
-
-@dataclass(frozen=True)
-class Options:
-    """The options of the burn-in analysis."""
-
-    sockets: int | None = option(
-        None, "Sockets", Kind.INTEGER, "How many parts one system has.", minimum=1, blank="unknown"
-    )
-    screen: float = option(0.9, "Share to screen out", Kind.NUMBER, "Of the early failures.", above=0, below=1)
-    target_rate: float | None = option(
-        None, "Target failure rate", Kind.NUMBER, "Failures per system per unit of time.", above=0
-    )
-    lambda_0: float | None = option(
-        None, "Standard rate λ₀", Kind.NUMBER, _TYPED_HELP, above=0, blank="fitted", advanced=True
-    )
-    lambda_1: float | None = option(
-        None, "Weak rate λ₁", Kind.NUMBER, _TYPED_HELP, above=0, blank="fitted", advanced=True
-    )
-    weak_share: float | None = option(
-        None, "Weak share 1 − π", Kind.NUMBER, _TYPED_HELP, above=0, below=1, blank="fitted", advanced=True
-    )
-    likelihood: str = option(
-        "auto",
-        "Likelihood",
-        Kind.CHOICE,
-        "Exact needs the socket of each failure.",
-        choices=_LIKELIHOODS,
-        advanced=True,
-    )
-    strata: tuple[tuple[str, str], ...] = option(
-        (), "Sockets by part type", Kind.PER_MODE, "Each mode is then a part type, fitted apart.", advanced=True
-    )
-    dead_within: float = option(
-        0.0,
-        "Dead on arrival within",
-        Kind.NUMBER,
-        "Failures this early are reported, and not fitted.",
-        unit=TIME_UNIT,
-        minimum=0,
-        advanced=True,
-    )
-    confidence: float = confidence_option()
-    replicates: int = replicates_option(999)
-    seed: int = seed_option()
-
-
-def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
-    """Return the report on weak parts and the burn-in time. Typed parameters take the place of the log."""
-    clock = log.clock if log else Clock()
-    if log is None or options.lambda_0 or options.lambda_1 or options.weak_share:
-        return _typed_report(options, clock)
-    return _fitted_report(log, options, progress)
-
-
-def _typed_report(options: Options, clock: Clock) -> Report:
-    model = typed_model(options.lambda_0, options.lambda_1, options.weak_share, options.sockets, options.confidence)
-    plan = BurnInPlan(model, clock, options.screen, options.target_rate)
-    return Report(
-        findings=findings.plan_findings(plan),
-        warnings=[],
-        figures=tables.plan_figures(plan),
-        plots=plots.typed_plots(plan),
-        tables=tables.plan_tables(plan),
-        tiles=[],
-    )
-
-
-def _fitted_report(log: EventLog, options: Options, progress: Progress) -> Report:
-    warnings: list[str] = []
-    fit = fit_early_life(log, options, warnings, progress)
-    plan = BurnInPlan(fit.model, log.clock, options.screen, options.target_rate) if fit.model else None
-    figures = tables.fit_figures(fit)
-    if plan:
-        figures |= tables.plan_figures(plan)
-    elif fit.undetermined_model:
-        # Such a model gives no advice. It only fills the figures, where `determined` marks it.
-        undetermined_plan = BurnInPlan(fit.undetermined_model, log.clock, options.screen, options.target_rate)
-        figures |= tables.plan_figures(undetermined_plan)
-    plan_tables = tables.plan_tables(plan) if plan else []
-    return Report(
-        findings=findings.fitted_findings(fit, plan),
-        warnings=[*warnings, *findings.burn_in_warnings(fit)],
-        figures=figures,
-        plots=plots.fitted_plots(fit, plan, log.clock),
-        tables=[*plan_tables, tables.comparison_table(fit)],
-        tiles=[Tile("Burn-in", NOT_DETERMINED)] if fit.why_no_model else [],
-    )
+QUESTION = Question(
+    name="burn-in",
+    title="Burn-in",
+    question="Do weak parts cause early failures?",
+    method="Superimposed renewal",
+    group=Group.PARTS,
+    needs=Needs(needs_log=False, bare_ages=BareAges.REPAIRS, why_pointless=why_ages_are_unknown),
+    key_numbers=(
+        KeyNumber("screening_time", "Burn-in", TIME_UNIT),
+        KeyNumber("early_failures", "Early failures"),
+    ),
+    in_summary=SummaryTest(
+        5,
+        "early failures",
+        story=Story(
+            StoryKind.EARLY_FAILURES,
+            headline="Failures crowd into early life, as when some parts are weak from the start",
+            detail="",
+            next="Open the Burn-in tab, to see how long a burn-in would pay.",
+        ),
+    ),
+)

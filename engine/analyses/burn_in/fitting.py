@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import linalg
 
 from engine.analyses.burn_in.model import BurnInModel, stratum_slice
+from engine.analyses.burn_in.options import Options
 from engine.analyses.common import require_failures
 from engine.arrays import Bools
 from engine.errors import FitError, InputError, UnsuitableError
@@ -25,9 +25,6 @@ from engine.models.recurrence.simultaneous_band import SimultaneousBand, nelson_
 from engine.progress import Progress
 from engine.report import phrases
 from engine.report.report import Evidence
-
-if TYPE_CHECKING:
-    from engine.analyses.burn_in import Options
 
 _FEWEST_FAILURES = 8  # to fit three parameters
 # With the number of sockets unknown, any large one gives the same figures for the system.

@@ -1,68 +1,15 @@
 """When did it change? The piecewise power law of Guo, Mettas, Sarakakis and Niu (2010)."""
 
-from dataclasses import dataclass
+from engine.analyses.needs import BareAges, Needs
+from engine.analyses.question import Group, Question, SummaryTest
+from engine.log.assets.unassigned import Unassigned
 
-from engine.analyses.change_points.findings import change_findings, change_warnings
-from engine.analyses.change_points.fitting import find_changes
-from engine.analyses.change_points.plots import change_plots
-from engine.analyses.change_points.tables import change_figures, change_tables
-from engine.analyses.common import warn_if_few
-from engine.detection.verdicts import change_verdict
-from engine.log.event_log import EventLog
-from engine.options import Kind, Moment, confidence_option, option, replicates_option, seed_option
-from engine.progress import Progress
-from engine.report.report import Report
-
-
-@dataclass(frozen=True)
-class Options:
-    """The user's choices for the change-point analysis."""
-
-    changes: int | None = option(
-        None, "Number of changes", Kind.INTEGER, "Leave it empty to let a test decide, up to three.",
-        minimum=1, maximum=6, blank="automatic",
-    )  # fmt: skip
-    at: tuple[Moment, ...] = option(
-        (), "Known changes at", Kind.TIMES, "Dates or ages at which something was changed.", blank="search for them"
-    )
-    earliest: Moment | None = option(
-        None, "Search from", Kind.TIME, "No change is sought before this.", blank="the start", advanced=True
-    )
-    latest: Moment | None = option(
-        None, "Search until", Kind.TIME, "No change is sought after this.", blank="the end", advanced=True
-    )
-    min_failures: int = option(
-        3, "Failures per stage", Kind.INTEGER, "The fewest that a stage may have.", minimum=2, advanced=True
-    )
-    confidence: float = confidence_option()
-    replicates: int = replicates_option(999)
-    seed: int = seed_option()
-
-
-def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    """Return the report on when the failure rate changed abruptly."""
-    warnings: list[str] = []
-    analysis = find_changes(
-        log,
-        warnings,
-        progress,
-        change_count=options.changes,
-        known_times=options.at,
-        earliest=options.earliest,
-        latest=options.latest,
-        min_failures=options.min_failures,
-        confidence=options.confidence,
-        replicates=options.replicates,
-        seed=options.seed,
-    )
-    warn_if_few(analysis.histories.total, warnings)
-    # The search of a dated log covers the whole log, so it does not answer a question about particular times.
-    asks_about_whole_log = not options.at and options.earliest is None and options.latest is None
-    search_findings = change_verdict(log, progress.part(1, 1)) if asks_about_whole_log else []
-    return Report(
-        findings=change_findings(analysis, search_findings),
-        warnings=[*warnings, *change_warnings(analysis)],
-        figures=change_figures(analysis),
-        plots=change_plots(analysis),
-        tables=change_tables(analysis),
-    )
+QUESTION = Question(
+    name="change-points",
+    title="Change points",
+    question="When did it change?",
+    method="Piecewise power law",
+    group=Group.CHANGE,
+    needs=Needs(unassigned=Unassigned.POOLED, bare_ages=BareAges.REPAIRS),
+    in_summary=SummaryTest(2, "an abrupt change", dates_the_change=True),
+)

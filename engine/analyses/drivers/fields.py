@@ -90,7 +90,8 @@ class Fields:
             raise InputError("An asset is no factor. To compare single assets, ask 'Which machines are lemons?'")
         raise InputError(
             f"There is no field '{typed_name}'. The log has {phrases.listing(self.names, 25) or 'none'}. Any other "
-            "column can be kept as a field when the file is read (--column field=CAPTION)."
+            "column can be kept as a field when the file is read.",
+            flag="--column field=CAPTION",
         )
 
     def read(self, name: str) -> FactorField:

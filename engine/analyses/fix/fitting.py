@@ -98,7 +98,7 @@ def judge(log: EventLog, day: int, confidence: float) -> Fix:
     if not rates.later_days:
         raise NothingToJudgeError(
             f"From {day_name(day)} on, this looks out of service or not logged. If it was running, the fix may have "
-            "worked: overrule that under Edit > Data checks, or give its end under Assets."
+            "worked: overrule that in the data checks, or give its end under Assets."
         )
     step = round(MONTH) if panel.by_month else 7
     edges = np.unique(np.clip(np.arange(since % step - step, panel.days + step, step), 0, panel.days))

@@ -1,47 +1,31 @@
 """How many failures are coming? The fitted process, chosen by a back-test."""
 
-from dataclasses import dataclass
+import numpy as np
 
-from engine.analyses.forecast.findings import cautions, forecast_findings, forecast_tiles
-from engine.analyses.forecast.fitting import MODEL_NAMES, make_outlook
-from engine.analyses.forecast.plots import forecast_plots
-from engine.analyses.forecast.tables import forecast_figures, forecast_tables
+from engine.analyses.key_numbers import KeyNumber
+from engine.analyses.needs import BareAges, Needs
+from engine.analyses.question import Group, Question, SummaryClosing
+from engine.log.assets.unassigned import Unassigned
 from engine.log.event_log import EventLog
-from engine.options import TIME_UNIT, Kind, option
-from engine.progress import Progress
-from engine.report.report import Report
+from engine.options import TIME_UNIT
 
 
-@dataclass(frozen=True)
-class Options:
-    horizon: float | None = option(
-        None, "Forecast ahead", Kind.NUMBER, "From the end of observation.", unit=TIME_UNIT, above=0, blank="automatic"
-    )
-    service_level: float = option(
-        0.95, "Service level", Kind.NUMBER, "The chance that the spares suffice.", minimum=0.5, maximum=0.999
-    )
-    model: str = option(
-        "best",
-        "Model",
-        Kind.CHOICE,
-        "The rate to carry forward.",
-        choices={"best": "Best in the back-test", **MODEL_NAMES},
-    )
-    confidence: float = option(
-        0.9, "Confidence level", Kind.NUMBER, "Of the prediction bounds.", minimum=0.5, maximum=0.999, advanced=True
-    )
+def _why_summary_skips(log: EventLog) -> str:
+    return "The failures span less than two weeks." if log.clock.dated and np.ptp(log.failures.date) < 14 else ""
 
 
-def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    warnings: list[str] = []
-    outlook = make_outlook(
-        log, warnings, progress, horizon=options.horizon, model=options.model, confidence=options.confidence
-    )
-    return Report(
-        findings=forecast_findings(outlook),
-        warnings=[*warnings, *cautions(outlook)],
-        figures=forecast_figures(outlook, options.service_level),
-        tables=forecast_tables(outlook, options.service_level, progress),
-        plots=forecast_plots(outlook),
-        tiles=forecast_tiles(outlook),
-    )
+QUESTION = Question(
+    name="forecast",
+    title="Forecast",
+    question="How many failures are coming?",
+    method="The fitted process, back-tested",
+    group=Group.AHEAD,
+    needs=Needs(unassigned=Unassigned.APART, keeps_what_recurs=True, bare_ages=BareAges.REPAIRS),
+    key_numbers=(
+        KeyNumber("horizon", "In the next", TIME_UNIT),
+        KeyNumber("expected", "Failures"),
+        KeyNumber("downtime_hours", "Downtime", "h"),
+        KeyNumber("cost", "Cost"),
+    ),
+    in_summary=SummaryClosing(2, why_skip=_why_summary_skips),
+)

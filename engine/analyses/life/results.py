@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,15 +25,13 @@ from engine.analyses.life.fitting.model import LifeModel, fit_modes
 from engine.analyses.life.fitting.request import ModelRequest
 from engine.analyses.life.fitting.wear import Wear, wear_by_mode
 from engine.analyses.life.from_log.lives import LivesByMode, still_running, take_lives, without_mode_filter
+from engine.analyses.life.options import Options
 from engine.arrays import Bools, Floats
 from engine.errors import FitError, InputError
 from engine.log.event_log import EventLog
 from engine.models.life.fitting.rank_regression import NO_RANK, RankRegression, rank_regression
 from engine.progress import Progress
 from engine.report import phrases
-
-if TYPE_CHECKING:
-    from engine.analyses.life import Options
 
 _DEFAULT_TAUS = (0.25, 0.5, 0.75)
 _MOST_MODES_FOR_DEFAULT_TAUS = 4  # each τ needs a joint fit, which is slow with many modes

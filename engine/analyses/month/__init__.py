@@ -1,53 +1,16 @@
 """How did we do? One period beside the one before, a year before and the targets."""
 
-from dataclasses import dataclass
+from engine.analyses.needs import Needs
+from engine.analyses.question import Group, Place, Question, Tool
+from engine.log.assets.unassigned import Unassigned
 
-from engine.analyses.month import findings, plots, tables, targets, tiles
-from engine.analyses.month.fitting import make_review
-from engine.log.event_log import EventLog
-from engine.log.periods import Length
-from engine.metrics.totals import Metrics
-from engine.options import Kind, option
-from engine.progress import Progress
-from engine.report.report import Report
-
-
-@dataclass(frozen=True)
-class Options:
-    """The options of the review."""
-
-    period: str = option(
-        "month", "Review a", Kind.CHOICE, "The length of the period. A filter from one date to another comes first.",
-        choices={"week": "Week", "month": "Month", "quarter": "Quarter"},
-    )  # fmt: skip
-    month: str = option("", "Which", Kind.PERIOD, "Such as 2025-03, 2025-Q1 or 2025-W09.", blank="The last whole one")
-    scheduled_hours: float | None = option(
-        None, "Scheduled", Kind.NUMBER, "For availability, and MTBF on operating time. Hours under Assets come first.",
-        unit="hours a week", above=0, maximum=168, blank="168",
-    )  # fmt: skip
-
-
-def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    """Return the review of the named period, or of the chosen dates, or else of the last whole period."""
-    metrics = Metrics(log.in_scope(log.scope.at_any_time), options.scheduled_hours)
-    review = make_review(metrics, log.every_row, Length(options.period), options.month)
-    progress.update(0.5, "Comparing")
-    results = targets.target_results(review, options.scheduled_hours)
-    missed = next((result for result in results if result.is_missed), None)
-    figures = tables.review_figures(review)
-    if results:
-        figures["targets_missed"] = sum(result.is_missed for result in results)
-    is_chosen = bool(options.month) or log.scope.end is not None
-    return Report(
-        findings=[
-            *findings.verdicts(review),
-            *targets.target_findings(review, results),
-            *findings.explanations(review, has_missed_target=missed is not None),
-        ],
-        warnings=[] if is_chosen else findings.why_not_later(review),
-        figures=figures,
-        plots=plots.month_plots(review, targets.of_the_whole(review, results), missed),
-        tables=[*targets.target_tables(review, results), *tables.month_tables(review)],
-        tiles=tiles.month_tiles(review, results),
-        scope=review.log.scope,
-    )
+QUESTION = Question(
+    name="month",
+    title="Month",
+    question="How did we do?",
+    method="Laney U′ chart, CUSUM",
+    group=Group.REVIEW,
+    place=Place.PAGE,
+    needs=Needs(needs_dates=True, unassigned=Unassigned.APART),
+    tool=Tool.TARGETS,
+)

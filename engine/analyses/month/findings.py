@@ -66,7 +66,7 @@ def why_not_later(review: Review) -> list[str]:
         return []
     return [
         f"{review.name} is the last whole {review.noun} in which the log can be believed. The "
-        f"{review.noun}s after it thin out or have gaps: see Edit > Data checks."
+        f"{review.noun}s after it thin out or have gaps: see the data checks."
     ]
 
 

@@ -223,7 +223,7 @@ def make_review(metrics: Metrics, chosen: EventLog, length: Length, named: str) 
     if after <= log.span[0] or first > log.span[1]:
         if log.failures_in(period).any():
             raise UnsuitableError(
-                f"The log is too thin in {name} to be believed. If that is real, overrule it under Edit > Data checks."
+                f"The log is too thin in {name} to be believed. If that is real, overrule it in the data checks."
             )
         raise InputError(f"{name} lies outside the log, which covers {period_name(Scope(None, None, *log.span))}.")
     edges, months = [first, after], whole_months(period)
@@ -232,8 +232,8 @@ def make_review(metrics: Metrics, chosen: EventLog, length: Length, named: str) 
     totals = metrics.by_period(np.array(edges))
     if not totals.logged_days[-1]:
         raise UnsuitableError(
-            f"The log has a gap in {name}, so there are no figures for it. If that gap is real, overrule it under "
-            "Edit > Data checks."
+            f"The log has a gap in {name}, so there are no figures for it. If that gap is real, overrule it in the "
+            "data checks."
         )
     return Review(metrics, TimeBins(log, np.array(edges, dtype=float), str(length_of(period) or "period")), totals)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from engine.analyses.life.lives import take_lives
 from engine.analyses.life.planned import NONE
 from engine.analyses.life.wear import Wear, wear_in
 from engine.analyses.overhaul.cycles import age_from_overhauls
+from engine.analyses.overhaul.options import Options
 from engine.analyses.trend.fitting import Trend, fit_trend
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
@@ -22,9 +22,6 @@ from engine.models.recurrence.poisson import Form, PoissonFit
 from engine.options import DEFAULT_SEED
 from engine.progress import Progress
 from engine.report.report import Evidence
-
-if TYPE_CHECKING:
-    from engine.analyses.overhaul import Options
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +69,7 @@ def plan_overhauls(log: EventLog, options: Options, warnings: list[str], progres
     repair_cost = options.repair_cost or average_cost(log.failures, "A repair", warnings)
     if not repair_cost or not options.overhaul_cost:
         raise UnsuitableError(
-            "Enter the cost of a repair and the cost of an overhaul (--repair-cost, --overhaul-cost)."
+            "Enter the cost of a repair and the cost of an overhaul.", flag="--repair-cost, --overhaul-cost"
         )
     planned = options.planned if options.renewing else NONE
     aged_log, logged_interval = age_from_overhauls(log, planned, warnings)

@@ -1,41 +1,33 @@
 """Do repairs help? Kijima's virtual age, types I and II."""
 
-from dataclasses import dataclass
-
-from engine.analyses.common import warn_if_few
-from engine.analyses.repair_effect.findings import repair_findings
-from engine.analyses.repair_effect.fitting import MODEL_NAMES, fit_repairs
-from engine.analyses.repair_effect.plots import intensity_plot
-from engine.analyses.repair_effect.tables import repair_figures, repair_tables
+from engine.analyses.needs import BareAges, Needs
+from engine.analyses.question import Group, Question, SummaryTest
 from engine.log.event_log import EventLog
-from engine.options import Kind, confidence_option, option
-from engine.progress import Progress
-from engine.report.report import Report
-
-_KIJIMA_TYPES = {"best": None, "kijima-1": 1, "kijima-2": 2}
+from engine.report.story import Story, StoryKind
 
 
-@dataclass(frozen=True)
-class Options:
-    """The options of the repair effect analysis."""
-
-    model: str = option(
-        "best", "Model", Kind.CHOICE, "In type I a job undoes only recent wear; in type II, any.",
-        choices={"best": "The better fit", "kijima-1": MODEL_NAMES[1], "kijima-2": MODEL_NAMES[2]},
-    )  # fmt: skip
-    confidence: float = confidence_option()
+def _why_summary_skips(log: EventLog) -> str:
+    if log.events.is_failure.all():
+        return "The log has no preventive work to judge. Choose this question to test the repairs alone."
+    return ""
 
 
-def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    """Return the report on how much wear a repair undoes, and how much a preventive job does."""
-    warnings: list[str] = []
-    kijima_type = _KIJIMA_TYPES[options.model]
-    repairs = fit_repairs(log, warnings, progress, kijima_type=kijima_type, confidence=options.confidence)
-    warn_if_few(repairs.stretches.is_failure.sum(), warnings)
-    return Report(
-        findings=repair_findings(repairs),
-        warnings=warnings,
-        figures=repair_figures(repairs),
-        plots=[intensity_plot(repairs, log.clock)],
-        tables=repair_tables(repairs),
-    )
+QUESTION = Question(
+    name="repair-effect",
+    title="Repair effect",
+    question="Do repairs help?",
+    method="Kijima virtual age",
+    group=Group.CAUSE,
+    needs=Needs(bare_ages=BareAges.REPAIRS),
+    in_summary=SummaryTest(
+        6,
+        "an effect of preventive work",
+        why_skip=_why_summary_skips,
+        story=Story(
+            StoryKind.REPAIR_EFFECT,
+            headline="The work done on an asset changes how soon it fails again",
+            detail="",
+            next="Open the Repair effect tab, to see which work helps.",
+        ),
+    ),
+)

@@ -1,69 +1,13 @@
 """When should I change this part? Age replacement: the age of change with the least cost per unit of time."""
 
-from dataclasses import dataclass
+from engine.analyses.needs import BareAges, Needs
+from engine.analyses.question import Group, Question
 
-from engine.analyses.life.fitting.request import distribution_option, failure_free_option, populations_option
-from engine.analyses.life.from_log.planned import planned_option
-from engine.analyses.life.mixed_units import mixed_units_findings
-from engine.analyses.replacement.decision import decide_interval, replacement_costs
-from engine.analyses.replacement.figures import replacement_figures, replacement_tiles
-from engine.analyses.replacement.findings import replacement_findings
-from engine.analyses.replacement.part import part_in_question
-from engine.analyses.replacement.plots import replacement_plots
-from engine.analyses.replacement.tables import replacement_tables
-from engine.log.event_log import EventLog
-from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
-from engine.progress import Progress
-from engine.report.report import Report
-
-
-@dataclass(frozen=True)
-class Options:
-    """The options of the replacement analysis. Each field is also a flag on the command line and a saved setting."""
-
-    mode: str = option("", "Part", Kind.MODE, "The failure mode that a change prevents.", blank="automatic")
-    planned_cost: float | None = option(
-        None, "Cost of a planned change", Kind.NUMBER, "The part and the work.", above=0, blank="needed"
-    )
-    failure_cost: float | None = option(
-        None, "Cost of a failure", Kind.NUMBER,
-        "The part, the work, the damage and the lost production. If the log has costs, their average stands in.",
-        above=0, blank="not given",
-    )  # fmt: skip
-    present_interval: float | None = option(
-        None, "Present interval", Kind.NUMBER, "To work out the saving.", unit=TIME_UNIT, above=0,
-        blank="not given",
-    )  # fmt: skip
-    beta: float | None = option(
-        None, "Weibull shape β", Kind.NUMBER, "If it is known from elsewhere.", minimum=0.1, maximum=30,
-        blank="not given",
-    )  # fmt: skip
-    eta: float | None = option(
-        None, "Weibull scale η", Kind.NUMBER, "With the shape, it stands in for a log.", unit=TIME_UNIT,
-        minimum=1e-9, maximum=1e15, blank="not given",
-    )  # fmt: skip
-    distribution: str = distribution_option(advanced=True)
-    populations: str = populations_option(advanced=True)
-    failure_free: bool = failure_free_option()
-    planned: str = planned_option()
-    confidence: float = confidence_option()
-    replicates: int = replicates_option(1000)
-    seed: int = seed_option()
-
-
-def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
-    """Return the report on when to change the part. With a typed Weibull shape and scale, it needs no log."""
-    warnings: list[str] = []
-    part = part_in_question(log, options, warnings, progress.part(0, 0.5))
-    costs = replacement_costs(part, options, warnings)
-    decision = decide_interval(part, costs, options, warnings, progress.part(0.5, 0.9))
-    verdict, *other_findings = replacement_findings(decision)
-    mixed_units = mixed_units_findings(log, progress.part(0.9, 1), part.name) if log and part.model else []
-    return Report(
-        findings=[verdict, *mixed_units, *other_findings],
-        warnings=warnings,
-        figures=replacement_figures(decision),
-        plots=replacement_plots(decision),
-        tables=replacement_tables(decision),
-        tiles=replacement_tiles(decision),
-    )
+QUESTION = Question(
+    name="replacement",
+    title="Replacement",
+    question="When should I change this part?",
+    method="Age replacement",
+    group=Group.AHEAD,
+    needs=Needs(needs_log=False, takes_lives=True, takes_no_failures=True, bare_ages=BareAges.LIVES),
+)

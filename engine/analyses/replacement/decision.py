@@ -7,12 +7,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.analyses.life.fitting.estimates import EstimateWithLimits
 from engine.analyses.life.from_log.costs import average_cost
+from engine.analyses.replacement.options import Options
 from engine.analyses.replacement.part import ReplacedPart
 from engine.analyses.replacement.unnamed_part import IF_ONE_PART, unnamed_part_finding
 from engine.arrays import Floats
@@ -20,9 +20,6 @@ from engine.errors import InputError, UnsuitableError
 from engine.models.decisions.replacing import CostCurve, Costs, log_ages
 from engine.models.life.system import System
 from engine.progress import Progress
-
-if TYPE_CHECKING:
-    from engine.analyses.replacement import Options
 
 NEVER = "never"  # an infinite interval, in the figures, tiles and tables
 _FEWEST_CHANGES_FOR_A_RULE = 2
@@ -113,7 +110,7 @@ def replacement_costs(part: ReplacedPart, options: Options, warnings: list[str])
     else:
         reason = f"{part.name or 'This part'} wears out, so a planned change may pay."
     raise UnsuitableError(
-        f"{reason} Enter the cost of a planned change and the cost of a failure (--planned-cost, --failure-cost)."
+        f"{reason} Enter the cost of a planned change and the cost of a failure.", flag="--planned-cost, --failure-cost"
     )
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from engine.analyses.life.from_log.lives import LivesByMode, still_running, take
 from engine.analyses.life.from_log.planned import planned_changes
 from engine.analyses.life.from_log.renewals import Renewals, find_renewals
 from engine.analyses.life.no_failures import shortest_plausible_life
+from engine.analyses.replacement.options import Options
 from engine.arrays import Bools, Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.clock import Clock
@@ -27,9 +27,6 @@ from engine.log.event_log import EventLog, Events
 from engine.models.life.system import System, weibull_system
 from engine.modes.catch_all import real_modes
 from engine.progress import Progress
-
-if TYPE_CHECKING:
-    from engine.analyses.replacement import Options
 
 _MOST_FAILURES_FOR_PIVOTS = 200  # with more, normal draws of the parameters are as good, and much quicker
 
@@ -129,7 +126,7 @@ def part_in_question(log: EventLog | None, options: Options, warnings: list[str]
         return _part_with_given_life(log, options, weibull_system(np.log([options.eta, 1 / options.beta])))
     if not log or options.eta:
         raise UnsuitableError(
-            "Open a log of this part's lives, or enter both its Weibull shape and scale (--beta, --eta)."
+            "Open a log of this part's lives, or enter both its Weibull shape and scale.", flag="--beta, --eta"
         )
     if log.is_life_data and not log.failure_count:
         life = shortest_plausible_life(log, options.beta, options.confidence, "beta")
@@ -172,7 +169,7 @@ def _part_with_fitted_life(
         all_parts = take_lives(log, {}, [], planned=options.planned)
         if not name:
             name = all_parts.names[all_parts.leading_mode]
-            warnings.append(f"This is for {name}, the commonest mode. Choose another under Part (--mode).")
+            warnings.append(f"This is for {name}, the commonest mode. Choose another under Part.")
         other_wearing_modes = _other_wearing_modes(all_parts, name, progress)
 
     lives = take_lives(log, {}, warnings, planned=options.planned, chosen_mode=name)

@@ -21,5 +21,5 @@ def unnamed_part_finding(part: ReplacedPart) -> Finding:
     if real_modes(part.log.modes).any():
         advice = "choose another mode"
     else:
-        advice = "propose modes from the descriptions (Edit > Failure modes) or read a column of modes, and choose one"
+        advice = "propose modes from the descriptions or read a column of modes, and choose one"
     return Finding(f"{verdict} For advice on a part, {advice} under Part.", headline=verdict)

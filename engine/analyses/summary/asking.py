@@ -4,18 +4,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from engine.analyses.catalog import QUESTIONS
 from engine.analyses.dashboard.board import Dashboard
-from engine.analyses.suitability import why_not
+from engine.analyses.question import SummaryClosing, SummaryTest
 from engine.analyses.summary import from_search
 from engine.analyses.summary.from_models import tested_stories
 from engine.analyses.summary.page import Page
 from engine.analyses.summary.watch_list import make_watch_list, watch_table
 from engine.detection.panel import make_panel
 from engine.detection.searching import is_searchable, search
-from engine.errors import InputError, without_flags
+from engine.errors import InputError
 from engine.log.assets.unassigned import Unassigned, treating_unassigned
 from engine.log.event_log import EventLog
 from engine.log.quality.applying import covered
@@ -23,13 +21,11 @@ from engine.options import declared
 from engine.progress import Progress
 from engine.report.report import Finding, Report
 
-_OF_MODELS = {
-    "trend": "an overall rise or fall",
-    "change-points": "an abrupt change",
-    "lemons": "an asset worse than the others",
-    "profile": from_search.NO_LEADER,
-    "burn-in": "early failures",
-    "repair-effect": "an effect of preventive work",
+TESTS = {
+    name: question.in_summary for name, question in QUESTIONS.items() if isinstance(question.in_summary, SummaryTest)
+}
+CLOSINGS = {
+    name: question.in_summary for name, question in QUESTIONS.items() if isinstance(question.in_summary, SummaryClosing)
 }
 
 
@@ -43,22 +39,24 @@ def tested_findings(log: EventLog, progress: Progress) -> list[Finding]:
 
 
 def ask_the_models(seen: EventLog, page: Page, changed: Mapping[str, Any], progress: Progress) -> None:
-    log, reports = page.log, ask(list(_OF_MODELS), page, changed, progress)
+    log, reports = page.log, ask(TESTS, page, changed, progress)
     named = treating_unassigned(seen, Unassigned.LEFT_OUT)
     watch = make_watch_list(named) if not log.is_life_data and len(named.assets) > 1 else None
-    page.tested = tested_stories(log, seen, reports, watch)
+    page.tested = tested_stories(log, seen, reports, watch, TESTS)
     page.tables = [watch_table(watch, named)] if watch and watch.tested.any() else []
     told = {link for finding in page.tested if finding.story for link in finding.story.links}
-    told |= {"profile"} if from_search.has_plain_leader(log) else set()
-    page.looked_at = [_OF_MODELS[name] for name in reports if name not in told]
+    told |= {name for name, test in TESTS.items() if test.is_plain_to_see and test.is_plain_to_see(log)}
+    page.looked_at = [TESTS[name].looks_for for name in reports if name not in told]
 
 
-def ask(names: list[str], page: Page, changed: Mapping[str, Any], progress: Progress) -> dict[str, Report]:
+def ask(
+    parts: Mapping[str, SummaryTest | SummaryClosing], page: Page, changed: Mapping[str, Any], progress: Progress
+) -> dict[str, Report]:
     """Each answer is published for its own tab. `changed` are the summary's options that are not at their default."""
-    reports = {}
+    reports, names = {}, sorted(parts, key=lambda name: parts[name].order)
     for done, name in enumerate(names):
         question, step = QUESTIONS[name], progress.part(done / len(names), (done + 1) / len(names))
-        if reason := _why_skip(name, page.log):
+        if reason := question.needs.why_not(page.log) or parts[name].why_skip(page.log):
             page.skipped[question.question] = reason
             continue
         step.update(0, question.title)
@@ -66,19 +64,7 @@ def ask(names: list[str], page: Page, changed: Mapping[str, Any], progress: Prog
         try:
             reports[name] = question.answer(page.log, shared, step)
         except InputError as error:
-            page.skipped[question.question] = without_flags(error)
+            page.skipped[question.question] = str(error)
         else:
             progress.publish(reports[name])
     return reports
-
-
-def _why_skip(name: str, log: EventLog) -> str:
-    if reason := why_not(name, log):
-        return reason
-    if name == "life" and not log.is_life_data:
-        return "These machines are repaired and go on. Choose this question to study the lives between failures."
-    if name == "forecast" and log.clock.dated and np.ptp(log.failures.date) < 14:
-        return "The failures span less than two weeks."
-    if name == "repair-effect" and log.events.is_failure.all():
-        return "The log has no preventive work to judge. Choose this question to test the repairs alone."
-    return ""

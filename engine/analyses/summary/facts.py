@@ -37,7 +37,7 @@ def losses(log: EventLog, recent: RecentPeriod) -> list[Finding]:
     )
     if stories := list(filter(None, leading)):
         return list(map(Finding.of, stories))
-    step = "Name the failure modes under Edit > Failure modes, or log more than one asset."
+    step = "Name the failure modes, or log more than one asset."
     step = "Name the failure modes, to see which to get rid of first." if log.is_life_data else step
     story = Story(
         StoryKind.LOSS,

@@ -1,10 +1,12 @@
 """Stories from the tests of the models, for a log that is in ages or too sparse to be searched month by month."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from engine.analyses.common import per_asset
+from engine.analyses.question import SummaryTest
 from engine.analyses.summary.watch_list import WatchList
 from engine.arrays import Floats
 from engine.detection import plots
@@ -23,21 +25,15 @@ from engine.report.report import SIGNIFICANCE, Evidence, Finding, Report, Subjec
 from engine.report.story import Story, StoryKind
 
 _FEWEST_FOR_A_HINT = 12
-_PLAIN = {
-    "burn-in": (
-        StoryKind.EARLY_FAILURES,
-        "Failures crowd into early life, as when some parts are weak from the start",
-        "Open the Burn-in tab, to see how long a burn-in would pay.",
-    ),
-    "repair-effect": (
-        StoryKind.REPAIR_EFFECT,
-        "The work done on an asset changes how soon it fails again",
-        "Open the Repair effect tab, to see which work helps.",
-    ),
-}
 
 
-def tested_stories(log: EventLog, seen: EventLog, reports: dict[str, Report], watch: WatchList | None) -> list[Finding]:
+def tested_stories(
+    log: EventLog,
+    seen: EventLog,
+    reports: dict[str, Report],
+    watch: WatchList | None,
+    declared: Mapping[str, SummaryTest],
+) -> list[Finding]:
     """`seen` is the covered part of the log."""
     tests = [
         replace(own, link=name) for name, report in reports.items() for own in report.findings if own.p is not None
@@ -47,11 +43,12 @@ def tested_stories(log: EventLog, seen: EventLog, reports: dict[str, Report], wa
         p = float(np.nanmin(watch.adjusted))
         tests.append(Finding("", Evidence.of(p), p, subject=worsening if worsening.assets else None))
     told: dict[tuple[object, ...], Finding] = {}
+    dating = {name for name, test in declared.items() if test.dates_the_change}
     adjusted = holm(np.array([own.p for own in tests], dtype=float))
     for test, p in sorted(
-        zip(tests, adjusted, strict=True), key=lambda pair: (pair[1] > SIGNIFICANCE, pair[0].link != "change-points")
+        zip(tests, adjusted, strict=True), key=lambda pair: (pair[1] > SIGNIFICANCE, pair[0].link not in dating)
     ):
-        if test.evidence is Evidence.NONE or not (story := _story(log, seen, test, reports)):
+        if test.evidence is Evidence.NONE or not (story := _story(log, seen, test, reports, declared)):
             continue
         if earlier := told.get(key := (story.kind, story.assets, story.modes)):
             assert earlier.story
@@ -82,15 +79,12 @@ def _early_failures_once(told: dict[tuple[object, ...], Finding]) -> list[Findin
     return list(told.values())
 
 
-def _story(log: EventLog, seen: EventLog, test: Finding, reports: dict[str, Report]) -> Story | None:
-    if test.link in _PLAIN:
-        kind, headline, step = _PLAIN[test.link]
-        plot = next(iter(reports[test.link].plots), None)
-        return with_rows(
-            Story(kind, headline, "", step, (test.link,), plot, weighed(log, EVERYTHING, test.failures or 0)),
-            log,
-            EVERYTHING,
-        )
+def _story(
+    log: EventLog, seen: EventLog, test: Finding, reports: dict[str, Report], declared: Mapping[str, SummaryTest]
+) -> Story | None:
+    if test.link in declared and (story := declared[test.link].story):
+        plot, excess = next(iter(reports[test.link].plots), None), weighed(log, EVERYTHING, test.failures or 0)
+        return with_rows(replace(story, links=(test.link,), plot=plot, excess=excess), log, EVERYTHING)
     if not (subject := test.subject):
         return None
     if subject.rises is not None:

@@ -4,20 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.analyses.profile import LEADING_MODE, has_plain_leader
 from engine.detection.claims import Claim, Search
 from engine.detection.panel import Panel
 from engine.detection.repairs import has_repair_times
 from engine.detection.searching import Found
 from engine.detection.telling import tell
 from engine.log.clock import span_name
-from engine.log.event_log import EventLog
 from engine.log.quality.flaws import Kind
 from engine.log.scope import Scope
 from engine.modes.catch_all import real_modes
 from engine.report.report import ASSET, Column, Finding, Format, Table
 
 _MOST_MOVERS = 15
-NO_LEADER = "a mode far more frequent than the rest"
 
 
 def searched_stories(panel: Panel, found: Found) -> list[Finding]:
@@ -43,19 +42,13 @@ def looked_at(panel: Panel, found: Found, has_season: bool) -> list[str]:
         and has_assets
         and not any(len(own.assets) and own.search is not Search.PEERS for own in found.claims),
         "an asset worse than its kind": bool(found.kinds) and Search.PEERS not in hit,
-        NO_LEADER: has_modes and not found.bottleneck and not has_plain_leader(log),
+        LEADING_MODE: has_modes and not found.bottleneck and not has_plain_leader(log),
         "longer repairs": has_repair_times(panel) and Search.REPAIRS not in hit,
         "a season": panel.by_month and panel.is_full.sum() >= 21 and not has_season,
         "repeat failures": panel.is_long
         and not any(own.kind is Kind.REPEATS for own in (*log.coverage.flaws, *log.coverage.overruled)),
     }
     return [name for name, is_clear in searches.items() if is_clear]
-
-
-def has_plain_leader(log: EventLog) -> bool:
-    """Whatever a test says, nobody would accept that such a log has no leading mode."""
-    counts = np.sort(np.bincount(log.failures.mode, log.failures.count, 2))
-    return bool(counts[-1] >= 1.5 * counts[-2])
 
 
 def not_searched(panel: Panel, found: Found) -> dict[str, str]:

@@ -1,48 +1,18 @@
 """Is it getting better or worse? Constant rate, Crow-AMSAA and log-linear models."""
 
-from dataclasses import dataclass
+from engine.analyses.key_numbers import KeyNumber
+from engine.analyses.needs import BareAges, Needs
+from engine.analyses.question import Group, Question, SummaryTest
+from engine.log.assets.unassigned import Unassigned
+from engine.options import TIME_UNIT
 
-from engine.analyses.common import warn_if_few
-from engine.analyses.trend.findings import trend_findings, trend_warnings
-from engine.analyses.trend.fitting import MODEL_NAMES, fit_trend
-from engine.analyses.trend.plots import trend_plots
-from engine.analyses.trend.tables import trend_figures, trend_tables
-from engine.log.event_log import EventLog
-from engine.options import Kind, confidence_option, option, seed_option
-from engine.progress import Progress
-from engine.report.report import Report
-
-
-@dataclass(frozen=True)
-class Options:
-    """The user's choices for the trend analysis."""
-
-    model: str = option(
-        "best", "Model", Kind.CHOICE, "The model behind the curves and the present MTBF.",
-        choices={"best": "Best supported", **{model.value: name for model, name in MODEL_NAMES.items()}},
-    )  # fmt: skip
-    counts: str = option(
-        "auto", "Counts are", Kind.CHOICE,
-        "Whether a row's failures happened at its time, or at any time since the asset's previous row.",
-        choices={"auto": "Decide from the log", "exact": "At the row's time", "interval": "Per interval"},
-        advanced=True,
-    )  # fmt: skip
-    confidence: float = confidence_option()
-    seed: int = seed_option()
-
-
-def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    """Return the report on whether failures are coming faster or slower, with the present MTBF."""
-    warnings: list[str] = []
-    trend = fit_trend(
-        log, warnings, progress,
-        model=options.model, counts=options.counts, confidence=options.confidence, seed=options.seed,
-    )  # fmt: skip
-    warn_if_few(trend.histories.total, warnings)
-    return Report(
-        findings=trend_findings(trend, log),
-        warnings=[*warnings, *trend_warnings(trend)],
-        figures=trend_figures(trend),
-        plots=trend_plots(trend, log.clock),
-        tables=trend_tables(trend, log.clock),
-    )
+QUESTION = Question(
+    name="trend",
+    title="Trend",
+    question="Is it getting better or worse?",
+    method="Crow-AMSAA, log-linear, constant rate",
+    group=Group.CHANGE,
+    needs=Needs(unassigned=Unassigned.POOLED, bare_ages=BareAges.REPAIRS),
+    key_numbers=(KeyNumber("mtbf", "MTBF at present, on the fitted curve", TIME_UNIT),),
+    in_summary=SummaryTest(1, "an overall rise or fall"),
+)

@@ -1,70 +1,19 @@
 """When do I replace a lemon? The warranty rule of Wang, Kvam and Lu."""
 
-from dataclasses import dataclass
+from engine.analyses.key_numbers import PERCENT, KeyNumber
+from engine.analyses.needs import Needs
+from engine.analyses.question import Group, Question
 
-from engine.analyses.common import warn_if_few
-from engine.analyses.warranty.findings import warranty_findings, warranty_warnings
-from engine.analyses.warranty.fitting import choose_rule, make_policy, require_working_rule
-from engine.analyses.warranty.plots import warranty_plots
-from engine.analyses.warranty.tables import warranty_figures, warranty_tables
-from engine.log.event_log import EventLog
-from engine.options import TIME_UNIT, Kind, option
-from engine.progress import Progress
-from engine.report.report import Report
-
-_FROM_LOG = "from the log"
-
-
-@dataclass(frozen=True)
-class Options:
-    """The options of the warranty rule."""
-
-    replacement_cost: float | None = option(
-        None, "Replacement cost", Kind.NUMBER, "Of one replacement, with the new machine's own repairs under warranty.",
-        above=0, maximum=1e15, blank="needed",
-    )  # fmt: skip
-    repair_cost: float | None = option(
-        None, "Repair cost", Kind.NUMBER, "Of one repair. Left empty, it is the mean cost of the log's failures.",
-        minimum=1e-9, maximum=1e15, blank=_FROM_LOG,
-    )  # fmt: skip
-    warranty: float | None = option(
-        None, "Warranty", Kind.NUMBER, "How long you pay for repairs. Left empty, the longest age in the log.",
-        unit=TIME_UNIT, above=0, blank=_FROM_LOG,
-    )  # fmt: skip
-    alpha: float = option(
-        0.05, "Wrongly replaced (α)", Kind.NUMBER, "The share of sound machines that the rule may replace: 0.05 is 5%.",
-        minimum=1e-9, maximum=0.5,
-    )  # fmt: skip
-    lambda_0: float | None = option(
-        None, "λ of sound machines", Kind.NUMBER, "A sound machine has λ·t^β failures by age t.",
-        above=0, blank=_FROM_LOG, advanced=True,
-    )  # fmt: skip
-    lambda_a: float | None = option(
-        None, "λ of lemons", Kind.NUMBER, "A lemon has λ·t^β failures by age t.",
-        above=0, blank=_FROM_LOG, advanced=True,
-    )  # fmt: skip
-    beta: float | None = option(
-        None, "Shape β", Kind.NUMBER, "The same for both groups: 1 is a constant rate.",
-        minimum=0.01, maximum=100, blank=_FROM_LOG, advanced=True,
-    )  # fmt: skip
-    omega: float | None = option(
-        None, "Share of lemons ω", Kind.NUMBER, "0.05 means that one machine in 20 is a lemon.",
-        above=0, below=1, blank=_FROM_LOG, advanced=True,
-    )  # fmt: skip
-
-
-def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
-    """Return the report on the best rule for replacing lemons, and on what it costs."""
-    warnings: list[str] = []
-    policy, lemon_fit = make_policy(log, options, warnings, progress)
-    decision = choose_rule(policy, log)
-    if lemon_fit:
-        require_working_rule(decision, lemon_fit)
-        warn_if_few(lemon_fit.histories.total, warnings)
-    return Report(
-        findings=warranty_findings(decision, lemon_fit),
-        warnings=[*warnings, *warranty_warnings(decision, lemon_fit, log)],
-        figures=warranty_figures(decision),
-        plots=warranty_plots(decision),
-        tables=warranty_tables(decision),
-    )
+QUESTION = Question(
+    name="warranty",
+    title="Warranty",
+    question="When do I replace a lemon?",
+    method="Warranty rule",
+    group=Group.AHEAD,
+    needs=Needs(needs_log=False, takes_lives=True),
+    key_numbers=(
+        KeyNumber("saving", "Saving per machine"),
+        KeyNumber("type_1_error", "Sound machines replaced", PERCENT),
+        KeyNumber("type_2_error", "Lemons missed", PERCENT),
+    ),
+)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.analyses.lemons.fitting import EVEN_ODDS, LemonFit, fit_lemons
+from engine.analyses.warranty.options import Options
 from engine.arrays import Floats
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.clock import Clock
@@ -15,9 +15,6 @@ from engine.log.event_log import EventLog
 from engine.models.decisions.warranty import WarrantyPolicy, WarrantyRules, candidate_rules
 from engine.progress import Progress
 from engine.report import phrases
-
-if TYPE_CHECKING:
-    from engine.analyses.warranty import Options
 
 # Outside these limits, the failures expected under warranty point to a mistake in the units.
 _LOG_OF_MOST_FAILURES = 35.0

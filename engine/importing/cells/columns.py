@@ -180,7 +180,8 @@ class ColumnReader:
             return "," if "." in doubtful else "."  # money has no third decimal
         raise DecimalMarkError(
             f"In '{caption}', {doubtful} could be a decimal fraction or a whole number of thousands. Choose the "
-            "decimal mark (--decimal-mark . or ,)."
+            "decimal mark.",
+            flag="--decimal-mark . or ,",
         )
 
     def _lacks_start_time(self) -> Bools:

@@ -128,12 +128,13 @@ def settle_date_order(cells: Iterable[object]) -> str:
     if len(votes[rarer]) * 20 > len(votes[commoner]):
         raise DateOrderError(
             f"Some dates have the day first ({votes['dmy'][0]}) and some the month first ({votes['mdy'][0]}). "
-            "Choose the date order (--date-order dmy or mdy); dates that do not fit it are then listed."
+            "Choose the date order; dates that do not fit it are then listed.",
+            flag="--date-order dmy or mdy",
         )
     if doubtful and not votes[commoner] and not dotted:
         raise DateOrderError(
-            f"Day and month cannot be told apart in dates such as {doubtful}. Choose the date order "
-            "(--date-order dmy or mdy)."
+            f"Day and month cannot be told apart in dates such as {doubtful}. Choose the date order.",
+            flag="--date-order dmy or mdy",
         )
     return commoner
 

@@ -33,7 +33,9 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
     reader = ColumnReader(table, mapping, progress)
     progress.update(0, "Reading the cells")
     if mapping.layout is not Layout.LIVES and (role := next(filter(mapping.captions, LIFE_ROLES), None)):
-        raise InputError(f"'{ROLE_LABELS[role]}' is a column of life tables. Choose that layout (--layout lives).")
+        raise InputError(
+            f"'{ROLE_LABELS[role]}' is a column of life tables. Choose that layout.", flag="--layout lives"
+        )
     if mapping.layout is Layout.RETURNS:
         return returns_as_lives(reader)
     rows = _read_rows(reader)

@@ -57,7 +57,9 @@ def assign_kinds(reader: ColumnReader, rows: Records) -> None:
     if mapping.captions("type"):
         _assign_by_type(reader, rows)
     elif mapping.failure_types:
-        raise InputError("Failure types were given, but no column of work types was found (--column type=CAPTION).")
+        raise InputError(
+            "Failure types were given, but no column of work types was found.", flag="--column type=CAPTION"
+        )
     if mapping.needs_downtime:
         idle = ~(rows["downtime"] > 0) & rows.is_blank("left_out") & rows.is_blank(FAULTS)
         idle &= rows["kind"] == EventKind.FAILURE.value

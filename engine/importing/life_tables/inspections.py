@@ -111,7 +111,8 @@ def _at_risk_in_batch(reader: ColumnReader, batch: Ints, failed: Floats, inspect
         raise InputError(
             f"Row {row_number} has more units than the earlier inspections left working, so "
             "these are not the same units each time. If each was inspected once, say under Units failed that they "
-            "failed at any time before (--failed-when before)."
+            "failed at any time before.",
+            flag="--failed-when before",
         )
     failed_earlier = np.cumsum(failed) - failed
     if _is_batch_size(inspected):

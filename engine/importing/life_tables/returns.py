@@ -28,8 +28,8 @@ def returns_as_lives(reader: ColumnReader) -> Dataset:
     return_headers = reader.captions("returns")
     if not return_headers or not reader.captions("count"):
         raise InputError(
-            "A chart of returns needs the number shipped as its Count, and a column for each month as its Returns "
-            "(--column count=CAPTION --column returns=CAPTION+CAPTION)."
+            "A chart of returns needs the number shipped as its Count, and a column for each month as its Returns.",
+            flag="--column count=CAPTION --column returns=CAPTION+CAPTION",
         )
     lots = _lot_records(reader)
     left_out = reasons_to_leave_out(reader, lots, False)

@@ -179,7 +179,8 @@ def _refuse_intervals_with_one_age(rows: Records) -> None:
     if has_one_age.any():
         raise InputError(
             f"Row {rows['row'][has_one_age][0]} failed within an interval, but has only one age. Say which column has "
-            "the age at which it was last seen working (--column last_good=CAPTION)."
+            "the age at which it was last seen working.",
+            flag="--column last_good=CAPTION",
         )
 
 
@@ -233,7 +234,8 @@ def _refuse_calendar_years(reader: ColumnReader, rows: Records) -> None:
     if len(ages) and ((ages > earliest) & (ages < latest)).all() and reader.age_unit == "years":
         raise InputError(
             f"'{reader.captions('age')[0]}' holds years of the calendar, and not ages. Add a column with the year in "
-            "which the units were new, as their Reading when fitted (--column fitted=CAPTION)."
+            "which the units were new, as their Reading when fitted.",
+            flag="--column fitted=CAPTION",
         )
 
 

@@ -22,8 +22,8 @@ def windows_of_stretches(reader: ColumnReader, rows: Records, assets: Records) -
     """
     if not reader.captions("since") or not reader.captions("age"):
         raise InputError(
-            "Start and stop rows need two columns of ages (--column since=CAPTION for the start, and --column "
-            "age=CAPTION for the stop)."
+            "Start and stop rows need two columns of ages.",
+            flag="--column since=CAPTION for the start, and --column age=CAPTION for the stop",
         )
     start = reader.times(reader.captions("since")[0], "start")
     stop = rows["time"]

@@ -24,7 +24,7 @@ def open_stop_warnings(dataset: Dataset) -> list[str]:
     if len(rows := _with_state(dataset, OpenStop.UNANSWERED)):
         warnings.append(
             f"{phrases.counted(len(rows), 'stop is', 'stops are')} open, with no end: {_described(dataset, rows)}. "
-            "No downtime is counted until you say what is still down, under Edit > Data checks."
+            "No downtime is counted until you say in the data checks what is still down."
         )
     if len(rows := _with_state(dataset, OpenStop.DOWN)):
         warnings.append(f"Counted as still down at the end of the log: {_described(dataset, rows)}.")

@@ -56,7 +56,7 @@ def repeat_orders(unit: Ints, days: Ints, has_modes: bool) -> Iterator[Flaw]:
             f"where chance gives {phrases.percent(shares.chance)}",
             "These may be several rows for one job, or repairs that did not hold. The summary's tests count such a "
             "run once.",
-            "Read a few of those runs. Edit > Data checks can merge the rows of one job.",
+            "Read a few of those runs. The data checks can merge the rows of one job.",
         )
 
 

@@ -63,7 +63,7 @@ def _row_checks(dataset: Dataset, observation: Observation | None) -> list[Check
         ),
         Check(
             _rows(left_out, "left out"),
-            "They stay in the table, greyed. Edit > Leave out or include brings a row back.",
+            "They stay in the table, greyed. You can include any of them again.",
             left_out,
             lambda row: events["left_out"][row],
             needs_attention=False,

@@ -49,7 +49,7 @@ class Counts:
             is_finished = middle == high
             low = np.where(is_reached | is_finished, low, middle)
             high = np.where(is_reached, middle, high)
-        return high
+        return high + 0.0  # which turns -0 into 0
 
 
 def total_bounds(counts: Counts, amounts: Floats, confidence: float) -> tuple[float, float, float]:

@@ -81,18 +81,12 @@ def bad_fit_warnings(model: LifeModel, progress: Progress) -> list[str]:
     elif lives.is_repair_log:
         advice = (
             "That is usual where unlike parts or assets are pooled, or one fault is logged several times. Narrow "
-            "the log, or try two populations (--populations two)."
+            "the log, or try two populations."
         )
     elif all(bad_fit.levels_off for bad_fit in bad_fits.values()):
-        advice = (
-            "The failures level off, as if only some units can fail: choose that under Populations "
-            "(--populations limited)."
-        )
+        advice = "The failures level off, as if only some units can fail: choose that under Populations."
     else:
-        advice = (
-            "They may be a mix, such as weak and sound parts: try two populations (--populations two), or a "
-            "failure-free period (--failure-free)."
-        )
+        advice = "They may be a mix, such as weak and sound parts: try two populations, or a failure-free period."
     of_modes = f" of {phrases.listing(bad_fits)}" if lives.has_several_modes else ""
     return [f"One distribution fits the lives{of_modes} badly, so these figures may be far off. {advice}"]
 

@@ -134,7 +134,8 @@ def _require_a_maximum(sample: Sample) -> None:
     where = "could have come at one and the same age" if len(sample.intervals) else "is at the largest age"
     raise FitError(
         f"The likelihood has no maximum: every failure {where}, so the data says nothing about how lives vary. It "
-        "needs a failure that some other unit outlived, or an assumed shape (--shape)."
+        "needs a failure that some other unit outlived, or an assumed shape.",
+        flag="--shape",
     )
 
 

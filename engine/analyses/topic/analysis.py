@@ -1,4 +1,4 @@
-"""The page of one asset or one mode: its numbers, history, rank, latest orders and stories."""
+"""The options of the asset or mode page, and the function that makes its report."""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,4 @@
-"""What have we done, and did it work? Each action of the project, judged on the log as it now stands."""
+"""The options of the Actions page, and the function that makes its report."""
 
 from dataclasses import dataclass, replace
 

@@ -1,0 +1,41 @@
+"""The options of this question."""
+
+from dataclasses import dataclass
+
+from engine.analyses.life.planned import planned_option
+from engine.analyses.trend.fitting import MODEL_NAMES
+from engine.models.recurrence.poisson import Form
+from engine.options import TIME_UNIT, Kind, confidence_option, option
+
+_MODELS = {
+    "best": "Best supported",
+    Form.POWER_LAW.value: MODEL_NAMES[Form.POWER_LAW],
+    Form.LOG_LINEAR.value: MODEL_NAMES[Form.LOG_LINEAR],
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options of the overhaul analysis."""
+
+    repair_cost: float | None = option(
+        None, "Cost of a repair", Kind.NUMBER, "With the lost production.", above=0, blank="from the log"
+    )
+    overhaul_cost: float | None = option(
+        None, "Cost of an overhaul", Kind.NUMBER, "With the lost production.", above=0, blank="needed"
+    )
+    present_interval: float | None = option(
+        None, "Present interval", Kind.NUMBER, "To work out the saving.", unit=TIME_UNIT, above=0, blank="from the log"
+    )
+    model: str = option(
+        "best", "Model", Kind.CHOICE, "How the failure rate rises with age.", choices=_MODELS, advanced=True
+    )
+    renewing: bool = option(
+        True,
+        "Preventive work is an overhaul",
+        Kind.FLAG,
+        "Age then starts again at each such job in the log.",
+        advanced=True,
+    )
+    planned: str = planned_option()
+    confidence: float = confidence_option()
