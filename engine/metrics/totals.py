@@ -17,6 +17,7 @@ from engine.metrics.intervals import Intervals
 from engine.metrics.sums import add_up, add_up_between, add_up_by, is_enough, measures_of, ratio
 from engine.metrics.uptime import Uptime, asset_uptime, line_uptime, scheduled_hours_a_day
 
+_NOTABLE_CARRY_OVER = 0.25  # of the downtime; less is the ordinary stop that runs past midnight
 # Each adds up by period or by asset: values at moments, and the lengths of intervals times a weight for each owner.
 _AddRows = Callable[[Floats, Ints, Floats], Floats]
 _AddTime = Callable[[Intervals, Floats], Floats]
@@ -67,6 +68,12 @@ class Totals:
     def operating_mtbf(self) -> Floats:
         """Return the scheduled hours less the lost ones for each failure, or NaN where availability is not known."""
         return ratio(self.scheduled_hours * self.figure(Figure.AVAILABILITY), self.covered_failures)
+
+    @property
+    def carried_over(self) -> Floats:
+        """Return the hours that were lost beyond the downtime, to stops that began earlier. A few hours give 0."""
+        excess = self.lost_hours - self.downtime
+        return np.where(excess > np.maximum(_NOTABLE_CARRY_OVER * self.downtime, 1), excess, 0.0)
 
     def _availability(self, lost_hours: Floats, scheduled_hours: Floats) -> Floats:
         is_recorded = np.where(self.failures > 0, is_enough(self.with_downtime, self.failures), self.keeps_downtime)

@@ -26,6 +26,7 @@ _NONE_IN_LIVES = {
     "last_good": "Failures were seen when they happened",
     "since": "Every unit was observed from new",
 }
+_NEVER_A_LINE = ("start", "end", "downtime", "cost", "description", "order")
 _SEVERAL = "several"
 
 
@@ -88,7 +89,10 @@ class RoleList(QWidget):
             choice.setToolTip(plain_tip(" + ".join(own)))
             name.setText(role_label(role, mapping) + "  ?" * (role in doubted))
             sample.show_text(preview.samples.get(role) or _meaning_of_none(role, mapping))
-        self.line_choice.show_lines(captions, mapping.line, mapping.one_line)
+        no_lines = {caption for role in _NEVER_A_LINE for caption in mapping.captions(role)}
+        self.line_choice.show_lines(
+            [caption for caption in captions if caption not in no_lines], mapping.line, mapping.one_line
+        )
         for widget in (self._line_name, self.line_choice):
             widget.setVisible(is_dated and mapping.layout is Layout.EVENTS)
         self.fields.set_names(captions, mapping.fields)

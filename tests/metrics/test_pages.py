@@ -12,7 +12,7 @@ from engine.log.plan import Plan, Target
 from engine.log.scope import Scope
 from engine.models.plant.control import amount_limits
 from engine.report.report import Column, Format
-from tests.logs import answer, run
+from tests.logs import answer, read_log, run
 from tests.plants import DAY, dataset_from, day_number, draw, level_rates, log_from
 from tests.sheets import imported, write_text
 
@@ -75,6 +75,16 @@ def test_a_machine_in_a_long_stop_is_down_and_not_retired(tmp_path, capsys, othe
     expected = 1 - (31 * 24 - 46 + 31 * len(others)) / (31 * 24 * (1 + len(others)))
     for analysis, flags in (("month", ["--month", "2025-05"]), ("overview", ["--between", "2025-05-01,2025-05-31"])):
         assert report(capsys, analysis, path, *flags)["figures"]["availability"] == pytest.approx(expected)
+
+
+def test_a_week_names_the_machine_that_is_still_down_from_before(tmp_path):
+    mixer = daily_stops(["Mixer"], last="2025-06-10") + "Mixer,2025-06-10 12:00,2025-06-30 12:00\n"
+    log = read_log(write_text(tmp_path, HEADER + mixer + daily_stops(["Filler"])))
+    week = answer("month", log, month="2025-W25")
+    assert week.figures["downtime_hours"] == 7
+    assert tile_of(week.tiles, "downtime_hours").note == "plus 168 h from earlier stops"
+    assert week.figures["downtime.signal"] == "above"
+    assert week.plots[-1].bars[0].name == "Mixer"
 
 
 def test_an_open_stop_counts_once_the_user_says_that_it_goes_on(tmp_path, capsys):
@@ -175,7 +185,9 @@ def test_a_missed_target_lists_the_machines_that_cost_the_most():
     log = build_log(dataset_from(table), plan=Plan(targets=(Target(Figure.COST, 10),)))
     costs = table[table.day.between(546, 576)].groupby("asset").cost.sum().nlargest(3)
     month = answer("month", log, month="2023-07")
-    assert [bar.name for bar in month.plots[-1].bars[:3]] == list(costs.index)
+    assert [bar.name for bar in next(plot for plot in month.plots if plot.choice == "Target").bars[:3]] == list(
+        costs.index
+    )
     assert not any("below a usual" in finding.text for finding in month.findings)
 
 

@@ -78,7 +78,7 @@ def dated_tiles(metrics: Metrics, recent: RecentPeriod, is_worse: bool = False) 
     tiles = []
     for figure in [figure for figure in _BY_INTEREST if figure in values][:_MOST_TILES]:
         comparisons, before, is_alarming = [], None, False
-        if recent.before and figure in earlier and are_recorded_alike(metrics, figure, recent.now, recent.before):
+        if recent.before and figure in earlier and can_compare(metrics, figure, recent.now, recent.before):
             direction = _direction(figure, values[figure], earlier[figure], log.clock.unit)
             is_alarming = is_worse and direction == (-1 if figure.more_is_better else 1)
             words = {1: "up from", -1: "down from", 0: "level with"}[direction]
@@ -120,9 +120,11 @@ def _extent(log: EventLog, recent: RecentPeriod) -> str:
     return period_name(Scope(start=days.min(), end=days.max()))
 
 
-def are_recorded_alike(metrics: Metrics, figure: Figure, *periods: Scope) -> bool:
-    """Return whether a sum of hours or cost is recorded for most failures of each period, so that it compares."""
-    sums = [add_up(metrics.all_time, period) for period in periods]
+def can_compare(metrics: Metrics, figure: Figure, *periods: Scope) -> bool:
+    """Return whether a sum of hours or cost tells the whole story of each period, so that they can be compared."""
+    if figure is Figure.DOWNTIME and any(metrics.in_period(period).carried_over[0] for period in periods):
+        return False
+    sums = (add_up(metrics.all_time, period) for period in periods)
     return not figure.adds_up or all(part.is_mostly_recorded(figure) or not part.failures for part in sums)
 
 
@@ -149,6 +151,8 @@ def _basis(log: EventLog, figure: Figure, period: Scope, totals: Totals) -> list
     sums = add_up_failures(failures)
     if figure.adds_up and sums.failures and not is_enough(sums.recorded(figure), sums.failures):
         return [f"recorded for only {sums.recorded(figure):,.0f} of {sums.failures:,.0f} failures"]
+    if figure is Figure.DOWNTIME and totals.carried_over[-1]:
+        return [f"plus {shown(figure, totals.carried_over[-1])} from earlier stops"]
     if figure is Figure.MTTR and sums.with_downtime < (1 - _WORTH_A_NOTE) * sums.failures:
         return [f"of the {sums.with_downtime:,.0f} with a downtime"]
     if figure is Figure.MTBF:
@@ -168,7 +172,7 @@ def _availability_basis(log: EventLog, figure: Figure, totals: Totals) -> list[s
     elif log.unit_count > 1:
         notes.append("average per machine")
     # Stops that overlap, or that cross an edge of the period, make the hours lost differ from the downtime tile.
-    if abs(lost - totals.downtime[-1]) > _WORTH_A_NOTE * totals.downtime[-1]:
+    if abs(lost - totals.downtime[-1] - totals.carried_over[-1]) > _WORTH_A_NOTE * totals.downtime[-1]:
         notes.append(f"{shown(Figure.DOWNTIME, lost)} lost in this period")
     return notes
 

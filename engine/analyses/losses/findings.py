@@ -74,10 +74,10 @@ def _leader(losses: Losses) -> Finding:
         f"By {title}, {_names(losses, named[:1])} has the most {word}{when}: {shown(measure, totals[top])} of {whole}"
     )
     text += f", or {phrases.percent(totals[top] / totals.sum())}."
-    needed = int(np.searchsorted(np.cumsum(totals[losses.order]), 0.8 * totals.sum())) + 1
+    needed = int(np.searchsorted(np.cumsum(totals[named]), 0.8 * totals[named].sum())) + 1
     if (unnamed := totals[~losses.split.is_named].sum() / totals.sum()) > 0.2:
         text += f" But {phrases.percent(unnamed)} is on rows that name no {title}."
-    elif (items := np.count_nonzero(totals > 0)) > 4 and needed > 1:
+    elif (items := np.count_nonzero(totals[named] > 0)) > 4 and needed > 1:
         text += f" {needed:,} of the {items:,} with any {word} make up four fifths."
     values = np.nan_to_num(per_failure(losses.log, measure)) * (losses.split.codes == top)
     if measure is not Figure.FAILURES and losses.counts[top] > 1 and values.max() > 0.4 * totals[top]:

@@ -25,7 +25,7 @@ class Options:
         "Which",
         Kind.PERIOD,
         "Such as 2025-03, 2025-Q1 or 2025-W09.",
-        blank="The last whole one",
+        blank="Automatic",
         length_from="period",
     )
     scheduled_hours: float | None = option(

@@ -10,6 +10,7 @@ from engine.log.figure import Figure
 from engine.log.quality.flaws import UNCOVERED
 from engine.metrics.splits import Split
 from engine.metrics.sums import per_failure
+from engine.report.leads import Noun
 
 _FEWEST_USUAL = 3  # periods
 _CLEAR_FALL = 0.85  # of the usual total
@@ -50,4 +51,9 @@ def difference(review: Review, split: Split, measure: Figure) -> Difference | No
     period = np.searchsorted(review.bins.edges, log.failures.date, side="right") - 1
     is_covered = ~log.coverage.holds(np.floor(log.failures.date).astype(np.int64), *UNCOVERED)
     usual = split.totals(values * (np.isin(period, review.usual) & is_covered)) * days[-1] / days[review.usual].sum()
-    return Difference(split, measure, split.totals(values * (period == len(days) - 1)), usual)
+    now = split.totals(values * (period == len(days) - 1))
+    if measure is Figure.DOWNTIME and review.totals.carried_over[-1]:
+        if split.noun is not Noun.ASSET:
+            return None  # the hours of earlier stops are known only by asset
+        now += review.metrics.by_asset(review.period).carried_over
+    return Difference(split, measure, now, usual)

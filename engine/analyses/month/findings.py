@@ -97,13 +97,15 @@ def _failure_signal(review: Review) -> Finding:
 
 
 def _downtime_signal(review: Review, chart: ControlChart) -> Finding:
-    hours, lower, upper = (shown(Figure.DOWNTIME, values[-1]) for values in (chart.values, chart.lower, chart.upper))
+    lower, upper = (shown(Figure.DOWNTIME, limits[-1]) for limits in (chart.lower, chart.upper))
+    hours = f"{shown(Figure.DOWNTIME, review.totals.downtime[-1])} of downtime"
+    if carried_over := review.totals.carried_over[-1]:
+        hours += f", and {shown(Figure.DOWNTIME, carried_over)} more from stops that began earlier"
     usual = f"{lower} to {upper}" if chart.lower[-1] >= 1 else f"up to {upper}"
     verdict = {Signal.ABOVE: "unusually high", Signal.BELOW: "unusually low", Signal.NONE: "not unusual"}
     subject = _subject(review) if review.leading_measure is Figure.DOWNTIME else "It"
     text = (
-        f"{subject} had {hours} of downtime. That is {verdict[chart.signal]}: the {review.noun}s before lead one to "
-        f"expect {usual}."
+        f"{subject} had {hours}. That is {verdict[chart.signal]}: the {review.noun}s before lead one to expect {usual}."
     )
     return Finding(text, _EVIDENCE[chart.signal], lead=review.period)
 

@@ -204,7 +204,7 @@ class Review:
         is_recorded = is_enough(self.totals.with_downtime, self.totals.failures)
         if (periods := self._charted(self.judged[is_recorded[self.judged]])) is None:
             return None
-        hours, exposure = self.totals.downtime[periods], self.exposure[periods]
+        hours, exposure = (self.totals.downtime + self.totals.carried_over)[periods], self.exposure[periods]
         if np.count_nonzero(hours[:-1]) < control.FEWEST_EARLIER:
             return None
         return ControlChart(periods, hours, *control.amount_limits(hours[:-1], exposure[:-1], exposure))
@@ -229,6 +229,8 @@ def make_review(metrics: Metrics, chosen: EventLog, length: Length, named: str) 
     edges, months = [first, after], whole_months(period)
     while edges[0] > log.span[0] and len(edges) < _MOST_EARLIER + 2:
         edges.insert(0, months_earlier(edges[0], months) if months else edges[0] - (after - first))
+    if len(edges) > 2 and not length_of(period) and edges[0] < log.span[0]:
+        del edges[0]  # its bar would stand before the log begins
     totals = metrics.by_period(np.array(edges))
     if not totals.logged_days[-1]:
         raise UnsuitableError(

@@ -23,17 +23,18 @@ def month_plots(review: Review, aims: dict[Figure, TargetResult], missed: Target
     """Return the charts over time, and then the rankings. `missed` is the first target that was missed."""
     measures = dict.fromkeys((review.leading_measure, Figure.FAILURES, *review.charts))
     controls = [_control_plot(review, measure, aims.get(measure)) for measure in measures]
-    if missed and review.log.unit_count > 1:
-        return [*controls, *_drift_plots(review), _costliest(review, missed)]
     is_unusual = review.signal(review.leading_measure) is not Signal.NONE
     measure = review.leading_measure if is_unusual else main_measure(review.log)
     differences = (difference(review, split, measure) for split in usual_splits(review.log))
-    movers = [_movers(review, moved) for moved in differences if moved and len(moved.leading(1))]
-    return [*controls, *_drift_plots(review), *movers]
+    told = [moved for moved in differences if moved and len(moved.leading(1)) and (moved.is_up or not missed)]
+    costliest = [_costliest(review, missed)] if missed and review.log.unit_count > 1 else []
+    return [*controls, *_drift_plots(review), *costliest, *(_movers(review, moved) for moved in told)]
 
 
 def _control_plot(review: Review, measure: Figure, aim: TargetResult | None) -> Plot:
     bins, values = review.bins, review.totals.figure(measure)
+    if measure is Figure.DOWNTIME:
+        values = values + review.totals.carried_over
     is_reviewed = np.arange(len(values)) == len(values) - 1
     colour = Tone.ALERT if review.signal(measure) is Signal.ABOVE else 0
     layers: list[Layer] = [
@@ -47,6 +48,8 @@ def _control_plot(review: Review, measure: Figure, aim: TargetResult | None) -> 
         if chart.lower.any():
             layers.append(Series("", x, chart.lower, Style.DASHED, None))
         note = "A bar beyond the limits is unusual. They allow for the days logged and the assets in service."
+    if measure is Figure.DOWNTIME and review.totals.carried_over.any():
+        note += " A long stop also counts in the later periods that it reaches into."
     if aim and not review.is_part:
         layers.append(Marker("Target", aim.aim, True))
     title = f"{measure.label} by {review.noun}, up to {review.name}"
@@ -72,7 +75,7 @@ def _costliest(review: Review, missed: TargetResult) -> Ranking:
     title = f"Missed target for {missed.name}: the machines with the most {missed.measure.label.lower()}"
     losses = loss_by_asset(review, missed)
     chart = ranking(title, by_asset(review.log), losses, missed.measure, review.period, most=_MOST_BARS)
-    return replace(chart, slot="difference", choice="By asset")
+    return replace(chart, slot="difference", choice="Target")
 
 
 def _movers(review: Review, moved: Difference) -> Ranking:

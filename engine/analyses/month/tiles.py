@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from engine.analyses.dashboard.tiles import are_recorded_alike, figure_tile, period_value, shown_figures
+from engine.analyses.dashboard.tiles import can_compare, figure_tile, period_value, shown_figures
 from engine.analyses.month.fitting import Review
 from engine.analyses.month.targets import TargetResult, of_the_whole
 from engine.log.figure import Figure
@@ -25,11 +25,13 @@ def month_tiles(review: Review, results: list[TargetResult]) -> list[Tile]:
         aim, lines, before = aims.get(figure), [], None
         if aim:
             lines.append(f"target {shown(figure, aim.aim, unit)} {'missed' if aim.is_missed else 'met'}")
+        if aim and aim.aim != aim.target.value:
+            lines.append(f"from {shown(figure, aim.target.value, unit)} a month")
         if figure is Figure.FAILURES and review.is_part:
             lines.append(f"{review.totals.logged_days[-1]:,.0f} of {review.days:,} days are logged")
         for key, known in earlier.items():
             period = review.compared[key]
-            if figure in known and are_recorded_alike(metrics, figure, review.period, period):
+            if figure in known and can_compare(metrics, figure, review.period, period):
                 lines.append(f"{_short_name(review, key)}: {shown(figure, known[figure], unit)}")
                 before = before or period_value(review.log, known[figure], period)
             elif figure is Figure.FAILURES and not review.is_part:

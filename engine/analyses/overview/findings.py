@@ -9,6 +9,8 @@ from engine.metrics.wording import missing_values, shown
 from engine.report import phrases
 from engine.report.report import Evidence, Finding
 
+_MOSTLY_COVERED = 0.95  # of the failures
+
 
 def overview_findings(overview: Overview, cumulative: Cumulative) -> list[Finding]:
     """Return the totals, the leading mode and asset, and the difference of two groups."""
@@ -39,6 +41,8 @@ def _headline(overview: Overview) -> Finding:
         mtbf = log.clock.duration(values[Figure.MTBF])
         rate = f"an MTBF of {mtbf}{per_asset(log.histories())}"
         text = f"{log.extent()}: {f'one failure per {mtbf} of running' if log.is_life_data else rate}."
+        if overview.covered_failures < _MOSTLY_COVERED * log.failure_count:
+            text += f" That rests on the {overview.covered_failures:,.0f} failures in the time that the log covers."
     amounts = {Figure.DOWNTIME: "hours of downtime", Figure.COST: "in cost"}
     if caused := [
         f"{phrases.number(values[measure])} {words}" for measure, words in amounts.items() if values.get(measure)

@@ -47,6 +47,7 @@ class Overview:
 
     log: EventLog  # with every row
     values: dict[Figure, float]  # those that the log gives
+    covered_failures: float  # on which the MTBF rests
     breakdowns: list[Breakdown]  # those with more than one item
     tests: dict[str, tuple[str, TrendTest]]  # by key: the name and the outcome
 
@@ -65,7 +66,8 @@ def make_overview(covered: EventLog, progress: Progress) -> Overview:
     if len(log.assets) > 1 and not log.is_life_data:  # the units of life data each fail once
         breakdowns.append(Breakdown(by_asset(log), metrics.by_asset()))
     tests = {} if log.is_life_data else _trend_tests(treating_unassigned(covered, Unassigned.POOLED), progress)
-    return Overview(log, metrics.values(metrics.in_period()), breakdowns, tests)
+    totals = metrics.in_period()
+    return Overview(log, metrics.values(totals), totals.covered_failures[0], breakdowns, tests)
 
 
 def _trend_tests(log: EventLog, progress: Progress) -> dict[str, tuple[str, TrendTest]]:
