@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Floats
 from engine.log.clock import day_name, span_name
 from engine.log.quality.flaws import Flaw, Kind, Span, weekday
 from engine.models.plant import lulls
@@ -20,16 +20,19 @@ Keeps = Callable[[Flaw], bool]
 
 
 def calendar_flaws(
-    counts: Floats, first_day: int, *, is_halted: Bools, end_is_given: bool, keeps: Keeps
+    counts: Floats, first_day: int, *, share_down: Floats, end_is_given: bool, keeps: Keeps
 ) -> Iterator[Flaw]:
     """Yield the flaws in the rows of each day, `counts`. Each is sought in what the earlier leave, unless overruled.
 
-    `is_halted` marks the days on which the plant is logged as down. A silence on those days is real.
+    `share_down` is the share of the plant that is logged as down on each day. The silence that it explains is real.
     """
     if counts.sum() < FEWEST_ROWS:
         return
     days = first_day + np.arange(len(counts))
     left, logged = np.ones(len(days), dtype=bool), days[counts > 0]
+
+    is_halted = share_down > 0.5
+    at_full_plant = counts / (1 - np.minimum(share_down, 0.5))
 
     def leaving_out(flaw: Flaw) -> Flaw:
         for first, last in flaw.spans if keeps(flaw) else ():
@@ -69,7 +72,7 @@ def calendar_flaws(
     yield from (leaving_out(_batch(spans, [rows_in(span) for span in spans], usual)) for spans in _told(batches))
 
     for kind, order, longest in ((Kind.SLOW_START, 1, 180), (Kind.LATE_ENTRY, -1, 0 if end_is_given else 60)):
-        own, own_days = counts[left & ~is_halted][::order], days[left & ~is_halted][::order]
+        own, own_days = at_full_plant[left & ~is_halted][::order], days[left & ~is_halted][::order]
         if own.sum() >= 2 * FEWEST_ROWS and (length := lulls.ramp_at_start(own, longest, per_day)):
             edges = int(days[inner][::order][0]), int(own_days[length - 1])
             beside = own[length : length + max(2 * length, round(120 * per_day))]

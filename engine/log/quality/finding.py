@@ -10,7 +10,7 @@ from engine.log.dataset import NO_ASSET, Dataset, field_column
 from engine.log.quality import names as by_name
 from engine.log.quality.calendar import FEWEST_ROWS, calendar_flaws
 from engine.log.quality.flaws import UNCOVERED, Coverage, Flaw, Kind
-from engine.log.quality.long_stops import halted_days, last_days_down
+from engine.log.quality.long_stops import last_days_down, share_down
 from engine.log.quality.register import Register
 from engine.log.quality.repeats import repeat_orders
 from engine.modes.rules import is_free_text
@@ -31,8 +31,8 @@ def find_coverage(dataset: Dataset, observation: Observation) -> Coverage:
     first = int(min(windows.start.min(), days.min()))
     counts = np.bincount(days - first, minlength=int(np.ceil(windows.end.max())) - first).astype(float)
     end_is_given = not observation.default_end[windows.end == windows.end.max()].any()
-    is_halted = halted_days(dataset, rows, first, len(counts))
-    suspected = calendar_flaws(counts, first, is_halted=is_halted, end_is_given=end_is_given, keeps=keeps)
+    down = share_down(dataset, rows, first, len(counts))
+    suspected = calendar_flaws(counts, first, share_down=down, end_is_given=end_is_given, keeps=keeps)
     found = [flaw for flaw in suspected if not register.refutes(flaw)]
     believed = ~Coverage(tuple(filter(keeps, found))).holds(days, *UNCOVERED, Kind.BATCH)
     if believed.any():

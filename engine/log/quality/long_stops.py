@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Bools, Ints
+from engine.arrays import Floats, Ints
 from engine.log.assets.lines import line_numbers
 from engine.log.dataset import Dataset
 from engine.log.quality.stoppages import amounts
@@ -16,15 +16,15 @@ def last_days_down(dataset: Dataset, rows: Ints) -> Ints:
     return np.floor(dataset.events["time"][rows] + hours / 24).astype(np.int64)
 
 
-def halted_days(dataset: Dataset, rows: Ints, first_day: int, day_count: int) -> Bools:
-    """Return for each day whether the machines or lines that have most of the failures were logged as down.
+def share_down(dataset: Dataset, rows: Ints, first_day: int, day_count: int) -> Floats:
+    """Return for each day the share of the plant that is logged as down. A machine or line weighs by its failures.
 
     `rows` are the failures. A stop counts only if its machine or line logs no other failure before it ends.
     """
     start = np.floor(dataset.events["time"][rows]).astype(np.int64) - first_day
     end = np.minimum(last_days_down(dataset, rows) - first_day, day_count - 1)
     if not (end - start >= _SHORTEST_DAYS).any():
-        return np.zeros(day_count, dtype=bool)
+        return np.zeros(day_count)
     line, line_names = line_numbers(dataset)
     unit = np.where(line >= 0, line, len(line_names) + dataset.named_assets[0])[rows]
     order = np.lexsort((end, start, unit))
@@ -33,4 +33,4 @@ def halted_days(dataset: Dataset, rows: Ints, first_day: int, day_count: int) ->
     is_halt = (end - start >= _SHORTEST_DAYS) & (next_start >= end)
     share = (np.bincount(unit) / len(unit))[unit[is_halt]]
     steps = np.bincount(start[is_halt], share, day_count) - np.bincount(end[is_halt], share, day_count)
-    return np.cumsum(steps) > 0.5
+    return np.cumsum(steps).round(9)
