@@ -2,127 +2,168 @@
 
 from collections.abc import Iterable
 
-from engine.importing.conversion.work_words import Verdict, is_site_code, is_yes_or_no, work_topic
+from engine.importing.conversion.work_words import Verdict, is_site_code, is_yes, is_yes_or_no, work_topic
 from engine.importing.guessing.headers import caption_evidence
 from engine.importing.life_tables.codes import read_codes
 from engine.importing.life_tables.removals import by_removal
 from engine.importing.mapping import Layout, Mapping
-from engine.text.names import fold, plain_letters
-from engine.text.words import meanings, word_set, words_of
+from engine.text.names import fold
+from engine.text.words import meanings, words_of
 
 UNKNOWN = "unknown"
 FAILURE_TOPICS = ("corrective", "unplanned", "fault", "technical")
+_MEANING_OF_TOPIC = {
+    **dict.fromkeys(FAILURE_TOPICS, "failure"),
+    "preventive": "preventive",
+    "upkeep": "preventive",
+    "idle": "ignore",
+    "outside": "ignore",
+    "cancelled": "ignore",
+}
 _NEGATIONS = {"no", "non", "not", "nicht", "nao", "un"}
-_MEANING_OF_TOPIC = dict.fromkeys(FAILURE_TOPICS, "failure") | {
-    "preventive": "preventive", "upkeep": "preventive", "idle": "ignore", "outside": "ignore", "cancelled": "ignore",
-}  # fmt: skip
+_LONGEST_ABBREVIATION = 3  # letters; within a longer value, PM or CM may mean anything
 _MOST_KINDS_OF_WORK = 30  # a column with more values lists single faults, most of which no word list has
 
 
 def plain_meaning(value: str) -> str:
-    """The kind of event that a value names outright: 'Corrective', 'censored'. A site's code is UNKNOWN."""
+    """Return the kind of event that a value names outright, as 'Corrective' and 'censored' do, or else UNKNOWN."""
     words = words_of(value)
     known = meanings("work_types")
     if words in known:
         return known[words]
-    found = {known[word] for word in words.split() if len(word) > 3 and word in known} & {"failure", "preventive"}
-    return found.pop() if len(found) == 1 and _NEGATIONS.isdisjoint(words.split()) else UNKNOWN
+    long_words = [word for word in words.split() if len(word) > _LONGEST_ABBREVIATION]
+    kinds = {known[word] for word in long_words if word in known} & {"failure", "preventive"}
+    return kinds.pop() if len(kinds) == 1 and _NEGATIONS.isdisjoint(words.split()) else UNKNOWN
 
 
 def classify(values: Iterable[str], mapping: Mapping) -> dict[str, Verdict]:
-    """`values` are all those of the column, since what a vague one means depends on the others."""
+    """Return the meaning of each work type. What the user has said goes before the guess.
+
+    `values` must be all those of the column, because what a vague one means depends on the others.
+    """
     values = list(values)
-    chosen = {fold(value): meaning for value, meaning in mapping.work_types.items()}
-    chosen |= {fold(value): "failure" for value in mapping.failure_types}
-    is_dated_log = mapping.layout is Layout.EVENTS and bool(mapping.captions("start"))
-    if coded := _by_life_codes(values, mapping):
-        guessed = {value: coded.get(value) or _by_name(value, mapping) for value in values}
-    elif is_yes_or_no(values):
-        guessed = _by_flag(values, mapping, is_dated_log)
-    elif is_dated_log and not mapping.as_version_1:
-        guessed = _by_words(values)
-    else:
-        guessed = {value: _by_name(value, mapping) for value in values}
-    if mapping.layout is Layout.LIVES and not mapping.as_version_1:
-        guessed |= by_removal(values, mapping)
-    has_survivors = any(own.meaning == "running" and fold(value) not in chosen for value, own in guessed.items())
-
-    def verdict(value: str) -> Verdict:
-        own = guessed[value]
-        if fold(value) in chosen:
-            return Verdict(chosen[fold(value)])
-        if mapping.failure_types and own.meaning == "failure":
-            if mapping.layout is Layout.LIVES and has_survivors and not mapping.as_version_1:
-                return Verdict("preventive")  # it ended in some other way
-            return Verdict("running" if mapping.layout is Layout.LIVES or coded else "ignore")
-        return Verdict(own.meaning) if mapping.failure_types else own
-
-    return {value: verdict(value) for value in values}
+    told = {fold(value): meaning for value, meaning in mapping.work_types.items()}
+    told |= {fold(value): "failure" for value in mapping.failure_types}
+    coded = read_codes(values, mapping)[0] if has_life_codes(values, mapping) else {}
+    guessed = _guessed_meanings(values, mapping, coded)
+    if mapping.failure_types:
+        guessed = _without_failures(guessed, mapping, told, is_coded=bool(coded))
+    return {value: Verdict(told[fold(value)]) if fold(value) in told else guessed[value] for value in values}
 
 
 def means_still_running(mode: str) -> bool:
-    """In life data, the mode column also marks the survivors. A single letter such as S is a mode."""
+    """Return whether a failure mode in life data marks a survivor. A single letter such as S is a real mode."""
     return not mode or (len(mode) > 1 and plain_meaning(mode) == "running")
 
 
 def has_life_codes(values: list[str], mapping: Mapping) -> bool:
-    """In a repair log of ages, only where they just say failed or not: there R is a repair, and C corrective."""
-    if mapping.as_version_1 or mapping.layout in (Layout.LIVES, Layout.STRETCHES):
-        return not mapping.as_version_1
-    letters = {words_of(value) for value in values}
-    return not mapping.captions("start") and (is_yes_or_no(values) or letters in ({"f", "c"}, {"f", "e"}))
+    """Return whether the values are to be read as the status codes of life data, such as F and S.
+
+    In a repair log of ages, they are only if they just say failed or not. There R is a repair, and C is corrective.
+    """
+    if mapping.as_version_1:
+        return False
+    if mapping.layout in (Layout.LIVES, Layout.STRETCHES):
+        return True
+    if mapping.captions("start"):
+        return False
+    return is_yes_or_no(values) or set(map(words_of, values)) in ({"f", "c"}, {"f", "e"})
 
 
-def _by_life_codes(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
-    found = read_codes(values, mapping)[0] if has_life_codes(values, mapping) else {}
-    return {value: Verdict(meaning) for value, meaning in found.items()}
+def _guessed_meanings(values: list[str], mapping: Mapping, coded: dict[str, str]) -> dict[str, Verdict]:
+    """Return the meanings that the values suggest. `coded` has those of the values that are life codes."""
+    if coded:
+        guessed = {value: Verdict(coded[value]) if value in coded else _by_name(value, mapping) for value in values}
+    elif is_yes_or_no(values):
+        guessed = _by_flag(values, mapping)
+    else:
+        guessed = _by_words(values, mapping)
+    if mapping.layout is Layout.LIVES and not mapping.as_version_1:
+        guessed |= by_removal(values, mapping)
+    return guessed
 
 
-def _by_flag(values: list[str], mapping: Mapping, is_dated_log: bool) -> dict[str, Verdict]:
-    captions = mapping.captions("type")
-    otherwise, inverted = (
-        "ignore" if is_dated_log else "running",
-        any(caption_evidence("censored", c) > 0 for c in captions),
-    )
-    if is_dated_log and not mapping.as_version_1 and work_topic(captions[0]) in ("preventive", "upkeep"):
-        otherwise, inverted = "preventive", True  # "Planned: yes"
+def _without_failures(
+    guessed: dict[str, Verdict], mapping: Mapping, told: dict[str, str], is_coded: bool
+) -> dict[str, Verdict]:
+    """Return the meanings when the user has listed the failure types. No other type is a failure, and all are sure."""
+    is_life_table = mapping.layout is Layout.LIVES
+    has_survivors = any(guessed[value].meaning == "running" and fold(value) not in told for value in guessed)
+    if is_life_table and has_survivors and not mapping.as_version_1:
+        instead = "preventive"  # the life ended in some other way
+    else:
+        instead = "running" if is_life_table or is_coded else "ignore"
     return {
-        value: Verdict(otherwise if (plain_letters(value) in word_set("yes")) == inverted else "failure")
-        for value in values
+        value: Verdict(instead if guess.meaning == "failure" else guess.meaning) for value, guess in guessed.items()
     }
 
 
+def _is_dated_log(mapping: Mapping) -> bool:
+    return mapping.layout is Layout.EVENTS and bool(mapping.captions("start"))
+
+
+def _by_flag(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
+    """Return the meanings of yes and no. The header says which of the two is the failure."""
+    headers = mapping.captions("type")
+    no_failure = "ignore" if _is_dated_log(mapping) else "running"
+    if _is_dated_log(mapping) and not mapping.as_version_1 and work_topic(headers[0]) in ("preventive", "upkeep"):
+        if_yes, if_no = "preventive", "failure"
+    elif any(caption_evidence("censored", header) > 0 for header in headers):
+        if_yes, if_no = no_failure, "failure"
+    else:
+        if_yes, if_no = "failure", no_failure
+    return {value: Verdict(if_yes if is_yes(value) else if_no) for value in values}
+
+
 def _by_name(value: str, mapping: Mapping) -> Verdict:
+    """Return the meaning of one value by itself. An unfamiliar one is counted as a failure, but is not sure."""
     meaning = plain_meaning(value)
     if meaning == UNKNOWN and not mapping.as_version_1:
         meaning = {"corrective": "failure", "preventive": "preventive"}.get(work_topic(value), UNKNOWN)
-    return Verdict("failure", False) if meaning == UNKNOWN else Verdict(meaning)
+    return Verdict("failure", is_sure=False) if meaning == UNKNOWN else Verdict(meaning)
 
 
-def _by_words(values: list[str]) -> dict[str, Verdict]:
-    topic = {value: work_topic(value) for value in values}
-    failures = sum(own in FAILURE_TOPICS for own in topic.values())
-    others = sum(own in _MEANING_OF_TOPIC for own in topic.values()) - failures
-    # Where a short list names its failures, and most of its entries are something else, so is an unfamiliar one.
-    names_its_failures = failures > 0 and len(values) <= _MOST_KINDS_OF_WORK
-    has_class = "corrective" in topic.values() or "unplanned" in topic.values()
-    lists_faults = "fault" in topic.values() and not has_class
-    closed = names_its_failures and others > failures and not lists_faults
+def _by_words(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
+    """Return the meanings of values that are words. In a dated log, an unclear one is judged by the others."""
+    if mapping.as_version_1 or not _is_dated_log(mapping):
+        return {value: _by_name(value, mapping) for value in values}
+    topics = [work_topic(value) for value in dict.fromkeys(values)]
+    unclear = _meanings_of_unclear_topics(topics, is_short_list=len(values) <= _MOST_KINDS_OF_WORK)
+    return {value: _by_clear_words(value) or _by_unclear_words(value, unclear) for value in values}
 
-    def verdict(value: str) -> Verdict:
-        own, named = topic[value], plain_meaning(value)
-        if named in ("start", "running") and len(value) > 1:
-            return Verdict(named)
-        if own in _MEANING_OF_TOPIC:
-            return Verdict(_MEANING_OF_TOPIC[own], own != "outside")
-        if named != UNKNOWN:
-            return Verdict(named)
-        if own == "vague":
-            return Verdict("failure", False)
-        if own == "maintenance":
-            return Verdict("preventive" if failures else "failure", False)
-        if own == "other" and names_its_failures and others >= failures:
-            return Verdict("ignore", False)
-        return Verdict("ignore" if closed and value and not is_site_code(value) else "failure", False)
 
-    return {value: verdict(value) for value in values}
+def _by_clear_words(value: str) -> Verdict | None:
+    """Return the meaning of a value that needs no others to be understood, or None."""
+    topic = work_topic(value)
+    meaning = plain_meaning(value)
+    if meaning in ("start", "running") and len(value) > 1:
+        return Verdict(meaning)
+    if topic in _MEANING_OF_TOPIC:
+        return Verdict(_MEANING_OF_TOPIC[topic], is_sure=topic != "outside")  # an operator may have broken something
+    return None if meaning == UNKNOWN else Verdict(meaning)
+
+
+def _by_unclear_words(value: str, meaning_of_topic: dict[str, str]) -> Verdict:
+    """Return the likelier meaning of an unclear value. A blank or a site's code is counted as a failure."""
+    if not value or is_site_code(value):
+        return Verdict("failure", is_sure=False)
+    return Verdict(meaning_of_topic[work_topic(value)], is_sure=False)
+
+
+def _meanings_of_unclear_topics(topics: list[str], is_short_list: bool) -> dict[str, str]:
+    """Return the likelier meaning of each unclear topic, given the topics of all values in the column.
+
+    Where a short list names its failures, and most of its entries are other work, so is an unfamiliar entry.
+    """
+    failure_count = sum(topic in FAILURE_TOPICS for topic in topics)
+    other_count = sum(topic in _MEANING_OF_TOPIC for topic in topics) - failure_count
+    meaning_of_topic = {"vague": "failure", "maintenance": "failure", "other": "failure", "": "failure"}
+    if failure_count:
+        meaning_of_topic["maintenance"] = "preventive"
+    if failure_count and is_short_list:
+        lists_single_faults = "fault" in topics and {"corrective", "unplanned"}.isdisjoint(topics)
+        if other_count >= failure_count:
+            meaning_of_topic["other"] = "ignore"
+        if other_count > failure_count and not lists_single_faults:
+            meaning_of_topic[""] = "ignore"
+    return meaning_of_topic

@@ -1,253 +1,402 @@
-"""Fills the roles one after another, each with the best candidate that common sense allows."""
+"""Fills the roles one after another, each with the best candidate that common sense allows.
+
+The order matters. The date comes first and the work type next, because the later roles are judged on the failures only.
+"""
 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from engine.arrays import Bools
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.conversion.work_types import classify
 from engine.importing.guessing import repeats
+from engine.importing.guessing.fields import fields_to_keep
 from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.roles import amounts, assets, labels, times, work
-from engine.importing.guessing.roles.properties import property_candidates
+from engine.importing.guessing.roles import amounts, properties
+from engine.importing.guessing.roles.asset_pairs import with_second_column
+from engine.importing.guessing.roles.assets import asset_candidates
+from engine.importing.guessing.roles.costs import cost_candidates
+from engine.importing.guessing.roles.downtimes import downtime_candidates
+from engine.importing.guessing.roles.end_dates import end_candidates
+from engine.importing.guessing.roles.failure_modes import mode_candidates
+from engine.importing.guessing.roles.labels import description_candidates, order_candidates
+from engine.importing.guessing.roles.times import start_candidates, with_spare_date
+from engine.importing.guessing.roles.work import cancelled_orders, type_candidates
 from engine.importing.guessing.survey import Candidate, Captions, Survey
 from engine.importing.life_tables.guessing import ages
 from engine.importing.life_tables.guessing.layout import last_rows_cost_nothing, lives_or_repairs
 from engine.importing.life_tables.guessing.roles import life_roles, with_life_settings, with_likelier_timing
 from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, ROLE_LABELS, Layout, Mapping, Merge
-from engine.importing.table import SourceTable
-from engine.log.dataset import HOURS_PER_UNIT
-from engine.progress import SILENT, Progress
 from engine.text.names import distinct
 
-# The points that a candidate needs to be taken.
-LEAST = {"start": -0.5, "type": 2.9, "asset": 1.7, "downtime": 3.0, "end": 3.0, "cost": 2.4, "mode": 2.4, "order": 2.5}
-_USUAL_LEAST = 1.5
+# The points that a candidate needs to be taken. A log needs a date, so nearly any date will do.
+LEAST_POINTS = {
+    "start": -0.5,
+    "type": 2.9,
+    "asset": 1.7,
+    "downtime": 3.0,
+    "end": 3.0,
+    "cost": 2.4,
+    "mode": 2.4,
+    "order": 2.5,
+}
+_LEAST_POINTS_OF_OTHER_ROLES = 1.5
+_LEAST_DOWNTIME_POINTS_BESIDE_AGES = 3.8  # there, a vague duration is likelier an age
+_OBJECTION_MARGIN = 2  # a candidate with an objection gives way to one that comes within these points
+_NAMED_END_POINTS = 4
+_GAP_HEADER_POINTS = 2  # above this, a header says "time between failures"
+_FAIR_AGE_POINTS = 2.5  # a weaker age gives way to times between failures
+_ASSET_POINTS_IN_A_WIDE_TABLE = 1  # each row of such a table is one asset, so some column must name it
+_FEWEST_FAILURES = 5  # with fewer, the later roles are judged on all rows
+_IDLE_SHARE_OF_A_REGISTER = 0.3  # of the rows have no downtime
 
 
 @dataclass(eq=False)
 class Guess:
-    """A mapping, with the evidence for it. `failures` surveys the rows that it counts as failures."""
+    """A mapping, with the evidence for it."""
 
     mapping: Mapping
-    survey: Survey
-    failures: Survey
-    given: dict[str, Captions]  # roles that are not open to the guess
-    candidates: dict[str, list[Candidate]] = field(default_factory=dict)
+    survey: Survey  # of all rows
+    failures: Survey  # of the rows that the mapping counts as failures
+    given: dict[str, Captions]  # the roles that are not open to the guess
+    candidates: dict[str, list[Candidate]] = field(default_factory=dict)  # by role, best first
 
     def captions(self, role: str) -> Captions:
+        """Return the headers of the columns that fill the role."""
         return self.mapping.captions(role)
 
     def taken(self, but: str = "") -> set[str]:
-        return {caption for role, captions in self.mapping.columns.items() if role != but for caption in captions}
+        """Return the headers of the columns that fill any role but this one."""
+        return {header for role, headers in self.mapping.columns.items() if role != but for header in headers}
+
+    @property
+    def is_dated_log(self) -> bool:
+        """Return whether each row is an event with a date."""
+        return bool(self.captions("start")) and self.mapping.layout is Layout.EVENTS
+
+    @property
+    def has_open_roles(self) -> bool:
+        """Return whether any role is left to guess. A saved mapping gives them all."""
+        return len(self.given) < len(ROLE_LABELS)
 
     def choose(self, role: str, candidates: list[Candidate]) -> Captions:
-        """One that offends common sense is taken only if its evidence is far the best."""
-        self.candidates[role] = candidates
-        enough = [each for each in candidates if each.points >= LEAST.get(role, _USUAL_LEAST)]
-        sound = [each for each in enough if not each.flaw and each.points > enough[0].points - 2]
-        chosen = sound or (enough if role in ("start", "asset") else [])
-        return self.fill(role, chosen[0].captions if chosen else ())
+        """Fill the role with the best candidate that has enough points, and return the role's headers.
 
-    def fill(self, role: str, captions: Captions) -> Captions:
+        A candidate with an objection is passed over. Only the date and the asset fall back on one.
+        """
+        self.candidates[role] = candidates
+        least_points = LEAST_POINTS.get(role, _LEAST_POINTS_OF_OTHER_ROLES)
+        enough = [candidate for candidate in candidates if candidate.points >= least_points]
+        for candidate in enough:
+            if not candidate.objection and candidate.points > enough[0].points - _OBJECTION_MARGIN:
+                return self.fill(role, candidate.captions)
+        return self.fill(role, enough[0].captions if enough and role in ("start", "asset") else ())
+
+    def fill(self, role: str, headers: Captions) -> Captions:
+        """Give the role these columns unless it is given already, and return the role's headers."""
         if role not in self.given:
-            self.change(columns={own: each for own, each in (self.mapping.columns | {role: captions}).items() if each})
+            self.change(columns=_filled_roles(self.mapping.columns | {role: headers}))
         return self.captions(role)
 
     def change(self, **parts: object) -> None:
+        """Replace parts of the mapping."""
         self.mapping = replace(self.mapping, **parts)  # type: ignore[arg-type]
 
 
 def guess_mapping(
-    survey: Survey, told: Mapping | None = None, layout: Layout | None = None, leaning: Layout | None = None
+    survey: Survey, told: Mapping | None = None, layout: Layout | None = None, preferred_layout: Layout | None = None
 ) -> Guess:
-    """`told` has what the user has said. A role that it names with no captions stays empty. `leaning` decides only
-    where a table of ages without assets could be lives or repairs."""
+    """Return the likeliest way to read the table.
+
+    `told` and `layout` are what the user has said. A role that `told` names with no headers stays empty.
+    `preferred_layout` decides only where a table of ages without assets could be either lives or repairs.
+    """
     told = told or Mapping()
-    given = {role: tuple(map(survey.table.find, captions)) for role, captions in told.columns.items()}
-    guess = Guess(replace(told, columns={role: own for role, own in given.items() if own}), survey, survey, given)
-    _weigh(guess, layout, leaning)
+    guess = _new_guess(survey, told, told.columns)
+    _fill_roles(guess, layout, preferred_layout)
     guess.mapping = with_life_settings(survey, guess.mapping)
-    start, asset, downtime = map(guess.captions, ("start", "asset", "downtime"))
-    if start and guess.mapping.layout is Layout.EVENTS:
-        if downtime:
-            _settle_downtime(guess, start, asset, downtime)
+    if guess.is_dated_log:
+        if guess.captions("downtime"):
+            _guess_downtime_unit(guess)
+            _leave_out_idle_rows(guess)
         if told.merge is Merge.NONE and "order" not in told.settled and repeats.every_row_comes_twice(survey.whole):
             guess.change(merge=Merge.IDENTICAL)
-    guess.change(
-        excluded=work.cancelled_orders(survey, guess.taken()) | told.excluded,
-        fields=tuple(dict.fromkeys((*labels.fields_to_keep(survey, guess.mapping.columns), *told.fields))),
-    )
+    fields = tuple(dict.fromkeys((*fields_to_keep(survey, guess.mapping.columns), *told.fields)))
     if guess.mapping.layout is Layout.RETURNS:
-        guess.change(fields=(*start, *guess.mapping.fields))  # so that one lot can be set against another
+        fields = (*guess.captions("start"), *fields)  # so that one lot can be compared with another
+    guess.change(excluded=cancelled_orders(survey, guess.taken()) | told.excluded, fields=fields)
     return guess
 
 
 def weigh_mapping(survey: Survey, mapping: Mapping) -> Guess:
-    """The evidence on a mapping that is already whole, such as a saved one."""
-    given = {role: tuple(map(survey.table.find, mapping.captions(role))) for role in ROLE_LABELS}
-    guess = Guess(replace(mapping, columns={role: own for role, own in given.items() if own}), survey, survey, given)
-    _weigh(guess, mapping.layout)
+    """Return a mapping that is already complete, such as a saved one, with the evidence for each of its roles."""
+    guess = _new_guess(survey, mapping, {role: mapping.captions(role) for role in ROLE_LABELS})
+    _fill_roles(guess, mapping.layout)
     return guess
 
 
 def revised(survey: Survey, before: Mapping, after: Mapping) -> Guess:
-    """After one change by the user. What depended on the old choice is guessed again, and nothing else."""
-    if any(after.captions(role) and not before.captions(role) for role in ("start", "age")):
-        chosen = {role: after.captions(role) for role in after.settled if role in ROLE_LABELS}
-        layout = after.layout if "layout" in after.settled else None
-        return guess_mapping(survey, replace(after, columns=chosen, fields=()), layout)
-    for roles, layout in ((LIFE_ROLES, Layout.LIVES), (("returns",), Layout.RETURNS)):
-        if any(after.captions(role) and not before.captions(role) for role in roles):
-            after = replace(after, layout=layout)
+    """Return the guess after one change by the user. Only what depended on the old choice is guessed again."""
+    new_roles = {role for role in ROLE_LABELS if after.captions(role) and not before.captions(role)}
+    if new_roles & {"start", "age"}:
+        return _guess_all_but_the_answers(survey, after)
+    if "returns" in new_roles:
+        after = replace(after, layout=Layout.RETURNS)
+    elif new_roles.intersection(LIFE_ROLES):
+        after = replace(after, layout=Layout.LIVES)
     if any(after.captions(role) != before.captions(role) for role in ("count", *COUNTS_BESIDE)):
         after = with_likelier_timing(survey, after)
     if after.captions("downtime") not in ((), before.captions("downtime")):
-        others = {role: after.captions(role) for role in ROLE_LABELS if role not in ("end", "unit")}
-        guessed = guess_mapping(survey, replace(after, columns=others), after.layout).mapping
-        after = replace(guessed, fields=after.fields, excluded=after.excluded, merge=after.merge)
+        after = _with_end_and_unit_guessed(survey, after)
     return weigh_mapping(survey, after)
 
 
-def failure_rows(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -> np.ndarray:
-    if not mapping.captions("type"):
-        return np.ones(len(table), dtype=bool)
-    codes, values = distinct(ColumnReader(table, mapping, progress).names("type"))
-    verdicts = classify(values, mapping)
-    return np.array([verdicts[value].meaning == "failure" for value in values])[codes]
+def _guess_all_but_the_answers(survey: Survey, mapping: Mapping) -> Guess:
+    answered = {role: mapping.captions(role) for role in mapping.settled if role in ROLE_LABELS}
+    layout = mapping.layout if "layout" in mapping.settled else None
+    return guess_mapping(survey, replace(mapping, columns=answered, fields=()), layout)
 
 
-def _weigh(guess: Guess, layout: Layout | None, leaning: Layout | None = None) -> None:
-    survey, is_open = guess.survey, guess.given.keys().isdisjoint({"start", "age"})
-    is_whole = len(guess.given) == len(ROLE_LABELS)
-    lives, layout = ({}, layout) if is_whole else life_roles(survey, guess.given, layout, LEAST["start"])
-    is_open &= lives.keys().isdisjoint((*LIFE_ROLES, "start")) and not (lives.get("since") and lives.get("type"))
-    across = ages.failure_times_across(survey) if is_open and layout in (None, Layout.WIDE, Layout.GAPS) else ()
-    for role, captions in () if across else lives.items():
-        guess.given[role] = guess.fill(role, captions)
+def _with_end_and_unit_guessed(survey: Survey, mapping: Mapping) -> Mapping:
+    kept = {role: mapping.captions(role) for role in ROLE_LABELS if role not in ("end", "unit")}
+    guessed = guess_mapping(survey, replace(mapping, columns=kept), mapping.layout).mapping
+    return replace(guessed, fields=mapping.fields, excluded=mapping.excluded, merge=mapping.merge)
+
+
+def _new_guess(survey: Survey, mapping: Mapping, roles: dict[str, Captions]) -> Guess:
+    """Return a guess in which these roles are given, with their headers spelled as in the table."""
+    given = {role: tuple(map(survey.table.find, headers)) for role, headers in roles.items()}
+    return Guess(replace(mapping, columns=_filled_roles(given)), survey, survey, given)
+
+
+def _filled_roles(roles: dict[str, Captions]) -> dict[str, Captions]:
+    return {role: headers for role, headers in roles.items() if headers}
+
+
+def _fill_roles(guess: Guess, layout: Layout | None, preferred_layout: Layout | None = None) -> None:
+    """Decide what kind of table it is, and fill its open roles."""
+    layout, across = _fill_life_or_wide_roles(guess, layout)
     if layout is Layout.RETURNS:
         guess.change(layout=layout)
         return
     if across:
-        guess.fill("start" if survey[across[0]].kinds.written_dates else "age", across)
-    prefers_age = layout in (Layout.LIVES, Layout.GAPS) and any(
-        ages.age_candidates(survey, guess.taken(), role) for role in ("age", "gap")
-    )
-    if not across and not guess.captions("age") and (guess.captions("start") or not prefers_age):
-        guess.choose("start", times.start_candidates(survey, guess.taken("start")))
+        guess.fill("start" if guess.survey[across[0]].kinds.written_dates else "age", across)
+    elif _may_be_dated(guess, layout):
+        guess.choose("start", start_candidates(guess.survey, guess.taken("start")))
     if guess.captions("start") and not across and layout is not Layout.WIDE:
         guess.change(layout=layout or Layout.EVENTS)
-        _weigh_dated_log(guess)
+        _fill_dated_log(guess)
     else:
-        _weigh_log_of_ages(guess, layout, across, leaning)
+        _fill_log_of_ages(guess, layout, across, preferred_layout)
 
 
-def _weigh_dated_log(guess: Guess) -> None:
+def _fill_life_or_wide_roles(guess: Guess, layout: Layout | None) -> tuple[Layout | None, Captions]:
+    """Return the layout if it is known, and the columns of a table that has each asset's failures across one row.
+
+    If there are no such columns, fill the roles that were found for a life table.
+    """
+    lives: dict[str, Captions] = {}
+    if guess.has_open_roles:
+        lives, layout = life_roles(guess.survey, guess.given, layout, LEAST_POINTS["start"])
+    has_a_time = not guess.given.keys().isdisjoint({"start", "age"})
+    is_life_table = not lives.keys().isdisjoint((*LIFE_ROLES, "start")) or (lives.get("since") and lives.get("type"))
+    may_be_wide = layout in (None, Layout.WIDE, Layout.GAPS) and not has_a_time and not is_life_table
+    if may_be_wide and (across := ages.failure_times_across(guess.survey)):
+        return layout, across
+    for role, headers in lives.items():
+        guess.given[role] = guess.fill(role, headers)
+    return layout, ()
+
+
+def _may_be_dated(guess: Guess, layout: Layout | None) -> bool:
+    """Return whether to look for a date. In a table of lives or gaps, an age goes before a date."""
+    if guess.captions("age"):
+        return False
+    if guess.captions("start") or layout not in (Layout.LIVES, Layout.GAPS):
+        return True
+    return not any(ages.age_candidates(guess.survey, guess.taken(), role) for role in ("age", "gap"))
+
+
+def _fill_dated_log(guess: Guess) -> None:
     survey = guess.survey
-    start = guess.fill("start", times.with_spare_date(survey, guess.captions("start"), guess.candidates["start"]))
-    taken = guess.taken("type") - set(guess.captions("mode"))
-    is_lives = guess.mapping.layout is Layout.LIVES
-    guess.choose(
-        "type", ages.status_candidates(survey, taken) if is_lives else work.type_candidates(survey, taken, start)
-    )
-    counted = failure_rows(survey.whole, guess.mapping, survey.progress)
-    if survey[start[0]].filled < 1:
-        counted &= survey.whole.columns[start[0]] != ""
-    if counted.sum() >= 5 and not counted.all():
-        guess.failures = Survey(survey.whole, survey.progress, np.flatnonzero(counted))
-    failures = guess.failures
-    if asset := guess.choose("asset", assets.asset_candidates(failures, guess.taken("asset"), start)):
-        asset = guess.fill("asset", assets.completed(failures, asset, guess.taken()))
-    for role in ("since", "until"):
-        guess.choose(role, property_candidates(survey, guess.taken(role), role, start, asset))
-    ends = times.end_candidates(failures, start, guess.taken("end"))
-    guess.choose("count", property_candidates(survey, guess.taken("count"), "count", start, asset))
-    taken = guess.taken("downtime") - set(guess.captions("mode")) - set(guess.captions("unit"))
-    durations = amounts.downtime_candidates(
-        failures, taken | {end.captions[-1] for end in ends if end.points >= 3}, start, asset, ends
-    )
-    downtime = guess.choose("downtime", durations)
-    _choose_end(guess, [end for end in ends if set(end.captions).isdisjoint(downtime)], start, asset, downtime)
-    _weigh_the_rest(guess, start, asset)
-
-
-def _choose_end(guess: Guess, ends: list[Candidate], start: Captions, asset: Captions, downtime: Captions) -> None:
-    """Beside a column of downtime an end only fills its gaps, so it has to measure the same thing."""
-    failures = guess.failures
+    start = guess.fill("start", with_spare_date(survey, guess.captions("start"), guess.candidates["start"]))
+    taken = guess.taken("type") - set(guess.captions("mode"))  # one column may be both the type and the mode
     if guess.mapping.layout is Layout.LIVES:
-        guess.choose("end", [replace(end, flaw="") for end in ends])
-    elif downtime and (amounts.total_of(failures, downtime) > 0).any():
-        guess.candidates["end"] = ends
-        matching = amounts.matching_end(failures, downtime, start, ends)
-        named = [
-            end
-            for end in ends
-            if end.points >= 4 and not failures[end.captions[0]].terms.isdisjoint({"failure", "stop"})
-        ]
-        guess.fill("end", matching.captions if matching else named[0].captions if named else ())
+        guess.choose("type", ages.status_candidates(survey, taken))
     else:
-        flaw = "it adds up to more than the calendar holds"
-        hours = [failures.elapsed_hours(start, end.captions) for end in ends]
-        too_much = [amounts.exceeds_calendar(failures, own, start, asset) for own in hours]
-        guess.choose("end", [replace(end, flaw=flaw) if own else end for end, own in zip(ends, too_much, strict=True)])
+        guess.choose("type", type_candidates(survey, taken, start))
+    guess.failures = _survey_of_failures(guess)
+
+    asset = guess.choose("asset", asset_candidates(guess.failures, guess.taken("asset"), start))
+    if asset:
+        asset = guess.fill("asset", with_second_column(guess.failures, guess.taken(), asset))
+    for role in ("since", "until"):
+        guess.choose(role, properties.service_date_candidates(survey, guess.taken(role), role, start, asset))
+
+    ends = end_candidates(guess.failures, guess.taken("end"), start)
+    guess.choose("count", properties.count_candidates(survey, guess.taken("count"), start))
+    taken = guess.taken("downtime") - {*guess.captions("mode"), *guess.captions("unit")}
+    taken |= {end.captions[-1] for end in ends if end.points >= LEAST_POINTS["end"]}  # 10:30 is then no duration
+    downtime = guess.choose("downtime", downtime_candidates(guess.failures, taken, start, asset, ends))
+    _choose_end(guess, [end for end in ends if set(end.captions).isdisjoint(downtime)])
+    _fill_the_rest(guess, guess.captions("type"))
 
 
-def _weigh_log_of_ages(guess: Guess, layout: Layout | None, across: Captions, leaning: Layout | None) -> None:
-    survey, is_gaps = guess.survey, bool(across) and caption_evidence("gap", across[0]) > 2
-    if not across and not guess.captions("start"):
-        found, gaps = (ages.age_candidates(survey, guess.taken("age"), role) for role in ("age", "gap"))
-        use_gaps = bool(gaps) and (not found or found[0].points < 2.5 or layout is Layout.GAPS)
-        age = guess.choose("age", gaps if use_gaps else found)
-        is_gaps = any(age == gap.captions for gap in gaps) and not any(map(guess.captions, LIFE_ROLES))
+def _survey_of_failures(guess: Guess) -> Survey:
+    """Return a survey of the dated rows that count as failures."""
+    survey = guess.survey
+    is_failure = _failure_rows(survey, guess.mapping)
+    date_header = guess.captions("start")[0]
+    if survey[date_header].filled < 1:
+        is_failure &= survey.whole.columns[date_header] != ""
+    if is_failure.all() or is_failure.sum() < _FEWEST_FAILURES:
+        return survey
+    return Survey(survey.whole, survey.progress, np.flatnonzero(is_failure))
+
+
+def _failure_rows(survey: Survey, mapping: Mapping) -> Bools:
+    """Return for each row of the whole table whether its work type is a failure."""
+    if not mapping.captions("type"):
+        return np.ones(len(survey.whole), dtype=bool)
+    codes, values = distinct(ColumnReader(survey.whole, mapping, survey.progress).names("type"))
+    meanings = classify(values, mapping)
+    return np.array([meanings[value].meaning == "failure" for value in values])[codes]
+
+
+def _choose_end(guess: Guess, ends: list[Candidate]) -> None:
+    """Fill the role of the end. What makes a good end depends on whether there is a column of downtime."""
+    downtime = guess.captions("downtime")
+    if guess.mapping.layout is Layout.LIVES:
+        guess.choose("end", [replace(end, objection="") for end in ends])  # a life may well last for years
+    elif downtime and (amounts.total_of(guess.failures, downtime) > 0).any():
+        guess.candidates["end"] = ends
+        guess.fill("end", _end_beside_downtime(guess, ends))
+    else:
+        guess.choose("end", [_checked_against_calendar(guess, end) for end in ends])
+
+
+def _end_beside_downtime(guess: Guess, ends: list[Candidate]) -> Captions:
+    """Return an end that measures the same thing as the downtime. It is only used where the downtime is blank."""
+    if end := amounts.matching_end(guess.failures, guess.captions("downtime"), guess.captions("start"), ends):
+        return end.captions
+    for end in ends:
+        if end.points >= _NAMED_END_POINTS and guess.failures[end.captions[0]].has_term("failure", "stop"):
+            return end.captions
+    return ()
+
+
+def _checked_against_calendar(guess: Guess, end: Candidate) -> Candidate:
+    """Return the end, with an objection if the hours until it are more than the calendar holds."""
+    start = guess.captions("start")
+    hours = guess.failures.elapsed_hours(start, end.captions)
+    if amounts.exceeds_calendar(guess.failures, hours, start, guess.captions("asset")):
+        return replace(end, objection=amounts.EXCEEDS_CALENDAR)
+    return end
+
+
+def _fill_log_of_ages(guess: Guess, layout: Layout | None, across: Captions, preferred_layout: Layout | None) -> None:
+    """Fill the roles of a table that counts ages, or that has each asset's failures `across` one row."""
+    survey = guess.survey
+    holds_gaps = False
+    if across:
+        holds_gaps = caption_evidence("gap", across[0]) > _GAP_HEADER_POINTS
+    elif not guess.captions("start"):
+        holds_gaps = _choose_age(guess, layout)
     for role in ("until", "since"):
-        if guess.captions("start"):
-            dated = [c for c in survey.columns(guess.taken(role)) if c.kinds.written_dates]
-            guess.choose(role, [Candidate((c.caption,), caption_evidence(role, c.caption)) for c in dated])
-        else:
-            guess.choose(role, ages.age_candidates(survey, guess.taken(role), role))
+        guess.choose(role, _observation_candidates(guess, role))
     guess.choose("type", ages.status_candidates(survey, guess.taken("type")))
     if not across:
-        guess.choose("count", property_candidates(survey, guess.taken("count"), "count", (), ()))
-    candidates = assets.asset_candidates(survey, guess.taken("asset"), ())
-    asset = guess.choose("asset", [replace(each, points=each.points + bool(across)) for each in candidates])
-    durations = amounts.downtime_candidates(survey, guess.taken("downtime"), (), asset, [])
-    guess.choose("downtime", [each for each in durations if each.points >= 3.8])
-    _weigh_the_rest(guess, (), asset)
-    guessed = Layout.GAPS if is_gaps else Layout.WIDE if across else Layout.EVENTS
-    if guessed is Layout.EVENTS and len(guess.captions("age")) == 1:
-        is_open = "last_row" not in guess.mapping.settled and len(guess.given) < len(ROLE_LABELS)
-        if is_open and layout in (None, Layout.EVENTS) and last_rows_cost_nothing(survey, guess.mapping):
-            guess.change(last_row_ends=True)
-        guessed, may_lean = (layout, False) if layout else lives_or_repairs(survey, guess.mapping)
-        guessed = leaning if leaning and may_lean and not asset else guessed
-    guess.change(layout=layout or guessed)
+        guess.choose("count", properties.count_candidates(survey, guess.taken("count"), ()))
+    _choose_asset_and_downtime_beside_ages(guess, is_wide=bool(across))
+    _fill_the_rest(guess, ())
+
+    if holds_gaps:
+        guessed_layout = Layout.GAPS
+    elif across:
+        guessed_layout = Layout.WIDE
+    else:
+        guessed_layout = _layout_of_single_ages(guess, layout, preferred_layout)
+    guess.change(layout=layout or guessed_layout)
 
 
-def _weigh_the_rest(guess: Guess, start: Captions, asset: Captions) -> None:
-    survey, failures, downtime = guess.survey, guess.failures, guess.captions("downtime")
-    guess.fill("unit", amounts.unit_column(failures, downtime, guess.taken("unit")))
-    guess.choose("cost", amounts.cost_candidates(failures, guess.taken("cost")))
-    guess.choose("order", labels.order_candidates(failures, guess.taken("order")))
-    modes = labels.mode_candidates(
-        failures, survey, guess.taken("mode"), asset, guess.captions("type") if start else ()
-    )
-    guess.choose("mode", [Candidate(downtime, 6.0), *modes] if len(downtime) > 1 else modes)
-    guess.choose("description", labels.description_candidates(survey, guess.taken("description")))
-    for role in ("hours_per_week", "socket", "group"):
-        guess.choose(role, property_candidates(survey, guess.taken(role), role, start, asset))
+def _choose_age(guess: Guess, layout: Layout | None) -> bool:
+    """Fill the role of the age, and return whether its column holds the times between failures."""
+    plain_ages = ages.age_candidates(guess.survey, guess.taken("age"), "age")
+    gaps = ages.age_candidates(guess.survey, guess.taken("age"), "gap")
+    has_fair_age = bool(plain_ages) and plain_ages[0].points >= _FAIR_AGE_POINTS
+    prefers_gaps = layout is Layout.GAPS or not has_fair_age
+    age = guess.choose("age", gaps if gaps and prefers_gaps else plain_ages)
+    return any(age == gap.captions for gap in gaps) and not any(map(guess.captions, LIFE_ROLES))
 
 
-def _settle_downtime(guess: Guess, start: Captions, asset: Captions, downtime: Captions) -> None:
-    failures, ends = guess.failures, guess.candidates["end"]
-    if not guess.mapping.downtime_unit and not amounts.stated_unit(failures, downtime, start, ends, set()):
-        unit = amounts.likely_unit(failures, downtime, start, asset)
-        guess.change(downtime_unit=unit if HOURS_PER_UNIT[unit] != 1 else "")
-    idle = repeats.share_without(failures, downtime)
-    by_cause = len(downtime) > 1 and guess.captions("mode") == downtime
-    is_register = not guess.captions("type") and not guess.captions("order") and idle > 0.3
-    if (
-        "idle" not in guess.mapping.settled
-        and idle
-        and (by_cause or (is_register and repeats.has_a_row_whatever_happened(failures, start, asset)))
-    ):
+def _observation_candidates(guess: Guess, role: str) -> list[Candidate]:
+    """Return the candidates for "since" or "until": dates if the failures are dated, and otherwise ages."""
+    if not guess.captions("start"):
+        return ages.age_candidates(guess.survey, guess.taken(role), role)
+    headers = [column.caption for column in guess.survey.columns(guess.taken(role)) if column.kinds.written_dates]
+    return [Candidate((header,), caption_evidence(role, header)) for header in headers]
+
+
+def _choose_asset_and_downtime_beside_ages(guess: Guess, is_wide: bool) -> None:
+    names = asset_candidates(guess.survey, guess.taken("asset"), ())
+    if is_wide:
+        names = [replace(name, points=name.points + _ASSET_POINTS_IN_A_WIDE_TABLE) for name in names]
+    asset = guess.choose("asset", names)
+    durations = downtime_candidates(guess.survey, guess.taken("downtime"), (), asset, [])
+    guess.choose("downtime", [column for column in durations if column.points >= _LEAST_DOWNTIME_POINTS_BESIDE_AGES])
+
+
+def _layout_of_single_ages(guess: Guess, layout: Layout | None, preferred_layout: Layout | None) -> Layout:
+    """Return whether rows with one age each are lives or repairs. Note also if each asset's last row is no failure."""
+    if len(guess.captions("age")) != 1:
+        return Layout.EVENTS
+    is_open = guess.has_open_roles and "last_row" not in guess.mapping.settled
+    if is_open and layout in (None, Layout.EVENTS) and last_rows_cost_nothing(guess.survey, guess.mapping):
+        guess.change(last_row_ends=True)
+    if layout:
+        return layout
+    likelier_layout, could_be_either = lives_or_repairs(guess.survey, guess.mapping)
+    if preferred_layout and could_be_either and not guess.captions("asset"):
+        return preferred_layout
+    return likelier_layout
+
+
+def _fill_the_rest(guess: Guess, work_type: Captions) -> None:
+    """Fill the roles that every kind of log may have. `work_type` is a column that may be the failure mode too."""
+    survey = guess.survey
+    failures = guess.failures
+    asset = guess.captions("asset")
+    downtime = guess.captions("downtime")
+    guess.fill("unit", amounts.unit_column(failures, guess.taken("unit"), downtime))
+    guess.choose("cost", cost_candidates(failures, guess.taken("cost")))
+    guess.choose("order", order_candidates(failures, guess.taken("order")))
+    guess.choose("mode", mode_candidates(failures, survey, guess.taken("mode"), asset, work_type, downtime))
+    guess.choose("description", description_candidates(survey, guess.taken("description")))
+    guess.choose("hours_per_week", properties.hours_per_week_candidates(survey, guess.taken("hours_per_week")))
+    guess.choose("socket", properties.socket_candidates(survey, guess.taken("socket")))
+    guess.choose("group", properties.group_candidates(survey, guess.taken("group"), asset))
+
+
+def _guess_downtime_unit(guess: Guess) -> None:
+    """Set the unit of the downtime, if neither the user nor the file gives it and it is not hours."""
+    start, asset, downtime = map(guess.captions, ("start", "asset", "downtime"))
+    ends = guess.candidates["end"]
+    if guess.mapping.downtime_unit or amounts.stated_unit(guess.failures, downtime, start, ends, set()):
+        return
+    unit = amounts.likely_unit(guess.failures, downtime, start, asset)
+    if unit != "hours":
+        guess.change(downtime_unit=unit)
+
+
+def _leave_out_idle_rows(guess: Guess) -> None:
+    """Count only the rows with downtime, if the table has a row for every shift whether anything failed or not."""
+    start, asset, downtime = map(guess.captions, ("start", "asset", "downtime"))
+    idle_share = repeats.share_without_downtime(guess.failures, downtime)
+    if "idle" in guess.mapping.settled or not idle_share:
+        return
+    has_hours_per_cause = len(downtime) > 1 and guess.captions("mode") == downtime
+    lists_jobs = guess.captions("type") or guess.captions("order")
+    may_be_a_register = not lists_jobs and idle_share > _IDLE_SHARE_OF_A_REGISTER
+    if has_hours_per_cause or (may_be_a_register and repeats.is_daily_register(guess.failures, start, asset)):
         guess.change(needs_downtime=True)

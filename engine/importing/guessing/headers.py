@@ -1,114 +1,232 @@
-"""What a caption says for or against each role, in points: 5 for a caption that is known whole, 3 for a fair hint."""
+"""What a column's header says for or against each role, in points.
+
+A header that the word lists know as a whole gets about 5 points. Any other header is judged by its terms. A term is
+what a word speaks of, in any language: 'Equipment' and 'Máquina' both have the term "machine".
+"""
 
 import re
 from functools import cache, lru_cache
 
 from engine.text.words import ranked, topics, words_of
 
-KNOWN = 5.0
-_CONTAINED = 3.0
+KNOWN = 5.0  # the points of the first header in a role's word list
+
+# For each role: groups of terms, and their points. A group counts once, however many of its terms the header has.
+# The words of each term are under [terms] in resources/words.
+TERM_WEIGHTS = {
+    "asset": {
+        "machine vehicle": +4.0,
+        "serial": +3.4,
+        "unit": +2.4,  # Pump, Turbine, Work centre
+        "line": +1.6,
+        "place": +0.8,
+        "number": +0.3,
+        "name": +0.2,
+        "kind model": -4.0,  # Machine type
+        "part": -1.5,
+        "text": -1.0,
+        "person status priority action cost rate meter order shift quantity": -4.0,
+        "cause mode": -4.0,
+        "date duration": -2.0,
+        "key": -2.5,  # a database key
+    },
+    "start": {
+        "date time": +2.0,
+        "start": +1.5,
+        "failure stop": +1.5,
+        "created": +1.0,
+        "order": +0.5,
+        "actual": +0.3,
+        "repair": -0.5,  # the repair begins after the failure
+        "end": -3.0,
+        "closed": -2.5,
+        "wait": -2.0,  # Response time
+        "planned": -2.0,
+        "installed changed": -5.0,
+        "machine": -0.5,
+    },
+    "end": {
+        "end": +3.0,
+        "closed": +2.0,
+        "failure stop repair": +1.0,
+        "actual": +0.5,
+        "start": -2.0,
+        "planned installed changed created": -5.0,
+    },
+    "downtime": {
+        "stop": +3.5,
+        "duration": +2.5,
+        "failure repair loss": +1.0,
+        "work order actual": -0.8,  # Actual work is labour
+        "unplanned": +0.5,
+        "total": +0.3,
+        "planned": -4.0,
+        "cost price rate meter wait installed number kind cause quantity shift status": -6.0,
+        "share person": -3.0,  # Labour hours
+        "start end date": -3.0,
+    },
+    "cost": {
+        "cost": +3.5,
+        "price": +1.5,
+        "total actual": +1.0,
+        "share": -0.4,  # one part of the cost, such as labour
+        "planned rate installed kind number": -5.0,
+        "time": -1.0,
+    },
+    "type": {
+        "work order repair": +2.0,
+        "kind": +1.5,
+        "planned unplanned": +1.0,
+        "cause": +1.0,
+        "stop": +0.7,
+        "number": -0.3,
+        "status": -1.0,
+        "text name action": -1.0,
+        "machine vehicle unit serial model person place priority action part line shift": -4.0,
+        "mode": -2.0,
+    },
+    "mode": {
+        "failure": +3.0,
+        "cause": +3.3,
+        "mode": +1.5,
+        "part": +2.8,
+        "trade": +2.8,  # mechanical or electrical
+        "system": +1.4,
+        "kind": +0.7,
+        "stop": +0.4,
+        "number": -0.3,  # a name says more than its code
+        "text": -0.6,
+        "place person status priority action date time cost rate order model serial shift quantity": -4.0,
+        "machine vehicle work": -1.5,
+        "key": -2.5,
+    },
+    "description": {
+        "text": +3.0,
+        "name": +1.2,
+        "failure work order repair stop cause": +1.0,
+        "action": +0.6,
+        "machine vehicle unit place person model status priority kind part number": -2.5,
+        "planned": -1.0,
+    },
+    "order": {
+        "order": +3.0,
+        "number": +1.0,
+        "failure work": +1.0,
+        "created": -0.5,
+        "kind status text date person priority planned cost machine vehicle part place name cause mode": -4.0,
+        "key": -2.5,
+    },
+    "age": {"stop repair share wait end shift rate cost": -6.0},
+    "count": {"quantity": +1.5},
+    "unit": {"unit": +1.5},
+    "group": {"number person work": -3.0},
+}
+
+# The other roles have few terms or none, so they look for one of their known headers within a longer header.
+_ROLES_JUDGED_BY_TERMS = ("asset", "start", "end", "downtime", "cost", "type", "mode", "description", "order")
+
+_STRONGEST_QUALIFIER = 1.5  # a term with no more points only qualifies another one, as "total" does "cost"
+_SECOND_NAME_POINTS = 0.3  # two names for one thing, as in 'Machine serial number', are hardly better than one
+_FUNCTIONAL_LOCATION_POINTS = KNOWN - 1.4  # it stands in for the asset where no equipment is named
+_RANKS_PER_POINT = 60  # a known header loses a little for each place that it is down its list
+_KNOWN_OVER_TERMS = 0.3  # a known header always beats an unknown one with the same terms
+_BRACKETS_PENALTY = 0.2  # for a header that is known only without what stands in its brackets
+_FORGIVEN_IN_BRACKETS = 2.0  # the points against such a header that are not counted
+_CONTAINED_POINTS = 3.0  # for a known header within a longer one
+_LONGEST_CHANCE_MATCH = 2  # letters; such a short known header turns up in longer ones by chance
+
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
-_REPEAT_NUMBER = re.compile(r"(?: \(\d+\)|\.\d)$")
+_REPEAT_NUMBER = re.compile(r"(?: \(\d+\)|\.\d)$")  # 'Date (2)' or 'Date.1'
 _NUMBER_SIGN = re.compile(r"№|#|\b[Nn]\.? ?[°º]")
-_GLUED_DIGITS = re.compile(r"(?<=[^\W\d])\d+")
+_DIGITS_AFTER_LETTERS = re.compile(r"(?<=[^\W\d])\d+")
 _UNNAMED = re.compile(r"(Column|Unnamed:|Spalte|Colonne|Columna|Coluna) ?([A-Z]{1,3}|\d+)")
 
 
-def _weights(text: str) -> tuple[tuple[frozenset[str], float], ...]:
-    """'machine vehicle 4; kind -3': each group counts once, however many of its terms the caption has."""
-    groups = (part.split() for part in text.split(";"))
-    return tuple((frozenset(group[:-1]), float(group[-1])) for group in groups)
-
-
-# The terms are those of the word lists.
-_WEIGHTS = {
-    role: _weights(text)
-    for role, text in {
-        "asset": "machine vehicle 4; serial 3.4; unit 2.4; line 1.6; place 0.8; number 0.3; name 0.2; kind model -4; "
-        "part -1.5; text -1; person status priority action cost rate meter order shift quantity -4; cause mode -4; "
-        "date duration -2; key -2.5",
-        "start": "date time 2; start 1.5; failure stop 1.5; created 1; order 0.5; actual 0.3; repair -0.5; end -3; "
-        "closed -2.5; wait -2; planned -2; installed changed -5; machine -0.5",
-        "end": "end 3; closed 2; failure stop repair 1; actual 0.5; start -2; planned installed changed created -5",
-        "downtime": "stop 3.5; duration 2.5; failure repair loss 1; work order actual -0.8; "
-        "unplanned 0.5; total 0.3; planned -4; "
-        "cost price rate meter wait installed number kind cause quantity shift status -6; share person -3; "
-        "start end date -3",
-        "cost": "cost 3.5; price 1.5; total actual 1; share -0.4; planned rate installed kind number -5; time -1",
-        "type": "work order repair 2; kind 1.5; planned unplanned 1; cause 1; stop 0.7; number -0.3; "
-        "status -1; text name action -1; "
-        "machine vehicle unit serial model person place priority action part line shift -4; mode -2",
-        "mode": "failure 3; cause 3.3; mode 1.5; part 2.8; trade 2.8; system 1.4; "
-        "kind 0.7; stop 0.4; number -0.3; text -0.6; "
-        "place person status priority action date time cost rate order model serial shift quantity -4; "
-        "machine vehicle work -1.5; key -2.5",
-        "description": "text 3; name 1.2; failure work order repair stop cause 1; action 0.6; "
-        "machine vehicle unit place person model status priority kind part number -2.5; planned -1",
-        "order": "order 3; number 1; failure work 1; created -0.5; "
-        "kind status text date person priority planned cost machine vehicle part place name cause mode -4; key -2.5",
-        "age": "stop repair share wait end shift rate cost -6",
-        "count": "quantity 1.5",
-        "unit": "unit 1.5",
-        "group": "number person work -3",
-    }.items()
-}
-_ROLES_BY_TERMS = ("asset", "start", "end", "downtime", "cost", "type", "mode", "description", "order")
-
-
 @lru_cache(maxsize=4096)
-def terms_of(caption: str) -> frozenset[str]:
-    """What its words speak of: 'REPAIR_DATE' gives repair and date."""
-    if is_unnamed(caption):
+def terms_of(header: str) -> frozenset[str]:
+    """Return what the header's words speak of: 'REPAIR_DATE' gives repair and date."""
+    if is_unnamed(header):
         return frozenset()
-    caption = _REPEAT_NUMBER.sub("", caption).replace("%", " percent ")
-    caption = _NUMBER_SIGN.sub(" no ", caption)
-    return topics("terms", _GLUED_DIGITS.sub(" ", caption))
+    header = _REPEAT_NUMBER.sub("", header).replace("%", " percent ")
+    header = _NUMBER_SIGN.sub(" no ", header)
+    return topics("terms", _DIGITS_AFTER_LETTERS.sub(" ", header))
 
 
 @lru_cache(maxsize=65536)
-def caption_evidence(role: str, caption: str) -> float:
-    terms = terms_of(caption)
-    points = [weight for group, weight in _WEIGHTS.get(role, ()) if not group.isdisjoint(terms)]
-    against = sum(weight for weight in points if weight < 0)
-    # Two names for one thing, as in "Machine serial number", are hardly better than one.
-    best, *others = sorted((weight for weight in points if weight > 0), reverse=True) or [0.0]
-    score = best + sum(weight if weight <= 1.5 and role != "asset" else min(weight, 0.3) for weight in others) + against
-    whole, words = _whole_forms(caption)
+def caption_evidence(role: str, header: str) -> float:
+    """Return the header's points for a role: about 5 if it is known, 3 for a fair hint, and below 0 if against."""
+    terms = terms_of(header)
     if role == "asset" and terms >= {"machine", "place"}:
-        return KNOWN - 1.4  # a functional location stands in where no equipment is named
-    if (rank := _known(role).get(whole)) is not None:
-        return max(KNOWN - rank / 60, score + 0.3)
-    if (rank := _known(role).get(words.replace(" ", ""))) is not None:
-        return max(KNOWN - 0.2 - rank / 60 + min(against + 2, 0) * (role in _ROLES_BY_TERMS), score)
-    if role not in _ROLES_BY_TERMS and (within := _phrases_within(role, words)):
-        return _CONTAINED + max(phrase.count(" ") for phrase in within) / 4 - words.count(" ") / 20 + against
-    return score
+        return _FUNCTIONAL_LOCATION_POINTS
+    in_favour, against = _points_of_terms(role, terms)
+    by_terms = in_favour + against
+
+    letters, words = _letters_and_unbracketed_words(header)
+    rank = _known_headers(role).get(letters)
+    if rank is not None:
+        return max(KNOWN - rank / _RANKS_PER_POINT, by_terms + _KNOWN_OVER_TERMS)
+
+    rank = _known_headers(role).get(words.replace(" ", ""))
+    if rank is not None:
+        points = KNOWN - _BRACKETS_PENALTY - rank / _RANKS_PER_POINT
+        if role in _ROLES_JUDGED_BY_TERMS:
+            points += min(against + _FORGIVEN_IN_BRACKETS, 0)  # as for 'Cost (planned)'
+        return max(points, by_terms)
+
+    if role not in _ROLES_JUDGED_BY_TERMS and (phrases := _known_headers_within(role, words)):
+        # The more of the header the known phrase covers, the better.
+        further_words_known = max(phrase.count(" ") for phrase in phrases)
+        return _CONTAINED_POINTS + further_words_known / 4 - words.count(" ") / 20 + against
+    return by_terms
 
 
 @lru_cache(maxsize=4096)
-def is_known(caption: str) -> bool:
-    """Whether it is the whole of a usual caption."""
-    return any(_whole_forms(caption)[1].replace(" ", "") in _known(role) for role in ranked("captions"))
+def is_known(header: str) -> bool:
+    """Return whether the header, apart from its brackets, is in the word list of any role."""
+    _, words = _letters_and_unbracketed_words(header)
+    return any(words.replace(" ", "") in _known_headers(role) for role in ranked("captions"))
 
 
-def is_unnamed(caption: str) -> bool:
-    return bool(_UNNAMED.fullmatch(caption))
+def is_unnamed(header: str) -> bool:
+    """Return whether the header is one that a program gives to a column without any, such as 'Column C'."""
+    return bool(_UNNAMED.fullmatch(header))
 
 
-def is_understood(caption: str) -> bool:
-    return bool(terms_of(caption)) or is_known(caption)
+def is_understood(header: str) -> bool:
+    """Return whether the word lists know the header, or any word in it."""
+    return bool(terms_of(header)) or is_known(header)
+
+
+def _points_of_terms(role: str, terms: frozenset[str]) -> tuple[float, float]:
+    """Return the points in favour of the role, and those against it. Only the best term in favour counts in full."""
+    weights = [weight for group, weight in TERM_WEIGHTS.get(role, {}).items() if not terms.isdisjoint(group.split())]
+    against = sum(weight for weight in weights if weight < 0)
+    in_favour = sorted((weight for weight in weights if weight > 0), reverse=True)
+    if not in_favour:
+        return 0.0, against
+    return in_favour[0] + sum(_points_of_further_term(role, weight) for weight in in_favour[1:]), against
+
+
+def _points_of_further_term(role: str, weight: float) -> float:
+    """Return what a term adds beside a better one. In the header of an asset, every term is a name for it."""
+    if weight <= _STRONGEST_QUALIFIER and role != "asset":
+        return weight
+    return min(weight, _SECOND_NAME_POINTS)
 
 
 @cache
-def _known(role: str) -> dict[str, int]:
+def _known_headers(role: str) -> dict[str, int]:
+    """Return the role's known headers without spaces, each with its place in its word list."""
     return {phrase.replace(" ", ""): rank for phrase, rank in ranked("captions").get(role, {}).items()}
 
 
 @lru_cache(maxsize=4096)
-def _whole_forms(caption: str) -> tuple[str, str]:
-    """Its letters, and its words without what stands in brackets."""
-    return words_of(caption).replace(" ", ""), words_of(_BRACKETS.sub(" ", caption)) or words_of(caption)
+def _letters_and_unbracketed_words(header: str) -> tuple[str, str]:
+    """Return ('downtimeh', 'down time') for 'Down time (h)'."""
+    words = words_of(header)
+    return words.replace(" ", ""), words_of(_BRACKETS.sub(" ", header)) or words
 
 
-def _phrases_within(role: str, words: str) -> list[str]:
-    return [phrase for phrase in ranked("captions").get(role, ()) if len(phrase) > 2 and f" {phrase} " in f" {words} "]
+def _known_headers_within(role: str, words: str) -> list[str]:
+    known = ranked("captions").get(role, ())
+    return [phrase for phrase in known if len(phrase) > _LONGEST_CHANCE_MATCH and f" {phrase} " in f" {words} "]

@@ -1,49 +1,73 @@
-"""Evidence about the rows themselves: those that come twice, and those in which nothing happened."""
+"""Finds rows that are no failures: those that come twice, and those of a shift in which nothing happened."""
 
 import numpy as np
 
 from engine.arrays import spread_over
 from engine.importing.guessing.roles.amounts import total_of
-from engine.importing.guessing.survey import Captions, Survey
+from engine.importing.guessing.survey import NEARLY_ALL, Captions, Survey, without_nan
 from engine.importing.table import SourceTable
 from engine.text.names import distinct
 
+# In a smaller table, rows may be equal by chance.
+_FEWEST_ROWS = 10
+_FEWEST_COLUMNS = 3
+_FEWEST_DISTINCT_ROWS = 5
+
+# A doubled table may have a few rows that were added later.
+_MOST_SINGLE_SHARE = 0.05
+_LEAST_PAIRED_SHARE = 0.95
+
+_LARGE_TABLE_ROWS = 20_000  # above this, a quick probe comes before the full comparison
+_PROBED_CELLS = 50
+_ROWS_SAMPLED_FOR_VARIETY = 300
+
+_FEWEST_REGISTER_ROWS = 20
+_FEWEST_REGISTER_DAYS = 7
+_REGISTER_ROWS_PER_ASSET_AND_DAY = 0.6  # less than 1, because of weekends and holidays
+
 
 def every_row_comes_twice(table: SourceTable) -> bool:
-    """As when an export was pasted under itself, or a query's join doubled it."""
-    if len(table) < 10 or len(table.captions) < 3:
+    """Return whether the table is doubled, as when an export was pasted under itself or a query's join repeated it."""
+    if len(table) < _FEWEST_ROWS or len(table.captions) < _FEWEST_COLUMNS:
         return False
-    # The most varied column is the likeliest to show at once that they do not.
-    by_variety = sorted(table.captions, key=lambda own: -len(distinct(spread_over(table.columns[own], 300))[1]))
-    key = np.zeros(len(table), dtype=np.int64)
-    if len(table) > 20_000 and _share_found_again(table, by_variety[0]) < 0.9:
+    # The most varied column is the likeliest to show at once that the rows differ.
+    headers = sorted(table.captions, key=lambda header: -_variety(table, header))
+    if len(table) > _LARGE_TABLE_ROWS and _repeated_share(table, headers[0]) < NEARLY_ALL:
         return False
-    for caption in by_variety:
-        codes, cells = table.distinct(caption)
-        key = distinct(key * len(cells) + codes)[0]
-        if np.mean(np.bincount(key) == 1) > 0.05:
+    row_codes = np.zeros(len(table), dtype=np.int64)  # equal for rows that agree in the columns compared so far
+    for header in headers:
+        codes, cells = table.distinct(header)
+        row_codes = distinct(row_codes * len(cells) + codes)[0]
+        if np.mean(np.bincount(row_codes) == 1) > _MOST_SINGLE_SHARE:
             return False
-    return key.max() >= 4 and np.mean(np.bincount(key) % 2 == 0) >= 0.95
+    copies = np.bincount(row_codes)
+    return len(copies) >= _FEWEST_DISTINCT_ROWS and bool(np.mean(copies % 2 == 0) >= _LEAST_PAIRED_SHARE)
 
 
-def has_a_row_whatever_happened(survey: Survey, start: Captions, asset: Captions) -> bool:
-    """A row for every machine and day, or shift."""
-    days = np.floor(survey.moments(start))
-    days = days[~np.isnan(days)]
-    if len(days) < 20 or np.ptp(days) < 7:
+def is_daily_register(survey: Survey, start: Captions, asset: Captions) -> bool:
+    """Return whether the table has a row for nearly every asset and day, whether anything failed or not."""
+    days = without_nan(np.floor(survey.moments(start)))
+    if len(days) < _FEWEST_REGISTER_ROWS or np.ptp(days) < _FEWEST_REGISTER_DAYS:
         return False
-    assets = survey.distinct_count(asset) if asset else 1
-    return bool(survey.size >= 0.6 * assets * (np.ptp(days) + 1))
+    asset_count = survey.distinct_count(asset) if asset else 1
+    return bool(survey.row_count >= _REGISTER_ROWS_PER_ASSET_AND_DAY * asset_count * (np.ptp(days) + 1))
 
 
-def share_without(survey: Survey, downtime: Captions) -> float:
+def share_without_downtime(survey: Survey, downtime: Captions) -> float:
+    """Return the share of rows whose downtime is blank or 0."""
     return float(np.mean(~(total_of(survey, downtime) > 0)))
 
 
-def _share_found_again(table: SourceTable, caption: str) -> float:
+def _variety(table: SourceTable, header: str) -> int:
+    """Return the number of distinct cells in a sample of the column."""
+    return len(distinct(spread_over(table.columns[header], _ROWS_SAMPLED_FOR_VARIETY))[1])
+
+
+def _repeated_share(table: SourceTable, header: str) -> float:
+    """Return the share of a few sampled cells that occur more than once in their column."""
     from pandas import Index  # late: the window opens without it
 
-    cells = table.columns[caption]
-    probes = distinct(spread_over(cells, 50))[1]
-    found = cells[Index(cells, dtype=object, copy=False).isin(probes)]
-    return float(np.mean(np.bincount(distinct(found)[0]) > 1))
+    cells = table.columns[header]
+    probes = distinct(spread_over(cells, _PROBED_CELLS))[1]
+    matches = cells[Index(cells, dtype=object, copy=False).isin(probes)]
+    return float(np.mean(np.bincount(distinct(matches)[0]) > 1))

@@ -1,7 +1,7 @@
-"""What each column of a table holds, and how the columns depend on one another. It needs no language."""
+"""What each column of a table holds, and how the columns depend on one another. The cues build on these facts."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,76 +20,128 @@ from engine.modes.rules import is_free_text
 from engine.progress import SILENT, Progress
 from engine.text.names import distinct
 
+Captions = tuple[str, ...]  # the headers of the columns that fill one role, such as a date and its time of day
+
+# Shares of rows or cells. Real columns have slips, so no test asks for all of them.
+MOST = 0.5
+NEARLY_ALL = 0.9
+
 SAMPLED_ROWS = 2500
-Captions = tuple[str, ...]
+_COMMONEST_VALUES = 150  # only these are looked up in the word lists, which is slow
+_MOST_FLAG_VALUES = 4  # yes and no, each in two spellings
+
+# Measurements have many values, and many of them have decimals. Codes such as 1.1 and 1.2 are few.
+_MOST_DECIMAL_CODES = 12
+_DECIMAL_SHARE_OF_MEASUREMENTS = 0.3
+
+# Free text is known by its variety or by its length. The longer the values, the less variety is needed.
+_WORDS_IN_A_PHRASE = 1.5
+_WORDS_IN_A_SENTENCE = 3
+_WORDS_IN_A_LONG_SENTENCE = 9
+_DISTINCT_SHARE_OF_SENTENCES = 0.7
+_FEWEST_TEXTS = 10
+_CHARACTERS_PER_WORD = 3  # in Chinese and Japanese, which have no spaces
+
+_FEWEST_ROWS_FOR_A_PATTERN = 8  # fewer rows may all differ, or count up, by chance
+_DISTINCT_SHARE_IF_UNIQUE = 0.93
+_AGREEMENT_IF_ALIKE = 0.93
+_MANY_VALUES = 20  # among more values than this, a repeat or two may be typing slips
+_SLIPS = 2
+
+_WIDEST_COUNTER_SPAN = 1.5  # times the number of rows; deleted rows leave gaps in a counter
+_ROWS_CHECKED_FOR_STEPS = 200
+_COUNTER_STEP_SHARE = 0.6  # of the steps from row to row are +1; the others are restarts
+_UNDERSTOOD_HEADER_SHARE = 0.4
+
 _GUID = re.compile(r"\{?[0-9a-f]{8}-?(?:[0-9a-f]{4}-?){3}[0-9a-f]{12}\}?", re.I)
-_UNSPACED = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
+_CHINESE_OR_JAPANESE = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """One way to fill a role. Points add up the evidence: about 3 is a fair guess, and 5 a safe one."""
+    """One way to fill a role. Its points add up the evidence: about 3 is a fair guess, and 5 a safe one."""
 
     captions: Captions
     points: float
-    flaw: str = ""  # how it offends common sense, as a clause
+    objection: str = ""  # how it offends common sense, as a clause that a question can quote
 
 
 def ranking(candidates: Iterable[Candidate]) -> list[Candidate]:
-    """The best first. Captions break ties, so that the order of the columns does not."""
-    return sorted(candidates, key=lambda each: (-round(each.points, 6), each.captions))
+    """Return the candidates, best first. Headers break ties, so that the order of the columns does not matter."""
+    return sorted(candidates, key=lambda candidate: (-round(candidate.points, 6), candidate.captions))
 
 
 class Column:
-    def __init__(self, table: SourceTable, caption: str) -> None:
-        self.caption, self.cells, self._table = caption, table.columns[caption], table
-        self.terms = terms_of(caption)
+    """The facts about one column of a table. Each is worked out when it is first needed."""
+
+    def __init__(self, table: SourceTable, header: str) -> None:
+        self.caption = header
+        self.cells = table.columns[header]
+        self.terms = terms_of(header)
+        self._table = table
+
+    def has_term(self, *terms: str) -> bool:
+        """Return whether the header speaks of any of these terms."""
+        return not self.terms.isdisjoint(terms)
 
     @cached_property
-    def _numbered(self) -> tuple[Ints, list[str]]:
-        codes, cells = self._table.distinct(self.caption)
-        texts, numbers = [values.read_text(cell) for cell in cells], {"": (-1, "")}
-        renumbered = [numbers.setdefault(text.casefold(), (len(numbers) - 1, text))[0] for text in texts]
-        return np.array(renumbered, dtype=np.int64)[codes], [text for _, text in numbers.values()][1:]
+    def _codes_and_values(self) -> tuple[Ints, list[str]]:
+        cell_codes, cells = self._table.distinct(self.caption)
+        code_of_text = {"": -1}
+        spellings: list[str] = []
+        value_codes = []
+        for text in map(values.read_text, cells):
+            folded = text.casefold()
+            if folded not in code_of_text:
+                code_of_text[folded] = len(spellings)
+                spellings.append(text)
+            value_codes.append(code_of_text[folded])
+        return np.array(value_codes, dtype=np.int64)[cell_codes], spellings
 
     @property
     def codes(self) -> Ints:
-        """Per row: an index into `values`, or -1 for a blank."""
-        return self._numbered[0]
+        """Return for each row an index into `values`, or -1 for a blank."""
+        return self._codes_and_values[0]
 
     @property
     def values(self) -> list[str]:
-        return self._numbered[1]
+        """Return the distinct values as text. Those that differ only in case are one value."""
+        return self._codes_and_values[1]
 
     @cached_property
     def counts(self) -> Ints:
+        """Return the number of rows of each value."""
         return np.bincount(self.codes + 1, minlength=len(self.values) + 1)[1:]
 
     @cached_property
     def rows(self) -> int:
-        """Those that are filled."""
+        """Return the number of rows that are not blank."""
         return int(self.counts.sum())
 
     @property
     def filled(self) -> float:
+        """Return the share of rows that are not blank."""
         return self.rows / max(len(self.cells), 1)
 
     @cached_property
     def commonest(self) -> list[tuple[str, int]]:
-        return [(self.values[i], int(self.counts[i])) for i in np.argsort(-self.counts, kind="stable")[:150].tolist()]
+        """Return the commonest values, each with its number of rows."""
+        codes = np.argsort(-self.counts, kind="stable")[:_COMMONEST_VALUES].tolist()
+        return [(self.values[code], int(self.counts[code])) for code in codes]
 
-    def share(self, holds: Iterable[bool]) -> float:
-        """Of the rows with one of the commonest values, given a truth for each of those values."""
-        counts = [count for _, count in self.commonest]
-        return sum(count for count, own in zip(counts, holds, strict=True) if own) / max(sum(counts), 1)
+    def share_where(self, test: Callable[[str], object]) -> float:
+        """Return the share of rows whose value passes the test, among the rows with one of the commonest values."""
+        passing = sum(count for value, count in self.commonest if test(value))
+        return passing / max(sum(count for _, count in self.commonest), 1)
 
     @cached_property
     def kinds(self) -> Kinds:
+        """Return the shares of cells that are numbers, quantities, dates and clock times."""
         return kinds_in(self.cells)
 
     @cached_property
     def numbers(self) -> Floats:
-        """Per row: the number, or the hours of a duration that is written with its unit."""
+        """Return each row's number, or NaN. A duration that is written with its unit is given in hours."""
         reader = ColumnReader(self._table, Mapping(), SILENT)
         try:
             reader.decimal_mark(self.caption)
@@ -97,119 +149,173 @@ class Column:
             reader.mapping = Mapping(decimal_mark=".")
         return reader.numbers(self.caption, lambda cell, mark: values.read_quantity(cell, "hours", mark), "")
 
+    @property
+    def is_numeric(self) -> bool:
+        """Return whether nearly all cells are bare numbers."""
+        return self.kinds.numbers > NEARLY_ALL
+
     @cached_property
     def is_whole(self) -> bool:
-        return self.kinds.numbers > 0.9 and not (self.numbers % 1 > 0).any()
+        """Return whether the column holds whole numbers."""
+        return self.is_numeric and not has_fractions(self.numbers)
 
     @cached_property
     def is_flag(self) -> bool:
-        return len(self.values) <= 4 and is_yes_or_no(self.values)
+        """Return whether the column only says yes or no."""
+        return len(self.values) <= _MOST_FLAG_VALUES and is_yes_or_no(self.values)
 
     @cached_property
     def is_label(self) -> bool:
-        """Names or codes, and not dates, times, measurements or database keys."""
-        if not self.rows or self.kinds.written_dates or self.kinds.clock_times >= 0.5:
+        """Return whether the column holds names, codes or text, and not dates, times, measurements or GUIDs."""
+        if not self.rows or self.kinds.written_dates or self.kinds.clock_times >= MOST:
             return False
-        return not _GUID.fullmatch(self.commonest[0][0]) and not (self.kinds.numbers > 0.9 and self._is_measured)
+        return not _GUID.fullmatch(self.commonest[0][0]) and not self._holds_measurements()
 
-    @property
-    def _is_measured(self) -> bool:
-        return len(self.values) > 12 and float(np.mean(self.numbers[self.codes >= 0] % 1 > 0)) > 0.3
+    def _holds_measurements(self) -> bool:
+        if not self.is_numeric or len(self.values) <= _MOST_DECIMAL_CODES:
+            return False
+        return float(np.mean(self.numbers[self.codes >= 0] % 1 > 0)) > _DECIMAL_SHARE_OF_MEASUREMENTS
 
     @cached_property
-    def words(self) -> float:
-        """In an average value."""
-        lengths = [value.count(" ") + 1 + len(_UNSPACED.findall(value)) / 3 for value, _ in self.commonest]
-        return float(np.mean(lengths or [0]))
+    def mean_words(self) -> float:
+        """Return the mean number of words in the commonest values."""
+        lengths = [
+            value.count(" ") + 1 + len(_CHINESE_OR_JAPANESE.findall(value)) / _CHARACTERS_PER_WORD
+            for value, _ in self.commonest
+        ]
+        return float(np.mean(lengths)) if lengths else 0.0
 
     @cached_property
     def is_free_text(self) -> bool:
-        wordy = self.rows >= 10 and len(self.values) > 0.7 * self.rows and self.words >= 3
-        varied = is_free_text(len(self.values), self.rows) and self.words > 1.5
-        return self.is_label and (wordy or varied or (self.words > 9 and len(self.values) > 10))
+        """Return whether people typed the values freely, and did not pick them from a list."""
+        if not self.is_label:
+            return False
+        value_count = len(self.values)
+        if is_free_text(value_count, self.rows) and self.mean_words > _WORDS_IN_A_PHRASE:
+            return True
+        mostly_differ = self.rows >= _FEWEST_TEXTS and value_count > _DISTINCT_SHARE_OF_SENTENCES * self.rows
+        if mostly_differ and self.mean_words >= _WORDS_IN_A_SENTENCE:
+            return True
+        return value_count > _FEWEST_TEXTS and self.mean_words > _WORDS_IN_A_LONG_SENTENCE
 
     @property
     def is_unique(self) -> bool:
-        return self.rows >= 8 and len(self.values) > 0.93 * self.rows
+        """Return whether nearly every row has a different value."""
+        return self.rows >= _FEWEST_ROWS_FOR_A_PATTERN and len(self.values) > _DISTINCT_SHARE_IF_UNIQUE * self.rows
 
     def determines(self, other: "Column") -> float:
-        """How often a row that repeats a value here also has that value's usual one in the other column."""
-        both = (self.codes >= 0) & (other.codes >= 0)
+        """Return how well this column's value predicts the other's, from 0 to 1. A machine determines its line.
+
+        It is the share of repeated values whose row has that value's usual partner in the other column. With too few
+        repeats to tell, it is 1.
+        """
+        both_filled = (self.codes >= 0) & (other.codes >= 0)
         width = len(other.values) + 1
-        pairs, counts = np.unique(self.codes[both] * width + other.codes[both], return_counts=True)
-        usual = np.zeros(len(self.values), dtype=np.int64)
-        np.maximum.at(usual, pairs // width, counts)
-        groups = np.count_nonzero(usual)
-        return float(usual.sum() - groups) / (both.sum() - groups) if both.sum() > groups + 2 * (groups > 20) else 1.0
+        pairs, pair_rows = np.unique(self.codes[both_filled] * width + other.codes[both_filled], return_counts=True)
+        rows_with_usual_partner = np.zeros(len(self.values), dtype=np.int64)
+        np.maximum.at(rows_with_usual_partner, pairs // width, pair_rows)
+        value_count = np.count_nonzero(rows_with_usual_partner)
+        repeats = both_filled.sum() - value_count
+        if repeats <= (_SLIPS if value_count > _MANY_VALUES else 0):
+            return 1.0
+        return float(rows_with_usual_partner.sum() - value_count) / repeats
 
     def is_like(self, other: "Column") -> bool:
-        """Whether the two group the rows alike, as a code and its name do."""
-        same_rows = np.mean((self.codes >= 0) == (other.codes >= 0)) > 0.9
-        return same_rows and self.determines(other) > 0.93 and other.determines(self) > 0.93
+        """Return whether the two columns group the rows in the same way, as a code and its name do."""
+        fill_the_same_rows = np.mean((self.codes >= 0) == (other.codes >= 0)) > NEARLY_ALL
+        return (
+            fill_the_same_rows
+            and self.determines(other) > _AGREEMENT_IF_ALIKE
+            and other.determines(self) > _AGREEMENT_IF_ALIKE
+        )
 
 
 class Survey:
-    """Of an even sample of a table's rows, or of some of them."""
+    """The facts about all columns of a table, from an even sample of its rows. `survey[header]` is one column.
+
+    With `rows`, the survey covers only those rows, such as the failures.
+    """
 
     def __init__(self, whole: SourceTable, progress: Progress = SILENT, rows: Ints | None = None) -> None:
-        rows = np.arange(len(whole)) if rows is None else rows
-        self.whole, self.size, self.progress = whole, len(rows), progress
-        self.table = whole.take(spread_over(rows, SAMPLED_ROWS))
-        self._columns = {caption: Column(self.table, caption) for caption in whole.columns}
-        self._moments: dict[tuple[Captions, Captions], Floats] = {}
-        self.order = {caption: place for place, caption in enumerate(whole.columns)}
+        if rows is None:
+            rows = np.arange(len(whole))
+        self.whole = whole
+        self.table = whole.take(spread_over(rows, SAMPLED_ROWS))  # the sample
+        self.row_count = len(rows)  # of which the sample was taken
+        self.progress = progress
+        self.order = {header: position for position, header in enumerate(whole.columns)}
+        self._columns = {header: Column(self.table, header) for header in whole.columns}
+        self._times: dict[tuple[Captions, Captions], Floats] = {}
 
-    def __getitem__(self, caption: str) -> Column:
-        return self._columns[caption]
+    def __getitem__(self, header: str) -> Column:
+        return self._columns[header]
 
     def columns(self, without: Iterable[str] = ()) -> Iterable[Column]:
-        taken = set(without)
-        for caption in self.table.captions:
+        """Yield the columns from left to right, except those with the given headers."""
+        skipped = set(without)
+        for header in self.table.captions:
             self.progress.check()
-            if caption not in taken:
-                yield self._columns[caption]
+            if header not in skipped:
+                yield self._columns[header]
 
     @cached_property
     def is_understood(self) -> bool:
-        """Whether enough of the captions say something for the silence of the others to mean anything."""
+        """Return whether enough headers are understood for a header that says nothing to count against its column."""
         used = [column for column in self.columns() if column.rows]
-        return sum(is_understood(column.caption) for column in used) >= 0.4 * len(used)
+        return sum(is_understood(column.caption) for column in used) >= _UNDERSTOOD_HEADER_SHARE * len(used)
 
     def moments(self, start: Captions) -> Floats:
-        return self._read(start, ())
+        """Return each row's date and time in days, or NaN."""
+        return self._cached_times(start, ())
 
     def elapsed_hours(self, start: Captions, end: Captions) -> Floats:
-        return self._read(start, end)
+        """Return each row's hours from the start to the end, or NaN."""
+        return self._cached_times(start, end)
 
-    def _read(self, start: Captions, end: Captions) -> Floats:
-        """An unsettled date order is the importer's question to ask. Here the order that reads more serves."""
-        if (start, end) not in self._moments:
-
-            def read(order: str) -> Floats:
-                mapping = Mapping(columns={"start": start, "end": end}, date_order=order)
-                reader = ColumnReader(self.table, mapping, self.progress)
-                return reader.elapsed_hours(self.moments(start)) if end else reader.moments("start", "time")
-
+    def _cached_times(self, start: Captions, end: Captions) -> Floats:
+        if (start, end) not in self._times:
             try:
-                self._moments[start, end] = read("")
+                times = self._read_times(start, end, date_order="")
             except DateOrderError:
-                self._moments[start, end] = min(map(read, DATE_ORDERS), key=lambda own: np.isnan(own).sum())
-        return self._moments[start, end]
+                # The importer asks whether the day or the month comes first. Here the order that reads more will do.
+                readings = [self._read_times(start, end, date_order) for date_order in DATE_ORDERS]
+                times = min(readings, key=lambda reading: np.isnan(reading).sum())
+            self._times[start, end] = times
+        return self._times[start, end]
+
+    def _read_times(self, start: Captions, end: Captions, date_order: str) -> Floats:
+        mapping = Mapping(columns={"start": start, "end": end}, date_order=date_order)
+        reader = ColumnReader(self.table, mapping, self.progress)
+        return reader.elapsed_hours(self.moments(start)) if end else reader.moments("start", "time")
 
     def counts_rows(self, column: Column) -> bool:
-        """1, 2, 3, or the like from any first number, perhaps starting again on each sheet or day."""
-        if not column.is_whole or column.rows < 8:
+        """Return whether the column counts 1, 2, 3 from any first number. It may start again on each sheet or day."""
+        if not column.is_whole or column.rows < _FEWEST_ROWS_FOR_A_PATTERN:
             return False
         if column.is_unique:
-            return bool(np.nanmax(column.numbers) - np.nanmin(column.numbers) < 1.5 * len(self.whole))
-        steps = np.diff(Column(self.whole.take(np.arange(min(len(self.whole), 200))), column.caption).numbers)
-        # Machines that are listed in their order each day count up too, but their caption says what they are.
-        return bool(np.mean(steps == 1) > 0.6) and column.terms.isdisjoint({"machine", "vehicle", "serial", "line"})
+            span = np.nanmax(column.numbers) - np.nanmin(column.numbers)
+            return bool(span < _WIDEST_COUNTER_SPAN * len(self.whole))
+        # Machines that are listed in their order each day count up too, but their header says what they are.
+        if column.has_term("machine", "vehicle", "serial", "line"):
+            return False
+        first_rows = self.whole.take(np.arange(min(len(self.whole), _ROWS_CHECKED_FOR_STEPS)))
+        steps = np.diff(Column(first_rows, column.caption).numbers)
+        return bool(np.mean(steps == 1) > _COUNTER_STEP_SHARE)
 
-    def distinct_count(self, captions: Captions) -> int:
-        """Over the whole table."""
-        key = self.whole.distinct(captions[0])[0]
-        for caption in captions[1:]:
-            codes, cells = self.whole.distinct(caption)
-            key = distinct(key * len(cells) + codes)[0]
-        return int(key.max()) + 1
+    def distinct_count(self, headers: Captions) -> int:
+        """Return the number of different combinations of values in these columns, over the whole table."""
+        combination = self.whole.distinct(headers[0])[0]
+        for header in headers[1:]:
+            codes, cells = self.whole.distinct(header)
+            combination = distinct(combination * len(cells) + codes)[0]
+        return int(combination.max()) + 1
+
+
+def has_fractions(numbers: Floats) -> bool:
+    """Return whether any number is not whole. For moments in days, that means that they have a time of day."""
+    return bool((numbers % 1 > 0).any())
+
+
+def without_nan(numbers: Floats) -> Floats:
+    """Return the numbers that could be read."""
+    return numbers[~np.isnan(numbers)]

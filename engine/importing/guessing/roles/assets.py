@@ -1,182 +1,409 @@
-"""Evidence for the columns that name the asset."""
+"""Ranks the columns that could name the asset.
+
+Each column is first scored alone. Then the best are compared with one another, because an export often has a tag, a
+name, a kind and a place for the same machine.
+"""
 
 import re
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from engine.importing.cells.values import unit_named_in
 from engine.importing.conversion.work_words import work_topic
+from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, blank_share, score
 from engine.importing.guessing.headers import caption_evidence, is_known
-from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
+from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, Captions, Column, Survey, ranking
 from engine.importing.header_rows import SHEET_NAME
 from engine.text.names import plain_letters
 from engine.text.words import month_numbers, word_set, words_of
 
+_SHEET_NAME_POINTS = 3.2  # for a workbook with a sheet for each machine
+_SURE_POINTS = 4.0  # a column with this many needs no help from its number of values
+_LIKELY_POINTS = 2
+_COMPARED_COLUMNS = 8
+
+# The points of a header:
+_NAMING_POINTS = 2  # it names a thing that can fail, such as 'Unit'
+_FAIR_POINTS = 3
+_MACHINE_POINTS = 3.3  # above this, it names a machine, a vehicle or a serial number
+_CLEARLY_BETTER = 1.5
+
+# Shares of the rows that are filled:
+_LEAST_FILLED = 0.02
+_POORLY_FILLED = 0.4
+_WELL_FILLED = 0.8
+
+_WORDS_IN_A_REMARK = 12
+_MANY_ASSETS = 8
+_LONG_LOG_ROWS = 100  # so many failures seldom come from a few assets
+_MOST_DISTINCT_SHARE = 0.75  # of the rows; assets fail more than once
+_FEWEST_ROWS_FOR_A_REPEAT = 20  # among so many failures, some asset should come twice
+_FEWEST_ROWS_FOR_A_REPEAT_IN_A_FLEET = 200
+_MOST_MAIN_SYSTEMS = 2  # so few "systems" are whole machines, and not their parts
+
+_LEAST_TAGGED_SHARE = 0.7
+_MOST_SPACES_IN_A_TAG = 2
+_FEWEST_TAGS = 6
+_MOST_KINDS_PER_TAG = 0.5
+_MOST_KINDS_PER_ROW = 0.2
+_AGREEMENT_OF_AN_ATTRIBUTE = 0.95
+_CONSTANT_SHARE = 0.8  # one value in so many rows would agree with any column
+_ATTRIBUTES_CHECKED = 40
+_ATTRIBUTES_COUNTED = 2
+
+_LONGEST_UNIT_NAME = 7  # letters
+_UNITS_CHECKED = 9
+
+_FEWEST_REPEATS = 10
+_FEWEST_DAYS = 4
+_MOST_REPEATS_ON_OTHER_DAYS = 0.02  # as a share
+
+_TAG = re.compile(r"(?=.*\d)(?=.*[^\W\d]|.*\d[-./]\d).{2,24}")  # a digit and a letter, or digits like 10-4
 _GENERIC_SHEET = re.compile(
     r"(sheet|tabelle|hoja|planilha|feuil|foglio|blad|arkusz|sayfa|лист|table|page|q|week|wk|kw|semana|part|export|data)?"
     r"[ \d]*|.*\b(19|20)\d\d\b.*"
 )
-_TAG = re.compile(r"(?=.*\d)(?=.*[^\W\d]|.*\d[-./]\d).{2,24}")
-_NAMES_A_THING = frozenset({"machine", "vehicle", "serial", "unit", "line", "place"})
-_COMPARED = 8
 
 
 def asset_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Candidate]:
-    """`start` is empty in a log of ages, where each row may well be a unit of its own."""
-    labels = [c for c in survey.columns(taken) if c.is_label and c.filled > 0.02 and c.words < 12]
-    points = {column: _points(survey, column, start) for column in labels}
-    best = sorted(labels, key=lambda own: (-points[own], own.caption))[:_COMPARED]
-    for column in best:
-        points[column] += 0.4 * min(_attributes(column, labels), 2)
-        if _is_tagged(column) and len(column.values) >= 6 and caption_evidence("asset", column.caption) >= 0:
-            # A code beside its name, or beside the kind of machine that it is one of.
-            others = [own for own in labels if own is not column and not own.is_free_text]
-            points[column] += 0.7 * any(own.is_like(column) and not own.is_unique for own in others)
-            kinds = [own for own in best if own is not column and _is_kind_of(own, column)]
-            points[column] += 2.6 * bool(kinds)
-            for own in kinds:
-                points[own] -= 1
-        # Two machines may share a name, but not a code.
-        points[column] -= 0.8 * any(len(own.values) > len(column.values) and own.is_like(column) for own in best)
-    named = [c for c in labels if caption_evidence("asset", c.caption) > 3.3 and c.filled > 0.8 and points[c] > 2]
-    for column in labels:
-        # What a serial number settles, such as the type of engine, describes the asset and does not name it.
-        margin = caption_evidence("asset", column.caption) + 1.5
-        points[column] -= 1.5 * any(
-            caption_evidence("asset", c.caption) > margin and c.determines(column) > 0.9 for c in named
-        )
-    candidates = [Candidate((c.caption,), own, _flaw(c, start)) for c, own in points.items() if own > 0]
-    names = [words_of(name) for name in survey.whole.distinct(SHEET_NAME)[1]] if survey.whole.sheets[0] else []
-    periods = [_GENERIC_SHEET.fullmatch(name) or not month_numbers().keys().isdisjoint(name.split()) for name in names]
-    if len(names) > 1 and not any(periods):
-        candidates.append(Candidate((SHEET_NAME,), 3.2))
+    """Return the candidates for the asset, best first.
+
+    `start` is empty in a log of ages, where each row may well be a different unit.
+    """
+    labels = [AssetFacts(column, survey, start) for column in survey.columns(taken) if _may_hold_names(column)]
+    points = _points_of(labels)
+    candidates = [
+        Candidate((label.column.caption,), points[label], _objection(label)) for label in labels if points[label] > 0
+    ]
+    if _has_a_sheet_per_asset(survey):
+        candidates.append(Candidate((SHEET_NAME,), _SHEET_NAME_POINTS))
     return ranking(candidates)
 
 
-def completed(survey: Survey, asset: Captions, taken: set[str]) -> Captions:
-    """With the line that tells machines of one kind apart, or the location of the rows that name no machine."""
-    if partner := partner_of(survey, asset, taken):
-        own, other = survey[asset[0]], survey[partner]
-        is_numbered = own.is_whole and _names_kinds(other) and "machine" in other.terms
-        if (_names_kinds(own) or is_numbered) and not other.terms.isdisjoint({"line", "machine"}):
-            return (asset[0], partner) if "line" not in other.terms and not own.is_whole else (partner, asset[0])
-    own = survey[asset[0]]
-    for other in survey.columns({*taken, *asset}):
-        if other.is_label and caption_evidence("asset", other.caption) > 3.5:
-            for place, machine in ((other, own), (own, other)):
-                if _stands_in_for(survey, place, machine):
-                    return place.caption, machine.caption
-    return asset
+@dataclass(eq=False)
+class AssetFacts(ColumnFacts):
+    """What the cues for the asset look at."""
+
+    start: Captions
+
+    @cached_property
+    def header_points(self) -> float:
+        """Return the header's points for the asset."""
+        return caption_evidence("asset", self.column.caption)
+
+    @property
+    def is_named(self) -> bool:
+        """Return whether the header names a thing that can fail."""
+        return self.header_points >= _NAMING_POINTS
+
+    @property
+    def is_bare_id(self) -> bool:
+        """Return whether the header says no more than 'ID' or 'Name'."""
+        return bool(self.column.terms) and self.column.terms <= {"number", "name"}
+
+    @cached_property
+    def is_tagged(self) -> bool:
+        """Return whether most values look like P-101."""
+        return self.column.share_where(_is_tag) > _LEAST_TAGGED_SHARE
+
+    @cached_property
+    def is_row_counter(self) -> bool:
+        """Return whether a dated log counts its rows here. Under a known header, 1, 2, 3, 1, 2, 3 are machines."""
+        column = self.column
+        may_count = bool(self.start) and (column.is_unique or not is_known(column.caption))
+        return may_count and self.survey.counts_rows(column)
+
+    @property
+    def never_repeats(self) -> bool:
+        """Return whether a dated log has a new value in nearly every row, without simply counting."""
+        return bool(self.start) and self.column.is_unique and not self.is_row_counter
+
+    @property
+    def may_be_a_fleet(self) -> bool:
+        """Return whether the header names assets and the log is short, so that each may have failed only once."""
+        return self.is_named and self.column.rows < _FEWEST_ROWS_FOR_A_REPEAT_IN_A_FLEET
 
 
-def _stands_in_for(survey: Survey, place: Column, machine: Column) -> bool:
-    blank = survey.whole.columns[machine.caption] == ""
-    if (
-        "place" not in place.terms
-        or not blank.any()
-        or machine.filled < 0.3
-        or (survey.whole.columns[place.caption][blank] != "").mean() < 0.9
-    ):
+def is_yes_or_no(facts: AssetFacts) -> bool:
+    """Return whether it is a yes or no, as under 'Machine stopped'. Under a known header, 0 and 1 are machines."""
+    return facts.column.is_flag and not is_known(facts.column.caption)
+
+
+def holds_units_of_measure(facts: AssetFacts) -> bool:
+    """Return whether a header such as 'Unit' stands over hours or kilometres."""
+    if not _NAMING_POINTS <= facts.header_points < _FAIR_POINTS:
         return False
-    return machine.determines(place) > 0.9 and not machine.is_like(place)
+    first_values = facts.column.values[:_UNITS_CHECKED]
+    return all(len(value) <= _LONGEST_UNIT_NAME and unit_named_in(value) for value in first_values)
 
 
-def partner_of(survey: Survey, asset: Captions, taken: set[str]) -> str:
-    """A line or a number under several of which the same names stand, so that they may be several machines."""
-    own = survey[asset[0]]
-    if len(asset) > 1 or not own.terms.isdisjoint({"vehicle", "serial"}) or own.rows < 8:
-        return ""
-    is_few_kinds = len(own.values) <= 12 and _names_kinds(own) and "machine" in own.terms
-    partners = [
-        column
-        for column in survey.columns({*taken, *asset})
-        if column.is_label
-        and 2 <= len(column.values) <= 40
-        and column.filled > 0.8
-        and not column.is_flag
-        and (not column.terms.isdisjoint({"line", "machine"}) or ("place" in column.terms and is_few_kinds))
-        and caption_evidence("asset", column.caption) >= 1.5
-        and own.determines(column) < 0.7
-        and column.determines(own) < 0.9
-    ]
-    return max(partners, key=lambda c: (caption_evidence("asset", c.caption), c.caption)).caption if partners else ""
+def header_speaks_of_an_asset(facts: AssetFacts) -> float:
+    """Return the header's points. 'Machine' is better than 'Line', and 'Machine type' is no asset."""
+    return facts.header_points
 
 
-def _points(survey: Survey, column: Column, start: Captions) -> float:
-    points, kinds = caption_evidence("asset", column.caption), len(column.values)
-    is_named = points >= 2
-    if column.terms <= {"number", "name"} and column.terms:
-        points += 0.5 if start else 1.5  # "ID"
-    elif column.terms - {"number", "name", "work", "text"} and column.terms.isdisjoint(_NAMES_A_THING) and not is_named:
-        points -= 1.5
-    is_units = all(len(value) < 8 and unit_named_in(value) for value in column.values[:9]) and points < 3
-    if (column.is_flag and not is_known(column.caption)) or (is_units and is_named):
-        return 0.0
-    points += 0.8 * _is_tagged(column) - 2.5 * (1 - column.filled) - 2.3 * (kinds == 1 and column.rows > 1)
-    if points < 4:
-        points += 0.4 if kinds >= 8 else -0.6 * (column.rows >= 100)
-        points -= 1.5 * (
-            "system" in column.terms
-            and not _is_tagged(column)
-            and column.kinds.numbers < 0.5
-            and kinds > 2
-            and bool(start)
-        )
-    points += 1 < kinds <= 0.75 * column.rows
-    points -= (0.3 if is_named else 0.8) * (column.kinds.numbers > 0.9) + 1.5 * (column.is_free_text and not is_named)
-    if not is_named:
-        points -= 2 * column.share(_is_no_name(value) for value, _ in column.commonest)
-    if start:
-        points -= (
-            6
-            if survey.counts_rows(column) and (column.is_unique or not is_known(column.caption))
-            else column.is_unique * (1 if is_named and column.rows < 200 else 3)
-        )
-        points -= 3 * _stays_on_one_day(survey, column, start)
-    return points
+def is_an_id_beside_dates(facts: AssetFacts) -> bool:
+    """Return whether a dated log has a bare 'ID' or 'Name'. It may be the asset's, or the order's."""
+    return facts.is_bare_id and bool(facts.start)
 
 
-def _is_tagged(column: Column) -> bool:
-    return column.share(bool(_TAG.fullmatch(value)) and value.count(" ") < 3 for value, _ in column.commonest) > 0.7
+def is_an_id_beside_ages(facts: AssetFacts) -> bool:
+    """Return whether a log of ages has a bare 'ID' or 'Name'. Such logs have no orders, so it is the unit's."""
+    return facts.is_bare_id and not facts.start
 
 
-def _is_kind_of(kind: Column, tags: Column) -> bool:
-    """As 'Forklift' is of FL-201 and FL-202."""
-    is_coarse = 1 < len(kind.values) <= 0.5 * len(tags.values) <= 0.2 * tags.rows and tags.filled > 0.8
-    is_machine = caption_evidence("asset", kind.caption) >= 2 and "place" not in kind.terms
-    is_bare = tags.terms <= {"number", "name", "unit", "serial", "vehicle"}
-    return is_coarse and is_machine and is_bare and not _is_tagged(kind) and tags.determines(kind) > 0.95
+def header_names_something_else(facts: AssetFacts) -> bool:
+    """Return whether the header is understood, and speaks of no machine or place. 'Fault code' is such a header."""
+    column = facts.column
+    if facts.is_named or column.has_term("machine", "vehicle", "serial", "unit", "line", "place"):
+        return False
+    return bool(column.terms - {"number", "name", "work", "text"})
 
 
-def _flaw(column: Column, start: Captions) -> str:
-    if start and column.is_unique and column.rows >= (200 if column.terms & {"serial", "vehicle"} else 20):
-        return "nearly every failure would be on an asset of its own"
-    return "most failures name none" if column.filled < 0.4 else ""
+def holds_tags(facts: AssetFacts) -> bool:
+    """Return whether the values look like P-101. Most plants name their machines that way."""
+    return facts.is_tagged
 
 
-def _is_no_name(value: str) -> bool:
+def has_one_value(facts: AssetFacts) -> bool:
+    """Return whether all rows have the same value. That is the plant or the line, and tells no machines apart."""
+    return len(facts.column.values) == 1 and facts.column.rows > 1
+
+
+def names_systems_of_a_machine(facts: AssetFacts) -> bool:
+    """Return whether a dated log has words under 'System'. 'Brakes' and 'Hydraulics' are parts of the asset."""
+    column = facts.column
+    if not facts.start or "system" not in column.terms or len(column.values) <= _MOST_MAIN_SYSTEMS:
+        return False
+    return not facts.is_tagged and column.kinds.numbers < MOST
+
+
+def has_many_values(facts: AssetFacts) -> bool:
+    """Return whether there are many different values. A plant has more machines than areas."""
+    return len(facts.column.values) >= _MANY_ASSETS
+
+
+def has_few_values_in_a_long_log(facts: AssetFacts) -> bool:
+    """Return whether a long log has only a few different values. Those are likelier areas or crews."""
+    return len(facts.column.values) < _MANY_ASSETS and facts.column.rows >= _LONG_LOG_ROWS
+
+
+def values_repeat(facts: AssetFacts) -> bool:
+    """Return whether there are several values, and they come again. Assets fail more than once."""
+    return 1 < len(facts.column.values) <= _MOST_DISTINCT_SHARE * facts.column.rows
+
+
+def holds_numbers_of_assets(facts: AssetFacts) -> bool:
+    """Return whether bare numbers stand under a header for assets. A name for the same asset is easier to read."""
+    return facts.column.is_numeric and facts.is_named
+
+
+def holds_other_numbers(facts: AssetFacts) -> bool:
+    """Return whether bare numbers stand under another header. They are likelier an amount than a name."""
+    return facts.column.is_numeric and not facts.is_named
+
+
+def holds_free_text(facts: AssetFacts) -> bool:
+    """Return whether free text stands under a header that names no asset. That is a description."""
+    return not facts.is_named and facts.column.is_free_text
+
+
+def share_of_words_that_name_no_asset(facts: AssetFacts) -> float:
+    """Return the share of faults, kinds of work, weekdays and months. They repeat like assets, but are none."""
+    return 0 if facts.is_named else facts.column.share_where(_names_no_asset)
+
+
+def counts_the_rows(facts: AssetFacts) -> bool:
+    """Return whether a dated log counts 1, 2, 3 here. That numbers the rows, whatever the header says."""
+    return facts.is_row_counter
+
+
+def never_repeats_in_a_fleet(facts: AssetFacts) -> bool:
+    """Return whether no asset comes twice in a short log. That is possible, but a column that repeats is likelier."""
+    return facts.never_repeats and facts.may_be_a_fleet
+
+
+def never_repeats(facts: AssetFacts) -> bool:
+    """Return whether no value comes twice, in a long log or under a vague header. That is the number of an order."""
+    return facts.never_repeats and not facts.may_be_a_fleet
+
+
+def repeats_only_within_a_day(facts: AssetFacts) -> bool:
+    """Return whether the rows of each value share their day. The rows of an order do, and those of an asset do not."""
+    if not facts.start:
+        return False
+    days = np.floor(facts.survey.moments(facts.start))
+    is_usable = (facts.column.codes >= 0) & ~np.isnan(days)
+    codes = facts.column.codes[is_usable]
+    days = days[is_usable]
+    value_count = len(np.unique(codes))
+    repeats = len(codes) - value_count
+    if repeats < _FEWEST_REPEATS or len(np.unique(days)) < _FEWEST_DAYS:
+        return False
+    pair_count = len(np.unique(codes + 1j * days))  # a complex number holds a pair of value and day
+    return pair_count - value_count < _MOST_REPEATS_ON_OTHER_DAYS * repeats
+
+
+ASSET_CUES: Cues[AssetFacts] = (
+    Cue(is_yes_or_no, RULED_OUT),
+    Cue(holds_units_of_measure, RULED_OUT),
+    Cue(header_speaks_of_an_asset, +1.0),
+    Cue(is_an_id_beside_dates, +0.5),
+    Cue(is_an_id_beside_ages, +1.5),
+    Cue(header_names_something_else, -1.5),
+    Cue(holds_tags, +0.8),
+    Cue(blank_share, -2.5),
+    Cue(has_one_value, -2.3),
+    Cue(names_systems_of_a_machine, -1.5, only_below=_SURE_POINTS),
+    Cue(has_many_values, +0.4, only_below=_SURE_POINTS),
+    Cue(has_few_values_in_a_long_log, -0.6, only_below=_SURE_POINTS),
+    Cue(values_repeat, +1.0),
+    Cue(holds_numbers_of_assets, -0.3),
+    Cue(holds_other_numbers, -0.8),
+    Cue(holds_free_text, -1.5),
+    Cue(share_of_words_that_name_no_asset, -2.0),
+    Cue(counts_the_rows, -6.0),
+    Cue(never_repeats_in_a_fleet, -1.0),
+    Cue(never_repeats, -3.0),
+    Cue(repeats_only_within_a_day, -3.0),
+)
+
+
+def _points_of(labels: list[AssetFacts]) -> dict[AssetFacts, float]:
+    """Return the points of each column: first alone, and then compared with the others."""
+    points = {}
+    for label in labels:
+        alone = score(ASSET_CUES, label)
+        points[label] = 0.0 if alone == RULED_OUT else alone
+    best = sorted(labels, key=lambda label: (-points[label], label.column.caption))[:_COMPARED_COLUMNS]
+    for label in best:
+        points[label] = score(ASSET_COMPARISON_CUES, Comparison(label, best, labels), points[label])
+    machines = [label for label in labels if _names_machines(label) and points[label] > _LIKELY_POINTS]
+    return {label: score(ASSET_ATTRIBUTE_CUES, Comparison(label, machines, labels), points[label]) for label in labels}
+
+
+def _may_hold_names(column: Column) -> bool:
+    return column.is_label and column.filled > _LEAST_FILLED and column.mean_words < _WORDS_IN_A_REMARK
+
+
+def _names_machines(label: AssetFacts) -> bool:
+    return label.header_points > _MACHINE_POINTS and label.column.filled > _WELL_FILLED
+
+
+def _is_tag(value: str) -> bool:
+    return bool(_TAG.fullmatch(value)) and value.count(" ") <= _MOST_SPACES_IN_A_TAG
+
+
+def _names_no_asset(value: str) -> bool:
     plain = plain_letters(value)
     return work_topic(value) not in ("", "technical") or plain in word_set("weekdays") or plain in month_numbers()
 
 
-def _names_kinds(column: Column) -> bool:
-    """'Press' and 'Saw', where a single machine would have a number."""
-    return column.share(not re.search(r"\d", value) for value, _ in column.commonest) > 0.7
+def _objection(label: AssetFacts) -> str:
+    column = label.column
+    is_fleet = column.has_term("serial", "vehicle")
+    fewest_rows = _FEWEST_ROWS_FOR_A_REPEAT_IN_A_FLEET if is_fleet else _FEWEST_ROWS_FOR_A_REPEAT
+    if label.start and column.is_unique and column.rows >= fewest_rows:
+        return "nearly every failure would be on an asset of its own"
+    return "most failures name none" if column.filled < _POORLY_FILLED else ""
 
 
-def _attributes(column: Column, others: list[Column]) -> int:
-    """How many other columns keep one value for each of its values, as a machine keeps its line and its make."""
-    if not 1 < len(column.values) <= 0.75 * column.rows:
+def _has_a_sheet_per_asset(survey: Survey) -> bool:
+    """Return whether there are several sheets, and none has a name like 'Sheet2', 'March' or '2024'."""
+    if not survey.whole.sheets[0]:
+        return False
+    names = [words_of(name) for name in survey.whole.distinct(SHEET_NAME)[1]]
+    has_generic_name = any(_GENERIC_SHEET.fullmatch(name) for name in names)
+    has_month = any(word in month_numbers() for name in names for word in name.split())
+    return len(names) > 1 and not has_generic_name and not has_month
+
+
+@dataclass(eq=False)
+class Comparison:
+    """A column beside the other columns that could name the asset."""
+
+    label: AssetFacts
+    rivals: list[AssetFacts]  # the likeliest columns, which may include this one
+    labels: list[AssetFacts]  # all columns of names or codes
+
+    @property
+    def column(self) -> Column:
+        """Return the column that is being scored."""
+        return self.label.column
+
+    @property
+    def other_columns(self) -> list[Column]:
+        """Return all other columns of names or codes."""
+        return [label.column for label in self.labels if label is not self.label]
+
+
+def attributes_it_determines(facts: Comparison) -> int:
+    """Return how many coarser columns keep one value for each value here, up to 2. A machine keeps its line."""
+    if not values_repeat(facts.label):
         return 0
-    varied = [other for other in others if other is not column and other.commonest[0][1] < 0.8 * other.rows]
-    return sum(len(other.values) < len(column.values) and column.determines(other) > 0.95 for other in varied[:40])
+    column = facts.column
+    varied = [other for other in facts.other_columns if other.commonest[0][1] < _CONSTANT_SHARE * other.rows]
+    coarser = [other for other in varied[:_ATTRIBUTES_CHECKED] if len(other.values) < len(column.values)]
+    attributes = sum(column.determines(other) > _AGREEMENT_OF_AN_ATTRIBUTE for other in coarser)
+    return min(attributes, _ATTRIBUTES_COUNTED)
 
 
-def _stays_on_one_day(survey: Survey, column: Column, start: Captions) -> bool:
-    """The rows of an order share their day. Those of an asset do not."""
-    days = np.floor(survey.moments(start))
-    known = (column.codes >= 0) & ~np.isnan(days)
-    codes, days = column.codes[known], days[known]
-    repeats = len(codes) - len(np.unique(codes))
-    on_other_days = len(np.unique(codes + 1j * days)) - len(np.unique(codes))
-    return repeats >= 10 and len(np.unique(days)) > 3 and on_other_days < 0.02 * repeats
+def is_a_tag_beside_its_name(facts: Comparison) -> bool:
+    """Return whether each tag has one name in another column. Exports give both for an asset."""
+    if not _is_list_of_tags(facts.label):
+        return False
+    names = [other for other in facts.other_columns if not other.is_free_text and not other.is_unique]
+    return any(name.is_like(facts.column) for name in names)
+
+
+def is_a_tag_beside_its_kind(facts: Comparison) -> bool:
+    """Return whether a rival says what kind of machine each tag is. FL-201 is the asset, and 'Forklift' is not."""
+    return any(_is_kind_of(rival, facts.label) for rival in facts.rivals)
+
+
+def is_the_kind_of_a_tag(facts: Comparison) -> int:
+    """Return for how many rivals this column gives the kind of machine. A kind lumps several machines together."""
+    return sum(_is_kind_of(facts.label, rival) for rival in facts.rivals)
+
+
+def has_a_finer_twin(facts: Comparison) -> bool:
+    """Return whether a rival is nearly the same but has more values. Two machines may share a name, but not a code."""
+    finer = [rival.column for rival in facts.rivals if len(rival.column.values) > len(facts.column.values)]
+    return any(column.is_like(facts.column) for column in finer)
+
+
+def follows_from_a_named_machine(facts: Comparison) -> bool:
+    """Return whether a column with a much better header determines this one. It then only describes that machine."""
+    least_points = facts.label.header_points + _CLEARLY_BETTER
+    better = [rival.column for rival in facts.rivals if rival.header_points > least_points]
+    return any(column.determines(facts.column) > NEARLY_ALL for column in better)
+
+
+# For the best columns, whose rivals are one another.
+ASSET_COMPARISON_CUES: Cues[Comparison] = (
+    Cue(attributes_it_determines, +0.4),
+    Cue(is_a_tag_beside_its_name, +0.7),
+    Cue(is_a_tag_beside_its_kind, +2.6),
+    Cue(has_a_finer_twin, -0.8),
+    Cue(is_the_kind_of_a_tag, -1.0),
+)
+# For all columns. Their rivals are the likely columns whose header names a machine.
+ASSET_ATTRIBUTE_CUES: Cues[Comparison] = (Cue(follows_from_a_named_machine, -1.5),)
+
+
+def _is_list_of_tags(label: AssetFacts) -> bool:
+    return label.is_tagged and len(label.column.values) >= _FEWEST_TAGS and label.header_points >= 0
+
+
+def _is_kind_of(kinds: AssetFacts, tags: AssetFacts) -> bool:
+    """Return whether `kinds` sorts the machines in `tags` into a few kinds, as 'Forklift' does FL-201 and FL-202."""
+    if not kinds.is_named or kinds.is_tagged or "place" in kinds.column.terms:
+        return False
+    has_bare_header = tags.column.terms <= {"number", "name", "unit", "serial", "vehicle"}
+    if not (_is_list_of_tags(tags) and has_bare_header and tags.column.filled > _WELL_FILLED):
+        return False
+    most_kinds = _MOST_KINDS_PER_TAG * len(tags.column.values)
+    is_coarse = 1 < len(kinds.column.values) <= most_kinds <= _MOST_KINDS_PER_ROW * tags.column.rows
+    return is_coarse and tags.column.determines(kinds.column) > _AGREEMENT_OF_AN_ATTRIBUTE

@@ -1,39 +1,105 @@
-"""Evidence for the lesser roles, which need a caption: counts, sockets, and an asset's group and service."""
+"""Ranks the columns for the lesser roles: a count, a socket, and an asset's group, hours and dates of service.
+
+Values alone cannot show these roles. So the header gives all the points, and the values only have to suit.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from engine.importing.guessing.headers import KNOWN, caption_evidence
-from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
+from engine.importing.guessing.survey import NEARLY_ALL, Candidate, Captions, Column, Survey, ranking, without_nan
+
+# The points of a header:
+_QUANTITY_POINTS = 1.5  # it only says "quantity"; no header with fewer points is looked at
+_HINT_POINTS = 2  # above this, it contains a known header
+_KNOWN_POINTS = 4  # above this, it is a known header
+_CERTAIN_POINTS = KNOWN - 0.1  # it is one of the first in its word list
+
+_MOST_GROUPS = 50
+_NUMERIC_SHARE_OF_HOURS = 0.8
+_END_MARGIN = 0.5  # a header that comes this close as the end of a repair is not the end of service
+_MOST_SLIPS = 0.3  # the share of failures that may lie outside the service, under a certain header
 
 
-def property_candidates(
-    survey: Survey, taken: set[str], role: str, start: Captions, asset: Captions
-) -> list[Candidate]:
-    def is_constant(column: Column) -> bool:
-        return survey[asset[-1]].determines(column) > 0.9 if asset else len(column.values) == 1
+def count_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Candidate]:
+    """Return the candidates for the number of failures or units in a row, best first."""
 
     def suits(column: Column, points: float) -> bool:
-        match role:
-            case "count":  # in a work order, "Quantity" is parts and "Frequency" an interval
-                is_named = points > 4 and "frequency" not in column.caption.casefold()
-                return column.kinds.numbers > 0.9 and (is_named if start else points > 4 or points == 1.5)
-            case "hours_per_week":
-                return column.kinds.numbers > 0.8
-            case "socket":
-                return column.is_label and points > 2
-            case "group":
-                return (
-                    column.is_label and points > 2 and len(column.values) <= 50 and (not asset or is_constant(column))
-                )
-        if not column.kinds.written_dates or points <= 2 or not start:
+        if not column.is_numeric:
             return False
-        gaps = survey.moments((column.caption,)) - np.floor(survey.moments(start))
-        wrong = np.mean((gaps >= 1 if role == "since" else gaps < 0)[~np.isnan(gaps)]) if np.isfinite(gaps).any() else 0
-        # A few slips are for the user to mend, but only under a caption that leaves no doubt.
-        ends_a_repair = role == "until" and caption_evidence("end", column.caption) >= points - 0.5
-        return (
-            not ends_a_repair and (not asset or is_constant(column)) and float(wrong) <= 0.3 * (points >= KNOWN - 0.1)
-        )
+        if start:  # in a work order, 'Quantity' counts parts and 'Frequency' is an interval
+            return points > _KNOWN_POINTS and "frequency" not in column.caption.casefold()
+        return points > _KNOWN_POINTS or points == _QUANTITY_POINTS
 
-    scored = ((column, caption_evidence(role, column.caption)) for column in survey.columns(taken))
-    return ranking(Candidate((c.caption,), points) for c, points in scored if points >= 1.5 and suits(c, points))
+    return _ranked_by_header(survey, taken, "count", suits)
+
+
+def hours_per_week_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
+    """Return the candidates for an asset's operating hours per week, best first."""
+
+    def suits(column: Column, points: float) -> bool:
+        return column.kinds.numbers > _NUMERIC_SHARE_OF_HOURS
+
+    return _ranked_by_header(survey, taken, "hours_per_week", suits)
+
+
+def socket_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
+    """Return the candidates for the position in which a part was fitted, best first."""
+
+    def suits(column: Column, points: float) -> bool:
+        return column.is_label and points > _HINT_POINTS
+
+    return _ranked_by_header(survey, taken, "socket", suits)
+
+
+def group_candidates(survey: Survey, taken: set[str], asset: Captions) -> list[Candidate]:
+    """Return the candidates for the group that an asset belongs to, best first."""
+
+    def suits(column: Column, points: float) -> bool:
+        is_short_list = column.is_label and len(column.values) <= _MOST_GROUPS
+        return is_short_list and points > _HINT_POINTS and _keeps_one_value_per_asset(survey, column, asset)
+
+    return _ranked_by_header(survey, taken, "group", suits)
+
+
+def service_date_candidates(
+    survey: Survey, taken: set[str], role: str, start: Captions, asset: Captions
+) -> list[Candidate]:
+    """Return the candidates for the day on which an asset's service began (role "since") or ended ("until")."""
+
+    def suits(column: Column, points: float) -> bool:
+        if not column.kinds.written_dates or points <= _HINT_POINTS:
+            return False
+        if role == "until" and caption_evidence("end", column.caption) >= points - _END_MARGIN:
+            return False
+        # A few slips are for the user to mend, but only under a header that leaves no doubt.
+        allowed_slips = _MOST_SLIPS if points >= _CERTAIN_POINTS else 0
+        slips = _share_outside_service(survey, column, role, start)
+        return slips <= allowed_slips and _keeps_one_value_per_asset(survey, column, asset)
+
+    return _ranked_by_header(survey, taken, role, suits)
+
+
+def _ranked_by_header(
+    survey: Survey, taken: set[str], role: str, suits: Callable[[Column, float], bool]
+) -> list[Candidate]:
+    """Return the columns whose header speaks for the role and whose values suit it, best first."""
+    candidates = []
+    for column in survey.columns(taken):
+        points = caption_evidence(role, column.caption)
+        if points >= _QUANTITY_POINTS and suits(column, points):
+            candidates.append(Candidate((column.caption,), points))
+    return ranking(candidates)
+
+
+def _keeps_one_value_per_asset(survey: Survey, column: Column, asset: Captions) -> bool:
+    return not asset or survey[asset[-1]].determines(column) > NEARLY_ALL
+
+
+def _share_outside_service(survey: Survey, column: Column, role: str, start: Captions) -> float:
+    """Return the share of failures that would lie before the start of service, or after its end."""
+    days_after_failure = without_nan(survey.moments((column.caption,)) - np.floor(survey.moments(start)))
+    if not len(days_after_failure):
+        return 0.0
+    return float(np.mean(days_after_failure >= 1 if role == "since" else days_after_failure < 0))

@@ -1,196 +1,267 @@
-"""Evidence for the columns that say when a stop began and when it ended."""
+"""Ranks the columns that could say when each failure happened."""
 
+from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property, partial
 
 import numpy as np
 
 from engine.arrays import Floats
+from engine.importing.guessing.cues import ColumnFacts, Cue, Cues, score
 from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
+from engine.importing.guessing.roles.clock_times import with_time_of_day
+from engine.importing.guessing.survey import (
+    MOST,
+    NEARLY_ALL,
+    Candidate,
+    Captions,
+    Column,
+    Survey,
+    has_fractions,
+    ranking,
+    without_nan,
+)
 from engine.log.clock import to_days
 from engine.text.names import plain_letters
 from engine.text.words import month_numbers, words_of
 
-_SERIAL_OF_1990 = 32874
-_RELATED_DAYS = 60  # two dates of one row belong to one event if they are usually this close
+_ANY_DATE_POINTS = 2.0  # before the cues: a column of dates is nearly a fair guess as it is
+_INSTALLATION_DATE_POINTS = -1.0  # too few to be taken
+_FAIR_POINTS = 3.0
+_NAMED_PARTS_POINTS = 6.0  # for three columns whose headers say year, month and day
+_UNNAMED_PARTS_POINTS = 3.0
+
+# Compared with the best column of dates in the table:
+_SPARSE_SHARE = 0.3  # of its rows
+_FEW_DAYS_SHARE = 0.2  # of its different days
+
+_RELATED_DAYS = 60  # two dates of a row belong to one event if they are usually closer than this
+_MOST_SPARE_HEADERS = 2  # a date and its time of day
+
+_SERIAL_DATE_HEADER_POINTS = 4  # from here, a header makes bare numbers dates
+_SERIAL_OF_1990 = 32874  # Excel's number for that year's first day; smaller numbers are likelier ages
+_LARGEST_SERIAL = 1e5  # larger numbers are Unix times, which may well be round
+
+_YEARS = (1950, 2100)
+_SHORT_YEARS = (0, 99)
+_MONTHS = (1, 12)
+_DAYS = (1, 31)
+_DATE_PARTS = ("year", "month", "day")
+_FARTHEST_PART = 2  # columns from the year
 
 
 def start_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
-    columns = [column for column in survey.columns(taken) if _holds_dates(column, "start")]
-    days = {column: survey.moments((column.caption,)) for column in columns}
-    readable = {column: np.count_nonzero(~np.isnan(own)) for column, own in days.items()}
-    variety = {column: len(np.unique(np.floor(own[~np.isnan(own)]))) for column, own in days.items()}
-    timed = {column: with_time_of_day(survey, (column.caption,), "start", taken) for column in columns}
-    moments = {column: survey.moments(captions) for column, captions in timed.items()}
-    candidates = []
-    for column in (column for column in columns if readable[column]):
-        own, share = days[column], readable[column] / max(readable.values())
-        points: float = 2 + caption_evidence("start", column.caption) - 2 * (1 - share) - 4 * (share < 0.3)
-        points += 0.9 * (not column.terms.isdisjoint({"failure", "stop"}) and not column.terms & {"end", "created"})
-        points -= 1.5 * (variety[column] < 0.2 * max(variety.values()))  # a property of the asset, or of the export
-        points -= 3 * float(np.mean(own > to_days(datetime.now()) + 1))
-        leads = [_lead(moments[column], moments[other]) for other in columns if other is not column]
-        points += 0.6 * float(np.mean([lead for lead in leads if lead is not None] or [0]))
-        captions = timed[column]
-        # An end or a planned date serves where there is no other. The day on which an asset was bought never does.
-        points = min(points, -1) if "installed" in column.terms else max(points, 0) if share > 0.5 else points
-        points += 0.2 * bool((own % 1 > 0).any() or len(captions) > 1)
-        flaw = "most of its rows have no date that can be read" if readable[column] < 0.5 * _busy_rows(survey) else ""
-        candidates.append(Candidate(captions, points, flaw))
-    if max((each.points for each in candidates), default=0) < 3 and (parts := _date_parts(survey, taken)):
-        captioned = all(map(caption_evidence, ("year", "month", "day"), parts))
-        candidates.append(Candidate(with_time_of_day(survey, parts, "start", taken), 6 if captioned else 3))
+    """Return the candidates for the date of the failure, best first. Each includes its time of day."""
+    dates: list[StartFacts] = []
+    for column in survey.columns(taken):
+        if holds_dates(column, "start"):
+            headers = with_time_of_day(survey, (column.caption,), "start", taken)
+            dates.append(StartFacts(column, survey, headers, dates))
+    candidates = [Candidate(date.headers, _points(date), _objection(date)) for date in dates if date.readable_rows]
+    if all(candidate.points < _FAIR_POINTS for candidate in candidates) and (parts := _date_parts(survey, taken)):
+        are_named = all(map(caption_evidence, _DATE_PARTS, parts))
+        points = _NAMED_PARTS_POINTS if are_named else _UNNAMED_PARTS_POINTS
+        candidates.append(Candidate(with_time_of_day(survey, parts, "start", taken), points))
     return ranking(candidates)
 
 
 def with_spare_date(survey: Survey, start: Captions, candidates: list[Candidate]) -> Captions:
-    """Adds a second date for the rows in which the first is blank."""
-    blank = survey.whole.columns[start[0]] == ""
-    if not blank.any() or not survey[start[0]].kinds.dates > 0.5:
+    """Return the start, followed by a second date if that fills rows in which the first is blank."""
+    is_blank = survey.whole.columns[start[0]] == ""
+    if not is_blank.any() or survey[start[0]].kinds.dates <= MOST:
         return start
     for spare in candidates:
-        usable = spare.points >= 3 and set(start).isdisjoint(spare.captions) and len(spare.captions) <= 2
-        if usable and (survey.whole.columns[spare.captions[0]][blank] != "").any():
-            return (*start, *spare.captions)
+        is_another_date = set(start).isdisjoint(spare.captions) and len(spare.captions) <= _MOST_SPARE_HEADERS
+        if is_another_date and spare.points >= _FAIR_POINTS:
+            spare_cells = survey.whole.columns[spare.captions[0]]
+            if (spare_cells[is_blank] != "").any():
+                return (*start, *spare.captions)
     return start
 
 
-def end_candidates(survey: Survey, start: Captions, taken: set[str]) -> list[Candidate]:
-    """A flaw marks what measures how long an order stayed open, and not how long the asset stood."""
-    has_clock = bool((survey.moments(start) % 1 > 0).any())
-    dated = [
-        with_time_of_day(survey, (column.caption,), "end", taken)
-        for column in survey.columns(taken)
-        if _holds_dates(column, "end")
-    ]
-    paired = {caption for captions in dated for caption in captions}
-    clocks = [(c.caption,) for c in survey.columns(taken | paired) if has_clock and _is_time_of_day(c)]
-    candidates = []
-    for captions in (*dated, *clocks):
-        hours = survey.elapsed_hours(start, captions)
-        hours, column = hours[~np.isnan(hours)], survey[captions[0]]
-        if not (hours > 0).any() or np.mean(hours < 0) > 0.2:
-            continue
-        typical = float(np.median(hours[hours > 0]))
-        if captions in clocks and (column.commonest[0][1] > 0.5 * column.rows > 2 or typical > 14):
-            continue  # midnight beside a blank date, or the time of something else
-        points = caption_evidence("end", column.caption) + 2 * (typical < 24) * (0.5 + 0.5 * column.filled)
-        says_stop = not column.terms.isdisjoint({"failure", "stop"})
-        of_paperwork = "closed" in column.terms or "created" in survey[start[0]].terms
-        is_lead_time = not says_stop and typical >= 24 and (of_paperwork or typical > 14 * 24)
-        flaw = "it looks like the time that an order stayed open" if is_lead_time else ""
-        candidates.append(Candidate(captions, points - 1.5 * (of_paperwork and not says_stop and not flaw), flaw))
-    return ranking(candidates)
-
-
-def with_time_of_day(survey: Survey, date: Captions, role: str, taken: set[str]) -> Captions:
-    if len(date) == 1 and len(np.unique(np.round(np.nan_to_num(survey.moments(date)) % 1, 6))) > 1:
-        return date
-    own = survey[date[-1]]
-    clocks = [column for column in survey.columns(taken) if _is_time_of_day(column)]
-    dates = [column for column in survey.columns() if column.kinds.written_dates]
-    other_edge = {"end", "closed"} if role == "start" else {"start", "created"}
-
-    def points(column: Column) -> float:
-        is_next = survey.order[column.caption] == max(survey.order[caption] for caption in date) + 1
-        shared = _likeness(column, own)
-        if any(_likeness(column, other) > shared + 0.5 for other in dates):
-            return 0.0
-        differing = len((column.terms - own.terms) & {*other_edge, "planned", "changed", "repair", "created"})
-        alone = role == "start" and ("start" in column.terms or "time" in column.terms)
-        opens = role == "start" and not column.terms and all(_opens(column, other) for other in clocks)
-        follows_another = any(survey.order[other.caption] + 1 == survey.order[column.caption] for other in dates)
-        shared -= 1.5 * (follows_another and not is_next and not shared)
-        return 1.2 * is_next + shared + 1.5 * alone + opens - 3 * differing + (role in column.terms)
-
-    best = max(clocks, key=points, default=None)
-    return (*date, best.caption) if best and points(best) >= 1 else date
-
-
-def _likeness(one: Column, other: Column) -> float:
-    """Of their captions."""
-    words = set(words_of(one.caption).split()) & set(words_of(other.caption).split())
-    return len((one.terms & other.terms) - {"date", "time", "duration"}) + 0.7 * min(sum(len(w) > 2 for w in words), 2)
-
-
-def _holds_dates(column: Column, role: str) -> bool:
-    """Numbers are serial dates only under a caption that says so."""
-    says_so = caption_evidence(role, column.caption) >= 4 or ("date" in column.terms and "number" not in column.terms)
-    if column.kinds.written_dates or not says_so or column.kinds.dates <= 0.5:
-        return column.kinds.written_dates
-    is_round = (column.numbers % 100 == 0) & (column.numbers < 1e5)  # as ages in hours are, and days are not
-    return bool(np.nanmedian(column.numbers) > _SERIAL_OF_1990 and np.mean(is_round) < 0.5)
-
-
-def goes_round_the_clock(column: Column) -> bool:
-    """Times of day spread over the day, while most durations are short."""
-    may_be_dotted = "time" in column.terms and column.kinds.numbers > 0.9  # 20.45
-    hours = column.numbers[column.numbers > 0] if column.kinds.clock_times > 0.5 or may_be_dotted else np.empty(0)
-    if may_be_dotted and not 0 < np.max(hours % 1, initial=0) < 0.595:
+def holds_dates(column: Column, role: str) -> bool:
+    """Return whether the column holds dates. Bare numbers are Excel's serial dates only if the header says so."""
+    if column.kinds.written_dates:
+        return True
+    names_a_date = "date" in column.terms and "number" not in column.terms
+    names_the_role = caption_evidence(role, column.caption) >= _SERIAL_DATE_HEADER_POINTS
+    if not (names_a_date or names_the_role) or column.kinds.dates <= MOST:
         return False
-    return len(hours) >= 20 and bool(np.quantile(hours, 0.2) > 3 and np.median(hours) > 8 and hours.max() <= 30)
+    is_round = (column.numbers % 100 == 0) & (column.numbers < _LARGEST_SERIAL)  # as ages are, and days are not
+    return bool(np.nanmedian(column.numbers) > _SERIAL_OF_1990 and np.mean(is_round) < MOST)
 
 
-def _is_time_of_day(column: Column) -> bool:
-    if column.kinds.clock_times <= 0.5 or goes_round_the_clock(column):
-        return column.kinds.clock_times > 0.5
-    edge = not column.terms.isdisjoint({"start", "end"})
-    named_a_duration = not column.terms.isdisjoint({"stop", "repair", "total", "wait", "planned"}) or (
-        "duration" in column.terms and "time" not in column.terms
-    )
-    hours = column.numbers[column.numbers > 0]
-    mostly_short = len(hours) >= 20 and np.quantile(hours, 0.75) < 4
-    return edge or not (named_a_duration or mostly_short)
+@dataclass(eq=False)
+class StartFacts(ColumnFacts):
+    """What the cues for the date of the failure look at."""
+
+    headers: Captions  # of the date and its time of day
+    dates: list["StartFacts"]  # all columns of dates, this one included
+
+    @property
+    def days(self) -> Floats:
+        """Return each row's date in days, without a time of day from another column."""
+        return self.survey.moments((self.column.caption,))
+
+    @cached_property
+    def readable_rows(self) -> int:
+        """Return the number of rows whose date can be read."""
+        return len(without_nan(self.days))
+
+    @cached_property
+    def readable_share(self) -> float:
+        """Return the readable rows as a share of those of the fullest column of dates."""
+        return self.readable_rows / max(date.readable_rows for date in self.dates)
+
+    @cached_property
+    def distinct_days(self) -> int:
+        """Return the number of different days."""
+        return len(np.unique(np.floor(without_nan(self.days))))
 
 
-def _opens(column: Column, other: Column) -> bool:
-    """Whether the other time of day usually comes shortly after this one."""
-    gaps = (other.numbers - column.numbers) % 24
-    return other is column or bool(np.mean(gaps < 12) > np.mean(gaps > 12))
+def header_speaks_of_a_start(facts: StartFacts) -> float:
+    """Return the header's points. 'Failure date' is better than 'Created', and that is better than 'Closed'."""
+    return caption_evidence("start", facts.column.caption)
 
 
-def _lead(days: Floats, other: Floats) -> float | None:
-    """From 1 if these always come first to -1, or None if the two dates have nothing to do with each other."""
-    if (days % 1 > 0).any() != (other % 1 > 0).any():
-        days, other = np.floor(days), np.floor(other)
-    gaps = (other - days)[~np.isnan(other + days)]
+def missing_share(facts: StartFacts) -> float:
+    """Return the share of dates that are missing, compared with the fullest column. A row without a date is lost."""
+    return 1 - facts.readable_share
+
+
+def is_mostly_missing(facts: StartFacts) -> bool:
+    """Return whether another column dates over three times as many rows. Even the best header cannot make up for it."""
+    return facts.readable_share < _SPARSE_SHARE
+
+
+def header_names_the_failure(facts: StartFacts) -> bool:
+    """Return whether the header speaks of the failure itself. The report and the repair come later."""
+    return facts.column.has_term("failure", "stop") and not facts.column.has_term("end", "created")
+
+
+def has_few_different_days(facts: StartFacts) -> bool:
+    """Return whether another column has far more different days. This one then dates the asset, or the export."""
+    return facts.distinct_days < _FEW_DAYS_SHARE * max(date.distinct_days for date in facts.dates)
+
+
+def share_in_the_future(facts: StartFacts) -> float:
+    """Return the share of dates after tomorrow. Those are plans, and not failures."""
+    return float(np.mean(facts.days > to_days(datetime.now()) + 1))
+
+
+def comes_before_the_other_dates(facts: StartFacts) -> float:
+    """Return 1 if this is always the first date of its row, down to -1 for the last. The failure comes first."""
+    moments = facts.survey.moments(facts.headers)
+    leads = [_lead(moments, facts.survey.moments(other.headers)) for other in facts.dates if other is not facts]
+    related = [lead for lead in leads if lead is not None]
+    return float(np.mean(related)) if related else 0
+
+
+def has_a_time_of_day(facts: StartFacts) -> bool:
+    """Return whether the time of day is given too. Of two equal dates, the more exact one is better."""
+    return has_fractions(facts.days) or len(facts.headers) > 1
+
+
+START_CUES: Cues[StartFacts] = (
+    Cue(header_speaks_of_a_start, +1.0),
+    Cue(missing_share, -2.0),
+    Cue(is_mostly_missing, -4.0),
+    Cue(header_names_the_failure, +0.9),
+    Cue(has_few_different_days, -1.5),
+    Cue(share_in_the_future, -3.0),
+    Cue(comes_before_the_other_dates, +0.6),
+)
+START_TIE_CUES: Cues[StartFacts] = (Cue(has_a_time_of_day, +0.2),)
+
+
+def _points(date: StartFacts) -> float:
+    points = score(START_CUES, date, _ANY_DATE_POINTS)
+    if "installed" in date.column.terms:
+        points = min(points, _INSTALLATION_DATE_POINTS)  # the day on which an asset was bought never dates a failure
+    elif date.readable_share > MOST:
+        points = max(points, 0)  # an end or a planned date will do where there is no other
+    return score(START_TIE_CUES, date, points)
+
+
+def _objection(date: StartFacts) -> str:
+    if date.readable_rows < MOST * _used_row_count(date.survey):
+        return "most of its rows have no date that can be read"
+    return ""
+
+
+def _used_row_count(survey: Survey) -> int:
+    """Return the number of rows with at least half the cells of a full row. The others are the rest of a template."""
+    filled_cells = np.sum([column.codes >= 0 for column in survey.columns()], axis=0)
+    cells_of_a_full_row = np.quantile(filled_cells, NEARLY_ALL)
+    return int(np.count_nonzero(filled_cells >= MOST * cells_of_a_full_row))
+
+
+def _lead(days: Floats, other_days: Floats) -> float | None:
+    """Return 1 if `days` always come first, down to -1 if never. Return None if the two dates are not related."""
+    if has_fractions(days) != has_fractions(other_days):
+        days = np.floor(days)
+        other_days = np.floor(other_days)
+    gaps = without_nan(other_days - days)
     if not gaps.any() or np.median(np.abs(gaps)) >= _RELATED_DAYS:
         return None
     return float(np.sign(gaps[gaps != 0]).mean())
 
 
-def _busy_rows(survey: Survey) -> int:
-    """The rows that are not the empty rest of a template."""
-    cells = np.sum([column.codes >= 0 for column in survey.columns()], axis=0)
-    return int(np.count_nonzero(cells >= 0.5 * np.quantile(cells, 0.9)))
-
-
 def _date_parts(survey: Survey, taken: set[str]) -> Captions:
-    def within(column: Column, least: int, most: int) -> bool:
-        return (
-            column.is_whole
-            and float(np.mean((column.numbers >= least) & (column.numbers <= most))) > 0.9 * column.filled
-        )
-
-    def is_month(column: Column) -> bool:
-        values = (plain_letters(value).rstrip(".") for value, _ in column.commonest)
-        return column.share(own in month_numbers() or (own.isdecimal() and 1 <= int(own) <= 12) for own in values) > 0.9
-
+    """Return the headers of a year, a month and a day in three columns, or nothing."""
     columns = [column for column in survey.columns(taken) if column.rows]
-    suited = {
-        "year": [c for c in columns if within(c, 1950, 2100) or (within(c, 0, 99) and "year" in words_of(c.caption))],
-        "month": list(filter(is_month, columns)),
-        "day": [column for column in columns if within(column, 1, 31)],
-    }
-    named = [max(own, key=lambda c: caption_evidence(part, c.caption), default=None) for part, own in suited.items()]
-    parts = tuple(column.caption for column in named if column)
-    if len(set(parts)) == 3 and min(map(caption_evidence, suited, parts)) > 0:
-        return parts
-    for year in suited["year"]:
-        near = [c for c in columns if 0 < abs(survey.order[c.caption] - survey.order[year.caption]) <= 2]
-        months = [c for c in near if c in suited["month"] and len(c.values) > 1]
-        days = [c for c in near if c in suited["day"] and c not in suited["month"]]
-        if len(days) == 1 and months:
-            month = min(months, key=lambda c: abs(survey.order[c.caption] - survey.order[days[0].caption]))
-            return year.caption, month.caption, days[0].caption
+    years = [column for column in columns if _holds_years(column)]
+    months = [column for column in columns if column.share_where(_is_month) > NEARLY_ALL]
+    days = [column for column in columns if _holds_whole_numbers(column, *_DAYS)]
+    return _parts_by_header(years, months, days) or _parts_by_position(survey, years, months, days)
+
+
+def _parts_by_header(years: list[Column], months: list[Column], days: list[Column]) -> Captions:
+    """Return the year, month and day if their headers name all three."""
+    parts = []
+    for part, columns in zip(_DATE_PARTS, (years, months, days), strict=True):
+        best = max(columns, key=lambda column: caption_evidence(part, column.caption), default=None)
+        if best is None or caption_evidence(part, best.caption) <= 0 or best.caption in parts:
+            return ()
+        parts.append(best.caption)
+    return tuple(parts)
+
+
+def _parts_by_position(survey: Survey, years: list[Column], months: list[Column], days: list[Column]) -> Captions:
+    """Return the first year that has a month and exactly one day close beside it."""
+    varied_months = [month for month in months if len(month.values) > 1]
+    sure_days = [day for day in days if day not in months]
+    for year in years:
+        near_months = _columns_near(survey, year, varied_months)
+        near_days = _columns_near(survey, year, sure_days)
+        if len(near_days) == 1 and near_months:
+            month = min(near_months, key=partial(_distance, survey, near_days[0]))
+            return year.caption, month.caption, near_days[0].caption
     return ()
+
+
+def _columns_near(survey: Survey, year: Column, columns: list[Column]) -> list[Column]:
+    return [column for column in columns if 0 < _distance(survey, year, column) <= _FARTHEST_PART]
+
+
+def _distance(survey: Survey, column: Column, other: Column) -> int:
+    return abs(survey.order[column.caption] - survey.order[other.caption])
+
+
+def _holds_years(column: Column) -> bool:
+    if _holds_whole_numbers(column, *_YEARS):
+        return True
+    return _holds_whole_numbers(column, *_SHORT_YEARS) and "year" in words_of(column.caption)
+
+
+def _holds_whole_numbers(column: Column, lowest: int, highest: int) -> bool:
+    if not column.is_whole:
+        return False
+    in_range = (column.numbers >= lowest) & (column.numbers <= highest)
+    return float(np.mean(in_range)) > NEARLY_ALL * column.filled
+
+
+def _is_month(value: str) -> bool:
+    text = plain_letters(value).rstrip(".")
+    first, last = _MONTHS
+    return text in month_numbers() or (text.isdecimal() and first <= int(text) <= last)

@@ -1,0 +1,140 @@
+"""Ranks the columns that could say when each repair was finished."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, score
+from engine.importing.guessing.headers import caption_evidence
+from engine.importing.guessing.roles.clock_times import is_time_of_day, with_time_of_day
+from engine.importing.guessing.roles.times import holds_dates
+from engine.importing.guessing.survey import (
+    MOST,
+    Candidate,
+    Captions,
+    Survey,
+    has_fractions,
+    ranking,
+    without_nan,
+)
+
+_MOST_SLIPS = 0.2  # the share of ends that may lie before their start through typing slips
+_MOST_ROWS_EQUAL_BY_CHANCE = 4
+
+# Typical hours from the start to the end:
+_LONGEST_SHIFT = 14
+_ONE_DAY = 24
+_TWO_WEEKS = 14 * 24
+
+
+def end_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Candidate]:
+    """Return the candidates for the end of the stop, best first. Each is a date, a time of day, or both.
+
+    An objection marks an end that shows how long the order stayed open, and not how long the asset stood still.
+    """
+    candidates = []
+    for end in _possible_ends(survey, taken, start):
+        if not (end.hours > 0).any():
+            continue
+        points = score(END_CUES, end)
+        if points > RULED_OUT:
+            objection = "it looks like the time that an order stayed open" if end.is_lead_time else ""
+            candidates.append(Candidate(end.headers, points, objection))
+    return ranking(candidates)
+
+
+@dataclass(eq=False)
+class EndFacts(ColumnFacts):
+    """What the cues for the end of the stop look at."""
+
+    headers: Captions  # of the end and its time of day
+    start: Captions
+    has_date: bool  # if not, it is only a time of day
+
+    @cached_property
+    def hours(self) -> Floats:
+        """Return the hours from the start to this end, for the rows that have both."""
+        return without_nan(self.survey.elapsed_hours(self.start, self.headers))
+
+    @cached_property
+    def typical_hours(self) -> float:
+        """Return the median of the hours that are above 0."""
+        return float(np.median(self.hours[self.hours > 0]))
+
+    @property
+    def names_the_stop(self) -> bool:
+        """Return whether the header speaks of the failure or the stop."""
+        return self.column.has_term("failure", "stop")
+
+    @property
+    def is_paperwork(self) -> bool:
+        """Return whether the span begins when an order was created, or ends when it was closed."""
+        return "closed" in self.column.terms or "created" in self.survey[self.start[0]].terms
+
+    @property
+    def is_lead_time(self) -> bool:
+        """Return whether the span is too long for a stop: a day for paperwork, or else two weeks."""
+        if self.names_the_stop:
+            return False
+        return self.typical_hours >= _ONE_DAY if self.is_paperwork else self.typical_hours > _TWO_WEEKS
+
+
+def often_comes_before_the_start(facts: EndFacts) -> bool:
+    """Return whether more ends lie before their start than slips explain. The date is then of something else."""
+    return bool(np.mean(facts.hours < 0) > _MOST_SLIPS)
+
+
+def is_one_time_of_day(facts: EndFacts) -> bool:
+    """Return whether a time without a date is mostly the same. That is a default, or the end of the shift."""
+    column = facts.column
+    if facts.has_date or column.rows <= _MOST_ROWS_EQUAL_BY_CHANCE:
+        return False
+    _, rows_of_commonest = column.commonest[0]
+    return rows_of_commonest > MOST * column.rows
+
+
+def is_a_time_long_after_the_start(facts: EndFacts) -> bool:
+    """Return whether a time without a date is usually over a shift after the start. It is really an earlier time."""
+    return not facts.has_date and facts.typical_hours > _LONGEST_SHIFT
+
+
+def header_speaks_of_an_end(facts: EndFacts) -> float:
+    """Return the header's points. 'Restored' is better than 'Closed', and 'Due' is no end."""
+    return caption_evidence("end", facts.column.caption)
+
+
+def follows_within_a_day(facts: EndFacts) -> float:
+    """Return 1 if stops typically last under a day, as real stops do. Blank ends lower that to as little as 0.5."""
+    return 0.5 + 0.5 * facts.column.filled if facts.typical_hours < _ONE_DAY else 0
+
+
+def closes_the_paperwork(facts: EndFacts) -> bool:
+    """Return whether a short span is that of the order. The asset often runs again before the order is closed."""
+    return facts.is_paperwork and not facts.names_the_stop and not facts.is_lead_time
+
+
+END_CUES: Cues[EndFacts] = (
+    Cue(often_comes_before_the_start, RULED_OUT),
+    Cue(is_one_time_of_day, RULED_OUT),
+    Cue(is_a_time_long_after_the_start, RULED_OUT),
+    Cue(header_speaks_of_an_end, +1.0),
+    Cue(follows_within_a_day, +2.0),
+    Cue(closes_the_paperwork, -1.5),
+)
+
+
+def _possible_ends(survey: Survey, taken: set[str], start: Captions) -> list[EndFacts]:
+    """Return every free date. If the start has a time of day, add the times of day that belong to no date."""
+    ends = []
+    for column in survey.columns(taken):
+        if holds_dates(column, "end"):
+            headers = with_time_of_day(survey, (column.caption,), "end", taken)
+            ends.append(EndFacts(column, survey, headers, start, has_date=True))
+    if has_fractions(survey.moments(start)):
+        dated = {header for end in ends for header in end.headers}
+        for column in survey.columns(taken | dated):
+            if is_time_of_day(column):
+                ends.append(EndFacts(column, survey, (column.caption,), start, has_date=False))
+    return ends
