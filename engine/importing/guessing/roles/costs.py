@@ -3,12 +3,11 @@
 import numpy as np
 
 from engine.importing.cells.values import is_money
-from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, blank_share, score
+from engine.importing.guessing.cues import ColumnFacts, Cue, Cues, blank_share, score
 from engine.importing.guessing.headers import caption_evidence, is_known
 from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, Column, Survey, ranking
 
 _CURRENCY_SIGNS = "$€£¥₹₽₺₩"
-_FAIR_HEADER_POINTS = 3
 _LIKELY_POINTS = 2  # a column with this many is a cost, or a part of one
 _SUM_OF_PARTS_POINTS = 1.5  # more than the best of its parts
 _SUM_TOLERANCE = 0.01  # for rounding
@@ -37,17 +36,6 @@ def money_share(column: Column) -> float:
     return column.share_where(is_money)
 
 
-def is_row_counter(facts: ColumnFacts, role: str) -> bool:
-    """Return whether the column counts 1, 2, 3 under a header that does not clearly name the role."""
-    is_named = caption_evidence(role, facts.column.caption) >= _FAIR_HEADER_POINTS
-    return not is_named and facts.survey.counts_rows(facts.column)
-
-
-def counts_the_rows(facts: ColumnFacts) -> bool:
-    """Return whether the column counts 1, 2, 3 under a header that does not clearly say cost."""
-    return is_row_counter(facts, "cost")
-
-
 def header_speaks_of_a_cost(facts: ColumnFacts) -> float:
     """Return the header's points. 'Total cost' is better than 'Labour cost', and 'Estimated cost' is none."""
     return caption_evidence("cost", facts.column.caption)
@@ -64,7 +52,6 @@ def has_nothing_above_zero(facts: ColumnFacts) -> bool:
 
 
 COST_CUES: Cues[ColumnFacts] = (
-    Cue(counts_the_rows, RULED_OUT),
     Cue(header_speaks_of_a_cost, +1.0),
     Cue(shows_a_currency, +3.0),
     Cue(blank_share, -0.5),

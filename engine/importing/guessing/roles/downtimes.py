@@ -12,7 +12,7 @@ from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, bl
 from engine.importing.guessing.headers import caption_evidence
 from engine.importing.guessing.roles import amounts
 from engine.importing.guessing.roles.clock_times import goes_round_the_clock
-from engine.importing.guessing.roles.costs import has_nothing_above_zero, is_row_counter, money_share
+from engine.importing.guessing.roles.costs import has_nothing_above_zero, money_share
 from engine.importing.guessing.survey import MOST, Candidate, Captions, Column, Survey, ranking
 from engine.log.dataset import HOURS_PER_UNIT
 
@@ -77,11 +77,6 @@ class DowntimeFacts(ColumnFacts):
     def matching_end(self) -> Candidate | None:
         """Return the end for which this column is the end minus the start, or None."""
         return amounts.matching_end(self.survey, (self.column.caption,), self.start, self.ends)
-
-
-def counts_the_rows(facts: DowntimeFacts) -> bool:
-    """Return whether the column counts 1, 2, 3 under a header that does not clearly say downtime."""
-    return is_row_counter(facts, "downtime")
 
 
 def is_yes_or_no(facts: DowntimeFacts) -> bool:
@@ -155,7 +150,6 @@ def is_another_duration_times_the_crew(facts: DowntimeFacts) -> bool:
 
 
 DOWNTIME_CUES: Cues[DowntimeFacts] = (
-    Cue(counts_the_rows, RULED_OUT),
     Cue(is_yes_or_no, RULED_OUT),
     Cue(holds_times_of_day, RULED_OUT),
     Cue(holds_serial_numbers, RULED_OUT),

@@ -294,8 +294,8 @@ def has_codes_under_a_type_header(facts: TypeFacts) -> bool:
 
 
 def header_speaks_of_a_work_type(facts: TypeFacts) -> float:
-    """Return the header's points. They do not count over a long list that names no other work."""
-    return 0 if is_a_long_list_without_other_work(facts) else facts.header_points
+    """Return the header's points. 'Order type' is better than 'Reason', and 'Machine type' is no work type."""
+    return facts.header_points
 
 
 def header_names_faults(facts: TypeFacts) -> bool:
