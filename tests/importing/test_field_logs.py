@@ -1,6 +1,7 @@
-"""Look-alikes of real logs, with captions blanked or columns shuffled: right or asked, never silently wrong."""
+"""Look-alikes of real logs, with headers blanked or columns shuffled: right or asked, never silently wrong."""
 
 import json
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -20,8 +21,15 @@ SAMPLED_ROWS = 700
 ROLE_OF_TOTAL = ("type", "asset", "downtime", "cost")
 
 
-def plain(captions):
-    return {" ".join(caption.split()).casefold() for caption in captions}
+class Reading(NamedTuple):
+    wrong_roles: set  # those that differ from the key
+    asked_roles: set
+    totals: tuple  # one for each of ROLE_OF_TOTAL
+    columns: dict
+
+
+def folded(headers):
+    return {" ".join(header.split()).casefold() for header in headers}
 
 
 def totals(dataset):
@@ -29,37 +37,54 @@ def totals(dataset):
     return len(failed), len(set(failed["asset"])), np.nansum(failed["downtime"]), np.nansum(failed["cost"])
 
 
-def read(entry, captions, cells, written):
-    """What differs from the key, the roles in doubt, and the totals. `written` is the row of captions in the sheet."""
-    imported = import_grids([Grid("log", "log", np.vstack([np.array(written, dtype=object), cells]))], ImportHints())
-    true = dict(zip(unique_captions(written), captions, strict=True))
-    wrong = set()
-    for role, choices in entry["roles"].items():
-        chosen = [true[own] for own in imported.source.mapping.captions(role)][: 1 if role == "start" else None]
-        wrong |= set() if plain(chosen) in map(plain, choices) else {role}
-    return wrong, {doubt.role for doubt in imported.source.doubts}, totals(imported.dataset), imported.source.mapping
+def read(entry, true_headers, cells, written_headers):
+    """Return how the cells are read under the written headers. The key knows the columns by their true ones."""
+    sheet = np.vstack([np.array(written_headers, dtype=object), cells])
+    imported = import_grids([Grid("log", "log", sheet)], ImportHints())
+    mapping = imported.source.mapping
+    true_header_of = dict(zip(unique_captions(written_headers), true_headers, strict=True))
+    wrong_roles = set()
+    for role, right_choices in entry["roles"].items():
+        chosen = [true_header_of[header] for header in mapping.captions(role)]
+        if role == "start":
+            chosen = chosen[:1]  # the key leaves out the time of day
+        if folded(chosen) not in map(folded, right_choices):
+            wrong_roles.add(role)
+    asked_roles = {question.role for question in imported.source.doubts}
+    return Reading(wrong_roles, asked_roles, totals(imported.dataset), mapping.columns)
+
+
+def roles_with_other_totals(reading, original):
+    """Return the roles whose total has changed. With other rows or assets in doubt, the totals cannot be compared."""
+    if (reading.wrong_roles | reading.asked_roles) & {"type", "asset", "start"}:
+        return set()
+    differs = ~np.isclose(reading.totals, original.totals, rtol=0.02)
+    return {role for role, has_changed in zip(ROLE_OF_TOTAL, differs, strict=True) if has_changed}
 
 
 @pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["file"])
 def test_never_silently_wrong(entry):
     table = make_table(choose_sheets(read_file(shared_file(f"field/{entry['file']}"))).chosen)
-    rng, captions = np.random.default_rng(1), table.captions
+    headers = table.captions
+    rng = np.random.default_rng(1)
     rows = np.sort(rng.permutation(len(table))[:SAMPLED_ROWS])
-    cells = np.column_stack([table.columns[caption][rows] for caption in captions])
-    wrong, asked, expected, _ = read(entry, captions, cells, captions)
-    assert wrong <= asked >= set(entry["asks"])
+    cells = np.column_stack([table.columns[header][rows] for header in headers])
+    original = read(entry, headers, cells, headers)
+    assert original.wrong_roles <= original.asked_roles
+    assert set(entry["asks"]) <= original.asked_roles
 
-    variants = {"blanked": (captions, cells, [""] * len(captions))}
+    variants = {"blanked": (headers, cells, [""] * len(headers))}
     for number in range(2):
-        order = rng.permutation(len(captions))
-        variants[f"shuffled {number}"] = (shuffled := [captions[index] for index in order], cells[:, order], shuffled)
+        order = rng.permutation(len(headers))
+        shuffled = [headers[index] for index in order]
+        variants[f"shuffled {number}"] = (shuffled, cells[:, order], shuffled)
     for name, variant in variants.items():
         try:
-            wrong, doubted, found, mapping = read(entry, *variant)
+            reading = read(entry, *variant)
         except InputError as refusal:
-            assert (name, "--" in str(refusal)) == ("blanked", True)  # noqa: PT017 - it may also be read
+            assert name == "blanked"
+            assert "--" in str(refusal)  # noqa: PT017 - it may also be read
             continue
-        if not (wrong | doubted) & {"type", "asset", "start"}:
-            differing = ~np.isclose(found, expected, rtol=0.02)
-            wrong |= {role for role, differs in zip(ROLE_OF_TOTAL, differing, strict=True) if differs}
-        assert wrong <= doubted >= set(entry["asks"]), (name, mapping.columns)
+        wrong_roles = reading.wrong_roles | roles_with_other_totals(reading, original)
+        assert wrong_roles <= reading.asked_roles, (name, reading.columns)
+        assert set(entry["asks"]) <= reading.asked_roles, (name, reading.columns)
