@@ -13,7 +13,7 @@ import io
 import os
 import sys
 
-from engine.export.console import ERROR_HANDLER
+from engine.cli.console import ERROR_HANDLER
 
 
 def main() -> int:
@@ -32,9 +32,9 @@ def main() -> int:
 
         return update(words[1:])
     if words[:1] == ["modes"]:
-        from engine.cli.modes import modes
+        from engine.cli.modes import run_modes_command
 
-        return modes(words[1:])
+        return run_modes_command(words[1:])
     if words[:1] == ["run"]:
         gc.set_threshold(200_000)  # the work is in arrays, so looking for cycles only slows the imports and the reading
         from engine.cli.run import run

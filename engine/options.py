@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import Any
 
 from engine.errors import InputError
-from engine.report import phrases
+from engine.text import phrases
 
 # An age, or an ISO date such as "2024-03-01". Clock.age_of turns either into an age.
 Moment = float | str

@@ -12,7 +12,7 @@ from engine.importing.importer import ImportHints, import_files
 from engine.log.building import build_log
 from engine.log.clock import from_days
 
-CAPTIONS = ["Equipment", "Date", "Failure mode", "Downtime (h)", "Cost"]
+HEADERS = ["Equipment", "Date", "Failure mode", "Downtime (h)", "Cost"]
 ROWS = [
     ["P-1", datetime(2024, 1, 5, 8, 30), "Seal leak", 1.5, 1200.5],
     ["Mühle", datetime(2024, 1, 23, 14, 0), "Überlast", 26.25, 310.0],

@@ -25,7 +25,7 @@ from engine.options import declared
 from engine.progress import Progress
 from engine.report.palette import Palette
 from engine.report.plots import by_slot
-from gui.exploring.requests import Setting
+from gui.exploring.requests import ReportContext
 from gui.results.chart_card import ChartCard
 from gui.results.report_view import ReportView
 from gui.widgets.theme import LIGHT
@@ -156,7 +156,7 @@ def test_it_renders_in_the_window_and_the_workbook(name, qtbot, tmp_path):
     report, view = outcome(name, log), ReportView(QUESTIONS[name].place)
     qtbot.addWidget(view)
     view.show()
-    view.show_report(report, Setting(Palette(log.modes), LIGHT), "")
+    view.show_report(report, ReportContext(Palette(log.modes), LIGHT), "")
     view.details_button.click()
     qtbot.waitUntil(lambda: not view.is_building)
     cards = view.findChildren(ChartCard)

@@ -7,11 +7,11 @@ import pytest
 
 from engine import files
 from engine.errors import CancelledError, InputError
-from engine.files import replacing
 from engine.progress import Progress
 from engine.project import project
 from engine.project.location import ChangedOnDiskError, ProjectFile
 from engine.project.project import Project, load_project, save_project
+from engine.safe_writing import replacing
 from tests.sheets import imported, write_text
 
 

@@ -17,7 +17,7 @@ from engine.modes.rules import KeywordRule, ModeRules
 from engine.progress import SILENT
 from engine.project.project import Project, load_project, save_project
 from tests.logs import ROOT, answer
-from tests.sheets import CAPTIONS, ROWS, imported, write_text, write_workbook
+from tests.sheets import HEADERS, ROWS, imported, write_text, write_workbook
 
 SAVED = ROOT / "tests" / "saved"
 RULES = ModeRules((("Überlast", "Overload"),), (KeywordRule(("hose", "leak"), "Hydraulics"),))
@@ -40,7 +40,7 @@ PLAN = Plan(
 
 def make_project(folder):
     rows = [
-        CAPTIONS,
+        HEADERS,
         *ROWS,
         ["P-1", "soon", "", timedelta(hours=30), True],
         ["P-1", date(2024, 5, 1), "", time(1, 30), 1],

@@ -8,12 +8,12 @@ from engine.log.event_log import EventLog
 from engine.log.periods import as_day
 from engine.log.plan import Action
 from engine.log.quality.flaws import LABELS, Kind
-from engine.log.scope import Scope
+from engine.log.scope import Noun, Scope
 from engine.log.selecting import scope_name
-from engine.report import phrases
-from engine.report.leads import Noun
+from engine.report.axes import coverage_shades
 from engine.report.plots import Chart, Marker, Ranking, Scale, Series, Style
 from engine.report.report import Column, Finding, Format, Report, Table
+from engine.text import phrases
 
 _MOST_IN_BRIEF = 3
 
@@ -75,7 +75,7 @@ def _marked(plot: Chart, log: EventLog, scope: Scope, actions: tuple[Action, ...
     return replace(
         plot,
         layers=(*plot.layers, *(Marker(phrases.shortened(own.title, 24), as_day(own.day)) for own in done)),
-        shades=tuple(own for own in log.coverage.shades if own.end > low and own.start < high),
+        shades=tuple(shade for shade in coverage_shades(log.coverage) if shade.end > low and shade.start < high),
     )
 
 

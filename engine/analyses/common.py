@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog, Events
-from engine.models.inference.intervals import Bounded
+from engine.models.inference.intervals import EstimateWithLimits
 from engine.models.recurrence.histories import Histories
-from engine.report import phrases
 from engine.report.plots import Series, Style
 from engine.report.report import Column, Format, Table
+from engine.text import phrases
 
 FEW_FAILURES = 30  # below this, bounds are not known to hold their level
 NOT_DETERMINED = "not determined"
@@ -31,8 +31,8 @@ def require_failures(count: float, fewest: int, purpose: str) -> None:
 def failures_after_age_zero(log: EventLog, warnings: list[str], mode: int | None = None) -> Histories:
     """The power law has no density at age 0, so failures there are left out, with a warning."""
     histories = log.histories(mode)
-    later = histories.keeping(histories.time > 0)
-    if left_out := histories.total - later.total:
+    later = histories.with_failures(histories.time > 0)
+    if left_out := histories.total_failures - later.total_failures:
         warnings.append(f"Left out of the fit: {phrases.counted(left_out, 'failure')} at age 0 (dead on arrival).")
     return later
 
@@ -53,7 +53,7 @@ def level(confidence: float) -> str:
     return f"{100 * confidence:.4g}%"
 
 
-def where_determined(bounded: Bounded) -> Bounded:
+def where_determined(bounded: EstimateWithLimits) -> EstimateWithLimits:
     """Of a positive quantity. It is NaN, which plots and tables leave out, where its bounds say nothing."""
     value, lower, upper = np.where(bounded[2] / _WIDEST_BOUNDS <= bounded[1], bounded, np.nan)
     return value, lower, upper
@@ -96,7 +96,7 @@ def outsized_amounts(failures: Events) -> list[str]:
 
 def lists_each_asset_once(log: EventLog) -> bool:
     """Whether a dated log knows its assets only by their failures, and by about one each, which looks like wear."""
-    counts = log.every_row.histories().counts
+    counts = log.every_row.histories().failures_per_system
     return bool(log.dates and len(counts) > 1 and counts.min() > 0 and len(counts) > counts.sum() / 2)
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.options import TIME_UNIT
-from engine.report import phrases
 from engine.report.tile import Tile
+from engine.text import phrases
 
 PERCENT = "%"  # as a unit: the figure is a share between 0 and 1
 

@@ -15,18 +15,18 @@ from engine.importing.importer import ImportHints, import_grids, read_files
 from engine.importing.mapping import load_mapping
 from engine.log.dataset import Dataset
 from engine.modes.labelling import label_rows
-from engine.modes.proposal import SURE_CONFIDENCE, Basis, ModeLabel
+from engine.modes.proposal import SURE_CONFIDENCE, ModeBasis, ModeLabel
 from engine.modes.proposing import DEFAULT_MAX_MODES, propose_modes
 from engine.modes.rules import ModeRules
 from engine.project.project import PROJECT_SUFFIX, load_project
-from engine.report import phrases
+from engine.text import phrases
 
 _DESCRIPTION = "the best failure mode for every row, with its confidence and where it came from."
 
 _ModeTotals = list[tuple[str, int]]  # each mode with its rows, the commonest first
 
 
-def modes(words: Sequence[str]) -> int:
+def run_modes_command(words: Sequence[str]) -> int:
     """Return the exit code after running the command. `words` are the arguments that follow 'modes'."""
     arguments = _make_parser().parse_intermixed_args(words)
     return print_outcome(lambda: _make_output(arguments))
@@ -37,7 +37,11 @@ def _make_parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILE", help="a log, a list of descriptions, or a project")
     add("--json", action="store_true", help="print one JSON object")
-    add("--by", choices=[basis.value for basis in Basis], help="what the modes tell apart; default: what suits the log")
+    add(
+        "--by",
+        choices=[basis.value for basis in ModeBasis],
+        help="what the modes tell apart; default: what suits the log",
+    )
     add("--most", type=_parse_positive, metavar="N", help=f"the most modes to propose; default: {DEFAULT_MAX_MODES}")
     add("--override", action="store_true", help="also label the rows that have a mode")
     add("--mapping", type=Path, metavar="FILE", help="a mapping saved from the window, with what it has learned")
@@ -99,7 +103,7 @@ def _rules_with_proposal(dataset: Dataset, arguments: argparse.Namespace) -> Mod
     asks_for_another = arguments.by or arguments.most or rules != dataset.rules
     if rules.proposal and not asks_for_another:
         return rules
-    basis = Basis(arguments.by) if arguments.by else None
+    basis = ModeBasis(arguments.by) if arguments.by else None
     return propose_modes(failure_texts_of(dataset), rules, basis, arguments.most or DEFAULT_MAX_MODES)
 
 

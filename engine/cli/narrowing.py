@@ -11,8 +11,9 @@ from engine.importing.mapping import Mapping
 from engine.log.building import mode_labels
 from engine.log.dataset import Dataset, field_column
 from engine.log.scope import BLANK, Scope
-from engine.report import phrases
-from engine.text.names import fold, unify
+from engine.text import phrases
+from engine.text.normalizing import fold_name
+from engine.text.unifying import unify_spellings
 
 
 def narrowed(scope: Scope, dataset: Dataset, mapping: Mapping, only: Sequence[tuple[str, str]], between: str) -> Scope:
@@ -35,10 +36,10 @@ def narrowed(scope: Scope, dataset: Dataset, mapping: Mapping, only: Sequence[tu
 
 def _column(dataset: Dataset, mapping: Mapping, name: str) -> str:
     for role in ("asset", "mode"):
-        if fold(name) == role or list(map(fold, mapping.captions(role))) == [fold(name)]:
+        if fold_name(name) == role or list(map(fold_name, mapping.captions(role))) == [fold_name(name)]:
             return role
     for own in dataset.fields:
-        if fold(own) == fold(name):
+        if fold_name(own) == fold_name(name):
             return field_column(own)
     known = phrases.listing(("asset", "mode", *dataset.fields), 25)
     raise InputError(f"There is no field '{name}' to narrow by. There is {known}.")
@@ -47,18 +48,18 @@ def _column(dataset: Dataset, mapping: Mapping, name: str) -> str:
 def _names(dataset: Dataset, column: str) -> tuple[str, ...]:
     if column == "asset":
         return dataset.named_assets[2]
-    return mode_labels(dataset)[1] if column == "mode" else (*unify(dataset.events[column])[1], "")
+    return mode_labels(dataset)[1] if column == "mode" else (*unify_spellings(dataset.events[column])[1], "")
 
 
 def _values(text: str, names: tuple[str, ...], field: str) -> list[str]:
-    spelled = {fold(name): name for name in names} | ({fold(BLANK): ""} if "" in names else {})
-    wanted = [text] if fold(text) in spelled else [part.strip() for part in text.split(",")]
+    spelled = {fold_name(name): name for name in names} | ({fold_name(BLANK): ""} if "" in names else {})
+    wanted = [text] if fold_name(text) in spelled else [part.strip() for part in text.split(",")]
     for value in wanted:
-        if fold(value) not in spelled:
+        if fold_name(value) not in spelled:
             raise InputError(
                 f"No row has '{value}' as its {field}. There is {phrases.listing(filter(None, names), 12)}."
             )
-    return [spelled[fold(value)] for value in wanted]
+    return [spelled[fold_name(value)] for value in wanted]
 
 
 def _edge(text: str, dataset: Dataset) -> float | None:

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 
+from engine.cli.console import write_line
 from engine.errors import OUT_OF_MEMORY, InputError
-from engine.export.console import write_line
 
 UNUSABLE_INPUT = 2
 

@@ -1,1 +1,1 @@
-"""The search for what changed in a dated log, where and since when. The summary and the tabs' verdicts rest on it."""
+"""The search of a dated log for what changed, where and since when."""

@@ -5,7 +5,7 @@ from scipy import special
 
 from engine.detection.claims import Claim, Search
 from engine.detection.panel import Panel
-from engine.modes.catch_all import real_modes
+from engine.modes.catch_all import are_real_modes
 
 
 def last_year(panel: Panel) -> int | None:
@@ -15,7 +15,7 @@ def last_year(panel: Panel) -> int | None:
 
 
 def leading_mode(panel: Panel) -> Claim | None:
-    is_real, since = real_modes(panel.log.modes), last_year(panel)
+    is_real, since = are_real_modes(panel.log.modes), last_year(panel)
     if is_real.sum() < 2:
         return None
     recent = panel.is_valid & (panel.day >= (since or 0))

@@ -9,7 +9,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.detection.claims import Claim, Search, is_still_there, like_for_like, still_holds
 from engine.detection.panel import Panel
 from engine.models.plant.steps import Steps, best_steps, day_of_step
-from engine.modes.catch_all import real_modes
+from engine.modes.catch_all import are_real_modes
 from engine.report.report import Evidence
 
 _FEWEST = 12
@@ -20,7 +20,7 @@ _EXPLAINS = 0.75  # of the excess
 
 def mode_step(panel: Panel) -> Claim | None:
     """Each named mode against the other named ones."""
-    is_real = real_modes(panel.log.modes)
+    is_real = are_real_modes(panel.log.modes)
     named = panel.without(~is_real[panel.mode])
     modes, series = _series(named, panel.mode, len(is_real))
     counts, totals = named.table(series, len(modes)), named.by_period(named.by_day(named.weight))
@@ -56,7 +56,7 @@ def narrowed(panel: Panel, claim: Claim) -> Claim:
         asset = _explaining(panel, claim, panel.asset, panel.log.is_named)
         claim = claim if asset is None else replace(claim, assets=np.array([asset]))
     if claim.mode is None:
-        claim = replace(claim, mode=_explaining(panel, claim, panel.mode, real_modes(panel.log.modes)))
+        claim = replace(claim, mode=_explaining(panel, claim, panel.mode, are_real_modes(panel.log.modes)))
     return claim
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.detection.claims import Claim, Search
-from engine.detection.kinds import Kind, kinds_of
 from engine.detection.panel import Panel
+from engine.metrics.peers import Kind, kinds_of
 from engine.models.plant.funnel import outliers, spread_of
 from engine.report.report import Evidence
 

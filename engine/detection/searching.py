@@ -7,13 +7,13 @@ import numpy as np
 from engine.detection.bottleneck import leading_mode
 from engine.detection.changes import asset_step, group_step, mode_step
 from engine.detection.claims import Claim, Search
-from engine.detection.kinds import Kind
 from engine.detection.panel import FEWEST_PERIODS, Panel
 from engine.detection.peers import comparable_kinds, worse_than_peers
 from engine.detection.repairs import repair_change
 from engine.detection.surges import surge
 from engine.detection.whole_plant import plant_change
 from engine.log.event_log import EventLog
+from engine.metrics.peers import Kind
 from engine.progress import SILENT, Progress
 
 _FEWEST_FAILURES = 40

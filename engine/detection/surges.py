@@ -7,7 +7,7 @@ from engine.detection.changes import dated, narrowed
 from engine.detection.claims import NONE, Claim, Search, is_still_there
 from engine.detection.panel import Panel
 from engine.models.plant.scan import among_many, surge_chances
-from engine.modes.catch_all import real_modes
+from engine.modes.catch_all import are_real_modes
 from engine.report.report import Evidence
 
 _MONTHS, _WEEKS = (30, 61, 91, 182), (7, 14, 28)
@@ -15,7 +15,7 @@ _MOST_UNITS = 3000
 
 
 def surge(panel: Panel) -> Claim | None:
-    covered, is_real = np.flatnonzero(panel.is_covered), real_modes(panel.log.modes)
+    covered, is_real = np.flatnonzero(panel.is_covered), are_real_modes(panel.log.modes)
     starts = covered[[-length for length in (_MONTHS if panel.by_month else _WEEKS) if 3 * length <= len(covered)]]
     named, moded = panel.log.is_named[panel.asset], is_real[panel.mode] & (is_real.sum() > 1)
     kinds = [(panel.asset, named), (panel.mode, moded), (pair_numbers(panel.asset, panel.mode), named & moded)]

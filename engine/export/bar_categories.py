@@ -7,8 +7,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.export.scales import bar_series, bar_spacing, y_range
 from engine.log.periods import as_date, short_day
-from engine.report import phrases
 from engine.report.plots import SHADE_LABEL, Axis, Layer, Marker, Plot, Scale, Series, Style, Tone
+from engine.text import phrases
 
 _LONGEST_SINGLE_STEP = 1.5  # times the smallest step between bars; a longer step skips a bar
 # In days. A bar at least this wide is named by its month, or by its year.

@@ -18,7 +18,7 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 
 from engine.arrays import Floats
-from engine.export.scales import PAPERS, placed
+from engine.export.scales import PROBABILITY_SCALES, axis_positions
 from engine.export.sheets import SheetWriter, legal_text
 from engine.report.plots import Axis, Chart, Scale
 
@@ -91,7 +91,7 @@ def excel_values(values: Floats, scale: Scale) -> Floats:
         return np.where(values > 0, values, np.nan)
     if scale is Scale.DATE:
         return values + EXCEL_1970
-    return placed(values, scale)
+    return axis_positions(values, scale)
 
 
 def set_axis_limits(excel_axis: Any, scale: Scale, low: float, high: float) -> AxisLimits:
@@ -132,7 +132,7 @@ def style_axis(excel_axis: Any, axis: Axis) -> None:
         excel_axis.title = legal_text(axis.label)
         style_title(excel_axis.title, 900)
 
-    if axis.scale in PAPERS:  # the chart draws its gridlines and labels as series
+    if axis.scale in PROBABILITY_SCALES:  # the chart draws its gridlines and labels as series
         excel_axis.number_format = _NO_LABELS
         excel_axis.majorGridlines = None
         excel_axis.majorTickMark = "none"

@@ -18,9 +18,9 @@ from openpyxl.utils.units import cm_to_EMU, pixels_to_EMU
 from engine.export.chart_parts import ChartDataSheet, error_bars, style_axis, style_title
 from engine.export.plot_charts import PlotChartBuilder
 from engine.export.sheets import SheetWriter, column_pixels, legal_text
-from engine.report import phrases
 from engine.report.palette import Palette
 from engine.report.plots import Axis, Chart, Ranking, Scale
+from engine.text import phrases
 
 _MOST_BARS_IF_SMALL = 4  # with more, Excel would drop some of their names
 _LONGEST_BAR_NAME = 30  # letters

@@ -13,6 +13,7 @@ from engine.log.clock import from_days
 from engine.log.dataset import field_column, fields_of
 from engine.log.event_log import ONLY_MODE, EventLog
 from engine.progress import Progress
+from engine.report.axes import age_axis
 from engine.report.report import Column, Format
 
 MOST_DATA_ROWS = 1_048_575  # Excel's limit, less the header row. Further rows go to another sheet
@@ -52,7 +53,7 @@ def write_events(workbook: Any, log: EventLog, progress: Progress) -> None:
         _name_column("Mode", mode_names, events.mode),
         _name_column("Socket", log.sockets, events.socket),
         _DataColumn(Column("Date"), events.date, holds_dates=True),
-        _DataColumn(Column(log.clock.age_axis().label), events.age),
+        _DataColumn(Column(age_axis(log.clock).label), events.age),
         _DataColumn(Column("Count", Format.COUNT), events.count),
         _DataColumn(Column("Downtime (hours)"), events.downtime),
         _DataColumn(Column("Cost", Format.MONEY), events.cost),

@@ -25,7 +25,14 @@ from engine.export.chart_parts import (
     small_text_style,
     style_axis,
 )
-from engine.export.scales import PAPER_TICKS, PAPERS, bars_abreast, placed, stepped, y_range
+from engine.export.scales import (
+    PROBABILITY_SCALES,
+    PROBABILITY_TICKS,
+    axis_positions,
+    bars_per_category,
+    staircase_corners,
+    y_range,
+)
 from engine.export.sheets import legal_text
 from engine.report.palette import GREY, Palette
 from engine.report.plots import SHADE_LABEL, Band, Layer, Marker, Plot, Scale, Series, Style, without_axis_label
@@ -89,7 +96,7 @@ class PlotChartBuilder:
             if isinstance(marker, Marker) and marker.horizontal:
                 line_chart.series.append(self._make_series(marker, [marker.position] * len(plot.x.categories)))
 
-        bar_chart.overlap = 100 if self._bars_overlap or bars_abreast(plot) == 1 else 0
+        bar_chart.overlap = 100 if self._bars_overlap or bars_per_category(plot) == 1 else 0
         chart = bar_chart if bar_chart.series else line_chart
         if bar_chart.series and line_chart.series:
             chart += line_chart
@@ -117,7 +124,7 @@ class PlotChartBuilder:
         chart.series += self._point_names()
         if plot.shades:
             chart.series.append(self._hatching(x_limits, y_limits))
-        if plot.y.scale in PAPERS:
+        if plot.y.scale in PROBABILITY_SCALES:
             chart.series += self._probability_gridlines(x_limits, y_limits)
         return chart
 
@@ -161,7 +168,7 @@ class PlotChartBuilder:
             lines = [(layer.x, layer.y)]
             is_staircase = layer.style is Style.STEPS
         if is_staircase:
-            lines = [stepped(x, y) for x, y in lines]
+            lines = [staircase_corners(x, y) for x, y in lines]
         return [(excel_values(x, x_scale), excel_values(y, y_scale)) for x, y in lines]
 
     def _point_names(self) -> list[Any]:
@@ -191,8 +198,8 @@ class PlotChartBuilder:
         least_gap = (top - bottom) / _MOST_PROBABILITY_LABELS
         heights: list[float] = []
         series = []
-        for probability in PAPER_TICKS:
-            height = float(placed(probability, self._plot.y.scale))
+        for probability in PROBABILITY_TICKS:
+            height = float(axis_positions(probability, self._plot.y.scale))
             if bottom <= height <= top and all(abs(height - other) > least_gap for other in heights):
                 heights.append(height)
                 gridline = self._make_series(Marker("", height), [height, height], list(x_limits))

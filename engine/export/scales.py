@@ -6,9 +6,28 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 from engine.report.plots import Band, Marker, Plot, Scale, Series, Style
 
-PAPERS = (Scale.WEIBULL, Scale.NORMAL, Scale.LOGISTIC)  # the scales of probability paper
+PROBABILITY_SCALES = (Scale.WEIBULL, Scale.NORMAL, Scale.LOGISTIC)  # the scales of probability paper
 # In order of importance: where there is no room for all ticks, the later ones are left out.
-PAPER_TICKS = (0.5, 0.1, 0.01, 0.9, 1e-3, 0.99, 1e-4, 1e-5, 1e-6, 0.999, 0.03, 0.3, 0.003, 0.7, 0.2, 0.05, 0.02, 0.005)
+PROBABILITY_TICKS = (
+    0.5,
+    0.1,
+    0.01,
+    0.9,
+    1e-3,
+    0.99,
+    1e-4,
+    1e-5,
+    1e-6,
+    0.999,
+    0.03,
+    0.3,
+    0.003,
+    0.7,
+    0.2,
+    0.05,
+    0.02,
+    0.005,
+)
 
 # How far a band may widen the y range beyond the curves.
 _BAND_MARGIN_IF_TRANSFORMED = 1.0  # in axis positions, so one decade on a log scale
@@ -16,7 +35,7 @@ _BAND_MARGIN_IF_LINEAR = 1.5  # times the size of the curves
 _NEAR_ZERO_SHARE = 0.6  # an axis starts at 0 if its lowest value is under this share of its highest
 
 
-def placed(values: ArrayLike, scale: Scale) -> Floats:
+def axis_positions(values: ArrayLike, scale: Scale) -> Floats:
     """Return the positions of values along an axis, such as their logarithms on a log scale.
 
     A value that the scale cannot show, such as 0 on a log scale, gets a position that is not finite.
@@ -36,7 +55,7 @@ def placed(values: ArrayLike, scale: Scale) -> Floats:
     return values
 
 
-def stepped(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def staircase_corners(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Return the corners of a staircase in which each y holds until the next x."""
     return np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
 
@@ -46,7 +65,7 @@ def bar_series(plot: Plot) -> list[Series]:
     return [layer for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
 
 
-def bars_abreast(plot: Plot) -> int:
+def bars_per_category(plot: Plot) -> int:
     """Return how many bars must fit side by side in one category.
 
     This is 1 if the series share no category, as with one bar for each mode.
@@ -96,7 +115,7 @@ def _range_of_curves_and_bands(plot: Plot) -> tuple[float, float]:
     if not len(band_positions):
         return low, high
 
-    if scale is Scale.LOG or scale in PAPERS:
+    if scale is Scale.LOG or scale in PROBABILITY_SCALES:
         margin = _BAND_MARGIN_IF_TRANSFORMED
     else:
         margin = _BAND_MARGIN_IF_LINEAR * max(high - low, abs(high), abs(low))
@@ -106,7 +125,7 @@ def _range_of_curves_and_bands(plot: Plot) -> tuple[float, float]:
 
 
 def _finite_positions(arrays: list[Floats], scale: Scale) -> Floats:
-    positions = placed(_joined(arrays), scale)
+    positions = axis_positions(_joined(arrays), scale)
     return positions[np.isfinite(positions)]
 
 

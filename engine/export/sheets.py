@@ -14,7 +14,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
-from engine.report.leads import Noun
+from engine.log.scope import Noun
 from engine.report.report import Cell, Column, Format, Table
 
 # Excel's own rules.

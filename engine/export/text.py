@@ -9,9 +9,9 @@ from engine.importing.updating.changes import CHANGE_TITLES, Changes
 from engine.log.scope import EVERYTHING
 from engine.log.selecting import described
 from engine.project.project import Project
-from engine.report import phrases
 from engine.report.report import Finding, Format, Report, Table
 from engine.report.tile import Tile
+from engine.text import phrases
 
 _LINE_WIDTH = 100
 _MOST_ROWS = 40  # of one table or list

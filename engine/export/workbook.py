@@ -17,13 +17,13 @@ from engine.export.charts import place_chart
 from engine.export.dashboard_sheet import dashboard_charts, write_dashboard
 from engine.export.data_sheets import write_assets, write_events
 from engine.export.sheets import LINE_HEIGHT_POINTS, SheetWriter, column_widths
-from engine.files import replacing
 from engine.log.event_log import EventLog
 from engine.progress import SILENT, Progress
-from engine.report import phrases
 from engine.report.palette import Palette
 from engine.report.plots import told_apart
 from engine.report.report import Column, Format, Report, Table
+from engine.safe_writing import replacing
+from engine.text import phrases
 
 _LEAST_SHEET_WIDTH = 140  # in digits: enough for two charts side by side
 _CHART_WIDTH_CM = 12.6

@@ -8,7 +8,7 @@ from engine.arrays import Texts
 from engine.errors import InputError
 from engine.importing.cells.values import read_text
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.headers import KNOWN, caption_evidence, terms_of
+from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, header_evidence
 from engine.importing.guessing.roles.labels import description_candidates
 from engine.importing.guessing.sheets import choose_sheets
 from engine.importing.guessing.survey import Survey
@@ -17,17 +17,18 @@ from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable, make_table
 from engine.log.dataset import EVENT_SCHEMA, Dataset, field_column
 from engine.log.records import Records
-from engine.modes.descriptions.spelling import words_in
+from engine.modes.descriptions.spelling import split_description
 from engine.modes.labelling import FailureTexts
-from engine.report import phrases
-from engine.text.unifying import distinct
+from engine.text import phrases
+from engine.text.headers import header_terms
+from engine.text.unifying import factorize_values
 
 TEXT_ROLES = ("mode", "description")  # the only roles that a bare list of descriptions has
 
 _NAME_TERMS = frozenset({"line", "place", "shift", "person"})  # a field whose header speaks of these holds names
 _MAX_WORDS_IN_NAME = 3  # more words make a remark
 _MIN_SHARE_WITH_LOSS = 0.3  # of the rows; with fewer costs or hours than this, they cannot rank the rows
-_MIN_MODE_EVIDENCE = KNOWN / 2  # half of what a well-known header gives
+_MIN_MODE_EVIDENCE = KNOWN_HEADER_POINTS / 2  # half of what a well-known header gives
 _MAX_HEADERS_IN_MESSAGE = 12
 
 
@@ -51,21 +52,21 @@ def read_descriptions(grids: Sequence[Grid], hints: ImportHints) -> Dataset:
 
     headers = _given_headers(table, hints)
     if table.separator == " " and hints.header_row == 0 and not headers:
-        headers = {"mode": [], "description": table.captions}  # phrases of equal length only look like columns
+        headers = {"mode": [], "description": table.headers}  # phrases of equal length only look like columns
     if "mode" not in headers:
         headers["mode"] = _guess_mode_headers(table, headers.get("description", []))
     if "description" not in headers:
         candidates = description_candidates(Survey(table), set(headers["mode"]))
-        headers["description"] = list(candidates[0].captions) if candidates else []
+        headers["description"] = list(candidates[0].headers) if candidates else []
     if not headers["description"]:
-        listed = phrases.listing(table.captions, _MAX_HEADERS_IN_MESSAGE)
+        listed = phrases.listing(table.headers, _MAX_HEADERS_IN_MESSAGE)
         raise InputError(
             f"No column of descriptions was recognised among {listed}. Say which one holds them.",
             flag="--column description=CAPTION",
         )
 
     texts = {role: _join_columns(table, role_headers) for role, role_headers in headers.items()}
-    events = Records.of(EVENT_SCHEMA, len(table), row=table.rows, sheet=table.sheets, time=1.0, **texts)
+    events = Records.of(EVENT_SCHEMA, len(table), row=table.row_numbers, sheet=table.sheets, time=1.0, **texts)
     return Dataset(events, dated=False, rules=(hints.mapping or Mapping()).rules)
 
 
@@ -79,11 +80,11 @@ def _loss_column(failures: Records) -> str:
 
 def _name_words(failures: Records, fields: Sequence[str]) -> frozenset[str]:
     """Return the words in the names of the assets, lines, places, shifts and people."""
-    name_columns = [field_column(field) for field in fields if not _NAME_TERMS.isdisjoint(terms_of(field))]
+    name_columns = [field_column(field) for field in fields if not _NAME_TERMS.isdisjoint(header_terms(field))]
     name_words = set[str]()
     for column in ("asset", *name_columns):
-        _, names = distinct(failures[column])
-        for words in map(words_in, names):
+        _, names = factorize_values(failures[column])
+        for words in map(split_description, names):
             if len(words) <= _MAX_WORDS_IN_NAME:
                 name_words.update(words)
     return frozenset(name_words)
@@ -94,25 +95,25 @@ def _given_headers(table: SourceTable, hints: ImportHints) -> dict[str, list[str
     given = {}
     if hints.mapping:
         saved = {role: "+".join(hints.mapping.captions(role)) for role in TEXT_ROLES}
-        given = {role: text for role, text in saved.items() if table.spelled(text)}
+        given = {role: text for role, text in saved.items() if table.spelling_of(text)}
     given |= hints.columns
     return {role: _find_headers(table, given[role]) for role in TEXT_ROLES if role in given}
 
 
 def _find_headers(table: SourceTable, text: str) -> list[str]:
     """Return the headers that a text names: one header, or several with '+' between them."""
-    if header := table.spelled(text):
+    if header := table.spelling_of(text):
         return [header]
-    return [table.find(part.strip()) for part in text.split("+") if part.strip()]
+    return [table.require_header(part.strip()) for part in text.split("+") if part.strip()]
 
 
 def _guess_mode_headers(table: SourceTable, description_headers: list[str]) -> list[str]:
     """Return the one header that clearly names the mode, or none. A table's only column is the description."""
-    free_headers = [header for header in table.captions if header not in description_headers]
-    if len(table.captions) <= 1 or not free_headers:
+    free_headers = [header for header in table.headers if header not in description_headers]
+    if len(table.headers) <= 1 or not free_headers:
         return []
-    best = max(free_headers, key=lambda header: caption_evidence("mode", header))
-    return [best] if caption_evidence("mode", best) >= _MIN_MODE_EVIDENCE else []
+    best = max(free_headers, key=lambda header: header_evidence("mode", header))
+    return [best] if header_evidence("mode", best) >= _MIN_MODE_EVIDENCE else []
 
 
 def _join_columns(table: SourceTable, headers: list[str]) -> Texts:

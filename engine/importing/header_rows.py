@@ -11,13 +11,15 @@ from engine.arrays import Texts
 from engine.importing.cells.dates import read_date
 from engine.importing.cells.values import CellError, as_text, read_text
 from engine.importing.files.grid import Grid, column_letters
-from engine.importing.guessing.headers import is_known, terms_of
+from engine.importing.guessing.headers import is_known_header
 from engine.importing.life_tables.codes import life_terms
 from engine.importing.life_tables.periods import are_evenly_spaced, read_periods
-from engine.text.names import distinct, repeats_its_objects
-from engine.text.words import meanings, words_of
+from engine.text.headers import header_terms
+from engine.text.normalizing import normalize_words
+from engine.text.unifying import factorize_values, shares_equal_objects
+from engine.text.word_lists import phrase_meanings
 
-SHEET_NAME = "Sheet name"  # a column that every table has, for logs with a sheet per machine
+SHEET_NAME_HEADER = "Sheet name"  # a column that every table has, for logs with a sheet per machine
 
 _SEARCHED_ROWS = 60
 _SEARCHED_COLUMNS = 200
@@ -39,7 +41,7 @@ _CURRENCIES = ("$", "€", "£", "R$", "USD", "EUR", "GBP")
 _LOOKS_LIKE_A_VALUE = re.compile(r"[-+$€£ ]*\d[\d\W]*([a-zA-Z]{0,3}[\d\W]*)$")
 
 
-def find_header(grid: Grid) -> int:
+def find_header_row(grid: Grid) -> int:
     """Return the number of the sheet's header row, counting from 1. It is 0 if the sheet has no headers."""
     rows = _first_filled_rows(grid)
     usual_width = float(np.median([len(cells) for cells in rows.values()] or [0]))
@@ -55,7 +57,7 @@ def find_header(grid: Grid) -> int:
         has_date = any(map(_is_date, cells))
         if has_date:
             data_rows += 1
-        known_headers = sum(map(is_known, _short_words(cells)))
+        known_headers = sum(map(is_known_header, _short_words(cells)))
         is_narrow = len(cells) < _MIN_SHARE_OF_USUAL_WIDTH * usual_width
         is_among_data = data_rows > _MAX_DATA_ROWS_ABOVE and not known_headers
         if known_headers < _CONVINCING_KNOWN_HEADERS and (has_date or is_narrow or is_among_data):
@@ -86,10 +88,10 @@ def read_headers(grid: Grid, header_row: int) -> tuple[list[str], int]:
     return headers, header_row
 
 
-def unique_captions(headers: list[str]) -> list[str]:
+def unique_headers(headers: list[str]) -> list[str]:
     """Return the headers, all different. A repeat becomes 'Description (2)', and a blank becomes 'Column C'."""
     unique = []
-    uses = Counter([SHEET_NAME])
+    uses = Counter([SHEET_NAME_HEADER])
     for index, written in enumerate(headers):
         header = written or f"Column {column_letters(index)}"
         uses[header] += 1
@@ -104,8 +106,8 @@ def repeated_header_rows(body: Texts, header_cells: Texts) -> list[int]:
     is_suspect = np.zeros(len(body), dtype=bool)
     for index in np.flatnonzero(header_cells != "")[:2]:
         column = body[:, index]
-        if repeats_its_objects(column) or len(column) < _MANY_ROWS:
-            codes, cells = distinct(column)
+        if shares_equal_objects(column) or len(column) < _MANY_ROWS:
+            codes, cells = factorize_values(column)
             is_suspect |= np.array([cell in headers for cell in cells], dtype=bool)[codes]
         else:
             is_suspect |= column == header_cells[index]  # far quicker than hashing a million dates
@@ -126,9 +128,9 @@ def _header_score(cells: list[object]) -> float:
     """Return how much a row looks like headers. Known headers count most, and cells that are no words count against."""
     known_points = 0.0
     for word in _short_words(cells):
-        if is_known(word):
+        if is_known_header(word):
             known_points += 1.0
-        elif terms_of(word):
+        elif header_terms(word):
             known_points += _PARTLY_KNOWN_POINTS
     if known_points and _has_numbered_headers(cells):
         return known_points + _POINTS_PER_WORD * len(cells)
@@ -168,7 +170,7 @@ def _heads_chart_of_returns(cells: list[object]) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    return words_of(text) in meanings("units") or text in _CURRENCIES
+    return normalize_words(text) in phrase_meanings("units") or text in _CURRENCIES
 
 
 def _with_unit(header: str, unit: str) -> str:

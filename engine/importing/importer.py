@@ -9,8 +9,8 @@ from engine.importing.cells.kinds import kinds_in
 from engine.importing.conversion.converting import convert
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_file
-from engine.importing.guessing.guess import Guess, guess_mapping, weigh_mapping
-from engine.importing.guessing.questions.columns import find_doubts
+from engine.importing.guessing.guess import Guess, evidence_for_mapping, guess_mapping
+from engine.importing.guessing.questions.collecting import find_questions
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
 from engine.importing.guessing.survey import Survey
 from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, Timing
@@ -18,8 +18,8 @@ from engine.importing.reading import Answer, Doubt, named
 from engine.importing.source import Imported, Source
 from engine.importing.table import SourceTable, make_table, sheet_label
 from engine.progress import SILENT, Progress
-from engine.report import phrases
-from engine.text.names import fold
+from engine.text import phrases
+from engine.text.normalizing import fold_name
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def import_grids(grids: Sequence[Grid], hints: ImportHints, progress: Progress =
     table = make_table(choice.chosen, hints.header_row, progress.part(0.1, 0.2))
     survey, told = Survey(table, progress), _with_hints(hints.mapping or Mapping(), hints, table)
     layout = Layout(hints.layout) if hints.layout else None
-    guess = weigh_mapping(survey, told) if hints.mapping else guess_mapping(survey, told, layout, hints.leaning)
+    guess = evidence_for_mapping(survey, told) if hints.mapping else guess_mapping(survey, told, layout, hints.leaning)
     source = Source(choice.chosen, guess.mapping, hints.header_row, encoding=hints.encoding)
     return read_as_guessed(guess, source, choice, grids, progress.part(0.3, 1))
 
@@ -73,17 +73,17 @@ def read_as_guessed(
     guess: Guess, source: Source, choice: SheetChoice, grids: Sequence[Grid], progress: Progress
 ) -> Imported:
     """`choice` is the importer's own choice among `grids`. A refusal says what was tried."""
-    mapping, table = guess.mapping, guess.survey.whole
+    mapping, table = guess.mapping, guess.survey.whole_table
     unread = [grid for grid in grids if grid not in source.grids]
     if not mapping.captions("start") and not mapping.captions("age") and mapping.layout is not Layout.RETURNS:
         raise InputError(
             f"No column of dates or ages was recognised in {_sheets(source.grids)}, among "
-            f"{phrases.listing(table.captions, 12)}. Say which one holds the time of each failure"
+            f"{phrases.listing(table.headers, 12)}. Say which one holds the time of each failure"
             f"{', or choose another sheet' if unread else ''}.",
             flag=f"--column start=CAPTION, or --column age=CAPTION{', or --sheet NAME' if unread else ''}",
         )
     dataset = convert(table, mapping, progress)
-    doubts = find_doubts(guess, dataset)
+    doubts = find_questions(guess, dataset)
     if not (dataset.usable & (dataset.is_failure | dataset.lives)).any():
         tried = [
             f"{ROLE_LABELS[role].lower()} from {named(own)}"
@@ -133,16 +133,16 @@ def _sheet_doubts(choice: SheetChoice, mapping: Mapping) -> list[Doubt]:
 
 def named_sheets(grids: Sequence[Grid], names: Sequence[str]) -> tuple[Grid, ...]:
     for name in names:
-        if not any(fold(grid.name) == fold(name) for grid in grids):
+        if not any(fold_name(grid.name) == fold_name(name) for grid in grids):
             raise InputError(f"There is no sheet '{name}'. There is {phrases.listing([g.name for g in grids], 20)}.")
-    return tuple(grid for grid in grids if fold(grid.name) in map(fold, names))
+    return tuple(grid for grid in grids if fold_name(grid.name) in map(fold_name, names))
 
 
 def _with_hints(mapping: Mapping, hints: ImportHints, table: SourceTable) -> Mapping:
     emptied: dict[str, tuple[str, ...]] = {}
     for role, text in hints.columns.items():
-        parts = [text] if table.spelled(text) else text.split("+")
-        captions = tuple(table.find(part.strip()) for part in parts if part.strip())
+        parts = [text] if table.spelling_of(text) else text.split("+")
+        captions = tuple(table.require_header(part.strip()) for part in parts if part.strip())
         if role == "time":
             role = "age" if captions and not kinds_in(table.columns[captions[0]]).written_dates else "start"
         role = {"date": "start", "status": "type", "entry": "since"}.get(role, role)
@@ -171,7 +171,7 @@ def _with_hints(mapping: Mapping, hints: ImportHints, table: SourceTable) -> Map
         excluded=mapping.excluded | hints.excluded,
         merge=Merge(hints.merge or mapping.merge),
         timing=Timing(hints.timing or mapping.timing),
-        fields=tuple(dict.fromkeys((*mapping.fields, *filter(None, map(table.spelled, hints.fields))))),
+        fields=tuple(dict.fromkeys((*mapping.fields, *filter(None, map(table.spelling_of, hints.fields))))),
         **{
             name: getattr(hints, name) or getattr(mapping, name)
             for name in ("date_order", "decimal_mark", "age_unit", "downtime_unit")

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError
-from engine.files import replacing
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
-from engine.modes.languages import language_codes
-from engine.modes.proposal import Basis, Proposal, ProposedMode
+from engine.modes.descriptions.languages import language_codes
+from engine.modes.proposal import ModeBasis, Proposal, ProposedMode
 from engine.modes.rules import KeywordRule, ModeRules
+from engine.safe_writing import replacing
 
 MAPPING_VERSION = 3
 
@@ -232,7 +232,7 @@ def _proposal_from_json(saved: dict[str, Any]) -> Proposal:
         raise ValueError(f"unknown languages {list(languages)}")
     modes = (ProposedMode(str(own["name"]), _texts(own["concepts"]), str(own["term"])) for own in saved["modes"])
     return Proposal(
-        Basis(saved["basis"]),
+        ModeBasis(saved["basis"]),
         languages,
         tuple(modes),
         _pairs(saved.get("examples", ())),

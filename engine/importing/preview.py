@@ -8,12 +8,12 @@ from engine.errors import InputError
 from engine.importing.cells.typed import Conventions, value_text
 from engine.importing.cells.values import as_text, read_text
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.guess import Guess, guess_mapping, revised, weigh_mapping
-from engine.importing.guessing.questions.rows import WorkType, work_types
-from engine.importing.guessing.roles.amounts import stated_unit
+from engine.importing.guessing.guess import Guess, evidence_for_mapping, guess_mapping, revised_guess
+from engine.importing.guessing.questions.unsure_types import WorkType, list_work_types
+from engine.importing.guessing.roles.downtime_hours import stated_unit
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
 from engine.importing.guessing.survey import Survey
-from engine.importing.header_rows import find_header
+from engine.importing.header_rows import find_header_row
 from engine.importing.importer import read_as_guessed
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.reading import totals
@@ -22,8 +22,8 @@ from engine.importing.table import SourceTable, make_table
 from engine.importing.updating.memory import MappingMemory
 from engine.log.building import build_log
 from engine.progress import Progress
-from engine.report import phrases
-from engine.text.names import unify
+from engine.text import phrases
+from engine.text.unifying import unify_spellings
 
 SHOWN_ROWS = 200
 _MOST_VALUES = 500
@@ -67,7 +67,7 @@ class Preview:
 def make_preview(choices: Choices, memory: MappingMemory, progress: Progress) -> Preview:
     choice = choices.sheet_choice or choose_sheets(choices.grids, progress.part(0, 0.1))
     sheets, header_row = choices.sheets or choice.chosen, choices.header_row
-    preview = Preview(choice, sheets, find_header(sheets[0]) if header_row is None else header_row)
+    preview = Preview(choice, sheets, find_header_row(sheets[0]) if header_row is None else header_row)
     try:
         table = choices.table or make_table(sheets, header_row, progress.part(0.1, 0.2))
         rows = zip(*(map(as_text, column[:SHOWN_ROWS]) for column in table.columns.values()), strict=True)
@@ -75,7 +75,7 @@ def make_preview(choices: Choices, memory: MappingMemory, progress: Progress) ->
         remembered = memory.recall(sheets, header_row, table) if choices.recall and not choices.mapping else None
         guess = _guess(Survey(table, progress), choices, choices.mapping or remembered)
         preview = replace(preview, mapping=guess.mapping, remembered=bool(remembered), samples=_samples(guess))
-        preview = replace(preview, work_types=tuple(work_types(guess)))
+        preview = replace(preview, work_types=tuple(list_work_types(guess)))
         source = Source(sheets, guess.mapping, header_row, encoding=choices.encoding)
         imported = read_as_guessed(guess, source, choice, choices.grids, progress.part(0.3, 0.9))
         dataset = imported.dataset
@@ -89,17 +89,17 @@ def make_preview(choices: Choices, memory: MappingMemory, progress: Progress) ->
 
 def column_values(table: SourceTable, caption: str) -> list[tuple[str, int]]:
     """For the filter: a column's commonest values, with their numbers of rows."""
-    codes, written = table.distinct(caption)
-    folded, names = unify(np.array([read_text(cell) for cell in written], dtype=object))
+    codes, written = table.distinct_cells(caption)
+    folded, names = unify_spellings(np.array([read_text(cell) for cell in written], dtype=object))
     rows = np.bincount(folded[codes] + 1).tolist()
     counted = ((name, count) for name, count in zip(("", *names), rows, strict=False) if count)
     return sorted(counted, key=lambda pair: -pair[1])[:_MOST_VALUES]
 
 
 def _guess(survey: Survey, choices: Choices, mapping: Mapping | None) -> Guess:
-    if mapping is None or (choices.shown and not mapping.fits(survey.whole.spelled)):
+    if mapping is None or (choices.shown and not mapping.fits(survey.whole_table.spelling_of)):
         return guess_mapping(survey, Mapping(settled=("layout",) * bool(choices.layout)), choices.layout)
-    return revised(survey, choices.shown, mapping) if choices.shown else weigh_mapping(survey, mapping)
+    return revised_guess(survey, choices.shown, mapping) if choices.shown else evidence_for_mapping(survey, mapping)
 
 
 def _samples(guess: Guess) -> dict[str, str]:
@@ -107,16 +107,16 @@ def _samples(guess: Guess) -> dict[str, str]:
     samples = {}
     for role, captions in guess.mapping.columns.items():
         survey = guess.survey if role == "type" else guess.failures
-        cells = zip(*(survey.table.columns[caption][:400] for caption in captions[:3]), strict=True)
+        cells = zip(*(survey.sample.columns[caption][:400] for caption in captions[:3]), strict=True)
         texts = [" ".join(filter(None, (read_text(_rounded(cell)) for cell in row))) for row in cells]
-        if role in ("start", "end") and guess.mapping.layout is Layout.EVENTS and guess.captions("start"):
-            moments = survey.moments(start := guess.captions("start"))
+        if role in ("start", "end") and guess.mapping.layout is Layout.EVENTS and guess.headers("start"):
+            moments = survey.moments(start := guess.headers("start"))
             moments = moments + (survey.elapsed_hours(start, captions) / 24 if role == "end" else 0)
             texts = [
                 value_text(round(own * 1440) / 1440, True, Conventions()) for own in moments[~np.isnan(moments)][:400]
             ]
         samples[role] = ";  ".join(phrases.shortened(text, 40) for text in list(filter(None, dict.fromkeys(texts)))[:4])
-    if (start := guess.captions("start")) and (downtime := guess.captions("downtime")) and "end" in guess.candidates:
+    if (start := guess.headers("start")) and (downtime := guess.headers("downtime")) and "end" in guess.candidates:
         unit = guess.mapping.downtime_unit or stated_unit(
             guess.failures, downtime, start, guess.candidates["end"], set()
         )

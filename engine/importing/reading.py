@@ -10,7 +10,7 @@ from engine.importing.mapping import ROLE_LABELS, Mapping, role_label
 from engine.log.dataset import NO_ASSET, Dataset, EventKind
 from engine.log.lives import entries, last_seen_working
 from engine.metrics.sums import add_up_records
-from engine.report import phrases
+from engine.text import phrases
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,12 +14,19 @@ from engine.arrays import Bools, Ints, Texts
 from engine.errors import InputError
 from engine.importing.cells.values import as_text
 from engine.importing.files.grid import Grid, check_size
-from engine.importing.header_rows import SHEET_NAME, find_header, read_headers, repeated_header_rows, unique_captions
+from engine.importing.header_rows import (
+    SHEET_NAME_HEADER,
+    find_header_row,
+    read_headers,
+    repeated_header_rows,
+    unique_headers,
+)
 from engine.log.records import filled
 from engine.progress import SILENT, Progress
-from engine.report import phrases
-from engine.text.names import distinct, fold
-from engine.text.words import word_set, words_of
+from engine.text import phrases
+from engine.text.normalizing import fold_name, normalize_words
+from engine.text.unifying import factorize_values
+from engine.text.word_lists import word_set
 
 _MAX_LISTED_HEADERS = 30
 _SAMPLED_CELLS = 200
@@ -31,26 +38,26 @@ class SourceTable:
     """The cells of an export by column, not yet converted. Empty rows and repeated headers are gone."""
 
     columns: dict[str, Texts]  # by header; the last is SHEET_NAME
-    rows: Ints  # each row's number in its sheet
+    row_numbers: Ints  # each row's number in its sheet
     sheets: Texts  # each row's sheet, as sheet_labels names it
-    overflowing: Bools  # the row has more cells than there are headers, so they may have slipped sideways
+    has_extra_cells: Bools  # the row has more cells than there are headers, so they may have slipped sideways
     separator: str  # of a text file; "" for a workbook
     notes: tuple[str, ...]  # for the user
     aliases: dict[str, str] = field(default_factory=dict)  # a later sheet's header -> the one that it stands for
     _distinct: dict[str, tuple[Ints, Texts]] = field(default_factory=dict)  # a cache; reset it if `columns` changes
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.row_numbers)
 
     @property
-    def captions(self) -> list[str]:
+    def headers(self) -> list[str]:
         """Return the headers of the file's own columns, from left to right."""
-        return [header for header in self.columns if header != SHEET_NAME]
+        return [header for header in self.columns if header != SHEET_NAME_HEADER]
 
-    def distinct(self, header: str) -> tuple[Ints, Texts]:
+    def distinct_cells(self, header: str) -> tuple[Ints, Texts]:
         """Return each row's code, and the column's distinct cells. These are usually few, so they are quick to read."""
         if header not in self._distinct:
-            self._distinct[header] = distinct(self.columns[header])
+            self._distinct[header] = factorize_values(self.columns[header])
         return self._distinct[header]
 
     def take(self, positions: Ints) -> SourceTable:
@@ -58,24 +65,24 @@ class SourceTable:
         return replace(
             self,
             columns={header: cells[positions] for header, cells in self.columns.items()},
-            rows=self.rows[positions],
+            row_numbers=self.row_numbers[positions],
             sheets=self.sheets[positions],
-            overflowing=self.overflowing[positions],
+            has_extra_cells=self.has_extra_cells[positions],
             _distinct={},
         )
 
-    def spelled(self, header: str) -> str:
+    def spelling_of(self, header: str) -> str:
         """Return a header as this table spells it, or "" if it has no such column. Case and accents do not matter."""
         if header in self.columns:
             return header
         for spelling in (*self.columns, *self.aliases):
-            if fold(spelling) == fold(header):
+            if fold_name(spelling) == fold_name(header):
                 return self.aliases.get(spelling, spelling)
         return ""
 
-    def find(self, header: str) -> str:
+    def require_header(self, header: str) -> str:
         """Return a header as this table spells it. Raise an InputError if it has no such column."""
-        if spelling := self.spelled(header):
+        if spelling := self.spelling_of(header):
             return spelling
         headers = phrases.listing(self.columns, _MAX_LISTED_HEADERS)
         raise InputError(f"There is no column '{header}'. The captions are {headers}.")
@@ -112,7 +119,7 @@ def sheet_labels(grids: Sequence[Grid]) -> list[str]:
     return labels
 
 
-def rewordings(headers: Sequence[str], usual_headers: Sequence[str]) -> dict[str, str]:
+def reworded_headers(headers: Sequence[str], usual_headers: Sequence[str]) -> dict[str, str]:
     """Return each new header that stands for a missing one of the usual headers, with that usual header.
 
     The words of one include those of the other. Or they stand in the same place, and few headers have changed.
@@ -136,7 +143,7 @@ def is_totals_row(cells: Sequence[object]) -> bool:
     texts = [as_text(cell) for cell in cells if cell != ""]
     if not any(character.isalnum() for text in texts for character in text):
         return True
-    labels = [words_of(text) for text in texts if _has_letter(text)]
+    labels = [normalize_words(text) for text in texts if _has_letter(text)]
     for label in labels[:_TEXTS_THAT_LABEL_A_ROW]:
         words = label.split()
         if not _words_for_total().isdisjoint([label, *words[:1], *words[-1:]]):
@@ -146,7 +153,7 @@ def is_totals_row(cells: Sequence[object]) -> bool:
 
 @cache
 def _words_for_total() -> frozenset[str]:
-    return frozenset(map(words_of, word_set("totals")))
+    return frozenset(map(normalize_words, word_set("totals")))
 
 
 def _has_letter(text: str) -> bool:
@@ -155,14 +162,14 @@ def _has_letter(text: str) -> bool:
 
 def _not_among(headers: Sequence[str], others: Sequence[str]) -> list[str]:
     """Return the headers that the others do not have in any spelling."""
-    other_names = set(map(fold, others))
-    header_by_name = {fold(header): header for header in headers}
+    other_names = set(map(fold_name, others))
+    header_by_name = {fold_name(header): header for header in headers}
     return [header for name, header in header_by_name.items() if name not in other_names]
 
 
 def _one_includes_the_other(header: str, other: str) -> bool:
-    words = set(words_of(header).split())
-    other_words = set(words_of(other).split())
+    words = set(normalize_words(header).split())
+    other_words = set(normalize_words(other).split())
     return words <= other_words or other_words <= words
 
 
@@ -171,7 +178,7 @@ def _appended(blocks: list[SourceTable]) -> SourceTable:
     columns_of_blocks, reworded = _with_common_headers(blocks)
     headers = dict.fromkeys(header for block_columns in columns_of_blocks for header in block_columns)
     columns = {}
-    for header in sorted(headers, key=lambda header: header == SHEET_NAME):
+    for header in sorted(headers, key=lambda header: header == SHEET_NAME_HEADER):
         pieces = [
             block_columns[header] if header in block_columns else filled("", len(block))
             for block, block_columns in zip(blocks, columns_of_blocks, strict=True)
@@ -183,9 +190,9 @@ def _appended(blocks: list[SourceTable]) -> SourceTable:
         notes.append(f"Where the captions are worded differently, read {pairs}.")
     return SourceTable(
         columns,
-        rows=np.concatenate([block.rows for block in blocks]),
+        row_numbers=np.concatenate([block.row_numbers for block in blocks]),
         sheets=np.concatenate([block.sheets for block in blocks]),
-        overflowing=np.concatenate([block.overflowing for block in blocks]),
+        has_extra_cells=np.concatenate([block.has_extra_cells for block in blocks]),
         separator=blocks[0].separator if all(block.separator for block in blocks) else "",
         notes=tuple(dict.fromkeys(notes)),
         aliases={new: old for new, old in reworded.items() if new not in columns},
@@ -195,13 +202,13 @@ def _appended(blocks: list[SourceTable]) -> SourceTable:
 def _with_common_headers(blocks: list[SourceTable]) -> tuple[list[dict[str, Texts]], dict[str, str]]:
     """Return each block's columns under the headers as they were first written, and the headers that were reworded."""
     first = blocks[0]
-    first_spelling = {fold(header): header for header in first.columns}
+    first_spelling = {fold_name(header): header for header in first.columns}
     columns_of_blocks = []
     all_reworded: dict[str, str] = {}
     for block in blocks:
         reworded = {
             new: old
-            for new, old in rewordings(block.captions, first.captions).items()
+            for new, old in reworded_headers(block.headers, first.headers).items()
             if _is_mostly_text(block.columns[new]) == _is_mostly_text(first.columns[old])
         }
         all_reworded |= reworded
@@ -212,7 +219,7 @@ def _with_common_headers(blocks: list[SourceTable]) -> tuple[list[dict[str, Text
             elif header in reworded:
                 columns[reworded[header]] = cells
             else:
-                columns[first_spelling.setdefault(fold(header), header)] = cells
+                columns[first_spelling.setdefault(fold_name(header), header)] = cells
         columns_of_blocks.append(columns)
     return columns_of_blocks, all_reworded
 
@@ -225,7 +232,7 @@ def _is_mostly_text(cells: Texts) -> bool:
 def _blocks_of_sheet(grid: Grid, label: str, header_row: int | None, progress: Progress) -> list[SourceTable]:
     """Return a table for each run of rows that have the same headers. Most sheets have one."""
     if header_row is None:
-        header_row = find_header(grid)
+        header_row = find_header_row(grid)
     if header_row > len(grid.cells):
         raise InputError(f"{sheet_label(grid)} has no row {header_row}.")
     first_headers, rows_above = read_headers(grid, header_row)
@@ -260,15 +267,15 @@ def _block(grid: Grid, label: str, headers: list[str], rows_above: int, has_valu
     is_column_used = np.asarray(has_value.any(axis=0))
     columns = {
         header: cells[:, index][selection]
-        for index, header in enumerate(unique_captions(headers))
+        for index, header in enumerate(unique_headers(headers))
         if headers[index] or is_column_used[index]
     }
-    columns[SHEET_NAME] = filled(grid.name, len(filled_rows))
+    columns[SHEET_NAME_HEADER] = filled(grid.name, len(filled_rows))
     return SourceTable(
         columns,
-        rows=filled_rows + rows_above + 1,
+        row_numbers=filled_rows + rows_above + 1,
         sheets=filled(label, len(filled_rows)),
-        overflowing=_has_extra_cells(grid, headers, has_value)[filled_rows],
+        has_extra_cells=_has_extra_cells(grid, headers, has_value)[filled_rows],
         separator=grid.separator,
         notes=grid.notes,
     )

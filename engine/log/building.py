@@ -26,7 +26,7 @@ from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import chosen_assets, chosen_names, rows_by_fields
 from engine.models.recurrence.histories import Windows
 from engine.modes.rules import is_free_text
-from engine.text.names import unify
+from engine.text.unifying import unify_spellings
 
 _KEPT_SCOPES = 3
 
@@ -208,7 +208,7 @@ def _life_log(dataset: Dataset, scope: Scope) -> EventLog:
 
 
 def _groups(dataset: Dataset, which: Ints | Bools) -> tuple[str, ...]:
-    codes, names = unify(asset_property(dataset, "group", ""))
+    codes, names = unify_spellings(asset_property(dataset, "group", ""))
     return tuple(np.array([*names, ""], dtype=object)[codes[which]])
 
 
@@ -245,7 +245,7 @@ def _events(
     """The events, with the names of their modes and sockets."""
     codes, names = mode_labels(dataset)
     present = np.bincount(codes[rows] + 1, minlength=len(names) + 1)[1:] > 0
-    socket, sockets = unify(dataset.events["socket"][rows])
+    socket, sockets = unify_spellings(dataset.events["socket"][rows])
     downtime, cost = (column[rows] for column in amounts(dataset))
     events = Events(
         asset=asset,

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.options import Moment
-from engine.report import phrases
-from engine.report.plots import Axis, Scale
+from engine.text import phrases
 
 EPOCH = datetime(1970, 1, 1)
 NO_UNIT = "time units"
@@ -84,13 +83,5 @@ class Clock:
     def duration(self, length: float) -> str:
         return f"{phrases.number(length)} {self.unit}"
 
-    def axis(self) -> Axis:
-        """A linear time axis, in dates where possible. Place ages on it with position()."""
-        return Axis("Date", Scale.DATE) if self.dated else self.age_axis()
-
     def position(self, ages: ArrayLike) -> Floats:
         return np.asarray(ages, dtype=float) + (self.origin or 0.0)
-
-    def age_axis(self, scale: Scale = Scale.LINEAR) -> Axis:
-        """An axis of plain ages, for log scales."""
-        return Axis(f"Days since {self.when(0)}" if self.dated else f"Age ({self.unit})", scale)

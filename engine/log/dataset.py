@@ -11,11 +11,11 @@ from engine.arrays import Bools, Ints
 from engine.log.clock import NO_UNIT, are_times_of_day, from_days
 from engine.log.quality.flaws import ALL_FLAWS
 from engine.log.records import FAULTS, Records, Schema
-from engine.modes.catch_all import real_modes
+from engine.modes.catch_all import are_real_modes
 from engine.modes.labelling import Labelling, label_rows
 from engine.modes.rules import ModeRules, is_free_text
-from engine.report import phrases
-from engine.text.names import unify
+from engine.text import phrases
+from engine.text.unifying import unify_spellings
 
 ONLY_ASSET = "System"
 NO_ASSET = "(no asset)"  # stands for the dated rows that name none, in a log where others do
@@ -124,7 +124,7 @@ class Dataset:
     @cached_property
     def named_assets(self) -> tuple[Ints, Ints, tuple[str, ...]]:
         """The asset number of each event and of each row of `assets` (-1 if blank), and the names."""
-        codes, names = unify(np.concatenate([self.events["asset"], self.assets["asset"]]))
+        codes, names = unify_spellings(np.concatenate([self.events["asset"], self.assets["asset"]]))
         of_events, of_assets = codes[: len(self.events)], codes[len(self.events) :]
         if len(names) <= 1 and (of_events < 0).all():
             return np.zeros_like(of_events), np.zeros_like(of_assets), names or (ONLY_ASSET,)
@@ -170,8 +170,8 @@ class Dataset:
     @cached_property
     def named_modes(self) -> tuple[Ints, tuple[str, ...]]:
         """Each event's mode number after the rules (-1 if it has none), and the names."""
-        modes = self.labelling.modes if self.rules.assigns else self.rules.renamed(self.events["mode"])
-        return unify(np.where(self.is_failure, modes, ""))
+        modes = self.labelling.modes if self.rules.assigns_modes else self.rules.apply_renames(self.events["mode"])
+        return unify_spellings(np.where(self.is_failure, modes, ""))
 
     @cached_property
     def has_suggested_mode(self) -> Bools:
@@ -191,7 +191,7 @@ class Dataset:
         used = len(np.unique(codes[codes >= 0]))
         if is_free_text(used, int(np.count_nonzero(codes >= 0))):
             return True
-        lacks_mode = ~np.append(real_modes(names), False).astype(bool)[codes] | (used < 2)
+        lacks_mode = ~np.append(are_real_modes(names), False).astype(bool)[codes] | (used < 2)
         described = descriptions[lacks_mode & (descriptions != "")]
         return len(described) > len(codes) / 2 and bool((described != described[0]).any())
 

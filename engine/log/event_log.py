@@ -19,8 +19,8 @@ from engine.log.records import Records
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import chosen_names
 from engine.models.recurrence.histories import Histories, Windows
-from engine.report import phrases
-from engine.text.names import are_among
+from engine.text import phrases
+from engine.text.unifying import are_among
 
 ONLY_MODE = "All"
 NO_MODE = "Unspecified"  # a failure without a mode, in a log where others have one

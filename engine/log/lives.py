@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.log.dataset import Dataset
-from engine.report import phrases
+from engine.text import phrases
 
 
 @dataclass(frozen=True, eq=False)

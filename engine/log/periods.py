@@ -11,7 +11,7 @@ from engine.arrays import Ints
 from engine.errors import InputError
 from engine.log.clock import EPOCH, first_days, from_days, months_of
 from engine.log.scope import Scope
-from engine.report import phrases
+from engine.text import phrases
 
 
 class Length(StrEnum):

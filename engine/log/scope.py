@@ -5,9 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import Any
 
 BLANK = "(blank)"
+
+
+class Noun(StrEnum):
+    """What a name in a log stands for."""
+
+    ASSET = "asset"
+    MODE = "mode"
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from engine.arrays import Bools, Ints
 from engine.log.dataset import Dataset, field_column
 from engine.log.periods import period_name
 from engine.log.scope import BLANK, Scope
-from engine.report import phrases
-from engine.text.names import are_among, unify
+from engine.text import phrases
+from engine.text.unifying import are_among, unify_spellings
 
 _PROPERTY_OF_ASSET = 0.95  # the share of an asset's further rows that have to repeat its usual value
 
@@ -27,7 +27,7 @@ def chosen_assets(dataset: Dataset, scope: Scope) -> Bools:
     chosen, known = chosen_names(names, scope.assets), dataset.usable & (of_events >= 0)
     for name, values in scope.fields:
         cells = dataset.events[field_column(name)][known]
-        if is_property(of_events[known], unify(cells)[0]):
+        if is_property(of_events[known], unify_spellings(cells)[0]):
             chosen &= np.bincount(of_events[known][are_among(cells, values)], minlength=len(names)) > 0
     return chosen
 

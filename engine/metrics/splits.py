@@ -9,11 +9,11 @@ from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.log.dataset import fields_of
 from engine.log.event_log import EventLog
-from engine.log.scope import BLANK, EVERYTHING, Scope
+from engine.log.scope import BLANK, EVERYTHING, Noun, Scope
 from engine.metrics.sums import add_up_by
-from engine.report import phrases
-from engine.report.leads import Noun
-from engine.text.names import fold, unify
+from engine.text import phrases
+from engine.text.normalizing import fold_name
+from engine.text.unifying import unify_spellings
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ def by_pair(log: EventLog) -> Split:
 
 
 def by_group(log: EventLog) -> Split:
-    of_asset, names = _with_blank(*unify(np.array(log.groups, dtype=object)))
+    of_asset, names = _with_blank(*unify_spellings(np.array(log.groups, dtype=object)))
 
     def members(index: int) -> Scope:
         return Scope(tuple(log.assets[asset] for asset in np.flatnonzero(of_asset == index)))
@@ -63,7 +63,7 @@ def by_group(log: EventLog) -> Split:
 
 
 def by_field(log: EventLog, field: str) -> Split:
-    codes, names = _with_blank(*unify(log.field_values(field)))
+    codes, names = _with_blank(*unify_spellings(log.field_values(field)))
     is_named = np.array(names) != BLANK
     return Split(
         field, codes, names, is_named, lambda i: EVERYTHING.with_field(field, (names[i] if is_named[i] else "",))
@@ -73,11 +73,11 @@ def by_field(log: EventLog, field: str) -> Split:
 def split_by(log: EventLog, name: str) -> Split:
     own = {"asset": by_asset, "mode": by_mode, "pair": by_pair, "group": by_group}
     fields = fields_of(log.records) if log.records else ()
-    if name not in own and (field := next((each for each in fields if fold(each) == fold(name)), "")):
+    if name not in own and (field := next((each for each in fields if fold_name(each) == fold_name(name)), "")):
         return by_field(log, field)
-    if fold(name) not in own:
+    if fold_name(name) not in own:
         raise InputError(f"There is no '{name}' to rank by. There is {phrases.listing((*own, *fields), 25)}.")
-    return own[fold(name)](log)
+    return own[fold_name(name)](log)
 
 
 def usual_splits(log: EventLog) -> list[Split]:

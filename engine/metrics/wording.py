@@ -4,7 +4,7 @@ from engine.log.event_log import EventLog
 from engine.log.figure import Figure
 from engine.log.scope import Scope
 from engine.metrics.sums import add_up
-from engine.report import phrases
+from engine.text import phrases
 
 DEFINITIONS = {
     Figure.FAILURES: "Every failure in the log. Planned work is not counted.",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from engine.modes.descriptions.spelling import is_variant
 from engine.modes.descriptions.vocabulary import DescriptionContent, Mention
-from engine.modes.proposal import SURE_CONFIDENCE, Basis
+from engine.modes.proposal import SURE_CONFIDENCE, ModeBasis
 
 _CERTAIN_CONFIDENCE = 0.9  # for a first choice that is named outright; a grade, and no probability
 _CACHED_WORDS = 200_000
@@ -41,13 +41,13 @@ class TermFinder:
         return tuple(index for index, term in enumerate(self._terms) if is_variant(word, term))
 
 
-def vocabulary_candidates(content: DescriptionContent, basis: Basis) -> list[ModeCandidate]:
+def vocabulary_candidates(content: DescriptionContent, basis: ModeBasis) -> list[ModeCandidate]:
     """Return the candidates that the vocabulary reads in a description.
 
     Where both a part and a problem count, their pair comes first.
     """
-    problems = _as_candidates(content.problems) if basis != Basis.PART else []
-    parts = _as_candidates(content.parts) if basis != Basis.PROBLEM else []
+    problems = _as_candidates(content.problems) if basis != ModeBasis.PART else []
+    parts = _as_candidates(content.parts) if basis != ModeBasis.PROBLEM else []
     if not problems:
         return parts
     if not parts:

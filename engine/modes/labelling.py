@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, Texts
-from engine.modes.catch_all import real_modes
-from engine.modes.proposal import NO_LABEL, SUGGESTED_SOURCES, UNMATCHED, LabelSource, ModeLabel
+from engine.modes.catch_all import are_real_modes
+from engine.modes.proposal import NO_LABEL, SUGGESTED_SOURCES, UNMATCHED_MODE, LabelSource, ModeLabel
 from engine.modes.rules import NO_RULE, ModeRules, description_key
 from engine.modes.suggesting import suggest_labels
 from engine.progress import SILENT, Progress
-from engine.text.unifying import distinct
+from engine.text.unifying import factorize_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Labelling:
     def is_suggested(self) -> Bools:
         """For each row, whether it uses a mode that nobody has confirmed."""
         has_suggestion = np.array([label.source in SUGGESTED_SOURCES for label in self.labels], dtype=bool)
-        return (has_suggestion & (self.used_modes != UNMATCHED))[self.case_of_row]
+        return (has_suggestion & (self.used_modes != UNMATCHED_MODE))[self.case_of_row]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +60,9 @@ class FailureTexts:
 
 def label_rows(rules: ModeRules, modes: Texts, descriptions: Texts, progress: Progress = SILENT) -> Labelling:
     """Return the labels of some rows, from their logged modes and their descriptions."""
-    mode_of_row, logged_modes = distinct(modes)
-    description_of_row, unique_descriptions = distinct(descriptions)
-    case_of_row, pair_numbers = distinct(mode_of_row * len(unique_descriptions) + description_of_row)
+    mode_of_row, logged_modes = factorize_values(modes)
+    description_of_row, unique_descriptions = factorize_values(descriptions)
+    case_of_row, pair_numbers = factorize_values(mode_of_row * len(unique_descriptions) + description_of_row)
     mode_of_case, description_of_case = np.divmod(pair_numbers.astype(np.int64), max(len(unique_descriptions), 1))
 
     # A rule that may replace a logged mode also looks for its keywords in that mode.
@@ -72,7 +72,7 @@ def label_rows(rules: ModeRules, modes: Texts, descriptions: Texts, progress: Pr
     if not rules.proposal or rules.proposal.reads_modes:
         texts = keyword_texts
 
-    mode_names = rules.renamed(logged_modes)
+    mode_names = rules.apply_renames(logged_modes)
     logged_labels = [ModeLabel(name, 1.0, LabelSource.LOG) if name else NO_LABEL for name in mode_names]
     labels = [logged_labels[mode] for mode in mode_of_case.tolist()]
 
@@ -82,7 +82,7 @@ def label_rows(rules: ModeRules, modes: Texts, descriptions: Texts, progress: Pr
         if rules.proposal or label is not NO_LABEL:  # without a proposal, a row that no rule matches keeps its mode
             labels[case] = label
 
-    unsure_mode = UNMATCHED if rules.assigns else ""
+    unsure_mode = UNMATCHED_MODE if rules.assigns_modes else ""
     used_modes = np.array([label.mode if label.is_sure else unsure_mode for label in labels], dtype=object)
     return Labelling(case_of_row, texts.tolist(), labels, used_modes)
 
@@ -91,7 +91,7 @@ def _are_replaceable(rules: ModeRules, logged_modes: Texts, mode_names: Texts) -
     """Return for each logged mode whether its rows may get a mode from their description."""
     is_replaceable = rules.override | (logged_modes == "")
     if rules.proposal and rules.proposal.fills_catch_alls:
-        is_replaceable |= ~real_modes(tuple(mode_names)).astype(bool)
+        is_replaceable |= ~are_real_modes(tuple(mode_names)).astype(bool)
     return is_replaceable
 
 

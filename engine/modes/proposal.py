@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-UNMATCHED = "Other"  # the mode of a row that has no sure label
+UNMATCHED_MODE = "Other"  # the mode of a row that has no sure label
 SURE_CONFIDENCE = 0.8  # a suggestion with less confidence is offered for review, and not used
 
 Examples = tuple[tuple[str, str], ...]  # pairs of a description and its mode
 
 
-class Basis(StrEnum):
+class ModeBasis(StrEnum):
     """What the modes tell apart."""
 
     PROBLEM = "problem"  # what went wrong, such as Leak
@@ -52,7 +52,7 @@ class ModeLabel(NamedTuple):
         return self.confidence >= SURE_CONFIDENCE
 
 
-NO_LABEL = ModeLabel(UNMATCHED, 0.0, LabelSource.NONE)
+NO_LABEL = ModeLabel(UNMATCHED_MODE, 0.0, LabelSource.NONE)
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class ProposedMode:
 class Proposal:
     """The proposed modes, and the examples from which the classifier learns them."""
 
-    basis: Basis
+    basis: ModeBasis
     languages: tuple[str, ...]  # their codes, the leading one first
     modes: tuple[ProposedMode, ...] = ()
     # The classifier is fitted to these two. Editing the log does not change them, so the labels stay the same.

@@ -9,18 +9,18 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.modes.candidates import ModeKey, TermFinder, vocabulary_candidates
-from engine.modes.catch_all import real_modes
-from engine.modes.descriptions.languages import ENGLISH, languages_of, load_language
-from engine.modes.descriptions.spelling import words_in
+from engine.modes.catch_all import are_real_modes
+from engine.modes.descriptions.languages import ENGLISH, detect_languages, load_language
+from engine.modes.descriptions.spelling import split_description
 from engine.modes.descriptions.vocabulary import DescriptionContent, vocabulary_of
 from engine.modes.frequent_terms import MIN_TERM_ROWS, find_frequent_terms, term_name
 from engine.modes.labelling import FailureTexts
 from engine.modes.learning.examples import in_hash_order, with_fresh_examples
-from engine.modes.proposal import NO_LABEL, Basis, Proposal, ProposedMode
+from engine.modes.proposal import NO_LABEL, ModeBasis, Proposal, ProposedMode
 from engine.modes.rules import ModeRules, is_free_text
 from engine.modes.voting import Ballot, elect_modes
 from engine.progress import SILENT, Progress
-from engine.text.unifying import unify
+from engine.text.unifying import unify_spellings
 
 DEFAULT_MAX_MODES = 15
 
@@ -44,7 +44,7 @@ _TEXTS_PER_UPDATE = 2000  # of the progress
 def propose_modes(
     failures: FailureTexts,
     rules: ModeRules,
-    basis: Basis | None = None,
+    basis: ModeBasis | None = None,
     max_modes: int = DEFAULT_MAX_MODES,
     progress: Progress = SILENT,
 ) -> ModeRules:
@@ -56,9 +56,9 @@ def propose_modes(
     if column.is_free_text and not rules.proposal:
         rules = replace(rules, override=True)
     if basis is None and column.can_be_learned and not rules.override:
-        basis = Basis.LOG
+        basis = ModeBasis.LOG
 
-    earlier = rules.proposal or Proposal(Basis.LOG, (ENGLISH,), fills_catch_alls=column.has_many_catch_alls)
+    earlier = rules.proposal or Proposal(ModeBasis.LOG, (ENGLISH,), fills_catch_alls=column.has_many_catch_alls)
     has_descriptions = failures.descriptions.astype(bool).any()
     earlier = replace(earlier, reads_modes=column.is_free_text or not has_descriptions)
 
@@ -67,10 +67,10 @@ def propose_modes(
         raise InputError(
             "There are no descriptions to propose modes from. Name their column.", flag="--column description=CAPTION"
         )
-    languages = languages_of(map(words_in, islice(open_rows, _SAMPLE_SIZE)))
+    languages = detect_languages(map(split_description, islice(open_rows, _SAMPLE_SIZE)))
 
     modes: tuple[ProposedMode, ...] = ()
-    if basis != Basis.LOG:
+    if basis != ModeBasis.LOG:
         voters = Counter({text: rows for text, rows in open_rows.items() if rows})
         election = _ModeElection(voters, languages, failures.name_words, progress.part(0, 0.6))
         basis, elected = election.run(basis, max_modes)
@@ -88,10 +88,10 @@ class _ModeColumnSurvey(NamedTuple):
 
 
 def _survey_mode_column(failures: FailureTexts, rules: ModeRules) -> _ModeColumnSurvey:
-    mode_of_row, names = unify(rules.renamed(failures.modes))
+    mode_of_row, names = unify_spellings(rules.apply_renames(failures.modes))
     row_count = len(mode_of_row)
     has_mode = mode_of_row >= 0
-    has_real_mode = np.append(real_modes(names), False).astype(bool)[mode_of_row]  # a blank's -1 picks the False
+    has_real_mode = np.append(are_real_modes(names), False).astype(bool)[mode_of_row]  # a blank's -1 picks the False
     has_several_modes = len(np.unique(mode_of_row[has_real_mode])) > 1
     has_enough_rows = has_real_mode.sum() >= min(_MIN_SHARE_TO_LEARN * row_count, _MIN_ROWS_TO_LEARN)
     return _ModeColumnSurvey(
@@ -133,7 +133,7 @@ class _ModeElection:
         self._contents = self._read_texts()
         self._terms = self._find_terms(name_words)
 
-    def run(self, basis: Basis | None, max_modes: int) -> tuple[Basis, list[ProposedMode]]:
+    def run(self, basis: ModeBasis | None, max_modes: int) -> tuple[ModeBasis, list[ProposedMode]]:
         """Return the basis and the elected modes. Without a `basis`, the election chooses one."""
         if basis is None:
             basis, votes = self._vote_on_best_basis(max_modes)
@@ -161,12 +161,12 @@ class _ModeElection:
             sample += [words] * min(self._rows_of_text[text], MIN_TERM_ROWS)
         return find_frequent_terms(sample, name_words)
 
-    def _vote_on_best_basis(self, max_modes: int) -> tuple[Basis, Counter[ModeKey]]:
+    def _vote_on_best_basis(self, max_modes: int) -> tuple[ModeBasis, Counter[ModeKey]]:
         """Return the basis that suits the log, and its votes. Problems are preferred to parts, and parts to both."""
         total_rows = self._rows_of_text.total()
-        best_basis = Basis.PROBLEM
+        best_basis = ModeBasis.PROBLEM
         best_votes = self._vote(best_basis, max_modes)
-        for basis in (Basis.PART, Basis.BOTH):
+        for basis in (ModeBasis.PART, ModeBasis.BOTH):
             if best_votes.total() >= _GOOD_COVERAGE * total_rows:
                 break
             votes = self._vote(basis, max_modes)
@@ -175,10 +175,10 @@ class _ModeElection:
                 best_votes = votes
         return best_basis, best_votes
 
-    def _vote(self, basis: Basis, max_modes: int) -> Counter[ModeKey]:
+    def _vote(self, basis: ModeBasis, max_modes: int) -> Counter[ModeKey]:
         """Return the modes that are elected on one basis, each with its number of rows."""
         # A term could be a part or a problem. Where the vocabulary knows the problems, it is nearly always a part.
-        term_finder = TermFinder([] if basis == Basis.PROBLEM and self._has_vocabulary else self._terms)
+        term_finder = TermFinder([] if basis == ModeBasis.PROBLEM and self._has_vocabulary else self._terms)
         ballots = Counter[Ballot]()
         for index, (text, content) in enumerate(self._contents.items()):
             if index % _TEXTS_PER_UPDATE == 0:

@@ -11,10 +11,10 @@ from engine.modes.descriptions.languages import ENGLISH
 from engine.modes.descriptions.spelling import is_long_enough, normalize_description, original_spelling
 from engine.modes.descriptions.vocabulary import Vocabulary, vocabulary_of
 from engine.modes.labelling import FailureTexts, Labelling
-from engine.modes.proposal import SUGGESTED_SOURCES, UNMATCHED, Basis, LabelSource, ModeLabel, Proposal
+from engine.modes.proposal import SUGGESTED_SOURCES, UNMATCHED_MODE, LabelSource, ModeBasis, ModeLabel, Proposal
 from engine.modes.rules import ModeRules
 from engine.progress import SILENT, Progress
-from engine.text.unifying import unify
+from engine.text.unifying import unify_spellings
 
 _MIN_GUESS_CONFIDENCE = 0.4  # one key accepts a guess, so a weaker one is not offered
 _UNSETTLED_SOURCES = SUGGESTED_SOURCES | {LabelSource.NONE}
@@ -52,7 +52,7 @@ class ModeReview:
     @property
     def rows_with_mode(self) -> int:
         """The number of failures whose mode is not Other."""
-        return sum(group.rows for group in self.mode_groups if group.title != UNMATCHED)
+        return sum(group.rows for group in self.mode_groups if group.title != UNMATCHED_MODE)
 
     def is_logged(self, group: RowGroup) -> bool:
         """Return whether the log itself gives the mode of any row in a group."""
@@ -72,17 +72,19 @@ def make_review(failures: FailureTexts, rules: ModeRules, progress: Progress = S
         return RowGroup(title, mode, cases, rows, loss)
 
     costliest_first = np.lexsort((-labelling.row_counts, -case_losses))
-    mode_of_case, mode_names = unify(np.where(labelling.used_modes == "", UNMATCHED, labelling.used_modes))
+    mode_of_case, mode_names = unify_spellings(
+        np.where(labelling.used_modes == "", UNMATCHED_MODE, labelling.used_modes)
+    )
     mode_groups = [
         make_group(name, name, costliest_first[mode_of_case[costliest_first] == mode].tolist())
         for mode, name in enumerate(mode_names)
     ]
-    mode_groups.sort(key=lambda group: (group.title == UNMATCHED, -group.rows))
+    mode_groups.sort(key=lambda group: (group.title == UNMATCHED_MODE, -group.rows))
     progress.check()
 
-    other_cases = next((group.cases for group in mode_groups if group.title == UNMATCHED), [])
+    other_cases = next((group.cases for group in mode_groups if group.title == UNMATCHED_MODE), [])
     unsure_cases = [case for case in other_cases if labelling.labels[case].source in _UNSETTLED_SOURCES]
-    alike = _group_by_likeness(labelling, unsure_cases, rules.proposal or Proposal(Basis.LOG, (ENGLISH,)))
+    alike = _group_by_likeness(labelling, unsure_cases, rules.proposal or Proposal(ModeBasis.LOG, (ENGLISH,)))
     unsure_groups = [make_group(title, guess, cases) for (title, guess), cases in alike.items()]
     unsure_groups.sort(key=lambda group: (-group.loss, -group.rows))
 
@@ -92,7 +94,7 @@ def make_review(failures: FailureTexts, rules: ModeRules, progress: Progress = S
 
 def guessed_mode(label: ModeLabel) -> str:
     """Return the mode of an unsure label if it is worth offering, or else ''."""
-    return label.mode if label.confidence >= _MIN_GUESS_CONFIDENCE and label.mode != UNMATCHED else ""
+    return label.mode if label.confidence >= _MIN_GUESS_CONFIDENCE and label.mode != UNMATCHED_MODE else ""
 
 
 def _group_by_likeness(labelling: Labelling, cases: list[int], proposal: Proposal) -> dict[_TitleAndGuess, list[int]]:
@@ -122,17 +124,17 @@ def _group_by_likeness(labelling: Labelling, cases: list[int], proposal: Proposa
     return groups
 
 
-def _group_by_concept(text: str, label: ModeLabel, vocabulary: Vocabulary, basis: Basis) -> _TitleAndGuess | None:
+def _group_by_concept(text: str, label: ModeLabel, vocabulary: Vocabulary, basis: ModeBasis) -> _TitleAndGuess | None:
     """Return the title and the guess for a text that names a problem or a part, or else None."""
     content = vocabulary.read(text)
-    mentions = content.parts + content.problems if basis == Basis.PART else content.problems + content.parts
+    mentions = content.parts + content.problems if basis == ModeBasis.PART else content.problems + content.parts
     if not mentions:
         return None
     name = vocabulary.mode_names[mentions[0].concept]
-    if basis == Basis.LOG:
+    if basis == ModeBasis.LOG:
         return name, guessed_mode(label)
     # A concept that was too rare to be proposed is a better guess than the nearest mode that was proposed.
-    mentions_of_basis = {Basis.PROBLEM: content.problems, Basis.PART: content.parts, Basis.BOTH: mentions}
+    mentions_of_basis = {ModeBasis.PROBLEM: content.problems, ModeBasis.PART: content.parts, ModeBasis.BOTH: mentions}
     if mentions_of_basis[basis]:
         return name, name
     return name, guessed_mode(label) or name

@@ -15,8 +15,8 @@ from engine.arrays import Texts
 from engine.modes.descriptions.spelling import CACHED_TEXTS, normalize_description
 from engine.modes.proposal import Examples, Proposal
 from engine.text.matching import WordEntry, WordMatcher
-from engine.text.normalizing import KEYWORD_STYLE, fold, words_of
-from engine.text.unifying import distinct
+from engine.text.normalizing import KEYWORD_STYLE, fold_name, normalize_words
+from engine.text.unifying import factorize_values
 
 NO_RULE = -1  # in the place of a rule's index
 
@@ -47,17 +47,17 @@ class ModeRules:
     proposal: Proposal | None = None
 
     @property
-    def assigns(self) -> bool:
+    def assigns_modes(self) -> bool:
         """Whether any mode comes from a description."""
         return bool(self.keywords or self.confirmed or self.proposal)
 
-    def renamed(self, modes: Texts) -> Texts:
+    def apply_renames(self, modes: Texts) -> Texts:
         """Return a column of the log's modes under their new names."""
         if not self.renames:
             return modes
-        codes, unique_modes = distinct(modes)
-        new_names = {fold(old): new for old, new in self.renames}
-        return np.array([new_names.get(fold(mode), mode) for mode in unique_modes], dtype=object)[codes]
+        codes, unique_modes = factorize_values(modes)
+        new_names = {fold_name(old): new for old, new in self.renames}
+        return np.array([new_names.get(fold_name(mode), mode) for mode in unique_modes], dtype=object)[codes]
 
     def first_matching_rules(self, texts: Iterable[str]) -> list[int]:
         """Return for each text the index of the first keyword rule that matches it, or NO_RULE."""
@@ -76,7 +76,7 @@ class ModeRules:
         """
 
         def new_name(mode: str) -> str:
-            return new if fold(mode) == fold(old) else mode
+            return new if fold_name(mode) == fold_name(old) else mode
 
         def renamed_examples(examples: Examples) -> Examples:
             return tuple((text, new_name(mode)) for text, mode in examples if new_name(mode))
@@ -110,12 +110,12 @@ def _rule_finder(rules: tuple[KeywordRule, ...]) -> Callable[[str], int]:
     for index, rule in enumerate(rules):
         if rule.mode:
             for keyword in rule.keywords:
-                rule_of_keyword.setdefault(words_of(keyword, KEYWORD_STYLE), index)
+                rule_of_keyword.setdefault(normalize_words(keyword, KEYWORD_STYLE), index)
     matcher = WordMatcher(WordEntry(keyword, key=keyword, ends_word=False) for keyword in rule_of_keyword)
 
     @lru_cache(maxsize=CACHED_TEXTS)
     def first_rule(text: str) -> int:
-        matches = matcher.find(words_of(text, KEYWORD_STYLE))
+        matches = matcher.find(normalize_words(text, KEYWORD_STYLE))
         return min([rule_of_keyword[match.entry.key] for match in matches]) if matches else NO_RULE
 
     return first_rule

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from engine.modes.candidates import TermFinder, vocabulary_candidates
 from engine.modes.descriptions.vocabulary import vocabulary_of
-from engine.modes.proposal import NO_LABEL, Basis, Examples, LabelSource, ModeLabel, Proposal, ProposedMode
+from engine.modes.proposal import NO_LABEL, Examples, LabelSource, ModeBasis, ModeLabel, Proposal, ProposedMode
 from engine.progress import Progress
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def suggest_labels(proposal: Proposal, texts: Sequence[str], progress: Progress)
 class _WordLabeller:
     """Labels the texts that name a proposed mode."""
 
-    def __init__(self, basis: Basis, languages: tuple[str, ...], modes: tuple[ProposedMode, ...]) -> None:
+    def __init__(self, basis: ModeBasis, languages: tuple[str, ...], modes: tuple[ProposedMode, ...]) -> None:
         self._basis = basis
         self._vocabulary = vocabulary_of(languages)
         self._mode_names = {mode.term or mode.concepts: mode.name for mode in modes}

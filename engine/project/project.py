@@ -14,8 +14,7 @@ import numpy as np
 
 from engine import __version__
 from engine.errors import InputError
-from engine.files import replacing
-from engine.importing.files.grid import Grid, Repeated, to_cells
+from engine.importing.files.grid import Grid, MergedNumber, to_cells
 from engine.importing.mapping import Mapping, rules_from_json
 from engine.importing.reading import Doubt, described_columns
 from engine.importing.source import Source
@@ -26,7 +25,8 @@ from engine.log.records import FAULTS, Records, Schema
 from engine.log.scope import Scope
 from engine.log.selecting import described
 from engine.progress import SILENT, Progress
-from engine.report import phrases
+from engine.safe_writing import replacing
+from engine.text import phrases
 
 PROJECT_SUFFIX = ".repairscope"
 PROJECT_VERSION = 3
@@ -41,7 +41,7 @@ _TAGGED: dict[str, Any] = {
     "date": date.fromisoformat,
     "time": time.fromisoformat,
     "seconds": lambda seconds: timedelta(seconds=seconds),
-    "merged": Repeated,
+    "merged": MergedNumber,
 }
 
 
@@ -249,7 +249,7 @@ def _read_records(schema: Schema, lines: Iterator[dict[str, list[Any]]]) -> Reco
 def _grid_lines(grid: Grid) -> Iterator[list[list[Any]]]:
     for start in range(0, len(grid.cells), _ROWS_PER_LINE):
         rows = grid.cells[start : start + _ROWS_PER_LINE].tolist()
-        yield [[{"merged": float(cell)} if type(cell) is Repeated else cell for cell in row] for row in rows]
+        yield [[{"merged": float(cell)} if type(cell) is MergedNumber else cell for cell in row] for row in rows]
 
 
 def _tagged(cell: date | time | timedelta) -> dict[str, Any]:

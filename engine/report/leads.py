@@ -1,10 +1,9 @@
 """Where a click on a part of a report leads."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
 from engine.arrays import Ints
-from engine.log.scope import Scope
+from engine.log.scope import Noun, Scope
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +17,6 @@ class Listed:
 
 # A scope stands for its failures, within the scope of the report.
 Lead = Scope | Listed
-
-
-class Noun(StrEnum):
-    ASSET = "asset"
-    MODE = "mode"
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from enum import StrEnum
 import numpy as np
 
 from engine.errors import FitError
-from engine.log.scope import Scope
-from engine.report import phrases
-from engine.report.leads import Lead, Noun, Topic
+from engine.log.scope import Noun, Scope
+from engine.report.leads import Lead, Topic
 from engine.report.plots import Chart
 from engine.report.story import Story
 from engine.report.tile import Tile
+from engine.text import phrases
 
 Cell = str | int | float | date | None
 SIGNIFICANCE = 0.05

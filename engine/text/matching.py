@@ -17,7 +17,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from engine.text.normalizing import TextStyle, is_unspaced, words_of
+from engine.text.normalizing import TextStyle, is_unspaced, normalize_words
 
 
 class WordEntry(NamedTuple):
@@ -45,7 +45,7 @@ class WordMatch(NamedTuple):
 
 def parse_entry(written: str, key: str, style: TextStyle) -> WordEntry:
     """Return the entry that a word list writes as `written`, such as 'leak*'."""
-    letters = words_of(written.strip("*="), style)
+    letters = normalize_words(written.strip("*="), style)
     if written.startswith("="):
         return WordEntry(letters, key, is_whole_text=True)
     if is_unspaced(letters):

@@ -60,7 +60,7 @@ def plain_letters(text: str) -> str:
     return "".join(character for character in decomposed if not "\u0300" <= character <= "\u036f")
 
 
-def words_of(text: str, style: TextStyle = LABEL_STYLE) -> str:
+def normalize_words(text: str, style: TextStyle = LABEL_STYLE) -> str:
     """Return the words of a text in plain letters, with one space between them.
 
     In the default style, 'BscStartDate' and 'Bsc. start_date' both give 'bsc start date'.
@@ -86,7 +86,7 @@ def is_unspaced(word: str) -> bool:
 
 
 @lru_cache(maxsize=65536)
-def fold(name: str) -> str:
+def fold_name(name: str) -> str:
     """Return a key that is equal for all spellings of one name, such as 'Pump 1' and 'PUMP1.'.
 
     Case, accents, spaces and a final full stop are ignored. A space between digits stays, because 'P 1 2' is not
@@ -97,7 +97,7 @@ def fold(name: str) -> str:
 
 
 @lru_cache(maxsize=65536)
-def natural_order(name: str) -> tuple[str | int, ...]:
+def natural_sort_key(name: str) -> tuple[str | int, ...]:
     """Return a sort key that puts P-2 before P-10."""
-    parts = _NUMBER.split(fold(name))  # text, number, text, number, ...
+    parts = _NUMBER.split(fold_name(name))  # text, number, text, number, ...
     return tuple(int(part) if index % 2 else part for index, part in enumerate(parts))

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from engine.text.matching import WordMatcher, parse_entry
-from engine.text.normalizing import LABEL_STYLE, TextStyle, plain_letters, words_of
+from engine.text.normalizing import LABEL_STYLE, TextStyle, normalize_words, plain_letters
 from resources import FOLDER
 
 _MAX_TEXT_LENGTH = 200  # characters; a longer cell is a report, whose start says enough about its topic
@@ -40,19 +40,19 @@ def word_set(name: str) -> frozenset[str]:
 
 
 @cache
-def ranked(section: str) -> dict[str, dict[str, int]]:
+def ranked_phrases(section: str) -> dict[str, dict[str, int]]:
     """Return for each key of a section its normalised phrases, each with its place in its language's list."""
     ranks_by_key: dict[str, dict[str, int]] = {}
     for key, phrases in _lists_in(section):
         for rank, phrase in enumerate(phrases):
-            ranks_by_key.setdefault(key, {}).setdefault(words_of(phrase), rank)
+            ranks_by_key.setdefault(key, {}).setdefault(normalize_words(phrase), rank)
     return ranks_by_key
 
 
 @cache
-def meanings(section: str) -> dict[str, str]:
+def phrase_meanings(section: str) -> dict[str, str]:
     """Return each normalised phrase of a section with the key that it stands under, such as 'hrs': 'hours'."""
-    return {phrase: key for key, phrases in ranked(section).items() for phrase in phrases}
+    return {phrase: key for key, phrases in ranked_phrases(section).items() for phrase in phrases}
 
 
 @cache
@@ -76,9 +76,9 @@ def section_matcher(section: str, style: TextStyle = LABEL_STYLE) -> WordMatcher
 
 
 @lru_cache(maxsize=32768)
-def topics(section: str, text: str) -> frozenset[str]:
+def find_topics(section: str, text: str) -> frozenset[str]:
     """Return the keys of a section whose words occur in a header or a cell. A phrase hides the words within it."""
-    words = words_of(text[:_MAX_TEXT_LENGTH])
+    words = normalize_words(text[:_MAX_TEXT_LENGTH])
     return section_matcher(section).find_keys(words, phrases_hide_words=True)
 
 

@@ -65,7 +65,7 @@ def report_errors_to(window: MainWindow) -> None:
 
     def report(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
         logging.getLogger(__name__).error("Unexpected error in the window", exc_info=(kind, error, traceback))
-        prompts.tell_of_crash(window, f"{kind.__name__}: {error}")
+        prompts.show_crash_message(window, f"{kind.__name__}: {error}")
 
     sys.excepthook = report
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QSysInfo, QTimer
 from PySide6.QtWidgets import QWidget
 
-from engine.files import replacing
 from engine.progress import Progress
 from engine.project.location import ProjectFile
 from engine.project.project import PROJECT_SUFFIX, Project, load_project, save_project
+from engine.safe_writing import replacing
 from gui.app.document import Document, Home
 from gui.app.storage import data_folder
 from gui.widgets import prompts
@@ -75,7 +75,7 @@ class Autosave(QObject):
 
         job = self._document.jobs.start(lambda progress: load_project(path, progress), "Recovering", "read")
         job.succeeded.connect(show)
-        job.refused.connect(lambda error: prompts.tell(self._window, error))
+        job.refused.connect(lambda error: prompts.show_message(self._window, error))
 
     def _schedule(self) -> None:
         if not self._document.is_modified:

@@ -15,10 +15,10 @@ from engine.jobs import Job, JobRunner
 from engine.log.dataset import Dataset
 from engine.log.plan import NO_PLAN, Plan
 from engine.log.scope import EVERYTHING, Scope
-from engine.log.views.digest import Digest, make_digest
 from engine.progress import Progress
 from engine.project.location import ProjectFile
 from engine.project.project import Project
+from engine.views.digest import Digest, make_digest
 
 _LARGE, _PAUSE_SECONDS = 20_000, 0.2
 _UNDO_STEPS = 200

@@ -42,7 +42,7 @@ def settle(window: MainWindow) -> None:
 
     def is_idle() -> bool:
         is_building = any(tab.view.is_building for tab in window.results.tabs.values())
-        is_waiting = window.outcomes.after_typing.isActive() or window.event_panel.redraw_soon.isActive()
+        is_waiting = window.outcomes.typing_pause_timer.isActive() or window.event_panel.redraw_timer.isActive()
         return not (window.jobs.running or window.exporter.is_drawing or is_building or is_waiting)
 
     wait_until(is_idle)
@@ -78,8 +78,8 @@ def click(window: MainWindow, widget: QWidget, at: QPoint | None = None, *, twic
 
 
 def on_bar(ranking: RankingPlot, index: int, *, on_name: bool = False) -> QPoint:
-    line = ranking.lines[index]
-    return line.name.center().toPoint() if on_name else (line.track.center()).toPoint()
+    line = ranking.bar_layouts[index]
+    return line.name_box.center().toPoint() if on_name else (line.track.center()).toPoint()
 
 
 def on_point(plot: ReportPlot, series: Series, index: int) -> QPoint:

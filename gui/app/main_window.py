@@ -12,7 +12,7 @@ from gui.app.start_page import StartPage
 from gui.app.storage import settings
 from gui.app.top_bar import TopBar
 from gui.app.workspace import Workspace
-from gui.exploring.navigator import DATA
+from gui.exploring.navigator import DATA_TAB
 from gui.widgets.basic import column, fit_to_screen, panel
 
 _FIRST_SIZE = (1500, 900)
@@ -47,7 +47,7 @@ class MainWindow(Workspace):
         self._follow()
 
     def showEvent(self, event: Any) -> None:
-        self.windowHandle().installEventFilter(self.explorer.mouse)
+        self.windowHandle().installEventFilter(self.explorer.mouse_watcher)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -101,7 +101,7 @@ class MainWindow(Workspace):
     def _follow(self) -> None:
         self.setWindowTitle(f"{self.document.state.home.name.replace('[*]', '')}[*] – Repairscope")
         self.setWindowModified(self.document.is_modified)
-        shows_data = self.navigator.view.tab == DATA
+        shows_data = self.navigator.view.tab == DATA_TAB
         self.results.setVisible(not shows_data)
         self.drawer.set_fills(shows_data)
         self._pages.setCurrentIndex(int(self._has_log or not shows_data))

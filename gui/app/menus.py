@@ -12,9 +12,9 @@ from engine.examples import list_examples
 from engine.log.scope import EVERYTHING
 from gui.app.storage import data_folder, recent_files
 from gui.app.workspace import SUMMARY, Workspace
-from gui.exploring.navigator import DATA
+from gui.exploring.navigator import DATA_TAB
 from gui.widgets import prompts
-from gui.widgets.basic import action, no_mnemonic
+from gui.widgets.basic import action, escape_ampersands
 from gui.widgets.theme import THEME_NAMES
 
 Keys = QKeySequence.StandardKey
@@ -88,7 +88,7 @@ class Menus:
             self._add(
                 self.examples,
                 None,
-                no_mnemonic(example.title),
+                escape_ampersands(example.title),
                 partial(sources.open_example, example),
                 "",
                 example.credit,
@@ -121,7 +121,9 @@ class Menus:
         self._add(
             menu, self._need_results, "Export &this result to Excel…", window.exporter.export_current, "Ctrl+Shift+E"
         )
-        self._add(menu, self._need_results, "Save this result as P&DF…", window.exporter.export_pdf, "Ctrl+Shift+P")
+        self._add(
+            menu, self._need_results, "Save this result as P&DF…", window.exporter.export_current_pdf, "Ctrl+Shift+P"
+        )
         menu.addSeparator()
         self._add(menu, None, "&Quit", window.close, "Ctrl+Q")
 
@@ -184,12 +186,12 @@ class Menus:
         self._add(menu, None, "&Getting started", partial(window.show_help, "getting-started"))
         menu.addMenu(self.examples)
         about = f"Repairscope {__version__}\n\nIt works offline. Settings and the error log are in\n{data_folder()}"
-        self._add(menu, None, "&About", lambda: prompts.tell(window, about, QMessageBox.Icon.Information))
+        self._add(menu, None, "&About", lambda: prompts.show_message(window, about, QMessageBox.Icon.Information))
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()
         for path in recent_files():
-            menu.addAction(no_mnemonic(str(path)), partial(self._window.open_paths, [path]))
+            menu.addAction(escape_ampersands(str(path)), partial(self._window.open_paths, [path]))
         if menu.isEmpty():
             menu.addAction("None yet").setEnabled(False)
 
@@ -198,12 +200,12 @@ class Menus:
         for items, enabled in (
             (self._need_data, not document.is_empty),
             (self._need_source, document.state.source is not None),
-            (self._need_results, not document.is_empty or window.navigator.view.tab != DATA),
+            (self._need_results, not document.is_empty or window.navigator.view.tab != DATA_TAB),
         ):
             for item in items:
                 item.setEnabled(enabled)
-        self.back.setEnabled(bool(window.navigator.earlier))
-        self.forward.setEnabled(bool(window.navigator.later))
+        self.back.setEnabled(bool(window.navigator.back_history))
+        self.forward.setEnabled(bool(window.navigator.forward_history))
         self.undo.setEnabled(bool(document.earlier))
         self.redo.setEnabled(bool(document.later))
         self.undo.setText(f"&Undo: {document.state.change}" if document.earlier else "&Undo")

@@ -54,7 +54,7 @@ class ProjectFiles(QObject):
         def read() -> None:
             job = self._document.jobs.start(file.load, "Opening", "read")
             job.succeeded.connect(show)
-            job.refused.connect(lambda error: prompts.tell(self._window, error))
+            job.refused.connect(lambda error: prompts.show_message(self._window, error))
 
         self.after_saving(read)
 
@@ -77,7 +77,7 @@ class ProjectFiles(QObject):
 
         def refuse(error: Exception) -> None:
             if not isinstance(error, ChangedOnDiskError):
-                prompts.tell(self._window, error)
+                prompts.show_message(self._window, error)
                 return
             question = f"{error} Saving over it would erase that work."
             answer = prompts.ask(self._window, question, "Save under another name…", "Replace it")
@@ -93,6 +93,6 @@ class ProjectFiles(QObject):
             self.save(path)
 
     def _ask_for_path(self, ending: str = "") -> Path | None:
-        return prompts.choose_target(
+        return prompts.choose_save_path(
             self._window, "Save the project", self._document.state.home.name + ending + PROJECT_SUFFIX, "Project"
         )

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QScrollArea, QWidget
 
 from engine.examples import Example, list_examples
 from gui.app.storage import recent_files
-from gui.widgets.basic import STRETCH, button, column, label, no_mnemonic, panel, row
+from gui.widgets.basic import STRETCH, button, column, escape_ampersands, label, panel, row
 
 
 class StartPage(QScrollArea):
@@ -23,11 +23,12 @@ class StartPage(QScrollArea):
             for index, way in enumerate(ways_in)
         ]
         examples = [
-            button(no_mnemonic(each.title), partial(open_example, each), each.credit, "link")
+            button(escape_ampersands(each.title), partial(open_example, each), each.credit, "link")
             for each in list_examples()
         ]
         recent = [
-            button(no_mnemonic(path.name[:50]), partial(open_file, path), str(path), "link") for path in recent_files()
+            button(escape_ampersands(path.name[:50]), partial(open_file, path), str(path), "link")
+            for path in recent_files()
         ]
         lists = [column(label("Examples", "heading"), *examples, STRETCH)]
         if recent:

@@ -18,7 +18,7 @@ from gui.app.status_bar import StatusBar
 from gui.data.drawer import Drawer
 from gui.exploring.explorer import Explorer
 from gui.exploring.filter_bar import FilterBar
-from gui.exploring.navigator import DATA, Navigator
+from gui.exploring.navigator import DATA_TAB, Navigator
 from gui.exploring.requests import Requests
 from gui.exploring.search_box import SearchBox
 from gui.importing.sources import LOG_FILES, Sources
@@ -75,9 +75,9 @@ class Workspace(QMainWindow):
 
     def run(self, name: str = "") -> None:
         """The question in view, if none is named."""
-        name = name or self.navigator.view.tab.replace(DATA, SUMMARY)
+        name = name or self.navigator.view.tab.replace(DATA_TAB, SUMMARY)
         self.navigator.go(tab=name)
-        if name != DATA and (self.outcomes.awaits_run(name) or self.outcomes.was_stopped(name)):
+        if name != DATA_TAB and (self.outcomes.awaits_run(name) or self.outcomes.was_stopped(name)):
             self.outcomes.run(name)
 
     def show_help(self, page: str = "") -> None:
@@ -102,20 +102,20 @@ class Workspace(QMainWindow):
 
     def _connect(self) -> None:
         requests, data = self.requests, self.data
-        self.jobs.crashed.connect(lambda summary: prompts.tell_of_crash(self, summary))
+        self.jobs.crashed.connect(lambda summary: prompts.show_crash_message(self, summary))
         data.events.table_pasted.connect(self.sources.import_clipboard)
         data.assets_page.list_requested.connect(self.sources.import_asset_list)
-        for signal in (data.reading_requested, requests.reading):
+        for signal in (data.reading_requested, requests.show_reading):
             signal.connect(self.sources.show_reading)
-        requests.flaw.connect(data.show_flaw)
-        requests.modes.connect(data.propose_modes)
-        requests.help.connect(self.show_help)
-        requests.targets.connect(self.edit_targets)
-        requests.new_action.connect(lambda scope: self.edit_action(scope=scope))
-        requests.old_action.connect(self.edit_action)
-        requests.dragged.connect(self._take_dragged)
+        requests.show_data_issue.connect(data.show_flaw)
+        requests.propose_modes.connect(data.propose_modes)
+        requests.show_help.connect(self.show_help)
+        requests.edit_targets.connect(self.edit_targets)
+        requests.add_action.connect(lambda scope: self.edit_action(scope=scope))
+        requests.edit_action.connect(self.edit_action)
+        requests.set_dragged_option.connect(self._take_dragged)
         self.sources.analysis_wanted.connect(self.run)
-        self.files.opened.connect(lambda: self.run(DATA if self.document.is_empty else SUMMARY))
+        self.files.opened.connect(lambda: self.run(DATA_TAB if self.document.is_empty else SUMMARY))
 
     def _take_dragged(self, option: str, moments: tuple[object, ...]) -> None:
         name = self.navigator.view.tab

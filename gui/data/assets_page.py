@@ -11,7 +11,7 @@ from engine.log.assets.listing import grouped_by_prefix
 from engine.log.dataset import AGE_UNITS
 from gui.app.document import Document
 from gui.data.records_view import RecordsView
-from gui.widgets.basic import STRETCH, Choice, button, column, label, plain_tip, row
+from gui.widgets.basic import STRETCH, ChoiceBox, button, column, label, plain_tooltip, row
 from gui.widgets.line_choice import LineChoice
 
 
@@ -22,7 +22,7 @@ class AssetsPage(QWidget):
         super().__init__()
         self._document = document
         self._hint = label(role="muted")
-        self.unit = Choice("Unit of age", {unit: f"Ages in {unit}" for unit in AGE_UNITS})
+        self.unit = ChoiceBox("Unit of age", {unit: f"Ages in {unit}" for unit in AGE_UNITS})
         self.unit.activated.connect(lambda: self._set("Unit of age", unit=self.unit.value))
         self.flags = {
             "age_from_service": self._flag(
@@ -66,7 +66,7 @@ class AssetsPage(QWidget):
 
     def _flag(self, text: str, tip: str) -> QCheckBox:
         box = QCheckBox(text)
-        box.setToolTip(plain_tip(tip))
+        box.setToolTip(plain_tooltip(tip))
         return box
 
     def _toggle(self, name: str) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from engine.log.quality.remedies import Check, Remedy
 from gui.app.document import Document
-from gui.widgets.basic import STRETCH, button, clear, column, fit_to_screen, label, plain_list, row
+from gui.widgets.basic import STRETCH, button, clear_layout, column, fit_to_screen, label, plain_list, row
 
 _MOST_LISTED_ROWS = 1000
 
@@ -59,7 +59,7 @@ class ChecksDialog(QDialog):
 
     def _show_check(self, position: int) -> None:
         self.rows.clear()
-        clear(self._remedies)
+        clear_layout(self._remedies)
         if not 0 <= position < len(self.checks) or not self._document.digest:
             self._advice.setText("Nothing needs a look.")
             return

@@ -3,14 +3,14 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from engine.report import phrases
+from engine.text import phrases
 from gui.app.document import Document
 from gui.data.assets_page import AssetsPage
 from gui.data.checks_dialog import ChecksDialog
 from gui.data.find_bar import FindBar
-from gui.data.mode_editor import ModeEditor, ModeProposalDialog
 from gui.data.records_model import RecordsModel
 from gui.data.records_view import RecordsView
+from gui.modes.editor import ModeEditor, ModeProposalDialog
 from gui.widgets.basic import button, column, label, panel, row
 from gui.widgets.theme import Theme
 

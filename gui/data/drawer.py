@@ -5,16 +5,16 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QFrame, QSplitter
 
-from engine.log.scope import EVERYTHING, Scope
+from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.log.selecting import scope_name
-from engine.log.views.finding_rows import Pick, topics_of, total_of
-from engine.report import phrases
-from engine.report.leads import Noun, Topic
+from engine.report.leads import Topic
+from engine.text import phrases
+from engine.views.finding_rows import Pick, topics_of, total_of
 from gui.app.document import Document
 from gui.data.data_panel import DataPanel
 from gui.exploring.requests import Requests
 from gui.plots.event_panel import EventPanel
-from gui.widgets.basic import ElidedLabel, button, column, no_mnemonic, panel, row
+from gui.widgets.basic import ElidedLabel, button, column, escape_ampersands, panel, row
 from gui.widgets.icons import icon
 from gui.widgets.theme import Theme
 
@@ -36,15 +36,15 @@ class Drawer(QFrame):
         self.links = {
             "narrow": button(
                 "Narrow to these",
-                lambda: requests.narrowing.emit(self._scope),
+                lambda: requests.narrow_scope.emit(self._scope),
                 "A double-click on a bar or a tile does the same",
                 "link",
             ),
             "page": button("", self._open_page, role="link"),
-            "action": button("Add an action", lambda: requests.new_action.emit(self._scope), role="link"),
+            "action": button("Add an action", lambda: requests.add_action.emit(self._scope), role="link"),
             "all": button("Show all rows", lambda: self.show_pick(None), role="link"),
         }
-        line = row(self.handle, self.total, *self.links.values(), self.event_panel.lanes)
+        line = row(self.handle, self.total, *self.links.values(), self.event_panel.lane_choice)
         line.setStretch(1, 1)
         line.setSpacing(12)
         line.setContentsMargins(6, 2, 10, 2)
@@ -60,7 +60,7 @@ class Drawer(QFrame):
         events.row_clicked.connect(self.data.show_row)
         table.selectionModel().selectionChanged.connect(lambda: events.plot.select_rows(table.selected_rows()))
         for signal in (table.topic_clicked, events.topic_clicked):
-            signal.connect(requests.page)
+            signal.connect(requests.open_page)
         self.data.row_wanted.connect(lambda: self.set_open(True))
         document.narrowed.connect(self._drop_pick)
         document.replaced.connect(self._start_over)
@@ -146,7 +146,7 @@ class Drawer(QFrame):
 
     def _open_page(self) -> None:
         if topic := self._topic():
-            self._requests.page.emit(topic)
+            self._requests.open_page.emit(topic)
 
     @property
     def _scope(self) -> Scope:
@@ -158,10 +158,12 @@ class Drawer(QFrame):
         rows = phrases.counted(shown, "row") + f" of {every:,}" * (shown < every)
         name = scope_name(document.scope, document.dataset.dated, document.digest.labels if document.digest else {})
         title = pick.name if pick else f"Event plot and table: {rows}"
-        self.handle.setText(no_mnemonic(self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, 380)))
+        self.handle.setText(escape_ampersands(self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, 380)))
         self.handle.setIcon(QIcon() if self.fills else icon("down" if self.is_open else "up", self._theme.colours.text))
         self.total.show_text(pick.total if pick else name)
-        self.links["page"].setText(no_mnemonic(f"Open {phrases.shortened(topic.in_a_sentence, 22)}") if topic else "")
+        self.links["page"].setText(
+            escape_ampersands(f"Open {phrases.shortened(topic.in_a_sentence, 22)}") if topic else ""
+        )
         is_narrower = bool(pick and pick.scope not in (document.scope, EVERYTHING))
         wanted = {
             "narrow": is_narrower,
@@ -172,4 +174,4 @@ class Drawer(QFrame):
         for key, link in self.links.items():
             link.setVisible(wanted[key])
         leaves_room_for_total = not pick or self.width() >= _ROOMY
-        self.event_panel.lanes.setVisible((self.fills or self.is_open) and leaves_room_for_total)
+        self.event_panel.lane_choice.setVisible((self.fills or self.is_open) and leaves_room_for_total)

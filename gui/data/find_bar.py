@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from engine.importing.cells.typed import cell_text
 from engine.progress import Progress
-from engine.text.names import plain_letters
+from engine.text.normalizing import plain_letters
 from gui.data.records_view import RecordsView
 from gui.widgets.basic import action, button, label, row
 

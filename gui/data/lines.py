@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Bools, Ints
 from engine.log.records import Records
-from engine.text.names import distinct
+from engine.text.unifying import factorize_values
 
 
 class Lines:
@@ -41,5 +41,5 @@ class Lines:
 
 
 def _keys(records: Records) -> Ints:
-    codes, sheets = distinct(records["sheet"])
+    codes, sheets = factorize_values(records["sheet"])
     return records["row"] + np.array([hash(sheet) % 2**30 << 32 for sheet in sheets], dtype=np.int64)[codes]

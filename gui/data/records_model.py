@@ -12,11 +12,12 @@ from engine.importing.cells import typed as typed_cells
 from engine.log.assets.listing import listed_assets, without_implied_rows
 from engine.log.dataset import Dataset, field_column
 from engine.log.records import FAULTS, Records
+from engine.log.scope import Noun
 from engine.progress import SILENT, Progress
-from engine.report.leads import Noun, Topic
+from engine.report.leads import Topic
 from gui.app.document import Document
 from gui.data.lines import Lines
-from gui.widgets.basic import plain_tip, user_conventions
+from gui.widgets.basic import locale_conventions, plain_tooltip
 from gui.widgets.theme import Theme
 
 Index = QModelIndex | QPersistentModelIndex
@@ -53,7 +54,7 @@ class RecordsModel(QAbstractTableModel):
     def __init__(self, document: Document, theme: Theme, table: str) -> None:
         super().__init__()
         self.document, self.table, self._theme = document, table, theme
-        self.conventions = user_conventions()
+        self.conventions = locale_conventions()
         self._dataset = document.dataset
         self.records: Records = getattr(self._dataset, table)
         self._rows = len(self.records) + 1
@@ -142,7 +143,7 @@ class RecordsModel(QAbstractTableModel):
     def _assigned_mode(self, row: int) -> str:
         """By a rule or a proposal."""
         digest = self.document.digest
-        if not digest or digest.dataset is not self._dataset or not self._dataset.rules.assigns:
+        if not digest or digest.dataset is not self._dataset or not self._dataset.rules.assigns_modes:
             return ""
         return digest.timeline.modes[code] if (code := digest.timeline.mode[row]) >= 0 else ""
 
@@ -208,7 +209,7 @@ class RecordsModel(QAbstractTableModel):
             why = digest.why_unusable(row) if digest and unusable else left_out
             problem = f"Not readable: {fault[1]}." if fault else f"Not analysed: {why}." if why else ""
             text = self.records[column][row]
-            return plain_tip(problem or (text if isinstance(text, str) and len(text) > 20 else ""))
+            return plain_tooltip(problem or (text if isinstance(text, str) and len(text) > 20 else ""))
         if left_out and role == Role.FontRole:
             font = QFont()
             font.setStrikeOut(True)
@@ -231,7 +232,7 @@ class RecordsModel(QAbstractTableModel):
         if self.table == "events" and len(sample):
             usual = Records.of(sample.schema, 1)
             unused = {name for name in self.columns if (sample.is_blank(name) | (sample[name] == usual[name])).all()}
-            unused -= {"mode"} if dataset.rules.assigns else set()
+            unused -= {"mode"} if dataset.rules.assigns_modes else set()
             self.columns.sort(key=(unused - (_OF_EVERY_LIFE if dataset.lives else {"time"})).__contains__)
         self.endResetModel()
 
@@ -275,4 +276,4 @@ class RecordsModel(QAbstractTableModel):
 
 def _shape(dataset: Dataset) -> tuple[object, ...]:
     """What decides the columns and their order."""
-    return dataset.fields, dataset.lives, bool(dataset.rules.assigns)
+    return dataset.fields, dataset.lives, bool(dataset.rules.assigns_modes)

@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QTableView, QWidget
 
 from engine.arrays import Ints
 from engine.importing.cells.typed import cell_text
-from engine.importing.files.clipboard import guarded, pasted_rows
+from engine.importing.files.clipboard import escape_formula, pasted_rows
 from engine.log.dataset import LEFT_OUT_BY_USER
 from engine.progress import SILENT, Progress
 from engine.report.leads import Topic
 from gui.data.cell_editor import CellEditor
 from gui.data.records_model import QUICK_CELLS, RecordsModel
-from gui.widgets.basic import action, selected_spans
+from gui.widgets.basic import action, selected_ranges
 
 Keys = QKeySequence.StandardKey
 Hint = QAbstractItemDelegate.EndEditHint
@@ -70,13 +70,13 @@ class RecordsView(QTableView):
         return _WIDTHS.get(column, 9) * self.fontMetrics().horizontalAdvance("0") + 6
 
     def selected_rows(self, with_last: bool = False) -> Ints:
-        spans = [np.arange(span.top(), span.bottom() + 1) for span in selected_spans(self)]
+        spans = [np.arange(span.top(), span.bottom() + 1) for span in selected_ranges(self)]
         rows = spans[0] if len(spans) == 1 else np.unique(np.concatenate([np.empty(0, dtype=int), *spans]))
         rows = self.records.lines.records(rows)
         return rows if with_last else rows[rows < len(self.records.records)]
 
     def selected_columns(self) -> list[int]:
-        return sorted({column for span in selected_spans(self) for column in range(span.left(), span.right() + 1)})
+        return sorted({column for span in selected_ranges(self) for column in range(span.left(), span.right() + 1)})
 
     def go_to(self, row: int, column: int | None = None) -> None:
         """With no column, the whole row is selected. A row that is out of view comes into it."""
@@ -112,7 +112,9 @@ class RecordsView(QTableView):
             writer = csv.writer(lines, "excel-tab", lineterminator="\n")
             for row in rows:
                 progress.check()
-                writer.writerow([guarded(cell_text(records, row, name, dated, model.conventions)) for name in names])
+                writer.writerow(
+                    [escape_formula(cell_text(records, row, name, dated, model.conventions)) for name in names]
+                )
             return lines.getvalue()
 
         if len(rows) * len(names) > QUICK_CELLS:
@@ -143,7 +145,7 @@ class RecordsView(QTableView):
 
     def clear_cells(self) -> None:
         model = self.records
-        for span in selected_spans(self):
+        for span in selected_ranges(self):
             rows = model.lines.records(np.arange(span.top(), min(span.bottom() + 1, len(model.lines)))).tolist()
             model.type_into(
                 rows, {name: [""] * len(rows) for name in model.columns[span.left() : span.right() + 1]}, "Clear"

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QWidget
 
-from gui.widgets.basic import button, no_mnemonic, plain_tip, row, set_role
+from gui.widgets.basic import button, escape_ampersands, plain_tooltip, row, set_role
 from gui.widgets.checklist import TickList
 from gui.widgets.popup import Popup
 
@@ -40,8 +40,8 @@ class Chip(QFrame):
             return
         self.text = text
         elided = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, _MAX_TEXT_WIDTH)
-        self.button.setText(no_mnemonic(elided if is_active else f"{elided}  ▾"))
-        self.button.setToolTip("" if elided == text else plain_tip(text))
+        self.button.setText(escape_ampersands(elided if is_active else f"{elided}  ▾"))
+        self.button.setToolTip("" if elided == text else plain_tooltip(text))
         self.remove_button.setVisible(is_active)
         set_role(self, "chosen chip" if is_active else "chip")
 
@@ -50,13 +50,13 @@ class NamesChip(Chip):
     """A filter whose editor is a list of names to tick: assets, modes or the values of a field."""
 
     def __init__(self, name: str) -> None:
-        self.names = TickList(name, "Tick none to have all.")
-        super().__init__(name, self.names)
-        self.names.done.connect(self.popup.hide)
-        self.popup.closed.connect(self.names.finish)
+        self.tick_list = TickList(name, "Tick none to have all.")
+        super().__init__(name, self.tick_list)
+        self.tick_list.done.connect(self.popup.hide)
+        self.popup.closed.connect(self.tick_list.finish)
 
     @property
     def chosen(self) -> tuple[str, ...] | None:
         """Return the ticked names, or None for no filter. Ticking none is the same as ticking all."""
-        ticked = self.names.ticked
-        return ticked if 0 < len(ticked) < len(self.names.names) else None
+        ticked = self.tick_list.ticked
+        return ticked if 0 < len(ticked) < len(self.tick_list.names) else None

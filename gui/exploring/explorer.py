@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject
 from engine.analyses.catalog import QUESTIONS, TOPIC
 from engine.analyses.question import Tool
 from engine.log.scope import Scope
-from engine.log.views.finding_rows import pick
 from engine.report.leads import Lead, Listed, Topic
+from engine.views.finding_rows import pick
 from gui.app.document import Document
 from gui.data.drawer import Drawer
 from gui.exploring.mouse import MouseWatcher
@@ -26,11 +26,11 @@ class Explorer(QObject):
         self._document = document
         self._navigator = navigator
         self._drawer = drawer
-        self.mouse = MouseWatcher(navigator)
-        requests.rows.connect(self.show_rows)
-        requests.narrowing.connect(self.narrow)
-        requests.page.connect(self.open_page)
-        requests.question.connect(lambda name: navigator.go(tab=name))
+        self.mouse_watcher = MouseWatcher(navigator)
+        requests.show_rows.connect(self.show_rows)
+        requests.narrow_scope.connect(self.narrow)
+        requests.open_page.connect(self.open_page)
+        requests.open_question.connect(lambda name: navigator.go(tab=name))
         for signal in (document.narrowed, document.changed):
             signal.connect(partial(document.jobs.cancel, _ROWS_LANE))
 
@@ -47,7 +47,7 @@ class Explorer(QObject):
             self._drawer.set_open(drawer_was_open)
             self.narrow(drill_down.scope if isinstance(drill_down, Listed) else drill_down)
 
-        self.mouse.on_second_click(narrow_instead)
+        self.mouse_watcher.on_second_click(narrow_instead)
 
     def narrow(self, scope: Scope) -> None:
         """Narrow the whole window to the scope.
@@ -63,4 +63,4 @@ class Explorer(QObject):
         self._drawer.show_pick(None)
         self._drawer.set_open(False)
         self._navigator.go(tab=TOPIC.name, topic=topic)
-        self.mouse.on_second_click(partial(self.narrow, self._document.scope.narrowed(topic.scope)))
+        self.mouse_watcher.on_second_click(partial(self.narrow, self._document.scope.narrowed(topic.scope)))

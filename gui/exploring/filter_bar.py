@@ -12,12 +12,12 @@ from engine.log.dataset import field_column
 from engine.log.periods import period_name
 from engine.log.scope import BLANK, Scope
 from engine.log.selecting import chosen_names, some_of
-from engine.text.names import unify
+from engine.text.unifying import unify_spellings
 from gui.app.document import Document
 from gui.exploring.chips import Chip, NamesChip
 from gui.exploring.navigator import Navigator
 from gui.exploring.period_form import PeriodForm
-from gui.widgets.basic import button, no_mnemonic
+from gui.widgets.basic import button, escape_ampersands
 from gui.widgets.flow_layout import FlowLayout
 
 
@@ -44,10 +44,10 @@ class FilterBar(QWidget):
         self.setLayout(self._flow)
 
         self.assets.opening.connect(self._list_assets)
-        self.assets.names.changed.connect(lambda: self._change_scope(assets=self.assets.chosen))
+        self.assets.tick_list.changed.connect(lambda: self._change_scope(assets=self.assets.chosen))
         self.assets.removed.connect(lambda: self._change_scope(assets=None))
         self.modes.opening.connect(self._list_modes)
-        self.modes.names.changed.connect(lambda: self._change_scope(modes=self.modes.chosen))
+        self.modes.tick_list.changed.connect(lambda: self._change_scope(modes=self.modes.chosen))
         self.modes.removed.connect(lambda: self._change_scope(modes=None))
         self.period.opening.connect(self.period_form.fill)
         self.period.removed.connect(lambda: self._change_scope(start=None, end=None))
@@ -66,7 +66,7 @@ class FilterBar(QWidget):
     def _show_field_menu(self) -> None:
         menu = QMenu(self)
         for field in self._document.dataset.fields:
-            menu.addAction(no_mnemonic(field), partial(self.add_field, field))
+            menu.addAction(escape_ampersands(field), partial(self.add_field, field))
         menu.aboutToHide.connect(menu.deleteLater)
         menu.popup(self.add_button.mapToGlobal(self.add_button.rect().bottomLeft()))
 
@@ -77,7 +77,7 @@ class FilterBar(QWidget):
         chip = NamesChip(field)
         self.fields[field] = chip
         chip.opening.connect(partial(self._list_field_values, field))
-        chip.names.changed.connect(lambda: self._change_field(field, chip.chosen))
+        chip.tick_list.changed.connect(lambda: self._change_field(field, chip.chosen))
         chip.popup.closed.connect(self._update_chips)
         chip.removed.connect(partial(self._change_field, field, None))
         self._flow.removeWidget(self.add_button)
@@ -89,14 +89,14 @@ class FilterBar(QWidget):
     def _list_assets(self) -> None:
         if digest := self._document.digest:
             assets = digest.timeline.assets
-            self.assets.names.set_names(
+            self.assets.tick_list.set_names(
                 assets, _names_to_tick(assets, self._document.scope.assets), dict(digest.labels)
             )
 
     def _list_modes(self) -> None:
         if digest := self._document.digest:
             modes = digest.timeline.modes
-            self.modes.names.set_names(modes, _names_to_tick(modes, self._document.scope.modes))
+            self.modes.tick_list.set_names(modes, _names_to_tick(modes, self._document.scope.modes))
 
     def _list_field_values(self, field: str) -> None:
         """Fill the list of a field's chip. The values are collected in a job, because a large log takes time."""
@@ -104,7 +104,7 @@ class FilterBar(QWidget):
         filtered_values = dict(self._document.scope.fields).get(field, ())
 
         def collect_values(_: object) -> tuple[Sequence[str], list[str]]:
-            codes, names = unify(dataset.events[field_column(field)])
+            codes, names = unify_spellings(dataset.events[field_column(field)])
             has_blank_cells = (codes < 0).any()
             values = (*names, "") if has_blank_cells else tuple(names)
             return values, _names_to_tick(values, filtered_values)
@@ -112,7 +112,7 @@ class FilterBar(QWidget):
         def show_values(result: tuple[Sequence[str], list[str]]) -> None:
             values, ticked = result
             if field in self.fields:  # the user may have closed the chip meanwhile
-                self.fields[field].names.set_names(values, ticked, {"": BLANK})
+                self.fields[field].tick_list.set_names(values, ticked, {"": BLANK})
 
         self._document.jobs.start(collect_values, lane="field values").succeeded.connect(show_values)
 

@@ -9,7 +9,7 @@ from engine.log.scope import EVERYTHING, Scope
 from engine.report.leads import Topic
 from gui.app.document import Document
 
-DATA = "data"  # the tab on which the table and the event plot fill the window
+DATA_TAB = "data"  # the tab on which the table and the event plot fill the window
 SUMMARY_TAB = "summary"  # where the user lands when no other result is asked for
 _MAX_HISTORY_STEPS = 100
 
@@ -18,7 +18,7 @@ _MAX_HISTORY_STEPS = 100
 class ViewState:
     """One step of the history: what the window shows."""
 
-    tab: str = DATA  # or the name of a question
+    tab: str = DATA_TAB  # or the name of a question
     scope: Scope = EVERYTHING
     topic: Topic | None = None  # the asset or mode whose page is open, even behind another tab
 
@@ -32,8 +32,8 @@ class Navigator(QObject):
         super().__init__(document)
         self._document = document
         self._view = ViewState()
-        self.earlier: list[ViewState] = []  # Back goes to the last of these
-        self.later: list[ViewState] = []  # Forward goes to the last of these
+        self.back_history: list[ViewState] = []  # Back goes to the last of these
+        self.forward_history: list[ViewState] = []  # Forward goes to the last of these
         document.replaced.connect(self._reset)
 
     @property
@@ -45,21 +45,21 @@ class Navigator(QObject):
         """Change the `tab`, the `scope` or the `topic`, as one step of the history."""
         new_view = replace(self.view, **changes)
         if new_view != self.view:
-            self.earlier = [*self.earlier, self.view][-_MAX_HISTORY_STEPS:]
-            self.later = []
+            self.back_history = [*self.back_history, self.view][-_MAX_HISTORY_STEPS:]
+            self.forward_history = []
             self._show(new_view)
 
     def back(self) -> None:
         """Go one step back, if there is one."""
-        if self.earlier:
-            self.later.append(self.view)
-            self._show(self.earlier.pop())
+        if self.back_history:
+            self.forward_history.append(self.view)
+            self._show(self.back_history.pop())
 
     def forward(self) -> None:
         """Go one step forward, if there is one."""
-        if self.later:
-            self.earlier.append(self.view)
-            self._show(self.later.pop())
+        if self.forward_history:
+            self.back_history.append(self.view)
+            self._show(self.forward_history.pop())
 
     def _show(self, view: ViewState) -> None:
         self._document.typing_must_end.emit()
@@ -69,6 +69,6 @@ class Navigator(QObject):
 
     def _reset(self) -> None:
         self._view = ViewState()
-        self.earlier = []
-        self.later = []
+        self.back_history = []
+        self.forward_history = []
         self.moved.emit()

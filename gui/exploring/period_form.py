@@ -11,7 +11,7 @@ from engine.importing.cells.values import CellError
 from engine.log.periods import period_name, usual_periods
 from engine.log.scope import EVERYTHING, Scope
 from gui.app.document import Document
-from gui.widgets.basic import STRETCH, button, clear, column, label, row, user_conventions
+from gui.widgets.basic import STRETCH, button, clear_layout, column, label, locale_conventions, row
 
 
 class PeriodForm(QWidget):
@@ -43,7 +43,7 @@ class PeriodForm(QWidget):
 
     def fill(self) -> None:
         """Show the presets for this log, and the start and end of the current period."""
-        clear(self._preset_layout)
+        clear_layout(self._preset_layout)
         self.preset_buttons = {}
         for name, period in self._presets().items():
             preset_button = button(f"{name}: {period_name(period)}", partial(self.chosen.emit, period), role="link")
@@ -52,7 +52,7 @@ class PeriodForm(QWidget):
         dataset = self._document.dataset
         scope = self._document.scope
         for edit, time in ((self.start_edit, scope.start), (self.end_edit, scope.end)):
-            edit.setText("" if time is None else value_text(time, dataset.dated, user_conventions()))
+            edit.setText("" if time is None else value_text(time, dataset.dated, locale_conventions()))
             edit.setPlaceholderText("such as 2024-03-31" if dataset.dated else f"an age in {dataset.unit}")
         self._show_problem("")
 
@@ -60,8 +60,8 @@ class PeriodForm(QWidget):
         """Emit `chosen` with the typed period, or say what is wrong with it."""
         dataset = self._document.dataset
         try:
-            start = read_typed(self.start_edit.text(), "time", dataset, user_conventions())
-            end = read_typed(self.end_edit.text(), "time", dataset, user_conventions())
+            start = read_typed(self.start_edit.text(), "time", dataset, locale_conventions())
+            end = read_typed(self.end_edit.text(), "time", dataset, locale_conventions())
         except CellError as error:
             self._show_problem(f"{error}.")
             return

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from engine.log.scope import EVERYTHING, Scope
 from engine.report.leads import Lead, Listed, Topic
 from engine.report.palette import Palette
-from gui.widgets.theme import Colours
+from gui.widgets.theme import ThemeColours
 
 
 class Requests(QObject):
@@ -16,26 +16,28 @@ class Requests(QObject):
     So a widget does not need to know the drawer, the tabs or the dialogs.
     """
 
-    rows = Signal(object)  # show the rows of a drill-down; a second click narrows to them
-    narrowing = Signal(object)  # narrow the window to a Scope
-    page = Signal(object)  # open the page of a Topic
-    question = Signal(str)  # open the tab of the question with this name
-    flaw = Signal(str)  # show the data issue with this key
-    new_action = Signal(object)  # add an action for a Scope
-    old_action = Signal(int)  # edit the action with this index in the plan
-    targets = Signal()  # edit the targets
-    reading = Signal()  # show how the file was read
-    modes = Signal()  # propose failure modes
-    help = Signal()  # show the help on the tab in view
-    dragged = Signal(str, tuple)  # set this option of the question in view to the times of its dragged markers
+    show_rows = Signal(object)  # show the rows of a drill-down; a second click narrows to them
+    narrow_scope = Signal(object)  # narrow the window to a Scope
+    open_page = Signal(object)  # open the page of a Topic
+    open_question = Signal(str)  # open the tab of the question with this name
+    show_data_issue = Signal(str)  # show the data issue with this key
+    add_action = Signal(object)  # add an action for a Scope
+    edit_action = Signal(int)  # edit the action with this index in the plan
+    edit_targets = Signal()  # edit the targets
+    show_reading = Signal()  # show how the file was read
+    propose_modes = Signal()  # propose failure modes
+    show_help = Signal()  # show the help on the tab in view
+    set_dragged_option = Signal(
+        str, tuple
+    )  # set this option of the question in view to the times of its dragged markers
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class ReportContext:
     """What a part of a report needs to draw itself, and to pass its clicks on."""
 
     palette: Palette  # the colours of the data
-    colours: Colours  # the colours of the theme
+    colours: ThemeColours  # the colours of the theme
     requests: Requests | None = None  # None where nothing can be clicked, as in a PDF
     scope: Scope = EVERYTHING  # of the report
     is_dated: bool = False
@@ -47,11 +49,11 @@ class Setting:
         if not self.requests:
             return
         if isinstance(drill_down, Listed):
-            self.requests.rows.emit(replace(drill_down, scope=self.scope.narrowed(drill_down.scope)))
+            self.requests.show_rows.emit(replace(drill_down, scope=self.scope.narrowed(drill_down.scope)))
         elif isinstance(drill_down, Scope):
-            self.requests.rows.emit(self.scope.narrowed(drill_down))
+            self.requests.show_rows.emit(self.scope.narrowed(drill_down))
 
     def open_page(self, topic: Topic) -> None:
         """Ask for the page of an asset or a mode."""
         if self.requests:
-            self.requests.page.emit(topic)
+            self.requests.open_page.emit(topic)

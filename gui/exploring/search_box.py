@@ -3,8 +3,8 @@
 from PySide6.QtCore import QStringListModel
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
-from engine.log.views.finding_rows import search
 from engine.report.leads import Listed, Topic
+from engine.views.finding_rows import search
 from gui.app.document import Document
 from gui.exploring.requests import Requests
 
@@ -40,9 +40,9 @@ class SearchBox(QLineEdit):
         self.hits = {}
         self.clear()
         if isinstance(hit, Topic):
-            self._requests.page.emit(hit)
+            self._requests.open_page.emit(hit)
         else:
-            self._requests.rows.emit(hit)
+            self._requests.show_rows.emit(hit)
 
     def _on_enter(self) -> None:
         """Open the first hit, unless the user has selected one. The completer opens a selected hit by itself."""

@@ -15,12 +15,12 @@ from engine.importing.reading import Answer
 from engine.importing.updating.memory import MappingMemory
 from engine.jobs import JobRunner
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 from gui.importing.reading_page import ReadingPage, blocking_doubts
 from gui.importing.sheet_page import SheetPage
 from gui.importing.totals_strip import TotalsStrip
 from gui.widgets.basic import button, column, fit_to_screen, label, panel, row, set_role
-from gui.widgets.theme import Colours
+from gui.widgets.theme import ThemeColours
 
 Reread = Callable[[str, Progress], list[Grid]]
 
@@ -35,7 +35,7 @@ class ImportDialog(QDialog):
         parent: QWidget,
         jobs: JobRunner,
         memory: MappingMemory,
-        colours: Colours,
+        colours: ThemeColours,
         choices: Choices,
         reread: Reread | None = None,
     ) -> None:

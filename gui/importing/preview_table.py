@@ -8,12 +8,12 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableView
 
-from engine.importing.header_rows import SHEET_NAME
+from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.mapping import ROLE_LABELS
 from engine.importing.preview import Preview
-from engine.text.names import fold
-from gui.widgets.basic import Choice
-from gui.widgets.theme import Colours
+from engine.text.normalizing import fold_name
+from gui.widgets.basic import ChoiceBox
+from gui.widgets.theme import ThemeColours
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -24,11 +24,11 @@ _MOST_COLUMNS = 300
 class _PreviewModel(QAbstractTableModel):
     """Row 0 is left free for the role lists."""
 
-    def __init__(self, preview: Preview, colours: Colours) -> None:
+    def __init__(self, preview: Preview, colours: ThemeColours) -> None:
         super().__init__()
         self.preview, self._colours = preview, colours
         captions = list(preview.table.columns)[:_MOST_COLUMNS] if preview.table else []
-        self.captions = [caption for caption in captions if caption != SHEET_NAME or len(preview.sheets) > 1]
+        self.captions = [caption for caption in captions if caption != SHEET_NAME_HEADER or len(preview.sheets) > 1]
         self.roles: list[str] = []
         self.unreadable: set[tuple[str, int]] = set()
 
@@ -43,7 +43,7 @@ class _PreviewModel(QAbstractTableModel):
             return None
         if orientation == Qt.Orientation.Horizontal:
             return self.captions[section]
-        return str(self.preview.table.rows[section - 1]) if section else "Use as"
+        return str(self.preview.table.row_numbers[section - 1]) if section else "Use as"
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         row, table = index.row() - 1, self.preview.table
@@ -53,7 +53,7 @@ class _PreviewModel(QAbstractTableModel):
             return self.preview.rows[row][index.column()]
         if role == Role.ForegroundRole and not self.roles[index.column()]:
             return QColor(self._colours.muted)
-        if role == Role.BackgroundRole and (table.sheets[row], int(table.rows[row])) in self.unreadable:
+        if role == Role.BackgroundRole and (table.sheets[row], int(table.row_numbers[row])) in self.unreadable:
             return QColor(self._colours.error)
         return None
 
@@ -61,11 +61,11 @@ class _PreviewModel(QAbstractTableModel):
 class PreviewTable(QTableView):
     role_chosen = Signal(str, str)  # caption, role
 
-    def __init__(self, colours: Colours) -> None:
+    def __init__(self, colours: ThemeColours) -> None:
         super().__init__()
         self._colours = colours
         self._model: _PreviewModel | None = None
-        self.role_lists: dict[str, Choice] = {}
+        self.role_lists: dict[str, ChoiceBox] = {}
         self.setAccessibleName("Preview of the sheet")
         self.setSelectionMode(QTableView.SelectionMode.NoSelection)
         self.setTabKeyNavigation(False)
@@ -81,11 +81,11 @@ class PreviewTable(QTableView):
             self.setModel(model)
             self._add_role_lists(model)
         columns = preview.mapping.columns if preview.mapping else {}
-        role_of = {fold(caption): role for role, captions in columns.items() for caption in captions}
+        role_of = {fold_name(caption): role for role, captions in columns.items() for caption in captions}
         exact = {caption: role for role, captions in columns.items() for caption in captions}
         is_exact = exact.keys() <= set(model.captions)
         model.roles = [
-            exact.get(caption, "") if is_exact else role_of.get(fold(caption), "") for caption in model.captions
+            exact.get(caption, "") if is_exact else role_of.get(fold_name(caption), "") for caption in model.captions
         ]
         for choice, role in zip(self.role_lists.values(), model.roles, strict=True):
             choice.value = role
@@ -102,7 +102,7 @@ class PreviewTable(QTableView):
     def _add_role_lists(self, model: _PreviewModel) -> None:
         self.role_lists, metrics = {}, self.fontMetrics()
         for index, caption in enumerate(model.captions):
-            self.role_lists[caption] = choice = Choice(f"Role of {caption}", {"": "–", **ROLE_LABELS}, 6)
+            self.role_lists[caption] = choice = ChoiceBox(f"Role of {caption}", {"": "–", **ROLE_LABELS}, 6)
             choice.activated.connect(partial(self._report, caption))
             self.setIndexWidget(model.index(0, index), choice)
             widest = max(map(metrics.horizontalAdvance, [caption, *(row[index] for row in model.preview.rows[:20])]))

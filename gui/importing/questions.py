@@ -7,8 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from engine.importing.reading import Doubt
-from engine.report import phrases
-from gui.widgets.basic import button, column, label, no_mnemonic
+from engine.text import phrases
+from gui.widgets.basic import button, column, escape_ampersands, label
 from gui.widgets.flow_layout import FlowLayout
 
 
@@ -35,7 +35,7 @@ class Questions(QWidget):
         for doubt in doubts:
             answers = FlowLayout()
             self.buttons[doubt.role] = [
-                button(no_mnemonic(phrases.shortened(own.label, 52)), partial(self.answered.emit, own), own.label)
+                button(escape_ampersands(phrases.shortened(own.label, 52)), partial(self.answered.emit, own), own.label)
                 for own in doubt.answers
             ]
             for widget in self.buttons[doubt.role]:

@@ -10,7 +10,7 @@ from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
 from engine.importing.mapping import Layout
 from engine.importing.preview import Preview
 from engine.importing.reading import Answer, Doubt
-from engine.report import phrases
+from engine.text import phrases
 from gui.importing.questions import Questions
 from gui.importing.role_list import RoleList
 from gui.importing.sheet_page import DECIMAL_MARKS

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from engine.importing.mapping import COUNTS_BESIDE, LAYOUT_LABELS, ROLE_LABELS, Layout, Mapping, Timing, role_label
 from engine.importing.preview import Preview
-from gui.widgets.basic import Choice, ElidedLabel, label, plain_tip
-from gui.widgets.checklist import CheckList
+from gui.widgets.basic import ChoiceBox, ElidedLabel, label, plain_tooltip
+from gui.widgets.checklist import TickListButton
 from gui.widgets.line_choice import LineChoice
 
 _USUAL = ("start", "asset", "type", "mode", "downtime", "end", "cost", "description", "order")
@@ -37,22 +37,22 @@ class RoleList(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.lists: dict[str, Choice] = {}
-        self._rows: dict[str, tuple[QLabel, Choice, ElidedLabel]] = {}
+        self.lists: dict[str, ChoiceBox] = {}
+        self._rows: dict[str, tuple[QLabel, ChoiceBox, ElidedLabel]] = {}
         self._mapping = Mapping()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(3)
         self._grid.setColumnStretch(1, 3)
         self._grid.setColumnStretch(2, 3)
-        self.fields, self._field_names = CheckList("Other columns to keep as fields"), ElidedLabel()
+        self.fields, self._field_names = TickListButton("Other columns to keep as fields"), ElidedLabel()
         self.fields.changed.connect(lambda: self.fields_chosen.emit(self.fields.ticked))
         for place, widget in enumerate((label("Also kept", wrap=False), self.fields, self._field_names)):
             self._grid.addWidget(widget, len(ROLE_LABELS) + 2, place)
         self._line_name, self.line_choice = label("Lines", wrap=False), LineChoice()
         self._grid.addWidget(self._line_name, len(ROLE_LABELS) + 1, 0)
         self._grid.addWidget(self.line_choice, len(ROLE_LABELS) + 1, 1)
-        self._layout_name, self.layout_choice = label(wrap=False), Choice("Layout", LAYOUT_LABELS, 12)
+        self._layout_name, self.layout_choice = label(wrap=False), ChoiceBox("Layout", LAYOUT_LABELS, 12)
         self._grid.addWidget(self._layout_name, 0, 0)
         self._grid.addWidget(self.layout_choice, 0, 1)
 
@@ -63,7 +63,7 @@ class RoleList(QWidget):
             if not preview.table
             else list(preview.table.columns)
             if len(preview.sheets) > 1
-            else preview.table.captions
+            else preview.table.headers
         )
         doubted = {doubt.role for doubt in preview.imported.source.doubts} if preview.imported else set()
         is_dated = bool(mapping.captions("start"))
@@ -86,7 +86,7 @@ class RoleList(QWidget):
             choices: dict[object, str] = {own: " + ".join(own), (): "–"} if own else {(): "–"}
             choice.set_choices(choices | {(c,): c for c in captions} | {_SEVERAL: "Several columns…"})
             choice.value = own
-            choice.setToolTip(plain_tip(" + ".join(own)))
+            choice.setToolTip(plain_tooltip(" + ".join(own)))
             name.setText(role_label(role, mapping) + "  ?" * (role in doubted))
             sample.show_text(preview.samples.get(role) or _meaning_of_none(role, mapping))
         no_lines = {caption for role in _NEVER_A_LINE for caption in mapping.captions(role)}
@@ -98,8 +98,8 @@ class RoleList(QWidget):
         self.fields.set_names(captions, mapping.fields)
         self._field_names.show_text(", ".join(mapping.fields) or "Columns to filter by, such as the line or the shift")
 
-    def _add_row(self, role: str) -> tuple[QLabel, Choice, ElidedLabel]:
-        self.lists[role] = choice = Choice(f"Column for {ROLE_LABELS[role]}", characters=12)
+    def _add_row(self, role: str) -> tuple[QLabel, ChoiceBox, ElidedLabel]:
+        self.lists[role] = choice = ChoiceBox(f"Column for {ROLE_LABELS[role]}", characters=12)
         choice.activated.connect(partial(self._report, role))
         self._rows[role] = widgets = (label(wrap=False), choice, ElidedLabel())
         return widgets

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QWidget
 from engine.importing.preview import Preview, column_values
 from engine.jobs import JobRunner
 from engine.log.scope import BLANK
-from engine.report import phrases
-from engine.text.names import fold
-from gui.widgets.basic import Choice, label, row
-from gui.widgets.checklist import CheckList
+from engine.text import phrases
+from engine.text.normalizing import fold_name
+from gui.widgets.basic import ChoiceBox, label, row
+from gui.widgets.checklist import TickListButton
 
 
 class RowFilter(QWidget):
@@ -19,8 +19,8 @@ class RowFilter(QWidget):
         super().__init__()
         self._jobs = jobs
         self._preview: Preview | None = None
-        self.column = Choice("Column to filter on", characters=16)
-        self.values = CheckList("Values to keep", "Keep: ")
+        self.column = ChoiceBox("Column to filter on", characters=16)
+        self.values = TickListButton("Values to keep", "Keep: ")
         self._filters = label(role="muted")
         self.column.activated.connect(self.list_values)
         self.values.changed.connect(self._report)
@@ -45,11 +45,11 @@ class RowFilter(QWidget):
         self.values.setEnabled(False)
         if not (caption and preview and preview.table and preview.mapping):
             return
-        table, excluded = preview.table, {fold(value) for value in preview.mapping.excluded.get(caption, ())}
+        table, excluded = preview.table, {fold_name(value) for value in preview.mapping.excluded.get(caption, ())}
 
         def show(values: list[tuple[str, int]]) -> None:
             labels = {value: f"{value or BLANK}  ({rows:,})" for value, rows in values}
-            self.values.set_names(list(labels), (value for value in labels if fold(value) not in excluded), labels)
+            self.values.set_names(list(labels), (value for value in labels if fold_name(value) not in excluded), labels)
             self.values.setEnabled(True)
 
         self._jobs.start(lambda _: column_values(table, caption), lane="import filter").succeeded.connect(show)

@@ -15,9 +15,9 @@ from engine.jobs import JobRunner
 from engine.log.dataset import AGE_UNITS
 from gui.importing.preview_table import PreviewTable
 from gui.importing.row_filter import RowFilter
-from gui.widgets.basic import Choice, column, label
-from gui.widgets.checklist import CheckList
-from gui.widgets.theme import Colours
+from gui.widgets.basic import ChoiceBox, column, label
+from gui.widgets.checklist import TickListButton
+from gui.widgets.theme import ThemeColours
 
 _AUTOMATIC = {"": "Automatic"}
 DECIMAL_MARKS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
@@ -48,17 +48,17 @@ class SheetPage(QWidget):
     sheets_chosen = Signal(tuple)
     setting_chosen = Signal(str, object, str)  # the field, its value, and what that settles
 
-    def __init__(self, jobs: JobRunner, colours: Colours, can_reread: bool) -> None:
+    def __init__(self, jobs: JobRunner, colours: ThemeColours, can_reread: bool) -> None:
         super().__init__()
         self._grids: dict[str, Grid] = {}
         self._can_reread = can_reread
-        self.sheets = CheckList("Sheets")
+        self.sheets = TickListButton("Sheets")
         self.header_row = QSpinBox(maximum=10_000)
         self.header_row.setSpecialValueText("None")
         self.header_row.setKeyboardTracking(False)
-        self.layout_choice = Choice("Layout", LAYOUT_LABELS, 9)
-        self.encoding = Choice("Encoding", _AUTOMATIC | ENCODINGS, 9)
-        self.settings = {name: Choice(caption, values, 9) for name, (caption, values, _) in _SETTINGS.items()}
+        self.layout_choice = ChoiceBox("Layout", LAYOUT_LABELS, 9)
+        self.encoding = ChoiceBox("Encoding", _AUTOMATIC | ENCODINGS, 9)
+        self.settings = {name: ChoiceBox(caption, values, 9) for name, (caption, values, _) in _SETTINGS.items()}
         self.hint = label("Columns with the same role are joined, or added up.", "muted")
         self.table, self.filter = PreviewTable(colours), RowFilter(jobs)
         self.setLayout(column(self._settings_grid(), self.hint, self.table, self.filter, margin=8))

@@ -19,7 +19,7 @@ from engine.importing.importer import ImportHints, import_files, read_files
 from engine.importing.mapping import Mapping, load_mapping, save_mapping
 from engine.importing.preview import Choices
 from engine.importing.source import Imported
-from engine.importing.updating.edits import reread
+from engine.importing.updating.edits import reread_with_edits
 from engine.importing.updating.memory import MappingMemory
 from engine.importing.updating.newer_export import Update, update_from
 from engine.jobs import Work
@@ -108,7 +108,7 @@ class Sources(QObject):
         state = self._document.state
         if state.source and (
             path := path
-            or prompts.choose_target(self._window, "Save the mapping", f"{state.home.name} mapping.json", "Mapping")
+            or prompts.choose_save_path(self._window, "Save the mapping", f"{state.home.name} mapping.json", "Mapping")
         ):
             mapping = state.source.mapping
             self._read(lambda _: save_mapping(mapping, path), lambda _: self._document.message.emit(f"Saved {path}"))
@@ -153,7 +153,7 @@ class Sources(QObject):
 
         def refuse(error: Exception) -> None:
             if not isinstance(error, DateOrderError):
-                prompts.tell(self._window, error)
+                prompts.show_message(self._window, error)
             elif answer := prompts.ask(self._window, str(error), *DATE_ORDERS.values()):
                 self._import_asset_list(paths, next(order for order, text in DATE_ORDERS.items() if text == answer))
 
@@ -165,7 +165,7 @@ class Sources(QObject):
     def _read(self, work: Work, then: Callable[[Any], object]) -> None:
         job = self._document.jobs.start(work, "Reading", "read")
         job.succeeded.connect(then)
-        job.refused.connect(lambda error: prompts.tell(self._window, error))
+        job.refused.connect(lambda error: prompts.show_message(self._window, error))
 
     def _show_dialog(self, choices: Choices, take: Callable[[Imported], None], read: Reread | None = None) -> None:
         dialog = ImportDialog(self._window, self._document.jobs, self._memory, self._theme.colours, choices, read)
@@ -194,7 +194,7 @@ class Sources(QObject):
                 document.edit(change, dataset=read, source=replace(result.source, mapping=mapping))
 
         if source:
-            self._read(lambda progress: reread(dataset, source, newer, progress), show)
+            self._read(lambda progress: reread_with_edits(dataset, source, newer, progress), show)
 
     def _remember_mapping(self) -> None:
         """After an import, and whenever the reading or the mode rules change."""

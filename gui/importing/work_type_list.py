@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from engine.importing.guessing.questions.rows import WorkType
+from engine.importing.guessing.questions.unsure_types import WorkType
 from engine.importing.mapping import WORK_TYPE_LABELS
-from engine.report import phrases
-from gui.widgets.basic import Choice, ElidedLabel, button, column, label, panel, plain_tip
+from engine.text import phrases
+from gui.widgets.basic import ChoiceBox, ElidedLabel, button, column, label, panel, plain_tooltip
 
 _AT_FIRST = 12
 _OF_LIVES = {"failure": "Failed", "running": "Still running", "preventive": "Taken out unfailed"}
@@ -26,7 +26,7 @@ class WorkTypeList(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.lists: dict[str, Choice] = {}
+        self.lists: dict[str, ChoiceBox] = {}
         self._notes: dict[str, tuple[QLabel, ElidedLabel]] = {}
         self._types: Sequence[WorkType] = ()
         self._shown, self._of_lives = _AT_FIRST, False
@@ -62,12 +62,12 @@ class WorkTypeList(QWidget):
         grid.setHorizontalSpacing(16)  # or the code 1 and its 11 rows read as one number
         grid.setColumnStretch(3, 1)
         for line, each in enumerate(types):
-            self.lists[each.value] = choice = Choice(f"Meaning of {each.value}", WORK_TYPE_LABELS, 7)
+            self.lists[each.value] = choice = ChoiceBox(f"Meaning of {each.value}", WORK_TYPE_LABELS, 7)
             choice.activated.connect(partial(self._report, each.value))
             name = label(
                 self.fontMetrics().elidedText(each.value or "(blank)", Qt.TextElideMode.ElideRight, 170), wrap=False
             )
-            name.setToolTip(plain_tip(each.value))
+            name.setToolTip(plain_tooltip(each.value))
             self._notes[each.value] = rows, descriptions = label(wrap=False), ElidedLabel()
             for place, widget in enumerate((name, rows, choice, descriptions)):
                 grid.addWidget(widget, line, place)

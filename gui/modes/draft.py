@@ -10,7 +10,7 @@ from engine.importing.failure_texts import failure_texts_of
 from engine.jobs import Job
 from engine.modes.labelling import FailureTexts
 from engine.modes.learning.examples import with_fresh_examples
-from engine.modes.proposal import Basis
+from engine.modes.proposal import ModeBasis
 from engine.modes.proposing import propose_modes
 from engine.modes.review import ModeReview, make_review
 from engine.modes.rules import ModeRules
@@ -58,7 +58,7 @@ class RulesDraft(QObject):
             self._set_rules(rules)
             self._start_job(partial(_learn_and_review, self._get_failures, rules))
 
-    def propose(self, rules: ModeRules, basis: Basis | None, max_modes: int) -> None:
+    def propose(self, rules: ModeRules, basis: ModeBasis | None, max_modes: int) -> None:
         """Start proposing modes for these rules. The draft changes only when the proposal arrives."""
         self.undo_stack.append(self.rules)
         self._start_job(partial(_propose_and_review, self._get_failures, rules, basis, max_modes))
@@ -112,7 +112,7 @@ def _review(get_failures: _GetFailures, rules: ModeRules, progress: Progress) ->
 
 
 def _propose_and_review(
-    get_failures: _GetFailures, rules: ModeRules, basis: Basis | None, max_modes: int, progress: Progress
+    get_failures: _GetFailures, rules: ModeRules, basis: ModeBasis | None, max_modes: int, progress: Progress
 ) -> ModeReview:
     proposed = propose_modes(get_failures(), rules, basis, max_modes, progress.part(0, 0.6))
     return make_review(get_failures(), proposed, progress.part(0.6, 1))

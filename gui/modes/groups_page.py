@@ -6,13 +6,13 @@ from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit, QWidget
 
-from engine.modes.proposal import SUGGESTED_SOURCES, UNMATCHED, LabelSource, ModeLabel
+from engine.modes.proposal import SUGGESTED_SOURCES, UNMATCHED_MODE, LabelSource, ModeLabel
 from engine.modes.review import ModeReview, RowGroup, guessed_mode
-from engine.report import phrases
-from engine.text.normalizing import fold
+from engine.text import phrases
+from engine.text.normalizing import fold_name
 from gui.modes.draft import RulesDraft
 from gui.modes.tables import ItemColumn, ItemTable
-from gui.widgets.basic import ElidedLabel, button, column, no_mnemonic, row
+from gui.widgets.basic import ElidedLabel, button, column, escape_ampersands, row
 
 _SOURCE_NAMES = {
     LabelSource.LOG: "the log",
@@ -106,14 +106,14 @@ class GroupsPage(QWidget):
 
     def _known_spelling(self, mode: str) -> str:
         """Return the name of the existing mode that is spelled alike, or else the mode as it was typed."""
-        return next((name for name in self._mode_names.stringList() if fold(name) == fold(mode)), mode)
+        return next((name for name in self._mode_names.stringList() if fold_name(name) == fold_name(mode)), mode)
 
     def _handle_key_in_table(self, event: QKeyEvent) -> bool:
         """Return whether the key was used. Enter accepts, a digit picks a mode, and a letter starts a name."""
         if event.key() in _ENTER_KEYS:
             self.accept_group()
         elif event.text() == _OTHER_KEY:
-            self.assign_mode(UNMATCHED)
+            self.assign_mode(UNMATCHED_MODE)
         elif event.text().isdecimal():
             self.assign_mode(self._mode_of_key.get(event.text(), ""))
         elif event.text().isalpha():
@@ -158,18 +158,18 @@ class GroupsPage(QWidget):
         if old_group and new_group and old_group.title == new_group.title:
             self.description_table.select_items(selected_cases)
             self.description_table.verticalScrollBar().setValue(description_scroll)
-        self._offer_modes([group.title for group in review.mode_groups if group.title != UNMATCHED])
+        self._offer_modes([group.title for group in review.mode_groups if group.title != UNMATCHED_MODE])
 
     def _offer_modes(self, modes: list[str]) -> None:
         """Offer the modes in the mode box and on the digit keys. A mode keeps its key as long as the mode exists."""
-        self._mode_names.setStringList([*modes, UNMATCHED])
+        self._mode_names.setStringList([*modes, UNMATCHED_MODE])
         mode_of_key = {key: mode for key, mode in self._mode_of_key.items() if mode in modes}
         free_keys = [key for key in _MODE_KEYS if key not in mode_of_key]
         modes_without_key = [mode for mode in modes if mode not in mode_of_key.values()]
         mode_of_key.update(zip(free_keys, modes_without_key, strict=False))
         self._mode_of_key = dict(sorted(mode_of_key.items()))
 
-        legend = [f"{key} {mode}" for key, mode in [(_OTHER_KEY, UNMATCHED), *self._mode_of_key.items()]]
+        legend = [f"{key} {mode}" for key, mode in [(_OTHER_KEY, UNMATCHED_MODE), *self._mode_of_key.items()]]
         self._key_legend.show_text("Keys:  " + "  ·  ".join(legend))
 
     def _show_descriptions(self) -> None:
@@ -197,7 +197,7 @@ class GroupsPage(QWidget):
             selected_count = len(self.description_table.selected_items)
             which = f"the {selected_count:,} selected" if selected_count else "all"
             text = f"Accept {which} as {phrases.shortened(mode, _MAX_MODE_LENGTH_ON_BUTTON)} (Enter)"
-        self.accept_button.setText(no_mnemonic(text))
+        self.accept_button.setText(escape_ampersands(text))
         self.accept_button.setEnabled(bool(mode))
 
 
@@ -222,7 +222,7 @@ def _row_to_select(groups: list[RowGroup], old_group: RowGroup | None, old_row: 
 
 def _describe_source(label: ModeLabel) -> str:
     """Return where a label comes from, such as 'vocabulary: leaking' or 'unsure: 55% Leak'."""
-    is_used = label.is_sure and label.mode != UNMATCHED
+    is_used = label.is_sure and label.mode != UNMATCHED_MODE
     if label.source in SUGGESTED_SOURCES and not is_used:
         return f"unsure: {phrases.percent(label.confidence)} {label.mode}" if guessed_mode(label) else "unsure"
     detail = phrases.percent(label.confidence) if label.source == LabelSource.LEARNED else label.evidence

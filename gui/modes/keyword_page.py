@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QListWidget, QVBoxLayout, QWidget
 
-from engine.modes.counts import ModeCounts
 from engine.modes.rules import KeywordRule
+from engine.views.mode_counts import ModeCounts
 from gui.modes.draft import RulesDraft
 from gui.modes.tables import TypingTable
 from gui.widgets.basic import STRETCH, button, column, label, panel, plain_list, row

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from engine.modes.counts import ModeCounts
-from engine.text.normalizing import fold
+from engine.text.normalizing import fold_name
+from engine.views.mode_counts import ModeCounts
 from gui.modes.draft import RulesDraft
 from gui.modes.tables import TypingTable
 from gui.widgets.basic import STRETCH, button, column, label, row
@@ -36,8 +36,8 @@ class NamesPage(QWidget):
 
     def show_counts(self, counts: ModeCounts) -> None:
         """List the log's modes with their new names and their rows."""
-        new_names = {fold(old): new for old, new in self._draft.rules.renames}
-        rows = [(mode, new_names.get(fold(mode), mode), f"{count:,}") for mode, count in counts.logged_modes]
+        new_names = {fold_name(old): new for old, new in self._draft.rules.renames}
+        rows = [(mode, new_names.get(fold_name(mode), mode), f"{count:,}") for mode, count in counts.logged_modes]
         self.table.show_rows(rows)
 
     def _read_table(self) -> None:
@@ -47,7 +47,7 @@ class NamesPage(QWidget):
             (self.table.cell_text(index, _OLD_NAME_COLUMN), self.table.cell_text(index, _NEW_NAME_COLUMN))
             for index in range(self.table.rowCount())
         ]
-        listed_keys = {fold(old) for old, _ in listed}
-        kept = [(old, new) for old, new in rules.renames if fold(old) not in listed_keys]
+        listed_keys = {fold_name(old) for old, _ in listed}
+        kept = [(old, new) for old, new in rules.renames if fold_name(old) not in listed_keys]
         typed = [(old, new) for old, new in listed if old != new]
         self._draft.change_rules(replace(rules, renames=(*kept, *typed)))

@@ -4,20 +4,20 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QHBoxLayout, QInputDialog, QSpinBox, QStackedWidget
 
-from engine.modes.proposal import UNMATCHED, Basis
+from engine.modes.proposal import UNMATCHED_MODE, ModeBasis
 from engine.modes.proposing import DEFAULT_MAX_MODES
 from engine.modes.review import ModeReview, RowGroup
-from engine.report import phrases
+from engine.text import phrases
 from gui.modes.draft import RulesDraft
 from gui.modes.groups_page import GroupsPage, size_columns
 from gui.modes.tables import ItemColumn
-from gui.widgets.basic import STRETCH, Choice, button, column, label, panel, row
+from gui.widgets.basic import STRETCH, ChoiceBox, button, column, label, panel, row
 
 _BASIS_CHOICES = {
-    Basis.PROBLEM: "what went wrong",
-    Basis.PART: "which part",
-    Basis.BOTH: "part and problem",
-    Basis.LOG: "the modes it has",
+    ModeBasis.PROBLEM: "what went wrong",
+    ModeBasis.PART: "which part",
+    ModeBasis.BOTH: "part and problem",
+    ModeBasis.LOG: "the modes it has",
 }
 # Which rows get a suggestion.
 _ROW_CHOICES = {"blank": "rows without a mode", "vague": "those, Other and Unknown", "all": "all rows"}
@@ -32,8 +32,8 @@ class ProposalPage(GroupsPage):
 
     def __init__(self, draft: RulesDraft) -> None:
         super().__init__(draft)
-        self.basis_choice = Choice("Modes by", _BASIS_CHOICES, 14)
-        self.rows_choice = Choice("For", _ROW_CHOICES, 19)
+        self.basis_choice = ChoiceBox("Modes by", _BASIS_CHOICES, 14)
+        self.rows_choice = ChoiceBox("For", _ROW_CHOICES, 19)
         self.max_modes_box = self._make_max_modes_box()
         self.propose_button = button("Propose modes", self.propose, role="primary")
         self.rename_button = button("Rename…", self._ask_for_name, "Two modes with one name become one")
@@ -110,7 +110,7 @@ class ProposalPage(GroupsPage):
             proposal = replace(rules.proposal, fills_catch_alls=self.rows_choice.value == "vague")
             rules = replace(rules, proposal=proposal)
         basis = self.basis_choice.value
-        if rules.override and basis == Basis.LOG:
+        if rules.override and basis == ModeBasis.LOG:
             basis = None  # every row gets a new mode, so none of the log's modes is left to learn
         self._draft.propose(rules, basis, self.max_modes_box.value())
 
@@ -133,7 +133,7 @@ class ProposalPage(GroupsPage):
         """Return whether the current mode comes from descriptions. The log's own modes are renamed on another page."""
         group = self.group_table.current_item
         review = self._draft.review
-        return bool(group and review and group.title != UNMATCHED and not review.is_logged(group))
+        return bool(group and review and group.title != UNMATCHED_MODE and not review.is_logged(group))
 
     def _update_controls(self) -> None:
         rules = self._draft.rules
@@ -149,4 +149,4 @@ class ProposalPage(GroupsPage):
             self.rows_choice.value = "all"
         else:
             self.rows_choice.value = "vague" if rules.proposal.fills_catch_alls else "blank"
-        self.max_modes_box.setEnabled(rules.proposal.basis != Basis.LOG)
+        self.max_modes_box.setEnabled(rules.proposal.basis != ModeBasis.LOG)

@@ -14,7 +14,7 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QHeaderView, QTableView, QTableWidget, QTableWidgetItem
 
-from gui.widgets.basic import plain_tip, selected_spans
+from gui.widgets.basic import plain_tooltip, selected_ranges
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -48,7 +48,7 @@ class _ItemModel(QAbstractTableModel):
         if role == Qt.ItemDataRole.DisplayRole:
             return " ".join(self._text(index).split())
         if role == Qt.ItemDataRole.ToolTipRole:
-            return plain_tip(self._text(index))
+            return plain_tooltip(self._text(index))
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return self._alignment(index.column())
         return None
@@ -100,7 +100,7 @@ class ItemTable(QTableView):
     @property
     def selected_items(self) -> list[Any]:
         """The items of the selected rows."""
-        return [item for span in selected_spans(self) for item in self.items[span.top() : span.bottom() + 1]]
+        return [item for span in selected_ranges(self) for item in self.items[span.top() : span.bottom() + 1]]
 
     def select_items(self, items: Collection[Any]) -> None:
         """Add the rows of these items to the selection."""

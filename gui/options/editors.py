@@ -13,8 +13,8 @@ from engine.importing.cells.dates import read_date
 from engine.importing.cells.typed import value_text
 from engine.importing.cells.values import CellError, read_number
 from engine.options import Kind, Option
-from gui.widgets.basic import Choice, label, panel, plain_tip, set_role, user_conventions
-from gui.widgets.checklist import CheckList
+from gui.widgets.basic import ChoiceBox, label, locale_conventions, panel, plain_tooltip, set_role
+from gui.widgets.checklist import TickListButton
 
 _MOST_MODES_WITH_FIELDS = 30
 
@@ -57,12 +57,12 @@ class TextEditor(Editor):
         if not text:
             return None
         if self._option.kind in (Kind.NUMBERS, Kind.TIMES):
-            separator = ";" if ";" in text else r",\s" if user_conventions().decimal_mark == "," else ","
+            separator = ";" if ";" in text else r",\s" if locale_conventions().decimal_mark == "," else ","
             return [self._read(part.strip()) for part in re.split(separator, text) if part.strip()]
         return text if self._option.kind is Kind.PER_MODE else self._read(text)
 
     def _read(self, text: str) -> float | str:
-        conventions = user_conventions()
+        conventions = locale_conventions()
         try:
             return read_number(text.removesuffix("%"), conventions.decimal_mark) / (100 if text.endswith("%") else 1)
         except CellError:
@@ -75,7 +75,7 @@ class TextEditor(Editor):
     def _shown(self, value: Any) -> str:
         if isinstance(value, list | tuple):
             return "; ".join("=".join(item) if isinstance(item, list | tuple) else self._shown(item) for item in value)
-        return value if isinstance(value, str) else value_text(value, False, user_conventions())
+        return value if isinstance(value, str) else value_text(value, False, locale_conventions())
 
     def _check(self) -> None:
         try:
@@ -84,7 +84,7 @@ class TextEditor(Editor):
         except InputError as error:
             problem = str(error)
         set_role(self._line, "error" if problem else "")
-        self._line.setToolTip(plain_tip(problem or self._option.help))
+        self._line.setToolTip(plain_tooltip(problem or self._option.help))
 
 
 class ChoiceEditor(Editor):
@@ -92,7 +92,7 @@ class ChoiceEditor(Editor):
         super().__init__()
         self._default = default
         blank = {} if default in choices else {default: option.blank or "Automatic"}
-        self.widget = self._choice = Choice(
+        self.widget = self._choice = ChoiceBox(
             option.label, blank | choices, min(max(map(len, (blank | choices).values())), 14)
         )
         self._choice.value = default if value is None else value
@@ -117,7 +117,7 @@ class FlagEditor(Editor):
 class NamesEditor(Editor):
     def __init__(self, option: Option, value: Any, names: Sequence[str]) -> None:
         super().__init__()
-        self.widget = self._list = CheckList(option.label, none_text=option.blank or "none")
+        self.widget = self._list = TickListButton(option.label, none_text=option.blank or "none")
         chosen = option.read(value)
         self._list.set_names(list(dict.fromkeys([*names, *chosen])), chosen)
         self._list.changed.connect(self.changed)
@@ -142,11 +142,11 @@ class PerModeEditor(Editor):
         form, given = QFormLayout(), dict(option.read(value))
         form.setContentsMargins(10, 0, 0, 0)
         form.setVerticalSpacing(3)
-        self._fields: dict[str, Choice | QLineEdit] = {}
+        self._fields: dict[str, ChoiceBox | QLineEdit] = {}
         for mode in dict.fromkeys([*modes, *given]):
-            box: Choice | QLineEdit
+            box: ChoiceBox | QLineEdit
             if option.choices:
-                box = Choice(mode, {"": "–", **option.choices}, 6)
+                box = ChoiceBox(mode, {"": "–", **option.choices}, 6)
                 box.value = given.get(mode, "")
                 box.currentIndexChanged.connect(self.changed)
             else:
@@ -159,7 +159,7 @@ class PerModeEditor(Editor):
 
     def value(self) -> Any:
         texts = {
-            mode: own.value if isinstance(own, Choice) else own.text().strip() for mode, own in self._fields.items()
+            mode: own.value if isinstance(own, ChoiceBox) else own.text().strip() for mode, own in self._fields.items()
         }
         return [[mode, text] for mode, text in texts.items() if text] or None
 
@@ -188,5 +188,5 @@ def make_editor(option: Option, default: Any, value: Any, offer: Offer) -> Edito
         case _:
             editor = TextEditor(option, default, value)
     editor.widget.setAccessibleName(option.label)
-    editor.widget.setToolTip(plain_tip(option.help))
+    editor.widget.setToolTip(plain_tooltip(option.help))
     return editor

@@ -7,7 +7,7 @@ from engine.options import Kind
 from gui.app.document import Document
 from gui.exploring.requests import Requests
 from gui.options.form import Form
-from gui.widgets.basic import STRETCH, button, clear, column, label, panel, plain_tip, row
+from gui.widgets.basic import STRETCH, button, clear_layout, column, label, panel, plain_tooltip, row
 
 _WIDTH, _NUMBER_WIDTH = 250, 88
 _SHORT = (Kind.INTEGER, Kind.NUMBER, Kind.FLAG)
@@ -24,7 +24,7 @@ class ModelPanel(QFrame):
         self._shows_advanced = False
         self.run_button = button("&Run", self.form.entered.emit, "Answer this question (Ctrl+R)", "primary")
         reset = button("Reset", self.form.reset, "Put the options back to their defaults", "link")
-        explain = button("Help", requests.help.emit, "What it answers, and how to read it (F1)", "link")
+        explain = button("Help", requests.show_help.emit, "What it answers, and how to read it (F1)", "link")
         title, method = label(question.question, "heading"), label(f"Method: {question.method}", "muted")
         self.setLayout(column(title, method, self._area, row(self.run_button, STRETCH, reset, explain), margin=10))
         self.form.rebuilt.connect(self._lay_out)
@@ -71,7 +71,7 @@ class OptionsBar(QWidget):
         self.form.follow()
 
     def _lay_out(self) -> None:
-        clear(self._editors)
+        clear_layout(self._editors)
         for name, editor in self.form.editors.items():
             if not self.form.options[name].advanced:
                 if self.form.options[name].kind in _SHORT:
@@ -83,7 +83,7 @@ class OptionsBar(QWidget):
 
 def _caption(form: Form, name: str, wrap: bool = True) -> QWidget:
     caption = label(form.caption(name), wrap=wrap)
-    caption.setToolTip(plain_tip(form.options[name].help))
+    caption.setToolTip(plain_tooltip(form.options[name].help))
     return caption
 
 

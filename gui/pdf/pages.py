@@ -6,10 +6,10 @@ from datetime import date
 from html import escape
 
 from engine import __version__
-from engine.report import phrases
 from engine.report.plots import Chart, by_slot, told_apart
 from engine.report.report import Column, Finding, Format, Report, Table
 from engine.report.story import StoryKind
+from engine.text import phrases
 from gui.widgets.theme import LIGHT
 
 PAGE_WIDTH = 740
@@ -45,7 +45,7 @@ Provenance = Sequence[tuple[str, str]]  # labelled texts on where the data came 
 
 
 @dataclass
-class Pages:
+class PdfContent:
     """What a PDF holds, before its charts are drawn."""
 
     title: str
@@ -65,12 +65,12 @@ def picture_name(chart_index: int) -> str:
     return f"chart{chart_index}"
 
 
-def review_pages(reports: Sequence[Report], plant: str, provenance: Provenance) -> Pages:
+def review_pages(reports: Sequence[Report], plant: str, provenance: Provenance) -> PdfContent:
     """Return the monthly review, with a page for each report. The first report is the summary.
 
     The review ends with how the log was read, which also lists the data issues and the warnings.
     """
-    content = Pages(f"{plant}: reliability review", shrinks_to_fit=True)
+    content = PdfContent(f"{plant}: reliability review", shrinks_to_fit=True)
     summary = reports[0]
     for report in reports:
         is_summary = report is summary
@@ -88,9 +88,9 @@ def review_pages(reports: Sequence[Report], plant: str, provenance: Provenance) 
     return content
 
 
-def result_pages(report: Report, provenance: Provenance) -> Pages:
+def result_pages(report: Report, provenance: Provenance) -> PdfContent:
     """Return one report in full, on as many pages as it needs."""
-    content = Pages(report.question, shrinks_to_fit=False)
+    content = PdfContent(report.question, shrinks_to_fit=False)
     parts = [
         _heading_html(report, report.question),
         _findings_html(content, report.findings),
@@ -103,7 +103,7 @@ def result_pages(report: Report, provenance: Provenance) -> Pages:
     return content
 
 
-def _review_body_html(content: Pages, report: Report, is_summary: bool) -> str:
+def _review_body_html(content: PdfContent, report: Report, is_summary: bool) -> str:
     """Return one page of the review, without its heading. Only the summary has its charts above its findings."""
     findings = [finding for finding in report.findings if not (finding.story and finding.story.kind.is_about_the_log)]
     if any(finding.story and finding.story.kind is StoryKind.ACTION for finding in findings):
@@ -144,7 +144,7 @@ def _tiles_html(report: Report) -> str:
     return f"<table width='100%' cellspacing='5' cellpadding='7'>{''.join(_in_rows(cells, per_row))}</table>"
 
 
-def _charts_html(content: Pages, charts: Sequence[Chart], height: int) -> str:
+def _charts_html(content: PdfContent, charts: Sequence[Chart], height: int) -> str:
     """Return the charts in pairs, each with its title and its note. A single chart takes the whole width."""
     width = _HALF_CHART_WIDTH if len(charts) > 1 else _FULL_CHART_WIDTH
     cells = []
@@ -163,11 +163,11 @@ def _in_rows(cells: Sequence[str], per_row: int) -> list[str]:
     return [f"<tr>{''.join(cells[start : start + per_row])}</tr>" for start in range(0, len(cells), per_row)]
 
 
-def _findings_html(content: Pages, findings: Sequence[Finding]) -> str:
+def _findings_html(content: PdfContent, findings: Sequence[Finding]) -> str:
     return "".join(_finding_html(content, finding) for finding in findings)
 
 
-def _finding_html(content: Pages, finding: Finding) -> str:
+def _finding_html(content: PdfContent, finding: Finding) -> str:
     """Return a finding as a paragraph, or a story as a card with a coloured edge and a small plot."""
     story = finding.story
     if not story:

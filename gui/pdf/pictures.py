@@ -7,8 +7,8 @@ from PySide6.QtGui import QImage
 
 from engine.report.palette import Palette
 from engine.report.plots import Plot
-from gui.exploring.requests import Setting
-from gui.pdf.pages import Pages
+from gui.exploring.requests import ReportContext
+from gui.pdf.pages import PdfContent
 from gui.plots.ranking_plot import ranking_picture
 from gui.widgets.theme import LIGHT
 
@@ -16,14 +16,14 @@ _PIXEL_RATIO = 2.5  # pixels of a picture for each pixel of the page, so that it
 _SMALL_CHART_HEIGHT = 150  # pixels: a lower chart, such as that of a story, has no legend
 
 
-def draw_pictures(content: Pages, modes: tuple[str, ...]) -> Iterator[QImage]:
+def draw_pictures(content: PdfContent, modes: tuple[str, ...]) -> Iterator[QImage]:
     """Yield a picture of each chart. `modes` are the log's failure modes, which keep their usual colours.
 
     Only the window's thread can draw widgets. So the caller takes one picture in each turn of the event loop.
     """
     from gui.plots.report_plot import ReportPlot
 
-    setting = Setting(Palette(modes, LIGHT.text), LIGHT)
+    setting = ReportContext(Palette(modes, LIGHT.text), LIGHT)
     canvas = ReportPlot()
     canvas.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     canvas.show()

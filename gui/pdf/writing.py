@@ -7,15 +7,15 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import QColor, QFont, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 
-from engine.files import replacing
 from engine.progress import Progress
-from gui.pdf.pages import PAGE_WIDTH, Pages, picture_name
+from engine.safe_writing import replacing
+from gui.pdf.pages import PAGE_WIDTH, PdfContent, picture_name
 from gui.widgets.theme import LIGHT
 
 _FOOTER_HEIGHT = 22  # pixels
 
 
-def write_pdf(path: Path, content: Pages, pictures: Sequence[QImage], progress: Progress) -> None:
+def write_pdf(path: Path, content: PdfContent, pictures: Sequence[QImage], progress: Progress) -> None:
     """Write the PDF, given a picture for each of its charts. If that fails or is cancelled, an older file stays."""
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)

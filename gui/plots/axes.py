@@ -13,10 +13,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics
 
-from engine.export.scales import PAPER_TICKS, PAPERS, placed
+from engine.export.scales import PROBABILITY_SCALES, PROBABILITY_TICKS, axis_positions
 from engine.log.clock import from_days, to_days
-from engine.report import phrases
 from engine.report.plots import Axis, Scale
+from engine.text import phrases
 
 Ticks = list[tuple[float, str]]  # the position and the label of each
 
@@ -96,7 +96,7 @@ class ScaleAxis(pg.AxisItem):
             return _date_ticks(max(low, _FIRST_DAY), min(high, _LAST_DAY), max_ticks, self.min_tick_days)
         if scale is Scale.LOG:
             return _log_ticks(max(low, -_MAX_EXPONENT), min(high, _MAX_EXPONENT), max_ticks)
-        if scale in PAPERS:
+        if scale in PROBABILITY_SCALES:
             return _probability_ticks(scale, low, high, max_ticks * 1.7)  # uneven ticks may stand closer
         return _linear_ticks(low, high, max_ticks, as_percent=scale is Scale.PERCENT)
 
@@ -130,7 +130,7 @@ def format_value(value: float, axis: Axis) -> str:
         return axis.categories[round(value)]
     if axis.scale is Scale.DATE:
         return phrases.day(from_days(value))
-    if axis.scale in (Scale.PERCENT, *PAPERS):
+    if axis.scale in (Scale.PERCENT, *PROBABILITY_SCALES):
         return f"{phrases.number(100 * value)}%"
     return phrases.number(value, 4)
 
@@ -175,7 +175,7 @@ def _probability_ticks(scale: Scale, low: float, high: float, max_ticks: float) 
     """Return the ticks of probability paper. They are tried in order of importance, and kept if there is room."""
     min_distance = (high - low) / max_ticks
     ticks: Ticks = []
-    for probability, position in zip(PAPER_TICKS, placed(PAPER_TICKS, scale).tolist(), strict=True):
+    for probability, position in zip(PROBABILITY_TICKS, axis_positions(PROBABILITY_TICKS, scale).tolist(), strict=True):
         has_room = all(abs(position - taken) > min_distance for taken, _ in ticks)
         if low <= position <= high and has_room:
             ticks.append((position, f"{100 * probability:g}%"))

@@ -17,8 +17,8 @@ from engine.report.plots import SHADE_LABEL, Axis, Shade
 from gui.plots.axes import ScaleAxis
 from gui.plots.legend import Legend, LegendEntry
 from gui.plots.pictures import PictureActions
-from gui.widgets.basic import action, plain_tip
-from gui.widgets.theme import Colours
+from gui.widgets.basic import action, plain_tooltip
+from gui.widgets.theme import ThemeColours
 
 _HOVER_PIXELS = 14  # how near the mouse must be to a point
 _VERTICAL = 90  # the angle of a line, in degrees
@@ -50,7 +50,7 @@ class Canvas(pg.PlotWidget):
         self.pictures = PictureActions(self, lambda: self.title, self._paint_picture)
         self.plot_actions = [action(self, "Show &all", self.show_all, tip="Undo zooming"), *self.pictures.actions]
 
-    def reset(self, x_axis: Axis, y_axis: Axis, colours: Colours, widest_number: str = "000,000") -> None:
+    def reset(self, x_axis: Axis, y_axis: Axis, colours: ThemeColours, widest_number: str = "000,000") -> None:
         """Remove all that is drawn, and set up the axes. The y axis makes room for `widest_number`."""
         self.plotItem.clear()
         self._background_colour = colours.base
@@ -58,14 +58,14 @@ class Canvas(pg.PlotWidget):
         for side, axis in (("bottom", x_axis), ("left", y_axis)):
             self.plotItem.getAxis(side).show_axis(axis, colours.muted, widest_number)
 
-    def draw_shades(self, shades: Sequence[Shade], colours: Colours) -> list[LegendEntry]:
+    def draw_shades(self, shades: Sequence[Shade], colours: ThemeColours) -> list[LegendEntry]:
         """Return the legend's entry for the periods in which the log is not valid, after shading those periods."""
         tint = QColor(colours.muted)
         tint.setAlpha(45)
         for shade in shades:
             region = pg.LinearRegionItem((shade.start, shade.end), brush=tint, pen=pg.mkPen(tint), movable=False)
             region.setZValue(-20)
-            region.setToolTip(plain_tip(f"Left out of rates and tests: {shade.label}"))
+            region.setToolTip(plain_tooltip(f"Left out of rates and tests: {shade.label}"))
             self.addItem(region, ignoreBounds=True)
         return [LegendEntry(SHADE_LABEL, brush=pg.mkBrush(tint))] if shades else []
 
@@ -133,4 +133,4 @@ class Canvas(pg.PlotWidget):
         is_inside = self.view.sceneBoundingRect().contains(scene_position)
         is_dragging = QGuiApplication.mouseButtons() != Qt.MouseButton.NoButton
         text = self.hover_text(self.view.mapSceneToView(scene_position)) if is_inside and not is_dragging else ""
-        QToolTip.showText(self.mapToGlobal(self.mapFromScene(scene_position)) + QPoint(6, 6), plain_tip(text), self)
+        QToolTip.showText(self.mapToGlobal(self.mapFromScene(scene_position)) + QPoint(6, 6), plain_tooltip(text), self)

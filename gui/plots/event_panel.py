@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.arrays import Bools
 from gui.app.document import Document
-from gui.widgets.basic import Choice, column, plain_tip
+from gui.widgets.basic import ChoiceBox, column, plain_tooltip
 from gui.widgets.theme import Theme
 
 if TYPE_CHECKING:
@@ -31,15 +31,19 @@ class EventPanel(QWidget):
         self._theme = theme
         self._picked_rows: Bools | None = None
         # Its value says whether the lanes are modes. The drawer shows it in its header.
-        self.lanes = Choice("Lanes of the event plot", {False: "Lanes: assets", True: "Lanes: modes"}, characters=11)
-        self.lanes.setToolTip(plain_tip("In the event plot: wheel to zoom, drag to move, double-click to show all."))
+        self.lane_choice = ChoiceBox(
+            "Lanes of the event plot", {False: "Lanes: assets", True: "Lanes: modes"}, characters=11
+        )
+        self.lane_choice.setToolTip(
+            plain_tooltip("In the event plot: wheel to zoom, drag to move, double-click to show all.")
+        )
         self._layout = column()
         self.setLayout(self._layout)
         self.setMinimumSize(200, 110)
-        self.redraw_soon = QTimer(self, singleShot=True, interval=_REDRAW_DELAY_MS)
-        self.redraw_soon.timeout.connect(self._redraw)
-        for signal in (document.replaced, theme.changed, self.lanes.currentIndexChanged):
-            signal.connect(lambda *_: self.redraw_soon.start())
+        self.redraw_timer = QTimer(self, singleShot=True, interval=_REDRAW_DELAY_MS)
+        self.redraw_timer.timeout.connect(self._redraw)
+        for signal in (document.replaced, theme.changed, self.lane_choice.currentIndexChanged):
+            signal.connect(lambda *_: self.redraw_timer.start())
         document.replaced.connect(lambda: self.plot.show_events(None, by_mode=False, colours=theme.colours))
 
     @cached_property
@@ -56,13 +60,13 @@ class EventPanel(QWidget):
     def show_rows(self, rows: Bools | None) -> None:
         """Show only these rows of the dataset. With None, show those in the scope."""
         self._picked_rows = rows
-        self.redraw_soon.start()
+        self.redraw_timer.start()
 
     def showEvent(self, event: Any) -> None:
-        self.redraw_soon.start()
+        self.redraw_timer.start()
 
     def resizeEvent(self, event: Any) -> None:
-        self.redraw_soon.start()
+        self.redraw_timer.start()
 
     def _redraw(self) -> None:
         if not self.isVisible():
@@ -71,4 +75,6 @@ class EventPanel(QWidget):
         rows = self._picked_rows
         if rows is not None and (not digest or len(rows) != len(digest.dataset.events)):
             rows = None  # they were picked from another version of the data
-        self.plot.show_events(digest, self.lanes.value, self._theme.colours, rows, self._document.state.plan.actions)
+        self.plot.show_events(
+            digest, self.lane_choice.value, self._theme.colours, rows, self._document.state.plan.actions
+        )

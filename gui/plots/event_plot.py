@@ -12,17 +12,19 @@ from engine.importing.cells.typed import cell_text, column_labels
 from engine.log.clock import Clock
 from engine.log.periods import as_day
 from engine.log.plan import Action
-from engine.log.views.digest import Digest
+from engine.log.scope import Noun
 from engine.models.recurrence.histories import Windows
-from engine.report import phrases
-from engine.report.leads import Noun, Topic
+from engine.report.axes import age_axis, coverage_shades
+from engine.report.leads import Topic
 from engine.report.palette import GREY, Palette
 from engine.report.plots import Axis, Scale
+from engine.text import phrases
+from engine.views.digest import Digest
 from gui.plots.canvas import Canvas
 from gui.plots.lanes import Lanes, choose_lanes, heat_strips
 from gui.plots.legend import LegendEntry
-from gui.widgets.basic import user_conventions
-from gui.widgets.theme import DARK, Colours
+from gui.widgets.basic import locale_conventions
+from gui.widgets.theme import DARK, ThemeColours
 
 _SYMBOLS = ("o", "t1", "s", "d", "t", "p", "star")  # pyqtgraph's names of the marker shapes
 _NOT_A_FAILURE = -1  # in place of a mode's index, as in Timeline.mode
@@ -66,7 +68,7 @@ class EventPlot(Canvas):
         self,
         digest: Digest | None,
         by_mode: bool,
-        colours: Colours,
+        colours: ThemeColours,
         picked_rows: Bools | None = None,
         actions: Sequence[Action] = (),
     ) -> None:
@@ -94,14 +96,14 @@ class EventPlot(Canvas):
         self._lane_of_row = lanes.lane_of_row
         self._lane_topics = lanes.topics
         self.plotItem.getAxis("left").max_name_width = int(_MAX_NAME_WIDTH_SHARE * self.width())
-        time_axis = Axis("", Scale.DATE) if dataset.dated else Clock(dataset.unit).axis()
-        self.reset(time_axis, Axis("", Scale.CATEGORY, lanes.labels), colours)
+        x_axis = Axis("", Scale.DATE) if dataset.dated else age_axis(Clock(dataset.unit))
+        self.reset(x_axis, Axis("", Scale.CATEGORY, lanes.labels), colours)
 
         times = digest.timeline.time[is_shown]
         windows = digest.timeline.windows
         if windows is not None and lane_kind is Noun.ASSET and picked_rows is None:
             times = np.append(times, self._draw_observation_windows(windows, lanes, digest))
-        self.draw_shades(digest.whole.coverage.shades if digest.whole else (), colours)
+        self.draw_shades(coverage_shades(digest.whole.coverage) if digest.whole else (), colours)
         if dataset.dated:
             self._draw_actions(actions, digest)
         self._make_scatters(digest, is_shown, non_failure_name)
@@ -140,7 +142,7 @@ class EventPlot(Canvas):
         timeline = self._digest.timeline
         headers = column_labels(dataset, "events")
         cells = {
-            column: cell_text(dataset.events, row, column, dataset.dated, user_conventions()) for column in headers
+            column: cell_text(dataset.events, row, column, dataset.dated, locale_conventions()) for column in headers
         }
         mode = timeline.mode[row]
         cells["mode"] = timeline.modes[mode] if mode >= 0 else ""
@@ -172,7 +174,7 @@ class EventPlot(Canvas):
             if row is not None:
                 self.row_clicked.emit(row)
 
-    def _show_empty(self, colours: Colours, *, has_events: bool) -> None:
+    def _show_empty(self, colours: ThemeColours, *, has_events: bool) -> None:
         self.reset(Axis("", Scale.CATEGORY), Axis("", Scale.CATEGORY), colours)
         text = "No events here." if has_events else "Events appear here as they are entered."
         self.legend.show_entries([LegendEntry(text)], colours.muted)

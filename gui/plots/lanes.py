@@ -8,9 +8,10 @@ import pyqtgraph as pg
 
 from engine.arrays import Bools, Floats
 from engine.log.periods import Length
-from engine.log.views.digest import Digest
-from engine.log.views.finding_rows import topics_of
-from engine.report.leads import Noun, Topic
+from engine.log.scope import Noun
+from engine.report.leads import Topic
+from engine.views.digest import Digest
+from engine.views.finding_rows import topics_of
 
 _ROW_WEIGHT = 1e-6  # a failure weighs 1 more. So other rows earn a lane too, but only break ties in the ranking
 _IDLE_ASSET_LIMIT = 500  # from this many assets on, those without rows are left out

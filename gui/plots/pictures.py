@@ -8,7 +8,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
 from engine.errors import InputError
-from engine.files import replacing
+from engine.safe_writing import replacing
 from gui.widgets import prompts
 from gui.widgets.basic import action
 
@@ -56,11 +56,11 @@ class PictureActions:
 
     def _save(self, suffix: str) -> None:
         file_type = f"{suffix[1:].upper()} picture"
-        path = prompts.choose_target(self._widget, "Save the plot", self._title() + suffix, file_type)
+        path = prompts.choose_save_path(self._widget, "Save the plot", self._title() + suffix, file_type)
         if not path:
             return
         try:
             with replacing(path) as stream:
                 stream.write(self.as_bytes(suffix))
         except InputError as error:
-            prompts.tell(self._widget, error)
+            prompts.show_message(self._widget, error)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from engine.arrays import Floats
-from engine.report import phrases
+from engine.text import phrases
 
 _MAX_NAMES = 14  # more would hide the points
 _PRIORITY_NAMES = 2  # the first names matter most, so they may cover other points

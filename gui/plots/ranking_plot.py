@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPaintDevice, QP
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from engine.report.plots import Bar, Ranking
-from gui.exploring.requests import Setting
+from gui.exploring.requests import ReportContext
 from gui.plots.pictures import PictureActions
 
 _SINGLE_LINE = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
@@ -30,7 +30,7 @@ class BarLayout:
     """Where the parts of one bar are drawn, in pixels."""
 
     bar: Bar
-    name: QRectF  # the box of its name
+    name_box: QRectF  # the box of its name
     track: QRectF  # the room for the bar, which the longest bar fills
     row_box: QRectF  # the whole width, around the name and the track
 
@@ -59,7 +59,11 @@ def lay_out_bars(ranking: Ranking, font: QFont, width: float) -> list[BarLayout]
 
 
 def paint_ranking(
-    painter: QPainter, ranking: Ranking, layouts: list[BarLayout], context: Setting, hovered: BarLayout | None = None
+    painter: QPainter,
+    ranking: Ranking,
+    layouts: list[BarLayout],
+    context: ReportContext,
+    hovered: BarLayout | None = None,
 ) -> None:
     """Paint each bar with its name and its value. A name that links to a page has the accent colour."""
     colours = context.colours
@@ -69,8 +73,8 @@ def paint_ranking(
         if layout is hovered:
             painter.fillRect(layout.row_box, QColor(colours.window))
         painter.setPen(QColor(colours.accent if bar.topic in context.topics else colours.text))
-        is_name_beside = layout.name.top() == track.top()
-        painter.drawText(layout.name, _SINGLE_LINE if is_name_beside else _WRAPPED, bar.name)
+        is_name_beside = layout.name_box.top() == track.top()
+        painter.drawText(layout.name_box, _SINGLE_LINE if is_name_beside else _WRAPPED, bar.name)
         bar_colour = QColor(context.palette.colour(bar.colour))
         if ranking.reference is None:
             length = _bar_length(ranking, layout)
@@ -131,7 +135,7 @@ def _log_ratio_range(ranking: Ranking) -> tuple[float, float]:
     return low, high
 
 
-def ranking_picture(ranking: Ranking, context: Setting, font: QFont, width: int, scale: float = 2.5) -> QImage:
+def ranking_picture(ranking: Ranking, context: ReportContext, font: QFont, width: int, scale: float = 2.5) -> QImage:
     """Return the ranking as an image, `scale` times `width` wide. It needs no widget, so any thread may call it."""
     layouts = lay_out_bars(ranking, font, width)
     height = layouts[-1].row_box.bottom() + 2 if layouts else 1
@@ -154,7 +158,7 @@ class RankingPlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.chart = Ranking("", "", ())
-        self.lines: list[BarLayout] = []
+        self.bar_layouts: list[BarLayout] = []
         self._hovered: BarLayout | None = None  # under the mouse, or chosen with the arrow keys
         policy = QSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         policy.setHeightForWidth(True)
@@ -165,7 +169,7 @@ class RankingPlot(QWidget):
         self.addActions(self.pictures.actions)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
-    def show_chart(self, ranking: Ranking, context: Setting) -> None:
+    def show_chart(self, ranking: Ranking, context: ReportContext) -> None:
         """Show this ranking in place of the current one."""
         self.chart = ranking
         self._context = context
@@ -186,8 +190,8 @@ class RankingPlot(QWidget):
         self._lay_out()
 
     def paintEvent(self, event: Any) -> None:
-        if self.lines:
-            paint_ranking(QPainter(self), self.chart, self.lines, self._context, self._hovered)
+        if self.bar_layouts:
+            paint_ranking(QPainter(self), self.chart, self.bar_layouts, self._context, self._hovered)
 
     def mouseMoveEvent(self, event: Any) -> None:
         self._set_hovered(self._clickable_bar_at(event.position()))
@@ -200,27 +204,27 @@ class RankingPlot(QWidget):
         if event.button() != Qt.MouseButton.LeftButton or not layout:
             return
         bar = layout.bar
-        if bar.topic and bar.topic in self._context.topics and layout.name.contains(event.position()):
+        if bar.topic and bar.topic in self._context.topics and layout.name_box.contains(event.position()):
             self._context.open_page(bar.topic)
         elif bar.lead:
             self._context.show_rows(bar.lead)
 
     def keyPressEvent(self, event: Any) -> None:
         step = {Qt.Key.Key_Down: 1, Qt.Key.Key_Up: -1}.get(event.key())
-        if step and self.lines:
-            index = self.lines.index(self._hovered) if self._hovered else -1
-            self._set_hovered(self.lines[(index + step) % len(self.lines)])
+        if step and self.bar_layouts:
+            index = self.bar_layouts.index(self._hovered) if self._hovered else -1
+            self._set_hovered(self.bar_layouts[(index + step) % len(self.bar_layouts)])
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self._hovered and self._hovered.bar.lead:
             self._context.show_rows(self._hovered.bar.lead)
         else:
             event.ignore()
 
     def _lay_out(self) -> None:
-        self.lines = lay_out_bars(self.chart, self.font(), self.width())
+        self.bar_layouts = lay_out_bars(self.chart, self.font(), self.width())
         self._hovered = None
 
     def _clickable_bar_at(self, position: QPointF) -> BarLayout | None:
-        for layout in self.lines:
+        for layout in self.bar_layouts:
             if layout.row_box.contains(position) and layout.bar.lead:
                 return layout
         return None
@@ -237,5 +241,5 @@ class RankingPlot(QWidget):
         painter.fillRect(QRectF(0, 0, device.width(), device.height()), QColor(self._context.colours.base))
         painter.scale(device.width() / self.width(), device.height() / self.height())
         painter.setFont(self.font())
-        paint_ranking(painter, self.chart, self.lines, self._context)
+        paint_ranking(painter, self.chart, self.bar_layouts, self._context)
         painter.end()

@@ -8,12 +8,12 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor
 
 from engine.arrays import Floats
-from engine.export.scales import bar_spacing, bars_abreast, placed, stepped, y_range
+from engine.export.scales import axis_positions, bar_spacing, bars_per_category, staircase_corners, y_range
 from engine.log.clock import from_days
-from engine.report import phrases
 from engine.report.leads import Lead
 from engine.report.plots import Axis, Band, Marker, Plot, Scale, Series, Style, without_axis_label
-from gui.exploring.requests import Setting
+from engine.text import phrases
+from gui.exploring.requests import ReportContext
 from gui.plots.axes import format_value
 from gui.plots.canvas import Canvas
 from gui.plots.legend import LegendEntry
@@ -54,7 +54,7 @@ class ReportPlot(Canvas):
         self._draggable_lines: list[tuple[Marker, Any]] = []
         self._point_names = PointNames(self.view)
 
-    def show_chart(self, plot: Plot, context: Setting, *, is_small: bool = False) -> None:
+    def show_chart(self, plot: Plot, context: ReportContext, *, is_small: bool = False) -> None:
         """Show this plot in place of the current one. A small plot has no legend and no title on its y axis."""
         self.chart = plot
         self.title = plot.title
@@ -155,7 +155,7 @@ class ReportPlot(Canvas):
         if plot.x.scale is Scale.CATEGORY:
             return -0.6, len(plot.x.categories) - 0.4
         line_x = [layer.position for layer in plot.layers if isinstance(layer, Marker) and not layer.horizontal]
-        x = np.concatenate([placed(line_x, plot.x.scale), *(layer.x for layer in self._placed_layers)])
+        x = np.concatenate([axis_positions(line_x, plot.x.scale), *(layer.x for layer in self._placed_layers)])
         x = x[np.isfinite(x)] if np.isfinite(x).any() else np.zeros(1)
         margin = 0.02 * np.ptp(x) or 0.5
         if self._bar_series:
@@ -173,13 +173,13 @@ class ReportPlot(Canvas):
     def _bar_width(self) -> float:
         """Return the width of one bar, in plot coordinates."""
         if self.chart.x.scale is Scale.CATEGORY:
-            return 0.75 / bars_abreast(self.chart)
+            return 0.75 / bars_per_category(self.chart)
         return 0.82 * bar_spacing(self.chart)
 
     def _place(self, layer: Series | Band, values: Floats, x_offset: float) -> tuple[Floats, Floats]:
         """Return the layer's x and these y values in plot coordinates. They are also kept for tooltips and clicks."""
-        x = placed(layer.x, self.chart.x.scale) + x_offset
-        y = placed(values, self.chart.y.scale)
+        x = axis_positions(layer.x, self.chart.x.scale) + x_offset
+        y = axis_positions(values, self.chart.y.scale)
         self._placed_layers.append(_PlacedLayer(layer, x, y, values))
         return x, y
 
@@ -199,7 +199,7 @@ class ReportPlot(Canvas):
     def _draw_series(self, series: Series) -> LegendEntry:
         """Return the legend entry of the series, after drawing it in its style."""
         x_offset = 0.0
-        if series.style is Style.BARS and self.chart.x.scale is Scale.CATEGORY and bars_abreast(self.chart) > 1:
+        if series.style is Style.BARS and self.chart.x.scale is Scale.CATEGORY and bars_per_category(self.chart) > 1:
             middle_index = (len(self._bar_series) - 1) / 2
             x_offset = (self._bar_series.index(series) - middle_index) * self._bar_width()
             self._bar_offsets[series.colour] = x_offset
@@ -221,7 +221,7 @@ class ReportPlot(Canvas):
             return LegendEntry(series.label, brush=pg.mkBrush(colour), symbol="o")
         pen = _line_pen(series.style, colour, len(x))
         if series.style is Style.STEPS:
-            x, y = stepped(x, y)
+            x, y = staircase_corners(x, y)
         self.addItem(pg.PlotCurveItem(x, y, pen=pen, antialias=True))
         return LegendEntry(series.label, pen)
 
@@ -251,7 +251,7 @@ class ReportPlot(Canvas):
             return LegendEntry(band.label, pen)
         tint = QColor(colour)
         tint.setAlpha(48)
-        edges = [stepped(x, y) if band.steps else (x, y) for y in (lower, upper)]
+        edges = [staircase_corners(x, y) if band.steps else (x, y) for y in (lower, upper)]
         curves = [pg.PlotCurveItem(edge_x, edge_y) for edge_x, edge_y in edges]
         fill = pg.FillBetweenItem(*curves, brush=tint)
         fill.setZValue(-10)
@@ -261,7 +261,7 @@ class ReportPlot(Canvas):
     def _draw_marker(self, marker: Marker) -> None:
         """Draw a reference line. If it stands for an option, the user can drag it to set that option."""
         axis = self.chart.y if marker.horizontal else self.chart.x
-        position = float(placed(marker.position, axis.scale))
+        position = float(axis_positions(marker.position, axis.scale))
         if not np.isfinite(position):
             return
         is_draggable = bool(marker.option)
@@ -281,7 +281,7 @@ class ReportPlot(Canvas):
         positions = sorted(line.value() for marker, line in self._draggable_lines if marker.option == option)
         times = tuple(_option_time(position, self.chart.x.scale) for position in positions)
         if self._context.requests:
-            self._context.requests.dragged.emit(option, times)
+            self._context.requests.set_dragged_option.emit(option, times)
 
 
 def _line_pen(style: Style, colour: str, point_count: int) -> Any:

@@ -74,4 +74,4 @@ class AskButton(QPushButton):
 
     def _ask(self, name: str) -> None:
         self.popup.hide()
-        self._requests.question.emit(name)
+        self._requests.open_question.emit(name)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from engine.report.plots import Chart, Plot, Ranking
-from gui.exploring.requests import Setting
+from gui.exploring.requests import ReportContext
 from gui.plots.ranking_plot import RankingPlot
-from gui.widgets.basic import STRETCH, button, clear, column, label, no_mnemonic, row
+from gui.widgets.basic import STRETCH, button, clear_layout, column, escape_ampersands, label, row
 
 if TYPE_CHECKING:
     from gui.plots.report_plot import ReportPlot
@@ -27,7 +27,7 @@ class ChartArea(QWidget):
         self._layout = column()
         self.setLayout(self._layout)
 
-    def show_chart(self, chart: Chart, context: Setting) -> None:
+    def show_chart(self, chart: Chart, context: ReportContext) -> None:
         """Show this chart in place of the current one."""
         if isinstance(chart, Plot):
             self._draw_plot(chart, context)
@@ -38,7 +38,7 @@ class ChartArea(QWidget):
         if self.ranking:
             self.ranking.setVisible(isinstance(chart, Ranking))
 
-    def _draw_plot(self, plot: Plot, context: Setting) -> None:
+    def _draw_plot(self, plot: Plot, context: ReportContext) -> None:
         if not self.plot:
             from gui.plots.report_plot import ReportPlot  # late: the window opens without pyqtgraph
 
@@ -47,7 +47,7 @@ class ChartArea(QWidget):
             self._layout.addWidget(self.plot)
         self.plot.show_chart(plot, context, is_small=self._is_small)
 
-    def _draw_ranking(self, ranking: Ranking, context: Setting) -> None:
+    def _draw_ranking(self, ranking: Ranking, context: ReportContext) -> None:
         if not self.ranking:
             self.ranking = RankingPlot()
             self._layout.addWidget(self.ranking)
@@ -74,11 +74,11 @@ class ChartCard(QFrame):
         layout.setSpacing(3)
 
     @property
-    def shown(self) -> Chart:
+    def current_chart(self) -> Chart:
         """Return the chart that the user has chosen, or else the first."""
         return next((chart for chart in self.charts if chart.choice == self._choice), self.charts[0])
 
-    def show_charts(self, charts: Sequence[Chart], context: Setting) -> None:
+    def show_charts(self, charts: Sequence[Chart], context: ReportContext) -> None:
         """Replace the charts. The user's choice stays, if the new charts offer it too."""
         self.charts = charts
         self._context = context
@@ -90,7 +90,7 @@ class ChartCard(QFrame):
     def choose(self, choice: str) -> None:
         """Bring the chart with this choice to the front."""
         self._choice = choice
-        chart = self.shown
+        chart = self.current_chart
         for text, choice_button in self.choices.items():
             choice_button.setChecked(text == chart.choice)
         self.title.setText(chart.title)
@@ -99,9 +99,9 @@ class ChartCard(QFrame):
         self.area.show_chart(chart, self._context)
 
     def _make_choice_buttons(self, choices: list[str]) -> None:
-        clear(self._choice_layout)
+        clear_layout(self._choice_layout)
         self.choices = {
-            choice: button(no_mnemonic(choice), partial(self.choose, choice), role="choice") for choice in choices
+            choice: button(escape_ampersands(choice), partial(self.choose, choice), role="choice") for choice in choices
         }
         for choice_button in self.choices.values():
             choice_button.setCheckable(True)

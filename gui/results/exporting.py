@@ -17,8 +17,8 @@ from engine.progress import Progress
 from engine.report.palette import Palette
 from engine.report.report import Report
 from gui.app.document import Document
-from gui.exploring.navigator import DATA, SUMMARY_TAB, Navigator
-from gui.pdf.pages import Pages, result_pages, review_pages
+from gui.exploring.navigator import DATA_TAB, SUMMARY_TAB, Navigator
+from gui.pdf.pages import PdfContent, result_pages, review_pages
 from gui.pdf.pictures import draw_pictures
 from gui.pdf.writing import write_pdf
 from gui.results.outcomes import Outcomes, question_named
@@ -60,21 +60,21 @@ class Exporter(QObject):
         project = self._document.project()
         plant = self._plant_name()
 
-        def make_pages(progress: Progress) -> Pages:
+        def make_pages(progress: Progress) -> PdfContent:
             return review_pages(for_the_meeting(collect_reports(progress)), plant, project.provenance(progress))
 
         path = path or self._ask_for_path(" review.pdf", "PDF document")
         if path:
             self._export_pages(make_pages, path)
 
-    def export_pdf(self, path: Path | None = None) -> None:
+    def export_current_pdf(self, path: Path | None = None) -> None:
         """Write the result in view as a PDF."""
         name = self._current_question()
         collect_reports = self._make_collector([name], with_review=False)
         project = self._document.project()
         has_data = not self._document.is_empty
 
-        def make_pages(progress: Progress) -> Pages:
+        def make_pages(progress: Progress) -> PdfContent:
             report = collect_reports(progress)[0]
             return result_pages(report, project.provenance(progress) if has_data else [])
 
@@ -89,7 +89,7 @@ class Exporter(QObject):
     def _current_question(self) -> str:
         """Return the name of the tab in view. The Data tab has no result, so the summary stands in for it."""
         tab = self._navigator.view.tab
-        return SUMMARY_TAB if tab == DATA else tab
+        return SUMMARY_TAB if tab == DATA_TAB else tab
 
     def _plant_name(self) -> str:
         return self._document.state.plan.plant or self._document.state.home.name
@@ -141,15 +141,15 @@ class Exporter(QObject):
 
         return collect_reports
 
-    def _export_pages(self, make_pages: Callable[[Progress], Pages], path: Path) -> None:
+    def _export_pages(self, make_pages: Callable[[Progress], PdfContent], path: Path) -> None:
         """Make the pages of a PDF in a job, then draw their charts and write the file."""
 
-        def on_pages_made(pages: Pages) -> None:
+        def on_pages_made(pages: PdfContent) -> None:
             self._draw_charts_and_write(pages, path)
 
         self._start_job(make_pages).succeeded.connect(on_pages_made)
 
-    def _draw_charts_and_write(self, pages: Pages, path: Path) -> None:
+    def _draw_charts_and_write(self, pages: PdfContent, path: Path) -> None:
         """Draw the charts one by one, because only the window's thread may draw widgets. Then write the PDF."""
         pictures: list[QImage] = []
         remaining_pictures = draw_pictures(pages, self._mode_names())
@@ -188,11 +188,11 @@ class Exporter(QObject):
 
     def _ask_for_path(self, name_ending: str, file_type: str) -> Path | None:
         """Return the path that the user chooses. The suggestion is the project's name with `name_ending`."""
-        return prompts.choose_target(self._window, "Export", self._document.state.home.name + name_ending, file_type)
+        return prompts.choose_save_path(self._window, "Export", self._document.state.home.name + name_ending, file_type)
 
     def _start_job(self, work: Work) -> Job:
         job = self._document.jobs.start(work, "Exporting")
-        job.refused.connect(lambda error: prompts.tell(self._window, error))
+        job.refused.connect(lambda error: prompts.show_message(self._window, error))
         return job
 
     def _start_writing(self, work: Work, path: Path) -> None:

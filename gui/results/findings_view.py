@@ -9,11 +9,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLabel, QLayout, QWidget
 
 from engine.analyses.catalog import QUESTIONS
-from engine.report import phrases
 from engine.report.report import Finding
-from gui.exploring.requests import Setting
+from engine.text import phrases
+from gui.exploring.requests import ReportContext
 from gui.results.story_card import StoryCard
-from gui.widgets.basic import button, clear, column, label, row, selectable
+from gui.widgets.basic import button, clear_layout, column, label, row, selectable
 
 _ALWAYS_SHOWN_WARNINGS = 1
 _MIN_FOLDED_WARNINGS = 2  # a link in place of a single warning would save no room
@@ -32,7 +32,7 @@ class FindingsView(QWidget):
         self.setLayout(self._layout)
         self._shown_cards: list[tuple[object, QWidget]] = []  # all cards, each after a key for what it says
 
-    def build(self, findings: Sequence[Finding], context: Setting, has_verdict: bool = True) -> Iterator[None]:
+    def build(self, findings: Sequence[Finding], context: ReportContext, has_verdict: bool = True) -> Iterator[None]:
         """Show the findings, and yield after each card, so that a long page never freezes the window.
 
         Cards at the top that already say the same stay. So the page does not flicker while a report is completed.
@@ -41,7 +41,7 @@ class FindingsView(QWidget):
         groups = _group_by_card(findings)
         keys = [(context, [(finding.text, finding.evidence) for finding in group]) for group in groups]
         kept_count = self._count_unchanged_cards(keys)
-        clear(self._layout, keep_first=kept_count)
+        clear_layout(self._layout, keep_first=kept_count)
         del self._shown_cards[kept_count:]
         self.cards = [widget for _, widget in self._shown_cards if isinstance(widget, StoryCard)]
         self.setVisible(bool(groups))
@@ -60,7 +60,7 @@ class FindingsView(QWidget):
             count += 1
         return count
 
-    def _make_card(self, findings: list[Finding], context: Setting, *, starts_with_verdict: bool) -> QWidget:
+    def _make_card(self, findings: list[Finding], context: ReportContext, *, starts_with_verdict: bool) -> QWidget:
         if findings[0].story:
             story_card = StoryCard(findings[0], context, self._plot_width)
             self.cards.append(story_card)
@@ -109,7 +109,7 @@ def _group_by_card(findings: Sequence[Finding]) -> list[list[Finding]]:
     return [list(group) for _, group in groupby(findings, story_id)]
 
 
-def _finding_line(finding: Finding, context: Setting, *, is_verdict: bool) -> QLayout:
+def _finding_line(finding: Finding, context: ReportContext, *, is_verdict: bool) -> QLayout:
     """Return a finding without a story: its text at the left, and its evidence and links at the right."""
     line = row(_finding_text(finding, is_verdict=is_verdict))
     line.setStretch(0, 1)
@@ -141,7 +141,7 @@ def _sentence_label(text: str, role: str = "") -> QLabel:
     return selectable(label(with_no_break_spaces, role))
 
 
-def _evidence_and_links(finding: Finding, context: Setting) -> list[QWidget]:
+def _evidence_and_links(finding: Finding, context: ReportContext) -> list[QWidget]:
     widgets: list[QWidget] = []
     if finding.evidence.significant:
         widgets.append(label(finding.evidence.label, "heading", wrap=False))
@@ -149,6 +149,6 @@ def _evidence_and_links(finding: Finding, context: Setting) -> list[QWidget]:
         widgets.append(button("Rows", partial(context.show_rows, finding.lead), "Show the rows behind this", "link"))
     if finding.link and context.requests:
         question = QUESTIONS[finding.link]
-        open_question = partial(context.requests.question.emit, finding.link)
+        open_question = partial(context.requests.open_question.emit, finding.link)
         widgets.append(button(f"{question.title} ›", open_question, question.question, "link"))
     return widgets

@@ -11,12 +11,11 @@ from engine.jobs import Job
 from engine.log.building import LogBuilder
 from engine.log.dataset import Dataset
 from engine.log.plan import Plan
-from engine.log.scope import Scope
+from engine.log.scope import Noun, Scope
 from engine.progress import Progress
-from engine.report.leads import Noun
 from engine.report.report import Report
 from gui.app.document import Document
-from gui.exploring.navigator import DATA, Navigator
+from gui.exploring.navigator import DATA_TAB, Navigator
 
 _TYPING_PAUSE_MS = 350  # an option takes effect once the user has stopped typing for this long
 _STOPPED_MESSAGE = "It was stopped before it finished."
@@ -75,10 +74,10 @@ class Outcomes(QObject):
         self._navigator = navigator
         self._outcomes: dict[str, Outcome] = {}
         self._runs: dict[str, _Run] = {}  # those that have not ended yet
-        self.after_typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self.after_typing.timeout.connect(self._update_tab_in_view)
+        self.typing_pause_timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self.typing_pause_timer.timeout.connect(self._update_tab_in_view)
         document.replaced.connect(self._forget_all)
-        document.options_changed.connect(self.after_typing.start)
+        document.options_changed.connect(self.typing_pause_timer.start)
         for signal in (document.changed, document.narrowed):
             signal.connect(self._cancel_outdated_runs)
         for signal in (document.digested, navigator.moved):
@@ -171,7 +170,7 @@ class Outcomes(QObject):
     def _update_tab_in_view(self) -> None:
         """Run the question in view, unless its result is up to date, on its way, or waiting for Run."""
         name = self._navigator.view.tab
-        if name == DATA or not self._document.current_digest or self.awaits_run(name):
+        if name == DATA_TAB or not self._document.current_digest or self.awaits_run(name):
             return
         is_on_its_way = name in self._runs and self._runs[name].inputs == self.current_inputs(name)
         is_up_to_date = self.is_current(name) and self._outcomes[name].is_complete

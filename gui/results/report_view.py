@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QBoxLayout, QScrollArea, QVBoxLayout, QWidget
 from engine.analyses.question import Place
 from engine.report.plots import Chart, by_slot
 from engine.report.report import Report, Table
-from gui.exploring.requests import Setting
+from gui.exploring.requests import ReportContext
 from gui.results.chart_card import ChartCard
 from gui.results.findings_view import FindingsView, card, warning_widgets
 from gui.results.table_view import ReportTableView
 from gui.results.tile_view import TileRow
-from gui.widgets.basic import STRETCH, button, clear, column, label, panel, row
+from gui.widgets.basic import STRETCH, button, clear_layout, column, label, panel, row
 
 _CHARTS_PER_ROW = 2
 _FINDINGS_ABOVE_CHARTS = 3  # on a question's tab; more would push the charts off the screen
@@ -71,7 +71,7 @@ class ReportView(QScrollArea):
         """Return whether parts of the page are still to be built."""
         return self._build_steps is not None
 
-    def show_report(self, report: Report, context: Setting, heading: str) -> None:
+    def show_report(self, report: Report, context: ReportContext, heading: str) -> None:
         """Show the heading and the tiles at once, and start to build the rest."""
         if report.scope != self.report.scope:
             self.verticalScrollBar().setValue(0)
@@ -147,7 +147,7 @@ class ReportView(QScrollArea):
         context = self._context
         count_above = _FINDINGS_ABOVE_CHARTS if self._place is Place.QUESTION else len(report.findings)
         for layout in (self._warnings_layout, self._key_tables_layout, self._details_layout):
-            clear(layout)
+            clear_layout(layout)
         self.tables = []
         finding_steps = self.findings.build(report.findings[:count_above], context)
         next(finding_steps, None)  # only the first card
@@ -170,7 +170,7 @@ class ReportView(QScrollArea):
     def _build_main_charts(self) -> Iterator[None]:
         """Show the charts that are always in view. The cards of the last report are used again."""
         slots, _ = self._split_chart_slots()
-        clear(self._charts_layout, keep_first=len(slots))
+        clear_layout(self._charts_layout, keep_first=len(slots))
         del self.charts[len(slots) :]
         stretch = 0 if self._place is Place.DASHBOARD else 1
         for index, charts in enumerate(slots):
@@ -194,7 +194,7 @@ class ReportView(QScrollArea):
         self.details_button.setText("▾ Details" if self._shows_details else "▸ Details")
         self.details_button.setToolTip(tooltip.replace("<", "‹"))  # so that Qt never takes it for HTML
         self.details_button.setVisible(bool(titles))
-        clear(self._details_layout)
+        clear_layout(self._details_layout)
         self.tables = [view for view in self.tables if not view.table_model.table.is_detail]
         if not self._shows_details:
             return

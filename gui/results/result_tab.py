@@ -7,19 +7,19 @@ from engine.analyses.catalog import TOPIC
 from engine.analyses.question import Place, Tool
 from engine.log.event_log import EventLog
 from engine.log.scope import EVERYTHING, Scope
-from engine.log.views.digest import Digest
-from engine.log.views.finding_rows import topics_of
-from engine.report import phrases
 from engine.report.palette import Palette
 from engine.report.report import Report
+from engine.text import phrases
+from engine.views.digest import Digest
+from engine.views.finding_rows import topics_of
 from gui.app.document import Document
-from gui.exploring.requests import Requests, Setting
+from gui.exploring.requests import ReportContext, Requests
 from gui.options.model_panel import ModelPanel, OptionsBar
 from gui.results.findings_view import card
 from gui.results.outcomes import AnalysisInputs, Outcome, Outcomes, question_named
 from gui.results.report_view import ReportView
-from gui.widgets.basic import STRETCH, button, clear, column, label, panel, row, selectable
-from gui.widgets.theme import Colours, Theme
+from gui.widgets.basic import STRETCH, button, clear_layout, column, label, panel, row, selectable
+from gui.widgets.theme import Theme, ThemeColours
 
 
 class ResultTab(QWidget):
@@ -34,8 +34,8 @@ class ResultTab(QWidget):
         self._theme = theme
         self._requests = requests
         self._shown_outcome: Outcome | None = None
-        self._shown_colours: Colours | None = None
-        self._context: Setting | None = None
+        self._shown_colours: ThemeColours | None = None
+        self._context: ReportContext | None = None
 
         self.view = ReportView(self.question.place)
         self.message = selectable(label())
@@ -102,13 +102,13 @@ class ResultTab(QWidget):
     def _make_tool_buttons(self) -> list[QWidget]:
         """Return the buttons that stand beside the options of a review page."""
         if self.question.tool is Tool.TARGETS:
-            return [button("Targets…", self._requests.targets.emit, "Set targets for the plant or a group")]
+            return [button("Targets…", self._requests.edit_targets.emit, "Set targets for the plant or a group")]
         if self.question.tool is Tool.NEW_ACTION:
             return [button("Add an action…", lambda: self._add_action(self._document.scope), role="primary")]
         return []
 
     def _add_action(self, scope: Scope) -> None:
-        self._requests.new_action.emit(scope)
+        self._requests.add_action.emit(scope)
 
     def _is_about_another_topic(self, outcome: Outcome) -> bool:
         """Return whether this is the page of the last asset or mode. All pages share one tab."""
@@ -120,7 +120,7 @@ class ResultTab(QWidget):
             return report.scope_name
         return f"{self.question.title}: {report.scope_name}"
 
-    def _context_for(self, report: Report, inputs: AnalysisInputs) -> Setting:
+    def _context_for(self, report: Report, inputs: AnalysisInputs) -> ReportContext:
         """Return the context for the report's widgets.
 
         It is the same object as last time if nothing in it has changed. That lets the view keep what it has built.
@@ -135,13 +135,15 @@ class ResultTab(QWidget):
         topics = topics_of(digest) if digest else ()
         # The options of a page name its topic, and a page does not link to itself.
         linked_topics = frozenset(topic for topic in topics if {topic.noun.value: topic.name} != inputs.options)
-        self._context = Setting(palette, colours, self._requests, scope, inputs.dataset.dated, linked_topics, inputs)
+        self._context = ReportContext(
+            palette, colours, self._requests, scope, inputs.dataset.dated, linked_topics, inputs
+        )
         return self._context
 
     def _show_offers_and_notes(self, report: Report, inputs: AnalysisInputs) -> None:
         """Add what the window says around a dashboard's findings. It is no part of the report."""
-        clear(self.view.offers)
-        clear(self.view.notes)
+        clear_layout(self.view.offers)
+        clear_layout(self.view.notes)
         if self.question is TOPIC:
             if report.scope and inputs.dataset.dated:
                 self.view.notes.addWidget(self._make_add_action_link(report.scope))
@@ -162,7 +164,7 @@ class ResultTab(QWidget):
     def _make_modes_offer(self) -> QWidget:
         offer = row(
             label("The failures are described, but have no modes to rank them by."),
-            button("Propose modes", self._requests.modes.emit),
+            button("Propose modes", self._requests.propose_modes.emit),
         )
         offer.setStretch(0, 1)
         return card(offer)
@@ -176,5 +178,5 @@ class ResultTab(QWidget):
             link_text = "How it was read"
             if source.doubts:
                 link_text = f"⚠ {phrases.counted(len(source.doubts), 'open question')} on how it was read"
-            header.addWidget(button(link_text, self._requests.reading.emit, role="link"))
+            header.addWidget(button(link_text, self._requests.show_reading.emit, role="link"))
         return card(column(header, label(f"{whole_log.extent()}. {rows_text}", "muted")))

@@ -5,17 +5,17 @@ from functools import partial
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from engine.analyses.catalog import QUESTIONS, REVIEW, TOPIC
-from engine.report import phrases
+from engine.text import phrases
 from gui.app.document import Document
-from gui.exploring.navigator import DATA, SUMMARY_TAB, Navigator
+from gui.exploring.navigator import DATA_TAB, SUMMARY_TAB, Navigator
 from gui.exploring.requests import Requests
 from gui.results.ask_button import AskButton
 from gui.results.outcomes import Outcomes, question_named
 from gui.results.result_tab import ResultTab
-from gui.widgets.basic import STRETCH, button, no_mnemonic, panel, row
+from gui.widgets.basic import STRETCH, button, escape_ampersands, panel, row
 from gui.widgets.theme import Theme
 
-_PERMANENT_TABS = (DATA, *REVIEW)  # these cannot be closed
+_PERMANENT_TABS = (DATA_TAB, *REVIEW)  # these cannot be closed
 _MAX_TITLE_CHARACTERS = 28  # on the tab of an asset or a mode
 
 
@@ -76,7 +76,7 @@ class ResultsTabs(QStackedWidget):
         if name not in (*_PERMANENT_TABS, TOPIC.name, *home.questions):
             home.questions = (*home.questions, name)
         self._update_bar()
-        if name == DATA:
+        if name == DATA_TAB:
             return
         if name not in self.tabs:
             self.tabs[name] = self._make_tab(name)
@@ -100,12 +100,12 @@ class ResultsTabs(QStackedWidget):
                 self._add_to_bar(name)
         if view.topic:
             title = phrases.shortened(view.topic.name, _MAX_TITLE_CHARACTERS)
-            self.bar.setTabText(self.tab_names.index(TOPIC.name), no_mnemonic(title))
+            self.bar.setTabText(self.tab_names.index(TOPIC.name), escape_ampersands(title))
         self.bar.setCurrentIndex(self.tab_names.index(view.tab))
         self.bar.blockSignals(False)
 
     def _add_to_bar(self, name: str) -> None:
-        if name == DATA:
+        if name == DATA_TAB:
             title = "Data"
             tooltip = "The table and the event plot"
         else:

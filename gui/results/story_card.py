@@ -7,15 +7,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QPushButton
 
 from engine.analyses.catalog import QUESTIONS
-from engine.log.scope import EVERYTHING
-from engine.report import phrases
-from engine.report.leads import Noun, Topic
+from engine.log.scope import EVERYTHING, Noun
+from engine.report.leads import Topic
 from engine.report.plots import Plot
 from engine.report.report import Finding
 from engine.report.story import Story, StoryKind
-from gui.exploring.requests import Requests, Setting
+from engine.text import phrases
+from gui.exploring.requests import ReportContext, Requests
 from gui.results.chart_card import ChartArea
-from gui.widgets.basic import STRETCH, ClickableFrame, button, column, label, no_mnemonic, row
+from gui.widgets.basic import STRETCH, ClickableFrame, button, column, escape_ampersands, label, row
 from gui.widgets.flow_layout import flow
 
 _PLOT_HEIGHT = 100  # pixels
@@ -25,7 +25,7 @@ _MAX_PAGE_LINKS = 3  # a story about more assets and modes than this links to no
 class StoryCard(ClickableFrame):
     """Shows a finding that has a story. A click on the card shows its rows. Only a tested worsening is marked red."""
 
-    def __init__(self, finding: Finding, context: Setting, plot_width: int) -> None:
+    def __init__(self, finding: Finding, context: ReportContext, plot_width: int) -> None:
         super().__init__()
         story = finding.story
         assert story
@@ -79,12 +79,12 @@ def _story_text(story: Story, is_significant: bool) -> QLayout:
     return layout
 
 
-def _make_links(story: Story, context: Setting, requests: Requests) -> dict[str, QPushButton]:
+def _make_links(story: Story, context: ReportContext, requests: Requests) -> dict[str, QPushButton]:
     """Return the links under a story. Their keys are "rows", the name of a page, "why", "flaw" and "action"."""
     links = {}
 
     def add_link(key: str, text: str, on_click: Callable[[], object], tooltip: str = "") -> None:
-        links[key] = button(no_mnemonic(text), on_click, tooltip, "link")
+        links[key] = button(escape_ampersands(text), on_click, tooltip, "link")
 
     if _has_rows(story):
         text = f"Show the {phrases.counted(story.failures, 'failure')}"
@@ -95,18 +95,18 @@ def _make_links(story: Story, context: Setting, requests: Requests) -> dict[str,
     if story.links:
         question_name = story.links[0]  # the analysis with the closest evidence
         text = "See all losses" if story.kind is StoryKind.LOSS else "Why we say so"
-        add_link("why", text, partial(requests.question.emit, question_name), QUESTIONS[question_name].question)
+        add_link("why", text, partial(requests.open_question.emit, question_name), QUESTIONS[question_name].question)
     if story.flaw:
         tooltip = "See the rows, or say that this is real and should count"
-        add_link("flaw", "See it, or overrule it…", partial(requests.flaw.emit, story.flaw), tooltip)
+        add_link("flaw", "See it, or overrule it…", partial(requests.show_data_issue.emit, story.flaw), tooltip)
     if story.action is not None:
-        add_link("action", "Edit…", partial(requests.old_action.emit, story.action))
+        add_link("action", "Edit…", partial(requests.edit_action.emit, story.action))
     elif context.is_dated and not story.kind.is_about_the_log:
-        add_link("action", "Add an action", partial(requests.new_action.emit, context.scope.narrowed(story.scope)))
+        add_link("action", "Add an action", partial(requests.add_action.emit, context.scope.narrowed(story.scope)))
     return links
 
 
-def _linked_topics(story: Story, context: Setting) -> list[Topic]:
+def _linked_topics(story: Story, context: ReportContext) -> list[Topic]:
     """Return the assets and modes of the story whose pages it links to."""
     topics = [Topic(Noun.ASSET, name) for name in story.assets] + [Topic(Noun.MODE, name) for name in story.modes]
     if len(topics) > _MAX_PAGE_LINKS:

@@ -5,9 +5,9 @@ import html
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication
 
-from engine.importing.files.clipboard import guarded
+from engine.importing.files.clipboard import escape_formula
 from engine.report.report import Format, Table
-from gui.widgets.basic import user_conventions
+from gui.widgets.basic import locale_conventions
 
 # The style tells Excel to take a cell as text, even if it starts like a formula.
 _TEXT_CELL_ATTRIBUTES = 'align="left" style="mso-number-format:\'\\@\'"'
@@ -26,7 +26,9 @@ def _as_plain_text(table: Table) -> str:
     """Return the table with tabs between its cells. Text is guarded, so that Excel does not run it as a formula."""
     lines = [[column.label for column in table.columns]]
     for row, texts in zip(table.rows, _localized_texts(table), strict=True):
-        lines.append([guarded(text) if isinstance(cell, str) else text for cell, text in zip(row, texts, strict=True)])
+        lines.append(
+            [escape_formula(text) if isinstance(cell, str) else text for cell, text in zip(row, texts, strict=True)]
+        )
     return "".join("\t".join(line) + "\n" for line in lines)
 
 
@@ -45,7 +47,7 @@ def _html_cell(tag: str, text: str, is_text: bool) -> str:
 
 def _localized_texts(table: Table) -> list[list[str]]:
     """Return the text of each cell, row by row. Numbers get the user's decimal mark, because Excel expects it."""
-    uses_decimal_comma = user_conventions().decimal_mark == ","
+    uses_decimal_comma = locale_conventions().decimal_mark == ","
     swap_comma_and_point = str.maketrans(",.", ".,")
     rows = []
     for row in table.rows:

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from engine.report.leads import Lead, Topic
 from engine.report.report import Cell, Format, Table
-from engine.text.names import natural_order
-from gui.exploring.requests import Setting
+from engine.text.normalizing import natural_sort_key
+from gui.exploring.requests import ReportContext
 from gui.results.table_clipboard import copy_table
-from gui.widgets.basic import action, plain_tip, selected_spans
+from gui.widgets.basic import action, plain_tooltip, selected_ranges
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -30,7 +30,7 @@ _SCROLL_BAR_WIDTH = 20  # pixels
 class ReportTableModel(QAbstractTableModel):
     """Gives Qt the cells of a Table in sorted order. `labels` has the text to show for each asset's code."""
 
-    def __init__(self, table: Table, context: Setting, labels: Mapping[str, str]) -> None:
+    def __init__(self, table: Table, context: ReportContext, labels: Mapping[str, str]) -> None:
         super().__init__()
         self.table = table
         self._context = context
@@ -60,7 +60,7 @@ class ReportTableModel(QAbstractTableModel):
             return self._text_at(index)
         if role == Role.ToolTipRole:
             text = self._text_at(index)
-            return plain_tip(text) if len(text) > _MAX_CHARACTERS_WITHOUT_TOOLTIP else None
+            return plain_tooltip(text) if len(text) > _MAX_CHARACTERS_WITHOUT_TOOLTIP else None
         if role == Role.TextAlignmentRole:
             return self._alignment(index.column())
         if role == Role.ForegroundRole and self.topic_at(index):
@@ -97,7 +97,7 @@ class ReportTableModel(QAbstractTableModel):
 class ReportTableView(QTableView):
     """A table as high as its rows. A click on a name opens its page, and a click elsewhere shows the log's rows."""
 
-    def __init__(self, table: Table, context: Setting, labels: Mapping[str, str]) -> None:
+    def __init__(self, table: Table, context: ReportContext, labels: Mapping[str, str]) -> None:
         super().__init__()
         self.table_model = ReportTableModel(table, context, labels)
         self._context = context
@@ -130,7 +130,7 @@ class ReportTableView(QTableView):
         model = self.table_model
         selected_rows = []
         if not all_rows:
-            for span in selected_spans(self):
+            for span in selected_ranges(self):
                 selected_rows += model.row_order[span.top() : span.bottom() + 1]
         rows = selected_rows or model.row_order
         copy_table(Table("", model.table.columns, [model.cells[row] for row in rows]))
@@ -206,7 +206,7 @@ def _wrap_header(header: str) -> str:
 def _sort_key(cell: Cell) -> tuple[int, Any]:
     """Return a key that puts numbers first, then dates, then text. One column can hold all three."""
     if isinstance(cell, str):
-        return 2, natural_order(cell)
+        return 2, natural_sort_key(cell)
     if isinstance(cell, date):
         return 1, cell.isoformat()
     return 0, cell or 0

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from engine.log.scope import EVERYTHING
 from engine.report.tile import Tile
-from gui.exploring.requests import Setting
-from gui.widgets.basic import STRETCH, ClickableFrame, column, label, plain_tip
+from gui.exploring.requests import ReportContext
+from gui.widgets.basic import STRETCH, ClickableFrame, column, label, plain_tooltip
 
 _MIN_SPARKLINE_POINTS = 4  # fewer would show no course
 _MIN_COLUMNS = 3  # so that one or two tiles do not stretch over the whole width
@@ -41,7 +41,7 @@ class TileView(ClickableFrame):
         layout.setContentsMargins(12, 7, 8, 7)
         self.clicked.connect(lambda: self._context.show_rows(self.tile.lead or EVERYTHING))
 
-    def show_tile(self, tile: Tile, context: Setting) -> None:
+    def show_tile(self, tile: Tile, context: ReportContext) -> None:
         """Show this tile in place of the current one. If it is alarming, the first line of its note is red."""
         self.tile = tile
         self._context = context
@@ -53,7 +53,7 @@ class TileView(ClickableFrame):
         for widget, text in texts:
             widget.setText(text)
             widget.setVisible(bool(text))
-        self.setToolTip(plain_tip(tile.definition))
+        self.setToolTip(plain_tooltip(tile.definition))
         self.setAccessibleName(f"{tile.label}: {tile.value}. {tile.note}")
         self.set_clickable(tile.lead is not None)
         self.update()
@@ -98,7 +98,7 @@ class TileRow(QWidget):
         self._grid.setSizeConstraint(QGridLayout.SizeConstraint.SetNoConstraint)
         self.setMinimumWidth(_MIN_TILE_WIDTH)
 
-    def show_tiles(self, tiles: Sequence[Tile], context: Setting) -> None:
+    def show_tiles(self, tiles: Sequence[Tile], context: ReportContext) -> None:
         """Show these tiles. The widgets of the last ones are used again."""
         while len(self.views) > len(tiles):
             view = self.views.pop()

@@ -15,8 +15,8 @@ from engine.log.plan import Action
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
 from gui.app.document import Document
-from gui.widgets.basic import STRETCH, button, column, label, no_mnemonic, row, user_conventions
-from gui.widgets.checklist import CheckList
+from gui.widgets.basic import STRETCH, button, column, escape_ampersands, label, locale_conventions, row
+from gui.widgets.checklist import TickListButton
 
 
 class ActionDialog(QDialog):
@@ -39,12 +39,12 @@ class ActionDialog(QDialog):
         self.title.selectAll()
         self.owner = QLineEdit(action.owner)
         self.day = QLineEdit(action.day.isoformat(), placeholderText="Such as 2024-03-31")
-        self.cost = QLineEdit("" if action.cost is None else value_text(action.cost, False, user_conventions()))
+        self.cost = QLineEdit("" if action.cost is None else value_text(action.cost, False, locale_conventions()))
         self.note = QPlainTextEdit(action.note, tabChangesFocus=True)
         self.note.setFixedHeight(64)
         self._filter_boxes: dict[QCheckBox, Scope] = {}
-        self.assets = CheckList("Assets", none_text="Any asset")
-        self.modes = CheckList("Modes", none_text="Any mode")
+        self.assets = TickListButton("Assets", none_text="Any asset")
+        self.modes = TickListButton("Modes", none_text="Any mode")
         form = QFormLayout()
         form.addRow("&What is done", self.title)
         form.addRow("For", self._make_scope_editor(action.scope))
@@ -96,7 +96,7 @@ class ActionDialog(QDialog):
     def _make_scope_editor(self, scope: Scope) -> QLayout:
         """Return a check box for each filter of the scope, and lists for the assets and modes that it leaves open."""
         for single_filter in _single_filters(scope):
-            box = QCheckBox(no_mnemonic(self._scope_name(single_filter)))
+            box = QCheckBox(escape_ampersands(self._scope_name(single_filter)))
             box.setChecked(True)
             self._filter_boxes[box] = single_filter
         log = self._document.digest.whole if self._document.digest else None
@@ -113,10 +113,10 @@ class ActionDialog(QDialog):
     def _read_cost(self) -> float | None:
         if not self.cost.text().strip():
             return None
-        return read_number(self.cost.text(), user_conventions().decimal_mark)
+        return read_number(self.cost.text(), locale_conventions().decimal_mark)
 
     def _read_day(self) -> date:
-        day = read_date(self.day.text(), user_conventions().date_order)
+        day = read_date(self.day.text(), locale_conventions().date_order)
         if math.isnan(day):
             raise CellError("give a date, such as 2024-03-31")
         return as_date(day)

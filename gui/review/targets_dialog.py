@@ -10,7 +10,7 @@ from engine.importing.cells.values import CellError, read_number
 from engine.log.figure import Figure
 from engine.log.plan import Target
 from gui.app.document import Document
-from gui.widgets.basic import STRETCH, button, column, fit_to_screen, label, row, user_conventions
+from gui.widgets.basic import STRETCH, button, column, fit_to_screen, label, locale_conventions, row
 
 _COLUMN_FIGURES = list(Figure)
 _UNITS = {  # the MTBF has the log's unit of time
@@ -71,7 +71,7 @@ class TargetsDialog(QDialog):
         table.setHorizontalHeaderLabels([_column_header(figure, time_unit) for figure in _COLUMN_FIGURES])
         for target in targets:
             value = round(target.value * _display_factor(target.figure), 9)  # 0.07 * 100 is not exactly 7
-            item = QTableWidgetItem(value_text(value, False, user_conventions()))
+            item = QTableWidgetItem(value_text(value, False, locale_conventions()))
             table.setItem(self.groups.index(target.group), _COLUMN_FIGURES.index(target.figure), item)
         return table
 
@@ -96,7 +96,7 @@ def _column_header(figure: Figure, time_unit: str) -> str:
 
 def _read_target_value(text: str, figure: Figure) -> float:
     """Return the typed value as the plan stores it. Raise CellError if it is no number, or out of range."""
-    value = read_number(text, user_conventions().decimal_mark)
+    value = read_number(text, locale_conventions().decimal_mark)
     if figure.is_share and not _MIN_PERCENT <= value <= _MAX_PERCENT:
         raise CellError(f"{figure.label} must be from {_MIN_PERCENT} to {_MAX_PERCENT} per cent, not {text}")
     if value < 0:

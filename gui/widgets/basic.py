@@ -32,7 +32,7 @@ _FRAME_WIDTH = 40  # pixels of the screen that are left for a window's frame
 _FRAME_HEIGHT = 60  # the same, with the title bar
 
 
-def plain_tip(text: str) -> str:
+def plain_tooltip(text: str) -> str:
     """Return a tooltip that shows the text exactly as it is, even if it looks like HTML."""
     if not text:
         return ""
@@ -40,7 +40,7 @@ def plain_tip(text: str) -> str:
     return f"<qt>{escaped}</qt>"
 
 
-def no_mnemonic(text: str) -> str:
+def escape_ampersands(text: str) -> str:
     """Return the text for a button, tab or menu. Qt would take a single & as the mark of a shortcut key."""
     return text.replace("&", "&&")
 
@@ -74,7 +74,7 @@ class ElidedLabel(QLabel):
     def show_text(self, text: str) -> None:
         """Show as much of the text as fits."""
         self._full_text = text
-        self.setToolTip(plain_tip(text))
+        self.setToolTip(plain_tooltip(text))
         self._elide()
 
     def resizeEvent(self, event: Any) -> None:
@@ -118,7 +118,7 @@ def button(text: str, on_click: Callable[[], object], tip: str = "", role: str =
     """Return a button that calls `on_click` without arguments."""
     widget = QPushButton(text)
     widget.setAutoDefault(False)
-    widget.setToolTip(plain_tip(tip))
+    widget.setToolTip(plain_tooltip(tip))
     widget.setProperty("role", role)
     has_no_border = role.endswith("link") or role in ("choice", "handle", "bare")
     if has_no_border:
@@ -151,7 +151,7 @@ def action(
     return command
 
 
-class Choice(QComboBox):
+class ChoiceBox(QComboBox):
     """A drop-down list of values with labels. The mouse wheel scrolls the page, and does not change the value.
 
     `name` is for screen readers. `characters` is the smallest width of the closed list.
@@ -224,7 +224,7 @@ def panel(layout: QLayout) -> QWidget:
     return widget
 
 
-def clear(layout: QLayout, keep_first: int = 0) -> None:
+def clear_layout(layout: QLayout, keep_first: int = 0) -> None:
     """Delete the widgets of a layout, except the first `keep_first`."""
     while item := layout.takeAt(keep_first):
         if widget := item.widget():
@@ -247,13 +247,13 @@ def plain_list(name: str) -> QListWidget:
     return view
 
 
-def selected_spans(view: QAbstractItemView) -> list[QItemSelectionRange]:
+def selected_ranges(view: QAbstractItemView) -> list[QItemSelectionRange]:
     """Return the selected blocks of cells. On a large selection this is far quicker than selectedIndexes()."""
     selection = view.selectionModel().selection()
     return [selection.at(index) for index in range(selection.count())]
 
 
-def user_conventions() -> Conventions:
+def locale_conventions() -> Conventions:
     """Return the decimal mark and the order of day and month that the user's computer is set to."""
     locale = QLocale()
     decimal_mark = "," if locale.decimalPoint() == "," else "."

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListView, QPushButton, QWidget
 
-from gui.widgets.basic import STRETCH, button, column, label, no_mnemonic, row
+from gui.widgets.basic import STRETCH, button, column, escape_ampersands, label, row
 from gui.widgets.popup import Popup
 
 Index = QModelIndex | QPersistentModelIndex
@@ -146,7 +146,7 @@ class TickList(QWidget):
         self._show_matches()
 
 
-class CheckList(QPushButton):
+class TickListButton(QPushButton):
     """A button that drops a TickList down, and says what is ticked.
 
     `prefix` starts the button's text. `none_text` is shown while nothing is ticked.
@@ -200,4 +200,4 @@ class CheckList(QPushButton):
             text = f"{len(ticked):,} of {total:,}"
         else:
             text = self._none_text
-        self.setText(no_mnemonic(f"{self._prefix}{text}  ▾"))
+        self.setText(escape_ampersands(f"{self._prefix}{text}  ▾"))

@@ -4,19 +4,19 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import Signal
 
-from gui.widgets.basic import Choice, plain_tip
+from gui.widgets.basic import ChoiceBox, plain_tooltip
 
 _ONE_LINE = "one line"
 
 
-class LineChoice(Choice):
+class LineChoice(ChoiceBox):
     """Offers separate machines, one line, or any column that names the lines."""
 
     line_chosen = Signal(tuple, bool)  # the columns that name the line, and whether all machines form one
 
     def __init__(self) -> None:
         super().__init__("Production lines", characters=12)
-        self.setToolTip(plain_tip("Any stop halts its line. With lines, the availability shown is theirs."))
+        self.setToolTip(plain_tooltip("Any stop halts its line. With lines, the availability shown is theirs."))
         self.activated.connect(self._report)
 
     def show_lines(self, columns: Iterable[str], chosen: tuple[str, ...], one_line: bool) -> None:

@@ -11,19 +11,19 @@ Button = QMessageBox.StandardButton
 _FORBIDDEN_IN_FILE_NAMES = '<>:"/\\|?*'  # on Windows
 
 
-def tell(parent: QWidget | None, message: object, icon: QMessageBox.Icon = QMessageBox.Icon.Warning) -> None:
+def show_message(parent: QWidget | None, message: object, icon: QMessageBox.Icon = QMessageBox.Icon.Warning) -> None:
     """Show a message. This does not wait for the user, so it is safe to call while a signal is handled."""
     box = _message_box(parent, icon, str(message))
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
 
 
-def tell_of_crash(parent: QWidget | None, summary: str) -> None:
+def show_crash_message(parent: QWidget | None, summary: str) -> None:
     """Show an unexpected error, unless the same message is still open."""
     text = f"Something unexpected went wrong. Your data is unchanged.\n\n{summary}\n\nThe details are in {log_file()}"
     boxes = [] if parent is None else parent.findChildren(QMessageBox)
     if not any(box.isVisible() and box.text() == text for box in boxes):
-        tell(parent, text, QMessageBox.Icon.Critical)
+        show_message(parent, text, QMessageBox.Icon.Critical)
 
 
 def ask(parent: QWidget, question: str, *answers: str) -> str:
@@ -48,7 +48,7 @@ def choose_files(parent: QWidget, title: str, file_filter: str) -> list[Path]:
     return paths
 
 
-def choose_target(parent: QWidget, title: str, suggested_name: str, file_type: str) -> Path | None:
+def choose_save_path(parent: QWidget, title: str, suggested_name: str, file_type: str) -> Path | None:
     """Return the path that the user chooses to save to, or None for Cancel.
 
     The path always has the suffix of `suggested_name`. `file_type` names that suffix, such as "PDF document".

@@ -13,7 +13,7 @@ _DISABLED_TEXT = "#8C939A"  # readable in both themes
 
 
 @dataclass(frozen=True)
-class Colours:
+class ThemeColours:
     """The colours of one theme, each as "#RRGGBB"."""
 
     window: str  # the background behind the cards
@@ -28,7 +28,7 @@ class Colours:
     tint: str  # a faint accent, for the background of what is chosen
 
 
-LIGHT = Colours(
+LIGHT = ThemeColours(
     window="#F3F4F6",
     base="#FFFFFF",
     text="#1D2329",
@@ -40,7 +40,7 @@ LIGHT = Colours(
     alert_text="#B3410A",
     tint="#E1EFFA",
 )
-DARK = Colours(
+DARK = ThemeColours(
     window="#191B1E",
     base="#24272B",
     text="#E6E8EA",
@@ -96,7 +96,7 @@ class Theme(QObject):
         self.changed.emit()
 
 
-def _qt_palette(colours: Colours) -> QPalette:
+def _qt_palette(colours: ThemeColours) -> QPalette:
     """Return the colours for all that the style sheet does not cover."""
     palette = QPalette(QColor(colours.base), QColor(colours.window))
     Role = QPalette.ColorRole
@@ -114,7 +114,7 @@ def _qt_palette(colours: Colours) -> QPalette:
     return palette
 
 
-def _style_sheet(colours: Colours) -> str:
+def _style_sheet(colours: ThemeColours) -> str:
     """Return the Qt style sheet. A widget picks its style with its "role" property."""
     return f"""
     QLabel[role="title"] {{ font-size: 20pt; font-weight: 600; }}

@@ -4,7 +4,7 @@ from scipy import optimize, stats
 
 from engine.errors import InputError
 from engine.models.burn_in.parts import PartMixture
-from engine.models.recurrence.simultaneous_band import equal_precision_reach, nelson_aalen_band
+from engine.models.recurrence.simultaneous_band import equal_precision_z, nelson_aalen_band
 from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log, simulate_sockets
 
 TABLE_1 = {"lambda_0": 97.3e-9, "lambda_1": 7.63e-3, "weak_share": 122e-6, "sockets": 560}
@@ -114,7 +114,7 @@ def test_a_flat_or_rising_log_gets_no_screening_time(beta):
 def test_the_half_width_of_the_band_against_simulated_random_walks():
     steps = np.arange(20, 1001)
     walks = np.cumsum(np.random.default_rng(1).standard_normal((4000, 1000)), axis=1)[:, steps - 1]
-    half_width = equal_precision_reach(np.diff(np.log(steps)), np.ones(len(steps) - 1, dtype=int), 0.95)
+    half_width = equal_precision_z(np.diff(np.log(steps)), np.ones(len(steps) - 1, dtype=int), 0.95)
     largest_deviations = abs(walks / np.sqrt(steps)).max(axis=1)
     assert 0.945 < (largest_deviations < half_width).mean() < 0.97
 
@@ -128,7 +128,7 @@ def test_the_band_holds_the_whole_true_curve_and_not_a_constant_rate():
         histories = simulate_sockets(rng, 200, *truth, 1000.0).histories()
         band = nelson_aalen_band(histories, 0.9)
         true_curve = one_part_type(*truth).cumulative(band.times)
-        constant_curve = band.times * histories.total / histories.exposures.sum()
+        constant_curve = band.times * histories.total_failures / histories.exposures.sum()
         holds_true_curve.append((band.lower <= true_curve).all() and (true_curve[1:] <= band.upper[:-1]).all())
         holds_constant_rate.append((band.lower <= constant_curve).all())
     assert 0.87 < np.mean(holds_true_curve) < 0.99

@@ -6,7 +6,7 @@ from scipy import optimize
 
 from engine.errors import InputError
 from engine.log.clock import Clock
-from engine.models.piecewise.likelihood import Pooled, profile_likelihood, profile_loglik_at
+from engine.models.piecewise.likelihood import PooledFailures, profile_likelihood, profile_loglik_at
 from engine.models.piecewise.search import make_search
 from tests.logs import EXAMPLES, answer, make_log, read_log, simulate_log
 
@@ -79,7 +79,7 @@ def test_a_staggered_fleet_agrees_with_a_direct_fit():
 
 
 def test_two_changes_are_the_best_of_all_pairs(guo):
-    pooled = Pooled.of(guo.histories())
+    pooled = PooledFailures.of(guo.histories())
     candidates = make_search(pooled, 3).candidates
     pairs = candidates[np.array(list(combinations(range(len(candidates)), 2)))]
     stage_counts = np.diff(pairs.times_before, prepend=0, append=21)
@@ -88,12 +88,12 @@ def test_two_changes_are_the_best_of_all_pairs(guo):
 
 
 def test_screening_a_large_fleet_finds_the_true_maximum():
-    pooled = Pooled.of(simulate_log(np.random.default_rng(3), 900, machines=300, mixed=True).histories())
+    pooled = PooledFailures.of(simulate_log(np.random.default_rng(3), 900, machines=300, mixed=True).histories())
     search = make_search(pooled, 3)
     times_before = search.candidates.times_before
     allowed = search.candidates[(times_before >= 3) & (times_before <= len(pooled.u) - 3)]
     logliks, _ = profile_likelihood(pooled, allowed[:, None])
-    assert profile_loglik_at(pooled, search.best(1)) == pytest.approx(logliks.max())
+    assert profile_loglik_at(pooled, search.best_change_points(1)) == pytest.approx(logliks.max())
 
 
 def test_a_step_in_a_dated_log_is_dated():

@@ -6,8 +6,8 @@ from scipy import optimize, stats
 
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
-from engine.models.decisions.prediction import Counts
-from engine.models.recurrence.kijima import Stretches
+from engine.models.decisions.prediction import PredictedCounts
+from engine.models.recurrence.kijima import RunningTimes
 from tests.logs import EXAMPLES, SHARES, answer, make_log, read_log, shared_file, simulate_kijima, simulate_log
 
 DAYS = Clock("days", 19000.0)
@@ -30,9 +30,9 @@ def test_a_forecast_carries_the_fitted_curve_forward():
 
 
 def test_spares_are_negative_binomial_quantiles():
-    counts = Counts(np.array([0.3, 12.0, 5000.0]), np.array([0.5, 30.0, 9000.0]))
+    counts = PredictedCounts(np.array([0.3, 12.0, 5000.0]), np.array([0.5, 30.0, 9000.0]))
     p = counts.mean / counts.variance
-    assert counts.enough_for(0.95) == pytest.approx(stats.nbinom(counts.mean * p / (1 - p), p).ppf(0.95))
+    assert counts.spares_needed(0.95) == pytest.approx(stats.nbinom(counts.mean * p / (1 - p), p).ppf(0.95))
 
 
 def test_modes_months_and_assets_add_up_and_cost_follows():
@@ -74,7 +74,7 @@ def test_a_forecast_says_when_a_few_entries_make_its_cost():
 @pytest.mark.parametrize("kijima_type", [1, 2])
 def test_virtual_ages_follow_their_definition(kijima_type):
     log = make_log([2, 5, 6, 3], [0, 0, 0, 1], [9, 4])
-    stretches = Stretches.of(log.histories(), np.array([True, False, True, True]))
+    stretches = RunningTimes.of(log.histories(), np.array([True, False, True, True]))
     expected = {1: [0, 1, 1.3, 1.8, 0, 1.5], 2: [0, 1, 0.4, 0.7, 0, 1.5]}[kijima_type]
     assert 9 * stretches.virtual_ages(kijima_type, np.array([0.5, 0.1])) == pytest.approx(expected)
 

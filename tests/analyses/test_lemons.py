@@ -136,7 +136,7 @@ def test_without_the_lemons_the_normal_plot_is_straight():
     plots = {plot.title: plot for plot in quick_report(log).plots}
     _, all_points = plots["Normal plot of counts"].layers
     _, sound_points = plots["Normal plot without the lemons"].layers
-    sound_counts = log.histories().counts[10:]
+    sound_counts = log.histories().failures_per_system[10:]
     mean = sound_counts.mean()
     assert sound_points.y == pytest.approx(np.sort(sound_counts - mean) / np.sqrt(mean))
     assert abs(sound_points.y - sound_points.x).max() < 1

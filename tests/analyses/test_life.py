@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from engine.analyses.life.from_log.lives import take_lives
+from engine.analyses.life.from_log.lives import extract_lives
 from engine.errors import FitError
 from engine.models.life.distributions import SINGLE_WEIBULL
-from engine.models.life.system import Copula, System, weibull_system
+from engine.models.life.system import Copula, SeriesSystem, weibull_system
 from engine.models.life.turnbull import nonparametric_survival
 from engine.report.plots import Band
 from tests.lives import life_table
@@ -72,7 +72,7 @@ def test_subdistributions_agree_with_quadrature():
 
 def test_aalen_johansen_is_exact_with_ties():
     log = make_log([1, 1, 2, 2], [0, 1, 2, 3], [1, 1, 2, 2, 1], modes=list("ABAA"), is_life_data=True)
-    lives = take_lives(log, {}, [])
+    lives = extract_lives(log, {}, [])
     mode_a = lives.samples[0]
     curve = nonparametric_survival(lives.pooled)
     assert curve.subdistribution(mode_a.failed_ages, mode_a.failed_weights) == pytest.approx([0.2, 0.8])
@@ -96,9 +96,9 @@ def test_dependent_modes_recover_the_truth_under_their_copula(name):
         hazards = np.sqrt(draws * 2 * rng.normal(size=(4000, 1)) ** 2)
     assert stats.kendalltau(*hazards.T).statistic == pytest.approx(0.5, abs=0.03)
     log = lives_log(hazards ** [1, 1 / 3] * [900, 600], 800)
-    lives = take_lives(log, {}, [])
+    lives = extract_lives(log, {}, [])
     truth = TRUTH if lives.names[0] == "A" else TRUTH[[2, 3, 0, 1]]
-    start = System((SINGLE_WEIBULL,) * 2, truth + 0.2, Copula(name, 0.5))
+    start = SeriesSystem((SINGLE_WEIBULL,) * 2, truth + 0.2, Copula(name, 0.5))
     fit = lives.competing.fit(start, np.ones(4, dtype=bool))
     assert (abs(fit.parameters - truth) < 3.5 * np.sqrt(np.diag(fit.covariance))).all()
 

@@ -7,13 +7,13 @@ from scipy import integrate, optimize, stats
 from engine.analyses.life.fitting.interval_methods import INTERVAL_METHODS, with_interval_method
 from engine.analyses.life.fitting.model import fit_modes
 from engine.analyses.life.fitting.request import ModelRequest
-from engine.analyses.life.from_log.lives import take_lives
+from engine.analyses.life.from_log.lives import extract_lives
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.export.text import report_text
 from engine.models.life.distributions import SINGLE_WEIBULL
 from engine.models.life.pseudo_data import pseudo_lives
-from engine.models.life.sample import FailureIntervals, Sample
-from engine.models.life.system import Copula, System
+from engine.models.life.sample import FailureIntervals, LifeSample
+from engine.models.life.system import Copula, SeriesSystem
 from engine.models.life.turnbull import nonparametric_survival
 from engine.progress import SILENT
 from engine.report.plots import Band
@@ -34,7 +34,7 @@ def maximum_by_search(loglik, start):
 
 
 def fitted_system(log, family, interval_method, replicates):
-    model = fit_modes(take_lives(log, {}, []), ModelRequest(family), {}, 0.95, [], SILENT)
+    model = fit_modes(extract_lives(log, {}, []), ModelRequest(family), {}, 0.95, [], SILENT)
     return with_interval_method(model, interval_method, replicates, 1, [], SILENT).fitted
 
 
@@ -103,7 +103,7 @@ def test_turnbull_pools_adjacent_violators():
     # Ten units are inspected once at each age.
     ages = np.arange(1.0, 5)
     failed = np.array([1.0, 4, 2, 8])
-    sample = Sample(np.empty(0), np.empty(0), ages, 10 - failed, FailureIntervals(np.zeros(4), ages, failed))
+    sample = LifeSample(np.empty(0), np.empty(0), ages, 10 - failed, FailureIntervals(np.zeros(4), ages, failed))
     curve = nonparametric_survival(sample)
     steps = np.searchsorted(curve.ages, ages, side="right") - 1
     assert 1 - curve.survival[steps] == pytest.approx([0.1, 0.3, 0.3, 0.8], abs=1e-3)
@@ -112,7 +112,7 @@ def test_turnbull_pools_adjacent_violators():
 def test_turnbull_allows_for_late_entry():
     # One of four fails by 1. Two more enter then, and two of the five fail by 2.
     log = life_table([0.5, 1.5, 9, 9, 1.5, 9], inspections=[1, 2], entries=[0, 0, 0, 0, 1, 1])
-    assert nonparametric_survival(take_lives(log, {}, []).pooled).survival == pytest.approx([0.75, 0.45], abs=1e-5)
+    assert nonparametric_survival(extract_lives(log, {}, []).pooled).survival == pytest.approx([0.75, 0.45], abs=1e-5)
     assert "Turnbull" in [layer.label for layer in answer("life", log).plots[0].layers]
 
 
@@ -225,10 +225,10 @@ def test_pivotal_intervals_are_exact_for_complete_lognormal_lives():
 @pytest.mark.parametrize(("copula", "tau"), [("clayton", 0.0), ("clayton", 0.7), ("gumbel", 0.7)])
 def test_pseudo_data_keeps_what_was_seen_and_has_the_assumed_dependence(copula, tau):
     rng = np.random.default_rng(10)
-    system = System((SINGLE_WEIBULL,) * 2, np.log([1000, 0.5, 1000, 0.5]), Copula(copula, tau))
+    system = SeriesSystem((SINGLE_WEIBULL,) * 2, np.log([1000, 0.5, 1000, 0.5]), Copula(copula, tau))
     first_failures = np.exp(system.log_quantile(rng.random(300)))
     log = life_table(first_failures, 1100, modes=rng.choice(["A", "B"], 300))
-    lives, has_failed = pseudo_lives(take_lives(log, {}, []).competing, system, np.ones(2, dtype=bool), rng)
+    lives, has_failed = pseudo_lives(extract_lives(log, {}, []).competing, system, np.ones(2, dtype=bool), rng)
     assert np.sort(lives.min(axis=0)[has_failed]) == pytest.approx(np.sort(log.failures.age))
     assert (lives[:, ~has_failed] > 1100).all()
     assert stats.kendalltau(*lives).statistic == pytest.approx(tau, abs=0.09)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from engine.models.inference.maximizing import Maximum
-from engine.models.life.families import Family
+from engine.models.inference.maximizing import LikelihoodMaximum
+from engine.models.life.families import DistributionFamily
 from engine.models.trend_renewal.likelihood import RenewalGaps
 from engine.models.trend_renewal.process import TrendRenewalFit
 from engine.models.trend_renewal.profile import adjust_for_choice_of_period, make_profile
@@ -31,7 +31,9 @@ def test_all_seven_printed_profiles(table, edges, printed):
     fits = []
     for beta, eta, sigma in table:
         parameters = np.log([(end / eta) ** beta, beta, sigma])
-        fits.append(TrendRenewalFit(gaps, Family.WEIBULL, Maximum(parameters, 0, np.eye(3)), fixed=()))
+        fits.append(
+            TrendRenewalFit(gaps, DistributionFamily.WEIBULL, LikelihoodMaximum(parameters, 0, np.eye(3)), fixed=())
+        )
     assert make_profile(fits, np.array(edges, dtype=float)).shares == pytest.approx(np.array(printed), abs=1e-3)
 
 

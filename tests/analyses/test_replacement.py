@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.analyses.life.from_log.planned import DESCRIBED_JOBS, planned_changes
+from engine.analyses.life.from_log.planned import DESCRIBED_JOBS, find_planned_changes
 from engine.errors import UnsuitableError
 from engine.log.building import build_log
 from engine.log.clock import Clock
@@ -139,8 +139,8 @@ def test_dates_without_times_do_not_pass_for_wear_out():
 )
 def test_which_jobs_change_which_part(text, mode, renewed):
     log = log_with_one_job(text, mode)
-    changes = planned_changes(log, DESCRIBED_JOBS)
-    assert {name for name in log.modes if changes.of(np.array(log.modes) == name).any()} == renewed
+    changes = find_planned_changes(log, DESCRIBED_JOBS)
+    assert {name for name in log.modes if changes.events_that_renew(np.array(log.modes) == name).any()} == renewed
 
 
 def test_the_three_questions_agree_on_a_part_whose_rate_has_risen():

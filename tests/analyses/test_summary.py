@@ -8,14 +8,14 @@ import pytest
 from scipy import stats
 
 from engine.analyses.summary.watch_list import make_watch_list
-from engine.detection.kinds import kinds_of
 from engine.errors import UnsuitableError
 from engine.log.building import build_log
 from engine.log.dataset import ASSET_SCHEMA
 from engine.log.records import Records
 from engine.log.scope import Scope
-from engine.models.inference.multiple_tests import benjamini_hochberg, holm
-from engine.modes.catch_all import real_modes
+from engine.metrics.peers import kinds_of
+from engine.models.inference.multiple_tests import adjust_by_benjamini_hochberg, adjust_by_holm
+from engine.modes.catch_all import are_real_modes
 from tests.logs import EXAMPLES, answer, make_log, read_log, shared_file, simulate_log
 from tests.plants import DAY, DAYS, FIRST, MODES, dataset_from, draw, level_rates, log_from
 
@@ -94,7 +94,7 @@ def test_a_catch_all_is_never_a_cause():
     table = STEADY.assign(mode=STEADY["mode"].mask((STEADY.day > 400) & (STEADY.index % 3 > 0), "Other"))
     stories = [finding.story for finding in answer("summary", log_from(table)).findings if finding.story]
     assert [story.kind for story in stories if "Other" in story.modes or story.kind in ("rise", "fall")] == []
-    assert real_modes(("99 - Unknown", "Sonstiges", "N/A", "Other side seal", "Motor")).tolist() == [0, 0, 0, 1, 1]
+    assert are_real_modes(("99 - Unknown", "Sonstiges", "N/A", "Other side seal", "Motor")).tolist() == [0, 0, 0, 1, 1]
 
 
 def test_an_asset_is_compared_with_its_own_kind_and_by_its_operating_hours():
@@ -141,8 +141,8 @@ def test_a_log_of_ages_keeps_the_tests_of_the_models():
 
 def test_adjusted_p_values():
     p = np.array([0.04, 0.001, 0.5, 0.03, 0.012])
-    assert holm(p) == pytest.approx([0.09, 0.005, 0.5, 0.09, 0.048])
-    assert benjamini_hochberg(p) == pytest.approx(stats.false_discovery_control(p))
+    assert adjust_by_holm(p) == pytest.approx([0.09, 0.005, 0.5, 0.09, 0.048])
+    assert adjust_by_benjamini_hochberg(p) == pytest.approx(stats.false_discovery_control(p))
 
 
 def test_the_watch_list_names_the_one_asset_that_is_getting_worse():

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.log.building import build_log
 from engine.log.quality.flaws import UNCOVERED, Kind
-from engine.models.decisions.forecasting import choose_forecaster, hold_out
+from engine.models.decisions.back_testing import choose_forecaster, hold_out
 from tests.logs import ROOT, answer, read_log
 from tests.sheets import imported
 
@@ -37,7 +37,7 @@ def back_test(log):
     for number in range(1, STRETCHES + 1):
         known, observed, actual, last_period = hold_out(histories, number * length, length, calendar=calendar)
         _, forecaster, _ = choose_forecaster(known, length, "best", calendar=calendar)
-        (lower,), (upper,) = forecaster.total(0, length, 0.9).bounds(0.9)
+        (lower,), (upper,) = forecaster.predict_total(0, length, 0.9).prediction_interval(0.9)
         yield (
             actual,
             abs(forecaster.expected(0, observed).sum() - actual),

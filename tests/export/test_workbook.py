@@ -18,14 +18,14 @@ from engine.progress import Progress
 from engine.report.plots import Axis, Band, Plot, Scale, Series, Style
 from engine.report.report import Column, Finding, Format, Report, Table
 from tests.logs import answer, make_log
-from tests.sheets import CAPTIONS, ROWS, as_text, log_of
+from tests.sheets import HEADERS, ROWS, as_text, log_of
 
 FORMULA_LIKE_TEXTS = ["=1+1", "+cmd", "-2", "@x", "#N/A!"]
 
 
 @pytest.fixture
 def log(tmp_path):
-    return log_of(tmp_path, as_text([CAPTIONS, *ROWS]))
+    return log_of(tmp_path, as_text([HEADERS, *ROWS]))
 
 
 def cell_values(sheet):

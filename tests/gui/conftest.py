@@ -5,7 +5,7 @@ import pytest
 from gui.app.driving import open_import_dialog, settle
 from gui.app.main_window import MainWindow
 from gui.widgets import prompts
-from tests.sheets import CAPTIONS, ROWS, as_text, write_text
+from tests.sheets import HEADERS, ROWS, as_text, write_text
 
 
 @pytest.fixture
@@ -36,6 +36,6 @@ def window(qtbot, tmp_path, monkeypatch, answers):
 @pytest.fixture
 def loaded(window, tmp_path):
     """With the five rows of tests.sheets."""
-    open_import_dialog(window, write_text(tmp_path, as_text([CAPTIONS, *ROWS]))).import_button.click()
+    open_import_dialog(window, write_text(tmp_path, as_text([HEADERS, *ROWS]))).import_button.click()
     settle(window)
     return window

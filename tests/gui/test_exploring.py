@@ -120,10 +120,10 @@ def test_a_page_is_one_click_from_the_rows_the_event_plot_and_the_search(pumps, 
     assert [card.story.kind for card in view.findings.cards] == ["outlier"]
     last_ten_days = failures.date.str[:10].tolist()[-10:]
     assert [str(row[0]) for row in view.report.tables[0].rows] == last_ten_days[::-1]
-    assert sum(len(layer.x) for layer in view.charts[0].shown.layers) == len(failures)
+    assert sum(len(layer.x) for layer in view.charts[0].current_chart.layers) == len(failures)
 
     pumps.run("data")
-    pumps.event_panel.lanes.value = True
+    pumps.event_panel.lane_choice.value = True
     settle(pumps)
     plot = pumps.event_panel.plot
     first_lane_y = plot.mapFromScene(plot.view.mapViewToScene(QPointF(0, 0))).y()
@@ -144,10 +144,10 @@ def test_the_search_finds_orders(window, tmp_path, qtbot):
 def test_filters_narrow_the_results_the_table_and_the_event_plot(pumps, qtbot):
     filters = pumps.filters
     filters.modes.open()
-    filters.modes.names.tick(["Bearing"])
+    filters.modes.tick_list.tick(["Bearing"])
     filters.add_field("Group")
     settle(pumps)
-    filters.fields["Group"].names.tick(["North"])
+    filters.fields["Group"].tick_list.tick(["North"])
     filters.period.open()
     filters.period_form.preset_buttons["Last year"].click()
     expected = IN_2023[(IN_2023["mode"] == "Bearing") & (IN_2023.group == "North")]
@@ -248,9 +248,9 @@ def test_hundreds_of_assets_get_the_worst_lanes_and_whole_names(window, tmp_path
     assert lanes[-1] == f"{table.Equipment.nunique() - len(lanes) + 1} others"
     window.run("summary")
     ranking = view_of(window).charts[1].area.ranking
-    assert ranking.lines[0].bar.name == lanes[0]
-    for layout in ranking.lines:
-        assert ranking.rect().contains(layout.name.toRect().adjusted(0, 0, -2, 0))
+    assert ranking.bar_layouts[0].bar.name == lanes[0]
+    for layout in ranking.bar_layouts:
+        assert ranking.rect().contains(layout.name_box.toRect().adjusted(0, 0, -2, 0))
 
 
 def test_the_first_window_has_its_status_bar_on_the_screen(window):

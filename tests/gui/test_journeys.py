@@ -13,7 +13,7 @@ from gui.importing.import_dialog import ImportDialog
 from gui.widgets import prompts
 from tests.gui.driving import answer, choose, figures
 from tests.logs import EXAMPLES, shared_file
-from tests.sheets import CAPTIONS, ROWS, as_text, write_text
+from tests.sheets import HEADERS, ROWS, as_text, write_text
 
 
 def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatch):
@@ -32,7 +32,7 @@ def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatc
     assert "P-203" in findings
     assert "Seal leak" in findings
 
-    monkeypatch.setattr(prompts, "choose_target", lambda parent, title, name, kind: tmp_path / name)
+    monkeypatch.setattr(prompts, "choose_save_path", lambda parent, title, name, kind: tmp_path / name)
     window.menus.export.trigger()
     window.menus.report.trigger()
     settle(window)
@@ -99,7 +99,7 @@ def test_a_bad_file_is_explained_and_the_data_stays(loaded, tmp_path):
 
 
 def test_a_table_pasted_into_an_empty_log_goes_through_the_dialog(window):
-    QGuiApplication.clipboard().setText(as_text([CAPTIONS, *ROWS], "\t"))
+    QGuiApplication.clipboard().setText(as_text([HEADERS, *ROWS], "\t"))
     window.start_typing()
     window.data.events.paste()
     settle(window)
@@ -195,7 +195,7 @@ def test_modes_merge_and_the_merge_can_be_undone(loaded):
 
 
 def test_a_data_check_is_mended_in_one_click(window, tmp_path):
-    open_import_dialog(window, write_text(tmp_path, as_text([CAPTIONS, *ROWS, ROWS[0]]))).import_button.click()
+    open_import_dialog(window, write_text(tmp_path, as_text([HEADERS, *ROWS, ROWS[0]]))).import_button.click()
     settle(window)
     window.data.checks_button.click()
     dialog = window.data.checks_dialog
@@ -210,7 +210,7 @@ def test_a_data_check_is_mended_in_one_click(window, tmp_path):
 
 def test_users_text_is_never_html(window, tmp_path):
     rows = [["<h1>A</h1>", *row[1:2], "<img src=x> and a long tail", *row[3:]] for row in ROWS]
-    open_import_dialog(window, write_text(tmp_path, as_text([CAPTIONS, *rows]))).import_button.click()
+    open_import_dialog(window, write_text(tmp_path, as_text([HEADERS, *rows]))).import_button.click()
     figures(window, "overview")
     assert {label.textFormat() for label in window.results.findChildren(QLabel)} == {Qt.TextFormat.PlainText}
     model = window.data.events.records

@@ -2,9 +2,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
-from engine.modes.proposal import Basis
+from engine.modes.proposal import ModeBasis
 from gui.app.driving import open_import_dialog, settle, view_of
-from gui.data.mode_editor import ModeEditor, ModeProposalDialog
+from gui.modes.editor import ModeEditor, ModeProposalDialog
 from tests.gui.driving import choose
 from tests.modes.texts import CRACKS, LEAKS, QUIMBATS, ZORBLERS, as_csv
 from tests.sheets import write_text
@@ -80,7 +80,7 @@ def test_only_the_selected_descriptions_are_corrected(described, dialog, qtbot):
 
 
 def test_the_basis_and_the_names_can_be_changed(described, dialog):
-    choose(dialog.proposal_page.basis_choice, Basis.PART)
+    choose(dialog.proposal_page.basis_choice, ModeBasis.PART)
     settle(described)
     dialog.proposal_page.group_table.selectRow(cells(dialog.proposal_page.group_table, 0).index("Hose or pipe"))
     dialog.proposal_page.rename_mode("Hydraulic lines")
@@ -88,7 +88,7 @@ def test_the_basis_and_the_names_can_be_changed(described, dialog):
     assert {"Hydraulic lines", "Seal"} <= set(cells(dialog.proposal_page.group_table, 0))
     dialog.proposal_page.remove_proposal()
     settle(described)
-    assert not dialog.draft.rules.assigns
+    assert not dialog.draft.rules.assigns_modes
 
 
 def test_nothing_is_applied_unseen(described):
@@ -139,7 +139,7 @@ def test_the_dashboard_offers_modes_and_then_says_that_they_are_suggested(window
     table = window.data.events.records
     assert table.text(0, table.columns.index("mode")) == "Leak"
     assert not view_of(window).offers.count()
-    assert [bar.value for bar in view.charts[1].shown.bars] == [24, 24, 12]
+    assert [bar.value for bar in view.charts[1].current_chart.bars] == [24, 24, 12]
     assert "60 of 60 failures are suggested" in view.report.warnings[-1]
 
 

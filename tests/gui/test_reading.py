@@ -52,7 +52,7 @@ def test_reading_it_again_keeps_the_edits_and_the_narrowing(window, tmp_path):
     settle(window)
     window.filters.add_field("Shift")
     settle(window)
-    window.filters.fields["Shift"].names.tick(["Night"])
+    window.filters.fields["Shift"].tick_list.tick(["Night"])
     dialog = reopened(window)
     choose(dialog.reading.roles.lists["downtime"], ("Wait (min)",))
     settle(window)

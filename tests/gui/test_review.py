@@ -83,7 +83,7 @@ def test_an_action_from_a_story_is_judged_after_the_update_and_reported(window, 
     window.run("month")
     view = view_of(window)
     assert f"{len(new_rows)} failures" in view.report.findings[-1].text
-    markers = [layer for layer in view.charts[0].shown.layers if isinstance(layer, Marker)]
+    markers = [layer for layer in view.charts[0].current_chart.layers if isinstance(layer, Marker)]
     assert [marker.label for marker in markers] == ["New seal supplier"]
 
     window.exporter.export_review(tmp_path / "review.pdf")

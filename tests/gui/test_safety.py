@@ -92,7 +92,7 @@ def test_closing_asks_about_unsaved_work(loaded, answers, tmp_path, monkeypatch,
     answers += ["", "Save"]
     assert not loaded.close()
     path = tmp_path / "Werk Süd.repairscope"
-    monkeypatch.setattr(prompts, "choose_target", lambda *_: path)
+    monkeypatch.setattr(prompts, "choose_save_path", lambda *_: path)
     loaded.close()
     qtbot.waitUntil(lambda: not loaded.isVisible())
     assert len(load_project(path).dataset.events) == 5

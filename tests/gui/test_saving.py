@@ -14,7 +14,7 @@ from gui.app.driving import SelfTestError, open_import_dialog, settle
 from gui.importing.update_dialog import UpdateDialog
 from gui.widgets import prompts
 from tests.gui.driving import figures
-from tests.sheets import CAPTIONS, ROWS, as_text, write_text, write_workbook
+from tests.sheets import HEADERS, ROWS, as_text, write_text, write_workbook
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def save_elsewhere(path):
 def test_an_update_is_shown_first_and_is_one_undo_step(loaded, tmp_path):
     type_mode(loaded, "Gasket")
     before = loaded.document.dataset
-    rows = [CAPTIONS, ROWS[0], [*ROWS[1][:4], 999.0], *ROWS[3:], ["P-2", ROWS[4][1], "Belt", 1.0, 1.0]]
+    rows = [HEADERS, ROWS[0], [*ROWS[1][:4], 999.0], *ROWS[3:], ["P-2", ROWS[4][1], "Belt", 1.0, 1.0]]
     loaded.sources.update_from_export([write_text(tmp_path, as_text(rows), "newer.csv")])
     settle(loaded)
     dialog = loaded.findChild(UpdateDialog)
@@ -54,7 +54,7 @@ def test_an_update_is_shown_first_and_is_one_undo_step(loaded, tmp_path):
 @pytest.mark.parametrize("answer", ["", "Save under another name…", "Replace it"])
 def test_save_asks_before_it_erases_newer_work(loaded, saved, answers, monkeypatch, answer):
     newer, copy = save_elsewhere(saved), saved.with_stem("copy")
-    monkeypatch.setattr(prompts, "choose_target", lambda *_: copy)
+    monkeypatch.setattr(prompts, "choose_save_path", lambda *_: copy)
     answers.append(answer)
     type_mode(loaded, "Mine")
     loaded.menus.save.trigger()
@@ -96,7 +96,7 @@ def test_recovery_is_offered_when_the_lock_names_another_pc(loaded, saved, answe
 
 
 def test_an_export_never_replaces_the_log(window, tmp_path):
-    log = write_workbook(tmp_path, {"Log": [CAPTIONS, *ROWS]})
+    log = write_workbook(tmp_path, {"Log": [HEADERS, *ROWS]})
     content = log.read_bytes()
     open_import_dialog(window, log).import_button.click()
     figures(window, "overview")
@@ -112,7 +112,7 @@ def test_a_name_with_a_dot_is_checked_with_its_suffix(window, tmp_path, answers,
     monkeypatch.setattr(QFileDialog, "exec", lambda _: 1)
     monkeypatch.setattr(QFileDialog, "selectedFiles", lambda _: [str(tmp_path / "Plant v1.2")])
     answers.append(answer)
-    assert prompts.choose_target(window, "Save", "x.repairscope", "Project") == (taken if answer else None)
+    assert prompts.choose_save_path(window, "Save", "x.repairscope", "Project") == (taken if answer else None)
 
 
 def test_saving_takes_the_cell_that_is_being_typed(loaded, saved, qtbot):

@@ -2,7 +2,7 @@
 
 from gui.app.driving import open_import_dialog, settle
 from gui.data.checks_dialog import ChecksDialog
-from gui.data.mode_editor import ModeEditor
+from gui.modes.editor import ModeEditor
 from tests.logs import EXAMPLES
 
 # A screen of 1366×768 at 150% scaling has 911×512 pixels. The task bar and the window's frame take some of them.

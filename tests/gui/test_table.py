@@ -6,7 +6,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
 
 from gui.app.driving import settle
-from gui.widgets.basic import user_conventions
+from gui.widgets.basic import locale_conventions
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
@@ -67,7 +67,7 @@ def test_a_bad_cell_is_kept_marked_and_explained(loaded):
 def test_typing_follows_the_users_locale(loaded, locale, date, cost):
     model, usual = loaded.data.events.records, QLocale()
     QLocale.setDefault(QLocale(locale))
-    model.conventions = user_conventions()
+    model.conventions = locale_conventions()
     QLocale.setDefault(usual)
     model.type_into([0], {"time": ["03/04/2024"], "cost": ["1,500"]}, "Typing")
     assert (model.text(0, 1), cells(loaded, "cost")[0]) == (date, cost)

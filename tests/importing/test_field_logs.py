@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_file
 from engine.importing.guessing.sheets import choose_sheets
-from engine.importing.header_rows import unique_captions
+from engine.importing.header_rows import unique_headers
 from engine.importing.importer import ImportHints, import_grids
 from engine.importing.table import make_table
 from tests.logs import SHARED, shared_file
@@ -42,7 +42,7 @@ def read(entry, true_headers, cells, written_headers):
     sheet = np.vstack([np.array(written_headers, dtype=object), cells])
     imported = import_grids([Grid("log", "log", sheet)], ImportHints())
     mapping = imported.source.mapping
-    true_header_of = dict(zip(unique_captions(written_headers), true_headers, strict=True))
+    true_header_of = dict(zip(unique_headers(written_headers), true_headers, strict=True))
     wrong_roles = set()
     for role, right_choices in entry["roles"].items():
         chosen = [true_header_of[header] for header in mapping.captions(role)]
@@ -65,7 +65,7 @@ def roles_with_other_totals(reading, original):
 @pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["file"])
 def test_never_silently_wrong(entry):
     table = make_table(choose_sheets(read_file(shared_file(f"field/{entry['file']}"))).chosen)
-    headers = table.captions
+    headers = table.headers
     rng = np.random.default_rng(1)
     rows = np.sort(rng.permutation(len(table))[:SAMPLED_ROWS])
     cells = np.column_stack([table.columns[header][rows] for header in headers])

@@ -11,7 +11,7 @@ from engine.importing.files import grid
 from engine.importing.files.opening import read_file, read_pasted
 from tests.logs import ROOT
 from tests.sheets import (
-    CAPTIONS,
+    HEADERS,
     ROWS,
     SORTED_ROWS,
     as_text,
@@ -23,7 +23,7 @@ from tests.sheets import (
     zipped,
 )
 
-TABLE = [CAPTIONS, *ROWS]
+TABLE = [HEADERS, *ROWS]
 
 
 def with_decimal_comma(value):
@@ -58,7 +58,7 @@ def test_older_workbook_formats(suffix):
 
 
 def test_xlsb_is_read_unless_it_would_exhaust_memory(tmp_path):
-    rows = [CAPTIONS, *([asset, str(date), *rest] for asset, date, *rest in ROWS)]
+    rows = [HEADERS, *([asset, str(date), *rest] for asset, date, *rest in ROWS)]
     assert failures_in(write_xlsb(tmp_path, rows)) == SORTED_ROWS
     with pytest.raises(InputError, match="limit"):
         imported(write_xlsb(tmp_path, rows, extent=(1_048_576, 16_384)))
@@ -71,7 +71,7 @@ def test_an_xls_that_is_really_html_or_text(tmp_path):
 
 
 def test_titles_repeated_headers_and_totals(tmp_path):
-    rows = [["North plant"], [], CAPTIONS, *ROWS[:2], [], CAPTIONS, *ROWS[2:], ["Total", None, None, 42, 18998.75]]
+    rows = [["North plant"], [], HEADERS, *ROWS[:2], [], HEADERS, *ROWS[2:], ["Total", None, None, 42, 18998.75]]
     path = write_workbook(tmp_path, {"Notes": [["Read me"]], "Log": [[None, *row] for row in rows]})
     assert failures_in(path) == SORTED_ROWS
     events = imported(path).dataset.events
@@ -94,22 +94,22 @@ def test_a_merged_name_holds_for_each_row_and_a_merged_cost_counts_once(tmp_path
         for cells in ("B2:B3", "B4:B6", "F2:F3"):
             workbook["Log"].merge_cells(cells)
 
-    rows = [[None, *row] for row in (CAPTIONS, *SORTED_ROWS)]
+    rows = [[None, *row] for row in (HEADERS, *SORTED_ROWS)]
     failures = failures_in(write_workbook(tmp_path, {"Log": rows}, adjust=merge))
     assert [row[:4] for row in failures] == [row[:4] for row in SORTED_ROWS]
     assert str([row[4] for row in failures[:2]]) == "[310.0, nan]"
 
 
 def test_a_sheet_per_machine_and_a_file_per_period(tmp_path):
-    sheets = {name: [CAPTIONS[1:], *(row[1:] for row in ROWS if row[0] == name)] for name in ("P-1", "Mühle")}
+    sheets = {name: [HEADERS[1:], *(row[1:] for row in ROWS if row[0] == name)] for name in ("P-1", "Mühle")}
     assert failures_in(write_workbook(tmp_path, sheets)) == SORTED_ROWS
-    first = write_text(tmp_path, as_text([CAPTIONS, *ROWS[:2]]), "2023.csv")
-    second = write_workbook(tmp_path, {"Sheet1": [row[::-1] for row in (CAPTIONS, *ROWS[2:])]})
+    first = write_text(tmp_path, as_text([HEADERS, *ROWS[:2]]), "2023.csv")
+    second = write_workbook(tmp_path, {"Sheet1": [row[::-1] for row in (HEADERS, *ROWS[2:])]})
     assert failures_in(first, second) == SORTED_ROWS
 
 
 def test_sheets_named_after_months_are_not_assets(tmp_path):
-    path = write_workbook(tmp_path, {"January": [CAPTIONS[1:], ROWS[0][1:]], "Feb 2024": [CAPTIONS[1:], ROWS[1][1:]]})
+    path = write_workbook(tmp_path, {"January": [HEADERS[1:], ROWS[0][1:]], "Feb 2024": [HEADERS[1:], ROWS[1][1:]]})
     assert {row[0] for row in failures_in(path)} == {"System"}
 
 
@@ -219,7 +219,7 @@ def test_portuguese_is_not_taken_for_hungarian(tmp_path):
 
 
 def test_an_error_value_that_is_newer_than_the_reader_is_an_empty_cell(tmp_path):
-    path = write_workbook(tmp_path, {"Log": [CAPTIONS, [*ROWS[0][:4], "#REF!"], *ROWS[1:]]})
+    path = write_workbook(tmp_path, {"Log": [HEADERS, [*ROWS[0][:4], "#REF!"], *ROWS[1:]]})
     with ZipFile(path) as archive:
         members = {name: archive.read(name).replace(b"#REF!", b"#SPILL!") for name in archive.namelist()}
     path.write_bytes(zipped(members))

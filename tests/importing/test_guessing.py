@@ -8,7 +8,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.importing.guessing.guess import guess_mapping
-from engine.importing.guessing.questions.rows import work_types
+from engine.importing.guessing.questions.unsure_types import list_work_types
 from engine.importing.guessing.survey import Survey
 from engine.importing.table import make_table
 from engine.log.building import build_log
@@ -201,7 +201,7 @@ def test_a_site_code_that_looks_planned_says_why(tmp_path, days, text, sign):
     ]
     source = imported(write_text(tmp_path, as_text(rows))).source
     guess = guess_mapping(Survey(make_table(source.grids)))
-    signs = {work_type.value: work_type.planned_sign for work_type in work_types(guess)}
+    signs = {work_type.value: work_type.planned_sign for work_type in list_work_types(guess)}
     assert sign in signs["Z1"]
     assert signs["Z2"] == ""
     assert signs["Z1"] in source.doubts[0].text

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.analyses.life.lives import censored_ages, still_running
+from engine.analyses.life.from_log.lives import censored_ages_and_weights, units_still_running
 from engine.errors import InputError
 from engine.importing.conversion.converting import convert
 from engine.importing.reading import totals
@@ -56,8 +56,8 @@ def test_a_planned_or_unrelated_removal_is_neither_a_failure_nor_in_service(tmp_
     assert units_in_words(result.dataset) == TWO_OF_EACH
     assert "type" not in question_roles(result)
     log = build_log(result.dataset)
-    assert log.windows.end[still_running(log) > 0].tolist() == [25, 45]
-    assert censored_ages(log)[0].tolist() == [20, 25, 40, 45]
+    assert log.windows.end[units_still_running(log) > 0].tolist() == [25, 45]
+    assert censored_ages_and_weights(log)[0].tolist() == [20, 25, 40, 45]
     assert log.of_assets(log.windows.end > 22).taken_out.tolist() == [0, 1, 0, 0]
 
 

@@ -17,7 +17,7 @@ from engine.modes.rules import ModeRules
 from engine.progress import SILENT
 from engine.project.project import load_project
 from tests.logs import ROOT
-from tests.sheets import CAPTIONS, ROWS, as_text, imported, write_text, write_workbook
+from tests.sheets import HEADERS, ROWS, as_text, imported, write_text, write_workbook
 
 
 def newer_export(folder, text):
@@ -189,9 +189,9 @@ def test_units_that_have_aged_are_not_added_again(tmp_path, serials):
 
 
 def test_the_chosen_sheets_are_remembered_and_a_new_one_like_them_is_added(tmp_path):
-    book = {"North": [CAPTIONS, *ROWS[:2]], "South": [CAPTIONS, *ROWS]}
+    book = {"North": [HEADERS, *ROWS[:2]], "South": [HEADERS, *ROWS]}
     first = imported(write_workbook(tmp_path, book), sheets=["North"])
-    newer = read_file(write_workbook(tmp_path, book | {"North 2": [CAPTIONS, ROWS[4]]}, "newer.xlsx"))
+    newer = read_file(write_workbook(tmp_path, book | {"North 2": [HEADERS, ROWS[4]]}, "newer.xlsx"))
     result = updated(first, newer).imported
     assert [grid.name for grid in result.source.grids] == ["North", "North 2"]
     assert len(result.dataset.events) == 3
@@ -212,9 +212,7 @@ def test_a_column_that_was_empty_or_is_reworded_is_read(tmp_path):
 
 def test_another_kind_of_table_is_refused(tmp_path):
     with pytest.raises(InputError, match="no column 'Equipment'"):
-        updated(
-            imported(write_text(tmp_path, as_text([CAPTIONS, *ROWS]))), newer_export(tmp_path, "Date\n2024-01-01\n")
-        )
+        updated(imported(write_text(tmp_path, as_text([HEADERS, *ROWS]))), newer_export(tmp_path, "Date\n2024-01-01\n"))
 
 
 def test_a_merge_survives_and_takes_in_a_late_cost(tmp_path):
@@ -247,7 +245,7 @@ def test_a_newer_export_moves_the_ends_that_the_user_left_alone(tmp_path):
 
 
 def test_an_asset_list_gives_dates_and_groups_and_adds_those_that_never_failed(tmp_path):
-    dataset = imported(write_text(tmp_path, as_text([CAPTIONS, *ROWS]))).dataset
+    dataset = imported(write_text(tmp_path, as_text([HEADERS, *ROWS]))).dataset
     listed = newer_export(tmp_path, "Asset,Start,End,Group\np-1,2024-01-01,,Pumps\nP-2,2024-02-01,2024-02-29,Pumps\n")
     log = build_log(with_asset_list(dataset, listed, "", SILENT))
     assert log.assets == ("Mühle", "P-1", "P-2")

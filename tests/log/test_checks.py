@@ -5,7 +5,7 @@ import pytest
 
 from engine.log.building import build_log
 from engine.log.scope import Scope
-from engine.log.views.digest import make_digest
+from engine.views.digest import make_digest
 from tests.sheets import dataset_of
 
 LOG = """Asset,Date,Order,Downtime (h),Cost

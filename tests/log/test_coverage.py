@@ -10,8 +10,8 @@ from engine.log.quality.applying import covered
 from engine.log.quality.flaws import Kind
 from engine.log.records import Records
 from engine.log.scope import Scope
-from engine.log.views.digest import make_digest
 from engine.report.plots import Plot
+from engine.views.digest import make_digest
 from tests.logs import answer, read_log
 from tests.plants import DAY, DAYS, FIRST, dataset_from, day_number, draw, level_rates, log_from
 from tests.sheets import write_text

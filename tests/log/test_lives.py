@@ -3,7 +3,7 @@ import pytest
 from engine.errors import InputError
 from engine.log.building import build_log
 from engine.log.scope import EVERYTHING, Scope
-from engine.log.views.digest import make_digest
+from engine.views.digest import make_digest
 from tests.sheets import dataset_of, lives_in
 
 INSPECTED = "Lower,Upper,Count\n0,100,2\n100,200,5\n200,300,3\n300,,9\n"

@@ -10,7 +10,7 @@ from engine.models.factors.design_matrix import aliased_columns
 from engine.models.factors.events import fit_amounts, fit_shares
 from engine.models.factors.life_regression import CensoredLives, fit_life_regression
 from engine.models.inference.maximizing import jacobian
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from tests.logs import make_log
 
 # Each of eight assets is observed in two windows, with a gap from age 9 to 12.
@@ -64,7 +64,7 @@ def test_an_asset_that_stands_for_three_has_three_times_the_exposure():
     assert np.exp(fit.coefficients[0]) == pytest.approx((12 / 3) / 2)
 
 
-@pytest.mark.parametrize("family", [Family.WEIBULL, Family.LOGNORMAL])
+@pytest.mark.parametrize("family", [DistributionFamily.WEIBULL, DistributionFamily.LOGNORMAL])
 def test_life_regression_with_every_kind_of_censoring(family):
     rng = np.random.default_rng(1)
     x = rng.normal(size=80)
@@ -79,7 +79,7 @@ def test_life_regression_with_every_kind_of_censoring(family):
         slope, intercept, log_sigma = parameters
         scale = np.exp(intercept + slope * x)
         sigma = np.exp(log_sigma)
-        if family is Family.WEIBULL:
+        if family is DistributionFamily.WEIBULL:
             distribution = stats.weibull_min(1 / sigma, scale=scale)
         else:
             distribution = stats.lognorm(sigma, scale=scale)
@@ -101,7 +101,7 @@ def test_a_life_regression_without_a_maximum_is_refused():
     ages = np.arange(1.0, 17)
     only_one_group_fails = CensoredLives(np.zeros(16), ages, np.where(x < 0, ages, np.inf), np.ones(16))
     with pytest.raises(FitError):
-        fit_life_regression(only_one_group_fails, x[:, None], Family.WEIBULL)
+        fit_life_regression(only_one_group_fails, x[:, None], DistributionFamily.WEIBULL)
 
 
 def test_the_correction_for_few_clusters_is_welchs_variance_for_two_groups():

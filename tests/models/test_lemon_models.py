@@ -7,14 +7,14 @@ from engine.models.lemons.exploratory import large_sample_covariance, machine_sh
 from engine.models.lemons.fleet import summarize_fleet
 from engine.models.lemons.gap_test import compare_machines
 from engine.models.lemons.mixture import fit_gamma_mixture, fit_two_groups, rescaled_rate
-from engine.models.recurrence.poisson import Form, fit_poisson
+from engine.models.recurrence.poisson import RateModel, fit_poisson
 from engine.progress import SILENT
 from tests.logs import EXAMPLES, make_log, read_log, simulate_log
 
 
 def histories_and_pooled_fit(log):
     histories = log.histories()
-    return histories, fit_poisson(histories, Form.POWER_LAW)
+    return histories, fit_poisson(histories, RateModel.POWER_LAW)
 
 
 def simulate_fleets_like(log, size, rng):
@@ -62,8 +62,8 @@ def test_em_agrees_with_a_direct_search(log_with_gaps):
     def negative_loglik(parameters):
         lambda_0, lambda_a, beta, omega = parameters
         exposure = exact_exposure(histories, beta)
-        if_sound = np.log(1 - omega) + histories.counts * np.log(lambda_0) - lambda_0 * exposure
-        if_lemon = np.log(omega) + histories.counts * np.log(lambda_a) - lambda_a * exposure
+        if_sound = np.log(1 - omega) + histories.failures_per_system * np.log(lambda_0) - lambda_0 * exposure
+        if_lemon = np.log(omega) + histories.failures_per_system * np.log(lambda_a) - lambda_a * exposure
         return -loglik_of_times(histories, beta) - np.logaddexp(if_sound, if_lemon).sum()
 
     start = [1, 4, 1.4, 0.25]
@@ -75,7 +75,7 @@ def test_em_agrees_with_a_direct_search(log_with_gaps):
 
 def test_the_gamma_mixture_agrees_with_a_negative_binomial_search(log_with_gaps):
     histories, pooled = histories_and_pooled_fit(log_with_gaps)
-    counts = histories.counts
+    counts = histories.failures_per_system
 
     def negative_loglik(log_parameters):
         rate, beta, shape = np.exp(log_parameters)

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.models.trend_renewal.renewal_function import RenewalFunction
 
-FAMILIES = (Family.WEIBULL, Family.LOGNORMAL)
+FAMILIES = (DistributionFamily.WEIBULL, DistributionFamily.LOGNORMAL)
 
 
 def unit_mean_distribution(family, sigma):
-    if family is Family.WEIBULL:
+    if family is DistributionFamily.WEIBULL:
         return stats.weibull_min(1 / sigma, scale=1 / special.gamma(1 + sigma))
     return stats.lognorm(sigma, scale=np.exp(-(sigma**2) / 2))
 
@@ -25,7 +25,7 @@ def renewals_on_a_grid(distribution, end, steps):
 
 def test_the_exponential_case_is_the_identity():
     z = np.geomspace(1e-9, 1e9, 200)
-    assert RenewalFunction(Family.WEIBULL, 1.0)(z) == pytest.approx(z, rel=1e-5)
+    assert RenewalFunction(DistributionFamily.WEIBULL, 1.0)(z) == pytest.approx(z, rel=1e-5)
 
 
 @pytest.mark.parametrize("sigma", [0.2, 0.5, 1.3, 2.0, 3.5])
@@ -36,7 +36,10 @@ def test_against_a_direct_solution(family, sigma):
         assert RenewalFunction(family, sigma)(np.array([z]))[0] == pytest.approx(direct, rel=1e-4)
 
 
-@pytest.mark.parametrize(("family", "sigma"), [(Family.WEIBULL, 0.2), (Family.WEIBULL, 3.5), (Family.LOGNORMAL, 1.5)])
+@pytest.mark.parametrize(
+    ("family", "sigma"),
+    [(DistributionFamily.WEIBULL, 0.2), (DistributionFamily.WEIBULL, 3.5), (DistributionFamily.LOGNORMAL, 1.5)],
+)
 def test_far_out_it_meets_the_asymptote(family, sigma):
     z = np.array([3e4, 1e6, 1e12])
     asymptote = z + (unit_mean_distribution(family, sigma).var() - 1) / 2

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import pytest
 
-from engine.cli.modes import modes
+from engine.cli.modes import run_modes_command
 from engine.errors import InputError
 from engine.importing.failure_texts import failure_texts_of
 from engine.importing.importer import ImportHints, import_files, read_files
 from engine.importing.mapping import load_mapping, save_mapping
 from engine.importing.updating.newer_export import update_from
 from engine.modes.learning import logistic
-from engine.modes.proposal import Basis
+from engine.modes.proposal import ModeBasis
 from engine.modes.proposing import propose_modes
 from engine.project.project import Project, load_project, save_project
 from tests.logs import EXAMPLES
@@ -32,7 +32,7 @@ def modes_of(dataset):
 
 
 def printed_rows(capsys, *words):
-    assert modes([*map(str, words), "--json"]) == 0
+    assert run_modes_command([*map(str, words), "--json"]) == 0
     return json.loads(capsys.readouterr().out)["rows"]
 
 
@@ -40,7 +40,7 @@ def printed_rows(capsys, *words):
 def project(tmp_path):
     imported = import_files([write_file(tmp_path / "log.csv", as_csv(PLANT))], ImportHints())
     corrected = imported.dataset.rules.with_confirmed(ZORBLERS, "Zorbler")
-    rules = propose_modes(failure_texts_of(imported.dataset), corrected, Basis.PROBLEM)
+    rules = propose_modes(failure_texts_of(imported.dataset), corrected, ModeBasis.PROBLEM)
     source = replace(imported.source, mapping=replace(imported.source.mapping, rules=rules))
     return Project(replace(imported.dataset, rules=rules), source)
 
@@ -97,7 +97,7 @@ def test_the_command_gives_every_row_its_mode(project, tmp_path, capsys):
     assert [row["row"] for row in rows] == list(range(2, 30))
     assert [row["mode"] for row in rows if row["sure"]] == ["Leak"] * 12 + ["Crack"] * 8
     assert all(0 <= row["confidence"] <= 1 for row in rows)
-    assert modes([str(tmp_path / "log.csv"), "--by", "part"]) == 0
+    assert run_modes_command([str(tmp_path / "log.csv"), "--by", "part"]) == 0
     assert "2\tHose or pipe\t0.90\tvocabulary\those leaking north\n" in capsys.readouterr().out
 
 
@@ -117,5 +117,5 @@ def test_the_command_needs_no_dates(tmp_path, capsys):
     ],
 )
 def test_the_command_says_what_is_missing(tmp_path, capsys, text, flags, message):
-    assert modes([str(write_file(tmp_path / "log.csv", text)), *flags]) == 2
+    assert run_modes_command([str(write_file(tmp_path / "log.csv", text)), *flags]) == 2
     assert message in capsys.readouterr().err

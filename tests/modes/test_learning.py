@@ -8,7 +8,7 @@ from scipy.special import logsumexp, softmax
 
 from engine.modes.learning import logistic
 from engine.modes.learning.examples import with_fresh_examples
-from engine.modes.proposal import Basis, LabelSource
+from engine.modes.proposal import LabelSource, ModeBasis
 from engine.modes.proposing import propose_modes
 from engine.modes.rules import KeywordRule, ModeRules
 from engine.progress import SILENT
@@ -38,7 +38,7 @@ def test_the_fit_agrees_with_a_general_optimiser():
 def test_blank_rows_take_the_codes_of_the_log_and_strangers_stay_unsure():
     failures = failures_from([*PLANT, "hose is leakng", "zorbler wonky", "paint the canteen"], CODES)
     rules = propose_modes(failures, ModeRules())
-    assert rules.proposal.basis == Basis.LOG
+    assert rules.proposal.basis == ModeBasis.LOG
     assert failures.label(rules).modes.tolist() == [*CODES, "ELP", "Z", "Other"]
     sources = [label.source for label in labels_of(failures, rules)[27:30]]
     assert sources == [LabelSource.LOG, LabelSource.LEARNED, LabelSource.LEARNED]
@@ -53,7 +53,7 @@ def test_a_mode_that_nearly_all_rows_have_is_not_given_to_strangers():
 def test_the_log_beats_a_correction_which_beats_a_rule_which_beats_a_suggestion():
     failures = failures_from(["hose leak", "Hose, leak!", "hose leaking", "oil leak"], ["Logged"])
     rules = ModeRules(keywords=(KeywordRule(("hose",), "Ruled"),)).with_confirmed(["HOSE LEAK"], "Corrected")
-    rules = propose_modes(failures, rules, Basis.PROBLEM)
+    rules = propose_modes(failures, rules, ModeBasis.PROBLEM)
     assert failures.label(rules).modes.tolist() == ["Logged", "Corrected", "Ruled", "Leak"]
     assert failures.label(rules).is_suggested.tolist() == [False, False, False, True]
     assert failures.label(replace(rules, override=True)).modes[0] == "Corrected"
@@ -69,25 +69,25 @@ def test_the_log_beats_a_correction_which_beats_a_rule_which_beats_a_suggestion(
 )
 def test_what_is_taught_spreads_to_like_rows_only(teach):
     failures = failures_from([*PLANT, "the zorbler has gone wonky"])
-    rules = with_fresh_examples(failures, teach(propose_modes(failures, ModeRules(), Basis.PROBLEM)))
+    rules = with_fresh_examples(failures, teach(propose_modes(failures, ModeRules(), ModeBasis.PROBLEM)))
     assert failures.label(rules).modes[20:].tolist() == ["Zorbler"] * 4 + ["Other"] * 4 + ["Zorbler"]
     assert labels_of(failures, rules)[-1].source == LabelSource.LEARNED
 
 
 def test_the_vocabulary_alone_makes_the_model_sure_of_nothing():
     failures = failures_from([*(f"zorbler quimbat leak {number}" for number in range(50)), "zorbler quimbat"])
-    label = labels_of(failures, propose_modes(failures, ModeRules(), Basis.PROBLEM))[-1]
+    label = labels_of(failures, propose_modes(failures, ModeRules(), ModeBasis.PROBLEM))[-1]
     assert label.mode == "Leak"
     assert not label.is_sure
 
 
 def test_a_mode_can_be_renamed_merged_and_dropped():
     failures = failures_from(LEAKS[-2:] + CRACKS[:2])
-    rules = propose_modes(failures, ModeRules(), Basis.PROBLEM).with_confirmed([LEAKS[-2]], "Leak")
+    rules = propose_modes(failures, ModeRules(), ModeBasis.PROBLEM).with_confirmed([LEAKS[-2]], "Leak")
     for name, expected in (("Drip", "Drip"), ("Crack", "Crack"), ("", "Other")):
         renamed = rules.with_mode_renamed("Leak", name)
         assert failures.label(renamed).modes.tolist() == [expected] * 2 + ["Crack"] * 2
-    proposed_again = propose_modes(failures, rules.with_mode_renamed("Crack", "Split"), Basis.PROBLEM)
+    proposed_again = propose_modes(failures, rules.with_mode_renamed("Crack", "Split"), ModeBasis.PROBLEM)
     assert failures.label(proposed_again).modes[-1] == "Split"
 
 

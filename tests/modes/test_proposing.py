@@ -6,7 +6,7 @@ import pytest
 from engine.errors import CancelledError, InputError
 from engine.importing.failure_texts import failure_texts_of
 from engine.importing.importer import ImportHints, import_files
-from engine.modes.proposal import Basis, LabelSource
+from engine.modes.proposal import LabelSource, ModeBasis
 from engine.modes.proposing import propose_modes
 from engine.modes.review import make_review
 from engine.modes.rules import ModeRules
@@ -17,9 +17,9 @@ from tests.modes.texts import PLANT, failures_from, labels_of, proposed_modes
 
 def test_the_user_chooses_the_problem_the_part_or_both():
     texts = ["hose leaking", "bearing noisy", "replace hose", "oil leak"]
-    assert proposed_modes(texts, Basis.PROBLEM) == ["Leak", "Noise", "Other", "Leak"]
-    assert proposed_modes(texts, Basis.PART) == ["Hose or pipe", "Bearing", "Hose or pipe", "Other"]
-    assert proposed_modes(texts, Basis.BOTH) == ["Hose or pipe: Leak", "Bearing: Noise", "Hose or pipe", "Leak"]
+    assert proposed_modes(texts, ModeBasis.PROBLEM) == ["Leak", "Noise", "Other", "Leak"]
+    assert proposed_modes(texts, ModeBasis.PART) == ["Hose or pipe", "Bearing", "Hose or pipe", "Other"]
+    assert proposed_modes(texts, ModeBasis.BOTH) == ["Hose or pipe: Leak", "Bearing: Noise", "Hose or pipe", "Leak"]
 
 
 def test_a_log_that_names_only_parts_gets_parts():
@@ -28,7 +28,7 @@ def test_a_log_that_names_only_parts_gets_parts():
 
 def test_a_rare_part_counts_with_what_it_belongs_to():
     texts = ["hose"] * 5 + ["pump"] * 4 + ["pump seal", "battery", "fuse", "wiring", "toilet"]
-    assert proposed_modes(texts, Basis.PART, 3)[9:] == ["Pump", "Electrics", "Electrics", "Electrics", "Other"]
+    assert proposed_modes(texts, ModeBasis.PART, 3)[9:] == ["Pump", "Electrics", "Electrics", "Electrics", "Other"]
 
 
 def test_modes_are_named_in_the_language_of_the_log():
@@ -65,7 +65,7 @@ def test_a_log_full_of_unknowns_has_them_filled_in():
 def test_unsure_rows_come_in_groups_with_the_costliest_first():
     losses = np.array([1.0] * 20 + [5] * 4 + [7] * 4 + [100])
     failures = failures_from([*PLANT, "rusty"], losses=losses, loss_column="cost")
-    review = make_review(failures, propose_modes(failures, ModeRules(), Basis.PROBLEM, 2))
+    review = make_review(failures, propose_modes(failures, ModeRules(), ModeBasis.PROBLEM, 2))
     assert [(group.title, group.rows) for group in review.mode_groups] == [("Leak", 12), ("Crack", 8), ("Other", 9)]
     assert [(group.title, group.mode, group.rows, group.loss) for group in review.unsure_groups] == [
         ("Corrosion", "Corrosion", 1, 100),
@@ -77,7 +77,7 @@ def test_unsure_rows_come_in_groups_with_the_costliest_first():
 @pytest.mark.parametrize("text", ["?!", "12345", "<b>" * 5000, "a" * 100_000, "\ud800", "漏" * 3000])
 def test_strange_text_is_never_an_error(text):
     failures = failures_from([text, text, text, "oil leak"])
-    rules = propose_modes(failures, ModeRules(), Basis.PROBLEM)
+    rules = propose_modes(failures, ModeRules(), ModeBasis.PROBLEM)
     assert make_review(failures, rules).total_rows == 4
     label = labels_of(failures, rules)[3]
     assert label.mode == "Leak"

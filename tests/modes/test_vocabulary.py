@@ -4,12 +4,12 @@ from engine.modes.descriptions.languages import (
     DENIAL,
     ORDINARY,
     concept_sections,
+    detect_languages,
     language_codes,
-    languages_of,
     load_language,
     part_families,
 )
-from engine.modes.descriptions.spelling import is_misspelling, is_variant, words_in
+from engine.modes.descriptions.spelling import is_misspelling, is_variant, split_description
 from engine.modes.descriptions.vocabulary import Vocabulary
 
 READINGS = {
@@ -64,11 +64,11 @@ def test_problems_and_parts_are_read(code):
 
 @pytest.mark.parametrize("code", READINGS)
 def test_the_language_is_recognised(code):
-    assert languages_of(words_in(text) for text, _, _ in READINGS[code])[0] == code
+    assert detect_languages(split_description(text) for text, _, _ in READINGS[code])[0] == code
 
 
 def test_a_false_friend_does_not_bring_in_its_language():
-    assert languages_of(map(words_in, ["do not use the hoist", "pump for sale", "worn belt"])) == ("en",)
+    assert detect_languages(map(split_description, ["do not use the hoist", "pump for sale", "worn belt"])) == ("en",)
 
 
 @pytest.mark.parametrize("code", language_codes())

@@ -1,8 +1,8 @@
 import pytest
 
 from engine.text.matching import WordMatcher, parse_entry
-from engine.text.normalizing import LABEL_STYLE, words_of
-from engine.text.word_lists import load_language_files, month_numbers, split_list, topics
+from engine.text.normalizing import LABEL_STYLE, normalize_words
+from engine.text.word_lists import find_topics, load_language_files, month_numbers, split_list
 from resources import FOLDER
 
 MATCHED_SECTIONS = ("terms", "work", "life_terms", "removals", "catch_all", "jobs", "fields")
@@ -27,8 +27,8 @@ def matcher_of(*entries):
 )
 def test_the_marks_of_an_entry_say_where_it_may_stand(entry, matching, not_matching):
     matcher = matcher_of(entry)
-    assert matcher.find_keys(words_of(matching)) == {entry}
-    assert not matcher.find_keys(words_of(not_matching))
+    assert matcher.find_keys(normalize_words(matching)) == {entry}
+    assert not matcher.find_keys(normalize_words(not_matching))
 
 
 def test_matches_come_from_left_to_right():
@@ -43,7 +43,7 @@ def test_a_phrase_hides_its_words_only_on_request():
 
 
 def test_the_lists_of_all_languages_are_merged():
-    assert all("shift" in topics("fields", header) for header in ("Shift", "Schicht", "Смена", "班次"))
+    assert all("shift" in find_topics("fields", header) for header in ("Shift", "Schicht", "Смена", "班次"))
 
 
 def test_an_abbreviation_of_two_months_is_no_month():

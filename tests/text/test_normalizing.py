@@ -6,11 +6,11 @@ from engine.text.normalizing import (
     KEYWORD_STYLE,
     LABEL_STYLE,
     MODE_NAME_STYLE,
-    fold,
-    natural_order,
-    words_of,
+    fold_name,
+    natural_sort_key,
+    normalize_words,
 )
-from engine.text.unifying import are_among, distinct, unify
+from engine.text.unifying import are_among, factorize_values, unify_spellings
 
 
 @pytest.mark.parametrize(
@@ -27,30 +27,30 @@ from engine.text.unifying import are_among, distinct, unify
     ],
 )
 def test_each_style_cuts_a_text_into_its_words(text, style, words):
-    assert words_of(text, style) == words
+    assert normalize_words(text, style) == words
 
 
 def test_spellings_of_one_name_share_a_key():
-    assert fold("Pümp  1") == fold("PUMP1.")
+    assert fold_name("Pümp  1") == fold_name("PUMP1.")
 
 
 def test_a_space_between_digits_makes_another_name():
-    assert fold("P 1 2") != fold("P 12")
+    assert fold_name("P 1 2") != fold_name("P 12")
 
 
 def test_numbers_in_names_sort_by_their_value():
-    assert sorted(["P-10", "p-2"], key=natural_order) == ["p-2", "P-10"]
+    assert sorted(["P-10", "p-2"], key=natural_sort_key) == ["p-2", "P-10"]
 
 
 @pytest.mark.parametrize("repeats", [1, 10_000], ids=["short column", "long column"])
 def test_distinct_values_come_in_order_of_appearance(repeats):
-    codes, values = distinct(np.array(["b", "a", "b"] * repeats, dtype=object))
+    codes, values = factorize_values(np.array(["b", "a", "b"] * repeats, dtype=object))
     assert codes.tolist() == [0, 1, 0] * repeats
     assert values.tolist() == ["b", "a"]
 
 
 def test_a_name_takes_its_commonest_spelling():
-    codes, names = unify(np.array(["SEAL", "seal", "", "seal", "Belt"], dtype=object))
+    codes, names = unify_spellings(np.array(["SEAL", "seal", "", "seal", "Belt"], dtype=object))
     assert names == ("Belt", "seal")
     assert codes.tolist() == [1, 1, -1, 1, 0]
 

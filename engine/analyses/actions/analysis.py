@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from engine.analyses.fix import findings
 from engine.analyses.fix.fitting import Verdict, judge
 from engine.analyses.fix.plots import before_and_after
-from engine.detection.rows import with_rows
+from engine.analyses.stories.rows import with_rows
 from engine.errors import InputError
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
@@ -15,9 +15,9 @@ from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
 from engine.options import confidence_option
 from engine.progress import Progress
-from engine.report import phrases
 from engine.report.report import Column, Finding, Format, Report, Table
 from engine.report.story import Story, StoryKind
+from engine.text import phrases
 
 _NONE_YET = "No actions are recorded yet. Each one that is added gets judged again after every update."
 

@@ -6,8 +6,8 @@ from engine.analyses.burn_in.fitting import EarlyLifeFit
 from engine.analyses.burn_in.model import BurnInPlan
 from engine.analyses.common import level, warn_if_few
 from engine.models.burn_in.parts import PartMixture
-from engine.report import phrases
 from engine.report.report import Evidence, Finding
+from engine.text import phrases
 
 _FEW_EARLY_FAILURES = 30  # with fewer, the intervals are rough
 _SMALLEST_PERCENTAGE = 0.01  # a smaller share reads better in parts per million
@@ -45,7 +45,7 @@ def burn_in_warnings(fit: EarlyLifeFit) -> list[str]:
     """Return the warnings about how far the result can be trusted."""
     warnings: list[str] = []
     if fit.model is None:
-        warn_if_few(fit.histories.total, warnings)
+        warn_if_few(fit.histories.total_failures, warnings)
         return warnings
     early = fit.early_failures(fit.model)
     if early < _FEW_EARLY_FAILURES:
@@ -67,7 +67,7 @@ def _headline(fit: EarlyLifeFit) -> Finding:
         text = f"There is no sign of weak parts: failures are no more frequent early in life than later ({p_text})."
         return Finding(text, evidence, fit.p)
     early = fit.early_failures(fit.model)
-    amount = f"about {early:,.0f} of the {fit.histories.total:,.0f} failures"
+    amount = f"about {early:,.0f} of the {fit.histories.total_failures:,.0f} failures"
     if evidence.significant:
         text = f"Failures are more frequent early in life, as weak parts would make them: {amount} ({p_text})."
     else:

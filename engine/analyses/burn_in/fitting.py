@@ -20,11 +20,11 @@ from engine.models.burn_in.parts import PartMixture
 from engine.models.inference.intervals import critical_value
 from engine.models.inference.maximizing import LogLikelihood
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.poisson import Form, fit_poisson
+from engine.models.recurrence.poisson import RateModel, fit_poisson
 from engine.models.recurrence.simultaneous_band import SimultaneousBand, nelson_aalen_band
 from engine.progress import Progress
-from engine.report import phrases
 from engine.report.report import Evidence
+from engine.text import phrases
 
 _FEWEST_FAILURES = 8  # to fit three parameters
 # With the number of sockets unknown, any large one gives the same figures for the system.
@@ -86,9 +86,9 @@ def fit_early_life(log: EventLog, options: Options, warnings: list[str], progres
         warnings.append("Each asset is taken to be new when its observation starts.")
     in_service = log.histories().on_clock()
     is_after_arrival = in_service.time > options.dead_within
-    histories = in_service.keeping(is_after_arrival)
-    require_failures(histories.total, _FEWEST_FAILURES, "Looking for weak parts")
-    dead_on_arrival = in_service.total - histories.total
+    histories = in_service.with_failures(is_after_arrival)
+    require_failures(histories.total_failures, _FEWEST_FAILURES, "Looking for weak parts")
+    dead_on_arrival = in_service.total_failures - histories.total_failures
     if dead_on_arrival:
         warnings.append(f"Left out of the fit: {phrases.counted(dead_on_arrival, 'failure')} dead on arrival.")
 
@@ -161,14 +161,14 @@ def make_strata(
     in_service = log.histories().on_clock()
     strata = []
     for name, socket_count, is_included in part_types:
-        histories = in_service.keeping(is_included)
+        histories = in_service.with_failures(is_included)
         if likelihood == "exact":
             loglik = likelihoods.exact_loglik(histories, log.failures.socket[is_included], socket_count)
         elif likelihood == "first-failure":
             loglik = likelihoods.first_failure_loglik(histories, socket_count)
         else:
             loglik = likelihoods.poisson_loglik(histories, socket_count)
-        if histories.total:
+        if histories.total_failures:
             strata.append(Stratum(name, socket_count, histories, loglik))
     return strata
 
@@ -217,7 +217,7 @@ def fit_strata(strata: list[Stratum], seed: int, warnings: list[str], progress: 
 
 def _has_early_failures(histories: Histories, seed: int, progress: Progress) -> bool:
     """Return whether one type of part has enough failures, and enough early ones, to fit weak parts to it."""
-    if histories.total < _FEWEST_FAILURES:
+    if histories.total_failures < _FEWEST_FAILURES:
         return False
     p = estimation.early_failures_p(histories, _STRATUM_REPLICATES, np.random.default_rng(seed), progress)
     return p <= _STRATUM_ALPHA
@@ -230,7 +230,7 @@ def combine_strata(strata: list[Stratum], fits: list[PartsFit], confidence: floa
     region_surfaces = []
     for index, (stratum, fit) in enumerate(zip(strata, fits, strict=True)):
         one_failure_rate = 1 / (stratum.histories.exposures.sum() * stratum.sockets)
-        surface = estimation.likelihood_region_surface(stratum.loglik, fit, one_failure_rate, confidence, progress)
+        surface = estimation.parts_likelihood_region(stratum.loglik, fit, one_failure_rate, confidence, progress)
         # The other strata stay at their estimates.
         rows = np.tile(parameters, (len(surface), 1))
         rows[:, stratum_slice(index)] = surface
@@ -266,12 +266,12 @@ def _compare_models(strata: list[Stratum], model: BurnInModel | None) -> list[Mo
     by_stratum = [stratum.histories for stratum in strata]
     scores = []
     with suppress(FitError):
-        logliks = [fit_poisson(histories, Form.CONSTANT).loglik for histories in by_stratum]
+        logliks = [fit_poisson(histories, RateModel.CONSTANT).loglik for histories in by_stratum]
         scores.append(score("Constant rate", 1, logliks))
     logliks = [likelihoods.cozzolino_max_loglik(histories) for histories in by_stratum]
     scores.append(score("Cozzolino (no floor)", 2, logliks))
     with suppress(FitError):
-        logliks = [fit_poisson(histories, Form.POWER_LAW).loglik for histories in by_stratum]
+        logliks = [fit_poisson(histories, RateModel.POWER_LAW).loglik for histories in by_stratum]
         scores.append(score(_POWER_LAW, 2, logliks))
     if model:
         logliks = []

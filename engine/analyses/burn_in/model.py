@@ -12,7 +12,7 @@ from engine.arrays import Floats
 from engine.errors import InputError, UnsuitableError
 from engine.log.clock import Clock
 from engine.models.burn_in.parts import PartMixture
-from engine.models.inference.intervals import Bounded
+from engine.models.inference.intervals import EstimateWithLimits
 
 _NEGLIGIBLE_SHARE = 1e-12  # of the upper limit; a smaller value is shown as 0
 # A target within 0.1% of the floor, or of the first rate, counts as equal to it.
@@ -60,7 +60,7 @@ class BurnInModel:
                 strata.append((name, PartMixture.from_parameters(sockets, self.parameters[block]), covariance))
         return strata
 
-    def confidence_interval(self, quantity: Callable[[PartMixture], ArrayLike]) -> Bounded:
+    def confidence_interval(self, quantity: Callable[[PartMixture], ArrayLike]) -> EstimateWithLimits:
         """Return the value of a quantity that cannot be negative, with its lower and upper limit.
 
         The limits are by profile likelihood. The errors of several strata add in quadrature.

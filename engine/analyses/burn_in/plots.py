@@ -81,7 +81,7 @@ def _observed_band_plot(title: str, fit: EarlyLifeFit, clock: Clock) -> Plot:
     ]
     if fit.model:
         layers.append(Series("Weak parts", times, fit.model.parts.cumulative(times)))
-    at_constant_rate = times * fit.histories.total / fit.histories.exposures.sum()
+    at_constant_rate = times * fit.histories.total_failures / fit.histories.exposures.sum()
     layers.append(Series("Constant rate", times, at_constant_rate, Style.DASHED, 1))
     note = "The band rests on no model, and holds for the whole curve at once. A line that leaves it fits poorly."
     return _with_observed_curve(title, fit.histories, clock, tuple(layers), note)

@@ -10,8 +10,8 @@ from engine.analyses.burn_in.model import BurnInModel, BurnInPlan
 from engine.analyses.common import bound_columns
 from engine.arrays import Floats
 from engine.models.burn_in.parts import PartMixture
-from engine.report import phrases
 from engine.report.report import Column, Format, Table
+from engine.text import phrases
 
 _LEAST_WEAK_SHARE = 1e-20  # a stratum with no more than this was fitted with a constant rate
 

@@ -7,7 +7,7 @@ from engine.analyses.change_points.fitting import find_changes
 from engine.analyses.change_points.plots import change_plots
 from engine.analyses.change_points.tables import change_figures, change_tables
 from engine.analyses.common import warn_if_few
-from engine.detection.verdicts import change_verdict
+from engine.analyses.stories.verdicts import change_verdict
 from engine.log.event_log import EventLog
 from engine.options import Kind, Moment, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress
@@ -55,7 +55,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         replicates=options.replicates,
         seed=options.seed,
     )
-    warn_if_few(analysis.histories.total, warnings)
+    warn_if_few(analysis.histories.total_failures, warnings)
     # The search of a dated log covers the whole log, so it does not answer a question about particular times.
     asks_about_whole_log = not options.at and options.earliest is None and options.latest is None
     search_findings = change_verdict(log, progress.part(1, 1)) if asks_about_whole_log else []

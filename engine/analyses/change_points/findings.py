@@ -5,8 +5,8 @@ import numpy as np
 from engine.analyses.change_points.fitting import MOST_AUTOMATIC_CHANGES, ChangeAnalysis
 from engine.analyses.common import level
 from engine.arrays import Floats
-from engine.report import phrases
 from engine.report.report import Evidence, Finding, Subject
+from engine.text import phrases
 
 _SAME_RATE_LOG_RATIO = 0.2  # rates within about 20% of each other are called the same
 _CLEAR_OVERDISPERSION = 1.5  # above this factor, a fleet's first β is noticeably too low
@@ -106,7 +106,7 @@ def change_warnings(analysis: ChangeAnalysis) -> list[str]:
             f"Stage {counts.argmin() + 1} has only {phrases.counted(counts.min(), 'failure')}, so the bounds on "
             "its β and on the change beside it may be too narrow."
         )
-    if analysis.histories.systems > 1 and stages.overdispersion.factor > _CLEAR_OVERDISPERSION:
+    if analysis.histories.system_count > 1 and stages.overdispersion.factor > _CLEAR_OVERDISPERSION:
         warnings.append(
             "Failures come in bunches. In a fleet that makes the first stage's β too low, and its bounds too narrow."
         )

@@ -12,7 +12,7 @@ from engine.arrays import Floats
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.models.inference.intervals import Bounded
+from engine.models.inference.intervals import EstimateWithLimits
 from engine.models.piecewise.change_test import p_of_change
 from engine.models.piecewise.goodness_of_fit import modified_cramer_von_mises_test
 from engine.models.piecewise.least_squares import BrokenLine, fit_broken_line
@@ -20,7 +20,7 @@ from engine.models.piecewise.likelihood import (
     NO_CHANGE,
     ChangePoints,
     PiecewiseFit,
-    Pooled,
+    PooledFailures,
     fit_piecewise,
     profile_loglik_at,
     stage_sums,
@@ -30,8 +30,8 @@ from engine.models.recurrence.goodness_of_fit import FitTest
 from engine.models.recurrence.histories import Histories
 from engine.options import Moment
 from engine.progress import Progress
-from engine.report import phrases
 from engine.report.report import SIGNIFICANCE
+from engine.text import phrases
 
 MOST_AUTOMATIC_CHANGES = 3
 _FEWEST_DISTINCT_TIMES = 3
@@ -66,7 +66,7 @@ class ChangeAnalysis:
         exposures = self.histories.weight[windows.system] @ (observed_until - observed_from)
         return self.stages.fit.stage_counts / np.maximum(exposures, 1e-300)
 
-    def cumulative(self, times: Floats) -> Bounded:
+    def cumulative(self, times: Floats) -> EstimateWithLimits:
         """Return the fitted failures per asset up to each time, counted from the start of observation."""
         start = self.stage_limits[0]
 
@@ -75,11 +75,11 @@ class ChangeAnalysis:
 
         return self.stages.estimate(log_cumulative)
 
-    def intensity(self, times: Floats) -> Bounded:
+    def intensity(self, times: Floats) -> EstimateWithLimits:
         """Return the fitted failure rate per asset at each time, or NaN where its interval says nothing."""
         return where_determined(self.stages.estimate(lambda fit: fit.log_intensity(times)))
 
-    def mtbf(self, times: Floats) -> Bounded:
+    def mtbf(self, times: Floats) -> EstimateWithLimits:
         """Return the fitted instantaneous MTBF at each time, or NaN where its interval says nothing."""
         return where_determined(self.stages.estimate(lambda fit: -fit.log_intensity(times)))
 
@@ -105,8 +105,8 @@ def find_changes(
     """
     histories = failures_after_age_zero(log, warnings)
     clock = log.clock
-    require_failures(histories.total, 2 * min_failures, "Finding a change")
-    pooled = Pooled.of(histories)
+    require_failures(histories.total_failures, 2 * min_failures, "Finding a change")
+    pooled = PooledFailures.of(histories)
     if len(pooled.u) < _FEWEST_DISTINCT_TIMES or not len(pooled.edge_u):
         raise UnsuitableError("Finding a change needs failures at three different times or more.")
     progress.check()
@@ -121,7 +121,7 @@ def find_changes(
     if known_times:
         points = _known_change_points(pooled, histories, known_times, min_failures, clock)
     elif change_count:
-        points = search.best(change_count, progress.part(0, 0.3))
+        points = search.best_change_points(change_count, progress.part(0, 0.3))
         p_values = [tester.p_of_another_change(NO_CHANGE, progress.part(0.3, 0.7))]
     else:
         points, p_values = tester.significant_changes(progress.part(0, 0.7))
@@ -156,7 +156,7 @@ class _ChangeTester:
             if p_values[-1] > SIGNIFICANCE:
                 break
             try:
-                more_points = self.search.best(known + 1, round_progress)
+                more_points = self.search.best_change_points(known + 1, round_progress)
                 fit_piecewise(self.search.pooled, more_points)  # only to learn whether it can be fitted
             except (UnsuitableError, FitError):
                 if known == 0:
@@ -174,12 +174,14 @@ class _ChangeTester:
         p_values = []
         for start, end in pairwise(self._stage_limits(points)):
             stage = self.histories.within(start, end) if len(points) else self.histories
-            if (self.starts_with_failure or start > 0) and stage.total:
+            if (self.starts_with_failure or start > 0) and stage.total_failures:
                 # Observation began because of that failure, so its time says nothing.
-                stage = stage.keeping(stage.time > stage.time.min())
-            if stage.total >= 2 * min_failures:
+                stage = stage.with_failures(stage.time > stage.time.min())
+            if stage.total_failures >= 2 * min_failures:
                 rng = np.random.default_rng(self.seed)
-                p = p_of_change(stage, fewest=min_failures, replicates=self.replicates, rng=rng, progress=progress)
+                p = p_of_change(
+                    stage, min_failures=min_failures, replicates=self.replicates, rng=rng, progress=progress
+                )
                 p_values.append(p)
         if not p_values:
             return 1.0
@@ -199,7 +201,7 @@ class _ChangeTester:
 
 
 def _known_change_points(
-    pooled: Pooled, histories: Histories, known_times: tuple[Moment, ...], min_failures: int, clock: Clock
+    pooled: PooledFailures, histories: Histories, known_times: tuple[Moment, ...], min_failures: int, clock: Clock
 ) -> ChangePoints:
     """Return the change points at the user's times, after checking that every stage has enough failures."""
     ages = np.unique([clock.age_of(moment) for moment in known_times])

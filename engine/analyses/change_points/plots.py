@@ -5,9 +5,10 @@ import numpy as np
 from engine.analyses.change_points.fitting import ChangeAnalysis
 from engine.analyses.common import level, mean_cumulative, observed_series, per_asset
 from engine.arrays import Floats
-from engine.models.inference.intervals import Bounded
+from engine.models.inference.intervals import EstimateWithLimits
 from engine.models.piecewise.least_squares import BrokenLine
 from engine.models.piecewise.step import RateStep
+from engine.report.axes import age_axis, time_axis
 from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
 
 
@@ -24,7 +25,7 @@ def change_plots(analysis: ChangeAnalysis) -> list[Plot]:
     observed_layer = observed_series(clock.position(failure_times), observed)
     markers = [Marker(clock.when(age), float(clock.position(age)), option="at") for age in change_ages]
 
-    def curve_with_band(estimate: Bounded) -> tuple[Layer, ...]:
+    def curve_with_band(estimate: EstimateWithLimits) -> tuple[Layer, ...]:
         value, lower, upper = estimate
         return Band(f"{level(stages.confidence)} bounds", x, lower, upper), Series("Fitted", x, value), *markers
 
@@ -34,7 +35,9 @@ def change_plots(analysis: ChangeAnalysis) -> list[Plot]:
     note = "The curve bends where the rate changed."
     if markers:
         note += " Drag the dashed line to try another time."
-    plots = [Plot("Cumulative failures", clock.axis(), Axis(_failures_label(analysis)), tuple(cumulative_layers), note)]
+    plots = [
+        Plot("Cumulative failures", time_axis(clock), Axis(_failures_label(analysis)), tuple(cumulative_layers), note)
+    ]
     if stages.scans:
         plots.append(_likelihood_plot(analysis, markers))
 
@@ -42,8 +45,8 @@ def change_plots(analysis: ChangeAnalysis) -> list[Plot]:
     mtbf_axis = Axis(f"MTBF ({clock.unit})", Scale.LOG)
     plots += [
         _log_log_plot(analysis, failure_times, observed),
-        Plot("Failure intensity", clock.axis(), rate_axis, curve_with_band(analysis.intensity(times))),
-        Plot("Instantaneous MTBF", clock.axis(), mtbf_axis, curve_with_band(analysis.mtbf(times))),
+        Plot("Failure intensity", time_axis(clock), rate_axis, curve_with_band(analysis.intensity(times))),
+        Plot("Instantaneous MTBF", time_axis(clock), mtbf_axis, curve_with_band(analysis.mtbf(times))),
     ]
     if analysis.least_squares:
         plots.append(_least_squares_plot(analysis, analysis.least_squares, times, observed_layer))
@@ -70,7 +73,7 @@ def _likelihood_plot(analysis: ChangeAnalysis, markers: list[Marker]) -> Plot:
         curves.append(Series(f"Change {index + 1}", clock.position(ages), scan.loglik, colour=index))
     return Plot(
         "Likelihood against the change point",
-        clock.axis(),
+        time_axis(clock),
         Axis("Log-likelihood"),
         (*curves, *markers),
         "It jumps at each failure. A sharp peak means a well-defined change.",
@@ -91,7 +94,7 @@ def _log_log_plot(analysis: ChangeAnalysis, failure_times: Floats, observed: Flo
         layers.append(Series("Least squares", ages, analysis.least_squares.cumulative(ages), Style.DASHED, 1))
     return Plot(
         "Log-log plot",
-        analysis.clock.age_axis(Scale.LOG),
+        age_axis(analysis.clock, Scale.LOG),
         Axis(_failures_label(analysis), Scale.LOG),
         tuple(layers),
         "Each stage is a straight line of slope β.",
@@ -119,4 +122,4 @@ def _least_squares_plot(analysis: ChangeAnalysis, line: BrokenLine, times: Float
         observed,
     )
     note = "For comparison only. Each count includes the earlier ones, so the dashed bounds are far too narrow."
-    return Plot("Least-squares curve", analysis.clock.axis(), Axis(_failures_label(analysis)), layers, note)
+    return Plot("Least-squares curve", time_axis(analysis.clock), Axis(_failures_label(analysis)), layers, note)

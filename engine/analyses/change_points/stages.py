@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
-from engine.models.inference.intervals import Bounded, bounded_exp, critical_value, standard_errors
+from engine.models.inference.intervals import EstimateWithLimits, capped_exp, critical_value, standard_errors
 from engine.models.inference.maximizing import jacobian
-from engine.models.piecewise.likelihood import ChangePoints, PiecewiseFit, Pooled, fit_piecewise
+from engine.models.piecewise.likelihood import ChangePoints, PiecewiseFit, PooledFailures, fit_piecewise
 from engine.models.piecewise.search import ChangePointSearch, LikelihoodScan
 from engine.models.piecewise.step import RateStep, best_step
-from engine.models.recurrence.bunching import Bunching, measure_bunching
 from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.overdispersion import Overdispersion, measure_overdispersion
 from engine.progress import Progress
 
 _ALTERNATIVES_PER_CHANGE = 20
@@ -32,7 +32,7 @@ class FittedStages:
     fit: PiecewiseFit
     scans: list[LikelihoodScan]  # one per change point; with no change, that of adding one
     searched: bool  # False if the user gave the change points
-    overdispersion: Bunching
+    overdispersion: Overdispersion
     confidence: float
     alternatives: list[PiecewiseFit]  # with other change points that fit almost as well
     first_failure_u: float  # log(t/T) of the earliest failure
@@ -61,7 +61,7 @@ class FittedStages:
             upper = max(padded_u[inside[-1] + 2], estimate)
         return self.fit.scale * np.exp(lower), self.fit.scale * np.exp(upper)
 
-    def estimate(self, log_quantity: LogQuantity) -> Bounded:
+    def estimate(self, log_quantity: LogQuantity) -> EstimateWithLimits:
         """Return a positive quantity, with a confidence interval that is formed on the log scale.
 
         That follows (26) and (27) in Guo et al. (2010), widened for overdispersion. The change points are uncertain
@@ -81,9 +81,9 @@ class FittedStages:
                 lower_limits.append(log_quantity(fit) - half_width)
                 upper_limits.append(log_quantity(fit) + half_width)
         return (
-            bounded_exp(log_quantity(self.fit)),
-            bounded_exp(np.min(lower_limits, axis=0)),
-            bounded_exp(np.max(upper_limits, axis=0)),
+            capped_exp(log_quantity(self.fit)),
+            capped_exp(np.min(lower_limits, axis=0)),
+            capped_exp(np.max(upper_limits, axis=0)),
         )
 
 
@@ -104,7 +104,7 @@ def fit_stages(
 ) -> FittedStages:
     """Return the stages between these change points, which were either `searched` for or given by the user."""
     fit = fit_piecewise(search.pooled, points)
-    overdispersion = measure_bunching(histories.on_clock(fit.cumulative))
+    overdispersion = measure_overdispersion(histories.on_clock(fit.cumulative))
     progress.check()
     # With no change, or with given ones, the scans only feed the plot.
     scans = []
@@ -123,7 +123,7 @@ def fit_stages(
 
 
 def _fit_alternatives(
-    pooled: Pooled, scan: LikelihoodScan, best_loglik: float, largest_deviance: float, progress: Progress
+    pooled: PooledFailures, scan: LikelihoodScan, best_loglik: float, largest_deviance: float, progress: Progress
 ) -> list[PiecewiseFit]:
     """Return the fits at an even choice of the scanned change points that are almost as likely as the best."""
     likely = np.flatnonzero(2 * (best_loglik - scan.loglik) < largest_deviance)

@@ -12,6 +12,7 @@ from engine.log.clock import Clock
 from engine.models.inference.maximizing import jacobian
 from engine.models.piecewise.least_squares import BrokenLine
 from engine.models.piecewise.likelihood import PiecewiseFit
+from engine.report.axes import time_axis
 from engine.report.report import Column, Format, Table
 
 # Each parameter's key in the figures, its symbol, and the function that returns its logarithm in every stage.
@@ -134,7 +135,7 @@ def _curve_table(analysis: ChangeAnalysis) -> Table:
     """Return the fitted cumulative failures, failure rate and MTBF, at ten evenly spaced times."""
     clock = analysis.clock
     times = np.linspace(analysis.stage_limits[0], analysis.stage_limits[-1], 11)[1:]
-    columns = [Column(clock.axis().label)]
+    columns = [Column(time_axis(clock).label)]
     for label in (f"Failures{per_asset(analysis.histories)}", "Intensity", f"MTBF ({clock.unit})"):
         columns += [Column(label), *bound_columns(analysis.stages.confidence)]
     rows = zip(

@@ -14,8 +14,9 @@ from engine.log.periods import Length, period_name
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.sums import add_up_between, add_up_failures, measures_of, per_failure
 from engine.metrics.wording import axis_label
-from engine.report import phrases
+from engine.report.axes import age_axis
 from engine.report.plots import Axis, Colour, Plot, Scale, Series, Style, Tone
+from engine.text import phrases
 
 # The longest log, in days, that is drawn with a bar for each such period.
 _LONGEST_DAYS = {Length.DAY: 45, Length.WEEK: 200, Length.MONTH: 5500, Length.QUARTER: 11_000}
@@ -58,7 +59,7 @@ class TimeBins:
     @property
     def axis(self) -> Axis:
         """Return the axis of dates or ages."""
-        return Axis("", Scale.DATE) if self.log.dates else self.log.clock.age_axis()
+        return Axis("", Scale.DATE) if self.log.dates else age_axis(self.log.clock)
 
     def holds(self) -> Bools:
         """Return for each failure whether it lies in a bin."""

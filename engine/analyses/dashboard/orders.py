@@ -7,9 +7,10 @@ from engine.log.clock import from_days
 from engine.log.dataset import fields_of
 from engine.log.event_log import EventLog
 from engine.log.scope import Scope
-from engine.report import phrases
+from engine.report.axes import age_axis
 from engine.report.leads import Listed
 from engine.report.report import ASSET, MODE, Column, Format, Table
+from engine.text import phrases
 
 _LONGEST_DESCRIPTION = 160
 _MOST_FIELDS = 3  # shown in place of a description
@@ -20,7 +21,7 @@ def orders_table(title: str, log: EventLog, which: Ints) -> Table:
     failures = log.failures.take(which)
     times = np.floor(failures.date) if log.dates else failures.age
     columns: dict[Column, list[object]] = {
-        Column("Date" if log.dates else log.clock.age_axis().label, Format.TEXT if log.dates else Format.NUMBER): [
+        Column("Date" if log.dates else age_axis(log.clock).label, Format.TEXT if log.dates else Format.NUMBER): [
             from_days(time).date() if log.dates else time for time in times.tolist()
         ]
     }

@@ -7,9 +7,9 @@ from engine.log.figure import Figure
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.splits import Split
 from engine.metrics.wording import axis_label, shown
-from engine.report import phrases
 from engine.report.leads import Topic
 from engine.report.plots import Bar, Colour, Ranking, Tone
+from engine.text import phrases
 
 MOST_BARS = 8
 _MOST_MARKED = 6  # even in a small chart

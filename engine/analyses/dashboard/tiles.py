@@ -14,9 +14,9 @@ from engine.metrics.sums import add_up, add_up_failures, is_enough, per_failure
 from engine.metrics.totals import Metrics, Totals
 from engine.metrics.wording import DEFINITIONS, shown
 from engine.models.life.kaplan_meier import kaplan_meier
-from engine.report import phrases
 from engine.report.leads import Lead, Listed
 from engine.report.tile import PeriodValue, Tile
+from engine.text import phrases
 
 _MOST_TILES = 5
 _BY_INTEREST = (

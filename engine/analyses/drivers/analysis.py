@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from engine.analyses.common import require_failures
 from engine.analyses.drivers import findings, plots, tables
-from engine.analyses.drivers.choices import Choices, parse_shares, split_list
-from engine.analyses.drivers.fields import Fields
-from engine.analyses.drivers.study import make_study
+from engine.analyses.drivers.choices import FactorChoices, parse_shares, split_list
+from engine.analyses.drivers.fields import FieldReader
+from engine.analyses.drivers.study import study_factors
 from engine.log.event_log import EventLog
 from engine.models.factors.andersen_gill import Ties
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.options import Kind, confidence_option, option
 from engine.progress import Progress
 from engine.report.report import Report
@@ -55,17 +55,17 @@ class Options:
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
     """Return the report on which fields go with more failures, shorter lives, or longer and costlier repairs."""
     require_failures(log.failure_count, _FEWEST_FAILURES, "A comparison")
-    field_names = Fields(log).names
-    choices = Choices(
+    field_names = FieldReader(log).names
+    choices = FactorChoices(
         factors=split_list(options.factors, field_names),
         allow_for=split_list(options.allow_for, field_names),
         categorical=split_list(options.categories, field_names),
         references=split_list(options.reference),
         shares=parse_shares(options.shares),
         ties=Ties(options.ties) if options.ties else None,
-        family=Family(options.distribution) if options.distribution else None,
+        family=DistributionFamily(options.distribution) if options.distribution else None,
     )
-    study = make_study(log, choices, progress)
+    study = study_factors(log, choices, progress)
     confidence = options.confidence
     figures = tables.driver_figures(study, confidence, progress)
     return Report(

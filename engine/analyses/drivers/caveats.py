@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from engine.analyses.drivers.fitting import Effect
-from engine.analyses.drivers.levels import level_name, seen_in
+from engine.analyses.drivers.fitting import FactorEffect
+from engine.analyses.drivers.levels import level_name, observed_totals
 from engine.analyses.drivers.outcomes import RateOutcome, RepairOutcome, ShareOutcome
-from engine.analyses.drivers.sentences import point_of
+from engine.analyses.drivers.sentences import key_comparison_of
 from engine.arrays import Floats, Ints
 from engine.log.clock import day_name
-from engine.report import phrases
+from engine.text import phrases
 
 _LARGEST_REPORTED_P = 0.1  # a weaker effect is not even given as a hint, so it needs no caveat
 # The logged medians must show half of the fitted log ratio. That demand is kept between these two ratios.
@@ -30,9 +30,9 @@ _UNEQUAL_HOURS_RATIO = 1.3  # a smaller difference may come from counting in who
 _GIVE_SHARES = "Give each one's share of the running time under Shares."
 
 
-def find_caveat(effect: Effect) -> str:
+def find_caveat(effect: FactorEffect) -> str:
     """Return why the log may show this effect although there is none, or an empty text if nothing suggests that."""
-    if effect.adjusted > _LARGEST_REPORTED_P:
+    if effect.adjusted_p > _LARGEST_REPORTED_P:
         return ""
     if isinstance(effect.outcome, RepairOutcome):
         return "" if _medians_agree(effect) else "The medians as logged do not show it."
@@ -45,17 +45,17 @@ def find_caveat(effect: Effect) -> str:
     return ""
 
 
-def _medians_agree(effect: Effect) -> bool:
+def _medians_agree(effect: FactorEffect) -> bool:
     """Return whether the logged medians of the repairs clearly differ in the direction that the model gives."""
-    key = point_of(effect)
-    median = seen_in(effect, key.rows).usual
-    other_median = seen_in(effect, key.other_rows).usual
-    fitted_log_ratio = key.comparison.value
+    key = key_comparison_of(effect)
+    median = observed_totals(effect, key.rows).typical_value
+    other_median = observed_totals(effect, key.other_rows).typical_value
+    fitted_log_ratio = key.comparison.log_ratio
     needed_log_ratio = np.clip(abs(fitted_log_ratio) / 2, *np.log(_NEEDED_MEDIAN_RATIO))
     return bool(np.log(median / other_median) * np.sign(fitted_log_ratio) >= needed_log_ratio)
 
 
-def _unequal_exposure_caveat(effect: Effect) -> str:
+def _unequal_exposure_caveat(effect: FactorEffect) -> str:
     """Return the sign, if there is one, that the levels of an event, such as the shifts, did not run equally long."""
     term = effect.term
     log = effect.outcome.log
@@ -75,7 +75,7 @@ def _unequal_exposure_caveat(effect: Effect) -> str:
     return ""
 
 
-def _service_dates_caveat(effect: Effect) -> str:
+def _service_dates_caveat(effect: FactorEffect) -> str:
     """Return the sign, if there is one, that the assets of a level were in service for only a part of the log."""
     log = effect.outcome.log
     if not log.dates or (log.dates.start_is_given | log.dates.end_is_given).any():
@@ -85,7 +85,7 @@ def _service_dates_caveat(effect: Effect) -> str:
     return ""
 
 
-def _describe_absence(effect: Effect, failure_level: Ints) -> str:
+def _describe_absence(effect: FactorEffect, failure_level: Ints) -> str:
     """Return a clause on the first level that is absent at the start or the end of the log, or an empty text.
 
     A level is absent if it has no failure for far longer than its rate explains. Time is measured here in failures of

@@ -11,15 +11,15 @@ from engine.analyses.drivers.terms import ModelTerm
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.models.factors.andersen_gill import Ties
-from engine.models.life.families import Family
-from engine.report import phrases
-from engine.text.names import fold
+from engine.models.life.families import DistributionFamily
+from engine.text import phrases
+from engine.text.normalizing import fold_name
 
 _SHARE = re.compile(r"(\d{0,12}[.,]?\d{1,12}) ?%?")  # such as 12, 0.5 or 33,3 %
 
 
 @dataclass(frozen=True)
-class Choices:
+class FactorChoices:
     """The options of the analysis, parsed. With the defaults, all suitable fields are screened."""
 
     factors: tuple[str, ...] = ()  # the fields to test; empty means all that suit
@@ -28,7 +28,7 @@ class Choices:
     references: tuple[str, ...] = ()  # each is LEVEL or FIELD=LEVEL
     shares: dict[str, float] = field(default_factory=dict)  # level -> how long it applies, in any unit
     ties: Ties | None = None  # None means automatic
-    family: Family | None = None  # None means automatic
+    family: DistributionFamily | None = None  # None means automatic
 
     def has_shares_for(self, factor: FactorField) -> bool:
         """Return whether this is a field of the event, and the user gave a share for one of its values."""
@@ -84,7 +84,7 @@ def split_list(text: str | None, known_names: Sequence[str] = ()) -> tuple[str, 
     stays whole, because a field's name may hold either mark.
     """
     text = text or ""
-    if fold(text) in map(fold, known_names):
+    if fold_name(text) in map(fold_name, known_names):
         parts = [text]
     else:
         separator = ";" if ";" in text else ","
@@ -115,4 +115,4 @@ def _find_level(reference: str, term: ModelTerm) -> int | None:
 
 def _match_key(name: str) -> str:
     """Return the form in which a typed name is matched with a level's name."""
-    return fold(name).removesuffix(".0")  # the window passes a typed 2 on as 2.0
+    return fold_name(name).removesuffix(".0")  # the window passes a typed 2 on as 2.0

@@ -9,21 +9,22 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.analyses.drivers import captions
+from engine.analyses.drivers import field_headers
 from engine.arrays import Floats, Ints, spread_over
-from engine.detection.kinds import kinds_of
 from engine.errors import InputError
 from engine.log.dataset import Dataset, field_column, fields_of
 from engine.log.event_log import EventLog
-from engine.modes.catch_all import real_modes
+from engine.metrics.peers import kinds_of
+from engine.modes.catch_all import are_real_modes
 from engine.progress import Progress
-from engine.report import phrases
-from engine.text.names import fold, unify
+from engine.text import phrases
+from engine.text.normalizing import fold_name
+from engine.text.unifying import unify_spellings
 
 # The names of three fields that need no column of their own in the log.
 GROUP_FIELD = "Group"
 MODE_FIELD = "Failure mode"
-KIND = "the kind of machine"
+MACHINE_KIND_FIELD = "the kind of machine"
 
 FILLED_IN_AFTER_FAILURE = (
     "It is filled in only after a failure, so there are no sound units or running hours to compare it with."
@@ -65,7 +66,7 @@ class FactorField:
         return self.asset_codes is not None
 
 
-class Fields:
+class FieldReader:
     """Reads the fields of one log. `names` lists those that the user can choose."""
 
     def __init__(self, log: EventLog, categorical: tuple[str, ...] = ()) -> None:
@@ -73,18 +74,18 @@ class Fields:
         self.log = log
         self._column_names = fields_of(log.records) if log.records else ()
         self.names = tuple(self._column_names)
-        has_group_column = fold(GROUP_FIELD) in map(fold, self._column_names)
+        has_group_column = fold_name(GROUP_FIELD) in map(fold_name, self._column_names)
         if len(set(log.groups)) > 1 and not has_group_column:
             self.names += (GROUP_FIELD,)
         self._categorical = tuple(map(self.resolve_name, categorical))
 
     def resolve_name(self, typed_name: str) -> str:
         """Return the log's spelling of a field's name. Raise an InputError if there is no such field."""
-        key = fold(typed_name)
+        key = fold_name(typed_name)
         for name in self.names:
-            if fold(name) == key:
+            if fold_name(name) == key:
                 return name
-        if key in ("mode", fold(MODE_FIELD)):
+        if key in ("mode", fold_name(MODE_FIELD)):
             return MODE_FIELD
         if key in ("asset", "pair"):
             raise InputError("An asset is no factor. To compare single assets, ask 'Which machines are lemons?'")
@@ -101,9 +102,9 @@ class Fields:
             field = self._read_column(name)
             return field if name in self._categorical else _with_amounts(field)
         if name == MODE_FIELD:
-            mode_codes = np.where(real_modes(log.modes)[log.failures.mode], log.failures.mode, -1)
+            mode_codes = np.where(are_real_modes(log.modes)[log.failures.mode], log.failures.mode, -1)
             return FactorField(MODE_FIELD, log.modes, mode_codes, is_filled_in_after_failure=True)
-        group_codes, groups = _without_placeholders(*unify(np.array(log.groups, dtype=object)))
+        group_codes, groups = _without_placeholders(*unify_spellings(np.array(log.groups, dtype=object)))
         return FactorField(GROUP_FIELD, groups, group_codes[log.failures.asset], group_codes)
 
     def read_suitable(self, skipped: dict[str, str], progress: Progress) -> list[FactorField]:
@@ -111,10 +112,10 @@ class Fields:
         suitable = []
         for name in self.names:
             progress.update(0, name)
-            if captions.describes_the_order(name) or name == self.log.coverage.type_field:
+            if field_headers.describes_work_order(name) or name == self.log.coverage.type_field:
                 skipped[name] = FILLED_IN_AFTER_FAILURE
                 continue
-            if captions.is_a_name(name) or self._has_too_many_values(name):
+            if field_headers.holds_identifiers(name) or self._has_too_many_values(name):
                 skipped[name] = "It is a name or free text, or has very many values."
                 continue
             field = self.read(name)
@@ -133,13 +134,15 @@ class Fields:
         asset_codes = np.full(len(log.assets), -1)
         for code, kind in enumerate(kinds):
             asset_codes[kind.members] = code
-        return FactorField(KIND, tuple(kind.label for kind in kinds), asset_codes[log.failures.asset], asset_codes)
+        return FactorField(
+            MACHINE_KIND_FIELD, tuple(kind.label for kind in kinds), asset_codes[log.failures.asset], asset_codes
+        )
 
     def _read_column(self, name: str) -> FactorField:
         """Return a column of the log as a field, and decide whether it belongs to the asset or to the event."""
         log = self.log
         assert log.records
-        record_codes, values = _without_placeholders(*unify(log.records[field_column(name)]))
+        record_codes, values = _without_placeholders(*unify_spellings(log.records[field_column(name)]))
         asset_codes: Ints | None
         if log.is_life_data:
             asset_codes = record_codes[self._unit_records]
@@ -147,7 +150,7 @@ class Fields:
         else:
             asset_codes = self._usual_code_by_asset(name, record_codes)
             is_after_failure = asset_codes is None and (
-                name == log.coverage.type_field or captions.describes_the_job(name)
+                name == log.coverage.type_field or field_headers.describes_repair(name)
             )
         failure_codes = record_codes[log.failures.record] if asset_codes is None else asset_codes[log.failures.asset]
         if is_after_failure:
@@ -168,11 +171,15 @@ class Fields:
             return FILLED_IN_AFTER_FAILURE
         if len(field.values) < 2:
             return "It has only one value."
-        if captions.are_dates(field.values):
+        if field_headers.are_dates(field.values):
             return "It holds dates."
         if np.mean(field.failure_codes >= 0) < _LEAST_FILLED_SHARE:
             return "It is blank for most failures."
-        if not self.log.is_life_data and captions.names_a_kind(field.name) and self._is_part_of_asset_names(field):
+        if (
+            not self.log.is_life_data
+            and field_headers.names_equipment_kind(field.name)
+            and self._is_part_of_asset_names(field)
+        ):
             return "It is part of the asset's name."
         if self.log.is_life_data and self._repeats_the_age(field):
             return "It repeats the age."
@@ -183,7 +190,7 @@ class Fields:
         if field.asset_codes is None:
             return False
         is_in_name = [
-            fold(field.values[code]) in fold(asset)
+            fold_name(field.values[code]) in fold_name(asset)
             for asset, code in zip(self.log.assets, field.asset_codes, strict=False)
             if code >= 0
         ]
@@ -219,9 +226,9 @@ class Fields:
         if disagreements > _MOST_DISAGREEMENT * disagreements_by_chance:
             return None
         # Where the rows are too few to decide, the header does.
-        if repeats < _FEWEST_REPEATS and captions.is_shift(name):
+        if repeats < _FEWEST_REPEATS and field_headers.is_shift(name):
             return None
-        if disagreements_by_chance < _FEWEST_REPEATS and captions.describes_the_order(name):
+        if disagreements_by_chance < _FEWEST_REPEATS and field_headers.describes_work_order(name):
             return None
         has_no_majority = 2 * agreeing_rows <= np.bincount(assets, minlength=asset_count)
         usual_code[has_no_majority] = -1
@@ -238,9 +245,9 @@ class Fields:
 
         is_outside_log = np.ones(len(log.records), dtype=bool)
         is_outside_log[events.record] = False
-        name_codes, names = unify(log.records["asset"][is_outside_log])
-        asset_by_name = {fold(name): asset for asset, name in enumerate(log.assets)}
-        assets = [asset_by_name.get(fold(name), len(asset_by_name) + code) for code, name in enumerate(names)]
+        name_codes, names = unify_spellings(log.records["asset"][is_outside_log])
+        asset_by_name = {fold_name(name): asset for asset, name in enumerate(log.assets)}
+        assets = [asset_by_name.get(fold_name(name), len(asset_by_name) + code) for code, name in enumerate(names)]
         asset_of_record[is_outside_log] = np.array([*assets, -1])[name_codes]
         return asset_of_record
 
@@ -258,21 +265,21 @@ class Fields:
         assert self.log.records
         has_failed = Dataset(self.log.records).is_failure[self._unit_records]
         if has_failed.all():
-            return captions.describes_the_order(name)
+            return field_headers.describes_work_order(name)
         survivor_codes = unit_codes[~has_failed]
         failed_codes = unit_codes[has_failed]
         is_filled_half_as_often = np.mean(survivor_codes >= 0) < 0.5 * np.mean(failed_codes >= 0)
         if is_filled_half_as_often:
             return True
-        if not captions.describes_the_order(name):
+        if not field_headers.describes_work_order(name):
             return False
         most_failures_have_other_values = np.mean(np.isin(failed_codes, survivor_codes)) < 0.5
         return bool(most_failures_have_other_values)
 
 
-def is_a_kind(name: str) -> bool:
+def is_machine_kind_field(name: str) -> bool:
     """Return whether a field gives the kind of machine. It is no news that cranes fail more often than fans."""
-    return name == GROUP_FIELD or captions.names_a_kind(name)
+    return name == GROUP_FIELD or field_headers.names_equipment_kind(name)
 
 
 def _commonest_code_by_asset(assets: Ints, codes: Ints, asset_count: int) -> tuple[Ints, Floats]:
@@ -294,9 +301,9 @@ def _without_placeholders(codes: Ints, values: tuple[str, ...]) -> tuple[Ints, t
     if len(values) > _MOST_DISTINCT_VALUES:
         return codes, values
     has_letter_or_digit = np.array([any(map(str.isalnum, value)) for value in values], dtype=bool)
-    is_real_level = np.array([fold(value) in _REAL_LEVELS for value in values], dtype=bool)
-    is_number = captions.as_numbers(values) > -np.inf
-    is_real = (real_modes(values).astype(bool) & has_letter_or_digit) | is_real_level | is_number
+    is_real_level = np.array([fold_name(value) in _REAL_LEVELS for value in values], dtype=bool)
+    is_number = field_headers.as_numbers(values) > -np.inf
+    is_real = (are_real_modes(values).astype(bool) & has_letter_or_digit) | is_real_level | is_number
     new_code = np.append(np.where(is_real, np.cumsum(is_real) - 1, -1), -1)  # the last entry keeps -1 as -1
     real_values = tuple(value for value, is_kept in zip(values, is_real, strict=True) if is_kept)
     return new_code[codes], real_values
@@ -304,12 +311,12 @@ def _without_placeholders(codes: Ints, values: tuple[str, ...]) -> tuple[Ints, t
 
 def _with_amounts(field: FactorField) -> FactorField:
     """Return the field with its `numbers` if its values are amounts, and else unchanged."""
-    numbers = captions.as_numbers(field.values)
+    numbers = field_headers.as_numbers(field.values)
     is_amount = ~np.isnan(numbers)
     if not is_amount.any() or is_amount.mean() < _NEARLY_ALL:
         return field
     are_whole_numbers = (numbers[is_amount] % 1 == 0).all()
-    if are_whole_numbers and captions.numbers_are_codes(field.name):
+    if are_whole_numbers and field_headers.numbers_are_codes(field.name):
         return field
     is_year = (numbers > _YEAR_RANGE[0]) & (numbers < _YEAR_RANGE[1])
     if is_year.any() and (is_year | (numbers == 0) | ~is_amount).all():

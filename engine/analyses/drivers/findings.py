@@ -5,23 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.analyses.common import warn_if_few
-from engine.analyses.drivers.fields import KIND, is_a_kind
-from engine.analyses.drivers.fitting import Effect
-from engine.analyses.drivers.levels import level_drill_down, level_name, rows_of_level, seen_in
+from engine.analyses.drivers.fields import MACHINE_KIND_FIELD, is_machine_kind_field
+from engine.analyses.drivers.fitting import FactorEffect
+from engine.analyses.drivers.levels import level_drill_down, level_name, observed_totals, rows_of_level
 from engine.analyses.drivers.outcomes import MOST_REPAIRS, LifeOutcome, RateOutcome, RepairOutcome, ShareOutcome
 from engine.analyses.drivers.sentences import (
     allowed_for_text,
-    as_observed,
-    headline,
+    effect_headline,
     interval_text,
     is_vague,
-    point_of,
+    key_comparison_of,
+    observed_figures_text,
     rivals_text,
 )
 from engine.analyses.drivers.study import FactorStudy
 from engine.log.plan import Figure
-from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding
+from engine.text import phrases
 
 NOT_TESTED_TITLE = "Not tested as a cause"
 _ONLY_ASSOCIATION = "This is association, not proof of a cause: whatever else differs between them may be the reason."
@@ -33,17 +33,17 @@ _RARELY_FAILING_SHARE = 0.3
 _RARE_FAILURE_COUNT = 2
 
 
-def is_claimed(effect: Effect) -> bool:
+def is_claimed(effect: FactorEffect) -> bool:
     """Return whether the report claims this effect: it is significant, and has no caveat."""
-    return effect.adjusted <= SIGNIFICANCE and not effect.doubt
+    return effect.adjusted_p <= SIGNIFICANCE and not effect.caveat
 
 
-def is_claimed_or_hinted(effect: Effect) -> bool:
+def is_claimed_or_hinted(effect: FactorEffect) -> bool:
     """Return whether the effect has at least weak evidence, and no caveat."""
-    return Evidence.of(effect.adjusted) is not Evidence.NONE and not effect.doubt
+    return Evidence.of(effect.adjusted_p) is not Evidence.NONE and not effect.caveat
 
 
-def in_order(effects: list[Effect]) -> list[Effect]:
+def clearest_first(effects: list[FactorEffect]) -> list[FactorEffect]:
     """Return the effects with the claimed ones first, and otherwise by their p-values."""
     return sorted(effects, key=lambda effect: (not is_claimed(effect), effect.p))
 
@@ -52,13 +52,13 @@ def driver_findings(study: FactorStudy, confidence: float) -> list[Finding]:
     """Return the findings: first the effects on failures, then those on repairs, and last what shows no effect."""
     if not study.effects:
         return [_no_suitable_field_finding(study)]
-    failure_effects = in_order(study.failing)
-    repair_effects = in_order(study.repair_effects)
+    failure_effects = clearest_first(study.failure_effects)
+    repair_effects = clearest_first(study.repair_effects)
 
     reported = list(filter(is_claimed_or_hinted, failure_effects))[:_MOST_FAILURE_FINDINGS]
     findings = [_effect_finding(effect, confidence) for effect in reported]
     for effect in failure_effects:
-        if effect.doubt and effect.adjusted <= SIGNIFICANCE:
+        if effect.caveat and effect.adjusted_p <= SIGNIFICANCE:
             findings.append(_running_time_finding(effect))
     for effect in failure_effects:
         if finding := _failure_free_finding(effect):
@@ -68,7 +68,7 @@ def driver_findings(study: FactorStudy, confidence: float) -> list[Finding]:
         findings.append(_effect_finding(effect, confidence))
 
     not_significant = [
-        effect for effect in failure_effects if effect.adjusted > SIGNIFICANCE and effect not in reported
+        effect for effect in failure_effects if effect.adjusted_p > SIGNIFICANCE and effect not in reported
     ]
     findings += _not_significant_findings(not_significant, confidence)
     if finding := _no_repair_effect_finding(repair_effects):
@@ -80,14 +80,14 @@ def driver_findings(study: FactorStudy, confidence: float) -> list[Finding]:
     return findings
 
 
-def _effect_finding(effect: Effect, confidence: float) -> Finding:
+def _effect_finding(effect: FactorEffect, confidence: float) -> Finding:
     """Return the finding that states an effect, with the logged figures and the confidence interval."""
-    key = point_of(effect)
-    evidence = Evidence.of(effect.adjusted)
-    first_sentence = f"{headline(effect, key)}."
+    key = key_comparison_of(effect)
+    evidence = Evidence.of(effect.adjusted_p)
+    first_sentence = f"{effect_headline(effect, key)}."
     sentences = [
         first_sentence,
-        as_observed(effect, key),
+        observed_figures_text(effect, key),
         f"The ratio's bounds are {interval_text(key.comparison, confidence)}.",
     ]
     if _assumes_equal_exposure(effect):
@@ -97,25 +97,25 @@ def _effect_finding(effect: Effect, confidence: float) -> Finding:
     if not evidence.significant:
         sentences.append("This could still be chance.")
     drill_down = level_drill_down(effect, key.level)
-    return Finding(" ".join(sentences), evidence, effect.adjusted, lead=drill_down, headline=first_sentence)
+    return Finding(" ".join(sentences), evidence, effect.adjusted_p, lead=drill_down, headline=first_sentence)
 
 
-def _assumes_equal_exposure(effect: Effect) -> bool:
+def _assumes_equal_exposure(effect: FactorEffect) -> bool:
     """Return whether the effect is that of a field of the event, for which the user gave no shares."""
     return isinstance(effect.outcome, ShareOutcome) and effect.exposure is None
 
 
-def _running_time_finding(effect: Effect) -> Finding:
+def _running_time_finding(effect: FactorEffect) -> Finding:
     """Return the finding for a significant effect with a caveat. It gives the counts, but claims nothing."""
-    counts = [seen_in(effect, rows_of_level(effect, level)).failures for level in range(effect.level_count)]
+    counts = [observed_totals(effect, rows_of_level(effect, level)).failures for level in range(effect.level_count)]
     levels = sorted(range(effect.level_count), key=lambda level: -counts[level])
     listed = phrases.listing((f"{counts[level]:,.0f} for {level_name(effect, level)}" for level in levels), 5)
     first_sentence = f"The failures differ by {effect.field.name}, but that may only be running time."
-    text = f"{first_sentence} There are {listed}. {effect.doubt}"
+    text = f"{first_sentence} There are {listed}. {effect.caveat}"
     return Finding(text, lead=level_drill_down(effect, levels[0]), headline=first_sentence)
 
 
-def _failure_free_finding(effect: Effect) -> Finding | None:
+def _failure_free_finding(effect: FactorEffect) -> Finding | None:
     """Return a finding on the levels without a failure, or None if they are too small for that to be news.
 
     Such levels have no ratio, but they may be the main thing to know.
@@ -124,7 +124,7 @@ def _failure_free_finding(effect: Effect) -> Finding | None:
     codes = effect.term.failure_free_codes
     is_failure_free = outcome.rows.is_usable & np.isin(outcome.codes(effect.field), codes)
     units = outcome.rows.weight[is_failure_free].sum()
-    others = seen_in(effect, effect.term.is_compared)
+    others = observed_totals(effect, effect.term.is_compared)
     expected_failures = units * others.failures / others.assets
     if expected_failures < _FEWEST_EXPECTED_FAILURES:
         return None
@@ -137,7 +137,7 @@ def _failure_free_finding(effect: Effect) -> Finding | None:
     )
 
 
-def _not_significant_findings(effects: list[Effect], confidence: float) -> Iterator[Finding]:
+def _not_significant_findings(effects: list[FactorEffect], confidence: float) -> Iterator[Finding]:
     """Yield one finding for the fields that hide each other's effects, and one for those that show none."""
     rival_names = {name for effect in effects for name in effect.rivals}
     collinear = [effect for effect in effects if effect.rivals and effect.field.name in rival_names]
@@ -149,7 +149,7 @@ def _not_significant_findings(effects: list[Effect], confidence: float) -> Itera
         yield _no_sign_finding(remaining, confidence)
 
 
-def _no_sign_finding(effects: list[Effect], confidence: float) -> Finding:
+def _no_sign_finding(effects: list[FactorEffect], confidence: float) -> Finding:
     """Return the finding that these fields show no effect on the failures."""
     first = effects[0]
     names = phrases.listing((effect.field.name for effect in effects), 8, "or")
@@ -163,17 +163,19 @@ def _no_sign_finding(effects: list[Effect], confidence: float) -> Finding:
 
     # Among assets with similar names, a field that gives the kind of machine has little left to show.
     kind_fields = [
-        effect.field.name for effect in effects if KIND in effect.allowed_for and is_a_kind(effect.field.name)
+        effect.field.name
+        for effect in effects
+        if MACHINE_KIND_FIELD in effect.allowed_for and is_machine_kind_field(effect.field.name)
     ]
     if kind_fields:
         sentences.append(
             f"To compare all assets whatever their names, choose {phrases.listing(kind_fields, 3, 'or')} under Factors."
         )
-    smallest_p = min(effect.adjusted for effect in effects)
+    smallest_p = min(effect.adjusted_p for effect in effects)
     return Finding(" ".join(sentences), Evidence.NONE, smallest_p, headline=first_sentence if kind_fields else "")
 
 
-def _possible_ratio_text(effect: Effect, confidence: float) -> str:
+def _possible_ratio_text(effect: FactorEffect, confidence: float) -> str:
     """Return a sentence on how large the ratio of a field's two levels could still be."""
     level = 1 - effect.reference_level
     comparison = effect.against_reference[level]
@@ -185,7 +187,7 @@ def _possible_ratio_text(effect: Effect, confidence: float) -> str:
     )
 
 
-def _no_repair_effect_finding(repair_effects: list[Effect]) -> Finding | None:
+def _no_repair_effect_finding(repair_effects: list[FactorEffect]) -> Finding | None:
     """Return the finding that downtime or cost was tested and showed no effect, or None if that is not so."""
     unchanged = []
     for measure, words in ((Figure.DOWNTIME, "the length of a stop"), (Figure.COST, "the cost of a repair")):
@@ -216,8 +218,8 @@ def driver_warnings(study: FactorStudy) -> list[str]:
     """Return the warnings: what was assumed, and what was left out."""
     log = study.log
     warnings = list(study.notes)
-    for effect in study.failing:
-        if _assumes_equal_exposure(effect) and not effect.doubt:
+    for effect in study.failure_effects:
+        if _assumes_equal_exposure(effect) and not effect.caveat:
             warnings.append(
                 f"The log does not say how long each {effect.field.name} ran, so all are taken as equally exposed. If "
                 "they are not, give their shares under Shares."
@@ -229,7 +231,7 @@ def driver_warnings(study: FactorStudy) -> list[str]:
             "Many assets failed only once or twice, so others probably never did. Those are not in the log, and "
             "without them the ratios of rates lie closer to 1 than they should."
         )
-    if log.is_life_data and study.failing:
+    if log.is_life_data and study.failure_effects:
         dead_on_arrival = log.failures.count[log.failures.age == 0].sum()
         if dead_on_arrival:
             warnings.append(
@@ -245,7 +247,7 @@ def driver_warnings(study: FactorStudy) -> list[str]:
 
 def _seems_to_lack_failure_free_assets(study: FactorStudy) -> bool:
     """Return whether rates were compared in a log where every asset failed, but many failed only once or twice."""
-    rates = [effect.outcome for effect in study.failing if isinstance(effect.outcome, RateOutcome)]
+    rates = [effect.outcome for effect in study.failure_effects if isinstance(effect.outcome, RateOutcome)]
     if not rates:
         return False
     rows = rates[0].rows
@@ -253,7 +255,7 @@ def _seems_to_lack_failure_free_assets(study: FactorStudy) -> bool:
     return bool(counts.min() > 0 and np.mean(counts <= _RARE_FAILURE_COUNT) > _RARELY_FAILING_SHARE)
 
 
-def _left_out_warnings(effect: Effect) -> Iterator[str]:
+def _left_out_warnings(effect: FactorEffect) -> Iterator[str]:
     """Yield warnings on the rows whose field is blank, and on the values that get no ratio."""
     outcome = effect.outcome
     field = effect.field

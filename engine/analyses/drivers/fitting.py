@@ -14,12 +14,12 @@ from engine.errors import FitError, UnsuitableError
 from engine.models.factors.design_matrix import aliased_columns
 from engine.models.factors.estimates import Comparison, RegressionEstimate
 from engine.models.factors.events import fit_shares
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.progress import SILENT, Progress
-from engine.report import phrases
+from engine.text import phrases
 
 # The fewest assets in a level. A screening asks for more than the test of a field that the user chose.
-SCREENED = 3
+FEWEST_ASSETS_IF_SCREENED = 3
 FEWEST_ASSETS_IF_CHOSEN = 2
 _LOGNORMAL_MARGIN = 1.0  # of log-likelihood, by which the lognormal must beat the more familiar Weibull
 _STEP_IN_STANDARD_DEVIATIONS = 1.2  # before the step along a slope is rounded down
@@ -37,7 +37,7 @@ class AliasedError(UnsuitableError):
 
 
 @dataclass(frozen=True, eq=False)
-class Effect:
+class FactorEffect:
     """The effect of one field on one outcome. Its comparisons are worked out when they are first needed."""
 
     outcome: Outcome
@@ -45,10 +45,10 @@ class Effect:
     estimate: RegressionEstimate  # of the whole model
     contrasts: Floats  # a row for each level against the first, or one row for a unit of the slope
     allowed_for: tuple[str, ...] = ()  # the other fields in the model
-    adjusted: float = 1.0  # its p-value, adjusted for the number of fields that were tested
+    adjusted_p: float = 1.0  # its p-value, adjusted for the number of fields that were tested
     reference_level: int = 0
     is_reference_chosen: bool = False  # by the user
-    doubt: str = ""  # why the log may give this result without a real effect; if set, no claim is made
+    caveat: str = ""  # why the log may give this result without a real effect; if set, no claim is made
     rivals: tuple[str, ...] = ()  # fields that would explain the result just as well
     exposure: Floats | None = None  # per level of a field of the event: its share of the time, if the user gave it
     progress: Progress = SILENT  # lets the user cancel during the comparisons
@@ -144,20 +144,20 @@ class RegressionDesign:
     contrasts: list[Floats]  # for each term under test
     baseline_row: Floats  # the matrix row of a unit that has every first level, and 0 on every slope
 
-    def fit_effects(self, progress: Progress) -> list[Effect]:
+    def fit_effects(self, progress: Progress) -> list[FactorEffect]:
         """Return the effect of each field under test, from one fit of the model."""
         estimate = self.outcome.fit(self.matrix, self.is_kept, progress)
         names = [term.field.name for term in self.terms]
         effects = []
         for term, contrasts in zip(self.terms, self.contrasts, strict=False):
             other_names = tuple(name for name in names if name != term.field.name)
-            effects.append(Effect(self.outcome, term, estimate, contrasts, other_names, progress=progress))
+            effects.append(FactorEffect(self.outcome, term, estimate, contrasts, other_names, progress=progress))
         return effects
 
     def with_best_family(self, progress: Progress) -> "RegressionDesign":
         """Return this Weibull design, or a lognormal copy of it if that fits clearly better."""
         assert isinstance(self.outcome, LifeOutcome)
-        lognormal = replace(self.outcome, family=Family.LOGNORMAL)
+        lognormal = replace(self.outcome, family=DistributionFamily.LOGNORMAL)
         try:
             weibull_loglik = self.outcome.fit_regression(self.matrix, self.is_kept, progress).loglik
             lognormal_loglik = lognormal.fit_regression(self.matrix, self.is_kept, progress).loglik
@@ -244,7 +244,7 @@ def _contrasts_by_term(terms: Sequence[ModelTerm], unit_contrasts: Floats) -> li
     return contrasts
 
 
-def fit_share_effect(outcome: ShareOutcome, term: ModelTerm, exposure: Floats | None) -> Effect:
+def fit_share_effect(outcome: ShareOutcome, term: ModelTerm, exposure: Floats | None) -> FactorEffect:
     """Return the effect of a field of the event on the number of failures. Without `exposure`, levels count alike."""
     rows = np.flatnonzero(term.is_kept)
     clusterings = clusterings_of(outcome.log, rows)
@@ -253,7 +253,7 @@ def fit_share_effect(outcome: ShareOutcome, term: ModelTerm, exposure: Floats | 
     level_count = len(term.level_codes)
     level_exposure = np.ones(level_count) if exposure is None else exposure
     estimate = fit_shares(term.row_level[rows], outcome.rows.failures[rows], level_exposure, clusterings)
-    return Effect(outcome, term, estimate, np.eye(level_count)[:, 1:], exposure=exposure)
+    return FactorEffect(outcome, term, estimate, np.eye(level_count)[:, 1:], exposure=exposure)
 
 
 def why_not_comparable(outcome: Outcome, term: ModelTerm, fewest_assets: int) -> str:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analyses.drivers.fields import GROUP_FIELD, MODE_FIELD
-from engine.analyses.drivers.fitting import Effect
+from engine.analyses.drivers.fitting import FactorEffect
 from engine.analyses.drivers.outcomes import LifeOutcome, RateOutcome, RepairOutcome
 from engine.analyses.drivers.terms import slope_amounts
 from engine.arrays import Bools
 from engine.log.dataset import fields_of
 from engine.log.scope import EVERYTHING, Scope
-from engine.report import phrases
 from engine.report.leads import Lead, Listed
-from engine.text.names import fold
+from engine.text import phrases
+from engine.text.normalizing import fold_name
 
 _LONGEST_SHIFT_CODE = 2  # letters: 'Shift A', but 'Day shift'
 _LONGEST_UNQUOTED_VALUE = 12  # letters: a longer value needs quotes to stand out in a sentence
@@ -25,10 +25,10 @@ class ObservedTotals:
 
     assets: int  # or units, for life data
     failures: float
-    usual: float  # the MTBF of an asset, the median age at failure, or the median repair; NaN if there is none
+    typical_value: float  # the MTBF of an asset, the median age at failure, or the median repair; NaN if there is none
 
 
-def seen_in(effect: Effect, rows: Bools) -> ObservedTotals:
+def observed_totals(effect: FactorEffect, rows: Bools) -> ObservedTotals:
     """Return the observed totals of these rows of the effect's outcome."""
     outcome = effect.outcome
     failures = outcome.rows.failures[rows].sum()
@@ -49,12 +49,12 @@ def seen_in(effect: Effect, rows: Bools) -> ObservedTotals:
     return ObservedTotals(assets, float(failures), float(typical))
 
 
-def rows_of_level(effect: Effect, level: int) -> Bools:
+def rows_of_level(effect: FactorEffect, level: int) -> Bools:
     """Return, per row of the outcome, whether it is in the model and at this level."""
     return effect.term.is_kept & (effect.term.row_level == level)
 
 
-def upper_half(effect: Effect) -> tuple[Bools, float]:
+def upper_half(effect: FactorEffect) -> tuple[Bools, float]:
     """Return the rows of a slope that lie above the amount that splits them most evenly, and that amount."""
     amounts = slope_amounts(effect.outcome, effect.field)
     is_compared = effect.term.is_compared
@@ -65,20 +65,20 @@ def upper_half(effect: Effect) -> tuple[Bools, float]:
     return is_compared & (amounts > middle), float(middle_as_logged)
 
 
-def level_name(effect: Effect, level: int) -> str:
+def level_name(effect: FactorEffect, level: int) -> str:
     """Return what a sentence calls the level: 'Supplier B' or 'Night shift', but never 'Line Line 2'."""
     field_name = effect.field.name
     value = effect.term.level_names[level]
-    if field_name == MODE_FIELD or fold(field_name) in fold(value):
+    if field_name == MODE_FIELD or fold_name(field_name) in fold_name(value):
         return value
-    if fold(field_name) == "shift" and value.isalpha() and len(value) > _LONGEST_SHIFT_CODE:
+    if fold_name(field_name) == "shift" and value.isalpha() and len(value) > _LONGEST_SHIFT_CODE:
         return f"{value} shift"
     if len(value) <= _LONGEST_UNQUOTED_VALUE and len(field_name.split()) == 1:
         return f"{field_name} {value}"
     return f"{field_name} '{value}'"
 
 
-def level_drill_down(effect: Effect, level: int | None = None) -> Lead:
+def level_drill_down(effect: FactorEffect, level: int | None = None) -> Lead:
     """Return the drill-down to the failures of a level. Without a level, it is to the upper half of a slope."""
     field = effect.field
     if level is None:

@@ -19,7 +19,7 @@ from engine.models.factors.clustering import failure_clusterings
 from engine.models.factors.estimates import RegressionEstimate
 from engine.models.factors.events import fit_amounts
 from engine.models.factors.life_regression import CensoredLives, LifeRegressionFit, fit_life_regression
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.models.recurrence.histories import Histories
 from engine.progress import Progress
 
@@ -67,7 +67,9 @@ class RateOutcome(_OutcomeOfAssets):
         """Return a row for each asset. It is usable if the asset has a name and some observed time."""
         histories = self.histories
         is_usable = self.log.is_named & (histories.exposures > 0)
-        return OutcomeRows(is_usable, histories.counts, np.arange(histories.systems), histories.weight)
+        return OutcomeRows(
+            is_usable, histories.failures_per_system, np.arange(histories.system_count), histories.weight
+        )
 
     def fit(self, design: Floats, is_kept: Bools, progress: Progress) -> RegressionEstimate:
         """Return the Andersen-Gill estimate from the kept assets."""
@@ -79,7 +81,7 @@ class LifeOutcome(_OutcomeOfAssets):
     """How long the units of life data last."""
 
     log: EventLog
-    family: Family = Family.WEIBULL
+    family: DistributionFamily = DistributionFamily.WEIBULL
 
     @cached_property
     def lives(self) -> CensoredLives:

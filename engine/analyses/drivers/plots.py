@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.drivers.findings import in_order, is_claimed, is_claimed_or_hinted
-from engine.analyses.drivers.fitting import Effect
+from engine.analyses.drivers.findings import clearest_first, is_claimed, is_claimed_or_hinted
+from engine.analyses.drivers.fitting import FactorEffect
 from engine.analyses.drivers.levels import level_drill_down, level_name, rows_of_level
 from engine.analyses.drivers.outcomes import RepairOutcome
 from engine.analyses.drivers.sentences import (
@@ -14,15 +14,15 @@ from engine.analyses.drivers.sentences import (
     SMALLEST_SHOWN_RATIO,
     interval_text,
     is_vague,
-    point_of,
+    key_comparison_of,
     ratio_text,
 )
 from engine.analyses.drivers.study import FactorStudy
 from engine.analyses.drivers.tables import outcome_sections, slope_label
 from engine.models.factors.estimates import Comparison
-from engine.report import phrases
 from engine.report.plots import Bar, Colour, Ranking, Tone
 from engine.report.report import SIGNIFICANCE
+from engine.text import phrases
 
 _MOST_BARS = 14  # only claimed effects may go beyond this
 _FEWEST_BARS_PER_FIELD = 2
@@ -35,19 +35,19 @@ def forest_plots(study: FactorStudy, confidence: float) -> list[Ranking]:
     """Return a forest plot for each outcome. Those of downtime and cost take turns in one place."""
     charts = []
     for section in outcome_sections(study):
-        chart = forest(section.title, section.ratio_name, section.effects, confidence)
+        chart = forest_plot(section.title, section.ratio_name, section.effects, confidence)
         if isinstance(section.effects[0].outcome, RepairOutcome):
             chart = replace(chart, slot="repairs", choice=section.ratio_name.split()[0])
         charts.append(chart)
     return charts
 
 
-def forest(title: str, ratio_name: str, effects: list[Effect], confidence: float) -> Ranking:
+def forest_plot(title: str, ratio_name: str, effects: list[FactorEffect], confidence: float) -> Ranking:
     """Return the forest plot of some effects on one outcome, with the clearest effect first."""
     bars: list[Bar] = []
     hidden_levels = 0
     fields_against_rest = []
-    for effect in in_order(effects):
+    for effect in clearest_first(effects):
         free_bars = _MOST_BARS - len(bars)
         if not is_claimed(effect) and min(effect.level_count, _MOST_BARS_PER_FIELD) > free_bars:
             hidden_levels += effect.level_count
@@ -78,22 +78,22 @@ def _forest_note(bars: list[Bar], fields_against_rest: list[str], hidden_levels:
     return " ".join(sentences)
 
 
-def _base_level(effect: Effect) -> int | None:
+def _base_level(effect: FactorEffect) -> int | None:
     """Return the level that the bars are compared with, or None if each is compared with all the others.
 
     The plot makes the same comparison as the finding, unless the user chose a reference.
     """
     if effect.is_reference_chosen:
         return effect.reference_level
-    other_level = point_of(effect).other_level
+    other_level = key_comparison_of(effect).other_level
     if other_level is None or is_claimed_or_hinted(effect):
         return other_level
     return effect.reference_level
 
 
-def _effect_bars(effect: Effect, most_levels: int, confidence: float) -> Iterator[Bar]:
+def _effect_bars(effect: FactorEffect, most_levels: int, confidence: float) -> Iterator[Bar]:
     """Yield the bar of a slope, or the bars of the largest levels with the base level first."""
-    key = point_of(effect)
+    key = key_comparison_of(effect)
     if key.level is None:
         yield _ratio_bar(effect, None, key.comparison, confidence)
         return
@@ -119,7 +119,9 @@ def _effect_bars(effect: Effect, most_levels: int, confidence: float) -> Iterato
             yield _ratio_bar(effect, level, effect.compare_levels(level, base_level), confidence)
 
 
-def _ratio_bar(effect: Effect, level: int | None, comparison: Comparison, confidence: float, suffix: str = "") -> Bar:
+def _ratio_bar(
+    effect: FactorEffect, level: int | None, comparison: Comparison, confidence: float, suffix: str = ""
+) -> Bar:
     """Return the bar of a level, or of a slope if `level` is None. It is grey unless it is claimed and significant."""
     name = slope_label(effect) if level is None else level_name(effect, level)
     name = phrases.shortened(name, _LONGEST_BAR_NAME)

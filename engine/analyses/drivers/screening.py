@@ -5,17 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.drivers.fields import GROUP_FIELD, KIND, FactorField
-from engine.analyses.drivers.fitting import SCREENED, AliasedError, Effect, make_design, why_not_comparable
+from engine.analyses.drivers.fields import GROUP_FIELD, MACHINE_KIND_FIELD, FactorField
+from engine.analyses.drivers.fitting import (
+    FEWEST_ASSETS_IF_SCREENED,
+    AliasedError,
+    FactorEffect,
+    make_design,
+    why_not_comparable,
+)
 from engine.analyses.drivers.outcomes import RegressionOutcome
 from engine.analyses.drivers.terms import make_term
 from engine.errors import FitError, UnsuitableError
 from engine.progress import Progress
-from engine.report import phrases
 from engine.report.report import SIGNIFICANCE
+from engine.text import phrases
 
 FEW_FIELDS = 3  # testing more is a search, which needs a correction for multiple tests
-PASSED_OVER = (UnsuitableError, FitError)  # errors that only mean that this field cannot be tested
+UNTESTABLE_FIELD_ERRORS = (UnsuitableError, FitError)  # errors that only mean that this field cannot be tested
 _MOST_SELECTIONS = 4  # each costs another round of fits
 _SELECTION_ALPHA = 0.1  # looser than a claim, because allowing for a field without need does little harm
 _MOST_RARE_SHARE = 0.5  # of the rows with a value: with more, the levels that are compared do not represent the field
@@ -43,7 +49,7 @@ class StepwiseScreening:
         self._progress = progress
         self._rounds_done = 0
 
-    def run(self, fields: Sequence[FactorField]) -> list[Effect]:
+    def run(self, fields: Sequence[FactorField]) -> list[FactorEffect]:
         """Return the effect of each field that can be tested, allowing for the selected fields.
 
         In each step, a selected field that has lost its effect leaves the model. If there is none, the clearest new
@@ -79,18 +85,18 @@ class StepwiseScreening:
         is_usable = self.outcome.rows.is_usable
         comparable = []
         for field in fields:
-            term = make_term(self.outcome, field, is_usable, SCREENED)
+            term = make_term(self.outcome, field, is_usable, FEWEST_ASSETS_IF_SCREENED)
             has_value = is_usable & (self.outcome.codes(field) >= 0)
             is_rare = term.is_kept & (term.row_level < 0)
             if not term.coefficient_count:
-                self.skipped[field.name] = why_not_comparable(self.outcome, term, SCREENED)
+                self.skipped[field.name] = why_not_comparable(self.outcome, term, FEWEST_ASSETS_IF_SCREENED)
             elif np.mean(is_rare[has_value]) > _MOST_RARE_SHARE:
                 self.skipped[field.name] = "Most of its values are too rare to compare."
             else:
                 comparable.append(field)
         return comparable
 
-    def _test_each(self, fields: list[FactorField]) -> dict[str, Effect]:
+    def _test_each(self, fields: list[FactorField]) -> dict[str, FactorEffect]:
         """Return each field's effect by its name, allowing for the other selected fields. This is one round."""
         effects = {}
         for index, field in enumerate(fields):
@@ -101,29 +107,29 @@ class StepwiseScreening:
             except AliasedError as error:
                 others = phrases.listing(name for name in error.names if name != field.name)
                 self.skipped[field.name] = f"It cannot be told apart from {others}."
-            except PASSED_OVER as error:
+            except UNTESTABLE_FIELD_ERRORS as error:
                 self.skipped[field.name] = str(error)
         for name in (*effects, *(field.name for field in self.selected)):
             self.skipped.pop(name, None)
         self._rounds_done += 1
         return effects
 
-    def _test(self, field: FactorField, other_fields: Sequence[FactorField]) -> Effect:
+    def _test(self, field: FactorField, other_fields: Sequence[FactorField]) -> FactorEffect:
         """Return the effect of one field, allowing for the other fields, and for the kind of machine if possible."""
         covariates = [*self.covariates, *other_fields]
         rivals: tuple[str, ...] = ()
         if self._machine_kind and self._machine_kind.name != field.name:
             try:
                 return self._fit(field, [*covariates, self._machine_kind])
-            except PASSED_OVER as error:
-                if isinstance(error, AliasedError) and KIND in error.names:
-                    rivals = (KIND,)
+            except UNTESTABLE_FIELD_ERRORS as error:
+                if isinstance(error, AliasedError) and MACHINE_KIND_FIELD in error.names:
+                    rivals = (MACHINE_KIND_FIELD,)
         return replace(self._fit(field, covariates), rivals=rivals)
 
-    def _fit(self, field: FactorField, covariates: Sequence[FactorField]) -> Effect:
-        return make_design(self.outcome, [field], covariates, SCREENED).fit_effects(self._progress)[0]
+    def _fit(self, field: FactorField, covariates: Sequence[FactorField]) -> FactorEffect:
+        return make_design(self.outcome, [field], covariates, FEWEST_ASSETS_IF_SCREENED).fit_effects(self._progress)[0]
 
-    def _with_rivals(self, effect: Effect, effects_alone: dict[str, Effect]) -> Effect:
+    def _with_rivals(self, effect: FactorEffect, effects_alone: dict[str, FactorEffect]) -> FactorEffect:
         """Return the effect with its rivals, if it is selected and significant.
 
         A field that was not selected is a rival if it is significant alone, and this field is not significant with it.
@@ -141,11 +147,11 @@ class StepwiseScreening:
         """Return whether `field` shows no significant effect once `other` is allowed for."""
         try:
             return self._test(field, [other]).p > SIGNIFICANCE
-        except PASSED_OVER as error:
+        except UNTESTABLE_FIELD_ERRORS as error:
             return isinstance(error, AliasedError)
 
 
-def _rounded_p(effect: Effect) -> float:
+def _rounded_p(effect: FactorEffect) -> float:
     """Return the p-value to six digits, so that rounding error does not decide between two equal fields."""
     return float(f"{effect.p:.6g}")
 

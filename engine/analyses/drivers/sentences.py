@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.analyses.drivers.fields import KIND, MODE_FIELD, is_a_kind
-from engine.analyses.drivers.fitting import Effect
-from engine.analyses.drivers.levels import ObservedTotals, level_name, rows_of_level, seen_in, upper_half
+from engine.analyses.drivers.fields import MACHINE_KIND_FIELD, MODE_FIELD, is_machine_kind_field
+from engine.analyses.drivers.fitting import FactorEffect
+from engine.analyses.drivers.levels import ObservedTotals, level_name, observed_totals, rows_of_level, upper_half
 from engine.analyses.drivers.outcomes import LifeOutcome, Outcome, RepairOutcome, ShareOutcome
 from engine.analyses.drivers.terms import slope_amounts
 from engine.arrays import Bools
 from engine.log.clock import Clock
 from engine.log.plan import Figure
 from engine.models.factors.estimates import Comparison
-from engine.report import phrases
 from engine.report.report import SIGNIFICANCE
+from engine.text import phrases
 
 # Ratios beyond these rest on very few failures, so their digits mean little.
 SMALLEST_SHOWN_RATIO = 0.01
@@ -55,7 +55,7 @@ _DOWNTIME_WORDING = _Wording("stops", "last", "long", "longer", "less long")
 _COST_WORDING = _Wording("repairs", "cost", "much", "more", "less")
 
 
-def point_of(effect: Effect) -> KeyComparison:
+def key_comparison_of(effect: FactorEffect) -> KeyComparison:
     """Return the key comparison of an effect.
 
     For a slope, this is one step along it. Of two levels, it is the worse against the better. Of more, it is the level
@@ -80,14 +80,14 @@ def point_of(effect: Effect) -> KeyComparison:
     return KeyComparison(comparison, level, other_level, rows, rows_of_level(effect, other_level))
 
 
-def _is_worse(effect: Effect, comparison: Comparison) -> bool:
+def _is_worse(effect: FactorEffect, comparison: Comparison) -> bool:
     """Return whether the ratio is bad news: a shorter life, or more of any other outcome."""
     if isinstance(effect.outcome, LifeOutcome):
-        return comparison.value < 0
-    return comparison.value > 0
+        return comparison.log_ratio < 0
+    return comparison.log_ratio > 0
 
 
-def _outstanding_level(effect: Effect) -> int:
+def _outstanding_level(effect: FactorEffect) -> int:
     """Return the level that differs most clearly from the rest. A significantly worse level comes before any other."""
     against_rest = effect.against_rest
     candidates = [
@@ -100,27 +100,27 @@ def _outstanding_level(effect: Effect) -> int:
     return min(candidates, key=lambda level: against_rest[level].p)
 
 
-def _contrasting_level(effect: Effect, level: int) -> int | None:
+def _contrasting_level(effect: FactorEffect, level: int) -> int | None:
     """Return a level from which `level` differs significantly, in the same direction as from the rest, or None.
 
     The reference level comes first, and then the clearest difference.
     """
     if effect.level_count > _MOST_LEVELS_FOR_PAIRS:
         return None
-    log_ratio_to_rest = effect.against_rest[level].value
+    log_ratio_to_rest = effect.against_rest[level].log_ratio
     p_by_level = {}
     for other_level in range(effect.level_count):
         if other_level == level:
             continue
         pair = effect.compare_levels(level, other_level)
-        if pair.p <= SIGNIFICANCE and pair.value * log_ratio_to_rest > 0:
+        if pair.p <= SIGNIFICANCE and pair.log_ratio * log_ratio_to_rest > 0:
             p_by_level[other_level] = pair.p
     if effect.reference_level in p_by_level:
         return effect.reference_level
     return min(p_by_level, key=lambda other_level: p_by_level[other_level], default=None)
 
 
-def headline(effect: Effect, key: KeyComparison) -> str:
+def effect_headline(effect: FactorEffect, key: KeyComparison) -> str:
     """Return the effect as one sentence, without a full stop.
 
     An example is 'Assets of Supplier B fail 1.8 times as often as those of Supplier A, allowing for Site'.
@@ -160,7 +160,7 @@ def _wording_of(outcome: Outcome) -> _Wording:
     return _LIFE_WORDING if isinstance(outcome, LifeOutcome) else _RATE_WORDING
 
 
-def _slope_headline(effect: Effect, change: str, conjunction: str) -> str:
+def _slope_headline(effect: FactorEffect, change: str, conjunction: str) -> str:
     """Return the headline of a slope. `change` is a clause such as 'units last 0.7 times as long'."""
     name = effect.field.name
     if effect.field.is_log_scale:
@@ -171,16 +171,16 @@ def _slope_headline(effect: Effect, change: str, conjunction: str) -> str:
     return f"Where '{name}' is higher by {phrases.number(effect.step, 6)}, {change}"
 
 
-def allowed_for_text(names: Sequence[str], effects: Sequence[Effect]) -> str:
+def allowed_for_text(names: Sequence[str], effects: Sequence[FactorEffect]) -> str:
     """Return an ending such as ', allowing for Site', or an empty text if nothing was allowed for.
 
     The kind of machine is read from the assets' names. If a tested field also gives a kind, the text speaks of similar
     names. Otherwise that field would seem to allow for itself.
     """
     text = ""
-    if KIND in names and any(is_a_kind(effect.field.name) for effect in effects):
+    if MACHINE_KIND_FIELD in names and any(is_machine_kind_field(effect.field.name) for effect in effects):
         text = ", among assets with similar names"
-        names = [name for name in names if name != KIND]
+        names = [name for name in names if name != MACHINE_KIND_FIELD]
     if names:
         words = (f"the {name.lower()}" if name == MODE_FIELD else name for name in names)
         text += f", allowing for {phrases.listing(words)}"
@@ -203,15 +203,15 @@ def interval_text(comparison: Comparison, confidence: float) -> str:
 
 def is_vague(comparison: Comparison, confidence: float) -> bool:
     """Return whether the confidence interval includes 1, and also allows a tenfold error in the ratio."""
-    is_informative = comparison.half_width(confidence) < max(np.log(_VAGUE_FACTOR), abs(comparison.value))
+    is_informative = comparison.half_width(confidence) < max(np.log(_VAGUE_FACTOR), abs(comparison.log_ratio))
     return not is_informative
 
 
-def as_observed(effect: Effect, key: KeyComparison) -> str:
+def observed_figures_text(effect: FactorEffect, key: KeyComparison) -> str:
     """Return a sentence with the logged figures of both sides, which the reader can check against the rows."""
     outcome = effect.outcome
-    totals = seen_in(effect, key.rows)
-    other_totals = seen_in(effect, key.other_rows)
+    totals = observed_totals(effect, key.rows)
+    other_totals = observed_totals(effect, key.other_rows)
     if isinstance(outcome, ShareOutcome):
         other_level_count = effect.level_count - 1 if key.other_level is None else 1
         other_failures = f"{other_totals.failures / other_level_count:,.0f}"
@@ -229,7 +229,8 @@ def as_observed(effect: Effect, key: KeyComparison) -> str:
 
     if isinstance(outcome, RepairOutcome):
         amount_text = phrases.hours if outcome.measure is Figure.DOWNTIME else phrases.roughly
-        return f"{opening}a median of {amount_text(totals.usual)}, against {amount_text(other_totals.usual)}."
+        median, other_median = amount_text(totals.typical_value), amount_text(other_totals.typical_value)
+        return f"{opening}a median of {median}, against {other_median}."
     if isinstance(outcome, LifeOutcome):
         return opening + _observed_lives_text(totals, other_totals, outcome.log.clock)
     return opening + _observed_rates_text(totals, other_totals, outcome.log.clock)
@@ -240,24 +241,26 @@ def _observed_lives_text(totals: ObservedTotals, other_totals: ObservedTotals, c
     text = f"{totals.failures:,.0f} of {totals.assets:,} failed"
     other_text = f"{other_totals.failures:,.0f} of {other_totals.assets:,}"
     if totals.failures:
-        text += f", half of those by {clock.duration(totals.usual)}"
+        text += f", half of those by {clock.duration(totals.typical_value)}"
         if other_totals.failures:
-            other_text += f" and {clock.duration(other_totals.usual)}"
+            other_text += f" and {clock.duration(other_totals.typical_value)}"
     return f"{text}, against {other_text}."
 
 
 def _observed_rates_text(totals: ObservedTotals, other_totals: ObservedTotals, clock: Clock) -> str:
     """Return a text such as 'one failure every 20 days on each of 6 assets, against 45 days on 9.'"""
-    rate = f"one failure every {clock.duration(totals.usual)} on each" if totals.failures else "no failure on any"
-    other_rate = clock.duration(other_totals.usual) if other_totals.failures else "none"
+    rate = (
+        f"one failure every {clock.duration(totals.typical_value)} on each" if totals.failures else "no failure on any"
+    )
+    other_rate = clock.duration(other_totals.typical_value) if other_totals.failures else "none"
     return f"{rate} of {phrases.counted(totals.assets, 'asset')}, against {other_rate} on {other_totals.assets:,}."
 
 
-def rivals_text(effect: Effect) -> str:
+def rivals_text(effect: FactorEffect) -> str:
     """Return a sentence on the fields that would explain the effect just as well, or an empty text if none would."""
-    names = [name for name in dict.fromkeys(effect.rivals) if name != KIND]
-    if KIND in effect.rivals and not is_a_kind(effect.field.name):
-        names.append(KIND)
+    names = [name for name in dict.fromkeys(effect.rivals) if name != MACHINE_KIND_FIELD]
+    if MACHINE_KIND_FIELD in effect.rivals and not is_machine_kind_field(effect.field.name):
+        names.append(MACHINE_KIND_FIELD)
     if not names:
         return ""
     return f"This log cannot tell that from an effect of {phrases.listing(names, 4, 'or')}."

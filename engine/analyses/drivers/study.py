@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.analyses.drivers import captions
+from engine.analyses.drivers import field_headers
 from engine.analyses.drivers.caveats import find_caveat
-from engine.analyses.drivers.choices import Choices
-from engine.analyses.drivers.fields import FILLED_IN_AFTER_FAILURE, MODE_FIELD, FactorField, Fields
+from engine.analyses.drivers.choices import FactorChoices
+from engine.analyses.drivers.fields import FILLED_IN_AFTER_FAILURE, MODE_FIELD, FactorField, FieldReader
 from engine.analyses.drivers.fitting import (
     FEWEST_ASSETS_IF_CHOSEN,
-    SCREENED,
-    Effect,
+    FEWEST_ASSETS_IF_SCREENED,
+    FactorEffect,
     RegressionDesign,
     fit_share_effect,
     make_design,
@@ -26,14 +26,14 @@ from engine.analyses.drivers.outcomes import (
     ShareOutcome,
     default_ties,
 )
-from engine.analyses.drivers.screening import FEW_FIELDS, PASSED_OVER, StepwiseScreening, without_duplicates
+from engine.analyses.drivers.screening import FEW_FIELDS, UNTESTABLE_FIELD_ERRORS, StepwiseScreening, without_duplicates
 from engine.analyses.drivers.terms import make_term
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.models.inference.multiple_tests import holm
-from engine.models.life.families import Family
+from engine.models.inference.multiple_tests import adjust_by_holm
+from engine.models.life.families import DistributionFamily
 from engine.progress import Progress
 from engine.report.report import SIGNIFICANCE
 
@@ -48,27 +48,31 @@ class FactorStudy:
     """All results of the analysis, before they are put into words."""
 
     log: EventLog
-    choices: Choices
-    failing: list[Effect] = field(default_factory=list)  # effects on the rate, the life or the share of failures
-    repair_effects: list[Effect] = field(default_factory=list)  # effects on downtime and cost
+    choices: FactorChoices
+    failure_effects: list[FactorEffect] = field(
+        default_factory=list
+    )  # effects on the rate, the life or the share of failures
+    repair_effects: list[FactorEffect] = field(default_factory=list)  # effects on downtime and cost
     skipped: dict[str, str] = field(default_factory=dict)  # field -> why it is not tested as a cause of failure
     notes: list[str] = field(default_factory=list)  # shown as warnings
     life_design: RegressionDesign | None = None  # of life data: the model whose intercept and σ are reported
 
     @property
-    def effects(self) -> list[Effect]:
+    def effects(self) -> list[FactorEffect]:
         """Return the effects on failures, and then those on repairs."""
-        return [*self.failing, *self.repair_effects]
+        return [*self.failure_effects, *self.repair_effects]
 
 
-def make_study(log: EventLog, choices: Choices, progress: Progress, *, assets_only: bool = False) -> FactorStudy:
+def study_factors(
+    log: EventLog, choices: FactorChoices, progress: Progress, *, assets_only: bool = False
+) -> FactorStudy:
     """Return the effects of the chosen factors, or of all suitable fields if the user chose none.
 
     With `assets_only`, a screening leaves out the fields of the event, and does not look at downtime and cost.
     """
     progress.update(0, "Reading the fields")
     study = FactorStudy(log, choices)
-    reader = Fields(log, choices.categorical)
+    reader = FieldReader(log, choices.categorical)
     covariates = _read_fields(reader, choices.allow_for)
     if choices.factors:
         tested = _read_fields(reader, choices.factors)
@@ -77,29 +81,29 @@ def make_study(log: EventLog, choices: Choices, progress: Progress, *, assets_on
         _screen_all_fields(study, reader, covariates, progress, assets_only)
     choices.check_level_names([effect.term for effect in study.effects])
 
-    failure_p_values = np.array([effect.p for effect in study.failing])
+    failure_p_values = np.array([effect.p for effect in study.failure_effects])
     repair_p_values = np.array([effect.p for effect in study.repair_effects])
     is_search = not choices.factors or len(choices.factors) > FEW_FIELDS
     if is_search:
-        failure_p_values = holm(failure_p_values)
-    repair_p_values = np.minimum(_REPAIR_P_FACTOR * holm(repair_p_values), 1)
-    study.failing = _completed(study.failing, failure_p_values, choices)
+        failure_p_values = adjust_by_holm(failure_p_values)
+    repair_p_values = np.minimum(_REPAIR_P_FACTOR * adjust_by_holm(repair_p_values), 1)
+    study.failure_effects = _completed(study.failure_effects, failure_p_values, choices)
     study.repair_effects = _completed(study.repair_effects, repair_p_values, choices)
     return study
 
 
-def _completed(effects: list[Effect], adjusted_p_values: Floats, choices: Choices) -> list[Effect]:
+def _completed(effects: list[FactorEffect], adjusted_p_values: Floats, choices: FactorChoices) -> list[FactorEffect]:
     """Return the effects, each with its adjusted p-value, its reference level and its caveat."""
     completed = []
     for effect, p in zip(effects, adjusted_p_values, strict=True):
         effect = replace(
             effect,
-            adjusted=float(p),
+            adjusted_p=float(p),
             reference_level=choices.reference_of(effect.term),
             is_reference_chosen=choices.has_reference_for(effect.term),
         )
         if caveat := find_caveat(effect):
-            effect = replace(effect, doubt=caveat)
+            effect = replace(effect, caveat=caveat)
         completed.append(effect)
     return completed
 
@@ -118,7 +122,7 @@ def _test_chosen_fields(
             if not study.choices.family:
                 design = design.with_best_family(progress)
             study.life_design = design
-        study.failing = _fit_with_rivals(design, asset_covariates, progress.part(0, 0.5))
+        study.failure_effects = _fit_with_rivals(design, asset_covariates, progress.part(0, 0.5))
 
     for factor in tested:
         if factor.is_filled_in_after_failure:
@@ -131,7 +135,7 @@ def _test_chosen_fields(
         try:
             design = make_design(outcome, tested, covariates, FEWEST_ASSETS_IF_CHOSEN)
             study.repair_effects += design.fit_effects(progress)
-        except PASSED_OVER as error:
+        except UNTESTABLE_FIELD_ERRORS as error:
             study.notes.append(f"{outcome.measure.label} is not compared. {error}")
 
     # The user asked for these fields, so a reason to skip one is a warning, and not a row in a table.
@@ -142,7 +146,7 @@ def _test_chosen_fields(
         raise UnsuitableError(" ".join(study.notes))
 
 
-def _fit_with_rivals(design: RegressionDesign, covariates: list[FactorField], progress: Progress) -> list[Effect]:
+def _fit_with_rivals(design: RegressionDesign, covariates: list[FactorField], progress: Progress) -> list[FactorEffect]:
     """Return the design's effects, with collinear fields marked as each other's rivals.
 
     Fields are collinear if each is significant without the others, and none is significant with them.
@@ -157,7 +161,7 @@ def _fit_with_rivals(design: RegressionDesign, covariates: list[FactorField], pr
         progress.update(index / len(unclear), factor.name)
         try:
             (alone,) = make_design(design.outcome, [factor], allowed_for, FEWEST_ASSETS_IF_CHOSEN).fit_effects(progress)
-        except PASSED_OVER:
+        except UNTESTABLE_FIELD_ERRORS:
             continue
         if alone.p * len(unclear) <= SIGNIFICANCE:  # Bonferroni's correction
             collinear.append(factor.name)
@@ -169,7 +173,7 @@ def _fit_with_rivals(design: RegressionDesign, covariates: list[FactorField], pr
 
 
 def _screen_all_fields(
-    study: FactorStudy, reader: Fields, covariates: list[FactorField], progress: Progress, assets_only: bool
+    study: FactorStudy, reader: FieldReader, covariates: list[FactorField], progress: Progress, assets_only: bool
 ) -> None:
     """Add the effects of all suitable fields to the study: first on the failures, and then on the repairs."""
     suitable = _without(reader.read_suitable(study.skipped, progress), covariates)
@@ -177,8 +181,9 @@ def _screen_all_fields(
     asset_fields = _asset_fields(suitable)
     if asset_fields:
         _screen_asset_fields(study, reader, asset_fields, _asset_fields(covariates), progress.part(0, 0.4))
-    study.failing = [
-        replace(effect, rivals=(*duplicates.get(effect.field.name, ()), *effect.rivals)) for effect in study.failing
+    study.failure_effects = [
+        replace(effect, rivals=(*duplicates.get(effect.field.name, ()), *effect.rivals))
+        for effect in study.failure_effects
     ]
     if assets_only:
         return
@@ -187,10 +192,10 @@ def _screen_all_fields(
     for factor in suitable:
         if factor.belongs_to_asset:
             continue
-        if captions.is_shift(factor.name) or study.choices.has_shares_for(factor):
+        if field_headers.is_shift(factor.name) or study.choices.has_shares_for(factor):
             _add_share_effect(study, factor)
             circumstances.append(factor)
-        elif captions.is_circumstance(factor.name):
+        elif field_headers.is_circumstance(factor.name):
             study.skipped[factor.name] = f"{_NO_EXPOSURE} Give that under Shares."
             circumstances.append(factor)
         else:
@@ -200,26 +205,34 @@ def _screen_all_fields(
 
 
 def _screen_asset_fields(
-    study: FactorStudy, reader: Fields, tested: list[FactorField], covariates: list[FactorField], progress: Progress
+    study: FactorStudy,
+    reader: FieldReader,
+    tested: list[FactorField],
+    covariates: list[FactorField],
+    progress: Progress,
 ) -> None:
     """Screen the fields of the assets on the failure rate or the life.
 
     Lives are screened as Weibull, and once more as lognormal if that fits clearly better.
     """
     screening = StepwiseScreening(_failure_outcome(study), covariates, _machine_kind(reader), progress)
-    study.failing = screening.run(tested)
-    study.life_design = _life_design(screening, study.failing)
+    study.failure_effects = screening.run(tested)
+    study.life_design = _life_design(screening, study.failure_effects)
     if study.life_design and not study.choices.family:
         best_design = study.life_design.with_best_family(progress)
         if best_design is not study.life_design:
             screening = StepwiseScreening(best_design.outcome, covariates, None, progress.part(1, 1))
-            study.failing = screening.run(tested)
-            study.life_design = _life_design(screening, study.failing)
+            study.failure_effects = screening.run(tested)
+            study.life_design = _life_design(screening, study.failure_effects)
     study.skipped |= screening.skipped
 
 
 def _screen_repairs(
-    study: FactorStudy, reader: Fields, tested: list[FactorField], covariates: list[FactorField], progress: Progress
+    study: FactorStudy,
+    reader: FieldReader,
+    tested: list[FactorField],
+    covariates: list[FactorField],
+    progress: Progress,
 ) -> None:
     """Screen the fields on downtime and cost. These depend on what broke, so the failure mode is allowed for."""
     if len(study.log.modes) > 1 and all(covariate.name != MODE_FIELD for covariate in covariates):
@@ -230,7 +243,7 @@ def _screen_repairs(
         study.repair_effects += screening.run(tested)
 
 
-def _life_design(screening: StepwiseScreening, effects: list[Effect]) -> RegressionDesign | None:
+def _life_design(screening: StepwiseScreening, effects: list[FactorEffect]) -> RegressionDesign | None:
     """Return the life regression on the selected fields, or else on the clearest field. None if there is none."""
     if not isinstance(screening.outcome, LifeOutcome) or not effects:
         return None
@@ -238,8 +251,8 @@ def _life_design(screening: StepwiseScreening, effects: list[Effect]) -> Regress
     if not factors:
         factors = [min(effects, key=lambda effect: effect.p).field]
     try:
-        return make_design(screening.outcome, factors, screening.covariates, SCREENED)
-    except PASSED_OVER:
+        return make_design(screening.outcome, factors, screening.covariates, FEWEST_ASSETS_IF_SCREENED)
+    except UNTESTABLE_FIELD_ERRORS:
         return None
 
 
@@ -257,7 +270,7 @@ def _add_share_effect(study: FactorStudy, factor: FactorField) -> None:
         study.skipped[factor.name] = why_not_comparable(outcome, term, FEWEST_ASSETS_IF_CHOSEN)
     else:
         try:
-            study.failing.append(fit_share_effect(outcome, term, study.choices.exposure_of(term)))
+            study.failure_effects.append(fit_share_effect(outcome, term, study.choices.exposure_of(term)))
         except FitError as error:
             study.skipped[factor.name] = str(error)
 
@@ -265,7 +278,7 @@ def _add_share_effect(study: FactorStudy, factor: FactorField) -> None:
 def _failure_outcome(study: FactorStudy) -> RegressionOutcome:
     """Return what the fields of the assets are tested on: the life for life data, and else the failure rate."""
     if study.log.is_life_data:
-        return LifeOutcome(study.log, study.choices.family or Family.WEIBULL)
+        return LifeOutcome(study.log, study.choices.family or DistributionFamily.WEIBULL)
     return RateOutcome(study.log, study.choices.ties or default_ties(study.log))
 
 
@@ -277,12 +290,12 @@ def _repair_outcomes(log: EventLog) -> Iterator[RepairOutcome]:
             yield outcome
 
 
-def _machine_kind(reader: Fields) -> FactorField | None:
+def _machine_kind(reader: FieldReader) -> FactorField | None:
     """Return the kind of machine, which a screening allows for. Life data has none."""
     return None if reader.log.is_life_data else reader.machine_kind
 
 
-def _read_fields(reader: Fields, typed_names: Sequence[str]) -> list[FactorField]:
+def _read_fields(reader: FieldReader, typed_names: Sequence[str]) -> list[FactorField]:
     """Return the fields that the user named, each once."""
     names = dict.fromkeys(map(reader.resolve_name, typed_names))
     return [reader.read(name) for name in names]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.analyses.common import bound_columns
-from engine.analyses.drivers.findings import NOT_TESTED_TITLE, in_order, is_claimed
-from engine.analyses.drivers.fitting import Effect
-from engine.analyses.drivers.levels import level_drill_down, level_name, rows_of_level, seen_in
+from engine.analyses.drivers.findings import NOT_TESTED_TITLE, clearest_first, is_claimed
+from engine.analyses.drivers.fitting import FactorEffect
+from engine.analyses.drivers.levels import level_drill_down, level_name, observed_totals, rows_of_level
 from engine.analyses.drivers.outcomes import (
     COST_PREFIX,
     DOWNTIME_PREFIX,
@@ -18,13 +18,13 @@ from engine.analyses.drivers.outcomes import (
     RepairOutcome,
     ShareOutcome,
 )
-from engine.analyses.drivers.sentences import interval_text, point_of, ratio_text
+from engine.analyses.drivers.sentences import interval_text, key_comparison_of, ratio_text
 from engine.analyses.drivers.study import FactorStudy
 from engine.models.factors.estimates import Comparison
 from engine.progress import Progress
-from engine.report import phrases
 from engine.report.report import Column, Format, Table
 from engine.report.tile import Tile
+from engine.text import phrases
 
 _MOST_TILES = 3
 _LONGEST_TILE_LABEL = 30  # letters
@@ -42,7 +42,7 @@ class OutcomeSection(NamedTuple):
 
     title: str
     ratio_name: str
-    effects: list[Effect]
+    effects: list[FactorEffect]
 
 
 def outcome_sections(study: FactorStudy) -> Iterator[OutcomeSection]:
@@ -62,26 +62,26 @@ def outcome_sections(study: FactorStudy) -> Iterator[OutcomeSection]:
             yield OutcomeSection(title, ratio_name, effects)
 
 
-def slope_label(effect: Effect) -> str:
+def slope_label(effect: FactorEffect) -> str:
     """Return a slope's field with its step, such as 'Load +10' or 'Power doubled'."""
     return f"{effect.field.name} {_step_text(effect)}"
 
 
-def _step_text(effect: Effect) -> str:
+def _step_text(effect: FactorEffect) -> str:
     return "doubled" if effect.field.is_log_scale else f"+{phrases.number(effect.step, 6)}"
 
 
 def driver_figures(study: FactorStudy, confidence: float, progress: Progress) -> dict[str, float | str]:
     """Return the report's figures by name. docs/questions/drivers.md lists the names."""
     figures: dict[str, float | str] = {
-        "factors": len(study.failing),
-        "significant": sum(map(is_claimed, study.failing)),
+        "factors": len(study.failure_effects),
+        "significant": sum(map(is_claimed, study.failure_effects)),
     }
     for effect in study.effects:
         name = effect.outcome.figure_prefix + effect.field.name
         level_names = effect.term.level_names
         figures[f"{name}.p"] = effect.p
-        figures[f"{name}.p.adjusted"] = effect.adjusted
+        figures[f"{name}.p.adjusted"] = effect.adjusted_p
         if not effect.term.is_slope:
             figures[f"{name}.reference"] = level_names[effect.reference_level]
         if isinstance(effect.outcome, RateOutcome):
@@ -98,16 +98,16 @@ def driver_figures(study: FactorStudy, confidence: float, progress: Progress) ->
 def _comparison_figures(name: str, comparison: Comparison, confidence: float) -> dict[str, float]:
     """Return the figures of one ratio and of its logarithm, with their confidence limits if those are finite."""
     figures = {
-        f"{name}.coefficient": comparison.value,
+        f"{name}.coefficient": comparison.log_ratio,
         f"{name}.coefficient.se": comparison.se,
         f"{name}.ratio": comparison.ratio,
     }
     half_width = comparison.half_width(confidence)
     if np.isfinite(half_width):
         lower, upper = comparison.confidence_interval(confidence)
-        figures[f"{name}.coefficient.lower"] = comparison.value - half_width
+        figures[f"{name}.coefficient.lower"] = comparison.log_ratio - half_width
         figures[f"{name}.ratio.lower"] = lower
-        figures[f"{name}.coefficient.upper"] = comparison.value + half_width
+        figures[f"{name}.coefficient.upper"] = comparison.log_ratio + half_width
         figures[f"{name}.ratio.upper"] = upper
     return figures
 
@@ -128,7 +128,7 @@ def _life_figures(study: FactorStudy, progress: Progress) -> dict[str, float | s
     intercept = fit.estimate.compare(np.append(reference_row, 1))
     return {
         "distribution": fit.family.value,
-        "intercept": intercept.value,
+        "intercept": intercept.log_ratio,
         "intercept.se": intercept.se,
         "sigma": fit.sigma,
         "loglik": fit.loglik,
@@ -139,13 +139,13 @@ def driver_tiles(study: FactorStudy, confidence: float) -> list[Tile]:
     """Return a tile for each of the first few claimed effects."""
     tiles = []
     for section in outcome_sections(study):
-        for effect in filter(is_claimed, in_order(section.effects)):
+        for effect in filter(is_claimed, clearest_first(section.effects)):
             tiles.append(_ratio_tile(effect, section.ratio_name, confidence))
     return tiles[:_MOST_TILES]
 
 
-def _ratio_tile(effect: Effect, ratio_name: str, confidence: float) -> Tile:
-    key = point_of(effect)
+def _ratio_tile(effect: FactorEffect, ratio_name: str, confidence: float) -> Tile:
+    key = key_comparison_of(effect)
     if key.level is None:
         label = slope_label(effect)
         definition = f"{ratio_name}, with its bounds."
@@ -170,7 +170,7 @@ def driver_tables(study: FactorStudy, figures: dict[str, float | str], confidenc
         tables.append(Table("Life regression", columns, [row], "The Weibull shape β is 1/σ."))
     if study.skipped:
         columns = [Column("Field", Format.TEXT), Column("Why not", Format.TEXT)]
-        tables.append(Table(NOT_TESTED_TITLE, columns, study.skipped.items(), is_detail=bool(study.failing)))
+        tables.append(Table(NOT_TESTED_TITLE, columns, study.skipped.items(), is_detail=bool(study.failure_effects)))
     return tables
 
 
@@ -190,7 +190,7 @@ def _ratio_table(section: OutcomeSection, confidence: float) -> Table:
 
     rows = []
     drill_downs = []
-    for effect in in_order(section.effects):
+    for effect in clearest_first(section.effects):
         levels = [None] if effect.term.is_slope else range(effect.level_count)
         for level in levels:
             rows.append(_ratio_row(effect, level, confidence)[: len(columns)])
@@ -201,7 +201,7 @@ def _ratio_table(section: OutcomeSection, confidence: float) -> Table:
     return Table(f"{section.title}, by factor", columns, rows, note, leads=drill_downs)
 
 
-def _typical_value_column(effects: list[Effect]) -> Column | None:
+def _typical_value_column(effects: list[FactorEffect]) -> Column | None:
     """Return the column for the median repair or the MTBF. Lives and shares have none."""
     outcome = effects[0].outcome
     if isinstance(outcome, RepairOutcome):
@@ -211,18 +211,18 @@ def _typical_value_column(effects: list[Effect]) -> Column | None:
     return None
 
 
-def _ratio_row(effect: Effect, level: int | None, confidence: float) -> list[object]:
+def _ratio_row(effect: FactorEffect, level: int | None, confidence: float) -> list[object]:
     """Return the row of one level, or of a slope if `level` is None. Its last cell is the typical value."""
     comparison: Comparison | None
     if level is None:
         name = _step_text(effect)
-        totals = seen_in(effect, effect.term.is_compared)
+        totals = observed_totals(effect, effect.term.is_compared)
         typical = None
         comparison = effect.slope.for_step(effect.step)
     else:
         name = effect.term.level_names[level]
-        totals = seen_in(effect, rows_of_level(effect, level))
-        typical = totals.usual
+        totals = observed_totals(effect, rows_of_level(effect, level))
+        typical = totals.typical_value
         comparison = effect.against_reference.get(level)
 
     ratio_cells: list[float | None] = [1.0, None, None]  # those of the reference level
@@ -241,8 +241,8 @@ def _test_table(study: FactorStudy) -> Table:
     ]
     rows = []
     for section in outcome_sections(study):
-        for effect in in_order(section.effects):
+        for effect in clearest_first(section.effects):
             model_name = _MODEL_NAMES[type(effect.outcome)]
             allowed_for = ", ".join(effect.allowed_for) if effect.allowed_for else None
-            rows.append((effect.field.name, section.ratio_name, model_name, allowed_for, effect.p, effect.adjusted))
+            rows.append((effect.field.name, section.ratio_name, model_name, allowed_for, effect.p, effect.adjusted_p))
     return Table("Tests", columns, rows, "The adjusted p allows for a search among fields (Holm).")

@@ -8,9 +8,9 @@ from engine.log.figure import Figure
 from engine.log.scope import Scope
 from engine.metrics.sums import add_up, measures_of
 from engine.metrics.wording import axis_label, shown
-from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Column, Evidence, Finding, Format, Table
 from engine.report.tile import Tile
+from engine.text import phrases
 
 _HALVED, _LONGEST_WAIT = 0.5, 3 * 365
 _WORDS = {Figure.FAILURES: " failures", Figure.DOWNTIME: " of downtime", Figure.COST: " in cost"}

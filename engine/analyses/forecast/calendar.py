@@ -12,7 +12,7 @@ from engine.log.clock import day_name
 from engine.log.event_log import EventLog
 from engine.log.quality.calendar import LONGEST_SHUTDOWN
 from engine.log.quality.flaws import UNCOVERED, Kind
-from engine.models.decisions.forecasting import Forecaster
+from engine.models.decisions.forecaster import Forecaster
 from engine.models.plant.trends import regress, slope_column
 from engine.models.recurrence.histories import Histories
 
@@ -37,7 +37,7 @@ class Calendar:
             np.interp(own, self.ages, self.past) for own in (histories.time, windows.start, windows.end)
         )
         moved = replace(histories, time=time, windows=replace(windows, start=start, end=end))
-        return moved.keeping(time > 0)
+        return moved.with_failures(time > 0)
 
     def ahead(self, days: Floats | float) -> Floats:
         years, rest = np.divmod(days, _YEAR)
@@ -105,4 +105,4 @@ def with_spells(
     if not adapts or not latest or not (expected := forecaster.expected(0, length).sum()):
         return forecaster
     weight = _MOST_WEIGHT * (1 if change and change.evidence.significant else swing / (swing + 1 / latest))
-    return replace(forecaster, scale=forecaster.scale * (1 + weight * (latest / expected - 1)))
+    return replace(forecaster, system_factors=forecaster.system_factors * (1 + weight * (latest / expected - 1)))

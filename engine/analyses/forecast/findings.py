@@ -6,9 +6,9 @@ from engine.analyses.common import NOT_DETERMINED, level, outsized_amounts
 from engine.analyses.forecast.fitting import MODEL_NAMES, Outlook
 from engine.log.clock import day_name
 from engine.log.figure import Figure
-from engine.report import phrases
 from engine.report.report import Finding
 from engine.report.tile import Tile
+from engine.text import phrases
 
 _AMOUNT_WORDS = {Figure.DOWNTIME: "hours of downtime", Figure.COST: "in cost"}
 
@@ -53,7 +53,7 @@ def cautions(outlook: Outlook) -> list[str]:
             f"The horizon reaches far past the data, which covers {log.clock.duration(outlook.span)}. "
             "Treat the forecast as a guess."
         )
-    if gone := [log.assets[index] for index in np.flatnonzero(outlook.forecaster.scale == 0)]:
+    if gone := [log.assets[index] for index in np.flatnonzero(outlook.forecaster.system_factors == 0)]:
         notes.append(f"Not forecast, for having left service or gone silent long ago: {phrases.listing(gone)}.")
     return notes
 
@@ -89,7 +89,9 @@ def _back_test(outlook: Outlook) -> str:
     tests, model = outlook.tests, outlook.model
     if not tests or not all(model in test.predicted for test in tests):
         return ""
-    own, naive = np.mean([abs(test.actual - np.array([test.predicted[model], test.last_period])) for test in tests], 0)
+    own, naive = np.mean(
+        [abs(test.actual - np.array([test.predicted[model], test.previous_period_failures])) for test in tests], 0
+    )
     return (
         f" In the back-test it was off by {phrases.roughly(own)} failures on average, "
         f"and 'the same as last period' by {phrases.roughly(naive)}."

@@ -19,10 +19,11 @@ from engine.log.clock import from_days, to_days
 from engine.log.event_log import EventLog, Events
 from engine.log.figure import Figure
 from engine.metrics.sums import add_up_failures
-from engine.models.decisions.forecasting import RECENT, BackTest, Forecaster, choose_forecaster
-from engine.models.decisions.prediction import Counts, total_bounds
+from engine.models.decisions.back_testing import BackTest, choose_forecaster
+from engine.models.decisions.forecaster import RECENT, Forecaster
+from engine.models.decisions.prediction import PredictedCounts, predict_total_amount
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 
 MODEL_NAMES = {form.value: name for form, name in TREND_NAMES.items()} | {RECENT: "Recent rate"}
 _MOST_MONTHS = 36
@@ -46,7 +47,7 @@ class Amount:
 class Periods:
     name: str
     labels: list[str]
-    counts: Counts
+    counts: PredictedCounts
     note: str = ""
 
 
@@ -60,7 +61,7 @@ class Outlook:
     horizon: float
     confidence: float
     calendar: Calendar | None
-    total: Counts
+    total: PredictedCounts
     typical_since: float | None  # the day on which the time to repair changed
 
     @property
@@ -70,7 +71,7 @@ class Outlook:
     @cached_property
     def expected(self) -> tuple[float, float, float]:
         """The total, and its bounds."""
-        (lower,), (upper,) = self.total.bounds(self.confidence)
+        (lower,), (upper,) = self.total.prediction_interval(self.confidence)
         return self.total.mean[0], lower, upper
 
     @property
@@ -92,7 +93,7 @@ class Outlook:
                 continue
             # A row that stands for several failures weighs as much as they do.
             per_failure = np.repeat(np.nan_to_num(values) / self.typical.count, self._row_weights)
-            mean, lower, upper = total_bounds(self.total, per_failure, self.confidence)
+            mean, lower, upper = predict_total_amount(self.total, per_failure, self.confidence)
             if mean > 0:
                 # Where no failure at all is within the bounds, so is no loss.
                 bounded = mean, lower if self.expected[1] else 0.0, upper
@@ -106,13 +107,13 @@ class Outlook:
         return np.ceil(counts * min(1, _MOST_AMOUNTS / counts.sum())).astype(np.int64)
 
     @cached_property
-    def by_mode(self) -> Counts:
+    def by_mode(self) -> PredictedCounts:
         """The mix is that of the later third of the failures, in a log long enough for that."""
         failures = self.log.failures
         ago = self.log.histories().ends[failures.asset] - failures.age
         recent = ago <= np.sort(ago)[min(max(len(ago) // 3, _ENOUGH_FOR_A_MIX), len(ago) - 1)]
         counts = np.bincount(failures.mode[recent], failures.count[recent], len(self.log.modes)) + 0.5
-        return self.forecaster.total(0, self.horizon, self.confidence, counts / counts.sum(), counts.sum())
+        return self.forecaster.predict_total(0, self.horizon, self.confidence, counts / counts.sum(), counts.sum())
 
     @cached_property
     def by_period(self) -> Periods:
@@ -128,18 +129,22 @@ class Outlook:
             return Periods("Month", labels, counts, "The first and last month may be partial.")
         return Periods(f"{clock.unit.capitalize()} ahead", labels, counts)
 
-    def totals(self, starts: Floats, ends: Floats) -> Counts:
-        each = [self.forecaster.total(start, end, self.confidence) for start, end in zip(starts, ends, strict=True)]
-        return Counts(np.concatenate([own.mean for own in each]), np.concatenate([own.variance for own in each]))
+    def totals(self, starts: Floats, ends: Floats) -> PredictedCounts:
+        each = [
+            self.forecaster.predict_total(start, end, self.confidence) for start, end in zip(starts, ends, strict=True)
+        ]
+        return PredictedCounts(
+            np.concatenate([own.mean for own in each]), np.concatenate([own.variance for own in each])
+        )
 
 
 def make_outlook(
     log: EventLog, warnings: list[str], progress: Progress, *, horizon: float | None, model: str, confidence: float
 ) -> Outlook:
     histories, dated = failures_after_age_zero(log, warnings), log.clock.dated
-    require_failures(histories.total, 3, "A forecast")
+    require_failures(histories.total_failures, 3, "A forecast")
     require_assets_in_service(log)
-    warn_if_few(histories.total, warnings)
+    warn_if_few(histories.total_failures, warnings)
     span = float((histories.ends - histories.starts).max())
     horizon = horizon or (_YEAR if dated and span >= 2 * _YEAR else float(f"{span / 4:.2g}"))
     panel = make_panel(log, merge_repeats=False) if is_searchable(log) else None
@@ -150,9 +155,9 @@ def make_outlook(
     if panel and dated:
         forecaster = with_spells(forecaster, fitted, panel, length, adapts=model == "best")
     if calendar:
-        forecaster = replace(forecaster, ahead=calendar.ahead)
-    total = forecaster.total(0, horizon, confidence)
-    if not total.mean[0] < _ABSURD_GROWTH * histories.total * max(horizon / span, 1):
+        forecaster = replace(forecaster, to_fit_clock=calendar.ahead)
+    total = forecaster.predict_total(0, horizon, confidence)
+    if not total.mean[0] < _ABSURD_GROWTH * histories.total_failures * max(horizon / span, 1):
         raise FitError("This model's rate explodes within the horizon. Choose a shorter horizon, or another model.")
     progress.update(0.7, "Working out the bounds")
     return Outlook(log, chosen, forecaster, tests, span, horizon, confidence, calendar, total, _repairs_changed(panel))

@@ -8,7 +8,7 @@ from engine.analyses.lemons.findings import lemon_findings, lemon_warnings
 from engine.analyses.lemons.fitting import error_costs, fit_lemons
 from engine.analyses.lemons.plots import lemon_plots
 from engine.analyses.lemons.tables import lemon_figures, lemon_tables
-from engine.detection.verdicts import lemon_verdict
+from engine.analyses.stories.verdicts import lemon_verdict
 from engine.log.event_log import EventLog
 from engine.options import Kind, confidence_option, option, seed_option
 from engine.progress import Progress
@@ -50,7 +50,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     fit = fit_lemons(log, warnings, progress.part(0, 0.1), threshold=threshold)
     bootstrap = run_bootstraps(fit, options.replicates, options.seed, progress.part(0.1, 0.95))
     estimates = bootstrap.mixture_estimates(fit, options.confidence)
-    warn_if_few(fit.histories.total, warnings)
+    warn_if_few(fit.histories.total_failures, warnings)
     # A dated log is also searched as in the summary, which compares each asset with those of its kind.
     search_findings = lemon_verdict(log, progress.part(0.95, 1))
     hide_probabilities = bool(search_findings) and not costs

@@ -76,7 +76,7 @@ class MixtureBootstrap:
         if self.resamples is None:
             return np.full(len(PARAMETERS), np.nan), np.full(len(PARAMETERS), np.nan)
         lower, upper = np.quantile(self.resamples, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)
-        if fit.histories.systems <= _MOST_MACHINES_FOR_WALD:
+        if fit.histories.system_count <= _MOST_MACHINES_FOR_WALD:
             with suppress(FitError):
                 wald_lower, wald_upper = wald_intervals(fit.histories, fit.mixture, confidence, fit.variance_inflation)
                 # ω, the last parameter, has no Wald interval.
@@ -94,7 +94,7 @@ class MixtureBootstrap:
 def run_bootstraps(fit: LemonFit, replicates: int | None, seed: int, progress: Progress) -> MixtureBootstrap:
     """Return both bootstraps. If `replicates` is not given, it is the default, or fewer for a very large fleet."""
     if not replicates:
-        affordable = _MOST_SIMULATED_MACHINES // fit.histories.systems
+        affordable = _MOST_SIMULATED_MACHINES // fit.histories.system_count
         replicates = int(np.clip(affordable, _FEWEST_REPLICATES, _DEFAULT_REPLICATES))
     null_rng, resampling_rng = np.random.default_rng(seed).spawn(2)
     null_ratios = null_likelihood_ratios(fit.histories, fit.pooled, replicates, null_rng, progress.part(0, 0.6))

@@ -7,8 +7,8 @@ import numpy as np
 from engine.analyses.lemons.fitting import EVEN_ODDS, ErrorCosts, FleetVerdict, LemonFit
 from engine.arrays import Ints
 from engine.log.event_log import EventLog
-from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding, Subject
+from engine.text import phrases
 
 _MOST_WORST_MACHINES = 3  # that a headline names where there are no lemons
 _FEW_LEMONS = 10  # with fewer, the intervals of the two groups are rough
@@ -41,7 +41,7 @@ def lemon_warnings(fit: LemonFit, log: EventLog) -> list[str]:
         )
     if fit.verdict is FleetVerdict.ALIKE:
         return warnings
-    if fit.mixture.omega * fit.histories.systems < _FEW_LEMONS:
+    if fit.mixture.omega * fit.histories.system_count < _FEW_LEMONS:
         warnings.append("The worse group has few machines, so the bounds on the two groups are rough.")
     if len(set(log.groups)) > 1:
         warnings.append("The assets fall into groups. If these are different kinds of machine, analyse one at a time.")
@@ -157,8 +157,8 @@ def _worst_machines(fit: LemonFit) -> Ints:
 def _how_often(fit: LemonFit, machines: Ints) -> str:
     """Return words that compare these machines with the others, such as "fail 3 times as often as the rest"."""
     verb = "fails" if len(machines) == 1 else "fail"
-    total = fit.histories.total
-    observed = fit.histories.counts[machines].sum()
+    total = fit.histories.total_failures
+    observed = fit.histories.failures_per_system[machines].sum()
     expected = fit.expected[machines].sum()
     expected_at_rate_of_rest = float(expected * (total - observed) / max(total - expected, 1e-12))
     if expected_at_rate_of_rest <= 0:

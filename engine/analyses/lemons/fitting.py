@@ -14,17 +14,22 @@ from engine.analyses.common import failures_after_age_zero, require_failures
 from engine.arrays import Floats, Ints
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.inference.intervals import bounded_exp, delta_bounds
+from engine.models.inference.intervals import capped_exp, delta_method_interval
 from engine.models.lemons.exploratory import expected_counts
 from engine.models.lemons.fleet import split_unfailed_units
 from engine.models.lemons.gap_test import GapTest, compare_machines
 from engine.models.lemons.mixture import GammaMixture, TwoGroupMixture, fit_gamma_mixture, fit_two_groups
-from engine.models.recurrence.bunching import Bunching, measure_bunching, robust_spreads, start_up_failures
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
+from engine.models.recurrence.overdispersion import (
+    Overdispersion,
+    measure_overdispersion,
+    robust_covariances,
+    start_up_failures,
+)
+from engine.models.recurrence.poisson import PoissonFit, RateModel, fit_poisson
 from engine.progress import SILENT, Progress
-from engine.report import phrases
 from engine.report.report import Evidence
+from engine.text import phrases
 
 EVEN_ODDS = 0.5  # above this probability, a machine is more likely a lemon than sound
 _FEWEST_MACHINES = 3  # of two machines, neither is the odd one
@@ -56,7 +61,7 @@ class LemonFit:
     mixture: TwoGroupMixture
     gamma: GammaMixture | None  # None if it could not be fitted
     gap_test: GapTest
-    overdispersion: Bunching
+    overdispersion: Overdispersion
     threshold: float  # the lemon probability above which a machine is a suspect
 
     @cached_property
@@ -67,7 +72,7 @@ class LemonFit:
     @property
     def relative_rates(self) -> Floats:
         """Return each machine's failures over those that it expects."""
-        return self.histories.counts / self.expected
+        return self.histories.failures_per_system / self.expected
 
     @property
     def pooled_rate(self) -> float:
@@ -80,7 +85,11 @@ class LemonFit:
 
         Ties go to the higher relative rate, and then to the higher count.
         """
-        sort_keys = (self.histories.counts, self.relative_rates, self.mixture.lemon_probability)  # the last leads
+        sort_keys = (
+            self.histories.failures_per_system,
+            self.relative_rates,
+            self.mixture.lemon_probability,
+        )  # the last leads
         return np.lexsort([-np.round(key[: len(self.names)], 9) for key in sort_keys])
 
     @property
@@ -98,7 +107,7 @@ class LemonFit:
         """
         in_upper_group = self.mixture.lemon_probability > EVEN_ODDS
         is_at_most_half = 2 * in_upper_group.sum() <= len(in_upper_group)
-        is_above_average = self.histories.counts >= self.expected
+        is_above_average = self.histories.failures_per_system >= self.expected
         return bool(is_at_most_half and is_above_average[in_upper_group].all())
 
     @property
@@ -159,12 +168,12 @@ class LemonFit:
 
         The result is None if there are no suspects, or if the other machines cannot be fitted.
         """
-        is_suspect = np.isin(np.arange(self.histories.systems), self.suspects)
+        is_suspect = np.isin(np.arange(self.histories.system_count), self.suspects)
         sound = self.histories.of_systems(~is_suspect)
-        if not is_suspect.any() or sound.systems < _FEWEST_MACHINES:
+        if not is_suspect.any() or sound.system_count < _FEWEST_MACHINES:
             return None
         try:
-            return sound.counts, expected_counts(sound, fit_poisson(sound, Form.POWER_LAW))
+            return sound.failures_per_system, expected_counts(sound, fit_poisson(sound, RateModel.POWER_LAW))
         except FitError:
             return None
 
@@ -174,20 +183,22 @@ class LemonFit:
         The confidence intervals allow for overdispersion and for unequal machines.
         """
         pooled = self.pooled
-        covariances = robust_spreads(pooled.covariance, self.overdispersion, pooled.scores, self.histories.weight)
+        covariances = robust_covariances(pooled.covariance, self.overdispersion, pooled.scores, self.histories.weight)
 
         def log_estimates(parameters: Floats) -> Floats:
-            return np.array([pooled.at(parameters).log_expected(0.0, 1.0), np.log(parameters[1])])
+            return np.array([pooled.with_parameters(parameters).log_expected(0.0, 1.0), np.log(parameters[1])])
 
-        estimate, lower, upper = delta_bounds(log_estimates, pooled.parameters, covariances, confidence)
+        estimate, lower, upper = delta_method_interval(log_estimates, pooled.parameters, covariances, confidence)
         if self.is_overdispersed:
             # Clusters also bias the estimates. So the intervals are stretched to cover estimates without that bias.
-            extra_share = start_up_failures(pooled, self.histories, self.overdispersion).sum() / self.histories.total
+            extra_share = (
+                start_up_failures(pooled, self.histories, self.overdispersion).sum() / self.histories.total_failures
+            )
             corrected_parameters = np.array([pooled.level - np.log1p(extra_share), self.gap_test.beta])
             shift = log_estimates(corrected_parameters) - estimate
             lower = lower + np.minimum(shift, 0)
             upper = upper + np.maximum(shift, 0)
-        return bounded_exp(estimate), bounded_exp(lower), bounded_exp(upper)
+        return capped_exp(estimate), capped_exp(lower), capped_exp(upper)
 
 
 @dataclass(frozen=True)
@@ -224,14 +235,14 @@ def fit_lemons(
     """Return the models and the gap test of the log's fleet. Notes on the data are added to `warnings`."""
     names, histories = _comparable_machines(log, warnings, progress)
     progress.update(0.1, "Fitting the mixture")
-    pooled = fit_poisson(histories, Form.POWER_LAW)
+    pooled = fit_poisson(histories, RateModel.POWER_LAW)
     progress.check()
     mixture = fit_two_groups(histories, pooled, progress)
     gamma = fit_gamma_mixture(histories, pooled, progress)
     progress.update(0.5, "Comparing machines")
     gap_test = compare_machines(histories, pooled, progress)
     progress.check()
-    overdispersion = measure_bunching(histories.on_clock(pooled.cumulative))
+    overdispersion = measure_overdispersion(histories.on_clock(pooled.cumulative))
     return LemonFit(names, histories, pooled, mixture, gamma, gap_test, overdispersion, threshold)
 
 
@@ -245,16 +256,16 @@ def _comparable_machines(log: EventLog, warnings: list[str], progress: Progress)
         warnings.append(f"Left out, with no time under observation: {phrases.listing(unobserved)}.")
     histories = histories.of_systems(is_observed)
 
-    if histories.weight[histories.counts == 0].sum() > _MOST_MACHINES:
+    if histories.weight[histories.failures_per_system == 0].sum() > _MOST_MACHINES:
         raise UnsuitableError(f"Finding lemons takes at most {_MOST_MACHINES:,} machines. Select a part of the fleet.")
     progress.check()
     histories = split_unfailed_units(histories)
-    if histories.systems < _FEWEST_MACHINES:
+    if histories.system_count < _FEWEST_MACHINES:
         raise UnsuitableError(
             f"Finding lemons needs at least {_FEWEST_MACHINES} machines of one kind to compare; the log has "
-            f"{histories.systems}."
+            f"{histories.system_count}."
         )
-    require_failures(histories.total, _FEWEST_FAILURES, "Finding lemons")
+    require_failures(histories.total_failures, _FEWEST_FAILURES, "Finding lemons")
 
     lots = [names[index] for index in np.flatnonzero(histories.weight > 1)]
     if lots:

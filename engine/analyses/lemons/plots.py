@@ -9,10 +9,11 @@ from engine.analyses.common import level
 from engine.analyses.lemons.bootstrap import PARAMETERS, MixtureBootstrap
 from engine.analyses.lemons.fitting import FleetVerdict, LemonFit
 from engine.arrays import Floats
+from engine.log.scope import Noun
 from engine.models.lemons import exploratory
-from engine.report import phrases
-from engine.report.leads import Noun, Topic
+from engine.report.leads import Topic
 from engine.report.plots import Axis, Bar, Chart, Marker, Plot, Ranking, Scale, Series, Style
+from engine.text import phrases
 
 _MOST_BARS = 12
 _HISTOGRAM_BINS = 40
@@ -93,7 +94,7 @@ def _shape_rankings(fit: LemonFit, confidence: float) -> list[Ranking]:
 def _normal_plots(fit: LemonFit) -> list[Plot]:
     """Return the normal plots of the counts with and without the suspects, like the paper's Figures 2a and 2b."""
     note = "Lemons lift off the line at the right. A steeper line is a spread of rates, or bunched failures."
-    plots = [_normal_plot("Normal plot of counts", fit.histories.counts, fit.expected, note)]
+    plots = [_normal_plot("Normal plot of counts", fit.histories.failures_per_system, fit.expected, note)]
     without_suspects = fit.counts_without_suspects()
     if without_suspects:
         counts, expected = without_suspects

@@ -32,7 +32,7 @@ def lemon_figures(
 def _fleet_figures(fit: LemonFit, bootstrap: MixtureBootstrap, costs: ErrorCosts | None) -> dict[str, float]:
     """Return the figures of the tests, the rival models and the costs."""
     shapes = exploratory.machine_shapes(fit.histories)
-    dispersion = exploratory.dispersion_test(fit.histories.counts, fit.expected)
+    dispersion = exploratory.dispersion_test(fit.histories.failures_per_system, fit.expected)
     common_shape = shapes.common_shape_test()
     figures = {
         "lemons": len(fit.suspects),
@@ -104,7 +104,7 @@ def _ranking_table(fit: LemonFit) -> Table:
         Column("Times expected"),
         Column("p alone", Format.P_VALUE),
     ]
-    values = [fit.histories.counts, fit.expected, fit.relative_rates, fit.gap_test.machine_p]
+    values = [fit.histories.failures_per_system, fit.expected, fit.relative_rates, fit.gap_test.machine_p]
     if not fit.has_worse_few:
         note = "No few machines form a worse group, so no lemon probability is given."
         return Table("Machines, worst first", [MACHINE, *columns], _machine_rows(fit, values), note)
@@ -160,7 +160,11 @@ def _tests_table(fit: LemonFit, bootstrap: MixtureBootstrap, shapes: MachineShap
         ("Are there two groups?", bootstrap_name, "yes", fit.mixture.likelihood_ratio, None, bootstrap.p),
     ]
     chi_square_tests = [
-        ("Do rates differ?", "Dispersion", exploratory.dispersion_test(fit.histories.counts, fit.expected)),
+        (
+            "Do rates differ?",
+            "Dispersion",
+            exploratory.dispersion_test(fit.histories.failures_per_system, fit.expected),
+        ),
         ("Do shapes differ?", "Common β", shapes.common_shape_test()),
     ]
     for question, name, test in chi_square_tests:
@@ -212,7 +216,7 @@ def _pooled_table(fit: LemonFit, shapes: MachineShapes, confidence: float) -> Ta
 def _covariance_tables(fit: LemonFit, bootstrap: MixtureBootstrap) -> list[Table]:
     with np.errstate(all="ignore"):
         pooled_covariance = exploratory.large_sample_covariance(
-            fit.pooled_rate, fit.pooled.slope, fit.histories.systems, fit.histories.total
+            fit.pooled_rate, fit.pooled.slope, fit.histories.system_count, fit.histories.total_failures
         )
     note = "Theorem 1 of the paper: for many equal machines, each stopped after the same large number of failures."
     tables = [covariance_table("Large-sample covariance, fleet as one", ("λ", "β"), pooled_covariance, note)]

@@ -10,8 +10,8 @@ from engine.analyses.common import level
 from engine.analyses.life.fitting.estimates import EstimateWithLimits
 from engine.analyses.life.from_log.lives import LivesByMode
 from engine.log.clock import Clock
-from engine.report import phrases
 from engine.report.tile import Tile
+from engine.text import phrases
 
 _WIDEST_USEFUL_RATIO = 100  # of the upper confidence limit over the lower
 _FARTHEST_EXTRAPOLATION = 30  # times the oldest age

@@ -14,41 +14,41 @@ from engine.text.normalizing import DESCRIPTION_STYLE
 from engine.text.word_lists import section_matcher, word_set
 
 
-class Deed(Enum):
+class JobAction(Enum):
     """What a job did to a part. Each value is the key of its word list."""
 
     OVERHAUL = "overhaul"
-    CHANGE = "change"
+    REPLACEMENT = "change"
     UPKEEP = "upkeep"  # such as inspecting or greasing, which leaves the part as old as it was
 
 
-_ACTION_OF_KEY = {action.value: action for action in Deed}
+_ACTION_OF_KEY = {action.value: action for action in JobAction}
 _PLAN_NUMBER = re.compile(r"\b(pm\d+|\d+h?r?s?)\b")  # such as "PM2", "3" or "500hrs"
 
 
-def deed_in(text: str) -> Deed | None:
+def find_job_action(text: str) -> JobAction | None:
     """Return the main action in a job's text, or None if it names none.
 
     The first overhaul or replacement comes before any upkeep. But 'Replace if worn' is only an inspection.
     """
     keys = [match.entry.key for match in _find_job_words(_normalize(text))]
     if "if_needed" in keys:
-        return Deed.UPKEEP
+        return JobAction.UPKEEP
     actions = [_ACTION_OF_KEY[key] for key in keys if key in _ACTION_OF_KEY]
     for action in actions:
-        if action is not Deed.UPKEEP:
+        if action is not JobAction.UPKEEP:
             return action
-    return Deed.UPKEEP if actions else None
+    return JobAction.UPKEEP if actions else None
 
 
-def clauses_of(text: str) -> Iterator[tuple[Deed | None, str]]:
+def split_job_clauses(text: str) -> Iterator[tuple[JobAction | None, str]]:
     """Yield the action and the normalised words of each clause in a job's text.
 
     A clause without an action takes the one before it, so 'Replace belt and pulley' replaces both. Clauses before
     the first action take that one.
     """
     clauses = [clause for clause in _clause_separator().split(text) if clause.strip()] or [""]
-    named_actions = [deed_in(clause) for clause in clauses]
+    named_actions = [find_job_action(clause) for clause in clauses]
     action = next((named for named in named_actions if named is not None), None)
     for clause, named in zip(clauses, named_actions, strict=True):
         if named is not None:
@@ -56,7 +56,7 @@ def clauses_of(text: str) -> Iterator[tuple[Deed | None, str]]:
         yield action, _normalize(clause)
 
 
-def other_words(text: str) -> set[str]:
+def possible_part_words(text: str) -> set[str]:
     """Return the words of a job's text that could name a part. 'Planned change' and 'PM 3' have none."""
     words = _without_listed(_normalize(text), _ACTION_OF_KEY)
     words = _without_listed(words, {"filler"})

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.drivers.choices import Choices
-from engine.analyses.drivers.fields import Fields
-from engine.analyses.drivers.findings import in_order, is_claimed
-from engine.analyses.drivers.screening import PASSED_OVER
-from engine.analyses.drivers.sentences import headline, point_of
-from engine.analyses.drivers.study import make_study
+from engine.analyses.drivers.choices import FactorChoices
+from engine.analyses.drivers.fields import FieldReader
+from engine.analyses.drivers.findings import clearest_first, is_claimed
+from engine.analyses.drivers.screening import UNTESTABLE_FIELD_ERRORS
+from engine.analyses.drivers.sentences import effect_headline, key_comparison_of
+from engine.analyses.drivers.study import study_factors
 from engine.log.event_log import EventLog
 from engine.progress import Progress
 from engine.report.report import Evidence, Finding
@@ -26,21 +26,21 @@ def mixed_units_findings(log: EventLog, progress: Progress, mode: str = "") -> l
 
     The user did not ask for this search, so it needs strong evidence.
     """
-    if not log.is_life_data or len(log.assets) > _MOST_ROWS or not 0 < len(Fields(log).names) <= _MOST_FIELDS:
+    if not log.is_life_data or len(log.assets) > _MOST_ROWS or not 0 < len(FieldReader(log).names) <= _MOST_FIELDS:
         return []
     if mode and len(log.modes) > 1:
         log = log.in_scope(replace(log.scope, modes=(mode,)))
     if log.failure_count < _FEWEST_FAILURES:
         return []
     try:
-        field_effects = make_study(log, Choices(), progress, assets_only=True).failing
-    except PASSED_OVER:
+        field_effects = study_factors(log, FactorChoices(), progress, assets_only=True).failure_effects
+    except UNTESTABLE_FIELD_ERRORS:
         return []
-    for effect in filter(is_claimed, in_order(field_effects)):
-        point = point_of(effect)
-        evidence = Evidence.of(effect.adjusted)
-        if evidence is Evidence.STRONG and abs(point.comparison.value) >= np.log(_LEAST_LIFE_RATIO):
+    for effect in filter(is_claimed, clearest_first(field_effects)):
+        point = key_comparison_of(effect)
+        evidence = Evidence.of(effect.adjusted_p)
+        if evidence is Evidence.STRONG and abs(point.comparison.log_ratio) >= np.log(_LEAST_LIFE_RATIO):
             advice = f"filter by {effect.field.name} to get an answer for each"
-            text = f"{headline(effect, point)}, and this answer mixes them: {advice}."
-            return [Finding(text, evidence, effect.adjusted, link="drivers")]
+            text = f"{effect_headline(effect, point)}, and this answer mixes them: {advice}."
+            return [Finding(text, evidence, effect.adjusted_p, link="drivers")]
     return []

@@ -5,24 +5,24 @@ import numpy as np
 from engine.analyses.common import level
 from engine.analyses.life.fitting.estimates import default_table_ages
 from engine.analyses.life.fitting.what_if import default_horizon
-from engine.analyses.life.from_log.lives import censored_ages
+from engine.analyses.life.from_log.lives import censored_ages_and_weights
 from engine.analyses.life.page.figures import NamedFigures, estimate_figures
 from engine.arrays import Floats
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.models.inference.intervals import bounded_exp
-from engine.models.life.families import Family
+from engine.models.inference.intervals import capped_exp
+from engine.models.life.families import DistributionFamily
 from engine.models.life.fitting.marginal import log_exposure, weibayes_log_scale
-from engine.models.life.sample import Sample
-from engine.models.life.system import System, weibull_system
-from engine.report import phrases
+from engine.models.life.sample import LifeSample
+from engine.models.life.system import SeriesSystem, weibull_system
 from engine.report.plots import Axis, Marker, Plot, Scale, Series
 from engine.report.report import Column, Finding, Format, Report, Table
 from engine.report.tile import Tile
+from engine.text import phrases
 
 
-def shortest_plausible_life(log: EventLog, shape: float | None, confidence: float, shape_flag: str) -> System:
+def shortest_plausible_life(log: EventLog, shape: float | None, confidence: float, shape_flag: str) -> SeriesSystem:
     """Return the shortest Weibull life under which all these units could well have survived (Weibayes).
 
     Without a shape there is no answer. The error then names `shape_flag`, the option that gives one.
@@ -32,7 +32,7 @@ def shortest_plausible_life(log: EventLog, shape: float | None, confidence: floa
             "There is no failure to fit a life to. With an assumed Weibull shape, such as 2 for wear-out, the "
             f"survivors still show how long the parts last at least (--{shape_flag})."
         )
-    survivors = Sample(np.empty(0), np.empty(0), *censored_ages(log))
+    survivors = LifeSample(np.empty(0), np.empty(0), *censored_ages_and_weights(log))
     log_scale = weibayes_log_scale(log_exposure(survivors, shape), 0, shape, confidence)
     return weibull_system(np.array([log_scale, -np.log(shape)]))
 
@@ -45,9 +45,9 @@ def no_failures_report(
     assert shape
     clock = log.clock
     oldest_age = float(log.windows.end.max())
-    eta = float(bounded_exp(system.parameters[0]))
+    eta = float(capped_exp(system.parameters[0]))
     log_lives = np.append(system.log_quantile([0.01, 0.1, 0.5]), system.log_mttf())
-    lives = dict(zip(("b1", "b10", "b50", "mttf"), bounded_exp(log_lives), strict=True))
+    lives = dict(zip(("b1", "b10", "b50", "mttf"), capped_exp(log_lives), strict=True))
     horizon = horizon or default_horizon(oldest_age)
     expected = _expected_failures(log, system, horizon)
 
@@ -78,20 +78,20 @@ def no_failures_report(
     )
 
 
-def _expected_failures(log: EventLog, system: System, horizon: float) -> float:
+def _expected_failures(log: EventLog, system: SeriesSystem, horizon: float) -> float:
     """Return how many of the units are expected to fail within the horizon."""
     present_ages = np.maximum(log.windows.end, 1e-300)
     hazard_now, hazard_later = system.cumulative_hazard(np.log([present_ages, present_ages + horizon]))
     return float(log.weights @ -np.expm1(hazard_now - hazard_later))
 
 
-def _reliability(system: System, ages: Floats) -> Floats:
+def _reliability(system: SeriesSystem, ages: Floats) -> Floats:
     return np.exp(-system.cumulative_hazard(np.log(ages)))
 
 
 def _named_figures(shape: float, eta: float, lives: dict[str, float], expected_failures: float) -> NamedFigures:
     figures: NamedFigures = {
-        "pooled.distribution": Family.WEIBULL.value,
+        "pooled.distribution": DistributionFamily.WEIBULL.value,
         "pooled.beta": shape,
         "forecast.at_most": expected_failures,
     }
@@ -108,13 +108,13 @@ def _life_table(eta: float, lives: dict[str, float], clock: Clock, with_confiden
     return Table("Life", columns, rows, f"One-sided, {with_confidence}.")
 
 
-def _table_by_age(system: System, ages: Floats, clock: Clock) -> Table:
+def _table_by_age(system: SeriesSystem, ages: Floats, clock: Clock) -> Table:
     columns = (Column(f"Age ({clock.unit})"), Column("Reliability, at least", Format.PERCENT))
     return Table("Life, by age", columns, zip(ages, _reliability(system, ages).round(6), strict=True))
 
 
 def _reliability_plot(
-    system: System, shape: float, eta: float, oldest_age: float, clock: Clock, with_confidence: str
+    system: SeriesSystem, shape: float, eta: float, oldest_age: float, clock: Clock, with_confidence: str
 ) -> Plot:
     ages = np.linspace(0, 2 * oldest_age, 101)[1:]
     curve = Series(f"At least. Weibull: β = {shape:g}, η = {clock.duration(eta)}", ages, _reliability(system, ages))

@@ -9,7 +9,7 @@ from engine.analyses.life.fitting.request import (
     failure_free_option,
     populations_option,
 )
-from engine.analyses.life.from_log.planned import planned_option
+from engine.analyses.life.from_log.planned import renewing_jobs_option
 from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
 
 
@@ -40,7 +40,7 @@ class Options:
         False, "Rank regression too", Kind.FLAG, "Beside maximum likelihood, for comparing with other programs.",
         advanced=True,
     )  # fmt: skip
-    planned: str = planned_option()
+    planned: str = renewing_jobs_option()
     intervals: str = option(
         WALD, "Bounds in the tables", Kind.CHOICE, "The last three suit few failures. Plots use Wald's.",
         choices=INTERVAL_METHODS, advanced=True,

@@ -23,15 +23,15 @@ from engine.analyses.life.fitting.estimates import (
 from engine.analyses.life.fitting.interval_methods import with_interval_method
 from engine.analyses.life.fitting.model import LifeModel, fit_modes
 from engine.analyses.life.fitting.request import ModelRequest
-from engine.analyses.life.fitting.wear import Wear, wear_by_mode
-from engine.analyses.life.from_log.lives import LivesByMode, still_running, take_lives, without_mode_filter
+from engine.analyses.life.fitting.wear import WearOutTest, wear_by_mode
+from engine.analyses.life.from_log.lives import LivesByMode, extract_lives, units_still_running, without_mode_filter
 from engine.analyses.life.options import Options
 from engine.arrays import Bools, Floats
 from engine.errors import FitError, InputError
 from engine.log.event_log import EventLog
 from engine.models.life.fitting.rank_regression import NO_RANK, RankRegression, rank_regression
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 
 _DEFAULT_TAUS = (0.25, 0.5, 0.75)
 _MOST_MODES_FOR_DEFAULT_TAUS = 4  # each τ needs a joint fit, which is slow with many modes
@@ -49,7 +49,7 @@ class LifeResults:
     # These three have an entry for each mode.
     parameters: list[DistributionParameters]
     mode_lives: list[LifeEstimates]
-    wear: list[Wear]
+    wear: list[WearOutTest]
 
     pooled_parameters: list[DistributionParameters]  # ignoring the modes
     is_eliminated: Bools  # the modes that the user chose to eliminate, or else the one that gains most
@@ -122,7 +122,7 @@ def analyse_lives(
     log: EventLog, request: ModelRequest, options: Options, warnings: list[str], progress: Progress
 ) -> LifeResults:
     """Return the results for a log that has at least one failure."""
-    lives = take_lives(log, dict(options.combine), warnings, planned=options.planned)
+    lives = extract_lives(log, dict(options.combine), warnings, planned=options.planned)
     family_by_mode = {lives.names[lives.mode_index(name)]: family for name, family in options.mode_distribution}
     is_eliminated = np.isin(np.arange(len(lives.names)), [lives.mode_index(name) for name in options.eliminate])
     if is_eliminated.all():
@@ -214,7 +214,7 @@ def _spares_forecast(
 ) -> what_if.SparesForecast | None:
     """Return the forecast for the units of a life table that are still running, or None if none is."""
     unfiltered = without_mode_filter(log)
-    units = still_running(unfiltered)
+    units = units_still_running(unfiltered)
     if not units.any():
         return None
     ages = unfiltered.windows.end[units > 0]

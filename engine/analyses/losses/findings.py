@@ -11,9 +11,9 @@ from engine.log.scope import EVERYTHING
 from engine.metrics.periods import during
 from engine.metrics.sums import per_failure
 from engine.metrics.wording import missing_values, shown
-from engine.report import phrases
 from engine.report.leads import Listed
 from engine.report.report import Finding
+from engine.text import phrases
 
 FEWEST_STOPS = 10
 _FEWEST_TO_NAME = 3

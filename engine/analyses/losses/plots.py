@@ -10,9 +10,9 @@ from engine.analyses.losses.fitting import Losses
 from engine.arrays import Ints
 from engine.log.scope import EVERYTHING
 from engine.metrics.sums import add_up, add_up_failures
-from engine.report import phrases
 from engine.report.leads import Listed
 from engine.report.plots import Axis, Bar, Chart, Colour, Marker, Plot, Ranking, Scale, Series, Style, Tone
+from engine.text import phrases
 
 _MOST_BARS, _MOST_POINTS = 10, 200
 _STOP_CLASSES = {

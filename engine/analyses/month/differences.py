@@ -8,9 +8,9 @@ from engine.analyses.month.fitting import Review
 from engine.arrays import Floats, Ints
 from engine.log.figure import Figure
 from engine.log.quality.flaws import UNCOVERED
+from engine.log.scope import Noun
 from engine.metrics.splits import Split
 from engine.metrics.sums import per_failure
-from engine.report.leads import Noun
 
 _FEWEST_USUAL = 3  # periods
 _CLEAR_FALL = 0.85  # of the usual total

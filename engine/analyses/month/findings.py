@@ -14,9 +14,9 @@ from engine.metrics.splits import by_asset, by_mode, usual_splits
 from engine.metrics.sums import main_measure, per_failure
 from engine.metrics.wording import shown, sums_text
 from engine.models.plant.control import FEWEST_EARLIER, Drift
-from engine.modes.catch_all import real_modes
-from engine.report import phrases
+from engine.modes.catch_all import are_real_modes
 from engine.report.report import Evidence, Finding
+from engine.text import phrases
 
 _EVIDENCE = {Signal.ABOVE: Evidence.STRONG, Signal.BELOW: Evidence.DESCRIPTIVE, Signal.NONE: Evidence.NONE}
 _FEWEST_TO_NAME = 3  # failures beyond the usual, for an asset or a mode to be named
@@ -153,7 +153,7 @@ def _main_part(moved: Difference, gap: float) -> Iterator[str]:
     split, measure = moved.split, moved.measure
     least = max(_LEAST_PART * abs(gap), _FEWEST_TO_NAME if measure is Figure.FAILURES else 0)
     for top in moved.leading(1):
-        if moved.moves[top] >= least and split.is_named[top] and real_modes((split.names[top],))[0]:
+        if moved.moves[top] >= least and split.is_named[top] and are_real_modes((split.names[top],))[0]:
             now, usual = shown(measure, moved.now[top]), shown(measure, round(moved.usual[top], 1))
             yield f"{split.title} {split.label(split.names[top])} ({now} against {usual})"
 

@@ -19,7 +19,7 @@ from engine.metrics.splits import by_mode
 from engine.metrics.sums import is_enough
 from engine.metrics.totals import Metrics, Totals
 from engine.models.plant import control
-from engine.modes.catch_all import real_modes
+from engine.modes.catch_all import are_real_modes
 
 _MOST_EARLIER = 36  # periods that are shown
 _USUAL_PERIODS = 12
@@ -157,7 +157,7 @@ class Review:
         if len(log.modes) < 2:
             return {}
         renamed = {name for flaw in log.coverage.of(Kind.RENAMED_MODE) for name in flaw.names}
-        totals = split.totals(self._outside_batches * self.bins.holds()) * real_modes(log.modes)
+        totals = split.totals(self._outside_batches * self.bins.holds()) * are_real_modes(log.modes)
         return {
             log.modes[mode]: self.bins.totals(self._outside_batches * (split.codes == mode))[self.judged]
             for mode in np.argsort(-totals, kind="stable")[:_MOST_WATCHED_MODES]

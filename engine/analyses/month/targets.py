@@ -16,8 +16,8 @@ from engine.metrics.splits import by_asset
 from engine.metrics.sums import per_failure
 from engine.metrics.totals import Metrics
 from engine.metrics.wording import shown
-from engine.report import phrases
 from engine.report.report import Column, Finding, Format, Table
+from engine.text import phrases
 
 _MONTH_DAYS = 30.44
 _MOST_NAMED = 3

@@ -9,8 +9,8 @@ from engine.log.figure import Figure
 from engine.log.periods import has_one_name, period_name
 from engine.metrics.periods import are_comparable, during, period_edges
 from engine.metrics.wording import OPERATING_MTBF, shown
-from engine.report import phrases
 from engine.report.tile import Tile
+from engine.text import phrases
 
 
 def month_tiles(review: Review, results: list[TargetResult]) -> list[Tile]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.analyses.common import all_events_in_service
-from engine.analyses.life.planned import planned_changes
+from engine.analyses.life.from_log.planned import find_planned_changes
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
@@ -21,9 +21,9 @@ def age_from_overhauls(log: EventLog, planned: str, warnings: list[str]) -> tupl
     `planned` is the option that says which preventive jobs are overhauls. If none is, the result is the very same log,
     and None.
     """
-    changes = planned_changes(log, planned)
-    is_overhaul = changes.of(np.ones(len(log.modes), dtype=bool))  # an overhaul renews every mode
-    notes = changes.notes(is_overhaul, "an overhaul that makes the asset as good as new", "no overhaul")
+    changes = find_planned_changes(log, planned)
+    is_overhaul = changes.events_that_renew(np.ones(len(log.modes), dtype=bool))  # an overhaul renews every mode
+    notes = changes.usage_warnings(is_overhaul, "an overhaul that makes the asset as good as new", "no overhaul")
     warnings += notes
     if is_overhaul.any():
         return _split_into_cycles(replace(log, events=log.events.take(log.events.is_failure | is_overhaul)))
@@ -65,7 +65,7 @@ def _split_into_cycles(log: EventLog) -> tuple[EventLog, float | None]:
     # Cycles are numbered through the whole log. An overhaul belongs to the cycle that it ends.
     cycle_of_event = events.asset + np.cumsum(is_overhaul) - is_overhaul
     finished_cycles = cycle_of_event[is_overhaul]
-    asset_of_cycle = np.sort(np.append(np.arange(in_service.systems), events.asset[is_overhaul]))
+    asset_of_cycle = np.sort(np.append(np.arange(in_service.system_count), events.asset[is_overhaul]))
     cycle_count = len(asset_of_cycle)
 
     overhaul_times = in_service.time[is_overhaul]

@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.analyses.common import level
 from engine.analyses.overhaul.fitting import OverhaulPlan
-from engine.report import phrases
 from engine.report.report import Evidence, Finding
+from engine.text import phrases
 
 
 def overhaul_findings(plan: OverhaulPlan) -> list[Finding]:
@@ -51,7 +51,7 @@ def _never_headline(plan: OverhaulPlan) -> Finding:
 
 def _part_findings(plan: OverhaulPlan) -> list[Finding]:
     """Return what the lives between failures say about changing only the part: one finding, or none."""
-    if plan.wear and plan.wear.is_clear():
+    if plan.wear and plan.wear.shows_wear_out():
         text = (
             "The risk grows with the time since the last repair, as when a part wears out. "
             "For that part, ask 'When should I change this part?'"

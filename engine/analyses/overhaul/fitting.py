@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.analyses.common import warn_if_few
-from engine.analyses.life.costs import average_cost
-from engine.analyses.life.lives import take_lives
-from engine.analyses.life.planned import NONE
-from engine.analyses.life.wear import Wear, wear_in
+from engine.analyses.life.fitting.wear import WearOutTest, wear_of_mode
+from engine.analyses.life.from_log.costs import average_cost
+from engine.analyses.life.from_log.lives import extract_lives
+from engine.analyses.life.from_log.planned import NO_JOBS
 from engine.analyses.overhaul.cycles import age_from_overhauls
 from engine.analyses.overhaul.options import Options
-from engine.analyses.trend.fitting import Trend, fit_trend
+from engine.analyses.trend.fitting import TrendAnalysis, fit_trend
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import ONLY_MODE, EventLog
 from engine.models.decisions.overhaul import cost_rate, log_best_interval
-from engine.models.recurrence.poisson import Form, PoissonFit
+from engine.models.recurrence.poisson import PoissonFit, RateModel
 from engine.options import DEFAULT_SEED
 from engine.progress import Progress
 from engine.report.report import Evidence
@@ -28,13 +28,13 @@ from engine.report.report import Evidence
 class OverhaulPlan:
     """The trend with age, the costs, and the interval that follows from them. Times are in the unit of the clock."""
 
-    trend: Trend
+    trend: TrendAnalysis
     clock: Clock
     repair_cost: float
     overhaul_cost: float
     present_interval: float | None
     part: str  # the mode's name if the log is narrowed to one mode, or else ""
-    wear: Wear | None  # the test of wear-out between the failures, if the log has one mode
+    wear: WearOutTest | None  # the test of wear-out between the failures, if the log has one mode
     best_interval: float | None = None  # None means never
     lower: float = np.nan  # confidence limit of the best interval
     upper: float = np.nan  # NaN means never
@@ -42,12 +42,12 @@ class OverhaulPlan:
     @property
     def fit(self) -> PoissonFit:
         """Return the fitted failure rate on which the plan rests."""
-        return self.trend.fits[self.trend.shown]
+        return self.trend.fits[self.trend.shown_model]
 
     @property
     def p(self) -> float:
         """Return the p-value of the trend test, or 1 unless that test points to a rising rate."""
-        test = self.trend.test
+        test = self.trend.trend_test
         return test.p if test and test.worsening else 1.0
 
     @property
@@ -71,7 +71,7 @@ def plan_overhauls(log: EventLog, options: Options, warnings: list[str], progres
         raise UnsuitableError(
             "Enter the cost of a repair and the cost of an overhaul.", flag="--repair-cost, --overhaul-cost"
         )
-    planned = options.planned if options.renewing else NONE
+    planned = options.planned if options.renewing else NO_JOBS
     aged_log, logged_interval = age_from_overhauls(log, planned, warnings)
     trend = fit_trend(
         aged_log,
@@ -82,7 +82,7 @@ def plan_overhauls(log: EventLog, options: Options, warnings: list[str], progres
         confidence=options.confidence,
         seed=DEFAULT_SEED,
     )
-    warn_if_few(trend.histories.total, warnings)
+    warn_if_few(trend.histories.total_failures, warnings)
     plan = OverhaulPlan(
         trend=trend,
         clock=aged_log.clock,
@@ -90,7 +90,7 @@ def plan_overhauls(log: EventLog, options: Options, warnings: list[str], progres
         overhaul_cost=options.overhaul_cost,
         present_interval=options.present_interval or logged_interval,
         part=_selected_part(log),
-        wear=None if trend.intervals else _wear_between_failures(log, planned),
+        wear=None if trend.interval_counts else _wear_between_failures(log, planned),
     )
     if not plan.fit.rises:
         return plan
@@ -107,12 +107,12 @@ def _selected_part(log: EventLog) -> str:
     return ""
 
 
-def _wear_between_failures(log: EventLog, planned: str) -> Wear | None:
+def _wear_between_failures(log: EventLog, planned: str) -> WearOutTest | None:
     """Return the test of wear-out in the lives between failures, or None unless the log has one mode that allows it."""
     if len(log.modes) > 1:
         return None
     try:
-        return wear_in(take_lives(log, {}, [], planned=planned), 0)
+        return wear_of_mode(extract_lives(log, {}, [], planned=planned), 0)
     except UnsuitableError:
         return None
 
@@ -125,7 +125,7 @@ def _overhauls_would_help(plan: OverhaulPlan, *, log_has_overhauls: bool) -> boo
     """
     if not plan.rises_clearly:
         return False
-    if plan.part and plan.wear and not plan.wear.is_clear():
+    if plan.part and plan.wear and not plan.wear.shows_wear_out():
         return log_has_overhauls
     return True
 
@@ -134,11 +134,13 @@ def _with_best_interval(plan: OverhaulPlan, warnings: list[str]) -> OverhaulPlan
     """Return the plan with its best interval and that interval's confidence limits."""
     trend = plan.trend
     cost_ratio = plan.overhaul_cost / plan.repair_cost
-    best, lower, upper = map(float, trend.positive_bounds(trend.shown, lambda fit: log_best_interval(fit, cost_ratio)))
+    best, lower, upper = map(
+        float, trend.estimate_positive(trend.shown_model, lambda fit: log_best_interval(fit, cost_ratio))
+    )
 
     # If the data also allows a constant rate, the upper limit is never.
-    _, lowest_slope, _ = trend.bounds(trend.shown, lambda fit: fit.slope)
-    slope_of_constant_rate = 1 if trend.shown is Form.POWER_LAW else 0
+    _, lowest_slope, _ = trend.estimate(trend.shown_model, lambda fit: fit.slope)
+    slope_of_constant_rate = 1 if trend.shown_model is RateModel.POWER_LAW else 0
     if not lowest_slope > slope_of_constant_rate:
         upper = np.nan
     if best > trend.end:

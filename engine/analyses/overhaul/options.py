@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from engine.analyses.life.planned import planned_option
+from engine.analyses.life.from_log.planned import renewing_jobs_option
 from engine.analyses.trend.fitting import MODEL_NAMES
-from engine.models.recurrence.poisson import Form
+from engine.models.recurrence.poisson import RateModel
 from engine.options import TIME_UNIT, Kind, confidence_option, option
 
 _MODELS = {
     "best": "Best supported",
-    Form.POWER_LAW.value: MODEL_NAMES[Form.POWER_LAW],
-    Form.LOG_LINEAR.value: MODEL_NAMES[Form.LOG_LINEAR],
+    RateModel.POWER_LAW.value: MODEL_NAMES[RateModel.POWER_LAW],
+    RateModel.LOG_LINEAR.value: MODEL_NAMES[RateModel.LOG_LINEAR],
 }
 
 
@@ -37,5 +37,5 @@ class Options:
         "Age then starts again at each such job in the log.",
         advanced=True,
     )
-    planned: str = planned_option()
+    planned: str = renewing_jobs_option()
     confidence: float = confidence_option()

@@ -6,6 +6,7 @@ from engine.analyses.common import level, mean_cumulative, observed_series
 from engine.analyses.overhaul.fitting import OverhaulPlan
 from engine.arrays import Floats
 from engine.models.decisions.overhaul import cost_rate
+from engine.report.axes import age_axis
 from engine.report.plots import Axis, Band, Marker, Plot, Series
 
 
@@ -20,7 +21,7 @@ def overhaul_plot(plan: OverhaulPlan) -> Plot:
 def _failures_plot(plan: OverhaulPlan) -> Plot:
     observed = observed_series(*mean_cumulative(plan.trend.histories))
     note = "The curve steepens although each repair renews the part."
-    return Plot("Failures so far", plan.clock.age_axis(), Axis("Failures per asset"), (observed,), note)
+    return Plot("Failures so far", age_axis(plan.clock), Axis("Failures per asset"), (observed,), note)
 
 
 def _cost_plot(plan: OverhaulPlan) -> Plot:
@@ -35,8 +36,8 @@ def _cost_plot(plan: OverhaulPlan) -> Plot:
         note = "The cost keeps falling as overhauls get rarer."
 
     intervals = _plotted_intervals(plan.best_interval or trend.end, markers)
-    costs, lower, upper = trend.positive_bounds(
-        trend.shown, lambda fit: np.log(cost_rate(fit, intervals, plan.repair_cost, plan.overhaul_cost))
+    costs, lower, upper = trend.estimate_positive(
+        trend.shown_model, lambda fit: np.log(cost_rate(fit, intervals, plan.repair_cost, plan.overhaul_cost))
     )
     curve = Series("Cost", intervals, costs)
     band = Band(f"{level(trend.confidence)} bounds", intervals, lower, upper)

@@ -17,7 +17,7 @@ def overhaul_figures(plan: OverhaulPlan) -> dict[str, float | str]:
         "interval.upper": "never" if np.isnan(plan.upper) else plan.upper,
         "cost_rate": plan.cost_rate_at(plan.best_interval),
         "p": plan.p,
-        "model": plan.trend.shown.value,
+        "model": plan.trend.shown_model.value,
     }
     if plan.present_interval:
         figures["present_interval"] = plan.present_interval

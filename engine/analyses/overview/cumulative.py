@@ -11,9 +11,14 @@ from engine.arrays import Floats
 from engine.errors import InputError, UnsuitableError
 from engine.log.assets.unassigned import Unassigned, treating_unassigned
 from engine.log.event_log import EventLog
-from engine.models.recurrence.mean_cumulative import MeanCumulative, difference, mean_cumulative_function, report_times
+from engine.models.recurrence.mean_cumulative import (
+    MeanCumulative,
+    choose_mcf_times,
+    mcf_difference,
+    mean_cumulative_function,
+)
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 
 _MOST_GROUPS = 8
 
@@ -35,7 +40,7 @@ class Difference:
     @property
     def p(self) -> float:
         """At the end of that time."""
-        gap, freedom = self.function, self.function.freedom[-1]
+        gap, freedom = self.function, self.function.degrees_of_freedom[-1]
         return float(2 * special.stdtr(freedom, -abs(gap.mean[-1]) / (gap.se[-1] * np.sqrt(1 + 1 / freedom))))
 
 
@@ -57,8 +62,8 @@ def accumulate(
         raise UnsuitableError("The log has no costs, so only failures can be accumulated.")
 
     def curve(own: EventLog) -> Curve:
-        function = _function(own, is_cost, report_times(own.histories()), progress)
-        return Curve(function, function.bounds(confidence) if own.weights.sum() > 1 else None)
+        function = _function(own, is_cost, choose_mcf_times(own.histories()), progress)
+        return Curve(function, function.confidence_interval(confidence) if own.weights.sum() > 1 else None)
 
     overall = curve(pooled)
     progress.update(0.5)
@@ -75,7 +80,11 @@ def accumulate(
 
 def _groups(log: EventLog, compared: tuple[str, ...]) -> dict[str, EventLog]:
     """The largest first, and none unless there are two."""
-    sizes, labels, failures = Counter(log.groups), np.array(log.groups, dtype=object), log.histories().counts
+    sizes, labels, failures = (
+        Counter(log.groups),
+        np.array(log.groups, dtype=object),
+        log.histories().failures_per_system,
+    )
     largest = [name for name, _ in sizes.most_common(50) if name]
     largest = sorted(largest, key=lambda name: (-sizes[name], -failures[labels == name].sum()))[:_MOST_GROUPS]
     if compared and (len(set(compared)) != 2 or not all(name in sizes for name in compared)):
@@ -91,7 +100,7 @@ def _difference(pair: dict[str, EventLog], is_cost: bool, progress: Progress) ->
     if end <= start or min(own.weights.sum() for own in logs) <= 1:
         return None
     times = np.linspace(start, end, 101)[1:]
-    gap = difference(*(_function(own, is_cost, times, progress, start) for own in logs))
+    gap = mcf_difference(*(_function(own, is_cost, times, progress, start) for own in logs))
     return Difference(first, second, gap) if gap.se[-1] else None
 
 

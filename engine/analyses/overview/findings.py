@@ -6,8 +6,8 @@ from engine.analyses.overview.fitting import Breakdown, Overview
 from engine.log.clock import Clock
 from engine.log.figure import Figure
 from engine.metrics.wording import missing_values, shown
-from engine.report import phrases
 from engine.report.report import Evidence, Finding
+from engine.text import phrases
 
 _MOSTLY_COVERED = 0.95  # of the failures
 

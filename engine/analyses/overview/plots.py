@@ -10,6 +10,7 @@ from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.metrics.splits import Split
 from engine.metrics.sums import measures_of, per_failure
+from engine.report.axes import time_axis
 from engine.report.plots import Axis, Band, Chart, Layer, Marker, Plot, Ranking, Series, Style
 
 _MOST_BARS = 10
@@ -41,7 +42,7 @@ def _cumulative_plots(cumulative: Cumulative, clock: Clock) -> list[Plot]:
             return (line,)
         return line, Band(f"{level(cumulative.confidence)} bounds", x, *curve.bounds, colour, steps=True)
 
-    axes, overall, groups = (clock.axis(), Axis(cumulative.label)), cumulative.overall, cumulative.by_group
+    axes, overall, groups = (time_axis(clock), Axis(cumulative.label)), cumulative.overall, cumulative.by_group
     note = "A straight line is a steady rate." + ("" if overall.bounds else " Bounds need more than one asset.")
     plots = [Plot("Mean cumulative function", *axes, layers("Mean", overall), note)]
     if groups:

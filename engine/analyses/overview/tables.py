@@ -8,7 +8,8 @@ from engine.analyses.overview.fitting import Breakdown, Overview
 from engine.log.clock import Clock, from_days
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.report.leads import Noun
+from engine.log.scope import Noun
+from engine.report.axes import time_axis
 from engine.report.report import Column, Format, Table
 
 Figures = dict[str, float | str]
@@ -101,4 +102,4 @@ def _curve_table(cumulative: Cumulative, clock: Clock) -> Table:
         columns |= dict(zip(bound_columns(cumulative.confidence), bounds, strict=True))
     shown = np.unique(np.linspace(0, len(function.times) - 1, _CURVE_ROWS).round().astype(int))
     rows = zip(map(clock.cell, function.times[shown]), *(values[shown] for values in columns.values()), strict=True)
-    return Table("Mean cumulative function", [Column(clock.axis().label), *columns], rows)
+    return Table("Mean cumulative function", [Column(time_axis(clock).label), *columns], rows)

@@ -6,7 +6,7 @@ from engine.analyses.common import require_failures
 from engine.analyses.profile import findings, plots, tables
 from engine.analyses.profile.fitting import FEWEST_FAILURES, fit_modes, parameter_intervals
 from engine.analyses.profile.periods import analyse_mix
-from engine.detection.verdicts import bottleneck_verdict
+from engine.analyses.stories.verdicts import bottleneck_verdict
 from engine.log.event_log import EventLog
 from engine.options import Kind, Moment, confidence_option, option
 from engine.progress import Progress

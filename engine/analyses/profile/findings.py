@@ -10,16 +10,16 @@ from engine.analyses.profile.periods import ModeMix, PeriodShares
 from engine.arrays import Floats
 from engine.detection.searching import is_searchable
 from engine.log.event_log import EventLog
-from engine.models.inference.intervals import bounded_exp
-from engine.models.life.families import Family
+from engine.models.inference.intervals import capped_exp
+from engine.models.life.families import DistributionFamily
 from engine.models.trend_renewal.likelihood import LOG_BETA, LOG_ETA, LOG_SIGMA
-from engine.report import phrases
 from engine.report.report import Evidence, Finding, Subject
+from engine.text import phrases
 
 _FEWEST_FOR_SOUND_INTERVALS = 20  # failures of a mode
 _NOTABLE_RISE = 0.05  # in a share; a smaller one is not worth a sentence
 # The σ at which gaps vary as much as those of a Poisson process.
-_POISSON_SIGMA = {Family.WEIBULL: 1.0, Family.LOGNORMAL: np.pi / np.sqrt(6)}
+_POISSON_SIGMA = {DistributionFamily.WEIBULL: 1.0, DistributionFamily.LOGNORMAL: np.pi / np.sqrt(6)}
 _BOTTLENECK_CLAUSES = {
     Evidence.STRONG: "and is the clear bottleneck",
     Evidence.MODERATE: "and is the bottleneck",
@@ -54,7 +54,7 @@ def single_mode_finding(log: EventLog, mode: FittedMode, intervals: Floats) -> F
             "With one mode there is no bottleneck to find. For the trend, ask 'Is it getting better or worse?'"
         )
     log_estimates, _ = mode.fit.log_estimates()
-    _, beta, sigma = map(phrases.number, bounded_exp(log_estimates))
+    _, beta, sigma = map(phrases.number, capped_exp(log_estimates))
     trend = parameter_meaning(mode, intervals, LOG_BETA)
     clustering = parameter_meaning(mode, intervals, LOG_SIGMA)
     return Finding(

@@ -8,16 +8,16 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import FitError
 from engine.log.event_log import EventLog
-from engine.models.inference.intervals import bounded_exp, standard_errors
+from engine.models.inference.intervals import capped_exp, standard_errors
 from engine.models.inference.maximizing import jacobian
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.models.recurrence.histories import Histories
 from engine.models.trend_renewal.likelihood import LOG_BETA, LOG_SIGMA, RenewalGaps
 from engine.models.trend_renewal.process import TrendRenewalFit, fit_trend_renewal
-from engine.modes.catch_all import real_modes
-from engine.modes.proposal import UNMATCHED
+from engine.modes.catch_all import are_real_modes
+from engine.modes.proposal import UNMATCHED_MODE
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 
 FEWEST_FAILURES = 5  # of a mode, to fit its three parameters
 _MOST_MODES = 20  # any more are pooled
@@ -27,11 +27,11 @@ _LARGEST_COUNT_RATIO = 1.5  # between the expected and the observed failures, ei
 _LARGEST_LOG_COUNT_ERROR = 1.5  # the standard error of the log of the expected failures
 
 # Each model's label, its distribution of gaps, and the parameters that it holds at 1.
-_MODELS: tuple[tuple[str, Family, tuple[int, ...]], ...] = (
-    ("Trend-renewal, Weibull", Family.WEIBULL, ()),
-    ("Trend-renewal, Lognormal", Family.LOGNORMAL, ()),
-    ("Poisson (σ = 1)", Family.WEIBULL, (LOG_SIGMA,)),
-    ("Renewal (β = 1)", Family.WEIBULL, (LOG_BETA,)),
+_MODELS: tuple[tuple[str, DistributionFamily, tuple[int, ...]], ...] = (
+    ("Trend-renewal, Weibull", DistributionFamily.WEIBULL, ()),
+    ("Trend-renewal, Lognormal", DistributionFamily.LOGNORMAL, ()),
+    ("Poisson (σ = 1)", DistributionFamily.WEIBULL, (LOG_SIGMA,)),
+    ("Renewal (β = 1)", DistributionFamily.WEIBULL, (LOG_BETA,)),
 )
 _CONSTANT_RATE = "Constant rate"  # the label of the model that stands in when no other can be used
 
@@ -48,7 +48,7 @@ class FittedMode:
     @property
     def is_catch_all(self) -> bool:
         """Return whether this is a mixture such as 'Other', and not one real mode."""
-        return not real_modes((self.name,))[0]
+        return not are_real_modes((self.name,))[0]
 
 
 def fit_modes(
@@ -65,10 +65,10 @@ def fit_modes(
     uncounted_failures = 0.0
     for done, (name, members) in enumerate(groups.items()):
         progress.update(done / len(groups), f"Fitting {name}")
-        with_ties = log.histories().keeping(np.isin(log.failures.mode, members))
+        with_ties = log.histories().with_failures(np.isin(log.failures.mode, members))
         histories = with_ties.without_ties()
         gaps = RenewalGaps.of(histories)
-        uncounted_failures += with_ties.total - gaps.complete_count
+        uncounted_failures += with_ties.total_failures - gaps.complete_count
         if not gaps.complete_count:
             continue
         all_fits = _fit_all_models(gaps, progress)
@@ -111,7 +111,7 @@ def parameter_intervals(fit: TrendRenewalFit, method: str, confidence: float, pr
             for index in (LOG_BETA, LOG_SIGMA):
                 limits = np.append(log_intervals[index], with_unequal_rates[index])
                 log_intervals[index] = limits.min(), limits.max()
-    return bounded_exp(log_intervals)
+    return capped_exp(log_intervals)
 
 
 def expected_failures(modes: list[FittedMode], times: Floats, progress: Progress) -> Floats:
@@ -125,7 +125,7 @@ def expected_failures(modes: list[FittedMode], times: Floats, progress: Progress
 
 def _spelling_in_log(log: EventLog, name: str) -> str:
     """Return a mode's name as the log spells it. The pool of rare modes need not be in the log."""
-    return name if name == UNMATCHED else log.modes[log.mode_index(name)]
+    return name if name == UNMATCHED_MODE else log.modes[log.mode_index(name)]
 
 
 def _group_modes(log: EventLog, warnings: list[str]) -> dict[str, list[int]]:
@@ -138,9 +138,9 @@ def _group_modes(log: EventLog, warnings: list[str]) -> dict[str, list[int]]:
     rare = [mode for mode in ranked if mode not in common]
     groups = {log.modes[mode]: [mode] for mode in common}
     if rare:
-        groups.setdefault(UNMATCHED, []).extend(rare)
+        groups.setdefault(UNMATCHED_MODE, []).extend(rare)
         names = phrases.listing((log.modes[mode] for mode in rare), 15)
-        warnings.append(f"Pooled as '{UNMATCHED}', for being too rare to fit: {names}.")
+        warnings.append(f"Pooled as '{UNMATCHED_MODE}', for being too rare to fit: {names}.")
     return groups
 
 
@@ -151,7 +151,7 @@ def _fit_all_models(gaps: RenewalGaps, progress: Progress) -> dict[str, TrendRen
         for label, family, fixed in _MODELS:
             with suppress(FitError):
                 fits[label] = fit_trend_renewal(gaps, family, fixed, progress)
-    fits[_CONSTANT_RATE] = fit_trend_renewal(gaps, Family.WEIBULL, (LOG_BETA, LOG_SIGMA), progress)
+    fits[_CONSTANT_RATE] = fit_trend_renewal(gaps, DistributionFamily.WEIBULL, (LOG_BETA, LOG_SIGMA), progress)
     return fits
 
 

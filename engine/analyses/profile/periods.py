@@ -15,13 +15,13 @@ from engine.arrays import Floats
 from engine.errors import InputError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.models.recurrence.bunching import effective_degrees_of_freedom
+from engine.models.recurrence.overdispersion import effective_degrees_of_freedom
 from engine.models.trend_renewal.likelihood import PARAMETER_COUNT
 from engine.models.trend_renewal.profile import FailureProfile, adjust_for_choice_of_period, make_profile
 from engine.options import Moment
 from engine.progress import Progress
-from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Column, Evidence
+from engine.text import phrases
 
 _MOST_PERIODS = 12
 # A fit is poor if the expected and the observed count differ by more than both of these.

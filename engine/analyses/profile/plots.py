@@ -8,8 +8,9 @@ from engine.analyses.profile.periods import ModeMix, PeriodShares
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.progress import Progress
+from engine.report.axes import time_axis
 from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
 
 # More modes than these cannot be told apart in one plot.
@@ -66,7 +67,7 @@ def _shares_over_time_plot(
     ]
     return Plot(
         "Profile over time",
-        clock.axis(),
+        time_axis(clock),
         Axis("Share of all failures so far", Scale.PERCENT),
         (*lines, *markers),
         "Drag the dashed line to move the periods.",
@@ -80,13 +81,17 @@ def _cumulative_by_mode_plot(
     for index, mode in enumerate(modes[:_MOST_MODES_PLOTTED]):
         layers.append(_observed_steps(mode.histories.time, clock, colour=mode.name))
         layers.append(Series(mode.name, clock.position(times), expected[index], Style.DASHED, colour=mode.name))
-    return Plot("Cumulative failures by mode", clock.axis(), Axis("Failures"), (*layers, *markers), _CUMULATIVE_NOTE)
+    return Plot(
+        "Cumulative failures by mode", time_axis(clock), Axis("Failures"), (*layers, *markers), _CUMULATIVE_NOTE
+    )
 
 
 def _cumulative_total_plot(modes: list[FittedMode], times: Floats, expected: Floats, clock: Clock) -> Plot:
     observed = _observed_steps(np.concatenate([mode.histories.time for mode in modes]), clock, colour=0)
     fitted = Series("Fitted", clock.position(times), expected.sum(axis=0), Style.DASHED, colour=0)
-    return Plot("Cumulative failures in total", clock.axis(), Axis("Failures"), (observed, fitted), _CUMULATIVE_NOTE)
+    return Plot(
+        "Cumulative failures in total", time_axis(clock), Axis("Failures"), (observed, fitted), _CUMULATIVE_NOTE
+    )
 
 
 def _observed_steps(failure_times: Floats, clock: Clock, colour: str | int) -> Series:
@@ -99,7 +104,7 @@ def _probability_plot(modes: list[FittedMode]) -> Plot:
     layers: list[Layer] = []
     for mode in modes[:_MOST_MODES_ON_PROBABILITY_PLOT]:
         layers += _gap_points_and_line(mode)
-    paper = Scale.WEIBULL if modes[0].fit.family is Family.WEIBULL else Scale.NORMAL
+    paper = Scale.WEIBULL if modes[0].fit.family is DistributionFamily.WEIBULL else Scale.NORMAL
     note = "Points near their line support the renewal distribution."
     if len(modes) > _MOST_MODES_ON_PROBABILITY_PLOT:
         note += " These are the four commonest modes."

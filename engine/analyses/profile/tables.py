@@ -12,7 +12,7 @@ from engine.analyses.profile.findings import parameter_meaning
 from engine.analyses.profile.fitting import FittedMode
 from engine.analyses.profile.periods import ModeMix, PeriodShares
 from engine.arrays import Floats
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.models.trend_renewal.likelihood import LOG_BETA, LOG_ETA, LOG_SIGMA
 from engine.report.report import MODE, Column, Format, Table
 
@@ -113,7 +113,7 @@ def _change_table(periods: PeriodShares) -> Table:
 def _free_parameters(mode: FittedMode, intervals: Floats) -> dict[int, tuple[float, float, float, float]]:
     """Return the estimate, standard error and confidence limits of each parameter that is not fixed, by its index."""
     log_values, log_errors = mode.fit.log_estimates()
-    values = bounded_exp(log_values)
+    values = capped_exp(log_values)
     estimates = {}
     for parameter in _PARAMETER_KEYS:
         if parameter not in mode.fit.fixed:
@@ -137,7 +137,7 @@ def _estimates_table(modes: list[FittedMode], intervals: list[Floats], confidenc
         *bound_columns(confidence),
         Column("Meaning", Format.TEXT),
     )
-    is_fleet = modes[0].histories.systems > 1
+    is_fleet = modes[0].histories.system_count > 1
     note = "One σ serves all assets, so differences between their rates raise its estimate." if is_fleet else ""
     return Table("Estimates", columns, rows, note)
 

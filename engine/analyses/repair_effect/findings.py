@@ -2,8 +2,8 @@
 
 from engine.analyses.common import level
 from engine.analyses.repair_effect.fitting import REPAIRS, WORK_NAMES, RepairAnalysis, WorkEffect
-from engine.report import phrases
 from engine.report.report import SIGNIFICANCE, Evidence, Finding
+from engine.text import phrases
 
 
 def repair_findings(repairs: RepairAnalysis) -> list[Finding]:
@@ -28,7 +28,7 @@ def _falling_risk_findings(repairs: RepairAnalysis) -> list[Finding]:
     )
     if repairs.effects[REPAIRS].p_as_old > SIGNIFICANCE:
         return [Finding(f"{text} in new machines.")]
-    asset_count = repairs.stretches.opens.sum()
+    asset_count = repairs.stretches.is_first.sum()
     if asset_count > 1:
         caveat = "Several orders for one fault, or assets with unlike rates, would look the same."
     else:
@@ -46,7 +46,7 @@ def _effect_finding(repairs: RepairAnalysis, work: str, effect: WorkEffect) -> F
     if p > SIGNIFICANCE:
         text = f"{work} do not clearly help: they may leave a machine as bad as old ({numbers})."
         return Finding(text, Evidence.of(p), p)
-    wear = "the wear since the last job" if repairs.fit.kind == 1 else "the wear"
+    wear = "the wear since the last job" if repairs.fit.kijima_type == 1 else "the wear"
     if effect.p_as_new > SIGNIFICANCE:
         extent = "and may leave a machine as good as new"
     else:

@@ -14,9 +14,9 @@ from engine.arrays import Bools
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.kijima import BETA, KijimaFit, Stretches, fit_kijima, kijima_bounds
+from engine.models.recurrence.kijima import LOG_BETA_KEY, KijimaFit, RunningTimes, fit_kijima, kijima_interval
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 
 MODEL_NAMES = {1: "Kijima I", 2: "Kijima II"}
 # The model numbers its effects in this order.
@@ -44,7 +44,7 @@ class WorkEffect:
 class RepairAnalysis:
     """The virtual age models of a log, and the effects under the one that is shown."""
 
-    stretches: Stretches  # the times between events, to which the models were fitted
+    stretches: RunningTimes  # the times between events, to which the models were fitted
     fits: list[KijimaFit]  # of types I and II
     fit: KijimaFit  # the one that is shown
     beta_interval: tuple[float, float]
@@ -56,7 +56,7 @@ class RepairAnalysis:
     def p_ageing(self) -> float:
         """Return the p-value of the hypothesis that the failure rate is constant, by a likelihood ratio test."""
         likelihood_ratio = max(2 * (self.fit.loglik - self.constant_rate_loglik), 0)
-        degrees_of_freedom = 1 + self.stretches.effects  # β and each q
+        degrees_of_freedom = 1 + self.stretches.q_count  # β and each q
         return float(special.chdtrc(degrees_of_freedom, likelihood_ratio))
 
 
@@ -70,16 +70,18 @@ def fit_repairs(
     # The rounding makes type I win where both fit equally well.
     shown_fit = fits[kijima_type - 1] if kijima_type else max(fits, key=lambda fit: round(fit.loglik, 4))
     # BETA fixes log β, so 0 is a constant rate.
-    constant_rate = fit_kijima(stretches, 1, {REPAIRS: AS_BAD_AS_OLD, PREVENTIVE_JOBS: AS_BAD_AS_OLD, BETA: 0.0})
+    constant_rate = fit_kijima(
+        stretches, 1, {REPAIRS: AS_BAD_AS_OLD, PREVENTIVE_JOBS: AS_BAD_AS_OLD, LOG_BETA_KEY: 0.0}
+    )
     effects = [
         _work_effect(stretches, shown_fit, work, confidence, progress.part(0.3 + 0.25 * work, 0.8))
-        for work in range(stretches.effects)
+        for work in range(stretches.q_count)
     ]
-    beta_interval = kijima_bounds(stretches, shown_fit, BETA, confidence, progress)
+    beta_interval = kijima_interval(stretches, shown_fit, LOG_BETA_KEY, confidence, progress)
     return RepairAnalysis(stretches, fits, shown_fit, beta_interval, effects, constant_rate.loglik, confidence)
 
 
-def _times_between_events(log: EventLog, warnings: list[str]) -> Stretches:
+def _times_between_events(log: EventLog, warnings: list[str]) -> RunningTimes:
     """Return the times between each asset's failures and preventive jobs. Refuse a log that cannot show an effect."""
     if lists_each_asset_once(log):
         raise UnsuitableError(
@@ -105,7 +107,7 @@ def _times_between_events(log: EventLog, warnings: list[str]) -> Stretches:
         warnings.append("Each asset is taken to be new when its observation starts.")
     require_failures(kept_failures, _FEWEST_FAILURES, "Judging the repairs")
 
-    is_chosen = np.ones(events.systems, dtype=bool)
+    is_chosen = np.ones(events.system_count, dtype=bool)
     if is_kept.sum() > _MOST_EVENTS:
         is_chosen = _sample_assets(events, is_kept)
         is_kept &= is_chosen[events.system]
@@ -118,7 +120,7 @@ def _times_between_events(log: EventLog, warnings: list[str]) -> Stretches:
             f"To stay quick, the fit uses {is_kept.sum():,} events of {phrases.counted(is_chosen.sum(), 'asset')}, "
             "spread over the fleet."
         )
-    return Stretches.of(events.keeping(is_kept).of_systems(is_chosen), is_failure[is_kept])
+    return RunningTimes.of(events.with_failures(is_kept).of_systems(is_chosen), is_failure[is_kept])
 
 
 def _sample_assets(events: Histories, is_kept: Bools) -> Bools:
@@ -126,21 +128,23 @@ def _sample_assets(events: Histories, is_kept: Bools) -> Bools:
 
     The choice depends on the assets' data, and not on their names.
     """
-    rank = np.argsort(np.lexsort((events.per_system(events.time), events.counts)))
-    rank_from_top = events.systems - 1 - rank
-    stride = min(math.ceil(is_kept.sum() / _MOST_EVENTS), events.systems)
+    rank = np.argsort(np.lexsort((events.sum_per_system(events.time), events.failures_per_system)))
+    rank_from_top = events.system_count - 1 - rank
+    stride = min(math.ceil(is_kept.sum() / _MOST_EVENTS), events.system_count)
     return rank_from_top % stride == 0
 
 
-def _work_effect(stretches: Stretches, fit: KijimaFit, work: int, confidence: float, progress: Progress) -> WorkEffect:
+def _work_effect(
+    stretches: RunningTimes, fit: KijimaFit, work: int, confidence: float, progress: Progress
+) -> WorkEffect:
     """Return the effect of REPAIRS or of PREVENTIVE_JOBS."""
     progress.update(0, "Working out the bounds")
 
     def p_value(q: float) -> float:
-        restricted_fit = fit_kijima(stretches, fit.kind, {work: q}, progress=progress)
+        restricted_fit = fit_kijima(stretches, fit.kijima_type, {work: q}, progress=progress)
         return special.chdtrc(1, 2 * np.maximum(fit.loglik - restricted_fit.loglik, 0))
 
     p_as_new = p_value(AS_GOOD_AS_NEW)
     p_as_old = p_value(AS_BAD_AS_OLD)
-    lower, upper = kijima_bounds(stretches, fit, work, confidence, progress)
+    lower, upper = kijima_interval(stretches, fit, work, confidence, progress)
     return WorkEffect(fit.q[work], lower, upper, p_as_new, p_as_old)

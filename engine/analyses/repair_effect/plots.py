@@ -18,13 +18,13 @@ def intensity_plot(repairs: RepairAnalysis, clock: Clock) -> Plot:
     """
     stretches = repairs.stretches
     fit = repairs.fit
-    asset_numbers = np.cumsum(stretches.opens)
+    asset_numbers = np.cumsum(stretches.is_first)
     busiest_asset = np.bincount(asset_numbers).argmax()
     shown = np.flatnonzero(asset_numbers == busiest_asset)[:_MOST_EVENTS_PLOTTED]
 
     # There is a row for each time between events, and a column for each step within it.
     lengths = stretches.length[shown, None] * stretches.scale
-    virtual_ages = stretches.virtual_ages(fit.kind, fit.q)[shown, None] * stretches.scale
+    virtual_ages = stretches.virtual_ages(fit.kijima_type, fit.q)[shown, None] * stretches.scale
     since_last_job = lengths * _STEPS
     with np.errstate(all="ignore"):
         intensity = fit.beta / fit.eta * ((virtual_ages + since_last_job) / fit.eta) ** (fit.beta - 1)

@@ -20,14 +20,14 @@ def repair_figures(repairs: RepairAnalysis) -> dict[str, float | str]:
     """Return the figures by their keys."""
     beta_lower, beta_upper = repairs.beta_interval
     figures: dict[str, float | str] = {
-        "model": f"kijima-{repairs.fit.kind}",
+        "model": f"kijima-{repairs.fit.kijima_type}",
         "ageing.p": repairs.p_ageing,
         "beta": repairs.fit.beta,
         "beta.lower": beta_lower,
         "beta.upper": beta_upper,
     }
     for fit in repairs.fits:
-        prefix = f"kijima_{fit.kind}"
+        prefix = f"kijima_{fit.kijima_type}"
         figures |= {f"{prefix}.beta": fit.beta, f"{prefix}.eta": fit.eta, f"{prefix}.loglik": fit.loglik}
         for key, q in zip(_Q_KEYS, fit.q, strict=False):
             figures[f"{prefix}.{key}"] = q
@@ -61,7 +61,7 @@ def _estimates_table(repairs: RepairAnalysis) -> Table:
     ]
     rows.append(("β", repairs.fit.beta, *repairs.beta_interval, None, None))
     note = "q = 0 is as good as new, and q = 1 as bad as old. β above 1 is wear."
-    return Table(MODEL_NAMES[repairs.fit.kind], columns, rows, note)
+    return Table(MODEL_NAMES[repairs.fit.kijima_type], columns, rows, note)
 
 
 def _comparison_table(repairs: RepairAnalysis) -> Table:
@@ -70,7 +70,7 @@ def _comparison_table(repairs: RepairAnalysis) -> Table:
     def row(name: str, fit: KijimaFit, parameter_count: int) -> tuple[object, ...]:
         return name, fit.beta, fit.eta, fit.q[REPAIRS], fit.loglik, 2 * parameter_count - 2 * fit.loglik
 
-    rows = [row(MODEL_NAMES[fit.kind], fit, 2 + repairs.stretches.effects) for fit in repairs.fits]
+    rows = [row(MODEL_NAMES[fit.kijima_type], fit, 2 + repairs.stretches.q_count) for fit in repairs.fits]
     for name, q in (("As good as new", AS_GOOD_AS_NEW), ("As bad as old", AS_BAD_AS_OLD)):
         rows.append(row(name, fit_kijima(repairs.stretches, 1, {REPAIRS: q, PREVENTIVE_JOBS: q}), 2))
     loglik = repairs.constant_rate_loglik

@@ -17,8 +17,8 @@ from engine.analyses.replacement.part import ReplacedPart
 from engine.analyses.replacement.unnamed_part import IF_ONE_PART, unnamed_part_finding
 from engine.arrays import Floats
 from engine.errors import InputError, UnsuitableError
-from engine.models.decisions.replacing import CostCurve, Costs, log_ages
-from engine.models.life.system import System
+from engine.models.decisions.age_replacement import CostCurve, ReplacementCosts, log_interval_grid
+from engine.models.life.system import SeriesSystem
 from engine.progress import Progress
 
 NEVER = "never"  # an infinite interval, in the figures, tiles and tables
@@ -41,7 +41,7 @@ class ReplacementDecision:
     """
 
     part: ReplacedPart
-    costs: Costs | None
+    costs: ReplacementCosts | None
     confidence: float
     present_interval: float | None
     cost_curve: CostCurve | None = None  # None without costs, or if running to failure has no reliable cost
@@ -68,14 +68,14 @@ class ReplacementDecision:
     def cost_rate_at(self, interval: float) -> float:
         """Return the cost per part and per unit of time, if the part is changed at this age."""
         assert self.cost_curve
-        return float(self.cost_curve.at(interval))
+        return float(self.cost_curve.cost_rate_at(interval))
 
     def saving_against(self, other_interval: float) -> EstimateWithLimits:
         """Return what the advice saves, as a share of the cost of another interval."""
         assert self.cost_curve
 
         def saving_on(curve: CostCurve) -> float:
-            advised_cost, other_cost = curve.at([self.interval, other_interval])
+            advised_cost, other_cost = curve.cost_rate_at([self.interval, other_interval])
             return 1 - float(advised_cost / other_cost)
 
         limits = self.confidence_limits([saving_on(curve) for curve in self.drawn_curves])
@@ -85,13 +85,13 @@ class ReplacementDecision:
         """Return the fraction of the parts that fail before this age."""
         return float(-np.expm1(-self.part.system.cumulative_hazard(np.log(age))))
 
-    def best_interval_under(self, life: System) -> float:
+    def best_interval_under(self, life: SeriesSystem) -> float:
         """Return the best interval for the same costs and another life distribution."""
         assert self.costs
-        return CostCurve.of(life, self.costs, log_ages(life)).best_interval()
+        return CostCurve.for_life(life, self.costs, log_interval_grid(life)).best_interval()
 
 
-def replacement_costs(part: ReplacedPart, options: Options, warnings: list[str]) -> Costs | None:
+def replacement_costs(part: ReplacedPart, options: Options, warnings: list[str]) -> ReplacementCosts | None:
     """Return the two costs, as the user gave them or else as the log's averages.
 
     If one is missing and the part does not wear out, the result is None: the answer is "never" at any costs.
@@ -102,8 +102,8 @@ def replacement_costs(part: ReplacedPart, options: Options, warnings: list[str])
     if planned_cost and failure_cost:
         if not _LEAST_COST_RATIO < planned_cost / failure_cost < _GREATEST_COST_RATIO:
             raise InputError("One of the two costs is over a billion times the other. Give both in the same currency.")
-        return Costs(planned_cost, failure_cost)
-    if not part.wear.is_clear():
+        return ReplacementCosts(planned_cost, failure_cost)
+    if not part.wear.shows_wear_out():
         return None
     if part.is_unnamed:
         reason = f"{unnamed_part_finding(part).text} {IF_ONE_PART}, it wears out."
@@ -115,15 +115,15 @@ def replacement_costs(part: ReplacedPart, options: Options, warnings: list[str])
 
 
 def decide_interval(
-    part: ReplacedPart, costs: Costs | None, options: Options, warnings: list[str], progress: Progress
+    part: ReplacedPart, costs: ReplacementCosts | None, options: Options, warnings: list[str], progress: Progress
 ) -> ReplacementDecision:
     """Return the decision. A planned change is advised only if the part clearly wears out."""
     present_interval = options.present_interval or _usual_interval(part)
     if not costs:
         return ReplacementDecision(part, None, options.confidence, present_interval)
-    grid = log_ages(part.system)
-    curve = CostCurve.of(part.system, costs, grid)
-    interval = curve.best_interval() if part.wear.is_clear() else np.inf
+    grid = log_interval_grid(part.system)
+    curve = CostCurve.for_life(part.system, costs, grid)
+    interval = curve.best_interval() if part.wear.shows_wear_out() else np.inf
     if not part.model:
         return ReplacementDecision(part, costs, options.confidence, present_interval, curve, interval)
 
@@ -148,7 +148,7 @@ def _usual_interval(part: ReplacedPart) -> float | None:
 
 
 def _draw_cost_curves(
-    part: ReplacedPart, costs: Costs, grid: Floats, options: Options, progress: Progress
+    part: ReplacedPart, costs: ReplacementCosts, grid: Floats, options: Options, progress: Progress
 ) -> tuple[CostCurve, ...]:
     """Return cost curves on a grid of log ages, under other lives that the data allows. Only finite ones are kept."""
     assert part.model
@@ -159,7 +159,7 @@ def _draw_cost_curves(
         progress.update(done / len(draws), "Working out the bounds")
         life = fitted.system.with_parameters(parameters).with_modes(part.mode_mask)
         with np.errstate(all="ignore"):
-            curve = CostCurve.of(life, costs, grid)
-        if np.isfinite(curve.rates).all():
+            curve = CostCurve.for_life(life, costs, grid)
+        if np.isfinite(curve.cost_rates).all():
             curves.append(curve)
     return tuple(curves)

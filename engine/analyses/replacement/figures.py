@@ -7,7 +7,7 @@ from engine.analyses.life.page.figures import ESTIMATE_SUFFIXES, NamedFigures, e
 from engine.analyses.replacement.decision import NEVER, ReplacementDecision
 from engine.analyses.replacement.findings import interval_limits_text, rounded_percent
 from engine.analyses.replacement.part import ReplacedPart
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.report.tile import Tile
 
 _LOWEST_STATED_SAVING = -1  # a lower confidence limit below −100% is only called a loss
@@ -48,7 +48,7 @@ def _part_figures(part: ReplacedPart) -> NamedFigures:
         figures["distribution"] = part.system.distributions[0].family.value
         if part.system.has_single_distributions:
             mu, log_sigma = part.system.parameters
-            figures |= estimate_figures("eta", bounded_exp([mu]))
+            figures |= estimate_figures("eta", capped_exp([mu]))
             figures["beta"] = np.exp(-log_sigma)
     return figures
 

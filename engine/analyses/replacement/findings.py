@@ -10,9 +10,9 @@ from engine.analyses.replacement.part import ReplacedPart
 from engine.analyses.replacement.unnamed_part import IF_ONE_PART, unnamed_part_finding
 from engine.log.scope import Scope
 from engine.models.life.distributions import DistributionForm
-from engine.report import phrases
 from engine.report.leads import Listed
 from engine.report.report import Evidence, Finding
+from engine.text import phrases
 
 # Shares of the cost.
 _NEAR_BEST_MARGIN = 0.05
@@ -77,7 +77,7 @@ def _interval_finding(decision: ReplacementDecision) -> Finding:
     age = with_interval(age_format.text(decision.interval), interval_limits_text(decision), decision.confidence)
     verdict = f"{opening} at an age of {age}."
 
-    earliest, latest = decision.cost_curve.near_best(_NEAR_BEST_MARGIN)
+    earliest, latest = decision.cost_curve.near_best_range(_NEAR_BEST_MARGIN)
     if latest > age_format.highest:
         ages = f"{age_format.text(earliest)} on"
     else:
@@ -129,7 +129,7 @@ def _never_finding(decision: ReplacementDecision) -> Finding:
     link = ""
     if all(distribution.form is DistributionForm.LIMITED for distribution in part.system.distributions):
         reason = "the units that have lasted are the sound ones, and a new one may be weak"
-    elif part.wear.is_clear() and costs:
+    elif part.wear.shows_wear_out() and costs:
         if costs.failure > costs.planned:
             reason = f"{name} wears out too slowly for a planned change to pay at these costs"
         else:
@@ -147,17 +147,17 @@ def _never_finding(decision: ReplacementDecision) -> Finding:
         advice = "Ask again after more failures, or enter a Weibull shape that is known from elsewhere."
     else:
         reason = f"{name} shows no clear wear-out, so a new one is as likely to fail as the old"
-    if part.renewals and not part.wear.is_clear():
+    if part.renewals and not part.wear.shows_wear_out():
         advice += " If an asset has many of these parts, one may still wear: log each position as an asset."
     verdict = f"Never: {reason}."
-    if not part.is_wear_tested or part.wear.is_clear():
+    if not part.is_wear_tested or part.wear.shows_wear_out():
         return Finding(f"{verdict} {advice}", headline=verdict, link=link)
     return Finding(f"{verdict} {advice}", Evidence.NONE, part.p_wear_out, headline=verdict, link=link)
 
 
 def _unnamed_never_finding(part: ReplacedPart) -> Finding:
     """Return the finding that no planned change pays, for failures that may be of many different parts."""
-    if part.wear.is_clear():
+    if part.wear.shows_wear_out():
         return Finding(f"{IF_ONE_PART}, it wears out, but a planned change does not pay at these costs.")
     link = ""
     if part.wear.fails_early:
@@ -198,7 +198,7 @@ def _not_paying_findings(decision: ReplacementDecision) -> list[Finding]:
         return []
     if part.is_unnamed:
         claim = f"In that case, {claim[0].lower()}{claim[1:]}"
-    if _has_too_few_failures(part) and not part.wear.is_clear():
+    if _has_too_few_failures(part) and not part.wear.shows_wear_out():
         advice = "But few parts were left to grow old, so lengthen the interval in steps."
         return [Finding(f"{claim}, as far as the log shows. {advice}", lead=rows_link)]
     text = f"{claim}."

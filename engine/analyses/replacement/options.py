@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.analyses.life.fitting.request import distribution_option, failure_free_option, populations_option
-from engine.analyses.life.from_log.planned import planned_option
+from engine.analyses.life.from_log.planned import renewing_jobs_option
 from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
 
 
@@ -35,7 +35,7 @@ class Options:
     distribution: str = distribution_option(advanced=True)
     populations: str = populations_option(advanced=True)
     failure_free: bool = failure_free_option()
-    planned: str = planned_option()
+    planned: str = renewing_jobs_option()
     confidence: float = confidence_option()
     replicates: int = replicates_option(1000)
     seed: int = seed_option()

@@ -14,9 +14,9 @@ from engine.analyses.life.fitting.cautions import bad_fit_warnings, model_warnin
 from engine.analyses.life.fitting.interval_methods import PIVOTAL, with_interval_method
 from engine.analyses.life.fitting.model import LifeModel, fit_modes
 from engine.analyses.life.fitting.request import ModelRequest, model_request
-from engine.analyses.life.fitting.wear import Wear, assumed_wear, wear_by_mode, wear_in
-from engine.analyses.life.from_log.lives import LivesByMode, still_running, take_lives, without_mode_filter
-from engine.analyses.life.from_log.planned import planned_changes
+from engine.analyses.life.fitting.wear import WearOutTest, assumed_wear, wear_by_mode, wear_of_mode
+from engine.analyses.life.from_log.lives import LivesByMode, extract_lives, units_still_running, without_mode_filter
+from engine.analyses.life.from_log.planned import find_planned_changes
 from engine.analyses.life.from_log.renewals import Renewals, find_renewals
 from engine.analyses.life.no_failures import shortest_plausible_life
 from engine.analyses.replacement.options import Options
@@ -24,8 +24,8 @@ from engine.arrays import Bools, Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog, Events
-from engine.models.life.system import System, weibull_system
-from engine.modes.catch_all import real_modes
+from engine.models.life.system import SeriesSystem, weibull_system
+from engine.modes.catch_all import are_real_modes
 from engine.progress import Progress
 
 _MOST_FAILURES_FOR_PIVOTS = 200  # with more, normal draws of the parameters are as good, and much quicker
@@ -49,8 +49,8 @@ class PartsInService:
 class ReplacedPart:
     """The part that a planned change would replace."""
 
-    system: System  # its life
-    wear: Wear
+    system: SeriesSystem  # its life
+    wear: WearOutTest
     age_format: AgeFormat
     name: str = ""  # of its mode; "" for a whole unit
     log: EventLog | None = None
@@ -88,7 +88,7 @@ class ReplacedPart:
         """
         if not self.model or not self.renewals:
             return False
-        return not real_modes((self.model.lives.names[0],))[0]
+        return not are_real_modes((self.model.lives.names[0],))[0]
 
     @cached_property
     def in_service(self) -> PartsInService | None:
@@ -98,7 +98,7 @@ class ReplacedPart:
         if self.renewals:
             return self._in_service_in_repair_log(self.log, self.renewals)
         log = without_mode_filter(self.log)
-        units = still_running(log)
+        units = units_still_running(log)
         rows = np.flatnonzero(units > 0)
         names = [log.assets[row] for row in rows]
         return PartsInService(names, log.windows.end[rows], units[rows], np.zeros(len(rows), dtype=bool))
@@ -144,7 +144,7 @@ def _chosen_mode(log: EventLog, options: Options) -> str:
     return log.modes[log.mode_index(options.mode)] if options.mode else ""
 
 
-def _part_with_given_life(log: EventLog | None, options: Options, life: System) -> ReplacedPart:
+def _part_with_given_life(log: EventLog | None, options: Options, life: SeriesSystem) -> ReplacedPart:
     """Return a part whose life is not fitted. A log then gives only the costs and the parts in service."""
     part = ReplacedPart(life, assumed_wear(options.beta or 1.0), AgeFormat(log.clock if log else Clock()))
     if not log:
@@ -155,7 +155,7 @@ def _part_with_given_life(log: EventLog | None, options: Options, life: System) 
     if not name and len(log.modes) > 1:
         return part  # nothing says which of the log's parts is meant
     mode_mask = np.array([mode == name or not name for mode in log.modes])
-    is_change = planned_changes(log, options.planned).of(mode_mask)
+    is_change = find_planned_changes(log, options.planned).events_that_renew(mode_mask)
     return replace(part, log=log, name=name, renewals=find_renewals(log, mode_mask[log.failures.mode], is_change))
 
 
@@ -166,13 +166,13 @@ def _part_with_fitted_life(
     name = _chosen_mode(log, options)
     other_wearing_modes: tuple[str, ...] = ()
     if not log.is_life_data and len(log.modes) > 1:
-        all_parts = take_lives(log, {}, [], planned=options.planned)
+        all_parts = extract_lives(log, {}, [], planned=options.planned)
         if not name:
             name = all_parts.names[all_parts.leading_mode]
             warnings.append(f"This is for {name}, the commonest mode. Choose another under Part.")
         other_wearing_modes = _other_wearing_modes(all_parts, name, progress)
 
-    lives = take_lives(log, {}, warnings, planned=options.planned, chosen_mode=name)
+    lives = extract_lives(log, {}, warnings, planned=options.planned, chosen_mode=name)
     model = fit_modes(lives, request, {}, options.confidence, warnings, progress.part(0, 0.3))
     warnings += model_warnings(model)
     bad_fits = bad_fit_warnings(model, progress)
@@ -206,7 +206,7 @@ def _with_pivots_if_suitable(model: LifeModel, options: Options, progress: Progr
     return model
 
 
-def _clearest_wear(model: LifeModel, mode_mask: Bools) -> Wear:
+def _clearest_wear(model: LifeModel, mode_mask: Bools) -> WearOutTest:
     """Return the test of the marked mode that shows wear-out most clearly, with Bonferroni's correction."""
     tests = [wear for wear, is_marked in zip(wear_by_mode(model), mode_mask, strict=True) if is_marked]
     clearest = min(tests, key=lambda wear: (wear.shape <= 1, wear.p))
@@ -216,8 +216,8 @@ def _clearest_wear(model: LifeModel, mode_mask: Bools) -> Wear:
 def _other_wearing_modes(lives: LivesByMode, chosen_name: str, progress: Progress) -> tuple[str, ...]:
     """Return the modes that clearly wear out, apart from the chosen one and any catch-all."""
     wearing = []
-    for mode, (name, is_real) in enumerate(zip(lives.names, real_modes(tuple(lives.names)), strict=True)):
+    for mode, (name, is_real) in enumerate(zip(lives.names, are_real_modes(tuple(lives.names)), strict=True)):
         progress.check()
-        if name != chosen_name and is_real and wear_in(lives, mode).is_clear(len(lives.names)):
+        if name != chosen_name and is_real and wear_of_mode(lives, mode).shows_wear_out(len(lives.names)):
             wearing.append(name)
     return tuple(wearing)

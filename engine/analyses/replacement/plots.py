@@ -46,13 +46,17 @@ def _interval_markers(decision: ReplacementDecision, ages: Floats) -> list[Marke
 def _cost_plot(decision: ReplacementDecision) -> Plot:
     assert decision.cost_curve
     ages = _plotted_ages(decision)
-    rates = decision.cost_curve.at(ages)
+    rates = decision.cost_curve.cost_rate_at(ages)
     layers: list[Layer] = [Series("Changed at this age", ages, rates)]
     if decision.drawn_curves:
-        lower, upper = decision.confidence_limits(np.array([curve.at(ages) for curve in decision.drawn_curves]))
+        lower, upper = decision.confidence_limits(
+            np.array([curve.cost_rate_at(ages) for curve in decision.drawn_curves])
+        )
         upper = np.minimum(upper, _HIGHEST_BAND * rates.max())
         layers.append(Band(f"{level(decision.confidence)} bounds", ages, lower, upper))
-    layers.append(Series("Run to failure", ages[[0, -1]], [decision.cost_curve.run_to_failure] * 2, Style.DASHED, None))
+    layers.append(
+        Series("Run to failure", ages[[0, -1]], [decision.cost_curve.run_to_failure_cost_rate] * 2, Style.DASHED, None)
+    )
     layers += _interval_markers(decision, ages)
     if decision.change_pays:
         note = "Where the curve is flat, the exact age matters little."

@@ -7,7 +7,7 @@ from engine.analyses.life.page.tables import distribution_name
 from engine.analyses.replacement.decision import NEVER, ReplacementDecision
 from engine.analyses.replacement.part import PartsInService
 from engine.log.event_log import EventLog
-from engine.models.life.system import System
+from engine.models.life.system import SeriesSystem
 from engine.report.report import ASSET, Column, Format, Table
 
 _MOST_LISTED_PARTS = 200
@@ -89,7 +89,7 @@ def _interval_by_distribution_table(decision: ReplacementDecision, choice: Distr
     age_format = decision.part.age_format
     rows = []
     for distribution, fit in choice.fits.items():
-        interval = decision.best_interval_under(System((distribution,), fit.parameters))
+        interval = decision.best_interval_under(SeriesSystem((distribution,), fit.parameters))
         interval_cell = NEVER if np.isinf(interval) else age_format.cell(interval)
         is_used = distribution == choice.distribution
         rows.append((distribution_name(distribution), choice.aic(distribution), interval_cell, is_used))

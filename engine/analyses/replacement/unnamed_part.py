@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.analyses.replacement.part import ReplacedPart
-from engine.modes.catch_all import real_modes
-from engine.report import phrases
+from engine.modes.catch_all import are_real_modes
 from engine.report.report import Finding
+from engine.text import phrases
 
 IF_ONE_PART = "If they are all of one part"
 
@@ -18,7 +18,7 @@ def unnamed_part_finding(part: ReplacedPart) -> Finding:
     assets = phrases.counted(len(np.unique(failures.asset)), "asset")
     pooled = f"the failures under '{part.name}'" if part.name else "every kind of failure"
     verdict = f"No part is named, so this pools {pooled} on {assets}."
-    if real_modes(part.log.modes).any():
+    if are_real_modes(part.log.modes).any():
         advice = "choose another mode"
     else:
         advice = "propose modes from the descriptions or read a column of modes, and choose one"

@@ -6,24 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from engine.analyses.dashboard.rankings import ranking
+from engine.analyses.stories import plots
+from engine.analyses.stories.rows import with_rows
 from engine.arrays import Bools
-from engine.detection import plots
 from engine.detection.panel import MONTH, Panel
-from engine.detection.rows import with_rows
 from engine.detection.whole_plant import season_of
 from engine.log.clock import months_of
 from engine.log.event_log import EventLog
 from engine.log.quality.flaws import Flaw, Kind
-from engine.log.scope import EVERYTHING, Scope
+from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.metrics.periods import RecentPeriod
 from engine.metrics.splits import Split, by_asset, by_mode
 from engine.metrics.sums import main_measure, per_failure
 from engine.metrics.wording import sums_text
-from engine.modes.catch_all import real_modes
-from engine.report import phrases
-from engine.report.leads import Noun
+from engine.modes.catch_all import are_real_modes
 from engine.report.report import Finding
 from engine.report.story import Story, StoryKind
+from engine.text import phrases
 
 _MOST_NAMED = 3
 _OUTSIZE = 30  # times the median
@@ -33,7 +32,7 @@ def losses(log: EventLog, recent: RecentPeriod) -> list[Finding]:
     recent = recent if log.failures_in(recent.now).any() else RecentPeriod(EVERYTHING)
     leading = (
         _leading(log, by_asset(log), log.is_named & (not log.is_life_data), recent),
-        _leading(log, by_mode(log), real_modes(log.modes), recent),
+        _leading(log, by_mode(log), are_real_modes(log.modes), recent),
     )
     if stories := list(filter(None, leading)):
         return list(map(Finding.of, stories))

@@ -7,22 +7,23 @@ import numpy as np
 
 from engine.analyses.common import per_asset
 from engine.analyses.question import SummaryTest
+from engine.analyses.stories import plots
+from engine.analyses.stories.rows import weighed, with_rows
+from engine.analyses.stories.telling import as_hint, bottleneck_story, outlier_story
 from engine.analyses.summary.watch_list import WatchList
 from engine.arrays import Floats
-from engine.detection import plots
-from engine.detection.kinds import kinds_of
-from engine.detection.rows import weighed, with_rows
-from engine.detection.telling import as_hint, bottleneck_story, outlier_story
 from engine.log.clock import day_name
 from engine.log.event_log import EventLog
 from engine.log.scope import EVERYTHING, Scope
+from engine.metrics.peers import kinds_of
 from engine.metrics.splits import by_asset
 from engine.metrics.wording import sums_text
-from engine.models.inference.multiple_tests import holm
-from engine.report import phrases
+from engine.models.inference.multiple_tests import adjust_by_holm
+from engine.report.axes import time_axis
 from engine.report.plots import Axis, Plot, Series, Style, Tone
 from engine.report.report import SIGNIFICANCE, Evidence, Finding, Report, Subject
 from engine.report.story import Story, StoryKind
+from engine.text import phrases
 
 _FEWEST_FOR_A_HINT = 12
 
@@ -44,7 +45,7 @@ def tested_stories(
         tests.append(Finding("", Evidence.of(p), p, subject=worsening if worsening.assets else None))
     told: dict[tuple[object, ...], Finding] = {}
     dating = {name for name, test in declared.items() if test.dates_the_change}
-    adjusted = holm(np.array([own.p for own in tests], dtype=float))
+    adjusted = adjust_by_holm(np.array([own.p for own in tests], dtype=float))
     for test, p in sorted(
         zip(tests, adjusted, strict=True), key=lambda pair: (pair[1] > SIGNIFICANCE, pair[0].link not in dating)
     ):
@@ -156,7 +157,7 @@ def _running_total(log: EventLog, title: str, ages: Floats, counts: Floats, at: 
         Series("", x[:first], y[:first], Style.STEPS, Tone.QUIET),
         Series("", x[max(first - 1, 0) :], y[max(first - 1, 0) :], Style.STEPS),
     )
-    return Plot(f"{title}, running total", log.clock.axis(), Axis("Failures"), lines)
+    return Plot(f"{title}, running total", time_axis(log.clock), Axis("Failures"), lines)
 
 
 def _outlier(log: EventLog, seen: EventLog, subject: Subject) -> Story | None:
@@ -168,12 +169,13 @@ def _outlier(log: EventLog, seen: EventLog, subject: Subject) -> Story | None:
             rest, marked, label = rest & is_member, marked & is_member, f"the other assets {kind.label}"
             break
     own, others = (
-        histories.counts[each].sum() / max(histories.exposures[each].sum(), 1e-300) for each in (marked, rest)
+        histories.failures_per_system[each].sum() / max(histories.exposures[each].sum(), 1e-300)
+        for each in (marked, rest)
     )
     if own < 1.5 * others or not rest.any():
         return None
     scope = Scope.of(tuple(name for name in subject.assets if marked[seen.assets.index(name)]))
-    each = histories.counts[rest].sum() / seen.weights[rest].sum()
+    each = histories.failures_per_system[rest].sum() / seen.weights[rest].sum()
     split, compared = by_asset(log), np.isin(log.assets, np.array(seen.assets)[marked | rest])
     totals = split.totals(log.failures.count) * compared
     story = outlier_story(

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from engine.analyses.profile import LEADING_MODE, has_plain_leader
+from engine.analyses.stories.telling import tell
 from engine.detection.claims import Claim, Search
 from engine.detection.panel import Panel
 from engine.detection.repairs import has_repair_times
 from engine.detection.searching import Found
-from engine.detection.telling import tell
 from engine.log.clock import span_name
 from engine.log.quality.flaws import Kind
 from engine.log.scope import Scope
-from engine.modes.catch_all import real_modes
+from engine.modes.catch_all import are_real_modes
 from engine.report.report import ASSET, Column, Finding, Format, Table
 
 _MOST_MOVERS = 15
@@ -32,7 +32,7 @@ def searched_stories(panel: Panel, found: Found) -> list[Finding]:
 def looked_at(panel: Panel, found: Found, has_season: bool) -> list[str]:
     """The searches that could run and found nothing."""
     log, hit = panel.log, {claim.search for claim in found.claims}
-    has_modes, has_assets = real_modes(log.modes).sum() > 1, log.is_named.sum() > 1
+    has_modes, has_assets = are_real_modes(log.modes).sum() > 1, log.is_named.sum() > 1
     searches = {
         "an overall rise or fall": panel.is_long and not found.plant,
         "a change in one mode": panel.is_long

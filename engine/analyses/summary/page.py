@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 from engine.analyses.common import FEW_FAILURES
 from engine.analyses.dashboard.board import Dashboard
-from engine.detection.verdicts import MOST_CLAIMS, by_rank
+from engine.analyses.stories.verdicts import MOST_CLAIMS, by_rank
 from engine.log.event_log import EventLog
 from engine.log.quality.flaws import LABELS, Kind
-from engine.report import phrases
 from engine.report.report import Column, Evidence, Finding, Format, Report, Table
 from engine.report.story import StoryKind
+from engine.text import phrases
 
 _MOST_HINTS = 2
 

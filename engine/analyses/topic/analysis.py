@@ -9,21 +9,21 @@ from engine.analyses.dashboard.course import TimeBins
 from engine.analyses.dashboard.orders import orders_table
 from engine.analyses.dashboard.rankings import ranking
 from engine.analyses.summary.asking import tested_findings
-from engine.detection.kinds import kinds_of
 from engine.errors import NoFailuresError
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.log.scope import EVERYTHING, Scope
+from engine.log.scope import EVERYTHING, Noun, Scope
+from engine.metrics.peers import kinds_of
 from engine.metrics.periods import RecentPeriod
 from engine.metrics.splits import by_asset, by_mode
 from engine.metrics.sums import main_measure, per_failure
 from engine.metrics.wording import axis_label, sums_text
 from engine.options import Kind, option
 from engine.progress import Progress
-from engine.report import phrases
-from engine.report.leads import Listed, Noun, Topic
+from engine.report.leads import Listed, Topic
 from engine.report.plots import MOST_POINTS, Axis, Plot, Ranking, Scale, Series, Style, Tone
 from engine.report.report import Evidence, Finding, Report
+from engine.text import phrases
 
 _LATEST, _MOST_LANES = 10, 6
 

@@ -38,7 +38,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         log, warnings, progress,
         model=options.model, counts=options.counts, confidence=options.confidence, seed=options.seed,
     )  # fmt: skip
-    warn_if_few(trend.histories.total, warnings)
+    warn_if_few(trend.histories.total_failures, warnings)
     return Report(
         findings=trend_findings(trend, log),
         warnings=[*warnings, *trend_warnings(trend)],

@@ -3,25 +3,25 @@
 import numpy as np
 
 from engine.analyses.common import level, per_asset
-from engine.analyses.trend.fitting import MODEL_NAMES, Trend
-from engine.detection.verdicts import trend_verdict
+from engine.analyses.stories.verdicts import trend_verdict
+from engine.analyses.trend.fitting import MODEL_NAMES, TrendAnalysis
 from engine.log.event_log import EventLog
-from engine.models.recurrence.poisson import Form
-from engine.models.recurrence.trend_tests import half_counts
-from engine.report import phrases
+from engine.models.recurrence.poisson import RateModel
+from engine.models.recurrence.trend_tests import failures_per_half
 from engine.report.report import SIGNIFICANCE, Evidence, Finding, Subject
+from engine.text import phrases
 
 _POOR_FIT_P = 0.01  # only strong evidence of a poor fit is worth a warning
 
 
-def trend_findings(trend: Trend, log: EventLog) -> list[Finding]:
+def trend_findings(trend: TrendAnalysis, log: EventLog) -> list[Finding]:
     """Return the findings: whether there is a trend, and then the present MTBF."""
     return [*_verdict_findings(trend, log), _present_mtbf_finding(trend, log)]
 
 
-def trend_warnings(trend: Trend) -> list[str]:
+def trend_warnings(trend: TrendAnalysis) -> list[str]:
     """Return a warning if the Crow-AMSAA curve is shown and fits poorly."""
-    if trend.shown is Form.POWER_LAW and trend.fit_test and trend.fit_test.p <= _POOR_FIT_P:
+    if trend.shown_model is RateModel.POWER_LAW and trend.fit_test and trend.fit_test.p <= _POOR_FIT_P:
         return [
             f"The Crow-AMSAA curve fits poorly ({phrases.p_value(trend.fit_test.p)}). The failures may come in "
             "bunches, or the rate may have changed abruptly: ask 'When did it change?'."
@@ -29,7 +29,7 @@ def trend_warnings(trend: Trend) -> list[str]:
     return []
 
 
-def _verdict_findings(trend: Trend, log: EventLog) -> list[Finding]:
+def _verdict_findings(trend: TrendAnalysis, log: EventLog) -> list[Finding]:
     """Return the verdict of the search of a dated log, or else that of the trend test.
 
     The search allows for good and bad months. If only the trend test sees a trend, that is added as a hint.
@@ -37,8 +37,12 @@ def _verdict_findings(trend: Trend, log: EventLog) -> list[Finding]:
     findings = trend_verdict(log)
     if not findings:
         return [_trend_test_finding(trend)]
-    if findings[0].evidence is Evidence.NONE and trend.test and Evidence.of(trend.test.p) is not Evidence.NONE:
-        direction = "worse" if trend.test.worsening else "better"
+    if (
+        findings[0].evidence is Evidence.NONE
+        and trend.trend_test
+        and Evidence.of(trend.trend_test.p) is not Evidence.NONE
+    ):
+        direction = "worse" if trend.trend_test.worsening else "better"
         hint = (
             f"The trend test under Details leans to {direction}. It knows no good or bad spells, so that is only a "
             "hint."
@@ -47,8 +51,8 @@ def _verdict_findings(trend: Trend, log: EventLog) -> list[Finding]:
     return findings
 
 
-def _trend_test_finding(trend: Trend) -> Finding:
-    test = trend.test
+def _trend_test_finding(trend: TrendAnalysis) -> Finding:
+    test = trend.trend_test
     if test is None:
         return Finding("No asset has enough failures of its own to test for a trend.", Evidence.NONE)
     evidence = Evidence.of(test.p)
@@ -65,27 +69,27 @@ def _trend_test_finding(trend: Trend) -> Finding:
     return Finding(text, evidence, test.p, subject=Subject(rises=test.worsening))
 
 
-def _comparison_of_halves(trend: Trend, worsening: bool) -> str:
+def _comparison_of_halves(trend: TrendAnalysis, worsening: bool) -> str:
     """Return a clause that compares the two halves of observation. It is empty unless they support the test."""
-    if trend.intervals is not None:
+    if trend.interval_counts is not None:
         return ""
-    early, late = (float(half.sum()) for half in half_counts(trend.histories))
+    early, late = (float(half.sum()) for half in failures_per_half(trend.histories))
     supports_test = late > early if worsening else late < early
     if supports_test and min(early, late) > 0:
         return f": failures came {phrases.how_often(late / early)} in the second half of observation"
     return ""
 
 
-def _present_mtbf_finding(trend: Trend, log: EventLog) -> Finding:
+def _present_mtbf_finding(trend: TrendAnalysis, log: EventLog) -> Finding:
     """Return the MTBF at the end of observation, on the curve that is shown."""
     histories = trend.histories
     mtbf, lower, upper = (float(values[0]) for values in trend.mtbf(np.array([trend.end])))
     interval_text = f"{level(trend.confidence)} bounds {phrases.number(lower)} to {phrases.number(upper)}"
     mtbf_text = f"{log.clock.duration(mtbf)} ({interval_text})"
-    if trend.shown is Form.CONSTANT:
+    if trend.shown_model is RateModel.CONSTANT:
         return Finding(f"At a constant rate, the MTBF{per_asset(histories)} is {mtbf_text}.")
-    overall_mtbf = phrases.number(histories.exposures.sum() / histories.total)
+    overall_mtbf = phrases.number(histories.exposures.sum() / histories.total_failures)
     return Finding(
         f"By {log.clock.when(trend.end)}, the MTBF{per_asset(histories)} is {mtbf_text} on the "
-        f"{MODEL_NAMES[trend.shown]} curve, against {overall_mtbf} over the whole log."
+        f"{MODEL_NAMES[trend.shown_model]} curve, against {overall_mtbf} over the whole log."
     )

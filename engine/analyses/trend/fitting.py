@@ -10,18 +10,27 @@ from engine.analyses.common import failures_after_age_zero, require_failures
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.event_log import EventLog
-from engine.models.inference.intervals import Bounded, Spread, bounded_exp, delta_bounds
-from engine.models.recurrence.bunching import Bunching, measure_bunching, robust_spreads, start_up_bias
+from engine.models.inference.intervals import CovarianceEstimate, EstimateWithLimits, capped_exp, delta_method_interval
 from engine.models.recurrence.goodness_of_fit import FitTest, cramer_von_mises_test
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.interval_counts import IntervalCounts, count_intervals
-from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
+from engine.models.recurrence.overdispersion import (
+    Overdispersion,
+    measure_overdispersion,
+    robust_covariances,
+    start_up_bias,
+)
+from engine.models.recurrence.poisson import PoissonFit, RateModel, fit_poisson
 from engine.models.recurrence.renewal_gaps import beta_despite_clustering
-from engine.models.recurrence.trend_tests import TrendTest, robust_trend, sparse_fleet_rise_test
+from engine.models.recurrence.trend_tests import TrendTest, robust_trend_test, sparse_fleet_rise_test
 from engine.progress import Progress
 from engine.report.report import Evidence
 
-MODEL_NAMES = {Form.CONSTANT: "Constant rate", Form.POWER_LAW: "Crow-AMSAA", Form.LOG_LINEAR: "Log-linear"}
+MODEL_NAMES = {
+    RateModel.CONSTANT: "Constant rate",
+    RateModel.POWER_LAW: "Crow-AMSAA",
+    RateModel.LOG_LINEAR: "Log-linear",
+}
 _FEWEST_FAILURES = 3
 _INTERVAL_ROWS_SHARE = 0.5  # if more of the rows than this have a count other than 1, they count per interval
 
@@ -29,15 +38,15 @@ Quantity = Callable[[PoissonFit], ArrayLike]  # anything that can be worked out 
 
 
 @dataclass(frozen=True, eq=False)
-class Trend:
+class TrendAnalysis:
     """The fitted models and the tests of a log, with confidence intervals for what the models predict."""
 
     histories: Histories
-    intervals: IntervalCounts | None  # None if the log gives the time of each failure
-    fits: dict[Form, PoissonFit]  # without the models that could not be fitted
-    overdispersion: dict[Form, Bunching]  # around each fit
-    shown: Form  # the model behind the curves and the present MTBF
-    test: TrendTest | None
+    interval_counts: IntervalCounts | None  # None if the log gives the time of each failure
+    fits: dict[RateModel, PoissonFit]  # without the models that could not be fitted
+    overdispersion: dict[RateModel, Overdispersion]  # around each fit
+    shown_model: RateModel  # the model behind the curves and the present MTBF
+    trend_test: TrendTest | None
     fit_test: FitTest | None  # of the power law
     confidence: float
     gap_beta: float | None = None  # the β of the gaps, if clustering may have made the power law's β too low
@@ -52,7 +61,7 @@ class Trend:
         """Return the oldest age at which any asset was observed."""
         return float(self.histories.ends.max())
 
-    def bounds(self, model: Form, quantity: Quantity) -> Bounded:
+    def estimate(self, model: RateModel, quantity: Quantity) -> EstimateWithLimits:
         """Return a quantity of one model, with its confidence interval.
 
         The interval allows for overdispersion and for assets that differ. It also covers the interval that the
@@ -63,64 +72,64 @@ class Trend:
         unbiased = fit.parameters - start_up_bias(fit, self.histories, self.overdispersion[model])
 
         def quantity_at(parameters: Floats) -> ArrayLike:
-            return quantity(fit.at(parameters))
+            return quantity(fit.with_parameters(parameters))
 
-        value, lower, upper = delta_bounds(quantity_at, fit.parameters, covariances, self.confidence)
-        _, unbiased_lower, unbiased_upper = delta_bounds(quantity_at, unbiased, covariances, self.confidence)
+        value, lower, upper = delta_method_interval(quantity_at, fit.parameters, covariances, self.confidence)
+        _, unbiased_lower, unbiased_upper = delta_method_interval(quantity_at, unbiased, covariances, self.confidence)
         return value, np.minimum(lower, unbiased_lower), np.maximum(upper, unbiased_upper)
 
-    def positive_bounds(self, model: Form, log_quantity: Quantity) -> Bounded:
+    def estimate_positive(self, model: RateModel, log_quantity: Quantity) -> EstimateWithLimits:
         """Return a positive quantity of one model, with a confidence interval that is formed on the log scale."""
-        value, lower, upper = self.bounds(model, log_quantity)
-        return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
+        value, lower, upper = self.estimate(model, log_quantity)
+        return capped_exp(value), capped_exp(lower), capped_exp(upper)
 
-    def estimate_power_law_parameter(self, log_parameter: Quantity) -> Bounded:
+    def estimate_power_law_parameter(self, log_parameter: Quantity) -> EstimateWithLimits:
         """Return the power law's β or λ, with a confidence interval that also covers one around `gap_beta`.
 
         The curves need no such widening, because they describe the counts, clusters included.
         """
-        value, lower, upper = self.bounds(Form.POWER_LAW, log_parameter)
+        value, lower, upper = self.estimate(RateModel.POWER_LAW, log_parameter)
         if self.gap_beta:
-            fit = self.fits[Form.POWER_LAW]
+            fit = self.fits[RateModel.POWER_LAW]
             # Multiplying β, and not adding to it, makes its standard error grow in step.
             factors = np.array([1, self.gap_beta / fit.slope])
-            _, gap_lower, gap_upper = delta_bounds(
-                lambda parameters: log_parameter(fit.at(parameters * factors)),
+            _, gap_lower, gap_upper = delta_method_interval(
+                lambda parameters: log_parameter(fit.with_parameters(parameters * factors)),
                 fit.parameters,
-                self._covariances(Form.POWER_LAW),
+                self._covariances(RateModel.POWER_LAW),
                 self.confidence,
             )
             lower = np.minimum(lower, gap_lower)
             upper = np.maximum(upper, gap_upper)
-        return bounded_exp(value), bounded_exp(lower), bounded_exp(upper)
+        return capped_exp(value), capped_exp(lower), capped_exp(upper)
 
-    def cumulative(self, times: Floats) -> Bounded:
+    def cumulative(self, times: Floats) -> EstimateWithLimits:
         """Return the shown model's failures per asset up to each time, counted from the start of observation."""
-        return self.positive_bounds(self.shown, lambda fit: fit.log_expected(self.start, times))
+        return self.estimate_positive(self.shown_model, lambda fit: fit.log_expected(self.start, times))
 
-    def intensity(self, times: Floats) -> Bounded:
+    def intensity(self, times: Floats) -> EstimateWithLimits:
         """Return the shown model's failure rate per asset at each time."""
-        return self.positive_bounds(self.shown, lambda fit: fit.log_intensity(times))
+        return self.estimate_positive(self.shown_model, lambda fit: fit.log_intensity(times))
 
-    def mtbf(self, times: Floats) -> Bounded:
+    def mtbf(self, times: Floats) -> EstimateWithLimits:
         """Return the shown model's instantaneous MTBF at each time, which is 1 over the failure rate."""
-        return self.positive_bounds(self.shown, lambda fit: -fit.log_intensity(times))
+        return self.estimate_positive(self.shown_model, lambda fit: -fit.log_intensity(times))
 
-    def _covariances(self, model: Form) -> tuple[Spread, ...]:
+    def _covariances(self, model: RateModel) -> tuple[CovarianceEstimate, ...]:
         fit = self.fits[model]
-        return robust_spreads(fit.covariance, self.overdispersion[model], fit.scores, self.histories.weight)
+        return robust_covariances(fit.covariance, self.overdispersion[model], fit.scores, self.histories.weight)
 
 
 def fit_trend(
     log: EventLog, warnings: list[str], progress: Progress, *, model: str, counts: str, confidence: float, seed: int
-) -> Trend:
+) -> TrendAnalysis:
     """Return the fits and tests of a log, and add to `warnings`. The keywords are the options of the analysis."""
     histories = failures_after_age_zero(log, warnings)
-    require_failures(histories.total, _FEWEST_FAILURES, "A trend")
+    require_failures(histories.total_failures, _FEWEST_FAILURES, "A trend")
     intervals = _read_interval_counts(log, counts, warnings)
     fits, overdispersion = _fit_models(histories, intervals, model, warnings, progress)
-    constant = fits[Form.CONSTANT]
-    power_law = fits.get(Form.POWER_LAW)
+    constant = fits[RateModel.CONSTANT]
+    power_law = fits.get(RateModel.POWER_LAW)
     best_curve = min((fit for fit in fits.values() if fit is not constant), key=lambda fit: fit.aic)
 
     test: TrendTest | None
@@ -134,9 +143,9 @@ def fit_trend(
 
     # AIC alone assumes Poisson failures, and would draw a trend that the finding denies.
     has_trend = test is not None and Evidence.of(test.p) is not Evidence.NONE
-    best = best_curve.form if has_trend and best_curve.aic < constant.aic else Form.CONSTANT
-    shown = best if model == "best" else Form(model)
-    if test and has_trend and shown is not Form.CONSTANT and fits[shown].rises != test.worsening:
+    best = best_curve.model if has_trend and best_curve.aic < constant.aic else RateModel.CONSTANT
+    shown = best if model == "best" else RateModel(model)
+    if test and has_trend and shown is not RateModel.CONSTANT and fits[shown].rises != test.worsening:
         warnings.append(
             "The fleet's curve and the assets' own histories point in opposite directions, because assets with "
             "different rates were observed at different times. The finding compares each asset with itself."
@@ -145,20 +154,20 @@ def fit_trend(
     gap_beta = None
     # A calendar log does not open just after a repair, as a machine's life does.
     if power_law and not intervals and not log.clock.dated:
-        gap_beta = beta_despite_clustering(histories, power_law, overdispersion[Form.POWER_LAW], progress)
-    return Trend(histories, intervals, fits, overdispersion, shown, test, fit_test, confidence, gap_beta)
+        gap_beta = beta_despite_clustering(histories, power_law, overdispersion[RateModel.POWER_LAW], progress)
+    return TrendAnalysis(histories, intervals, fits, overdispersion, shown, test, fit_test, confidence, gap_beta)
 
 
 def _fit_models(
     histories: Histories, intervals: IntervalCounts | None, chosen_model: str, warnings: list[str], progress: Progress
-) -> tuple[dict[Form, PoissonFit], dict[Form, Bunching]]:
+) -> tuple[dict[RateModel, PoissonFit], dict[RateModel, Overdispersion]]:
     """Return each model's fit, and the overdispersion around it.
 
     A curve that cannot be fitted gets a warning. It is an error if the user chose that curve, or if none is left.
     """
     fits = {}
     overdispersion = {}
-    for done, model in enumerate(Form):
+    for done, model in enumerate(RateModel):
         progress.update(done / 4, f"Fitting {MODEL_NAMES[model]}")  # the last quarter is for the test of the fit
         try:
             if intervals:
@@ -166,7 +175,7 @@ def _fit_models(
             else:
                 fit = fit_poisson(histories, model)
         except FitError as error:
-            if model in (Form.CONSTANT, chosen_model):
+            if model in (RateModel.CONSTANT, chosen_model):
                 raise
             warnings.append(f"{MODEL_NAMES[model]} could not be fitted. {error}")
             continue
@@ -174,7 +183,7 @@ def _fit_models(
         if intervals:
             overdispersion[model] = intervals.overdispersion(fit)
         else:
-            overdispersion[model] = measure_bunching(histories.on_clock(fit.cumulative))
+            overdispersion[model] = measure_overdispersion(histories.on_clock(fit.cumulative))
     if len(fits) == 1:
         raise FitError("No trend can be fitted: the failures crowd at the very start or end of observation.")
     return fits, overdispersion
@@ -182,7 +191,7 @@ def _fit_models(
 
 def _test_failure_times(histories: Histories, power_law: PoissonFit | None) -> TrendTest | None:
     """Return the robust trend test. In a sparse fleet, the test of the pooled β replaces it if its p is smaller."""
-    robust_test = robust_trend(histories)
+    robust_test = robust_trend_test(histories)
     pooled_test = sparse_fleet_rise_test(histories, power_law) if power_law else None
     if pooled_test and (robust_test is None or pooled_test.p < robust_test.p):
         return pooled_test
@@ -198,7 +207,7 @@ def _read_interval_counts(log: EventLog, counts: str, warnings: list[str]) -> In
         return None
     rows = log.events.take(is_counted)
     intervals = count_intervals(rows.asset, rows.age, rows.count, log.windows, log.weights)
-    if intervals.histories.total < rows.count.sum():
+    if intervals.histories.total_failures < rows.count.sum():
         raise UnsuitableError(
             "A count stands at the very start of observation. Give the time at which its interval ends."
         )

@@ -3,66 +3,69 @@
 import numpy as np
 
 from engine.analyses.common import level, mean_cumulative, observed_series, per_asset, where_determined
-from engine.analyses.trend.fitting import MODEL_NAMES, Trend
+from engine.analyses.trend.fitting import MODEL_NAMES, TrendAnalysis
 from engine.arrays import Floats
 from engine.log.clock import Clock
-from engine.models.inference.intervals import Bounded
-from engine.models.recurrence.poisson import Form
+from engine.models.inference.intervals import EstimateWithLimits
+from engine.models.recurrence.poisson import RateModel
+from engine.report.axes import age_axis, time_axis
 from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
 
 
-def trend_plots(trend: Trend, clock: Clock) -> list[Plot]:
+def trend_plots(trend: TrendAnalysis, clock: Clock) -> list[Plot]:
     """Return the plots of the cumulative failures, the failure rate and the MTBF, and the Duane plot."""
     times = np.linspace(trend.start, trend.end, 201)[1:]
     x = clock.position(times)
     failures_label = f"Failures{per_asset(trend.histories)}"
     failure_times, observed = mean_cumulative(trend.histories)
 
-    def curve_with_band(estimate: Bounded) -> tuple[Layer, ...]:
+    def curve_with_band(estimate: EstimateWithLimits) -> tuple[Layer, ...]:
         value, lower, upper = estimate
-        return Band(f"{level(trend.confidence)} bounds", x, lower, upper), Series(MODEL_NAMES[trend.shown], x, value)
+        return Band(f"{level(trend.confidence)} bounds", x, lower, upper), Series(
+            MODEL_NAMES[trend.shown_model], x, value
+        )
 
     other_models = [
         Series(MODEL_NAMES[model], x, np.exp(fit.log_expected(trend.start, times)), Style.DASHED, colour)
         for colour, (model, fit) in enumerate(trend.fits.items(), 1)
-        if model is not trend.shown
+        if model is not trend.shown_model
     ]
     observed_layer = observed_series(clock.position(failure_times), observed)
     plots = [
         Plot(
             "Cumulative failures",
-            clock.axis(),
+            time_axis(clock),
             Axis(failures_label),
             (*curve_with_band(trend.cumulative(times)), *other_models, observed_layer),
             "A curve that bends upwards means that failures are coming faster.",
         ),
         Plot(
             "Failure intensity",
-            clock.axis(),
+            time_axis(clock),
             Axis(f"{failures_label} per {clock.one_unit}"),
             curve_with_band(where_determined(trend.intensity(times))),
         ),
         Plot(
             "Instantaneous MTBF",
-            clock.axis(),
+            time_axis(clock),
             Axis(f"MTBF ({clock.unit})", Scale.LOG),
             curve_with_band(where_determined(trend.mtbf(times))),
         ),
     ]
-    if Form.POWER_LAW in trend.fits:
+    if RateModel.POWER_LAW in trend.fits:
         plots.append(_duane_plot(trend, clock, failure_times, observed))
     return plots
 
 
-def _duane_plot(trend: Trend, clock: Clock, failure_times: Floats, observed: Floats) -> Plot:
+def _duane_plot(trend: TrendAnalysis, clock: Clock, failure_times: Floats, observed: Floats) -> Plot:
     """Return the cumulative MTBF against age, on log scales, where a power law is a straight line."""
-    power_law = trend.fits[Form.POWER_LAW]
+    power_law = trend.fits[RateModel.POWER_LAW]
     # Failures before a late start were not seen, so the model stands in for them.
     failures_from_new = observed + power_law.cumulative(trend.start)
     ages = np.geomspace(failure_times[0], trend.end, 50)
     return Plot(
         "Duane plot",
-        clock.age_axis(Scale.LOG),
+        age_axis(clock, Scale.LOG),
         Axis(f"Cumulative MTBF ({clock.unit})", Scale.LOG),
         (
             Series("Observed", failure_times, failure_times / failures_from_new, Style.POINTS, None),

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analyses.common import bound_columns, per_asset, scale_cells, where_determined
-from engine.analyses.trend.fitting import MODEL_NAMES, Trend
+from engine.analyses.trend.fitting import MODEL_NAMES, TrendAnalysis
 from engine.log.clock import Clock
 from engine.models.inference.intervals import standard_errors
 from engine.models.inference.maximizing import jacobian
-from engine.models.recurrence.poisson import Form, PoissonFit
+from engine.models.recurrence.poisson import PoissonFit, RateModel
+from engine.report.axes import time_axis
 from engine.report.report import Column, Format, Table
 
 
@@ -18,7 +19,7 @@ from engine.report.report import Column, Format, Table
 class _Parameter:
     """A parameter as it is reported, and how to work it out from a fit."""
 
-    model: Form
+    model: RateModel
     key: str  # in the figures
     label: str
     compute: Callable[[PoissonFit], float]  # returns its logarithm, if it is positive
@@ -26,22 +27,33 @@ class _Parameter:
 
 
 _PARAMETERS = (
-    _Parameter(Form.CONSTANT, "rate", "Failure rate", lambda fit: float(fit.log_intensity(0.0))),
-    _Parameter(Form.POWER_LAW, "beta", "Shape β (above 1: getting worse)", lambda fit: np.log(fit.slope)),
-    _Parameter(Form.POWER_LAW, "lambda", "Scale λ", lambda fit: float(fit.log_expected(0.0, 1.0))),
+    _Parameter(RateModel.CONSTANT, "rate", "Failure rate", lambda fit: float(fit.log_intensity(0.0))),
+    _Parameter(RateModel.POWER_LAW, "beta", "Shape β (above 1: getting worse)", lambda fit: np.log(fit.slope)),
+    _Parameter(RateModel.POWER_LAW, "lambda", "Scale λ", lambda fit: float(fit.log_expected(0.0, 1.0))),
     _Parameter(
-        Form.LOG_LINEAR, "intercept", "Log rate at age 0", lambda fit: float(fit.log_intensity(0.0)), is_positive=False
+        RateModel.LOG_LINEAR,
+        "intercept",
+        "Log rate at age 0",
+        lambda fit: float(fit.log_intensity(0.0)),
+        is_positive=False,
     ),
     _Parameter(
-        Form.LOG_LINEAR, "slope", "Slope (above 0: getting worse)", lambda fit: fit.slope / fit.scale, is_positive=False
+        RateModel.LOG_LINEAR,
+        "slope",
+        "Slope (above 0: getting worse)",
+        lambda fit: fit.slope / fit.scale,
+        is_positive=False,
     ),
 )
 _MODEL_COLUMN = Column("Model", Format.TEXT)
 
 
-def trend_figures(trend: Trend) -> dict[str, float | str]:
+def trend_figures(trend: TrendAnalysis) -> dict[str, float | str]:
     """Return the report's figures, by the keys that docs/questions/trend.md lists."""
-    figures: dict[str, float | str] = {"model": trend.shown.value, "bunching": trend.overdispersion[trend.shown].factor}
+    figures: dict[str, float | str] = {
+        "model": trend.shown_model.value,
+        "bunching": trend.overdispersion[trend.shown_model].factor,
+    }
     for model, fit in trend.fits.items():
         figures[f"{_model_key(model)}.loglik"] = fit.loglik
         figures[f"{_model_key(model)}.aic"] = fit.aic
@@ -51,20 +63,20 @@ def trend_figures(trend: Trend) -> dict[str, float | str]:
         figures |= {key: value, f"{key}.se": se, f"{key}.lower": lower, f"{key}.upper": upper}
     mtbf, mtbf_lower, mtbf_upper = trend.mtbf(np.array([trend.end]))
     figures |= {"mtbf": mtbf[0], "mtbf.lower": mtbf_lower[0], "mtbf.upper": mtbf_upper[0]}
-    if trend.test:
-        figures["p"] = trend.test.p
+    if trend.trend_test:
+        figures["p"] = trend.trend_test.p
     if trend.fit_test:
-        key = "power_law.chi_squared" if trend.intervals else "power_law.cvm"
+        key = "power_law.chi_squared" if trend.interval_counts else "power_law.cvm"
         figures |= {key: trend.fit_test.statistic, f"{key}.p": trend.fit_test.p}
     return figures
 
 
-def trend_tables(trend: Trend, clock: Clock) -> list[Table]:
+def trend_tables(trend: TrendAnalysis, clock: Clock) -> list[Table]:
     """Return the tables of the models, their parameters, the tests, and the shown curve over time."""
     return [_models_table(trend), _parameters_table(trend), _tests_table(trend), _curve_table(trend, clock)]
 
 
-def _models_table(trend: Trend) -> Table:
+def _models_table(trend: TrendAnalysis) -> Table:
     best_aic = min(fit.aic for fit in trend.fits.values())
     columns = (
         _MODEL_COLUMN,
@@ -74,14 +86,14 @@ def _models_table(trend: Trend) -> Table:
         Column("Shown", Format.TEXT),
     )
     rows = [
-        (MODEL_NAMES[model], fit.loglik, fit.aic, fit.aic - best_aic, model is trend.shown)
+        (MODEL_NAMES[model], fit.loglik, fit.aic, fit.aic - best_aic, model is trend.shown_model)
         for model, fit in trend.fits.items()
     ]
     note = "Lower AIC is better. AIC ignores bunching, so a trend is drawn only if the trend test also points to one."
     return Table("Models compared", columns, rows, note)
 
 
-def _parameters_table(trend: Trend) -> Table:
+def _parameters_table(trend: TrendAnalysis) -> Table:
     columns = (
         _MODEL_COLUMN,
         Column("Parameter", Format.TEXT),
@@ -98,23 +110,23 @@ def _parameters_table(trend: Trend) -> Table:
     return Table("Parameters", columns, rows, note)
 
 
-def _tests_table(trend: Trend) -> Table:
+def _tests_table(trend: TrendAnalysis) -> Table:
     rows = []
-    if trend.test:
-        rows.append(("Trend, allowing for bunching", trend.test.statistic, trend.test.p))
+    if trend.trend_test:
+        rows.append(("Trend, allowing for bunching", trend.trend_test.statistic, trend.trend_test.p))
     if trend.fit_test:
-        name = "Crow-AMSAA fit (χ²)" if trend.intervals else "Crow-AMSAA fit (Cramér-von Mises)"
+        name = "Crow-AMSAA fit (χ²)" if trend.interval_counts else "Crow-AMSAA fit (Cramér-von Mises)"
         rows.append((name, trend.fit_test.statistic, trend.fit_test.p))
     columns = (Column("Test", Format.TEXT), Column("Statistic"), Column("p", Format.P_VALUE))
     return Table("Tests", columns, rows, "A small p means a trend in the first test, and a poor fit in the second.")
 
 
-def _curve_table(trend: Trend, clock: Clock) -> Table:
+def _curve_table(trend: TrendAnalysis, clock: Clock) -> Table:
     """Return the shown model's cumulative failures, failure rate and MTBF, at ten evenly spaced times."""
     times = np.linspace(trend.start, trend.end, 11)[1:]
     limit_columns = bound_columns(trend.confidence)
     columns = (
-        Column(clock.axis().label),
+        Column(time_axis(clock).label),
         *(Column(f"Failures{per_asset(trend.histories)}"), *limit_columns),
         *(Column("Intensity"), *limit_columns),
         *(Column(f"MTBF ({clock.unit})"), *limit_columns),
@@ -126,28 +138,28 @@ def _curve_table(trend: Trend, clock: Clock) -> Table:
         *where_determined(trend.mtbf(times)),
         strict=True,
     )
-    return Table(f"{MODEL_NAMES[trend.shown]} over time", columns, rows)
+    return Table(f"{MODEL_NAMES[trend.shown_model]} over time", columns, rows)
 
 
-def _model_key(model: Form) -> str:
+def _model_key(model: RateModel) -> str:
     return model.value.replace("-", "_")
 
 
-def _fitted_parameters(trend: Trend) -> list[_Parameter]:
+def _fitted_parameters(trend: TrendAnalysis) -> list[_Parameter]:
     return [parameter for parameter in _PARAMETERS if parameter.model in trend.fits]
 
 
-def _estimate_parameter(trend: Trend, parameter: _Parameter) -> tuple[float, float, float, float]:
+def _estimate_parameter(trend: TrendAnalysis, parameter: _Parameter) -> tuple[float, float, float, float]:
     """Return the estimate, its standard error for Poisson failures, and its lower and upper confidence limits."""
-    if parameter.model is Form.POWER_LAW:
+    if parameter.model is RateModel.POWER_LAW:
         estimate = trend.estimate_power_law_parameter(parameter.compute)
     elif parameter.is_positive:
-        estimate = trend.positive_bounds(parameter.model, parameter.compute)
+        estimate = trend.estimate_positive(parameter.model, parameter.compute)
     else:
-        estimate = trend.bounds(parameter.model, parameter.compute)
+        estimate = trend.estimate(parameter.model, parameter.compute)
     value, lower, upper = map(float, estimate)
     fit = trend.fits[parameter.model]
-    gradient = jacobian(lambda parameters: parameter.compute(fit.at(parameters)), fit.parameters)
+    gradient = jacobian(lambda parameters: parameter.compute(fit.with_parameters(parameters)), fit.parameters)
     se = float(standard_errors(gradient, fit.covariance))
     if parameter.is_positive:
         se *= value  # from the error of the logarithm to that of the value

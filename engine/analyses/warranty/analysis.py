@@ -18,7 +18,7 @@ def run(log: EventLog | None, options: Options, progress: Progress) -> Report:
     decision = choose_rule(policy, log)
     if lemon_fit:
         require_working_rule(decision, lemon_fit)
-        warn_if_few(lemon_fit.histories.total, warnings)
+        warn_if_few(lemon_fit.histories.total_failures, warnings)
     return Report(
         findings=warranty_findings(decision, lemon_fit),
         warnings=[*warnings, *warranty_warnings(decision, lemon_fit, log)],

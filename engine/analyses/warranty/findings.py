@@ -7,8 +7,8 @@ from engine.analyses.warranty.fitting import WarrantyDecision
 from engine.log.clock import NO_UNIT
 from engine.log.event_log import EventLog
 from engine.models.decisions.warranty import WarrantyPolicy, WarrantyRules
-from engine.report import phrases
 from engine.report.report import Evidence, Finding
+from engine.text import phrases
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 # These come before the headline, where the log does not establish that there are lemons.

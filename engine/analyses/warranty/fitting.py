@@ -14,7 +14,7 @@ from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.models.decisions.warranty import WarrantyPolicy, WarrantyRules, candidate_rules
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 
 # Outside these limits, the failures expected under warranty point to a mistake in the units.
 _LOG_OF_MOST_FAILURES = 35.0
@@ -157,13 +157,13 @@ def _flagged_machines(log: EventLog, k: int, deadline: float) -> list[FlaggedMac
     """
     histories = log.histories()
     system = histories.system
-    failures_of_earlier_systems = np.cumsum(histories.counts) - histories.counts
+    failures_of_earlier_systems = np.cumsum(histories.failures_per_system) - histories.failures_per_system
     failures_so_far = np.cumsum(histories.count) - failures_of_earlier_systems[system]
     flagging_rows = np.flatnonzero((failures_so_far >= k * histories.weight[system]) & (histories.time < deadline))
     machines, first_positions = np.unique(system[flagging_rows], return_index=True)
     ages = histories.time[flagging_rows[first_positions]]
     flagged = [
-        FlaggedMachine(log.assets[machine], float(age), float(histories.counts[machine]))
+        FlaggedMachine(log.assets[machine], float(age), float(histories.failures_per_system[machine]))
         for machine, age in zip(machines, ages, strict=True)
     ]
     return sorted(flagged, key=lambda machine: (machine.age, -machine.failures))

@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.analyses.warranty.fitting import WarrantyDecision
 from engine.models.decisions.warranty import WarrantyPolicy, WarrantyRules, type_two_error
-from engine.report import phrases
 from engine.report.plots import Axis, Marker, Plot, Scale, Series, Style
+from engine.text import phrases
 
 _K_AXIS = Axis("Failures before deciding (k)")
 _SHORTEST_K_AXIS = 20

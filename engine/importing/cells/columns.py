@@ -11,14 +11,14 @@ from engine.arrays import Bools, Floats, Ints, Texts, spread_over
 from engine.errors import InputError
 from engine.importing.cells import bulk, dates, values
 from engine.importing.cells.kinds import kinds_in
-from engine.importing.files.grid import Repeated
-from engine.importing.guessing.headers import caption_evidence
+from engine.importing.files.grid import MergedNumber
+from engine.importing.guessing.headers import header_evidence
 from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable
 from engine.log.clock import NO_UNIT, are_times_of_day
 from engine.log.records import Faults, filled
 from engine.progress import Progress
-from engine.text.names import distinct, repeats_its_objects
+from engine.text.unifying import factorize_values, shares_equal_objects
 
 _NUMERIC_ROLES = ("age", "downtime", "cost", "count", "hours_per_week")
 _OTHER_AGES = ("since", "until", "last_good", "fitted", "running_age")
@@ -43,10 +43,10 @@ class ColumnReader:
         self._votes: dict[str, tuple[int, int, str]] = {}
 
     def captions(self, role: str) -> list[str]:
-        return [self.table.find(caption) for caption in self.mapping.captions(role)]
+        return [self.table.require_header(caption) for caption in self.mapping.captions(role)]
 
     def text(self, caption: str) -> Texts:
-        codes, spelled = self.table.distinct(caption)
+        codes, spelled = self.table.distinct_cells(caption)
         return np.array(self._each(values.read_text, spelled), dtype=object)[codes]
 
     def names(self, role: str) -> Texts:
@@ -64,8 +64,8 @@ class ColumnReader:
         """`read` takes a cell and the decimal mark, and gives `scale` times a plain positive number."""
         mark = self.decimal_mark(caption)
         codes, cells = slice(None), self.table.columns[caption]
-        if repeats_its_objects(cells):
-            codes, cells = self.table.distinct(caption)  # type: ignore[assignment]
+        if shares_equal_objects(cells):
+            codes, cells = self.table.distinct_cells(caption)  # type: ignore[assignment]
         plain = (bulk.plain_numbers(cells, mark) * scale)[codes]
         if target == "count":
             plain[(plain % 1 != 0) | (plain > 1e7)] = np.nan
@@ -77,7 +77,7 @@ class ColumnReader:
         for caption in self.captions(role):
             own = self.numbers(caption, read, role, scale)
             if role in ("cost", "downtime") and not self.table.separator:
-                own[[type(cell) is Repeated for cell in self.table.columns[caption]]] = np.nan
+                own[[type(cell) is MergedNumber for cell in self.table.columns[caption]]] = np.nan
             total = np.where(np.isnan(total), own, total + np.nan_to_num(own))
         total[[row for row, faults in self.faults.items() if role in faults]] = np.nan
         return total
@@ -136,7 +136,7 @@ class ColumnReader:
         captions = [
             caption for role in ("start", "end", "since", "until", "last_good") for caption in self.captions(role)
         ]
-        sample = [cell for own in captions for cell in distinct(spread_over(self.table.columns[own], 2000))[1]]
+        sample = [cell for own in captions for cell in factorize_values(spread_over(self.table.columns[own], 2000))[1]]
         if dates.looks_swapped_by_excel(sample):
             self.notes.append(
                 "Dates with a day up to 12 are real dates and the others are text. Excel may have swapped day and "
@@ -145,7 +145,7 @@ class ColumnReader:
         if self.mapping.date_order:
             return self.mapping.date_order
         unread = [self.table.columns[own][np.isnan(self._dates_in_any_order(own))] for own in captions]
-        voters = [distinct(spread_over(cells[cells != ""], _VOTERS))[1] for cells in unread]
+        voters = [factorize_values(spread_over(cells[cells != ""], _VOTERS))[1] for cells in unread]
         return dates.settle_date_order(cell for cells in voters for cell in cells)
 
     @property
@@ -157,7 +157,7 @@ class ColumnReader:
     @cached_property
     def age_unit(self) -> str:
         captions = self.captions("age")
-        sample = [cell for own in captions for cell in distinct(self.table.columns[own][:2000])[1][:200]]
+        sample = [cell for own in captions for cell in factorize_values(self.table.columns[own][:2000])[1][:200]]
         written = Counter(map(values.unit_written_in, sample))
         named = [values.unit_named_in(caption) for caption in captions] + [unit for unit, _ in written.most_common(2)]
         named += [values.unit_named_in(caption) for caption in self.captions("last_good")]
@@ -204,9 +204,11 @@ class ColumnReader:
     def _votes_of(self, caption: str) -> tuple[int, int, str]:
         if caption not in self._votes:
             cells = self.table.columns[caption]
-            votes = values.decimal_mark_votes(distinct(spread_over(cells, 2000))[1])
+            votes = values.decimal_mark_votes(factorize_values(spread_over(cells, 2000))[1])
             if votes[0] == votes[1] and len(cells) > 2000:
-                marked = [cell for cell in self.table.distinct(caption)[1] if type(cell) is str and not cell.isdigit()]
+                marked = [
+                    cell for cell in self.table.distinct_cells(caption)[1] if type(cell) is str and not cell.isdigit()
+                ]
                 votes = values.decimal_mark_votes(marked[:_VOTERS])
             self._votes[caption] = votes
         return self._votes[caption]
@@ -223,8 +225,8 @@ class ColumnReader:
         """Year, month and day: as their captions say, or else in the order given, where the year may stand last."""
         if len(captions) != 3 or any(kinds_in(self.table.columns[caption]).dates > 0.5 for caption in captions):
             return []
-        parts = [max(captions, key=lambda caption: caption_evidence(part, caption)) for part in _DATE_PARTS]
-        if len(set(parts)) == 3 and all(map(caption_evidence, _DATE_PARTS, parts)):
+        parts = [max(captions, key=lambda caption: header_evidence(part, caption)) for part in _DATE_PARTS]
+        if len(set(parts)) == 3 and all(map(header_evidence, _DATE_PARTS, parts)):
             return parts
         largest = [
             max((len(as_read) for as_read in self.text(own) if as_read.isdigit()), default=0) for own in captions
@@ -247,7 +249,7 @@ class ColumnReader:
         return known
 
     def _parsed(self, rows: Ints, cells: Texts, read: Callable[[object], float], target: str) -> Floats:
-        codes, written = distinct(cells)
+        codes, written = factorize_values(cells)
         reasons: dict[object, str] = {}
 
         def read_or_note(cell: object) -> float:

@@ -8,8 +8,8 @@ from datetime import date, datetime, time, timedelta
 from engine.errors import InputError
 from engine.importing.cells.values import CellError, quoted, read_text
 from engine.log.clock import EPOCH
-from engine.text.names import plain_letters
-from engine.text.words import month_numbers, word_set
+from engine.text.normalizing import plain_letters
+from engine.text.word_lists import month_numbers, word_set
 
 DATE_ORDERS = {"dmy": "Day first (31/12/2024)", "mdy": "Month first (12/31/2024)"}
 _EPOCH_ORDINAL = EPOCH.toordinal()

@@ -6,8 +6,8 @@ from engine.arrays import Floats, Texts
 from engine.importing.cells import values
 from engine.importing.cells.columns import ColumnReader
 from engine.log.dataset import HOURS_PER_UNIT
-from engine.report import phrases
-from engine.text.names import distinct
+from engine.text import phrases
+from engine.text.unifying import factorize_values
 
 _CLOSE_ENOUGH = 0.7  # the share of rows in which a duration has to equal end minus start
 
@@ -24,7 +24,7 @@ def read_downtime(reader: ColumnReader, elapsed: Floats) -> Floats:
 
     hours = read_as(unit or "hours")
     if reader.captions("unit") and not mapping.downtime_unit:
-        codes, written = distinct(reader.names("unit"))
+        codes, written = factorize_values(reader.names("unit"))
         units = [values.unit_named_in(text) for text in written]
         for own in set(units) & HOURS_PER_UNIT.keys():
             hours = np.where((np.array(units) == own)[codes], read_as(own), hours)

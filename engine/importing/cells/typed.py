@@ -11,13 +11,13 @@ import numpy as np
 from engine.importing.cells import values as cells
 from engine.importing.cells.dates import read_date
 from engine.importing.conversion.work_types import plain_meaning
-from engine.importing.life_tables.codes import status_word
-from engine.importing.life_tables.marks import marked_bounds
+from engine.importing.life_tables.censoring_marks import marked_bounds
+from engine.importing.life_tables.codes import status_meaning
 from engine.log.clock import NO_UNIT, from_days
 from engine.log.dataset import Dataset, EventKind, field_column
 from engine.log.records import FAULTS, Records
 from engine.progress import SILENT, Progress
-from engine.text.names import unify
+from engine.text.unifying import unify_spellings
 
 TIME_COLUMNS = ("time", "start", "end", "last_good", "entry")
 _NUMBER_COLUMNS = ("downtime", "cost", "count", "hours_per_week", "units")
@@ -98,7 +98,7 @@ def read_typed(text: str, column: str, dataset: Dataset, conventions: Convention
         )
     if column == "kind":
         starting = [kind.value for kind in EventKind if kind.startswith(text.strip().lower())]
-        named = status_word(text.strip()) if dataset.lives else plain_meaning(text)
+        named = status_meaning(text.strip()) if dataset.lives else plain_meaning(text)
         if (kind := starting[0] if starting else named) not in list(EventKind):
             raise cells.CellError(f"{cells.quoted(text)} is not failure, preventive or running")
         return kind
@@ -166,7 +166,7 @@ def new_rows(records: Records, count: int) -> Records:
 
 def sorted_by(records: Records, column: str, descending: bool) -> Records:
     """Stable, with blanks last."""
-    key = unify(records[column])[0] if records[column].dtype == object else records[column]
+    key = unify_spellings(records[column])[0] if records[column].dtype == object else records[column]
     key = np.where(records.is_blank(column), np.inf, -key if descending else key)
     return records.take(np.argsort(key, kind="stable"))
 

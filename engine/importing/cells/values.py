@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
 from engine.log.dataset import HOURS_PER_UNIT
-from engine.text.names import plain_letters
-from engine.text.words import meanings, word_set, words_of
+from engine.text.normalizing import normalize_words, plain_letters
+from engine.text.word_lists import phrase_meanings, word_set
 
 _EXCEL_ESCAPE = re.compile(r"_x00[01][0-9A-Fa-f]_|[\x00-\x1f\x7f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\ud800-\udfff\ufffe\uffff]")
@@ -123,10 +123,10 @@ def read_downtime(cell: object, unit: str = "hours", decimal_mark: str = ".") ->
 def unit_named_in(caption: str) -> str:
     """'Downtime (min)' gives 'minutes'; a caption without a unit gives ""."""
     caption = _ABBREVIATION.sub(" ", caption.replace("(s)", "") if len(caption.split()) == 1 else caption)
-    words = words_of(caption).split()
+    words = normalize_words(caption).split()
     # A letter counts only at the end: the d of "Durée d'arrêt" is not days.
     named = [word for word in words[:-1] if len(word) > 1] + words[-1:]
-    return next((meanings("units")[word] for word in reversed(named) if word in meanings("units")), "")
+    return next((phrase_meanings("units")[word] for word in reversed(named) if word in phrase_meanings("units")), "")
 
 
 def unit_written_in(cell: object) -> str:
@@ -141,7 +141,7 @@ def is_money(cell: object) -> bool:
 
 
 def _unit(word: str) -> str:
-    return meanings("units").get(word if word.isascii() else words_of(word), "")
+    return phrase_meanings("units").get(word if word.isascii() else normalize_words(word), "")
 
 
 def _converted(value: float, own: str, wanted: str, cell: object) -> float:

@@ -11,8 +11,8 @@ from engine.importing.cells.values import read_number
 from engine.importing.mapping import Layout
 from engine.log.dataset import ASSET_SCHEMA, Dataset, EventKind
 from engine.log.records import Records
-from engine.report import phrases
-from engine.text.names import are_among, distinct, unify
+from engine.text import phrases
+from engine.text.unifying import are_among, factorize_values, unify_spellings
 
 _MOST_UNSEEN_EVENTS = 7  # if more were due before the first row, the export had not begun; the chance is 0.1%
 
@@ -23,7 +23,7 @@ def asset_records(reader: ColumnReader, rows: Records, *, list_all: bool = False
     says_something |= reader.mapping.last_row_ends
     if not says_something and not list_all:
         return Records.of(ASSET_SCHEMA)
-    codes, names = unify(rows["asset"])
+    codes, names = unify_spellings(rows["asset"])
     if not names:
         codes, names = np.zeros_like(codes), ("",)
     wanted = (codes >= 0) & rows.is_blank("left_out")
@@ -47,7 +47,7 @@ def asset_records(reader: ColumnReader, rows: Records, *, list_all: bool = False
             (np.fmin if column == "start" else np.fmax).at(assets[column], codes[given], values[given])
         else:
             # The commonest value is written last, so that a stray row does not decide.
-            pairs = distinct(codes[given] * len(rows) + distinct(values[given])[0])[0]
+            pairs = factorize_values(codes[given] * len(rows) + factorize_values(values[given])[0])[0]
             order = np.argsort(np.bincount(pairs)[pairs] * (not reader.mapping.as_version_1), kind="stable")
             assets[column][codes[given][order]] = values[given][order]
         informative[codes[given]] = True

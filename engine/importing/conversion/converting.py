@@ -11,11 +11,11 @@ from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.downtime import longest_cause, read_downtime
 from engine.importing.conversion.asset_rows import asset_records, within_the_export
 from engine.importing.conversion.row_kinds import TOTALS, assign_kinds, reasons_to_leave_out
+from engine.importing.life_tables.coding_summary import describe_coding
 from engine.importing.life_tables.dated import lives_between_dates
 from engine.importing.life_tables.returns import returns_as_lives
-from engine.importing.life_tables.rows import as_lives, bounds_of_lives
-from engine.importing.life_tables.stretches import ended_by_last_rows, windows_of_stretches
-from engine.importing.life_tables.wording import coding_in_words
+from engine.importing.life_tables.rows import read_life_bounds, rows_as_lives
+from engine.importing.life_tables.stretches import windows_of_stretches, with_last_rows_as_ends
 from engine.importing.mapping import LIFE_ROLES, ROLE_LABELS, Layout, Mapping, Merge
 from engine.importing.table import SourceTable
 from engine.log.clock import NO_UNIT
@@ -23,8 +23,8 @@ from engine.log.dataset import Dataset, EventKind, as_in_version_1, event_schema
 from engine.log.quality import stoppages
 from engine.log.records import FAULTS, Records, filled
 from engine.progress import SILENT, Progress
-from engine.report import phrases
-from engine.text.names import are_among, unify
+from engine.text import phrases
+from engine.text.unifying import are_among, unify_spellings
 
 _SLIPPED = "it has more cells than there are captions, so they may have slipped sideways"
 
@@ -50,10 +50,10 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
         if mapping.layout is Layout.GAPS:
             rows = _accumulated(rows)
         if mapping.last_row_ends and not is_lives:
-            rows = ended_by_last_rows(rows)
+            rows = with_last_rows_as_ends(rows)
         assets = asset_records(reader, rows)
         if is_lives:
-            rows = lives_between_dates(reader, rows) if reader.dated else as_lives(reader, rows)
+            rows = lives_between_dates(reader, rows) if reader.dated else rows_as_lives(reader, rows)
         elif mapping.layout is Layout.STRETCHES:
             assets = windows_of_stretches(reader, rows, assets)
         elif not is_lives and (mapping.captions("type") or mapping.captions("until") or mapping.last_row_ends):
@@ -78,7 +78,7 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
         type_field=next(iter(mapping.captions("type")), ""),
         line_fields=mapping.line,
         one_line=mapping.one_line,
-        coding=coding_in_words(reader, rows["kind"])
+        coding=describe_coding(reader, rows["kind"])
         if is_lives or mapping.layout is Layout.STRETCHES or mapping.last_row_ends
         else "",
     )
@@ -110,7 +110,7 @@ def _read_rows(reader: ColumnReader) -> Records:
     table = reader.table
     mapping = reader.mapping
     if mapping.layout is Layout.LIVES and not reader.dated and len(reader.captions("age")) == 1:
-        (last_good, time), elapsed = bounds_of_lives(reader), np.full(len(table), np.nan)
+        (last_good, time), elapsed = read_life_bounds(reader), np.full(len(table), np.nan)
     else:
         (time, elapsed), last_good = _times(reader), np.full(len(table), np.nan)
     names = {
@@ -122,7 +122,7 @@ def _read_rows(reader: ColumnReader) -> Records:
         names["mode"] = longest_cause(reader)
     # A newer export may lack a field, which is no reason to refuse it.
     kept = tuple(dict.fromkeys((*mapping.fields, *mapping.line)))
-    fields = {field_column(name): reader.text(own) for name in kept if (own := table.spelled(name))}
+    fields = {field_column(name): reader.text(own) for name in kept if (own := table.spelling_of(name))}
     rows = Records.of(
         event_schema(kept),
         len(table),
@@ -131,13 +131,13 @@ def _read_rows(reader: ColumnReader) -> Records:
         downtime=read_downtime(reader, elapsed),
         cost=reader.amounts("cost", cells.read_number),
         count=np.nan_to_num(reader.amounts("count", cells.read_count), nan=1.0),
-        row=table.rows,
+        row=table.row_numbers,
         sheet=table.sheets,
         **names,
         **fields,
     )
     if not _is_across(reader):
-        for index in np.flatnonzero(table.overflowing).tolist():
+        for index in np.flatnonzero(table.has_extra_cells).tolist():
             written = reader.table.columns[reader.captions("start" if reader.dated else "age")[0]][index]
             reader.faults.setdefault(index, {})["time"] = (cells.as_text(written), _SLIPPED)
     for index, faults in reader.faults.items():
@@ -221,7 +221,7 @@ def _alone_holds_fields(reader: ColumnReader, rows: Records, is_edge: Bools) -> 
     mapping = reader.mapping
     if reader.dated or mapping.as_version_1 or set(mapping.fields) <= {*mapping.captions("type")}:
         return np.zeros(len(rows), dtype=bool)
-    codes = unify(rows["asset"])[0]
+    codes = unify_spellings(rows["asset"])[0]
     return ~np.isin(codes, codes[~is_edge]) & (rows["kind"] == EventKind.RUNNING.value)
 
 
@@ -241,7 +241,7 @@ def _accumulated(rows: Records) -> Records:
         index = counted[wrong][0]
         _, reason = (rows[FAULTS][index] or {}).get("time", ("", "the time between failures is blank or negative"))
         raise InputError(f"Row {rows['row'][index]}: {reason}. Every later age depends on it, so mend it in the file.")
-    asset = unify(rows["asset"][counted])[0]
+    asset = unify_spellings(rows["asset"][counted])[0]
     order = np.argsort(asset, kind="stable")
     blocks = np.split(gaps[order], np.flatnonzero(np.diff(asset[order])) + 1)
     return rows.changed(counted[order], time=np.round(np.concatenate([np.cumsum(block) for block in blocks]), 10))

@@ -5,14 +5,14 @@ import numpy as np
 from engine.arrays import Bools, Texts
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.conversion.work_types import classify, means_still_running
+from engine.importing.conversion.work_types import classify_work_types, means_still_running
 from engine.importing.life_tables.strays import type_values
 from engine.importing.mapping import Layout
 from engine.importing.table import is_totals_row
 from engine.log.dataset import NOTHING_FAILED, EventKind
 from engine.log.records import FAULTS, Records, filled
-from engine.report import phrases
-from engine.text.names import are_among, distinct, unify
+from engine.text import phrases
+from engine.text.unifying import are_among, factorize_values, unify_spellings
 
 TOTALS = "a totals row or a ruled line"
 _NOTES = {
@@ -29,7 +29,7 @@ _NOTES_ON_LIVES = {
 def reasons_to_leave_out(reader: ColumnReader, rows: Records, has_own_time: bool) -> Texts:
     table, reasons = reader.table, filled("", len(rows))
     for caption, values in reader.mapping.excluded.items():
-        text = reader.text(table.find(caption))
+        text = reader.text(table.require_header(caption))
         matched = are_among(text, values)
         reasons[matched] = f"filtered: {caption} is " + np.where(text[matched] == "", "blank", text[matched])
         if matched.any():
@@ -43,7 +43,7 @@ def reasons_to_leave_out(reader: ColumnReader, rows: Records, has_own_time: bool
         empty = np.logical_and.reduce([*says_nothing, ~(own["downtime"] > 0), ~(own["cost"] > 0)])
         reasons[suspects[empty]] = "an empty row of the form"
         suspects = suspects[~empty] if empty.sum() > 50 else suspects
-    columns = [table.columns[caption] for caption in table.captions]
+    columns = [table.columns[caption] for caption in table.headers]
     for index in suspects:
         reader.progress.check()
         if is_totals_row([column[index] for column in columns]):
@@ -66,7 +66,7 @@ def assign_kinds(reader: ColumnReader, rows: Records) -> None:
         rows["left_out"][idle] = NOTHING_FAILED
         reader.notes.append(f"Left out {phrases.counted(idle.sum(), 'row')} with no downtime, in which nothing failed.")
     if mapping.layout is Layout.LIVES and mapping.captions("mode"):
-        codes, modes = distinct(rows["mode"])
+        codes, modes = factorize_values(rows["mode"])
         # With a status column, a failure may simply have no mode.
         running = np.array([means_still_running(mode) and bool(mode or not mapping.captions("type")) for mode in modes])
         rows["kind"][running[codes]] = EventKind.RUNNING.value
@@ -75,9 +75,9 @@ def assign_kinds(reader: ColumnReader, rows: Records) -> None:
 
 def _assign_by_type(reader: ColumnReader, rows: Records) -> None:
     mapping = reader.mapping
-    codes, names = unify(type_values(reader))
+    codes, names = unify_spellings(type_values(reader))
     values = np.array([*names, ""], dtype=object)
-    verdicts = classify(values if (codes < 0).any() else names, mapping)
+    verdicts = classify_work_types(values if (codes < 0).any() else names, mapping)
     meaning = np.array([verdicts[value].meaning if value in verdicts else "" for value in values], dtype=object)
     unsure = np.array([value in verdicts and not verdicts[value].is_sure for value in values])
     if _is_status_log(reader, rows, (meaning == "running")[codes], "start" in meaning):
@@ -110,7 +110,7 @@ def _is_status_log(reader: ColumnReader, rows: Records, running: Bools, has_star
 def _named_total(reader: ColumnReader) -> Bools:
     if not reader.captions("asset"):
         return np.zeros(len(reader.table), dtype=bool)
-    codes, names = reader.table.distinct(reader.captions("asset")[0])
+    codes, names = reader.table.distinct_cells(reader.captions("asset")[0])
     uses = np.bincount(codes).tolist()
     return np.array([name != "" and n == 1 and is_totals_row([name]) for name, n in zip(names, uses, strict=True)])[
         codes

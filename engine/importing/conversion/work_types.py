@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from engine.importing.conversion.work_words import Verdict, is_site_code, is_yes, is_yes_or_no, work_topic
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.life_tables.codes import read_codes
-from engine.importing.life_tables.removals import by_removal
+from engine.importing.conversion.work_words import WorkTypeMeaning, is_site_code, is_yes, is_yes_or_no, work_topic
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.life_tables.codes import read_status_coding
+from engine.importing.life_tables.removals import classify_by_removal
 from engine.importing.mapping import Layout, Mapping
-from engine.text.names import fold
-from engine.text.words import meanings, words_of
+from engine.text.normalizing import fold_name, normalize_words
+from engine.text.word_lists import phrase_meanings
 
 UNKNOWN = "unknown"
 FAILURE_TOPICS = ("corrective", "unplanned", "fault", "technical")
@@ -27,8 +27,8 @@ _MOST_KINDS_OF_WORK = 30  # a column with more values lists single faults, most 
 
 def plain_meaning(value: str) -> str:
     """Return the kind of event that a value names outright, as 'Corrective' and 'censored' do, or else UNKNOWN."""
-    words = words_of(value)
-    known = meanings("work_types")
+    words = normalize_words(value)
+    known = phrase_meanings("work_types")
     if words in known:
         return known[words]
     long_words = [word for word in words.split() if len(word) > _LONGEST_ABBREVIATION]
@@ -36,19 +36,22 @@ def plain_meaning(value: str) -> str:
     return kinds.pop() if len(kinds) == 1 and _NEGATIONS.isdisjoint(words.split()) else UNKNOWN
 
 
-def classify(values: Iterable[str], mapping: Mapping) -> dict[str, Verdict]:
+def classify_work_types(values: Iterable[str], mapping: Mapping) -> dict[str, WorkTypeMeaning]:
     """Return the meaning of each work type. What the user has said goes before the guess.
 
     `values` must be all those of the column, because what a vague one means depends on the others.
     """
     values = list(values)
-    told = {fold(value): meaning for value, meaning in mapping.work_types.items()}
-    told |= {fold(value): "failure" for value in mapping.failure_types}
-    coded = read_codes(values, mapping)[0] if has_life_codes(values, mapping) else {}
+    told = {fold_name(value): meaning for value, meaning in mapping.work_types.items()}
+    told |= {fold_name(value): "failure" for value in mapping.failure_types}
+    coded = read_status_coding(values, mapping)[0] if has_life_codes(values, mapping) else {}
     guessed = _guessed_meanings(values, mapping, coded)
     if mapping.failure_types:
         guessed = _without_failures(guessed, mapping, told, is_coded=bool(coded))
-    return {value: Verdict(told[fold(value)]) if fold(value) in told else guessed[value] for value in values}
+    return {
+        value: WorkTypeMeaning(told[fold_name(value)]) if fold_name(value) in told else guessed[value]
+        for value in values
+    }
 
 
 def means_still_running(mode: str) -> bool:
@@ -67,34 +70,37 @@ def has_life_codes(values: list[str], mapping: Mapping) -> bool:
         return True
     if mapping.captions("start"):
         return False
-    return is_yes_or_no(values) or set(map(words_of, values)) in ({"f", "c"}, {"f", "e"})
+    return is_yes_or_no(values) or set(map(normalize_words, values)) in ({"f", "c"}, {"f", "e"})
 
 
-def _guessed_meanings(values: list[str], mapping: Mapping, coded: dict[str, str]) -> dict[str, Verdict]:
+def _guessed_meanings(values: list[str], mapping: Mapping, coded: dict[str, str]) -> dict[str, WorkTypeMeaning]:
     """Return the meanings that the values suggest. `coded` has those of the values that are life codes."""
     if coded:
-        guessed = {value: Verdict(coded[value]) if value in coded else _by_name(value, mapping) for value in values}
+        guessed = {
+            value: WorkTypeMeaning(coded[value]) if value in coded else _by_name(value, mapping) for value in values
+        }
     elif is_yes_or_no(values):
         guessed = _by_flag(values, mapping)
     else:
         guessed = _by_words(values, mapping)
     if mapping.layout is Layout.LIVES and not mapping.as_version_1:
-        guessed |= by_removal(values, mapping)
+        guessed |= classify_by_removal(values, mapping)
     return guessed
 
 
 def _without_failures(
-    guessed: dict[str, Verdict], mapping: Mapping, told: dict[str, str], is_coded: bool
-) -> dict[str, Verdict]:
+    guessed: dict[str, WorkTypeMeaning], mapping: Mapping, told: dict[str, str], is_coded: bool
+) -> dict[str, WorkTypeMeaning]:
     """Return the meanings when the user has listed the failure types. No other type is a failure, and all are sure."""
     is_life_table = mapping.layout is Layout.LIVES
-    has_survivors = any(guessed[value].meaning == "running" and fold(value) not in told for value in guessed)
+    has_survivors = any(guessed[value].meaning == "running" and fold_name(value) not in told for value in guessed)
     if is_life_table and has_survivors and not mapping.as_version_1:
         instead = "preventive"  # the life ended in some other way
     else:
         instead = "running" if is_life_table or is_coded else "ignore"
     return {
-        value: Verdict(instead if guess.meaning == "failure" else guess.meaning) for value, guess in guessed.items()
+        value: WorkTypeMeaning(instead if guess.meaning == "failure" else guess.meaning)
+        for value, guess in guessed.items()
     }
 
 
@@ -102,28 +108,28 @@ def _is_dated_log(mapping: Mapping) -> bool:
     return mapping.layout is Layout.EVENTS and bool(mapping.captions("start"))
 
 
-def _by_flag(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
+def _by_flag(values: list[str], mapping: Mapping) -> dict[str, WorkTypeMeaning]:
     """Return the meanings of yes and no. The header says which of the two is the failure."""
     headers = mapping.captions("type")
     no_failure = "ignore" if _is_dated_log(mapping) else "running"
     if _is_dated_log(mapping) and not mapping.as_version_1 and work_topic(headers[0]) in ("preventive", "upkeep"):
         if_yes, if_no = "preventive", "failure"
-    elif any(caption_evidence("censored", header) > 0 for header in headers):
+    elif any(header_evidence("censored", header) > 0 for header in headers):
         if_yes, if_no = no_failure, "failure"
     else:
         if_yes, if_no = "failure", no_failure
-    return {value: Verdict(if_yes if is_yes(value) else if_no) for value in values}
+    return {value: WorkTypeMeaning(if_yes if is_yes(value) else if_no) for value in values}
 
 
-def _by_name(value: str, mapping: Mapping) -> Verdict:
+def _by_name(value: str, mapping: Mapping) -> WorkTypeMeaning:
     """Return the meaning of one value by itself. An unfamiliar one is counted as a failure, but is not sure."""
     meaning = plain_meaning(value)
     if meaning == UNKNOWN and not mapping.as_version_1:
         meaning = {"corrective": "failure", "preventive": "preventive"}.get(work_topic(value), UNKNOWN)
-    return Verdict("failure", is_sure=False) if meaning == UNKNOWN else Verdict(meaning)
+    return WorkTypeMeaning("failure", is_sure=False) if meaning == UNKNOWN else WorkTypeMeaning(meaning)
 
 
-def _by_words(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
+def _by_words(values: list[str], mapping: Mapping) -> dict[str, WorkTypeMeaning]:
     """Return the meanings of values that are words. In a dated log, an unclear one is judged by the others."""
     if mapping.as_version_1 or not _is_dated_log(mapping):
         return {value: _by_name(value, mapping) for value in values}
@@ -132,22 +138,24 @@ def _by_words(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
     return {value: _by_clear_words(value) or _by_unclear_words(value, unclear) for value in values}
 
 
-def _by_clear_words(value: str) -> Verdict | None:
+def _by_clear_words(value: str) -> WorkTypeMeaning | None:
     """Return the meaning of a value that needs no others to be understood, or None."""
     topic = work_topic(value)
     meaning = plain_meaning(value)
     if meaning in ("start", "running") and len(value) > 1:
-        return Verdict(meaning)
+        return WorkTypeMeaning(meaning)
     if topic in _MEANING_OF_TOPIC:
-        return Verdict(_MEANING_OF_TOPIC[topic], is_sure=topic != "outside")  # an operator may have broken something
-    return None if meaning == UNKNOWN else Verdict(meaning)
+        return WorkTypeMeaning(
+            _MEANING_OF_TOPIC[topic], is_sure=topic != "outside"
+        )  # an operator may have broken something
+    return None if meaning == UNKNOWN else WorkTypeMeaning(meaning)
 
 
-def _by_unclear_words(value: str, meaning_of_topic: dict[str, str]) -> Verdict:
+def _by_unclear_words(value: str, meaning_of_topic: dict[str, str]) -> WorkTypeMeaning:
     """Return the likelier meaning of an unclear value. A blank or a site's code is counted as a failure."""
     if not value or is_site_code(value):
-        return Verdict("failure", is_sure=False)
-    return Verdict(meaning_of_topic[work_topic(value)], is_sure=False)
+        return WorkTypeMeaning("failure", is_sure=False)
+    return WorkTypeMeaning(meaning_of_topic[work_topic(value)], is_sure=False)
 
 
 def _meanings_of_unclear_topics(topics: list[str], is_short_list: bool) -> dict[str, str]:

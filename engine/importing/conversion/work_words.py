@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from engine.importing.guessing.headers import terms_of
-from engine.text.names import plain_letters
-from engine.text.words import topics, word_set, words_of
+from engine.text.headers import header_terms
+from engine.text.normalizing import normalize_words, plain_letters
+from engine.text.word_lists import find_topics, word_set
 
 _SITE_CODE = re.compile(r"[a-z]{0,4} ?\d{1,4}[a-z]?( \d+)*")
 
@@ -34,7 +34,7 @@ _TOPICS_BY_PRIORITY = (
 
 
 @dataclass(frozen=True)
-class Verdict:
+class WorkTypeMeaning:
     """What one work type means, and whether that is sure."""
 
     meaning: str  # a key of WORK_TYPE_LABELS
@@ -43,12 +43,12 @@ class Verdict:
 
 def is_site_code(value: str) -> bool:
     """Return whether the value is a code such as PM01, whose meaning only the site knows."""
-    return bool(_SITE_CODE.fullmatch(words_of(value)))
+    return bool(_SITE_CODE.fullmatch(normalize_words(value)))
 
 
 def is_cancelled(value: str) -> bool:
     """Return whether the value has a word such as "cancelled" or "rejected"."""
-    padded = f" {words_of(value)} "
+    padded = f" {normalize_words(value)} "
     return any(f" {word} " in padded for word in word_set("cancelled"))
 
 
@@ -74,7 +74,7 @@ def work_topic(value: str) -> str:
 
     Return "" if its words are unfamiliar, or contradict one another.
     """
-    spoken_of = frozenset() if is_site_code(value) else topics("work", value)
+    spoken_of = frozenset() if is_site_code(value) else find_topics("work", value)
     if len(value) <= _LONGEST_CANCELLATION and not spoken_of & _BROKEN_TOPICS and is_cancelled(value):
         return "cancelled"
     names_a_kind_of_work = bool(spoken_of & {*_PLANNED_TOPICS, "corrective"})
@@ -108,7 +108,7 @@ def _is_ambiguous(value: str, spoken_of: frozenset[str]) -> bool:
         return "preventive" in spoken_of and "unplanned" not in spoken_of
     if spoken_of & {*_PLANNED_TOPICS, "idle"}:
         return False
-    return spoken_of >= {"outside", "technical"} and "machine" not in terms_of(value)
+    return spoken_of >= {"outside", "technical"} and "machine" not in header_terms(value)
 
 
 def _first_by_priority(spoken_of: frozenset[str]) -> str:

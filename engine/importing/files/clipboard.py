@@ -9,7 +9,7 @@ _LIKE_A_FORMULA = re.compile(r"'*[=+\-@]")
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d(e[-+]?\d+)?%?")
 
 
-def guarded(text: str) -> str:
+def escape_formula(text: str) -> str:
     """Return the text, with an apostrophe in front if a spreadsheet would take it for a formula.
 
     That happens to '=1+1', and also to '- seal leak'.

@@ -19,7 +19,7 @@ MAX_CELLS = 30_000_000
 _ROWS_PER_CHUNK = 2000
 
 
-class Repeated(float):
+class MergedNumber(float):
     """A number in the lower rows of a merged cell. As a name it holds for each row, but as an amount it counts once."""
 
 

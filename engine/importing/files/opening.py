@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from engine.arrays import Texts
 from engine.errors import CancelledError, InputError
 from engine.importing.files.encodings import decode
-from engine.importing.files.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, Repeated, check_size, to_cells
+from engine.importing.files.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, MergedNumber, check_size, to_cells
 from engine.importing.files.markup import is_markup, is_web_archive, read_markup, web_archive_text
 from engine.importing.files.text import read_clipboard, read_delimited
 from engine.importing.files.workbook_safety import safe_workbook
@@ -125,5 +125,5 @@ def _read_cells(file_name: str, sheet: CalamineSheet, progress: Progress) -> Tex
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         if top < height and left < width:
             value = cells[top, left]
-            cells[top + 1 : bottom + 1, left] = Repeated(value) if isinstance(value, float) else value
+            cells[top + 1 : bottom + 1, left] = MergedNumber(value) if isinstance(value, float) else value
     return cells

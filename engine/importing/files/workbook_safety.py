@@ -15,7 +15,7 @@ from zipfile import ZipFile
 from engine.errors import InputError
 from engine.importing.files.grid import MAX_CELLS, MAX_SHEET_ROWS, MAX_UNPACKED_BYTES, check_size
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 
 _CHUNK_BYTES = 2**19
 _MAX_ROW_BYTES = 100 * _CHUNK_BYTES

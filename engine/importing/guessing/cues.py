@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from engine.importing.guessing.survey import Column, Survey
+from engine.importing.guessing.survey import ColumnProfile, Survey
 
 RULED_OUT = -math.inf  # the points of a cue that no other evidence can outweigh
 
@@ -45,10 +45,10 @@ def score(cues: Cues[Facts], facts: Facts, points: float = 0.0) -> float:
 class ColumnFacts:
     """What the cues of every role can look at. A role that needs more has a subclass."""
 
-    column: Column
+    column: ColumnProfile
     survey: Survey
 
 
 def blank_share(facts: ColumnFacts) -> float:
     """Return the share of blank cells. Of two similar columns, the one that people fill in is the one in use."""
-    return 1 - facts.column.filled
+    return 1 - facts.column.filled_share

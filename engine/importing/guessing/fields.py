@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from engine.importing.cells.values import unit_named_in
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.survey import MOST, Captions, Column, Survey
-from engine.text.names import plain_letters
-from engine.text.words import word_set
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.survey import MOST, ColumnProfile, Headers, Survey
+from engine.text.normalizing import plain_letters
+from engine.text.word_lists import word_set
 
 _MOST_FIELDS = 16
 _KNOWN_HEADER_POINTS = 4
@@ -19,19 +19,19 @@ _AMOUNT_TERMS = ("duration", "stop", "cost", "price", "rate", "planned", "wait",
 _FACTOR_TERMS = ("line", "place", "shift", "trade", "person", "priority", "name", "model", "meter", "machine")
 
 
-def fields_to_keep(survey: Survey, roles: dict[str, Captions]) -> Captions:
+def fields_to_keep(survey: Survey, roles: dict[str, Headers]) -> Headers:
     """Return the headers of the best fields, in the order of the sheet. `roles` has the headers of each role."""
     shared = _headers_that_are_also_fields(roles)
     points = _points_of_free_columns(survey, roles, shared)
     named = [survey[roles[role][0]] for role in ("asset", "mode") if roles.get(role)]
-    kept: list[Column] = []
-    for column in sorted(points, key=lambda column: (-points[column], column.caption)):
+    kept: list[ColumnProfile] = []
+    for column in sorted(points, key=lambda column: (-points[column], column.header)):
         if len(kept) == _MOST_FIELDS:
             break
-        must_stay = column.caption in shared or roles.get("age")
+        must_stay = column.header in shared or roles.get("age")
         if must_stay or not _is_code_of_any(column, [*named, *kept]):
             kept.append(column)
-    return tuple(sorted((column.caption for column in kept), key=survey.order.__getitem__))
+    return tuple(sorted((column.header for column in kept), key=survey.position.__getitem__))
 
 
 @dataclass(eq=False)
@@ -48,7 +48,7 @@ class FieldFacts(ColumnFacts):
 
 def is_part_of_a_date(facts: FieldFacts) -> bool:
     """Return whether the header says year, month, day or date. The date of the failure already gives those."""
-    points = max(caption_evidence(part, facts.column.caption) for part in ("year", "month", "day"))
+    points = max(header_evidence(part, facts.column.header) for part in ("year", "month", "day"))
     return points > _KNOWN_HEADER_POINTS or "date" in facts.column.terms
 
 
@@ -70,12 +70,12 @@ def header_names_a_database_key(facts: FieldFacts) -> bool:
 
 def is_nearly_empty(facts: FieldFacts) -> bool:
     """Return whether too few rows are filled to compare anything."""
-    return facts.column.filled < _LEAST_FILLED
+    return facts.column.filled_share < _LEAST_FILLED
 
 
 def holds_weekdays(facts: FieldFacts) -> bool:
     """Return whether the values are days of the week. The date of the failure already gives those."""
-    return facts.column.rows > 0 and plain_letters(facts.column.commonest[0][0]) in word_set("weekdays")
+    return facts.column.filled_rows > 0 and plain_letters(facts.column.commonest[0][0]) in word_set("weekdays")
 
 
 def holds_no_labels(facts: FieldFacts) -> bool:
@@ -86,7 +86,7 @@ def holds_no_labels(facts: FieldFacts) -> bool:
 def is_the_same_in_every_row(facts: FieldFacts) -> bool:
     """Return whether every row has the same value, so that there is nothing to compare."""
     column = facts.column
-    is_constant = len(column.values) == 1 and column.filled == 1
+    is_constant = len(column.values) == 1 and column.filled_share == 1
     return is_constant and facts.survey.row_count >= _FEWEST_CONSTANT_ROWS and not facts.is_meter
 
 
@@ -107,7 +107,7 @@ def header_names_a_usual_factor(facts: FieldFacts) -> bool:
 
 def filled_share(facts: FieldFacts) -> float:
     """Return the share of rows that are filled. A fuller field compares more failures."""
-    return facts.column.filled
+    return facts.column.filled_share
 
 
 def is_yes_or_no(facts: FieldFacts) -> bool:
@@ -144,7 +144,7 @@ FIELD_CUES: Cues[FieldFacts] = (
 )
 
 
-def _headers_that_are_also_fields(roles: dict[str, Captions]) -> set[str]:
+def _headers_that_are_also_fields(roles: dict[str, Headers]) -> set[str]:
     """Return the headers of the work type and the group, and those of an asset that is named by several columns."""
     shared = {*roles.get("type", ()), *roles.get("group", ())}
     if len(roles.get("asset", ())) > 1:
@@ -152,20 +152,20 @@ def _headers_that_are_also_fields(roles: dict[str, Captions]) -> set[str]:
     return shared
 
 
-def _points_of_free_columns(survey: Survey, roles: dict[str, Captions], shared: set[str]) -> dict[Column, float]:
+def _points_of_free_columns(survey: Survey, roles: dict[str, Headers], shared: set[str]) -> dict[ColumnProfile, float]:
     """Return the points of each column that could be a field."""
     taken = (set().union(*roles.values()) - shared) | set(roles.get("mode", ()))
     points = {}
     for column in survey.columns(taken):
         if roles.get("age") and column.is_numeric and len(column.values) > 1:
             # Beside ages, a number is a condition of the unit or the test, such as its load.
-            is_row_number = column.is_unique and survey.counts_rows(column)
-            points[column] = RULED_OUT if is_row_number else column.filled
+            is_row_number = column.is_unique and survey.is_row_counter(column)
+            points[column] = RULED_OUT if is_row_number else column.filled_share
         else:
-            points[column] = score(FIELD_CUES, FieldFacts(column, survey, column.caption in shared))
+            points[column] = score(FIELD_CUES, FieldFacts(column, survey, column.header in shared))
     return {column: points[column] for column in points if points[column] > RULED_OUT}
 
 
-def _is_code_of_any(column: Column, names: list[Column]) -> bool:
+def _is_code_of_any(column: ColumnProfile, names: list[ColumnProfile]) -> bool:
     """Return whether the column only gives a number to the values of one of these columns."""
-    return column.is_whole and "number" in column.terms and any(map(column.is_like, names))
+    return column.holds_integers and "number" in column.terms and any(map(column.is_like, names))

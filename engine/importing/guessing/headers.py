@@ -7,9 +7,11 @@ what a word speaks of, in any language: 'Equipment' and 'Máquina' both have the
 import re
 from functools import cache, lru_cache
 
-from engine.text.words import ranked, topics, words_of
+from engine.text.headers import header_terms
+from engine.text.normalizing import normalize_words
+from engine.text.word_lists import ranked_phrases
 
-KNOWN = 5.0  # the points of the first header in a role's word list
+KNOWN_HEADER_POINTS = 5.0  # the points of the first header in a role's word list
 
 # For each role: groups of terms, and their points. A group counts once, however many of its terms the header has.
 # The words of each term are under [terms] in resources/words.
@@ -127,7 +129,7 @@ _ROLES_JUDGED_BY_TERMS = ("asset", "start", "end", "downtime", "cost", "type", "
 
 _STRONGEST_QUALIFIER = 1.5  # a term with no more points only qualifies another one, as "total" does "cost"
 _SECOND_NAME_POINTS = 0.3  # two names for one thing, as in 'Machine serial number', are hardly better than one
-_FUNCTIONAL_LOCATION_POINTS = KNOWN - 1.4  # it stands in for the asset where no equipment is named
+_FUNCTIONAL_LOCATION_POINTS = KNOWN_HEADER_POINTS - 1.4  # it stands in for the asset where no equipment is named
 _RANKS_PER_POINT = 60  # a known header loses a little for each place that it is down its list
 _KNOWN_OVER_TERMS = 0.3  # a known header always beats an unknown one with the same terms
 _BRACKETS_PENALTY = 0.2  # for a header that is known only without what stands in its brackets
@@ -136,26 +138,12 @@ _CONTAINED_POINTS = 3.0  # for a known header within a longer one
 _LONGEST_CHANCE_MATCH = 2  # letters; such a short known header turns up in longer ones by chance
 
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
-_REPEAT_NUMBER = re.compile(r"(?: \(\d+\)|\.\d)$")  # 'Date (2)' or 'Date.1'
-_NUMBER_SIGN = re.compile(r"№|#|\b[Nn]\.? ?[°º]")
-_DIGITS_AFTER_LETTERS = re.compile(r"(?<=[^\W\d])\d+")
-_UNNAMED = re.compile(r"(Column|Unnamed:|Spalte|Colonne|Columna|Coluna) ?([A-Z]{1,3}|\d+)")
-
-
-@lru_cache(maxsize=4096)
-def terms_of(header: str) -> frozenset[str]:
-    """Return what the header's words speak of: 'REPAIR_DATE' gives repair and date."""
-    if is_unnamed(header):
-        return frozenset()
-    header = _REPEAT_NUMBER.sub("", header).replace("%", " percent ")
-    header = _NUMBER_SIGN.sub(" no ", header)
-    return topics("terms", _DIGITS_AFTER_LETTERS.sub(" ", header))
 
 
 @lru_cache(maxsize=65536)
-def caption_evidence(role: str, header: str) -> float:
+def header_evidence(role: str, header: str) -> float:
     """Return the header's points for a role: about 5 if it is known, 3 for a fair hint, and below 0 if against."""
-    terms = terms_of(header)
+    terms = header_terms(header)
     if role == "asset" and terms >= {"machine", "place"}:
         return _FUNCTIONAL_LOCATION_POINTS
     in_favour, against = _points_of_terms(role, terms)
@@ -164,11 +152,11 @@ def caption_evidence(role: str, header: str) -> float:
     letters, words = _letters_and_unbracketed_words(header)
     rank = _known_headers(role).get(letters)
     if rank is not None:
-        return max(KNOWN - rank / _RANKS_PER_POINT, by_terms + _KNOWN_OVER_TERMS)
+        return max(KNOWN_HEADER_POINTS - rank / _RANKS_PER_POINT, by_terms + _KNOWN_OVER_TERMS)
 
     rank = _known_headers(role).get(words.replace(" ", ""))
     if rank is not None:
-        points = KNOWN - _BRACKETS_PENALTY - rank / _RANKS_PER_POINT
+        points = KNOWN_HEADER_POINTS - _BRACKETS_PENALTY - rank / _RANKS_PER_POINT
         if role in _ROLES_JUDGED_BY_TERMS:
             points += min(against + _FORGIVEN_IN_BRACKETS, 0)  # as for 'Cost (planned)'
         return max(points, by_terms)
@@ -181,20 +169,15 @@ def caption_evidence(role: str, header: str) -> float:
 
 
 @lru_cache(maxsize=4096)
-def is_known(header: str) -> bool:
+def is_known_header(header: str) -> bool:
     """Return whether the header, apart from its brackets, is in the word list of any role."""
     _, words = _letters_and_unbracketed_words(header)
-    return any(words.replace(" ", "") in _known_headers(role) for role in ranked("captions"))
-
-
-def is_unnamed(header: str) -> bool:
-    """Return whether the header is one that a program gives to a column without any, such as 'Column C'."""
-    return bool(_UNNAMED.fullmatch(header))
+    return any(words.replace(" ", "") in _known_headers(role) for role in ranked_phrases("captions"))
 
 
 def is_understood(header: str) -> bool:
     """Return whether the word lists know the header, or any word in it."""
-    return bool(terms_of(header)) or is_known(header)
+    return bool(header_terms(header)) or is_known_header(header)
 
 
 def _points_of_terms(role: str, terms: frozenset[str]) -> tuple[float, float]:
@@ -217,16 +200,16 @@ def _points_of_further_term(role: str, weight: float) -> float:
 @cache
 def _known_headers(role: str) -> dict[str, int]:
     """Return the role's known headers without spaces, each with its place in its word list."""
-    return {phrase.replace(" ", ""): rank for phrase, rank in ranked("captions").get(role, {}).items()}
+    return {phrase.replace(" ", ""): rank for phrase, rank in ranked_phrases("captions").get(role, {}).items()}
 
 
 @lru_cache(maxsize=4096)
 def _letters_and_unbracketed_words(header: str) -> tuple[str, str]:
     """Return ('downtimeh', 'down time') for 'Down time (h)'."""
-    words = words_of(header)
-    return words.replace(" ", ""), words_of(_BRACKETS.sub(" ", header)) or words
+    words = normalize_words(header)
+    return words.replace(" ", ""), normalize_words(_BRACKETS.sub(" ", header)) or words
 
 
 def _known_headers_within(role: str, words: str) -> list[str]:
-    known = ranked("captions").get(role, ())
+    known = ranked_phrases("captions").get(role, ())
     return [phrase for phrase in known if len(phrase) > _LONGEST_CHANCE_MATCH and f" {phrase} " in f" {words} "]

@@ -10,15 +10,15 @@ from engine.arrays import spread_over
 from engine.errors import InputError
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.cues import Cue, Cues, score
-from engine.importing.guessing.headers import KNOWN, caption_evidence
-from engine.importing.guessing.roles.times import start_candidates
-from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, Column, Survey
-from engine.importing.header_rows import find_header
+from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, header_evidence
+from engine.importing.guessing.roles.start_dates import start_candidates
+from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Survey
+from engine.importing.header_rows import find_header_row
 from engine.importing.life_tables.guessing import ages
-from engine.importing.life_tables.guessing.roles import life_roles
-from engine.importing.table import make_table, rewordings
+from engine.importing.life_tables.guessing.roles import guess_life_roles
+from engine.importing.table import make_table, reworded_headers
 from engine.progress import SILENT, Progress
-from engine.text.names import fold
+from engine.text.normalizing import fold_name
 
 _TOP_ROWS = 70  # are all read, because the header is among them
 _SAMPLED_ROWS = 250  # of the rest
@@ -100,18 +100,18 @@ class SheetFacts:
         return self.dates or ages.age_candidates(survey, set(), "age") or ages.age_candidates(survey, set(), "gap")
 
     @cached_property
-    def time_column(self) -> Column | None:
+    def time_column(self) -> ColumnProfile | None:
         """Return the column that best says when each failure happened, in any layout."""
-        headers = self.times[0].captions if self.times else ages.failure_times_across(self.survey)
+        headers = self.times[0].headers if self.times else ages.failure_times_across(self.survey)
         if not headers:
-            roles, _ = life_roles(self.survey, {}, None, _LEAST_DATE_POINTS)
+            roles, _ = guess_life_roles(self.survey, {}, None, _LEAST_DATE_POINTS)
             headers = roles.get("age") or roles.get("count", ())
         return self.survey[headers[0]] if headers else None
 
     @cached_property
-    def used_columns(self) -> list[Column]:
+    def used_columns(self) -> list[ColumnProfile]:
         """Return the columns that are not nearly empty."""
-        return [column for column in self.survey.columns() if column.filled > _LEAST_USED_SHARE]
+        return [column for column in self.survey.columns() if column.filled_share > _LEAST_USED_SHARE]
 
 
 def roles_named_by_headers(facts: SheetFacts) -> int:
@@ -126,7 +126,7 @@ def has_no_time(facts: SheetFacts) -> bool:
 
 def points_of_time_column(facts: SheetFacts) -> float:
     """Return the points of the best date or age, up to 5. 'Failure date' marks a log more surely than 'Created'."""
-    return min(facts.times[0].points, KNOWN) if facts.times else 0
+    return min(facts.times[0].points, KNOWN_HEADER_POINTS) if facts.times else 0
 
 
 def has_dates(facts: SheetFacts) -> bool:
@@ -141,13 +141,17 @@ def has_times_in_another_layout(facts: SheetFacts) -> bool:
 
 def share_of_rows_with_a_time(facts: SheetFacts) -> float:
     """Return the share of rows that have a date or an age. In a log, every row has one."""
-    return facts.time_column.filled if facts.time_column else 0
+    return facts.time_column.filled_share if facts.time_column else 0
 
 
 def has_only_the_date_of_the_export(facts: SheetFacts) -> bool:
     """Return whether many rows share one or two dates. That is a list of the state on one day."""
     column = facts.time_column
-    return column is not None and len(column.values) <= _MOST_EXPORT_DATES and column.rows > _MOST_ROWS_ON_EXPORT_DATES
+    return (
+        column is not None
+        and len(column.values) <= _MOST_EXPORT_DATES
+        and column.filled_rows > _MOST_ROWS_ON_EXPORT_DATES
+    )
 
 
 def names_each_asset_once(facts: SheetFacts) -> bool:
@@ -177,8 +181,8 @@ SHEET_CUES: Cues[SheetFacts] = (
 )
 
 
-def _names_role(column: Column, role: str) -> bool:
-    return caption_evidence(role, column.caption) >= _FAIR_HEADER_POINTS
+def _names_role(column: ColumnProfile, role: str) -> bool:
+    return header_evidence(role, column.header) >= _FAIR_HEADER_POINTS
 
 
 def _score_sheet(grid: Grid, progress: Progress) -> _ScoredSheet:
@@ -187,15 +191,15 @@ def _score_sheet(grid: Grid, progress: Progress) -> _ScoredSheet:
     top_rows = np.arange(min(_TOP_ROWS, row_count))
     sample = np.append(top_rows, spread_over(np.arange(_TOP_ROWS, row_count), _SAMPLED_ROWS))
     try:
-        table = make_table([replace(grid, cells=grid.cells[sample])], find_header(grid))
+        table = make_table([replace(grid, cells=grid.cells[sample])], find_header_row(grid))
     except InputError:
         return _ScoredSheet(grid, [], _UNREADABLE_POINTS)
     facts = SheetFacts(Survey(table, progress))
     points = score(SHEET_CUES, facts)
     if facts.time_column is None:
-        return _ScoredSheet(grid, table.captions, points)
-    timed_rows = facts.time_column.rows * row_count / len(sample)
-    return _ScoredSheet(grid, table.captions, points, timed_rows, facts.time_column.caption)
+        return _ScoredSheet(grid, table.headers, points)
+    timed_rows = facts.time_column.filled_rows * row_count / len(sample)
+    return _ScoredSheet(grid, table.headers, points, timed_rows, facts.time_column.header)
 
 
 def _group_by_headers(sheets: list[_ScoredSheet]) -> list[_SheetGroup]:
@@ -214,10 +218,10 @@ def _has_headers_of(sheet: _ScoredSheet, leader: _ScoredSheet) -> bool:
     """Return whether the sheet can be appended to the leader."""
     if not leader.headers or bool(sheet.timed_rows) != bool(leader.timed_rows):
         return False
-    present = set(map(fold, sheet.headers))
-    wanted = set(map(fold, leader.headers))
+    present = set(map(fold_name, sheet.headers))
+    wanted = set(map(fold_name, leader.headers))
     equal = len(present & wanted)
-    reworded = len(rewordings(sheet.headers, leader.headers))
+    reworded = len(reworded_headers(sheet.headers, leader.headers))
     column_count = len(present | wanted) - reworded
     return equal >= _LEAST_EQUAL_HEADERS * len(wanted) and equal + reworded >= _LEAST_MATCHING_HEADERS * column_count
 

@@ -13,14 +13,15 @@ from engine.importing.cells.columns import ColumnReader, DecimalMarkError
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
 from engine.importing.cells.kinds import Kinds, kinds_in
 from engine.importing.conversion.work_words import is_yes_or_no
-from engine.importing.guessing.headers import is_understood, terms_of
+from engine.importing.guessing.headers import is_understood
 from engine.importing.mapping import Mapping
 from engine.importing.table import SourceTable
 from engine.modes.rules import is_free_text
 from engine.progress import SILENT, Progress
-from engine.text.names import distinct
+from engine.text.headers import header_terms
+from engine.text.unifying import factorize_values
 
-Captions = tuple[str, ...]  # the headers of the columns that fill one role, such as a date and its time of day
+Headers = tuple[str, ...]  # the headers of the columns that fill one role, such as a date and its time of day
 
 # Shares of rows or cells. Real columns have slips, so no test asks for all of them.
 MOST = 0.5
@@ -61,23 +62,23 @@ _CHINESE_OR_JAPANESE = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
 class Candidate:
     """One way to fill a role. Its points add up the evidence: about 3 is a fair guess, and 5 a safe one."""
 
-    captions: Captions
+    headers: Headers
     points: float
     objection: str = ""  # how it offends common sense, as a clause that a question can quote
 
 
-def ranking(candidates: Iterable[Candidate]) -> list[Candidate]:
+def best_first(candidates: Iterable[Candidate]) -> list[Candidate]:
     """Return the candidates, best first. Headers break ties, so that the order of the columns does not matter."""
-    return sorted(candidates, key=lambda candidate: (-round(candidate.points, 6), candidate.captions))
+    return sorted(candidates, key=lambda candidate: (-round(candidate.points, 6), candidate.headers))
 
 
-class Column:
+class ColumnProfile:
     """The facts about one column of a table. Each is worked out when it is first needed."""
 
     def __init__(self, table: SourceTable, header: str) -> None:
-        self.caption = header
+        self.header = header
         self.cells = table.columns[header]
-        self.terms = terms_of(header)
+        self.terms = header_terms(header)
         self._table = table
 
     def has_term(self, *terms: str) -> bool:
@@ -86,7 +87,7 @@ class Column:
 
     @cached_property
     def _codes_and_values(self) -> tuple[Ints, list[str]]:
-        cell_codes, cells = self._table.distinct(self.caption)
+        cell_codes, cells = self._table.distinct_cells(self.header)
         code_of_text = {"": -1}
         spellings: list[str] = []
         value_codes = []
@@ -114,14 +115,14 @@ class Column:
         return np.bincount(self.codes + 1, minlength=len(self.values) + 1)[1:]
 
     @cached_property
-    def rows(self) -> int:
+    def filled_rows(self) -> int:
         """Return the number of rows that are not blank."""
         return int(self.counts.sum())
 
     @property
-    def filled(self) -> float:
+    def filled_share(self) -> float:
         """Return the share of rows that are not blank."""
-        return self.rows / max(len(self.cells), 1)
+        return self.filled_rows / max(len(self.cells), 1)
 
     @cached_property
     def commonest(self) -> list[tuple[str, int]]:
@@ -144,10 +145,10 @@ class Column:
         """Return each row's number, or NaN. A duration that is written with its unit is given in hours."""
         reader = ColumnReader(self._table, Mapping(), SILENT)
         try:
-            reader.decimal_mark(self.caption)
+            reader.decimal_mark(self.header)
         except DecimalMarkError:
             reader.mapping = Mapping(decimal_mark=".")
-        return reader.numbers(self.caption, lambda cell, mark: values.read_quantity(cell, "hours", mark), "")
+        return reader.numbers(self.header, lambda cell, mark: values.read_quantity(cell, "hours", mark), "")
 
     @property
     def is_numeric(self) -> bool:
@@ -155,7 +156,7 @@ class Column:
         return self.kinds.numbers > NEARLY_ALL
 
     @cached_property
-    def is_whole(self) -> bool:
+    def holds_integers(self) -> bool:
         """Return whether the column holds whole numbers."""
         return self.is_numeric and not has_fractions(self.numbers)
 
@@ -167,7 +168,7 @@ class Column:
     @cached_property
     def is_label(self) -> bool:
         """Return whether the column holds names, codes or text, and not dates, times, measurements or GUIDs."""
-        if not self.rows or self.kinds.written_dates or self.kinds.clock_times >= MOST:
+        if not self.filled_rows or self.kinds.written_dates or self.kinds.clock_times >= MOST:
             return False
         return not _GUID.fullmatch(self.commonest[0][0]) and not self._holds_measurements()
 
@@ -191,9 +192,11 @@ class Column:
         if not self.is_label:
             return False
         value_count = len(self.values)
-        if is_free_text(value_count, self.rows) and self.mean_words > _WORDS_IN_A_PHRASE:
+        if is_free_text(value_count, self.filled_rows) and self.mean_words > _WORDS_IN_A_PHRASE:
             return True
-        mostly_differ = self.rows >= _FEWEST_TEXTS and value_count > _DISTINCT_SHARE_OF_SENTENCES * self.rows
+        mostly_differ = (
+            self.filled_rows >= _FEWEST_TEXTS and value_count > _DISTINCT_SHARE_OF_SENTENCES * self.filled_rows
+        )
         if mostly_differ and self.mean_words >= _WORDS_IN_A_SENTENCE:
             return True
         return value_count > _FEWEST_TEXTS and self.mean_words > _WORDS_IN_A_LONG_SENTENCE
@@ -201,9 +204,12 @@ class Column:
     @property
     def is_unique(self) -> bool:
         """Return whether nearly every row has a different value."""
-        return self.rows >= _FEWEST_ROWS_FOR_A_PATTERN and len(self.values) > _DISTINCT_SHARE_IF_UNIQUE * self.rows
+        return (
+            self.filled_rows >= _FEWEST_ROWS_FOR_A_PATTERN
+            and len(self.values) > _DISTINCT_SHARE_IF_UNIQUE * self.filled_rows
+        )
 
-    def determines(self, other: "Column") -> float:
+    def determines(self, other: "ColumnProfile") -> float:
         """Return how well this column's value predicts the other's, from 0 to 1. A machine determines its line.
 
         It is the share of repeated values whose row has that value's usual partner in the other column. With too few
@@ -220,7 +226,7 @@ class Column:
             return 1.0
         return float(rows_with_usual_partner.sum() - value_count) / repeats
 
-    def is_like(self, other: "Column") -> bool:
+    def is_like(self, other: "ColumnProfile") -> bool:
         """Return whether the two columns group the rows in the same way, as a code and its name do."""
         fill_the_same_rows = np.mean((self.codes >= 0) == (other.codes >= 0)) > NEARLY_ALL
         return (
@@ -239,21 +245,21 @@ class Survey:
     def __init__(self, whole: SourceTable, progress: Progress = SILENT, rows: Ints | None = None) -> None:
         if rows is None:
             rows = np.arange(len(whole))
-        self.whole = whole
-        self.table = whole.take(spread_over(rows, SAMPLED_ROWS))  # the sample
+        self.whole_table = whole
+        self.sample = whole.take(spread_over(rows, SAMPLED_ROWS))  # the sample
         self.row_count = len(rows)  # of which the sample was taken
         self.progress = progress
-        self.order = {header: position for position, header in enumerate(whole.columns)}
-        self._columns = {header: Column(self.table, header) for header in whole.columns}
-        self._times: dict[tuple[Captions, Captions], Floats] = {}
+        self.position = {header: position for position, header in enumerate(whole.columns)}
+        self._columns = {header: ColumnProfile(self.sample, header) for header in whole.columns}
+        self._times: dict[tuple[Headers, Headers], Floats] = {}
 
-    def __getitem__(self, header: str) -> Column:
+    def __getitem__(self, header: str) -> ColumnProfile:
         return self._columns[header]
 
-    def columns(self, without: Iterable[str] = ()) -> Iterable[Column]:
+    def columns(self, without: Iterable[str] = ()) -> Iterable[ColumnProfile]:
         """Yield the columns from left to right, except those with the given headers."""
         skipped = set(without)
-        for header in self.table.captions:
+        for header in self.sample.headers:
             self.progress.check()
             if header not in skipped:
                 yield self._columns[header]
@@ -261,18 +267,18 @@ class Survey:
     @cached_property
     def is_understood(self) -> bool:
         """Return whether enough headers are understood for a header that says nothing to count against its column."""
-        used = [column for column in self.columns() if column.rows]
-        return sum(is_understood(column.caption) for column in used) >= _UNDERSTOOD_HEADER_SHARE * len(used)
+        used = [column for column in self.columns() if column.filled_rows]
+        return sum(is_understood(column.header) for column in used) >= _UNDERSTOOD_HEADER_SHARE * len(used)
 
-    def moments(self, start: Captions) -> Floats:
+    def moments(self, start: Headers) -> Floats:
         """Return each row's date and time in days, or NaN."""
         return self._cached_times(start, ())
 
-    def elapsed_hours(self, start: Captions, end: Captions) -> Floats:
+    def elapsed_hours(self, start: Headers, end: Headers) -> Floats:
         """Return each row's hours from the start to the end, or NaN."""
         return self._cached_times(start, end)
 
-    def _cached_times(self, start: Captions, end: Captions) -> Floats:
+    def _cached_times(self, start: Headers, end: Headers) -> Floats:
         if (start, end) not in self._times:
             try:
                 times = self._read_times(start, end, date_order="")
@@ -283,31 +289,31 @@ class Survey:
             self._times[start, end] = times
         return self._times[start, end]
 
-    def _read_times(self, start: Captions, end: Captions, date_order: str) -> Floats:
+    def _read_times(self, start: Headers, end: Headers, date_order: str) -> Floats:
         mapping = Mapping(columns={"start": start, "end": end}, date_order=date_order)
-        reader = ColumnReader(self.table, mapping, self.progress)
+        reader = ColumnReader(self.sample, mapping, self.progress)
         return reader.elapsed_hours(self.moments(start)) if end else reader.moments("start", "time")
 
-    def counts_rows(self, column: Column) -> bool:
+    def is_row_counter(self, column: ColumnProfile) -> bool:
         """Return whether the column counts 1, 2, 3 from any first number. It may start again on each sheet or day."""
-        if not column.is_whole or column.rows < _FEWEST_ROWS_FOR_A_PATTERN:
+        if not column.holds_integers or column.filled_rows < _FEWEST_ROWS_FOR_A_PATTERN:
             return False
         if column.is_unique:
             span = np.nanmax(column.numbers) - np.nanmin(column.numbers)
-            return bool(span < _WIDEST_COUNTER_SPAN * len(self.whole))
+            return bool(span < _WIDEST_COUNTER_SPAN * len(self.whole_table))
         # Machines that are listed in their order each day count up too, but their header says what they are.
         if column.has_term("machine", "vehicle", "serial", "line"):
             return False
-        first_rows = self.whole.take(np.arange(min(len(self.whole), _ROWS_CHECKED_FOR_STEPS)))
-        steps = np.diff(Column(first_rows, column.caption).numbers)
+        first_rows = self.whole_table.take(np.arange(min(len(self.whole_table), _ROWS_CHECKED_FOR_STEPS)))
+        steps = np.diff(ColumnProfile(first_rows, column.header).numbers)
         return bool(np.mean(steps == 1) > _COUNTER_STEP_SHARE)
 
-    def distinct_count(self, headers: Captions) -> int:
+    def distinct_count(self, headers: Headers) -> int:
         """Return the number of different combinations of values in these columns, over the whole table."""
-        combination = self.whole.distinct(headers[0])[0]
+        combination = self.whole_table.distinct_cells(headers[0])[0]
         for header in headers[1:]:
-            codes, cells = self.whole.distinct(header)
-            combination = distinct(combination * len(cells) + codes)[0]
+            codes, cells = self.whole_table.distinct_cells(header)
+            combination = factorize_values(combination * len(cells) + codes)[0]
         return int(combination.max()) + 1
 
 

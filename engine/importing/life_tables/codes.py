@@ -10,8 +10,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from engine.importing.mapping import Layout, Mapping
-from engine.text.names import plain_letters
-from engine.text.words import meanings, topics, word_set, words_of
+from engine.text.normalizing import normalize_words, plain_letters
+from engine.text.word_lists import find_topics, phrase_meanings, word_set
 
 FAILED_MEANINGS = frozenset({"failure", "before", "between"})
 INSPECTION_MEANINGS = frozenset({"before", "between"})  # the failure was found later, so its exact age is unknown
@@ -36,20 +36,20 @@ class StatusCoding(NamedTuple):
 
 def life_terms(header: str) -> frozenset[str]:
     """Return what a header says about lives, as keys of [life_terms] in resources/words/lives.toml."""
-    terms = topics("life_terms", header)
+    terms = find_topics("life_terms", header)
     if "age" not in terms:
         return terms
-    last_word = words_of(header).rpartition(" ")[2]
+    last_word = normalize_words(header).rpartition(" ")[2]
     return terms.union(_TERMS_OF_LAST_LETTER.get(last_word, ()))
 
 
 @lru_cache(maxsize=4096)
-def status_word(value: str) -> str:
+def status_meaning(value: str) -> str:
     """Return the meaning that a value has by itself, or "" if it is unknown."""
     if value in ("+", "*", ">"):
         return "running"
-    words = words_of(value)
-    return meanings("life_status").get(words) or meanings("work_types").get(words, "")
+    words = normalize_words(value)
+    return phrase_meanings("life_status").get(words) or phrase_meanings("work_types").get(words, "")
 
 
 def code_of(value: str) -> int | None:
@@ -71,26 +71,26 @@ def are_codes(values: Sequence[str]) -> bool:
 
 def are_true_and_false(values: Sequence[str]) -> bool:
     """Return whether the values are T and F. That is how R writes TRUE and FALSE, so F does not mean failed."""
-    return {words_of(value) for value in values if value} == {"t", "f"}
+    return {normalize_words(value) for value in values if value} == {"t", "f"}
 
 
-def read_codes(values: Sequence[str], mapping: Mapping) -> StatusCoding:
+def read_status_coding(values: Sequence[str], mapping: Mapping) -> StatusCoding:
     """Return the meanings of the distinct values of the mapping's status column."""
     if are_codes(values):
         return _read_numbers(values, mapping)
     if are_true_and_false(values):
         coding = _read_numbers(["0", "1"], mapping)
-        digits = {value: "1" if words_of(value) == "t" else "0" for value in values if value}
+        digits = {value: "1" if normalize_words(value) == "t" else "0" for value in values if value}
         return StatusCoding({value: coding.meaning_of[digit] for value, digit in digits.items()}, coding.is_certain)
     return _read_words(values)
 
 
 def _read_words(values: Sequence[str]) -> StatusCoding:
     """Return the coding of words and letters. A single unknown value is the opposite of the known ones."""
-    known = {value: status_word(value) for value in values if status_word(value)}
+    known = {value: status_meaning(value) for value in values if status_meaning(value)}
     # Beside F, an E means the end of observation. Otherwise it means an event, or an exact failure.
     meaning_of_e = "running" if "failure" in known.values() else "failure"
-    known |= {value: meaning_of_e for value in values if words_of(value) == "e"}
+    known |= {value: meaning_of_e for value in values if normalize_words(value) == "e"}
     unknown = [value for value in values if value not in known]
     known_meanings = set(known.values())
     if len(unknown) == 1 and known_meanings in ({"failure"}, {"running"}):
@@ -148,7 +148,7 @@ def _legend_in(header: str, codes: set[int]) -> dict[int, str]:
     for pattern in _LEGEND_PATTERNS:
         legend = {}
         for match in pattern.finditer(header):
-            if meaning := status_word(match["word"].strip()):
+            if meaning := status_meaning(match["word"].strip()):
                 legend[int(match["code"])] = meaning
         unexplained = possible_codes - legend.keys()
         if len(legend) == 1 and len(unexplained) == 1:
@@ -173,19 +173,21 @@ def _header_settles_flag(mapping: Mapping, is_worded: bool) -> bool:
     terms = life_terms(header)
     if terms & {"survived", "failed"} or ("censor" in terms and is_worded):
         return True
-    is_status_of_repair_log = words_of(header) == "status" and mapping.layout is not Layout.LIVES
+    is_status_of_repair_log = normalize_words(header) == "status" and mapping.layout is not Layout.LIVES
     return is_status_of_repair_log or _has_r_headers(mapping)
 
 
 def _has_surpyval_headers(mapping: Mapping) -> bool:
-    return _words_in_header(mapping, "age") in ("x", "xr") and words_of(mapping.captions("type")[0]) == "c"
+    return _words_in_header(mapping, "age") in ("x", "xr") and normalize_words(mapping.captions("type")[0]) == "c"
 
 
 def _has_r_headers(mapping: Mapping) -> bool:
-    return _words_in_header(mapping, "age") in _R_TIME_HEADERS and words_of(mapping.captions("type")[0]) == "status"
+    return (
+        _words_in_header(mapping, "age") in _R_TIME_HEADERS and normalize_words(mapping.captions("type")[0]) == "status"
+    )
 
 
 def _words_in_header(mapping: Mapping, role: str) -> str:
     """Return the words in the header of a role, or "" unless the role has exactly one column."""
     headers = mapping.captions(role)
-    return words_of(headers[0]) if len(headers) == 1 else ""
+    return normalize_words(headers[0]) if len(headers) == 1 else ""

@@ -11,7 +11,7 @@ from engine.importing.life_tables.rows import has_unreadable_time, with_unreadab
 from engine.log.clock import from_days
 from engine.log.dataset import EventKind
 from engine.log.records import Records
-from engine.report import phrases
+from engine.text import phrases
 
 
 def lives_between_dates(reader: ColumnReader, rows: Records) -> Records:

@@ -10,8 +10,8 @@ from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.mapping import COUNTS_BESIDE, Timing
-from engine.report import phrases
-from engine.text.names import distinct
+from engine.text import phrases
+from engine.text.unifying import factorize_values
 
 _MIN_ROWS_PER_BATCH = 2  # on average; a column with more values than that names rows, and not batches
 
@@ -31,8 +31,8 @@ def rows_by_batch(reader: ColumnReader, ages: Floats) -> list[Ints]:
     if len(set(age_codes)) == len(rows):
         return [rows]
     numeric_headers = {header for role in ("age", "count", *COUNTS_BESIDE) for header in reader.captions(role)}
-    other_headers = [header for header in reader.table.captions if header not in numeric_headers]
-    label_columns = [distinct(reader.text(header)[rows])[0] for header in other_headers]
+    other_headers = [header for header in reader.table.headers if header not in numeric_headers]
+    label_columns = [factorize_values(reader.text(header)[rows])[0] for header in other_headers]
     for labels in sorted(label_columns, key=np.max):  # the column with the fewest labels first
         has_each_age_once_per_label = len(set(labels * len(rows) + age_codes)) == len(rows)
         if has_each_age_once_per_label and len(rows) >= _MIN_ROWS_PER_BATCH * len(set(labels)):
@@ -107,7 +107,7 @@ def _at_risk_in_batch(reader: ColumnReader, batch: Ints, failed: Floats, inspect
     """Return the units at risk in each row of a batch that is inspected again and again."""
     is_impossible = _exceeds_units_left(failed, inspected)
     if is_impossible.any():
-        row_number = reader.table.rows[batch[is_impossible][0]]
+        row_number = reader.table.row_numbers[batch[is_impossible][0]]
         raise InputError(
             f"Row {row_number} has more units than the earlier inspections left working, so "
             "these are not the same units each time. If each was inspected once, say under Units failed that they "

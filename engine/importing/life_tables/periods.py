@@ -11,8 +11,8 @@ from engine.arrays import Floats
 from engine.importing.cells.dates import DATE_ORDERS, read_date
 from engine.importing.cells.values import CellError, as_text, unit_named_in
 from engine.log.clock import NO_UNIT, months_of
-from engine.text.names import plain_letters
-from engine.text.words import month_numbers
+from engine.text.normalizing import plain_letters
+from engine.text.word_lists import month_numbers
 
 MONTHS_PER_YEAR = 12
 _DAYS_PER_WEEK = 7

@@ -5,35 +5,42 @@ A unit that was taken out unfailed has the meaning "preventive". It is a survivo
 
 from functools import lru_cache
 
-from engine.importing.conversion.work_words import Verdict, is_yes_or_no, work_topic
-from engine.importing.life_tables.codes import are_codes, code_of, life_terms, status_word
+from engine.importing.conversion.work_words import WorkTypeMeaning, is_yes_or_no, work_topic
+from engine.importing.life_tables.codes import are_codes, code_of, life_terms, status_meaning
 from engine.importing.mapping import Mapping
-from engine.text.words import topics, words_of
+from engine.text.normalizing import normalize_words
+from engine.text.word_lists import find_topics
 
 
 @lru_cache(maxsize=4096)
-def classify_removal(reason: str) -> Verdict:
+def classify_removal(reason: str) -> WorkTypeMeaning:
     """Return what a reason for removal means, and whether that is certain.
 
     The words for work types say little here. As reasons, 'Lubrication' and 'Dry running' are faults.
     """
-    removal_topics = topics("removals", reason)
+    removal_topics = find_topics("removals", reason)
     topic = work_topic(reason)
-    names_damage = "failed" in removal_topics or bool(topics("work", reason) & {"corrective", "fault", "unplanned"})
+    names_damage = "failed" in removal_topics or bool(
+        find_topics("work", reason) & {"corrective", "fault", "unplanned"}
+    )
     names_planned_work = "planned" in removal_topics or (topic == "preventive" and is_word(reason))
     if "unfailed" in removal_topics:
-        return Verdict("preventive")
-    if meaning := status_word(reason):
-        return Verdict("failure", is_sure=False) if words_of(reason) == "lubrication" else Verdict(meaning)
+        return WorkTypeMeaning("preventive")
+    if meaning := status_meaning(reason):
+        return (
+            WorkTypeMeaning("failure", is_sure=False)
+            if normalize_words(reason) == "lubrication"
+            else WorkTypeMeaning(meaning)
+        )
     if "unrelated" in removal_topics:
-        return Verdict("preventive", is_sure=not names_damage)
+        return WorkTypeMeaning("preventive", is_sure=not names_damage)
     if names_planned_work and topic != "unplanned":
-        return Verdict("failure", is_sure=False) if names_damage else Verdict("preventive")
+        return WorkTypeMeaning("failure", is_sure=False) if names_damage else WorkTypeMeaning("preventive")
     if topic == "maintenance":
-        return Verdict("preventive", is_sure=False)
+        return WorkTypeMeaning("preventive", is_sure=False)
     if "running" in removal_topics and not names_damage:
-        return Verdict("running")
-    return Verdict("failure", is_sure=names_damage or topic == "unplanned")
+        return WorkTypeMeaning("running")
+    return WorkTypeMeaning("failure", is_sure=names_damage or topic == "unplanned")
 
 
 def is_word(value: str) -> bool:
@@ -49,7 +56,7 @@ def says_in_service(text: str) -> bool:
 def is_planned_flag(header: str, values: list[str]) -> bool:
     """Return whether a column of yes and no says that a removal was planned."""
     is_about_failure = bool(life_terms(header) & {"failed", "survived", "censor"})
-    return is_yes_or_no(values) and not is_about_failure and classify_removal(header) == Verdict("preventive")
+    return is_yes_or_no(values) and not is_about_failure and classify_removal(header) == WorkTypeMeaning("preventive")
 
 
 def are_removal_reasons(values: list[str], mapping: Mapping) -> bool:
@@ -57,7 +64,7 @@ def are_removal_reasons(values: list[str], mapping: Mapping) -> bool:
     headers = mapping.captions("type")[:1]
     if are_codes(values):
         return bool(headers) and is_planned_flag(headers[0], values)
-    reasons = [value for value in values if is_word(value) and not status_word(value)]
+    reasons = [value for value in values if is_word(value) and not status_meaning(value)]
     if not reasons:
         return False
     if headers and (headers == mapping.captions("mode") or "reason" in life_terms(headers[0])):
@@ -65,7 +72,7 @@ def are_removal_reasons(values: list[str], mapping: Mapping) -> bool:
     return any(classify_removal(reason).is_sure for reason in reasons)
 
 
-def by_removal(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
+def classify_by_removal(values: list[str], mapping: Mapping) -> dict[str, WorkTypeMeaning]:
     """Return what status values say beyond failed or not: which units are out of service, and what a blank means."""
     are_reasons = are_removal_reasons(values, mapping)
     if are_reasons and are_codes(values):
@@ -73,15 +80,17 @@ def by_removal(values: list[str], mapping: Mapping) -> dict[str, Verdict]:
     if are_reasons:
         verdicts = {value: classify_removal(value) for value in values if is_word(value)}
     else:
-        verdicts = {value: Verdict("preventive") for value in values if "unfailed" in topics("removals", value)}
+        verdicts = {
+            value: WorkTypeMeaning("preventive") for value in values if "unfailed" in find_topics("removals", value)
+        }
     names_survivors = any(verdict.meaning == "running" for verdict in verdicts.values())
     if "" in values and (mapping.captions("end") or (are_reasons and not names_survivors)):
-        verdicts[""] = Verdict("running")  # if the row has a date of removal, that date overrules this later
+        verdicts[""] = WorkTypeMeaning("running")  # if the row has a date of removal, that date overrules this later
     return verdicts
 
 
-def _classify_planned_flags(values: list[str]) -> dict[str, Verdict]:
+def _classify_planned_flags(values: list[str]) -> dict[str, WorkTypeMeaning]:
     """Return the meanings under a header such as Planned. Where only the planned rows are ticked, a blank failed."""
     meaning_of_blank = "running" if 0 in map(code_of, values) else "failure"
     meaning_of_code = {None: meaning_of_blank, 0: "failure"}
-    return {value: Verdict(meaning_of_code.get(code_of(value), "preventive")) for value in values}
+    return {value: WorkTypeMeaning(meaning_of_code.get(code_of(value), "preventive")) for value in values}

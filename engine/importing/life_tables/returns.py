@@ -15,7 +15,7 @@ from engine.importing.life_tables.rows import read_count_or_blank, refuse_rows
 from engine.log.clock import NO_UNIT
 from engine.log.dataset import Dataset, EventKind, event_schema, field_column
 from engine.log.records import Records
-from engine.report import phrases
+from engine.text import phrases
 
 
 def returns_as_lives(reader: ColumnReader) -> Dataset:
@@ -51,7 +51,7 @@ def returns_as_lives(reader: ColumnReader) -> Dataset:
     refuse_rows(lots, returned.sum(axis=1) > shipped, "More units are returned than were shipped")
 
     lives, notes = _lives_of_lots(lots, shipped, returned, ages)
-    if total_rows := phrases.listing(map(str, table.rows[left_out == TOTALS].tolist())):
+    if total_rows := phrases.listing(map(str, table.row_numbers[left_out == TOTALS].tolist())):
         notes.append(f"Left out the totals in row {total_rows}.")
     return Dataset(
         lives,
@@ -67,8 +67,8 @@ def _lot_records(reader: ColumnReader) -> Records:
     """Return a record for each row of the chart, with only its place and its fields filled in."""
     table = reader.table
     names = reader.mapping.fields
-    fields = {field_column(name): reader.text(header) for name in names if (header := table.spelled(name))}
-    return Records.of(event_schema(names), len(table), row=table.rows, sheet=table.sheets, **fields)
+    fields = {field_column(name): reader.text(header) for name in names if (header := table.spelling_of(name))}
+    return Records.of(event_schema(names), len(table), row=table.row_numbers, sheet=table.sheets, **fields)
 
 
 def _read_counts(reader: ColumnReader, left_out: Texts) -> tuple[Floats, Floats]:
@@ -78,7 +78,7 @@ def _read_counts(reader: ColumnReader, left_out: Texts) -> tuple[Floats, Floats]
     for row, unreadable_cells in reader.faults.items():
         if left_out[row] == "":
             _, reason = unreadable_cells["count"]
-            raise InputError(f"Row {reader.table.rows[row]}: {reason}.")
+            raise InputError(f"Row {reader.table.row_numbers[row]}: {reason}.")
     return shipped, np.column_stack(returned)
 
 

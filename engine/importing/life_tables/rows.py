@@ -10,13 +10,13 @@ from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import read_count
+from engine.importing.life_tables.censoring_marks import is_open_end, read_ages, read_bounds
 from engine.importing.life_tables.codes import life_terms
 from engine.importing.life_tables.inspections import rows_by_batch, second_count_role, survivors_by_row
-from engine.importing.life_tables.marks import is_open_end, read_ages, read_bounds
 from engine.importing.mapping import Timing
 from engine.log.dataset import EventKind
 from engine.log.records import FAULTS, Records, filled
-from engine.report import phrases
+from engine.text import phrases
 
 _FAILURE = EventKind.FAILURE.value
 _RUNNING = EventKind.RUNNING.value
@@ -31,7 +31,7 @@ _CALENDAR_YEARS = (1900, 2200)
 _MAX_LISTED_ROWS = 5
 
 
-def bounds_of_lives(reader: ColumnReader) -> tuple[Floats, Floats]:
+def read_life_bounds(reader: ColumnReader) -> tuple[Floats, Floats]:
     """Return the lower and the upper age of each row, as the cells give them before the status is known.
 
     They are equal for a plain age, and an open end is NaN.
@@ -45,7 +45,7 @@ def bounds_of_lives(reader: ColumnReader) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def as_lives(reader: ColumnReader, rows: Records) -> Records:
+def rows_as_lives(reader: ColumnReader, rows: Records) -> Records:
     """Return the rows as lives.
 
     The rows come with their lower age in last_good and their upper age in time. Their kind may still be "before" or
@@ -240,8 +240,10 @@ def _refuse_calendar_years(reader: ColumnReader, rows: Records) -> None:
 
 
 def _note_right_truncation(reader: ColumnReader) -> None:
-    for header in reader.table.captions:
-        if "right_truncation" in life_terms(header) and not all(map(is_open_end, reader.table.distinct(header)[1])):
+    for header in reader.table.headers:
+        if "right_truncation" in life_terms(header) and not all(
+            map(is_open_end, reader.table.distinct_cells(header)[1])
+        ):
             reader.notes.append(
                 f"'{header}' is not used: units that were seen only if they failed early are not allowed for."
             )

@@ -15,7 +15,7 @@ def stray_rows(table: SourceTable) -> Bools:
     is_stray = np.zeros(len(table), dtype=bool)
     rows = range(len(table))
     for row in {*rows[:_EDGE_ROWS], *rows[-_EDGE_ROWS:]}:
-        cells = [table.columns[header][row] for header in table.captions]
+        cells = [table.columns[header][row] for header in table.headers]
         has_digit = any(character.isdigit() for cell in cells for character in as_text(cell))
         is_stray[row] = is_totals_row(cells) or not has_digit
     if is_stray.all():

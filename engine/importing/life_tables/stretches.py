@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.log.dataset import ASSET_SCHEMA, EventKind
 from engine.log.records import Records
-from engine.text.names import unify
+from engine.text.unifying import unify_spellings
 
 _NOT_A_CODE = -2  # differs from the code of every asset, and from the -1 of a blank
 
@@ -27,7 +27,7 @@ def windows_of_stretches(reader: ColumnReader, rows: Records, assets: Records) -
         )
     start = reader.times(reader.captions("since")[0], "start")
     stop = rows["time"]
-    asset_codes, asset_names = unify(rows["asset"])
+    asset_codes, asset_names = unify_spellings(rows["asset"])
     # A row that is left out for its work type was still a time of observation.
     is_observed = rows.is_blank("left_out") | np.char.startswith(rows["left_out"].astype(str), "work type")
     if asset_names:
@@ -60,13 +60,13 @@ def _records_of(names: np.ndarray, assets: Records) -> Records:
     return with_blank_last.take(np.array([position_of.get(name, -1) for name in names], int))
 
 
-def ended_by_last_rows(rows: Records) -> Records:
+def with_last_rows_as_ends(rows: Records) -> Records:
     """Return the rows, with each asset's latest row as its end of observation.
 
     Of two rows at the same age, the end is the one with a cost or a count of 0.
     """
     used = np.flatnonzero(rows.is_blank("left_out") & ~rows.is_blank("time"))
-    asset_codes = unify(rows["asset"][used])[0]
+    asset_codes = unify_spellings(rows["asset"][used])[0]
     is_zero = (rows["cost"][used] == 0) | (rows["count"][used] == 0)
     order = np.lexsort((is_zero, rows["time"][used], asset_codes))
     return rows.changed(used[order][is_last_of_asset(asset_codes[order])], kind=EventKind.RUNNING.value)

@@ -8,7 +8,7 @@ from engine.arrays import Bools, Ints
 from engine.importing.cells.typed import Conventions, cell_text, column_labels
 from engine.importing.updating.edits import cells_differ, follow
 from engine.log.dataset import Dataset
-from engine.report import phrases
+from engine.text import phrases
 
 CHANGE_TITLES = {"added": "Added", "changed": "Changed", "gone": "No longer there", "edits_kept": "Your edit stands"}
 _MAX_LISTED_ROWS = 500

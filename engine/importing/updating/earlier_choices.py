@@ -14,10 +14,10 @@ from engine.importing.guessing.survey import Survey
 from engine.importing.life_tables.guessing.returns import return_month_headers
 from engine.importing.mapping import ROLE_LABELS, Layout, Mapping
 from engine.importing.source import Source
-from engine.importing.table import SourceTable, make_table, rewordings
+from engine.importing.table import SourceTable, make_table, reworded_headers
 from engine.progress import SILENT, Progress
-from engine.report import phrases
-from engine.text.names import fold
+from engine.text import phrases
+from engine.text.normalizing import fold_name
 
 _HEAD_ROWS = 200  # enough to find the headers
 _MAX_COMPARED_VALUES = 5000
@@ -27,15 +27,15 @@ def sheets_to_read(
     source: Source, earlier_table: SourceTable, grids: Sequence[Grid], progress: Progress
 ) -> tuple[Grid, ...]:
     """Return the sheets of a newer export that were read before, and any new ones like them, such as next month's."""
-    names_read = {fold(grid.name) for grid in source.grids}
-    names_passed_over = set(map(fold, source.passed_over))
+    names_read = {fold_name(grid.name) for grid in source.grids}
+    names_passed_over = set(map(fold_name, source.passed_over))
     similar = [grid for grid in grids if _has_main_column(grid, source, earlier_table)]
-    read_before = [grid for grid in similar if fold(grid.name) in names_read]
-    passed_over = [grid for grid in similar if fold(grid.name) in names_passed_over]
+    read_before = [grid for grid in similar if fold_name(grid.name) in names_read]
+    passed_over = [grid for grid in similar if fold_name(grid.name) in names_passed_over]
     if read_before and len(read_before) <= len(passed_over):
         # The sheets were picked from several similar ones. A new one is read only if its name continues theirs.
         stems = set(map(_without_number, names_read)) - set(map(_without_number, names_passed_over))
-        return tuple(grid for grid in similar if grid in read_before or _without_number(fold(grid.name)) in stems)
+        return tuple(grid for grid in similar if grid in read_before or _without_number(fold_name(grid.name)) in stems)
     candidates = [grid for grid in similar if grid in read_before or grid not in passed_over]
     chosen = choose_sheets(candidates or similar or grids, progress).chosen
     if read_before and set(read_before).isdisjoint(chosen):
@@ -45,7 +45,7 @@ def sheets_to_read(
 
 def adapted_mapping(mapping: Mapping, earlier_table: SourceTable, survey: Survey) -> Mapping:
     """Return the mapping with its headers spelled as in the surveyed table. Refuse a table that lacks one of them."""
-    table = survey.whole
+    table = survey.whole_table
     if mapping.layout is Layout.RETURNS and (months := return_month_headers(survey)):
         mapping = replace(mapping, columns=mapping.columns | {"returns": months})  # each month adds a column
     needed = (*mapping.excluded, *(header for headers in mapping.columns.values() for header in headers))
@@ -80,7 +80,7 @@ def with_new_columns_and_exclusions(mapping: Mapping, earlier_table: SourceTable
     excluded = dict(mapping.excluded)
     for header, values in guessed.excluded.items():
         earlier_values = _values_in(earlier_table, header)
-        if new_values := [value for value in values if fold(value) not in earlier_values]:
+        if new_values := [value for value in values if fold_name(value) not in earlier_values]:
             excluded[header] = tuple(dict.fromkeys((*excluded.get(header, ()), *new_values)))
     return replace(mapping, columns=columns, excluded=excluded)
 
@@ -102,17 +102,17 @@ def _without_number(sheet_name: str) -> str:
 
 def _header_in(table: SourceTable, earlier_table: SourceTable, header: str) -> str:
     """Return the header that a column of the earlier table has in this one, or "". It may have been reworded."""
-    reworded = {old: new for new, old in rewordings(table.captions, earlier_table.captions).items()}
-    return table.spelled(header) or reworded.get(earlier_table.spelled(header), "")
+    reworded = {old: new for new, old in reworded_headers(table.headers, earlier_table.headers).items()}
+    return table.spelling_of(header) or reworded.get(earlier_table.spelling_of(header), "")
 
 
 def _values_in(table: SourceTable, header: str) -> set[str]:
     """Return the distinct values of a column, folded. A column that the table lacks counts as blank."""
-    spelling = table.spelled(header)
+    spelling = table.spelling_of(header)
     if not spelling:
         return {""}
-    _, cells = table.distinct(spelling)
-    return {fold(read_text(cell)) for cell in cells[:_MAX_COMPARED_VALUES]}
+    _, cells = table.distinct_cells(spelling)
+    return {fold_name(read_text(cell)) for cell in cells[:_MAX_COMPARED_VALUES]}
 
 
 def _with_earlier_formats(mapping: Mapping, table: SourceTable, earlier: ColumnReader) -> Mapping:

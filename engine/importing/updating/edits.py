@@ -18,14 +18,15 @@ from engine.log.dataset import Dataset
 from engine.log.quality.stoppages import merge_reason
 from engine.log.records import FAULTS, Records
 from engine.progress import Progress
-from engine.report import phrases
-from engine.text.names import are_among, fold
+from engine.text import phrases
+from engine.text.normalizing import fold_name
+from engine.text.unifying import are_among
 
 _BOOKKEEPING_COLUMNS = ("row", "sheet", "lacks_end", FAULTS)  # the user does not edit these
 _EDITABLE_SETTINGS = ("unit", "lives", "age_from_service", "downtime_off_clock", "line_fields", "one_line")
 
 
-def reread(current: Dataset, source: Source, newer: Imported, progress: Progress) -> Imported:
+def reread_with_edits(current: Dataset, source: Source, newer: Imported, progress: Progress) -> Imported:
     """Return `newer` with the user's edits. It is another reading of the same sheets, or of some of them."""
     base = _without_edits(source, progress.part(0, 0.8))
     successor = same_source_rows(base.events, source, newer.dataset.events, newer.source)
@@ -195,5 +196,5 @@ def _rows_by_asset(assets: Records) -> dict[str, list[str]]:
     """Return each asset's rows as texts. Texts can be compared although the rows hold NaN."""
     rows: dict[str, list[str]] = defaultdict(list)
     for name, *values in zip(*(column.tolist() for column in assets.columns.values()), strict=True):
-        rows[fold(name)].append(repr(values))
+        rows[fold_name(name)].append(repr(values))
     return rows

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.log.dataset import Dataset, field_column
-from engine.text.names import distinct, unify
+from engine.text.unifying import factorize_values, unify_spellings
 
 _CORE = ("asset", "time", "mode", "description")
 _AMOUNTS = ("downtime", "cost")
@@ -44,9 +44,9 @@ class _Matcher:
         self.earlier_count = len(earlier.events)
         self.successor = np.full(self.earlier_count, -1)
         self.events = earlier.events.joined(newer.events.conformed(earlier.events.schema))
-        spelling_codes, spellings = unify(self.events["order"])
+        spelling_codes, spellings = unify_spellings(self.events["order"])
         unpadded = np.array([*(_ORDER_PADDING.sub("", spelling) for spelling in spellings), ""], dtype=object)
-        self.orders = unify(unpadded)[0][spelling_codes]  # a code for each row's order number, or -1 for none
+        self.orders = unify_spellings(unpadded)[0][spelling_codes]  # a code for each row's order number, or -1 for none
         self._codes: dict[str, Ints] = {"order": self.orders + 1}
 
     @property
@@ -68,7 +68,9 @@ class _Matcher:
         """Return a code from 0 up for each row's value. The column "day" is the time without its time of day."""
         if column not in self._codes:
             values = np.floor(self.events["time"]) if column == "day" else self.events[column]
-            self._codes[column] = unify(values)[0] + 1 if values.dtype == object else distinct(np.round(values, 6))[0]
+            self._codes[column] = (
+                unify_spellings(values)[0] + 1 if values.dtype == object else factorize_values(np.round(values, 6))[0]
+            )
         return self._codes[column]
 
     def pair(self, *columns: str, where: Bools | None = None, where_earlier: Bools | None = None) -> Ints:
@@ -83,7 +85,7 @@ class _Matcher:
             return rows[:0]
         keys = np.zeros(len(rows), dtype=np.int64)
         for codes in map(self.codes, columns):
-            keys = distinct(keys * (codes.max() + 1) + codes[rows])[0]
+            keys = factorize_values(keys * (codes.max() + 1) + codes[rows])[0]
         earlier_keys = _numbered_repeats(keys[~is_newer], len(rows))
         newer_keys = _numbered_repeats(keys[is_newer], len(rows))
         _, in_earlier, in_newer = np.intersect1d(earlier_keys, newer_keys, assume_unique=True, return_indices=True)
@@ -150,7 +152,7 @@ def _match_events(matcher: _Matcher, earlier: Dataset, newer: Dataset) -> RowMat
     _pair_firmly(matcher, earlier.dated)
     _pair_loosely(matcher, earlier.dated)
     _pair_renamed_assets(matcher)
-    out_of_range = _out_of_range(earlier, matcher.is_paired, unify(events["asset"])[0])
+    out_of_range = _out_of_range(earlier, matcher.is_paired, unify_spellings(events["asset"])[0])
     has_only_failures_now = newer.is_failure.all() and (~earlier.is_failure).sum() >= _MIN_OTHER_WORK_ROWS
     if has_only_failures_now:
         out_of_range |= ~earlier.is_failure & ~matcher.is_paired
@@ -221,7 +223,7 @@ def _out_of_range(earlier: Dataset, is_paired: Bools, assets: Ints) -> Bools:
     """Return which unpaired earlier rows the newer export does not cover. `assets` has the codes of both exports."""
     earlier_assets, newer_assets = np.split(assets, [len(is_paired)])
     out_of_range = np.zeros(len(is_paired), dtype=bool)
-    sheets = distinct(earlier.events["sheet"])[0]
+    sheets = factorize_values(earlier.events["sheet"])[0]
     for sheet in range(sheets.max(initial=-1) + 1):
         rows = np.flatnonzero(sheets == sheet)
         is_missing = ~is_paired[rows]

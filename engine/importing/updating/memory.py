@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import Mapping, load_mapping, save_mapping
 from engine.importing.table import SourceTable, make_table
-from engine.text.names import fold
+from engine.text.normalizing import fold_name
 
 _HEAD_ROWS = 500  # enough to find the headers
 
@@ -25,7 +25,7 @@ class MappingMemory:
         """Return the mapping that was last used for sheets with these headers, or None."""
         with suppress(InputError):
             mapping = load_mapping(self._path_for(grids, header_row))
-            return mapping if mapping.fits(table.spelled) else None
+            return mapping if mapping.fits(table.spelling_of) else None
         return None
 
     def remember(self, grids: Sequence[Grid], header_row: int | None, mapping: Mapping) -> None:
@@ -37,5 +37,5 @@ class MappingMemory:
     def _path_for(self, grids: Sequence[Grid], header_row: int | None) -> Path:
         """Return the file for these headers. Its name does not depend on their order, case or accents."""
         head = make_table([replace(grid, cells=grid.cells[:_HEAD_ROWS]) for grid in grids], header_row)
-        signature = "\n".join(sorted(map(fold, head.columns)))
+        signature = "\n".join(sorted(map(fold_name, head.columns)))
         return self.folder / f"{hashlib.sha256(signature.encode()).hexdigest()[:20]}.json"

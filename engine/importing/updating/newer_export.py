@@ -13,7 +13,7 @@ from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.conversion.converting import convert
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.guess import weigh_mapping
+from engine.importing.guessing.guess import evidence_for_mapping
 from engine.importing.guessing.sheets import SheetChoice
 from engine.importing.guessing.survey import Survey
 from engine.importing.importer import read_as_guessed
@@ -26,7 +26,7 @@ from engine.importing.updating.edits import edited_rows, follow, same_source_row
 from engine.importing.updating.matching import match_rows
 from engine.log.dataset import Dataset
 from engine.progress import SILENT, Progress
-from engine.text.names import are_among
+from engine.text.unifying import are_among
 
 _GONE_REASON = "no longer in the export"
 _DAYS_OF_TOLERANCE = 1  # an export that ends within a day of the project is not taken for an older one
@@ -126,7 +126,7 @@ def _read(source: Source, survey: Survey, grids: Sequence[Grid], progress: Progr
     """Return the source's sheets, read with its mapping. `grids` are all the sheets of the newer export."""
     spare_names = {grid.name for grid in source.spare}
     choice = SheetChoice((), logs=tuple(grid for grid in grids if grid.name in spare_names))
-    return read_as_guessed(weigh_mapping(survey, source.mapping), source, choice, grids, progress)
+    return read_as_guessed(evidence_for_mapping(survey, source.mapping), source, choice, grids, progress)
 
 
 def _sheets_with_kept_rows(
@@ -149,11 +149,11 @@ def _sheets_with_kept_rows(
             continue
         # Rows that only open or close a window are no events. They stay if the newer export lacks their asset.
         window_rows = np.setdiff1d(
-            table.rows[is_row_of_sheet & is_of_absent_asset], base.events["row"][is_event_of_sheet]
+            table.row_numbers[is_row_of_sheet & is_of_absent_asset], base.events["row"][is_event_of_sheet]
         )
         kept_rows = np.append(kept_events, window_rows)
         cells = grid.cells.copy()
-        cells[np.setdiff1d(table.rows[is_row_of_sheet], kept_rows) - 1] = ""
+        cells[np.setdiff1d(table.row_numbers[is_row_of_sheet], kept_rows) - 1] = ""
         grids.append(replace(grid, cells=cells[: kept_rows.max()]))
     return tuple(grids)
 

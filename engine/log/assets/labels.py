@@ -7,7 +7,8 @@ import numpy as np
 from engine.arrays import Ints
 from engine.log.dataset import NO_ASSET, Dataset, field_column
 from engine.log.selecting import is_property
-from engine.text.names import fold, unify
+from engine.text.normalizing import fold_name
+from engine.text.unifying import unify_spellings
 
 _WORD = re.compile(r"[^\W\d_]{4}|[^\W\x00-\u052f]{2}")
 _SAMPLE, _LONGEST_NAME, _FEWEST_REPEATS = 20_000, 60, 10
@@ -23,7 +24,7 @@ def asset_labels(dataset: Dataset) -> dict[str, str]:
     scores = {own: _variety(dataset, own, sample) for own in (*map(field_column, dataset.fields), "description")}
     if scores[best := max(scores, key=scores.__getitem__)] <= 0.35:
         return {}
-    codes, names = unify(dataset.events[best][rows])
+    codes, names = unify_spellings(dataset.events[best][rows])
     pairs, counts = np.unique((of_events[rows] * len(names) + codes)[codes >= 0], return_counts=True)
     usual = dict(divmod(pair, len(names)) for pair in pairs[np.argsort(counts, kind="stable")].tolist())
     return {assets[asset]: _label(assets[asset], names[name]) for asset, name in usual.items()}
@@ -31,7 +32,7 @@ def asset_labels(dataset: Dataset) -> dict[str, str]:
 
 def _variety(dataset: Dataset, column: str, rows: Ints) -> float:
     """Its values for each asset, or 0 if it is no name."""
-    asset, (codes, names) = dataset.named_assets[0][rows], unify(dataset.events[column][rows])
+    asset, (codes, names) = dataset.named_assets[0][rows], unify_spellings(dataset.events[column][rows])
     asset, codes = asset[codes >= 0], codes[codes >= 0]
     if (
         len(codes) < 0.3 * len(rows)
@@ -49,6 +50,6 @@ def _share_in_words(names: tuple[str, ...]) -> float:
 
 
 def _label(code: str, name: str) -> str:
-    if len(name) > _LONGEST_NAME or fold(name) == fold(code):
+    if len(name) > _LONGEST_NAME or fold_name(name) == fold_name(code):
         return code
     return name if name.startswith(f"{code} ") else f"{code} ({name})"

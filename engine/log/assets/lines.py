@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Bools, Ints
 from engine.log.dataset import Dataset, field_column
-from engine.text.names import unify
+from engine.text.unifying import unify_spellings
 
 ONLY_LINE = "The line"
 
@@ -34,7 +34,7 @@ def line_numbers(dataset: Dataset) -> tuple[Ints, tuple[str, ...]]:
     cells = columns[0]
     for column in columns[1:]:
         cells = np.where((cells != "") & (column != ""), cells + " / " + column, cells + column)
-    line, names = unify(cells)
+    line, names = unify_spellings(cells)
     asset, _, asset_names = dataset.named_assets
     is_known = (line >= 0) & (asset >= 0) & dataset.has_named_asset
     pairs, counts = np.unique(asset[is_known] * len(names) + line[is_known], return_counts=True)

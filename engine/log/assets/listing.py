@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.log.dataset import ASSET_SCHEMA, NO_ASSET, Dataset
 from engine.log.records import Records
-from engine.text.names import fold
+from engine.text.normalizing import fold_name
 
 
 def listed_assets(dataset: Dataset, names: tuple[str, ...]) -> Records:
@@ -19,14 +19,14 @@ def listed_assets(dataset: Dataset, names: tuple[str, ...]) -> Records:
 
 @lru_cache(maxsize=1)
 def _listed(assets: Records, names: tuple[str, ...]) -> Records:
-    stated = [fold(name) for name in assets["asset"]]
+    stated = [fold_name(name) for name in assets["asset"]]
     known = set(stated)
     if len(names) == 1 and "" in known and len(known) == 1:
         return assets  # the one system has no name
-    implied = [(place, name) for place, name in enumerate(names) if fold(name) not in known and name != NO_ASSET]
+    implied = [(place, name) for place, name in enumerate(names) if fold_name(name) not in known and name != NO_ASSET]
     if not implied:
         return assets
-    place_of = {fold(name): place for place, name in enumerate(names)}
+    place_of = {fold_name(name): place for place, name in enumerate(names)}
     places = np.maximum.accumulate([place_of.get(key, len(names) if key else -1) for key in stated] or [0])
     rows = assets.joined(Records.of(ASSET_SCHEMA, len(implied), asset=[name for _, name in implied], implied=1))
     return rows.take(np.argsort([*places[: len(stated)], *(place for place, _ in implied)], kind="stable"))

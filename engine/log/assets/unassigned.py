@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.log.dataset import NO_ASSET
 from engine.log.event_log import EventLog
-from engine.report import phrases
+from engine.text import phrases
 
 _TRIES = 30
 
@@ -40,7 +40,7 @@ def _pooled(log: EventLog) -> EventLog:
     asset, waiting = events.asset.copy(), np.flatnonzero(~log.is_named[events.asset])
     histories = log.histories()
     # In the order of their data, so that names do not matter.
-    lenders = np.lexsort((histories.per_system(histories.time), histories.counts))
+    lenders = np.lexsort((histories.sum_per_system(histories.time), histories.failures_per_system))
     lenders, rng = lenders[log.is_named[lenders]], np.random.default_rng(0)
     for _ in range(_TRIES):
         drawn, age = rng.choice(lenders, len(waiting)), events.age[waiting]

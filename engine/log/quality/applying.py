@@ -9,7 +9,7 @@ from engine.log.dataset import field_column
 from engine.log.event_log import Dates, EventLog, Events
 from engine.log.quality.flaws import UNCOVERED, Kind
 from engine.models.recurrence.histories import Windows
-from engine.text.names import are_among
+from engine.text.unifying import are_among
 
 
 def covered(log: EventLog, *, keep_what_recurs: bool = False) -> EventLog:

@@ -8,7 +8,7 @@ from engine.arrays import Floats
 from engine.log.clock import day_name, span_name
 from engine.log.quality.flaws import Flaw, Kind, Span, weekday
 from engine.models.plant import lulls
-from engine.report import phrases
+from engine.text import phrases
 
 FEWEST_ROWS = 20
 LONGEST_SHUTDOWN = 31  # days; a gap up to this long is expected again a year later

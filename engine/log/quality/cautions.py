@@ -9,7 +9,7 @@ from engine.log.assets.observation import Observation
 from engine.log.clock import to_days
 from engine.log.dataset import NO_ASSET, Dataset, EventKind
 from engine.log.records import FAULTS
-from engine.report import phrases
+from engine.text import phrases
 
 
 def future_rows(dataset: Dataset) -> Ints:

@@ -14,7 +14,7 @@ from engine.log.quality.long_stops import last_days_down, share_down
 from engine.log.quality.register import Register
 from engine.log.quality.repeats import repeat_orders
 from engine.modes.rules import is_free_text
-from engine.text.names import unify
+from engine.text.unifying import unify_spellings
 
 
 def find_coverage(dataset: Dataset, observation: Observation) -> Coverage:
@@ -67,7 +67,7 @@ def _flaws_of_names(
         own = by_name.Lifetimes.of(("", *modes), mode, days)
         yield from by_name.renamings(own, days, Kind.RENAMED_MODE, np.arange(len(modes) + 1) > 0)
     if dataset.type_field in dataset.fields:
-        codes, types = unify(dataset.events[field_column(dataset.type_field)][rows])
+        codes, types = unify_spellings(dataset.events[field_column(dataset.type_field)][rows])
         if len(types) > 1 and (codes >= 0).all():
             yield from by_name.new_work_types(by_name.Lifetimes.of(types, codes, days), codes, days, dataset.type_field)
     if (named := is_named[asset]).any():

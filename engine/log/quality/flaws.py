@@ -6,7 +6,6 @@ from enum import StrEnum
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.report.plots import Shade
 
 Span = tuple[int, int]
 ALL_FLAWS = "all"
@@ -101,11 +100,6 @@ class Coverage:
         first, last = np.array(spans).T
         index = np.searchsorted(first, days, side="right") - 1
         return (index >= 0) & (days <= np.maximum.accumulate(last)[index])
-
-    @property
-    def shades(self) -> tuple[Shade, ...]:
-        flaws = self.of(*UNCOVERED, Kind.BATCH)
-        return tuple(Shade(LABELS[flaw.kind], first, last + 1) for flaw in flaws for first, last in flaw.spans)
 
     def is_day_off(self, days: Ints) -> Bools:
         return np.isin(weekday(days), [day for flaw in self.of(Kind.DAYS_OFF) for day in flaw.weekdays])

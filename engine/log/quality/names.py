@@ -10,7 +10,7 @@ from engine.log.clock import day_name
 from engine.log.quality.flaws import Flaw, Kind, Service
 from engine.models.plant.lulls import thin_start
 from engine.models.recurrence.silences import is_improbable_silence
-from engine.report import phrases
+from engine.text import phrases
 
 _FEWEST_TO_RENAME = 6
 _MOST_RENAMED, _MOST_TYPES = 3, 20

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Ints
 from engine.log.dataset import Dataset, OpenStop
 from engine.log.quality.remedies import Check, Remedy
-from engine.report import phrases
+from engine.text import phrases
 
 _MOST_NAMED = 3
 

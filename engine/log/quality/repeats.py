@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Bools, Ints
 from engine.log.quality.flaws import Flaw, Kind
-from engine.report import phrases
+from engine.text import phrases
 
 WEEK = 7
 _CONTROL_LAGS = (21, 28, 35)  # a week this far back shows what chance gives at the same rate

@@ -17,7 +17,7 @@ from engine.log.quality.flaws import Coverage
 from engine.log.quality.open_stops import open_stop_checks
 from engine.log.quality.remedies import Check, Remedy
 from engine.log.records import FAULTS
-from engine.report import phrases
+from engine.text import phrases
 
 _BY_CHANCE = 0.05  # this share of failures may well fall on one day by coincidence
 

@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.log.assets.observation import event_times
 from engine.log.dataset import Dataset, OpenStop, field_column
-from engine.text.names import distinct
+from engine.text.unifying import factorize_values
 
 
 def duplicates(dataset: Dataset) -> Ints:
@@ -19,13 +19,13 @@ def duplicates(dataset: Dataset) -> Ints:
     leader = _equal_keys(dataset, rows, [dataset.events["time"][rows]])
     rows = np.flatnonzero(np.bincount(leader, minlength=len(leader))[leader] > 1)
     names = ("time", "kind", "mode", "description", "order", "socket", "downtime", "cost", "count")
-    keys = [distinct(dataset.events[name][rows])[0] for name in (*names, *map(field_column, dataset.fields))]
+    keys = [factorize_values(dataset.events[name][rows])[0] for name in (*names, *map(field_column, dataset.fields))]
     return _equal_keys(dataset, rows, keys)
 
 
 def same_order(dataset: Dataset) -> Ints:
     rows = np.flatnonzero(dataset.usable & dataset.is_failure & ~dataset.events.is_blank("order"))
-    return _equal_keys(dataset, rows, [distinct(dataset.events["order"][rows])[0]])
+    return _equal_keys(dataset, rows, [factorize_values(dataset.events["order"][rows])[0]])
 
 
 def same_day(dataset: Dataset) -> Ints:

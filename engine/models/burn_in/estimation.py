@@ -13,10 +13,10 @@ from scipy import special
 from engine.arrays import Floats
 from engine.errors import FitError
 from engine.models.inference.intervals import critical_value
-from engine.models.inference.likelihood_region import region_surface
-from engine.models.inference.maximizing import LogLikelihood, Maximum, maximize
+from engine.models.inference.likelihood_region import likelihood_region_surface
+from engine.models.inference.maximizing import LikelihoodMaximum, LogLikelihood, maximize_by_bfgs
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.shuffling import manageable, shuffled_test
+from engine.models.recurrence.shuffling import gap_permutation_test, prepare_for_shuffling
 from engine.progress import SILENT, Progress
 
 _TRIAL_DECAYS = np.geomspace(2, 500, 7)  # values of K₂, per longest observation
@@ -28,7 +28,7 @@ _LARGEST_FLOOR_VARIANCE = 25  # of log λ₀; with more, the data cannot tell th
 class PartsFit:
     """The fit of one type of part. A parameter that was not estimated has a variance of 0."""
 
-    maximum: Maximum
+    maximum: LikelihoodMaximum
     has_floor: bool = True  # False if λ₀ is taken as 0
 
 
@@ -41,20 +41,20 @@ def early_failures_p(
     is the largest score over a range of K₂. It is compared with logs whose gaps are shuffled, so that clustered
     failures raise no false alarms.
     """
-    histories = manageable(histories)
+    histories = prepare_for_shuffling(histories)
     decays = _TRIAL_DECAYS / histories.ends.max()
     # The moments of exp(−K₂·t) for a time that is uniform over a system's observation: a row per K₂.
     exponents = np.outer(decays, histories.ends)
     means = special.exprel(-exponents)
     variances = special.exprel(-2 * exponents) - means**2
-    expected_scores = means @ histories.counts
-    standard_deviations = np.sqrt(np.maximum(variances @ histories.counts, 1e-300))
+    expected_scores = means @ histories.failures_per_system
+    standard_deviations = np.sqrt(np.maximum(variances @ histories.failures_per_system, 1e-300))
 
     def largest_score(times: Floats, counts: Floats) -> Floats:
         scores = np.array([(counts * np.exp(-decay * times)).sum(axis=1) for decay in decays])
         return ((scores.T - expected_scores) / standard_deviations).max(axis=1)
 
-    return shuffled_test(histories, largest_score, replicates, rng, progress)[1]
+    return gap_permutation_test(histories, largest_score, replicates, rng, progress)[1]
 
 
 def fit_parts(loglik: LogLikelihood, histories: Histories, sockets: float, progress: Progress = SILENT) -> PartsFit:
@@ -64,7 +64,7 @@ def fit_parts(loglik: LogLikelihood, histories: Histories, sockets: float, progr
     """
     starts = _starting_points(loglik, histories, sockets)
     with suppress(FitError):
-        maximum = maximize(_with_ordered_rates(loglik), starts, progress=progress)
+        maximum = maximize_by_bfgs(_with_ordered_rates(loglik), starts, progress=progress)
         if maximum.covariance[0, 0] < _LARGEST_FLOOR_VARIANCE:
             return PartsFit(maximum)
 
@@ -75,19 +75,19 @@ def fit_parts(loglik: LogLikelihood, histories: Histories, sockets: float, progr
     def loglik_without_floor(weak_parameters: Floats) -> float:
         return loglik(with_zero_floor(weak_parameters))
 
-    maximum = maximize(loglik_without_floor, [start[1:] for start in starts], progress=progress)
+    maximum = maximize_by_bfgs(loglik_without_floor, [start[1:] for start in starts], progress=progress)
     covariance = np.pad(maximum.covariance, (1, 0))
-    return PartsFit(Maximum(with_zero_floor(maximum.parameters), maximum.loglik, covariance), has_floor=False)
+    return PartsFit(LikelihoodMaximum(with_zero_floor(maximum.parameters), maximum.loglik, covariance), has_floor=False)
 
 
 def fit_constant_rate(loglik: LogLikelihood, histories: Histories, sockets: float) -> PartsFit:
     """Return the fit with no weak parts, in which only λ₀ is estimated."""
     log_rate = np.log(_mean_socket_rate(histories, sockets))
     parameters = np.array([log_rate, log_rate + 1, _LOG_OF_ZERO])  # any λ₁ above λ₀ will do
-    return PartsFit(Maximum(parameters, loglik(parameters), np.diag([1 / histories.total, 0, 0])))
+    return PartsFit(LikelihoodMaximum(parameters, loglik(parameters), np.diag([1 / histories.total_failures, 0, 0])))
 
 
-def likelihood_region_surface(
+def parts_likelihood_region(
     loglik: LogLikelihood, fit: PartsFit, one_failure_rate: float, confidence: float, progress: Progress = SILENT
 ) -> Floats:
     """Return rows of parameters on the surface of the likelihood region.
@@ -114,8 +114,10 @@ def likelihood_region_surface(
     covariance = maximum.covariance * np.outer(derivatives, derivatives)
     if not fit.has_floor:
         covariance[0, 0] += 4.0  # a floor of 0 has no variance, but the search needs a first step: two failures
-    centre = Maximum(np.append(floor_failures, maximum.parameters[1:]), maximum.loglik, covariance)
-    surface = region_surface(lambda point: ordered_loglik(to_parameters(point)), centre, confidence, progress)
+    centre = LikelihoodMaximum(np.append(floor_failures, maximum.parameters[1:]), maximum.loglik, covariance)
+    surface = likelihood_region_surface(
+        lambda point: ordered_loglik(to_parameters(point)), centre, confidence, progress
+    )
     return np.array([to_parameters(point) for point in surface])
 
 
@@ -124,14 +126,14 @@ def _starting_points(loglik: LogLikelihood, histories: Histories, sockets: float
     rate = _mean_socket_rate(histories, sockets)
     longest = histories.ends.max()
     log_lambda_0 = np.log(0.7 * rate)
-    logit_weak = special.logit(min(0.3 * histories.total / histories.weight.sum() / sockets, 0.3))
+    logit_weak = special.logit(min(0.3 * histories.total_failures / histories.weight.sum() / sockets, 0.3))
     starts = [np.array([log_lambda_0, np.log(decay / longest + 2 * rate), logit_weak]) for decay in _TRIAL_DECAYS]
     with np.errstate(all="ignore"):
         return sorted(starts, key=lambda start: -np.nan_to_num(loglik(start), nan=-np.inf))[:2]
 
 
 def _mean_socket_rate(histories: Histories, sockets: float) -> float:
-    return histories.total / histories.exposures.sum() / sockets
+    return histories.total_failures / histories.exposures.sum() / sockets
 
 
 def _with_ordered_rates(loglik: LogLikelihood) -> LogLikelihood:

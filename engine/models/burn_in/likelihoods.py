@@ -11,7 +11,7 @@ from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.models.burn_in.parts import PartMixture
 from engine.models.inference.maximizing import LogLikelihood
-from engine.models.inference.weighted import Weighted
+from engine.models.inference.weighted import WeightedValues
 from engine.models.recurrence.histories import Histories
 
 
@@ -27,7 +27,7 @@ def exact_loglik(histories: Histories, socket: Ints, sockets: int) -> LogLikelih
     is_first_in_socket = (np.diff(system, prepend=-1) != 0) | (np.diff(socket[order], prepend=-1) != 0)
     is_last_in_socket = np.roll(is_first_in_socket, -1)
 
-    failed_sockets = np.bincount(system[is_first_in_socket], minlength=histories.systems)
+    failed_sockets = np.bincount(system[is_first_in_socket], minlength=histories.system_count)
     unfailed_sockets = sockets * histories.weight - failed_sockets
     if (unfailed_sockets < 0).any():
         raise InputError(
@@ -36,9 +36,9 @@ def exact_loglik(histories: Histories, socket: Ints, sockets: int) -> LogLikelih
 
     lives = np.where(is_first_in_socket, time, np.diff(time, prepend=0.0))
     # A second failure of one socket at the same instant is no life.
-    complete = Weighted.of(lives[lives > 0])
+    complete = WeightedValues.of(lives[lives > 0])
     replacement_ages = histories.ends[system[is_last_in_socket]] - time[is_last_in_socket]
-    censored = Weighted.of(
+    censored = WeightedValues.of(
         np.append(replacement_ages, histories.ends), np.append(np.ones(len(replacement_ages)), unfailed_sockets)
     )
     return _lives_loglik(complete, censored)
@@ -49,14 +49,16 @@ def first_failure_loglik(histories: Histories, sockets: int) -> LogLikelihood:
 
     Each failure is taken to be the first of its socket, and the part that replaces it is taken to survive.
     """
-    unfailed_sockets = sockets * histories.weight - histories.counts
+    unfailed_sockets = sockets * histories.weight - histories.failures_per_system
     if (unfailed_sockets < 0).any():
         raise InputError(
             f"A system has more failures than its {sockets} sockets, so they cannot all be first failures."
         )
-    complete = Weighted.of(histories.time, histories.count)
+    complete = WeightedValues.of(histories.time, histories.count)
     replacement_ages = histories.ends[histories.system] - histories.time
-    censored = Weighted.of(np.append(replacement_ages, histories.ends), np.append(histories.count, unfailed_sockets))
+    censored = WeightedValues.of(
+        np.append(replacement_ages, histories.ends), np.append(histories.count, unfailed_sockets)
+    )
     return _lives_loglik(complete, censored)
 
 
@@ -65,8 +67,8 @@ def poisson_loglik(histories: Histories, sockets: float) -> LogLikelihood:
 
     It is Σ log rate(t) over the failures, less the failures that each system expects by its end.
     """
-    failures = Weighted.of(histories.time, histories.count)
-    ends = Weighted.of(histories.ends, histories.weight)
+    failures = WeightedValues.of(histories.time, histories.count)
+    ends = WeightedValues.of(histories.ends, histories.weight)
 
     def loglik(parameters: Floats) -> float:
         parts = PartMixture.from_parameters(sockets, parameters)
@@ -75,7 +77,7 @@ def poisson_loglik(histories: Histories, sockets: float) -> LogLikelihood:
     return loglik
 
 
-def _lives_loglik(complete: Weighted, censored: Weighted) -> LogLikelihood:
+def _lives_loglik(complete: WeightedValues, censored: WeightedValues) -> LogLikelihood:
     """Return the log-likelihood of complete and censored lives, under the life distribution of equation (17).
 
     Its reliability is π·exp(−λ₀·x) + (1 − π)·exp(−λ₁·x). The weak share and the rates can be tiny, so all the
@@ -100,9 +102,9 @@ def cozzolino_max_loglik(histories: Histories) -> float:
 
     It is a Poisson process with the rate K₁·K₂·exp(−K₂·t). The best K₁ has a closed form, so only K₂ is searched.
     """
-    total = histories.total
+    total = histories.total_failures
     longest = histories.ends.max()
-    ends = Weighted.of(histories.ends, histories.weight)
+    ends = WeightedValues.of(histories.ends, histories.weight)
     sum_of_times = histories.count @ histories.time
 
     def negative_profile(log_decay: float) -> float:

@@ -14,7 +14,7 @@ from engine.arrays import Floats
 from engine.errors import FitError
 from engine.models.decisions.forecaster import (
     CONSTANT,
-    MODELS,
+    FORECAST_MODELS,
     RECENT,
     TREND_MODELS,
     Forecaster,
@@ -45,7 +45,7 @@ class BackTest:
     start: float
     end: float
     actual: float  # failures in the period
-    last_period: float  # failures in an equally long period just before it
+    previous_period_failures: float  # failures in an equally long period just before it
     predicted: dict[str, float]  # by model, for those that could be fitted
 
 
@@ -93,8 +93,8 @@ def hold_out(
     return (
         known.of_systems(was_observed),
         (period.exposures / histories.weight)[was_observed],
-        period.counts[was_observed].sum(),
-        previous_period.counts[was_observed].sum(),
+        period.failures_per_system[was_observed].sum(),
+        previous_period.failures_per_system[was_observed].sum(),
     )
 
 
@@ -109,10 +109,10 @@ def _run_back_tests(histories: Histories, horizon: float, *, calendar: bool, pro
     for periods_back in range(_PERIOD_COUNT, 0, -1):
         start = periods_back * length
         known, observed_times, actual, last_period = hold_out(histories, start, length, calendar=calendar)
-        if known.total < _FEWEST_FAILURES:
+        if known.total_failures < _FEWEST_FAILURES:
             continue
         predicted = {}
-        for model in MODELS:
+        for model in FORECAST_MODELS:
             progress.update((_PERIOD_COUNT - periods_back) / _PERIOD_COUNT, "Back-testing")
             with suppress(FitError):
                 forecaster = make_forecaster(known, model, calendar=calendar)
@@ -132,16 +132,16 @@ def _best_model(tests: list[BackTest], overdispersion: float) -> str:
         deviance = 2 * (actual * np.log(np.maximum(actual, 1e-9) / predicted) - actual + predicted)
         return float(deviance @ weights) + _DEVIANCE_MARGIN * overdispersion * _COMPLEXITY[model]
 
-    always_fitted = [model for model in MODELS if all(model in test.predicted for test in tests)]
+    always_fitted = [model for model in FORECAST_MODELS if all(model in test.predicted for test in tests)]
     return min(always_fitted, key=score)
 
 
 def _recent_change_deviance(histories: Histories, *, calendar: bool) -> float:
     """Return the deviance of the recent and the earlier failures, against a constant rate for each system."""
     recent = recent_part(histories, calendar=calendar)
-    expected_recent = histories.counts @ (recent.exposures / np.maximum(histories.exposures, 1e-300))
-    observed = np.maximum([recent.total, histories.total - recent.total], 1e-9)
-    expected = np.maximum([expected_recent, histories.total - expected_recent], 1e-9)
+    expected_recent = histories.failures_per_system @ (recent.exposures / np.maximum(histories.exposures, 1e-300))
+    observed = np.maximum([recent.total_failures, histories.total_failures - recent.total_failures], 1e-9)
+    expected = np.maximum([expected_recent, histories.total_failures - expected_recent], 1e-9)
     return float(2 * observed @ np.log(observed / expected))
 
 

@@ -18,18 +18,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.models.decisions.prediction import Counts
-from engine.models.inference.intervals import bounded_exp, critical_value
+from engine.models.decisions.prediction import PredictedCounts
+from engine.models.inference.intervals import capped_exp, critical_value
 from engine.models.inference.maximizing import jacobian
-from engine.models.recurrence.bunching import measure_bunching
 from engine.models.recurrence.histories import Histories, Windows
-from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
+from engine.models.recurrence.overdispersion import measure_overdispersion
+from engine.models.recurrence.poisson import PoissonFit, RateModel, fit_poisson
 from engine.models.recurrence.silences import without_silent_ends
 
-CONSTANT = Form.CONSTANT.value
+CONSTANT = RateModel.CONSTANT.value
 RECENT = "recent"
-TREND_MODELS = (Form.POWER_LAW.value, Form.LOG_LINEAR.value)
-MODELS = (CONSTANT, RECENT, *TREND_MODELS)  # the simplest first
+TREND_MODELS = (RateModel.POWER_LAW.value, RateModel.LOG_LINEAR.value)
+FORECAST_MODELS = (CONSTANT, RECENT, *TREND_MODELS)  # the simplest first
 
 _RECENT_SHARE = 0.2  # of the log
 _FEWEST_RECENT_FAILURES = 10
@@ -45,29 +45,29 @@ class Forecaster:
 
     fit: PoissonFit
     observation_ends: Floats  # per system
-    scale: Floats  # per system: its units times its multiplier, or 0 if it has left service
+    system_factors: Floats  # per system: its units times its multiplier, or 0 if it has left service
     multiplier_shapes: Floats  # per system: the shape of its multiplier's gamma distribution
     overdispersion: float  # φ
     degrees_of_freedom: float  # of the estimate of φ
     drift: float = 0.0
-    ahead: Callable[[Floats | float], Floats] = np.asarray  # turns a time ahead into one on the clock of the fit
+    to_fit_clock: Callable[[Floats | float], Floats] = np.asarray  # turns a time ahead into one on the clock of the fit
 
     def expected(self, start: Floats | float, end: Floats | float, fit: PoissonFit | None = None) -> Floats:
         """Return each system's expected failures between two times ahead. `fit` replaces the fitted rate."""
-        start = self.ahead(start)
-        end = self.ahead(end)
+        start = self.to_fit_clock(start)
+        end = self.to_fit_clock(end)
         end = np.where(end > start, end, start + 1e-6)  # a shutdown can fill a whole period
         log_expected = (fit or self.fit).log_expected(self.observation_ends + start, self.observation_ends + end)
-        return self.scale * np.minimum(bounded_exp(log_expected), _MOST_EXPECTED_FAILURES)
+        return self.system_factors * np.minimum(capped_exp(log_expected), _MOST_EXPECTED_FAILURES)
 
-    def per_system(self, horizon: float, confidence: float) -> Counts:
+    def predict_per_system(self, horizon: float, confidence: float) -> PredictedCounts:
         """Return the distribution of each system's failures from now to the horizon."""
         relative_variance = 1 / self.multiplier_shapes + self._relative_variance(0, horizon)
         return self._distribution(self.expected(0, horizon), relative_variance, confidence)
 
-    def total(
+    def predict_total(
         self, start: float, end: float, confidence: float, shares: Floats | None = None, sample_size: float = np.inf
-    ) -> Counts:
+    ) -> PredictedCounts:
         """Return the distribution of all failures between two times ahead.
 
         With `shares`, there is one count for each mode. The shares were estimated from `sample_size` failures, which
@@ -85,7 +85,7 @@ class Forecaster:
         total = max(means.sum(), 1e-300)
 
         def relative_total(parameters: Floats) -> float:
-            return self.expected(start, end, self.fit.at(parameters)).sum() / total
+            return self.expected(start, end, self.fit.with_parameters(parameters)).sum() / total
 
         gradient = jacobian(relative_total, self.fit.parameters)
         from_level, from_trend = gradient**2 * np.diag(self.fit.covariance) * self.overdispersion
@@ -93,27 +93,27 @@ class Forecaster:
         # The multipliers and the fitted level are two views of one uncertainty, so only the larger counts.
         return float(max(from_level, from_multipliers) + from_trend + self.drift)
 
-    def _distribution(self, mean: Floats, relative_variance: Floats, confidence: float) -> Counts:
+    def _distribution(self, mean: Floats, relative_variance: Floats, confidence: float) -> PredictedCounts:
         variance = self.overdispersion * mean + mean**2 * relative_variance
         if self.overdispersion > 1:
             # φ is itself an estimate, so the interval widens as Student's t does against the normal distribution.
             widening = critical_value(confidence, self.degrees_of_freedom) / critical_value(confidence)
             variance = variance * widening**2
-        return Counts(mean, variance)
+        return PredictedCounts(mean, variance)
 
 
 def make_forecaster(histories: Histories, model: str, *, calendar: bool) -> Forecaster:
     """Return the forecaster of one model, given by its name."""
-    in_service: Bools = np.ones(histories.systems, dtype=bool)
+    in_service: Bools = np.ones(histories.system_count, dtype=bool)
     if calendar:
         histories, in_service = _find_systems_in_service(histories)
     if model == RECENT:
         fitted_histories = recent_part(histories, calendar=calendar)
-        fit = fit_poisson(fitted_histories, Form.CONSTANT)
+        fit = fit_poisson(fitted_histories, RateModel.CONSTANT)
     else:
         fitted_histories = histories
-        fit = fit_poisson(histories, Form(model))
-    measured = measure_bunching(histories.on_clock(fit.cumulative))
+        fit = fit_poisson(histories, RateModel(model))
+    measured = measure_overdispersion(histories.on_clock(fit.cumulative))
     overdispersion = max(measured.factor, 1.0)
     multipliers, shapes = _system_multipliers(fitted_histories, fit, overdispersion)
     scale = np.where(in_service, histories.weight * multipliers, 0.0)
@@ -135,7 +135,7 @@ def _find_systems_in_service(histories: Histories) -> tuple[Histories, Bools]:
 
 def _system_multipliers(histories: Histories, fit: PoissonFit, overdispersion: float) -> tuple[Floats, Floats]:
     """Return the mean and the gamma shape of each system's multiplier, given its failures (empirical Bayes)."""
-    counts = histories.counts
+    counts = histories.failures_per_system
     expected = counts - fit.scores[:, 0]
     # The variance of the multipliers over the fleet, by the method of moments.
     excess_variance = ((counts - expected) ** 2 - overdispersion * expected).sum()
@@ -148,7 +148,7 @@ def _system_multipliers(histories: Histories, fit: PoissonFit, overdispersion: f
 
 def present_times(histories: Histories, *, calendar: bool) -> Floats:
     """Return the present on each system's clock: the last end of observation on a calendar, and otherwise its end."""
-    return np.full(histories.systems, histories.ends.max()) if calendar else histories.ends
+    return np.full(histories.system_count, histories.ends.max()) if calendar else histories.ends
 
 
 def recent_part(histories: Histories, *, calendar: bool) -> Histories:
@@ -173,4 +173,4 @@ def clip_histories(histories: Histories, start: Floats, end: Floats) -> Historie
     keeps_beginning = start <= histories.starts
     is_after_start = (histories.time > start[histories.system]) | keeps_beginning[histories.system]
     is_inside = is_after_start & (histories.time <= end[histories.system])
-    return replace(histories.keeping(is_inside), windows=clipped)
+    return replace(histories.with_failures(is_inside), windows=clipped)

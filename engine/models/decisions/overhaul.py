@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from engine.arrays import Floats
-from engine.models.recurrence.poisson import Form, PoissonFit
+from engine.models.recurrence.poisson import PoissonFit, RateModel
 
 _LOG_OF_NEVER = 700.0  # stands for an infinite interval, but keeps the arithmetic finite
 _SERIES_LIMIT = 1e-5  # below this x, the exact formula loses its precision
@@ -33,7 +33,7 @@ def log_best_interval(fit: PoissonFit, cost_ratio: float) -> float:
     """
     if not fit.rises:
         return _LOG_OF_NEVER
-    if fit.form is Form.POWER_LAW:
+    if fit.model is RateModel.POWER_LAW:
         # Here the condition is (β − 1)·Λ(T) = cost_ratio.
         beta = fit.slope
         log_failures = np.log(cost_ratio / (beta - 1))

@@ -9,7 +9,7 @@ from engine.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Counts:
+class PredictedCounts:
     """Numbers of future failures, each with a negative binomial distribution.
 
     That is a Poisson distribution with overdispersion, from an uncertain rate or from clustered failures. Its usual
@@ -19,7 +19,7 @@ class Counts:
     mean: Floats
     variance: Floats
 
-    def bounds(self, confidence: float) -> tuple[Floats, Floats]:
+    def prediction_interval(self, confidence: float) -> tuple[Floats, Floats]:
         """Return the lower and upper limits of the prediction interval of each count.
 
         Half of a number's probability counts towards each tail (the mid-p rule). So the interval covers about as often
@@ -30,7 +30,7 @@ class Counts:
         upper = self._quantile(1 - tail, point_weight=0.5) - 1
         return lower, np.maximum(upper, np.maximum(lower, np.round(self.mean)))
 
-    def enough_for(self, service_level: float) -> Floats:
+    def spares_needed(self, service_level: float) -> Floats:
         """Return the fewest spares that cover each count with the probability `service_level`."""
         return self._quantile(service_level, point_weight=1.0)
 
@@ -52,7 +52,7 @@ class Counts:
         return high + 0.0  # which turns -0 into 0
 
 
-def total_bounds(counts: Counts, amounts: Floats, confidence: float) -> tuple[float, float, float]:
+def predict_total_amount(counts: PredictedCounts, amounts: Floats, confidence: float) -> tuple[float, float, float]:
     """Return the mean of a sum over future failures, such as their cost, and the limits of its prediction interval.
 
     `amounts` are those of n past failures, with the mean m and the variance s². For N future failures, the sum is taken

@@ -20,7 +20,7 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 
 _EVERY_K_UP_TO = 5000  # beyond it, k is tried on a grid
 _GRID_POINTS = 2000
@@ -101,7 +101,7 @@ def candidate_rules(policy: WarrantyPolicy) -> WarrantyRules:
         k = np.union1d(k, np.geomspace(_EVERY_K_UP_TO, float(policy.largest_k), _GRID_POINTS).round())
 
     log_share_of_warranty = np.log(special.gammaincinv(k, policy.alpha) / policy.sound_failures) / policy.beta
-    critical_age = bounded_exp(np.log(policy.length) + log_share_of_warranty)
+    critical_age = capped_exp(np.log(policy.length) + log_share_of_warranty)
     missed_share = type_two_error(k, policy.rate_ratio, policy.alpha)
 
     omega = policy.omega

@@ -24,8 +24,8 @@ from engine.arrays import Floats, Ints
 from engine.models.factors.clustering import SandwichVariance, time_blocks
 from engine.models.factors.design_matrix import sum_rows_by_group, with_intercept
 from engine.models.factors.estimates import RegressionEstimate
-from engine.models.inference.intervals import Spread
-from engine.models.inference.maximizing import newton
+from engine.models.inference.intervals import CovarianceEstimate
+from engine.models.inference.maximizing import maximize_by_newton
 from engine.models.recurrence.histories import Histories
 from engine.progress import SILENT, Progress
 
@@ -48,19 +48,19 @@ def fit_andersen_gill(
     `design` has a row for each system. Its columns must be centred, and of order 1.
     """
     likelihood = _PartialLikelihood(histories, design, ties, progress)
-    best = newton(likelihood.evaluate, np.zeros(design.shape[1]))
+    best = maximize_by_newton(likelihood.evaluate, np.zeros(design.shape[1]))
     expected, expected_scores, schoenfeld_residuals = likelihood.residual_parts(best.parameters)
-    scores = sum_rows_by_group(histories.system, schoenfeld_residuals, histories.systems) - expected_scores
+    scores = sum_rows_by_group(histories.system, schoenfeld_residuals, histories.system_count) - expected_scores
     influence = scores @ best.covariance
-    covariance_estimates = [Spread(best.covariance)]
+    covariance_estimates = [CovarianceEstimate(best.covariance)]
 
     # The few systems of one level may be alike by luck. The whole fleet shows how far the rates of systems scatter.
-    degrees_of_freedom = histories.systems - design.shape[1] - 1
+    degrees_of_freedom = histories.system_count - design.shape[1] - 1
     if degrees_of_freedom > 0:
-        overdispersion = _overdispersion(histories.counts, expected, degrees_of_freedom)
+        overdispersion = _overdispersion(histories.failures_per_system, expected, degrees_of_freedom)
         sensitivity = expected_scores @ best.covariance  # of β to a relative change in each system's rate
         covariance = best.covariance + overdispersion * sensitivity.T @ sensitivity
-        covariance_estimates.append(Spread(covariance, degrees_of_freedom))
+        covariance_estimates.append(CovarianceEstimate(covariance, degrees_of_freedom))
 
     # The systems of one level may also fail at the same times, as when a whole line stops.
     block = time_blocks(histories.time)
@@ -68,9 +68,9 @@ def fit_andersen_gill(
     if block_count >= _FEWEST_TIME_BLOCKS:
         block_influence = sum_rows_by_group(block, schoenfeld_residuals, block_count) @ best.covariance
         covariance = block_influence.T @ block_influence * block_count / (block_count - 1)
-        covariance_estimates.append(Spread(covariance, block_count - 1))
+        covariance_estimates.append(CovarianceEstimate(covariance, block_count - 1))
 
-    by_system = SandwichVariance(influence, with_intercept(design), expected, np.arange(histories.systems))
+    by_system = SandwichVariance(influence, with_intercept(design), expected, np.arange(histories.system_count))
     return RegressionEstimate(best.parameters, influence.T @ influence, tuple(covariance_estimates), (by_system,))
 
 
@@ -117,7 +117,7 @@ class _PartialLikelihood:
         """Return the partial log-likelihood, its gradient and its Hessian."""
         self._progress.check()
         design = self._design
-        observed = self._histories.counts
+        observed = self._histories.failures_per_system
         term_weight = self._sets.term_weight
         relative_rate, total_rate, means = self._risk_set_means(beta)
         mean_x = means[:, :-1]
@@ -173,13 +173,13 @@ class _PartialLikelihood:
         increments = term_values * (sets.term_weight / total_rate)[:, None]
         cumulative = np.cumsum(sum_rows_by_group(sets.term_set + 1, increments, self._set_count + 1), axis=0)
         by_window = cumulative[sets.stop_set] - cumulative[sets.first_set]
-        by_unit = sum_rows_by_group(histories.windows.system, by_window, histories.systems)
+        by_unit = sum_rows_by_group(histories.windows.system, by_window, histories.system_count)
         while_observed = by_unit * histories.weight[:, None]
 
         # Under Efron's rule, a unit that fails in a tie is absent from a part of that tie.
         absent_by_set = sum_rows_by_group(sets.term_set, increments * sets.term_share_removed[:, None], self._set_count)
         absent_rows = absent_by_set[sets.tied_set] * sets.tied_units[:, None]
-        while_absent = sum_rows_by_group(sets.tied_system, absent_rows, histories.systems)
+        while_absent = sum_rows_by_group(sets.tied_system, absent_rows, histories.system_count)
         return relative_rate[:, None] * (while_observed - while_absent)
 
 
@@ -198,9 +198,9 @@ def _find_risk_sets(histories: Histories, ties: Ties) -> _RiskSets:
     failure_count = np.bincount(failure_set, histories.count).astype(float)
 
     is_tied = np.isin(set_end, tied_times)[failure_set]
-    set_and_system = failure_set * histories.systems + histories.system
+    set_and_system = failure_set * histories.system_count + histories.system
     pairs, pair_of_failure = np.unique(set_and_system[is_tied], return_inverse=True)
-    tied_set, tied_system = np.divmod(pairs, histories.systems)
+    tied_set, tied_system = np.divmod(pairs, histories.system_count)
     # A unit can leave the set only once, however often it failed at that instant.
     tied_units = np.minimum(np.bincount(pair_of_failure, histories.count[is_tied]), histories.weight[tied_system])
 

@@ -11,27 +11,27 @@ from scipy import special
 
 from engine.arrays import Floats
 from engine.models.factors.clustering import SandwichVariance
-from engine.models.inference.intervals import Spread, bounded_exp, critical_value
+from engine.models.inference.intervals import CovarianceEstimate, capped_exp, critical_value
 
 
 @dataclass(frozen=True)
 class Comparison:
     """An estimated ratio, such as the failure rate of supplier B over that of supplier A."""
 
-    value: float  # the natural logarithm of the ratio
+    log_ratio: float  # the natural logarithm of the ratio
     se: float  # of the logarithm, as textbooks give it: with no correction for a small sample
     standard_errors: tuple[tuple[float, float], ...]  # for tests and intervals, each with its degrees of freedom
 
     @property
     def ratio(self) -> float:
         """Return the ratio itself."""
-        return float(bounded_exp(self.value))
+        return float(capped_exp(self.log_ratio))
 
     @property
     def p(self) -> float:
         """Return the two-sided p-value for a true ratio of 1: the largest that any standard error gives."""
         return max(
-            float(2 * special.stdtr(degrees_of_freedom, -abs(self.value) / max(se, 1e-300)))
+            float(2 * special.stdtr(degrees_of_freedom, -abs(self.log_ratio) / max(se, 1e-300)))
             for se, degrees_of_freedom in self.standard_errors
         )
 
@@ -43,13 +43,13 @@ class Comparison:
 
     def confidence_interval(self, confidence: float) -> tuple[float, float]:
         """Return the lower and upper confidence limits of the ratio."""
-        lower, upper = bounded_exp(self.value + np.array([-1, 1]) * self.half_width(confidence))
+        lower, upper = capped_exp(self.log_ratio + np.array([-1, 1]) * self.half_width(confidence))
         return float(lower), float(upper)
 
     def for_step(self, step: float) -> "Comparison":
         """Return the comparison for `step` units along a slope, given that this one is for one unit."""
         standard_errors = tuple((se * abs(step), degrees_of_freedom) for se, degrees_of_freedom in self.standard_errors)
-        return Comparison(self.value * step, self.se * abs(step), standard_errors)
+        return Comparison(self.log_ratio * step, self.se * abs(step), standard_errors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class RegressionEstimate:
 
     coefficients: Floats
     covariance: Floats  # as textbooks give it; only the reported standard error uses it
-    covariance_estimates: tuple[Spread, ...]  # the first holds if the model is exactly right
+    covariance_estimates: tuple[CovarianceEstimate, ...]  # the first holds if the model is exactly right
     sandwiches: tuple[SandwichVariance, ...] = ()
 
     def compare(self, contrast: Floats) -> Comparison:

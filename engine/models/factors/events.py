@@ -9,7 +9,7 @@ from engine.errors import FitError
 from engine.models.factors.clustering import SandwichVariance
 from engine.models.factors.design_matrix import sum_rows_by_group, with_intercept
 from engine.models.factors.estimates import RegressionEstimate
-from engine.models.inference.intervals import Spread
+from engine.models.inference.intervals import CovarianceEstimate
 
 _FEWEST_DEGREES_OF_FREEDOM = 2  # with fewer, the residuals say almost nothing about the scatter
 _ZERO_RESIDUAL = 1e-9  # anything smaller is rounding error
@@ -43,7 +43,7 @@ def fit_shares(level: Ints, count: Floats, exposure: Floats, clusterings: Sequen
         )
     coefficients = np.log(level_totals / exposure) @ against_first
     multinomial_covariance = against_first.T @ (against_first / level_totals[:, None])
-    return _clustered_estimate(coefficients, Spread(multinomial_covariance), sandwiches)
+    return _clustered_estimate(coefficients, CovarianceEstimate(multinomial_covariance), sandwiches)
 
 
 def fit_amounts(amount: Floats, design: Floats, clusterings: Sequence[Ints]) -> RegressionEstimate:
@@ -69,11 +69,11 @@ def fit_amounts(amount: Floats, design: Floats, clusterings: Sequence[Ints]) -> 
         influence = sum_rows_by_group(cluster, scores, cluster.max() + 1) @ bread
         sandwiches.append(SandwichVariance(influence, design, equal_weights, cluster))
     ordinary_covariance = bread * (residual @ residual) / degrees_of_freedom
-    return _clustered_estimate(coefficients, Spread(ordinary_covariance, degrees_of_freedom), sandwiches)
+    return _clustered_estimate(coefficients, CovarianceEstimate(ordinary_covariance, degrees_of_freedom), sandwiches)
 
 
 def _clustered_estimate(
-    coefficients: Floats, model_based: Spread, sandwiches: list[SandwichVariance]
+    coefficients: Floats, model_based: CovarianceEstimate, sandwiches: list[SandwichVariance]
 ) -> RegressionEstimate:
     """Return an estimate whose textbook covariance is the last sandwich without its correction, if there is one."""
     covariance = model_based.covariance

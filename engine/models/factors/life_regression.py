@@ -18,9 +18,9 @@ from engine.arrays import Bools, Floats
 from engine.errors import FitError
 from engine.models.factors.design_matrix import with_intercept
 from engine.models.factors.estimates import RegressionEstimate
-from engine.models.inference.intervals import Spread
-from engine.models.inference.maximizing import newton
-from engine.models.life.families import Family
+from engine.models.inference.intervals import CovarianceEstimate
+from engine.models.inference.maximizing import maximize_by_newton
+from engine.models.life.families import DistributionFamily
 from engine.progress import SILENT, Progress
 
 _SPARE_FAILURES = 2  # needed beyond one for each coefficient, to estimate σ
@@ -49,13 +49,13 @@ class LifeRegressionFit:
     """A fitted life regression."""
 
     estimate: RegressionEstimate  # its last coefficient is the intercept
-    family: Family
+    family: DistributionFamily
     sigma: float
     loglik: float  # of the ages, not of their logarithms
 
 
 def fit_life_regression(
-    lives: CensoredLives, design: Floats, family: Family, progress: Progress = SILENT
+    lives: CensoredLives, design: Floats, family: DistributionFamily, progress: Progress = SILENT
 ) -> LifeRegressionFit:
     """Return the maximum-likelihood fit. The columns of `design` must be centred, and of order 1."""
     design = with_intercept(design)
@@ -66,11 +66,11 @@ def fit_life_regression(
         raise FitError(f"These factors need at least {failures_needed} failures, and there are {failures:.0f}.")
 
     likelihood = _LifeLikelihood(lives, design, family, progress)
-    best = newton(likelihood.evaluate, likelihood.starting_parameters(failures))
+    best = maximize_by_newton(likelihood.evaluate, likelihood.starting_parameters(failures))
     covariance = best.covariance[:-1, :-1]
     degrees_of_freedom = failures - coefficient_count
     # This makes the confidence intervals exact for complete lognormal lives, and close for the rest.
-    corrected = Spread(covariance * failures / degrees_of_freedom, degrees_of_freedom)
+    corrected = CovarianceEstimate(covariance * failures / degrees_of_freedom, degrees_of_freedom)
     return LifeRegressionFit(
         estimate=RegressionEstimate(best.parameters[:-1], covariance, (corrected,)),
         family=family,
@@ -82,7 +82,7 @@ def fit_life_regression(
 class _LifeLikelihood:
     """The log-likelihood of the log ages. Its parameters are β, with the intercept last, and then log σ."""
 
-    def __init__(self, lives: CensoredLives, design: Floats, family: Family, progress: Progress) -> None:
+    def __init__(self, lives: CensoredLives, design: Floats, family: DistributionFamily, progress: Progress) -> None:
         self._lives = lives
         self._design = design
         self._family = family
@@ -150,7 +150,7 @@ class _LifeLikelihood:
         return terms
 
 
-def _interval_terms(family: Family, w_lower: Floats, w_upper: Floats) -> Floats:
+def _interval_terms(family: DistributionFamily, w_lower: Floats, w_upper: Floats) -> Floats:
     """Return the six arrays of `_row_terms` for ℓ = log(S(w_lower) − S(w_upper)), where S is the survival function.
 
     `w_lower` is −∞ for a left-censored life.

@@ -15,7 +15,7 @@ from scipy import special
 from engine.arrays import Floats
 from engine.models.inference.maximizing import jacobian
 
-Bounded = tuple[Floats, Floats, Floats]  # the estimate, the lower limit and the upper limit
+EstimateWithLimits = tuple[Floats, Floats, Floats]  # the estimate, the lower limit and the upper limit
 
 _LARGEST_LOG = 700.0  # exp overflows a little above this
 _LARGEST_LOG_FACTOR = 300  # so that an estimate times the factor is still finite
@@ -38,7 +38,7 @@ def standard_errors(gradient: Floats, covariance: Floats) -> Floats:
     return np.sqrt(np.maximum(((gradient @ covariance) * gradient).sum(axis=-1), 0))
 
 
-def bounded_exp(logarithm: ArrayLike) -> Floats:
+def capped_exp(logarithm: ArrayLike) -> Floats:
     """Return exp(logarithm), capped so that it cannot overflow."""
     return np.exp(np.minimum(logarithm, _LARGEST_LOG))
 
@@ -51,7 +51,7 @@ def log_scale_interval(value: ArrayLike, se: ArrayLike, confidence: float) -> tu
     return value / factor, value * factor
 
 
-def logit_bounds(probability: ArrayLike, se: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
+def logit_scale_interval(probability: ArrayLike, se: ArrayLike, confidence: float) -> tuple[Floats, Floats]:
     """Return the limits of a probability p, from logit(p) ± z·se/(p(1 − p)). If p is 0 or 1, both limits equal p."""
     probability = np.clip(probability, 0.0, 1.0)
     variance = probability * (1 - probability)
@@ -62,14 +62,14 @@ def logit_bounds(probability: ArrayLike, se: ArrayLike, confidence: float) -> tu
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class CovarianceEstimate:
     """One estimate of the parameters' covariance. A fit can have several, each under different assumptions."""
 
     covariance: Floats
     degrees_of_freedom: float = np.inf  # finite where the covariance rests on few data
 
 
-def largest_half_width(gradient: Floats, covariances: tuple[Spread, ...], confidence: float) -> Floats:
+def largest_half_width(gradient: Floats, covariances: tuple[CovarianceEstimate, ...], confidence: float) -> Floats:
     """Return the half-width of a delta-method interval, by whichever covariance makes it widest."""
     half_widths = [
         critical_value(confidence, estimate.degrees_of_freedom) * standard_errors(gradient, estimate.covariance)
@@ -78,9 +78,12 @@ def largest_half_width(gradient: Floats, covariances: tuple[Spread, ...], confid
     return np.max(half_widths, axis=0)
 
 
-def delta_bounds(
-    function: Callable[[Floats], ArrayLike], parameters: Floats, covariances: tuple[Spread, ...], confidence: float
-) -> Bounded:
+def delta_method_interval(
+    function: Callable[[Floats], ArrayLike],
+    parameters: Floats,
+    covariances: tuple[CovarianceEstimate, ...],
+    confidence: float,
+) -> EstimateWithLimits:
     """Return a function of the parameters, with the widest delta-method interval that the covariances give.
 
     The interval is symmetric. For a positive quantity, pass a function that returns its logarithm.

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.models.inference.intervals import critical_value
-from engine.models.inference.maximizing import LogLikelihood, Maximum
+from engine.models.inference.maximizing import LikelihoodMaximum, LogLikelihood
 from engine.progress import SILENT, Progress
 
 _DIRECTIONS = 200  # neighbours are about 14° apart, which shortens an interval by under 1%
@@ -17,7 +17,9 @@ _MOST_STEPS = 14  # in each direction
 _TOLERANCE = 3e-3  # as a share of the critical value
 
 
-def region_surface(loglik: LogLikelihood, maximum: Maximum, confidence: float, progress: Progress = SILENT) -> Floats:
+def likelihood_region_surface(
+    loglik: LogLikelihood, maximum: LikelihoodMaximum, confidence: float, progress: Progress = SILENT
+) -> Floats:
     """Return points on the surface of the likelihood region, with a row of three parameters for each."""
     z = critical_value(confidence)
     # Each of these leads from the maximum to the surface of the Wald ellipsoid.
@@ -29,7 +31,7 @@ def region_surface(loglik: LogLikelihood, maximum: Maximum, confidence: float, p
     return np.array(points)
 
 
-def _distance_to_surface(loglik: LogLikelihood, maximum: Maximum, radius: Floats, z: float) -> float:
+def _distance_to_surface(loglik: LogLikelihood, maximum: LikelihoodMaximum, radius: Floats, z: float) -> float:
     """Return the multiple of `radius` at which the log-likelihood is z²/2 below its maximum."""
     inside = 0.0
     outside = _FARTHEST

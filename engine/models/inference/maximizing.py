@@ -27,7 +27,7 @@ _NO_CONVERGENCE = "The fit did not converge: these failures do not determine the
 
 
 @dataclass(frozen=True, eq=False)
-class Maximum:
+class LikelihoodMaximum:
     """The maximum-likelihood estimates, the log-likelihood there, and the covariance of the estimates."""
 
     parameters: Floats
@@ -42,7 +42,7 @@ def jacobian(function: Callable[[Floats], ArrayLike], at: Floats, step: float = 
     return np.stack(slopes, axis=-1)
 
 
-def covariance_from(information: Floats) -> Floats:
+def covariance_from_information(information: Floats) -> Floats:
     """Return the inverse of an information matrix. Raise FitError if the likelihood is flat in some direction."""
     if (
         not np.isfinite(information).all()
@@ -52,9 +52,9 @@ def covariance_from(information: Floats) -> Floats:
     return np.linalg.inv(information).astype(float)
 
 
-def newton(
+def maximize_by_newton(
     evaluate: Callable[[Floats], LoglikWithDerivatives], start: ArrayLike, fixed: tuple[int, ...] = ()
-) -> Maximum:
+) -> LikelihoodMaximum:
     """Return the maximum of a log-likelihood whose gradient and Hessian are known, by Newton's method.
 
     The parameters whose indices are in `fixed` keep their start values, and get a variance of 0.
@@ -72,8 +72,8 @@ def newton(
             step = eigenvectors @ (eigenvectors.T @ gradient[free] / np.maximum(abs(eigenvalues), 1e-9))
             if step @ gradient[free] < _NEWTON_DECREMENT + _NEWTON_RELATIVE_DECREMENT * abs(loglik):
                 covariance = np.zeros(hessian.shape)
-                covariance[free_block] = covariance_from(-hessian[free_block])
-                return Maximum(parameters, float(loglik), covariance)
+                covariance[free_block] = covariance_from_information(-hessian[free_block])
+                return LikelihoodMaximum(parameters, float(loglik), covariance)
             parameters, (loglik, gradient, hessian) = _step_uphill(evaluate, parameters, loglik, free, step)
     raise FitError(_NO_CONVERGENCE)
 
@@ -95,13 +95,13 @@ def _step_uphill(
     raise FitError(_NO_CONVERGENCE)
 
 
-def maximize(
+def maximize_by_bfgs(
     loglik: LogLikelihood,
     starts: Iterable[ArrayLike],
     *,
     gradient: Callable[[Floats], Floats] | None = None,
     progress: Progress = SILENT,
-) -> Maximum:
+) -> LikelihoodMaximum:
     """Return the highest maximum that the BFGS method finds from several starts.
 
     The parameters should be unbounded and of order 1. Without a `gradient`, the derivatives are numerical.
@@ -122,9 +122,9 @@ def maximize(
         ]
         best = min(results, key=lambda result: result.fun)
         information = jacobian(cost_gradient, best.x, 1e-4)
-        covariance = covariance_from((information + information.T) / 2)
+        covariance = covariance_from_information((information + information.T) / 2)
         final_gradient = cost_gradient(best.x)
     decrement = final_gradient @ covariance @ final_gradient
     if not decrement < _BFGS_DECREMENT:  # also if it is NaN
         raise FitError(_NO_CONVERGENCE)
-    return Maximum(best.x, -float(best.fun), covariance)
+    return LikelihoodMaximum(best.x, -float(best.fun), covariance)

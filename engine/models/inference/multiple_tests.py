@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Floats
 
 
-def holm(p: Floats) -> Floats:
+def adjust_by_holm(p: Floats) -> Floats:
     """Return the p-values adjusted by Holm's method, which limits the probability of any false alarm.
 
     Each is multiplied by m − rank + 1, and then raised to the largest such product at a lower rank.
@@ -16,7 +16,7 @@ def holm(p: Floats) -> Floats:
     return np.minimum(adjusted, 1)
 
 
-def benjamini_hochberg(p: Floats) -> Floats:
+def adjust_by_benjamini_hochberg(p: Floats) -> Floats:
     """Return the p-values adjusted to limit the false discovery rate: the expected share of alarms that are false.
 
     Each is multiplied by m/rank, and then lowered to the smallest such product at a higher rank.

@@ -13,14 +13,14 @@ _BINS = 4000
 
 
 @dataclass(frozen=True, eq=False)
-class Weighted:
+class WeightedValues:
     """Positive values in rising order, each with the number of observations that it stands for."""
 
     value: Floats
     weight: Floats
 
     @classmethod
-    def of(cls, values: Floats, weights: Floats | None = None) -> Weighted:
+    def of(cls, values: Floats, weights: Floats | None = None) -> WeightedValues:
         """Return the distinct values, leaving out those whose value or weight is not above 0.
 
         A large sample is put into bins of equal width on the log scale. Each bin becomes one value, at its mean.

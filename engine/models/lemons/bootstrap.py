@@ -15,7 +15,7 @@ from engine.models.lemons.fleet import FleetBatch, summarize_fleet
 from engine.models.lemons.mixture import TwoGroupMixture, rescaled_rate, to_estimates
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import PoissonFit
-from engine.models.recurrence.simulating import batches
+from engine.models.recurrence.simulating import batch_sizes
 from engine.progress import Progress
 
 # There are thousands of fits, so they are rougher than that of the log itself.
@@ -39,7 +39,7 @@ def infer_stopping_rule(histories: Histories, exposure: Floats) -> StoppingRule:
     several machines stopped at one count that no other reached, one rule holds for all. The paper's copiers are an
     example: each left the test at its 8th failure or at 40,000 copies.
     """
-    counts = histories.counts
+    counts = histories.failures_per_system
     ended_at_failure = histories.failure_truncated & (histories.weight == 1)
     final_counts = counts[ended_at_failure]
     other_counts = counts[~ended_at_failure]
@@ -107,7 +107,7 @@ def null_likelihood_ratios(
     sorted_fleet = fleet.select_machines(order[None])
     sorted_rule = StoppingRule(rule.failure_limit[order], rule.exposure_limit[order])
     ratios = []
-    for size in batches(replicates, _cells_per_replicate(fleet), progress, "Testing for two groups"):
+    for size in batch_sizes(replicates, _cells_per_replicate(fleet), progress, "Testing for two groups"):
         simulated = simulate_null_fleets(sorted_fleet, sorted_rule, rate, beta, size, rng)
         ratios.append(likelihood_ratios(simulated.merge_similar_machines(rate, beta), beta, progress))
     return np.concatenate(ratios)
@@ -122,10 +122,10 @@ def resampled_estimates(
     """
     beta = mixture.beta
     fleet = summarize_fleet(histories, beta)
-    rate = histories.total / float(fleet.exposure(beta).sum())
+    rate = histories.total_failures / float(fleet.exposure(beta).sum())
     order = fleet.machine_order()
     parameters = []
-    for size in batches(replicates, _cells_per_replicate(fleet), progress, "Resampling machines"):
+    for size in batch_sizes(replicates, _cells_per_replicate(fleet), progress, "Resampling machines"):
         drawn_machines = order[rng.integers(fleet.machine_count, size=(size, fleet.machine_count))]
         resamples = fleet.select_machines(drawn_machines).merge_similar_machines(rate, beta)
         parameters.append(_refit(resamples, mixture, progress))

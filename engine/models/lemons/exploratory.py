@@ -12,10 +12,10 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import PoissonFit
-from engine.models.recurrence.trend_tests import free_failures
+from engine.models.recurrence.trend_tests import without_truncating_failures
 
 
 @dataclass(frozen=True)
@@ -83,22 +83,22 @@ class MachineShapes:
 
 def machine_shapes(histories: Histories) -> MachineShapes:
     """Return the sums from which each machine's β follows."""
-    log_sums = histories.per_system(histories.count * np.log(histories.ends[histories.system] / histories.time))
-    free_counts = free_failures(histories).counts
+    log_sums = histories.sum_per_system(histories.count * np.log(histories.ends[histories.system] / histories.time))
+    free_counts = without_truncating_failures(histories).failures_per_system
     observed_throughout = np.isclose(histories.exposures, histories.weight * histories.ends, rtol=1e-12, atol=0)
     usable = observed_throughout & (log_sums > 0) & (free_counts > 0)
-    return MachineShapes(histories.counts, free_counts, np.where(usable, log_sums, np.nan))
+    return MachineShapes(histories.failures_per_system, free_counts, np.where(usable, log_sums, np.nan))
 
 
 def machine_rates(histories: Histories, shapes: MachineShapes) -> Floats:
     """Return each machine's λ = k / T^β, at that machine's β. Equation (5) prints another parameter in its place."""
-    return histories.counts / histories.weight * bounded_exp(-shapes.beta * np.log(histories.ends))
+    return histories.failures_per_system / histories.weight * capped_exp(-shapes.beta * np.log(histories.ends))
 
 
 def expected_counts(histories: Histories, pooled: PoissonFit) -> Floats:
     """Return the failures that each machine expects if all are alike: the total times π of equation (6)."""
     observed_minus_expected = pooled.scores[:, 0]
-    return np.maximum(histories.counts - observed_minus_expected, 1e-12)
+    return np.maximum(histories.failures_per_system - observed_minus_expected, 1e-12)
 
 
 def relative_rate_intervals(
@@ -108,7 +108,7 @@ def relative_rate_intervals(
 
     These are the exact χ² limits of a Poisson count, given the common β.
     """
-    counts = histories.counts
+    counts = histories.failures_per_system
     # Unless observation ended at a failure, the upper limit allows for one more failure, or one more cluster.
     upper_counts = np.where(histories.failure_truncated, counts, counts + variance_inflation)
     lower, upper = _gamma_quantiles(counts, upper_counts, confidence, variance_inflation)

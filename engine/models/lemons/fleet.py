@@ -128,7 +128,7 @@ def summarize_fleet(histories: Histories, beta: float) -> FleetBatch:
     log_start = np.log(np.where(start > 0, start, 1))
 
     def exposure_derivative(order: int) -> Floats:
-        return histories.per_system_over_windows(end**beta * log_end**order - start**beta * log_start**order)
+        return histories.sum_windows_per_system(end**beta * log_end**order - start**beta * log_start**order)
 
     # a, b and c match log E and its first two derivatives in β.
     exposure = np.maximum(exposure_derivative(0), 1e-300)
@@ -140,8 +140,8 @@ def summarize_fleet(histories: Histories, beta: float) -> FleetBatch:
 
     time_scale = histories.ends.max()
     rescaled_b = b + np.log(histories.ends / time_scale)
-    log_time_sums = histories.per_system(histories.count * np.log(histories.time / time_scale))
-    columns = (histories.counts, np.ones(histories.systems), a, rescaled_b, c, log_time_sums)
+    log_time_sums = histories.sum_per_system(histories.count * np.log(histories.time / time_scale))
+    columns = (histories.failures_per_system, np.ones(histories.system_count), a, rescaled_b, c, log_time_sums)
     return FleetBatch(*(column[None] for column in columns))
 
 
@@ -150,13 +150,15 @@ def split_unfailed_units(histories: Histories) -> Histories:
 
     A system can stand for several identical units. If none of them failed, it is copied, and the copies come last.
     """
-    extra_units = np.where(histories.counts == 0, np.maximum(np.round(histories.weight) - 1, 0), 0).astype(int)
+    extra_units = np.where(histories.failures_per_system == 0, np.maximum(np.round(histories.weight) - 1, 0), 0).astype(
+        int
+    )
     if not extra_units.any():
         return histories
     windows = histories.windows
 
     # One entry per copy.
-    original_system = np.repeat(np.arange(histories.systems), extra_units)
+    original_system = np.repeat(np.arange(histories.system_count), extra_units)
     window_counts = np.bincount(windows.system)[original_system]
     first_original_window = np.searchsorted(windows.system, original_system)
     first_new_window = np.cumsum(window_counts) - window_counts
@@ -167,7 +169,7 @@ def split_unfailed_units(histories: Histories) -> Histories:
     return replace(
         histories,
         windows=Windows(
-            np.append(windows.system, histories.systems + copy_number),
+            np.append(windows.system, histories.system_count + copy_number),
             np.append(windows.start, windows.start[original_window]),
             np.append(windows.end, windows.end[original_window]),
         ),

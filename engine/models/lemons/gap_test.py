@@ -23,7 +23,7 @@ from engine.arrays import Floats
 from engine.models.lemons.exploratory import expected_counts
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import PoissonFit
-from engine.models.recurrence.renewal_gaps import gap_residuals, trend_free_beta
+from engine.models.recurrence.renewal_gaps import beta_from_gaps, collect_gaps
 from engine.progress import SILENT, Progress
 
 _FLEET_SHARE_OF_ALPHA = 0.7  # the rest of the false alarms go to the test of the worst machine
@@ -51,12 +51,12 @@ class GapTest:
 
 def compare_machines(histories: Histories, pooled: PoissonFit, progress: Progress = SILENT) -> GapTest:
     """Return the gap test of a fleet. `pooled` is the power law of the whole fleet."""
-    gaps = gap_residuals(histories)
-    machine_count = histories.systems
+    gaps = collect_gaps(histories)
+    machine_count = histories.system_count
     total = gaps.count.sum()
     if total < _FEWEST_FAILURES:
         return GapTest(1.0, np.ones(machine_count), pooled.slope)
-    beta = trend_free_beta(histories, pooled.slope, progress)
+    beta = beta_from_gaps(histories, pooled.slope, progress)
     residuals = gaps.residuals(histories, beta)
 
     def per_machine(values: Floats) -> Floats:
@@ -64,7 +64,9 @@ def compare_machines(histories: Histories, pooled: PoissonFit, progress: Progres
         return np.bincount(gaps.system, values, machine_count).astype(float)
 
     # The test of the fleet. A machine's weight must not depend on how it happened to fare.
-    planned_counts = np.where(histories.failure_truncated, histories.counts, expected_counts(histories, pooled))
+    planned_counts = np.where(
+        histories.failure_truncated, histories.failures_per_system, expected_counts(histories, pooled)
+    )
     squares = residuals**2  # products are much faster than higher powers
     powers = {1: residuals, 2: squares, 3: squares * residuals, 4: squares**2, 6: squares**2 * squares}
     power_sums = [per_machine(values) / (planned_counts + 1) ** (power / 2) for power, values in powers.items()]

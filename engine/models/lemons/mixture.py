@@ -13,8 +13,8 @@ from scipy import special
 
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.models.inference.intervals import Spread, bounded_exp, delta_bounds
-from engine.models.inference.maximizing import covariance_from, jacobian, maximize
+from engine.models.inference.intervals import CovarianceEstimate, capped_exp, delta_method_interval
+from engine.models.inference.maximizing import covariance_from_information, jacobian, maximize_by_bfgs
 from engine.models.lemons import em
 from engine.models.lemons.fleet import FleetBatch, summarize_fleet
 from engine.models.recurrence.histories import Histories
@@ -92,7 +92,7 @@ class GammaMixture:
 def to_estimates(parameters: Floats, time_scale: float) -> Floats:
     """Return λ₀, λₐ, β and ω in the log's unit of time, from the parameters of `em`. Both run along the last axis."""
     beta = np.exp(parameters[..., 2:3])
-    rates = bounded_exp(parameters[..., :2] - beta * np.log(time_scale))
+    rates = capped_exp(parameters[..., :2] - beta * np.log(time_scale))
     omega = special.expit(parameters[..., 3:])
     return np.concatenate([rates, beta, omega], axis=-1)
 
@@ -114,10 +114,10 @@ def fit_two_groups(histories: Histories, pooled: PoissonFit, progress: Progress 
     rough_fit = em.best_of_starts(merged_fleet, starts, progress, tolerance=1e-8, max_cycles=300)
     fleet, fit = _refine(histories, rough_fit, progress)
 
-    loglik = float(fit.loglik[0] - histories.total * np.log(pooled.scale))
+    loglik = float(fit.loglik[0] - histories.total_failures * np.log(pooled.scale))
     likelihood_ratio = 2 * (loglik - pooled.loglik)
     if likelihood_ratio < _LEAST_LIKELIHOOD_RATIO:
-        return TwoGroupMixture(one_group[0], pooled.scale, pooled.loglik, 0.0, np.zeros(histories.systems))
+        return TwoGroupMixture(one_group[0], pooled.scale, pooled.loglik, 0.0, np.zeros(histories.system_count))
     lemon_probability = em.expectation_step(fleet, fit.parameters).lemon_probability[0]
     return TwoGroupMixture(fit.parameters[0], pooled.scale, loglik, likelihood_ratio, lemon_probability)
 
@@ -127,11 +127,11 @@ def _refine(histories: Histories, fit: em.EmResult, progress: Progress) -> tuple
 
     Exposures after a late start are exact at one β only, so the fleet is rebuilt until β stops moving.
     """
-    gain_tolerance = 1e-6 + 1e-9 * histories.total
+    gain_tolerance = 1e-6 + 1e-9 * histories.total_failures
     for _ in range(_MOST_REFINEMENTS):
         beta = float(np.exp(fit.parameters[0, em.LOG_BETA]))
         fleet = summarize_fleet(histories, beta)
-        fit = em.run_em(fleet, fit.parameters, progress, tolerance=1e-12 * histories.total, max_cycles=40)
+        fit = em.run_em(fleet, fit.parameters, progress, tolerance=1e-12 * histories.total_failures, max_cycles=40)
         log_beta_change = fit.parameters[0, em.LOG_BETA] - np.log(beta)
         if abs(log_beta_change) < _LOG_BETA_TOLERANCE and abs(fit.last_gain[0]) < gain_tolerance:
             return fleet, fit
@@ -159,9 +159,11 @@ def wald_intervals(
 
     information = -jacobian(score, mixture.parameters, 1e-3)
     free_count = 3 if mixture.omega > _OMEGA_AT_LIMIT else 4
-    covariance = covariance_from(information[:free_count, :free_count])[:3, :3] * variance_inflation
-    _, lower, upper = delta_bounds(log_estimates, mixture.parameters[:3], (Spread(covariance),), confidence)
-    return bounded_exp((lower, upper))
+    covariance = covariance_from_information(information[:free_count, :free_count])[:3, :3] * variance_inflation
+    _, lower, upper = delta_method_interval(
+        log_estimates, mixture.parameters[:3], (CovarianceEstimate(covariance),), confidence
+    )
+    return capped_exp((lower, upper))
 
 
 def fit_gamma_mixture(histories: Histories, pooled: PoissonFit, progress: Progress = SILENT) -> GammaMixture | None:
@@ -171,8 +173,8 @@ def fit_gamma_mixture(histories: Histories, pooled: PoissonFit, progress: Progre
     """
     fleet = summarize_fleet(histories, pooled.slope)
     rate = rescaled_rate(pooled)
-    counts = histories.counts
-    total = histories.total
+    counts = histories.failures_per_system
+    total = histories.total_failures
     expected = rate * fleet.exposure(pooled.slope)[0]
 
     # The excess over the Poisson variance is also the score for the variance of λ at 0.
@@ -200,13 +202,13 @@ def fit_gamma_mixture(histories: Histories, pooled: PoissonFit, progress: Progre
 
     moment_shape = expected @ expected / excess_variance
     try:
-        maximum = maximize(loglik, [np.log([rate, pooled.slope, moment_shape])], progress=progress)
+        maximum = maximize_by_bfgs(loglik, [np.log([rate, pooled.slope, moment_shape])], progress=progress)
     except FitError:
         return None
     log_rate = maximum.parameters[0]
     beta, shape = np.exp(maximum.parameters[1:])
     return GammaMixture(
-        mean_rate=float(bounded_exp(log_rate - beta * np.log(pooled.scale))),
+        mean_rate=float(capped_exp(log_rate - beta * np.log(pooled.scale))),
         beta=float(beta),
         rate_cv=float(shape**-0.5),
         loglik=float(maximum.loglik - total * np.log(pooled.scale)),

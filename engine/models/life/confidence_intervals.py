@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from engine.arrays import Floats
-from engine.models.inference.intervals import Spread, critical_value, delta_bounds
-from engine.models.life.system import System
+from engine.models.inference.intervals import CovarianceEstimate, critical_value, delta_method_interval
+from engine.models.life.system import SeriesSystem
 from engine.progress import SILENT, Progress
 
 # Returns a vector, on a scale that has no upper or lower limit, such as log ages.
-SystemQuantity = Callable[[System], ArrayLike]
+SystemQuantity = Callable[[SeriesSystem], ArrayLike]
 _SEARCH_LIMIT = 40.0  # standard errors from the estimate; a likelihood region that reaches so far has no edge
 _NEGLIGIBLE_VARIANCE = 1e-14  # as of a parameter that is held fixed
 _NEGLIGIBLE_GRADIENT = 1e-12
@@ -31,11 +31,11 @@ class FittedSystem:
         neither       Wald's interval g ± z·se(g), with the standard error by the delta method
     """
 
-    system: System
+    system: SeriesSystem
     covariance: Floats  # of the system's parameters
     confidence: float
     resamples: Floats | None = None  # rows of parameters, from a bootstrap or from pivotal quantities
-    loglik: Callable[[System], float] | None = None
+    loglik: Callable[[SeriesSystem], float] | None = None
     progress: Progress = SILENT
 
     @property
@@ -69,7 +69,9 @@ class FittedSystem:
             return quantity(self.system.with_parameters(parameters))
 
         with np.errstate(invalid="ignore"):  # an infinite quantity has no interval
-            return delta_bounds(quantity_at, self.system.parameters, (Spread(self.covariance),), self.confidence)
+            return delta_method_interval(
+                quantity_at, self.system.parameters, (CovarianceEstimate(self.covariance),), self.confidence
+            )
 
     def draw_parameters(self, count: int, rng: np.random.Generator) -> Floats:
         """Return rows of parameters that vary as much as the estimates are uncertain.
@@ -105,7 +107,7 @@ class FittedSystem:
         highest_loglik = loglik(self.system)
         origin = np.zeros(scaled_axes.shape[1])
 
-        def system_at(point: Floats) -> System:
+        def system_at(point: Floats) -> SeriesSystem:
             self.progress.check()
             return self.system.with_parameters(self.system.parameters + scaled_axes @ point)
 

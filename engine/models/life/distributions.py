@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 
 _LOG_OF_ZERO = -700.0  # a finite number that stands for log 0
 
@@ -44,7 +44,7 @@ class LifeDistribution:
     Sources: Meeker, Escobar and Pascual (2021), chapter 16, and Meeker (1987) for the limited failure population.
     """
 
-    family: Family
+    family: DistributionFamily
     form: DistributionForm = DistributionForm.SINGLE
     first_failure_age: float = 0.0  # the upper limit of a failure-free period
 
@@ -131,4 +131,4 @@ class LifeDistribution:
         return self.family.log_hazard((log_ages - mu) / np.exp(log_sigma)) - log_sigma - log_ages
 
 
-SINGLE_WEIBULL = LifeDistribution(Family.WEIBULL)
+SINGLE_WEIBULL = LifeDistribution(DistributionFamily.WEIBULL)

@@ -7,14 +7,14 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.models.life.fitting.competing import CompetingRisks
-from engine.models.life.system import System
+from engine.models.life.system import SeriesSystem
 
 _MOST_UNITS = 300  # enough for a scatter plot
 _GRID_POINTS = 400
 
 
 def pseudo_lives(
-    competing: CompetingRisks, system: System, mode_pair: Bools, rng: np.random.Generator
+    competing: CompetingRisks, system: SeriesSystem, mode_pair: Bools, rng: np.random.Generator
 ) -> tuple[Floats, Bools]:
     """Return each unit's ages at failure by the two marked modes (2 × units), and whether it failed by one of them.
 
@@ -59,7 +59,7 @@ def _representative_units(competing: CompetingRisks, mode_pair: Bools) -> tuple[
 
 
 def _draw_hidden_log_lives(
-    system: System, log_first: Floats, is_by_first_mode: Bools, rng: np.random.Generator
+    system: SeriesSystem, log_first: Floats, is_by_first_mode: Bools, rng: np.random.Generator
 ) -> Floats:
     """Return the log age at which each unit would have failed by its other mode.
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.models.inference.weighted import Weighted
+from engine.models.inference.weighted import WeightedValues
 
 FunctionOfLogAge = Callable[[Floats], Floats]
 _MOST_EXACT_INTERVALS = 5000  # more distinct intervals are pooled into bins, which keeps a fit quick
@@ -72,7 +72,7 @@ def _bin_numbers(values: Floats, bins: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class LifeSample:
     """The lives of a group of units. Every age is above 0, and its weight is the number of units at that age.
 
     A unit that entered observation late (left truncation) has one more censored age: its age at entry, with a negative
@@ -132,15 +132,15 @@ class Sample:
         return np.quantile(ages, shares, weights=self.all_failure_weights, method="inverted_cdf")
 
     @cached_property
-    def condensed(self) -> Sample:
+    def condensed(self) -> LifeSample:
         """Return a sample with few rows and nearly the same likelihood, for the slow fits that have no derivatives."""
-        failures = Weighted.of(self.failed_ages, self.failed_weights)
+        failures = WeightedValues.of(self.failed_ages, self.failed_weights)
         # Weighted keeps positive weights only, so the exits and the late entries are condensed separately.
-        exits = Weighted.of(self.censored_ages, self.censored_weights)
-        entries = Weighted.of(self.censored_ages, -self.censored_weights)
+        exits = WeightedValues.of(self.censored_ages, self.censored_weights)
+        entries = WeightedValues.of(self.censored_ages, -self.censored_weights)
         censored_ages = np.append(exits.value, entries.value)
         censored_weights = np.append(exits.weight, -entries.weight)
-        return Sample(failures.value, failures.weight, censored_ages, censored_weights, self.intervals.condensed())
+        return LifeSample(failures.value, failures.weight, censored_ages, censored_weights, self.intervals.condensed())
 
     @cached_property
     def _exact_log_ages_and_weights(self) -> tuple[Floats, Floats]:

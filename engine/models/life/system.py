@@ -11,7 +11,7 @@ from scipy import special
 
 from engine.arrays import Bools, Floats
 from engine.models.life.distributions import SINGLE_WEIBULL, DistributionForm, LifeDistribution
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 
 _GRID_POINTS = 600  # of a numerical integral over log age
 _MOST_NEWTON_STEPS = 30
@@ -64,7 +64,7 @@ class Copula:
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class SeriesSystem:
     """A series system, with a life distribution Fⱼ for each mode and the values of their parameters.
 
     With independent modes, the fraction failed by age t and the fraction failed by mode j are:
@@ -81,16 +81,16 @@ class System:
     parameters: Floats  # those of each mode's distribution in turn
     copula: Copula = field(default_factory=Copula)
 
-    def with_parameters(self, parameters: Floats) -> System:
+    def with_parameters(self, parameters: Floats) -> SeriesSystem:
         """Return the same system with other values of its parameters."""
         return replace(self, parameters=parameters)
 
-    def with_modes(self, mode_mask: Bools) -> System:
+    def with_modes(self, mode_mask: Bools) -> SeriesSystem:
         """Return the system that has only the marked modes."""
         distributions = tuple(
             distribution for distribution, is_kept in zip(self.distributions, mode_mask, strict=True) if is_kept
         )
-        return System(distributions, self.parameters[self.parameter_mask(mode_mask)], self.copula)
+        return SeriesSystem(distributions, self.parameters[self.parameter_mask(mode_mask)], self.copula)
 
     def parameter_mask(self, mode_mask: Bools) -> Bools:
         """Return which parameters belong to the marked modes."""
@@ -199,7 +199,7 @@ class System:
         """Return how much further, in log age, the integral for the mean must go to cover a lognormal tail."""
         margins = []
         for distribution, parameters in self.modes:
-            if distribution.family is Family.LOGNORMAL:
+            if distribution.family is DistributionFamily.LOGNORMAL:
                 largest_sigma = np.exp(parameters[1:-1:2].max(initial=parameters[1]))  # a mixture has two
                 margins.append(largest_sigma**2 + 2 * largest_sigma)
         return max(margins, default=0)
@@ -229,6 +229,6 @@ class System:
         return mode_steps * special.exprel(-system_steps) * survival_before
 
 
-def weibull_system(parameters: Floats) -> System:
+def weibull_system(parameters: Floats) -> SeriesSystem:
     """Return a system of independent Weibull modes, with one mode for each pair of μ and log σ."""
-    return System((SINGLE_WEIBULL,) * (len(parameters) // 2), parameters)
+    return SeriesSystem((SINGLE_WEIBULL,) * (len(parameters) // 2), parameters)

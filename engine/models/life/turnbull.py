@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.models.life.kaplan_meier import KaplanMeier, kaplan_meier
-from engine.models.life.sample import FailureIntervals, Sample
+from engine.models.life.sample import FailureIntervals, LifeSample
 from engine.progress import SILENT, Progress
 
 _MOST_AGES = 120  # a plot cannot tell more apart
@@ -37,14 +37,14 @@ class Turnbull(KaplanMeier):
         return np.where(self.is_exact, super().plotting_positions, 1 - self.survival)
 
 
-def nonparametric_survival(sample: Sample, progress: Progress = SILENT) -> KaplanMeier:
+def nonparametric_survival(sample: LifeSample, progress: Progress = SILENT) -> KaplanMeier:
     """Return Turnbull's estimate if the sample has interval-censored failures, and otherwise Kaplan-Meier's."""
     if len(sample.intervals):
         return _turnbull(_with_rounded_ages(sample), progress)
     return kaplan_meier(sample.failed_ages, sample.failed_weights, sample.censored_ages, sample.censored_weights)
 
 
-def _turnbull(sample: Sample, progress: Progress) -> Turnbull:
+def _turnbull(sample: LifeSample, progress: Progress) -> Turnbull:
     """Return Turnbull's estimate, by the self-consistency (EM) iteration.
 
     Each round shares every interval's failures among the ranges that it covers, by the present estimate. The
@@ -79,7 +79,7 @@ def _turnbull(sample: Sample, progress: Progress) -> Turnbull:
     return Turnbull(support[kept], at_risk[kept], survival[kept], np.full(kept.sum(), np.nan), is_exact[kept])
 
 
-def _support(sample: Sample) -> tuple[Floats, Bools]:
+def _support(sample: LifeSample) -> tuple[Floats, Bools]:
     """Return the end of each age range that can hold failures, and whether the range is a single exact age.
 
     A range runs from an opening age to a closing age that directly follows it. An exact failure is both.
@@ -99,7 +99,7 @@ def _support(sample: Sample) -> tuple[Floats, Bools]:
     return ages[ends], kinds[ends - 1] == _EXACT_OPENING
 
 
-def _with_rounded_ages(sample: Sample) -> Sample:
+def _with_rounded_ages(sample: LifeSample) -> LifeSample:
     """Return the sample with its ages rounded to a limited number of them, which keeps the iteration quick."""
     intervals = sample.intervals
     grid = np.unique(np.concatenate([[0], sample.failed_ages, sample.censored_ages, intervals.after, intervals.by]))
@@ -114,7 +114,7 @@ def _with_rounded_ages(sample: Sample) -> Sample:
     after = rounded(intervals.after)
     by = rounded(intervals.by)
     is_interval = after < by  # the others have become exact failures
-    return Sample(
+    return LifeSample(
         np.append(rounded(sample.failed_ages), by[~is_interval]),
         np.append(sample.failed_weights, intervals.weights[~is_interval]),
         rounded(sample.censored_ages),

@@ -13,17 +13,17 @@ from scipy import optimize
 from engine.arrays import Floats, Ints
 from engine.models.piecewise.likelihood import SMALLEST_DENOMINATOR
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.shuffling import manageable, shuffled_test
+from engine.models.recurrence.shuffling import gap_permutation_test, prepare_for_shuffling
 from engine.progress import SILENT, Progress
 
 _LOG_BETA_RANGE = (-5, 4)
 
 
 def p_of_change(
-    histories: Histories, *, fewest: int, replicates: int, rng: np.random.Generator, progress: Progress = SILENT
+    histories: Histories, *, min_failures: int, replicates: int, rng: np.random.Generator, progress: Progress = SILENT
 ) -> float:
     """Return the p-value of one change against none. The change must leave a minimum of failures on each side."""
-    histories = manageable(histories)
+    histories = prepare_for_shuffling(histories)
     scale = histories.windows.end.max()
     beta = _conditional_beta(histories, scale)
 
@@ -36,12 +36,12 @@ def p_of_change(
     def statistic(times: Floats, counts: Floats) -> Floats:
         shares = to_expected_share(times)
         if not has_ties:
-            return _largest_likelihood_ratios(np.sort(shares, axis=1), counts[:1], fewest)
+            return _largest_likelihood_ratios(np.sort(shares, axis=1), counts[:1], min_failures)
         order = np.argsort(shares, axis=1)
         sorted_shares = np.take_along_axis(shares, order, 1)
-        return _largest_likelihood_ratios(sorted_shares, np.take_along_axis(counts, order, 1), fewest)
+        return _largest_likelihood_ratios(sorted_shares, np.take_along_axis(counts, order, 1), min_failures)
 
-    _, p = shuffled_test(histories.on_clock(clock), statistic, replicates, rng, progress)
+    _, p = gap_permutation_test(histories.on_clock(clock), statistic, replicates, rng, progress)
     return p
 
 
@@ -80,7 +80,9 @@ def _expected_share_function(histories: Histories, clock: Callable[[Floats], Flo
     start = clock(windows.start)
     end = clock(windows.end)
     length = end - start
-    rate = (histories.counts / np.maximum(histories.per_system_over_windows(length), 1e-300))[windows.system]
+    rate = (histories.failures_per_system / np.maximum(histories.sum_windows_per_system(length), 1e-300))[
+        windows.system
+    ]
     edges, edge_index = np.unique(np.concatenate([start, end]), return_inverse=True)
     fleet_rate = np.maximum(np.cumsum(np.bincount(edge_index, np.concatenate([rate, -rate])))[:-1], 0)
     expected = np.append(0, np.cumsum(fleet_rate * np.diff(edges)))
@@ -89,7 +91,7 @@ def _expected_share_function(histories: Histories, clock: Callable[[Floats], Flo
     offsets = np.cumsum(length) - length
     first_window = np.searchsorted(windows.system, histories.system)
     last_window = np.searchsorted(windows.system, histories.system, "right") - 1
-    has_one_window_each = len(length) <= histories.systems
+    has_one_window_each = len(length) <= histories.system_count
 
     def window_of(positions: Floats) -> Ints:
         if has_one_window_each:
@@ -116,9 +118,9 @@ def _conditional_beta(histories: Histories, scale: float) -> float:
 
     def negative_loglik(log_beta: float) -> float:
         beta = np.exp(log_beta)
-        observed_share = np.maximum(histories.per_system_over_windows(end**beta - start**beta), 1e-300)
+        observed_share = np.maximum(histories.sum_windows_per_system(end**beta - start**beta), 1e-300)
         log_exposure = np.log(observed_share) + beta * np.log(histories.ends / scale)  # on the clock (t/scale)^β
-        return histories.counts @ log_exposure - histories.total * log_beta - beta * log_time_sum
+        return histories.failures_per_system @ log_exposure - histories.total_failures * log_beta - beta * log_time_sum
 
     best = optimize.minimize_scalar(negative_loglik, bounds=_LOG_BETA_RANGE, method="bounded", options={"xatol": 1e-8})
     return float(np.exp(best.x))

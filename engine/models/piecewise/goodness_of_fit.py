@@ -11,21 +11,21 @@ from itertools import pairwise
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.models.piecewise.likelihood import PiecewiseFit, Pooled
+from engine.models.piecewise.likelihood import PiecewiseFit, PooledFailures
 from engine.models.recurrence.goodness_of_fit import FitTest
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.simulating import simulated_p
-from engine.models.recurrence.trend_tests import free_failures
+from engine.models.recurrence.trend_tests import without_truncating_failures
 
 _REPLICATES = 1000
 _LARGEST_SIMULATED_SAMPLE = 200  # failures; a larger log is compared with samples of this size
 
 
 def modified_cramer_von_mises_test(
-    histories: Histories, pooled: Pooled, fit: PiecewiseFit, rng: np.random.Generator
+    histories: Histories, pooled: PooledFailures, fit: PiecewiseFit, rng: np.random.Generator
 ) -> FitTest:
     """Return the test of the fit. The expected failures are those of the whole fleet, whose windows may differ."""
-    failures = free_failures(histories)
+    failures = without_truncating_failures(histories)
     times = np.sort(np.repeat(failures.time, failures.count.round().astype(int)))
     time_index = np.searchsorted(pooled.u, np.log(times / pooled.scale))
     stage = np.searchsorted(fit.points.times_before, time_index, side="right")

@@ -22,8 +22,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints
-from engine.models.inference.intervals import bounded_exp
-from engine.models.inference.maximizing import covariance_from
+from engine.models.inference.intervals import capped_exp
+from engine.models.inference.maximizing import covariance_from_information
 from engine.models.recurrence.histories import Histories
 
 SMALLEST_DENOMINATOR = 1e-10  # of a β; below this, a stage's failures all lie at its end, and β has no maximum
@@ -35,7 +35,7 @@ _NEWTON_DECREMENT = 1e-9  # a search has converged when twice the gain of its ne
 
 
 @dataclass(frozen=True, eq=False)
-class Pooled:
+class PooledFailures:
     """The failures of all systems together, and the starts and ends of all windows."""
 
     scale: float  # T
@@ -45,7 +45,7 @@ class Pooled:
     net_ends: Floats  # the units whose window ends at each edge, minus those whose window starts there
 
     @classmethod
-    def of(cls, histories: Histories) -> Pooled:
+    def of(cls, histories: Histories) -> PooledFailures:
         """Return the pooled failures and windows of a fleet. Every failure must be after age 0."""
         windows = histories.windows
         scale = float(windows.end.max())
@@ -89,7 +89,7 @@ class Pooled:
         at_risk = np.cumsum(self.net_ends[::-1])[::-1]
         return np.append(0, np.cumsum(at_risk * np.diff(clock_at_edges, prepend=0)))
 
-    def coarsened(self, most_edges: int) -> Pooled:
+    def coarsened(self, most_edges: int) -> PooledFailures:
         """Return a quick approximation, in which neighbouring starts, and neighbouring ends, move to their mean."""
         edge_count = len(self.edge_u)
         if edge_count <= most_edges:
@@ -128,7 +128,7 @@ class ChangePoints:
 NO_CHANGE = ChangePoints(np.empty(0), np.empty(0, dtype=np.int64))
 
 
-def stage_sums(pooled: Pooled, sets: ChangePoints) -> tuple[Floats, Floats]:
+def stage_sums(pooled: PooledFailures, sets: ChangePoints) -> tuple[Floats, Floats]:
     """Return each stage's number of failures n and its denominator d, with a row for each set of change points.
 
         d = Σ over its failures (u at its end − uᵢ) + (failures in earlier stages)·(its width in u)
@@ -156,7 +156,7 @@ def _stage_widths_above(change_u: Floats, u: Floats) -> Floats:
     return np.maximum(end_u[..., None, :] - np.maximum(u[:, None], start_u[..., None, :]), 0)
 
 
-def profile_likelihood(pooled: Pooled, sets: ChangePoints) -> tuple[Floats, Floats]:
+def profile_likelihood(pooled: PooledFailures, sets: ChangePoints) -> tuple[Floats, Floats]:
     """Return the highest log-likelihood for each set of change points, and the β's that give it.
 
     The log-likelihood is −∞ for a set at which it has no maximum.
@@ -176,7 +176,7 @@ def profile_likelihood(pooled: Pooled, sets: ChangePoints) -> tuple[Floats, Floa
     return np.where(valid & np.isfinite(beta_term), constant_term + beta_term, -np.inf), beta
 
 
-def profile_loglik_at(pooled: Pooled, points: ChangePoints) -> float:
+def profile_loglik_at(pooled: PooledFailures, points: ChangePoints) -> float:
     """Return the highest log-likelihood for one set of change points."""
     logliks, _ = profile_likelihood(pooled, points[None])
     return float(logliks[0])
@@ -292,7 +292,7 @@ class PiecewiseFit:
 
     def cumulative(self, time: ArrayLike) -> Floats:
         """Return Λ(t), the failures expected from age 0 to each time."""
-        return bounded_exp(self.log_cumulative(time))
+        return capped_exp(self.log_cumulative(time))
 
     def log_intensity(self, time: Floats) -> Floats:
         """Return the log of the failure rate λ(t) = β Λ(t)/t at each time."""
@@ -300,7 +300,7 @@ class PiecewiseFit:
         return self.log_cumulative(time) + np.log(self.beta[stage] / time)
 
 
-def fit_piecewise(pooled: Pooled, points: ChangePoints) -> PiecewiseFit:
+def fit_piecewise(pooled: PooledFailures, points: ChangePoints) -> PiecewiseFit:
     """Return the maximum-likelihood fit for one set of change points. Raise FitError if there is none."""
     (loglik,), (beta,) = profile_likelihood(pooled, points[None])
     (count,), _ = stage_sums(pooled, points[None])
@@ -312,6 +312,6 @@ def fit_piecewise(pooled: Pooled, points: ChangePoints) -> PiecewiseFit:
     information = from_windows + np.diag(np.append(0, count))
     if not np.isfinite(loglik):
         information = np.full(information.shape, np.nan)  # which is refused below
-    covariance = covariance_from(information)
+    covariance = covariance_from_information(information)
     parameters = np.log(np.append(count.sum() / edge_terms.sum(), beta))
     return PiecewiseFit(pooled.scale, points, parameters, covariance, float(loglik), count)

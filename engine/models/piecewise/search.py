@@ -15,7 +15,7 @@ from engine.models.piecewise.likelihood import (
     NO_CHANGE,
     SMALLEST_DENOMINATOR,
     ChangePoints,
-    Pooled,
+    PooledFailures,
     profile_likelihood,
     profile_loglik_at,
 )
@@ -51,7 +51,7 @@ class LikelihoodScan:
 class ChangePointSearch:
     """The failures, and the places at which a change point may lie."""
 
-    pooled: Pooled
+    pooled: PooledFailures
     candidates: ChangePoints
     min_failures: int  # in each stage
 
@@ -77,7 +77,7 @@ class ChangePointSearch:
         allowed = allowed[has_maximum]
         return LikelihoodScan(sets[allowed], self.candidates.u[allowed], loglik[has_maximum])
 
-    def best(self, change_count: int, progress: Progress = SILENT) -> ChangePoints:
+    def best_change_points(self, change_count: int, progress: Progress = SILENT) -> ChangePoints:
         """Return the set of so many change points that has the highest likelihood.
 
         The search is exact for one change, and for several in a small log with a common window. Otherwise the change
@@ -170,7 +170,7 @@ class ChangePointSearch:
 
 
 def make_search(
-    pooled: Pooled, min_failures: int, earliest: float | None = None, latest: float | None = None
+    pooled: PooledFailures, min_failures: int, earliest: float | None = None, latest: float | None = None
 ) -> ChangePointSearch:
     """Return a search among all candidates, or only among those between two ages."""
     lowest_u = -np.inf if earliest is None else np.log(max(earliest, 1e-300) / pooled.scale)
@@ -186,12 +186,12 @@ def make_search(
     return ChangePointSearch(pooled, candidates[in_range], min_failures)
 
 
-def change_points_at(pooled: Pooled, u: Floats) -> ChangePoints:
+def change_points_at(pooled: PooledFailures, u: Floats) -> ChangePoints:
     """Return change points at these u. A failure exactly there belongs to the earlier stage, as in Guo et al. (4)."""
     return ChangePoints(u, np.searchsorted(pooled.u, u, side="right").astype(np.int64))
 
 
-def _logliks_in_chunks(pooled: Pooled, sets: ChangePoints, progress: Progress) -> Floats:
+def _logliks_in_chunks(pooled: PooledFailures, sets: ChangePoints, progress: Progress) -> Floats:
     """Return the profile log-likelihood of each set of change points."""
     rows_per_chunk = max(_CELLS_PER_CHUNK // len(pooled.edge_u), 1)
     chunks = [np.empty(0)]

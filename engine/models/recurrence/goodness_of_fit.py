@@ -8,8 +8,8 @@ from scipy import special
 from engine.arrays import Floats
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.poisson import PoissonFit
-from engine.models.recurrence.simulating import batches, simulated_p
-from engine.models.recurrence.trend_tests import free_failures
+from engine.models.recurrence.simulating import batch_sizes, simulated_p
+from engine.models.recurrence.trend_tests import without_truncating_failures
 from engine.progress import SILENT, Progress
 
 _FEWEST_FAILURES = 3  # with fewer, the fitted β leaves nothing to test
@@ -38,7 +38,7 @@ def cramer_von_mises_test(
     With late starts or gaps in observation, zᵢ comes from the fitted Λ instead. Then the p-value errs on the high side.
     """
     observed_from_new = not histories.windows.start.any()
-    failures = free_failures(histories if observed_from_new else histories.on_clock(fit.cumulative))
+    failures = without_truncating_failures(histories if observed_from_new else histories.on_clock(fit.cumulative))
     share_of_end = failures.time / np.maximum(failures.ends[failures.system], 1e-300)
     shares = np.repeat(share_of_end, failures.count.round().astype(int))
     if len(shares) < _FEWEST_FAILURES or shares.min() >= 1:
@@ -76,6 +76,6 @@ def _simulated_statistics(failures: int, rng: np.random.Generator, progress: Pro
     m = min(failures, _LARGEST_SIMULATED_SAMPLE)
     statistics = [
         _statistic_with_unbiased_beta(rng.exponential(size=(size, m)))
-        for size in batches(_REPLICATES, m, progress, "Testing the fit")
+        for size in batch_sizes(_REPLICATES, m, progress, "Testing the fit")
     ]
     return np.concatenate(statistics)

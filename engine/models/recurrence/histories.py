@@ -64,19 +64,19 @@ class Histories:
     weight: Floats  # per system: how many identical units it stands for
 
     @property
-    def systems(self) -> int:
+    def system_count(self) -> int:
         """Return the number of systems, including those that never failed."""
         return len(self.weight)
 
     @cached_property
-    def total(self) -> float:
+    def total_failures(self) -> float:
         """Return the number of failures of all systems together."""
         return float(self.count.sum())
 
     @cached_property
-    def counts(self) -> Floats:
+    def failures_per_system(self) -> Floats:
         """Return the number of failures of each system."""
-        return self.per_system(self.count)
+        return self.sum_per_system(self.count)
 
     @cached_property
     def starts(self) -> Floats:
@@ -91,7 +91,7 @@ class Histories:
     @cached_property
     def exposures(self) -> Floats:
         """Return the observed time of each system, summed over the units that it stands for."""
-        return self.weight * self.per_system_over_windows(self.windows.end - self.windows.start)
+        return self.weight * self.sum_windows_per_system(self.windows.end - self.windows.start)
 
     @property
     def is_first(self) -> Bools:
@@ -101,7 +101,7 @@ class Histories:
     @cached_property
     def is_last(self) -> Bools:
         """Return whether each failure is the last of its system."""
-        return np.diff(self.system, append=self.systems) > 0
+        return np.diff(self.system, append=self.system_count) > 0
 
     @property
     def is_new_instant(self) -> Bools:
@@ -111,22 +111,22 @@ class Histories:
     @cached_property
     def failure_truncated(self) -> Bools:
         """Return whether the observation of each system stopped at its last failure."""
-        truncated = np.zeros(self.systems, dtype=bool)
+        truncated = np.zeros(self.system_count, dtype=bool)
         failed_systems = self.system[self.is_last]
         truncated[failed_systems] = self.time[self.is_last] == self.ends[failed_systems]
         return truncated
 
     @property
     def _is_last_window(self) -> Bools:
-        return np.diff(self.windows.system, append=self.systems) > 0
+        return np.diff(self.windows.system, append=self.system_count) > 0
 
-    def per_system(self, per_failure: Floats) -> Floats:
+    def sum_per_system(self, per_failure: Floats) -> Floats:
         """Return each system's sum of a value that is given per failure."""
-        return np.bincount(self.system, per_failure, self.systems).astype(float)
+        return np.bincount(self.system, per_failure, self.system_count).astype(float)
 
-    def per_system_over_windows(self, per_window: Floats) -> Floats:
+    def sum_windows_per_system(self, per_window: Floats) -> Floats:
         """Return each system's sum of a value that is given per window."""
-        return np.bincount(self.windows.system, per_window, self.systems).astype(float)
+        return np.bincount(self.windows.system, per_window, self.system_count).astype(float)
 
     def at_risk(self, times: Floats) -> Floats:
         """Return the number of units under observation at each time.
@@ -142,13 +142,13 @@ class Histories:
         starts = np.where(self.windows.start == 0, -np.inf, self.windows.start)
         return units_past(starts) - units_past(self.windows.end)
 
-    def keeping(self, failures: Bools) -> Histories:
+    def with_failures(self, failures: Bools) -> Histories:
         """Return the same systems and windows, with only the marked failures."""
         return replace(self, system=self.system[failures], time=self.time[failures], count=self.count[failures])
 
     def of_systems(self, chosen: Bools) -> Histories:
         """Return the histories of the chosen systems, which are numbered again from 0."""
-        kept = self.keeping(chosen[self.system])
+        kept = self.with_failures(chosen[self.system])
         new_number = np.cumsum(chosen) - 1
         windows = self.windows.of_systems(chosen)
         return Histories(new_number[kept.system], kept.time, kept.count, windows, self.weight[chosen])
@@ -158,7 +158,9 @@ class Histories:
 
         A seeded simulation then gives the same result whatever the systems are called.
         """
-        system_order = np.lexsort((self.weight, self.starts, self.ends, self.per_system(self.time), self.counts))
+        system_order = np.lexsort(
+            (self.weight, self.starts, self.ends, self.sum_per_system(self.time), self.failures_per_system)
+        )
         new_number = np.argsort(system_order)
         failure_order = np.argsort(new_number[self.system], kind="stable")
         window_order = np.argsort(new_number[self.windows.system], kind="stable")
@@ -181,19 +183,19 @@ class Histories:
         clipped = Windows(
             windows.system[overlaps], np.maximum(windows.start[overlaps], start), np.minimum(windows.end[overlaps], end)
         )
-        inside = replace(self.keeping((self.time > start) & (self.time <= end)), windows=clipped)
-        return inside.of_systems(np.bincount(clipped.system, minlength=self.systems) > 0)
+        inside = replace(self.with_failures((self.time > start) & (self.time <= end)), windows=clipped)
+        return inside.of_systems(np.bincount(clipped.system, minlength=self.system_count) > 0)
 
     def without_ties(self) -> Histories:
         """Return the histories with a system's failures at one instant counted once, as renewal likelihoods need."""
-        distinct = self.keeping(self.is_new_instant)
+        distinct = self.with_failures(self.is_new_instant)
         return replace(distinct, count=np.ones(len(distinct.time)))
 
     def with_ties_merged(self) -> Histories:
         """Return the histories with a system's failures at one instant in one entry, whose count is their sum."""
         is_new_instant = self.is_new_instant
         counts = np.bincount(np.cumsum(is_new_instant) - 1, self.count).astype(float)
-        return replace(self.keeping(is_new_instant), count=counts)
+        return replace(self.with_failures(is_new_instant), count=counts)
 
     def on_clock(self, clock: Callable[[Floats], Floats] = np.asarray) -> Histories:
         """Return the histories on another time scale, where each system has one window that starts at 0.
@@ -210,7 +212,7 @@ class Histories:
         window = self.windows.locate(self.system, self.time)
         time = elapsed[window] + (clock(self.time) - start[window])
         ends = (elapsed + length)[self._is_last_window]
-        windows = Windows(np.arange(self.systems), np.zeros(self.systems), ends)
+        windows = Windows(np.arange(self.system_count), np.zeros(self.system_count), ends)
         return replace(self, time=np.clip(time, 0, ends[self.system]), windows=windows)
 
     def gaps(self) -> Floats:

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats, Ints
-from engine.models.recurrence.bunching import NO_OVERDISPERSION, Bunching
 from engine.models.recurrence.goodness_of_fit import FitTest, pearson_test
 from engine.models.recurrence.histories import Histories, Windows
+from engine.models.recurrence.overdispersion import NO_OVERDISPERSION, Overdispersion
 from engine.models.recurrence.poisson import PoissonFit
 from engine.models.recurrence.trend_tests import TrendTest
 
@@ -32,13 +32,13 @@ class IntervalCounts:
         """Return Pearson's χ² test of the fit, or None if there are too few intervals."""
         return pearson_test(self.histories.count, np.maximum(self.expected(fit), 1e-12), fit.parameter_count)
 
-    def overdispersion(self, fit: PoissonFit) -> Bunching:
+    def overdispersion(self, fit: PoissonFit) -> Overdispersion:
         """Return the overdispersion around the fit: Pearson's χ² divided by its degrees of freedom."""
         test = self.goodness_of_fit(fit)
         if test is None:
             return NO_OVERDISPERSION
         degrees_of_freedom = len(self.since) - fit.parameter_count
-        return Bunching(test.statistic / degrees_of_freedom, degrees_of_freedom)
+        return Overdispersion(test.statistic / degrees_of_freedom, degrees_of_freedom)
 
     def trend_test(self, constant: PoissonFit, trending: PoissonFit) -> TrendTest:
         """Return the likelihood-ratio test of a trend against a constant rate.
@@ -64,4 +64,4 @@ def count_intervals(system: Ints, time: Floats, count: Floats, windows: Windows,
     window_start = windows.start[windows.locate(histories.system, histories.time)]
     since = np.maximum(histories.time - histories.gaps(), window_start)
     has_length = histories.time > since
-    return IntervalCounts(histories.keeping(has_length), since[has_length])
+    return IntervalCounts(histories.with_failures(has_length), since[has_length])

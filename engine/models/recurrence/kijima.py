@@ -29,7 +29,7 @@ from engine.models.inference.intervals import profile_likelihood_interval
 from engine.models.recurrence.histories import Histories
 from engine.progress import SILENT, Progress
 
-BETA = "beta"
+LOG_BETA_KEY = "beta"
 # The values at which parameters are held. Key 0 is the q of repairs, 1 that of preventive work, and BETA is log β.
 FixedParameters = dict[int | str, float]
 
@@ -42,7 +42,7 @@ _NEGLIGIBLE_SHARE = 1e-16  # of an earlier virtual age: less than the precision 
 
 
 @dataclass(frozen=True, eq=False)
-class Stretches:
+class RunningTimes:
     """The running times between each system's jobs, and from its last job to the end of observation.
 
     Each array has one entry per run, sorted by system and then by time.
@@ -50,49 +50,49 @@ class Stretches:
 
     scale: float  # the longest observation
     length: Floats  # divided by `scale`
-    opens: Bools  # whether it is its system's first run
+    is_first: Bools  # whether it is its system's first run
     is_failure: Bools  # whether it ends in a failure
     is_preventive: Bools  # whether it ends in preventive work
     weight: Floats  # the number of units that its system stands for
 
     @classmethod
-    def of(cls, events: Histories, is_failure: Bools) -> Stretches:
+    def of(cls, events: Histories, is_failure: Bools) -> RunningTimes:
         """Return the runs between all events, which are failures where marked and preventive work elsewhere.
 
         The events must be on a clock that starts at 0. No failure may end a run of length 0.
         """
-        last_event = np.zeros(events.systems)
+        last_event = np.zeros(events.system_count)
         last_event[events.system] = events.time
         # Each system gets one more run, which ends with its observation and not with a job.
-        system = np.append(events.system, np.arange(events.systems))
-        no_job = np.zeros(events.systems, dtype=bool)
+        system = np.append(events.system, np.arange(events.system_count))
+        no_job = np.zeros(events.system_count, dtype=bool)
         order = np.argsort(system, kind="stable")
         scale = float(events.ends.max())
         return cls(
             scale=scale,
             length=np.append(events.gaps(), events.ends - last_event)[order] / scale,
-            opens=np.diff(system[order], prepend=-1) > 0,
+            is_first=np.diff(system[order], prepend=-1) > 0,
             is_failure=np.append(is_failure, no_job)[order],
             is_preventive=np.append(~is_failure, no_job)[order],
             weight=events.weight[system[order]],
         )
 
     @property
-    def effects(self) -> int:
+    def q_count(self) -> int:
         """Return the number of q's to fit: one for repairs, and one more if there is preventive work."""
         return 2 if self.is_preventive.any() else 1
 
     def virtual_ages(self, kijima_type: int, q: Floats) -> Floats:
         """Return the virtual age at the start of each run, divided by `scale`."""
         q_at_end = np.where(self.is_failure, q[0], q[-1])
-        added = np.where(self.opens, 0, np.roll(q_at_end * self.length, 1))  # q·x of the previous run
+        added = np.where(self.is_first, 0, np.roll(q_at_end * self.length, 1))  # q·x of the previous run
         if kijima_type == 1:
             running_sum = np.cumsum(added)
-            return running_sum - np.maximum.accumulate(np.where(self.opens, running_sum, 0))
+            return running_sum - np.maximum.accumulate(np.where(self.is_first, running_sum, 0))
 
         # Type II is v = carried·(previous v) + added. Each pass doubles the number of earlier runs that v includes.
         ages = added
-        carried = np.where(self.opens, 0, np.roll(q_at_end, 1))
+        carried = np.where(self.is_first, 0, np.roll(q_at_end, 1))
         lag = 1
         while carried.max() > _NEGLIGIBLE_SHARE:
             ages[lag:] += carried[lag:] * ages[:-lag]
@@ -105,7 +105,7 @@ class Stretches:
 class KijimaFit:
     """The parameters of a Kijima model, and its log-likelihood."""
 
-    kind: int  # 1 or 2, for type I or II
+    kijima_type: int  # 1 or 2, for type I or II
     q: Floats  # of repairs, then of preventive work if there is any
     beta: float
     eta: float
@@ -113,7 +113,7 @@ class KijimaFit:
 
 
 def fit_kijima(
-    runs: Stretches,
+    runs: RunningTimes,
     kijima_type: int,
     fixed: FixedParameters | None = None,
     near: KijimaFit | None = None,
@@ -124,20 +124,20 @@ def fit_kijima(
     A fit that is known to be `near` the answer shortens the search.
     """
     fixed = fixed or {}
-    free = [index for index in range(runs.effects) if index not in fixed]
+    free = [index for index in range(runs.q_count) if index not in fixed]
     tried: list[KijimaFit] = []
 
     def starting_log_beta() -> float:
-        if BETA in fixed:
-            return fixed[BETA]
+        if LOG_BETA_KEY in fixed:
+            return fixed[LOG_BETA_KEY]
         previous = tried[-1] if tried else near
         return np.log(previous.beta) if previous else 0.0
 
     def cost(free_q: Floats) -> float:
         progress.check()
-        q = np.array([fixed.get(index, 0.0) for index in range(runs.effects)])
+        q = np.array([fixed.get(index, 0.0) for index in range(runs.q_count)])
         q[free] = np.clip(free_q, 0, 1)
-        tried.append(_fit_at_q(runs, kijima_type, q, starting_log_beta(), is_beta_fixed=BETA in fixed))
+        tried.append(_fit_at_q(runs, kijima_type, q, starting_log_beta(), is_beta_fixed=LOG_BETA_KEY in fixed))
         return -tried[-1].loglik
 
     if not free:
@@ -174,7 +174,7 @@ def _search_two_qs(cost: Callable[[Floats], float], known_start: Floats | None) 
     optimize.minimize(cost, start, method="Nelder-Mead", bounds=[(0, 1)] * 2, options=options)
 
 
-def _fit_at_q(runs: Stretches, kijima_type: int, q: Floats, log_beta: float, *, is_beta_fixed: bool) -> KijimaFit:
+def _fit_at_q(runs: RunningTimes, kijima_type: int, q: Floats, log_beta: float, *, is_beta_fixed: bool) -> KijimaFit:
     """Return the best fit for a given q. η has a closed form, and β is found by Newton's method from `log_beta`."""
     start_age = runs.virtual_ages(kijima_type, q)
     end_age = start_age + runs.length
@@ -207,13 +207,13 @@ def _fit_at_q(runs: Stretches, kijima_type: int, q: Floats, log_beta: float, *, 
     return KijimaFit(kijima_type, q, float(beta), float(eta), float(loglik))
 
 
-def kijima_bounds(
-    runs: Stretches, fit: KijimaFit, parameter: int | str, confidence: float, progress: Progress = SILENT
+def kijima_interval(
+    runs: RunningTimes, fit: KijimaFit, parameter: int | str, confidence: float, progress: Progress = SILENT
 ) -> tuple[float, float]:
     """Return the profile-likelihood interval of a q or of β. `parameter` is a key of FixedParameters."""
 
     def profile_loglik(value: float) -> float:
-        return fit_kijima(runs, fit.kind, {parameter: value}, fit, progress).loglik
+        return fit_kijima(runs, fit.kijima_type, {parameter: value}, fit, progress).loglik
 
     if isinstance(parameter, int):
         return profile_likelihood_interval(profile_loglik, float(fit.q[parameter]), 0.1, (0, 1), confidence)

@@ -30,24 +30,27 @@ class MeanCumulative:
     times: Floats
     mean: Floats
     se: Floats
-    freedom: Floats  # the degrees of freedom of the variance, at each time
+    degrees_of_freedom: Floats  # the degrees of freedom of the variance, at each time
 
     def half_width(self, confidence: float) -> Floats:
         """Return the half-width of a pointwise confidence interval.
 
         With few units the variance is uncertain and too small. Student's t and a factor of n/(n − 1) correct that.
         """
-        factors = [critical_value(confidence, degrees) * np.sqrt(1 + 1 / degrees) for degrees in self.freedom.tolist()]
+        factors = [
+            critical_value(confidence, degrees) * np.sqrt(1 + 1 / degrees)
+            for degrees in self.degrees_of_freedom.tolist()
+        ]
         return self.se * np.array(factors)
 
-    def bounds(self, confidence: float) -> tuple[Floats, Floats]:
+    def confidence_interval(self, confidence: float) -> tuple[Floats, Floats]:
         """Return the limits of a pointwise confidence interval, formed on the log scale."""
         log_half_width = self.half_width(confidence) / np.where(self.mean > 0, self.mean, np.inf)
         factor = np.exp(np.minimum(log_half_width, 50))
         return self.mean / factor, self.mean * factor
 
 
-def report_times(histories: Histories) -> Floats:
+def choose_mcf_times(histories: Histories) -> Floats:
     """Return the times at which to give the MCF: every distinct failure time, or an even choice in a large log."""
     times = np.unique(histories.time)
     most = int(np.clip(_MOST_CELLS // len(histories.windows.end), _FEWEST_TIMES, _MOST_TIMES))
@@ -79,13 +82,13 @@ def mean_cumulative_function(
     first_time = np.searchsorted(times, grid).astype(np.min_scalar_type(len(times)))[cell]
     new_steps = _steps_by_time(histories.system, steps, first_time, len(times))
     expected_per_unit = _running_sum(cell_steps / at_risk)  # Σ d̄/n
-    observed = np.zeros(histories.systems)  # Σ dᵢ/n so far
+    observed = np.zeros(histories.system_count)  # Σ dᵢ/n so far
     variance = []
     for now, (failed_systems, added) in zip(time_index.tolist(), new_steps, strict=True):
         progress.check()
         observed[failed_systems] += added
         expected = expected_per_unit[np.minimum(end_index, now)] - expected_per_unit[np.minimum(start_index, now)]
-        residual = observed - weight * histories.per_system_over_windows(expected)
+        residual = observed - weight * histories.sum_windows_per_system(expected)
         variance.append(residual @ (residual / weight))
 
     degrees_of_freedom = _degrees_of_freedom(np.bincount(cell, steps**2, len(grid)).astype(float), at_risk)
@@ -120,10 +123,10 @@ def _steps_by_time(system: Ints, steps: Floats, first_time: Ints, time_count: in
         yield group_system[start:end], group_sum[start:end]
 
 
-def difference(first: MeanCumulative, second: MeanCumulative) -> MeanCumulative:
+def mcf_difference(first: MeanCumulative, second: MeanCumulative) -> MeanCumulative:
     """Return the first MCF minus the second, for two independent groups at the same times.
 
     The smaller group sets the degrees of freedom, which is cautious.
     """
-    degrees_of_freedom = np.minimum(first.freedom, second.freedom)
+    degrees_of_freedom = np.minimum(first.degrees_of_freedom, second.degrees_of_freedom)
     return MeanCumulative(first.times, first.mean - second.mean, np.hypot(first.se, second.se), degrees_of_freedom)

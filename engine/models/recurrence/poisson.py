@@ -26,7 +26,7 @@ from scipy import special
 
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.models.inference.roots import root_between
 from engine.models.recurrence.histories import Histories
 
@@ -40,7 +40,7 @@ _MEAN_SERIES_BELOW = 1e-3
 _VARIANCE_SERIES_BELOW = 1e-2
 
 
-class Form(StrEnum):
+class RateModel(StrEnum):
     """How the failure rate depends on age."""
 
     CONSTANT = "constant"
@@ -52,7 +52,7 @@ class Form(StrEnum):
 class PoissonFit:
     """A fitted Poisson process. Its rates and expected counts are those of one unit."""
 
-    form: Form
+    model: RateModel
     scale: float  # T, the largest observed age
     centre: float  # the mean of x under the fitted model
     level: float  # the log of the failures per unit of x, at the centre
@@ -69,7 +69,7 @@ class PoissonFit:
     @property
     def parameter_count(self) -> int:
         """Return the number of parameters that were estimated."""
-        return 1 if self.form is Form.CONSTANT else 2
+        return 1 if self.model is RateModel.CONSTANT else 2
 
     @property
     def aic(self) -> float:
@@ -79,38 +79,38 @@ class PoissonFit:
     @property
     def rises(self) -> bool:
         """Return whether the failure rate rises with age."""
-        return self.slope > (1 if self.form is Form.POWER_LAW else 0)
+        return self.slope > (1 if self.model is RateModel.POWER_LAW else 0)
 
-    def at(self, parameters: Floats) -> PoissonFit:
+    def with_parameters(self, parameters: Floats) -> PoissonFit:
         """Return the same model with another level and slope."""
         return replace(self, level=parameters[0], slope=parameters[1])
 
     def log_expected(self, start: ArrayLike, end: ArrayLike) -> Floats:
         """Return log(Λ(end) − Λ(start)), the log of the failures expected between two ages."""
-        low = _to_x(self.form, np.asarray(start) / self.scale) - self.centre
-        high = _to_x(self.form, np.asarray(end) / self.scale) - self.centre
+        low = _to_x(self.model, np.asarray(start) / self.scale) - self.centre
+        high = _to_x(self.model, np.asarray(end) / self.scale) - self.centre
         return self.level + _log_integral(low, high, self.slope)
 
     def cumulative(self, time: ArrayLike) -> Floats:
         """Return Λ(t), the failures expected from age 0 to each time."""
-        return bounded_exp(self.log_expected(0.0, time))
+        return capped_exp(self.log_expected(0.0, time))
 
     def log_intensity(self, time: ArrayLike) -> Floats:
         """Return log λ(t), the log of the failure rate at each time."""
-        x = _to_x(self.form, np.asarray(time) / self.scale)
+        x = _to_x(self.model, np.asarray(time) / self.scale)
         # A rate per unit of x is divided by dt/dx, which is T·exp(x) for the power law and T otherwise.
-        log_jacobian = x if self.form is Form.POWER_LAW else 0.0
+        log_jacobian = x if self.model is RateModel.POWER_LAW else 0.0
         return self.level + self.slope * (x - self.centre) - log_jacobian - np.log(self.scale)
 
 
-def fit_poisson(histories: Histories, model: Form, *, counted_since: Floats | None = None) -> PoissonFit:
+def fit_poisson(histories: Histories, model: RateModel, *, counted_since: Floats | None = None) -> PoissonFit:
     """Return the maximum-likelihood fit of one model to all systems together. Raise FitError if there is none.
 
     With `counted_since`, the failures of each entry fell somewhere between that time and the entry's time. Each count
     is then Poisson with the mean Λ(time) − Λ(since). The power law needs every failure to be after age 0.
     """
     windows = histories.windows
-    total = histories.total
+    total = histories.total_failures
     scale = float(windows.end.max())
     has_length = windows.end > windows.start
     if total == 0 or not has_length.any():
@@ -139,7 +139,7 @@ def fit_poisson(histories: Histories, model: Form, *, counted_since: Floats | No
         share @ (_variance_x(exposure.start, exposure.end, slope) + (window_mean - centre) ** 2)
     )
     if x_since is None:
-        mean_log_jacobian = mean_of_exact_x if model is Form.POWER_LAW else 0.0
+        mean_log_jacobian = mean_of_exact_x if model is RateModel.POWER_LAW else 0.0
         failure_term = total * (slope * mean_of_exact_x - mean_log_jacobian - np.log(scale))
         failure_x = x
     else:
@@ -147,21 +147,21 @@ def fit_poisson(histories: Histories, model: Form, *, counted_since: Floats | No
         # The times within each interval are unknown, so their information is lost.
         information -= float(count @ _variance_x(x_since, x, slope))
         failure_x = _mean_x(x_since, x, slope)
-    if model is not Form.CONSTANT and not information > _ROUNDING_ERROR:
+    if model is not RateModel.CONSTANT and not information > _ROUNDING_ERROR:
         raise FitError("The failures do not determine a trend: they need more than one interval.")
 
-    expected_count = np.bincount(system, total * share, histories.systems)
-    expected_x_sum = np.bincount(system, total * share * (window_mean - centre), histories.systems)
-    observed_x_sum = histories.per_system(count * (failure_x - centre))
+    expected_count = np.bincount(system, total * share, histories.system_count)
+    expected_x_sum = np.bincount(system, total * share * (window_mean - centre), histories.system_count)
+    observed_x_sum = histories.sum_per_system(count * (failure_x - centre))
     return PoissonFit(
-        form=model,
+        model=model,
         scale=scale,
         centre=centre,
         level=float(np.log(total) - log_integral + slope * centre),
         slope=slope,
         loglik=float(total * (np.log(total) - log_integral - 1) + failure_term),
-        covariance=np.diag([1 / total, 0.0 if model is Form.CONSTANT else 1 / information]),
-        scores=np.column_stack([histories.counts - expected_count, observed_x_sum - expected_x_sum]),
+        covariance=np.diag([1 / total, 0.0 if model is RateModel.CONSTANT else 1 / information]),
+        scores=np.column_stack([histories.failures_per_system - expected_count, observed_x_sum - expected_x_sum]),
     )
 
 
@@ -181,11 +181,11 @@ class _Exposure:
         return log_total, relative / relative.sum(), _mean_x(self.start, self.end, slope)
 
 
-def _solve_for_slope(score: Callable[[float], float], model: Form) -> float:
+def _solve_for_slope(score: Callable[[float], float], model: RateModel) -> float:
     """Return the slope at which the score, a falling function, is 0."""
-    if model is Form.CONSTANT:
+    if model is RateModel.CONSTANT:
         return 0.0
-    lowest = _SMALLEST_BETA if model is Form.POWER_LAW else -_STEEPEST_SLOPE
+    lowest = _SMALLEST_BETA if model is RateModel.POWER_LAW else -_STEEPEST_SLOPE
     if not (score(lowest) > _ROUNDING_ERROR and score(_STEEPEST_SLOPE) < -_ROUNDING_ERROR):
         raise FitError("The likelihood has no maximum: the failures crowd at the very start or end of observation.")
     usual_lowest = max(lowest, -_USUAL_SLOPE)
@@ -194,9 +194,9 @@ def _solve_for_slope(score: Callable[[float], float], model: Form) -> float:
     return root_between(score, lowest, _STEEPEST_SLOPE, 1e-12)
 
 
-def _to_x(model: Form, scaled_time: Floats) -> Floats:
+def _to_x(model: RateModel, scaled_time: Floats) -> Floats:
     """Return the x of each t/T."""
-    if model is not Form.POWER_LAW:
+    if model is not RateModel.POWER_LAW:
         return scaled_time
     return np.log(scaled_time, out=np.full(np.shape(scaled_time), _LOG_OF_ZERO), where=scaled_time > 0)
 

@@ -18,9 +18,9 @@ from scipy import optimize
 
 from engine.arrays import Floats, Ints
 from engine.errors import FitError
-from engine.models.recurrence.bunching import Bunching, start_up_bias
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.poisson import Form, PoissonFit, fit_poisson
+from engine.models.recurrence.overdispersion import Overdispersion, start_up_bias
+from engine.models.recurrence.poisson import PoissonFit, RateModel, fit_poisson
 from engine.progress import SILENT, Progress
 
 _NEGLIGIBLE_BIAS = 0.1  # as a share of the standard error of β
@@ -53,7 +53,7 @@ class FleetGaps:
         return self.count - cumulative_hazard[rank]
 
 
-def gap_residuals(histories: Histories) -> FleetGaps:
+def collect_gaps(histories: Histories) -> FleetGaps:
     """Return the gaps of the histories, ready to give their residuals for any β. Tied failures end the same gap."""
     closing_failures = np.flatnonzero(histories.is_new_instant)
     open_systems = np.flatnonzero(~histories.failure_truncated)
@@ -75,25 +75,27 @@ def _last_failure_times(histories: Histories) -> Floats:
     return times
 
 
-def trend_free_beta(histories: Histories, poisson_beta: float, progress: Progress) -> float:
+def beta_from_gaps(histories: Histories, poisson_beta: float, progress: Progress) -> float:
     """Return the β at which early and late gaps look alike.
 
     A machine with clustered failures starts with a cluster, which the Poisson estimate mistakes for a falling rate.
     """
-    stride = min(len(histories.time) // _MOST_FAILURES + 1, histories.systems)
+    stride = min(len(histories.time) // _MOST_FAILURES + 1, histories.system_count)
     if stride > 1:
         # An even sample of a large fleet shows the same ratio between the two estimates.
-        rank = np.argsort(np.lexsort((histories.per_system(histories.time), histories.ends, histories.counts)))
-        sample = histories.of_systems((histories.systems - 1 - rank) % stride == 0)
+        rank = np.argsort(
+            np.lexsort((histories.sum_per_system(histories.time), histories.ends, histories.failures_per_system))
+        )
+        sample = histories.of_systems((histories.system_count - 1 - rank) % stride == 0)
         with suppress(FitError):
-            sample_beta = fit_poisson(sample, Form.POWER_LAW).slope
+            sample_beta = fit_poisson(sample, RateModel.POWER_LAW).slope
             return poisson_beta * _beta_without_drift(sample, sample_beta, progress) / sample_beta
     return _beta_without_drift(histories, poisson_beta, progress)
 
 
 def _beta_without_drift(histories: Histories, poisson_beta: float, progress: Progress) -> float:
     """Return the β at which Σ residual·start is 0, or the Poisson estimate if there is none near it."""
-    gaps = gap_residuals(histories)
+    gaps = collect_gaps(histories)
 
     @cache
     def drift(log_ratio: float) -> float:
@@ -111,13 +113,13 @@ def _beta_without_drift(histories: Histories, poisson_beta: float, progress: Pro
 
 
 def beta_despite_clustering(
-    histories: Histories, fit: PoissonFit, overdispersion: Bunching, progress: Progress = SILENT
+    histories: Histories, fit: PoissonFit, overdispersion: Overdispersion, progress: Progress = SILENT
 ) -> float | None:
     """Return the β of the gaps, if a fleet's opening clusters may have made the fitted β too low. Else return None."""
     bias = -start_up_bias(fit, histories, overdispersion)[1]
     if bias <= _NEGLIGIBLE_BIAS * np.sqrt(fit.covariance[1, 1]):
         return None
-    beta = trend_free_beta(histories, fit.slope, progress)
+    beta = beta_from_gaps(histories, fit.slope, progress)
     # A curve of the wrong shape also moves this β, so it may not go beyond what clusters could explain.
     highest = fit.slope + _MOST_TIMES_THE_BIAS * bias
     return min(beta, highest) if beta > fit.slope else None

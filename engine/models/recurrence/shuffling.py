@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.simulating import batches, simulated_p
+from engine.models.recurrence.simulating import batch_sizes, simulated_p
 from engine.progress import Progress
 
 _MOST_FAILURES = 4000  # a larger log is thinned, for speed
@@ -25,7 +25,7 @@ _SPARSE_FLEET_SHARE = 0.5  # of the failures; a fleet is sparse if more than thi
 Statistic = Callable[[Floats, Floats], Floats]
 
 
-def shuffled_test(
+def gap_permutation_test(
     histories: Histories, statistic: Statistic, replicates: int, rng: np.random.Generator, progress: Progress
 ) -> tuple[float, float]:
     """Return the observed statistic, and the probability of one as large when the gaps are shuffled.
@@ -33,11 +33,11 @@ def shuffled_test(
     The histories must have been prepared for shuffling, and must be on a clock that starts at 0.
     """
     # All gaps are laid end to end, system by system. Each system ends with its open gap, whose count is 0.
-    system = np.append(histories.system, np.arange(histories.systems))
+    system = np.append(histories.system, np.arange(histories.system_count))
     order = np.argsort(system, kind="stable")
     system = system[order]
     gaps = np.append(histories.gaps(), histories.ends - histories.time[histories.is_last])[order]
-    count = np.append(histories.count, np.zeros(histories.systems))[order]
+    count = np.append(histories.count, np.zeros(histories.system_count))[order]
     system_start = (np.cumsum(histories.ends) - histories.ends)[histories.system]
 
     is_failure = count > 0
@@ -53,7 +53,7 @@ def shuffled_test(
 
     observed = float(statistics_of(unshuffled[None])[0])
     simulated = np.empty(0)
-    for size in batches(replicates, max(4 * len(unshuffled), 1000), progress, "Shuffling the gaps"):
+    for size in batch_sizes(replicates, max(4 * len(unshuffled), 1000), progress, "Shuffling the gaps"):
         # Sorting by the system's number plus a random fraction shuffles within each system.
         sort_keys = system[movable] + rng.random((size, len(movable)))
         permutations = np.tile(unshuffled, (size, 1))
@@ -77,21 +77,23 @@ def _shuffles_open_gap(histories: Histories, system: Ints, is_failure: Bools) ->
     return np.zeros(len(system), dtype=bool)
 
 
-def manageable(histories: Histories) -> Histories:
+def prepare_for_shuffling(histories: Histories) -> Histories:
     """Return the histories prepared for shuffling.
 
     Only the systems that failed are kept, in an order that their names do not affect. Ties are merged. A large log is
     thinned: first the failures within each system, and then, if that is not enough, the systems.
     """
-    histories = histories.of_systems(histories.counts > 0).with_ties_merged().in_data_order()
+    histories = histories.of_systems(histories.failures_per_system > 0).with_ties_merged().in_data_order()
     failures = len(histories.time)
-    failure_stride = min(math.ceil(failures / _MOST_FAILURES), failures // (histories.systems * _FEWEST_PER_SYSTEM))
+    failure_stride = min(
+        math.ceil(failures / _MOST_FAILURES), failures // (histories.system_count * _FEWEST_PER_SYSTEM)
+    )
     if failure_stride > 1:
         rank_in_system = np.arange(failures) - np.searchsorted(histories.system, histories.system)
         is_on_stride = rank_in_system % failure_stride == failure_stride - 1
-        has_too_few_to_thin = (histories.counts < failure_stride)[histories.system]
-        histories = histories.keeping(is_on_stride | has_too_few_to_thin)
+        has_too_few_to_thin = (histories.failures_per_system < failure_stride)[histories.system]
+        histories = histories.with_failures(is_on_stride | has_too_few_to_thin)
 
     system_stride = math.ceil(len(histories.time) / (2 * _MOST_FAILURES))
-    is_chosen = np.arange(histories.systems) % system_stride == 0
-    return histories.of_systems(is_chosen & (histories.counts > 0))
+    is_chosen = np.arange(histories.system_count) % system_stride == 0
+    return histories.of_systems(is_chosen & (histories.failures_per_system > 0))

@@ -34,7 +34,7 @@ def without_silent_ends(histories: Histories) -> Histories:
     duration = np.maximum(histories.ends - histories.starts, 1e-300)
 
     def is_too_long(silence: Floats) -> Bools:
-        return is_improbable_silence(silence / duration, histories.counts, histories.systems)
+        return is_improbable_silence(silence / duration, histories.failures_per_system, histories.system_count)
 
     windows = histories.windows
     earliest = np.where(is_too_long(first_failure - histories.starts), first_failure, -np.inf)[windows.system]

@@ -11,7 +11,9 @@ _CELLS_PER_BATCH = 250_000
 _TIE_TOLERANCE = 1e-9  # statistics that differ by less than this share differ only by rounding
 
 
-def batches(replicates: int, cells_per_replicate: int, progress: Progress, status: str = "Simulating") -> Iterator[int]:
+def batch_sizes(
+    replicates: int, cells_per_replicate: int, progress: Progress, status: str = "Simulating"
+) -> Iterator[int]:
     """Yield batch sizes that add up to `replicates`, and report the progress before each batch."""
     size = max(1, _CELLS_PER_BATCH // max(cells_per_replicate, 1))
     for done in range(0, replicates, size):

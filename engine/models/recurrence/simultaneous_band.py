@@ -13,9 +13,9 @@ from scipy import special
 from engine.arrays import Floats, Ints
 from engine.models.inference.intervals import critical_value
 from engine.models.inference.roots import root_between
-from engine.models.recurrence.bunching import FEWEST_SYSTEMS_FOR_SANDWICH, Bunching, measure_bunching
 from engine.models.recurrence.histories import Histories
-from engine.models.recurrence.mean_cumulative import MeanCumulative, mean_cumulative_function, report_times
+from engine.models.recurrence.mean_cumulative import MeanCumulative, choose_mcf_times, mean_cumulative_function
+from engine.models.recurrence.overdispersion import FEWEST_SYSTEMS_FOR_SANDWICH, Overdispersion, measure_overdispersion
 from engine.progress import SILENT, Progress
 
 _OVERSHOOT = 0.583  # a walk in steps crosses a line less often than a Brownian motion does
@@ -38,14 +38,14 @@ def nelson_aalen_band(histories: Histories, confidence: float, progress: Progres
     At each time it takes the largest of three variances: the Poisson one, the same widened for overdispersion, and the
     one between systems.
     """
-    times = np.union1d(report_times(histories), histories.ends.max())
+    times = np.union1d(choose_mcf_times(histories), histories.ends.max())
     curve = mean_cumulative_function(histories, histories.count, times, progress)
     progress.check()
     step = 1 / np.maximum(histories.at_risk(histories.time), 1)
     time_index = np.searchsorted(times, histories.time)
     poisson_variance = np.cumsum(np.bincount(time_index, histories.count * step**2, len(times)))
     steps_between_times = np.bincount(time_index, minlength=len(times))[1:]
-    z = equal_precision_reach(np.diff(np.log(poisson_variance)), steps_between_times, confidence)
+    z = equal_precision_z(np.diff(np.log(poisson_variance)), steps_between_times, confidence)
     pointwise_confidence = 1 - 2 * special.ndtr(-z)
     progress.check()
 
@@ -54,8 +54,8 @@ def nelson_aalen_band(histories: Histories, confidence: float, progress: Progres
     if overdispersion.factor > 1:
         t = critical_value(pointwise_confidence, overdispersion.degrees_of_freedom)
         half_widths.append(t * np.sqrt(overdispersion.factor * poisson_variance))
-    if histories.systems >= FEWEST_SYSTEMS_FOR_SANDWICH:
-        degrees_of_freedom = np.maximum(curve.freedom, FEWEST_SYSTEMS_FOR_SANDWICH - 1)
+    if histories.system_count >= FEWEST_SYSTEMS_FOR_SANDWICH:
+        degrees_of_freedom = np.maximum(curve.degrees_of_freedom, FEWEST_SYSTEMS_FOR_SANDWICH - 1)
         between_systems = MeanCumulative(times, curve.mean, curve.se, degrees_of_freedom)
         half_widths.append(between_systems.half_width(pointwise_confidence))
 
@@ -71,16 +71,16 @@ def nelson_aalen_band(histories: Histories, confidence: float, progress: Progres
     )
 
 
-def _overdispersion_around(curve: MeanCumulative, histories: Histories) -> Bunching:
+def _overdispersion_around(curve: MeanCumulative, histories: Histories) -> Overdispersion:
     """Return the overdispersion after the curve's trend is taken out.
 
     The trend is a broken line through the curve. It has few knots, so that it does not follow the clusters.
     """
-    knot_count = 2 + int(histories.total ** (1 / 3))
+    knot_count = 2 + int(histories.total_failures ** (1 / 3))
     knots = np.unique(np.linspace(0, len(curve.times) - 1, knot_count).round().astype(int)[1:])
     knot_times = np.append(0, curve.times[knots])
     knot_means = np.append(0, curve.mean[knots])
-    return measure_bunching(histories.on_clock(lambda time: np.interp(time, knot_times, knot_means)))
+    return measure_overdispersion(histories.on_clock(lambda time: np.interp(time, knot_times, knot_means)))
 
 
 def _gamma_limits(mean: Floats, variance: Floats, confidence: float) -> tuple[Floats, Floats]:
@@ -91,7 +91,7 @@ def _gamma_limits(mean: Floats, variance: Floats, confidence: float) -> tuple[Fl
     return scale * special.gammaincinv(shape, tail), scale * special.gammainccinv(shape + 1, tail)
 
 
-def equal_precision_reach(log_variance_growth: Floats, steps: Ints, confidence: float) -> float:
+def equal_precision_z(log_variance_growth: Floats, steps: Ints, confidence: float) -> float:
     """Return the number of standard errors z within which a random walk stays, with the given probability.
 
     The walk has several parts. In each, the log of its variance grows by g, in n `steps`. z solves

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats
-from engine.models.recurrence.bunching import NO_OVERDISPERSION, overdispersion_per_system, robust_spreads
 from engine.models.recurrence.histories import Histories
+from engine.models.recurrence.overdispersion import NO_OVERDISPERSION, overdispersion_per_system, robust_covariances
 from engine.models.recurrence.poisson import PoissonFit
 
 # A sparse fleet has many systems, and too few failures on each to compare it with itself.
@@ -45,7 +45,7 @@ class _LaplaceSums:
     variance: Floats  # of the score, for Poisson failures: nT²/12
 
 
-def free_failures(histories: Histories) -> Histories:
+def without_truncating_failures(histories: Histories) -> Histories:
     """Return the histories without the failures that ended observation.
 
     Once the end is given, the time of such a failure says nothing more.
@@ -54,7 +54,7 @@ def free_failures(histories: Histories) -> Histories:
     ends_observation = histories.is_last & histories.failure_truncated[histories.system]
     units = histories.weight[histories.system[ends_observation]]
     count[ends_observation] -= np.minimum(count[ends_observation], units)
-    return replace(histories, count=count).keeping(count > 0)
+    return replace(histories, count=count).with_failures(count > 0)
 
 
 def laplace(histories: Histories) -> TrendTest | None:
@@ -65,12 +65,12 @@ def laplace(histories: Histories) -> TrendTest | None:
 
 def mil_hdbk_189(histories: Histories) -> TrendTest | None:
     """Return the test of MIL-HDBK-189: 2 Σ log(T/tᵢ) is χ², with two degrees of freedom for each failure."""
-    failures = free_failures(histories.on_clock())
-    failures = failures.keeping(failures.time > 0)
-    if failures.total == 0:
+    failures = without_truncating_failures(histories.on_clock())
+    failures = failures.with_failures(failures.time > 0)
+    if failures.total_failures == 0:
         return None
     statistic = 2 * float(failures.count @ np.log(failures.ends[failures.system] / failures.time))
-    degrees_of_freedom = 2 * failures.total
+    degrees_of_freedom = 2 * failures.total_failures
     lower_tail = special.chdtr(degrees_of_freedom, statistic)
     upper_tail = special.chdtrc(degrees_of_freedom, statistic)
     return TrendTest(statistic, 2 * float(min(lower_tail, upper_tail)), worsening=bool(lower_tail < upper_tail))
@@ -83,13 +83,13 @@ def lewis_robinson(histories: Histories) -> TrendTest | None:
     """
     observed = histories.on_clock()
     gaps = observed.gaps()
-    gap_sum = observed.per_system(gaps)
-    usable = (observed.counts > 1) & (gap_sum > 0)
+    gap_sum = observed.sum_per_system(gaps)
+    usable = (observed.failures_per_system > 1) & (gap_sum > 0)
     if not usable.any():
         return None
-    count = observed.counts[usable]
+    count = observed.failures_per_system[usable]
     # Per system: Σ (gap / mean gap − 1)².
-    squared_deviations = observed.per_system(gaps**2)[usable] * (count / gap_sum[usable]) ** 2 - count
+    squared_deviations = observed.sum_per_system(gaps**2)[usable] * (count / gap_sum[usable]) ** 2 - count
     squared_cv = squared_deviations.sum() / (count - 1).sum()
     if not squared_cv > _SMALLEST_SQUARED_CV:
         return None
@@ -97,7 +97,7 @@ def lewis_robinson(histories: Histories) -> TrendTest | None:
     return _normal_test(sums.score.sum(), sums.variance.sum() * squared_cv)
 
 
-def robust_trend(histories: Histories) -> TrendTest | None:
+def robust_trend_test(histories: Histories) -> TrendTest | None:
     """Return the test that findings rest on. It keeps its false-alarm rate in fleets and in short logs.
 
     It is Laplace's test with two changes. Each system's variance is multiplied by its overdispersion, as in the
@@ -109,7 +109,7 @@ def robust_trend(histories: Histories) -> TrendTest | None:
     return _normal_test(float(score), variance.sum())
 
 
-def robust_trend_per_system(histories: Histories) -> Floats:
+def robust_trend_z_per_system(histories: Histories) -> Floats:
     """Return the robust test's z for each system. It is above 0 if that is getting worse, and 0 if nothing is known.
 
     One system's gaps are weak evidence, so none is taken to be less clustered than the fleet.
@@ -127,34 +127,34 @@ def sparse_fleet_rise_test(histories: Histories, power_law: PoissonFit) -> Trend
     tested, because clustering makes the pooled β too small.
     """
     is_sparse = (
-        histories.systems >= _SPARSE_FLEET_FEWEST_SYSTEMS
-        and histories.total <= _SPARSE_FLEET_MOST_FAILURES * np.count_nonzero(histories.counts)
+        histories.system_count >= _SPARSE_FLEET_FEWEST_SYSTEMS
+        and histories.total_failures <= _SPARSE_FLEET_MOST_FAILURES * np.count_nonzero(histories.failures_per_system)
     )
     if not (is_sparse and power_law.rises):
         return None
-    covariances = robust_spreads(power_law.covariance, NO_OVERDISPERSION, power_law.scores, histories.weight)
+    covariances = robust_covariances(power_law.covariance, NO_OVERDISPERSION, power_law.scores, histories.weight)
     beta = power_law.slope
     # The standard error of log β is that of β divided by β.
     return _normal_test(np.log(beta) * beta, max(estimate.covariance[1, 1] for estimate in covariances))
 
 
-def half_counts(histories: Histories) -> tuple[Floats, Floats]:
+def failures_per_half(histories: Histories) -> tuple[Floats, Floats]:
     """Return each system's failures in the first half of its observed time, and those in the second half."""
-    failures = free_failures(histories.on_clock())
+    failures = without_truncating_failures(histories.on_clock())
     is_late = failures.time > failures.ends[failures.system] * _SECOND_HALF_BEYOND
-    late = failures.per_system(np.where(is_late, failures.count, 0))
-    return failures.counts - late, late
+    late = failures.sum_per_system(np.where(is_late, failures.count, 0))
+    return failures.failures_per_system - late, late
 
 
 def _laplace_sums(observed: Histories) -> _LaplaceSums:
     """Return the sums for histories in which each system has one window that starts at 0."""
-    failures = free_failures(observed)
+    failures = without_truncating_failures(observed)
     duration = observed.ends
     return _LaplaceSums(
-        count=failures.counts,
+        count=failures.failures_per_system,
         duration=duration,
-        score=failures.per_system(failures.count * failures.time) - failures.counts * duration / 2,
-        variance=failures.counts * duration**2 / 12,
+        score=failures.sum_per_system(failures.count * failures.time) - failures.failures_per_system * duration / 2,
+        variance=failures.failures_per_system * duration**2 / 12,
     )
 
 

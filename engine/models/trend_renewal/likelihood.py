@@ -24,7 +24,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.models.inference.maximizing import LoglikWithDerivatives
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.models.recurrence.histories import Histories
 
 # Where each parameter stands in an array. Reported estimates have log η in the place of log Λ(T).
@@ -82,7 +82,7 @@ class RenewalGaps:
             complete_count=int(kept[: len(complete_starts)].sum()),
             weight=weight[kept],
             system=system[kept],
-            system_count=histories.systems,
+            system_count=histories.system_count,
             windows=np.column_stack([spans.real / scale, spans.imag / scale, np.bincount(span_index, units)]),
         )
 
@@ -98,7 +98,9 @@ class RenewalGaps:
         log_lambda_at_end = parameters[LOG_LEVEL] + self.log_rate_factor + beta * self.log_end
         return log_lambda_at_end + np.log(-np.expm1(-beta * self.log_width))
 
-    def evaluate(self, family: Family, parameters: Floats, by_system: bool = False) -> LoglikWithDerivatives:
+    def evaluate(
+        self, family: DistributionFamily, parameters: Floats, by_system: bool = False
+    ) -> LoglikWithDerivatives:
         """Return the log-likelihood, its gradient and its Hessian.
 
         With `by_system`, the gradient has a row for each system, as a sandwich variance needs.

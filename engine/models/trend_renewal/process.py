@@ -13,8 +13,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import FitError
 from engine.models.inference.intervals import critical_value, profile_likelihood_interval, standard_errors
-from engine.models.inference.maximizing import LoglikWithDerivatives, Maximum, newton
-from engine.models.life.families import Family
+from engine.models.inference.maximizing import LikelihoodMaximum, LoglikWithDerivatives, maximize_by_newton
+from engine.models.life.families import DistributionFamily
 from engine.models.life.kaplan_meier import KaplanMeier, kaplan_meier
 from engine.models.trend_renewal.likelihood import LOG_BETA, LOG_ETA, LOG_SIGMA, PARAMETER_COUNT, RenewalGaps
 from engine.models.trend_renewal.renewal_function import renewal_function
@@ -31,8 +31,8 @@ class TrendRenewalFit:
     """A trend-renewal process that was fitted to one mode's gaps."""
 
     gaps: RenewalGaps
-    family: Family
-    maximum: Maximum  # its parameters are log Λ(T), log β and log σ
+    family: DistributionFamily
+    maximum: LikelihoodMaximum  # its parameters are log Λ(T), log β and log σ
     fixed: tuple[int, ...]  # LOG_BETA if β is held at 1, and LOG_SIGMA if σ is
 
     @property
@@ -113,7 +113,7 @@ class TrendRenewalFit:
             start = solutions[nearest].copy()
             start[index] = value
             try:
-                best = newton(self._evaluate_in_eta, start, (index, *self.fixed))
+                best = maximize_by_newton(self._evaluate_in_eta, start, (index, *self.fixed))
             except FitError:
                 return _LOGLIK_WITHOUT_FIT
             solutions[value] = best.parameters
@@ -133,7 +133,7 @@ class TrendRenewalFit:
 
 
 def fit_trend_renewal(
-    gaps: RenewalGaps, family: Family, fixed: tuple[int, ...] = (), progress: Progress = SILENT
+    gaps: RenewalGaps, family: DistributionFamily, fixed: tuple[int, ...] = (), progress: Progress = SILENT
 ) -> TrendRenewalFit:
     """Return the maximum-likelihood fit. Raise FitError if there is none.
 
@@ -151,5 +151,7 @@ def fit_trend_renewal(
     if not fixed:
         # The Poisson fit is a closer start.
         with suppress(FitError):
-            start = newton(lambda parameters: gaps.evaluate(Family.WEIBULL, parameters), start, (LOG_SIGMA,)).parameters
-    return TrendRenewalFit(gaps, family, newton(evaluate, start, fixed), fixed)
+            start = maximize_by_newton(
+                lambda parameters: gaps.evaluate(DistributionFamily.WEIBULL, parameters), start, (LOG_SIGMA,)
+            ).parameters
+    return TrendRenewalFit(gaps, family, maximize_by_newton(evaluate, start, fixed), fixed)

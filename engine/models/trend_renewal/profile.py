@@ -16,9 +16,9 @@ import numpy as np
 from scipy import linalg, special
 
 from engine.arrays import Floats
-from engine.models.inference.intervals import Spread, critical_value, largest_half_width, standard_errors
+from engine.models.inference.intervals import CovarianceEstimate, critical_value, largest_half_width, standard_errors
 from engine.models.inference.maximizing import jacobian
-from engine.models.recurrence.bunching import NO_OVERDISPERSION, robust_spreads
+from engine.models.recurrence.overdispersion import NO_OVERDISPERSION, robust_covariances
 from engine.models.trend_renewal.likelihood import PARAMETER_COUNT
 from engine.models.trend_renewal.process import TrendRenewalFit
 from engine.progress import SILENT, Progress
@@ -33,7 +33,9 @@ class FailureProfile:
 
     expected: Floats  # Γ
     logit_gradients: Floats  # of each share's logit; the last axis runs over the parameters of all modes
-    covariances: tuple[Spread, ...]  # of those parameters: the models' covariance, and in a fleet also a sandwich
+    covariances: tuple[
+        CovarianceEstimate, ...
+    ]  # of those parameters: the models' covariance, and in a fleet also a sandwich
 
     @cached_property
     def shares(self) -> Floats:
@@ -76,7 +78,7 @@ class FailureProfile:
         return float(statistics[0]), float(max(p_values))
 
 
-def _finite_degrees(estimate: Spread) -> float:
+def _finite_degrees(estimate: CovarianceEstimate) -> float:
     return min(estimate.degrees_of_freedom, _MOST_DEGREES_OF_FREEDOM)
 
 
@@ -113,7 +115,7 @@ def make_profile(fits: Sequence[TrendRenewalFit], edges: Floats, progress: Progr
     # The fitted σ's already allow for clustering, so only the sandwich is added.
     covariance = linalg.block_diag(*(fit.maximum.covariance for fit in fits))
     scores = np.hstack([fit.gaps.evaluate(fit.family, fit.maximum.parameters, by_system=True)[1] for fit in fits])
-    covariances = robust_spreads(covariance, NO_OVERDISPERSION, scores, np.ones(len(scores)))
+    covariances = robust_covariances(covariance, NO_OVERDISPERSION, scores, np.ones(len(scores)))
     return FailureProfile(expected, logit_gradients, covariances)
 
 

@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from engine.arrays import Floats
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 
 _DAMPING = 20.0  # the error of the inversion is about exp(−damping)
 _TERMS = 36  # of the series, which are summed in full
@@ -30,7 +30,7 @@ _INTERPOLATION_POINTS = 6
 class RenewalFunction:
     """M(z) for one distribution. It tabulates log(M/F) once, and interpolates in that table when it is called."""
 
-    def __init__(self, family: Family, sigma: float) -> None:
+    def __init__(self, family: DistributionFamily, sigma: float) -> None:
         self._family = family
         self._sigma = float(np.clip(sigma, *_SIGMA_RANGE))
         self._mu = family.unit_mean_location(self._sigma)[0]
@@ -87,7 +87,7 @@ class RenewalFunction:
         y = step * np.arange(np.floor((-22 - grid[-1]) / step), np.ceil(2 / step))
         log_x = grid[0] + y[0] + step * np.arange(len(grid) + len(y) - 1) + tilt
         w = (log_x - self._mu) / self._sigma
-        if self._family is Family.WEIBULL:
+        if self._family is DistributionFamily.WEIBULL:
             survival = _complex_exp(-_complex_exp(np.minimum(w.real, 50) + 1j * w.imag))
         else:
             survival = _complex_erfc(w / np.sqrt(2)) / 2
@@ -111,6 +111,6 @@ def _complex_erfc(z: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=128)
-def renewal_function(family: Family, sigma: float) -> RenewalFunction:
+def renewal_function(family: DistributionFamily, sigma: float) -> RenewalFunction:
     """Return the renewal function of a distribution. Recent ones are kept, because the table takes time to build."""
     return RenewalFunction(family, sigma)

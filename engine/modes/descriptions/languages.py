@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from engine.modes.descriptions.spelling import is_long_enough, words_in
+from engine.modes.descriptions.spelling import is_long_enough, split_description
 from engine.text.normalizing import is_unspaced
 from engine.text.word_lists import load_language_files, split_list
 
@@ -84,7 +84,7 @@ def part_families() -> dict[str, str]:
 def load_language(code: str) -> Language:
     """Return the word lists of the language with this code."""
     file = _language_files()[code]
-    linking_words = frozenset(words_in(file.get("links", "")))
+    linking_words = frozenset(split_description(file.get("links", "")))
     negations = split_list(file.get("negations", "not"))
 
     mode_names: dict[str, str] = {}
@@ -98,7 +98,7 @@ def load_language(code: str) -> Language:
     entries = []
     for concept, word_list in word_lists.items():
         for phrase in _phrases_in(word_list, negations):
-            words = [word for word in words_in(phrase) if word not in linking_words]
+            words = [word for word in split_description(phrase) if word not in linking_words]
             if not words:
                 continue
             if phrase.endswith(STEM_MARK):
@@ -116,7 +116,7 @@ def load_language(code: str) -> Language:
     )
 
 
-def languages_of(texts: Iterable[Sequence[str]]) -> tuple[str, ...]:
+def detect_languages(texts: Iterable[Sequence[str]]) -> tuple[str, ...]:
     """Return the codes of the languages in some texts, the leading one first. Each text is given as its words.
 
     Only a word that no other language has is evidence. Without any evidence, the language is English.

@@ -3,7 +3,7 @@
 import unicodedata
 from functools import lru_cache
 
-from engine.text.normalizing import DESCRIPTION_STYLE, is_unspaced, words_of
+from engine.text.normalizing import DESCRIPTION_STYLE, is_unspaced, normalize_words
 
 CACHED_TEXTS = 300_000  # the size of each cache that is looked up by description
 _MAX_TEXT_LENGTH = 400  # characters; a long report names the failure at its start
@@ -25,10 +25,10 @@ _MIN_STEM_LENGTH = 5
 @lru_cache(maxsize=CACHED_TEXTS)
 def normalize_description(text: str) -> str:
     """Return the first words of a description in plain letters, with one space between them."""
-    return words_of(text[:_MAX_TEXT_LENGTH], DESCRIPTION_STYLE)
+    return normalize_words(text[:_MAX_TEXT_LENGTH], DESCRIPTION_STYLE)
 
 
-def words_in(text: str) -> list[str]:
+def split_description(text: str) -> list[str]:
     """Return the normalised words of a description. A run of a script without spaces is one word."""
     return normalize_description(text).split()
 
@@ -36,7 +36,7 @@ def words_in(text: str) -> list[str]:
 def original_spelling(word: str, text: str) -> str:
     """Return a normalised word as the text spells it, with its capitals and accents."""
     for spelling in DESCRIPTION_STYLE.split(unicodedata.normalize("NFC", text)):
-        if words_in(spelling) == [word]:
+        if split_description(spelling) == [word]:
             return spelling
     return word
 

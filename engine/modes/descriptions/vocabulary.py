@@ -16,7 +16,7 @@ from engine.modes.descriptions.languages import (
     part_families,
 )
 from engine.modes.descriptions.lexicon import Lexicon, LookedUpWord
-from engine.modes.descriptions.spelling import CACHED_TEXTS, words_in
+from engine.modes.descriptions.spelling import CACHED_TEXTS, split_description
 
 # The rank of a concept is the place of its section. The lowest rank is the best.
 _SECTION_RANKS = {
@@ -71,7 +71,7 @@ class Vocabulary:
 
         A phrase hides the words within it. But a problem such as "blown fuse" still names its part.
         """
-        words = [word for written in words_in(text) for word in self._lexicon.look_up(written)]
+        words = [word for written in split_description(text) for word in self._lexicon.look_up(written)]
         problems: list[Mention] = []
         parts: list[Mention] = []
         problems_hidden_until = 0

@@ -7,13 +7,13 @@ from itertools import chain, pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from engine.modes.descriptions.spelling import words_in
+from engine.modes.descriptions.spelling import split_description
 from engine.modes.descriptions.vocabulary import Vocabulary
 from engine.modes.learning import logistic
 from engine.modes.proposal import NO_LABEL, Examples, LabelSource, ModeLabel
 from engine.progress import Progress
 from engine.text.normalizing import is_unspaced
-from engine.text.unifying import distinct
+from engine.text.unifying import factorize_values
 
 # Only the commonest modes and features are learned, which keeps the fit quick.
 _MAX_MODES = 60
@@ -88,7 +88,7 @@ class ModeClassifier:
     def _tokens(self, text: str) -> list[str]:
         """Return the words of a text, its pairs of words, its problems and its failed part."""
         content = self._vocabulary.read(text)
-        words = [word for word in words_in(text) if not word.isdigit()]
+        words = [word for word in split_description(text) if not word.isdigit()]
         pairs = [f"{_PAIR_MARK}{first} {second}" for first, second in pairwise(words)]
         concepts = [_CONCEPT_MARK + mention.concept for mention in (*content.problems, *content.parts[:1])]
         return [*words, *pairs, *concepts]
@@ -128,7 +128,7 @@ def _features_of_token(token: str) -> list[str]:
 
 def _count_matrix(item_lists: list[list[str]]) -> tuple[csr_array, list[str]]:
     """Return a matrix of counts with a row per list and a column per distinct item, and the distinct items."""
-    columns, items = distinct(np.array(list(chain.from_iterable(item_lists)), dtype=object))
+    columns, items = factorize_values(np.array(list(chain.from_iterable(item_lists)), dtype=object))
     row_starts = np.cumsum([0, *map(len, item_lists)], dtype=np.int32)
     ones = np.ones(len(columns), dtype=np.float32)
     matrix = csr_array((ones, columns.astype(np.int32), row_starts), shape=(len(item_lists), len(items)))

@@ -9,10 +9,10 @@ from zlib import crc32
 from engine.modes.candidates import vocabulary_candidates
 from engine.modes.descriptions.vocabulary import vocabulary_of
 from engine.modes.labelling import FailureTexts
-from engine.modes.proposal import NO_LABEL, UNMATCHED, Basis, Examples, LabelSource
+from engine.modes.proposal import NO_LABEL, UNMATCHED_MODE, Examples, LabelSource, ModeBasis
 from engine.modes.rules import ModeRules, description_key
 from engine.progress import SILENT, Progress
-from engine.text.normalizing import fold
+from engine.text.normalizing import fold_name
 
 # These limits keep the fit quick and the saved project small.
 _MAX_GIVEN = 3000  # examples from the log and from keyword rules
@@ -40,8 +40,8 @@ def with_fresh_examples(failures: FailureTexts, rules: ModeRules, progress: Prog
         elif label.source in (LabelSource.VOCABULARY, LabelSource.TERM):
             background.append((text, label.mode))
         elif label is NO_LABEL and proposal.modes and vocabulary_candidates(vocabulary.read(text), proposal.basis):
-            background.append((text, UNMATCHED))  # it names a mode, but none of the proposed ones
-    if proposal.basis == Basis.LOG and not rules.override:
+            background.append((text, UNMATCHED_MODE))  # it names a mode, but none of the proposed ones
+    if proposal.basis == ModeBasis.LOG and not rules.override:
         # A later export may lack the rows of the earlier examples, so those examples are kept.
         present_keys = {*map(description_key, labelling.texts), *(key for key, _ in rules.confirmed)}
         given += [(key, mode) for key, mode in proposal.examples if key not in present_keys]
@@ -70,7 +70,7 @@ def _sample_examples(examples: Iterable[tuple[str, str]], limit: int, mode_spell
 
     texts_by_mode: dict[str, list[str]] = defaultdict(list)
     for spelling in sorted(texts_by_spelling, key=lambda spelling: (-len(texts_by_spelling[spelling]), spelling)):
-        mode = mode_spellings.setdefault(fold(spelling), spelling)
+        mode = mode_spellings.setdefault(fold_name(spelling), spelling)
         texts_by_mode[mode] += texts_by_spelling[spelling]
 
     queues = []

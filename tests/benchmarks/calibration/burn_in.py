@@ -38,7 +38,7 @@ class BoardScenario:
 
 def false_alarm_trial(scenario, rng):
     histories = scenario.log(rng).histories()
-    require_failures(histories.total, 8, "The test")
+    require_failures(histories.total_failures, 8, "The test")
     return {"False alarms": early_failures_p(histories, 99, rng) <= 0.05}
 
 
@@ -78,7 +78,7 @@ def true_curve(scenario):
 
 def band_trial(scenario, rng):
     histories = scenario.log(rng).histories()
-    require_failures(histories.total, 8, "The band")
+    require_failures(histories.total_failures, 8, "The band")
     band = nelson_aalen_band(histories, 0.95)
     truth = np.interp(band.times, TIMES, true_curve(scenario))
     # An upper limit must hold until just before the next step.

@@ -8,7 +8,7 @@ from engine.analyses.change_points.stages import fit_stages
 from engine.analyses.common import mean_cumulative, require_failures
 from engine.models.piecewise.change_test import p_of_change
 from engine.models.piecewise.least_squares import fit_broken_line
-from engine.models.piecewise.likelihood import PiecewiseFit, Pooled
+from engine.models.piecewise.likelihood import PiecewiseFit, PooledFailures
 from engine.models.piecewise.search import make_search
 from engine.progress import SILENT
 from tests.benchmarks.calibration import END, SCENARIOS, Study, covers
@@ -32,23 +32,23 @@ def simulate_change(scenario, rng):
 def change_point_trial(scenario, rng):
     steady = scenario.log(rng).histories()
     changed = simulate_change(scenario, rng)
-    require_failures(min(steady.total, changed.total), 6, "Finding a change")
-    search = make_search(Pooled.of(changed), 3)
-    stages = fit_stages(changed, search, search.best(1), searched=True, confidence=0.95, progress=SILENT)
+    require_failures(min(steady.total_failures, changed.total_failures), 6, "Finding a change")
+    search = make_search(PooledFailures.of(changed), 3)
+    stages = fit_stages(changed, search, search.best_change_points(1), searched=True, confidence=0.95, progress=SILENT)
     _, lower, upper = stages.estimate(PiecewiseFit.log_betas)
     return {
         "Coverage of C": covers(stages.change_interval(0), CHANGE_AGE),
         "Coverage of β₁": covers((lower[0], upper[0]), 1),
         "Coverage of β₂": covers((lower[1], upper[1]), LATER_BETA),
-        "False alarms": p_of_change(steady, fewest=3, replicates=99, rng=rng) <= 0.05,
-        "Power, β from 1 to 2.5": p_of_change(changed, fewest=3, replicates=99, rng=rng) <= 0.05,
+        "False alarms": p_of_change(steady, min_failures=3, replicates=99, rng=rng) <= 0.05,
+        "Power, β from 1 to 2.5": p_of_change(changed, min_failures=3, replicates=99, rng=rng) <= 0.05,
     }
 
 
 def least_squares_trial(scenario, rng):
     """Return whether the interval holds the true count at the end of observation, with the change point known."""
     changed = simulate_change(scenario, rng)
-    require_failures(changed.total, 6, "Finding a change")
+    require_failures(changed.total_failures, 6, "Finding a change")
     line = fit_broken_line(*mean_cumulative(changed), np.array([CHANGE_AGE]), search=False)
     if line is None:
         return {}

@@ -12,8 +12,8 @@ from engine.models.lemons.bootstrap import null_likelihood_ratios, resampled_est
 from engine.models.lemons.exploratory import machine_shapes, relative_rate_intervals
 from engine.models.lemons.gap_test import compare_machines
 from engine.models.lemons.mixture import fit_two_groups
-from engine.models.recurrence.bunching import measure_bunching
-from engine.models.recurrence.poisson import Form, fit_poisson
+from engine.models.recurrence.overdispersion import measure_overdispersion
+from engine.models.recurrence.poisson import RateModel, fit_poisson
 from engine.models.recurrence.simulating import simulated_p
 from engine.progress import SILENT
 from tests.benchmarks.calibration import Study
@@ -54,8 +54,8 @@ class FleetScenario:
         ]
         assets = np.repeat(np.arange(self.machines), [len(ages) for ages in ages_by_machine])
         histories = make_log(np.concatenate(ages_by_machine), assets, self.ends).histories()
-        require_failures(histories.total, 5, "Finding lemons")
-        return histories, fit_poisson(histories, Form.POWER_LAW)
+        require_failures(histories.total_failures, 5, "Finding lemons")
+        return histories, fit_poisson(histories, RateModel.POWER_LAW)
 
     def simulate_with_lemons(self, rng):
         is_lemon = rng.random(self.machines) < LEMON_SHARE
@@ -71,7 +71,7 @@ def fit_without_mixtures(histories, pooled):
         mixture=None,
         gamma=None,
         gap_test=compare_machines(histories, pooled),
-        overdispersion=measure_bunching(histories.on_clock(pooled.cumulative)),
+        overdispersion=measure_overdispersion(histories.on_clock(pooled.cumulative)),
         threshold=0.5,
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.analyses.life.fitting.model import fit_modes
 from engine.analyses.life.fitting.request import ModelRequest
-from engine.analyses.life.from_log.lives import take_lives
+from engine.analyses.life.from_log.lives import extract_lives
 from engine.models.life.returns import forecast_returns
 from engine.models.life.system import weibull_system
 from engine.progress import SILENT
@@ -33,7 +33,7 @@ class TwoModeScenario:
 
 
 def fit_weibull_modes(ages_by_mode):
-    lives = take_lives(lives_log(ages_by_mode, CENSORED_AT), {}, [])
+    lives = extract_lives(lives_log(ages_by_mode, CENSORED_AT), {}, [])
     return fit_modes(lives, ModelRequest("weibull"), {}, 0.95, [], SILENT)
 
 

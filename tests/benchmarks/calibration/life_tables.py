@@ -11,7 +11,7 @@ from engine.analyses.life.fitting.estimates import estimate_parameters
 from engine.analyses.life.fitting.interval_methods import INTERVAL_METHODS, with_interval_method
 from engine.analyses.life.fitting.model import fit_modes
 from engine.analyses.life.fitting.request import ModelRequest
-from engine.analyses.life.from_log.lives import take_lives
+from engine.analyses.life.from_log.lives import extract_lives
 from engine.models.life.distributions import DistributionForm
 from engine.models.life.system import weibull_system
 from engine.progress import SILENT
@@ -37,7 +37,7 @@ class LifeTableScenario:
         return f"{self.simulate.__name__.replace('_', ' ')}, {self.failures}"
 
     def fitted_model(self, rng, form=DistributionForm.SINGLE):
-        lives = take_lives(self.simulate(rng, self.failures), {}, [])
+        lives = extract_lives(self.simulate(rng, self.failures), {}, [])
         return fit_modes(lives, ModelRequest("weibull", form), {}, 0.95, [], SILENT)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from engine.analyses.common import require_failures
 from engine.analyses.profile.fitting import fit_modes, parameter_intervals
 from engine.analyses.profile.periods import analyse_mix
-from engine.models.inference.intervals import bounded_exp
-from engine.models.life.families import Family
+from engine.models.inference.intervals import capped_exp
+from engine.models.life.families import DistributionFamily
 from engine.models.trend_renewal.likelihood import RenewalGaps
 from engine.models.trend_renewal.process import fit_trend_renewal
 from engine.progress import SILENT
@@ -19,7 +19,7 @@ FIGURE_2_ETA = 1
 FIGURE_2_SIGMA = 1.2
 
 
-def fit_one_mode(log, family=Family.WEIBULL):
+def fit_one_mode(log, family=DistributionFamily.WEIBULL):
     require_failures(log.failure_count, 5, "A mode")
     return fit_trend_renewal(RenewalGaps.of(log.histories().without_ties()), family)
 
@@ -62,7 +62,7 @@ def profile_trial(scenario, rng):
 class Figure2Scenario:
     """One machine with one mode, which is observed until Λ reaches `failures`."""
 
-    family: Family
+    family: DistributionFamily
     beta: float
     failures: int
 
@@ -76,7 +76,7 @@ def figure_2_trial(scenario, rng):
     clock_times = np.cumsum(np.exp(mu + FIGURE_2_SIGMA * w))
     ages = clock_times[clock_times <= scenario.failures] ** (1 / scenario.beta)
     log = make_log(ages, ends=scenario.failures ** (1 / scenario.beta))
-    eta_interval, beta_interval, sigma_interval = bounded_exp(fit_one_mode(log, scenario.family).wald_intervals(0.95))
+    eta_interval, beta_interval, sigma_interval = capped_exp(fit_one_mode(log, scenario.family).wald_intervals(0.95))
     return {
         "Coverage of η": covers(eta_interval, FIGURE_2_ETA),
         "Coverage of β": covers(beta_interval, scenario.beta),
@@ -86,7 +86,7 @@ def figure_2_trial(scenario, rng):
 
 FIGURE_2_SCENARIOS = tuple(
     Figure2Scenario(family, beta, failures)
-    for family in (Family.WEIBULL, Family.LOGNORMAL)
+    for family in (DistributionFamily.WEIBULL, DistributionFamily.LOGNORMAL)
     for beta in (1.5, 0.9)
     for failures in (10, 30, 100)
 )

@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 
 from engine.analyses.common import require_failures
-from engine.analyses.trend.fitting import Trend
-from engine.models.recurrence.bunching import measure_bunching
-from engine.models.recurrence.mean_cumulative import difference, mean_cumulative_function
-from engine.models.recurrence.poisson import Form, fit_poisson
+from engine.analyses.trend.fitting import TrendAnalysis
+from engine.models.recurrence.mean_cumulative import mcf_difference, mean_cumulative_function
+from engine.models.recurrence.overdispersion import measure_overdispersion
+from engine.models.recurrence.poisson import RateModel, fit_poisson
 from engine.models.recurrence.renewal_gaps import beta_despite_clustering
-from engine.models.recurrence.trend_tests import robust_trend
+from engine.models.recurrence.trend_tests import robust_trend_test
 from tests.benchmarks.calibration import END, FLEETS, Scenario, Study, covers
 
 RISING_BETA = 1.5
@@ -19,12 +19,12 @@ RISING_BETA = 1.5
 
 def fit_crow_amsaa(histories):
     """Return the power law as the analysis fits it, without the other models and the tests, which take time."""
-    require_failures(histories.total, 3, "A trend")
-    model = Form.POWER_LAW
+    require_failures(histories.total_failures, 3, "A trend")
+    model = RateModel.POWER_LAW
     fit = fit_poisson(histories, model)
-    overdispersion = measure_bunching(histories.on_clock(fit.cumulative))
+    overdispersion = measure_overdispersion(histories.on_clock(fit.cumulative))
     gap_beta = beta_despite_clustering(histories, fit, overdispersion)
-    return Trend(histories, None, {model: fit}, {model: overdispersion}, model, None, None, 0.95, gap_beta)
+    return TrendAnalysis(histories, None, {model: fit}, {model: overdispersion}, model, None, None, 0.95, gap_beta)
 
 
 def covers_beta(trend, beta):
@@ -34,7 +34,7 @@ def covers_beta(trend, beta):
 def trend_trial(scenario, rng):
     steady = scenario.log(rng).histories()
     rising = scenario.log(rng, beta=RISING_BETA).histories()
-    require_failures(steady.total, 3, "A trend")
+    require_failures(steady.total_failures, 3, "A trend")
     trend = fit_crow_amsaa(rising)
     true_lambda = scenario.failures / (rising.ends**RISING_BETA).sum()
     true_rate_at_end = RISING_BETA * true_lambda * END ** (RISING_BETA - 1)
@@ -42,8 +42,8 @@ def trend_trial(scenario, rng):
         "Coverage of β": covers_beta(trend, RISING_BETA),
         "Coverage of Λ": covers(trend.cumulative(np.array([END])), true_lambda * END**RISING_BETA),
         "Coverage of MTBF": covers(trend.mtbf(np.array([END])), 1 / true_rate_at_end),
-        "False alarms": robust_trend(steady).p <= 0.05,
-        f"Power at β = {RISING_BETA}": robust_trend(rising).p <= 0.05,
+        "False alarms": robust_trend_test(steady).p <= 0.05,
+        f"Power at β = {RISING_BETA}": robust_trend_test(rising).p <= 0.05,
     }
 
 
@@ -75,12 +75,12 @@ def mean_cumulative_trial(scenario, rng):
         return mean_cumulative_function(histories, histories.count, np.array([END / 2]))
 
     def differ_significantly(first, second):
-        first_minus_second = difference(first, second)
+        first_minus_second = mcf_difference(first, second)
         return abs(first_minus_second.mean) > first_minus_second.half_width(0.95)
 
     curve = simulate_curve()
     return {
-        "Coverage": covers(curve.bounds(0.95), true_mean_at_half_time(scenario)),
+        "Coverage": covers(curve.confidence_interval(0.95), true_mean_at_half_time(scenario)),
         "False alarms, two groups": differ_significantly(curve, simulate_curve()),
         "Power at twice the rate": differ_significantly(curve, simulate_curve(failures=2 * scenario.failures)),
     }

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 
 from engine.importing.importer import ImportHints, import_files
 from engine.log.scope import Scope
-from engine.log.views.digest import make_digest
+from engine.views.digest import make_digest
 from tests.benchmarks.speed import Result, seconds, surpyval
 from tests.logs import ROOT
 from tests.sheets import write_workbook

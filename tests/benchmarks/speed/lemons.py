@@ -8,7 +8,7 @@ from scipy import optimize
 from engine.models.lemons.bootstrap import infer_stopping_rule, likelihood_ratios, simulate_null_fleets
 from engine.models.lemons.fleet import summarize_fleet
 from engine.models.lemons.mixture import rescaled_rate
-from engine.models.recurrence.poisson import Form, fit_poisson
+from engine.models.recurrence.poisson import RateModel, fit_poisson
 from engine.progress import SILENT
 from tests.benchmarks.speed import Result, seconds, within
 from tests.logs import EXAMPLES, answer, read_log, simulate_log
@@ -45,7 +45,7 @@ def likelihood_ratio_by_scipy(counts, log_ends, log_time_sum, rate, beta):
 
 def compare_with_scipy(copiers):
     histories = copiers.histories()
-    pooled = fit_poisson(histories, Form.POWER_LAW)
+    pooled = fit_poisson(histories, RateModel.POWER_LAW)
     rate = rescaled_rate(pooled)
     beta = pooled.slope
     fleet = summarize_fleet(histories, beta)

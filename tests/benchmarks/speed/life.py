@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from engine.models.life.families import Family
-from engine.models.life.fitting.marginal import fit_life
-from engine.models.life.sample import FailureIntervals, Sample
+from engine.models.life.families import DistributionFamily
+from engine.models.life.fitting.marginal import fit_single_distribution
+from engine.models.life.sample import FailureIntervals, LifeSample
 from tests.benchmarks.speed import faster, surpyval, within
 from tests.lives import life_table
 from tests.logs import answer
@@ -29,8 +29,8 @@ def measure():
 
     def our_fit():
         empty = np.empty(0)
-        sample = Sample(empty, empty, empty, empty, FailureIntervals(after, by, np.ones(len(by))))
-        return fit_life(sample, Family.WEIBULL)
+        sample = LifeSample(empty, empty, empty, empty, FailureIntervals(after, by, np.ones(len(by))))
+        return fit_single_distribution(sample, DistributionFamily.WEIBULL)
 
     def peer_fit():
         ages = np.column_stack([np.where(after > 0, after, by), by])

@@ -6,22 +6,22 @@ import numpy as np
 import pytest
 
 from engine.analyses.burn_in.fitting import fit_strata, make_strata
-from engine.analyses.life.lives import take_lives
-from engine.models.life.families import Family
-from engine.models.life.marginal import bootstrap, fit_life
-from engine.models.life.sample import Sample
+from engine.analyses.life.from_log.lives import extract_lives
+from engine.models.life.families import DistributionFamily
+from engine.models.life.fitting.marginal import bootstrap_refits, fit_single_distribution
+from engine.models.life.sample import LifeSample
 from engine.models.piecewise.change_test import p_of_change
-from engine.models.piecewise.likelihood import Pooled, fit_piecewise
+from engine.models.piecewise.likelihood import PooledFailures, fit_piecewise
 from engine.models.piecewise.search import make_search
-from engine.models.recurrence.kijima import Stretches, fit_kijima
+from engine.models.recurrence.kijima import RunningTimes, fit_kijima
 from engine.models.recurrence.mean_cumulative import mean_cumulative_function
-from engine.models.recurrence.poisson import Form, fit_poisson
+from engine.models.recurrence.poisson import RateModel, fit_poisson
 from engine.models.trend_renewal.renewal_function import renewal_function
 from engine.progress import SILENT
 from tests.benchmarks.speed import Result, faster, surpyval, within
 from tests.logs import EXAMPLES, answer, read_log, simulate_kijima, simulate_log
 
-WEIBULL = Family.WEIBULL
+WEIBULL = DistributionFamily.WEIBULL
 
 
 def rng():
@@ -35,8 +35,8 @@ def censored_lives(size):
 
 def fit_weibull(ages, censored):
     failed, running = ages[censored == 0], ages[censored == 1]
-    sample = Sample(failed, np.ones(len(failed)), running, np.ones(len(running)))
-    return sample, fit_life(sample, WEIBULL)
+    sample = LifeSample(failed, np.ones(len(failed)), running, np.ones(len(running)))
+    return sample, fit_single_distribution(sample, WEIBULL)
 
 
 def own_targets():
@@ -58,10 +58,10 @@ def own_targets():
     yield Result("`burn-in`, memory with 1,000 times the sockets", f"{growth:.2f} times", "no growth", growth < 1.1)
     million = censored_lives(10**6)
     yield within("Weibull fit to a million censored lives", lambda: fit_weibull(*million), 0.4)
-    samples = take_lives(read_log(EXAMPLES / "device_g.csv", layout="lives"), {}, []).samples
+    samples = extract_lives(read_log(EXAMPLES / "device_g.csv", layout="lives"), {}, []).samples
     yield within(
         "2,000 bootstrap fits of Device G",
-        lambda: [bootstrap(own, WEIBULL, fit_life(own, WEIBULL), 2000, rng()) for own in samples],
+        lambda: [bootstrap_refits(own, WEIBULL, fit_single_distribution(own, WEIBULL), 2000, rng()) for own in samples],
         1,
     )
 
@@ -76,18 +76,18 @@ def beside_the_peer(peer):
     fleet = simulate_log(rng(), 10**6, machines=1000, beta=1.4, mixed=True)
     data, times = peer_arrays(fleet.histories()), np.linspace(10, 1000, 100)
     assert peer.recurrent.CrowAMSAA.fit(**data).params[1] == pytest.approx(
-        fit_poisson(fleet.histories(), Form.POWER_LAW).slope, 1e-4
+        fit_poisson(fleet.histories(), RateModel.POWER_LAW).slope, 1e-4
     )
     yield faster(
         "Fleet Crow-AMSAA, 1e6 events",
-        lambda: fit_poisson(fleet.histories(), Form.POWER_LAW),
+        lambda: fit_poisson(fleet.histories(), RateModel.POWER_LAW),
         lambda: peer.recurrent.CrowAMSAA.fit(**data),
         20,
     )
 
     def our_curve():
         curve = mean_cumulative_function(fleet.histories(), fleet.failures.count, times)
-        return curve.mean, curve.bounds(0.95)
+        return curve.mean, curve.confidence_interval(0.95)
 
     assert peer.recurrent.NonParametricCounting.fit(**data).mcf(times[:-1]) == pytest.approx(our_curve()[0][:-1])
     yield faster(
@@ -116,7 +116,7 @@ def beside_the_peer(peer):
     )
 
     def our_bootstrap():
-        mu, log_sigma = bootstrap(sample, WEIBULL, fit, 200, rng()).T
+        mu, log_sigma = bootstrap_refits(sample, WEIBULL, fit, 200, rng()).T
         return np.quantile(np.exp(-np.exp((np.log(at)[:, None] - mu) / np.exp(log_sigma))), [0.025, 0.975], axis=1)
 
     yield faster(
@@ -127,8 +127,10 @@ def beside_the_peer(peer):
     single = peer_arrays(one)
 
     def our_change_point():
-        search = make_search(Pooled.of(one), 3)
-        return fit_piecewise(search.pooled, search.best(1)), p_of_change(one, fewest=3, replicates=999, rng=rng())
+        search = make_search(PooledFailures.of(one), 3)
+        return fit_piecewise(search.pooled, search.best_change_points(1)), p_of_change(
+            one, min_failures=3, replicates=999, rng=rng()
+        )
 
     model = peer.recurrent.ChangePoint(peer.recurrent.CrowAMSAA)
     yield faster(
@@ -141,7 +143,7 @@ def beside_the_peer(peer):
     repaired = simulate_kijima(rng(), 500, 20, 1, 2.5, 0.3).histories()
 
     def our_kijima():
-        return fit_kijima(Stretches.of(repaired, np.ones(len(repaired.time), dtype=bool)), 1)
+        return fit_kijima(RunningTimes.of(repaired, np.ones(len(repaired.time), dtype=bool)), 1)
 
     def their_kijima():
         return peer.recurrent.GeneralizedRenewal.fit(repaired.time, i=repaired.system, kijima="i")

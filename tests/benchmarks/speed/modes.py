@@ -14,7 +14,7 @@ from engine.log.records import Records
 from engine.project.project import Project
 from gui.app.application import make_application
 from gui.app.document import Document, Home
-from gui.data.mode_editor import ModeProposalDialog
+from gui.modes.editor import ModeProposalDialog
 from tests.benchmarks.speed import Result, within
 
 ROWS = 40_000

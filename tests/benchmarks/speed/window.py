@@ -59,8 +59,8 @@ def longest_stall(window, act):
 def stalls(window, folder):
     from PySide6.QtCore import QTimer
 
-    from engine.log.scope import Scope
-    from engine.report.leads import Noun, Topic
+    from engine.log.scope import Noun, Scope
+    from engine.report.leads import Topic
     from gui.app.driving import open_import_dialog, pause, settle
 
     path, table = write_large_workbook(folder, 100_000), window.data.events
@@ -85,10 +85,10 @@ def stalls(window, folder):
     def explore():
         log = window.document.digest.whole
         for step in (
-            lambda: window.requests.rows.emit(Scope(modes=log.modes[:1])),
+            lambda: window.requests.show_rows.emit(Scope(modes=log.modes[:1])),
             lambda: window.navigator.go(scope=Scope(start=log.span[1] - 365)),
             window.navigator.back,
-            lambda: window.requests.page.emit(Topic(Noun.ASSET, log.assets[0])),
+            lambda: window.requests.open_page.emit(Topic(Noun.ASSET, log.assets[0])),
             *(partial(window.run, name) for name in ("month", "losses", "overview", "data")),
         ):
             QTimer.singleShot(0, step)
@@ -129,7 +129,7 @@ def exploring(window):
     view, log, clicks, narrowings = view_of(window), window.document.digest.whole, [], []
     scopes = [Scope(log.assets[:1]), Scope(modes=log.modes[:1]), Scope(start=log.span[1] - 365)]
     for scope in (*scopes, Scope(log.assets[::2]), Scope(start=log.span[0] + 30)):
-        clicks.append(until(partial(window.requests.rows.emit, scope), lambda: window.drawer.pick))
+        clicks.append(until(partial(window.requests.show_rows.emit, scope), lambda: window.drawer.pick))
         window.drawer.set_open(False)
 
         def has_charts(scope=scope):

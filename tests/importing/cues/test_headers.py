@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.importing.guessing.headers import TERM_WEIGHTS, caption_evidence
+from engine.importing.guessing.headers import TERM_WEIGHTS, header_evidence
 
 # By role and the first term of a weight: a header, and one that is worse for that role.
 PAIRS = {
@@ -115,7 +115,7 @@ PAIRS = {
 }
 WEIGHTS = {(role, terms.split()[0]): terms for role, weights in TERM_WEIGHTS.items() for terms in weights}
 EVERY_PAIR = [(role, term) for role, pairs in PAIRS.items() for term in pairs]
-uncached_evidence = caption_evidence.__wrapped__
+uncached_evidence = header_evidence.__wrapped__
 
 
 def test_every_weight_has_a_pair_and_every_pair_a_weight():
@@ -144,4 +144,4 @@ def test_the_better_header_wins_only_with_its_weight(monkeypatch, role, term):
     ],
 )
 def test_known_headers(role, better, worse):
-    assert caption_evidence(role, better) > caption_evidence(role, worse)
+    assert header_evidence(role, better) > header_evidence(role, worse)

@@ -8,12 +8,12 @@ from engine.analyses.life.fitting.model import DistributionChoice, LifeModel
 from engine.analyses.life.fitting.request import FORM_NAMES
 from engine.errors import FitError
 from engine.models.life.distributions import DistributionForm, LifeDistribution
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.models.life.fitting.goodness_of_fit import GoodnessOfFit, goodness_of_fit
-from engine.models.life.fitting.marginal import fit_life
-from engine.models.life.sample import Sample
+from engine.models.life.fitting.marginal import fit_single_distribution
+from engine.models.life.sample import LifeSample
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 
 # Numbers of failures.
 _FEWEST_FOR_A_SHAPE = 5
@@ -92,7 +92,11 @@ def bad_fit_warnings(model: LifeModel, progress: Progress) -> list[str]:
 
 
 def _rejected_fit(
-    sample: Sample, choice: DistributionChoice, distribution: LifeDistribution, modes_tested: int, progress: Progress
+    sample: LifeSample,
+    choice: DistributionChoice,
+    distribution: LifeDistribution,
+    modes_tested: int,
+    progress: Progress,
 ) -> GoodnessOfFit | None:
     """Return the test of one of the fitted distributions if it shows a clearly bad fit, and otherwise None."""
     if sample.failure_count < _FEWEST_TO_TEST_THE_FIT or choice.has_fixed_shape:
@@ -132,7 +136,7 @@ def _contradicted_shape_warnings(model: LifeModel) -> list[str]:
     fitted_shapes = []
     for name, sample, choice in zip(lives.names, lives.samples, model.choices, strict=True):
         try:
-            free_fit = fit_life(sample, Family.WEIBULL)
+            free_fit = fit_single_distribution(sample, DistributionFamily.WEIBULL)
         except FitError:
             continue
         p = special.chdtrc(1, max(2 * (free_fit.loglik - choice.fit.loglik), 0))

@@ -7,10 +7,10 @@ from scipy import special
 
 from engine.analyses.life.fitting.model import LifeModel
 from engine.arrays import Bools, Floats
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.models.life.confidence_intervals import FittedSystem, SystemQuantity
 from engine.models.life.distributions import DistributionForm, LifeDistribution
-from engine.models.life.system import System
+from engine.models.life.system import SeriesSystem
 
 EstimateWithLimits = Floats  # three values: the estimate, its lower confidence limit and its upper one
 LifeEstimates = dict[str, EstimateWithLimits]  # under the keys "b1", "b10", "b50" and "mttf", where they are finite
@@ -41,7 +41,7 @@ class PopulationParameters:
     @property
     def eta(self) -> EstimateWithLimits:
         """Return the scale η = exp(μ), in units of time."""
-        return bounded_exp(self.mu)
+        return capped_exp(self.mu)
 
     @property
     def beta(self) -> EstimateWithLimits:
@@ -72,7 +72,7 @@ def fraction_failed_by(fitted: FittedSystem, mode_mask: Bools, ages: Floats) -> 
     """
     log_ages = np.append(np.log(ages), np.linspace(np.log(ages[0]), np.log(ages[-1]) + 5, 60))
     log_hazards = fitted.wald_interval(lambda system: system.with_modes(mode_mask).log_cumulative_hazard(log_ages))
-    rows = -np.expm1(-bounded_exp(log_hazards))
+    rows = -np.expm1(-capped_exp(log_hazards))
     rising = np.argsort(log_ages)
     falling = rising[::-1]
     rows[1, rising] = np.fmax.accumulate(rows[1, rising])
@@ -85,7 +85,7 @@ def estimate_system_life(fitted: FittedSystem, mode_mask: Bools, ages: Floats) -
     log_ages = np.log(ages)
     keys = _finite_life_keys(fitted.system.with_modes(mode_mask), (*_B_LIFE_FRACTIONS, "mttf"))
 
-    def all_logarithms(system: System) -> Floats:
+    def all_logarithms(system: SeriesSystem) -> Floats:
         """All go into one vector, so that the resamples are gone through only once."""
         unit = system.with_modes(mode_mask)
         return np.concatenate([_log_lives(unit, keys), unit.log_cumulative_hazard(log_ages), unit.log_hazard(log_ages)])
@@ -130,7 +130,7 @@ def estimate_pooled_parameters(model: LifeModel, by_mode: list[DistributionParam
 
     def with_wald_intervals(distribution: LifeDistribution) -> DistributionParameters:
         fit = pooled.fits[distribution]
-        fitted = FittedSystem(System((distribution,), fit.parameters), fit.covariance, model.fitted.confidence)
+        fitted = FittedSystem(SeriesSystem((distribution,), fit.parameters), fit.covariance, model.fitted.confidence)
         return estimate_parameters(fitted)[0]
 
     single = with_wald_intervals(LifeDistribution(pooled.family))
@@ -149,20 +149,20 @@ def _converted_parameters(
     for row in range(0, distribution.parameter_count - 1, 2):
         mu, log_sigma = estimates[row : row + 2]
         sigma_error = standard_errors[row + 1] * np.exp(log_sigma[0])  # by the delta method
-        populations.append(PopulationParameters(mu, bounded_exp(log_sigma), standard_errors[row], sigma_error))
+        populations.append(PopulationParameters(mu, capped_exp(log_sigma), standard_errors[row], sigma_error))
     share_or_period = special.expit(estimates[-1])
     if distribution.form is DistributionForm.FAILURE_FREE:
         share_or_period = distribution.first_failure_age * share_or_period
     return DistributionParameters(distribution, populations, share_or_period)
 
 
-def _finite_life_keys(system: System, keys: tuple[str, ...]) -> tuple[str, ...]:
+def _finite_life_keys(system: SeriesSystem, keys: tuple[str, ...]) -> tuple[str, ...]:
     """Return those of the keys whose life is finite."""
     log_lives = _log_lives(system, keys)
     return tuple(key for key, log_life in zip(keys, log_lives, strict=True) if log_life < LARGEST_LOG_AGE)
 
 
-def _log_lives(system: System, keys: tuple[str, ...]) -> Floats:
+def _log_lives(system: SeriesSystem, keys: tuple[str, ...]) -> Floats:
     """Return the logarithm of the life for each key, capped so that it is finite. "mttf" must be the last key."""
     fractions = [_B_LIFE_FRACTIONS[key] for key in keys if key in _B_LIFE_FRACTIONS]
     log_b_lives = system.log_quantile(fractions) if fractions else np.empty(0)
@@ -172,4 +172,4 @@ def _log_lives(system: System, keys: tuple[str, ...]) -> Floats:
 
 def _estimates_from_logarithms(fitted: FittedSystem, logarithms: SystemQuantity) -> Floats:
     """Return a row with an estimate and its limits for each positive quantity. They are formed on the log scale."""
-    return bounded_exp(np.column_stack(fitted.confidence_interval(logarithms)))
+    return capped_exp(np.column_stack(fitted.confidence_interval(logarithms)))

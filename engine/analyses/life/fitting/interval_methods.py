@@ -11,11 +11,16 @@ from engine.analyses.life.fitting.model import DistributionChoice, LifeModel
 from engine.arrays import Floats
 from engine.errors import FitError, InputError
 from engine.models.life.fitting.competing import CompetingRisks
-from engine.models.life.fitting.marginal import bootstrap, fit_known_shape, fit_life, reweighted_sample
+from engine.models.life.fitting.marginal import (
+    bootstrap_refits,
+    fit_known_shape,
+    fit_single_distribution,
+    reweighted_sample,
+)
 from engine.models.life.fitting.pivotal import pivotal_draws, pivotal_values
 from engine.models.life.fitting.populations import distribution_loglik, fit_from_start
-from engine.models.life.sample import Sample
-from engine.models.life.system import System
+from engine.models.life.sample import LifeSample
+from engine.models.life.system import SeriesSystem
 from engine.progress import SILENT, Progress
 
 WALD = "wald"
@@ -58,7 +63,7 @@ def with_interval_method(
     return replace(model, fitted=replace(model.fitted, resamples=resamples[has_fit]))
 
 
-def _system_loglik(model: LifeModel, system: System) -> float:
+def _system_loglik(model: LifeModel, system: SeriesSystem) -> float:
     """Return the log-likelihood of the model's lives under another system."""
     if model.lives.competing and not model.lives.is_separable:
         return model.lives.competing.loglik(system)
@@ -87,7 +92,7 @@ def _resamples(model: LifeModel, method: str, replicates: int, rng: np.random.Ge
 
 
 def _resamples_of_mode(
-    sample: Sample,
+    sample: LifeSample,
     choice: DistributionChoice,
     method: str,
     replicates: int,
@@ -103,7 +108,7 @@ def _resamples_of_mode(
         return _repeat_refit(refit, replicates, choice.distribution.parameter_count, progress)
     if method == PIVOTAL:
         return pivotal_draws(sample, choice.family, choice.fit, replicates, rng, progress)
-    return bootstrap(sample, choice.family, choice.fit, replicates, rng, progress)
+    return bootstrap_refits(sample, choice.family, choice.fit, replicates, rng, progress)
 
 
 def _refit_all_modes(model: LifeModel, competing: CompetingRisks, rng: np.random.Generator) -> Floats:
@@ -115,7 +120,7 @@ def _refit_all_modes(model: LifeModel, competing: CompetingRisks, rng: np.random
     return np.concatenate(by_mode)
 
 
-def _refit_mode(resample: Sample, choice: DistributionChoice) -> Floats:
+def _refit_mode(resample: LifeSample, choice: DistributionChoice) -> Floats:
     """Return the parameters of the chosen distribution, fitted to a resample. Fixed parameters stay fixed."""
     estimate = choice.fit.parameters
     if not choice.distribution.is_single:
@@ -124,7 +129,7 @@ def _refit_mode(resample: Sample, choice: DistributionChoice) -> Floats:
         return fit_from_start(loglik, estimate, resample.failure_count, is_free, SILENT).parameters
     if choice.has_fixed_shape:
         return fit_known_shape(resample, np.exp(-estimate[1])).parameters
-    return fit_life(resample, choice.family).parameters
+    return fit_single_distribution(resample, choice.family).parameters
 
 
 def _repeat_refit(refit: Callable[[], Floats], replicates: int, parameter_count: int, progress: Progress) -> Floats:

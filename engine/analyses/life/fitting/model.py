@@ -11,16 +11,16 @@ from engine.analyses.life.fitting.request import BEST_FAMILY, FORM_NAMES, ModelR
 from engine.analyses.life.from_log.lives import LivesByMode
 from engine.arrays import Bools
 from engine.errors import FitError
-from engine.models.inference.maximizing import Maximum
+from engine.models.inference.maximizing import LikelihoodMaximum
 from engine.models.life.confidence_intervals import FittedSystem
 from engine.models.life.distributions import SINGLE_WEIBULL, DistributionForm, LifeDistribution
-from engine.models.life.families import Family
-from engine.models.life.fitting.marginal import fit_known_shape, fit_life, has_fixed_shape
+from engine.models.life.families import DistributionFamily
+from engine.models.life.fitting.marginal import fit_known_shape, fit_single_distribution, has_fixed_shape
 from engine.models.life.fitting.populations import fit_form
-from engine.models.life.sample import Sample
-from engine.models.life.system import System, weibull_system
+from engine.models.life.sample import LifeSample
+from engine.models.life.system import SeriesSystem, weibull_system
 from engine.progress import Progress
-from engine.report import phrases
+from engine.text import phrases
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,33 +28,33 @@ class DistributionChoice:
     """The distribution that was chosen for one sample, with the fits of all that were tried."""
 
     distribution: LifeDistribution
-    fits: dict[LifeDistribution, Maximum]
+    fits: dict[LifeDistribution, LikelihoodMaximum]
     why_single: str = ""  # the reason, if another form was asked for and the data does not show it
 
     @property
-    def family(self) -> Family:
+    def family(self) -> DistributionFamily:
         """Return the family of the chosen distribution."""
         return self.distribution.family
 
     @property
-    def fit(self) -> Maximum:
+    def fit(self) -> LikelihoodMaximum:
         """Return the fit of the chosen distribution."""
         return self.fits[self.distribution]
 
     @property
-    def single_fit(self) -> Maximum:
+    def single_fit(self) -> LikelihoodMaximum:
         """Return the fit of the chosen family's single distribution, even if another form was chosen."""
         return self.fits[LifeDistribution(self.family)]
 
     @property
-    def weibull_fit(self) -> Maximum | None:
+    def weibull_fit(self) -> LikelihoodMaximum | None:
         """Return the fit of a single Weibull distribution, if there is one."""
         return self.fits.get(SINGLE_WEIBULL)
 
     @property
-    def system(self) -> System:
+    def system(self) -> SeriesSystem:
         """Return the chosen fit as a system with one mode."""
-        return System((self.distribution,), self.fit.parameters)
+        return SeriesSystem((self.distribution,), self.fit.parameters)
 
     @property
     def has_fixed_shape(self) -> bool:
@@ -95,7 +95,7 @@ class LifeModel:
         return np.arange(len(self.choices)) == mode
 
     @cached_property
-    def all_weibull_fit(self) -> Maximum | None:
+    def all_weibull_fit(self) -> LikelihoodMaximum | None:
         """Return the fit of a life table with a Weibull life for every mode. It is None if there is no such fit."""
         competing = self.lives.competing
         fits = [choice.weibull_fit for choice in self.choices if choice.weibull_fit]
@@ -146,16 +146,16 @@ def fit_modes(
             pooled = _choose_distribution(lives.pooled, request, progress)
 
     fit = _joined([choice.fit for choice in choices])
-    system = System(tuple(choice.distribution for choice in choices), fit.parameters)
+    system = SeriesSystem(tuple(choice.distribution for choice in choices), fit.parameters)
     if lives.competing and not lives.is_separable:
         fit = lives.competing.fit(system, np.diag(fit.covariance) > 0, progress)
     fitted = FittedSystem(system.with_parameters(fit.parameters), fit.covariance, confidence, progress=progress)
     return LifeModel(lives, request, choices, pooled, fitted, fit.loglik)
 
 
-def _joined(fits: list[Maximum]) -> Maximum:
+def _joined(fits: list[LikelihoodMaximum]) -> LikelihoodMaximum:
     """Return the separate fits of several modes as one fit of their series system."""
-    return Maximum(
+    return LikelihoodMaximum(
         np.concatenate([fit.parameters for fit in fits]),
         sum(fit.loglik for fit in fits),
         linalg.block_diag(*(fit.covariance for fit in fits)),
@@ -192,7 +192,7 @@ def _choose_for_each_mode(
     return choices
 
 
-def _choose_distribution(sample: Sample, request: ModelRequest, progress: Progress) -> DistributionChoice:
+def _choose_distribution(sample: LifeSample, request: ModelRequest, progress: Progress) -> DistributionChoice:
     """Return the best of the distributions that the request allows.
 
     The families have equally many parameters, so the highest likelihood is also the lowest AIC.
@@ -217,22 +217,24 @@ def _choose_distribution(sample: Sample, request: ModelRequest, progress: Progre
     return DistributionChoice(best, fits, why_single)
 
 
-def _fit_every_family(sample: Sample, request: ModelRequest, progress: Progress) -> dict[LifeDistribution, Maximum]:
+def _fit_every_family(
+    sample: LifeSample, request: ModelRequest, progress: Progress
+) -> dict[LifeDistribution, LikelihoodMaximum]:
     """Return the fit of each family that has one. Raise FitError if none has, or if the requested family has none."""
     fits = {}
     errors: dict[str, FitError] = {}
-    for family in Family:
+    for family in DistributionFamily:
         progress.check()
         try:
-            fits[LifeDistribution(family)] = fit_life(sample, family)
+            fits[LifeDistribution(family)] = fit_single_distribution(sample, family)
         except FitError as error:
             errors[family.value] = error
     if request.family in errors:
         raise errors[request.family]
     if not fits:
-        raise errors[Family.WEIBULL.value]
+        raise errors[DistributionFamily.WEIBULL.value]
     return fits
 
 
-def _weibull_with_shape(sample: Sample, shape: float) -> DistributionChoice:
+def _weibull_with_shape(sample: LifeSample, shape: float) -> DistributionChoice:
     return DistributionChoice(SINGLE_WEIBULL, {SINGLE_WEIBULL: fit_known_shape(sample, shape)})

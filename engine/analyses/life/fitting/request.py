@@ -5,11 +5,11 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.models.life.distributions import DistributionForm
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.options import Kind, option
 
 BEST_FAMILY = "best"
-FAMILY_LABELS = {family.value: family.capitalize() for family in Family}
+FAMILY_LABELS = {family.value: family.capitalize() for family in DistributionFamily}
 FORM_NAMES = {
     DistributionForm.LIMITED: "limited population",
     DistributionForm.MIXTURE: "second population",
@@ -53,7 +53,7 @@ def model_request(family: str, populations: str, failure_free: bool, assumed_sha
     special_choices = [populations != DistributionForm.SINGLE, failure_free, bool(assumed_shape)]
     if sum(special_choices) > 1:
         raise InputError("An assumed shape, populations and a failure-free period cannot be combined. Choose one.")
-    if assumed_shape and family not in (BEST_FAMILY, Family.WEIBULL):
+    if assumed_shape and family not in (BEST_FAMILY, DistributionFamily.WEIBULL):
         raise InputError(f"An assumed shape is the β of a Weibull life, so it cannot go with a {family} one.")
     form = DistributionForm.FAILURE_FREE if failure_free else DistributionForm(populations)
     return ModelRequest(family, form, assumed_shape)

@@ -8,9 +8,9 @@ from engine.analyses.life.fitting.estimates import LARGEST_LOG_AGE
 from engine.analyses.life.fitting.model import LifeModel
 from engine.arrays import Bools, Floats
 from engine.errors import FitError
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.models.life.returns import forecast_returns
-from engine.models.life.system import Copula, System
+from engine.models.life.system import Copula, SeriesSystem
 from engine.progress import Progress
 
 
@@ -30,7 +30,7 @@ class DependentFit:
     """The modes fitted again under a copula, and what eliminating the chosen modes would then gain."""
 
     copula: Copula
-    system: System | None = None  # None if the fit did not converge
+    system: SeriesSystem | None = None  # None if the fit did not converge
     loglik: float = np.nan
     factors: Floats | tuple[float, ...] = (np.nan,) * 3  # on B10, B50 and the MTTF
 
@@ -107,7 +107,7 @@ def forecast_spares(
     return SparesForecast(float(units.sum()), edges, expected, simulated, model.fitted.confidence)
 
 
-def _b10_b50_mttf(system: System) -> Floats:
+def _b10_b50_mttf(system: SeriesSystem) -> Floats:
     """Return B10, B50 and the MTTF. One that is infinite becomes NaN."""
     log_lives = np.append(system.log_quantile([0.1, 0.5]), system.log_mttf())
-    return np.where(log_lives < LARGEST_LOG_AGE, bounded_exp(log_lives), np.nan)
+    return np.where(log_lives < LARGEST_LOG_AGE, capped_exp(log_lives), np.nan)

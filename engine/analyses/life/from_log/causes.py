@@ -8,11 +8,11 @@ import numpy as np
 
 from engine.arrays import Bools
 from engine.log.event_log import NO_MODE, EventLog
-from engine.modes.proposal import UNMATCHED
-from engine.report import phrases
-from engine.text.names import fold
+from engine.modes.proposal import UNMATCHED_MODE
+from engine.text import phrases
+from engine.text.normalizing import fold_name
 
-_UNKNOWN_CAUSES = {"?", "unknown", "masked", fold(NO_MODE)}
+_UNKNOWN_CAUSES = {"?", "unknown", "masked", fold_name(NO_MODE)}
 _MOST_MODES = 12  # with more, the rare ones are combined into the last
 
 
@@ -34,10 +34,10 @@ def modes_to_fit(
 
     names = sorted(set().union(*modes_by_cause), key=sort_key) or [NO_MODE]
     if len(names) > _MOST_MODES:
-        rare = set(names[_MOST_MODES - 1 :]) - {UNMATCHED}
-        warnings.append(f"Combined as '{UNMATCHED}', for being rare: {phrases.listing(sorted(rare))}.")
-        modes_by_cause = [{UNMATCHED if name in rare else name for name in modes} for modes in modes_by_cause]
-        names = list(dict.fromkeys([*names[: _MOST_MODES - 1], UNMATCHED]))
+        rare = set(names[_MOST_MODES - 1 :]) - {UNMATCHED_MODE}
+        warnings.append(f"Combined as '{UNMATCHED_MODE}', for being rare: {phrases.listing(sorted(rare))}.")
+        modes_by_cause = [{UNMATCHED_MODE if name in rare else name for name in modes} for modes in modes_by_cause]
+        names = list(dict.fromkeys([*names[: _MOST_MODES - 1], UNMATCHED_MODE]))
     # An unknown cause names no mode, and so allows them all.
     return names, np.array([[not modes or name in modes for name in names] for modes in modes_by_cause])
 
@@ -46,14 +46,14 @@ def _modes_named_by_each_cause(log: EventLog, new_names: dict[str, str]) -> list
     """Return the modes that each entry of `log.modes` names, under their new names. An unknown cause names none."""
     for old_name in new_names:
         log.mode_index(old_name)  # refuses a name that the log does not have
-    renamed = {fold(old_name): new_name for old_name, new_name in new_names.items()}
+    renamed = {fold_name(old_name): new_name for old_name, new_name in new_names.items()}
     # A mode that already has one of the new names, in any letter case, joins the others of that name.
-    renamed |= {fold(new_name): new_name for new_name in new_names.values() if fold(new_name) not in renamed}
-    spellings = {fold(cause): cause for cause in log.modes} | renamed
+    renamed |= {fold_name(new_name): new_name for new_name in new_names.values() if fold_name(new_name) not in renamed}
+    spellings = {fold_name(cause): cause for cause in log.modes} | renamed
 
     def modes_named_by(cause: str) -> set[str]:
-        if fold(cause) in _UNKNOWN_CAUSES and fold(cause) not in renamed:
+        if fold_name(cause) in _UNKNOWN_CAUSES and fold_name(cause) not in renamed:
             return set()
-        return {spellings.get(fold(name), name.strip()) for name in cause.split("|") if name.strip()}
+        return {spellings.get(fold_name(name), name.strip()) for name in cause.split("|") if name.strip()}
 
     return [modes_named_by(cause) for cause in log.modes]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.log.event_log import Events
-from engine.report import phrases
+from engine.text import phrases
 
 
 def average_cost(events: Events | None, job_name: str, warnings: list[str]) -> float | None:

@@ -9,18 +9,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.analyses.life.from_log.causes import modes_to_fit
-from engine.analyses.life.from_log.planned import DESCRIBED_JOBS, planned_changes
+from engine.analyses.life.from_log.planned import DESCRIBED_JOBS, find_planned_changes
 from engine.analyses.life.from_log.renewals import Renewals, find_renewals
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, UnsuitableError
 from engine.log.event_log import EventLog
 from engine.models.life.fitting.competing import CompetingRisks, LateEntries
-from engine.models.life.sample import FailureIntervals, Sample
-from engine.models.recurrence.trend_tests import robust_trend
-from engine.modes.catch_all import real_modes
-from engine.report import phrases
+from engine.models.life.sample import FailureIntervals, LifeSample
+from engine.models.recurrence.trend_tests import robust_trend_test
+from engine.modes.catch_all import are_real_modes
 from engine.report.report import SIGNIFICANCE
-from engine.text.names import fold
+from engine.text import phrases
+from engine.text.normalizing import fold_name
 
 _AS_GOOD_AS_EXACT = 1 - 1e-5  # an interval whose start is this share of its end counts as an exact age
 
@@ -30,8 +30,8 @@ class LivesByMode:
     """The lives in a log, for each failure mode and for all modes together."""
 
     names: list[str]  # of the modes, with the commonest first
-    samples: list[Sample]  # one for each mode
-    pooled: Sample  # ignoring the modes
+    samples: list[LifeSample]  # one for each mode
+    pooled: LifeSample  # ignoring the modes
     competing: CompetingRisks | None  # None for a repair log
     renewals: list[Renewals] = field(default_factory=list)  # one for each mode, in a repair log
 
@@ -58,17 +58,17 @@ class LivesByMode:
     @property
     def leading_mode(self) -> int:
         """Return the index of the commonest mode that is not a catch-all such as 'Other'."""
-        return int(np.argmax(real_modes(tuple(self.names))))
+        return int(np.argmax(are_real_modes(tuple(self.names))))
 
     def mode_index(self, name: str) -> int:
         """Return the index of a mode that the user named, in any letter case."""
         for index, mode_name in enumerate(self.names):
-            if fold(mode_name) == fold(name):
+            if fold_name(mode_name) == fold_name(name):
                 return index
         raise InputError(f"There is no mode '{name}' to fit. The modes are {phrases.listing(self.names, 12)}.")
 
 
-def take_lives(
+def extract_lives(
     log: EventLog,
     new_names: dict[str, str],
     warnings: list[str],
@@ -97,12 +97,12 @@ def without_mode_filter(log: EventLog) -> EventLog:
     return log
 
 
-def still_running(log: EventLog) -> Floats:
+def units_still_running(log: EventLog) -> Floats:
     """Return how many units are still in service, for each row of a life table."""
     return log.unfailed if log.taken_out is None else log.unfailed - log.taken_out
 
 
-def censored_ages(log: EventLog) -> tuple[Floats, Floats]:
+def censored_ages_and_weights(log: EventLog) -> tuple[Floats, Floats]:
     """Return the censored ages of a life table and their weights, which are negative where units enter late."""
     ages, age_index = np.unique(np.append(log.windows.end, log.windows.start), return_inverse=True)
     weights = np.bincount(age_index, np.append(log.unfailed, -log.weights)).astype(float)
@@ -126,7 +126,7 @@ def _lives_in_life_table(log: EventLog, names: list[str], possible_modes: Bools,
     return LivesByMode(names, [competing.sample_of_mode(mode) for mode in range(len(names))], pooled, competing)
 
 
-def _pooled_sample(log: EventLog, warnings: list[str]) -> tuple[Sample, Ints]:
+def _pooled_sample(log: EventLog, warnings: list[str]) -> tuple[LifeSample, Ints]:
     """Return all lives of a life table, and the row in `log.failures` of each failure in that sample."""
     failures = log.failures
     if at_age_zero := failures.count[failures.age == 0].sum():
@@ -151,7 +151,9 @@ def _pooled_sample(log: EventLog, warnings: list[str]) -> tuple[Sample, Ints]:
     intervals = FailureIntervals(
         last_working[interval_rows], failures.age[interval_rows], failures.count[interval_rows]
     )
-    return Sample(failures.age[exact_rows], failures.count[exact_rows], *censored_ages(log), intervals), rows
+    return LifeSample(
+        failures.age[exact_rows], failures.count[exact_rows], *censored_ages_and_weights(log), intervals
+    ), rows
 
 
 def _late_entries(log: EventLog, failed_assets: Ints) -> LateEntries:
@@ -176,7 +178,7 @@ def _lives_in_repair_log(
         masked = phrases.counted(log.failures.count[is_masked].sum(), "failure")
         warnings.append(f"Not used for any mode: {masked} of unknown cause.")
     certain_modes = possible_modes & (possible_modes.sum(axis=1, keepdims=True) == 1)
-    changes = planned_changes(log, planned)
+    changes = find_planned_changes(log, planned)
 
     renewals_by_mode = {}
     without_lives = []
@@ -185,14 +187,14 @@ def _lives_in_repair_log(
     for name in [only_mode] if only_mode else names:
         causes = certain_modes[:, names.index(name)]
         is_failure_of_mode = causes[log.failures.mode]
-        is_change = changes.of(causes)
+        is_change = changes.events_that_renew(causes)
         renewals = find_renewals(log, is_failure_of_mode, is_change)
         if renewals.sample.failure_count:
             renewals_by_mode[name] = renewals
             is_used_change |= is_change
         else:
             without_lives.append(name)
-        trend_test = robust_trend(log.histories().keeping(is_failure_of_mode))
+        trend_test = robust_trend_test(log.histories().with_failures(is_failure_of_mode))
         if trend_test and trend_test.p <= SIGNIFICANCE:
             with_trend.append(name)
     if not renewals_by_mode:
@@ -200,7 +202,7 @@ def _lives_in_repair_log(
             "A life needs two failures of one mode on one asset, or one failure of an asset observed from new."
         )
     all_renewals = list(renewals_by_mode.values())
-    warnings += changes.notes(
+    warnings += changes.usage_warnings(
         is_used_change, "a planned change, which ends a life without a failure", "changing no such part"
     )
     warnings += _repair_log_warnings(all_renewals, without_lives, with_trend)

@@ -7,22 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from engine.analyses.life.job_words import Deed, clauses_of, deed_in, other_words
+from engine.analyses.life.job_words import JobAction, find_job_action, possible_part_words, split_job_clauses
 from engine.arrays import Bools, Texts
 from engine.log.dataset import field_column, fields_of
 from engine.log.event_log import ONLY_MODE, EventLog
 from engine.log.scope import EVERYTHING
-from engine.modes.languages import languages_of
-from engine.modes.spelling import is_variant, words_in
-from engine.modes.vocabulary import Vocabulary, vocabulary_of
+from engine.modes.descriptions.languages import detect_languages
+from engine.modes.descriptions.spelling import is_variant, split_description
+from engine.modes.descriptions.vocabulary import Vocabulary, vocabulary_of
 from engine.options import Kind, option
-from engine.report import phrases
-from engine.text.names import distinct, fold
+from engine.text import phrases
+from engine.text.normalizing import fold_name
+from engine.text.unifying import factorize_values
 
 # The values of the option that says which jobs renew a part.
 DESCRIBED_JOBS = "named"
 ALL_JOBS = "all"
-NONE = "none"
+NO_JOBS = "none"
 _OPTION_LABEL = "Jobs that renew"
 # About this many descriptions are enough to learn the languages of a log, and the part of a mode.
 _TEXTS_FOR_LANGUAGES = 2000
@@ -30,14 +31,14 @@ _TEXTS_FOR_PART = 300
 _LONGEST_EXACT_WORD = 3  # letters; a misspelling of so short a word is usually another word
 
 
-def planned_option() -> Any:
+def renewing_jobs_option() -> Any:
     """Return the declaration of the option that says which preventive jobs renew a part."""
     return option(
         DESCRIBED_JOBS,
         _OPTION_LABEL,
         Kind.CHOICE,
         "Which preventive jobs of a repair log leave it as good as new.",
-        choices={DESCRIBED_JOBS: "Those that say so", ALL_JOBS: "All preventive jobs", NONE: "No job"},
+        choices={DESCRIBED_JOBS: "Those that say so", ALL_JOBS: "All preventive jobs", NO_JOBS: "No job"},
         advanced=True,
     )
 
@@ -51,14 +52,14 @@ class PlannedChanges:
     renews_asset: Bools  # per preventive job: it renews the whole asset
     is_from_descriptions: bool  # and not from the user's choice of all jobs or none
 
-    def of(self, mode_mask: Bools) -> Bools:
+    def events_that_renew(self, mode_mask: Bools) -> Bools:
         """Return which of the log's events are jobs that renew every one of the marked modes."""
         renews_all = self.renews_mode[:, mode_mask].all(axis=1) & mode_mask.any()
         is_change = np.zeros(len(self.log.events), dtype=bool)
         is_change[~self.log.events.is_failure] = self.renews_asset | renews_all
         return is_change
 
-    def notes(self, is_used: Bools, used_as: str, passed_over_as: str) -> list[str]:
+    def usage_warnings(self, is_used: Bools, used_as: str, passed_over_as: str) -> list[str]:
         """Return at most one warning, which counts the jobs that were used and those that were passed over.
 
         `is_used` marks rows of the log's events. The two phrases say what each group of jobs was taken to be.
@@ -82,7 +83,7 @@ class PlannedChanges:
         return f"{count}, such as '{phrases.shortened(example.strip(), 40)}'"
 
 
-def planned_changes(log: EventLog, which_jobs: str) -> PlannedChanges:
+def find_planned_changes(log: EventLog, which_jobs: str) -> PlannedChanges:
     """Return what the log's preventive jobs renew. `which_jobs` is a value of the option above."""
     is_job = ~log.events.is_failure
     job_assets = log.events.asset[is_job].tolist()
@@ -103,7 +104,7 @@ def planned_changes(log: EventLog, which_jobs: str) -> PlannedChanges:
         renews_mode[row] = effect.renewed_modes
         if effect.asset_words is not None:
             asset_name = log.label(log.assets[job_assets[row]])
-            renews_asset[row] = effect.asset_words <= set(words_in(asset_name))
+            renews_asset[row] = effect.asset_words <= set(split_description(asset_name))
     return PlannedChanges(log, renews_mode, renews_asset, is_from_descriptions=True)
 
 
@@ -125,32 +126,32 @@ class _JobReader:
 
     def effect_of(self, job_mode: str, description: str, work_type: str) -> _JobEffect:
         """Return what a job with these three texts renews. Any of them may be empty."""
-        is_job_mode = np.array([fold(mode) == fold(job_mode) for mode in self.log.modes])
+        is_job_mode = np.array([fold_name(mode) == fold_name(job_mode) for mode in self.log.modes])
         no_modes = np.zeros(len(self.log.modes), dtype=bool)
-        default_action = deed_in(work_type)
-        action = deed_in(description) or default_action
-        if action is Deed.UPKEEP:
+        default_action = find_job_action(work_type)
+        action = find_job_action(description) or default_action
+        if action is JobAction.UPKEEP:
             return _JobEffect(no_modes)
-        if part_words := other_words(description):
+        if part_words := possible_part_words(description):
             renewed = self._modes_in_description(description, default_action, is_job_mode)
             return _JobEffect(renewed, part_words if action else None)
         if job_mode:
             return _JobEffect(is_job_mode if is_job_mode.any() else self._modes_in_job_mode(job_mode))
-        if action is Deed.OVERHAUL or self._must_mean_the_only_part(action):
+        if action is JobAction.OVERHAUL or self._must_mean_the_only_part(action):
             return _JobEffect(no_modes, asset_words=set())
         return _JobEffect(no_modes)
 
-    def _must_mean_the_only_part(self, action: Deed | None) -> bool:
+    def _must_mean_the_only_part(self, action: JobAction | None) -> bool:
         """Return whether a job that names no part can be taken to renew the part of a log with one mode."""
         if not self._has_one_mode:
             return False
         return not self._has_described_jobs or bool(action and self._part_by_mode[0])
 
-    def _modes_in_description(self, description: str, default_action: Deed | None, is_job_mode: Bools) -> Bools:
+    def _modes_in_description(self, description: str, default_action: JobAction | None, is_job_mode: Bools) -> Bools:
         """Return the modes whose part a clause of the description changes or overhauls."""
         renewed = np.zeros(len(self.log.modes), dtype=bool)
-        for action, clause in clauses_of(description):
-            if (action or default_action) not in (Deed.CHANGE, Deed.OVERHAUL):
+        for action, clause in split_job_clauses(description):
+            if (action or default_action) not in (JobAction.REPLACEMENT, JobAction.OVERHAUL):
                 continue
             is_named = self._modes_named_in(clause)
             if (is_named & is_job_mode).any():
@@ -161,7 +162,9 @@ class _JobReader:
 
     def _modes_in_job_mode(self, job_mode: str) -> Bools:
         """Return the modes that a job's mode names, such as 'Belt change' where the failures have 'Belt'."""
-        return self._modes_named_in(" ".join(words_in(job_mode))) & (deed_in(job_mode) is not Deed.UPKEEP)
+        return self._modes_named_in(" ".join(split_description(job_mode))) & (
+            find_job_action(job_mode) is not JobAction.UPKEEP
+        )
 
     def _modes_named_in(self, clause: str) -> Bools:
         """Return the modes that a clause names, by their part or by their full name.
@@ -187,7 +190,7 @@ class _JobReader:
 
     @cached_property
     def _words_by_mode(self) -> list[list[str]]:
-        return [words_in(name) if name != ONLY_MODE else [] for name in self.log.modes]
+        return [split_description(name) if name != ONLY_MODE else [] for name in self.log.modes]
 
     @cached_property
     def _part_by_mode(self) -> list[str]:
@@ -215,7 +218,7 @@ class _JobReader:
     def _has_described_jobs(self) -> bool:
         """Return whether any job's description could name a part. If none could, the jobs are all of one kind."""
         descriptions = set(_event_texts(self.log, "description")[~self.log.events.is_failure])
-        return any(other_words(description) for description in descriptions)
+        return any(possible_part_words(description) for description in descriptions)
 
     @cached_property
     def _has_one_mode(self) -> bool:
@@ -224,7 +227,7 @@ class _JobReader:
     @cached_property
     def _vocabulary(self) -> Vocabulary:
         texts = sorted({*self.log.modes, *_event_texts(self.log, "description")})
-        return vocabulary_of(languages_of(map(words_in, texts[:: len(texts) // _TEXTS_FOR_LANGUAGES + 1])))
+        return vocabulary_of(detect_languages(map(split_description, texts[:: len(texts) // _TEXTS_FOR_LANGUAGES + 1])))
 
 
 def _contains_name(words: list[str], name_words: list[str]) -> bool:
@@ -257,7 +260,7 @@ def _work_types(log: EventLog) -> Texts:
     is_failure = log.events.is_failure
     for name in fields:
         values = _event_texts(log, field_column(name))
-        codes = distinct(values)[0]
+        codes = factorize_values(values)[0]
         if not np.isin(codes[~is_failure], codes[is_failure]).any():
             return values
     return np.full(len(log.events), "", dtype=object)

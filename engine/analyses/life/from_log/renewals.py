@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.log.event_log import EventLog, Events
-from engine.models.life.sample import FailureIntervals, Sample
+from engine.models.life.sample import FailureIntervals, LifeSample
 
 # Lives were logged in steps if this many different ones are all so close to whole multiples of the shortest.
 _FEWEST_DISTINCT_MULTIPLES = 5
@@ -17,7 +17,7 @@ _MULTIPLE_TOLERANCE = 0.01
 class Renewals:
     """What a repair log shows about the successive parts in one position."""
 
-    sample: Sample
+    sample: LifeSample
     unknown_lives: int  # the number of failures that ended a life of unknown length
     changes: Events  # the planned changes
     ages_at_change: Floats  # of the parts that were changed as planned, where the age is known
@@ -33,7 +33,7 @@ class Renewals:
         is_stepped = abs(multiples - multiples.round()).max() < _MULTIPLE_TOLERANCE
         return self.sample.first_failure_age if is_stepped else 0.0
 
-    def interval_censored_sample(self) -> Sample:
+    def interval_censored_sample(self) -> LifeSample:
         """Return the sample with each life as an interval of one logging step, if the log has such steps.
 
         Tied failures count once, so the exact lives lack the shortest ones. A test would take that for wear-out.
@@ -44,7 +44,9 @@ class Renewals:
             return sample
         one_step_earlier = (sample.failed_ages / step - 1).round() * step
         intervals = FailureIntervals(one_step_earlier, sample.failed_ages, sample.failed_weights)
-        return Sample(np.empty(0), np.empty(0), sample.censored_ages, sample.censored_weights, intervals.condensed())
+        return LifeSample(
+            np.empty(0), np.empty(0), sample.censored_ages, sample.censored_weights, intervals.condensed()
+        )
 
 
 def find_renewals(log: EventLog, failure_mask: Bools, change_mask: Bools) -> Renewals:
@@ -88,7 +90,7 @@ def find_renewals(log: EventLog, failure_mask: Bools, change_mask: Bools) -> Ren
     predates_log[assets] = False
 
     return Renewals(
-        sample=Sample(complete_lives, np.ones(len(complete_lives)), censored_ages[kept], censored_weights[kept]),
+        sample=LifeSample(complete_lives, np.ones(len(complete_lives)), censored_ages[kept], censored_weights[kept]),
         unknown_lives=int(np.isnan(lives[is_failure]).sum()),
         changes=changes,
         ages_at_change=ages_at_change,

@@ -7,11 +7,11 @@ import numpy as np
 from engine.analyses.life.fitting.estimates import DistributionParameters, LifeEstimates
 from engine.analyses.life.fitting.what_if import SparesForecast
 from engine.analyses.life.results import LifeResults
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.models.life.distributions import DistributionForm, LifeDistribution
 from engine.models.life.fitting.marginal import weibayes_log_scale
 from engine.models.life.fitting.rank_regression import RankRegression
-from engine.models.life.system import System
+from engine.models.life.system import SeriesSystem
 
 NamedFigures = dict[str, float | str]
 ESTIMATE_SUFFIXES = ("", ".lower", ".upper")
@@ -53,7 +53,7 @@ def life_figures(results: LifeResults) -> NamedFigures:
         figures |= _b_life_figures(name, lives)
     for mode, name in enumerate(results.names):
         figures |= _parameter_figures(name, results.parameters[mode], form_prefix=f"{name}.")
-        figures[f"{name}.wear_out"] = "yes" if results.wear[mode].is_clear() else "no"
+        figures[f"{name}.wear_out"] = "yes" if results.wear[mode].shows_wear_out() else "no"
         if results.lives.is_separable:
             figures[f"{name}.loglik"] = results.model.choices[mode].fit.loglik
     figures |= _pooled_figures(results)
@@ -105,8 +105,8 @@ def _pooled_figures(results: LifeResults) -> NamedFigures:
     if not pooled:
         return {}
     single_fit = pooled.single_fit
-    single = System((LifeDistribution(pooled.family),), single_fit.parameters)
-    figures = estimate_figures("pooled.mttf", bounded_exp([single.log_mttf()]))
+    single = SeriesSystem((LifeDistribution(pooled.family),), single_fit.parameters)
+    figures = estimate_figures("pooled.mttf", capped_exp([single.log_mttf()]))
     figures["pooled.loglik"] = single_fit.loglik
     for parameters in results.pooled_parameters:
         figures |= _parameter_figures("pooled", parameters, form_prefix="")
@@ -117,14 +117,14 @@ def _pooled_figures(results: LifeResults) -> NamedFigures:
         failures = results.lives.pooled.failure_count
         log_exposure = shape * single_fit.parameters[0] + np.log(failures)  # since η^β is the exposure per failure
         least_log_scale = weibayes_log_scale(log_exposure, failures, shape, results.confidence)
-        figures |= estimate_figures("pooled.eta.at_least", bounded_exp([least_log_scale]))
+        figures |= estimate_figures("pooled.eta.at_least", capped_exp([least_log_scale]))
     return figures
 
 
 def _rank_regression_figures(name: str, regression: RankRegression) -> NamedFigures:
     figures: NamedFigures = {f"{name}.rank.correlation": regression.correlation}
     for key, (mu, log_sigma) in (("rank_x", regression.on_x), ("rank_y", regression.on_y)):
-        figures |= estimate_figures(f"{name}.{key}.eta", bounded_exp([mu]))
+        figures |= estimate_figures(f"{name}.{key}.eta", capped_exp([mu]))
         figures[f"{name}.{key}.beta"] = np.exp(-log_sigma)
     return figures
 

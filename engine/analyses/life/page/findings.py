@@ -11,9 +11,9 @@ from engine.analyses.life.page.weibull import not_weibull_findings
 from engine.analyses.life.results import LifeResults
 from engine.errors import FitError
 from engine.models.life.distributions import DistributionForm
-from engine.modes.catch_all import real_modes
-from engine.report import phrases
+from engine.modes.catch_all import are_real_modes
 from engine.report.report import SIGNIFICANCE, Evidence, Finding
+from engine.text import phrases
 
 _MOST_FORM_SENTENCES = 3
 
@@ -129,7 +129,7 @@ def _advice(results: LifeResults) -> _Advice:
     wearing = [
         name
         for name, wear, limited in zip(names, results.wear, is_limited, strict=True)
-        if wear.is_clear(len(names)) and not limited
+        if wear.shows_wear_out(len(names)) and not limited
     ]
     if results.fits_badly and not results.lives.is_repair_log:
         text = "But one distribution fits these lives badly. Try the choices under Populations before you act."
@@ -144,7 +144,7 @@ def _advice(results: LifeResults) -> _Advice:
             "Changing the survivors would not help. Find what sets the failed units apart, or screen new ones."
         )
     # These are significant only without the correction for the number of modes.
-    maybe_wearing = [name for name, wear in zip(names, results.wear, strict=True) if wear.is_clear()]
+    maybe_wearing = [name for name, wear in zip(names, results.wear, strict=True) if wear.shows_wear_out()]
     if maybe_wearing:
         text = f"{phrases.listing(maybe_wearing)} may wear out: choose it in 'When should I change this part?'"
         return _Advice(text, "replacement")
@@ -169,7 +169,7 @@ def _elimination_findings(results: LifeResults) -> list[Finding]:
     if not results.series or not results.remaining:
         return []
     eliminated = results.eliminated_names
-    if results.modes_are_parts and not real_modes((eliminated,))[0]:
+    if results.modes_are_parts and not are_real_modes((eliminated,))[0]:
         return []  # nobody can eliminate a catch-all such as 'Other'
     age_format = results.age_format
     before = results.series.lives

@@ -8,12 +8,12 @@ from engine.analyses.life.fitting.model import DistributionChoice
 from engine.analyses.life.page.probability_plot import probability_plot
 from engine.analyses.life.results import LifeResults
 from engine.arrays import Floats
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.models.life.distributions import LifeDistribution
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.models.life.fitting.competing import CompetingRisks
 from engine.models.life.pseudo_data import pseudo_lives
-from engine.models.life.system import System, weibull_system
+from engine.models.life.system import SeriesSystem, weibull_system
 from engine.models.life.turnbull import nonparametric_survival
 from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
 
@@ -55,10 +55,10 @@ def _mode_probability_plot(results: LifeResults, mode: int) -> Plot:
     model = results.model
     choice = model.choices[mode]
     name = results.names[mode]
-    other_fits: tuple[tuple[str, System], ...] = ()
+    other_fits: tuple[tuple[str, SeriesSystem], ...] = ()
     if regression := results.rank_regressions.get(mode):
-        other_fits = (("Rank regression", System((LifeDistribution(choice.family),), regression.on_x)),)
-    elif choice.family is not Family.WEIBULL and model.lives.is_separable and choice.weibull_fit:
+        other_fits = (("Rank regression", SeriesSystem((LifeDistribution(choice.family),), regression.on_x)),)
+    elif choice.family is not DistributionFamily.WEIBULL and model.lives.is_separable and choice.weibull_fit:
         other_fits = (("", weibull_system(choice.weibull_fit.parameters)),)
     return probability_plot(
         f"Probability plot: {name}",
@@ -119,7 +119,7 @@ def _reliability_plot(results: LifeResults, ages: Floats) -> Plot:
 
 def _hazard_plot(results: LifeResults, ages: Floats) -> Plot:
     log_hazard = results.model.fitted.wald_interval(lambda system: system.log_hazard(np.log(ages)))
-    rows = bounded_exp(log_hazard)
+    rows = capped_exp(log_hazard)
     scaled_hazard = rows[0] * ages
     shown = (scaled_hazard > _LOWEST_SCALED_HAZARD) & (scaled_hazard < _HIGHEST_SCALED_HAZARD)
     hazard, *limits = rows[:, shown]
@@ -165,7 +165,7 @@ def _pseudo_data_plots(results: LifeResults, seed: int) -> list[Plot]:
     return [_pseudo_data_plot(results, competing, system, seed) for system in (systems[0], systems[-1])]
 
 
-def _pseudo_data_plot(results: LifeResults, competing: CompetingRisks, system: System, seed: int) -> Plot:
+def _pseudo_data_plot(results: LifeResults, competing: CompetingRisks, system: SeriesSystem, seed: int) -> Plot:
     """Return a scatter plot of each unit's lives by the two commonest modes."""
     age_format = results.age_format
     names = results.names[:2]

@@ -7,28 +7,32 @@ from engine.analyses.common import level
 from engine.analyses.life.age_format import AgeFormat
 from engine.analyses.life.fitting.estimates import fraction_failed_by
 from engine.arrays import Bools, Floats
-from engine.models.inference.intervals import bounded_exp, logit_bounds
+from engine.models.inference.intervals import capped_exp, logit_scale_interval
 from engine.models.life.confidence_intervals import FittedSystem
 from engine.models.life.distributions import DistributionForm
-from engine.models.life.families import Family
-from engine.models.life.sample import Sample
-from engine.models.life.system import System
+from engine.models.life.families import DistributionFamily
+from engine.models.life.sample import LifeSample
+from engine.models.life.system import SeriesSystem
 from engine.models.life.turnbull import Turnbull, nonparametric_survival
-from engine.report import phrases
 from engine.report.plots import Axis, Band, Colour, Layer, Plot, Scale, Series, Style
+from engine.text import phrases
 
-_PAPERS = {Family.WEIBULL: Scale.WEIBULL, Family.LOGNORMAL: Scale.NORMAL, Family.LOGLOGISTIC: Scale.LOGISTIC}
+_PAPERS = {
+    DistributionFamily.WEIBULL: Scale.WEIBULL,
+    DistributionFamily.LOGNORMAL: Scale.NORMAL,
+    DistributionFamily.LOGLOGISTIC: Scale.LOGISTIC,
+}
 
 
 def probability_plot(
     title: str,
-    sample: Sample,
-    family: Family,
+    sample: LifeSample,
+    family: DistributionFamily,
     fitted: FittedSystem,
     mode_mask: Bools,
     age_format: AgeFormat,
     colour: Colour = 0,
-    other_fits: tuple[tuple[str, System], ...] = (),
+    other_fits: tuple[tuple[str, SeriesSystem], ...] = (),
 ) -> Plot:
     """Return the sample's points on the family's paper, with the fit of the marked modes and its confidence band.
 
@@ -63,7 +67,7 @@ def probability_plot(
     return Plot(title, x_axis, y_axis, tuple(layers), note)
 
 
-def _observed_layers(sample: Sample, survival_at_entry: float, fitted: FittedSystem) -> tuple[list[Layer], Floats]:
+def _observed_layers(sample: LifeSample, survival_at_entry: float, fitted: FittedSystem) -> tuple[list[Layer], Floats]:
     """Return the layers of the nonparametric estimate, and the fraction failed at each of its points."""
 
     def since_new(failed_since_entry: Floats) -> Floats:
@@ -77,12 +81,12 @@ def _observed_layers(sample: Sample, survival_at_entry: float, fitted: FittedSys
     if isinstance(curve, Turnbull):
         return [Series("Turnbull", ages, positions, Style.POINTS, None)], positions
     has_band = curve.survival > 0
-    lower, upper = logit_bounds(1 - curve.survival[has_band], curve.standard_error[has_band], fitted.confidence)
+    lower, upper = logit_scale_interval(1 - curve.survival[has_band], curve.standard_error[has_band], fitted.confidence)
     band = Band("Kaplan-Meier band", curve.ages[has_band], since_new(lower), since_new(upper), None, steps=True)
     return [band, Series("Kaplan-Meier", ages, positions, Style.POINTS, None)], positions
 
 
-def fit_label(system: System, age_format: AgeFormat, name: str = "") -> str:
+def fit_label(system: SeriesSystem, age_format: AgeFormat, name: str = "") -> str:
     """Return the legend's text for a system of one mode: a name, which is by default its family, and its parameters.
 
     A legend has room for about fifty letters, so the longer labels leave out the unit of time.
@@ -105,10 +109,10 @@ def fit_label(system: System, age_format: AgeFormat, name: str = "") -> str:
     return f"{share}: {first}; rest: {_population_label(family, parameters[2:], age_format, with_unit=False)}"
 
 
-def _population_label(family: Family, parameters: Floats, age_format: AgeFormat, *, with_unit: bool) -> str:
+def _population_label(family: DistributionFamily, parameters: Floats, age_format: AgeFormat, *, with_unit: bool) -> str:
     """Return the first μ and log σ in `parameters` as they are usually given for the family."""
-    scale = age_format.text(float(bounded_exp(parameters[0])), with_unit=with_unit)
+    scale = age_format.text(float(capped_exp(parameters[0])), with_unit=with_unit)
     sigma = float(np.exp(parameters[1]))
-    if family is Family.WEIBULL:
+    if family is DistributionFamily.WEIBULL:
         return f"β = {phrases.number(1 / sigma)}, η = {scale}"
     return f"median {scale}, σ = {phrases.number(sigma)}"

@@ -9,10 +9,10 @@ from engine.analyses.life.fitting.request import FORM_NAMES
 from engine.analyses.life.fitting.what_if import SparesForecast
 from engine.analyses.life.results import LifeResults
 from engine.arrays import Floats
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.models.life.distributions import DistributionForm, LifeDistribution
-from engine.report import phrases
 from engine.report.report import MODE, Column, Format, Table
+from engine.text import phrases
 
 _POOLED_NAME = "Ignoring modes"
 _LIFE_NAMES = ("B10", "B50", "MTTF")
@@ -220,7 +220,7 @@ def _rank_regression_table(results: LifeResults) -> Table:
     for name, choice, regression in listed:
         betas_and_etas = []
         for mu, log_sigma in (choice.single_fit.parameters, regression.on_x, regression.on_y):
-            betas_and_etas += [np.exp(-log_sigma), results.age_format.cell(float(bounded_exp(mu)))]
+            betas_and_etas += [np.exp(-log_sigma), results.age_format.cell(float(capped_exp(mu)))]
         rows.append((name, choice.family.capitalize(), *betas_and_etas, regression.correlation))
     fit_columns = [Column(f"{symbol}, {method}") for method in ("likelihood", "on X", "on Y") for symbol in ("β", "η")]
     columns = (MODE, _DISTRIBUTION_COLUMN, *fit_columns, Column("Correlation"))

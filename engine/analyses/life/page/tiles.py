@@ -5,9 +5,9 @@ from engine.analyses.life.page.findings import share_interval_text
 from engine.analyses.life.page.weibull import leading_weibull_tiles, pooled_weibull_tiles
 from engine.analyses.life.results import LifeResults
 from engine.models.life.distributions import DistributionForm
-from engine.report import phrases
 from engine.report.report import SIGNIFICANCE
 from engine.report.tile import Tile
+from engine.text import phrases
 
 _LIFE_LABELS = {"b10": "A tenth fail by", "b50": "Half fail by", "mttf": "Mean life"}
 _CLUSTERED_LABELS = {

@@ -6,12 +6,12 @@ from engine.analyses.life.age_format import AgeFormat
 from engine.analyses.life.fitting.model import LifeModel
 from engine.analyses.life.fitting.request import BEST_FAMILY
 from engine.arrays import Bools, Floats
-from engine.models.inference.intervals import bounded_exp
+from engine.models.inference.intervals import capped_exp
 from engine.models.life.distributions import SINGLE_WEIBULL
-from engine.models.life.families import Family
-from engine.report import phrases
+from engine.models.life.families import DistributionFamily
 from engine.report.report import Finding
 from engine.report.tile import Tile
+from engine.text import phrases
 
 _SLIGHT_LOGLIK_GAIN = 2.0  # the same as a difference of 4 in AIC
 _DEFINITION = "The shape β is above 1 for wear-out, and below 1 for early failures. 63% fail by the scale η."
@@ -47,7 +47,9 @@ def not_weibull_findings(
 
     `option_path` tells the user where the option that chooses the family is.
     """
-    modes = [int(mode) for mode in np.flatnonzero(mode_mask) if model.choices[mode].family is not Family.WEIBULL]
+    modes = [
+        int(mode) for mode in np.flatnonzero(mode_mask) if model.choices[mode].family is not DistributionFamily.WEIBULL
+    ]
     if not modes:
         return []
     if model.lives.has_several_modes:
@@ -85,5 +87,5 @@ def _weibull_parameters(model: LifeModel, mode: int) -> Floats | None:
 
 
 def _shape_and_scale_texts(parameters: Floats, age_format: AgeFormat) -> tuple[str, str]:
-    eta, sigma = bounded_exp(parameters)
+    eta, sigma = capped_exp(parameters)
     return f"β = {phrases.number(1 / sigma)}", f"η = {age_format.text(eta)}"

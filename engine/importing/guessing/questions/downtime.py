@@ -8,11 +8,11 @@ from engine.arrays import Floats
 from engine.importing.conversion.work_words import is_no
 from engine.importing.guessing.guess import LEAST_POINTS, Guess
 from engine.importing.guessing.questions.roles import NO_COLUMN_LABELS, answers_that_use, worth_asking
-from engine.importing.guessing.roles import amounts
+from engine.importing.guessing.roles import downtime_hours
 from engine.importing.guessing.roles.downtimes import names_a_stop
-from engine.importing.guessing.survey import Candidate, Column
+from engine.importing.guessing.survey import Candidate, ColumnProfile
 from engine.importing.reading import Answer, Doubt, named
-from engine.report import phrases
+from engine.text import phrases
 
 _END_FLAG = "--column end=CAPTION, or --column downtime=CAPTION"
 _OFFERED_END_POINTS = LEAST_POINTS["end"] - 1.2
@@ -34,14 +34,14 @@ def end_question(guess: Guess) -> Doubt | None:
     """Return the question about downtime that is, or could be, the end minus the start. It has no column."""
     if "downtime" in guess.mapping.settled:
         return None
-    end = guess.captions("end")
+    end = guess.headers("end")
     durations = guess.candidates.get("downtime", [])
     if not end and worth_asking(durations[:1], "downtime"):
         return None  # that column is asked about instead
     ends = guess.candidates.get("end", [])
-    rivals = [rival for rival in ends if rival.captions != end and rival.points >= _OFFERED_END_POINTS][:_MOST_OFFERED]
+    rivals = [rival for rival in ends if rival.headers != end and rival.points >= _OFFERED_END_POINTS][:_MOST_OFFERED]
     other_answers = [
-        Answer(f"Until {named(rival.captions)}", guess.mapping.with_role("end", rival.captions).settling("downtime"))
+        Answer(f"Until {named(rival.headers)}", guess.mapping.with_role("end", rival.headers).settling("downtime"))
         for rival in rivals
     ]
     other_answers += answers_that_use(guess, "downtime", worth_asking(durations[:_MOST_OFFERED], "downtime"))
@@ -51,8 +51,8 @@ def end_question(guess: Guess) -> Doubt | None:
 
 
 def _question_about_chosen_end(guess: Guess, rivals: list[Candidate], other_answers: list[Answer]) -> Doubt | None:
-    start, end = map(guess.captions, ("start", "end"))
-    chosen = next((candidate for candidate in guess.candidates["end"] if candidate.captions == end), Candidate(end, 0))
+    start, end = map(guess.headers, ("start", "end"))
+    chosen = next((candidate for candidate in guess.candidates["end"] if candidate.headers == end), Candidate(end, 0))
     is_safe = chosen.points >= _SAFE_END_POINTS and not chosen.objection and guess.failures.is_understood
     if is_safe and not any(rival.points > chosen.points - _END_MARGIN for rival in rivals):
         return None
@@ -63,10 +63,10 @@ def _question_about_chosen_end(guess: Guess, rivals: list[Candidate], other_answ
 
 
 def _question_about_unused_end(guess: Guess, end: Candidate, other_answers: list[Answer]) -> Doubt | None:
-    start = guess.captions("start")
+    start = guess.headers("start")
     if end.objection and guess.failures.is_understood and not names_a_stop(guess.failures[start[0]]):
         return None
-    text = f"No downtime is read. Was the asset down from {named(start[:1])} to {named(end.captions[:1])}?"
+    text = f"No downtime is read. Was the asset down from {named(start[:1])} to {named(end.headers[:1])}?"
     if end.objection:
         text += f" That was passed over, since {end.objection}."
     no_downtime = Answer(NO_COLUMN_LABELS["downtime"], guess.mapping.settling("downtime"))
@@ -76,12 +76,12 @@ def _question_about_unused_end(guess: Guess, end: Candidate, other_answers: list
 def unit_question(guess: Guess) -> Doubt | None:
     """Return the question about the unit of a downtime for which the file gives none."""
     mapping = guess.mapping
-    start, downtime = map(guess.captions, ("start", "downtime"))
-    numbers = amounts.total_of(guess.failures, downtime)
+    start, downtime = map(guess.headers, ("start", "downtime"))
+    numbers = downtime_hours.total_of(guess.failures, downtime)
     stops = numbers[numbers > 0]
     if "unit" in mapping.settled or not len(stops):
         return None
-    if amounts.stated_unit(guess.failures, downtime, start, guess.candidates["end"], set()):
+    if downtime_hours.stated_unit(guess.failures, downtime, start, guess.candidates["end"], set()):
         return None
     unit = mapping.downtime_unit or "hours"
     may_name_an_unknown_unit = "(" in downtime[0]
@@ -103,10 +103,10 @@ def _look_like_hours(stops: Floats) -> bool:
 
 def filled_gaps_question(guess: Guess) -> Doubt | None:
     """Return a question if the end minus the start fills the blanks of a downtime column, and that adds much."""
-    start, end, downtime = map(guess.captions, ("start", "end", "downtime"))
+    start, end, downtime = map(guess.headers, ("start", "end", "downtime"))
     if "downtime" in guess.mapping.settled or not end or not downtime:
         return None
-    is_recorded = amounts.total_of(guess.failures, downtime) > 0
+    is_recorded = downtime_hours.total_of(guess.failures, downtime) > 0
     elapsed = np.fmax(guess.failures.elapsed_hours(start, end), 0)
     recorded_hours = elapsed[is_recorded].sum()
     added_hours = elapsed[~is_recorded].sum()
@@ -124,11 +124,11 @@ def filled_gaps_question(guess: Guess) -> Doubt | None:
 def kept_running_question(guess: Guess) -> Doubt | None:
     """Return a question if many hours are on rows that say that the asset did not stop. Those are no downtime."""
     survey = guess.failures
-    downtime = guess.captions("downtime")
+    downtime = guess.headers("downtime")
     if "running" in guess.mapping.settled or not downtime:
         return None
-    hours = np.nan_to_num(amounts.total_of(survey, downtime))
-    for header in survey.table.captions:
+    hours = np.nan_to_num(downtime_hours.total_of(survey, downtime))
+    for header in survey.sample.headers:
         column = survey[header]
         if "stop" in column.terms and column.is_flag and header not in guess.mapping.excluded:
             codes_of_no = [code for code, value in enumerate(column.values) if is_no(value)]
@@ -138,13 +138,13 @@ def kept_running_question(guess: Guess) -> Doubt | None:
     return None
 
 
-def _question_about_flag(guess: Guess, flag: Column, share: float) -> Doubt:
+def _question_about_flag(guess: Guess, flag: ColumnProfile, share: float) -> Doubt:
     mapping = guess.mapping
     denials = tuple(filter(is_no, flag.values))
     text = (
-        f"About {phrases.percent(share)} of the hours in {named(guess.captions('downtime'))} are on rows in which "
-        f"'{flag.caption}' is {denials[0]}, and they are counted as downtime. Should they be?"
+        f"About {phrases.percent(share)} of the hours in {named(guess.headers('downtime'))} are on rows in which "
+        f"'{flag.header}' is {denials[0]}, and they are counted as downtime. Should they be?"
     )
-    only_stops = replace(mapping, excluded=mapping.excluded | {flag.caption: denials})
+    only_stops = replace(mapping, excluded=mapping.excluded | {flag.header: denials})
     answers = (Answer("Yes", mapping.settling("running")), Answer("Leave those rows out", only_stops))
-    return Doubt("downtime", text, f"--exclude {flag.caption}={','.join(denials)}", answers)
+    return Doubt("downtime", text, f"--exclude {flag.header}={','.join(denials)}", answers)

@@ -7,13 +7,13 @@ import numpy as np
 from engine.importing.guessing import repeats
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.questions.downtime import filled_gaps_question, kept_running_question
-from engine.importing.guessing.questions.rows import unfamiliar_types_question
+from engine.importing.guessing.questions.unsure_types import unfamiliar_types_question
 from engine.importing.guessing.roles.planned_work import AT_REGULAR_INTERVALS, planned_share, planned_sign
 from engine.importing.mapping import Layout, Mapping, Merge
 from engine.importing.reading import Answer, Doubt, named
 from engine.log.dataset import Dataset
 from engine.log.quality import stoppages
-from engine.report import phrases
+from engine.text import phrases
 
 # Smaller shares or numbers of rows are not worth a question.
 _LEAST_IDLE_SHARE = 0.1
@@ -69,8 +69,8 @@ def _idle_rows_question(guess: Guess) -> Doubt | None:
 
 
 def _may_have_idle_rows(guess: Guess) -> bool:
-    start, asset, downtime = map(guess.captions, ("start", "asset", "downtime"))
-    if not downtime or any(map(guess.captions, ("type", "order", "count"))):
+    start, asset, downtime = map(guess.headers, ("start", "asset", "downtime"))
+    if not downtime or any(map(guess.headers, ("type", "order", "count"))):
         return False
     has_gaps = _LEAST_IDLE_SHARE < repeats.share_without_downtime(guess.failures, downtime) < 1
     return has_gaps and repeats.is_daily_register(guess.failures, start, asset)
@@ -83,7 +83,7 @@ def _planned_work_question(guess: Guess) -> Doubt | None:
     if "type" in mapping.settled or mapping.captions("type") or mapping.needs_downtime:
         return None
     start, asset, description = map(mapping.captions, ("start", "asset", "description"))
-    every_row = np.ones(len(survey.table), dtype=bool)
+    every_row = np.ones(len(survey.sample), dtype=bool)
     all_failures = Answer("They are all failures", mapping.settling("type"))
     if description and survey.row_count >= _FEWEST_DESCRIPTIONS:
         share = planned_share(survey[description[0]], every_row)
@@ -113,7 +113,7 @@ def _repeats_question(guess: Guess, dataset: Dataset) -> Doubt | None:
     failure_count = int(np.count_nonzero(dataset.usable & dataset.is_failure))
     if mapping.captions("order"):
         return _repeated_orders_question(mapping, dataset, failure_count)
-    has_enough_columns = len(guess.survey.table.captions) >= _FEWEST_COLUMNS_FOR_DUPLICATES
+    has_enough_columns = len(guess.survey.sample.headers) >= _FEWEST_COLUMNS_FOR_DUPLICATES
     if has_enough_columns and failure_count <= _MOST_FAILURES_FOR_DUPLICATES:
         return _duplicates_question(mapping, dataset, failure_count)
     return None
@@ -149,7 +149,7 @@ def _merging(label: str, mapping: Mapping, merge: Merge) -> Answer:
 
 def _count_question(guess: Guess, dataset: Dataset) -> Doubt | None:
     """Return a question if a column multiplies the failures, and its header does not say that it counts failures."""
-    count = guess.captions("count")
+    count = guess.headers("count")
     if "count" in guess.mapping.settled or not count:
         return None
     if "failure" in guess.survey[count[0]].terms or not (dataset.events["count"] > 1).any():
@@ -169,5 +169,5 @@ def _unreadable_rows_question(guess: Guess, dataset: Dataset) -> Doubt | None:
     if unreadable <= _LEAST_UNREADABLE_SHARE * (dataset.usable.sum() + unreadable):
         return None
     rows = phrases.counted(unreadable, "row")
-    text = f"{rows} cannot be read. Is {named(guess.captions('start'))} the date of each failure?"
+    text = f"{rows} cannot be read. Is {named(guess.headers('start'))} the date of each failure?"
     return Doubt("start", text, "--column start=CAPTION", (Answer("Yes", guess.mapping.settling("start")),))

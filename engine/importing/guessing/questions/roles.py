@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.importing.guessing.guess import Guess
-from engine.importing.guessing.headers import caption_evidence, is_known
-from engine.importing.guessing.roles import amounts
+from engine.importing.guessing.headers import header_evidence, is_known_header
+from engine.importing.guessing.roles import downtime_hours
 from engine.importing.guessing.roles.asset_pairs import partner_of
 from engine.importing.guessing.roles.downtimes import names_a_stop
 from engine.importing.guessing.roles.failure_modes import may_hold_grades
-from engine.importing.guessing.survey import MOST, Candidate, Captions, Column, Survey
-from engine.importing.header_rows import SHEET_NAME
+from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey
+from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.reading import Answer, Doubt, named
-from engine.report import phrases
+from engine.text import phrases
 
 
 class QuestionLimits(NamedTuple):
@@ -103,7 +103,7 @@ def column_question(guess: Guess, role: str) -> Doubt | None:
 def answers_that_use(guess: Guess, role: str, candidates: list[Candidate]) -> list[Answer]:
     """Return for each candidate the answer that gives it the role."""
     return [
-        Answer(f"Use {named(candidate.captions)}", guess.mapping.with_role(role, candidate.captions))
+        Answer(f"Use {named(candidate.headers)}", guess.mapping.with_role(role, candidate.headers))
         for candidate in candidates
     ]
 
@@ -116,7 +116,7 @@ def worth_asking(candidates: list[Candidate], role: str) -> list[Candidate]:
 def _question_about_choice(
     guess: Guess, survey: Survey, role: str, chosen: Candidate, rivals: list[Candidate]
 ) -> Doubt:
-    text = _QUESTION_IF_FILLED[role].format(_with_examples(survey, guess.captions(role)))
+    text = _QUESTION_IF_FILLED[role].format(_with_examples(survey, guess.headers(role)))
     if chosen.objection:
         text += f" Yet {chosen.objection}."
     answers = [Answer("Yes", guess.mapping.settling(role)), *answers_that_use(guess, role, rivals[:_MOST_RIVALS])]
@@ -126,7 +126,7 @@ def _question_about_choice(
 
 
 def _question_about_empty_role(guess: Guess, survey: Survey, role: str, rivals: list[Candidate]) -> Doubt:
-    text = _QUESTION_IF_EMPTY[role].format(_with_examples(survey, rivals[0].captions))
+    text = _QUESTION_IF_EMPTY[role].format(_with_examples(survey, rivals[0].headers))
     if rivals[0].objection:
         text += f" It was passed over, since {rivals[0].objection}."
     leave_empty = Answer(NO_COLUMN_LABELS[role], guess.mapping.settling(role))
@@ -134,11 +134,11 @@ def _question_about_empty_role(guess: Guess, survey: Survey, role: str, rivals: 
     return Doubt(role, text, f"--column {role}=CAPTION", answers)
 
 
-def _with_examples(survey: Survey, headers: Captions) -> str:
+def _with_examples(survey: Survey, headers: Headers) -> str:
     """Return a phrase that names the columns, with two of the first one's values where they help."""
-    if headers == (SHEET_NAME,):
+    if headers == (SHEET_NAME_HEADER,):
         return "The name of each sheet"
-    if len(headers) > 1 and caption_evidence("start", headers[0]) <= 0:
+    if len(headers) > 1 and header_evidence("start", headers[0]) <= 0:
         return named(headers)
     examples = [phrases.shortened(value, 24) for value, _ in survey[headers[0]].commonest[:2]]
     return f"{named(headers[:1])} (such as {phrases.listing(examples, joiner='or')})" if examples else named(headers)
@@ -146,11 +146,11 @@ def _with_examples(survey: Survey, headers: Captions) -> str:
 
 def _chosen_candidate(guess: Guess, role: str) -> Candidate | None:
     """Return the candidate that fills the role, or None if it is empty. The role may have further columns."""
-    headers = guess.captions(role)
+    headers = guess.headers(role)
     if not headers:
         return None
     for candidate in guess.candidates.get(role, []):
-        if set(candidate.captions) <= set(headers) and (candidate.captions[0] == headers[0] or role == "asset"):
+        if set(candidate.headers) <= set(headers) and (candidate.headers[0] == headers[0] or role == "asset"):
             # Dates that cannot be read have a separate question.
             return replace(candidate, objection="") if role == "start" else candidate
     return Candidate(headers, 0)
@@ -161,31 +161,31 @@ def _rivals(guess: Guess, role: str, chosen: Candidate | None) -> list[Candidate
     candidates = guess.candidates.get(role, [])[:_CANDIDATES_COMPARED]
     if chosen is None:
         return candidates
-    others = [candidate for candidate in candidates if not set(candidate.captions) <= set(guess.captions(role))]
-    rivals = [other for other in others if _changes_the_figures(guess, role, other.captions)]
+    others = [candidate for candidate in candidates if not set(candidate.headers) <= set(guess.headers(role))]
+    rivals = [other for other in others if _changes_the_figures(guess, role, other.headers)]
     return [*_other_asset_pairings(guess, chosen), *rivals] if role == "asset" else rivals
 
 
 def _other_asset_pairings(guess: Guess, chosen: Candidate) -> list[Candidate]:
     """Return the asset together with its line if it stands alone, or each of its columns if it has been paired."""
-    asset = guess.captions("asset")
-    if partner := partner_of(guess.failures, guess.taken(), asset):
+    asset = guess.headers("asset")
+    if partner := partner_of(guess.failures, guess.taken_headers(), asset):
         return [Candidate((partner, *asset), chosen.points)]
-    if len(asset) > 1 and partner_of(guess.failures, set(), chosen.captions):
+    if len(asset) > 1 and partner_of(guess.failures, set(), chosen.headers):
         return [Candidate((header,), chosen.points) for header in asset]
     return []
 
 
-def _changes_the_figures(guess: Guess, role: str, rival: Captions) -> bool:
+def _changes_the_figures(guess: Guess, role: str, rival: Headers) -> bool:
     """Return whether reading the rival instead would give other dates, other totals or other groups."""
     survey = guess.survey if role == "type" else guess.failures
-    headers = guess.captions(role)
+    headers = guess.headers(role)
     if role == "start":
         days_apart = np.abs(np.floor(survey.moments(headers)) - np.floor(survey.moments(rival)))
         return bool(np.mean(days_apart >= 1) > _LEAST_MOVED_SHARE)
     if role in ("downtime", "cost"):
-        total = amounts.total_of(survey, headers).sum()
-        rival_total = amounts.total_of(survey, rival).sum()
+        total = downtime_hours.total_of(survey, headers).sum()
+        rival_total = downtime_hours.total_of(survey, rival).sum()
         return rival_total > 0 and abs(total - rival_total) > _LEAST_CHANGE_OF_A_TOTAL * total
     return not any(survey[rival[0]].is_like(survey[header]) for header in headers)
 
@@ -197,25 +197,27 @@ def _is_unsafe(guess: Guess, role: str, chosen: Candidate, rivals: list[Candidat
 
 def _is_weak(guess: Guess, role: str, chosen: Candidate, rivals: list[Candidate]) -> bool:
     """Return whether the choice has too few points. For some roles, that matters only if there is an alternative."""
-    header = chosen.captions[0]
+    header = chosen.headers[0]
     if chosen.points >= LIMITS[role].safe:
         return role == "downtime" and _may_be_labour(guess, chosen)
     if role == "start":
         return _best_points(rivals) > _RIVAL_DATE_POINTS
     if role == "asset":
-        return _best_points(rivals) > _RIVAL_ASSET_POINTS or caption_evidence("asset", header) < _VAGUE_HEADER_POINTS
+        return _best_points(rivals) > _RIVAL_ASSET_POINTS or header_evidence("asset", header) < _VAGUE_HEADER_POINTS
     if role == "mode":
-        return header not in guess.captions("type")
+        return header not in guess.headers("type")
     return True
 
 
 def _may_be_labour(guess: Guess, downtime: Candidate) -> bool:
     """Return whether a wide table has a duration that is not called a stop, and is not its end minus its start."""
-    if names_a_stop(guess.failures[downtime.captions[0]]):
+    if names_a_stop(guess.failures[downtime.headers[0]]):
         return False
-    if len(guess.survey.table.captions) <= _MOST_COLUMNS_OF_A_STOP_LOG:
+    if len(guess.survey.sample.headers) <= _MOST_COLUMNS_OF_A_STOP_LOG:
         return False
-    return not amounts.matching_end(guess.failures, downtime.captions, guess.captions("start"), guess.candidates["end"])
+    return not downtime_hours.matching_end(
+        guess.failures, downtime.headers, guess.headers("start"), guess.candidates["end"]
+    )
 
 
 def _is_close(guess: Guess, role: str, chosen: Candidate, rivals: list[Candidate]) -> bool:
@@ -224,8 +226,12 @@ def _is_close(guess: Guess, role: str, chosen: Candidate, rivals: list[Candidate
         return _has_close_asset(chosen, rivals)
     if role == "mode":
         # Of two fair modes, either will do. But a few values that name no fault may be mere grades.
-        column = guess.failures[chosen.captions[0]]
-        return _best_points(rivals) >= _RIVAL_MODE_POINTS and may_hold_grades(column) and not is_known(column.caption)
+        column = guess.failures[chosen.headers[0]]
+        return (
+            _best_points(rivals) >= _RIVAL_MODE_POINTS
+            and may_hold_grades(column)
+            and not is_known_header(column.header)
+        )
     return _best_points(rivals) > chosen.points - LIMITS[role].margin
 
 
@@ -243,7 +249,7 @@ def _has_close_asset(chosen: Candidate, rivals: list[Candidate]) -> bool:
 
 
 def _asset_header_points(candidate: Candidate) -> float:
-    return caption_evidence("asset", candidate.captions[0])
+    return header_evidence("asset", candidate.headers[0])
 
 
 def _best_points(rivals: list[Candidate]) -> float:
@@ -254,28 +260,28 @@ def _anything_that_suits(guess: Guess, survey: Survey, role: str) -> list[Candid
     """Return every free column of the right kind, likeliest first. It is for tables whose headers say nothing."""
     if role == "start":
         return []
-    columns = [column for column in survey.columns(guess.taken()) if len(column.values) > 1]
+    columns = [column for column in survey.columns(guess.taken_headers()) if len(column.values) > 1]
     suited = _sorted_amounts(survey, columns, role) if role in ("downtime", "cost") else _sorted_labels(columns, role)
-    return [Candidate((column.caption,), 0) for column in suited]
+    return [Candidate((column.header,), 0) for column in suited]
 
 
-def _sorted_amounts(survey: Survey, columns: list[Column], role: str) -> list[Column]:
+def _sorted_amounts(survey: Survey, columns: list[ColumnProfile], role: str) -> list[ColumnProfile]:
     """Return the columns of amounts: the largest first for a cost, and the smallest first for a downtime."""
 
-    def rank(column: Column) -> float:
+    def rank(column: ColumnProfile) -> float:
         if len(column.values) <= _FEW_VALUES:
             return np.inf
         largest = np.nanmax(column.numbers)
         return -largest if role == "cost" else largest
 
-    quantities = [column for column in columns if column.kinds.quantities > MOST and not survey.counts_rows(column)]
+    quantities = [column for column in columns if column.kinds.quantities > MOST and not survey.is_row_counter(column)]
     return sorted(quantities, key=rank)
 
 
-def _sorted_labels(columns: list[Column], role: str) -> list[Column]:
+def _sorted_labels(columns: list[ColumnProfile], role: str) -> list[ColumnProfile]:
     """Return the columns of labels, with numbers and free text last. Only a work type has few values."""
 
-    def rank(column: Column) -> tuple[bool, bool, int]:
+    def rank(column: ColumnProfile) -> tuple[bool, bool, int]:
         value_count = len(column.values)
         return column.is_numeric, column.is_free_text, value_count if role == "type" else -value_count
 

@@ -2,8 +2,8 @@
 
 import re
 
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.survey import NEARLY_ALL, Captions, Column, Survey
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.survey import NEARLY_ALL, ColumnProfile, Headers, Survey
 
 # The points of a header for the asset:
 _LINE_POINTS = 1.5  # it names at least a line
@@ -18,7 +18,7 @@ _MOST_AGREEMENT_WITH_A_LINE = 0.7  # a name that keeps to one line more than thi
 _LEAST_SHARE_WITHOUT_DIGITS = 0.7
 
 
-def with_second_column(survey: Survey, taken: set[str], asset: Captions) -> Captions:
+def with_second_column(survey: Survey, taken: set[str], asset: Headers) -> Headers:
     """Return the asset's headers, with a second one where it is plainly needed.
 
     That is the line that tells machines of one kind apart, or the location for rows that name no machine.
@@ -26,76 +26,76 @@ def with_second_column(survey: Survey, taken: set[str], asset: Captions) -> Capt
     return _with_partner(survey, taken, asset) or _with_location(survey, taken, asset) or asset
 
 
-def partner_of(survey: Survey, taken: set[str], asset: Captions) -> str:
+def partner_of(survey: Survey, taken: set[str], asset: Headers) -> str:
     """Return the header of a line or number under several of which the same asset names stand, or "".
 
     Each name may then be several machines.
     """
     names = survey[asset[0]]
-    if len(asset) > 1 or names.has_term("vehicle", "serial") or names.rows < _FEWEST_ROWS:
+    if len(asset) > 1 or names.has_term("vehicle", "serial") or names.filled_rows < _FEWEST_ROWS:
         return ""
     partners = [
-        column.caption
+        column.header
         for column in survey.columns({*taken, *asset})
         if _may_hold_lines(column, names) and _are_independent(names, column)
     ]
-    return max(partners, key=lambda header: (caption_evidence("asset", header), header), default="")
+    return max(partners, key=lambda header: (header_evidence("asset", header), header), default="")
 
 
-def _may_hold_lines(column: Column, names: Column) -> bool:
+def _may_hold_lines(column: ColumnProfile, names: ColumnProfile) -> bool:
     """Return whether it is a short list of lines or machines. Beside a few kinds of machine, places will do too."""
-    if caption_evidence("asset", column.caption) < _LINE_POINTS or not column.is_label or column.is_flag:
+    if header_evidence("asset", column.header) < _LINE_POINTS or not column.is_label or column.is_flag:
         return False
-    if not 1 < len(column.values) <= _MOST_LINES or column.filled <= _LEAST_FILLED_LINE:
+    if not 1 < len(column.values) <= _MOST_LINES or column.filled_share <= _LEAST_FILLED_LINE:
         return False
     return column.has_term("line", "machine") or ("place" in column.terms and _is_a_few_kinds_of_machine(names))
 
 
-def _are_independent(names: Column, lines: Column) -> bool:
+def _are_independent(names: ColumnProfile, lines: ColumnProfile) -> bool:
     return names.determines(lines) < _MOST_AGREEMENT_WITH_A_LINE and lines.determines(names) < NEARLY_ALL
 
 
-def _is_a_few_kinds_of_machine(names: Column) -> bool:
+def _is_a_few_kinds_of_machine(names: ColumnProfile) -> bool:
     return len(names.values) <= _MOST_KINDS and "machine" in names.terms and _names_kinds(names)
 
 
-def _names_kinds(column: Column) -> bool:
+def _names_kinds(column: ColumnProfile) -> bool:
     """Return whether the values are like 'Press' and 'Saw'. A single machine would have a number."""
     return column.share_where(lambda value: not re.search(r"\d", value)) > _LEAST_SHARE_WITHOUT_DIGITS
 
 
-def _with_partner(survey: Survey, taken: set[str], asset: Captions) -> Captions:
+def _with_partner(survey: Survey, taken: set[str], asset: Headers) -> Headers:
     """Return the asset and its partner if one of them only names kinds, in the order 'Line 1 Press' or 'Press 1'."""
     partner_header = partner_of(survey, taken, asset)
     if not partner_header:
         return ()
     names = survey[asset[0]]
     partner = survey[partner_header]
-    numbers_the_kinds = names.is_whole and "machine" in partner.terms and _names_kinds(partner)
+    numbers_the_kinds = names.holds_integers and "machine" in partner.terms and _names_kinds(partner)
     if not (_names_kinds(names) or numbers_the_kinds) or not partner.has_term("line", "machine"):
         return ()
-    if "line" in partner.terms or names.is_whole:
-        return partner.caption, names.caption
-    return names.caption, partner.caption
+    if "line" in partner.terms or names.holds_integers:
+        return partner.header, names.header
+    return names.header, partner.header
 
 
-def _with_location(survey: Survey, taken: set[str], asset: Captions) -> Captions:
+def _with_location(survey: Survey, taken: set[str], asset: Headers) -> Headers:
     """Return a location and a machine, one of which is the asset, if the location fills in for blank machines."""
     names = survey[asset[0]]
     for other in survey.columns({*taken, *asset}):
-        if other.is_label and caption_evidence("asset", other.caption) > _LOCATION_POINTS:
+        if other.is_label and header_evidence("asset", other.header) > _LOCATION_POINTS:
             for location, machine in ((other, names), (names, other)):
                 if _fills_in_for(survey, location, machine):
-                    return location.caption, machine.caption
+                    return location.header, machine.header
     return ()
 
 
-def _fills_in_for(survey: Survey, location: Column, machine: Column) -> bool:
+def _fills_in_for(survey: Survey, location: ColumnProfile, machine: ColumnProfile) -> bool:
     """Return whether each machine stands in one location, and the rows without a machine have a location."""
-    if "place" not in location.terms or machine.filled < _LEAST_FILLED_MACHINE:
+    if "place" not in location.terms or machine.filled_share < _LEAST_FILLED_MACHINE:
         return False
-    has_no_machine = survey.whole.columns[machine.caption] == ""
-    locations = survey.whole.columns[location.caption][has_no_machine]
+    has_no_machine = survey.whole_table.columns[machine.header] == ""
+    locations = survey.whole_table.columns[location.header][has_no_machine]
     if not len(locations) or (locations != "").mean() < NEARLY_ALL:
         return False
     return machine.determines(location) > NEARLY_ALL and not machine.is_like(location)

@@ -13,11 +13,11 @@ import numpy as np
 from engine.importing.cells.values import unit_named_in
 from engine.importing.conversion.work_words import work_topic
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, blank_share, score
-from engine.importing.guessing.headers import caption_evidence, is_known
-from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, Captions, Column, Survey, ranking
-from engine.importing.header_rows import SHEET_NAME
-from engine.text.names import plain_letters
-from engine.text.words import month_numbers, word_set, words_of
+from engine.importing.guessing.headers import header_evidence, is_known_header
+from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Headers, Survey, best_first
+from engine.importing.header_rows import SHEET_NAME_HEADER
+from engine.text.normalizing import normalize_words, plain_letters
+from engine.text.word_lists import month_numbers, word_set
 
 _SHEET_NAME_POINTS = 3.2  # for a workbook with a sheet for each machine
 _SURE_POINTS = 4.0  # a column with this many needs no help from its number of values
@@ -67,7 +67,7 @@ _GENERIC_SHEET = re.compile(
 )
 
 
-def asset_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Candidate]:
+def asset_candidates(survey: Survey, taken: set[str], start: Headers) -> list[Candidate]:
     """Return the candidates for the asset, best first.
 
     `start` is empty in a log of ages, where each row may well be a different unit.
@@ -75,23 +75,23 @@ def asset_candidates(survey: Survey, taken: set[str], start: Captions) -> list[C
     labels = [AssetFacts(column, survey, start) for column in survey.columns(taken) if _may_hold_names(column)]
     points = _points_of(labels)
     candidates = [
-        Candidate((label.column.caption,), points[label], _objection(label)) for label in labels if points[label] > 0
+        Candidate((label.column.header,), points[label], _objection(label)) for label in labels if points[label] > 0
     ]
     if _has_a_sheet_per_asset(survey):
-        candidates.append(Candidate((SHEET_NAME,), _SHEET_NAME_POINTS))
-    return ranking(candidates)
+        candidates.append(Candidate((SHEET_NAME_HEADER,), _SHEET_NAME_POINTS))
+    return best_first(candidates)
 
 
 @dataclass(eq=False)
 class AssetFacts(ColumnFacts):
     """What the cues for the asset look at."""
 
-    start: Captions
+    start: Headers
 
     @cached_property
     def header_points(self) -> float:
         """Return the header's points for the asset."""
-        return caption_evidence("asset", self.column.caption)
+        return header_evidence("asset", self.column.header)
 
     @property
     def is_named(self) -> bool:
@@ -112,8 +112,8 @@ class AssetFacts(ColumnFacts):
     def is_row_counter(self) -> bool:
         """Return whether a dated log counts its rows here. Under a known header, 1, 2, 3, 1, 2, 3 are machines."""
         column = self.column
-        may_count = bool(self.start) and (column.is_unique or not is_known(column.caption))
-        return may_count and self.survey.counts_rows(column)
+        may_count = bool(self.start) and (column.is_unique or not is_known_header(column.header))
+        return may_count and self.survey.is_row_counter(column)
 
     @property
     def never_repeats(self) -> bool:
@@ -123,12 +123,12 @@ class AssetFacts(ColumnFacts):
     @property
     def may_be_a_fleet(self) -> bool:
         """Return whether the header names assets and the log is short, so that each may have failed only once."""
-        return self.is_named and self.column.rows < _FEWEST_ROWS_FOR_A_REPEAT_IN_A_FLEET
+        return self.is_named and self.column.filled_rows < _FEWEST_ROWS_FOR_A_REPEAT_IN_A_FLEET
 
 
 def is_yes_or_no(facts: AssetFacts) -> bool:
     """Return whether it is a yes or no, as under 'Machine stopped'. Under a known header, 0 and 1 are machines."""
-    return facts.column.is_flag and not is_known(facts.column.caption)
+    return facts.column.is_flag and not is_known_header(facts.column.header)
 
 
 def holds_units_of_measure(facts: AssetFacts) -> bool:
@@ -169,7 +169,7 @@ def holds_tags(facts: AssetFacts) -> bool:
 
 def has_one_value(facts: AssetFacts) -> bool:
     """Return whether all rows have the same value. That is the plant or the line, and tells no machines apart."""
-    return len(facts.column.values) == 1 and facts.column.rows > 1
+    return len(facts.column.values) == 1 and facts.column.filled_rows > 1
 
 
 def names_systems_of_a_machine(facts: AssetFacts) -> bool:
@@ -187,12 +187,12 @@ def has_many_values(facts: AssetFacts) -> bool:
 
 def has_few_values_in_a_long_log(facts: AssetFacts) -> bool:
     """Return whether a long log has only a few different values. Those are likelier areas or crews."""
-    return len(facts.column.values) < _MANY_ASSETS and facts.column.rows >= _LONG_LOG_ROWS
+    return len(facts.column.values) < _MANY_ASSETS and facts.column.filled_rows >= _LONG_LOG_ROWS
 
 
 def values_repeat(facts: AssetFacts) -> bool:
     """Return whether there are several values, and they come again. Assets fail more than once."""
-    return 1 < len(facts.column.values) <= _MOST_DISTINCT_SHARE * facts.column.rows
+    return 1 < len(facts.column.values) <= _MOST_DISTINCT_SHARE * facts.column.filled_rows
 
 
 def holds_numbers_of_assets(facts: AssetFacts) -> bool:
@@ -277,19 +277,19 @@ def _points_of(labels: list[AssetFacts]) -> dict[AssetFacts, float]:
     for label in labels:
         alone = score(ASSET_CUES, label)
         points[label] = 0.0 if alone == RULED_OUT else alone
-    best = sorted(labels, key=lambda label: (-points[label], label.column.caption))[:_COMPARED_COLUMNS]
+    best = sorted(labels, key=lambda label: (-points[label], label.column.header))[:_COMPARED_COLUMNS]
     for label in best:
         points[label] = score(ASSET_COMPARISON_CUES, Comparison(label, best, labels), points[label])
     machines = [label for label in labels if _names_machines(label) and points[label] > _LIKELY_POINTS]
     return {label: score(ASSET_ATTRIBUTE_CUES, Comparison(label, machines, labels), points[label]) for label in labels}
 
 
-def _may_hold_names(column: Column) -> bool:
-    return column.is_label and column.filled > _LEAST_FILLED and column.mean_words < _WORDS_IN_A_REMARK
+def _may_hold_names(column: ColumnProfile) -> bool:
+    return column.is_label and column.filled_share > _LEAST_FILLED and column.mean_words < _WORDS_IN_A_REMARK
 
 
 def _names_machines(label: AssetFacts) -> bool:
-    return label.header_points > _MACHINE_POINTS and label.column.filled > _WELL_FILLED
+    return label.header_points > _MACHINE_POINTS and label.column.filled_share > _WELL_FILLED
 
 
 def _is_tag(value: str) -> bool:
@@ -305,16 +305,16 @@ def _objection(label: AssetFacts) -> str:
     column = label.column
     is_fleet = column.has_term("serial", "vehicle")
     fewest_rows = _FEWEST_ROWS_FOR_A_REPEAT_IN_A_FLEET if is_fleet else _FEWEST_ROWS_FOR_A_REPEAT
-    if label.start and column.is_unique and column.rows >= fewest_rows:
+    if label.start and column.is_unique and column.filled_rows >= fewest_rows:
         return "nearly every failure would be on an asset of its own"
-    return "most failures name none" if column.filled < _POORLY_FILLED else ""
+    return "most failures name none" if column.filled_share < _POORLY_FILLED else ""
 
 
 def _has_a_sheet_per_asset(survey: Survey) -> bool:
     """Return whether there are several sheets, and none has a name like 'Sheet2', 'March' or '2024'."""
-    if not survey.whole.sheets[0]:
+    if not survey.whole_table.sheets[0]:
         return False
-    names = [words_of(name) for name in survey.whole.distinct(SHEET_NAME)[1]]
+    names = [normalize_words(name) for name in survey.whole_table.distinct_cells(SHEET_NAME_HEADER)[1]]
     has_generic_name = any(_GENERIC_SHEET.fullmatch(name) for name in names)
     has_month = any(word in month_numbers() for name in names for word in name.split())
     return len(names) > 1 and not has_generic_name and not has_month
@@ -329,12 +329,12 @@ class Comparison:
     labels: list[AssetFacts]  # all columns of names or codes
 
     @property
-    def column(self) -> Column:
+    def column(self) -> ColumnProfile:
         """Return the column that is being scored."""
         return self.label.column
 
     @property
-    def other_columns(self) -> list[Column]:
+    def other_columns(self) -> list[ColumnProfile]:
         """Return all other columns of names or codes."""
         return [label.column for label in self.labels if label is not self.label]
 
@@ -344,7 +344,7 @@ def attributes_it_determines(facts: Comparison) -> int:
     if not values_repeat(facts.label):
         return 0
     column = facts.column
-    varied = [other for other in facts.other_columns if other.commonest[0][1] < _CONSTANT_SHARE * other.rows]
+    varied = [other for other in facts.other_columns if other.commonest[0][1] < _CONSTANT_SHARE * other.filled_rows]
     coarser = [other for other in varied[:_ATTRIBUTES_CHECKED] if len(other.values) < len(column.values)]
     attributes = sum(column.determines(other) > _AGREEMENT_OF_AN_ATTRIBUTE for other in coarser)
     return min(attributes, _ATTRIBUTES_COUNTED)
@@ -402,8 +402,8 @@ def _is_kind_of(kinds: AssetFacts, tags: AssetFacts) -> bool:
     if not kinds.is_named or kinds.is_tagged or "place" in kinds.column.terms:
         return False
     has_bare_header = tags.column.terms <= {"number", "name", "unit", "serial", "vehicle"}
-    if not (_is_list_of_tags(tags) and has_bare_header and tags.column.filled > _WELL_FILLED):
+    if not (_is_list_of_tags(tags) and has_bare_header and tags.column.filled_share > _WELL_FILLED):
         return False
     most_kinds = _MOST_KINDS_PER_TAG * len(tags.column.values)
-    is_coarse = 1 < len(kinds.column.values) <= most_kinds <= _MOST_KINDS_PER_ROW * tags.column.rows
+    is_coarse = 1 < len(kinds.column.values) <= most_kinds <= _MOST_KINDS_PER_ROW * tags.column.filled_rows
     return is_coarse and tags.column.determines(kinds.column) > _AGREEMENT_OF_AN_ATTRIBUTE

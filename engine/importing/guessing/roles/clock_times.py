@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.survey import MOST, Captions, Column, Survey
-from engine.text.words import words_of
+from engine.importing.guessing.survey import MOST, ColumnProfile, Headers, Survey
+from engine.text.normalizing import normalize_words
 
 _LEAST_POINTS = 1.0  # that a time of day needs to be joined to a date
 
@@ -28,7 +28,7 @@ _LONGEST_FILLER_WORD = 2  # letters, as in "of" and "de"
 _CLEARLY_MORE_ALIKE = 0.5
 
 
-def with_time_of_day(survey: Survey, date: Captions, role: str, taken: set[str]) -> Captions:
+def with_time_of_day(survey: Survey, date: Headers, role: str, taken: set[str]) -> Headers:
     """Return the date's headers, followed by that of its time of day if it has one. `role` is "start" or "end"."""
     if len(date) == 1 and _includes_times_of_day(survey, date):
         return date
@@ -36,10 +36,10 @@ def with_time_of_day(survey: Survey, date: Captions, role: str, taken: set[str])
     dates = [column for column in survey.columns() if column.kinds.written_dates]
     points = {clock: score(CLOCK_CUES, ClockFacts(clock, survey, date, role, clocks, dates)) for clock in clocks}
     best = max(points, key=points.__getitem__, default=None)
-    return (*date, best.caption) if best and points[best] >= _LEAST_POINTS else date
+    return (*date, best.header) if best and points[best] >= _LEAST_POINTS else date
 
 
-def is_time_of_day(column: Column) -> bool:
+def is_time_of_day(column: ColumnProfile) -> bool:
     """Return whether the column holds times of day, such as 08:30, and not durations that are written the same way."""
     if column.kinds.clock_times <= MOST:
         return False
@@ -54,7 +54,7 @@ def is_time_of_day(column: Column) -> bool:
     return not are_mostly_short
 
 
-def goes_round_the_clock(column: Column) -> bool:
+def goes_round_the_clock(column: ColumnProfile) -> bool:
     """Return whether the values spread over the day, as times of day do and durations do not."""
     may_be_dotted = "time" in column.terms and column.is_numeric  # 20.45
     if column.kinds.clock_times <= MOST and not may_be_dotted:
@@ -72,13 +72,13 @@ def goes_round_the_clock(column: Column) -> bool:
 class ClockFacts(ColumnFacts):
     """What the cues look at to decide whether a time of day belongs to a date."""
 
-    date: Captions
+    date: Headers
     role: str  # of the date: "start" or "end"
-    clocks: list[Column]  # all free columns of times of day
-    dates: list[Column]  # all columns of dates
+    clocks: list[ColumnProfile]  # all free columns of times of day
+    dates: list[ColumnProfile]  # all columns of dates
 
     @property
-    def date_column(self) -> Column:
+    def date_column(self) -> ColumnProfile:
         """Return the column of the date, or that of the day if the date has three columns."""
         return self.survey[self.date[-1]]
 
@@ -89,8 +89,8 @@ class ClockFacts(ColumnFacts):
 
     def follows(self, *headers: str) -> bool:
         """Return whether the time stands directly after the last of these columns."""
-        position = self.survey.order
-        return position[self.column.caption] == max(position[header] for header in headers) + 1
+        position = self.survey.position
+        return position[self.column.header] == max(position[header] for header in headers) + 1
 
 
 def is_named_like_another_date(facts: ClockFacts) -> bool:
@@ -112,7 +112,7 @@ def follows_another_date(facts: ClockFacts) -> bool:
     """Return whether the time stands after another date, and nothing ties it to this one. It belongs to that date."""
     if facts.likeness or facts.follows(*facts.date):
         return False
-    return any(facts.follows(date.caption) for date in facts.dates)
+    return any(facts.follows(date.header) for date in facts.dates)
 
 
 def header_names_a_time(facts: ClockFacts) -> bool:
@@ -151,20 +151,20 @@ CLOCK_CUES: Cues[ClockFacts] = (
 )
 
 
-def _includes_times_of_day(survey: Survey, date: Captions) -> bool:
+def _includes_times_of_day(survey: Survey, date: Headers) -> bool:
     """Return whether the dates have different times of day. The same time in every row, such as 00:00, is none."""
     times = np.round(np.nan_to_num(survey.moments(date)) % 1, 6)
     return len(np.unique(times)) > 1
 
 
-def _header_likeness(column: Column, other: Column) -> float:
+def _header_likeness(column: ColumnProfile, other: ColumnProfile) -> float:
     """Return a count of the terms and words that two headers share, apart from the terms date and time."""
     shared_terms = (column.terms & other.terms) - {"date", "time", "duration"}
-    shared_words = set(words_of(column.caption).split()) & set(words_of(other.caption).split())
+    shared_words = set(normalize_words(column.header).split()) & set(normalize_words(other.header).split())
     word_count = sum(len(word) > _LONGEST_FILLER_WORD for word in shared_words)
     return len(shared_terms) + _SHARED_WORD_LIKENESS * min(word_count, _MOST_SHARED_WORDS)
 
 
-def _comes_shortly_before(clock: Column, other: Column) -> bool:
+def _comes_shortly_before(clock: ColumnProfile, other: ColumnProfile) -> bool:
     hours_until_other = (other.numbers - clock.numbers) % 24
     return bool(np.mean(hours_until_other < _HALF_A_DAY) > np.mean(hours_until_other > _HALF_A_DAY))

@@ -9,11 +9,11 @@ from engine.importing.cells.downtime import unit_in_captions
 from engine.importing.conversion.work_types import FAILURE_TOPICS
 from engine.importing.conversion.work_words import work_topic
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, blank_share, score
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.roles import amounts
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.roles import downtime_hours
 from engine.importing.guessing.roles.clock_times import goes_round_the_clock
 from engine.importing.guessing.roles.costs import has_nothing_above_zero, money_share
-from engine.importing.guessing.survey import MOST, Candidate, Captions, Column, Survey, ranking
+from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey, best_first
 from engine.log.dataset import HOURS_PER_UNIT
 
 _LIKELY_POINTS = 2  # columns with this many are compared with one another
@@ -46,20 +46,20 @@ _TERMS_OF_NO_CAUSE = ("cost", "price", "number", "planned", "quantity", "rate", 
 
 
 def downtime_candidates(
-    survey: Survey, taken: set[str], start: Captions, asset: Captions, ends: list[Candidate]
+    survey: Survey, taken: set[str], start: Headers, asset: Headers, ends: list[Candidate]
 ) -> list[Candidate]:
     """Return the candidates for the downtime, best first. `ends` are the candidates for the end of the stop."""
     durations = _scored_durations(survey, taken, start, ends)
-    candidates = [Candidate((column.caption,), points) for column, points in durations.items() if points > 0]
-    if causes := tuple(column.caption for column in durations if _holds_hours_of_one_cause(column)):
+    candidates = [Candidate((column.header,), points) for column, points in durations.items() if points > 0]
+    if causes := tuple(column.header for column in durations if _holds_hours_of_one_cause(column)):
         candidates.append(Candidate(causes, _SEVERAL_CAUSES_POINTS if len(causes) > 1 else _ONE_CAUSE_POINTS))
-    candidates = ranking(candidates)[:_MOST_CANDIDATES]
+    candidates = best_first(candidates)[:_MOST_CANDIDATES]
     if not start:
         return candidates
     return [_checked_against_calendar(survey, candidate, taken, start, asset, ends) for candidate in candidates]
 
 
-def names_a_stop(column: Column) -> bool:
+def names_a_stop(column: ColumnProfile) -> bool:
     """Return whether the header speaks of a stop, a failure or a loss, and so not of labour."""
     return column.has_term("stop", "failure", "loss")
 
@@ -68,21 +68,21 @@ def names_a_stop(column: Column) -> bool:
 class DowntimeFacts(ColumnFacts):
     """What the cues for the downtime look at."""
 
-    start: Captions
+    start: Headers
     ends: list[Candidate]
-    costs: list[Column]  # those that may be the cost of labour
-    likely: list[Column]  # the columns that DOWNTIME_CUES find likely; empty until those are scored
+    costs: list[ColumnProfile]  # those that may be the cost of labour
+    likely: list[ColumnProfile]  # the columns that DOWNTIME_CUES find likely; empty until those are scored
 
     @cached_property
     def matching_end(self) -> Candidate | None:
         """Return the end for which this column is the end minus the start, or None."""
-        return amounts.matching_end(self.survey, (self.column.caption,), self.start, self.ends)
+        return downtime_hours.matching_end(self.survey, (self.column.header,), self.start, self.ends)
 
 
 def is_yes_or_no(facts: DowntimeFacts) -> bool:
     """Return whether there is only 0 and 1. That says whether the asset stopped, and not for how long."""
     column = facts.column
-    return column.is_flag and len(column.values) > 1 and column.rows >= _FEWEST_FLAG_ROWS
+    return column.is_flag and len(column.values) > 1 and column.filled_rows >= _FEWEST_FLAG_ROWS
 
 
 def holds_times_of_day(facts: DowntimeFacts) -> bool:
@@ -93,12 +93,12 @@ def holds_times_of_day(facts: DowntimeFacts) -> bool:
 def holds_serial_numbers(facts: DowntimeFacts) -> bool:
     """Return whether each row has a different large whole number. That is the number of a ticket."""
     column = facts.column
-    return column.is_whole and column.is_unique and bool(np.nanmin(column.numbers) > _SMALLEST_SERIAL_NUMBER)
+    return column.holds_integers and column.is_unique and bool(np.nanmin(column.numbers) > _SMALLEST_SERIAL_NUMBER)
 
 
 def is_often_negative(facts: DowntimeFacts) -> bool:
     """Return whether many numbers are below 0. That is a difference from a plan."""
-    return int(np.count_nonzero(facts.column.numbers < 0)) > _MOST_NEGATIVE_SHARE * facts.column.rows
+    return int(np.count_nonzero(facts.column.numbers < 0)) > _MOST_NEGATIVE_SHARE * facts.column.filled_rows
 
 
 def holds_money(facts: DowntimeFacts) -> bool:
@@ -108,17 +108,17 @@ def holds_money(facts: DowntimeFacts) -> bool:
 
 def header_speaks_of_downtime(facts: DowntimeFacts) -> float:
     """Return the header's points. 'Downtime' is better than 'Duration', and 'Planned hours' is none."""
-    return caption_evidence("downtime", facts.column.caption)
+    return header_evidence("downtime", facts.column.header)
 
 
 def header_names_a_time_unit(facts: DowntimeFacts) -> bool:
     """Return whether the header has a unit such as (min). That shows a duration, whatever its other words."""
-    return bool(unit_in_captions([facts.column.caption]))
+    return bool(unit_in_captions([facts.column.header]))
 
 
 def cells_name_a_time_unit(facts: DowntimeFacts) -> bool:
     """Return whether the cells are written like '2 h 15 min'. That shows a duration, whatever the header."""
-    return amounts.has_units_in_cells(facts.column)
+    return downtime_hours.has_units_in_cells(facts.column)
 
 
 def equals_end_minus_start(facts: DowntimeFacts) -> bool:
@@ -135,13 +135,13 @@ def has_a_fixed_price(facts: DowntimeFacts) -> bool:
 
 def header_names_other_lost_time(facts: DowntimeFacts) -> bool:
     """Return whether the header names time that is lost without a failure, such as setup or cleaning."""
-    return work_topic(facts.column.caption) in ("idle", "upkeep") and "stop" not in facts.column.terms
+    return work_topic(facts.column.header) in ("idle", "upkeep") and "stop" not in facts.column.terms
 
 
 def is_one_constant_value(facts: DowntimeFacts) -> bool:
     """Return whether many rows all have the same value. That is the length of a shift, and not of a stop."""
     column = facts.column
-    return len(column.values) == 1 and column.rows >= _FEWEST_CONSTANT_ROWS and not names_a_stop(column)
+    return len(column.values) == 1 and column.filled_rows >= _FEWEST_CONSTANT_ROWS and not names_a_stop(column)
 
 
 def is_another_duration_times_the_crew(facts: DowntimeFacts) -> bool:
@@ -168,7 +168,9 @@ DOWNTIME_CUES: Cues[DowntimeFacts] = (
 DOWNTIME_COMPARISON_CUES: Cues[DowntimeFacts] = (Cue(is_another_duration_times_the_crew, -2.0),)
 
 
-def _scored_durations(survey: Survey, taken: set[str], start: Captions, ends: list[Candidate]) -> dict[Column, float]:
+def _scored_durations(
+    survey: Survey, taken: set[str], start: Headers, ends: list[Candidate]
+) -> dict[ColumnProfile, float]:
     """Return the points of each column of quantities that is not ruled out."""
     costs = [column for column in survey.columns() if _may_be_labour_cost(column)]
     quantities = [DowntimeFacts(column, survey, start, ends, costs, []) for column in _quantities(survey, taken)]
@@ -180,30 +182,30 @@ def _scored_durations(survey: Survey, taken: set[str], start: Captions, ends: li
     return {column: points[column] for column in points if points[column] > RULED_OUT}
 
 
-def _quantities(survey: Survey, taken: set[str]) -> list[Column]:
+def _quantities(survey: Survey, taken: set[str]) -> list[ColumnProfile]:
     columns = survey.columns(taken)
     return [column for column in columns if column.kinds.quantities > MOST and not column.kinds.written_dates]
 
 
-def _may_be_labour_cost(column: Column) -> bool:
+def _may_be_labour_cost(column: ColumnProfile) -> bool:
     return "cost" in column.terms and column.kinds.numbers > MOST and not names_a_stop(column)
 
 
 def _checked_against_calendar(
-    survey: Survey, candidate: Candidate, taken: set[str], start: Captions, asset: Captions, ends: list[Candidate]
+    survey: Survey, candidate: Candidate, taken: set[str], start: Headers, asset: Headers, ends: list[Candidate]
 ) -> Candidate:
     """Return the candidate, with an objection if its hours are more than the calendar holds."""
-    headers = candidate.captions
-    unit = amounts.stated_unit(survey, headers, start, ends, taken) or amounts.likely_unit(
+    headers = candidate.headers
+    unit = downtime_hours.stated_unit(survey, headers, start, ends, taken) or downtime_hours.likely_unit(
         survey, headers, start, asset
     )
-    hours = amounts.total_of(survey, headers) * HOURS_PER_UNIT[unit]
-    if amounts.exceeds_calendar(survey, hours, start, asset):
-        return replace(candidate, objection=amounts.EXCEEDS_CALENDAR)
+    hours = downtime_hours.total_of(survey, headers) * HOURS_PER_UNIT[unit]
+    if downtime_hours.exceeds_calendar(survey, hours, start, asset):
+        return replace(candidate, objection=downtime_hours.EXCEEDS_CALENDAR)
     return candidate
 
 
-def _is_priced_by(hours: Column, cost: Column) -> bool:
+def _is_priced_by(hours: ColumnProfile, cost: ColumnProfile) -> bool:
     both_given = (hours.numbers > 0) & (cost.numbers > 0)
     if len(set(hours.numbers[both_given])) < _FEWEST_PRICED_VALUES:
         return False
@@ -212,7 +214,7 @@ def _is_priced_by(hours: Column, cost: Column) -> bool:
     return bool(np.mean(is_usual_rate) > _LEAST_PRICED_SHARE)
 
 
-def _is_crew_multiple(man_hours: Column, hours: Column) -> bool:
+def _is_crew_multiple(man_hours: ColumnProfile, hours: ColumnProfile) -> bool:
     both_given = (man_hours.numbers > 0) & (hours.numbers > 0)
     ratios = man_hours.numbers[both_given] / hours.numbers[both_given]
     if len(ratios) < _FEWEST_CREW_ROWS:
@@ -223,12 +225,12 @@ def _is_crew_multiple(man_hours: Column, hours: Column) -> bool:
     return bool(np.mean(is_whole_crew) > _LEAST_WHOLE_CREW_SHARE and np.mean(is_team) > _LEAST_TEAM_SHARE)
 
 
-def _holds_hours_of_one_cause(column: Column) -> bool:
+def _holds_hours_of_one_cause(column: ColumnProfile) -> bool:
     """Return whether it is a mostly empty column such as 'Mech b/d', in a log that has a row for every shift."""
-    if work_topic(column.caption) not in FAILURE_TOPICS or column.has_term(*_TERMS_OF_NO_CAUSE):
+    if work_topic(column.header) not in FAILURE_TOPICS or column.has_term(*_TERMS_OF_NO_CAUSE):
         return False
-    only_speaks_of_a_machine = column.terms <= {"machine"} and len(column.caption.split()) != 1
-    counts_failures = caption_evidence("count", column.caption) > _COUNT_HEADER_POINTS
+    only_speaks_of_a_machine = column.terms <= {"machine"} and len(column.header.split()) != 1
+    counts_failures = header_evidence("count", column.header) > _COUNT_HEADER_POINTS
     if only_speaks_of_a_machine or counts_failures or column.is_flag:
         return False
     return bool(0 < np.mean(column.numbers > 0) < _MOST_ROWS_OF_ONE_CAUSE)

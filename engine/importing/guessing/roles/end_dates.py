@@ -7,16 +7,16 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.headers import caption_evidence
+from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.roles.clock_times import is_time_of_day, with_time_of_day
-from engine.importing.guessing.roles.times import holds_dates
+from engine.importing.guessing.roles.start_dates import holds_dates
 from engine.importing.guessing.survey import (
     MOST,
     Candidate,
-    Captions,
+    Headers,
     Survey,
+    best_first,
     has_fractions,
-    ranking,
     without_nan,
 )
 
@@ -29,7 +29,7 @@ _ONE_DAY = 24
 _TWO_WEEKS = 14 * 24
 
 
-def end_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Candidate]:
+def end_candidates(survey: Survey, taken: set[str], start: Headers) -> list[Candidate]:
     """Return the candidates for the end of the stop, best first. Each is a date, a time of day, or both.
 
     An objection marks an end that shows how long the order stayed open, and not how long the asset stood still.
@@ -42,15 +42,15 @@ def end_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Can
         if points > RULED_OUT:
             objection = "it looks like the time that an order stayed open" if end.is_lead_time else ""
             candidates.append(Candidate(end.headers, points, objection))
-    return ranking(candidates)
+    return best_first(candidates)
 
 
 @dataclass(eq=False)
 class EndFacts(ColumnFacts):
     """What the cues for the end of the stop look at."""
 
-    headers: Captions  # of the end and its time of day
-    start: Captions
+    headers: Headers  # of the end and its time of day
+    start: Headers
     has_date: bool  # if not, it is only a time of day
 
     @cached_property
@@ -89,10 +89,10 @@ def often_comes_before_the_start(facts: EndFacts) -> bool:
 def is_one_time_of_day(facts: EndFacts) -> bool:
     """Return whether a time without a date is mostly the same. That is a default, or the end of the shift."""
     column = facts.column
-    if facts.has_date or column.rows <= _MOST_ROWS_EQUAL_BY_CHANCE:
+    if facts.has_date or column.filled_rows <= _MOST_ROWS_EQUAL_BY_CHANCE:
         return False
     _, rows_of_commonest = column.commonest[0]
-    return rows_of_commonest > MOST * column.rows
+    return rows_of_commonest > MOST * column.filled_rows
 
 
 def is_a_time_long_after_the_start(facts: EndFacts) -> bool:
@@ -102,12 +102,12 @@ def is_a_time_long_after_the_start(facts: EndFacts) -> bool:
 
 def header_speaks_of_an_end(facts: EndFacts) -> float:
     """Return the header's points. 'Restored' is better than 'Closed', and 'Due' is no end."""
-    return caption_evidence("end", facts.column.caption)
+    return header_evidence("end", facts.column.header)
 
 
 def follows_within_a_day(facts: EndFacts) -> float:
     """Return 1 if stops typically last under a day, as real stops do. Blank ends lower that to as little as 0.5."""
-    return 0.5 + 0.5 * facts.column.filled if facts.typical_hours < _ONE_DAY else 0
+    return 0.5 + 0.5 * facts.column.filled_share if facts.typical_hours < _ONE_DAY else 0
 
 
 def closes_the_paperwork(facts: EndFacts) -> bool:
@@ -125,16 +125,16 @@ END_CUES: Cues[EndFacts] = (
 )
 
 
-def _possible_ends(survey: Survey, taken: set[str], start: Captions) -> list[EndFacts]:
+def _possible_ends(survey: Survey, taken: set[str], start: Headers) -> list[EndFacts]:
     """Return every free date. If the start has a time of day, add the times of day that belong to no date."""
     ends = []
     for column in survey.columns(taken):
         if holds_dates(column, "end"):
-            headers = with_time_of_day(survey, (column.caption,), "end", taken)
+            headers = with_time_of_day(survey, (column.header,), "end", taken)
             ends.append(EndFacts(column, survey, headers, start, has_date=True))
     if has_fractions(survey.moments(start)):
         dated = {header for end in ends for header in end.headers}
         for column in survey.columns(taken | dated):
             if is_time_of_day(column):
-                ends.append(EndFacts(column, survey, (column.caption,), start, has_date=False))
+                ends.append(EndFacts(column, survey, (column.header,), start, has_date=False))
     return ends

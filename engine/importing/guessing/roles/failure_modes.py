@@ -9,13 +9,14 @@ import numpy as np
 
 from engine.importing.conversion.work_words import work_topic
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.headers import KNOWN, caption_evidence, is_unnamed
+from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, header_evidence
 from engine.importing.guessing.roles.work import topic_shares
-from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, Captions, Column, Survey, ranking
-from engine.text.words import topics
+from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Headers, Survey, best_first
+from engine.text.headers import is_unnamed
+from engine.text.word_lists import find_topics
 
-_CERTAIN_HEADER_POINTS = KNOWN - 0.1  # one of the first headers in the word list, such as 'Failure mode'
-_SURE_POINTS = KNOWN - 1
+_CERTAIN_HEADER_POINTS = KNOWN_HEADER_POINTS - 0.1  # one of the first headers in the word list, such as 'Failure mode'
+_SURE_POINTS = KNOWN_HEADER_POINTS - 1
 _HOURS_PER_CAUSE_POINTS = 6.0  # where the downtime has a column per cause, those headers are the modes
 _COLUMN_PER_CAUSE_POINTS = 4.2
 
@@ -47,7 +48,7 @@ _GRADE = re.compile(r"\(?([A-E1-5]|I{1,3}|IV)\)? ?[-(.):] ?\w\w")  # 'B - Reduce
 
 
 def mode_candidates(
-    failures: Survey, every_row: Survey, taken: set[str], asset: Captions, work_type: Captions, downtime: Captions
+    failures: Survey, every_row: Survey, taken: set[str], asset: Headers, work_type: Headers, downtime: Headers
 ) -> list[Candidate]:
     """Return the candidates for the failure mode, best first.
 
@@ -56,17 +57,17 @@ def mode_candidates(
     candidates = []
     for column in failures.columns(taken - set(work_type)):
         if column.is_label:
-            points = score(MODE_CUES, ModeFacts(column, failures, every_row, asset, column.caption in work_type))
+            points = score(MODE_CUES, ModeFacts(column, failures, every_row, asset, column.header in work_type))
             if points > RULED_OUT:
-                candidates.append(Candidate((column.caption,), points))
+                candidates.append(Candidate((column.header,), points))
     if causes := _marked_columns_per_cause(failures, taken):
         candidates.append(Candidate(causes, _COLUMN_PER_CAUSE_POINTS))
     if len(downtime) > 1:
-        return [Candidate(downtime, _HOURS_PER_CAUSE_POINTS), *ranking(candidates)]
-    return ranking(candidates)
+        return [Candidate(downtime, _HOURS_PER_CAUSE_POINTS), *best_first(candidates)]
+    return best_first(candidates)
 
 
-def may_hold_grades(column: Column) -> bool:
+def may_hold_grades(column: ColumnProfile) -> bool:
     """Return whether there are only a few values, and most name no technical part."""
     return len(column.values) <= _MOST_GRADES and topic_shares(column)["technical"] < MOST
 
@@ -76,13 +77,13 @@ class ModeFacts(ColumnFacts):
     """What the cues for the failure mode look at. `column` and `survey` cover only the failures."""
 
     every_row: Survey
-    asset: Captions
+    asset: Headers
     is_work_type: bool
 
     @cached_property
     def is_certain(self) -> bool:
         """Return whether the header leaves no doubt. Most cues against a column then do not count."""
-        return caption_evidence("mode", self.column.caption) >= _CERTAIN_HEADER_POINTS
+        return header_evidence("mode", self.column.header) >= _CERTAIN_HEADER_POINTS
 
     @cached_property
     def shares(self) -> dict[str, float]:
@@ -100,7 +101,7 @@ class ModeFacts(ColumnFacts):
         """Return the share that is a grade, such as 'Minor' or 'B - Reduced speed'."""
         is_scale = may_hold_grades(self.column)
         return self.column.share_where(
-            lambda value: "rating" in topics("work", value) or (is_scale and _GRADE.match(value))
+            lambda value: "rating" in find_topics("work", value) or (is_scale and _GRADE.match(value))
         )
 
     @property
@@ -110,7 +111,7 @@ class ModeFacts(ColumnFacts):
 
     def has_repeating_values(self, fewest: int) -> bool:
         """Return whether there are at least so many values, with two or more rows for each on average."""
-        return fewest <= len(self.column.values) <= self.column.rows / 2
+        return fewest <= len(self.column.values) <= self.column.filled_rows / 2
 
 
 def is_free_text(facts: ModeFacts) -> bool:
@@ -125,12 +126,12 @@ def is_yes_or_no(facts: ModeFacts) -> bool:
 
 def counts_the_rows(facts: ModeFacts) -> bool:
     """Return whether the column counts 1, 2, 3. 'Fault no' then numbers the faults."""
-    return not facts.is_certain and facts.survey.counts_rows(facts.column)
+    return not facts.is_certain and facts.survey.is_row_counter(facts.column)
 
 
 def header_speaks_of_a_mode(facts: ModeFacts) -> float:
     """Return the header's points. 'Status' would count against the messages of a status log, so there it is ignored."""
-    return 0 if lists_status_messages(facts) else caption_evidence("mode", facts.column.caption)
+    return 0 if lists_status_messages(facts) else header_evidence("mode", facts.column.header)
 
 
 def lists_status_messages(facts: ModeFacts) -> bool:
@@ -160,7 +161,7 @@ def values_are_grades(facts: ModeFacts) -> float:
 
 def share_without_a_mode(facts: ModeFacts) -> float:
     """Return the share of blanks. A column that leaves most failures without a mode explains little."""
-    return 0 if facts.is_certain else 1 - facts.column.filled
+    return 0 if facts.is_certain else 1 - facts.column.filled_share
 
 
 def never_repeats(facts: ModeFacts) -> bool:
@@ -176,12 +177,12 @@ def holds_bare_numbers(facts: ModeFacts) -> bool:
 def has_one_value(facts: ModeFacts) -> bool:
     """Return whether all failures have the same value. That tells no modes apart."""
     column = facts.column
-    return len(column.values) == 1 and column.rows >= _FEWEST_CONSTANT_ROWS and "status" not in column.terms
+    return len(column.values) == 1 and column.filled_rows >= _FEWEST_CONSTANT_ROWS and "status" not in column.terms
 
 
 def counts_faults(facts: ModeFacts) -> bool:
     """Return whether whole numbers stand under a header such as 'Total defects'. They are amounts, and not codes."""
-    return facts.column.is_whole and facts.column.has_term("total", "quantity")
+    return facts.column.holds_integers and facts.column.has_term("total", "quantity")
 
 
 def has_several_repeating_values(facts: ModeFacts) -> bool:
@@ -193,11 +194,11 @@ def is_filled_only_for_failures(facts: ModeFacts) -> bool:
     """Return whether the rows of other work are blank. Only a failure has a mode, whatever the header says."""
     column = facts.column
     failure_share = facts.survey.row_count / facts.every_row.row_count
-    if failure_share >= _MOSTLY_FAILURES or column.filled <= _LEAST_FILLED_SHARE:
+    if failure_share >= _MOSTLY_FAILURES or column.filled_share <= _LEAST_FILLED_SHARE:
         return False
     if not facts.has_repeating_values(_FEWEST_MODES):
         return False
-    return facts.every_row[column.caption].filled < _FILLING_TOLERANCE * failure_share * column.filled
+    return facts.every_row[column.header].filled_share < _FILLING_TOLERANCE * failure_share * column.filled_share
 
 
 def describes_the_job(facts: ModeFacts) -> bool:
@@ -208,7 +209,7 @@ def describes_the_job(facts: ModeFacts) -> bool:
 
 def has_no_header_among_named_columns(facts: ModeFacts) -> bool:
     """Return whether only this column lacks a header. It is then a formula or a note beside the table."""
-    return is_unnamed(facts.column.caption) and facts.survey.is_understood
+    return is_unnamed(facts.column.header) and facts.survey.is_understood
 
 
 def is_a_work_type_that_names_no_faults(facts: ModeFacts) -> bool:
@@ -226,7 +227,7 @@ def follows_from_the_asset(facts: ModeFacts) -> bool:
     if not facts.asset or facts.is_certain or len(facts.column.values) <= 1:
         return False
     assets = facts.survey[facts.asset[0]]
-    repeats = assets.rows - len(assets.values)
+    repeats = assets.filled_rows - len(assets.values)
     return repeats >= _FEWEST_ASSET_REPEATS and assets.determines(facts.column) > _AGREEMENT_WITH_THE_ASSET
 
 
@@ -255,24 +256,28 @@ MODE_CUES: Cues[ModeFacts] = (
 )
 
 
-def _marked_columns_per_cause(survey: Survey, taken: set[str]) -> Captions:
+def _marked_columns_per_cause(survey: Survey, taken: set[str]) -> Headers:
     """Return the headers of neighbouring columns, one for each cause, of which each row fills exactly one."""
 
-    def is_partly_filled(column: Column) -> bool:
-        return column.caption not in taken and column.filled < NEARLY_ALL and (column.is_label or not column.filled)
+    def is_partly_filled(column: ColumnProfile) -> bool:
+        return (
+            column.header not in taken
+            and column.filled_share < NEARLY_ALL
+            and (column.is_label or not column.filled_share)
+        )
 
     for are_partly_filled, neighbours in groupby(survey.columns(), is_partly_filled):
         columns = list(neighbours)
         if are_partly_filled and _are_causes(columns):
-            return tuple(column.caption for column in columns)
+            return tuple(column.header for column in columns)
     return ()
 
 
-def _are_causes(columns: list[Column]) -> bool:
+def _are_causes(columns: list[ColumnProfile]) -> bool:
     """Return whether each row marks one of the columns, and their headers are no kinds of work."""
     if len(columns) < _FEWEST_CAUSE_COLUMNS:
         return False
     marks_per_row = np.sum([column.codes >= 0 for column in columns], axis=0)
     if np.mean(marks_per_row == 1) <= _LEAST_SHARE_WITH_ONE_MARK:
         return False
-    return not any(work_topic(column.caption) in ("corrective", "preventive") for column in columns)
+    return not any(work_topic(column.header) in ("corrective", "preventive") for column in columns)

@@ -1,8 +1,8 @@
 """Ranks the columns that could hold the description of a job, or its order number."""
 
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, blank_share, score
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.survey import MOST, Candidate, Column, Survey, ranking
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Survey, best_first
 
 _WORDS_IN_A_FULL_DESCRIPTION = 8
 _WORDS_IN_A_PHRASE = 2.5
@@ -17,7 +17,7 @@ def description_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
 
 def header_speaks_of_a_description(facts: ColumnFacts) -> float:
     """Return the header's points. 'Fault description' is better than 'Machine description'."""
-    return caption_evidence("description", facts.column.caption)
+    return header_evidence("description", facts.column.header)
 
 
 def is_free_text(facts: ColumnFacts) -> bool:
@@ -32,7 +32,7 @@ def words_per_value(facts: ColumnFacts) -> float:
 
 def distinct_share(facts: ColumnFacts) -> float:
     """Return the different values as a share of the rows. A standard phrase says little about one failure."""
-    return len(facts.column.values) / facts.column.rows
+    return len(facts.column.values) / facts.column.filled_rows
 
 
 DESCRIPTION_CUES: Cues[ColumnFacts] = (
@@ -51,7 +51,7 @@ def order_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
 
 def is_mostly_blank(facts: ColumnFacts) -> bool:
     """Return whether at least half the rows are blank. That refers to another order, such as a follow-up."""
-    return facts.column.filled <= MOST
+    return facts.column.filled_share <= MOST
 
 
 def holds_phrases(facts: ColumnFacts) -> bool:
@@ -61,12 +61,12 @@ def holds_phrases(facts: ColumnFacts) -> bool:
 
 def has_few_values(facts: ColumnFacts) -> bool:
     """Return whether each value has many rows. That is a standing order, which covers many failures."""
-    return len(facts.column.values) < _FEWEST_ORDERS_PER_ROW * facts.column.rows
+    return len(facts.column.values) < _FEWEST_ORDERS_PER_ROW * facts.column.filled_rows
 
 
 def header_speaks_of_an_order(facts: ColumnFacts) -> float:
     """Return the header's points. 'Work order' and 'Ticket no' are orders, and 'Order type' is none."""
-    return caption_evidence("order", facts.column.caption)
+    return header_evidence("order", facts.column.header)
 
 
 ORDER_CUES: Cues[ColumnFacts] = (
@@ -78,6 +78,6 @@ ORDER_CUES: Cues[ColumnFacts] = (
 )
 
 
-def _ranked(survey: Survey, columns: list[Column], cues: Cues[ColumnFacts]) -> list[Candidate]:
-    candidates = [Candidate((column.caption,), score(cues, ColumnFacts(column, survey))) for column in columns]
-    return ranking(candidate for candidate in candidates if candidate.points > RULED_OUT)
+def _ranked(survey: Survey, columns: list[ColumnProfile], cues: Cues[ColumnFacts]) -> list[Candidate]:
+    candidates = [Candidate((column.header,), score(cues, ColumnFacts(column, survey))) for column in columns]
+    return best_first(candidate for candidate in candidates if candidate.points > RULED_OUT)

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.importing.conversion.work_words import work_topic
-from engine.importing.guessing.survey import Captions, Column, Survey, without_nan
+from engine.importing.guessing.survey import ColumnProfile, Headers, Survey, without_nan
 
 AT_REGULAR_INTERVALS = "it comes at regular intervals"
 
@@ -25,7 +25,7 @@ _FEWEST_INTERVALS = 6
 _LEAST_REGULAR_SHARE = 0.6
 
 
-def planned_sign(survey: Survey, rows: Bools, start: Captions, asset: Captions = (), description: Captions = ()) -> str:
+def planned_sign(survey: Survey, rows: Bools, start: Headers, asset: Headers = (), description: Headers = ()) -> str:
     """Return a clause that says why these rows of the sample look like planned work, or ""."""
     if rows.sum() < _FEWEST_ROWS:
         return ""
@@ -35,13 +35,13 @@ def planned_sign(survey: Survey, rows: Bools, start: Captions, asset: Captions =
     are_batched = _batched_share(days[rows]) >= _LEAST_BATCHED_SHARE
     if are_batched and _batched_share(days[~rows]) < _MOST_BATCHED_SHARE_OF_THE_REST:
         return "it comes in batches"
-    has_every_row = survey.row_count == len(survey.table)  # a sample would break up the intervals
+    has_every_row = survey.row_count == len(survey.sample)  # a sample would break up the intervals
     if asset and has_every_row and _is_regular(days[rows], survey[asset[0]].codes[rows]):
         return AT_REGULAR_INTERVALS
     return ""
 
 
-def planned_share(descriptions: Column, rows: Bools) -> float:
+def planned_share(descriptions: ColumnProfile, rows: Bools) -> float:
     """Return the share of these rows' descriptions that speak of preventive work or upkeep."""
     codes = descriptions.codes[rows & (descriptions.codes >= 0)][:_DESCRIPTIONS_READ]
     if not len(codes):

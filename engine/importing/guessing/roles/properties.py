@@ -7,14 +7,22 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.importing.guessing.headers import KNOWN, caption_evidence
-from engine.importing.guessing.survey import NEARLY_ALL, Candidate, Captions, Column, Survey, ranking, without_nan
+from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, header_evidence
+from engine.importing.guessing.survey import (
+    NEARLY_ALL,
+    Candidate,
+    ColumnProfile,
+    Headers,
+    Survey,
+    best_first,
+    without_nan,
+)
 
 # The points of a header:
 _QUANTITY_POINTS = 1.5  # it only says "quantity"; no header with fewer points is looked at
 _HINT_POINTS = 2  # above this, it contains a known header
 _KNOWN_POINTS = 4  # above this, it is a known header
-_CERTAIN_POINTS = KNOWN - 0.1  # it is one of the first in its word list
+_CERTAIN_POINTS = KNOWN_HEADER_POINTS - 0.1  # it is one of the first in its word list
 
 _MOST_GROUPS = 50
 _NUMERIC_SHARE_OF_HOURS = 0.8
@@ -22,14 +30,14 @@ _END_MARGIN = 0.5  # a header that comes this close as the end of a repair is no
 _MOST_SLIPS = 0.3  # the share of failures that may lie outside the service, under a certain header
 
 
-def count_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Candidate]:
+def count_candidates(survey: Survey, taken: set[str], start: Headers) -> list[Candidate]:
     """Return the candidates for the number of failures or units in a row, best first."""
 
-    def suits(column: Column, points: float) -> bool:
+    def suits(column: ColumnProfile, points: float) -> bool:
         if not column.is_numeric:
             return False
         if start:  # in a work order, 'Quantity' counts parts and 'Frequency' is an interval
-            return points > _KNOWN_POINTS and "frequency" not in column.caption.casefold()
+            return points > _KNOWN_POINTS and "frequency" not in column.header.casefold()
         return points > _KNOWN_POINTS or points == _QUANTITY_POINTS
 
     return _ranked_by_header(survey, taken, "count", suits)
@@ -38,7 +46,7 @@ def count_candidates(survey: Survey, taken: set[str], start: Captions) -> list[C
 def hours_per_week_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
     """Return the candidates for an asset's operating hours per week, best first."""
 
-    def suits(column: Column, points: float) -> bool:
+    def suits(column: ColumnProfile, points: float) -> bool:
         return column.kinds.numbers > _NUMERIC_SHARE_OF_HOURS
 
     return _ranked_by_header(survey, taken, "hours_per_week", suits)
@@ -47,16 +55,16 @@ def hours_per_week_candidates(survey: Survey, taken: set[str]) -> list[Candidate
 def socket_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
     """Return the candidates for the position in which a part was fitted, best first."""
 
-    def suits(column: Column, points: float) -> bool:
+    def suits(column: ColumnProfile, points: float) -> bool:
         return column.is_label and points > _HINT_POINTS
 
     return _ranked_by_header(survey, taken, "socket", suits)
 
 
-def group_candidates(survey: Survey, taken: set[str], asset: Captions) -> list[Candidate]:
+def group_candidates(survey: Survey, taken: set[str], asset: Headers) -> list[Candidate]:
     """Return the candidates for the group that an asset belongs to, best first."""
 
-    def suits(column: Column, points: float) -> bool:
+    def suits(column: ColumnProfile, points: float) -> bool:
         is_short_list = column.is_label and len(column.values) <= _MOST_GROUPS
         return is_short_list and points > _HINT_POINTS and _keeps_one_value_per_asset(survey, column, asset)
 
@@ -64,14 +72,14 @@ def group_candidates(survey: Survey, taken: set[str], asset: Captions) -> list[C
 
 
 def service_date_candidates(
-    survey: Survey, taken: set[str], role: str, start: Captions, asset: Captions
+    survey: Survey, taken: set[str], role: str, start: Headers, asset: Headers
 ) -> list[Candidate]:
     """Return the candidates for the day on which an asset's service began (role "since") or ended ("until")."""
 
-    def suits(column: Column, points: float) -> bool:
+    def suits(column: ColumnProfile, points: float) -> bool:
         if not column.kinds.written_dates or points <= _HINT_POINTS:
             return False
-        if role == "until" and caption_evidence("end", column.caption) >= points - _END_MARGIN:
+        if role == "until" and header_evidence("end", column.header) >= points - _END_MARGIN:
             return False
         # A few slips are for the user to mend, but only under a header that leaves no doubt.
         allowed_slips = _MOST_SLIPS if points >= _CERTAIN_POINTS else 0
@@ -82,24 +90,24 @@ def service_date_candidates(
 
 
 def _ranked_by_header(
-    survey: Survey, taken: set[str], role: str, suits: Callable[[Column, float], bool]
+    survey: Survey, taken: set[str], role: str, suits: Callable[[ColumnProfile, float], bool]
 ) -> list[Candidate]:
     """Return the columns whose header speaks for the role and whose values suit it, best first."""
     candidates = []
     for column in survey.columns(taken):
-        points = caption_evidence(role, column.caption)
+        points = header_evidence(role, column.header)
         if points >= _QUANTITY_POINTS and suits(column, points):
-            candidates.append(Candidate((column.caption,), points))
-    return ranking(candidates)
+            candidates.append(Candidate((column.header,), points))
+    return best_first(candidates)
 
 
-def _keeps_one_value_per_asset(survey: Survey, column: Column, asset: Captions) -> bool:
+def _keeps_one_value_per_asset(survey: Survey, column: ColumnProfile, asset: Headers) -> bool:
     return not asset or survey[asset[-1]].determines(column) > NEARLY_ALL
 
 
-def _share_outside_service(survey: Survey, column: Column, role: str, start: Captions) -> float:
+def _share_outside_service(survey: Survey, column: ColumnProfile, role: str, start: Headers) -> float:
     """Return the share of failures that would lie before the start of service, or after its end."""
-    days_after_failure = without_nan(survey.moments((column.caption,)) - np.floor(survey.moments(start)))
+    days_after_failure = without_nan(survey.moments((column.header,)) - np.floor(survey.moments(start)))
     if not len(days_after_failure):
         return 0.0
     return float(np.mean(days_after_failure >= 1 if role == "since" else days_after_failure < 0))

@@ -7,10 +7,10 @@ from functools import cached_property
 from engine.importing.conversion.work_types import FAILURE_TOPICS, plain_meaning
 from engine.importing.conversion.work_words import is_cancelled, is_site_code, is_yes, work_topic
 from engine.importing.guessing.cues import ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.headers import KNOWN, caption_evidence, is_known
+from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, header_evidence, is_known_header
 from engine.importing.guessing.roles.planned_work import planned_sign
-from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
-from engine.text.words import words_of
+from engine.importing.guessing.survey import Candidate, ColumnProfile, Headers, Survey, best_first
+from engine.text.normalizing import normalize_words
 
 # Numbers of different values:
 _MOST_CLASSES = 4  # such as corrective, preventive and predictive
@@ -21,7 +21,7 @@ _MOST_REASONS = 400  # reasons for stops, among which some are planned
 # The points of a header:
 _TYPE_HINT_POINTS = 1.5
 _FAIR_TYPE_POINTS = 3
-_KNOWN_MODE_POINTS = KNOWN - 0.4
+_KNOWN_MODE_POINTS = KNOWN_HEADER_POINTS - 0.4
 _STATUS_HINT_POINTS = 2
 _MOST_POINTS_OF_A_WORK_HEADER = 2  # such as 'Job', over a short list
 _MOST_POINTS_OF_A_VAGUE_HEADER = 1
@@ -46,7 +46,7 @@ _VALUES_CHECKED_FOR_END_ROWS = 6
 _STATUSES_CHECKED = 500
 
 
-def type_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Candidate]:
+def type_candidates(survey: Survey, taken: set[str], start: Headers) -> list[Candidate]:
     """Return the candidates for the work type, best first. Each is a list of types or reasons, or a yes or no."""
     candidates = []
     for column in survey.columns(taken):
@@ -56,11 +56,11 @@ def type_candidates(survey: Survey, taken: set[str], start: Captions) -> list[Ca
             points = score(TYPE_CUES, TypeFacts(column, survey, start))
         else:
             continue
-        candidates.append(Candidate((column.caption,), points))
-    return ranking(candidates)
+        candidates.append(Candidate((column.header,), points))
+    return best_first(candidates)
 
 
-def topic_shares(column: Column) -> dict[str, float]:
+def topic_shares(column: ColumnProfile) -> dict[str, float]:
     """Return for each work topic the share of all rows that speak of it. The topic "" has the unfamiliar values."""
     shares: dict[str, float] = defaultdict(float)
     for value, count in column.commonest:
@@ -72,15 +72,15 @@ def cancelled_orders(survey: Survey, taken: set[str]) -> dict[str, tuple[str, ..
     """Return for each column of statuses the values that mark an order as cancelled."""
     excluded = {}
     for column in filter(_holds_statuses, survey.columns(taken)):
-        _, cells = survey.whole.distinct(column.caption)
+        _, cells = survey.whole_table.distinct_cells(column.header)
         texts = [cell for cell in cells[:_STATUSES_CHECKED] if isinstance(cell, str)]
         if cancelled := {" ".join(text.split()) for text in texts if is_cancelled(text)}:
-            excluded[column.caption] = tuple(sorted(cancelled))
+            excluded[column.header] = tuple(sorted(cancelled))
     return excluded
 
 
-def _holds_statuses(column: Column) -> bool:
-    names_a_status = "status" in column.terms or caption_evidence("status", column.caption) > _STATUS_HINT_POINTS
+def _holds_statuses(column: ColumnProfile) -> bool:
+    names_a_status = "status" in column.terms or header_evidence("status", column.header) > _STATUS_HINT_POINTS
     return names_a_status and column.mean_words < _WORDS_IN_A_REMARK
 
 
@@ -100,21 +100,21 @@ TYPE_FLAG_CUES: Cues[ColumnFacts] = (
 )
 
 
-def _is_flag_about_work(flag: Column) -> bool:
+def _is_flag_about_work(flag: ColumnProfile) -> bool:
     """Return whether a short header asks only about the kind of work, and the answers differ between the rows."""
-    asks = "failure" in flag.terms or work_topic(flag.caption) in ("corrective", "unplanned", "preventive")
-    is_short = len(flag.caption.split()) <= _MOST_WORDS_IN_A_FLAG_HEADER
+    asks = "failure" in flag.terms or work_topic(flag.header) in ("corrective", "unplanned", "preventive")
+    is_short = len(flag.header.split()) <= _MOST_WORDS_IN_A_FLAG_HEADER
     if not (asks and is_short and flag.terms <= _TERMS_OF_A_FLAG_HEADER):
         return False
-    return 0 < flag.share_where(is_yes) * flag.filled < 1
+    return 0 < flag.share_where(is_yes) * flag.filled_share < 1
 
 
-def _is_plain_question(flag: Column) -> bool:
-    topic = work_topic(flag.caption)
+def _is_plain_question(flag: ColumnProfile) -> bool:
+    topic = work_topic(flag.header)
     if topic == "corrective":
         return "failure" in flag.terms
     if topic == "preventive":
-        return len(words_of(flag.caption).split()) == 1
+        return len(normalize_words(flag.header).split()) == 1
     return topic == "unplanned"
 
 
@@ -122,7 +122,7 @@ def _is_plain_question(flag: Column) -> bool:
 class TypeFacts(ColumnFacts):
     """What the cues for the work type look at. Each share is of all rows."""
 
-    start: Captions
+    start: Headers
 
     @cached_property
     def shares(self) -> dict[str, float]:
@@ -148,7 +148,7 @@ class TypeFacts(ColumnFacts):
     @cached_property
     def header_names_causes(self) -> bool:
         """Return whether the header says that the values are faults or their causes."""
-        is_known_mode = caption_evidence("mode", self.column.caption) >= _KNOWN_MODE_POINTS
+        is_known_mode = header_evidence("mode", self.column.header) >= _KNOWN_MODE_POINTS
         return header_names_faults(self) or (is_known_mode and "cause" in self.column.terms)
 
     @cached_property
@@ -185,8 +185,8 @@ class TypeFacts(ColumnFacts):
     def header_points(self) -> float:
         """Return the header's points. They are limited unless it is known or says "type"."""
         column = self.column
-        points = caption_evidence("type", column.caption)
-        if "kind" in column.terms or is_known(column.caption):
+        points = header_evidence("type", column.header)
+        if "kind" in column.terms or is_known_header(column.header):
             return points
         if len(column.values) <= _MOST_CODES and column.terms <= {"work", "order"}:
             return min(points, _MOST_POINTS_OF_A_WORK_HEADER)
@@ -239,7 +239,7 @@ def causes_may_be_other_work(facts: TypeFacts) -> bool:
 
 def untyped_share(facts: TypeFacts) -> float:
     """Return the share of blanks, since every job has a type. A column that marks only other work may have blanks."""
-    return 0 if facts.names_only_other_work else 1 - facts.column.filled
+    return 0 if facts.names_only_other_work else 1 - facts.column.filled_share
 
 
 def is_a_few_plain_classes(facts: TypeFacts) -> bool:

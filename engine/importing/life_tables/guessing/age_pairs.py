@@ -6,8 +6,8 @@ which the unit failed, "since" is a late entry, and "fitted" is a meter's readin
 
 import numpy as np
 
-from engine.importing.guessing.survey import Candidate, Column, Survey
-from engine.importing.life_tables.codes import INSPECTION_MEANINGS, are_codes, status_word
+from engine.importing.guessing.survey import Candidate, ColumnProfile, Survey
+from engine.importing.life_tables.codes import INSPECTION_MEANINGS, are_codes, status_meaning
 from engine.importing.life_tables.guessing.cells import (
     ColumnsByRole,
     Roles,
@@ -20,8 +20,8 @@ from engine.importing.life_tables.guessing.cells import (
 )
 from engine.importing.life_tables.guessing.life_length import life_length_candidates
 from engine.importing.mapping import COUNTS_BESIDE
-from engine.text.names import distinct
-from engine.text.words import words_of
+from engine.text.normalizing import normalize_words
+from engine.text.unifying import factorize_values
 
 _CLEAR_AGE_POINTS = 4.5
 _MIN_SHARE_IN_WINDOW = 0.9
@@ -29,7 +29,7 @@ _MIN_SHARE_IN_ORDER = 0.8  # the other rows may be errors, which the import will
 _R_INTERVAL_CODE = "3"
 
 
-def age_pair_roles(survey: Survey, ages: list[Column], roles: Roles) -> ColumnsByRole:
+def age_pair_roles(survey: Survey, ages: list[ColumnProfile], roles: Roles) -> ColumnsByRole:
     """Return the roles of two ages that belong together, or {}. `ages` are the free columns that can be ages."""
     chosen_age = column_with_role(survey, roles, "age")
     first = first_with_term(ages, "last_good")
@@ -44,7 +44,7 @@ def age_pair_roles(survey: Survey, ages: list[Column], roles: Roles) -> ColumnsB
     unpaired = [column for column in others if column not in (first, second)]
     plain_age = next(iter(life_length_candidates(survey, unpaired, roles)), None)
     if not second:
-        second = survey[plain_age.captions[0]] if plain_age else None
+        second = survey[plain_age.headers[0]] if plain_age else None
         if not second or not _pairs_with_plain_age(first, second, roles):
             return {}
     elif plain_age and not chosen_age and _is_window_around(survey, first, second, plain_age):
@@ -53,9 +53,9 @@ def age_pair_roles(survey: Survey, ages: list[Column], roles: Roles) -> ColumnsB
     return {role: first, "age": second} if role else {}
 
 
-def shows_intervals(first: Column, second: Column, statuses: list[str]) -> bool:
+def shows_intervals(first: ColumnProfile, second: ColumnProfile, statuses: list[str]) -> bool:
     """Return whether two ages are surely an interval: by an open end, or by a status that says so."""
-    if not INSPECTION_MEANINGS.isdisjoint(map(status_word, statuses)):
+    if not INSPECTION_MEANINGS.isdisjoint(map(status_meaning, statuses)):
         return True
     if are_codes(statuses) and _R_INTERVAL_CODE in statuses:
         return True
@@ -63,21 +63,23 @@ def shows_intervals(first: Column, second: Column, statuses: list[str]) -> bool:
     return bool(np.isnan(second.numbers).any() or (np.isnan(first.numbers).any() and not statuses))
 
 
-def _header_ends_with(column: Column, digit: str) -> bool:
-    return words_of(column.caption).endswith(digit)
+def _header_ends_with(column: ColumnProfile, digit: str) -> bool:
+    return normalize_words(column.header).endswith(digit)
 
 
-def _is_same_header_without_2(column: Column, second: Column) -> bool:
+def _is_same_header_without_2(column: ColumnProfile, second: ColumnProfile) -> bool:
     """Return whether the two headers are a pair such as R's time and time2."""
-    return _header_ends_with(second, "2") and words_of(column.caption) == words_of(second.caption).rstrip(" 2")
+    return _header_ends_with(second, "2") and normalize_words(column.header) == normalize_words(second.header).rstrip(
+        " 2"
+    )
 
 
-def _starts_numbered_series(first: Column, others: list[Column]) -> bool:
+def _starts_numbered_series(first: ColumnProfile, others: list[ColumnProfile]) -> bool:
     """Return whether the headers run like T1, T2, T3. Those are the successive failures of a machine."""
     return _header_ends_with(first, "1") and any(_header_ends_with(column, "3") for column in others)
 
 
-def _pairs_with_plain_age(first: Column, age: Column, roles: Roles) -> bool:
+def _pairs_with_plain_age(first: ColumnProfile, age: ColumnProfile, roles: Roles) -> bool:
     """Return whether a first age belongs with a column whose header names no end, such as Hours.
 
     A last inspection always does. Other ages need a sign of a life table. A whole life needs no reading at fitting.
@@ -89,19 +91,19 @@ def _pairs_with_plain_age(first: Column, age: Column, roles: Roles) -> bool:
     return has_any_role(roles, "type")
 
 
-def _is_window_around(survey: Survey, first: Column, second: Column, plain_age: Candidate) -> bool:
+def _is_window_around(survey: Survey, first: ColumnProfile, second: ColumnProfile, plain_age: Candidate) -> bool:
     """Return whether a third column is clearly the age, and lies between the two or is their difference.
 
     The two are then a window of observation, and not the bounds of a failure.
     """
     if plain_age.points <= _CLEAR_AGE_POINTS:
         return False
-    ages = survey[plain_age.captions[0]].numbers
+    ages = survey[plain_age.headers[0]].numbers
     is_inside = ~((ages < first.numbers) | (ages > second.numbers))
     return bool(np.mean(is_inside) > _MIN_SHARE_IN_WINDOW or np.allclose(ages, second.numbers - first.numbers))
 
 
-def _role_of_first(survey: Survey, first: Column, second: Column, roles: Roles) -> str:
+def _role_of_first(survey: Survey, first: ColumnProfile, second: ColumnProfile, roles: Roles) -> str:
     """Return the role of the first age, or "" if the two are no pair after all."""
     status = column_with_role(survey, roles, "type")
     statuses = status.values if status else []
@@ -120,29 +122,29 @@ def _role_of_first(survey: Survey, first: Column, second: Column, roles: Roles) 
     return "" if _may_be_repairs(survey, first) else "last_good"
 
 
-def _are_readings_at_fitting_and_removal(first: Column, second: Column) -> bool:
+def _are_readings_at_fitting_and_removal(first: ColumnProfile, second: ColumnProfile) -> bool:
     """Return whether the headers name fitting and removal. A blank is then a unit still fitted, not an open end."""
     return has_term(first, "fitted") and has_term(second, "removed") and not (first.numbers > second.numbers).any()
 
 
-def _are_first_and_second_failure(first: Column, second: Column, statuses: list[str]) -> bool:
+def _are_first_and_second_failure(first: ColumnProfile, second: ColumnProfile, statuses: list[str]) -> bool:
     """Return whether T1 and T2 are two failures. Bounds would have a blank T1, or an exact failure with T1 = T2."""
     if not _header_ends_with(first, "1") or statuses or has_blanks(first):
         return False
     return not (first.numbers == second.numbers).any()
 
 
-def _is_mostly_earlier(first: Column, second: Column) -> bool:
+def _is_mostly_earlier(first: ColumnProfile, second: ColumnProfile) -> bool:
     """Return whether the first age seldom exceeds the second. Otherwise it is no earlier age of the same unit."""
     return bool(np.mean(first.numbers <= second.numbers) >= _MIN_SHARE_IN_ORDER)
 
 
-def _says_how_lives_end(second: Column, statuses: list[str], roles: Roles) -> bool:
+def _says_how_lives_end(second: ColumnProfile, statuses: list[str], roles: Roles) -> bool:
     """Return whether the table has removals, a status or survivors. A log of repairs may name an installation too."""
     return has_term(second, "removed") or bool(statuses) or has_any_role(roles, *COUNTS_BESIDE)
 
 
-def _must_be_lower_bound(first: Column, roles: Roles) -> bool:
+def _must_be_lower_bound(first: ColumnProfile, roles: Roles) -> bool:
     """Return whether the header names a bound, or another column is already the entry."""
     return has_term(first, "bound") or has_any_role(roles, "since")
 
@@ -152,7 +154,7 @@ def _are_grouped_intervals(statuses: list[str], roles: Roles) -> bool:
     return has_any_role(roles, "count") and not are_codes(statuses)
 
 
-def _may_be_repairs(survey: Survey, first: Column) -> bool:
+def _may_be_repairs(survey: Survey, first: ColumnProfile) -> bool:
     """Return whether an asset occurs again, or the first header is numbered. A log of repairs has such ages too."""
-    has_repeats = any(len(distinct(column.codes)[1]) < len(column.codes) for column in asset_columns(survey))
+    has_repeats = any(len(factorize_values(column.codes)[1]) < len(column.codes) for column in asset_columns(survey))
     return has_repeats or _header_ends_with(first, "1")

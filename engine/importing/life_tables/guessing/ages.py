@@ -5,10 +5,11 @@ from itertools import groupby
 
 from engine.importing.conversion.work_types import UNKNOWN, plain_meaning
 from engine.importing.conversion.work_words import work_topic
-from engine.importing.guessing.headers import caption_evidence, is_unnamed
-from engine.importing.guessing.survey import Candidate, Captions, Column, Survey, ranking
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.survey import Candidate, ColumnProfile, Headers, Survey, best_first
 from engine.importing.life_tables.guessing.cells import header_names_mode, holds_quantities
-from engine.text.names import plain_letters
+from engine.text.headers import is_unnamed
+from engine.text.normalizing import plain_letters
 
 _NUMBERED_HEADER = re.compile(r"(\D*?)\s*\d+(?:st|nd|rd|th)?\s*(\D*)")
 _NO_HEADER = ("",)  # the stem of a column without a header
@@ -31,7 +32,7 @@ _CENSORED_PENALTY = 0.1
 _STATUS_PENALTY = 0.2
 
 
-def failure_times_across(survey: Survey) -> Captions:
+def failure_times_across(survey: Survey) -> Headers:
     """Return the headers of neighbouring columns that list each machine's failures, or ().
 
     They are numbered, such as 'Failure 1' and 'Failure 2'. Or only the first of them has a header.
@@ -45,44 +46,44 @@ def failure_times_across(survey: Survey) -> Captions:
                 continue
             series.insert(0, columns[position - 1])
         if stem and _lists_successive_failures(series) and not _has_event_date_elsewhere(columns, series):
-            return tuple(column.caption for column in series)
+            return tuple(column.header for column in series)
     return ()
 
 
-def _header_stem(column: Column) -> tuple[str, ...] | None:
+def _header_stem(column: ColumnProfile) -> tuple[str, ...] | None:
     """Return the words around the number in a header, or None if the column cannot be one of a series of failures."""
     if not _may_hold_times(column):
         return None
-    if is_unnamed(column.caption):
+    if is_unnamed(column.header):
         return _NO_HEADER
-    match = _NUMBERED_HEADER.fullmatch(plain_letters(column.caption))
+    match = _NUMBERED_HEADER.fullmatch(plain_letters(column.header))
     return match.groups() if match and not _is_cost_or_downtime(column) else None
 
 
-def _may_hold_times(column: Column) -> bool:
+def _may_hold_times(column: ColumnProfile) -> bool:
     """Return whether a column holds ages or dates. It may be empty, since no machine need have failed so often."""
-    return not column.filled or max(column.kinds.quantities, column.kinds.dates) >= _NEARLY_ALL
+    return not column.filled_share or max(column.kinds.quantities, column.kinds.dates) >= _NEARLY_ALL
 
 
-def _is_cost_or_downtime(column: Column) -> bool:
+def _is_cost_or_downtime(column: ColumnProfile) -> bool:
     """Return whether the header names an amount. 'Cost 1' and 'Cost 2' are numbered, but they are no failures."""
-    return "cost" in column.terms or caption_evidence("downtime", column.caption) > _DOWNTIME_HEADER_POINTS
+    return "cost" in column.terms or header_evidence("downtime", column.header) > _DOWNTIME_HEADER_POINTS
 
 
-def _follows_first_failure(columns: list[Column], position: int) -> bool:
+def _follows_first_failure(columns: list[ColumnProfile], position: int) -> bool:
     """Return whether the column before this position holds numbers. It must not be the first, which names the rows."""
     return position > 1 and columns[position - 1].kinds.numbers > _NEARLY_ALL
 
 
-def _lists_successive_failures(series: list[Column]) -> bool:
+def _lists_successive_failures(series: list[ColumnProfile]) -> bool:
     """Return whether the columns are all dates or all ages, and no more rows have a second failure than a first."""
     if len(series) == 1:
         return False
-    are_alike = len({column.kinds.written_dates for column in series if column.filled}) == 1
-    return are_alike and series[0].filled >= series[1].filled > _MIN_SHARE_WITH_SECOND_FAILURE
+    are_alike = len({column.kinds.written_dates for column in series if column.filled_share}) == 1
+    return are_alike and series[0].filled_share >= series[1].filled_share > _MIN_SHARE_WITH_SECOND_FAILURE
 
 
-def _has_event_date_elsewhere(columns: list[Column], series: list[Column]) -> bool:
+def _has_event_date_elsewhere(columns: list[ColumnProfile], series: list[ColumnProfile]) -> bool:
     """Return whether another column dates the rows. Each row is then an event, and not a machine."""
     others = [column for column in columns if column not in series]
     return any(column.kinds.written_dates and "installed" not in column.terms for column in others)
@@ -97,65 +98,65 @@ def age_candidates(survey: Survey, taken: set[str], role: str) -> list[Candidate
     candidates = []
     for column in columns:
         if _header_fits_role_best(column, role):
-            weight = 0.4 + 0.6 * min(2 * column.filled, 1)
-            candidates.append(Candidate((column.caption,), caption_evidence(role, column.caption) * weight))
+            weight = 0.4 + 0.6 * min(2 * column.filled_share, 1)
+            candidates.append(Candidate((column.header,), header_evidence(role, column.header) * weight))
     if role == "age" and not candidates and _is_narrow(survey):
         unexplained = list(filter(_is_unexplained_number, columns))
         if len(unexplained) == 1:
-            candidates.append(Candidate((unexplained[0].caption,), ONLY_NUMBER_POINTS))
-    return ranking(candidates)
+            candidates.append(Candidate((unexplained[0].header,), ONLY_NUMBER_POINTS))
+    return best_first(candidates)
 
 
-def _header_fits_role_best(column: Column, role: str) -> bool:
+def _header_fits_role_best(column: ColumnProfile, role: str) -> bool:
     """Return whether the header speaks for this role, and more than for any other role that numbers can have."""
-    if caption_evidence(role, column.caption) <= _MIN_HEADER_POINTS:
+    if header_evidence(role, column.header) <= _MIN_HEADER_POINTS:
         return False
-    return max(_NUMERIC_ROLES, key=lambda rival: caption_evidence(rival, column.caption)) == role
+    return max(_NUMERIC_ROLES, key=lambda rival: header_evidence(rival, column.header)) == role
 
 
 def _is_narrow(survey: Survey) -> bool:
     """Return whether the table has so few columns that its only unexplained numbers are probably the ages."""
-    return len(survey.table.captions) <= _MAX_NARROW_TABLE_COLUMNS
+    return len(survey.sample.headers) <= _MAX_NARROW_TABLE_COLUMNS
 
 
-def _is_unexplained_number(column: Column) -> bool:
+def _is_unexplained_number(column: ColumnProfile) -> bool:
     """Return whether a column holds plain numbers under a header that hints at no role."""
-    has_hint = any(caption_evidence(role, column.caption) >= _WEAK_HINT_POINTS for role in _NUMERIC_ROLES)
+    has_hint = any(header_evidence(role, column.header) >= _WEAK_HINT_POINTS for role in _NUMERIC_ROLES)
     return not has_hint and column.kinds.numbers > _NEARLY_ALL
 
 
-def status_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
+def event_type_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
     """Return the columns that may say whether a row is a failure, preventive work or a survivor, best first."""
     labels = [column for column in survey.columns(taken) if column.is_label and len(column.values) <= _MAX_TYPE_VALUES]
-    return ranking(Candidate((column.caption,), _points_as_type(column)) for column in labels)
+    return best_first(Candidate((column.header,), _points_as_type(column)) for column in labels)
 
 
-def _points_as_type(column: Column) -> float:
+def _points_as_type(column: ColumnProfile) -> float:
     """Return the points of the strongest evidence that a column says what each row is."""
-    header = column.caption
-    points = [caption_evidence("type", header)]
+    header = column.header
+    points = [header_evidence("type", header)]
     if column.is_flag:
-        points.append(caption_evidence("censored", header) - _CENSORED_PENALTY)
+        points.append(header_evidence("censored", header) - _CENSORED_PENALTY)
     if column.is_flag or _values_name_events(column):
-        points.append(caption_evidence("status", header) - _STATUS_PENALTY if _is_status_of_event(column) else 0)
+        points.append(header_evidence("status", header) - _STATUS_PENALTY if _is_status_of_event(column) else 0)
     if _mixes_failures_with_other_work(column):
         points.append(_MIXED_WORK_POINTS)
     return max(points)
 
 
-def _values_name_events(column: Column) -> bool:
+def _values_name_events(column: ColumnProfile) -> bool:
     """Return whether there are few values, and at least half of them name a kind of event outright."""
     known = [value for value in column.values if plain_meaning(value) != UNKNOWN]
     return len(column.values) <= _MAX_EVENT_NAMES and len(known) >= len(column.values) / 2
 
 
-def _is_status_of_event(column: Column) -> bool:
+def _is_status_of_event(column: ColumnProfile) -> bool:
     """Return whether the header is a plain Status, or a value names a failure. Other things have a status too."""
-    is_clear = caption_evidence("status", column.caption) > _CLEAR_STATUS_POINTS
+    is_clear = header_evidence("status", column.header) > _CLEAR_STATUS_POINTS
     return is_clear or "failure" in map(plain_meaning, column.values)
 
 
-def _mixes_failures_with_other_work(column: Column) -> bool:
+def _mixes_failures_with_other_work(column: ColumnProfile) -> bool:
     """Return whether the values name both failures and other events. That makes a type, under almost any header."""
     kinds = {*map(plain_meaning, column.values), *map(work_topic, column.values)}
     has_both = bool(kinds & {"failure", "corrective"}) and bool(kinds & {"preventive", "running"})

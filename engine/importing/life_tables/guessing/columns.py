@@ -3,9 +3,9 @@
 It fills only the roles that the guess for repair logs would miss or mistake. That guess fills the rest afterwards.
 """
 
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.survey import Candidate, Column, Survey
-from engine.importing.life_tables.codes import are_codes, code_of, status_word
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.survey import Candidate, ColumnProfile, Survey
+from engine.importing.life_tables.codes import are_codes, code_of, status_meaning
 from engine.importing.life_tables.guessing.age_pairs import age_pair_roles
 from engine.importing.life_tables.guessing.cells import (
     ColumnsByRole,
@@ -24,7 +24,7 @@ from engine.importing.life_tables.guessing.life_length import life_length_candid
 from engine.importing.life_tables.guessing.side_by_side import side_by_side_roles
 from engine.importing.life_tables.guessing.status import CERTAIN_STATUS_POINTS, life_status_candidates
 from engine.importing.mapping import COUNTS_BESIDE
-from engine.text.words import words_of
+from engine.text.normalizing import normalize_words
 
 _AMBIGUOUS_COUNT_HEADERS = ("number", "num", "weight", "wt", "w")
 _MAX_NUMERIC_COLUMNS_WITHOUT_COVARIATES = 3  # two ages and a count
@@ -38,21 +38,21 @@ class _RoleFiller:
         self.roles = dict(given)
         self._numeric_columns = list(filter(holds_ages, survey.columns()))
 
-    def free_columns(self) -> list[Column]:
+    def free_columns(self) -> list[ColumnProfile]:
         taken = [header for headers in self.roles.values() for header in headers]
         return list(self.survey.columns(taken))
 
-    def free_numeric_columns(self) -> list[Column]:
+    def free_numeric_columns(self) -> list[ColumnProfile]:
         return [column for column in self.free_columns() if column in self._numeric_columns]
 
-    def fill(self, **columns: Column | None) -> None:
+    def fill(self, **columns: ColumnProfile | None) -> None:
         for role, column in columns.items():
             if column:
-                self.roles.setdefault(role, (column.caption,))
+                self.roles.setdefault(role, (column.header,))
 
     def fill_with_best(self, role: str, candidates: list[Candidate]) -> None:
         if candidates:
-            self.roles.setdefault(role, candidates[0].captions)
+            self.roles.setdefault(role, candidates[0].headers)
 
 
 def life_columns(survey: Survey, given: Roles) -> Roles:
@@ -78,14 +78,14 @@ def life_columns(survey: Survey, given: Roles) -> Roles:
     return roles
 
 
-def _has_certain_status(columns: list[Column]) -> bool:
+def _has_certain_status(columns: list[ColumnProfile]) -> bool:
     """Return whether some column's words name failures and survivors. Such a table does not have them side by side."""
     return any(candidate.points > CERTAIN_STATUS_POINTS for candidate in life_status_candidates(columns))
 
 
 def _is_surpyval_repair_log(survey: Survey) -> bool:
     """Return whether the headers include SurPyval's x and i, which are the age and the asset."""
-    return {"x", "i"} <= set(survey.table.captions)
+    return {"x", "i"} <= set(survey.sample.headers)
 
 
 def _user_has_chosen_first_age(given: Roles, pair: ColumnsByRole) -> bool:
@@ -99,7 +99,7 @@ def _survivors_lack_an_age(survey: Survey, roles: Roles) -> bool:
     return age is not None and has_blanks(age) and not roles.get("last_good")
 
 
-def _status_with_modes(survey: Survey, roles: Roles) -> Column | None:
+def _status_with_modes(survey: Survey, roles: Roles) -> ColumnProfile | None:
     """Return the status column if it also gives the failure modes, and no other column does."""
     status = column_with_role(survey, roles, "type")
     if not status or any(map(header_hints_at_mode, survey.columns(roles["type"]))):
@@ -108,19 +108,19 @@ def _status_with_modes(survey: Survey, roles: Roles) -> Column | None:
     return status if has_modes else None
 
 
-def _codes_are_causes(survey: Survey, status: Column) -> bool:
+def _codes_are_causes(survey: Survey, status: ColumnProfile) -> bool:
     """Return whether 0 is a survivor and each other code a cause. With bounds or a -1, they are kinds of censoring."""
     has_bounds = any(has_term(column, "lower", "upper") for column in survey.columns())
     return not has_bounds and {0, 1, 2} <= set(map(code_of, status.values)) and "-1" not in status.values
 
 
-def _words_are_modes(status: Column) -> bool:
+def _words_are_modes(status: ColumnProfile) -> bool:
     """Return whether the values are like Seal, Bearing and Suspended: survivors, and several unknown words."""
-    outcomes = [status_word(value) for value in status.values]
+    outcomes = [status_meaning(value) for value in status.values]
     return set(outcomes) == {"", "running"} and outcomes.count("") > 1
 
 
-def _find_count(columns: list[Column]) -> Column | None:
+def _find_count(columns: list[ColumnProfile]) -> ColumnProfile | None:
     """Return the column with the number of units that each row stands for."""
     counts = [
         column
@@ -130,27 +130,27 @@ def _find_count(columns: list[Column]) -> Column | None:
         and not _identifies_unit(column)
         and not _is_covariate(column, len(columns))
     ]
-    return max(counts, key=lambda column: caption_evidence("count", column.caption), default=None)
+    return max(counts, key=lambda column: header_evidence("count", column.header), default=None)
 
 
-def _header_names_count(column: Column) -> bool:
+def _header_names_count(column: ColumnProfile) -> bool:
     """Return whether the header counts the row's units. 'Number of cycles' and 'Number at risk' count other things."""
     return has_term(column, "count") and not has_term(column, "age", "life", "at_risk", "inspected")
 
 
-def _identifies_unit(column: Column) -> bool:
+def _identifies_unit(column: ColumnProfile) -> bool:
     """Return whether the numbers are names, as under 'Serial number', 'Part no' or any 'Something number'."""
     return (
         not column.terms.isdisjoint({"machine", "vehicle", "serial", "order", "line", "model"})
         or column.terms >= {"part", "number"}
         or header_hints_at_asset(column)
-        or words_of(column.caption).endswith(" number")
+        or normalize_words(column.header).endswith(" number")
         or is_row_numbering(column)
     )
 
 
-def _is_covariate(column: Column, numeric_column_count: int) -> bool:
+def _is_covariate(column: ColumnProfile, numeric_column_count: int) -> bool:
     """Return whether the header is 'Weight (kg)', or is a bare Weight or Number among many other measurements."""
-    words = words_of(column.caption)
+    words = normalize_words(column.header)
     has_covariates = numeric_column_count > _MAX_NUMERIC_COLUMNS_WITHOUT_COVARIATES
     return words.startswith("weight ") or (words in _AMBIGUOUS_COUNT_HEADERS and has_covariates)

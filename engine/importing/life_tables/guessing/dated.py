@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.importing.cells.kinds import kinds_in
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.survey import Column, Survey
-from engine.importing.life_tables.codes import life_terms, status_word
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.survey import ColumnProfile, Survey
+from engine.importing.life_tables.codes import life_terms, status_meaning
 from engine.importing.life_tables.guessing.cells import Roles, asset_columns, has_no_repeats, has_term
 from engine.importing.life_tables.guessing.status import life_status_candidates
 from engine.importing.life_tables.removals import says_in_service
@@ -37,10 +37,10 @@ def dated_life_roles(survey: Survey, *, is_chosen: bool = False) -> Roles:
         return {}
     columns = {"start": fitted, "end": ended, "type": status, "since": since, "last_good": last_good}
     columns["until"] = None if until is ended else until
-    return {role: (column.caption,) if column else () for role, column in columns.items()}
+    return {role: (column.header,) if column else () for role, column in columns.items()}
 
 
-def _pop_first(columns: list[Column], *tests: Callable[[Column], bool]) -> Column | None:
+def _pop_first(columns: list[ColumnProfile], *tests: Callable[[ColumnProfile], bool]) -> ColumnProfile | None:
     """Remove and return the first column that passes the first test. If none does, the next test is tried."""
     for test in tests:
         if column := next(filter(test, columns), None):
@@ -49,19 +49,19 @@ def _pop_first(columns: list[Column], *tests: Callable[[Column], bool]) -> Colum
     return None
 
 
-def _find_status(survey: Survey, fitted: Column, ended: Column) -> Column | None:
+def _find_status(survey: Survey, fitted: ColumnProfile, ended: ColumnProfile) -> ColumnProfile | None:
     others = [column for column in survey.columns() if column not in (fitted, ended) and not column.kinds.written_dates]
     candidates = life_status_candidates(others)
-    return survey[candidates[0].captions[0]] if candidates else None
+    return survey[candidates[0].headers[0]] if candidates else None
 
 
-def _is_named_date(column: Column) -> bool:
+def _is_named_date(column: ColumnProfile) -> bool:
     """Return whether a column holds dates, and its header speaks of some moment in a life."""
-    is_named = bool(life_terms(column.caption) or column.terms & {"installed", "end"})
+    is_named = bool(life_terms(column.header) or column.terms & {"installed", "end"})
     return is_named and (column.kinds.written_dates or _mixes_dates_with_survivors(column))
 
 
-def _mixes_dates_with_survivors(column: Column) -> bool:
+def _mixes_dates_with_survivors(column: ColumnProfile) -> bool:
     """Return whether a column of removal dates has words such as 'still fitted' for the units in service."""
     if not has_term(column, "removed"):
         return False
@@ -71,29 +71,29 @@ def _mixes_dates_with_survivors(column: Column) -> bool:
     return kinds_in(column.cells[~is_in_service]).written_dates
 
 
-def _header_hints_at_service_start(column: Column) -> bool:
+def _header_hints_at_service_start(column: ColumnProfile) -> bool:
     """Return whether the header is one such as 'In service since'. It stands in for a date of fitting."""
-    return caption_evidence("since", column.caption) > _SINCE_HINT_POINTS
+    return header_evidence("since", column.header) > _SINCE_HINT_POINTS
 
 
-def _header_names_observation_end(column: Column) -> bool:
+def _header_names_observation_end(column: ColumnProfile) -> bool:
     """Return whether the header is one such as 'Observed until', which dates the survivors."""
-    return caption_evidence("until", column.caption) > _CLEAR_UNTIL_POINTS
+    return header_evidence("until", column.header) > _CLEAR_UNTIL_POINTS
 
 
-def _header_names_end(column: Column) -> bool:
+def _header_names_end(column: ColumnProfile) -> bool:
     """Return whether the header names some end. It stands in for a date of removal."""
     return has_term(column, "upper") or "end" in column.terms
 
 
-def _has_row_per_unit(survey: Survey, ended: Column) -> bool:
+def _has_row_per_unit(survey: Survey, ended: ColumnProfile) -> bool:
     """Return whether each row is another unit. A machine may occur again if its parts are said to be removed."""
     names = [column for column in asset_columns(survey) if column.is_label]
     return not names or any(map(has_no_repeats, names)) or has_term(ended, "removed")
 
 
-def _has_survivors(fitted: Column, ended: Column, status: Column | None) -> bool:
+def _has_survivors(fitted: ColumnProfile, ended: ColumnProfile, status: ColumnProfile | None) -> bool:
     """Return whether some units are still running: by a missing date of removal, by words there, or by the status."""
-    if ended.filled < fitted.filled or _mixes_dates_with_survivors(ended):
+    if ended.filled_share < fitted.filled_share or _mixes_dates_with_survivors(ended):
         return True
-    return status is not None and (status.is_flag or "running" in map(status_word, status.values))
+    return status is not None and (status.is_flag or "running" in map(status_meaning, status.values))

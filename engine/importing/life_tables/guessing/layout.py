@@ -12,17 +12,17 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints, Texts
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.conversion.work_types import classify, means_still_running
+from engine.importing.conversion.work_types import classify_work_types, means_still_running
 from engine.importing.guessing.survey import Survey
-from engine.importing.life_tables.codes import INSPECTION_MEANINGS, life_terms, status_word
+from engine.importing.life_tables.censoring_marks import read_ages, read_bounds
+from engine.importing.life_tables.codes import INSPECTION_MEANINGS, life_terms, status_meaning
 from engine.importing.life_tables.guessing.cells import MAJORITY, has_any_role, has_censoring_marks
 from engine.importing.life_tables.guessing.status import header_names_removal_reason
-from engine.importing.life_tables.marks import read_ages, read_bounds
 from engine.importing.life_tables.strays import type_values
 from engine.importing.life_tables.stretches import is_last_of_asset
 from engine.importing.mapping import LIFE_ROLES, Layout, Mapping
-from engine.text.names import distinct, fold
-from engine.text.words import words_of
+from engine.text.normalizing import fold_name, normalize_words
+from engine.text.unifying import factorize_values
 
 _SAMPLED_ROWS = 30_000  # they show the layout as well as a million would
 _MAX_SHARE_WITHOUT_SERIAL = 0.2
@@ -64,7 +64,7 @@ class _Sample:
         return _Sample(self.reader, self.positions[kept], self.assets[kept], self.ages[kept], self.outcomes[kept])
 
 
-def lives_or_repairs(survey: Survey, mapping: Mapping) -> LayoutGuess:
+def guess_lives_or_repairs(survey: Survey, mapping: Mapping) -> LayoutGuess:
     """Return the likelier layout for a mapping with one column of ages. The first rule that applies decides."""
     if _has_columns_of_life_table(survey, mapping):
         return LayoutGuess(Layout.LIVES)
@@ -101,7 +101,7 @@ def trial_reader(survey: Survey, mapping: Mapping) -> ColumnReader:
 
     The import asks about that later. The guess needs only the order of the numbers, which either mark gives.
     """
-    reader = ColumnReader(survey.whole, mapping, survey.progress)
+    reader = ColumnReader(survey.whole_table, mapping, survey.progress)
     try:
         for role in ("age", "since", "cost"):
             for header in reader.captions(role):
@@ -112,9 +112,9 @@ def trial_reader(survey: Survey, mapping: Mapping) -> ColumnReader:
 
 
 def _read_sample(survey: Survey, mapping: Mapping) -> _Sample:
-    positions = np.arange(min(len(survey.whole), _SAMPLED_ROWS))
+    positions = np.arange(min(len(survey.whole_table), _SAMPLED_ROWS))
     trial_mapping = trial_reader(survey, replace(mapping, layout=Layout.LIVES)).mapping
-    reader = ColumnReader(survey.whole.take(positions), trial_mapping, survey.progress)
+    reader = ColumnReader(survey.whole_table.take(positions), trial_mapping, survey.progress)
     ages = read_ages(reader, "age")
     outcomes = _outcomes_by_status(reader) if mapping.captions("type") else _outcomes_by_mode(reader)
     assets = _asset_codes(reader) if mapping.captions("asset") else np.zeros(len(ages), dtype=np.int64)
@@ -123,34 +123,34 @@ def _read_sample(survey: Survey, mapping: Mapping) -> _Sample:
 
 def _asset_codes(reader: ColumnReader) -> Ints:
     """Return a code for each row's asset, or -1 for a blank. The names are not sorted, which is slow for serials."""
-    spelling_codes, spellings = distinct(reader.names("asset"))
-    blank_then_names = np.array(["", *map(fold, spellings)], dtype=object)
-    name_codes = distinct(blank_then_names)[0][1:] - 1
+    spelling_codes, spellings = factorize_values(reader.names("asset"))
+    blank_then_names = np.array(["", *map(fold_name, spellings)], dtype=object)
+    name_codes = factorize_values(blank_then_names)[0][1:] - 1
     return name_codes[spelling_codes]
 
 
 def _outcomes_by_status(reader: ColumnReader) -> Texts:
     """Return each row's meaning. A word such as 'withdrawn' counts as a survivor here, and not as preventive work."""
-    codes, values = distinct(type_values(reader))
-    verdicts = classify(values, reader.mapping)
+    codes, values = factorize_values(type_values(reader))
+    verdicts = classify_work_types(values, reader.mapping)
     outcomes = []
     for value in values:
-        is_withdrawn = verdicts[value].meaning == "preventive" and status_word(value) == "running"
+        is_withdrawn = verdicts[value].meaning == "preventive" and status_meaning(value) == "running"
         outcomes.append("running" if is_withdrawn else verdicts[value].meaning)
     return np.array(outcomes, dtype=object)[codes]
 
 
 def _outcomes_by_mode(reader: ColumnReader) -> Texts:
     """Return each row's meaning. In a table without assets, a blank mode or 'suspended' marks a survivor."""
-    codes, modes = distinct(reader.names("mode"))
+    codes, modes = factorize_values(reader.names("mode"))
     marks_survivors = any(modes) and not reader.captions("asset")
     outcomes = ["running" if marks_survivors and means_still_running(mode) else "failure" for mode in modes]
     return np.array(outcomes, dtype=object)[codes]
 
 
 def _status_words(sample: _Sample) -> set[str]:
-    _, values = distinct(type_values(sample.reader))
-    return set(map(words_of, values)) - {""}
+    _, values = factorize_values(type_values(sample.reader))
+    return set(map(normalize_words, values)) - {""}
 
 
 def _evident_layout(sample: _Sample) -> Layout | None:

@@ -11,9 +11,9 @@ import numpy as np
 from engine.importing.conversion.work_types import has_life_codes
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.headers import is_understood
-from engine.importing.guessing.questions.rows import WorkType, listed_types, work_types
-from engine.importing.guessing.survey import Captions, Column
-from engine.importing.life_tables.codes import FAILED_MEANINGS, are_codes, life_terms, read_codes
+from engine.importing.guessing.questions.unsure_types import WorkType, describe_work_types, list_work_types
+from engine.importing.guessing.survey import ColumnProfile, Headers
+from engine.importing.life_tables.codes import FAILED_MEANINGS, are_codes, life_terms, read_status_coding
 from engine.importing.life_tables.guessing.age_pairs import shows_intervals
 from engine.importing.life_tables.guessing.cells import (
     MAJORITY,
@@ -25,14 +25,14 @@ from engine.importing.life_tables.guessing.cells import (
     holds_ages,
     is_row_numbering,
 )
-from engine.importing.life_tables.guessing.layout import LayoutGuess, lives_or_repairs
+from engine.importing.life_tables.guessing.layout import LayoutGuess, guess_lives_or_repairs
 from engine.importing.life_tables.guessing.life_length import FOLLOW_UP_POINTS, life_length_candidates
 from engine.importing.life_tables.guessing.roles import inspection_evidence, status_at_end_of_test
 from engine.importing.life_tables.removals import are_removal_reasons
 from engine.importing.mapping import COUNTS_BESIDE, TIMING_LABELS, Layout, Mapping, Timing
 from engine.importing.reading import Answer, Doubt, named
-from engine.report import phrases
-from engine.text.words import words_of
+from engine.text import phrases
+from engine.text.normalizing import normalize_words
 
 _LAYOUT_ANSWERS = {Layout.LIVES: "Each row is a life of its own", Layout.EVENTS: "They are repairs, at running totals"}
 _REMOVAL_LABELS = {"failure": "failed", "preventive": "taken out unfailed"}
@@ -53,7 +53,7 @@ _MAX_NARROW_TABLE_COLUMNS = 4
 _HIGHEST_CATEGORY_NUMBER = 4  # whole numbers up to it are more likely a group or a grade than a count
 
 
-def life_doubts(guess: Guess) -> Iterator[Doubt]:
+def life_table_questions(guess: Guess) -> Iterator[Doubt]:
     """Yield the questions about a table of ages or lives that the user has not answered yet."""
     if guess.mapping.as_version_1:
         return
@@ -92,7 +92,7 @@ def _ask_lives_or_repairs(guess: Guess) -> Doubt | None:
     mapping = guess.mapping
     if mapping.layout is Layout.STRETCHES:
         return None
-    if lives_or_repairs(guess.survey, mapping) == LayoutGuess(mapping.layout, is_uncertain=False):
+    if guess_lives_or_repairs(guess.survey, mapping) == LayoutGuess(mapping.layout, is_uncertain=False):
         return None
     age = named(mapping.captions("age"))
     if mapping.layout is Layout.LIVES:
@@ -122,7 +122,7 @@ def _ask_about_dated_lives(guess: Guess) -> Doubt | None:
 
 def _ask_which_code_failed(guess: Guess) -> Doubt | None:
     mapping = guess.mapping
-    statuses = sorted(work_types(guess), key=lambda status: status.value)
+    statuses = sorted(list_work_types(guess), key=lambda status: status.value)
     values = [status.value for status in statuses]
     if not statuses or mapping.failure_types or not has_life_codes(values, mapping):
         return None
@@ -131,7 +131,7 @@ def _ask_which_code_failed(guess: Guess) -> Doubt | None:
     failed = [status for status in statuses if status.meaning in FAILED_MEANINGS]
     running = [status for status in statuses if status.meaning == "running"]
     sides = {"failed": failed, "still running": running}
-    clauses = [f"{listed_types(side)} is taken for {label}" for label, side in sides.items() if side]
+    clauses = [f"{describe_work_types(side)} is taken for {label}" for label, side in sides.items() if side]
     text = f"In {named(mapping.captions('type'))}, {' and '.join(clauses)}. Is that the right way round?"
     alternatives = _other_codings(mapping, statuses, failed, running)[:_MAX_ALTERNATIVES]
     return Doubt("type", text, "--failure-types A,B", (Answer("Yes", mapping.settling("coding")), *alternatives))
@@ -141,7 +141,7 @@ def _coding_is_certain(guess: Guess, statuses: list[WorkType]) -> bool:
     """Return whether the codes have their usual meaning, and the header or the end of a test confirms it."""
     mapping = guess.mapping
     values = [status.value for status in statuses]
-    usual = read_codes(values, mapping)
+    usual = read_status_coding(values, mapping)
     for status in statuses:
         is_decided_by_date = not status.value and mapping.captions("end")
         usual_meaning = usual.meaning_of.get(status.value, status.meaning)
@@ -177,14 +177,14 @@ def _other_codings(
 def _ask_about_unfamiliar_reasons(guess: Guess) -> Doubt | None:
     """Return a question whose other answers each settle one reason. It then comes again for the rest."""
     mapping = guess.mapping
-    reasons = work_types(guess)
+    reasons = list_work_types(guess)
     unsure = [reason for reason in reasons if not reason.is_sure]
     if len(reasons) <= 1 or not unsure:
         return None
     clauses = []
     for meaning, label in _REMOVAL_LABELS.items():
         if side := [reason for reason in unsure if reason.meaning == meaning]:
-            clauses.append(f"{listed_types(side)} as {label}")
+            clauses.append(f"{describe_work_types(side)} as {label}")
     text = f"From {named(mapping.captions('type'))}, units are counted so: {', and '.join(clauses)}. Is that right?"
     choices = {"Yes": {reason.value: reason.meaning for reason in unsure}}
     for reason in unsure[:_MAX_REASONS_OFFERED]:
@@ -203,14 +203,14 @@ def _ask_about_unused_status(guess: Guess) -> Doubt | None:
     mapping = guess.mapping
     if _shows_survivors(guess):
         return None
-    unused = guess.survey.columns(guess.taken() - set(mapping.captions("description")))
+    unused = guess.survey.columns(guess.taken_headers() - set(mapping.captions("description")))
     columns = list(filter(_may_be_status, unused))[:_MAX_ALTERNATIVES]
     if not columns:
         return None
     values = phrases.listing([phrases.shortened(value, 20) for value in columns[0].values], joiner="or")
-    text = f"Every unit is counted as failed. Does '{columns[0].caption}' ({values}) say which are still running?"
+    text = f"Every unit is counted as failed. Does '{columns[0].header}' ({values}) say which are still running?"
     answers = [Answer("All have failed", mapping.settling("type"))]
-    answers += [Answer(f"Use '{column.caption}'", mapping.with_role("type", (column.caption,))) for column in columns]
+    answers += [Answer(f"Use '{column.header}'", mapping.with_role("type", (column.header,))) for column in columns]
     return Doubt("type", text, "--column type=CAPTION", tuple(answers))
 
 
@@ -223,7 +223,7 @@ def _shows_survivors(guess: Guess) -> bool:
     return has_censoring_marks(guess.survey[roles["age"][0]]) or (modes is not None and has_blanks(modes))
 
 
-def _may_be_status(column: Column) -> bool:
+def _may_be_status(column: ColumnProfile) -> bool:
     """Return whether a column has two or three codes or words, and its header does not say that they are a group."""
     value_count = len(column.values) + 1 if has_blanks(column) else len(column.values)
     if value_count not in _STATUS_VALUE_COUNTS or len(column.cells) <= _MAX_CATEGORIES:
@@ -243,24 +243,24 @@ def _ask_about_first_age(guess: Guess) -> Doubt | None:
         first = guess.survey[mapping.captions(roles[0])[0]]
         if _first_age_is_clear(guess, first, age):
             return None
-        text = f"'{first.caption}' is taken for {_FIRST_AGE_LABELS[roles[0]]}. Is that right?"
+        text = f"'{first.header}' is taken for {_FIRST_AGE_LABELS[roles[0]]}. Is that right?"
     else:
-        unused = [column for column in guess.survey.columns(guess.taken()) if _may_be_earlier_age(column, age)]
+        unused = [column for column in guess.survey.columns(guess.taken_headers()) if _may_be_earlier_age(column, age)]
         if not unused:
             return None
         first = unused[0]
         text = (
-            f"'{first.caption}' is not used, though it never exceeds '{age.caption}'. Is it an earlier age of the unit?"
+            f"'{first.header}' is not used, though it never exceeds '{age.header}'. Is it an earlier age of the unit?"
         )
     answers = [Answer("Yes" if roles else "No", mapping.settling("first_age"))]
     for role, label in _FIRST_AGE_LABELS.items():
         if role not in roles:
-            answers.append(Answer(f"It is {label}", mapping.with_role(role, (first.caption,))))
+            answers.append(Answer(f"It is {label}", mapping.with_role(role, (first.header,))))
     flag = "--column since=CAPTION, last_good=CAPTION or fitted=CAPTION"
     return Doubt(roles[0] if roles else "since", text, flag, tuple(answers))
 
 
-def _first_age_is_clear(guess: Guess, first: Column, age: Column) -> bool:
+def _first_age_is_clear(guess: Guess, first: ColumnProfile, age: ColumnProfile) -> bool:
     """Return whether the header names the first age's role, or the cells show intervals. A plain Start does neither."""
     if has_term(first, "entry", "last_good", "bound", "fitted"):
         return True
@@ -268,13 +268,13 @@ def _first_age_is_clear(guess: Guess, first: Column, age: Column) -> bool:
     return shows_intervals(first, age, status.values if status else [])
 
 
-def _may_be_earlier_age(column: Column, age: Column) -> bool:
+def _may_be_earlier_age(column: ColumnProfile, age: ColumnProfile) -> bool:
     """Return whether a column has varied numbers that come near the age but never exceed it, and no other meaning."""
     if not holds_ages(column) or len(column.values) <= _MAX_CATEGORIES or is_row_numbering(column):
         return False
     if (column.numbers > age.numbers).any() or not (column.numbers > _MIN_SHARE_OF_AGE * age.numbers).any():
         return False
-    return not is_understood(column.caption) or has_term(column, "age", "lower")
+    return not is_understood(column.header) or has_term(column, "age", "lower")
 
 
 def _ask_when_units_failed(guess: Guess) -> Doubt | None:
@@ -299,7 +299,7 @@ def _ask_when_units_failed(guess: Guess) -> Doubt | None:
 
 def _ages_have_bounds(guess: Guess) -> bool:
     """Return whether a second age or a mark already says between which ages each unit failed."""
-    return bool(guess.captions("last_good")) or has_censoring_marks(guess.survey[guess.captions("age")[0]])
+    return bool(guess.headers("last_good")) or has_censoring_marks(guess.survey[guess.headers("age")[0]])
 
 
 def _failures_come_in_groups(guess: Guess) -> bool:
@@ -324,47 +324,47 @@ def _ask_which_age(guess: Guess) -> Doubt | None:
     return Doubt("age", text, "--column age=CAPTION", tuple(answers))
 
 
-def _rival_ages(guess: Guess) -> list[Captions]:
+def _rival_ages(guess: Guess) -> list[Headers]:
     """Return the columns that have nearly as many points as the chosen age. A plain 'time' has no rivals."""
-    age = guess.captions("age")
-    columns = list(filter(holds_ages, guess.survey.columns(guess.taken("age"))))
+    age = guess.headers("age")
+    columns = list(filter(holds_ages, guess.survey.columns(guess.taken_headers("age"))))
     candidates = life_length_candidates(guess.survey, columns, guess.mapping.columns)
-    points_of = {candidate.captions: candidate.points for candidate in candidates}
+    points_of = {candidate.headers: candidate.points for candidate in candidates}
     chosen_points = points_of.pop(age, np.inf)
     if chosen_points == FOLLOW_UP_POINTS:
         return []
     if _may_be_covariate(age[0]):
         for column in columns:
-            if (column.caption,) != age and has_term(column, "age"):
-                points_of[column.caption,] = chosen_points
+            if (column.header,) != age and has_term(column, "age"):
+                points_of[column.header,] = chosen_points
     return [headers for headers, points in points_of.items() if points > chosen_points - _CLOSE_RIVAL_POINTS]
 
 
 def _may_be_covariate(age_header: str) -> bool:
     """Return whether the header is a bare Age. That may be a patient's, or a machine's when the part was fitted."""
-    return words_of(age_header) == "age"
+    return normalize_words(age_header) == "age"
 
 
 def _ask_about_unused_count(guess: Guess) -> Doubt | None:
     mapping = guess.mapping
     if has_any_role(mapping.columns, "count", "asset"):
         return None
-    unused = [column for column in guess.survey.columns(guess.taken()) if _may_be_count(guess, column)]
+    unused = [column for column in guess.survey.columns(guess.taken_headers()) if _may_be_count(guess, column)]
     if not unused:
         return None
-    header = unused[0].caption
+    header = unused[0].header
     text = f"Each row is counted as one unit. Is '{header}' the number of units that it stands for?"
     answers = (Answer("No", mapping.settling("count")), Answer("Yes", mapping.with_role("count", (header,))))
     return Doubt("count", text, "--column count=CAPTION", answers)
 
 
-def _may_be_count(guess: Guess, column: Column) -> bool:
+def _may_be_count(guess: Guess, column: ColumnProfile) -> bool:
     """Return whether whole numbers have the header of a count, or run from 1 upwards in a narrow table."""
-    if not column.is_whole or is_row_numbering(column):
+    if not column.holds_integers or is_row_numbering(column):
         return False
     if has_term(column, "count"):
         return True
-    if is_understood(column.caption) or len(guess.survey.table.captions) > _MAX_NARROW_TABLE_COLUMNS:
+    if is_understood(column.header) or len(guess.survey.sample.headers) > _MAX_NARROW_TABLE_COLUMNS:
         return False
     return bool(np.nanmin(column.numbers) == 1 and np.nanmax(column.numbers) > _HIGHEST_CATEGORY_NUMBER)
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.survey import Captions, Column, Survey
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.survey import ColumnProfile, Headers, Survey
 from engine.importing.life_tables.guessing.cells import Roles, has_term, header_hints_at_asset, holds_counts
 from engine.importing.life_tables.periods import ChartPeriods, are_evenly_spaced, read_periods
 
@@ -26,11 +26,11 @@ def returns_chart_roles(survey: Survey, *, is_chosen: bool = False) -> Roles:
     if not months:
         return {}
     returned = _counts_under(survey, months)
-    leading = [column for column in survey.columns() if survey.order[column.caption] < survey.order[months[0]]]
+    leading = [column for column in survey.columns() if survey.position[column.header] < survey.position[months[0]]]
     lot_sizes = [column for column in leading if _may_be_lot_size(column, returned)]
     if not lot_sizes:
         return {}
-    shipped = max(lot_sizes, key=lambda column: (has_term(column, "shipped"), survey.order[column.caption]))
+    shipped = max(lot_sizes, key=lambda column: (has_term(column, "shipped"), survey.position[column.header]))
     labels = [column for column in leading if column is not shipped]
     shipped_in = next(filter(_names_shipment_periods, labels), None)
     is_chart = (
@@ -40,15 +40,15 @@ def returns_chart_roles(survey: Survey, *, is_chosen: bool = False) -> Roles:
     )
     if not is_chart:
         return {}
-    roles = {"count": (shipped.caption,), "returns": months}
+    roles = {"count": (shipped.header,), "returns": months}
     if shipped_in:
-        roles["start"] = (shipped_in.caption,)
+        roles["start"] = (shipped_in.header,)
     return roles
 
 
-def return_month_headers(survey: Survey) -> Captions:
+def return_month_headers(survey: Survey) -> Headers:
     """Return the last headers of the table, if they name consecutive periods and have counts under them."""
-    headers = list(filter(_may_name_period, survey.table.captions[1:]))
+    headers = list(filter(_may_name_period, survey.sample.headers[1:]))
     for skipped in range(_MAX_HEADERS_BEFORE_MONTHS + 1):
         last_headers = headers[skipped:]
         if len(last_headers) <= 1:
@@ -60,17 +60,17 @@ def return_month_headers(survey: Survey) -> Captions:
     return ()
 
 
-def are_running_totals(survey: Survey, months: Captions) -> bool:
+def are_running_totals(survey: Survey, months: Headers) -> bool:
     """Return whether the returns only grow along the rows. Totals to date do that, and monthly counts seldom would."""
     steps = np.diff(_counts_under(survey, months), axis=1)
     return bool(not (steps < 0).any() and (steps > 0).sum() >= _MIN_RISES_OF_TOTALS)
 
 
-def _counts_under(survey: Survey, months: Captions) -> Floats:
+def _counts_under(survey: Survey, months: Headers) -> Floats:
     return np.column_stack([survey[month].numbers for month in months])
 
 
-def _periods_in(column: Column) -> ChartPeriods:
+def _periods_in(column: ColumnProfile) -> ChartPeriods:
     return read_periods(column.cells[:_SAMPLED_LOTS].tolist())
 
 
@@ -79,21 +79,23 @@ def _may_name_period(header: str) -> bool:
     return any(map(str.isdigit, header)) or len(header) <= _MAX_MONTH_NAME_LENGTH
 
 
-def _may_be_lot_size(column: Column, returned: Floats) -> bool:
+def _may_be_lot_size(column: ColumnProfile, returned: Floats) -> bool:
     """Return whether a column holds whole numbers no smaller than the row's returns, and is not just their total."""
-    if not column.is_whole or ("total" in column.terms and not has_term(column, "shipped")):
+    if not column.holds_integers or ("total" in column.terms and not has_term(column, "shipped")):
         return False
     most_returned = np.nanmax(np.nan_to_num(returned), axis=1)
     return bool(np.mean(column.numbers >= most_returned) > _MIN_SHARE_OF_PLAUSIBLE_LOTS)
 
 
-def _names_shipment_periods(column: Column) -> bool:
+def _names_shipment_periods(column: ColumnProfile) -> bool:
     """Return whether most cells name a period. The numbers of machines look like numbered periods, but are not."""
     share_of_periods = np.mean(~np.isnan(_periods_in(column).times))
     return bool(share_of_periods > _MIN_SHARE_OF_PERIODS) and not header_hints_at_asset(column)
 
 
-def _is_dated_triangle(months: Captions, returned: Floats, shipped: Column, shipped_in: Column | None) -> bool:
+def _is_dated_triangle(
+    months: Headers, returned: Floats, shipped: ColumnProfile, shipped_in: ColumnProfile | None
+) -> bool:
     """Return whether rows and columns are both dated, with blank cells and survivors. That shape needs no header."""
     if not shipped_in or not np.isnan(returned).any():
         return False
@@ -101,7 +103,9 @@ def _is_dated_triangle(months: Captions, returned: Floats, shipped: Column, ship
     return has_survivors and read_periods(months).is_calendar and _periods_in(shipped_in).is_calendar
 
 
-def _is_named_as_shipments(shipped: Column, shipped_in: Column | None, labels: list[Column]) -> bool:
+def _is_named_as_shipments(
+    shipped: ColumnProfile, shipped_in: ColumnProfile | None, labels: list[ColumnProfile]
+) -> bool:
     """Return whether the header names a number shipped, and the rows are lots. Rows of machines are no lots."""
-    has_assets = any(caption_evidence("asset", column.caption) >= _CLEAR_ASSET_POINTS for column in labels)
+    has_assets = any(header_evidence("asset", column.header) >= _CLEAR_ASSET_POINTS for column in labels)
     return has_term(shipped, "shipped") and (shipped_in is not None or not has_assets)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.roles import times
-from engine.importing.guessing.survey import Captions, Column, Survey
-from engine.importing.life_tables.codes import are_codes, code_of, read_codes, status_word
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.roles import start_dates
+from engine.importing.guessing.survey import ColumnProfile, Headers, Survey
+from engine.importing.life_tables.censoring_marks import read_ages
+from engine.importing.life_tables.codes import are_codes, code_of, read_status_coding, status_meaning
 from engine.importing.life_tables.guessing.cells import (
     Roles,
     asset_columns,
@@ -34,10 +35,9 @@ from engine.importing.life_tables.inspections import (
     rows_by_batch,
     second_count_role,
 )
-from engine.importing.life_tables.marks import read_ages
 from engine.importing.life_tables.strays import stray_rows
 from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, Layout, Mapping, Timing
-from engine.text.words import words_of
+from engine.text.normalizing import normalize_words
 
 _MAX_COLUMNS_WITH_DATES = 15
 _DOWNTIME_HEADER_POINTS = 2.6
@@ -52,7 +52,7 @@ class InspectionEvidence(NamedTuple):
     may_be_same_units: bool = True  # the counts do not rule that out
 
 
-def life_roles(
+def guess_life_roles(
     survey: Survey, given: Roles, layout: Layout | None, min_date_points: float
 ) -> tuple[Roles, Layout | None]:
     """Return the roles of a life table's columns, and the layout. A dated log of repairs gets no roles.
@@ -80,16 +80,16 @@ def life_roles(
 
 
 def _without_stray_rows(survey: Survey) -> Survey:
-    is_stray = stray_rows(survey.whole)
-    return Survey(survey.whole, survey.progress, np.flatnonzero(~is_stray)) if is_stray.any() else survey
+    is_stray = stray_rows(survey.whole_table)
+    return Survey(survey.whole_table, survey.progress, np.flatnonzero(~is_stray)) if is_stray.any() else survey
 
 
-def _rival_date(survey: Survey, given: Roles, layout: Layout | None, min_points: float) -> Captions:
+def _rival_date(survey: Survey, given: Roles, layout: Layout | None, min_points: float) -> Headers:
     """Return the columns that would date the rows if this were a dated log. () if the user has chosen ages."""
     if layout in (Layout.LIVES, Layout.STRETCHES) or given.get("age"):
         return ()
     taken = {header for headers in given.values() for header in headers}
-    return next((date.captions for date in times.start_candidates(survey, taken) if date.points >= min_points), ())
+    return next((date.headers for date in start_dates.start_candidates(survey, taken) if date.points >= min_points), ())
 
 
 def _roles_in_layout(roles: Roles, layout: Layout | None) -> Roles:
@@ -104,10 +104,10 @@ def _roles_in_layout(roles: Roles, layout: Layout | None) -> Roles:
 
 def _is_as_wide_as_work_orders(survey: Survey) -> bool:
     """Return whether the table has many columns. With a date, it is then an export of work orders."""
-    return len(survey.table.captions) > _MAX_COLUMNS_WITH_DATES
+    return len(survey.sample.headers) > _MAX_COLUMNS_WITH_DATES
 
 
-def _ages_outweigh_date(survey: Survey, roles: Roles, date: Captions) -> bool:
+def _ages_outweigh_date(survey: Survey, roles: Roles, date: Headers) -> bool:
     """Return whether the table is one of lives, although it seems to have a date.
 
     The date may be no date at all. Or a life table may also say when each unit was removed.
@@ -117,7 +117,7 @@ def _ages_outweigh_date(survey: Survey, roles: Roles, date: Captions) -> bool:
         return True
     if _date_is_only_large_numbers(survey, date):
         return any(date == roles.get(role) for role in ("age", "last_good", "since", "running_age"))
-    if (age.caption,) == date:
+    if (age.header,) == date:
         return has_censoring_marks(age)
     status = column_with_role(survey, roles, "type")
     if not status or _is_downtime(age):
@@ -125,40 +125,40 @@ def _ages_outweigh_date(survey: Survey, roles: Roles, date: Captions) -> bool:
     return _codes_speak_of_lives(survey, status) if are_codes(status.values) else _words_speak_of_lives(survey, status)
 
 
-def _date_is_made_of_counts(roles: Roles, date: Captions) -> bool:
+def _date_is_made_of_counts(roles: Roles, date: Headers) -> bool:
     """Return whether an age and two small counts were taken for a year, a month and a day."""
     return has_any_role(roles, *COUNTS_BESIDE) and len(date) > 1 and not set(date).isdisjoint(roles.get("count", ()))
 
 
-def _date_is_only_large_numbers(survey: Survey, date: Captions) -> bool:
+def _date_is_only_large_numbers(survey: Survey, date: Headers) -> bool:
     """Return whether neither the cells nor the header show a date. Ages of 40,000 hours look like Excel's dates."""
     column = survey[date[0]]
     return len(date) == 1 and not holds_dates(column) and "date" not in column.terms
 
 
-def _is_downtime(age: Column) -> bool:
+def _is_downtime(age: ColumnProfile) -> bool:
     """Return whether the supposed age has the header of a downtime. Beside a date, that is what it is."""
-    return caption_evidence("downtime", age.caption) > _DOWNTIME_HEADER_POINTS and not has_term(age, "life")
+    return header_evidence("downtime", age.header) > _DOWNTIME_HEADER_POINTS and not has_term(age, "life")
 
 
 def _has_serial_numbers(survey: Survey) -> bool:
     """Return whether a column names each row's unit, and no unit twice. In a log, machines come again."""
-    return any(has_no_repeats(column) and column.rows >= _MIN_SERIALS for column in asset_columns(survey))
+    return any(has_no_repeats(column) and column.filled_rows >= _MIN_SERIALS for column in asset_columns(survey))
 
 
-def _codes_speak_of_lives(survey: Survey, status: Column) -> bool:
+def _codes_speak_of_lives(survey: Survey, status: ColumnProfile) -> bool:
     """Return whether the header names censoring. Work orders have a flag Failed too, so that needs serial numbers."""
     return has_term(status, "survived", "censor") or (has_term(status, "failed") and _has_serial_numbers(survey))
 
 
-def _words_speak_of_lives(survey: Survey, status: Column) -> bool:
+def _words_speak_of_lives(survey: Survey, status: ColumnProfile) -> bool:
     """Return whether the values name failures and survivors, in the words of life data or beside serial numbers.
 
     One such word is not enough. A work order may be suspended too, and a machine may be running.
     """
-    if not {"failure", "running"} <= set(map(status_word, status.values)):
+    if not {"failure", "running"} <= set(map(status_meaning, status.values)):
         return False
-    words = map(words_of, status.values)
+    words = map(normalize_words, status.values)
     has_word_of_life_data = any(word in ("s", "c") or word.startswith(("susp", "cens")) for word in words)
     return has_word_of_life_data or _has_serial_numbers(survey)
 
@@ -195,7 +195,7 @@ def _is_life_table_of_ages(mapping: Mapping) -> bool:
     return mapping.layout is Layout.LIVES and len(mapping.captions("age")) == 1
 
 
-def _never_falls(count: Column) -> bool:
+def _never_falls(count: ColumnProfile) -> bool:
     """Return whether a count never falls. 'Total failed' may also be the total of a row, and not the total to date."""
     return not (np.diff(count.numbers) < 0).any()
 
@@ -241,7 +241,7 @@ def _with_likelier_codes(survey: Survey, mapping: Mapping) -> Mapping:
     if not status or not _are_two_codes(status.values) or mapping.work_types or mapping.failure_types:
         return mapping
     survivors = status_at_end_of_test(survey, mapping)
-    usual = read_codes(status.values, mapping)
+    usual = read_status_coding(status.values, mapping)
     if survivors is None or usual.is_certain or usual.meaning_of[survivors] == "running":
         return mapping
     work_types = {value: "running" if value == survivors else "failure" for value in status.values}

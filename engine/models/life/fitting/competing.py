@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.models.inference.maximizing import Maximum
+from engine.models.inference.maximizing import LikelihoodMaximum
 from engine.models.life.fitting.marginal import random_weights, reweighted_sample
 from engine.models.life.fitting.populations import fit_from_start
-from engine.models.life.sample import FailureIntervals, Sample
-from engine.models.life.system import System
+from engine.models.life.sample import FailureIntervals, LifeSample
+from engine.models.life.system import SeriesSystem
 from engine.progress import SILENT, Progress
 
 _GRID_POINTS = 300  # of the numerical integral over log age
@@ -45,7 +45,7 @@ class CompetingRisks:
     Source: Meeker, Escobar and Pascual (2021), chapter 16.
     """
 
-    pooled: Sample  # all lives, whatever their cause
+    pooled: LifeSample  # all lives, whatever their cause
     causes: Ints  # a row of `possible_modes` for each failure: first the exact ones, and then the intervals
     possible_modes: Bools  # causes × modes
     late_entries: LateEntries | None = None
@@ -66,7 +66,7 @@ class CompetingRisks:
             return False
         return self.possible_modes.shape[1] == 1 or not len(self.pooled.intervals)
 
-    def sample_of_mode(self, mode: int) -> Sample:
+    def sample_of_mode(self, mode: int) -> LifeSample:
         """Return the lives of one mode, in which the failures by other modes are censored.
 
         If the modes are not separable, this is an approximation for starting values and plots. A masked failure is
@@ -83,11 +83,11 @@ class CompetingRisks:
         exact_rows, interval_rows = self._split(share > 0)
         exact_weights, interval_weights = self._split(weights * share)
         intervals = replace(pooled.intervals, weights=interval_weights).take(interval_rows)
-        return Sample(
+        return LifeSample(
             pooled.failed_ages[exact_rows], exact_weights[exact_rows], censored_ages, censored_weights, intervals
         )
 
-    def loglik(self, system: System) -> float:
+    def loglik(self, system: SeriesSystem) -> float:
         """Return the log-likelihood of the lives and their causes under this system."""
         sample, modes_of_exact, modes_of_intervals = self._condensed
 
@@ -100,7 +100,7 @@ class CompetingRisks:
             loglik += float(sample.intervals.weights @ np.log(np.maximum(shares, 1e-300)))
         return loglik
 
-    def fit(self, start: System, is_free: Bools, progress: Progress = SILENT) -> Maximum:
+    def fit(self, start: SeriesSystem, is_free: Bools, progress: Progress = SILENT) -> LikelihoodMaximum:
         """Return the joint fit of all modes, with the distributions and the copula of `start`.
 
         Masked causes, several modes found at inspections and dependent modes all need this fit. Only the parameters
@@ -125,7 +125,7 @@ class CompetingRisks:
         kept = censored_ages > 0
         exact_weights, interval_weights = self._split(failure_weights)
         intervals = replace(pooled.intervals, weights=interval_weights)
-        resample = Sample(pooled.failed_ages, exact_weights, censored_ages[kept], censored_weights[kept], intervals)
+        resample = LifeSample(pooled.failed_ages, exact_weights, censored_ages[kept], censored_weights[kept], intervals)
         return replace(self, pooled=resample)
 
     def _split(self, by_failure: np.ndarray) -> list[np.ndarray]:
@@ -133,13 +133,13 @@ class CompetingRisks:
         return np.split(by_failure, [len(self.pooled.failed_ages)])
 
     @cached_property
-    def _condensed(self) -> tuple[Sample, Bools, Bools]:
+    def _condensed(self) -> tuple[LifeSample, Bools, Bools]:
         """Return the lives condensed cause by cause, and the possible modes of the exact failures and the intervals.
 
         The last two have a row for each mode.
         """
         by_cause = [self._failures_of_cause(cause).condensed for cause in range(len(self.possible_modes))]
-        sample = Sample(
+        sample = LifeSample(
             np.concatenate([part.failed_ages for part in by_cause]),
             np.concatenate([part.failed_weights for part in by_cause]),
             self.pooled.condensed.censored_ages,
@@ -154,12 +154,12 @@ class CompetingRisks:
         modes_of_intervals = np.repeat(self.possible_modes, [len(part.intervals) for part in by_cause], axis=0).T
         return sample, modes_of_exact, modes_of_intervals
 
-    def _failures_of_cause(self, cause: int) -> Sample:
+    def _failures_of_cause(self, cause: int) -> LifeSample:
         """Return the failures with this cause, without any censored unit."""
         pooled = self.pooled
         exact_rows, interval_rows = self._split(self.causes == cause)
         intervals = pooled.intervals.take(interval_rows)
-        return Sample(
+        return LifeSample(
             pooled.failed_ages[exact_rows], pooled.failed_weights[exact_rows], np.empty(0), np.empty(0), intervals
         )
 
@@ -174,7 +174,7 @@ class CompetingRisks:
         grid = np.union1d(grid, inspections if len(inspections) < _GRID_POINTS else [])
         return grid, np.log(np.maximum(ends, 1e-300))
 
-    def _mode_shares_of_intervals(self, system: System) -> Floats:
+    def _mode_shares_of_intervals(self, system: SeriesSystem) -> Floats:
         """Return each mode's share of the probability of failing in each interval (modes × intervals)."""
         grid, log_ends = self._integration_grid
         log_hazards = system.log_hazards(np.append(grid[0], (grid[1:] + grid[:-1]) / 2))

@@ -8,11 +8,11 @@ from scipy import optimize, special
 
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.models.inference.maximizing import Maximum
+from engine.models.inference.maximizing import LikelihoodMaximum
 from engine.models.life.distributions import DistributionForm, LifeDistribution
-from engine.models.life.families import Family
+from engine.models.life.families import DistributionFamily
 from engine.models.life.fitting.populations import distribution_loglik, fit_form, loglik_scale
-from engine.models.life.sample import Sample
+from engine.models.life.sample import LifeSample
 from engine.progress import SILENT, Progress
 
 _KNOT_SHARES = np.array([0.05, 0.35, 0.65, 0.95])  # the knots are the ages by which these shares of the failures came
@@ -32,7 +32,9 @@ class GoodnessOfFit:
     levels_off: bool  # the limited population is the better alternative
 
 
-def goodness_of_fit(sample: Sample, family: Family, fit: Maximum, progress: Progress = SILENT) -> GoodnessOfFit:
+def goodness_of_fit(
+    sample: LifeSample, family: DistributionFamily, fit: LikelihoodMaximum, progress: Progress = SILENT
+) -> GoodnessOfFit:
     """Return how well `fit`, a single distribution of the family, describes the sample."""
     sample = sample.condensed
     single = LifeDistribution(family)
@@ -63,7 +65,12 @@ def goodness_of_fit(sample: Sample, family: Family, fit: Maximum, progress: Prog
 
 
 def _fit_bent_line(
-    sample: Sample, family: Family, straight: Floats, knots: Floats, log_ages: Floats, progress: Progress
+    sample: LifeSample,
+    family: DistributionFamily,
+    straight: Floats,
+    knots: Floats,
+    log_ages: Floats,
+    progress: Progress,
 ) -> tuple[float, Floats]:
     """Return the log-likelihood of the best bent line on probability paper, and its cumulative hazard at `log_ages`.
 

@@ -7,11 +7,11 @@ from scipy import special
 
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.models.inference.maximizing import Maximum, covariance_from
-from engine.models.life.families import Family
+from engine.models.inference.maximizing import LikelihoodMaximum, covariance_from_information
+from engine.models.life.families import DistributionFamily
 from engine.models.life.fitting.newton import NewtonResult, SampleBatch, maximize_likelihood
-from engine.models.life.sample import Sample
-from engine.models.recurrence.simulating import batches
+from engine.models.life.sample import LifeSample
+from engine.models.recurrence.simulating import batch_sizes
 from engine.progress import SILENT, Progress
 
 # A large sample is first fitted on about this many of its rows, if enough failures are among them.
@@ -23,7 +23,7 @@ _FEWEST_AGES_FOR_A_DEVIATION = 3
 _NO_CONVERGENCE = "The fit did not converge: these failures do not determine a life distribution."
 
 
-def fit_life(sample: Sample, family: Family) -> Maximum:
+def fit_single_distribution(sample: LifeSample, family: DistributionFamily) -> LikelihoodMaximum:
     """Return the maximum likelihood fit of one distribution of the family. Raise FitError if there is none."""
     _require_a_maximum(sample)
     batch = SampleBatch.from_sample(sample)
@@ -32,11 +32,13 @@ def fit_life(sample: Sample, family: Family) -> Maximum:
         raise FitError(_NO_CONVERGENCE)
     gamma, rho = result.gamma_rho[0]
     jacobian = np.array([[rho, -gamma], [0, -rho]])  # of (γ, ρ) in (μ, log σ)
-    covariance = covariance_from(jacobian.T @ result.information[0] @ jacobian)
-    return Maximum(batch.to_parameters(result)[0], _loglik_in_original_unit(sample, batch, result), covariance)
+    covariance = covariance_from_information(jacobian.T @ result.information[0] @ jacobian)
+    return LikelihoodMaximum(
+        batch.to_parameters(result)[0], _loglik_in_original_unit(sample, batch, result), covariance
+    )
 
 
-def fit_known_shape(sample: Sample, shape: float) -> Maximum:
+def fit_known_shape(sample: LifeSample, shape: float) -> LikelihoodMaximum:
     """Return the fit of a Weibull distribution whose shape β is given. With β = 1 it is a constant failure rate.
 
     The variance of log σ is 0 in the result.
@@ -44,20 +46,22 @@ def fit_known_shape(sample: Sample, shape: float) -> Maximum:
     mu = (log_exposure(sample, shape) - np.log(sample.failure_count)) / shape  # exact unless there are intervals
     batch = SampleBatch.from_sample(sample)
     start = batch.to_gamma_rho(np.array([mu, -np.log(shape)]))
-    result = maximize_likelihood(Family.WEIBULL, batch, start[None], fixed_shape=True)
+    result = maximize_likelihood(DistributionFamily.WEIBULL, batch, start[None], fixed_shape=True)
     information = result.information[0, 0, 0]
     if not result.converged[0] or information < _LEAST_INFORMATION:
         raise FitError("Every unit had failed when it was first seen, so nothing says how long one lasts.")
     covariance = np.diag([1 / (information * shape**2), 0.0])
-    return Maximum(batch.to_parameters(result)[0], _loglik_in_original_unit(sample, batch, result), covariance)
+    return LikelihoodMaximum(
+        batch.to_parameters(result)[0], _loglik_in_original_unit(sample, batch, result), covariance
+    )
 
 
-def has_fixed_shape(fit: Maximum) -> bool:
+def has_fixed_shape(fit: LikelihoodMaximum) -> bool:
     """Return whether the shape of this fit was given, and not estimated."""
     return not fit.covariance[1, 1]
 
 
-def log_exposure(sample: Sample, shape: float) -> float:
+def log_exposure(sample: LifeSample, shape: float) -> float:
     """Return log Σ t^β over all units, where t is the last age observed. A late entry subtracts its own term."""
     ages = np.append(sample.approximate_failure_ages, sample.censored_ages)
     weights = np.append(sample.all_failure_weights, sample.censored_weights)
@@ -77,8 +81,13 @@ def weibayes_log_scale(log_exposure: float, failures: float, shape: float, confi
     return float((log_exposure - np.log(special.gammaincinv(failures + 1, confidence))) / shape)
 
 
-def bootstrap(
-    sample: Sample, family: Family, fit: Maximum, replicates: int, rng: np.random.Generator, progress: Progress = SILENT
+def bootstrap_refits(
+    sample: LifeSample,
+    family: DistributionFamily,
+    fit: LikelihoodMaximum,
+    replicates: int,
+    rng: np.random.Generator,
+    progress: Progress = SILENT,
 ) -> Floats:
     """Return a row of μ and log σ for each bootstrap refit. It is NaN where the refit did not converge.
 
@@ -87,7 +96,7 @@ def bootstrap(
     """
     batch = SampleBatch.from_sample(sample)
     refits = []
-    for size in batches(replicates, len(sample), progress, "Bootstrap"):
+    for size in batch_sizes(replicates, len(sample), progress, "Bootstrap"):
         resampled = replace(
             batch,
             failed_weights=random_weights(np.repeat(batch.failed_weights, size, axis=0), rng),
@@ -110,20 +119,20 @@ def random_weights(weights: Floats, rng: np.random.Generator) -> Floats:
     return np.sign(weights) * rng.standard_gamma(abs(weights))
 
 
-def reweighted_sample(sample: Sample, rng: np.random.Generator) -> Sample:
+def reweighted_sample(sample: LifeSample, rng: np.random.Generator) -> LifeSample:
     """Return one bootstrap resample: the same ages with random fractional weights."""
     failed_weights = random_weights(sample.failed_weights, rng)
     censored_weights = random_weights(sample.censored_weights, rng)
     intervals = replace(sample.intervals, weights=random_weights(sample.intervals.weights, rng))
-    return Sample(sample.failed_ages, failed_weights, sample.censored_ages, censored_weights, intervals)
+    return LifeSample(sample.failed_ages, failed_weights, sample.censored_ages, censored_weights, intervals)
 
 
-def _loglik_in_original_unit(sample: Sample, batch: SampleBatch, result: NewtonResult) -> float:
+def _loglik_in_original_unit(sample: LifeSample, batch: SampleBatch, result: NewtonResult) -> float:
     """Return the log-likelihood of the first fit, without the rescaling of time that centring the batch did."""
     return float(result.loglik[0] - sample.failed_weights.sum() * batch.centre)
 
 
-def _require_a_maximum(sample: Sample) -> None:
+def _require_a_maximum(sample: LifeSample) -> None:
     """Raise FitError unless some unit outlived the first failure. Otherwise the likelihood grows as σ goes to 0."""
     if not sample.failure_count:
         raise FitError("There is no failure to fit.")
@@ -139,7 +148,7 @@ def _require_a_maximum(sample: Sample) -> None:
     )
 
 
-def _starting_point(sample: Sample, family: Family, batch: SampleBatch) -> Floats:
+def _starting_point(sample: LifeSample, family: DistributionFamily, batch: SampleBatch) -> Floats:
     """Return a row of γ and ρ to start from. For a large sample it is the fit of a small part, which saves steps."""
     stride = len(sample) // _WARM_UP_ROWS
     failure_rows = len(sample.failed_ages) + len(sample.intervals)

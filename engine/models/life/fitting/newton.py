@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.models.life.families import Family
-from engine.models.life.sample import Sample
+from engine.models.life.families import DistributionFamily
+from engine.models.life.sample import LifeSample
 
 _BLOCK_CELLS = 16_000  # so that the arrays of one step stay in the processor's cache
 _NARROWEST_BLOCK = 500
@@ -44,7 +44,7 @@ class SampleBatch:
     interval_weights: Floats
 
     @classmethod
-    def from_sample(cls, sample: Sample) -> SampleBatch:
+    def from_sample(cls, sample: LifeSample) -> SampleBatch:
         """Return the batch for one fit, centred on the mean log age of the failures."""
         intervals = sample.intervals
         with np.errstate(divide="ignore"):
@@ -91,7 +91,7 @@ class NewtonResult:
 
 
 def maximize_likelihood(
-    family: Family, batch: SampleBatch, start: Floats, *, fixed_shape: bool = False
+    family: DistributionFamily, batch: SampleBatch, start: Floats, *, fixed_shape: bool = False
 ) -> NewtonResult:
     """Return the maximum of each fit in the batch. `start` has a row of γ and ρ for each.
 
@@ -134,7 +134,7 @@ def _newton_step(sums: Floats, fixed_shape: bool) -> Floats:
     return np.column_stack([c * d_gamma - b * d_rho, a * d_rho - b * d_gamma]) / abs(a * c - b * b)[:, None]
 
 
-def _likelihood_sums(family: Family, batch: SampleBatch, gamma_rho: Floats) -> Floats:
+def _likelihood_sums(family: DistributionFamily, batch: SampleBatch, gamma_rho: Floats) -> Floats:
     """Return the six rows from `_LOGLIK` to `_INFO_RHO`, with a column for each fit."""
     gamma = gamma_rho[:, :1]
     rho = gamma_rho[:, 1:]
@@ -164,7 +164,7 @@ def _likelihood_sums(family: Family, batch: SampleBatch, gamma_rho: Floats) -> F
     return sums
 
 
-def _interval_terms(family: Family, gamma: Floats, rho: Floats, after: Floats, by: Floats) -> list[Floats]:
+def _interval_terms(family: DistributionFamily, gamma: Floats, rho: Floats, after: Floats, by: Floats) -> list[Floats]:
     """Return what one failure in each interval adds to the six sums."""
     was_seen_working = np.isfinite(after)
     after = np.where(was_seen_working, after, by)  # any finite value serves, because its terms are set to 0

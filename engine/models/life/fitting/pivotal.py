@@ -3,32 +3,37 @@
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.models.inference.maximizing import Maximum
-from engine.models.life.families import Family
-from engine.models.life.fitting.marginal import bootstrap, has_fixed_shape
+from engine.models.inference.maximizing import LikelihoodMaximum
+from engine.models.life.families import DistributionFamily
+from engine.models.life.fitting.marginal import bootstrap_refits, has_fixed_shape
 from engine.models.life.fitting.newton import SampleBatch, maximize_likelihood
 from engine.models.life.kaplan_meier import kaplan_meier
-from engine.models.life.sample import Sample
-from engine.models.recurrence.simulating import batches
+from engine.models.life.sample import LifeSample
+from engine.models.recurrence.simulating import batch_sizes
 from engine.progress import SILENT, Progress
 
 _MOST_SIMULATED_UNITS = 2000  # a simulation takes a column for each unit, so larger samples use the bootstrap
 
 
 def pivotal_draws(
-    sample: Sample, family: Family, fit: Maximum, replicates: int, rng: np.random.Generator, progress: Progress = SILENT
+    sample: LifeSample,
+    family: DistributionFamily,
+    fit: LikelihoodMaximum,
+    replicates: int,
+    rng: np.random.Generator,
+    progress: Progress = SILENT,
 ) -> Floats:
     """Return rows of pivotal values of μ and log σ. A row is NaN where the simulated sample has no fit.
 
     The units must have been observed from new.
     """
     if has_fixed_shape(fit):
-        return bootstrap(sample, family, fit, replicates, rng, progress)  # with a known shape, that is the pivot
+        return bootstrap_refits(sample, family, fit, replicates, rng, progress)  # with a known shape, that is the pivot
     units = sample.failure_count + sample.censored_weights.sum()
     if units <= _MOST_SIMULATED_UNITS and not len(sample.intervals):
         refits = _simulated_refits(sample, family, fit, replicates, rng, progress)
     else:
-        refits = bootstrap(sample, family, fit, replicates, rng, progress)
+        refits = bootstrap_refits(sample, family, fit, replicates, rng, progress)
     return pivotal_values(fit.parameters, refits)
 
 
@@ -45,7 +50,12 @@ def pivotal_values(estimate: Floats, refits: Floats) -> Floats:
 
 
 def _simulated_refits(
-    sample: Sample, family: Family, fit: Maximum, replicates: int, rng: np.random.Generator, progress: Progress
+    sample: LifeSample,
+    family: DistributionFamily,
+    fit: LikelihoodMaximum,
+    replicates: int,
+    rng: np.random.Generator,
+    progress: Progress,
 ) -> Floats:
     """Return a row of μ and log σ for each sample that is simulated from the fit, under the same censoring.
 
@@ -59,7 +69,7 @@ def _simulated_refits(
     censoring_ages, still_observed = _censoring_distribution(failed, censored)
     observed_at_failure = np.append(1, still_observed)[np.searchsorted(censoring_ages, failed)]
     refits = []
-    for size in batches(replicates, 4 * (len(failed) + len(censored)), progress, "Simulating"):
+    for size in batch_sizes(replicates, 4 * (len(failed) + len(censored)), progress, "Simulating"):
         drawn = np.searchsorted(-still_observed, -observed_at_failure * rng.random((size, len(failed))))
         limits = np.hstack([np.append(censoring_ages, np.inf)[drawn], np.tile(censored, (size, 1))])
         lives = sigma * family.quantile(rng.random(limits.shape))
@@ -90,7 +100,7 @@ def _censoring_distribution(failed: Floats, censored: Floats) -> tuple[Floats, F
     return curve.ages, curve.survival
 
 
-def _fit_rows(family: Family, mu: float, sigma: float, ends: Floats, is_failure: Bools) -> Floats:
+def _fit_rows(family: DistributionFamily, mu: float, sigma: float, ends: Floats, is_failure: Bools) -> Floats:
     """Return μ and log σ for each row of simulated units. Each fit starts from the true parameters."""
     failed_weights = is_failure.astype(float)
     batch = SampleBatch(

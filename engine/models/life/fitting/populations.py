@@ -13,11 +13,11 @@ from scipy import special
 
 from engine.arrays import Bools, Floats
 from engine.errors import FitError
-from engine.models.inference.maximizing import Maximum, maximize
+from engine.models.inference.maximizing import LikelihoodMaximum, maximize_by_bfgs
 from engine.models.life.distributions import DistributionForm, LifeDistribution
-from engine.models.life.families import Family
-from engine.models.life.fitting.marginal import fit_life
-from engine.models.life.sample import FailureIntervals, Sample
+from engine.models.life.families import DistributionFamily
+from engine.models.life.fitting.marginal import fit_single_distribution
+from engine.models.life.sample import FailureIntervals, LifeSample
 from engine.progress import SILENT, Progress
 
 _FEWEST_IN_A_POPULATION = 3  # failures
@@ -28,7 +28,7 @@ _PERIOD_LOGITS = np.arange(-5.0, 9.1, 0.5)  # the failure-free periods to try, a
 _LEAST_LOGLIK_GAIN = 1e-3  # a fit that gains less has only found the single distribution again
 
 
-def distribution_loglik(sample: Sample, distribution: LifeDistribution, parameters: Floats) -> float:
+def distribution_loglik(sample: LifeSample, distribution: LifeDistribution, parameters: Floats) -> float:
     """Return the log-likelihood of the sample under the distribution with these parameters."""
     log_hazard = partial(distribution.log_hazard, parameters)
     return sample.loglik(log_hazard, partial(distribution.cumulative_hazard, parameters))
@@ -41,7 +41,7 @@ def loglik_scale(failures: float) -> float:
 
 def fit_from_start(
     loglik: Callable[[Floats], float], start: Floats, failures: float, is_free: Bools | None, progress: Progress
-) -> Maximum:
+) -> LikelihoodMaximum:
     """Return the local maximum that a search from `start` reaches.
 
     A parameter that is not marked in `is_free` keeps its value, and gets a variance of 0. With None, all are free.
@@ -54,15 +54,19 @@ def fit_from_start(
         return parameters
 
     scale = loglik_scale(failures)
-    best = maximize(lambda shift: loglik(shifted(shift)) / scale, [np.zeros(free.sum())], progress=progress)
+    best = maximize_by_bfgs(lambda shift: loglik(shifted(shift)) / scale, [np.zeros(free.sum())], progress=progress)
     covariance = np.zeros((len(free), len(free)))
     covariance[np.ix_(free, free)] = best.covariance / scale
-    return Maximum(shifted(best.parameters), best.loglik * scale, covariance)
+    return LikelihoodMaximum(shifted(best.parameters), best.loglik * scale, covariance)
 
 
 def fit_form(
-    sample: Sample, family: Family, form: DistributionForm, single_fit: Maximum, progress: Progress = SILENT
-) -> tuple[LifeDistribution, Maximum]:
+    sample: LifeSample,
+    family: DistributionFamily,
+    form: DistributionForm,
+    single_fit: LikelihoodMaximum,
+    progress: Progress = SILENT,
+) -> tuple[LifeDistribution, LikelihoodMaximum]:
     """Return the distribution of this family and form, with its fit.
 
     If the data does not show the form, the FitError holds the reason, as a clause for the caller's sentence.
@@ -77,8 +81,8 @@ def fit_form(
 
 
 def _fit_limited_population(
-    sample: Sample, distribution: LifeDistribution, single_fit: Maximum, progress: Progress
-) -> Maximum:
+    sample: LifeSample, distribution: LifeDistribution, single_fit: LikelihoodMaximum, progress: Progress
+) -> LikelihoodMaximum:
     """Return the better fit from two starts. Their shares lie below and above the fraction that has failed so far."""
     population = _rough_population(sample.approximate_failure_ages, sample.all_failure_weights, single_fit)
     failed = _fraction_failed(distribution.family, single_fit, sample.oldest_age)
@@ -89,7 +93,9 @@ def _fit_limited_population(
     return fits[0]
 
 
-def _fit_mixture(sample: Sample, distribution: LifeDistribution, single_fit: Maximum, progress: Progress) -> Maximum:
+def _fit_mixture(
+    sample: LifeSample, distribution: LifeDistribution, single_fit: LikelihoodMaximum, progress: Progress
+) -> LikelihoodMaximum:
     """Return the best fit in which both populations have enough failures. Each start splits the failures at an age."""
     ages = sample.approximate_failure_ages
     weights = sample.all_failure_weights
@@ -109,7 +115,7 @@ def _fit_mixture(sample: Sample, distribution: LifeDistribution, single_fit: Max
     raise FitError(f"the failures do not fall into two groups of at least {_FEWEST_IN_A_POPULATION}")
 
 
-def _failures_by_population(sample: Sample, family: Family, parameters: Floats) -> tuple[float, float]:
+def _failures_by_population(sample: LifeSample, family: DistributionFamily, parameters: Floats) -> tuple[float, float]:
     """Return how many of the observed failures are expected to come from each population of a mixture."""
     single = LifeDistribution(family)
     log_ages = np.log(sample.approximate_failure_ages)
@@ -122,18 +128,18 @@ def _failures_by_population(sample: Sample, family: Family, parameters: Floats) 
     return in_first, sample.failure_count - in_first
 
 
-def _with_weaker_population_first(fit: Maximum) -> Maximum:
+def _with_weaker_population_first(fit: LikelihoodMaximum) -> LikelihoodMaximum:
     """Return the same fit of a mixture, ordered so that the first population has the lower μ."""
     if fit.parameters[0] <= fit.parameters[2]:
         return fit
     # This matrix exchanges the two pairs of parameters, and turns logit p into logit(1 − p).
     swap = np.eye(5)[[2, 3, 0, 1, 4]] * [1, 1, 1, 1, -1]
-    return Maximum(swap @ fit.parameters, fit.loglik, swap @ fit.covariance @ swap.T)
+    return LikelihoodMaximum(swap @ fit.parameters, fit.loglik, swap @ fit.covariance @ swap.T)
 
 
 def _fit_failure_free_period(
-    sample: Sample, distribution: LifeDistribution, single_fit: Maximum, progress: Progress
-) -> Maximum:
+    sample: LifeSample, distribution: LifeDistribution, single_fit: LikelihoodMaximum, progress: Progress
+) -> LikelihoodMaximum:
     """Return the fit at the highest peak of the profile likelihood of the period.
 
     The likelihood can rise without limit as the period nears the first failure. So only a peak before that counts.
@@ -144,7 +150,7 @@ def _fit_failure_free_period(
         progress.check()
         period = distribution.first_failure_age * special.expit(logit)
         with suppress(FitError):
-            fit = fit_life(_with_ages_counted_from(sample, period), distribution.family)
+            fit = fit_single_distribution(_with_ages_counted_from(sample, period), distribution.family)
             profile_logliks.append(fit.loglik)
             profile_parameters.append(np.append(fit.parameters, logit))
     logliks = np.array(profile_logliks)
@@ -157,7 +163,7 @@ def _fit_failure_free_period(
     return _fit_with_fixed_period(sample, distribution.family)
 
 
-def _fit_with_fixed_period(sample: Sample, family: Family) -> Maximum:
+def _fit_with_fixed_period(sample: LifeSample, family: DistributionFamily) -> LikelihoodMaximum:
     """Return the fit for a likelihood that has no peak. The period is held fixed, so its variance is 0.
 
     The period ends as long before the first failure as the second failure comes after it.
@@ -166,16 +172,16 @@ def _fit_with_fixed_period(sample: Sample, family: Family) -> Maximum:
     if len(ages) < 2 or ages[1] >= 2 * ages[0]:
         raise FitError("the first failures are too far apart to place its end")
     period = 2 * ages[0] - ages[1]
-    fit = fit_life(_with_ages_counted_from(sample, period), family)
+    fit = fit_single_distribution(_with_ages_counted_from(sample, period), family)
     parameters = np.append(fit.parameters, special.logit(period / ages[0]))
-    return Maximum(parameters, fit.loglik, np.pad(fit.covariance, (0, 1)))
+    return LikelihoodMaximum(parameters, fit.loglik, np.pad(fit.covariance, (0, 1)))
 
 
-def _with_ages_counted_from(sample: Sample, origin: float) -> Sample:
+def _with_ages_counted_from(sample: LifeSample, origin: float) -> LifeSample:
     """Return the sample with `origin` taken off every age. Units that were censored before it are left out."""
     is_later = sample.censored_ages > origin
     intervals = sample.intervals
-    return Sample(
+    return LifeSample(
         sample.failed_ages - origin,
         sample.failed_weights,
         sample.censored_ages[is_later] - origin,
@@ -184,12 +190,12 @@ def _with_ages_counted_from(sample: Sample, origin: float) -> Sample:
     )
 
 
-def _fraction_failed(family: Family, single_fit: Maximum, age: float) -> Floats:
+def _fraction_failed(family: DistributionFamily, single_fit: LikelihoodMaximum, age: float) -> Floats:
     """Return the fraction that has failed by this age, under the single distribution."""
     return -np.expm1(-LifeDistribution(family).cumulative_hazard(single_fit.parameters, np.log(age)))
 
 
-def _rough_population(ages: Floats, weights: Floats, single_fit: Maximum) -> Floats:
+def _rough_population(ages: Floats, weights: Floats, single_fit: LikelihoodMaximum) -> Floats:
     """Return a starting μ and log σ for a population with these failures, from the moments of their log ages."""
     mean = np.average(np.log(ages), weights=weights)
     deviation = np.sqrt(np.average((np.log(ages) - mean) ** 2, weights=weights))
@@ -198,8 +204,12 @@ def _rough_population(ages: Floats, weights: Floats, single_fit: Maximum) -> Flo
 
 
 def _improved_fits(
-    sample: Sample, distribution: LifeDistribution, starts: list[Floats], single_fit: Maximum, progress: Progress
-) -> list[Maximum]:
+    sample: LifeSample,
+    distribution: LifeDistribution,
+    starts: list[Floats],
+    single_fit: LikelihoodMaximum,
+    progress: Progress,
+) -> list[LikelihoodMaximum]:
     """Return the fits from these starts that are better than the single distribution, with the best first."""
     single_loglik = distribution_loglik(sample, LifeDistribution(distribution.family), single_fit.parameters)
     least_log_sigma = single_fit.parameters[1] - _LOG_NARROWEST_RATIO

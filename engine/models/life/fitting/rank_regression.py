@@ -7,8 +7,8 @@ from scipy import special
 
 from engine.arrays import Floats
 from engine.errors import FitError
-from engine.models.life.families import Family
-from engine.models.life.sample import Sample
+from engine.models.life.families import DistributionFamily
+from engine.models.life.sample import LifeSample
 
 NO_RANK = "a failure whose age or cause is not known exactly has no rank"
 _MOST_FAILURES = 50_000  # each needs a median of a beta distribution, which is slow
@@ -27,7 +27,7 @@ class RankRegression:
     correlation: float
 
 
-def rank_regression(sample: Sample, family: Family) -> RankRegression:
+def rank_regression(sample: LifeSample, family: DistributionFamily) -> RankRegression:
     """Return both regression lines. Each of several failures at one age is a point of its own.
 
     If the sample cannot be ranked, the FitError holds the reason, as a clause for the caller's sentence.
@@ -55,7 +55,7 @@ def rank_regression(sample: Sample, family: Family) -> RankRegression:
     )
 
 
-def _median_ranks(ages: Floats, sample: Sample) -> Floats:
+def _median_ranks(ages: Floats, sample: LifeSample) -> Floats:
     """Return the median rank of each of the sorted failure ages. A suspension at a failure's age comes after it."""
     failures_before = np.searchsorted(ages, sample.censored_ages, "right")
     suspended_so_far = np.cumsum(np.bincount(failures_before, sample.censored_weights, len(ages) + 1))

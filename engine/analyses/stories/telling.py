@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.detection import plots
+from engine.analyses.stories import plots
+from engine.analyses.stories.rows import weighed, with_rows
 from engine.detection.claims import Claim, Search
 from engine.detection.panel import MONTH, Panel
 from engine.detection.repairs import hours_each, timed_rows
-from engine.detection.rows import weighed, with_rows
 from engine.log.clock import day_name, from_days
 from engine.log.event_log import EventLog
 from engine.log.quality.applying import successors
@@ -19,11 +19,11 @@ from engine.metrics.daily import Rates
 from engine.metrics.splits import by_asset, by_mode
 from engine.metrics.sums import add_up
 from engine.metrics.wording import sums_text
-from engine.modes.catch_all import real_modes
-from engine.report import phrases
+from engine.modes.catch_all import are_real_modes
 from engine.report.plots import Chart, Colour, Tone
 from engine.report.report import Finding
 from engine.report.story import Story, StoryKind
+from engine.text import phrases
 
 
 def tell(panel: Panel, claim: Claim) -> Finding:
@@ -204,7 +204,7 @@ def _bottleneck(panel: Panel, claim: Claim, scope: Scope) -> Story:
 
 
 def bottleneck_story(log: EventLog, scope: Scope, when: str, tone: Colour) -> Story:
-    failures, is_real = log.failures, real_modes(log.modes)
+    failures, is_real = log.failures, are_real_modes(log.modes)
     counts = by_mode(log).totals(failures.count * log.failures_in(Scope(start=scope.start)))
     marked, shares = np.isin(log.modes, scope.modes or ()), counts / max(counts.sum(), 1)
     name, rival = phrases.listing(f"'{own}'" for own in scope.modes or ()), int(np.argmax(counts * is_real * ~marked))

@@ -6,7 +6,7 @@ from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.questions import downtime
 from engine.importing.guessing.questions.events import row_questions
 from engine.importing.guessing.questions.roles import LIMITS, column_question
-from engine.importing.life_tables.guessing.questions import life_doubts
+from engine.importing.life_tables.guessing.questions import life_table_questions
 from engine.importing.reading import Answer, Doubt
 from engine.log.dataset import Dataset
 
@@ -17,15 +17,15 @@ _ORDER_OF_ROLES = (
 _UNITS_IN_A_JOINT_QUESTION = 3  # to leave room for the other columns
 
 
-def find_doubts(guess: Guess, dataset: Dataset) -> list[Doubt]:
+def find_questions(guess: Guess, dataset: Dataset) -> list[Doubt]:
     """Return the questions that the file cannot settle, and whose answers change the figures.
 
     A log of ages has few columns to mistake, so it is not asked about its columns.
     """
     by_role = _column_questions(guess) if guess.is_dated_log else {}
-    for question in life_doubts(guess):
+    for question in life_table_questions(guess):
         by_role.setdefault(question.role, question)
-    has_work_types = guess.is_dated_log and bool(guess.captions("type"))
+    has_work_types = guess.is_dated_log and bool(guess.headers("type"))
     for question in row_questions(guess, dataset):
         if question.role not in by_role:
             by_role[question.role] = question
@@ -46,9 +46,9 @@ def _column_questions(guess: Guess) -> dict[str, Doubt]:
 
 def _downtime_question(guess: Guess) -> Doubt | None:
     """Return the question about the downtime's column, its unit, or the end from which it is worked out."""
-    if not guess.captions("downtime"):
+    if not guess.headers("downtime"):
         about_end = downtime.end_question(guess)
-        return about_end if about_end or guess.captions("end") else column_question(guess, "downtime")
+        return about_end if about_end or guess.headers("end") else column_question(guess, "downtime")
     about_column = column_question(guess, "downtime")
     about_unit = downtime.unit_question(guess)
     if about_unit and about_column:

@@ -8,8 +8,8 @@ import re
 import numpy as np
 
 from engine.arrays import Floats
-from engine.importing.guessing.headers import terms_of
-from engine.text.normalizing import words_of
+from engine.text.headers import header_terms
+from engine.text.normalizing import normalize_words
 from engine.text.word_lists import month_numbers, section_matcher
 
 # These sets hold keys of [terms].
@@ -35,28 +35,28 @@ _DATE = re.compile(
 _DATE_SAMPLE_SIZE = 200  # values; enough to tell whether most of them are dates
 
 
-def describes_the_order(header: str) -> bool:
+def describes_work_order(header: str) -> bool:
     """Return whether a field is about the work order: its cause, action, technician, priority or status.
 
     All of these are written down after the failure, so they cannot have caused it.
     """
-    terms = terms_of(header)
+    terms = header_terms(header)
     names_repairer = "person" in terms and _field_topics(header).isdisjoint({"maker_or_owner", "on_duty", "shift"})
     return names_repairer or not terms.isdisjoint(_WORK_ORDER_TERMS)
 
 
-def describes_the_job(header: str) -> bool:
+def describes_repair(header: str) -> bool:
     """Return whether a field that changes from failure to failure is about the repair.
 
     In such a field, a part is the part that failed.
     """
-    names_work_or_part = not terms_of(header).isdisjoint({"part", "work", "text"})
-    return (names_work_or_part and not is_circumstance(header)) or describes_the_order(header)
+    names_work_or_part = not header_terms(header).isdisjoint({"part", "work", "text"})
+    return (names_work_or_part and not is_circumstance(header)) or describes_work_order(header)
 
 
-def is_a_name(header: str) -> bool:
+def holds_identifiers(header: str) -> bool:
     """Return whether a field holds serial numbers, keys or free text, which form no groups."""
-    return not terms_of(header).isdisjoint({"serial", "text", "key"})
+    return not header_terms(header).isdisjoint({"serial", "text", "key"})
 
 
 def is_shift(header: str) -> bool:
@@ -66,16 +66,16 @@ def is_shift(header: str) -> bool:
 
 def is_circumstance(header: str) -> bool:
     """Return whether a field says where, with what or with whom the asset was running."""
-    terms = terms_of(header)
+    terms = header_terms(header)
     is_setting = not terms.isdisjoint({"place", "line", "model"}) and terms.isdisjoint({"work", "part"})
     return is_setting or not _field_topics(header).isdisjoint({"shift", "on_duty"})
 
 
-def names_a_kind(header: str) -> bool:
+def names_equipment_kind(header: str) -> bool:
     """Return whether a field says what kind of equipment an asset is. Its maker or owner is no kind."""
     if "maker_or_owner" in _field_topics(header):
         return False
-    terms = terms_of(header) - {"name", "number"}
+    terms = header_terms(header) - {"name", "number"}
     return "kind" in terms or (bool(terms) and terms <= _EQUIPMENT_TERMS)
 
 
@@ -95,19 +95,19 @@ def numbers_are_codes(header: str) -> bool:
 
     'Line' and 'Batch no' hold codes. 'Line speed' does not, nor does a bare 'Number', which is a count.
     """
-    words = words_of(header).split()
+    words = normalize_words(header).split()
     if len(words) == 1:
         return _names_a_code(words[0]) and words[0] != "number"
-    return all(map(_names_a_code, words)) or not terms_of(words[-1]).isdisjoint({"number", "kind"})
+    return all(map(_names_a_code, words)) or not header_terms(words[-1]).isdisjoint({"number", "kind"})
 
 
 def _field_topics(header: str) -> frozenset[str]:
     """Return the keys of [fields] whose words occur in a header."""
-    return section_matcher("fields").find_keys(words_of(header))
+    return section_matcher("fields").find_keys(normalize_words(header))
 
 
 def _names_a_code(word: str) -> bool:
-    terms = terms_of(word)
+    terms = header_terms(word)
     return "batch" in _field_topics(word) or (bool(terms) and terms <= _CODE_TERMS)
 
 

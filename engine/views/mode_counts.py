@@ -11,7 +11,7 @@ from engine.log.dataset import Dataset
 from engine.modes.labelling import label_rows
 from engine.modes.rules import NO_RULE, ModeRules
 from engine.text.normalizing import plain_letters
-from engine.text.unifying import distinct, unify
+from engine.text.unifying import factorize_values, unify_spellings
 from engine.text.word_lists import word_set
 
 _MAX_LISTED = 300  # modes or texts
@@ -39,7 +39,7 @@ def count_modes(dataset: Dataset, rules: ModeRules) -> ModeCounts:
     descriptions = failures["description"]
     full_texts = modes + " " + descriptions
 
-    text_of_row, texts = distinct(full_texts if rules.override else descriptions)
+    text_of_row, texts = factorize_values(full_texts if rules.override else descriptions)
     rule_of_text = np.array(rules.first_matching_rules(texts), dtype=np.int64)
     needs_mode = rules.override | (modes == "")
     rule_of_row = np.where(needs_mode, rule_of_text[text_of_row], NO_RULE)
@@ -57,7 +57,7 @@ def count_modes(dataset: Dataset, rules: ModeRules) -> ModeCounts:
 
 
 def _commonest_modes(modes: Texts) -> list[tuple[str, int]]:
-    mode_of_row, names = unify(modes)
+    mode_of_row, names = unify_spellings(modes)
     row_counts = np.bincount(mode_of_row[mode_of_row >= 0]).tolist()
     return Counter(dict(zip(names, row_counts, strict=True))).most_common(_MAX_LISTED)
 
@@ -65,7 +65,7 @@ def _commonest_modes(modes: Texts) -> list[tuple[str, int]]:
 def _commonest_words(texts: Texts) -> list[tuple[str, int]]:
     """Return the possible keywords that the most rows contain, each with its number of rows."""
     filler = word_set("filler")
-    text_of_row, unique_texts = distinct(texts)
+    text_of_row, unique_texts = factorize_values(texts)
     rows_of_word = Counter[str]()
     for text, rows in zip(unique_texts, np.bincount(text_of_row).tolist(), strict=True):
         for word in dict.fromkeys(_POSSIBLE_KEYWORD.findall(plain_letters(text))):

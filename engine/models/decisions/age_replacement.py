@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.models.life.system import System
+from engine.models.life.system import SeriesSystem
 
 _CENTRAL_POINTS = 1200
 _TAIL_POINTS = 150  # on each side
@@ -23,14 +23,14 @@ _LEAST_SAVING = 1e-3  # a smaller one is an optimum on paper only, at an age tha
 
 
 @dataclass(frozen=True)
-class Costs:
+class ReplacementCosts:
     """What it costs to change one part."""
 
     planned: float  # Cp
     failure: float  # Cf
 
 
-def log_ages(system: System) -> Floats:
+def log_interval_grid(system: SeriesSystem) -> Floats:
     """Return the log ages at which to work out a cost curve.
 
     They lie close together where the parts fail. Both tails go far enough to serve other likely parameters too.
@@ -51,10 +51,10 @@ class CostCurve:
     """The cost per unit of time, against the age T at which the part is changed."""
 
     log_intervals: Floats  # log T, rising
-    rates: Floats  # cost(T)
+    cost_rates: Floats  # cost(T)
 
     @classmethod
-    def of(cls, system: System, costs: Costs, log_intervals: Floats) -> CostCurve:
+    def for_life(cls, system: SeriesSystem, costs: ReplacementCosts, log_intervals: Floats) -> CostCurve:
         """Return the curve of a part with this life, at these values of log T."""
         cumulative_hazard = system.cumulative_hazard(log_intervals)
         step_lengths = np.diff(np.exp(log_intervals), prepend=0)
@@ -67,33 +67,33 @@ class CostCurve:
         return cls(log_intervals, cost_per_part / time_in_service)
 
     @property
-    def run_to_failure(self) -> float:
+    def run_to_failure_cost_rate(self) -> float:
         """Return the cost per unit of time with no planned changes, which is Cf over the mean life."""
-        return float(self.rates[-1])
+        return float(self.cost_rates[-1])
 
-    def at(self, intervals: ArrayLike) -> Floats:
+    def cost_rate_at(self, intervals: ArrayLike) -> Floats:
         """Return the cost per unit of time at these intervals, by interpolation on log scales."""
-        return np.exp(np.interp(np.log(intervals), self.log_intervals, np.log(self.rates)))
+        return np.exp(np.interp(np.log(intervals), self.log_intervals, np.log(self.cost_rates)))
 
     def best_interval(self) -> float:
         """Return the interval with the least cost. It is infinite where running to failure is as cheap."""
-        best = max(int(self.rates.argmin()), 1)
-        if self.rates[best] > (1 - _LEAST_SAVING) * self.run_to_failure:
+        best = max(int(self.cost_rates.argmin()), 1)
+        if self.cost_rates[best] > (1 - _LEAST_SAVING) * self.run_to_failure_cost_rate:
             return np.inf
         # The minimum lies where the slope passes through 0, between the best point's two neighbours.
         nearby = slice(best - 1, best + 2)
         log_intervals = self.log_intervals[nearby]
-        slopes = np.diff(self.rates[nearby]) / np.diff(log_intervals)
+        slopes = np.diff(self.cost_rates[nearby]) / np.diff(log_intervals)
         midpoints = (log_intervals[1:] + log_intervals[:-1]) / 2
         return float(np.exp(np.interp(0, slopes, midpoints)))
 
-    def near_best(self, margin: float) -> tuple[float, float]:
+    def near_best_range(self, margin: float) -> tuple[float, float]:
         """Return the range of intervals that cost at most the share `margin` more than the best one.
 
         Its upper end may be infinite.
         """
-        best = self.rates.argmin()
-        is_too_costly = self.rates > (1 + margin) * self.rates.min()
+        best = self.cost_rates.argmin()
+        is_too_costly = self.cost_rates > (1 + margin) * self.cost_rates.min()
         intervals = np.exp(self.log_intervals)
         too_short = intervals[:best][is_too_costly[:best]]
         too_long = intervals[best:][is_too_costly[best:]]

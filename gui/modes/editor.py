@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QSizePolicy, QTabWidget, QWidget
 
-from engine.modes.counts import ModeCounts, count_modes
-from engine.modes.proposal import UNMATCHED
+from engine.modes.proposal import UNMATCHED_MODE
 from engine.modes.review import ModeReview
-from engine.report import phrases
+from engine.text import phrases
+from engine.views.mode_counts import ModeCounts, count_modes
 from gui.app.document import Document
 from gui.modes.draft import RulesDraft
 from gui.modes.keyword_page import KeywordPage, show_counted
@@ -209,11 +209,11 @@ class ModeProposalDialog(ModeEditor):
 def _describe_review(review: ModeReview) -> str:
     """Return the status line, which says how many of the failures the modes cover."""
     failures = phrases.counted(review.total_rows, "failure")
-    if not (review.rules.assigns and review.total_rows):
+    if not (review.rules.assigns_modes and review.total_rows):
         return failures
     if review.rules.proposal and not review.rows_with_mode:
         return f"No mode was found for the {failures}. Name some under Unsure rows, or write keyword rules."
-    mode_count = sum(group.title != UNMATCHED for group in review.mode_groups)
+    mode_count = sum(group.title != UNMATCHED_MODE for group in review.mode_groups)
     cover = "covers" if mode_count == 1 else "cover"
     share = phrases.percent(review.rows_with_mode / review.total_rows)
     text = f"{phrases.counted(mode_count, 'mode')} {cover} {share} of {failures}."

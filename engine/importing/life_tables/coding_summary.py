@@ -2,13 +2,13 @@
 
 from engine.arrays import Texts
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.conversion.work_types import classify
+from engine.importing.conversion.work_types import classify_work_types
+from engine.importing.life_tables.censoring_marks import marked_bounds
 from engine.importing.life_tables.inspections import second_count_role
-from engine.importing.life_tables.marks import marked_bounds
 from engine.importing.life_tables.strays import type_values
 from engine.importing.mapping import Layout
-from engine.report import phrases
-from engine.text.names import unify
+from engine.text import phrases
+from engine.text.unifying import unify_spellings
 
 _MEANING_LABELS = {
     "failure": "failed",
@@ -25,7 +25,7 @@ _MAX_SEARCHED_CELLS = 2000
 _ValuesByMeaning = dict[str, list[str]]
 
 
-def coding_in_words(reader: ColumnReader, kinds: Texts) -> str:
+def describe_coding(reader: ColumnReader, kinds: Texts) -> str:
     """Return a line such as 'F = failed, C = still running', or "" if the headers say it all.
 
     `kinds` has the kind that each row was given in the end.
@@ -48,11 +48,11 @@ def coding_in_words(reader: ColumnReader, kinds: Texts) -> str:
 
 def _status_values(reader: ColumnReader, kinds: Texts) -> _ValuesByMeaning:
     """Return the values of the status column, grouped by their meaning."""
-    codes, names = unify(type_values(reader))
+    codes, names = unify_spellings(type_values(reader))
     distinct_values = (*names, "") if (codes < 0).any() else names
     has_dated_lives = reader.mapping.layout is Layout.LIVES and reader.dated
     values: _ValuesByMeaning = {}
-    for value, verdict in classify(distinct_values, reader.mapping).items():
+    for value, verdict in classify_work_types(distinct_values, reader.mapping).items():
         meaning = verdict.meaning
         if meaning == "running" and has_dated_lives:
             # A date of removal overrules the status, perhaps in every row with this value.
@@ -66,7 +66,7 @@ def _status_values(reader: ColumnReader, kinds: Texts) -> _ValuesByMeaning:
 
 def _examples_of_marks(reader: ColumnReader) -> _ValuesByMeaning:
     """Return the first marked age of each meaning, for a table that has no status column."""
-    _, cells = reader.table.distinct(reader.captions("age")[0])
+    _, cells = reader.table.distinct_cells(reader.captions("age")[0])
     examples: _ValuesByMeaning = {}
     for cell in cells[:_MAX_SEARCHED_CELLS]:
         if bounds := marked_bounds(cell):

@@ -8,22 +8,22 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.importing.guessing.cues import ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.headers import caption_evidence
+from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.roles.clock_times import with_time_of_day
 from engine.importing.guessing.survey import (
     MOST,
     NEARLY_ALL,
     Candidate,
-    Captions,
-    Column,
+    ColumnProfile,
+    Headers,
     Survey,
+    best_first,
     has_fractions,
-    ranking,
     without_nan,
 )
 from engine.log.clock import to_days
-from engine.text.names import plain_letters
-from engine.text.words import month_numbers, words_of
+from engine.text.normalizing import normalize_words, plain_letters
+from engine.text.word_lists import month_numbers
 
 _ANY_DATE_POINTS = 2.0  # before the cues: a column of dates is nearly a fair guess as it is
 _INSTALLATION_DATE_POINTS = -1.0  # too few to be taken
@@ -55,36 +55,36 @@ def start_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
     dates: list[StartFacts] = []
     for column in survey.columns(taken):
         if holds_dates(column, "start"):
-            headers = with_time_of_day(survey, (column.caption,), "start", taken)
+            headers = with_time_of_day(survey, (column.header,), "start", taken)
             dates.append(StartFacts(column, survey, headers, dates))
     candidates = [Candidate(date.headers, _points(date), _objection(date)) for date in dates if date.readable_rows]
     if all(candidate.points < _FAIR_POINTS for candidate in candidates) and (parts := _date_parts(survey, taken)):
-        are_named = all(map(caption_evidence, _DATE_PARTS, parts))
+        are_named = all(map(header_evidence, _DATE_PARTS, parts))
         points = _NAMED_PARTS_POINTS if are_named else _UNNAMED_PARTS_POINTS
         candidates.append(Candidate(with_time_of_day(survey, parts, "start", taken), points))
-    return ranking(candidates)
+    return best_first(candidates)
 
 
-def with_spare_date(survey: Survey, start: Captions, candidates: list[Candidate]) -> Captions:
+def with_spare_date(survey: Survey, start: Headers, candidates: list[Candidate]) -> Headers:
     """Return the start, followed by a second date if that fills rows in which the first is blank."""
-    is_blank = survey.whole.columns[start[0]] == ""
+    is_blank = survey.whole_table.columns[start[0]] == ""
     if not is_blank.any() or survey[start[0]].kinds.dates <= MOST:
         return start
     for spare in candidates:
-        is_another_date = set(start).isdisjoint(spare.captions) and len(spare.captions) <= _MOST_SPARE_HEADERS
+        is_another_date = set(start).isdisjoint(spare.headers) and len(spare.headers) <= _MOST_SPARE_HEADERS
         if is_another_date and spare.points >= _FAIR_POINTS:
-            spare_cells = survey.whole.columns[spare.captions[0]]
+            spare_cells = survey.whole_table.columns[spare.headers[0]]
             if (spare_cells[is_blank] != "").any():
-                return (*start, *spare.captions)
+                return (*start, *spare.headers)
     return start
 
 
-def holds_dates(column: Column, role: str) -> bool:
+def holds_dates(column: ColumnProfile, role: str) -> bool:
     """Return whether the column holds dates. Bare numbers are Excel's serial dates only if the header says so."""
     if column.kinds.written_dates:
         return True
     names_a_date = "date" in column.terms and "number" not in column.terms
-    names_the_role = caption_evidence(role, column.caption) >= _SERIAL_DATE_HEADER_POINTS
+    names_the_role = header_evidence(role, column.header) >= _SERIAL_DATE_HEADER_POINTS
     if not (names_a_date or names_the_role) or column.kinds.dates <= MOST:
         return False
     is_round = (column.numbers % 100 == 0) & (column.numbers < _LARGEST_SERIAL)  # as ages are, and days are not
@@ -95,13 +95,13 @@ def holds_dates(column: Column, role: str) -> bool:
 class StartFacts(ColumnFacts):
     """What the cues for the date of the failure look at."""
 
-    headers: Captions  # of the date and its time of day
+    headers: Headers  # of the date and its time of day
     dates: list["StartFacts"]  # all columns of dates, this one included
 
     @property
     def days(self) -> Floats:
         """Return each row's date in days, without a time of day from another column."""
-        return self.survey.moments((self.column.caption,))
+        return self.survey.moments((self.column.header,))
 
     @cached_property
     def readable_rows(self) -> int:
@@ -121,7 +121,7 @@ class StartFacts(ColumnFacts):
 
 def header_speaks_of_a_start(facts: StartFacts) -> float:
     """Return the header's points. 'Failure date' is better than 'Created', and that is better than 'Closed'."""
-    return caption_evidence("start", facts.column.caption)
+    return header_evidence("start", facts.column.header)
 
 
 def missing_share(facts: StartFacts) -> float:
@@ -207,27 +207,29 @@ def _lead(days: Floats, other_days: Floats) -> float | None:
     return float(np.sign(gaps[gaps != 0]).mean())
 
 
-def _date_parts(survey: Survey, taken: set[str]) -> Captions:
+def _date_parts(survey: Survey, taken: set[str]) -> Headers:
     """Return the headers of a year, a month and a day in three columns, or nothing."""
-    columns = [column for column in survey.columns(taken) if column.rows]
+    columns = [column for column in survey.columns(taken) if column.filled_rows]
     years = [column for column in columns if _holds_years(column)]
     months = [column for column in columns if column.share_where(_is_month) > NEARLY_ALL]
     days = [column for column in columns if _holds_whole_numbers(column, *_DAYS)]
     return _parts_by_header(years, months, days) or _parts_by_position(survey, years, months, days)
 
 
-def _parts_by_header(years: list[Column], months: list[Column], days: list[Column]) -> Captions:
+def _parts_by_header(years: list[ColumnProfile], months: list[ColumnProfile], days: list[ColumnProfile]) -> Headers:
     """Return the year, month and day if their headers name all three."""
     parts = []
     for part, columns in zip(_DATE_PARTS, (years, months, days), strict=True):
-        best = max(columns, key=lambda column: caption_evidence(part, column.caption), default=None)
-        if best is None or caption_evidence(part, best.caption) <= 0 or best.caption in parts:
+        best = max(columns, key=lambda column: header_evidence(part, column.header), default=None)
+        if best is None or header_evidence(part, best.header) <= 0 or best.header in parts:
             return ()
-        parts.append(best.caption)
+        parts.append(best.header)
     return tuple(parts)
 
 
-def _parts_by_position(survey: Survey, years: list[Column], months: list[Column], days: list[Column]) -> Captions:
+def _parts_by_position(
+    survey: Survey, years: list[ColumnProfile], months: list[ColumnProfile], days: list[ColumnProfile]
+) -> Headers:
     """Return the first year that has a month and exactly one day close beside it."""
     varied_months = [month for month in months if len(month.values) > 1]
     sure_days = [day for day in days if day not in months]
@@ -236,29 +238,29 @@ def _parts_by_position(survey: Survey, years: list[Column], months: list[Column]
         near_days = _columns_near(survey, year, sure_days)
         if len(near_days) == 1 and near_months:
             month = min(near_months, key=partial(_distance, survey, near_days[0]))
-            return year.caption, month.caption, near_days[0].caption
+            return year.header, month.header, near_days[0].header
     return ()
 
 
-def _columns_near(survey: Survey, year: Column, columns: list[Column]) -> list[Column]:
+def _columns_near(survey: Survey, year: ColumnProfile, columns: list[ColumnProfile]) -> list[ColumnProfile]:
     return [column for column in columns if 0 < _distance(survey, year, column) <= _FARTHEST_PART]
 
 
-def _distance(survey: Survey, column: Column, other: Column) -> int:
-    return abs(survey.order[column.caption] - survey.order[other.caption])
+def _distance(survey: Survey, column: ColumnProfile, other: ColumnProfile) -> int:
+    return abs(survey.position[column.header] - survey.position[other.header])
 
 
-def _holds_years(column: Column) -> bool:
+def _holds_years(column: ColumnProfile) -> bool:
     if _holds_whole_numbers(column, *_YEARS):
         return True
-    return _holds_whole_numbers(column, *_SHORT_YEARS) and "year" in words_of(column.caption)
+    return _holds_whole_numbers(column, *_SHORT_YEARS) and "year" in normalize_words(column.header)
 
 
-def _holds_whole_numbers(column: Column, lowest: int, highest: int) -> bool:
-    if not column.is_whole:
+def _holds_whole_numbers(column: ColumnProfile, lowest: int, highest: int) -> bool:
+    if not column.holds_integers:
         return False
     in_range = (column.numbers >= lowest) & (column.numbers <= highest)
-    return float(np.mean(in_range)) > NEARLY_ALL * column.filled
+    return float(np.mean(in_range)) > NEARLY_ALL * column.filled_share
 
 
 def _is_month(value: str) -> bool:

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from engine.analyses.stories.telling import tell
 from engine.detection.claims import Search
 from engine.detection.panel import make_panel
 from engine.detection.searching import is_searchable, search
-from engine.detection.telling import tell
 from engine.detection.whole_plant import plant_change
 from engine.log.event_log import EventLog
 from engine.progress import Progress

@@ -5,8 +5,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.importing.cells.downtime import unit_in_captions, unit_that_matches
 from engine.importing.cells.values import unit_named_in
-from engine.importing.guessing.headers import caption_evidence
-from engine.importing.guessing.survey import MOST, Candidate, Captions, Column, Survey, has_fractions
+from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey, has_fractions
 from engine.log.dataset import HOURS_PER_UNIT
 
 EXCEEDS_CALENDAR = "it adds up to more than the calendar holds"
@@ -22,42 +22,42 @@ _ROUND_SHARE_OF_MINUTES = 0.6  # people round minutes to fives, but not hours
 _MOST_OVERLAPS = 0.4  # the share of failures that may begin while their asset is still down
 
 
-def total_of(survey: Survey, headers: Captions) -> Floats:
+def total_of(survey: Survey, headers: Headers) -> Floats:
     """Return each row's sum over these columns. A blank counts as 0."""
     return np.nansum([survey[header].numbers for header in headers], axis=0)
 
 
-def has_units_in_cells(column: Column) -> bool:
+def has_units_in_cells(column: ColumnProfile) -> bool:
     """Return whether most cells are written with their unit, as '2 h 15 min' and '2:15' are."""
     return column.kinds.quantities - column.kinds.numbers > MOST
 
 
-def matching_end(survey: Survey, downtime: Captions, start: Captions, ends: list[Candidate]) -> Candidate | None:
+def matching_end(survey: Survey, downtime: Headers, start: Headers, ends: list[Candidate]) -> Candidate | None:
     """Return the end for which the downtime equals the end minus the start, in any unit. Return None if none does."""
     numbers = total_of(survey, downtime)
     for end in ends[:_ENDS_TRIED]:
-        if unit_that_matches(numbers, survey.elapsed_hours(start, end.captions)):
+        if unit_that_matches(numbers, survey.elapsed_hours(start, end.headers)):
             return end
     return None
 
 
-def unit_column(survey: Survey, taken: set[str], downtime: Captions) -> Captions:
+def unit_column(survey: Survey, taken: set[str], downtime: Headers) -> Headers:
     """Return the column of time units that follows the downtime, or else one whose header says "unit"."""
     if not downtime or unit_in_captions(downtime):
         return ()
-    headers = [column.caption for column in survey.columns({*taken, *downtime}) if _holds_time_units(column)]
-    following = [header for header in headers if survey.order[header] == survey.order[downtime[0]] + 1]
-    named = [header for header in headers if caption_evidence("unit", header) > 0]
+    headers = [column.header for column in survey.columns({*taken, *downtime}) if _holds_time_units(column)]
+    following = [header for header in headers if survey.position[header] == survey.position[downtime[0]] + 1]
+    named = [header for header in headers if header_evidence("unit", header) > 0]
     return tuple([*following, *named][:1])
 
 
-def stated_unit(survey: Survey, downtime: Captions, start: Captions, ends: list[Candidate], taken: set[str]) -> str:
+def stated_unit(survey: Survey, downtime: Headers, start: Headers, ends: list[Candidate], taken: set[str]) -> str:
     """Return the unit of the downtime as the file itself gives it, or "".
 
     The starts and ends are trusted most, then the cells, then a column of units or the header.
     """
     if end := matching_end(survey, downtime, start, ends):
-        return unit_that_matches(total_of(survey, downtime), survey.elapsed_hours(start, end.captions))
+        return unit_that_matches(total_of(survey, downtime), survey.elapsed_hours(start, end.headers))
     if has_units_in_cells(survey[downtime[0]]):
         return "hours"  # the survey has converted them
     if units := unit_column(survey, taken, downtime):
@@ -66,7 +66,7 @@ def stated_unit(survey: Survey, downtime: Captions, start: Captions, ends: list[
     return unit_in_captions(downtime)
 
 
-def likely_unit(survey: Survey, downtime: Captions, start: Captions, asset: Captions) -> str:
+def likely_unit(survey: Survey, downtime: Headers, start: Headers, asset: Headers) -> str:
     """Return the unit of bare numbers: hours, unless they are too round or too large for that. Then it is minutes."""
     numbers = total_of(survey, downtime)
     stops = numbers[numbers > 0]
@@ -80,7 +80,7 @@ def likely_unit(survey: Survey, downtime: Captions, start: Captions, asset: Capt
     return "hours"
 
 
-def exceeds_calendar(survey: Survey, hours: Floats, start: Captions, asset: Captions) -> bool:
+def exceeds_calendar(survey: Survey, hours: Floats, start: Headers, asset: Headers) -> bool:
     """Return whether the hours add up to more than all assets have between the first date and the last."""
     days = survey.moments(start)
     if np.count_nonzero(hours > 0) < _FEWEST_STOPS or np.isnan(days).all():
@@ -91,13 +91,13 @@ def exceeds_calendar(survey: Survey, hours: Floats, start: Captions, asset: Capt
     return bool(total_hours > calendar_hours)
 
 
-def _holds_time_units(column: Column) -> bool:
+def _holds_time_units(column: ColumnProfile) -> bool:
     if not column.is_label or len(column.values) > _MOST_UNIT_SPELLINGS:
         return False
     return all(len(value) <= _LONGEST_UNIT_NAME and unit_named_in(value) in HOURS_PER_UNIT for value in column.values)
 
 
-def _stops_overlap(survey: Survey, hours: Floats, start: Captions, asset: Captions) -> bool:
+def _stops_overlap(survey: Survey, hours: Floats, start: Headers, asset: Headers) -> bool:
     """Return whether assets would often fail again while they are still down."""
     if not asset:
         return False

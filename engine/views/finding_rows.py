@@ -7,15 +7,16 @@ import numpy as np
 
 from engine.arrays import Bools
 from engine.log.dataset import NO_ASSET, Dataset
-from engine.log.scope import EVERYTHING, Scope
+from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.log.selecting import scope_name
-from engine.log.views.digest import Digest
-from engine.log.views.timeline import rows_in
 from engine.metrics.sums import add_up_records
 from engine.progress import Progress
-from engine.report import phrases
-from engine.report.leads import Lead, Listed, Noun, Topic
-from engine.text.names import distinct, plain_letters
+from engine.report.leads import Lead, Listed, Topic
+from engine.text import phrases
+from engine.text.normalizing import plain_letters
+from engine.text.unifying import factorize_values
+from engine.views.digest import Digest
+from engine.views.timeline import rows_in
 
 _MOST_HITS = 8
 
@@ -76,7 +77,7 @@ def search(digest: Digest, text: str, progress: Progress) -> dict[str, Topic | L
         ("description", "with '{}' in the description"),
     ):
         progress.check()
-        codes, texts = distinct(events[column])
+        codes, texts = factorize_values(events[column])
         if len(records := np.flatnonzero(np.array(list(map(matches, texts)), dtype=bool)[codes])):
             which = wording.format(text.strip())
             hits[f"{phrases.counted(len(records), 'row')} {which}"] = Listed(f"Rows {which}", records, EVERYTHING)

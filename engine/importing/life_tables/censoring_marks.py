@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Floats, Texts
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import as_text, read_text
-from engine.text.words import word_set
+from engine.text.word_lists import word_set
 
 _AGE = r"(\d[\d.,]*(?: \d{3})*(?:[eE][-+]?\d+)?(?: ?[^\W\d_]+)??)"  # a number, perhaps with its unit
 _NO_BOUND = r"(?:[-+]?inf\w*|[-+]?∞|na|\*)"
@@ -66,7 +66,7 @@ def read_bounds(reader: ColumnReader, header: str, target: str) -> tuple[Floats,
 
     The reader notes unreadable cells under `target`, the dataset column that they were meant for.
     """
-    codes, cells = reader.table.distinct(header)
+    codes, cells = reader.table.distinct_cells(header)
     row_count = len(codes)
     lower, upper, has_marks = _split_marked_cells(reader, cells)
     if has_marks:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.importing.guessing.headers import terms_of
 from engine.log.dataset import field_column, fields_of
 from engine.log.event_log import EventLog
-from engine.text.names import unify
+from engine.text.headers import header_terms
+from engine.text.unifying import unify_spellings
 
 FEWEST_OF_A_KIND = 3
 _LAST_NUMBER = re.compile(r"\d+[a-zA-Z]?(?=\W*$)|\d+(?=\D*$)|(?<![^\W_])[A-Z]$")
@@ -73,9 +73,9 @@ def _models(log: EventLog) -> list[str]:
     """From the finest field that names a model or a type of machine, and that keeps one value for each asset."""
     best: tuple[int, list[str]] = (0, [])
     for caption in fields_of(log.records) if log.records else ():
-        terms = terms_of(caption)
+        terms = header_terms(caption)
         if log.records and (terms - {"name"} == {"model"} or ("kind" in terms and terms & {"machine", "vehicle"})):
-            codes, values = unify(log.records[field_column(caption)][log.events.record])
+            codes, values = unify_spellings(log.records[field_column(caption)][log.events.record])
             value, known = np.full(len(log.assets), -1), codes >= 0
             value[log.events.asset[known]] = codes[known]
             if len(values) > max(best[0], 1) and np.mean(value[log.events.asset[known]] == codes[known]) > 0.95:

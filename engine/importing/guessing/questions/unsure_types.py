@@ -6,14 +6,14 @@ import numpy as np
 
 from engine.arrays import Bools, Ints, Texts, spread_over
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.conversion.work_types import classify
+from engine.importing.conversion.work_types import classify_work_types
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.roles.planned_work import planned_sign
 from engine.importing.life_tables.strays import stray_rows, type_values
 from engine.importing.mapping import Mapping
 from engine.importing.reading import Answer, Doubt, named
-from engine.report import phrases
-from engine.text.names import distinct, unify
+from engine.text import phrases
+from engine.text.unifying import factorize_values, unify_spellings
 
 _LEAST_UNSURE_SHARE = 0.05  # of the failures; an answer that moves fewer is not worth a question
 
@@ -39,28 +39,28 @@ class WorkType:
     planned_sign: str = ""  # why its rows look like planned work, as a clause
 
 
-def work_types(guess: Guess) -> list[WorkType]:
+def list_work_types(guess: Guess) -> list[WorkType]:
     """Return the work types of the table, with the commonest first."""
     survey = guess.survey
-    if not guess.captions("type"):
+    if not guess.headers("type"):
         return []
-    reader = ColumnReader(survey.whole, guess.mapping, survey.progress)
-    name_codes, names = unify(type_values(reader))
+    reader = ColumnReader(survey.whole_table, guess.mapping, survey.progress)
+    name_codes, names = unify_spellings(type_values(reader))
     values = ("", *names)
     codes = name_codes + 1  # per row, an index into `values`
-    meanings = classify(values if (codes == 0).any() else names, guess.mapping)
+    meanings = classify_work_types(values if (codes == 0).any() else names, guess.mapping)
     counts = np.bincount(codes[_rows_of_work(guess, reader, codes)], minlength=len(values))
     commonest_codes = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _TYPES_LISTED)].tolist()
 
-    sampled_codes = spread_over(codes, len(survey.table))
-    start, asset, description = map(guess.captions, ("start", "asset", "description"))
-    has_descriptions = description[:1] not in ((), guess.captions("type"))
+    sampled_codes = spread_over(codes, len(survey.sample))
+    start, asset, description = map(guess.headers, ("start", "asset", "description"))
+    has_descriptions = description[:1] not in ((), guess.headers("type"))
     types = []
     for rank, code in enumerate(commonest_codes):
         meaning = meanings[values[code]]
         descriptions: tuple[str, ...] = ()
         if has_descriptions and rank < _TYPES_WITH_DESCRIPTIONS:
-            descriptions = _commonest_texts(survey.whole.columns[description[0]][codes == code])
+            descriptions = _commonest_texts(survey.whole_table.columns[description[0]][codes == code])
         sign = ""
         if guess.is_dated_log and not meaning.is_sure and rank < _TYPES_CHECKED_FOR_PLANNING:
             sign = planned_sign(survey, sampled_codes == code, start, asset, description)
@@ -70,22 +70,22 @@ def work_types(guess: Guess) -> list[WorkType]:
 
 def _rows_of_work(guess: Guess, reader: ColumnReader, codes: Ints) -> Bools:
     """Return which rows count. The empty rest of a form has no type and no date, and a note under a table is none."""
-    table = guess.survey.whole
+    table = guess.survey.whole_table
     is_work = reader.dated | ~stray_rows(table)
-    if start := guess.captions("start"):
+    if start := guess.headers("start"):
         has_date = np.logical_or.reduce([table.columns[header] != "" for header in start])
         is_work &= (codes > 0) | has_date
     return is_work
 
 
 def _commonest_texts(cells: Texts) -> tuple[str, ...]:
-    codes, spellings = distinct(spread_over(cells, _DESCRIPTIONS_SAMPLED))
+    codes, spellings = factorize_values(spread_over(cells, _DESCRIPTIONS_SAMPLED))
     commonest_codes = np.argsort(-np.bincount(codes), kind="stable")[: _DESCRIPTIONS_SHOWN + 1]  # one may be blank
     texts = [" ".join(str(spellings[code]).split()) for code in commonest_codes]
     return tuple(phrases.shortened(text, 40) for text in texts if text)[:_DESCRIPTIONS_SHOWN]
 
 
-def listed_types(types: list[WorkType]) -> str:
+def describe_work_types(types: list[WorkType]) -> str:
     """Return a phrase that lists the types with their numbers of rows. The first has a description as an example."""
 
     def described(work_type: WorkType) -> str:
@@ -99,7 +99,7 @@ def listed_types(types: list[WorkType]) -> str:
 
 def unfamiliar_types_question(guess: Guess) -> Doubt | None:
     """Return the question about the work types whose meaning is not sure, if they have enough rows to matter."""
-    types = work_types(guess)
+    types = list_work_types(guess)
     unsure = [work_type for work_type in types if not work_type.is_sure]
     failure_rows = _rows_of(_failures_among(types))
     if len(types) <= 1 or not unsure or _rows_of(unsure) < _LEAST_UNSURE_SHARE * failure_rows:
@@ -123,7 +123,7 @@ def _unfamiliar_types_text(guess: Guess, counted: list[WorkType], not_counted: l
         reading = f"{_types_are(counted)} taken for breakdowns"
     else:
         reading = f"{_types_are(not_counted)} not taken for breakdowns"
-    text = f"In {named(guess.captions('type'))}, {reading}. Is that right?"
+    text = f"In {named(guess.headers('type'))}, {reading}. Is that right?"
     if planned := _looking_planned(counted):
         text += f" {_name(planned[0])} may be planned work: {planned[0].planned_sign}."
     return text
@@ -171,4 +171,4 @@ def _briefly(types: list[WorkType]) -> str:
 
 def _types_are(types: list[WorkType]) -> str:
     """Return the listed types, followed by "is" or "are"."""
-    return f"{listed_types(types)} {'is' if len(types) == 1 else 'are'}"
+    return f"{describe_work_types(types)} {'is' if len(types) == 1 else 'are'}"

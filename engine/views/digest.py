@@ -16,8 +16,8 @@ from engine.log.quality.flaws import Coverage
 from engine.log.quality.remedies import Check
 from engine.log.quality.row_checks import check_dataset
 from engine.log.scope import Scope
-from engine.log.views.timeline import Timeline, make_timeline
 from engine.progress import SILENT, Progress
+from engine.views.timeline import Timeline, make_timeline
 
 
 @dataclass(frozen=True, eq=False)

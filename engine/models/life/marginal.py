@@ -1,2 +1,0 @@
-from engine.models.life.fitting.marginal import bootstrap as bootstrap
-from engine.models.life.fitting.marginal import fit_life as fit_life

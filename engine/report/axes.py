@@ -1,0 +1,21 @@
+"""The axes on which a log's times are drawn, and the doubtful stretches that are shaded on them."""
+
+from engine.log.clock import Clock
+from engine.log.quality.flaws import LABELS, UNCOVERED, Coverage, Kind
+from engine.report.plots import Axis, Scale, Shade
+
+
+def time_axis(clock: Clock) -> Axis:
+    """Return a linear axis of dates where the clock has them, or else of ages. Clock.position places ages on it."""
+    return Axis("Date", Scale.DATE) if clock.dated else age_axis(clock)
+
+
+def age_axis(clock: Clock, scale: Scale = Scale.LINEAR) -> Axis:
+    """Return an axis of plain ages, as a log scale needs."""
+    return Axis(f"Days since {clock.when(0)}" if clock.dated else f"Age ({clock.unit})", scale)
+
+
+def coverage_shades(coverage: Coverage) -> list[Shade]:
+    """Return a shade for each stretch of time in which the log is in doubt."""
+    flaws = coverage.of(*UNCOVERED, Kind.BATCH)
+    return [Shade(LABELS[flaw.kind], first, last + 1) for flaw in flaws for first, last in flaw.spans]
