@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from engine import files
+from engine import safe_writing
 from engine.errors import CancelledError, InputError
 from engine.progress import Progress
 from engine.project import project
@@ -80,7 +80,7 @@ def test_a_file_that_is_held_for_a_moment_is_tried_again(tmp_path, monkeypatch, 
     if refusals == 3:
         write()
     else:
-        monkeypatch.setattr(files, "_PATIENCE_SECONDS", 0.2)
+        monkeypatch.setattr(safe_writing, "_PATIENCE_SECONDS", 0.2)
         with pytest.raises(InputError, match="open in another program"):
             write()
     assert (tmp_path / "file").exists() == (refusals == 3)

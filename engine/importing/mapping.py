@@ -28,6 +28,35 @@ class Layout(StrEnum):
     RETURNS = "returns"
 
 
+class Role(StrEnum):
+    """What a column means. The values are saved in mappings, and typed after --column."""
+
+    ASSET = "asset"
+    START = "start"
+    AGE = "age"
+    END = "end"
+    TYPE = "type"
+    MODE = "mode"
+    DESCRIPTION = "description"
+    DOWNTIME = "downtime"
+    UNIT = "unit"
+    COST = "cost"
+    COUNT = "count"
+    ORDER = "order"
+    SOCKET = "socket"
+    GROUP = "group"
+    SINCE = "since"
+    UNTIL = "until"
+    HOURS_PER_WEEK = "hours_per_week"
+    LAST_GOOD = "last_good"
+    FITTED = "fitted"
+    RUNNING_AGE = "running_age"
+    RUNNING_COUNT = "running_count"
+    INSPECTED = "inspected"
+    AT_RISK = "at_risk"
+    RETURNS = "returns"
+
+
 class Timing(StrEnum):
     """When a life ended, if the table gives it only one age."""
 

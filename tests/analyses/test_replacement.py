@@ -164,7 +164,7 @@ def test_overhaul_points_to_a_part_that_wears():
 def test_a_log_without_modes_is_said_to_be_pooled_before_any_advice(sigma):
     report = answer("replacement", simulate_log(rng(), 250, machines=5, sigma=sigma), **COSTS)
     assert report.findings[0].headline == "No part is named, so this pools every kind of failure on 5 assets."
-    assert "Edit > Failure modes" in report.findings[0].text
+    assert "propose modes" in report.findings[0].text
     assert "If they are all of one part" in report.findings[1].text
     texts = [finding.text for finding in report.findings] + [tile.note for tile in report.tiles]
     all_text = " ".join(texts).lower()

@@ -7,7 +7,7 @@ import threading
 
 import pytest
 
-from engine.analyses import trend
+from engine.analyses.trend import analysis as trend
 from engine.project.project import load_project
 from gui.app.application import report_errors_to
 from gui.app.driving import SelfTestError, open_import_dialog, settle

@@ -245,8 +245,9 @@ def test_an_old_date_of_service_does_not_open_the_window_before_the_export(tmp_p
 
 
 def test_a_refusal_names_the_sheet_the_columns_and_the_flag(tmp_path):
-    with pytest.raises(InputError, match=r"Staff in log\.xlsx, among Name and Colour.*--column start"):
+    with pytest.raises(InputError, match=r"Staff in log\.xlsx, among Name and Colour") as refusal:
         imported(write_workbook(tmp_path, {"Staff": [["Name", "Colour"], ["Ann", "red"]]}))
+    assert "--column start" in refusal.value.flag
 
 
 def test_hours_on_a_machine_that_kept_running_are_asked_about(tmp_path):
