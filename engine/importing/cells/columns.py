@@ -1,30 +1,46 @@
-"""Reads the columns of one role as names, numbers, dates or durations, keeping what could not be read."""
+"""Reads the columns of one role as names, numbers or dates, and keeps the cells that could not be read."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, Texts, spread_over
 from engine.errors import InputError
 from engine.importing.cells import bulk, dates, values
-from engine.importing.cells.kinds import kinds_in
+from engine.importing.cells.kinds import MAJORITY, kinds_in
 from engine.importing.files.grid import MergedNumber
 from engine.importing.guessing.headers import header_evidence
-from engine.importing.mapping import Mapping
+from engine.importing.mapping import Mapping, Role
 from engine.importing.table import SourceTable
 from engine.log.clock import NO_UNIT, are_times_of_day
 from engine.log.records import Faults, filled
 from engine.progress import Progress
 from engine.text.unifying import factorize_values, shares_equal_objects
 
-_NUMERIC_ROLES = ("age", "downtime", "cost", "count", "hours_per_week")
-_OTHER_AGES = ("since", "until", "last_good", "fitted", "running_age")
+_NumberReader = Callable[[object, str], float]  # takes a cell and the decimal mark
+
+_DATE_ROLES = (Role.START, Role.END, Role.SINCE, Role.UNTIL, Role.LAST_GOOD)
+_NUMBER_ROLES = (Role.AGE, Role.DOWNTIME, Role.COST, Role.COUNT, Role.HOURS_PER_WEEK)
+_OTHER_AGE_ROLES = (Role.SINCE, Role.UNTIL, Role.LAST_GOOD, Role.FITTED, Role.RUNNING_AGE)  # in a log without dates
 _DATE_PARTS = ("year", "month", "day")
 _DAY_OR_MONTH_FIRST = re.compile(r"\D*\d\d?[-/. ]+\d\d?[-/. ]")
-_VOTERS = 20_000
+
+# A column is written in one way throughout, so a sample shows its format.
+_SAMPLED_CELLS = 2000
+_MAX_VOTING_CELLS = 20_000  # for the date order and the decimal mark, which few cells may show
+_CELLS_SAMPLED_FOR_UNIT = 200
+_CELLS_SAMPLED_FOR_ZONE = 50
+_CELLS_PER_CANCEL_CHECK = 5000
+
+# A log has a tick column for each mode if there are this many, and nearly no row fills two.
+_MIN_TICK_COLUMNS = 3
+_MIN_SHARE_WITH_ONE_TICK = 0.95
+
+_ROUNDING_ERROR = 1e-7  # days, or about 0.01 s
 
 
 class DecimalMarkError(InputError):
@@ -32,111 +48,137 @@ class DecimalMarkError(InputError):
 
 
 class ColumnReader:
-    """`faults` collects the unreadable cells by row, under the name of the dataset column that they were meant for."""
+    """Reads the columns of a table under a mapping. Each result has one entry per row.
+
+    A cell that cannot be read gives NaN, and is kept in `faults`. The `target` of a method names the dataset column
+    that the cells are meant for, and is their key there.
+    """
 
     def __init__(self, table: SourceTable, mapping: Mapping, progress: Progress) -> None:
-        self.table, self.mapping, self.progress = table, mapping, progress
-        self.faults: dict[int, Faults] = {}
-        self.notes: list[str] = []
-        self.dated = bool(mapping.captions("start"))
-        self._plain_dates: dict[str, Floats] = {}
-        self._votes: dict[str, tuple[int, int, str]] = {}
+        self.table = table
+        self.mapping = mapping
+        self.progress = progress
+        self.faults: dict[int, Faults] = {}  # by the position of the row
+        self.notes: list[str] = []  # what was assumed, for the user
+        self.dated = bool(mapping.captions(Role.START))  # otherwise its times are ages
+        self._unambiguous_dates_by_header: dict[str, Floats] = {}
+        self._votes_by_header: dict[str, values.DecimalMarkVotes] = {}
 
-    def captions(self, role: str) -> list[str]:
-        return [self.table.require_header(caption) for caption in self.mapping.captions(role)]
+    def captions(self, role: Role) -> list[str]:
+        """Return the headers of a role as the table spells them. Raise an InputError if the table lacks one."""
+        return [self.table.require_header(header) for header in self.mapping.captions(role)]
 
-    def text(self, caption: str) -> Texts:
-        codes, spelled = self.table.distinct_cells(caption)
-        return np.array(self._each(values.read_text, spelled), dtype=object)[codes]
+    def text(self, header: str) -> Texts:
+        """Return the text of one column, with "" for a blank."""
+        codes, distinct_cells = self.table.distinct_cells(header)
+        return np.array(self._map_cells(values.read_text, distinct_cells), dtype=object)[codes]
 
-    def names(self, role: str) -> Texts:
-        """Several columns are joined. Where each row fills just one of three or more, its caption is the mode."""
-        captions = self.captions(role)
-        columns = [self.text(caption) for caption in captions]
-        if role == "mode" and len(columns) > 2 and np.mean(np.sum([c != "" for c in columns], axis=0) <= 1) > 0.95:
-            columns = [np.where(c != "", caption, c) for c, caption in zip(columns, captions, strict=True)]
-        joined = columns[0] if columns else filled("", len(self.table))
+    def names(self, role: Role) -> Texts:
+        """Return the text of a role's columns, joined by " / ".
+
+        Where a log has a tick column for each failure mode, the header of the ticked column is the name.
+        """
+        headers = self.captions(role)
+        if not headers:
+            return filled("", len(self.table))
+        columns = [self.text(header) for header in headers]
+        if role == Role.MODE and _are_tick_columns(columns):
+            columns = [np.where(column != "", header, column) for column, header in zip(columns, headers, strict=True)]
+        joined = columns[0]
         for column in columns[1:]:
             joined = np.where((joined != "") & (column != ""), joined + " / " + column, joined + column)
         return joined
 
-    def numbers(self, caption: str, read: Callable[[object, str], float], target: str, scale: float = 1.0) -> Floats:
-        """`read` takes a cell and the decimal mark, and gives `scale` times a plain positive number."""
-        mark = self.decimal_mark(caption)
-        codes, cells = slice(None), self.table.columns[caption]
-        if shares_equal_objects(cells):
-            codes, cells = self.table.distinct_cells(caption)  # type: ignore[assignment]
-        plain = (bulk.plain_numbers(cells, mark) * scale)[codes]
-        if target == "count":
-            plain[(plain % 1 != 0) | (plain > 1e7)] = np.nan
-        return self._completed(np.where(plain >= 0, plain, np.nan), caption, lambda cell: read(cell, mark), target)
+    def numbers(self, header: str, read: _NumberReader, target: str, scale: float = 1.0) -> Floats:
+        """Return the numbers of one column, as `read` gives them.
 
-    def amounts(self, role: str, read: Callable[[object, str], float], scale: float = 1.0) -> Floats:
-        """Several columns are added up."""
+        For speed, plain numbers that are not negative skip `read`, and are multiplied by `scale`. So `read` must give
+        the same for them.
+        """
+        mark = self.decimal_mark(header)
+        cells = self.table.columns[header]
+        if shares_equal_objects(cells):
+            codes, distinct_cells = self.table.distinct_cells(header)
+            plain = (bulk.plain_numbers(distinct_cells, mark) * scale)[codes]
+        else:
+            plain = bulk.plain_numbers(cells, mark) * scale
+        # A number that may be invalid is left to `read`, which says what is wrong with it.
+        if target == "count":
+            plain[(plain % 1 != 0) | (plain > values.MAX_COUNT)] = np.nan
+        plain = np.where(plain >= 0, plain, np.nan)
+        return self._read_remaining(plain, header, lambda cell: read(cell, mark), target)
+
+    def amounts(self, role: Role, read: _NumberReader, scale: float = 1.0) -> Floats:
+        """Return the sum of a role's columns. It is NaN where all are blank, or where one cannot be read."""
+        target = str(role)
         total = np.full(len(self.table), np.nan)
-        for caption in self.captions(role):
-            own = self.numbers(caption, read, role, scale)
-            if role in ("cost", "downtime") and not self.table.separator:
-                own[[type(cell) is MergedNumber for cell in self.table.columns[caption]]] = np.nan
-            total = np.where(np.isnan(total), own, total + np.nan_to_num(own))
-        total[[row for row, faults in self.faults.items() if role in faults]] = np.nan
+        is_workbook = not self.table.separator
+        for header in self.captions(role):
+            numbers = self.numbers(header, read, target, scale)
+            if role in (Role.COST, Role.DOWNTIME) and is_workbook:
+                # An amount in a cell that is merged over several rows counts only once.
+                numbers[[type(cell) is MergedNumber for cell in self.table.columns[header]]] = np.nan
+            total = np.where(np.isnan(total), numbers, total + np.nan_to_num(numbers))
+        total[[row for row, faults in self.faults.items() if target in faults]] = np.nan
         return total
 
-    def times(self, caption: str, target: str) -> Floats:
-        """One column of dates or ages, whichever the log has."""
+    def times(self, header: str, target: str) -> Floats:
+        """Return one column as days since 1970 in a dated log, and as ages in any other."""
         if not self.dated:
-            return self.numbers(caption, lambda cell, mark: values.read_quantity(cell, self.age_unit, mark), target)
-        order, days = self.date_order, self._dates_in_any_order(caption).copy()
-        rest = np.isnan(days)
-        days[rest] = bulk.plain_dates(self.table.columns[caption][rest], order)
-        return self._completed(days, caption, lambda cell: dates.read_date(cell, order), target)
+            return self.numbers(header, lambda cell, mark: values.read_quantity(cell, self.age_unit, mark), target)
+        order = self.date_order
+        days = self._unambiguous_dates(header).copy()
+        is_unread = np.isnan(days)
+        days[is_unread] = bulk.plain_dates(self.table.columns[header][is_unread], order)
+        return self._read_remaining(days, header, lambda cell: dates.read_date(cell, order), target)
 
-    def moments(self, role: str, target: str, same_day_as: Floats | None = None) -> Floats:
-        """A date, perhaps in three parts, perhaps followed by its time of day, then others to fall back on."""
-        captions = self.captions(role)
-        is_time = [kinds_in(self.table.columns[caption]).clock_times > 0.5 for caption in captions]
-        days = [caption for caption, timed in zip(captions, is_time, strict=True) if not timed]
-        result = np.full(len(self.table), np.nan)
-        latest = np.zeros(len(self.table), dtype=bool)  # the rows that took the most recent date column
-        if parts := self._date_parts(days):
-            keys = np.empty(len(self.table), dtype=object)
-            keys[:] = list(zip(*(self.table.columns[caption] for caption in parts), strict=True))
-            result = self._parsed(np.arange(len(keys)), keys, lambda key: dates.date_from_parts(*key), target)  # type: ignore[misc]
-            latest[:] = True
-        elif not days and same_day_as is not None and captions:
-            result = np.floor(same_day_as) + self._times_of_day(captions[0], target) % 1
-            # Without a time of day at the start, the end says nothing of the downtime.
-            has_time = (same_day_as % 1 > 0) | (are_times_of_day(same_day_as) & ~self._lacks_start_time())
-            return np.where(has_time, result + (result < same_day_as - 1e-7), np.nan)
-        # A time of day that stands before the first date belongs to that date.
-        order = sorted(
-            range(len(captions)), key=lambda i: max(i, is_time.index(False) + 0.5 * is_time[i]) if days else i
-        )
-        for index in order:
-            if is_time[index]:
-                time_of_day = np.nan_to_num(self._times_of_day(captions[index], target))
-                result = np.where(latest & (result == np.floor(result)), result + time_of_day, result)
-            elif captions[index] not in parts:
-                latest = np.isnan(result)
-                earlier = {row: dict(faults) for row, faults in self.faults.items()}
-                result = np.where(latest, self.times(captions[index], target), result)
-                self.faults = {row: faults for row, faults in self.faults.items() if latest[row]} | earlier
-        return result
+    def moments(self, role: Role, target: str) -> Floats:
+        """Return the days since 1970 that the columns of a role give together.
+
+        The date is in one column, or in three for year, month and day. A column with its time of day may follow.
+        Further dates, each perhaps with its time of day, are used in the rows that still have none.
+        """
+        headers = self.captions(role)
+        date_headers = [header for header in headers if not self._holds_times_of_day(header)]
+        part_headers = self._year_month_day_headers(date_headers)
+        if part_headers:
+            days = self._dates_from_parts(part_headers, target)
+            took_last_date = np.ones(len(self.table), dtype=bool)
+        else:
+            days = np.full(len(self.table), np.nan)
+            took_last_date = np.zeros(len(self.table), dtype=bool)
+
+        if date_headers:
+            # The first date moves to the front, because a time of day that stands before it belongs to it.
+            headers.remove(date_headers[0])
+            headers.insert(0, date_headers[0])
+        for header in headers:
+            if header not in date_headers:
+                time_of_day = np.nan_to_num(self._times_of_day(header, target))
+                days = np.where(took_last_date & (days == np.floor(days)), days + time_of_day, days)
+            elif not part_headers:
+                took_last_date = np.isnan(days)
+                days = np.where(took_last_date, self._dates_for_rows(took_last_date, header, target), days)
+        return days
 
     def elapsed_hours(self, start: Floats) -> Floats:
         """Return the hours from each row's start to its end. If only one has times of day, whole days count."""
-        end = self.moments("end", "downtime", start)
+        end_headers = self.captions(Role.END)
+        if end_headers and all(map(self._holds_times_of_day, end_headers)):
+            end = self._end_from_time_of_day(start, end_headers[0])
+        else:
+            end = self.moments(Role.END, "downtime")
         if not self.mapping.as_version_1 and (start % 1 > 0).any() != (end % 1 > 0).any():
-            start, end = np.floor(start), np.floor(end)
-        clock_change = np.nan_to_num(self._utc_offsets("end") - self._utc_offsets("start"))
+            start = np.floor(start)
+            end = np.floor(end)
+        clock_change = np.nan_to_num(self._utc_offsets(Role.END) - self._utc_offsets(Role.START))
         return np.round((end - start) * 24 - clock_change, 6)
 
     @cached_property
     def date_order(self) -> str:
-        captions = [
-            caption for role in ("start", "end", "since", "until", "last_good") for caption in self.captions(role)
-        ]
-        sample = [cell for own in captions for cell in factorize_values(spread_over(self.table.columns[own], 2000))[1]]
+        """Return "dmy" or "mdy": the user's choice, or else what the log's dates show. It may raise DateOrderError."""
+        headers = [header for role in _DATE_ROLES for header in self.captions(role)]
+        sample = [cell for header in headers for cell in _distinct_sample(self.table.columns[header], _SAMPLED_CELLS)]
         if dates.looks_swapped_by_excel(sample):
             self.notes.append(
                 "Dates with a day up to 12 are real dates and the others are text. Excel may have swapped day and "
@@ -144,124 +186,193 @@ class ColumnReader:
             )
         if self.mapping.date_order:
             return self.mapping.date_order
-        unread = [self.table.columns[own][np.isnan(self._dates_in_any_order(own))] for own in captions]
-        voters = [factorize_values(spread_over(cells[cells != ""], _VOTERS))[1] for cells in unread]
-        return dates.settle_date_order(cell for cells in voters for cell in cells)
+        voting_cells: list[object] = []
+        for header in headers:
+            unread = self.table.columns[header][np.isnan(self._unambiguous_dates(header))]
+            voting_cells.extend(_distinct_sample(unread[unread != ""], _MAX_VOTING_CELLS))
+        return dates.settle_date_order(voting_cells)
 
     @property
     def has_text_dates(self) -> bool:
-        """Whether the order of day and month played a part in reading this table."""
-        cells = (cell for own in self.captions("start") for cell in spread_over(self.table.columns[own], 2000))
-        return any(isinstance(cell, str) and _DAY_OR_MONTH_FIRST.match(cell) for cell in cells)
+        """Return whether the order of day and month plays a part in reading this table."""
+        for header in self.captions(Role.START):
+            sample = spread_over(self.table.columns[header], _SAMPLED_CELLS)
+            if any(isinstance(cell, str) and _DAY_OR_MONTH_FIRST.match(cell) for cell in sample):
+                return True
+        return False
 
     @cached_property
     def age_unit(self) -> str:
-        captions = self.captions("age")
-        sample = [cell for own in captions for cell in factorize_values(self.table.columns[own][:2000])[1][:200]]
-        written = Counter(map(values.unit_written_in, sample))
-        named = [values.unit_named_in(caption) for caption in captions] + [unit for unit, _ in written.most_common(2)]
-        named += [values.unit_named_in(caption) for caption in self.captions("last_good")]
-        return self.mapping.age_unit or next((unit for unit in named if unit), NO_UNIT)
+        """Return the unit of ages: the user's choice, or else the first unit that the headers or the cells name."""
+        headers = self.captions(Role.AGE)
+        cells_per_unit = Counter[str]()
+        for header in headers:
+            _, distinct_cells = factorize_values(self.table.columns[header][:_SAMPLED_CELLS])
+            cells_per_unit.update(map(values.unit_written_in, distinct_cells[:_CELLS_SAMPLED_FOR_UNIT]))
+        candidates = [
+            self.mapping.age_unit,
+            *map(values.unit_named_in, headers),
+            *(unit for unit, _ in cells_per_unit.most_common()),
+            *map(values.unit_named_in, self.captions(Role.LAST_GOOD)),
+        ]
+        return next((unit for unit in candidates if unit), NO_UNIT)
 
-    def decimal_mark(self, caption: str) -> str:
-        """From the column, else from the log's other numbers, else from the separator."""
+    def decimal_mark(self, header: str) -> str:
+        """Return a column's decimal mark: the user's choice, or else what the column or the log's other numbers show.
+
+        Raise a DecimalMarkError if nothing shows it, and it matters.
+        """
         if self.mapping.decimal_mark:
             return self.mapping.decimal_mark
-        points, commas, doubtful = self._votes_of(caption)
+        points, commas, ambiguous_example = self._decimal_mark_votes(header)
         if points == commas:
-            roles = _NUMERIC_ROLES if self.dated else (*_NUMERIC_ROLES, *_OTHER_AGES)
-            votes = [self._votes_of(own) for own in {own for role in roles for own in self.captions(role)}]
-            points, commas = sum(own[0] for own in votes), sum(own[1] for own in votes)
-        if points != commas or not doubtful:
+            votes_of_log = [self._decimal_mark_votes(other) for other in self._headers_of_numbers()]
+            points = sum(votes.points for votes in votes_of_log)
+            commas = sum(votes.commas for votes in votes_of_log)
+        if points != commas or not ambiguous_example:
             return "," if commas > points else "."
-        if self.table.separator == "," and "." in doubtful:
+        if self.table.separator == "," and "." in ambiguous_example:
             return "."
-        if caption in self.captions("cost"):
-            return "," if "." in doubtful else "."  # money has no third decimal
+        if header in self.captions(Role.COST):
+            return "," if "." in ambiguous_example else "."  # money has no third decimal
         raise DecimalMarkError(
-            f"In '{caption}', {doubtful} could be a decimal fraction or a whole number of thousands. Choose the "
-            "decimal mark.",
+            f"In '{header}', {ambiguous_example} could be a decimal fraction or a whole number of thousands. Choose "
+            "the decimal mark.",
             flag="--decimal-mark . or ,",
         )
+
+    def _headers_of_numbers(self) -> set[str]:
+        roles = _NUMBER_ROLES if self.dated else _NUMBER_ROLES + _OTHER_AGE_ROLES
+        return {header for role in roles for header in self.captions(role)}
+
+    def _decimal_mark_votes(self, header: str) -> values.DecimalMarkVotes:
+        """Return what a sample of a column says about its decimal mark. If that is a tie, more cells are asked."""
+        if header not in self._votes_by_header:
+            cells = self.table.columns[header]
+            votes = values.decimal_mark_votes(_distinct_sample(cells, _SAMPLED_CELLS))
+            if votes.points == votes.commas and len(cells) > _SAMPLED_CELLS:
+                _, distinct_cells = self.table.distinct_cells(header)
+                may_have_mark = [cell for cell in distinct_cells if type(cell) is str and not cell.isdigit()]
+                votes = values.decimal_mark_votes(may_have_mark[:_MAX_VOTING_CELLS])
+            self._votes_by_header[header] = votes
+        return self._votes_by_header[header]
+
+    def _unambiguous_dates(self, header: str) -> Floats:
+        """Return the plain dates of a column that need no date order, and NaN for its other cells."""
+        if header not in self._unambiguous_dates_by_header:
+            self._unambiguous_dates_by_header[header] = bulk.plain_dates(self.table.columns[header], "")
+        return self._unambiguous_dates_by_header[header]
+
+    def _dates_for_rows(self, is_needed: Bools, header: str, target: str) -> Floats:
+        """Return the dates of a column. An unreadable cell is kept only in a row that needs it and has no fault yet."""
+        earlier_faults = {row: dict(faults) for row, faults in self.faults.items()}
+        days = self.times(header, target)
+        self.faults = {row: faults for row, faults in self.faults.items() if is_needed[row]} | earlier_faults
+        return days
+
+    def _year_month_day_headers(self, headers: list[str]) -> list[str]:
+        """Return the headers in the order year, month, day, or [] if they are not the three parts of a date.
+
+        The headers may say which is which. Otherwise the year is first, unless the last column has four digits.
+        """
+        if len(headers) != len(_DATE_PARTS):
+            return []
+        if any(kinds_in(self.table.columns[header]).dates > MAJORITY for header in headers):
+            return []
+        best_headers = [max(headers, key=lambda header: header_evidence(part, header)) for part in _DATE_PARTS]
+        if len(set(best_headers)) == len(_DATE_PARTS) and all(map(header_evidence, _DATE_PARTS, best_headers)):
+            return best_headers
+        first, middle, last = headers
+        digits_in_last = max((len(text) for text in self.text(last) if text.isdigit()), default=0)
+        if digits_in_last != 4:
+            return headers
+        return [last, first, middle] if self.mapping.date_order == "mdy" else [last, middle, first]
+
+    def _dates_from_parts(self, headers: list[str], target: str) -> Floats:
+        """Return the days since 1970 that the columns of year, month and day give."""
+        triples = np.empty(len(self.table), dtype=object)
+        triples[:] = list(zip(*(self.table.columns[header] for header in headers), strict=True))
+        return self._read_cells(np.arange(len(triples)), triples, lambda parts: dates.date_from_parts(*parts), target)
+
+    def _holds_times_of_day(self, header: str) -> bool:
+        return kinds_in(self.table.columns[header]).clock_times > MAJORITY
+
+    def _times_of_day(self, header: str, target: str) -> Floats:
+        return self._read_remaining(np.full(len(self.table), np.nan), header, dates.read_time_of_day, target)
+
+    def _end_from_time_of_day(self, start: Floats, header: str) -> Floats:
+        """Return each row's end where only its time of day is written. It is on the day of the start, or the next."""
+        end = np.floor(start) + self._times_of_day(header, "downtime") % 1
+        end = np.where(end < start - _ROUNDING_ERROR, end + 1, end)
+        # Without a time of day at the start, the end says nothing of the downtime.
+        has_start_time = start % 1 > 0
+        if are_times_of_day(start):  # then a start at 00:00 is midnight
+            has_start_time |= ~self._lacks_start_time()
+        return np.where(has_start_time, end, np.nan)
 
     def _lacks_start_time(self) -> Bools:
         """Return for each row whether the start has a column for its time of day, and that cell is blank."""
         is_blank = np.zeros(len(self.table), dtype=bool)
-        for caption in self.captions("start"):
-            if kinds_in(self.table.columns[caption]).clock_times > 0.5:
-                is_blank |= self.text(caption) == ""
+        for header in self.captions(Role.START):
+            if self._holds_times_of_day(header):
+                is_blank |= self.text(header) == ""
         return is_blank
 
-    def _utc_offsets(self, role: str) -> Floats:
+    def _utc_offsets(self, role: Role) -> Floats:
         """Return each row's offset from UTC in hours, or NaN where the role's columns give none."""
         offsets = np.full(len(self.table), np.nan)
-        for caption in self.captions(role):
-            cells = self.table.columns[caption]
-            if not np.isnan([dates.utc_offset(cell) for cell in spread_over(cells, 50)]).all():
-                offsets = np.where(np.isnan(offsets), np.array(self._each(dates.utc_offset, cells), float), offsets)
+        for header in self.captions(role):
+            cells = self.table.columns[header]
+            sampled_offsets = [dates.utc_offset(cell) for cell in spread_over(cells, _CELLS_SAMPLED_FOR_ZONE)]
+            if not np.isnan(sampled_offsets).all():
+                column_offsets = np.array(self._map_cells(dates.utc_offset, cells), dtype=float)
+                offsets = np.where(np.isnan(offsets), column_offsets, offsets)
         return offsets
 
-    def _votes_of(self, caption: str) -> tuple[int, int, str]:
-        if caption not in self._votes:
-            cells = self.table.columns[caption]
-            votes = values.decimal_mark_votes(factorize_values(spread_over(cells, 2000))[1])
-            if votes[0] == votes[1] and len(cells) > 2000:
-                marked = [
-                    cell for cell in self.table.distinct_cells(caption)[1] if type(cell) is str and not cell.isdigit()
-                ]
-                votes = values.decimal_mark_votes(marked[:_VOTERS])
-            self._votes[caption] = votes
-        return self._votes[caption]
-
-    def _dates_in_any_order(self, caption: str) -> Floats:
-        if caption not in self._plain_dates:
-            self._plain_dates[caption] = bulk.plain_dates(self.table.columns[caption], "")
-        return self._plain_dates[caption]
-
-    def _times_of_day(self, caption: str, target: str) -> Floats:
-        return self._completed(np.full(len(self.table), np.nan), caption, dates.read_time_of_day, target)
-
-    def _date_parts(self, captions: list[str]) -> list[str]:
-        """Year, month and day: as their captions say, or else in the order given, where the year may stand last."""
-        if len(captions) != 3 or any(kinds_in(self.table.columns[caption]).dates > 0.5 for caption in captions):
-            return []
-        parts = [max(captions, key=lambda caption: header_evidence(part, caption)) for part in _DATE_PARTS]
-        if len(set(parts)) == 3 and all(map(header_evidence, _DATE_PARTS, parts)):
-            return parts
-        largest = [
-            max((len(as_read) for as_read in self.text(own) if as_read.isdigit()), default=0) for own in captions
-        ]
-        if largest[2] == 4:
-            return [captions[2], *captions[:2]] if self.mapping.date_order == "mdy" else captions[::-1]
-        return captions
-
-    def _each(self, read: Callable[[object], object], cells: Sequence[object] | Texts) -> list[object]:
-        results: list[object] = []
-        for start in range(0, len(cells), 5000):
-            self.progress.check()
-            results += map(read, cells[start : start + 5000])
-        return results
-
-    def _completed(self, known: Floats, caption: str, read: Callable[[object], float], target: str) -> Floats:
-        """Reads the cells that are still NaN."""
+    def _read_remaining(self, known: Floats, header: str, read: Callable[[object], float], target: str) -> Floats:
+        """Return `known`, after filling in each of its NaNs with what `read` gives for that row's cell."""
         rows = np.flatnonzero(np.isnan(known))
-        known[rows] = self._parsed(rows, self.table.columns[caption][rows], read, target)
+        known[rows] = self._read_cells(rows, self.table.columns[header][rows], read, target)
         return known
 
-    def _parsed(self, rows: Ints, cells: Texts, read: Callable[[object], float], target: str) -> Floats:
-        codes, written = factorize_values(cells)
-        reasons: dict[object, str] = {}
+    def _read_cells(self, rows: Ints, cells: Texts, read: Callable[[Any], float], target: str) -> Floats:
+        """Return what `read` gives for the cells of these rows, and keep the faults. Equal cells are read once."""
+        codes, distinct_cells = factorize_values(cells)
+        reason_of_cell: dict[object, str] = {}
 
-        def read_or_note(cell: object) -> float:
+        def read_or_keep_reason(cell: object) -> float:
             try:
                 return read(cell)
             except values.CellError as error:
-                reasons[cell] = str(error)
+                reason_of_cell[cell] = str(error)
                 return np.nan
 
-        result = np.array(self._each(read_or_note, written), dtype=float)
-        if reasons:
-            for index in np.flatnonzero(np.array([cell in reasons for cell in written])[codes]).tolist():
-                fault = (values.as_text(cells[index]), reasons[written[codes[index]]])
+        distinct_values = np.array(self._map_cells(read_or_keep_reason, distinct_cells), dtype=float)
+        if reason_of_cell:
+            is_unreadable = np.array([cell in reason_of_cell for cell in distinct_cells])[codes]
+            for index in np.flatnonzero(is_unreadable).tolist():
+                fault = (values.as_text(cells[index]), reason_of_cell[distinct_cells[codes[index]]])
                 self.faults.setdefault(int(rows[index]), {}).setdefault(target, fault)
-        return result[codes]
+        return distinct_values[codes]
+
+    def _map_cells(self, read: Callable[[object], object], cells: Texts) -> list[object]:
+        """Return what `read` gives for each cell. The user can cancel on the way."""
+        results: list[object] = []
+        for start in range(0, len(cells), _CELLS_PER_CANCEL_CHECK):
+            self.progress.check()
+            results += map(read, cells[start : start + _CELLS_PER_CANCEL_CHECK])
+        return results
+
+
+def _are_tick_columns(columns: list[Texts]) -> bool:
+    """Return whether there are several columns, and nearly every row fills at most one of them."""
+    if len(columns) < _MIN_TICK_COLUMNS:
+        return False
+    ticks_per_row = np.sum([column != "" for column in columns], axis=0)
+    return bool(np.mean(ticks_per_row <= 1) > _MIN_SHARE_WITH_ONE_TICK)
+
+
+def _distinct_sample(cells: Texts, sample_size: int) -> Texts:
+    """Return the distinct cells in a sample from all over a column."""
+    _, distinct_cells = factorize_values(spread_over(cells, sample_size))
+    return distinct_cells

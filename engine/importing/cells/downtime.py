@@ -1,82 +1,151 @@
-"""Reads downtime in hours, and works out the unit of its bare numbers."""
+"""Reads the downtime of each row in hours, and works out the unit of its bare numbers.
+
+Throughout, `elapsed` holds the hours from each row's start to its end, or NaN where either is not known.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from engine.arrays import Floats, Texts
 from engine.importing.cells import values
 from engine.importing.cells.columns import ColumnReader
+from engine.importing.mapping import Role
 from engine.log.dataset import HOURS_PER_UNIT
 from engine.text import phrases
 from engine.text.unifying import factorize_values
 
-_CLOSE_ENOUGH = 0.7  # the share of rows in which a duration has to equal end minus start
+_USUAL_UNITS = ("hours", "minutes", "days", "seconds")
+
+# When a column of durations equals end minus start.
+_MIN_MATCHING_SHARE = 0.7  # of the rows; people correct some durations by hand
+_RELATIVE_TOLERANCE = 0.05
+_ROUNDING_TOLERANCE = 0.02  # hours, or about one minute
+_MAX_VERY_SHORT_STOP = 0.1  # hours; with a minute's tolerance, such a stop would match in too many units
+
+# The median of elapsed time over written downtime points to a unit if it is this close to that unit's length.
+_MIN_RATIO_TO_UNIT = 0.8
+_MAX_RATIO_TO_UNIT = 1.25
 
 
-def read_downtime(reader: ColumnReader, elapsed: Floats) -> Floats:
-    """Where it is missing or 0, `elapsed` (end minus start) stands in."""
-    captions, mapping = reader.captions("downtime"), reader.mapping
-    unit = mapping.downtime_unit or unit_in_captions(captions)
-
-    def read_as(unit: str) -> Floats:
-        return reader.amounts(
-            "downtime", lambda cell, mark: values.read_downtime(cell, unit, mark), HOURS_PER_UNIT[unit]
-        )
-
-    hours = read_as(unit or "hours")
-    if reader.captions("unit") and not mapping.downtime_unit:
-        codes, written = factorize_values(reader.names("unit"))
-        units = [values.unit_named_in(text) for text in written]
-        for own in set(units) & HOURS_PER_UNIT.keys():
-            hours = np.where((np.array(units) == own)[codes], read_as(own), hours)
-    elif unit and not mapping.downtime_unit and not mapping.as_version_1:
-        if (true := unit_that_matches(hours / HOURS_PER_UNIT[unit], elapsed)) and not unit_that_matches(
-            hours, elapsed, "hours"
-        ):
-            reader.notes.append(f"'{captions[0]}' is read as {true}, since that is what its starts and ends give.")
-            hours = read_as(true)
-    elif not unit and (both := (hours > 0) & (elapsed > 0)).any():
-        ratio = np.median(elapsed[both] / hours[both])
-        matching = [own for own, size in HOURS_PER_UNIT.items() if own != "hours" and 0.8 < ratio / size < 1.25]
-        hours = read_as(matching[0]) if matching else hours
-    elif not unit and (hours > 0).any() and not np.allclose(hours, read_as("minutes"), equal_nan=True):
-        reader.notes.append(f"'{captions[0]}' names no unit that is known here, so its numbers are read as hours.")
-    stands_in = ~(hours > 0) & (elapsed > 0)
-    if stands_in.any() and (hours > 0).any():
-        rows = phrases.counted(stands_in.sum(), "row")
-        reader.notes.append(f"In {rows} '{captions[0]}' is blank or 0, so the downtime is from the start to the end.")
-    if not (elapsed[elapsed > 0] % 24).any():
-        stands_in |= np.isnan(hours) & (elapsed == 0)  # in whole days, 0 is a stop that ended on the same day
-    return np.where(stands_in, elapsed, hours)
+def read_downtime_hours(reader: ColumnReader, elapsed: Floats) -> Floats:
+    """Return each row's downtime in hours. Where it is blank or 0, the elapsed time stands in."""
+    hours = _written_hours(reader, elapsed)
+    takes_elapsed = ~(hours > 0) & (elapsed > 0)
+    if takes_elapsed.any() and (hours > 0).any():
+        rows = phrases.counted(takes_elapsed.sum(), "row")
+        header = reader.captions(Role.DOWNTIME)[0]
+        reader.notes.append(f"In {rows} '{header}' is blank or 0, so the downtime is from the start to the end.")
+    is_in_whole_days = not (elapsed[elapsed > 0] % 24).any()
+    if is_in_whole_days:
+        takes_elapsed |= np.isnan(hours) & (elapsed == 0)  # the stop ended on the same day
+    return np.where(takes_elapsed, elapsed, hours)
 
 
 def longest_cause(reader: ColumnReader) -> Texts:
-    """In a log with a column of hours per cause: for each row, the caption of the column that has most."""
-    captions = reader.captions("downtime")
-    hours = np.nan_to_num(
-        [
-            reader.numbers(own, lambda cell, mark: values.read_downtime(cell, "hours", mark), "downtime")
-            for own in captions
-        ]
-    )
-    if mixed := int(np.count_nonzero((hours > 0).sum(axis=0) > 1)):
-        reader.notes.append(
-            f"Where several causes have hours, in {phrases.counted(mixed, 'row')}, all the hours go to the longest."
-        )
-    by_name = np.argsort(captions)  # so that a tie does not depend on the order of the columns
-    names = np.array(captions, dtype=object)[by_name]
-    return np.where(hours.max(axis=0) > 0, names[hours[by_name].argmax(axis=0)], "")
+    """Return for each row the header of the downtime column with most hours, or "" if none has any.
+
+    This is the failure mode in a log that has a column of hours for each cause.
+    """
+
+    def read_hours(cell: object, decimal_mark: str) -> float:
+        return values.read_downtime(cell, "hours", decimal_mark)
+
+    headers = reader.captions(Role.DOWNTIME)
+    hours_by_cause = np.nan_to_num([reader.numbers(header, read_hours, "downtime") for header in headers])
+    causes_per_row = (hours_by_cause > 0).sum(axis=0)
+    if mixed_rows := int(np.count_nonzero(causes_per_row > 1)):
+        rows = phrases.counted(mixed_rows, "row")
+        reader.notes.append(f"Where several causes have hours, in {rows}, all the hours go to the longest.")
+    by_name = np.argsort(headers)  # so that a tie does not depend on the order of the columns
+    causes = np.array(headers, dtype=object)[by_name]
+    longest = hours_by_cause[by_name].argmax(axis=0)
+    return np.where(causes_per_row > 0, causes[longest], "")
 
 
-def unit_in_captions(captions: list[str] | tuple[str, ...]) -> str:
-    named = next(filter(None, map(values.unit_named_in, captions)), "")
-    return named if named in HOURS_PER_UNIT else ""
+def unit_in_captions(headers: Sequence[str]) -> str:
+    """Return the first unit that the headers name, if it is a unit of time. Otherwise return ""."""
+    for header in headers:
+        if unit := values.unit_named_in(header):
+            return unit if unit in HOURS_PER_UNIT else ""
+    return ""
 
 
-def unit_that_matches(numbers: Floats, elapsed: Floats, *units: str) -> str:
-    """The unit in which these numbers equal end minus start, or ""."""
-    both = (numbers > 0) & (elapsed > 0)
-    for unit in (units or ("hours", "minutes", "days", "seconds")) if both.any() else ():
-        gap = np.abs(numbers[both] * HOURS_PER_UNIT[unit] - elapsed[both])
-        if np.mean(gap <= 0.05 * elapsed[both] + 0.02 * (elapsed[both] > 0.1)) >= _CLOSE_ENOUGH:
+def unit_that_matches(durations: Floats, elapsed: Floats, units: Sequence[str] = _USUAL_UNITS) -> str:
+    """Return the first of the units in which most durations equal the elapsed time, or "" if there is none."""
+    has_both = (durations > 0) & (elapsed > 0)
+    if not has_both.any():
+        return ""
+    durations = durations[has_both]
+    elapsed = elapsed[has_both]
+    tolerance = _RELATIVE_TOLERANCE * elapsed + np.where(elapsed > _MAX_VERY_SHORT_STOP, _ROUNDING_TOLERANCE, 0.0)
+    for unit in units:
+        difference = np.abs(durations * HOURS_PER_UNIT[unit] - elapsed)
+        if np.mean(difference <= tolerance) >= _MIN_MATCHING_SHARE:
             return unit
     return ""
+
+
+def _written_hours(reader: ColumnReader, elapsed: Floats) -> Floats:
+    """Return the hours in the downtime columns.
+
+    The unit of bare numbers comes from the user, else a column of units, else the elapsed time, else the header.
+    """
+    mapping = reader.mapping
+    unit = mapping.downtime_unit or unit_in_captions(reader.captions(Role.DOWNTIME))
+    hours = _read_in_unit(reader, unit or "hours")
+    has_unit_column = bool(reader.captions(Role.UNIT))
+    if mapping.downtime_unit:
+        return hours
+    if has_unit_column:
+        return _with_unit_of_each_row(reader, hours)
+    if not unit:
+        return _with_inferred_unit(reader, hours, elapsed)
+    if mapping.as_version_1:
+        return hours
+    return _with_corrected_unit(reader, hours, unit, elapsed)
+
+
+def _read_in_unit(reader: ColumnReader, unit: str) -> Floats:
+    """Return the hours in the downtime columns, if their bare numbers are in this unit."""
+
+    def read_hours(cell: object, decimal_mark: str) -> float:
+        return values.read_downtime(cell, unit, decimal_mark)
+
+    return reader.amounts(Role.DOWNTIME, read_hours, HOURS_PER_UNIT[unit])
+
+
+def _with_unit_of_each_row(reader: ColumnReader, hours: Floats) -> Floats:
+    """Return the hours, read again in each row whose cell of the unit column names a unit of time."""
+    codes, unit_cells = factorize_values(reader.names(Role.UNIT))
+    units = [values.unit_named_in(cell) for cell in unit_cells]
+    for unit in set(units) & HOURS_PER_UNIT.keys():
+        has_unit = (np.array(units) == unit)[codes]
+        hours = np.where(has_unit, _read_in_unit(reader, unit), hours)
+    return hours
+
+
+def _with_corrected_unit(reader: ColumnReader, hours: Floats, header_unit: str, elapsed: Floats) -> Floats:
+    """Return the hours, read again if the elapsed time shows that the header names the wrong unit."""
+    true_unit = unit_that_matches(hours / HOURS_PER_UNIT[header_unit], elapsed)
+    if not true_unit or unit_that_matches(hours, elapsed, ["hours"]):
+        return hours
+    header = reader.captions(Role.DOWNTIME)[0]
+    reader.notes.append(f"'{header}' is read as {true_unit}, since that is what its starts and ends give.")
+    return _read_in_unit(reader, true_unit)
+
+
+def _with_inferred_unit(reader: ColumnReader, hours: Floats, elapsed: Floats) -> Floats:
+    """Return the hours of a column that names no unit, read again if the elapsed time points to another unit."""
+    has_both = (hours > 0) & (elapsed > 0)
+    if has_both.any():
+        ratio = np.median(elapsed[has_both] / hours[has_both])
+        for unit, hours_per_unit in HOURS_PER_UNIT.items():
+            if unit != "hours" and _MIN_RATIO_TO_UNIT < ratio / hours_per_unit < _MAX_RATIO_TO_UNIT:
+                return _read_in_unit(reader, unit)
+    elif (hours > 0).any():
+        has_bare_numbers = not np.allclose(hours, _read_in_unit(reader, "minutes"), equal_nan=True)
+        if has_bare_numbers:
+            header = reader.captions(Role.DOWNTIME)[0]
+            reader.notes.append(f"'{header}' names no unit that is known here, so its numbers are read as hours.")
+    return hours

@@ -2,116 +2,197 @@
 
 import numpy as np
 
-from engine.arrays import Bools, Texts
+from engine.arrays import Bools, Ints, Texts
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.conversion.work_types import classify_work_types, means_still_running
 from engine.importing.life_tables.strays import type_values
-from engine.importing.mapping import Layout
+from engine.importing.mapping import Layout, Role
 from engine.importing.table import is_totals_row
 from engine.log.dataset import NOTHING_FAILED, EventKind
 from engine.log.records import FAULTS, Records, filled
 from engine.text import phrases
 from engine.text.unifying import are_among, factorize_values, unify_spellings
 
-TOTALS = "a totals row or a ruled line"
-_NOTES = {
-    "failure": "Counted as failures: {} whose work type is not plain: {}. If some are not, say which are.",
-    "ignore": "Left out {} of the work type {}.",
+TOTALS = "a totals row or a ruled line"  # a reason to leave a row out
+
+_MAX_EMPTY_ROWS_TO_SEARCH = 50  # for totals; more are the unused rest of a form, and take long to search
+_MAX_LISTED_FILTER_VALUES = 3
+_MAX_LISTED_WORK_TYPES = 8
+_MAX_WORK_TYPE_LENGTH = 40  # characters, in a note
+
+# For each meaning, the note on the work types that were given it.
+_NOTES_ON_REPAIR_LOGS = {
+    "failure": "Counted as failures: {rows} whose work type is not plain: {types}. If some are not, say which are.",
+    "ignore": "Left out {rows} of the work type {types}.",
 }
-_NOTES_ON_LIVES = {
-    "failure": "Counted as failed: {} marked {}. If some were taken out for another reason, say which.",
-    "preventive": "Counted as taken out unfailed: {} marked {}. If some had failed, say which.",
-    "ignore": "Left out {} marked {}.",
+_NOTES_ON_LIFE_TABLES = {
+    "failure": "Counted as failed: {rows} marked {types}. If some were taken out for another reason, say which.",
+    "preventive": "Counted as taken out unfailed: {rows} marked {types}. If some had failed, say which.",
+    "ignore": "Left out {rows} marked {types}.",
 }
 
 
-def reasons_to_leave_out(reader: ColumnReader, rows: Records, has_own_time: bool) -> Texts:
-    table, reasons = reader.table, filled("", len(rows))
-    for caption, values in reader.mapping.excluded.items():
-        text = reader.text(table.require_header(caption))
-        matched = are_among(text, values)
-        reasons[matched] = f"filtered: {caption} is " + np.where(text[matched] == "", "blank", text[matched])
-        if matched.any():
-            shown = phrases.listing([value or "blank" for value in values], 3, "or")
-            reader.notes.append(f"Left out {phrases.counted(matched.sum(), 'row')} in which {caption} is {shown}.")
+def reasons_to_leave_out(reader: ColumnReader, rows: Records, has_one_time_per_row: bool) -> Texts:
+    """Return for each row why it is left out, or "" if it is not. It may be filtered out, empty, or a totals row.
+
+    `has_one_time_per_row` is false where a row is a whole machine or shipment, so that its blank time says nothing.
+    """
+    reasons = _filter_reasons(reader, len(rows))
     # A totals row has no date. Among ages it may have a sum, so there the asset's name gives it away.
-    suspects = np.flatnonzero(rows.is_blank("time") | (has_own_time and not reader.dated and _named_total(reader)))
-    if reader.dated and has_own_time and not reader.mapping.as_version_1:
-        own = rows.take(suspects)
-        says_nothing = [own.is_blank(name) for name in ("asset", "mode", "description", FAULTS)]
-        empty = np.logical_and.reduce([*says_nothing, ~(own["downtime"] > 0), ~(own["cost"] > 0)])
-        reasons[suspects[empty]] = "an empty row of the form"
-        suspects = suspects[~empty] if empty.sum() > 50 else suspects
-    columns = [table.columns[caption] for caption in table.headers]
-    for index in suspects:
+    may_be_total = rows.is_blank("time")
+    if has_one_time_per_row and not reader.dated:
+        may_be_total |= _is_named_like_a_total(reader)
+    candidates = np.flatnonzero(may_be_total)
+
+    if has_one_time_per_row and reader.dated and not reader.mapping.as_version_1:
+        is_empty = _says_nothing(rows.take(candidates))
+        reasons[candidates[is_empty]] = "an empty row of the form"
+        if is_empty.sum() > _MAX_EMPTY_ROWS_TO_SEARCH:
+            candidates = candidates[~is_empty]
+
+    columns = [reader.table.columns[header] for header in reader.table.headers]
+    for row in candidates:
         reader.progress.check()
-        if is_totals_row([column[index] for column in columns]):
-            reasons[index] = TOTALS
+        if is_totals_row([column[row] for column in columns]):
+            reasons[row] = TOTALS
     return reasons
 
 
 def assign_kinds(reader: ColumnReader, rows: Records) -> None:
-    """Sets each row's kind, which may be 'start', and leaves out the rows that are no maintenance."""
+    """Set each row's kind in place, and leave out the rows that are no maintenance.
+
+    The kind is the meaning of the row's work type, so it may also be "start", "before" or "between".
+    """
     mapping = reader.mapping
-    if mapping.captions("type"):
-        _assign_by_type(reader, rows)
+    if mapping.captions(Role.TYPE):
+        _assign_by_work_type(reader, rows)
     elif mapping.failure_types:
         raise InputError(
             "Failure types were given, but no column of work types was found.", flag="--column type=CAPTION"
         )
     if mapping.needs_downtime:
-        idle = ~(rows["downtime"] > 0) & rows.is_blank("left_out") & rows.is_blank(FAULTS)
-        idle &= rows["kind"] == EventKind.FAILURE.value
-        rows["left_out"][idle] = NOTHING_FAILED
-        reader.notes.append(f"Left out {phrases.counted(idle.sum(), 'row')} with no downtime, in which nothing failed.")
-    if mapping.layout is Layout.LIVES and mapping.captions("mode"):
-        codes, modes = factorize_values(rows["mode"])
-        # With a status column, a failure may simply have no mode.
-        running = np.array([means_still_running(mode) and bool(mode or not mapping.captions("type")) for mode in modes])
-        rows["kind"][running[codes]] = EventKind.RUNNING.value
-        rows["mode"][running[codes]] = ""
+        _leave_out_failures_without_downtime(reader, rows)
+    if mapping.layout is Layout.LIVES and mapping.captions(Role.MODE):
+        _mark_survivors_by_mode(rows, has_status_column=bool(mapping.captions(Role.TYPE)))
 
 
-def _assign_by_type(reader: ColumnReader, rows: Records) -> None:
+def _filter_reasons(reader: ColumnReader, row_count: int) -> Texts:
+    """Return for each row the filter of the mapping that leaves it out, in words, or "" if none does."""
+    reasons = filled("", row_count)
+    for header, excluded_values in reader.mapping.excluded.items():
+        texts = reader.text(reader.table.require_header(header))
+        is_excluded = are_among(texts, excluded_values)
+        excluded_texts = texts[is_excluded]
+        reasons[is_excluded] = f"filtered: {header} is " + np.where(excluded_texts == "", "blank", excluded_texts)
+        if is_excluded.any():
+            listed = phrases.listing([value or "blank" for value in excluded_values], _MAX_LISTED_FILTER_VALUES, "or")
+            reader.notes.append(f"Left out {phrases.counted(is_excluded.sum(), 'row')} in which {header} is {listed}.")
+    return reasons
+
+
+def _is_named_like_a_total(reader: ColumnReader) -> Bools:
+    """Return for each row whether its asset has a name such as 'Total', which no other row has."""
+    headers = reader.captions(Role.ASSET)
+    if not headers:
+        return np.zeros(len(reader.table), dtype=bool)
+    codes, names = reader.table.distinct_cells(headers[0])
+    row_counts = np.bincount(codes).tolist()
+    is_total = [
+        name != "" and row_count == 1 and is_totals_row([name])
+        for name, row_count in zip(names, row_counts, strict=True)
+    ]
+    return np.array(is_total)[codes]
+
+
+def _says_nothing(rows: Records) -> Bools:
+    """Return for each row whether it has no asset, mode, description, downtime, cost or unreadable cell."""
+    has_no_text = rows.is_blank("asset") & rows.is_blank("mode") & rows.is_blank("description")
+    has_amount = (rows["downtime"] > 0) | (rows["cost"] > 0)
+    return has_no_text & ~has_amount & rows.is_blank(FAULTS)
+
+
+def _leave_out_failures_without_downtime(reader: ColumnReader, rows: Records) -> None:
+    """Leave out each failure that has no downtime. In a register of shifts, nothing happened in such a row."""
+    is_failure = (rows["kind"] == EventKind.FAILURE.value) & rows.is_blank("left_out")
+    nothing_failed = is_failure & ~(rows["downtime"] > 0) & rows.is_blank(FAULTS)
+    rows["left_out"][nothing_failed] = NOTHING_FAILED
+    counted_rows = phrases.counted(nothing_failed.sum(), "row")
+    reader.notes.append(f"Left out {counted_rows} with no downtime, in which nothing failed.")
+
+
+def _mark_survivors_by_mode(rows: Records, has_status_column: bool) -> None:
+    """Mark each life as still running whose mode is a word such as 'censored', or is blank."""
+    codes, modes = factorize_values(rows["mode"])
+    marks_survivor = np.array([means_still_running(mode) for mode in modes], dtype=bool)
+    if has_status_column:
+        marks_survivor &= modes != ""  # then a failure may simply have no mode
+    is_survivor = marks_survivor[codes]
+    rows["kind"][is_survivor] = EventKind.RUNNING.value
+    rows["mode"][is_survivor] = ""
+
+
+def _assign_by_work_type(reader: ColumnReader, rows: Records) -> None:
+    """Set each row's kind from its work type, and leave out the rows whose work type is to be ignored."""
     mapping = reader.mapping
     codes, names = unify_spellings(type_values(reader))
-    values = np.array([*names, ""], dtype=object)
-    verdicts = classify_work_types(values if (codes < 0).any() else names, mapping)
-    meaning = np.array([verdicts[value].meaning if value in verdicts else "" for value in values], dtype=object)
-    unsure = np.array([value in verdicts and not verdicts[value].is_sure for value in values])
-    if _is_status_log(reader, rows, (meaning == "running")[codes], "start" in meaning):
-        meaning[meaning == "running"] = "ignore"
-    if absent := [value for value in mapping.failure_types if not are_among(values, (value,)).any()]:
-        reader.notes.append(f"No row has the work type {phrases.listing(absent, joiner='or')}.")
-    wanted = rows.is_blank("left_out")
-    uses = np.bincount(codes[wanted] % len(values), minlength=len(values))
-    notes = _NOTES_ON_LIVES if mapping.layout is Layout.LIVES else _NOTES
-    for own, note in notes.items():
-        which = (meaning == own) & (unsure | (own == "ignore"))
-        if uses[which].any():
-            commonest = sorted(np.flatnonzero(which & (uses > 0)), key=lambda code: -uses[code])
-            listed = phrases.listing([phrases.shortened(values[code], 40) or "(blank)" for code in commonest], 8, "or")
-            reader.notes.append(note.format(phrases.counted(uses[which].sum(), "row"), listed))
-    ignored = (meaning == "ignore")[codes] & wanted
-    rows["left_out"][ignored] = np.array([f"work type {own or '(blank)'}" for own in values], dtype=object)[
-        codes[ignored]
-    ]
-    rows["kind"][:] = np.where(meaning == "ignore", EventKind.FAILURE.value, meaning)[codes]
+    work_types = np.array(names, dtype=object)
+    if (codes < 0).any():  # a blank is a work type too
+        work_types = np.array([*names, ""], dtype=object)
+        codes = np.where(codes < 0, len(names), codes)
+    classified = classify_work_types(work_types, mapping)
+    meanings = np.array([classified[work_type].meaning for work_type in work_types], dtype=object)
+    is_sure = np.array([classified[work_type].is_sure for work_type in work_types], dtype=bool)
+    if "start" not in meanings and _is_running_a_state(reader, rows, (meanings == "running")[codes]):
+        meanings[meanings == "running"] = "ignore"
+
+    is_kept = rows.is_blank("left_out")
+    row_counts = np.bincount(codes[is_kept], minlength=len(work_types))
+    _note_absent_failure_types(reader, work_types)
+    _note_assumed_meanings(reader, work_types, meanings, is_sure, row_counts)
+
+    is_ignored = (meanings == "ignore")[codes] & is_kept
+    reasons = np.array([f"work type {work_type or '(blank)'}" for work_type in work_types], dtype=object)
+    rows["left_out"][is_ignored] = reasons[codes[is_ignored]]
+    # An ignored row is a failure if the user includes it again.
+    rows["kind"][:] = np.where(meanings == "ignore", EventKind.FAILURE.value, meanings)[codes]
 
 
-def _is_status_log(reader: ColumnReader, rows: Records, running: Bools, has_starts: bool) -> bool:
-    """'Running' ends an asset's observation where it comes once. Where it comes again and again, it is a mere state."""
-    if not reader.dated or reader.mapping.layout is not Layout.EVENTS or has_starts or reader.mapping.as_version_1:
+def _is_running_a_state(reader: ColumnReader, rows: Records, is_running: Bools) -> bool:
+    """Return whether 'Running' is a mere state in a dated log, because it comes more than once per asset.
+
+    Where it comes once, it ends the asset's observation.
+    """
+    mapping = reader.mapping
+    if not reader.dated or mapping.layout is not Layout.EVENTS or mapping.as_version_1:
         return False
-    return "running" not in reader.mapping.work_types.values() and running.sum() > len(set(rows["asset"][running]))
+    if "running" in mapping.work_types.values():  # the user has said so
+        return False
+    return bool(is_running.sum() > len(set(rows["asset"][is_running])))
 
 
-def _named_total(reader: ColumnReader) -> Bools:
-    if not reader.captions("asset"):
-        return np.zeros(len(reader.table), dtype=bool)
-    codes, names = reader.table.distinct_cells(reader.captions("asset")[0])
-    uses = np.bincount(codes).tolist()
-    return np.array([name != "" and n == 1 and is_totals_row([name]) for name, n in zip(names, uses, strict=True)])[
-        codes
-    ]
+def _note_absent_failure_types(reader: ColumnReader, work_types: Texts) -> None:
+    """Add a note on the failure types that the user named, but that no row has. They may be typing mistakes."""
+    known_types = np.append(work_types, "")  # a blank is never reported
+    absent = [name for name in reader.mapping.failure_types if not are_among(known_types, (name,)).any()]
+    if absent:
+        reader.notes.append(f"No row has the work type {phrases.listing(absent, joiner='or')}.")
+
+
+def _note_assumed_meanings(
+    reader: ColumnReader, work_types: Texts, meanings: Texts, is_sure: Bools, row_counts: Ints
+) -> None:
+    """Add notes on the work types whose meaning is not sure, and on all that are ignored. The commonest come first.
+
+    Each array has one entry per work type.
+    """
+    notes = _NOTES_ON_LIFE_TABLES if reader.mapping.layout is Layout.LIVES else _NOTES_ON_REPAIR_LOGS
+    is_worth_noting = (~is_sure | (meanings == "ignore")) & (row_counts > 0)
+    for meaning, note in notes.items():
+        noted = np.flatnonzero(is_worth_noting & (meanings == meaning))
+        if not len(noted):
+            continue
+        commonest_first = work_types[noted[np.argsort(-row_counts[noted], kind="stable")]]
+        names = [phrases.shortened(work_type, _MAX_WORK_TYPE_LENGTH) or "(blank)" for work_type in commonest_first]
+        listed = phrases.listing(names, _MAX_LISTED_WORK_TYPES, "or")
+        reader.notes.append(note.format(rows=phrases.counted(row_counts[noted].sum(), "row"), types=listed))

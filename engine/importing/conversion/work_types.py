@@ -6,7 +6,7 @@ from engine.importing.conversion.work_words import WorkTypeMeaning, is_site_code
 from engine.importing.guessing.headers import header_evidence
 from engine.importing.life_tables.codes import read_status_coding
 from engine.importing.life_tables.removals import classify_by_removal
-from engine.importing.mapping import Layout, Mapping
+from engine.importing.mapping import Layout, Mapping, Role
 from engine.text.normalizing import fold_name, normalize_words
 from engine.text.word_lists import phrase_meanings
 
@@ -68,7 +68,7 @@ def has_life_codes(values: list[str], mapping: Mapping) -> bool:
         return False
     if mapping.layout in (Layout.LIVES, Layout.STRETCHES):
         return True
-    if mapping.captions("start"):
+    if mapping.captions(Role.START):
         return False
     return is_yes_or_no(values) or set(map(normalize_words, values)) in ({"f", "c"}, {"f", "e"})
 
@@ -105,12 +105,12 @@ def _without_failures(
 
 
 def _is_dated_log(mapping: Mapping) -> bool:
-    return mapping.layout is Layout.EVENTS and bool(mapping.captions("start"))
+    return mapping.layout is Layout.EVENTS and bool(mapping.captions(Role.START))
 
 
 def _by_flag(values: list[str], mapping: Mapping) -> dict[str, WorkTypeMeaning]:
     """Return the meanings of yes and no. The header says which of the two is the failure."""
-    headers = mapping.captions("type")
+    headers = mapping.captions(Role.TYPE)
     no_failure = "ignore" if _is_dated_log(mapping) else "running"
     if _is_dated_log(mapping) and not mapping.as_version_1 and work_topic(headers[0]) in ("preventive", "upkeep"):
         if_yes, if_no = "preventive", "failure"
@@ -145,9 +145,8 @@ def _by_clear_words(value: str) -> WorkTypeMeaning | None:
     if meaning in ("start", "running") and len(value) > 1:
         return WorkTypeMeaning(meaning)
     if topic in _MEANING_OF_TOPIC:
-        return WorkTypeMeaning(
-            _MEANING_OF_TOPIC[topic], is_sure=topic != "outside"
-        )  # an operator may have broken something
+        is_sure = topic != "outside"  # an operator may have broken something
+        return WorkTypeMeaning(_MEANING_OF_TOPIC[topic], is_sure)
     return None if meaning == UNKNOWN else WorkTypeMeaning(meaning)
 
 
