@@ -12,24 +12,40 @@ from engine.importing.cells.dates import DateOrderError, read_date, read_time_of
 from engine.importing.cells.values import CellError, read_downtime, read_number, read_text, unit_named_in
 
 EPOCH = datetime(1970, 1, 1)
+EXCEL_SERIAL_OF_EPOCH = 25569
+JUNK = ["", "-", "1-2", "1.2.3", "nan", "１２", True, None]
 
 
-def swapped(text):
+def with_decimal_comma(text):
     return text.translate(str.maketrans(",.", ".,"))
+
+
+def as_excel_duration(hours, minutes):
+    if hours < 24:
+        return time(hours, minutes)
+    return datetime(1899, 12, 31) + timedelta(hours=hours, minutes=minutes)
+
+
+def assert_column_reads_like_its_cells(cells, read_column, read_cell, convention):
+    values = read_column(np.array(cells, dtype=object), convention)
+    is_read = np.isfinite(values)
+    assert is_read.mean() > 0.6
+    one_by_one = [read_cell(cells[row], convention) for row in np.flatnonzero(is_read)]
+    assert values[is_read].tolist() == pytest.approx(one_by_one, abs=1e-9, rel=0)
 
 
 @pytest.mark.parametrize(
     "write",
     [
-        lambda x: f"{x:.2f}",
-        lambda x: f"$ {x:,.2f}",
-        lambda x: swapped(f"{x:,.2f} €"),
-        lambda x: swapped(f"R$ {x:.2f}"),
-        lambda x: f"{x:,.2f}".replace(",", "\u202f").replace(".", ","),
-        lambda x: f"CHF {x:,.2f}".replace(",", "'"),
-        lambda x: f"{abs(x):,.2f}" + "-" * (x < 0),
-        lambda x: f"({-x:,.2f})" if x < 0 else f" {x:.2f} ",
-        lambda x: f"{x:.12e}",
+        lambda number: f"{number:.2f}",
+        lambda number: f"$ {number:,.2f}",
+        lambda number: with_decimal_comma(f"{number:,.2f} €"),
+        lambda number: with_decimal_comma(f"R$ {number:.2f}"),
+        lambda number: f"{number:,.2f}".replace(",", "\u202f").replace(".", ","),
+        lambda number: f"CHF {number:,.2f}".replace(",", "'"),
+        lambda number: f"{-number:,.2f}-" if number < 0 else f"{number:,.2f}",
+        lambda number: f"({-number:,.2f})" if number < 0 else f" {number:.2f} ",
+        lambda number: f"{number:.12e}",
     ],
 )
 @pytest.mark.parametrize("mark", ".,")
@@ -40,13 +56,11 @@ def test_numbers_read_back(write, mark):
         assert read_number(write(value), mark) == pytest.approx(value)
 
 
-def test_only_what_reads_both_ways_follows_the_mark():
-    assert [read_number(text, ",") for text in ("1.234", "1,234", "0.234", "1.234.567")] == [
-        1234,
-        1.234,
-        0.234,
-        1234567,
-    ]
+@pytest.mark.parametrize(
+    ("text", "number"), [("1.234", 1234), ("1,234", 1.234), ("0.234", 0.234), ("1.234.567", 1234567)]
+)
+def test_only_an_ambiguous_number_follows_the_decimal_mark(text, number):
+    assert read_number(text, ",") == number
 
 
 @pytest.mark.parametrize("text", ["abc", "1.2.3", "12,34,5", "1-2", "inf", "1e999", "12 apples", "1 2", "٣"])
@@ -58,21 +72,22 @@ def test_junk_is_no_number(text):
 @pytest.mark.parametrize(
     "write",
     [
-        lambda h, m: f"{h}h{m:02}",
-        lambda h, m: f"{h}:{m:02}",
-        lambda h, m: f"{h}:{m:02}:00",
-        lambda h, m: f"{h} hours {m} min",
-        lambda h, m: f"{60 * h + m} min",
-        lambda h, m: f"{h // 24}d {h % 24}h {m}m",
-        lambda h, m: swapped(f"{h + m / 60:.6f} Std."),
-        lambda h, m: timedelta(hours=h, minutes=m),
-        lambda h, m: time(h, m) if h < 24 else datetime(1899, 12, 31) + timedelta(hours=h, minutes=m),
+        lambda hours, minutes: f"{hours}h{minutes:02}",
+        lambda hours, minutes: f"{hours}:{minutes:02}",
+        lambda hours, minutes: f"{hours}:{minutes:02}:00",
+        lambda hours, minutes: f"{hours} hours {minutes} min",
+        lambda hours, minutes: f"{60 * hours + minutes} min",
+        lambda hours, minutes: f"{hours // 24}d {hours % 24}h {minutes}m",
+        lambda hours, minutes: with_decimal_comma(f"{hours + minutes / 60:.6f} Std."),
+        lambda hours, minutes: timedelta(hours=hours, minutes=minutes),
+        as_excel_duration,
     ],
 )
 def test_durations_read_back(write):
     rng = random.Random(2)
     for _ in range(300):
-        hours, minutes = rng.randrange(200), rng.randrange(60)
+        hours = rng.randrange(200)
+        minutes = rng.randrange(60)
         assert read_downtime(write(hours, minutes)) == pytest.approx(hours + minutes / 60, abs=1e-5)
 
 
@@ -95,7 +110,7 @@ def test_dates_read_back(form, order):
         moment = datetime(1985, 1, 1) + timedelta(minutes=rng.randrange(22_000_000))
         days = (moment - EPOCH) / timedelta(days=1)
         assert read_date(moment.strftime(form), order) == pytest.approx(days, abs=1e-7)
-        assert read_date(days + 25569) == pytest.approx(days, abs=1e-7)
+        assert read_date(days + EXCEL_SERIAL_OF_EPOCH) == pytest.approx(days, abs=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -120,16 +135,22 @@ def test_any_text_gives_a_finite_value_a_blank_or_a_cell_error(read):
             value = read(text)
         except CellError:
             continue
-        assert math.isfinite(value) or not text.strip("0.,/-: ") or read is read_date
+        may_be_blank = not text.strip("0.,/-: ") or read is read_date
+        assert math.isfinite(value) or may_be_blank
 
 
 def test_the_whole_column_settles_the_date_order():
     assert settle_date_order(["03/04/2024", "13/04/2024"]) == "dmy"
     assert settle_date_order(["03/04/2024", "04/13/2024 10:00"]) == "mdy"
     assert settle_date_order(["03.04.2024"]) == "dmy"
-    for unsettled in (["03/04/2024", "2024-04-13"], ["13/04/2024", "04/13/2024"]):
-        with pytest.raises(DateOrderError):
-            settle_date_order(unsettled)
+
+
+@pytest.mark.parametrize(
+    "cells", [["03/04/2024", "2024-04-13"], ["13/04/2024", "04/13/2024"]], ids=["no evidence", "both orders"]
+)
+def test_a_date_order_that_the_column_does_not_settle_is_asked_about(cells):
+    with pytest.raises(DateOrderError):
+        settle_date_order(cells)
 
 
 def test_names_stay_text():
@@ -137,9 +158,9 @@ def test_names_stay_text():
     assert [read_text(cell) for cell in cells] == ["2700049244", "007", "a b", "", "", "0042"]
 
 
-def test_units_in_captions():
-    captions = ["Downtime (min)", "Durée d'arrêt", "Ausfalldauer [Std]", "Odometer km", "Duration (s)"]
-    assert list(map(unit_named_in, captions)) == ["minutes", "", "hours", "km", "seconds"]
+def test_units_in_headers():
+    headers = ["Downtime (min)", "Durée d'arrêt", "Ausfalldauer [Std]", "Odometer km", "Duration (s)"]
+    assert list(map(unit_named_in, headers)) == ["minutes", "", "hours", "km", "seconds"]
 
 
 def test_the_long_durations_of_an_ods_file():
@@ -151,23 +172,23 @@ def test_unix_seconds():
 
 
 @pytest.mark.parametrize("order", ["dmy", "mdy"])
-def test_a_column_at_once_gives_what_its_cells_give_one_by_one(order):
-    rng, forms = random.Random(5), ["%Y-%m-%d", "%Y/%m/%dT%H:%M:%S.%f+02:00", "%d.%m.%y %H:%M", "%m/%d/%Y %I:%M %p"]
+def test_a_column_of_dates_reads_like_its_cells(order):
+    rng = random.Random(5)
+    forms = ["%Y-%m-%d", "%Y/%m/%dT%H:%M:%S.%f+02:00", "%d.%m.%y %H:%M", "%m/%d/%Y %I:%M %p"]
     moments = [datetime(1950, 1, 1) + timedelta(seconds=rng.uniform(0, 3e9)) for _ in range(3000)]
-    dates = [own.strftime(rng.choice(forms)).replace("-1", rng.choice(["-1", "-3"])) for own in moments[500:]]
-    numbers = [f"{rng.uniform(-1, 1) * 10 ** rng.randrange(9):.{rng.randrange(12)}f}" for _ in range(3000)]
-    mark = "." if order == "mdy" else ","
-    junk = ["", "-", "1-2", "1.2.3", "nan", "１２", True, None]
-    for column, at_once, one_by_one in (
-        ([*moments[:500], *dates, *junk], lambda own: plain_dates(own, order), lambda own: read_date(own, order)),
-        (
-            [*(own.replace(".", mark) for own in numbers), *junk],
-            lambda own: plain_numbers(own, mark),
-            lambda own: read_number(own, mark),
-        ),
-    ):
-        found = at_once(np.array(column, dtype=object))
-        assert np.isfinite(found).mean() > 0.6
-        assert found[np.isfinite(found)].tolist() == pytest.approx(
-            [one_by_one(column[n]) for n in np.flatnonzero(np.isfinite(found))], abs=1e-9, rel=0
-        )
+    texts = []
+    for moment in moments[500:]:
+        text = moment.strftime(rng.choice(forms))
+        texts.append(text.replace("-1", rng.choice(["-1", "-3"])))  # makes some days and months impossible
+    assert_column_reads_like_its_cells([*moments[:500], *texts, *JUNK], plain_dates, read_date, order)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_a_column_of_numbers_reads_like_its_cells(mark):
+    rng = random.Random(5)
+    texts = []
+    for _ in range(3000):
+        number = rng.uniform(-1, 1) * 10 ** rng.randrange(9)
+        decimals = rng.randrange(12)
+        texts.append(f"{number:.{decimals}f}".replace(".", mark))
+    assert_column_reads_like_its_cells([*texts, *JUNK], plain_numbers, read_number, mark)

@@ -1,3 +1,5 @@
+"""Small tables in each layout, and the datasets and logs that they give."""
+
 from datetime import datetime
 
 import numpy as np
@@ -29,9 +31,10 @@ def test_an_sap_list(tmp_path):
 
 
 def test_site_codes_count_as_failures_with_a_warning_until_the_user_says(tmp_path):
-    guessed, told = log_of(tmp_path, SAP), log_of(tmp_path, SAP, failure_types=["m2"])
-    assert (guessed.failure_count, told.failure_count) == (3, 2)
+    guessed = log_of(tmp_path, SAP)
+    assert guessed.failure_count == 3
     assert any("M2 or M3" in warning for warning in guessed.warnings)
+    assert log_of(tmp_path, SAP, failure_types=["m2"]).failure_count == 2
 
 
 def test_plain_work_types(tmp_path):
@@ -40,17 +43,19 @@ def test_plain_work_types(tmp_path):
     assert dataset_of(tmp_path, text).events["kind"].tolist() == ["failure", "preventive"] * 3
 
 
-def test_the_unit_of_downtime_comes_from_the_next_column_or_from_the_end(tmp_path):
-    beside = "Date,Duration,Unit\n2024-01-01,90,MIN\n2024-01-02,2,H\n"
-    implied = "Start,End,Down Time\n2024-01-01 10:00,2024-01-01 11:30,90\n2024-01-02 10:00,,120\n"
-    for text in (beside, implied):
-        assert dataset_of(tmp_path, text).events["downtime"].tolist() == [1.5, 2]
+def test_the_unit_of_downtime_comes_from_a_column_of_units(tmp_path):
+    text = "Date,Duration,Unit\n2024-01-01,90,MIN\n2024-01-02,2,H\n"
+    assert dataset_of(tmp_path, text).events["downtime"].tolist() == [1.5, 2]
+
+
+def test_the_unit_of_downtime_comes_from_the_start_and_the_end(tmp_path):
+    text = "Start,End,Down Time\n2024-01-01 10:00,2024-01-01 11:30,90\n2024-01-02 10:00,,120\n"
+    assert dataset_of(tmp_path, text).events["downtime"].tolist() == [1.5, 2]
 
 
 def test_a_date_beside_from_and_to_times(tmp_path):
-    events = dataset_of(
-        tmp_path, "Machine,Date,Start time,End time\nA,2024-01-01,22:00,01:00\nA,2024-01-05,08:00,08:30\n"
-    ).events
+    text = "Machine,Date,Start time,End time\nA,2024-01-01,22:00,01:00\nA,2024-01-05,08:00,08:30\n"
+    events = dataset_of(tmp_path, text).events
     assert from_days(events["time"][0]) == datetime(2024, 1, 1, 22)
     assert events["downtime"].tolist() == [3, 0.5]
 
@@ -74,11 +79,9 @@ def test_a_date_in_three_columns(tmp_path):
 )
 def test_every_layout_gives_the_same_log(tmp_path, text):
     log = log_of(tmp_path, text)
-    assert (log.assets, log.events.age.tolist(), log.windows.end.tolist()) == (
-        ("A", "B", "C"),
-        [10, 25, 7],
-        [40, 30, 50],
-    )
+    assert log.assets == ("A", "B", "C")
+    assert log.events.age.tolist() == [10, 25, 7]
+    assert log.windows.end.tolist() == [40, 30, 50]
     assert not log.warnings
 
 
@@ -93,18 +96,23 @@ def test_every_layout_gives_the_same_log(tmp_path, text):
 def test_lives(tmp_path, text):
     log = log_of(tmp_path, text)
     assert log.is_life_data
-    assert (log.weights.tolist(), log.windows.end.tolist()) == ([1, 3, 1, 2], [10, 20, 30, 40])
-    assert (log.modes, log.events.age.tolist(), log.events.count.tolist()) == (("S", "W"), [10, 40], [1, 2])
+    assert log.weights.tolist() == [1, 3, 1, 2]
+    assert log.windows.end.tolist() == [10, 20, 30, 40]
+    assert log.modes == ("S", "W")
+    assert log.events.age.tolist() == [10, 40]
+    assert log.events.count.tolist() == [1, 2]
 
 
 def test_lives_from_two_dates(tmp_path):
     log = log_of(tmp_path, "Install date,Failure date\n2024-01-01,2024-01-31\n2024-02-01,2024-02-11\n", layout="lives")
-    assert (log.events.age.tolist(), log.clock.unit) == ([30, 10], "days")
+    assert log.events.age.tolist() == [30, 10]
+    assert log.clock.unit == "days"
 
 
 def test_several_windows(tmp_path):
     log = log_of(tmp_path, "system,time,event\nA,30,end\nA,5,start\nA,10,end\nA,20,start\nA,22,failure\n")
-    assert (log.windows.start.tolist(), log.windows.end.tolist()) == ([5, 20], [10, 30])
+    assert log.windows.start.tolist() == [5, 20]
+    assert log.windows.end.tolist() == [10, 30]
 
 
 def test_unreadable_rows_are_kept_and_named(tmp_path):
@@ -112,15 +120,14 @@ def test_unreadable_rows_are_kept_and_named(tmp_path):
         tmp_path, "Asset,Date,Cost\nA,2024-01-01,5\nA,soon,5\n,2024-01-03,5\nB,2024-01-04,lots\nB,2024-01-05,1,5\n"
     )
     log = build_log(dataset)
-    assert (len(dataset.events), log.failure_count, log.rows_skipped) == (5, 3, 2)
-    text = " ".join(log.warnings)
-    for part in (
-        "row 3 ('soon' is not a date)",
-        "No asset is named for 1 failure",
-        "row 5: 'lots'",
-        "row 6 (it has more cells",
-    ):
-        assert part in text
+    assert len(dataset.events) == 5
+    assert log.failure_count == 3
+    assert log.rows_skipped == 2
+    warnings = " ".join(log.warnings)
+    assert "row 3 ('soon' is not a date)" in warnings
+    assert "No asset is named for 1 failure" in warnings
+    assert "row 5: 'lots'" in warnings
+    assert "row 6 (it has more cells" in warnings
 
 
 def test_a_number_that_reads_both_ways_is_asked_about(tmp_path):
@@ -133,7 +140,8 @@ def test_a_number_that_reads_both_ways_is_asked_about(tmp_path):
 def test_columns_can_be_named_joined_and_added(tmp_path):
     path = write_text(tmp_path, "Site,No,When,Parts,Labour\nN,1,2024-01-01,5,7\nS,1,2024-01-02,,2\n")
     events = imported(path, columns={"asset": "site+no", "cost": "Parts+Labour"}).dataset.events
-    assert (events["asset"].tolist(), events["cost"].tolist()) == (["N / 1", "S / 1"], [12, 2])
+    assert events["asset"].tolist() == ["N / 1", "S / 1"]
+    assert events["cost"].tolist() == [12, 2]
     with pytest.raises(InputError, match=r"no column 'Price'.*Site"):
         imported(path, columns={"cost": "Price"})
 
@@ -159,4 +167,4 @@ def test_orders_that_name_only_a_location_keep_their_place(tmp_path):
 
 def test_times_of_day_far_from_their_date(tmp_path):
     text = "Date,Shift,Machine,From,To\n2024-01-01,A,Press,10:00,10:45\n2024-01-02,A,Press,,11:00\n"
-    assert str(dataset_of(tmp_path, text).events["downtime"].tolist()) == "[0.75, nan]"
+    np.testing.assert_array_equal(dataset_of(tmp_path, text).events["downtime"], [0.75, np.nan])
