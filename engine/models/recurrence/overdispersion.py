@@ -1,7 +1,10 @@
-"""Overdispersion: failure counts that vary more than those of a Poisson process.
+"""Overdispersion of a fleet's failures, measured from the gaps between them.
 
-Real failures come in clusters, and machines differ. Both make Poisson confidence intervals too narrow. This module
-measures the clustering from the gaps between failures, and widens the covariance of a fit. See docs/questions/trend.md.
+Real failures come in clusters, and machines differ. Both make counts vary more than those of a Poisson process, so
+Poisson confidence intervals are too narrow. This module measures the clustering, and widens the covariance of a fit.
+See docs/questions/trend.md.
+
+For counts by month or week, see engine/models/overdispersion.py.
 """
 
 from dataclasses import dataclass
