@@ -1,102 +1,88 @@
-"""What a test has found, before it is put into words, and how the chance of a false alarm is shared out."""
+"""What a search has found, before it is put into words, and how the searches share the false alarms."""
 
-from dataclasses import dataclass, field, replace
-from enum import Enum
+from dataclasses import dataclass, field
+from enum import Enum, auto
 
 import numpy as np
 
 from engine.arrays import Bools, Ints
 from engine.detection.panel import Panel
+from engine.metrics.daily import Rates
 from engine.report.report import SIGNIFICANCE, Evidence
-
-NONE = np.empty(0, dtype=np.int64)
-_STEADY_FLEET = 0.15
 
 
 class Search(Enum):
-    """Each with its own chance of a false alarm."""
+    """The things that a dated log is searched for."""
 
-    WHOLE_PLANT = 0.013
-    MODES = 0.012
-    SURGES = 0.010
-    PEERS = 0.014
-    ASSETS = 0.003
-    REPAIRS = 0.0025
-    GROUPS = 0.0015
-    BOTTLENECK = 0.004
+    WHOLE_PLANT = auto()  # a slope or a step in all failures
+    MODES = auto()  # a step in one mode
+    SURGES = auto()  # a recent rise in an asset, a mode, or a mode on an asset
+    PEERS = auto()  # assets that are worse than others of their kind
+    ASSETS = auto()  # a step in one asset
+    REPAIRS = auto()  # a step in the time to repair
+    GROUPS = auto()  # a step in one group of assets
+    BOTTLENECK = auto()  # one mode that leads all the others
 
     def adjusted(self, p: float) -> float:
-        return min(p * SIGNIFICANCE / self.value, 1.0)
+        """Return a p-value of this search, scaled so that it is significant at the search's share of false alarms."""
+        return min(p * SIGNIFICANCE / FALSE_ALARM_SHARES[self], 1.0)
+
+
+# The alpha of each search: the probability that it makes a claim about a plant where there is nothing to find.
+FALSE_ALARM_SHARES = {
+    Search.WHOLE_PLANT: 0.013,
+    Search.MODES: 0.012,
+    Search.SURGES: 0.010,
+    Search.PEERS: 0.014,
+    Search.ASSETS: 0.003,
+    Search.REPAIRS: 0.0025,
+    Search.GROUPS: 0.0015,
+    Search.BOTTLENECK: 0.004,
+}
+
+
+def no_assets() -> Ints:
+    """Return an empty array of assets' numbers."""
+    return np.empty(0, dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Claim:
+    """One thing that a search has found. Assets, modes and days are numbered as in the panel."""
+
     search: Search
-    p: float  # allowing for all the searches
+    p: float  # adjusted for all the searches
     rises: bool = True
-    assets: Ints = field(default_factory=NONE.copy)  # none means all
-    mode: int | None = None
-    since: int | None = None  # a day of the panel
-    until: int | None = None  # the day after the earlier stretch that a gradual change is compared with
-    peers: Ints = field(default_factory=NONE.copy)
+    assets: Ints = field(default_factory=no_assets)  # empty if it is about all assets
+    mode: int | None = None  # None if it is about all modes
+    since: int | None = None  # the first day of the new rate
+    until: int | None = None  # for a gradual change: the day after the earlier stretch that it is compared with
+    peers: Ints = field(default_factory=no_assets)  # the assets that an outlier is compared with
     label: str = ""  # of the group, or of the peers
-    is_like_for_like: bool = False
+    is_like_for_like: bool = False  # whether `assets` are just those that were there before and after
 
     @property
     def evidence(self) -> Evidence:
+        """Return how strong the evidence is."""
         return Evidence.of(self.p)
 
     @property
     def is_rise_on_one_asset(self) -> bool:
+        """Return whether it says that a single asset has become worse than it was."""
         return self.rises and len(self.assets) == 1 and self.search not in (Search.PEERS, Search.WHOLE_PLANT)
 
     def rows(self, panel: Panel) -> Bools:
-        """Of its assets and mode, at any time."""
+        """Return by row whether it has the claim's assets and mode, whatever its date."""
         rows = self.fleet(panel)[panel.asset]
         return rows if self.mode is None else rows & (panel.mode == self.mode)
 
     def fleet(self, panel: Panel) -> Bools:
-        return np.isin(np.arange(len(panel.size)), self.assets) | (len(self.assets) == 0)
+        """Return by asset whether the claim is about it."""
+        if len(self.assets) == 0:
+            return np.ones(len(panel.size), dtype=bool)
+        return np.isin(np.arange(len(panel.size)), self.assets)
 
-
-def still_holds(panel: Panel, claim: Claim) -> bool:
-    """Whether the last part of the time since a step is not clearly back at the old rate."""
-    assert claim.since is not None
-    rows, assets = claim.rows(panel), claim.fleet(panel)
-    whole, later = (
-        panel.rates_around(rows, assets, claim.since),
-        claim.since + np.flatnonzero(panel.is_covered[claim.since :]),
-    )
-    if len(later) < 12:
-        return True
-    last = panel.rates_around(rows, assets, int(later[-max(len(later) // 3, min(len(later) // 2, 90))]))
-    old, new = whole.before * last.later_days, whole.after * last.later_days
-    is_back = (last.later - old) / (new - old or 1) < 0.35
-    return not (is_back and abs(last.later - new) > 1.5 * np.sqrt(max(new, old)))
-
-
-def like_for_like(panel: Panel, claim: Claim) -> Claim:
-    """Where the fleet has changed, only the assets that were there before and after are compared."""
-    assert claim.since is not None
-    days, rates = np.arange(panel.days), panel.rates * claim.fleet(panel)
-    sides = (days < (claim.until or claim.since)) & panel.is_covered, (days >= claim.since) & panel.is_covered
-    before, after = (panel.by_asset(side / max(side.sum(), 1), panel.in_service) for side in sides)
-    growth = abs(np.log((rates @ after + 1e-9) / (rates @ before + 1e-9)))
-    is_replaced = rates @ np.minimum(before, after) < 0.5 * (rates @ after)
-    if len(claim.assets) == 1 or (growth <= _STEADY_FLEET and not is_replaced):
-        return claim
-    presence = np.minimum(before, after) * (rates > 0) * panel.log.is_named
-    return replace(claim, assets=np.flatnonzero(presence >= min(0.6, presence.max())), is_like_for_like=True)
-
-
-def is_still_there(panel: Panel, claim: Claim) -> bool:
-    """Of assets that have left service, or all but stopped, no change is worth telling."""
-    assert claim.since is not None
-    fleet = claim.fleet(panel)
-    present = panel.fleet(fleet.astype(float), panel.in_service)[panel.is_covered]
-    has_stopped = (
-        claim.mode is None
-        and len(claim.assets) > 0
-        and panel.rates_around(claim.rows(panel), fleet, claim.since).ratio < 0.08
-    )
-    return bool(present[-1] > 0) and not has_stopped
+    def observed_rates(self, panel: Panel) -> Rates:
+        """Return the rates of its rows before and after the change."""
+        assert self.since is not None
+        return panel.rates_around(self.rows(panel), self.fleet(panel), self.since, self.until)

@@ -2,38 +2,58 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from engine.models.plant.funnel import outliers
-from engine.models.plant.scan import surge_chances
+from engine.models.plant.funnel import find_outliers
+from engine.models.plant.scan import surge_p_values
 from engine.models.plant.steps import best_steps, day_of_step, step_in_means
-from engine.models.plant.trends import regress
+from engine.models.plant.trends import fit_quasi_poisson
 
 
 def test_the_regression_is_the_poisson_maximum_likelihood():
-    x, exposure = np.linspace(-0.5, 0.5, 24), np.linspace(20, 40, 24)
+    x = np.linspace(-0.5, 0.5, 24)
+    exposure = np.linspace(20, 40, 24)
     counts = np.random.default_rng(0).poisson(exposure * np.exp(0.6 * x)).astype(float)
-    best = optimize.minimize(lambda b: -stats.poisson.logpmf(counts, exposure * np.exp(b[0] + b[1] * x)).sum(), [0, 0])
-    assert regress(counts, exposure, x).coefficients == pytest.approx(best.x, abs=1e-3)
+
+    def negative_log_likelihood(coefficients):
+        intercept, slope = coefficients
+        return -stats.poisson.logpmf(counts, exposure * np.exp(intercept + slope * x)).sum()
+
+    best = optimize.minimize(negative_log_likelihood, [0, 0])
+    assert fit_quasi_poisson(counts, exposure, x).coefficients == pytest.approx(best.x, abs=1e-3)
 
 
-def test_the_searches_for_a_step_hold_their_level():
-    rng = np.random.default_rng(0)
-    counts = rng.poisson(10, (4000, 24)).astype(float)
-    assert 0.02 < np.mean(best_steps(counts, np.ones_like(counts), np.zeros(4000)).p < 0.05) < 0.06
-    assert 0.01 < np.mean([step_in_means(rng.normal(size=24), np.ones(24), 1)[1] < 0.05 for _ in range(1500)]) < 0.06
+def test_the_search_for_a_step_in_counts_holds_its_level():
+    counts = np.random.default_rng(0).poisson(10, (4000, 24)).astype(float)
+    steps = best_steps(counts, expected=np.ones_like(counts), share=np.zeros(4000))
+    assert 0.02 < np.mean(steps.p < 0.05) < 0.06
+
+
+def test_the_search_for_a_step_in_means_holds_its_level():
+    series = np.random.default_rng(0).normal(size=(1500, 24))
+    p_values = np.array([step_in_means(means, sizes=np.ones(24), variance=1)[1] for means in series])
+    assert 0.01 < np.mean(p_values < 0.05) < 0.06
 
 
 def test_a_rise_is_dated_by_its_first_failure():
-    counts = np.array([1.0, *[0] * 30, 1, *[0] * 28, *[2, 1] * 20])
-    assert day_of_step(counts, np.ones(100), 1, 99, rises=True) == 60
+    counts = np.zeros(100)
+    counts[[0, 31]] = 1
+    counts[60:] = np.tile([2, 1], 20)
+    assert day_of_step(counts, np.ones(100), earliest=1, latest=99, rises=True) == 60
 
 
 def test_a_surge_is_a_binomial_tail():
-    assert surge_chances(np.array([9.0]), np.array([13.0]), np.array([0.125]), 1) == pytest.approx(
-        stats.binom.sf(8, 13, 0.125)
-    )
+    p = surge_p_values(recent=np.array([9.0]), total=np.array([13.0]), share=np.array([0.125]), dispersion=1)
+    assert p == pytest.approx(stats.binom.sf(8, 13, 0.125))
 
 
-def test_an_outlier_has_to_stand_apart_from_the_spread_of_its_peers():
-    alike, spread = [20, 24, 18, 22, 25, 19, 21], [4, 45, 9, 38, 16, 30, 7]
-    found = [outliers(np.array([*peers, 60.0]), np.ones(8), 1, 0.001) for peers in (alike, spread)]
-    assert (found[0].members.tolist(), found[0].p < 0.001, found[1].p > 0.01) == ([7], True, True)
+def outliers_among(counts):
+    return find_outliers(np.array(counts, dtype=float), np.ones(len(counts)), fleet_dispersion=1, alpha=0.001)
+
+
+def test_an_asset_stands_apart_from_peers_that_are_alike():
+    outliers = outliers_among([20, 24, 18, 22, 25, 19, 21, 60])
+    assert outliers.members.tolist() == [7]
+    assert outliers.p < 0.001
+
+
+def test_the_same_asset_does_not_stand_apart_from_peers_that_differ():
+    assert outliers_among([4, 45, 9, 38, 16, 30, 7, 60]).p > 0.01

@@ -9,9 +9,14 @@ from engine.log.assets.unassigned import Unassigned
 from engine.log.event_log import EventLog
 from engine.options import TIME_UNIT
 
+_FEWEST_DAYS_FOR_SUMMARY = 14
+
 
 def _why_summary_skips(log: EventLog) -> str:
-    return "The failures span less than two weeks." if log.clock.dated and np.ptp(log.failures.date) < 14 else ""
+    """Return why the summary makes no forecast of this log, or "" if it makes one."""
+    if log.clock.dated and np.ptp(log.failures.date) < _FEWEST_DAYS_FOR_SUMMARY:
+        return "The failures span less than two weeks."
+    return ""
 
 
 QUESTION = Question(

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from engine.analyses.forecast.findings import cautions, forecast_findings, forecast_tiles
-from engine.analyses.forecast.fitting import MODEL_NAMES, make_outlook
+from engine.analyses.forecast.findings import forecast_findings, forecast_tiles, forecast_warnings
+from engine.analyses.forecast.fitting import MODEL_NAMES, make_forecast
 from engine.analyses.forecast.plots import forecast_plots
 from engine.analyses.forecast.tables import forecast_figures, forecast_tables
 from engine.log.event_log import EventLog
@@ -14,6 +14,8 @@ from engine.report.report import Report
 
 @dataclass(frozen=True)
 class Options:
+    """What the user can set on the Forecast page."""
+
     horizon: float | None = option(
         None, "Forecast ahead", Kind.NUMBER, "From the end of observation.", unit=TIME_UNIT, above=0, blank="automatic"
     )
@@ -33,15 +35,16 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    """Return the report on the failures, downtime, cost and spares to expect."""
     warnings: list[str] = []
-    outlook = make_outlook(
+    forecast = make_forecast(
         log, warnings, progress, horizon=options.horizon, model=options.model, confidence=options.confidence
     )
     return Report(
-        findings=forecast_findings(outlook),
-        warnings=[*warnings, *cautions(outlook)],
-        figures=forecast_figures(outlook, options.service_level),
-        tables=forecast_tables(outlook, options.service_level, progress),
-        plots=forecast_plots(outlook),
-        tiles=forecast_tiles(outlook),
+        findings=forecast_findings(forecast),
+        warnings=[*warnings, *forecast_warnings(forecast)],
+        figures=forecast_figures(forecast, options.service_level),
+        tables=forecast_tables(forecast, options.service_level, progress),
+        plots=forecast_plots(forecast),
+        tiles=forecast_tiles(forecast),
     )

@@ -3,40 +3,57 @@
 import numpy as np
 
 from engine.analyses.common import level, observed_series
-from engine.analyses.forecast.fitting import Outlook
+from engine.analyses.forecast.fitting import Forecast
+from engine.arrays import Floats
 from engine.report.axes import time_axis
 from engine.report.plots import Axis, Band, Plot, Scale, Series, Style
 
-
-def forecast_plots(outlook: Outlook) -> list[Plot]:
-    return [] if outlook.is_useless else [_cumulative_plot(outlook), _period_plot(outlook)]
+_CURVE_STEPS = 20
 
 
-def _cumulative_plot(outlook: Outlook) -> Plot:
-    log, failures, ahead = outlook.log, outlook.log.failures, np.linspace(0, outlook.horizon, 21)
-    counts = outlook.totals(np.zeros(20), ahead[1:])
-    is_shared = log.clock.dated or len(log.assets) == 1
-    past = failures.age - (outlook.now if is_shared else log.histories().ends[failures.asset])
-    origin = float(log.clock.position(outlook.now)) if is_shared else 0.0
-    order, so_far = np.argsort(past), failures.count.sum()
-    mean, lower, upper = (
-        so_far + np.append(0, values) for values in (counts.mean, *counts.prediction_interval(outlook.confidence))
-    )
+def forecast_plots(forecast: Forecast) -> list[Plot]:
+    """Return the cumulative plot and the plot by period. A useless forecast has no plots."""
+    return [] if forecast.is_useless else [_cumulative_plot(forecast), _period_plot(forecast)]
+
+
+def _cumulative_plot(forecast: Forecast) -> Plot:
+    """Return the failures so far, continued by the forecast and its prediction interval."""
+    log = forecast.log
+    failures = log.failures
+    if log.clock.dated or len(log.assets) == 1:
+        x_axis = time_axis(log.clock)
+        x_now = float(log.clock.position(forecast.now))
+        time_from_now = failures.age - forecast.now
+    else:
+        # The assets have different ages now, so they are lined up at their ends.
+        x_axis = Axis(f"Time from each asset's end of observation ({log.clock.unit})")
+        x_now = 0.0
+        time_from_now = failures.age - log.histories().ends[failures.asset]
+    order = np.argsort(time_from_now)
+
+    times_ahead = np.linspace(0, forecast.horizon, _CURVE_STEPS + 1)
+    coming = forecast.failures_between(np.zeros(_CURVE_STEPS), times_ahead[1:])
+    lower, upper = coming.prediction_interval(forecast.confidence)
+
+    def continued(further_failures: Floats) -> Floats:
+        return failures.count.sum() + np.append(0, further_failures)
+
     layers = (
-        observed_series(origin + past[order], np.cumsum(failures.count[order])),
-        Series("Forecast", origin + ahead, mean),
-        Band(f"{level(outlook.confidence)} bounds", origin + ahead, lower, upper),
+        observed_series(x_now + time_from_now[order], np.cumsum(failures.count[order])),
+        Series("Forecast", x_now + times_ahead, continued(coming.mean)),
+        Band(f"{level(forecast.confidence)} bounds", x_now + times_ahead, continued(lower), continued(upper)),
     )
-    x = time_axis(log.clock) if is_shared else Axis(f"Time from each asset's end of observation ({log.clock.unit})")
-    return Plot("Cumulative failures", x, Axis("Failures"), layers)
+    return Plot("Cumulative failures", x_axis, Axis("Failures"), layers)
 
 
-def _period_plot(outlook: Outlook) -> Plot:
-    periods = outlook.by_period
-    places = np.arange(len(periods.labels))
+def _period_plot(forecast: Forecast) -> Plot:
+    """Return a bar for the failures to expect in each period, with its prediction interval."""
+    periods = forecast.by_period
+    positions = np.arange(len(periods.labels))
+    lower, upper = periods.counts.prediction_interval(forecast.confidence)
     layers = (
-        Series("Expected", places, periods.counts.mean, Style.BARS),
-        Band(f"{level(outlook.confidence)} bounds", places, *periods.counts.prediction_interval(outlook.confidence)),
+        Series("Expected", positions, periods.counts.mean, Style.BARS),
+        Band(f"{level(forecast.confidence)} bounds", positions, lower, upper),
     )
-    x = Axis(periods.name, Scale.CATEGORY, tuple(periods.labels))
-    return Plot("Failures by period", x, Axis("Failures"), layers, periods.note)
+    x_axis = Axis(periods.header, Scale.CATEGORY, tuple(periods.labels))
+    return Plot("Failures by period", x_axis, Axis("Failures"), layers, periods.note)

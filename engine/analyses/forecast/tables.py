@@ -3,7 +3,8 @@
 import numpy as np
 
 from engine.analyses.common import bound_columns, level
-from engine.analyses.forecast.fitting import MODEL_NAMES, Outlook
+from engine.analyses.forecast.fitting import MODEL_NAMES, AmountForecast, Forecast, Prediction
+from engine.arrays import Floats
 from engine.log.figure import Figure
 from engine.metrics.sums import add_up_by, ratio
 from engine.metrics.wording import axis_label
@@ -12,93 +13,117 @@ from engine.models.decisions.prediction import PredictedCounts
 from engine.progress import Progress
 from engine.report.report import ASSET, MODE, Column, Format, Table
 
-_MOST_ROWS = 5000
+_MOST_ASSET_ROWS = 5000
 
 
-def forecast_figures(outlook: Outlook, service_level: float) -> dict[str, float | str]:
-    figures: dict[str, float | str] = {"model": outlook.model, "horizon": outlook.horizon}
-    for key, values in (("expected", outlook.expected), *((own.measure.value, own.bounded) for own in outlook.amounts)):
-        figures |= dict(zip((key, f"{key}.lower", f"{key}.upper"), values, strict=True))
-    for key, each in (("expected", outlook.by_mode.mean), ("spares", outlook.by_mode.spares_needed(service_level))):
-        figures |= {f"{mode}.{key}": value for mode, value in zip(outlook.log.modes, each, strict=True)}
+def forecast_figures(forecast: Forecast, service_level: float) -> dict[str, float | str]:
+    """Return the figures under the keys that docs/questions/forecast.md lists."""
+    figures: dict[str, float | str] = {"model": forecast.model, "horizon": forecast.horizon}
+    figures |= _prediction_figures("expected", forecast.failures)
+    for amount in forecast.amounts:
+        figures |= _prediction_figures(amount.measure.value, amount.total)
+    for mode, expected in zip(forecast.log.modes, forecast.by_mode.mean, strict=True):
+        figures[f"{mode}.expected"] = expected
+    for mode, spares in zip(forecast.log.modes, forecast.by_mode.spares_needed(service_level), strict=True):
+        figures[f"{mode}.spares"] = spares
     return figures
 
 
-def forecast_tables(outlook: Outlook, service_level: float, progress: Progress) -> list[Table]:
-    if outlook.is_useless:
-        return _back_test(outlook)
-    by_mode = _by_mode(outlook, service_level)
-    progress.check()
-    return [by_mode, _by_period(outlook), *_by_asset(outlook), *_back_test(outlook)]
+def _prediction_figures(key: str, prediction: Prediction) -> dict[str, float]:
+    return {key: prediction.mean, f"{key}.lower": prediction.lower, f"{key}.upper": prediction.upper}
 
 
-def _columns(outlook: Outlook) -> tuple[Column, ...]:
-    return Column("Expected failures"), *bound_columns(outlook.confidence, Format.COUNT)
+def forecast_tables(forecast: Forecast, service_level: float, progress: Progress) -> list[Table]:
+    """Return the tables by mode, period and asset, and the back-test. A useless forecast has only the back-test."""
+    tables = []
+    if not forecast.is_useless:
+        tables.append(_mode_table(forecast, service_level))
+        progress.check()
+        tables.append(_period_table(forecast))
+        if len(forecast.log.assets) > 1:
+            tables.append(_asset_table(forecast))
+    if forecast.back_tests:
+        tables.append(_back_test_table(forecast))
+    return tables
 
 
-def _by_mode(outlook: Outlook, service_level: float) -> Table:
-    modes, counts, typical = outlook.log.modes, outlook.by_mode, outlook.typical
-    columns = dict(zip(_columns(outlook), (counts.mean, *counts.prediction_interval(outlook.confidence)), strict=True))
-    columns[Column(f"Spares for {level(service_level)}", Format.COUNT)] = counts.spares_needed(service_level)
-    for amount in outlook.amounts:
-        values = typical.downtime if amount.measure is Figure.DOWNTIME else typical.cost
-        failures = add_up_by(typical.mode, typical.count, len(modes))
-        expected = counts.mean * ratio(add_up_by(typical.mode, values, len(modes)), failures)
-        # The modes add up to the total above, although their mix is a more recent one.
-        columns[Column(axis_label(amount.measure), Format.COUNT)] = expected * amount.bounded[0] / np.nansum(expected)
-    order = np.argsort(-counts.mean, kind="stable")
-    rows = [(modes[index], *(values[index] for values in columns.values())) for index in order]
-    return Table("By mode", [MODE, *columns], rows, "Spares assume one part for each failure, and no restocking.")
+def _count_columns(forecast: Forecast) -> list[Column]:
+    """Return the columns for the expected failures and the limits of their prediction interval."""
+    return [Column("Expected failures"), *bound_columns(forecast.confidence, Format.COUNT)]
 
 
-def _by_period(outlook: Outlook) -> Table:
-    periods = outlook.by_period
-    rows = zip(
-        periods.labels, periods.counts.mean, *periods.counts.prediction_interval(outlook.confidence), strict=True
-    )
-    return Table("By period", (Column(periods.name, Format.TEXT), *_columns(outlook)), rows, periods.note)
+def _count_values(forecast: Forecast, counts: PredictedCounts) -> list[Floats]:
+    """Return the values for each of the count columns."""
+    return [counts.mean, *counts.prediction_interval(forecast.confidence)]
 
 
-def _by_asset(outlook: Outlook) -> list[Table]:
-    if len(outlook.log.assets) < 2:
-        return []
-    every = outlook.forecaster.predict_per_system(outlook.horizon, outlook.confidence)
-    order = np.argsort(-every.mean, kind="stable")[
-        : min(np.count_nonzero(outlook.forecaster.system_factors), _MOST_ROWS)
-    ]
-    counts = PredictedCounts(every.mean[order], every.variance[order])
-    rows = zip(
-        (outlook.log.assets[index] for index in order),
-        counts.mean,
-        *counts.prediction_interval(outlook.confidence),
-        strict=True,
-    )
+def _mode_table(forecast: Forecast, service_level: float) -> Table:
+    counts = forecast.by_mode
+    columns = [MODE, *_count_columns(forecast), Column(f"Spares for {level(service_level)}", Format.COUNT)]
+    values = [*_count_values(forecast, counts), counts.spares_needed(service_level)]
+    for amount in forecast.amounts:
+        columns.append(Column(axis_label(amount.measure), Format.COUNT))
+        values.append(_amount_by_mode(forecast, amount))
+    most_first = np.argsort(-counts.mean, kind="stable")
+    rows = [(forecast.log.modes[mode], *(column[mode] for column in values)) for mode in most_first]
+    return Table("By mode", columns, rows, "Spares assume one part for each failure, and no restocking.")
+
+
+def _amount_by_mode(forecast: Forecast, amount: AmountForecast) -> Floats:
+    """Return the downtime or cost to expect of each mode.
+
+    The modes are scaled to add up to the forecast's total, although their mix is a more recent one.
+    """
+    typical = forecast.typical_failures
+    mode_count = len(forecast.log.modes)
+    values = typical.downtime if amount.measure is Figure.DOWNTIME else typical.cost
+    per_failure = ratio(add_up_by(typical.mode, values, mode_count), add_up_by(typical.mode, typical.count, mode_count))
+    expected = forecast.by_mode.mean * per_failure
+    return expected * amount.total.mean / np.nansum(expected)
+
+
+def _period_table(forecast: Forecast) -> Table:
+    periods = forecast.by_period
+    rows = zip(periods.labels, *_count_values(forecast, periods.counts), strict=True)
+    return Table("By period", (Column(periods.header, Format.TEXT), *_count_columns(forecast)), rows, periods.note)
+
+
+def _asset_table(forecast: Forecast) -> Table:
+    """Return the table of the assets that are still in service, with the most failures first."""
+    all_counts = forecast.forecaster.predict_per_system(forecast.horizon, forecast.confidence)
+    row_count = min(np.count_nonzero(forecast.forecaster.system_factors), _MOST_ASSET_ROWS)
+    shown = np.argsort(-all_counts.mean, kind="stable")[:row_count]
+    counts = PredictedCounts(all_counts.mean[shown], all_counts.variance[shown])
+    names = [forecast.log.assets[asset] for asset in shown]
+    rows = zip(names, *_count_values(forecast, counts), strict=True)
     note = "Each asset's own record counts as far as it is long enough to trust."
-    return [Table("By asset", (ASSET, *_columns(outlook)), rows, note)]
+    return Table("By asset", (ASSET, *_count_columns(forecast)), rows, note)
 
 
-def _back_test(outlook: Outlook) -> list[Table]:
-    clock, tests = outlook.log.clock, outlook.tests
-
-    def when(back: float) -> object:
-        age = outlook.calendar.age_before(back) if outlook.calendar else outlook.now - back
-        return clock.cell(age) if clock.dated else -back or 0
-
+def _back_test_table(forecast: Forecast) -> Table:
     columns = [
         Column("From"),
         Column("To"),
         Column("Actual", Format.COUNT),
         Column("Same as last period", Format.COUNT),
+        *(Column(MODEL_NAMES[model]) for model in FORECAST_MODELS),
     ]
-    rows = [
-        (when(t.start), when(t.end), t.actual, t.previous_period_failures, *map(t.predicted.get, FORECAST_MODELS))
-        for t in tests
-    ]
-    note = "Each stretch is predicted from what came before it." + (
-        "" if clock.dated else " Times count from each asset's end."
-    )
-    return (
-        [Table("Back-test", columns + [Column(MODEL_NAMES[model]) for model in FORECAST_MODELS], rows, note)]
-        if tests
-        else []
-    )
+    rows = []
+    for test in forecast.back_tests:
+        start = _time_cell(forecast, test.start)
+        end = _time_cell(forecast, test.end)
+        predictions = [test.predicted.get(model) for model in FORECAST_MODELS]
+        rows.append((start, end, test.actual, test.previous_period_failures, *predictions))
+    note = "Each stretch is predicted from what came before it."
+    if not forecast.log.clock.dated:
+        note += " Times count from each asset's end."
+    return Table("Back-test", columns, rows, note)
+
+
+def _time_cell(forecast: Forecast, time_ago: float) -> object:
+    """Return the cell for a moment this far back on the clock of the fit: a date, or else a negative time."""
+    clock = forecast.log.clock
+    if not clock.dated:
+        return -time_ago if time_ago else 0  # never −0
+    age = forecast.calendar.age_before(time_ago) if forecast.calendar else forecast.now - time_ago
+    return clock.cell(age)

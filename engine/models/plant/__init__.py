@@ -1,1 +1,1 @@
-"""Tests on counts by month or week, which allow for a plant's good and bad spells."""
+"""Tests on failure counts by day, week or month. They allow for overdispersion: a plant's good and bad months."""

@@ -1,4 +1,7 @@
-"""Is the latest period unusual? Laney's U′ chart for one period, and a CUSUM for a slow drift."""
+"""Control charts: limits that say whether one period is unusual, and a CUSUM for a slow drift.
+
+Each array has one entry per period. The exposure can be in any unit. docs/questions/month.md describes the method.
+"""
 
 from dataclasses import dataclass
 
@@ -6,32 +9,51 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats
+from engine.models.overdispersion import (
+    MONTHLY_AUTOCORRELATION_FACTOR,
+    moving_range_sigma,
+    pearson_residuals,
+    variance_inflation,
+)
 
-FEWEST_EARLIER, FEWEST_FOR_A_DRIFT = 6, 12
-_MOVING_RANGE = 1.128  # the mean range of two standard normal values
-_THREE_SIGMA = 0.00135
+FEWEST_EARLIER = 6  # periods, to set control limits
+FEWEST_FOR_A_DRIFT = 12  # periods in all
+
+_THREE_SIGMA_TAIL = 0.00135  # the probability that a normal value lies over three standard deviations above its mean
 _AMOUNT_ALPHA = 0.01  # on each side
-_LEAST_SPREAD = 0.03  # of the mean cube root, so that nearly equal periods do not make every small change unusual
-_ALLOWANCE, _LIMIT, _LONGEST_RUN = 0.5, 5.0, 12
+_LEAST_SIGMA = 0.03  # of the mean cube root, so that nearly equal periods do not make every small change unusual
+
+# The CUSUM works in standard deviations.
+_CUSUM_ALLOWANCE = 0.5
+_CUSUM_LIMIT = 5.0
+_LARGEST_CUSUM_STEP = 3  # below the limit, so that one wild period is no drift
+_MOST_WATCHED_PERIODS = 12
 
 
 @dataclass(frozen=True)
-class Limits:
-    rate: float
-    widening: float  # Laney's σz: 1 for a Poisson process
+class LaneyLimits:
+    """The limits of Laney's U′ chart (2002). A period with the expected count μ has the limits μ ± 3·σz·√μ."""
+
+    rate: float  # failures per unit of exposure
+    sigma_z: float  # the square root of the dispersion: 1 for Poisson counts
 
     def of(self, exposure: Floats) -> tuple[Floats, Floats]:
-        """In counts. A small count is skewed, so the upper limit is never below the Poisson one."""
+        """Return the lower and upper limits of the counts in periods with this exposure.
+
+        A small count is skewed, so the upper limit is never below the exact Poisson one.
+        """
         mean = self.rate * exposure
-        reach = 3 * self.widening * np.sqrt(mean)
-        exact = np.ceil(np.nan_to_num(special.pdtrik(1 - _THREE_SIGMA, mean)))
-        return np.maximum(mean - reach, 0), np.maximum(mean + reach, exact)
+        half_width = 3 * self.sigma_z * np.sqrt(mean)
+        poisson_limit = np.ceil(np.nan_to_num(special.pdtrik(1 - _THREE_SIGMA_TAIL, mean)))
+        return np.maximum(mean - half_width, 0), np.maximum(mean + half_width, poisson_limit)
 
 
-def laney_limits(counts: Floats, exposure: Floats) -> Limits:
+def laney_limits(counts: Floats, exposure: Floats) -> LaneyLimits:
+    """Return the control limits that these earlier periods set."""
     rate = float(counts.sum() / exposure.sum())
-    z = (counts - rate * exposure) / np.sqrt(np.maximum(rate * exposure, 1e-12))
-    return Limits(rate, max(float(np.abs(np.diff(z)).mean()) / _MOVING_RANGE, 1.0))
+    expected = rate * exposure
+    residuals = pearson_residuals(counts, expected, np.maximum(expected, 1e-12))
+    return LaneyLimits(rate, max(moving_range_sigma(residuals), 1.0))
 
 
 def amount_limits(amounts: Floats, exposure: Floats, of_exposure: Floats) -> tuple[Floats, Floats, Floats]:
@@ -42,47 +64,63 @@ def amount_limits(amounts: Floats, exposure: Floats, of_exposure: Floats) -> tup
     mean(y) ± t · s · √(1 + 1/n), cubed and multiplied by the exposure. As in Laney's chart, s is the mean moving range
     of y over 1.128, so that a lasting change in the past does not widen the limits.
     """
-    roots, count = np.cbrt(amounts / exposure), len(amounts)
-    spread = max(np.abs(np.diff(roots)).mean() / _MOVING_RANGE, _LEAST_SPREAD * roots.mean())
-    half_width = special.stdtrit(count - 1, 1 - _AMOUNT_ALPHA) * spread * np.sqrt(1 + 1 / count)
-    lower, upper = max(roots.mean() - half_width, 0) ** 3, (roots.mean() + half_width) ** 3
+    roots = np.cbrt(amounts / exposure)
+    n = len(amounts)
+    sigma = max(moving_range_sigma(roots), _LEAST_SIGMA * roots.mean())
+    half_width = special.stdtrit(n - 1, 1 - _AMOUNT_ALPHA) * sigma * np.sqrt(1 + 1 / n)
+    lower = max(roots.mean() - half_width, 0) ** 3
+    upper = (roots.mean() + half_width) ** 3
     return amounts.sum() / exposure.sum() * of_exposure, lower * of_exposure, upper * of_exposure
 
 
 @dataclass(frozen=True, eq=False)
 class Drift:
-    """The sums run over the periods from `first` on, in standard deviations."""
+    """The two cumulative sums of a CUSUM and their limit, in standard deviations."""
 
-    first: int
+    first: int  # the period with which the sums begin; those before it are the baseline
     rising: Floats
     falling: Floats
     limit: float
 
     @property
     def direction(self) -> int:
-        """At the last period: 1, -1 or 0."""
+        """Return 1 if the last period is in an upward drift, -1 if it is in a downward one, and otherwise 0."""
         return int(self.rising[-1] > self.limit) - int(self.falling[-1] > self.limit)
 
     @property
     def since(self) -> int:
-        """The period with which the present run began."""
+        """Return the period with which the drift began: the first after its sum was last 0."""
         sums = self.rising if self.direction > 0 else self.falling
         return self.first + int(np.flatnonzero(np.append(0, sums) == 0)[-1])
 
 
 def cusum(counts: Floats, exposure: Floats, *, is_share: bool = False, among: int = 1) -> Drift:
-    """Of the last periods against those before. For a share, `exposure` is the count of all kinds."""
-    first = len(counts) - min(_LONGEST_RUN, len(counts) // 2)
-    rate = (counts[:first].sum() + 0.5) / (exposure[:first].sum() + is_share)
-    z = (counts - rate * exposure) / np.sqrt(rate * (1 - rate * is_share) * np.maximum(exposure, 1e-12))
-    ranges = np.abs(np.diff(z)).mean() / _MOVING_RANGE
-    beyond_chance = max(z[:first].std(ddof=1), ranges, 1.0) ** 2 - 1
-    # A plant's good and bad spells linger, which a share is spared. The level itself is estimated, too.
-    spread = np.sqrt((1 + beyond_chance * (1 if is_share else 3)) * (1 + 2 / first))
-    steps = np.clip(z[first:] / spread, -3, 3)
+    """Return the CUSUM (Page 1954) of the last periods against the baseline before them.
 
-    def summed(values: Floats) -> Floats:
-        running = np.cumsum(values - _ALLOWANCE)
-        return running - np.minimum.accumulate(np.minimum(running, 0))
+        S = max(0, previous S + z − 0.5)
 
-    return Drift(first, summed(steps), summed(-steps), _LIMIT + float(np.log(among)))
+    z is a period's distance from the baseline rate, in standard deviations. With `is_share`, the counts are one mode's
+    failures and `exposure` is the count of all modes. The last argument is the number of series that are watched
+    together. The limit rises with its logarithm, so that more series do not give more false alarms.
+    """
+    baseline = len(counts) - min(_MOST_WATCHED_PERIODS, len(counts) // 2)
+    if is_share:
+        rate = (counts[:baseline].sum() + 0.5) / (exposure[:baseline].sum() + 1)
+        unit_variance = rate * (1 - rate)
+        autocorrelation_factor = 1.0  # the plant's good and bad months cancel in a share
+    else:
+        rate = (counts[:baseline].sum() + 0.5) / exposure[:baseline].sum()
+        unit_variance = rate
+        autocorrelation_factor = MONTHLY_AUTOCORRELATION_FACTOR
+    residuals = pearson_residuals(counts, rate * exposure, unit_variance * np.maximum(exposure, 1e-12))
+    dispersion = max(residuals[:baseline].std(ddof=1), moving_range_sigma(residuals)) ** 2
+    # The second factor allows for the error in the baseline rate.
+    sigma = np.sqrt(variance_inflation(dispersion, autocorrelation_factor) * (1 + 2 / baseline))
+    z = np.clip(residuals[baseline:] / sigma, -_LARGEST_CUSUM_STEP, _LARGEST_CUSUM_STEP)
+    return Drift(baseline, _upward_sums(z), _upward_sums(-z), _CUSUM_LIMIT + float(np.log(among)))
+
+
+def _upward_sums(z: Floats) -> Floats:
+    """Return the running sums of z less the allowance, which restart whenever they would fall below 0."""
+    running = np.cumsum(z - _CUSUM_ALLOWANCE)
+    return running - np.minimum.accumulate(np.minimum(running, 0))

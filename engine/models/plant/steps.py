@@ -1,78 +1,172 @@
-"""Did one series step up or down against the plant's own calendar? Many series are searched at once."""
+"""Searches a series for one step: a lasting move from one level to another.
+
+A cut divides the periods into those before the step and those after it. The best cut has the largest deviance D of two
+levels against one. Its test statistic is
+
+    t = √(D / inflation)
+
+The inflation allows for overdispersion and autocorrelation. The p-value allows for the search over all cuts, by the
+bound of Hunter (1976) and Worsley (1982). docs/questions/summary.md describes the method.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats, Ints
-from engine.models.plant.lulls import two_rate_deviance
-from engine.models.plant.trends import LINGERING
+from engine.arrays import Bools, Floats, Ints
+from engine.models.overdispersion import (
+    CHANCE_EXCESS,
+    MONTHLY_AUTOCORRELATION_FACTOR,
+    pearson_dispersion,
+    pearson_residuals,
+    shrunk_dispersion,
+    variance_inflation,
+)
 
-SHORTEST = 3  # periods on either side
-_POOLED_FREEDOM = 24
-_PLAIN_SCATTER = 1.3  # dispersion up to this is too likely by chance to be taken for lingering spells
+FEWEST_PERIODS_A_SIDE = 3
+_FEWEST_EXPECTED_A_SIDE = 1.5  # failures
+_LEAST_ACTIVITY = 0.05  # of a series' mean expected count; a period with less does not count as one
+_LEAST_REST_SHARE = 0.02  # keeps the variance above 0 for a series that is nearly the whole plant
+_LEAST_FITTED = 0.2  # so that one failure in a nearly empty period does not dominate the dispersion
+_FEWEST_SERIES_TO_POOL = 3
+_POOLED_DEGREES = 24  # of freedom: the weight of the pooled dispersion against that of one series
+_MOST_SHRINKING = 0.5  # large series vary more than small ones, so the pool may lower a dispersion only this far
+_CROSSING_WEIGHT = 0.6  # the full bound is too cautious
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
-    """Per series. `p` allows for the search over periods, but not for the number of series."""
+class BestSteps:
+    """The clearest step of each series."""
 
-    cut: Ints
-    p: Floats
-    ratio: Floats
-    dispersion: Floats
+    cut: Ints  # the first period after the step
+    p: Floats  # allows for the search over periods, but not for the number of series
+    ratio: Floats  # the rate after the step divided by the rate before it
 
 
-def best_steps(counts: Floats, expected: Floats, share: Floats, lingering: float = LINGERING) -> Steps:
-    """Series by period. `share` is each one's part of the calendar that it is compared with."""
+def two_rate_deviance(
+    first_count: Floats, first_exposure: Floats, second_count: Floats, second_exposure: Floats
+) -> Floats:
+    """Return twice the log likelihood ratio of two Poisson rates against one: 2 Σ count · log(count / expected)."""
+    common_rate = np.maximum(
+        (first_count + second_count) / np.maximum(first_exposure + second_exposure, 1e-300), 1e-300
+    )
+
+    def term(count: Floats, exposure: Floats) -> Floats:
+        return count * np.log(np.maximum(count, 1e-100) / np.maximum(common_rate * exposure, 1e-100))
+
+    return 2 * (term(first_count, first_exposure) + term(second_count, second_exposure))
+
+
+def best_steps(
+    counts: Floats, expected: Floats, share: Floats, autocorrelation_factor: float = MONTHLY_AUTOCORRELATION_FACTOR
+) -> BestSteps:
+    """Return the clearest step of each series against the whole plant.
+
+    `counts` and `expected` have a row per series and a column per period. `expected` is what a series would have if it
+    followed the plant, at any scale. `share` is each series' share of the plant's failures. A series is part of the
+    plant that it is compared with, so its variance is only 1 − share times the Poisson variance.
+    """
     expected = expected * (counts.sum(axis=1) / np.maximum(expected.sum(axis=1), 1e-300))[:, None]
-    is_active = expected > 0.05 * expected.mean(axis=1, keepdims=True)
-    y, e, n = (np.cumsum(own, axis=1) for own in (counts, expected, is_active))
-    (y1, y2), (e1, e2), (n1, n2) = ((own[:, :-1], own[:, -1:] - own[:, :-1]) for own in (y, e, n))
-    is_open = (np.minimum(n1, n2) >= SHORTEST) & (np.minimum(e1, e2) >= 1.5)
-    deviance = np.where(is_open, two_rate_deviance(y1, e1, y2, e2), 0)
-    best, rows = deviance.argmax(axis=1), np.arange(len(counts))
-    before, after = ((own[rows, best] + 0.5) / (part[rows, best] + 0.5) for own, part in ((y1, e1), (y2, e2)))
-    fitted = expected * np.where(np.arange(counts.shape[1]) > best[:, None], after[:, None], before[:, None])
-    others = np.maximum(1 - share, 0.02)
-    squares = (is_active * (counts - fitted) ** 2 / np.maximum(fitted, 0.2)).sum(axis=1) / others
-    freedom = np.maximum(n[:, -1] - 2, 1)
-    own = squares / freedom
-    pooled = float(np.median(own)) if len(own) > 2 else 1.0
-    # Large series scatter more than small ones, so the pool may calm a series only so far.
-    dispersion = np.maximum((squares + _POOLED_FREEDOM * pooled) / (freedom + _POOLED_FREEDOM), own - 0.5).clip(1)
-    inflation = dispersion + (lingering - 1) * np.maximum(dispersion - _PLAIN_SCATTER, 0)
-    t = np.sqrt(np.maximum(deviance[rows, best], 0) / others / inflation)
-    part = np.clip(e1 / np.maximum(e[:, -1:], 1e-300), 1e-9, 1 - 1e-9)
-    return Steps(best + 1, _p_of_best(t, freedom + 2 * _POOLED_FREEDOM, part, is_open), after / before, dispersion)
+    is_active = expected > _LEAST_ACTIVITY * expected.mean(axis=1, keepdims=True)
+    rest_share = np.maximum(1 - share, _LEAST_REST_SHARE)
+
+    counts_before, counts_after = _sums_around_cuts(counts)
+    expected_before, expected_after = _sums_around_cuts(expected)
+    has_periods = np.minimum(*_sums_around_cuts(is_active)) >= FEWEST_PERIODS_A_SIDE
+    is_allowed = has_periods & (np.minimum(expected_before, expected_after) >= _FEWEST_EXPECTED_A_SIDE)
+    deviance = np.where(is_allowed, two_rate_deviance(counts_before, expected_before, counts_after, expected_after), 0)
+
+    last_before = deviance.argmax(axis=1)
+    best = (np.arange(len(counts)), last_before)
+    rate_before = (counts_before[best] + 0.5) / (expected_before[best] + 0.5)
+    rate_after = (counts_after[best] + 0.5) / (expected_after[best] + 0.5)
+    is_after = np.arange(counts.shape[1]) > last_before[:, None]
+    fitted = expected * np.where(is_after, rate_after[:, None], rate_before[:, None])
+
+    residuals = pearson_residuals(counts, fitted, np.maximum(fitted, _LEAST_FITTED) * rest_share[:, None])
+    degrees_of_freedom = np.maximum(is_active.sum(axis=1) - 2, 1)
+    dispersion = _steadied_dispersions(np.where(is_active, residuals, 0), degrees_of_freedom)
+    inflation = variance_inflation(dispersion, autocorrelation_factor, independent_excess=CHANCE_EXCESS)
+
+    t = np.sqrt(np.maximum(deviance[best], 0) / rest_share / inflation)
+    expected_in_all = np.cumsum(expected, axis=1)[:, -1:]
+    share_before = np.clip(expected_before / np.maximum(expected_in_all, 1e-300), 1e-9, 1 - 1e-9)
+    p = _p_of_best_cut(t, degrees_of_freedom + 2 * _POOLED_DEGREES, share_before, is_allowed)
+    return BestSteps(last_before + 1, p, rate_after / rate_before)
 
 
-def step_in_means(means: Floats, sizes: Floats, variance: float, lingering: float = LINGERING) -> tuple[int, float]:
-    """The first period after the clearest step, and its p. One value has this variance, were there no spells."""
-    total, so_far = sizes.sum(), np.cumsum(sizes)[:-1]
-    centred = means - means @ sizes / total
-    part = so_far / total
-    is_open = np.minimum(np.arange(1, len(means)), np.arange(len(means) - 1, 0, -1)) >= SHORTEST
-    squares = np.cumsum(centred * sizes)[:-1] ** 2 / (total * part * (1 - part) * variance) * is_open
-    best, freedom = int(squares.argmax()), len(means) - 2
-    dispersion = max((centred**2 @ sizes / variance - squares[best]) / freedom, 1.0)
-    t = np.sqrt(squares[best] / (dispersion + (lingering - 1) * max(dispersion - _PLAIN_SCATTER, 0)))
-    return best + 1, float(_p_of_best(np.array([t]), np.array([freedom]), part[None], is_open[None])[0])
+def _sums_around_cuts(table: Floats | Bools) -> tuple[Floats, Floats]:
+    """Return each row's sums before and after each cut. Column k is for the cut that follows period k."""
+    running = np.cumsum(table, axis=1, dtype=float)
+    return running[:, :-1], running[:, -1:] - running[:, :-1]
 
 
-def day_of_step(counts: Floats, exposure: Floats, low: int, high: int, *, rises: bool) -> int:
-    """The first day of the later rate, among the days from `low` to `high`."""
-    y, e = (np.append(0, np.cumsum(own)) for own in (counts, exposure))
-    days = np.arange(max(low, 1), min(high, len(counts) - 1) + 1)
-    is_right_way = ((y[-1] - y[days]) * e[days] > y[days] * (e[-1] - e[days])) == rises
-    deviance = two_rate_deviance(y[days], e[days], y[-1] - y[days], e[-1] - e[days]) * is_right_way
-    return int(days[len(days) - 1 - deviance[::-1].argmax() if rises else deviance.argmax()])
+def _steadied_dispersions(residuals: Floats, degrees_of_freedom: Ints) -> Floats:
+    """Return the dispersion of each series, shrunk towards the median of all."""
+    dispersions = pearson_dispersion(residuals, degrees_of_freedom)
+    median = float(np.median(dispersions)) if len(dispersions) >= _FEWEST_SERIES_TO_POOL else 1.0
+    shrunk = shrunk_dispersion(dispersions, degrees_of_freedom, pooled=median, pooled_weight=_POOLED_DEGREES)
+    return np.maximum(shrunk, dispersions - _MOST_SHRINKING)
 
 
-def _p_of_best(t: Floats, freedom: Floats, part: Floats, is_open: np.ndarray) -> Floats:
-    """The bound of Hunter (1976) and Worsley (1982) on the largest of a chain of correlated t statistics."""
-    odds = part / (1 - part)
-    angles = np.arccos(np.sqrt(np.minimum(odds[:, :-1] / odds[:, 1:], 1))) * (is_open[:, :-1] & is_open[:, 1:])
-    crossings = angles.sum(axis=1) / np.pi * (1 + t**2 / freedom) ** (-freedom / 2)
-    return np.minimum(2 * special.stdtr(freedom, -t) + 0.6 * crossings, 1)
+def step_in_means(
+    means: Floats, sizes: Floats, variance: float, autocorrelation_factor: float = MONTHLY_AUTOCORRELATION_FACTOR
+) -> tuple[int, float]:
+    """Return the first period after the clearest step in a series of means, and the p-value of that step.
+
+    Each period's mean is taken over `sizes` values. `variance` is that of one value.
+    """
+    total_size = sizes.sum()
+    centred = means - means @ sizes / total_size
+    share_before = np.cumsum(sizes)[:-1] / total_size
+    periods_before = np.arange(1, len(means))
+    is_allowed = np.minimum(periods_before, len(means) - periods_before) >= FEWEST_PERIODS_A_SIDE
+    variance_of_sums = total_size * share_before * (1 - share_before) * variance
+    deviance = np.where(is_allowed, np.cumsum(centred * sizes)[:-1] ** 2 / variance_of_sums, 0)
+    cut = int(deviance.argmax()) + 1
+
+    mean_before = np.average(centred[:cut], weights=sizes[:cut])
+    mean_after = np.average(centred[cut:], weights=sizes[cut:])
+    fitted = np.where(np.arange(len(means)) < cut, mean_before, mean_after)
+    degrees_of_freedom = len(means) - 2
+    dispersion = pearson_dispersion(pearson_residuals(centred, fitted, variance / sizes), degrees_of_freedom)
+    inflation = variance_inflation(dispersion, autocorrelation_factor, independent_excess=CHANCE_EXCESS)
+
+    t = np.sqrt(deviance.max() / inflation)
+    return cut, float(_p_of_best_cut(t, degrees_of_freedom, share_before, is_allowed))
+
+
+def day_of_step(counts: Floats, exposure: Floats, earliest: int, latest: int, *, rises: bool) -> int:
+    """Return the first day of the new rate, between `earliest` and `latest` inclusive. The arrays are by day.
+
+    Among equally good days, a rise takes the last and a fall the first. So both are dated next to a failure.
+    """
+    running_counts = np.append(0, np.cumsum(counts))
+    running_exposure = np.append(0, np.cumsum(exposure))
+    days = np.arange(max(earliest, 1), min(latest, len(counts) - 1) + 1)
+    counts_before = running_counts[days]
+    counts_after = running_counts[-1] - counts_before
+    exposure_before = running_exposure[days]
+    exposure_after = running_exposure[-1] - exposure_before
+    is_rise = counts_after * exposure_before > counts_before * exposure_after
+    deviance = two_rate_deviance(counts_before, exposure_before, counts_after, exposure_after)
+    deviance = np.where(is_rise == rises, deviance, 0)
+    if rises:
+        return int(days[::-1][deviance[::-1].argmax()])
+    return int(days[deviance.argmax()])
+
+
+def _p_of_best_cut(t: Floats, degrees_of_freedom: Ints | int, share_before: Floats, is_allowed: Bools) -> Floats:
+    """Return the two-sided p-value of the largest t statistic among the allowed cuts, for one series or for each row.
+
+        p = 2·P(T > t) + weight · Σ angle / π · (1 + t² / ν)^(−ν/2)
+
+    ν is the degrees of freedom. Each angle is the arc cosine of the correlation between two neighbouring cuts, which
+    follows from the share of the data that lies before each. The second term is for the statistic crossing t there.
+    """
+    odds = share_before / (1 - share_before)
+    correlations = np.sqrt(np.minimum(odds[..., :-1] / odds[..., 1:], 1))
+    angles = np.where(is_allowed[..., :-1] & is_allowed[..., 1:], np.arccos(correlations), 0)
+    crossings = angles.sum(axis=-1) / np.pi * (1 + t**2 / degrees_of_freedom) ** (-degrees_of_freedom / 2)
+    return np.minimum(2 * special.stdtr(degrees_of_freedom, -t) + _CROSSING_WEIGHT * crossings, 1)

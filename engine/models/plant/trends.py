@@ -1,108 +1,162 @@
-"""Is the whole plant changing? Quasi-Poisson regression of counts by period, with a season where there is one."""
+"""Tests whether the whole plant is changing, by quasi-Poisson regression of its counts by period.
+
+    expected count = exposure · exp(b₀ + b₁·x₁ + b₂·x₂ + …)        variance = φ · expected count
+
+The columns x are a slope or a step, and a yearly wave if the plant has a season. φ is the dispersion. `days` are always
+the middles of the periods, in days since 1970. docs/questions/summary.md describes the method.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
+from engine.models.overdispersion import (
+    MONTHLY_AUTOCORRELATION_FACTOR,
+    autocorrelation_factor_of,
+    lag_one_autocorrelation,
+    pearson_dispersion,
+    pearson_residuals,
+    variance_inflation,
+)
+from engine.models.plant.steps import FEWEST_PERIODS_A_SIDE
 
-LINGERING = 3.0  # neighbouring months correlate at about 0.5, which triples the variance of a slow movement
-_SEASON_CHANCE = 0.05
+_RIDGE = 0.02  # a slight penalty on the coefficients, which keeps them finite where a whole stretch is empty
+_MOST_ITERATIONS = 60
+_TOLERANCE = 1e-8
+
+_DAYS_PER_YEAR = 365.25
+_SEASON_ALPHA = 0.05
+# One year cannot tell a season from a change.
+_FEWEST_DAYS_FOR_SEASON = 600
+_FEWEST_PERIODS_FOR_SEASON = 18
+
+# The factors on the p-values, for trying both shapes. A step that is searched for also fits a run of good or bad
+# months, so it has to be far clearer than a slope.
+_SLOPE_PENALTY = 1.1
+_STEP_PENALTY_PER_CUT = 6
+_ABRUPT_GAIN = 6  # a change is a step if that lowers Pearson's χ² by this many times φ, compared with a slope
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class QuasiPoissonFit:
+    """A fitted regression. The first coefficient is the intercept, and the others follow the columns."""
+
     coefficients: Floats
-    covariance: Floats  # were the counts Poisson
-    fitted: Floats
+    covariance: Floats  # of the coefficients, for Poisson counts
+    fitted: Floats  # the expected count of each period
     dispersion: float
-    freedom: int
-    correlation: float  # of neighbouring residuals
+    degrees_of_freedom: int
+    autocorrelation: float  # of neighbouring residuals
 
-    def inflation(self, lingering: float = LINGERING) -> float:
-        """Of the variance of a slow movement."""
-        own = min(self.correlation, 0.85)
-        return 1 + max(lingering, (1 + own) / (1 - own)) * max(self.dispersion - 1, 0)
+    def inflation(self, least_autocorrelation_factor: float) -> float:
+        """Return the factor on the covariance. The residuals' autocorrelation counts if it exceeds the assumed one."""
+        factor = max(least_autocorrelation_factor, autocorrelation_factor_of(self.autocorrelation))
+        return float(variance_inflation(self.dispersion, factor))
 
-    def p_of_last(self, lingering: float = LINGERING) -> float:
-        t = self.coefficients[-1] / np.sqrt(self.covariance[-1, -1] * self.inflation(lingering))
-        return float(2 * special.stdtr(self.freedom, -abs(t)))
+    def p_of_last_column(self, autocorrelation_factor: float) -> float:
+        """Return the two-sided p-value of the last coefficient, by a t test."""
+        t = self.coefficients[-1] / np.sqrt(self.covariance[-1, -1] * self.inflation(autocorrelation_factor))
+        return float(2 * special.stdtr(self.degrees_of_freedom, -abs(t)))
 
 
-def regress(counts: Floats, exposure: Floats, *columns: Floats) -> Regression:
+def fit_quasi_poisson(counts: Floats, exposure: Floats, *columns: Floats) -> QuasiPoissonFit:
+    """Return the regression of the counts on an intercept and these columns, fitted by Newton's method."""
     design = np.column_stack([np.ones(len(counts)), *columns])
     coefficients = np.zeros(design.shape[1])
     coefficients[0] = np.log(counts.sum() / exposure.sum())
-    # The slight ridge keeps a fit finite where a whole stretch is empty.
-    ridge = np.diag(np.append(0, np.full(design.shape[1] - 1, 0.02)))
-    for _ in range(60):
+    ridge = np.diag(np.append(0, np.full(len(columns), _RIDGE)))
+    for _ in range(_MOST_ITERATIONS):
         fitted = exposure * np.exp(design @ coefficients)
         covariance = np.linalg.pinv(design.T * fitted @ design + ridge)
-        step = np.clip(covariance @ (design.T @ (counts - fitted) - ridge @ coefficients), -1, 1)
+        gradient = design.T @ (counts - fitted) - ridge @ coefficients
+        step = np.clip(covariance @ gradient, -1, 1)
         coefficients += step
-        if np.abs(step).max() < 1e-8:
+        if np.abs(step).max() < _TOLERANCE:
             break
-    residuals, freedom = (counts - fitted) / np.sqrt(fitted), max(len(counts) - design.shape[1], 1)
-    squares = max(float(residuals @ residuals), 1e-12)
-    correlation = float(residuals[1:] @ residuals[:-1]) / squares
-    return Regression(coefficients, covariance, fitted, squares / freedom, freedom, correlation)
-
-
-def harmonics(days: Floats, count: int = 1) -> list[Floats]:
-    angle = 2 * np.pi * days / 365.25
-    return [wave(order * angle) for order in range(1, count + 1) for wave in (np.cos, np.sin)]
+    residuals = pearson_residuals(counts, fitted)
+    degrees_of_freedom = max(len(counts) - len(coefficients), 1)
+    return QuasiPoissonFit(
+        coefficients=coefficients,
+        covariance=covariance,
+        fitted=fitted,
+        dispersion=float(pearson_dispersion(residuals, degrees_of_freedom)),
+        degrees_of_freedom=degrees_of_freedom,
+        autocorrelation=lag_one_autocorrelation(residuals),
+    )
 
 
 def slope_column(days: Floats) -> Floats:
+    """Return the column for a steady trend. Its coefficient is the change in the log rate over the whole time."""
     return (days - days.mean()) / np.ptp(days)
+
+
+def _season_columns(days: Floats) -> list[Floats]:
+    """Return the cosine and the sine of the time of year."""
+    angle = 2 * np.pi * days / _DAYS_PER_YEAR
+    return [np.cos(angle), np.sin(angle)]
 
 
 @dataclass(frozen=True, eq=False)
 class Season:
-    coefficients: Floats
-    p: float
+    """A yearly wave. It multiplies the rate by exp(a·cos θ + b·sin θ), where θ is the time of year as an angle."""
+
+    coefficients: Floats  # a and b
+    p: float  # allows for the usual autocorrelation of months
 
     def factor(self, days: Floats) -> Floats:
-        return np.exp(self.coefficients @ harmonics(days, len(self.coefficients) // 2))
+        """Return the factor on the rate on these days."""
+        return np.exp(self.coefficients @ _season_columns(days))
 
 
 def find_season(counts: Floats, exposure: Floats, days: Floats) -> Season | None:
-    """`days` are the middles of the periods. One year cannot tell a season from a change."""
-    if np.ptp(days) < 600 or len(days) < 18:
+    """Return the yearly wave, or None if the log is too short or an F test does not show one.
+
+    That test allows only for the autocorrelation that the residuals show. The season's `p` is more cautious.
+    """
+    if np.ptp(days) < _FEWEST_DAYS_FOR_SEASON or len(days) < _FEWEST_PERIODS_FOR_SEASON:
         return None
-    fit = regress(counts, exposure, slope_column(days), *harmonics(days))
-    own = fit.coefficients[-2:]
-    ratio = own @ np.linalg.solve(fit.covariance[-2:, -2:], own) / 2 / fit.inflation(1)
-    p = float(special.fdtrc(2, fit.freedom, ratio))
-    if p > _SEASON_CHANCE:
+    fit = fit_quasi_poisson(counts, exposure, slope_column(days), *_season_columns(days))
+    wave = fit.coefficients[-2:]
+    inflation = fit.inflation(least_autocorrelation_factor=1)
+    f_statistic = wave @ np.linalg.solve(fit.covariance[-2:, -2:], wave) / 2 / inflation
+    if special.fdtrc(2, fit.degrees_of_freedom, f_statistic) > _SEASON_ALPHA:
         return None
-    # Shrunk by as much as chance alone would give.
-    return Season(
-        own * (1 - 1 / ratio), float(special.fdtrc(2, fit.freedom, ratio * fit.inflation(1) / fit.inflation()))
-    )
+    cautious_f = f_statistic * inflation / fit.inflation(MONTHLY_AUTOCORRELATION_FACTOR)
+    # Chance alone gives an F of about 1, so the wave is shrunk by that part.
+    return Season(wave * (1 - 1 / f_statistic), float(special.fdtrc(2, fit.degrees_of_freedom, cautious_f)))
 
 
 @dataclass(frozen=True)
-class Movement:
+class RateChange:
+    """The change that fits the counts best, and its p-value against no change."""
+
     p: float
     rises: bool
     cut: int | None  # the first period after a step; None for a gradual change
 
 
-def movement(counts: Floats, exposure: Floats, days: Floats, lingering: float = LINGERING) -> Movement:
-    """A steady slope or a single step, whichever the counts speak for."""
-    seasonal = harmonics(days) if find_season(counts, exposure, days) else []
-    slope = regress(counts, exposure, *seasonal, slope_column(days))
-    best = Movement(min(1.1 * slope.p_of_last(lingering), 1.0), bool(slope.coefficients[-1] > 0), None)
-    level = regress(counts, exposure, *seasonal).fitted
-    cuts = np.arange(3, len(counts) - 2)
-    share = np.cumsum(level)[cuts - 1] / level.sum()
-    cut = int(cuts[(np.abs(np.cumsum(counts - level)[cuts - 1]) / np.sqrt(share * (1 - share))).argmax()])
-    step = regress(counts, exposure, *seasonal, (np.arange(len(counts)) >= cut).astype(float))
-    # A step that is searched for soaks up lingering spells, so it has to be far clearer.
-    p = min(step.p_of_last(lingering) * 6 * len(cuts), 1.0)
-    is_abrupt = (slope.dispersion - step.dispersion) * step.freedom > 6 * max(step.dispersion, 1)
-    if p < best.p or is_abrupt:
-        return Movement(min(p, best.p), bool(step.coefficients[-1] > 0), cut)
-    return best
+def best_rate_change(counts: Floats, exposure: Floats, days: Floats, autocorrelation_factor: float) -> RateChange:
+    """Return a steady slope or a single step, whichever fits the counts better. A season is allowed for."""
+    season_columns = _season_columns(days) if find_season(counts, exposure, days) else []
+    slope = fit_quasi_poisson(counts, exposure, *season_columns, slope_column(days))
+    slope_p = min(_SLOPE_PENALTY * slope.p_of_last_column(autocorrelation_factor), 1.0)
+
+    cuts = np.arange(FEWEST_PERIODS_A_SIDE, len(counts) - FEWEST_PERIODS_A_SIDE + 1)
+    cut = _clearest_cut(counts, fit_quasi_poisson(counts, exposure, *season_columns).fitted, cuts)
+    step_column = (np.arange(len(counts)) >= cut).astype(float)
+    step = fit_quasi_poisson(counts, exposure, *season_columns, step_column)
+    step_p = min(step.p_of_last_column(autocorrelation_factor) * _STEP_PENALTY_PER_CUT * len(cuts), 1.0)
+
+    gain = (slope.dispersion - step.dispersion) * step.degrees_of_freedom
+    if step_p < slope_p or gain > _ABRUPT_GAIN * max(step.dispersion, 1):
+        return RateChange(min(step_p, slope_p), bool(step.coefficients[-1] > 0), cut)
+    return RateChange(slope_p, bool(slope.coefficients[-1] > 0), None)
+
+
+def _clearest_cut(counts: Floats, expected: Floats, cuts: Ints) -> int:
+    """Return the cut before which the counts differ most from those expected, in standard deviations."""
+    excess_before = np.cumsum(counts - expected)[cuts - 1]
+    share_before = np.cumsum(expected)[cuts - 1] / expected.sum()
+    return int(cuts[(np.abs(excess_before) / np.sqrt(share_before * (1 - share_before))).argmax()])
