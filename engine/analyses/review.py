@@ -10,11 +10,17 @@ from engine.log.event_log import EventLog
 from engine.progress import Progress
 from engine.report.report import Report
 
+_SHORT_REVIEW_PAGES = 3  # a review with fewer pages is filled up to so many
+_MOST_OTHER_QUESTIONS = 2
+
 
 def review_reports(
     log: EventLog, options: Mapping[str, Mapping[str, Any]], ready: Mapping[str, Report], progress: Progress
 ) -> list[Report]:
-    """Those that suit the log. `ready` are not worked out again."""
+    """Return the report of each page of the review that suits the log.
+
+    `options` and `ready` go by the question's name. A report that is ready is not worked out again.
+    """
     reports = []
     for done, name in enumerate(REVIEW):
         step = progress.part(done / len(REVIEW), (done + 1) / len(REVIEW))
@@ -24,6 +30,13 @@ def review_reports(
 
 
 def for_the_meeting(reports: Sequence[Report]) -> list[Report]:
-    """Four pages. A log without dates has no month and no actions, which leaves room for the questions asked."""
-    review, asked = ([own for own in reports if (own.analysis in REVIEW) == side] for side in (True, False))
-    return review if len(review) > 2 else [*review[:1], *asked[-2:], *review[1:]][:3]
+    """Return the few reports to print for the meeting, which are usually the pages of the review.
+
+    A log without dates has no month and no actions. That leaves room for the last other questions that were asked.
+    They follow the summary.
+    """
+    review = [report for report in reports if report.analysis in REVIEW]
+    if len(review) >= _SHORT_REVIEW_PAGES:
+        return review
+    others = [report for report in reports if report.analysis not in REVIEW]
+    return [*review[:1], *others[-_MOST_OTHER_QUESTIONS:], *review[1:]][:_SHORT_REVIEW_PAGES]

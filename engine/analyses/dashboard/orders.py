@@ -1,46 +1,63 @@
-"""Single failures as a table."""
+"""Single failures as a table, with one row for each work order."""
 
 import numpy as np
 
 from engine.arrays import Ints
 from engine.log.clock import from_days
 from engine.log.dataset import fields_of
-from engine.log.event_log import EventLog
+from engine.log.event_log import EventLog, Events
 from engine.log.scope import Scope
 from engine.report.axes import age_axis
 from engine.report.leads import Listed
 from engine.report.report import ASSET, MODE, Column, Format, Table
 from engine.text import phrases
 
-_LONGEST_DESCRIPTION = 160
+_LONGEST_DESCRIPTION = 160  # characters
 _MOST_FIELDS = 3  # shown in place of a description
+_Columns = dict[Column, list[object]]
 
 
 def orders_table(title: str, log: EventLog, which: Ints) -> Table:
-    """Columns that are empty, or that name the only asset or mode, are left out."""
+    """Return a table of the failures at these positions in log.failures. Each row leads to its record.
+
+    A column is left out if it is empty, or if it would name the log's only asset or mode.
+    """
     failures = log.failures.take(which)
-    times = np.floor(failures.date) if log.dates else failures.age
-    columns: dict[Column, list[object]] = {
-        Column("Date" if log.dates else age_axis(log.clock).label, Format.TEXT if log.dates else Format.NUMBER): [
-            from_days(time).date() if log.dates else time for time in times.tolist()
-        ]
-    }
-    for column, names, codes in ((ASSET, log.assets, failures.asset), (MODE, log.modes, failures.mode)):
-        if len(names) > 1 and not (log.is_life_data and column is ASSET):
-            columns[column] = [names[code] for code in codes]
-    amounts = {Column("Downtime (h)", Format.HOURS): failures.downtime, Column("Cost", Format.COUNT): failures.cost}
-    for column, values in amounts.items():
-        if not np.isnan(values).all():
-            columns[column] = values.tolist()
-    for name in ("order", "description") if log.records else ():
-        if log.records and any(texts := log.records[name][failures.record].tolist()):
-            shortened = (phrases.shortened(" ".join(text.split()), _LONGEST_DESCRIPTION) for text in texts)
-            columns[Column(name.capitalize(), Format.TEXT)] = list(shortened)
+    columns: _Columns = {}
+    if log.dates:
+        times = np.floor(failures.date).tolist()
+        columns[Column("Date", Format.TEXT)] = [from_days(day).date() for day in times]
+    else:
+        times = failures.age.tolist()
+        columns[Column(age_axis(log.clock).label)] = times
+    if len(log.assets) > 1 and not log.is_life_data:
+        columns[ASSET] = [log.assets[asset] for asset in failures.asset]
+    if len(log.modes) > 1:
+        columns[MODE] = [log.modes[mode] for mode in failures.mode]
+    if not np.isnan(failures.downtime).all():
+        columns[Column("Downtime (h)", Format.HOURS)] = failures.downtime.tolist()
+    if not np.isnan(failures.cost).all():
+        columns[Column("Cost", Format.COUNT)] = failures.cost.tolist()
+    columns |= _text_columns(log, failures)
     if log.records and not any(log.records["description"][failures.record]):
-        for name in fields_of(log.records)[:_MOST_FIELDS]:
-            columns.setdefault(Column(name, Format.TEXT), log.field_values(name)[which].tolist())
+        for field in fields_of(log.records)[:_MOST_FIELDS]:
+            columns.setdefault(Column(field, Format.TEXT), log.field_values(field)[which].tolist())
+
     leads = [
         Listed(f"Row {row}", failures.record[[index]], Scope(start=time, end=time))
-        for index, (row, time) in enumerate(zip(failures.row.tolist(), times.tolist(), strict=True))
+        for index, (row, time) in enumerate(zip(failures.row.tolist(), times, strict=True))
     ]
     return Table(title, list(columns), zip(*columns.values(), strict=True), leads=leads, is_detail=False)
+
+
+def _text_columns(log: EventLog, failures: Events) -> _Columns:
+    """Return the order numbers and the descriptions, each on one short line, where these failures have any."""
+    if not log.records:
+        return {}
+    columns: _Columns = {}
+    for name, header in (("order", "Order"), ("description", "Description")):
+        texts = log.records[name][failures.record].tolist()
+        if any(texts):
+            lines = [" ".join(text.split()) for text in texts]
+            columns[Column(header, Format.TEXT)] = [phrases.shortened(line, _LONGEST_DESCRIPTION) for line in lines]
+    return columns
