@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 
 from engine.analyses.fix import findings
-from engine.analyses.fix.fitting import Verdict, judge
-from engine.analyses.fix.plots import before_and_after
+from engine.analyses.fix.fitting import FixResult, FixVerdict, judge_fix
+from engine.analyses.fix.plots import before_and_after_plot
+from engine.analyses.fix.tables import fix_figures
 from engine.analyses.stories.rows import with_rows
 from engine.errors import InputError
 from engine.log.event_log import EventLog
@@ -20,70 +21,97 @@ from engine.report.story import Story, StoryKind
 from engine.text import phrases
 
 _NONE_YET = "No actions are recorded yet. Each one that is added gets judged again after every update."
+_COLUMNS = (
+    Column("Action", Format.TEXT),
+    Column("Date", Format.TEXT),
+    Column("For", Format.TEXT),
+    Column("Owner", Format.TEXT),
+    Column("Cost", Format.COUNT),
+    Column("Verdict", Format.TEXT),
+    Column("After ÷ before"),
+)
 
 
 @dataclass(frozen=True)
 class Options:
+    """What the user can set on the Actions page."""
+
     confidence: float = confidence_option(0.9)
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    log, actions = log.in_scope(EVERYTHING), log.plan.actions
+    """Return a verdict on each action of the project, the latest first.
+
+    Each action has a scope of its own, so the filters do not apply.
+    """
+    actions = log.plan.actions
+    log = log.in_scope(EVERYTHING)
+    figures: dict[str, float | str] = {"actions": len(actions)}
+    if not actions:
+        return Report([Finding(_NONE_YET)], figures=figures, scope=EVERYTHING)
+
     latest_first = sorted(range(len(actions)), key=lambda number: actions[number].day, reverse=True)
-    told, rows, figures = [], [], dict[str, float | str](actions=len(actions))
+    action_findings = []
+    rows = []
     for done, number in enumerate(latest_first):
         progress.update(done / len(actions), "Judging the actions")
         action = actions[number]
-        finding, own = _judged(log, action, number, options.confidence)
-        told.append(finding)
-        figures |= {f"action_{number + 1}.{key}": value for key, value in own.items()}
-        rows.append(
-            (
-                action.title,
-                action.day,
-                _subject(log, action),
-                action.owner,
-                action.cost,
-                own["verdict"],
-                own.get("ratio"),
-            )
-        )
-    columns = [Column(label, Format.TEXT) for label in ("Action", "Date", "For", "Owner")]
-    columns += [Column("Cost", Format.COUNT), Column("Verdict", Format.TEXT), Column("After ÷ before")]
-    tables = [Table("Actions", columns, rows, leads=[actions[number].scope for number in latest_first])] if rows else []
-    return Report(told or [Finding(_NONE_YET)], figures=figures, tables=tables, scope=EVERYTHING)
+        finding, action_figures = _judge_action(log, action, number, options.confidence)
+        action_findings.append(finding)
+        figures |= {f"action_{number + 1}.{key}": value for key, value in action_figures.items()}
+        verdict, ratio = action_figures["verdict"], action_figures.get("ratio")
+        rows.append((action.title, action.day, _subject_name(log, action), action.owner, action.cost, verdict, ratio))
+    table = Table("Actions", _COLUMNS, rows, leads=[actions[number].scope for number in latest_first])
+    return Report(action_findings, figures=figures, tables=[table], scope=EVERYTHING)
 
 
-def _subject(log: EventLog, action: Action) -> str:
-    return scope_name(action.scope, True, log.labels) or "The whole plant"
-
-
-def _judged(log: EventLog, action: Action, number: int, confidence: float) -> tuple[Finding, dict[str, float | str]]:
-    facts = [
-        _subject(log, action),
-        phrases.day(action.day),
-        action.owner,
-        action.cost and f"cost {phrases.number(action.cost)}",
-    ]
-    about = " · ".join(own for own in facts if own)
-    story = Story(StoryKind.ACTION, action.title, "", "", scope=action.scope, action=number)
-    note = action.note and f"\nNote: {action.note}"
+def _judge_action(
+    log: EventLog, action: Action, number: int, confidence: float
+) -> tuple[Finding, dict[str, float | str]]:
+    """Return the action's finding and its figures. `number` is its place among the actions of the project."""
+    story = Story(StoryKind.ACTION, headline=action.title, detail="", next="", scope=action.scope, action=number)
     try:
-        fix = judge(log.in_scope(action.scope), as_day(action.day), confidence)
+        fix = judge_fix(log.in_scope(action.scope), as_day(action.day), confidence)
     except InputError as error:
-        finding = Finding.of(replace(story, detail=f"{about}\nNot judged yet. {error}{note}"))
-        return finding, {"verdict": Verdict.UNCLEAR.value}
-    lines = findings.details(fix)
-    if action.cost and fix.verdict is Verdict.BETTER and (saved := findings.avoided(fix).get(Figure.COST)):
-        lines.append(
-            "It has paid for itself." if saved >= action.cost else "It has not yet paid for itself in repair costs."
-        )
+        story = replace(story, detail=_detail(log, action, f"Not judged yet. {error}"))
+        return Finding.of(story), {"verdict": FixVerdict.UNCLEAR.value}
+    sentences = [*findings.detail_sentences(fix), *_payback_sentences(action, fix)]
     story = replace(
         story,
         headline=f"{action.title}. {findings.verdict_text(fix)}",
-        detail=f"{about}\n{' '.join(lines)}{note}",
-        plot=before_and_after(fix, action.scope),
+        detail=_detail(log, action, " ".join(sentences)),
+        plot=before_and_after_plot(fix, action.scope),
         excess=fix.rates.excess,
     )
     story = with_rows(story, log, action.scope.narrowed(Scope(start=fix.day)))
-    return Finding.of(story, findings.evidence(fix), fix.p), findings.figures(fix)
+    return Finding.of(story, findings.verdict_evidence(fix), fix.p), fix_figures(fix)
+
+
+def _subject_name(log: EventLog, action: Action) -> str:
+    """Return the name of what the action should help."""
+    return scope_name(action.scope, True, log.labels) or "The whole plant"
+
+
+def _detail(log: EventLog, action: Action, outcome: str) -> str:
+    """Return a line with the facts of the action, a line with its outcome, and a line with its note if it has one."""
+    facts = [_subject_name(log, action), phrases.day(action.day)]
+    if action.owner:
+        facts.append(action.owner)
+    if action.cost:
+        facts.append(f"cost {phrases.number(action.cost)}")
+    lines = [" · ".join(facts), outcome]
+    if action.note:
+        lines.append(f"Note: {action.note}")
+    return "\n".join(lines)
+
+
+def _payback_sentences(action: Action, fix: FixResult) -> list[str]:
+    """Return whether an action that worked has paid for itself, if both its cost and the avoided cost are known."""
+    if not action.cost or fix.verdict is not FixVerdict.BETTER:
+        return []
+    avoided_cost = fix.avoided_amounts.get(Figure.COST)
+    if not avoided_cost:
+        return []
+    if avoided_cost >= action.cost:
+        return ["It has paid for itself."]
+    return ["It has not yet paid for itself in repair costs."]

@@ -3,18 +3,23 @@
 import numpy as np
 
 from engine.analyses.dashboard.course import TimeBins
-from engine.analyses.fix.fitting import Fix, Verdict
+from engine.analyses.fix.fitting import FixResult, FixVerdict
 from engine.log.scope import EVERYTHING, Scope
 from engine.report.plots import Axis, Marker, Plot, Tone
 
 
-def before_and_after(fix: Fix, part: Scope = EVERYTHING) -> Plot:
-    """`part` is what the bars lead to, where the report's own scope is wider."""
-    steps = TimeBins.of(fix.log)
-    counts, is_after = steps.totals(fix.log.failures.count), steps.middles >= fix.day
+def before_and_after_plot(fix: FixResult, scope: Scope = EVERYTHING) -> Plot:
+    """Return the failures of each period as bars: grey before the fix, and after it red if things got worse.
+
+    `scope` is what the bars lead to, where the report's own scope is wider.
+    """
+    time_bins = TimeBins.of(fix.log)
+    counts = time_bins.totals(fix.log.failures.count)
+    is_after = time_bins.middles >= fix.day
+    colour_after = Tone.ALERT if fix.verdict is FixVerdict.WORSE else 0
     layers = (
-        steps.bars("", np.where(is_after, np.nan, counts), Tone.QUIET, part),
-        steps.bars("", np.where(is_after, counts, np.nan), Tone.ALERT if fix.verdict is Verdict.WORSE else 0, part),
+        time_bins.bars("", np.where(is_after, np.nan, counts), Tone.QUIET, scope),
+        time_bins.bars("", np.where(is_after, counts, np.nan), colour_after, scope),
         Marker("Fix", fix.day),
     )
-    return Plot(f"Failures by {steps.noun}", steps.axis, Axis("Failures"), layers)
+    return Plot(f"Failures by {time_bins.noun}", time_bins.axis, Axis("Failures"), layers)

@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analyses.losses import findings, plots, tables
+from engine.analyses.losses.findings import loss_findings, loss_warnings
 from engine.analyses.losses.fitting import Losses
+from engine.analyses.losses.plots import loss_plots
+from engine.analyses.losses.tables import loss_figures, ranking_table
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.metrics.splits import by_mode, split_by, usual_splits
+from engine.metrics.splits import Split, by_mode, find_split, usual_splits
 from engine.metrics.sums import main_measure, measures_of
 from engine.options import Kind, option
 from engine.progress import Progress
@@ -20,6 +22,8 @@ _MEASURES = {"count": Figure.FAILURES, "downtime": Figure.DOWNTIME, "cost": Figu
 
 @dataclass(frozen=True)
 class Options:
+    """What the user can set on the Losses page."""
+
     by: str = option(
         "", "Rank by", Kind.SPLIT, "The asset, the mode, their pair, the group or any field.", blank="Automatic"
     )
@@ -34,26 +38,41 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    log = _priced(log.every_row, options.cost_per_hour)
-    measure = (
-        _MEASURES[options.measure] if options.measure else Figure.COST if options.cost_per_hour else main_measure(log)
-    )
+    """Return the ranking of the losses. It holds every row, and not only the covered part of the log."""
+    log = _with_lost_output(log.every_row, options.cost_per_hour)
+    measure = _chosen_measure(log, options)
     if measure not in measures_of(log):
         raise UnsuitableError(f"The log has no {measure.label.lower()} to add up.")
-    split = split_by(log, options.by) if options.by else next(iter(usual_splits(log)), by_mode(log))
-    wide = _priced(log.in_scope(log.scope.at_any_time), options.cost_per_hour) if log.scope.has_period else log
-    losses = Losses(log, wide, split, options.by or split.title, measure)
+    split = _chosen_split(log, options)
+    all_time_log = log
+    if log.scope.has_period:
+        all_time_log = _with_lost_output(log.in_scope(log.scope.at_any_time), options.cost_per_hour)
+    losses = Losses(log, all_time_log, split, options.by or split.title, measure)
     progress.update(0.5, "Ranking")
     return Report(
-        findings=list(findings.loss_findings(losses)),
-        warnings=findings.warnings(losses, options.cost_per_hour),
-        figures=tables.figures(losses),
-        plots=plots.loss_plots(losses),
-        tables=[tables.ranking_table(losses)],
+        findings=loss_findings(losses),
+        warnings=loss_warnings(losses, options.cost_per_hour),
+        figures=loss_figures(losses),
+        plots=loss_plots(losses),
+        tables=[ranking_table(losses)],
     )
 
 
-def _priced(log: EventLog, cost_per_hour: float | None) -> EventLog:
+def _chosen_measure(log: EventLog, options: Options) -> Figure:
+    if options.measure:
+        return _MEASURES[options.measure]
+    return Figure.COST if options.cost_per_hour else main_measure(log)
+
+
+def _chosen_split(log: EventLog, options: Options) -> Split:
+    if options.by:
+        return find_split(log, options.by)
+    splits = usual_splits(log)
+    return splits[0] if splits else by_mode(log)
+
+
+def _with_lost_output(log: EventLog, cost_per_hour: float | None) -> EventLog:
+    """Return the log with the price of each event's downtime added to its cost."""
     if not cost_per_hour:
         return log
     if np.isnan(log.failures.downtime).all():

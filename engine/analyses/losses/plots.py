@@ -1,4 +1,4 @@
-"""The ranking, the jack-knife diagram and the spread of the stops."""
+"""The ranking, the jack-knife diagram, and the lengths of the stops."""
 
 from collections.abc import Iterator
 
@@ -14,55 +14,73 @@ from engine.report.leads import Listed
 from engine.report.plots import Axis, Bar, Chart, Colour, Marker, Plot, Ranking, Scale, Series, Style, Tone
 from engine.text import phrases
 
-_MOST_BARS, _MOST_POINTS = 10, 200
+_MOST_BARS = 10
+_MOST_POINTS = 200
+# Each class of stops has its longest length, in hours.
 _STOP_CLASSES = {
-    "Up to 15 minutes": 0.25, "15 minutes to 1 hour": 1, "1 to 2 hours": 2, "2 to 4 hours": 4, "4 to 8 hours": 8,
-    "8 to 24 hours": 24, "1 to 7 days": 168, "Over a week": np.inf,
-}  # fmt: skip
-_DAY_CLASSES = {"The same day": 0, "1 day": 24, "2 to 7 days": 168, "Over a week": np.inf}  # for whole days
+    "Up to 15 minutes": 0.25,
+    "15 minutes to 1 hour": 1,
+    "1 to 2 hours": 2,
+    "2 to 4 hours": 4,
+    "4 to 8 hours": 8,
+    "8 to 24 hours": 24,
+    "1 to 7 days": 168,
+    "Over a week": np.inf,
+}
+_WHOLE_DAY_CLASSES = {"The same day": 0, "1 day": 24, "2 to 7 days": 168, "Over a week": np.inf}
 
 
 def loss_plots(losses: Losses) -> list[Chart]:
+    """Return the ranking, and the two charts of the downtime if the log has enough of that."""
     title = f"{losses.measure.label} by {losses.split.title}"
     chart = ranking(title, losses.split, losses.totals, losses.measure, most=_MOST_BARS)
-    return [chart, *_jack_knife(losses), *_spread(losses)]
+    return [chart, *_jack_knife_plots(losses), *_stop_length_charts(losses)]
 
 
-def _jack_knife(losses: Losses) -> Iterator[Plot]:
-    if not (knife := losses.jack_knife) or len(losses.named) < 2:
+def _jack_knife_plots(losses: Losses) -> Iterator[Plot]:
+    """Yield the jack-knife diagram of the items with the most hours. Those within both limits are grey."""
+    jack_knife = losses.jack_knife
+    if not jack_knife or len(losses.ranked_named) < 2:
         return
-    split, hours = losses.split, np.nan_to_num(knife.counts * knife.mean_downtime)
-    items = losses.named[np.argsort(-hours[losses.named], kind="stable")][:_MOST_POINTS]
-    items = items[hours[items] > 0]  # a log scale has no place for 0
+    items = jack_knife.most_hours_first(losses.ranked_named)[:_MOST_POINTS]
+    items = items[jack_knife.estimated_hours[items] > 0]  # a log scale has no place for 0
 
-    def points(own: Ints, colour: Colour) -> Series:
-        names, leads = [split.names[index] for index in own], list(map(split.scope, own))
-        return Series(
-            "", knife.counts[own], knife.mean_downtime[own], Style.NAMED_POINTS, colour, leads=leads, names=names
-        )
+    def points(chosen: Ints, colour: Colour) -> Series:
+        names = [losses.split.names[item] for item in chosen]
+        leads = [losses.split.scope(item) for item in chosen]
+        counts, mean_downtime = jack_knife.counts[chosen], jack_knife.mean_downtime[chosen]
+        return Series("", counts, mean_downtime, Style.NAMED_POINTS, colour, leads=leads, names=names)
 
-    stands_out = (knife.is_acute | knife.is_chronic)[items]
+    stands_out = (jack_knife.is_acute | jack_knife.is_chronic)[items]
     layers = (
         points(items[stands_out], 0),
         points(items[~stands_out], Tone.QUIET),
-        Marker("Chronic →", knife.chronic_limit),
-        Marker("Acute ↑", knife.acute_limit, True),
+        Marker("Chronic →", jack_knife.chronic_limit),
+        Marker("Acute ↑", jack_knife.acute_limit, horizontal=True),
     )
+    x_axis = Axis("Failures", Scale.LOG)
+    y_axis = Axis("Mean downtime (h)", Scale.LOG)
     note = "To the right, failures come more often than the average. Above, each takes longer."
-    axes = Axis("Failures", Scale.LOG), Axis("Mean downtime (h)", Scale.LOG)
-    yield Plot("Often, or long?", *axes, layers, note, slot="stops", choice="Jack-knife")
+    yield Plot("Often, or long?", x_axis, y_axis, layers, note, slot="stops", choice="Jack-knife")
 
 
-def _spread(losses: Losses) -> Iterator[Ranking]:
-    failures, known = losses.log.failures, losses.stops >= 0
-    if np.count_nonzero(losses.stops > 0) < FEWEST_STOPS:
+def _stop_length_charts(losses: Losses) -> Iterator[Ranking]:
+    """Yield a bar for each class of length, from that of the shortest stop to that of the longest."""
+    hours = losses.stop_hours
+    if np.count_nonzero(hours > 0) < FEWEST_STOPS:
         return
-    classes = _DAY_CLASSES if (losses.stops == 0).any() else _STOP_CLASSES
-    place, bars = np.searchsorted(list(classes.values()), losses.stops), []
-    for index, name in enumerate(classes):
-        if place[known].min() <= index <= place[known].max():
-            own = failures.take(known & (place == index))
-            share = phrases.percent(add_up_failures(own).downtime / add_up(losses.log).downtime)
-            text = f"{phrases.counted(own.count.sum(), 'stop')}, {share} of the hours"
-            bars.append(Bar(name, own.count.sum(), text, lead=Listed(name, own.record, EVERYTHING)))
+    is_in_whole_days = (hours == 0).any()
+    classes = _WHOLE_DAY_CLASSES if is_in_whole_days else _STOP_CLASSES
+    is_recorded = hours >= 0
+    class_of_stop = np.searchsorted(list(classes.values()), hours)
+    first_class, last_class = class_of_stop[is_recorded].min(), class_of_stop[is_recorded].max()
+    all_downtime = add_up(losses.log).downtime
+    bars = []
+    for number, name in enumerate(classes):
+        if first_class <= number <= last_class:
+            stops = losses.log.failures.take(is_recorded & (class_of_stop == number))
+            sums = add_up_failures(stops)
+            share = phrases.percent(sums.downtime / all_downtime)
+            text = f"{phrases.counted(sums.failures, 'stop')}, {share} of the hours"
+            bars.append(Bar(name, sums.failures, text, lead=Listed(name, stops.record, EVERYTHING)))
     yield Ranking("How long the stops are", "Stops", tuple(bars), slot="stops", choice="Repair times")

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from engine.analyses.common import require_failures
-from engine.analyses.overview.cumulative import accumulate
-from engine.analyses.overview.findings import cautions, overview_findings
+from engine.analyses.overview.cumulative import estimate_mcfs
+from engine.analyses.overview.findings import overview_findings, overview_warnings
 from engine.analyses.overview.fitting import make_overview
 from engine.analyses.overview.plots import overview_plots
 from engine.analyses.overview.tables import overview_figures, overview_tables
+from engine.analyses.shared.cautions import require_failures
 from engine.log.event_log import EventLog
 from engine.options import Kind, confidence_option, option
 from engine.progress import Progress
@@ -16,6 +16,8 @@ from engine.report.report import Report
 
 @dataclass(frozen=True)
 class Options:
+    """What the user can set on the Overview page."""
+
     measure: str = option(
         "count", "Accumulate", Kind.CHOICE, "What the mean cumulative function adds up.",
         choices={"count": "Failures", "cost": "Cost"},
@@ -27,17 +29,21 @@ class Options:
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
+    """Return the overview. Its totals hold every row, and its rates and tests rest on the covered part of the log."""
     require_failures(log.every_row.failure_count, 1, "An overview")
     progress.update(0, "Counting")
     overview = make_overview(log, progress)
-    cumulative = accumulate(
-        log, progress.part(0.2, 0.8),
-        is_cost=options.measure == "cost", compared=options.groups, confidence=options.confidence,
-    )  # fmt: skip
+    mcfs = estimate_mcfs(
+        log,
+        progress.part(0.2, 0.8),
+        is_cost=options.measure == "cost",
+        compared_groups=options.groups,
+        confidence=options.confidence,
+    )
     return Report(
-        findings=overview_findings(overview, cumulative),
-        warnings=cautions(overview),
-        figures=overview_figures(overview, cumulative),
-        plots=overview_plots(overview, cumulative),
-        tables=overview_tables(overview, cumulative),
+        findings=overview_findings(overview, mcfs),
+        warnings=overview_warnings(overview),
+        figures=overview_figures(overview, mcfs),
+        plots=overview_plots(overview, mcfs),
+        tables=overview_tables(overview, mcfs),
     )

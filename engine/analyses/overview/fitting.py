@@ -19,7 +19,7 @@ _TESTS = {
     "mil_hdbk_189": ("MIL-HDBK-189", trend_tests.mil_hdbk_189),
     "lewis_robinson": ("Lewis-Robinson", trend_tests.lewis_robinson),
 }
-_FEWEST_FOR_A_TEST = 3
+_FEWEST_FOR_A_TEST = 3  # failures
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,20 +57,22 @@ class Overview:
         return [figure for figure, value in self.values.items() if figure.adds_up and value > 0]
 
 
-def make_overview(covered: EventLog, progress: Progress) -> Overview:
+def make_overview(covered_log: EventLog, progress: Progress) -> Overview:
     """Return the overview of a log, given its covered part, which the tests go by."""
-    metrics, log = Metrics(covered), covered.every_row
+    metrics = Metrics(covered_log)
+    log = covered_log.every_row
     breakdowns = []
     if len(log.modes) > 1:
         breakdowns.append(Breakdown(by_mode(log), metrics.by_mode()))
     if len(log.assets) > 1 and not log.is_life_data:  # the units of life data each fail once
         breakdowns.append(Breakdown(by_asset(log), metrics.by_asset()))
-    tests = {} if log.is_life_data else _trend_tests(treating_unassigned(covered, Unassigned.POOLED), progress)
+    tests = {} if log.is_life_data else _trend_tests(treating_unassigned(covered_log, Unassigned.POOLED), progress)
     totals = metrics.in_period()
     return Overview(log, metrics.values(totals), totals.covered_failures[0], breakdowns, tests)
 
 
 def _trend_tests(log: EventLog, progress: Progress) -> dict[str, tuple[str, TrendTest]]:
+    """Return the name and the outcome of each classic trend test that can be run, by the key of its figures."""
     tests = {}
     for key, (name, run_test) in _TESTS.items():
         progress.check()

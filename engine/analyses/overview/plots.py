@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from engine.analyses.common import level
 from engine.analyses.dashboard.rankings import ranking
-from engine.analyses.overview.cumulative import Cumulative, Curve
+from engine.analyses.overview.cumulative import GroupDifference, McfCurve, McfResults
 from engine.analyses.overview.fitting import Overview
+from engine.analyses.shared.estimates import level
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.metrics.splits import Split
@@ -14,48 +14,67 @@ from engine.report.axes import time_axis
 from engine.report.plots import Axis, Band, Chart, Layer, Marker, Plot, Ranking, Series, Style
 
 _MOST_BARS = 10
-_MOST_BANDS = 3
+_MOST_BANDS = 3  # more would hide each other
 
 
-def overview_plots(overview: Overview, cumulative: Cumulative) -> list[Chart]:
-    log = overview.log
-    splits = [breakdown.split for breakdown in overview.breakdowns]
-    return [*(own for split in splits for own in _rankings(log, split)), *_cumulative_plots(cumulative, log.clock)]
+def overview_plots(overview: Overview, mcfs: McfResults) -> list[Chart]:
+    """Return the rankings of the modes and the assets, and then the mean cumulative functions."""
+    clock = overview.log.clock
+    charts: list[Chart] = []
+    for breakdown in overview.breakdowns:
+        charts += _rankings(overview.log, breakdown.split)
+    charts.append(_overall_plot(mcfs, clock))
+    if mcfs.by_group:
+        charts.append(_groups_plot(mcfs, clock))
+    if mcfs.difference:
+        charts.append(_difference_plot(mcfs, mcfs.difference, clock))
+    return charts
 
 
 def _rankings(log: EventLog, split: Split) -> list[Ranking]:
-    return [
-        replace(
-            ranking(f"{own.label} by {split.title}", split, split.totals(per_failure(log, own)), own, most=_MOST_BARS),
-            slot=split.title,
-            choice=own.label,
-        )
-        for own in measures_of(log)
-    ]
+    """Return a ranking for each measure. They share one slot, in which the user chooses between them."""
+    charts = []
+    for measure in measures_of(log):
+        totals = split.totals(per_failure(log, measure))
+        chart = ranking(f"{measure.label} by {split.title}", split, totals, measure, most=_MOST_BARS)
+        charts.append(replace(chart, slot=split.title, choice=measure.label))
+    return charts
 
 
-def _cumulative_plots(cumulative: Cumulative, clock: Clock) -> list[Plot]:
-    def layers(label: str, curve: Curve, colour: int = 0, *, with_bounds: bool = True) -> tuple[Layer, ...]:
-        x = clock.position(curve.function.times)
-        line = Series(label, x, curve.function.mean, Style.STEPS if len(x) > 1 else Style.POINTS, colour)
-        if not (curve.bounds and with_bounds):
-            return (line,)
-        return line, Band(f"{level(cumulative.confidence)} bounds", x, *curve.bounds, colour, steps=True)
+def _overall_plot(mcfs: McfResults, clock: Clock) -> Plot:
+    note = "A straight line is a steady rate."
+    if not mcfs.overall.interval:
+        note += " Bounds need more than one asset."
+    layers = _curve_layers("Mean", mcfs.overall, mcfs.confidence, clock)
+    return Plot("Mean cumulative function", time_axis(clock), Axis(mcfs.label), layers, note)
 
-    axes, overall, groups = (time_axis(clock), Axis(cumulative.label)), cumulative.overall, cumulative.by_group
-    note = "A straight line is a steady rate." + ("" if overall.bounds else " Bounds need more than one asset.")
-    plots = [Plot("Mean cumulative function", *axes, layers("Mean", overall), note)]
-    if groups:
-        each = tuple(
-            layer
-            for colour, (name, curve) in enumerate(groups.items())
-            if curve
-            for layer in layers(name, curve, colour, with_bounds=len(groups) <= _MOST_BANDS)
-        )
-        plots.append(Plot("Mean cumulative function by group", *axes, each))
-    if gap := cumulative.difference:
-        mean, spread = gap.function.mean, gap.function.half_width(cumulative.confidence)
-        label, note = f"{gap.first} minus {gap.second}", "Where the bounds exclude 0, the groups differ."
-        drawn = *layers(label, Curve(gap.function, (mean - spread, mean + spread))), Marker("", 0, True)
-        plots.append(Plot(f"Difference: {label}", *axes, drawn, note))
-    return plots
+
+def _groups_plot(mcfs: McfResults, clock: Clock) -> Plot:
+    has_room_for_bands = len(mcfs.by_group) <= _MOST_BANDS
+    layers: list[Layer] = []
+    for colour, (name, curve) in enumerate(mcfs.by_group.items()):
+        if curve:
+            drawn = curve if has_room_for_bands else replace(curve, interval=None)
+            layers += _curve_layers(name, drawn, mcfs.confidence, clock, colour)
+    return Plot("Mean cumulative function by group", time_axis(clock), Axis(mcfs.label), tuple(layers))
+
+
+def _difference_plot(mcfs: McfResults, difference: GroupDifference, clock: Clock) -> Plot:
+    """Return the plot of the difference. Its interval is symmetric, since a difference may be negative."""
+    mean = difference.mcf.mean
+    half_width = difference.mcf.half_width(mcfs.confidence)
+    curve = McfCurve(difference.mcf, (mean - half_width, mean + half_width))
+    label = f"{difference.first} minus {difference.second}"
+    layers = (*_curve_layers(label, curve, mcfs.confidence, clock), Marker("", 0, horizontal=True))
+    note = "Where the bounds exclude 0, the groups differ."
+    return Plot(f"Difference: {label}", time_axis(clock), Axis(mcfs.label), layers, note)
+
+
+def _curve_layers(label: str, curve: McfCurve, confidence: float, clock: Clock, colour: int = 0) -> tuple[Layer, ...]:
+    """Return the curve's line, and the band of its confidence interval if it has one."""
+    positions = clock.position(curve.mcf.times)
+    line = Series(label, positions, curve.mcf.mean, Style.STEPS if len(positions) > 1 else Style.POINTS, colour)
+    if not curve.interval:
+        return (line,)
+    lower, upper = curve.interval
+    return line, Band(f"{level(confidence)} bounds", positions, lower, upper, colour, steps=True)

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from engine.analyses.common import bound_columns
-from engine.analyses.overview.cumulative import Cumulative
+from engine.analyses.overview.cumulative import McfResults
 from engine.analyses.overview.fitting import Breakdown, Overview
+from engine.analyses.shared.estimates import bound_columns
 from engine.log.clock import Clock, from_days
-from engine.log.event_log import EventLog
 from engine.log.figure import Figure
 from engine.log.scope import Noun
 from engine.report.axes import time_axis
@@ -14,41 +13,52 @@ from engine.report.report import Column, Format, Table
 
 Figures = dict[str, float | str]
 _MOST_ROWS = 5000
-_CURVE_ROWS = 50
+_MOST_MCF_ROWS = 50
 
 
-def overview_figures(overview: Overview, cumulative: Cumulative) -> Figures:
-    figures, overall = _counted_figures(overview), cumulative.overall
+def overview_figures(overview: Overview, mcfs: McfResults) -> Figures:
+    """Return the figures for the JSON, which docs/questions/overview.md lists."""
+    figures = _observed_figures(overview)
     for key, (_, test) in overview.tests.items():
-        figures |= {f"{key}.statistic": test.statistic, f"{key}.p": test.p}
-    figures["mcf.final"] = overall.function.mean[-1]
-    if overall.bounds:
-        figures["mcf.final.se"] = overall.function.se[-1]
-    if gap := cumulative.difference:
-        figures |= {"difference": gap.function.mean[-1], "difference.se": gap.function.se[-1], "difference.p": gap.p}
+        figures[f"{key}.statistic"] = test.statistic
+        figures[f"{key}.p"] = test.p
+    figures["mcf.final"] = mcfs.overall.mcf.mean[-1]
+    if mcfs.overall.interval:
+        figures["mcf.final.se"] = mcfs.overall.mcf.se[-1]
+    if difference := mcfs.difference:
+        figures["difference"] = difference.mcf.mean[-1]
+        figures["difference.se"] = difference.mcf.se[-1]
+        figures["difference.p"] = difference.p
     return figures
 
 
-def overview_tables(overview: Overview, cumulative: Cumulative) -> list[Table]:
+def overview_tables(overview: Overview, mcfs: McfResults) -> list[Table]:
+    """Return the figures in all, by mode and by asset, the trend tests, and the mean cumulative function."""
+    tables = [_totals_table(overview)]
+    tables += [_breakdown_table(overview, breakdown) for breakdown in overview.breakdowns]
+    if overview.tests:
+        tables.append(_trend_tests_table(overview))
+    tables.append(_mcf_table(mcfs, overview.log.clock))
+    return tables
+
+
+def _observed_figures(overview: Overview) -> Figures:
+    """Return the figures that rest on no model. The first and the last failure are dates, or else ages."""
     log = overview.log
-    return [
-        _in_all(_counted_figures(overview), log),
-        *(_breakdown_table(overview, breakdown) for breakdown in overview.breakdowns),
-        *([_trend_tests(overview)] if overview.tests else []),
-        _curve_table(cumulative, log.clock),
-    ]
-
-
-def _counted_figures(overview: Overview) -> Figures:
-    log, failures = overview.log, overview.log.failures
     figures: Figures = {"assets": log.unit_count, "failures": log.failure_count, "modes": len(log.modes)}
-    for key, pick in (("first_failure", np.min), ("last_failure", np.max)):
-        dated = not np.isnan(failures.date).any()
-        figures[key] = from_days(pick(failures.date)).date().isoformat() if dated else pick(failures.age)
+    if np.isnan(log.failures.date).any():
+        figures["first_failure"] = log.failures.age.min()
+        figures["last_failure"] = log.failures.age.max()
+    else:
+        figures["first_failure"] = from_days(log.failures.date.min()).date().isoformat()
+        figures["last_failure"] = from_days(log.failures.date.max()).date().isoformat()
     return figures | {figure.value: value for figure, value in overview.values.items() if figure is not Figure.FAILURES}
 
 
-def _in_all(figures: Figures, log: EventLog) -> Table:
+def _totals_table(overview: Overview) -> Table:
+    """Return one row with those of the main figures that the log gives."""
+    log = overview.log
+    figures = _observed_figures(overview)
     columns = {
         "failures": Column("Failures", Format.COUNT),
         "assets": Column("Units" if log.is_life_data else "Assets", Format.COUNT),
@@ -65,6 +75,7 @@ def _in_all(figures: Figures, log: EventLog) -> Table:
 
 
 def _breakdown_table(overview: Overview, breakdown: Breakdown) -> Table:
+    """Return a row for each mode or each asset, the one with the most failures first."""
     split, totals = breakdown.split, breakdown.totals
     columns: dict[Column, np.ndarray] = {
         Column(split.title.capitalize(), Format.TEXT, split.noun): np.array(split.names, dtype=object),
@@ -84,22 +95,32 @@ def _breakdown_table(overview: Overview, breakdown: Breakdown) -> Table:
     return Table(f"By {split.title}", list(columns), rows, note)
 
 
-def _trend_tests(overview: Overview) -> Table:
+def _trend_tests_table(overview: Overview) -> Table:
+    columns = (
+        Column("Test", Format.TEXT),
+        Column("Statistic"),
+        Column("p", Format.P_VALUE),
+        Column("Leans to", Format.TEXT),
+    )
     rows = [
-        (name, own.statistic, own.p, "worse" if own.worsening else "better") for name, own in overview.tests.values()
+        (name, test.statistic, test.p, "worse" if test.worsening else "better")
+        for name, test in overview.tests.values()
     ]
-    text = Format.TEXT
-    columns = (Column("Test", text), Column("Statistic"), Column("p", Format.P_VALUE), Column("Leans to", text))
-    note = "The first two assume Poisson failures, and see false trends in bunched ones."
-    return Table("Classic trend tests", columns, rows, f"{note} For a verdict, ask 'Is it getting better or worse?'.")
+    note = (
+        "The first two assume Poisson failures, and see false trends in bunched ones. "
+        "For a verdict, ask 'Is it getting better or worse?'."
+    )
+    return Table("Classic trend tests", columns, rows, note)
 
 
-def _curve_table(cumulative: Cumulative, clock: Clock) -> Table:
-    function, bounds = cumulative.overall.function, cumulative.overall.bounds
-    columns = {Column(cumulative.label): function.mean}
-    if bounds:
-        columns[Column("Standard error")] = function.se
-        columns |= dict(zip(bound_columns(cumulative.confidence), bounds, strict=True))
-    shown = np.unique(np.linspace(0, len(function.times) - 1, _CURVE_ROWS).round().astype(int))
-    rows = zip(map(clock.cell, function.times[shown]), *(values[shown] for values in columns.values()), strict=True)
+def _mcf_table(mcfs: McfResults, clock: Clock) -> Table:
+    """Return the overall mean cumulative function at an even choice of its times."""
+    mcf = mcfs.overall.mcf
+    columns = {Column(mcfs.label): mcf.mean}
+    if mcfs.overall.interval:
+        columns[Column("Standard error")] = mcf.se
+        columns |= dict(zip(bound_columns(mcfs.confidence), mcfs.overall.interval, strict=True))
+    chosen = np.unique(np.linspace(0, len(mcf.times) - 1, _MOST_MCF_ROWS).round().astype(int))
+    times = [clock.cell(time) for time in mcf.times[chosen]]
+    rows = zip(times, *(values[chosen] for values in columns.values()), strict=True)
     return Table("Mean cumulative function", [Column(time_axis(clock).label), *columns], rows)

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.analyses.dashboard.rankings import ranking
 from engine.arrays import Bools, Floats, Ints
+from engine.detection.claims import Claim
 from engine.detection.panel import Panel
 from engine.log.figure import Figure
 from engine.log.periods import period_name
@@ -13,43 +14,74 @@ from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.splits import Split
 from engine.report.plots import Axis, Colour, Plot, Ranking, Scale, Series, Style, Tone
 
-STORY_BARS = 4
+STORY_BARS = 4  # in a ranking; a story has room for no more
+PLAIN_COLOUR = 0  # the first of the palette
+_STRAY_AFTER_DAYS = 31  # a failure further than this from the covered time has a stray date, and is not drawn
 
 
-def by_period(
-    panel: Panel, title: str, values: Floats, label: str, since: int | None, tone: Colour, part: Scope = EVERYTHING
+def claim_colour(claim: Claim) -> Colour:
+    """Return the colour of a claim's bars. Only a significant change for the worse is red."""
+    return Tone.ALERT if claim.rises and claim.evidence.significant else PLAIN_COLOUR
+
+
+def bars_by_period(
+    panel: Panel, title: str, values: Floats, label: str, since: int | None, colour: Colour, scope: Scope = EVERYTHING
 ) -> Plot:
-    """A bar for each month or week, in `tone` from the one that holds `since`."""
-    is_later = panel.edges[1:] > (since or 0)
-    own = np.flatnonzero(np.logical_or.accumulate(panel.is_full) & np.logical_or.accumulate(panel.is_full[::-1])[::-1])
-    own = own if len(own) else np.arange(len(values))
-    # The first and the last period reach over any stray dates, which would make their bars far too wide.
-    middles = panel.first_day + panel.edges[:-1] + np.diff(panel.edges) / 2
-    if len(middles) > 2:
-        step = float(np.median(np.diff(panel.edges)))
-        middles[[0, -1]] = middles[1] - step, middles[-2] + step
-    parts = ((own[~is_later[own]], Tone.QUIET), (own[is_later[own]], tone))
-    periods = [
+    """Return a plot with a bar for each month or week. A bar leads to the rows of `scope` in its period.
+
+    The bars are in `colour` from the period that holds the panel's day `since`, and grey before it.
+    """
+    middles = _period_middles(panel)
+    period_scopes = [
         Scope(start=panel.first_day + start, end=panel.first_day + end - 1)
         for start, end in pairwise(panel.edges.tolist())
     ]
-
-    def bars(steps: Ints, colour: Colour) -> Series:
-        leads, names = [part.narrowed(periods[step]) for step in steps], [period_name(periods[step]) for step in steps]
-        return Series("", middles[steps], values[steps], Style.BARS, colour, leads=leads, names=names)
-
-    layers = tuple(bars(steps, colour) for steps, colour in parts if len(steps))
-    return Plot(f"{title} by {'month' if panel.by_month else 'week'}", Axis("", Scale.DATE), Axis(label), layers)
-
-
-def failures_by_period(panel: Panel, title: str, part: Scope, since: int | None, tone: Colour) -> Plot:
-    covered = np.flatnonzero(panel.is_covered)
-    inside = panel.log.failures_in(part) & (panel.day >= covered[0] - 31) & (panel.day <= covered[-1] + 31)
-    counts = panel.by_period(panel.by_day(panel.log.failures.count * inside))
-    return by_period(panel, title, counts, "Failures", since, tone, part)
+    drawn = _periods_to_draw(panel)
+    is_later = (panel.edges[1:] > (since or 0))[drawn]
+    layers = []
+    for periods, bar_colour in ((drawn[~is_later], Tone.QUIET), (drawn[is_later], colour)):
+        if len(periods):
+            leads = [scope.narrowed(period_scopes[period]) for period in periods]
+            names = [period_name(period_scopes[period]) for period in periods]
+            layers.append(
+                Series("", middles[periods], values[periods], Style.BARS, bar_colour, leads=leads, names=names)
+            )
+    unit = "month" if panel.by_month else "week"
+    return Plot(f"{title} by {unit}", Axis("", Scale.DATE), Axis(label), tuple(layers))
 
 
-def among_peers(
-    title: str, split: Split, values: Floats, marked: Bools, tone: Colour, period: Scope = EVERYTHING
+def failures_by_period(panel: Panel, title: str, scope: Scope, since: int | None, colour: Colour) -> Plot:
+    """Return a plot of the scope's failures in each month or week, in `colour` from the panel's day `since`."""
+    covered_days = np.flatnonzero(panel.is_covered)
+    first_day = covered_days[0] - _STRAY_AFTER_DAYS
+    last_day = covered_days[-1] + _STRAY_AFTER_DAYS
+    is_drawn = panel.log.failures_in(scope) & (panel.day >= first_day) & (panel.day <= last_day)
+    counts = panel.by_period(panel.by_day(panel.log.failures.count * is_drawn))
+    return bars_by_period(panel, title, counts, "Failures", since, colour, scope)
+
+
+def failure_ranking(
+    title: str, split: Split, failures: Floats, is_marked: Bools, colour: Colour, period: Scope = EVERYTHING
 ) -> Ranking:
-    return ranking(title, split, values, Figure.FAILURES, period, most=STORY_BARS, marked=marked, tone=tone)
+    """Return a short ranking by failures, with the marked items in `colour` and the largest of the others in grey."""
+    return ranking(title, split, failures, Figure.FAILURES, period, most=STORY_BARS, marked=is_marked, tone=colour)
+
+
+def _periods_to_draw(panel: Panel) -> Ints:
+    """Return the periods from the first full one to the last, or all periods if none is full."""
+    full_periods = np.flatnonzero(panel.is_full)
+    if not len(full_periods):
+        return np.arange(len(panel.is_full))
+    return np.arange(full_periods[0], full_periods[-1] + 1)
+
+
+def _period_middles(panel: Panel) -> Floats:
+    """Return the middle of each period, in days since 1970."""
+    lengths = np.diff(panel.edges)
+    middles = panel.first_day + panel.edges[:-1] + lengths / 2
+    if len(middles) > 2:
+        # The first and the last period reach over any stray dates, which would make their bars far too wide.
+        usual_length = float(np.median(lengths))
+        middles[0] = middles[1] - usual_length
+        middles[-1] = middles[-2] + usual_length
+    return middles

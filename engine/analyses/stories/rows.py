@@ -11,7 +11,8 @@ from engine.report.story import Story
 
 def with_rows(story: Story, log: EventLog, scope: Scope) -> Story:
     """Return the story with its scope, and with the sums of the failures in that scope."""
-    sums, is_dated = add_up(log, scope), bool(log.dates)
+    sums = add_up(log, scope)
+    is_dated = bool(log.dates)
     return replace(
         story,
         scope=scope,
@@ -23,9 +24,13 @@ def with_rows(story: Story, log: EventLog, scope: Scope) -> Story:
     )
 
 
-def weighed(log: EventLog, scope: Scope, failures: float) -> float:
-    """Return so many of the scope's failures in hours or money. It only ranks the stories, and is never shown."""
-    measure, sums = main_measure(log), add_up(log, scope)
+def excess_loss(log: EventLog, scope: Scope, excess_failures: float) -> float:
+    """Return what so many failures of the scope cost in the log's main measure: hours, money or failures.
+
+    It only ranks the stories, and is never shown. A scope without that measure takes the mean of the whole log.
+    """
+    measure = main_measure(log)
+    sums = add_up(log, scope)
     if not sums.recorded(measure):
         sums = add_up(log)
-    return failures * sums.total(measure) / sums.recorded(measure)
+    return excess_failures * sums.total(measure) / sums.recorded(measure)

@@ -1,72 +1,104 @@
-"""Leads a question's tab with what the search found, so that the tab and the summary rest on the same evidence."""
+"""The findings with which a question's tab begins. They come from the summary's search, so the two always agree.
+
+Each verdict is an empty list for a log that cannot be searched. The tab's own test then gives the verdict.
+"""
 
 from dataclasses import replace
 
-from engine.analyses.stories.telling import tell
-from engine.detection.claims import Search
-from engine.detection.panel import make_panel
+from engine.analyses.stories.telling import finding_of_claim
+from engine.detection.claims import Claim, Search
+from engine.detection.panel import Panel, make_panel
 from engine.detection.searching import is_searchable, search
 from engine.detection.whole_plant import plant_change
 from engine.log.event_log import EventLog
 from engine.progress import Progress
 from engine.report.report import Evidence, Finding
 
-MOST_CLAIMS = 5
-_SPELLS = "a plant's ordinary good and bad spells"
-_TOO_SHORT = Finding(f"The log is too short to tell a lasting change from {_SPELLS}.", Evidence.NONE)
-_DATED = (Search.MODES, Search.GROUPS, Search.ASSETS, Search.SURGES)
+MOST_CLAIMS = 5  # on one page
+_ORDINARY_VARIATION = "a plant's ordinary good and bad spells"
+_TOO_SHORT = Finding(f"The log is too short to tell a lasting change from {_ORDINARY_VARIATION}.", Evidence.NONE)
+_SEARCHES_OF_PARTS = (Search.MODES, Search.GROUPS, Search.ASSETS, Search.SURGES)  # for a change in a part of the plant
 
 
 def trend_verdict(log: EventLog) -> list[Finding]:
-    """Empty where the tab's own test gives the verdict, as in all of these."""
+    """Return whether the failures of the whole plant have risen or fallen."""
     if not is_searchable(log):
         return []
-    if not (panel := make_panel(log)).is_long:
+    panel = make_panel(log)
+    if not panel.is_long:
         return [_TOO_SHORT]
+    if claim := plant_change(panel):
+        return _tab_findings(panel, [claim])
     text = (
-        f"Taken together, the failures show no lasting rise or fall beyond {_SPELLS}. Single modes or assets still may."
+        f"Taken together, the failures show no lasting rise or fall beyond {_ORDINARY_VARIATION}. "
+        "Single modes or assets still may."
     )
-    return [_plain(tell(panel, claim)) if (claim := plant_change(panel)) else Finding(text, Evidence.NONE)]
+    return [Finding(text, Evidence.NONE)]
 
 
 def change_verdict(log: EventLog, progress: Progress) -> list[Finding]:
+    """Return the abrupt changes in the plant or in any part of it, or that there are none."""
     if not is_searchable(log):
         return []
-    if not (panel := make_panel(log)).is_long:
+    panel = make_panel(log)
+    if not panel.is_long:
         return [_TOO_SHORT]
-    claims = (own for own in search(panel, progress).claims if own.until is None)
-    told = [tell(panel, own) for own in claims if own.search in (*_DATED, Search.WHOLE_PLANT)]
-    return _ranked(told) or [Finding(f"No abrupt change stands out from {_SPELLS}.", Evidence.NONE)]
+    steps = [
+        claim
+        for claim in search(panel, progress).claims
+        if claim.until is None and claim.search in (*_SEARCHES_OF_PARTS, Search.WHOLE_PLANT)
+    ]
+    if not steps:
+        return [Finding(f"No abrupt change stands out from {_ORDINARY_VARIATION}.", Evidence.NONE)]
+    return _tab_findings(panel, steps)
 
 
 def lemon_verdict(log: EventLog, progress: Progress) -> list[Finding]:
+    """Return the assets that are worse than their peers or have got worse, or that there are none."""
     if not is_searchable(log):
         return []
-    found = search(panel := make_panel(log), progress)
-    if not found.kinds:
+    panel = make_panel(log)
+    result = search(panel, progress)
+    if not result.kinds:
         text = "No three assets are known to be of one kind, so none is called a lemon. Give groups under Assets."
         return [Finding(text, Evidence.NONE)]
-    told = [tell(panel, own) for own in found.claims if own.search is Search.PEERS or own.is_rise_on_one_asset]
-    return _ranked(told) or [Finding("No asset stands apart from the others of its kind.", Evidence.NONE)]
+    lemons = [claim for claim in result.claims if claim.search is Search.PEERS or claim.is_rise_on_one_asset]
+    if not lemons:
+        return [Finding("No asset stands apart from the others of its kind.", Evidence.NONE)]
+    return _tab_findings(panel, lemons)
 
 
 def bottleneck_verdict(log: EventLog, progress: Progress) -> list[Finding]:
+    """Return whether one mode leads the others, and then the modes that have risen or fallen."""
     if not is_searchable(log):
         return []
-    found = search(panel := make_panel(log), progress)
-    nothing = Finding("No one mode dominates the failures.", Evidence.NONE)
-    moved = [tell(panel, own) for own in found.claims if own.mode is not None and own.search in _DATED]
-    return [_plain(tell(panel, found.bottleneck)) if found.bottleneck else nothing, *_ranked(moved)]
+    panel = make_panel(log)
+    result = search(panel, progress)
+    if result.bottleneck:
+        leader = _tab_findings(panel, [result.bottleneck])
+    else:
+        leader = [Finding("No one mode dominates the failures.", Evidence.NONE)]
+    mode_changes = [claim for claim in result.claims if claim.mode is not None and claim.search in _SEARCHES_OF_PARTS]
+    return [*leader, *_tab_findings(panel, mode_changes)]
 
 
-def by_rank(finding: Finding) -> tuple[bool, float]:
-    return not finding.evidence.significant, -finding.story.excess if finding.story else 0
+def most_important_first(findings: list[Finding]) -> list[Finding]:
+    """Return the significant findings before the others, and within both the largest excess loss first."""
+
+    def rank(finding: Finding) -> tuple[bool, float]:
+        excess = finding.story.excess if finding.story else 0
+        return not finding.evidence.significant, -excess
+
+    return sorted(findings, key=rank)
 
 
-def _ranked(findings: list[Finding]) -> list[Finding]:
-    return list(map(_plain, sorted(findings, key=by_rank)[:MOST_CLAIMS]))
+def _tab_findings(panel: Panel, claims: list[Claim]) -> list[Finding]:
+    """Return the most important of the claims as a tab shows them."""
+    findings = most_important_first([finding_of_claim(panel, claim) for claim in claims])
+    return [_without_story(finding) for finding in findings[:MOST_CLAIMS]]
 
 
-def _plain(finding: Finding) -> Finding:
+def _without_story(finding: Finding) -> Finding:
+    """Return the finding as plain text with a headline and a chart. It needs no link, since this is its tab."""
     assert finding.story
     return replace(finding, story=None, link="", headline=f"{finding.story.headline}.", chart=finding.story.plot)

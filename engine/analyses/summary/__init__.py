@@ -1,4 +1,4 @@
-"""What should I know about this log? A few tested stories, where the loss is, and the flaws of the log itself."""
+"""What should I know about this log? A few tested stories, where the loss is, and the issues of the log itself."""
 
 from engine.analyses.needs import Needs
 from engine.analyses.question import Group, Place, Question

@@ -3,41 +3,61 @@
 from dataclasses import dataclass, replace
 
 from engine.analyses.dashboard.board import Dashboard
-from engine.analyses.summary import facts, from_search
-from engine.analyses.summary.asking import CLOSINGS, ask, ask_the_models
-from engine.analyses.summary.factors import factor_stories
-from engine.analyses.summary.page import Page
+from engine.analyses.summary import from_search
+from engine.analyses.summary.data_issues import issue_findings, outsized_row_findings
+from engine.analyses.summary.factors import factor_findings
+from engine.analyses.summary.largest_losses import largest_loss_findings
+from engine.analyses.summary.other_questions import CLOSING_QUESTIONS, add_model_tests, ask_questions
+from engine.analyses.summary.page import SummaryPage
 from engine.detection.panel import make_panel
 from engine.detection.searching import is_searchable, search
 from engine.log.event_log import EventLog
 from engine.options import confidence_option, seed_option
 from engine.progress import Progress
-from engine.report.report import Report
+from engine.report.report import Finding, Report
 
 
 @dataclass(frozen=True)
 class Options:
+    """What the user can set. The summary hands these on to the questions that it asks."""
+
     confidence: float = confidence_option()
     seed: int = seed_option()
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
-    seen, log = log, log.every_row
-    page = Page(log, Dashboard(log))
-    progress.publish(page.at_first_sight())
-    changed = {key: value for key, value in vars(options).items() if value != getattr(Options, key)}
+    """Return the summary. It is published twice on the way, so that the user has something to read early.
+
+    A dated log with enough failures is searched month by month. Any other is left to the tests of the models.
+    """
+    covered_log = log
+    log = covered_log.every_row
+    page = SummaryPage(log, Dashboard(log))
+    progress.publish(page.charts_and_tiles())
+
+    # An option that is at its default is not handed on, so that each question keeps its own default.
+    changed_options = {name: value for name, value in vars(options).items() if value != getattr(Options, name)}
+    season: list[Finding] = []
     if is_searchable(log):
-        found = search(panel := make_panel(log), progress.part(0, 0.4))
-        page.tested, season = from_search.searched_stories(panel, found), facts.season(panel)
-        page.is_worse = bool(found.plant and found.plant.rises and found.plant.evidence.significant)
-        page.looked_at = from_search.looked_at(panel, found, bool(season))
-        page.tables, page.skipped = from_search.recent_movers(panel), from_search.not_searched(panel, found)
+        panel = make_panel(log)
+        result = search(panel, progress.part(0, 0.4))
+        page.tested = from_search.claim_findings(panel, result)
+        season = from_search.season_findings(panel)
+        page.is_plant_worse = bool(result.plant and result.plant.rises and result.plant.evidence.significant)
+        page.not_found = from_search.searched_in_vain(panel, result, has_season=bool(season))
+        page.tables = from_search.recent_mover_tables(panel)
+        page.skipped = from_search.skipped_searches(panel, result)
     else:
-        season = []
-        ask_the_models(seen, page, changed, progress.part(0, 0.7))
-    page.tested += factor_stories(seen, page.tested, progress.part(0.7, 0.7))
-    page.facts = [*facts.losses(log, page.board.recent), *season, *facts.flaws(log), *facts.outsize_rows(log)]
+        add_model_tests(page, covered_log, changed_options, progress.part(0, 0.7))
+    page.tested += factor_findings(covered_log, page.tested, progress.part(0.7, 0.7))
+    page.facts = [
+        *largest_loss_findings(log, page.dashboard.recent),
+        *season,
+        *issue_findings(log),
+        *outsized_row_findings(log),
+    ]
     progress.publish(page.report())
-    reports = ask(CLOSINGS, page, changed, progress.part(0.7, 1))
+
+    reports = ask_questions(page, CLOSING_QUESTIONS, changed_options, progress.part(0.7, 1))
     page.closing = [replace(report.findings[0], link=name) for name, report in reports.items()]
     return page.report()

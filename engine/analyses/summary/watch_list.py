@@ -1,4 +1,8 @@
-"""Which assets are getting worse, each compared with its own past."""
+"""Which assets are getting worse, each compared with its own past.
+
+Each asset has a one-sided trend test that allows for clustered failures: p = Φ(−z). The p-values are then adjusted as
+by Benjamini and Hochberg, which holds the false discovery rate at 5%.
+"""
 
 from dataclasses import dataclass
 
@@ -13,55 +17,69 @@ from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.trend_tests import failures_per_half, robust_trend_z_per_system
 from engine.report.report import ASSET, SIGNIFICANCE, Column, Format, Table
 
-FEWEST_FAILURES = 5
+_FEWEST_FAILURES = 5  # of one asset; fewer cannot show a trend
 _MOST_ROWS = 5000
 
 
 @dataclass(frozen=True, eq=False)
 class WatchList:
-    """Per asset. `adjusted` is NaN for those with too few failures to test."""
+    """The trend test of each asset. Every array has one entry per asset."""
 
     names: tuple[str, ...]
     histories: Histories
-    early: Floats
-    late: Floats
-    score: Floats
-    adjusted: Floats
+    first_half: Floats  # the failures in the first half of its time under observation
+    second_half: Floats
+    z: Floats  # above 0 if it leans to getting worse
+    adjusted_p: Floats  # NaN if it has too few failures to test
 
     @property
-    def tested(self) -> Bools:
-        return ~np.isnan(self.adjusted)
+    def is_tested(self) -> Bools:
+        """Return whether each asset has enough failures to be tested."""
+        return ~np.isnan(self.adjusted_p)
 
     @property
-    def worsening(self) -> Bools:
-        return self.adjusted <= SIGNIFICANCE
+    def is_worsening(self) -> Bools:
+        """Return whether each asset is significantly getting worse."""
+        return self.adjusted_p <= SIGNIFICANCE
 
 
 def make_watch_list(log: EventLog) -> WatchList:
+    """Return the trend test of each of the log's assets."""
     histories = log.histories()
-    score, tested = robust_trend_z_per_system(histories), histories.failures_per_system >= FEWEST_FAILURES
-    adjusted = np.full(histories.system_count, np.nan)
-    adjusted[tested] = adjust_by_benjamini_hochberg(special.ndtr(-score[tested]))
-    return WatchList(log.assets, histories, *failures_per_half(histories), score, adjusted)
+    z = robust_trend_z_per_system(histories)
+    is_tested = histories.failures_per_system >= _FEWEST_FAILURES
+    adjusted_p = np.full(histories.system_count, np.nan)
+    adjusted_p[is_tested] = adjust_by_benjamini_hochberg(special.ndtr(-z[is_tested]))
+    first_half, second_half = failures_per_half(histories)
+    return WatchList(log.assets, histories, first_half, second_half, z, adjusted_p)
 
 
-def watch_table(watch: WatchList, log: EventLog) -> Table:
-    histories, failures = watch.histories, log.failures
-    verdict = np.where(watch.worsening, "getting worse", np.where(watch.tested, "no clear rise", "too few failures"))
+def watch_table(watch_list: WatchList, log: EventLog) -> Table:
+    """Return the watch list as a table. The clearest rise comes first, and the untested assets last."""
+    histories = watch_list.histories
+    trends = np.select(
+        [watch_list.is_worsening, watch_list.is_tested], ["getting worse", "no clear rise"], "too few failures"
+    )
     columns = {
         ASSET: np.array(log.assets, dtype=object),
-        Column("Trend", Format.TEXT): verdict,
+        Column("Trend", Format.TEXT): trends,
         Column("Failures", Format.COUNT): histories.failures_per_system,
-        Column("First half", Format.COUNT): watch.early,
-        Column("Second half", Format.COUNT): watch.late,
-        Column("Adjusted p", Format.P_VALUE): watch.adjusted,
+        Column("First half", Format.COUNT): watch_list.first_half,
+        Column("Second half", Format.COUNT): watch_list.second_half,
+        Column("Adjusted p", Format.P_VALUE): watch_list.adjusted_p,
     }
-    for column, values in ((Column("Downtime (h)"), failures.downtime), (Column("Cost", Format.COUNT), failures.cost)):
-        if not np.isnan(values).all():
-            columns[column] = by_asset(log).totals(values)
-    order = np.lexsort((-histories.failures_per_system, np.where(watch.tested, -watch.score, np.inf)))[:_MOST_ROWS]
-    note = "The halves are those of each asset's own time under observation."
-    note += " Of the assets called worse, at most 5% are expected to be false alarms."
+    if not np.isnan(log.failures.downtime).all():
+        columns[Column("Downtime (h)")] = by_asset(log).totals(log.failures.downtime)
+    if not np.isnan(log.failures.cost).all():
+        columns[Column("Cost", Format.COUNT)] = by_asset(log).totals(log.failures.cost)
+
+    rank = np.where(watch_list.is_tested, -watch_list.z, np.inf)
+    order = np.lexsort((-histories.failures_per_system, rank))[:_MOST_ROWS]
+    note = (
+        "The halves are those of each asset's own time under observation. "
+        "Of the assets called worse, at most 5% are expected to be false alarms."
+    )
     if histories.system_count > _MOST_ROWS:
         note += f" These are the first {_MOST_ROWS:,} of {histories.system_count:,} assets."
-    return Table("Watch list", list(columns), zip(*(values[order] for values in columns.values()), strict=True), note)
+    rows = zip(*(values[order] for values in columns.values()), strict=True)
+    return Table("Watch list", list(columns), rows, note)
