@@ -1,3 +1,5 @@
+"""The overview, against formulas worked by hand and against published answers."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -28,11 +30,14 @@ def test_totals_mtbf_mttr_and_availability():
 
 def test_lawless_nadeau_against_the_definition():
     rng = np.random.default_rng(1)
-    starts, ends = rng.integers(0, 3, 8), rng.integers(6, 12, 8)
+    starts = rng.integers(0, 3, 8)
+    ends = rng.integers(6, 12, 8)
     assets = rng.integers(0, 8, 50)
-    ages, costs = rng.integers(starts[assets] + 1, ends[assets] + 1), rng.uniform(1, 9, 50)
-    log, times = make_log(ages, assets, ends, starts=starts, cost=costs), np.arange(1.0, ends.max() + 1)
-    amounts = np.array([[costs[(assets == a) & (ages == t)].sum() for t in times] for a in range(8)])
+    ages = rng.integers(starts[assets] + 1, ends[assets] + 1)
+    costs = rng.uniform(1, 9, 50)
+    log = make_log(ages, assets, ends, starts=starts, cost=costs)
+    times = np.arange(1.0, ends.max() + 1)
+    amounts = np.array([[costs[(assets == asset) & (ages == time)].sum() for time in times] for asset in range(8)])
     at_risk = (times > starts[:, None]) & (times <= ends[:, None])
     steps = amounts.sum(axis=0) / at_risk.sum(axis=0)
     residuals = np.cumsum(at_risk * (amounts - steps) / at_risk.sum(axis=0), axis=1)
@@ -53,9 +58,10 @@ def test_the_classic_tests_by_hand():
     figures = answer("overview", make_log(ages, ends=10)).figures
     assert figures["laplace.statistic"] == pytest.approx(0)
     assert figures["mil_hdbk_189.statistic"] == pytest.approx(2 * np.log(10 / ages).sum())
-    stopped = answer("overview", make_log(ages)).figures
-    laplace, gaps = (ages[:-1].mean() - 4.5) / (9 / np.sqrt(36)), np.diff(ages, prepend=0)
-    assert stopped["lewis_robinson.statistic"] == pytest.approx(laplace * gaps.mean() / gaps.std(ddof=1))
+    failure_truncated = answer("overview", make_log(ages)).figures
+    laplace = (ages[:-1].mean() - 4.5) / (9 / np.sqrt(36))
+    gaps = np.diff(ages, prepend=0)
+    assert failure_truncated["lewis_robinson.statistic"] == pytest.approx(laplace * gaps.mean() / gaps.std(ddof=1))
 
 
 def test_two_groups_are_compared():
@@ -72,5 +78,5 @@ def test_two_groups_are_compared():
         answer("overview", log, groups="N")
 
 
-def test_one_system_gets_no_bounds():
+def test_one_system_gets_no_confidence_interval():
     assert "mcf.final.se" not in answer("overview", simulate_log(np.random.default_rng(1), 20)).figures

@@ -21,37 +21,40 @@ MONTHS = (FIRST + pd.to_timedelta(TABLE.day, "D")).dt.strftime("%Y-%m")
 
 
 def test_laney_limits_by_hand():
-    counts, exposure = np.array([100.0, 140, 80, 120, 60, 100]), np.ones(6)
-    reach = 3 * np.mean([4, 6, 4, 6, 4]) / 1.128 * 10
-    assert np.ravel(laney_limits(counts, exposure).of(np.ones(1))) == pytest.approx([0, 100 + reach])
+    counts = np.array([100.0, 140, 80, 120, 60, 100])
+    exposure = np.ones(6)
+    half_width = 3 * np.mean([4, 6, 4, 6, 4]) / 1.128 * 10
+    assert np.ravel(laney_limits(counts, exposure).of(np.ones(1))) == pytest.approx([0, 100 + half_width])
 
 
 def test_a_cusum_dates_a_lasting_step():
     drift = cusum(np.repeat([100.0, 125], [18, 6]), np.ones(24))
-    assert (drift.direction, drift.since) == (1, 18)
+    assert drift.direction == 1
+    assert drift.since == 18
 
 
 def test_a_month_has_its_figures_beside_the_earlier_ones():
-    figures, own = (
-        answer("month", log_from(TABLE), month="2023-06", scheduled_hours=84).figures,
-        TABLE[MONTHS == "2023-06"],
-    )
-    hours = 30 * 30 * 12
-    assert (figures["failures"], figures["cost"]) == (len(own), pytest.approx(own.cost.sum()))
-    assert (figures["previous.failures"], figures["year_before.failures"]) == (
-        (MONTHS == "2023-05").sum(),
-        (MONTHS == "2022-06").sum(),
-    )
-    assert (figures["mtbf"], figures["mttr_hours"]) == pytest.approx((30 * 30 / len(own), own.downtime.mean()))
-    assert figures["availability"] == pytest.approx(1 - own.downtime.sum() / hours, abs=0.002)
-    assert figures["mtbf_operating_hours"] == pytest.approx((hours - own.downtime.sum()) / len(own), rel=0.002)
+    figures = answer("month", log_from(TABLE), month="2023-06", scheduled_hours=84).figures
+    june = TABLE[MONTHS == "2023-06"]
+    asset_days = 30 * 30
+    hours = asset_days * 12
+    assert figures["failures"] == len(june)
+    assert figures["cost"] == pytest.approx(june.cost.sum())
+    assert figures["previous.failures"] == (MONTHS == "2023-05").sum()
+    assert figures["year_before.failures"] == (MONTHS == "2022-06").sum()
+    assert figures["mtbf"] == pytest.approx(asset_days / len(june))
+    assert figures["mttr_hours"] == pytest.approx(june.downtime.mean())
+    assert figures["availability"] == pytest.approx(1 - june.downtime.sum() / hours, abs=0.002)
+    assert figures["mtbf_operating_hours"] == pytest.approx((hours - june.downtime.sum()) / len(june), rel=0.002)
 
 
 def test_weeks_and_quarters():
-    week = TABLE.day.between(*((pd.Timestamp(day) - FIRST).days for day in ("2023-01-02", "2023-01-08")))
-    assert answer("month", log_from(TABLE), month="2023-W01").figures["failures"] == week.sum()
+    monday = (pd.Timestamp("2023-01-02") - FIRST).days
+    is_in_week = TABLE.day.between(monday, monday + 6)
+    assert answer("month", log_from(TABLE), month="2023-W01").figures["failures"] == is_in_week.sum()
     quarter = answer("month", log_from(TABLE), period="quarter").figures
-    assert (quarter["month"], quarter["failures"]) == ("2023-Q4", (MONTHS >= "2023-10").sum())
+    assert quarter["month"] == "2023-Q4"
+    assert quarter["failures"] == (MONTHS >= "2023-10").sum()
 
 
 @pytest.mark.parametrize(
@@ -80,7 +83,7 @@ def test_an_unusual_month_names_who_made_it():
     rates[7, 2, 699:] *= 150
     report = answer("month", log_from(draw(rates)))
     assert report.figures["signal"] == "above"
-    assert any("asset PUMP-07" in own.text and "mode Motor" in own.text for own in report.findings)
+    assert any("asset PUMP-07" in finding.text and "mode Motor" in finding.text for finding in report.findings)
 
 
 def test_a_target_of_a_group_is_scaled_to_the_period():
@@ -105,37 +108,39 @@ def test_losses_rank_and_set_knights_limits(by, keys):
 def test_each_item_has_its_move_since_the_period_before():
     log = build_log(dataset_from(TABLE), Scope(start=day_number(455), end=day_number(545)))
     (table,) = answer("losses", log, by="mode", measure="count").tables
-    later, earlier = (
-        TABLE["mode"][MONTHS.between(*own)].value_counts() for own in (("2023-04", "2023-06"), ("2023-01", "2023-03"))
-    )
+    later = TABLE["mode"][MONTHS.between("2023-04", "2023-06")].value_counts()
+    earlier = TABLE["mode"][MONTHS.between("2023-01", "2023-03")].value_counts()
     assert [column.label for column in table.columns[-3:]] == ["Q2 2023", "Q1 2023", "Move"]
     assert {row[0]: row[-1] for row in table.rows} == (later - earlier).to_dict()
 
 
-def fixed(rates, scope, at="2023-01-01", seed=0):
-    table = draw(rates, seed)
-    return answer("fix", build_log(dataset_from(table), scope), at=at), table
+def fix_report(table, scope, at="2023-01-01"):
+    return answer("fix", build_log(dataset_from(table), scope), at=at)
 
 
 def test_a_fix_that_halves_a_mode():
     rates = level_rates()
     rates[:, 0, 365:] /= 2
-    report, table = fixed(rates, Scope(modes=("Seal",)))
-    before, after = (own[own["mode"] == "Seal"] for own in (table[table.day < 365], table[table.day >= 365]))
-    figures = report.figures
-    assert (figures["verdict"], figures["ratio"]) == ("better", pytest.approx(len(after) / len(before), rel=0.01))
+    table = draw(rates)
+    figures = fix_report(table, Scope(modes=("Seal",))).figures
+    seals = table[table["mode"] == "Seal"]
+    before, after = seals[seals.day < 365], seals[seals.day >= 365]
+    assert figures["verdict"] == "better"
+    assert figures["ratio"] == pytest.approx(len(after) / len(before), rel=0.01)
     assert figures["avoided.failures"] == pytest.approx(len(before) - len(after), rel=0.2)
     assert figures["avoided.cost"] == pytest.approx(figures["avoided.failures"] * before.cost.mean())
 
 
 def test_a_fall_of_the_whole_plant_is_not_credited_to_the_fix():
-    report, _ = fixed(level_rates() * np.where(DAY < 365, 1, 0.6), Scope(modes=("Seal",)))
-    assert (report.figures["verdict"], report.figures["ratio.upper"] < 1) == ("unclear", True)
+    table = draw(level_rates() * np.where(DAY < 365, 1, 0.6))
+    report = fix_report(table, Scope(modes=("Seal",)))
+    assert report.figures["verdict"] == "unclear"
+    assert report.figures["ratio.upper"] < 1
     assert "rest of the plant" in report.findings[2].text
 
 
 def test_too_early_says_when_one_will_know():
-    report, _ = fixed(level_rates(), Scope(modes=("Seal",)), "2023-12-10")
+    report = fix_report(TABLE, Scope(modes=("Seal",)), "2023-12-10")
     assert report.findings[0].text == "It is too early to tell."
     assert "2024-01-15" < report.figures["known_by"] < "2024-07-01"
 
@@ -143,9 +148,8 @@ def test_too_early_says_when_one_will_know():
 def test_the_machine_that_was_worst_by_chance_is_seldom_called_better():
     def verdict(seed):
         table = draw(level_rates(), seed)
-        return fixed(level_rates(), Scope((table.asset[table.day < 365].value_counts().idxmax(),)), seed=seed)[
-            0
-        ].figures["verdict"]
+        worst_asset = table.asset[table.day < 365].value_counts().idxmax()
+        return fix_report(table, Scope((worst_asset,))).figures["verdict"]
 
     assert [verdict(seed) for seed in range(30)].count("better") <= 2
 
@@ -160,20 +164,22 @@ def test_logs_without_dates_downtime_or_cost_get_tiles_that_suit_them():
     assert labels(lives_log(rng.weibull(2, (50, 2)), 0.9)) == ["Failures", "Still running", "Half fail by"]
 
 
-def test_every_lead_of_the_dashboard_holds_what_its_bar_shows():
+def test_every_drill_down_of_the_dashboard_holds_what_its_bar_shows():
     log = log_from(TABLE)
-    course, _, _, *rankings = answer("summary", log).plots
-    for series in course.layers:
+    timeline, _, _, *rankings = answer("summary", log).plots
+    for series in timeline.layers:
         assert [log.failures_in(lead).sum() for lead in series.leads] == series.y.tolist()
-    for bar in (bar for own in rankings for bar in own.bars):
-        assert log.failures.downtime[log.failures_in(bar.lead)].sum() == pytest.approx(bar.value)
+    for ranking in rankings:
+        for bar in ranking.bars:
+            assert log.failures.downtime[log.failures_in(bar.lead)].sum() == pytest.approx(bar.value)
 
 
 def test_a_weibull_plot_names_its_parameters():
     log = lives_log(np.random.default_rng(1).weibull(2, (80, 2)) * [100, 1e9], 150)
     report = answer("life", log, distribution="weibull")
-    beta, eta = (report.figures[f"A.{name}"] for name in ("beta", "eta"))
-    assert f"Weibull: β = {beta:.3g}, η = {eta:.3g} time units" in [own.label for own in report.plots[0].layers]
+    beta, eta = report.figures["A.beta"], report.figures["A.eta"]
+    labels = [layer.label for layer in report.plots[0].layers]
+    assert f"Weibull: β = {beta:.3g}, η = {eta:.3g} time units" in labels
 
 
 def test_the_shifts_of_one_day_add_up_and_the_orders_of_one_long_stop_do_not(tmp_path):
