@@ -13,7 +13,7 @@ from engine.importing.guessing.roles.labels import description_candidates
 from engine.importing.guessing.sheets import choose_sheets
 from engine.importing.guessing.survey import Survey
 from engine.importing.importer import ImportHints, named_sheets
-from engine.importing.mapping import Mapping
+from engine.importing.mapping import Mapping, Role
 from engine.importing.table import SourceTable, make_table
 from engine.log.dataset import EVENT_SCHEMA, Dataset, field_column
 from engine.log.records import Records
@@ -23,7 +23,7 @@ from engine.text import phrases
 from engine.text.headers import header_terms
 from engine.text.unifying import factorize_values
 
-TEXT_ROLES = ("mode", "description")  # the only roles that a bare list of descriptions has
+TEXT_ROLES = (Role.MODE, Role.DESCRIPTION)  # the only roles that a bare list of descriptions has
 
 _NAME_TERMS = frozenset({"line", "place", "shift", "person"})  # a field whose header speaks of these holds names
 _MAX_WORDS_IN_NAME = 3  # more words make a remark
@@ -52,21 +52,28 @@ def read_descriptions(grids: Sequence[Grid], hints: ImportHints) -> Dataset:
 
     headers = _given_headers(table, hints)
     if table.separator == " " and hints.header_row == 0 and not headers:
-        headers = {"mode": [], "description": table.headers}  # phrases of equal length only look like columns
-    if "mode" not in headers:
-        headers["mode"] = _guess_mode_headers(table, headers.get("description", []))
-    if "description" not in headers:
-        candidates = description_candidates(Survey(table), set(headers["mode"]))
-        headers["description"] = list(candidates[0].headers) if candidates else []
-    if not headers["description"]:
+        headers = {Role.MODE: [], Role.DESCRIPTION: table.headers}  # phrases of equal length only look like columns
+    if Role.MODE not in headers:
+        headers[Role.MODE] = _guess_mode_headers(table, headers.get(Role.DESCRIPTION, []))
+    if Role.DESCRIPTION not in headers:
+        candidates = description_candidates(Survey(table), set(headers[Role.MODE]))
+        headers[Role.DESCRIPTION] = list(candidates[0].headers) if candidates else []
+    if not headers[Role.DESCRIPTION]:
         listed = phrases.listing(table.headers, _MAX_HEADERS_IN_MESSAGE)
         raise InputError(
             f"No column of descriptions was recognised among {listed}. Say which one holds them.",
             flag="--column description=CAPTION",
         )
 
-    texts = {role: _join_columns(table, role_headers) for role, role_headers in headers.items()}
-    events = Records.of(EVENT_SCHEMA, len(table), row=table.row_numbers, sheet=table.sheets, time=1.0, **texts)
+    events = Records.of(
+        EVENT_SCHEMA,
+        len(table),
+        row=table.row_numbers,
+        sheet=table.sheets,
+        time=1.0,
+        mode=_join_columns(table, headers[Role.MODE]),
+        description=_join_columns(table, headers[Role.DESCRIPTION]),
+    )
     return Dataset(events, dated=False, rules=(hints.mapping or Mapping()).rules)
 
 
@@ -90,13 +97,13 @@ def _name_words(failures: Records, fields: Sequence[str]) -> frozenset[str]:
     return frozenset(name_words)
 
 
-def _given_headers(table: SourceTable, hints: ImportHints) -> dict[str, list[str]]:
+def _given_headers(table: SourceTable, hints: ImportHints) -> dict[Role, list[str]]:
     """Return the headers by role, as far as the user or else a saved mapping gives them."""
     given = {}
     if hints.mapping:
         saved = {role: "+".join(hints.mapping.captions(role)) for role in TEXT_ROLES}
         given = {role: text for role, text in saved.items() if table.spelling_of(text)}
-    given |= hints.columns
+    given |= {role: hints.columns[role] for role in TEXT_ROLES if role in hints.columns}
     return {role: _find_headers(table, given[role]) for role in TEXT_ROLES if role in given}
 
 
@@ -112,8 +119,8 @@ def _guess_mode_headers(table: SourceTable, description_headers: list[str]) -> l
     free_headers = [header for header in table.headers if header not in description_headers]
     if len(table.headers) <= 1 or not free_headers:
         return []
-    best = max(free_headers, key=lambda header: header_evidence("mode", header))
-    return [best] if header_evidence("mode", best) >= _MIN_MODE_EVIDENCE else []
+    best = max(free_headers, key=lambda header: header_evidence(Role.MODE, header))
+    return [best] if header_evidence(Role.MODE, best) >= _MIN_MODE_EVIDENCE else []
 
 
 def _join_columns(table: SourceTable, headers: list[str]) -> Texts:

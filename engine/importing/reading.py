@@ -1,4 +1,4 @@
-"""How a log was read, in words: its sheets, its columns, its totals, and what is still in doubt."""
+"""Tells the user how a log was read: its columns, its totals, and the questions that are still open."""
 
 from dataclasses import dataclass
 
@@ -6,80 +6,125 @@ import numpy as np
 
 from engine.arrays import Bools
 from engine.importing.files.grid import Grid
-from engine.importing.mapping import ROLE_LABELS, Mapping, role_label
+from engine.importing.mapping import Mapping, QuestionTopic, Role, role_label
 from engine.log.dataset import NO_ASSET, Dataset, EventKind
 from engine.log.lives import entries, last_seen_working
 from engine.metrics.sums import add_up_records
 from engine.text import phrases
 
+_MAX_HEADER_LENGTH = 45  # characters
+_MAX_LISTED_FIELDS = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    """One answer to a question about an import. It gives either another mapping, or other sheets to read."""
+
     label: str
-    mapping: Mapping | None = None  # with none, the columns are guessed afresh
+    mapping: Mapping | None = None
     sheets: tuple[Grid, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Doubt:
-    """A question that the file cannot settle. The first answer is the one that the reading goes by."""
+    """A question that the file cannot settle. The first answer is the reading that is in use."""
 
-    role: str  # or "sheet", or "layout"
+    role: Role | QuestionTopic  # what the question is about
     text: str
-    flag: str  # that answers it on the command line
+    flag: str  # the flag that answers it on the command line
     answers: tuple[Answer, ...] = ()
 
 
-def named(captions: tuple[str, ...]) -> str:
-    return " + ".join(f"'{phrases.shortened(caption, 45)}'" for caption in captions)
+def quote_headers(headers: tuple[str, ...]) -> str:
+    """Return the headers as they stand in a sentence: 'Date' + 'Time'."""
+    return " + ".join(f"'{phrases.shortened(header, _MAX_HEADER_LENGTH)}'" for header in headers)
 
 
 def described_columns(mapping: Mapping) -> list[tuple[str, str]]:
-    """Each role that is filled, with its columns."""
-    lines = []
-    for role in ROLE_LABELS:
-        if captions := mapping.captions(role):
-            shown = f"{captions[0]} to {captions[-1]}" if role == "returns" else " + ".join(captions)
-            unit = f" ({mapping.downtime_unit})" if role == "downtime" and mapping.downtime_unit else ""
-            lines.append((role_label(role, mapping), shown + unit))
-    if mapping.one_line or mapping.line:
-        lines.append(("Line", "all machines form one" if mapping.one_line else " + ".join(mapping.line)))
-    return lines + ([("Fields", phrases.listing(mapping.fields, 8))] if mapping.fields else [])
+    """Return a label and a text for each role that is filled, and then for the production line and the fields."""
+    lines = [(role_label(role, mapping), _columns_of_role(role, mapping)) for role in Role if mapping.captions(role)]
+    if mapping.one_line:
+        lines.append(("Line", "all machines form one"))
+    elif mapping.line:
+        lines.append(("Line", " + ".join(mapping.line)))
+    if mapping.fields:
+        lines.append(("Fields", phrases.listing(mapping.fields, _MAX_LISTED_FIELDS)))
+    return lines
 
 
-def _lives(dataset: Dataset) -> list[tuple[str, str]]:
-    def units(rows: Bools) -> float:
-        return float(dataset.events["count"][rows & dataset.usable].sum())
-
-    running = dataset.events["kind"] == EventKind.RUNNING.value
-    text = f"{units(dataset.is_failure):,.0f} failed, {units(running):,.0f} still running"
-    if changed := units(~running & ~dataset.is_failure):
-        text += f", {changed:,.0f} taken out unfailed"
-    others = (("Found at an inspection", last_seen_working(dataset) >= 0), ("Entered late", entries(dataset) > 0))
-    return [("Units", text), *((label, f"{units(rows):,.0f}") for label, rows in others if units(rows))]
+def _columns_of_role(role: Role, mapping: Mapping) -> str:
+    """Return the headers of a role as one text. Of the many months of returns, only the first and last are named."""
+    headers = mapping.captions(role)
+    if role == Role.RETURNS:
+        return f"{headers[0]} to {headers[-1]}"
+    text = " + ".join(headers)
+    if role == Role.DOWNTIME and mapping.downtime_unit:
+        text += f" ({mapping.downtime_unit})"
+    return text
 
 
 def totals(dataset: Dataset) -> list[tuple[str, str]]:
-    """What the reading comes to. A figure that the log does not have is absent."""
-    events, failed = dataset.events, dataset.usable & dataset.is_failure
-    other = dataset.usable & (events["kind"] == EventKind.PREVENTIVE.value)
-    sums = add_up_records(dataset, failed)
-    lines = _lives(dataset) if dataset.lives else [("Failures", f"{sums.failures:,.0f}")]
-    lines += [("Read as", dataset.coding)] if dataset.coding else []
-    for label, rows in (
-        ("Other work", other & (not dataset.lives)),
-        ("Left out", ~events.is_blank("left_out")),
-        ("Unreadable", dataset.unreadable),
-    ):
-        lines += [(label, phrases.counted(rows.sum(), "row"))] if rows.any() else []
+    """Return a label and a text for each total by which the user can check an import.
+
+    A total that the log does not have is left out.
+    """
+    is_failure = dataset.usable & dataset.is_failure
+    sums = add_up_records(dataset, is_failure)
+    lines = _unit_totals(dataset) if dataset.lives else [("Failures", f"{sums.failures:,.0f}")]
+    if dataset.coding:
+        lines.append(("Read as", dataset.coding))
+    lines += _other_row_totals(dataset)
     if not dataset.lives:
-        of_events, of_rows, names = dataset.named_assets
-        seen = np.bincount(np.append(of_events[dataset.usable], of_rows) + 1, minlength=len(names) + 1)[1:]
-        lines.append(("Assets", f"{sum(bool(n) and name != NO_ASSET for n, name in zip(seen, names, strict=True)):,}"))
-    if (spanned := dataset.usable & (events["count"] > 0) if dataset.lives else failed).any():
-        edges = (dataset.show_time(pick(events["time"][spanned])) for pick in (np.min, np.max))
-        lines.append(("Period" if dataset.dated else "Ages", " to ".join(dict.fromkeys(edges))))
-    for label, total, unit in (("Downtime", sums.downtime, " hours"), ("Cost", sums.cost, "")):
-        if total:
-            lines.append((label, phrases.number(total) + unit))
+        lines.append(("Assets", f"{_asset_count(dataset):,}"))
+    is_in_range = dataset.usable & (dataset.events["count"] > 0) if dataset.lives else is_failure
+    if is_in_range.any():
+        lines.append(("Period" if dataset.dated else "Ages", _time_range(dataset, is_in_range)))
+    if sums.downtime:
+        lines.append(("Downtime", f"{phrases.number(sums.downtime)} hours"))
+    if sums.cost:
+        lines.append(("Cost", phrases.number(sums.cost)))
     return lines
+
+
+def _unit_totals(dataset: Dataset) -> list[tuple[str, str]]:
+    """Return the numbers of units in life data: by how their lives ended, and by how they were observed."""
+
+    def unit_count(rows: Bools) -> float:
+        return float(dataset.events["count"][rows & dataset.usable].sum())
+
+    is_running = dataset.events["kind"] == EventKind.RUNNING.value
+    text = f"{unit_count(dataset.is_failure):,.0f} failed, {unit_count(is_running):,.0f} still running"
+    if taken_out := unit_count(~is_running & ~dataset.is_failure):
+        text += f", {taken_out:,.0f} taken out unfailed"
+    lines = [("Units", text)]
+    if interval_censored := unit_count(last_seen_working(dataset) >= 0):
+        lines.append(("Found at an inspection", f"{interval_censored:,.0f}"))
+    if left_truncated := unit_count(entries(dataset) > 0):
+        lines.append(("Entered late", f"{left_truncated:,.0f}"))
+    return lines
+
+
+def _other_row_totals(dataset: Dataset) -> list[tuple[str, str]]:
+    """Return the numbers of rows that do not count as failures, by the reason."""
+    rows_by_label = {}
+    if not dataset.lives:
+        rows_by_label["Other work"] = dataset.usable & (dataset.events["kind"] == EventKind.PREVENTIVE.value)
+    rows_by_label["Left out"] = ~dataset.events.is_blank("left_out")
+    rows_by_label["Unreadable"] = dataset.unreadable
+    return [(label, phrases.counted(rows.sum(), "row")) for label, rows in rows_by_label.items() if rows.any()]
+
+
+def _asset_count(dataset: Dataset) -> int:
+    """Return the number of named assets that have a usable event, or a row in the table of assets."""
+    event_codes, asset_row_codes, names = dataset.named_assets
+    codes = np.append(event_codes[dataset.usable], asset_row_codes)
+    rows_per_name = np.bincount(codes + 1, minlength=len(names) + 1)[1:]  # a blank has the code -1
+    return sum(1 for name, rows in zip(names, rows_per_name, strict=True) if rows and name != NO_ASSET)
+
+
+def _time_range(dataset: Dataset, rows: Bools) -> str:
+    """Return the first and the last date or age of these rows, or only one if they read the same."""
+    times = dataset.events["time"][rows]
+    first = dataset.show_time(times.min())
+    last = dataset.show_time(times.max())
+    return first if first == last else f"{first} to {last}"

@@ -1,4 +1,4 @@
-"""What an import leaves behind."""
+"""The result of an import: a dataset, and the record of where it came from."""
 
 from dataclasses import dataclass
 
@@ -10,12 +10,12 @@ from engine.log.dataset import Dataset
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The sheets that a dataset came from, and how they were read."""
+    """The sheets that a dataset came from, and how they were read. A project keeps it, to read them again."""
 
     grids: tuple[Grid, ...]
     mapping: Mapping
-    header_row: int | None = None
-    doubts: tuple[Doubt, ...] = ()  # those that are still open
+    header_row: int | None = None  # counted from 1; 0 if there are no headers, and None to search for them
+    doubts: tuple[Doubt, ...] = ()  # the questions that the user has not answered yet
     spare: tuple[Grid, ...] = ()  # sheets that were not read, but could be a log
     encoding: str = ""  # if the user chose one
     passed_over: tuple[str, ...] = ()  # the names of all sheets that were not read, which an update passes over too
@@ -23,10 +23,13 @@ class Source:
 
     @property
     def files(self) -> tuple[str, ...]:
+        """Return the name of each file that was read, once."""
         return tuple(dict.fromkeys(grid.file for grid in self.grids))
 
 
 @dataclass(frozen=True, eq=False)
 class Imported:
+    """A dataset together with its source."""
+
     dataset: Dataset
     source: Source

@@ -37,7 +37,7 @@ _TEXTS_THAT_LABEL_A_ROW = 2  # further right, 'total' is more likely part of a d
 class SourceTable:
     """The cells of an export by column, not yet converted. Empty rows and repeated headers are gone."""
 
-    columns: dict[str, Texts]  # by header; the last is SHEET_NAME
+    columns: dict[str, Texts]  # by header; the last is SHEET_NAME_HEADER
     row_numbers: Ints  # each row's number in its sheet
     sheets: Texts  # each row's sheet, as sheet_labels names it
     has_extra_cells: Bools  # the row has more cells than there are headers, so they may have slipped sideways

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from engine.importing.cells.values import unit_named_in
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.headers import DATE_PARTS, header_evidence
 from engine.importing.guessing.survey import MOST, ColumnProfile, Headers, Survey
+from engine.importing.mapping import Role
 from engine.text.normalizing import plain_letters
 from engine.text.word_lists import word_set
 
@@ -19,16 +20,16 @@ _AMOUNT_TERMS = ("duration", "stop", "cost", "price", "rate", "planned", "wait",
 _FACTOR_TERMS = ("line", "place", "shift", "trade", "person", "priority", "name", "model", "meter", "machine")
 
 
-def fields_to_keep(survey: Survey, roles: dict[str, Headers]) -> Headers:
+def fields_to_keep(survey: Survey, roles: dict[Role, Headers]) -> Headers:
     """Return the headers of the best fields, in the order of the sheet. `roles` has the headers of each role."""
     shared = _headers_that_are_also_fields(roles)
     points = _points_of_free_columns(survey, roles, shared)
-    named = [survey[roles[role][0]] for role in ("asset", "mode") if roles.get(role)]
+    named = [survey[roles[role][0]] for role in (Role.ASSET, Role.MODE) if roles.get(role)]
     kept: list[ColumnProfile] = []
     for column in sorted(points, key=lambda column: (-points[column], column.header)):
         if len(kept) == _MOST_FIELDS:
             break
-        must_stay = column.header in shared or roles.get("age")
+        must_stay = column.header in shared or roles.get(Role.AGE)
         if must_stay or not _is_code_of_any(column, [*named, *kept]):
             kept.append(column)
     return tuple(sorted((column.header for column in kept), key=survey.position.__getitem__))
@@ -48,7 +49,7 @@ class FieldFacts(ColumnFacts):
 
 def is_part_of_a_date(facts: FieldFacts) -> bool:
     """Return whether the header says year, month, day or date. The date of the failure already gives those."""
-    points = max(header_evidence(part, facts.column.header) for part in ("year", "month", "day"))
+    points = max(header_evidence(part, facts.column.header) for part in DATE_PARTS)
     return points > _KNOWN_HEADER_POINTS or "date" in facts.column.terms
 
 
@@ -144,20 +145,20 @@ FIELD_CUES: Cues[FieldFacts] = (
 )
 
 
-def _headers_that_are_also_fields(roles: dict[str, Headers]) -> set[str]:
+def _headers_that_are_also_fields(roles: dict[Role, Headers]) -> set[str]:
     """Return the headers of the work type and the group, and those of an asset that is named by several columns."""
-    shared = {*roles.get("type", ()), *roles.get("group", ())}
-    if len(roles.get("asset", ())) > 1:
-        shared.update(roles["asset"])
+    shared = {*roles.get(Role.TYPE, ()), *roles.get(Role.GROUP, ())}
+    if len(roles.get(Role.ASSET, ())) > 1:
+        shared.update(roles[Role.ASSET])
     return shared
 
 
-def _points_of_free_columns(survey: Survey, roles: dict[str, Headers], shared: set[str]) -> dict[ColumnProfile, float]:
+def _points_of_free_columns(survey: Survey, roles: dict[Role, Headers], shared: set[str]) -> dict[ColumnProfile, float]:
     """Return the points of each column that could be a field."""
-    taken = (set().union(*roles.values()) - shared) | set(roles.get("mode", ()))
+    taken = (set().union(*roles.values()) - shared) | set(roles.get(Role.MODE, ()))
     points = {}
     for column in survey.columns(taken):
-        if roles.get("age") and column.is_numeric and len(column.values) > 1:
+        if roles.get(Role.AGE) and column.is_numeric and len(column.values) > 1:
             # Beside ages, a number is a condition of the unit or the test, such as its load.
             is_row_number = column.is_unique and survey.is_row_counter(column)
             points[column] = RULED_OUT if is_row_number else column.filled_share

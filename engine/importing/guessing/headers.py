@@ -5,18 +5,34 @@ what a word speaks of, in any language: 'Equipment' and 'Máquina' both have the
 """
 
 import re
+from enum import StrEnum
 from functools import cache, lru_cache
 
+from engine.importing.mapping import Role
 from engine.text.headers import header_terms
 from engine.text.normalizing import normalize_words
 from engine.text.word_lists import ranked_phrases
 
 KNOWN_HEADER_POINTS = 5.0  # the points of the first header in a role's word list
 
+
+class HeaderMeaning(StrEnum):
+    """What a header can name, apart from a role. Like each role, each has a list under [headers] in resources/words."""
+
+    GAP = "gap"  # the time between failures
+    STATUS = "status"
+    CENSORED = "censored"
+    YEAR = "year"
+    MONTH = "month"
+    DAY = "day"
+
+
+DATE_PARTS = (HeaderMeaning.YEAR, HeaderMeaning.MONTH, HeaderMeaning.DAY)
+
 # For each role: groups of terms, and their points. A group counts once, however many of its terms the header has.
 # The words of each term are under [terms] in resources/words.
-TERM_WEIGHTS = {
-    "asset": {
+TERM_WEIGHTS: dict[Role | HeaderMeaning, dict[str, float]] = {
+    Role.ASSET: {
         "machine vehicle": +4.0,
         "serial": +3.4,
         "unit": +2.4,  # Pump, Turbine, Work centre
@@ -32,7 +48,7 @@ TERM_WEIGHTS = {
         "date duration": -2.0,
         "key": -2.5,  # a database key
     },
-    "start": {
+    Role.START: {
         "date time": +2.0,
         "start": +1.5,
         "failure stop": +1.5,
@@ -47,7 +63,7 @@ TERM_WEIGHTS = {
         "installed changed": -5.0,
         "machine": -0.5,
     },
-    "end": {
+    Role.END: {
         "end": +3.0,
         "closed": +2.0,
         "failure stop repair": +1.0,
@@ -55,7 +71,7 @@ TERM_WEIGHTS = {
         "start": -2.0,
         "planned installed changed created": -5.0,
     },
-    "downtime": {
+    Role.DOWNTIME: {
         "stop": +3.5,
         "duration": +2.5,
         "failure repair loss": +1.0,
@@ -67,7 +83,7 @@ TERM_WEIGHTS = {
         "share person": -3.0,  # Labour hours
         "start end date": -3.0,
     },
-    "cost": {
+    Role.COST: {
         "cost": +3.5,
         "price": +1.5,
         "total actual": +1.0,
@@ -75,7 +91,7 @@ TERM_WEIGHTS = {
         "planned rate installed kind number": -5.0,
         "time": -1.0,
     },
-    "type": {
+    Role.TYPE: {
         "work order repair": +2.0,
         "kind": +1.5,
         "planned unplanned": +1.0,
@@ -87,7 +103,7 @@ TERM_WEIGHTS = {
         "machine vehicle unit serial model person place priority action part line shift": -4.0,
         "mode": -2.0,
     },
-    "mode": {
+    Role.MODE: {
         "failure": +3.0,
         "cause": +3.3,
         "mode": +1.5,
@@ -102,7 +118,7 @@ TERM_WEIGHTS = {
         "machine vehicle work": -1.5,
         "key": -2.5,
     },
-    "description": {
+    Role.DESCRIPTION: {
         "text": +3.0,
         "name": +1.2,
         "failure work order repair stop cause": +1.0,
@@ -110,7 +126,7 @@ TERM_WEIGHTS = {
         "machine vehicle unit place person model status priority kind part number": -2.5,
         "planned": -1.0,
     },
-    "order": {
+    Role.ORDER: {
         "order": +3.0,
         "number": +1.0,
         "failure work": +1.0,
@@ -118,14 +134,25 @@ TERM_WEIGHTS = {
         "kind status text date person priority planned cost machine vehicle part place name cause mode": -4.0,
         "key": -2.5,
     },
-    "age": {"stop repair share wait end shift rate cost": -6.0},
-    "count": {"quantity": +1.5},
-    "unit": {"unit": +1.5},
-    "group": {"number person work": -3.0},
+    Role.AGE: {"stop repair share wait end shift rate cost": -6.0},
+    Role.COUNT: {"quantity": +1.5},
+    Role.UNIT: {"unit": +1.5},
+    Role.GROUP: {"number person work": -3.0},
 }
 
 # The other roles have few terms or none, so they look for one of their known headers within a longer header.
-_ROLES_JUDGED_BY_TERMS = ("asset", "start", "end", "downtime", "cost", "type", "mode", "description", "order")
+_ROLES_JUDGED_BY_TERMS = (
+    Role.ASSET,
+    Role.START,
+    Role.END,
+    Role.DOWNTIME,
+    Role.COST,
+    Role.TYPE,
+    Role.MODE,
+    Role.DESCRIPTION,
+    Role.ORDER,
+)
+_ALL_MEANINGS: tuple[Role | HeaderMeaning, ...] = (*Role, *HeaderMeaning)
 
 _STRONGEST_QUALIFIER = 1.5  # a term with no more points only qualifies another one, as "total" does "cost"
 _SECOND_NAME_POINTS = 0.3  # two names for one thing, as in 'Machine serial number', are hardly better than one
@@ -141,10 +168,10 @@ _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 
 
 @lru_cache(maxsize=65536)
-def header_evidence(role: str, header: str) -> float:
+def header_evidence(role: Role | HeaderMeaning, header: str) -> float:
     """Return the header's points for a role: about 5 if it is known, 3 for a fair hint, and below 0 if against."""
     terms = header_terms(header)
-    if role == "asset" and terms >= {"machine", "place"}:
+    if role == Role.ASSET and terms >= {"machine", "place"}:
         return _FUNCTIONAL_LOCATION_POINTS
     in_favour, against = _points_of_terms(role, terms)
     by_terms = in_favour + against
@@ -172,7 +199,7 @@ def header_evidence(role: str, header: str) -> float:
 def is_known_header(header: str) -> bool:
     """Return whether the header, apart from its brackets, is in the word list of any role."""
     _, words = _letters_and_unbracketed_words(header)
-    return any(words.replace(" ", "") in _known_headers(role) for role in ranked_phrases("captions"))
+    return any(words.replace(" ", "") in _known_headers(role) for role in _ALL_MEANINGS)
 
 
 def is_understood(header: str) -> bool:
@@ -180,7 +207,7 @@ def is_understood(header: str) -> bool:
     return bool(header_terms(header)) or is_known_header(header)
 
 
-def _points_of_terms(role: str, terms: frozenset[str]) -> tuple[float, float]:
+def _points_of_terms(role: Role | HeaderMeaning, terms: frozenset[str]) -> tuple[float, float]:
     """Return the points in favour of the role, and those against it. Only the best term in favour counts in full."""
     weights = [weight for group, weight in TERM_WEIGHTS.get(role, {}).items() if not terms.isdisjoint(group.split())]
     against = sum(weight for weight in weights if weight < 0)
@@ -190,17 +217,17 @@ def _points_of_terms(role: str, terms: frozenset[str]) -> tuple[float, float]:
     return in_favour[0] + sum(_points_of_further_term(role, weight) for weight in in_favour[1:]), against
 
 
-def _points_of_further_term(role: str, weight: float) -> float:
+def _points_of_further_term(role: Role | HeaderMeaning, weight: float) -> float:
     """Return what a term adds beside a better one. In the header of an asset, every term is a name for it."""
-    if weight <= _STRONGEST_QUALIFIER and role != "asset":
+    if weight <= _STRONGEST_QUALIFIER and role != Role.ASSET:
         return weight
     return min(weight, _SECOND_NAME_POINTS)
 
 
 @cache
-def _known_headers(role: str) -> dict[str, int]:
+def _known_headers(role: Role | HeaderMeaning) -> dict[str, int]:
     """Return the role's known headers without spaces, each with its place in its word list."""
-    return {phrase.replace(" ", ""): rank for phrase, rank in ranked_phrases("captions").get(role, {}).items()}
+    return {phrase.replace(" ", ""): rank for phrase, rank in ranked_phrases("headers").get(role, {}).items()}
 
 
 @lru_cache(maxsize=4096)
@@ -210,6 +237,6 @@ def _letters_and_unbracketed_words(header: str) -> tuple[str, str]:
     return words.replace(" ", ""), normalize_words(_BRACKETS.sub(" ", header)) or words
 
 
-def _known_headers_within(role: str, words: str) -> list[str]:
-    known = ranked_phrases("captions").get(role, ())
+def _known_headers_within(role: Role | HeaderMeaning, words: str) -> list[str]:
+    known = ranked_phrases("headers").get(role, ())
     return [phrase for phrase in known if len(phrase) > _LONGEST_CHANCE_MATCH and f" {phrase} " in f" {words} "]

@@ -10,12 +10,13 @@ from engine.arrays import spread_over
 from engine.errors import InputError
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.cues import Cue, Cues, score
-from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, header_evidence
+from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, HeaderMeaning, header_evidence
 from engine.importing.guessing.roles.start_dates import start_candidates
 from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Survey
 from engine.importing.header_rows import find_header_row
 from engine.importing.life_tables.guessing import ages
 from engine.importing.life_tables.guessing.roles import guess_life_roles
+from engine.importing.mapping import Role
 from engine.importing.table import make_table, reworded_headers
 from engine.progress import SILENT, Progress
 from engine.text.normalizing import fold_name
@@ -23,7 +24,7 @@ from engine.text.normalizing import fold_name
 _TOP_ROWS = 70  # are all read, because the header is among them
 _SAMPLED_ROWS = 250  # of the rest
 
-_LOG_ROLES = ("asset", "type", "mode", "downtime", "cost", "description", "order")
+_LOG_ROLES = (Role.ASSET, Role.TYPE, Role.MODE, Role.DOWNTIME, Role.COST, Role.DESCRIPTION, Role.ORDER)
 _FAIR_HEADER_POINTS = 3
 _LEAST_DATE_POINTS = 0.5  # a weaker date, such as a due date, does not make a sheet a log
 _LEAST_USED_SHARE = 0.2  # of a column's rows; an emptier column says nothing about its sheet
@@ -97,7 +98,11 @@ class SheetFacts:
     def times(self) -> list[Candidate]:
         """Return the dates, or else the columns of ages, or else those of times between failures."""
         survey = self.survey
-        return self.dates or ages.age_candidates(survey, set(), "age") or ages.age_candidates(survey, set(), "gap")
+        return (
+            self.dates
+            or ages.age_candidates(survey, set(), Role.AGE)
+            or ages.age_candidates(survey, set(), HeaderMeaning.GAP)
+        )
 
     @cached_property
     def time_column(self) -> ColumnProfile | None:
@@ -105,7 +110,7 @@ class SheetFacts:
         headers = self.times[0].headers if self.times else ages.failure_times_across(self.survey)
         if not headers:
             roles, _ = guess_life_roles(self.survey, {}, None, _LEAST_DATE_POINTS)
-            headers = roles.get("age") or roles.get("count", ())
+            headers = roles.get(Role.AGE) or roles.get(Role.COUNT, ())
         return self.survey[headers[0]] if headers else None
 
     @cached_property
@@ -158,7 +163,7 @@ def names_each_asset_once(facts: SheetFacts) -> bool:
     """Return whether a dated sheet has one row for each asset. That is a list of assets."""
     if not facts.dates:
         return False
-    names = [column for column in facts.used_columns if _names_role(column, "asset") and column.is_label]
+    names = [column for column in facts.used_columns if _names_role(column, Role.ASSET) and column.is_label]
     return bool(names) and all(column.is_unique for column in names)
 
 
@@ -181,7 +186,7 @@ SHEET_CUES: Cues[SheetFacts] = (
 )
 
 
-def _names_role(column: ColumnProfile, role: str) -> bool:
+def _names_role(column: ColumnProfile, role: Role) -> bool:
     return header_evidence(role, column.header) >= _FAIR_HEADER_POINTS
 
 

@@ -14,7 +14,7 @@ from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
 from engine.importing.cells.kinds import Kinds, kinds_in
 from engine.importing.conversion.work_words import is_yes_or_no
 from engine.importing.guessing.headers import is_understood
-from engine.importing.mapping import Mapping
+from engine.importing.mapping import Mapping, Role
 from engine.importing.table import SourceTable
 from engine.modes.rules import is_free_text
 from engine.progress import SILENT, Progress
@@ -290,9 +290,9 @@ class Survey:
         return self._times[start, end]
 
     def _read_times(self, start: Headers, end: Headers, date_order: str) -> Floats:
-        mapping = Mapping(columns={"start": start, "end": end}, date_order=date_order)
+        mapping = Mapping(columns={Role.START: start, Role.END: end}, date_order=date_order)
         reader = ColumnReader(self.sample, mapping, self.progress)
-        return reader.elapsed_hours(self.moments(start)) if end else reader.moments("start", "time")
+        return reader.elapsed_hours(self.moments(start)) if end else reader.moments(Role.START, "time")
 
     def is_row_counter(self, column: ColumnProfile) -> bool:
         """Return whether the column counts 1, 2, 3 from any first number. It may start again on each sheet or day."""

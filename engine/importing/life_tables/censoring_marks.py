@@ -8,6 +8,7 @@ import numpy as np
 from engine.arrays import Floats, Texts
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import as_text, read_text
+from engine.importing.mapping import Role
 from engine.text.word_lists import word_set
 
 _AGE = r"(\d[\d.,]*(?: \d{3})*(?:[eE][-+]?\d+)?(?: ?[^\W\d_]+)??)"  # a number, perhaps with its unit
@@ -56,7 +57,7 @@ def marked_bounds(cell: object) -> tuple[str, str] | None:
     return None
 
 
-def read_ages(reader: ColumnReader, role: str) -> Floats:
+def read_ages(reader: ColumnReader, role: Role) -> Floats:
     """Return one age per row from the column of a role. Of two bounds, it is the greater."""
     return np.fmax(*read_bounds(reader, reader.captions(role)[0], "time"))
 

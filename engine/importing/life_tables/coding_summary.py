@@ -6,7 +6,7 @@ from engine.importing.conversion.work_types import classify_work_types
 from engine.importing.life_tables.censoring_marks import marked_bounds
 from engine.importing.life_tables.inspections import second_count_role
 from engine.importing.life_tables.strays import type_values
-from engine.importing.mapping import Layout
+from engine.importing.mapping import Layout, Role
 from engine.text import phrases
 from engine.text.unifying import unify_spellings
 
@@ -33,9 +33,9 @@ def describe_coding(reader: ColumnReader, kinds: Texts) -> str:
     mapping = reader.mapping
     if mapping.last_row_ends and mapping.layout is not Layout.LIVES:
         return "each asset's last row = its end"
-    if mapping.captions("type"):
+    if mapping.captions(Role.TYPE):
         values = _status_values(reader, kinds)
-    elif mapping.captions("age"):
+    elif mapping.captions(Role.AGE):
         values = _examples_of_marks(reader)
     else:
         return ""
@@ -66,13 +66,13 @@ def _status_values(reader: ColumnReader, kinds: Texts) -> _ValuesByMeaning:
 
 def _examples_of_marks(reader: ColumnReader) -> _ValuesByMeaning:
     """Return the first marked age of each meaning, for a table that has no status column."""
-    _, cells = reader.table.distinct_cells(reader.captions("age")[0])
+    _, cells = reader.table.distinct_cells(reader.captions(Role.AGE)[0])
     examples: _ValuesByMeaning = {}
     for cell in cells[:_MAX_SEARCHED_CELLS]:
         if bounds := marked_bounds(cell):
             examples.setdefault(_meaning_of_bounds(*bounds), [cell.strip()])
-    if not examples and reader.mapping.captions("last_good") and not second_count_role(reader):
-        age_header = reader.mapping.captions("age")[0]
+    if not examples and reader.mapping.captions(Role.LAST_GOOD) and not second_count_role(reader):
+        age_header = reader.mapping.captions(Role.AGE)[0]
         examples["running"] = [f"no {phrases.shortened(age_header, _MAX_VALUE_LENGTH)}"]
     return examples
 

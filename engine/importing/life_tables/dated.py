@@ -8,6 +8,7 @@ from engine.importing.cells.columns import ColumnReader
 from engine.importing.life_tables.codes import life_terms
 from engine.importing.life_tables.removals import says_in_service
 from engine.importing.life_tables.rows import has_unreadable_time, with_unreadable_cells
+from engine.importing.mapping import Role
 from engine.log.clock import from_days
 from engine.log.dataset import EventKind
 from engine.log.records import Records
@@ -15,21 +16,21 @@ from engine.text import phrases
 
 
 def lives_between_dates(reader: ColumnReader, rows: Records) -> Records:
-    """Return the rows as lives in days. They come with the date of the role "start" as their time."""
+    """Return the rows as lives in days. They come with the date of Role.START as their time."""
     reader.faults = {}
     fitted, ended, entry = _read_dates(reader, rows)
-    until = reader.moments("until", "time")
-    last_good = reader.moments("last_good", "time")
+    until = reader.moments(Role.UNTIL, "time")
+    last_good = reader.moments(Role.LAST_GOOD, "time")
     rows = with_unreadable_cells(reader, rows)
     is_unreadable = has_unreadable_time(rows)
 
     is_running = np.zeros(len(rows), dtype=bool)
     if not reader.mapping.as_version_1:
         is_running = np.isnan(ended) & ~np.isnan(fitted) & ~is_unreadable
-        if reader.captions("type"):
-            is_running &= (rows["kind"] == EventKind.RUNNING.value) | (reader.names("type") == "")
+        if reader.captions(Role.TYPE):
+            is_running &= (rows["kind"] == EventKind.RUNNING.value) | (reader.names(Role.TYPE) == "")
         # Some tables give their survivors a date too. A date shows a removal only if the survivors have none.
-        if reader.captions("end") and is_running.any():
+        if reader.captions(Role.END) and is_running.any():
             rows = _with_removed_units_out_of_service(reader, rows, has_end_date=~np.isnan(ended))
 
     ended = np.where(is_running, until, ended)
@@ -53,14 +54,14 @@ def lives_between_dates(reader: ColumnReader, rows: Records) -> Records:
 
 def _read_dates(reader: ColumnReader, rows: Records) -> tuple[Floats, Floats, Floats]:
     """Return each life's first date, its last date, and its age in days when observation began."""
-    if reader.captions("end"):
+    if reader.captions(Role.END):
         fitted = rows["time"]
-        ended = reader.moments("end", "time")
+        ended = reader.moments(Role.END, "time")
         if not reader.mapping.as_version_1:
             _accept_words_for_in_service(reader)
-        return fitted, ended, np.maximum(reader.moments("since", "time") - fitted, 0)
-    if reader.captions("since"):
-        return reader.moments("since", "time"), rows["time"], np.full(len(rows), np.nan)
+        return fitted, ended, np.maximum(reader.moments(Role.SINCE, "time") - fitted, 0)
+    if reader.captions(Role.SINCE):
+        return reader.moments(Role.SINCE, "time"), rows["time"], np.full(len(rows), np.nan)
     raise InputError(
         "A unit's life needs an age, or two dates: when it was installed, and when it failed or was last seen."
     )
@@ -82,9 +83,9 @@ def _with_removed_units_out_of_service(reader: ColumnReader, rows: Records, has_
     is_removed = has_end_date & (rows["kind"] == EventKind.RUNNING.value) & rows.is_blank("left_out")
     if not is_removed.any():
         return rows
-    header = reader.captions("end")[0]
+    header = reader.captions(Role.END)[0]
     is_failure_date = "failed" in life_terms(header) and "removed" not in life_terms(header)
-    reasons = reader.names("type" if reader.captions("type") else "mode")
+    reasons = reader.names(Role.TYPE if reader.captions(Role.TYPE) else Role.MODE)
     is_unexplained = is_removed & (reasons == "")
     if is_unexplained.any():
         reader.notes.append(

@@ -9,16 +9,16 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.mapping import COUNTS_BESIDE, Timing
+from engine.importing.mapping import COUNTS_BESIDE, Role, Timing
 from engine.text import phrases
 from engine.text.unifying import factorize_values
 
 _MIN_ROWS_PER_BATCH = 2  # on average; a column with more values than that names rows, and not batches
 
 
-def second_count_role(reader: ColumnReader) -> str:
-    """Return the role of the count beside the failures: "running_count", "inspected" or "at_risk". "" if none."""
-    return next(filter(reader.captions, COUNTS_BESIDE), "")
+def second_count_role(reader: ColumnReader) -> Role | None:
+    """Return the role of the count beside the failures, or None if the table has no such count."""
+    return next(filter(reader.captions, COUNTS_BESIDE), None)
 
 
 def rows_by_batch(reader: ColumnReader, ages: Floats) -> list[Ints]:
@@ -30,7 +30,7 @@ def rows_by_batch(reader: ColumnReader, ages: Floats) -> list[Ints]:
     age_codes = np.unique(ages[rows], return_inverse=True)[1]
     if len(set(age_codes)) == len(rows):
         return [rows]
-    numeric_headers = {header for role in ("age", "count", *COUNTS_BESIDE) for header in reader.captions(role)}
+    numeric_headers = {header for role in (Role.AGE, Role.COUNT, *COUNTS_BESIDE) for header in reader.captions(role)}
     other_headers = [header for header in reader.table.headers if header not in numeric_headers]
     label_columns = [factorize_values(reader.text(header)[rows])[0] for header in other_headers]
     for labels in sorted(label_columns, key=np.max):  # the column with the fewest labels first
@@ -40,12 +40,12 @@ def rows_by_batch(reader: ColumnReader, ages: Floats) -> list[Ints]:
     return [rows]
 
 
-def follows_same_units(role: str, ages: Floats, failed: Floats, second_count: Floats, batches: list[Ints]) -> bool:
+def follows_same_units(role: Role, ages: Floats, failed: Floats, second_count: Floats, batches: list[Ints]) -> bool:
     """Return whether each row has the units that the row before it left working, or fewer."""
     earlier, later = _consecutive_rows(batches)
     if not len(later) or (ages[earlier] == ages[later]).any():
         return False
-    if role == "inspected":
+    if role == Role.INSPECTED:
         return bool((second_count[later] <= second_count[earlier] - failed[earlier]).all())
     # Counts of withdrawn units may fall too. So the counts must add up exactly, twice or more and more often than not.
     lost = second_count[earlier] - failed[later] - second_count[later]
@@ -58,27 +58,29 @@ def can_be_same_units(failed: Floats, inspected: Floats) -> bool:
     return not _exceeds_units_left(failed, inspected).any()
 
 
-def survivors_by_row(reader: ColumnReader, ages: Floats, failed: Floats, second_count: Floats) -> Floats:
-    """Return the units that were last seen working in each row. It is negative where the counts contradict."""
-    role = second_count_role(reader)
+def survivors_by_row(reader: ColumnReader, role: Role, ages: Floats, failed: Floats, second_count: Floats) -> Floats:
+    """Return the units that were last seen working in each row. It is negative where the counts contradict.
+
+    `role` is that of the second count.
+    """
     timing = reader.mapping.timing
     batches = rows_by_batch(reader, ages)
     earlier, later = _consecutive_rows(batches)
     are_same_units = timing is not Timing.BEFORE and follows_same_units(role, ages, failed, second_count, batches)
-    if role == "inspected":
+    if role == Role.INSPECTED:
         if (failed > second_count).any() or not (are_same_units or timing is Timing.BETWEEN):
             return second_count - failed
         at_risk = second_count.copy()
         for batch in batches:
             at_risk[batch] = _at_risk_in_batch(reader, batch, failed[batch], second_count[batch])
-    elif role == "at_risk":
+    elif role == Role.AT_RISK:
         is_counted_before_failures = (second_count[later] == second_count[earlier] - failed[earlier]).all()
         at_risk = second_count + failed if are_same_units and not is_counted_before_failures else second_count
     elif are_same_units:
         at_risk = second_count + failed  # the units still running are counted after the failures of their row
     else:
         return second_count
-    if role != "at_risk":
+    if role != Role.AT_RISK:
         units = phrases.counted(sum(at_risk[batch[:1]].sum() for batch in batches), "unit")
         reader.notes.append(f"The rows follow the same {units} from one age to the next, so each is counted once.")
     survivors = at_risk - failed

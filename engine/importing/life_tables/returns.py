@@ -12,6 +12,7 @@ from engine.importing.cells.values import unit_named_in
 from engine.importing.conversion.row_kinds import TOTALS, reasons_to_leave_out
 from engine.importing.life_tables.periods import MONTHS_PER_YEAR, ChartPeriods, read_periods
 from engine.importing.life_tables.rows import read_count_or_blank, refuse_rows
+from engine.importing.mapping import Role
 from engine.log.clock import NO_UNIT
 from engine.log.dataset import Dataset, EventKind, event_schema, field_column
 from engine.log.records import Records
@@ -25,8 +26,8 @@ def returns_as_lives(reader: ColumnReader) -> Dataset:
     """
     mapping = reader.mapping
     table = reader.table
-    return_headers = reader.captions("returns")
-    if not return_headers or not reader.captions("count"):
+    return_headers = reader.captions(Role.RETURNS)
+    if not return_headers or not reader.captions(Role.COUNT):
         raise InputError(
             "A chart of returns needs the number shipped as its Count, and a column for each month as its Returns.",
             flag="--column count=CAPTION --column returns=CAPTION+CAPTION",
@@ -73,8 +74,8 @@ def _lot_records(reader: ColumnReader) -> Records:
 
 def _read_counts(reader: ColumnReader, left_out: Texts) -> tuple[Floats, Floats]:
     """Return the units shipped in each row and returned in each cell. A blank is NaN, and a bad count is refused."""
-    shipped = reader.amounts("count", read_count_or_blank)
-    returned = [reader.numbers(header, read_count_or_blank, "count") for header in reader.captions("returns")]
+    shipped = reader.amounts(Role.COUNT, read_count_or_blank)
+    returned = [reader.numbers(header, read_count_or_blank, "count") for header in reader.captions(Role.RETURNS)]
     for row, unreadable_cells in reader.faults.items():
         if left_out[row] == "":
             _, reason = unreadable_cells["count"]
@@ -84,9 +85,9 @@ def _read_counts(reader: ColumnReader, left_out: Texts) -> tuple[Floats, Floats]
 
 def _shipment_periods(reader: ColumnReader, is_lot: np.ndarray) -> ChartPeriods:
     """Return when each lot was shipped. If no column says so, each row is one period after the row above it."""
-    if not reader.captions("start"):
+    if not reader.captions(Role.START):
         return ChartPeriods(np.flatnonzero(is_lot).astype(float), NO_UNIT, is_calendar=False)
-    header = reader.captions("start")[0]
+    header = reader.captions(Role.START)[0]
     periods = read_periods(reader.table.columns[header][is_lot].tolist())
     if periods.unit == NO_UNIT:
         return periods._replace(unit=unit_named_in(header) or NO_UNIT)

@@ -5,6 +5,7 @@ import numpy as np
 from engine.arrays import Bools, Texts
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import as_text
+from engine.importing.mapping import Role
 from engine.importing.table import SourceTable, is_totals_row
 
 _EDGE_ROWS = 3  # looked at, at either end of the table
@@ -28,7 +29,7 @@ def type_values(reader: ColumnReader) -> Texts:
 
     In a table of ages, a stray row gets the value of the first real row. So it adds no code of its own.
     """
-    values = reader.names("type")
+    values = reader.names(Role.TYPE)
     if reader.dated or reader.mapping.as_version_1:
         return values
     is_stray = stray_rows(reader.table)

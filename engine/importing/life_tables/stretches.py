@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
+from engine.importing.mapping import Role
 from engine.log.dataset import ASSET_SCHEMA, EventKind
 from engine.log.records import Records
 from engine.text.unifying import unify_spellings
@@ -20,12 +21,12 @@ def windows_of_stretches(reader: ColumnReader, rows: Records, assets: Records) -
 
     The other properties of each window come from its asset's record in `assets`.
     """
-    if not reader.captions("since") or not reader.captions("age"):
+    if not reader.captions(Role.SINCE) or not reader.captions(Role.AGE):
         raise InputError(
             "Start and stop rows need two columns of ages.",
             flag="--column since=CAPTION for the start, and --column age=CAPTION for the stop",
         )
-    start = reader.times(reader.captions("since")[0], "start")
+    start = reader.times(reader.captions(Role.SINCE)[0], "start")
     stop = rows["time"]
     asset_codes, asset_names = unify_spellings(rows["asset"])
     # A row that is left out for its work type was still a time of observation.

@@ -12,7 +12,7 @@ from engine.importing.guessing.guess import guess_mapping
 from engine.importing.guessing.sheets import choose_sheets
 from engine.importing.guessing.survey import Survey
 from engine.importing.life_tables.guessing.returns import return_month_headers
-from engine.importing.mapping import ROLE_LABELS, Layout, Mapping
+from engine.importing.mapping import Layout, Mapping, Role
 from engine.importing.source import Source
 from engine.importing.table import SourceTable, make_table, reworded_headers
 from engine.progress import SILENT, Progress
@@ -47,7 +47,7 @@ def adapted_mapping(mapping: Mapping, earlier_table: SourceTable, survey: Survey
     """Return the mapping with its headers spelled as in the surveyed table. Refuse a table that lacks one of them."""
     table = survey.whole_table
     if mapping.layout is Layout.RETURNS and (months := return_month_headers(survey)):
-        mapping = replace(mapping, columns=mapping.columns | {"returns": months})  # each month adds a column
+        mapping = replace(mapping, columns=mapping.columns | {Role.RETURNS: months})  # each month adds a column
     needed = (*mapping.excluded, *(header for headers in mapping.columns.values() for header in headers))
     new_header = {header: _header_in(table, earlier_table, header) for header in needed}
     if missing := [header for header in new_header if not new_header[header]]:
@@ -71,7 +71,7 @@ def with_new_columns_and_exclusions(mapping: Mapping, earlier_table: SourceTable
     A column may still have been empty, or a status such as Cancelled may not yet have occurred. So the user never
     decided against them.
     """
-    given = {role: mapping.captions(role) for role in ROLE_LABELS if mapping.captions(role) or role in mapping.settled}
+    given = {role: mapping.captions(role) for role in Role if mapping.captions(role) or role in mapping.settled}
     guessed = guess_mapping(survey, replace(mapping, columns=given, excluded={}), mapping.layout).mapping
     columns = dict(mapping.columns)
     for role, headers in guessed.columns.items():
@@ -92,7 +92,7 @@ def _has_main_column(grid: Grid, source: Source, earlier_table: SourceTable) -> 
         head = make_table([replace(grid, cells=grid.cells[:_HEAD_ROWS])], source.header_row)
     except InputError:
         return False
-    headers = mapping.captions("start") or mapping.captions("age") or mapping.captions("count")
+    headers = mapping.captions(Role.START) or mapping.captions(Role.AGE) or mapping.captions(Role.COUNT)
     return bool(_header_in(head, earlier_table, headers[0]))
 
 
@@ -123,7 +123,7 @@ def _with_earlier_formats(mapping: Mapping, table: SourceTable, earlier: ColumnR
     except DateOrderError:
         if earlier.has_text_dates:
             mapping = replace(mapping, date_order=earlier.date_order)
-    for role in ("age", "downtime", "cost"):
+    for role in (Role.AGE, Role.DOWNTIME, Role.COST):
         for header, earlier_header in zip(reader.captions(role), earlier.captions(role), strict=False):
             try:
                 reader.decimal_mark(header)

@@ -25,7 +25,7 @@ class MappingMemory:
         """Return the mapping that was last used for sheets with these headers, or None."""
         with suppress(InputError):
             mapping = load_mapping(self._path_for(grids, header_row))
-            return mapping if mapping.fits(table.spelling_of) else None
+            return mapping if mapping.fits_table(table.spelling_of) else None
         return None
 
     def remember(self, grids: Sequence[Grid], header_row: int | None, mapping: Mapping) -> None:

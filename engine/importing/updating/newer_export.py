@@ -17,7 +17,7 @@ from engine.importing.guessing.guess import evidence_for_mapping
 from engine.importing.guessing.sheets import SheetChoice
 from engine.importing.guessing.survey import Survey
 from engine.importing.importer import read_as_guessed
-from engine.importing.mapping import Layout
+from engine.importing.mapping import Layout, Role
 from engine.importing.source import Imported, Source
 from engine.importing.table import SourceTable, make_table, sheet_labels
 from engine.importing.updating.changes import Changes, list_changes
@@ -136,7 +136,7 @@ def _sheets_with_kept_rows(
 
     A sheet with no kept rows is returned as it is.
     """
-    names = ColumnReader(table, source.mapping, SILENT).names("asset")
+    names = ColumnReader(table, source.mapping, SILENT).names(Role.ASSET)
     _, _, exported_names = export.named_assets
     is_of_absent_asset = ~are_among(names, exported_names) & (names != "")
     grids = []

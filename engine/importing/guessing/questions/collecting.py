@@ -7,13 +7,25 @@ from engine.importing.guessing.questions import downtime
 from engine.importing.guessing.questions.events import row_questions
 from engine.importing.guessing.questions.roles import LIMITS, column_question
 from engine.importing.life_tables.guessing.questions import life_table_questions
+from engine.importing.mapping import QuestionTopic, Role
 from engine.importing.reading import Answer, Doubt
 from engine.log.dataset import Dataset
 
-_ORDER_OF_ROLES = (
-    "layout", "start", "age", "type", "since", "last_good", "fitted", "count", "asset", "order", "downtime", "cost",
-    "mode",
-)  # fmt: skip
+_ORDER_OF_QUESTIONS = (
+    QuestionTopic.LAYOUT,
+    Role.START,
+    Role.AGE,
+    Role.TYPE,
+    Role.SINCE,
+    Role.LAST_GOOD,
+    Role.FITTED,
+    Role.COUNT,
+    Role.ASSET,
+    Role.ORDER,
+    Role.DOWNTIME,
+    Role.COST,
+    Role.MODE,
+)
 _UNITS_IN_A_JOINT_QUESTION = 3  # to leave room for the other columns
 
 
@@ -25,20 +37,20 @@ def find_questions(guess: Guess, dataset: Dataset) -> list[Doubt]:
     by_role = _column_questions(guess) if guess.is_dated_log else {}
     for question in life_table_questions(guess):
         by_role.setdefault(question.role, question)
-    has_work_types = guess.is_dated_log and bool(guess.headers("type"))
+    has_work_types = guess.is_dated_log and bool(guess.headers(Role.TYPE))
     for question in row_questions(guess, dataset):
         if question.role not in by_role:
             by_role[question.role] = question
-        elif question.role == "type" and has_work_types:
-            by_role["type"] = _joined(question, by_role["type"])
-    return sorted(by_role.values(), key=lambda question: _ORDER_OF_ROLES.index(question.role))
+        elif question.role == Role.TYPE and has_work_types:
+            by_role[Role.TYPE] = _joined(question, by_role[Role.TYPE])
+    return sorted(by_role.values(), key=lambda question: _ORDER_OF_QUESTIONS.index(question.role))
 
 
-def _column_questions(guess: Guess) -> dict[str, Doubt]:
+def _column_questions(guess: Guess) -> dict[Role | QuestionTopic, Doubt]:
     """Return by role the questions about which column fills it."""
-    questions = {}
+    questions: dict[Role | QuestionTopic, Doubt] = {}
     for role in LIMITS:
-        question = _downtime_question(guess) if role == "downtime" else column_question(guess, role)
+        question = _downtime_question(guess) if role == Role.DOWNTIME else column_question(guess, role)
         if question:
             questions[role] = question
     return questions
@@ -46,10 +58,10 @@ def _column_questions(guess: Guess) -> dict[str, Doubt]:
 
 def _downtime_question(guess: Guess) -> Doubt | None:
     """Return the question about the downtime's column, its unit, or the end from which it is worked out."""
-    if not guess.headers("downtime"):
+    if not guess.headers(Role.DOWNTIME):
         about_end = downtime.end_question(guess)
-        return about_end if about_end or guess.headers("end") else column_question(guess, "downtime")
-    about_column = column_question(guess, "downtime")
+        return about_end if about_end or guess.headers(Role.END) else column_question(guess, Role.DOWNTIME)
+    about_column = column_question(guess, Role.DOWNTIME)
     about_unit = downtime.unit_question(guess)
     if about_unit and about_column:
         return _joined(replace(about_unit, answers=about_unit.answers[:_UNITS_IN_A_JOINT_QUESTION]), about_column)
@@ -62,5 +74,5 @@ def _joined(about_values: Doubt, about_column: Doubt) -> Doubt:
     return replace(about_values, answers=(*confirming, *about_column.answers[1:]))
 
 
-def _confirming(answer: Answer, role: str) -> Answer:
-    return replace(answer, mapping=answer.mapping.settling(role)) if answer.mapping else answer
+def _confirming(answer: Answer, topic: Role | QuestionTopic) -> Answer:
+    return replace(answer, mapping=answer.mapping.settling(topic)) if answer.mapping else answer

@@ -9,8 +9,8 @@ from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.questions.downtime import filled_gaps_question, kept_running_question
 from engine.importing.guessing.questions.unsure_types import unfamiliar_types_question
 from engine.importing.guessing.roles.planned_work import AT_REGULAR_INTERVALS, planned_share, planned_sign
-from engine.importing.mapping import Layout, Mapping, Merge
-from engine.importing.reading import Answer, Doubt, named
+from engine.importing.mapping import Layout, Mapping, Merge, QuestionTopic, Role
+from engine.importing.reading import Answer, Doubt, quote_headers
 from engine.log.dataset import Dataset
 from engine.log.quality import stoppages
 from engine.text import phrases
@@ -51,26 +51,26 @@ def row_questions(guess: Guess, dataset: Dataset) -> list[Doubt]:
 def _idle_rows_question(guess: Guess) -> Doubt | None:
     """Return the question whether rows without downtime are failures, in a log with a row for every shift."""
     mapping = guess.mapping
-    if "idle" in mapping.settled:
+    if QuestionTopic.IDLE in mapping.settled:
         return None
-    count_all = replace(mapping, needs_downtime=False).settling("idle")
-    skip_idle = replace(mapping, needs_downtime=True).settling("idle")
+    count_all = replace(mapping, needs_downtime=False).settling(QuestionTopic.IDLE)
+    skip_idle = replace(mapping, needs_downtime=True).settling(QuestionTopic.IDLE)
     if mapping.needs_downtime:
-        if len(mapping.captions("downtime")) != 1:
+        if len(mapping.captions(Role.DOWNTIME)) != 1:
             return None  # with a column of hours per cause, a row without any is surely no failure
         text = "Rows with no downtime are left out, as shifts in which nothing failed. Is that right?"
         answers = (Answer("Yes", skip_idle), Answer("They are failures too", count_all))
-        return Doubt("type", text, "--no-needs-downtime", answers)
+        return Doubt(Role.TYPE, text, "--no-needs-downtime", answers)
     if not _may_have_idle_rows(guess):
         return None
     text = "There is a row for nearly every machine and day, and each is counted as a failure. Is it one?"
     answers = (Answer("Yes", count_all), Answer("Only those with downtime", skip_idle))
-    return Doubt("type", text, "--needs-downtime", answers)
+    return Doubt(Role.TYPE, text, "--needs-downtime", answers)
 
 
 def _may_have_idle_rows(guess: Guess) -> bool:
-    start, asset, downtime = map(guess.headers, ("start", "asset", "downtime"))
-    if not downtime or any(map(guess.headers, ("type", "order", "count"))):
+    start, asset, downtime = map(guess.headers, (Role.START, Role.ASSET, Role.DOWNTIME))
+    if not downtime or any(map(guess.headers, (Role.TYPE, Role.ORDER, Role.COUNT))):
         return False
     has_gaps = _LEAST_IDLE_SHARE < repeats.share_without_downtime(guess.failures, downtime) < 1
     return has_gaps and repeats.is_daily_register(guess.failures, start, asset)
@@ -80,38 +80,38 @@ def _planned_work_question(guess: Guess) -> Doubt | None:
     """Return a question if no column gives the work type, and the descriptions or the dates look like planned work."""
     mapping = guess.mapping
     survey = guess.failures
-    if "type" in mapping.settled or mapping.captions("type") or mapping.needs_downtime:
+    if Role.TYPE in mapping.settled or mapping.captions(Role.TYPE) or mapping.needs_downtime:
         return None
-    start, asset, description = map(mapping.captions, ("start", "asset", "description"))
+    start, asset, description = map(mapping.captions, (Role.START, Role.ASSET, Role.DESCRIPTION))
     every_row = np.ones(len(survey.sample), dtype=bool)
-    all_failures = Answer("They are all failures", mapping.settling("type"))
+    all_failures = Answer("They are all failures", mapping.settling(Role.TYPE))
     if description and survey.row_count >= _FEWEST_DESCRIPTIONS:
         share = planned_share(survey[description[0]], every_row)
         if share >= _LEAST_PLANNED_SHARE:
             text = (
                 f"Every row is counted as a failure, but about {phrases.percent(share)} of those in "
-                f"{named(description)} speak of inspections or other planned work. Are they failures?"
+                f"{quote_headers(description)} speak of inspections or other planned work. Are they failures?"
             )
-            by_description = Answer("Go by the descriptions", mapping.with_role("type", description))
-            return Doubt("type", text, f"--column type={description[0]}", (all_failures, by_description))
+            by_description = Answer("Go by the descriptions", mapping.with_role(Role.TYPE, description))
+            return Doubt(Role.TYPE, text, f"--column type={description[0]}", (all_failures, by_description))
     is_long_enough = survey.row_count >= _FEWEST_ROWS_FOR_INTERVALS
     if is_long_enough and planned_sign(survey, every_row, start, asset) == AT_REGULAR_INTERVALS:
         text = f"Every row is counted as a failure, but {AT_REGULAR_INTERVALS}, as planned work does. Is it?"
-        return Doubt("type", text, "--column type=CAPTION", (all_failures,))
+        return Doubt(Role.TYPE, text, "--column type=CAPTION", (all_failures,))
     return None
 
 
 def _repeats_question(guess: Guess, dataset: Dataset) -> Doubt | None:
     """Return the question whether several rows are one failure."""
     mapping = guess.mapping
-    if "order" in mapping.settled or mapping.merge is Merge.ORDER:
+    if Role.ORDER in mapping.settled or mapping.merge is Merge.ORDER:
         return None
     if mapping.merge is Merge.IDENTICAL:
         text = "Every row comes twice, so the repeats are left out. Is that right?"
         answers = (_merging("Yes", mapping, Merge.IDENTICAL), _merging("Count them all", mapping, Merge.NONE))
-        return Doubt("order", text, "--merge none", answers)
+        return Doubt(Role.ORDER, text, "--merge none", answers)
     failure_count = int(np.count_nonzero(dataset.usable & dataset.is_failure))
-    if mapping.captions("order"):
+    if mapping.captions(Role.ORDER):
         return _repeated_orders_question(mapping, dataset, failure_count)
     has_enough_columns = len(guess.survey.sample.headers) >= _FEWEST_COLUMNS_FOR_DUPLICATES
     if has_enough_columns and failure_count <= _MOST_FAILURES_FOR_DUPLICATES:
@@ -125,13 +125,13 @@ def _repeated_orders_question(mapping: Mapping, dataset: Dataset, failure_count:
         return None
     text = (
         f"{phrases.counted(repeat_count, 'row')} of {failure_count:,} repeat a number in "
-        f"{named(mapping.captions('order'))}, and each is counted as a failure. Is an order one failure?"
+        f"{quote_headers(mapping.captions(Role.ORDER))}, and each is counted as a failure. Is an order one failure?"
     )
     answers = (
         _merging("Each row is a failure", mapping, Merge.NONE),
         _merging("Each order is one failure", mapping, Merge.ORDER),
     )
-    return Doubt("order", text, "--merge order", answers)
+    return Doubt(Role.ORDER, text, "--merge order", answers)
 
 
 def _duplicates_question(mapping: Mapping, dataset: Dataset, failure_count: int) -> Doubt | None:
@@ -140,34 +140,34 @@ def _duplicates_question(mapping: Mapping, dataset: Dataset, failure_count: int)
         return None
     text = f"{repeat_count:,} rows are the same as an earlier one, and each is counted. Are they separate events?"
     answers = (_merging("Yes", mapping, Merge.NONE), _merging("Leave the repeats out", mapping, Merge.IDENTICAL))
-    return Doubt("order", text, "--merge identical", answers)
+    return Doubt(Role.ORDER, text, "--merge identical", answers)
 
 
 def _merging(label: str, mapping: Mapping, merge: Merge) -> Answer:
-    return Answer(label, replace(mapping, merge=merge).settling("order"))
+    return Answer(label, replace(mapping, merge=merge).settling(Role.ORDER))
 
 
 def _count_question(guess: Guess, dataset: Dataset) -> Doubt | None:
     """Return a question if a column multiplies the failures, and its header does not say that it counts failures."""
-    count = guess.headers("count")
-    if "count" in guess.mapping.settled or not count:
+    count = guess.headers(Role.COUNT)
+    if Role.COUNT in guess.mapping.settled or not count:
         return None
     if "failure" in guess.survey[count[0]].terms or not (dataset.events["count"] > 1).any():
         return None
-    text = f"{named(count)} is taken for the number of failures in each row. Is it?"
-    yes = Answer("Yes", guess.mapping.settling("count"))
+    text = f"{quote_headers(count)} is taken for the number of failures in each row. Is it?"
+    yes = Answer("Yes", guess.mapping.settling(Role.COUNT))
     return Doubt(
-        "count", text, "--column count=", (yes, Answer("Each row is one", guess.mapping.with_role("count", ())))
+        Role.COUNT, text, "--column count=", (yes, Answer("Each row is one", guess.mapping.with_role(Role.COUNT, ())))
     )
 
 
 def _unreadable_rows_question(guess: Guess, dataset: Dataset) -> Doubt | None:
     """Return a question about the date if many rows cannot be read. The wrong column is the usual reason."""
-    if "start" in guess.mapping.settled:
+    if Role.START in guess.mapping.settled:
         return None
     unreadable = dataset.unreadable.sum()
     if unreadable <= _LEAST_UNREADABLE_SHARE * (dataset.usable.sum() + unreadable):
         return None
     rows = phrases.counted(unreadable, "row")
-    text = f"{rows} cannot be read. Is {named(guess.headers('start'))} the date of each failure?"
-    return Doubt("start", text, "--column start=CAPTION", (Answer("Yes", guess.mapping.settling("start")),))
+    text = f"{rows} cannot be read. Is {quote_headers(guess.headers(Role.START))} the date of each failure?"
+    return Doubt(Role.START, text, "--column start=CAPTION", (Answer("Yes", guess.mapping.settling(Role.START)),))

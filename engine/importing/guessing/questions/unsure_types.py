@@ -10,8 +10,8 @@ from engine.importing.conversion.work_types import classify_work_types
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.roles.planned_work import planned_sign
 from engine.importing.life_tables.strays import stray_rows, type_values
-from engine.importing.mapping import Mapping
-from engine.importing.reading import Answer, Doubt, named
+from engine.importing.mapping import Mapping, Role
+from engine.importing.reading import Answer, Doubt, quote_headers
 from engine.text import phrases
 from engine.text.unifying import factorize_values, unify_spellings
 
@@ -42,7 +42,7 @@ class WorkType:
 def list_work_types(guess: Guess) -> list[WorkType]:
     """Return the work types of the table, with the commonest first."""
     survey = guess.survey
-    if not guess.headers("type"):
+    if not guess.headers(Role.TYPE):
         return []
     reader = ColumnReader(survey.whole_table, guess.mapping, survey.progress)
     name_codes, names = unify_spellings(type_values(reader))
@@ -53,8 +53,8 @@ def list_work_types(guess: Guess) -> list[WorkType]:
     commonest_codes = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _TYPES_LISTED)].tolist()
 
     sampled_codes = spread_over(codes, len(survey.sample))
-    start, asset, description = map(guess.headers, ("start", "asset", "description"))
-    has_descriptions = description[:1] not in ((), guess.headers("type"))
+    start, asset, description = map(guess.headers, (Role.START, Role.ASSET, Role.DESCRIPTION))
+    has_descriptions = description[:1] not in ((), guess.headers(Role.TYPE))
     types = []
     for rank, code in enumerate(commonest_codes):
         meaning = meanings[values[code]]
@@ -72,7 +72,7 @@ def _rows_of_work(guess: Guess, reader: ColumnReader, codes: Ints) -> Bools:
     """Return which rows count. The empty rest of a form has no type and no date, and a note under a table is none."""
     table = guess.survey.whole_table
     is_work = reader.dated | ~stray_rows(table)
-    if start := guess.headers("start"):
+    if start := guess.headers(Role.START):
         has_date = np.logical_or.reduce([table.columns[header] != "" for header in start])
         is_work &= (codes > 0) | has_date
     return is_work
@@ -113,7 +113,7 @@ def unfamiliar_types_question(guess: Guess) -> Doubt | None:
     answers = [Answer("Yes", confirmed), *_answers_that_count_less(confirmed, counted, failure_rows)]
     if not_counted:
         answers.append(Answer(f"Count {_briefly(not_counted)} too", _with_meaning(confirmed, not_counted, "failure")))
-    return Doubt("type", text, "--failure-types A,B", tuple(answers))
+    return Doubt(Role.TYPE, text, "--failure-types A,B", tuple(answers))
 
 
 def _unfamiliar_types_text(guess: Guess, counted: list[WorkType], not_counted: list[WorkType]) -> str:
@@ -123,7 +123,7 @@ def _unfamiliar_types_text(guess: Guess, counted: list[WorkType], not_counted: l
         reading = f"{_types_are(counted)} taken for breakdowns"
     else:
         reading = f"{_types_are(not_counted)} not taken for breakdowns"
-    text = f"In {named(guess.headers('type'))}, {reading}. Is that right?"
+    text = f"In {quote_headers(guess.headers(Role.TYPE))}, {reading}. Is that right?"
     if planned := _looking_planned(counted):
         text += f" {_name(planned[0])} may be planned work: {planned[0].planned_sign}."
     return text

@@ -4,6 +4,7 @@ import re
 
 from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.survey import NEARLY_ALL, ColumnProfile, Headers, Survey
+from engine.importing.mapping import Role
 
 # The points of a header for the asset:
 _LINE_POINTS = 1.5  # it names at least a line
@@ -39,12 +40,12 @@ def partner_of(survey: Survey, taken: set[str], asset: Headers) -> str:
         for column in survey.columns({*taken, *asset})
         if _may_hold_lines(column, names) and _are_independent(names, column)
     ]
-    return max(partners, key=lambda header: (header_evidence("asset", header), header), default="")
+    return max(partners, key=lambda header: (header_evidence(Role.ASSET, header), header), default="")
 
 
 def _may_hold_lines(column: ColumnProfile, names: ColumnProfile) -> bool:
     """Return whether it is a short list of lines or machines. Beside a few kinds of machine, places will do too."""
-    if header_evidence("asset", column.header) < _LINE_POINTS or not column.is_label or column.is_flag:
+    if header_evidence(Role.ASSET, column.header) < _LINE_POINTS or not column.is_label or column.is_flag:
         return False
     if not 1 < len(column.values) <= _MOST_LINES or column.filled_share <= _LEAST_FILLED_LINE:
         return False
@@ -83,7 +84,7 @@ def _with_location(survey: Survey, taken: set[str], asset: Headers) -> Headers:
     """Return a location and a machine, one of which is the asset, if the location fills in for blank machines."""
     names = survey[asset[0]]
     for other in survey.columns({*taken, *asset}):
-        if other.is_label and header_evidence("asset", other.header) > _LOCATION_POINTS:
+        if other.is_label and header_evidence(Role.ASSET, other.header) > _LOCATION_POINTS:
             for location, machine in ((other, names), (names, other)):
                 if _fills_in_for(survey, location, machine):
                     return location.header, machine.header

@@ -16,6 +16,7 @@ from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, bl
 from engine.importing.guessing.headers import header_evidence, is_known_header
 from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Headers, Survey, best_first
 from engine.importing.header_rows import SHEET_NAME_HEADER
+from engine.importing.mapping import Role
 from engine.text.normalizing import normalize_words, plain_letters
 from engine.text.word_lists import month_numbers, word_set
 
@@ -91,7 +92,7 @@ class AssetFacts(ColumnFacts):
     @cached_property
     def header_points(self) -> float:
         """Return the header's points for the asset."""
-        return header_evidence("asset", self.column.header)
+        return header_evidence(Role.ASSET, self.column.header)
 
     @property
     def is_named(self) -> bool:

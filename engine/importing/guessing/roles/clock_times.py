@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, score
 from engine.importing.guessing.survey import MOST, ColumnProfile, Headers, Survey
+from engine.importing.mapping import Role
 from engine.text.normalizing import normalize_words
 
 _LEAST_POINTS = 1.0  # that a time of day needs to be joined to a date
@@ -28,8 +29,8 @@ _LONGEST_FILLER_WORD = 2  # letters, as in "of" and "de"
 _CLEARLY_MORE_ALIKE = 0.5
 
 
-def with_time_of_day(survey: Survey, date: Headers, role: str, taken: set[str]) -> Headers:
-    """Return the date's headers, followed by that of its time of day if it has one. `role` is "start" or "end"."""
+def with_time_of_day(survey: Survey, date: Headers, role: Role, taken: set[str]) -> Headers:
+    """Return the date's headers, followed by that of its time of day if it has one. `role` is START or END."""
     if len(date) == 1 and _includes_times_of_day(survey, date):
         return date
     clocks = [column for column in survey.columns(taken) if is_time_of_day(column)]
@@ -73,7 +74,7 @@ class ClockFacts(ColumnFacts):
     """What the cues look at to decide whether a time of day belongs to a date."""
 
     date: Headers
-    role: str  # of the date: "start" or "end"
+    role: Role  # of the date: START or END
     clocks: list[ColumnProfile]  # all free columns of times of day
     dates: list[ColumnProfile]  # all columns of dates
 
@@ -117,26 +118,26 @@ def follows_another_date(facts: ClockFacts) -> bool:
 
 def header_names_a_time(facts: ClockFacts) -> bool:
     """Return whether the header says time or start. A time that nothing else claims is that of the failure."""
-    return facts.role == "start" and facts.column.has_term("start", "time")
+    return facts.role == Role.START and facts.column.has_term("start", "time")
 
 
 def is_the_earliest_time(facts: ClockFacts) -> bool:
     """Return whether the other times usually come shortly after this one. That finds a start without any header."""
-    if facts.role != "start" or facts.column.terms:
+    if facts.role != Role.START or facts.column.terms:
         return False
     return all(_comes_shortly_before(facts.column, clock) for clock in facts.clocks if clock is not facts.column)
 
 
 def terms_of_another_moment(facts: ClockFacts) -> int:
     """Return how many terms put the time at another moment than the date. 'End time' is no time for a start date."""
-    other_edge = {"end", "closed"} if facts.role == "start" else {"start"}
+    other_edge = {"end", "closed"} if facts.role == Role.START else {"start"}
     terms_not_in_date = facts.column.terms - facts.date_column.terms
     return len(terms_not_in_date & {*other_edge, "planned", "changed", "repair", "created"})
 
 
 def header_names_the_same_edge(facts: ClockFacts) -> bool:
     """Return whether the header says start for a start, or end for an end. That beats a bare 'Time'."""
-    return facts.role in facts.column.terms
+    return facts.column.has_term("start" if facts.role == Role.START else "end")
 
 
 CLOCK_CUES: Cues[ClockFacts] = (

@@ -6,6 +6,7 @@ from engine.importing.cells.values import is_money
 from engine.importing.guessing.cues import ColumnFacts, Cue, Cues, blank_share, score
 from engine.importing.guessing.headers import header_evidence, is_known_header
 from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Survey, best_first
+from engine.importing.mapping import Role
 
 _CURRENCY_SIGNS = "$€£¥₹₽₺₩"
 _LIKELY_POINTS = 2  # a column with this many is a cost, or a part of one
@@ -38,7 +39,7 @@ def money_share(column: ColumnProfile) -> float:
 
 def header_speaks_of_a_cost(facts: ColumnFacts) -> float:
     """Return the header's points. 'Total cost' is better than 'Labour cost', and 'Estimated cost' is none."""
-    return header_evidence("cost", facts.column.header)
+    return header_evidence(Role.COST, facts.column.header)
 
 
 def shows_a_currency(facts: ColumnFacts) -> bool:

@@ -7,6 +7,7 @@ from engine.importing.cells.downtime import unit_in_captions, unit_that_matches
 from engine.importing.cells.values import unit_named_in
 from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey, has_fractions
+from engine.importing.mapping import Role
 from engine.log.dataset import HOURS_PER_UNIT
 
 EXCEEDS_CALENDAR = "it adds up to more than the calendar holds"
@@ -47,7 +48,7 @@ def unit_column(survey: Survey, taken: set[str], downtime: Headers) -> Headers:
         return ()
     headers = [column.header for column in survey.columns({*taken, *downtime}) if _holds_time_units(column)]
     following = [header for header in headers if survey.position[header] == survey.position[downtime[0]] + 1]
-    named = [header for header in headers if header_evidence("unit", header) > 0]
+    named = [header for header in headers if header_evidence(Role.UNIT, header) > 0]
     return tuple([*following, *named][:1])
 
 

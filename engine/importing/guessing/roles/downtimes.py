@@ -14,6 +14,7 @@ from engine.importing.guessing.roles import downtime_hours
 from engine.importing.guessing.roles.clock_times import goes_round_the_clock
 from engine.importing.guessing.roles.costs import has_nothing_above_zero, money_share
 from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey, best_first
+from engine.importing.mapping import Role
 from engine.log.dataset import HOURS_PER_UNIT
 
 _LIKELY_POINTS = 2  # columns with this many are compared with one another
@@ -108,7 +109,7 @@ def holds_money(facts: DowntimeFacts) -> bool:
 
 def header_speaks_of_downtime(facts: DowntimeFacts) -> float:
     """Return the header's points. 'Downtime' is better than 'Duration', and 'Planned hours' is none."""
-    return header_evidence("downtime", facts.column.header)
+    return header_evidence(Role.DOWNTIME, facts.column.header)
 
 
 def header_names_a_time_unit(facts: DowntimeFacts) -> bool:
@@ -230,7 +231,7 @@ def _holds_hours_of_one_cause(column: ColumnProfile) -> bool:
     if work_topic(column.header) not in FAILURE_TOPICS or column.has_term(*_TERMS_OF_NO_CAUSE):
         return False
     only_speaks_of_a_machine = column.terms <= {"machine"} and len(column.header.split()) != 1
-    counts_failures = header_evidence("count", column.header) > _COUNT_HEADER_POINTS
+    counts_failures = header_evidence(Role.COUNT, column.header) > _COUNT_HEADER_POINTS
     if only_speaks_of_a_machine or counts_failures or column.is_flag:
         return False
     return bool(0 < np.mean(column.numbers > 0) < _MOST_ROWS_OF_ONE_CAUSE)

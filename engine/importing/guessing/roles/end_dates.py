@@ -19,6 +19,7 @@ from engine.importing.guessing.survey import (
     has_fractions,
     without_nan,
 )
+from engine.importing.mapping import Role
 
 _MOST_SLIPS = 0.2  # the share of ends that may lie before their start through typing slips
 _MOST_ROWS_EQUAL_BY_CHANCE = 4
@@ -102,7 +103,7 @@ def is_a_time_long_after_the_start(facts: EndFacts) -> bool:
 
 def header_speaks_of_an_end(facts: EndFacts) -> float:
     """Return the header's points. 'Restored' is better than 'Closed', and 'Due' is no end."""
-    return header_evidence("end", facts.column.header)
+    return header_evidence(Role.END, facts.column.header)
 
 
 def follows_within_a_day(facts: EndFacts) -> float:
@@ -129,8 +130,8 @@ def _possible_ends(survey: Survey, taken: set[str], start: Headers) -> list[EndF
     """Return every free date. If the start has a time of day, add the times of day that belong to no date."""
     ends = []
     for column in survey.columns(taken):
-        if holds_dates(column, "end"):
-            headers = with_time_of_day(survey, (column.header,), "end", taken)
+        if holds_dates(column, Role.END):
+            headers = with_time_of_day(survey, (column.header,), Role.END, taken)
             ends.append(EndFacts(column, survey, headers, start, has_date=True))
     if has_fractions(survey.moments(start)):
         dated = {header for end in ends for header in end.headers}

@@ -12,6 +12,7 @@ from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, sc
 from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, header_evidence
 from engine.importing.guessing.roles.work import topic_shares
 from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Headers, Survey, best_first
+from engine.importing.mapping import Role
 from engine.text.headers import is_unnamed
 from engine.text.word_lists import find_topics
 
@@ -83,7 +84,7 @@ class ModeFacts(ColumnFacts):
     @cached_property
     def is_certain(self) -> bool:
         """Return whether the header leaves no doubt. Most cues against a column then do not count."""
-        return header_evidence("mode", self.column.header) >= _CERTAIN_HEADER_POINTS
+        return header_evidence(Role.MODE, self.column.header) >= _CERTAIN_HEADER_POINTS
 
     @cached_property
     def shares(self) -> dict[str, float]:
@@ -131,7 +132,7 @@ def counts_the_rows(facts: ModeFacts) -> bool:
 
 def header_speaks_of_a_mode(facts: ModeFacts) -> float:
     """Return the header's points. 'Status' would count against the messages of a status log, so there it is ignored."""
-    return 0 if lists_status_messages(facts) else header_evidence("mode", facts.column.header)
+    return 0 if lists_status_messages(facts) else header_evidence(Role.MODE, facts.column.header)
 
 
 def lists_status_messages(facts: ModeFacts) -> bool:

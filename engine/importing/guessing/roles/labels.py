@@ -3,6 +3,7 @@
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, blank_share, score
 from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Survey, best_first
+from engine.importing.mapping import Role
 
 _WORDS_IN_A_FULL_DESCRIPTION = 8
 _WORDS_IN_A_PHRASE = 2.5
@@ -17,7 +18,7 @@ def description_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
 
 def header_speaks_of_a_description(facts: ColumnFacts) -> float:
     """Return the header's points. 'Fault description' is better than 'Machine description'."""
-    return header_evidence("description", facts.column.header)
+    return header_evidence(Role.DESCRIPTION, facts.column.header)
 
 
 def is_free_text(facts: ColumnFacts) -> bool:
@@ -66,7 +67,7 @@ def has_few_values(facts: ColumnFacts) -> bool:
 
 def header_speaks_of_an_order(facts: ColumnFacts) -> float:
     """Return the header's points. 'Work order' and 'Ticket no' are orders, and 'Order type' is none."""
-    return header_evidence("order", facts.column.header)
+    return header_evidence(Role.ORDER, facts.column.header)
 
 
 ORDER_CUES: Cues[ColumnFacts] = (

@@ -17,6 +17,7 @@ from engine.importing.guessing.survey import (
     best_first,
     without_nan,
 )
+from engine.importing.mapping import Role
 
 # The points of a header:
 _QUANTITY_POINTS = 1.5  # it only says "quantity"; no header with fewer points is looked at
@@ -40,7 +41,7 @@ def count_candidates(survey: Survey, taken: set[str], start: Headers) -> list[Ca
             return points > _KNOWN_POINTS and "frequency" not in column.header.casefold()
         return points > _KNOWN_POINTS or points == _QUANTITY_POINTS
 
-    return _ranked_by_header(survey, taken, "count", suits)
+    return _ranked_by_header(survey, taken, Role.COUNT, suits)
 
 
 def hours_per_week_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
@@ -49,7 +50,7 @@ def hours_per_week_candidates(survey: Survey, taken: set[str]) -> list[Candidate
     def suits(column: ColumnProfile, points: float) -> bool:
         return column.kinds.numbers > _NUMERIC_SHARE_OF_HOURS
 
-    return _ranked_by_header(survey, taken, "hours_per_week", suits)
+    return _ranked_by_header(survey, taken, Role.HOURS_PER_WEEK, suits)
 
 
 def socket_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
@@ -58,7 +59,7 @@ def socket_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
     def suits(column: ColumnProfile, points: float) -> bool:
         return column.is_label and points > _HINT_POINTS
 
-    return _ranked_by_header(survey, taken, "socket", suits)
+    return _ranked_by_header(survey, taken, Role.SOCKET, suits)
 
 
 def group_candidates(survey: Survey, taken: set[str], asset: Headers) -> list[Candidate]:
@@ -68,18 +69,18 @@ def group_candidates(survey: Survey, taken: set[str], asset: Headers) -> list[Ca
         is_short_list = column.is_label and len(column.values) <= _MOST_GROUPS
         return is_short_list and points > _HINT_POINTS and _keeps_one_value_per_asset(survey, column, asset)
 
-    return _ranked_by_header(survey, taken, "group", suits)
+    return _ranked_by_header(survey, taken, Role.GROUP, suits)
 
 
 def service_date_candidates(
-    survey: Survey, taken: set[str], role: str, start: Headers, asset: Headers
+    survey: Survey, taken: set[str], role: Role, start: Headers, asset: Headers
 ) -> list[Candidate]:
-    """Return the candidates for the day on which an asset's service began (role "since") or ended ("until")."""
+    """Return the candidates for the day on which an asset's service began (Role.SINCE) or ended (Role.UNTIL)."""
 
     def suits(column: ColumnProfile, points: float) -> bool:
         if not column.kinds.written_dates or points <= _HINT_POINTS:
             return False
-        if role == "until" and header_evidence("end", column.header) >= points - _END_MARGIN:
+        if role == Role.UNTIL and header_evidence(Role.END, column.header) >= points - _END_MARGIN:
             return False
         # A few slips are for the user to mend, but only under a header that leaves no doubt.
         allowed_slips = _MOST_SLIPS if points >= _CERTAIN_POINTS else 0
@@ -90,7 +91,7 @@ def service_date_candidates(
 
 
 def _ranked_by_header(
-    survey: Survey, taken: set[str], role: str, suits: Callable[[ColumnProfile, float], bool]
+    survey: Survey, taken: set[str], role: Role, suits: Callable[[ColumnProfile, float], bool]
 ) -> list[Candidate]:
     """Return the columns whose header speaks for the role and whose values suit it, best first."""
     candidates = []
@@ -105,9 +106,9 @@ def _keeps_one_value_per_asset(survey: Survey, column: ColumnProfile, asset: Hea
     return not asset or survey[asset[-1]].determines(column) > NEARLY_ALL
 
 
-def _share_outside_service(survey: Survey, column: ColumnProfile, role: str, start: Headers) -> float:
+def _share_outside_service(survey: Survey, column: ColumnProfile, role: Role, start: Headers) -> float:
     """Return the share of failures that would lie before the start of service, or after its end."""
     days_after_failure = without_nan(survey.moments((column.header,)) - np.floor(survey.moments(start)))
     if not len(days_after_failure):
         return 0.0
-    return float(np.mean(days_after_failure >= 1 if role == "since" else days_after_failure < 0))
+    return float(np.mean(days_after_failure >= 1 if role == Role.SINCE else days_after_failure < 0))

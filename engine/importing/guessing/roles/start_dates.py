@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.importing.guessing.cues import ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.headers import DATE_PARTS, header_evidence
 from engine.importing.guessing.roles.clock_times import with_time_of_day
 from engine.importing.guessing.survey import (
     MOST,
@@ -21,6 +21,7 @@ from engine.importing.guessing.survey import (
     has_fractions,
     without_nan,
 )
+from engine.importing.mapping import Role
 from engine.log.clock import to_days
 from engine.text.normalizing import normalize_words, plain_letters
 from engine.text.word_lists import month_numbers
@@ -46,7 +47,6 @@ _YEARS = (1950, 2100)
 _SHORT_YEARS = (0, 99)
 _MONTHS = (1, 12)
 _DAYS = (1, 31)
-_DATE_PARTS = ("year", "month", "day")
 _FARTHEST_PART = 2  # columns from the year
 
 
@@ -54,14 +54,14 @@ def start_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
     """Return the candidates for the date of the failure, best first. Each includes its time of day."""
     dates: list[StartFacts] = []
     for column in survey.columns(taken):
-        if holds_dates(column, "start"):
-            headers = with_time_of_day(survey, (column.header,), "start", taken)
+        if holds_dates(column, Role.START):
+            headers = with_time_of_day(survey, (column.header,), Role.START, taken)
             dates.append(StartFacts(column, survey, headers, dates))
     candidates = [Candidate(date.headers, _points(date), _objection(date)) for date in dates if date.readable_rows]
     if all(candidate.points < _FAIR_POINTS for candidate in candidates) and (parts := _date_parts(survey, taken)):
-        are_named = all(map(header_evidence, _DATE_PARTS, parts))
+        are_named = all(map(header_evidence, DATE_PARTS, parts))
         points = _NAMED_PARTS_POINTS if are_named else _UNNAMED_PARTS_POINTS
-        candidates.append(Candidate(with_time_of_day(survey, parts, "start", taken), points))
+        candidates.append(Candidate(with_time_of_day(survey, parts, Role.START, taken), points))
     return best_first(candidates)
 
 
@@ -79,7 +79,7 @@ def with_spare_date(survey: Survey, start: Headers, candidates: list[Candidate])
     return start
 
 
-def holds_dates(column: ColumnProfile, role: str) -> bool:
+def holds_dates(column: ColumnProfile, role: Role) -> bool:
     """Return whether the column holds dates. Bare numbers are Excel's serial dates only if the header says so."""
     if column.kinds.written_dates:
         return True
@@ -121,7 +121,7 @@ class StartFacts(ColumnFacts):
 
 def header_speaks_of_a_start(facts: StartFacts) -> float:
     """Return the header's points. 'Failure date' is better than 'Created', and that is better than 'Closed'."""
-    return header_evidence("start", facts.column.header)
+    return header_evidence(Role.START, facts.column.header)
 
 
 def missing_share(facts: StartFacts) -> float:
@@ -219,7 +219,7 @@ def _date_parts(survey: Survey, taken: set[str]) -> Headers:
 def _parts_by_header(years: list[ColumnProfile], months: list[ColumnProfile], days: list[ColumnProfile]) -> Headers:
     """Return the year, month and day if their headers name all three."""
     parts = []
-    for part, columns in zip(_DATE_PARTS, (years, months, days), strict=True):
+    for part, columns in zip(DATE_PARTS, (years, months, days), strict=True):
         best = max(columns, key=lambda column: header_evidence(part, column.header), default=None)
         if best is None or header_evidence(part, best.header) <= 0 or best.header in parts:
             return ()

@@ -7,9 +7,10 @@ from functools import cached_property
 from engine.importing.conversion.work_types import FAILURE_TOPICS, plain_meaning
 from engine.importing.conversion.work_words import is_cancelled, is_site_code, is_yes, work_topic
 from engine.importing.guessing.cues import ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, header_evidence, is_known_header
+from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, HeaderMeaning, header_evidence, is_known_header
 from engine.importing.guessing.roles.planned_work import planned_sign
 from engine.importing.guessing.survey import Candidate, ColumnProfile, Headers, Survey, best_first
+from engine.importing.mapping import Role
 from engine.text.normalizing import normalize_words
 
 # Numbers of different values:
@@ -80,7 +81,8 @@ def cancelled_orders(survey: Survey, taken: set[str]) -> dict[str, tuple[str, ..
 
 
 def _holds_statuses(column: ColumnProfile) -> bool:
-    names_a_status = "status" in column.terms or header_evidence("status", column.header) > _STATUS_HINT_POINTS
+    header_points = header_evidence(HeaderMeaning.STATUS, column.header)
+    names_a_status = "status" in column.terms or header_points > _STATUS_HINT_POINTS
     return names_a_status and column.mean_words < _WORDS_IN_A_REMARK
 
 
@@ -148,7 +150,7 @@ class TypeFacts(ColumnFacts):
     @cached_property
     def header_names_causes(self) -> bool:
         """Return whether the header says that the values are faults or their causes."""
-        is_known_mode = header_evidence("mode", self.column.header) >= _KNOWN_MODE_POINTS
+        is_known_mode = header_evidence(Role.MODE, self.column.header) >= _KNOWN_MODE_POINTS
         return header_names_faults(self) or (is_known_mode and "cause" in self.column.terms)
 
     @cached_property
@@ -185,7 +187,7 @@ class TypeFacts(ColumnFacts):
     def header_points(self) -> float:
         """Return the header's points. They are limited unless it is known or says "type"."""
         column = self.column
-        points = header_evidence("type", column.header)
+        points = header_evidence(Role.TYPE, column.header)
         if "kind" in column.terms or is_known_header(column.header):
             return points
         if len(column.values) <= _MOST_CODES and column.terms <= {"work", "order"}:

@@ -1,7 +1,7 @@
 """Recognises two ages in one row, and decides what the first of them means.
 
-The second is the age at failure or at the end. The first has one of three roles: "last_good" opens the interval in
-which the unit failed, "since" is a late entry, and "fitted" is a meter's reading when the unit was fitted.
+The second is the age at failure or at the end. The first has one of three roles: LAST_GOOD opens the interval in
+which the unit failed, SINCE is a late entry, and FITTED is a meter's reading when the unit was fitted.
 """
 
 import numpy as np
@@ -19,7 +19,7 @@ from engine.importing.life_tables.guessing.cells import (
     has_term,
 )
 from engine.importing.life_tables.guessing.life_length import life_length_candidates
-from engine.importing.mapping import COUNTS_BESIDE
+from engine.importing.mapping import COUNTS_BESIDE, Role
 from engine.text.normalizing import normalize_words
 from engine.text.unifying import factorize_values
 
@@ -31,7 +31,7 @@ _R_INTERVAL_CODE = "3"
 
 def age_pair_roles(survey: Survey, ages: list[ColumnProfile], roles: Roles) -> ColumnsByRole:
     """Return the roles of two ages that belong together, or {}. `ages` are the free columns that can be ages."""
-    chosen_age = column_with_role(survey, roles, "age")
+    chosen_age = column_with_role(survey, roles, Role.AGE)
     first = first_with_term(ages, "last_good")
     first = first or first_with_term(ages, "lower", "fitted", without={"survived", "removed"})
     others = [column for column in ages if column is not first]
@@ -50,7 +50,7 @@ def age_pair_roles(survey: Survey, ages: list[ColumnProfile], roles: Roles) -> C
     elif plain_age and not chosen_age and _is_window_around(survey, first, second, plain_age):
         return {}
     role = _role_of_first(survey, first, second, roles)
-    return {role: first, "age": second} if role else {}
+    return {role: first, Role.AGE: second} if role else {}
 
 
 def shows_intervals(first: ColumnProfile, second: ColumnProfile, statuses: list[str]) -> bool:
@@ -87,8 +87,8 @@ def _pairs_with_plain_age(first: ColumnProfile, age: ColumnProfile, roles: Roles
     if has_term(first, "last_good"):
         return True
     if has_term(first, "fitted"):
-        return has_any_role(roles, "type", *COUNTS_BESIDE) and not has_term(age, "life")
-    return has_any_role(roles, "type")
+        return has_any_role(roles, Role.TYPE, *COUNTS_BESIDE) and not has_term(age, "life")
+    return has_any_role(roles, Role.TYPE)
 
 
 def _is_window_around(survey: Survey, first: ColumnProfile, second: ColumnProfile, plain_age: Candidate) -> bool:
@@ -103,23 +103,23 @@ def _is_window_around(survey: Survey, first: ColumnProfile, second: ColumnProfil
     return bool(np.mean(is_inside) > _MIN_SHARE_IN_WINDOW or np.allclose(ages, second.numbers - first.numbers))
 
 
-def _role_of_first(survey: Survey, first: ColumnProfile, second: ColumnProfile, roles: Roles) -> str:
-    """Return the role of the first age, or "" if the two are no pair after all."""
-    status = column_with_role(survey, roles, "type")
+def _role_of_first(survey: Survey, first: ColumnProfile, second: ColumnProfile, roles: Roles) -> Role | None:
+    """Return the role of the first age, or None if the two are no pair after all."""
+    status = column_with_role(survey, roles, Role.TYPE)
     statuses = status.values if status else []
     if _are_readings_at_fitting_and_removal(first, second):
-        return "fitted"
+        return Role.FITTED
     if has_term(first, "last_good") or shows_intervals(first, second, statuses):
-        return "" if _are_first_and_second_failure(first, second, statuses) else "last_good"
+        return None if _are_first_and_second_failure(first, second, statuses) else Role.LAST_GOOD
     if not _is_mostly_earlier(first, second):
-        return ""
+        return None
     if has_term(first, "fitted"):
-        return "fitted" if _says_how_lives_end(second, statuses, roles) else ""
+        return Role.FITTED if _says_how_lives_end(second, statuses, roles) else None
     if _must_be_lower_bound(first, roles) or _are_grouped_intervals(statuses, roles):
-        return "last_good"
+        return Role.LAST_GOOD
     if statuses:
-        return "since"
-    return "" if _may_be_repairs(survey, first) else "last_good"
+        return Role.SINCE
+    return None if _may_be_repairs(survey, first) else Role.LAST_GOOD
 
 
 def _are_readings_at_fitting_and_removal(first: ColumnProfile, second: ColumnProfile) -> bool:
@@ -146,12 +146,12 @@ def _says_how_lives_end(second: ColumnProfile, statuses: list[str], roles: Roles
 
 def _must_be_lower_bound(first: ColumnProfile, roles: Roles) -> bool:
     """Return whether the header names a bound, or another column is already the entry."""
-    return has_term(first, "bound") or has_any_role(roles, "since")
+    return has_term(first, "bound") or has_any_role(roles, Role.SINCE)
 
 
 def _are_grouped_intervals(statuses: list[str], roles: Roles) -> bool:
     """Return whether the rows have counts, as readout data does. With a status in codes they are R's late entries."""
-    return has_any_role(roles, "count") and not are_codes(statuses)
+    return has_any_role(roles, Role.COUNT) and not are_codes(statuses)
 
 
 def _may_be_repairs(survey: Survey, first: ColumnProfile) -> bool:

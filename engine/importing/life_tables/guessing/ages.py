@@ -5,9 +5,10 @@ from itertools import groupby
 
 from engine.importing.conversion.work_types import UNKNOWN, plain_meaning
 from engine.importing.conversion.work_words import work_topic
-from engine.importing.guessing.headers import header_evidence
+from engine.importing.guessing.headers import HeaderMeaning, header_evidence
 from engine.importing.guessing.survey import Candidate, ColumnProfile, Headers, Survey, best_first
 from engine.importing.life_tables.guessing.cells import header_names_mode, holds_quantities
+from engine.importing.mapping import Role
 from engine.text.headers import is_unnamed
 from engine.text.normalizing import plain_letters
 
@@ -17,7 +18,17 @@ _NEARLY_ALL = 0.8  # as a share of a column's cells
 _DOWNTIME_HEADER_POINTS = 3.4  # above it, numbered columns are downtimes by cause
 _MIN_SHARE_WITH_SECOND_FAILURE = 0.25
 
-_NUMERIC_ROLES = ("gap", "age", "until", "since", "hours_per_week", "count", "downtime", "cost", "asset")
+_NUMERIC_ROLES: tuple[Role | HeaderMeaning, ...] = (
+    HeaderMeaning.GAP,
+    Role.AGE,
+    Role.UNTIL,
+    Role.SINCE,
+    Role.HOURS_PER_WEEK,
+    Role.COUNT,
+    Role.DOWNTIME,
+    Role.COST,
+    Role.ASSET,
+)
 _MIN_HEADER_POINTS = 2
 _WEAK_HINT_POINTS = 1.5  # below it, a header says nothing for a role
 _MAX_NARROW_TABLE_COLUMNS = 4
@@ -67,7 +78,7 @@ def _may_hold_times(column: ColumnProfile) -> bool:
 
 def _is_cost_or_downtime(column: ColumnProfile) -> bool:
     """Return whether the header names an amount. 'Cost 1' and 'Cost 2' are numbered, but they are no failures."""
-    return "cost" in column.terms or header_evidence("downtime", column.header) > _DOWNTIME_HEADER_POINTS
+    return "cost" in column.terms or header_evidence(Role.DOWNTIME, column.header) > _DOWNTIME_HEADER_POINTS
 
 
 def _follows_first_failure(columns: list[ColumnProfile], position: int) -> bool:
@@ -89,8 +100,8 @@ def _has_event_date_elsewhere(columns: list[ColumnProfile], series: list[ColumnP
     return any(column.kinds.written_dates and "installed" not in column.terms for column in others)
 
 
-def age_candidates(survey: Survey, taken: set[str], role: str) -> list[Candidate]:
-    """Return the candidates for the role "age", "gap", "since" or "until", best first.
+def age_candidates(survey: Survey, taken: set[str], role: Role | HeaderMeaning) -> list[Candidate]:
+    """Return the candidates for AGE, GAP, SINCE or UNTIL, best first.
 
     A column that is less than half filled loses up to 60% of its header's points.
     """
@@ -100,14 +111,14 @@ def age_candidates(survey: Survey, taken: set[str], role: str) -> list[Candidate
         if _header_fits_role_best(column, role):
             weight = 0.4 + 0.6 * min(2 * column.filled_share, 1)
             candidates.append(Candidate((column.header,), header_evidence(role, column.header) * weight))
-    if role == "age" and not candidates and _is_narrow(survey):
+    if role == Role.AGE and not candidates and _is_narrow(survey):
         unexplained = list(filter(_is_unexplained_number, columns))
         if len(unexplained) == 1:
             candidates.append(Candidate((unexplained[0].header,), ONLY_NUMBER_POINTS))
     return best_first(candidates)
 
 
-def _header_fits_role_best(column: ColumnProfile, role: str) -> bool:
+def _header_fits_role_best(column: ColumnProfile, role: Role | HeaderMeaning) -> bool:
     """Return whether the header speaks for this role, and more than for any other role that numbers can have."""
     if header_evidence(role, column.header) <= _MIN_HEADER_POINTS:
         return False
@@ -134,11 +145,12 @@ def event_type_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
 def _points_as_type(column: ColumnProfile) -> float:
     """Return the points of the strongest evidence that a column says what each row is."""
     header = column.header
-    points = [header_evidence("type", header)]
+    points = [header_evidence(Role.TYPE, header)]
     if column.is_flag:
-        points.append(header_evidence("censored", header) - _CENSORED_PENALTY)
+        points.append(header_evidence(HeaderMeaning.CENSORED, header) - _CENSORED_PENALTY)
     if column.is_flag or _values_name_events(column):
-        points.append(header_evidence("status", header) - _STATUS_PENALTY if _is_status_of_event(column) else 0)
+        status_points = header_evidence(HeaderMeaning.STATUS, header) - _STATUS_PENALTY
+        points.append(status_points if _is_status_of_event(column) else 0)
     if _mixes_failures_with_other_work(column):
         points.append(_MIXED_WORK_POINTS)
     return max(points)
@@ -152,7 +164,7 @@ def _values_name_events(column: ColumnProfile) -> bool:
 
 def _is_status_of_event(column: ColumnProfile) -> bool:
     """Return whether the header is a plain Status, or a value names a failure. Other things have a status too."""
-    is_clear = header_evidence("status", column.header) > _CLEAR_STATUS_POINTS
+    is_clear = header_evidence(HeaderMeaning.STATUS, column.header) > _CLEAR_STATUS_POINTS
     return is_clear or "failure" in map(plain_meaning, column.values)
 
 

@@ -8,9 +8,10 @@ from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.survey import ColumnProfile, Headers, Survey
 from engine.importing.life_tables.censoring_marks import is_open_end, marked_bounds
 from engine.importing.life_tables.codes import life_terms
+from engine.importing.mapping import Role
 
-Roles = dict[str, Headers]  # a role -> the headers of its columns
-ColumnsByRole = dict[str, ColumnProfile]
+Roles = dict[Role, Headers]  # a role -> the headers of its columns
+ColumnsByRole = dict[Role, ColumnProfile]
 
 MAJORITY = 0.5  # as a share of the cells or rows
 _MIN_SHARE_OF_AGES = 0.7  # of a column's values; the rest may be remarks or typing errors
@@ -32,14 +33,14 @@ def first_with_term(columns: list[ColumnProfile], *terms: str, without: Set[str]
     return next((column for column in columns if has_term(column, *terms) and not has_term(column, *without)), None)
 
 
-def column_with_role(survey: Survey, roles: Roles, role: str) -> ColumnProfile | None:
+def column_with_role(survey: Survey, roles: Roles, role: Role) -> ColumnProfile | None:
     """Return the first column of a role, or None if the role is not filled."""
     return survey[roles[role][0]] if roles.get(role) else None
 
 
-def has_any_role(roles: Roles, *names: str) -> bool:
-    """Return whether any of the named roles has a column."""
-    return any(roles.get(name) for name in names)
+def has_any_role(roles: Roles, *wanted: Role) -> bool:
+    """Return whether any of the wanted roles has a column."""
+    return any(roles.get(role) for role in wanted)
 
 
 def asset_columns(survey: Survey) -> list[ColumnProfile]:
@@ -49,17 +50,17 @@ def asset_columns(survey: Survey) -> list[ColumnProfile]:
 
 def header_hints_at_asset(column: ColumnProfile) -> bool:
     """Return whether the header may name a machine or a unit, as Pump, Serial and Unit do."""
-    return header_evidence("asset", column.header) >= _ASSET_HINT_POINTS
+    return header_evidence(Role.ASSET, column.header) >= _ASSET_HINT_POINTS
 
 
 def header_hints_at_mode(column: ColumnProfile) -> bool:
     """Return whether the header may name a failure mode, a cause or a part."""
-    return header_evidence("mode", column.header) > _MODE_HINT_POINTS
+    return header_evidence(Role.MODE, column.header) > _MODE_HINT_POINTS
 
 
 def header_names_mode(column: ColumnProfile) -> bool:
     """Return whether the header clearly names a failure mode."""
-    return header_evidence("mode", column.header) >= _CLEAR_MODE_POINTS
+    return header_evidence(Role.MODE, column.header) >= _CLEAR_MODE_POINTS
 
 
 def has_blanks(column: ColumnProfile) -> bool:

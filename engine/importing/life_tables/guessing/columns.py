@@ -23,7 +23,7 @@ from engine.importing.life_tables.guessing.cells import (
 from engine.importing.life_tables.guessing.life_length import life_length_candidates
 from engine.importing.life_tables.guessing.side_by_side import side_by_side_roles
 from engine.importing.life_tables.guessing.status import CERTAIN_STATUS_POINTS, life_status_candidates
-from engine.importing.mapping import COUNTS_BESIDE
+from engine.importing.mapping import COUNTS_BESIDE, Role
 from engine.text.normalizing import normalize_words
 
 _AMBIGUOUS_COUNT_HEADERS = ("number", "num", "weight", "wt", "w")
@@ -45,12 +45,15 @@ class _RoleFiller:
     def free_numeric_columns(self) -> list[ColumnProfile]:
         return [column for column in self.free_columns() if column in self._numeric_columns]
 
-    def fill(self, **columns: ColumnProfile | None) -> None:
-        for role, column in columns.items():
-            if column:
-                self.roles.setdefault(role, (column.header,))
+    def fill(self, role: Role, column: ColumnProfile | None) -> None:
+        if column:
+            self.roles.setdefault(role, (column.header,))
 
-    def fill_with_best(self, role: str, candidates: list[Candidate]) -> None:
+    def fill_all(self, columns: ColumnsByRole) -> None:
+        for role, column in columns.items():
+            self.fill(role, column)
+
+    def fill_with_best(self, role: Role, candidates: list[Candidate]) -> None:
         if candidates:
             self.roles.setdefault(role, candidates[0].headers)
 
@@ -59,22 +62,22 @@ def life_columns(survey: Survey, given: Roles) -> Roles:
     """Return the roles of a life table's columns. They include the roles that the user has `given`."""
     filler = _RoleFiller(survey, given)
     roles = filler.roles
-    if not given.get("type") and not _has_certain_status(filler.free_columns()):
-        filler.fill(**side_by_side_roles(survey, filler.free_numeric_columns()))
+    if not given.get(Role.TYPE) and not _has_certain_status(filler.free_columns()):
+        filler.fill_all(side_by_side_roles(survey, filler.free_numeric_columns()))
     if roles.keys().isdisjoint(COUNTS_BESIDE):
-        filler.fill_with_best("type", life_status_candidates(filler.free_columns()))
-    filler.fill(mode=first_with_term(filler.free_columns(), "subset") or _status_with_modes(survey, roles))
+        filler.fill_with_best(Role.TYPE, life_status_candidates(filler.free_columns()))
+    filler.fill(Role.MODE, first_with_term(filler.free_columns(), "subset") or _status_with_modes(survey, roles))
     if _is_surpyval_repair_log(survey):
-        filler.fill(asset=survey["i"])
-    filler.fill(since=first_with_term(filler.free_numeric_columns(), "entry"))
-    filler.fill(count=_find_count(filler.free_numeric_columns()))
+        filler.fill(Role.ASSET, survey["i"])
+    filler.fill(Role.SINCE, first_with_term(filler.free_numeric_columns(), "entry"))
+    filler.fill(Role.COUNT, _find_count(filler.free_numeric_columns()))
     pair = age_pair_roles(survey, filler.free_numeric_columns(), roles)
     if not _user_has_chosen_first_age(given, pair):
-        filler.fill(**pair)
-    if "age" not in roles:
-        filler.fill_with_best("age", life_length_candidates(survey, filler.free_numeric_columns(), roles))
+        filler.fill_all(pair)
+    if Role.AGE not in roles:
+        filler.fill_with_best(Role.AGE, life_length_candidates(survey, filler.free_numeric_columns(), roles))
     if _survivors_lack_an_age(survey, roles):
-        filler.fill(until=first_with_term(filler.free_numeric_columns(), "present"))
+        filler.fill(Role.UNTIL, first_with_term(filler.free_numeric_columns(), "present"))
     return roles
 
 
@@ -90,19 +93,19 @@ def _is_surpyval_repair_log(survey: Survey) -> bool:
 
 def _user_has_chosen_first_age(given: Roles, pair: ColumnsByRole) -> bool:
     """Return whether the user has said what the earlier age is. A chosen entry still leaves room for an interval."""
-    return "last_good" in given or "fitted" in given or ("since" in given and "last_good" not in pair)
+    return Role.LAST_GOOD in given or Role.FITTED in given or (Role.SINCE in given and Role.LAST_GOOD not in pair)
 
 
 def _survivors_lack_an_age(survey: Survey, roles: Roles) -> bool:
     """Return whether some ages are blank, and are no open ends of intervals. A present age then stands in."""
-    age = column_with_role(survey, roles, "age")
-    return age is not None and has_blanks(age) and not roles.get("last_good")
+    age = column_with_role(survey, roles, Role.AGE)
+    return age is not None and has_blanks(age) and not roles.get(Role.LAST_GOOD)
 
 
 def _status_with_modes(survey: Survey, roles: Roles) -> ColumnProfile | None:
     """Return the status column if it also gives the failure modes, and no other column does."""
-    status = column_with_role(survey, roles, "type")
-    if not status or any(map(header_hints_at_mode, survey.columns(roles["type"]))):
+    status = column_with_role(survey, roles, Role.TYPE)
+    if not status or any(map(header_hints_at_mode, survey.columns(roles[Role.TYPE]))):
         return None
     has_modes = _codes_are_causes(survey, status) if are_codes(status.values) else _words_are_modes(status)
     return status if has_modes else None
@@ -130,7 +133,7 @@ def _find_count(columns: list[ColumnProfile]) -> ColumnProfile | None:
         and not _identifies_unit(column)
         and not _is_covariate(column, len(columns))
     ]
-    return max(counts, key=lambda column: header_evidence("count", column.header), default=None)
+    return max(counts, key=lambda column: header_evidence(Role.COUNT, column.header), default=None)
 
 
 def _header_names_count(column: ColumnProfile) -> bool:

@@ -11,6 +11,7 @@ from engine.importing.life_tables.codes import life_terms, status_meaning
 from engine.importing.life_tables.guessing.cells import Roles, asset_columns, has_no_repeats, has_term
 from engine.importing.life_tables.guessing.status import life_status_candidates
 from engine.importing.life_tables.removals import says_in_service
+from engine.importing.mapping import Role
 
 _SINCE_HINT_POINTS = 2
 _CLEAR_UNTIL_POINTS = 4.8  # only the best-known headers; a plain End is the date of removal
@@ -35,8 +36,8 @@ def dated_life_roles(survey: Survey, *, is_chosen: bool = False) -> Roles:
     status = _find_status(survey, fitted, ended)
     if not is_chosen and not (_has_row_per_unit(survey, ended) and _has_survivors(fitted, ended, status)):
         return {}
-    columns = {"start": fitted, "end": ended, "type": status, "since": since, "last_good": last_good}
-    columns["until"] = None if until is ended else until
+    columns = {Role.START: fitted, Role.END: ended, Role.TYPE: status, Role.SINCE: since, Role.LAST_GOOD: last_good}
+    columns[Role.UNTIL] = None if until is ended else until
     return {role: (column.header,) if column else () for role, column in columns.items()}
 
 
@@ -73,12 +74,12 @@ def _mixes_dates_with_survivors(column: ColumnProfile) -> bool:
 
 def _header_hints_at_service_start(column: ColumnProfile) -> bool:
     """Return whether the header is one such as 'In service since'. It stands in for a date of fitting."""
-    return header_evidence("since", column.header) > _SINCE_HINT_POINTS
+    return header_evidence(Role.SINCE, column.header) > _SINCE_HINT_POINTS
 
 
 def _header_names_observation_end(column: ColumnProfile) -> bool:
     """Return whether the header is one such as 'Observed until', which dates the survivors."""
-    return header_evidence("until", column.header) > _CLEAR_UNTIL_POINTS
+    return header_evidence(Role.UNTIL, column.header) > _CLEAR_UNTIL_POINTS
 
 
 def _header_names_end(column: ColumnProfile) -> bool:

@@ -20,7 +20,7 @@ from engine.importing.life_tables.guessing.cells import MAJORITY, has_any_role, 
 from engine.importing.life_tables.guessing.status import header_names_removal_reason
 from engine.importing.life_tables.strays import type_values
 from engine.importing.life_tables.stretches import is_last_of_asset
-from engine.importing.mapping import LIFE_ROLES, Layout, Mapping
+from engine.importing.mapping import LIFE_ROLES, Layout, Mapping, Role
 from engine.text.normalizing import fold_name, normalize_words
 from engine.text.unifying import factorize_values
 
@@ -52,12 +52,12 @@ class _Sample:
     def is_running(self) -> Bools:
         return self.outcomes == "running"
 
-    def has(self, *roles: str) -> bool:
+    def has(self, *roles: Role) -> bool:
         """Return whether any of these roles has a column."""
         return has_any_role(self.reader.mapping.columns, *roles)
 
     def age_header_says(self, term: str) -> bool:
-        return term in life_terms(self.reader.captions("age")[0])
+        return term in life_terms(self.reader.captions(Role.AGE)[0])
 
     def without_blank_ages(self) -> "_Sample":
         kept = ~np.isnan(self.ages)
@@ -73,21 +73,21 @@ def guess_lives_or_repairs(survey: Survey, mapping: Mapping) -> LayoutGuess:
         return LayoutGuess(layout)
     sample = sample.without_blank_ages()
     if _lists_removed_parts(survey, sample):
-        return LayoutGuess(Layout.LIVES, is_uncertain=sample.has("asset") or _ages_are_in_order(sample))
-    if sample.has("asset"):
+        return LayoutGuess(Layout.LIVES, is_uncertain=sample.has(Role.ASSET) or _ages_are_in_order(sample))
+    if sample.has(Role.ASSET):
         return _guess_with_repeated_assets(sample)
-    if sample.has("since", "until"):
+    if sample.has(Role.SINCE, Role.UNTIL):
         return LayoutGuess(Layout.EVENTS if _is_one_observation_window(survey, sample) else Layout.LIVES)
     return _guess_without_assets(sample)
 
 
 def last_rows_cost_nothing(survey: Survey, mapping: Mapping) -> bool:
     """Return whether each asset's latest row, and no other, has a cost or a count of 0. JMP ends a system that way."""
-    amounts = mapping.captions("cost") or mapping.captions("count")
-    if len(amounts) != 1 or not mapping.captions("asset") or has_any_role(mapping.columns, "type", "until"):
+    amounts = mapping.captions(Role.COST) or mapping.captions(Role.COUNT)
+    if len(amounts) != 1 or not mapping.captions(Role.ASSET) or has_any_role(mapping.columns, Role.TYPE, Role.UNTIL):
         return False
     reader = trial_reader(survey, mapping)
-    ages = read_ages(reader, "age")
+    ages = read_ages(reader, Role.AGE)
     assets = _asset_codes(reader)
     is_usable = ~np.isnan(ages) & (assets >= 0)
     is_zero = np.fmax(*read_bounds(reader, amounts[0], "cost"))[is_usable] == 0
@@ -103,7 +103,7 @@ def trial_reader(survey: Survey, mapping: Mapping) -> ColumnReader:
     """
     reader = ColumnReader(survey.whole_table, mapping, survey.progress)
     try:
-        for role in ("age", "since", "cost"):
+        for role in (Role.AGE, Role.SINCE, Role.COST):
             for header in reader.captions(role):
                 reader.decimal_mark(header)
     except InputError:
@@ -115,15 +115,15 @@ def _read_sample(survey: Survey, mapping: Mapping) -> _Sample:
     positions = np.arange(min(len(survey.whole_table), _SAMPLED_ROWS))
     trial_mapping = trial_reader(survey, replace(mapping, layout=Layout.LIVES)).mapping
     reader = ColumnReader(survey.whole_table.take(positions), trial_mapping, survey.progress)
-    ages = read_ages(reader, "age")
-    outcomes = _outcomes_by_status(reader) if mapping.captions("type") else _outcomes_by_mode(reader)
-    assets = _asset_codes(reader) if mapping.captions("asset") else np.zeros(len(ages), dtype=np.int64)
+    ages = read_ages(reader, Role.AGE)
+    outcomes = _outcomes_by_status(reader) if mapping.captions(Role.TYPE) else _outcomes_by_mode(reader)
+    assets = _asset_codes(reader) if mapping.captions(Role.ASSET) else np.zeros(len(ages), dtype=np.int64)
     return _Sample(reader, positions, assets, ages, outcomes)
 
 
 def _asset_codes(reader: ColumnReader) -> Ints:
     """Return a code for each row's asset, or -1 for a blank. The names are not sorted, which is slow for serials."""
-    spelling_codes, spellings = factorize_values(reader.names("asset"))
+    spelling_codes, spellings = factorize_values(reader.names(Role.ASSET))
     blank_then_names = np.array(["", *map(fold_name, spellings)], dtype=object)
     name_codes = factorize_values(blank_then_names)[0][1:] - 1
     return name_codes[spelling_codes]
@@ -142,8 +142,8 @@ def _outcomes_by_status(reader: ColumnReader) -> Texts:
 
 def _outcomes_by_mode(reader: ColumnReader) -> Texts:
     """Return each row's meaning. In a table without assets, a blank mode or 'suspended' marks a survivor."""
-    codes, modes = factorize_values(reader.names("mode"))
-    marks_survivors = any(modes) and not reader.captions("asset")
+    codes, modes = factorize_values(reader.names(Role.MODE))
+    marks_survivors = any(modes) and not reader.captions(Role.ASSET)
     outcomes = ["running" if marks_survivors and means_still_running(mode) else "failure" for mode in modes]
     return np.array(outcomes, dtype=object)[codes]
 
@@ -185,7 +185,7 @@ def _guess_with_repeated_assets(sample: _Sample) -> LayoutGuess:
 def _guess_without_assets(sample: _Sample) -> LayoutGuess:
     """Return the guess where no row is named. The rows are then the lives of many units, or the repairs of one."""
     if _one_row_merely_lacks_a_mode(sample):
-        is_grouped = sample.has("count") and not _ages_are_running_totals(sample)
+        is_grouped = sample.has(Role.COUNT) and not _ages_are_running_totals(sample)
         return LayoutGuess(Layout.LIVES if is_grouped else Layout.EVENTS, is_uncertain=True)
     if _survivors_cannot_be_one_end(sample):
         return LayoutGuess(Layout.LIVES)
@@ -202,13 +202,14 @@ def _guess_without_assets(sample: _Sample) -> LayoutGuess:
 
 def _has_columns_of_life_table(survey: Survey, mapping: Mapping) -> bool:
     """Return whether the table has a role that only lives have, or censoring marks in its ages."""
-    return has_any_role(mapping.columns, *LIFE_ROLES) or has_censoring_marks(survey[mapping.captions("age")[0]])
+    return has_any_role(mapping.columns, *LIFE_ROLES) or has_censoring_marks(survey[mapping.captions(Role.AGE)[0]])
 
 
 def _has_letters_of_work_types(sample: _Sample) -> bool:
     """Return whether the statuses are letters with a P or an I. Then C is corrective, and R is a repair."""
     letters = _status_words(sample)
-    is_about_censoring = any(life_terms(header) & {"censor", "survived"} for header in sample.reader.captions("type"))
+    headers = sample.reader.captions(Role.TYPE)
+    is_about_censoring = any(life_terms(header) & {"censor", "survived"} for header in headers)
     return bool(letters & {"p", "i"}) and all(len(letter) == 1 for letter in letters) and not is_about_censoring
 
 
@@ -220,7 +221,7 @@ def _has_failures_found_at_inspections(sample: _Sample) -> bool:
 def _has_each_serial_once(sample: _Sample) -> bool:
     """Return whether there are several rows, nearly all have a name, and no name repeats. Nothing was repaired."""
     row_count = len(sample.ages)
-    if not sample.has("asset") or row_count <= 1:
+    if not sample.has(Role.ASSET) or row_count <= 1:
         return False
     unnamed_rows, *rows_per_name = np.bincount(sample.assets + 1)
     return bool(max(rows_per_name, default=0) <= 1 and unnamed_rows <= max(1, _MAX_SHARE_WITHOUT_SERIAL * row_count))
@@ -228,20 +229,20 @@ def _has_each_serial_once(sample: _Sample) -> bool:
 
 def _gives_observation_windows(sample: _Sample) -> bool:
     """Return whether rows mark the start of observation, or a column gives each asset's end. Repair logs do that."""
-    return "start" in sample.outcomes or (sample.has("until") and sample.has("asset"))
+    return "start" in sample.outcomes or (sample.has(Role.UNTIL) and sample.has(Role.ASSET))
 
 
 def _rows_are_stretches(sample: _Sample) -> bool:
     """Return whether each row of an asset starts where the one before it stopped, or later. Late entries overlap."""
-    if not (sample.has("since") and sample.has("type")):
+    if not (sample.has(Role.SINCE) and sample.has(Role.TYPE)):
         return False
-    start = read_ages(sample.reader, "since")
+    start = read_ages(sample.reader, Role.SINCE)
     order = np.lexsort((sample.ages, start, sample.assets))
     is_same_asset = np.diff(sample.assets[order]) == 0
     gaps = (start[order][1:] - sample.ages[order][:-1])[is_same_asset]
     if not len(gaps):
         return False
-    if sample.has("asset"):
+    if sample.has(Role.ASSET):
         return bool(np.mean(gaps >= 0) > MAJORITY)
     return bool(np.mean(gaps == 0) > _MIN_SHARE_TOUCHING)
 
@@ -250,13 +251,13 @@ def _lists_removed_parts(survey: Survey, sample: _Sample) -> bool:
     """Return whether a column gives reasons for removal, and the ages are not the readings of named machines."""
     if not any(map(header_names_removal_reason, survey.columns())) or _ages_are_running_totals(sample):
         return False
-    return not (sample.has("asset") and _ages_are_in_order(sample))
+    return not (sample.has(Role.ASSET) and _ages_are_in_order(sample))
 
 
 def _is_one_observation_window(survey: Survey, sample: _Sample) -> bool:
     """Return whether all rows share one start and one end, with one survivor at most. They are then one machine."""
     mapping = sample.reader.mapping
-    headers = (*mapping.captions("since"), *mapping.captions("until"))
+    headers = (*mapping.captions(Role.SINCE), *mapping.captions(Role.UNTIL))
     return all(len(survey[header].values) == 1 for header in headers) and bool(sample.is_running.sum() <= 1)
 
 
@@ -279,7 +280,7 @@ def _status_says_end(sample: _Sample) -> bool:
 
 def _has_maintenance_details(sample: _Sample) -> bool:
     """Return whether there is preventive work or downtime. Both belong to a machine that is repaired."""
-    return "preventive" in sample.outcomes or sample.has("downtime")
+    return "preventive" in sample.outcomes or sample.has(Role.DOWNTIME)
 
 
 def _an_asset_has_several_ends(sample: _Sample) -> bool:
@@ -299,7 +300,7 @@ def _assets_outlive_their_ends(sample: _Sample) -> bool:
 
 def _one_row_merely_lacks_a_mode(sample: _Sample) -> bool:
     """Return whether one blank mode, among ages in order, is the only sign of a survivor. It may be an omission."""
-    return bool(sample.is_running.sum() == 1) and not sample.has("type") and _ages_are_in_order(sample)
+    return bool(sample.is_running.sum() == 1) and not sample.has(Role.TYPE) and _ages_are_in_order(sample)
 
 
 def _survivors_cannot_be_one_end(sample: _Sample) -> bool:
@@ -311,7 +312,7 @@ def _survivors_cannot_be_one_end(sample: _Sample) -> bool:
 
 def _survivor_row_has_many_units(sample: _Sample) -> bool:
     """Return whether the survivors' row has a count other than 1. It is then not the end of one machine."""
-    if not sample.has("count"):
+    if not sample.has(Role.COUNT):
         return False
-    counts = sample.reader.text(sample.reader.captions("count")[0])
+    counts = sample.reader.text(sample.reader.captions(Role.COUNT)[0])
     return bool((counts[sample.positions[sample.is_running]] != "1").any())

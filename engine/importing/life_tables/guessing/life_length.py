@@ -1,9 +1,10 @@
 """Finds the column with the length of each life, where a table shows signs of being a life table."""
 
+from engine.importing.guessing.headers import HeaderMeaning
 from engine.importing.guessing.survey import Candidate, ColumnProfile, Survey, best_first
 from engine.importing.life_tables.guessing.ages import ONLY_NUMBER_POINTS, age_candidates
 from engine.importing.life_tables.guessing.cells import Roles, has_any_role, has_censoring_marks, has_term
-from engine.importing.mapping import COUNTS_BESIDE
+from engine.importing.mapping import COUNTS_BESIDE, Role
 from engine.text.normalizing import normalize_words
 
 # A well-known header such as Age has up to 5 points. The first three kinds of column outrank it.
@@ -24,10 +25,10 @@ def life_length_candidates(survey: Survey, columns: list[ColumnProfile], roles: 
     `roles` are those that are already filled. A log of times between failures has no candidates.
     """
     other_headers = set(survey.sample.headers) - {column.header for column in columns}
-    usual_points = {age.headers[0]: age.points for age in age_candidates(survey, other_headers, "age")}
+    usual_points = {age.headers[0]: age.points for age in age_candidates(survey, other_headers, Role.AGE)}
     if _is_log_of_gaps(survey, other_headers, usual_points):
         return []
-    is_life_table = has_any_role(roles, "type", "since", *COUNTS_BESIDE)
+    is_life_table = has_any_role(roles, Role.TYPE, Role.SINCE, *COUNTS_BESIDE)
     candidates = []
     for column in columns:
         points = usual_points.get(column.header, 0.0)
@@ -55,7 +56,7 @@ def _points_for_weak_header(survey: Survey, column: ColumnProfile, is_life_table
 
 def _is_log_of_gaps(survey: Survey, other_headers: set[str], age_points: dict[str, float]) -> bool:
     """Return whether a header names the time between failures, and none clearly names an age."""
-    has_gaps = bool(age_candidates(survey, other_headers, "gap"))
+    has_gaps = bool(age_candidates(survey, other_headers, HeaderMeaning.GAP))
     return has_gaps and max(age_points.values(), default=0) < _CLEAR_AGE_POINTS
 
 

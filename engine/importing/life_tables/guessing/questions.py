@@ -29,17 +29,17 @@ from engine.importing.life_tables.guessing.layout import LayoutGuess, guess_live
 from engine.importing.life_tables.guessing.life_length import FOLLOW_UP_POINTS, life_length_candidates
 from engine.importing.life_tables.guessing.roles import inspection_evidence, status_at_end_of_test
 from engine.importing.life_tables.removals import are_removal_reasons
-from engine.importing.mapping import COUNTS_BESIDE, TIMING_LABELS, Layout, Mapping, Timing
-from engine.importing.reading import Answer, Doubt, named
+from engine.importing.mapping import COUNTS_BESIDE, TIMING_LABELS, Layout, Mapping, QuestionTopic, Role, Timing
+from engine.importing.reading import Answer, Doubt, quote_headers
 from engine.text import phrases
 from engine.text.normalizing import normalize_words
 
 _LAYOUT_ANSWERS = {Layout.LIVES: "Each row is a life of its own", Layout.EVENTS: "They are repairs, at running totals"}
 _REMOVAL_LABELS = {"failure": "failed", "preventive": "taken out unfailed"}
 _FIRST_AGE_LABELS = {
-    "since": "the age at which observation began",
-    "last_good": "the age at which it was last seen working",
-    "fitted": "the meter's reading when it was fitted",
+    Role.SINCE: "the age at which observation began",
+    Role.LAST_GOOD: "the age at which it was last seen working",
+    Role.FITTED: "the meter's reading when it was fitted",
 }
 _MAX_ALTERNATIVES = 3  # answers beside the first
 _MAX_REASONS_OFFERED = 4
@@ -62,30 +62,30 @@ def life_table_questions(guess: Guess) -> Iterator[Doubt]:
             yield question
 
 
-def _possible_questions(mapping: Mapping) -> dict[str, Callable[[Guess], Doubt | None]]:
+def _possible_questions(mapping: Mapping) -> dict[Role | QuestionTopic, Callable[[Guess], Doubt | None]]:
     """Return the questions that fit the layout, in order. Each is listed under its topic in `mapping.settled`."""
-    has_one_age = len(mapping.captions("age")) == 1
-    questions: dict[str, Callable[[Guess], Doubt | None]] = {}
+    has_one_age = len(mapping.captions(Role.AGE)) == 1
+    questions: dict[Role | QuestionTopic, Callable[[Guess], Doubt | None]] = {}
     if mapping.layout is Layout.LIVES and has_one_age:
         questions = {
-            "layout": _ask_lives_or_repairs,
-            "coding": _ask_which_code_failed,
-            "type": _ask_about_unused_status,
-            "first_age": _ask_about_first_age,
-            "timing": _ask_when_units_failed,
-            "age": _ask_which_age,
-            "count": _ask_about_unused_count,
-            "reasons": _ask_about_unfamiliar_reasons,
+            QuestionTopic.LAYOUT: _ask_lives_or_repairs,
+            QuestionTopic.CODING: _ask_which_code_failed,
+            Role.TYPE: _ask_about_unused_status,
+            QuestionTopic.FIRST_AGE: _ask_about_first_age,
+            QuestionTopic.TIMING: _ask_when_units_failed,
+            Role.AGE: _ask_which_age,
+            Role.COUNT: _ask_about_unused_count,
+            QuestionTopic.REASONS: _ask_about_unfamiliar_reasons,
         }
     elif mapping.layout is Layout.LIVES:
         questions = {
-            "layout": _ask_about_dated_lives,
-            "coding": _ask_which_code_failed,
-            "reasons": _ask_about_unfamiliar_reasons,
+            QuestionTopic.LAYOUT: _ask_about_dated_lives,
+            QuestionTopic.CODING: _ask_which_code_failed,
+            QuestionTopic.REASONS: _ask_about_unfamiliar_reasons,
         }
     elif mapping.layout in (Layout.EVENTS, Layout.STRETCHES) and has_one_age:
-        questions = {"layout": _ask_lives_or_repairs, "coding": _ask_which_code_failed}
-    return questions | {"running_totals": _ask_about_running_totals}
+        questions = {QuestionTopic.LAYOUT: _ask_lives_or_repairs, QuestionTopic.CODING: _ask_which_code_failed}
+    return questions | {QuestionTopic.RUNNING_TOTALS: _ask_about_running_totals}
 
 
 def _ask_lives_or_repairs(guess: Guess) -> Doubt | None:
@@ -94,30 +94,37 @@ def _ask_lives_or_repairs(guess: Guess) -> Doubt | None:
         return None
     if guess_lives_or_repairs(guess.survey, mapping) == LayoutGuess(mapping.layout, is_uncertain=False):
         return None
-    age = named(mapping.captions("age"))
+    age = quote_headers(mapping.captions(Role.AGE))
     if mapping.layout is Layout.LIVES:
         text = f"Each row is taken for a unit of its own, which lived for {age}. Or is this a log of repairs?"
     else:
-        machine = "its machine" if mapping.captions("asset") else "one machine"
+        machine = "its machine" if mapping.captions(Role.ASSET) else "one machine"
         text = f"Each row is taken for a repair of {machine}, at the running total in {age}. Or is it a unit's life?"
     labels = {mapping.layout: _LAYOUT_ANSWERS[mapping.layout]} | _LAYOUT_ANSWERS
-    if not mapping.captions("type"):
+    if not mapping.captions(Role.TYPE):
         labels[Layout.GAPS] = "They are times between repairs"
-    answers = [Answer(label, replace(mapping, layout=layout).settling("layout")) for layout, label in labels.items()]
-    return Doubt("layout", text, f"--layout {' or '.join(labels)}", tuple(answers))
+    answers = [
+        Answer(label, replace(mapping, layout=layout).settling(QuestionTopic.LAYOUT))
+        for layout, label in labels.items()
+    ]
+    return Doubt(QuestionTopic.LAYOUT, text, f"--layout {' or '.join(labels)}", tuple(answers))
 
 
 def _ask_about_dated_lives(guess: Guess) -> Doubt | None:
     mapping = guess.mapping
-    start = mapping.captions("start")
-    end = mapping.captions("end")
+    start = mapping.captions(Role.START)
+    end = mapping.captions(Role.END)
     if not end:
         return None
-    text = f"Each row is taken for the life of one unit, from {named(start)} to {named(end)}. Is that right?"
-    columns = {role: headers for role, headers in mapping.columns.items() if role not in ("end", "last_good")}
-    as_log = replace(mapping, layout=Layout.EVENTS, columns=columns | {"start": end, "since": start})
-    answers = (Answer("Yes", mapping.settling("layout")), Answer("It is a log of repairs", as_log.settling("layout")))
-    return Doubt("layout", text, "--layout lives or events", answers)
+    span = f"from {quote_headers(start)} to {quote_headers(end)}"
+    text = f"Each row is taken for the life of one unit, {span}. Is that right?"
+    columns = {role: headers for role, headers in mapping.columns.items() if role not in (Role.END, Role.LAST_GOOD)}
+    as_log = replace(mapping, layout=Layout.EVENTS, columns=columns | {Role.START: end, Role.SINCE: start})
+    answers = (
+        Answer("Yes", mapping.settling(QuestionTopic.LAYOUT)),
+        Answer("It is a log of repairs", as_log.settling(QuestionTopic.LAYOUT)),
+    )
+    return Doubt(QuestionTopic.LAYOUT, text, "--layout lives or events", answers)
 
 
 def _ask_which_code_failed(guess: Guess) -> Doubt | None:
@@ -132,9 +139,10 @@ def _ask_which_code_failed(guess: Guess) -> Doubt | None:
     running = [status for status in statuses if status.meaning == "running"]
     sides = {"failed": failed, "still running": running}
     clauses = [f"{describe_work_types(side)} is taken for {label}" for label, side in sides.items() if side]
-    text = f"In {named(mapping.captions('type'))}, {' and '.join(clauses)}. Is that the right way round?"
+    text = f"In {quote_headers(mapping.captions(Role.TYPE))}, {' and '.join(clauses)}. Is that the right way round?"
     alternatives = _other_codings(mapping, statuses, failed, running)[:_MAX_ALTERNATIVES]
-    return Doubt("type", text, "--failure-types A,B", (Answer("Yes", mapping.settling("coding")), *alternatives))
+    yes = Answer("Yes", mapping.settling(QuestionTopic.CODING))
+    return Doubt(Role.TYPE, text, "--failure-types A,B", (yes, *alternatives))
 
 
 def _coding_is_certain(guess: Guess, statuses: list[WorkType]) -> bool:
@@ -143,7 +151,7 @@ def _coding_is_certain(guess: Guess, statuses: list[WorkType]) -> bool:
     values = [status.value for status in statuses]
     usual = read_status_coding(values, mapping)
     for status in statuses:
-        is_decided_by_date = not status.value and mapping.captions("end")
+        is_decided_by_date = not status.value and mapping.captions(Role.END)
         usual_meaning = usual.meaning_of.get(status.value, status.meaning)
         if status.meaning not in (usual_meaning, "preventive") and not is_decided_by_date:
             return False
@@ -151,7 +159,7 @@ def _coding_is_certain(guess: Guess, statuses: list[WorkType]) -> bool:
     if survivors is None:
         return usual.is_certain
     ages_agree = any(status.value == survivors and status.meaning == "running" for status in statuses)
-    return ages_agree and (usual.is_certain or "status" in life_terms(mapping.captions("type")[0]))
+    return ages_agree and (usual.is_certain or "status" in life_terms(mapping.captions(Role.TYPE)[0]))
 
 
 def _other_codings(
@@ -160,7 +168,8 @@ def _other_codings(
     """Return the answers that read the codes another way. Two codes are swapped; of more, one marks the survivors."""
 
     def answer(label: str, meaning_of: dict[str, str]) -> Answer:
-        return Answer(label, replace(mapping, work_types=mapping.work_types | meaning_of).settling("coding"))
+        recoded = replace(mapping, work_types=mapping.work_types | meaning_of)
+        return Answer(label, recoded.settling(QuestionTopic.CODING))
 
     answers = []
     if running and len(statuses) <= 2:
@@ -185,7 +194,8 @@ def _ask_about_unfamiliar_reasons(guess: Guess) -> Doubt | None:
     for meaning, label in _REMOVAL_LABELS.items():
         if side := [reason for reason in unsure if reason.meaning == meaning]:
             clauses.append(f"{describe_work_types(side)} as {label}")
-    text = f"From {named(mapping.captions('type'))}, units are counted so: {', and '.join(clauses)}. Is that right?"
+    column = quote_headers(mapping.captions(Role.TYPE))
+    text = f"From {column}, units are counted so: {', and '.join(clauses)}. Is that right?"
     choices = {"Yes": {reason.value: reason.meaning for reason in unsure}}
     for reason in unsure[:_MAX_REASONS_OFFERED]:
         opposite = "preventive" if reason.meaning == "failure" else "failure"
@@ -195,7 +205,7 @@ def _ask_about_unfamiliar_reasons(guess: Guess) -> Doubt | None:
         Answer(label, replace(mapping, work_types=mapping.work_types | meaning_of))
         for label, meaning_of in choices.items()
     ]
-    return Doubt("type", text, "--failure-types A,B", tuple(answers))
+    return Doubt(Role.TYPE, text, "--failure-types A,B", tuple(answers))
 
 
 def _ask_about_unused_status(guess: Guess) -> Doubt | None:
@@ -203,24 +213,24 @@ def _ask_about_unused_status(guess: Guess) -> Doubt | None:
     mapping = guess.mapping
     if _shows_survivors(guess):
         return None
-    unused = guess.survey.columns(guess.taken_headers() - set(mapping.captions("description")))
+    unused = guess.survey.columns(guess.taken_headers() - set(mapping.captions(Role.DESCRIPTION)))
     columns = list(filter(_may_be_status, unused))[:_MAX_ALTERNATIVES]
     if not columns:
         return None
     values = phrases.listing([phrases.shortened(value, 20) for value in columns[0].values], joiner="or")
     text = f"Every unit is counted as failed. Does '{columns[0].header}' ({values}) say which are still running?"
-    answers = [Answer("All have failed", mapping.settling("type"))]
-    answers += [Answer(f"Use '{column.header}'", mapping.with_role("type", (column.header,))) for column in columns]
-    return Doubt("type", text, "--column type=CAPTION", tuple(answers))
+    answers = [Answer("All have failed", mapping.settling(Role.TYPE))]
+    answers += [Answer(f"Use '{column.header}'", mapping.with_role(Role.TYPE, (column.header,))) for column in columns]
+    return Doubt(Role.TYPE, text, "--column type=CAPTION", tuple(answers))
 
 
 def _shows_survivors(guess: Guess) -> bool:
     """Return whether the table already tells survivors from failures: by a role, by marks, or by blank modes."""
     roles = guess.mapping.columns
-    if has_any_role(roles, "type", "last_good", "running_age", "until", *COUNTS_BESIDE):
+    if has_any_role(roles, Role.TYPE, Role.LAST_GOOD, Role.RUNNING_AGE, Role.UNTIL, *COUNTS_BESIDE):
         return True
-    modes = column_with_role(guess.survey, roles, "mode")
-    return has_censoring_marks(guess.survey[roles["age"][0]]) or (modes is not None and has_blanks(modes))
+    modes = column_with_role(guess.survey, roles, Role.MODE)
+    return has_censoring_marks(guess.survey[roles[Role.AGE][0]]) or (modes is not None and has_blanks(modes))
 
 
 def _may_be_status(column: ColumnProfile) -> bool:
@@ -238,7 +248,7 @@ def _ask_about_first_age(guess: Guess) -> Doubt | None:
     roles = [role for role in _FIRST_AGE_LABELS if mapping.captions(role)]
     if len(roles) > 1 or any(role in mapping.settled for role in _FIRST_AGE_LABELS):
         return None
-    age = guess.survey[mapping.captions("age")[0]]
+    age = guess.survey[mapping.captions(Role.AGE)[0]]
     if roles:
         first = guess.survey[mapping.captions(roles[0])[0]]
         if _first_age_is_clear(guess, first, age):
@@ -252,19 +262,19 @@ def _ask_about_first_age(guess: Guess) -> Doubt | None:
         text = (
             f"'{first.header}' is not used, though it never exceeds '{age.header}'. Is it an earlier age of the unit?"
         )
-    answers = [Answer("Yes" if roles else "No", mapping.settling("first_age"))]
+    answers = [Answer("Yes" if roles else "No", mapping.settling(QuestionTopic.FIRST_AGE))]
     for role, label in _FIRST_AGE_LABELS.items():
         if role not in roles:
             answers.append(Answer(f"It is {label}", mapping.with_role(role, (first.header,))))
     flag = "--column since=CAPTION, last_good=CAPTION or fitted=CAPTION"
-    return Doubt(roles[0] if roles else "since", text, flag, tuple(answers))
+    return Doubt(roles[0] if roles else Role.SINCE, text, flag, tuple(answers))
 
 
 def _first_age_is_clear(guess: Guess, first: ColumnProfile, age: ColumnProfile) -> bool:
     """Return whether the header names the first age's role, or the cells show intervals. A plain Start does neither."""
     if has_term(first, "entry", "last_good", "bound", "fitted"):
         return True
-    status = column_with_role(guess.survey, guess.mapping.columns, "type")
+    status = column_with_role(guess.survey, guess.mapping.columns, Role.TYPE)
     return shows_intervals(first, age, status.values if status else [])
 
 
@@ -282,52 +292,54 @@ def _ask_when_units_failed(guess: Guess) -> Doubt | None:
     if _ages_have_bounds(guess) or (mapping.timing is Timing.EXACT and not _failures_come_in_groups(guess)):
         return None
     when = TIMING_LABELS[mapping.timing].lower()
-    text = (
-        f"The failures beside each age in {named(mapping.captions('age'))} are taken to have happened {when}. Did they?"
-    )
+    age = quote_headers(mapping.captions(Role.AGE))
+    text = f"The failures beside each age in {age} are taken to have happened {when}. Did they?"
     evidence = inspection_evidence(guess.survey, mapping)
     if evidence.are_same_units and mapping.timing is Timing.BETWEEN:
         text = f"The same units are taken to be inspected again in each row. {text}"
-    elif mapping.captions("inspected") and mapping.timing is Timing.BEFORE:
+    elif mapping.captions(Role.INSPECTED) and mapping.timing is Timing.BEFORE:
         text = f"Each row is taken for other units, inspected only once. {text}"
     timings = [mapping.timing, *(timing for timing in Timing if timing is not mapping.timing)]
     if not evidence.may_be_same_units:
         timings.remove(Timing.BETWEEN)
-    answers = [Answer(TIMING_LABELS[timing], replace(mapping, timing=timing).settling("timing")) for timing in timings]
-    return Doubt("last_good", text, "--failed-when exact, between or before", tuple(answers))
+    answers = [
+        Answer(TIMING_LABELS[timing], replace(mapping, timing=timing).settling(QuestionTopic.TIMING))
+        for timing in timings
+    ]
+    return Doubt(Role.LAST_GOOD, text, "--failed-when exact, between or before", tuple(answers))
 
 
 def _ages_have_bounds(guess: Guess) -> bool:
     """Return whether a second age or a mark already says between which ages each unit failed."""
-    return bool(guess.headers("last_good")) or has_censoring_marks(guess.survey[guess.headers("age")[0]])
+    return bool(guess.headers(Role.LAST_GOOD)) or has_censoring_marks(guess.survey[guess.headers(Role.AGE)[0]])
 
 
 def _failures_come_in_groups(guess: Guess) -> bool:
     """Return whether many rows count several failures. Failures at one age were probably found at an inspection."""
     roles = guess.mapping.columns
-    count = column_with_role(guess.survey, roles, "count")
-    if not count or not has_term(count, "failed") or has_any_role(roles, "type", "running_age"):
+    count = column_with_role(guess.survey, roles, Role.COUNT)
+    if not count or not has_term(count, "failed") or has_any_role(roles, Role.TYPE, Role.RUNNING_AGE):
         return False
     return bool(np.mean(count.numbers > 1) > _MIN_SHARE_OF_GROUPED_ROWS)
 
 
 def _ask_which_age(guess: Guess) -> Doubt | None:
     mapping = guess.mapping
-    if has_any_role(mapping.columns, "last_good", "running_age"):
+    if has_any_role(mapping.columns, Role.LAST_GOOD, Role.RUNNING_AGE):
         return None
-    age = mapping.captions("age")
+    age = mapping.captions(Role.AGE)
     rivals = _rival_ages(guess)[:_MAX_ALTERNATIVES]
     if not rivals:
         return None
-    text = f"{named(age)} is taken for the length of each life. Or is it {named(rivals[0])}?"
-    answers = [Answer(named(headers), mapping.with_role("age", headers)) for headers in (age, *rivals)]
-    return Doubt("age", text, "--column age=CAPTION", tuple(answers))
+    text = f"{quote_headers(age)} is taken for the length of each life. Or is it {quote_headers(rivals[0])}?"
+    answers = [Answer(quote_headers(headers), mapping.with_role(Role.AGE, headers)) for headers in (age, *rivals)]
+    return Doubt(Role.AGE, text, "--column age=CAPTION", tuple(answers))
 
 
 def _rival_ages(guess: Guess) -> list[Headers]:
     """Return the columns that have nearly as many points as the chosen age. A plain 'time' has no rivals."""
-    age = guess.headers("age")
-    columns = list(filter(holds_ages, guess.survey.columns(guess.taken_headers("age"))))
+    age = guess.headers(Role.AGE)
+    columns = list(filter(holds_ages, guess.survey.columns(guess.taken_headers(Role.AGE))))
     candidates = life_length_candidates(guess.survey, columns, guess.mapping.columns)
     points_of = {candidate.headers: candidate.points for candidate in candidates}
     chosen_points = points_of.pop(age, np.inf)
@@ -347,15 +359,15 @@ def _may_be_covariate(age_header: str) -> bool:
 
 def _ask_about_unused_count(guess: Guess) -> Doubt | None:
     mapping = guess.mapping
-    if has_any_role(mapping.columns, "count", "asset"):
+    if has_any_role(mapping.columns, Role.COUNT, Role.ASSET):
         return None
     unused = [column for column in guess.survey.columns(guess.taken_headers()) if _may_be_count(guess, column)]
     if not unused:
         return None
     header = unused[0].header
     text = f"Each row is counted as one unit. Is '{header}' the number of units that it stands for?"
-    answers = (Answer("No", mapping.settling("count")), Answer("Yes", mapping.with_role("count", (header,))))
-    return Doubt("count", text, "--column count=CAPTION", answers)
+    answers = (Answer("No", mapping.settling(Role.COUNT)), Answer("Yes", mapping.with_role(Role.COUNT, (header,))))
+    return Doubt(Role.COUNT, text, "--column count=CAPTION", answers)
 
 
 def _may_be_count(guess: Guess, column: ColumnProfile) -> bool:
@@ -374,8 +386,6 @@ def _ask_about_running_totals(guess: Guess) -> Doubt | None:
     if not mapping.running_totals:
         return None
     text = "The numbers of failures only ever grow, so they are taken for totals to date. Are they?"
-    answers = (
-        Answer("Yes", mapping.settling("running_totals")),
-        Answer("No, each is its own period's", replace(mapping, running_totals=False).settling("running_totals")),
-    )
-    return Doubt("count", text, "--no-running-totals", answers)
+    settled = mapping.settling(QuestionTopic.RUNNING_TOTALS)
+    answers = (Answer("Yes", settled), Answer("No, each is its own period's", replace(settled, running_totals=False)))
+    return Doubt(Role.COUNT, text, "--no-running-totals", answers)

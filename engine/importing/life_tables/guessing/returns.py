@@ -7,6 +7,7 @@ from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.survey import ColumnProfile, Headers, Survey
 from engine.importing.life_tables.guessing.cells import Roles, has_term, header_hints_at_asset, holds_counts
 from engine.importing.life_tables.periods import ChartPeriods, are_evenly_spaced, read_periods
+from engine.importing.mapping import Role
 
 _MAX_MONTH_NAME_LENGTH = len("September")
 _MAX_HEADERS_BEFORE_MONTHS = 2  # short ones such as Shipped, which look like months at first
@@ -40,9 +41,9 @@ def returns_chart_roles(survey: Survey, *, is_chosen: bool = False) -> Roles:
     )
     if not is_chart:
         return {}
-    roles = {"count": (shipped.header,), "returns": months}
+    roles: Roles = {Role.COUNT: (shipped.header,), Role.RETURNS: months}
     if shipped_in:
-        roles["start"] = (shipped_in.header,)
+        roles[Role.START] = (shipped_in.header,)
     return roles
 
 
@@ -107,5 +108,5 @@ def _is_named_as_shipments(
     shipped: ColumnProfile, shipped_in: ColumnProfile | None, labels: list[ColumnProfile]
 ) -> bool:
     """Return whether the header names a number shipped, and the rows are lots. Rows of machines are no lots."""
-    has_assets = any(header_evidence("asset", column.header) >= _CLEAR_ASSET_POINTS for column in labels)
+    has_assets = any(header_evidence(Role.ASSET, column.header) >= _CLEAR_ASSET_POINTS for column in labels)
     return has_term(shipped, "shipped") and (shipped_in is not None or not has_assets)

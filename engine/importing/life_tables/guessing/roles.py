@@ -36,7 +36,7 @@ from engine.importing.life_tables.inspections import (
     second_count_role,
 )
 from engine.importing.life_tables.strays import stray_rows
-from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, Layout, Mapping, Timing
+from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, Layout, Mapping, QuestionTopic, Role, Timing
 from engine.text.normalizing import normalize_words
 
 _MAX_COLUMNS_WITH_DATES = 15
@@ -61,18 +61,18 @@ def guess_life_roles(
     A column needs `min_date_points` to count as the date of a log.
     """
     survey = _without_stray_rows(survey)
-    if layout in (None, Layout.RETURNS) and not given.get("age"):
-        is_chosen = bool(layout or given.get("returns"))
+    if layout in (None, Layout.RETURNS) and not given.get(Role.AGE):
+        is_chosen = bool(layout or given.get(Role.RETURNS))
         roles = returns_chart_roles(survey, is_chosen=is_chosen)
         if roles or is_chosen:
             return roles, Layout.RETURNS
-    if given.get("start") or layout in (Layout.WIDE, Layout.GAPS):
+    if given.get(Role.START) or layout in (Layout.WIDE, Layout.GAPS):
         return {}, layout
     date = _rival_date(survey, given, layout, min_date_points)
     if date and (layout or _is_as_wide_as_work_orders(survey)):
         return {}, layout
     roles = life_columns(survey, given)
-    if roles.get("age") and (not date or _ages_outweigh_date(survey, roles, date)):
+    if roles.get(Role.AGE) and (not date or _ages_outweigh_date(survey, roles, date)):
         return _roles_in_layout(roles, layout), layout
     if layout in (None, Layout.LIVES) and (roles := dated_life_roles(survey, is_chosen=bool(layout))):
         return roles, Layout.LIVES
@@ -86,7 +86,7 @@ def _without_stray_rows(survey: Survey) -> Survey:
 
 def _rival_date(survey: Survey, given: Roles, layout: Layout | None, min_points: float) -> Headers:
     """Return the columns that would date the rows if this were a dated log. () if the user has chosen ages."""
-    if layout in (Layout.LIVES, Layout.STRETCHES) or given.get("age"):
+    if layout in (Layout.LIVES, Layout.STRETCHES) or given.get(Role.AGE):
         return ()
     taken = {header for headers in given.values() for header in headers}
     return next((date.headers for date in start_dates.start_candidates(survey, taken) if date.points >= min_points), ())
@@ -96,9 +96,9 @@ def _roles_in_layout(roles: Roles, layout: Layout | None) -> Roles:
     """Return the roles, adapted to a layout that the user has chosen."""
     if layout is Layout.EVENTS:
         return {role: headers for role, headers in roles.items() if role not in LIFE_ROLES}
-    if layout is Layout.STRETCHES and "since" not in roles and "last_good" in roles:
+    if layout is Layout.STRETCHES and Role.SINCE not in roles and Role.LAST_GOOD in roles:
         roles = dict(roles)
-        roles["since"] = roles.pop("last_good")
+        roles[Role.SINCE] = roles.pop(Role.LAST_GOOD)
     return roles
 
 
@@ -112,14 +112,14 @@ def _ages_outweigh_date(survey: Survey, roles: Roles, date: Headers) -> bool:
 
     The date may be no date at all. Or a life table may also say when each unit was removed.
     """
-    age = survey[roles["age"][0]]
+    age = survey[roles[Role.AGE][0]]
     if _date_is_made_of_counts(roles, date):
         return True
     if _date_is_only_large_numbers(survey, date):
-        return any(date == roles.get(role) for role in ("age", "last_good", "since", "running_age"))
+        return any(date == roles.get(role) for role in (Role.AGE, Role.LAST_GOOD, Role.SINCE, Role.RUNNING_AGE))
     if (age.header,) == date:
         return has_censoring_marks(age)
-    status = column_with_role(survey, roles, "type")
+    status = column_with_role(survey, roles, Role.TYPE)
     if not status or _is_downtime(age):
         return False
     return _codes_speak_of_lives(survey, status) if are_codes(status.values) else _words_speak_of_lives(survey, status)
@@ -127,7 +127,7 @@ def _ages_outweigh_date(survey: Survey, roles: Roles, date: Headers) -> bool:
 
 def _date_is_made_of_counts(roles: Roles, date: Headers) -> bool:
     """Return whether an age and two small counts were taken for a year, a month and a day."""
-    return has_any_role(roles, *COUNTS_BESIDE) and len(date) > 1 and not set(date).isdisjoint(roles.get("count", ()))
+    return has_any_role(roles, *COUNTS_BESIDE) and len(date) > 1 and not set(date).isdisjoint(roles.get(Role.COUNT, ()))
 
 
 def _date_is_only_large_numbers(survey: Survey, date: Headers) -> bool:
@@ -138,7 +138,7 @@ def _date_is_only_large_numbers(survey: Survey, date: Headers) -> bool:
 
 def _is_downtime(age: ColumnProfile) -> bool:
     """Return whether the supposed age has the header of a downtime. Beside a date, that is what it is."""
-    return header_evidence("downtime", age.header) > _DOWNTIME_HEADER_POINTS and not has_term(age, "life")
+    return header_evidence(Role.DOWNTIME, age.header) > _DOWNTIME_HEADER_POINTS and not has_term(age, "life")
 
 
 def _has_serial_numbers(survey: Survey) -> bool:
@@ -169,8 +169,9 @@ def with_life_settings(survey: Survey, mapping: Mapping) -> Mapping:
     The mapping's columns and layout are already chosen.
     """
     survey = _without_stray_rows(survey)
-    if mapping.layout is Layout.RETURNS and mapping.captions("returns") and "running_totals" not in mapping.settled:
-        return replace(mapping, running_totals=are_running_totals(survey, mapping.captions("returns")))
+    months = mapping.captions(Role.RETURNS)
+    if mapping.layout is Layout.RETURNS and months and QuestionTopic.RUNNING_TOTALS not in mapping.settled:
+        return replace(mapping, running_totals=are_running_totals(survey, months))
     if mapping.layout is not Layout.LIVES:
         return mapping
     mapping = with_reasons_for_removal(survey, mapping)
@@ -183,16 +184,16 @@ def with_likelier_timing(survey: Survey, mapping: Mapping) -> Mapping:
     if not _is_life_table_of_ages(mapping):
         return mapping
     survey = _without_stray_rows(survey)
-    count = column_with_role(survey, mapping.columns, "count")
-    if count and has_term(count, "cumulative") and "running_totals" not in mapping.settled:
+    count = column_with_role(survey, mapping.columns, Role.COUNT)
+    if count and has_term(count, "cumulative") and QuestionTopic.RUNNING_TOTALS not in mapping.settled:
         mapping = replace(mapping, running_totals=_never_falls(count))
-    if "timing" not in mapping.settled and not mapping.captions("last_good"):
+    if QuestionTopic.TIMING not in mapping.settled and not mapping.captions(Role.LAST_GOOD):
         mapping = replace(mapping, timing=_likelier_timing(survey, mapping))
     return mapping
 
 
 def _is_life_table_of_ages(mapping: Mapping) -> bool:
-    return mapping.layout is Layout.LIVES and len(mapping.captions("age")) == 1
+    return mapping.layout is Layout.LIVES and len(mapping.captions(Role.AGE)) == 1
 
 
 def _never_falls(count: ColumnProfile) -> bool:
@@ -203,7 +204,7 @@ def _never_falls(count: ColumnProfile) -> bool:
 def _likelier_timing(survey: Survey, mapping: Mapping) -> Timing:
     if inspection_evidence(survey, mapping).are_same_units:
         return Timing.BETWEEN
-    is_age_of_inspection = has_term(survey[mapping.captions("age")[0]], "inspection")
+    is_age_of_inspection = has_term(survey[mapping.captions(Role.AGE)[0]], "inspection")
     if _each_unit_is_inspected_once(mapping, is_age_of_inspection):
         return Timing.BEFORE
     return Timing.BETWEEN if is_age_of_inspection else Timing.EXACT
@@ -211,23 +212,23 @@ def _likelier_timing(survey: Survey, mapping: Mapping) -> Timing:
 
 def _each_unit_is_inspected_once(mapping: Mapping, is_age_of_inspection: bool) -> bool:
     """Return whether each row has its own number inspected, or is a single unit at its inspection."""
-    return bool(mapping.captions("inspected")) or (is_age_of_inspection and not mapping.captions("count"))
+    return bool(mapping.captions(Role.INSPECTED)) or (is_age_of_inspection and not mapping.captions(Role.COUNT))
 
 
 def inspection_evidence(survey: Survey, mapping: Mapping) -> InspectionEvidence:
     """Return whether the counts suggest, and whether they allow, that the rows follow the same units."""
     reader = trial_reader(survey, mapping)
     role = second_count_role(reader)
-    if not role or not mapping.captions("count"):
+    if not role or not mapping.captions(Role.COUNT):
         return InspectionEvidence()
-    ages = read_ages(reader, "age")
-    failed = np.nan_to_num(read_ages(reader, "count"))
+    ages = read_ages(reader, Role.AGE)
+    failed = np.nan_to_num(read_ages(reader, Role.COUNT))
     second_count = np.nan_to_num(read_ages(reader, role))
     batches = rows_by_batch(reader, ages)
     if mapping.running_totals:
         for batch in batches:
             failed[batch] = np.diff(failed[batch], prepend=0)
-    if role == "inspected":
+    if role == Role.INSPECTED:
         if not all(can_be_same_units(failed[batch], second_count[batch]) for batch in batches):
             return InspectionEvidence(are_same_units=False, may_be_same_units=False)
         if mapping.running_totals:  # a total to date only makes sense for the same units
@@ -237,7 +238,7 @@ def inspection_evidence(survey: Survey, mapping: Mapping) -> InspectionEvidence:
 
 def _with_likelier_codes(survey: Survey, mapping: Mapping) -> Mapping:
     """Return the mapping with two status codes swapped, if the header leaves them open and the ages speak for it."""
-    status = column_with_role(survey, mapping.columns, "type")
+    status = column_with_role(survey, mapping.columns, Role.TYPE)
     if not status or not _are_two_codes(status.values) or mapping.work_types or mapping.failure_types:
         return mapping
     survivors = status_at_end_of_test(survey, mapping)
@@ -258,11 +259,11 @@ def status_at_end_of_test(survey: Survey, mapping: Mapping) -> str | None:
 
     A test that is stopped leaves its survivors at the same, greatest age. Failures seldom tie there.
     """
-    if not _is_life_table_of_ages(mapping) or mapping.captions("last_good"):
+    if not _is_life_table_of_ages(mapping) or mapping.captions(Role.LAST_GOOD):
         return None
-    ages = survey[mapping.captions("age")[0]].numbers
-    status = survey[mapping.captions("type")[0]]
-    count = column_with_role(survey, mapping.columns, "count")
+    ages = survey[mapping.captions(Role.AGE)[0]].numbers
+    status = survey[mapping.captions(Role.TYPE)[0]]
+    count = column_with_role(survey, mapping.columns, Role.COUNT)
     is_oldest = ages == np.fmax.reduce(ages)
     oldest_units = np.nansum(count.numbers[is_oldest]) if count else is_oldest.sum()
     oldest_codes = np.unique(status.codes[is_oldest])

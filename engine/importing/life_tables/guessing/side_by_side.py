@@ -15,6 +15,7 @@ from engine.importing.life_tables.guessing.cells import (
     has_term,
     holds_counts,
 )
+from engine.importing.mapping import Role
 from engine.text.headers import is_unnamed
 
 _HIGHEST_STATUS_CODE = 3
@@ -40,10 +41,10 @@ def _ages_and_counts_of_both(columns: list[ColumnProfile]) -> ColumnsByRole:
     counts = [column for column in columns if has_term(column, "count")]
     ages = [column for column in columns if column not in counts]
     candidates = {
-        "age": first_with_term(ages, "failed"),
-        "running_age": first_with_term(ages, "survived"),
-        "count": first_with_term(counts, "failed"),
-        "running_count": first_with_term(counts, "survived"),
+        Role.AGE: first_with_term(ages, "failed"),
+        Role.RUNNING_AGE: first_with_term(ages, "survived"),
+        Role.COUNT: first_with_term(counts, "failed"),
+        Role.RUNNING_COUNT: first_with_term(counts, "survived"),
     }
     roles = {role: column for role, column in candidates.items() if column}
     return roles if len(set(roles.values())) == len(candidates) else {}
@@ -77,16 +78,16 @@ def _counts_beside_ages(
     """Return the roles of the count of failures, and of the second count from which the survivors follow."""
     at_risk = next((column for column in columns if _falls_by_failures(column, failure_count)), None)
     if at_risk and survivors in (None, at_risk):
-        return {"count": failure_count, "at_risk": at_risk}
+        return {Role.COUNT: failure_count, Role.AT_RISK: at_risk}
     if survivors and holds_counts(survivors) and not _are_opposite_flags(failure_count, survivors):
-        return {"count": failure_count, "running_count": survivors}
+        return {Role.COUNT: failure_count, Role.RUNNING_COUNT: survivors}
     if at_risk := first_with_term(others, "at_risk"):
-        return {"count": failure_count, "at_risk": at_risk}
+        return {Role.COUNT: failure_count, Role.AT_RISK: at_risk}
     if survivors:
         return {}
     if inspected := _find_number_inspected(others):
-        return {"count": failure_count, "inspected": inspected}
-    return {"count": failure_count} if _exceeds_status_codes(failure_count) else {}
+        return {Role.COUNT: failure_count, Role.INSPECTED: inspected}
+    return {Role.COUNT: failure_count} if _exceeds_status_codes(failure_count) else {}
 
 
 def _falls_by_failures(column: ColumnProfile, failure_count: ColumnProfile) -> bool:
@@ -123,7 +124,7 @@ def _inspected_beside_findings(columns: list[ColumnProfile]) -> ColumnsByRole:
     age = first_with_term(columns, "age", "life", "inspection")
     others = [column for column in columns if column not in (inspected, age)]
     if inspected and age and len(others) == 1 and _counts_findings(others[0], inspected):
-        return {"count": others[0], "inspected": inspected}
+        return {Role.COUNT: others[0], Role.INSPECTED: inspected}
     return {}
 
 
@@ -139,11 +140,11 @@ def _ages_of_both(
 ) -> ColumnsByRole:
     """Return the roles of the ages at failure and of the survivors' ages."""
     if survivors and _are_two_columns_of_ages(failure_age, survivors):
-        role = "until" if _row_is_one_unit(survey, failure_age, survivors) else "running_age"
-        return {"age": failure_age, role: survivors}
+        role = Role.UNTIL if _row_is_one_unit(survey, failure_age, survivors) else Role.RUNNING_AGE
+        return {Role.AGE: failure_age, role: survivors}
     present_age = first_with_term(columns, "present")
     if present_age and _is_blank_for_survivors(failure_age):
-        return {"age": failure_age, "until": present_age}
+        return {Role.AGE: failure_age, Role.UNTIL: present_age}
     return {}
 
 

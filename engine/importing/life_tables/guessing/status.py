@@ -12,7 +12,7 @@ from engine.importing.life_tables.guessing.cells import (
     header_names_mode,
 )
 from engine.importing.life_tables.removals import classify_removal, is_planned_flag, is_word
-from engine.importing.mapping import Mapping
+from engine.importing.mapping import Mapping, Role
 from engine.text.normalizing import normalize_words
 
 # The header's points are added to those of codes, and of words that explain themselves.
@@ -145,28 +145,28 @@ def with_reasons_for_removal(survey: Survey, mapping: Mapping) -> Mapping:
     reasons = _find_reasons(survey, mapping)
     if not reasons:
         return mapping
-    status = column_with_role(survey, mapping.columns, "type")
+    status = column_with_role(survey, mapping.columns, Role.TYPE)
     if status and status is not reasons and _status_says_more(status, reasons, mapping):
         return mapping
-    columns = mapping.columns | {"type": (reasons.header,)}
+    columns = mapping.columns | {Role.TYPE: (reasons.header,)}
     if _reasons_serve_as_modes(reasons, mapping):
-        columns.setdefault("mode", (reasons.header,))
+        columns.setdefault(Role.MODE, (reasons.header,))
     return replace(mapping, columns=columns)
 
 
 def _find_reasons(survey: Survey, mapping: Mapping) -> ColumnProfile | None:
     """Return the column of reasons for removal. If the user has chosen the status, no other column is considered."""
-    shareable_roles = ("type", "mode", "description")
+    shareable_roles = (Role.TYPE, Role.MODE, Role.DESCRIPTION)
     taken = [header for role, headers in mapping.columns.items() if role not in shareable_roles for header in headers]
     columns = [column for column in survey.columns(taken) if _gives_reasons(column, mapping)]
     if _user_has_chosen_status(mapping):
-        columns = [column for column in columns if (column.header,) == mapping.captions("type")]
+        columns = [column for column in columns if (column.header,) == mapping.captions(Role.TYPE)]
     return max(columns, key=lambda column: (has_term(column, "reason"), column.header), default=None)
 
 
 def _user_has_chosen_status(mapping: Mapping) -> bool:
     """Return whether the user has chosen a status column, or none. A list of failure types alone names no column."""
-    return "type" in mapping.settled and bool(mapping.captions("type") or not mapping.failure_types)
+    return Role.TYPE in mapping.settled and bool(mapping.captions(Role.TYPE) or not mapping.failure_types)
 
 
 def _gives_reasons(column: ColumnProfile, mapping: Mapping) -> bool:
@@ -178,7 +178,7 @@ def _gives_reasons(column: ColumnProfile, mapping: Mapping) -> bool:
     if header_names_removal_reason(column):
         return True
     is_named = (
-        (column.header,) == mapping.captions("mode") or has_term(column, "reason") or header_hints_at_mode(column)
+        (column.header,) == mapping.captions(Role.MODE) or has_term(column, "reason") or header_hints_at_mode(column)
     )
     if not is_named and len(column.values) > _MAX_REASONS:
         return False
@@ -209,12 +209,12 @@ def _status_says_more(status: ColumnProfile, reasons: ColumnProfile, mapping: Ma
     if are_codes(status.values) or not FAILED_MEANINGS.isdisjoint(outcomes):
         return True
     outcomes_without_reason = {outcomes[code] for code in status.codes[reasons.codes < 0] if code >= 0}
-    return not mapping.captions("end") and bool(outcomes_without_reason - {"running"})
+    return not mapping.captions(Role.END) and bool(outcomes_without_reason - {"running"})
 
 
 def _reasons_serve_as_modes(reasons: ColumnProfile, mapping: Mapping) -> bool:
     """Return whether the reasons name several kinds of failure, and are neither a flag nor the description."""
-    if reasons.is_flag or "mode" in mapping.settled or (reasons.header,) == mapping.captions("description"):
+    if reasons.is_flag or Role.MODE in mapping.settled or (reasons.header,) == mapping.captions(Role.DESCRIPTION):
         return False
     other_words = [value for value in reasons.values if not status_meaning(value)]
     modes = [value for value in other_words if classify_removal(value).meaning == "failure"]
