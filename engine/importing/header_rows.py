@@ -17,7 +17,7 @@ from engine.importing.life_tables.periods import are_evenly_spaced, read_periods
 from engine.text.headers import header_terms
 from engine.text.normalizing import normalize_words
 from engine.text.unifying import factorize_values, shares_equal_objects
-from engine.text.word_lists import phrase_meanings
+from engine.text.word_lists import phrase_meanings, word_set
 
 SHEET_NAME_HEADER = "Sheet name"  # a column that every table has, for logs with a sheet per machine
 
@@ -37,7 +37,6 @@ _LEAD_OF_LATER_ROW = 1.3  # the factor by which a row must beat one above it
 
 _MIN_SHARE_REPEATED = 0.6  # of the headers, in a row that repeats them
 _MANY_ROWS = 100_000
-_CURRENCIES = ("$", "€", "£", "R$", "USD", "EUR", "GBP")
 _LOOKS_LIKE_A_VALUE = re.compile(r"[-+$€£ ]*\d[\d\W]*([a-zA-Z]{0,3}[\d\W]*)$")
 
 
@@ -170,7 +169,8 @@ def _heads_chart_of_returns(cells: list[object]) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    return normalize_words(text) in phrase_meanings("units") or text in _CURRENCIES
+    is_currency = text == text.upper() and text.lower() in word_set("currencies")
+    return is_currency or normalize_words(text) in phrase_meanings("units")
 
 
 def _with_unit(header: str, unit: str) -> str:

@@ -124,7 +124,7 @@ LIVES = {
     "chinese": (coded("时间,状态", "失效", "删失"), USUAL),
     "russian": (coded("Наработка;Состояние", "отказ", "работает", ";"), USUAL),
     "german_intervals": ("von;bis;Anzahl|0;100;2|100;200;5|200;300;3|250;250;1|300;;9", GROUPED),
-    "no_captions": ("30,F|10,F|50,S|20,F|40,S", USUAL),
+    "no_headers": ("30,F|10,F|50,S|20,F|40,S", USUAL),
     "side_by_side": ("Failure times,Suspension times|30,50|10,40|20,", USUAL),
     "more_survivors": ("Failed (h),Still running (h)|30,50|,40|,45", "30 50+ 40+ 45+"),
     "present_age": ("Serial,Hours at failure,Current hours|A,30,|B,10,70|C,,50|D,20,|E,,40", USUAL),

@@ -45,7 +45,7 @@ def read(entry, true_headers, cells, written_headers):
     true_header_of = dict(zip(unique_headers(written_headers), true_headers, strict=True))
     wrong_roles = set()
     for role, right_choices in entry["roles"].items():
-        chosen = [true_header_of[header] for header in mapping.captions(role)]
+        chosen = [true_header_of[header] for header in mapping.columns.get(role, ())]
         if role == "start":
             chosen = chosen[:1]  # the key leaves out the time of day
         if folded(chosen) not in map(folded, right_choices):

@@ -98,7 +98,7 @@ LAYOUTS = {
     "running_totals_mean_repairs": ("Cumulative hours|30|10|50|20", "events", False),
     "downtime_means_repairs": ("Age,Downtime (h)|30,2|10,4|50,7|20,1", "events", False),
     "reasons_for_removal_mean_lives": ("Hours,Reason for removal|30,Leak|10,Worn|50,Leak|20,Worn", "lives", False),
-    "two_ends_of_one_machine_leave_a_doubt": ("Pump,Hours,Status|A,10,F|A,30,S|A,50,S|B,20,F|B,40,S", "events", True),
+    "two_ends_of_one_machine_leave_a_question": ("Pump,Hours,Status|A,10,F|A,30,S|A,50,S|B,20,F|B,40,S", "events", True),
     # Ages beside a date
     "a_censoring_flag_outweighs_a_date": ("Serial,Date,Hours,Censored" + DATED_AGES.format(0, 1), "lives", False),
     "a_failure_flag_outweighs_a_date_if_units_differ": ("Serial,Date,Hours,Failed" + DATED_AGES.format(1, 0), "lives", False),

@@ -11,6 +11,7 @@ from engine.errors import InputError
 from engine.importing.conversion.asset_list import with_asset_list
 from engine.importing.conversion.converting import convert
 from engine.importing.files.opening import read_file
+from engine.importing.importer import ImportHints
 from engine.importing.mapping import Layout, Mapping
 from engine.importing.reading import totals
 from engine.importing.table import make_table
@@ -48,7 +49,7 @@ def test_life_tables_are_read_as_they_are_meant(tmp_path, name):
     assert question_roles(result) == questions
 
 
-@pytest.mark.parametrize("name", sorted(LIVES.keys() - {"no_captions", "readouts_to_date"}))
+@pytest.mark.parametrize("name", sorted(LIVES.keys() - {"no_headers", "readouts_to_date"}))
 def test_a_workbook_with_the_rows_in_another_order_means_the_same(tmp_path, name):
     table, expected, *_ = LIVES[name]
     headers, *rows = read_file(write_text(tmp_path, table.replace("|", "\n")))[0].cells.tolist()
@@ -138,10 +139,14 @@ RISING_AGES = "Hours|10|20|30"
 
 @pytest.mark.parametrize(
     ("hints", "is_life_data", "questions"),
-    [({}, False, ["layout"]), ({"leaning": Layout.LIVES}, True, ["layout"]), ({"layout": "lives"}, True, [])],
+    [
+        (ImportHints(), False, ["layout"]),
+        (ImportHints(leaning=Layout.LIVES), True, ["layout"]),
+        (ImportHints(layout="lives"), True, []),
+    ],
 )
 def test_rising_ages_are_repairs_unless_the_analysis_or_the_user_wants_lives(tmp_path, hints, is_life_data, questions):
-    result = import_table(tmp_path, RISING_AGES, **hints)
+    result = import_table(tmp_path, RISING_AGES, **vars(hints))
     assert result.dataset.lives == is_life_data
     assert question_roles(result) == questions
 

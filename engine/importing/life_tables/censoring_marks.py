@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -9,16 +10,11 @@ from engine.arrays import Floats, Texts
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import as_text, read_text
 from engine.importing.mapping import Role
-from engine.text.word_lists import word_set
+from engine.text.word_lists import load_language_files, split_list, word_set
 
 _AGE = r"(\d[\d.,]*(?: \d{3})*(?:[eE][-+]?\d+)?(?: ?[^\W\d_]+)??)"  # a number, perhaps with its unit
 _NO_BOUND = r"(?:[-+]?inf\w*|[-+]?∞|na|\*)"
 _BOUND = rf"(?:{_AGE}|{_NO_BOUND})"
-_RIGHT_CENSORED = re.compile(
-    rf"(?:>=?|≥|over|above|more than|after) ?{_AGE}|{_AGE} ?(?:\+|\*|\([sc]\)|or more)|{_AGE} ?\+ ?[^\W\d_]+", re.I
-)
-_LEFT_CENSORED = re.compile(rf"(?:<=?|≤|under|below|less than|before|up to) ?{_AGE}|{_AGE} ?-", re.I)
-_RANGE = re.compile(rf"{_BOUND} ?(?:-|–|—|~|\.\.+|…| to | bis | a | à ) ?{_BOUND}", re.I)
 _BRACKETED_RANGE = re.compile(rf"[(\[\]] ?{_BOUND} ?(?:[,;] ?| ){_BOUND} ?[)\]\[]", re.I)
 _WITH_F_OR_S = re.compile(r"(\d[\d.,]*) ?([FS])")  # a small s is seconds
 _WITH_EXPONENT = re.compile(r"[\d.,]+e[-+]\d+", re.I)  # 1e-5 is no range
@@ -42,16 +38,16 @@ def marked_bounds(cell: object) -> tuple[str, str] | None:
     text = as_text(cell)
     if len(text) > _MAX_MARKED_LENGTH or _is_plain_number(text):
         return None
-    if match := _RIGHT_CENSORED.fullmatch(text):
+    if match := _right_censored_pattern().fullmatch(text):
         return match[1] or match[2] or match[3], ""
     if match := _WITH_F_OR_S.fullmatch(text):
         age, letter = match.groups()
         return (age, age) if letter == "F" else (age, "")
-    if match := _LEFT_CENSORED.fullmatch(text):
+    if match := _left_censored_pattern().fullmatch(text):
         return "", match[1] or match[2]
     if _WITH_EXPONENT.fullmatch(text):
         return None
-    match = _RANGE.fullmatch(text) or _BRACKETED_RANGE.fullmatch(text)
+    match = _range_pattern().fullmatch(text) or _BRACKETED_RANGE.fullmatch(text)
     if match and (match[1] or match[2]):
         return match[1] or "", match[2] or ""
     return None
@@ -103,6 +99,33 @@ def _split_marked_cells(reader: ColumnReader, cells: Texts) -> tuple[Texts, Text
             lower[index], upper[index] = bounds
             has_marks = True
     return lower, upper, has_marks
+
+
+@cache
+def _right_censored_pattern() -> re.Pattern[str]:
+    """Return the pattern of '>500', 'over 500', '500+', '500 (S)', '500 or more' and '500+ h'."""
+    mark_first = rf"(?:>=?|≥|{_any_word_for('over')}) ?{_AGE}"
+    mark_last = rf"{_AGE} ?(?:\+|\*|\([sc]\)|{_any_word_for('or_more')})"
+    mark_before_unit = rf"{_AGE} ?\+ ?[^\W\d_]+"
+    return re.compile(f"{mark_first}|{mark_last}|{mark_before_unit}", re.I)
+
+
+@cache
+def _left_censored_pattern() -> re.Pattern[str]:
+    """Return the pattern of '<100', 'under 100' and '100-'."""
+    return re.compile(f"(?:<=?|≤|{_any_word_for('under')}) ?{_AGE}|{_AGE} ?-", re.I)
+
+
+@cache
+def _range_pattern() -> re.Pattern[str]:
+    """Return the pattern of '100-200', '100..200' and '100 to 200'."""
+    return re.compile(rf"{_BOUND} ?(?:-|–|—|~|\.\.+|…| (?:{_any_word_for('to')}) ) ?{_BOUND}", re.I)
+
+
+def _any_word_for(mark: str) -> str:
+    """Return a pattern for the words of one list in [age_marks]. They keep their accents, as the cells do."""
+    words = split_list(load_language_files("words")["lives"]["age_marks"][mark])
+    return "|".join(map(re.escape, words))
 
 
 def _is_plain_number(text: str) -> bool:

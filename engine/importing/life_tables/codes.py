@@ -24,7 +24,6 @@ _LEGEND_PATTERNS = (
 _TERMS_OF_LAST_LETTER = {"l": ("lower", "bound"), "u": ("upper",), "r": ("upper",)}  # as in HoursL and HoursU
 _SURPYVAL_CODES = {-1: "before", 0: "failure", 1: "running", 2: "between"}
 _R_INTERVAL_CODES = {0: "running", 1: "failure", 2: "before", 3: "between"}
-_R_TIME_HEADERS = ("time", "time2", "stop", "tstop", "futime")
 
 
 class StatusCoding(NamedTuple):
@@ -182,10 +181,8 @@ def _has_surpyval_headers(mapping: Mapping) -> bool:
 
 
 def _has_r_headers(mapping: Mapping) -> bool:
-    return (
-        _words_in_header(mapping, Role.AGE) in _R_TIME_HEADERS
-        and normalize_words(mapping.captions(Role.TYPE)[0]) == "status"
-    )
+    has_time_header = _words_in_header(mapping, Role.AGE) in word_set("r_time_headers")
+    return has_time_header and normalize_words(mapping.captions(Role.TYPE)[0]) == "status"
 
 
 def _words_in_header(mapping: Mapping, role: Role) -> str:

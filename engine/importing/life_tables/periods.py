@@ -12,7 +12,7 @@ from engine.importing.cells.dates import DATE_ORDERS, read_date
 from engine.importing.cells.values import CellError, as_text, unit_named_in
 from engine.log.clock import NO_UNIT, months_of
 from engine.text.normalizing import plain_letters
-from engine.text.word_lists import month_numbers
+from engine.text.word_lists import month_numbers, word_set
 
 MONTHS_PER_YEAR = 12
 _DAYS_PER_WEEK = 7
@@ -25,8 +25,6 @@ _MONTH_NAME_FIRST = re.compile(r"([^\W\d_]{3,})\.?(?:[-/ ']*(\d{4}|\d\d))?")  # 
 _YEAR_FIRST = re.compile(rf"{_YEAR}[-/. ]?(q|m)?(\d\d?|[^\W\d_]{{3,}})")  # 2021-07, 2021 Q3
 _YEAR_LAST = re.compile(rf"(q)?(\d\d?)[-/. ]{_YEAR}")  # 07/2021, Q3 2021
 _NUMBERED = re.compile(r"([^\W\d_]*)[ _.]?(\d{1,4})(?: ([^\W\d_]+))?")  # Month 3, 3 months
-_PERIOD_WORDS = ("", "mis", "mo", "p", "period", "q", "quarter", "lot", "batch")
-_MONTH_ABBREVIATIONS = ("m", "mis", "mo")  # MIS is months in service
 
 
 class ChartPeriods(NamedTuple):
@@ -89,14 +87,14 @@ def _as_numbered(texts: list[str], labels_needed: float) -> ChartPeriods | None:
     for index, text in enumerate(texts):
         if match := _NUMBERED.fullmatch(text):
             word = match[1] or match[3] or ""
-            if word in _PERIOD_WORDS or unit_named_in(word):
+            if not word or word in word_set("period_names") or unit_named_in(word):
                 numbers[index] = float(match[2])
                 words.append(word)
     if len(words) < labels_needed:
         return None
     if np.nanmin(numbers) > _MAX_PERIOD_NUMBER:
         return ChartPeriods(numbers, "years", is_calendar=True)
-    unit = "months" if words[0] in _MONTH_ABBREVIATIONS else unit_named_in(words[0])
+    unit = "months" if words[0] in word_set("words_for_month") else unit_named_in(words[0])
     return ChartPeriods(numbers, unit or NO_UNIT, is_calendar=False)
 
 

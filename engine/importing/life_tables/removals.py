@@ -9,7 +9,7 @@ from engine.importing.conversion.work_words import WorkTypeMeaning, is_yes_or_no
 from engine.importing.life_tables.codes import are_codes, code_of, life_terms, status_meaning
 from engine.importing.mapping import Mapping, Role
 from engine.text.normalizing import normalize_words
-from engine.text.word_lists import find_topics
+from engine.text.word_lists import find_topics, word_set
 
 
 @lru_cache(maxsize=4096)
@@ -27,11 +27,8 @@ def classify_removal(reason: str) -> WorkTypeMeaning:
     if "unfailed" in removal_topics:
         return WorkTypeMeaning("preventive")
     if meaning := status_meaning(reason):
-        return (
-            WorkTypeMeaning("failure", is_sure=False)
-            if normalize_words(reason) == "lubrication"
-            else WorkTypeMeaning(meaning)
-        )
+        may_be_a_fault = normalize_words(reason) in word_set("faults_named_like_work")
+        return WorkTypeMeaning("failure", is_sure=False) if may_be_a_fault else WorkTypeMeaning(meaning)
     if "unrelated" in removal_topics:
         return WorkTypeMeaning("preventive", is_sure=not names_damage)
     if names_planned_work and topic != "unplanned":

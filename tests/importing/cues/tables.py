@@ -123,7 +123,7 @@ def faults_in_reading(case):
             actual = lists[key]
             is_right = (expected in actual) == (key in ("asks", "keeps"))
         else:
-            actual = [grid.name for grid in source.grids] if key == "sheets" else source.mapping.captions(key)
+            actual = [grid.name for grid in source.grids] if key == "sheets" else source.mapping.columns.get(key, ())
             is_right = " + ".join(actual) == expected
         if not is_right:
             faults[key] = actual

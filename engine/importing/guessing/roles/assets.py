@@ -62,10 +62,8 @@ _FEWEST_DAYS = 4
 _MOST_REPEATS_ON_OTHER_DAYS = 0.02  # as a share
 
 _TAG = re.compile(r"(?=.*\d)(?=.*[^\W\d]|.*\d[-./]\d).{2,24}")  # a digit and a letter, or digits like 10-4
-_GENERIC_SHEET = re.compile(
-    r"(sheet|tabelle|hoja|planilha|feuil|foglio|blad|arkusz|sayfa|лист|table|page|q|week|wk|kw|semana|part|export|data)?"
-    r"[ \d]*|.*\b(19|20)\d\d\b.*"
-)
+_NUMBERS_AT_THE_END = re.compile(r"[ \d]+$")
+_YEAR = re.compile(r"\b(19|20)\d\d\b")
 
 
 def asset_candidates(survey: Survey, taken: set[str], start: Headers) -> list[Candidate]:
@@ -316,9 +314,15 @@ def _has_a_sheet_per_asset(survey: Survey) -> bool:
     if not survey.whole_table.sheets[0]:
         return False
     names = [normalize_words(name) for name in survey.whole_table.distinct_cells(SHEET_NAME_HEADER)[1]]
-    has_generic_name = any(_GENERIC_SHEET.fullmatch(name) for name in names)
-    has_month = any(word in month_numbers() for name in names for word in name.split())
-    return len(names) > 1 and not has_generic_name and not has_month
+    return len(names) > 1 and not any(map(_is_generic_sheet_name, names))
+
+
+def _is_generic_sheet_name(name: str) -> bool:
+    """Return whether a normalised name only numbers its sheet, or has a year or a month."""
+    stem = _NUMBERS_AT_THE_END.sub("", name)
+    if not stem or stem in word_set("sheet_names"):
+        return True
+    return bool(_YEAR.search(name)) or any(word in month_numbers() for word in name.split())
 
 
 @dataclass(eq=False)

@@ -18,6 +18,7 @@ from engine.importing.guessing.survey import (
     without_nan,
 )
 from engine.importing.mapping import Role
+from engine.text.word_lists import word_set
 
 # The points of a header:
 _QUANTITY_POINTS = 1.5  # it only says "quantity"; no header with fewer points is looked at
@@ -38,7 +39,8 @@ def count_candidates(survey: Survey, taken: set[str], start: Headers) -> list[Ca
         if not column.is_numeric:
             return False
         if start:  # in a work order, 'Quantity' counts parts and 'Frequency' is an interval
-            return points > _KNOWN_POINTS and "frequency" not in column.header.casefold()
+            names_an_interval = any(word in column.header.casefold() for word in word_set("interval_words"))
+            return points > _KNOWN_POINTS and not names_an_interval
         return points > _KNOWN_POINTS or points == _QUANTITY_POINTS
 
     return _ranked_by_header(survey, taken, Role.COUNT, suits)

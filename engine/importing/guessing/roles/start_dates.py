@@ -24,7 +24,7 @@ from engine.importing.guessing.survey import (
 from engine.importing.mapping import Role
 from engine.log.clock import to_days
 from engine.text.normalizing import normalize_words, plain_letters
-from engine.text.word_lists import month_numbers
+from engine.text.word_lists import month_numbers, word_set
 
 _ANY_DATE_POINTS = 2.0  # before the cues: a column of dates is nearly a fair guess as it is
 _INSTALLATION_DATE_POINTS = -1.0  # too few to be taken
@@ -253,7 +253,8 @@ def _distance(survey: Survey, column: ColumnProfile, other: ColumnProfile) -> in
 def _holds_years(column: ColumnProfile) -> bool:
     if _holds_whole_numbers(column, *_YEARS):
         return True
-    return _holds_whole_numbers(column, *_SHORT_YEARS) and "year" in normalize_words(column.header)
+    names_a_year = any(word in normalize_words(column.header) for word in word_set("short_year_words"))
+    return names_a_year and _holds_whole_numbers(column, *_SHORT_YEARS)
 
 
 def _holds_whole_numbers(column: ColumnProfile, lowest: int, highest: int) -> bool:

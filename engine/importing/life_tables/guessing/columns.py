@@ -25,8 +25,8 @@ from engine.importing.life_tables.guessing.side_by_side import side_by_side_role
 from engine.importing.life_tables.guessing.status import CERTAIN_STATUS_POINTS, life_status_candidates
 from engine.importing.mapping import COUNTS_BESIDE, Role
 from engine.text.normalizing import normalize_words
+from engine.text.word_lists import word_set
 
-_AMBIGUOUS_COUNT_HEADERS = ("number", "num", "weight", "wt", "w")
 _MAX_NUMERIC_COLUMNS_WITHOUT_COVARIATES = 3  # two ages and a count
 
 
@@ -156,4 +156,4 @@ def _is_covariate(column: ColumnProfile, numeric_column_count: int) -> bool:
     """Return whether the header is 'Weight (kg)', or is a bare Weight or Number among many other measurements."""
     words = normalize_words(column.header)
     has_covariates = numeric_column_count > _MAX_NUMERIC_COLUMNS_WITHOUT_COVARIATES
-    return words.startswith("weight ") or (words in _AMBIGUOUS_COUNT_HEADERS and has_covariates)
+    return words.startswith("weight ") or (words in word_set("vague_count_headers") and has_covariates)

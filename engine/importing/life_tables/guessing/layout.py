@@ -23,6 +23,7 @@ from engine.importing.life_tables.stretches import is_last_of_asset
 from engine.importing.mapping import LIFE_ROLES, Layout, Mapping, Role
 from engine.text.normalizing import fold_name, normalize_words
 from engine.text.unifying import factorize_values
+from engine.text.word_lists import word_set
 
 _SAMPLED_ROWS = 30_000  # they show the layout as well as a million would
 _MAX_SHARE_WITHOUT_SERIAL = 0.2
@@ -275,7 +276,7 @@ def _ages_are_running_totals(sample: _Sample) -> bool:
 
 def _status_says_end(sample: _Sample) -> bool:
     """Return whether a status is End or E. That closes the log of a repaired system; a life is suspended."""
-    return bool(_status_words(sample) & {"end", "e"})
+    return bool(_status_words(sample) & word_set("end_statuses"))
 
 
 def _has_maintenance_details(sample: _Sample) -> bool:

@@ -6,6 +6,7 @@ from engine.importing.life_tables.guessing.ages import ONLY_NUMBER_POINTS, age_c
 from engine.importing.life_tables.guessing.cells import Roles, has_any_role, has_censoring_marks, has_term
 from engine.importing.mapping import COUNTS_BESIDE, Role
 from engine.text.normalizing import normalize_words
+from engine.text.word_lists import word_set
 
 # A well-known header such as Age has up to 5 points. The first three kinds of column outrank it.
 _MARKED_POINTS = 6.0
@@ -15,7 +16,6 @@ _AGE_TERM_POINTS = 2.4
 _CLEAR_AGE_POINTS = 2.5  # an age with fewer gives way to a column of times between failures
 
 _MAX_TINY_TABLE_COLUMNS = 3
-_FOLLOW_UP_HEADERS = ("time", "t", "duration", "durations", "futime")
 _TERMS_OF_OTHER_AGES = ("lower", "last_good", "entry", "fitted", "right_truncation")
 
 
@@ -73,7 +73,7 @@ def _header_names_life(column: ColumnProfile) -> bool:
 
 def _is_follow_up_time(column: ColumnProfile) -> bool:
     """Return whether the header is a plain 'time', as in survival data. There an 'age' is only a covariate."""
-    return normalize_words(column.header) in _FOLLOW_UP_HEADERS
+    return normalize_words(column.header) in word_set("follow_up_headers")
 
 
 def _header_hints_at_final_age(column: ColumnProfile) -> bool:

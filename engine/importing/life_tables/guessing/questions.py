@@ -33,6 +33,7 @@ from engine.importing.mapping import COUNTS_BESIDE, TIMING_LABELS, Layout, Mappi
 from engine.importing.reading import Answer, Doubt, quote_headers
 from engine.text import phrases
 from engine.text.normalizing import normalize_words
+from engine.text.word_lists import word_set
 
 _LAYOUT_ANSWERS = {Layout.LIVES: "Each row is a life of its own", Layout.EVENTS: "They are repairs, at running totals"}
 _REMOVAL_LABELS = {"failure": "failed", "preventive": "taken out unfailed"}
@@ -354,7 +355,7 @@ def _rival_ages(guess: Guess) -> list[Headers]:
 
 def _may_be_covariate(age_header: str) -> bool:
     """Return whether the header is a bare Age. That may be a patient's, or a machine's when the part was fitted."""
-    return normalize_words(age_header) == "age"
+    return normalize_words(age_header) in word_set("vague_age_headers")
 
 
 def _ask_about_unused_count(guess: Guess) -> Doubt | None:

@@ -38,6 +38,7 @@ from engine.importing.life_tables.inspections import (
 from engine.importing.life_tables.strays import stray_rows
 from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, Layout, Mapping, QuestionTopic, Role, Timing
 from engine.text.normalizing import normalize_words
+from engine.text.word_lists import word_set
 
 _MAX_COLUMNS_WITH_DATES = 15
 _DOWNTIME_HEADER_POINTS = 2.6
@@ -158,9 +159,13 @@ def _words_speak_of_lives(survey: Survey, status: ColumnProfile) -> bool:
     """
     if not {"failure", "running"} <= set(map(status_meaning, status.values)):
         return False
-    words = map(normalize_words, status.values)
-    has_word_of_life_data = any(word in ("s", "c") or word.startswith(("susp", "cens")) for word in words)
-    return has_word_of_life_data or _has_serial_numbers(survey)
+    return any(map(_is_status_of_life_data, status.values)) or _has_serial_numbers(survey)
+
+
+def _is_status_of_life_data(value: str) -> bool:
+    """Return whether a status says suspended or censored, in full or as S or C."""
+    words = normalize_words(value)
+    return words in word_set("censoring_letters") or words.startswith(tuple(word_set("censoring_stems")))
 
 
 def with_life_settings(survey: Survey, mapping: Mapping) -> Mapping:
