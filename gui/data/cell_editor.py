@@ -12,8 +12,44 @@ _HAS_TEXT = QStyleOptionViewItem.ViewItemFeature.HasDisplay
 _FINISHING_KEYS = (Qt.Key.Key_Tab, Qt.Key.Key_Backtab, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-class _KeysThroughCompletion(QObject):
-    """Tab and Enter finish the cell at once, even while the list of names is open."""
+class CellEditor(QStyledItemDelegate):
+    """Tells Qt how to paint the cells of a RecordsModel, and gives it a line of text to edit them in."""
+
+    def initStyleOption(self, option: Any, index: Index) -> None:
+        """Describe how a cell looks, by a short cut if its row is not marked.
+
+        Qt would call into Python seven times for each cell, although most cells need only their text.
+        """
+        model = index.model()
+        if isinstance(model, RecordsModel):
+            row = model.visible_rows.row_at(index.row())
+            if not model.is_marked(row):
+                _describe_plain_cell(option, index, model, row)
+                return
+        super().initStyleOption(option, index)
+
+    def createEditor(self, parent: QWidget, option: Any, index: Index) -> QWidget:
+        """Return a line of text that offers the names that the column already has."""
+        editor = QLineEdit(parent, frame=False)
+        model = index.model()
+        if isinstance(model, RecordsModel) and (names := model.completions(index.column())):
+            completer = QCompleter(list(names), editor)
+            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+            # A list, not inline: typing P-1 must not turn into P-10.
+            completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
+            editor.setCompleter(completer)
+            completer.popup().installEventFilter(_FinishingKeyForwarder(editor))
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        """Fill the editor only once. Otherwise a repaint of the table would wipe out what is being typed."""
+        if not editor.property("filled"):
+            editor.setProperty("filled", True)
+            super().setEditorData(editor, index)
+
+
+class _FinishingKeyForwarder(QObject):
+    """Passes Tab and Enter from the open list of names to the editor, so that they finish the cell at once."""
 
     def __init__(self, editor: QLineEdit) -> None:
         super().__init__(editor)
@@ -27,34 +63,14 @@ class _KeysThroughCompletion(QObject):
         return True
 
 
-class CellEditor(QStyledItemDelegate):
-    def initStyleOption(self, option: Any, index: Index) -> None:
-        """Qt would call into Python for seven roles of each cell, and most cells need only their text."""
-        model = index.model()
-        if not isinstance(model, RecordsModel) or model.is_marked(row := model.lines.record(index.row())):
-            super().initStyleOption(option, index)
-            return
-        option.index, option.text = index, model.text(row, index.column())
-        if model.topic(row, index.column()):
-            palette = option.palette
-            palette.setColor(QPalette.ColorRole.Text, model.link_colour())
-            option.palette = palette
-        option.features |= _HAS_TEXT
-        option.displayAlignment = model.alignment(index.column())
-
-    def createEditor(self, parent: QWidget, option: Any, index: Index) -> QWidget:
-        editor, model = QLineEdit(parent, frame=False), index.model()
-        if isinstance(model, RecordsModel) and (names := model.completions(index.column())):
-            completer = QCompleter(list(names), editor)
-            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-            # A list, not inline: typing P-1 must not turn into P-10.
-            completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
-            editor.setCompleter(completer)
-            completer.popup().installEventFilter(_KeysThroughCompletion(editor))
-        return editor
-
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """Only once: a repaint of the table would otherwise wipe out what is being typed."""
-        if not editor.property("filled"):
-            editor.setProperty("filled", True)
-            super().setEditorData(editor, index)
+def _describe_plain_cell(option: Any, index: Index, model: RecordsModel, row: int) -> None:
+    """Write a cell's text and alignment into Qt's style option, and its colour if it is a link."""
+    column = index.column()
+    option.index = index
+    option.text = model.text(row, column)
+    if model.linked_topic(row, column):
+        palette = option.palette
+        palette.setColor(QPalette.ColorRole.Text, model.link_colour())
+        option.palette = palette
+    option.features |= _HAS_TEXT
+    option.displayAlignment = model.alignment(column)

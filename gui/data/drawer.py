@@ -1,9 +1,11 @@
-"""The table and the event plot. They fill the window on the Data tab, and lie under the results elsewhere."""
+"""The table and the event plot. They fill the window on the Data tab, and are a drawer under the results elsewhere."""
+
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QFrame, QSplitter
+from PySide6.QtWidgets import QFrame, QSplitter, QWidget
 
 from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.log.selecting import scope_name
@@ -18,160 +20,240 @@ from gui.widgets.basic import ElidedLabel, button, column, escape_ampersands, pa
 from gui.widgets.icons import icon
 from gui.widgets.theme import Theme
 
-_ROOMY = 1000  # pixels
+_WIDE_HEADER = 1000  # pixels; a narrower header has no room for both a total and the choice of lanes
+_MAX_TITLE_WIDTH = 380  # pixels
+_MAX_TOPIC_LENGTH = 22  # characters
+_UNLIMITED_HEIGHT = 16_777_215  # Qt's QWIDGETSIZE_MAX
+_PLOT_SHARE = 320  # thousandths of the room
+_TABLE_SHARE = 680
+_TOTAL_LANE = "total"
 
 
 class Drawer(QFrame):
-    toggled = Signal()
+    """Shows the rows of the window's scope, or those of a pick. A pick is the rows behind a number that was clicked.
+
+    When the drawer is closed, only its header is in view.
+    """
+
+    toggled = Signal()  # it has opened or closed, or has begun or ceased to fill the window
 
     def __init__(self, document: Document, theme: Theme, requests: Requests) -> None:
         super().__init__()
-        self._document, self._theme, self._requests = document, theme, requests
-        self.data, self.event_panel = DataPanel(document, theme), EventPanel(document, theme)
+        self._document = document
+        self._theme = theme
+        self._requests = requests
         self.pick: Pick | None = None
-        self.is_open, self.fills = False, True
-        self._filtered_for: object = None
+        self.is_open = False
+        self._fills_window = True
+        self._filtered_for: tuple[Scope, int] | None = None  # the _filter_key of the rows in view
+
+        self.data = DataPanel(document, theme)
+        self.event_panel = EventPanel(document, theme)
+        self._header = self._create_header()
+        self._splitter = QSplitter(childrenCollapsible=False)
+        self._splitter.addWidget(self.data)
+        self._splitter.addWidget(self.event_panel)
+        layout = column(self._header, self._splitter)
+        layout.setSpacing(0)
+        layout.setStretchFactor(self._splitter, 1)
+        self.setLayout(layout)
+        self.setProperty("role", "drawer")
+        self._connect_signals()
+        self._arrange()
+
+    def set_open(self, is_open: bool) -> None:
+        """Open or close the drawer. While it fills the window, nothing happens."""
+        if is_open != self.is_open and not self._fills_window:
+            self.is_open = is_open
+            self._arrange()
+
+    def set_fills(self, fills_window: bool) -> None:
+        """Choose whether the drawer fills the window or lies under the results."""
+        if fills_window != self._fills_window:
+            self._fills_window = fills_window
+            self._arrange()
+
+    def show_pick(self, pick: Pick | None) -> None:
+        """Open the drawer with only the picked rows. None goes back to all rows of the window's scope."""
+        if pick or self.pick:
+            self.pick = pick
+            self._filter_rows()
+        if pick:
+            self.set_open(True)
+            self.data.show_events_tab()
+
+    def _create_header(self) -> QWidget:
         self.handle = button("", lambda: self.set_open(not self.is_open), "Show or hide the rows (Ctrl+1)", "handle")
-        self.total = ElidedLabel()
+        self.total = ElidedLabel()  # the total of the pick, or else the name of the scope
         self.links = {
             "narrow": button(
                 "Narrow to these",
-                lambda: requests.narrow_scope.emit(self._scope),
+                lambda: self._requests.narrow_scope.emit(self._shown_scope),
                 "A double-click on a bar or a tile does the same",
                 "link",
             ),
             "page": button("", self._open_page, role="link"),
-            "action": button("Add an action", lambda: requests.add_action.emit(self._scope), role="link"),
+            "action": button("Add an action", lambda: self._requests.add_action.emit(self._shown_scope), role="link"),
             "all": button("Show all rows", lambda: self.show_pick(None), role="link"),
         }
-        line = row(self.handle, self.total, *self.links.values(), self.event_panel.lane_choice)
-        line.setStretch(1, 1)
-        line.setSpacing(12)
-        line.setContentsMargins(6, 2, 10, 2)
-        self.header = panel(line)
-        self.parts = QSplitter(childrenCollapsible=False)
-        self.parts.addWidget(self.data)
-        self.parts.addWidget(self.event_panel)
-        self.setLayout(whole := column(self.header, self.parts))
-        whole.setSpacing(0)
-        whole.setStretch(1, 1)
-        self.setProperty("role", "drawer")
-        table, events = self.data.events, self.event_panel
-        events.row_clicked.connect(self.data.show_row)
-        table.selectionModel().selectionChanged.connect(lambda: events.plot.select_rows(table.selected_rows()))
-        for signal in (table.topic_clicked, events.topic_clicked):
-            signal.connect(requests.open_page)
-        self.data.row_wanted.connect(lambda: self.set_open(True))
-        document.narrowed.connect(self._drop_pick)
-        document.replaced.connect(self._start_over)
-        document.digested.connect(self._follow)
-        theme.changed.connect(self._describe)
-        self._arrange()
+        layout = row(self.handle, self.total, *self.links.values(), self.event_panel.lane_choice)
+        layout.setStretchFactor(self.total, 1)
+        layout.setSpacing(12)
+        layout.setContentsMargins(6, 2, 10, 2)
+        return panel(layout)
 
-    def set_open(self, is_open: bool) -> None:
-        if is_open != self.is_open and not self.fills:
-            self.is_open = is_open
-            self._arrange()
+    def _connect_signals(self) -> None:
+        table = self.data.events
+        event_panel = self.event_panel
+        event_panel.row_clicked.connect(self.data.show_row)
+        table.selectionModel().selectionChanged.connect(lambda: event_panel.plot.select_rows(table.selected_rows()))
+        table.topic_clicked.connect(self._requests.open_page)
+        event_panel.topic_clicked.connect(self._requests.open_page)
+        self.data.table_needed.connect(lambda: self.set_open(True))
+        self._document.narrowed.connect(self._drop_pick)
+        self._document.replaced.connect(self._reset)
+        self._document.digested.connect(self._follow_document)
+        self._theme.changed.connect(self._update_header)
 
-    def set_fills(self, fills: bool) -> None:
-        if fills != self.fills:
-            self.fills = fills
-            self._arrange()
+    @property
+    def _shows_rows(self) -> bool:
+        return self._fills_window or self.is_open
 
-    def show_pick(self, pick: Pick | None) -> None:
-        if pick or self.pick:
-            self.pick = pick
-            self._filter()
-            self.set_open(self.is_open or pick is not None)
-        if pick:
-            self.data.tabs.setCurrentIndex(0)
+    @property
+    def _shown_scope(self) -> Scope:
+        return self.pick.scope if self.pick else self._document.scope
+
+    @property
+    def _filter_key(self) -> tuple[Scope, int]:
+        """Return what decides the rows in view: the scope, and the reading of the file. An edit changes neither."""
+        return self._document.scope, id(self._document.state.source)
 
     def _arrange(self) -> None:
-        orientation = Qt.Orientation.Vertical if self.fills else Qt.Orientation.Horizontal
-        if orientation != self.parts.orientation() or not self.isVisible():
-            self.parts.setOrientation(orientation)
-            self.parts.insertWidget(0, self.event_panel if self.fills else self.data)
-            self.parts.setSizes([320, 680] if self.fills else [680, 320])
-        self.data.set_brief(not self.fills)
-        self.parts.setVisible(self.fills or self.is_open)
-        self.setMaximumHeight(16_777_215 if self.fills or self.is_open else self.header.sizeHint().height() + 1)
-        self._describe()
+        """Put the plot above the table when they fill the window, and to its right in the drawer."""
+        first_part: QWidget
+        if self._fills_window:
+            orientation = Qt.Orientation.Vertical
+            first_part = self.event_panel
+            sizes = [_PLOT_SHARE, _TABLE_SHARE]
+        else:
+            orientation = Qt.Orientation.Horizontal
+            first_part = self.data
+            sizes = [_TABLE_SHARE, _PLOT_SHARE]
+        # Otherwise the sizes stay as the user has dragged them.
+        if orientation != self._splitter.orientation() or not self.isVisible():
+            self._splitter.setOrientation(orientation)
+            self._splitter.insertWidget(0, first_part)
+            self._splitter.setSizes(sizes)
+        self.data.set_compact(not self._fills_window)
+        self._splitter.setVisible(self._shows_rows)
+        self.setMaximumHeight(_UNLIMITED_HEIGHT if self._shows_rows else self._header.sizeHint().height() + 1)
+        self._update_header()
         self.toggled.emit()
 
     def _drop_pick(self) -> None:
         self.pick = None
 
-    def _start_over(self) -> None:
-        self.pick, self.is_open, self._filtered_for = None, False, None
-        self._describe()
+    def _reset(self) -> None:
+        self.pick = None
+        self.is_open = False
+        self._filtered_for = None
+        self._update_header()
 
-    def _follow(self) -> None:
-        """An edit leaves the rows in view as they are, so that none vanishes while it is being typed."""
-        state = self._document.state
-        if self._filtered_for != (self._document.scope, id(state.source)):
+    def _follow_document(self) -> None:
+        """Filter the rows again if the scope or the reading has changed.
+
+        After an edit, the rows in view stay as they are, so that none vanishes while it is being typed.
+        """
+        if self._filtered_for != self._filter_key:
             self.pick = None
-            self._filter()
+            self._filter_rows()
             return
         if self.pick:
-            rows, dataset = self.data.events.records.visible, state.dataset
-            self.pick = Pick(self.pick.name, rows, self.pick.scope, self.pick.total)
-            job = self._document.jobs.start(lambda _: total_of(dataset, rows), lane="total")
+            dataset = self._document.dataset
+            rows = self.data.events.records.visible_rows.mask
+            self.pick = replace(self.pick, rows=rows)
+            job = self._document.jobs.start(lambda _: total_of(dataset, rows), lane=_TOTAL_LANE)
             job.succeeded.connect(self.total.show_text)
         self.event_panel.show_rows(self.pick.rows if self.pick else None)
-        self._describe()
+        self._update_header()
 
-    def _filter(self) -> None:
-        digest, scope = self._document.current_digest, self._document.scope
-        self._document.jobs.cancel("total")
-        self._filtered_for = (scope, id(self._document.state.source)) if digest or self.pick else None
-        in_scope = digest.timeline.in_scope if digest and scope != EVERYTHING else None
-        table, rows = self.data.events, self.pick.rows if self.pick else in_scope
+    def _filter_rows(self) -> None:
+        """Show the rows of the pick, or else those of the window's scope."""
+        digest = self._document.current_digest
+        self._document.jobs.cancel(_TOTAL_LANE)
+        self._filtered_for = self._filter_key if digest or self.pick else None
+        if self.pick:
+            rows = self.pick.rows
+        elif digest and self._document.scope != EVERYTHING:
+            rows = digest.timeline.in_scope
+        else:
+            rows = None
+        table = self.data.events
         if rows is not None:
             table.scrollToTop()  # scrolled past its last row, Qt would paint the number of every row
         table.records.show_only(rows)
         self.event_panel.show_rows(self.pick.rows if self.pick else None)
-        self._describe()
+        self._update_header()
 
-    def _topic(self) -> Topic | None:
-        """The one asset of the picked rows, or else their one mode."""
+    def _picked_topic(self) -> Topic | None:
+        """Return the one asset of all picked rows, or else their one mode. It counts only if it has a page."""
         digest = self._document.current_digest
         if not self.pick or not digest:
             return None
-        line, known = digest.timeline, topics_of(digest)
-        for noun, codes, names in ((Noun.ASSET, line.asset, line.assets), (Noun.MODE, line.mode, line.modes)):
-            own = codes[self.pick.rows]
-            if len(own) and np.ptp(own) == 0 <= own[0] and (topic := Topic(noun, names[own[0]])) in known:
-                return topic
+        timeline = digest.timeline
+        topics_with_page = topics_of(digest)
+        for noun, codes, names in (
+            (Noun.ASSET, timeline.asset, timeline.assets),
+            (Noun.MODE, timeline.mode, timeline.modes),
+        ):
+            picked_codes = codes[self.pick.rows]
+            are_all_alike = len(picked_codes) > 0 and np.ptp(picked_codes) == 0
+            if are_all_alike and picked_codes[0] >= 0:
+                topic = Topic(noun, names[picked_codes[0]])
+                if topic in topics_with_page:
+                    return topic
         return None
 
     def _open_page(self) -> None:
-        if topic := self._topic():
+        if topic := self._picked_topic():
             self._requests.open_page.emit(topic)
 
-    @property
-    def _scope(self) -> Scope:
-        return self.pick.scope if self.pick else self._document.scope
+    def _update_header(self) -> None:
+        self._update_handle()
+        self.total.show_text(self.pick.total if self.pick else self._scope_name())
+        self._update_links()
+        has_room_for_lane_choice = not self.pick or self.width() >= _WIDE_HEADER
+        self.event_panel.lane_choice.setVisible(self._shows_rows and has_room_for_lane_choice)
 
-    def _describe(self) -> None:
-        document, pick, topic = self._document, self.pick, self._topic()
-        shown, every = self.data.events.records.rowCount() - 1, len(document.dataset.events)
-        rows = phrases.counted(shown, "row") + f" of {every:,}" * (shown < every)
-        name = scope_name(document.scope, document.dataset.dated, document.digest.labels if document.digest else {})
-        title = pick.name if pick else f"Event plot and table: {rows}"
-        self.handle.setText(escape_ampersands(self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, 380)))
-        self.handle.setIcon(QIcon() if self.fills else icon("down" if self.is_open else "up", self._theme.colours.text))
-        self.total.show_text(pick.total if pick else name)
-        self.links["page"].setText(
-            escape_ampersands(f"Open {phrases.shortened(topic.in_a_sentence, 22)}") if topic else ""
-        )
-        is_narrower = bool(pick and pick.scope not in (document.scope, EVERYTHING))
-        wanted = {
-            "narrow": is_narrower,
-            "page": bool(topic),
-            "action": bool(pick) and document.dataset.dated,
-            "all": bool(pick),
-        }
-        for key, link in self.links.items():
-            link.setVisible(wanted[key])
-        leaves_room_for_total = not pick or self.width() >= _ROOMY
-        self.event_panel.lane_choice.setVisible((self.fills or self.is_open) and leaves_room_for_total)
+    def _update_handle(self) -> None:
+        title = self.pick.name if self.pick else f"Event plot and table: {self._row_count_text()}"
+        title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, _MAX_TITLE_WIDTH)
+        self.handle.setText(escape_ampersands(title))
+        if self._fills_window:
+            self.handle.setIcon(QIcon())
+        else:
+            self.handle.setIcon(icon("down" if self.is_open else "up", self._theme.colours.text))
+
+    def _update_links(self) -> None:
+        """Show the links that apply to the pick."""
+        document = self._document
+        pick = self.pick
+        topic = self._picked_topic()
+        page_text = f"Open {phrases.shortened(topic.in_a_sentence, _MAX_TOPIC_LENGTH)}" if topic else ""
+        self.links["page"].setText(escape_ampersands(page_text))
+        self.links["narrow"].setVisible(pick is not None and pick.scope not in (document.scope, EVERYTHING))
+        self.links["page"].setVisible(topic is not None)
+        self.links["action"].setVisible(pick is not None and document.dataset.dated)
+        self.links["all"].setVisible(pick is not None)
+
+    def _row_count_text(self) -> str:
+        """Return how many rows are in view, such as '12 rows of 236'."""
+        shown_count = len(self.data.events.records.visible_rows)
+        total_count = len(self._document.dataset.events)
+        text = phrases.counted(shown_count, "row")
+        return f"{text} of {total_count:,}" if shown_count < total_count else text
+
+    def _scope_name(self) -> str:
+        document = self._document
+        labels = document.digest.labels if document.digest else {}
+        return scope_name(document.scope, document.dataset.dated, labels)

@@ -11,59 +11,77 @@ from engine.text.normalizing import plain_letters
 from gui.data.records_view import RecordsView
 from gui.widgets.basic import action, button, label, row
 
+_CELLS_PER_PROGRESS_UPDATE = 5000
+
 
 class FindBar(QWidget):
+    """A search box under the table. It is hidden until it is needed, and it ignores case and accents."""
+
     def __init__(self, current_view: Callable[[], RecordsView]) -> None:
+        """`current_view` returns the table to search."""
         super().__init__()
         self._current_view = current_view
-        self.text = QLineEdit(placeholderText="Find")
-        self.text.setAccessibleName("Find")
-        self.text.returnPressed.connect(self.find_next)
-        self.outcome = label(role="muted", wrap=False)
-        self.setLayout(
-            row(
-                self.text, self.outcome, button("Next", self.find_next, "F3"), button("Close", self._close, role="link")
-            )
-        )
+        self.search_box = QLineEdit(placeholderText="Find")
+        self.search_box.setAccessibleName("Find")
+        self.search_box.returnPressed.connect(self.find_next)
+        self._message = label(role="muted", wrap=False)
+        next_button = button("Next", self.find_next, "F3")
+        close_button = button("Close", self._close, role="link")
+        self.setLayout(row(self.search_box, self._message, next_button, close_button))
         escape = action(self, "Close", self._close, "Esc")
         escape.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
         self.addAction(escape)
         self.hide()
 
     def begin(self) -> None:
+        """Show the bar, ready for typing."""
         self.show()
-        self.text.setFocus()
-        self.text.selectAll()
+        self.search_box.setFocus()
+        self.search_box.selectAll()
 
     def find_next(self) -> None:
-        view, wanted = self._current_view(), plain_letters(self.text.text().strip())
-        if not wanted:
+        """Go to the next visible cell that holds the text. After the last cell, the search goes on from the first."""
+        view = self._current_view()
+        wanted_text = plain_letters(self.search_box.text().strip())
+        if not wanted_text:
             self.begin()
             return
-        model, current = view.records, view.currentIndex()
-        records, dated, width = model.records, model.document.dataset.dated, len(model.columns)
-        first = model.lines.record(current.row()) * width + current.column() + 1 if current.isValid() else 0
-        visible = model.visible
+        model = view.records
+        records = model.records
+        is_dated = model.document.dataset.dated
+        is_visible = model.visible_rows.mask
+        column_count = len(model.columns)
+        first_cell = _cell_after_cursor(view)
 
         def search(progress: Progress) -> tuple[int, int] | None:
-            cells = len(records) * width
-            for step in range(cells):
-                if step % 5000 == 0:
-                    progress.update(step / cells)
-                row, column = divmod((first + step) % cells, width)
-                if visible[row] and wanted in plain_letters(
-                    cell_text(records, row, model.columns[column], dated, model.conventions)
-                ):
-                    return row, column
+            """Return the row and the column of the next match, or None."""
+            cell_count = len(records) * column_count
+            for step in range(cell_count):
+                if step % _CELLS_PER_PROGRESS_UPDATE == 0:
+                    progress.update(step / cell_count)
+                table_row, column = divmod((first_cell + step) % cell_count, column_count)
+                if is_visible[table_row]:
+                    text = cell_text(records, table_row, model.columns[column], is_dated, model.conventions)
+                    if wanted_text in plain_letters(text):
+                        return table_row, column
             return None
 
-        def show(found: tuple[int, int] | None) -> None:
-            self.outcome.setText("" if found else "Not found")
-            if found:
-                view.go_to(*found)
+        def show_match(match: tuple[int, int] | None) -> None:
+            self._message.setText("" if match else "Not found")
+            if match:
+                view.go_to(*match)
 
-        model.document.jobs.start(search, "Searching", "find").succeeded.connect(show)
+        model.document.jobs.start(search, "Searching", "find").succeeded.connect(show_match)
 
     def _close(self) -> None:
         self.hide()
         self._current_view().setFocus()
+
+
+def _cell_after_cursor(view: RecordsView) -> int:
+    """Return the number of the cell after the current one, or 0 if there is none. Cells are numbered row by row."""
+    current = view.currentIndex()
+    if not current.isValid():
+        return 0
+    model = view.records
+    return model.visible_rows.row_at(current.row()) * len(model.columns) + current.column() + 1

@@ -1,7 +1,7 @@
 """The events or the assets as a Qt table model, with an empty last row to type into."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -16,58 +16,63 @@ from engine.log.scope import Noun
 from engine.progress import SILENT, Progress
 from engine.report.leads import Topic
 from gui.app.document import Document
-from gui.data.lines import Lines
+from gui.data import table_columns
+from gui.data.visible_rows import VisibleRows
 from gui.widgets.basic import locale_conventions, plain_tooltip
 from gui.widgets.theme import Theme
 
 Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
+DataRole = Qt.ItemDataRole  # what Qt asks about a cell, such as its text or its colour
+
+MAX_QUICK_CELLS = 2000  # more cells are handled in a job, so that the window does not freeze
+_MAX_LENGTH_WITHOUT_TOOLTIP = 20  # characters; a longer text may not fit into its cell
+_COMPLETION_SAMPLE_ROWS = 5000  # a sample lets the editor open at once on a large log
+
 _NO_PARENT = QModelIndex()
 _EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
-_TEXT_ROLES = (int(Role.DisplayRole), int(Role.EditRole))
-_MARKING_ROLES = tuple(map(int, (Role.BackgroundRole, Role.ForegroundRole, Role.FontRole, Role.ToolTipRole)))
-_ALIGNMENT_ROLE = int(Role.TextAlignmentRole)
+_TEXT_ROLES = (int(DataRole.DisplayRole), int(DataRole.EditRole))
+_MARKING_ROLES = (
+    int(DataRole.BackgroundRole),
+    int(DataRole.ForegroundRole),
+    int(DataRole.FontRole),
+    int(DataRole.ToolTipRole),
+)
+_ALIGNMENT_ROLE = int(DataRole.TextAlignmentRole)
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-QUICK_CELLS = 2000  # more than this are handled in the background
-_TIPS = {
-    "time": "A date such as 2024-03-31 14:30, or an age",
-    "kind": "failure, preventive, or running (seen still working)",
-    "count": "How many failures this row stands for",
-    "downtime": "In hours, or such as 45 min or 2h30",
-    "start": "When observation began. If empty: age 0, or the first day of the log",
-    "end": "When observation ended. If empty: the asset's last event, or the last day of the log",
-    "hours_per_week": "If given, ages are counted in operating hours",
-    "units": "How many identical machines this asset stands for",
-}
-_TIPS_FOR_LIVES = _TIPS | {
-    "time": "The age at failure, or the present age of a survivor. You can also type 500+, <100 or 100-200",
-    "count": "How many units this row stands for",
-    "last_good": "For a failure found at an inspection: the age at the one before, or 0. Empty if the age is exact",
-    "entry": "The age that the unit already had when the records began. Empty if it was observed from new",
-    "start": "The age that the unit already had when the records began, unless its own row gives one",
-}
-_OF_EVERY_LIFE = {"time", "kind", "count", "last_good", "entry"}
+
+
+class _RowProblems(NamedTuple):
+    """The reasons for which a row is drawn differently."""
+
+    left_out_reason: str
+    faults: dict[str, tuple[str, str]]  # by column: the text that cannot be read, and why
+    is_unusable: bool  # it must be mended before it can be analysed
 
 
 class RecordsModel(QAbstractTableModel):
+    """Shows one table of the document's dataset, and turns each change into an edit that can be undone.
+
+    Qt's own methods count view rows. All other methods count rows as the dataset does, whichever rows are in view.
+    """
+
     def __init__(self, document: Document, theme: Theme, table: str) -> None:
+        """`table` is "events" or "assets"."""
         super().__init__()
-        self.document, self.table, self._theme = document, table, theme
+        self.document = document
+        self.table = table
+        self._theme = theme
         self.conventions = locale_conventions()
-        self._dataset = document.dataset
-        self.records: Records = getattr(self._dataset, table)
-        self._rows = len(self.records) + 1
-        self.lines = Lines(self.records)
-        self.has_links = False
-        self.labels = typed_cells.column_labels(self._dataset, table)
-        self.columns = list(self.labels)
-        document.replaced.connect(self._lay_out_columns)
-        document.changed.connect(self._follow)
-        document.digested.connect(self._follow)
+        self.has_links = False  # whether the names of assets and modes lead to their pages
+        self._load_dataset()
+        document.replaced.connect(self._reset)
+        document.changed.connect(self._follow_document)
+        document.digested.connect(self._follow_document)
+
+    # What Qt asks for
 
     def rowCount(self, parent: Index = _NO_PARENT) -> int:
-        return 0 if parent.isValid() else self._rows
+        return 0 if parent.isValid() else self._view_row_count
 
     def columnCount(self, parent: Index = _NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.columns)
@@ -75,20 +80,18 @@ class RecordsModel(QAbstractTableModel):
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _EDITABLE
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if orientation == Qt.Orientation.Horizontal:
-            name, tips = self.columns[section], _TIPS_FOR_LIVES if self._dataset.lives else _TIPS
-            return (
-                self.labels[name] if role == Role.DisplayRole else tips.get(name) if role == Role.ToolTipRole else None
-            )
-        if role not in _TEXT_ROLES:
-            return None
-        if (section := self.lines.record(section)) >= len(self.records):
-            return "+"
-        return str(self.records["row"][section] if self.table == "events" else section + 1)
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DataRole.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return self._row_header(self.visible_rows.row_at(section)) if role in _TEXT_ROLES else None
+        name = self.columns[section]
+        if role == DataRole.DisplayRole:
+            return self.headers[name]
+        if role == DataRole.ToolTipRole:
+            return table_columns.header_tooltip(name, self._dataset)
+        return None
 
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        row = self.lines.record(index.row())
+    def data(self, index: Index, role: int = DataRole.DisplayRole) -> Any:
+        row = self.visible_rows.row_at(index.row())
         if role in _TEXT_ROLES:
             return self.text(row, index.column())
         if role == _ALIGNMENT_ROLE:
@@ -97,183 +100,245 @@ class RecordsModel(QAbstractTableModel):
             return self._marking(row, self.columns[index.column()], role)
         return None
 
-    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        if str(value) != self.text(row := self.lines.record(index.row()), index.column()):
+    def setData(self, index: Index, value: Any, role: int = DataRole.EditRole) -> bool:
+        row = self.visible_rows.row_at(index.row())
+        if str(value) != self.text(row, index.column()):
             self.type_into([row], {self.columns[index.column()]: [str(value)]}, "Typing")
         return True
 
-    @property
-    def visible(self) -> Bools:
-        return self.lines.visible
-
-    def show_only(self, rows: Bools | None) -> None:
-        """The methods below count rows as the dataset does, whichever are in view."""
-        if rows is not None or self.lines.is_filtered:
-            self.beginResetModel()
-            self.lines = Lines(self.records, rows)
-            self._rows = len(self.lines) + 1
-            self.endResetModel()
-
-    def topic(self, row: int, column: int) -> Topic | None:
-        """Whose page this cell's name leads to."""
-        digest, name = self.document.digest, self.columns[column]
-        if (
-            not self.has_links
-            or name not in ("asset", "mode")
-            or not digest
-            or not digest.whole
-            or digest.dataset is not self._dataset
-        ):
-            return None
-        line = digest.timeline
-        codes, names = (line.asset, line.assets) if name == "asset" else (line.mode, line.modes)
-        has_pages = not digest.whole.is_life_data if name == "asset" else len(digest.whole.modes) > 1
-        return Topic(Noun(name), names[codes[row]]) if has_pages and row < len(codes) and codes[row] >= 0 else None
-
-    def link_colour(self) -> QColor:
-        return QColor(self._theme.colours.accent)
+    # What a cell shows
 
     def text(self, row: int, column: int) -> str:
+        """Return the text of a cell. An empty cell for the mode shows the mode that a rule or a proposal assigns."""
         if row >= len(self.records):
             return ""
         name = self.columns[column]
-        own = typed_cells.cell_text(self.records, row, name, self._dataset.dated, self.conventions)
-        return own or self._assigned_mode(row) if name == "mode" else own
-
-    def _assigned_mode(self, row: int) -> str:
-        """By a rule or a proposal."""
-        digest = self.document.digest
-        if not digest or digest.dataset is not self._dataset or not self._dataset.rules.assigns_modes:
-            return ""
-        return digest.timeline.modes[code] if (code := digest.timeline.mode[row]) >= 0 else ""
+        text = typed_cells.cell_text(self.records, row, name, self._dataset.dated, self.conventions)
+        if name == "mode" and not text:
+            return self._assigned_mode(row)
+        return text
 
     def alignment(self, column: int) -> Qt.AlignmentFlag:
+        """Return the alignment of a column: right for numbers, and left for all else."""
         return _RIGHT if typed_cells.is_numeric(self.columns[column], self._dataset) else _LEFT
 
     def is_marked(self, row: int) -> bool:
-        """Whether any of the row's cells has a colour or a font of its own."""
-        return row < len(self.records) and any(self._marks(row))
+        """Return whether the row has a problem, which gives its cells another colour or font."""
+        return row < len(self.records) and any(self._problems(row))
 
-    def type_into(self, rows: Sequence[int], texts: dict[str, Sequence[str]], change: str) -> None:
-        dataset, records = self.document.dataset, self.records
-
-        def work(progress: Progress) -> Dataset:
-            return typed_cells.with_typed_cells(dataset, self.table, records, rows, texts, self.conventions, progress)
-
-        if len(rows):
-            self._change(change, work, len(rows) * len(texts) > QUICK_CELLS, rows)
-
-    def insert_rows(self, position: int, count: int) -> None:
-        records = self.records.inserted(position, typed_cells.new_rows(self.records, count))
-        self.replace_records("Insert rows", records, range(position, position + count))
-
-    def delete_rows(self, rows: Ints) -> None:
-        if len(rows):
-            self.replace_records("Delete rows", self.records.without(rows))
-
-    def replace_records(self, change: str, records: Records, touched: Sequence[int] = ()) -> None:
-        dataset = typed_cells.with_records(self.document.dataset, self.table, records)
-        self._change(change, lambda _: dataset, False, touched)
-
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        dataset, records, name = self.document.dataset, self.records, self.columns[column]
-
-        def work(_: Progress) -> Dataset:
-            ordered = typed_cells.sorted_by(records, name, order == Qt.SortOrder.DescendingOrder)
-            return typed_cells.with_records(dataset, self.table, ordered)
-
-        if len(records) > 1:
-            self.document.edit_slowly(f"Sort by {self.labels[name]}", work)
-
-    def _change(self, change: str, work: Callable[[Progress], Dataset], slow: bool, touched: Sequence[int]) -> None:
-        def finished(progress: Progress) -> Dataset:
-            return without_implied_rows(work(progress), touched) if self.table == "assets" else work(progress)
-
-        if slow:
-            self.document.edit_slowly(change, finished)
+    def linked_topic(self, row: int, column: int) -> Topic | None:
+        """Return the asset or mode to whose page this cell leads, or None if the cell is no link."""
+        name = self.columns[column]
+        digest = self.document.digest
+        if not self.has_links or not digest or not digest.whole or digest.dataset is not self._dataset:
+            return None
+        if name == "asset" and not digest.whole.is_life_data:
+            codes = digest.timeline.asset
+            names = digest.timeline.assets
+        elif name == "mode" and len(digest.whole.modes) > 1:
+            codes = digest.timeline.mode
+            names = digest.timeline.modes
         else:
-            self.document.edit(change, dataset=finished(SILENT))
+            return None
+        if row >= len(codes) or codes[row] < 0:
+            return None
+        return Topic(Noun(name), names[codes[row]])
 
-    def _marks(self, row: int) -> tuple[str, dict[str, Any], bool]:
-        """Why the row is left out, its cells' faults, and whether it cannot be analysed."""
-        faults, digest = self.records[FAULTS][row] or {}, self.document.current_digest
-        if self.table != "events":
-            return "", faults, False
-        return self.records["left_out"][row], faults, digest is not None and bool(digest.unusable[row])
-
-    def _marking(self, row: int, column: str, role: int) -> Any:
-        colours, digest = self._theme.colours, self.document.current_digest
-        left_out, faults, unusable = self._marks(row)
-        fault = faults.get(column)
-        if role == Role.ToolTipRole:
-            why = digest.why_unusable(row) if digest and unusable else left_out
-            problem = f"Not readable: {fault[1]}." if fault else f"Not analysed: {why}." if why else ""
-            text = self.records[column][row]
-            return plain_tooltip(problem or (text if isinstance(text, str) and len(text) > 20 else ""))
-        if left_out and role == Role.FontRole:
-            font = QFont()
-            font.setStrikeOut(True)
-            return font
-        if left_out:
-            return QColor(colours.muted) if role == Role.ForegroundRole else None
-        if role == Role.BackgroundRole and (fault or unusable):
-            return QColor(colours.error if fault else colours.warning)
-        return None
-
-    def _lay_out_columns(self) -> None:
-        """For another log, or another reading of it. The columns that it does not use go last."""
-        self.beginResetModel()
-        self._dataset = dataset = self.document.dataset
-        self.records = getattr(dataset, self.table)
-        self._rows, self.lines = len(self.records) + 1, Lines(self.records)
-        self.labels = typed_cells.column_labels(dataset, self.table)
-        self.columns = list(self.labels)
-        sample = dataset.events.take(slice(0, None, len(dataset.events) // 2000 + 1))
-        if self.table == "events" and len(sample):
-            usual = Records.of(sample.schema, 1)
-            unused = {name for name in self.columns if (sample.is_blank(name) | (sample[name] == usual[name])).all()}
-            unused -= {"mode"} if dataset.rules.assigns_modes else set()
-            self.columns.sort(key=(unused - (_OF_EVERY_LIFE if dataset.lives else {"time"})).__contains__)
-        self.endResetModel()
-
-    def _follow(self) -> None:
-        """Rows are added or removed at the end and the rest repainted, which keeps the cursor and any open editor."""
-        dataset, digest = self.document.dataset, self.document.digest
-        if _shape(dataset) != _shape(self._dataset):
-            self._lay_out_columns()
-        if self.table == "assets":
-            names = digest.timeline.assets if digest and len(dataset.events) else ()
-            records = listed_assets(dataset, names)
-        else:
-            records = dataset.events
-        lines = self.lines.following(records)
-        rows, before = len(lines) + 1, self._rows
-        if rows > before:
-            self.beginInsertRows(_NO_PARENT, before, rows - 1)
-        elif rows < before:
-            self.beginRemoveRows(_NO_PARENT, rows, before - 1)
-        self._dataset, self.records, self._rows, self.lines = dataset, records, rows, lines
-        self.labels = typed_cells.column_labels(dataset, self.table)
-        if rows > before:
-            self.endInsertRows()
-        elif rows < before:
-            self.endRemoveRows()
-        self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, len(self.columns) - 1))
-        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
+    def link_colour(self) -> QColor:
+        """Return the colour of a name that leads to a page."""
+        return QColor(self._theme.colours.accent)
 
     def completions(self, column: int) -> Sequence[str]:
-        name, digest = self.columns[column], self.document.digest
+        """Return the texts to offer while the user types into this column."""
+        name = self.columns[column]
+        digest = self.document.digest
         if name == "kind":
             return ["failure", "preventive", "running"]
         if name == "group":
             return np.unique(self.records["group"]).tolist()
         if name in map(field_column, self._dataset.fields):
-            return sorted(set(spread_over(self.records[name], 5000)) - {""})
-        if digest and name in ("asset", "mode"):
-            return digest.timeline.assets if name == "asset" else digest.timeline.modes
+            return sorted(set(spread_over(self.records[name], _COMPLETION_SAMPLE_ROWS)) - {""})
+        if digest and name == "asset":
+            return digest.timeline.assets
+        if digest and name == "mode":
+            return digest.timeline.modes
         return ()
 
+    def _row_header(self, row: int) -> str:
+        """Return the number beside a row. An event has the number that it had in its sheet."""
+        if row >= len(self.records):
+            return "+"
+        return str(self.records["row"][row] if self.table == "events" else row + 1)
 
-def _shape(dataset: Dataset) -> tuple[object, ...]:
-    """What decides the columns and their order."""
-    return dataset.fields, dataset.lives, bool(dataset.rules.assigns_modes)
+    def _assigned_mode(self, row: int) -> str:
+        digest = self.document.digest
+        if not digest or digest.dataset is not self._dataset or not self._dataset.rules.assigns_modes:
+            return ""
+        code = digest.timeline.mode[row]
+        return digest.timeline.modes[code] if code >= 0 else ""
+
+    def _problems(self, row: int) -> _RowProblems:
+        faults = self.records[FAULTS][row] or {}
+        if self.table != "events":
+            return _RowProblems("", faults, False)
+        digest = self.document.current_digest
+        is_unusable = digest is not None and bool(digest.unusable[row])
+        return _RowProblems(self.records["left_out"][row], faults, is_unusable)
+
+    def _marking(self, row: int, name: str, role: int) -> str | QFont | QColor | None:
+        """Return the tooltip, font or colour that `role` asks for, or None for the usual one."""
+        colours = self._theme.colours
+        problems = self._problems(row)
+        if role == DataRole.ToolTipRole:
+            return plain_tooltip(self._tooltip(row, name, problems))
+        if problems.left_out_reason:
+            if role == DataRole.FontRole:
+                font = QFont()
+                font.setStrikeOut(True)
+                return font
+            if role == DataRole.ForegroundRole:
+                return QColor(colours.muted)
+        elif role == DataRole.BackgroundRole:
+            if problems.faults.get(name):
+                return QColor(colours.error)
+            if problems.is_unusable:
+                return QColor(colours.warning)
+        return None
+
+    def _tooltip(self, row: int, name: str, problems: _RowProblems) -> str:
+        """Return what is wrong with the cell or its row. If nothing is, return the cell's text if that is long."""
+        if fault := problems.faults.get(name):
+            _, reason = fault
+            return f"Not readable: {reason}."
+        digest = self.document.current_digest
+        reason = digest.why_unusable(row) if digest and problems.is_unusable else problems.left_out_reason
+        if reason:
+            return f"Not analysed: {reason}."
+        value = self.records[name][row]
+        return value if isinstance(value, str) and len(value) > _MAX_LENGTH_WITHOUT_TOOLTIP else ""
+
+    # Editing. `change` is always the name of the edit in the Edit menu.
+
+    def type_into(self, rows: Sequence[int], texts: dict[str, Sequence[str]], change: str) -> None:
+        """Enter texts as if the user had typed them. `texts` has, for some columns, one text for each of the rows."""
+        if not len(rows):
+            return
+        dataset = self.document.dataset
+        records = self.records
+
+        def with_texts(progress: Progress) -> Dataset:
+            return typed_cells.with_typed_cells(dataset, self.table, records, rows, texts, self.conventions, progress)
+
+        self._edit(change, with_texts, rows, is_slow=len(rows) * len(texts) > MAX_QUICK_CELLS)
+
+    def insert_rows(self, first_row: int, count: int) -> None:
+        """Insert empty rows."""
+        records = self.records.inserted(first_row, typed_cells.new_rows(self.records, count))
+        self.replace_records("Insert rows", records, range(first_row, first_row + count))
+
+    def delete_rows(self, rows: Ints) -> None:
+        """Delete these rows from the dataset."""
+        if len(rows):
+            self.replace_records("Delete rows", self.records.without(rows))
+
+    def replace_records(self, change: str, records: Records, edited_rows: Sequence[int] = ()) -> None:
+        """Put these records in place of the whole table."""
+        dataset = typed_cells.with_records(self.document.dataset, self.table, records)
+        self._edit(change, lambda _: dataset, edited_rows, is_slow=False)
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        """Sort the dataset itself, and not only the view."""
+        dataset = self.document.dataset
+        records = self.records
+        name = self.columns[column]
+
+        def sorted_dataset(_: Progress) -> Dataset:
+            sorted_records = typed_cells.sorted_by(records, name, order == Qt.SortOrder.DescendingOrder)
+            return typed_cells.with_records(dataset, self.table, sorted_records)
+
+        if len(records) > 1:
+            self.document.edit_slowly(f"Sort by {self.headers[name]}", sorted_dataset)
+
+    def _edit(
+        self, change: str, make_dataset: Callable[[Progress], Dataset], edited_rows: Sequence[int], *, is_slow: bool
+    ) -> None:
+        """Give the document the new dataset, at once or through a job.
+
+        The table of assets also lists those that only the events name. Such a row is stored only if it was edited.
+        """
+
+        def dataset_to_store(progress: Progress) -> Dataset:
+            dataset = make_dataset(progress)
+            return without_implied_rows(dataset, edited_rows) if self.table == "assets" else dataset
+
+        if is_slow:
+            self.document.edit_slowly(change, dataset_to_store)
+        else:
+            self.document.edit(change, dataset=dataset_to_store(SILENT))
+
+    # Which rows and columns are in view
+
+    def show_only(self, mask: Bools | None) -> None:
+        """Hide the rows for which the mask is false. None shows all rows."""
+        if mask is not None or self.visible_rows.is_filtered:
+            self.beginResetModel()
+            self._set_visible_rows(VisibleRows(self.records, mask))
+            self.endResetModel()
+
+    def _set_visible_rows(self, visible_rows: VisibleRows) -> None:
+        self.visible_rows = visible_rows
+        self._view_row_count = len(visible_rows) + 1  # with the empty row
+
+    def _load_dataset(self) -> None:
+        self._dataset = self.document.dataset
+        self.records: Records = self._dataset.events if self.table == "events" else self._dataset.assets
+        self._set_visible_rows(VisibleRows(self.records))
+        self.headers = typed_cells.column_labels(self._dataset, self.table)  # by the column's name
+        self.columns = list(self.headers)  # the names, from left to right
+
+    def _reset(self) -> None:
+        """Start again with all rows and new columns, for another log or another reading of it."""
+        self.beginResetModel()
+        self._load_dataset()
+        if self.table == "events":
+            self.columns = table_columns.unused_columns_last(self.columns, self._dataset)
+        self.endResetModel()
+
+    def _follow_document(self) -> None:
+        """Show the document's present dataset.
+
+        Qt is told that rows came or went at the end, and that all cells changed. Unlike a reset, this keeps the cursor
+        and any open editor.
+        """
+        dataset = self.document.dataset
+        if not table_columns.have_same_columns(dataset, self._dataset):
+            self._reset()
+        records = self._records_to_show(dataset)
+        visible_rows = self.visible_rows.after_edit(records)
+        old_count = self._view_row_count
+        new_count = len(visible_rows) + 1
+
+        if new_count > old_count:
+            self.beginInsertRows(_NO_PARENT, old_count, new_count - 1)
+        elif new_count < old_count:
+            self.beginRemoveRows(_NO_PARENT, new_count, old_count - 1)
+        self._dataset = dataset
+        self.records = records
+        self._set_visible_rows(visible_rows)
+        self.headers = typed_cells.column_labels(dataset, self.table)
+        if new_count > old_count:
+            self.endInsertRows()
+        elif new_count < old_count:
+            self.endRemoveRows()
+
+        last_column = len(self.columns) - 1
+        self.dataChanged.emit(self.index(0, 0), self.index(new_count - 1, last_column))
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, last_column)
+
+    def _records_to_show(self, dataset: Dataset) -> Records:
+        """Return the events, or the assets together with those that only the events name."""
+        if self.table == "events":
+            return dataset.events
+        digest = self.document.digest
+        asset_names = digest.timeline.assets if digest and len(dataset.events) else ()
+        return listed_assets(dataset, asset_names)

@@ -16,9 +16,8 @@ KEYS = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
 def type_keys(qtbot):
     def type_keys(text):
         for character in text:
-            qtbot.keyClick(
-                QApplication.activePopupWidget() or QApplication.focusWidget(), KEYS.get(character, character)
-            )
+            receiver = QApplication.activePopupWidget() or QApplication.focusWidget()
+            qtbot.keyClick(receiver, KEYS.get(character, character))
             qtbot.wait(1)
 
     return type_keys
@@ -43,7 +42,8 @@ def test_a_whole_log_is_typed_by_keyboard(window, type_keys):
     settle(window)
     type_keys("P-1\t340 \tSe\nP-1\t400\tBelt\n")
     settle(window)
-    assert (cells(window, "asset"), cells(window, "time")) == (["P-10", "P-1", "P-1"], [120, 340, 400])
+    assert cells(window, "asset") == ["P-10", "P-1", "P-1"]
+    assert cells(window, "time") == [120, 340, 400]
     assert cells(window, "mode") == ["Seal", "Se", "Belt"]
     assert window.status.extent.text() == "3 failures on 2 assets, up to age 400"
     assert list(window.data.events.records.completions(0)) == ["P-1", "P-10"]
@@ -51,26 +51,29 @@ def test_a_whole_log_is_typed_by_keyboard(window, type_keys):
 
 def test_a_bad_cell_is_kept_marked_and_explained(loaded):
     model = loaded.data.events.records
-    date = model.index(1, 1)
-    model.setData(date, "next week")
+    date_cell = model.index(1, 1)
+    model.setData(date_cell, "next week")
     settle(loaded)
-    assert model.data(date) == "next week"
-    assert model.data(date, Qt.ItemDataRole.BackgroundRole).name().upper() == loaded.theme.colours.error
-    assert "is not a date" in model.data(date, Qt.ItemDataRole.ToolTipRole)
+    assert model.data(date_cell) == "next week"
+    assert model.data(date_cell, Qt.ItemDataRole.BackgroundRole).name().upper() == loaded.theme.colours.error
+    assert "is not a date" in model.data(date_cell, Qt.ItemDataRole.ToolTipRole)
     assert loaded.document.digest.log.failure_count == 4
-    model.setData(date, "23 Jan 2024")
+    model.setData(date_cell, "23 Jan 2024")
     settle(loaded)
-    assert (model.data(date), loaded.document.digest.log.failure_count) == ("2024-01-23", 5)
+    assert model.data(date_cell) == "2024-01-23"
+    assert loaded.document.digest.log.failure_count == 5
 
 
 @pytest.mark.parametrize(("locale", "date", "cost"), [("de_DE", "2024-04-03", 1.5), ("en_US", "2024-03-04", 1500)])
 def test_typing_follows_the_users_locale(loaded, locale, date, cost):
-    model, usual = loaded.data.events.records, QLocale()
+    model = loaded.data.events.records
+    usual_locale = QLocale()
     QLocale.setDefault(QLocale(locale))
     model.conventions = locale_conventions()
-    QLocale.setDefault(usual)
+    QLocale.setDefault(usual_locale)
     model.type_into([0], {"time": ["03/04/2024"], "cost": ["1,500"]}, "Typing")
-    assert (model.text(0, 1), cells(loaded, "cost")[0]) == (date, cost)
+    assert model.text(0, 1) == date
+    assert cells(loaded, "cost")[0] == cost
 
 
 def test_blocks_copy_paste_and_grow_the_table(loaded, qtbot):
@@ -105,7 +108,8 @@ def test_a_large_paste_runs_in_the_background(loaded):
     ids=["fill down", "clear", "delete", "insert", "leave out"],
 )
 def test_edits_by_shortcut_can_be_undone_and_redone(loaded, qtbot, key, modifier, column, expected):
-    before, view = cells(loaded, column), loaded.data.events
+    view = loaded.data.events
+    before = cells(loaded, column)
     select(view, 1, 0, 2, 0)
     qtbot.keyClick(view, key, modifier)
     assert cells(loaded, column) == expected
@@ -122,7 +126,7 @@ def test_an_import_can_be_undone(loaded):
     assert len(cells(loaded, "asset")) == 5
 
 
-def test_a_click_on_a_caption_sorts(loaded, qtbot):
+def test_a_click_on_a_header_sorts(loaded, qtbot):
     header = loaded.data.events.horizontalHeader()
     position = header.rect().center()
     position.setX(header.sectionViewportPosition(1) + 30)
@@ -133,7 +137,7 @@ def test_a_click_on_a_caption_sorts(loaded, qtbot):
 
 
 def test_find_goes_from_match_to_match(loaded):
-    loaded.data.find_bar.text.setText("uberl")
+    loaded.data.find_bar.search_box.setText("uberl")
     for row in (1, 2, 1):
         loaded.data.find_bar.find_next()
         settle(loaded)
@@ -143,13 +147,12 @@ def test_find_goes_from_match_to_match(loaded):
 def test_assets_are_listed_and_their_windows_edited(loaded):
     model = loaded.data.assets.records
     assert [model.text(row, 0) for row in range(model.rowCount())] == ["Mühle", "P-1", ""]
-    model.setData(model.index(1, 2), "2024-03-31")
+    end_of_p1 = model.index(1, 2)
+    model.setData(end_of_p1, "2024-03-31")
     settle(loaded)
-    assert (
-        "Row 6: the failure at 30 April 2024 is after the end of observation of P-1 (31 March 2024)"
-        in loaded.data.problem.text()
-    )
-    model.setData(model.index(1, 2), "2024-05-31")
+    problem = "Row 6: the failure at 30 April 2024 is after the end of observation of P-1 (31 March 2024)"
+    assert problem in loaded.data.problem.text()
+    model.setData(end_of_p1, "2024-05-31")
     model.setData(model.index(2, 0), "Spare")
     settle(loaded)
     assert loaded.document.digest.log.assets == ("Mühle", "P-1", "Spare")
