@@ -1,1 +1,1 @@
-"""The list of questions and their options."""
+"""The widgets in which the user sets a question's options."""
