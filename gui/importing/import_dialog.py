@@ -1,4 +1,4 @@
-"""Says how a file is read, asks what is in doubt, and shows at once what each change does to the totals."""
+"""Says how a file is read, asks what it cannot know, and shows at once what each change does to the totals."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,26 +6,33 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QTabWidget, QWidget
 
 from engine.importing.files.grid import Grid
-from engine.importing.mapping import ROLE_LABELS, Mapping
+from engine.importing.mapping import Layout, Mapping
 from engine.importing.preview import Choices, Preview, make_preview
 from engine.importing.reading import Answer
 from engine.importing.updating.memory import MappingMemory
 from engine.jobs import JobRunner
 from engine.progress import Progress
 from engine.text import phrases
-from gui.importing.reading_page import ReadingPage, blocking_doubts
+from gui.importing.question_cards import blocking_questions
+from gui.importing.reading_page import ReadingPage
+from gui.importing.row_filter import FILTER_LANE
 from gui.importing.sheet_page import SheetPage
 from gui.importing.totals_strip import TotalsStrip
 from gui.widgets.basic import button, column, fit_to_screen, label, panel, row, set_role
 from gui.widgets.theme import ThemeColours
 
-Reread = Callable[[str, Progress], list[Grid]]
+ReadWithEncoding = Callable[[str, Progress], list[Grid]]
+
+_PREVIEW_LANE = "import preview"
+_MAX_MESSAGE_LENGTH = 400  # characters; a longer message would take the room of the tabs
 
 
 class ImportDialog(QDialog):
+    """Each change by the user gives new choices. A job makes a preview from them, and the dialog shows the preview."""
+
     imported = Signal(object)  # an Imported
     analysis_wanted = Signal()
     previewed = Signal()
@@ -37,87 +44,126 @@ class ImportDialog(QDialog):
         memory: MappingMemory,
         colours: ThemeColours,
         choices: Choices,
-        reread: Reread | None = None,
+        read_again: ReadWithEncoding | None = None,
     ) -> None:
-        """With a mapping among the choices, it shows how a project's log was read."""
+        """With a mapping among the choices, the dialog shows how the open project's log was read.
+
+        `read_again` reads the files with another encoding. Without it, the encoding cannot be changed.
+        """
         super().__init__(parent)
-        self._jobs, self._memory, self._colours, self._choices, self._reread = jobs, memory, colours, choices, reread
-        self._earlier: list[Choices] = []
+        self._jobs = jobs
+        self._memory = memory
+        self._colours = colours
+        self._choices = choices
+        self._read_again = read_again
+        self._undo_stack: list[Choices] = []
         self.preview: Preview | None = None
+
+        is_new_import = choices.mapping is None
         files = phrases.listing(dict.fromkeys(grid.file for grid in choices.grids), 3)
-        self.setWindowTitle(f"How {files} was read" if choices.mapping else f"Import {files}")
+        self.setWindowTitle(f"Import {files}" if is_new_import else f"How {files} was read")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         fit_to_screen(self, 1200, 680)
-        self.totals, self.reading = TotalsStrip(), ReadingPage()
+
+        self.totals = TotalsStrip()
+        self.reading = ReadingPage()
         self._sheet_page: SheetPage | None = None
+        self._sheet_tab_layout = column()
+        self._sheet_tab = panel(self._sheet_tab_layout)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.reading, "How it is &read")
-        self.tabs.addTab(panel(column()), "The &sheet")
-        self.line = label("Reading…", "headline")
-        self._busy = QProgressBar(textVisible=False)
-        self._busy.setMaximumWidth(90)
-        self.back = button("Undo", self._go_back, "Take back the last answer or change", "link")
-        tip = "Forget the choices that were remembered or saved for a file with these captions"
-        self._guess_again = button("Guess afresh", partial(self._start_over, layout=None), tip, "link")
-        self.import_button = button(
-            "Apply" if choices.mapping else "Import", self.accept, role="primary" * bool(choices.mapping)
-        )
-        self.analyze_button = button("Import and analyze", self._import_and_analyze, role="primary")
-        (self.import_button if choices.mapping else self.analyze_button).setDefault(True)
-        cancel = button("Cancel", self.reject)
-        footer = row(
-            self.line, self._busy, self.back, self._guess_again, self.analyze_button, self.import_button, cancel
-        )
-        footer.setStretch(0, 1)
-        edits = label(
+        self.tabs.addTab(self._sheet_tab, "The &sheet")
+        self.tabs.currentChanged.connect(lambda: self.sheet_page)  # asking for the page makes it
+
+        footer = self._create_footer(is_new_import)
+        note_on_edits = label(
             "These are the file's own totals. Your edits in the table stay, and count on top of them.", "muted"
         )
-        self.setLayout(whole := column(self.totals, edits, self.tabs, footer, margin=10))
-        whole.setStretch(2, 1)
-        self.analyze_button.setVisible(not choices.mapping)
-        edits.setVisible(bool(choices.mapping))
-        self._guess_again.setVisible(bool(choices.mapping))
-        self.tabs.currentChanged.connect(lambda: self.sheet_page)
-        self.reading.roles.role_chosen.connect(
-            lambda role, captions: self._revise(self._mapping.with_role(role, captions))
-        )
-        self.reading.roles.fields_chosen.connect(lambda fields: self._revise(replace(self._mapping, fields=fields)))
-        self.reading.roles.line_choice.line_chosen.connect(
-            lambda headers, one_line: self._revise(replace(self._mapping, line=headers, one_line=one_line))
-        )
-        layouts = self.reading.roles.layout_choice
-        layouts.activated.connect(lambda: self._start_over(layout=layouts.value))
-        self.reading.roles.several_wanted.connect(self._explain_several)
-        self.reading.questions.answered.connect(self._answer)
-        self.reading.types.type_chosen.connect(self._set_work_type)
-        self._refresh(choices)
+        layout = column(self.totals, note_on_edits, self.tabs, footer, margin=10)
+        layout.setStretchFactor(self.tabs, 1)
+        self.setLayout(layout)
+        self.analyze_button.setVisible(is_new_import)
+        note_on_edits.setVisible(not is_new_import)
+        self._guess_afresh_button.setVisible(not is_new_import)
+
+        self._connect_reading_page()
+        self._start_preview(choices)
 
     @property
     def sheet_page(self) -> SheetPage:
-        """Made when first needed, since a list above each of a hundred columns takes a while."""
+        """Return the second tab's page. It is made when first needed, because its many lists take a while."""
         if self._sheet_page is None:
-            self._sheet_page = page = SheetPage(self._jobs, self._colours, bool(self._reread))
-            self.tabs.widget(1).layout().addWidget(page)  # type: ignore[union-attr]
-            page.sheets_chosen.connect(self._choose_sheets)
-            page.header_row.valueChanged.connect(lambda row: self._start_over(header_row=row, table=None))
-            page.layout_choice.activated.connect(lambda: self._start_over(layout=page.layout_choice.value))
-            page.encoding.activated.connect(lambda: self._change_encoding(page.encoding.value))
-            page.setting_chosen.connect(self._change_setting)
-            page.table.role_chosen.connect(self._add_to_role)
-            page.filter.filtered.connect(self._filter)
+            self._sheet_page = SheetPage(self._jobs, self._colours, can_reread=self._read_again is not None)
+            self._sheet_tab_layout.addWidget(self._sheet_page)
+            self._connect_sheet_page(self._sheet_page)
             if self.preview:
-                page.show_preview(self.preview, self._choices)
+                self._sheet_page.show_preview(self.preview, self._choices)
         return self._sheet_page
 
     def accept(self) -> None:
+        """Hand the imported log over and close, unless the preview is out of date or has no log."""
         if self.import_button.isEnabled() and self.preview and self.preview.imported:
             self.imported.emit(self.preview.imported)
             super().accept()
 
     def done(self, result: int) -> None:
-        for lane in ("import preview", "import filter"):
-            self._jobs.cancel(lane)
+        """Cancel the dialog's jobs, and close it."""
+        self._jobs.cancel(_PREVIEW_LANE)
+        self._jobs.cancel(FILTER_LANE)
         super().done(result)
+
+    # Building the dialog
+
+    def _create_footer(self, is_new_import: bool) -> QHBoxLayout:
+        self.line = label("Reading…", "headline")  # what the log holds in one sentence, or why it cannot be read
+        self._progress_bar = QProgressBar(textVisible=False)
+        self._progress_bar.setMaximumWidth(90)
+        self.undo_button = button("Undo", self._undo, "Take back the last answer or change", "link")
+        self._guess_afresh_button = button(
+            "Guess afresh",
+            partial(self._guess_afresh, None),
+            "Forget the choices that were remembered or saved for a file with these captions",
+            "link",
+        )
+        self.analyze_button = button("Import and analyze", self._import_and_analyze, role="primary")
+        if is_new_import:
+            self.import_button = button("Import", self.accept)
+            self.analyze_button.setDefault(True)
+        else:
+            self.import_button = button("Apply", self.accept, role="primary")
+            self.import_button.setDefault(True)
+        footer = row(
+            self.line,
+            self._progress_bar,
+            self.undo_button,
+            self._guess_afresh_button,
+            self.analyze_button,
+            self.import_button,
+            button("Cancel", self.reject),
+        )
+        footer.setStretchFactor(self.line, 1)
+        return footer
+
+    def _connect_reading_page(self) -> None:
+        roles = self.reading.roles
+        roles.role_chosen.connect(self._set_columns_of_role)
+        roles.fields_chosen.connect(self._set_fields)
+        roles.line_choice.line_chosen.connect(self._set_lines)
+        roles.layout_choice.activated.connect(lambda: self._guess_afresh(roles.layout_choice.value))
+        roles.several_columns_wanted.connect(self._explain_several_columns)
+        self.reading.questions.answered.connect(self._take_answer)
+        self.reading.work_types.meaning_chosen.connect(self._set_work_type)
+
+    def _connect_sheet_page(self, page: SheetPage) -> None:
+        page.sheets_chosen.connect(self._set_sheets)
+        page.header_row_box.valueChanged.connect(self._set_header_row)
+        page.layout_choice.activated.connect(lambda: self._guess_afresh(page.layout_choice.value))
+        page.encoding_choice.activated.connect(lambda: self._set_encoding(page.encoding_choice.value))
+        page.setting_chosen.connect(self._set_setting)
+        page.table.role_chosen.connect(self._set_role_of_column)
+        page.row_filter.values_excluded.connect(self._set_excluded_values)
+
+    # What the user does
 
     @property
     def _mapping(self) -> Mapping:
@@ -127,101 +173,134 @@ class ImportDialog(QDialog):
         self.accept()
         self.analysis_wanted.emit()
 
-    def _allow_import(self, is_allowed: bool) -> None:
-        for own in (self.import_button, self.analyze_button):
-            own.setEnabled(is_allowed)
+    def _explain_several_columns(self, role: str) -> None:
+        self.tabs.setCurrentWidget(self._sheet_tab)
+        self.sheet_page.explain_several_columns(role)
 
-    def _answer(self, answer: Answer) -> None:
+    def _take_answer(self, answer: Answer) -> None:
         if answer.sheets:
-            self._choose_sheets(answer.sheets)
+            self._set_sheets(answer.sheets)
         elif answer.mapping:
-            self._revise(answer.mapping)
+            self._change_mapping(answer.mapping)
 
-    def _add_to_role(self, caption: str, role: str) -> None:
+    def _set_columns_of_role(self, role: str, headers: tuple[str, ...]) -> None:
+        self._change_mapping(self._mapping.with_role(role, headers))
+
+    def _set_role_of_column(self, header: str, new_role: str) -> None:
+        """Take a column out of its other roles, and add it to the columns of the new role, if there is one."""
         mapping = self._mapping
-        for own, captions in self._mapping.columns.items():
-            if caption in captions and own != role:
-                mapping = mapping.with_role(own, tuple(each for each in captions if each != caption))
-        self._revise(
-            mapping.with_role(role, tuple(dict.fromkeys((*mapping.captions(role), caption)))) if role else mapping
-        )
+        for role, headers in self._mapping.columns.items():
+            if header in headers and role != new_role:
+                mapping = mapping.with_role(role, tuple(other for other in headers if other != header))
+        if new_role:
+            headers = tuple(dict.fromkeys((*mapping.captions(new_role), header)))
+            mapping = mapping.with_role(new_role, headers)
+        self._change_mapping(mapping)
 
-    def _explain_several(self, role: str) -> None:
-        self.tabs.setCurrentIndex(1)
-        self.sheet_page.hint.setText(
-            f"Choose '{ROLE_LABELS[role]}' above each of its columns. They are joined, or added up."
-        )
-        set_role(self.sheet_page.hint, "warning")
+    def _set_fields(self, headers: tuple[str, ...]) -> None:
+        self._change_mapping(replace(self._mapping, fields=headers))
+
+    def _set_lines(self, headers: tuple[str, ...], one_line: bool) -> None:
+        self._change_mapping(replace(self._mapping, line=headers, one_line=one_line))
 
     def _set_work_type(self, value: str, meaning: str) -> None:
-        self._revise(replace(self._mapping, work_types=self._mapping.work_types | {value: meaning}).settling("coding"))
+        work_types = self._mapping.work_types | {value: meaning}
+        self._change_mapping(replace(self._mapping, work_types=work_types).settling("coding"))
 
-    def _change_setting(self, name: str, value: Any, settles: str) -> None:
-        self._revise(replace(self._mapping, **{name: value}).settling(*filter(None, [settles])))
+    def _set_setting(self, name: str, value: Any, settled_topic: str) -> None:
+        """Set one field of the mapping. If that answers a question, the question is not asked again."""
+        topics = [settled_topic] if settled_topic else []
+        self._change_mapping(replace(self._mapping, **{name: value}).settling(*topics))
 
-    def _filter(self, caption: str, values: tuple[str, ...]) -> None:
-        excluded = {own: each for own, each in (self._mapping.excluded | {caption: values}).items() if each}
-        self._revise(replace(self._mapping, excluded=excluded))
+    def _set_excluded_values(self, header: str, values: tuple[str, ...]) -> None:
+        filters = self._mapping.excluded | {header: values}
+        filters_in_use = {name: excluded for name, excluded in filters.items() if excluded}
+        self._change_mapping(replace(self._mapping, excluded=filters_in_use))
 
-    def _choose_sheets(self, sheets: tuple[Grid, ...]) -> None:
-        """Adding or dropping a month keeps the answers. Another table altogether is guessed afresh."""
-        keeps = bool(sheets) and not set(sheets).isdisjoint(self._choices.sheets or ()) and self._choices.mapping
-        mapping = self._mapping.settling("sheet") if keeps else None
-        header_row = self._choices.header_row if keeps else None
-        self._change(replace(self._choices, sheets=sheets or None, table=None, mapping=mapping, header_row=header_row))
+    def _set_sheets(self, sheets: tuple[Grid, ...]) -> None:
+        """Read these sheets. Adding or dropping a sheet keeps the answers, but wholly other sheets get a new guess."""
+        keeps_a_sheet = not set(sheets).isdisjoint(self._choices.sheets or ())
+        choices = replace(self._choices, sheets=sheets or None, table=None)
+        if keeps_a_sheet and choices.mapping:
+            self._change_choices(replace(choices, mapping=choices.mapping.settling("sheet")))
+        else:
+            self._change_choices(replace(choices, mapping=None, header_row=None))
 
-    def _change_encoding(self, encoding: str) -> None:
-        if self._reread:
-            self._allow_import(False)
-            job = self._jobs.start(partial(self._reread, encoding), lane="import preview")
-            job.succeeded.connect(lambda grids: self._change(Choices(tuple(grids), encoding=encoding)))
-            job.refused.connect(lambda error: self._say(str(error), is_error=True))
+    def _set_header_row(self, header_row: int) -> None:
+        """Read the table under this row. Its headers are new, so the mapping is recalled or guessed again."""
+        self._change_choices(replace(self._choices, header_row=header_row, table=None, mapping=None, recall=True))
 
-    def _start_over(self, **parts: Any) -> None:
-        self._change(replace(self._choices, mapping=None, recall="layout" not in parts, **parts))
+    def _set_encoding(self, encoding: str) -> None:
+        """Read the files again, and begin with no other choice made."""
+        if self._read_again:
+            self._enable_import(False)
+            job = self._jobs.start(partial(self._read_again, encoding), lane=_PREVIEW_LANE)
+            job.succeeded.connect(lambda grids: self._change_choices(Choices(tuple(grids), encoding=encoding)))
+            job.refused.connect(lambda error: self._show_message(str(error), is_error=True))
 
-    def _revise(self, mapping: Mapping) -> None:
-        self._change(replace(self._choices, mapping=mapping))
+    def _guess_afresh(self, layout: Layout | None) -> None:
+        """Guess the columns without any remembered mapping. With no layout given, that is guessed too."""
+        self._change_choices(replace(self._choices, layout=layout, mapping=None, recall=False))
 
-    def _change(self, choices: Choices) -> None:
-        self._earlier.append(self._choices)
-        self._refresh(choices)
+    # From the choices to the preview
 
-    def _go_back(self) -> None:
-        if self._earlier:
-            self._refresh(self._earlier.pop())
+    def _change_mapping(self, mapping: Mapping) -> None:
+        self._change_choices(replace(self._choices, mapping=mapping))
 
-    def _refresh(self, choices: Choices) -> None:
-        self._choices, memory = choices, self._memory
-        self._allow_import(False)
+    def _change_choices(self, choices: Choices) -> None:
+        self._undo_stack.append(self._choices)
+        self._start_preview(choices)
+
+    def _undo(self) -> None:
+        if self._undo_stack:
+            self._start_preview(self._undo_stack.pop())
+
+    def _start_preview(self, choices: Choices) -> None:
+        self._choices = choices
+        self._enable_import(False)
         self.reading.questions.setEnabled(False)  # their answers build on the reading that is being replaced
-        self.back.setVisible(bool(self._earlier))
-        self._busy.setValue(0)
-        self._busy.show()
-        job = self._jobs.start(lambda progress: make_preview(choices, memory, progress), lane="import preview")
+        self.undo_button.setVisible(bool(self._undo_stack))
+        self._progress_bar.setValue(0)
+        self._progress_bar.show()
+        job = self._jobs.start(partial(make_preview, choices, self._memory), lane=_PREVIEW_LANE)
         job.progressed.connect(self._show_progress)
         job.succeeded.connect(self._show_preview)
 
-    def _show_progress(self, fraction: float, _: str) -> None:
-        self._busy.setValue(round(100 * fraction))
+    def _show_progress(self, fraction: float, _status: str) -> None:
+        self._progress_bar.setValue(round(100 * fraction))
 
     def _show_preview(self, preview: Preview) -> None:
         self.preview = preview
-        kept = {name: getattr(preview, name) for name in ("sheet_choice", "sheets", "table", "mapping")}
-        self._choices = replace(self._choices, shown=preview.mapping, **kept)
-        self._busy.hide()
+        # The next preview builds on what this one has worked out.
+        self._choices = replace(
+            self._choices,
+            sheet_choice=preview.sheet_choice,
+            sheets=preview.sheets,
+            table=preview.table,
+            mapping=preview.mapping,
+            shown=preview.mapping,
+        )
+        self._progress_bar.hide()
         self.totals.show_totals(preview.totals)
         self.reading.show_preview(preview)
         self.reading.questions.setEnabled(True)
         if self._sheet_page:
             self._sheet_page.show_preview(preview, self._choices)
         if preview.remembered:
-            self._guess_again.show()
-        problem = "Answer the question first." if blocking_doubts(preview) else preview.error
-        self._say(str(problem or preview.line), bool(problem))
-        self._allow_import(preview.imported is not None)
+            self._guess_afresh_button.show()
+        if blocking_questions(preview):
+            self._show_message("Answer the question first.", is_error=True)
+        elif preview.error:
+            self._show_message(str(preview.error), is_error=True)
+        else:
+            self._show_message(preview.line, is_error=False)
+        self._enable_import(preview.imported is not None)
         self.previewed.emit()
 
-    def _say(self, text: str, is_error: bool) -> None:
-        self.line.setText(text[:400])
+    def _show_message(self, text: str, *, is_error: bool) -> None:
+        self.line.setText(text[:_MAX_MESSAGE_LENGTH])
         set_role(self.line, "error" if is_error else "headline")
+
+    def _enable_import(self, is_enabled: bool) -> None:
+        self.import_button.setEnabled(is_enabled)
+        self.analyze_button.setEnabled(is_enabled)

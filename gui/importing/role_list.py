@@ -1,122 +1,215 @@
-"""Each role with its column, some of its values, and a list to choose another."""
+"""Each role with its column, some of its values, and a list to choose another column."""
 
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from engine.importing.mapping import COUNTS_BESIDE, LAYOUT_LABELS, ROLE_LABELS, Layout, Mapping, Timing, role_label
+from engine.importing.mapping import (
+    COUNTS_BESIDE,
+    LAYOUT_LABELS,
+    ROLE_LABELS,
+    Layout,
+    Mapping,
+    Role,
+    Timing,
+    role_label,
+)
 from engine.importing.preview import Preview
 from gui.widgets.basic import ChoiceBox, ElidedLabel, label, plain_tooltip
 from gui.widgets.checklist import TickListButton
 from gui.widgets.line_choice import LineChoice
 
-_USUAL = ("start", "asset", "type", "mode", "downtime", "end", "cost", "description", "order")
-_OF_AGES = ("start", "age", "asset", "type", "mode", "count", "downtime", "cost")
-_USUAL_IN: dict[Layout, tuple[str, ...]] = {
-    Layout.LIVES: ("age", "type", "count", "inspected", "last_good", "since", "asset", "mode"),
-    Layout.STRETCHES: ("since", "age", "asset", "type", "mode", "cost"),
-    Layout.RETURNS: ("start", "count", "returns"),
+# The usual roles of each kind of table. They are listed even if they have no column.
+_DATED_LOG_ROLES = (
+    Role.START, Role.ASSET, Role.TYPE, Role.MODE, Role.DOWNTIME, Role.END, Role.COST, Role.DESCRIPTION, Role.ORDER,
+)  # fmt: skip
+_AGE_LOG_ROLES = (Role.START, Role.AGE, Role.ASSET, Role.TYPE, Role.MODE, Role.COUNT, Role.DOWNTIME, Role.COST)
+_DATED_LIFE_TABLE_ROLES = (
+    Role.START, Role.END, Role.AGE, Role.TYPE, Role.COUNT, Role.SINCE, Role.UNTIL, Role.ASSET, Role.MODE,
+)  # fmt: skip
+_ROLES_BY_LAYOUT = {
+    Layout.LIVES: (Role.AGE, Role.TYPE, Role.COUNT, Role.INSPECTED, Role.LAST_GOOD, Role.SINCE, Role.ASSET, Role.MODE),
+    Layout.STRETCHES: (Role.SINCE, Role.AGE, Role.ASSET, Role.TYPE, Role.MODE, Role.COST),
+    Layout.RETURNS: (Role.START, Role.COUNT, Role.RETURNS),
 }
-_DATED_LIVES = ("start", "end", "age", "type", "count", "since", "until", "asset", "mode")
-_ORDER = ("start", "age", *_USUAL[:5], "unit", *_USUAL, *ROLE_LABELS)
-_NONE_IN_LIVES = {
-    "count": "Each row is one unit",
-    "inspected": "Only for a row per inspection",
-    "last_good": "Failures were seen when they happened",
-    "since": "Every unit was observed from new",
+# The top of the list, unless the layout has roles of its own to put first.
+_LEADING_ROLES = (
+    Role.START, Role.AGE, Role.ASSET, Role.TYPE, Role.MODE, Role.DOWNTIME, Role.UNIT, Role.END, Role.COST,
+    Role.DESCRIPTION, Role.ORDER,
+)  # fmt: skip
+# A column with one of these roles is not offered as the name of a production line.
+_ROLES_THAT_NAME_NO_LINE = (Role.START, Role.END, Role.DOWNTIME, Role.COST, Role.DESCRIPTION, Role.ORDER)
+_LIFE_TABLE_MEANING_OF_NO_COLUMN: dict[str, str] = {
+    Role.COUNT: "Each row is one unit",
+    Role.INSPECTED: "Only for a row per inspection",
+    Role.LAST_GOOD: "Failures were seen when they happened",
+    Role.SINCE: "Every unit was observed from new",
 }
-_NEVER_A_LINE = ("start", "end", "downtime", "cost", "description", "order")
-_SEVERAL = "several"
+_SEVERAL_COLUMNS = "several"  # a choice beside the tuples of headers
+
+# The rows of the grid. The roles stand between the layout and the lines.
+_LAYOUT_ROW = 0
+_LINES_ROW = len(ROLE_LABELS) + 1
+_FIELDS_ROW = _LINES_ROW + 1
+
+
+class _RoleWidgets(NamedTuple):
+    """One role's row, from left to right."""
+
+    name: QLabel
+    column_choice: ChoiceBox
+    sample: ElidedLabel
 
 
 class RoleList(QWidget):
-    role_chosen = Signal(str, tuple)  # with its captions
-    fields_chosen = Signal(tuple)
-    several_wanted = Signal(str)
+    """A grid with the table's layout, a row for each role, the production lines, and the other columns to keep."""
+
+    role_chosen = Signal(str, tuple)  # the role, and the headers of its columns
+    fields_chosen = Signal(tuple)  # the headers of the other columns to keep
+    several_columns_wanted = Signal(str)  # for this role
 
     def __init__(self) -> None:
         super().__init__()
-        self.lists: dict[str, ChoiceBox] = {}
-        self._rows: dict[str, tuple[QLabel, ChoiceBox, ElidedLabel]] = {}
+        self.column_choices: dict[str, ChoiceBox] = {}  # by role
+        self._role_widgets: dict[str, _RoleWidgets] = {}
         self._mapping = Mapping()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(3)
         self._grid.setColumnStretch(1, 3)
         self._grid.setColumnStretch(2, 3)
-        self.fields, self._field_names = TickListButton("Other columns to keep as fields"), ElidedLabel()
-        self.fields.changed.connect(lambda: self.fields_chosen.emit(self.fields.ticked))
-        for place, widget in enumerate((label("Also kept", wrap=False), self.fields, self._field_names)):
-            self._grid.addWidget(widget, len(ROLE_LABELS) + 2, place)
-        self._line_name, self.line_choice = label("Lines", wrap=False), LineChoice()
-        self._grid.addWidget(self._line_name, len(ROLE_LABELS) + 1, 0)
-        self._grid.addWidget(self.line_choice, len(ROLE_LABELS) + 1, 1)
-        self._layout_name, self.layout_choice = label(wrap=False), ChoiceBox("Layout", LAYOUT_LABELS, 12)
-        self._grid.addWidget(self._layout_name, 0, 0)
-        self._grid.addWidget(self.layout_choice, 0, 1)
+
+        self._field_list = TickListButton("Other columns to keep as fields")
+        self._field_list.changed.connect(lambda: self.fields_chosen.emit(self._field_list.ticked))
+        self._field_names = ElidedLabel()
+        self._place_row(_FIELDS_ROW, label("Also kept", wrap=False), self._field_list, self._field_names)
+        self._lines_label = label("Lines", wrap=False)
+        self.line_choice = LineChoice()
+        self._place_row(_LINES_ROW, self._lines_label, self.line_choice)
+        self._layout_label = label(wrap=False)
+        self.layout_choice = ChoiceBox("Layout", LAYOUT_LABELS, characters=12)
+        self._place_row(_LAYOUT_ROW, self._layout_label, self.layout_choice)
 
     def show_preview(self, preview: Preview) -> None:
-        self._mapping = mapping = preview.mapping or Mapping()
-        captions = (
-            []
-            if not preview.table
-            else list(preview.table.columns)
-            if len(preview.sheets) > 1
-            else preview.table.headers
+        """Show the preview's mapping. A question mark stands beside whatever a question is still open about."""
+        self._mapping = preview.mapping or Mapping()
+        headers = _headers_to_offer(preview)
+        questioned = {question.role for question in preview.imported.source.doubts} if preview.imported else set()
+        self.layout_choice.value = self._mapping.layout
+        self._layout_label.setText("Layout  ?" if "layout" in questioned else "Layout")
+        self._show_roles(headers, preview.samples, questioned)
+        self._show_lines(headers)
+        self._field_list.set_names(headers, self._mapping.fields)
+        self._field_names.show_text(
+            ", ".join(self._mapping.fields) or "Columns to filter by, such as the line or the shift"
         )
-        doubted = {doubt.role for doubt in preview.imported.source.doubts} if preview.imported else set()
-        is_dated = bool(mapping.captions("start"))
-        usual = _USUAL_IN.get(mapping.layout, _USUAL if is_dated else _OF_AGES)
-        usual = _DATED_LIVES if is_dated and mapping.layout is Layout.LIVES else usual
-        if "inspected" in usual and mapping.captions("count") and not mapping.captions("type"):
-            usual = (*usual[:3], *COUNTS_BESIDE, *usual[3:])
-        self.layout_choice.value = mapping.layout
-        self._layout_name.setText("Layout" + "  ?" * ("layout" in doubted))
-        for line, role in enumerate(dict.fromkeys((*usual, *_ORDER) if mapping.layout in _USUAL_IN else _ORDER), 1):
-            own = mapping.captions(role)
-            is_shown = role in usual or bool(own)
-            if not is_shown and role not in self._rows:
-                continue
-            name, choice, sample = self._rows.get(role) or self._add_row(role)
-            for place, widget in enumerate((name, choice, sample)):
-                self._grid.removeWidget(widget)
-                self._grid.addWidget(widget, line, place)
+
+    def _show_roles(self, headers: list[str], samples: dict[str, str], questioned: set[str]) -> None:
+        """Show the usual roles and those that have a column. A role gets its widgets when it is first shown."""
+        mapping = self._mapping
+        usual_roles = _usual_roles(mapping)
+        for grid_row, role in enumerate(_roles_in_order(mapping), _LAYOUT_ROW + 1):
+            chosen_headers = mapping.captions(role)
+            is_shown = role in usual_roles or bool(chosen_headers)
+            if role not in self._role_widgets:
+                if not is_shown:
+                    continue
+                self._create_role_widgets(role)
+            widgets = self._role_widgets[role]
+            self._place_row(grid_row, *widgets)
+            for widget in widgets:
                 widget.setVisible(is_shown)
-            choices: dict[object, str] = {own: " + ".join(own), (): "–"} if own else {(): "–"}
-            choice.set_choices(choices | {(c,): c for c in captions} | {_SEVERAL: "Several columns…"})
-            choice.value = own
-            choice.setToolTip(plain_tooltip(" + ".join(own)))
-            name.setText(role_label(role, mapping) + "  ?" * (role in doubted))
-            sample.show_text(preview.samples.get(role) or _meaning_of_none(role, mapping))
-        no_lines = {caption for role in _NEVER_A_LINE for caption in mapping.captions(role)}
-        self.line_choice.show_lines(
-            [caption for caption in captions if caption not in no_lines], mapping.line, mapping.one_line
-        )
-        for widget in (self._line_name, self.line_choice):
-            widget.setVisible(is_dated and mapping.layout is Layout.EVENTS)
-        self.fields.set_names(captions, mapping.fields)
-        self._field_names.show_text(", ".join(mapping.fields) or "Columns to filter by, such as the line or the shift")
+            widgets.column_choice.set_choices(_column_choices(headers, chosen_headers))
+            widgets.column_choice.value = chosen_headers
+            widgets.column_choice.setToolTip(plain_tooltip(" + ".join(chosen_headers)))
+            name = role_label(role, mapping)
+            widgets.name.setText(f"{name}  ?" if role in questioned else name)
+            widgets.sample.show_text(samples.get(role) or _meaning_of_no_column(role, mapping))
 
-    def _add_row(self, role: str) -> tuple[QLabel, ChoiceBox, ElidedLabel]:
-        self.lists[role] = choice = ChoiceBox(f"Column for {ROLE_LABELS[role]}", characters=12)
-        choice.activated.connect(partial(self._report, role))
-        self._rows[role] = widgets = (label(wrap=False), choice, ElidedLabel())
-        return widgets
+    def _show_lines(self, headers: list[str]) -> None:
+        """Offer the columns that could name a production line. Only a dated log of events can have lines."""
+        mapping = self._mapping
+        unsuitable = {header for role in _ROLES_THAT_NAME_NO_LINE for header in mapping.captions(role)}
+        suitable = [header for header in headers if header not in unsuitable]
+        self.line_choice.show_lines(suitable, mapping.line, mapping.one_line)
+        can_have_lines = bool(mapping.captions(Role.START)) and mapping.layout is Layout.EVENTS
+        self._lines_label.setVisible(can_have_lines)
+        self.line_choice.setVisible(can_have_lines)
 
-    def _report(self, role: str, _: int = 0) -> None:
-        if (chosen := self.lists[role].value) == _SEVERAL:
-            self.lists[role].value = self._mapping.captions(role)
-            self.several_wanted.emit(role)
+    def _place_row(self, grid_row: int, *widgets: QWidget) -> None:
+        """Put the widgets side by side in this row of the grid, wherever they were before."""
+        for grid_column, widget in enumerate(widgets):
+            self._grid.removeWidget(widget)
+            self._grid.addWidget(widget, grid_row, grid_column)
+
+    def _create_role_widgets(self, role: str) -> None:
+        column_choice = ChoiceBox(f"Column for {ROLE_LABELS[role]}", characters=12)
+        column_choice.activated.connect(partial(self._report_choice, role))
+        self.column_choices[role] = column_choice
+        self._role_widgets[role] = _RoleWidgets(label(wrap=False), column_choice, ElidedLabel())
+
+    def _report_choice(self, role: str, _index: int = 0) -> None:
+        column_choice = self.column_choices[role]
+        if column_choice.value == _SEVERAL_COLUMNS:
+            column_choice.value = self._mapping.captions(role)  # the columns are chosen on the other tab
+            self.several_columns_wanted.emit(role)
         else:
-            self.role_chosen.emit(role, chosen)
+            self.role_chosen.emit(role, column_choice.value)
 
 
-def _meaning_of_none(role: str, mapping: Mapping) -> str:
+def _headers_to_offer(preview: Preview) -> list[str]:
+    """Return the table's headers. With several sheets, the column that holds the sheet's name is among them."""
+    if not preview.table:
+        return []
+    return list(preview.table.columns) if len(preview.sheets) > 1 else preview.table.headers
+
+
+def _usual_roles(mapping: Mapping) -> tuple[str, ...]:
+    """Return the roles that this kind of table usually has."""
+    is_dated = bool(mapping.captions(Role.START))
+    if mapping.layout not in _ROLES_BY_LAYOUT:
+        return _DATED_LOG_ROLES if is_dated else _AGE_LOG_ROLES
+    roles = _ROLES_BY_LAYOUT[mapping.layout]
+    if mapping.layout is not Layout.LIVES:
+        return roles
+    if is_dated:
+        return _DATED_LIFE_TABLE_ROLES
+    if mapping.captions(Role.COUNT) and not mapping.captions(Role.TYPE):
+        # No column says which units still run, so the survivors may have to follow from a second count.
+        after_count = roles.index(Role.COUNT) + 1
+        return (*roles[:after_count], *COUNTS_BESIDE, *roles[after_count:])
+    return roles
+
+
+def _roles_in_order(mapping: Mapping) -> list[str]:
+    """Return every role once, in the order of the list."""
+    roles_of_layout = _usual_roles(mapping) if mapping.layout in _ROLES_BY_LAYOUT else ()
+    return list(dict.fromkeys((*roles_of_layout, *_LEADING_ROLES, *ROLE_LABELS)))
+
+
+def _column_choices(headers: list[str], chosen_headers: tuple[str, ...]) -> dict[object, str]:
+    """Return the entries of one role's list: its present columns, none, each single column, and several."""
+    choices: dict[object, str] = {}
+    if chosen_headers:
+        choices[chosen_headers] = " + ".join(chosen_headers)
+    choices[()] = "–"
+    choices.update({(header,): header for header in headers})
+    choices[_SEVERAL_COLUMNS] = "Several columns…"
+    return choices
+
+
+def _meaning_of_no_column(role: str, mapping: Mapping) -> str:
+    """Return what the import assumes for a role without a column, or an empty text if that needs no words."""
     if mapping.layout is Layout.LIVES:
-        return "" if role == "last_good" and mapping.timing is not Timing.EXACT else _NONE_IN_LIVES.get(role, "")
-    if role == "downtime" and mapping.captions("end"):
+        if role == Role.LAST_GOOD and mapping.timing is not Timing.EXACT:
+            return ""
+        return _LIFE_TABLE_MEANING_OF_NO_COLUMN.get(role, "")
+    if role == Role.DOWNTIME and mapping.captions(Role.END):
         return "From the start until the repair finished"
-    if role == "type":
+    if role == Role.TYPE:
         return "Only rows with downtime are failures" if mapping.needs_downtime else "Every row is a failure"
-    return "It is all one machine" if role == "asset" else ""
+    if role == Role.ASSET:
+        return "It is all one machine"
+    return ""

@@ -1,4 +1,4 @@
-"""The ways data gets in: files, the clipboard, examples, a newer export, a list of assets."""
+"""The ways in which data gets in: files, the clipboard, examples, a newer export, and a list of assets."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -16,189 +16,243 @@ from engine.importing.conversion.asset_list import with_asset_list
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_pasted
 from engine.importing.importer import ImportHints, import_files, read_files
-from engine.importing.mapping import Mapping, load_mapping, save_mapping
+from engine.importing.mapping import Mapping, Role, load_mapping, save_mapping
 from engine.importing.preview import Choices
 from engine.importing.source import Imported
 from engine.importing.updating.edits import reread_with_edits
 from engine.importing.updating.memory import MappingMemory
 from engine.importing.updating.newer_export import Update, update_from
 from engine.jobs import Work
+from engine.log.scope import Scope
 from engine.progress import Progress
 from engine.project.project import Project
 from gui.app.document import Document, Home
 from gui.app.storage import add_recent_file, data_folder
-from gui.importing.import_dialog import ImportDialog, Reread
-from gui.importing.update_dialog import Prepared, UpdateDialog, compared
+from gui.importing.import_dialog import ImportDialog, ReadWithEncoding
+from gui.importing.update_dialog import UpdateDialog, UpdatePreview, preview_update
 from gui.widgets import prompts
 from gui.widgets.theme import Theme
 
 LOG_FILES = "Failure logs (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt *.htm *.html *.mhtml *.xml)"
-Guard = Callable[[Callable[[], object]], None]
+AfterSaving = Callable[[Callable[[], object]], None]
+
+_AUTOMATIC = ""  # as an encoding or an order of dates: it is worked out from the file
 
 
 class Sources(QObject):
-    dialog_opened = Signal(object)
-    analysis_wanted = Signal(str)
+    """The commands that bring data into the document. Each one reads in a job, so it returns before it is done."""
 
-    def __init__(self, window: QWidget, document: Document, theme: Theme, after_saving: Guard) -> None:
-        """`after_saving` runs its argument once unsaved work has been dealt with."""
+    dialog_opened = Signal(object)  # an ImportDialog
+    analysis_wanted = Signal(str)  # the name of a question, or an empty text for the one in view
+
+    def __init__(self, window: QWidget, document: Document, theme: Theme, after_saving: AfterSaving) -> None:
+        """`after_saving` calls its argument once the user has saved or given up any unsaved work."""
         super().__init__(window)
-        self._window, self._document, self._theme, self._after_saving = window, document, theme, after_saving
+        self._window = window
+        self._document = document
+        self._theme = theme
+        self._after_saving = after_saving
         self._memory = MappingMemory(data_folder() / "mappings")
-        self._remembered: object = None
+        self._last_remembered: Mapping | None = None
         document.changed.connect(self._remember_mapping)
 
     def choose_and_import(self) -> None:
+        """Ask for files, and open the import dialog on them."""
         if paths := prompts.choose_files(self._window, "Import one or more logs", LOG_FILES):
             self.import_paths(paths)
 
     def import_paths(self, paths: Sequence[Path]) -> None:
+        """Open the import dialog on these files. The import starts a new project."""
+
         def read(encoding: str, progress: Progress) -> list[Grid]:
             return read_files(paths, progress, encoding)
 
-        def show(grids: list[Grid]) -> None:
+        def show_dialog(grids: list[Grid]) -> None:
             add_recent_file(paths[0])
-            self._show_dialog(Choices(tuple(grids)), partial(self._take_import, paths[0].stem), read)
+            self._show_import_dialog(Choices(tuple(grids)), partial(self._start_project, paths[0].stem), read)
 
-        self._after_saving(lambda: self._read(lambda progress: read("", progress), show))
+        self._after_saving(lambda: self._start_job(partial(read, _AUTOMATIC), show_dialog))
 
     def import_clipboard(self, text: str = "") -> None:
+        """Open the import dialog on a pasted table. By default it is the one on the clipboard."""
         text = text or QGuiApplication.clipboard().text()
 
-        def show(grids: list[Grid]) -> None:
-            self._show_dialog(Choices(tuple(grids)), partial(self._take_import, "Pasted log"))
+        def show_dialog(grids: list[Grid]) -> None:
+            self._show_import_dialog(Choices(tuple(grids)), partial(self._start_project, "Pasted log"))
 
-        self._after_saving(lambda: self._read(lambda progress: read_pasted(text, progress), show))
+        self._after_saving(lambda: self._start_job(partial(read_pasted, text), show_dialog))
 
     def open_example(self, example: Example) -> None:
-        def show(imported: Imported) -> None:
-            project = Project(
-                imported.dataset,
-                imported.source,
-                options={example.analysis: example.options} if example.options else {},
-            )
-            self._remembered = imported.source.mapping
+        """Import an example without the dialog, and run its question."""
+
+        def read(progress: Progress) -> Imported:
+            return import_files([example.path], ImportHints(**example.hints), progress)
+
+        def open_project(imported: Imported) -> None:
+            options = {example.analysis: example.options} if example.options else {}
+            project = Project(imported.dataset, imported.source, options=options)
+            self._last_remembered = imported.source.mapping  # so that an example's mapping is never stored
             self._document.open(project, Home(example.title), saved=True)
             self._document.message.emit(f"Data: {example.credit}")
             self.analysis_wanted.emit(example.analysis)
 
-        self._after_saving(
-            lambda: self._read(
-                lambda progress: import_files([example.path], ImportHints(**example.hints), progress), show
-            )
-        )
+        self._after_saving(lambda: self._start_job(read, open_project))
 
     def show_reading(self, mapping_path: Path | None = None) -> None:
-        """Reopens the import dialog on the rows that the project keeps. Applying it keeps the user's edits."""
-        if not (source := self._document.state.source):
+        """Open the import dialog on the rows that the project keeps. Applying it keeps the user's edits.
+
+        The dialog begins with the project's mapping, or with the one saved at `mapping_path`.
+        """
+        source = self._document.state.source
+        if not source:
             return
 
-        def show(mapping: Mapping) -> None:
+        def show_dialog(mapping: Mapping) -> None:
             grids = (*source.grids, *source.spare)
             choices = Choices(grids, source.grids, source.header_row, mapping=mapping, encoding=source.encoding)
-            self._show_dialog(choices, partial(self._take_reading, keep_rules=not mapping_path))
+            self._show_import_dialog(choices, partial(self._apply_reading, keep_rules=not mapping_path))
 
-        self._read(lambda _: load_mapping(mapping_path) if mapping_path else source.mapping, show)
+        self._start_job(lambda _: load_mapping(mapping_path) if mapping_path else source.mapping, show_dialog)
 
     def apply_saved_mapping(self) -> None:
+        """Ask for a saved mapping, and show how it reads the project's rows."""
         if paths := prompts.choose_files(self._window, "Use a saved mapping", "Mappings (*.json)"):
             self.show_reading(paths[0])
 
     def save_mapping(self, path: Path | None = None) -> None:
+        """Save the project's mapping as a file. Without a path, ask for one."""
         state = self._document.state
-        if state.source and (
-            path := path
-            or prompts.choose_save_path(self._window, "Save the mapping", f"{state.home.name} mapping.json", "Mapping")
-        ):
-            mapping = state.source.mapping
-            self._read(lambda _: save_mapping(mapping, path), lambda _: self._document.message.emit(f"Saved {path}"))
-
-    def update_from_export(self, paths: Sequence[Path] = ()) -> None:
-        document, change = self._document, "Update from a newer export"
-        document.typing_must_end.emit()
-        dataset, source, grids = document.dataset, document.state.source, list[Grid]()
-        if not source or not (paths := paths or prompts.choose_files(self._window, change, LOG_FILES)):
+        if not state.source:
             return
-
-        def prepare(keep_missing: bool, progress: Progress) -> Prepared:
-            grids[:] = grids or read_files(paths, progress.part(0, 0.4), source.encoding)
-            return compared(
-                dataset, update_from(dataset, source, grids, progress.part(0.4, 1), keep_missing=keep_missing)
+        mapping = state.source.mapping
+        suggested_name = f"{state.home.name} mapping.json"
+        path = path or prompts.choose_save_path(self._window, "Save the mapping", suggested_name, "Mapping")
+        if path:
+            self._start_job(
+                lambda _: save_mapping(mapping, path), lambda _: self._document.message.emit(f"Saved {path}")
             )
 
-        def apply(update: Update) -> None:
-            if document.is_still(dataset, change):
+    def update_from_export(self, paths: Sequence[Path] = ()) -> None:
+        """Open the dialog that updates the project from a newer export. Without paths, ask for the files."""
+        change = "Update from a newer export"
+        document = self._document
+        document.typing_must_end.emit()
+        old_dataset = document.dataset
+        source = document.state.source
+        if not source:
+            return
+        paths = paths or prompts.choose_files(self._window, change, LOG_FILES)
+        if not paths:
+            return
+        grids: list[Grid] = []  # read for the first preview, and kept for later ones
+
+        def make_preview(keep_missing: bool, progress: Progress) -> UpdatePreview:
+            if not grids:
+                grids.extend(read_files(paths, progress.part(0, 0.4), source.encoding))
+            update = update_from(old_dataset, source, grids, progress.part(0.4, 1), keep_missing=keep_missing)
+            return preview_update(old_dataset, update)
+
+        def apply_update(update: Update) -> None:
+            if document.is_still(old_dataset, change):
                 newer = update.imported
-                document.edit(
-                    change,
-                    dataset=newer.dataset,
-                    source=newer.source,
-                    plan=document.state.plan.updated(dataset, newer.dataset),
-                )
+                plan = document.state.plan.updated(old_dataset, newer.dataset)
+                document.edit(change, dataset=newer.dataset, source=newer.source, plan=plan)
                 document.message.emit("Updated. Edit > Undo takes it back.")
 
-        def show(prepared: Prepared) -> None:
-            dialog = UpdateDialog(self._window, document.jobs, prepared, prepare)
-            dialog.applied.connect(apply)
+        def show_dialog(preview: UpdatePreview) -> None:
+            dialog = UpdateDialog(self._window, document.jobs, preview, make_preview)
+            dialog.applied.connect(apply_update)
             dialog.open()
 
-        self._read(partial(prepare, False), show)
+        self._start_job(lambda progress: make_preview(keep_missing=False, progress=progress), show_dialog)
 
     def import_asset_list(self, paths: Sequence[Path] = ()) -> None:
-        if paths := paths or prompts.choose_files(self._window, "Import a list of assets", LOG_FILES):
-            self._import_asset_list(paths, "")
+        """Add a list of assets to the project. Without paths, ask for the files."""
+        paths = paths or prompts.choose_files(self._window, "Import a list of assets", LOG_FILES)
+        if paths:
+            self._import_asset_list(paths, _AUTOMATIC)
 
     def _import_asset_list(self, paths: Sequence[Path], date_order: str) -> None:
+        """Import the list. If its dates can be read in two ways, ask for their order and try again."""
         dataset = self._document.dataset
 
-        def refuse(error: Exception) -> None:
+        def handle_refusal(error: Exception) -> None:
             if not isinstance(error, DateOrderError):
                 prompts.show_message(self._window, error)
-            elif answer := prompts.ask(self._window, str(error), *DATE_ORDERS.values()):
-                self._import_asset_list(paths, next(order for order, text in DATE_ORDERS.items() if text == answer))
+                return
+            order_by_label = {text: order for order, text in DATE_ORDERS.items()}
+            if answer := prompts.ask(self._window, str(error), *order_by_label):
+                self._import_asset_list(paths, order_by_label[answer])
 
         job = self._document.edit_slowly(
             "Import assets", lambda progress: with_asset_list(dataset, read_files(paths), date_order, progress)
         )
-        job.refused.connect(refuse)
+        job.refused.connect(handle_refusal)
 
-    def _read(self, work: Work, then: Callable[[Any], object]) -> None:
+    def _start_job(self, work: Work, on_success: Callable[[Any], object]) -> None:
+        """Do the work in the background, and pass its result on. A refusal is shown in a message box."""
         job = self._document.jobs.start(work, "Reading", "read")
-        job.succeeded.connect(then)
+        job.succeeded.connect(on_success)
         job.refused.connect(lambda error: prompts.show_message(self._window, error))
 
-    def _show_dialog(self, choices: Choices, take: Callable[[Imported], None], read: Reread | None = None) -> None:
-        dialog = ImportDialog(self._window, self._document.jobs, self._memory, self._theme.colours, choices, read)
-        dialog.imported.connect(take)
+    def _show_import_dialog(
+        self, choices: Choices, on_import: Callable[[Imported], None], read_again: ReadWithEncoding | None = None
+    ) -> None:
+        dialog = ImportDialog(self._window, self._document.jobs, self._memory, self._theme.colours, choices, read_again)
+        dialog.imported.connect(on_import)
         dialog.analysis_wanted.connect(lambda: self.analysis_wanted.emit(""))
         dialog.open()
         self.dialog_opened.emit(dialog)
 
-    def _take_import(self, name: str, imported: Imported) -> None:
+    def _start_project(self, name: str, imported: Imported) -> None:
         self._document.open(Project(imported.dataset, imported.source), Home(name), saved=False, change="Import")
 
-    def _take_reading(self, newer: Imported, keep_rules: bool) -> None:
-        document, change = self._document, "How it was read"
-        dataset, source = document.dataset, document.state.source
+    def _apply_reading(self, new_reading: Imported, keep_rules: bool) -> None:
+        """Replace the project's reading of its file, and carry the user's edits over.
 
-        def show(result: Imported) -> None:
-            if document.is_still(dataset, change):
-                rules = dataset.rules if keep_rules else newer.dataset.rules
-                read = replace(result.dataset, rules=rules)
-                scope, mapping = document.scope, replace(result.source.mapping, rules=rules)
-                # Names from another column, or ages for dates, would match nothing.
-                for role, parts in (("asset", ["assets"]), ("mode", ["modes"]), ("age", ["start", "end"])):
-                    if source and mapping.captions(role) != source.mapping.captions(role):
-                        scope = replace(scope, **dict.fromkeys(parts, None))  # type: ignore[arg-type]
-                document.narrow(scope)
-                document.edit(change, dataset=read, source=replace(result.source, mapping=mapping))
+        `keep_rules` keeps the project's rules for failure modes. Otherwise those of the new reading hold.
+        """
+        change = "How it was read"
+        document = self._document
+        old_dataset = document.dataset
+        old_source = document.state.source
+        if not old_source:
+            return
 
-        if source:
-            self._read(lambda progress: reread_with_edits(dataset, source, newer, progress), show)
+        def store(with_edits: Imported) -> None:
+            if not document.is_still(old_dataset, change):
+                return
+            rules = old_dataset.rules if keep_rules else new_reading.dataset.rules
+            dataset = replace(with_edits.dataset, rules=rules)
+            mapping = replace(with_edits.source.mapping, rules=rules)
+            document.narrow(_scope_for_new_mapping(document.scope, old_source.mapping, mapping))
+            document.edit(change, dataset=dataset, source=replace(with_edits.source, mapping=mapping))
+
+        self._start_job(partial(reread_with_edits, old_dataset, old_source, new_reading), store)
 
     def _remember_mapping(self) -> None:
-        """After an import, and whenever the reading or the mode rules change."""
-        source, memory = self._document.state.source, self._memory
-        if source and source.mapping is not self._remembered and self._document.state.change:
-            self._remembered = source.mapping
+        """Store the mapping for the next file with the same headers, after an import and after each change to it."""
+        state = self._document.state
+        source = state.source
+        memory = self._memory
+        if source and source.mapping is not self._last_remembered and state.change:
+            self._last_remembered = source.mapping
             self._document.jobs.start(lambda _: memory.remember(source.grids, source.header_row, source.mapping))
+
+
+def _scope_for_new_mapping(scope: Scope, old_mapping: Mapping, new_mapping: Mapping) -> Scope:
+    """Return the scope without the parts whose columns have changed.
+
+    Names from another column would match nothing. Nor would a period of dates in a log of ages.
+    """
+
+    def has_changed(role: Role) -> bool:
+        return new_mapping.captions(role) != old_mapping.captions(role)
+
+    if has_changed(Role.ASSET):
+        scope = replace(scope, assets=None)
+    if has_changed(Role.MODE):
+        scope = replace(scope, modes=None)
+    if has_changed(Role.AGE):
+        scope = replace(scope, start=None, end=None)
+    return scope

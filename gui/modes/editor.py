@@ -83,13 +83,6 @@ class ModeEditor(QDialog):
         # The proposal is the widest page, and must not claim its width while another page shows the side panel.
         self.proposal_page.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
-        # Short cuts for tests that drive the dialog.
-        self.words = self.keyword_page.word_list
-        self.rule_table = self.keyword_page.table
-        self.new_rule_from_word = self.keyword_page.new_rule_from_words
-        self.name_table = self.names_page.table
-        self.merge_selected = self.names_page.merge_selected
-
     def _create_footer(self) -> QHBoxLayout:
         self.status = label(role="heading")
         self._progress_bar = QProgressBar()

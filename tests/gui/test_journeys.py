@@ -16,12 +16,20 @@ from tests.logs import EXAMPLES, shared_file
 from tests.sheets import HEADERS, ROWS, as_text, write_text
 
 
-def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatch):
+def drop_file(window, path):
     data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(EXAMPLES / "pump_station.csv"))])
+    data.setUrls([QUrl.fromLocalFile(str(path))])
     window.dropEvent(
         QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
     )
+
+
+def pixel_at(plot, x, y):
+    return plot.mapFromScene(plot.view.mapViewToScene(QPointF(x, y)))
+
+
+def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatch):
+    drop_file(window, EXAMPLES / "pump_station.csv")
     settle(window)
     dialog = window.findChild(ImportDialog)
     assert dialog.line.text() == "236 failures on 8 assets, January 2022 to December 2024"
@@ -55,7 +63,7 @@ def test_each_example_opens_from_the_menu_and_draws_every_plot(window, example):
 
 
 @pytest.mark.parametrize(
-    ("name", "line"),
+    ("name", "extent"),
     [
         ("excavators.csv", "5,485 failures on 5 assets, July 2001 to December 2012"),
         ("wind_turbines_2016.xlsx", "16 failures on 5 assets, March 2016 to October 2016"),
@@ -63,10 +71,10 @@ def test_each_example_opens_from_the_menu_and_draws_every_plot(window, example):
         ("lanl_computers.csv", "23,739 failures on 23 assets, May 1995 to September 2005"),
     ],
 )
-def test_real_logs_import_with_one_click(window, name, line):
+def test_real_logs_import_with_one_click(window, name, extent):
     open_import_dialog(window, shared_file(f"logs/{name}")).import_button.click()
     settle(window)
-    assert window.status.extent.text().startswith(line)
+    assert window.status.extent.text().startswith(extent)
 
 
 def test_corrections_in_the_dialog_are_remembered_for_the_next_export(window, tmp_path):
@@ -74,21 +82,23 @@ def test_corrections_in_the_dialog_are_remembered_for_the_next_export(window, tm
     text += "B,06/04/2024,Z2,day\nB,07/04/2024,Z1,test\n"
     dialog = open_import_dialog(window, write_text(tmp_path, text))
     assert not dialog.import_button.isEnabled()
-    page = dialog.sheet_page
-    for step in (
-        lambda: answer(dialog, "date_order", "Day first"),
-        lambda: choose(dialog.reading.roles.lists["asset"], ("Thing",)),
-        lambda: choose(dialog.reading.types.lists["Z2"], "preventive"),
-        lambda: choose(page.filter.column, "Shift"),
-        lambda: page.filter.values.tick(["day"]),
-    ):
-        step()
-        settle(window)
-    assert (dialog.line.text(), dialog.totals.figures["Left out"]) == ("2 failures on 2 assets, April 2024", "1 row")
+    row_filter = dialog.sheet_page.row_filter
+    answer(dialog, "date_order", "Day first")
+    settle(window)
+    choose(dialog.reading.roles.column_choices["asset"], ("Thing",))
+    settle(window)
+    choose(dialog.reading.work_types.meaning_choices["Z2"], "preventive")
+    settle(window)
+    choose(row_filter.column_choice, "Shift")
+    settle(window)
+    row_filter.value_list.tick(["day"])
+    settle(window)
+    assert dialog.line.text() == "2 failures on 2 assets, April 2024"
+    assert dialog.totals.figures["Left out"] == "1 row"
     dialog.import_button.click()
     settle(window)
-    again = open_import_dialog(window, write_text(tmp_path, text + "C,01/05/2024,Z1,day\n", "may.csv"))
-    assert again.line.text() == "3 failures on 3 assets, April 2024 to May 2024"
+    next_dialog = open_import_dialog(window, write_text(tmp_path, text + "C,01/05/2024,Z1,day\n", "may.csv"))
+    assert next_dialog.line.text() == "3 failures on 3 assets, April 2024 to May 2024"
 
 
 def test_a_bad_file_is_explained_and_the_data_stays(loaded, tmp_path):
@@ -129,11 +139,13 @@ def test_options_are_typed_checked_and_need_no_log(window, qtbot):
 
 
 def test_dragging_a_change_point_refits_there(window, qtbot):
-    window.sources.open_example(next(each for each in list_examples() if each.path.stem == "design_change"))
+    examples = {example.path.stem: example for example in list_examples()}
+    window.sources.open_example(examples["design_change"])
     settle(window)
     plot = view_of(window).charts[0].area.plot
     height = sum(plot.view.viewRange()[1]) / 2
-    start, end = (plot.mapFromScene(plot.view.mapViewToScene(QPointF(x, height))) for x in (125.61, 100))
+    start = pixel_at(plot, 125.61, height)  # the fitted change point
+    end = pixel_at(plot, 100, height)
     qtbot.mouseMove(plot.viewport(), start)
     qtbot.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=start)
     for position in (start - QPoint(10, 0), start - QPoint(30, 0), end):
@@ -149,18 +161,19 @@ def test_another_log_does_not_inherit_the_highlight(loaded):
     open_import_dialog(loaded, EXAMPLES / "design_change.csv").import_button.click()
     settle(loaded)
     assert len(loaded.document.dataset.events) > 20
-    assert not len(loaded.event_panel.plot.highlight.getData()[0])
+    highlighted_times, _ = loaded.event_panel.plot.highlight.getData()
+    assert len(highlighted_times) == 0
 
 
 def test_a_marker_selects_its_row_and_the_reverse(loaded, qtbot):
-    plot, table = loaded.event_panel.plot, loaded.data.events
+    plot = loaded.event_panel.plot
+    table = loaded.data.events
     table.go_to(3)
     (time,), (lane,) = plot.highlight.getData()
-    assert (time, lane) == (loaded.document.dataset.events["time"][3], 0)
+    assert time == loaded.document.dataset.events["time"][3]
+    assert lane == 0
     table.go_to(0)
-    qtbot.mouseClick(
-        plot.viewport(), Qt.MouseButton.LeftButton, pos=plot.mapFromScene(plot.view.mapViewToScene(QPointF(time, lane)))
-    )
+    qtbot.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixel_at(plot, time, lane))
     assert table.selected_rows().tolist() == [3]
     assert "Mode: Seal leak" in plot.hover_text(QPointF(time, lane))
 
@@ -170,13 +183,14 @@ def test_keyword_rules_and_merges_from_the_editor(window, tmp_path):
     open_import_dialog(window, write_text(tmp_path, text)).import_button.click()
     editor = window.data.edit_modes()
     settle(window)
-    assert editor.words.item(0).text() == "hose  (2)"
-    editor.words.setCurrentRow(0)
-    editor.new_rule_from_word()
-    editor.rule_table.item(0, 0).setText("hose, leak")
-    editor.rule_table.item(0, 1).setText("Hydraulics")
+    page = editor.keyword_page
+    assert page.word_list.item(0).text() == "hose  (2)"
+    page.word_list.setCurrentRow(0)
+    page.new_rule_from_words()
+    page.table.item(0, 0).setText("hose, leak")
+    page.table.item(0, 1).setText("Hydraulics")
     settle(window)
-    assert editor.rule_table.item(0, 2).text() == "3"
+    assert page.table.item(0, 2).text() == "3"
     editor.accept()
     settle(window)
     assert window.document.digest.log.modes == ("Hydraulics", "Other")
@@ -186,8 +200,8 @@ def test_keyword_rules_and_merges_from_the_editor(window, tmp_path):
 def test_modes_merge_and_the_merge_can_be_undone(loaded):
     editor = loaded.data.edit_modes()
     settle(loaded)
-    editor.name_table.selectAll()
-    editor.merge_selected()
+    editor.names_page.table.selectAll()
+    editor.names_page.merge_selected()
     editor.accept()
     assert figures(loaded, "overview")["modes"] == 1
     loaded.menus.undo.trigger()
@@ -200,7 +214,7 @@ def test_a_data_check_is_mended_in_one_click(window, tmp_path):
     window.data.checks_button.click()
     dialog = window.data.checks_dialog
     assert "1 row identical" in dialog.titles.item(0).text()
-    dialog.rows.setCurrentRow(0)
+    dialog.row_list.setCurrentRow(0)
     assert window.data.events.selected_rows().tolist() == [5]
     dialog.apply(dialog.checks[0].remedies[0])
     assert not window.findChild(QMessageBox)
@@ -209,12 +223,13 @@ def test_a_data_check_is_mended_in_one_click(window, tmp_path):
 
 
 def test_users_text_is_never_html(window, tmp_path):
-    rows = [["<h1>A</h1>", *row[1:2], "<img src=x> and a long tail", *row[3:]] for row in ROWS]
+    rows = [["<h1>A</h1>", date, "<img src=x> and a long tail", *rest] for _asset, date, _mode, *rest in ROWS]
     open_import_dialog(window, write_text(tmp_path, as_text([HEADERS, *rows]))).import_button.click()
     figures(window, "overview")
     assert {label.textFormat() for label in window.results.findChildren(QLabel)} == {Qt.TextFormat.PlainText}
     model = window.data.events.records
-    assert "&lt;img src=x&gt;" in model.data(model.index(0, model.columns.index("mode")), Qt.ItemDataRole.ToolTipRole)
+    mode_cell = model.index(0, model.columns.index("mode"))
+    assert "&lt;img src=x&gt;" in model.data(mode_cell, Qt.ItemDataRole.ToolTipRole)
 
 
 def test_help_opens_on_the_current_question(window):

@@ -4,23 +4,24 @@ import pandas as pd
 import pytest
 
 from gui.app.driving import open_import_dialog, settle, view_of
+from tests.gui.driving import choose
 from tests.importing.life_tables import CHARTS, LIVES
 from tests.logs import EXAMPLES
 from tests.sheets import lives_in, write_text
 
 
-def dialog_for(window, folder, table):
+def open_dialog_on(window, folder, table):
     return open_import_dialog(window, write_text(folder, table.replace("|", "\n")))
 
 
-def choose(window, choice, value):
-    choice.value = value
-    choice.activated.emit(choice.currentIndex())
+def choose_and_wait(window, choice, value):
+    choose(choice, value)
     settle(window)
 
 
 def type_into(window, view, row, column, text):
-    view.records.setData(view.records.index(row, view.records.columns.index(column)), text)
+    model = view.records
+    model.setData(model.index(row, model.columns.index(column)), text)
     settle(window)
 
 
@@ -30,7 +31,7 @@ def lives_of(window):
 
 
 def test_the_meaning_of_0_and_1_is_asked_and_answered(window, tmp_path):
-    dialog = dialog_for(window, tmp_path, LIVES["jmp_censor_code"][0])
+    dialog = open_dialog_on(window, tmp_path, LIVES["jmp_censor_code"][0])
     assert dialog.totals.figures["Units"] == "3 failed, 2 still running"
     dialog.reading.questions.buttons["type"][1].click()
     settle(window)
@@ -40,23 +41,24 @@ def test_the_meaning_of_0_and_1_is_asked_and_answered(window, tmp_path):
 
 
 def test_lives_or_repairs_is_asked_and_the_layout_can_be_changed_back(window, tmp_path):
-    dialog = dialog_for(window, tmp_path, "Hours|10|20|30")
+    dialog = open_dialog_on(window, tmp_path, "Hours|10|20|30")
     dialog.reading.questions.buttons["layout"][1].click()
     settle(window)
     assert dialog.totals.figures["Units"] == "3 failed, 0 still running"
-    choose(window, dialog.reading.roles.layout_choice, "events")
-    assert (dialog.totals.figures["Failures"], dialog.reading.questions.buttons) == ("3", {})
+    choose_and_wait(window, dialog.reading.roles.layout_choice, "events")
+    assert dialog.totals.figures["Failures"] == "3"
+    assert dialog.reading.questions.buttons == {}
 
 
 def test_an_entry_is_corrected_to_a_last_inspection(window, tmp_path):
-    dialog = dialog_for(window, tmp_path, LIVES["r_counting"][0])
-    choose(window, dialog.reading.roles.lists["last_good"], ("start",))
+    dialog = open_dialog_on(window, tmp_path, LIVES["r_counting"][0])
+    choose_and_wait(window, dialog.reading.roles.column_choices["last_good"], ("start",))
     dialog.import_button.click()
     assert lives_of(window) == sorted(["5-30", "0-10", "50+", "0-20", "40+"])
 
 
 def test_a_chart_of_returns_is_imported(window, tmp_path):
-    dialog_for(window, tmp_path, CHARTS["nevada"]).analyze_button.click()
+    open_dialog_on(window, tmp_path, CHARTS["nevada"]).analyze_button.click()
     settle(window)
     assert window.status.extent.text() == "21 failures among 390 units, up to 3 months"
 
@@ -74,14 +76,14 @@ def test_a_life_table_is_typed(window):
 
 
 def test_an_entry_is_given_under_assets(window, tmp_path):
-    dialog_for(window, tmp_path, "Serial,Hours,Status|A,30,F|B,50,S").import_button.click()
+    open_dialog_on(window, tmp_path, "Serial,Hours,Status|A,30,F|B,50,S").import_button.click()
     settle(window)
     type_into(window, window.data.assets, 1, "start", "20")
     assert lives_of(window) == ["20>50+", "30"]
 
 
 def test_a_table_without_failures_is_imported(window, tmp_path):
-    dialog_for(window, tmp_path, LIVES["no_failures"][0]).import_button.click()
+    open_dialog_on(window, tmp_path, LIVES["no_failures"][0]).import_button.click()
     assert lives_of(window) == ["10+", "20+"]
     assert window.status.extent.text() == "0 failures among 2 units, up to 20 hours"
 
@@ -107,16 +109,17 @@ def test_several_factors_are_ticked_in_the_panel(window):
     settle(window)
     window.results.current.options.form.editors["factors"].widget.tick(["Line", "Shift"])
     window.run()
-    failures = pd.read_csv(EXAMPLES / "bottling_plant.csv").query("`Work type` != 'Preventive'").Shift.value_counts()
+    failures = pd.read_csv(EXAMPLES / "bottling_plant.csv").query("`Work type` != 'Preventive'")
+    by_shift = failures.Shift.value_counts()
     report = view_of(window).report
     assert ("Factors", "Line; Shift") in report.settings
-    assert report.figures["Shift.Night.ratio"] == pytest.approx(failures["Night"] / failures["Early"], rel=0.01)
+    assert report.figures["Shift.Night.ratio"] == pytest.approx(by_shift["Night"] / by_shift["Early"], rel=0.01)
 
 
 def test_the_count_inspected_can_be_chosen_by_hand(window, tmp_path):
-    dialog = dialog_for(window, tmp_path, "Years,Alpha,Beta|1,20,1|2,19,2|3,17,4")
-    choose(window, dialog.reading.roles.layout_choice, "lives")
-    for role, caption in (("age", "Years"), ("inspected", "Alpha"), ("count", "Beta")):
-        assert dialog.reading.roles.lists[role].isVisibleTo(dialog.reading)
-        choose(window, dialog.reading.roles.lists[role], (caption,))
+    dialog = open_dialog_on(window, tmp_path, "Years,Alpha,Beta|1,20,1|2,19,2|3,17,4")
+    choose_and_wait(window, dialog.reading.roles.layout_choice, "lives")
+    for role, header in (("age", "Years"), ("inspected", "Alpha"), ("count", "Beta")):
+        assert dialog.reading.roles.column_choices[role].isVisibleTo(dialog.reading)
+        choose_and_wait(window, dialog.reading.roles.column_choices[role], (header,))
     assert dialog.totals.figures["Units"] == "7 failed, 13 still running"

@@ -1,5 +1,7 @@
 """The import dialog says how a file is read and asks what it cannot know, at first and at any later time."""
 
+from itertools import pairwise
+
 import pytest
 from openpyxl import load_workbook
 
@@ -18,23 +20,29 @@ LOG = """Date,Machine,Shift,Order type,Description,Downtime (h),Wait (min),Cost
 """
 
 
-def reopened(window):
+def reopen_import_dialog(window):
     window.data.reading_button.click()
     settle(window)
     return next(dialog for dialog in window.findChildren(ImportDialog) if dialog.isVisible())
 
 
+def overview_totals(workbook_path):
+    rows = load_workbook(workbook_path, read_only=True)["Overview"].values
+    headers, values = next((row, below) for row, below in pairwise(rows) if row[:2] == ("Failures", "Assets"))
+    return dict(zip(headers, values, strict=False))
+
+
 def test_an_answer_changes_the_totals_and_can_be_taken_back(window, tmp_path):
     dialog = open_import_dialog(window, write_text(tmp_path, LOG))
-    assert (dialog.totals.figures["Failures"], list(dialog.reading.questions.buttons)) == ("5", ["type"])
-    assert [(each.value, each.rows, each.descriptions[0]) for each in dialog.preview.work_types] == [
-        ("Z2", 3, "belt torn"),
-        ("Z1", 2, "monthly check"),
-    ]
+    assert dialog.totals.figures["Failures"] == "5"
+    assert list(dialog.reading.questions.buttons) == ["type"]
+    listed = [(work_type.value, work_type.rows, work_type.descriptions[0]) for work_type in dialog.preview.work_types]
+    assert listed == [("Z2", 3, "belt torn"), ("Z1", 2, "monthly check")]
     answer(dialog, "type", "Only Z2")
     settle(window)
-    assert (dialog.totals.figures["Downtime"], dialog.reading.questions.buttons) == ("14 hours", {})
-    dialog.back.click()
+    assert dialog.totals.figures["Downtime"] == "14 hours"
+    assert dialog.reading.questions.buttons == {}
+    dialog.undo_button.click()
     settle(window)
     assert dialog.totals.figures["Downtime"] == "31 hours"
 
@@ -53,16 +61,17 @@ def test_reading_it_again_keeps_the_edits_and_the_narrowing(window, tmp_path):
     window.filters.add_field("Shift")
     settle(window)
     window.filters.fields["Shift"].tick_list.tick(["Night"])
-    dialog = reopened(window)
-    choose(dialog.reading.roles.lists["downtime"], ("Wait (min)",))
+    dialog = reopen_import_dialog(window)
+    choose(dialog.reading.roles.column_choices["downtime"], ("Wait (min)",))
     settle(window)
     dialog.import_button.click()
     settle(window)
-    found = figures(window, "overview")
-    assert (found["failures"], found["cost"], found["downtime_hours"]) == (3, 25 + 40 + 1, 2.5)
-    assert (
-        dict(window.document.project().provenance())["Edited since"] == "2 rows changed, 1 row added and 1 row deleted"
-    )
+    overview = figures(window, "overview")
+    assert overview["failures"] == 3
+    assert overview["cost"] == 25 + 40 + 1
+    assert overview["downtime_hours"] == 2.5
+    provenance = dict(window.document.project().provenance())
+    assert provenance["Edited since"] == "2 rows changed, 1 row added and 1 row deleted"
     window.menus.undo.trigger()
     assert figures(window, "overview")["downtime_hours"] == 6
 
@@ -70,9 +79,10 @@ def test_reading_it_again_keeps_the_edits_and_the_narrowing(window, tmp_path):
 def test_naming_the_date_after_a_refusal_guesses_the_rest(window, tmp_path):
     dialog = open_import_dialog(window, write_text(tmp_path, LOG.replace("Date", "Installed")))
     assert "No column of dates" in dialog.line.text()
-    choose(dialog.reading.roles.lists["start"], ("Installed",))
+    choose(dialog.reading.roles.column_choices["start"], ("Installed",))
     settle(window)
-    assert (dialog.totals.figures["Assets"], dialog.totals.figures["Downtime"]) == ("3", "31 hours")
+    assert dialog.totals.figures["Assets"] == "3"
+    assert dialog.totals.figures["Downtime"] == "31 hours"
 
 
 # Counted in the sheets with pandas: the rows of the failure types, less the cancelled ones.
@@ -90,10 +100,7 @@ def test_real_logs_go_from_the_file_to_a_workbook(window, tmp_path, name, failur
     figures(window, "overview")
     window.exporter.export_all(tmp_path / "report.xlsx")
     settle(window)
-    rows = list(load_workbook(tmp_path / "report.xlsx", read_only=True)["Overview"].values)
-    found = next(
-        dict(zip(row, rows[n + 1], strict=False)) for n, row in enumerate(rows) if row[:2] == ("Failures", "Assets")
-    )
-    assert [found.get(key, 0) for key in ("Failures", "Downtime (h)", "Cost")] == pytest.approx(
-        [failures, hours, cost], rel=1e-3
-    )
+    totals = overview_totals(tmp_path / "report.xlsx")
+    assert totals.get("Failures", 0) == pytest.approx(failures, rel=1e-3)
+    assert totals.get("Downtime (h)", 0) == pytest.approx(hours, rel=1e-3)
+    assert totals.get("Cost", 0) == pytest.approx(cost, rel=1e-3)
