@@ -1,9 +1,10 @@
 """The log as the user sees and edits it. It may hold bad cells and rows that are left out; an EventLog never does."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from engine.modes.rules import ModeRules, is_free_text
 from engine.text import phrases
 from engine.text.unifying import unify_spellings
 
-ONLY_ASSET = "System"
+ONLY_ASSET = "System"  # the name of the one asset of a log that names none
 NO_ASSET = "(no asset)"  # stands for the dated rows that name none, in a log where others do
 NOTHING_FAILED = "no downtime, so nothing failed"  # why a row of a register of shifts is left out
 LEFT_OUT_BY_USER = "left out by you"
@@ -34,6 +35,8 @@ AGE_UNITS = (NO_UNIT, "hours", "days", "cycles", "km", "miles", "minutes", "seco
 
 
 class EventKind(StrEnum):
+    """What a row of the log records. The values are saved in projects."""
+
     FAILURE = "failure"
     PREVENTIVE = "preventive"
     RUNNING = "running"  # seen working: a life that has not ended
@@ -47,23 +50,23 @@ class OpenStop(StrEnum):
     ENDED = "ended"  # at a time that is not known
 
 
-# A time is an age, or in a dated log days since 1970. Dataset.has_times_of_day tells what a whole number means.
+# The names of the columns in both schemas are saved in projects.
 EVENT_SCHEMA: Schema = {
     "asset": "",
-    "time": np.nan,
+    "time": np.nan,  # an age, or in a dated log days since 1970; see Dataset.has_times_of_day
     "kind": EventKind.FAILURE.value,
     "mode": "",
-    "downtime": np.nan,
+    "downtime": np.nan,  # hours
     "lacks_end": 0,  # 1 where the source gives no end, although it does for most rows
     "open_stop": OpenStop.UNANSWERED.value,
     "cost": np.nan,
-    "count": 1.0,
+    "count": 1.0,  # the failures or units that the row stands for
     "last_good": np.nan,  # of a life that was found ended at an inspection: the age at which it was last seen working
     "entry": np.nan,  # of a life: the age at which its observation began
-    "socket": "",
-    "order": "",
+    "socket": "",  # the place in the asset at which the failed part sat
+    "order": "",  # the number of the work order
     "description": "",
-    "row": 0,
+    "row": 0,  # in the source sheet
     "sheet": "",  # named only where several sheets were appended
     "merge": 0,  # rows that are one stoppage share a number: the first has it positive, the others negative
     "left_out": "",  # the reason, if it is
@@ -75,39 +78,70 @@ ASSET_SCHEMA: Schema = {
     "start": np.nan,
     "end": np.nan,
     "group": "",
-    "hours_per_week": np.nan,
-    "units": np.nan,
+    "hours_per_week": np.nan,  # of operation
+    "units": np.nan,  # how many identical units the asset stands for
     "implied": 0,  # 1 on a row that the table shows only because events name the asset
     FAULTS: None,
 }
-_FIELD = "field:"
-_FEWEST_TO_PROPOSE = 10
+_FIELD_PREFIX = "field:"
+_ESSENTIAL_COLUMNS = {"asset", "time", "kind", "count", "last_good", "entry"}  # a bad cell here makes a row unusable
+_FEWEST_TO_PROPOSE = 10  # failures; fewer are quicker to label one by one
 _FEWEST_WHOLE_DAYS = 3  # one or two stops may last whole days by chance
-_ESSENTIAL = {"asset", "time", "kind", "count", "last_good", "entry"}
+_MOST_ROWS_NAMED = 5  # in one sentence
 
 
 def field_column(name: str) -> str:
-    """A field is any other column worth keeping, such as the line or the shift. It holds text."""
-    return _FIELD + name
+    """Return the name of the column that holds a field.
+
+    A field is any other column of the source that is worth keeping, such as the line or the shift. It holds text.
+    """
+    return _FIELD_PREFIX + name
 
 
 def fields_of(events: Records) -> tuple[str, ...]:
-    return tuple(name.removeprefix(_FIELD) for name in events.schema if name.startswith(_FIELD))
+    """Return the names of the fields that these events have."""
+    return tuple(name.removeprefix(_FIELD_PREFIX) for name in events.schema if name.startswith(_FIELD_PREFIX))
 
 
 def event_schema(fields: Iterable[str]) -> Schema:
+    """Return the schema of events that have these fields."""
     return {**EVENT_SCHEMA, **dict.fromkeys(map(field_column, fields), "")}
+
+
+class AssetNumbers(NamedTuple):
+    """Which asset each row of a dataset names. A number is an index into `names`, or -1 for a blank."""
+
+    of_events: Ints
+    of_asset_rows: Ints  # for each row of Dataset.assets
+    names: tuple[str, ...]
+
+    @property
+    def is_under_no_asset(self) -> Bools:
+        """Return for each event whether it stands under "(no asset)"."""
+        if NO_ASSET not in self.names:
+            return np.zeros(len(self.of_events), dtype=bool)
+        return self.of_events == self.names.index(NO_ASSET)
+
+    @property
+    def listed(self) -> Ints:
+        """Return the asset of each row of Dataset.assets that names one."""
+        return self.of_asset_rows[self.of_asset_rows >= 0]
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """The table of events, the table of assets, and the settings that say how to read them.
+
+    Several settings are saved in projects under the names that they have here.
+    """
+
     events: Records = field(default_factory=lambda: Records.of(EVENT_SCHEMA))
     assets: Records = field(default_factory=lambda: Records.of(ASSET_SCHEMA))
-    dated: bool = True
+    dated: bool = True  # the times are dates, and not ages
     unit: str = NO_UNIT  # of ages
     lives: bool = False  # each row is a unit of its own, or `count` of them
     age_from_service: bool = False  # in a dated log, each asset's clock starts with its own observation
-    downtime_off_clock: bool = False
+    downtime_off_clock: bool = False  # an asset does not age while it is down
     rules: ModeRules = field(default_factory=ModeRules)
     notes: tuple[str, ...] = ()  # what the importer assumed or passed over
     first_day: float | None = None  # on which observation begins by default, if not that of the first event
@@ -115,33 +149,42 @@ class Dataset:
     line_fields: tuple[str, ...] = ()  # the fields that together name a row's production line
     one_line: bool = False  # all assets form one production line
     coding: str = ""  # which value of the source meant which, in words
-    overruled: tuple[str, ...] = ()  # keys or kinds of the flaws of the logging that the user says are real
+    overruled: tuple[str, ...] = ()  # the keys or kinds of the data issues that the user has overruled
 
     @property
     def fields(self) -> tuple[str, ...]:
+        """Return the names of the events' fields."""
         return fields_of(self.events)
 
     @cached_property
-    def named_assets(self) -> tuple[Ints, Ints, tuple[str, ...]]:
-        """The asset number of each event and of each row of `assets` (-1 if blank), and the names."""
-        codes, names = unify_spellings(np.concatenate([self.events["asset"], self.assets["asset"]]))
-        of_events, of_assets = codes[: len(self.events)], codes[len(self.events) :]
+    def named_assets(self) -> AssetNumbers:
+        """Return the asset of each row of both tables. Different spellings of a name are one asset.
+
+        If no event names an asset, and at most one is listed, all rows belong to that one. Otherwise, dated events that
+        name none stand under "(no asset)".
+        """
+        numbers, names = unify_spellings(np.concatenate([self.events["asset"], self.assets["asset"]]))
+        of_events = numbers[: len(self.events)]
+        of_asset_rows = numbers[len(self.events) :]
         if len(names) <= 1 and (of_events < 0).all():
-            return np.zeros_like(of_events), np.zeros_like(of_assets), names or (ONLY_ASSET,)
-        if self.dated and len(blank := np.flatnonzero(of_events < 0)):
-            own = self.events.take(blank)
-            counted = own.is_blank("left_out") & ~own.is_blank("time")
-            counted[counted] = ["asset" not in (faults or ()) for faults in own[FAULTS][counted]]
-            if counted.any():
-                names = names if NO_ASSET in names else (*names, NO_ASSET)
-                of_events[blank[counted]] = names.index(NO_ASSET)
-        return of_events, of_assets, names
+            return AssetNumbers(np.zeros_like(of_events), np.zeros_like(of_asset_rows), names or (ONLY_ASSET,))
+        if self.dated and len(unassigned := self._rows_that_count(np.flatnonzero(of_events < 0))):
+            if NO_ASSET not in names:
+                names = (*names, NO_ASSET)
+            of_events[unassigned] = names.index(NO_ASSET)
+        return AssetNumbers(of_events, of_asset_rows, names)
+
+    def _rows_that_count(self, rows: Ints) -> Ints:
+        """Return those of the rows that have a time, are not left out, and have no bad cell for the asset."""
+        events = self.events.take(rows)
+        counts = events.is_blank("left_out") & ~events.is_blank("time")
+        counts[counts] = ["asset" not in (faults or ()) for faults in events[FAULTS][counts]]
+        return rows[counts]
 
     @cached_property
     def has_named_asset(self) -> Bools:
         """Return for each event whether it belongs to a real asset, and not to "(no asset)"."""
-        of_events, _, names = self.named_assets
-        return (of_events >= 0) & (of_events != (*names, NO_ASSET).index(NO_ASSET))
+        return (self.named_assets.of_events >= 0) & ~self.named_assets.is_under_no_asset
 
     @cached_property
     def has_times_of_day(self) -> bool:
@@ -155,8 +198,8 @@ class Dataset:
         rows = np.flatnonzero(failed & (self.events["lacks_end"] > 0) & ~(self.events["downtime"] > 0))
         if not len(rows):
             return rows
-        asset, _, names = self.named_assets
-        last_failure = np.full(len(names), -np.inf)
+        asset = self.named_assets.of_events
+        last_failure = np.full(len(self.named_assets.names), -np.inf)
         np.maximum.at(last_failure, asset[failed], self.events["time"][failed])
         return rows[self.events["time"][rows] == last_failure[asset[rows]]]
 
@@ -169,85 +212,105 @@ class Dataset:
 
     @cached_property
     def named_modes(self) -> tuple[Ints, tuple[str, ...]]:
-        """Each event's mode number after the rules (-1 if it has none), and the names."""
+        """Return each event's mode number after the rules (-1 if it has none), and the names of the modes."""
         modes = self.labelling.modes if self.rules.assigns_modes else self.rules.apply_renames(self.events["mode"])
         return unify_spellings(np.where(self.is_failure, modes, ""))
 
     @cached_property
     def has_suggested_mode(self) -> Bools:
-        """The failures whose mode comes from the vocabulary, a frequent term or the model, and is not confirmed."""
+        """Return for each event whether its mode was suggested from its description, and is not yet confirmed."""
         if not self.rules.proposal:
             return np.zeros(len(self.events), dtype=bool)
         return self.labelling.is_suggested & self.is_failure & self.usable
 
     @cached_property
     def wants_modes(self) -> bool:
-        """Whether to offer a proposal: most failures are described, and have no mode that an analysis could use."""
-        counted = self.usable & self.is_failure
-        if self.rules.proposal or np.count_nonzero(counted) < _FEWEST_TO_PROPOSE:
+        """Return whether the program should offer to propose failure modes.
+
+        It should if the modes are free text. It also should if most failures have a description but no useful mode,
+        unless those descriptions are all the same.
+        """
+        failed = self.usable & self.is_failure
+        if self.rules.proposal or np.count_nonzero(failed) < _FEWEST_TO_PROPOSE:
             return False
-        codes, names = self.named_modes
-        codes, descriptions = codes[counted], self.events["description"][counted]
-        used = len(np.unique(codes[codes >= 0]))
-        if is_free_text(used, int(np.count_nonzero(codes >= 0))):
+        mode_of_row, names = self.named_modes
+        mode = mode_of_row[failed]
+        mode_count = len(np.unique(mode[mode >= 0]))
+        if is_free_text(mode_count, int(np.count_nonzero(mode >= 0))):
             return True
-        lacks_mode = ~np.append(are_real_modes(names), False).astype(bool)[codes] | (used < 2)
-        described = descriptions[lacks_mode & (descriptions != "")]
-        return len(described) > len(codes) / 2 and bool((described != described[0]).any())
+        has_real_mode = np.append(are_real_modes(names), False).astype(bool)[mode]
+        lacks_mode = ~has_real_mode | (mode_count < 2)  # a single mode tells no failures apart
+        descriptions = self.events["description"][failed]
+        descriptions = descriptions[lacks_mode & (descriptions != "")]
+        return len(descriptions) > len(mode) / 2 and bool((descriptions != descriptions[0]).any())
 
     @cached_property
     def labelling(self) -> Labelling:
-        """Each event's best label, with where it came from."""
+        """Return the mode that the rules give each event, with where it came from."""
         descriptions = np.where(self.is_failure, self.events["description"], "")
         return label_rows(self.rules, self.events["mode"], descriptions)
 
     @cached_property
     def is_failure(self) -> Bools:
+        """Return for each event whether it is a failure, even if it is left out."""
         return self.events["kind"] == EventKind.FAILURE.value
 
     @cached_property
     def unreadable(self) -> Bools:
-        """Rows that the user has not left out, but that lack something essential."""
-        lacking = np.isnan(self.events["time"])
+        """Return for each event whether it lacks something essential, and is not left out already."""
+        is_lacking = np.isnan(self.events["time"])
         if not self.lives:
-            lacking |= self.named_assets[0] < 0
-        for index in self.events.faulty_rows():
-            lacking[index] |= not _ESSENTIAL.isdisjoint(self.events[FAULTS][index])
-        return lacking & self.events.is_blank("left_out")
+            is_lacking |= self.named_assets.of_events < 0
+        for row in self.events.faulty_rows():
+            is_lacking[row] |= not _ESSENTIAL_COLUMNS.isdisjoint(self.events[FAULTS][row])
+        return is_lacking & self.events.is_blank("left_out")
 
     @cached_property
     def usable(self) -> Bools:
+        """Return for each event whether it is analysed: it is readable, and not left out."""
         return self.events.is_blank("left_out") & ~self.unreadable
 
-    def why_unreadable(self, index: int) -> str:
-        for column, (_, reason) in (self.events[FAULTS][index] or {}).items():
-            if column in _ESSENTIAL:
+    def why_unreadable(self, row: int) -> str:
+        """Return what an unreadable row lacks, as a clause such as 'it has no date'."""
+        faults = self.events[FAULTS][row] or {}
+        for column, (_, reason) in faults.items():
+            if column in _ESSENTIAL_COLUMNS:
                 return reason
-        if np.isnan(self.events["time"][index]):
+        if np.isnan(self.events["time"][row]):
             return "it has no date" if self.dated else "it has no age"
         return "it names no asset"
 
-    def row_name(self, index: int) -> str:
-        sheet = self.events["sheet"][index]
-        return f"{self.events['row'][index]}" + (f" of {sheet}" if sheet else "")
+    def row_name(self, row: int) -> str:
+        """Return where the user finds an event in the source: '7', or '7 of Sheet2'."""
+        number = self.events["row"][row]
+        sheet = self.events["sheet"][row]
+        return f"{number} of {sheet}" if sheet else f"{number}"
 
-    def rows_named(self, indices: Ints) -> str:
-        """'row 7', or 'rows 7, 9 and 12 more'."""
-        names = [self.row_name(index) for index in indices[:5]] + [""] * (len(indices) - 5)
-        return f"{'row' if len(indices) == 1 else 'rows'} {phrases.listing(names, 5)}"
+    def rows_named(self, rows: Ints) -> str:
+        """Return a text such as 'row 7', or 'rows 7, 9, 10, 14 and 12 more'."""
+        noun = "row" if len(rows) == 1 else "rows"
+        return f"{noun} {list_first_rows(rows, self.row_name)}"
 
     def show_time(self, time: float) -> str:
+        """Return a time as the user reads it: a date, or an age."""
         return phrases.day(from_days(time)) if self.dated else f"{time:.10g}"
 
 
+def list_first_rows(rows: Ints, describe: Callable[[int], str]) -> str:
+    """Return a list in words that describes the first few rows, and says how many more there are."""
+    texts = [describe(row) for row in rows[:_MOST_ROWS_NAMED]]
+    placeholders = [""] * (len(rows) - len(texts))  # the rest are only counted, and may be a million
+    return phrases.listing(texts + placeholders, _MOST_ROWS_NAMED)
+
+
 def as_in_version_1(dataset: Dataset) -> Dataset:
-    """Its projects and mappings keep their figures: the earliest start opens every window, a row needs an asset, and no
-    flaw of the log is allowed for."""
-    of_events, _, names = dataset.named_assets
-    rows = np.flatnonzero((of_events == (*names, NO_ASSET).index(NO_ASSET)) & dataset.events.is_blank("asset"))
-    faults = [{**(own or {}), "asset": ("", "it names no asset")} for own in dataset.events[FAULTS][rows]]
+    """Return the dataset under the rules of version 1, so that the projects and mappings of that keep their figures.
+
+    There, a row needs an asset, the earliest start opens every window, and no data issue is allowed for.
+    """
+    rows = np.flatnonzero(dataset.named_assets.is_under_no_asset & dataset.events.is_blank("asset"))
+    faults = [{**(earlier or {}), "asset": ("", "it names no asset")} for earlier in dataset.events[FAULTS][rows]]
+    events = dataset.events.changed(rows, **{FAULTS: faults})
     starts = dataset.assets["start"][~dataset.assets.is_blank("start")]
     first_day = float(starts.min()) if dataset.dated and len(starts) else None
-    return replace(
-        dataset, events=dataset.events.changed(rows, **{FAULTS: faults}), first_day=first_day, overruled=(ALL_FLAWS,)
-    )
+    return replace(dataset, events=events, first_day=first_day, overruled=(ALL_FLAWS,))

@@ -13,8 +13,16 @@ from engine.log.clock import EPOCH, first_days, from_days, months_of
 from engine.log.scope import Scope
 from engine.text import phrases
 
+_EPOCH_WEEKDAY = 3  # 1 January 1970 was a Thursday, and Monday is 0
+_NUMBERED_PERIOD = re.compile(r"(?P<year>\d{4})-(?P<letter>[QW]?)(?P<number>\d\d?)")
+
 
 class Length(StrEnum):
+    """The length of a calendar period. A week begins on Monday.
+
+    The periods of each length are numbered. Number 0 is the one that holds 1 January 1970.
+    """
+
     DAY = "day"
     WEEK = "week"
     MONTH = "month"
@@ -22,33 +30,41 @@ class Length(StrEnum):
     YEAR = "year"
 
     def numbers(self, days: Ints) -> Ints:
-        """Of the period that holds each day. A week begins on Monday."""
-        if self in _MONTHS:
-            return months_of(days) // _MONTHS[self]
-        return (days + 3) // 7 if self is Length.WEEK else days
+        """Return the number of the period that holds each day."""
+        if self in _MONTHS_IN:
+            return months_of(days) // _MONTHS_IN[self]
+        return (days + _EPOCH_WEEKDAY) // 7 if self is Length.WEEK else days
 
     def starts(self, numbers: Ints) -> Ints:
-        if self in _MONTHS:
-            return first_days(numbers * _MONTHS[self])
-        return 7 * numbers - 3 if self is Length.WEEK else numbers
+        """Return the first day of each numbered period."""
+        if self in _MONTHS_IN:
+            return first_days(numbers * _MONTHS_IN[self])
+        return 7 * numbers - _EPOCH_WEEKDAY if self is Length.WEEK else numbers
 
     def number(self, day: float) -> int:
+        """Return the number of the period that holds one day."""
         return int(self.numbers(np.array([int(day)]))[0])
 
     def period(self, number: int, count: int = 1) -> Scope:
-        """That one, or so many up to it."""
-        first, after = self.starts(np.array([number - count + 1, number + 1])).tolist()
-        return Scope(start=first, end=after - 1)
+        """Return the scope of the numbered period, or of the `count` periods that end with it."""
+        first_day, day_after = self.starts(np.array([number - count + 1, number + 1])).tolist()
+        return Scope(start=first_day, end=day_after - 1)
 
     def edges(self, first_day: float, last_day: float) -> Ints:
-        """Of the periods that hold these days and those between."""
+        """Return the first day of each period from that of `first_day` to the one after that of `last_day`."""
         return self.starts(np.arange(self.number(first_day), self.number(last_day) + 2))
 
 
-_MONTHS = {Length.MONTH: 1, Length.QUARTER: 3, Length.YEAR: 12}
+_MONTHS_IN = {Length.MONTH: 1, Length.QUARTER: 3, Length.YEAR: 12}
+
+
+def weekday(days: Ints) -> Ints:
+    """Return the weekday of each day, where Monday is 0."""
+    return (days + _EPOCH_WEEKDAY) % 7
 
 
 def as_date(day: float) -> date:
+    """Return the date of a day since 1970."""
     return from_days(float(day)).date()
 
 
@@ -60,82 +76,122 @@ def as_moment(time: float | None, is_dated: bool) -> date | float | None:
 
 
 def as_day(moment: date) -> int:
+    """Return a date as days since 1970."""
     return (moment - EPOCH.date()).days
 
 
 def short_day(day: float) -> str:
-    return f"{as_date(day).day} {short_month(as_date(day))}"
+    """Return a day as a text such as '2 Mar 2024'."""
+    moment = as_date(day)
+    return f"{moment.day} {short_month(moment)}"
+
+
+def short_month(moment: date) -> str:
+    """Return the month of a date as a text such as 'Mar 2024'."""
+    return f"{phrases.MONTHS[moment.month - 1][:3]} {moment.year}"
 
 
 def period_name(scope: Scope, dated: bool = True, *, short: bool = False) -> str:
-    """'2024', 'March 2024', 'Apr 2023 to Mar 2024', 'since 2 Mar 2024'. Empty for all time."""
-    show = short_day if dated else lambda age: f"age {phrases.number(age, 6)}"
-    if scope.start is None or scope.end is None:
-        opening = "since" if dated else "from"
-        return " ".join(
-            f"{word} {show(t)}" for word, t in ((opening, scope.start), ("up to", scope.end)) if t is not None
-        )
-    if dated and (first := as_date(scope.start)).day == ((last := as_date(scope.end)) + timedelta(1)).day == 1:
-        months = 12 * (last.year - first.year) + last.month - first.month + 1
-        if months == 1:
-            return short_month(first) if short else phrases.month(first)
-        if months in (3, 12) and (first.month - 1) % months == 0:
-            return f"Q{first.month // 3 + 1} " * (months == 3) + str(first.year)
-        return f"{short_month(first)} to {short_month(last)}"
-    return " to ".join(dict.fromkeys((show(scope.start), show(scope.end))))
+    """Return a name such as '2024', 'March 2024', 'Apr 2023 to Mar 2024' or 'since 2 Mar 2024'.
+
+    It is empty for all time. With `short`, a single month is written 'Mar 2024'.
+    """
+
+    def show(time: float) -> str:
+        return short_day(time) if dated else f"age {phrases.number(time, 6)}"
+
+    if scope.start is None:
+        return "" if scope.end is None else f"up to {show(scope.end)}"
+    if scope.end is None:
+        return f"{'since' if dated else 'from'} {show(scope.start)}"
+    if dated:
+        first = as_date(scope.start)
+        last = as_date(scope.end)
+        if first.day == 1 and (last + timedelta(days=1)).day == 1:
+            return _name_of_whole_months(first, last, short=short)
+    start_text = show(scope.start)
+    end_text = show(scope.end)
+    return start_text if start_text == end_text else f"{start_text} to {end_text}"
+
+
+def _name_of_whole_months(first: date, last: date, *, short: bool) -> str:
+    month_count = 12 * (last.year - first.year) + last.month - first.month + 1
+    if month_count == 1:
+        return short_month(first) if short else phrases.month(first)
+    if month_count == 3 and first.month in (1, 4, 7, 10):
+        return f"Q{_quarter_of(first)} {first.year}"
+    if month_count == 12 and first.month == 1:
+        return str(first.year)
+    return f"{short_month(first)} to {short_month(last)}"
+
+
+def _quarter_of(moment: date) -> int:
+    return (moment.month - 1) // 3 + 1
 
 
 def length_of(period: Scope) -> Length | None:
     """Return the length of a period that is just one week, month, quarter or year, or else None."""
     dates = Scope(start=period.start, end=period.end)
-    lengths = (Length.WEEK, *_MONTHS)
-    return next((length for length in lengths if length.period(length.number(period.start or 0)) == dates), None)
+    for length in (Length.WEEK, Length.MONTH, Length.QUARTER, Length.YEAR):
+        if length.period(length.number(period.start or 0)) == dates:
+            return length
+    return None
 
 
 def has_one_name(period: Scope) -> bool:
     """Return whether the period is just one month, quarter or year."""
-    return length_of(period) in _MONTHS
+    return length_of(period) in _MONTHS_IN
 
 
 def period_key(period: Scope) -> str:
     """Return the period as it is typed and saved: 2024-03, 2024-Q1, 2024-W09, or else 2024-03-04,2024-03-31."""
-    first, last = as_date(period.start or 0), as_date(period.end or 0)
+    first = as_date(period.start or 0)
+    last = as_date(period.end or 0)
     match length_of(period):
         case Length.WEEK:
             return f"{first.isocalendar().year}-W{first.isocalendar().week:02}"
         case Length.MONTH:
             return f"{first.year}-{first.month:02}"
         case Length.QUARTER:
-            return f"{first.year}-Q{first.month // 3 + 1}"
+            return f"{first.year}-Q{_quarter_of(first)}"
     return f"{first},{last}"
 
 
 def read_period(key: str) -> Scope:
-    """Return the period that period_key names."""
+    """Return the period that period_key names. Raises InputError for any other text."""
     with suppress(ValueError):
-        if match := re.fullmatch(r"(\d{4})-([QW]?)(\d\d?)", key.strip().upper()):
-            year, number = int(match[1]), int(match[3])
-            length = {"Q": Length.QUARTER, "W": Length.WEEK}.get(match[2], Length.MONTH)
-            if length is Length.WEEK:
-                first = date.fromisocalendar(year, number, 1)
-            else:
-                first = date(year, (number - 1) * _MONTHS[length] + 1, 1)
-            return length.period(length.number(as_day(first)))
+        if match := _NUMBERED_PERIOD.fullmatch(key.strip().upper()):
+            length = {"Q": Length.QUARTER, "W": Length.WEEK}.get(match["letter"], Length.MONTH)
+            return _period_of_year(int(match["year"]), length, int(match["number"]))
         first, last = (date.fromisoformat(text.strip()) for text in key.split(","))
         if first <= last:
             return Scope(start=as_day(first), end=as_day(last))
     raise InputError(f"'{key}' is not a period. Write it like 2025-03, 2025-Q1 or 2025-W09.")
 
 
+def _period_of_year(year: int, length: Length, number: int) -> Scope:
+    """Return a week, month or quarter of a year, counted from 1. Raises ValueError if the year has no such period."""
+    if length is Length.WEEK:
+        first = date.fromisocalendar(year, number, 1)
+    else:
+        first = date(year, (number - 1) * _MONTHS_IN[length] + 1, 1)
+    return length.period(length.number(as_day(first)))
+
+
 def last_whole(length: Length, first_day: int, last_day: int) -> int:
-    """Or, in a log that holds no whole one, the last."""
-    whole = length.number(last_day + 1) - 1
-    return whole if (length.period(whole).start or 0) >= first_day else length.number(last_day)
+    """Return the number of the last period that lies wholly within these days, or else of the last that they touch."""
+    last_finished = length.number(last_day + 1) - 1
+    is_whole = (length.period(last_finished).start or 0) >= first_day
+    return last_finished if is_whole else length.number(last_day)
 
 
 def usual_periods(first_day: int, last_day: int) -> dict[str, Scope]:
-    """Counted back from the end of the log, and not from today, which an old export does not reach."""
-    month, year = Length.MONTH.number(last_day), Length.YEAR.number(last_day)
+    """Return the periods that the user can pick by name.
+
+    They count back from the end of the log, and not from today, which an old export does not reach.
+    """
+    month = Length.MONTH.number(last_day)
+    year = Length.YEAR.number(last_day)
     return {
         "Last month": Length.MONTH.period(last_whole(Length.MONTH, first_day, last_day)),
         "Last 3 months": Length.MONTH.period(month, 3),
@@ -143,7 +199,3 @@ def usual_periods(first_day: int, last_day: int) -> dict[str, Scope]:
         "This year": Length.YEAR.period(year),
         "Last year": Length.YEAR.period(year - 1),
     }
-
-
-def short_month(moment: date) -> str:
-    return f"{phrases.MONTHS[moment.month - 1][:3]} {moment.year}"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
-BLANK = "(blank)"
+BLANK = "(blank)"  # how the empty value of a field is shown
 
 
 class Noun(StrEnum):
@@ -20,7 +20,11 @@ class Noun(StrEnum):
 
 @dataclass(frozen=True)
 class Scope:
-    """None is everything. The period is in the dataset's own times, and includes its last day."""
+    """Which rows of a log are meant. None sets no limit.
+
+    The period is in the dataset's own times, which are ages or days since 1970. It includes its last day. The names of
+    the attributes are saved in projects.
+    """
 
     assets: tuple[str, ...] | None = None
     modes: tuple[str, ...] | None = None
@@ -30,13 +34,13 @@ class Scope:
 
     @classmethod
     def of(cls, assets: Iterable[str] = (), modes: Iterable[str] = (), start: float | None = None) -> Scope:
-        """Naming none is all."""
+        """Return the scope of these assets and modes from a start. To name no assets, or no modes, means all."""
         return cls(tuple(assets) or None, tuple(modes) or None, start)
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> Scope:
         """Return the scope that was saved. Raises TypeError or ValueError if a part has the wrong type."""
-        scope = cls(**{key: _as_tuples(value) for key, value in saved.items()})
+        scope = cls(**{key: _lists_to_tuples(value) for key, value in saved.items()})
         for edge in (scope.start, scope.end):
             if edge is not None and not math.isfinite(edge):
                 raise ValueError("the period has no finite edge")
@@ -47,39 +51,55 @@ class Scope:
 
     @property
     def has_period(self) -> bool:
+        """Return whether the scope has a start or an end."""
         return self.start is not None or self.end is not None
 
     @property
     def at_any_time(self) -> Scope:
+        """Return the scope without its period."""
         return replace(self, start=None, end=None)
 
     def with_field(self, name: str, values: tuple[str, ...] | None) -> Scope:
-        others = tuple(each for each in self.fields if each[0] != name)
+        """Return the scope with a field limited to these values. None takes the field's limit away."""
+        others = tuple((other, kept) for other, kept in self.fields if other != name)
         return replace(self, fields=others if values is None else (*others, (name, values)))
 
     def keeping_fields(self, names: Collection[str]) -> Scope:
-        return replace(self, fields=tuple(each for each in self.fields if each[0] in names))
+        """Return the scope without its limits on any fields but these."""
+        return replace(self, fields=tuple((name, values) for name, values in self.fields if name in names))
 
     def overlaps(self, other: Scope) -> bool:
-        """Whether they may share rows, at any time."""
-        fields = dict(other.fields)
-        pairs = [(self.assets, other.assets), (self.modes, other.modes)]
-        pairs += [(values, fields.get(name)) for name, values in self.fields]
-        return all(own is None or theirs is None or not set(own).isdisjoint(theirs) for own, theirs in pairs)
+        """Return whether two scopes may share rows. Their periods are ignored."""
+        other_fields = dict(other.fields)
+        return (
+            _share_a_name(self.assets, other.assets)
+            and _share_a_name(self.modes, other.modes)
+            and all(_share_a_name(values, other_fields.get(name)) for name, values in self.fields)
+        )
 
     def narrowed(self, part: Scope) -> Scope:
-        """What `part` names takes the place of the same here, and of the two periods what they share is left."""
+        """Return this scope narrowed to a part.
+
+        The assets, modes and fields that the part names replace those here. The period is the time that both share.
+        """
+        starts = [start for start in (self.start, part.start) if start is not None]
+        ends = [end for end in (self.end, part.end) if end is not None]
         return Scope(
-            self.assets if part.assets is None else part.assets,
-            self.modes if part.modes is None else part.modes,
-            max((own for own in (self.start, part.start) if own is not None), default=None),
-            min((own for own in (self.end, part.end) if own is not None), default=None),
-            tuple((dict(self.fields) | dict(part.fields)).items()),
+            assets=self.assets if part.assets is None else part.assets,
+            modes=self.modes if part.modes is None else part.modes,
+            start=max(starts, default=None),
+            end=min(ends, default=None),
+            fields=tuple((dict(self.fields) | dict(part.fields)).items()),
         )
 
 
 EVERYTHING = Scope()
 
 
-def _as_tuples(value: Any) -> Any:
-    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
+def _share_a_name(first: tuple[str, ...] | None, second: tuple[str, ...] | None) -> bool:
+    """Return whether two choices have a name in common. None stands for all names."""
+    return first is None or second is None or not set(first).isdisjoint(second)
+
+
+def _lists_to_tuples(value: Any) -> Any:
+    return tuple(map(_lists_to_tuples, value)) if isinstance(value, list) else value

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Bools
+from engine.arrays import Bools, Ints, Texts
 from engine.log.dataset import NO_ASSET, Dataset
 from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.log.selecting import scope_name
@@ -16,69 +16,108 @@ from engine.text import phrases
 from engine.text.normalizing import plain_letters
 from engine.text.unifying import factorize_values
 from engine.views.digest import Digest
-from engine.views.timeline import rows_in
+from engine.views.timeline import are_rows_in_scope
 
-_MOST_HITS = 8
+_MOST_TOPIC_HITS = 8
+_SEARCHED_COLUMNS = {"order": "order number", "description": "description"}  # each with what the user calls it
 
 
 @dataclass(frozen=True, eq=False)
 class Pick:
+    """The rows behind a number on which the user has clicked."""
+
     name: str
-    rows: Bools  # by row of the dataset
+    rows: Bools  # per row of the dataset
     scope: Scope
-    total: str
+    total: str  # their failures, downtime and cost in words
 
 
-def pick(dataset: Dataset, lead: Lead, labels: Mapping[str, str]) -> Pick:
-    if isinstance(lead, Listed):
-        rows = np.bincount(lead.records, minlength=len(dataset.events)) > 0
-        return Pick(lead.name, rows, lead.scope, total_of(dataset, rows))
-    rows = rows_in(dataset, lead) & dataset.usable & dataset.is_failure & (dataset.events["count"] > 0)
-    return Pick(scope_name(lead, dataset.dated, labels) or "The whole log", rows, lead, total_of(dataset, rows))
+def pick(dataset: Dataset, drill_down: Lead, labels: Mapping[str, str]) -> Pick:
+    """Return the rows to which a drill-down leads: those that it lists, or else the failures in its scope."""
+    if isinstance(drill_down, Listed):
+        rows = np.bincount(drill_down.records, minlength=len(dataset.events)) > 0
+        return Pick(drill_down.name, rows, drill_down.scope, total_of(dataset, rows))
+    rows = are_rows_in_scope(dataset, drill_down) & dataset.usable & dataset.is_failure & (dataset.events["count"] > 0)
+    name = scope_name(drill_down, dataset.dated, labels) or "The whole log"
+    return Pick(name, rows, drill_down, total_of(dataset, rows))
 
 
 def total_of(dataset: Dataset, rows: Bools) -> str:
-    """'100 failures, 606 h of downtime, 88,829 in cost'. Other rows are counted beside the failures."""
+    """Return the totals of some rows as a text such as '100 failures, 606 h of downtime, 88,829 in cost'.
+
+    If there are failures among them, the sums are those of the failures, and the other rows are only counted.
+    """
     failed = rows & dataset.usable & dataset.is_failure
-    count, others = add_up_records(dataset, failed).failures, int((rows & ~failed).sum())
-    sums = add_up_records(dataset, failed & (dataset.events["count"] > 0) if count else rows & dataset.usable)
-    parts = [phrases.counted(count, "failure")] if count or not others else [phrases.counted(others, "row")]
-    for total, words in ((sums.downtime, "h of downtime"), (sums.cost, "in cost")):
-        if total:
-            parts.append(f"{phrases.number(total)} {words}")
-    return ", ".join(parts) + (f"; {phrases.counted(others, 'other row')}" if count and others else "")
+    failure_count = add_up_records(dataset, failed).failures
+    other_count = int((rows & ~failed).sum())
+    summed_rows = failed & (dataset.events["count"] > 0) if failure_count else rows & dataset.usable
+    sums = add_up_records(dataset, summed_rows)
+
+    has_only_other_rows = other_count and not failure_count
+    text = phrases.counted(other_count, "row") if has_only_other_rows else phrases.counted(failure_count, "failure")
+    if sums.downtime:
+        text += f", {phrases.number(sums.downtime)} h of downtime"
+    if sums.cost:
+        text += f", {phrases.number(sums.cost)} in cost"
+    if failure_count and other_count:
+        text += f"; {phrases.counted(other_count, 'other row')}"
+    return text
 
 
 def topics_of(digest: Digest) -> list[Topic]:
-    """Those that have a page."""
+    """Return the assets and modes that have a page of their own."""
     log = digest.whole
-    assets = [name for name in log.assets if name != NO_ASSET] if log and not log.is_life_data else []
-    modes = log.modes if log and len(log.modes) > 1 else ()
-    return [*(Topic(Noun.ASSET, name) for name in assets), *(Topic(Noun.MODE, name) for name in modes)]
+    if log is None:
+        return []
+    topics = []
+    if not log.is_life_data:
+        topics += [Topic(Noun.ASSET, name) for name in log.assets if name != NO_ASSET]
+    if len(log.modes) > 1:
+        topics += [Topic(Noun.MODE, name) for name in log.modes]
+    return topics
 
 
 def search(digest: Digest, text: str, progress: Progress) -> dict[str, Topic | Listed]:
-    """Each hit under the words that offer it. Every word of the text has to occur."""
-    words, events = plain_letters(text).split(), digest.dataset.events
+    """Return the assets, modes and rows that hold every word of a text, each under the line that offers it.
 
-    def matches(own: str) -> bool:
-        return all(word in plain for plain in [plain_letters(own)] for word in words)
-
-    named = {topic: digest.labels.get(topic.name, topic.name) for topic in topics_of(digest)}
-    found = sorted(
-        (topic for topic, label in named.items() if matches(label)),
-        key=lambda own: (plain_letters(own.name) != " ".join(words), not plain_letters(own.name).startswith(words[0])),
-    )
-    hits: dict[str, Topic | Listed] = {f"{named[own]}  ·  {own.noun}": own for own in found[:_MOST_HITS]}
+    The assets and modes are published first, because the search of the rows can take long.
+    """
+    words = plain_letters(text).split()
+    hits: dict[str, Topic | Listed] = {}
+    for topic in _matching_topics(digest, words)[:_MOST_TOPIC_HITS]:
+        hits[f"{_label_of(digest, topic)}  ·  {topic.noun}"] = topic
     if hits:
         progress.publish(dict(hits))
-    for column, wording in (
-        ("order", "with '{}' in the order number"),
-        ("description", "with '{}' in the description"),
-    ):
+    for column, column_name in _SEARCHED_COLUMNS.items():
         progress.check()
-        codes, texts = factorize_values(events[column])
-        if len(records := np.flatnonzero(np.array(list(map(matches, texts)), dtype=bool)[codes])):
-            which = wording.format(text.strip())
-            hits[f"{phrases.counted(len(records), 'row')} {which}"] = Listed(f"Rows {which}", records, EVERYTHING)
+        rows = _matching_rows(digest.dataset.events[column], words)
+        if len(rows):
+            condition = f"with '{text.strip()}' in the {column_name}"
+            hits[f"{phrases.counted(len(rows), 'row')} {condition}"] = Listed(f"Rows {condition}", rows, EVERYTHING)
     return hits
+
+
+def _matching_topics(digest: Digest, words: list[str]) -> list[Topic]:
+    """Return the topics whose label holds every word. An exact name comes first, and then names that begin alike."""
+
+    def rank(topic: Topic) -> tuple[bool, bool]:
+        name = plain_letters(topic.name)
+        return name != " ".join(words), not name.startswith(words[0])
+
+    matches = [topic for topic in topics_of(digest) if _has_every_word(_label_of(digest, topic), words)]
+    return sorted(matches, key=rank)
+
+
+def _matching_rows(cells: Texts, words: list[str]) -> Ints:
+    text_of_row, texts = factorize_values(cells)
+    is_match = np.array([_has_every_word(text, words) for text in texts], dtype=bool)
+    return np.flatnonzero(is_match[text_of_row])
+
+
+def _label_of(digest: Digest, topic: Topic) -> str:
+    return digest.labels.get(topic.name, topic.name)
+
+
+def _has_every_word(text: str, words: list[str]) -> bool:
+    plain_text = plain_letters(text)
+    return all(word in plain_text for word in words)

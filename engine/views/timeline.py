@@ -9,40 +9,52 @@ from engine.log.assets.observation import Observation, event_times
 from engine.log.building import mode_labels
 from engine.log.dataset import Dataset
 from engine.log.scope import Scope
-from engine.log.selecting import chosen_names, rows_by_fields
+from engine.log.selecting import chosen_names, has_chosen_fields
 from engine.models.recurrence.histories import Windows
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The arrays have one entry per row of the dataset."""
+    """Where each row of a dataset lies in the event plot. The arrays have one entry per row."""
 
     in_scope: Bools  # also rows that are left out, or cannot be read
-    shown: Bools
-    time: Floats
-    asset: Ints
-    mode: Ints  # -1 for what is not a failure
+    shown: Bools  # in the scope, and usable
+    time: Floats  # an age, or days since 1970
+    asset: Ints  # index into `assets`; -1 if it names none
+    mode: Ints  # index into `modes`; -1 for what is not a failure
     assets: tuple[str, ...]
     modes: tuple[str, ...]
-    chosen_assets: Bools
-    chosen_modes: Bools
-    windows: Windows | None
+    windows: Windows | None  # of observation; None for life data, and if they are in error
 
 
-def rows_in(dataset: Dataset, scope: Scope) -> Bools:
-    (asset, _, assets), (mode, modes) = dataset.named_assets, mode_labels(dataset)
-    rows = np.append(chosen_names(assets, scope.assets), scope.assets is None)[asset] & rows_by_fields(dataset, scope)
-    rows &= np.append(chosen_names(modes, scope.modes), scope.modes is None)[mode]
+def are_rows_in_scope(dataset: Dataset, scope: Scope) -> Bools:
+    """Return for each row whether it lies in a scope, even if it is left out or cannot be read."""
+    asset, _, assets = dataset.named_assets
+    mode, modes = mode_labels(dataset)
+    # The added entries serve the rows that have no asset or no mode, whose number is -1.
+    is_inside = np.append(chosen_names(assets, scope.assets), scope.assets is None)[asset]
+    is_inside &= np.append(chosen_names(modes, scope.modes), scope.modes is None)[mode]
+    is_inside &= has_chosen_fields(dataset, scope)
     time = np.floor(dataset.events["time"]) if dataset.dated else dataset.events["time"]
     if scope.start is not None:
-        rows &= time >= scope.start
-    return rows if scope.end is None else rows & (time <= scope.end)
+        is_inside &= time >= scope.start
+    if scope.end is not None:
+        is_inside &= time <= scope.end
+    return is_inside
 
 
 def make_timeline(dataset: Dataset, scope: Scope, observation: Observation | None) -> Timeline:
+    """Return the timeline of all rows of a dataset, with those in the scope marked."""
     asset, _, assets = dataset.named_assets
     mode, modes = mode_labels(dataset)
-    chosen_assets, chosen_modes = chosen_names(assets, scope.assets), chosen_names(modes, scope.modes)
-    time, in_scope = event_times(dataset), rows_in(dataset, scope)
-    shown, windows = in_scope & dataset.usable, observation.windows if observation else None
-    return Timeline(in_scope, shown, time, asset, mode, assets, modes, chosen_assets, chosen_modes, windows)
+    in_scope = are_rows_in_scope(dataset, scope)
+    return Timeline(
+        in_scope=in_scope,
+        shown=in_scope & dataset.usable,
+        time=event_times(dataset),
+        asset=asset,
+        mode=mode,
+        assets=assets,
+        modes=modes,
+        windows=observation.windows if observation else None,
+    )

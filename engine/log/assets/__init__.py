@@ -1,1 +1,1 @@
-"""What is known about the assets: their labels, their service dates, and failures that name none."""
+"""What is known about the assets: their labels, lines and times of observation, and failures that name none."""

@@ -5,51 +5,80 @@ import re
 import numpy as np
 
 from engine.arrays import Ints
-from engine.log.dataset import NO_ASSET, Dataset, field_column
-from engine.log.selecting import is_property
+from engine.log.dataset import Dataset, field_column
+from engine.log.selecting import is_constant_per_asset
 from engine.text.normalizing import fold_name
 from engine.text.unifying import unify_spellings
 
+# Four letters in a row, or two of a script beyond Latin, Greek and Cyrillic, such as Chinese.
 _WORD = re.compile(r"[^\W\d_]{4}|[^\W\x00-\u052f]{2}")
-_SAMPLE, _LONGEST_NAME, _FEWEST_REPEATS = 20_000, 60, 10
+_SAMPLED_ROWS = 20_000
+_SAMPLED_TEXTS = 500
+_MOST_CODES_IN_WORDS = 0.5  # if a larger share of the assets are in words, they need no name beside them
+_LONGEST_NAME = 60  # letters; a longer text is a description
+
+# What a column needs in order to hold names.
+_LEAST_FILLED_SHARE = 0.3  # of the rows
+_FEWEST_REPEATS = 10  # rows beyond one per asset; only those can show that a text stays with its asset
+_LEAST_SHARE_IN_WORDS = 0.7  # of its different texts
+_LEAST_CONSTANT_SHARE = 0.85  # of the rows, which must have their asset's commonest text
+_LEAST_NAMES_PER_ASSET = 0.35  # a column with fewer different texts holds areas or types
 
 
 def asset_labels(dataset: Dataset) -> dict[str, str]:
-    """'10004417' gives '10004417 (Jaw crusher)'. A name is in words, stays with its asset, and tells many apart."""
-    of_events, _, assets = dataset.named_assets
-    rows = np.flatnonzero((of_events >= 0) & (of_events != (*assets, NO_ASSET).index(NO_ASSET)))
-    if dataset.lives or len(assets) < 2 or _share_in_words(assets) > 0.5:
+    """Return a label for each asset's code, such as '10004417 (Jaw crusher)', or nothing if no column holds names.
+
+    A column holds names if its texts are words, stay with their assets, and tell many assets apart.
+    """
+    asset_of_row, _, codes = dataset.named_assets
+    if dataset.lives or len(codes) < 2 or _share_in_words(codes) > _MOST_CODES_IN_WORDS:
         return {}
-    sample = rows[:: len(rows) // _SAMPLE + 1]
-    scores = {own: _variety(dataset, own, sample) for own in (*map(field_column, dataset.fields), "description")}
-    if scores[best := max(scores, key=scores.__getitem__)] <= 0.35:
+    rows = np.flatnonzero(dataset.has_named_asset)
+    column = _column_of_names(dataset, rows)
+    if column is None:
         return {}
-    codes, names = unify_spellings(dataset.events[best][rows])
-    pairs, counts = np.unique((of_events[rows] * len(names) + codes)[codes >= 0], return_counts=True)
-    usual = dict(divmod(pair, len(names)) for pair in pairs[np.argsort(counts, kind="stable")].tolist())
-    return {assets[asset]: _label(assets[asset], names[name]) for asset, name in usual.items()}
+    name_of_row, names = unify_spellings(dataset.events[column][rows])
+    pair_of_row = asset_of_row[rows] * len(names) + name_of_row
+    pairs, rows_per_pair = np.unique(pair_of_row[name_of_row >= 0], return_counts=True)
+    commonest_last = pairs[np.argsort(rows_per_pair, kind="stable")].tolist()
+    commonest_name = dict(divmod(pair, len(names)) for pair in commonest_last)
+    return {codes[asset]: _make_label(codes[asset], names[name]) for asset, name in commonest_name.items()}
 
 
-def _variety(dataset: Dataset, column: str, rows: Ints) -> float:
-    """Its values for each asset, or 0 if it is no name."""
-    asset, (codes, names) = dataset.named_assets[0][rows], unify_spellings(dataset.events[column][rows])
-    asset, codes = asset[codes >= 0], codes[codes >= 0]
-    if (
-        len(codes) < 0.3 * len(rows)
-        or len(codes) < len(np.unique(asset)) + _FEWEST_REPEATS
-        or _share_in_words(names) < 0.7
-    ):
+def _column_of_names(dataset: Dataset, rows: Ints) -> str | None:
+    """Return the field or the description that tells most assets apart, or None if none tells enough."""
+    sample = rows[:: len(rows) // _SAMPLED_ROWS + 1]
+    columns = (*map(field_column, dataset.fields), "description")
+    scores = {column: _names_per_asset(dataset, column, sample) for column in columns}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] > _LEAST_NAMES_PER_ASSET else None
+
+
+def _names_per_asset(dataset: Dataset, column: str, rows: Ints) -> float:
+    """Return a column's different names divided by the number of assets, or 0 if its texts are not names."""
+    name_of_row, names = unify_spellings(dataset.events[column][rows])
+    is_filled = name_of_row >= 0
+    asset = dataset.named_assets.of_events[rows][is_filled]
+    name = name_of_row[is_filled]
+    _, first_row_of_asset = np.unique(asset, return_index=True)
+    asset_count = len(first_row_of_asset)
+    if len(name) < _LEAST_FILLED_SHARE * len(rows) or len(name) < asset_count + _FEWEST_REPEATS:
         return 0.0
-    one_each = codes[np.unique(asset, return_index=True)[1]]
-    kinds = len(np.unique(one_each))
-    return kinds / len(one_each) if kinds > 1 and is_property(asset, codes, 0.85) else 0.0
+    if _share_in_words(names) < _LEAST_SHARE_IN_WORDS:
+        return 0.0
+    name_count = len(np.unique(name[first_row_of_asset]))
+    if name_count > 1 and is_constant_per_asset(asset, name, _LEAST_CONSTANT_SHARE):
+        return name_count / asset_count
+    return 0.0
 
 
-def _share_in_words(names: tuple[str, ...]) -> float:
-    return float(np.mean([bool(_WORD.search(name)) for name in names[:: len(names) // 500 + 1]]))
+def _share_in_words(texts: tuple[str, ...]) -> float:
+    """Return the share of the texts that hold a word, and so are more than a code."""
+    sample = texts[:: len(texts) // _SAMPLED_TEXTS + 1]
+    return float(np.mean([bool(_WORD.search(text)) for text in sample]))
 
 
-def _label(code: str, name: str) -> str:
+def _make_label(code: str, name: str) -> str:
     if len(name) > _LONGEST_NAME or fold_name(name) == fold_name(code):
         return code
     return name if name.startswith(f"{code} ") else f"{code} ({name})"

@@ -37,9 +37,9 @@ def line_numbers(dataset: Dataset) -> tuple[Ints, tuple[str, ...]]:
     line, names = unify_spellings(cells)
     asset, _, asset_names = dataset.named_assets
     is_known = (line >= 0) & (asset >= 0) & dataset.has_named_asset
-    pairs, counts = np.unique(asset[is_known] * len(names) + line[is_known], return_counts=True)
-    pair_asset, pair_line = np.divmod(pairs[np.argsort(counts, kind="stable")], max(len(names), 1))
-    usual_line = np.full(len(asset_names) + 1, -1)
+    pairs, rows_per_pair = np.unique(asset[is_known] * len(names) + line[is_known], return_counts=True)
+    pair_asset, pair_line = np.divmod(pairs[np.argsort(rows_per_pair, kind="stable")], max(len(names), 1))
+    usual_line = np.full(len(asset_names) + 1, -1)  # the last entry serves the rows that name no asset
     usual_line[pair_asset] = pair_line  # the commonest is written last
     return np.where(line >= 0, line, usual_line[asset]), names
 
@@ -49,7 +49,8 @@ def lines_of(dataset: Dataset, rows: Bools, is_kept_asset: Bools) -> Lines | Non
     line, names = line_numbers(dataset)
     if not names or not dataset.dated:
         return None
-    asset = dataset.named_assets[0]
+    asset = dataset.named_assets.of_events
     rows = rows & (line >= 0) & (asset >= 0) & is_kept_asset[asset]
     member_asset, member_line = np.divmod(np.unique(asset[rows] * len(names) + line[rows]), len(names))
-    return Lines(names, line, member_line, (np.cumsum(is_kept_asset) - 1)[member_asset])
+    new_number = np.cumsum(is_kept_asset) - 1
+    return Lines(names, line, member_line, new_number[member_asset])

@@ -5,15 +5,16 @@ from enum import Enum, auto
 
 import numpy as np
 
+from engine.log.assets.observation import are_observed
 from engine.log.dataset import NO_ASSET
 from engine.log.event_log import EventLog
 from engine.text import phrases
 
-_TRIES = 30
+_MOST_DRAWS = 30  # for each event, of an asset that was observed at its time
 
 
 class Unassigned(Enum):
-    """What a question does with them."""
+    """What a question does with the failures that name no asset."""
 
     APART = auto()  # they stand under "(no asset)"
     POOLED = auto()  # the question is about the fleet's rate, to which they add failures but no asset
@@ -21,32 +22,38 @@ class Unassigned(Enum):
 
 
 def treating_unassigned(log: EventLog, treatment: Unassigned) -> EventLog:
+    """Return the log with its failures under "(no asset)" kept apart, pooled or left out."""
     if treatment is Unassigned.APART or log.is_named.all():
         return log
     if treatment is Unassigned.POOLED:
-        return _pooled(log)
-    named = log.of_assets(log.is_named)
-    if not (missing := log.failure_count - named.failure_count):
-        return named
-    warning = (
-        f"This question follows each asset, so it leaves out {phrases.counted(missing, 'failure')} under {NO_ASSET}."
-    )
-    return replace(named, warnings=(*log.warnings, warning))
+        return _pool_unassigned(log)
+    named_log = log.of_assets(log.is_named)
+    left_out_count = log.failure_count - named_log.failure_count
+    if not left_out_count:
+        return named_log
+    failures = phrases.counted(left_out_count, "failure")
+    warning = f"This question follows each asset, so it leaves out {failures} under {NO_ASSET}."
+    return replace(named_log, warnings=(*log.warnings, warning))
 
 
-def _pooled(log: EventLog) -> EventLog:
-    """Each is lent to an asset that was observed then. A pooled rate does not depend on which."""
-    events, windows = log.events, log.windows
-    asset, waiting = events.asset.copy(), np.flatnonzero(~log.is_named[events.asset])
+def _pool_unassigned(log: EventLog) -> EventLog:
+    """Return the log with each unassigned event given to a random asset that was observed at its time.
+
+    The fleet's pooled rate does not depend on which asset that is. If none is found for an event, "(no asset)" stays.
+    """
+    events = log.events
     histories = log.histories()
-    # In the order of their data, so that names do not matter.
-    lenders = np.lexsort((histories.sum_per_system(histories.time), histories.failures_per_system))
-    lenders, rng = lenders[log.is_named[lenders]], np.random.default_rng(0)
-    for _ in range(_TRIES):
-        drawn, age = rng.choice(lenders, len(waiting)), events.age[waiting]
-        window = windows.locate(drawn, age)
-        observed = (age >= windows.start[window]) & (age <= windows.end[window])
-        asset[waiting[observed]], waiting = drawn[observed], waiting[~observed]
-    lent = replace(events, asset=asset).take(np.lexsort((events.age, asset)))
-    pooled = replace(log, events=lent)
+    # Sorted by their failures, so that the draws do not depend on the assets' names.
+    candidates = np.lexsort((histories.sum_per_system(histories.time), histories.failures_per_system))
+    candidates = candidates[log.is_named[candidates]]
+
+    rng = np.random.default_rng(0)
+    asset = events.asset.copy()
+    waiting = np.flatnonzero(~log.is_named[events.asset])
+    for _ in range(_MOST_DRAWS):
+        drawn = rng.choice(candidates, len(waiting))
+        was_observed = are_observed(log.windows, drawn, events.age[waiting])
+        asset[waiting[was_observed]] = drawn[was_observed]
+        waiting = waiting[~was_observed]
+    pooled = replace(log, events=replace(events, asset=asset).take(np.lexsort((events.age, asset))))
     return pooled if len(waiting) else pooled.of_assets(log.is_named)

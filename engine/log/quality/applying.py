@@ -1,4 +1,4 @@
-"""The part of a log that rates and tests may rest on."""
+"""The covered part of a log, on which rates and tests rest: the log with its data issues allowed for."""
 
 from dataclasses import replace
 
@@ -6,97 +6,132 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.log.dataset import field_column
-from engine.log.event_log import Dates, EventLog, Events
+from engine.log.event_log import EventLog, Events, WindowDates
 from engine.log.quality.flaws import UNCOVERED, Kind
 from engine.models.recurrence.histories import Windows
 from engine.text.unifying import are_among
 
+_ISSUES_THAT_CHANGE_THE_LOG = (*UNCOVERED, Kind.BATCH, Kind.SERVICE, Kind.NEW_WORK_TYPE, Kind.RENAMED_MODE)
+_FEWEST_REGULAR_BATCHES = 3  # so many are expected to happen again
+_SHORTEST_WINDOW = 1e-9  # days; avoids a division by zero
+
 
 def covered(log: EventLog, *, keep_what_recurs: bool = False) -> EventLog:
-    """Without the time and the rows of its flaws, and with renamed modes as one. `every_row` leads back.
+    """Return the log without the time and the rows of its data issues, and with a renamed mode under one name.
 
-    A new work type and regular batches would mislead a test, but a forecast has to expect them again.
+    Its `every_row` leads back to the whole log. A new work type and regular batches would mislead a test, but a
+    forecast has to expect them again. So `keep_what_recurs` leaves their rows in.
     """
-    kinds = (*UNCOVERED, Kind.BATCH, Kind.SERVICE, Kind.NEW_WORK_TYPE, Kind.RENAMED_MODE)
-    if not log.dates or log.whole or not log.coverage.of(*kinds):
+    is_covered_already = log.whole is not None
+    if not log.dates or is_covered_already or not log.coverage.of(*_ISSUES_THAT_CHANGE_THE_LOG):
         return log
-    events, coverage = log.events, log.coverage
-    day = np.floor(events.date).astype(np.int64)
-    low, high = service_limits(log)
-    kept = ~coverage.holds(day, *UNCOVERED) & (events.date >= low[events.asset]) & (events.date < high[events.asset])
-    kept &= keep_what_recurs | ~is_new_work(log, events)
-    keeps_batches = keep_what_recurs and len(coverage.spans(Kind.BATCH)) > 2
-    batch = np.flatnonzero(coverage.holds(day, Kind.BATCH) & events.is_failure & (not keeps_batches))
-    kept[np.delete(batch, np.unique(day[batch], return_index=True)[1])] = False
-    source, dates = _cut(log, log.dates, low, high)
-    system = log.windows.system[source]
-    observed = np.bincount(system, minlength=len(log.assets)) > 0
-    events = events.take(kept & observed[events.asset])
+    service_start, service_end = service_limits(log)
+    source_window, dates = _covered_dates(log, log.dates, service_start, service_end)
+    is_observed = np.bincount(log.windows.system[source_window], minlength=len(log.assets)) > 0
+
+    events = log.events
+    is_in_service = (events.date >= service_start[events.asset]) & (events.date < service_end[events.asset])
+    events = events.take(is_in_service & is_observed[events.asset] & _are_valid_events(log, keep_what_recurs))
     if not events.is_failure.any():
-        return log  # the user has narrowed it to just such a stretch
-    result = replace(log, events=events, windows=_in_ages(log, source, dates, events), dates=dates, whole=log)
-    result = _with_one_name(result)
-    return result if observed.all() else result.of_assets(observed)
+        return log  # the user has narrowed it to just the time of an issue
+    windows = _windows_in_ages(log, source_window, dates, events)
+    covered_log = _join_renamed_modes(replace(log, events=events, windows=windows, dates=dates, whole=log))
+    return covered_log if is_observed.all() else covered_log.of_assets(is_observed)
 
 
 def service_limits(log: EventLog) -> tuple[Floats, Floats]:
-    """Per asset. The day that revealed its coming or going is left out, which keeps its rate unbiased."""
-    low, high = np.full(len(log.assets), -np.inf), np.full(len(log.assets), np.inf)
-    number = {name: index for index, name in enumerate(log.assets)}
-    for each in (own for flaw in log.coverage.of(Kind.SERVICE) for own in flaw.services if own.asset in number):
-        low[number[each.asset]] = -np.inf if each.first is None else each.first + 1
-        high[number[each.asset]] = np.inf if each.last is None else each.last
-    return low, high
+    """Return the day from which each asset is covered, and the day from which it no longer is. Both may be infinite.
+
+    The day whose failure revealed an asset's coming or going is left out, which keeps its rate unbiased.
+    """
+    start = np.full(len(log.assets), -np.inf)
+    end = np.full(len(log.assets), np.inf)
+    number_of = {name: number for number, name in enumerate(log.assets)}
+    for issue in log.coverage.of(Kind.SERVICE):
+        for dates in issue.service_dates:
+            if dates.asset in number_of:
+                start[number_of[dates.asset]] = -np.inf if dates.first_day is None else dates.first_day + 1
+                end[number_of[dates.asset]] = np.inf if dates.last_day is None else dates.last_day
+    return start, end
 
 
 def is_new_work(log: EventLog, events: Events) -> Bools:
-    types = tuple(flaw.names[0] for flaw in log.coverage.of(Kind.NEW_WORK_TYPE))
-    if not types or not log.records:
+    """Return for each event whether its work type came into use part of the way through the log."""
+    new_types = tuple(issue.names[0] for issue in log.coverage.of(Kind.NEW_WORK_TYPE))
+    if not new_types or not log.records:
         return np.zeros(len(events), dtype=bool)
-    return are_among(log.records[field_column(log.coverage.type_field)][events.record], types)
+    return are_among(log.records[field_column(log.coverage.type_field)][events.record], new_types)
 
 
 def successors(log: EventLog, kind: Kind) -> Ints:
-    """For each mode or asset, the number of the name that it has now."""
+    """Return for each mode or asset the number of the name that it has now. `kind` is one of the two renamings."""
     names = log.modes if kind is Kind.RENAMED_MODE else log.assets
-    number = np.arange(len(names))
-    for flaw in log.coverage.of(kind):
-        if all(name in names for name in flaw.names):
-            old, new = map(names.index, flaw.names)
-            number[number == old] = number[new]
-    return number
+    current_number = np.arange(len(names))
+    for issue in log.coverage.of(kind):
+        old_name, new_name = issue.names
+        if old_name in names and new_name in names:
+            current_number[current_number == names.index(old_name)] = current_number[names.index(new_name)]
+    return current_number
 
 
-def _cut(log: EventLog, dates: Dates, low: Floats, high: Floats) -> tuple[Ints, Dates]:
-    """The pieces of the windows, each with the number of the window that it comes from."""
-    holes = np.array(log.coverage.spans(*UNCOVERED), dtype=float).reshape(-1, 2)
-    opens, closes = np.append(-np.inf, np.maximum.accumulate(holes[:, 1]) + 1), np.append(holes[:, 0], np.inf)
-    system = log.windows.system
-    start = np.maximum(np.maximum(dates.start, low[system])[:, None], opens)
-    end = np.minimum(np.minimum(dates.end, high[system])[:, None], closes)
-    source = np.nonzero(inside := end > start)[0]
-    return source, replace(dates.take(source), start=start[inside], end=end[inside])
+def _are_valid_events(log: EventLog, keep_what_recurs: bool) -> Bools:
+    """Return for each event whether the issues of the whole plant leave it in. A batch keeps one of its failures."""
+    events = log.events
+    day = np.floor(events.date).astype(np.int64)
+    is_valid = ~log.coverage.holds(day, *UNCOVERED)
+    if not keep_what_recurs:
+        is_valid &= ~is_new_work(log, events)
+    keeps_batches = keep_what_recurs and len(log.coverage.spans(Kind.BATCH)) >= _FEWEST_REGULAR_BATCHES
+    if not keeps_batches:
+        in_batch = np.flatnonzero(log.coverage.holds(day, Kind.BATCH) & events.is_failure)
+        _, first_of_day = np.unique(day[in_batch], return_index=True)
+        is_valid[np.delete(in_batch, first_of_day)] = False
+    return is_valid
 
 
-def _in_ages(log: EventLog, source: Ints, dates: Dates, events: Events) -> Windows:
+def _covered_dates(
+    log: EventLog, dates: WindowDates, service_start: Floats, service_end: Floats
+) -> tuple[Ints, WindowDates]:
+    """Return the number of the window from which each covered piece comes, and the dates of those pieces."""
+    first_days, last_days = np.array(log.coverage.spans(*UNCOVERED), dtype=float).reshape(-1, 2).T
+    covered_start = np.append(-np.inf, np.maximum.accumulate(last_days) + 1)
+    covered_end = np.append(first_days, np.inf)
+    asset = log.windows.system
+    # A row for each window, and a column for each covered time between two issues.
+    start = np.maximum(np.maximum(dates.start, service_start[asset])[:, None], covered_start)
+    end = np.minimum(np.minimum(dates.end, service_end[asset])[:, None], covered_end)
+    is_piece = end > start
+    source_window, _ = np.nonzero(is_piece)
+    return source_window, replace(dates.take(source_window), start=start[is_piece], end=end[is_piece])
+
+
+def _windows_in_ages(log: EventLog, source_window: Ints, dates: WindowDates, events: Events) -> Windows:
+    """Return the covered pieces in ages. Within each of the log's windows, age is taken to grow evenly with time."""
     assert log.dates
-    whole, system = log.windows, log.windows.system[source]
-    pace = ((whole.end - whole.start) / np.maximum(log.dates.end - log.dates.start, 1e-9))[source]
-    start, end = (whole.start[source] + pace * (edge - log.dates.start[source]) for edge in (dates.start, dates.end))
-    # Where the clock stops during downtime, ages do not keep pace with the calendar.
-    window = np.searchsorted(system + 1j * dates.start, events.asset + 1j * events.date, side="right") - 1
-    if not log.downtime_on_clock:
-        np.minimum.at(start, window, events.age)
-        np.maximum.at(end, window, events.age)
-        follows = np.flatnonzero(np.diff(system) == 0)
-        end[follows] = np.maximum(np.minimum(end[follows], start[follows + 1]), start[follows])
-    return Windows(system, start, end)
+    window_days = np.maximum(log.dates.end - log.dates.start, _SHORTEST_WINDOW)
+    age_per_day = ((log.windows.end - log.windows.start) / window_days)[source_window]
+    first_age = log.windows.start[source_window]
+    first_date = log.dates.start[source_window]
+    asset = log.windows.system[source_window]
+    start = first_age + age_per_day * (dates.start - first_date)
+    end = first_age + age_per_day * (dates.end - first_date)
+    if log.downtime_on_clock:
+        return Windows(asset, start, end)
+
+    # Where the clock stops during downtime, age grows unevenly. So each piece is widened to hold its events, and then
+    # cut where it overlaps the next. Complex numbers sort by real part, then imaginary part.
+    piece = np.searchsorted(asset + 1j * dates.start, events.asset + 1j * events.date, side="right") - 1
+    np.minimum.at(start, piece, events.age)
+    np.maximum.at(end, piece, events.age)
+    followed = np.flatnonzero(np.diff(asset) == 0)
+    end[followed] = np.maximum(np.minimum(end[followed], start[followed + 1]), start[followed])
+    return Windows(asset, start, end)
 
 
-def _with_one_name(log: EventLog) -> EventLog:
-    number = successors(log, Kind.RENAMED_MODE)
-    kept, number = np.unique(number, return_inverse=True)
-    if len(kept) == len(log.modes):
+def _join_renamed_modes(log: EventLog) -> EventLog:
+    """Return the log with the failures of each renamed mode under its new name."""
+    kept_modes, new_number = np.unique(successors(log, Kind.RENAMED_MODE), return_inverse=True)
+    if len(kept_modes) == len(log.modes):
         return log
-    events = replace(log.events, mode=np.append(number, -1)[log.events.mode])
-    return replace(log, events=events, modes=tuple(log.modes[index] for index in kept))
+    events = replace(log.events, mode=np.append(new_number, -1)[log.events.mode])  # preventive work keeps its -1
+    return replace(log, events=events, modes=tuple(log.modes[mode] for mode in kept_modes))

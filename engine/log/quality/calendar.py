@@ -1,101 +1,198 @@
-"""Flaws in when the failures were logged: thin ends, slow ends, gaps, days off and batches."""
+"""Data issues in when the failures were logged: stray dates, days off, gaps, batches, a slow start and late entries."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.log.clock import day_name, span_name
-from engine.log.quality.flaws import Flaw, Kind, Span, weekday
-from engine.models.plant import lulls
+from engine.log.periods import weekday
+from engine.log.quality.flaws import DaySpan, Flaw, Kind
+from engine.models.plant.lulls import crowded_days, quiet_weekdays, ramp_at_start, silences, thin_start
 from engine.text import phrases
 
-FEWEST_ROWS = 20
+FEWEST_ROWS = 20  # a smaller log has no usual rate to compare with
 LONGEST_SHUTDOWN = 31  # days; a gap up to this long is expected again a year later
+
+_FEWEST_ROWS_FOR_RAMP = 2 * FEWEST_ROWS  # a gradual change is harder to see than a sudden one
+_LONGEST_SLOW_START = 180  # days
+_LONGEST_LATE_ENTRY = 60  # days
+_DAYS_BESIDE_RAMP = 120  # at least so many give the rate with which a slow end is compared
+_HALTED_SHARE = 0.5  # if more of the plant is down, the day says nothing about the logging
+_MOST_GAPS = 40  # the longest are kept
+_MOST_SEPARATE_ISSUES = 2  # more gaps, or more batches, are told as one issue
 _WEEKDAYS = ("Mondays", "Tuesdays", "Wednesdays", "Thursdays", "Fridays", "Saturdays", "Sundays")
-_MOST_TOLD_APART, _MOST_GAPS = 2, 40
 _LEFT_OUT = "Rates, tests and forecasts leave that time out."
 
-Keeps = Callable[[Flaw], bool]
 
+def find_calendar_issues(
+    rows_per_day: Floats,
+    first_day: int,
+    *,
+    share_down: Floats,
+    end_is_given: bool,
+    is_allowed_for: Callable[[Flaw], bool],
+) -> list[Flaw]:
+    """Return the issues in the number of rows on each day.
 
-def calendar_flaws(
-    counts: Floats, first_day: int, *, share_down: Floats, end_is_given: bool, keeps: Keeps
-) -> Iterator[Flaw]:
-    """Yield the flaws in the rows of each day, `counts`. Each is sought in what the earlier leave, unless overruled.
-
-    `share_down` is the share of the plant that is logged as down on each day. The silence that it explains is real.
+    Each kind is sought in the days that the earlier issues leave, as far as those are allowed for. `share_down` is the
+    share of the plant that is logged as down on each day. A silence that it explains is real, and so is one up to an
+    end that the user gave.
     """
-    if counts.sum() < FEWEST_ROWS:
-        return
-    days = first_day + np.arange(len(counts))
-    left, logged = np.ones(len(days), dtype=bool), days[counts > 0]
-
-    is_halted = share_down > 0.5
-    at_full_plant = counts / (1 - np.minimum(share_down, 0.5))
-
-    def leaving_out(flaw: Flaw) -> Flaw:
-        for first, last in flaw.spans if keeps(flaw) else ():
-            left[first - first_day : last - first_day + 1] = False
-        return flaw
-
-    def rows_in(span: Span) -> int:
-        return round(counts[span[0] - first_day : span[1] - first_day + 1].sum())
-
-    def is_real(span: Span) -> bool:
-        return bool(is_halted[span[0] - first_day : span[1] - first_day + 1].mean() > 0.5)
-
-    if (thin := lulls.thin_start(counts)) and not is_real(span := (first_day, first_day + thin - 1)):
-        yield leaving_out(_stray(span, rows_in(span), f"before {day_name(span[1] + 1)}", logged[0]))
-    thin = 0 if end_is_given else lulls.thin_start(counts[left][::-1])
-    if thin and not is_real(span := (int(days[-thin]), int(days[-1]))):
-        yield leaving_out(_stray(span, rows_in(span), f"after {day_name(span[0] - 1)}", logged[-1]))
-    inner = left.copy()
-    if (quiet := lulls.quiet_weekdays(counts[left], weekday(days[left]))).any():
-        yield (flaw := _days_off(tuple(np.flatnonzero(quiet).tolist())))
-        left &= ~(quiet[weekday(days)] & keeps(flaw))
-    per_day = left.sum() / inner.sum()
-
-    own_days = days[left]
-    gaps = []
-    for first, last in lulls.silences(counts[left]):
-        # It reaches over the days off beside it, up to any row on one of them.
-        low, high = own_days[first], own_days[last]
-        around = logged[logged < low].max() + 1, logged[logged > high].min() - 1
-        gaps.append((int(around[0]), int(around[1])))
-    gaps = sorted((span for span in gaps if not is_real(span)), key=lambda span: span[0] - span[1])[:_MOST_GAPS]
-    yield from (leaving_out(_gap(spans, sum(map(rows_in, spans)))) for spans in _told(gaps))
-
-    crowded = days[left][lulls.crowded_days(counts[left])].tolist()
-    batches = sorted(((day, day) for day in crowded), key=lambda span: -rows_in(span))
-    usual = float(np.median(counts[left & (counts > 0)])) if batches else 0
-    yield from (leaving_out(_batch(spans, [rows_in(span) for span in spans], usual)) for spans in _told(batches))
-
-    for kind, order, longest in ((Kind.SLOW_START, 1, 180), (Kind.LATE_ENTRY, -1, 0 if end_is_given else 60)):
-        own, own_days = at_full_plant[left & ~is_halted][::order], days[left & ~is_halted][::order]
-        if own.sum() >= 2 * FEWEST_ROWS and (length := lulls.ramp_at_start(own, longest, per_day)):
-            edges = int(days[inner][::order][0]), int(own_days[length - 1])
-            beside = own[length : length + max(2 * length, round(120 * per_day))]
-            rates = (7 * per_day * float(part.mean()) for part in (own[:length], beside))
-            yield leaving_out(_slow_end(kind, (min(edges), max(edges)), *rates))
+    if rows_per_day.sum() < FEWEST_ROWS:
+        return []
+    search = _CalendarSearch(rows_per_day, first_day, share_down, is_allowed_for)
+    search.find_stray_start()
+    if not end_is_given:
+        search.find_stray_end()
+    search.find_days_off()
+    search.find_gaps()
+    search.find_batches()
+    search.find_slow_end(Kind.SLOW_START, _LONGEST_SLOW_START)
+    if not end_is_given:
+        search.find_slow_end(Kind.LATE_ENTRY, _LONGEST_LATE_ENTRY)
+    return search.issues
 
 
-def _told(spans: list[Span]) -> list[tuple[Span, ...]]:
-    return [(span,) for span in spans] if len(spans) <= _MOST_TOLD_APART else [tuple(spans)]
+class _CalendarSearch:
+    """Collects issues, and keeps track of the days that are still to be searched. Its masks have an entry per day."""
+
+    def __init__(
+        self, rows_per_day: Floats, first_day: int, share_down: Floats, is_allowed_for: Callable[[Flaw], bool]
+    ) -> None:
+        self.issues: list[Flaw] = []
+        self._is_allowed_for = is_allowed_for
+        self._first_day = first_day
+        self._days = first_day + np.arange(len(rows_per_day))
+        self._rows_per_day = rows_per_day
+        self._days_with_rows = self._days[rows_per_day > 0]
+        self._is_halted = share_down > _HALTED_SHARE
+        self._rows_at_full_plant = rows_per_day / (1 - np.minimum(share_down, _HALTED_SHARE))
+        self._is_searched = np.ones(len(rows_per_day), dtype=bool)
+        # find_days_off sets these two.
+        self._days_between_strays = self._days
+        self._working_share = 1.0  # of those days
+
+    def find_stray_start(self) -> None:
+        """Look for a long time with very few rows at the start."""
+        length = thin_start(self._rows_per_day)
+        span = (self._first_day, self._first_day + length - 1)
+        if length and not self._is_mostly_halted(span):
+            side = f"before {day_name(span[1] + 1)}"
+            self._add(_stray_issue(span, self._rows_in(span), side, self._days_with_rows[0]))
+
+    def find_stray_end(self) -> None:
+        """Look for a long time with very few rows at the end."""
+        length = thin_start(self._rows_per_day[self._is_searched][::-1])
+        if not length:
+            return
+        span = (int(self._days[-length]), int(self._days[-1]))
+        if not self._is_mostly_halted(span):
+            side = f"after {day_name(span[0] - 1)}"
+            self._add(_stray_issue(span, self._rows_in(span), side, self._days_with_rows[-1]))
+
+    def find_days_off(self) -> None:
+        """Look for weekdays with next to no rows. The searches that follow count in working days."""
+        self._days_between_strays = self._days[self._is_searched]
+        is_day_off = quiet_weekdays(self._rows_per_day[self._is_searched], weekday(self._days_between_strays))
+        if is_day_off.any():
+            issue = _days_off_issue(tuple(np.flatnonzero(is_day_off).tolist()))
+            self.issues.append(issue)
+            if self._is_allowed_for(issue):
+                self._is_searched &= ~is_day_off[weekday(self._days)]
+        self._working_share = self._is_searched.sum() / len(self._days_between_strays)
+
+    def find_gaps(self) -> None:
+        """Look for runs of working days without a row that are too long for chance."""
+        days = self._days[self._is_searched]
+        gaps = []
+        for first, last in silences(self._rows_per_day[self._is_searched]):
+            # A gap reaches over the days off beside it, up to any row on one of them.
+            row_before = self._days_with_rows[self._days_with_rows < days[first]].max()
+            row_after = self._days_with_rows[self._days_with_rows > days[last]].min()
+            gap = (int(row_before) + 1, int(row_after) - 1)
+            if not self._is_mostly_halted(gap):
+                gaps.append(gap)
+        gaps.sort(key=_days_in, reverse=True)
+        for spans in _spans_per_issue(gaps[:_MOST_GAPS]):
+            self._add(_gap_issue(spans, sum(map(self._rows_in, spans))))
+
+    def find_batches(self) -> None:
+        """Look for days with far more rows than even a busy day has."""
+        days = self._days[self._is_searched][crowded_days(self._rows_per_day[self._is_searched])]
+        if not len(days):
+            return
+        batches = sorted(((day, day) for day in days.tolist()), key=self._rows_in, reverse=True)
+        usual_rows = float(np.median(self._rows_per_day[self._is_searched & (self._rows_per_day > 0)]))
+        for spans in _spans_per_issue(batches):
+            self._add(_batch_issue(spans, [self._rows_in(span) for span in spans], usual_rows))
+
+    def find_slow_end(self, kind: Kind, longest_days: int) -> None:
+        """Look for a rate that climbs from the start (a slow start), or tails off to the end (late entries)."""
+        # Late entries are a slow start with time reversed.
+        direction = 1 if kind is Kind.SLOW_START else -1
+        is_used = self._is_searched & ~self._is_halted
+        days = self._days[is_used][::direction]
+        rows = self._rows_at_full_plant[is_used][::direction]
+        if rows.sum() < _FEWEST_ROWS_FOR_RAMP:
+            return
+        length = ramp_at_start(rows, longest_days, self._working_share)
+        if not length:
+            return
+        outer_day = int(self._days_between_strays[::direction][0])
+        inner_day = int(days[length - 1])
+        length_beside = max(2 * length, round(_DAYS_BESIDE_RAMP * self._working_share))
+        working_days_a_week = 7 * self._working_share
+        weekly_rate = working_days_a_week * float(rows[:length].mean())
+        weekly_rate_beside = working_days_a_week * float(rows[length : length + length_beside].mean())
+        span = (min(outer_day, inner_day), max(outer_day, inner_day))
+        self._add(_slow_end_issue(kind, span, weekly_rate, weekly_rate_beside))
+
+    def _add(self, issue: Flaw) -> None:
+        """Note an issue. If it is allowed for, its days are not searched any further."""
+        self.issues.append(issue)
+        if self._is_allowed_for(issue):
+            for span in issue.spans:
+                self._is_searched[self._entries_of(span)] = False
+
+    def _entries_of(self, span: DaySpan) -> slice:
+        return slice(span[0] - self._first_day, span[1] - self._first_day + 1)
+
+    def _rows_in(self, span: DaySpan) -> int:
+        return round(self._rows_per_day[self._entries_of(span)].sum())
+
+    def _is_mostly_halted(self, span: DaySpan) -> bool:
+        return bool(self._is_halted[self._entries_of(span)].mean() > 1 / 2)
 
 
-def _stray(span: Span, rows: int, side: str, farthest: int) -> Flaw:
-    title = f"Only {phrases.counted(rows, 'failure is', 'failures are')} dated {side}, reaching to {day_name(farthest)}"
+def _days_in(span: DaySpan) -> int:
+    return span[1] - span[0] + 1
+
+
+def _spans_per_issue(spans: list[DaySpan]) -> list[tuple[DaySpan, ...]]:
+    """Return each span as a group of its own, or all as one group if they are too many to be told one by one."""
+    if len(spans) <= _MOST_SEPARATE_ISSUES:
+        return [(span,) for span in spans]
+    return [tuple(spans)]
+
+
+def _stray_issue(span: DaySpan, row_count: int, side: str, farthest_day: int) -> Flaw:
+    """Return the issue of stray dates. `side` is a text such as 'before 3 May 2024'."""
+    if row_count:
+        failures_are = phrases.counted(row_count, "failure is", "failures are")
+        title = f"Only {failures_are} dated {side}, reaching to {day_name(farthest_day)}"
+    else:
+        title = f"No failure is dated in the {phrases.length_of_time(_days_in(span))} {side}"
     return Flaw(
         Kind.STRAY,
-        title if rows else f"No failure is dated in the {phrases.length_of_time(span[1] - span[0] + 1)} {side}",
+        title,
         f"That looks like slips in the date, old orders, or a log or fleet that was hardly in use. {_LEFT_OUT}",
         "Check those dates, and whether the log was kept in that time.",
-        (span,),
+        spans=(span,),
     )
 
 
-def _days_off(weekdays: tuple[int, ...]) -> Flaw:
+def _days_off_issue(weekdays: tuple[int, ...]) -> Flaw:
     return Flaw(
         Kind.DAYS_OFF,
         f"Next to nothing is logged on {phrases.listing(_WEEKDAYS[day] for day in weekdays)}",
@@ -105,46 +202,51 @@ def _days_off(weekdays: tuple[int, ...]) -> Flaw:
     )
 
 
-def _gap(spans: tuple[Span, ...], rows: int) -> Flaw:
-    days, none = sum(last - first + 1 for first, last in spans), "Next to no failure" if rows else "No failure"
-    title = f"{none} is logged {span_name(*spans[0])} ({phrases.length_of_time(days)})"
-    if len(spans) > 1:
-        title = (
-            f"{none} is logged in {len(spans)} stretches of {days:,} days in all, the longest {span_name(*spans[0])}"
-        )
+def _gap_issue(spans: tuple[DaySpan, ...], row_count: int) -> Flaw:
+    """Return the issue of one gap or several, the longest first. They can hold a few rows on days off."""
+    day_count = sum(map(_days_in, spans))
+    subject = "Next to no failure" if row_count else "No failure"
+    longest = span_name(*spans[0])
+    if len(spans) == 1:
+        title = f"{subject} is logged {longest} ({phrases.length_of_time(day_count)})"
+    else:
+        title = f"{subject} is logged in {len(spans)} stretches of {day_count:,} days in all, the longest {longest}"
     return Flaw(
         Kind.GAP,
         title,
         f"That is too long for chance, and looks like a shutdown or missing rows. {_LEFT_OUT}",
         "If the plant ran in that time, look for the missing orders.",
-        spans,
+        spans=spans,
     )
 
 
-def _batch(spans: tuple[Span, ...], rows: list[int], usual: float) -> Flaw:
-    title = f"{rows[0]:,} failures are dated {day_name(spans[0][0])}"
-    if len(spans) > 1:
-        title = f"{sum(rows):,} failures fall on just {len(spans)} days, {rows[0]:,} of them on {day_name(spans[0][0])}"
+def _batch_issue(spans: tuple[DaySpan, ...], row_counts: list[int], usual_rows: float) -> Flaw:
+    """Return the issue of one batch or several, the largest first. Each span is one day."""
+    largest_day = day_name(spans[0][0])
+    if len(spans) == 1:
+        title = f"{row_counts[0]:,} failures are dated {largest_day}"
+    else:
+        largest = f"{row_counts[0]:,} of them on {largest_day}"
+        title = f"{sum(row_counts):,} failures fall on just {len(spans)} days, {largest}"
     return Flaw(
         Kind.BATCH,
-        f"{title}, where a day with failures usually has {phrases.number(usual)}",
+        f"{title}, where a day with failures usually has {phrases.number(usual_rows)}",
         "That looks like an inspection round, one common cause, or orders typed in at once. Tests do not count them "
         "one by one.",
         "Read those orders, and leave them out if they were planned work.",
-        spans,
+        spans=spans,
     )
 
 
-def _slow_end(kind: Kind, span: Span, rate: float, beside: float) -> Flaw:
-    is_start = kind is Kind.SLOW_START
-    side = "after" if is_start else "before"
-    rates = f"{phrases.roughly(rate)} failures a week, against {phrases.roughly(beside)} {side}"
-    when = f"starts slowly, until {day_name(span[1])}" if is_start else f"tails off from {day_name(span[0])}"
-    cause = "a system that was just coming into use" if is_start else "orders that have not been entered yet"
-    return Flaw(
-        kind,
-        f"The log {when}: {rates}",
-        f"That looks like {cause}. {_LEFT_OUT}",
-        "Ask whether all failures were logged then." if is_start else "Export again once those orders are closed.",
-        (span,),
-    )
+def _slow_end_issue(kind: Kind, span: DaySpan, weekly_rate: float, weekly_rate_beside: float) -> Flaw:
+    """Return the issue of a slow start, or of late entries."""
+    rates = f"{phrases.roughly(weekly_rate)} failures a week, against {phrases.roughly(weekly_rate_beside)}"
+    if kind is Kind.SLOW_START:
+        title = f"The log starts slowly, until {day_name(span[1])}: {rates} after"
+        cause = "a system that was just coming into use"
+        advice = "Ask whether all failures were logged then."
+    else:
+        title = f"The log tails off from {day_name(span[0])}: {rates} before"
+        cause = "orders that have not been entered yet"
+        advice = "Export again once those orders are closed."
+    return Flaw(kind, title, f"That looks like {cause}. {_LEFT_OUT}", advice, spans=(span,))

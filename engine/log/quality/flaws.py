@@ -1,4 +1,7 @@
-"""What can be wrong with the logging, as data. Days count from 1970, and a span includes its last day."""
+"""Data issues: what can be wrong with the way in which a dated log was kept (docs/coverage.md).
+
+Days count from 1970.
+"""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -6,23 +9,26 @@ from enum import StrEnum
 import numpy as np
 
 from engine.arrays import Bools, Ints
+from engine.log.periods import weekday
 
-Span = tuple[int, int]
-ALL_FLAWS = "all"
+DaySpan = tuple[int, int]  # the first and the last day, both included
+ALL_FLAWS = "all"  # overrules every issue
 
 
 class Kind(StrEnum):
-    STRAY = "stray-dates"
-    SLOW_START = "slow-start"
-    LATE_ENTRY = "late-entry"
-    GAP = "gap"
-    DAYS_OFF = "days-off"
-    BATCH = "batch"
-    SERVICE = "service"
+    """A kind of data issue. The values are typed on the command line, and saved in projects."""
+
+    STRAY = "stray-dates"  # a few rows long before or after all others
+    SLOW_START = "slow-start"  # the log came into use gradually
+    LATE_ENTRY = "late-entry"  # the latest orders have not all been entered
+    GAP = "gap"  # a shutdown, or missing rows
+    DAYS_OFF = "days-off"  # weekdays with next to no rows
+    BATCH = "batch"  # very many rows on one day
+    SERVICE = "service"  # assets that came late or left early
     RENAMED_MODE = "renamed-mode"
     RENAMED_ASSET = "renamed-asset"
-    NEW_WORK_TYPE = "new-work-type"
-    REPEATS = "repeats"
+    NEW_WORK_TYPE = "new-work-type"  # work that was not logged at first
+    REPEATS = "repeats"  # several rows for one job
 
 
 LABELS = {
@@ -38,72 +44,81 @@ LABELS = {
     Kind.NEW_WORK_TYPE: "a new work type",
     Kind.REPEATS: "repeat orders",
 }
+# The time of these issues is not covered: rates and tests leave it out.
 UNCOVERED = (Kind.STRAY, Kind.SLOW_START, Kind.LATE_ENTRY, Kind.GAP)
 
 
 @dataclass(frozen=True)
-class Service:
-    """The day of the first failure of an asset that came late, and of the last of one that left early."""
+class ServiceDates:
+    """When an asset that came late, or left early, seems to have been in service."""
 
     asset: str
-    first: int | None
-    last: int | None
+    first_day: int | None  # of its first failure; None if it did not come late
+    last_day: int | None  # of its last failure or stop; None if it did not leave early
 
 
 @dataclass(frozen=True)
 class Flaw:
+    """One data issue, with the sentences that tell the user about it."""
+
     kind: Kind
     title: str  # what was seen, as a sentence without its full stop
     treatment: str  # what it may be, and how it is allowed for
     advice: str
-    spans: tuple[Span, ...] = ()  # the weightiest first
+    spans: tuple[DaySpan, ...] = ()  # the longest gap or the largest batch comes first
     names: tuple[str, ...] = ()  # of assets, modes or a work type; the old name before the new
-    services: tuple[Service, ...] = ()
-    weekdays: tuple[int, ...] = ()  # 0 is Monday
+    service_dates: tuple[ServiceDates, ...] = ()
+    weekdays: tuple[int, ...] = ()  # the days off; 0 is Monday
 
     @property
     def key(self) -> str:
-        """Under which a project remembers that the user overruled it."""
+        """Return the text by which the user overrules this issue, such as 'gap:2024-08-05'. Projects save it."""
         if self.kind in (Kind.RENAMED_MODE, Kind.RENAMED_ASSET, Kind.NEW_WORK_TYPE):
             return f"{self.kind}:{self.names[0]}"
         if self.kind in (Kind.STRAY, Kind.GAP, Kind.BATCH) and len(self.spans) == 1:
-            return f"{self.kind}:{np.datetime64(self.spans[0][0], 'D')}"
+            first_day, _ = self.spans[0]
+            return f"{self.kind}:{np.datetime64(first_day, 'D')}"
         return self.kind.value
 
-    def is_among(self, keys: tuple[str, ...]) -> bool:
+    def is_overruled_by(self, keys: tuple[str, ...]) -> bool:
+        """Return whether the keys name this issue, its kind, or all issues."""
         return not {ALL_FLAWS, self.kind.value, self.key}.isdisjoint(keys)
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """Found on the whole dataset, so that narrowing to one machine does not turn its quiet spells into gaps."""
+    """The data issues of a dataset, which decide in what time its rates are valid.
 
-    flaws: tuple[Flaw, ...] = ()
-    overruled: tuple[Flaw, ...] = ()
-    type_field: str = ""
+    They are found on the whole dataset, so that narrowing to one machine does not turn its quiet times into gaps.
+    """
+
+    flaws: tuple[Flaw, ...] = ()  # those that are allowed for
+    overruled: tuple[Flaw, ...] = ()  # the user has said to take the log as it stands
+    type_field: str = ""  # the field that holds the work type
 
     @property
     def doubts_starts(self) -> bool:
-        """Whether an asset with no given start may have come later."""
-        return all(flaw.kind is not Kind.SERVICE for flaw in self.overruled)
+        """Return whether an asset with no given start may have come late. The user can overrule that."""
+        return all(issue.kind is not Kind.SERVICE for issue in self.overruled)
 
     def of(self, *kinds: Kind) -> list[Flaw]:
-        return [flaw for flaw in self.flaws if flaw.kind in kinds]
+        """Return the issues of these kinds that are allowed for."""
+        return [issue for issue in self.flaws if issue.kind in kinds]
 
-    def spans(self, *kinds: Kind) -> list[Span]:
-        return sorted(span for flaw in self.of(*kinds) for span in flaw.spans)
+    def spans(self, *kinds: Kind) -> list[DaySpan]:
+        """Return the spans of the issues of these kinds, in the order of time. They may overlap."""
+        return sorted(span for issue in self.of(*kinds) for span in issue.spans)
 
     def holds(self, days: Ints, *kinds: Kind) -> Bools:
-        """Whether each day lies in a flaw of these kinds."""
-        if not (spans := self.spans(*kinds)):
+        """Return for each day whether it lies in an issue of these kinds."""
+        spans = self.spans(*kinds)
+        if not spans:
             return np.zeros(len(days), dtype=bool)
-        first, last = np.array(spans).T
-        index = np.searchsorted(first, days, side="right") - 1
-        return (index >= 0) & (days <= np.maximum.accumulate(last)[index])
+        first_days, last_days = np.array(spans).T
+        latest_begun = np.searchsorted(first_days, days, side="right") - 1
+        return (latest_begun >= 0) & (days <= np.maximum.accumulate(last_days)[latest_begun])
 
     def is_day_off(self, days: Ints) -> Bools:
-        return np.isin(weekday(days), [day for flaw in self.of(Kind.DAYS_OFF) for day in flaw.weekdays])
-
-
-def weekday(days: Ints) -> Ints:
-    return (days + 3) % 7
+        """Return for each day whether it is a weekday on which next to nothing is logged."""
+        weekdays_off = [day for issue in self.of(Kind.DAYS_OFF) for day in issue.weekdays]
+        return np.isin(weekday(days), weekdays_off)

@@ -1,73 +1,98 @@
-"""Finds and merges rows that may be one stoppage.
+"""Finds and merges rows that may be one stoppage, and gives each row's downtime and cost after merging.
 
-Each finder gives, for every row, the position of the row that leads its group. A row on its own leads itself.
+The rows of one stoppage are a group. The earliest is its leader, and the others are its followers. Each search returns
+the position of every row's leader. A row that belongs to no group leads itself.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.log.assets.observation import event_times
 from engine.log.dataset import Dataset, OpenStop, field_column
+from engine.log.quality.open_stops import stops_with_answer
 from engine.text.unifying import factorize_values
+
+_COLUMNS_OF_DUPLICATES = ("time", "kind", "mode", "description", "order", "socket", "downtime", "cost", "count")
+_TOLERANCE = 1e-6  # days; more than the rounding error of a time
 
 
 def duplicates(dataset: Dataset) -> Ints:
+    """Return each row's leader, where a group is the usable rows that are identical."""
     rows = np.flatnonzero(dataset.usable)
     # Only rows that share an asset and a time can be identical, and they are few.
-    leader = _equal_keys(dataset, rows, [dataset.events["time"][rows]])
-    rows = np.flatnonzero(np.bincount(leader, minlength=len(leader))[leader] > 1)
-    names = ("time", "kind", "mode", "description", "order", "socket", "downtime", "cost", "count")
-    keys = [factorize_values(dataset.events[name][rows])[0] for name in (*names, *map(field_column, dataset.fields))]
-    return _equal_keys(dataset, rows, keys)
+    leader = _leaders_by_keys(dataset, rows, [dataset.events["time"][rows]])
+    group_size = np.bincount(leader, minlength=len(leader))[leader]
+    rows = np.flatnonzero(group_size > 1)
+    columns = (*_COLUMNS_OF_DUPLICATES, *map(field_column, dataset.fields))
+    return _leaders_by_keys(dataset, rows, [_value_numbers(dataset, column, rows) for column in columns])
 
 
 def same_order(dataset: Dataset) -> Ints:
+    """Return each row's leader, where a group is the failures of one asset with the same order number."""
     rows = np.flatnonzero(dataset.usable & dataset.is_failure & ~dataset.events.is_blank("order"))
-    return _equal_keys(dataset, rows, [factorize_values(dataset.events["order"][rows])[0]])
+    return _leaders_by_keys(dataset, rows, [_value_numbers(dataset, "order", rows)])
 
 
 def same_day(dataset: Dataset) -> Ints:
+    """Return each row's leader, where a group is the failures of one asset on one day."""
     rows = _failures_of_named_assets(dataset)
-    return _equal_keys(dataset, rows, [np.floor(dataset.events["time"][rows])])
+    return _leaders_by_keys(dataset, rows, [np.floor(dataset.events["time"][rows])])
 
 
-def within_hours(dataset: Dataset, hours: float) -> Ints:
-    return _chained(dataset, np.full(len(dataset.events), hours / 24 + 1e-6))
+def leaders_within_hours(dataset: Dataset, hours: float) -> Ints:
+    """Return each row's leader, where a group is failures of one asset that follow each other within so many hours."""
+    return _leaders_of_chains(dataset, np.full(len(dataset.events), hours / 24 + _TOLERANCE))
 
 
-def overlapping(dataset: Dataset) -> Ints:
-    """Only where times of day are known: two stoppages on one day need not overlap."""
-    has_time = (dataset.events["time"] % 1 > 0) | dataset.has_times_of_day
-    return _chained(dataset, np.where(has_time, np.nan_to_num(amounts(dataset)[0]) / 24 - 1e-6, 0))
+def leaders_by_overlap(dataset: Dataset) -> Ints:
+    """Return each row's leader, where a group is failures of one asset that began while it was still down.
+
+    Only a stop with a time of day can take in others, because two stops on one day need not overlap.
+    """
+    has_time_of_day = (dataset.events["time"] % 1 > 0) | dataset.has_times_of_day
+    downtime, _ = amounts(dataset)
+    return _leaders_of_chains(dataset, np.where(has_time_of_day, np.nan_to_num(downtime) / 24 - _TOLERANCE, 0))
 
 
 def followers(leader: Ints) -> Ints:
+    """Return the rows whose leader is another row."""
     return np.flatnonzero(leader != np.arange(len(leader)))
 
 
-def reach_of(owner: Ints, end: Floats) -> Floats:
-    """The latest end so far, for rows sorted by owner. Complex numbers compare by owner first, which restarts it."""
+def latest_end_so_far(owner: Ints, end: Floats) -> Floats:
+    """Return for each row the latest end of its owner's rows up to it. The rows must be sorted by owner."""
+    # Complex numbers compare by real part first, so the maximum starts again with each owner.
     return np.maximum.accumulate(owner + 1j * end).imag
 
 
 def merged(dataset: Dataset, leader: Ints) -> Dataset:
-    """Each row keeps its own downtime and cost, so that including it again undoes the merge."""
-    events, rest = dataset.events, followers(leader)
-    heads = np.unique(leader[rest])
-    members, old = np.concatenate([heads, rest]), events["merge"]
-    merge, numbers = old.copy(), np.abs(old).max(initial=0) + 1 + leader[members]
-    merge[members] = np.where(leader[members] == members, numbers, -numbers)
+    """Return the dataset with each follower left out, and marked as merged into its leader.
+
+    Each row keeps its own downtime and cost, so that including it again undoes the merge. In the column "merge", a
+    leader gets a new number, and its followers get the negative of that.
+    """
+    follower_rows = followers(leader)
+    members = np.concatenate([np.unique(leader[follower_rows]), follower_rows])
+    old_merge = dataset.events["merge"]
+    group_numbers = np.abs(old_merge).max(initial=0) + 1 + leader[members]
+    merge = old_merge.copy()
+    merge[members] = np.where(leader[members] == members, group_numbers, -group_numbers)
+
     # A row that already leads others brings them along.
-    renumbered = dict(zip(old[members].tolist(), numbers.tolist(), strict=True))
-    for row in np.setdiff1d(np.flatnonzero(old < 0), members).tolist():
-        merge[row] = -renumbered.get(-old[row], -old[row])
-    reasons = [merge_reason(dataset, row) for row in leader[rest]]
-    return replace(dataset, events=events.changed(rest, left_out=reasons).changed(slice(None), merge=merge))
+    new_number = dict(zip(old_merge[members].tolist(), group_numbers.tolist(), strict=True))
+    for row in np.setdiff1d(np.flatnonzero(old_merge < 0), members).tolist():
+        old_number = -old_merge[row]
+        merge[row] = -new_number.get(old_number, old_number)
+
+    reasons = [merge_reason(dataset, row) for row in leader[follower_rows]]
+    events = dataset.events.changed(follower_rows, left_out=reasons).changed(slice(None), merge=merge)
+    return replace(dataset, events=events)
 
 
 def merge_reason(dataset: Dataset, leader: int) -> str:
+    """Return why a follower of this leader is left out."""
     return f"merged into row {dataset.row_name(leader)}"
 
 
@@ -80,60 +105,88 @@ def amounts(dataset: Dataset) -> tuple[Floats, Floats]:
     # Maintenance systems write 0 for "not recorded".
     if not dataset.has_downtime_in_days:
         downtime = np.where(downtime == 0, np.nan, downtime)
-    rows = dataset.open_stops
-    if len(rows := rows[dataset.events["open_stop"][rows] == OpenStop.DOWN.value]):
+    still_down = stops_with_answer(dataset, OpenStop.DOWN)
+    if len(still_down):
         time = dataset.events["time"]
         end_of_log = np.floor(time[dataset.usable].max()) + 1
         downtime = downtime.copy()
-        downtime[rows] = np.round(24 * (end_of_log - time[rows]), 6)
+        downtime[still_down] = np.round(24 * (end_of_log - time[still_down]), 6)
     return downtime, np.where(cost == 0, np.nan, cost)
 
 
 def _with_merged_rows(dataset: Dataset) -> tuple[Floats, Floats]:
     """Return each row's downtime and cost with those of the rows merged into it. Shared downtime counts once."""
-    events, merge = dataset.events, dataset.events["merge"]
-    heads = np.flatnonzero(merge > 0)
-    if not len(heads):
+    events = dataset.events
+    merge = events["merge"]
+    leaders = np.flatnonzero(merge > 0)
+    if not len(leaders):
         return events["downtime"], events["cost"]
-    heads = heads[np.argsort(merge[heads])]
-    members = np.flatnonzero((merge > 0) | ((merge < 0) & ~events.is_blank("left_out") & np.isin(-merge, merge[heads])))
-    group, time = np.searchsorted(merge[heads], np.abs(merge[members])), np.nan_to_num(event_times(dataset)[members])
+    leaders = leaders[np.argsort(merge[leaders])]
+    # A follower is on its own again once the user has included it, or deleted its leader.
+    is_follower = (merge < 0) & ~events.is_blank("left_out") & np.isin(-merge, merge[leaders])
+    members = np.flatnonzero((merge > 0) | is_follower)
+    group = np.searchsorted(merge[leaders], np.abs(merge[members]))
+    time = np.nan_to_num(event_times(dataset)[members])
     order = np.lexsort((time, group))
-    members, group, time = members[order], group[order], time[order]
+    members = members[order]
+    group = group[order]
     downtime = np.nan_to_num(events["downtime"][members])
     if dataset.dated:
-        start = (time - time[np.searchsorted(group, group)]) * 24
-        reach = reach_of(group, start + downtime)
-        downtime = reach - np.where(np.diff(group, prepend=-1) > 0, start, np.maximum(start, np.roll(reach, 1)))
+        downtime = _hours_not_shared(group, time[order], downtime)
 
-    def with_totals(column: str, values: Floats) -> Floats:
-        result, sums = events[column].copy(), np.bincount(group, np.nan_to_num(values), len(heads)).round(6)
-        result[heads] = np.where(sums != 0, sums, np.nan)
+    def with_group_totals(column: str, values: Floats) -> Floats:
+        totals = np.bincount(group, np.nan_to_num(values), len(leaders)).round(6)
+        result = events[column].copy()
+        result[leaders] = np.where(totals != 0, totals, np.nan)
         return result
 
-    return with_totals("downtime", downtime), with_totals("cost", events["cost"][members])
+    return with_group_totals("downtime", downtime), with_group_totals("cost", events["cost"][members])
+
+
+def _hours_not_shared(group: Ints, day: Floats, hours: Floats) -> Floats:
+    """Return the hours that each stop adds to the earlier ones of its group. They are sorted by group, then by day."""
+    first_of_group = np.searchsorted(group, group)
+    start = (day - day[first_of_group]) * 24
+    latest_end = latest_end_so_far(group, start + hours)
+    is_first = np.diff(group, prepend=-1) > 0
+    return latest_end - np.where(is_first, start, np.maximum(start, np.roll(latest_end, 1)))
 
 
 def _failures_of_named_assets(dataset: Dataset) -> Ints:
     return np.flatnonzero(dataset.usable & dataset.is_failure & dataset.has_named_asset)
 
 
-def _equal_keys(dataset: Dataset, rows: Ints, keys: list[np.ndarray]) -> Ints:
-    keys = [*keys, dataset.named_assets[0][rows]]
+def _value_numbers(dataset: Dataset, column: str, rows: Ints) -> Ints:
+    """Return a number for each of these rows, which is the same where their cells in the column are."""
+    numbers, _ = factorize_values(dataset.events[column][rows])
+    return numbers
+
+
+def _leaders_by_keys(dataset: Dataset, rows: Ints, keys: list[np.ndarray]) -> Ints:
+    """Return each row's leader, where a group is those of `rows` that have the same asset and the same keys."""
+    keys = [*keys, dataset.named_assets.of_events[rows]]
     order = np.lexsort((dataset.events["time"][rows], *keys))
-    opens = np.logical_or.reduce([np.diff(key[order], prepend=np.inf) != 0 for key in keys])
-    return _leaders(dataset, rows[order], opens)
+    is_leader = np.logical_or.reduce([np.diff(key[order], prepend=np.inf) != 0 for key in keys])
+    return _leaders_of_sorted_rows(dataset, rows[order], is_leader)
 
 
-def _chained(dataset: Dataset, days: Floats) -> Ints:
-    rows, time = _failures_of_named_assets(dataset), event_times(dataset)
-    rows = rows[np.lexsort((time[rows], dataset.named_assets[0][rows]))]
-    asset = dataset.named_assets[0][rows]
-    reach = reach_of(asset, (time + days)[rows])
-    return _leaders(dataset, rows, (np.diff(asset, prepend=-1) > 0) | (time[rows] >= np.roll(reach, 1)))
+def _leaders_of_chains(dataset: Dataset, days: Floats) -> Ints:
+    """Return each row's leader, where a failure joins the group of an earlier one of its asset that still lasts.
+
+    `days` says for each row how long it lasts.
+    """
+    rows = _failures_of_named_assets(dataset)
+    time = event_times(dataset)
+    asset_of_row = dataset.named_assets.of_events
+    rows = rows[np.lexsort((time[rows], asset_of_row[rows]))]
+    asset = asset_of_row[rows]
+    latest_end = latest_end_so_far(asset, (time + days)[rows])
+    is_leader = (np.diff(asset, prepend=-1) > 0) | (time[rows] >= np.roll(latest_end, 1))
+    return _leaders_of_sorted_rows(dataset, rows, is_leader)
 
 
-def _leaders(dataset: Dataset, ordered_rows: Ints, opens: np.ndarray) -> Ints:
+def _leaders_of_sorted_rows(dataset: Dataset, sorted_rows: Ints, is_leader: Bools) -> Ints:
+    """Return each row's leader, given some rows in an order in which every leader stands just before its followers."""
     leader = np.arange(len(dataset.events))
-    leader[ordered_rows] = ordered_rows[opens][np.cumsum(opens) - 1]
+    leader[sorted_rows] = sorted_rows[is_leader][np.cumsum(is_leader) - 1]
     return leader
