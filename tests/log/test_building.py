@@ -1,7 +1,6 @@
 from dataclasses import replace
 from datetime import date
 
-import numpy as np
 import pytest
 
 from engine.errors import InputError
@@ -29,20 +28,23 @@ def with_assets(dataset, **columns):
 def test_a_dated_log_runs_from_its_first_morning_to_its_last_night(tmp_path):
     log = log_of(tmp_path, DATED)
     assert log.events.age.tolist() == [0.5, 1.25, 9.5, 4.5]
-    assert (log.windows.start.tolist(), log.windows.end.tolist()) == ([0, 0], [10, 10])
+    assert log.windows.start.tolist() == [0, 0]
+    assert log.windows.end.tolist() == [10, 10]
     assert log.extent() == "4 failures on 2 assets, January 2024"
 
 
 def test_spellings_are_one_name(tmp_path):
-    log = log_of(
-        tmp_path, "Asset,Age,Mode\nMühle 2,1,Seal leak\nMUHLE  2,2,SEAL LEAK\nmühle2,3,Seal leak\nMühle 10,4,\n"
-    )
-    assert (log.assets, log.modes) == (("Mühle 2", "Mühle 10"), ("Seal leak", "Unspecified"))
+    text = "Asset,Age,Mode\nMühle 2,1,Seal leak\nMUHLE  2,2,SEAL LEAK\nmühle2,3,Seal leak\nMühle 10,4,\n"
+    log = log_of(tmp_path, text)
+    assert log.assets == ("Mühle 2", "Mühle 10")
+    assert log.modes == ("Seal leak", "Unspecified")
 
 
 def test_ages_without_an_end_are_failure_truncated_with_a_warning(tmp_path):
     log = log_of(tmp_path, "Hours\n5\n9\n")
-    assert (log.modes, log.clock.unit, log.histories().failure_truncated.tolist()) == (("All",), "hours", [True])
+    assert log.modes == ("All",)
+    assert log.clock.unit == "hours"
+    assert log.histories().failure_truncated.tolist() == [True]
     assert "No end of observation" in log.warnings[0]
 
 
@@ -61,13 +63,26 @@ def test_impossible_logs_are_refused_with_the_row(tmp_path, rows, message):
         log_of(tmp_path, f"system,time,event\n{rows}\n")
 
 
-def test_selection(tmp_path):
+def test_a_scope_names_an_asset_in_any_spelling(tmp_path):
+    log = build_log(dataset_of(tmp_path, DATED), Scope(assets=("b",)))
+    assert log.assets == ("B",)
+
+
+def test_a_scope_of_one_mode_keeps_all_assets_under_observation(tmp_path):
+    log = build_log(dataset_of(tmp_path, DATED), Scope(modes=("Belt",)))
+    assert log.modes == ("Belt",)
+    assert log.failure_count == 2
+    assert log.windows.end.tolist() == [10, 10]
+
+
+def test_a_period_starts_the_clock_and_includes_its_last_day(tmp_path):
+    log = build_log(dataset_of(tmp_path, DATED), Scope(start=FIRST_DAY + 1, end=FIRST_DAY + 4))
+    assert log.events.age.tolist() == [0.25, 3.5]
+    assert log.windows.end.tolist() == [4, 4]
+
+
+def test_a_scope_without_failures_is_refused(tmp_path):
     dataset = dataset_of(tmp_path, DATED)
-    assert build_log(dataset, Scope(assets=("b",))).assets == ("B",)
-    belts = build_log(dataset, Scope(modes=("Belt",)))
-    assert (belts.modes, belts.failure_count, belts.windows.end.tolist()) == (("Belt",), 2, [10, 10])
-    period = build_log(dataset, Scope(start=FIRST_DAY + 1, end=FIRST_DAY + 4))
-    assert (period.events.age.tolist(), period.windows.end.tolist()) == ([0.25, 3.5], [4, 4])
     with pytest.raises(InputError, match="no failures among"):
         build_log(dataset, Scope(assets=("B",), modes=("Seal",)))
 
@@ -81,26 +96,21 @@ def test_overlapping_downtime_comes_off_the_clock_once(tmp_path):
 def test_operating_hours_count_from_each_assets_start(tmp_path):
     dataset = with_assets(dataset_of(tmp_path, DATED), asset=["B"], start=FIRST_DAY + 3, hours_per_week=70.0)
     log = build_log(dataset)
-    assert (log.clock.unit, log.clock.dated) == ("hours", False)
+    assert log.clock.unit == "hours"
+    assert not log.clock.dated
     assert log.events.age == pytest.approx([12, 30, 228, 15])
     assert log.windows.end == pytest.approx([240, 70])
 
 
-def test_keyword_rules_go_in_order_and_renames_merge(tmp_path):
+@pytest.mark.parametrize(("override", "mode_of_hose_row"), [(False, "Tyre"), (True, "Hydraulics")])
+def test_keyword_rules_go_in_order_and_renames_merge(tmp_path, override, mode_of_hose_row):
     text = "Age,Description,Mode\n1,Leaking,\n2,ENGINE leak,\n3,Engine,\n4,Bleak cab,\n5,hose,Tyre\n6,,Tire\n"
-    rules = ModeRules(
-        (("tire", "Tyre"),), (KeywordRule(("hose", "leak"), "Hydraulics"), KeywordRule(("engine",), "Engine"))
-    )
-    for override, fifth in ((False, "Tyre"), (True, "Hydraulics")):
-        log = build_log(replace(dataset_of(tmp_path, text, layout="events"), rules=replace(rules, override=override)))
-        assert np.array(log.modes)[log.events.mode].tolist() == [
-            "Hydraulics",
-            "Hydraulics",
-            "Engine",
-            "Other",
-            fifth,
-            "Tyre",
-        ]
+    renames = (("tire", "Tyre"),)
+    keywords = (KeywordRule(("hose", "leak"), "Hydraulics"), KeywordRule(("engine",), "Engine"))
+    rules = ModeRules(renames, keywords, override=override)
+    log = build_log(replace(dataset_of(tmp_path, text, layout="events"), rules=rules))
+    modes = [log.modes[mode] for mode in log.events.mode]
+    assert modes == ["Hydraulics", "Hydraulics", "Engine", "Other", mode_of_hose_row, "Tyre"]
 
 
 def test_groups_from_the_start_of_the_name(tmp_path):

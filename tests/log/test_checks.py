@@ -19,13 +19,10 @@ B,2124-01-01 08:00,5,1,7
 """
 
 
-def checks_of(dataset):
-    return make_digest(dataset, Scope()).checks
-
-
-def remedied(dataset, title, label):
-    check = next(check for check in checks_of(dataset) if title in check.title)
-    return next(remedy for remedy in check.remedies if label in remedy.label).apply()
+def apply_remedy(dataset, title, label):
+    check = next(check for check in make_digest(dataset, Scope()).checks if title in check.title)
+    remedy = next(remedy for remedy in check.remedies if label in remedy.label)
+    return remedy.apply()
 
 
 @pytest.mark.parametrize(
@@ -39,32 +36,38 @@ def remedied(dataset, title, label):
     ],
 )
 def test_repeats_are_merged_without_losing_cost_or_doubling_downtime(tmp_path, title, label, downtime, cost):
-    dataset = remedied(dataset_of(tmp_path, LOG), title, label)
+    dataset = apply_remedy(dataset_of(tmp_path, LOG), title, label)
     events = build_log(dataset, Scope(assets=("A",))).events
     assert events.downtime == pytest.approx(downtime)
     assert events.cost.tolist() == cost
     assert len(dataset.events) == 7
 
 
-def test_future_dates(tmp_path):
+def test_a_date_in_the_future_is_warned_of_and_can_be_left_out(tmp_path):
     dataset = dataset_of(tmp_path, LOG)
     assert any("future in row 8" in warning for warning in build_log(dataset).warnings)
-    assert build_log(remedied(dataset, "future", "Leave")).windows.end.max() == 9
+    assert build_log(apply_remedy(dataset, "future", "Leave")).windows.end.max() == 9
 
 
-def days_log(days_by_asset):
+def log_text(days_by_asset):
     rows = [f"{name},{date(2020, 1, 1) + timedelta(int(day))}" for name, days in days_by_asset.items() for day in days]
     return "\n".join(["Asset,Date", *rows])
 
 
 def test_an_asset_that_came_late_is_spotted_and_given_its_own_span(tmp_path):
-    dataset = dataset_of(tmp_path, days_log({"Old": range(0, 1001, 20), "New": range(600, 1001, 10)}))
-    assert [flaw.names for flaw in build_log(dataset).coverage.flaws] == [("New",)]
-    log = build_log(remedied(dataset, "service", "under Assets"))
-    assert (log.coverage.flaws, log.windows.start.tolist(), log.windows.end.tolist()) == ((), [600, 0], [1001, 1001])
+    dataset = dataset_of(tmp_path, log_text({"Old": range(0, 1001, 20), "New": range(600, 1001, 10)}))
+    assert [issue.names for issue in build_log(dataset).coverage.flaws] == [("New",)]
+    log = build_log(apply_remedy(dataset, "service", "under Assets"))
+    assert log.coverage.flaws == ()
+    assert log.windows.start.tolist() == [600, 0]
+    assert log.windows.end.tolist() == [1001, 1001]
 
 
-def test_assets_in_service_throughout_are_rarely_doubted(tmp_path):
+def test_assets_in_service_throughout_rarely_raise_an_issue(tmp_path):
     rng = np.random.default_rng(1)
-    logs = [days_log({name: rng.uniform(0, 1000, rng.poisson(15)) for name in "ABCDEF"}) for _ in range(40)]
-    assert sum(bool(build_log(dataset_of(tmp_path, text)).coverage.flaws) for text in logs) <= 1
+    false_alarms = 0
+    for _ in range(40):
+        text = log_text({name: rng.uniform(0, 1000, rng.poisson(15)) for name in "ABCDEF"})
+        if build_log(dataset_of(tmp_path, text)).coverage.flaws:
+            false_alarms += 1
+    assert false_alarms <= 1

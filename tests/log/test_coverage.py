@@ -1,3 +1,5 @@
+"""Data issues are found, allowed for, and can be overruled."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -16,124 +18,159 @@ from tests.logs import answer, read_log
 from tests.plants import DAY, DAYS, FIRST, dataset_from, day_number, draw, level_rates, log_from
 from tests.sheets import write_text
 
+ASSET_COUNT = 30  # the default of level_rates
 STEADY = draw(level_rates())
 WITH_GAP = STEADY[~STEADY.day.between(300, 359)]
 
 
+def with_stray_dates(table):
+    table = table.copy()
+    table.loc[[3, 8], "day"] -= 365
+    return table
+
+
+def with_renaming(table, column, old_name, new_name):
+    is_renamed = (table[column] == old_name) & (table.day > 400)
+    return table.assign(**{column: table[column].mask(is_renamed, new_name)})
+
+
+def with_new_work_type(table):
+    added = draw(np.where(DAY > 450, level_rates(), 0), seed=1)
+    return pd.concat([table.assign(Type="PM01"), added.assign(Type="PM05")])
+
+
 def with_repeats(table):
-    return pd.concat([table, table.iloc[::3].assign(day=lambda own: np.minimum(own.day + 2, DAYS - 1))])
+    repeated = table.iloc[::3]
+    return pd.concat([table, repeated.assign(day=np.minimum(repeated.day + 2, DAYS - 1))])
 
 
-FLAWED = {
-    Kind.STRAY: STEADY.assign(day=STEADY.day - 365 * STEADY.index.isin([3, 8])),
+TABLE_WITH_ISSUE = {
+    Kind.STRAY: with_stray_dates(STEADY),
     Kind.SLOW_START: draw(level_rates(60) * np.interp(DAY, [0, 150], [0.15, 1])),
     Kind.LATE_ENTRY: draw(level_rates(100) * np.interp(DAY, [DAYS - 30, DAYS], [1, 0.05])),
     Kind.GAP: WITH_GAP,
     Kind.DAYS_OFF: STEADY[(FIRST + pd.to_timedelta(STEADY.day, "D")).dt.day_of_week < 5],
     Kind.BATCH: pd.concat([STEADY, STEADY.drop_duplicates("asset").assign(day=400)]),
     Kind.SERVICE: STEADY[(STEADY.asset < "PUMP-20") | (STEADY.day > 400)],
-    Kind.RENAMED_MODE: STEADY.assign(mode=STEADY["mode"].mask((STEADY["mode"] == "Seal") & (STEADY.day > 400), "ELP")),
-    Kind.RENAMED_ASSET: (busy := draw(level_rates(8, 6))).assign(
-        asset=busy.asset.mask((busy.asset == "PUMP-03") & (busy.day > 400), "P3")
-    ),
-    Kind.NEW_WORK_TYPE: pd.concat(
-        [STEADY.assign(Type="PM01"), draw(level_rates() * (DAY > 450), 1).assign(Type="PM05")]
-    ),
+    Kind.RENAMED_MODE: with_renaming(STEADY, "mode", "Seal", "ELP"),
+    Kind.RENAMED_ASSET: with_renaming(draw(level_rates(8, 6)), "asset", "PUMP-03", "P3"),
+    Kind.NEW_WORK_TYPE: with_new_work_type(STEADY),
     Kind.REPEATS: with_repeats(STEADY),
 }
 
 
+def issue_kinds(log):
+    return [issue.kind for issue in log.coverage.flaws]
+
+
+def days_spanned(table):
+    return table.day.max() - table.day.min() + 1
+
+
 @pytest.mark.parametrize("kind", Kind)
-def test_each_flaw_is_found_told_once_and_fakes_no_claim(kind):
-    log = log_from(FLAWED[kind], type_field="Type")
-    assert [flaw.kind for flaw in log.coverage.flaws] == [kind]
+def test_each_issue_is_found_told_once_and_causes_no_false_claim(kind):
+    table = TABLE_WITH_ISSUE[kind]
+    log = log_from(table, type_field="Type")
+    assert issue_kinds(log) == [kind]
     report = answer("summary", log)
-    assert [own.story.flaw for own in report.findings if own.story and own.story.flaw] == [log.coverage.flaws[0].key]
-    assert (report.figures["significant"], report.figures["failures"]) == (0, len(FLAWED[kind]))
+    stories = [finding.story for finding in report.findings if finding.story]
+    assert [story.flaw for story in stories if story.flaw] == [log.coverage.flaws[0].key]
+    assert report.figures["significant"] == 0
+    assert report.figures["failures"] == len(table)
 
 
-def test_a_sound_log_seldom_has_a_flaw():
-    assert sum(bool(log_from(draw(level_rates(), seed)).coverage.flaws) for seed in range(40)) <= 3
+def test_a_sound_log_seldom_has_an_issue():
+    logs = (log_from(draw(level_rates(), seed)) for seed in range(40))
+    assert sum(bool(issue_kinds(log)) for log in logs) <= 3
 
 
 def test_rates_use_the_covered_time_and_totals_every_row():
     table = pd.concat([WITH_GAP, STEADY.head(2).assign(day=-400)])
     figures = answer("overview", log_from(table)).figures
-    silent = WITH_GAP.day[WITH_GAP.day > 330].min() - WITH_GAP.day[WITH_GAP.day < 330].max() - 1
-    days = np.ptp(WITH_GAP.day.to_numpy()) + 1 - silent
-    assert figures["mtbf"] == pytest.approx(30 * days / len(WITH_GAP))
-    assert (figures["failures"], figures["cost"]) == (len(table), pytest.approx(table.cost.sum()))
+    gap_days = WITH_GAP.day[WITH_GAP.day > 330].min() - WITH_GAP.day[WITH_GAP.day < 330].max() - 1
+    covered_days = days_spanned(WITH_GAP) - gap_days
+    assert figures["mtbf"] == pytest.approx(ASSET_COUNT * covered_days / len(WITH_GAP))
+    assert figures["failures"] == len(table)
+    assert figures["cost"] == pytest.approx(table.cost.sum())
 
 
 def test_a_gap_is_cut_from_operating_hours_too():
-    assets = Records.of(ASSET_SCHEMA, 30, asset=sorted(set(STEADY.asset)), hours_per_week=84.0)
-    in_days, in_hours = covered(log_from(WITH_GAP)), covered(log_from(WITH_GAP, assets=assets))
+    assets = Records.of(ASSET_SCHEMA, ASSET_COUNT, asset=sorted(set(STEADY.asset)), hours_per_week=7 * 12.0)
+    in_days = covered(log_from(WITH_GAP))
+    in_hours = covered(log_from(WITH_GAP, assets=assets))
     assert in_hours.histories().exposures == pytest.approx(12 * in_days.histories().exposures)
 
 
 def test_narrowing_to_one_asset_keeps_the_plants_gap_and_invents_none():
     log = build_log(dataset_from(WITH_GAP), Scope(assets=("PUMP-04",)))
-    ((first, last),) = log.coverage.spans(Kind.GAP)
-    assert (first, last) == pytest.approx((day_number(300), day_number(359)), abs=4)
+    (gap,) = log.coverage.spans(Kind.GAP)
+    assert gap == pytest.approx((day_number(300), day_number(359)), abs=4)
 
 
-def test_a_flaw_can_be_overruled_and_allowed_for_again():
-    def first_remedy(dataset):
-        (check,) = (own for own in make_digest(dataset, Scope()).checks if own.flaw)
-        return check.remedies[0].apply()
+def test_an_issue_can_be_overruled_and_allowed_for_again():
+    def apply_first_remedy(dataset):
+        (issue_check,) = (check for check in make_digest(dataset, Scope()).checks if check.flaw)
+        return issue_check.remedies[0].apply()
 
-    overruled = first_remedy(dataset_from(WITH_GAP))
-    assert covered(build_log(overruled)).histories().exposures.tolist() == [np.ptp(STEADY.day.to_numpy()) + 1] * 30
-    assert first_remedy(replace(overruled, overruled=("all",))).overruled == first_remedy(overruled).overruled == ()
+    overruled = apply_first_remedy(dataset_from(WITH_GAP))
+    assert covered(build_log(overruled)).histories().exposures.tolist() == [days_spanned(STEADY)] * ASSET_COUNT
+    assert apply_first_remedy(overruled).overruled == ()
+    assert apply_first_remedy(replace(overruled, overruled=("all",))).overruled == ()
 
 
-def test_every_time_axis_is_shaded_and_every_tab_says_so():
-    for name in ("overview", "trend", "change-points", "profile", "forecast", "summary"):
-        report = answer(name, log_from(WITH_GAP.assign(downtime=WITH_GAP.downtime * (1 + 2 * (WITH_GAP.day > 500)))))
-        assert {len(plot.shades) for plot in report.plots if isinstance(plot, Plot) and plot.x.scale == "date"} == {
-            1
-        }, name
-        assert name == "summary" or "a gap in the log" in report.warnings[-1]
+@pytest.mark.parametrize("question", ["overview", "trend", "change-points", "profile", "forecast", "summary"])
+def test_every_time_axis_is_shaded_and_every_tab_says_so(question):
+    # The rise in downtime gives the summary a story with a plot.
+    table = WITH_GAP.assign(downtime=np.where(WITH_GAP.day > 500, 3 * WITH_GAP.downtime, WITH_GAP.downtime))
+    report = answer(question, log_from(table))
+    dated_plots = [plot for plot in report.plots if isinstance(plot, Plot) and plot.x.scale == "date"]
+    assert {len(plot.shades) for plot in dated_plots} == {1}
+    if question != "summary":  # which tells of the gap in a story
+        assert "a gap in the log" in report.warnings[-1]
 
 
 def test_a_silence_up_to_an_end_that_the_user_gave_is_good_news():
-    table = draw(level_rates(1, 6) * (DAY < 400))
+    table = draw(np.where(DAY < 400, level_rates(1, 6), 0))
     assets = Records.of(ASSET_SCHEMA, 1, asset=["PUMP-00"], end=float(day_number(DAYS)))
-    assert log_from(table, assets=assets).coverage.flaws == ()
+    assert issue_kinds(log_from(table, assets=assets)) == []
 
 
 def test_wear_out_is_not_taken_for_stray_dates():
-    logs = (log_from(draw(level_rates(1, 12) * (DAY / DAYS) ** 2, seed)) for seed in range(30))
-    assert sum(bool(log.coverage.of(Kind.STRAY)) for log in logs) <= 3
+    rising_rates = level_rates(1, 12) * (DAY / DAYS) ** 2
+    logs = (log_from(draw(rising_rates, seed)) for seed in range(30))
+    assert sum(Kind.STRAY in issue_kinds(log) for log in logs) <= 3
 
 
 def test_version_1_keeps_its_mtbf_and_says_what_it_passes_over():
     report = answer("overview", build_log(as_in_version_1(dataset_from(WITH_GAP))))
-    assert report.figures["mtbf"] == pytest.approx(30 * (np.ptp(WITH_GAP.day.to_numpy()) + 1) / len(WITH_GAP))
+    assert report.figures["mtbf"] == pytest.approx(ASSET_COUNT * days_spanned(WITH_GAP) / len(WITH_GAP))
     assert "No allowance is made for a gap" in report.warnings[-1]
 
 
 def test_a_register_of_shifts_shows_that_a_quiet_end_is_real(tmp_path):
-    days = np.arange("2024-01-01", "2025-01-01", dtype="datetime64[D]")
-    rows = [
-        (f"M{machine}", str(day), 2 * ((number + machine) % 3 == 0 and number < (200 if machine == 0 else 320)))
-        for number, day in enumerate(days)
-        for machine in range(8)
-    ]
-    rows.append(("M1", "2024-12-31", 1))
+    shifts = []
+    for number, day in enumerate(np.arange("2024-01-01", "2025-01-01", dtype="datetime64[D]")):
+        for machine in range(8):
+            first_quiet_day = 200 if machine == 0 else 320
+            fails = (number + machine) % 3 == 0 and number < first_quiet_day
+            shifts.append((f"M{machine}", day, 2 if fails else 0))
+    shifts.append(("M1", "2024-12-31", 1))
+    failed_shifts = [(machine, day, hours) for machine, day, hours in shifts if hours]
 
-    def flaws(own):
-        text = "Machine,Date,Downtime (h)\n" + "".join(f"{asset},{day},{hours}\n" for asset, day, hours in own)
-        return {flaw.kind for flaw in read_log(write_text(tmp_path, text), needs_downtime=True).coverage.flaws}
+    def kinds_in(rows):
+        text = "Machine,Date,Downtime (h)\n" + "".join(f"{machine},{day},{hours}\n" for machine, day, hours in rows)
+        return set(issue_kinds(read_log(write_text(tmp_path, text), needs_downtime=True)))
 
-    assert {Kind.STRAY, Kind.SERVICE} <= flaws([own for own in rows if own[2]])
-    assert not {Kind.STRAY, Kind.LATE_ENTRY, Kind.SERVICE} & flaws(rows)
+    assert {Kind.STRAY, Kind.SERVICE} <= kinds_in(failed_shifts)
+    assert not {Kind.STRAY, Kind.LATE_ENTRY, Kind.SERVICE} & kinds_in(shifts)
 
 
 def test_a_few_early_rows_do_not_hide_a_new_work_type(tmp_path):
     days = np.arange("2023-01-01", "2025-01-01", dtype="datetime64[D]")
-    rows = [(day, "Z2") for day in days] + [(day, "Z1") for day in [*days[:365:40], *days[365:], *days[365:]]]
-    text = "".join(f"M{number % 7},{day},{kind}\n" for number, (day, kind) in enumerate(rows))
+    days_of_new_type = [*days[:365:40], *days[365:], *days[365:]]
+    rows = [(day, "Z2") for day in days] + [(day, "Z1") for day in days_of_new_type]
+    text = "".join(f"M{number % 7},{day},{work_type}\n" for number, (day, work_type) in enumerate(rows))
     log = read_log(write_text(tmp_path, "Machine,Date,Order type\n" + text), failure_types=("Z1", "Z2"))
-    (flaw,) = log.coverage.of(Kind.NEW_WORK_TYPE)
-    assert (flaw.names, "1 January 2024" in flaw.title) == (("Z1",), True)
+    (new_type,) = (issue for issue in log.coverage.flaws if issue.kind is Kind.NEW_WORK_TYPE)
+    assert new_type.names == ("Z1",)
+    assert "1 January 2024" in new_type.title
