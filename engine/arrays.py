@@ -1,4 +1,4 @@
-"""Names for the array types used throughout, and two ways of picking from arrays."""
+"""Short names for the NumPy array types, and helpers that sample, sort and number arrays."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,23 +8,37 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Texts = NDArray[np.object_]
 
+_SAMPLE_STRIDE = 1_000_003  # a prime, so that a sample cannot fall into step with a repeating pattern of rows
+_PAIR_CODE_LIMIT = 10**7  # counting by larger codes would need too long an array
+
 
 def spread_over(values: np.ndarray, most: int) -> np.ndarray:
-    """At most this many, in their own order. The stride is a prime, so that it cannot lock onto a pattern of rows."""
-    return values if len(values) <= most else values[np.sort(np.arange(most) * 1_000_003 % len(values))]
+    """Return at most `most` of the values, in their original order. The sample is spread out, and is not random."""
+    if len(values) <= most:
+        return values
+    positions = np.arange(most) * _SAMPLE_STRIDE % len(values)
+    return values[np.sort(positions)]
 
 
 def by_owner_then_time(owner: Ints, time: Floats) -> Ints:
-    """A stable order, and several times quicker than lexsort where the rows already run by time or by owner."""
-    small = owner.astype(np.min_scalar_type(owner.max(initial=0)))
-    order = np.argsort(small, kind="stable")
-    if ((np.diff(time[order]) >= 0) | (np.diff(owner[order]) > 0)).all():
-        return order
-    order = np.argsort(time, kind="stable")
-    return order[np.argsort(small[order], kind="stable")]
+    """Return the indices that sort the rows by owner, such as an asset, and then by time. Ties keep their order.
+
+    This is several times quicker than np.lexsort if the rows are already sorted by time or by owner.
+    """
+    compact_owner = owner.astype(np.min_scalar_type(owner.max(initial=0)))  # NumPy sorts small integers faster
+    by_owner = np.argsort(compact_owner, kind="stable")
+    is_not_earlier = np.diff(time[by_owner]) >= 0
+    is_next_owner = np.diff(owner[by_owner]) > 0
+    if (is_not_earlier | is_next_owner).all():
+        return by_owner
+    by_time = np.argsort(time, kind="stable")
+    return by_time[np.argsort(compact_owner[by_time], kind="stable")]
 
 
 def pair_numbers(first: Ints, second: Ints) -> Ints:
-    """A number for each distinct pair, small enough to count by."""
-    pairs = first * (second.max(initial=0) + 1) + second
-    return pairs if pairs.max(initial=0) < 10**7 else np.unique(pairs, return_inverse=True)[1]
+    """Return a code for each row, such that equal pairs get equal codes. The codes are small enough for np.bincount."""
+    codes = first * (second.max(initial=0) + 1) + second
+    if codes.max(initial=0) < _PAIR_CODE_LIMIT:
+        return codes
+    _, consecutive_codes = np.unique(codes, return_inverse=True)
+    return consecutive_codes

@@ -7,13 +7,13 @@ class InputError(Exception):
     """A file, a cell or an option cannot be used. The message names the cause."""
 
     def __init__(self, message: str, *, flag: str = "") -> None:
-        """`flag` is what mends it on the command line, such as "--date-order dmy". Only the terminal shows it."""
+        """`flag` solves the problem on the command line, such as "--date-order dmy". Only the terminal shows it."""
         super().__init__(message)
         self.flag = flag
 
 
 class NoFailuresError(InputError):
-    """The log is sound, but nothing of it is left in the chosen scope."""
+    """The log is valid, but the chosen scope holds none of its failures."""
 
 
 class UnsuitableError(InputError):

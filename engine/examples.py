@@ -1,4 +1,4 @@
-"""The examples in resources/examples: a data file each, described by a TOML file of the same name."""
+"""The examples in resources/examples. Each is a data file, and a TOML file of the same name that describes it."""
 
 import tomllib
 from dataclasses import dataclass, field
@@ -11,17 +11,22 @@ from resources import FOLDER
 
 @dataclass(frozen=True)
 class Example:
-    path: Path
+    """A log that comes with the program. Apart from `path`, the fields are the keys of its TOML file."""
+
+    path: Path  # of the data file
     title: str
-    credit: str
-    analysis: str  # the question that it illustrates
-    options: dict[str, Any] = field(default_factory=dict)
+    credit: str  # where the data comes from
+    analysis: str  # the name of the question that it illustrates
+    options: dict[str, Any] = field(default_factory=dict)  # of that question
     hints: dict[str, Any] = field(default_factory=dict)  # fields of ImportHints
 
 
 def list_examples() -> list[Example]:
+    """Return all examples, in the order of the questions that they illustrate."""
     examples = []
-    for path in sorted((FOLDER / "examples").glob("*.toml")):
-        described = tomllib.loads(path.read_text(encoding="utf-8"))
-        examples.append(Example(path.with_name(described.pop("file")), **described))
-    return sorted(examples, key=lambda own: list(QUESTIONS).index(own.analysis))
+    for toml_path in sorted((FOLDER / "examples").glob("*.toml")):
+        description = tomllib.loads(toml_path.read_text(encoding="utf-8"))
+        data_path = toml_path.with_name(description.pop("file"))
+        examples.append(Example(data_path, **description))
+    question_names = list(QUESTIONS)
+    return sorted(examples, key=lambda example: question_names.index(example.analysis))

@@ -1,4 +1,13 @@
-"""An option is declared once, and yields its widget, its command-line flag and its saved setting."""
+"""The options of an analysis. Each is declared once, and yields its widget, its flag and its saved setting.
+
+An analysis declares them as the fields of a dataclass:
+
+    @dataclass(frozen=True)
+    class Options:
+        confidence: float = confidence_option()
+
+The field's name is the key in a saved project, and the flag on the command line: here --confidence.
+"""
 
 import math
 import re
@@ -18,7 +27,10 @@ DEFAULT_SEED = 2010
 
 
 class Kind(StrEnum):
-    """With the type of the value. A default of None makes the option optional."""
+    """What an option holds. The comments give the type of its value. With a default of None it may be left empty.
+
+    The command line's help shows the members' names.
+    """
 
     INTEGER = "integer"  # int
     NUMBER = "number"  # float
@@ -37,11 +49,15 @@ class Kind(StrEnum):
     PER_MODE = "per mode"  # tuple[tuple[str, str], ...], typed as MODE=VALUE; values from `choices`, if given
 
 
-_LISTS = (Kind.NUMBERS, Kind.TIMES, Kind.MODES, Kind.GROUPS, Kind.PER_MODE)
+_LIST_KINDS = (Kind.NUMBERS, Kind.TIMES, Kind.MODES, Kind.GROUPS, Kind.PER_MODE)
+_START_OF_DATE = re.compile(r"\d{4}-\d")
+_MOST_CHOICES_NAMED = 12  # in an error message
 
 
 @dataclass(frozen=True)
 class Option:
+    """The declaration of one option: how it is shown, and which values it allows."""
+
     label: str
     kind: Kind
     help: str
@@ -52,38 +68,43 @@ class Option:
     above: float = -math.inf  # an exclusive minimum
     below: float = math.inf  # an exclusive maximum
     blank: str = ""  # what leaving it empty means, such as "automatic"
-    advanced: bool = False
+    advanced: bool = False  # few users need it, so the window tucks it away
     length_from: str = ""  # of a PERIOD: the option that says whether weeks, months or quarters are offered
 
     def read(self, value: Any) -> Any:
-        """A checked value from typed text, a saved setting or a value that is already right."""
-        if self.kind not in _LISTS:
-            return None if value is None or value == "" else self._read_one(value)
+        """Return the checked value of typed text, of a saved setting, or of a value that already has its type.
+
+        An empty value gives None, or an empty tuple for a list. A value that is not allowed raises an InputError.
+        """
+        if self.kind not in _LIST_KINDS:
+            return None if value is None or value == "" else self._read_item(value)
         if isinstance(value, str):
-            value = [part.strip() for part in value.split(";" if ";" in value else ",") if part.strip()]
-        return tuple(self._read_one(item) for item in value or ())
+            separator = ";" if ";" in value else ","  # with semicolons, the items may contain commas
+            value = [part.strip() for part in value.split(separator) if part.strip()]
+        return tuple(self._read_item(item) for item in value or ())
 
     def show(self, value: Any) -> str:
-        """The value as a person reads it."""
+        """Return the value as text for the user."""
         if value is None or value == ():
             return self.blank or "not set"
-        if self.kind in _LISTS:
-            return "; ".join(self._show_one(item) for item in value)
-        return self._show_one(value)
+        if self.kind in _LIST_KINDS:
+            return "; ".join(self._show_item(item) for item in value)
+        return self._show_item(value)
 
-    def _show_one(self, value: Any) -> str:
+    def _show_item(self, value: Any) -> str:
         if self.kind is Kind.PER_MODE:
             return "=".join(value)
         if isinstance(value, bool):
             return "yes" if value else "no"
-        return f"{value:.10g}" if isinstance(value, float) else self.choices.get(value, str(value))
+        if isinstance(value, float):
+            return f"{value:.10g}"
+        return self.choices.get(value, str(value))
 
-    def _read_one(self, value: Any) -> Any:
+    def _read_item(self, value: Any) -> Any:
+        """Return a single checked value, or one checked item of a list."""
         match self.kind:
             case Kind.INTEGER:
-                if not (whole := self._read_number(value)).is_integer():
-                    raise InputError(f"{self.label} must be a whole number, not {value}.")
-                return int(whole)
+                return self._read_integer(value)
             case Kind.NUMBER | Kind.NUMBERS:
                 return self._read_number(value)
             case Kind.TIME | Kind.TIMES:
@@ -93,19 +114,29 @@ class Option:
             case Kind.CHOICE:
                 return self._read_choice(value)
             case Kind.PER_MODE:
-                pair = value.rsplit("=", 1) if isinstance(value, str) else value
-                if len(pair) != 2:
-                    raise InputError(f"{self.label} takes pairs such as Bearing=value, not '{value}'.")
-                return pair[0].strip(), self._read_choice(pair[1].strip()) if self.choices else pair[1].strip()
+                return self._read_mode_and_value(value)
         return str(value)
 
     def _read_choice(self, value: str) -> str:
         if value not in self.choices:
-            raise InputError(f"{self.label} must be {phrases.listing(self.choices, 12, 'or')}, not '{value}'.")
+            allowed = phrases.listing(self.choices, _MOST_CHOICES_NAMED, "or")
+            raise InputError(f"{self.label} must be {allowed}, not '{value}'.")
         return value
 
+    def _read_mode_and_value(self, value: Any) -> tuple[str, str]:
+        """Return a mode and its value, from the text MODE=VALUE or from a saved pair."""
+        pair = value.rsplit("=", 1) if isinstance(value, str) else value
+        if len(pair) != 2:
+            raise InputError(f"{self.label} takes pairs such as Bearing=value, not '{value}'.")
+        mode, mode_value = (part.strip() for part in pair)
+        if self.choices:
+            mode_value = self._read_choice(mode_value)
+        return mode, mode_value
+
     def _read_moment(self, value: Any) -> Moment:
-        if not (isinstance(value, str) and re.match(r"\d{4}-\d", value)):
+        """Return a date as its ISO text, or an age as a number."""
+        looks_like_date = isinstance(value, str) and _START_OF_DATE.match(value)
+        if not looks_like_date:
             return self._read_number(value, "an age, or a date such as 2024-03-31")
         try:
             datetime.fromisoformat(value)
@@ -113,30 +144,38 @@ class Option:
             raise InputError(f"{self.label}: '{value}' is not a date. Write it like 2024-03-31.") from None
         return value
 
-    def _read_number(self, value: Any, wanted: str = "a number") -> float:
+    def _read_integer(self, value: Any) -> int:
+        number = self._read_number(value)
+        if not number.is_integer():
+            raise InputError(f"{self.label} must be a whole number, not {value}.")
+        return int(number)
+
+    def _read_number(self, value: Any, expected: str = "a number") -> float:
+        """Return a finite number within the option's limits. An error message says that `expected` was needed."""
         try:
-            result = float(value)
+            number = float(value)
         except (TypeError, ValueError):
-            result = math.nan
-        if not math.isfinite(result):
-            raise InputError(f"{self.label} must be {wanted}, not '{value}'.")
-        for holds, relation, limit in (
-            (result >= self.minimum, "at least", self.minimum),
-            (result <= self.maximum, "at most", self.maximum),
-            (result > self.above, "above", self.above),
-            (result < self.below, "below", self.below),
+            number = math.nan
+        if not math.isfinite(number):
+            raise InputError(f"{self.label} must be {expected}, not '{value}'.")
+        for is_within_limit, relation, limit in (
+            (number >= self.minimum, "at least", self.minimum),
+            (number <= self.maximum, "at most", self.maximum),
+            (number > self.above, "above", self.above),
+            (number < self.below, "below", self.below),
         ):
-            if not holds:
-                raise InputError(f"{self.label} must be {relation} {limit:g}, not {result:g}.")
-        return result
+            if not is_within_limit:
+                raise InputError(f"{self.label} must be {relation} {limit:g}, not {number:g}.")
+        return number
 
 
 def option(default: Any, label: str, kind: Kind, help: str, **details: Any) -> Any:
-    """A field of an Options dataclass. `details` are the other fields of Option."""
+    """Return a field for an Options dataclass. `details` are the other fields of Option."""
     return field(default=default, metadata={"option": Option(label, kind, help, **details)})
 
 
 def confidence_option(default: float = 0.95) -> Any:
+    """Return the field for the confidence level of an analysis's intervals."""
     return option(
         default, "Confidence level", Kind.NUMBER, "How sure the bounds are: 0.95 gives 95% bounds.",
         minimum=0.5, maximum=0.999, advanced=True,
@@ -144,6 +183,7 @@ def confidence_option(default: float = 0.95) -> Any:
 
 
 def seed_option() -> Any:
+    """Return the field for the seed of an analysis's random numbers."""
     return option(
         DEFAULT_SEED, "Random seed", Kind.INTEGER, "The same seed gives the same simulated results.",
         minimum=0, maximum=2**31 - 1, advanced=True,
@@ -151,6 +191,7 @@ def seed_option() -> Any:
 
 
 def replicates_option(default: int) -> Any:
+    """Return the field for the number of simulations or bootstrap samples."""
     return option(
         default, "Simulations", Kind.INTEGER, "More simulations give steadier p-values and bounds, and take longer.",
         minimum=99, maximum=100_000, advanced=True,
@@ -158,22 +199,26 @@ def replicates_option(default: int) -> Any:
 
 
 def declared(options_class: type) -> dict[str, Option]:
-    return {item.name: item.metadata["option"] for item in fields(options_class)}
+    """Return the options that an Options dataclass declares, by name."""
+    return {option_field.name: option_field.metadata["option"] for option_field in fields(options_class)}
 
 
 def make_options(options_class: type, values: Mapping[str, Any]) -> Any:
-    """Checked options. What is missing or empty takes its default."""
-    known = declared(options_class)
-    if unknown := values.keys() - known.keys():
-        raise InputError(f"There is no option named {phrases.listing(sorted(unknown))}.")
-    read = {name: known[name].read(value) for name, value in values.items()}
-    return options_class(**{name: value for name, value in read.items() if value is not None and value != ()})
+    """Return an instance of the Options dataclass with these values, checked. A missing or empty one is the default."""
+    declarations = declared(options_class)
+    if unknown_names := values.keys() - declarations.keys():
+        raise InputError(f"There is no option named {phrases.listing(sorted(unknown_names))}.")
+    checked = {name: declarations[name].read(value) for name, value in values.items()}
+    not_empty = {name: value for name, value in checked.items() if value is not None and value != ()}
+    return options_class(**not_empty)
 
 
 def describe(options: Any, time_unit: str) -> list[tuple[str, str]]:
-    """Each option's label and value, for the record of how a result was made."""
-    described = []
-    for name, spec in declared(type(options)).items():
-        unit = f" ({spec.unit.replace(TIME_UNIT, time_unit)})" if spec.unit else ""
-        described.append((spec.label + unit, spec.show(getattr(options, name))))
-    return described
+    """Return each option's label and value as text, to record how a result was made."""
+    lines = []
+    for name, declaration in declared(type(options)).items():
+        label = declaration.label
+        if declaration.unit:
+            label += f" ({declaration.unit.replace(TIME_UNIT, time_unit)})"
+        lines.append((label, declaration.show(getattr(options, name))))
+    return lines

@@ -1,4 +1,7 @@
-"""Writing a file so that a failure leaves the old one intact."""
+"""Writes a file so that a failure leaves the old one intact.
+
+The content goes into a draft in the same folder. The draft takes the file's place only once it is complete.
+"""
 
 import errno
 import itertools
@@ -14,60 +17,66 @@ from typing import BinaryIO
 from engine.errors import CancelledError, InputError
 from engine.progress import SILENT, Progress
 
-_PATIENCE_SECONDS = 2.5
-_turns, _landing = itertools.count(), threading.Lock()
-_landed: dict[str, int] = {}  # per file: the turn of the last write that took its place
+DraftCheck = Callable[[Path], None]  # gets the finished draft, and raises an error to stop the write
+
+_RETRY_SECONDS = 2.5  # on Windows, a virus scanner or an indexer holds a new file for a moment
+_SECONDS_BETWEEN_TRIES = 0.1
+
+_write_numbers = itertools.count()  # writes are numbered in the order in which they begin
+_last_finished_write: dict[str, int] = {}  # by file: the number of the write whose content it holds
+_replacing_lock = threading.Lock()
 
 
 @contextmanager
-def replacing(
-    path: Path, progress: Progress = SILENT, check: Callable[[Path], None] = lambda draft: None
-) -> Iterator[BinaryIO]:
-    """Writes beside the target, and takes its place only once everything is on the disk.
+def replacing(path: Path, progress: Progress = SILENT, check: DraftCheck = lambda draft: None) -> Iterator[BinaryIO]:
+    """Return a stream for a `with` block. What is written to it replaces the file when the block ends.
 
-    `check` sees the finished draft, and may still refuse. A write never replaces one that began after it.
+    `check` sees the finished draft, and may still refuse. If a newer write of the same file has finished meanwhile,
+    this one raises CancelledError. An error of the file system becomes an InputError.
     """
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Give the name of a file.")
-    turn, draft = next(_turns), path.parent / f".{uuid.uuid4().hex[:12]}.tmp"
+    write_number = next(_write_numbers)
+    draft = path.parent / f".{uuid.uuid4().hex[:12]}.tmp"
     try:
         with draft.open("xb") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        deadline = time.monotonic() + _PATIENCE_SECONDS
-        while not _land(draft, path, turn, progress, check, is_last_try=time.monotonic() > deadline):
-            time.sleep(0.1)
+        _replace_with_draft(path, draft, write_number, progress, check)
     except OSError as error:
         raise InputError(
-            f"{path.name} could not be saved: {_cause(error)} Any earlier version is unchanged."
+            f"{path.name} could not be saved: {_cause_in_words(error)} Any earlier version is unchanged."
         ) from error
     finally:
         with suppress(OSError):
             draft.unlink()
 
 
-def _land(
-    draft: Path, path: Path, turn: int, progress: Progress, check: Callable[[Path], None], is_last_try: bool
-) -> bool:
-    key = os.path.normcase(os.path.abspath(path))
-    with _landing:
-        progress.check()
-        if _landed.get(key, -1) > turn:
-            raise CancelledError
-        check(draft)
-        try:
-            os.replace(draft, path)
-        except PermissionError:
-            # On Windows a virus scanner or an indexer holds a new file for a moment: WinError 5 or 32.
-            if is_last_try:
-                raise
-            return False
-        _landed[key] = turn
-    return True
+def _replace_with_draft(path: Path, draft: Path, write_number: int, progress: Progress, check: DraftCheck) -> None:
+    """Put the draft in the file's place. While another program holds either of them, try again for a short time."""
+    file_key = os.path.normcase(os.path.abspath(path))
+    deadline = time.monotonic() + _RETRY_SECONDS
+    while True:
+        is_last_try = time.monotonic() > deadline
+        with _replacing_lock:
+            progress.check()
+            if _last_finished_write.get(file_key, -1) > write_number:
+                raise CancelledError
+            check(draft)
+            try:
+                os.replace(draft, path)
+            except PermissionError:  # WinError 5 or 32
+                if is_last_try:
+                    raise
+            else:
+                _last_finished_write[file_key] = write_number
+                return
+        time.sleep(_SECONDS_BETWEEN_TRIES)
 
 
-def _cause(error: OSError) -> str:
+def _cause_in_words(error: OSError) -> str:
+    """Return the end of a sentence that tells the user why the file could not be written."""
     if error.errno == errno.ENOSPC:
         return "the disk is full."
     if isinstance(error, PermissionError):

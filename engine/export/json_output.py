@@ -1,38 +1,41 @@
-"""A report as strict JSON, for other programs."""
+"""Writes a report as strict JSON, for other programs. The keys are documented, so they must not change."""
 
 import json
 from dataclasses import asdict
 from datetime import date
 
-from engine.importing.mapping import Mapping
-from engine.project.project import Project
-from engine.report.report import Evidence, Report
+from engine.importing.mapping import Layout, Mapping
+from engine.project.contents import Project
+from engine.report.report import Evidence, Report, Table
 from engine.report.story import Story
 from engine.report.tile import Tile
 
 
 def report_json(report: Report, project: Project | None = None) -> str:
+    """Return the report as one JSON object. With a project, it also says how the log was read."""
     content: dict[str, object] = {
         "analysis": report.analysis,
         "findings": [finding.text for finding in report.findings],
         "warnings": list(report.warnings),
         "figures": report.figures,
-        "tables": [
-            {"title": table.title, "columns": [column.label for column in table.columns], "rows": table.rows}
-            for table in report.tables
-        ],
+        "tables": [_table_json(table) for table in report.tables],
     }
-    if stories := [story_json(finding.story, finding.evidence) for finding in report.findings if finding.story]:
+    stories = [story_json(finding.story, finding.evidence) for finding in report.findings if finding.story]
+    if stories:
         content["stories"] = stories
     if report.tiles:
-        content["tiles"] = list(map(tile_json, report.tiles))
+        content["tiles"] = [tile_json(tile) for tile in report.tiles]
     if project:
         content["reading"] = reading_json(project)
     return json.dumps(content, allow_nan=False, default=date.isoformat)
 
 
+def _table_json(table: Table) -> dict[str, object]:
+    return {"title": table.title, "columns": [column.label for column in table.columns], "rows": table.rows}
+
+
 def tile_json(tile: Tile) -> dict[str, object]:
-    """Return a tile as it is read, with its number and periods where it shows a figure of the overview."""
+    """Return a tile's texts. If it shows a figure of the overview, its values and periods are there too."""
     now = asdict(tile.now) if tile.now else {"value": None, "start": None, "end": None}
     return {
         "label": tile.label,
@@ -45,11 +48,17 @@ def tile_json(tile: Tile) -> dict[str, object]:
 
 
 def story_json(story: Story, evidence: Evidence) -> dict[str, object]:
-    rows = ("assets", "modes", "start", "end", "failures", "downtime_hours", "cost")
+    """Return a story's texts, with the scope and the totals of the rows that it is about."""
     return {
         "kind": story.kind,
         "evidence": evidence,
-        **{name: getattr(story, name) for name in rows},
+        "assets": story.assets,
+        "modes": story.modes,
+        "start": story.start,
+        "end": story.end,
+        "failures": story.failures,
+        "downtime_hours": story.downtime_hours,
+        "cost": story.cost,
         "fields": dict(story.scope.fields),
         "text": story.text,
         "next": story.next,
@@ -59,15 +68,22 @@ def story_json(story: Story, evidence: Evidence) -> dict[str, object]:
 
 
 def reading_json(project: Project) -> dict[str, object]:
+    """Return how the log was read: its sheets, layout, columns and fields, and the import questions that are open."""
     source = project.source
+    if not source:  # the log was typed in
+        layout = Layout.LIVES if project.dataset.lives else Layout.EVENTS
+        return {"sheets": [], "layout": layout, "columns": {}, "fields": project.dataset.fields, "doubts": []}
     return {
-        "sheets": [grid.name for grid in source.grids] if source else [],
-        "layout": source.mapping.layout if source else "lives" if project.dataset.lives else "events",
-        "columns": _columns(source.mapping) if source else {},
+        "sheets": [grid.name for grid in source.grids],
+        "layout": source.mapping.layout,
+        "columns": _headers_by_role(source.mapping),
         "fields": project.dataset.fields,
-        "doubts": [{"role": own.role, "text": own.text, "flag": own.flag} for own in source.doubts] if source else [],
+        "doubts": [{"role": question.role, "text": question.text, "flag": question.flag} for question in source.doubts],
     }
 
 
-def _columns(mapping: Mapping) -> dict[str, tuple[str, ...]]:
-    return mapping.columns | {"line": mapping.line} if mapping.line else mapping.columns
+def _headers_by_role(mapping: Mapping) -> dict[str, tuple[str, ...]]:
+    """Return the headers of each role's columns. Those that name the production line are listed like a role."""
+    if mapping.line:
+        return mapping.columns | {"line": mapping.line}
+    return mapping.columns

@@ -1,4 +1,4 @@
-"""The axes on which a log's times are drawn, and the doubtful stretches that are shaded on them."""
+"""The axes on which a log's times are drawn, and the shading of the stretches that have data issues."""
 
 from engine.log.clock import Clock
 from engine.log.quality.flaws import LABELS, UNCOVERED, Coverage, Kind
@@ -17,5 +17,5 @@ def age_axis(clock: Clock, scale: Scale = Scale.LINEAR) -> Axis:
 
 def coverage_shades(coverage: Coverage) -> list[Shade]:
     """Return a shade for each stretch of time in which the log is in doubt."""
-    flaws = coverage.of(*UNCOVERED, Kind.BATCH)
-    return [Shade(LABELS[flaw.kind], first, last + 1) for flaw in flaws for first, last in flaw.spans]
+    issues = coverage.of(*UNCOVERED, Kind.BATCH)
+    return [Shade(LABELS[issue.kind], first, last + 1) for issue in issues for first, last in issue.spans]

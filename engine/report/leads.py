@@ -1,4 +1,4 @@
-"""Where a click on a part of a report leads."""
+"""What a click on a part of a report opens: the rows behind it, or the page of an asset or a mode."""
 
 from dataclasses import dataclass
 
@@ -8,14 +8,14 @@ from engine.log.scope import Noun, Scope
 
 @dataclass(frozen=True, eq=False)
 class Listed:
-    """Rows that no scope singles out, such as one order. Narrowing to them takes the scope around them."""
+    """Rows that no scope can describe, such as those of one work order, or the longest stops."""
 
     name: str
     records: Ints  # positions in the dataset
-    scope: Scope
+    scope: Scope  # holds these rows and more; it is used if the user narrows the window to them
 
 
-# A scope stands for its failures, within the scope of the report.
+# The rows behind a number, a bar or a sentence. A scope stands for its failures, within the scope of the report.
 Lead = Scope | Listed
 
 
@@ -28,9 +28,10 @@ class Topic:
 
     @property
     def in_a_sentence(self) -> str:
-        """A bare number would read as an amount."""
+        """Return the name for a sentence. A bare number would read as an amount, so it follows the noun."""
         return f"{self.noun} {self.name}" if self.name.isdigit() else self.name
 
     @property
     def scope(self) -> Scope:
+        """Return the scope that holds only this asset or this mode."""
         return Scope(assets=(self.name,)) if self.noun is Noun.ASSET else Scope(modes=(self.name,))

@@ -1,4 +1,4 @@
-"""Plots as data. The window and the workbook each draw them."""
+"""Charts as plain data. The window, the PDF and the workbook each draw them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,12 +10,15 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 from engine.report.leads import Lead, Topic
 
-MOST_POINTS = 1500
-SHADE_LABEL = "Log in doubt"
+MOST_POINTS = 1500  # in one series; a screen cannot show more
+SHADE_LABEL = "Log in doubt"  # what a legend calls the shades
 
 
 class Scale(StrEnum):
-    """Values are always given untransformed: ages on LOG, probabilities on the three papers."""
+    """How an axis places its values. The last three are probability papers.
+
+    Values are always given untransformed: plain ages on LOG, and plain probabilities on a probability paper.
+    """
 
     LINEAR = "linear"
     LOG = "log"
@@ -28,6 +31,8 @@ class Scale(StrEnum):
 
 
 class Style(StrEnum):
+    """How a series is drawn."""
+
     LINE = "line"
     DASHED = "dashed"
     STEPS = "steps"  # each y holds until the next x
@@ -38,12 +43,16 @@ class Style(StrEnum):
 
 @dataclass(frozen=True)
 class Axis:
+    """The x axis or the y axis of a plot."""
+
     label: str
     scale: Scale = Scale.LINEAR
-    categories: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()  # the names along a CATEGORY axis
 
 
 class Tone(Enum):
+    """A colour with a fixed meaning."""
+
     PALE = auto()  # a background
     QUIET = auto()  # what a story is compared with
     ALERT = auto()  # only for a tested claim
@@ -54,16 +63,20 @@ Colour = int | str | Tone | None
 
 
 def drawable(*columns: ArrayLike) -> list[Floats]:
-    """The points that are finite in every column, thinned evenly to what a screen can show."""
+    """Return the columns with only the points that are finite in all of them, thinned evenly to MOST_POINTS."""
     arrays = [np.atleast_1d(np.asarray(column, dtype=float)) for column in columns]
-    kept = np.flatnonzero(np.logical_and.reduce([np.isfinite(array) for array in arrays]))
+    is_finite = np.logical_and.reduce([np.isfinite(array) for array in arrays])
+    kept = np.flatnonzero(is_finite)
     if len(kept) > MOST_POINTS:
         kept = kept[np.linspace(0, len(kept) - 1, MOST_POINTS).round().astype(int)]
     return [array[kept] for array in arrays]
 
 
 class Series:
-    """A curve, points or bars. With an empty label it stays out of the legend. `leads` and `names` go by point."""
+    """A curve, points or bars. With an empty label it stays out of the legend.
+
+    Drill-downs and names are optional. If they are given, there is one for each point.
+    """
 
     def __init__(
         self,
@@ -76,35 +89,45 @@ class Series:
         leads: Sequence[Lead] = (),
         names: Sequence[str] = (),
     ) -> None:
-        self.label, self.style, self.colour = label, style, colour
-        self.x, self.y, kept = drawable(x, y, np.arange(np.size(x)))
-        self.leads = [leads[int(index)] for index in kept] if leads else []
-        self.names = [names[int(index)] for index in kept] if names else []
+        self.label = label
+        self.style = style
+        self.colour = colour
+        self.x, self.y, kept_indices = drawable(x, y, np.arange(np.size(x)))
+        self.leads = [leads[int(index)] for index in kept_indices] if leads else []
+        self.names = [names[int(index)] for index in kept_indices] if names else []
 
 
 class Band:
-    """Bounds: shaded, or whiskers on a CATEGORY axis (on the bars of the same colour, if there are any)."""
+    """A lower and an upper limit for each x, such as a confidence interval. It is drawn as a shaded area.
+
+    On a CATEGORY axis it is drawn as whiskers. They stand on the bars of the same colour, if there are any.
+    """
 
     def __init__(
         self, label: str, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: Colour = 0, *, steps: bool = False
     ) -> None:
-        self.label, self.colour, self.steps = label, colour, steps
+        self.label = label
+        self.colour = colour
+        self.steps = steps  # each pair of limits holds until the next x
         self.x, self.lower, self.upper = drawable(x, lower, upper)
 
 
 @dataclass(frozen=True)
 class Marker:
-    """A reference line. Dragging one that names a TIMES option sets it to all of that option's markers."""
+    """A straight line across a plot, such as a limit or the time of a change.
+
+    The user can drag a line that names an option. The option is then set to the positions of all its lines.
+    """
 
     label: str
     position: float
     horizontal: bool = False
-    option: str = ""
+    option: str = ""  # the name of an option of the kind TIMES
 
 
 @dataclass(frozen=True)
 class Shade:
-    """A stretch of the time axis in which the log is not believed."""
+    """A stretch of the time axis in which the log cannot be relied on."""
 
     label: str
     start: float
@@ -116,59 +139,72 @@ Layer = Series | Band | Marker
 
 @dataclass(frozen=True)
 class Plot:
+    """A chart with two axes, on which series, bands and reference lines are drawn."""
+
     title: str
     x: Axis
     y: Axis
     layers: tuple[Layer, ...]
     note: str = ""  # one sentence on how to read it
     shades: tuple[Shade, ...] = ()
-    slot: str = ""  # charts that share a slot take turns in one place
-    choice: str = ""  # the word that brings it to the front there
+    slot: str = ""  # charts with the same slot share one place in the window, which shows one of them at a time
+    choice: str = ""  # the text of the button that shows this chart in its slot
 
 
 @dataclass(frozen=True)
 class Bar:
+    """One bar of a ranking."""
+
     name: str
     value: float
-    text: str  # its value and share, as they are read
+    text: str  # its value and its share, as the user reads them
     colour: Colour = 0
-    lead: Lead | None = None
-    topic: Topic | None = None
-    bounds: tuple[float, float] | None = None
+    lead: Lead | None = None  # what a click on the bar shows
+    topic: Topic | None = None  # whose page a click on the name opens
+    bounds: tuple[float, float] | None = None  # the lower and the upper confidence limit of the value
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """Bars that lie on their side, so that their names can be read."""
+    """A chart of horizontal bars, which leaves room for their names."""
 
     title: str
-    measure: str
+    measure: str  # what the bars' values are, such as "Stops"
     bars: tuple[Bar, ...]
     note: str = ""
-    slot: str = ""
-    choice: str = ""
-    reference: float | None = None  # with one, the values are ratios: points with whiskers, on a log scale
+    slot: str = ""  # see Plot
+    choice: str = ""  # see Plot
+    reference: float | None = None  # if given, the values are ratios, drawn as points with whiskers on a log scale
 
 
 Chart = Plot | Ranking
 
 
 def told_apart(charts: Sequence[Chart]) -> list[Chart]:
-    """For paper, where charts that take turns on the screen stand side by side."""
+    """Return the charts, with the `choice` added to each title that occurs more than once.
+
+    The window shows the charts of a slot one at a time. On paper they stand side by side, and need different titles.
+    """
     titles = [chart.title for chart in charts]
-    return [
-        replace(own, title=f"{own.title}, {own.choice.lower()}") if titles.count(own.title) > 1 and own.choice else own
-        for own in charts
-    ]
+    retitled = []
+    for chart in charts:
+        if titles.count(chart.title) > 1 and chart.choice:
+            chart = replace(chart, title=f"{chart.title}, {chart.choice.lower()}")
+        retitled.append(chart)
+    return retitled
 
 
 def without_axis_label(plot: Plot, *, is_small: bool = False) -> Plot:
-    """Where its title says the same, or there is no room."""
-    return replace(plot, y=replace(plot.y, label="")) if is_small or plot.title.startswith(f"{plot.y.label} ") else plot
+    """Return the plot without the label of its y axis, if the plot is small or its title says the same."""
+    if is_small or plot.title.startswith(f"{plot.y.label} "):
+        return replace(plot, y=replace(plot.y, label=""))
+    return plot
 
 
 def by_slot(charts: Sequence[Chart]) -> list[list[Chart]]:
-    slots: dict[object, list[Chart]] = {}
+    """Return the charts in groups that share a slot. A chart without a slot is a group by itself."""
+    groups: dict[str | int, list[Chart]] = {}
     for index, chart in enumerate(charts):
-        slots.setdefault(chart.slot or index, []).append(chart)
-    return list(slots.values())
+        key = chart.slot if chart.slot else index
+        groups.setdefault(key, []).append(chart)
+    return list(groups.values())

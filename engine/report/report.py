@@ -1,4 +1,4 @@
-"""What every analysis returns, and the window, the workbook and the terminal render."""
+"""The report that every analysis returns, with its findings and tables. It holds plain data and draws nothing."""
 
 from __future__ import annotations
 
@@ -19,10 +19,15 @@ from engine.report.tile import Tile
 from engine.text import phrases
 
 Cell = str | int | float | date | None
-SIGNIFICANCE = 0.05
+SIGNIFICANCE = 0.05  # a finding with a p-value up to this is a claim
+_STRONG_EVIDENCE_P = 0.01
+_WEAK_EVIDENCE_P = 0.1  # not significant, but worth a mention
+_SMALLEST_SHOWN_P = 0.001
 
 
 class Evidence(StrEnum):
+    """How well the data supports a finding."""
+
     STRONG = "strong"
     MODERATE = "moderate"
     WEAK = "weak"
@@ -31,50 +36,65 @@ class Evidence(StrEnum):
 
     @classmethod
     def of(cls, p: float) -> Evidence:
+        """Return the strength of the evidence that a p-value gives."""
+        if p <= _STRONG_EVIDENCE_P:
+            return cls.STRONG
         if p <= SIGNIFICANCE:
-            return cls.STRONG if p <= 0.01 else cls.MODERATE
-        return cls.WEAK if p <= 0.1 else cls.NONE
+            return cls.MODERATE
+        if p <= _WEAK_EVIDENCE_P:
+            return cls.WEAK
+        return cls.NONE
 
     @property
     def significant(self) -> bool:
+        """Return whether the evidence is strong enough for a claim."""
         return self in (Evidence.STRONG, Evidence.MODERATE)
 
     @property
     def label(self) -> str:
-        return {Evidence.NONE: "No evidence", Evidence.DESCRIPTIVE: ""}.get(self, f"{self.capitalize()} evidence")
+        """Return such as "Strong evidence", or an empty text if the finding rests on no test."""
+        if self is Evidence.DESCRIPTIVE:
+            return ""
+        if self is Evidence.NONE:
+            return "No evidence"
+        return f"{self.capitalize()} evidence"
 
 
 @dataclass(frozen=True)
 class Subject:
-    """What a tested finding is about, so that the summary can tell it from the rows."""
+    """What a tested finding is about. The summary uses it to find the rows, and to tell the finding as a story."""
 
     assets: tuple[str, ...] = ()
     modes: tuple[str, ...] = ()
-    since: float | None = None  # an age
-    rises: bool | None = None  # None if it is no change
+    since: float | None = None  # the age at which the change began
+    rises: bool | None = None  # whether the failure rate goes up; None if the finding is not about a change
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A sentence or two for the engineer."""
+    """A sentence or two for the engineer, with the evidence for it."""
 
     text: str
     evidence: Evidence = Evidence.DESCRIPTIVE
-    p: float | None = None  # of the test that the claim rests on
+    p: float | None = None  # the p-value of the test that the claim rests on
     failures: float | None = None  # how many failures are at stake, for ranking
-    link: str = ""  # the analysis that has the details, if it is another one
+    link: str = ""  # the name of another analysis that has the details
     subject: Subject | None = None
     story: Story | None = None
-    lead: Lead | None = None
-    headline: str = ""  # the start of the text, where only that should stand out
-    chart: Chart | None = None  # that shows it, where it has no story
+    lead: Lead | None = None  # the rows behind it
+    headline: str = ""  # the start of the text, if only that should stand out
+    chart: Chart | None = None  # illustrates a finding that has no story
 
     @classmethod
     def of(cls, story: Story, evidence: Evidence = Evidence.DESCRIPTIVE, p: float | None = None) -> Finding:
-        return cls(story.text, evidence, p, link=story.links[0] if story.links else "", story=story, lead=story.scope)
+        """Return the finding that tells a story."""
+        link = story.links[0] if story.links else ""
+        return cls(story.text, evidence, p, link=link, story=story, lead=story.scope)
 
 
 class Format(StrEnum):
+    """How the numbers of a table's column are shown."""
+
     TEXT = "text"
     COUNT = "count"
     NUMBER = "number"
@@ -86,17 +106,20 @@ class Format(StrEnum):
 
 @dataclass(frozen=True)
 class Column:
-    """Text and dates show as such under any format, and None as a dash."""
+    """One column of a table: its header, and how its cells are shown."""
 
     label: str
     format: Format = Format.NUMBER
     noun: Noun | None = None  # if its cells name assets or modes
 
     def show(self, cell: Cell) -> str:
+        """Return the cell as text. The format applies only to numbers, and an empty cell is a dash."""
         if cell is None:
             return "–"
+        if isinstance(cell, datetime):
+            return f"{cell:%Y-%m-%d %H:%M}"
         if isinstance(cell, date):
-            return f"{cell:%Y-%m-%d %H:%M}" if isinstance(cell, datetime) else cell.isoformat()
+            return cell.isoformat()
         if isinstance(cell, str) or self.format is Format.TEXT:
             return str(cell)
         match self.format:
@@ -105,19 +128,22 @@ class Column:
             case Format.PERCENT:
                 return f"{phrases.number(100 * cell)}%"
             case Format.P_VALUE:
-                return "< 0.001" if cell < 0.001 else f"{cell:.3f}"
+                return f"< {_SMALLEST_SHOWN_P}" if cell < _SMALLEST_SHOWN_P else f"{cell:.3f}"
             case Format.MONEY:
                 return f"{cell:z,.2f}"
             case Format.HOURS:
-                return f"{cell:z,.{2 if 0 < abs(cell) < 1 else 1}f}"
+                decimals = 2 if 0 < abs(cell) < 1 else 1
+                return f"{cell:z,.{decimals}f}"
         return phrases.number(cell, 4)
 
 
-ASSET, MODE = Column("Asset", Format.TEXT, Noun.ASSET), Column("Mode", Format.TEXT, Noun.MODE)
+ASSET = Column("Asset", Format.TEXT, Noun.ASSET)
+MODE = Column("Mode", Format.TEXT, Noun.MODE)
 MACHINE = Column("Machine", Format.TEXT, Noun.ASSET)
 
 
-def _plain(value: object) -> Cell:
+def _as_cell(value: object) -> Cell:
+    """Return the value as a plain Python one. A truth value becomes yes or no, and NaN or infinity becomes None."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, bool):
@@ -132,7 +158,10 @@ def _plain(value: object) -> Cell:
 
 
 class Table:
-    """Rows of plain values. What is not finite becomes an empty cell."""
+    """Rows of plain values under a title. A number that is not finite becomes an empty cell.
+
+    Drill-downs are optional. If they are given, there is one for each row.
+    """
 
     def __init__(
         self,
@@ -144,49 +173,61 @@ class Table:
         leads: Sequence[Lead | None] = (),
         is_detail: bool = True,
     ) -> None:
-        self.title, self.columns, self.note, self.leads, self.is_detail = title, tuple(columns), note, leads, is_detail
-        self.rows = [tuple(map(_plain, row)) for row in rows]
+        self.title = title
+        self.columns = tuple(columns)
+        self.note = note
+        self.leads = leads
+        self.is_detail = is_detail  # the window shows it only when the user asks for the details
+        self.rows = [tuple(map(_as_cell, row)) for row in rows]
         if any(len(row) != len(self.columns) for row in self.rows):
             raise ValueError(f"A row of '{title}' does not match its columns")
 
     def topic(self, row: int, column: int) -> Topic | None:
-        noun, cell = self.columns[column].noun, self.rows[row][column]
+        """Return the asset or mode that a cell names, or None."""
+        noun = self.columns[column].noun
+        cell = self.rows[row][column]
         return Topic(noun, cell) if noun and isinstance(cell, str) else None
 
     def lead(self, row: int) -> Lead | None:
-        """As given, or else the first asset or mode that the row names."""
+        """Return a row's drill-down. If the table has none, it is to the first asset or mode that the row names."""
         if self.leads:
             return self.leads[row]
-        return next((own.scope for column in range(len(self.columns)) if (own := self.topic(row, column))), None)
+        for column in range(len(self.columns)):
+            if topic := self.topic(row, column):
+                return topic.scope
+        return None
 
     def labelled(self, row: int, labels: Mapping[str, str]) -> tuple[Cell, ...]:
-        """With each asset's name beside its code."""
+        """Return a row's cells with each asset replaced by its label, which has its name beside its code."""
         cells = zip(self.columns, self.rows[row], strict=True)
         return tuple(labels.get(str(cell), cell) if column.noun is Noun.ASSET else cell for column, cell in cells)
 
 
 @dataclass(frozen=True)
 class Report:
-    """An analysis fills in the first six fields; catalog.Question.answer adds the rest."""
+    """The answer to one question. An analysis fills in the first six fields, and Question.answer adds the rest.
+
+    A figure that is not finite raises a FitError, so that no absurd number is ever shown.
+    """
 
     findings: Sequence[Finding]
     warnings: Sequence[str] = ()
-    figures: Mapping[str, float | str] = field(default_factory=dict)
+    figures: Mapping[str, float | str] = field(default_factory=dict)  # the results by their JSON keys
     plots: Sequence[Chart] = ()
     tables: Sequence[Table] = ()
     tiles: Sequence[Tile] = ()
-    scope: Scope | None = None  # that it speaks of, if it has a log
+    scope: Scope | None = None  # the part of the log that it is about; None without a log
     scope_name: str = ""
-    labels: Mapping[str, str] = field(default_factory=dict)  # of assets
-    analysis: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)  # asset -> its code and its name together
+    analysis: str = ""  # the question's name, such as "trend"
     title: str = ""
     question: str = ""
     method: str = ""
     is_dashboard: bool = False
-    settings: Sequence[tuple[str, str]] = ()
+    settings: Sequence[tuple[str, str]] = ()  # each option's label and value
 
     def __post_init__(self) -> None:
-        figures = {name: _plain(value) for name, value in self.figures.items()}
+        figures = {name: _as_cell(value) for name, value in self.figures.items()}
         if unusable := [name for name, value in figures.items() if value is None]:
             raise FitError(f"The data does not determine {phrases.listing(unusable)}, so there is no answer to show.")
-        object.__setattr__(self, "figures", figures)
+        object.__setattr__(self, "figures", figures)  # a frozen dataclass allows no plain assignment

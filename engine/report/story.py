@@ -9,6 +9,8 @@ from engine.report.plots import Chart
 
 
 class StoryKind(StrEnum):
+    """What a story is about. The values appear in the JSON output."""
+
     RISE = "rise"
     FALL = "fall"
     OUTLIER = "outlier"
@@ -25,31 +27,37 @@ class StoryKind(StrEnum):
 
     @property
     def is_about_the_log(self) -> bool:
+        """Return whether the story is about the way the log was kept, and not about the plant."""
         return self in (StoryKind.DATA, StoryKind.REPEATS)
 
     @property
     def label(self) -> str:
-        """Of a story that rests on no test."""
-        return (
-            "About this log" if self.is_about_the_log else "Where the loss is" if self == "loss" else self.capitalize()
-        )
+        """Return what a story that rests on no test shows in place of the strength of its evidence."""
+        if self.is_about_the_log:
+            return "About this log"
+        if self is StoryKind.LOSS:
+            return "Where the loss is"
+        return self.capitalize()
 
 
 @dataclass(frozen=True)
 class Story:
-    """The three sums are over exactly the failures in its scope, which runs from `start` to `end`."""
+    """What happened, what to do next, and which rows show it.
+
+    `failures`, `downtime_hours` and `cost` add up exactly the failures in `scope`, which runs from `start` to `end`.
+    """
 
     kind: StoryKind
     headline: str  # without a full stop
     detail: str
-    next: str
-    links: tuple[str, ...] = ()  # the analyses that hold its evidence, the closest first
+    next: str  # what the engineer should do about it
+    links: tuple[str, ...] = ()  # the names of the analyses that hold its evidence, the closest first
     plot: Chart | None = None
-    excess: float = 0.0  # in hours, money or failures; it only ranks
-    flaw: str = ""  # the key by which the user can overrule it
-    action: int | None = None  # its place among the actions of the project, if it is one
+    excess: float = 0.0  # its size in hours, money or failures; used only to rank the stories
+    flaw: str = ""  # the key of the data issue that it tells of, by which the user can overrule it
+    action: int | None = None  # the index of the project's action that it tells of
     scope: Scope = EVERYTHING
-    start: date | float | None = None
+    start: date | float | None = None  # a date or an age
     end: date | float | None = None
     failures: int = 0
     downtime_hours: float | None = None
@@ -57,13 +65,15 @@ class Story:
 
     @property
     def assets(self) -> tuple[str, ...]:
-        """None named means all."""
+        """Return the assets that it is about. An empty tuple means all of them."""
         return self.scope.assets or ()
 
     @property
     def modes(self) -> tuple[str, ...]:
+        """Return the modes that it is about. An empty tuple means all of them."""
         return self.scope.modes or ()
 
     @property
     def text(self) -> str:
+        """Return the headline and the detail as one text."""
         return f"{self.headline}. {self.detail}".rstrip()

@@ -1,4 +1,4 @@
-"""One key number."""
+"""A tile: one key number at the top of a report."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -8,7 +8,10 @@ from engine.report.leads import Lead
 
 @dataclass(frozen=True)
 class PeriodValue:
-    """A number, and the dates or ages that it is for. Both are inclusive, and None is the log's own."""
+    """A number, and the period that it is for. The names of the fields are keys of the JSON output.
+
+    `start` and `end` are dates or ages, and both are inclusive. None stands for the start or the end of the log.
+    """
 
     value: float
     start: date | float | None = None
@@ -17,15 +20,15 @@ class PeriodValue:
 
 @dataclass(frozen=True)
 class Tile:
-    """A key number as the user reads it. One that shows a figure of the overview also holds that figure."""
+    """A key number as the user reads it. If it is a figure of the overview, the tile holds its value too."""
 
     label: str
     value: str
     note: str = ""  # what it is compared with, and what it rests on
     definition: str = ""
-    lead: Lead | None = None
-    course: tuple[float, ...] = ()  # over time, for a small line; NaN where it is not known
-    is_alarming: bool = False  # its note's first line is; only for a tested claim or a missed target
+    lead: Lead | None = None  # what a click on the tile shows
+    course: tuple[float, ...] = ()  # the values over time, drawn as a small line; NaN where not known
+    is_alarming: bool = False  # highlights the note's first line; only for a tested claim or a missed target
     figure: str = ""  # its key among the overview's figures
-    now: PeriodValue | None = None
-    before: PeriodValue | None = None  # of an equally long period, if it is compared with one
+    now: PeriodValue | None = None  # that figure's value
+    before: PeriodValue | None = None  # its value in an equally long period, if it is compared with one
