@@ -15,32 +15,40 @@ import sys
 
 from engine.cli.console import ERROR_HANDLER
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 
 def main() -> int:
+    """Run the command that was typed, and return its exit status.
+
+    The imports are late, so that each command loads only what it needs.
+    """
     _make_streams_safe()
     words = sys.argv[1:]
-    if words[:1] in (["-h"], ["--help"]):
+    command = words[0] if words else ""
+    if command in ("-h", "--help"):
         print(__doc__)
         return 0
-    if words[:1] == ["--version"]:
+    if command == "--version":
         from engine import __version__
 
         print(f"Repairscope {__version__}")
         return 0
-    if words[:1] == ["update"]:
-        from engine.cli.update import update
+    if command == "update":
+        from engine.cli.update import run_update_command
 
-        return update(words[1:])
-    if words[:1] == ["modes"]:
+        return run_update_command(words[1:])
+    if command == "modes":
         from engine.cli.modes import run_modes_command
 
         return run_modes_command(words[1:])
-    if words[:1] == ["run"]:
-        gc.set_threshold(200_000)  # the work is in arrays, so looking for cycles only slows the imports and the reading
-        from engine.cli.run import run
+    if command == "run":
+        # The work is in arrays, so looking for reference cycles would only slow the imports and the reading.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        from engine.cli.run import run_analysis_command
         from gui.pdf.without_window import save_pdf
 
-        status = run(words[1:], save_pdf)
+        status = run_analysis_command(words[1:], save_pdf)
         gc.freeze()  # or Python would search every module for cycles once more as it exits
         return status
     from gui.app.launch import launch
@@ -49,7 +57,7 @@ def main() -> int:
 
 
 def _make_streams_safe() -> None:
-    """A windowed program has no streams, and a cp1252 console has no β."""
+    """Make sure that printing cannot fail. A windowed program has no streams, and a cp1252 console has no β."""
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream is None:

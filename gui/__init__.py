@@ -1,1 +1,1 @@
-"""The window. It talks to the engine through engine.jobs, and knows no analysis by name but the summary."""
+"""The window. It runs the engine through engine.jobs, and knows no analysis by name except the summary."""

@@ -8,79 +8,96 @@ import pytest
 from engine import safe_writing
 from engine.errors import CancelledError, InputError
 from engine.progress import Progress
-from engine.project import project
-from engine.project.location import ChangedOnDiskError, ProjectFile
-from engine.project.project import Project, load_project, save_project
+from engine.project import file_format
+from engine.project.contents import Project
+from engine.project.file_format import load_project, save_project
+from engine.project.project_file import ChangedOnDiskError, ProjectFile
 from engine.safe_writing import replacing
 from tests.sheets import imported, write_text
 
+ROW_COUNT = 99
+DESCRIPTION = "я" * 500
+
 
 def cyrillic_project(folder):
-    result = imported(write_text(folder, "Asset,Date,Description\n" + f"Насос,2024-01-01,{'я' * 500}\n" * 99))
+    text = "Asset,Date,Description\n" + f"Насос,2024-01-01,{DESCRIPTION}\n" * ROW_COUNT
+    result = imported(write_text(folder, text))
     return Project(result.dataset, result.source)
 
 
-def test_letters_are_not_escaped_and_what_could_not_be_opened_is_not_written(tmp_path, monkeypatch):
-    path, saved = tmp_path / "p.repairscope", cyrillic_project(tmp_path)
-    # The text stands twice, in the events and in the sheet, at two bytes a letter. Escaped, it would take six.
-    monkeypatch.setattr(project, "MOST_PROJECT_BYTES", 99 * 500 * 2 * 3)
-    save_project(saved, path)
-    monkeypatch.setattr(project, "MOST_PROJECT_BYTES", 99 * 500)
+def test_letters_are_not_escaped(tmp_path, monkeypatch):
+    path = tmp_path / "p.repairscope"
+    # The text is saved twice, in the events and in the sheet, at two bytes a letter. Escaped, a letter would take six.
+    monkeypatch.setattr(file_format, "MOST_PROJECT_BYTES", ROW_COUNT * len(DESCRIPTION) * 2 * 3)
+    save_project(cyrillic_project(tmp_path), path)
+    assert load_project(path).dataset.events["description"][0] == DESCRIPTION
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["log.csv", "p.repairscope"]
+
+
+def test_what_could_not_be_opened_again_is_not_written(tmp_path, monkeypatch):
+    monkeypatch.setattr(file_format, "MOST_PROJECT_BYTES", ROW_COUNT * len(DESCRIPTION))
     with pytest.raises(InputError, match="could not be opened again"):
-        save_project(saved, tmp_path / "q.repairscope")
-    monkeypatch.undo()
-    assert load_project(path).dataset.events["description"][0] == "я" * 500
-    assert sorted(own.name for own in tmp_path.iterdir()) == ["log.csv", "p.repairscope"]
+        save_project(cyrillic_project(tmp_path), tmp_path / "p.repairscope")
+    assert [file.name for file in tmp_path.iterdir()] == ["log.csv"]
 
 
 def test_work_that_was_saved_from_elsewhere_is_not_erased(tmp_path):
-    path, saved = tmp_path / "p.repairscope", cyrillic_project(tmp_path)
-    save_project(saved, path)
-    one, other = ProjectFile(path), ProjectFile(path)
-    one.load(), other.load()
+    path = tmp_path / "p.repairscope"
+    project = cyrillic_project(tmp_path)
+    save_project(project, path)
+    colleagues_file = ProjectFile(path)
+    colleagues_file.load()
+    my_file = ProjectFile(path)
+    my_file.load()
     os.utime(path, (0, 0))  # as a sync program may
     for confidence in (0.8, 0.9):
-        one.save(replace(saved, options={"trend": {"confidence": confidence}}))
+        colleagues_file.save(replace(project, options={"trend": {"confidence": confidence}}))
     with pytest.raises(ChangedOnDiskError):
-        other.save(saved)
+        my_file.save(project)
     assert load_project(path).options == {"trend": {"confidence": 0.9}}
 
 
-def test_a_slow_write_never_lands_after_a_newer_one(tmp_path):
-    path, slow = tmp_path / "file", replacing(tmp_path / "file")
-    slow.__enter__().write(b"old")
+def test_a_slow_write_never_replaces_a_newer_one(tmp_path):
+    path = tmp_path / "file"
+    slow_write = replacing(path)
+    slow_write.__enter__().write(b"old")
     with replacing(path) as stream:
         stream.write(b"new")
     with pytest.raises(CancelledError):
-        slow.__exit__(None, None, None)
+        slow_write.__exit__(None, None, None)
     assert path.read_bytes() == b"new"
 
 
-def test_a_cancelled_write_does_not_land(tmp_path):
+def test_a_cancelled_write_leaves_no_file(tmp_path):
     with pytest.raises(CancelledError), replacing(tmp_path / "file", Progress(is_cancelled=lambda: True)) as stream:
         stream.write(b"x")
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("refusals", [3, 10**6])
-def test_a_file_that_is_held_for_a_moment_is_tried_again(tmp_path, monkeypatch, refusals):
-    real, tries = os.replace, []
+def hold_files(monkeypatch, refusals):
+    """Make the first tries to replace a file fail, as they do while another program holds it."""
+    real_replace = os.replace
+    tries = []
 
-    def held(*paths):
+    def replace_unless_held(*paths):
         tries.append(paths)
         if len(tries) <= refusals:
             raise PermissionError(13, "Access is denied")
-        real(*paths)
+        real_replace(*paths)
 
-    def write():
-        with replacing(tmp_path / "file") as stream:
-            stream.write(b"x")
+    monkeypatch.setattr(os, "replace", replace_unless_held)
 
-    monkeypatch.setattr(os, "replace", held)
-    if refusals == 3:
-        write()
-    else:
-        monkeypatch.setattr(safe_writing, "_PATIENCE_SECONDS", 0.2)
-        with pytest.raises(InputError, match="open in another program"):
-            write()
-    assert (tmp_path / "file").exists() == (refusals == 3)
+
+def test_a_file_that_is_held_for_a_moment_is_tried_again(tmp_path, monkeypatch):
+    hold_files(monkeypatch, refusals=3)
+    with replacing(tmp_path / "file") as stream:
+        stream.write(b"x")
+    assert (tmp_path / "file").exists()
+
+
+def test_a_file_that_stays_held_gets_a_clear_message(tmp_path, monkeypatch):
+    hold_files(monkeypatch, refusals=10**6)
+    monkeypatch.setattr(safe_writing, "_RETRY_SECONDS", 0.2)
+    with pytest.raises(InputError, match="open in another program"), replacing(tmp_path / "file") as stream:
+        stream.write(b"x")
+    assert not (tmp_path / "file").exists()

@@ -1,1 +1,1 @@
-"""The commands that need no window: run and update."""
+"""The commands that need no window: run, update and modes."""

@@ -1,9 +1,19 @@
-"""Keeps reports readable on consoles that lack Greek letters and mathematical signs, as cp1252 does."""
+"""Prints a command's result or its error, also on a console that lacks Greek letters and signs, as cp1252 does."""
 
 import codecs
+import errno
 import io
+import os
+import sys
 import unicodedata
+from collections.abc import Callable
+from contextlib import suppress
 from typing import TextIO
+
+from engine.errors import OUT_OF_MEMORY, InputError
+
+_EXIT_UNUSABLE_INPUT = 2
+_CLOSED_PIPE_ERRORS = (errno.EPIPE, errno.EINVAL)  # Windows reports a closed pipe as EINVAL
 
 ERROR_HANDLER = "repairscope-spell-out"  # as a stream's `errors`, this writes β as 'beta' and ≤ as '<='
 _FORMULA_LETTERS = "αβγδηθλμπρστφχωΛΣ"  # a name in Greek has other letters too
@@ -21,7 +31,35 @@ _ASCII_SIGNS = {
 }
 
 
-def write_line(stream: TextIO, text: str) -> None:
+def print_outcome(command: Callable[[], str]) -> int:
+    """Return the exit status after running a command and printing its text, or the reason why it gave none."""
+    try:
+        text = command()
+    except InputError as error:
+        message = f"{str(error).removesuffix('.')} ({error.flag})." if error.flag else str(error)
+        _write_line(sys.stderr, f"Error: {message}")
+        return _EXIT_UNUSABLE_INPUT
+    except MemoryError:
+        _write_line(sys.stderr, f"Error: {OUT_OF_MEMORY}")
+        return _EXIT_UNUSABLE_INPUT
+    try:
+        _write_line(sys.stdout, text)
+    except OSError as error:
+        reader_stopped_early = error.errno in _CLOSED_PIPE_ERRORS  # as `head` does, which is no fault
+        if not reader_stopped_early:
+            _write_line(sys.stderr, f"Error: The output could not be written: {error.strerror}.")
+        _discard_further_output()
+        return 0 if reader_stopped_early else _EXIT_UNUSABLE_INPUT
+    return 0
+
+
+def _discard_further_output() -> None:
+    """Send the standard output nowhere. Otherwise Python would fail again when it flushes the stream at exit."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _write_line(stream: TextIO, text: str) -> None:
     """Print a line. A file or a pipe switches to UTF-8 if its usual encoding would lose the letters of a name."""
     if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
         letters = {character for character in set(text) if character.isalpha() and character not in _FORMULA_LETTERS}

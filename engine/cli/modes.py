@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.arrays import Bools
-from engine.cli.outcome import print_outcome
+from engine.cli.console import print_outcome
 from engine.errors import InputError
 from engine.importing.failure_texts import TEXT_ROLES, failure_texts_of, read_descriptions
 from engine.importing.importer import ImportHints, import_grids, read_files
@@ -18,7 +18,7 @@ from engine.modes.labelling import label_rows
 from engine.modes.proposal import SURE_CONFIDENCE, ModeBasis, ModeLabel
 from engine.modes.proposing import DEFAULT_MAX_MODES, propose_modes
 from engine.modes.rules import ModeRules
-from engine.project.project import PROJECT_SUFFIX, load_project
+from engine.project.file_format import PROJECT_SUFFIX, load_project
 from engine.text import phrases
 
 _DESCRIPTION = "the best failure mode for every row, with its confidence and where it came from."
@@ -27,7 +27,7 @@ _ModeTotals = list[tuple[str, int]]  # each mode with its rows, the commonest fi
 
 
 def run_modes_command(words: Sequence[str]) -> int:
-    """Return the exit code after running the command. `words` are the arguments that follow 'modes'."""
+    """Return the exit status after running the command. `words` are the arguments that follow 'modes'."""
     arguments = _make_parser().parse_intermixed_args(words)
     return print_outcome(lambda: _make_output(arguments))
 

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from engine.cli.outcome import print_outcome
+from engine.cli.console import print_outcome
 from engine.errors import InputError
 from engine.export.json_output import reading_json
 from engine.export.text import changes_text
 from engine.importing.importer import read_files
 from engine.importing.updating.newer_export import update_from
-from engine.project.location import ProjectFile
+from engine.project.project_file import ProjectFile
 
 _DESCRIPTION = "takes a newer export into a project, and saves it."
 
 
-def update(words: Sequence[str]) -> int:
-    """Run the command with the words that follow `update` on the command line, and return its exit status."""
+def run_update_command(words: Sequence[str]) -> int:
+    """Return the exit status after running the command. `words` are the arguments that follow 'update'."""
     parser = argparse.ArgumentParser("repairscope update", description=_DESCRIPTION, allow_abbrev=False)
     parser.add_argument("project", type=Path, metavar="PROJECT")
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="the newer export, or several to append")

@@ -1,1 +1,1 @@
-"""The program around the pages: start-up, the main window, its menus and the open document."""
+"""The program behind the window: its start, the open document, saving and recovery, and the self-test."""

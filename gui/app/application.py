@@ -15,28 +15,40 @@ from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from gui.app.main_window import MainWindow
-from gui.app.platform_check import library_advice
+from gui.app.platform_check import EXIT_QT_UNUSABLE, library_advice
 from gui.app.storage import log_file
 from gui.widgets import prompts
+from gui.window.main_window import MainWindow
 from resources import FOLDER
+
+# With Python's default of 5 ms, a busy worker thread holds up each of the many calls that a repaint makes.
+_THREAD_SWITCH_SECONDS = 0.0002
+_MOST_LOG_FILE_BYTES = 1_000_000
+
+# Garbage collection follows Python's own scheme of three generations, with the older ones searched less often.
+_COLLECTION_INTERVAL_MS = 250
+_NEW_OBJECTS_BEFORE_COLLECTION = 2000
+_YOUNG_COLLECTIONS_BEFORE_MIDDLE = 10
+_MIDDLE_COLLECTIONS_BEFORE_FULL = 20
 
 
 def make_application() -> QApplication:
-    if isinstance(existing := QApplication.instance(), QApplication):
+    """Return Qt's application object. The first call creates it and sets the process up."""
+    existing = QApplication.instance()
+    if isinstance(existing, QApplication):
         return existing
-    # With Python's default of 5 ms, a busy worker holds up each of the many calls that a repaint makes.
-    sys.setswitchinterval(0.0002)
+    sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
     qInstallMessageHandler(_explain_failed_start)
     application = QApplication(sys.argv[:1])
     qInstallMessageHandler(None)
     application.setApplicationName("Repairscope")
     application.setWindowIcon(QIcon(str(FOLDER / "icon.png")))
-    collect_garbage_in_this_thread(application)
+    _collect_garbage_by_timer(application)
     return application
 
 
 def run_window(files: Sequence[Path]) -> int:
+    """Show the window with these files, and return the exit status once it is closed."""
     application = make_application()
     window = MainWindow()
     report_errors_to(window)
@@ -44,11 +56,11 @@ def run_window(files: Sequence[Path]) -> int:
     application.processEvents()
     window.load_libraries()
 
-    def begin() -> None:
+    def recover_or_open_files() -> None:
         if not window.autosave.offer_recovery():
             window.open_paths(files)
 
-    QTimer.singleShot(0, window, begin)
+    QTimer.singleShot(0, window, recover_or_open_files)
     status = application.exec()
     if not window.threads_ended:
         logging.shutdown()
@@ -57,34 +69,48 @@ def run_window(files: Sequence[Path]) -> int:
 
 
 def report_errors_to(window: MainWindow) -> None:
+    """From now on, write every unexpected error to the log file and show it in the window."""
     with suppress(OSError):
         log_file().parent.mkdir(parents=True, exist_ok=True)
-        handler = RotatingFileHandler(log_file(), maxBytes=1_000_000, backupCount=1, encoding="utf-8", delay=True)
+        handler = RotatingFileHandler(
+            log_file(), maxBytes=_MOST_LOG_FILE_BYTES, backupCount=1, encoding="utf-8", delay=True
+        )
         handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
         logging.getLogger().addHandler(handler)
 
-    def report(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
-        logging.getLogger(__name__).error("Unexpected error in the window", exc_info=(kind, error, traceback))
-        prompts.show_crash_message(window, f"{kind.__name__}: {error}")
+    def report(error_type: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
+        logging.getLogger(__name__).error("Unexpected error in the window", exc_info=(error_type, error, traceback))
+        prompts.show_crash_message(window, f"{error_type.__name__}: {error}")
 
     sys.excepthook = report
 
 
-def collect_garbage_in_this_thread(application: QApplication) -> None:
-    """Python collects in whichever thread happens to allocate, and destroying a widget in a worker crashes Qt."""
+def _collect_garbage_by_timer(application: QApplication) -> None:
+    """Replace Python's automatic garbage collection by a timer in the window's thread.
+
+    Python collects in whichever thread happens to allocate memory, and destroying a widget in a worker crashes Qt.
+    """
     gc.disable()
-
-    def collect() -> None:
-        young, middle, old = gc.get_count()
-        if young > 2000:
-            gc.collect(2 if old > 20 else 1 if middle > 10 else 0)
-
-    timer = QTimer(application, interval=250)
-    timer.timeout.connect(collect)
+    timer = QTimer(application, interval=_COLLECTION_INTERVAL_MS)
+    timer.timeout.connect(_collect_garbage_if_due)
     timer.start()
 
 
-def _explain_failed_start(kind: QtMsgType, _: Any, message: str) -> None:
-    if kind == QtMsgType.QtFatalMsg:
-        print(library_advice(message.splitlines()[0].rstrip(".")), file=sys.stderr, flush=True)
-        os._exit(2)
+def _collect_garbage_if_due() -> None:
+    new_objects, young_collections, middle_collections = gc.get_count()
+    if new_objects <= _NEW_OBJECTS_BEFORE_COLLECTION:
+        return
+    if middle_collections > _MIDDLE_COLLECTIONS_BEFORE_FULL:
+        gc.collect(generation=2)
+    elif young_collections > _YOUNG_COLLECTIONS_BEFORE_MIDDLE:
+        gc.collect(generation=1)
+    else:
+        gc.collect(generation=0)
+
+
+def _explain_failed_start(message_type: QtMsgType, _: Any, message: str) -> None:
+    """Print advice and exit if Qt is about to abort, as it does when it cannot load its platform plugin."""
+    if message_type == QtMsgType.QtFatalMsg:
+        cause = message.splitlines()[0].rstrip(".")
+        print(library_advice(cause), file=sys.stderr, flush=True)
+        os._exit(EXIT_QT_UNUSABLE)

@@ -1,4 +1,4 @@
-"""The open project, with undo. Widgets read from here, change through here, and listen to its signals."""
+"""The open project, with undo. Widgets read it here, change it here, and listen to its signals."""
 
 from __future__ import annotations
 
@@ -16,13 +16,17 @@ from engine.log.dataset import Dataset
 from engine.log.plan import NO_PLAN, Plan
 from engine.log.scope import EVERYTHING, Scope
 from engine.progress import Progress
-from engine.project.location import ProjectFile
-from engine.project.project import Project
+from engine.project.contents import Project
+from engine.project.project_file import ProjectFile
 from engine.views.digest import Digest, make_digest
 
-_LARGE, _PAUSE_SECONDS = 20_000, 0.2
-_UNDO_STEPS = 200
-_UNDO_ROWS = 30_000_000  # large logs get fewer steps, so that memory stays bounded
+# After an edit of a large log, the digest waits a moment. The table can repaint, and a further edit can cancel it.
+_ROWS_OF_A_LARGE_LOG = 20_000
+_PAUSE_BEFORE_DIGEST_SECONDS = 0.2
+
+_MOST_UNDO_STEPS = 200
+_FEWEST_UNDO_STEPS = 5
+_MOST_ROWS_IN_UNDO_HISTORY = 30_000_000  # large logs get fewer steps, so that memory stays bounded
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,36 +36,46 @@ class State:
     dataset: Dataset = field(default_factory=Dataset)
     source: Source | None = None
     plan: Plan = NO_PLAN
-    change: str = ""  # what led here, for the Edit menu
-    home: Home = field(default_factory=lambda: Home())
+    change: str = ""  # the name of the edit that led here, for the Edit menu
+    home: Home = field(default_factory=lambda: Home())  # shared by all steps of the same project
 
 
 @dataclass(eq=False)
 class Home:
-    """Where a project lives. An import starts a new one, so that Save never overwrites the previous project."""
+    """What belongs to an open project but is not undone step by step: its name, file, options and scope.
+
+    An import starts a new session, so that Save never overwrites the previous project.
+    """
 
     name: str = "Untitled"
     file: ProjectFile | None = None
-    options: dict[str, dict[str, Any]] = field(default_factory=dict)  # by question
-    scope: Scope = EVERYTHING  # like the open questions it is saved, but is no edit
-    questions: tuple[str, ...] = ()
-    saved: State | None = None
-    saved_options: dict[str, dict[str, Any]] = field(default_factory=dict)
-    is_disposable: bool = True  # an example, or nothing yet: changed options alone are not worth a prompt
+    options: dict[str, dict[str, Any]] = field(default_factory=dict)  # question -> option -> value
+    # These two are saved with the project, but changing them does not count as unsaved work.
+    scope: Scope = EVERYTHING
+    questions: tuple[str, ...] = ()  # whose tabs are open
+    saved: State | None = None  # the step that was last saved or opened
+    saved_options: dict[str, dict[str, Any]] = field(default_factory=dict)  # the options at that time
+    is_disposable: bool = True  # it has never been saved, so changed options alone are not worth a prompt
 
     @property
     def path(self) -> Path | None:
+        """Return the path of the project's file, or None if it has none yet."""
         return self.file.path if self.file else None
 
 
 class Document(QObject):
-    changed = Signal()  # the state, or whether it is saved
-    replaced = Signal()  # by another log altogether
-    narrowed = Signal()  # or widened
-    digested = Signal()
+    """Holds the current state of the project, and the states that Undo and Redo lead to.
+
+    After each change it makes a new digest in the background: the log, the data checks and the timeline of that state.
+    """
+
+    changed = Signal()  # the state has changed, or it has been saved
+    replaced = Signal()  # another project has taken this one's place
+    narrowed = Signal()  # the scope has become narrower or wider
+    digested = Signal()  # a new digest is ready
     options_changed = Signal()
-    message = Signal(str)
-    typing_must_end = Signal()  # a cell that is still being typed is about to be needed
+    message = Signal(str)  # for the status bar
+    typing_must_end = Signal()  # the data is about to be used, so a cell that is being typed must be committed
 
     def __init__(self, jobs: JobRunner, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -69,117 +83,154 @@ class Document(QObject):
         self.state = State()
         self.state.home.saved = self.state
         self.digest: Digest | None = None  # the latest, which may lag behind the state
-        self.earlier: list[State] = []
-        self.later: list[State] = []
+        self.undo_history: list[State] = []  # Undo goes to the last of these
+        self.redo_history: list[State] = []  # Redo goes to the last of these
 
     @property
     def dataset(self) -> Dataset:
+        """Return the dataset of the current state."""
         return self.state.dataset
 
     @property
     def scope(self) -> Scope:
+        """Return the part of the log that the window is narrowed to. Fields that the dataset lacks are left out."""
         return self.state.home.scope.keeping_fields(self.dataset.fields)
 
     @property
     def options(self) -> dict[str, dict[str, Any]]:
-        """They belong to the project, so undoing an import brings the earlier ones back."""
+        """Return the options that the user has set, by question. Undoing an import brings the earlier ones back."""
         return self.state.home.options
 
     @property
     def is_empty(self) -> bool:
-        return not len(self.dataset.events) and not len(self.dataset.assets)
+        """Return whether there are neither events nor assets."""
+        return len(self.dataset.events) == 0 and len(self.dataset.assets) == 0
 
     @property
     def is_modified(self) -> bool:
-        home = self.state.home
-        return self.state is not home.saved or (self.options != home.saved_options and not home.is_disposable)
+        """Return whether there is unsaved work."""
+        session = self.state.home
+        has_unsaved_options = self.options != session.saved_options and not session.is_disposable
+        return self.state is not session.saved or has_unsaved_options
 
     @property
     def current_digest(self) -> Digest | None:
-        digest, state = self.digest, self.state
-        return digest if digest and digest.dataset is state.dataset and digest.scope == self.scope else None
+        """Return the digest if it is of the current dataset and scope, and otherwise None."""
+        digest = self.digest
+        if digest and digest.dataset is self.dataset and digest.scope == self.scope:
+            return digest
+        return None
 
     def project(self) -> Project:
-        """A snapshot that is safe to hand to another thread."""
+        """Return a snapshot of the project, which is safe to hand to another thread."""
         state = self.state
         return Project(state.dataset, state.source, self.scope, self.options, state.plan, state.home.questions)
 
-    def open(self, project: Project, home: Home, *, saved: bool, change: str = "") -> None:
-        """With a `change`, it can be undone."""
-        state = State(project.dataset, project.source, project.plan, change, home=home)
-        home.saved, home.saved_options = state if saved else None, project.options
-        self.earlier, self.later = [*self.earlier, self.state] if change else [], []
-        home.options, home.scope, home.questions = project.options, project.scope, project.questions
-        self._show(state)
+    def open(self, project: Project, session: Home, *, saved: bool, change: str = "") -> None:
+        """Show another project. Unless it is `saved`, it counts as unsaved work.
+
+        If `change` names this step, it can be undone. Otherwise the undo history is cleared.
+        """
+        state = State(project.dataset, project.source, project.plan, change, session)
+        session.saved = state if saved else None
+        session.saved_options = project.options
+        session.options = project.options
+        session.scope = project.scope
+        session.questions = project.questions
+        self.undo_history = [*self.undo_history, self.state] if change else []
+        self.redo_history = []
+        self._switch_to(state)
 
     def edit(self, change: str, **parts: Any) -> None:
-        """`parts` are fields of State."""
-        steps = max(min(_UNDO_STEPS, _UNDO_ROWS // max(len(self.dataset.events), 1)), 5)
-        self.earlier, self.later = [*self.earlier, self.state][-steps:], []
-        self._show(replace(self.state, change=change, **parts))
+        """Replace the `dataset`, the `source` or the `plan`, as one undo step that has the name `change`."""
+        steps_that_fit = _MOST_ROWS_IN_UNDO_HISTORY // max(len(self.dataset.events), 1)
+        steps_kept = max(min(_MOST_UNDO_STEPS, steps_that_fit), _FEWEST_UNDO_STEPS)
+        self.undo_history = [*self.undo_history, self.state][-steps_kept:]
+        self.redo_history = []
+        self._switch_to(replace(self.state, change=change, **parts))
 
     def edit_slowly(self, change: str, work: Callable[[Progress], Dataset]) -> Job:
-        """Works out the new dataset in the background."""
-        job, before = self.jobs.start(work, change, "edit"), self.dataset
+        """Return a job that works out a new dataset in the background, and then applies it as one undo step."""
+        job = self.jobs.start(work, change, lane="edit")
+        dataset_at_start = self.dataset
 
-        def finish(dataset: Dataset) -> None:
-            if self.is_still(before, change):
+        def apply(dataset: Dataset) -> None:
+            if self.is_still(dataset_at_start, change):
                 self.edit(change, dataset=dataset)
 
-        job.succeeded.connect(finish)
+        job.succeeded.connect(apply)
         return job
 
     def is_still(self, dataset: Dataset, change: str) -> bool:
-        """A change that was worked out from older data would silently undo what came between."""
-        if self.dataset is not dataset:
-            self.message.emit(f"'{change}' was not applied, because the data changed meanwhile. Please try again.")
-        return self.dataset is dataset
+        """Return whether this dataset is still the current one. If not, tell the user that the change is dropped.
+
+        A change that was worked out from older data would silently undo the edits made since.
+        """
+        if self.dataset is dataset:
+            return True
+        self.message.emit(f"'{change}' was not applied, because the data changed meanwhile. Please try again.")
+        return False
 
     def undo(self) -> None:
-        if self.earlier:
-            self.later.append(self.state)
-            self._show(self.earlier.pop())
+        """Go back one edit, if there is one."""
+        if self.undo_history:
+            self.redo_history.append(self.state)
+            self._switch_to(self.undo_history.pop())
 
     def redo(self) -> None:
-        if self.later:
-            self.earlier.append(self.state)
-            self._show(self.later.pop())
+        """Apply the last undone edit again, if there is one."""
+        if self.redo_history:
+            self.undo_history.append(self.state)
+            self._switch_to(self.redo_history.pop())
 
     def narrow(self, scope: Scope) -> None:
+        """Make this the scope of the whole window. It is not an undo step."""
         if scope != self.scope:
             self.state.home.scope = scope
             self.narrowed.emit()
-            self.digest_anew()
+            self.refresh_digest()
 
     def set_options(self, analysis: str, values: dict[str, Any]) -> None:
+        """Replace the options of one analysis. It is not an undo step."""
         if values != self.options.get(analysis, {}):
-            self.state.home.options = {name: own for name, own in (self.options | {analysis: values}).items() if own}
+            # A new dict, because snapshots and `saved_options` still refer to the old one.
+            options = self.options | {analysis: values}
+            self.state.home.options = {name: chosen for name, chosen in options.items() if chosen}
             self.options_changed.emit()
 
     def mark_saved(self, state: State, options: dict[str, dict[str, Any]], file: ProjectFile) -> None:
-        home = state.home
-        home.name, home.file, home.is_disposable = file.path.stem, file, False
-        home.saved, home.saved_options = state, options
+        """Record that this state and these options are now in the file. The user may have edited further meanwhile."""
+        session = state.home
+        session.name = file.path.stem
+        session.file = file
+        session.is_disposable = False
+        session.saved = state
+        session.saved_options = options
         self.changed.emit()
 
-    def _show(self, state: State) -> None:
-        is_other_log, self.state = state.home is not self.state.home, state
-        if is_other_log:
-            self.digest = None
-            self.replaced.emit()
-        self.changed.emit()
-        self.digest_anew()
+    def refresh_digest(self) -> None:
+        """Start making the digest of the current dataset and scope. `digested` is emitted when it is ready."""
+        dataset = self.dataset
+        scope = self.scope
+        previous_digest = self.digest
 
-    def digest_anew(self) -> None:
-        dataset, scope, earlier = self.dataset, self.scope, self.digest
+        def work(progress: Progress) -> Digest:
+            is_new_dataset = previous_digest is None or previous_digest.dataset is not dataset
+            if is_new_dataset and len(dataset.events) > _ROWS_OF_A_LARGE_LOG:
+                time.sleep(_PAUSE_BEFORE_DIGEST_SECONDS)
+            return make_digest(dataset, scope, previous_digest, progress)
 
-        def digest(progress: Progress) -> Digest:
-            if len(dataset.events) > _LARGE and not (earlier and earlier.dataset is dataset):
-                time.sleep(_PAUSE_SECONDS)  # lets the table repaint first, and a further edit cancel this
-            return make_digest(dataset, scope, earlier, progress)
-
-        self.jobs.start(digest, lane="digest").succeeded.connect(self._take_digest)
+        self.jobs.start(work, lane="digest").succeeded.connect(self._take_digest)
 
     def _take_digest(self, digest: Digest) -> None:
         self.digest = digest
         self.digested.emit()
+
+    def _switch_to(self, state: State) -> None:
+        is_another_project = state.home is not self.state.home
+        self.state = state
+        if is_another_project:
+            self.digest = None
+            self.replaced.emit()
+        self.changed.emit()
+        self.refresh_digest()

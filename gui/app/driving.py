@@ -1,4 +1,4 @@
-"""Works the real window as a user does, for the self-test, the tests and the benchmarks."""
+"""Operates the real window as a user does. The self-test, the tests and the benchmarks use it."""
 
 import time
 from collections.abc import Callable
@@ -9,27 +9,30 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from engine.report.plots import Series
-from gui.app.main_window import MainWindow
 from gui.importing.import_dialog import ImportDialog
 from gui.plots.ranking_plot import RankingPlot
 from gui.plots.report_plot import ReportPlot
 from gui.results.report_view import ReportView
+from gui.window.main_window import MainWindow
 
-_PATIENCE_SECONDS = 180
+_TIMEOUT_SECONDS = 180
+_REPAINT_MS = 60  # time for the window to lay itself out after the last job
 
 
 class SelfTestError(Exception):
-    pass
+    """The window did not do what a user would expect."""
 
 
 def pause(milliseconds: int = 20) -> None:
+    """Wait, while the window goes on handling its events."""
     loop = QEventLoop()
     QTimer.singleShot(milliseconds, loop.quit)
     loop.exec()
 
 
 def wait_until(condition: Callable[[], object]) -> None:
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+    """Wait until the condition holds. Raise SelfTestError if that takes too long."""
+    deadline = time.monotonic() + _TIMEOUT_SECONDS
     pause()
     while not condition():
         if time.monotonic() > deadline:
@@ -38,7 +41,7 @@ def wait_until(condition: Callable[[], object]) -> None:
 
 
 def settle(window: MainWindow) -> None:
-    """Waits for all work to end. A message box means that something went wrong."""
+    """Wait for all work to end. If the window then shows a warning or an error, raise SelfTestError with its text."""
 
     def is_idle() -> bool:
         is_building = any(tab.view.is_building for tab in window.results.tabs.values())
@@ -46,7 +49,7 @@ def settle(window: MainWindow) -> None:
         return not (window.jobs.running or window.exporter.is_drawing or is_building or is_waiting)
 
     wait_until(is_idle)
-    pause(60)
+    pause(_REPAINT_MS)
     for box in window.findChildren(QMessageBox):
         if box.isVisible() and box.icon() != QMessageBox.Icon.Information:
             box.close()
@@ -54,34 +57,46 @@ def settle(window: MainWindow) -> None:
 
 
 def open_import_dialog(window: MainWindow, *paths: Path) -> ImportDialog:
+    """Return the import dialog that appears when these files are opened."""
     window.open_paths(paths)
     settle(window)
     return next(dialog for dialog in window.findChildren(ImportDialog) if dialog.isVisible())
 
 
 def view_of(window: MainWindow) -> ReportView:
+    """Return the report that is in view once all work has ended. Raise SelfTestError if there is none."""
     settle(window)
-    if not (tab := window.results.current) or not tab.view.isVisible():
-        raise SelfTestError(f"no result is in view: {tab.message.text() if tab else 'the data is'}")
+    tab = window.results.current
+    if not tab:
+        raise SelfTestError("no result is in view: the data is")
+    if not tab.view.isVisible():
+        raise SelfTestError(f"no result is in view: {tab.message.text()}")
     return tab.view
 
 
 def click(window: MainWindow, widget: QWidget, at: QPoint | None = None, *, twice: bool = False) -> None:
-    """Through the window, as the desktop sends it: whatever lies on top there gets the click."""
+    """Click on a point of the widget, by default its centre, and wait for all work to end.
+
+    The click is sent to the window, as the desktop sends it. So whatever lies on top at that point gets it.
+    """
     at = at or widget.rect().center()
-    if (tab := window.results.current) and tab.view.isAncestorOf(widget):
-        inside = widget.mapTo(tab.view.widget(), at)
-        tab.view.ensureVisible(inside.x(), inside.y(), 0, 30)
-    press = QTest.mouseDClick if twice else QTest.mouseClick
-    press(window.windowHandle(), Qt.MouseButton.LeftButton, pos=widget.mapTo(window, at))
+    tab = window.results.current
+    if tab and tab.view.isAncestorOf(widget):
+        point_in_report = widget.mapTo(tab.view.widget(), at)
+        tab.view.ensureVisible(point_in_report.x(), point_in_report.y(), 0, 30)
+    send_click = QTest.mouseDClick if twice else QTest.mouseClick
+    send_click(window.windowHandle(), Qt.MouseButton.LeftButton, pos=widget.mapTo(window, at))
     settle(window)
 
 
 def on_bar(ranking: RankingPlot, index: int, *, on_name: bool = False) -> QPoint:
-    line = ranking.bar_layouts[index]
-    return line.name_box.center().toPoint() if on_name else (line.track.center()).toPoint()
+    """Return the point to click for one bar of a ranking, or for its name."""
+    layout = ranking.bar_layouts[index]
+    box = layout.name_box if on_name else layout.track
+    return box.center().toPoint()
 
 
 def on_point(plot: ReportPlot, series: Series, index: int) -> QPoint:
-    """Halfway up a bar."""
-    return plot.mapFromScene(plot.view.mapViewToScene(QPointF(series.x[index], series.y[index] / 2)))
+    """Return the point to click for one bar of a plot's series, which is halfway up the bar."""
+    point_in_data = QPointF(series.x[index], series.y[index] / 2)
+    return plot.mapFromScene(plot.view.mapViewToScene(point_in_data))

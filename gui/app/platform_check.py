@@ -3,18 +3,20 @@
 import os
 import sys
 
+EXIT_QT_UNUSABLE = 2  # the exit status if the window cannot open
+
 _DEBIAN_PACKAGES = (
     "libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon0 fonts-dejavu-core libx11-xcb1 "
     "libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-randr0 libxcb-shape0 libxcb-sync1 "
     "libxcb-xfixes0"
 )
+_DISPLAY_VARIABLES = ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY")  # on Linux, Qt needs one of them
 _WITHOUT_A_WINDOW = "Analyses also run without a window: repairscope run --help"
 
 
 def why_qt_is_unusable() -> str:
-    """Empty if all is well."""
-    platform = os.environ.get("QT_QPA_PLATFORM", "")
-    if sys.platform == "linux" and not (platform or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+    """Return a message that says why Qt cannot run here, or "" if it can."""
+    if sys.platform == "linux" and not any(os.environ.get(name) for name in _DISPLAY_VARIABLES):
         return f"There is no display to open the window on. {_WITHOUT_A_WINDOW}"
     try:
         import PySide6.QtWidgets  # noqa: F401
@@ -24,6 +26,7 @@ def why_qt_is_unusable() -> str:
 
 
 def library_advice(cause: str) -> str:
+    """Return a message that says what to install. `cause` is the error that Qt or Python gave."""
     remedy = f"On Debian or Ubuntu: sudo apt-get install {_DEBIAN_PACKAGES}"
     if sys.platform == "win32":
         remedy = "Install the Microsoft Visual C++ Redistributable, or install Repairscope again."

@@ -8,20 +8,21 @@ import threading
 import pytest
 
 from engine.analyses.trend import analysis as trend
-from engine.project.project import load_project
+from engine.project.file_format import load_project
 from gui.app.application import report_errors_to
 from gui.app.driving import SelfTestError, open_import_dialog, settle
-from gui.app.main_window import MainWindow
 from gui.app.storage import log_file, recent_files
 from gui.widgets import prompts
+from gui.window.main_window import MainWindow
 from tests.logs import ROOT
 from tests.sheets import write_text
 
 
 @pytest.fixture
 def endless_trend(monkeypatch):
-    """Makes the trend analysis run until it is cancelled. The events say that it began and that it stopped."""
-    began, stopped = threading.Event(), threading.Event()
+    """Make the trend analysis run until it is cancelled. Return the events of its beginning and its stopping."""
+    began = threading.Event()
+    stopped = threading.Event()
 
     def run(log, options, progress):
         began.set()
@@ -36,34 +37,39 @@ def endless_trend(monkeypatch):
 
 
 def test_progress_shows_and_cancel_stops_the_thread(loaded, endless_trend, qtbot):
+    _, stopped = endless_trend
     loaded.run("trend")
     qtbot.waitUntil(lambda: loaded.status.bar.value() == 50)
     loaded.status.cancel_button.click()
     assert not loaded.status.cancel_button.isVisible()
     assert "stopped" in loaded.outcomes.get("trend").message
-    qtbot.waitUntil(endless_trend[1].is_set)
+    qtbot.waitUntil(stopped.is_set)
 
 
 def test_closing_during_a_run_ends_its_thread(loaded, endless_trend, qtbot):
+    began, stopped = endless_trend
     loaded.run("trend")
-    qtbot.waitUntil(endless_trend[0].is_set)
+    qtbot.waitUntil(began.is_set)
     assert loaded.close()
     assert loaded.threads_ended
-    assert endless_trend[1].is_set()
+    assert stopped.is_set()
 
 
 def test_a_late_result_never_replaces_a_newer_one(loaded, monkeypatch, qtbot):
-    real, began, release, done = trend.run, threading.Event(), threading.Event(), threading.Event()
+    real_run = trend.run
+    began = threading.Event()
+    release = threading.Event()
+    done = threading.Event()
 
-    def run(log, options, progress):
-        report = real(log, options, progress)
+    def run_slowly_by_default(log, options, progress):
+        report = real_run(log, options, progress)
         if options.model == "best":
             began.set()
             release.wait(30)
             done.set()
         return report
 
-    monkeypatch.setattr(trend, "run", run)
+    monkeypatch.setattr(trend, "run", run_slowly_by_default)
     loaded.run("trend")
     qtbot.waitUntil(began.is_set)
     loaded.document.set_options("trend", {"model": "log-linear"})
@@ -89,7 +95,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_data_stays(loaded, monk
 
 
 def test_closing_asks_about_unsaved_work(loaded, answers, tmp_path, monkeypatch, qtbot):
-    answers += ["", "Save"]
+    answers += ["", "Save"]  # Cancel the first time
     assert not loaded.close()
     path = tmp_path / "Werk Süd.repairscope"
     monkeypatch.setattr(prompts, "choose_save_path", lambda *_: path)
@@ -110,20 +116,21 @@ def test_an_import_never_saves_over_the_previous_project(loaded, tmp_path):
 def test_the_theme_is_remembered(window):
     window.theme.choose("dark")
     window.close()
-    again = MainWindow()
-    assert again.palette().window().color().lightness() < 80
-    again.close()
-    again.deleteLater()
+    next_window = MainWindow()
+    assert next_window.palette().window().color().lightness() < 80
+    next_window.close()
+    next_window.deleteLater()
 
 
-DOOMED = """
+# Opens a project and edits it. It then prints "now" and waits to be killed, in the middle of a save or of typing.
+PROGRAM_TO_KILL = """
 import os, sys, time
 from pathlib import Path
 from gui.app.application import make_application
-from gui.app.main_window import MainWindow
+from gui.window.main_window import MainWindow
 from gui.app.driving import settle, wait_until
 
-def await_death(*_):
+def wait_to_be_killed(*_):
     print("now", flush=True)
     time.sleep(60)
 
@@ -134,11 +141,11 @@ settle(window)
 window.data.events.records.type_into([0], {"mode": ["Typed before the crash"]}, "Typing")
 wait_until(window.autosave.path.with_suffix(".json").exists)
 if sys.argv[2] == "save":
-    os.fsync = await_death
+    os.fsync = wait_to_be_killed
     window.files.save()
     time.sleep(60)
 window.data.events.edit(window.data.events.records.index(1, 0))
-await_death()
+wait_to_be_killed()
 """
 
 
@@ -147,14 +154,16 @@ def test_work_survives_the_process_being_killed(loaded, tmp_path, answers, momen
     path = tmp_path / "plant.repairscope"
     loaded.files.save(path)
     settle(loaded)
-    saved = path.read_bytes()
-    with subprocess.Popen([sys.executable, "-c", DOOMED, path, moment], cwd=ROOT, stdout=subprocess.PIPE) as doomed:
-        assert doomed.stdout.readline().strip() == b"now"
-        assert not loaded.autosave.offer_recovery()  # its owner still lives
-        doomed.kill()
-    assert path.read_bytes() == saved
+    saved_bytes = path.read_bytes()
+    command = [sys.executable, "-c", PROGRAM_TO_KILL, path, moment]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline().strip() == b"now"
+        assert not loaded.autosave.offer_recovery()  # the copy's owner is still running
+        process.kill()
+    assert path.read_bytes() == saved_bytes
     answers.append("Recover")
     assert loaded.autosave.offer_recovery()
     settle(loaded)
     assert loaded.document.dataset.events["mode"][0] == "Typed before the crash"
-    assert (loaded.document.state.home.path, loaded.document.is_modified) == (path, True)
+    assert loaded.document.state.home.path == path
+    assert loaded.document.is_modified
