@@ -1,4 +1,4 @@
-"""Dated logs of a simulated plant, as tables that a test can tamper with."""
+"""Dated logs of a simulated plant, as tables that a test can change before it builds the log."""
 
 import numpy as np
 import pandas as pd
@@ -7,17 +7,19 @@ from engine.log.building import build_log
 from engine.log.dataset import EVENT_SCHEMA, Dataset, event_schema, field_column
 from engine.log.records import Records
 
-FIRST, DAYS = pd.Timestamp(2022, 1, 1), 730
+FIRST = pd.Timestamp(2022, 1, 1)
+DAYS = 730
+DAY = np.arange(DAYS)  # a table counts its days from the first one
 MODES = ("Seal", "Bearing", "Motor", "Blockage")
-DAY = np.arange(DAYS)
 
 
 def level_rates(assets=30, per_month=1.5):
-    """By asset, mode and day."""
+    """Return equal daily failure rates by asset, mode and day. Each asset fails `per_month` times a month in all."""
     return np.full((assets, len(MODES), DAYS), per_month / 30.44 / len(MODES))
 
 
 def draw(rates, seed=0):
+    """Return a table with a row for each failure, drawn from Poisson distributions with these rates."""
     rng = np.random.default_rng(seed)
     counts = rng.poisson(rates)
     asset, mode, day = np.repeat(np.argwhere(counts), counts[counts > 0], axis=0).T
@@ -28,19 +30,19 @@ def draw(rates, seed=0):
 
 
 def day_number(day):
-    """Since 1970."""
+    """Return a table's day as days since 1970."""
     return (FIRST - pd.Timestamp(1970, 1, 1)).days + day
 
 
 def dataset_from(table, **settings):
-    """A column that is not one of the event's own becomes a field."""
-    fields = [name for name in table if name not in (*EVENT_SCHEMA, "day")]
-    columns = {
-        field_column(name) if name in fields else name: table[name].to_numpy() for name in table if name != "day"
-    }
+    """Return the table as a Dataset with these settings. A column that events do not have becomes a field."""
+    names = [name for name in table if name != "day"]
+    fields = [name for name in names if name not in EVENT_SCHEMA]
+    columns = {field_column(name) if name in fields else name: table[name].to_numpy() for name in names}
     events = Records.of(event_schema(fields), len(table), time=day_number(table.day.to_numpy(float)), **columns)
     return Dataset(events, **settings)
 
 
 def log_from(table, **settings):
+    """Return the table as a log. The settings are those of Dataset."""
     return build_log(dataset_from(table, **settings))

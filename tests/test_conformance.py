@@ -36,13 +36,13 @@ NOT_A_NUMBER = re.compile(r"\b(nan|inf|None)\b")
 PLAN = Plan("", (Target(Figure.FAILURES, 5),), (Action("New seals", date(2023, 3, 1), Scope(modes=("Seal",))),))
 
 
-def rng(seed):
+def seeded_rng(seed):
     return np.random.default_rng(seed)
 
 
-def tied(seed):
-    ages = np.floor(rng(seed).uniform(0, 40, 90)) + 0.5
-    modes = rng(seed).choice(list(SHARES), 90)
+def log_with_tied_dates(seed):
+    ages = np.floor(seeded_rng(seed).uniform(0, 40, 90)) + 0.5
+    modes = seeded_rng(seed).choice(list(SHARES), 90)
     return make_log(
         ages,
         np.arange(90) % 3,
@@ -56,20 +56,23 @@ def tied(seed):
     )
 
 
-def gapped(seed):
-    ages = rng(seed).uniform(0, 30, 48) + np.tile([10, 60], 24)
+def log_with_gaps_and_preventive_work(seed):
+    ages = seeded_rng(seed).uniform(0, 30, 48) + np.tile([10, 60], 24)
     windows = [(asset, start, start + 30) for asset in range(6) for start in (10, 60)]
     return make_log(ages, np.arange(48) // 8, windows=windows, is_failure=np.arange(48) % 6 > 0)
 
 
+# Each entry makes its log only when a test needs it.
 LOGS = {
-    "one machine": lambda: simulate_log(rng(1), 50, beta=1.8, shares=SHARES),
-    "bunched fleet": lambda: simulate_log(rng(2), 120, machines=10, sigma=1.6, mixed=True, beta=0.6, shares=SHARES),
-    "lives": lambda: lives_log(rng(3).weibull([1, 3], (60, 2)) * [900, 600], 700),
+    "one machine": lambda: simulate_log(seeded_rng(1), 50, beta=1.8, shares=SHARES),
+    "overdispersed fleet": lambda: simulate_log(
+        seeded_rng(2), 120, machines=10, sigma=1.6, mixed=True, beta=0.6, shares=SHARES
+    ),
+    "lives": lambda: lives_log(seeded_rng(3).weibull([1, 3], (60, 2)) * [900, 600], 700),
     "a dated plant": lambda: replace(log_from(draw(level_rates(6))), plan=PLAN),
     "three dated rows": lambda: replace(log_from(draw(level_rates(6))[:3]), plan=PLAN),
-    "dated ties": lambda: tied(4),
-    "gaps and preventive work": lambda: gapped(5),
+    "dated ties": lambda: log_with_tied_dates(4),
+    "gaps and preventive work": lambda: log_with_gaps_and_preventive_work(5),
     "counts and weights": lambda: make_log(
         np.tile([5, 9, 14, 20], 3), np.arange(12) // 4, [20] * 3, counts=np.arange(12) % 5, weights=[1, 3, 8]
     ),
@@ -80,23 +83,30 @@ LOGS = {
     "all at age 0": lambda: make_log([0] * 8, np.arange(8) % 4, [10] * 4),
     "no time at all": lambda: make_log([0, 0, 0]),
     "clockwork": lambda: make_log(np.tile(np.arange(1, 13), 3), np.arange(36) // 12, modes=["A", "B"] * 18),
-    "far from age 0": lambda: make_log(1e9 + rng(6).uniform(0, 50, 30), np.arange(30) % 3, [1e9 + 50] * 3, starts=1e9),
+    "far from age 0": lambda: make_log(
+        1e9 + seeded_rng(6).uniform(0, 50, 30), np.arange(30) % 3, [1e9 + 50] * 3, starts=1e9
+    ),
     "twelve orders of magnitude": lambda: make_log(
         np.geomspace(1e-6, 1e6, 24), np.arange(24) % 4, [1e6] * 4, modes=["A", "B", "C"] * 8
     ),
 }
 
 
-def usual_log(name):
-    kinds = {"one machine": ("overhaul", "repair-effect"), "a dated plant": ("month", "losses", "actions", "fix")}
-    return LOGS[next((kind for kind, names in kinds.items() if name in names), "bunched fleet")]()
+def suitable_log(name):
+    """Return an ordinary log that the question with this name can answer."""
+    if name in ("overhaul", "repair-effect"):
+        return LOGS["one machine"]()
+    if name in ("month", "losses", "actions", "fix"):
+        return LOGS["a dated plant"]()
+    return LOGS["overdispersed fleet"]()
 
 
-def outcome(name, log, unit=1.0):
-    """The report, or the refusal."""
-    question, options = QUESTIONS[name], dict(NEEDED.get(name, {}))
+def report_or_refusal(name, log, time_factor=1.0):
+    """Return the question's report, or its InputError. Options that are ages are multiplied by `time_factor`."""
+    question = QUESTIONS[name]
+    options = dict(NEEDED.get(name, {}))
     if "warranty" in options:
-        options["warranty"] *= unit
+        options["warranty"] *= time_factor
     if "replicates" in declared(question.options_class):
         options["replicates"] = 99
     try:
@@ -105,10 +115,10 @@ def outcome(name, log, unit=1.0):
         return error
 
 
-@pytest.mark.parametrize("kind", LOGS)
+@pytest.mark.parametrize("log_name", LOGS)
 @pytest.mark.parametrize("name", QUESTIONS)
-def test_a_report_or_a_clear_refusal(name, kind):
-    result = outcome(name, LOGS[kind]())
+def test_a_report_or_a_clear_refusal(name, log_name):
+    result = report_or_refusal(name, LOGS[log_name]())
     if isinstance(result, InputError):
         assert len(str(result).split()) >= 6
         assert not NOT_A_NUMBER.search(str(result))
@@ -118,65 +128,84 @@ def test_a_report_or_a_clear_refusal(name, kind):
         assert json.loads(report_json(result))["analysis"] == name
 
 
-def rewritten(log, unit, seed):
-    """Through a Dataset, as a file would come: in another unit, with its rows shuffled and everything renamed."""
-    events, windows, shuffle = log.events, log.windows, rng(seed)
+def disguised(log, time_factor, seed):
+    """Return the same log as another file could hold it: in another unit, in another order, and with other names."""
+    events = log.events
+    windows = log.windows
+    rng = seeded_rng(seed)
 
-    def renamed(names, prefix):
-        return np.array([f"{prefix}{n}" for n in shuffle.permutation(len(names))], dtype=object)
+    def random_names(count, prefix):
+        return np.array([f"{prefix} {number}" for number in rng.permutation(count)], dtype=object)
 
-    assets, modes = renamed(log.assets, "Unit "), renamed(log.modes, "Mode ")
-    rows = Records.of(
-        EVENT_SCHEMA, len(events), asset=assets[events.asset], time=events.age * unit, mode=modes[events.mode]
+    asset_names = random_names(len(log.assets), "Unit")
+    mode_names = random_names(len(log.modes), "Mode")
+    event_rows = Records.of(
+        EVENT_SCHEMA,
+        len(events),
+        asset=asset_names[events.asset],
+        time=events.age * time_factor,
+        mode=mode_names[events.mode],
     )
-    listed = Records.of(
-        ASSET_SCHEMA, len(windows.end), asset=assets[windows.system], start=windows.start * unit, end=windows.end * unit
+    asset_rows = Records.of(
+        ASSET_SCHEMA,
+        len(windows.end),
+        asset=asset_names[windows.system],
+        start=windows.start * time_factor,
+        end=windows.end * time_factor,
     )
-    built = build_log(Dataset(rows.take(shuffle.permutation(len(rows))), listed, dated=False))
-    return replace(built, is_life_data=log.is_life_data)
+    shuffled_rows = event_rows.take(rng.permutation(len(event_rows)))
+    return replace(build_log(Dataset(shuffled_rows, asset_rows, dated=False)), is_life_data=log.is_life_data)
 
 
-@pytest.mark.parametrize("kind", ["one machine", "bunched fleet", "lives"])
+@pytest.mark.parametrize("log_name", ["one machine", "overdispersed fleet", "lives"])
 @pytest.mark.parametrize("name", QUESTIONS)
-def test_conclusions_do_not_depend_on_unit_order_or_names(name, kind):
-    first, second = (outcome(name, rewritten(LOGS[kind](), unit, seed), unit) for unit, seed in ((1.0, 1), (3600.0, 2)))
-    assert type(first) is type(second)
-    if not isinstance(first, InputError):
-        assert [finding.evidence for finding in first.findings] == [finding.evidence for finding in second.findings]
-        ps, sizes = (
-            [[getattr(each, key) or 0 for each in own.findings] for own in (first, second)] for key in ("p", "failures")
-        )
-        assert ps[0] == pytest.approx(ps[1], rel=1e-3, abs=1e-9)
-        assert sizes[0] == pytest.approx(sizes[1], rel=1e-3)
+def test_conclusions_do_not_depend_on_unit_order_or_names(name, log_name):
+    in_hours = report_or_refusal(name, disguised(LOGS[log_name](), 1.0, seed=1))
+    in_seconds = report_or_refusal(name, disguised(LOGS[log_name](), 3600.0, seed=2), 3600.0)
+    assert type(in_hours) is type(in_seconds)
+    if isinstance(in_hours, InputError):
+        return
+    for first, second in zip(in_hours.findings, in_seconds.findings, strict=True):
+        assert first.evidence == second.evidence
+        assert (first.p or 0) == pytest.approx(second.p or 0, rel=1e-3, abs=1e-9)
+        assert (first.failures or 0) == pytest.approx(second.failures or 0, rel=1e-3)
 
 
 @pytest.mark.parametrize("name", QUESTIONS)
-def test_it_renders_in_the_window_and_the_workbook(name, qtbot, tmp_path):
-    log = usual_log(name)
-    report, view = outcome(name, log), ReportView(QUESTIONS[name].place)
+def test_it_renders_in_the_window(name, qtbot):
+    log = suitable_log(name)
+    report = report_or_refusal(name, log)
+    view = ReportView(QUESTIONS[name].place)
     qtbot.addWidget(view)
     view.show()
     view.show_report(report, ReportContext(Palette(log.modes), LIGHT), "")
     view.details_button.click()
     qtbot.waitUntil(lambda: not view.is_building)
     cards = view.findChildren(ChartCard)
-    assert (len(cards), len(view.tables)) == (
-        len(by_slot(report.plots)),
-        len(report.tables),
-    )
+    assert len(cards) == len(by_slot(report.plots))
+    assert len(view.tables) == len(report.tables)
     for card in cards:
         for chart in card.charts:
             card.choose(chart.choice)
             assert not card.area.grab().toImage().allGray()
+
+
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_it_renders_in_the_workbook(name, tmp_path):
+    log = suitable_log(name)
+    report = report_or_refusal(name, log)
     export_workbook(tmp_path / "out.xlsx", [report], log, [])
-    sheets = load_workbook(tmp_path / "out.xlsx").worksheets[: 1 + report.is_dashboard]
-    told = [own.story for own in report.findings if own.story]
-    assert sum(len(own._charts) for own in sheets) == len(report.plots) + sum(bool(own.plot) for own in told)
-    texts = " ".join(str(row[0]) for sheet in sheets for row in sheet.values)
-    assert all(own in texts for own in (report.findings[0].text[:25], *(table.title for table in report.tables)))
+    sheet_count = 2 if report.is_dashboard else 1
+    sheets = load_workbook(tmp_path / "out.xlsx").worksheets[:sheet_count]
+    story_plots = [finding.story.plot for finding in report.findings if finding.story and finding.story.plot]
+    assert sum(len(sheet._charts) for sheet in sheets) == len(report.plots) + len(story_plots)
+    first_column = " ".join(str(row[0]) for sheet in sheets for row in sheet.values)
+    assert report.findings[0].text[:25] in first_column
+    for table in report.tables:
+        assert table.title in first_column
 
 
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_it_can_be_cancelled(name):
     with pytest.raises(CancelledError):
-        QUESTIONS[name].answer(usual_log(name), NEEDED.get(name, {}), Progress(is_cancelled=lambda: True))
+        QUESTIONS[name].answer(suitable_log(name), NEEDED.get(name, {}), Progress(is_cancelled=lambda: True))

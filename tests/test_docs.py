@@ -1,3 +1,5 @@
+"""The manual has no broken links, and explains every option."""
+
 import re
 
 import pytest
@@ -20,6 +22,6 @@ def test_a_question_explains_each_control_and_keeps_its_flags_for_the_end(name):
     text = (ROOT / "docs" / "questions" / f"{name}.md").read_text(encoding="utf-8")
     for_the_window, _, for_scripts = text.partition("## On the command line")
     assert "`--" not in for_the_window
-    for key, option in declared(QUESTIONS[name].options_class).items():
+    for option_name, option in declared(QUESTIONS[name].options_class).items():
         assert f"**{option.label}**" in for_the_window
-        assert f"`--{key.replace('_', '-')}`" in for_scripts
+        assert f"`--{option_name.replace('_', '-')}`" in for_scripts
