@@ -177,25 +177,40 @@ def option(default: Any, label: str, kind: Kind, help: str, **details: Any) -> A
 def confidence_option(default: float = 0.95) -> Any:
     """Return the field for the confidence level of an analysis's intervals."""
     return option(
-        default, "Confidence level", Kind.NUMBER, "How sure the bounds are: 0.95 gives 95% bounds.",
-        minimum=0.5, maximum=0.999, advanced=True,
-    )  # fmt: skip
+        default,
+        "Confidence level",
+        Kind.NUMBER,
+        "How sure the bounds are: 0.95 gives 95% bounds.",
+        minimum=0.5,
+        maximum=0.999,
+        advanced=True,
+    )
 
 
 def seed_option() -> Any:
     """Return the field for the seed of an analysis's random numbers."""
     return option(
-        DEFAULT_SEED, "Random seed", Kind.INTEGER, "The same seed gives the same simulated results.",
-        minimum=0, maximum=2**31 - 1, advanced=True,
-    )  # fmt: skip
+        DEFAULT_SEED,
+        "Random seed",
+        Kind.INTEGER,
+        "The same seed gives the same simulated results.",
+        minimum=0,
+        maximum=2**31 - 1,
+        advanced=True,
+    )
 
 
 def replicates_option(default: int) -> Any:
     """Return the field for the number of simulations or bootstrap samples."""
     return option(
-        default, "Simulations", Kind.INTEGER, "More simulations give steadier p-values and bounds, and take longer.",
-        minimum=99, maximum=100_000, advanced=True,
-    )  # fmt: skip
+        default,
+        "Simulations",
+        Kind.INTEGER,
+        "More simulations give steadier p-values and bounds, and take longer.",
+        minimum=99,
+        maximum=100_000,
+        advanced=True,
+    )
 
 
 def declared(options_class: type) -> dict[str, Option]:
