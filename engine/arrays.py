@@ -12,7 +12,7 @@ _SAMPLE_STRIDE = 1_000_003  # a prime, so that a sample cannot fall into step wi
 _PAIR_CODE_LIMIT = 10**7  # counting by larger codes would need too long an array
 
 
-def spread_over(values: np.ndarray, most: int) -> np.ndarray:
+def sample_evenly(values: np.ndarray, most: int) -> np.ndarray:
     """Return at most `most` of the values, in their original order. The sample is spread out, and is not random."""
     if len(values) <= most:
         return values
@@ -20,7 +20,7 @@ def spread_over(values: np.ndarray, most: int) -> np.ndarray:
     return values[np.sort(positions)]
 
 
-def by_owner_then_time(owner: Ints, time: Floats) -> Ints:
+def order_by_owner_then_time(owner: Ints, time: Floats) -> Ints:
     """Return the indices that sort the rows by owner, such as an asset, and then by time. Ties keep their order.
 
     This is several times quicker than np.lexsort if the rows are already sorted by time or by owner.
@@ -35,7 +35,7 @@ def by_owner_then_time(owner: Ints, time: Floats) -> Ints:
     return by_time[np.argsort(compact_owner[by_time], kind="stable")]
 
 
-def pair_numbers(first: Ints, second: Ints) -> Ints:
+def pair_codes(first: Ints, second: Ints) -> Ints:
     """Return a code for each row, such that equal pairs get equal codes. The codes are small enough for np.bincount."""
     codes = first * (second.max(initial=0) + 1) + second
     if codes.max(initial=0) < _PAIR_CODE_LIMIT:

@@ -26,7 +26,7 @@ TIME_UNIT = "{time}"  # in a unit, stands for the log's own unit of time
 DEFAULT_SEED = 2010
 
 
-class Kind(StrEnum):
+class OptionKind(StrEnum):
     """What an option holds. The comments give the type of its value. With a default of None it may be left empty.
 
     The command line's help shows the members' names.
@@ -49,7 +49,7 @@ class Kind(StrEnum):
     PER_MODE = "per mode"  # tuple[tuple[str, str], ...], typed as MODE=VALUE; values from `choices`, if given
 
 
-_LIST_KINDS = (Kind.NUMBERS, Kind.TIMES, Kind.MODES, Kind.GROUPS, Kind.PER_MODE)
+_LIST_KINDS = (OptionKind.NUMBERS, OptionKind.TIMES, OptionKind.MODES, OptionKind.GROUPS, OptionKind.PER_MODE)
 _START_OF_DATE = re.compile(r"\d{4}-\d")
 _MOST_CHOICES_NAMED = 12  # in an error message
 
@@ -59,7 +59,7 @@ class Option:
     """The declaration of one option: how it is shown, and which values it allows."""
 
     label: str
-    kind: Kind
+    kind: OptionKind
     help: str
     unit: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)  # value -> what the user reads
@@ -92,7 +92,7 @@ class Option:
         return self._show_item(value)
 
     def _show_item(self, value: Any) -> str:
-        if self.kind is Kind.PER_MODE:
+        if self.kind is OptionKind.PER_MODE:
             return "=".join(value)
         if isinstance(value, bool):
             return "yes" if value else "no"
@@ -103,17 +103,17 @@ class Option:
     def _read_item(self, value: Any) -> Any:
         """Return a single checked value, or one checked item of a list."""
         match self.kind:
-            case Kind.INTEGER:
+            case OptionKind.INTEGER:
                 return self._read_integer(value)
-            case Kind.NUMBER | Kind.NUMBERS:
+            case OptionKind.NUMBER | OptionKind.NUMBERS:
                 return self._read_number(value)
-            case Kind.TIME | Kind.TIMES:
+            case OptionKind.TIME | OptionKind.TIMES:
                 return self._read_moment(value)
-            case Kind.FLAG:
+            case OptionKind.FLAG:
                 return bool(value)
-            case Kind.CHOICE:
+            case OptionKind.CHOICE:
                 return self._read_choice(value)
-            case Kind.PER_MODE:
+            case OptionKind.PER_MODE:
                 return self._read_mode_and_value(value)
         return str(value)
 
@@ -169,7 +169,7 @@ class Option:
         return number
 
 
-def option(default: Any, label: str, kind: Kind, help: str, **details: Any) -> Any:
+def option(default: Any, label: str, kind: OptionKind, help: str, **details: Any) -> Any:
     """Return a field for an Options dataclass. `details` are the other fields of Option."""
     return field(default=default, metadata={"option": Option(label, kind, help, **details)})
 
@@ -179,7 +179,7 @@ def confidence_option(default: float = 0.95) -> Any:
     return option(
         default,
         "Confidence level",
-        Kind.NUMBER,
+        OptionKind.NUMBER,
         "How sure the bounds are: 0.95 gives 95% bounds.",
         minimum=0.5,
         maximum=0.999,
@@ -192,7 +192,7 @@ def seed_option() -> Any:
     return option(
         DEFAULT_SEED,
         "Random seed",
-        Kind.INTEGER,
+        OptionKind.INTEGER,
         "The same seed gives the same simulated results.",
         minimum=0,
         maximum=2**31 - 1,
@@ -205,7 +205,7 @@ def replicates_option(default: int) -> Any:
     return option(
         default,
         "Simulations",
-        Kind.INTEGER,
+        OptionKind.INTEGER,
         "More simulations give steadier p-values and bounds, and take longer.",
         minimum=99,
         maximum=100_000,
@@ -213,14 +213,14 @@ def replicates_option(default: int) -> Any:
     )
 
 
-def declared(options_class: type) -> dict[str, Option]:
+def declared_options(options_class: type) -> dict[str, Option]:
     """Return the options that an Options dataclass declares, by name."""
     return {option_field.name: option_field.metadata["option"] for option_field in fields(options_class)}
 
 
 def make_options(options_class: type, values: Mapping[str, Any]) -> Any:
     """Return an instance of the Options dataclass with these values, checked. A missing or empty one is the default."""
-    declarations = declared(options_class)
+    declarations = declared_options(options_class)
     if unknown_names := values.keys() - declarations.keys():
         raise InputError(f"There is no option named {phrases.listing(sorted(unknown_names))}.")
     checked = {name: declarations[name].read(value) for name, value in values.items()}
@@ -228,10 +228,10 @@ def make_options(options_class: type, values: Mapping[str, Any]) -> Any:
     return options_class(**not_empty)
 
 
-def describe(options: Any, time_unit: str) -> list[tuple[str, str]]:
+def describe_options(options: Any, time_unit: str) -> list[tuple[str, str]]:
     """Return each option's label and value as text, to record how a result was made."""
     lines = []
-    for name, declaration in declared(type(options)).items():
+    for name, declaration in declared_options(type(options)).items():
         label = declaration.label
         if declaration.unit:
             label += f" ({declaration.unit.replace(TIME_UNIT, time_unit)})"

@@ -28,7 +28,7 @@ _replacing_lock = threading.Lock()
 
 
 @contextmanager
-def replacing(path: Path, progress: Progress = SILENT, check: DraftCheck = lambda draft: None) -> Iterator[BinaryIO]:
+def write_safely(path: Path, progress: Progress = SILENT, check: DraftCheck = lambda draft: None) -> Iterator[BinaryIO]:
     """Return a stream for a `with` block. What is written to it replaces the file when the block ends.
 
     `check` sees the finished draft, and may still refuse. If a newer write of the same file has finished meanwhile,

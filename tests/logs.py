@@ -17,9 +17,9 @@ from gui.pdf.without_window import save_pdf
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared" / "data"
 EXAMPLES = ROOT / "resources" / "examples"
-SHARES = {"Belt": 0.55, "Motor": 0.3, "Seal": 0.15}  # each mode's share of the failures, for simulate_log
+MODE_SHARES = {"Belt": 0.55, "Motor": 0.3, "Seal": 0.15}  # each mode's share of the failures, for simulate_log
 # The options that some questions cannot do without.
-NEEDED = {
+REQUIRED_OPTIONS = {
     "fix": {"at": "2023-03-01"},
     "warranty": {"warranty": 800.0, "repair_cost": 1, "replacement_cost": 10},
     "overhaul": {"repair_cost": 1, "overhaul_cost": 10},

@@ -7,18 +7,18 @@ from engine.log.building import build_log
 from engine.log.dataset import EVENT_SCHEMA, Dataset, event_schema, field_column
 from engine.log.records import Records
 
-FIRST = pd.Timestamp(2022, 1, 1)
-DAYS = 730
-DAY = np.arange(DAYS)  # a table counts its days from the first one
+FIRST_DATE = pd.Timestamp(2022, 1, 1)
+DAY_COUNT = 730
+ALL_DAYS = np.arange(DAY_COUNT)  # a table counts its days from the first one
 MODES = ("Seal", "Bearing", "Motor", "Blockage")
 
 
-def level_rates(assets=30, per_month=1.5):
+def constant_rates(assets=30, per_month=1.5):
     """Return equal daily failure rates by asset, mode and day. Each asset fails `per_month` times a month in all."""
-    return np.full((assets, len(MODES), DAYS), per_month / 30.44 / len(MODES))
+    return np.full((assets, len(MODES), DAY_COUNT), per_month / 30.44 / len(MODES))
 
 
-def draw(rates, seed=0):
+def draw_failures(rates, seed=0):
     """Return a table with a row for each failure, drawn from Poisson distributions with these rates."""
     rng = np.random.default_rng(seed)
     counts = rng.poisson(rates)
@@ -31,7 +31,7 @@ def draw(rates, seed=0):
 
 def day_number(day):
     """Return a table's day as days since 1970."""
-    return (FIRST - pd.Timestamp(1970, 1, 1)).days + day
+    return (FIRST_DATE - pd.Timestamp(1970, 1, 1)).days + day
 
 
 def dataset_from(table, **settings):

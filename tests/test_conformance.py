@@ -21,16 +21,16 @@ from engine.log.figure import Figure
 from engine.log.plan import Action, Plan, Target
 from engine.log.records import Records
 from engine.log.scope import Scope
-from engine.options import declared
+from engine.options import declared_options
 from engine.progress import Progress
 from engine.report.palette import Palette
-from engine.report.plots import by_slot
+from engine.report.plots import group_by_slot
 from gui.exploring.requests import ReportContext
 from gui.results.chart_card import ChartCard
 from gui.results.report_view import ReportView
 from gui.widgets.theme import LIGHT
-from tests.logs import NEEDED, SHARES, lives_log, make_log, simulate_log
-from tests.plants import draw, level_rates, log_from
+from tests.logs import MODE_SHARES, REQUIRED_OPTIONS, lives_log, make_log, simulate_log
+from tests.plants import constant_rates, draw_failures, log_from
 
 NOT_A_NUMBER = re.compile(r"\b(nan|inf|None)\b")
 PLAN = Plan("", (Target(Figure.FAILURES, 5),), (Action("New seals", date(2023, 3, 1), Scope(modes=("Seal",))),))
@@ -42,7 +42,7 @@ def seeded_rng(seed):
 
 def log_with_tied_dates(seed):
     ages = np.floor(seeded_rng(seed).uniform(0, 40, 90)) + 0.5
-    modes = seeded_rng(seed).choice(list(SHARES), 90)
+    modes = seeded_rng(seed).choice(list(MODE_SHARES), 90)
     return make_log(
         ages,
         np.arange(90) % 3,
@@ -64,13 +64,13 @@ def log_with_gaps_and_preventive_work(seed):
 
 # Each entry makes its log only when a test needs it.
 LOGS = {
-    "one machine": lambda: simulate_log(seeded_rng(1), 50, beta=1.8, shares=SHARES),
+    "one machine": lambda: simulate_log(seeded_rng(1), 50, beta=1.8, shares=MODE_SHARES),
     "overdispersed fleet": lambda: simulate_log(
-        seeded_rng(2), 120, machines=10, sigma=1.6, mixed=True, beta=0.6, shares=SHARES
+        seeded_rng(2), 120, machines=10, sigma=1.6, mixed=True, beta=0.6, shares=MODE_SHARES
     ),
     "lives": lambda: lives_log(seeded_rng(3).weibull([1, 3], (60, 2)) * [900, 600], 700),
-    "a dated plant": lambda: replace(log_from(draw(level_rates(6))), plan=PLAN),
-    "three dated rows": lambda: replace(log_from(draw(level_rates(6))[:3]), plan=PLAN),
+    "a dated plant": lambda: replace(log_from(draw_failures(constant_rates(6))), plan=PLAN),
+    "three dated rows": lambda: replace(log_from(draw_failures(constant_rates(6))[:3]), plan=PLAN),
     "dated ties": lambda: log_with_tied_dates(4),
     "gaps and preventive work": lambda: log_with_gaps_and_preventive_work(5),
     "counts and weights": lambda: make_log(
@@ -104,10 +104,10 @@ def suitable_log(name):
 def report_or_refusal(name, log, time_factor=1.0):
     """Return the question's report, or its InputError. Options that are ages are multiplied by `time_factor`."""
     question = QUESTIONS[name]
-    options = dict(NEEDED.get(name, {}))
+    options = dict(REQUIRED_OPTIONS.get(name, {}))
     if "warranty" in options:
         options["warranty"] *= time_factor
-    if "replicates" in declared(question.options_class):
+    if "replicates" in declared_options(question.options_class):
         options["replicates"] = 99
     try:
         return question.answer(log, options)
@@ -182,7 +182,7 @@ def test_it_renders_in_the_window(name, qtbot):
     view.details_button.click()
     qtbot.waitUntil(lambda: not view.is_building)
     cards = view.findChildren(ChartCard)
-    assert len(cards) == len(by_slot(report.plots))
+    assert len(cards) == len(group_by_slot(report.plots))
     assert len(view.tables) == len(report.tables)
     for card in cards:
         for chart in card.charts:
@@ -208,4 +208,4 @@ def test_it_renders_in_the_workbook(name, tmp_path):
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_it_can_be_cancelled(name):
     with pytest.raises(CancelledError):
-        QUESTIONS[name].answer(suitable_log(name), NEEDED.get(name, {}), Progress(is_cancelled=lambda: True))
+        QUESTIONS[name].answer(suitable_log(name), REQUIRED_OPTIONS.get(name, {}), Progress(is_cancelled=lambda: True))

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from engine.analyses.catalog import QUESTIONS
-from engine.options import declared
+from engine.options import declared_options
 from tests.logs import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -22,6 +22,6 @@ def test_a_question_explains_each_control_and_keeps_its_flags_for_the_end(name):
     text = (ROOT / "docs" / "questions" / f"{name}.md").read_text(encoding="utf-8")
     for_the_window, _, for_scripts = text.partition("## On the command line")
     assert "`--" not in for_the_window
-    for option_name, option in declared(QUESTIONS[name].options_class).items():
+    for option_name, option in declared_options(QUESTIONS[name].options_class).items():
         assert f"**{option.label}**" in for_the_window
         assert f"`--{option_name.replace('_', '-')}`" in for_scripts

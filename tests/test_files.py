@@ -9,10 +9,10 @@ from engine import safe_writing
 from engine.errors import CancelledError, InputError
 from engine.progress import Progress
 from engine.project import file_format
-from engine.project.contents import Project
 from engine.project.file_format import load_project, save_project
+from engine.project.project import Project
 from engine.project.project_file import ChangedOnDiskError, ProjectFile
-from engine.safe_writing import replacing
+from engine.safe_writing import write_safely
 from tests.sheets import imported, write_text
 
 ROW_COUNT = 99
@@ -59,9 +59,9 @@ def test_work_that_was_saved_from_elsewhere_is_not_erased(tmp_path):
 
 def test_a_slow_write_never_replaces_a_newer_one(tmp_path):
     path = tmp_path / "file"
-    slow_write = replacing(path)
+    slow_write = write_safely(path)
     slow_write.__enter__().write(b"old")
-    with replacing(path) as stream:
+    with write_safely(path) as stream:
         stream.write(b"new")
     with pytest.raises(CancelledError):
         slow_write.__exit__(None, None, None)
@@ -69,7 +69,7 @@ def test_a_slow_write_never_replaces_a_newer_one(tmp_path):
 
 
 def test_a_cancelled_write_leaves_no_file(tmp_path):
-    with pytest.raises(CancelledError), replacing(tmp_path / "file", Progress(is_cancelled=lambda: True)) as stream:
+    with pytest.raises(CancelledError), write_safely(tmp_path / "file", Progress(is_cancelled=lambda: True)) as stream:
         stream.write(b"x")
     assert not list(tmp_path.iterdir())
 
@@ -90,7 +90,7 @@ def hold_files(monkeypatch, refusals):
 
 def test_a_file_that_is_held_for_a_moment_is_tried_again(tmp_path, monkeypatch):
     hold_files(monkeypatch, refusals=3)
-    with replacing(tmp_path / "file") as stream:
+    with write_safely(tmp_path / "file") as stream:
         stream.write(b"x")
     assert (tmp_path / "file").exists()
 
@@ -98,6 +98,6 @@ def test_a_file_that_is_held_for_a_moment_is_tried_again(tmp_path, monkeypatch):
 def test_a_file_that_stays_held_gets_a_clear_message(tmp_path, monkeypatch):
     hold_files(monkeypatch, refusals=10**6)
     monkeypatch.setattr(safe_writing, "_RETRY_SECONDS", 0.2)
-    with pytest.raises(InputError, match="open in another program"), replacing(tmp_path / "file") as stream:
+    with pytest.raises(InputError, match="open in another program"), write_safely(tmp_path / "file") as stream:
         stream.write(b"x")
     assert not (tmp_path / "file").exists()

@@ -17,8 +17,8 @@ from engine.log.plan import Action, Plan, Target
 from engine.log.scope import Scope
 from engine.modes.rules import KeywordRule, ModeRules
 from engine.progress import SILENT
-from engine.project.contents import Project
 from engine.project.file_format import load_project, save_project
+from engine.project.project import Project
 from tests.logs import ROOT, answer
 from tests.sheets import HEADERS, ROWS, imported, write_text, write_workbook
 
@@ -98,7 +98,7 @@ def test_version_2_files_open():
     assert log.failure_count == 3
     assert log.assets[-1] == "(no asset)"
     assert np.nansum(log.failures.cost) == 10 + 20 + 80 + 160
-    assert [question.role for question in project.source.doubts] == ["type"]
+    assert [question.role for question in project.source.open_questions] == ["type"]
     assert project.dataset.overruled == ("gap:2024-02-01",)
     assert project.dataset.type_field == "Type"
     assert project.plan == PLAN

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from engine.log.assets.unassigned import Unassigned, treating_unassigned
+from engine.log.assets.unassigned import UnassignedTreatment, treat_unassigned
 from engine.log.event_log import EventLog
-from engine.log.quality.applying import covered
+from engine.log.quality.covered_log import covered_part
 
 Reason = Callable[[EventLog], str]  # returns a sentence for the user, or "" if there is nothing against it
 
@@ -43,7 +43,7 @@ class Needs:
     )
     why_pointless: Reason = no_reason  # it would answer, but nothing can be learned
     bare_ages: BareAges | None = None
-    unassigned: Unassigned = Unassigned.LEFT_OUT  # what becomes of failures that name no asset
+    unassigned: UnassignedTreatment = UnassignedTreatment.LEFT_OUT  # what becomes of failures that name no asset
     keeps_what_recurs: bool = False  # regular batches and a new work type stay in the log; see covered()
 
     def why_unsuitable(self, log: EventLog) -> str:
@@ -62,4 +62,4 @@ class Needs:
 
     def prepared(self, log: EventLog) -> EventLog:
         """Return the covered part of the log, with the failures that name no asset treated as declared."""
-        return treating_unassigned(covered(log, keep_what_recurs=self.keeps_what_recurs), self.unassigned)
+        return treat_unassigned(covered_part(log, keep_what_recurs=self.keeps_what_recurs), self.unassigned)

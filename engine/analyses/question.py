@@ -7,13 +7,13 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from engine.analyses.allowances import with_allowances
 from engine.analyses.key_numbers import KeyNumber
+from engine.analyses.log_context import with_log_context
 from engine.analyses.needs import Needs, Reason, no_reason
 from engine.errors import UnsuitableError
 from engine.log.clock import NO_UNIT
 from engine.log.event_log import EventLog
-from engine.options import describe, make_options
+from engine.options import describe_options, make_options
 from engine.progress import SILENT, Progress
 from engine.report.report import Report
 from engine.report.story import Story
@@ -113,7 +113,7 @@ class Question:
         report = replace(report, plots=[*evidence, *report.plots])
         key_tiles = [key.tile(report.figures, unit) for key in self.key_numbers if key.figure in report.figures]
         if log:
-            report = with_allowances(report, log, is_brief=self.place is not Place.QUESTION)
+            report = with_log_context(report, log, is_brief=self.place is not Place.QUESTION)
             report = replace(report, figures={**report.figures, "rows_skipped": log.rows_skipped})
         return replace(
             report,
@@ -123,5 +123,5 @@ class Question:
             question=self.question,
             method=self.method,
             is_dashboard=self.place is Place.DASHBOARD,
-            settings=describe(options, unit),
+            settings=describe_options(options, unit),
         )

@@ -29,7 +29,7 @@ def review_reports(
     return reports
 
 
-def for_the_meeting(reports: Sequence[Report]) -> list[Report]:
+def reports_for_meeting(reports: Sequence[Report]) -> list[Report]:
     """Return the few reports to print for the meeting, which are usually the pages of the review.
 
     A log without dates has no month and no actions. That leaves room for the last other questions that were asked.

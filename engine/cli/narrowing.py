@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine.errors import InputError
-from engine.importing.cells.typed import Conventions, read_typed
+from engine.importing.cells.typed import LocaleConventions, read_typed_cell
 from engine.importing.cells.values import CellError
 from engine.importing.mapping import Mapping, Role
-from engine.log.building import mode_labels
+from engine.log.building import number_modes
 from engine.log.dataset import Dataset, field_column
 from engine.log.scope import BLANK, Scope
 from engine.text import phrases
@@ -54,7 +54,7 @@ def _find_column(dataset: Dataset, mapping: Mapping, name: str) -> str:
     """Return the dataset's column that a name stands for. Assets and modes also go by their header in the file."""
     folded_name = fold_name(name)
     for role in (Role.ASSET, Role.MODE):
-        folded_headers = [fold_name(header) for header in mapping.captions(role)]
+        folded_headers = [fold_name(header) for header in mapping.headers(role)]
         if folded_name == role or folded_headers == [folded_name]:
             return role
     for field_name in dataset.fields:
@@ -70,7 +70,7 @@ def _values_in_column(dataset: Dataset, column: str) -> tuple[str, ...]:
         _, _, asset_names = dataset.named_assets
         return asset_names
     if column == Role.MODE:
-        _, mode_names = mode_labels(dataset)
+        _, mode_names = number_modes(dataset)
         return mode_names
     _, field_values = unify_spellings(dataset.events[column])
     return (*field_values, "")
@@ -93,9 +93,9 @@ def _match_values(text: str, valid_values: tuple[str, ...], field_name: str) -> 
 def _read_period_edge(text: str, dataset: Dataset) -> float | None:
     """Return an age, or in a dated log a whole number of days since 1970. An empty text gives None."""
     try:
-        time = read_typed(text, "time", dataset, Conventions())
+        time = read_typed_cell(text, "time", dataset, LocaleConventions())
         if dataset.dated and text:
-            time_if_month_first = read_typed(text, "time", dataset, Conventions(date_order="mdy"))
+            time_if_month_first = read_typed_cell(text, "time", dataset, LocaleConventions(date_order="mdy"))
             if time != time_if_month_first:
                 raise CellError(f"'{text}' could have the day or the month first")
     except CellError as error:

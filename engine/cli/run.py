@@ -21,11 +21,11 @@ from engine.importing.mapping import Layout, Mapping, load_mapping
 from engine.log.building import build_log
 from engine.log.dataset import OpenStop
 from engine.log.event_log import EventLog
-from engine.log.quality.open_stops import with_open_stops
-from engine.options import Kind, declared
+from engine.log.quality.open_stops import with_open_stops_answered
+from engine.options import OptionKind, declared_options
 from engine.progress import SILENT, Progress
-from engine.project.contents import Project
 from engine.project.file_format import PROJECT_SUFFIX, load_project, save_project
+from engine.project.project import Project
 from engine.report.report import Report
 
 # Takes the path, the reports, the plant's name (None unless it is the monthly review) and the provenance.
@@ -75,7 +75,7 @@ def _open_project(question: Question, arguments: argparse.Namespace) -> Project:
             raise InputError("A project is read by itself, without other files or import flags.")
         return load_project(arguments.files[0])
     hints = replace(
-        hints, fields=_fields_named(question, arguments), leaning=_LAYOUT_OF_BARE_AGES[question.needs.bare_ages]
+        hints, fields=_fields_named(question, arguments), layout_guess=_LAYOUT_OF_BARE_AGES[question.needs.bare_ages]
     )
     imported = import_files(arguments.files, hints)
     return Project(imported.dataset, imported.source)
@@ -110,9 +110,9 @@ def _import_hints(arguments: argparse.Namespace) -> ImportHints:
 def _fields_named(question: Question, arguments: argparse.Namespace) -> list[str]:
     """Return the fields that --only or an option names. The import must keep these columns."""
     field_names = [name.strip() for name, _ in arguments.only]
-    declarations = declared(question.options_class)
+    declarations = declared_options(question.options_class)
     for name, value in typed_options(question, arguments).items():
-        if declarations[name].kind is Kind.FIELDS:
+        if declarations[name].kind is OptionKind.FIELDS:
             field_names += split_at_commas(value.replace(";", ","))
     return field_names
 
@@ -128,7 +128,7 @@ def _with_log_flags(project: Project, arguments: argparse.Namespace) -> Project:
         overruled = dict.fromkeys((*dataset.overruled, *arguments.overrule))  # each once, in order
         dataset = replace(dataset, overruled=tuple(overruled))
     if arguments.open_stops:
-        dataset = with_open_stops(dataset, OpenStop(arguments.open_stops))
+        dataset = with_open_stops_answered(dataset, OpenStop(arguments.open_stops))
     return replace(project, dataset=dataset, scope=scope)
 
 
@@ -183,6 +183,6 @@ def _with_options(project: Project, question: Question, option_values: dict[str,
     """Return the project with these options for the question, converted from typed text to their types."""
     if not option_values:
         return project
-    declarations = declared(question.options_class)
+    declarations = declared_options(question.options_class)
     checked = {name: declarations[name].read(value) for name, value in option_values.items()}
     return replace(project, options=project.options | {question.name: checked})

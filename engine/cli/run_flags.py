@@ -10,10 +10,10 @@ from engine.analyses.question import Question
 from engine.importing.cells.dates import DATE_ORDERS
 from engine.importing.mapping import ROLE_LABELS, Layout, Merge, Timing
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
-from engine.log.quality import flaws
-from engine.options import TIME_UNIT, Kind, Option, declared
+from engine.log.quality.issues import ALL_ISSUES, IssueKind
+from engine.options import TIME_UNIT, Option, OptionKind, declared_options
 
-_DATA_ISSUE_NAMES = (*flaws.Kind, flaws.ALL_FLAWS)  # what --overrule takes
+_DATA_ISSUE_NAMES = (*IssueKind, ALL_ISSUES)  # what --overrule takes
 _OPTION_PREFIX = "option_"  # keeps an analysis's options apart from the other arguments
 
 
@@ -43,7 +43,7 @@ def make_flag_parser(question: Question) -> argparse.ArgumentParser:
 
 def typed_options(question: Question, arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the analysis's options that were given as flags, by name. Their values are not checked yet."""
-    values = {name: getattr(arguments, _OPTION_PREFIX + name) for name in declared(question.options_class)}
+    values = {name: getattr(arguments, _OPTION_PREFIX + name) for name in declared_options(question.options_class)}
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -87,13 +87,13 @@ def _add_option_flags(parser: argparse.ArgumentParser, question: Question) -> No
     """Add a flag for each option that the analysis declares."""
     add = parser.add_argument_group("options of this analysis").add_argument
     defaults = {option_field.name: option_field.default for option_field in fields(question.options_class)}
-    for name, option in declared(question.options_class).items():
+    for name, option in declared_options(question.options_class).items():
         flag = f"--{name.replace('_', '-')}"
         destination = _OPTION_PREFIX + name
         help_text = _option_help(option, defaults[name])
-        if option.kind is Kind.FLAG:
+        if option.kind is OptionKind.FLAG:
             add(flag, dest=destination, help=help_text, action=argparse.BooleanOptionalAction)
-        elif option.kind is Kind.CHOICE:
+        elif option.kind is OptionKind.CHOICE:
             add(flag, dest=destination, help=help_text, metavar="|".join(option.choices))
         else:
             add(flag, dest=destination, help=help_text, metavar=option.kind.name)
@@ -104,7 +104,7 @@ def _option_help(option: Option, default: Any) -> str:
     text = option.help
     if option.unit:
         text += f" In {option.unit.replace(TIME_UNIT, 'the unit of the log')}."
-    shown_default = default if option.kind is Kind.CHOICE else option.show(default)  # a choice as it is typed
+    shown_default = default if option.kind is OptionKind.CHOICE else option.show(default)  # a choice as it is typed
     text += f" Default: {shown_default}."
     return text.replace("%", "%%")  # argparse would take a single % for a placeholder
 

@@ -38,7 +38,7 @@ def find_leading_mode(panel: Panel) -> Claim | None:
         return None
     p = Search.BOTTLENECK.adjusted(_p_of_lead(leader_counts, runner_up_counts))
     claim = Claim(Search.BOTTLENECK, p, mode=int(leader), since=since)
-    return claim if claim.evidence.significant else None
+    return claim if claim.evidence.is_significant else None
 
 
 def _start_of_last_year(panel: Panel) -> int | None:

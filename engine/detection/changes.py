@@ -60,7 +60,7 @@ def _find_step_in_assets(panel: Panel, code_of_asset: Ints, search: Search) -> C
         code_of_asset[panel.asset], fewest_failures=_FEWEST_FAILURES, most_series=_MOST_SERIES
     )
     counts = panel.failures_by_series(series_of_row, len(codes))
-    share = counts.sum(axis=1) / max(panel.weight.sum(), 1)
+    share = counts.sum(axis=1) / max(panel.tested_failures.sum(), 1)
     if not len(codes) or share.max() == 1:
         return None
     series_of_asset = positions_among(code_of_asset, codes)
@@ -109,7 +109,7 @@ def _moved_by_itself(panel: Panel, claim: Claim, compared_rows: Bools) -> bool:
     The test sees only a share of the failures, which also rises when the others fall.
     """
     assert claim.since is not None
-    rows = claim.rows(panel)
+    rows = claim.row_mask(panel)
     ratio = _rate_ratio(panel, rows, claim.since)
     rest_ratio = _rate_ratio(panel, compared_rows & ~rows, claim.since)
     moved_most = abs(np.log(ratio)) > abs(np.log(rest_ratio)) and (ratio > 1) == claim.rises
@@ -119,8 +119,8 @@ def _moved_by_itself(panel: Panel, claim: Claim, compared_rows: Bools) -> bool:
 def _rate_ratio(panel: Panel, rows: Bools, since: int) -> float:
     """Return the later rate of these rows divided by the earlier one. Each asset is compared with itself."""
     part = panel.without(~rows)
-    total = part.weight.sum()
-    later = part.weight[panel.day >= since].sum()
+    total = part.tested_failures.sum()
+    later = part.tested_failures[panel.day >= since].sum()
     expected_later = part.exposure[since:].sum()
     later_rate = (later + 0.5) / (expected_later + 0.5)
     earlier_rate = (total - later + 0.5) / (total - expected_later + 0.5)

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Bools, Ints
 from engine.detection.panel import Panel
 from engine.metrics.daily import Rates
-from engine.report.report import SIGNIFICANCE, Evidence
+from engine.report.report import SIGNIFICANCE_LEVEL, Evidence
 
 
 class Search(Enum):
@@ -25,7 +25,7 @@ class Search(Enum):
 
     def adjusted(self, p: float) -> float:
         """Return a p-value of this search, scaled so that it is significant at the search's share of false alarms."""
-        return min(p * SIGNIFICANCE / FALSE_ALARM_SHARES[self], 1.0)
+        return min(p * SIGNIFICANCE_LEVEL / FALSE_ALARM_SHARES[self], 1.0)
 
 
 # The alpha of each search: the probability that it makes a claim about a plant where there is nothing to find.
@@ -64,19 +64,19 @@ class Claim:
     @property
     def evidence(self) -> Evidence:
         """Return how strong the evidence is."""
-        return Evidence.of(self.p)
+        return Evidence.from_p_value(self.p)
 
     @property
     def is_rise_on_one_asset(self) -> bool:
         """Return whether it says that a single asset has become worse than it was."""
         return self.rises and len(self.assets) == 1 and self.search not in (Search.PEERS, Search.WHOLE_PLANT)
 
-    def rows(self, panel: Panel) -> Bools:
+    def row_mask(self, panel: Panel) -> Bools:
         """Return by row whether it has the claim's assets and mode, whatever its date."""
-        rows = self.fleet(panel)[panel.asset]
+        rows = self.asset_mask(panel)[panel.asset]
         return rows if self.mode is None else rows & (panel.mode == self.mode)
 
-    def fleet(self, panel: Panel) -> Bools:
+    def asset_mask(self, panel: Panel) -> Bools:
         """Return by asset whether the claim is about it."""
         if len(self.assets) == 0:
             return np.ones(len(panel.size), dtype=bool)
@@ -85,4 +85,4 @@ class Claim:
     def observed_rates(self, panel: Panel) -> Rates:
         """Return the rates of its rows before and after the change."""
         assert self.since is not None
-        return panel.rates_around(self.rows(panel), self.fleet(panel), self.since, self.until)
+        return panel.rates_around(self.row_mask(panel), self.asset_mask(panel), self.since, self.until)

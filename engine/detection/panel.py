@@ -11,16 +11,16 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints, pair_numbers
-from engine.log.clock import first_days, months_of
+from engine.arrays import Bools, Floats, Ints, pair_codes
+from engine.log.clock import first_days_of_months, months_of
 from engine.log.event_log import EventLog
-from engine.log.quality.applying import service_limits
-from engine.log.quality.flaws import Kind
+from engine.log.quality.covered_log import service_limits
+from engine.log.quality.issues import IssueKind
 from engine.log.quality.repeats import is_repeat
 from engine.metrics.daily import DailyCounts, ServiceIntervals, daily_counts
 from engine.models.overdispersion import MONTHLY_AUTOCORRELATION_FACTOR, WEEKLY_AUTOCORRELATION_FACTOR
 
-MONTH = 30.44  # days, on average
+DAYS_PER_MONTH = 30.44  # days, on average
 FEWEST_PERIODS = 8  # to search for a change
 
 _FEWEST_DAYS_FOR_MONTHS = 270  # covered days; a shorter log is counted by week
@@ -53,14 +53,14 @@ class Panel(DailyCounts):
         return np.searchsorted(self.edges, self.day, side="right") - 1
 
     @cached_property
-    def weight(self) -> Floats:
+    def tested_failures(self) -> Floats:
         """Return by row the failures that it adds to a test."""
         return self.log.failures.count * self.is_tested
 
     @cached_property
     def period_totals(self) -> Floats:
         """Return the tested failures of each period."""
-        return self.by_period(self.by_day(self.weight))
+        return self.by_period(self.by_day(self.tested_failures))
 
     @cached_property
     def is_full(self) -> Bools:
@@ -97,7 +97,7 @@ class Panel(DailyCounts):
     @cached_property
     def plant_level(self) -> Floats:
         """Return by day the plant's failures divided by those that the assets' rates would give."""
-        return self.by_day(self.weight) / np.maximum(self.fleet(self.asset_rates, self.tested_service), 1e-9)
+        return self.by_day(self.tested_failures) / np.maximum(self.fleet(self.asset_rates, self.tested_service), 1e-9)
 
     @cached_property
     def exposure(self) -> Floats:
@@ -127,7 +127,7 @@ class Panel(DailyCounts):
         `codes` gives each row a number, such as its mode, or −1 for none. A row's series is the position of its code
         among those returned, or −1 if it is not among them.
         """
-        totals = np.bincount(codes + 1, self.weight)[1:]
+        totals = np.bincount(codes + 1, self.tested_failures)[1:]
         count = min(np.count_nonzero(totals >= fewest_failures), most_series)
         busiest = np.argsort(-totals, kind="stable")[:count]
         return busiest, positions_among(codes, busiest)
@@ -137,7 +137,7 @@ class Panel(DailyCounts):
         in_series = series_of_row >= 0
         period_count = len(self.edges) - 1
         cell = series_of_row[in_series] * period_count + self.period[in_series]
-        failures = np.bincount(cell, self.weight[in_series], series_count * period_count)
+        failures = np.bincount(cell, self.tested_failures[in_series], series_count * period_count)
         return failures.reshape(series_count, period_count).astype(float)
 
     def expected_by_series(self, series_of_asset: Ints, series_count: int) -> Floats:
@@ -155,7 +155,7 @@ class Panel(DailyCounts):
 
     def _rates_at(self, level_by_day: Floats) -> Floats:
         """Return each asset's tested failures, divided by the sum of this level over its days."""
-        return self.of_assets(self.weight) / np.maximum(self.by_asset(level_by_day, self.tested_service), 1e-9)
+        return self.of_assets(self.tested_failures) / np.maximum(self.by_asset(level_by_day, self.tested_service), 1e-9)
 
 
 def positions_among(codes: Ints, chosen: Ints) -> Ints:
@@ -181,8 +181,8 @@ def make_panel(log: EventLog, *, merge_repeats: bool = True) -> Panel:
 
     start, end = _tested_days(daily)
     is_tested = daily.is_valid & (daily.day >= start[daily.asset]) & (daily.day < end[daily.asset])
-    if merge_repeats and log.coverage.of(Kind.REPEATS):
-        is_tested &= ~(is_repeat(pair_numbers(daily.asset, daily.mode), daily.day) & log.is_named[daily.asset])
+    if merge_repeats and log.coverage.issues_of(IssueKind.REPEATS):
+        is_tested &= ~(is_repeat(pair_codes(daily.asset, daily.mode), daily.day) & log.is_named[daily.asset])
     return Panel(
         **vars(daily),
         is_working_day=is_working_day,
@@ -211,7 +211,7 @@ def _tested_days(daily: DailyCounts) -> tuple[Floats, Floats]:
 
     has_no_start = np.bincount(log.windows.system, log.dates.start_is_given, asset_count) == 0
     has_no_end = np.bincount(log.windows.system, log.dates.end_is_given, asset_count) == 0
-    may_have_come = log.coverage.doubts_starts and asset_count > 1
+    may_have_come = log.coverage.assets_may_start_late and asset_count > 1
     _, days_of_leaving = service_limits(log)
     some_have_left = np.isfinite(days_of_leaving).any()
     start = np.where(has_no_start & may_have_come, first_failure + 1, -np.inf)
@@ -237,7 +237,7 @@ def _days_of_monthly_totals(days: Ints, day_of_row: Ints) -> Bools | None:
 
     Such a log has its rows on the same day of each month, or on the last. Only those days are exposure.
     """
-    day_of_month = days - first_days(months_of(days))
+    day_of_month = days - first_days_of_months(months_of(days))
     is_like_first_row = day_of_month == day_of_month[day_of_row[0]]
     is_end_of_month = months_of(days) != months_of(days + 1)
     for is_marked in (is_like_first_row, is_end_of_month):

@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.detection.claims import FALSE_ALARM_SHARES, Claim, Search
 from engine.detection.panel import Panel, positions_among
-from engine.metrics.peers import Kind, kinds_of
+from engine.metrics.peers import AssetKind, find_asset_kinds
 from engine.models.overdispersion import pooled_dispersion, weighted_dispersion
 from engine.models.plant.funnel import dispersion_between_assets, find_outliers
 from engine.report.report import Evidence
@@ -18,15 +18,15 @@ _LEAST_OBSERVED_RATIO = 1.5  # to the peers' rate, so that a claim is plain in t
 _MOST_ASSETS_FOR_DISPERSION = 500  # keeps the search quick
 
 
-def comparable_kinds(panel: Panel) -> list[Kind]:
+def comparable_kinds(panel: Panel) -> list[AssetKind]:
     """Return the kinds of asset, among the assets that were in service for long enough to compare."""
     service_days = panel.by_asset(panel.is_working_day.astype(float), panel.in_service)
-    return kinds_of(panel.log, (service_days >= _SHORTEST_SERVICE * service_days.max()) & (panel.size > 0))
+    return find_asset_kinds(panel.log, (service_days >= _SHORTEST_SERVICE * service_days.max()) & (panel.size > 0))
 
 
-def find_worse_than_peers(panel: Panel, kinds: list[Kind]) -> Iterator[Claim]:
+def find_worse_than_peers(panel: Panel, kinds: list[AssetKind]) -> Iterator[Claim]:
     """Yield a claim for each kind in which one asset, or a few, stand apart from the others."""
-    counts = panel.of_assets(panel.weight)
+    counts = panel.of_assets(panel.tested_failures)
     exposure = panel.size * panel.by_asset(panel.plant_level, panel.tested_service)
     tested_kinds = []
     for kind in kinds:

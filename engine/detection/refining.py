@@ -29,8 +29,8 @@ _STOPPED_RATIO = 0.08  # assets whose rate falls below this part of the old one 
 
 def dated(panel: Panel, claim: Claim, earliest: int, latest: int) -> Claim:
     """Return the claim with the day, between these two, on which its rate most clearly changed."""
-    counts = panel.by_day(panel.weight * claim.rows(panel))
-    exposure = panel.is_working_day * panel.fleet(panel.asset_rates * claim.fleet(panel), panel.tested_service)
+    counts = panel.by_day(panel.tested_failures * claim.row_mask(panel))
+    exposure = panel.is_working_day * panel.fleet(panel.asset_rates * claim.asset_mask(panel), panel.tested_service)
     return replace(claim, since=day_of_step(counts, exposure, earliest, latest, rises=claim.rises))
 
 
@@ -47,7 +47,7 @@ def like_for_like(panel: Panel, claim: Claim) -> Claim:
     present_after = _presence(panel, days >= claim.since)
     present_throughout = np.minimum(present_before, present_after)
 
-    rates = panel.asset_rates * claim.fleet(panel)
+    rates = panel.asset_rates * claim.asset_mask(panel)
     fleet_change = abs(np.log((rates @ present_after + 1e-9) / (rates @ present_before + 1e-9)))
     is_replaced = rates @ present_throughout < _LEAST_SHARE_ON_OLD_ASSETS * (rates @ present_after)
     if fleet_change <= _STEADY_FLEET_LOG_RATIO and not is_replaced:
@@ -83,7 +83,7 @@ def _explaining_code(panel: Panel, claim: Claim, codes: Ints, may_be_named: Bool
     code_count = len(may_be_named)
     if code_count < 2:
         return None
-    rows = claim.rows(panel)
+    rows = claim.row_mask(panel)
     whole = claim.observed_rates(panel)
     failures = panel.valid_failures * rows
     earlier = np.bincount(codes, failures * (panel.day < claim.since), code_count)
@@ -93,7 +93,7 @@ def _explaining_code(panel: Panel, claim: Claim, codes: Ints, may_be_named: Bool
     best = int(share_of_excess.argmax())
     if share_of_excess[best] < _EXPLAINED_SHARE:
         return None
-    rest = panel.rates_around(rows & (codes != best), claim.fleet(panel), claim.since)
+    rest = panel.rates_around(rows & (codes != best), claim.asset_mask(panel), claim.since)
     sigma = np.sqrt(max(rest.later, rest.later - rest.excess))
     rest_moved = rest.moved(claim.rises) and abs(rest.excess) > _REST_MOVED_SIGMAS * sigma
     return None if rest_moved else best
@@ -109,7 +109,7 @@ def is_reversed(panel: Panel, claim: Claim) -> bool:
     if len(days_since) < _FEWEST_DAYS_TO_REVERSE:
         return False
     length = max(len(days_since) // 3, min(len(days_since) // 2, _LATEST_STRETCH_DAYS))
-    latest = panel.rates_around(claim.rows(panel), claim.fleet(panel), int(days_since[-length]))
+    latest = panel.rates_around(claim.row_mask(panel), claim.asset_mask(panel), int(days_since[-length]))
     step = claim.observed_rates(panel)
     at_old_rate = step.before * latest.later_days
     at_new_rate = step.after * latest.later_days
@@ -123,7 +123,7 @@ def is_still_in_use(panel: Panel, claim: Claim) -> bool:
 
     A change in assets that are no longer used is not worth telling.
     """
-    assets_by_day = panel.fleet(claim.fleet(panel).astype(float), panel.in_service)
+    assets_by_day = panel.fleet(claim.asset_mask(panel).astype(float), panel.in_service)
     is_in_service = bool(assets_by_day[panel.is_covered][-1] > 0)
     is_about_whole_assets = claim.mode is None and len(claim.assets) > 0
     has_stopped = is_about_whole_assets and claim.observed_rates(panel).ratio < _STOPPED_RATIO

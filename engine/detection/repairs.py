@@ -16,19 +16,19 @@ _LATEST_TOLERANCE = 0.1  # they are fewer, so their median may fall short by thi
 _MOST_RECORDING_CHANGE = 0.2  # in the share of the failures that have a downtime
 
 
-def timed_rows(panel: Panel) -> Bools:
+def rows_with_downtime(panel: Panel) -> Bools:
     """Return by row whether it is valid and has a downtime."""
     return panel.is_valid & ~np.isnan(panel.log.failures.downtime)
 
 
-def hours_each(panel: Panel) -> Floats:
+def downtime_per_failure(panel: Panel) -> Floats:
     """Return by row the hours of downtime for each of its failures."""
     return panel.log.failures.downtime / panel.log.failures.count
 
 
 def has_repair_times(panel: Panel) -> bool:
     """Return whether enough rows, in enough periods, have a downtime to search for a change."""
-    rows = timed_rows(panel)
+    rows = rows_with_downtime(panel)
     return bool(rows.sum() >= _FEWEST_ROWS and len(np.unique(panel.period[rows])) >= FEWEST_PERIODS)
 
 
@@ -36,8 +36,8 @@ def find_repair_time_change(panel: Panel) -> Claim | None:
     """Return the clearest step in the downtime per failure, or None if there is no plain and lasting one."""
     if not has_repair_times(panel):
         return None
-    rows = timed_rows(panel)
-    hours = hours_each(panel)[rows]
+    rows = rows_with_downtime(panel)
+    hours = downtime_per_failure(panel)[rows]
     day = panel.day[rows]
     ranks = _centred_ranks(hours, panel.mode[rows])
     if ranks.var() < 1e-9:
@@ -47,7 +47,7 @@ def find_repair_time_change(panel: Panel) -> Claim | None:
     mean_ranks = np.bincount(period_of_row, ranks) / sizes
     cut, p = step_in_means(mean_ranks, sizes.astype(float), float(ranks.var()), panel.autocorrelation_factor)
     adjusted_p = Search.REPAIRS.adjusted(p)
-    if Evidence.of(adjusted_p) is Evidence.NONE:
+    if Evidence.from_p_value(adjusted_p) is Evidence.NONE:
         return None
 
     since = _day_of_step_in_ranks(panel, ranks, day, int(periods[cut]))
@@ -97,7 +97,7 @@ def _has_median_moved(hours: Floats, day: Ints, since: int, *, rises: bool) -> b
 
 def _is_recorded_alike(panel: Panel, since: int) -> bool:
     """Return whether about as many failures have a downtime since this day as before. If not, it is no fair test."""
-    has_downtime = timed_rows(panel)
+    has_downtime = rows_with_downtime(panel)
     share_before = has_downtime[panel.is_valid & (panel.day < since)].mean()
     share_after = has_downtime[panel.is_valid & (panel.day >= since)].mean()
     return bool(abs(share_after - share_before) < _MOST_RECORDING_CHANGE)

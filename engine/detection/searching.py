@@ -11,9 +11,9 @@ from engine.detection.panel import FEWEST_PERIODS, Panel
 from engine.detection.peers import comparable_kinds, find_worse_than_peers
 from engine.detection.repairs import find_repair_time_change
 from engine.detection.surges import find_surge
-from engine.detection.whole_plant import plant_change
+from engine.detection.whole_plant import find_plant_change
 from engine.log.event_log import EventLog
-from engine.metrics.peers import Kind
+from engine.metrics.peers import AssetKind
 from engine.progress import SILENT, Progress
 
 _FEWEST_FAILURES = 40
@@ -26,13 +26,13 @@ _STAGES = len(_SEARCHES_OF_PARTS) + 2  # for the progress: those, the whole plan
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SearchResult:
     """Everything that the searches found in one log."""
 
     claims: tuple[Claim, ...]  # one for each cause
     plant: Claim | None  # the whole plant's change, even if narrower claims explain it
     bottleneck: Claim | None  # the leading mode, even if its rise is a claim already
-    kinds: tuple[Kind, ...]  # within which assets were compared
+    kinds: tuple[AssetKind, ...]  # within which assets were compared
 
 
 def is_searchable(log: EventLog) -> bool:
@@ -45,15 +45,15 @@ def is_searchable(log: EventLog) -> bool:
     return bool(log.failure_count >= days / _MOST_DAYS_PER_FAILURE)
 
 
-def search(panel: Panel, progress: Progress = SILENT) -> Found:
+def run_searches(panel: Panel, progress: Progress = SILENT) -> SearchResult:
     """Return what all the searches find. They draw no random numbers, so the tabs and the summary always agree."""
     claims, unexplained = _changes_in_parts(panel, progress) if panel.is_long else ([], panel)
 
     progress.update((_STAGES - 2) / _STAGES)
-    plant = plant_change(panel) if panel.is_long else None
+    plant = find_plant_change(panel) if panel.is_long else None
     if plant and not _is_plant_change_explained(plant, claims, unexplained):
         claims.append(plant)
-    rises = [claim for claim in claims if claim.rises and claim.evidence.significant]
+    rises = [claim for claim in claims if claim.rises and claim.evidence.is_significant]
     if repair_time := find_repair_time_change(panel):
         claims.append(repair_time)
 
@@ -69,7 +69,7 @@ def search(panel: Panel, progress: Progress = SILENT) -> Found:
     bottleneck = find_leading_mode(panel)
     if bottleneck and bottleneck.mode not in risen_modes:
         claims.append(bottleneck)
-    return Found(tuple(claims), plant, bottleneck, tuple(kinds))
+    return SearchResult(tuple(claims), plant, bottleneck, tuple(kinds))
 
 
 def _changes_in_parts(panel: Panel, progress: Progress) -> tuple[list[Claim], Panel]:
@@ -86,9 +86,9 @@ def _changes_in_parts(panel: Panel, progress: Progress) -> tuple[list[Claim], Pa
             if not claim:
                 break
             claims.append(claim)
-            if not claim.evidence.significant:
+            if not claim.evidence.is_significant:
                 break
-            unexplained = unexplained.without(claim.rows(panel))
+            unexplained = unexplained.without(claim.row_mask(panel))
     return _one_for_each_cause(panel, claims), unexplained
 
 
@@ -96,8 +96,8 @@ def _one_for_each_cause(panel: Panel, claims: list[Claim]) -> list[Claim]:
     """Return the claims, strongest first, without any whose rows lie mostly in a stronger one of the same direction."""
     kept: list[Claim] = []
     for claim in sorted(claims, key=lambda claim: claim.p):
-        rows = claim.rows(panel)
-        overlaps = [(rows & stronger.rows(panel)).sum() for stronger in kept if stronger.rises == claim.rises]
+        rows = claim.row_mask(panel)
+        overlaps = [(rows & stronger.row_mask(panel)).sum() for stronger in kept if stronger.rises == claim.rises]
         if max(overlaps, default=0) <= _MOST_OVERLAP * rows.sum():
             kept.append(claim)
     return kept
@@ -105,7 +105,7 @@ def _one_for_each_cause(panel: Panel, claims: list[Claim]) -> list[Claim]:
 
 def _is_plant_change_explained(plant: Claim, claims: list[Claim], unexplained: Panel) -> bool:
     """Return whether narrower claims have the plant's direction, and the plant does not move that way without them."""
-    if not any(claim.rises == plant.rises and claim.evidence.significant for claim in claims):
+    if not any(claim.rises == plant.rises and claim.evidence.is_significant for claim in claims):
         return False
-    remaining_change = plant_change(unexplained, hint_if_obvious=False)
+    remaining_change = find_plant_change(unexplained, hint_if_obvious=False)
     return remaining_change is None or remaining_change.rises != plant.rises

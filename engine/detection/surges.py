@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints, pair_numbers
+from engine.arrays import Bools, Floats, Ints, pair_codes
 from engine.detection.claims import Claim, Search, no_assets
 from engine.detection.panel import Panel
 from engine.detection.refining import dated, is_still_in_use, narrowed
@@ -65,7 +65,7 @@ def find_surge(panel: Panel) -> Claim | None:
     for unit in np.argsort(p_values.min(axis=0), kind="stable")[:_MOST_CANDIDATES]:
         window = p_values[:, unit].argmin()
         p = Search.SURGES.adjusted(adjust_for_scan(p_values[window, unit], units.total, units.share, units.inflation))
-        if Evidence.of(p) is Evidence.NONE:
+        if Evidence.from_p_value(p) is Evidence.NONE:
             break
         assets = units.asset[[unit]] if units.asset[unit] >= 0 else no_assets()
         mode = int(units.mode[unit]) if units.mode[unit] >= 0 else None
@@ -84,7 +84,7 @@ def find_surge(panel: Panel) -> Claim | None:
 def _is_plain_surge(panel: Panel, claim: Claim) -> bool:
     """Return whether the observed rate has risen far, and on more than a few bad days."""
     assert claim.since is not None
-    days_with_failures = len(np.unique(panel.day[claim.rows(panel) & (panel.day >= claim.since)]))
+    days_with_failures = len(np.unique(panel.day[claim.row_mask(panel) & (panel.day >= claim.since)]))
     has_risen = claim.observed_rates(panel).moved(rises=True, by=_LEAST_RATIO)
     return days_with_failures >= _FEWEST_DAYS_WITH_FAILURES and has_risen
 
@@ -121,7 +121,7 @@ def _window_shares(panel: Panel, window_starts: Ints) -> Floats:
 
 def _units_of(panel: Panel, rows: Bools, asset: Ints, mode: Ints, window_starts: Ints, window_shares: Floats) -> _Units:
     """Return the units of one sort. Among these rows, each distinct pair of `asset` and `mode` is a unit."""
-    codes = np.where(rows, pair_numbers(asset + 1, mode + 1), -1)
+    codes = np.where(rows, pair_codes(asset + 1, mode + 1), -1)
     busiest, unit_of_row = panel.busiest_series(codes, fewest_failures=FEWEST_SURGE_FAILURES, most_series=_MOST_UNITS)
     unit_count = len(busiest)
     counted = np.flatnonzero((unit_of_row >= 0) & panel.is_tested)
@@ -129,7 +129,7 @@ def _units_of(panel: Panel, rows: Bools, asset: Ints, mode: Ints, window_starts:
     example_row[unit_of_row[counted]] = counted
 
     def sum_by_unit(per_failure: Floats | Bools | float) -> Floats:
-        return np.bincount(unit_of_row[counted], panel.weight[counted] * per_failure, unit_count).astype(float)
+        return np.bincount(unit_of_row[counted], panel.tested_failures[counted] * per_failure, unit_count).astype(float)
 
     total = sum_by_unit(1.0)
     recent = [sum_by_unit(panel.day[counted] >= start) for start in window_starts]

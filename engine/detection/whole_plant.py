@@ -8,7 +8,7 @@ from engine.arrays import Floats, Ints
 from engine.detection.claims import Claim, Search
 from engine.detection.panel import FEWEST_PERIODS, Panel
 from engine.detection.refining import dated, is_reversed, like_for_like
-from engine.log.quality.flaws import Kind
+from engine.log.quality.issues import IssueKind
 from engine.metrics.daily import Rates
 from engine.models.plant.trends import Season, best_rate_change, find_season
 from engine.report.report import Evidence
@@ -52,7 +52,7 @@ def season_of(panel: Panel) -> Season | None:
     return find_season(series.counts, series.exposure, series.middles)
 
 
-def plant_change(panel: Panel, *, hint_if_obvious: bool = True) -> Claim | None:
+def find_plant_change(panel: Panel, *, hint_if_obvious: bool = True) -> Claim | None:
     """Return the step or the gradual change of the whole plant, or None.
 
     With `hint_if_obvious`, a large move is a hint even where the test puts it down to good and bad months. The user can
@@ -109,5 +109,5 @@ def _may_be_slow_start(panel: Panel, claim: Claim) -> bool:
     """Return whether a rise in a short log may only be a logging system that is still coming into use."""
     assert claim.since is not None
     is_early = claim.until is not None or claim.since < panel.days / 2
-    is_new_log = not panel.by_month or bool(panel.log.coverage.of(Kind.SLOW_START))
+    is_new_log = not panel.by_month or bool(panel.log.coverage.issues_of(IssueKind.SLOW_START))
     return claim.rises and is_early and is_new_log

@@ -20,7 +20,7 @@ from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphPrope
 from engine.arrays import Floats
 from engine.export.scales import PROBABILITY_SCALES, axis_positions
 from engine.export.sheets import SheetWriter, legal_text
-from engine.report.plots import Axis, Chart, Scale
+from engine.report.plots import Axis, AxisScale, Chart
 
 EXCEL_1970 = 25569  # Excel's number for 1 January 1970, which is day 0 in a plot
 GRID_COLOUR = "E3E3E3"
@@ -85,22 +85,22 @@ def error_bars(chart_data: ChartDataSheet, chart: Chart, values: list[Any], lowe
     )
 
 
-def excel_values(values: Floats, scale: Scale) -> Floats:
+def excel_values(values: Floats, scale: AxisScale) -> Floats:
     """Return the numbers that Excel must plot. It has log and date axes of its own, but no probability paper."""
-    if scale is Scale.LOG:
+    if scale is AxisScale.LOG:
         return np.where(values > 0, values, np.nan)
-    if scale is Scale.DATE:
+    if scale is AxisScale.DATE:
         return values + EXCEL_1970
     return axis_positions(values, scale)
 
 
-def set_axis_limits(excel_axis: Any, scale: Scale, low: float, high: float) -> AxisLimits:
+def set_axis_limits(excel_axis: Any, scale: AxisScale, low: float, high: float) -> AxisLimits:
     """Return round limits that enclose `low` and `high`, after setting them and the ticks on the axis."""
-    if scale is Scale.LOG:
+    if scale is AxisScale.LOG:
         excel_axis.scaling.logBase = 10
         low = 10.0 ** math.floor(math.log10(low))
         high = max(10.0 ** math.floor(math.log10(high) + 1 - 1e-12), 10 * low)
-    elif scale is Scale.DATE:
+    elif scale is AxisScale.DATE:
         low = math.floor(low)
         high = math.floor(high) + 1
         excel_axis.majorUnit = math.ceil((high - low) / _TICKS_PER_DATE_AXIS)
@@ -136,9 +136,9 @@ def style_axis(excel_axis: Any, axis: Axis) -> None:
         excel_axis.number_format = _NO_LABELS
         excel_axis.majorGridlines = None
         excel_axis.majorTickMark = "none"
-    elif axis.scale is Scale.PERCENT and excel_axis.scaling.max >= _SMALLEST_PERCENT_AXIS:
+    elif axis.scale is AxisScale.PERCENT and excel_axis.scaling.max >= _SMALLEST_PERCENT_AXIS:
         excel_axis.number_format = "0%"
-    elif axis.scale is not Scale.DATE:
+    elif axis.scale is not AxisScale.DATE:
         excel_axis.number_format = "General"
     excel_axis.numFmt.sourceLinked = False
     if excel_axis.majorGridlines is not None:

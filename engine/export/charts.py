@@ -19,7 +19,7 @@ from engine.export.chart_parts import ChartDataSheet, error_bars, style_axis, st
 from engine.export.plot_charts import PlotChartBuilder
 from engine.export.sheets import SheetWriter, column_pixels, legal_text
 from engine.report.palette import Palette
-from engine.report.plots import Axis, Chart, Ranking, Scale
+from engine.report.plots import Axis, AxisScale, Chart, Ranking
 from engine.text import phrases
 
 _MOST_BARS_IF_SMALL = 4  # with more, Excel would drop some of their names
@@ -67,14 +67,14 @@ def _ranking_chart(ranking: Ranking, chart_data: ChartDataSheet, palette: Palett
         ranking = replace(ranking, bars=ranking.bars[:_MOST_BARS_IF_SMALL])
     longest_name = _LONGEST_BAR_NAME_IF_SMALL if is_small else _LONGEST_BAR_NAME
     values = [bar.value for bar in ranking.bars]
-    names = [f"{phrases.shortened_within(bar.name, longest_name)}   {bar.text}" for bar in ranking.bars]
+    names = [f"{phrases.shortened_in_middle(bar.name, longest_name)}   {bar.text}" for bar in ranking.bars]
     fills = [GraphicalProperties(solidFill=palette.colour(bar.colour).lstrip("#")) for bar in ranking.bars]
 
     series = ExcelSeries(chart_data.add_column(ranking, ranking.measure, values), title=ranking.measure)
     series.cat = AxDataSource(strRef=StrRef(chart_data.add_column(ranking, "Name", names)))
     series.invertIfNegative = False
     series.dPt = [DataPoint(idx=index, invertIfNegative=False, spPr=fill) for index, fill in enumerate(fills)]
-    intervals = [bar.bounds for bar in ranking.bars if bar.bounds]
+    intervals = [bar.confidence_interval for bar in ranking.bars if bar.confidence_interval]
     if intervals:
         lower_limits = [lower if math.isfinite(lower) else None for lower, _ in intervals]
         upper_limits = [upper if math.isfinite(upper) else None for _, upper in intervals]
@@ -83,7 +83,7 @@ def _ranking_chart(ranking: Ranking, chart_data: ChartDataSheet, palette: Palett
     chart = BarChart(barDir="bar", gapWidth=50)
     chart.series.append(series)
     chart.legend = None
-    style_axis(chart.x_axis, Axis("", Scale.CATEGORY))
+    style_axis(chart.x_axis, Axis("", AxisScale.CATEGORY))
     chart.x_axis.scaling.orientation = "maxMin"  # the first bar at the top
     chart.x_axis.tickLblSkip = 1  # every bar with its name
     chart.y_axis.delete = True

@@ -13,7 +13,7 @@ from engine.export.chart_parts import ChartDataSheet
 from engine.export.charts import place_chart
 from engine.export.sheets import LINE_HEIGHT_POINTS, STYLES, SheetWriter, column_pixels, text_width
 from engine.report.palette import Palette
-from engine.report.plots import Chart, Ranking, by_slot, told_apart
+from engine.report.plots import Chart, Ranking, group_by_slot, with_distinct_titles
 from engine.report.report import Finding, Report
 
 # The sheet is a grid of equal columns and rows. These say how many of them each part takes.
@@ -39,7 +39,7 @@ _MUTED_COLOUR = "5F6B76"
 def dashboard_charts(report: Report) -> list[Chart]:
     """Return the main charts. Of those that take turns on the screen, these are the first plot or two rankings."""
     charts: list[Chart] = []
-    for slot in by_slot(told_apart(report.plots)):
+    for slot in group_by_slot(with_distinct_titles(report.plots)):
         count = _RANKINGS_PER_SLOT if isinstance(slot[0], Ranking) else 1
         charts += slot[:count]
     return charts
@@ -100,13 +100,13 @@ def _write_finding(sheet: SheetWriter, finding: Finding, chart_data: ChartDataSh
     headline = story.headline
     if finding.evidence.label:
         headline += f" ({finding.evidence.label.lower()})"
-    is_alarming = finding.evidence.significant and story.excess >= 0
+    is_alarming = finding.evidence.is_significant and story.excess >= 0
     headline_font = Font(name="Calibri", size=11, bold=True, color=_ALERT_COLOUR if is_alarming else _TEXT_COLOUR)
     top_row = sheet.row_count
     text_columns = _TEXT_COLUMNS_BESIDE_PLOT if story.plot else _FINDING_COLUMNS
     _write_text_block(sheet, headline, text_columns, headline_font)
     _write_text_block(sheet, story.detail, text_columns)
-    _write_text_block(sheet, f"Next: {story.next}", text_columns, STYLES["note"]["font"])
+    _write_text_block(sheet, f"Next: {story.next_step}", text_columns, STYLES["note"]["font"])
 
     empty_rows = 1
     if story.plot:

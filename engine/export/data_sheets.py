@@ -14,7 +14,7 @@ from engine.log.dataset import field_column, fields_of
 from engine.log.event_log import ONLY_MODE, EventLog
 from engine.progress import Progress
 from engine.report.axes import age_axis
-from engine.report.report import Column, Format
+from engine.report.report import CellFormat, TableColumn
 
 MOST_DATA_ROWS = 1_048_575  # Excel's limit, less the header row. Further rows go to another sheet
 _ROWS_PER_PROGRESS_UPDATE = 500
@@ -27,7 +27,7 @@ _SMALL_NUMBER = 0.1  # two decimals would show too little of a number up to this
 class _DataColumn:
     """A column of a data sheet. A blank is an empty text or NaN."""
 
-    header: Column
+    header: TableColumn
     values: np.ndarray
     holds_dates: bool = False  # as days since 1970
 
@@ -52,12 +52,12 @@ def write_events(workbook: Any, log: EventLog, progress: Progress) -> None:
         _name_column("Event", ("preventive", "failure"), events.is_failure.astype(int)),
         _name_column("Mode", mode_names, events.mode),
         _name_column("Socket", log.sockets, events.socket),
-        _DataColumn(Column("Date"), events.date, holds_dates=True),
-        _DataColumn(Column(age_axis(log.clock).label), events.age),
-        _DataColumn(Column("Count", Format.COUNT), events.count),
-        _DataColumn(Column("Downtime (hours)"), events.downtime),
-        _DataColumn(Column("Cost", Format.MONEY), events.cost),
-        _DataColumn(Column("Source row", Format.COUNT), events.row),
+        _DataColumn(TableColumn("Date"), events.date, holds_dates=True),
+        _DataColumn(TableColumn(age_axis(log.clock).label), events.age),
+        _DataColumn(TableColumn("Count", CellFormat.COUNT), events.count),
+        _DataColumn(TableColumn("Downtime (hours)"), events.downtime),
+        _DataColumn(TableColumn("Cost", CellFormat.MONEY), events.cost),
+        _DataColumn(TableColumn("Source row", CellFormat.COUNT), events.row),
     ]
     if log.records:
         record_columns = {"Sheet": "sheet", "Order": "order", "Description": "description"}  # by their labels
@@ -66,7 +66,7 @@ def write_events(workbook: Any, log: EventLog, progress: Progress) -> None:
             label = f"{field_name} (field)" if field_name in taken_labels else field_name
             record_columns[label] = field_column(field_name)
         for label, name in record_columns.items():
-            columns.append(_DataColumn(Column(label, Format.TEXT), log.records[name][events.record]))
+            columns.append(_DataColumn(TableColumn(label, CellFormat.TEXT), log.records[name][events.record]))
     _write_sheets(workbook, "Events", columns, progress)
 
 
@@ -78,9 +78,9 @@ def write_assets(workbook: Any, log: EventLog, progress: Progress) -> None:
     columns = [
         _name_column("Asset", log.assets, windows.system),
         _name_column("Group", log.groups, windows.system),
-        _DataColumn(Column(f"Observed from{unit}"), clock.position(windows.start), holds_dates=clock.dated),
-        _DataColumn(Column(f"Observed until{unit}"), clock.position(windows.end), holds_dates=clock.dated),
-        _DataColumn(Column("Units", Format.COUNT), log.weights[windows.system]),
+        _DataColumn(TableColumn(f"Observed from{unit}"), clock.position(windows.start), holds_dates=clock.dated),
+        _DataColumn(TableColumn(f"Observed until{unit}"), clock.position(windows.end), holds_dates=clock.dated),
+        _DataColumn(TableColumn("Units", CellFormat.COUNT), log.weights[windows.system]),
     ]
     is_named = log.is_named[windows.system]
     columns = [replace(column, values=column.values[is_named]) for column in columns]
@@ -89,7 +89,7 @@ def write_assets(workbook: Any, log: EventLog, progress: Progress) -> None:
 
 def _name_column(label: str, names: Sequence[str], codes: np.ndarray) -> _DataColumn:
     """Return a column with the name of each code. The code -1 gives a blank."""
-    return _DataColumn(Column(label, Format.TEXT), np.array([*names, ""], dtype=object)[codes])
+    return _DataColumn(TableColumn(label, CellFormat.TEXT), np.array([*names, ""], dtype=object)[codes])
 
 
 def _write_sheets(workbook: Any, title: str, columns: list[_DataColumn], progress: Progress) -> None:
@@ -131,6 +131,6 @@ def _data_cell(sheet: SheetWriter, column: _DataColumn, value: Any) -> Any:
         return sheet.make_cell(moment, number_format=number_format(moment, column.header.format))
     if isinstance(value, str):
         return sheet.make_cell(value)
-    if column.header.format is not Format.COUNT and value > _SMALL_NUMBER:
+    if column.header.format is not CellFormat.COUNT and value > _SMALL_NUMBER:
         return sheet.make_cell(value, number_format="#,##0.00")
     return value

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from datetime import date
 
 from engine.importing.mapping import Layout, Mapping
-from engine.project.contents import Project
+from engine.project.project import Project
 from engine.report.report import Evidence, Report, Table
 from engine.report.story import Story
 from engine.report.tile import Tile
@@ -61,9 +61,9 @@ def story_json(story: Story, evidence: Evidence) -> dict[str, object]:
         "cost": story.cost,
         "fields": dict(story.scope.fields),
         "text": story.text,
-        "next": story.next,
+        "next": story.next_step,
         "analysis": story.links[0] if story.links else None,
-        "flaw": story.flaw or None,
+        "flaw": story.issue_key or None,
     }
 
 
@@ -78,12 +78,15 @@ def reading_json(project: Project) -> dict[str, object]:
         "layout": source.mapping.layout,
         "columns": _headers_by_role(source.mapping),
         "fields": project.dataset.fields,
-        "doubts": [{"role": question.role, "text": question.text, "flag": question.flag} for question in source.doubts],
+        "doubts": [
+            {"role": question.role, "text": question.text, "flag": question.flag} for question in source.open_questions
+        ],
     }
 
 
 def _headers_by_role(mapping: Mapping) -> dict[str, tuple[str, ...]]:
     """Return the headers of each role's columns. Those that name the production line are listed like a role."""
+    headers = {role.value: role_headers for role, role_headers in mapping.columns.items()}
     if mapping.line:
-        return mapping.columns | {"line": mapping.line}
-    return mapping.columns
+        headers["line"] = mapping.line
+    return headers

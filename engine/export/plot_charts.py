@@ -35,7 +35,17 @@ from engine.export.scales import (
 )
 from engine.export.sheets import legal_text
 from engine.report.palette import GREY, Palette
-from engine.report.plots import SHADE_LABEL, Band, Layer, Marker, Plot, Scale, Series, Style, without_axis_label
+from engine.report.plots import (
+    SHADE_LABEL,
+    AxisScale,
+    Band,
+    Layer,
+    Plot,
+    ReferenceLine,
+    Series,
+    SeriesStyle,
+    without_axis_label,
+)
 
 _EMU_PER_POINT = 12700  # Excel's drawings are measured in English Metric Units
 _HAIRLINE = _EMU_PER_POINT // 2
@@ -48,7 +58,7 @@ class PlotChartBuilder:
     """Builds the Excel chart of one plot, and adds its numbers to the sheet of chart data."""
 
     def __init__(self, plot: Plot, chart_data: ChartDataSheet, palette: Palette) -> None:
-        self._bars_overlap = plot.x.scale is not Scale.CATEGORY  # along time or age, a later series is in front
+        self._bars_overlap = plot.x.scale is not AxisScale.CATEGORY  # along time or age, a later series is in front
         self._plot = with_category_axis(plot)
         self._chart_data = chart_data
         self._palette = palette
@@ -57,7 +67,7 @@ class PlotChartBuilder:
     def build(self, is_small: bool) -> Any:
         """Return the chart. A small one has no legend, and no title on its y axis."""
         plot = self._plot
-        chart = self._category_chart() if plot.x.scale is Scale.CATEGORY else self._scatter_chart()
+        chart = self._category_chart() if plot.x.scale is AxisScale.CATEGORY else self._scatter_chart()
         if is_small or not any(self._is_in_legend):
             chart.legend = None
         else:
@@ -81,7 +91,7 @@ class PlotChartBuilder:
 
         # Excel lists the bars first in the legend, so they are made first.
         series_layers = [layer for layer in plot.layers if isinstance(layer, Series)]
-        for layer in sorted(series_layers, key=lambda layer: layer.style is not Style.BARS):
+        for layer in sorted(series_layers, key=lambda layer: layer.style is not SeriesStyle.BARS):
             values = self._values_by_category(layer.x, layer.y)
             series = self._make_series(layer, values)
             series.cat = category_names
@@ -90,10 +100,10 @@ class PlotChartBuilder:
                     lower = self._values_by_category(band.x, band.lower)
                     upper = self._values_by_category(band.x, band.upper)
                     series.errBars = error_bars(self._chart_data, plot, values, lower, upper)
-            target = bar_chart if layer.style is Style.BARS else line_chart
+            target = bar_chart if layer.style is SeriesStyle.BARS else line_chart
             target.series.append(series)
         for marker in plot.layers:
-            if isinstance(marker, Marker) and marker.horizontal:
+            if isinstance(marker, ReferenceLine) and marker.horizontal:
                 line_chart.series.append(self._make_series(marker, [marker.position] * len(plot.x.categories)))
 
         bar_chart.overlap = 100 if self._bars_overlap or bars_per_category(plot) == 1 else 0
@@ -133,7 +143,7 @@ class PlotChartBuilder:
         plot = self._plot
         x_arrays = [np.empty(0)]
         for layer in plot.layers:
-            if not isinstance(layer, Marker):
+            if not isinstance(layer, ReferenceLine):
                 x_arrays.append(layer.x)
             elif not layer.horizontal:
                 x_arrays.append(np.array([layer.position]))
@@ -147,7 +157,7 @@ class PlotChartBuilder:
         """Return the limits of the y axis, after setting them to the range that the window shows."""
         scale = self._plot.y.scale
         low, high = y_range(self._plot)
-        if scale is Scale.LOG:  # Excel takes the logarithms itself
+        if scale is AxisScale.LOG:  # Excel takes the logarithms itself
             return set_axis_limits(chart.y_axis, scale, 10**low, 10**high)
         return set_axis_limits(chart.y_axis, scale, low, high)
 
@@ -155,7 +165,7 @@ class PlotChartBuilder:
         """Return the x and y values of each line that draws the layer: two for a band, and else one."""
         x_scale = self._plot.x.scale
         y_scale = self._plot.y.scale
-        if isinstance(layer, Marker):
+        if isinstance(layer, ReferenceLine):
             both_ends = np.full(2, layer.position)
             if layer.horizontal:
                 return [(np.array(x_limits), excel_values(both_ends, y_scale))]
@@ -166,7 +176,7 @@ class PlotChartBuilder:
             is_staircase = layer.steps
         else:
             lines = [(layer.x, layer.y)]
-            is_staircase = layer.style is Style.STEPS
+            is_staircase = layer.style is SeriesStyle.STEPS
         if is_staircase:
             lines = [staircase_corners(x, y) for x, y in lines]
         return [(excel_values(x, x_scale), excel_values(y, y_scale)) for x, y in lines]
@@ -174,7 +184,7 @@ class PlotChartBuilder:
     def _point_names(self) -> list[Any]:
         """Return labels for the first few points of the first series that has names."""
         for layer in self._plot.layers:
-            if isinstance(layer, Series) and layer.style is Style.NAMED_POINTS:
+            if isinstance(layer, Series) and layer.style is SeriesStyle.NAMED_POINTS:
                 points = zip(layer.names[:_MOST_POINT_NAMES], layer.x, layer.y, strict=False)
                 return [self._text_label(name, x, y) for name, x, y in points]
         return []
@@ -188,7 +198,9 @@ class PlotChartBuilder:
             line_positions.append(np.linspace(start, end, 2 + int((end - start) / spacing)))
         x = np.concatenate(line_positions)
         one_line = [*y_limits, None]  # the empty cell lifts the pen
-        series = self._make_series(Marker(SHADE_LABEL, 0), one_line * len(x), np.repeat(x, len(one_line)).tolist())
+        series = self._make_series(
+            ReferenceLine(SHADE_LABEL, 0), one_line * len(x), np.repeat(x, len(one_line)).tolist()
+        )
         series.graphicalProperties.line = LineProperties(solidFill="D9D9D9", w=_HAIRLINE)
         return series
 
@@ -202,14 +214,14 @@ class PlotChartBuilder:
             height = float(axis_positions(probability, self._plot.y.scale))
             if bottom <= height <= top and all(abs(height - other) > least_gap for other in heights):
                 heights.append(height)
-                gridline = self._make_series(Marker("", height), [height, height], list(x_limits))
+                gridline = self._make_series(ReferenceLine("", height), [height, height], list(x_limits))
                 gridline.graphicalProperties.line = LineProperties(solidFill=GRID_COLOUR, w=_HAIRLINE)
                 series += [gridline, self._text_label(f"{100 * probability:g}%", x_limits[0], height)]
         return series
 
     def _text_label(self, text: str, x: float, y: float) -> Any:
         """Return a series of one invisible point, which shows the text to its right."""
-        series = self._make_series(Marker(text, y), [float(y)], [float(x)], in_legend=False)
+        series = self._make_series(ReferenceLine(text, y), [float(y)], [float(x)], in_legend=False)
         series.dLbls = DataLabelList(
             txPr=small_text_style(),
             dLblPos="r",
@@ -229,7 +241,7 @@ class PlotChartBuilder:
         y_cells = self._chart_data.add_column(plot, label, y)
         series = ExcelSeries(y_cells, x_cells, title=label)
         self._is_in_legend.append(in_legend and bool(layer.label))
-        colour = GREY if isinstance(layer, Marker) else self._palette.colour(layer.colour)
+        colour = GREY if isinstance(layer, ReferenceLine) else self._palette.colour(layer.colour)
         _style_series(series, layer, colour.lstrip("#"), has_categories=x is None)
         return series
 
@@ -240,16 +252,16 @@ def _style_series(series: Any, layer: Layer, colour: str, *, has_categories: boo
     line = series.graphicalProperties.line
     series.smooth = False
     series.marker.symbol = "none"
-    if style in (Style.POINTS, Style.NAMED_POINTS):
+    if style in (SeriesStyle.POINTS, SeriesStyle.NAMED_POINTS):
         line.noFill = True
         series.marker.symbol = "circle"
         series.marker.size = 4
         series.marker.graphicalProperties = GraphicalProperties(solidFill=colour, ln=LineProperties(solidFill=colour))
-    elif style is Style.BARS and has_categories:
+    elif style is SeriesStyle.BARS and has_categories:
         series.graphicalProperties.solidFill = colour
         series.invertIfNegative = False
     else:
-        width_in_points = 1.75 if style in (Style.LINE, Style.STEPS) else 1
+        width_in_points = 1.75 if style in (SeriesStyle.LINE, SeriesStyle.STEPS) else 1
         line.solidFill = colour
         line.width = round(_EMU_PER_POINT * width_in_points)
         line.dashStyle = _dash_style(layer)
@@ -258,6 +270,6 @@ def _style_series(series: Any, layer: Layer, colour: str, *, has_categories: boo
 def _dash_style(layer: Layer) -> str:
     if isinstance(layer, Band):
         return "sysDot"
-    if isinstance(layer, Marker) or layer.style is Style.DASHED:
+    if isinstance(layer, ReferenceLine) or layer.style is SeriesStyle.DASHED:
         return "dash"
     return "solid"

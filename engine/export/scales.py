@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.report.plots import Band, Marker, Plot, Scale, Series, Style
+from engine.report.plots import AxisScale, Band, Plot, ReferenceLine, Series, SeriesStyle
 
-PROBABILITY_SCALES = (Scale.WEIBULL, Scale.NORMAL, Scale.LOGISTIC)  # the scales of probability paper
+PROBABILITY_SCALES = (AxisScale.WEIBULL, AxisScale.NORMAL, AxisScale.LOGISTIC)  # the scales of probability paper
 # In order of importance: where there is no room for all ticks, the later ones are left out.
 PROBABILITY_TICKS = (
     0.5,
@@ -35,20 +35,20 @@ _BAND_MARGIN_IF_LINEAR = 1.5  # times the size of the curves
 _NEAR_ZERO_SHARE = 0.6  # an axis starts at 0 if its lowest value is under this share of its highest
 
 
-def axis_positions(values: ArrayLike, scale: Scale) -> Floats:
+def axis_positions(values: ArrayLike, scale: AxisScale) -> Floats:
     """Return the positions of values along an axis, such as their logarithms on a log scale.
 
     A value that the scale cannot show, such as 0 on a log scale, gets a position that is not finite.
     """
     values = np.asarray(values, dtype=float)
     with np.errstate(all="ignore"):
-        if scale is Scale.LOG:
+        if scale is AxisScale.LOG:
             return np.log10(values)
-        if scale is Scale.WEIBULL:
+        if scale is AxisScale.WEIBULL:
             return np.log(-np.log1p(-values))
-        if scale is Scale.LOGISTIC:
+        if scale is AxisScale.LOGISTIC:
             return np.log(values / (1 - values))
-    if scale is Scale.NORMAL:
+    if scale is AxisScale.NORMAL:
         from scipy.special import ndtri  # late: the window opens without SciPy
 
         return ndtri(values)
@@ -62,7 +62,7 @@ def staircase_corners(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 def bar_series(plot: Plot) -> list[Series]:
     """Return the plot's series that are drawn as bars."""
-    return [layer for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
+    return [layer for layer in plot.layers if isinstance(layer, Series) and layer.style is SeriesStyle.BARS]
 
 
 def bars_per_category(plot: Plot) -> int:
@@ -85,16 +85,18 @@ def bar_spacing(plot: Plot) -> float:
 def y_range(plot: Plot) -> tuple[float, float]:
     """Return the lowest and the highest position that the y axis must show."""
     scale = plot.y.scale
-    if scale is Scale.CATEGORY:
+    if scale is AxisScale.CATEGORY:
         return 0.0, max(len(plot.y.categories) - 1, 0.01)
 
     low, high = _range_of_curves_and_bands(plot)
-    markers = [np.array([layer.position]) for layer in plot.layers if isinstance(layer, Marker) and layer.horizontal]
+    markers = [
+        np.array([layer.position]) for layer in plot.layers if isinstance(layer, ReferenceLine) and layer.horizontal
+    ]
     marker_positions = _finite_positions(markers, scale)
     low = min([low, *marker_positions])
     high = max([high, *marker_positions])
 
-    if scale in (Scale.LINEAR, Scale.PERCENT) and low > 0:
+    if scale in (AxisScale.LINEAR, AxisScale.PERCENT) and low > 0:
         is_constant = high - low < 1e-9 * high
         if bar_series(plot) or low < _NEAR_ZERO_SHARE * high or is_constant:
             low = 0.0
@@ -115,7 +117,7 @@ def _range_of_curves_and_bands(plot: Plot) -> tuple[float, float]:
     if not len(band_positions):
         return low, high
 
-    if scale is Scale.LOG or scale in PROBABILITY_SCALES:
+    if scale is AxisScale.LOG or scale in PROBABILITY_SCALES:
         margin = _BAND_MARGIN_IF_TRANSFORMED
     else:
         margin = _BAND_MARGIN_IF_LINEAR * max(high - low, abs(high), abs(low))
@@ -124,7 +126,7 @@ def _range_of_curves_and_bands(plot: Plot) -> tuple[float, float]:
     return min(low, band_low), max(high, band_high)
 
 
-def _finite_positions(arrays: list[Floats], scale: Scale) -> Floats:
+def _finite_positions(arrays: list[Floats], scale: AxisScale) -> Floats:
     positions = axis_positions(_joined(arrays), scale)
     return positions[np.isfinite(positions)]
 

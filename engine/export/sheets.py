@@ -15,7 +15,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
 from engine.log.scope import Noun
-from engine.report.report import Cell, Column, Format, Table
+from engine.report.report import Cell, CellFormat, Table, TableColumn
 
 # Excel's own rules.
 _ILLEGAL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -57,11 +57,11 @@ _LEFT_ALIGNED = Alignment(horizontal="left", vertical="top", wrap_text=True, ind
 _RIGHT_ALIGNED = Alignment(horizontal="right", vertical="top", wrap_text=True)
 
 _FIXED_FORMATS = {
-    Format.COUNT: "#,##0",
-    Format.PERCENT: "0.0%",
-    Format.MONEY: "#,##0.00",
-    Format.HOURS: "#,##0.00",
-    Format.P_VALUE: '[<0.001]"< 0.001";0.000',
+    CellFormat.COUNT: "#,##0",
+    CellFormat.PERCENT: "0.0%",
+    CellFormat.MONEY: "#,##0.00",
+    CellFormat.HOURS: "#,##0.00",
+    CellFormat.P_VALUE: '[<0.001]"< 0.001";0.000',
 }
 _TINY_FRACTION = 0.001  # with one decimal, a smaller percentage could read as 0.0%
 _PLAIN_NUMBER_RANGE = (1e-4, 1e12)  # a number outside it is shown with an exponent
@@ -102,13 +102,13 @@ def sheet_title(wanted: str, taken: Iterable[str]) -> str:
     return title
 
 
-def number_format(value: Cell, column_format: Format) -> str:
+def number_format(value: Cell, column_format: CellFormat) -> str:
     """Return Excel's format code for a value in a column of this format."""
     if isinstance(value, date):
         return "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
-    if not isinstance(value, int | float) or column_format is Format.TEXT:
+    if not isinstance(value, int | float) or column_format is CellFormat.TEXT:
         return "General"
-    if column_format is Format.PERCENT and 0 < abs(value) < _TINY_FRACTION:
+    if column_format is CellFormat.PERCENT and 0 < abs(value) < _TINY_FRACTION:
         return "0.0000%"
     if column_format in _FIXED_FORMATS:
         return _FIXED_FORMATS[column_format]
@@ -213,13 +213,13 @@ class SheetWriter:
         self.add_row()
         self.add_paragraph(text, "heading")
 
-    def add_table_header(self, columns: Sequence[Column]) -> None:
+    def add_table_header(self, columns: Sequence[TableColumn]) -> None:
         """Add the row with the labels of a table's columns."""
         cells = [self.make_cell(column.label, alignment=_alignment(column), **_HEADER_STYLE) for column in columns]
         lines = max(_line_count(len(column.label), width) for column, width in zip(columns, self.widths, strict=False))
         self.add_row(cells, lines)
 
-    def add_table_row(self, columns: Sequence[Column], values: Sequence[Cell]) -> None:
+    def add_table_row(self, columns: Sequence[TableColumn], values: Sequence[Cell]) -> None:
         """Add a row of a table. It is made higher if a text has to wrap."""
         cells = []
         lines = 1
@@ -237,5 +237,5 @@ def _line_count(width_of_text: float, column_width: float) -> int:
     return math.ceil(width_of_text / (column_width - _CELL_PADDING))
 
 
-def _alignment(column: Column) -> Alignment:
-    return _LEFT_ALIGNED if column.format is Format.TEXT else _RIGHT_ALIGNED
+def _alignment(column: TableColumn) -> Alignment:
+    return _LEFT_ALIGNED if column.format is CellFormat.TEXT else _RIGHT_ALIGNED

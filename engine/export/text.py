@@ -4,12 +4,12 @@ import shlex
 import textwrap
 
 from engine.importing.mapping import LAYOUT_LABELS
-from engine.importing.reading import described_columns, totals
+from engine.importing.reading import describe_columns, describe_totals
 from engine.importing.updating.changes import CHANGE_TITLES, Changes
 from engine.log.scope import EVERYTHING
-from engine.log.selecting import described
+from engine.log.selecting import describe_scope
 from engine.project.project import Project
-from engine.report.report import Finding, Format, Report, Table
+from engine.report.report import CellFormat, Finding, Report, Table
 from engine.report.tile import Tile
 from engine.text import phrases
 
@@ -62,11 +62,11 @@ def _finding_text(finding: Finding) -> str:
     text = story.text
     if finding.evidence.label:
         text += f" ({finding.evidence.label}.)"
-    if not story.next:
+    if not story.next_step:
         return _wrapped(text)
-    next_step = f"Next: {story.next}"
-    if story.flaw:
-        next_step += f"  To make no allowance for it: --overrule {shlex.quote(story.flaw)}"
+    next_step = f"Next: {story.next_step}"
+    if story.issue_key:
+        next_step += f"  To make no allowance for it: --overrule {shlex.quote(story.issue_key)}"
     return f"{_wrapped(text)}\n{_wrapped(next_step)}"
 
 
@@ -80,13 +80,13 @@ def _reading_text(project: Project) -> str:
         if sheets:
             files += f", sheet {sheets}"
         lines.append(f"Read {files}. {LAYOUT_LABELS[source.mapping.layout]}.")
-        lines.append(_pairs_text(described_columns(source.mapping)))
-    lines.append(_pairs_text(totals(project.dataset)))
+        lines.append(_pairs_text(describe_columns(source.mapping)))
+    lines.append(_pairs_text(describe_totals(project.dataset)))
     if project.scope != EVERYTHING:
-        filters = [(label, text) for label, text in described(project.scope, project.dataset) if text != "all"]
+        filters = [(label, text) for label, text in describe_scope(project.scope, project.dataset) if text != "all"]
         lines.append(f"Narrowed to {_pairs_text(filters)}")
     if source:
-        lines += [f"Question: {question.text} ({question.flag})" for question in source.doubts]
+        lines += [f"Question: {question.text} ({question.flag})" for question in source.open_questions]
     return "\n".join(
         textwrap.fill(_printable(line), _LINE_WIDTH, subsequent_indent="  ", break_on_hyphens=False) for line in lines
     )
@@ -107,7 +107,7 @@ def _table_text(table: Table) -> str:
     lines = [_printable(table.title), "-" * len(table.title)]
     for texts in rows:
         padded = [
-            text.ljust(width) if column.format is Format.TEXT else text.rjust(width)
+            text.ljust(width) if column.format is CellFormat.TEXT else text.rjust(width)
             for column, text, width in zip(table.columns, texts, widths, strict=True)
         ]
         lines.append("  ".join(padded).rstrip())

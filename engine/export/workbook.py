@@ -20,9 +20,9 @@ from engine.export.sheets import LINE_HEIGHT_POINTS, SheetWriter, column_widths
 from engine.log.event_log import EventLog
 from engine.progress import SILENT, Progress
 from engine.report.palette import Palette
-from engine.report.plots import told_apart
-from engine.report.report import Column, Format, Report, Table
-from engine.safe_writing import replacing
+from engine.report.plots import with_distinct_titles
+from engine.report.report import CellFormat, Report, Table, TableColumn
+from engine.safe_writing import write_safely
 from engine.text import phrases
 
 _LEAST_SHEET_WIDTH = 140  # in digits: enough for two charts side by side
@@ -53,7 +53,7 @@ def export_workbook(
     chart_data = ChartDataSheet()
     palette = palette or Palette(log.modes if log else ())
     try:
-        with replacing(path, progress) as stream:
+        with write_safely(path, progress) as stream:
             if reports and reports[0].is_dashboard:
                 write_dashboard(workbook, reports[0], plant, chart_data, palette)
                 reports = [_without_dashboard_parts(reports[0]), *reports[1:]]
@@ -84,7 +84,7 @@ def _remove_temporary_files(workbook: Any) -> None:
 def _without_dashboard_parts(report: Report) -> Report:
     """Return the report without the findings, tiles and charts that its dashboard already shows."""
     shown_titles = {chart.title for chart in dashboard_charts(report)}
-    other_charts = [chart for chart in told_apart(report.plots) if chart.title not in shown_titles]
+    other_charts = [chart for chart in with_distinct_titles(report.plots) if chart.title not in shown_titles]
     return replace(report, findings=(), tiles=(), plots=other_charts)
 
 
@@ -109,13 +109,13 @@ def _write_report(
         sheet.add_table_header(table.columns)
         for row in range(len(table.rows)):
             progress.check()
-            sheet.add_table_row(table.columns, table.labelled(row, report.labels))
+            sheet.add_table_row(table.columns, table.labelled_row(row, report.labels))
         if table.note:
             sheet.add_paragraph(table.note, "note")
 
 
 def _tile_table(report: Report) -> Table:
-    columns = [Column(label, Format.TEXT) for label in ("Figure", "Value", "Beside it")]
+    columns = [TableColumn(label, CellFormat.TEXT) for label in ("Figure", "Value", "Beside it")]
     rows = [(tile.label, tile.value, tile.note.replace("\n", "; ")) for tile in report.tiles]
     return Table("Key numbers", columns, rows)
 
@@ -126,9 +126,9 @@ def _write_findings(sheet: SheetWriter, report: Report, log: EventLog | None) ->
     if report.scope_name:
         sheet.add_paragraph(report.scope_name, "heading")
     for index, finding in enumerate(report.findings):
-        sheet.add_paragraph(finding.text, "headline" if finding.evidence.significant or index == 0 else "text")
-        if finding.story and finding.story.next:
-            sheet.add_paragraph(f"Next: {finding.story.next}", "note")
+        sheet.add_paragraph(finding.text, "headline" if finding.evidence.is_significant or index == 0 else "text")
+        if finding.story and finding.story.next_step:
+            sheet.add_paragraph(f"Next: {finding.story.next_step}", "note")
     for warning in report.warnings:
         if not log or warning not in log.warnings:
             sheet.add_paragraph(warning, "warning")
@@ -139,7 +139,7 @@ def _write_charts(
 ) -> None:
     """Place the report's charts and those of its stories in pairs, over empty rows."""
     story_plots = [finding.story.plot for finding in report.findings if finding.story and finding.story.plot]
-    charts = [*told_apart(report.plots), *story_plots]
+    charts = [*with_distinct_titles(report.plots), *story_plots]
     size_cm = (_CHART_WIDTH_CM, _CHART_HEIGHT_CM)
     for start in range(0, len(charts), _CHARTS_PER_ROW):
         progress.check()

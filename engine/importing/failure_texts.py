@@ -101,7 +101,7 @@ def _given_headers(table: SourceTable, hints: ImportHints) -> dict[Role, list[st
     """Return the headers by role, as far as the user or else a saved mapping gives them."""
     given = {}
     if hints.mapping:
-        saved = {role: "+".join(hints.mapping.captions(role)) for role in TEXT_ROLES}
+        saved = {role: "+".join(hints.mapping.headers(role)) for role in TEXT_ROLES}
         given = {role: text for role, text in saved.items() if table.spelling_of(text)}
     given |= {role: hints.columns[role] for role in TEXT_ROLES if role in hints.columns}
     return {role: _find_headers(table, given[role]) for role in TEXT_ROLES if role in given}

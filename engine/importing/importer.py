@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from engine.errors import InputError
-from engine.importing.cells.kinds import kinds_in
-from engine.importing.conversion.converting import convert
+from engine.importing.cells.kinds import cell_kind_shares
+from engine.importing.conversion.converting import convert_table
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_file
 from engine.importing.guessing.guess import Guess, evidence_for_mapping, guess_mapping
@@ -14,8 +14,8 @@ from engine.importing.guessing.questions.collecting import find_questions
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
 from engine.importing.guessing.survey import Headers, Survey
 from engine.importing.mapping import ROLE_LABELS, Layout, Mapping, Merge, QuestionTopic, Role, Timing
-from engine.importing.reading import Answer, Doubt, quote_headers
-from engine.importing.source import Imported, Source
+from engine.importing.reading import Answer, ImportQuestion, quote_headers
+from engine.importing.source import ImportResult, Source
 from engine.importing.table import SourceTable, make_table, sheet_label
 from engine.log.dataset import Dataset
 from engine.progress import SILENT, Progress
@@ -52,7 +52,9 @@ class ImportHints:
     running_totals: bool | None = None
     last_row_ends: bool | None = None
     one_line: bool | None = None
-    leaning: Layout | None = None  # the layout that the analysis expects, for a table that could be lives or repairs
+    layout_guess: Layout | None = (
+        None  # the layout that the analysis expects, for a table that could be lives or repairs
+    )
     fields: Sequence[str] = ()  # to keep in any case, where the table has them
 
 
@@ -64,13 +66,13 @@ def read_files(paths: Sequence[Path], progress: Progress = SILENT, encoding: str
     return grids
 
 
-def import_files(paths: Sequence[Path], hints: ImportHints, progress: Progress = SILENT) -> Imported:
+def import_files(paths: Sequence[Path], hints: ImportHints, progress: Progress = SILENT) -> ImportResult:
     """Return the log in these files. What the hints do not say is guessed."""
     grids = read_files(paths, progress.part(0, 0.6), hints.encoding)
     return import_grids(grids, hints, progress.part(0.6, 1))
 
 
-def import_grids(grids: Sequence[Grid], hints: ImportHints, progress: Progress = SILENT) -> Imported:
+def import_grids(grids: Sequence[Grid], hints: ImportHints, progress: Progress = SILENT) -> ImportResult:
     """Return the log in these sheets. What the hints do not say is guessed."""
     if hints.sheets:
         sheet_choice = SheetChoice(named_sheets(grids, hints.sheets))
@@ -83,14 +85,14 @@ def import_grids(grids: Sequence[Grid], hints: ImportHints, progress: Progress =
     if hints.mapping:
         guess = evidence_for_mapping(survey, told)
     else:
-        guess = guess_mapping(survey, told, Layout(hints.layout) if hints.layout else None, hints.leaning)
+        guess = guess_mapping(survey, told, Layout(hints.layout) if hints.layout else None, hints.layout_guess)
     source = Source(sheet_choice.chosen, guess.mapping, hints.header_row, encoding=hints.encoding)
     return read_as_guessed(guess, source, sheet_choice, grids, progress.part(0.3, 1))
 
 
 def read_as_guessed(
     guess: Guess, source: Source, sheet_choice: SheetChoice, grids: Sequence[Grid], progress: Progress
-) -> Imported:
+) -> ImportResult:
     """Return the source's sheets converted with the guessed mapping, and the questions that are still open.
 
     `grids` are all sheets of the files. `sheet_choice` is the importer's choice among them, which the user may have
@@ -100,11 +102,11 @@ def read_as_guessed(
     table = guess.survey.whole_table
     unread = [grid for grid in grids if grid not in source.grids]
     unread_logs = tuple(grid for grid in unread if grid in sheet_choice.logs)
-    has_times = mapping.captions(Role.START) or mapping.captions(Role.AGE) or mapping.layout is Layout.RETURNS
+    has_times = mapping.headers(Role.START) or mapping.headers(Role.AGE) or mapping.layout is Layout.RETURNS
     if not has_times:
         raise _missing_time_error(table, source.grids, has_other_sheets=bool(unread))
 
-    dataset = convert(table, mapping, progress)
+    dataset = convert_table(table, mapping, progress)
     questions = find_questions(guess, dataset)
     if not _has_failures_or_lives(dataset):
         dataset = replace(dataset, notes=(_note_on_what_was_read(mapping, source.grids), *dataset.notes))
@@ -117,8 +119,10 @@ def read_as_guessed(
         dataset = replace(dataset, notes=(*dataset.notes, note))
 
     unread_names = tuple(grid.name for grid in unread)
-    source = replace(source, mapping=mapping, doubts=tuple(questions), spare=unread_logs, passed_over=unread_names)
-    return Imported(dataset, source)
+    source = replace(
+        source, mapping=mapping, open_questions=tuple(questions), spare_grids=unread_logs, passed_over=unread_names
+    )
+    return ImportResult(dataset, source)
 
 
 def named_sheets(grids: Sequence[Grid], names: Sequence[str]) -> tuple[Grid, ...]:
@@ -152,7 +156,7 @@ def _note_on_what_was_read(mapping: Mapping, sheets: Sequence[Grid]) -> str:
     """Return a note that names the columns that decide which rows count. It helps where no row does."""
     clauses = []
     for role in (Role.START, Role.AGE, Role.TYPE):
-        if headers := mapping.captions(role):
+        if headers := mapping.headers(role):
             clauses.append(f"{ROLE_LABELS[role].lower()} from {quote_headers(headers)}")
     return f"Read from {_list_sheets(sheets)}: {phrases.listing(clauses)}."
 
@@ -164,9 +168,9 @@ def _list_sheets(sheets: Sequence[Grid]) -> str:
     return phrases.listing(names, most=3)
 
 
-def _sheet_question(choice: SheetChoice, mapping: Mapping) -> Doubt:
+def _sheet_question(choice: SheetChoice, mapping: Mapping) -> ImportQuestion:
     """Return the question whether the right sheets are read, for a choice that has rivals."""
-    answers = [Answer("Yes", mapping.settling(QuestionTopic.SHEET))]
+    answers = [Answer("Yes", mapping.with_settled(QuestionTopic.SHEET))]
     for rival in choice.rivals:
         new_names = [grid.name for grid in rival if grid not in choice.chosen]
         verb = "Add" if len(new_names) < len(rival) else "Read"
@@ -175,7 +179,7 @@ def _sheet_question(choice: SheetChoice, mapping: Mapping) -> Doubt:
     other = next(grid for grid in choice.rivals[0] if grid not in choice.chosen)
     noun = "hidden sheet" if other.hidden else "sheet"
     text = f"The log is read from {chosen_names}, though the {noun} {other.name} looks like a log too. Is that right?"
-    return Doubt(QuestionTopic.SHEET, text, "--sheet NAME", tuple(answers))
+    return ImportQuestion(QuestionTopic.SHEET, text, "--sheet NAME", tuple(answers))
 
 
 def _with_hinted_columns(mapping: Mapping, hints: ImportHints, table: SourceTable) -> Mapping:
@@ -209,7 +213,7 @@ def _headers_named_in(text: str, table: SourceTable) -> Headers:
 def _role_named(name: str, headers: Headers, table: SourceTable) -> Role:
     """Return the role that the user means by a name. "time" is the date or the age, whichever the column holds."""
     if name == "time":
-        holds_ages = bool(headers) and not kinds_in(table.columns[headers[0]]).written_dates
+        holds_ages = bool(headers) and not cell_kind_shares(table.columns[headers[0]]).written_dates
         return Role.AGE if holds_ages else Role.START
     if name in _OTHER_NAMES_OF_ROLES:
         return _OTHER_NAMES_OF_ROLES[name]
@@ -223,7 +227,7 @@ def _with_hinted_settings(mapping: Mapping, hints: ImportHints, table: SourceTab
     """Return the mapping with each setting that the hints give in place of its own."""
     hinted_fields = [header for name in hints.fields if (header := table.spelling_of(name))]
     return replace(
-        mapping.settling(*_topics_answered_by(hints)),
+        mapping.with_settled(*_topics_answered_by(hints)),
         layout=Layout(hints.layout or mapping.layout),
         failure_types=tuple(hints.failure_types) or mapping.failure_types,
         work_types={} if hints.failure_types else mapping.work_types,

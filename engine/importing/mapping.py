@@ -14,7 +14,7 @@ from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
 from engine.modes.descriptions.languages import language_codes
 from engine.modes.proposal import ModeBasis, Proposal, ProposedMode
 from engine.modes.rules import KeywordRule, ModeRules
-from engine.safe_writing import replacing
+from engine.safe_writing import write_safely
 
 MAPPING_VERSION = 3
 
@@ -154,9 +154,9 @@ WORK_TYPE_LABELS = {
 }
 
 # A life table may have one of these counts beside that of the failures. The survivors follow from the two.
-COUNTS_BESIDE = (Role.RUNNING_COUNT, Role.INSPECTED, Role.AT_RISK)
-LIFE_ROLES = (Role.LAST_GOOD, Role.FITTED, Role.RUNNING_AGE, *COUNTS_BESIDE)  # only a life table has these
-_EXCLUSIVE_ROLES = ((Role.START, Role.AGE), COUNTS_BESIDE)  # only one role of each group can be filled
+SECOND_COUNT_ROLES = (Role.RUNNING_COUNT, Role.INSPECTED, Role.AT_RISK)
+LIFE_ROLES = (Role.LAST_GOOD, Role.FITTED, Role.RUNNING_AGE, *SECOND_COUNT_ROLES)  # only a life table has these
+_EXCLUSIVE_ROLES = ((Role.START, Role.AGE), SECOND_COUNT_ROLES)  # only one role of each group can be filled
 # A role -> the other roles that a column may keep when it is given this one.
 _COMPATIBLE_ROLES = {
     Role.TYPE: (Role.MODE, Role.DESCRIPTION),
@@ -194,7 +194,7 @@ class Mapping:
     line: tuple[str, ...] = ()  # the headers that name the production line; they may have a role as well
     one_line: bool = False  # all assets form one production line
 
-    def captions(self, role: Role) -> tuple[str, ...]:
+    def headers(self, role: Role) -> tuple[str, ...]:
         """Return the headers of the columns that fill the role. There are none if it is empty."""
         return self.columns.get(role, ())
 
@@ -203,7 +203,7 @@ class Mapping:
         headers_with_a_role = [header for headers in self.columns.values() for header in headers]
         return all(map(has_column, [*self.excluded, *headers_with_a_role]))
 
-    def settling(self, *topics: Role | QuestionTopic) -> Mapping:
+    def with_settled(self, *topics: Role | QuestionTopic) -> Mapping:
         """Return the mapping with these topics marked as answered by the user."""
         return replace(self, settled=tuple(sorted({*self.settled, *topics})))
 
@@ -213,12 +213,12 @@ class Mapping:
         What was said about the role's old columns is forgotten, unless `keep_details` is set.
         """
         changed = replace(self, columns=self._columns_after_choice(role, headers))
-        if not keep_details and headers != self.captions(role):
+        if not keep_details and headers != self.headers(role):
             if role == Role.TYPE:
-                changed = changed._without_work_type_details(old_headers=self.captions(role))
+                changed = changed._without_work_type_details(old_headers=self.headers(role))
             elif role == Role.DOWNTIME:
                 changed = changed._without_downtime_details()
-        return changed.settling(role)
+        return changed.with_settled(role)
 
     def _columns_after_choice(self, role: Role, headers: tuple[str, ...]) -> dict[Role, tuple[str, ...]]:
         """Return the headers by role, after these columns have taken the role and left their other roles."""
@@ -226,7 +226,7 @@ class Mapping:
         for group in _EXCLUSIVE_ROLES:
             if headers and role in group:
                 emptied_roles.update(group)
-        if role == Role.DOWNTIME and self.captions(Role.MODE) == self.captions(Role.DOWNTIME):
+        if role == Role.DOWNTIME and self.headers(Role.MODE) == self.headers(Role.DOWNTIME):
             emptied_roles.add(Role.MODE)  # the modes were the headers of the old columns, one for each cause
 
         columns: dict[Role, tuple[str, ...]] = {}
@@ -302,14 +302,14 @@ class Mapping:
 def role_label(role: Role, mapping: Mapping) -> str:
     """Return the name under which the user sees a role. Some roles have another name in some layouts."""
     labels = ROLE_LABELS | _ROLE_LABELS_BY_LAYOUT.get(mapping.layout, {})
-    if mapping.layout is Layout.LIVES and mapping.captions(Role.START) and mapping.captions(Role.END):
+    if mapping.layout is Layout.LIVES and mapping.headers(Role.START) and mapping.headers(Role.END):
         labels |= _DATED_LIFE_LABELS
     return labels[role]
 
 
 def save_mapping(mapping: Mapping, path: Path) -> None:
     """Write the mapping to a JSON file."""
-    with replacing(path) as stream:
+    with write_safely(path) as stream:
         stream.write(json.dumps(mapping.to_json(), indent=2, ensure_ascii=False).encode())
 
 

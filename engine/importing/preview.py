@@ -6,7 +6,7 @@ from datetime import datetime, time
 import numpy as np
 
 from engine.errors import InputError
-from engine.importing.cells.typed import Conventions, value_text
+from engine.importing.cells.typed import LocaleConventions, value_text
 from engine.importing.cells.values import as_text, read_text
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.guess import Guess, evidence_for_mapping, guess_mapping, revised_guess
@@ -17,8 +17,8 @@ from engine.importing.guessing.survey import MOST, Survey, without_nan
 from engine.importing.header_rows import find_header_row
 from engine.importing.importer import read_as_guessed
 from engine.importing.mapping import Layout, Mapping, QuestionTopic, Role
-from engine.importing.reading import totals
-from engine.importing.source import Imported, Source
+from engine.importing.reading import describe_totals
+from engine.importing.source import ImportResult, Source
 from engine.importing.table import SourceTable, make_table
 from engine.importing.updating.memory import MappingMemory
 from engine.log.building import build_log
@@ -39,7 +39,7 @@ _ROWS_SEARCHED_FOR_EXAMPLES = 400
 
 
 @dataclass(frozen=True, eq=False)
-class Choices:
+class ImportChoices:
     """What the user has chosen in the import dialog. Whatever is None is guessed."""
 
     grids: tuple[Grid, ...]  # all sheets of the files
@@ -52,11 +52,11 @@ class Choices:
     # These are kept from the last preview, so that only what the user has changed is worked out again.
     sheet_choice: SheetChoice | None = None
     table: SourceTable | None = None
-    shown: Mapping | None = None  # the mapping before the user's latest change
+    previous_mapping: Mapping | None = None  # the mapping before the user's latest change
 
 
 @dataclass(frozen=True, eq=False)
-class Preview:
+class ImportPreview:
     """What the import dialog shows. After an error, the parts that could not be worked out are empty."""
 
     sheet_choice: SheetChoice  # the importer's choice, whatever the user has chosen
@@ -68,14 +68,14 @@ class Preview:
     rows: tuple[tuple[str, ...], ...] = ()  # the table's first rows, as text
     samples: dict[Role, str] = field(default_factory=dict)  # a few of each role's values, as one text
     work_types: tuple[WorkType, ...] = ()
-    imported: Imported | None = None
+    imported: ImportResult | None = None
     error: InputError | None = None  # if there is a dataset too, it can be imported and mended in the table
     totals: tuple[tuple[str, str], ...] = ()  # each has a label and a text
-    line: str = ""  # the extent of the log, in one line of text
+    extent: str = ""  # the extent of the log, in one line of text
     remarks: tuple[str, ...] = ()  # the importer's notes, and why rows cannot be read
 
 
-def make_preview(choices: Choices, memory: MappingMemory, progress: Progress) -> Preview:
+def make_preview(choices: ImportChoices, memory: MappingMemory, progress: Progress) -> ImportPreview:
     """Return the preview for these choices.
 
     It is filled in step by step. If a step fails, the user still sees the earlier ones, and can correct the choices.
@@ -83,7 +83,7 @@ def make_preview(choices: Choices, memory: MappingMemory, progress: Progress) ->
     sheet_choice = choices.sheet_choice or choose_sheets(choices.grids, progress.part(0, 0.1))
     sheets = choices.sheets or sheet_choice.chosen
     header_row = find_header_row(sheets[0]) if choices.header_row is None else choices.header_row
-    preview = Preview(sheet_choice, sheets, header_row)
+    preview = ImportPreview(sheet_choice, sheets, header_row)
     try:
         table = choices.table or make_table(sheets, choices.header_row, progress.part(0.1, 0.2))
         preview = replace(preview, table=table, rows=_first_rows(table))
@@ -98,9 +98,9 @@ def make_preview(choices: Choices, memory: MappingMemory, progress: Progress) ->
         source = Source(sheets, guess.mapping, choices.header_row, encoding=choices.encoding)
         imported = read_as_guessed(guess, source, sheet_choice, choices.grids, progress.part(0.3, 0.9))
         dataset = imported.dataset
-        preview = replace(preview, imported=imported, totals=tuple(totals(dataset)), remarks=_remarks(dataset))
+        preview = replace(preview, imported=imported, totals=tuple(describe_totals(dataset)), remarks=_remarks(dataset))
 
-        return replace(preview, line=build_log(dataset).extent())
+        return replace(preview, extent=build_log(dataset).extent())
     except InputError as error:
         return replace(preview, error=error.with_traceback(None))
 
@@ -126,13 +126,13 @@ def _remarks(dataset: Dataset) -> tuple[str, ...]:
     return (*dataset.notes, *reasons)
 
 
-def _guess_for(survey: Survey, choices: Choices, mapping: Mapping | None) -> Guess:
+def _guess_for(survey: Survey, choices: ImportChoices, mapping: Mapping | None) -> Guess:
     """Return the guess that goes with a mapping. It starts afresh if there is none, or a changed one no longer fits."""
-    if mapping and not choices.shown:
+    if mapping and not choices.previous_mapping:
         return evidence_for_mapping(survey, mapping)
-    if mapping and choices.shown and mapping.fits_table(survey.whole_table.spelling_of):
-        return revised_guess(survey, choices.shown, mapping)
-    told = Mapping().settling(QuestionTopic.LAYOUT) if choices.layout else Mapping()
+    if mapping and choices.previous_mapping and mapping.fits_table(survey.whole_table.spelling_of):
+        return revised_guess(survey, choices.previous_mapping, mapping)
+    told = Mapping().with_settled(QuestionTopic.LAYOUT) if choices.layout else Mapping()
     return guess_mapping(survey, told, choices.layout)
 
 
@@ -156,7 +156,9 @@ def _moments_as_read(guess: Guess, role: Role) -> list[str]:
     if role == Role.END:
         moments = moments + guess.failures.elapsed_hours(start, guess.headers(Role.END)) / 24
     moments = without_nan(moments)[:_ROWS_SEARCHED_FOR_EXAMPLES]
-    return [value_text(round(moment * _MINUTES_PER_DAY) / _MINUTES_PER_DAY, True, Conventions()) for moment in moments]
+    return [
+        value_text(round(moment * _MINUTES_PER_DAY) / _MINUTES_PER_DAY, True, LocaleConventions()) for moment in moments
+    ]
 
 
 def _cells_as_written(guess: Guess, role: Role) -> list[str]:

@@ -8,7 +8,7 @@ from engine.arrays import Bools
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import Mapping, QuestionTopic, Role, role_label
 from engine.log.dataset import NO_ASSET, Dataset, EventKind
-from engine.log.lives import entries, last_seen_working
+from engine.log.lives import entry_ages_of, last_seen_working
 from engine.metrics.sums import add_up_records
 from engine.text import phrases
 
@@ -26,7 +26,7 @@ class Answer:
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
+class ImportQuestion:
     """A question that the file cannot settle. The first answer is the reading that is in use."""
 
     role: Role | QuestionTopic  # what the question is about
@@ -40,9 +40,9 @@ def quote_headers(headers: tuple[str, ...]) -> str:
     return " + ".join(f"'{phrases.shortened(header, _MAX_HEADER_LENGTH)}'" for header in headers)
 
 
-def described_columns(mapping: Mapping) -> list[tuple[str, str]]:
+def describe_columns(mapping: Mapping) -> list[tuple[str, str]]:
     """Return a label and a text for each role that is filled, and then for the production line and the fields."""
-    lines = [(role_label(role, mapping), _columns_of_role(role, mapping)) for role in Role if mapping.captions(role)]
+    lines = [(role_label(role, mapping), _columns_of_role(role, mapping)) for role in Role if mapping.headers(role)]
     if mapping.one_line:
         lines.append(("Line", "all machines form one"))
     elif mapping.line:
@@ -54,7 +54,7 @@ def described_columns(mapping: Mapping) -> list[tuple[str, str]]:
 
 def _columns_of_role(role: Role, mapping: Mapping) -> str:
     """Return the headers of a role as one text. Of the many months of returns, only the first and last are named."""
-    headers = mapping.captions(role)
+    headers = mapping.headers(role)
     if role == Role.RETURNS:
         return f"{headers[0]} to {headers[-1]}"
     text = " + ".join(headers)
@@ -63,7 +63,7 @@ def _columns_of_role(role: Role, mapping: Mapping) -> str:
     return text
 
 
-def totals(dataset: Dataset) -> list[tuple[str, str]]:
+def describe_totals(dataset: Dataset) -> list[tuple[str, str]]:
     """Return a label and a text for each total by which the user can check an import.
 
     A total that the log does not have is left out.
@@ -99,7 +99,7 @@ def _unit_totals(dataset: Dataset) -> list[tuple[str, str]]:
     lines = [("Units", text)]
     if interval_censored := unit_count(last_seen_working(dataset) >= 0):
         lines.append(("Found at an inspection", f"{interval_censored:,.0f}"))
-    if left_truncated := unit_count(entries(dataset) > 0):
+    if left_truncated := unit_count(entry_ages_of(dataset) > 0):
         lines.append(("Entered late", f"{left_truncated:,.0f}"))
     return lines
 

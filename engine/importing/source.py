@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import Mapping
-from engine.importing.reading import Doubt
+from engine.importing.reading import ImportQuestion
 from engine.log.dataset import Dataset
 
 
@@ -15,8 +15,8 @@ class Source:
     grids: tuple[Grid, ...]
     mapping: Mapping
     header_row: int | None = None  # counted from 1; 0 if there are no headers, and None to search for them
-    doubts: tuple[Doubt, ...] = ()  # the questions that the user has not answered yet
-    spare: tuple[Grid, ...] = ()  # sheets that were not read, but could be a log
+    open_questions: tuple[ImportQuestion, ...] = ()  # the questions that the user has not answered yet
+    spare_grids: tuple[Grid, ...] = ()  # sheets that were not read, but could be a log
     encoding: str = ""  # if the user chose one
     passed_over: tuple[str, ...] = ()  # the names of all sheets that were not read, which an update passes over too
     earlier_files: tuple[str, ...] = ()  # exports that an update has replaced
@@ -28,7 +28,7 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Imported:
+class ImportResult:
     """A dataset together with its source."""
 
     dataset: Dataset

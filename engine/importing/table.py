@@ -21,7 +21,7 @@ from engine.importing.header_rows import (
     repeated_header_rows,
     unique_headers,
 )
-from engine.log.records import filled
+from engine.log.records import constant_column
 from engine.progress import SILENT, Progress
 from engine.text import phrases
 from engine.text.normalizing import fold_name, normalize_words
@@ -180,7 +180,7 @@ def _appended(blocks: list[SourceTable]) -> SourceTable:
     columns = {}
     for header in sorted(headers, key=lambda header: header == SHEET_NAME_HEADER):
         pieces = [
-            block_columns[header] if header in block_columns else filled("", len(block))
+            block_columns[header] if header in block_columns else constant_column("", len(block))
             for block, block_columns in zip(blocks, columns_of_blocks, strict=True)
         ]
         columns[header] = np.concatenate(pieces)
@@ -242,7 +242,7 @@ def _blocks_of_sheet(grid: Grid, label: str, header_row: int | None, progress: P
         progress.update(index / len(first_headers), "Finding the table")
         has_value[:, index] = body[:, index] != ""
 
-    header_cells = grid.cells[header_row - 1] if header_row else filled("", len(first_headers))
+    header_cells = grid.cells[header_row - 1] if header_row else constant_column("", len(first_headers))
     header_height = rows_above - header_row + 1
     block_starts = [0]
     block_headers = [first_headers]
@@ -270,11 +270,11 @@ def _block(grid: Grid, label: str, headers: list[str], rows_above: int, has_valu
         for index, header in enumerate(unique_headers(headers))
         if headers[index] or is_column_used[index]
     }
-    columns[SHEET_NAME_HEADER] = filled(grid.name, len(filled_rows))
+    columns[SHEET_NAME_HEADER] = constant_column(grid.name, len(filled_rows))
     return SourceTable(
         columns,
         row_numbers=filled_rows + rows_above + 1,
-        sheets=filled(label, len(filled_rows)),
+        sheets=constant_column(label, len(filled_rows)),
         has_extra_cells=_has_extra_cells(grid, headers, has_value)[filled_rows],
         separator=grid.separator,
         notes=grid.notes,

@@ -10,7 +10,7 @@ from engine.log.assets.listing import value_per_asset
 from engine.log.assets.observation import Observation
 from engine.log.clock import Clock
 from engine.log.dataset import HOURS_PER_UNIT, Dataset
-from engine.log.quality.stoppages import amounts, latest_end_so_far
+from engine.log.quality.stoppages import downtime_and_cost, latest_end_so_far
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ def _find_stops(dataset: Dataset, observation: Observation) -> _Stops | None:
     hours_per_unit = HOURS_PER_UNIT.get("days" if dataset.dated else dataset.unit)
     if hours_per_unit is None:
         raise InputError(f"Downtime cannot be taken off a clock that counts {dataset.unit}.")
-    downtime, _ = amounts(dataset)
+    downtime, _ = downtime_and_cost(dataset)
     rows = np.flatnonzero(dataset.usable & (downtime > 0))
     if not len(rows):
         return None

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints, by_owner_then_time
+from engine.arrays import Bools, Floats, Ints, order_by_owner_then_time
 from engine.errors import InputError, NoFailuresError
 from engine.log.ageing import choose_ageing
 from engine.log.assets.labels import asset_labels
@@ -22,7 +22,7 @@ from engine.log.clock import Clock
 from engine.log.dataset import HOURS_PER_UNIT, Dataset, EventKind
 from engine.log.event_log import NO_MODE, ONLY_MODE, EventLog, Events, WindowDates
 from engine.log.lives import (
-    entries,
+    entry_ages_of,
     last_seen_working,
     missing_unit_warnings,
     period_between_inspections,
@@ -30,12 +30,12 @@ from engine.log.lives import (
 )
 from engine.log.plan import NO_PLAN, Plan
 from engine.log.quality.data_warnings import missing_end_warnings, row_warnings
-from engine.log.quality.flaws import Coverage, DaySpan
 from engine.log.quality.issue_search import find_coverage, find_valid_span
+from engine.log.quality.issues import Coverage, DaySpan
 from engine.log.quality.open_stops import open_stop_warnings
-from engine.log.quality.stoppages import amounts
+from engine.log.quality.stoppages import downtime_and_cost
 from engine.log.scope import EVERYTHING, Scope
-from engine.log.selecting import are_assets_in_scope, chosen_names, has_chosen_fields
+from engine.log.selecting import are_assets_in_scope, are_names_chosen, has_chosen_fields
 from engine.models.recurrence.histories import Windows
 from engine.modes.rules import is_free_text
 from engine.text.unifying import unify_spellings
@@ -77,7 +77,7 @@ class LogBuilder:
     def sorted_rows(self) -> Ints:
         """Return the usable rows, sorted by asset and then by time."""
         rows = np.flatnonzero(self.dataset.usable)
-        return rows[by_owner_then_time(self.dataset.named_assets.of_events[rows], self.observation.times[rows])]
+        return rows[order_by_owner_then_time(self.dataset.named_assets.of_events[rows], self.observation.times[rows])]
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -138,7 +138,7 @@ def build_log(dataset: Dataset, scope: Scope = EVERYTHING, plan: Plan = NO_PLAN)
     return LogBuilder(dataset).log(scope, plan)
 
 
-def mode_labels(dataset: Dataset) -> tuple[Ints, tuple[str, ...]]:
+def number_modes(dataset: Dataset) -> tuple[Ints, tuple[str, ...]]:
     """Return each row's mode number, and the names of the modes.
 
     Every failure has a mode here: those without one share "Unspecified", or "All". Other rows have -1.
@@ -234,11 +234,11 @@ def _life_log(dataset: Dataset, scope: Scope) -> EventLog:
     refuse_contradictions(dataset)
     age = dataset.events["time"]
     count = dataset.events["count"]
-    entry = entries(dataset)
+    entry = entry_ages_of(dataset)
     last_good = last_seen_working(dataset)
     asset_of_row, _, names = dataset.named_assets
     # The added entry serves the rows that name no asset.
-    is_chosen = np.append(chosen_names(names, scope.assets), scope.assets is None)[asset_of_row]
+    is_chosen = np.append(are_names_chosen(names, scope.assets), scope.assets is None)[asset_of_row]
     is_chosen &= has_chosen_fields(dataset, scope) & dataset.usable & (count > 0)
 
     asked_start, asked_end = _period_limits(dataset, scope)
@@ -297,8 +297,8 @@ def _period_limits(dataset: Dataset, scope: Scope) -> tuple[float, float]:
 
 def _are_wanted_events(dataset: Dataset, scope: Scope) -> Bools:
     """Return for each row whether it is a usable failure of a chosen mode, or preventive work, with chosen fields."""
-    mode, names = mode_labels(dataset)
-    has_chosen_mode = np.append(chosen_names(names, scope.modes), True)[mode]  # preventive work has the mode -1
+    mode, names = number_modes(dataset)
+    has_chosen_mode = np.append(are_names_chosen(names, scope.modes), True)[mode]  # preventive work has the mode -1
     is_event = dataset.events["kind"] != EventKind.RUNNING.value
     return dataset.usable & has_chosen_mode & has_chosen_fields(dataset, scope) & is_event
 
@@ -307,12 +307,12 @@ def _make_events(
     dataset: Dataset, rows: Ints, asset: Ints, age: Floats, time: Floats
 ) -> tuple[Events, tuple[str, ...], tuple[str, ...]]:
     """Return the events of these rows, with the names of the modes and of the sockets that occur in them."""
-    mode_of_row, mode_names = mode_labels(dataset)
+    mode_of_row, mode_names = number_modes(dataset)
     mode = mode_of_row[rows]
     is_mode_used = np.bincount(mode + 1, minlength=len(mode_names) + 1)[1:] > 0
     new_mode_number = np.append(np.cumsum(is_mode_used) - 1, -1)  # -1 stays -1
     socket, socket_names = unify_spellings(dataset.events["socket"][rows])
-    downtime, cost = amounts(dataset)
+    downtime, cost = downtime_and_cost(dataset)
     events = Events(
         asset=asset,
         age=age,

@@ -41,7 +41,7 @@ def months_of(days: Ints) -> Ints:
     return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
-def first_days(months: Ints) -> Ints:
+def first_days_of_months(months: Ints) -> Ints:
     """Return the first day of each month, which is given in months since January 1970."""
     return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
@@ -73,7 +73,7 @@ class Clock:
         return self.origin is not None
 
     @property
-    def one_unit(self) -> str:
+    def singular_unit(self) -> str:
         """Return the unit in the singular, for a rate such as 'per day'."""
         return self.unit.removesuffix("s")
 

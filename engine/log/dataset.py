@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.arrays import Bools, Ints
 from engine.log.clock import NO_UNIT, are_times_of_day, from_days
-from engine.log.quality.flaws import ALL_FLAWS
+from engine.log.quality.issues import ALL_ISSUES
 from engine.log.records import FAULTS, Records, Schema
 from engine.modes.catch_all import are_real_modes
 from engine.modes.labelling import Labelling, label_rows
@@ -21,6 +21,7 @@ from engine.text.unifying import unify_spellings
 ONLY_ASSET = "System"  # the name of the one asset of a log that names none
 NO_ASSET = "(no asset)"  # stands for the dated rows that name none, in a log where others do
 NOTHING_FAILED = "no downtime, so nothing failed"  # why a row of a register of shifts is left out
+GROUP_FIELD = "Group"  # the name under which the groups of the assets are offered as a field
 LEFT_OUT_BY_USER = "left out by you"
 HOURS_PER_UNIT = {
     "seconds": 1 / 3600,
@@ -313,4 +314,4 @@ def as_in_version_1(dataset: Dataset) -> Dataset:
     events = dataset.events.changed(rows, **{FAULTS: faults})
     starts = dataset.assets["start"][~dataset.assets.is_blank("start")]
     first_day = float(starts.min()) if dataset.dated and len(starts) else None
-    return replace(dataset, events=events, first_day=first_day, overruled=(ALL_FLAWS,))
+    return replace(dataset, events=events, first_day=first_day, overruled=(ALL_ISSUES,))

@@ -14,10 +14,10 @@ from engine.log.assets.lines import Lines
 from engine.log.clock import Clock, from_days
 from engine.log.dataset import NO_ASSET, field_column
 from engine.log.plan import NO_PLAN, Plan
-from engine.log.quality.flaws import Coverage, DaySpan
+from engine.log.quality.issues import Coverage, DaySpan
 from engine.log.records import Records
 from engine.log.scope import EVERYTHING, Scope
-from engine.log.selecting import chosen_names
+from engine.log.selecting import are_names_chosen
 from engine.models.recurrence.histories import Histories, Windows
 from engine.text import phrases
 from engine.text.unifying import are_among
@@ -131,8 +131,8 @@ class EventLog:
         start = -np.inf if scope.start is None else scope.start
         end = np.inf if scope.end is None else scope.end
         is_inside = (time >= start) & (time <= end)
-        is_inside &= chosen_names(self.assets, scope.assets)[failures.asset]
-        is_inside &= chosen_names(self.modes, scope.modes)[failures.mode]
+        is_inside &= are_names_chosen(self.assets, scope.assets)[failures.asset]
+        is_inside &= are_names_chosen(self.modes, scope.modes)[failures.mode]
         if self.records:
             for name, values in scope.fields:
                 is_inside &= are_among(self.field_values(name), values)
@@ -168,7 +168,7 @@ class EventLog:
         """Return for each asset of life data its units that did not fail, whether or not they are still in service."""
         return self.weights - np.bincount(self.failures.asset, self.failures.count, len(self.assets))
 
-    def fleet_words(self) -> str:
+    def describe_fleet(self) -> str:
         """Return 'on 5 assets', or for life data 'among 30 units'."""
         if self.is_life_data:
             return f"among {phrases.counted(self.unit_count, 'unit')}"
@@ -183,7 +183,7 @@ class EventLog:
             first_month = phrases.month(from_days(dates.min()))
             last_month = phrases.month(from_days(dates.max()))
             period = first_month if first_month == last_month else f"{first_month} to {last_month}"
-        return f"{phrases.counted(self.failure_count, 'failure')} {self.fleet_words()}, {period}"
+        return f"{phrases.counted(self.failure_count, 'failure')} {self.describe_fleet()}, {period}"
 
     def histories(self, mode: int | None = None) -> Histories:
         """Return the failures of all modes, or of one, in the form that the models take. System i is asset i."""

@@ -18,7 +18,7 @@ class Contradiction:
     clause: str  # such as "the age is negative"
 
 
-def entries(dataset: Dataset) -> Floats:
+def entry_ages_of(dataset: Dataset) -> Floats:
     """Return the age at which each row came under observation: its own entry, or else its asset's start, or else 0."""
     assets = dataset.named_assets
     start_of_asset = np.full(len(assets.names) + 1, np.nan)  # the last entry serves the rows that name no asset
@@ -34,7 +34,7 @@ def last_seen_working(dataset: Dataset) -> Floats:
     """
     if not dataset.lives:
         return np.full(len(dataset.events), np.nan)
-    last_good = np.maximum(dataset.events["last_good"], entries(dataset))
+    last_good = np.maximum(dataset.events["last_good"], entry_ages_of(dataset))
     return np.where(dataset.is_failure & (last_good < dataset.events["time"]), last_good, np.nan)
 
 
@@ -44,7 +44,7 @@ def find_contradictions(dataset: Dataset) -> list[Contradiction]:
         return []
     age = dataset.events["time"]
     last_good = dataset.events["last_good"]
-    entry = entries(dataset)
+    entry = entry_ages_of(dataset)
     is_wrong_by_clause = {
         "the age is negative": age < 0,
         "the age when last seen working is negative": last_good < 0,

@@ -12,7 +12,7 @@ from typing import Any
 from engine.log.clock import to_days
 from engine.log.dataset import Dataset
 from engine.log.figure import Figure
-from engine.log.periods import as_date
+from engine.log.periods import day_to_date
 from engine.log.scope import Scope
 
 
@@ -90,4 +90,4 @@ def _last_day(dataset: Dataset) -> date | None:
         return None
     times = dataset.events["time"][dataset.usable]
     times = times[times <= to_days(datetime.now())]
-    return as_date(times.max()) if len(times) else None
+    return day_to_date(times.max()) if len(times) else None

@@ -17,7 +17,7 @@ Faults = dict[str, tuple[str, str]]
 FAULTS = "faults"  # the column that holds each row's Faults, or None; every schema has it
 
 
-def filled(value: Any, length: int) -> np.ndarray:
+def constant_column(value: Any, length: int) -> np.ndarray:
     """Return a column with this value in every row. A number gives a numeric column, and anything else objects."""
     column = np.empty(length, dtype=type(value) if isinstance(value, int | float) else object)
     column.fill(value)
@@ -41,9 +41,9 @@ class Records:
         for name, blank in schema.items():
             values = given.pop(name, None)
             if isinstance(values, np.ndarray) and values.shape == (length,):
-                columns[name] = values.astype(filled(blank, 0).dtype)
+                columns[name] = values.astype(constant_column(blank, 0).dtype)
             else:
-                columns[name] = filled(blank, length)
+                columns[name] = constant_column(blank, length)
                 if values is not None:
                     columns[name][:] = values
         if given:

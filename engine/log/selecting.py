@@ -33,7 +33,7 @@ def are_assets_in_scope(dataset: Dataset, scope: Scope) -> Bools:
     to the event, so all assets stay at risk.
     """
     asset_of_row, _, names = dataset.named_assets
-    is_chosen = chosen_names(names, scope.assets)
+    is_chosen = are_names_chosen(names, scope.assets)
     rows = dataset.usable & (asset_of_row >= 0)
     asset = asset_of_row[rows]
     for name, values in scope.fields:
@@ -44,7 +44,7 @@ def are_assets_in_scope(dataset: Dataset, scope: Scope) -> Bools:
     return is_chosen
 
 
-def chosen_names(names: tuple[str, ...], wanted: tuple[str, ...] | None) -> Bools:
+def are_names_chosen(names: tuple[str, ...], wanted: tuple[str, ...] | None) -> Bools:
     """Return for each name whether it is among the wanted ones, in any spelling. None wants all."""
     if wanted is None:
         return np.ones(len(names), dtype=bool)
@@ -67,7 +67,7 @@ def is_constant_per_asset(asset: Ints, value: Ints, least_share: float = _LEAST_
     return bool(rows_with_commonest.sum() - asset_count >= least_share * (len(asset) - asset_count))
 
 
-def described(scope: Scope, dataset: Dataset) -> list[tuple[str, str]]:
+def describe_scope(scope: Scope, dataset: Dataset) -> list[tuple[str, str]]:
     """Return each part of a scope as a label and a text, for the record of how a result was made."""
 
     def listed(names: tuple[str, ...] | None) -> str:
@@ -90,18 +90,18 @@ def scope_name(scope: Scope, dated: bool, labels: Mapping[str, str]) -> str:
     """Return a short name such as 'P-203 · Seal leak · Shift: Night · 2024'. It is empty for the whole log."""
     parts = []
     if scope.assets is not None:
-        parts.append(some_of([labels.get(asset, asset) for asset in scope.assets], "assets"))
+        parts.append(list_or_count([labels.get(asset, asset) for asset in scope.assets], "assets"))
     if scope.modes is not None:
-        parts.append(some_of(list(scope.modes), "modes"))
+        parts.append(list_or_count(list(scope.modes), "modes"))
     for name, values in scope.fields:
-        parts.append(f"{name}: {some_of([value or BLANK for value in values], 'values')}")
+        parts.append(f"{name}: {list_or_count([value or BLANK for value in values], 'values')}")
     period = period_name(scope, dated)
     if not any(parts):
         return period[:1].upper() + period[1:]
     return " · ".join(part for part in (*parts, period) if part)
 
 
-def some_of(names: list[str], plural: str) -> str:
+def list_or_count(names: list[str], plural: str) -> str:
     """Return the names as a list in words if that is short, or else their number, such as '12 assets'."""
     is_short = 0 < len(names) <= _MOST_NAMES_IN_TITLE and sum(map(len, names)) <= _MOST_LETTERS_IN_TITLE
     if is_short or len(names) == 1:

@@ -9,8 +9,8 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.log.event_log import EventLog
-from engine.log.quality.applying import is_new_work, service_limits, successors
-from engine.log.quality.flaws import UNCOVERED, Kind
+from engine.log.quality.covered_log import current_name_numbers, is_new_work, service_limits
+from engine.log.quality.issues import UNCOVERED_KINDS, IssueKind
 from engine.metrics.sums import add_up_by
 
 CLEAR_CHANGE = 1.3  # the ratio of two rates from which a change is worth telling
@@ -133,11 +133,11 @@ def daily_counts(log: EventLog) -> DailyCounts:
     first_day = int(min(dates.start.min(), failures.date.min()))
     last_day = int(max(np.ceil(dates.end.max()), failures.date.max() + 1)) - 1
     day = np.floor(failures.date).astype(np.int64) - first_day
-    is_covered = ~log.coverage.holds(np.arange(first_day, last_day + 1), *UNCOVERED, Kind.BATCH)
+    is_covered = ~log.coverage.is_in_issue(np.arange(first_day, last_day + 1), *UNCOVERED_KINDS, IssueKind.BATCH)
     if not is_covered[day].any():
         is_covered[:] = True  # the user has narrowed the log to just such a time
 
-    successor = successors(log, Kind.RENAMED_ASSET)
+    successor = current_name_numbers(log, IssueKind.RENAMED_ASSET)
     kept = np.flatnonzero(successor[owner] == owner)
     start = np.floor(dates.start[kept]).astype(np.int64) - first_day
     end = np.ceil(dates.end[kept]).astype(np.int64) - first_day
@@ -152,7 +152,7 @@ def daily_counts(log: EventLog) -> DailyCounts:
         is_covered=is_covered,
         day=day,
         asset=successor[failures.asset],
-        mode=successors(log, Kind.RENAMED_MODE)[failures.mode],
+        mode=current_name_numbers(log, IssueKind.RENAMED_MODE)[failures.mode],
         is_valid=is_covered[day] & ~is_new_work(log, failures),
         in_service=in_service,
         size=log.weights * pace / max(pace.max(), 1e-9),

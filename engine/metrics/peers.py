@@ -28,27 +28,27 @@ _LAST_NUMBER = re.compile(r"\d+[a-zA-Z]?(?=\W*$)|\d+(?=\D*$)|(?<![^\W_])[A-Z]$")
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class AssetKind:
     """Some assets that are alike, so that they can be compared with each other."""
 
     members: Ints  # positions among the log's assets
     label: str  # says what they share, and follows "the 7 other assets"
 
 
-def peers_of(log: EventLog, is_chosen: Bools) -> Kind:
+def peers_of(log: EventLog, is_chosen: Bools) -> AssetKind:
     """Return the chosen assets' peers, among which they count themselves.
 
     These are the first kind that holds one of the chosen. If there is none, or if that kind is the whole fleet, they
     are all the named assets, and the label is "".
     """
     fleet = np.flatnonzero(log.is_named)
-    for kind in kinds_of(log, log.is_named):
+    for kind in find_asset_kinds(log, log.is_named):
         if is_chosen[kind.members].any() and len(kind.members) < len(fleet):
             return kind
-    return Kind(fleet, "")
+    return AssetKind(fleet, "")
 
 
-def kinds_of(log: EventLog, among: Bools) -> list[Kind]:
+def find_asset_kinds(log: EventLog, among: Bools) -> list[AssetKind]:
     """Return the kinds into which the marked assets fall.
 
     Each asset joins the narrowest kind that has enough members. An asset that is like no other is in no kind.
@@ -61,7 +61,7 @@ def kinds_of(log: EventLog, among: Bools) -> list[Kind]:
             members_by_label[label_of_asset[asset]].append(asset)
         for label, members in members_by_label.items():
             if label and len(members) >= FEWEST_OF_A_KIND:
-                kinds.append(Kind(np.array(members), label))
+                kinds.append(AssetKind(np.array(members), label))
                 unplaced.difference_update(members)
     return kinds
 

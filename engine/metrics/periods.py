@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from engine.log.event_log import EventLog
-from engine.log.periods import Length, as_date, has_one_name, period_name, short_month
+from engine.log.periods import PeriodLength, day_to_date, is_month_quarter_or_year, period_name, short_month_name
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.totals import Metrics
 
@@ -27,11 +27,11 @@ class RecentPeriod:
     @property
     def when(self) -> str:
         """Return the end of a phrase, such as ' in the year to Mar 2024'. It is empty for the whole log."""
-        if not self.months or has_one_name(self.now):
+        if not self.months or is_month_quarter_or_year(self.now):
             return during(self.now)
-        last = as_date(self.now.end or 0)
+        last = day_to_date(self.now.end or 0)
         day = "" if (last + timedelta(1)).day == 1 else f"{last.day} "
-        return f" in the {'year' if self.months == 12 else f'{self.months} months'} to {day}{short_month(last)}"
+        return f" in the {'year' if self.months == 12 else f'{self.months} months'} to {day}{short_month_name(last)}"
 
 
 def during(period: Scope) -> str:
@@ -41,7 +41,7 @@ def during(period: Scope) -> str:
         return f" {name}" if name else ""
     if period.start == period.end:
         return f" on {name}"
-    return f" in {name}" if has_one_name(period) else f" from {name}"
+    return f" in {name}" if is_month_quarter_or_year(period) else f" from {name}"
 
 
 def recent_period(log: EventLog) -> RecentPeriod:
@@ -54,7 +54,7 @@ def recent_period(log: EventLog) -> RecentPeriod:
         days = np.floor(log.failures.date)
         now = Scope(start=int(min(first, days.min())), end=int(max(last, days.max())))
         return RecentPeriod(now, period_before(now))
-    months_in_log = Length.MONTH.number(last) - Length.MONTH.number(first) + 1
+    months_in_log = PeriodLength.MONTH.number(last) - PeriodLength.MONTH.number(first) + 1
     if months_in_log <= _LONGEST_WHOLE_LOG or log.failure_count < _FEWEST_FAILURES:
         return RecentPeriod(EVERYTHING)
     return last_months(log, 12 if months_earlier(last + 1, 24) >= first - _SLACK_DAYS else 6)
@@ -93,15 +93,15 @@ def period_edges(period: Scope) -> tuple[int, int]:
 def whole_months(period: Scope) -> int:
     """Return the number of calendar months that make up the period, or 0 if it begins or ends within a month."""
     first, after = period_edges(period)
-    if as_date(first).day != 1 or as_date(after).day != 1:
+    if day_to_date(first).day != 1 or day_to_date(after).day != 1:
         return 0
-    return Length.MONTH.number(after) - Length.MONTH.number(first)
+    return PeriodLength.MONTH.number(after) - PeriodLength.MONTH.number(first)
 
 
 def months_earlier(day: int, months: int) -> int:
     """Return the same day of an earlier month. If that month is too short, return the day after its last."""
-    first, after = period_edges(Length.MONTH.period(Length.MONTH.number(day) - months))
-    return min(first + as_date(day).day - 1, after)
+    first, after = period_edges(PeriodLength.MONTH.period(PeriodLength.MONTH.number(day) - months))
+    return min(first + day_to_date(day).day - 1, after)
 
 
 def logged_share(metrics: Metrics, period: Scope) -> float:

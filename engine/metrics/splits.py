@@ -35,7 +35,7 @@ class Split:
         return add_up_by(self.codes, per_failure, len(self.names))
 
 
-def by_asset(log: EventLog) -> Split:
+def split_by_asset(log: EventLog) -> Split:
     """Return the split whose items are the log's assets, in their order."""
 
     def scope_of(asset: int) -> Scope:
@@ -44,7 +44,7 @@ def by_asset(log: EventLog) -> Split:
     return Split("asset", log.failures.asset, log.assets, log.is_named, scope_of, log.label, Noun.ASSET)
 
 
-def by_mode(log: EventLog) -> Split:
+def split_by_mode(log: EventLog) -> Split:
     """Return the split whose items are the log's modes, in their order."""
 
     def scope_of(mode: int) -> Scope:
@@ -97,7 +97,7 @@ def find_split(log: EventLog, name: str) -> Split:
     Letter case matters only where a field is called like a standard split. Then 'group' means the standard split, and
     'Group' the field.
     """
-    standard_splits = {"asset": by_asset, "mode": by_mode, "pair": split_by_pair, "group": split_by_group}
+    standard_splits = {"asset": split_by_asset, "mode": split_by_mode, "pair": split_by_pair, "group": split_by_group}
     if name in standard_splits:
         return standard_splits[name](log)
     fields = fields_of(log.records) if log.records else ()
@@ -115,7 +115,9 @@ def usual_splits(log: EventLog) -> list[Split]:
 
     Life data is split by mode only, because each of its units fails once.
     """
-    splits = [by_mode(log)] if log.is_life_data else [by_asset(log), by_mode(log), split_by_group(log)]
+    splits = (
+        [split_by_mode(log)] if log.is_life_data else [split_by_asset(log), split_by_mode(log), split_by_group(log)]
+    )
     return [split for split in splits if split.is_named.sum() > 1]
 
 

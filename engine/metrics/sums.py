@@ -10,7 +10,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.log.dataset import Dataset
 from engine.log.event_log import EventLog, Events
 from engine.log.figure import Figure
-from engine.log.quality.stoppages import amounts
+from engine.log.quality.stoppages import downtime_and_cost
 from engine.log.scope import EVERYTHING, Scope
 
 MEASURES = (Figure.FAILURES, Figure.DOWNTIME, Figure.COST)
@@ -67,7 +67,7 @@ def add_up_failures(failures: Events) -> Sums:
 
 def add_up_records(dataset: Dataset, rows: Bools) -> Sums:
     """Return the sums of some rows of a dataset, which need not be fit to analyse."""
-    downtime, cost = amounts(dataset)
+    downtime, cost = downtime_and_cost(dataset)
     return Sums.of(dataset.events["count"][rows], downtime[rows], cost[rows])
 
 

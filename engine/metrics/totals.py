@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.log.quality.applying import covered
+from engine.log.quality.covered_log import covered_part
 from engine.log.scope import Scope
 from engine.metrics.intervals import Intervals
 from engine.metrics.sums import add_up, add_up_between, add_up_by, is_enough, measures_of, ratio
@@ -90,7 +90,7 @@ class Metrics:
         """`hours_per_week` is the plant's schedule, for a log whose assets have none of their own."""
         self.log = log.every_row
         self.all_time = self.log.in_scope(self.log.scope.at_any_time) if log.dates else self.log
-        self._covered = covered(self.all_time, keep_what_recurs=True)
+        self._covered = covered_part(self.all_time, keep_what_recurs=True)
         self._hours_a_day = scheduled_hours_a_day(self.all_time, hours_per_week)
 
     @cached_property

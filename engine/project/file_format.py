@@ -18,16 +18,16 @@ import numpy as np
 from engine import __version__
 from engine.errors import InputError
 from engine.importing.files.grid import Grid, MergedNumber, to_cells
-from engine.importing.mapping import Mapping, rules_from_json
-from engine.importing.reading import Doubt
+from engine.importing.mapping import TOPIC_BY_NAME, Mapping, rules_from_json
+from engine.importing.reading import ImportQuestion
 from engine.importing.source import Source
 from engine.log.dataset import ASSET_SCHEMA, Dataset, EventKind, as_in_version_1, event_schema
 from engine.log.plan import NO_PLAN, Plan
 from engine.log.records import FAULTS, Faults, Records, Schema
 from engine.log.scope import Scope
 from engine.progress import SILENT, Progress
-from engine.project.contents import Project
-from engine.safe_writing import DraftCheck, replacing
+from engine.project.project import Project
+from engine.safe_writing import DraftCheck, write_safely
 
 PROJECT_SUFFIX = ".repairscope"
 PROJECT_VERSION = 3
@@ -66,7 +66,7 @@ def save_project(
         for number, grid in enumerate(_sheets_to_save(project.source), 1):
             blocks_by_member[_SHEET_MEMBER.format(number=number)] = _blocks_of_sheet(grid)
 
-    with replacing(path, progress, check) as stream, ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+    with write_safely(path, progress, check) as stream, ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_HEAD_MEMBER, json.dumps(head, indent=2))
         for members_done, (member_name, blocks) in enumerate(blocks_by_member.items()):
             with archive.open(member_name, "w", force_zip64=True) as member:
@@ -130,14 +130,16 @@ def _source_json(source: Source) -> dict[str, Any]:
         "encoding": source.encoding,
         "passed_over": source.passed_over,
         "earlier_files": source.earlier_files,
-        "doubts": [{"role": question.role, "text": question.text, "flag": question.flag} for question in source.doubts],
+        "doubts": [
+            {"role": question.role, "text": question.text, "flag": question.flag} for question in source.open_questions
+        ],
         "sheets": sheets,
     }
 
 
 def _sheets_to_save(source: Source) -> tuple[Grid, ...]:
     """Return the sheets that were read, and then those that the user could choose instead."""
-    return (*source.grids, *source.spare)
+    return (*source.grids, *source.spare_grids)
 
 
 def _blocks_of_records(records: Records) -> Iterator[dict[str, list[Any]]]:
@@ -270,13 +272,15 @@ def _read_source(archive: ZipFile, saved_source: dict[str, Any], progress: Progr
             read_grids.append(grid)
         else:
             spare_grids.append(grid)
-    open_questions = tuple(Doubt(saved["role"], saved["text"], saved["flag"]) for saved in saved_source["doubts"])
+    open_questions = tuple(
+        ImportQuestion(TOPIC_BY_NAME[saved["role"]], saved["text"], saved["flag"]) for saved in saved_source["doubts"]
+    )
     return Source(
         grids=tuple(read_grids),
         mapping=Mapping.from_json(saved_source["mapping"]),
         header_row=saved_source["header_row"],
-        doubts=open_questions,
-        spare=tuple(spare_grids),
+        open_questions=open_questions,
+        spare_grids=tuple(spare_grids),
         encoding=saved_source["encoding"],
         passed_over=tuple(saved_source["passed_over"]),
         earlier_files=tuple(saved_source["earlier_files"]),

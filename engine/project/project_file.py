@@ -8,8 +8,8 @@ from zipfile import BadZipFile, ZipFile
 
 from engine.errors import InputError
 from engine.progress import SILENT, Progress
-from engine.project.contents import Project
 from engine.project.file_format import load_project, save_project
+from engine.project.project import Project
 
 
 class ChangedOnDiskError(InputError):

@@ -3,7 +3,7 @@
 import zlib
 from dataclasses import dataclass
 
-from engine.report.plots import Colour, Tone
+from engine.report.plots import ColourKey, Tone
 
 COLOURS = (
     "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#999933", "#AA4499", "#44AA99", "#CC6677",
@@ -22,7 +22,7 @@ class Palette:
     ink: str = "#333333"  # the neutral colour
     is_dark: bool = False
 
-    def colour(self, key: Colour) -> str:
+    def colour(self, key: ColourKey) -> str:
         """Return the colour for a number, a mode, a tone or None, as text such as "#0072B2"."""
         if key is None:
             return self.ink

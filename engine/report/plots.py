@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.report.leads import Lead, Topic
+from engine.report.drill_down import DrillDown, Topic
 
 MOST_POINTS = 1500  # in one series; a screen cannot show more
 SHADE_LABEL = "Log in doubt"  # what a legend calls the shades
 
 
-class Scale(StrEnum):
+class AxisScale(StrEnum):
     """How an axis places its values. The last three are probability papers.
 
     Values are always given untransformed: plain ages on LOG, and plain probabilities on a probability paper.
@@ -30,7 +30,7 @@ class Scale(StrEnum):
     LOGISTIC = "logistic"
 
 
-class Style(StrEnum):
+class SeriesStyle(StrEnum):
     """How a series is drawn."""
 
     LINE = "line"
@@ -46,7 +46,7 @@ class Axis:
     """The x axis or the y axis of a plot."""
 
     label: str
-    scale: Scale = Scale.LINEAR
+    scale: AxisScale = AxisScale.LINEAR
     categories: tuple[str, ...] = ()  # the names along a CATEGORY axis
 
 
@@ -59,10 +59,10 @@ class Tone(Enum):
 
 
 # A number picks from the palette, a text is a mode (which keeps its colour everywhere), None is neutral ink.
-Colour = int | str | Tone | None
+ColourKey = int | str | Tone | None
 
 
-def drawable(*columns: ArrayLike) -> list[Floats]:
+def drawable_points(*columns: ArrayLike) -> list[Floats]:
     """Return the columns with only the points that are finite in all of them, thinned evenly to MOST_POINTS."""
     arrays = [np.atleast_1d(np.asarray(column, dtype=float)) for column in columns]
     is_finite = np.logical_and.reduce([np.isfinite(array) for array in arrays])
@@ -83,17 +83,17 @@ class Series:
         label: str,
         x: ArrayLike,
         y: ArrayLike,
-        style: Style = Style.LINE,
-        colour: Colour = 0,
+        style: SeriesStyle = SeriesStyle.LINE,
+        colour: ColourKey = 0,
         *,
-        leads: Sequence[Lead] = (),
+        drill_downs: Sequence[DrillDown] = (),
         names: Sequence[str] = (),
     ) -> None:
         self.label = label
         self.style = style
         self.colour = colour
-        self.x, self.y, kept_indices = drawable(x, y, np.arange(np.size(x)))
-        self.leads = [leads[int(index)] for index in kept_indices] if leads else []
+        self.x, self.y, kept_indices = drawable_points(x, y, np.arange(np.size(x)))
+        self.drill_downs = [drill_downs[int(index)] for index in kept_indices] if drill_downs else []
         self.names = [names[int(index)] for index in kept_indices] if names else []
 
 
@@ -104,16 +104,23 @@ class Band:
     """
 
     def __init__(
-        self, label: str, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: Colour = 0, *, steps: bool = False
+        self,
+        label: str,
+        x: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        colour: ColourKey = 0,
+        *,
+        steps: bool = False,
     ) -> None:
         self.label = label
         self.colour = colour
         self.steps = steps  # each pair of limits holds until the next x
-        self.x, self.lower, self.upper = drawable(x, lower, upper)
+        self.x, self.lower, self.upper = drawable_points(x, lower, upper)
 
 
 @dataclass(frozen=True)
-class Marker:
+class ReferenceLine:
     """A straight line across a plot, such as a limit or the time of a change.
 
     The user can drag a line that names an option. The option is then set to the positions of all its lines.
@@ -134,7 +141,7 @@ class Shade:
     end: float
 
 
-Layer = Series | Band | Marker
+Layer = Series | Band | ReferenceLine
 
 
 @dataclass(frozen=True)
@@ -158,10 +165,10 @@ class Bar:
     name: str
     value: float
     text: str  # its value and its share, as the user reads them
-    colour: Colour = 0
-    lead: Lead | None = None  # what a click on the bar shows
+    colour: ColourKey = 0
+    drill_down: DrillDown | None = None  # what a click on the bar shows
     topic: Topic | None = None  # whose page a click on the name opens
-    bounds: tuple[float, float] | None = None  # the lower and the upper confidence limit of the value
+    confidence_interval: tuple[float, float] | None = None  # the lower and the upper confidence limit of the value
 
 
 @dataclass(frozen=True)
@@ -180,7 +187,7 @@ class Ranking:
 Chart = Plot | Ranking
 
 
-def told_apart(charts: Sequence[Chart]) -> list[Chart]:
+def with_distinct_titles(charts: Sequence[Chart]) -> list[Chart]:
     """Return the charts, with the `choice` added to each title that occurs more than once.
 
     The window shows the charts of a slot one at a time. On paper they stand side by side, and need different titles.
@@ -201,7 +208,7 @@ def without_axis_label(plot: Plot, *, is_small: bool = False) -> Plot:
     return plot
 
 
-def by_slot(charts: Sequence[Chart]) -> list[list[Chart]]:
+def group_by_slot(charts: Sequence[Chart]) -> list[list[Chart]]:
     """Return the charts in groups that share a slot. A chart without a slot is a group by itself."""
     groups: dict[str | int, list[Chart]] = {}
     for index, chart in enumerate(charts):

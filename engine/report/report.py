@@ -12,14 +12,14 @@ import numpy as np
 
 from engine.errors import FitError
 from engine.log.scope import Noun, Scope
-from engine.report.leads import Lead, Topic
+from engine.report.drill_down import DrillDown, Topic
 from engine.report.plots import Chart
 from engine.report.story import Story
 from engine.report.tile import Tile
 from engine.text import phrases
 
 Cell = str | int | float | date | None
-SIGNIFICANCE = 0.05  # a finding with a p-value up to this is a claim
+SIGNIFICANCE_LEVEL = 0.05  # a finding with a p-value up to this is a claim
 _STRONG_EVIDENCE_P = 0.01
 _WEAK_EVIDENCE_P = 0.1  # not significant, but worth a mention
 _SMALLEST_SHOWN_P = 0.001
@@ -35,18 +35,18 @@ class Evidence(StrEnum):
     DESCRIPTIVE = "descriptive"  # a count or an estimate that rests on no test
 
     @classmethod
-    def of(cls, p: float) -> Evidence:
+    def from_p_value(cls, p: float) -> Evidence:
         """Return the strength of the evidence that a p-value gives."""
         if p <= _STRONG_EVIDENCE_P:
             return cls.STRONG
-        if p <= SIGNIFICANCE:
+        if p <= SIGNIFICANCE_LEVEL:
             return cls.MODERATE
         if p <= _WEAK_EVIDENCE_P:
             return cls.WEAK
         return cls.NONE
 
     @property
-    def significant(self) -> bool:
+    def is_significant(self) -> bool:
         """Return whether the evidence is strong enough for a claim."""
         return self in (Evidence.STRONG, Evidence.MODERATE)
 
@@ -61,7 +61,7 @@ class Evidence(StrEnum):
 
 
 @dataclass(frozen=True)
-class Subject:
+class FindingSubject:
     """What a tested finding is about. The summary uses it to find the rows, and to tell the finding as a story."""
 
     assets: tuple[str, ...] = ()
@@ -79,20 +79,20 @@ class Finding:
     p: float | None = None  # the p-value of the test that the claim rests on
     failures: float | None = None  # how many failures are at stake, for ranking
     link: str = ""  # the name of another analysis that has the details
-    subject: Subject | None = None
+    subject: FindingSubject | None = None
     story: Story | None = None
-    lead: Lead | None = None  # the rows behind it
+    drill_down: DrillDown | None = None  # the rows behind it
     headline: str = ""  # the start of the text, if only that should stand out
     chart: Chart | None = None  # illustrates a finding that has no story
 
     @classmethod
-    def of(cls, story: Story, evidence: Evidence = Evidence.DESCRIPTIVE, p: float | None = None) -> Finding:
+    def from_story(cls, story: Story, evidence: Evidence = Evidence.DESCRIPTIVE, p: float | None = None) -> Finding:
         """Return the finding that tells a story."""
         link = story.links[0] if story.links else ""
-        return cls(story.text, evidence, p, link=link, story=story, lead=story.scope)
+        return cls(story.text, evidence, p, link=link, story=story, drill_down=story.scope)
 
 
-class Format(StrEnum):
+class CellFormat(StrEnum):
     """How the numbers of a table's column are shown."""
 
     TEXT = "text"
@@ -105,11 +105,11 @@ class Format(StrEnum):
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     """One column of a table: its header, and how its cells are shown."""
 
     label: str
-    format: Format = Format.NUMBER
+    format: CellFormat = CellFormat.NUMBER
     noun: Noun | None = None  # if its cells name assets or modes
 
     def show(self, cell: Cell) -> str:
@@ -120,26 +120,26 @@ class Column:
             return f"{cell:%Y-%m-%d %H:%M}"
         if isinstance(cell, date):
             return cell.isoformat()
-        if isinstance(cell, str) or self.format is Format.TEXT:
+        if isinstance(cell, str) or self.format is CellFormat.TEXT:
             return str(cell)
         match self.format:
-            case Format.COUNT:
+            case CellFormat.COUNT:
                 return f"{cell:z,.0f}"
-            case Format.PERCENT:
+            case CellFormat.PERCENT:
                 return f"{phrases.number(100 * cell)}%"
-            case Format.P_VALUE:
+            case CellFormat.P_VALUE:
                 return f"< {_SMALLEST_SHOWN_P}" if cell < _SMALLEST_SHOWN_P else f"{cell:.3f}"
-            case Format.MONEY:
+            case CellFormat.MONEY:
                 return f"{cell:z,.2f}"
-            case Format.HOURS:
+            case CellFormat.HOURS:
                 decimals = 2 if 0 < abs(cell) < 1 else 1
                 return f"{cell:z,.{decimals}f}"
         return phrases.number(cell, 4)
 
 
-ASSET = Column("Asset", Format.TEXT, Noun.ASSET)
-MODE = Column("Mode", Format.TEXT, Noun.MODE)
-MACHINE = Column("Machine", Format.TEXT, Noun.ASSET)
+ASSET_COLUMN = TableColumn("Asset", CellFormat.TEXT, Noun.ASSET)
+MODE_COLUMN = TableColumn("Mode", CellFormat.TEXT, Noun.MODE)
+MACHINE_COLUMN = TableColumn("Machine", CellFormat.TEXT, Noun.ASSET)
 
 
 def _as_cell(value: object) -> Cell:
@@ -166,17 +166,17 @@ class Table:
     def __init__(
         self,
         title: str,
-        columns: Sequence[Column],
+        columns: Sequence[TableColumn],
         rows: Iterable[Iterable[object]],
         note: str = "",
         *,
-        leads: Sequence[Lead | None] = (),
+        drill_downs: Sequence[DrillDown | None] = (),
         is_detail: bool = True,
     ) -> None:
         self.title = title
         self.columns = tuple(columns)
         self.note = note
-        self.leads = leads
+        self.drill_downs = drill_downs
         self.is_detail = is_detail  # the window shows it only when the user asks for the details
         self.rows = [tuple(map(_as_cell, row)) for row in rows]
         if any(len(row) != len(self.columns) for row in self.rows):
@@ -188,16 +188,16 @@ class Table:
         cell = self.rows[row][column]
         return Topic(noun, cell) if noun and isinstance(cell, str) else None
 
-    def lead(self, row: int) -> Lead | None:
+    def drill_down(self, row: int) -> DrillDown | None:
         """Return a row's drill-down. If the table has none, it is to the first asset or mode that the row names."""
-        if self.leads:
-            return self.leads[row]
+        if self.drill_downs:
+            return self.drill_downs[row]
         for column in range(len(self.columns)):
             if topic := self.topic(row, column):
                 return topic.scope
         return None
 
-    def labelled(self, row: int, labels: Mapping[str, str]) -> tuple[Cell, ...]:
+    def labelled_row(self, row: int, labels: Mapping[str, str]) -> tuple[Cell, ...]:
         """Return a row's cells with each asset replaced by its label, which has its name beside its code."""
         cells = zip(self.columns, self.rows[row], strict=True)
         return tuple(labels.get(str(cell), cell) if column.noun is Noun.ASSET else cell for column, cell in cells)

@@ -50,11 +50,11 @@ class Story:
     kind: StoryKind
     headline: str  # without a full stop
     detail: str
-    next: str  # what the engineer should do about it
+    next_step: str  # what the engineer should do about it
     links: tuple[str, ...] = ()  # the names of the analyses that hold its evidence, the closest first
     plot: Chart | None = None
     excess: float = 0.0  # its size in hours, money or failures; used only to rank the stories
-    flaw: str = ""  # the key of the data issue that it tells of, by which the user can overrule it
+    issue_key: str = ""  # the key of the data issue that it tells of, by which the user can overrule it
     action: int | None = None  # the index of the project's action that it tells of
     scope: Scope = EVERYTHING
     start: date | float | None = None  # a date or an age

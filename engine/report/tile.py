@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from engine.report.leads import Lead
+from engine.report.drill_down import DrillDown
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ class Tile:
     value: str
     note: str = ""  # what it is compared with, and what it rests on
     definition: str = ""
-    lead: Lead | None = None  # what a click on the tile shows
-    course: tuple[float, ...] = ()  # the values over time, drawn as a small line; NaN where not known
+    drill_down: DrillDown | None = None  # what a click on the tile shows
+    sparkline: tuple[float, ...] = ()  # the values over time, drawn as a small line; NaN where not known
     is_alarming: bool = False  # highlights the note's first line; only for a tested claim or a missed target
     figure: str = ""  # its key among the overview's figures
     now: PeriodValue | None = None  # that figure's value

@@ -123,7 +123,7 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"
 
 
-def shortened_within(text: str, most: int) -> str:
+def shortened_in_middle(text: str, most: int) -> str:
     """Return the text in at most `most` characters, cut in the middle. Names that begin alike differ at their ends."""
     if len(text) <= most:
         return text

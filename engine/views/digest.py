@@ -12,8 +12,8 @@ from engine.log.building import LogBuilder
 from engine.log.dataset import Dataset
 from engine.log.event_log import EventLog
 from engine.log.lives import find_contradictions
-from engine.log.quality.data_checks import Check, check_dataset
-from engine.log.quality.flaws import Coverage
+from engine.log.quality.data_checks import DataCheck, check_dataset
+from engine.log.quality.issues import Coverage
 from engine.log.scope import Scope
 from engine.progress import SILENT, Progress
 from engine.views.timeline import Timeline, make_timeline
@@ -28,7 +28,7 @@ class Digest:
     whole: EventLog | None  # the log of the whole dataset, if that can be built
     log: EventLog | None  # the log of the scope, if that can be built
     problem: str  # why there is no log
-    checks: list[Check]
+    checks: list[DataCheck]
     timeline: Timeline
     unusable: Bools  # rows that need mending before they can be analysed
     wants_modes: bool  # Dataset.wants_modes, which is too slow for the window's thread

@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.log.assets.observation import Observation, event_times
-from engine.log.building import mode_labels
+from engine.log.building import number_modes
 from engine.log.dataset import Dataset
 from engine.log.scope import Scope
-from engine.log.selecting import chosen_names, has_chosen_fields
+from engine.log.selecting import are_names_chosen, has_chosen_fields
 from engine.models.recurrence.histories import Windows
 
 
@@ -30,10 +30,10 @@ class Timeline:
 def are_rows_in_scope(dataset: Dataset, scope: Scope) -> Bools:
     """Return for each row whether it lies in a scope, even if it is left out or cannot be read."""
     asset, _, assets = dataset.named_assets
-    mode, modes = mode_labels(dataset)
+    mode, modes = number_modes(dataset)
     # The added entries serve the rows that have no asset or no mode, whose number is -1.
-    is_inside = np.append(chosen_names(assets, scope.assets), scope.assets is None)[asset]
-    is_inside &= np.append(chosen_names(modes, scope.modes), scope.modes is None)[mode]
+    is_inside = np.append(are_names_chosen(assets, scope.assets), scope.assets is None)[asset]
+    is_inside &= np.append(are_names_chosen(modes, scope.modes), scope.modes is None)[mode]
     is_inside &= has_chosen_fields(dataset, scope)
     time = np.floor(dataset.events["time"]) if dataset.dated else dataset.events["time"]
     if scope.start is not None:
@@ -46,7 +46,7 @@ def are_rows_in_scope(dataset: Dataset, scope: Scope) -> Bools:
 def make_timeline(dataset: Dataset, scope: Scope, observation: Observation | None) -> Timeline:
     """Return the timeline of all rows of a dataset, with those in the scope marked."""
     asset, _, assets = dataset.named_assets
-    mode, modes = mode_labels(dataset)
+    mode, modes = number_modes(dataset)
     in_scope = are_rows_in_scope(dataset, scope)
     return Timeline(
         in_scope=in_scope,

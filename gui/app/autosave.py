@@ -13,11 +13,11 @@ from PySide6.QtCore import QLockFile, QObject, QSysInfo, QTimer
 from PySide6.QtWidgets import QWidget
 
 from engine.progress import Progress
-from engine.project.contents import Project
 from engine.project.file_format import PROJECT_SUFFIX, load_project, save_project
+from engine.project.project import Project
 from engine.project.project_file import ProjectFile
-from engine.safe_writing import replacing
-from gui.app.document import Document, Home
+from engine.safe_writing import write_safely
+from gui.app.document import Document, ProjectSession
 from gui.app.storage import data_folder
 from gui.widgets import prompts
 
@@ -81,7 +81,7 @@ class Autosave(QObject):
         _delete_copy(self.path)
         self._lock.unlock()
 
-    def _recover(self, copy_path: Path, session: Home, lock: QLockFile) -> None:
+    def _recover(self, copy_path: Path, session: ProjectSession, lock: QLockFile) -> None:
         def show(project: Project) -> None:
             # The old copy becomes this window's, so that there is no moment without one.
             _delete_copy(self.path)
@@ -109,7 +109,7 @@ class Autosave(QObject):
             self._schedule()
             return
         project = self._document.project()
-        note = _make_note(self._document.state.home)
+        note = _make_note(self._document.state.session)
         copy_path = self.path
 
         def write_copy(progress: Progress) -> None:
@@ -117,7 +117,7 @@ class Autosave(QObject):
             # A copy without a note is safe: it is recovered as untitled.
             _note_path(copy_path).unlink(missing_ok=True)
             save_project(project, copy_path, progress)
-            with replacing(_note_path(copy_path), progress) as stream:
+            with write_safely(_note_path(copy_path), progress) as stream:
                 stream.write(note)
 
         job = self._document.jobs.start(write_copy, lane=_LANE)
@@ -158,7 +158,7 @@ def _other_pc_with_lock(copy_path: Path) -> str:
     return ""
 
 
-def _make_note(session: Home) -> bytes:
+def _make_note(session: ProjectSession) -> bytes:
     """Return the content of a copy's note: the project's name, its file, and the known versions of that file."""
     path = None
     fingerprints = []
@@ -168,13 +168,13 @@ def _make_note(session: Home) -> bytes:
     return json.dumps({"name": session.name, "path": path, "known": fingerprints}).encode()
 
 
-def _read_note(copy_path: Path) -> Home:
+def _read_note(copy_path: Path) -> ProjectSession:
     """Return the session that a copy's note describes, or an untitled one if the note cannot be read."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         note = json.loads(_note_path(copy_path).read_bytes())
         file = ProjectFile(Path(note["path"]), set(note.get("known", ()))) if note["path"] else None
-        return Home(note["name"], file, is_disposable=False)
-    return Home()
+        return ProjectSession(note["name"], file, is_disposable=False)
+    return ProjectSession()
 
 
 def _delete_copy(copy_path: Path) -> None:

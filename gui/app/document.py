@@ -16,7 +16,7 @@ from engine.log.dataset import Dataset
 from engine.log.plan import NO_PLAN, Plan
 from engine.log.scope import EVERYTHING, Scope
 from engine.progress import Progress
-from engine.project.contents import Project
+from engine.project.project import Project
 from engine.project.project_file import ProjectFile
 from engine.views.digest import Digest, make_digest
 
@@ -30,18 +30,18 @@ _MOST_ROWS_IN_UNDO_HISTORY = 30_000_000  # large logs get fewer steps, so that m
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class DocumentState:
     """One step of the undo history."""
 
     dataset: Dataset = field(default_factory=Dataset)
     source: Source | None = None
     plan: Plan = NO_PLAN
     change: str = ""  # the name of the edit that led here, for the Edit menu
-    home: Home = field(default_factory=lambda: Home())  # shared by all steps of the same project
+    session: ProjectSession = field(default_factory=lambda: ProjectSession())  # shared by all steps of the same project
 
 
 @dataclass(eq=False)
-class Home:
+class ProjectSession:
     """What belongs to an open project but is not undone step by step: its name, file, options and scope.
 
     An import starts a new session, so that Save never overwrites the previous project.
@@ -53,7 +53,7 @@ class Home:
     # These two are saved with the project, but changing them does not count as unsaved work.
     scope: Scope = EVERYTHING
     questions: tuple[str, ...] = ()  # whose tabs are open
-    saved: State | None = None  # the step that was last saved or opened
+    saved: DocumentState | None = None  # the step that was last saved or opened
     saved_options: dict[str, dict[str, Any]] = field(default_factory=dict)  # the options at that time
     is_disposable: bool = True  # it has never been saved, so changed options alone are not worth a prompt
 
@@ -80,11 +80,11 @@ class Document(QObject):
     def __init__(self, jobs: JobRunner, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.jobs = jobs
-        self.state = State()
-        self.state.home.saved = self.state
+        self.state = DocumentState()
+        self.state.session.saved = self.state
         self.digest: Digest | None = None  # the latest, which may lag behind the state
-        self.undo_history: list[State] = []  # Undo goes to the last of these
-        self.redo_history: list[State] = []  # Redo goes to the last of these
+        self.undo_history: list[DocumentState] = []  # Undo goes to the last of these
+        self.redo_history: list[DocumentState] = []  # Redo goes to the last of these
 
     @property
     def dataset(self) -> Dataset:
@@ -94,12 +94,12 @@ class Document(QObject):
     @property
     def scope(self) -> Scope:
         """Return the part of the log that the window is narrowed to. Fields that the dataset lacks are left out."""
-        return self.state.home.scope.keeping_fields(self.dataset.fields)
+        return self.state.session.scope.keeping_fields(self.dataset.fields)
 
     @property
     def options(self) -> dict[str, dict[str, Any]]:
         """Return the options that the user has set, by question. Undoing an import brings the earlier ones back."""
-        return self.state.home.options
+        return self.state.session.options
 
     @property
     def is_empty(self) -> bool:
@@ -109,7 +109,7 @@ class Document(QObject):
     @property
     def is_modified(self) -> bool:
         """Return whether there is unsaved work."""
-        session = self.state.home
+        session = self.state.session
         has_unsaved_options = self.options != session.saved_options and not session.is_disposable
         return self.state is not session.saved or has_unsaved_options
 
@@ -124,14 +124,14 @@ class Document(QObject):
     def project(self) -> Project:
         """Return a snapshot of the project, which is safe to hand to another thread."""
         state = self.state
-        return Project(state.dataset, state.source, self.scope, self.options, state.plan, state.home.questions)
+        return Project(state.dataset, state.source, self.scope, self.options, state.plan, state.session.questions)
 
-    def open(self, project: Project, session: Home, *, saved: bool, change: str = "") -> None:
+    def open(self, project: Project, session: ProjectSession, *, saved: bool, change: str = "") -> None:
         """Show another project. Unless it is `saved`, it counts as unsaved work.
 
         If `change` names this step, it can be undone. Otherwise the undo history is cleared.
         """
-        state = State(project.dataset, project.source, project.plan, change, session)
+        state = DocumentState(project.dataset, project.source, project.plan, change, session)
         session.saved = state if saved else None
         session.saved_options = project.options
         session.options = project.options
@@ -149,19 +149,19 @@ class Document(QObject):
         self.redo_history = []
         self._switch_to(replace(self.state, change=change, **parts))
 
-    def edit_slowly(self, change: str, work: Callable[[Progress], Dataset]) -> Job:
+    def edit_in_background(self, change: str, work: Callable[[Progress], Dataset]) -> Job:
         """Return a job that works out a new dataset in the background, and then applies it as one undo step."""
         job = self.jobs.start(work, change, lane="edit")
         dataset_at_start = self.dataset
 
         def apply(dataset: Dataset) -> None:
-            if self.is_still(dataset_at_start, change):
+            if self.confirm_unchanged(dataset_at_start, change):
                 self.edit(change, dataset=dataset)
 
         job.succeeded.connect(apply)
         return job
 
-    def is_still(self, dataset: Dataset, change: str) -> bool:
+    def confirm_unchanged(self, dataset: Dataset, change: str) -> bool:
         """Return whether this dataset is still the current one. If not, tell the user that the change is dropped.
 
         A change that was worked out from older data would silently undo the edits made since.
@@ -186,7 +186,7 @@ class Document(QObject):
     def narrow(self, scope: Scope) -> None:
         """Make this the scope of the whole window. It is not an undo step."""
         if scope != self.scope:
-            self.state.home.scope = scope
+            self.state.session.scope = scope
             self.narrowed.emit()
             self.refresh_digest()
 
@@ -195,12 +195,12 @@ class Document(QObject):
         if values != self.options.get(analysis, {}):
             # A new dict, because snapshots and `saved_options` still refer to the old one.
             options = self.options | {analysis: values}
-            self.state.home.options = {name: chosen for name, chosen in options.items() if chosen}
+            self.state.session.options = {name: chosen for name, chosen in options.items() if chosen}
             self.options_changed.emit()
 
-    def mark_saved(self, state: State, options: dict[str, dict[str, Any]], file: ProjectFile) -> None:
+    def mark_saved(self, state: DocumentState, options: dict[str, dict[str, Any]], file: ProjectFile) -> None:
         """Record that this state and these options are now in the file. The user may have edited further meanwhile."""
-        session = state.home
+        session = state.session
         session.name = file.path.stem
         session.file = file
         session.is_disposable = False
@@ -226,8 +226,8 @@ class Document(QObject):
         self.digest = digest
         self.digested.emit()
 
-    def _switch_to(self, state: State) -> None:
-        is_another_project = state.home is not self.state.home
+    def _switch_to(self, state: DocumentState) -> None:
+        is_another_project = state.session is not self.state.session
         self.state = state
         if is_another_project:
             self.digest = None

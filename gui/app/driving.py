@@ -63,7 +63,7 @@ def open_import_dialog(window: MainWindow, *paths: Path) -> ImportDialog:
     return next(dialog for dialog in window.findChildren(ImportDialog) if dialog.isVisible())
 
 
-def view_of(window: MainWindow) -> ReportView:
+def report_in_view(window: MainWindow) -> ReportView:
     """Return the report that is in view once all work has ended. Raise SelfTestError if there is none."""
     settle(window)
     tab = window.results.current
@@ -89,14 +89,14 @@ def click(window: MainWindow, widget: QWidget, at: QPoint | None = None, *, twic
     settle(window)
 
 
-def on_bar(ranking: RankingPlot, index: int, *, on_name: bool = False) -> QPoint:
+def point_on_ranking_bar(ranking: RankingPlot, index: int, *, on_name: bool = False) -> QPoint:
     """Return the point to click for one bar of a ranking, or for its name."""
     layout = ranking.bar_layouts[index]
     box = layout.name_box if on_name else layout.track
     return box.center().toPoint()
 
 
-def on_point(plot: ReportPlot, series: Series, index: int) -> QPoint:
+def point_on_series_bar(plot: ReportPlot, series: Series, index: int) -> QPoint:
     """Return the point to click for one bar of a plot's series, which is halfway up the bar."""
     point_in_data = QPointF(series.x[index], series.y[index] / 2)
     return plot.mapFromScene(plot.view.mapViewToScene(point_in_data))

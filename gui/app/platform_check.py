@@ -11,25 +11,24 @@ _DEBIAN_PACKAGES = (
     "libxcb-xfixes0"
 )
 _DISPLAY_VARIABLES = ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY")  # on Linux, Qt needs one of them
+_NO_WINDOW = "The window cannot open"
 _WITHOUT_A_WINDOW = "Analyses also run without a window: repairscope run --help"
 
 
-def why_qt_is_unusable() -> str:
-    """Return a message that says why Qt cannot run here, or "" if it can."""
+def why_qt_is_unusable(consequence: str = _NO_WINDOW) -> str:
+    """Return a message that says why Qt cannot run here, or "" if it can. `consequence` says what then fails."""
     if sys.platform == "linux" and not any(os.environ.get(name) for name in _DISPLAY_VARIABLES):
         return f"There is no display to open the window on. {_WITHOUT_A_WINDOW}"
     try:
         import PySide6.QtWidgets  # noqa: F401
     except ImportError as error:
-        return library_advice(str(error))
+        return library_advice(str(error), consequence)
     return ""
 
 
-def library_advice(cause: str) -> str:
+def library_advice(cause: str, consequence: str = _NO_WINDOW) -> str:
     """Return a message that says what to install. `cause` is the error that Qt or Python gave."""
     remedy = f"On Debian or Ubuntu: sudo apt-get install {_DEBIAN_PACKAGES}"
     if sys.platform == "win32":
         remedy = "Install the Microsoft Visual C++ Redistributable, or install Repairscope again."
-    return (
-        f"The window cannot open: a system library or the display is missing ({cause}).\n{remedy}\n{_WITHOUT_A_WINDOW}"
-    )
+    return f"{consequence}: a system library or the display is missing ({cause}).\n{remedy}\n{_WITHOUT_A_WINDOW}"

@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.project.contents import Project
 from engine.project.file_format import PROJECT_SUFFIX
+from engine.project.project import Project
 from engine.project.project_file import ChangedOnDiskError, ProjectFile
-from gui.app.document import Document, Home
+from gui.app.document import Document, ProjectSession
 from gui.app.storage import add_recent_file
 from gui.widgets import prompts
 
@@ -36,7 +36,7 @@ class ProjectCommands(QObject):
         if not document.is_modified or document.is_empty:
             proceed()
             return
-        answer = prompts.ask(self._window, f"Save the changes to {document.state.home.name}?", "Save", "Don't save")
+        answer = prompts.ask(self._window, f"Save the changes to {document.state.session.name}?", "Save", "Don't save")
         if answer == "Save":
             self.save(then=proceed)
         elif answer:
@@ -46,7 +46,7 @@ class ProjectCommands(QObject):
         """Replace the open project by an empty one, and call `then`."""
 
         def start_empty_project() -> None:
-            self._document.open(Project(), Home(), saved=True)
+            self._document.open(Project(), ProjectSession(), saved=True)
             then()
 
         self.after_saving(start_empty_project)
@@ -57,7 +57,7 @@ class ProjectCommands(QObject):
 
         def show(project: Project) -> None:
             add_recent_file(path)
-            self._document.open(project, Home(path.stem, file, is_disposable=False), saved=True)
+            self._document.open(project, ProjectSession(path.stem, file, is_disposable=False), saved=True)
             self.opened.emit()
 
         def start_reading() -> None:
@@ -73,7 +73,7 @@ class ProjectCommands(QObject):
         Whatever is at `path` is replaced, because the user has chosen it. A project without a file asks for one.
         """
         self._document.typing_must_end.emit()
-        current_file = self._document.state.home.file
+        current_file = self._document.state.session.file
         if current_file and not path:
             self._start_saving(current_file, then, replace_any=False)
             return
@@ -121,5 +121,5 @@ class ProjectCommands(QObject):
 
     def _ask_for_path(self, name_ending: str = "") -> Path | None:
         """Return the path that the user chooses for the project, or None for Cancel."""
-        suggested_name = self._document.state.home.name + name_ending + PROJECT_SUFFIX
+        suggested_name = self._document.state.session.name + name_ending + PROJECT_SUFFIX
         return prompts.choose_save_path(self._window, "Save the project", suggested_name, "Project")

@@ -15,7 +15,15 @@ from engine.examples import Example, list_examples
 from engine.log.scope import EVERYTHING
 from engine.project.file_format import PROJECT_SUFFIX
 from gui.app.application import make_application
-from gui.app.driving import SelfTestError, click, on_bar, open_import_dialog, pause, settle, view_of
+from gui.app.driving import (
+    SelfTestError,
+    click,
+    open_import_dialog,
+    pause,
+    point_on_ranking_bar,
+    report_in_view,
+    settle,
+)
 from gui.exploring.navigator import SUMMARY_TAB
 from gui.window.main_window import MainWindow
 
@@ -51,7 +59,7 @@ def run_self_test(screenshots: Path | None) -> int:
             except SelfTestError as error:
                 failed_count += 1
                 print(f"FAILED  {example.title}: {error}")
-                window.document.state.home.saved = window.document.state  # or the next example would ask to save
+                window.document.state.session.saved = window.document.state  # or the next example would ask to save
         window.close_without_saving()
         print(f"{len(examples) - failed_count} passed, {failed_count} failed")
         return 0 if examples and failed_count == 0 else 1
@@ -82,7 +90,7 @@ def _check_example(window: MainWindow, example: Example, stem: Path) -> None:
         _require(path.exists(), f"{path.name} was not written")
 
     window.open_paths([project_path])
-    _require(view_of(window).report.tiles, "the reopened project shows no dashboard")
+    _require(report_in_view(window).report.tiles, "the reopened project shows no dashboard")
     window.run(example.analysis)
     settle(window)
     _require(_figures_of(window, example.analysis) == figures, "the reopened project gives other results")
@@ -92,14 +100,14 @@ def _check_example(window: MainWindow, example: Example, stem: Path) -> None:
 def _check_import_dialog(window: MainWindow, example: Example, stem: Path) -> None:
     dialog = open_import_dialog(window, example.path)
     _save_screenshot(dialog, Path(f"{stem}-import.png"))
-    _require(dialog.import_button.isEnabled(), dialog.line.text())
+    _require(dialog.import_button.isEnabled(), dialog.headline.text())
     dialog.reject()
 
 
 def _visit_tabs(window: MainWindow, example: Example, stem: Path) -> None:
     """Open the review's tabs, the example's own question, and every question that the summary links to."""
     window.menus.analyze.trigger()
-    stories = [finding.story for finding in view_of(window).report.findings if finding.story]
+    stories = [finding.story for finding in report_in_view(window).report.findings if finding.story]
     linked_names = [name for story in stories for name in story.links]
     for name in dict.fromkeys([*REVIEW, example.analysis, *linked_names]):
         window.run(name)
@@ -114,7 +122,7 @@ def _draw_every_chart(window: MainWindow) -> None:
     if not tab or not tab.view.isVisible():
         return
     tab.view.details_button.click()
-    for card in view_of(window).charts:
+    for card in report_in_view(window).charts:
         buttons = list(card.choices.values())
         for button in buttons + buttons[:1]:  # ends on the first chart again
             button.click()
@@ -124,7 +132,7 @@ def _draw_every_chart(window: MainWindow) -> None:
 
 def _check_story_rows(window: MainWindow, stem: Path) -> None:
     """Check that the first story with a link to its rows shows as many failures as it tells of."""
-    cards = [card for card in view_of(window).findings.cards if "rows" in card.links]
+    cards = [card for card in report_in_view(window).findings.cards if "rows" in card.links]
     if not cards:
         return
     click(window, cards[0].links["rows"])
@@ -137,20 +145,20 @@ def _check_story_rows(window: MainWindow, stem: Path) -> None:
 
 def _check_ranking_clicks(window: MainWindow, stem: Path) -> None:
     """Check that a double-click on a bar narrows the window, Back widens it, and a click on a name opens its page."""
-    view = view_of(window)
+    view = report_in_view(window)
     ranking = view.charts[-1].area.ranking
     if not ranking:
         return
-    click(window, ranking, on_bar(ranking, 0), twice=True)
-    _require(view_of(window).heading.text(), "a double-click does not narrow")
+    click(window, ranking, point_on_ranking_bar(ranking, 0), twice=True)
+    _require(report_in_view(window).heading.text(), "a double-click does not narrow")
     _save_screenshot(window, Path(f"{stem}-narrowed.png"))
 
     window.menus.back.trigger()
-    _require(view_of(window).report.scope == EVERYTHING, "Back does not widen it again")
+    _require(report_in_view(window).report.scope == EVERYTHING, "Back does not widen it again")
 
     ranking = view.charts[-1].area.ranking or ranking  # the report has been built again
-    click(window, ranking, on_bar(ranking, 0, on_name=True))
-    _require(window.navigator.view.topic and view_of(window).tables, "a name does not open its page")
+    click(window, ranking, point_on_ranking_bar(ranking, 0, on_name=True))
+    _require(window.navigator.view.topic and report_in_view(window).tables, "a name does not open its page")
     _save_screenshot(window, Path(f"{stem}-page.png"))
 
 

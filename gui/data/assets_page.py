@@ -70,7 +70,7 @@ class AssetsPage(QWidget):
 
     def _group_by_name(self, part_count: int) -> None:
         dataset = self._document.dataset
-        self._document.edit_slowly("Group by name", lambda _: grouped_by_prefix(dataset, part_count))
+        self._document.edit_in_background("Group by name", lambda _: grouped_by_prefix(dataset, part_count))
 
     def _store_unit(self) -> None:
         self._edit_dataset("Unit of age", unit=self._unit_choice.value)

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
-from engine.log.quality.remedies import Check, Remedy
+from engine.log.quality.data_checks import DataCheck, Remedy
 from gui.app.document import Document
 from gui.widgets.basic import STRETCH, button, clear_layout, column, fit_to_screen, label, plain_list, row
 
@@ -20,7 +20,7 @@ class ChecksDialog(QDialog):
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent)
         self._document = document
-        self.checks: list[Check] = []
+        self.checks: list[DataCheck] = []
         self.setWindowTitle("Data checks")
         fit_to_screen(self, 640, 480)
 
@@ -45,7 +45,7 @@ class ChecksDialog(QDialog):
     def apply(self, remedy: Remedy) -> None:
         """Apply a remedy, unless the data has changed since it was checked."""
         if self._document.current_digest:
-            self._document.edit_slowly(remedy.label, lambda _: remedy.apply())
+            self._document.edit_in_background(remedy.label, lambda _: remedy.apply())
 
     def select_data_issue(self, key: str) -> None:
         """Select the check that shows this data issue, or the first check if none does."""
@@ -53,7 +53,7 @@ class ChecksDialog(QDialog):
 
     def _position_of_issue(self, key: str, default: int) -> int:
         for position, check in enumerate(self.checks):
-            if check.flaw == key:
+            if check.issue_key == key:
                 return position
         return default
 
@@ -62,7 +62,7 @@ class ChecksDialog(QDialog):
         if not self.isVisible():
             return
         position = self.titles.currentRow()
-        issue_key = self.checks[position].flaw if 0 <= position < len(self.checks) else ""
+        issue_key = self.checks[position].issue_key if 0 <= position < len(self.checks) else ""
         self.titles.clear()
         self.checks = self._document.digest.checks if self._document.digest else []
         self.titles.addItems([f"⚠ {check.title}" if check.needs_attention else check.title for check in self.checks])

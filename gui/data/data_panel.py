@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from engine.text import phrases
-from gui.app.document import Document, Home
+from gui.app.document import Document, ProjectSession
 from gui.data import table_columns
 from gui.data.assets_page import AssetsPage
 from gui.data.checks_dialog import ChecksDialog
@@ -28,7 +28,7 @@ class DataPanel(QWidget):
     def __init__(self, document: Document, theme: Theme) -> None:
         super().__init__()
         self._document = document
-        self._columns_fitted_for: tuple[Home, list[str]] | None = None
+        self._columns_fitted_for: tuple[ProjectSession, list[str]] | None = None
         self.checks_dialog: ChecksDialog | None = None
         self.events = RecordsView(RecordsModel(document, theme, "events"))
         self.assets = RecordsView(RecordsModel(document, theme, "assets"))
@@ -95,7 +95,7 @@ class DataPanel(QWidget):
         self.checks_dialog.show()
         self.checks_dialog.raise_()
 
-    def show_flaw(self, key: str) -> None:
+    def show_data_issue(self, key: str) -> None:
         """Open the data checks at the data issue with this key."""
         self.show_checks()
         if self.checks_dialog:
@@ -138,8 +138,10 @@ class DataPanel(QWidget):
 
     def _update_reading_button(self) -> None:
         source = self._document.state.source
-        if source and source.doubts:
-            self.reading_button.setText(f"⚠ {phrases.counted(len(source.doubts), 'question')} on how it was read")
+        if source and source.open_questions:
+            self.reading_button.setText(
+                f"⚠ {phrases.counted(len(source.open_questions), 'question')} on how it was read"
+            )
         else:
             self.reading_button.setText("How it was read")
         self.reading_button.setVisible(source is not None)
@@ -160,7 +162,7 @@ class DataPanel(QWidget):
     def _fit_columns(self) -> None:
         """Fit the columns of the events to their texts. This happens once per log, so the user's own widths stay."""
         model = self.events.records
-        log_and_columns = (self._document.state.home, list(model.columns))
+        log_and_columns = (self._document.state.session, list(model.columns))
         if log_and_columns == self._columns_fitted_for:
             return
         self._columns_fitted_for = log_and_columns

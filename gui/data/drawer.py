@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QFrame, QSplitter, QWidget
 
 from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.log.selecting import scope_name
-from engine.report.leads import Topic
+from engine.report.drill_down import Topic
 from engine.text import phrases
-from engine.views.finding_rows import Pick, topics_of, total_of
+from engine.views.row_lookup import PickedRows, describe_totals, list_topics
 from gui.app.document import Document
 from gui.data.data_panel import DataPanel
 from gui.exploring.requests import Requests
@@ -42,7 +42,7 @@ class Drawer(QFrame):
         self._document = document
         self._theme = theme
         self._requests = requests
-        self.pick: Pick | None = None
+        self.pick: PickedRows | None = None
         self.is_open = False
         self._fills_window = True
         self._filtered_for: tuple[Scope, int] | None = None  # the _filter_key of the rows in view
@@ -67,13 +67,13 @@ class Drawer(QFrame):
             self.is_open = is_open
             self._arrange()
 
-    def set_fills(self, fills_window: bool) -> None:
+    def set_fills_window(self, fills_window: bool) -> None:
         """Choose whether the drawer fills the window or lies under the results."""
         if fills_window != self._fills_window:
             self._fills_window = fills_window
             self._arrange()
 
-    def show_pick(self, pick: Pick | None) -> None:
+    def show_pick(self, pick: PickedRows | None) -> None:
         """Open the drawer with only the picked rows. None goes back to all rows of the window's scope."""
         if pick or self.pick:
             self.pick = pick
@@ -172,7 +172,7 @@ class Drawer(QFrame):
             dataset = self._document.dataset
             rows = self.data.events.records.visible_rows.mask
             self.pick = replace(self.pick, rows=rows)
-            job = self._document.jobs.start(lambda _: total_of(dataset, rows), lane=_TOTAL_LANE)
+            job = self._document.jobs.start(lambda _: describe_totals(dataset, rows), lane=_TOTAL_LANE)
             job.succeeded.connect(self.total.show_text)
         self.event_panel.show_rows(self.pick.rows if self.pick else None)
         self._update_header()
@@ -201,7 +201,7 @@ class Drawer(QFrame):
         if not self.pick or not digest:
             return None
         timeline = digest.timeline
-        topics_with_page = topics_of(digest)
+        topics_with_page = list_topics(digest)
         for noun, codes, names in (
             (Noun.ASSET, timeline.asset, timeline.assets),
             (Noun.MODE, timeline.mode, timeline.modes),

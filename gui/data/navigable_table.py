@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QTableView, QWidget
 
 from engine.arrays import Ints
-from engine.report.leads import Topic
+from engine.report.drill_down import Topic
 from gui.data.cell_editor import CellEditor
 from gui.data.records_model import RecordsModel
 from gui.data.table_columns import default_width

@@ -7,14 +7,14 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QFont
 
-from engine.arrays import Bools, Ints, spread_over
+from engine.arrays import Bools, Ints, sample_evenly
 from engine.importing.cells import typed as typed_cells
 from engine.log.assets.listing import listed_assets, without_implied_rows
 from engine.log.dataset import Dataset, field_column
 from engine.log.records import FAULTS, Records
 from engine.log.scope import Noun
 from engine.progress import SILENT, Progress
-from engine.report.leads import Topic
+from engine.report.drill_down import Topic
 from gui.app.document import Document
 from gui.data import table_columns
 from gui.data.visible_rows import VisibleRows
@@ -157,7 +157,7 @@ class RecordsModel(QAbstractTableModel):
         if name == "group":
             return np.unique(self.records["group"]).tolist()
         if name in map(field_column, self._dataset.fields):
-            return sorted(set(spread_over(self.records[name], _COMPLETION_SAMPLE_ROWS)) - {""})
+            return sorted(set(sample_evenly(self.records[name], _COMPLETION_SAMPLE_ROWS)) - {""})
         if digest and name == "asset":
             return digest.timeline.assets
         if digest and name == "mode":
@@ -257,7 +257,7 @@ class RecordsModel(QAbstractTableModel):
             return typed_cells.with_records(dataset, self.table, sorted_records)
 
         if len(records) > 1:
-            self.document.edit_slowly(f"Sort by {self.headers[name]}", sorted_dataset)
+            self.document.edit_in_background(f"Sort by {self.headers[name]}", sorted_dataset)
 
     def _edit(
         self, change: str, make_dataset: Callable[[Progress], Dataset], edited_rows: Sequence[int], *, is_slow: bool
@@ -272,7 +272,7 @@ class RecordsModel(QAbstractTableModel):
             return without_implied_rows(dataset, edited_rows) if self.table == "assets" else dataset
 
         if is_slow:
-            self.document.edit_slowly(change, dataset_to_store)
+            self.document.edit_in_background(change, dataset_to_store)
         else:
             self.document.edit(change, dataset=dataset_to_store(SILENT))
 

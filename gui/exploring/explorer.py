@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject
 from engine.analyses.catalog import QUESTIONS, TOPIC
 from engine.analyses.question import Tool
 from engine.log.scope import Scope
-from engine.report.leads import Lead, Listed, Topic
-from engine.views.finding_rows import pick
+from engine.report.drill_down import DrillDown, ListedRows, Topic
+from engine.views.row_lookup import pick_rows
 from gui.app.document import Document
 from gui.data.drawer import Drawer
 from gui.exploring.mouse import MouseWatcher
@@ -34,18 +34,18 @@ class Explorer(QObject):
         for signal in (document.narrowed, document.changed):
             signal.connect(partial(document.jobs.cancel, _ROWS_LANE))
 
-    def show_rows(self, drill_down: Lead) -> None:
+    def show_rows(self, drill_down: DrillDown) -> None:
         """Show the rows behind a number in the drawer. A double-click narrows the whole window to them instead."""
         drawer_was_open = self._drawer.is_open
         dataset = self._document.dataset
         labels = self._document.digest.labels if self._document.digest else {}
-        job = self._document.jobs.start(lambda _: pick(dataset, drill_down, labels), lane=_ROWS_LANE)
+        job = self._document.jobs.start(lambda _: pick_rows(dataset, drill_down, labels), lane=_ROWS_LANE)
         job.succeeded.connect(self._drawer.show_pick)
 
         def narrow_instead() -> None:
             job.cancel()
             self._drawer.set_open(drawer_was_open)
-            self.narrow(drill_down.scope if isinstance(drill_down, Listed) else drill_down)
+            self.narrow(drill_down.scope if isinstance(drill_down, ListedRows) else drill_down)
 
         self.mouse_watcher.on_second_click(narrow_instead)
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from engine.log.dataset import field_column
 from engine.log.periods import period_name
 from engine.log.scope import BLANK, Scope
-from engine.log.selecting import chosen_names, some_of
+from engine.log.selecting import are_names_chosen, list_or_count
 from engine.text.unifying import unify_spellings
 from gui.app.document import Document
 from gui.exploring.chips import Chip, NamesChip
@@ -136,10 +136,10 @@ class FilterBar(QWidget):
 
         assets_text = ""
         if scope.assets is not None:
-            assets_text = some_of([labels.get(asset, asset) for asset in scope.assets], "assets")
+            assets_text = list_or_count([labels.get(asset, asset) for asset in scope.assets], "assets")
         self.assets.show_text(assets_text or "All assets", is_active=bool(assets_text))
 
-        modes_text = "" if scope.modes is None else some_of(list(scope.modes), "modes")
+        modes_text = "" if scope.modes is None else list_or_count(list(scope.modes), "modes")
         self.modes.show_text(modes_text or "All modes", is_active=bool(modes_text))
 
         if period_text := period_name(scope, document.dataset.dated):
@@ -153,7 +153,7 @@ class FilterBar(QWidget):
     def _update_field_chips(self, scope: Scope) -> None:
         """Show a chip for each field of the scope. Any other field loses its chip, unless its list is open."""
         for field, values in scope.fields:
-            values_text = some_of([value or BLANK for value in values], "values")
+            values_text = list_or_count([value or BLANK for value in values], "values")
             self._field_chip(field).show_text(f"{field}: {values_text}", is_active=True)
         filtered_fields = dict(scope.fields)
         unused = [
@@ -168,4 +168,4 @@ class FilterBar(QWidget):
 
 def _names_to_tick(names: tuple[str, ...], filtered_names: tuple[str, ...] | None) -> list[str]:
     """Return the names that the filter asks for. Without a filter, none is ticked."""
-    return list(compress(names, chosen_names(names, filtered_names or ())))
+    return list(compress(names, are_names_chosen(names, filtered_names or ())))

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from engine.log.scope import EVERYTHING, Scope
-from engine.report.leads import Topic
+from engine.report.drill_down import Topic
 from gui.app.document import Document
 
 DATA_TAB = "data"  # the tab on which the table and the event plot fill the window

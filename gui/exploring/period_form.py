@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QPushButton, QWidget
 
-from engine.importing.cells.typed import read_typed, value_text
+from engine.importing.cells.typed import read_typed_cell, value_text
 from engine.importing.cells.values import CellError
-from engine.log.periods import period_name, usual_periods
+from engine.log.periods import period_name, preset_periods
 from engine.log.scope import EVERYTHING, Scope
 from gui.app.document import Document
 from gui.widgets.basic import STRETCH, button, clear_layout, column, label, locale_conventions, row
@@ -60,8 +60,8 @@ class PeriodForm(QWidget):
         """Emit `chosen` with the typed period, or say what is wrong with it."""
         dataset = self._document.dataset
         try:
-            start = read_typed(self.start_edit.text(), "time", dataset, locale_conventions())
-            end = read_typed(self.end_edit.text(), "time", dataset, locale_conventions())
+            start = read_typed_cell(self.start_edit.text(), "time", dataset, locale_conventions())
+            end = read_typed_cell(self.end_edit.text(), "time", dataset, locale_conventions())
         except CellError as error:
             self._show_problem(f"{error}.")
             return
@@ -76,7 +76,7 @@ class PeriodForm(QWidget):
         if not log or not log.dates:
             return {}
         first_day, last_day = log.span
-        periods = usual_periods(first_day, last_day)
+        periods = preset_periods(first_day, last_day)
         return {name: period for name, period in periods.items() if (period.end or 0) >= first_day}
 
     def _show_problem(self, text: str) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QObject, Signal
 
 from engine.log.scope import EVERYTHING, Scope
-from engine.report.leads import Lead, Listed, Topic
+from engine.report.drill_down import DrillDown, ListedRows, Topic
 from engine.report.palette import Palette
 from gui.widgets.theme import ThemeColours
 
@@ -27,9 +27,7 @@ class Requests(QObject):
     show_reading = Signal()  # show how the file was read
     propose_modes = Signal()  # propose failure modes
     show_help = Signal()  # show the help on the tab in view
-    set_dragged_option = Signal(
-        str, tuple
-    )  # set this option of the question in view to the times of its dragged markers
+    set_dragged_option = Signal(str, tuple)  # set this option of the open question to the times of its dragged lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +42,11 @@ class ReportContext:
     topics: frozenset[Topic] = frozenset()  # the assets and modes whose names link to a page
     inputs: object = None  # what the report was computed from
 
-    def show_rows(self, drill_down: Lead) -> None:
+    def show_rows(self, drill_down: DrillDown) -> None:
         """Ask for the rows behind a part of the report, within the report's scope."""
         if not self.requests:
             return
-        if isinstance(drill_down, Listed):
+        if isinstance(drill_down, ListedRows):
             self.requests.show_rows.emit(replace(drill_down, scope=self.scope.narrowed(drill_down.scope)))
         elif isinstance(drill_down, Scope):
             self.requests.show_rows.emit(self.scope.narrowed(drill_down))

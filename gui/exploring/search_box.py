@@ -3,8 +3,8 @@
 from PySide6.QtCore import QStringListModel
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
-from engine.report.leads import Listed, Topic
-from engine.views.finding_rows import search
+from engine.report.drill_down import ListedRows, Topic
+from engine.views.row_lookup import search_log
 from gui.app.document import Document
 from gui.exploring.requests import Requests
 
@@ -19,7 +19,7 @@ class SearchBox(QLineEdit):
         super().__init__(placeholderText="Find an asset, mode or order", clearButtonEnabled=True)
         self._document = document
         self._requests = requests
-        self.hits: dict[str, Topic | Listed] = {}  # by their text in the list
+        self.hits: dict[str, Topic | ListedRows] = {}  # by their text in the list
         self._opens_first_hit = False  # after Enter, as soon as the search has a hit
         self._hit_texts = QStringListModel(self)
         self._completer = QCompleter(self._hit_texts, self)
@@ -58,7 +58,7 @@ class SearchBox(QLineEdit):
         if not digest or not text.strip():
             self._stop_search()
             return
-        job = self._document.jobs.start(lambda progress: search(digest, text, progress), lane=_SEARCH_LANE)
+        job = self._document.jobs.start(lambda progress: search_log(digest, text, progress), lane=_SEARCH_LANE)
         job.partial.connect(self._show_hits)
         job.succeeded.connect(self._show_hits)
 
@@ -66,7 +66,7 @@ class SearchBox(QLineEdit):
         self._document.jobs.cancel(_SEARCH_LANE)
         self._completer.popup().hide()
 
-    def _show_hits(self, hits: dict[str, Topic | Listed]) -> None:
+    def _show_hits(self, hits: dict[str, Topic | ListedRows]) -> None:
         self.hits = hits
         if self._opens_first_hit and hits:
             self.open_hit(next(iter(hits)))

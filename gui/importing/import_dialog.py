@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QTabWidget, QWidget
 
 from engine.importing.files.grid import Grid
-from engine.importing.mapping import Layout, Mapping
-from engine.importing.preview import Choices, Preview, make_preview
+from engine.importing.mapping import TOPIC_BY_NAME, Layout, Mapping, QuestionTopic, Role
+from engine.importing.preview import ImportChoices, ImportPreview, make_preview
 from engine.importing.reading import Answer
 from engine.importing.updating.memory import MappingMemory
 from engine.jobs import JobRunner
@@ -43,7 +43,7 @@ class ImportDialog(QDialog):
         jobs: JobRunner,
         memory: MappingMemory,
         colours: ThemeColours,
-        choices: Choices,
+        choices: ImportChoices,
         read_again: ReadWithEncoding | None = None,
     ) -> None:
         """With a mapping among the choices, the dialog shows how the open project's log was read.
@@ -56,8 +56,8 @@ class ImportDialog(QDialog):
         self._colours = colours
         self._choices = choices
         self._read_again = read_again
-        self._undo_stack: list[Choices] = []
-        self.preview: Preview | None = None
+        self._undo_stack: list[ImportChoices] = []
+        self.preview: ImportPreview | None = None
 
         is_new_import = choices.mapping is None
         files = phrases.listing(dict.fromkeys(grid.file for grid in choices.grids), 3)
@@ -115,7 +115,7 @@ class ImportDialog(QDialog):
     # Building the dialog
 
     def _create_footer(self, is_new_import: bool) -> QHBoxLayout:
-        self.line = label("Reading…", "headline")  # what the log holds in one sentence, or why it cannot be read
+        self.headline = label("Reading…", "headline")  # what the log holds in one sentence, or why it cannot be read
         self._progress_bar = QProgressBar(textVisible=False)
         self._progress_bar.setMaximumWidth(90)
         self.undo_button = button("Undo", self._undo, "Take back the last answer or change", "link")
@@ -133,7 +133,7 @@ class ImportDialog(QDialog):
             self.import_button = button("Apply", self.accept, role="primary")
             self.import_button.setDefault(True)
         footer = row(
-            self.line,
+            self.headline,
             self._progress_bar,
             self.undo_button,
             self._guess_afresh_button,
@@ -141,7 +141,7 @@ class ImportDialog(QDialog):
             self.import_button,
             button("Cancel", self.reject),
         )
-        footer.setStretchFactor(self.line, 1)
+        footer.setStretchFactor(self.headline, 1)
         return footer
 
     def _connect_reading_page(self) -> None:
@@ -173,7 +173,7 @@ class ImportDialog(QDialog):
         self.accept()
         self.analysis_wanted.emit()
 
-    def _explain_several_columns(self, role: str) -> None:
+    def _explain_several_columns(self, role: Role) -> None:
         self.tabs.setCurrentWidget(self._sheet_tab)
         self.sheet_page.explain_several_columns(role)
 
@@ -183,7 +183,7 @@ class ImportDialog(QDialog):
         elif answer.mapping:
             self._change_mapping(answer.mapping)
 
-    def _set_columns_of_role(self, role: str, headers: tuple[str, ...]) -> None:
+    def _set_columns_of_role(self, role: Role, headers: tuple[str, ...]) -> None:
         self._change_mapping(self._mapping.with_role(role, headers))
 
     def _set_role_of_column(self, header: str, new_role: str) -> None:
@@ -193,8 +193,8 @@ class ImportDialog(QDialog):
             if header in headers and role != new_role:
                 mapping = mapping.with_role(role, tuple(other for other in headers if other != header))
         if new_role:
-            headers = tuple(dict.fromkeys((*mapping.captions(new_role), header)))
-            mapping = mapping.with_role(new_role, headers)
+            headers = tuple(dict.fromkeys((*mapping.headers(Role(new_role)), header)))
+            mapping = mapping.with_role(Role(new_role), headers)
         self._change_mapping(mapping)
 
     def _set_fields(self, headers: tuple[str, ...]) -> None:
@@ -205,12 +205,12 @@ class ImportDialog(QDialog):
 
     def _set_work_type(self, value: str, meaning: str) -> None:
         work_types = self._mapping.work_types | {value: meaning}
-        self._change_mapping(replace(self._mapping, work_types=work_types).settling("coding"))
+        self._change_mapping(replace(self._mapping, work_types=work_types).with_settled(QuestionTopic.CODING))
 
     def _set_setting(self, name: str, value: Any, settled_topic: str) -> None:
         """Set one field of the mapping. If that answers a question, the question is not asked again."""
-        topics = [settled_topic] if settled_topic else []
-        self._change_mapping(replace(self._mapping, **{name: value}).settling(*topics))
+        topics = [TOPIC_BY_NAME[settled_topic]] if settled_topic else []
+        self._change_mapping(replace(self._mapping, **{name: value}).with_settled(*topics))
 
     def _set_excluded_values(self, header: str, values: tuple[str, ...]) -> None:
         filters = self._mapping.excluded | {header: values}
@@ -222,7 +222,7 @@ class ImportDialog(QDialog):
         keeps_a_sheet = not set(sheets).isdisjoint(self._choices.sheets or ())
         choices = replace(self._choices, sheets=sheets or None, table=None)
         if keeps_a_sheet and choices.mapping:
-            self._change_choices(replace(choices, mapping=choices.mapping.settling("sheet")))
+            self._change_choices(replace(choices, mapping=choices.mapping.with_settled(QuestionTopic.SHEET)))
         else:
             self._change_choices(replace(choices, mapping=None, header_row=None))
 
@@ -235,7 +235,7 @@ class ImportDialog(QDialog):
         if self._read_again:
             self._enable_import(False)
             job = self._jobs.start(partial(self._read_again, encoding), lane=_PREVIEW_LANE)
-            job.succeeded.connect(lambda grids: self._change_choices(Choices(tuple(grids), encoding=encoding)))
+            job.succeeded.connect(lambda grids: self._change_choices(ImportChoices(tuple(grids), encoding=encoding)))
             job.refused.connect(lambda error: self._show_message(str(error), is_error=True))
 
     def _guess_afresh(self, layout: Layout | None) -> None:
@@ -247,7 +247,7 @@ class ImportDialog(QDialog):
     def _change_mapping(self, mapping: Mapping) -> None:
         self._change_choices(replace(self._choices, mapping=mapping))
 
-    def _change_choices(self, choices: Choices) -> None:
+    def _change_choices(self, choices: ImportChoices) -> None:
         self._undo_stack.append(self._choices)
         self._start_preview(choices)
 
@@ -255,7 +255,7 @@ class ImportDialog(QDialog):
         if self._undo_stack:
             self._start_preview(self._undo_stack.pop())
 
-    def _start_preview(self, choices: Choices) -> None:
+    def _start_preview(self, choices: ImportChoices) -> None:
         self._choices = choices
         self._enable_import(False)
         self.reading.questions.setEnabled(False)  # their answers build on the reading that is being replaced
@@ -269,7 +269,7 @@ class ImportDialog(QDialog):
     def _show_progress(self, fraction: float, _status: str) -> None:
         self._progress_bar.setValue(round(100 * fraction))
 
-    def _show_preview(self, preview: Preview) -> None:
+    def _show_preview(self, preview: ImportPreview) -> None:
         self.preview = preview
         # The next preview builds on what this one has worked out.
         self._choices = replace(
@@ -278,7 +278,7 @@ class ImportDialog(QDialog):
             sheets=preview.sheets,
             table=preview.table,
             mapping=preview.mapping,
-            shown=preview.mapping,
+            previous_mapping=preview.mapping,
         )
         self._progress_bar.hide()
         self.totals.show_totals(preview.totals)
@@ -293,13 +293,13 @@ class ImportDialog(QDialog):
         elif preview.error:
             self._show_message(str(preview.error), is_error=True)
         else:
-            self._show_message(preview.line, is_error=False)
+            self._show_message(preview.extent, is_error=False)
         self._enable_import(preview.imported is not None)
         self.previewed.emit()
 
     def _show_message(self, text: str, *, is_error: bool) -> None:
-        self.line.setText(text[:_MAX_MESSAGE_LENGTH])
-        set_role(self.line, "error" if is_error else "headline")
+        self.headline.setText(text[:_MAX_MESSAGE_LENGTH])
+        set_role(self.headline, "error" if is_error else "headline")
 
     def _enable_import(self, is_enabled: bool) -> None:
         self.import_button.setEnabled(is_enabled)

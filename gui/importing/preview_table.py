@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QTableView
 
 from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.mapping import ROLE_LABELS
-from engine.importing.preview import Preview
+from engine.importing.preview import ImportPreview
 from engine.text.normalizing import fold_name
 from gui.widgets.basic import ChoiceBox
 from gui.widgets.theme import ThemeColours
@@ -28,7 +28,7 @@ _MAX_COLUMN_WIDTH = 230  # pixels
 class _PreviewModel(QAbstractTableModel):
     """The cells of a preview. Row 0 is left free for the lists of roles."""
 
-    def __init__(self, preview: Preview, colours: ThemeColours) -> None:
+    def __init__(self, preview: ImportPreview, colours: ThemeColours) -> None:
         super().__init__()
         self.preview = preview
         self._colours = colours
@@ -83,7 +83,7 @@ class PreviewTable(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
 
-    def show_preview(self, preview: Preview) -> None:
+    def show_preview(self, preview: ImportPreview) -> None:
         """Show the preview's roles and unreadable rows. The cells and the lists are replaced only for a new table."""
         if self._model is None or self._model.preview.table is not preview.table:
             self._model = _PreviewModel(preview, self._colours)
@@ -121,7 +121,7 @@ class PreviewTable(QTableView):
         self.role_chosen.emit(header, self.role_choices[header].value)
 
 
-def _roles_of_columns(headers: list[str], preview: Preview) -> list[str]:
+def _roles_of_columns(headers: list[str], preview: ImportPreview) -> list[str]:
     """Return the role of each column, or an empty text for none.
 
     A saved mapping may spell the headers a little differently from the file. Then they are compared loosely.
@@ -135,7 +135,7 @@ def _roles_of_columns(headers: list[str], preview: Preview) -> list[str]:
     return [role_by_folded_header.get(fold_name(header), "") for header in headers]
 
 
-def _unreadable_rows(preview: Preview) -> set[tuple[str, int]]:
+def _unreadable_rows(preview: ImportPreview) -> set[tuple[str, int]]:
     """Return the sheet and the number of the first rows that cannot be read."""
     if not preview.imported:
         return set()

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from engine.importing.cells.columns import DecimalMarkError
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
-from engine.importing.preview import Preview
-from engine.importing.reading import Answer, Doubt
+from engine.importing.mapping import QuestionTopic
+from engine.importing.preview import ImportPreview
+from engine.importing.reading import Answer, ImportQuestion
 from engine.text import phrases
 from gui.importing.sheet_page import DECIMAL_MARKS
 from gui.widgets.basic import button, column, escape_ampersands, label
@@ -33,7 +34,7 @@ class QuestionCards(QWidget):
         self._layout = column(self._heading, self._note)
         self.setLayout(self._layout)
 
-    def show_questions(self, questions: Sequence[Doubt], is_read: bool) -> None:
+    def show_questions(self, questions: Sequence[ImportQuestion], is_read: bool) -> None:
         """Replace the cards. `is_read` says whether the file could be read without the answers."""
         for card in self._cards:
             card.hide()
@@ -51,7 +52,7 @@ class QuestionCards(QWidget):
         for question in questions:
             self._add_card(question)
 
-    def _add_card(self, question: Doubt) -> None:
+    def _add_card(self, question: ImportQuestion) -> None:
         self.buttons[question.role] = []
         answer_layout = FlowLayout()
         for answer in question.answers:
@@ -66,17 +67,17 @@ class QuestionCards(QWidget):
         self._layout.addWidget(card)
 
 
-def blocking_questions(preview: Preview) -> tuple[Doubt, ...]:
+def blocking_questions(preview: ImportPreview) -> tuple[ImportQuestion, ...]:
     """Return the question that must be answered before anything can be read, if there is one."""
     mapping = preview.mapping
     if not mapping:
         return ()
     if isinstance(preview.error, DateOrderError):
-        topic = "date_order"
+        topic = QuestionTopic.DATE_ORDER
         answers = [Answer(text, replace(mapping, date_order=order)) for order, text in DATE_ORDERS.items()]
     elif isinstance(preview.error, DecimalMarkError):
-        topic = "decimal_mark"
+        topic = QuestionTopic.DECIMAL_MARK
         answers = [Answer(text, replace(mapping, decimal_mark=mark)) for mark, text in DECIMAL_MARKS.items()]
     else:
         return ()
-    return (Doubt(topic, str(preview.error), "", tuple(answers)),)
+    return (ImportQuestion(topic, str(preview.error), "", tuple(answers)),)

@@ -5,7 +5,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QScrollArea
 
 from engine.importing.mapping import Layout
-from engine.importing.preview import Preview
+from engine.importing.preview import ImportPreview
 from engine.text import phrases
 from gui.importing.question_cards import QuestionCards, blocking_questions
 from gui.importing.role_list import RoleList
@@ -39,14 +39,14 @@ class ReadingPage(QScrollArea):
         self.setWidget(panel(self._columns))
         self.widget().hide()  # until the first preview
 
-    def show_preview(self, preview: Preview) -> None:
+    def show_preview(self, preview: ImportPreview) -> None:
         """Show this reading of the file."""
         workbook_sheets = [grid.name for grid in preview.sheets if not grid.separator]
         heading = f"Columns of {phrases.listing(workbook_sheets, 3)}" if workbook_sheets else "Columns"
         self._roles_heading.setText(heading)
         self.roles.show_preview(preview)
 
-        questions = preview.imported.source.doubts if preview.imported else blocking_questions(preview)
+        questions = preview.imported.source.open_questions if preview.imported else blocking_questions(preview)
         self.questions.show_questions(questions, is_read=preview.imported is not None)
         is_life_table = preview.mapping is not None and preview.mapping.layout is Layout.LIVES
         self.work_types.show_types(preview.work_types, is_life_table)

@@ -7,16 +7,17 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from engine.importing.mapping import (
-    COUNTS_BESIDE,
     LAYOUT_LABELS,
     ROLE_LABELS,
+    SECOND_COUNT_ROLES,
     Layout,
     Mapping,
+    QuestionTopic,
     Role,
     Timing,
     role_label,
 )
-from engine.importing.preview import Preview
+from engine.importing.preview import ImportPreview
 from gui.widgets.basic import ChoiceBox, ElidedLabel, label, plain_tooltip
 from gui.widgets.checklist import TickListButton
 from gui.widgets.line_choice import LineChoice
@@ -41,7 +42,7 @@ _LEADING_ROLES = (
 )  # fmt: skip
 # A column with one of these roles is not offered as the name of a production line.
 _ROLES_THAT_NAME_NO_LINE = (Role.START, Role.END, Role.DOWNTIME, Role.COST, Role.DESCRIPTION, Role.ORDER)
-_LIFE_TABLE_MEANING_OF_NO_COLUMN: dict[str, str] = {
+_LIFE_TABLE_MEANING_OF_NO_COLUMN: dict[Role, str] = {
     Role.COUNT: "Each row is one unit",
     Role.INSPECTED: "Only for a row per inspection",
     Role.LAST_GOOD: "Failures were seen when they happened",
@@ -66,14 +67,14 @@ class _RoleWidgets(NamedTuple):
 class RoleList(QWidget):
     """A grid with the table's layout, a row for each role, the production lines, and the other columns to keep."""
 
-    role_chosen = Signal(str, tuple)  # the role, and the headers of its columns
+    role_chosen = Signal(object, tuple)  # the Role, and the headers of its columns
     fields_chosen = Signal(tuple)  # the headers of the other columns to keep
-    several_columns_wanted = Signal(str)  # for this role
+    several_columns_wanted = Signal(object)  # for this Role
 
     def __init__(self) -> None:
         super().__init__()
-        self.column_choices: dict[str, ChoiceBox] = {}  # by role
-        self._role_widgets: dict[str, _RoleWidgets] = {}
+        self.column_choices: dict[Role, ChoiceBox] = {}
+        self._role_widgets: dict[Role, _RoleWidgets] = {}
         self._mapping = Mapping()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -92,11 +93,13 @@ class RoleList(QWidget):
         self.layout_choice = ChoiceBox("Layout", LAYOUT_LABELS, characters=12)
         self._place_row(_LAYOUT_ROW, self._layout_label, self.layout_choice)
 
-    def show_preview(self, preview: Preview) -> None:
+    def show_preview(self, preview: ImportPreview) -> None:
         """Show the preview's mapping. A question mark stands beside whatever a question is still open about."""
         self._mapping = preview.mapping or Mapping()
         headers = _headers_to_offer(preview)
-        questioned = {question.role for question in preview.imported.source.doubts} if preview.imported else set()
+        questioned = (
+            {question.role for question in preview.imported.source.open_questions} if preview.imported else set()
+        )
         self.layout_choice.value = self._mapping.layout
         self._layout_label.setText("Layout  ?" if "layout" in questioned else "Layout")
         self._show_roles(headers, preview.samples, questioned)
@@ -106,12 +109,12 @@ class RoleList(QWidget):
             ", ".join(self._mapping.fields) or "Columns to filter by, such as the line or the shift"
         )
 
-    def _show_roles(self, headers: list[str], samples: dict[str, str], questioned: set[str]) -> None:
+    def _show_roles(self, headers: list[str], samples: dict[Role, str], questioned: set[Role | QuestionTopic]) -> None:
         """Show the usual roles and those that have a column. A role gets its widgets when it is first shown."""
         mapping = self._mapping
         usual_roles = _usual_roles(mapping)
         for grid_row, role in enumerate(_roles_in_order(mapping), _LAYOUT_ROW + 1):
-            chosen_headers = mapping.captions(role)
+            chosen_headers = mapping.headers(role)
             is_shown = role in usual_roles or bool(chosen_headers)
             if role not in self._role_widgets:
                 if not is_shown:
@@ -131,10 +134,10 @@ class RoleList(QWidget):
     def _show_lines(self, headers: list[str]) -> None:
         """Offer the columns that could name a production line. Only a dated log of events can have lines."""
         mapping = self._mapping
-        unsuitable = {header for role in _ROLES_THAT_NAME_NO_LINE for header in mapping.captions(role)}
+        unsuitable = {header for role in _ROLES_THAT_NAME_NO_LINE for header in mapping.headers(role)}
         suitable = [header for header in headers if header not in unsuitable]
         self.line_choice.show_lines(suitable, mapping.line, mapping.one_line)
-        can_have_lines = bool(mapping.captions(Role.START)) and mapping.layout is Layout.EVENTS
+        can_have_lines = bool(mapping.headers(Role.START)) and mapping.layout is Layout.EVENTS
         self._lines_label.setVisible(can_have_lines)
         self.line_choice.setVisible(can_have_lines)
 
@@ -144,22 +147,22 @@ class RoleList(QWidget):
             self._grid.removeWidget(widget)
             self._grid.addWidget(widget, grid_row, grid_column)
 
-    def _create_role_widgets(self, role: str) -> None:
+    def _create_role_widgets(self, role: Role) -> None:
         column_choice = ChoiceBox(f"Column for {ROLE_LABELS[role]}", characters=12)
         column_choice.activated.connect(partial(self._report_choice, role))
         self.column_choices[role] = column_choice
         self._role_widgets[role] = _RoleWidgets(label(wrap=False), column_choice, ElidedLabel())
 
-    def _report_choice(self, role: str, _index: int = 0) -> None:
+    def _report_choice(self, role: Role, _index: int = 0) -> None:
         column_choice = self.column_choices[role]
         if column_choice.value == _SEVERAL_COLUMNS:
-            column_choice.value = self._mapping.captions(role)  # the columns are chosen on the other tab
+            column_choice.value = self._mapping.headers(role)  # the columns are chosen on the other tab
             self.several_columns_wanted.emit(role)
         else:
             self.role_chosen.emit(role, column_choice.value)
 
 
-def _headers_to_offer(preview: Preview) -> list[str]:
+def _headers_to_offer(preview: ImportPreview) -> list[str]:
     """Return the table's headers. With several sheets, the column that holds the sheet's name is among them."""
     if not preview.table:
         return []
@@ -168,7 +171,7 @@ def _headers_to_offer(preview: Preview) -> list[str]:
 
 def _usual_roles(mapping: Mapping) -> tuple[str, ...]:
     """Return the roles that this kind of table usually has."""
-    is_dated = bool(mapping.captions(Role.START))
+    is_dated = bool(mapping.headers(Role.START))
     if mapping.layout not in _ROLES_BY_LAYOUT:
         return _DATED_LOG_ROLES if is_dated else _AGE_LOG_ROLES
     roles = _ROLES_BY_LAYOUT[mapping.layout]
@@ -176,10 +179,10 @@ def _usual_roles(mapping: Mapping) -> tuple[str, ...]:
         return roles
     if is_dated:
         return _DATED_LIFE_TABLE_ROLES
-    if mapping.captions(Role.COUNT) and not mapping.captions(Role.TYPE):
+    if mapping.headers(Role.COUNT) and not mapping.headers(Role.TYPE):
         # No column says which units still run, so the survivors may have to follow from a second count.
         after_count = roles.index(Role.COUNT) + 1
-        return (*roles[:after_count], *COUNTS_BESIDE, *roles[after_count:])
+        return (*roles[:after_count], *SECOND_COUNT_ROLES, *roles[after_count:])
     return roles
 
 
@@ -200,13 +203,13 @@ def _column_choices(headers: list[str], chosen_headers: tuple[str, ...]) -> dict
     return choices
 
 
-def _meaning_of_no_column(role: str, mapping: Mapping) -> str:
+def _meaning_of_no_column(role: Role, mapping: Mapping) -> str:
     """Return what the import assumes for a role without a column, or an empty text if that needs no words."""
     if mapping.layout is Layout.LIVES:
         if role == Role.LAST_GOOD and mapping.timing is not Timing.EXACT:
             return ""
         return _LIFE_TABLE_MEANING_OF_NO_COLUMN.get(role, "")
-    if role == Role.DOWNTIME and mapping.captions(Role.END):
+    if role == Role.DOWNTIME and mapping.headers(Role.END):
         return "From the start until the repair finished"
     if role == Role.TYPE:
         return "Only rows with downtime are failures" if mapping.needs_downtime else "Every row is a failure"

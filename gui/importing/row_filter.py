@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.importing.preview import Preview, column_values
+from engine.importing.preview import ImportPreview, column_values
 from engine.jobs import JobRunner
 from engine.log.scope import BLANK
 from engine.text import phrases
@@ -22,7 +22,7 @@ class RowFilter(QWidget):
     def __init__(self, jobs: JobRunner) -> None:
         super().__init__()
         self._jobs = jobs
-        self._preview: Preview | None = None
+        self._preview: ImportPreview | None = None
         self.column_choice = ChoiceBox("Column to filter on", characters=16)
         self.value_list = TickListButton("Values to keep", "Keep: ")
         self._summary = label(role="muted")
@@ -32,7 +32,7 @@ class RowFilter(QWidget):
         layout.setStretchFactor(self._summary, 1)
         self.setLayout(layout)
 
-    def show_preview(self, preview: Preview) -> None:
+    def show_preview(self, preview: ImportPreview) -> None:
         """Show the preview's filters. The chosen column stays, unless the table is a new one."""
         if self._preview is None or preview.table is not self._preview.table:
             headers = preview.table.columns if preview.table else ()

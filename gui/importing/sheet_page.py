@@ -11,7 +11,7 @@ from engine.importing.cells.dates import DATE_ORDERS
 from engine.importing.files.encodings import ENCODINGS
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import LAYOUT_LABELS, ROLE_LABELS, TIMING_LABELS, Layout, Mapping, Merge, Role
-from engine.importing.preview import Choices, Preview
+from engine.importing.preview import ImportChoices, ImportPreview
 from engine.importing.table import sheet_labels
 from engine.jobs import JobRunner
 from engine.log.clock import NO_UNIT
@@ -89,7 +89,7 @@ class SheetPage(QWidget):
         for name, choice in self._setting_choices.items():
             choice.activated.connect(partial(self._report_setting, name))
 
-    def show_preview(self, preview: Preview, choices: Choices) -> None:
+    def show_preview(self, preview: ImportPreview, choices: ImportChoices) -> None:
         """Show a preview, together with the choices that it was made from."""
         mapping = preview.mapping or Mapping()
         grids = choices.grids
@@ -109,7 +109,7 @@ class SheetPage(QWidget):
         self.table.show_preview(preview)
         self.row_filter.show_preview(preview)
 
-    def explain_several_columns(self, role: str) -> None:
+    def explain_several_columns(self, role: Role) -> None:
         """Tell the user how to give this role to several columns."""
         self._hint.setText(f"Choose '{ROLE_LABELS[role]}' above each of its columns. They are joined, or added up.")
         set_role(self._hint, "warning")
@@ -144,12 +144,12 @@ def _setting_applies(name: str, mapping: Mapping) -> bool:
     """Return whether a setting means anything for this mapping."""
     match name:
         case "age_unit":
-            return bool(mapping.captions(Role.AGE))
+            return bool(mapping.headers(Role.AGE))
         case "downtime_unit" | "needs_downtime":
             is_set = bool(getattr(mapping, name))  # then the user must be able to take it back
-            return bool(mapping.captions(Role.DOWNTIME)) or is_set
+            return bool(mapping.headers(Role.DOWNTIME)) or is_set
         case "timing":
-            return mapping.layout == Layout.LIVES and not mapping.captions(Role.LAST_GOOD)
+            return mapping.layout == Layout.LIVES and not mapping.headers(Role.LAST_GOOD)
         case "running_totals":
             return mapping.layout in (Layout.LIVES, Layout.RETURNS)
         case "last_row_ends":

@@ -17,8 +17,8 @@ from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_pasted
 from engine.importing.importer import ImportHints, import_files, read_files
 from engine.importing.mapping import Mapping, Role, load_mapping, save_mapping
-from engine.importing.preview import Choices
-from engine.importing.source import Imported
+from engine.importing.preview import ImportChoices
+from engine.importing.source import ImportResult
 from engine.importing.updating.edits import reread_with_edits
 from engine.importing.updating.memory import MappingMemory
 from engine.importing.updating.newer_export import Update, update_from
@@ -26,7 +26,7 @@ from engine.jobs import Work
 from engine.log.scope import Scope
 from engine.progress import Progress
 from engine.project.project import Project
-from gui.app.document import Document, Home
+from gui.app.document import Document, ProjectSession
 from gui.app.storage import add_recent_file, data_folder
 from gui.importing.import_dialog import ImportDialog, ReadWithEncoding
 from gui.importing.update_dialog import UpdateDialog, UpdatePreview, preview_update
@@ -39,7 +39,7 @@ AfterSaving = Callable[[Callable[[], object]], None]
 _AUTOMATIC = ""  # as an encoding or an order of dates: it is worked out from the file
 
 
-class Sources(QObject):
+class DataSources(QObject):
     """The commands that bring data into the document. Each one reads in a job, so it returns before it is done."""
 
     dialog_opened = Signal(object)  # an ImportDialog
@@ -69,7 +69,7 @@ class Sources(QObject):
 
         def show_dialog(grids: list[Grid]) -> None:
             add_recent_file(paths[0])
-            self._show_import_dialog(Choices(tuple(grids)), partial(self._start_project, paths[0].stem), read)
+            self._show_import_dialog(ImportChoices(tuple(grids)), partial(self._start_project, paths[0].stem), read)
 
         self._after_saving(lambda: self._start_job(partial(read, _AUTOMATIC), show_dialog))
 
@@ -78,21 +78,21 @@ class Sources(QObject):
         text = text or QGuiApplication.clipboard().text()
 
         def show_dialog(grids: list[Grid]) -> None:
-            self._show_import_dialog(Choices(tuple(grids)), partial(self._start_project, "Pasted log"))
+            self._show_import_dialog(ImportChoices(tuple(grids)), partial(self._start_project, "Pasted log"))
 
         self._after_saving(lambda: self._start_job(partial(read_pasted, text), show_dialog))
 
     def open_example(self, example: Example) -> None:
         """Import an example without the dialog, and run its question."""
 
-        def read(progress: Progress) -> Imported:
+        def read(progress: Progress) -> ImportResult:
             return import_files([example.path], ImportHints(**example.hints), progress)
 
-        def open_project(imported: Imported) -> None:
+        def open_project(imported: ImportResult) -> None:
             options = {example.analysis: example.options} if example.options else {}
             project = Project(imported.dataset, imported.source, options=options)
             self._last_remembered = imported.source.mapping  # so that an example's mapping is never stored
-            self._document.open(project, Home(example.title), saved=True)
+            self._document.open(project, ProjectSession(example.title), saved=True)
             self._document.message.emit(f"Data: {example.credit}")
             self.analysis_wanted.emit(example.analysis)
 
@@ -108,8 +108,8 @@ class Sources(QObject):
             return
 
         def show_dialog(mapping: Mapping) -> None:
-            grids = (*source.grids, *source.spare)
-            choices = Choices(grids, source.grids, source.header_row, mapping=mapping, encoding=source.encoding)
+            grids = (*source.grids, *source.spare_grids)
+            choices = ImportChoices(grids, source.grids, source.header_row, mapping=mapping, encoding=source.encoding)
             self._show_import_dialog(choices, partial(self._apply_reading, keep_rules=not mapping_path))
 
         self._start_job(lambda _: load_mapping(mapping_path) if mapping_path else source.mapping, show_dialog)
@@ -125,7 +125,7 @@ class Sources(QObject):
         if not state.source:
             return
         mapping = state.source.mapping
-        suggested_name = f"{state.home.name} mapping.json"
+        suggested_name = f"{state.session.name} mapping.json"
         path = path or prompts.choose_save_path(self._window, "Save the mapping", suggested_name, "Mapping")
         if path:
             self._start_job(
@@ -153,7 +153,7 @@ class Sources(QObject):
             return preview_update(old_dataset, update)
 
         def apply_update(update: Update) -> None:
-            if document.is_still(old_dataset, change):
+            if document.confirm_unchanged(old_dataset, change):
                 newer = update.imported
                 plan = document.state.plan.updated(old_dataset, newer.dataset)
                 document.edit(change, dataset=newer.dataset, source=newer.source, plan=plan)
@@ -184,7 +184,7 @@ class Sources(QObject):
             if answer := prompts.ask(self._window, str(error), *order_by_label):
                 self._import_asset_list(paths, order_by_label[answer])
 
-        job = self._document.edit_slowly(
+        job = self._document.edit_in_background(
             "Import assets", lambda progress: with_asset_list(dataset, read_files(paths), date_order, progress)
         )
         job.refused.connect(handle_refusal)
@@ -196,7 +196,10 @@ class Sources(QObject):
         job.refused.connect(lambda error: prompts.show_message(self._window, error))
 
     def _show_import_dialog(
-        self, choices: Choices, on_import: Callable[[Imported], None], read_again: ReadWithEncoding | None = None
+        self,
+        choices: ImportChoices,
+        on_import: Callable[[ImportResult], None],
+        read_again: ReadWithEncoding | None = None,
     ) -> None:
         dialog = ImportDialog(self._window, self._document.jobs, self._memory, self._theme.colours, choices, read_again)
         dialog.imported.connect(on_import)
@@ -204,10 +207,12 @@ class Sources(QObject):
         dialog.open()
         self.dialog_opened.emit(dialog)
 
-    def _start_project(self, name: str, imported: Imported) -> None:
-        self._document.open(Project(imported.dataset, imported.source), Home(name), saved=False, change="Import")
+    def _start_project(self, name: str, imported: ImportResult) -> None:
+        self._document.open(
+            Project(imported.dataset, imported.source), ProjectSession(name), saved=False, change="Import"
+        )
 
-    def _apply_reading(self, new_reading: Imported, keep_rules: bool) -> None:
+    def _apply_reading(self, new_reading: ImportResult, keep_rules: bool) -> None:
         """Replace the project's reading of its file, and carry the user's edits over.
 
         `keep_rules` keeps the project's rules for failure modes. Otherwise those of the new reading hold.
@@ -219,8 +224,8 @@ class Sources(QObject):
         if not old_source:
             return
 
-        def store(with_edits: Imported) -> None:
-            if not document.is_still(old_dataset, change):
+        def store(with_edits: ImportResult) -> None:
+            if not document.confirm_unchanged(old_dataset, change):
                 return
             rules = old_dataset.rules if keep_rules else new_reading.dataset.rules
             dataset = replace(with_edits.dataset, rules=rules)
@@ -247,7 +252,7 @@ def _scope_for_new_mapping(scope: Scope, old_mapping: Mapping, new_mapping: Mapp
     """
 
     def has_changed(role: Role) -> bool:
-        return new_mapping.captions(role) != old_mapping.captions(role)
+        return new_mapping.headers(role) != old_mapping.headers(role)
 
     if has_changed(Role.ASSET):
         scope = replace(scope, assets=None)

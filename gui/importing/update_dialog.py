@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QListWidget, QTabWidget, QWidget
 
-from engine.importing.reading import totals
+from engine.importing.reading import describe_totals
 from engine.importing.updating.changes import CHANGE_TITLES, Changes
 from engine.importing.updating.newer_export import Update
 from engine.jobs import JobRunner
@@ -29,9 +29,9 @@ class UpdatePreview:
 
 def preview_update(old_dataset: Dataset, update: Update) -> UpdatePreview:
     """Return the update with its totals. A total that changes has its old and its new value."""
-    old_totals = dict(totals(old_dataset))
+    old_totals = dict(describe_totals(old_dataset))
     compared_totals = []
-    for name, new_text in totals(update.imported.dataset):
+    for name, new_text in describe_totals(update.imported.dataset):
         if old_totals.get(name) == new_text or name in _RANGE_TOTALS:
             compared_totals.append((name, new_text))
         else:
@@ -60,7 +60,7 @@ class UpdateDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         fit_to_screen(self, 900, 520)
 
-        self.line = label(role="headline")  # what changes in one sentence, or why the update was refused
+        self.headline = label(role="headline")  # what changes in one sentence, or why the update was refused
         self._open_question = label(role="warning")
         self.totals = TotalsStrip()
         self._tabs = QTabWidget()
@@ -78,7 +78,9 @@ class UpdateDialog(QDialog):
         note = label("Your edits and rules stay. A row that is no longer there is left out, not deleted.", "muted")
         footer = row(note, self.apply_button, button("Cancel", self.reject))
         footer.setStretchFactor(note, 1)
-        layout = column(self.line, self.totals, self._open_question, self._tabs, self.keep_missing, footer, margin=10)
+        layout = column(
+            self.headline, self.totals, self._open_question, self._tabs, self.keep_missing, footer, margin=10
+        )
         layout.setStretchFactor(self._tabs, 1)
         self.setLayout(layout)
         self._show_preview(preview)
@@ -100,13 +102,13 @@ class UpdateDialog(QDialog):
         keep_missing = self.keep_missing.isChecked()
         job = self._jobs.start(lambda progress: make_preview(keep_missing, progress), "Comparing", _UPDATE_LANE)
         job.succeeded.connect(self._show_preview)
-        job.refused.connect(lambda error: self.line.setText(str(error)))
+        job.refused.connect(lambda error: self.headline.setText(str(error)))
 
     def _show_preview(self, preview: UpdatePreview) -> None:
         self._update = preview.update
-        self.line.setText(preview.update.changes.text)
+        self.headline.setText(preview.update.changes.text)
         self.totals.show_totals(preview.totals)
-        questions = preview.update.imported.source.doubts
+        questions = preview.update.imported.source.open_questions
         reminder = f"Still open, under File > How it was read: {questions[0].text}" if questions else ""
         self._open_question.setText(reminder)
         self._open_question.setVisible(bool(questions))

@@ -12,7 +12,7 @@ from engine.errors import InputError
 from engine.importing.cells.dates import read_date
 from engine.importing.cells.typed import value_text
 from engine.importing.cells.values import CellError, read_number
-from engine.options import Kind, Option
+from engine.options import Option, OptionKind
 from gui.widgets.basic import ChoiceBox, label, locale_conventions, panel, plain_tooltip, set_role
 from gui.widgets.checklist import TickListButton
 
@@ -63,9 +63,9 @@ class TextEditor(OptionEditor):
         text = self._text_box.text().strip()
         if not text:
             return None
-        if self._option.kind in (Kind.NUMBERS, Kind.TIMES):
+        if self._option.kind in (OptionKind.NUMBERS, OptionKind.TIMES):
             return [_parse_value(item) for item in _split_list(text)]
-        if self._option.kind is Kind.PER_MODE:
+        if self._option.kind is OptionKind.PER_MODE:
             return text
         return _parse_value(text)
 
@@ -135,7 +135,7 @@ class FieldsEditor(NamesEditor):
 
     def __init__(self, option: Option, value: str | None, names: Sequence[str]) -> None:
         # An option for groups splits a text into names. One field's name must not be split at its own commas.
-        list_option = replace(option, kind=Kind.GROUPS)
+        list_option = replace(option, kind=OptionKind.GROUPS)
         super().__init__(list_option, [value] if value in names else value, names)
 
     def value(self) -> Any:
@@ -185,23 +185,23 @@ def make_editor(option: Option, default: Any, value: Any, log_choices: LogChoice
     modes = log_choices.modes
     editor: OptionEditor
     match option.kind:
-        case Kind.FLAG:
+        case OptionKind.FLAG:
             editor = FlagEditor(default, value)
-        case Kind.CHOICE:
+        case OptionKind.CHOICE:
             editor = ChoiceEditor(option, default, value, dict(option.choices))
-        case Kind.MODE:
+        case OptionKind.MODE:
             editor = ChoiceEditor(option, default, value, _with_saved_value({mode: mode for mode in modes}, value))
-        case Kind.PERIOD:
+        case OptionKind.PERIOD:
             editor = ChoiceEditor(option, default, value, _with_saved_value(log_choices.periods, value))
-        case Kind.SPLIT:
+        case OptionKind.SPLIT:
             editor = ChoiceEditor(option, default, value, _with_saved_value(log_choices.splits, value))
-        case Kind.MODES:
+        case OptionKind.MODES:
             editor = NamesEditor(option, value, modes)
-        case Kind.GROUPS:
+        case OptionKind.GROUPS:
             editor = NamesEditor(option, value, log_choices.groups)
-        case Kind.FIELDS:
+        case OptionKind.FIELDS:
             editor = FieldsEditor(option, value, log_choices.fields)
-        case Kind.PER_MODE if 0 < len(modes) <= _MAX_MODES_WITH_BOXES and not isinstance(value, str):
+        case OptionKind.PER_MODE if 0 < len(modes) <= _MAX_MODES_WITH_BOXES and not isinstance(value, str):
             editor = PerModeEditor(option, value, modes)
         case _:
             editor = TextEditor(option, default, value)

@@ -7,15 +7,14 @@ from PySide6.QtCore import QObject, Signal
 
 from engine.analyses.question import Question
 from engine.log.clock import NO_UNIT
-from engine.log.dataset import fields_of
+from engine.log.dataset import GROUP_FIELD, fields_of
 from engine.log.event_log import EventLog
-from engine.log.periods import Length, period_key, period_name
-from engine.options import TIME_UNIT, Option, declared
+from engine.log.periods import PeriodLength, period_key, period_name
+from engine.options import TIME_UNIT, Option, declared_options
 from gui.app.document import Document
 from gui.options.editors import LogChoices, OptionEditor, TextEditor, make_editor
 
 _MAX_EARLIER_PERIODS = 300  # offered besides the latest one; a longer list is of no use
-_GROUP_FIELD = "Group"  # the engine's name for the assets' groups, where an option takes them as a field
 
 
 class OptionsForm(QObject):
@@ -69,7 +68,7 @@ class OptionsForm(QObject):
         self._shown_values = self.values
         self._shown_choices = log_choices
         defaults = {field.name: field.default for field in fields(self._question.options_class)}
-        self.options = declared(self._question.options_class)
+        self.options = declared_options(self._question.options_class)
         self.editors = {
             name: make_editor(option, defaults[name], self.values.get(name), log_choices)
             for name, option in self.options.items()
@@ -80,12 +79,12 @@ class OptionsForm(QObject):
                 editor.entered.connect(self.entered)
         self.rebuilt.emit()
 
-    def _period_length(self) -> Length:
+    def _period_length(self) -> PeriodLength:
         """Return the length of the periods to choose from. They are months, unless an option says otherwise."""
-        for option in declared(self._question.options_class).values():
+        for option in declared_options(self._question.options_class).values():
             if chosen_length := self.values.get(option.length_from):
-                return Length(chosen_length)
-        return Length.MONTH
+                return PeriodLength(chosen_length)
+        return PeriodLength.MONTH
 
     def _store_values(self) -> None:
         values = {name: value for name, editor in self.editors.items() if (value := editor.value()) is not None}
@@ -96,7 +95,7 @@ class OptionsForm(QObject):
         self._document.set_options(self._question.name, values)
 
 
-def _choices_in_log(log: EventLog | None, whole_log: EventLog | None, period_length: Length) -> LogChoices:
+def _choices_in_log(log: EventLog | None, whole_log: EventLog | None, period_length: PeriodLength) -> LogChoices:
     """Return what the options can choose from. The periods are those of the whole log, and the rest is the scope's."""
     if not log or not whole_log:
         return LogChoices()
@@ -108,12 +107,12 @@ def _choices_in_log(log: EventLog | None, whole_log: EventLog | None, period_len
         splits["group"] = "Group"
     splits |= {name: name for name in field_names}
 
-    if len(groups) > 1 and _GROUP_FIELD not in field_names:
-        field_names = (*field_names, _GROUP_FIELD)
+    if len(groups) > 1 and GROUP_FIELD not in field_names:
+        field_names = (*field_names, GROUP_FIELD)
     return LogChoices(log.modes, groups, _periods_in_log(whole_log, period_length), splits, field_names)
 
 
-def _periods_in_log(log: EventLog, length: Length) -> dict[str, str]:
+def _periods_in_log(log: EventLog, length: PeriodLength) -> dict[str, str]:
     """Return the name of each period by its key, with the latest first. A log of ages has no periods."""
     if not log.dates:
         return {}

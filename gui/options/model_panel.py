@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QScrollArea, QWidget
 
 from engine.analyses.question import Question
-from engine.options import Kind
+from engine.options import OptionKind
 from gui.app.document import Document
 from gui.exploring.requests import Requests
 from gui.options.form import OptionsForm
@@ -11,7 +11,7 @@ from gui.widgets.basic import STRETCH, button, clear_layout, column, label, pane
 
 _PANEL_WIDTH = 250  # pixels
 _NARROW_EDITOR_WIDTH = 88  # pixels
-_NARROW_KINDS = (Kind.INTEGER, Kind.NUMBER, Kind.FLAG)  # their editors fit beside their labels
+_NARROW_KINDS = (OptionKind.INTEGER, OptionKind.NUMBER, OptionKind.FLAG)  # their editors fit beside their labels
 
 
 class ModelPanel(QFrame):

@@ -6,8 +6,8 @@ from datetime import date
 from html import escape
 
 from engine import __version__
-from engine.report.plots import Chart, by_slot, told_apart
-from engine.report.report import Column, Finding, Format, Report, Table
+from engine.report.plots import Chart, group_by_slot, with_distinct_titles
+from engine.report.report import CellFormat, Finding, Report, Table, TableColumn
 from engine.report.story import StoryKind
 from engine.text import phrases
 from gui.widgets.theme import LIGHT
@@ -95,7 +95,7 @@ def result_pages(report: Report, provenance: Provenance) -> PdfContent:
         _heading_html(report, report.question),
         _findings_html(content, report.findings),
         _tiles_html(report),
-        _charts_html(content, told_apart(report.plots), _RESULT_CHART_HEIGHT),
+        _charts_html(content, with_distinct_titles(report.plots), _RESULT_CHART_HEIGHT),
         _tables_html(report, report.tables, _MOST_RESULT_ROWS),
         _provenance_html([*provenance, *report.settings], report.warnings),
     ]
@@ -110,7 +110,7 @@ def _review_body_html(content: PdfContent, report: Report, is_summary: bool) -> 
         actions = _findings_html(content, findings[:_MOST_ACTION_FINDINGS])
         return actions + _tables_html(report, report.tables, _MOST_ACTION_ROWS)
 
-    main_charts = [slot[0] for slot in by_slot(report.plots)]
+    main_charts = [slot[0] for slot in group_by_slot(report.plots)]
     charts = _charts_html(content, main_charts, _SUMMARY_CHART_HEIGHT if is_summary else _REVIEW_CHART_HEIGHT)
     texts = _findings_html(content, findings)
     middle = charts + texts if is_summary else texts + charts
@@ -171,17 +171,17 @@ def _finding_html(content: PdfContent, finding: Finding) -> str:
     """Return a finding as a paragraph, or a story as a card with a coloured edge and a small plot."""
     story = finding.story
     if not story:
-        weight = 600 if finding.evidence.significant else 400
+        weight = 600 if finding.evidence.is_significant else 400
         return f"<p style='margin:5px 4px; font-weight:{weight}'>{_escaped(finding.text)}</p>"
 
-    is_alarming = finding.evidence.significant and story.excess >= 0
+    is_alarming = finding.evidence.is_significant and story.excess >= 0
     badge = (finding.evidence.label or story.kind.label).replace(" ", "&nbsp;")
     text = (
         f"<span style='font-size:14px; font-weight:600'>{_escaped(story.headline)}</span>&nbsp; "
         f"<span style='{_ALERT if is_alarming else _MUTED}'>{badge}</span><br>{_escaped(story.detail)}"
     )
-    if story.next:
-        text += f"<br><i>Next: {_escaped(story.next)}</i>"
+    if story.next_step:
+        text += f"<br><i>Next: {_escaped(story.next_step)}</i>"
     edge_colour = LIGHT.alert_text if is_alarming else LIGHT.line
     cells = f"<td style='border-left: 4px solid {edge_colour}'>{text}</td>"
     if story.plot:
@@ -200,7 +200,7 @@ def _table_html(report: Report, table: Table, most_rows: int) -> str:
     columns = table.columns
     rows = []
     for row_index in range(min(len(table.rows), most_rows)):
-        cells = table.labelled(row_index, report.labels)
+        cells = table.labelled_row(row_index, report.labels)
         rows.append([column.show(cell) for column, cell in zip(columns, cells, strict=True)])
     widths = [_column_width(column, [row[index] for row in rows]) for index, column in enumerate(columns)]
     fitting_font_size = int(PAGE_WIDTH / _LETTER_WIDTH / sum(widths))
@@ -220,24 +220,26 @@ def _table_html(report: Report, table: Table, most_rows: int) -> str:
     return html
 
 
-def _row_html(columns: Sequence[Column], widths: Sequence[float], texts: Sequence[str], tag: str, style: str) -> str:
+def _row_html(
+    columns: Sequence[TableColumn], widths: Sequence[float], texts: Sequence[str], tag: str, style: str
+) -> str:
     """Return a row of a table, in which the columns share the page in proportion to their `widths`."""
     cells = []
     for column, width, text in zip(columns, widths, texts, strict=True):
-        side = "left" if column.format is Format.TEXT else "right"
+        side = "left" if column.format is CellFormat.TEXT else "right"
         percent = 100 * width / sum(widths)
         cells.append(f"<{tag} align='{side}' width='{percent:.1f}%' style='{style}'>{_escaped(text)}</{tag}>")
     return f"<tr>{''.join(cells)}</tr>"
 
 
-def _column_width(column: Column, texts: Sequence[str]) -> float:
+def _column_width(column: TableColumn, texts: Sequence[str]) -> float:
     """Return the width that a column needs, in letters.
 
     A long text may wrap to two lines, and a header to three. A number must not wrap. Left to itself, Qt would break
     numbers in two to make room for the headers.
     """
     cell_width: float = max(map(len, texts), default=0)
-    if column.format is Format.TEXT:
+    if column.format is CellFormat.TEXT:
         unwrapped_width = _UNWRAPPED_NAME_WIDTH if column.noun else _UNWRAPPED_TEXT_WIDTH
         cell_width = min(cell_width, max(cell_width / 2, unwrapped_width), _WIDEST_TEXT_COLUMN)
     longest_header_word = max(map(len, column.label.split()), default=0)

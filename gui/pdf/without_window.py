@@ -15,8 +15,8 @@ def save_pdf(path: Path, reports: Sequence[Report], plant: str | None, provenanc
     """Write the monthly review of a plant as a PDF. If `plant` is None, write the first report in full instead."""
     if sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"  # on Windows that platform has no fonts
-    if reason := why_qt_is_unusable():
-        raise InputError(reason.replace("The window cannot open", "The PDF cannot be drawn"))
+    if reason := why_qt_is_unusable("The PDF cannot be drawn"):
+        raise InputError(reason)
     # late: these load Qt, which the check above has to pass first
     from gui.app.application import make_application
     from gui.pdf.pages import result_pages, review_pages

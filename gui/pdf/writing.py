@@ -8,7 +8,7 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import QColor, QFont, QImage, QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 
 from engine.progress import Progress
-from engine.safe_writing import replacing
+from engine.safe_writing import write_safely
 from gui.pdf.pages import PAGE_WIDTH, PdfContent, picture_name
 from gui.widgets.theme import LIGHT
 
@@ -26,7 +26,7 @@ def write_pdf(path: Path, content: PdfContent, pictures: Sequence[QImage], progr
             printer.print_section(html, pictures, content.shrinks_to_fit)
     finally:
         printer.close()
-    with replacing(path, progress) as stream:
+    with write_safely(path, progress) as stream:
         stream.write(buffer.data().data())
         progress.check()
 

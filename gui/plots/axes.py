@@ -15,7 +15,7 @@ from PySide6.QtGui import QFontMetrics
 
 from engine.export.scales import PROBABILITY_SCALES, PROBABILITY_TICKS, axis_positions
 from engine.log.clock import from_days, to_days
-from engine.report.plots import Axis, Scale
+from engine.report.plots import Axis, AxisScale
 from engine.text import phrases
 
 Ticks = list[tuple[float, str]]  # the position and the label of each
@@ -90,15 +90,15 @@ class ScaleAxis(pg.AxisItem):
         pixels_per_tick = _PIXELS_PER_VERTICAL_TICK if self._is_vertical else _PIXELS_PER_HORIZONTAL_TICK
         max_ticks = max(length / pixels_per_tick, 2)
         scale = self.axis.scale
-        if scale is Scale.CATEGORY:
+        if scale is AxisScale.CATEGORY:
             return self._category_ticks(low, high, length)
-        if scale is Scale.DATE:
+        if scale is AxisScale.DATE:
             return _date_ticks(max(low, _FIRST_DAY), min(high, _LAST_DAY), max_ticks, self.min_tick_days)
-        if scale is Scale.LOG:
+        if scale is AxisScale.LOG:
             return _log_ticks(max(low, -_MAX_EXPONENT), min(high, _MAX_EXPONENT), max_ticks)
         if scale in PROBABILITY_SCALES:
             return _probability_ticks(scale, low, high, max_ticks * 1.7)  # uneven ticks may stand closer
-        return _linear_ticks(low, high, max_ticks, as_percent=scale is Scale.PERCENT)
+        return _linear_ticks(low, high, max_ticks, as_percent=scale is AxisScale.PERCENT)
 
     def _category_ticks(self, low: float, high: float, length: float) -> Ticks:
         """Return a tick for each visible category, or for every n-th if their names would overlap."""
@@ -126,11 +126,11 @@ class ScaleAxis(pg.AxisItem):
 
 def format_value(value: float, axis: Axis) -> str:
     """Return the text of a value for a tooltip. The value is the true one, and not its position on the axis."""
-    if axis.scale is Scale.CATEGORY and 0 <= round(value) < len(axis.categories):
+    if axis.scale is AxisScale.CATEGORY and 0 <= round(value) < len(axis.categories):
         return axis.categories[round(value)]
-    if axis.scale is Scale.DATE:
+    if axis.scale is AxisScale.DATE:
         return phrases.day(from_days(value))
-    if axis.scale in (Scale.PERCENT, *PROBABILITY_SCALES):
+    if axis.scale in (AxisScale.PERCENT, *PROBABILITY_SCALES):
         return f"{phrases.number(100 * value)}%"
     return phrases.number(value, 4)
 
@@ -171,7 +171,7 @@ def _log_ticks(low: float, high: float, max_ticks: float) -> Ticks:
     return [(math.log10(value), phrases.number(value)) for value in values if low <= math.log10(value) <= high]
 
 
-def _probability_ticks(scale: Scale, low: float, high: float, max_ticks: float) -> Ticks:
+def _probability_ticks(scale: AxisScale, low: float, high: float, max_ticks: float) -> Ticks:
     """Return the ticks of probability paper. They are tried in order of importance, and kept if there is room."""
     min_distance = (high - low) / max_ticks
     ticks: Ticks = []

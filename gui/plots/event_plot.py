@@ -10,14 +10,14 @@ from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from engine.arrays import Bools, Floats, Ints
 from engine.importing.cells.typed import cell_text, column_labels
 from engine.log.clock import Clock
-from engine.log.periods import as_day
+from engine.log.periods import date_to_day
 from engine.log.plan import Action
 from engine.log.scope import Noun
 from engine.models.recurrence.histories import Windows
 from engine.report.axes import age_axis, coverage_shades
-from engine.report.leads import Topic
+from engine.report.drill_down import Topic
 from engine.report.palette import GREY, Palette
-from engine.report.plots import Axis, Scale
+from engine.report.plots import Axis, AxisScale
 from engine.text import phrases
 from engine.views.digest import Digest
 from gui.plots.canvas import Canvas
@@ -96,8 +96,8 @@ class EventPlot(Canvas):
         self._lane_of_row = lanes.lane_of_row
         self._lane_topics = lanes.topics
         self.plotItem.getAxis("left").max_name_width = int(_MAX_NAME_WIDTH_SHARE * self.width())
-        x_axis = Axis("", Scale.DATE) if dataset.dated else age_axis(Clock(dataset.unit))
-        self.reset(x_axis, Axis("", Scale.CATEGORY, lanes.labels), colours)
+        x_axis = Axis("", AxisScale.DATE) if dataset.dated else age_axis(Clock(dataset.unit))
+        self.reset(x_axis, Axis("", AxisScale.CATEGORY, lanes.labels), colours)
 
         times = digest.timeline.time[is_shown]
         windows = digest.timeline.windows
@@ -175,7 +175,7 @@ class EventPlot(Canvas):
                 self.row_clicked.emit(row)
 
     def _show_empty(self, colours: ThemeColours, *, has_events: bool) -> None:
-        self.reset(Axis("", Scale.CATEGORY), Axis("", Scale.CATEGORY), colours)
+        self.reset(Axis("", AxisScale.CATEGORY), Axis("", AxisScale.CATEGORY), colours)
         text = "No events here." if has_events else "Events appear here as they are entered."
         self.legend.show_entries([LegendEntry(text)], colours.muted)
 
@@ -198,7 +198,7 @@ class EventPlot(Canvas):
         for action in actions:
             if action.scope.overlaps(digest.scope):
                 pen = pg.mkPen(self._colours.muted, style=Qt.PenStyle.DashLine)
-                self.draw_reference_line(phrases.shortened(action.title, 24), as_day(action.day), pen)
+                self.draw_reference_line(phrases.shortened(action.title, 24), date_to_day(action.day), pen)
 
     def _make_scatters(self, digest: Digest, is_shown: Bools, non_failure_name: str) -> None:
         """Add an empty set of markers for each style. _draw_visible_events() fills them."""

@@ -7,11 +7,11 @@ import numpy as np
 import pyqtgraph as pg
 
 from engine.arrays import Bools, Floats
-from engine.log.periods import Length
+from engine.log.periods import PeriodLength
 from engine.log.scope import Noun
-from engine.report.leads import Topic
+from engine.report.drill_down import Topic
 from engine.views.digest import Digest
-from engine.views.finding_rows import topics_of
+from engine.views.row_lookup import list_topics
 
 _ROW_WEIGHT = 1e-6  # a failure weighs 1 more. So other rows earn a lane too, but only break ties in the ranking
 _IDLE_ASSET_LIMIT = 500  # from this many assets on, those without rows are left out
@@ -71,7 +71,7 @@ def choose_lanes(
     if len(separate) < len(candidates):
         labels.append(f"{len(candidates) - len(separate):,} others")
     topics = [Topic(lane_kind, name) for name in lane_names]
-    topics_with_page = set(topics_of(digest))
+    topics_with_page = set(list_topics(digest))
     return Lanes(
         labels=tuple(labels),
         topics=[topic if topic in topics_with_page else None for topic in topics],
@@ -91,7 +91,7 @@ def heat_strips(
     """
     start, end = time_range
     if is_dated and _MONTHLY_SPAN_DAYS[0] < end - start < _MONTHLY_SPAN_DAYS[1]:
-        time_edges = Length.MONTH.edges(start, end).astype(float)
+        time_edges = PeriodLength.MONTH.edges(start, end).astype(float)
     else:
         time_edges = np.linspace(start, end, _EQUAL_CELLS + 1)
     lane_edges = np.arange(lanes.max() + 2) - 0.5

@@ -8,7 +8,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
 from engine.errors import InputError
-from engine.safe_writing import replacing
+from engine.safe_writing import write_safely
 from gui.widgets import prompts
 from gui.widgets.basic import action
 
@@ -60,7 +60,7 @@ class PictureActions:
         if not path:
             return
         try:
-            with replacing(path) as stream:
+            with write_safely(path) as stream:
                 stream.write(self.as_bytes(suffix))
         except InputError as error:
             prompts.show_message(self._widget, error)

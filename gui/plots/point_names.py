@@ -59,7 +59,7 @@ class PointNames(pg.GraphicsObject):
         marker_boxes = [QRectF(centre.x() - 3, centre.y() - 3, 6, 6) for centre in centres]
         name_boxes: list[QRectF] = []
         for rank, (point, name, centre) in enumerate(zip(points, names, centres, strict=True)):
-            text = phrases.shortened_within(name, _MAX_NAME_CHARACTERS)
+            text = phrases.shortened_in_middle(name, _MAX_NAME_CHARACTERS)
             candidates = self._boxes_around(centre, metrics.horizontalAdvance(text) + 2, metrics.height())
             box = _first_free_box(candidates, marker_boxes + name_boxes)
             if box is None and rank < _PRIORITY_NAMES:

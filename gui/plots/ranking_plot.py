@@ -112,7 +112,7 @@ def _paint_ratio(
     reference_x = x_of(ranking.reference or 1)
     painter.drawLine(QPointF(reference_x, track.top()), QPointF(reference_x, track.bottom()))
     painter.setPen(QPen(colour, 1.5))
-    interval = layout.bar.bounds
+    interval = layout.bar.confidence_interval
     if interval and not np.isnan(interval).any():
         lower, upper = interval
         painter.drawLine(QPointF(x_of(lower), middle), QPointF(x_of(upper), middle))
@@ -128,7 +128,7 @@ def _log_ratio_range(ranking: Ranking) -> tuple[float, float]:
     """
     ratios = [ranking.reference, *(bar.value for bar in ranking.bars)]
     log_ratios = np.log([ratio for ratio in ratios if ratio])
-    limits = [limit for bar in ranking.bars for limit in bar.bounds or () if 0 < limit < np.inf]
+    limits = [limit for bar in ranking.bars for limit in bar.confidence_interval or () if 0 < limit < np.inf]
     log_limits = np.log(limits or [ranking.reference or 1])
     low = min(log_ratios.min(), max(log_limits.min(), log_ratios.min() - _MAX_LOG_WIDENING))
     high = max(log_ratios.max(), min(log_limits.max(), log_ratios.max() + _MAX_LOG_WIDENING))
@@ -206,16 +206,16 @@ class RankingPlot(QWidget):
         bar = layout.bar
         if bar.topic and bar.topic in self._context.topics and layout.name_box.contains(event.position()):
             self._context.open_page(bar.topic)
-        elif bar.lead:
-            self._context.show_rows(bar.lead)
+        elif bar.drill_down:
+            self._context.show_rows(bar.drill_down)
 
     def keyPressEvent(self, event: Any) -> None:
         step = {Qt.Key.Key_Down: 1, Qt.Key.Key_Up: -1}.get(event.key())
         if step and self.bar_layouts:
             index = self.bar_layouts.index(self._hovered) if self._hovered else -1
             self._set_hovered(self.bar_layouts[(index + step) % len(self.bar_layouts)])
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self._hovered and self._hovered.bar.lead:
-            self._context.show_rows(self._hovered.bar.lead)
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self._hovered and self._hovered.bar.drill_down:
+            self._context.show_rows(self._hovered.bar.drill_down)
         else:
             event.ignore()
 
@@ -225,7 +225,7 @@ class RankingPlot(QWidget):
 
     def _clickable_bar_at(self, position: QPointF) -> BarLayout | None:
         for layout in self.bar_layouts:
-            if layout.row_box.contains(position) and layout.bar.lead:
+            if layout.row_box.contains(position) and layout.bar.drill_down:
                 return layout
         return None
 

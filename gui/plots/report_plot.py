@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor
 from engine.arrays import Floats
 from engine.export.scales import axis_positions, bar_spacing, bars_per_category, staircase_corners, y_range
 from engine.log.clock import from_days
-from engine.report.leads import Lead
-from engine.report.plots import Axis, Band, Marker, Plot, Scale, Series, Style, without_axis_label
+from engine.report.drill_down import DrillDown
+from engine.report.plots import Axis, AxisScale, Band, Plot, ReferenceLine, Series, SeriesStyle, without_axis_label
 from engine.text import phrases
 from gui.exploring.requests import ReportContext
 from gui.plots.axes import format_value
@@ -51,7 +51,7 @@ class ReportPlot(Canvas):
         self._placed_layers: list[_PlacedLayer] = []
         self._bar_series: list[Series] = []
         self._bar_offsets: dict[object, float] = {}  # by colour, so that whiskers find their bars
-        self._draggable_lines: list[tuple[Marker, Any]] = []
+        self._draggable_lines: list[tuple[ReferenceLine, Any]] = []
         self._point_names = PointNames(self.view)
 
     def show_chart(self, plot: Plot, context: ReportContext, *, is_small: bool = False) -> None:
@@ -61,7 +61,9 @@ class ReportPlot(Canvas):
         self._context = context
         self._max_label_characters = 12 if is_small else 60
         self._placed_layers = []
-        self._bar_series = [layer for layer in plot.layers if isinstance(layer, Series) and layer.style is Style.BARS]
+        self._bar_series = [
+            layer for layer in plot.layers if isinstance(layer, Series) and layer.style is SeriesStyle.BARS
+        ]
         self._bar_offsets = {}
         self._draggable_lines = []
         self._point_names.clear()
@@ -87,11 +89,11 @@ class ReportPlot(Canvas):
         lines = (layer.label, name, x_text, _titled_value(value, self.chart.y))
         return "\n".join(line for line in lines if line)
 
-    def drill_down_at(self, position: QPointF) -> Lead | None:
+    def drill_down_at(self, position: QPointF) -> DrillDown | None:
         """Return the rows behind the bar or point at a position in plot coordinates, or None."""
         point = self._point_at(position)
-        if point and isinstance(point.layer, Series) and point.layer.leads:
-            return point.layer.leads[point.point_index]
+        if point and isinstance(point.layer, Series) and point.layer.drill_downs:
+            return point.layer.drill_downs[point.point_index]
         return None
 
     def mousePressEvent(self, event: Any) -> None:
@@ -144,17 +146,17 @@ class ReportPlot(Canvas):
         plot = self.chart
         y_axis = without_axis_label(plot, is_small=is_small).y
         self.reset(plot.x, y_axis, self._context.colours, _widest_tick_label(plot.y.scale, *y_range(plot)))
-        self.plotItem.showGrid(x=plot.x.scale not in (Scale.CATEGORY, Scale.DATE), y=True, alpha=0.14)
+        self.plotItem.showGrid(x=plot.x.scale not in (AxisScale.CATEGORY, AxisScale.DATE), y=True, alpha=0.14)
         bottom_axis = self.plotItem.getAxis("bottom")
-        bottom_axis.setHeight(52 if plot.x.scale is Scale.CATEGORY else None)  # room for names on two lines
+        bottom_axis.setHeight(52 if plot.x.scale is AxisScale.CATEGORY else None)  # room for names on two lines
         bottom_axis.min_tick_days = self._bar_width() if self._bar_series else 0.0
 
     def _full_x_range(self) -> tuple[float, float]:
         """Return the x range that holds all the data and the vertical lines, with a margin."""
         plot = self.chart
-        if plot.x.scale is Scale.CATEGORY:
+        if plot.x.scale is AxisScale.CATEGORY:
             return -0.6, len(plot.x.categories) - 0.4
-        line_x = [layer.position for layer in plot.layers if isinstance(layer, Marker) and not layer.horizontal]
+        line_x = [layer.position for layer in plot.layers if isinstance(layer, ReferenceLine) and not layer.horizontal]
         x = np.concatenate([axis_positions(line_x, plot.x.scale), *(layer.x for layer in self._placed_layers)])
         x = x[np.isfinite(x)] if np.isfinite(x).any() else np.zeros(1)
         margin = 0.02 * np.ptp(x) or 0.5
@@ -165,14 +167,14 @@ class ReportPlot(Canvas):
     def _full_y_range(self) -> tuple[float, float]:
         """Return the y range of the data, with a margin. Bars that start at 0 stand directly on the axis."""
         low, high = y_range(self.chart)
-        margin = 0.5 if self.chart.y.scale is Scale.CATEGORY else 0.06 * (high - low)
+        margin = 0.5 if self.chart.y.scale is AxisScale.CATEGORY else 0.06 * (high - low)
         if self._bar_series and low == 0:
             return low, high + margin
         return low - margin, high + margin
 
     def _bar_width(self) -> float:
         """Return the width of one bar, in plot coordinates."""
-        if self.chart.x.scale is Scale.CATEGORY:
+        if self.chart.x.scale is AxisScale.CATEGORY:
             return 0.75 / bars_per_category(self.chart)
         return 0.82 * bar_spacing(self.chart)
 
@@ -188,7 +190,7 @@ class ReportPlot(Canvas):
         entries: dict[str, LegendEntry] = {}
         # Bands come last, because whiskers need the offsets of their bars.
         for layer in sorted(self.chart.layers, key=lambda layer: isinstance(layer, Band)):
-            if isinstance(layer, Marker):
+            if isinstance(layer, ReferenceLine):
                 self._draw_marker(layer)
                 continue
             entry = self._draw_band(layer) if isinstance(layer, Band) else self._draw_series(layer)
@@ -199,7 +201,11 @@ class ReportPlot(Canvas):
     def _draw_series(self, series: Series) -> LegendEntry:
         """Return the legend entry of the series, after drawing it in its style."""
         x_offset = 0.0
-        if series.style is Style.BARS and self.chart.x.scale is Scale.CATEGORY and bars_per_category(self.chart) > 1:
+        if (
+            series.style is SeriesStyle.BARS
+            and self.chart.x.scale is AxisScale.CATEGORY
+            and bars_per_category(self.chart) > 1
+        ):
             middle_index = (len(self._bar_series) - 1) / 2
             x_offset = (self._bar_series.index(series) - middle_index) * self._bar_width()
             self._bar_offsets[series.colour] = x_offset
@@ -207,20 +213,20 @@ class ReportPlot(Canvas):
         is_finite = np.isfinite(x) & np.isfinite(y)
         x, y = x[is_finite], y[is_finite]
         colour = self._context.palette.colour(series.colour)
-        if series.style is Style.BARS:
+        if series.style is SeriesStyle.BARS:
             self._draw_bars(x, y, colour)
             return LegendEntry(series.label, brush=pg.mkBrush(colour))
-        if series.style is Style.NAMED_POINTS:
+        if series.style is SeriesStyle.NAMED_POINTS:
             names = [name for name, is_drawn in zip(series.names, is_finite, strict=True) if is_drawn]
             colours = self._context.colours
             is_main_series = series.colour == 0
             self._point_names.add(x, y, names, colours.text if is_main_series else colours.muted)
-        if series.style in (Style.POINTS, Style.NAMED_POINTS):
+        if series.style in (SeriesStyle.POINTS, SeriesStyle.NAMED_POINTS):
             size = 6 if len(x) < _MANY_POINTS else 4
             self.addItem(pg.ScatterPlotItem(x, y, size=size, pen=None, brush=colour, antialias=True))
             return LegendEntry(series.label, brush=pg.mkBrush(colour), symbol="o")
         pen = _line_pen(series.style, colour, len(x))
-        if series.style is Style.STEPS:
+        if series.style is SeriesStyle.STEPS:
             x, y = staircase_corners(x, y)
         self.addItem(pg.PlotCurveItem(x, y, pen=pen, antialias=True))
         return LegendEntry(series.label, pen)
@@ -229,7 +235,9 @@ class ReportPlot(Canvas):
         if not len(x):
             return
         low, _ = y_range(self.chart)
-        base = low - 1 if self.chart.y.scale is Scale.LOG else 0  # a log axis has no 0, so they start below the view
+        base = (
+            low - 1 if self.chart.y.scale is AxisScale.LOG else 0
+        )  # a log axis has no 0, so they start below the view
         self.addItem(pg.BarGraphItem(x=x, y0=base, y1=y, width=self._bar_width(), brush=colour, pen=pg.mkPen(None)))
 
     def _draw_band(self, band: Band) -> LegendEntry:
@@ -245,7 +253,7 @@ class ReportPlot(Canvas):
         lower = np.clip(lower, low - overshoot, high + overshoot)
         upper = np.clip(upper[is_drawn], low - overshoot, high + overshoot)
         colour = self._context.palette.colour(band.colour)
-        if self.chart.x.scale is Scale.CATEGORY:
+        if self.chart.x.scale is AxisScale.CATEGORY:
             pen = pg.mkPen(self._context.colours.text if self._bar_series else colour, width=1.2)
             self.addItem(pg.ErrorBarItem(x=x, y=lower, top=upper - lower, beam=0.08, pen=pen))
             return LegendEntry(band.label, pen)
@@ -258,7 +266,7 @@ class ReportPlot(Canvas):
         self.addItem(fill)
         return LegendEntry(band.label, brush=pg.mkBrush(tint))
 
-    def _draw_marker(self, marker: Marker) -> None:
+    def _draw_marker(self, marker: ReferenceLine) -> None:
         """Draw a reference line. If it stands for an option, the user can drag it to set that option."""
         axis = self.chart.y if marker.horizontal else self.chart.x
         position = float(axis_positions(marker.position, axis.scale))
@@ -284,14 +292,16 @@ class ReportPlot(Canvas):
             self._context.requests.set_dragged_option.emit(option, times)
 
 
-def _line_pen(style: Style, colour: str, point_count: int) -> Any:
+def _line_pen(style: SeriesStyle, colour: str, point_count: int) -> Any:
     if point_count > _MAX_POINTS_OF_WIDE_LINE:
         width = 1.0
-    elif style in (Style.DASHED, Style.STEPS):
+    elif style in (SeriesStyle.DASHED, SeriesStyle.STEPS):
         width = 1.4
     else:
         width = 2.0
-    return pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if style is Style.DASHED else Qt.PenStyle.SolidLine)
+    return pg.mkPen(
+        colour, width=width, style=Qt.PenStyle.DashLine if style is SeriesStyle.DASHED else Qt.PenStyle.SolidLine
+    )
 
 
 def _titled_value(value: float, axis: Axis) -> str:
@@ -300,23 +310,23 @@ def _titled_value(value: float, axis: Axis) -> str:
     return f"{axis.label}: {text}" if axis.label else text
 
 
-def _option_time(position: float, scale: Scale) -> str | float:
+def _option_time(position: float, scale: AxisScale) -> str | float:
     """Return a position on the x axis as an option takes it: an ISO date, or an age with five significant digits."""
-    if scale is Scale.DATE:
+    if scale is AxisScale.DATE:
         return from_days(round(position)).date().isoformat()
-    age = 10**position if scale is Scale.LOG else position
+    age = 10**position if scale is AxisScale.LOG else position
     return float(f"{age:.5g}")
 
 
-def _widest_tick_label(scale: Scale, low: float, high: float) -> str:
+def _widest_tick_label(scale: AxisScale, low: float, high: float) -> str:
     """Return a text as wide as the widest label of a y axis, with one digit to spare.
 
     The axis needs its width before its ticks are chosen. `low` and `high` are in plot coordinates.
     """
-    if scale is Scale.LOG:
+    if scale is AxisScale.LOG:
         exponents = [round(min(max(end, -_MAX_LABEL_EXPONENT), _MAX_LABEL_EXPONENT)) for end in (low, high)]
         return max((phrases.number(10.0**exponent) for exponent in exponents), key=len) + "0"
-    if scale is not Scale.LINEAR:
+    if scale is not AxisScale.LINEAR:
         return "0.001%"
     largest_value = max(high, -low)
     typical_step = (high - low) / 7  # a small step has the most decimals

@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from engine.analyses.catalog import QUESTIONS, REVIEW, TOPIC
-from engine.analyses.review import for_the_meeting, review_reports
+from engine.analyses.review import reports_for_meeting, review_reports
 from engine.errors import InputError, UnsuitableError
 from engine.jobs import Job, Work
 from engine.log.building import LogBuilder
@@ -61,7 +61,7 @@ class Exporter(QObject):
         plant = self._plant_name()
 
         def make_pages(progress: Progress) -> PdfContent:
-            return review_pages(for_the_meeting(collect_reports(progress)), plant, project.provenance(progress))
+            return review_pages(reports_for_meeting(collect_reports(progress)), plant, project.provenance(progress))
 
         path = path or self._ask_for_path(" review.pdf", "PDF document")
         if path:
@@ -84,7 +84,7 @@ class Exporter(QObject):
 
     def _open_questions(self) -> list[str]:
         """Return the names of the questions that the user has opened beside the review."""
-        return [name for name in self._document.state.home.questions if name in QUESTIONS and name not in REVIEW]
+        return [name for name in self._document.state.session.questions if name in QUESTIONS and name not in REVIEW]
 
     def _current_question(self) -> str:
         """Return the name of the tab in view. The Data tab has no result, so the summary stands in for it."""
@@ -92,7 +92,7 @@ class Exporter(QObject):
         return SUMMARY_TAB if tab == DATA_TAB else tab
 
     def _plant_name(self) -> str:
-        return self._document.state.plan.plant or self._document.state.home.name
+        return self._document.state.plan.plant or self._document.state.session.name
 
     def _mode_names(self) -> tuple[str, ...]:
         return self._document.digest.timeline.modes if self._document.digest else ()
@@ -188,7 +188,9 @@ class Exporter(QObject):
 
     def _ask_for_path(self, name_ending: str, file_type: str) -> Path | None:
         """Return the path that the user chooses. The suggestion is the project's name with `name_ending`."""
-        return prompts.choose_save_path(self._window, "Export", self._document.state.home.name + name_ending, file_type)
+        return prompts.choose_save_path(
+            self._window, "Export", self._document.state.session.name + name_ending, file_type
+        )
 
     def _start_job(self, work: Work) -> Job:
         job = self._document.jobs.start(work, "Exporting")

@@ -143,10 +143,12 @@ def _sentence_label(text: str, role: str = "") -> QLabel:
 
 def _evidence_and_links(finding: Finding, context: ReportContext) -> list[QWidget]:
     widgets: list[QWidget] = []
-    if finding.evidence.significant:
+    if finding.evidence.is_significant:
         widgets.append(label(finding.evidence.label, "heading", wrap=False))
-    if finding.lead:
-        widgets.append(button("Rows", partial(context.show_rows, finding.lead), "Show the rows behind this", "link"))
+    if finding.drill_down:
+        widgets.append(
+            button("Rows", partial(context.show_rows, finding.drill_down), "Show the rows behind this", "link")
+        )
     if finding.link and context.requests:
         question = QUESTIONS[finding.link]
         open_question = partial(context.requests.open_question.emit, finding.link)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from engine.analyses.question import Place
-from engine.report.plots import Chart, by_slot
+from engine.report.plots import Chart, group_by_slot
 from engine.report.report import Report, Table
 from gui.exploring.requests import ReportContext
 from gui.results.chart_card import ChartCard
@@ -162,7 +162,7 @@ class ReportView(QScrollArea):
 
     def _split_chart_slots(self) -> tuple[list[list[Chart]], list[list[Chart]]]:
         """Return the slots that are always shown, and those under Details. The charts of a slot share one card."""
-        slots = by_slot(self.report.plots)
+        slots = group_by_slot(self.report.plots)
         if self._place is Place.DASHBOARD:
             return slots, []
         return slots[:_CHARTS_PER_ROW], slots[_CHARTS_PER_ROW:]

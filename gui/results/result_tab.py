@@ -11,7 +11,7 @@ from engine.report.palette import Palette
 from engine.report.report import Report
 from engine.text import phrases
 from engine.views.digest import Digest
-from engine.views.finding_rows import topics_of
+from engine.views.row_lookup import list_topics
 from gui.app.document import Document
 from gui.exploring.requests import ReportContext, Requests
 from gui.options.model_panel import ModelPanel, OptionsBar
@@ -132,7 +132,7 @@ class ResultTab(QWidget):
             return last
         digest = self._document.digest
         palette = Palette(digest.timeline.modes if digest else (), colours.text, self._theme.is_dark)
-        topics = topics_of(digest) if digest else ()
+        topics = list_topics(digest) if digest else ()
         # The options of a page name its topic, and a page does not link to itself.
         linked_topics = frozenset(topic for topic in topics if {topic.noun.value: topic.name} != inputs.options)
         self._context = ReportContext(
@@ -176,7 +176,7 @@ class ResultTab(QWidget):
         header = row(label("About this log", "heading"), STRETCH)
         if source := self._document.state.source:
             link_text = "How it was read"
-            if source.doubts:
-                link_text = f"⚠ {phrases.counted(len(source.doubts), 'open question')} on how it was read"
+            if source.open_questions:
+                link_text = f"⚠ {phrases.counted(len(source.open_questions), 'open question')} on how it was read"
             header.addWidget(button(link_text, self._requests.show_reading.emit, role="link"))
         return card(column(header, label(f"{whole_log.extent()}. {rows_text}", "muted")))

@@ -60,7 +60,7 @@ class ResultsTabs(QStackedWidget):
 
     def close_tab(self, name: str) -> None:
         """Take the tab out of the bar. If it was in view, go to the summary."""
-        home = self._document.state.home
+        home = self._document.state.session
         home.questions = tuple(question for question in home.questions if question != name)
         view = self._navigator.view
         self._navigator.go(
@@ -72,7 +72,7 @@ class ResultsTabs(QStackedWidget):
     def _refresh(self) -> None:
         """Follow the navigator. A question that it goes to stays open, and is saved with the project."""
         name = self._navigator.view.tab
-        home = self._document.state.home
+        home = self._document.state.session
         if name not in (*_PERMANENT_TABS, TOPIC.name, *home.questions):
             home.questions = (*home.questions, name)
         self._update_bar()
@@ -87,7 +87,7 @@ class ResultsTabs(QStackedWidget):
     def _update_bar(self) -> None:
         """List the permanent tabs, the open questions and the open page, and select the one in view."""
         view = self._navigator.view
-        open_questions = self._document.state.home.questions
+        open_questions = self._document.state.session.questions
         names = list(_PERMANENT_TABS)
         names += [name for name in open_questions if name in QUESTIONS and name not in _PERMANENT_TABS]
         if view.topic:

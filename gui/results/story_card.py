@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLayout, QPushButton
 
 from engine.analyses.catalog import QUESTIONS
 from engine.log.scope import EVERYTHING, Noun
-from engine.report.leads import Topic
+from engine.report.drill_down import Topic
 from engine.report.plots import Plot
 from engine.report.report import Finding
 from engine.report.story import Story, StoryKind
@@ -31,7 +31,7 @@ class StoryCard(ClickableFrame):
         assert story
         self.story = story
         self._context = context
-        is_significant = finding.evidence.significant
+        is_significant = finding.evidence.is_significant
         is_alarming = is_significant and story.excess >= 0
         self.setProperty("role", "claim" if is_alarming else "card")
         self.setAccessibleName(story.headline)
@@ -71,8 +71,8 @@ def _has_rows(story: Story) -> bool:
 def _story_text(story: Story, is_significant: bool) -> QLayout:
     """Return the story's detail above its next step."""
     layout = column(label(story.detail))
-    if story.next:
-        next_step = f"Next: {story.next[0].lower()}{story.next[1:]}"
+    if story.next_step:
+        next_step = f"Next: {story.next_step[0].lower()}{story.next_step[1:]}"
         layout.addWidget(label(next_step, "heading" if is_significant else "muted"))
     layout.addStretch(1)
     layout.setSpacing(4)
@@ -96,9 +96,9 @@ def _make_links(story: Story, context: ReportContext, requests: Requests) -> dic
         question_name = story.links[0]  # the analysis with the closest evidence
         text = "See all losses" if story.kind is StoryKind.LOSS else "Why we say so"
         add_link("why", text, partial(requests.open_question.emit, question_name), QUESTIONS[question_name].question)
-    if story.flaw:
+    if story.issue_key:
         tooltip = "See the rows, or say that this is real and should count"
-        add_link("flaw", "See it, or overrule it…", partial(requests.show_data_issue.emit, story.flaw), tooltip)
+        add_link("flaw", "See it, or overrule it…", partial(requests.show_data_issue.emit, story.issue_key), tooltip)
     if story.action is not None:
         add_link("action", "Edit…", partial(requests.edit_action.emit, story.action))
     elif context.is_dated and not story.kind.is_about_the_log:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication
 
 from engine.importing.files.clipboard import escape_formula
-from engine.report.report import Format, Table
+from engine.report.report import CellFormat, Table
 from gui.widgets.basic import locale_conventions
 
 # The style tells Excel to take a cell as text, even if it starts like a formula.
@@ -33,7 +33,7 @@ def _as_plain_text(table: Table) -> str:
 
 
 def _as_html(table: Table) -> str:
-    lines = [[_html_cell("th", column.label, column.format is Format.TEXT) for column in table.columns]]
+    lines = [[_html_cell("th", column.label, column.format is CellFormat.TEXT) for column in table.columns]]
     for row, texts in zip(table.rows, _localized_texts(table), strict=True):
         lines.append([_html_cell("td", text, isinstance(cell, str)) for cell, text in zip(row, texts, strict=True)])
     html_rows = "".join(f"<tr>{''.join(cells)}</tr>" for cells in lines)

@@ -8,8 +8,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from engine.report.leads import Lead, Topic
-from engine.report.report import Cell, Format, Table
+from engine.report.drill_down import DrillDown, Topic
+from engine.report.report import Cell, CellFormat, Table
 from engine.text.normalizing import natural_sort_key
 from gui.exploring.requests import ReportContext
 from gui.results.table_clipboard import copy_table
@@ -34,7 +34,7 @@ class ReportTableModel(QAbstractTableModel):
         super().__init__()
         self.table = table
         self._context = context
-        self.cells = [table.labelled(row, labels) for row in range(len(table.rows))] if labels else table.rows
+        self.cells = [table.labelled_row(row, labels) for row in range(len(table.rows))] if labels else table.rows
         self.row_order = list(range(len(table.rows)))  # the table's row for each row on the screen
 
     def topic_at(self, index: Index) -> Topic | None:
@@ -42,12 +42,12 @@ class ReportTableModel(QAbstractTableModel):
         topic = self.table.topic(self.row_order[index.row()], index.column())
         return topic if topic in self._context.topics else None
 
-    def drill_down_at(self, index: Index) -> Lead | None:
+    def drill_down_at(self, index: Index) -> DrillDown | None:
         """Return the log's rows behind the cell's row. A name that is not in the log, such as "Total", has none."""
         table = self.table
         row = self.row_order[index.row()]
         names_a_topic = any(table.topic(row, column) in self._context.topics for column in range(len(table.columns)))
-        return table.lead(row) if table.leads or names_a_topic else None
+        return table.drill_down(row) if table.drill_downs or names_a_topic else None
 
     def rowCount(self, parent: Index = _NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self.row_order)
@@ -89,7 +89,7 @@ class ReportTableModel(QAbstractTableModel):
         return self.table.columns[index.column()].show(cell)
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
-        is_text = self.table.columns[column].format is Format.TEXT
+        is_text = self.table.columns[column].format is CellFormat.TEXT
         side = Qt.AlignmentFlag.AlignLeft if is_text else Qt.AlignmentFlag.AlignRight
         return side | Qt.AlignmentFlag.AlignVCenter
 

@@ -39,7 +39,7 @@ class TileView(ClickableFrame):
         self.setLayout(layout)
         layout.setSpacing(0)
         layout.setContentsMargins(12, 7, 8, 7)
-        self.clicked.connect(lambda: self._context.show_rows(self.tile.lead or EVERYTHING))
+        self.clicked.connect(lambda: self._context.show_rows(self.tile.drill_down or EVERYTHING))
 
     def show_tile(self, tile: Tile, context: ReportContext) -> None:
         """Show this tile in place of the current one. If it is alarming, the first line of its note is red."""
@@ -55,7 +55,7 @@ class TileView(ClickableFrame):
             widget.setVisible(bool(text))
         self.setToolTip(plain_tooltip(tile.definition))
         self.setAccessibleName(f"{tile.label}: {tile.value}. {tile.note}")
-        self.set_clickable(tile.lead is not None)
+        self.set_clickable(tile.drill_down is not None)
         self.update()
 
     def paintEvent(self, event: Any) -> None:
@@ -64,7 +64,7 @@ class TileView(ClickableFrame):
 
     def _paint_sparkline(self) -> None:
         """Paint the sparkline at the right of the value, if there is room. It has a gap where a value is unknown."""
-        values = np.array(self.tile.course)
+        values = np.array(self.tile.sparkline)
         value_box = self._value.geometry()
         width = min(_MAX_SPARKLINE_WIDTH, value_box.width() - self._value.sizeHint().width() - 14)
         if np.isfinite(values).sum() < _MIN_SPARKLINE_POINTS or width < _MIN_SPARKLINE_WIDTH:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QLayout, QLineEdi
 from engine.importing.cells.dates import read_date
 from engine.importing.cells.typed import value_text
 from engine.importing.cells.values import CellError, read_number
-from engine.log.periods import as_date
+from engine.log.periods import day_to_date
 from engine.log.plan import Action
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
@@ -119,7 +119,7 @@ class ActionDialog(QDialog):
         day = read_date(self.day.text(), locale_conventions().date_order)
         if math.isnan(day):
             raise CellError("give a date, such as 2024-03-31")
-        return as_date(day)
+        return day_to_date(day)
 
     def _read_scope(self) -> Scope:
         scope = Scope.of(self.assets.ticked, self.modes.ticked)

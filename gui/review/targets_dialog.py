@@ -41,7 +41,7 @@ class TargetsDialog(QDialog):
         groups_in_log = log.groups if log else ()
         groups_with_targets = [target.group for target in plan.targets]
         self.groups = sorted({_WHOLE_PLANT, *groups_in_log, *groups_with_targets})
-        self.plant = QLineEdit(plan.plant, placeholderText=document.state.home.name)
+        self.plant = QLineEdit(plan.plant, placeholderText=document.state.session.name)
         self.table = self._make_table(plan.targets, log.clock.unit if log else "days")
         form = QFormLayout()
         form.addRow("&Plant's name, for the report", self.plant)

@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from engine.importing.cells.typed import Conventions
+from engine.importing.cells.typed import LocaleConventions
 
 STRETCH = None  # in row() and column(): empty space that takes up the spare room
 _FRAME_WIDTH = 40  # pixels of the screen that are left for a window's frame
@@ -253,9 +253,9 @@ def selected_ranges(view: QAbstractItemView) -> list[QItemSelectionRange]:
     return [selection.at(index) for index in range(selection.count())]
 
 
-def locale_conventions() -> Conventions:
+def locale_conventions() -> LocaleConventions:
     """Return the decimal mark and the order of day and month that the user's computer is set to."""
     locale = QLocale()
     decimal_mark = "," if locale.decimalPoint() == "," else "."
     is_month_first = locale.dateFormat(QLocale.FormatType.ShortFormat).lstrip().startswith("M")
-    return Conventions(decimal_mark, "mdy" if is_month_first else "dmy")
+    return LocaleConventions(decimal_mark, "mdy" if is_month_first else "dmy")

@@ -121,12 +121,12 @@ class MainWindow(Workspace):
         self._results_and_drawer.setSizes([height - drawer_height, drawer_height])
 
     def _update_title_and_page(self) -> None:
-        name = self.document.state.home.name.replace("[*]", "")  # Qt shows a star at [*] while there is unsaved work
+        name = self.document.state.session.name.replace("[*]", "")  # Qt shows a star at [*] while there is unsaved work
         self.setWindowTitle(f"{name}[*] – Repairscope")
         self.setWindowModified(self.document.is_modified)
         shows_data = self.navigator.view.tab == DATA_TAB
         shows_start_page = shows_data and not self._has_log
         self.results.setVisible(not shows_data)
-        self.drawer.set_fills(shows_data)
+        self.drawer.set_fills_window(shows_data)
         self._pages.setCurrentWidget(self._start_page if shows_start_page else self._results_and_drawer)
         self.results.strip.setVisible(not shows_start_page)

@@ -20,7 +20,7 @@ from gui.exploring.filter_bar import FilterBar
 from gui.exploring.navigator import DATA_TAB, SUMMARY_TAB, Navigator
 from gui.exploring.requests import Requests
 from gui.exploring.search_box import SearchBox
-from gui.importing.sources import LOG_FILES, Sources
+from gui.importing.sources import LOG_FILES, DataSources
 from gui.results.exporting import Exporter
 from gui.results.outcomes import Outcomes
 from gui.results.results_tabs import ResultsTabs
@@ -55,7 +55,7 @@ class Workspace(QMainWindow):
         self.status = StatusBar(self.document)
         self.exporter = Exporter(self, self.document, self.navigator, self.outcomes)
         self.files = ProjectCommands(self, self.document)
-        self.sources = Sources(self, self.document, self.theme, self.files.after_saving)
+        self.sources = DataSources(self, self.document, self.theme, self.files.after_saving)
         self.autosave = Autosave(self, self.document)
         self.help: HelpWindow | None = None  # made on first use
         self._connect_parts()
@@ -128,7 +128,7 @@ class Workspace(QMainWindow):
         self.data.assets_page.list_requested.connect(self.sources.import_asset_list)
         self.data.reading_requested.connect(self.sources.show_reading)
         self.requests.show_reading.connect(self.sources.show_reading)
-        self.requests.show_data_issue.connect(self.data.show_flaw)
+        self.requests.show_data_issue.connect(self.data.show_data_issue)
         self.requests.propose_modes.connect(self.data.propose_modes)
         self.requests.show_help.connect(self.show_help)
         self.requests.edit_targets.connect(self.edit_targets)

@@ -100,7 +100,7 @@ def test_a_step_in_a_dated_log_is_dated():
     rng = np.random.default_rng(4)
     ages = np.append(rng.uniform(0, 730, 100), rng.uniform(730, 1000, 150))
     report = answer("change-points", make_log(ages, ends=1000, clock=Clock("days", 18993.0)))
-    assert report.findings[0].evidence.significant
+    assert report.findings[0].evidence.is_significant
     assert any(month in report.findings[0].text for month in ("December 2023", "January 2024"))
 
 

@@ -8,7 +8,7 @@ from engine.errors import UnsuitableError
 from engine.log.clock import Clock
 from engine.models.decisions.prediction import PredictedCounts
 from engine.models.recurrence.kijima import RunningTimes
-from tests.logs import EXAMPLES, SHARES, answer, make_log, read_log, shared_file, simulate_kijima, simulate_log
+from tests.logs import EXAMPLES, MODE_SHARES, answer, make_log, read_log, shared_file, simulate_kijima, simulate_log
 
 DAYS = Clock("days", 19000.0)
 
@@ -36,7 +36,7 @@ def test_spares_are_negative_binomial_quantiles():
 
 
 def test_modes_months_and_assets_add_up_and_cost_follows():
-    report = answer("forecast", simulate_log(seeded_rng(), 300, machines=5, shares=SHARES, clock=DAYS))
+    report = answer("forecast", simulate_log(seeded_rng(), 300, machines=5, shares=MODE_SHARES, clock=DAYS))
     for table in report.tables[:3]:
         assert sum(row[1] for row in table.rows) == pytest.approx(report.figures["expected"])
     assert report.tables[1].rows[0][0] == "Oct 2024"

@@ -9,7 +9,7 @@ from engine.errors import InputError
 from engine.log.scope import Scope
 from tests.factor_logs import SHIFTS, balanced_levels, clustered_shifts, fleet_log, life_log
 from tests.logs import answer, read_log, shared_file
-from tests.plants import draw, level_rates, log_from
+from tests.plants import constant_rates, draw_failures, log_from
 
 ASSET_NUMBER = np.arange(40)
 SUPPLIER = np.where(ASSET_NUMBER % 2, "B", "A")
@@ -20,7 +20,7 @@ def rng(seed=0):
 
 
 def claims(report):
-    return [finding.text for finding in report.findings if finding.evidence.significant]
+    return [finding.text for finding in report.findings if finding.evidence.is_significant]
 
 
 def skipped_fields(report):
@@ -29,19 +29,19 @@ def skipped_fields(report):
 
 def summary_stories(table):
     findings = answer("summary", log_from(table)).findings
-    return [finding.story for finding in findings if finding.story and finding.evidence.significant]
+    return [finding.story for finding in findings if finding.story and finding.evidence.is_significant]
 
 
 def plant_table(rates=None, **fields):
     """Return the dated failures of 30 pumps. Each field is a function of the table, which has the pump's `number`."""
-    table = draw(level_rates() if rates is None else rates)
+    table = draw_failures(constant_rates() if rates is None else rates)
     table = table.assign(number=table.asset.str[-2:].astype(int)).assign(**fields)
     return table.drop(columns="number")
 
 
 def two_supplier_table(ratio, field_name="Supplier", pumps_of_b=slice(1, None, 2)):
     """Return such a table in which the pumps of B fail `ratio` times as often as those of A."""
-    rates = level_rates()
+    rates = constant_rates()
     rates[pumps_of_b] = ratio * rates[pumps_of_b]
     supplier = np.full(30, "A")
     supplier[pumps_of_b] = "B"
@@ -69,7 +69,7 @@ def test_with_equal_exposure_the_ratio_is_that_of_the_counts_and_its_bar_leads_t
     assert report.figures["Supplier.B.ratio"] == pytest.approx(counts.B / counts.A)
     assert claims(report)[0].startswith(f"Assets of Supplier B fail {counts.B / counts.A:.2g} times as often as those")
     assert "association" in report.findings[-1].text
-    assert [log.failures_in(bar.lead).sum() for bar in report.plots[0].bars] == [counts.A, counts.B]
+    assert [log.failures_in(bar.drill_down).sum() for bar in report.plots[0].bars] == [counts.A, counts.B]
 
     against_b = answer("drivers", log, reference="supplier = b").figures
     assert against_b["Supplier.A.ratio"] == pytest.approx(counts.A / counts.B)
@@ -138,7 +138,7 @@ def test_shares_divide_the_counts_of_a_shift():
     ids=["lopsided", "a shift was added", "unequal hours"],
 )
 def test_plainly_unequal_exposure_asks_for_the_shares(shift):
-    table = plant_table(level_rates(per_month=3), day=lambda rows: rows.day + rng(1).random(len(rows)), Shift=shift)
+    table = plant_table(constant_rates(per_month=3), day=lambda rows: rows.day + rng(1).random(len(rows)), Shift=shift)
     report = answer("drivers", log_from(table))
     assert not claims(report)
     assert report.findings[0].text.endswith("under Shares.")
@@ -181,7 +181,7 @@ def test_what_is_written_down_afterwards_is_no_cause_but_may_explain_downtime():
 
 
 def test_a_stop_that_is_logged_on_every_machine_of_a_line_is_one_piece_of_evidence():
-    stops = draw(level_rates(2, 2) * np.array([1, 1.3])[:, None, None]).rename(columns={"asset": "Line"})
+    stops = draw_failures(constant_rates(2, 2) * np.array([1, 1.3])[:, None, None]).rename(columns={"asset": "Line"})
     table = stops.loc[stops.index.repeat(15)].reset_index(drop=True)
     table["asset"] = [f"M-{15 * int(line[-1]) + row % 15}" for row, line in enumerate(table.Line)]
     figures = answer("drivers", log_from(table, overruled=("all",))).figures

@@ -69,7 +69,7 @@ def test_a_lone_lemon_has_the_uncertainty_of_its_own_count():
 def test_the_planted_lemon_is_named():
     finding = quick_report(read_log(EXAMPLES / "pump_station.csv")).findings[0]
     assert finding.text.startswith("P-203")
-    assert finding.evidence.significant
+    assert finding.evidence.is_significant
 
 
 def test_clustered_failures_are_not_called_lemons():

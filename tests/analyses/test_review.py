@@ -13,11 +13,11 @@ from engine.log.records import Records
 from engine.log.scope import Scope
 from engine.models.plant.control import cusum, laney_limits
 from tests.logs import answer, lives_log, read_log, simulate_log
-from tests.plants import DAY, FIRST, dataset_from, day_number, draw, level_rates, log_from
+from tests.plants import ALL_DAYS, FIRST_DATE, constant_rates, dataset_from, day_number, draw_failures, log_from
 from tests.sheets import write_text
 
-TABLE = draw(level_rates())
-MONTHS = (FIRST + pd.to_timedelta(TABLE.day, "D")).dt.strftime("%Y-%m")
+TABLE = draw_failures(constant_rates())
+MONTHS = (FIRST_DATE + pd.to_timedelta(TABLE.day, "D")).dt.strftime("%Y-%m")
 
 
 def test_laney_limits_by_hand():
@@ -49,7 +49,7 @@ def test_a_month_has_its_figures_beside_the_earlier_ones():
 
 
 def test_weeks_and_quarters():
-    monday = (pd.Timestamp("2023-01-02") - FIRST).days
+    monday = (pd.Timestamp("2023-01-02") - FIRST_DATE).days
     is_in_week = TABLE.day.between(monday, monday + 6)
     assert answer("month", log_from(TABLE), month="2023-W01").figures["failures"] == is_in_week.sum()
     quarter = answer("month", log_from(TABLE), period="quarter").figures
@@ -79,9 +79,9 @@ def test_a_missing_month_is_never_0_and_a_part_is_not_compared():
 
 
 def test_an_unusual_month_names_who_made_it():
-    rates = level_rates()
+    rates = constant_rates()
     rates[7, 2, 699:] *= 150
-    report = answer("month", log_from(draw(rates)))
+    report = answer("month", log_from(draw_failures(rates)))
     assert report.figures["signal"] == "above"
     assert any("asset PUMP-07" in finding.text and "mode Motor" in finding.text for finding in report.findings)
 
@@ -119,9 +119,9 @@ def fix_report(table, scope, at="2023-01-01"):
 
 
 def test_a_fix_that_halves_a_mode():
-    rates = level_rates()
+    rates = constant_rates()
     rates[:, 0, 365:] /= 2
-    table = draw(rates)
+    table = draw_failures(rates)
     figures = fix_report(table, Scope(modes=("Seal",))).figures
     seals = table[table["mode"] == "Seal"]
     before, after = seals[seals.day < 365], seals[seals.day >= 365]
@@ -132,7 +132,7 @@ def test_a_fix_that_halves_a_mode():
 
 
 def test_a_fall_of_the_whole_plant_is_not_credited_to_the_fix():
-    table = draw(level_rates() * np.where(DAY < 365, 1, 0.6))
+    table = draw_failures(constant_rates() * np.where(ALL_DAYS < 365, 1, 0.6))
     report = fix_report(table, Scope(modes=("Seal",)))
     assert report.figures["verdict"] == "unclear"
     assert report.figures["ratio.upper"] < 1
@@ -147,7 +147,7 @@ def test_too_early_says_when_one_will_know():
 
 def test_the_machine_that_was_worst_by_chance_is_seldom_called_better():
     def verdict(seed):
-        table = draw(level_rates(), seed)
+        table = draw_failures(constant_rates(), seed)
         worst_asset = table.asset[table.day < 365].value_counts().idxmax()
         return fix_report(table, Scope((worst_asset,))).figures["verdict"]
 
@@ -168,10 +168,10 @@ def test_every_drill_down_of_the_dashboard_holds_what_its_bar_shows():
     log = log_from(TABLE)
     timeline, _, _, *rankings = answer("summary", log).plots
     for series in timeline.layers:
-        assert [log.failures_in(lead).sum() for lead in series.leads] == series.y.tolist()
+        assert [log.failures_in(lead).sum() for lead in series.drill_downs] == series.y.tolist()
     for ranking in rankings:
         for bar in ranking.bars:
-            assert log.failures.downtime[log.failures_in(bar.lead)].sum() == pytest.approx(bar.value)
+            assert log.failures.downtime[log.failures_in(bar.drill_down)].sum() == pytest.approx(bar.value)
 
 
 def test_a_weibull_plot_names_its_parameters():

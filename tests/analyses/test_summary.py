@@ -15,11 +15,11 @@ from engine.log.building import build_log
 from engine.log.dataset import ASSET_SCHEMA
 from engine.log.records import Records
 from engine.log.scope import Scope
-from engine.metrics.peers import kinds_of, peers_of
+from engine.metrics.peers import find_asset_kinds, peers_of
 from engine.models.inference.multiple_tests import adjust_by_benjamini_hochberg, adjust_by_holm
 from engine.modes.catch_all import are_real_modes
 from tests.logs import EXAMPLES, answer, make_log, read_log, shared_file, simulate_log
-from tests.plants import DAY, DAYS, FIRST, MODES, dataset_from, draw, level_rates, log_from
+from tests.plants import ALL_DAYS, DAY_COUNT, FIRST_DATE, MODES, constant_rates, dataset_from, draw_failures, log_from
 
 
 def stories(report):
@@ -27,13 +27,13 @@ def stories(report):
 
 
 def claims(report):
-    return [finding.story for finding in report.findings if finding.story and finding.evidence.significant]
+    return [finding.story for finding in report.findings if finding.story and finding.evidence.is_significant]
 
 
 def planted(assets=slice(None), mode=slice(None), since=0, times=1.0):
-    rates = level_rates()
+    rates = constant_rates()
     rates[assets, mode, since:] *= times
-    return draw(rates)
+    return draw_failures(rates)
 
 
 STEADY = planted()
@@ -41,11 +41,11 @@ STEADY = planted()
 CAUSES = {
     "a mode steps up": (planted(mode=2, since=450, times=4), "rise", (), ("Motor",)),
     "a mode is cured": (planted(mode=0, since=400, times=0.3), "fall", (), ("Seal",)),
-    "a mode takes off on one asset": (planted(6, 1, DAYS - 90, 20), "rise", ("PUMP-06",), ("Bearing",)),
+    "a mode takes off on one asset": (planted(6, 1, DAY_COUNT - 90, 20), "rise", ("PUMP-06",), ("Bearing",)),
     "an asset steps up": (planted(6, since=450, times=6), "rise", ("PUMP-06",), ()),
     "a lemon": (planted(6, times=3), "outlier", ("PUMP-06",), ()),
     "the plant steps up": (planted(since=400, times=1.8), "rise", (), ()),
-    "the plant wears": (draw(level_rates() * 2 ** (DAY / DAYS)), "rise", (), ()),
+    "the plant wears": (draw_failures(constant_rates() * 2 ** (ALL_DAYS / DAY_COUNT)), "rise", (), ()),
     "a bottleneck": (planted(mode=1, times=3), "bottleneck", (), ("Bearing",)),
     "longer repairs": (
         STEADY.assign(downtime=STEADY.downtime * np.where(STEADY.day > 550, 2, 1)),
@@ -61,24 +61,24 @@ def test_one_cause_is_one_story_and_every_story_adds_up(name):
     table, *expected = CAUSES[name]
     report = answer("summary", log_from(table))
     assert [[story.kind, story.assets, story.modes] for story in claims(report)] == [expected]
-    dates = (FIRST + pd.to_timedelta(table.day, "D")).dt.date
+    dates = (FIRST_DATE + pd.to_timedelta(table.day, "D")).dt.date
     for story in stories(report):
         rows = table[dates.between(story.start or date.min, story.end or date.max)]
         rows = rows[rows.asset.isin(story.assets or rows.asset) & rows["mode"].isin(story.modes or MODES)]
         assert story.failures == len(rows)
         assert story.downtime_hours == pytest.approx(rows.downtime.sum())
         assert story.cost == pytest.approx(rows.cost.sum())
-        assert story.next
-        assert story.plot or story.flaw
+        assert story.next_step
+        assert story.plot or story.issue_key
         assert not re.search(r"\bp [=<]|[α-ω]", story.text)
 
 
 def test_before_and_after_are_the_observed_rates():
     table = CAUSES["a mode steps up"][0]
     (story,) = claims(answer("summary", log_from(table)))
-    since = (pd.Timestamp(story.start) - FIRST).days
+    since = (pd.Timestamp(story.start) - FIRST_DATE).days
     motor_days = table.day[table["mode"] == "Motor"]
-    after = (motor_days >= since).sum() / (DAYS - since)
+    after = (motor_days >= since).sum() / (DAY_COUNT - since)
     before = (motor_days < since).sum() / since
     assert since == pytest.approx(450, abs=10)
     assert f"About {30.44 * after:.0f} a month, against {30.44 * before:.0f} before" in story.text
@@ -87,7 +87,7 @@ def test_before_and_after_are_the_observed_rates():
 def test_autocorrelated_good_and_bad_months_seldom_give_a_claim():
     def log(seed):
         level = np.convolve(np.random.default_rng(seed).normal(0, 0.26, 35), 0.5 ** np.arange(12), "valid")
-        return log_from(draw(level_rates() * np.exp(level[DAY * 24 // DAYS]), seed))
+        return log_from(draw_failures(constant_rates() * np.exp(level[ALL_DAYS * 24 // DAY_COUNT]), seed))
 
     assert sum(answer("summary", log(seed)).figures["significant"] > 0 for seed in range(40)) <= 5
 
@@ -107,7 +107,7 @@ def test_the_pump_station_has_its_two_claims_and_the_tabs_agree():
         verdict = answer(name, log).findings[0]
         assert verdict.text == finding.text
         assert verdict.evidence == finding.evidence
-    assert answer("trend", log).findings[0].evidence.significant
+    assert answer("trend", log).findings[0].evidence.is_significant
 
 
 def test_a_catch_all_is_never_a_cause():
@@ -132,7 +132,7 @@ def test_an_asset_is_compared_with_its_own_kind_and_by_its_operating_hours():
 def test_kinds_come_from_names():
     names = ["L1 Capper", "L2 Capper", "L3 Capper", "L1 Filler", "Boiler", "C10254", "C10255", "C20001"]
     log = log_from(pd.DataFrame({"asset": names, "day": 0}))
-    (kind,) = kinds_of(log, np.ones(len(names), dtype=bool))
+    (kind,) = find_asset_kinds(log, np.ones(len(names), dtype=bool))
     assert [log.assets[index] for index in kind.members] == names[:3]
 
 
@@ -197,10 +197,10 @@ def test_an_overhaul_needs_ages():
 
 
 def test_the_forecast_expects_the_season_the_shutdown_and_the_longer_repairs():
-    season = 1 + 0.6 * np.cos(2 * np.pi * (DAY - 45) / 365)
-    is_shut_down = (DAY % 365 >= 60) & (DAY % 365 <= 80)
+    season = 1 + 0.6 * np.cos(2 * np.pi * (ALL_DAYS - 45) / 365)
+    is_shut_down = (ALL_DAYS % 365 >= 60) & (ALL_DAYS % 365 <= 80)
     pace = np.where(is_shut_down, 0, season)
-    table = draw(level_rates(100) * pace)
+    table = draw_failures(constant_rates(100) * pace)
     table.loc[table.day > 550, "downtime"] *= 2
     figures = answer("forecast", log_from(table), horizon=90).figures
     assert figures["expected"] == pytest.approx(100 * 1.5 / 30.44 * pace[:90].sum(), rel=0.08)
@@ -219,14 +219,14 @@ def test_awkward_real_logs_give_no_absurd_numbers():
 
 
 def test_monthly_totals_stand_for_whole_months():
-    days = (pd.date_range(FIRST, periods=12, freq="MS") - FIRST).days
+    days = (pd.date_range(FIRST_DATE, periods=12, freq="MS") - FIRST_DATE).days
     table = pd.DataFrame({"day": days, "count": [10.0, 12, 11, 15, 18, 20, 24, 27, 30, 33, 38, 41]})
     (story,) = claims(answer("summary", log_from(table)))
     assert "About 35 a month since 1 September 2022, against 12 up to" in story.text  # 142 in 122 days, 48 in 120
 
 
 def test_a_rise_within_one_year_may_be_a_season():
-    report = answer("summary", log_from(draw(level_rates(100)[:, :, :365] * 1.8 ** (DAY[:365] / 365))))
+    report = answer("summary", log_from(draw_failures(constant_rates(100)[:, :, :365] * 1.8 ** (ALL_DAYS[:365] / 365))))
     hint = report.findings[1]
     assert hint.evidence == "weak"
     assert hint.story.kind == "rise"
@@ -234,10 +234,10 @@ def test_a_rise_within_one_year_may_be_a_season():
 
 
 def test_a_line_that_closes_is_no_fall_and_is_not_forecast():
-    table = draw(level_rates(7, 2.5))
+    table = draw_failures(constant_rates(7, 2.5))
     dataset = dataset_from(table[(table.asset < "PUMP-04") | (table.day < 430)])
     log = build_log(dataset)
-    assert set(log.coverage.flaws[0].names) == {"PUMP-04", "PUMP-05", "PUMP-06"}
+    assert set(log.coverage.issues[0].names) == {"PUMP-04", "PUMP-05", "PUMP-06"}
     assert claims(answer("summary", log)) == []
     with pytest.raises(UnsuitableError, match="left service"):
         answer("forecast", build_log(dataset, Scope(assets=("PUMP-05",))))

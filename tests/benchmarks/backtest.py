@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.log.building import build_log
-from engine.log.quality.flaws import UNCOVERED, Kind
+from engine.log.quality.issues import UNCOVERED_KINDS, IssueKind
 from engine.models.decisions.back_testing import choose_forecaster, hold_out
 from tests.logs import ROOT, answer, read_log
 from tests.sheets import imported
@@ -51,13 +51,13 @@ def back_test_by_date(dataset):
     not forecast, since their true counts are unknown."""
     log, time = build_log(dataset), dataset.events["time"]
     dates = log.failures.date
-    believed = dates[~log.coverage.holds(np.floor(dates).astype(int), *UNCOVERED)]
+    believed = dates[~log.coverage.is_in_issue(np.floor(dates).astype(int), *UNCOVERED_KINDS)]
     for number in range(1, MOST_QUARTERS + 1):
         cut = np.floor(believed.max()) + 1 - number * QUARTER
         if cut - believed.min() < LEAST_HISTORY or (believed < cut).sum() < 40:
             break
         known = build_log(replace(dataset, events=dataset.events.take(time < cut)))
-        if known.coverage.holds(np.array([int(known.dates.end.max()) - 1]), Kind.STRAY)[0]:
+        if known.coverage.is_in_issue(np.array([int(known.dates.end.max()) - 1]), IssueKind.STRAY)[0]:
             continue
         cut = known.dates.end.max()
         figures = answer("forecast", known, horizon=QUARTER).figures

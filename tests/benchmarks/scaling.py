@@ -14,8 +14,8 @@ from engine.errors import InputError
 from engine.log.building import build_log
 from engine.log.plan import Action, Plan
 from engine.log.scope import Scope
-from tests.logs import NEEDED, SHARES, simulate_log
-from tests.plants import dataset_from, draw, level_rates
+from tests.logs import MODE_SHARES, REQUIRED_OPTIONS, simulate_log
+from tests.plants import constant_rates, dataset_from, draw_failures
 
 SIZES = (10**3, 10**4, 10**5, 10**6)
 OF_A_PLANT = ("month", "losses", "actions", "fix", "drivers")
@@ -23,7 +23,7 @@ OF_A_PLANT = ("month", "losses", "actions", "fix", "drivers")
 
 def dated_plant(events):
     """Two years of 100 failures a machine, in four modes, with a supplier, a shift and one action."""
-    table = draw(level_rates(events // 100, 100 / 24))
+    table = draw_failures(constant_rates(events // 100, 100 / 24))
     table["Supplier"] = np.where(table.asset.str[-1] < "5", "A", "B")
     table["Shift"] = np.random.default_rng(1).choice(["Day", "Night"], len(table))
     plan = Plan(actions=(Action("New seals", date(2023, 3, 1), Scope(modes=("Seal",))),))
@@ -32,7 +32,9 @@ def dated_plant(events):
 
 def fleet_in_ages(events):
     """A mixed fleet with 100 failures a machine, in three modes, wearing out."""
-    return simulate_log(np.random.default_rng(1), events, machines=events // 100, mixed=True, beta=1.3, shares=SHARES)
+    return simulate_log(
+        np.random.default_rng(1), events, machines=events // 100, mixed=True, beta=1.3, shares=MODE_SHARES
+    )
 
 
 def measure(name, events):
@@ -41,7 +43,7 @@ def measure(name, events):
     _ = question.module
     started, refused = time.perf_counter(), False
     try:
-        question.answer(log, NEEDED.get(name, {}))
+        question.answer(log, REQUIRED_OPTIONS.get(name, {}))
     except InputError:
         refused = True
     return time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, refused

@@ -15,8 +15,8 @@ from engine.errors import CancelledError, InputError
 from engine.export.sheets import sheet_title
 from engine.export.workbook import export_workbook
 from engine.progress import Progress
-from engine.report.plots import Axis, Band, Plot, Scale, Series, Style
-from engine.report.report import Column, Finding, Format, Report, Table
+from engine.report.plots import Axis, AxisScale, Band, Plot, Series, SeriesStyle
+from engine.report.report import CellFormat, Finding, Report, Table, TableColumn
 from tests.logs import answer, make_log
 from tests.sheets import HEADERS, ROWS, as_text, log_of
 
@@ -63,7 +63,7 @@ def test_the_analysis_comes_first_then_the_data_then_the_methods(tmp_path, log):
 
 def test_users_text_stays_text(tmp_path, log):
     log = replace(log, assets=("=HYPERLINK(1)", "bell\x07"))
-    table = Table("=Title", [Column("=A1", Format.TEXT)], [[text] for text in FORMULA_LIKE_TEXTS])
+    table = Table("=Title", [TableColumn("=A1", CellFormat.TEXT)], [[text] for text in FORMULA_LIKE_TEXTS])
     report = replace(answer("trend", log), findings=[Finding("=2+2")], tables=[table], title="a/b:c?" * 9)
     export_workbook(tmp_path / "out.xlsx", [report, report], log, [("Source file", "=x")])
     cells = [cell for sheet in load_workbook(tmp_path / "out.xlsx") for row in sheet for cell in row]
@@ -104,8 +104,8 @@ def test_a_cancelled_export_writes_nothing(tmp_path, log):
 
 
 def test_error_bars_are_written_in_the_order_of_the_standard(tmp_path):
-    layers = (Series("Mean", [0], [2], Style.BARS), Band("Bounds", [0], [1], [4]))
-    plot = Plot("Whiskers", Axis("Mode", Scale.CATEGORY, ("Seal",)), Axis("Share"), layers)
+    layers = (Series("Mean", [0], [2], SeriesStyle.BARS), Band("Bounds", [0], [1], [4]))
+    plot = Plot("Whiskers", Axis("Mode", AxisScale.CATEGORY, ("Seal",)), Axis("Share"), layers)
     export_workbook(tmp_path / "w.xlsx", [Report([], plots=[plot], title="Plot")], None, [])
     error_bars = re.search(r"<errBars>.*</errBars>", raw_xml(tmp_path / "w.xlsx", "charts/"))[0]
     tags = re.findall(r"<(errBarType|errValType|plus|minus)\b", error_bars)

@@ -7,9 +7,9 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 
 from engine.log.scope import EVERYTHING, Scope
-from gui.app.driving import click, on_bar, on_point, open_import_dialog, settle, view_of
+from gui.app.driving import click, open_import_dialog, point_on_ranking_bar, point_on_series_bar, report_in_view, settle
 from tests.logs import EXAMPLES
-from tests.plants import FIRST, draw, level_rates
+from tests.plants import FIRST_DATE, constant_rates, draw_failures
 from tests.sheets import write_text
 
 PUMPS = pd.read_csv(EXAMPLES / "pump_station.csv").set_axis(["date", "asset", "group", "mode", "hours", "cost"], axis=1)
@@ -43,7 +43,7 @@ def assert_drawer_shows(window, expected):
 
 
 def test_the_dashboard_has_the_last_year_against_the_one_before(pumps):
-    view = view_of(pumps)
+    view = report_in_view(pumps)
     failures, downtime, cost, *_ = (tile_view.tile for tile_view in view.tiles.views)
     assert failures.label == "Failures in 2024"
     assert failures.value == f"{len(IN_2024)}"
@@ -55,17 +55,17 @@ def test_the_dashboard_has_the_last_year_against_the_one_before(pumps):
 
 
 def test_a_story_a_tile_a_bar_and_a_month_each_show_their_rows(pumps):
-    view = view_of(pumps)
+    view = report_in_view(pumps)
     click(pumps, view.findings.cards[0], QPoint(40, 12))
     assert_drawer_shows(pumps, PUMPS[(PUMPS["mode"] == "Seal leak") & (PUMPS.date >= "2024-03-02")])
     click(pumps, view.tiles.views[1])
     assert_drawer_shows(pumps, IN_2024)
     ranking = view.charts[1].area.ranking
-    click(pumps, ranking, on_bar(ranking, 1))
+    click(pumps, ranking, point_on_ranking_bar(ranking, 1))
     second_worst_asset = IN_2024.groupby("asset").hours.sum().nlargest(2).index[1]
     assert_drawer_shows(pumps, IN_2024[IN_2024.asset == second_worst_asset])
     plot = view.charts[0].area.plot
-    click(pumps, plot, on_point(plot, plot.chart.layers[0], 17))
+    click(pumps, plot, point_on_series_bar(plot, plot.chart.layers[0], 17))
     assert_drawer_shows(pumps, PUMPS[PUMPS.date.str.startswith("2023-06")])
     pumps.drawer.links["all"].click()
     assert len(rows_in_view(pumps)) == len(PUMPS)
@@ -73,18 +73,18 @@ def test_a_story_a_tile_a_bar_and_a_month_each_show_their_rows(pumps):
 
 def test_a_table_row_shows_its_rows_and_its_name_opens_a_page(pumps):
     pumps.run("losses")
-    table = view_of(pumps).tables[0]
+    table = report_in_view(pumps).tables[0]
     table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
     click(pumps, table.viewport(), table.visualRect(table.model().index(1, 2)).center())
     assert_drawer_shows(pumps, PUMPS[PUMPS.asset == "P-102"])
     click(pumps, table.viewport(), table.visualRect(table.model().index(2, 0)).center())
-    assert view_of(pumps).heading.text() == "P-103"
+    assert report_in_view(pumps).heading.text() == "P-103"
 
 
 def test_a_double_click_narrows_everything_and_back_undoes_it(pumps):
-    view = view_of(pumps)
+    view = report_in_view(pumps)
     ranking = view.charts[1].area.ranking
-    click(pumps, ranking, on_bar(ranking, 0), twice=True)
+    click(pumps, ranking, point_on_ranking_bar(ranking, 0), twice=True)
     narrowed = IN_2024[IN_2024.asset == "P-203"]
     assert pumps.filters.assets.text == "P-203"
     assert pumps.filters.period.text == "2024"
@@ -94,27 +94,27 @@ def test_a_double_click_narrows_everything_and_back_undoes_it(pumps):
     assert not pumps.drawer.is_open
 
     pumps.filters.period.remove_button.click()
-    assert view_of(pumps).report.figures["failures"] == (PUMPS.asset == "P-203").sum()
+    assert report_in_view(pumps).report.figures["failures"] == (PUMPS.asset == "P-203").sum()
     QTest.mouseClick(pumps.windowHandle(), Qt.MouseButton.BackButton, pos=QPoint(600, 400))
-    assert view_of(pumps).report.figures["failures"] == len(narrowed)
+    assert report_in_view(pumps).report.figures["failures"] == len(narrowed)
     pumps.activateWindow()
     QTest.keyClick(pumps.windowHandle(), Qt.Key.Key_Left, Qt.KeyboardModifier.AltModifier)
-    assert view_of(pumps).report.scope == EVERYTHING
+    assert report_in_view(pumps).report.scope == EVERYTHING
     QTest.mouseClick(pumps.windowHandle(), Qt.MouseButton.ForwardButton, pos=QPoint(600, 400))
-    assert view_of(pumps).report.figures["failures"] == len(narrowed)
+    assert report_in_view(pumps).report.figures["failures"] == len(narrowed)
 
 
 def test_a_page_is_one_click_from_the_rows_the_event_plot_and_the_search(pumps, qtbot):
-    click(pumps, view_of(pumps).findings.cards[0].links["rows"])
+    click(pumps, report_in_view(pumps).findings.cards[0].links["rows"])
     table = pumps.data.events
     first_asset = PUMPS.loc[rows_in_view(pumps)[0]].asset
     click(pumps, table.viewport(), table.visualRect(table.model().index(0, 0)).topLeft() + QPoint(10, 8))
-    view = view_of(pumps)
+    view = report_in_view(pumps)
     assert view.heading.text() == first_asset
     assert view.tiles.views[0].tile.value == str((IN_2024.asset == first_asset).sum())
 
     qtbot.keyClicks(pumps.search, "p-203\r")
-    view = view_of(pumps)
+    view = report_in_view(pumps)
     failures = PUMPS[PUMPS.asset == "P-203"]
     assert "It is 1st of the 4 assets of group South by downtime in 2024" in view.report.findings[1].text
     assert [card.story.kind for card in view.findings.cards] == ["outlier"]
@@ -128,7 +128,7 @@ def test_a_page_is_one_click_from_the_rows_the_event_plot_and_the_search(pumps, 
     plot = pumps.event_panel.plot
     first_lane_y = plot.mapFromScene(plot.view.mapViewToScene(QPointF(0, 0))).y()
     click(pumps, plot, QPoint(20, first_lane_y))
-    assert view_of(pumps).heading.text() == min(PUMPS["mode"])
+    assert report_in_view(pumps).heading.text() == min(PUMPS["mode"])
 
 
 def test_the_search_finds_orders(window, tmp_path, qtbot):
@@ -151,7 +151,7 @@ def test_filters_narrow_the_results_the_table_and_the_event_plot(pumps, qtbot):
     filters.period.open()
     filters.period_form.preset_buttons["Last year"].click()
     expected = IN_2023[(IN_2023["mode"] == "Bearing") & (IN_2023.group == "North")]
-    assert view_of(pumps).heading.text() == "Summary: Bearing · Group: North · 2023"
+    assert report_in_view(pumps).heading.text() == "Summary: Bearing · Group: North · 2023"
     pumps.run("data")
     settle(pumps)
     assert rows_in_view(pumps) == expected.index.tolist()
@@ -196,12 +196,12 @@ def test_a_question_leads_with_its_verdict_and_keeps_its_tables_under_details(pu
     pumps.results.ask_button.click()
     assert "when the assets were new" in pumps.results.ask_button.reasons["burn-in"]
     pumps.results.ask_button.buttons["trend"].click()
-    view = view_of(pumps)
+    view = report_in_view(pumps)
     assert len(view.charts) == 2
     assert view.tables == []
     assert pumps.results.current.options.isVisible()
     view.details_button.click()
-    assert len(view_of(pumps).tables) == len(view.report.tables)
+    assert len(report_in_view(pumps).tables) == len(view.report.tables)
     assert len(view.report.tables) > 2
 
 
@@ -222,18 +222,18 @@ def test_a_reopened_project_shows_its_results_in_its_scope(pumps, tmp_path):
     pumps.files.save(path)
     settle(pumps)
     pumps.open_paths([path])
-    assert view_of(pumps).report.figures["failures"] == (PUMPS.asset == "P-101").sum()
+    assert report_in_view(pumps).report.figures["failures"] == (PUMPS.asset == "P-101").sum()
     assert "trend" in pumps.results.tab_names
     pumps.navigator.go(scope=EVERYTHING)
     assert not pumps.isWindowModified()
 
 
 def test_hundreds_of_assets_get_the_worst_lanes_and_whole_names(window, tmp_path):
-    rates = level_rates(300, 0.2)
+    rates = constant_rates(300, 0.2)
     rates[123] *= 20
-    failures = draw(rates)
+    failures = draw_failures(rates)
     codes = failures.asset.str[5:].astype(int) + 10_004_000
-    table = pd.DataFrame({"Equipment": codes, "Date": FIRST + pd.to_timedelta(failures.day, "D")})
+    table = pd.DataFrame({"Equipment": codes, "Date": FIRST_DATE + pd.to_timedelta(failures.day, "D")})
     kinds = np.array(["Crusher", "Screen", "Feeder"])[table.Equipment % 3]
     table["Equipment description"] = [
         f"{kind} on the long overland belt {code % 1000}" for kind, code in zip(kinds, table.Equipment, strict=True)
@@ -247,7 +247,7 @@ def test_hundreds_of_assets_get_the_worst_lanes_and_whole_names(window, tmp_path
     assert lanes[0] == f"10004123 ({worst_name})"
     assert lanes[-1] == f"{table.Equipment.nunique() - len(lanes) + 1} others"
     window.run("summary")
-    ranking = view_of(window).charts[1].area.ranking
+    ranking = report_in_view(window).charts[1].area.ranking
     assert ranking.bar_layouts[0].bar.name == lanes[0]
     for layout in ranking.bar_layouts:
         assert ranking.rect().contains(layout.name_box.toRect().adjusted(0, 0, -2, 0))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLabel, QMessageBox
 
 from engine.analyses.catalog import QUESTIONS
 from engine.examples import list_examples
-from gui.app.driving import SelfTestError, open_import_dialog, settle, view_of
+from gui.app.driving import SelfTestError, open_import_dialog, report_in_view, settle
 from gui.importing.import_dialog import ImportDialog
 from gui.widgets import prompts
 from tests.gui.driving import answer, choose, figures
@@ -32,7 +32,7 @@ def test_a_dropped_log_becomes_a_workbook_and_a_pdf(window, tmp_path, monkeypatc
     drop_file(window, EXAMPLES / "pump_station.csv")
     settle(window)
     dialog = window.findChild(ImportDialog)
-    assert dialog.line.text() == "236 failures on 8 assets, January 2022 to December 2024"
+    assert dialog.headline.text() == "236 failures on 8 assets, January 2022 to December 2024"
     dialog.import_button.click()
     window.menus.analyze.trigger()
     settle(window)
@@ -56,7 +56,7 @@ def test_each_example_opens_from_the_menu_and_draws_every_plot(window, example):
     next(item for item in window.menus.examples.actions() if item.text() == example.title).trigger()
     settle(window)
     assert window.navigator.view.tab == example.analysis
-    for card in view_of(window).charts:
+    for card in report_in_view(window).charts:
         pictures = (card.area.plot or card.area.ranking).pictures
         assert pictures.as_bytes(".svg").count(b"<text") > 1
         assert pictures.as_bytes(".png").startswith(b"\x89PNG")
@@ -93,12 +93,12 @@ def test_corrections_in_the_dialog_are_remembered_for_the_next_export(window, tm
     settle(window)
     row_filter.value_list.tick(["day"])
     settle(window)
-    assert dialog.line.text() == "2 failures on 2 assets, April 2024"
+    assert dialog.headline.text() == "2 failures on 2 assets, April 2024"
     assert dialog.totals.figures["Left out"] == "1 row"
     dialog.import_button.click()
     settle(window)
     next_dialog = open_import_dialog(window, write_text(tmp_path, text + "C,01/05/2024,Z1,day\n", "may.csv"))
-    assert next_dialog.line.text() == "3 failures on 3 assets, April 2024 to May 2024"
+    assert next_dialog.headline.text() == "3 failures on 3 assets, April 2024 to May 2024"
 
 
 def test_a_bad_file_is_explained_and_the_data_stays(loaded, tmp_path):
@@ -113,7 +113,7 @@ def test_a_table_pasted_into_an_empty_log_goes_through_the_dialog(window):
     window.start_typing()
     window.data.events.paste()
     settle(window)
-    assert window.findChild(ImportDialog).line.text().startswith("5 failures on 2 assets")
+    assert window.findChild(ImportDialog).headline.text().startswith("5 failures on 2 assets")
 
 
 def test_options_are_typed_checked_and_need_no_log(window, qtbot):
@@ -142,7 +142,7 @@ def test_dragging_a_change_point_refits_there(window, qtbot):
     examples = {example.path.stem: example for example in list_examples()}
     window.sources.open_example(examples["design_change"])
     settle(window)
-    plot = view_of(window).charts[0].area.plot
+    plot = report_in_view(window).charts[0].area.plot
     height = sum(plot.view.viewRange()[1]) / 2
     start = pixel_at(plot, 125.61, height)  # the fitted change point
     end = pixel_at(plot, 100, height)

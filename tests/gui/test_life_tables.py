@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from gui.app.driving import open_import_dialog, settle, view_of
+from gui.app.driving import open_import_dialog, report_in_view, settle
 from tests.gui.driving import choose
 from tests.importing.life_tables import CHARTS, LIVES
 from tests.logs import EXAMPLES
@@ -99,7 +99,7 @@ def test_an_inspection_table_in_excel_gives_a_replacement_interval(window, tmp_p
     editors["planned_cost"].widget.setText("400")
     editors["failure_cost"].widget.setText("3000")
     window.run()
-    figures = view_of(window).report.figures
+    figures = report_in_view(window).report.figures
     assert figures["interval.lower"] < 3750 < figures["interval.upper"] < 5000
 
 
@@ -111,7 +111,7 @@ def test_several_factors_are_ticked_in_the_panel(window):
     window.run()
     failures = pd.read_csv(EXAMPLES / "bottling_plant.csv").query("`Work type` != 'Preventive'")
     by_shift = failures.Shift.value_counts()
-    report = view_of(window).report
+    report = report_in_view(window).report
     assert ("Factors", "Line; Shift") in report.settings
     assert report.figures["Shift.Night.ratio"] == pytest.approx(by_shift["Night"] / by_shift["Early"], rel=0.01)
 

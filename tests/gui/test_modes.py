@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
 from engine.modes.proposal import ModeBasis
-from gui.app.driving import open_import_dialog, settle, view_of
+from gui.app.driving import open_import_dialog, report_in_view, settle
 from gui.modes.editor import ModeEditor, ModeProposalDialog
 from tests.gui.driving import choose
 from tests.modes.texts import CRACKS, LEAKS, QUIMBATS, ZORBLERS, as_csv
@@ -131,14 +131,14 @@ def test_the_dashboard_offers_modes_and_then_says_that_they_are_suggested(window
     texts = ["hose leaking", "oil leak at pump", "bearing worn", "belt worn out", "motor overheating"]
     rows = "".join(f"2024-{1 + n // 5:02}-{1 + 5 * (n % 5):02},{texts[n % 5]}\n" for n in range(60))
     open_import_dialog(window, write_text(tmp_path, "Date,Description\n" + rows)).analyze_button.click()
-    view = view_of(window)
+    view = report_in_view(window)
     view.offers.itemAt(0).widget().findChild(QPushButton).click()
     settle(window)
     window.findChild(ModeProposalDialog).accept()
     settle(window)
     table = window.data.events.records
     assert table.text(0, table.columns.index("mode")) == "Leak"
-    assert not view_of(window).offers.count()
+    assert not report_in_view(window).offers.count()
     assert [bar.value for bar in view.charts[1].current_chart.bars] == [24, 24, 12]
     assert "60 of 60 failures are suggested" in view.report.warnings[-1]
 

@@ -78,7 +78,7 @@ def test_reading_it_again_keeps_the_edits_and_the_narrowing(window, tmp_path):
 
 def test_naming_the_date_after_a_refusal_guesses_the_rest(window, tmp_path):
     dialog = open_import_dialog(window, write_text(tmp_path, LOG.replace("Date", "Installed")))
-    assert "No column of dates" in dialog.line.text()
+    assert "No column of dates" in dialog.headline.text()
     choose(dialog.reading.roles.column_choices["start"], ("Installed",))
     settle(window)
     assert dialog.totals.figures["Assets"] == "3"

@@ -7,16 +7,16 @@ import pandas as pd
 from openpyxl import load_workbook
 from PySide6.QtWidgets import QTableWidgetItem
 
-from engine.analyses.review import for_the_meeting
-from engine.log.plan import Figure
+from engine.analyses.review import reports_for_meeting
+from engine.log.figure import Figure
 from engine.log.scope import Scope
-from engine.report.plots import Marker
+from engine.report.plots import ReferenceLine
 from engine.report.report import Report
-from gui.app.driving import open_import_dialog, settle, view_of
+from gui.app.driving import open_import_dialog, report_in_view, settle
 from gui.importing.update_dialog import UpdateDialog
 from gui.review.action_dialog import ActionDialog
 from tests.logs import EXAMPLES, run
-from tests.plants import FIRST, draw, level_rates
+from tests.plants import FIRST_DATE, constant_rates, draw_failures
 
 
 def write_exports(folder):
@@ -25,15 +25,15 @@ def write_exports(folder):
     Seals fail three times as often from day 200. After their fix on 1 March 2023, they fail half as often as at first.
     """
     fix_day = 424
-    rates = level_rates()
+    rates = constant_rates()
     seal_rates = rates[:, 0]
     seal_rates[:, 200:fix_day] *= 3
     seal_rates[:, fix_day:] *= 0.5
-    failures = draw(rates)
+    failures = draw_failures(rates)
     table = pd.DataFrame(
         {
             "Asset": failures.asset,
-            "Date": FIRST + pd.to_timedelta(failures.day, "D"),
+            "Date": FIRST_DATE + pd.to_timedelta(failures.day, "D"),
             "Mode": failures["mode"],
             "Downtime (h)": failures.downtime,
         }
@@ -54,7 +54,7 @@ def type_plant_target(dialog, figure, text):
 def test_an_action_from_a_story_is_judged_after_the_update_and_reported(window, tmp_path):
     table = write_exports(tmp_path)
     open_import_dialog(window, tmp_path / "february.csv").analyze_button.click()
-    view_of(window).findings.cards[0].links["action"].click()
+    report_in_view(window).findings.cards[0].links["action"].click()
     dialog = window.findChild(ActionDialog)
     dialog.title.setText("New seal supplier")
     for text in ("", "soon", "2023-02-30"):
@@ -71,26 +71,26 @@ def test_an_action_from_a_story_is_judged_after_the_update_and_reported(window, 
     assert action.scope == Scope(modes=("Seal",))
     assert action.day == date(2023, 3, 1)
     assert action.cost == 900
-    assert "Not judged yet" in view_of(window).findings.cards[0].story.detail
+    assert "Not judged yet" in report_in_view(window).findings.cards[0].story.detail
 
     window.sources.update_from_export([tmp_path / "december.csv"])
     settle(window)
     window.findChild(UpdateDialog).accept()
-    figures = view_of(window).report.figures
+    figures = report_in_view(window).report.figures
     new_rows = table[table.Date >= "2023-03-01"]
     assert figures["action_1.verdict"] == "better"
     assert figures["action_1.after.failures"] == (new_rows.Mode == "Seal").sum()
     window.run("month")
-    view = view_of(window)
+    view = report_in_view(window)
     assert f"{len(new_rows)} failures" in view.report.findings[-1].text
-    markers = [layer for layer in view.charts[0].current_chart.layers if isinstance(layer, Marker)]
+    markers = [layer for layer in view.charts[0].current_chart.layers if isinstance(layer, ReferenceLine)]
     assert [marker.label for marker in markers] == ["New seal supplier"]
 
     window.exporter.export_review(tmp_path / "review.pdf")
     settle(window)
     assert page_count(tmp_path / "review.pdf") == 4
     window.edit_action(0).delete_button.click()
-    assert view_of(window).report.figures["actions"] == 0
+    assert report_in_view(window).report.figures["actions"] == 0
 
 
 def test_a_missed_target_is_red_and_the_options_act_at_once(window, tmp_path):
@@ -106,12 +106,12 @@ def test_a_missed_target_is_red_and_the_options_act_at_once(window, tmp_path):
     type_plant_target(dialog, Figure.AVAILABILITY, "90%")
     dialog.save_button.click()
     window.run("month")
-    tiles = {tile_view.tile.label: tile_view.tile for tile_view in view_of(window).tiles.views}
+    tiles = {tile_view.tile.label: tile_view.tile for tile_view in report_in_view(window).tiles.views}
     assert tiles["Failures in December 2023"].is_alarming
     assert not tiles["Availability"].is_alarming
     assert tiles["Availability"].note.startswith("target 90.0% met")
     window.results.current.options.form.editors["month"].widget.value = "2022-09"
-    assert view_of(window).report.figures["failures"] == (table.Date.dt.strftime("%Y-%m") == "2022-09").sum()
+    assert report_in_view(window).report.figures["failures"] == (table.Date.dt.strftime("%Y-%m") == "2022-09").sum()
 
     window.exporter.export_all(tmp_path / "book.xlsx")
     settle(window)
@@ -143,4 +143,4 @@ def test_an_action_is_given_its_machine_in_the_dialog(window, tmp_path):
 
 def test_the_report_on_a_life_table_holds_the_questions_asked():
     reports = [Report((), analysis=name) for name in ("summary", "losses", "life", "replacement")]
-    assert [report.analysis for report in for_the_meeting(reports)] == ["summary", "life", "replacement"]
+    assert [report.analysis for report in reports_for_meeting(reports)] == ["summary", "life", "replacement"]

@@ -110,7 +110,7 @@ def test_an_import_never_saves_over_the_previous_project(loaded, tmp_path):
     settle(loaded)
     assert not loaded.isWindowModified()
     open_import_dialog(loaded, write_text(tmp_path, "Age\n1\n2\n", "other.csv")).import_button.click()
-    assert loaded.document.state.home.path is None
+    assert loaded.document.state.session.path is None
 
 
 def test_the_theme_is_remembered(window):
@@ -165,5 +165,5 @@ def test_work_survives_the_process_being_killed(loaded, tmp_path, answers, momen
     assert loaded.autosave.offer_recovery()
     settle(loaded)
     assert loaded.document.dataset.events["mode"][0] == "Typed before the crash"
-    assert loaded.document.state.home.path == path
+    assert loaded.document.state.session.path == path
     assert loaded.document.is_modified

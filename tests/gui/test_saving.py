@@ -42,7 +42,7 @@ def test_an_update_is_shown_first_and_is_one_undo_step(loaded, tmp_path):
     loaded.sources.update_from_export([write_text(tmp_path, as_text(rows), "newer.csv")])
     settle(loaded)
     dialog = loaded.findChild(UpdateDialog)
-    assert dialog.line.text() == "1 row added, 1 changed and 1 no longer there."
+    assert dialog.headline.text() == "1 row added, 1 changed and 1 no longer there."
     assert loaded.document.dataset is before
     assert "310 → 999" in dialog.lists["changed"].item(0).text()
     dialog.keep_missing.click()
@@ -156,7 +156,7 @@ def test_including_a_merged_row_again_brings_its_cost_and_downtime_back(window, 
     open_import_dialog(window, write_text(tmp_path, text)).import_button.click()
     dataset = window.document.dataset
     keys = ("failures", "downtime_hours", "cost")
-    window.document.edit("Merge", dataset=stoppages.merged(dataset, stoppages.same_day(dataset)))
+    window.document.edit("Merge", dataset=stoppages.merge_into_leaders(dataset, stoppages.leaders_by_day(dataset)))
     assert [figures(window, "overview")[key] for key in keys] == [2, 4, 16]
     window.data.events.go_to(1)
     window.data.events.toggle_left_out()

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QPushButton
 
 from gui.app.driving import open_import_dialog, settle
 from tests.logs import run
-from tests.plants import FIRST, draw, level_rates
+from tests.plants import FIRST_DATE, constant_rates, draw_failures
 
 
 def log_with_a_gap_and_a_lemon(folder):
@@ -15,11 +15,11 @@ def log_with_a_gap_and_a_lemon(folder):
 
     The names look like HTML, which must never be interpreted.
     """
-    rates = level_rates()
+    rates = constant_rates()
     rates[6] *= 3
     rates[:, :, 300:360] = 0
-    failures = draw(rates).replace(r"^PUMP", "<b>PUMP</b>", regex=True)
-    table = pd.DataFrame({"Asset": failures.asset, "Date": FIRST + pd.to_timedelta(failures.day, "D")})
+    failures = draw_failures(rates).replace(r"^PUMP", "<b>PUMP</b>", regex=True)
+    table = pd.DataFrame({"Asset": failures.asset, "Date": FIRST_DATE + pd.to_timedelta(failures.day, "D")})
     path = folder / "log.csv"
     table.to_csv(path, index=False)
     return path

@@ -33,7 +33,7 @@ def lives_of(result):
 
 def question_roles(result):
     """Return the role that each open question of an import is about."""
-    return [question.role for question in result.source.doubts]
+    return [question.role for question in result.source.open_questions]
 
 
 def coded(headers, failed, running, separator=","):

@@ -50,7 +50,7 @@ def read(entry, true_headers, cells, written_headers):
             chosen = chosen[:1]  # the key leaves out the time of day
         if folded(chosen) not in map(folded, right_choices):
             wrong_roles.add(role)
-    asked_roles = {question.role for question in imported.source.doubts}
+    asked_roles = {question.role for question in imported.source.open_questions}
     return Reading(wrong_roles, asked_roles, totals(imported.dataset), mapping.columns)
 
 

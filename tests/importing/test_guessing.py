@@ -38,7 +38,7 @@ def read(folder, columns, **hints):
     result = imported(write_text(folder, as_text(rows_of(columns))), **hints)
     return (
         result.source.mapping.columns,
-        [question.role for question in result.source.doubts],
+        [question.role for question in result.source.open_questions],
         build_log(result.dataset),
     )
 
@@ -204,7 +204,7 @@ def test_a_site_code_that_looks_planned_says_why(tmp_path, days, text, sign):
     signs = {work_type.value: work_type.planned_sign for work_type in list_work_types(guess)}
     assert sign in signs["Z1"]
     assert signs["Z2"] == ""
-    assert signs["Z1"] in source.doubts[0].text
+    assert signs["Z1"] in source.open_questions[0].text
 
 
 def test_the_log_is_chosen_over_a_longer_list_of_assets_and_a_copy(tmp_path):
@@ -253,6 +253,6 @@ def test_a_refusal_names_the_sheet_the_columns_and_the_flag(tmp_path):
 def test_hours_on_a_machine_that_kept_running_are_asked_about(tmp_path):
     rows = "".join(f"P-{n % 4},2024-03-{n + 1:02},{'yes' if n % 2 else 'no'},2\n" for n in range(24))
     result = imported(write_text(tmp_path, "Asset,Date,Line down?,Downtime (h)\n" + rows))
-    (question,) = (question for question in result.source.doubts if question.role == "downtime")
+    (question,) = (question for question in result.source.open_questions if question.role == "downtime")
     assert "50%" in question.text
     assert question.flag == "--exclude Line down?=no"

@@ -9,16 +9,17 @@ import pytest
 
 from engine.errors import InputError
 from engine.importing.conversion.asset_list import with_asset_list
-from engine.importing.conversion.converting import convert
+from engine.importing.conversion.converting import convert_table
 from engine.importing.files.opening import read_file
 from engine.importing.importer import ImportHints
 from engine.importing.mapping import Layout, Mapping
-from engine.importing.reading import totals
+from engine.importing.reading import describe_totals
 from engine.importing.table import make_table
 from engine.importing.updating.newer_export import update_from
 from engine.log.building import build_log
 from engine.progress import SILENT
-from engine.project.project import Project, load_project, save_project
+from engine.project.file_format import load_project, save_project
+from engine.project.project import Project
 from tests.importing.life_tables import (
     CHART,
     CHARTS,
@@ -36,9 +37,9 @@ from tests.sheets import imported, lives_in, write_text, write_workbook
 
 
 def lives_after_answer(result, label):
-    answers = [answer for question in result.source.doubts for answer in question.answers]
+    answers = [answer for question in result.source.open_questions for answer in question.answers]
     chosen = next(answer for answer in answers if label in answer.label)
-    return lives_in(build_log(convert(make_table(result.source.grids), chosen.mapping)))
+    return lives_in(build_log(convert_table(make_table(result.source.grids), chosen.mapping)))
 
 
 @pytest.mark.parametrize("name", LIVES)
@@ -106,7 +107,7 @@ def test_stretches_keep_their_gaps_and_the_numbers_of_assets_without_events(tmp_
 
 
 def test_the_reading_says_which_value_meant_which(tmp_path):
-    reading = dict(totals(import_table(tmp_path, LIVES["minitab_censor"][0]).dataset))
+    reading = dict(describe_totals(import_table(tmp_path, LIVES["minitab_censor"][0]).dataset))
     assert reading["Units"] == "3 failed, 2 still running"
     assert reading["Read as"] == "F = failed, C = still running"
 
@@ -141,7 +142,7 @@ RISING_AGES = "Hours|10|20|30"
     ("hints", "is_life_data", "questions"),
     [
         (ImportHints(), False, ["layout"]),
-        (ImportHints(leaning=Layout.LIVES), True, ["layout"]),
+        (ImportHints(layout_guess=Layout.LIVES), True, ["layout"]),
         (ImportHints(layout="lives"), True, []),
     ],
 )
@@ -194,7 +195,7 @@ def test_projects_and_mappings_keep_the_reading(tmp_path, table):
     project = load_project(tmp_path / "lives.repairscope")
     again = import_table(tmp_path, table, mapping=Mapping.from_json(project.source.mapping.to_json()))
     assert lives_of(project) == lives_of(again) == lives_of(result)
-    assert totals(project.dataset) == totals(result.dataset)
+    assert describe_totals(project.dataset) == describe_totals(result.dataset)
 
 
 @pytest.mark.parametrize(

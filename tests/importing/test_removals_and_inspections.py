@@ -4,8 +4,8 @@ import pytest
 
 from engine.analyses.life.from_log.lives import censored_ages_and_weights, units_still_running
 from engine.errors import InputError
-from engine.importing.conversion.converting import convert
-from engine.importing.reading import totals
+from engine.importing.conversion.converting import convert_table
+from engine.importing.reading import describe_totals
 from engine.importing.table import make_table
 from engine.log.building import build_log
 from tests.importing.life_tables import import_table, lives_of, question_roles
@@ -15,7 +15,7 @@ TWO_OF_EACH = "2 failed, 2 still running, 2 taken out unfailed"
 
 
 def units_in_words(dataset):
-    return dict(totals(dataset))["Units"]
+    return dict(describe_totals(dataset))["Units"]
 
 
 @pytest.mark.parametrize("name", INSPECTIONS)
@@ -33,7 +33,7 @@ def test_since_the_previous_inspection_allows_for_a_fixed_number_and_for_missed_
 
 def test_units_that_cannot_be_the_same_are_not_followed(tmp_path):
     table = INSPECTIONS["other_units"][0]
-    question = import_table(tmp_path, table).source.doubts[0]
+    question = import_table(tmp_path, table).source.open_questions[0]
     assert "Since the previous inspection" not in [answer.label for answer in question.answers]
     with pytest.raises(InputError, match="Row 3 has more units than the earlier inspections left"):
         import_table(tmp_path, table, timing="between")
@@ -71,10 +71,10 @@ def test_rows_without_a_reason_or_a_removal_stay_survivors(tmp_path, hints):
 @pytest.mark.parametrize(("make", "headers"), [(dated, SEALS), (aged, "Serial,Hours,Reason for removal")])
 def test_an_unfamiliar_reason_is_asked_about(tmp_path, make, headers):
     result = import_table(tmp_path, make(headers, "Leaking", "Worn", "Planned change", "Request by Smith"))
-    question = next(question for question in result.source.doubts if question.role == "type")
+    question = next(question for question in result.source.open_questions if question.role == "type")
     assert units_in_words(result.dataset).startswith("3 failed")
     assert "work type" not in " ".join(result.dataset.notes)
-    assert units_in_words(convert(make_table(result.source.grids), question.answers[1].mapping)) == TWO_OF_EACH
+    assert units_in_words(convert_table(make_table(result.source.grids), question.answers[1].mapping)) == TWO_OF_EACH
 
 
 def test_a_date_of_failure_without_a_mode_is_a_failure(tmp_path):
@@ -85,4 +85,4 @@ def test_a_date_of_failure_without_a_mode_is_a_failure(tmp_path):
 
 
 def test_the_range_of_ages_includes_the_survivors(tmp_path):
-    assert dict(totals(import_table(tmp_path, REMOVALS["status"]).dataset))["Ages"] == "10 to 45"
+    assert dict(describe_totals(import_table(tmp_path, REMOVALS["status"]).dataset))["Ages"] == "10 to 45"

@@ -15,7 +15,7 @@ from engine.log.building import build_log
 from engine.log.quality import stoppages
 from engine.modes.rules import ModeRules
 from engine.progress import SILENT
-from engine.project.project import load_project
+from engine.project.file_format import load_project
 from tests.logs import ROOT
 from tests.sheets import HEADERS, ROWS, as_text, imported, write_text, write_workbook
 
@@ -218,7 +218,7 @@ def test_another_kind_of_table_is_refused(tmp_path):
 def test_a_merge_survives_and_takes_in_a_late_cost(tmp_path):
     text = "Asset,Date,Mode,Cost\nB,2024-01-02,Belt,1\nA,2024-01-05,Seal,10\nA,2024-01-05,Motor,{}\n"
     first = imported(write_text(tmp_path, text.format("")))
-    first = replace(first, dataset=stoppages.merged(first.dataset, stoppages.same_day(first.dataset)))
+    first = replace(first, dataset=stoppages.merge_into_leaders(first.dataset, stoppages.leaders_by_day(first.dataset)))
     with_cost_and_new_first_row = text.format(5).replace("\nB", "\nB,2024-01-01,Belt,2\nB")
     dataset = updated(first, newer_export(tmp_path, with_cost_and_new_first_row)).imported.dataset
     assert build_log(dataset).failures.cost.tolist() == [15, 2, 1]

@@ -56,9 +56,9 @@ def log_text(days_by_asset):
 
 def test_an_asset_that_came_late_is_spotted_and_given_its_own_span(tmp_path):
     dataset = dataset_of(tmp_path, log_text({"Old": range(0, 1001, 20), "New": range(600, 1001, 10)}))
-    assert [issue.names for issue in build_log(dataset).coverage.flaws] == [("New",)]
+    assert [issue.names for issue in build_log(dataset).coverage.issues] == [("New",)]
     log = build_log(apply_remedy(dataset, "service", "under Assets"))
-    assert log.coverage.flaws == ()
+    assert log.coverage.issues == ()
     assert log.windows.start.tolist() == [600, 0]
     assert log.windows.end.tolist() == [1001, 1001]
 
@@ -68,6 +68,6 @@ def test_assets_in_service_throughout_rarely_raise_an_issue(tmp_path):
     false_alarms = 0
     for _ in range(40):
         text = log_text({name: rng.uniform(0, 1000, rng.poisson(15)) for name in "ABCDEF"})
-        if build_log(dataset_of(tmp_path, text)).coverage.flaws:
+        if build_log(dataset_of(tmp_path, text)).coverage.issues:
             false_alarms += 1
     assert false_alarms <= 1

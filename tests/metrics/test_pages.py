@@ -11,9 +11,9 @@ from engine.log.figure import Figure
 from engine.log.plan import Plan, Target
 from engine.log.scope import Scope
 from engine.models.plant.control import amount_limits
-from engine.report.report import Column, Format
+from engine.report.report import CellFormat, TableColumn
 from tests.logs import answer, read_log, run
-from tests.plants import DAY, dataset_from, day_number, draw, level_rates, log_from
+from tests.plants import ALL_DAYS, constant_rates, dataset_from, day_number, draw_failures, log_from
 from tests.sheets import imported, write_text
 
 HEADER = "Machine,Stop start,Stop end\n"
@@ -36,8 +36,8 @@ def tile_of(tiles, figure):
 
 def after_a_slow_start():
     """Return 20 months of which the first three are hardly logged, and whose last six have half as many more."""
-    pace = np.select([DAY < 90, DAY < 424, DAY < 608], [DAY / 90, 1, 1.5], 0)
-    return draw(level_rates(per_month=3) * pace)
+    pace = np.select([ALL_DAYS < 90, ALL_DAYS < 424, ALL_DAYS < 608], [ALL_DAYS / 90, 1, 1.5], 0)
+    return draw_failures(constant_rates(per_month=3) * pace)
 
 
 def test_tiles_are_plain_sums_of_two_equal_periods():
@@ -50,7 +50,7 @@ def test_tiles_are_plain_sums_of_two_equal_periods():
 
 
 def test_a_period_is_not_compared_with_one_that_is_hardly_logged():
-    table = draw(level_rates(per_month=3) * ((DAY < 380) | (DAY > 500)))
+    table = draw_failures(constant_rates(per_month=3) * ((ALL_DAYS < 380) | (ALL_DAYS > 500)))
     log = build_log(dataset_from(table), Scope(start=day_number(546), end=day_number(729)))
     assert [tile.before for tile in answer("summary", log).tiles] == [None] * 5
 
@@ -145,7 +145,7 @@ def test_any_stop_halts_the_line_and_overlapping_stops_count_once(tmp_path, caps
 
 
 def test_availability_needs_a_downtime_for_half_of_the_failures_on_every_page():
-    table = draw(level_rates())
+    table = draw_failures(constant_rates())
     table.loc[table.index % 3 > 0, "downtime"] = np.nan
     log = log_from(table)
     for name in ("overview", "month", "summary"):
@@ -154,7 +154,7 @@ def test_availability_needs_a_downtime_for_half_of_the_failures_on_every_page():
 
 
 def test_a_month_with_four_times_the_hours_is_unusual():
-    table = draw(level_rates())
+    table = draw_failures(constant_rates())
     table.loc[table.day >= 699, "downtime"] *= 4
     december = answer("month", log_from(table))
     assert (december.figures["signal"], december.figures["downtime.signal"]) == ("none", "above")
@@ -171,7 +171,7 @@ def test_the_limits_of_an_amount_by_hand():
 
 
 def test_chosen_dates_are_reviewed_as_given():
-    table = draw(level_rates())
+    table = draw_failures(constant_rates())
     log = build_log(dataset_from(table), Scope(start=day_number(600), end=day_number(627)))
     figures = answer("month", log).figures
     assert figures["failures"] == table.day.between(600, 627).sum()
@@ -181,7 +181,7 @@ def test_chosen_dates_are_reviewed_as_given():
 
 
 def test_a_missed_target_lists_the_machines_that_cost_the_most():
-    table = draw(level_rates() * np.where((DAY >= 546) & (DAY < 577), 0.5, 1))
+    table = draw_failures(constant_rates() * np.where((ALL_DAYS >= 546) & (ALL_DAYS < 577), 0.5, 1))
     log = build_log(dataset_from(table), plan=Plan(targets=(Target(Figure.COST, 10),)))
     costs = table[table.day.between(546, 576)].groupby("asset").cost.sum().nlargest(3)
     month = answer("month", log, month="2023-07")
@@ -192,7 +192,7 @@ def test_a_missed_target_lists_the_machines_that_cost_the_most():
 
 
 def test_a_forecast_does_not_price_blank_costs():
-    table = draw(level_rates())
+    table = draw_failures(constant_rates())
     table.loc[table.index % 3 == 0, "cost"] = np.nan
     forecast = answer("forecast", log_from(table))
     assert forecast.figures["cost"] / forecast.figures["expected"] == pytest.approx(table.cost.sum() / len(table))
@@ -200,4 +200,4 @@ def test_a_forecast_does_not_price_blank_costs():
 
 
 def test_no_cell_shows_minus_zero():
-    assert Column("Move", Format.COUNT).show(-0.2) == "0"
+    assert TableColumn("Move", CellFormat.COUNT).show(-0.2) == "0"

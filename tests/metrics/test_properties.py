@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from engine.log.building import LogBuilder
 from engine.log.dataset import Dataset, event_schema
 from engine.log.figure import Figure
-from engine.log.quality.flaws import Coverage, Flaw, Kind
+from engine.log.quality.issues import Coverage, DataIssue, IssueKind
 from engine.log.records import Records
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.totals import Metrics
@@ -75,7 +75,7 @@ def metrics_of(plant, scope=EVERYTHING):
         **{"field:Line": [LINE_OF[stop.asset] for stop in plant.stops]},
     )
     builder = LogBuilder(Dataset(events, line_fields=("Line",)))
-    gap = Flaw(Kind.GAP, "", "", "", ((FIRST_DAY + plant.gap.start, FIRST_DAY + plant.gap.stop - 1),))
+    gap = DataIssue(IssueKind.GAP, "", "", "", ((FIRST_DAY + plant.gap.start, FIRST_DAY + plant.gap.stop - 1),))
     builder.coverage = Coverage((gap,) if plant.gap else ())
     return Metrics(builder.log(scope))
 

@@ -14,7 +14,8 @@ from engine.importing.updating.newer_export import update_from
 from engine.modes.learning import logistic
 from engine.modes.proposal import ModeBasis
 from engine.modes.proposing import propose_modes
-from engine.project.project import Project, load_project, save_project
+from engine.project.file_format import load_project, save_project
+from engine.project.project import Project
 from tests.logs import EXAMPLES
 from tests.modes.texts import PLANT, ZORBLERS, as_csv
 

@@ -2,7 +2,7 @@
 
 from engine.analyses.needs import Needs
 from engine.analyses.question import Group, Place, Question, Tool
-from engine.log.assets.unassigned import Unassigned
+from engine.log.assets.unassigned import UnassignedTreatment
 
 QUESTION = Question(
     name="actions",
@@ -11,6 +11,6 @@ QUESTION = Question(
     method="Before and after, against the rest of the plant",
     group=Group.REVIEW,
     place=Place.PAGE,
-    needs=Needs(needs_dates=True, unassigned=Unassigned.APART),
+    needs=Needs(needs_dates=True, unassigned=UnassignedTreatment.APART),
     tool=Tool.NEW_ACTION,
 )

@@ -10,25 +10,25 @@ from engine.analyses.stories.rows import with_rows
 from engine.errors import InputError
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.log.periods import as_day
+from engine.log.periods import date_to_day
 from engine.log.plan import Action
 from engine.log.scope import EVERYTHING, Scope
 from engine.log.selecting import scope_name
 from engine.options import confidence_option
 from engine.progress import Progress
-from engine.report.report import Column, Finding, Format, Report, Table
+from engine.report.report import CellFormat, Finding, Report, Table, TableColumn
 from engine.report.story import Story, StoryKind
 from engine.text import phrases
 
 _NONE_YET = "No actions are recorded yet. Each one that is added gets judged again after every update."
 _COLUMNS = (
-    Column("Action", Format.TEXT),
-    Column("Date", Format.TEXT),
-    Column("For", Format.TEXT),
-    Column("Owner", Format.TEXT),
-    Column("Cost", Format.COUNT),
-    Column("Verdict", Format.TEXT),
-    Column("After ÷ before"),
+    TableColumn("Action", CellFormat.TEXT),
+    TableColumn("Date", CellFormat.TEXT),
+    TableColumn("For", CellFormat.TEXT),
+    TableColumn("Owner", CellFormat.TEXT),
+    TableColumn("Cost", CellFormat.COUNT),
+    TableColumn("Verdict", CellFormat.TEXT),
+    TableColumn("After ÷ before"),
 )
 
 
@@ -61,7 +61,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
         figures |= {f"action_{number + 1}.{key}": value for key, value in action_figures.items()}
         verdict, ratio = action_figures["verdict"], action_figures.get("ratio")
         rows.append((action.title, action.day, _subject_name(log, action), action.owner, action.cost, verdict, ratio))
-    table = Table("Actions", _COLUMNS, rows, leads=[actions[number].scope for number in latest_first])
+    table = Table("Actions", _COLUMNS, rows, drill_downs=[actions[number].scope for number in latest_first])
     return Report(action_findings, figures=figures, tables=[table], scope=EVERYTHING)
 
 
@@ -69,12 +69,12 @@ def _judge_action(
     log: EventLog, action: Action, number: int, confidence: float
 ) -> tuple[Finding, dict[str, float | str]]:
     """Return the action's finding and its figures. `number` is its place among the actions of the project."""
-    story = Story(StoryKind.ACTION, headline=action.title, detail="", next="", scope=action.scope, action=number)
+    story = Story(StoryKind.ACTION, headline=action.title, detail="", next_step="", scope=action.scope, action=number)
     try:
-        fix = judge_fix(log.in_scope(action.scope), as_day(action.day), confidence)
+        fix = judge_fix(log.in_scope(action.scope), date_to_day(action.day), confidence)
     except InputError as error:
         story = replace(story, detail=_detail(log, action, f"Not judged yet. {error}"))
-        return Finding.of(story), {"verdict": FixVerdict.UNCLEAR.value}
+        return Finding.from_story(story), {"verdict": FixVerdict.UNCLEAR.value}
     sentences = [*findings.detail_sentences(fix), *_payback_sentences(action, fix)]
     story = replace(
         story,
@@ -84,7 +84,7 @@ def _judge_action(
         excess=fix.rates.excess,
     )
     story = with_rows(story, log, action.scope.narrowed(Scope(start=fix.day)))
-    return Finding.of(story, findings.verdict_evidence(fix), fix.p), fix_figures(fix)
+    return Finding.from_story(story, findings.verdict_evidence(fix), fix.p), fix_figures(fix)
 
 
 def _subject_name(log: EventLog, action: Action) -> str:

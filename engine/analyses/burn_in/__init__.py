@@ -24,7 +24,7 @@ QUESTION = Question(
             StoryKind.EARLY_FAILURES,
             headline="Failures crowd into early life, as when some parts are weak from the start",
             detail="",
-            next="Open the Burn-in tab, to see how long a burn-in would pay.",
+            next_step="Open the Burn-in tab, to see how long a burn-in would pay.",
         ),
     ),
 )

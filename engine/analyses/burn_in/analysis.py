@@ -4,7 +4,7 @@ from engine.analyses.burn_in import findings, plots, tables
 from engine.analyses.burn_in.fitting import fit_early_life
 from engine.analyses.burn_in.model import BurnInPlan, typed_model
 from engine.analyses.burn_in.options import Options
-from engine.analyses.common import NOT_DETERMINED
+from engine.analyses.shared.estimates import NOT_DETERMINED
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.progress import Progress

@@ -4,7 +4,8 @@ import numpy as np
 
 from engine.analyses.burn_in.fitting import EarlyLifeFit
 from engine.analyses.burn_in.model import BurnInPlan
-from engine.analyses.common import level, warn_if_few
+from engine.analyses.shared.cautions import warn_if_few
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.models.burn_in.parts import PartMixture
 from engine.report.report import Evidence, Finding
 from engine.text import phrases
@@ -36,7 +37,7 @@ def plan_findings(plan: BurnInPlan) -> list[Finding]:
     elif plan.starts_on_target:
         texts.append("The target rate is met from the start.")
     elif plan.target_rate:
-        floor = f"{phrases.number(plan.model.parts.floor.sum())} per {plan.clock.one_unit}"
+        floor = f"{phrases.number(plan.model.parts.floor.sum())} per {plan.clock.singular_unit}"
         texts.append(f"The target rate is unreachable: the rate never falls below {floor}.")
     return [Finding(text) for text in texts]
 
@@ -58,7 +59,7 @@ def burn_in_warnings(fit: EarlyLifeFit) -> list[str]:
 
 
 def _headline(fit: EarlyLifeFit) -> Finding:
-    evidence = Evidence.of(fit.p)
+    evidence = Evidence.from_p_value(fit.p)
     p_text = phrases.p_value(fit.p)
     if fit.why_no_model:
         text = f"Failures lean towards early life ({p_text}), but a burn-in time is not determined. {fit.why_no_model}"
@@ -68,7 +69,7 @@ def _headline(fit: EarlyLifeFit) -> Finding:
         return Finding(text, evidence, fit.p)
     early = fit.early_failures(fit.model)
     amount = f"about {early:,.0f} of the {fit.histories.total_failures:,.0f} failures"
-    if evidence.significant:
+    if evidence.is_significant:
         text = f"Failures are more frequent early in life, as weak parts would make them: {amount} ({p_text})."
     else:
         text = f"Weak parts may be behind {amount}, but the evidence is weak ({p_text})."
@@ -90,5 +91,5 @@ def _describe_time(plan: BurnInPlan, estimate: list[float]) -> str:
     text = plan.clock.duration(time)
     if limits:
         lower, upper = (phrases.number(limit) if limit < np.inf else "never" for limit in limits)
-        text += f" ({level(plan.model.confidence)} bounds {lower} to {upper})"
+        text += f" ({confidence_level_text(plan.model.confidence)} bounds {lower} to {upper})"
     return text

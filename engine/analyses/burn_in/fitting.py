@@ -10,7 +10,7 @@ from scipy import linalg
 
 from engine.analyses.burn_in.model import BurnInModel, stratum_slice
 from engine.analyses.burn_in.options import Options
-from engine.analyses.common import require_failures
+from engine.analyses.shared.cautions import require_failures
 from engine.arrays import Bools
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.event_log import EventLog
@@ -100,7 +100,7 @@ def fit_early_life(log: EventLog, options: Options, warnings: list[str], progres
     fitted_model = None
     loglik = None
     why_no_model = ""
-    if Evidence.of(p) is not Evidence.NONE:
+    if Evidence.from_p_value(p) is not Evidence.NONE:
         progress.update(0.5, "Fitting the weak parts")
         fit_warnings: list[str] = []
         try:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
+from engine.options import TIME_UNIT, OptionKind, confidence_option, option, replicates_option, seed_option
 
 _LIKELIHOODS = {
     "auto": "By what the log has",
@@ -18,36 +18,36 @@ class Options:
     """The options of the burn-in analysis."""
 
     sockets: int | None = option(
-        None, "Sockets", Kind.INTEGER, "How many parts one system has.", minimum=1, blank="unknown"
+        None, "Sockets", OptionKind.INTEGER, "How many parts one system has.", minimum=1, blank="unknown"
     )
-    screen: float = option(0.9, "Share to screen out", Kind.NUMBER, "Of the early failures.", above=0, below=1)
+    screen: float = option(0.9, "Share to screen out", OptionKind.NUMBER, "Of the early failures.", above=0, below=1)
     target_rate: float | None = option(
-        None, "Target failure rate", Kind.NUMBER, "Failures per system per unit of time.", above=0
+        None, "Target failure rate", OptionKind.NUMBER, "Failures per system per unit of time.", above=0
     )
     lambda_0: float | None = option(
-        None, "Standard rate λ₀", Kind.NUMBER, _TYPED_HELP, above=0, blank="fitted", advanced=True
+        None, "Standard rate λ₀", OptionKind.NUMBER, _TYPED_HELP, above=0, blank="fitted", advanced=True
     )
     lambda_1: float | None = option(
-        None, "Weak rate λ₁", Kind.NUMBER, _TYPED_HELP, above=0, blank="fitted", advanced=True
+        None, "Weak rate λ₁", OptionKind.NUMBER, _TYPED_HELP, above=0, blank="fitted", advanced=True
     )
     weak_share: float | None = option(
-        None, "Weak share 1 − π", Kind.NUMBER, _TYPED_HELP, above=0, below=1, blank="fitted", advanced=True
+        None, "Weak share 1 − π", OptionKind.NUMBER, _TYPED_HELP, above=0, below=1, blank="fitted", advanced=True
     )
     likelihood: str = option(
         "auto",
         "Likelihood",
-        Kind.CHOICE,
+        OptionKind.CHOICE,
         "Exact needs the socket of each failure.",
         choices=_LIKELIHOODS,
         advanced=True,
     )
     strata: tuple[tuple[str, str], ...] = option(
-        (), "Sockets by part type", Kind.PER_MODE, "Each mode is then a part type, fitted apart.", advanced=True
+        (), "Sockets by part type", OptionKind.PER_MODE, "Each mode is then a part type, fitted apart.", advanced=True
     )
     dead_within: float = option(
         0.0,
         "Dead on arrival within",
-        Kind.NUMBER,
+        OptionKind.NUMBER,
         "Failures this early are reported, and not fitted.",
         unit=TIME_UNIT,
         minimum=0,

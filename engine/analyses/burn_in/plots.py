@@ -7,14 +7,15 @@ from scipy import special
 
 from engine.analyses.burn_in.fitting import EarlyLifeFit
 from engine.analyses.burn_in.model import BurnInModel, BurnInPlan
-from engine.analyses.common import level, mean_cumulative
+from engine.analyses.shared.estimates import confidence_level_text
+from engine.analyses.shared.observed import observed_mean_cumulative
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.models.burn_in.parts import PartMixture
 from engine.models.inference.intervals import critical_value
 from engine.models.inference.maximizing import jacobian
 from engine.models.recurrence.histories import Histories
-from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
+from engine.report.plots import Axis, AxisScale, Band, Layer, Plot, ReferenceLine, Series, SeriesStyle
 
 _CURVE_POINTS = 120
 # A stratum's parameters in their order: the label, and the function that undoes its log or logit.
@@ -67,8 +68,8 @@ def _early_times(plan: BurnInPlan, end: float) -> Floats:
 
 def _with_observed_curve(title: str, histories: Histories, clock: Clock, layers: tuple[Layer, ...], note: str) -> Plot:
     """Return a plot of these layers, with the observed failures per system on top."""
-    times, observed = mean_cumulative(histories)
-    steps = Series("Observed (Nelson-Aalen)", np.append(0, times), np.append(0, observed), Style.STEPS, None)
+    times, observed = observed_mean_cumulative(histories)
+    steps = Series("Observed (Nelson-Aalen)", np.append(0, times), np.append(0, observed), SeriesStyle.STEPS, None)
     return Plot(title, _age_axis(clock), Axis("Failures per system"), (*layers, steps), note)
 
 
@@ -77,12 +78,19 @@ def _observed_band_plot(title: str, fit: EarlyLifeFit, clock: Clock) -> Plot:
     band = fit.band
     times = _curve_times(band.times[-1])
     layers: list[Layer] = [
-        Band(f"{level(band.confidence)} band", band.times, band.lower, band.upper, None, steps=band.has_every_step)
+        Band(
+            f"{confidence_level_text(band.confidence)} band",
+            band.times,
+            band.lower,
+            band.upper,
+            None,
+            steps=band.has_every_step,
+        )
     ]
     if fit.model:
         layers.append(Series("Weak parts", times, fit.model.parts.cumulative(times)))
     at_constant_rate = times * fit.histories.total_failures / fit.histories.exposures.sum()
-    layers.append(Series("Constant rate", times, at_constant_rate, Style.DASHED, 1))
+    layers.append(Series("Constant rate", times, at_constant_rate, SeriesStyle.DASHED, 1))
     note = "The band rests on no model, and holds for the whole curve at once. A line that leaves it fits poorly."
     return _with_observed_curve(title, fit.histories, clock, tuple(layers), note)
 
@@ -93,13 +101,13 @@ def _rate_plot(plan: BurnInPlan, end: float) -> Plot:
     rate, lower, upper = model.confidence_interval(lambda parts: parts.rate(times))
     layers: list[Layer] = []
     if model.is_fitted:
-        layers.append(Band(f"{level(model.confidence)} bounds", times, lower, upper))
+        layers.append(Band(f"{confidence_level_text(model.confidence)} bounds", times, lower, upper))
     layers += [
         Series("Failure rate", times, rate),
-        Marker("Floor", model.parts.floor.sum(), horizontal=True),
-        Marker("Screening time", plan.screening_time[0]),
+        ReferenceLine("Floor", model.parts.floor.sum(), horizontal=True),
+        ReferenceLine("Screening time", plan.screening_time[0]),
     ]
-    rate_axis = Axis(f"Failures per system per {plan.clock.one_unit}")
+    rate_axis = Axis(f"Failures per system per {plan.clock.singular_unit}")
     return Plot("Failure rate", _age_axis(plan.clock), rate_axis, tuple(layers))
 
 
@@ -109,9 +117,9 @@ def _standard_share_plots(plan: BurnInPlan, end: float) -> list[Plot]:
         return []
     times = _early_times(plan, end)
     curve = Series("", times, 1 - plan.model.parts.weak_share_in_use(times))
-    layers = (curve, Marker("Screening time", plan.screening_time[0]))
+    layers = (curve, ReferenceLine("Screening time", plan.screening_time[0]))
     title = "Chance that the part in use is standard"
-    return [Plot(title, _age_axis(plan.clock), Axis("Chance", Scale.PERCENT), layers)]
+    return [Plot(title, _age_axis(plan.clock), Axis("Chance", AxisScale.PERCENT), layers)]
 
 
 def _model_bands(model: BurnInModel, times: Floats) -> list[Band]:
@@ -138,7 +146,7 @@ def _model_bands(model: BurnInModel, times: Floats) -> list[Band]:
     is_weak_share = np.tile([False, False, True], len(model.names))
     weak_share_step = np.where(is_weak_share, critical_value(model.confidence) * np.sqrt(variances), 0.0)
     return [
-        envelope(f"{level(model.confidence)} band", ellipsoid_steps, colour=0),
+        envelope(f"{confidence_level_text(model.confidence)} band", ellipsoid_steps, colour=0),
         envelope("Weak share alone", weak_share_step[None], colour=1),
     ]
 
@@ -159,9 +167,9 @@ def _ellipse_plots(model: BurnInModel) -> list[Plot]:
             x = to_x(points[0])
             y = to_y(points[1])
             layers = (
-                Series(f"{level(model.confidence)} region", x[1:], y[1:]),
-                Series("Estimate", x[0], y[0], Style.POINTS, None),
+                Series(f"{confidence_level_text(model.confidence)} region", x[1:], y[1:]),
+                Series("Estimate", x[0], y[0], SeriesStyle.POINTS, None),
             )
             title = f"{name} Confidence ellipsoid: {x_label} and {y_label}".strip()
-            plots.append(Plot(title, Axis(x_label, Scale.LOG), Axis(y_label, Scale.LOG), layers))
+            plots.append(Plot(title, Axis(x_label, AxisScale.LOG), Axis(y_label, AxisScale.LOG), layers))
     return plots

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.analyses.burn_in.fitting import EarlyLifeFit
 from engine.analyses.burn_in.model import BurnInModel, BurnInPlan
-from engine.analyses.common import bound_columns
+from engine.analyses.shared.estimates import interval_columns
 from engine.arrays import Floats
 from engine.models.burn_in.parts import PartMixture
-from engine.report.report import Column, Format, Table
+from engine.report.report import CellFormat, Table, TableColumn
 from engine.text import phrases
 
 _LEAST_WEAK_SHARE = 1e-20  # a stratum with no more than this was fitted with a constant rate
@@ -80,23 +80,23 @@ def plan_tables(plan: BurnInPlan) -> list[Table]:
     model = plan.model
     return [
         _estimates_table("Decision", _plan_estimates(plan), model),
-        _estimates_table("Parameter", _parameter_estimates(model), model, f"Rates are per {plan.clock.one_unit}."),
+        _estimates_table("Parameter", _parameter_estimates(model), model, f"Rates are per {plan.clock.singular_unit}."),
         *_information_tables(model),
     ]
 
 
 def comparison_table(fit: EarlyLifeFit) -> Table:
     """Return the table that compares the weak-parts model with its rivals."""
-    columns = (Column("Model", Format.TEXT), Column("Log-likelihood"), Column("AIC"))
+    columns = (TableColumn("Model", CellFormat.TEXT), TableColumn("Log-likelihood"), TableColumn("AIC"))
     rows = [(score.name, score.loglik, score.aic) for score in fit.scores]
     return Table("Models compared", columns, rows, "Lower AIC is better. All are compared as Poisson processes.")
 
 
 def _estimates_table(noun: str, estimates: list[_Estimate], model: BurnInModel, note: str = "") -> Table:
     """Return a table of estimates. `noun` is the header of its first column, and in the plural its title."""
-    columns = [Column(noun, Format.TEXT), Column("Value")]
+    columns = [TableColumn(noun, CellFormat.TEXT), TableColumn("Value")]
     if model.is_fitted:
-        columns += bound_columns(model.confidence)
+        columns += interval_columns(model.confidence)
     return Table(f"{noun}s", columns, [(estimate.label, *estimate.values) for estimate in estimates], note)
 
 
@@ -134,7 +134,7 @@ def _parameter_estimates(model: BurnInModel) -> list[_Estimate]:
 def _information_tables(model: BurnInModel) -> list[Table]:
     """Return each stratum's information matrix of λ₀, λ₁ and π: equation (33) of Arjas, Hansen and Thyregod."""
     labels = ("λ₀", "λ₁", "π")
-    columns = (Column("", Format.TEXT), *map(Column, labels))
+    columns = (TableColumn("", CellFormat.TEXT), *map(TableColumn, labels))
     tables = []
     for name, parts, covariance in model.fully_estimated_strata:
         # The derivatives of λ₀, λ₁ and π with respect to the fitted log λ₀, log λ₁ and logit(1 − π).

@@ -2,7 +2,7 @@
 
 from engine.analyses.needs import BareAges, Needs
 from engine.analyses.question import Group, Question, SummaryTest
-from engine.log.assets.unassigned import Unassigned
+from engine.log.assets.unassigned import UnassignedTreatment
 
 QUESTION = Question(
     name="change-points",
@@ -10,6 +10,6 @@ QUESTION = Question(
     question="When did it change?",
     method="Piecewise power law",
     group=Group.CHANGE,
-    needs=Needs(unassigned=Unassigned.POOLED, bare_ages=BareAges.REPAIRS),
+    needs=Needs(unassigned=UnassignedTreatment.POOLED, bare_ages=BareAges.REPAIRS),
     in_summary=SummaryTest(2, "an abrupt change", dates_the_change=True),
 )

@@ -6,10 +6,10 @@ from engine.analyses.change_points.findings import change_findings, change_warni
 from engine.analyses.change_points.fitting import find_changes
 from engine.analyses.change_points.plots import change_plots
 from engine.analyses.change_points.tables import change_figures, change_tables
-from engine.analyses.common import warn_if_few
+from engine.analyses.shared.cautions import warn_if_few
 from engine.analyses.stories.verdicts import change_verdict
 from engine.log.event_log import EventLog
-from engine.options import Kind, Moment, confidence_option, option, replicates_option, seed_option
+from engine.options import Moment, OptionKind, confidence_option, option, replicates_option, seed_option
 from engine.progress import Progress
 from engine.report.report import Report
 
@@ -19,20 +19,29 @@ class Options:
     """The user's choices for the change-point analysis."""
 
     changes: int | None = option(
-        None, "Number of changes", Kind.INTEGER, "Leave it empty to let a test decide, up to three.",
-        minimum=1, maximum=6, blank="automatic",
-    )  # fmt: skip
+        None,
+        "Number of changes",
+        OptionKind.INTEGER,
+        "Leave it empty to let a test decide, up to three.",
+        minimum=1,
+        maximum=6,
+        blank="automatic",
+    )
     at: tuple[Moment, ...] = option(
-        (), "Known changes at", Kind.TIMES, "Dates or ages at which something was changed.", blank="search for them"
+        (),
+        "Known changes at",
+        OptionKind.TIMES,
+        "Dates or ages at which something was changed.",
+        blank="search for them",
     )
     earliest: Moment | None = option(
-        None, "Search from", Kind.TIME, "No change is sought before this.", blank="the start", advanced=True
+        None, "Search from", OptionKind.TIME, "No change is sought before this.", blank="the start", advanced=True
     )
     latest: Moment | None = option(
-        None, "Search until", Kind.TIME, "No change is sought after this.", blank="the end", advanced=True
+        None, "Search until", OptionKind.TIME, "No change is sought after this.", blank="the end", advanced=True
     )
     min_failures: int = option(
-        3, "Failures per stage", Kind.INTEGER, "The fewest that a stage may have.", minimum=2, advanced=True
+        3, "Failures per stage", OptionKind.INTEGER, "The fewest that a stage may have.", minimum=2, advanced=True
     )
     confidence: float = confidence_option()
     replicates: int = replicates_option(999)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.analyses.change_points.fitting import MOST_AUTOMATIC_CHANGES, ChangeAnalysis
-from engine.analyses.common import level
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.arrays import Floats
-from engine.report.report import Evidence, Finding, Subject
+from engine.report.report import Evidence, Finding, FindingSubject
 from engine.text import phrases
 
 _SAME_RATE_LOG_RATIO = 0.2  # rates within about 20% of each other are called the same
@@ -27,7 +27,7 @@ def change_findings(analysis: ChangeAnalysis, search_findings: list[Finding]) ->
 
 
 def _no_change_finding(p: float) -> Finding:
-    evidence = Evidence.of(p)
+    evidence = Evidence.from_p_value(p)
     if evidence is Evidence.WEAK:
         claim = "There is a weak hint of an abrupt change, but no more"
     else:
@@ -63,12 +63,16 @@ def _findings_of_changes(analysis: ChangeAnalysis) -> list[Finding]:
         remarks = [f"{_describe_change(analysis, rates, index)}." for index in others]
 
     p = analysis.p_values[0]
-    evidence = Evidence.of(p)
+    evidence = Evidence.from_p_value(p)
     text = f"{claim}{_RESERVATIONS.get(evidence, '')} ({phrases.p_value(p)})."
-    findings = [Finding(text, evidence, p, subject=Subject(since=age, rises=bool(rate_ratio > 1)))]
+    findings = [Finding(text, evidence, p, subject=FindingSubject(since=age, rises=bool(rate_ratio > 1)))]
     if interval:
         lower, upper = map(clock.when, interval)
-        findings.append(Finding(f"That change came between {lower} and {upper} ({level(stages.confidence)} bounds)."))
+        findings.append(
+            Finding(
+                f"That change came between {lower} and {upper} ({confidence_level_text(stages.confidence)} bounds)."
+            )
+        )
     return findings + [Finding(remark) for remark in remarks]
 
 

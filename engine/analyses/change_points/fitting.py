@@ -7,7 +7,9 @@ import numpy as np
 from scipy import special
 
 from engine.analyses.change_points.stages import FittedStages, fit_stages
-from engine.analyses.common import failures_after_age_zero, mean_cumulative, require_failures, where_determined
+from engine.analyses.shared.cautions import failures_after_age_zero, require_failures
+from engine.analyses.shared.estimates import nan_where_undetermined
+from engine.analyses.shared.observed import observed_mean_cumulative
 from engine.arrays import Floats
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.clock import Clock
@@ -30,7 +32,7 @@ from engine.models.recurrence.goodness_of_fit import FitTest
 from engine.models.recurrence.histories import Histories
 from engine.options import Moment
 from engine.progress import Progress
-from engine.report.report import SIGNIFICANCE
+from engine.report.report import SIGNIFICANCE_LEVEL
 from engine.text import phrases
 
 MOST_AUTOMATIC_CHANGES = 3
@@ -77,11 +79,11 @@ class ChangeAnalysis:
 
     def intensity(self, times: Floats) -> EstimateWithLimits:
         """Return the fitted failure rate per asset at each time, or NaN where its interval says nothing."""
-        return where_determined(self.stages.estimate(lambda fit: fit.log_intensity(times)))
+        return nan_where_undetermined(self.stages.estimate(lambda fit: fit.log_intensity(times)))
 
     def mtbf(self, times: Floats) -> EstimateWithLimits:
         """Return the fitted instantaneous MTBF at each time, or NaN where its interval says nothing."""
-        return where_determined(self.stages.estimate(lambda fit: -fit.log_intensity(times)))
+        return nan_where_undetermined(self.stages.estimate(lambda fit: -fit.log_intensity(times)))
 
 
 def find_changes(
@@ -153,7 +155,7 @@ class _ChangeTester:
         for known in range(MOST_AUTOMATIC_CHANGES):
             round_progress = progress.part(known / MOST_AUTOMATIC_CHANGES, (known + 1) / MOST_AUTOMATIC_CHANGES)
             p_values.append(self.p_of_another_change(points, round_progress))
-            if p_values[-1] > SIGNIFICANCE:
+            if p_values[-1] > SIGNIFICANCE_LEVEL:
                 break
             try:
                 more_points = self.search.best_change_points(known + 1, round_progress)
@@ -227,7 +229,7 @@ def _p_of_known_changes(likelihood_ratio: float, stages: FittedStages) -> float:
 
 
 def _least_squares_fit(histories: Histories, stages: FittedStages, progress: Progress) -> BrokenLine | None:
-    times, observed = mean_cumulative(histories)
+    times, observed = observed_mean_cumulative(histories)
     progress.check()
     # Failures before a late start were not seen, so the model stands in for them.
     failures_from_new = observed + stages.fit.cumulative(histories.starts.min())

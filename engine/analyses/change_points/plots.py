@@ -3,13 +3,14 @@
 import numpy as np
 
 from engine.analyses.change_points.fitting import ChangeAnalysis
-from engine.analyses.common import level, mean_cumulative, observed_series, per_asset
+from engine.analyses.shared.estimates import confidence_level_text
+from engine.analyses.shared.observed import observed_mean_cumulative, observed_series, per_asset_suffix
 from engine.arrays import Floats
 from engine.models.inference.intervals import EstimateWithLimits
 from engine.models.piecewise.least_squares import BrokenLine
 from engine.models.piecewise.step import RateStep
 from engine.report.axes import age_axis, time_axis
-from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
+from engine.report.plots import Axis, AxisScale, Band, Layer, Plot, ReferenceLine, Series, SeriesStyle
 
 
 def change_plots(analysis: ChangeAnalysis) -> list[Plot]:
@@ -21,13 +22,17 @@ def change_plots(analysis: ChangeAnalysis) -> list[Plot]:
     # The rate jumps at a change, so the curves get a point just before it and one just after.
     times = np.union1d(even_times, np.outer(change_ages, [1 - 1e-9, 1 + 1e-9]))
     x = clock.position(times)
-    failure_times, observed = mean_cumulative(analysis.histories)
+    failure_times, observed = observed_mean_cumulative(analysis.histories)
     observed_layer = observed_series(clock.position(failure_times), observed)
-    markers = [Marker(clock.when(age), float(clock.position(age)), option="at") for age in change_ages]
+    markers = [ReferenceLine(clock.when(age), float(clock.position(age)), option="at") for age in change_ages]
 
     def curve_with_band(estimate: EstimateWithLimits) -> tuple[Layer, ...]:
         value, lower, upper = estimate
-        return Band(f"{level(stages.confidence)} bounds", x, lower, upper), Series("Fitted", x, value), *markers
+        return (
+            Band(f"{confidence_level_text(stages.confidence)} bounds", x, lower, upper),
+            Series("Fitted", x, value),
+            *markers,
+        )
 
     cumulative_layers = [*curve_with_band(analysis.cumulative(times)), observed_layer]
     if stages.step:
@@ -41,8 +46,8 @@ def change_plots(analysis: ChangeAnalysis) -> list[Plot]:
     if stages.scans:
         plots.append(_likelihood_plot(analysis, markers))
 
-    rate_axis = Axis(f"{_failures_label(analysis)} per {clock.one_unit}")
-    mtbf_axis = Axis(f"MTBF ({clock.unit})", Scale.LOG)
+    rate_axis = Axis(f"{_failures_label(analysis)} per {clock.singular_unit}")
+    mtbf_axis = Axis(f"MTBF ({clock.unit})", AxisScale.LOG)
     plots += [
         _log_log_plot(analysis, failure_times, observed),
         Plot("Failure intensity", time_axis(clock), rate_axis, curve_with_band(analysis.intensity(times))),
@@ -54,7 +59,7 @@ def change_plots(analysis: ChangeAnalysis) -> list[Plot]:
 
 
 def _failures_label(analysis: ChangeAnalysis) -> str:
-    return f"Failures{per_asset(analysis.histories)}"
+    return f"Failures{per_asset_suffix(analysis.histories)}"
 
 
 def _step_series(analysis: ChangeAnalysis, step: RateStep) -> Series:
@@ -64,7 +69,7 @@ def _step_series(analysis: ChangeAnalysis, step: RateStep) -> Series:
     return Series(f"Step at {analysis.clock.when(step.time)}", analysis.clock.position(corners), failures, colour=2)
 
 
-def _likelihood_plot(analysis: ChangeAnalysis, markers: list[Marker]) -> Plot:
+def _likelihood_plot(analysis: ChangeAnalysis, markers: list[ReferenceLine]) -> Plot:
     """Return the log-likelihood as each change point moves and the others stay."""
     clock = analysis.clock
     curves = []
@@ -86,16 +91,16 @@ def _log_log_plot(analysis: ChangeAnalysis, failure_times: Floats, observed: Flo
     ages = np.union1d(np.geomspace(failure_times[0], analysis.stage_limits[-1], 60), fit.change_ages)
     before_observation = fit.cumulative(analysis.stage_limits[0])
     layers: list[Layer] = [
-        Series("Observed", failure_times, observed + before_observation, Style.POINTS, None),
+        Series("Observed", failure_times, observed + before_observation, SeriesStyle.POINTS, None),
         Series("Maximum likelihood", ages, fit.cumulative(ages)),
-        *(Marker("", age) for age in fit.change_ages),
+        *(ReferenceLine("", age) for age in fit.change_ages),
     ]
     if analysis.least_squares:
-        layers.append(Series("Least squares", ages, analysis.least_squares.cumulative(ages), Style.DASHED, 1))
+        layers.append(Series("Least squares", ages, analysis.least_squares.cumulative(ages), SeriesStyle.DASHED, 1))
     return Plot(
         "Log-log plot",
-        age_axis(analysis.clock, Scale.LOG),
-        Axis(_failures_label(analysis), Scale.LOG),
+        age_axis(analysis.clock, AxisScale.LOG),
+        Axis(_failures_label(analysis), AxisScale.LOG),
         tuple(layers),
         "Each stage is a straight line of slope β.",
     )
@@ -117,8 +122,8 @@ def _least_squares_plot(analysis: ChangeAnalysis, line: BrokenLine, times: Float
     layers = (
         Band("Likelihood bounds", x, likelihood_lower, likelihood_upper),
         Series("Least squares", x, since_start(line.cumulative(times)), colour=1),
-        Series(f"Its {level(stages.confidence)} bounds", x, since_start(lower), Style.DASHED, 1),
-        Series("", x, since_start(upper), Style.DASHED, 1),
+        Series(f"Its {confidence_level_text(stages.confidence)} bounds", x, since_start(lower), SeriesStyle.DASHED, 1),
+        Series("", x, since_start(upper), SeriesStyle.DASHED, 1),
         observed,
     )
     note = "For comparison only. Each count includes the earlier ones, so the dashed bounds are far too narrow."

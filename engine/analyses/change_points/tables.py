@@ -6,19 +6,25 @@ import numpy as np
 
 from engine.analyses.change_points.fitting import ChangeAnalysis
 from engine.analyses.change_points.stages import FittedStages, log_standard_errors
-from engine.analyses.common import bound_columns, covariance_table, per_asset, scale_cells, where_determined
+from engine.analyses.shared.estimates import (
+    covariance_table,
+    interval_columns,
+    nan_where_undetermined,
+    positive_parameter_cells,
+)
+from engine.analyses.shared.observed import per_asset_suffix
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.models.inference.maximizing import jacobian
 from engine.models.piecewise.least_squares import BrokenLine
 from engine.models.piecewise.likelihood import PiecewiseFit
 from engine.report.axes import time_axis
-from engine.report.report import Column, Format, Table
+from engine.report.report import CellFormat, Table, TableColumn
 
 # Each parameter's key in the figures, its symbol, and the function that returns its logarithm in every stage.
 _PARAMETERS = (("beta", "β", PiecewiseFit.log_betas), ("lambda", "λ", PiecewiseFit.log_lambdas))
 _LARGEST_LOG_LAMBDA = 300  # so that the square of λ is still finite
-_STAGE_COLUMN = Column("Stage", Format.COUNT)
+_STAGE_COLUMN = TableColumn("Stage", CellFormat.COUNT)
 
 
 class _StageParameter(NamedTuple):
@@ -74,11 +80,11 @@ def _stages_table(analysis: ChangeAnalysis) -> Table:
     fit = analysis.stages.fit
     columns = (
         _STAGE_COLUMN,
-        Column("From"),
-        Column("To"),
-        Column("Failures", Format.COUNT),
-        Column(f"Observed MTBF ({analysis.clock.unit})"),
-        Column("β"),
+        TableColumn("From"),
+        TableColumn("To"),
+        TableColumn("Failures", CellFormat.COUNT),
+        TableColumn(f"Observed MTBF ({analysis.clock.unit})"),
+        TableColumn("β"),
     )
     limits = [analysis.clock.cell(age) for age in analysis.stage_limits]
     observed_mtbf = 1 / analysis.observed_rates()
@@ -91,7 +97,7 @@ def _tests_table(analysis: ChangeAnalysis) -> Table:
     rows = [("Any change", likelihood_ratio, analysis.p_values[0])]
     rows += [(f"More than {count}", None, p) for count, p in enumerate(analysis.p_values[1:], 1)]
     rows.append(("Fit (modified Cramér-von Mises)", analysis.fit_test.statistic, analysis.fit_test.p))
-    columns = (Column("Test", Format.TEXT), Column("Statistic"), Column("p", Format.P_VALUE))
+    columns = (TableColumn("Test", CellFormat.TEXT), TableColumn("Statistic"), TableColumn("p", CellFormat.P_VALUE))
     return Table("Tests", columns, rows, "A small p means a change, or in the last row a poor fit.")
 
 
@@ -100,20 +106,20 @@ def _change_points_table(stages: FittedStages, clock: Clock) -> Table:
     for index, age in enumerate(stages.fit.change_ages):
         lower, upper = stages.change_interval(index)
         rows.append((index + 1, clock.cell(age), clock.cell(lower), clock.cell(upper)))
-    columns = (Column("Change", Format.COUNT), Column("At"), *bound_columns(stages.confidence))
+    columns = (TableColumn("Change", CellFormat.COUNT), TableColumn("At"), *interval_columns(stages.confidence))
     return Table("Change points", columns, rows)
 
 
 def _parameters_table(stages: FittedStages) -> Table:
     columns = (
-        Column("Parameter", Format.TEXT),
+        TableColumn("Parameter", CellFormat.TEXT),
         _STAGE_COLUMN,
-        Column("Estimate"),
-        Column("Standard error"),
-        *bound_columns(stages.confidence),
+        TableColumn("Estimate"),
+        TableColumn("Standard error"),
+        *interval_columns(stages.confidence),
     )
     rows = [
-        (parameter.symbol, parameter.stage, *scale_cells(*parameter.estimate))
+        (parameter.symbol, parameter.stage, *positive_parameter_cells(*parameter.estimate))
         for parameter in _stage_parameters(stages)
     ]
     note = "Standard errors take the change points as known. The bounds allow for their search, and for bunching."
@@ -135,12 +141,12 @@ def _curve_table(analysis: ChangeAnalysis) -> Table:
     """Return the fitted cumulative failures, failure rate and MTBF, at ten evenly spaced times."""
     clock = analysis.clock
     times = np.linspace(analysis.stage_limits[0], analysis.stage_limits[-1], 11)[1:]
-    columns = [Column(time_axis(clock).label)]
-    for label in (f"Failures{per_asset(analysis.histories)}", "Intensity", f"MTBF ({clock.unit})"):
-        columns += [Column(label), *bound_columns(analysis.stages.confidence)]
+    columns = [TableColumn(time_axis(clock).label)]
+    for label in (f"Failures{per_asset_suffix(analysis.histories)}", "Intensity", f"MTBF ({clock.unit})"):
+        columns += [TableColumn(label), *interval_columns(analysis.stages.confidence)]
     rows = zip(
         map(clock.cell, times),
-        *where_determined(analysis.cumulative(times)),
+        *nan_where_undetermined(analysis.cumulative(times)),
         *analysis.intensity(times),
         *analysis.mtbf(times),
         strict=True,
@@ -167,8 +173,8 @@ def _least_squares_table(line: BrokenLine, clock: Clock) -> Table:
     rows: list[tuple[object, ...]] = [
         (f"Change {number}", clock.cell(age), None) for number, age in enumerate(line.change_ages, 1)
     ]
-    rows.append(("λ1", *scale_cells(first_lambda, first_lambda * errors[0])))
+    rows.append(("λ1", *positive_parameter_cells(first_lambda, first_lambda * errors[0])))
     rows += [(f"β{stage}", beta, errors[stage]) for stage, beta in enumerate(line.beta, 1)]
-    columns = (Column("Parameter", Format.TEXT), Column("Estimate"), Column("Standard error"))
+    columns = (TableColumn("Parameter", CellFormat.TEXT), TableColumn("Estimate"), TableColumn("Standard error"))
     note = "Cumulative counts are not independent, so these standard errors are far too small."
     return Table("Least squares, for comparison", columns, rows, note)

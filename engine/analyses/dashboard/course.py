@@ -10,16 +10,16 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.log.periods import Length, period_name
+from engine.log.periods import PeriodLength, period_name
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.sums import add_up_between, add_up_failures, measures_of, per_failure
 from engine.metrics.wording import axis_label
 from engine.report.axes import age_axis
-from engine.report.plots import Axis, Colour, Plot, Scale, Series, Style, Tone
+from engine.report.plots import Axis, AxisScale, ColourKey, Plot, Series, SeriesStyle, Tone
 from engine.text import phrases
 
 # The longest log, in days, that is drawn with a bar for each such period.
-_LONGEST_DAYS = {Length.DAY: 45, Length.WEEK: 200, Length.MONTH: 5500, Length.QUARTER: 11_000}
+_LONGEST_DAYS = {PeriodLength.DAY: 45, PeriodLength.WEEK: 200, PeriodLength.MONTH: 5500, PeriodLength.QUARTER: 11_000}
 _AGE_CLASSES = 16  # at most
 _UNEQUAL_AGES = 0.2  # the range of the assets' last ages, as a share of the highest
 
@@ -37,7 +37,7 @@ class TimeBins:
         """Return bins of a size that gives a readable number of bars."""
         if log.dates:
             first, last = log.span
-            length = next((length for length, days in _LONGEST_DAYS.items() if last - first <= days), Length.YEAR)
+            length = next((length for length, days in _LONGEST_DAYS.items() if last - first <= days), PeriodLength.YEAR)
             return cls(log, length.edges(first, last).astype(float), length.value)
         youngest, oldest = log.windows.start.min(), log.windows.end.max()
         narrowest = (oldest - youngest or 1) / _AGE_CLASSES
@@ -59,7 +59,7 @@ class TimeBins:
     @property
     def axis(self) -> Axis:
         """Return the axis of dates or ages."""
-        return Axis("", Scale.DATE) if self.log.dates else age_axis(self.log.clock)
+        return Axis("", AxisScale.DATE) if self.log.dates else age_axis(self.log.clock)
 
     def holds(self) -> Bools:
         """Return for each failure whether it lies in a bin."""
@@ -69,12 +69,12 @@ class TimeBins:
         """Return each bin's sum over its failures."""
         return add_up_between(self.edges, self._times, per_failure)
 
-    def bars(self, label: str, values: Floats, colour: Colour, part: Scope = EVERYTHING) -> Series:
+    def bars(self, label: str, values: Floats, colour: ColourKey, part: Scope = EVERYTHING) -> Series:
         """Return a bar for each value that is not NaN. It leads to the rows of `part` in its bin."""
         periods = self.periods
         leads = [part.narrowed(period) for period in periods]
         names = [period_name(period, bool(self.log.dates)) for period in periods]
-        return Series(label, self.middles, values, Style.BARS, colour, leads=leads, names=names)
+        return Series(label, self.middles, values, SeriesStyle.BARS, colour, drill_downs=leads, names=names)
 
     @property
     def _times(self) -> Floats:

@@ -8,13 +8,13 @@ from engine.log.dataset import fields_of
 from engine.log.event_log import EventLog, Events
 from engine.log.scope import Scope
 from engine.report.axes import age_axis
-from engine.report.leads import Listed
-from engine.report.report import ASSET, MODE, Column, Format, Table
+from engine.report.drill_down import ListedRows
+from engine.report.report import ASSET_COLUMN, MODE_COLUMN, CellFormat, Table, TableColumn
 from engine.text import phrases
 
 _LONGEST_DESCRIPTION = 160  # characters
 _MOST_FIELDS = 3  # shown in place of a description
-_Columns = dict[Column, list[object]]
+_Columns = dict[TableColumn, list[object]]
 
 
 def orders_table(title: str, log: EventLog, which: Ints) -> Table:
@@ -26,28 +26,28 @@ def orders_table(title: str, log: EventLog, which: Ints) -> Table:
     columns: _Columns = {}
     if log.dates:
         times = np.floor(failures.date).tolist()
-        columns[Column("Date", Format.TEXT)] = [from_days(day).date() for day in times]
+        columns[TableColumn("Date", CellFormat.TEXT)] = [from_days(day).date() for day in times]
     else:
         times = failures.age.tolist()
-        columns[Column(age_axis(log.clock).label)] = times
+        columns[TableColumn(age_axis(log.clock).label)] = times
     if len(log.assets) > 1 and not log.is_life_data:
-        columns[ASSET] = [log.assets[asset] for asset in failures.asset]
+        columns[ASSET_COLUMN] = [log.assets[asset] for asset in failures.asset]
     if len(log.modes) > 1:
-        columns[MODE] = [log.modes[mode] for mode in failures.mode]
+        columns[MODE_COLUMN] = [log.modes[mode] for mode in failures.mode]
     if not np.isnan(failures.downtime).all():
-        columns[Column("Downtime (h)", Format.HOURS)] = failures.downtime.tolist()
+        columns[TableColumn("Downtime (h)", CellFormat.HOURS)] = failures.downtime.tolist()
     if not np.isnan(failures.cost).all():
-        columns[Column("Cost", Format.COUNT)] = failures.cost.tolist()
+        columns[TableColumn("Cost", CellFormat.COUNT)] = failures.cost.tolist()
     columns |= _text_columns(log, failures)
     if log.records and not any(log.records["description"][failures.record]):
         for field in fields_of(log.records)[:_MOST_FIELDS]:
-            columns.setdefault(Column(field, Format.TEXT), log.field_values(field)[which].tolist())
+            columns.setdefault(TableColumn(field, CellFormat.TEXT), log.field_values(field)[which].tolist())
 
     leads = [
-        Listed(f"Row {row}", failures.record[[index]], Scope(start=time, end=time))
+        ListedRows(f"Row {row}", failures.record[[index]], Scope(start=time, end=time))
         for index, (row, time) in enumerate(zip(failures.row.tolist(), times, strict=True))
     ]
-    return Table(title, list(columns), zip(*columns.values(), strict=True), leads=leads, is_detail=False)
+    return Table(title, list(columns), zip(*columns.values(), strict=True), drill_downs=leads, is_detail=False)
 
 
 def _text_columns(log: EventLog, failures: Events) -> _Columns:
@@ -59,5 +59,7 @@ def _text_columns(log: EventLog, failures: Events) -> _Columns:
         texts = log.records[name][failures.record].tolist()
         if any(texts):
             lines = [" ".join(text.split()) for text in texts]
-            columns[Column(header, Format.TEXT)] = [phrases.shortened(line, _LONGEST_DESCRIPTION) for line in lines]
+            columns[TableColumn(header, CellFormat.TEXT)] = [
+                phrases.shortened(line, _LONGEST_DESCRIPTION) for line in lines
+            ]
     return columns

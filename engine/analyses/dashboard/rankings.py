@@ -7,8 +7,8 @@ from engine.log.figure import Figure
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.splits import Split
 from engine.metrics.wording import axis_label, shown
-from engine.report.leads import Topic
-from engine.report.plots import Bar, Colour, Ranking, Tone
+from engine.report.drill_down import Topic
+from engine.report.plots import Bar, ColourKey, Ranking, Tone
 from engine.text import phrases
 
 MOST_BARS = 8
@@ -16,7 +16,7 @@ _MOST_MARKED = 6  # even in a small chart
 _FEWEST_UNMARKED = 2  # to compare the marked ones with
 
 
-def split_bar(split: Split, index: int, value: float, text: str, colour: Colour, period: Scope) -> Bar:
+def split_bar(split: Split, index: int, value: float, text: str, colour: ColourKey, period: Scope) -> Bar:
     """Return the bar of one item, which leads to its rows in the period. The item without a name is grey."""
     name, is_named = split.names[index], split.is_named[index]
     topic = Topic(split.noun, name) if split.noun and is_named else None
@@ -33,7 +33,7 @@ def ranking(
     *,
     most: int = MOST_BARS,
     marked: Bools | None = None,
-    tone: Colour = 0,
+    tone: ColourKey = 0,
 ) -> Ranking:
     """Return the largest items as bars. A marked item has its bar however low it ranks, and the others are grey."""
     order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals > 0)]

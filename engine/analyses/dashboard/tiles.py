@@ -7,14 +7,14 @@ import numpy as np
 from engine.analyses.dashboard.course import TimeBins
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.log.periods import as_moment, has_one_name, period_name
+from engine.log.periods import is_month_quarter_or_year, period_name, to_date_or_age
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.periods import RecentPeriod, are_comparable, during, period_edges
 from engine.metrics.sums import add_up, add_up_failures, is_enough, per_failure
 from engine.metrics.totals import Metrics, Totals
 from engine.metrics.wording import DEFINITIONS, shown
 from engine.models.life.kaplan_meier import kaplan_meier
-from engine.report.leads import Lead, Listed
+from engine.report.drill_down import DrillDown, ListedRows
 from engine.report.tile import PeriodValue, Tile
 from engine.text import phrases
 
@@ -62,7 +62,7 @@ def figure_tile(metrics: Metrics, figure: Figure, period: Scope, totals: Totals,
 def period_value(log: EventLog, value: float, period: Scope) -> PeriodValue:
     """Return the value with its period's edges as dates or ages."""
     is_dated = bool(log.dates)
-    return PeriodValue(value, as_moment(period.start, is_dated), as_moment(period.end, is_dated))
+    return PeriodValue(value, to_date_or_age(period.start, is_dated), to_date_or_age(period.end, is_dated))
 
 
 def dated_tiles(metrics: Metrics, recent: RecentPeriod, is_worse: bool = False) -> list[Tile]:
@@ -89,7 +89,7 @@ def dated_tiles(metrics: Metrics, recent: RecentPeriod, is_worse: bool = False) 
         line = tuple(np.where(is_logged, course.figure(figure), np.nan).tolist())
         if figure is Figure.FAILURES:
             tile = replace(tile, label=tile.label + recent.when, note=tile.note or _extent(log, recent))
-        tiles.append(replace(tile, course=line, is_alarming=is_alarming, before=before))
+        tiles.append(replace(tile, sparkline=line, is_alarming=is_alarming, before=before))
     return tiles
 
 
@@ -102,9 +102,9 @@ def undated_tiles(metrics: Metrics) -> list[Tile]:
     for figure in filter(values.__contains__, wanted):
         tile = figure_tile(metrics, figure, EVERYTHING, totals, [])
         if figure.adds_up:
-            tile = replace(tile, course=tuple(bins.totals(per_failure(log, figure)).tolist()))
+            tile = replace(tile, sparkline=tuple(bins.totals(per_failure(log, figure)).tolist()))
         if figure is Figure.FAILURES:
-            tile = replace(tile, note=log.fleet_words())
+            tile = replace(tile, note=log.describe_fleet())
         tiles.append(tile)
     if log.is_life_data:
         return [*tiles[:1], *_life_tiles(log), *tiles[1:]][:_MOST_TILES]
@@ -138,7 +138,7 @@ def _direction(figure: Figure, now: float, before: float, unit: str) -> int:
 
 def _when_before(recent: RecentPeriod) -> str:
     assert recent.before
-    if has_one_name(recent.before):
+    if is_month_quarter_or_year(recent.before):
         return during(recent.before)
     first, after = period_edges(recent.before)
     length = "year" if after - first in (365, 366) else phrases.length_of_time(after - first)
@@ -177,18 +177,18 @@ def _availability_basis(log: EventLog, figure: Figure, totals: Totals) -> list[s
     return notes
 
 
-def _lead(metrics: Metrics, figure: Figure, period: Scope) -> Lead:
+def _lead(metrics: Metrics, figure: Figure, period: Scope) -> DrillDown:
     """Return the rows behind a figure: the period's failures, but for planned work and for stops that began earlier."""
     log = metrics.all_time
     start = -np.inf if period.start is None else period.start
     after = np.inf if period.end is None else period.end + 1
     if figure is Figure.PLANNED:
         is_planned = ~log.events.is_failure & (log.events.date >= start) & (log.events.date < after)
-        return Listed(f"Planned work{during(period)}", log.events.record[is_planned], period)
+        return ListedRows(f"Planned work{during(period)}", log.events.record[is_planned], period)
     failures = log.failures
     reaches_in = (failures.date < start) & (failures.date + failures.downtime / 24 > start)
     if figure.is_availability and reaches_in.any():
-        return Listed(f"Stops{during(period)}", failures.record[reaches_in | log.failures_in(period)], period)
+        return ListedRows(f"Stops{during(period)}", failures.record[reaches_in | log.failures_in(period)], period)
     return period
 
 

@@ -4,7 +4,7 @@ A field, such as the supplier, is called a factor when it is tested. Each of its
 
 The modules follow the order of the work:
 
-1. `fields` and `captions` read the log's fields, and `choices` reads what the user typed.
+1. `fields` and `field_headers` read the log's fields, and `choices` reads what the user typed.
 2. `outcomes` defines what a factor may change. `terms` and `fitting` fit one model of an outcome.
 3. `study` decides which models to fit, with `screening` to search many fields and `caveats` to check the results.
 4. `levels` and `sentences` describe one effect. `findings`, `tables` and `plots` make the report.
@@ -12,7 +12,7 @@ The modules follow the order of the work:
 
 from engine.analyses.needs import Needs
 from engine.analyses.question import Group, Question
-from engine.log.assets.unassigned import Unassigned
+from engine.log.assets.unassigned import UnassignedTreatment
 
 QUESTION = Question(
     name="drivers",
@@ -20,5 +20,5 @@ QUESTION = Question(
     question="What makes it fail?",
     method="Andersen-Gill, life regression",
     group=Group.CAUSE,
-    needs=Needs(takes_lives=True, unassigned=Unassigned.APART),
+    needs=Needs(takes_lives=True, unassigned=UnassignedTreatment.APART),
 )

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from engine.analyses.common import require_failures
 from engine.analyses.drivers import findings, plots, tables
 from engine.analyses.drivers.choices import FactorChoices, parse_shares, split_list
 from engine.analyses.drivers.fields import FieldReader
 from engine.analyses.drivers.study import study_factors
+from engine.analyses.shared.cautions import require_failures
 from engine.log.event_log import EventLog
 from engine.models.factors.andersen_gill import Ties
 from engine.models.life.families import DistributionFamily
-from engine.options import Kind, confidence_option, option
+from engine.options import OptionKind, confidence_option, option
 from engine.progress import Progress
 from engine.report.report import Report
 
@@ -22,33 +22,59 @@ class Options:
     """The settings of this analysis, as the user types them."""
 
     factors: str = option(
-        "", "Factors", Kind.FIELDS, "The fields to test, or the group. Each is tested allowing for the others.",
+        "",
+        "Factors",
+        OptionKind.FIELDS,
+        "The fields to test, or the group. Each is tested allowing for the others.",
         blank="All that suit",
-    )  # fmt: skip
+    )
     allow_for: str = option(
-        "", "Allowing for", Kind.FIELDS, "Fields that are held equal in every comparison, and not tested themselves.",
+        "",
+        "Allowing for",
+        OptionKind.FIELDS,
+        "Fields that are held equal in every comparison, and not tested themselves.",
         blank="Automatic",
-    )  # fmt: skip
+    )
     reference: str | None = option(
-        None, "Compare with", Kind.TEXT, "The value that the others are set against, such as Night or Supplier=B.",
+        None,
+        "Compare with",
+        OptionKind.TEXT,
+        "The value that the others are set against, such as Night or Supplier=B.",
         blank="the first value",
-    )  # fmt: skip
+    )
     shares: str | None = option(
-        None, "Shares", Kind.TEXT, "How long each value of a field such as the shift applies: Day=12, Night=8.",
+        None,
+        "Shares",
+        OptionKind.TEXT,
+        "How long each value of a field such as the shift applies: Day=12, Night=8.",
         blank="equal, or Day=12, Night=8",
-    )  # fmt: skip
+    )
     categories: str | None = option(
-        None, "Numbers that are names", Kind.TEXT, "Fields whose numbers are codes, so that each gets its own ratio.",
-        blank="by the caption", advanced=True,
-    )  # fmt: skip
+        None,
+        "Numbers that are names",
+        OptionKind.TEXT,
+        "Fields whose numbers are codes, so that each gets its own ratio.",
+        blank="by the caption",
+        advanced=True,
+    )
     distribution: str | None = option(
-        None, "Distribution", Kind.CHOICE, "Of life data. Automatic is Weibull, unless the other fits clearly better.",
-        choices={"weibull": "Weibull", "lognormal": "Lognormal"}, blank="Automatic", advanced=True,
-    )  # fmt: skip
+        None,
+        "Distribution",
+        OptionKind.CHOICE,
+        "Of life data. Automatic is Weibull, unless the other fits clearly better.",
+        choices={"weibull": "Weibull", "lognormal": "Lognormal"},
+        blank="Automatic",
+        advanced=True,
+    )
     ties: str | None = option(
-        None, "Ties", Kind.CHOICE, "For failures at one moment. Automatic takes Breslow for dates, and else Efron.",
-        choices={"efron": "Efron", "breslow": "Breslow"}, blank="Automatic", advanced=True,
-    )  # fmt: skip
+        None,
+        "Ties",
+        OptionKind.CHOICE,
+        "For failures at one moment. Automatic takes Breslow for dates, and else Efron.",
+        choices={"efron": "Efron", "breslow": "Breslow"},
+        blank="Automatic",
+        advanced=True,
+    )
     confidence: float = confidence_option()
 
 

@@ -10,11 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from engine.analyses.drivers import field_headers
-from engine.arrays import Floats, Ints, spread_over
+from engine.arrays import Floats, Ints, sample_evenly
 from engine.errors import InputError
-from engine.log.dataset import Dataset, field_column, fields_of
+from engine.log.dataset import GROUP_FIELD, Dataset, field_column, fields_of
 from engine.log.event_log import EventLog
-from engine.metrics.peers import kinds_of
+from engine.metrics.peers import find_asset_kinds
 from engine.modes.catch_all import are_real_modes
 from engine.progress import Progress
 from engine.text import phrases
@@ -22,7 +22,6 @@ from engine.text.normalizing import fold_name
 from engine.text.unifying import unify_spellings
 
 # The names of three fields that need no column of their own in the log.
-GROUP_FIELD = "Group"
 MODE_FIELD = "Failure mode"
 MACHINE_KIND_FIELD = "the kind of machine"
 
@@ -130,7 +129,7 @@ class FieldReader:
         """Return the kind of each machine as a field, as far as the assets' names show it."""
         log = self.log
         log_with_names_only = replace(log, records=None, groups=("",) * len(log.assets))
-        kinds = kinds_of(log_with_names_only, log.is_named)
+        kinds = find_asset_kinds(log_with_names_only, log.is_named)
         asset_codes = np.full(len(log.assets), -1)
         for code, kind in enumerate(kinds):
             asset_codes[kind.members] = code
@@ -161,7 +160,7 @@ class FieldReader:
         """Return whether a column looks like free text. A sample decides, because reading all of it would be slow."""
         if self.log.is_life_data or not self.log.records or name not in self._column_names:
             return False
-        sampled_values = set(spread_over(self.log.records[field_column(name)], _SAMPLE_ROWS))
+        sampled_values = set(sample_evenly(self.log.records[field_column(name)], _SAMPLE_ROWS))
         asset_count = self._asset_of_record.max() + 1
         return len(sampled_values) > max(_MOST_DISTINCT_VALUES, _MOST_VALUES_PER_ASSET * asset_count)
 

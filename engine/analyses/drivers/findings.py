@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.analyses.common import warn_if_few
 from engine.analyses.drivers.fields import MACHINE_KIND_FIELD, is_machine_kind_field
 from engine.analyses.drivers.fitting import FactorEffect
 from engine.analyses.drivers.levels import level_drill_down, level_name, observed_totals, rows_of_level
@@ -19,8 +18,9 @@ from engine.analyses.drivers.sentences import (
     rivals_text,
 )
 from engine.analyses.drivers.study import FactorStudy
-from engine.log.plan import Figure
-from engine.report.report import SIGNIFICANCE, Evidence, Finding
+from engine.analyses.shared.cautions import warn_if_few
+from engine.log.figure import Figure
+from engine.report.report import SIGNIFICANCE_LEVEL, Evidence, Finding
 from engine.text import phrases
 
 NOT_TESTED_TITLE = "Not tested as a cause"
@@ -35,12 +35,12 @@ _RARE_FAILURE_COUNT = 2
 
 def is_claimed(effect: FactorEffect) -> bool:
     """Return whether the report claims this effect: it is significant, and has no caveat."""
-    return effect.adjusted_p <= SIGNIFICANCE and not effect.caveat
+    return effect.adjusted_p <= SIGNIFICANCE_LEVEL and not effect.caveat
 
 
 def is_claimed_or_hinted(effect: FactorEffect) -> bool:
     """Return whether the effect has at least weak evidence, and no caveat."""
-    return Evidence.of(effect.adjusted_p) is not Evidence.NONE and not effect.caveat
+    return Evidence.from_p_value(effect.adjusted_p) is not Evidence.NONE and not effect.caveat
 
 
 def clearest_first(effects: list[FactorEffect]) -> list[FactorEffect]:
@@ -58,7 +58,7 @@ def driver_findings(study: FactorStudy, confidence: float) -> list[Finding]:
     reported = list(filter(is_claimed_or_hinted, failure_effects))[:_MOST_FAILURE_FINDINGS]
     findings = [_effect_finding(effect, confidence) for effect in reported]
     for effect in failure_effects:
-        if effect.caveat and effect.adjusted_p <= SIGNIFICANCE:
+        if effect.caveat and effect.adjusted_p <= SIGNIFICANCE_LEVEL:
             findings.append(_running_time_finding(effect))
     for effect in failure_effects:
         if finding := _failure_free_finding(effect):
@@ -68,7 +68,7 @@ def driver_findings(study: FactorStudy, confidence: float) -> list[Finding]:
         findings.append(_effect_finding(effect, confidence))
 
     not_significant = [
-        effect for effect in failure_effects if effect.adjusted_p > SIGNIFICANCE and effect not in reported
+        effect for effect in failure_effects if effect.adjusted_p > SIGNIFICANCE_LEVEL and effect not in reported
     ]
     findings += _not_significant_findings(not_significant, confidence)
     if finding := _no_repair_effect_finding(repair_effects):
@@ -83,7 +83,7 @@ def driver_findings(study: FactorStudy, confidence: float) -> list[Finding]:
 def _effect_finding(effect: FactorEffect, confidence: float) -> Finding:
     """Return the finding that states an effect, with the logged figures and the confidence interval."""
     key = key_comparison_of(effect)
-    evidence = Evidence.of(effect.adjusted_p)
+    evidence = Evidence.from_p_value(effect.adjusted_p)
     first_sentence = f"{effect_headline(effect, key)}."
     sentences = [
         first_sentence,
@@ -94,10 +94,10 @@ def _effect_finding(effect: FactorEffect, confidence: float) -> Finding:
         sentences.append("That takes them to run equally long.")
     if rivals := rivals_text(effect):
         sentences.append(rivals)
-    if not evidence.significant:
+    if not evidence.is_significant:
         sentences.append("This could still be chance.")
     drill_down = level_drill_down(effect, key.level)
-    return Finding(" ".join(sentences), evidence, effect.adjusted_p, lead=drill_down, headline=first_sentence)
+    return Finding(" ".join(sentences), evidence, effect.adjusted_p, drill_down=drill_down, headline=first_sentence)
 
 
 def _assumes_equal_exposure(effect: FactorEffect) -> bool:
@@ -112,7 +112,7 @@ def _running_time_finding(effect: FactorEffect) -> Finding:
     listed = phrases.listing((f"{counts[level]:,.0f} for {level_name(effect, level)}" for level in levels), 5)
     first_sentence = f"The failures differ by {effect.field.name}, but that may only be running time."
     text = f"{first_sentence} There are {listed}. {effect.caveat}"
-    return Finding(text, lead=level_drill_down(effect, levels[0]), headline=first_sentence)
+    return Finding(text, drill_down=level_drill_down(effect, levels[0]), headline=first_sentence)
 
 
 def _failure_free_finding(effect: FactorEffect) -> Finding | None:

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.drivers.fields import GROUP_FIELD, MODE_FIELD
+from engine.analyses.drivers.fields import MODE_FIELD
 from engine.analyses.drivers.fitting import FactorEffect
 from engine.analyses.drivers.outcomes import LifeOutcome, RateOutcome, RepairOutcome
 from engine.analyses.drivers.terms import slope_amounts
 from engine.arrays import Bools
-from engine.log.dataset import fields_of
+from engine.log.dataset import GROUP_FIELD, fields_of
 from engine.log.scope import EVERYTHING, Scope
-from engine.report.leads import Lead, Listed
+from engine.report.drill_down import DrillDown, ListedRows
 from engine.text import phrases
 from engine.text.normalizing import fold_name
 
@@ -78,7 +78,7 @@ def level_name(effect: FactorEffect, level: int) -> str:
     return f"{field_name} '{value}'"
 
 
-def level_drill_down(effect: FactorEffect, level: int | None = None) -> Lead:
+def level_drill_down(effect: FactorEffect, level: int | None = None) -> DrillDown:
     """Return the drill-down to the failures of a level. Without a level, it is to the upper half of a slope."""
     field = effect.field
     if level is None:
@@ -98,6 +98,6 @@ def level_drill_down(effect: FactorEffect, level: int | None = None) -> Lead:
     if field.asset_codes is None or (whole_log.is_life_data and is_column):
         return EVERYTHING.with_field(field.name, values)
     if whole_log.is_life_data and field.name == GROUP_FIELD:
-        return Listed(name, covered_log.failures.record[np.isin(field.failure_codes, codes)], EVERYTHING)
+        return ListedRows(name, covered_log.failures.record[np.isin(field.failure_codes, codes)], EVERYTHING)
     assets = np.flatnonzero(np.isin(field.asset_codes, codes))
     return Scope(tuple(covered_log.assets[asset] for asset in assets))

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.analyses.drivers.fields import FactorField
-from engine.arrays import Bools, Floats, Ints, spread_over
+from engine.arrays import Bools, Floats, Ints, sample_evenly
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
 from engine.metrics.sums import per_failure
@@ -153,7 +153,7 @@ class RepairOutcome:
         """
         amount = per_failure(self.log, self.measure)[self.recorded]
         age = self.log.failures.age[self.recorded]
-        return spread_over(self.recorded[np.lexsort((amount, age))], MOST_REPAIRS)
+        return sample_evenly(self.recorded[np.lexsort((amount, age))], MOST_REPAIRS)
 
     @cached_property
     def amounts(self) -> Floats:

@@ -20,8 +20,8 @@ from engine.analyses.drivers.sentences import (
 from engine.analyses.drivers.study import FactorStudy
 from engine.analyses.drivers.tables import outcome_sections, slope_label
 from engine.models.factors.estimates import Comparison
-from engine.report.plots import Bar, Colour, Ranking, Tone
-from engine.report.report import SIGNIFICANCE
+from engine.report.plots import Bar, ColourKey, Ranking, Tone
+from engine.report.report import SIGNIFICANCE_LEVEL
 from engine.text import phrases
 
 _MOST_BARS = 14  # only claimed effects may go beyond this
@@ -68,7 +68,7 @@ def _forest_note(bars: list[Bar], fields_against_rest: list[str], hidden_levels:
         sentences.append(f"Each value of {phrases.listing(fields_against_rest, 3)} is set against all the others.")
     sentences.append("Ratios show association.")
     # An interval can miss 1 without a claim, because it is not adjusted for the number of tests.
-    grey_intervals = [bar.bounds for bar in bars if bar.colour is Tone.QUIET and bar.bounds]
+    grey_intervals = [bar.confidence_interval for bar in bars if bar.colour is Tone.QUIET and bar.confidence_interval]
     if all(lower <= 1 <= upper for lower, upper in grey_intervals):
         sentences.append("Grey ones could be chance.")
     else:
@@ -112,7 +112,7 @@ def _effect_bars(effect: FactorEffect, most_levels: int, confidence: float) -> I
     for level in sorted(by_priority[:most_levels], key=lambda level: (level != base_level, level)):
         if level == base_level:
             name = phrases.shortened(level_name(effect, level), _LONGEST_BAR_NAME)
-            yield Bar(name, 1.0, "reference", None, level_drill_down(effect, level), bounds=(1.0, 1.0))
+            yield Bar(name, 1.0, "reference", None, level_drill_down(effect, level), confidence_interval=(1.0, 1.0))
         elif base_level is None:
             yield _ratio_bar(effect, level, effect.against_rest[level], confidence)
         else:
@@ -129,7 +129,7 @@ def _ratio_bar(
         text = "too little data to tell"
     else:
         text = f"{ratio_text(comparison.ratio)} ({interval_text(comparison, confidence)}){suffix}"
-    colour: Colour = 0 if is_claimed(effect) and comparison.p <= SIGNIFICANCE else Tone.QUIET
+    colour: ColourKey = 0 if is_claimed(effect) and comparison.p <= SIGNIFICANCE_LEVEL else Tone.QUIET
     ratios = [comparison.ratio, *comparison.confidence_interval(confidence)]
     ratio, lower, upper = np.clip(ratios, SMALLEST_SHOWN_RATIO, LARGEST_SHOWN_RATIO).tolist()
-    return Bar(name, ratio, text, colour, level_drill_down(effect, level), bounds=(lower, upper))
+    return Bar(name, ratio, text, colour, level_drill_down(effect, level), confidence_interval=(lower, upper))

@@ -17,7 +17,7 @@ from engine.analyses.drivers.outcomes import RegressionOutcome
 from engine.analyses.drivers.terms import make_term
 from engine.errors import FitError, UnsuitableError
 from engine.progress import Progress
-from engine.report.report import SIGNIFICANCE
+from engine.report.report import SIGNIFICANCE_LEVEL
 from engine.text import phrases
 
 FEW_FIELDS = 3  # testing more is a search, which needs a correction for multiple tests
@@ -134,11 +134,11 @@ class StepwiseScreening:
 
         A field that was not selected is a rival if it is significant alone, and this field is not significant with it.
         """
-        if effect.field not in self.selected or effect.p > SIGNIFICANCE:
+        if effect.field not in self.selected or effect.p > SIGNIFICANCE_LEVEL:
             return effect
         rivals = list(effect.rivals)
         for other in effects_alone.values():
-            is_candidate = other.p <= SIGNIFICANCE and other.field not in self.selected
+            is_candidate = other.p <= SIGNIFICANCE_LEVEL and other.field not in self.selected
             if is_candidate and self._explains_away(other.field, effect.field):
                 rivals.append(other.field.name)
         return replace(effect, rivals=tuple(rivals))
@@ -146,7 +146,7 @@ class StepwiseScreening:
     def _explains_away(self, other: FactorField, field: FactorField) -> bool:
         """Return whether `field` shows no significant effect once `other` is allowed for."""
         try:
-            return self._test(field, [other]).p > SIGNIFICANCE
+            return self._test(field, [other]).p > SIGNIFICANCE_LEVEL
         except UNTESTABLE_FIELD_ERRORS as error:
             return isinstance(error, AliasedError)
 

@@ -13,9 +13,9 @@ from engine.analyses.drivers.outcomes import LifeOutcome, Outcome, RepairOutcome
 from engine.analyses.drivers.terms import slope_amounts
 from engine.arrays import Bools
 from engine.log.clock import Clock
-from engine.log.plan import Figure
+from engine.log.figure import Figure
 from engine.models.factors.estimates import Comparison
-from engine.report.report import SIGNIFICANCE
+from engine.report.report import SIGNIFICANCE_LEVEL
 from engine.text import phrases
 
 # Ratios beyond these rest on very few failures, so their digits mean little.
@@ -93,7 +93,7 @@ def _outstanding_level(effect: FactorEffect) -> int:
     candidates = [
         level
         for level, comparison in enumerate(against_rest)
-        if _is_worse(effect, comparison) and comparison.p * effect.level_count <= SIGNIFICANCE
+        if _is_worse(effect, comparison) and comparison.p * effect.level_count <= SIGNIFICANCE_LEVEL
     ]
     if not candidates:
         candidates = list(range(effect.level_count))
@@ -113,7 +113,7 @@ def _contrasting_level(effect: FactorEffect, level: int) -> int | None:
         if other_level == level:
             continue
         pair = effect.compare_levels(level, other_level)
-        if pair.p <= SIGNIFICANCE and pair.log_ratio * log_ratio_to_rest > 0:
+        if pair.p <= SIGNIFICANCE_LEVEL and pair.log_ratio * log_ratio_to_rest > 0:
             p_by_level[other_level] = pair.p
     if effect.reference_level in p_by_level:
         return effect.reference_level

@@ -35,7 +35,7 @@ from engine.log.figure import Figure
 from engine.models.inference.multiple_tests import adjust_by_holm
 from engine.models.life.families import DistributionFamily
 from engine.progress import Progress
-from engine.report.report import SIGNIFICANCE
+from engine.report.report import SIGNIFICANCE_LEVEL
 
 _FEWEST_REPAIRS = 20  # with a downtime or a cost; fewer are not compared
 _REPAIR_P_FACTOR = 5.0  # repairs are the side question, so they are allowed only a fifth of the false alarms
@@ -152,7 +152,7 @@ def _fit_with_rivals(design: RegressionDesign, covariates: list[FactorField], pr
     Fields are collinear if each is significant without the others, and none is significant with them.
     """
     effects = design.fit_effects(progress)
-    unclear = [effect.field for effect in effects if effect.p > SIGNIFICANCE]
+    unclear = [effect.field for effect in effects if effect.p > SIGNIFICANCE_LEVEL]
     if len(unclear) < 2:
         return effects
     allowed_for = [*covariates, *(effect.field for effect in effects if effect.field not in unclear)]
@@ -163,7 +163,7 @@ def _fit_with_rivals(design: RegressionDesign, covariates: list[FactorField], pr
             (alone,) = make_design(design.outcome, [factor], allowed_for, FEWEST_ASSETS_IF_CHOSEN).fit_effects(progress)
         except UNTESTABLE_FIELD_ERRORS:
             continue
-        if alone.p * len(unclear) <= SIGNIFICANCE:  # Bonferroni's correction
+        if alone.p * len(unclear) <= SIGNIFICANCE_LEVEL:  # Bonferroni's correction
             collinear.append(factor.name)
 
     for index, effect in enumerate(effects):

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.analyses.common import bound_columns
 from engine.analyses.drivers.findings import NOT_TESTED_TITLE, clearest_first, is_claimed
 from engine.analyses.drivers.fitting import FactorEffect
 from engine.analyses.drivers.levels import level_drill_down, level_name, observed_totals, rows_of_level
@@ -20,9 +19,10 @@ from engine.analyses.drivers.outcomes import (
 )
 from engine.analyses.drivers.sentences import interval_text, key_comparison_of, ratio_text
 from engine.analyses.drivers.study import FactorStudy
+from engine.analyses.shared.estimates import interval_columns
 from engine.models.factors.estimates import Comparison
 from engine.progress import Progress
-from engine.report.report import Column, Format, Table
+from engine.report.report import CellFormat, Table, TableColumn
 from engine.report.tile import Tile
 from engine.text import phrases
 
@@ -165,11 +165,16 @@ def driver_tables(study: FactorStudy, figures: dict[str, float | str], confidenc
     if study.effects:
         tables.append(_test_table(study))
     if "distribution" in figures:
-        columns = [Column("Distribution", Format.TEXT), Column("Intercept"), Column("σ"), Column("Log-likelihood")]
+        columns = [
+            TableColumn("Distribution", CellFormat.TEXT),
+            TableColumn("Intercept"),
+            TableColumn("σ"),
+            TableColumn("Log-likelihood"),
+        ]
         row = [str(figures["distribution"]).capitalize(), figures["intercept"], figures["sigma"], figures["loglik"]]
         tables.append(Table("Life regression", columns, [row], "The Weibull shape β is 1/σ."))
     if study.skipped:
-        columns = [Column("Field", Format.TEXT), Column("Why not", Format.TEXT)]
+        columns = [TableColumn("Field", CellFormat.TEXT), TableColumn("Why not", CellFormat.TEXT)]
         tables.append(Table(NOT_TESTED_TITLE, columns, study.skipped.items(), is_detail=bool(study.failure_effects)))
     return tables
 
@@ -178,12 +183,12 @@ def _ratio_table(section: OutcomeSection, confidence: float) -> Table:
     """Return the table of one outcome, with a row for each level and for each slope."""
     log = section.effects[0].outcome.log
     columns = [
-        Column("Factor", Format.TEXT),
-        Column("Value", Format.TEXT),
-        Column("Units" if log.is_life_data else "Assets", Format.COUNT),
-        Column("Failures", Format.COUNT),
-        Column(section.ratio_name),
-        *bound_columns(confidence),
+        TableColumn("Factor", CellFormat.TEXT),
+        TableColumn("Value", CellFormat.TEXT),
+        TableColumn("Units" if log.is_life_data else "Assets", CellFormat.COUNT),
+        TableColumn("Failures", CellFormat.COUNT),
+        TableColumn(section.ratio_name),
+        *interval_columns(confidence),
     ]
     if typical_column := _typical_value_column(section.effects):
         columns.append(typical_column)
@@ -198,16 +203,16 @@ def _ratio_table(section: OutcomeSection, confidence: float) -> Table:
     note = ""
     if not all(effect.term.is_slope for effect in section.effects):
         note = "Here each ratio is against the factor's first value, or the one under Compare with."
-    return Table(f"{section.title}, by factor", columns, rows, note, leads=drill_downs)
+    return Table(f"{section.title}, by factor", columns, rows, note, drill_downs=drill_downs)
 
 
-def _typical_value_column(effects: list[FactorEffect]) -> Column | None:
+def _typical_value_column(effects: list[FactorEffect]) -> TableColumn | None:
     """Return the column for the median repair or the MTBF. Lives and shares have none."""
     outcome = effects[0].outcome
     if isinstance(outcome, RepairOutcome):
-        return Column("Median (h)" if outcome.figure_prefix == DOWNTIME_PREFIX else "Median")
+        return TableColumn("Median (h)" if outcome.figure_prefix == DOWNTIME_PREFIX else "Median")
     if any(isinstance(effect.outcome, RateOutcome) for effect in effects):
-        return Column(f"MTBF ({outcome.log.clock.unit})")
+        return TableColumn(f"MTBF ({outcome.log.clock.unit})")
     return None
 
 
@@ -236,8 +241,8 @@ def _ratio_row(effect: FactorEffect, level: int | None, confidence: float) -> li
 def _test_table(study: FactorStudy) -> Table:
     """Return the table with the model and the p-values of every effect."""
     columns = [
-        *(Column(label, Format.TEXT) for label in ("Factor", "Ratio", "Model", "Allowing for")),
-        *(Column(label, Format.P_VALUE) for label in ("p", "Adjusted p")),
+        *(TableColumn(label, CellFormat.TEXT) for label in ("Factor", "Ratio", "Model", "Allowing for")),
+        *(TableColumn(label, CellFormat.P_VALUE) for label in ("p", "Adjusted p")),
     ]
     rows = []
     for section in outcome_sections(study):

@@ -2,7 +2,7 @@
 
 from engine.analyses.needs import Needs
 from engine.analyses.question import Group, Question
-from engine.log.assets.unassigned import Unassigned
+from engine.log.assets.unassigned import UnassignedTreatment
 
 QUESTION = Question(
     name="fix",
@@ -10,5 +10,5 @@ QUESTION = Question(
     question="Did the fix work?",
     method="Before and after, against the rest of the plant",
     group=Group.CHANGE,
-    needs=Needs(needs_dates=True, unassigned=Unassigned.APART),
+    needs=Needs(needs_dates=True, unassigned=UnassignedTreatment.APART),
 )

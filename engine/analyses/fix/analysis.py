@@ -9,7 +9,7 @@ from engine.analyses.fix.tables import before_and_after_table, fix_figures, fix_
 from engine.errors import InputError, UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
-from engine.options import Kind, Moment, confidence_option, option
+from engine.options import Moment, OptionKind, confidence_option, option
 from engine.progress import Progress
 from engine.report.report import Report
 
@@ -18,7 +18,7 @@ from engine.report.report import Report
 class Options:
     """What the user can set on the Fix page."""
 
-    at: Moment | None = option(None, "Date of the fix", Kind.TIME, "The first day on which it was in place.")
+    at: Moment | None = option(None, "Date of the fix", OptionKind.TIME, "The first day on which it was in place.")
     confidence: float = confidence_option(0.9)
 
 

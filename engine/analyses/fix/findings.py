@@ -1,12 +1,12 @@
 """The verdict on a fix, in words."""
 
 from engine.analyses.fix.fitting import FixResult, FixVerdict
-from engine.detection.panel import MONTH
+from engine.detection.panel import DAYS_PER_MONTH
 from engine.log.clock import day_name, from_days
 from engine.log.figure import Figure
 from engine.log.scope import EVERYTHING
 from engine.metrics.wording import shown
-from engine.report.report import SIGNIFICANCE, Evidence, Finding
+from engine.report.report import SIGNIFICANCE_LEVEL, Evidence, Finding
 from engine.text import phrases
 
 _ABOUT_LEVEL = 0.05  # a ratio this close to 1 is not called up or down
@@ -19,7 +19,7 @@ def fix_findings(fix: FixResult) -> list[Finding]:
     rates_sentence, *other_sentences = detail_sentences(fix)
     findings = [
         Finding(f"{verdict_text(fix)}.", verdict_evidence(fix), fix.p),
-        Finding(rates_sentence, lead=fix.after),
+        Finding(rates_sentence, drill_down=fix.after),
         *map(Finding, other_sentences),
     ]
     if fix.log.scope.at_any_time == EVERYTHING:
@@ -42,7 +42,7 @@ def verdict_text(fix: FixResult) -> str:
 
 def verdict_evidence(fix: FixResult) -> Evidence:
     """Return the strength of the evidence. An unclear verdict has none, whatever its p-value."""
-    return Evidence.NONE if fix.verdict is FixVerdict.UNCLEAR else Evidence.of(fix.p)
+    return Evidence.NONE if fix.verdict is FixVerdict.UNCLEAR else Evidence.from_p_value(fix.p)
 
 
 def detail_sentences(fix: FixResult) -> list[str]:
@@ -57,7 +57,7 @@ def detail_sentences(fix: FixResult) -> list[str]:
 
 def monthly_rate_text(failures_a_day: float) -> str:
     """Return a rate as the number of failures a month, with two digits."""
-    return phrases.number(failures_a_day * MONTH, 2)
+    return phrases.number(failures_a_day * DAYS_PER_MONTH, 2)
 
 
 def _rates_text(fix: FixResult) -> str:
@@ -95,7 +95,7 @@ def _why_unclear(fix: FixResult) -> str:
         month = phrases.month(from_days(fix.day + fix.days_to_show_halving))
         return f"If it halves the failures, that should show by about {month}."
     lower, upper = fix.confidence_interval
-    is_clear_but_for_selection_bias = upper < 1 and fix.comparison.p(True) <= SIGNIFICANCE
+    is_clear_but_for_selection_bias = upper < 1 and fix.comparison.one_sided_p(True) <= SIGNIFICANCE_LEVEL
     if is_clear_but_for_selection_bias:
         return "It had just been at its worst, and such a spell often ends by itself."
     if fix.has_moved and fix.comparison.rest_ratio is not None:

@@ -12,7 +12,7 @@ from enum import StrEnum
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.detection.panel import MONTH, Panel, make_panel
+from engine.detection.panel import DAYS_PER_MONTH, Panel, make_panel
 from engine.errors import UnsuitableError
 from engine.log.clock import day_name
 from engine.log.event_log import EventLog
@@ -20,7 +20,13 @@ from engine.log.figure import Figure
 from engine.log.scope import Scope
 from engine.metrics.daily import Rates
 from engine.metrics.sums import add_up
-from engine.models.plant.before_after import Comparison, Course, compare, failures_needed, shrunk_rate
+from engine.models.plant.before_after import (
+    PeriodCounts,
+    RateComparison,
+    compare_before_after,
+    failures_needed,
+    shrunk_rate,
+)
 
 _ALPHA = 0.05  # the chance of 'better', and also that of 'worse', where nothing has changed
 _FEWEST_DAYS = 21  # on each side of the fix
@@ -51,7 +57,7 @@ class FixResult:
     log: EventLog  # narrowed to what the fix should have helped
     day: int  # the first with the fix in place, in days since 1970
     rates: Rates
-    comparison: Comparison
+    comparison: RateComparison
     selection_bias: float  # the factor, at least 1, by which chance may have raised the rate before
     confidence: float
 
@@ -73,7 +79,7 @@ class FixResult:
     @property
     def confidence_interval(self) -> tuple[float, float]:
         """Return the limits of the ratio, formed on the log scale."""
-        factor = self.comparison.reach(self.confidence)
+        factor = self.comparison.interval_factor(self.confidence)
         if self.ratio == 0:
             # With no failure since the fix, the upper limit rests on half a failure.
             return 0.0, self.rates.ratio * factor
@@ -86,7 +92,7 @@ class FixResult:
         With no rest of the plant to compare with, there is one test instead of two, and its p-value is doubled.
         """
         falls = self.ratio < 1
-        p = self.comparison.p(falls, self.selection_bias if falls else 1.0)
+        p = self.comparison.one_sided_p(falls, self.selection_bias if falls else 1.0)
         if self.comparison.rest_ratio is None:
             p *= 2
         return min(p, 1.0)
@@ -126,7 +132,7 @@ class FixResult:
     def days_to_show_halving(self) -> float:
         """Return the days from the fix that a halving of the rate takes to show. It is at least a month."""
         days = failures_needed(self.rates.earlier, _HALVED, self.comparison.inflation) / self.rates.before
-        return max(days, MONTH)
+        return max(days, DAYS_PER_MONTH)
 
     @property
     def is_halving_too_slow_to_show(self) -> bool:
@@ -174,12 +180,12 @@ def _assets_of_rows(panel: Panel, rows: Bools) -> Bools:
     return np.isin(np.arange(len(panel.size)), panel.asset[rows])
 
 
-def _compare_with_rest(panel: Panel, is_fixed_row: Bools, since: int) -> Comparison | None:
+def _compare_with_rest(panel: Panel, is_fixed_row: Bools, since: int) -> RateComparison | None:
     """Return the test of the fixed rows against all others, or None if one side of the panel's day `since` is empty.
 
     The periods are 30 or 7 days long, and one of them begins on the day of the fix.
     """
-    length = round(MONTH) if panel.by_month else 7
+    length = round(DAYS_PER_MONTH) if panel.by_month else 7
     edges = np.arange(since % length - length, panel.days + length, length)
     starts = np.unique(np.clip(edges, 0, panel.days))[:-1]
     fixed = _period_counts(panel.without(~is_fixed_row), starts)
@@ -188,16 +194,18 @@ def _compare_with_rest(panel: Panel, is_fixed_row: Bools, since: int) -> Compari
     is_after = (starts >= since)[is_observed]
     if is_after.all() or not is_after.any():
         return None
-    return compare(
-        Course(fixed.counts[is_observed], fixed.exposure[is_observed]),
-        Course(rest.counts[is_observed], rest.exposure[is_observed]),
+    return compare_before_after(
+        PeriodCounts(fixed.counts[is_observed], fixed.exposure[is_observed]),
+        PeriodCounts(rest.counts[is_observed], rest.exposure[is_observed]),
         is_after,
     )
 
 
-def _period_counts(panel: Panel, starts: Ints) -> Course:
+def _period_counts(panel: Panel, starts: Ints) -> PeriodCounts:
     """Return the tested failures and their exposure in the periods that begin on these days."""
-    return Course(np.add.reduceat(panel.by_day(panel.weight), starts), np.add.reduceat(panel.exposure, starts))
+    return PeriodCounts(
+        np.add.reduceat(panel.by_day(panel.tested_failures), starts), np.add.reduceat(panel.exposure, starts)
+    )
 
 
 def _selection_bias(panel: Panel, is_fixed_row: Bools, since: int, scope: Scope, variance_inflation: float) -> float:

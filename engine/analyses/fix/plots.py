@@ -5,7 +5,7 @@ import numpy as np
 from engine.analyses.dashboard.course import TimeBins
 from engine.analyses.fix.fitting import FixResult, FixVerdict
 from engine.log.scope import EVERYTHING, Scope
-from engine.report.plots import Axis, Marker, Plot, Tone
+from engine.report.plots import Axis, Plot, ReferenceLine, Tone
 
 
 def before_and_after_plot(fix: FixResult, scope: Scope = EVERYTHING) -> Plot:
@@ -20,6 +20,6 @@ def before_and_after_plot(fix: FixResult, scope: Scope = EVERYTHING) -> Plot:
     layers = (
         time_bins.bars("", np.where(is_after, np.nan, counts), Tone.QUIET, scope),
         time_bins.bars("", np.where(is_after, counts, np.nan), colour_after, scope),
-        Marker("Fix", fix.day),
+        ReferenceLine("Fix", fix.day),
     )
     return Plot(f"Failures by {time_bins.noun}", time_bins.axis, Axis("Failures"), layers)

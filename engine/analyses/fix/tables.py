@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from engine.analyses.fix.findings import monthly_rate_text
 from engine.analyses.fix.fitting import FixResult, FixVerdict
-from engine.analyses.shared.estimates import level
-from engine.detection.panel import MONTH
+from engine.analyses.shared.estimates import confidence_level_text
+from engine.detection.panel import DAYS_PER_MONTH
 from engine.log.clock import from_days
 from engine.log.scope import Scope
 from engine.metrics.sums import add_up, measures_of
 from engine.metrics.wording import axis_label
-from engine.report.report import Column, Format, Table
+from engine.report.report import CellFormat, Table, TableColumn
 from engine.report.tile import Tile
 from engine.text import phrases
 
@@ -58,7 +58,7 @@ def fix_tiles(fix: FixResult) -> list[Tile]:
     ratio_tile = Tile(
         "After ÷ before",
         phrases.number(fix.ratio, 2),
-        f"{level(fix.confidence)} bounds: {phrases.number(lower, 2)} to {phrases.number(upper, 2)}",
+        f"{confidence_level_text(fix.confidence)} bounds: {phrases.number(lower, 2)} to {phrases.number(upper, 2)}",
         "The observed ratio of the two rates. Below 1 is better.",
         is_alarming=fix.verdict is FixVerdict.WORSE,
     )
@@ -68,15 +68,19 @@ def fix_tiles(fix: FixResult) -> list[Tile]:
 def before_and_after_table(fix: FixResult) -> Table:
     """Return the days, the rate and the totals on each side of the fix."""
     measures = measures_of(fix.log)
-    columns = [Column("", Format.TEXT), Column("Days logged", Format.COUNT), Column("Failures a month")]
-    columns += [Column(axis_label(measure)) for measure in measures]
+    columns = [
+        TableColumn("", CellFormat.TEXT),
+        TableColumn("Days logged", CellFormat.COUNT),
+        TableColumn("Failures a month"),
+    ]
+    columns += [TableColumn(axis_label(measure)) for measure in measures]
     sides = _sides(fix)
     rows = []
     for side in sides:
         sums = add_up(fix.log, side.period)
-        rows.append((side.label, side.covered_days, side.rate * MONTH, *map(sums.total, measures)))
+        rows.append((side.label, side.covered_days, side.rate * DAYS_PER_MONTH, *map(sums.total, measures)))
     note = "The totals hold every row. The rates rest on the covered part of the log."
-    return Table("Before and after", columns, rows, note, leads=[side.period for side in sides])
+    return Table("Before and after", columns, rows, note, drill_downs=[side.period for side in sides])
 
 
 def _sides(fix: FixResult) -> tuple[_Side, _Side]:

@@ -5,7 +5,7 @@ import numpy as np
 from engine.analyses.key_numbers import KeyNumber
 from engine.analyses.needs import BareAges, Needs
 from engine.analyses.question import Group, Question, SummaryClosing
-from engine.log.assets.unassigned import Unassigned
+from engine.log.assets.unassigned import UnassignedTreatment
 from engine.log.event_log import EventLog
 from engine.options import TIME_UNIT
 
@@ -25,7 +25,7 @@ QUESTION = Question(
     question="How many failures are coming?",
     method="The fitted process, back-tested",
     group=Group.AHEAD,
-    needs=Needs(unassigned=Unassigned.APART, keeps_what_recurs=True, bare_ages=BareAges.REPAIRS),
+    needs=Needs(unassigned=UnassignedTreatment.APART, keeps_what_recurs=True, bare_ages=BareAges.REPAIRS),
     key_numbers=(
         KeyNumber("horizon", "In the next", TIME_UNIT),
         KeyNumber("expected", "Failures"),

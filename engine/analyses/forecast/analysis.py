@@ -7,7 +7,7 @@ from engine.analyses.forecast.fitting import MODEL_NAMES, make_forecast
 from engine.analyses.forecast.plots import forecast_plots
 from engine.analyses.forecast.tables import forecast_figures, forecast_tables
 from engine.log.event_log import EventLog
-from engine.options import TIME_UNIT, Kind, option
+from engine.options import TIME_UNIT, OptionKind, option
 from engine.progress import Progress
 from engine.report.report import Report
 
@@ -17,20 +17,32 @@ class Options:
     """What the user can set on the Forecast page."""
 
     horizon: float | None = option(
-        None, "Forecast ahead", Kind.NUMBER, "From the end of observation.", unit=TIME_UNIT, above=0, blank="automatic"
+        None,
+        "Forecast ahead",
+        OptionKind.NUMBER,
+        "From the end of observation.",
+        unit=TIME_UNIT,
+        above=0,
+        blank="automatic",
     )
     service_level: float = option(
-        0.95, "Service level", Kind.NUMBER, "The chance that the spares suffice.", minimum=0.5, maximum=0.999
+        0.95, "Service level", OptionKind.NUMBER, "The chance that the spares suffice.", minimum=0.5, maximum=0.999
     )
     model: str = option(
         "best",
         "Model",
-        Kind.CHOICE,
+        OptionKind.CHOICE,
         "The rate to carry forward.",
         choices={"best": "Best in the back-test", **MODEL_NAMES},
     )
     confidence: float = option(
-        0.9, "Confidence level", Kind.NUMBER, "Of the prediction bounds.", minimum=0.5, maximum=0.999, advanced=True
+        0.9,
+        "Confidence level",
+        OptionKind.NUMBER,
+        "Of the prediction bounds.",
+        minimum=0.5,
+        maximum=0.999,
+        advanced=True,
     )
 
 

@@ -11,8 +11,8 @@ from engine.arrays import Bools, Floats, Ints
 from engine.detection.panel import Panel
 from engine.detection.whole_plant import season_of
 from engine.log.event_log import EventLog
-from engine.log.quality.calendar import LONGEST_SHUTDOWN
-from engine.log.quality.flaws import UNCOVERED, Kind
+from engine.log.quality.calendar_issues import LONGEST_SHUTDOWN
+from engine.log.quality.issues import UNCOVERED_KINDS, IssueKind
 from engine.models.plant.trends import Season
 from engine.models.recurrence.histories import Histories
 
@@ -53,14 +53,14 @@ class PlantCalendar:
 def make_calendar(log: EventLog, panel: Panel | None) -> PlantCalendar | None:
     """Return the calendar of a dated log that has a season or uncovered time. For any other log, return None."""
     season = season_of(panel) if panel else None
-    if not log.clock.dated or not (season or log.coverage.of(*UNCOVERED)):
+    if not log.clock.dated or not (season or log.coverage.issues_of(*UNCOVERED_KINDS)):
         return None
     origin = int(log.clock.origin or 0)
     now = _present_day(log, origin) - origin
     past_days = origin + np.arange(now)
     coming_days = origin + now + np.arange(DAYS_PER_YEAR)
     is_shut = _was_shutdown(log, coming_days - DAYS_PER_YEAR)
-    past = _clock_at_midnights(past_days, ~log.coverage.holds(past_days, *UNCOVERED), season)
+    past = _clock_at_midnights(past_days, ~log.coverage.is_in_issue(past_days, *UNCOVERED_KINDS), season)
     if not past[-1]:
         return None
     return PlantCalendar(
@@ -79,14 +79,14 @@ def _present_day(log: EventLog, origin: int) -> int:
     Stray dates are no sign that the log went on. Days whose orders are still to be entered do belong to the past.
     """
     end = origin + int(np.ceil(log.every_row.windows.end.max()))
-    stray_starts = [first for first, last in log.coverage.spans(Kind.STRAY) if origin < first < end <= last + 1]
+    stray_starts = [first for first, last in log.coverage.spans(IssueKind.STRAY) if origin < first < end <= last + 1]
     return min([end, *stray_starts])
 
 
 def _was_shutdown(log: EventLog, days: Ints) -> Bools:
     """Return for each day whether it lies in a gap that is short enough to be a yearly shutdown."""
     is_shut = np.zeros(len(days), dtype=bool)
-    for first, last in log.coverage.spans(Kind.GAP):
+    for first, last in log.coverage.spans(IssueKind.GAP):
         if last - first < LONGEST_SHUTDOWN:
             is_shut |= (days >= first) & (days <= last)
     return is_shut

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from engine.detection.panel import MONTH, Panel
-from engine.detection.whole_plant import plant_change, plant_series, season_of
+from engine.detection.panel import DAYS_PER_MONTH, Panel
+from engine.detection.whole_plant import find_plant_change, plant_series, season_of
 from engine.models.decisions.forecaster import Forecaster
 from engine.models.overdispersion import relative_rate_variance
 from engine.models.plant.trends import fit_quasi_poisson, slope_column
@@ -41,8 +41,8 @@ def allow_for_drift(
     if not expected:
         return forecaster
 
-    change = plant_change(panel)
-    if change and change.evidence.significant:
+    change = find_plant_change(panel)
+    if change and change.evidence.is_significant:
         weight = _MOST_WEIGHT
     else:
         weight = _MOST_WEIGHT * (drift / (drift + 1 / latest_failures))
@@ -68,7 +68,7 @@ def _drift_variance(panel: Panel, horizon: float) -> float:
         exposure = exposure * season.factor(middles)
     fit = fit_quasi_poisson(counts, exposure, slope_column(middles))
     variance_of_one_period = relative_rate_variance(fit.dispersion, counts.mean(), ignored_excess=_IGNORED_EXCESS)
-    periods_ahead = horizon / (MONTH if panel.by_month else 7)
+    periods_ahead = horizon / (DAYS_PER_MONTH if panel.by_month else 7)
     from_future = min(panel.autocorrelation_factor / periods_ahead, 1)
     from_level = panel.autocorrelation_factor / min(len(counts), _MOST_PERIODS_IN_LEVEL)
     return float(variance_of_one_period * (from_future + from_level))

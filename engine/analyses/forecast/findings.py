@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from engine.analyses.common import NOT_DETERMINED, level, outsized_amounts
 from engine.analyses.forecast.fitting import MODEL_NAMES, Forecast
+from engine.analyses.shared.cautions import outsized_amount_warnings
+from engine.analyses.shared.estimates import NOT_DETERMINED, confidence_level_text
 from engine.log.clock import day_name
 from engine.log.figure import Figure
 from engine.report.report import Finding
@@ -26,7 +27,7 @@ def forecast_findings(forecast: Forecast) -> list[Finding]:
         )
         return [Finding(text)]
     count = phrases.counted(round(expected) if expected >= _SMALLEST_WHOLE_COUNT else round(expected, 1), "failure")
-    interval = f"{level(forecast.confidence)} bounds {lower:,.0f} to {upper:,.0f}"
+    interval = f"{confidence_level_text(forecast.confidence)} bounds {lower:,.0f} to {upper:,.0f}"
     texts = (
         f"{_horizon_phrase(forecast)}, expect about {count} ({interval}).",
         _amounts_text(forecast),
@@ -45,7 +46,7 @@ def forecast_warnings(forecast: Forecast) -> list[str]:
     if forecast.is_useless:
         return []
     log = forecast.log
-    warnings = outsized_amounts(forecast.typical_failures)
+    warnings = outsized_amount_warnings(forecast.typical_failures)
     for amount in forecast.amounts:
         if amount.recorded_share < 1:
             blank_share = phrases.percent(1 - amount.recorded_share)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.analyses.common import failures_after_age_zero, require_failures, warn_if_few
 from engine.analyses.forecast.calendar import DAYS_PER_YEAR, PlantCalendar, make_calendar
 from engine.analyses.forecast.drift import allow_for_drift
+from engine.analyses.shared.cautions import failures_after_age_zero, require_failures, warn_if_few
 from engine.analyses.trend.fitting import MODEL_NAMES as TREND_NAMES
 from engine.arrays import Floats, Ints
 from engine.detection.panel import Panel, make_panel
@@ -20,7 +20,7 @@ from engine.errors import FitError, UnsuitableError
 from engine.log.clock import day_name, from_days, to_days
 from engine.log.event_log import EventLog, Events
 from engine.log.figure import Figure
-from engine.log.quality.flaws import UNCOVERED
+from engine.log.quality.issues import UNCOVERED_KINDS
 from engine.metrics.sums import add_up_failures
 from engine.models.decisions.back_testing import BackTest, choose_forecaster
 from engine.models.decisions.forecaster import RECENT, Forecaster
@@ -225,7 +225,7 @@ def _require_assets_in_service(log: EventLog) -> None:
         return
     last_end = log.dates.end.max()
     later_days = np.arange(np.ceil(last_end), np.floor(log.whole.dates.end.max())).astype(np.int64)
-    if np.count_nonzero(~log.coverage.holds(later_days, *UNCOVERED)) > _MOST_DAYS_SINCE_SERVICE:
+    if np.count_nonzero(~log.coverage.is_in_issue(later_days, *UNCOVERED_KINDS)) > _MOST_DAYS_SINCE_SERVICE:
         raise UnsuitableError(
             "There is nothing to forecast: these assets seem to have left service by "
             f"{day_name(last_end)}. If they still run, give their end under Assets."
@@ -250,7 +250,7 @@ def _horizon_on_clock(calendar: PlantCalendar | None, horizon: float) -> float:
 def _day_repairs_changed(panel: Panel) -> float | None:
     """Return the day on which the time to repair changed significantly, or None if it did not."""
     change = find_repair_time_change(panel)
-    if not change or change.since is None or not change.evidence.significant:
+    if not change or change.since is None or not change.evidence.is_significant:
         return None
     return panel.first_day + change.since
 

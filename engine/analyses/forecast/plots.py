@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from engine.analyses.common import level, observed_series
 from engine.analyses.forecast.fitting import Forecast
+from engine.analyses.shared.estimates import confidence_level_text
+from engine.analyses.shared.observed import observed_series
 from engine.arrays import Floats
 from engine.report.axes import time_axis
-from engine.report.plots import Axis, Band, Plot, Scale, Series, Style
+from engine.report.plots import Axis, AxisScale, Band, Plot, Series, SeriesStyle
 
 _CURVE_STEPS = 20
 
@@ -41,7 +42,12 @@ def _cumulative_plot(forecast: Forecast) -> Plot:
     layers = (
         observed_series(x_now + time_from_now[order], np.cumsum(failures.count[order])),
         Series("Forecast", x_now + times_ahead, continued(coming.mean)),
-        Band(f"{level(forecast.confidence)} bounds", x_now + times_ahead, continued(lower), continued(upper)),
+        Band(
+            f"{confidence_level_text(forecast.confidence)} bounds",
+            x_now + times_ahead,
+            continued(lower),
+            continued(upper),
+        ),
     )
     return Plot("Cumulative failures", x_axis, Axis("Failures"), layers)
 
@@ -52,8 +58,8 @@ def _period_plot(forecast: Forecast) -> Plot:
     positions = np.arange(len(periods.labels))
     lower, upper = periods.counts.prediction_interval(forecast.confidence)
     layers = (
-        Series("Expected", positions, periods.counts.mean, Style.BARS),
-        Band(f"{level(forecast.confidence)} bounds", positions, lower, upper),
+        Series("Expected", positions, periods.counts.mean, SeriesStyle.BARS),
+        Band(f"{confidence_level_text(forecast.confidence)} bounds", positions, lower, upper),
     )
-    x_axis = Axis(periods.header, Scale.CATEGORY, tuple(periods.labels))
+    x_axis = Axis(periods.header, AxisScale.CATEGORY, tuple(periods.labels))
     return Plot("Failures by period", x_axis, Axis("Failures"), layers, periods.note)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.analyses.common import bound_columns, level
 from engine.analyses.forecast.fitting import MODEL_NAMES, AmountForecast, Forecast, Prediction
+from engine.analyses.shared.estimates import confidence_level_text, interval_columns
 from engine.arrays import Floats
 from engine.log.figure import Figure
 from engine.metrics.sums import add_up_by, ratio
@@ -11,7 +11,7 @@ from engine.metrics.wording import axis_label
 from engine.models.decisions.forecaster import FORECAST_MODELS
 from engine.models.decisions.prediction import PredictedCounts
 from engine.progress import Progress
-from engine.report.report import ASSET, MODE, Column, Format, Table
+from engine.report.report import ASSET_COLUMN, MODE_COLUMN, CellFormat, Table, TableColumn
 
 _MOST_ASSET_ROWS = 5000
 
@@ -47,9 +47,9 @@ def forecast_tables(forecast: Forecast, service_level: float, progress: Progress
     return tables
 
 
-def _count_columns(forecast: Forecast) -> list[Column]:
+def _count_columns(forecast: Forecast) -> list[TableColumn]:
     """Return the columns for the expected failures and the limits of their prediction interval."""
-    return [Column("Expected failures"), *bound_columns(forecast.confidence, Format.COUNT)]
+    return [TableColumn("Expected failures"), *interval_columns(forecast.confidence, CellFormat.COUNT)]
 
 
 def _count_values(forecast: Forecast, counts: PredictedCounts) -> list[Floats]:
@@ -59,10 +59,14 @@ def _count_values(forecast: Forecast, counts: PredictedCounts) -> list[Floats]:
 
 def _mode_table(forecast: Forecast, service_level: float) -> Table:
     counts = forecast.by_mode
-    columns = [MODE, *_count_columns(forecast), Column(f"Spares for {level(service_level)}", Format.COUNT)]
+    columns = [
+        MODE_COLUMN,
+        *_count_columns(forecast),
+        TableColumn(f"Spares for {confidence_level_text(service_level)}", CellFormat.COUNT),
+    ]
     values = [*_count_values(forecast, counts), counts.spares_needed(service_level)]
     for amount in forecast.amounts:
-        columns.append(Column(axis_label(amount.measure), Format.COUNT))
+        columns.append(TableColumn(axis_label(amount.measure), CellFormat.COUNT))
         values.append(_amount_by_mode(forecast, amount))
     most_first = np.argsort(-counts.mean, kind="stable")
     rows = [(forecast.log.modes[mode], *(column[mode] for column in values)) for mode in most_first]
@@ -85,7 +89,9 @@ def _amount_by_mode(forecast: Forecast, amount: AmountForecast) -> Floats:
 def _period_table(forecast: Forecast) -> Table:
     periods = forecast.by_period
     rows = zip(periods.labels, *_count_values(forecast, periods.counts), strict=True)
-    return Table("By period", (Column(periods.header, Format.TEXT), *_count_columns(forecast)), rows, periods.note)
+    return Table(
+        "By period", (TableColumn(periods.header, CellFormat.TEXT), *_count_columns(forecast)), rows, periods.note
+    )
 
 
 def _asset_table(forecast: Forecast) -> Table:
@@ -97,16 +103,16 @@ def _asset_table(forecast: Forecast) -> Table:
     names = [forecast.log.assets[asset] for asset in shown]
     rows = zip(names, *_count_values(forecast, counts), strict=True)
     note = "Each asset's own record counts as far as it is long enough to trust."
-    return Table("By asset", (ASSET, *_count_columns(forecast)), rows, note)
+    return Table("By asset", (ASSET_COLUMN, *_count_columns(forecast)), rows, note)
 
 
 def _back_test_table(forecast: Forecast) -> Table:
     columns = [
-        Column("From"),
-        Column("To"),
-        Column("Actual", Format.COUNT),
-        Column("Same as last period", Format.COUNT),
-        *(Column(MODEL_NAMES[model]) for model in FORECAST_MODELS),
+        TableColumn("From"),
+        TableColumn("To"),
+        TableColumn("Actual", CellFormat.COUNT),
+        TableColumn("Same as last period", CellFormat.COUNT),
+        *(TableColumn(MODEL_NAMES[model]) for model in FORECAST_MODELS),
     ]
     rows = []
     for test in forecast.back_tests:

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from engine.analyses.common import warn_if_few
 from engine.analyses.lemons.bootstrap import run_bootstraps
 from engine.analyses.lemons.findings import lemon_findings, lemon_warnings
 from engine.analyses.lemons.fitting import error_costs, fit_lemons
 from engine.analyses.lemons.plots import lemon_plots
 from engine.analyses.lemons.tables import lemon_figures, lemon_tables
+from engine.analyses.shared.cautions import warn_if_few
 from engine.analyses.stories.verdicts import lemon_verdict
 from engine.log.event_log import EventLog
-from engine.options import Kind, confidence_option, option, seed_option
+from engine.options import OptionKind, confidence_option, option, seed_option
 from engine.progress import Progress
 from engine.report.report import Report
 
@@ -20,24 +20,41 @@ class Options:
     """The options of the lemons analysis."""
 
     threshold: float = option(
-        0.5, "Lemon threshold", Kind.NUMBER,
+        0.5,
+        "Lemon threshold",
+        OptionKind.NUMBER,
         "A machine counts as a lemon when its probability is above this. The two costs, if given, take its place.",
-        above=0, below=1,
-    )  # fmt: skip
+        above=0,
+        below=1,
+    )
     missed_cost: float | None = option(
-        None, "Cost of a missed lemon", Kind.NUMBER,
+        None,
+        "Cost of a missed lemon",
+        OptionKind.NUMBER,
         "What keeping a lemon costs beyond dealing with it. With the next cost, it sets the threshold.",
-        above=0, maximum=1e15, blank="not used",
-    )  # fmt: skip
+        above=0,
+        maximum=1e15,
+        blank="not used",
+    )
     false_cost: float | None = option(
-        None, "Cost of a false lemon", Kind.NUMBER, "What is wasted by treating a sound machine as a lemon.",
-        above=0, maximum=1e15, blank="not used",
-    )  # fmt: skip
+        None,
+        "Cost of a false lemon",
+        OptionKind.NUMBER,
+        "What is wasted by treating a sound machine as a lemon.",
+        above=0,
+        maximum=1e15,
+        blank="not used",
+    )
     replicates: int | None = option(
-        None, "Simulations", Kind.INTEGER,
+        None,
+        "Simulations",
+        OptionKind.INTEGER,
         "For each of the two bootstraps. Left empty it is 2,000, and fewer above 4,000 machines.",
-        minimum=99, maximum=100_000, blank="automatic", advanced=True,
-    )  # fmt: skip
+        minimum=99,
+        maximum=100_000,
+        blank="automatic",
+        advanced=True,
+    )
     confidence: float = confidence_option()
     seed: int = seed_option()
 

@@ -7,7 +7,7 @@ import numpy as np
 from engine.analyses.lemons.fitting import EVEN_ODDS, ErrorCosts, FleetVerdict, LemonFit
 from engine.arrays import Ints
 from engine.log.event_log import EventLog
-from engine.report.report import SIGNIFICANCE, Evidence, Finding, Subject
+from engine.report.report import SIGNIFICANCE_LEVEL, Evidence, Finding, FindingSubject
 from engine.text import phrases
 
 _MOST_WORST_MACHINES = 3  # that a headline names where there are no lemons
@@ -68,7 +68,7 @@ def _headline(fit: LemonFit, poisson_p: float) -> Finding:
             caveat = "none passes the lemon threshold"
         worst = phrases.assets(_names(fit, machines), "machine")
         text = f"The machines differ ({p_text}), but {caveat}. At the top, {worst} {_how_often(fit, machines)}."
-    return Finding(text, Evidence.of(fit.p), fit.p, subject=Subject(tuple(_names(fit, machines))))
+    return Finding(text, Evidence.from_p_value(fit.p), fit.p, subject=FindingSubject(tuple(_names(fit, machines))))
 
 
 def _weak_headline(fit: LemonFit, poisson_p: float) -> Finding:
@@ -76,7 +76,7 @@ def _weak_headline(fit: LemonFit, poisson_p: float) -> Finding:
     p_text = f"{phrases.p_value(poisson_p)} if failures come at random, {phrases.p_value(fit.p)} allowing for bunches"
     if fit.lemons_are_minority and len(fit.suspects) > 0:
         text = f"{_lemon_claim(fit)}, but the evidence for a separate group is weak ({p_text})."
-        return Finding(text, Evidence.WEAK, fit.p, subject=Subject(tuple(_names(fit, fit.suspects))))
+        return Finding(text, Evidence.WEAK, fit.p, subject=FindingSubject(tuple(_names(fit, fit.suspects))))
     text = f"The machines may differ somewhat, with no lemons standing apart. The evidence is weak ({p_text})."
     return Finding(text, Evidence.WEAK, fit.p)
 
@@ -129,7 +129,7 @@ def _explanation(fit: LemonFit, poisson_p: float) -> list[Finding]:
                 f"The machines' rates have a standard deviation of about {phrases.percent(fit.gamma.rate_cv)} of their "
                 "mean. Look for causes that all share to some degree, such as duty, size or site."
             )
-        case FleetVerdict.ALIKE | FleetVerdict.WEAK if poisson_p <= SIGNIFICANCE:
+        case FleetVerdict.ALIKE | FleetVerdict.WEAK if poisson_p <= SIGNIFICANCE_LEVEL:
             text = (
                 "The counts vary more than purely random failures would. Failures that come in bunches do that even "
                 "where all machines are alike, and this log cannot rule that out."

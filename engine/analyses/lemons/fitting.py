@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from engine.analyses.common import failures_after_age_zero, require_failures
+from engine.analyses.shared.cautions import failures_after_age_zero, require_failures
 from engine.arrays import Floats, Ints
 from engine.errors import FitError, InputError, UnsuitableError
 from engine.log.event_log import EventLog
@@ -148,8 +148,8 @@ class LemonFit:
     @property
     def verdict(self) -> FleetVerdict:
         """Return the verdict. The p-value decides whether the machines differ, and the AIC decides how."""
-        evidence = Evidence.of(self.p)
-        if not evidence.significant:
+        evidence = Evidence.from_p_value(self.p)
+        if not evidence.is_significant:
             is_suggestive = self.mixture.likelihood_ratio >= _SUGGESTIVE_LIKELIHOOD_RATIO and not self.is_overdispersed
             return FleetVerdict.WEAK if is_suggestive or evidence is Evidence.WEAK else FleetVerdict.ALIKE
         if not self.lemons_are_minority or self.gamma_aic_lead > _CLEAR_AIC_LEAD:

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from engine.analyses.common import level
 from engine.analyses.lemons.bootstrap import PARAMETERS, MixtureBootstrap
 from engine.analyses.lemons.fitting import FleetVerdict, LemonFit
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.arrays import Floats
 from engine.log.scope import Noun
 from engine.models.lemons import exploratory
-from engine.report.leads import Topic
-from engine.report.plots import Axis, Bar, Chart, Marker, Plot, Ranking, Scale, Series, Style
+from engine.report.drill_down import Topic
+from engine.report.plots import Axis, AxisScale, Bar, Chart, Plot, Ranking, ReferenceLine, Series, SeriesStyle
 from engine.text import phrases
 
 _MOST_BARS = 12
@@ -76,7 +76,7 @@ def _probability_ranking(fit: LemonFit) -> Ranking:
 def _rate_ranking(fit: LemonFit, confidence: float) -> Ranking:
     intervals = exploratory.relative_rate_intervals(fit.histories, fit.expected, confidence, fit.variance_inflation)
     bars = _machine_bars(fit, fit.relative_rates, lambda ratio: f"× {phrases.number(ratio, 2)}", intervals)
-    note = f"With {level(confidence)} bounds, some of which miss the fleet's line by chance."
+    note = f"With {confidence_level_text(confidence)} bounds, some of which miss the fleet's line by chance."
     return Ranking("Rate against the fleet", "Failures ÷ expected", bars, note + _selection_note(fit), reference=1.0)
 
 
@@ -110,14 +110,14 @@ def _normal_plot(title: str, counts: Floats, expected: Floats, note: str) -> Plo
     z = np.sort(exploratory.standardised_counts(counts, expected))
     quantiles = special.ndtri((np.arange(len(z)) + 0.5) / len(z))
     ends = quantiles[[0, -1]]
-    diagonal = Series("Equal machines", ends, ends, Style.DASHED, 1)
-    points = Series("Machines", quantiles, z, Style.POINTS)
+    diagonal = Series("Equal machines", ends, ends, SeriesStyle.DASHED, 1)
+    points = Series("Machines", quantiles, z, SeriesStyle.POINTS)
     return Plot(title, Axis("Normal quantile"), Axis("Standardised count Z"), (diagonal, points), note)
 
 
 def _likelihood_ratio_histogram(fit: LemonFit, bootstrap: MixtureBootstrap) -> Plot:
     note = "X² in simulated fleets of equal machines with Poisson failures. Two groups would put this log far right."
-    observed = Marker("This log", fit.mixture.likelihood_ratio)
+    observed = ReferenceLine("This log", fit.mixture.likelihood_ratio)
     return _histogram("Test for two groups", Axis("Likelihood ratio X²"), bootstrap.null_ratios, observed, note)
 
 
@@ -130,19 +130,19 @@ def _estimate_histograms(fit: LemonFit, bootstrap: MixtureBootstrap) -> list[Plo
     for parameter, values, estimate in zip(PARAMETERS, bootstrap.resamples.T, fit.mixture.estimates, strict=True):
         if parameter.key == "omega" or values.min() > 0:
             is_rate = parameter.key in ("lambda_0", "lambda_a")
-            axis = Axis(parameter.label, Scale.LOG if is_rate else Scale.LINEAR)
-            marker = Marker("Estimate", estimate)
+            axis = Axis(parameter.label, AxisScale.LOG if is_rate else AxisScale.LINEAR)
+            marker = ReferenceLine("Estimate", estimate)
             plots.append(_histogram(f"Bootstrap of {parameter.symbol}", axis, values, marker, note))
     return plots
 
 
-def _histogram(title: str, axis: Axis, values: Floats, marker: Marker, note: str) -> Plot:
+def _histogram(title: str, axis: Axis, values: Floats, marker: ReferenceLine, note: str) -> Plot:
     """Return a histogram of simulated values. Its bins have equal widths on the scale of the axis."""
-    is_logarithmic = axis.scale is Scale.LOG
+    is_logarithmic = axis.scale is AxisScale.LOG
     positions = np.log(values) if is_logarithmic else values
     low, high = np.quantile(positions, [_HISTOGRAM_TAIL, 1 - _HISTOGRAM_TAIL])
     counts, edges = np.histogram(positions, _HISTOGRAM_BINS, (low, max(high, low + 1e-6)))
     # The outline starts and ends at a height of 0.
     x = np.append(edges[0], edges)
-    outline = Series("", np.exp(x) if is_logarithmic else x, np.pad(counts, 1), Style.STEPS)
+    outline = Series("", np.exp(x) if is_logarithmic else x, np.pad(counts, 1), SeriesStyle.STEPS)
     return Plot(title, axis, Axis("Simulations"), (outline, marker), note)

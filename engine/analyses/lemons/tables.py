@@ -2,14 +2,19 @@
 
 import numpy as np
 
-from engine.analyses.common import bound_columns, covariance_table, meaningful, scale_cells
 from engine.analyses.lemons.bootstrap import PARAMETERS, MixtureBootstrap, MixtureEstimates
 from engine.analyses.lemons.fitting import ErrorCosts, LemonFit
+from engine.analyses.shared.estimates import (
+    covariance_table,
+    interval_columns,
+    nan_where_absurd,
+    positive_parameter_cells,
+)
 from engine.arrays import Floats
 from engine.models.lemons import exploratory
 from engine.models.lemons.exploratory import MachineShapes
 from engine.progress import Progress
-from engine.report.report import MACHINE, Column, Format, Table
+from engine.report.report import MACHINE_COLUMN, CellFormat, Table, TableColumn
 
 _MOST_ROWS = 10_000
 
@@ -99,15 +104,15 @@ def _machine_rows(fit: LemonFit, columns: list[Floats]) -> list[tuple[object, ..
 
 def _ranking_table(fit: LemonFit) -> Table:
     columns = [
-        Column("Failures", Format.COUNT),
-        Column("Expected if alike"),
-        Column("Times expected"),
-        Column("p alone", Format.P_VALUE),
+        TableColumn("Failures", CellFormat.COUNT),
+        TableColumn("Expected if alike"),
+        TableColumn("Times expected"),
+        TableColumn("p alone", CellFormat.P_VALUE),
     ]
     values = [fit.histories.failures_per_system, fit.expected, fit.relative_rates, fit.gap_test.machine_p]
     if not fit.has_worse_few:
         note = "No few machines form a worse group, so no lemon probability is given."
-        return Table("Machines, worst first", [MACHINE, *columns], _machine_rows(fit, values), note)
+        return Table("Machines, worst first", [MACHINE_COLUMN, *columns], _machine_rows(fit, values), note)
 
     caveat = "" if fit.supports_two_groups else ", which this log does not establish"
     note = (
@@ -118,7 +123,7 @@ def _ranking_table(fit: LemonFit) -> Table:
         note += f" The first {_MOST_ROWS:,} machines are listed."
     return Table(
         "Machines, likeliest lemon first",
-        [MACHINE, Column("Lemon probability", Format.PERCENT), *columns],
+        [MACHINE_COLUMN, TableColumn("Lemon probability", CellFormat.PERCENT), *columns],
         _machine_rows(fit, [np.round(fit.mixture.lemon_probability, 6), *values]),
         note,
     )
@@ -126,12 +131,12 @@ def _ranking_table(fit: LemonFit) -> Table:
 
 def _models_table(fit: LemonFit) -> Table:
     columns = [
-        Column("Model", Format.TEXT),
-        Column("Parameters", Format.COUNT),
-        Column("β"),
-        Column("Log-likelihood"),
-        Column("AIC"),
-        Column("Behind the best"),
+        TableColumn("Model", CellFormat.TEXT),
+        TableColumn("Parameters", CellFormat.COUNT),
+        TableColumn("β"),
+        TableColumn("Log-likelihood"),
+        TableColumn("AIC"),
+        TableColumn("Behind the best"),
     ]
     models = [
         ("No real difference (one power law)", 2, fit.pooled.slope, fit.pooled.loglik, fit.pooled.aic),
@@ -147,12 +152,12 @@ def _models_table(fit: LemonFit) -> Table:
 
 def _tests_table(fit: LemonFit, bootstrap: MixtureBootstrap, shapes: MachineShapes) -> Table:
     columns = [
-        Column("Question", Format.TEXT),
-        Column("Test", Format.TEXT),
-        Column("Assumes Poisson", Format.TEXT),
-        Column("Statistic"),
-        Column("df", Format.COUNT),
-        Column("p", Format.P_VALUE),
+        TableColumn("Question", CellFormat.TEXT),
+        TableColumn("Test", CellFormat.TEXT),
+        TableColumn("Assumes Poisson", CellFormat.TEXT),
+        TableColumn("Statistic"),
+        TableColumn("df", CellFormat.COUNT),
+        TableColumn("p", CellFormat.P_VALUE),
     ]
     bootstrap_name = f"Likelihood ratio, {len(bootstrap.null_ratios):,} simulations"
     rows: list[tuple[object, ...]] = [
@@ -174,7 +179,12 @@ def _tests_table(fit: LemonFit, bootstrap: MixtureBootstrap, shapes: MachineShap
 
 
 def _two_groups_table(fit: LemonFit, estimates: MixtureEstimates, confidence: float) -> Table:
-    columns = [Column("Parameter", Format.TEXT), Column("Estimate"), Column("Std. error"), *bound_columns(confidence)]
+    columns = [
+        TableColumn("Parameter", CellFormat.TEXT),
+        TableColumn("Estimate"),
+        TableColumn("Std. error"),
+        *interval_columns(confidence),
+    ]
     labels = [parameter.label for parameter in PARAMETERS]
     rows = zip(labels, estimates.values, estimates.standard_errors, estimates.lower, estimates.upper, strict=True)
     note = "Each group expects λ·t^β failures by age t. Bounds are the wider of the bootstrap's and the likelihood's."
@@ -189,10 +199,22 @@ def _machine_power_laws_table(fit: LemonFit, shapes: MachineShapes, confidence: 
     with np.errstate(over="ignore"):
         rates_at_machine_beta = exploratory.machine_rates(fit.histories, shapes)
         rates_at_pooled_beta = [fit.pooled_rate * relative for relative in (fit.relative_rates, *rate_limits)]
-    values = [shapes.beta, *beta_limits, meaningful(rates_at_machine_beta), *map(meaningful, rates_at_pooled_beta)]
+    values = [
+        shapes.beta,
+        *beta_limits,
+        nan_where_absurd(rates_at_machine_beta),
+        *map(nan_where_absurd, rates_at_pooled_beta),
+    ]
 
-    limit_columns = bound_columns(confidence)
-    columns = [MACHINE, Column("β"), *limit_columns, Column("λ at own β"), Column("λ at pooled β"), *limit_columns]
+    limit_columns = interval_columns(confidence)
+    columns = [
+        MACHINE_COLUMN,
+        TableColumn("β"),
+        *limit_columns,
+        TableColumn("λ at own β"),
+        TableColumn("λ at pooled β"),
+        *limit_columns,
+    ]
     note = "χ² bounds, widened for bunches." if fit.is_overdispersed else "Exact χ² bounds."
     note += " A machine's own β needs a failure, and unbroken observation from age 0."
     return Table("Each machine's power law", columns, _machine_rows(fit, values), note)
@@ -201,13 +223,13 @@ def _machine_power_laws_table(fit: LemonFit, shapes: MachineShapes, confidence: 
 def _pooled_table(fit: LemonFit, shapes: MachineShapes, confidence: float) -> Table:
     rows: list[tuple[object, ...]] = []
     for symbol, estimate, lower, upper in zip(("λ", "β"), *fit.pooled_intervals(confidence), strict=True):
-        rows.append((symbol, *scale_cells(estimate, lower, upper)))
+        rows.append((symbol, *positive_parameter_cells(estimate, lower, upper)))
     combined = shapes.combined()
     beta_lower, beta_upper = combined.confidence_interval(confidence, fit.variance_inflation)
     rows.append(("Conditional β", combined.beta[0], beta_lower[0], beta_upper[0]))
     return Table(
         "The fleet as one",
-        [Column("Parameter", Format.TEXT), Column("Estimate"), *bound_columns(confidence)],
+        [TableColumn("Parameter", CellFormat.TEXT), TableColumn("Estimate"), *interval_columns(confidence)],
         rows,
         "Bounds on λ and β are widened for bunches. The conditional β lets each machine have its own λ (χ² bounds).",
     )

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.common import level
 from engine.analyses.life.fitting.estimates import EstimateWithLimits
 from engine.analyses.life.from_log.lives import LivesByMode
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.log.clock import Clock
 from engine.report.tile import Tile
 from engine.text import phrases
@@ -27,7 +27,7 @@ def with_interval(estimate_text: str, interval_text: str, confidence: float) -> 
     """Return '14 days (95% bounds 5.9 to 34)', or only the estimate if the interval's text is empty."""
     if not interval_text:
         return estimate_text
-    return f"{estimate_text} ({level(confidence)} bounds {interval_text})"
+    return f"{estimate_text} ({confidence_level_text(confidence)} bounds {interval_text})"
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class AgeFormat:
         number = phrases.number(age)
         if not with_unit:
             return number
-        return f"1 {self.clock.one_unit}" if number == "1" else self.clock.duration(age)
+        return f"1 {self.clock.singular_unit}" if number == "1" else self.clock.duration(age)
 
     def interval_text(self, age: EstimateWithLimits) -> str:
         """Return the interval as '5.9 to 34'. It is "" if a limit is missing, or if all of it is out of range."""

@@ -1,6 +1,5 @@
 """Makes the report of the Life page."""
 
-from engine.analyses.common import require_failures
 from engine.analyses.life.fitting.request import (
     model_request,
 )
@@ -13,6 +12,7 @@ from engine.analyses.life.page.plots import life_plots
 from engine.analyses.life.page.tables import life_tables
 from engine.analyses.life.page.tiles import life_tiles
 from engine.analyses.life.results import analyse_lives
+from engine.analyses.shared.cautions import require_failures
 from engine.log.event_log import EventLog
 from engine.progress import Progress
 from engine.report.report import Report

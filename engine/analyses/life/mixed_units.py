@@ -38,7 +38,7 @@ def mixed_units_findings(log: EventLog, progress: Progress, mode: str = "") -> l
         return []
     for effect in filter(is_claimed, clearest_first(field_effects)):
         point = key_comparison_of(effect)
-        evidence = Evidence.of(effect.adjusted_p)
+        evidence = Evidence.from_p_value(effect.adjusted_p)
         if evidence is Evidence.STRONG and abs(point.comparison.log_ratio) >= np.log(_LEAST_LIFE_RATIO):
             advice = f"filter by {effect.field.name} to get an answer for each"
             text = f"{effect_headline(effect, point)}, and this answer mixes them: {advice}."

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.analyses.common import level
 from engine.analyses.life.fitting.estimates import default_table_ages
 from engine.analyses.life.fitting.what_if import default_horizon
 from engine.analyses.life.from_log.lives import censored_ages_and_weights
 from engine.analyses.life.page.figures import NamedFigures, estimate_figures
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.arrays import Floats
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
@@ -16,8 +16,8 @@ from engine.models.life.families import DistributionFamily
 from engine.models.life.fitting.marginal import log_exposure, weibayes_log_scale
 from engine.models.life.sample import LifeSample
 from engine.models.life.system import SeriesSystem, weibull_system
-from engine.report.plots import Axis, Marker, Plot, Scale, Series
-from engine.report.report import Column, Finding, Format, Report, Table
+from engine.report.plots import Axis, AxisScale, Plot, ReferenceLine, Series
+from engine.report.report import CellFormat, Finding, Report, Table, TableColumn
 from engine.report.tile import Tile
 from engine.text import phrases
 
@@ -51,7 +51,7 @@ def no_failures_report(
     horizon = horizon or default_horizon(oldest_age)
     expected = _expected_failures(log, system, horizon)
 
-    with_confidence = f"with {level(confidence)} confidence"
+    with_confidence = f"with {confidence_level_text(confidence)} confidence"
     verdict = (
         f"With no failure among {phrases.counted(log.unit_count, 'unit')}, nine in ten last at least "
         f"{clock.duration(lives['b10'])}, {with_confidence}."
@@ -103,13 +103,13 @@ def _named_figures(shape: float, eta: float, lives: dict[str, float], expected_f
 
 
 def _life_table(eta: float, lives: dict[str, float], clock: Clock, with_confidence: str) -> Table:
-    columns = (Column("Life", Format.TEXT), Column(f"At least ({clock.unit})"))
+    columns = (TableColumn("Life", CellFormat.TEXT), TableColumn(f"At least ({clock.unit})"))
     rows = [("η", eta), *((key.upper(), life) for key, life in lives.items())]
     return Table("Life", columns, rows, f"One-sided, {with_confidence}.")
 
 
 def _table_by_age(system: SeriesSystem, ages: Floats, clock: Clock) -> Table:
-    columns = (Column(f"Age ({clock.unit})"), Column("Reliability, at least", Format.PERCENT))
+    columns = (TableColumn(f"Age ({clock.unit})"), TableColumn("Reliability, at least", CellFormat.PERCENT))
     return Table("Life, by age", columns, zip(ages, _reliability(system, ages).round(6), strict=True))
 
 
@@ -121,7 +121,7 @@ def _reliability_plot(
     return Plot(
         "Reliability",
         Axis(f"Age ({clock.unit})"),
-        Axis("Still working", Scale.PERCENT),
-        (curve, Marker("Oldest unit", oldest_age)),
+        Axis("Still working", AxisScale.PERCENT),
+        (curve, ReferenceLine("Oldest unit", oldest_age)),
         f"The truth lies above the line, {with_confidence}.",
     )

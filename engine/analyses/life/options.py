@@ -10,7 +10,7 @@ from engine.analyses.life.fitting.request import (
     populations_option,
 )
 from engine.analyses.life.from_log.planned import renewing_jobs_option
-from engine.options import TIME_UNIT, Kind, confidence_option, option, replicates_option, seed_option
+from engine.options import TIME_UNIT, OptionKind, confidence_option, option, replicates_option, seed_option
 
 
 @dataclass(frozen=True)
@@ -20,46 +20,70 @@ class Options:
     distribution: str = distribution_option()
     populations: str = populations_option()
     shape: float | None = option(
-        None, "Assumed shape", Kind.NUMBER, "A Weibull β known from elsewhere, for few failures or none.",
-        minimum=0.1, maximum=30, blank="fitted",
-    )  # fmt: skip
+        None,
+        "Assumed shape",
+        OptionKind.NUMBER,
+        "A Weibull β known from elsewhere, for few failures or none.",
+        minimum=0.1,
+        maximum=30,
+        blank="fitted",
+    )
     eliminate: tuple[str, ...] = option(
-        (), "Modes to eliminate", Kind.MODES, "What if these causes were fixed?", blank="the one that gains most"
+        (), "Modes to eliminate", OptionKind.MODES, "What if these causes were fixed?", blank="the one that gains most"
     )
     horizon: float | None = option(
-        None, "Forecast ahead", Kind.NUMBER, "For the spares list.", unit=TIME_UNIT, above=0, blank="automatic"
+        None, "Forecast ahead", OptionKind.NUMBER, "For the spares list.", unit=TIME_UNIT, above=0, blank="automatic"
     )
     periods: int = option(
-        4, "Forecast periods", Kind.INTEGER, "The horizon is split into these.", minimum=1, maximum=60, advanced=True
+        4,
+        "Forecast periods",
+        OptionKind.INTEGER,
+        "The horizon is split into these.",
+        minimum=1,
+        maximum=60,
+        advanced=True,
     )
     ages: tuple[float, ...] = option(
-        (), "Ages of interest", Kind.NUMBERS, "For the table by age.", above=0, blank="five even steps", advanced=True
+        (),
+        "Ages of interest",
+        OptionKind.NUMBERS,
+        "For the table by age.",
+        above=0,
+        blank="five even steps",
+        advanced=True,
     )
     failure_free: bool = failure_free_option()
     rank_regression: bool = option(
-        False, "Rank regression too", Kind.FLAG, "Beside maximum likelihood, for comparing with other programs.",
+        False,
+        "Rank regression too",
+        OptionKind.FLAG,
+        "Beside maximum likelihood, for comparing with other programs.",
         advanced=True,
-    )  # fmt: skip
+    )
     planned: str = renewing_jobs_option()
     intervals: str = option(
-        WALD, "Bounds in the tables", Kind.CHOICE, "The last three suit few failures. Plots use Wald's.",
-        choices=INTERVAL_METHODS, advanced=True,
-    )  # fmt: skip
+        WALD,
+        "Bounds in the tables",
+        OptionKind.CHOICE,
+        "The last three suit few failures. Plots use Wald's.",
+        choices=INTERVAL_METHODS,
+        advanced=True,
+    )
     mode_distribution: tuple[tuple[str, str], ...] = option(
         (),
         "Distribution by mode",
-        Kind.PER_MODE,
+        OptionKind.PER_MODE,
         "Overrides the choice for one mode.",
         choices=FAMILY_LABELS,
         advanced=True,
     )
     combine: tuple[tuple[str, str], ...] = option(
-        (), "Combine modes under", Kind.PER_MODE, "Modes with one new name become one.", advanced=True
+        (), "Combine modes under", OptionKind.PER_MODE, "Modes with one new name become one.", advanced=True
     )
     copula: str = option(
         "clayton",
         "Copula",
-        Kind.CHOICE,
+        OptionKind.CHOICE,
         "The assumed form of dependence.",
         choices={"clayton": "Clayton", "gumbel": "Gumbel"},
         advanced=True,
@@ -67,7 +91,7 @@ class Options:
     tau: tuple[float, ...] = option(
         (),
         "Kendall's τ",
-        Kind.NUMBERS,
+        OptionKind.NUMBERS,
         "Assumed strengths of dependence.",
         minimum=0,
         maximum=0.9,

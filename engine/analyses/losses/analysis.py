@@ -11,9 +11,9 @@ from engine.analyses.losses.tables import loss_figures, ranking_table
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.metrics.splits import Split, by_mode, find_split, usual_splits
+from engine.metrics.splits import Split, find_split, split_by_mode, usual_splits
 from engine.metrics.sums import main_measure, measures_of
-from engine.options import Kind, option
+from engine.options import OptionKind, option
 from engine.progress import Progress
 from engine.report.report import Report
 
@@ -25,16 +25,24 @@ class Options:
     """What the user can set on the Losses page."""
 
     by: str = option(
-        "", "Rank by", Kind.SPLIT, "The asset, the mode, their pair, the group or any field.", blank="Automatic"
+        "", "Rank by", OptionKind.SPLIT, "The asset, the mode, their pair, the group or any field.", blank="Automatic"
     )
     measure: str | None = option(
-        None, "Add up", Kind.CHOICE, "Automatic takes downtime or else cost, where most failures have it.",
-        choices={"count": "Failures", "downtime": "Downtime", "cost": "Cost"}, blank="Automatic",
-    )  # fmt: skip
+        None,
+        "Add up",
+        OptionKind.CHOICE,
+        "Automatic takes downtime or else cost, where most failures have it.",
+        choices={"count": "Failures", "downtime": "Downtime", "cost": "Cost"},
+        blank="Automatic",
+    )
     cost_per_hour: float | None = option(
-        None, "An hour down costs", Kind.NUMBER, "Lost output for each hour of downtime. It is added to the cost.",
-        above=0, blank="nothing",
-    )  # fmt: skip
+        None,
+        "An hour down costs",
+        OptionKind.NUMBER,
+        "Lost output for each hour of downtime. It is added to the cost.",
+        above=0,
+        blank="nothing",
+    )
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
@@ -68,7 +76,7 @@ def _chosen_split(log: EventLog, options: Options) -> Split:
     if options.by:
         return find_split(log, options.by)
     splits = usual_splits(log)
-    return splits[0] if splits else by_mode(log)
+    return splits[0] if splits else split_by_mode(log)
 
 
 def _with_lost_output(log: EventLog, cost_per_hour: float | None) -> EventLog:

@@ -11,7 +11,7 @@ from engine.log.scope import EVERYTHING
 from engine.metrics.periods import during
 from engine.metrics.sums import add_up_failures, per_failure
 from engine.metrics.wording import missing_values, shown
-from engine.report.leads import Listed
+from engine.report.drill_down import ListedRows
 from engine.report.report import Finding
 from engine.text import phrases
 
@@ -60,17 +60,21 @@ def _leader_finding(losses: Losses) -> Finding:
     loss = measure.label.lower()
     whole = shown(measure, totals.sum())
     if len(losses.ranked) < 2 or not len(losses.ranked_named):
-        return Finding(f"The {loss}, {whole} in all, cannot be split by {title}: there is only one.", lead=EVERYTHING)
+        return Finding(
+            f"The {loss}, {whole} in all, cannot be split by {title}: there is only one.", drill_down=EVERYTHING
+        )
     leader = losses.ranked_named[0]
     when = during(losses.log.scope) or " over the whole log"
     if measure is Figure.FAILURES and totals[leader] < _FEWEST_FAILURES_TO_NAME:
-        return Finding(f"No {title} has more than {totals[leader]:.0f} of the {whole} failures{when}.", lead=EVERYTHING)
+        return Finding(
+            f"No {title} has more than {totals[leader]:.0f} of the {whole} failures{when}.", drill_down=EVERYTHING
+        )
     headline = (
         f"By {title}, {_label(losses, leader)} has the most {loss}{when}: "
         f"{shown(measure, totals[leader])} of {whole}, or {phrases.percent(losses.shares[leader])}."
     )
     sentences = [headline, *_concentration_sentences(losses), *_dominant_failure_sentences(losses, leader)]
-    return Finding(" ".join(sentences), lead=losses.split.scope(leader))
+    return Finding(" ".join(sentences), drill_down=losses.split.scope(leader))
 
 
 def _concentration_sentences(losses: Losses) -> Iterator[str]:
@@ -110,7 +114,7 @@ def _growth_findings(losses: Losses) -> Iterator[Finding]:
             f"{_label(losses, item)} has grown most: {shown(losses.measure, later)}{during(comparison.later_period)}, "
             f"against {shown(losses.measure, earlier)} in as long a time before."
         )
-        yield Finding(text, lead=comparison.later_period.narrowed(losses.split.scope(item)))
+        yield Finding(text, drill_down=comparison.later_period.narrowed(losses.split.scope(item)))
 
 
 def _jack_knife_findings(losses: Losses) -> Iterator[Finding]:
@@ -139,13 +143,13 @@ def _repeat_findings(losses: Losses) -> Iterator[Finding]:
     if not repeats:
         return
     same = "asset and mode" if len(losses.log.modes) > 1 else "asset"
-    if repeats.is_clear:
+    if repeats.is_beyond_chance:
         conclusion = "so some repairs may not hold, or one job has several rows"
     else:
         conclusion = "so that is no sign of poor repairs"
     yield Finding(
-        f"{phrases.percent(repeats.seen)} of failures follow another of the same {same} within a week. Chance "
-        f"gives {phrases.percent(repeats.chance)}, {conclusion}."
+        f"{phrases.percent(repeats.observed)} of failures follow another of the same {same} within a week. Chance "
+        f"gives {phrases.percent(repeats.by_chance)}, {conclusion}."
     )
 
 
@@ -166,7 +170,7 @@ def _stop_length_findings(losses: Losses) -> Iterator[Finding]:
     share = add_up_failures(longest).downtime / add_up_failures(failures.take(is_recorded)).downtime
     if share > _TAIL_SHARE:
         text += f" The longer ones hold {phrases.percent(share)} of the downtime."
-    yield Finding(text, lead=Listed("The longest stops", longest.record, EVERYTHING))
+    yield Finding(text, drill_down=ListedRows("The longest stops", longest.record, EVERYTHING))
 
 
 def _duration_text(hours: float) -> str:

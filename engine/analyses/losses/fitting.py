@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints, pair_numbers
+from engine.arrays import Bools, Floats, Ints, pair_codes
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.log.quality.flaws import UNCOVERED, Kind
+from engine.log.quality.issues import UNCOVERED_KINDS, IssueKind
 from engine.log.quality.repeats import RepeatShares, repeat_shares
 from engine.log.scope import Scope
 from engine.metrics.periods import RecentPeriod, are_comparable, last_months, recent_period
@@ -156,10 +156,12 @@ class Losses:
             return None
         failures = self.log.failures
         days = np.floor(failures.date).astype(np.int64)
-        is_valid = ~self.log.coverage.holds(days, *UNCOVERED, Kind.BATCH) & self.log.is_named[failures.asset]
+        is_valid = (
+            ~self.log.coverage.is_in_issue(days, *UNCOVERED_KINDS, IssueKind.BATCH) & self.log.is_named[failures.asset]
+        )
         if not is_valid.any():
             return None
-        return repeat_shares(pair_numbers(failures.asset[is_valid], failures.mode[is_valid]), days[is_valid])
+        return repeat_shares(pair_codes(failures.asset[is_valid], failures.mode[is_valid]), days[is_valid])
 
     @cached_property
     def stop_hours(self) -> Floats:

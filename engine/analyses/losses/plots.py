@@ -10,8 +10,20 @@ from engine.analyses.losses.fitting import Losses
 from engine.arrays import Ints
 from engine.log.scope import EVERYTHING
 from engine.metrics.sums import add_up, add_up_failures
-from engine.report.leads import Listed
-from engine.report.plots import Axis, Bar, Chart, Colour, Marker, Plot, Ranking, Scale, Series, Style, Tone
+from engine.report.drill_down import ListedRows
+from engine.report.plots import (
+    Axis,
+    AxisScale,
+    Bar,
+    Chart,
+    ColourKey,
+    Plot,
+    Ranking,
+    ReferenceLine,
+    Series,
+    SeriesStyle,
+    Tone,
+)
 from engine.text import phrases
 
 _MOST_BARS = 10
@@ -45,21 +57,21 @@ def _jack_knife_plots(losses: Losses) -> Iterator[Plot]:
     items = jack_knife.most_hours_first(losses.ranked_named)[:_MOST_POINTS]
     items = items[jack_knife.estimated_hours[items] > 0]  # a log scale has no place for 0
 
-    def points(chosen: Ints, colour: Colour) -> Series:
+    def points(chosen: Ints, colour: ColourKey) -> Series:
         names = [losses.split.names[item] for item in chosen]
         leads = [losses.split.scope(item) for item in chosen]
         counts, mean_downtime = jack_knife.counts[chosen], jack_knife.mean_downtime[chosen]
-        return Series("", counts, mean_downtime, Style.NAMED_POINTS, colour, leads=leads, names=names)
+        return Series("", counts, mean_downtime, SeriesStyle.NAMED_POINTS, colour, drill_downs=leads, names=names)
 
     stands_out = (jack_knife.is_acute | jack_knife.is_chronic)[items]
     layers = (
         points(items[stands_out], 0),
         points(items[~stands_out], Tone.QUIET),
-        Marker("Chronic →", jack_knife.chronic_limit),
-        Marker("Acute ↑", jack_knife.acute_limit, horizontal=True),
+        ReferenceLine("Chronic →", jack_knife.chronic_limit),
+        ReferenceLine("Acute ↑", jack_knife.acute_limit, horizontal=True),
     )
-    x_axis = Axis("Failures", Scale.LOG)
-    y_axis = Axis("Mean downtime (h)", Scale.LOG)
+    x_axis = Axis("Failures", AxisScale.LOG)
+    y_axis = Axis("Mean downtime (h)", AxisScale.LOG)
     note = "To the right, failures come more often than the average. Above, each takes longer."
     yield Plot("Often, or long?", x_axis, y_axis, layers, note, slot="stops", choice="Jack-knife")
 
@@ -82,5 +94,5 @@ def _stop_length_charts(losses: Losses) -> Iterator[Ranking]:
             sums = add_up_failures(stops)
             share = phrases.percent(sums.downtime / all_downtime)
             text = f"{phrases.counted(sums.failures, 'stop')}, {share} of the hours"
-            bars.append(Bar(name, sums.failures, text, lead=Listed(name, stops.record, EVERYTHING)))
+            bars.append(Bar(name, sums.failures, text, drill_down=ListedRows(name, stops.record, EVERYTHING)))
     yield Ranking("How long the stops are", "Stops", tuple(bars), slot="stops", choice="Repair times")

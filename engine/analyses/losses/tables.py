@@ -7,7 +7,7 @@ from engine.log.figure import Figure
 from engine.log.periods import period_name
 from engine.metrics.sums import measures_of, per_failure
 from engine.metrics.wording import axis_label
-from engine.report.report import Column, Format, Table
+from engine.report.report import CellFormat, Table, TableColumn
 
 _MOST_ROWS = 2000
 
@@ -25,8 +25,8 @@ def loss_figures(losses: Losses) -> dict[str, float | str]:
         figures["acute_limit"] = losses.jack_knife.acute_limit
         figures["stop.median"], figures["stop.p90"] = np.nanquantile(losses.stop_hours, [0.5, 0.9])
     if losses.repeats:
-        figures["repeats"] = losses.repeats.seen
-        figures["repeats.chance"] = losses.repeats.chance
+        figures["repeats"] = losses.repeats.observed
+        figures["repeats.chance"] = losses.repeats.by_chance
     return figures
 
 
@@ -35,28 +35,28 @@ def ranking_table(losses: Losses) -> Table:
     split, log = losses.split, losses.log
     loss = losses.measure.label.lower()
     item_header = split.title[0].upper() + split.title[1:]
-    columns: dict[Column, np.ndarray] = {
-        Column(item_header, Format.TEXT, split.noun): np.array(split.names, dtype=object)
+    columns: dict[TableColumn, np.ndarray] = {
+        TableColumn(item_header, CellFormat.TEXT, split.noun): np.array(split.names, dtype=object)
     }
     for measure in measures_of(log):
-        columns[Column(axis_label(measure), _format_of(measure))] = split.totals(per_failure(log, measure))
-    columns[Column(f"Share of {loss}", Format.PERCENT)] = losses.shares
+        columns[TableColumn(axis_label(measure), _format_of(measure))] = split.totals(per_failure(log, measure))
+    columns[TableColumn(f"Share of {loss}", CellFormat.PERCENT)] = losses.shares
     note = f"The first {_MOST_ROWS:,} of {len(losses.ranked):,}. " if len(losses.ranked) > _MOST_ROWS else ""
     if jack_knife := losses.jack_knife:
-        columns[Column("Mean downtime (h)", Format.HOURS)] = jack_knife.mean_downtime
-        columns[Column("Class", Format.TEXT)] = np.array(jack_knife.class_names(), dtype=object)
+        columns[TableColumn("Mean downtime (h)", CellFormat.HOURS)] = jack_knife.mean_downtime
+        columns[TableColumn("Class", CellFormat.TEXT)] = np.array(jack_knife.class_names(), dtype=object)
     if comparison := losses.comparison:
         loss_format = _format_of(losses.measure)
-        columns[Column(period_name(comparison.later_period, short=True), loss_format)] = comparison.later
-        columns[Column(period_name(comparison.earlier_period, short=True), loss_format)] = comparison.earlier
-        columns[Column("Move", loss_format)] = comparison.growth
+        columns[TableColumn(period_name(comparison.later_period, short=True), loss_format)] = comparison.later
+        columns[TableColumn(period_name(comparison.earlier_period, short=True), loss_format)] = comparison.earlier
+        columns[TableColumn("Move", loss_format)] = comparison.growth
         note += f"The last three columns are {loss}, and a move may be chance."
 
     items = losses.ranked[:_MOST_ROWS]
     rows = zip(*(values[items] for values in columns.values()), strict=True)
     leads = [split.scope(item) for item in items]
-    return Table(f"By {split.title}", list(columns), rows, note, leads=leads, is_detail=False)
+    return Table(f"By {split.title}", list(columns), rows, note, drill_downs=leads, is_detail=False)
 
 
-def _format_of(measure: Figure) -> Format:
-    return Format.HOURS if measure is Figure.DOWNTIME else Format.COUNT
+def _format_of(measure: Figure) -> CellFormat:
+    return CellFormat.HOURS if measure is Figure.DOWNTIME else CellFormat.COUNT

@@ -2,7 +2,7 @@
 
 from engine.analyses.needs import Needs
 from engine.analyses.question import Group, Place, Question, Tool
-from engine.log.assets.unassigned import Unassigned
+from engine.log.assets.unassigned import UnassignedTreatment
 
 QUESTION = Question(
     name="month",
@@ -11,6 +11,6 @@ QUESTION = Question(
     method="Laney U′ chart, CUSUM",
     group=Group.REVIEW,
     place=Place.PAGE,
-    needs=Needs(needs_dates=True, unassigned=Unassigned.APART),
+    needs=Needs(needs_dates=True, unassigned=UnassignedTreatment.APART),
     tool=Tool.TARGETS,
 )

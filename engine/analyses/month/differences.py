@@ -7,7 +7,7 @@ import numpy as np
 from engine.analyses.month.fitting import Review
 from engine.arrays import Floats, Ints
 from engine.log.figure import Figure
-from engine.log.quality.flaws import UNCOVERED
+from engine.log.quality.issues import UNCOVERED_KINDS
 from engine.log.scope import Noun
 from engine.metrics.splits import Split
 from engine.metrics.sums import per_failure
@@ -49,7 +49,7 @@ def difference(review: Review, split: Split, measure: Figure) -> Difference | No
     log, days = review.log, review.totals.logged_days
     values = per_failure(log, measure)
     period = np.searchsorted(review.bins.edges, log.failures.date, side="right") - 1
-    is_covered = ~log.coverage.holds(np.floor(log.failures.date).astype(np.int64), *UNCOVERED)
+    is_covered = ~log.coverage.is_in_issue(np.floor(log.failures.date).astype(np.int64), *UNCOVERED_KINDS)
     usual = split.totals(values * (np.isin(period, review.usual) & is_covered)) * days[-1] / days[review.usual].sum()
     now = split.totals(values * (period == len(days) - 1))
     if measure is Figure.DOWNTIME and review.totals.carried_over[-1]:

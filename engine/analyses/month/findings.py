@@ -8,12 +8,12 @@ import numpy as np
 from engine.analyses.month.differences import Difference, difference
 from engine.analyses.month.fitting import ControlChart, Review, Signal
 from engine.log.figure import Figure
-from engine.log.periods import as_day, period_name
+from engine.log.periods import date_to_day, period_name
 from engine.log.scope import Scope
-from engine.metrics.splits import by_asset, by_mode, usual_splits
+from engine.metrics.splits import split_by_asset, split_by_mode, usual_splits
 from engine.metrics.sums import main_measure, per_failure
 from engine.metrics.wording import shown, sums_text
-from engine.models.plant.control import FEWEST_EARLIER, Drift
+from engine.models.plant.control import FEWEST_EARLIER_PERIODS, Drift
 from engine.modes.catch_all import are_real_modes
 from engine.report.report import Evidence, Finding
 from engine.text import phrases
@@ -44,7 +44,7 @@ def verdicts(review: Review) -> Iterator[Finding]:
                 f"The share of '{mode}' has drifted up since {first_name}: {phrases.percent(now)} of the failures, "
                 f"against {phrases.percent(then)} before."
             )
-            yield Finding(text, lead=replace(since, modes=(mode,)))
+            yield Finding(text, drill_down=replace(since, modes=(mode,)))
 
 
 def explanations(review: Review, *, has_missed_target: bool) -> Iterator[Finding]:
@@ -81,10 +81,12 @@ def _failure_signal(review: Review) -> Finding:
     if review.is_part:
         text += f", and the log covers {phrases.counted(review.totals.logged_days[-1], 'day')} of it"
     if not review.can_be_judged:
-        return Finding(f"{text}. That is too little of it to judge.", lead=review.period)
+        return Finding(f"{text}. That is too little of it to judge.", drill_down=review.period)
     if not (chart := review.charts.get(Figure.FAILURES)):
-        text += f". It takes {FEWEST_EARLIER} earlier {review.noun}s with failures to say whether that is unusual."
-        return Finding(text, lead=review.period)
+        text += (
+            f". It takes {FEWEST_EARLIER_PERIODS} earlier {review.noun}s with failures to say whether that is unusual."
+        )
+        return Finding(text, drill_down=review.period)
     if chart.values[-1] < _MOSTLY_COVERED * count:
         text += f". Without those on doubtful days it had {chart.values[-1]:,.0f}"
     lower, upper = np.ceil(chart.lower[-1]), np.floor(chart.upper[-1])
@@ -93,7 +95,7 @@ def _failure_signal(review: Review) -> Finding:
     text += f". That is {verdict[chart.signal]}: the {review.noun}s before lead one to expect {usual}."
     if chart.signal is Signal.BELOW:
         text += " Check that all its orders have been entered."
-    return Finding(text, _EVIDENCE[chart.signal], lead=review.period)
+    return Finding(text, _EVIDENCE[chart.signal], drill_down=review.period)
 
 
 def _downtime_signal(review: Review, chart: ControlChart) -> Finding:
@@ -107,7 +109,7 @@ def _downtime_signal(review: Review, chart: ControlChart) -> Finding:
     text = (
         f"{subject} had {hours}. That is {verdict[chart.signal]}: the {review.noun}s before lead one to expect {usual}."
     )
-    return Finding(text, _EVIDENCE[chart.signal], lead=review.period)
+    return Finding(text, _EVIDENCE[chart.signal], drill_down=review.period)
 
 
 def _failure_drift(review: Review, drift: Drift) -> Finding:
@@ -121,7 +123,7 @@ def _failure_drift(review: Review, drift: Drift) -> Finding:
     )
     if drift.first < round(365 / review.days):
         text += " That may be a season."
-    return Finding(text, lead=since)
+    return Finding(text, drill_down=since)
 
 
 def _sides(drift: Drift) -> tuple[slice, slice]:
@@ -145,7 +147,7 @@ def _explanation(review: Review, differences: list[Difference], now: float, usua
     largest = (np.nan_to_num(per_failure(review.log, measure)) * review.log.failures_in(review.period)).max()
     if measure is not Figure.FAILURES and now > usual and largest > _ONE_LARGE_FAILURE * now:
         text += f" One failure alone has {shown(measure, largest)}."
-    return Finding(text, lead=review.period)
+    return Finding(text, drill_down=review.period)
 
 
 def _main_part(moved: Difference, gap: float) -> Iterator[str]:
@@ -161,11 +163,11 @@ def _main_part(moved: Difference, gap: float) -> Iterator[str]:
 def _news(review: Review) -> Iterator[Finding]:
     """Yield what the last update added, or else the assets and modes that failed for the first time in this period."""
     log, reached = review.log, review.log.plan.before_update
-    new = Scope(start=as_day(reached) + 1) if reached else review.period
+    new = Scope(start=date_to_day(reached) + 1) if reached else review.period
     is_new, is_old = log.failures_in(new), log.failures.date < (new.start or 0)
     has_history = is_old.sum() >= 3 * is_new.sum()
     firsts = []
-    for split in (by_asset(log), by_mode(log)) if has_history else ():
+    for split in (split_by_asset(log), split_by_mode(log)) if has_history else ():
         is_first = (split.totals(is_new.astype(float)) > 0) & (split.totals(is_old.astype(float)) == 0)
         if 0 < len(items := np.flatnonzero(is_first & split.is_named)) <= _MOST_NEW:
             names = phrases.listing((split.label(split.names[index]) for index in items), 3)
@@ -175,6 +177,6 @@ def _news(review: Review) -> Iterator[Finding]:
         first_seen = f"First seen{'' if reached else f' in this {review.noun}'}: {'; '.join(firsts)}."
     if reached and is_new.any():
         text = f"The last update added, after {phrases.day(reached)}: {sums_text(log, new)} {first_seen}"
-        yield Finding(text.strip(), lead=new)
+        yield Finding(text.strip(), drill_down=new)
     elif first_seen:
-        yield Finding(first_seen, lead=new)
+        yield Finding(first_seen, drill_down=new)

@@ -11,11 +11,11 @@ from engine.arrays import Floats, Ints
 from engine.errors import InputError, UnsuitableError
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.log.periods import Length, last_whole, length_of, period_name, read_period
-from engine.log.quality.flaws import Kind
+from engine.log.periods import PeriodLength, last_whole_period_number, period_length_of, period_name, read_period
+from engine.log.quality.issues import IssueKind
 from engine.log.scope import Scope
 from engine.metrics.periods import months_earlier, period_before, period_edges, whole_months, year_before
-from engine.metrics.splits import by_mode
+from engine.metrics.splits import split_by_mode
 from engine.metrics.sums import is_enough
 from engine.metrics.totals import Metrics, Totals
 from engine.models.plant import control
@@ -146,17 +146,17 @@ class Review:
     @cached_property
     def drift(self) -> control.Drift | None:
         """Return the CUSUM of the failures over the judged periods, if there are enough of them."""
-        if not self.can_be_judged or len(self.judged) < control.FEWEST_FOR_A_DRIFT:
+        if not self.can_be_judged or len(self.judged) < control.FEWEST_PERIODS_FOR_DRIFT:
             return None
         return control.cusum(self.totals.covered_failures[self.judged], self.exposure[self.judged])
 
     @cached_property
     def mode_counts(self) -> dict[str, Floats]:
         """Return the failures of the commonest modes in the judged periods."""
-        log, split = self.log, by_mode(self.log)
+        log, split = self.log, split_by_mode(self.log)
         if len(log.modes) < 2:
             return {}
-        renamed = {name for flaw in log.coverage.of(Kind.RENAMED_MODE) for name in flaw.names}
+        renamed = {name for flaw in log.coverage.issues_of(IssueKind.RENAMED_MODE) for name in flaw.names}
         totals = split.totals(self._outside_batches * self.bins.holds()) * are_real_modes(log.modes)
         return {
             log.modes[mode]: self.bins.totals(self._outside_batches * (split.codes == mode))[self.judged]
@@ -174,7 +174,7 @@ class Review:
         """Return the CUSUM of each common mode's share."""
         watched = self.mode_counts if self.drift else {}
         return {
-            mode: control.cusum(counts, self.all_counts, is_share=True, among=len(watched))
+            mode: control.cusum(counts, self.all_counts, is_share=True, series_count=len(watched))
             for mode, counts in watched.items()
         }
 
@@ -182,14 +182,16 @@ class Review:
     def _outside_batches(self) -> Floats:
         """Return by row its failures, or 0 if it is part of a batch."""
         failures = self.log.failures
-        return failures.count * ~self.log.coverage.holds(np.floor(failures.date).astype(np.int64), Kind.BATCH)
+        return failures.count * ~self.log.coverage.is_in_issue(
+            np.floor(failures.date).astype(np.int64), IssueKind.BATCH
+        )
 
     def _charted(self, candidates: Ints) -> Ints | None:
         """Return the latest of these periods with the reviewed one, or None if it lacks or they are too few."""
         # The level of several years ago says little of today's.
         periods = candidates[-max(_USUAL_PERIODS, _HALF_A_YEAR // self.days) - 1 :]
         has_reviewed = len(periods) > 0 and periods[-1] == len(self.exposure) - 1
-        return periods if has_reviewed and len(periods) > control.FEWEST_EARLIER else None
+        return periods if has_reviewed and len(periods) > control.FEWEST_EARLIER_PERIODS else None
 
     def _failure_chart(self) -> ControlChart | None:
         if (periods := self._charted(self.judged)) is None:
@@ -205,12 +207,12 @@ class Review:
         if (periods := self._charted(self.judged[is_recorded[self.judged]])) is None:
             return None
         hours, exposure = (self.totals.downtime + self.totals.carried_over)[periods], self.exposure[periods]
-        if np.count_nonzero(hours[:-1]) < control.FEWEST_EARLIER:
+        if np.count_nonzero(hours[:-1]) < control.FEWEST_EARLIER_PERIODS:
             return None
         return ControlChart(periods, hours, *control.amount_limits(hours[:-1], exposure[:-1], exposure))
 
 
-def make_review(metrics: Metrics, chosen: EventLog, length: Length, named: str) -> Review:
+def make_review(metrics: Metrics, chosen: EventLog, length: PeriodLength, named: str) -> Review:
     """Return the review of the named period, or of the dates that the log is narrowed to, or of the last whole one."""
     if named:
         period = read_period(named)
@@ -229,7 +231,7 @@ def make_review(metrics: Metrics, chosen: EventLog, length: Length, named: str) 
     edges, months = [first, after], whole_months(period)
     while edges[0] > log.span[0] and len(edges) < _MOST_EARLIER + 2:
         edges.insert(0, months_earlier(edges[0], months) if months else edges[0] - (after - first))
-    if len(edges) > 2 and not length_of(period) and edges[0] < log.span[0]:
+    if len(edges) > 2 and not period_length_of(period) and edges[0] < log.span[0]:
         del edges[0]  # its bar would stand before the log begins
     totals = metrics.by_period(np.array(edges))
     if not totals.logged_days[-1]:
@@ -237,12 +239,14 @@ def make_review(metrics: Metrics, chosen: EventLog, length: Length, named: str) 
             f"The log has a gap in {name}, so there are no figures for it. If that gap is real, overrule it in the "
             "data checks."
         )
-    return Review(metrics, TimeBins(log, np.array(edges, dtype=float), str(length_of(period) or "period")), totals)
+    return Review(
+        metrics, TimeBins(log, np.array(edges, dtype=float), str(period_length_of(period) or "period")), totals
+    )
 
 
-def _last_logged(metrics: Metrics, length: Length, chosen: EventLog) -> Scope:
+def _last_logged(metrics: Metrics, length: PeriodLength, chosen: EventLog) -> Scope:
     """Return the last whole period, or if that lies mostly in a gap, the last one before the gap."""
-    last = last_whole(length, *chosen.span)
+    last = last_whole_period_number(length, *chosen.span)
     edges = length.starts(np.arange(max(length.number(chosen.span[0]), last - _MOST_EARLIER), last + 2))
     is_logged = metrics.by_period(edges).logged_days >= _LEAST_LOGGED * np.diff(edges)
     return length.period(last - int(is_logged[::-1].argmax()))

@@ -10,10 +10,10 @@ from engine.analyses.month.differences import Difference, difference
 from engine.analyses.month.fitting import Review, Signal
 from engine.analyses.month.targets import TargetResult, loss_by_asset
 from engine.log.figure import Figure
-from engine.metrics.splits import by_asset, usual_splits
+from engine.metrics.splits import split_by_asset, usual_splits
 from engine.metrics.sums import main_measure
 from engine.metrics.wording import axis_label, shown
-from engine.report.plots import Axis, Chart, Layer, Marker, Plot, Ranking, Series, Style, Tone
+from engine.report.plots import Axis, Chart, Layer, Plot, Ranking, ReferenceLine, Series, SeriesStyle, Tone
 
 _MOST_BARS = 6
 _MOST_SHARES = 4  # lines in the CUSUM of the modes, unless more are drifting
@@ -44,14 +44,17 @@ def _control_plot(review: Review, measure: Figure, aim: TargetResult | None) -> 
     note = ""
     if chart := review.charts.get(measure):
         x = bins.middles[chart.periods]
-        layers += [Series("Usual", x, chart.usual, colour=None), Series("Limits", x, chart.upper, Style.DASHED, None)]
+        layers += [
+            Series("Usual", x, chart.usual, colour=None),
+            Series("Limits", x, chart.upper, SeriesStyle.DASHED, None),
+        ]
         if chart.lower.any():
-            layers.append(Series("", x, chart.lower, Style.DASHED, None))
+            layers.append(Series("", x, chart.lower, SeriesStyle.DASHED, None))
         note = "A bar beyond the limits is unusual. They allow for the days logged and the assets in service."
     if measure is Figure.DOWNTIME and review.totals.carried_over.any():
         note += " A long stop also counts in the later periods that it reaches into."
     if aim and not review.is_part:
-        layers.append(Marker("Target", aim.aim, True))
+        layers.append(ReferenceLine("Target", aim.aim, True))
     title = f"{measure.label} by {review.noun}, up to {review.name}"
     return Plot(title, bins.axis, Axis(axis_label(measure)), tuple(layers), note, slot="watch", choice=measure.label)
 
@@ -63,18 +66,20 @@ def _drift_plots(review: Review) -> Iterator[Plot]:
     axes = review.bins.axis, Axis("Cumulative departure")
     lines = Series("Upwards", x, drift.rising, colour=1), Series("Downwards", x, drift.falling, colour=0)
     note = "Small departures from the earlier level add up here. A line above the limit is a drift."
-    yield Plot("Slow drift", *axes, (*lines, Marker("Limit", drift.limit, True)), note, slot="watch", choice="Drift")
+    yield Plot(
+        "Slow drift", *axes, (*lines, ReferenceLine("Limit", drift.limit, True)), note, slot="watch", choice="Drift"
+    )
     if shares := sorted(review.mode_drifts.items(), key=lambda pair: -pair[1].rising[-1]):
         count = max(_MOST_SHARES, sum(share.direction > 0 for _, share in shares))
         layers = [Series(mode, x, share.rising, colour=mode) for mode, share in shares[:count]]
-        limit = Marker("Limit", shares[0][1].limit, True)
+        limit = ReferenceLine("Limit", shares[0][1].limit, True)
         yield Plot("Modes whose share is rising", *axes, (*layers, limit), note, slot="watch", choice="Shares")
 
 
 def _costliest(review: Review, missed: TargetResult) -> Ranking:
     title = f"Missed target for {missed.name}: the machines with the most {missed.measure.label.lower()}"
     losses = loss_by_asset(review, missed)
-    chart = ranking(title, by_asset(review.log), losses, missed.measure, review.period, most=_MOST_BARS)
+    chart = ranking(title, split_by_asset(review.log), losses, missed.measure, review.period, most=_MOST_BARS)
     return replace(chart, slot="difference", choice="Target")
 
 

@@ -8,7 +8,7 @@ from engine.log.figure import Figure
 from engine.log.periods import period_key, period_name
 from engine.metrics.totals import Metrics, Totals
 from engine.metrics.wording import DEFINITIONS, OPERATING_MTBF, axis_label
-from engine.report.report import Column, Format, Table
+from engine.report.report import CellFormat, Table, TableColumn
 
 _MOST_STOPS = 5
 _DIRECTIONS = {1: "up", -1: "down", 0: "none"}
@@ -43,7 +43,11 @@ def month_tables(review: Review) -> list[Table]:
     return [
         *([orders_table("The longest stops", log, longest)] if len(longest) else []),
         _history(review),
-        Table("Definitions", [Column("Figure", Format.TEXT), Column("Definition", Format.TEXT)], definitions),
+        Table(
+            "Definitions",
+            [TableColumn("Figure", CellFormat.TEXT), TableColumn("Definition", CellFormat.TEXT)],
+            definitions,
+        ),
     ]
 
 
@@ -60,18 +64,18 @@ def _period_figures(metrics: Metrics, totals: Totals) -> dict[str, float]:
 
 def _history(review: Review) -> Table:
     totals, periods = review.totals, review.bins.periods
-    columns = {Column("Days logged", Format.COUNT): totals.logged_days}
+    columns = {TableColumn("Days logged", CellFormat.COUNT): totals.logged_days}
     for figure in review.metrics.figures:
         columns[_column(figure, review.log.clock.unit)] = totals.figure(figure)
     if Figure.AVAILABILITY in review.metrics.figures:
-        columns[Column("MTBF on operating time (h)")] = totals.operating_mtbf
+        columns[TableColumn("MTBF on operating time (h)")] = totals.operating_mtbf
     rows = list(zip(map(period_name, periods), *columns.values(), strict=True))
-    heading = Column(review.noun.capitalize(), Format.TEXT)
-    return Table(f"{heading.label} by {review.noun}", [heading, *columns], rows[::-1], leads=periods[::-1])
+    heading = TableColumn(review.noun.capitalize(), CellFormat.TEXT)
+    return Table(f"{heading.label} by {review.noun}", [heading, *columns], rows[::-1], drill_downs=periods[::-1])
 
 
-def _column(figure: Figure, time_unit: str) -> Column:
+def _column(figure: Figure, time_unit: str) -> TableColumn:
     label = axis_label(figure) + {Figure.MTBF: f" ({time_unit})", Figure.MTTR: " (h)"}.get(figure, "")
     if figure.is_share:
-        return Column(label, Format.PERCENT)
-    return Column(label, Format.COUNT if figure in (Figure.FAILURES, Figure.COST) else Format.NUMBER)
+        return TableColumn(label, CellFormat.PERCENT)
+    return TableColumn(label, CellFormat.COUNT if figure in (Figure.FAILURES, Figure.COST) else CellFormat.NUMBER)

@@ -10,13 +10,13 @@ from engine.errors import NoFailuresError
 from engine.log.figure import Figure
 from engine.log.plan import Target
 from engine.log.scope import EVERYTHING, Scope
-from engine.log.selecting import chosen_names
+from engine.log.selecting import are_names_chosen
 from engine.metrics.periods import whole_months
-from engine.metrics.splits import by_asset
+from engine.metrics.splits import split_by_asset
 from engine.metrics.sums import per_failure
 from engine.metrics.totals import Metrics
 from engine.metrics.wording import shown
-from engine.report.report import Column, Finding, Format, Table
+from engine.report.report import CellFormat, Finding, Table, TableColumn
 from engine.text import phrases
 
 _MONTH_DAYS = 30.44
@@ -89,10 +89,10 @@ def loss_by_asset(review: Review, missed: TargetResult) -> Floats:
     """Return what each asset added to a missed target. For availability, that includes stops that began earlier."""
     log = review.log
     if missed.target.figure.is_availability:
-        is_member = chosen_names(log.assets, missed.scope.assets)
+        is_member = are_names_chosen(log.assets, missed.scope.assets)
         return review.metrics.by_asset(review.period).lost_hours * is_member
     rows = log.failures_in(replace(review.period, assets=missed.scope.assets))
-    return by_asset(log).totals(per_failure(log, missed.measure) * rows)
+    return split_by_asset(log).totals(per_failure(log, missed.measure) * rows)
 
 
 def target_findings(review: Review, results: list[TargetResult]) -> list[Finding]:
@@ -111,7 +111,7 @@ def target_findings(review: Review, results: list[TargetResult]) -> list[Finding
     if log.unit_count > 1 and len(worst):
         machines = (f"{log.label(log.assets[index])} ({shown(first.measure, losses[index])})" for index in worst)
         text += f" The most {first.measure.label.lower()} came from {phrases.listing(machines)}."
-    return [Finding(text, lead=replace(review.period, assets=first.scope.assets))]
+    return [Finding(text, drill_down=replace(review.period, assets=first.scope.assets))]
 
 
 def target_tables(review: Review, results: list[TargetResult]) -> list[Table]:
@@ -126,9 +126,9 @@ def target_tables(review: Review, results: list[TargetResult]) -> list[Table]:
             actual, outcome = shown(figure, result.actual, unit), "missed" if result.is_missed else "met"
         return result.target.group or "The plant", figure.label, aim, actual, outcome
 
-    columns = [Column(label, Format.TEXT) for label in ("For", "Figure", "Target", "Actual", "Result")]
+    columns = [TableColumn(label, CellFormat.TEXT) for label in ("For", "Figure", "Target", "Actual", "Result")]
     leads = [replace(review.period, assets=result.scope.assets) for result in results]
-    return [Table("Targets", columns, map(row, results), leads=leads, is_detail=False)] if results else []
+    return [Table("Targets", columns, map(row, results), drill_downs=leads, is_detail=False)] if results else []
 
 
 def of_the_whole(review: Review, results: list[TargetResult]) -> dict[Figure, TargetResult]:

@@ -6,7 +6,7 @@ from engine.analyses.dashboard.tiles import can_compare, figure_tile, period_val
 from engine.analyses.month.fitting import Review
 from engine.analyses.month.targets import TargetResult, of_the_whole
 from engine.log.figure import Figure
-from engine.log.periods import has_one_name, period_name
+from engine.log.periods import is_month_quarter_or_year, period_name
 from engine.metrics.periods import are_comparable, during, period_edges
 from engine.metrics.wording import OPERATING_MTBF, shown
 from engine.report.tile import Tile
@@ -61,6 +61,6 @@ def _earlier_values(review: Review) -> dict[str, dict[Figure, float]]:
 
 
 def _short_name(review: Review, key: str) -> str:
-    if has_one_name(period := review.compared[key]):
+    if is_month_quarter_or_year(period := review.compared[key]):
         return period_name(period, short=True)
     return f"{review.noun} before" if key == "previous" else "year before"

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.analyses.common import all_events_in_service
 from engine.analyses.life.from_log.planned import find_planned_changes
+from engine.analyses.shared.observed import all_events_in_service
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog

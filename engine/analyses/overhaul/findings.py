@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.analyses.common import level
 from engine.analyses.overhaul.fitting import OverhaulPlan
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.report.report import Evidence, Finding
 from engine.text import phrases
 
@@ -22,13 +22,13 @@ def overhaul_findings(plan: OverhaulPlan) -> list[Finding]:
 
 def _interval_headline(plan: OverhaulPlan, interval: float) -> Finding:
     upper = "never" if np.isnan(plan.upper) else phrases.number(plan.upper)
-    limits = f"{level(plan.trend.confidence)} bounds {phrases.number(plan.lower)} to {upper}"
+    limits = f"{confidence_level_text(plan.trend.confidence)} bounds {phrases.number(plan.lower)} to {upper}"
     text = (
         f"Overhaul every {plan.clock.duration(interval)} ({limits}), "
-        f"at a cost of {phrases.number(plan.cost_rate_at(interval))} per asset per {plan.clock.one_unit}."
+        f"at a cost of {phrases.number(plan.cost_rate_at(interval))} per asset per {plan.clock.singular_unit}."
     )
-    evidence = Evidence.of(plan.p)
-    if not evidence.significant:
+    evidence = Evidence.from_p_value(plan.p)
+    if not evidence.is_significant:
         text += f" The evidence that the rate rises at all is weak ({phrases.p_value(plan.p)})."
     return Finding(text, evidence, plan.p)
 

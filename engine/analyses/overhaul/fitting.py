@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analyses.common import warn_if_few
 from engine.analyses.life.fitting.wear import WearOutTest, wear_of_mode
 from engine.analyses.life.from_log.costs import average_cost
 from engine.analyses.life.from_log.lives import extract_lives
 from engine.analyses.life.from_log.planned import NO_JOBS
 from engine.analyses.overhaul.cycles import age_from_overhauls
 from engine.analyses.overhaul.options import Options
+from engine.analyses.shared.cautions import warn_if_few
 from engine.analyses.trend.fitting import TrendAnalysis, fit_trend
 from engine.errors import UnsuitableError
 from engine.log.clock import Clock
@@ -53,7 +53,7 @@ class OverhaulPlan:
     @property
     def rises_clearly(self) -> bool:
         """Return whether the fitted rate rises with age, and the rise is significant."""
-        return self.fit.rises and Evidence.of(self.p).significant
+        return self.fit.rises and Evidence.from_p_value(self.p).is_significant
 
     def cost_rate_at(self, interval: float) -> float:
         """Return the cost per asset per unit of time, with an overhaul at every such interval."""

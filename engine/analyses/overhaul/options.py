@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from engine.analyses.life.from_log.planned import renewing_jobs_option
 from engine.analyses.trend.fitting import MODEL_NAMES
 from engine.models.recurrence.poisson import RateModel
-from engine.options import TIME_UNIT, Kind, confidence_option, option
+from engine.options import TIME_UNIT, OptionKind, confidence_option, option
 
 _MODELS = {
     "best": "Best supported",
@@ -19,21 +19,27 @@ class Options:
     """The options of the overhaul analysis."""
 
     repair_cost: float | None = option(
-        None, "Cost of a repair", Kind.NUMBER, "With the lost production.", above=0, blank="from the log"
+        None, "Cost of a repair", OptionKind.NUMBER, "With the lost production.", above=0, blank="from the log"
     )
     overhaul_cost: float | None = option(
-        None, "Cost of an overhaul", Kind.NUMBER, "With the lost production.", above=0, blank="needed"
+        None, "Cost of an overhaul", OptionKind.NUMBER, "With the lost production.", above=0, blank="needed"
     )
     present_interval: float | None = option(
-        None, "Present interval", Kind.NUMBER, "To work out the saving.", unit=TIME_UNIT, above=0, blank="from the log"
+        None,
+        "Present interval",
+        OptionKind.NUMBER,
+        "To work out the saving.",
+        unit=TIME_UNIT,
+        above=0,
+        blank="from the log",
     )
     model: str = option(
-        "best", "Model", Kind.CHOICE, "How the failure rate rises with age.", choices=_MODELS, advanced=True
+        "best", "Model", OptionKind.CHOICE, "How the failure rate rises with age.", choices=_MODELS, advanced=True
     )
     renewing: bool = option(
         True,
         "Preventive work is an overhaul",
-        Kind.FLAG,
+        OptionKind.FLAG,
         "Age then starts again at each such job in the log.",
         advanced=True,
     )

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from engine.analyses.common import level, mean_cumulative, observed_series
 from engine.analyses.overhaul.fitting import OverhaulPlan
+from engine.analyses.shared.estimates import confidence_level_text
+from engine.analyses.shared.observed import observed_mean_cumulative, observed_series
 from engine.arrays import Floats
 from engine.models.decisions.overhaul import cost_rate
 from engine.report.axes import age_axis
-from engine.report.plots import Axis, Band, Marker, Plot, Series
+from engine.report.plots import Axis, Band, Plot, ReferenceLine, Series
 
 
 def overhaul_plot(plan: OverhaulPlan) -> Plot:
@@ -19,7 +20,7 @@ def overhaul_plot(plan: OverhaulPlan) -> Plot:
 
 
 def _failures_plot(plan: OverhaulPlan) -> Plot:
-    observed = observed_series(*mean_cumulative(plan.trend.histories))
+    observed = observed_series(*observed_mean_cumulative(plan.trend.histories))
     note = "The curve steepens although each repair renews the part."
     return Plot("Failures so far", age_axis(plan.clock), Axis("Failures per asset"), (observed,), note)
 
@@ -28,9 +29,9 @@ def _cost_plot(plan: OverhaulPlan) -> Plot:
     trend = plan.trend
     markers = []
     if plan.best_interval:
-        markers.append(Marker("Best", plan.best_interval))
+        markers.append(ReferenceLine("Best", plan.best_interval))
         if plan.present_interval:
-            markers.append(Marker("Present", plan.present_interval))
+            markers.append(ReferenceLine("Present", plan.present_interval))
         note = "Where the curve is flat, the exact interval matters little."
     else:
         note = "The cost keeps falling as overhauls get rarer."
@@ -40,13 +41,13 @@ def _cost_plot(plan: OverhaulPlan) -> Plot:
         trend.shown_model, lambda fit: np.log(cost_rate(fit, intervals, plan.repair_cost, plan.overhaul_cost))
     )
     curve = Series("Cost", intervals, costs)
-    band = Band(f"{level(trend.confidence)} bounds", intervals, lower, upper)
+    band = Band(f"{confidence_level_text(trend.confidence)} bounds", intervals, lower, upper)
     interval_axis = Axis(f"Interval ({plan.clock.unit})")
-    cost_axis = Axis(f"Cost per asset per {plan.clock.one_unit}")
+    cost_axis = Axis(f"Cost per asset per {plan.clock.singular_unit}")
     return Plot("Cost against the interval", interval_axis, cost_axis, (curve, band, *markers), note)
 
 
-def _plotted_intervals(centre: float, markers: list[Marker]) -> Floats:
+def _plotted_intervals(centre: float, markers: list[ReferenceLine]) -> Floats:
     """Return intervals from a quarter of `centre` to 2.5 times it, or further if that is needed to show the markers."""
     positions = [centre, *(marker.position for marker in markers)]
     shortest = min(0.25 * centre, 0.9 * min(positions))

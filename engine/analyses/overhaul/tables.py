@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.analyses.common import bound_columns
 from engine.analyses.overhaul.fitting import OverhaulPlan
-from engine.report.report import Column, Format, Table
+from engine.analyses.shared.estimates import interval_columns
+from engine.report.report import CellFormat, Table, TableColumn
 
 
 def overhaul_figures(plan: OverhaulPlan) -> dict[str, float | str]:
@@ -37,10 +37,10 @@ def overhaul_tables(plan: OverhaulPlan) -> list[Table]:
     if plan.present_interval:
         rows.append(row("Present", plan.present_interval))
     columns = (
-        Column("Interval", Format.TEXT),
-        Column(f"Length ({plan.clock.unit})"),
-        *bound_columns(plan.trend.confidence),
-        Column("Failures between overhauls"),
-        Column(f"Cost per {plan.clock.one_unit}"),
+        TableColumn("Interval", CellFormat.TEXT),
+        TableColumn(f"Length ({plan.clock.unit})"),
+        *interval_columns(plan.trend.confidence),
+        TableColumn("Failures between overhauls"),
+        TableColumn(f"Cost per {plan.clock.singular_unit}"),
     )
     return [Table("Intervals", columns, rows)]

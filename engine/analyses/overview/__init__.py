@@ -3,7 +3,7 @@
 from engine.analyses.key_numbers import KeyNumber
 from engine.analyses.needs import Needs
 from engine.analyses.question import Group, Question, SummaryClosing
-from engine.log.assets.unassigned import Unassigned
+from engine.log.assets.unassigned import UnassignedTreatment
 from engine.options import TIME_UNIT
 
 QUESTION = Question(
@@ -12,7 +12,7 @@ QUESTION = Question(
     question="What fails, how often, at what cost?",
     method="Pareto, MTBF, mean cumulative function",
     group=Group.CAUSE,
-    needs=Needs(takes_lives=True, unassigned=Unassigned.APART, keeps_what_recurs=True),
+    needs=Needs(takes_lives=True, unassigned=UnassignedTreatment.APART, keeps_what_recurs=True),
     key_numbers=(
         KeyNumber("failures", "Failures"),
         KeyNumber("mtbf", "MTBF", TIME_UNIT),

@@ -9,7 +9,7 @@ from engine.analyses.overview.plots import overview_plots
 from engine.analyses.overview.tables import overview_figures, overview_tables
 from engine.analyses.shared.cautions import require_failures
 from engine.log.event_log import EventLog
-from engine.options import Kind, confidence_option, option
+from engine.options import OptionKind, confidence_option, option
 from engine.progress import Progress
 from engine.report.report import Report
 
@@ -19,11 +19,14 @@ class Options:
     """What the user can set on the Overview page."""
 
     measure: str = option(
-        "count", "Accumulate", Kind.CHOICE, "What the mean cumulative function adds up.",
+        "count",
+        "Accumulate",
+        OptionKind.CHOICE,
+        "What the mean cumulative function adds up.",
         choices={"count": "Failures", "cost": "Cost"},
-    )  # fmt: skip
+    )
     groups: tuple[str, ...] = option(
-        (), "Groups to compare", Kind.GROUPS, "Two groups of assets.", blank="the two largest"
+        (), "Groups to compare", OptionKind.GROUPS, "Two groups of assets.", blank="the two largest"
     )
     confidence: float = confidence_option()
 

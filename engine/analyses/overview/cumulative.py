@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.analyses.shared.observed import per_asset
+from engine.analyses.shared.observed import per_asset_suffix
 from engine.arrays import Floats
 from engine.errors import InputError, UnsuitableError
-from engine.log.assets.unassigned import Unassigned, treating_unassigned
+from engine.log.assets.unassigned import UnassignedTreatment, treat_unassigned
 from engine.log.event_log import EventLog
-from engine.metrics.splits import by_asset
+from engine.metrics.splits import split_by_asset
 from engine.models.recurrence.mean_cumulative import (
     MeanCumulative,
     choose_mcf_times,
@@ -76,7 +76,7 @@ def estimate_mcfs(
 
     Failures that name no asset count in the overall MCF, but in that of no group.
     """
-    pooled_log = treating_unassigned(log, Unassigned.POOLED)
+    pooled_log = treat_unassigned(log, UnassignedTreatment.POOLED)
     if is_cost and np.isnan(pooled_log.failures.cost).all():
         raise UnsuitableError("The log has no costs, so only failures can be accumulated.")
 
@@ -86,13 +86,13 @@ def estimate_mcfs(
 
     overall = curve_of(pooled_log)
     progress.update(0.5)
-    group_logs = _group_logs(treating_unassigned(log, Unassigned.LEFT_OUT), compared_groups)
+    group_logs = _group_logs(treat_unassigned(log, UnassignedTreatment.LEFT_OUT), compared_groups)
     by_group = {name: curve_of(part) if part.failure_count else None for name, part in group_logs.items()}
     difference = None
     if group_logs:
         first, second = dict.fromkeys(compared_groups) or list(group_logs)[:2]
         difference = _difference(group_logs, first, second, is_cost, progress)
-    label = ("Cost" if is_cost else "Failures") + per_asset(pooled_log.histories())
+    label = ("Cost" if is_cost else "Failures") + per_asset_suffix(pooled_log.histories())
     return McfResults(is_cost, label, confidence, overall, by_group, difference)
 
 
@@ -103,7 +103,7 @@ def _group_logs(log: EventLog, compared_groups: tuple[str, ...]) -> dict[str, Ev
     """
     sizes = Counter(log.groups)
     group_of_asset = np.array(log.groups, dtype=object)
-    failures = by_asset(log).totals(log.failures.count)
+    failures = split_by_asset(log).totals(log.failures.count)
     candidates = [name for name, _ in sizes.most_common(_MOST_CANDIDATE_GROUPS) if name]
     candidates.sort(key=lambda name: (-sizes[name], -failures[group_of_asset == name].sum()))
     largest = candidates[:_MOST_GROUPS]

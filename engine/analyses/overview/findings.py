@@ -2,8 +2,8 @@
 
 from engine.analyses.overview.cumulative import GroupDifference, McfResults
 from engine.analyses.overview.fitting import Breakdown, Overview
-from engine.analyses.shared.cautions import outsized_amounts
-from engine.analyses.shared.observed import per_asset
+from engine.analyses.shared.cautions import outsized_amount_warnings
+from engine.analyses.shared.observed import per_asset_suffix
 from engine.log.clock import Clock
 from engine.log.figure import Figure
 from engine.metrics.wording import missing_values, shown
@@ -33,7 +33,7 @@ def overview_warnings(overview: Overview) -> list[str]:
     log = overview.log
     has_availability = Figure.AVAILABILITY in overview.values
     effect = "so the total is too low and the availability too high" if has_availability else "so the total is too low"
-    warnings = outsized_amounts(log.failures)
+    warnings = outsized_amount_warnings(log.failures)
     warnings += missing_values(log, Figure.DOWNTIME, effect)
     warnings += missing_values(log, Figure.COST, "so the total is too low")
     if log.dates and Figure.MTBF not in overview.values:
@@ -69,7 +69,7 @@ def _failures_text(overview: Overview) -> str:
     if log.is_life_data:
         text = f"{log.extent()}: one failure per {mtbf} of running."
     else:
-        text = f"{log.extent()}: an MTBF of {mtbf}{per_asset(log.histories())}."
+        text = f"{log.extent()}: an MTBF of {mtbf}{per_asset_suffix(log.histories())}."
     if overview.covered_failures < _MOSTLY_COVERED * log.failure_count:
         text += f" That rests on the {overview.covered_failures:,.0f} failures in the time that the log covers."
     return text
@@ -96,7 +96,7 @@ def _difference_finding(difference: GroupDifference, is_cost: bool, clock: Clock
     else:
         worse, better = difference.second, difference.first
     size = f"{phrases.number(abs(final_difference))} more {'in cost' if is_cost else 'failures'} per asset"
-    evidence = Evidence.of(difference.p)
+    evidence = Evidence.from_p_value(difference.p)
     caveat = _CAVEATS.get(evidence, "")
     text = f"By {when}, group {worse} had {size} than group {better}{caveat} ({phrases.p_value(difference.p)})."
     return Finding(text, evidence, difference.p)

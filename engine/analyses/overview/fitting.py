@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.log.assets.unassigned import Unassigned, treating_unassigned
+from engine.log.assets.unassigned import UnassignedTreatment, treat_unassigned
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.metrics.splits import Split, by_asset, by_mode
+from engine.metrics.splits import Split, split_by_asset, split_by_mode
 from engine.metrics.totals import Metrics, Totals
 from engine.models.recurrence import trend_tests
 from engine.models.recurrence.trend_tests import TrendTest
@@ -63,10 +63,12 @@ def make_overview(covered_log: EventLog, progress: Progress) -> Overview:
     log = covered_log.every_row
     breakdowns = []
     if len(log.modes) > 1:
-        breakdowns.append(Breakdown(by_mode(log), metrics.by_mode()))
+        breakdowns.append(Breakdown(split_by_mode(log), metrics.by_mode()))
     if len(log.assets) > 1 and not log.is_life_data:  # the units of life data each fail once
-        breakdowns.append(Breakdown(by_asset(log), metrics.by_asset()))
-    tests = {} if log.is_life_data else _trend_tests(treating_unassigned(covered_log, Unassigned.POOLED), progress)
+        breakdowns.append(Breakdown(split_by_asset(log), metrics.by_asset()))
+    tests = (
+        {} if log.is_life_data else _trend_tests(treat_unassigned(covered_log, UnassignedTreatment.POOLED), progress)
+    )
     totals = metrics.in_period()
     return Overview(log, metrics.values(totals), totals.covered_failures[0], breakdowns, tests)
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from engine.analyses.dashboard.rankings import ranking
 from engine.analyses.overview.cumulative import GroupDifference, McfCurve, McfResults
 from engine.analyses.overview.fitting import Overview
-from engine.analyses.shared.estimates import level
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.metrics.splits import Split
 from engine.metrics.sums import measures_of, per_failure
 from engine.report.axes import time_axis
-from engine.report.plots import Axis, Band, Chart, Layer, Marker, Plot, Ranking, Series, Style
+from engine.report.plots import Axis, Band, Chart, Layer, Plot, Ranking, ReferenceLine, Series, SeriesStyle
 
 _MOST_BARS = 10
 _MOST_BANDS = 3  # more would hide each other
@@ -65,7 +65,7 @@ def _difference_plot(mcfs: McfResults, difference: GroupDifference, clock: Clock
     half_width = difference.mcf.half_width(mcfs.confidence)
     curve = McfCurve(difference.mcf, (mean - half_width, mean + half_width))
     label = f"{difference.first} minus {difference.second}"
-    layers = (*_curve_layers(label, curve, mcfs.confidence, clock), Marker("", 0, horizontal=True))
+    layers = (*_curve_layers(label, curve, mcfs.confidence, clock), ReferenceLine("", 0, horizontal=True))
     note = "Where the bounds exclude 0, the groups differ."
     return Plot(f"Difference: {label}", time_axis(clock), Axis(mcfs.label), layers, note)
 
@@ -73,8 +73,10 @@ def _difference_plot(mcfs: McfResults, difference: GroupDifference, clock: Clock
 def _curve_layers(label: str, curve: McfCurve, confidence: float, clock: Clock, colour: int = 0) -> tuple[Layer, ...]:
     """Return the curve's line, and the band of its confidence interval if it has one."""
     positions = clock.position(curve.mcf.times)
-    line = Series(label, positions, curve.mcf.mean, Style.STEPS if len(positions) > 1 else Style.POINTS, colour)
+    line = Series(
+        label, positions, curve.mcf.mean, SeriesStyle.STEPS if len(positions) > 1 else SeriesStyle.POINTS, colour
+    )
     if not curve.interval:
         return (line,)
     lower, upper = curve.interval
-    return line, Band(f"{level(confidence)} bounds", positions, lower, upper, colour, steps=True)
+    return line, Band(f"{confidence_level_text(confidence)} bounds", positions, lower, upper, colour, steps=True)

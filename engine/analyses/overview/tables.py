@@ -4,12 +4,12 @@ import numpy as np
 
 from engine.analyses.overview.cumulative import McfResults
 from engine.analyses.overview.fitting import Breakdown, Overview
-from engine.analyses.shared.estimates import bound_columns
+from engine.analyses.shared.estimates import interval_columns
 from engine.log.clock import Clock, from_days
 from engine.log.figure import Figure
 from engine.log.scope import Noun
 from engine.report.axes import time_axis
-from engine.report.report import Column, Format, Table
+from engine.report.report import CellFormat, Table, TableColumn
 
 Figures = dict[str, float | str]
 _MOST_ROWS = 5000
@@ -60,14 +60,14 @@ def _totals_table(overview: Overview) -> Table:
     log = overview.log
     figures = _observed_figures(overview)
     columns = {
-        "failures": Column("Failures", Format.COUNT),
-        "assets": Column("Units" if log.is_life_data else "Assets", Format.COUNT),
-        "mtbf": Column(f"MTBF ({log.clock.unit})"),
-        "downtime_hours": Column("Downtime (h)"),
-        "mttr_hours": Column("MTTR (h)"),
-        "availability": Column("Availability", Format.PERCENT),
-        "line_availability": Column("Line availability", Format.PERCENT),
-        "cost": Column("Cost", Format.MONEY),
+        "failures": TableColumn("Failures", CellFormat.COUNT),
+        "assets": TableColumn("Units" if log.is_life_data else "Assets", CellFormat.COUNT),
+        "mtbf": TableColumn(f"MTBF ({log.clock.unit})"),
+        "downtime_hours": TableColumn("Downtime (h)"),
+        "mttr_hours": TableColumn("MTTR (h)"),
+        "availability": TableColumn("Availability", CellFormat.PERCENT),
+        "line_availability": TableColumn("Line availability", CellFormat.PERCENT),
+        "cost": TableColumn("Cost", CellFormat.MONEY),
     }
     known = [key for key in columns if key in figures]
     note = "MTBF is the time under observation, divided by the number of failures in that time."
@@ -77,18 +77,18 @@ def _totals_table(overview: Overview) -> Table:
 def _breakdown_table(overview: Overview, breakdown: Breakdown) -> Table:
     """Return a row for each mode or each asset, the one with the most failures first."""
     split, totals = breakdown.split, breakdown.totals
-    columns: dict[Column, np.ndarray] = {
-        Column(split.title.capitalize(), Format.TEXT, split.noun): np.array(split.names, dtype=object),
-        Column("Failures", Format.COUNT): totals.failures,
-        Column("Share", Format.PERCENT): totals.failures / totals.failures.sum(),
-        Column(f"MTBF ({overview.log.clock.unit})"): totals.figure(Figure.MTBF),
+    columns: dict[TableColumn, np.ndarray] = {
+        TableColumn(split.title.capitalize(), CellFormat.TEXT, split.noun): np.array(split.names, dtype=object),
+        TableColumn("Failures", CellFormat.COUNT): totals.failures,
+        TableColumn("Share", CellFormat.PERCENT): totals.failures / totals.failures.sum(),
+        TableColumn(f"MTBF ({overview.log.clock.unit})"): totals.figure(Figure.MTBF),
     }
     if Figure.AVAILABILITY in overview.values and split.noun is Noun.ASSET:
-        columns[Column("Availability", Format.PERCENT)] = totals.figure(Figure.AVAILABILITY)
+        columns[TableColumn("Availability", CellFormat.PERCENT)] = totals.figure(Figure.AVAILABILITY)
     if Figure.DOWNTIME in overview.measures:
-        columns |= {Column("Downtime (h)"): totals.downtime, Column("MTTR (h)"): totals.figure(Figure.MTTR)}
+        columns |= {TableColumn("Downtime (h)"): totals.downtime, TableColumn("MTTR (h)"): totals.figure(Figure.MTTR)}
     if Figure.COST in overview.measures:
-        columns[Column("Cost", Format.MONEY)] = totals.cost
+        columns[TableColumn("Cost", CellFormat.MONEY)] = totals.cost
     order = np.argsort(-totals.failures, kind="stable")[:_MOST_ROWS]
     note = f"The first {_MOST_ROWS:,} of {len(split.names):,}." if len(split.names) > _MOST_ROWS else ""
     rows = zip(*(values[order] for values in columns.values()), strict=True)
@@ -97,10 +97,10 @@ def _breakdown_table(overview: Overview, breakdown: Breakdown) -> Table:
 
 def _trend_tests_table(overview: Overview) -> Table:
     columns = (
-        Column("Test", Format.TEXT),
-        Column("Statistic"),
-        Column("p", Format.P_VALUE),
-        Column("Leans to", Format.TEXT),
+        TableColumn("Test", CellFormat.TEXT),
+        TableColumn("Statistic"),
+        TableColumn("p", CellFormat.P_VALUE),
+        TableColumn("Leans to", CellFormat.TEXT),
     )
     rows = [
         (name, test.statistic, test.p, "worse" if test.worsening else "better")
@@ -116,11 +116,11 @@ def _trend_tests_table(overview: Overview) -> Table:
 def _mcf_table(mcfs: McfResults, clock: Clock) -> Table:
     """Return the overall mean cumulative function at an even choice of its times."""
     mcf = mcfs.overall.mcf
-    columns = {Column(mcfs.label): mcf.mean}
+    columns = {TableColumn(mcfs.label): mcf.mean}
     if mcfs.overall.interval:
-        columns[Column("Standard error")] = mcf.se
-        columns |= dict(zip(bound_columns(mcfs.confidence), mcfs.overall.interval, strict=True))
+        columns[TableColumn("Standard error")] = mcf.se
+        columns |= dict(zip(interval_columns(mcfs.confidence), mcfs.overall.interval, strict=True))
     chosen = np.unique(np.linspace(0, len(mcf.times) - 1, _MOST_MCF_ROWS).round().astype(int))
     times = [clock.cell(time) for time in mcf.times[chosen]]
     rows = zip(times, *(values[chosen] for values in columns.values()), strict=True)
-    return Table("Mean cumulative function", [Column(time_axis(clock).label), *columns], rows)
+    return Table("Mean cumulative function", [TableColumn(time_axis(clock).label), *columns], rows)

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.analyses.needs import BareAges, Needs
 from engine.analyses.question import Group, Question, SummaryTest
-from engine.log.assets.unassigned import Unassigned
+from engine.log.assets.unassigned import UnassignedTreatment
 from engine.log.event_log import EventLog
 
 LEADING_MODE = "a mode far more frequent than the rest"
@@ -27,6 +27,6 @@ QUESTION = Question(
     question="Which failure mode is the bottleneck?",
     method="Trend-renewal failure profile",
     group=Group.CAUSE,
-    needs=Needs(unassigned=Unassigned.POOLED, bare_ages=BareAges.REPAIRS, why_pointless=_why_pointless),
+    needs=Needs(unassigned=UnassignedTreatment.POOLED, bare_ages=BareAges.REPAIRS, why_pointless=_why_pointless),
     in_summary=SummaryTest(4, LEADING_MODE, is_plain_to_see=has_plain_leader),
 )

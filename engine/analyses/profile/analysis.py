@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from engine.analyses.common import require_failures
 from engine.analyses.profile import findings, plots, tables
 from engine.analyses.profile.fitting import FEWEST_FAILURES, fit_modes, parameter_intervals
 from engine.analyses.profile.periods import analyse_mix
+from engine.analyses.shared.cautions import require_failures
 from engine.analyses.stories.verdicts import bottleneck_verdict
 from engine.log.event_log import EventLog
-from engine.options import Kind, Moment, confidence_option, option
+from engine.options import Moment, OptionKind, confidence_option, option
 from engine.progress import Progress
 from engine.report.report import Report
 
@@ -22,33 +22,36 @@ class Options:
     periods: tuple[Moment, ...] = option(
         (),
         "Split into periods at",
-        Kind.TIMES,
+        OptionKind.TIMES,
         "Dates or ages. They can also be dragged on the plot.",
         blank="two halves",
     )
     mode: str | None = option(
-        None, "Mode to test", Kind.MODE, "Is this mode ahead of all the others?", blank="The leader"
+        None, "Mode to test", OptionKind.MODE, "Is this mode ahead of all the others?", blank="The leader"
     )
     renewal: str = option(
         "best",
         "Renewal distribution",
-        Kind.CHOICE,
+        OptionKind.CHOICE,
         "Of the gaps between failures.",
         choices={"best": "Best for each mode", **_FAMILIES},
     )
     mode_renewal: tuple[tuple[str, str], ...] = option(
         (),
         "Distribution by mode",
-        Kind.PER_MODE,
+        OptionKind.PER_MODE,
         "Overrides the choice for one mode.",
         choices=_FAMILIES,
         advanced=True,
     )
     intervals: str = option(
-        "auto", "Bounds of β, η and σ", Kind.CHOICE, "Profile likelihood is slower, and better with few failures.",
+        "auto",
+        "Bounds of β, η and σ",
+        OptionKind.CHOICE,
+        "Profile likelihood is slower, and better with few failures.",
         choices={"auto": "To suit the log", "wald": "Log scale (Wald)", "likelihood": "Profile likelihood"},
         advanced=True,
-    )  # fmt: skip
+    )
     confidence: float = confidence_option()
 
 

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.analyses.common import lists_each_asset_once
 from engine.analyses.profile.fitting import FittedMode
 from engine.analyses.profile.periods import ModeMix, PeriodShares
+from engine.analyses.shared.cautions import lists_each_asset_once
 from engine.arrays import Floats
 from engine.detection.searching import is_searchable
 from engine.log.event_log import EventLog
 from engine.models.inference.intervals import capped_exp
 from engine.models.life.families import DistributionFamily
 from engine.models.trend_renewal.likelihood import LOG_BETA, LOG_ETA, LOG_SIGMA
-from engine.report.report import Evidence, Finding, Subject
+from engine.report.report import Evidence, Finding, FindingSubject
 from engine.text import phrases
 
 _FEWEST_FOR_SOUND_INTERVALS = 20  # failures of a mode
@@ -110,26 +110,26 @@ def _bottleneck_finding(periods: PeriodShares, p: float) -> Finding:
         conclusion = "but it is a mixture, which needs sorting into modes"
         p = 1.0
     else:
-        conclusion = f"{_BOTTLENECK_CLAUSES[Evidence.of(p)]} ({phrases.p_value(p)})"
+        conclusion = f"{_BOTTLENECK_CLAUSES[Evidence.from_p_value(p)]} ({phrases.p_value(p)})"
     when = "Over the whole log" if is_whole_log else f"In {_period_name(periods, last)}"
     text = f"{when}, mode {mode.name} has {phrases.percent(shares[tested])} of the failures {conclusion}."
 
     largest = int(shares.argmax())
     if largest != tested and periods.modes[largest].is_catch_all:
         text += f" '{periods.modes[largest].name}' has {phrases.percent(shares[largest])}, and is not compared."
-    subject = Subject(modes=(mode.name,), since=None if is_whole_log else periods.edges[last])
-    return Finding(text, Evidence.of(p), p, subject=subject)
+    subject = FindingSubject(modes=(mode.name,), since=None if is_whole_log else periods.edges[last])
+    return Finding(text, Evidence.from_p_value(p), p, subject=subject)
 
 
 def _mix_change_finding(periods: PeriodShares) -> Finding:
     """Return the finding on whether the mix changed from the first period to the last."""
     p = periods.change_p
-    evidence = Evidence.of(p)
+    evidence = Evidence.from_p_value(p)
     if evidence is Evidence.NONE:
         return Finding(f"The mix of modes shows no clear change ({phrases.p_value(p)}).", evidence, p)
-    verb = "has changed" if evidence.significant else "may have changed"
+    verb = "has changed" if evidence.is_significant else "may have changed"
     rise = _largest_rise(periods)
-    subject = Subject(modes=(rise.mode_name,), rises=True)
+    subject = FindingSubject(modes=(rise.mode_name,), rises=True)
     return Finding(f"The mix {verb} ({phrases.p_value(p)}): {rise.text}.", evidence, p, subject=subject)
 
 

@@ -20,7 +20,7 @@ from engine.models.trend_renewal.likelihood import PARAMETER_COUNT
 from engine.models.trend_renewal.profile import FailureProfile, adjust_for_choice_of_period, make_profile
 from engine.options import Moment
 from engine.progress import Progress
-from engine.report.report import SIGNIFICANCE, Column, Evidence
+from engine.report.report import SIGNIFICANCE_LEVEL, Evidence, TableColumn
 from engine.text import phrases
 
 _MOST_PERIODS = 12
@@ -56,7 +56,7 @@ class PeriodShares:
         """Return the name of each period, for tables and plots."""
         if self.period_count == 1:
             return ["The whole log"]
-        edge_texts = [Column("").show(self.clock.cell(edge)) for edge in self.edges]
+        edge_texts = [TableColumn("").show(self.clock.cell(edge)) for edge in self.edges]
         return [f"{start} to {end}" for start, end in pairwise(edge_texts)]
 
     @property
@@ -136,7 +136,7 @@ class ModeMix:
         That is the whole log if the user gave no periods and the mix is steady. Judging the second half alone would
         then throw half of the evidence away.
         """
-        if self.by_period.has_default_periods and not Evidence.of(self.by_period.change_p).significant:
+        if self.by_period.has_default_periods and not Evidence.from_p_value(self.by_period.change_p).is_significant:
             return self.whole_log
         return self.by_period
 
@@ -146,7 +146,7 @@ class ModeMix:
         judged = self.judged
         p = judged.supremacy_p(judged.last_period)
         if judged.has_default_periods:
-            p = adjust_for_choice_of_period(p, SIGNIFICANCE)
+            p = adjust_for_choice_of_period(p, SIGNIFICANCE_LEVEL)
         if judged.chosen_mode is None:
             p *= 2  # of two equal modes, either may lead by chance
         return min(p, 1.0)

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from engine.analyses.common import level
 from engine.analyses.profile.fitting import FittedMode, expected_failures
 from engine.analyses.profile.periods import ModeMix, PeriodShares
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.arrays import Floats
 from engine.log.clock import Clock
 from engine.log.event_log import EventLog
 from engine.models.life.families import DistributionFamily
 from engine.progress import Progress
 from engine.report.axes import time_axis
-from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
+from engine.report.plots import Axis, AxisScale, Band, Layer, Plot, ReferenceLine, Series, SeriesStyle
 
 # More modes than these cannot be told apart in one plot.
 _MOST_MODES_PLOTTED = 8
@@ -28,7 +28,7 @@ def profile_plots(log: EventLog, modes: list[FittedMode], mix: ModeMix | None, p
     plots = []
     if mix:
         boundaries = mix.by_period.edges[1:-1]
-        markers = [Marker(clock.when(age), float(clock.position(age)), option="periods") for age in boundaries]
+        markers = [ReferenceLine(clock.when(age), float(clock.position(age)), option="periods") for age in boundaries]
         plots += [
             _shares_by_period_plot(mix.by_period),
             _shares_over_time_plot(modes, times, expected, clock, markers),
@@ -47,18 +47,22 @@ def _shares_by_period_plot(periods: PeriodShares) -> Plot:
     layers: list[Layer] = []
     for index in sorted({*commonest, tested, largest}):
         name = periods.modes[index].name
-        layers.append(Series(name, x, periods.profile.shares[:, index], Style.BARS, colour=name))
-        layers.append(Band(f"{level(periods.confidence)} bounds", x, lower[:, index], upper[:, index], colour=name))
+        layers.append(Series(name, x, periods.profile.shares[:, index], SeriesStyle.BARS, colour=name))
+        layers.append(
+            Band(
+                f"{confidence_level_text(periods.confidence)} bounds", x, lower[:, index], upper[:, index], colour=name
+            )
+        )
     return Plot(
         "Shares by period",
-        Axis("Period", Scale.CATEGORY, tuple(periods.labels)),
-        Axis("Share of failures", Scale.PERCENT),
+        Axis("Period", AxisScale.CATEGORY, tuple(periods.labels)),
+        Axis("Share of failures", AxisScale.PERCENT),
         tuple(layers),
     )
 
 
 def _shares_over_time_plot(
-    modes: list[FittedMode], times: Floats, expected: Floats, clock: Clock, markers: list[Marker]
+    modes: list[FittedMode], times: Floats, expected: Floats, clock: Clock, markers: list[ReferenceLine]
 ) -> Plot:
     shares = expected / np.maximum(expected.sum(axis=0), 1e-300)
     lines = [
@@ -68,19 +72,19 @@ def _shares_over_time_plot(
     return Plot(
         "Profile over time",
         time_axis(clock),
-        Axis("Share of all failures so far", Scale.PERCENT),
+        Axis("Share of all failures so far", AxisScale.PERCENT),
         (*lines, *markers),
         "Drag the dashed line to move the periods.",
     )
 
 
 def _cumulative_by_mode_plot(
-    modes: list[FittedMode], times: Floats, expected: Floats, clock: Clock, markers: list[Marker]
+    modes: list[FittedMode], times: Floats, expected: Floats, clock: Clock, markers: list[ReferenceLine]
 ) -> Plot:
     layers: list[Layer] = []
     for index, mode in enumerate(modes[:_MOST_MODES_PLOTTED]):
         layers.append(_observed_steps(mode.histories.time, clock, colour=mode.name))
-        layers.append(Series(mode.name, clock.position(times), expected[index], Style.DASHED, colour=mode.name))
+        layers.append(Series(mode.name, clock.position(times), expected[index], SeriesStyle.DASHED, colour=mode.name))
     return Plot(
         "Cumulative failures by mode", time_axis(clock), Axis("Failures"), (*layers, *markers), _CUMULATIVE_NOTE
     )
@@ -88,7 +92,7 @@ def _cumulative_by_mode_plot(
 
 def _cumulative_total_plot(modes: list[FittedMode], times: Floats, expected: Floats, clock: Clock) -> Plot:
     observed = _observed_steps(np.concatenate([mode.histories.time for mode in modes]), clock, colour=0)
-    fitted = Series("Fitted", clock.position(times), expected.sum(axis=0), Style.DASHED, colour=0)
+    fitted = Series("Fitted", clock.position(times), expected.sum(axis=0), SeriesStyle.DASHED, colour=0)
     return Plot(
         "Cumulative failures in total", time_axis(clock), Axis("Failures"), (observed, fitted), _CUMULATIVE_NOTE
     )
@@ -96,7 +100,9 @@ def _cumulative_total_plot(modes: list[FittedMode], times: Floats, expected: Flo
 
 def _observed_steps(failure_times: Floats, clock: Clock, colour: str | int) -> Series:
     """Return a staircase that rises by one at each failure."""
-    return Series("", clock.position(np.sort(failure_times)), np.arange(len(failure_times)) + 1, Style.STEPS, colour)
+    return Series(
+        "", clock.position(np.sort(failure_times)), np.arange(len(failure_times)) + 1, SeriesStyle.STEPS, colour
+    )
 
 
 def _probability_plot(modes: list[FittedMode]) -> Plot:
@@ -104,13 +110,13 @@ def _probability_plot(modes: list[FittedMode]) -> Plot:
     layers: list[Layer] = []
     for mode in modes[:_MOST_MODES_ON_PROBABILITY_PLOT]:
         layers += _gap_points_and_line(mode)
-    paper = Scale.WEIBULL if modes[0].fit.family is DistributionFamily.WEIBULL else Scale.NORMAL
+    paper = AxisScale.WEIBULL if modes[0].fit.family is DistributionFamily.WEIBULL else AxisScale.NORMAL
     note = "Points near their line support the renewal distribution."
     if len(modes) > _MOST_MODES_ON_PROBABILITY_PLOT:
         note += " These are the four commonest modes."
     return Plot(
         "Probability plot of the gaps",
-        Axis("Gap on the trend's clock", Scale.LOG),
+        Axis("Gap on the trend's clock", AxisScale.LOG),
         Axis("Share of gaps", paper),
         tuple(layers),
         note,
@@ -128,6 +134,6 @@ def _gap_points_and_line(mode: FittedMode) -> list[Layer]:
     # A line that ran far beyond the points would stretch the axis.
     visible = (fitted > observed.plotting_positions[0] / 10) & (fitted < _HIGHEST_PLOTTED_PROBABILITY)
     return [
-        Series(mode.name, observed.ages, observed.plotting_positions, Style.POINTS, colour=mode.name),
+        Series(mode.name, observed.ages, observed.plotting_positions, SeriesStyle.POINTS, colour=mode.name),
         Series("", z[visible], fitted[visible], colour=mode.name),
     ]

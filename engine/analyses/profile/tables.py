@@ -7,18 +7,18 @@ from itertools import combinations
 
 import numpy as np
 
-from engine.analyses.common import bound_columns, scale_cells
 from engine.analyses.profile.findings import parameter_meaning
 from engine.analyses.profile.fitting import FittedMode
 from engine.analyses.profile.periods import ModeMix, PeriodShares
+from engine.analyses.shared.estimates import interval_columns, positive_parameter_cells
 from engine.arrays import Floats
 from engine.models.inference.intervals import capped_exp
 from engine.models.trend_renewal.likelihood import LOG_BETA, LOG_ETA, LOG_SIGMA
-from engine.report.report import MODE, Column, Format, Table
+from engine.report.report import MODE_COLUMN, CellFormat, Table, TableColumn
 
-_PERIOD_COLUMN = Column("Period", Format.TEXT)
-_AGAINST_COLUMN = Column("Against", Format.TEXT)
-_P_COLUMN = Column("p", Format.P_VALUE)
+_PERIOD_COLUMN = TableColumn("Period", CellFormat.TEXT)
+_AGAINST_COLUMN = TableColumn("Against", CellFormat.TEXT)
+_P_COLUMN = TableColumn("p", CellFormat.P_VALUE)
 _WIDEST_INTERVAL = 1e6  # the upper limit over the lower one; beyond this, a parameter is not determined
 _PARAMETER_KEYS = {LOG_BETA: "beta", LOG_SIGMA: "sigma", LOG_ETA: "eta"}  # in the order of the report
 _PARAMETER_SYMBOLS = {LOG_BETA: "β", LOG_SIGMA: "σ", LOG_ETA: "η"}
@@ -76,11 +76,11 @@ def _shares_table(mix: ModeMix) -> Table:
                 rows.append((label, periods.modes[mode].name, *(values[period, mode] for values in value_columns)))
     columns = (
         _PERIOD_COLUMN,
-        MODE,
-        Column("Observed", Format.COUNT),
-        Column("Expected"),
-        Column("Share", Format.PERCENT),
-        *bound_columns(mix.by_period.confidence, Format.PERCENT),
+        MODE_COLUMN,
+        TableColumn("Observed", CellFormat.COUNT),
+        TableColumn("Expected"),
+        TableColumn("Share", CellFormat.PERCENT),
+        *interval_columns(mix.by_period.confidence, CellFormat.PERCENT),
     )
     return Table("Failure profile", columns, rows)
 
@@ -96,7 +96,9 @@ def _supremacy_table(mix: ModeMix) -> Table:
             for opponent in periods.opponents(tested):
                 rows.append((label, names[tested], names[opponent], statistics[opponent], p_values[opponent]))
     note = "A period's p is its largest here. The finding raises it where the data picked the leader or the period."
-    return Table("Is one mode ahead?", (_PERIOD_COLUMN, MODE, _AGAINST_COLUMN, Column("W"), _P_COLUMN), rows, note)
+    return Table(
+        "Is one mode ahead?", (_PERIOD_COLUMN, MODE_COLUMN, _AGAINST_COLUMN, TableColumn("W"), _P_COLUMN), rows, note
+    )
 
 
 def _change_table(periods: PeriodShares) -> Table:
@@ -107,7 +109,7 @@ def _change_table(periods: PeriodShares) -> Table:
         for first, second in combinations(range(periods.period_count), 2)
     ]
     note = "This p is the paper's. The finding raises it where failures are few."
-    return Table("Has the mix changed?", (_PERIOD_COLUMN, _AGAINST_COLUMN, Column("B"), _P_COLUMN), rows, note)
+    return Table("Has the mix changed?", (_PERIOD_COLUMN, _AGAINST_COLUMN, TableColumn("B"), _P_COLUMN), rows, note)
 
 
 def _free_parameters(mode: FittedMode, intervals: Floats) -> dict[int, tuple[float, float, float, float]]:
@@ -126,16 +128,16 @@ def _estimates_table(modes: list[FittedMode], intervals: list[Floats], confidenc
     rows = []
     for mode, mode_intervals in zip(modes, intervals, strict=True):
         for parameter, estimate in _free_parameters(mode, mode_intervals).items():
-            cells = scale_cells(*estimate, widest=_WIDEST_INTERVAL)
+            cells = positive_parameter_cells(*estimate, widest=_WIDEST_INTERVAL)
             meaning = parameter_meaning(mode, mode_intervals, parameter)
             rows.append((mode.name, _PARAMETER_SYMBOLS[parameter], *cells, meaning))
     columns = (
-        MODE,
-        Column("", Format.TEXT),
-        Column("Estimate"),
-        Column("Standard error"),
-        *bound_columns(confidence),
-        Column("Meaning", Format.TEXT),
+        MODE_COLUMN,
+        TableColumn("", CellFormat.TEXT),
+        TableColumn("Estimate"),
+        TableColumn("Standard error"),
+        *interval_columns(confidence),
+        TableColumn("Meaning", CellFormat.TEXT),
     )
     is_fleet = modes[0].histories.system_count > 1
     note = "One σ serves all assets, so differences between their rates raise its estimate." if is_fleet else ""
@@ -143,7 +145,13 @@ def _estimates_table(modes: list[FittedMode], intervals: list[Floats], confidenc
 
 
 def _models_table(modes: list[FittedMode]) -> Table:
-    columns = (MODE, Column("Model", Format.TEXT), Column("Log-likelihood"), Column("AIC"), Column("Used", Format.TEXT))
+    columns = (
+        MODE_COLUMN,
+        TableColumn("Model", CellFormat.TEXT),
+        TableColumn("Log-likelihood"),
+        TableColumn("AIC"),
+        TableColumn("Used", CellFormat.TEXT),
+    )
     rows = [
         (mode.name, label, fit.maximum.loglik, fit.aic, fit is mode.fit)
         for mode in modes

@@ -27,7 +27,7 @@ QUESTION = Question(
             StoryKind.REPAIR_EFFECT,
             headline="The work done on an asset changes how soon it fails again",
             detail="",
-            next="Open the Repair effect tab, to see which work helps.",
+            next_step="Open the Repair effect tab, to see which work helps.",
         ),
     ),
 )

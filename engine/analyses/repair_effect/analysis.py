@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from engine.analyses.common import warn_if_few
 from engine.analyses.repair_effect.findings import repair_findings
 from engine.analyses.repair_effect.fitting import MODEL_NAMES, fit_repairs
 from engine.analyses.repair_effect.plots import intensity_plot
 from engine.analyses.repair_effect.tables import repair_figures, repair_tables
+from engine.analyses.shared.cautions import warn_if_few
 from engine.log.event_log import EventLog
-from engine.options import Kind, confidence_option, option
+from engine.options import OptionKind, confidence_option, option
 from engine.progress import Progress
 from engine.report.report import Report
 
@@ -20,9 +20,12 @@ class Options:
     """The options of the repair effect analysis."""
 
     model: str = option(
-        "best", "Model", Kind.CHOICE, "In type I a job undoes only recent wear; in type II, any.",
+        "best",
+        "Model",
+        OptionKind.CHOICE,
+        "In type I a job undoes only recent wear; in type II, any.",
         choices={"best": "The better fit", "kijima-1": MODEL_NAMES[1], "kijima-2": MODEL_NAMES[2]},
-    )  # fmt: skip
+    )
     confidence: float = confidence_option()
 
 

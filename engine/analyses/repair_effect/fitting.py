@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from engine.analyses.common import all_events_in_service, lists_each_asset_once, require_failures
+from engine.analyses.shared.cautions import lists_each_asset_once, require_failures
+from engine.analyses.shared.observed import all_events_in_service
 from engine.arrays import Bools
 from engine.errors import UnsuitableError
 from engine.log.event_log import EventLog
@@ -69,7 +70,7 @@ def fit_repairs(
     fits = [fit_kijima(stretches, number, progress=progress) for number in MODEL_NAMES]
     # The rounding makes type I win where both fit equally well.
     shown_fit = fits[kijima_type - 1] if kijima_type else max(fits, key=lambda fit: round(fit.loglik, 4))
-    # BETA fixes log β, so 0 is a constant rate.
+    # With log β held at 0, the rate is constant.
     constant_rate = fit_kijima(
         stretches, 1, {REPAIRS: AS_BAD_AS_OLD, PREVENTIVE_JOBS: AS_BAD_AS_OLD, LOG_BETA_KEY: 0.0}
     )

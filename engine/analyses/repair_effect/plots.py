@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.analyses.repair_effect.fitting import RepairAnalysis
 from engine.log.clock import Clock
-from engine.report.plots import Axis, Layer, Plot, Series, Style
+from engine.report.plots import Axis, Layer, Plot, Series, SeriesStyle
 
 _MOST_EVENTS_PLOTTED = 40
 # The points of each time between events, as shares of it. They avoid 0, where the intensity may be infinite.
@@ -35,11 +35,11 @@ def intensity_plot(repairs: RepairAnalysis, clock: Clock) -> Plot:
     event_kinds = {"Failure": stretches.is_failure[shown], "Preventive work": stretches.is_preventive[shown]}
     for colour, (label, is_of_kind) in enumerate(event_kinds.items(), 1):
         if is_of_kind.any():
-            layers.append(Series(label, event_times[is_of_kind], intensity[is_of_kind, -1], Style.POINTS, colour))
+            layers.append(Series(label, event_times[is_of_kind], intensity[is_of_kind, -1], SeriesStyle.POINTS, colour))
     return Plot(
         "Failure intensity",
         Axis(f"Time in service ({clock.unit})"),
-        Axis(f"Failures per {clock.one_unit}"),
+        Axis(f"Failures per {clock.singular_unit}"),
         tuple(layers),
         "For the asset with the most events. Each drop is the effect of a job.",
     )

@@ -1,6 +1,5 @@
 """The tables and figures of the repair effect analysis."""
 
-from engine.analyses.common import bound_columns
 from engine.analyses.repair_effect.fitting import (
     AS_BAD_AS_OLD,
     AS_GOOD_AS_NEW,
@@ -10,8 +9,9 @@ from engine.analyses.repair_effect.fitting import (
     WORK_NAMES,
     RepairAnalysis,
 )
+from engine.analyses.shared.estimates import interval_columns
 from engine.models.recurrence.kijima import KijimaFit, fit_kijima
-from engine.report.report import Column, Format, Table
+from engine.report.report import CellFormat, Table, TableColumn
 
 _Q_KEYS = ("q", "q_preventive")  # in the order of WORK_NAMES
 
@@ -49,11 +49,11 @@ def repair_tables(repairs: RepairAnalysis) -> list[Table]:
 
 def _estimates_table(repairs: RepairAnalysis) -> Table:
     columns = (
-        Column("Parameter", Format.TEXT),
-        Column("Estimate"),
-        *bound_columns(repairs.confidence),
-        Column("p against as good as new", Format.P_VALUE),
-        Column("p against as bad as old", Format.P_VALUE),
+        TableColumn("Parameter", CellFormat.TEXT),
+        TableColumn("Estimate"),
+        *interval_columns(repairs.confidence),
+        TableColumn("p against as good as new", CellFormat.P_VALUE),
+        TableColumn("p against as bad as old", CellFormat.P_VALUE),
     )
     rows: list[tuple[object, ...]] = [
         (f"q of {work.lower()}", effect.q, effect.lower, effect.upper, effect.p_as_new, effect.p_as_old)
@@ -75,5 +75,5 @@ def _comparison_table(repairs: RepairAnalysis) -> Table:
         rows.append(row(name, fit_kijima(repairs.stretches, 1, {REPAIRS: q, PREVENTIVE_JOBS: q}), 2))
     loglik = repairs.constant_rate_loglik
     rows.append(("Constant rate", 1, None, None, loglik, 2 - 2 * loglik))
-    columns = (Column("Model", Format.TEXT), *map(Column, ("β", "η", "q", "Log-likelihood", "AIC")))
+    columns = (TableColumn("Model", CellFormat.TEXT), *map(TableColumn, ("β", "η", "q", "Log-likelihood", "AIC")))
     return Table("Models compared", columns, rows, "Lower AIC is better.")

@@ -10,7 +10,7 @@ from engine.analyses.replacement.part import ReplacedPart
 from engine.analyses.replacement.unnamed_part import IF_ONE_PART, unnamed_part_finding
 from engine.log.scope import Scope
 from engine.models.life.distributions import DistributionForm
-from engine.report.leads import Listed
+from engine.report.drill_down import ListedRows
 from engine.report.report import Evidence, Finding
 from engine.text import phrases
 
@@ -85,7 +85,7 @@ def _interval_finding(decision: ReplacementDecision) -> Finding:
     text = f"{verdict} Any age from {ages} costs within {phrases.percent(_NEAR_BEST_MARGIN)} of the best."
     if not part.is_wear_tested:
         return Finding(text, headline=verdict)
-    return Finding(text, Evidence.of(part.wear.p), part.wear.p, headline=verdict)
+    return Finding(text, Evidence.from_p_value(part.wear.p), part.wear.p, headline=verdict)
 
 
 def _saving_finding(decision: ReplacementDecision) -> Finding:
@@ -191,7 +191,7 @@ def _not_paying_findings(decision: ReplacementDecision) -> list[Finding]:
         cost_clause = f", which cost {phrases.number(total_cost)}," if total_cost > 0 else ""
         verb = "is" if len(changes) == 1 else "are"
         claim = f"The {phrases.counted(len(changes), 'planned change')} in the log{cost_clause} {verb} not paying"
-        rows_link = Listed("Planned changes", changes.record, Scope())
+        rows_link = ListedRows("Planned changes", changes.record, Scope())
     elif present_interval:
         claim = f"Changing it at {part.age_format.text(present_interval)} is not paying"
     else:
@@ -200,11 +200,11 @@ def _not_paying_findings(decision: ReplacementDecision) -> list[Finding]:
         claim = f"In that case, {claim[0].lower()}{claim[1:]}"
     if _has_too_few_failures(part) and not part.wear.shows_wear_out():
         advice = "But few parts were left to grow old, so lengthen the interval in steps."
-        return [Finding(f"{claim}, as far as the log shows. {advice}", lead=rows_link)]
+        return [Finding(f"{claim}, as far as the log shows. {advice}", drill_down=rows_link)]
     text = f"{claim}."
     if decision.cost_curve and present_interval:
         saving = decision.saving_against(present_interval)[0]
         if saving >= _LEAST_STATED_SAVING:
             present = part.age_format.text(present_interval)
             text += f" Running to failure would cost {rounded_percent(saving)} less than changing at {present}."
-    return [Finding(f"{text} Keep the job if it is there for safety or by law.", lead=rows_link)]
+    return [Finding(f"{text} Keep the job if it is there for safety or by law.", drill_down=rows_link)]

@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.analyses.common import level, require_failures
 from engine.analyses.life.age_format import AgeFormat
 from engine.analyses.life.fitting.cautions import bad_fit_warnings, model_warnings
 from engine.analyses.life.fitting.interval_methods import PIVOTAL, with_interval_method
@@ -20,6 +19,8 @@ from engine.analyses.life.from_log.planned import find_planned_changes
 from engine.analyses.life.from_log.renewals import Renewals, find_renewals
 from engine.analyses.life.no_failures import shortest_plausible_life
 from engine.analyses.replacement.options import Options
+from engine.analyses.shared.cautions import require_failures
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.arrays import Bools, Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.clock import Clock
@@ -132,7 +133,8 @@ def part_in_question(log: EventLog | None, options: Options, warnings: list[str]
         life = shortest_plausible_life(log, options.beta, options.confidence, "beta")
         warnings.append(
             "No unit has failed, so the life is taken as the shortest that the survivors allow with "
-            f"{level(options.confidence)} confidence, at the assumed shape. The best interval is this or longer."
+            f"{confidence_level_text(options.confidence)} confidence, at the assumed shape. "
+            "The best interval is this or longer."
         )
         return _part_with_given_life(log, options, life)
     require_failures(log.failure_count, 1, "A replacement interval")

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from engine.analyses.common import level
 from engine.analyses.life.fitting.estimates import LARGEST_LOG_AGE
 from engine.analyses.life.fitting.model import LifeModel
 from engine.analyses.life.page.probability_plot import fit_label, probability_plot
 from engine.analyses.replacement.decision import ReplacementDecision
 from engine.analyses.replacement.part import ReplacedPart
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.arrays import Floats
-from engine.report.plots import Axis, Band, Layer, Marker, Plot, Scale, Series, Style
+from engine.report.plots import Axis, AxisScale, Band, Layer, Plot, ReferenceLine, Series, SeriesStyle
 
 _HIGHEST_BAND = 3  # times the highest cost on the curve; a higher band would flatten the curve
 _FARTHEST_PRESENT_INTERVAL = 20  # times the central age, either way; the axis is not stretched further for it
@@ -37,10 +37,10 @@ def _plotted_ages(decision: ReplacementDecision) -> Floats:
     return np.linspace(min(0.25 * centre, 0.9 * present), max(3 * centre, 1.1 * present), 150)
 
 
-def _interval_markers(decision: ReplacementDecision, ages: Floats) -> list[Marker]:
+def _interval_markers(decision: ReplacementDecision, ages: Floats) -> list[ReferenceLine]:
     """Return a marker for the best and for the present interval, where they lie among these ages."""
     intervals = {"Best": decision.interval, "Present": decision.present_interval}
-    return [Marker(label, age) for label, age in intervals.items() if age and ages[0] <= age <= ages[-1]]
+    return [ReferenceLine(label, age) for label, age in intervals.items() if age and ages[0] <= age <= ages[-1]]
 
 
 def _cost_plot(decision: ReplacementDecision) -> Plot:
@@ -53,9 +53,15 @@ def _cost_plot(decision: ReplacementDecision) -> Plot:
             np.array([curve.cost_rate_at(ages) for curve in decision.drawn_curves])
         )
         upper = np.minimum(upper, _HIGHEST_BAND * rates.max())
-        layers.append(Band(f"{level(decision.confidence)} bounds", ages, lower, upper))
+        layers.append(Band(f"{confidence_level_text(decision.confidence)} bounds", ages, lower, upper))
     layers.append(
-        Series("Run to failure", ages[[0, -1]], [decision.cost_curve.run_to_failure_cost_rate] * 2, Style.DASHED, None)
+        Series(
+            "Run to failure",
+            ages[[0, -1]],
+            [decision.cost_curve.run_to_failure_cost_rate] * 2,
+            SeriesStyle.DASHED,
+            None,
+        )
     )
     layers += _interval_markers(decision, ages)
     if decision.change_pays:
@@ -64,7 +70,7 @@ def _cost_plot(decision: ReplacementDecision) -> Plot:
         note = "No age of change is clearly cheaper than running to failure."
     clock = decision.part.age_format.clock
     x_axis = Axis(f"Age at the change ({clock.unit})")
-    y_axis = Axis(f"Cost per part per {clock.one_unit}")
+    y_axis = Axis(f"Cost per part per {clock.singular_unit}")
     return Plot("Cost against the interval", x_axis, y_axis, tuple(layers), note)
 
 
@@ -85,5 +91,5 @@ def _given_life_plot(decision: ReplacementDecision) -> Plot:
     reliability = np.exp(-part.system.cumulative_hazard(np.log(ages)))
     curve = Series(fit_label(part.system, part.age_format), ages, reliability)
     x_axis = Axis(f"Age ({part.age_format.clock.unit})")
-    y_axis = Axis("Still working", Scale.PERCENT)
+    y_axis = Axis("Still working", AxisScale.PERCENT)
     return Plot("Reliability", x_axis, y_axis, (curve, *_interval_markers(decision, marked_ages)))

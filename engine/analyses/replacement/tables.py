@@ -8,7 +8,7 @@ from engine.analyses.replacement.decision import NEVER, ReplacementDecision
 from engine.analyses.replacement.part import PartsInService
 from engine.log.event_log import EventLog
 from engine.models.life.system import SeriesSystem
-from engine.report.report import ASSET, Column, Format, Table
+from engine.report.report import ASSET_COLUMN, CellFormat, Table, TableColumn
 
 _MOST_LISTED_PARTS = 200
 
@@ -41,10 +41,10 @@ def _policies_table(decision: ReplacementDecision) -> Table:
         rows.append((label, NEVER if np.isinf(interval) else interval, failed, decision.cost_rate_at(interval)))
     clock = decision.part.age_format.clock
     columns = (
-        Column("Policy", Format.TEXT),
-        Column(f"Change at ({clock.unit})"),
-        Column("Fail before the change", Format.PERCENT),
-        Column(f"Cost per part per {clock.one_unit}"),
+        TableColumn("Policy", CellFormat.TEXT),
+        TableColumn(f"Change at ({clock.unit})"),
+        TableColumn("Fail before the change", CellFormat.PERCENT),
+        TableColumn(f"Cost per part per {clock.singular_unit}"),
     )
     return Table("Policies compared", columns, rows)
 
@@ -61,13 +61,13 @@ def _in_service_table(decision: ReplacementDecision, log: EventLog, running: Par
             row.append("older: fitted before the log began" if running.predates_log[entry] else "")
         rows.append(row)
     columns = [
-        Column("Unit", Format.TEXT) if log.is_life_data else ASSET,
-        Column("Parts", Format.COUNT),
-        Column(f"Age ({log.clock.unit})"),
-        Column("Due" if log.clock.dated else f"Due in ({log.clock.unit})"),
+        TableColumn("Unit", CellFormat.TEXT) if log.is_life_data else ASSET_COLUMN,
+        TableColumn("Parts", CellFormat.COUNT),
+        TableColumn(f"Age ({log.clock.unit})"),
+        TableColumn("Due" if log.clock.dated else f"Due in ({log.clock.unit})"),
     ]
     if has_notes:
-        columns.append(Column("Note", Format.TEXT))
+        columns.append(TableColumn("Note", CellFormat.TEXT))
     note = "The oldest first."
     if len(running.ages) > _MOST_LISTED_PARTS:
         note = f"The oldest first, and only the first {_MOST_LISTED_PARTS}."
@@ -94,10 +94,10 @@ def _interval_by_distribution_table(decision: ReplacementDecision, choice: Distr
         is_used = distribution == choice.distribution
         rows.append((distribution_name(distribution), choice.aic(distribution), interval_cell, is_used))
     columns = (
-        Column("Distribution", Format.TEXT),
-        Column("AIC"),
-        Column(f"Change at ({age_format.clock.unit})"),
-        Column("Used", Format.TEXT),
+        TableColumn("Distribution", CellFormat.TEXT),
+        TableColumn("AIC"),
+        TableColumn(f"Change at ({age_format.clock.unit})"),
+        TableColumn("Used", CellFormat.TEXT),
     )
     note = "Lower AIC is better, and a difference under 4 is slight. The bounds do not allow for the choice."
     return Table("The interval under each distribution", columns, rows, note)

@@ -39,7 +39,7 @@ def failures_after_age_zero(log: EventLog, warnings: list[str], mode: int | None
     return later
 
 
-def outsized_amounts(failures: Events) -> list[str]:
+def outsized_amount_warnings(failures: Events) -> list[str]:
     """Return a warning for downtime, and one for cost, if a few huge entries make up most of it."""
     warnings = []
     for name, values in (("downtime", failures.downtime), ("cost", failures.cost)):

@@ -5,17 +5,17 @@ import numpy as np
 from engine.arrays import Floats
 from engine.log.event_log import EventLog
 from engine.models.recurrence.histories import Histories
-from engine.report.plots import Series, Style
+from engine.report.plots import Series, SeriesStyle
 
 _MOST_POINTS = 150  # more would run into each other
 
 
-def per_asset(histories: Histories) -> str:
+def per_asset_suffix(histories: Histories) -> str:
     """Return ' per asset', to follow a rate or a count in a label. For a single asset, return ""."""
     return " per asset" if histories.weight.sum() > 1 else ""
 
 
-def mean_cumulative(histories: Histories) -> tuple[Floats, Floats]:
+def observed_mean_cumulative(histories: Histories) -> tuple[Floats, Floats]:
     """Return the distinct failure times, and the observed failures per asset up to each of them.
 
     This is the Nelson-Aalen estimate M(t) = Σ d(s)/n(s), summed over the failure times s up to t. At the age s there
@@ -28,7 +28,7 @@ def mean_cumulative(histories: Histories) -> tuple[Floats, Floats]:
 
 def observed_series(positions: Floats, values: Floats) -> Series:
     """Return the observed values as a layer of a plot: as points if they are few, and otherwise as steps."""
-    style = Style.POINTS if len(values) <= _MOST_POINTS else Style.STEPS
+    style = SeriesStyle.POINTS if len(values) <= _MOST_POINTS else SeriesStyle.STEPS
     return Series("Observed", positions, values, style, None)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from engine.analyses.stories import plots
 from engine.analyses.stories.rows import excess_loss
 from engine.detection.claims import Claim, Search
-from engine.detection.panel import MONTH, Panel
+from engine.detection.panel import DAYS_PER_MONTH, Panel
 from engine.log.clock import day_name
 from engine.log.scope import Scope
 from engine.metrics.daily import Rates
@@ -27,7 +27,7 @@ def change_story(panel: Panel, claim: Claim, scope: Scope) -> Story:
     """Return the story of a claim that failures have risen or fallen, with the observed rates on both sides."""
     assert claim.since is not None
     log = panel.log
-    rates = panel.rates_around(claim.rows(panel), claim.fleet(panel), claim.since, claim.until)
+    rates = panel.rates_around(claim.row_mask(panel), claim.asset_mask(panel), claim.since, claim.until)
     subject = "Failures" if claim.mode is None else f"'{log.modes[claim.mode]}' failures"
     subject += _place_text(panel, claim)
     since = day_name(panel.first_day + claim.since)
@@ -51,7 +51,7 @@ def change_story(panel: Panel, claim: Claim, scope: Scope) -> Story:
         kind=StoryKind.RISE if claim.rises else StoryKind.FALL,
         headline=headline,
         detail=" ".join([comparison, *_mode_context(panel, claim), *_cautions(panel, claim, rates), sums]),
-        next=next_step,
+        next_step=next_step,
         links=("trend",) if claim.until else ("change-points",),
         plot=plots.failures_by_period(panel, subject, scope.at_any_time, claim.since, plots.claim_colour(claim)),
         excess=excess_loss(log, scope, rates.excess),
@@ -79,7 +79,7 @@ def _step_verb(claim: Claim) -> str:
 
 def _rate_texts(panel: Panel, rates: Rates) -> tuple[str, str]:
     """Return the later rate and the earlier one, such as 'About 10 a month' and '0.7'."""
-    unit, days = ("a month", MONTH) if panel.by_month else ("a week", _WEEK)
+    unit, days = ("a month", DAYS_PER_MONTH) if panel.by_month else ("a week", _WEEK)
     after = _rounded_rate(rates.after * days)
     before = _rounded_rate(rates.before * days)
     if not rates.later:
@@ -104,15 +104,15 @@ def _mode_context(panel: Panel, claim: Claim) -> Iterator[str]:
     assert claim.since is not None
     if claim.mode is None or len(claim.assets) == 1:
         return
-    is_claimed_row = claim.rows(panel)
-    is_in_fleet = claim.fleet(panel) & panel.log.is_named
+    is_claimed_row = claim.row_mask(panel)
+    is_in_fleet = claim.asset_mask(panel) & panel.log.is_named
     fleet_size = is_in_fleet.sum()
     if claim.rises and fleet_size > 1:
         affected_assets = np.unique(panel.asset[is_claimed_row & (panel.day >= claim.since)])
         affected = np.count_nonzero(is_in_fleet[affected_assets])
         how_many = "all" if affected == fleet_size else f"{affected:,} of the"
         yield f"Seen on {how_many} {fleet_size:,} assets."
-    is_of_other_mode = claim.fleet(panel)[panel.asset] & ~is_claimed_row
+    is_of_other_mode = claim.asset_mask(panel)[panel.asset] & ~is_claimed_row
     after, before = _rate_texts(panel, panel.rates_around(is_of_other_mode, is_in_fleet, claim.since))
     yield f"Other modes together: {after.lower()}, against {before.lower()}."
 

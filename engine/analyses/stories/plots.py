@@ -12,20 +12,26 @@ from engine.log.figure import Figure
 from engine.log.periods import period_name
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.splits import Split
-from engine.report.plots import Axis, Colour, Plot, Ranking, Scale, Series, Style, Tone
+from engine.report.plots import Axis, AxisScale, ColourKey, Plot, Ranking, Series, SeriesStyle, Tone
 
 STORY_BARS = 4  # in a ranking; a story has room for no more
 PLAIN_COLOUR = 0  # the first of the palette
 _STRAY_AFTER_DAYS = 31  # a failure further than this from the covered time has a stray date, and is not drawn
 
 
-def claim_colour(claim: Claim) -> Colour:
+def claim_colour(claim: Claim) -> ColourKey:
     """Return the colour of a claim's bars. Only a significant change for the worse is red."""
-    return Tone.ALERT if claim.rises and claim.evidence.significant else PLAIN_COLOUR
+    return Tone.ALERT if claim.rises and claim.evidence.is_significant else PLAIN_COLOUR
 
 
 def bars_by_period(
-    panel: Panel, title: str, values: Floats, label: str, since: int | None, colour: Colour, scope: Scope = EVERYTHING
+    panel: Panel,
+    title: str,
+    values: Floats,
+    label: str,
+    since: int | None,
+    colour: ColourKey,
+    scope: Scope = EVERYTHING,
 ) -> Plot:
     """Return a plot with a bar for each month or week. A bar leads to the rows of `scope` in its period.
 
@@ -44,13 +50,15 @@ def bars_by_period(
             leads = [scope.narrowed(period_scopes[period]) for period in periods]
             names = [period_name(period_scopes[period]) for period in periods]
             layers.append(
-                Series("", middles[periods], values[periods], Style.BARS, bar_colour, leads=leads, names=names)
+                Series(
+                    "", middles[periods], values[periods], SeriesStyle.BARS, bar_colour, drill_downs=leads, names=names
+                )
             )
     unit = "month" if panel.by_month else "week"
-    return Plot(f"{title} by {unit}", Axis("", Scale.DATE), Axis(label), tuple(layers))
+    return Plot(f"{title} by {unit}", Axis("", AxisScale.DATE), Axis(label), tuple(layers))
 
 
-def failures_by_period(panel: Panel, title: str, scope: Scope, since: int | None, colour: Colour) -> Plot:
+def failures_by_period(panel: Panel, title: str, scope: Scope, since: int | None, colour: ColourKey) -> Plot:
     """Return a plot of the scope's failures in each month or week, in `colour` from the panel's day `since`."""
     covered_days = np.flatnonzero(panel.is_covered)
     first_day = covered_days[0] - _STRAY_AFTER_DAYS
@@ -61,7 +69,7 @@ def failures_by_period(panel: Panel, title: str, scope: Scope, since: int | None
 
 
 def failure_ranking(
-    title: str, split: Split, failures: Floats, is_marked: Bools, colour: Colour, period: Scope = EVERYTHING
+    title: str, split: Split, failures: Floats, is_marked: Bools, colour: ColourKey, period: Scope = EVERYTHING
 ) -> Ranking:
     """Return a short ranking by failures, with the marked items in `colour` and the largest of the others in grey."""
     return ranking(title, split, failures, Figure.FAILURES, period, most=STORY_BARS, marked=is_marked, tone=colour)

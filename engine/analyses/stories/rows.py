@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from engine.log.event_log import EventLog
-from engine.log.periods import as_moment
+from engine.log.periods import to_date_or_age
 from engine.log.scope import Scope
 from engine.metrics.sums import add_up, main_measure
 from engine.report.story import Story
@@ -16,8 +16,8 @@ def with_rows(story: Story, log: EventLog, scope: Scope) -> Story:
     return replace(
         story,
         scope=scope,
-        start=as_moment(scope.start, is_dated),
-        end=as_moment(scope.end, is_dated),
+        start=to_date_or_age(scope.start, is_dated),
+        end=to_date_or_age(scope.end, is_dated),
         failures=round(sums.failures),
         downtime_hours=sums.downtime if sums.with_downtime else None,
         cost=sums.cost if sums.with_cost else None,

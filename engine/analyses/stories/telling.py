@@ -13,17 +13,17 @@ from engine.analyses.stories.rows import excess_loss, with_rows
 from engine.arrays import Floats, Ints
 from engine.detection.claims import Claim, Search
 from engine.detection.panel import Panel
-from engine.detection.repairs import hours_each, timed_rows
+from engine.detection.repairs import downtime_per_failure, rows_with_downtime
 from engine.log.clock import day_name, from_days
 from engine.log.event_log import EventLog
-from engine.log.quality.applying import successors
-from engine.log.quality.flaws import Kind
+from engine.log.quality.covered_log import current_name_numbers
+from engine.log.quality.issues import IssueKind
 from engine.log.scope import Scope
-from engine.metrics.splits import by_asset, by_mode
+from engine.metrics.splits import split_by_asset, split_by_mode
 from engine.metrics.sums import add_up
 from engine.metrics.wording import sums_text
 from engine.modes.catch_all import are_real_modes
-from engine.report.plots import Chart, Colour
+from engine.report.plots import Chart, ColourKey
 from engine.report.report import Finding
 from engine.report.story import Story, StoryKind
 from engine.text import phrases
@@ -49,15 +49,15 @@ def finding_of_claim(panel: Panel, claim: Claim) -> Finding:
         case _:
             story = change_story(panel, claim, scope)
     story = with_rows(story, panel.log, scope)
-    if not claim.evidence.significant:
+    if not claim.evidence.is_significant:
         other_cause = "a passing spell" if claim.search is Search.WHOLE_PLANT else "chance"
         story = as_hint(story, f"This could still be {other_cause}.")
-    return Finding.of(story, claim.evidence, claim.p)
+    return Finding.from_story(story, claim.evidence, claim.p)
 
 
 def as_hint(story: Story, caveat: str) -> Story:
     """Return the story with a caveat at its end, and with no advice but to watch it."""
-    return replace(story, detail=f"{story.detail} {caveat}", next="Keep an eye on it.")
+    return replace(story, detail=f"{story.detail} {caveat}", next_step="Keep an eye on it.")
 
 
 def outlier_story(log: EventLog, scope: Scope, rate_ratio: float, peers_name: str, detail: str, plot: Chart) -> Story:
@@ -75,16 +75,16 @@ def outlier_story(log: EventLog, scope: Scope, rate_ratio: float, peers_name: st
         kind=StoryKind.OUTLIER,
         headline=f"{phrases.assets(names)} {fails} {how_often} {peers_name}",
         detail=f"{detail}. {it_has} had {sums_text(log, scope)}",
-        next=f"Check that {it_is} like the others in size and duty. If so, compare installation and upkeep.",
+        next_step=f"Check that {it_is} like the others in size and duty. If so, compare installation and upkeep.",
         links=("lemons",),
         plot=plot,
         excess=excess_loss(log, scope, add_up(log, scope).failures * (1 - 1 / rate_ratio)),
     )
 
 
-def bottleneck_story(log: EventLog, scope: Scope, when: str, colour: Colour) -> Story:
+def bottleneck_story(log: EventLog, scope: Scope, when: str, colour: ColourKey) -> Story:
     """Return the story that the scope's mode is the most frequent. `when` follows 'of the failures', and may be ""."""
-    split = by_mode(log)
+    split = split_by_mode(log)
     period = Scope(start=scope.start)
     counts = split.totals(log.failures.count * log.failures_in(period))
     shares = counts / max(counts.sum(), 1)
@@ -105,7 +105,7 @@ def bottleneck_story(log: EventLog, scope: Scope, when: str, colour: Colour) -> 
         kind=StoryKind.BOTTLENECK,
         headline=f"{name} is the most frequent failure mode",
         detail=f"{detail}. In all: {sums_text(log, scope)}",
-        next=f"Break {name} down by asset and cause, and start with the largest part.",
+        next_step=f"Break {name} down by asset and cause, and start with the largest part.",
         links=("profile",),
         plot=plots.failure_ranking("Failures by mode", split, counts, is_leader, colour, period),
         excess=excess_loss(log, scope, counts[is_leader].sum() - runner_up_failures),
@@ -115,8 +115,8 @@ def bottleneck_story(log: EventLog, scope: Scope, when: str, colour: Colour) -> 
 def _claim_scope(panel: Panel, claim: Claim) -> Scope:
     """Return the scope of a claim. A renamed asset or mode is in it under its old name too."""
     log = panel.log
-    is_claimed_asset = np.isin(successors(log, Kind.RENAMED_ASSET), claim.assets)
-    is_claimed_mode = successors(log, Kind.RENAMED_MODE) == claim.mode
+    is_claimed_asset = np.isin(current_name_numbers(log, IssueKind.RENAMED_ASSET), claim.assets)
+    is_claimed_mode = current_name_numbers(log, IssueKind.RENAMED_MODE) == claim.mode
     return Scope.of(
         tuple(log.assets[asset] for asset in np.flatnonzero(is_claimed_asset)),
         tuple(log.modes[mode] for mode in np.flatnonzero(is_claimed_mode)),
@@ -144,7 +144,7 @@ def _worse_than_peers_story(panel: Panel, claim: Claim, scope: Scope) -> Story:
     assets = np.arange(len(failures))
     plot = plots.failure_ranking(
         "Failures beside its peers",
-        by_asset(log),
+        split_by_asset(log),
         failures * np.isin(assets, compared),
         np.isin(assets, claim.assets),
         plots.claim_colour(claim),
@@ -167,8 +167,8 @@ def _peer_failures_text(log: EventLog, peers: Ints, failures_by_asset: Floats) -
 def _repair_time_story(panel: Panel, claim: Claim, scope: Scope) -> Story:
     """Return the story that stops have become longer or shorter, by their median downtime."""
     assert claim.since is not None
-    hours = hours_each(panel)
-    is_timed = timed_rows(panel)
+    hours = downtime_per_failure(panel)
+    is_timed = rows_with_downtime(panel)
     is_later = panel.day >= claim.since
     median_before = np.median(hours[is_timed & ~is_later])
     median_after = np.median(hours[is_timed & is_later])
@@ -186,7 +186,7 @@ def _repair_time_story(panel: Panel, claim: Claim, scope: Scope) -> Story:
             f"A typical failure now means {phrases.hours(float(median_after))} of downtime, "
             f"against {phrases.hours(float(median_before))} before. Since then: {sums_text(panel.log, scope)}"
         ),
-        next="Ask what changed in spares, staffing or how downtime is booked.",
+        next_step="Ask what changed in spares, staffing or how downtime is booked.",
         links=("overview",),
         plot=plots.bars_by_period(panel, "Median downtime", medians, "Hours", claim.since, plots.claim_colour(claim)),
         excess=excess_loss(panel.log, scope, excess_stops),

@@ -8,8 +8,8 @@ from dataclasses import replace
 from engine.analyses.stories.telling import finding_of_claim
 from engine.detection.claims import Claim, Search
 from engine.detection.panel import Panel, make_panel
-from engine.detection.searching import is_searchable, search
-from engine.detection.whole_plant import plant_change
+from engine.detection.searching import is_searchable, run_searches
+from engine.detection.whole_plant import find_plant_change
 from engine.log.event_log import EventLog
 from engine.progress import Progress
 from engine.report.report import Evidence, Finding
@@ -27,7 +27,7 @@ def trend_verdict(log: EventLog) -> list[Finding]:
     panel = make_panel(log)
     if not panel.is_long:
         return [_TOO_SHORT]
-    if claim := plant_change(panel):
+    if claim := find_plant_change(panel):
         return _tab_findings(panel, [claim])
     text = (
         f"Taken together, the failures show no lasting rise or fall beyond {_ORDINARY_VARIATION}. "
@@ -45,7 +45,7 @@ def change_verdict(log: EventLog, progress: Progress) -> list[Finding]:
         return [_TOO_SHORT]
     steps = [
         claim
-        for claim in search(panel, progress).claims
+        for claim in run_searches(panel, progress).claims
         if claim.until is None and claim.search in (*_SEARCHES_OF_PARTS, Search.WHOLE_PLANT)
     ]
     if not steps:
@@ -58,7 +58,7 @@ def lemon_verdict(log: EventLog, progress: Progress) -> list[Finding]:
     if not is_searchable(log):
         return []
     panel = make_panel(log)
-    result = search(panel, progress)
+    result = run_searches(panel, progress)
     if not result.kinds:
         text = "No three assets are known to be of one kind, so none is called a lemon. Give groups under Assets."
         return [Finding(text, Evidence.NONE)]
@@ -73,7 +73,7 @@ def bottleneck_verdict(log: EventLog, progress: Progress) -> list[Finding]:
     if not is_searchable(log):
         return []
     panel = make_panel(log)
-    result = search(panel, progress)
+    result = run_searches(panel, progress)
     if result.bottleneck:
         leader = _tab_findings(panel, [result.bottleneck])
     else:
@@ -87,7 +87,7 @@ def most_important_first(findings: list[Finding]) -> list[Finding]:
 
     def rank(finding: Finding) -> tuple[bool, float]:
         excess = finding.story.excess if finding.story else 0
-        return not finding.evidence.significant, -excess
+        return not finding.evidence.is_significant, -excess
 
     return sorted(findings, key=rank)
 

@@ -2,7 +2,7 @@
 
 from engine.analyses.needs import Needs
 from engine.analyses.question import Group, Place, Question
-from engine.log.assets.unassigned import Unassigned
+from engine.log.assets.unassigned import UnassignedTreatment
 
 QUESTION = Question(
     name="summary",
@@ -11,5 +11,5 @@ QUESTION = Question(
     method="A search for what changed, where and since when",
     group=Group.REVIEW,
     place=Place.DASHBOARD,
-    needs=Needs(takes_lives=True, unassigned=Unassigned.APART),
+    needs=Needs(takes_lives=True, unassigned=UnassignedTreatment.APART),
 )

@@ -10,7 +10,7 @@ from engine.analyses.summary.largest_losses import largest_loss_findings
 from engine.analyses.summary.other_questions import CLOSING_QUESTIONS, add_model_tests, ask_questions
 from engine.analyses.summary.page import SummaryPage
 from engine.detection.panel import make_panel
-from engine.detection.searching import is_searchable, search
+from engine.detection.searching import is_searchable, run_searches
 from engine.log.event_log import EventLog
 from engine.options import confidence_option, seed_option
 from engine.progress import Progress
@@ -40,10 +40,10 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     season: list[Finding] = []
     if is_searchable(log):
         panel = make_panel(log)
-        result = search(panel, progress.part(0, 0.4))
+        result = run_searches(panel, progress.part(0, 0.4))
         page.tested = from_search.claim_findings(panel, result)
         season = from_search.season_findings(panel)
-        page.is_plant_worse = bool(result.plant and result.plant.rises and result.plant.evidence.significant)
+        page.is_plant_worse = bool(result.plant and result.plant.rises and result.plant.evidence.is_significant)
         page.not_found = from_search.searched_in_vain(panel, result, has_season=bool(season))
         page.tables = from_search.recent_mover_tables(panel)
         page.skipped = from_search.skipped_searches(panel, result)

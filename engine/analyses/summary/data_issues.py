@@ -9,7 +9,7 @@ from engine.analyses.stories.rows import with_rows
 from engine.arrays import Ints
 from engine.log.event_log import EventLog
 from engine.log.figure import Figure
-from engine.log.quality.flaws import Flaw, Kind
+from engine.log.quality.issues import DataIssue, IssueKind
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.sums import add_up_failures, per_failure
 from engine.metrics.wording import sums_text
@@ -27,14 +27,14 @@ _NOTABLE_SHARE = 0.25  # of the total, in the outsized rows together; less does 
 
 def issue_findings(log: EventLog) -> Iterator[Finding]:
     """Yield a finding for each data issue that touches the part of the log that is being looked at."""
-    for issue in log.coverage.flaws:
+    for issue in log.coverage.issues:
         scope = _affected_scope(log, issue)
         if scope is None:
             continue
         story = _issue_story(log, issue, scope)
-        is_batch_of_other_rows = issue.kind is Kind.BATCH and len(issue.spans) <= 1 and not story.failures
+        is_batch_of_other_rows = issue.kind is IssueKind.BATCH and len(issue.spans) <= 1 and not story.failures
         if not is_batch_of_other_rows:
-            yield Finding.of(story)
+            yield Finding.from_story(story)
 
 
 def outsized_row_findings(log: EventLog) -> Iterator[Finding]:
@@ -54,16 +54,16 @@ def outsized_row_findings(log: EventLog) -> Iterator[Finding]:
         outsized = largest[amounts[largest] >= max(_OUTSIZED_TIMES_MEDIAN * median, _OUTSIZED_SHARE * total)]
         share = add_up_failures(log.failures.take(outsized)).total(measure) / total
         if share >= _NOTABLE_SHARE:
-            yield Finding.of(_outsized_rows_story(log, measure, outsized, share, median))
+            yield Finding.from_story(_outsized_rows_story(log, measure, outsized, share, median))
 
 
-def _affected_scope(log: EventLog, issue: Flaw) -> Scope | None:
+def _affected_scope(log: EventLog, issue: DataIssue) -> Scope | None:
     """Return the part of the log that an issue is about, or None if it lies outside this log's scope."""
     assert log.dates
-    if issue.kind is Kind.RENAMED_MODE:
+    if issue.kind is IssueKind.RENAMED_MODE:
         modes = _those_present(issue.names, log.modes)
         return Scope.of(modes=modes) if modes else None
-    if issue.kind in (Kind.SERVICE, Kind.RENAMED_ASSET):
+    if issue.kind in (IssueKind.SERVICE, IssueKind.RENAMED_ASSET):
         assets = _those_present(issue.names, log.assets)
         return Scope.of(assets) if assets else None
     if not issue.spans:
@@ -71,7 +71,7 @@ def _affected_scope(log: EventLog, issue: Flaw) -> Scope | None:
     for first_day, last_day in issue.spans:  # the weightiest comes first
         if last_day + 1 > log.dates.start.min() and first_day < log.dates.end.max():
             period = Scope(start=first_day, end=last_day)
-            if issue.kind is Kind.NEW_WORK_TYPE:
+            if issue.kind is IssueKind.NEW_WORK_TYPE:
                 return period.with_field(log.coverage.type_field, issue.names)
             return period
     return None
@@ -82,14 +82,14 @@ def _those_present(names: tuple[str, ...], in_log: tuple[str, ...]) -> tuple[str
     return tuple(name for name in names if name in present)
 
 
-def _issue_story(log: EventLog, issue: Flaw, scope: Scope) -> Story:
+def _issue_story(log: EventLog, issue: DataIssue, scope: Scope) -> Story:
     """Return the story of an issue. It was found in the whole log, which a narrowed log has to say."""
-    kind = StoryKind.REPEATS if issue.kind is Kind.REPEATS else StoryKind.DATA
+    kind = StoryKind.REPEATS if issue.kind is IssueKind.REPEATS else StoryKind.DATA
     headline = issue.title
-    if log.is_narrowed and issue.kind is not Kind.RENAMED_MODE:
+    if log.is_narrowed and issue.kind is not IssueKind.RENAMED_MODE:
         headline = f"In the whole log: {headline[0].lower()}{headline[1:]}"
-    story = with_rows(Story(kind, headline, issue.treatment, issue.advice, flaw=issue.key), log, scope)
-    if issue.kind in (Kind.SLOW_START, Kind.LATE_ENTRY) and story.failures:
+    story = with_rows(Story(kind, headline, issue.treatment, issue.advice, issue_key=issue.key), log, scope)
+    if issue.kind in (IssueKind.SLOW_START, IssueKind.LATE_ENTRY) and story.failures:
         return replace(story, detail=f"{story.detail} It holds {sums_text(log, scope)}")
     return story
 
@@ -113,6 +113,6 @@ def _outsized_rows_story(log: EventLog, measure: Figure, outsized: Ints, share: 
         kind=StoryKind.DATA,
         headline=f"{phrases.percent(share)} of all {measure.label.lower()} is in {rows} {row_numbers}",
         detail=detail,
-        next=f"Check {those_rows} before you quote a total.",
+        next_step=f"Check {those_rows} before you quote a total.",
     )
     return with_rows(story, log, scope)

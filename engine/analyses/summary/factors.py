@@ -39,7 +39,7 @@ def factor_findings(covered_log: EventLog, findings_so_far: Sequence[Finding], p
         is_news = not is_machine_kind_field(effect.field.name) and MACHINE_KIND_FIELD not in effect.rivals
         is_clear = effect.adjusted_p <= _ALPHA and not effect.caveat
         if is_clear and is_news and (story := _factor_story(effect, blamed_assets)):
-            return [Finding.of(story, Evidence.of(effect.adjusted_p), effect.adjusted_p)]
+            return [Finding.from_story(story, Evidence.from_p_value(effect.adjusted_p), effect.adjusted_p)]
     return []
 
 
@@ -47,7 +47,7 @@ def _blamed_assets(findings: Sequence[Finding]) -> set[str]:
     """Return the assets of which a significant story already says that they fail often, or more than before."""
     assets: set[str] = set()
     for finding in findings:
-        story = finding.story if finding.evidence.significant else None
+        story = finding.story if finding.evidence.is_significant else None
         if story and story.kind in (StoryKind.OUTLIER, StoryKind.RISE) and not story.modes:
             assets.update(story.assets)
     return assets
@@ -78,7 +78,7 @@ def _factor_story(effect: FactorEffect, blamed_assets: set[str]) -> Story | None
         kind=StoryKind.FACTOR,
         headline=effect_headline(effect, key),
         detail=" ".join(sentence for sentence in sentences if sentence),
-        next=f"Check what else goes with {field}, such as duty or age: this is association, not yet a cause.",
+        next_step=f"Check what else goes with {field}, such as duty or age: this is association, not yet a cause.",
         links=("drivers",),
         plot=forest_plot(f"How often they fail, by {field}", "Rate ratio", [effect], _CONFIDENCE),
         excess=excess_loss(log, scope, worse.failures * (1 - 1 / rate_ratio)),

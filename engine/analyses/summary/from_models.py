@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.analyses.question import SummaryTest
-from engine.analyses.shared.observed import per_asset
+from engine.analyses.shared.observed import per_asset_suffix
 from engine.analyses.stories.plots import PLAIN_COLOUR, failure_ranking
 from engine.analyses.stories.rows import excess_loss, with_rows
 from engine.analyses.stories.telling import as_hint, bottleneck_story, outlier_story
@@ -19,14 +19,14 @@ from engine.log.clock import day_name
 from engine.log.event_log import EventLog
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.peers import peers_of
-from engine.metrics.splits import by_asset
+from engine.metrics.splits import split_by_asset
 from engine.metrics.sums import add_up_failures
 from engine.metrics.wording import sums_text
 from engine.models.inference.multiple_tests import adjust_by_holm
 from engine.models.recurrence.histories import Histories
 from engine.report.axes import time_axis
-from engine.report.plots import Axis, Plot, Series, Style, Tone
-from engine.report.report import SIGNIFICANCE, Evidence, Finding, Report, Subject
+from engine.report.plots import Axis, Plot, Series, SeriesStyle, Tone
+from engine.report.report import SIGNIFICANCE_LEVEL, Evidence, Finding, FindingSubject, Report
 from engine.report.story import Story, StoryKind
 from engine.text import phrases
 
@@ -59,14 +59,14 @@ def model_findings(
         key = (story.kind, story.assets, story.modes)
         if key in findings:
             findings[key] = _with_more_links(findings[key], story.links)
-        elif adjusted_p <= SIGNIFICANCE:
-            findings[key] = Finding.of(story, test.evidence, test.p)
+        elif adjusted_p <= SIGNIFICANCE_LEVEL:
+            findings[key] = Finding.from_story(story, test.evidence, test.p)
         elif log.failure_count >= _FEWEST_FAILURES_FOR_A_HINT:
             if test.evidence is Evidence.WEAK:
                 caveat = "This could still be chance."
             else:
                 caveat = "Among so many questions, one such result could be chance."
-            findings[key] = Finding.of(as_hint(story, caveat), Evidence.WEAK, test.p)
+            findings[key] = Finding.from_story(as_hint(story, caveat), Evidence.WEAK, test.p)
     return _with_early_failures_told_once(findings)
 
 
@@ -77,9 +77,9 @@ def _test_results(reports: dict[str, Report], watch_list: WatchList | None) -> l
         tests += [replace(finding, link=name) for finding in report.findings if finding.p is not None]
     if watch_list and watch_list.is_tested.any():
         worsening = tuple(watch_list.names[asset] for asset in np.flatnonzero(watch_list.is_worsening))
-        subject = Subject(worsening, rises=True) if worsening else None
+        subject = FindingSubject(worsening, rises=True) if worsening else None
         p = float(np.nanmin(watch_list.adjusted_p))
-        tests.append(Finding("", Evidence.of(p), p, subject=subject))
+        tests.append(Finding("", Evidence.from_p_value(p), p, subject=subject))
     return tests
 
 
@@ -92,7 +92,7 @@ def _in_order_of_preference(
 
     def preference(pair: tuple[Finding, float]) -> tuple[bool, bool]:
         test, adjusted_p = pair
-        return adjusted_p > SIGNIFICANCE, test.link not in dating_questions
+        return adjusted_p > SIGNIFICANCE_LEVEL, test.link not in dating_questions
 
     return sorted(zip(tests, adjusted, strict=True), key=preference)
 
@@ -110,7 +110,7 @@ def _with_early_failures_told_once(findings: dict[_StoryKey, Finding]) -> list[F
     early_key: _StoryKey = (StoryKind.EARLY_FAILURES, (), ())
     fall_key: _StoryKey = (StoryKind.FALL, (), ())
     early, fall = findings.get(early_key), findings.get(fall_key)
-    if not (early and fall and early.evidence.significant):
+    if not (early and fall and early.evidence.is_significant):
         return list(findings.values())
     assert early.story
     assert fall.story
@@ -119,11 +119,11 @@ def _with_early_failures_told_once(findings: dict[_StoryKey, Finding]) -> list[F
         kind=early.story.kind,
         headline=early.story.headline,
         detail=f"{fall.story.headline}. {fall.story.detail}",
-        next=early.story.next,
+        next_step=early.story.next_step,
         links=(*early.story.links, *fall.story.links),
         excess=early.story.excess,
     )
-    joined = findings | {early_key: Finding.of(story, early.evidence, early.p)}
+    joined = findings | {early_key: Finding.from_story(story, early.evidence, early.p)}
     del joined[fall_key]
     return list(joined.values())
 
@@ -150,7 +150,7 @@ def _story_of_test(
     return _leading_mode_story(log, subject)
 
 
-def _change_story(log: EventLog, covered_log: EventLog, subject: Subject, link: str) -> Story | None:
+def _change_story(log: EventLog, covered_log: EventLog, subject: FindingSubject, link: str) -> Story | None:
     """Return the story of a rise or a fall, or None if the observed rates do not show it.
 
     It compares the two sides of a step. For a gradual change, it compares the two halves of the log.
@@ -194,7 +194,7 @@ def _change_story(log: EventLog, covered_log: EventLog, subject: Subject, link: 
         kind=StoryKind.RISE if subject.rises else StoryKind.FALL,
         headline=headline,
         detail=f"{comparison} From {when}: {sums_text(log, scope)}",
-        next=next_step,
+        next_step=next_step,
         links=(link,) if link else (),
         plot=_running_total_plot(part, what, histories, change_age),
         excess=excess_loss(log, scope, failures_after * (1 - 1 / rate_ratio)),
@@ -209,7 +209,7 @@ def _exposure_between(log: EventLog, start_age: float, end_age: float) -> float:
     return float(log.weights[windows.system] @ lengths)
 
 
-def _failures_name(log: EventLog, subject: Subject) -> str:
+def _failures_name(log: EventLog, subject: FindingSubject) -> str:
     """Return such as 'Failures', or "'Seal' failures on P-203"."""
     name = f"'{subject.modes[0]}' failures" if subject.modes else "Failures"
     if subject.assets:
@@ -221,7 +221,7 @@ def _mtbf_text(log: EventLog, histories: Histories, failures: float, exposure: f
     """Return such as 'one every 20 days per asset', or 'none'."""
     if not failures:
         return "none"
-    return f"one every {log.clock.duration(exposure / failures)}{per_asset(histories)}"
+    return f"one every {log.clock.duration(exposure / failures)}{per_asset_suffix(histories)}"
 
 
 def _scope_time(log: EventLog, age: float) -> float:
@@ -243,13 +243,13 @@ def _running_total_plot(log: EventLog, title: str, histories: Histories, change_
     earlier_count = int(np.count_nonzero(histories.time <= change_age))
     joint = max(earlier_count - 1, 0)  # the two lines share this point
     lines = (
-        Series("", positions[:earlier_count], totals[:earlier_count], Style.STEPS, Tone.QUIET),
-        Series("", positions[joint:], totals[joint:], Style.STEPS),
+        Series("", positions[:earlier_count], totals[:earlier_count], SeriesStyle.STEPS, Tone.QUIET),
+        Series("", positions[joint:], totals[joint:], SeriesStyle.STEPS),
     )
     return Plot(f"{title}, running total", time_axis(log.clock), Axis("Failures"), lines)
 
 
-def _worse_than_peers_story(log: EventLog, covered_log: EventLog, subject: Subject) -> Story | None:
+def _worse_than_peers_story(log: EventLog, covered_log: EventLog, subject: FindingSubject) -> Story | None:
     """Return the story of assets that fail more often than their peers, or None if the observed rates do not show it.
 
     The test has compared them with all other assets, which may be of other kinds.
@@ -260,7 +260,7 @@ def _worse_than_peers_story(log: EventLog, covered_log: EventLog, subject: Subje
     is_outlier = is_compared & is_suspect
     is_peer = is_compared & ~is_suspect
 
-    covered_failures = by_asset(covered_log).totals(covered_log.failures.count)
+    covered_failures = split_by_asset(covered_log).totals(covered_log.failures.count)
     exposures = covered_log.histories().exposures
 
     def rate_of(is_chosen: Bools) -> float:
@@ -274,7 +274,7 @@ def _worse_than_peers_story(log: EventLog, covered_log: EventLog, subject: Subje
     peers_name = f"the other assets {kind.label}" if kind.label else "the other assets, all taken as one kind"
     failures_per_peer = covered_failures[is_peer].sum() / covered_log.weights[is_peer].sum()
     detail = f"Those had {phrases.number(failures_per_peer, 2)} failures each on average"
-    split = by_asset(log)
+    split = split_by_asset(log)
     failures = split.totals(log.failures.count) * np.isin(log.assets, np.array(covered_log.assets)[is_compared])
     is_marked = np.isin(log.assets, scope.assets or ())
     plot = failure_ranking("Failures beside its peers", split, failures, is_marked, PLAIN_COLOUR)
@@ -282,7 +282,7 @@ def _worse_than_peers_story(log: EventLog, covered_log: EventLog, subject: Subje
     return with_rows(outlier_story(log, scope, rate_ratio, peers_name, detail, plot), log, scope)
 
 
-def _leading_mode_story(log: EventLog, subject: Subject) -> Story:
+def _leading_mode_story(log: EventLog, subject: FindingSubject) -> Story:
     """Return the story of the mode that leads, in the whole log or in its second half."""
     if subject.since is None:
         scope = Scope.of(modes=subject.modes)

@@ -10,17 +10,17 @@ from engine.analyses.stories.rows import with_rows
 from engine.analyses.stories.telling import finding_of_claim
 from engine.arrays import Ints
 from engine.detection.claims import Claim, Search
-from engine.detection.panel import MONTH, Panel
+from engine.detection.panel import DAYS_PER_MONTH, Panel
 from engine.detection.repairs import has_repair_times
-from engine.detection.searching import Found
+from engine.detection.searching import SearchResult
 from engine.detection.whole_plant import season_of
 from engine.log.clock import months_of, span_name
-from engine.log.quality.flaws import Kind
+from engine.log.quality.issues import IssueKind
 from engine.log.scope import EVERYTHING, Scope
 from engine.metrics.peers import FEWEST_OF_A_KIND
 from engine.metrics.sums import add_up_by
 from engine.modes.catch_all import are_real_modes
-from engine.report.report import ASSET, Column, Finding, Format, Table
+from engine.report.report import ASSET_COLUMN, CellFormat, Finding, Table, TableColumn
 from engine.report.story import Story, StoryKind
 from engine.text import phrases
 
@@ -33,7 +33,7 @@ _FOUR_WEEKS_DAYS = 28
 _MOST_MOVERS = 15
 
 
-def claim_findings(panel: Panel, result: Found) -> list[Finding]:
+def claim_findings(panel: Panel, result: SearchResult) -> list[Finding]:
     """Return a finding for each claim of the search, with a link to every tab that holds evidence for it."""
     findings = []
     for claim in result.claims:
@@ -59,8 +59,8 @@ def season_findings(panel: Panel) -> list[Finding]:
 
     runs_of_three_months = [np.arange(first, first + 3) % 12 for first in range(12)]
     peak = max(runs_of_three_months, key=failures_in)
-    peak_rate = failures_in(peak, MONTH)
-    other_rate = failures_in(np.setdiff1d(np.arange(12), peak), MONTH)
+    peak_rate = failures_in(peak, DAYS_PER_MONTH)
+    other_rate = failures_in(np.setdiff1d(np.arange(12), peak), DAYS_PER_MONTH)
     if peak_rate < _VISIBLE_SEASON * other_rate:
         return []
     story = Story(
@@ -70,14 +70,14 @@ def season_findings(panel: Panel) -> list[Finding]:
             f"About {phrases.roughly(peak_rate)} a month then, "
             f"against {phrases.roughly(other_rate)} in the rest of the year."
         ),
-        next="Plan upkeep and spares ahead of those months.",
+        next_step="Plan upkeep and spares ahead of those months.",
         links=("forecast",),
         plot=failures_by_period(panel, "Failures", EVERYTHING, None, PLAIN_COLOUR),
     )
-    return [Finding.of(with_rows(story, panel.log, EVERYTHING))]
+    return [Finding.from_story(with_rows(story, panel.log, EVERYTHING))]
 
 
-def searched_in_vain(panel: Panel, result: Found, *, has_season: bool) -> list[str]:
+def searched_in_vain(panel: Panel, result: SearchResult, *, has_season: bool) -> list[str]:
     """Return what was looked for and not found, in words that follow 'No clear sign of'.
 
     A search that could not run on this log is not listed.
@@ -89,7 +89,7 @@ def searched_in_vain(panel: Panel, result: Found, *, has_season: bool) -> list[s
     searches_with_claims = {claim.search for claim in claims}
     has_mode_changed = any(claim.mode is not None and claim.search is not Search.BOTTLENECK for claim in claims)
     has_asset_changed = any(len(claim.assets) and claim.search is not Search.PEERS for claim in claims)
-    has_repeats = any(issue.kind is Kind.REPEATS for issue in (*log.coverage.flaws, *log.coverage.overruled))
+    has_repeats = any(issue.kind is IssueKind.REPEATS for issue in (*log.coverage.issues, *log.coverage.overruled))
     was_in_vain = {
         "an overall rise or fall": panel.is_long and not result.plant,
         "a change in one mode": panel.is_long and has_modes and not has_mode_changed,
@@ -103,7 +103,7 @@ def searched_in_vain(panel: Panel, result: Found, *, has_season: bool) -> list[s
     return [name for name, is_listed in was_in_vain.items() if is_listed]
 
 
-def skipped_searches(panel: Panel, result: Found) -> dict[str, str]:
+def skipped_searches(panel: Panel, result: SearchResult) -> dict[str, str]:
     """Return the questions that the search could not look into, each with the reason."""
     reasons = {}
     if not panel.is_long:
@@ -136,15 +136,15 @@ def recent_mover_tables(panel: Panel) -> list[Table]:
         return []
 
     headers = (f"Last {length} days", f"The {length} before", "Rise")
-    columns = [ASSET, *(Column(header, Format.COUNT) for header in headers)]
+    columns = [ASSET_COLUMN, *(TableColumn(header, CellFormat.COUNT) for header in headers)]
     rows = [(log.assets[asset], after[asset], before[asset], rise[asset]) for asset in movers]
     start, end = int(panel.first_day + later_start), int(panel.first_day + last_day)
     note = f"Failures {span_name(start, end)}. These are counts, and may be chance."
     leads = [Scope(assets=(log.assets[asset],), start=start, end=end) for asset in movers]
-    return [Table("Recent movers", columns, rows, note, leads=leads)]
+    return [Table("Recent movers", columns, rows, note, drill_downs=leads)]
 
 
-def _further_links(claim: Claim, result: Found) -> list[str]:
+def _further_links(claim: Claim, result: SearchResult) -> list[str]:
     """Return the other tabs whose verdict a change explains: the trend of the plant, or the shares of the modes."""
     if claim.search in (Search.PEERS, Search.REPAIRS, Search.BOTTLENECK):
         return []

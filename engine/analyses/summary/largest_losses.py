@@ -12,7 +12,7 @@ from engine.log.event_log import EventLog
 from engine.log.figure import Figure
 from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.metrics.periods import RecentPeriod
-from engine.metrics.splits import Split, by_asset, by_mode
+from engine.metrics.splits import Split, split_by_asset, split_by_mode
 from engine.metrics.sums import main_measure, per_failure
 from engine.metrics.wording import sums_text
 from engine.modes.catch_all import are_real_modes
@@ -74,10 +74,10 @@ def largest_loss_findings(log: EventLog, recent: RecentPeriod) -> list[Finding]:
         recent = RecentPeriod(EVERYTHING)
     candidates = []
     if not log.is_life_data:
-        candidates.append(_find_leaders(log, by_asset(log), log.is_named, recent.now))
-    candidates.append(_find_leaders(log, by_mode(log), are_real_modes(log.modes), recent.now))
+        candidates.append(_find_leaders(log, split_by_asset(log), log.is_named, recent.now))
+    candidates.append(_find_leaders(log, split_by_mode(log), are_real_modes(log.modes), recent.now))
     stories = [_leaders_story(log, leaders, recent) for leaders in candidates if leaders]
-    return [Finding.of(story) for story in stories or [_totals_story(log)]]
+    return [Finding.from_story(story) for story in stories or [_totals_story(log)]]
 
 
 def _find_leaders(log: EventLog, split: Split, may_lead: Bools, period: Scope) -> _Leaders | None:
@@ -171,7 +171,7 @@ def _totals_story(log: EventLog) -> Story:
         kind=StoryKind.LOSS,
         headline="The loss cannot be split by asset or mode",
         detail=f"In all: {sums_text(log, EVERYTHING)}",
-        next=next_step,
+        next_step=next_step,
         links=("overview",),
     )
     return with_rows(story, log, EVERYTHING)

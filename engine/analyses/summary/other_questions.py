@@ -12,12 +12,12 @@ from engine.analyses.summary.from_search import claim_findings
 from engine.analyses.summary.page import SummaryPage
 from engine.analyses.summary.watch_list import make_watch_list, watch_table
 from engine.detection.panel import make_panel
-from engine.detection.searching import is_searchable, search
+from engine.detection.searching import is_searchable, run_searches
 from engine.errors import InputError
-from engine.log.assets.unassigned import Unassigned, treating_unassigned
+from engine.log.assets.unassigned import UnassignedTreatment, treat_unassigned
 from engine.log.event_log import EventLog
-from engine.log.quality.applying import covered
-from engine.options import declared
+from engine.log.quality.covered_log import covered_part
+from engine.options import declared_options
 from engine.progress import Progress
 from engine.report.report import Finding, Report
 
@@ -34,9 +34,9 @@ def tested_findings(log: EventLog, progress: Progress) -> list[Finding]:
     """Return the summary's claims and hints, without working out the rest of it or publishing anything."""
     if is_searchable(log):
         panel = make_panel(log)
-        return claim_findings(panel, search(panel, progress))
+        return claim_findings(panel, run_searches(panel, progress))
     page = SummaryPage(log, Dashboard(log))
-    add_model_tests(page, covered(log), {}, replace(progress, on_partial=lambda report: None))
+    add_model_tests(page, covered_part(log), {}, replace(progress, on_partial=lambda report: None))
     return page.tested
 
 
@@ -46,7 +46,7 @@ def add_model_tests(
     """Run the other questions' tests and the watch list. Put on the page what they found, and what they did not."""
     log = page.log
     reports = ask_questions(page, TEST_QUESTIONS, changed_options, progress)
-    named_log = treating_unassigned(covered_log, Unassigned.LEFT_OUT)
+    named_log = treat_unassigned(covered_log, UnassignedTreatment.LEFT_OUT)
     watch_list = None
     if not log.is_life_data and len(named_log.assets) > 1:
         watch_list = make_watch_list(named_log)
@@ -78,7 +78,9 @@ def ask_questions(
             page.skipped[question.question] = reason
             continue
         step.update(0, question.title)
-        options = {key: value for key, value in changed_options.items() if key in declared(question.options_class)}
+        options = {
+            key: value for key, value in changed_options.items() if key in declared_options(question.options_class)
+        }
         try:
             reports[name] = question.answer(page.log, options, step)
         except InputError as error:

@@ -6,8 +6,8 @@ from engine.analyses.dashboard.board import Dashboard
 from engine.analyses.shared.cautions import FEW_FAILURES
 from engine.analyses.stories.verdicts import MOST_CLAIMS, most_important_first
 from engine.log.event_log import EventLog
-from engine.log.quality.flaws import LABELS, Kind
-from engine.report.report import Column, Evidence, Finding, Format, Report, Table
+from engine.log.quality.issues import ISSUE_LABELS, IssueKind
+from engine.report.report import CellFormat, Evidence, Finding, Report, Table, TableColumn
 from engine.report.story import Story, StoryKind
 from engine.text import phrases
 
@@ -39,9 +39,9 @@ class SummaryPage:
     def report(self) -> Report:
         """Return the report of the parts that have been filled in so far."""
         ranked = most_important_first(self.tested)
-        claims = [finding for finding in ranked if finding.evidence.significant][:MOST_CLAIMS]
+        claims = [finding for finding in ranked if finding.evidence.is_significant][:MOST_CLAIMS]
         room_for_hints = min(_MOST_HINTS, MOST_CLAIMS - len(claims))
-        hints = [finding for finding in ranked if not finding.evidence.significant][:room_for_hints]
+        hints = [finding for finding in ranked if not finding.evidence.is_significant][:room_for_hints]
         smaller_findings = [finding for finding in ranked if finding not in (*claims, *hints)]
         rises = _rises(claims)
         return Report(
@@ -70,8 +70,8 @@ class SummaryPage:
             text = "Nothing stands out from what chance gives."
         else:
             return []
-        if issues := self.log.coverage.of(Kind.SLOW_START, Kind.LATE_ENTRY):
-            left_out = phrases.listing(LABELS[issue.kind] for issue in issues)
+        if issues := self.log.coverage.issues_of(IssueKind.SLOW_START, IssueKind.LATE_ENTRY):
+            left_out = phrases.listing(ISSUE_LABELS[issue.kind] for issue in issues)
             text += f" That leaves out what looks like {left_out}, which may be a real change: see below."
         if self.log.failure_count < FEW_FAILURES:
             text += f" With only {phrases.counted(self.log.failure_count, 'failure')}, only a large effect would show."
@@ -79,7 +79,7 @@ class SummaryPage:
 
     def _figures(self, claims: list[Finding]) -> dict[str, float | str]:
         worsening_assets: set[str] = set()
-        for story in _rises([finding for finding in self.tested if finding.evidence.significant]):
+        for story in _rises([finding for finding in self.tested if finding.evidence.is_significant]):
             # A rise of a group does not make each member worse. The watch list, which has no link, tests each asset.
             if len(story.assets) == 1 or not story.links:
                 worsening_assets.update(story.assets)
@@ -96,12 +96,12 @@ class SummaryPage:
     def _tables(self, smaller_findings: list[Finding]) -> list[Table]:
         tables = []
         if smaller_findings:
-            columns = (Column("Finding", Format.TEXT), Column("Evidence", Format.TEXT))
+            columns = (TableColumn("Finding", CellFormat.TEXT), TableColumn("Evidence", CellFormat.TEXT))
             rows = [(finding.text, finding.evidence.value) for finding in smaller_findings]
             tables.append(Table("Smaller findings", columns, rows))
         tables += self.tables
         if self.skipped:
-            columns = (Column("Question", Format.TEXT), Column("Why not", Format.TEXT))
+            columns = (TableColumn("Question", CellFormat.TEXT), TableColumn("Why not", CellFormat.TEXT))
             tables.append(Table("Not asked", columns, self.skipped.items()))
         return tables
 

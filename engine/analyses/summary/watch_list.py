@@ -11,11 +11,11 @@ from scipy import special
 
 from engine.arrays import Bools, Floats
 from engine.log.event_log import EventLog
-from engine.metrics.splits import by_asset
+from engine.metrics.splits import split_by_asset
 from engine.models.inference.multiple_tests import adjust_by_benjamini_hochberg
 from engine.models.recurrence.histories import Histories
 from engine.models.recurrence.trend_tests import failures_per_half, robust_trend_z_per_system
-from engine.report.report import ASSET, SIGNIFICANCE, Column, Format, Table
+from engine.report.report import ASSET_COLUMN, SIGNIFICANCE_LEVEL, CellFormat, Table, TableColumn
 
 _FEWEST_FAILURES = 5  # of one asset; fewer cannot show a trend
 _MOST_ROWS = 5000
@@ -40,7 +40,7 @@ class WatchList:
     @property
     def is_worsening(self) -> Bools:
         """Return whether each asset is significantly getting worse."""
-        return self.adjusted_p <= SIGNIFICANCE
+        return self.adjusted_p <= SIGNIFICANCE_LEVEL
 
 
 def make_watch_list(log: EventLog) -> WatchList:
@@ -61,17 +61,17 @@ def watch_table(watch_list: WatchList, log: EventLog) -> Table:
         [watch_list.is_worsening, watch_list.is_tested], ["getting worse", "no clear rise"], "too few failures"
     )
     columns = {
-        ASSET: np.array(log.assets, dtype=object),
-        Column("Trend", Format.TEXT): trends,
-        Column("Failures", Format.COUNT): histories.failures_per_system,
-        Column("First half", Format.COUNT): watch_list.first_half,
-        Column("Second half", Format.COUNT): watch_list.second_half,
-        Column("Adjusted p", Format.P_VALUE): watch_list.adjusted_p,
+        ASSET_COLUMN: np.array(log.assets, dtype=object),
+        TableColumn("Trend", CellFormat.TEXT): trends,
+        TableColumn("Failures", CellFormat.COUNT): histories.failures_per_system,
+        TableColumn("First half", CellFormat.COUNT): watch_list.first_half,
+        TableColumn("Second half", CellFormat.COUNT): watch_list.second_half,
+        TableColumn("Adjusted p", CellFormat.P_VALUE): watch_list.adjusted_p,
     }
     if not np.isnan(log.failures.downtime).all():
-        columns[Column("Downtime (h)")] = by_asset(log).totals(log.failures.downtime)
+        columns[TableColumn("Downtime (h)")] = split_by_asset(log).totals(log.failures.downtime)
     if not np.isnan(log.failures.cost).all():
-        columns[Column("Cost", Format.COUNT)] = by_asset(log).totals(log.failures.cost)
+        columns[TableColumn("Cost", CellFormat.COUNT)] = split_by_asset(log).totals(log.failures.cost)
 
     rank = np.where(watch_list.is_tested, -watch_list.z, np.inf)
     order = np.lexsort((-histories.failures_per_system, rank))[:_MOST_ROWS]

@@ -16,13 +16,13 @@ from engine.log.figure import Figure
 from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.metrics.peers import peers_of
 from engine.metrics.periods import RecentPeriod
-from engine.metrics.splits import Split, by_asset, by_mode
+from engine.metrics.splits import Split, split_by_asset, split_by_mode
 from engine.metrics.sums import main_measure, per_failure
 from engine.metrics.wording import axis_label, sums_text
-from engine.options import Kind, option
+from engine.options import OptionKind, option
 from engine.progress import Progress
-from engine.report.leads import Listed, Topic
-from engine.report.plots import MOST_POINTS, Axis, Colour, Plot, Ranking, Scale, Series, Style, Tone
+from engine.report.drill_down import ListedRows, Topic
+from engine.report.plots import MOST_POINTS, Axis, AxisScale, ColourKey, Plot, Ranking, Series, SeriesStyle, Tone
 from engine.report.report import Evidence, Finding, Report
 from engine.text import phrases
 
@@ -34,8 +34,8 @@ _MOST_LANES = 6  # of the history; all other items share one more
 class Options:
     """Whose page it is. If both are given, it is the asset's."""
 
-    asset: str = option("", "Asset", Kind.TEXT, "The asset whose page this is.")
-    mode: str = option("", "Mode", Kind.TEXT, "The mode whose page this is.")
+    asset: str = option("", "Asset", OptionKind.TEXT, "The asset whose page this is.")
+    mode: str = option("", "Mode", OptionKind.TEXT, "The mode whose page this is.")
 
 
 def run(log: EventLog, options: Options, progress: Progress) -> Report:
@@ -53,7 +53,7 @@ def run(log: EventLog, options: Options, progress: Progress) -> Report:
     rank_findings, rank_charts = _rank_among_peers(log, topic, dashboard.recent)
     latest = np.argsort(-_failure_times(topic_log), kind="stable")[:_LATEST_ORDERS]
     report = Report(
-        [Finding(f"In all: {sums_text(topic_log, EVERYTHING)}", lead=EVERYTHING), *rank_findings],
+        [Finding(f"In all: {sums_text(topic_log, EVERYTHING)}", drill_down=EVERYTHING), *rank_findings],
         plots=[_history_plot(topic_log, topic), *dashboard.charts(), *rank_charts],
         tables=[orders_table("Latest orders", topic_log, latest)],
         tiles=dashboard.tiles(),
@@ -82,7 +82,7 @@ def _summary_findings(log: EventLog, topic: Topic, progress: Progress) -> list[F
 
 def _rank_among_peers(log: EventLog, topic: Topic, recent: RecentPeriod) -> tuple[list[Finding], list[Ranking]]:
     """Return the topic's recent rank among its peers, in words and as a chart. A mode's peers are all the modes."""
-    split = by_asset(log) if topic.noun is Noun.ASSET else by_mode(log)
+    split = split_by_asset(log) if topic.noun is Noun.ASSET else split_by_mode(log)
     is_topic = np.array([name == topic.name for name in split.names])
     is_peer = split.is_named
     kind_label = ""
@@ -107,7 +107,7 @@ def _rank_among_peers(log: EventLog, topic: Topic, recent: RecentPeriod) -> tupl
         f"with {phrases.percent(topic_total / totals.sum())} of theirs."
     )
     title = f"{measure.label} beside its peers{recent.when}"
-    return [Finding(text, lead=recent.now)], [ranking(title, split, totals, measure, recent.now, marked=is_topic)]
+    return [Finding(text, drill_down=recent.now)], [ranking(title, split, totals, measure, recent.now, marked=is_topic)]
 
 
 def _history_plot(log: EventLog, topic: Topic) -> Plot:
@@ -117,15 +117,15 @@ def _history_plot(log: EventLog, topic: Topic) -> Plot:
     log with neither downtime nor cost, each lane also has a height.
     """
     measure = main_measure(log)
-    split = by_mode(log) if topic.noun is Noun.ASSET or log.is_life_data else by_asset(log)
+    split = split_by_mode(log) if topic.noun is Noun.ASSET or log.is_life_data else split_by_asset(log)
     lane_of_failure, lane_names = _lanes(log, split)
     if measure is Figure.FAILURES:
         heights = (lane_of_failure.max() - lane_of_failure).astype(float)  # the first lane is at the top
-        y_axis = Axis("", Scale.CATEGORY, lane_names[::-1])
+        y_axis = Axis("", AxisScale.CATEGORY, lane_names[::-1])
     else:
         amounts = per_failure(log, measure)
         heights = np.where(amounts > 0, amounts, np.nan)
-        y_axis = Axis(axis_label(measure), Scale.LOG)
+        y_axis = Axis(axis_label(measure), AxisScale.LOG)
 
     times = _failure_times(log)
     time_bins = TimeBins.of(log)
@@ -137,7 +137,9 @@ def _history_plot(log: EventLog, topic: Topic) -> Plot:
         rows = drawn[lane_of_failure[drawn] == lane]
         label = name if has_legend else ""
         colour = _lane_colour(split, lane, name)
-        layers.append(Series(label, times[rows], heights[rows], Style.POINTS, colour, leads=_drill_downs(log, rows)))
+        layers.append(
+            Series(label, times[rows], heights[rows], SeriesStyle.POINTS, colour, drill_downs=_drill_downs(log, rows))
+        )
     note = ""
     if len(drawn) < len(log.failures):
         note = f"It shows {len(drawn):,} of {len(log.failures):,}, the latest that can be placed."
@@ -154,18 +156,18 @@ def _lanes(log: EventLog, split: Split) -> tuple[Ints, tuple[str, ...]]:
     return lane_of_failure, names[: lane_of_failure.max() + 1]
 
 
-def _lane_colour(split: Split, lane: int, name: str) -> Colour:
+def _lane_colour(split: Split, lane: int, name: str) -> ColourKey:
     """Return grey for 'Others'. A mode's colour goes by its name, so that it is the same in every chart."""
     if lane == _MOST_LANES:
         return Tone.QUIET
     return name if split.noun is Noun.MODE else lane
 
 
-def _drill_downs(log: EventLog, rows: Ints) -> list[Listed]:
+def _drill_downs(log: EventLog, rows: Ints) -> list[ListedRows]:
     """Return for each of these failures the drill-down to its record."""
     failures = log.failures
     times = np.floor(failures.date[rows]) if log.dates else failures.age[rows]
     return [
-        Listed(f"Row {failures.row[row]}", failures.record[[row]], Scope(start=time, end=time))
+        ListedRows(f"Row {failures.row[row]}", failures.record[[row]], Scope(start=time, end=time))
         for row, time in zip(rows.tolist(), times.tolist(), strict=True)
     ]

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from engine.analyses.common import level, per_asset
+from engine.analyses.shared.estimates import confidence_level_text
+from engine.analyses.shared.observed import per_asset_suffix
 from engine.analyses.stories.verdicts import trend_verdict
 from engine.analyses.trend.fitting import MODEL_NAMES, TrendAnalysis
 from engine.log.event_log import EventLog
 from engine.models.recurrence.poisson import RateModel
 from engine.models.recurrence.trend_tests import failures_per_half
-from engine.report.report import SIGNIFICANCE, Evidence, Finding, Subject
+from engine.report.report import SIGNIFICANCE_LEVEL, Evidence, Finding, FindingSubject
 from engine.text import phrases
 
 _POOR_FIT_P = 0.01  # only strong evidence of a poor fit is worth a warning
@@ -40,7 +41,7 @@ def _verdict_findings(trend: TrendAnalysis, log: EventLog) -> list[Finding]:
     if (
         findings[0].evidence is Evidence.NONE
         and trend.trend_test
-        and Evidence.of(trend.trend_test.p) is not Evidence.NONE
+        and Evidence.from_p_value(trend.trend_test.p) is not Evidence.NONE
     ):
         direction = "worse" if trend.trend_test.worsening else "better"
         hint = (
@@ -55,18 +56,18 @@ def _trend_test_finding(trend: TrendAnalysis) -> Finding:
     test = trend.trend_test
     if test is None:
         return Finding("No asset has enough failures of its own to test for a trend.", Evidence.NONE)
-    evidence = Evidence.of(test.p)
+    evidence = Evidence.from_p_value(test.p)
     p_text = phrases.p_value(test.p)
     if evidence is Evidence.NONE:
         text = f"There is no clear sign that failures are getting more or less frequent ({p_text})."
         return Finding(text, evidence, test.p)
     direction = "worse" if test.worsening else "better"
     comparison = _comparison_of_halves(trend, test.worsening)
-    if test.p > SIGNIFICANCE:
+    if test.p > SIGNIFICANCE_LEVEL:
         text = f"It may be getting {direction}{comparison}. The evidence is weak ({p_text})."
     else:
         text = f"It is getting {direction}{comparison} ({p_text})."
-    return Finding(text, evidence, test.p, subject=Subject(rises=test.worsening))
+    return Finding(text, evidence, test.p, subject=FindingSubject(rises=test.worsening))
 
 
 def _comparison_of_halves(trend: TrendAnalysis, worsening: bool) -> str:
@@ -84,12 +85,14 @@ def _present_mtbf_finding(trend: TrendAnalysis, log: EventLog) -> Finding:
     """Return the MTBF at the end of observation, on the curve that is shown."""
     histories = trend.histories
     mtbf, lower, upper = (float(values[0]) for values in trend.mtbf(np.array([trend.end])))
-    interval_text = f"{level(trend.confidence)} bounds {phrases.number(lower)} to {phrases.number(upper)}"
+    interval_text = (
+        f"{confidence_level_text(trend.confidence)} bounds {phrases.number(lower)} to {phrases.number(upper)}"
+    )
     mtbf_text = f"{log.clock.duration(mtbf)} ({interval_text})"
     if trend.shown_model is RateModel.CONSTANT:
-        return Finding(f"At a constant rate, the MTBF{per_asset(histories)} is {mtbf_text}.")
+        return Finding(f"At a constant rate, the MTBF{per_asset_suffix(histories)} is {mtbf_text}.")
     overall_mtbf = phrases.number(histories.exposures.sum() / histories.total_failures)
     return Finding(
-        f"By {log.clock.when(trend.end)}, the MTBF{per_asset(histories)} is {mtbf_text} on the "
+        f"By {log.clock.when(trend.end)}, the MTBF{per_asset_suffix(histories)} is {mtbf_text} on the "
         f"{MODEL_NAMES[trend.shown_model]} curve, against {overall_mtbf} over the whole log."
     )

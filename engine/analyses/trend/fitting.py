@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.analyses.common import failures_after_age_zero, require_failures
+from engine.analyses.shared.cautions import failures_after_age_zero, require_failures
 from engine.arrays import Floats
 from engine.errors import FitError, UnsuitableError
 from engine.log.event_log import EventLog
@@ -142,7 +142,7 @@ def fit_trend(
         fit_test = cramer_von_mises_test(histories, power_law, rng, progress.part(0.75, 1)) if power_law else None
 
     # AIC alone assumes Poisson failures, and would draw a trend that the finding denies.
-    has_trend = test is not None and Evidence.of(test.p) is not Evidence.NONE
+    has_trend = test is not None and Evidence.from_p_value(test.p) is not Evidence.NONE
     best = best_curve.model if has_trend and best_curve.aic < constant.aic else RateModel.CONSTANT
     shown = best if model == "best" else RateModel(model)
     if test and has_trend and shown is not RateModel.CONSTANT and fits[shown].rises != test.worsening:

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.analyses.common import bound_columns, per_asset, scale_cells, where_determined
+from engine.analyses.shared.estimates import interval_columns, nan_where_undetermined, positive_parameter_cells
+from engine.analyses.shared.observed import per_asset_suffix
 from engine.analyses.trend.fitting import MODEL_NAMES, TrendAnalysis
 from engine.log.clock import Clock
 from engine.models.inference.intervals import standard_errors
 from engine.models.inference.maximizing import jacobian
 from engine.models.recurrence.poisson import PoissonFit, RateModel
 from engine.report.axes import time_axis
-from engine.report.report import Column, Format, Table
+from engine.report.report import CellFormat, Table, TableColumn
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ _PARAMETERS = (
         is_positive=False,
     ),
 )
-_MODEL_COLUMN = Column("Model", Format.TEXT)
+_MODEL_COLUMN = TableColumn("Model", CellFormat.TEXT)
 
 
 def trend_figures(trend: TrendAnalysis) -> dict[str, float | str]:
@@ -80,10 +81,10 @@ def _models_table(trend: TrendAnalysis) -> Table:
     best_aic = min(fit.aic for fit in trend.fits.values())
     columns = (
         _MODEL_COLUMN,
-        Column("Log-likelihood"),
-        Column("AIC"),
-        Column("AIC above the best"),
-        Column("Shown", Format.TEXT),
+        TableColumn("Log-likelihood"),
+        TableColumn("AIC"),
+        TableColumn("AIC above the best"),
+        TableColumn("Shown", CellFormat.TEXT),
     )
     rows = [
         (MODEL_NAMES[model], fit.loglik, fit.aic, fit.aic - best_aic, model is trend.shown_model)
@@ -96,15 +97,15 @@ def _models_table(trend: TrendAnalysis) -> Table:
 def _parameters_table(trend: TrendAnalysis) -> Table:
     columns = (
         _MODEL_COLUMN,
-        Column("Parameter", Format.TEXT),
-        Column("Estimate"),
-        Column("Standard error"),
-        *bound_columns(trend.confidence),
+        TableColumn("Parameter", CellFormat.TEXT),
+        TableColumn("Estimate"),
+        TableColumn("Standard error"),
+        *interval_columns(trend.confidence),
     )
     rows = []
     for parameter in _fitted_parameters(trend):
         estimate = _estimate_parameter(trend, parameter)
-        cells = scale_cells(*estimate) if parameter.is_positive else estimate
+        cells = positive_parameter_cells(*estimate) if parameter.is_positive else estimate
         rows.append((MODEL_NAMES[parameter.model], parameter.label, *cells))
     note = "Standard errors assume Poisson failures. The bounds also allow for bunching and differences between assets."
     return Table("Parameters", columns, rows, note)
@@ -117,25 +118,25 @@ def _tests_table(trend: TrendAnalysis) -> Table:
     if trend.fit_test:
         name = "Crow-AMSAA fit (χ²)" if trend.interval_counts else "Crow-AMSAA fit (Cramér-von Mises)"
         rows.append((name, trend.fit_test.statistic, trend.fit_test.p))
-    columns = (Column("Test", Format.TEXT), Column("Statistic"), Column("p", Format.P_VALUE))
+    columns = (TableColumn("Test", CellFormat.TEXT), TableColumn("Statistic"), TableColumn("p", CellFormat.P_VALUE))
     return Table("Tests", columns, rows, "A small p means a trend in the first test, and a poor fit in the second.")
 
 
 def _curve_table(trend: TrendAnalysis, clock: Clock) -> Table:
     """Return the shown model's cumulative failures, failure rate and MTBF, at ten evenly spaced times."""
     times = np.linspace(trend.start, trend.end, 11)[1:]
-    limit_columns = bound_columns(trend.confidence)
+    limit_columns = interval_columns(trend.confidence)
     columns = (
-        Column(time_axis(clock).label),
-        *(Column(f"Failures{per_asset(trend.histories)}"), *limit_columns),
-        *(Column("Intensity"), *limit_columns),
-        *(Column(f"MTBF ({clock.unit})"), *limit_columns),
+        TableColumn(time_axis(clock).label),
+        *(TableColumn(f"Failures{per_asset_suffix(trend.histories)}"), *limit_columns),
+        *(TableColumn("Intensity"), *limit_columns),
+        *(TableColumn(f"MTBF ({clock.unit})"), *limit_columns),
     )
     rows = zip(
         map(clock.cell, times),
-        *where_determined(trend.cumulative(times)),
-        *where_determined(trend.intensity(times)),
-        *where_determined(trend.mtbf(times)),
+        *nan_where_undetermined(trend.cumulative(times)),
+        *nan_where_undetermined(trend.intensity(times)),
+        *nan_where_undetermined(trend.mtbf(times)),
         strict=True,
     )
     return Table(f"{MODEL_NAMES[trend.shown_model]} over time", columns, rows)

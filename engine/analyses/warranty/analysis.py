@@ -1,6 +1,6 @@
 """Makes the report of the Warranty page."""
 
-from engine.analyses.common import warn_if_few
+from engine.analyses.shared.cautions import warn_if_few
 from engine.analyses.warranty.findings import warranty_findings, warranty_warnings
 from engine.analyses.warranty.fitting import choose_rule, make_policy, require_working_rule
 from engine.analyses.warranty.options import Options

@@ -34,7 +34,7 @@ def warranty_findings(decision: WarrantyDecision, lemon_fit: LemonFit | None) ->
         headline = _never_replace(decision.policy)
         details = []
     if lemon_fit:
-        evidence = Evidence.WEAK if lemon_fit.verdict is FleetVerdict.WEAK else Evidence.of(lemon_fit.p)
+        evidence = Evidence.WEAK if lemon_fit.verdict is FleetVerdict.WEAK else Evidence.from_p_value(lemon_fit.p)
         text = _CAVEATS.get(lemon_fit.verdict, "") + headline.text
         headline = replace(headline, text=text, evidence=evidence, p=lemon_fit.p)
     return [headline, *details]

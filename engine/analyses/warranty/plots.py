@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.analyses.warranty.fitting import WarrantyDecision
 from engine.models.decisions.warranty import WarrantyPolicy, WarrantyRules, type_two_error
-from engine.report.plots import Axis, Marker, Plot, Scale, Series, Style
+from engine.report.plots import Axis, AxisScale, Plot, ReferenceLine, Series, SeriesStyle
 from engine.text import phrases
 
 _K_AXIS = Axis("Failures before deciding (k)")
@@ -30,8 +30,8 @@ def _total_cost_plot(policy: WarrantyPolicy, rules: WarrantyRules, last_k: int) 
     is_shown = rules.k <= last_k
     layers = (
         Series("With the rule", rules.k[is_shown], rules.total_cost[is_shown]),
-        Series("Best k", rules.k[rules.best_index], rules.total_cost[rules.best_index], Style.POINTS, 1),
-        Marker("Never replacing", policy.cost_of_never_replacing, horizontal=True),
+        Series("Best k", rules.k[rules.best_index], rules.total_cost[rules.best_index], SeriesStyle.POINTS, 1),
+        ReferenceLine("Never replacing", policy.cost_of_never_replacing, horizontal=True),
     )
     note = "Deciding early misses lemons; deciding late pays for their repairs."
     return Plot("Cost against k", _K_AXIS, Axis("Expected cost per machine"), layers, note)
@@ -39,7 +39,10 @@ def _total_cost_plot(policy: WarrantyPolicy, rules: WarrantyRules, last_k: int) 
 
 def _error_cost_plot(rules: WarrantyRules, last_k: int) -> Plot:
     is_shown = rules.k <= last_k
-    layers = (Series("", rules.k[is_shown], rules.error_cost[is_shown]), Marker("Best k", rules.k[rules.best_index]))
+    layers = (
+        Series("", rules.k[is_shown], rules.error_cost[is_shown]),
+        ReferenceLine("Best k", rules.k[rules.best_index]),
+    )
     note = "What replacing sound machines and keeping lemons cost together. The best k is its lowest point."
     return Plot("Cost of errors", _K_AXIS, Axis("Cost per machine"), layers, note)
 
@@ -47,10 +50,10 @@ def _error_cost_plot(rules: WarrantyRules, last_k: int) -> Plot:
 def _missed_lemons_plot(policy: WarrantyPolicy, last_k: int) -> Plot:
     k = np.unique(np.linspace(1, last_k, 200).round())
     curves = [
-        Series(f"λₐ/λ₀ = {ratio}", k, type_two_error(k, ratio, policy.alpha), Style.DASHED, colour)
+        Series(f"λₐ/λ₀ = {ratio}", k, type_two_error(k, ratio, policy.alpha), SeriesStyle.DASHED, colour)
         for colour, ratio in enumerate(_REFERENCE_RATIOS, 1)
     ]
     missed_share = type_two_error(k, policy.rate_ratio, policy.alpha)
     curves.append(Series(f"Yours, {phrases.number(policy.rate_ratio)}", k, missed_share))
     note = "The worse the lemons are, the fewer failures it takes to tell them from sound machines."
-    return Plot("Lemons missed", _K_AXIS, Axis("Type II error", Scale.PERCENT), tuple(curves), note)
+    return Plot("Lemons missed", _K_AXIS, Axis("Type II error", AxisScale.PERCENT), tuple(curves), note)

@@ -3,7 +3,7 @@
 from engine.analyses.warranty.findings import ordinal_word
 from engine.analyses.warranty.fitting import FlaggedMachine, WarrantyDecision
 from engine.models.decisions.warranty import WarrantyRules
-from engine.report.report import MACHINE, Column, Format, Table
+from engine.report.report import MACHINE_COLUMN, CellFormat, Table, TableColumn
 
 _MOST_RULES_LISTED = 30
 
@@ -42,7 +42,11 @@ def warranty_tables(decision: WarrantyDecision) -> list[Table]:
 
 
 def _flagged_table(flagged: list[FlaggedMachine], k: int, unit: str) -> Table:
-    columns = [MACHINE, Column(f"Age at {ordinal_word(k)} failure ({unit})"), Column("Failures in all", Format.COUNT)]
+    columns = [
+        MACHINE_COLUMN,
+        TableColumn(f"Age at {ordinal_word(k)} failure ({unit})"),
+        TableColumn("Failures in all", CellFormat.COUNT),
+    ]
     rows = [(machine.name, machine.age, machine.failures) for machine in flagged]
     return Table("Machines that the rule flags", columns, rows)
 
@@ -50,13 +54,13 @@ def _flagged_table(flagged: list[FlaggedMachine], k: int, unit: str) -> Table:
 def _rules_table(decision: WarrantyDecision, rules: WarrantyRules) -> Table:
     """Return the table of the rules on both sides of the best one."""
     columns = [
-        Column("k", Format.COUNT),
-        Column(f"Critical age ({decision.clock.unit})"),
-        Column("Lemons missed", Format.PERCENT),
-        Column("Cost of errors", Format.MONEY),
-        Column("Expected cost", Format.MONEY),
-        Column("Saving", Format.MONEY),
-        Column("Choice", Format.TEXT),
+        TableColumn("k", CellFormat.COUNT),
+        TableColumn(f"Critical age ({decision.clock.unit})"),
+        TableColumn("Lemons missed", CellFormat.PERCENT),
+        TableColumn("Cost of errors", CellFormat.MONEY),
+        TableColumn("Expected cost", CellFormat.MONEY),
+        TableColumn("Saving", CellFormat.MONEY),
+        TableColumn("Choice", CellFormat.TEXT),
     ]
     remarks = {rules.cheapest_index: "lowest total", rules.best_index: "best"}  # "best" wins if they are one rule
     first = max(rules.best_index - _MOST_RULES_LISTED // 2, 0)
@@ -90,4 +94,4 @@ def _assumptions_table(decision: WarrantyDecision) -> Table:
         ("Repair cost", policy.repair_cost),
         ("Replacement cost", policy.replacement_cost),
     ]
-    return Table("What the rule assumes", [Column("Quantity", Format.TEXT), Column("Value")], rows)
+    return Table("What the rule assumes", [TableColumn("Quantity", CellFormat.TEXT), TableColumn("Value")], rows)

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints, Texts, spread_over
+from engine.arrays import Bools, Floats, Ints, Texts, sample_evenly
 from engine.errors import InputError
 from engine.importing.cells import bulk, dates, values
-from engine.importing.cells.kinds import MAJORITY, kinds_in
+from engine.importing.cells.kinds import MAJORITY, cell_kind_shares
 from engine.importing.files.grid import MergedNumber
 from engine.importing.guessing.headers import header_evidence
 from engine.importing.mapping import Mapping, Role
 from engine.importing.table import SourceTable
 from engine.log.clock import NO_UNIT, are_times_of_day
-from engine.log.records import Faults, filled
+from engine.log.records import Faults, constant_column
 from engine.progress import Progress
 from engine.text.unifying import factorize_values, shares_equal_objects
 
@@ -60,27 +60,27 @@ class ColumnReader:
         self.progress = progress
         self.faults: dict[int, Faults] = {}  # by the position of the row
         self.notes: list[str] = []  # what was assumed, for the user
-        self.dated = bool(mapping.captions(Role.START))  # otherwise its times are ages
+        self.dated = bool(mapping.headers(Role.START))  # otherwise its times are ages
         self._unambiguous_dates_by_header: dict[str, Floats] = {}
         self._votes_by_header: dict[str, values.DecimalMarkVotes] = {}
 
-    def captions(self, role: Role) -> list[str]:
+    def headers(self, role: Role) -> list[str]:
         """Return the headers of a role as the table spells them. Raise an InputError if the table lacks one."""
-        return [self.table.require_header(header) for header in self.mapping.captions(role)]
+        return [self.table.require_header(header) for header in self.mapping.headers(role)]
 
     def text(self, header: str) -> Texts:
         """Return the text of one column, with "" for a blank."""
         codes, distinct_cells = self.table.distinct_cells(header)
         return np.array(self._map_cells(values.read_text, distinct_cells), dtype=object)[codes]
 
-    def names(self, role: Role) -> Texts:
+    def joined_text(self, role: Role) -> Texts:
         """Return the text of a role's columns, joined by " / ".
 
         Where a log has a tick column for each failure mode, the header of the ticked column is the name.
         """
-        headers = self.captions(role)
+        headers = self.headers(role)
         if not headers:
-            return filled("", len(self.table))
+            return constant_column("", len(self.table))
         columns = [self.text(header) for header in headers]
         if role == Role.MODE and _are_tick_columns(columns):
             columns = [np.where(column != "", header, column) for column, header in zip(columns, headers, strict=True)]
@@ -108,12 +108,12 @@ class ColumnReader:
         plain = np.where(plain >= 0, plain, np.nan)
         return self._read_remaining(plain, header, lambda cell: read(cell, mark), target)
 
-    def amounts(self, role: Role, read: _NumberReader, scale: float = 1.0) -> Floats:
+    def summed_numbers(self, role: Role, read: _NumberReader, scale: float = 1.0) -> Floats:
         """Return the sum of a role's columns. It is NaN where all are blank, or where one cannot be read."""
         target = str(role)
         total = np.full(len(self.table), np.nan)
         is_workbook = not self.table.separator
-        for header in self.captions(role):
+        for header in self.headers(role):
             numbers = self.numbers(header, read, target, scale)
             if role in (Role.COST, Role.DOWNTIME) and is_workbook:
                 # An amount in a cell that is merged over several rows counts only once.
@@ -122,7 +122,7 @@ class ColumnReader:
         total[[row for row, faults in self.faults.items() if target in faults]] = np.nan
         return total
 
-    def times(self, header: str, target: str) -> Floats:
+    def dates_or_ages(self, header: str, target: str) -> Floats:
         """Return one column as days since 1970 in a dated log, and as ages in any other."""
         if not self.dated:
             return self.numbers(header, lambda cell, mark: values.read_quantity(cell, self.age_unit, mark), target)
@@ -132,13 +132,13 @@ class ColumnReader:
         days[is_unread] = bulk.plain_dates(self.table.columns[header][is_unread], order)
         return self._read_remaining(days, header, lambda cell: dates.read_date(cell, order), target)
 
-    def moments(self, role: Role, target: str) -> Floats:
+    def dates_with_times(self, role: Role, target: str) -> Floats:
         """Return the days since 1970 that the columns of a role give together.
 
         The date is in one column, or in three for year, month and day. A column with its time of day may follow.
         Further dates, each perhaps with its time of day, are used in the rows that still have none.
         """
-        headers = self.captions(role)
+        headers = self.headers(role)
         date_headers = [header for header in headers if not self._holds_times_of_day(header)]
         part_headers = self._year_month_day_headers(date_headers)
         if part_headers:
@@ -163,11 +163,11 @@ class ColumnReader:
 
     def elapsed_hours(self, start: Floats) -> Floats:
         """Return the hours from each row's start to its end. If only one has times of day, whole days count."""
-        end_headers = self.captions(Role.END)
+        end_headers = self.headers(Role.END)
         if end_headers and all(map(self._holds_times_of_day, end_headers)):
             end = self._end_from_time_of_day(start, end_headers[0])
         else:
-            end = self.moments(Role.END, "downtime")
+            end = self.dates_with_times(Role.END, "downtime")
         if not self.mapping.as_version_1 and (start % 1 > 0).any() != (end % 1 > 0).any():
             start = np.floor(start)
             end = np.floor(end)
@@ -177,7 +177,7 @@ class ColumnReader:
     @cached_property
     def date_order(self) -> str:
         """Return "dmy" or "mdy": the user's choice, or else what the log's dates show. It may raise DateOrderError."""
-        headers = [header for role in _DATE_ROLES for header in self.captions(role)]
+        headers = [header for role in _DATE_ROLES for header in self.headers(role)]
         sample = [cell for header in headers for cell in _distinct_sample(self.table.columns[header], _SAMPLED_CELLS)]
         if dates.looks_swapped_by_excel(sample):
             self.notes.append(
@@ -195,8 +195,8 @@ class ColumnReader:
     @property
     def has_text_dates(self) -> bool:
         """Return whether the order of day and month plays a part in reading this table."""
-        for header in self.captions(Role.START):
-            sample = spread_over(self.table.columns[header], _SAMPLED_CELLS)
+        for header in self.headers(Role.START):
+            sample = sample_evenly(self.table.columns[header], _SAMPLED_CELLS)
             if any(isinstance(cell, str) and _DAY_OR_MONTH_FIRST.match(cell) for cell in sample):
                 return True
         return False
@@ -204,7 +204,7 @@ class ColumnReader:
     @cached_property
     def age_unit(self) -> str:
         """Return the unit of ages: the user's choice, or else the first unit that the headers or the cells name."""
-        headers = self.captions(Role.AGE)
+        headers = self.headers(Role.AGE)
         cells_per_unit = Counter[str]()
         for header in headers:
             _, distinct_cells = factorize_values(self.table.columns[header][:_SAMPLED_CELLS])
@@ -213,7 +213,7 @@ class ColumnReader:
             self.mapping.age_unit,
             *map(values.unit_named_in, headers),
             *(unit for unit, _ in cells_per_unit.most_common()),
-            *map(values.unit_named_in, self.captions(Role.LAST_GOOD)),
+            *map(values.unit_named_in, self.headers(Role.LAST_GOOD)),
         ]
         return next((unit for unit in candidates if unit), NO_UNIT)
 
@@ -233,7 +233,7 @@ class ColumnReader:
             return "," if commas > points else "."
         if self.table.separator == "," and "." in ambiguous_example:
             return "."
-        if header in self.captions(Role.COST):
+        if header in self.headers(Role.COST):
             return "," if "." in ambiguous_example else "."  # money has no third decimal
         raise DecimalMarkError(
             f"In '{header}', {ambiguous_example} could be a decimal fraction or a whole number of thousands. Choose "
@@ -243,7 +243,7 @@ class ColumnReader:
 
     def _headers_of_numbers(self) -> set[str]:
         roles = _NUMBER_ROLES if self.dated else _NUMBER_ROLES + _OTHER_AGE_ROLES
-        return {header for role in roles for header in self.captions(role)}
+        return {header for role in roles for header in self.headers(role)}
 
     def _decimal_mark_votes(self, header: str) -> values.DecimalMarkVotes:
         """Return what a sample of a column says about its decimal mark. If that is a tie, more cells are asked."""
@@ -266,7 +266,7 @@ class ColumnReader:
     def _dates_for_rows(self, is_needed: Bools, header: str, target: str) -> Floats:
         """Return the dates of a column. An unreadable cell is kept only in a row that needs it and has no fault yet."""
         earlier_faults = {row: dict(faults) for row, faults in self.faults.items()}
-        days = self.times(header, target)
+        days = self.dates_or_ages(header, target)
         self.faults = {row: faults for row, faults in self.faults.items() if is_needed[row]} | earlier_faults
         return days
 
@@ -277,7 +277,7 @@ class ColumnReader:
         """
         if len(headers) != len(_DATE_PARTS):
             return []
-        if any(kinds_in(self.table.columns[header]).dates > MAJORITY for header in headers):
+        if any(cell_kind_shares(self.table.columns[header]).dates > MAJORITY for header in headers):
             return []
         best_headers = [max(headers, key=lambda header: header_evidence(part, header)) for part in _DATE_PARTS]
         if len(set(best_headers)) == len(_DATE_PARTS) and all(map(header_evidence, _DATE_PARTS, best_headers)):
@@ -295,7 +295,7 @@ class ColumnReader:
         return self._read_cells(np.arange(len(triples)), triples, lambda parts: dates.date_from_parts(*parts), target)
 
     def _holds_times_of_day(self, header: str) -> bool:
-        return kinds_in(self.table.columns[header]).clock_times > MAJORITY
+        return cell_kind_shares(self.table.columns[header]).clock_times > MAJORITY
 
     def _times_of_day(self, header: str, target: str) -> Floats:
         return self._read_remaining(np.full(len(self.table), np.nan), header, dates.read_time_of_day, target)
@@ -313,7 +313,7 @@ class ColumnReader:
     def _lacks_start_time(self) -> Bools:
         """Return for each row whether the start has a column for its time of day, and that cell is blank."""
         is_blank = np.zeros(len(self.table), dtype=bool)
-        for header in self.captions(Role.START):
+        for header in self.headers(Role.START):
             if self._holds_times_of_day(header):
                 is_blank |= self.text(header) == ""
         return is_blank
@@ -321,9 +321,9 @@ class ColumnReader:
     def _utc_offsets(self, role: Role) -> Floats:
         """Return each row's offset from UTC in hours, or NaN where the role's columns give none."""
         offsets = np.full(len(self.table), np.nan)
-        for header in self.captions(role):
+        for header in self.headers(role):
             cells = self.table.columns[header]
-            sampled_offsets = [dates.utc_offset(cell) for cell in spread_over(cells, _CELLS_SAMPLED_FOR_ZONE)]
+            sampled_offsets = [dates.utc_offset(cell) for cell in sample_evenly(cells, _CELLS_SAMPLED_FOR_ZONE)]
             if not np.isnan(sampled_offsets).all():
                 column_offsets = np.array(self._map_cells(dates.utc_offset, cells), dtype=float)
                 offsets = np.where(np.isnan(offsets), column_offsets, offsets)
@@ -374,5 +374,5 @@ def _are_tick_columns(columns: list[Texts]) -> bool:
 
 def _distinct_sample(cells: Texts, sample_size: int) -> Texts:
     """Return the distinct cells in a sample from all over a column."""
-    _, distinct_cells = factorize_values(spread_over(cells, sample_size))
+    _, distinct_cells = factorize_values(sample_evenly(cells, sample_size))
     return distinct_cells

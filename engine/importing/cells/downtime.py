@@ -34,7 +34,7 @@ def read_downtime_hours(reader: ColumnReader, elapsed: Floats) -> Floats:
     takes_elapsed = ~(hours > 0) & (elapsed > 0)
     if takes_elapsed.any() and (hours > 0).any():
         rows = phrases.counted(takes_elapsed.sum(), "row")
-        header = reader.captions(Role.DOWNTIME)[0]
+        header = reader.headers(Role.DOWNTIME)[0]
         reader.notes.append(f"In {rows} '{header}' is blank or 0, so the downtime is from the start to the end.")
     is_in_whole_days = not (elapsed[elapsed > 0] % 24).any()
     if is_in_whole_days:
@@ -51,7 +51,7 @@ def longest_cause(reader: ColumnReader) -> Texts:
     def read_hours(cell: object, decimal_mark: str) -> float:
         return values.read_downtime(cell, "hours", decimal_mark)
 
-    headers = reader.captions(Role.DOWNTIME)
+    headers = reader.headers(Role.DOWNTIME)
     hours_by_cause = np.nan_to_num([reader.numbers(header, read_hours, "downtime") for header in headers])
     causes_per_row = (hours_by_cause > 0).sum(axis=0)
     if mixed_rows := int(np.count_nonzero(causes_per_row > 1)):
@@ -63,7 +63,7 @@ def longest_cause(reader: ColumnReader) -> Texts:
     return np.where(causes_per_row > 0, causes[longest], "")
 
 
-def unit_in_captions(headers: Sequence[str]) -> str:
+def time_unit_in_headers(headers: Sequence[str]) -> str:
     """Return the first unit that the headers name, if it is a unit of time. Otherwise return ""."""
     for header in headers:
         if unit := values.unit_named_in(header):
@@ -71,7 +71,7 @@ def unit_in_captions(headers: Sequence[str]) -> str:
     return ""
 
 
-def unit_that_matches(durations: Floats, elapsed: Floats, units: Sequence[str] = _USUAL_UNITS) -> str:
+def unit_matching_elapsed(durations: Floats, elapsed: Floats, units: Sequence[str] = _USUAL_UNITS) -> str:
     """Return the first of the units in which most durations equal the elapsed time, or "" if there is none."""
     has_both = (durations > 0) & (elapsed > 0)
     if not has_both.any():
@@ -92,9 +92,9 @@ def _written_hours(reader: ColumnReader, elapsed: Floats) -> Floats:
     The unit of bare numbers comes from the user, else a column of units, else the elapsed time, else the header.
     """
     mapping = reader.mapping
-    unit = mapping.downtime_unit or unit_in_captions(reader.captions(Role.DOWNTIME))
+    unit = mapping.downtime_unit or time_unit_in_headers(reader.headers(Role.DOWNTIME))
     hours = _read_in_unit(reader, unit or "hours")
-    has_unit_column = bool(reader.captions(Role.UNIT))
+    has_unit_column = bool(reader.headers(Role.UNIT))
     if mapping.downtime_unit:
         return hours
     if has_unit_column:
@@ -112,12 +112,12 @@ def _read_in_unit(reader: ColumnReader, unit: str) -> Floats:
     def read_hours(cell: object, decimal_mark: str) -> float:
         return values.read_downtime(cell, unit, decimal_mark)
 
-    return reader.amounts(Role.DOWNTIME, read_hours, HOURS_PER_UNIT[unit])
+    return reader.summed_numbers(Role.DOWNTIME, read_hours, HOURS_PER_UNIT[unit])
 
 
 def _with_unit_of_each_row(reader: ColumnReader, hours: Floats) -> Floats:
     """Return the hours, read again in each row whose cell of the unit column names a unit of time."""
-    codes, unit_cells = factorize_values(reader.names(Role.UNIT))
+    codes, unit_cells = factorize_values(reader.joined_text(Role.UNIT))
     units = [values.unit_named_in(cell) for cell in unit_cells]
     for unit in set(units) & HOURS_PER_UNIT.keys():
         has_unit = (np.array(units) == unit)[codes]
@@ -127,10 +127,10 @@ def _with_unit_of_each_row(reader: ColumnReader, hours: Floats) -> Floats:
 
 def _with_corrected_unit(reader: ColumnReader, hours: Floats, header_unit: str, elapsed: Floats) -> Floats:
     """Return the hours, read again if the elapsed time shows that the header names the wrong unit."""
-    true_unit = unit_that_matches(hours / HOURS_PER_UNIT[header_unit], elapsed)
-    if not true_unit or unit_that_matches(hours, elapsed, ["hours"]):
+    true_unit = unit_matching_elapsed(hours / HOURS_PER_UNIT[header_unit], elapsed)
+    if not true_unit or unit_matching_elapsed(hours, elapsed, ["hours"]):
         return hours
-    header = reader.captions(Role.DOWNTIME)[0]
+    header = reader.headers(Role.DOWNTIME)[0]
     reader.notes.append(f"'{header}' is read as {true_unit}, since that is what its starts and ends give.")
     return _read_in_unit(reader, true_unit)
 
@@ -146,6 +146,6 @@ def _with_inferred_unit(reader: ColumnReader, hours: Floats, elapsed: Floats) ->
     elif (hours > 0).any():
         has_bare_numbers = not np.allclose(hours, _read_in_unit(reader, "minutes"), equal_nan=True)
         if has_bare_numbers:
-            header = reader.captions(Role.DOWNTIME)[0]
+            header = reader.headers(Role.DOWNTIME)[0]
             reader.notes.append(f"'{header}' names no unit that is known here, so its numbers are read as hours.")
     return hours

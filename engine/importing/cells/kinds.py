@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Texts, spread_over
+from engine.arrays import Texts, sample_evenly
 from engine.importing.cells.dates import read_date, read_time_of_day
 from engine.importing.cells.values import (
     LAST_YEAR_OF_EXCEL_DURATIONS,
@@ -33,7 +33,7 @@ _DIGIT = re.compile(r"\d")
 
 
 @dataclass(frozen=True)
-class Kinds:
+class CellKindShares:
     """The share of a column's filled cells that can be read as each kind of value. A cell may be of several kinds."""
 
     numbers: float
@@ -56,13 +56,13 @@ class _CellKinds(NamedTuple):
     is_clock_time: bool = False
 
 
-def kinds_in(column: Texts) -> Kinds:
+def cell_kind_shares(column: Texts) -> CellKindShares:
     """Return the share of each kind of value in a sample of the column's filled cells."""
     sample = _sample_of_filled(column)
     cell_kinds = [_kinds_of_cell(cell) for cell in sample]
     cell_count = max(len(sample), 1)
     zero_count = sum(cell in (0, "0") for cell in sample)
-    return Kinds(
+    return CellKindShares(
         numbers=sum(kinds.is_number for kinds in cell_kinds) / cell_count,
         quantities=sum(kinds.is_quantity for kinds in cell_kinds) / cell_count,
         dates=sum(kinds.is_date for kinds in cell_kinds) / cell_count,
@@ -72,11 +72,11 @@ def kinds_in(column: Texts) -> Kinds:
 
 def _sample_of_filled(column: Texts) -> list[object]:
     """Return some cells that are not blank, from all over the column."""
-    searched = spread_over(column, _SEARCHED_CELLS)
+    searched = sample_evenly(column, _SEARCHED_CELLS)
     filled_cells = searched[searched != ""]
     if len(filled_cells) < _MIN_FILLED_CELLS:
         filled_cells = column[column != ""]
-    return [cell for cell in spread_over(filled_cells, _SAMPLED_CELLS) if read_text(cell)]
+    return [cell for cell in sample_evenly(filled_cells, _SAMPLED_CELLS) if read_text(cell)]
 
 
 @lru_cache(maxsize=8192, typed=True)

@@ -29,7 +29,7 @@ _DOWNTIME_DECIMALS = 3  # minutes become endless fractions of an hour
 
 
 @dataclass(frozen=True)
-class Conventions:
+class LocaleConventions:
     """How the user's locale writes numbers and dates."""
 
     decimal_mark: str = "."
@@ -65,7 +65,7 @@ def is_numeric(column: str, dataset: Dataset) -> bool:
     return column in _NUMBER_COLUMNS or (column in _TIME_COLUMNS and not dataset.dated)
 
 
-def cell_text(records: Records, row: int, column: str, dated: bool, conventions: Conventions) -> str:
+def cell_text(records: Records, row: int, column: str, dated: bool, conventions: LocaleConventions) -> str:
     """Return the text that a cell shows. A cell that could not be read shows what was written."""
     faults = records[FAULTS][row]
     if faults and column in faults:
@@ -79,7 +79,7 @@ def cell_text(records: Records, row: int, column: str, dated: bool, conventions:
     return value_text(value, dated and column in _TIME_COLUMNS, conventions)
 
 
-def value_text(value: float, is_date: bool, conventions: Conventions) -> str:
+def value_text(value: float, is_date: bool, conventions: LocaleConventions) -> str:
     """Return a number or a date as text, or "" for NaN. A date is in ISO form, with its time of day if it has one."""
     if math.isnan(value):
         return ""
@@ -91,7 +91,7 @@ def value_text(value: float, is_date: bool, conventions: Conventions) -> str:
     return moment.isoformat(" ", "seconds" if moment.second else "minutes")
 
 
-def read_typed(text: str, column: str, dataset: Dataset, conventions: Conventions) -> Any:
+def read_typed_cell(text: str, column: str, dataset: Dataset, conventions: LocaleConventions) -> Any:
     """Return the value that a typed text has in a column. Raise a CellError if it cannot stand there."""
     mark = conventions.decimal_mark
     if column in _TIME_COLUMNS and dataset.dated:
@@ -120,7 +120,7 @@ def with_typed_cells(
     records: Records,
     rows: Sequence[int],
     texts: dict[str, Sequence[str]],
-    conventions: Conventions,
+    conventions: LocaleConventions,
     progress: Progress = SILENT,
 ) -> Dataset:
     """Return the dataset after texts were typed or pasted into a table, which now shows `records`.
@@ -191,7 +191,12 @@ def _read_event_kind(text: str, dataset: Dataset) -> str:
 
 
 def _read_typed_column(
-    texts: Sequence[str], column: str, blank: object, dataset: Dataset, conventions: Conventions, progress: Progress
+    texts: Sequence[str],
+    column: str,
+    blank: object,
+    dataset: Dataset,
+    conventions: LocaleConventions,
+    progress: Progress,
 ) -> list[tuple[Any, str]]:
     """Return for each text its value and "". For an unreadable text, return `blank` and the reason."""
 
@@ -199,7 +204,7 @@ def _read_typed_column(
     def read(text: str) -> tuple[Any, str]:
         progress.check()
         try:
-            return read_typed(text, column, dataset, conventions), ""
+            return read_typed_cell(text, column, dataset, conventions), ""
         except values.CellError as error:
             return blank, str(error)
 
@@ -224,7 +229,7 @@ def _begins_a_life_table(dataset: Dataset, texts: dict[str, Sequence[str]]) -> b
 
 
 def _without_censoring_marks(
-    records: Records, rows: Sequence[int], texts: dict[str, Sequence[str]], conventions: Conventions
+    records: Records, rows: Sequence[int], texts: dict[str, Sequence[str]], conventions: LocaleConventions
 ) -> dict[str, Sequence[str]]:
     """Return the texts, with each marked age spread over the columns of the age, the event and the last good age.
 
@@ -254,7 +259,7 @@ def _without_censoring_marks(
     return {**texts, "time": ages, "kind": kinds, "last_good": last_good_ages}
 
 
-def _with_dates_or_ages(dataset: Dataset, texts: dict[str, Sequence[str]], conventions: Conventions) -> Dataset:
+def _with_dates_or_ages(dataset: Dataset, texts: dict[str, Sequence[str]], conventions: LocaleConventions) -> Dataset:
     """Return the dataset as a log of dates or of ages. The first time that is typed into an empty log decides."""
     typed_times = (text for column in _TIME_COLUMNS for text in texts.get(column, ()))
     first_time = next((text for text in typed_times if text.strip()), "")

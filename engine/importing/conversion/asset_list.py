@@ -50,7 +50,7 @@ def _read_list(table: SourceTable, dataset: Dataset, date_order: str, progress: 
     )
     reader = ColumnReader(table, mapping, progress)
     reader.dated = dataset.dated
-    rows = Records.of(EVENT_SCHEMA, len(table), asset=reader.names(Role.ASSET), row=table.row_numbers)
+    rows = Records.of(EVENT_SCHEMA, len(table), asset=reader.joined_text(Role.ASSET), row=table.row_numbers)
     return asset_records(reader, rows, list_all=True)
 
 

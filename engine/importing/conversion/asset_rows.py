@@ -35,7 +35,7 @@ def asset_records(reader: ColumnReader, rows: Records, *, list_all: bool = False
     observation. With `list_all`, an asset gets a record even if only its name is known.
     """
     mapping = reader.mapping
-    describes_assets = any(map(reader.captions, _ROLES_ABOUT_ASSETS)) or mapping.last_row_ends
+    describes_assets = any(map(reader.headers, _ROLES_ABOUT_ASSETS)) or mapping.last_row_ends
     if not describes_assets and not list_all:
         return Records.of(ASSET_SCHEMA)
     asset_codes, names = unify_spellings(rows["asset"])
@@ -99,13 +99,13 @@ def _observed_asset_days(dataset: Dataset, log_start: float, log_end: float) -> 
 def _read_properties(reader: ColumnReader, has_windows: bool) -> dict[str, np.ndarray]:
     """Return what each row says about its asset, by column of the assets. The reader then has only these faults."""
     reader.faults = {}
-    properties: dict[str, np.ndarray] = {"hours_per_week": reader.amounts(Role.HOURS_PER_WEEK, read_number)}
-    if reader.captions(Role.GROUP):
-        properties["group"] = reader.names(Role.GROUP)
+    properties: dict[str, np.ndarray] = {"hours_per_week": reader.summed_numbers(Role.HOURS_PER_WEEK, read_number)}
+    if reader.headers(Role.GROUP):
+        properties["group"] = reader.joined_text(Role.GROUP)
     if has_windows:
         for role, column in ((Role.SINCE, "start"), (Role.UNTIL, "end")):
-            if headers := reader.captions(role):
-                properties[column] = reader.times(headers[0], column)
+            if headers := reader.headers(role):
+                properties[column] = reader.dates_or_ages(headers[0], column)
     return properties
 
 

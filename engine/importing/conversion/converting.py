@@ -29,7 +29,7 @@ from engine.text import phrases
 from engine.text.unifying import are_among, unify_spellings
 
 
-def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -> Dataset:
+def convert_table(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -> Dataset:
     """Return the dataset that a table gives under a mapping. Raise an InputError if the two do not fit."""
     reader = ColumnReader(table, mapping, progress)
     progress.update(0, "Reading the cells")
@@ -39,12 +39,12 @@ def convert(table: SourceTable, mapping: Mapping, progress: Progress = SILENT) -
     rows = read_rows(reader)
     progress.update(0.8)
     events, assets = _events_and_assets(reader, rows)
-    if mapping.captions(Role.TYPE):
+    if mapping.headers(Role.TYPE):
         events = _with_only_event_kinds(events)
     dataset = _make_dataset(reader, events, assets)
     if mapping.as_version_1:
         return as_in_version_1(dataset)
-    if mapping.captions(Role.SINCE):
+    if mapping.headers(Role.SINCE):
         dataset = with_starts_within_export(dataset)
     return _with_merged_rows(dataset, mapping.merge)
 
@@ -54,7 +54,7 @@ def _check_life_roles(mapping: Mapping) -> None:
     if mapping.layout is Layout.LIVES:
         return
     for role in LIFE_ROLES:
-        if mapping.captions(role):
+        if mapping.headers(role):
             raise InputError(
                 f"'{ROLE_LABELS[role]}' is a column of life tables. Choose that layout.", flag="--layout lives"
             )
@@ -64,7 +64,7 @@ def _events_and_assets(reader: ColumnReader, rows: Records) -> tuple[Records, Re
     """Return the events and the assets that the rows of the table stand for in its layout."""
     mapping = reader.mapping
     if is_wide(reader):
-        if not mapping.captions(Role.ASSET):
+        if not mapping.headers(Role.ASSET):
             rows["asset"][:] = [f"Row {number}" for number in rows["row"]]
         assets = asset_records(reader, rows, list_all=True)
         return events_of_wide_table(reader, rows), assets
@@ -78,7 +78,7 @@ def _events_and_assets(reader: ColumnReader, rows: Records) -> tuple[Records, Re
         rows = lives_between_dates(reader, rows) if reader.dated else rows_as_lives(reader, rows)
     elif mapping.layout is Layout.STRETCHES:
         assets = windows_of_stretches(reader, rows, assets)
-    elif mapping.captions(Role.TYPE) or mapping.captions(Role.UNTIL) or mapping.last_row_ends:
+    elif mapping.headers(Role.TYPE) or mapping.headers(Role.UNTIL) or mapping.last_row_ends:
         rows = _without_observation_rows(reader, rows)
     return rows, assets
 
@@ -97,7 +97,7 @@ def _is_only_source_of_fields(reader: ColumnReader, rows: Records, is_start_or_e
     Such a row has to stay, because no other row holds that asset's fields, such as its make.
     """
     mapping = reader.mapping
-    has_other_fields = bool(set(mapping.fields) - set(mapping.captions(Role.TYPE)))
+    has_other_fields = bool(set(mapping.fields) - set(mapping.headers(Role.TYPE)))
     if reader.dated or mapping.as_version_1 or not has_other_fields:
         return np.zeros(len(rows), dtype=bool)
     asset_codes, _ = unify_spellings(rows["asset"])
@@ -107,7 +107,7 @@ def _is_only_source_of_fields(reader: ColumnReader, rows: Records, is_start_or_e
 
 def _has_end_but_no_event(reader: ColumnReader, rows: Records) -> Bools:
     """Return for each row whether it gives an end of observation and no event. Its asset never failed."""
-    headers = reader.captions(Role.UNTIL)
+    headers = reader.headers(Role.UNTIL)
     if not headers:
         return np.zeros(len(rows), dtype=bool)
     has_end = reader.text(headers[0]) != ""
@@ -135,7 +135,7 @@ def _make_dataset(reader: ColumnReader, events: Records, assets: Records) -> Dat
         unit = "days"  # each life runs from one date to another
     else:
         unit = NO_UNIT
-    type_headers = mapping.captions(Role.TYPE)
+    type_headers = mapping.headers(Role.TYPE)
     has_coding = is_life_table or mapping.layout is Layout.STRETCHES or mapping.last_row_ends
     return Dataset(
         events,
@@ -157,12 +157,12 @@ def _with_merged_rows(dataset: Dataset, merge: Merge) -> Dataset:
     if merge is Merge.NONE:
         return dataset
     if merge is Merge.ORDER:
-        first_of_order = stoppages.same_order(dataset)
+        first_of_order = stoppages.leaders_by_order(dataset)
         later_rows = stoppages.followers(first_of_order)
-        dataset = stoppages.merged(dataset, first_of_order)
+        dataset = stoppages.merge_into_leaders(dataset, first_of_order)
         note = f"Merged {phrases.counted(len(later_rows), 'row')} into the first row of the same order."
     else:
-        duplicates = stoppages.followers(stoppages.duplicates(dataset))
+        duplicates = stoppages.followers(stoppages.leaders_of_duplicates(dataset))
         dataset = replace(dataset, events=dataset.events.changed(duplicates, left_out="a duplicate"))
         note = f"Left out {phrases.counted(len(duplicates), 'row')} identical to an earlier one."
     return replace(dataset, notes=(*dataset.notes, note))

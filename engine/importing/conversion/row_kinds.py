@@ -10,11 +10,11 @@ from engine.importing.life_tables.strays import type_values
 from engine.importing.mapping import Layout, Role
 from engine.importing.table import is_totals_row
 from engine.log.dataset import NOTHING_FAILED, EventKind
-from engine.log.records import FAULTS, Records, filled
+from engine.log.records import FAULTS, Records, constant_column
 from engine.text import phrases
 from engine.text.unifying import are_among, factorize_values, unify_spellings
 
-TOTALS = "a totals row or a ruled line"  # a reason to leave a row out
+TOTALS_ROW_REASON = "a totals row or a ruled line"  # a reason to leave a row out
 
 _MAX_EMPTY_ROWS_TO_SEARCH = 50  # for totals; more are the unused rest of a form, and take long to search
 _MAX_LISTED_FILTER_VALUES = 3
@@ -55,7 +55,7 @@ def reasons_to_leave_out(reader: ColumnReader, rows: Records, has_one_time_per_r
     for row in candidates:
         reader.progress.check()
         if is_totals_row([column[row] for column in columns]):
-            reasons[row] = TOTALS
+            reasons[row] = TOTALS_ROW_REASON
     return reasons
 
 
@@ -65,7 +65,7 @@ def assign_kinds(reader: ColumnReader, rows: Records) -> None:
     The kind is the meaning of the row's work type, so it may also be "start", "before" or "between".
     """
     mapping = reader.mapping
-    if mapping.captions(Role.TYPE):
+    if mapping.headers(Role.TYPE):
         _assign_by_work_type(reader, rows)
     elif mapping.failure_types:
         raise InputError(
@@ -73,13 +73,13 @@ def assign_kinds(reader: ColumnReader, rows: Records) -> None:
         )
     if mapping.needs_downtime:
         _leave_out_failures_without_downtime(reader, rows)
-    if mapping.layout is Layout.LIVES and mapping.captions(Role.MODE):
-        _mark_survivors_by_mode(rows, has_status_column=bool(mapping.captions(Role.TYPE)))
+    if mapping.layout is Layout.LIVES and mapping.headers(Role.MODE):
+        _mark_survivors_by_mode(rows, has_status_column=bool(mapping.headers(Role.TYPE)))
 
 
 def _filter_reasons(reader: ColumnReader, row_count: int) -> Texts:
     """Return for each row the filter of the mapping that leaves it out, in words, or "" if none does."""
-    reasons = filled("", row_count)
+    reasons = constant_column("", row_count)
     for header, excluded_values in reader.mapping.excluded.items():
         texts = reader.text(reader.table.require_header(header))
         is_excluded = are_among(texts, excluded_values)
@@ -93,7 +93,7 @@ def _filter_reasons(reader: ColumnReader, row_count: int) -> Texts:
 
 def _is_named_like_a_total(reader: ColumnReader) -> Bools:
     """Return for each row whether its asset has a name such as 'Total', which no other row has."""
-    headers = reader.captions(Role.ASSET)
+    headers = reader.headers(Role.ASSET)
     if not headers:
         return np.zeros(len(reader.table), dtype=bool)
     codes, names = reader.table.distinct_cells(headers[0])

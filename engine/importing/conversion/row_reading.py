@@ -39,7 +39,7 @@ def read_rows(reader: ColumnReader) -> Records:
     """
     table = reader.table
     mapping = reader.mapping
-    if mapping.layout is Layout.LIVES and not reader.dated and len(reader.captions(Role.AGE)) == 1:
+    if mapping.layout is Layout.LIVES and not reader.dated and len(reader.headers(Role.AGE)) == 1:
         last_good, times = read_life_bounds(reader)
         elapsed = np.full(len(table), np.nan)
     else:
@@ -53,8 +53,8 @@ def read_rows(reader: ColumnReader) -> Records:
         time=times,
         last_good=last_good,
         downtime=read_downtime_hours(reader, elapsed),
-        cost=reader.amounts(Role.COST, read_number),
-        count=np.nan_to_num(reader.amounts(Role.COUNT, read_count), nan=1.0),
+        cost=reader.summed_numbers(Role.COST, read_number),
+        count=np.nan_to_num(reader.summed_numbers(Role.COUNT, read_count), nan=1.0),
         row=table.row_numbers,
         sheet=table.sheets,
         **text_columns,
@@ -65,13 +65,13 @@ def read_rows(reader: ColumnReader) -> Records:
         _add_faults_for_extra_cells(reader)
     _copy_faults(reader, rows)
     rows["left_out"][:] = reasons_to_leave_out(reader, rows, has_one_time_per_row)
-    if reader.captions(Role.ASSET):
+    if reader.headers(Role.ASSET):
         _fill_names_down(reader, rows)
     is_dated_log = reader.dated and mapping.layout is Layout.EVENTS
     if is_dated_log and not mapping.as_version_1 and np.isnan(times).any():
         elapsed = _fill_dates_down(reader, rows, elapsed)
     assign_kinds(reader, rows)
-    if is_dated_log and reader.captions(Role.END):
+    if is_dated_log and reader.headers(Role.END):
         rows["lacks_end"][:] = _lacks_end(rows, elapsed)
     return rows
 
@@ -83,28 +83,28 @@ def _read_times_and_elapsed(reader: ColumnReader) -> tuple[Floats, Floats]:
     if is_wide(reader):
         return unknown, unknown
     if not reader.dated:
-        age_headers = reader.captions(Role.AGE)
+        age_headers = reader.headers(Role.AGE)
         if len(age_headers) > 1:
             raise InputError("Several columns are ages. Keep one, or choose the layout with failures across.")
-        return reader.times(age_headers[0], "time"), unknown
+        return reader.dates_or_ages(age_headers[0], "time"), unknown
     if layout is Layout.GAPS:
         raise InputError("Times between failures need a column of numbers, with the role Age.")
 
-    start = reader.moments(Role.START, "time")
-    if layout is Layout.LIVES or not reader.captions(Role.END):
+    start = reader.dates_with_times(Role.START, "time")
+    if layout is Layout.LIVES or not reader.headers(Role.END):
         return start, unknown
     earlier_faults = {row: dict(faults) for row, faults in reader.faults.items()}
     elapsed = reader.elapsed_hours(start)
-    if reader.captions(Role.DOWNTIME):
+    if reader.headers(Role.DOWNTIME):
         reader.faults = earlier_faults  # the end only stands in for a blank downtime, so it need not be readable
     return start, elapsed
 
 
 def _read_text_roles(reader: ColumnReader) -> dict[str, Texts]:
     """Return the texts of each text role that the mapping has, by dataset column."""
-    columns = {role.value: reader.names(role) for role in _TEXT_ROLES if reader.captions(role)}
-    mode_headers = reader.captions(Role.MODE)
-    has_hours_per_cause = len(mode_headers) > 1 and set(mode_headers) == set(reader.captions(Role.DOWNTIME))
+    columns = {role.value: reader.joined_text(role) for role in _TEXT_ROLES if reader.headers(role)}
+    mode_headers = reader.headers(Role.MODE)
+    has_hours_per_cause = len(mode_headers) > 1 and set(mode_headers) == set(reader.headers(Role.DOWNTIME))
     if has_hours_per_cause:
         columns["mode"] = longest_cause(reader)
     return columns
@@ -123,7 +123,7 @@ def _add_faults_for_extra_cells(reader: ColumnReader) -> None:
     """Mark the time as unreadable in each row that has too many cells, so that the row is not used."""
     time_role = Role.START if reader.dated else Role.AGE
     for row in np.flatnonzero(reader.table.has_extra_cells).tolist():
-        time_cell = reader.table.columns[reader.captions(time_role)[0]][row]
+        time_cell = reader.table.columns[reader.headers(time_role)[0]][row]
         reader.faults.setdefault(row, {})["time"] = (as_text(time_cell), _EXTRA_CELLS_REASON)
 
 
@@ -159,7 +159,7 @@ def _fill_dates_down(reader: ColumnReader, rows: Records, elapsed: Floats) -> Fl
 
     The times and downtimes of `rows` are changed in place.
     """
-    header = reader.captions(Role.START)[0]
+    header = reader.headers(Role.START)[0]
     cells = reader.table.columns[header]
     has_date = ~rows.is_blank("time")
     needs_date = (cells == "") & ~has_date & rows.is_blank("left_out")

@@ -4,9 +4,9 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.conversion.row_kinds import TOTALS
+from engine.importing.conversion.row_kinds import TOTALS_ROW_REASON
 from engine.importing.mapping import Layout, Role
-from engine.log.records import FAULTS, Records, filled
+from engine.log.records import FAULTS, Records, constant_column
 from engine.text.unifying import unify_spellings
 
 _AGE_DECIMALS = 10  # removes the rounding errors of a sum, so that 0.1 + 0.2 is 0.3
@@ -15,17 +15,17 @@ _AGE_DECIMALS = 10  # removes the rounding errors of a sum, so that 0.1 + 0.2 is
 def is_wide(reader: ColumnReader) -> bool:
     """Return whether each row is a machine, with a column for each of its failures. The cells may be gaps."""
     layout = reader.mapping.layout
-    return layout is Layout.WIDE or (layout is Layout.GAPS and len(reader.captions(Role.AGE)) > 1)
+    return layout is Layout.WIDE or (layout is Layout.GAPS and len(reader.headers(Role.AGE)) > 1)
 
 
 def events_of_wide_table(reader: ColumnReader, machines: Records) -> Records:
     """Return an event for each filled cell in the columns of failures: machine by machine, from left to right."""
     events_by_column = []
     machine_rows_by_column = []
-    for header in reader.captions(Role.START if reader.dated else Role.AGE):
+    for header in reader.headers(Role.START if reader.dated else Role.AGE):
         reader.faults = {}
-        times = reader.times(header, "time")
-        faults = filled(None, len(machines))
+        times = reader.dates_or_ages(header, "time")
+        faults = constant_column(None, len(machines))
         for row, faults_of_row in reader.faults.items():
             faults[row] = faults_of_row
         # A machine's downtime and cost belong to no single failure.
@@ -43,7 +43,7 @@ def gaps_as_ages(rows: Records) -> Records:
 
     Raise an InputError if a gap is blank, negative or unreadable.
     """
-    gap_rows = np.flatnonzero(rows["left_out"] != TOTALS)
+    gap_rows = np.flatnonzero(rows["left_out"] != TOTALS_ROW_REASON)
     gaps = rows["time"][gap_rows]
     is_invalid = ~(gaps >= 0)
     if is_invalid.any():

@@ -68,7 +68,7 @@ def has_life_codes(values: list[str], mapping: Mapping) -> bool:
         return False
     if mapping.layout in (Layout.LIVES, Layout.STRETCHES):
         return True
-    if mapping.captions(Role.START):
+    if mapping.headers(Role.START):
         return False
     return is_yes_or_no(values) or set(map(normalize_words, values)) in ({"f", "c"}, {"f", "e"})
 
@@ -105,12 +105,12 @@ def _without_failures(
 
 
 def _is_dated_log(mapping: Mapping) -> bool:
-    return mapping.layout is Layout.EVENTS and bool(mapping.captions(Role.START))
+    return mapping.layout is Layout.EVENTS and bool(mapping.headers(Role.START))
 
 
 def _by_flag(values: list[str], mapping: Mapping) -> dict[str, WorkTypeMeaning]:
     """Return the meanings of yes and no. The header says which of the two is the failure."""
-    headers = mapping.captions(Role.TYPE)
+    headers = mapping.headers(Role.TYPE)
     no_failure = "ignore" if _is_dated_log(mapping) else "running"
     if _is_dated_log(mapping) and not mapping.as_version_1 and work_topic(headers[0]) in ("preventive", "upkeep"):
         if_yes, if_no = "preventive", "failure"

@@ -27,7 +27,7 @@ from engine.importing.guessing.survey import Candidate, Headers, Survey
 from engine.importing.life_tables.guessing import ages
 from engine.importing.life_tables.guessing.layout import guess_lives_or_repairs, last_rows_cost_nothing
 from engine.importing.life_tables.guessing.roles import guess_life_roles, with_life_settings, with_likelier_timing
-from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, Layout, Mapping, Merge, QuestionTopic, Role
+from engine.importing.mapping import LIFE_ROLES, SECOND_COUNT_ROLES, Layout, Mapping, Merge, QuestionTopic, Role
 from engine.text.unifying import factorize_values
 
 # The points that a candidate needs to be taken. A log needs a date, so nearly any date will do.
@@ -64,7 +64,7 @@ class Guess:
 
     def headers(self, role: Role) -> Headers:
         """Return the headers of the columns that fill the role."""
-        return self.mapping.captions(role)
+        return self.mapping.headers(role)
 
     def taken_headers(self, but: Role | None = None) -> set[str]:
         """Return the headers of the columns that fill any role but this one."""
@@ -135,36 +135,36 @@ def guess_mapping(
 
 def evidence_for_mapping(survey: Survey, mapping: Mapping) -> Guess:
     """Return a mapping that is already complete, such as a saved one, with the evidence for each of its roles."""
-    guess = _new_guess(survey, mapping, {role: mapping.captions(role) for role in Role})
+    guess = _new_guess(survey, mapping, {role: mapping.headers(role) for role in Role})
     _fill_roles(guess, mapping.layout)
     return guess
 
 
 def revised_guess(survey: Survey, before: Mapping, after: Mapping) -> Guess:
     """Return the guess after one change by the user. Only what depended on the old choice is guessed again."""
-    new_roles = {role for role in Role if after.captions(role) and not before.captions(role)}
+    new_roles = {role for role in Role if after.headers(role) and not before.headers(role)}
     if new_roles & {Role.START, Role.AGE}:
         return _guess_all_but_the_answers(survey, after)
     if Role.RETURNS in new_roles:
         after = replace(after, layout=Layout.RETURNS)
     elif new_roles.intersection(LIFE_ROLES):
         after = replace(after, layout=Layout.LIVES)
-    if any(after.captions(role) != before.captions(role) for role in (Role.COUNT, *COUNTS_BESIDE)):
+    if any(after.headers(role) != before.headers(role) for role in (Role.COUNT, *SECOND_COUNT_ROLES)):
         after = with_likelier_timing(survey, after)
-    if after.captions(Role.DOWNTIME) not in ((), before.captions(Role.DOWNTIME)):
+    if after.headers(Role.DOWNTIME) not in ((), before.headers(Role.DOWNTIME)):
         after = _with_end_and_unit_guessed(survey, after)
     return evidence_for_mapping(survey, after)
 
 
 def _guess_all_but_the_answers(survey: Survey, mapping: Mapping) -> Guess:
     answered_roles = [Role(topic) for topic in mapping.settled if topic in list(Role)]
-    answered = {role: mapping.captions(role) for role in answered_roles}
+    answered = {role: mapping.headers(role) for role in answered_roles}
     layout = mapping.layout if QuestionTopic.LAYOUT in mapping.settled else None
     return guess_mapping(survey, replace(mapping, columns=answered, fields=()), layout)
 
 
 def _with_end_and_unit_guessed(survey: Survey, mapping: Mapping) -> Mapping:
-    kept: dict[Role, Headers] = {role: mapping.captions(role) for role in Role if role not in (Role.END, Role.UNIT)}
+    kept: dict[Role, Headers] = {role: mapping.headers(role) for role in Role if role not in (Role.END, Role.UNIT)}
     guessed = guess_mapping(survey, replace(mapping, columns=kept), mapping.layout).mapping
     return replace(guessed, fields=mapping.fields, excluded=mapping.excluded, merge=mapping.merge)
 
@@ -266,9 +266,9 @@ def _survey_of_failures(guess: Guess) -> Survey:
 
 def _failure_rows(survey: Survey, mapping: Mapping) -> Bools:
     """Return for each row of the whole table whether its work type is a failure."""
-    if not mapping.captions(Role.TYPE):
+    if not mapping.headers(Role.TYPE):
         return np.ones(len(survey.whole_table), dtype=bool)
-    codes, values = factorize_values(ColumnReader(survey.whole_table, mapping, survey.progress).names(Role.TYPE))
+    codes, values = factorize_values(ColumnReader(survey.whole_table, mapping, survey.progress).joined_text(Role.TYPE))
     meanings = classify_work_types(values, mapping)
     return np.array([meanings[value].meaning == "failure" for value in values])[codes]
 

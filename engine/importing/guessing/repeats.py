@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import spread_over
+from engine.arrays import sample_evenly
 from engine.importing.guessing.roles.downtime_hours import total_of
 from engine.importing.guessing.survey import NEARLY_ALL, Headers, Survey, without_nan
 from engine.importing.table import SourceTable
@@ -60,7 +60,7 @@ def share_without_downtime(survey: Survey, downtime: Headers) -> float:
 
 def _variety(table: SourceTable, header: str) -> int:
     """Return the number of distinct cells in a sample of the column."""
-    return len(factorize_values(spread_over(table.columns[header], _ROWS_SAMPLED_FOR_VARIETY))[1])
+    return len(factorize_values(sample_evenly(table.columns[header], _ROWS_SAMPLED_FOR_VARIETY))[1])
 
 
 def _repeated_share(table: SourceTable, header: str) -> float:
@@ -68,6 +68,6 @@ def _repeated_share(table: SourceTable, header: str) -> float:
     from pandas import Index  # late: the window opens without it
 
     cells = table.columns[header]
-    probes = factorize_values(spread_over(cells, _PROBED_CELLS))[1]
+    probes = factorize_values(sample_evenly(cells, _PROBED_CELLS))[1]
     matches = cells[Index(cells, dtype=object, copy=False).isin(probes)]
     return float(np.mean(np.bincount(factorize_values(matches)[0]) > 1))

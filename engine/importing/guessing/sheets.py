@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import spread_over
+from engine.arrays import sample_evenly
 from engine.errors import InputError
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.cues import Cue, Cues, score
@@ -194,7 +194,7 @@ def _score_sheet(grid: Grid, progress: Progress) -> _ScoredSheet:
     """Return the sheet with its points as a log, judged from a sample of its rows."""
     row_count = len(grid.cells)
     top_rows = np.arange(min(_TOP_ROWS, row_count))
-    sample = np.append(top_rows, spread_over(np.arange(_TOP_ROWS, row_count), _SAMPLED_ROWS))
+    sample = np.append(top_rows, sample_evenly(np.arange(_TOP_ROWS, row_count), _SAMPLED_ROWS))
     try:
         table = make_table([replace(grid, cells=grid.cells[sample])], find_header_row(grid))
     except InputError:

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, spread_over
+from engine.arrays import Floats, Ints, sample_evenly
 from engine.importing.cells import values
 from engine.importing.cells.columns import ColumnReader, DecimalMarkError
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
-from engine.importing.cells.kinds import Kinds, kinds_in
+from engine.importing.cells.kinds import CellKindShares, cell_kind_shares
 from engine.importing.conversion.work_words import is_yes_or_no
 from engine.importing.guessing.headers import is_understood
 from engine.importing.mapping import Mapping, Role
@@ -136,9 +136,9 @@ class ColumnProfile:
         return passing / max(sum(count for _, count in self.commonest), 1)
 
     @cached_property
-    def kinds(self) -> Kinds:
+    def kinds(self) -> CellKindShares:
         """Return the shares of cells that are numbers, quantities, dates and clock times."""
-        return kinds_in(self.cells)
+        return cell_kind_shares(self.cells)
 
     @cached_property
     def numbers(self) -> Floats:
@@ -246,7 +246,7 @@ class Survey:
         if rows is None:
             rows = np.arange(len(whole))
         self.whole_table = whole
-        self.sample = whole.take(spread_over(rows, SAMPLED_ROWS))  # the sample
+        self.sample = whole.take(sample_evenly(rows, SAMPLED_ROWS))
         self.row_count = len(rows)  # of which the sample was taken
         self.progress = progress
         self.position = {header: position for position, header in enumerate(whole.columns)}
@@ -292,7 +292,7 @@ class Survey:
     def _read_times(self, start: Headers, end: Headers, date_order: str) -> Floats:
         mapping = Mapping(columns={Role.START: start, Role.END: end}, date_order=date_order)
         reader = ColumnReader(self.sample, mapping, self.progress)
-        return reader.elapsed_hours(self.moments(start)) if end else reader.moments(Role.START, "time")
+        return reader.elapsed_hours(self.moments(start)) if end else reader.dates_with_times(Role.START, "time")
 
     def is_row_counter(self, column: ColumnProfile) -> bool:
         """Return whether the column counts 1, 2, 3 from any first number. It may start again on each sheet or day."""

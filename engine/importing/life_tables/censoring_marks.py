@@ -55,7 +55,7 @@ def marked_bounds(cell: object) -> tuple[str, str] | None:
 
 def read_ages(reader: ColumnReader, role: Role) -> Floats:
     """Return one age per row from the column of a role. Of two bounds, it is the greater."""
-    return np.fmax(*read_bounds(reader, reader.captions(role)[0], "time"))
+    return np.fmax(*read_bounds(reader, reader.headers(role)[0], "time"))
 
 
 def read_bounds(reader: ColumnReader, header: str, target: str) -> tuple[Floats, Floats]:
@@ -75,7 +75,7 @@ def read_bounds(reader: ColumnReader, header: str, target: str) -> tuple[Floats,
         column = upper[codes]
     table = replace(table, columns=table.columns | {header: column}, _distinct={})
     plain_reader = ColumnReader(table, reader.mapping, reader.progress)
-    ages = plain_reader.times(header, target)
+    ages = plain_reader.dates_or_ages(header, target)
     for row, unreadable_cells in plain_reader.faults.items():
         reader.faults.setdefault(row % row_count, {}).update(unreadable_cells)
     return ages[:row_count], ages[-row_count:].copy()

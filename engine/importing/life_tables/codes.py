@@ -115,7 +115,7 @@ def _read_numbers(values: Sequence[str], mapping: Mapping) -> StatusCoding:
 
 def _numbering_scheme(codes: set[int], mapping: Mapping, is_worded: bool) -> tuple[dict[int, str], bool]:
     """Return the meaning of each code, and whether that is certain. The first convention that fits is used."""
-    header = mapping.captions(Role.TYPE)[0]
+    header = mapping.headers(Role.TYPE)[0]
     if legend := _legend_in(header, codes):
         return legend, True
     is_surpyval = _has_surpyval_headers(mapping)
@@ -123,7 +123,7 @@ def _numbering_scheme(codes: set[int], mapping: Mapping, is_worded: bool) -> tup
         return {-1: "running", 1: "failure"}, False
     if codes <= _SURPYVAL_CODES.keys() and (is_surpyval or -1 in codes):
         return _SURPYVAL_CODES, is_surpyval or _flags_survivors(header)
-    if mapping.captions(Role.LAST_GOOD) and codes <= _R_INTERVAL_CODES.keys() and max(codes) > 1:
+    if mapping.headers(Role.LAST_GOOD) and codes <= _R_INTERVAL_CODES.keys() and max(codes) > 1:
         has_code_of_r_only = not codes <= _SURPYVAL_CODES.keys()
         if _flags_survivors(header) and not has_code_of_r_only:
             return _SURPYVAL_CODES, False
@@ -168,7 +168,7 @@ def _header_settles_flag(mapping: Mapping, is_worded: bool) -> bool:
 
     Under Censor the packages disagree about 0 and 1, but yes and no are clear.
     """
-    header = mapping.captions(Role.TYPE)[0]
+    header = mapping.headers(Role.TYPE)[0]
     terms = life_terms(header)
     if terms & {"survived", "failed"} or ("censor" in terms and is_worded):
         return True
@@ -177,15 +177,15 @@ def _header_settles_flag(mapping: Mapping, is_worded: bool) -> bool:
 
 
 def _has_surpyval_headers(mapping: Mapping) -> bool:
-    return _words_in_header(mapping, Role.AGE) in ("x", "xr") and normalize_words(mapping.captions(Role.TYPE)[0]) == "c"
+    return _words_in_header(mapping, Role.AGE) in ("x", "xr") and normalize_words(mapping.headers(Role.TYPE)[0]) == "c"
 
 
 def _has_r_headers(mapping: Mapping) -> bool:
     has_time_header = _words_in_header(mapping, Role.AGE) in word_set("r_time_headers")
-    return has_time_header and normalize_words(mapping.captions(Role.TYPE)[0]) == "status"
+    return has_time_header and normalize_words(mapping.headers(Role.TYPE)[0]) == "status"
 
 
 def _words_in_header(mapping: Mapping, role: Role) -> str:
     """Return the words in the header of a role, or "" unless the role has exactly one column."""
-    headers = mapping.captions(role)
+    headers = mapping.headers(role)
     return normalize_words(headers[0]) if len(headers) == 1 else ""

@@ -33,9 +33,9 @@ def describe_coding(reader: ColumnReader, kinds: Texts) -> str:
     mapping = reader.mapping
     if mapping.last_row_ends and mapping.layout is not Layout.LIVES:
         return "each asset's last row = its end"
-    if mapping.captions(Role.TYPE):
+    if mapping.headers(Role.TYPE):
         values = _status_values(reader, kinds)
-    elif mapping.captions(Role.AGE):
+    elif mapping.headers(Role.AGE):
         values = _examples_of_marks(reader)
     else:
         return ""
@@ -66,13 +66,13 @@ def _status_values(reader: ColumnReader, kinds: Texts) -> _ValuesByMeaning:
 
 def _examples_of_marks(reader: ColumnReader) -> _ValuesByMeaning:
     """Return the first marked age of each meaning, for a table that has no status column."""
-    _, cells = reader.table.distinct_cells(reader.captions(Role.AGE)[0])
+    _, cells = reader.table.distinct_cells(reader.headers(Role.AGE)[0])
     examples: _ValuesByMeaning = {}
     for cell in cells[:_MAX_SEARCHED_CELLS]:
         if bounds := marked_bounds(cell):
             examples.setdefault(_meaning_of_bounds(*bounds), [cell.strip()])
-    if not examples and reader.mapping.captions(Role.LAST_GOOD) and not second_count_role(reader):
-        age_header = reader.mapping.captions(Role.AGE)[0]
+    if not examples and reader.mapping.headers(Role.LAST_GOOD) and not second_count_role(reader):
+        age_header = reader.mapping.headers(Role.AGE)[0]
         examples["running"] = [f"no {phrases.shortened(age_header, _MAX_VALUE_LENGTH)}"]
     return examples
 

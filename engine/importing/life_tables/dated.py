@@ -19,18 +19,18 @@ def lives_between_dates(reader: ColumnReader, rows: Records) -> Records:
     """Return the rows as lives in days. They come with the date of Role.START as their time."""
     reader.faults = {}
     fitted, ended, entry = _read_dates(reader, rows)
-    until = reader.moments(Role.UNTIL, "time")
-    last_good = reader.moments(Role.LAST_GOOD, "time")
+    until = reader.dates_with_times(Role.UNTIL, "time")
+    last_good = reader.dates_with_times(Role.LAST_GOOD, "time")
     rows = with_unreadable_cells(reader, rows)
     is_unreadable = has_unreadable_time(rows)
 
     is_running = np.zeros(len(rows), dtype=bool)
     if not reader.mapping.as_version_1:
         is_running = np.isnan(ended) & ~np.isnan(fitted) & ~is_unreadable
-        if reader.captions(Role.TYPE):
-            is_running &= (rows["kind"] == EventKind.RUNNING.value) | (reader.names(Role.TYPE) == "")
+        if reader.headers(Role.TYPE):
+            is_running &= (rows["kind"] == EventKind.RUNNING.value) | (reader.joined_text(Role.TYPE) == "")
         # Some tables give their survivors a date too. A date shows a removal only if the survivors have none.
-        if reader.captions(Role.END) and is_running.any():
+        if reader.headers(Role.END) and is_running.any():
             rows = _with_removed_units_out_of_service(reader, rows, has_end_date=~np.isnan(ended))
 
     ended = np.where(is_running, until, ended)
@@ -54,14 +54,14 @@ def lives_between_dates(reader: ColumnReader, rows: Records) -> Records:
 
 def _read_dates(reader: ColumnReader, rows: Records) -> tuple[Floats, Floats, Floats]:
     """Return each life's first date, its last date, and its age in days when observation began."""
-    if reader.captions(Role.END):
+    if reader.headers(Role.END):
         fitted = rows["time"]
-        ended = reader.moments(Role.END, "time")
+        ended = reader.dates_with_times(Role.END, "time")
         if not reader.mapping.as_version_1:
             _accept_words_for_in_service(reader)
-        return fitted, ended, np.maximum(reader.moments(Role.SINCE, "time") - fitted, 0)
-    if reader.captions(Role.SINCE):
-        return reader.moments(Role.SINCE, "time"), rows["time"], np.full(len(rows), np.nan)
+        return fitted, ended, np.maximum(reader.dates_with_times(Role.SINCE, "time") - fitted, 0)
+    if reader.headers(Role.SINCE):
+        return reader.dates_with_times(Role.SINCE, "time"), rows["time"], np.full(len(rows), np.nan)
     raise InputError(
         "A unit's life needs an age, or two dates: when it was installed, and when it failed or was last seen."
     )
@@ -83,9 +83,9 @@ def _with_removed_units_out_of_service(reader: ColumnReader, rows: Records, has_
     is_removed = has_end_date & (rows["kind"] == EventKind.RUNNING.value) & rows.is_blank("left_out")
     if not is_removed.any():
         return rows
-    header = reader.captions(Role.END)[0]
+    header = reader.headers(Role.END)[0]
     is_failure_date = "failed" in life_terms(header) and "removed" not in life_terms(header)
-    reasons = reader.names(Role.TYPE if reader.captions(Role.TYPE) else Role.MODE)
+    reasons = reader.joined_text(Role.TYPE if reader.headers(Role.TYPE) else Role.MODE)
     is_unexplained = is_removed & (reasons == "")
     if is_unexplained.any():
         reader.notes.append(

@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.mapping import COUNTS_BESIDE, Role, Timing
+from engine.importing.mapping import SECOND_COUNT_ROLES, Role, Timing
 from engine.text import phrases
 from engine.text.unifying import factorize_values
 
@@ -18,7 +18,7 @@ _MIN_ROWS_PER_BATCH = 2  # on average; a column with more values than that names
 
 def second_count_role(reader: ColumnReader) -> Role | None:
     """Return the role of the count beside the failures, or None if the table has no such count."""
-    return next(filter(reader.captions, COUNTS_BESIDE), None)
+    return next(filter(reader.headers, SECOND_COUNT_ROLES), None)
 
 
 def rows_by_batch(reader: ColumnReader, ages: Floats) -> list[Ints]:
@@ -30,7 +30,9 @@ def rows_by_batch(reader: ColumnReader, ages: Floats) -> list[Ints]:
     age_codes = np.unique(ages[rows], return_inverse=True)[1]
     if len(set(age_codes)) == len(rows):
         return [rows]
-    numeric_headers = {header for role in (Role.AGE, Role.COUNT, *COUNTS_BESIDE) for header in reader.captions(role)}
+    numeric_headers = {
+        header for role in (Role.AGE, Role.COUNT, *SECOND_COUNT_ROLES) for header in reader.headers(role)
+    }
     other_headers = [header for header in reader.table.headers if header not in numeric_headers]
     label_columns = [factorize_values(reader.text(header)[rows])[0] for header in other_headers]
     for labels in sorted(label_columns, key=np.max):  # the column with the fewest labels first

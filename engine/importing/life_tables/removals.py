@@ -58,13 +58,13 @@ def is_planned_flag(header: str, values: list[str]) -> bool:
 
 def are_removal_reasons(values: list[str], mapping: Mapping) -> bool:
     """Return whether the status column holds reasons for removal. A plain status has one word for every failure."""
-    headers = mapping.captions(Role.TYPE)[:1]
+    headers = mapping.headers(Role.TYPE)[:1]
     if are_codes(values):
         return bool(headers) and is_planned_flag(headers[0], values)
     reasons = [value for value in values if is_word(value) and not status_meaning(value)]
     if not reasons:
         return False
-    if headers and (headers == mapping.captions(Role.MODE) or "reason" in life_terms(headers[0])):
+    if headers and (headers == mapping.headers(Role.MODE) or "reason" in life_terms(headers[0])):
         return True
     return any(classify_removal(reason).is_sure for reason in reasons)
 
@@ -81,7 +81,7 @@ def classify_by_removal(values: list[str], mapping: Mapping) -> dict[str, WorkTy
             value: WorkTypeMeaning("preventive") for value in values if "unfailed" in find_topics("removals", value)
         }
     names_survivors = any(verdict.meaning == "running" for verdict in verdicts.values())
-    if "" in values and (mapping.captions(Role.END) or (are_reasons and not names_survivors)):
+    if "" in values and (mapping.headers(Role.END) or (are_reasons and not names_survivors)):
         verdicts[""] = WorkTypeMeaning("running")  # if the row has a date of removal, that date overrules this later
     return verdicts
 

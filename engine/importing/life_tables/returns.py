@@ -9,7 +9,7 @@ from engine.arrays import Floats, Texts
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.values import unit_named_in
-from engine.importing.conversion.row_kinds import TOTALS, reasons_to_leave_out
+from engine.importing.conversion.row_kinds import TOTALS_ROW_REASON, reasons_to_leave_out
 from engine.importing.life_tables.periods import MONTHS_PER_YEAR, ChartPeriods, read_periods
 from engine.importing.life_tables.rows import read_count_or_blank, refuse_rows
 from engine.importing.mapping import Role
@@ -26,8 +26,8 @@ def returns_as_lives(reader: ColumnReader) -> Dataset:
     """
     mapping = reader.mapping
     table = reader.table
-    return_headers = reader.captions(Role.RETURNS)
-    if not return_headers or not reader.captions(Role.COUNT):
+    return_headers = reader.headers(Role.RETURNS)
+    if not return_headers or not reader.headers(Role.COUNT):
         raise InputError(
             "A chart of returns needs the number shipped as its Count, and a column for each month as its Returns.",
             flag="--column count=CAPTION --column returns=CAPTION+CAPTION",
@@ -52,7 +52,7 @@ def returns_as_lives(reader: ColumnReader) -> Dataset:
     refuse_rows(lots, returned.sum(axis=1) > shipped, "More units are returned than were shipped")
 
     lives, notes = _lives_of_lots(lots, shipped, returned, ages)
-    if total_rows := phrases.listing(map(str, table.row_numbers[left_out == TOTALS].tolist())):
+    if total_rows := phrases.listing(map(str, table.row_numbers[left_out == TOTALS_ROW_REASON].tolist())):
         notes.append(f"Left out the totals in row {total_rows}.")
     return Dataset(
         lives,
@@ -74,8 +74,8 @@ def _lot_records(reader: ColumnReader) -> Records:
 
 def _read_counts(reader: ColumnReader, left_out: Texts) -> tuple[Floats, Floats]:
     """Return the units shipped in each row and returned in each cell. A blank is NaN, and a bad count is refused."""
-    shipped = reader.amounts(Role.COUNT, read_count_or_blank)
-    returned = [reader.numbers(header, read_count_or_blank, "count") for header in reader.captions(Role.RETURNS)]
+    shipped = reader.summed_numbers(Role.COUNT, read_count_or_blank)
+    returned = [reader.numbers(header, read_count_or_blank, "count") for header in reader.headers(Role.RETURNS)]
     for row, unreadable_cells in reader.faults.items():
         if left_out[row] == "":
             _, reason = unreadable_cells["count"]
@@ -85,9 +85,9 @@ def _read_counts(reader: ColumnReader, left_out: Texts) -> tuple[Floats, Floats]
 
 def _shipment_periods(reader: ColumnReader, is_lot: np.ndarray) -> ChartPeriods:
     """Return when each lot was shipped. If no column says so, each row is one period after the row above it."""
-    if not reader.captions(Role.START):
+    if not reader.headers(Role.START):
         return ChartPeriods(np.flatnonzero(is_lot).astype(float), NO_UNIT, is_calendar=False)
-    header = reader.captions(Role.START)[0]
+    header = reader.headers(Role.START)[0]
     periods = read_periods(reader.table.columns[header][is_lot].tolist())
     if periods.unit == NO_UNIT:
         return periods._replace(unit=unit_named_in(header) or NO_UNIT)

@@ -15,7 +15,7 @@ from engine.importing.life_tables.codes import life_terms
 from engine.importing.life_tables.inspections import rows_by_batch, second_count_role, survivors_by_row
 from engine.importing.mapping import Role, Timing
 from engine.log.dataset import EventKind
-from engine.log.records import FAULTS, Records, filled
+from engine.log.records import FAULTS, Records, constant_column
 from engine.text import phrases
 
 _FAILURE = EventKind.FAILURE.value
@@ -36,8 +36,8 @@ def read_life_bounds(reader: ColumnReader) -> tuple[Floats, Floats]:
 
     They are equal for a plain age, and an open end is NaN.
     """
-    lower, upper = read_bounds(reader, reader.captions(Role.AGE)[0], "time")
-    if reader.captions(Role.LAST_GOOD):
+    lower, upper = read_bounds(reader, reader.headers(Role.AGE)[0], "time")
+    if reader.headers(Role.LAST_GOOD):
         is_marked_as_running = np.isnan(upper) & ~np.isnan(lower)
         lower = np.where(is_marked_as_running, lower, read_ages(reader, Role.LAST_GOOD))
         upper[_is_placeholder_for_no_end(lower, upper)] = np.nan
@@ -56,17 +56,17 @@ def rows_as_lives(reader: ColumnReader, rows: Records) -> Records:
     rows = _with_previous_inspections(reader, rows)
     if reader.mapping.running_totals:
         rows = _with_totals_as_counts(rows)
-    if reader.captions(Role.UNTIL):
+    if reader.headers(Role.UNTIL):
         rows = _with_present_ages(reader, rows)
-    if reader.captions(Role.SINCE):
+    if reader.headers(Role.SINCE):
         rows = rows.changed(slice(None), entry=read_ages(reader, Role.SINCE))
-    if reader.captions(Role.FITTED):
+    if reader.headers(Role.FITTED):
         rows = _with_readings_as_ages(reader, rows)
     rows = with_unreadable_cells(reader, rows)
     _refuse_calendar_years(reader, rows)
     _note_right_truncation(reader)
-    if reader.captions(Role.RUNNING_AGE):
-        count = np.nan_to_num(reader.amounts(Role.RUNNING_COUNT, read_count_or_blank), nan=1.0)
+    if reader.headers(Role.RUNNING_AGE):
+        count = np.nan_to_num(reader.summed_numbers(Role.RUNNING_COUNT, read_count_or_blank), nan=1.0)
         return _with_survivor_rows(reader, rows, time=read_ages(reader, Role.RUNNING_AGE), count=count, entry=np.nan)
     if role := second_count_role(reader):
         return _with_counted_survivors(reader, rows, role)
@@ -122,13 +122,13 @@ def _with_censoring_resolved(reader: ColumnReader, rows: Records) -> Records:
     is_failure = kind == _FAILURE
     is_interval = kind == "between"
     has_no_end = np.isnan(upper) & ~np.isnan(lower)
-    if reader.captions(Role.TYPE) and reader.captions(Role.LAST_GOOD):
+    if reader.headers(Role.TYPE) and reader.headers(Role.LAST_GOOD):
         time, is_running, is_left_censored = _resolve_two_ages_and_status(reader, rows, has_no_end)
     else:
         time = upper
         is_running = has_no_end & (is_failure | is_interval)
         is_left_censored = (kind == "before") | (is_failure & np.isnan(lower))
-    if not reader.captions(Role.LAST_GOOD):
+    if not reader.headers(Role.LAST_GOOD):
         _refuse_intervals_with_one_age(rows)
     time = np.where(has_no_end, lower, time)
     has_failed = (is_failure | is_left_censored | is_interval) & ~is_running
@@ -164,7 +164,7 @@ def _resolve_two_ages_and_status(reader: ColumnReader, rows: Records, has_no_end
     is_taken_as_exact = is_failure & ~is_left_censored & np.isnan(lower) & (upper > 0)
     if is_taken_as_exact.any() and failures_have_intervals:
         reader.notes.append(
-            f"Taken to have failed at exactly their age, since {reader.captions(Role.LAST_GOOD)[0]} is blank: "
+            f"Taken to have failed at exactly their age, since {reader.headers(Role.LAST_GOOD)[0]} is blank: "
             f"{phrases.counted(is_taken_as_exact.sum(), 'row')}. Write 0 there if they were only found failed."
         )
 
@@ -196,7 +196,7 @@ def _with_previous_inspections(reader: ColumnReader, rows: Records) -> Records:
     for batch in batches:
         inspection_ages = np.unique(np.append(np.maximum(ages[batch], 0), 0.0))
         previous[batch] = inspection_ages[np.searchsorted(inspection_ages, ages[batch]) - 1]
-    if reader.captions(Role.FITTED):  # the ages are still readings of a meter
+    if reader.headers(Role.FITTED):  # the ages are still readings of a meter
         previous = np.fmax(previous, read_ages(reader, Role.FITTED))
     return rows.changed(is_found_failed, last_good=previous[is_found_failed] if timing is Timing.BETWEEN else 0.0)
 
@@ -215,7 +215,7 @@ def _with_present_ages(reader: ColumnReader, rows: Records) -> Records:
     """Return the rows, where a unit without an age at failure is running at its present age."""
     present_ages = read_ages(reader, Role.UNTIL)
     is_running = rows.is_blank("time") & rows.is_blank(FAULTS)
-    if reader.captions(Role.TYPE):
+    if reader.headers(Role.TYPE):
         is_running &= rows["kind"] != _FAILURE
     return rows.changed(is_running, time=present_ages[is_running], kind=_RUNNING)
 
@@ -233,7 +233,7 @@ def _refuse_calendar_years(reader: ColumnReader, rows: Records) -> None:
     earliest, latest = _CALENDAR_YEARS
     if len(ages) and ((ages > earliest) & (ages < latest)).all() and reader.age_unit == "years":
         raise InputError(
-            f"'{reader.captions(Role.AGE)[0]}' holds years of the calendar, and not ages. Add a column with the year "
+            f"'{reader.headers(Role.AGE)[0]}' holds years of the calendar, and not ages. Add a column with the year "
             "in which the units were new, as their Reading when fitted.",
             flag="--column fitted=CAPTION",
         )
@@ -250,9 +250,9 @@ def _note_right_truncation(reader: ColumnReader) -> None:
 
 
 def _note_blank_counts(reader: ColumnReader, rows: Records) -> None:
-    if not reader.captions(Role.COUNT):
+    if not reader.headers(Role.COUNT):
         return
-    blank_counts = np.sum((reader.names(Role.COUNT) == "") & ~rows.is_blank("time"))
+    blank_counts = np.sum((reader.joined_text(Role.COUNT) == "") & ~rows.is_blank("time"))
     if blank_counts:
         reader.notes.append(
             f"Counted as one unit each: {phrases.counted(int(blank_counts), 'row')} with a blank count."
@@ -262,8 +262,8 @@ def _note_blank_counts(reader: ColumnReader, rows: Records) -> None:
 def _with_counted_survivors(reader: ColumnReader, rows: Records, role: Role) -> Records:
     """Return the rows with the survivors that follow from this role's count. Here a blank count is 0, and not 1."""
     is_failure = rows["kind"] == _FAILURE
-    failed = np.where(is_failure & (reader.names(Role.COUNT) != ""), rows["count"], 0.0)
-    second_count = np.nan_to_num(reader.numbers(reader.captions(role)[0], read_count_or_blank, "count"))
+    failed = np.where(is_failure & (reader.joined_text(Role.COUNT) != ""), rows["count"], 0.0)
+    second_count = np.nan_to_num(reader.numbers(reader.headers(role)[0], read_count_or_blank, "count"))
     survivors = survivors_by_row(reader, role, _ages_in_use(rows), failed, second_count)
     problem = f"More units failed than were {'left' if role == Role.AT_RISK else 'inspected'}"
     refuse_rows(rows, (survivors < 0) & rows.is_blank("left_out"), problem)
@@ -273,7 +273,7 @@ def _with_counted_survivors(reader: ColumnReader, rows: Records, role: Role) -> 
 
 def _with_survivor_rows(reader: ColumnReader, rows: Records, **survivor_values: Floats | float) -> Records:
     """Return the rows, each followed by a row for its survivors. Rows with no age at all are dropped."""
-    blanks = {"last_good": np.nan, "downtime": np.nan, "cost": np.nan, FAULTS: filled(None, len(rows))}
+    blanks = {"last_good": np.nan, "downtime": np.nan, "cost": np.nan, FAULTS: constant_column(None, len(rows))}
     survivors = rows.changed(slice(None), kind=_RUNNING, mode="", **blanks, **survivor_values)
     survivors = with_unreadable_cells(reader, survivors)
     kept_rows = np.flatnonzero(~rows.is_blank("time") | ~rows.is_blank(FAULTS))

@@ -29,7 +29,7 @@ def type_values(reader: ColumnReader) -> Texts:
 
     In a table of ages, a stray row gets the value of the first real row. So it adds no code of its own.
     """
-    values = reader.names(Role.TYPE)
+    values = reader.joined_text(Role.TYPE)
     if reader.dated or reader.mapping.as_version_1:
         return values
     is_stray = stray_rows(reader.table)

@@ -21,12 +21,12 @@ def windows_of_stretches(reader: ColumnReader, rows: Records, assets: Records) -
 
     The other properties of each window come from its asset's record in `assets`.
     """
-    if not reader.captions(Role.SINCE) or not reader.captions(Role.AGE):
+    if not reader.headers(Role.SINCE) or not reader.headers(Role.AGE):
         raise InputError(
             "Start and stop rows need two columns of ages.",
             flag="--column since=CAPTION for the start, and --column age=CAPTION for the stop",
         )
-    start = reader.times(reader.captions(Role.SINCE)[0], "start")
+    start = reader.dates_or_ages(reader.headers(Role.SINCE)[0], "start")
     stop = rows["time"]
     asset_codes, asset_names = unify_spellings(rows["asset"])
     # A row that is left out for its work type was still a time of observation.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.importing.cells.typed import Conventions, cell_text, column_labels
+from engine.importing.cells.typed import LocaleConventions, cell_text, column_labels
 from engine.importing.updating.edits import cells_differ, follow
 from engine.log.dataset import Dataset
 from engine.text import phrases
@@ -117,7 +117,7 @@ def list_changes(
 
 
 def _cell(dataset: Dataset, row: int, column: str) -> str:
-    text = cell_text(dataset.events, row, column, dataset.dated, Conventions())
+    text = cell_text(dataset.events, row, column, dataset.dated, LocaleConventions())
     return phrases.shortened(text, _MAX_CELL_LENGTH) or _BLANK
 
 

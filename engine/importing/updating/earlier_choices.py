@@ -71,7 +71,7 @@ def with_new_columns_and_exclusions(mapping: Mapping, earlier_table: SourceTable
     A column may still have been empty, or a status such as Cancelled may not yet have occurred. So the user never
     decided against them.
     """
-    given = {role: mapping.captions(role) for role in Role if mapping.captions(role) or role in mapping.settled}
+    given = {role: mapping.headers(role) for role in Role if mapping.headers(role) or role in mapping.settled}
     guessed = guess_mapping(survey, replace(mapping, columns=given, excluded={}), mapping.layout).mapping
     columns = dict(mapping.columns)
     for role, headers in guessed.columns.items():
@@ -92,7 +92,7 @@ def _has_main_column(grid: Grid, source: Source, earlier_table: SourceTable) -> 
         head = make_table([replace(grid, cells=grid.cells[:_HEAD_ROWS])], source.header_row)
     except InputError:
         return False
-    headers = mapping.captions(Role.START) or mapping.captions(Role.AGE) or mapping.captions(Role.COUNT)
+    headers = mapping.headers(Role.START) or mapping.headers(Role.AGE) or mapping.headers(Role.COUNT)
     return bool(_header_in(head, earlier_table, headers[0]))
 
 
@@ -124,7 +124,7 @@ def _with_earlier_formats(mapping: Mapping, table: SourceTable, earlier: ColumnR
         if earlier.has_text_dates:
             mapping = replace(mapping, date_order=earlier.date_order)
     for role in (Role.AGE, Role.DOWNTIME, Role.COST):
-        for header, earlier_header in zip(reader.captions(role), earlier.captions(role), strict=False):
+        for header, earlier_header in zip(reader.headers(role), earlier.headers(role), strict=False):
             try:
                 reader.decimal_mark(header)
             except DecimalMarkError:

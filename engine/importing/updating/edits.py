@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.importing.conversion.converting import convert
+from engine.importing.conversion.converting import convert_table
 from engine.importing.files.grid import Grid
-from engine.importing.source import Imported, Source
+from engine.importing.source import ImportResult, Source
 from engine.importing.table import make_table, sheet_label, sheet_labels
 from engine.log.dataset import Dataset
 from engine.log.quality.stoppages import merge_reason
@@ -26,7 +26,7 @@ _BOOKKEEPING_COLUMNS = ("row", "sheet", "lacks_end", FAULTS)  # the user does no
 _EDITABLE_SETTINGS = ("unit", "lives", "age_from_service", "downtime_off_clock", "line_fields", "one_line")
 
 
-def reread_with_edits(current: Dataset, source: Source, newer: Imported, progress: Progress) -> Imported:
+def reread_with_edits(current: Dataset, source: Source, newer: ImportResult, progress: Progress) -> ImportResult:
     """Return `newer` with the user's edits. It is another reading of the same sheets, or of some of them."""
     base = _without_edits(source, progress.part(0, 0.8))
     successor = same_source_rows(base.events, source, newer.dataset.events, newer.source)
@@ -125,7 +125,7 @@ def _unreadable_text(events: Records, row: int, column: str) -> str:
 
 def _without_edits(source: Source, progress: Progress) -> Dataset:
     table = make_table(source.grids, source.header_row, progress.part(0, 0.2))
-    return convert(table, source.mapping, progress.part(0.2, 1))
+    return convert_table(table, source.mapping, progress.part(0.2, 1))
 
 
 def _editable_columns(events: Records, base_events: Records) -> list[str]:

@@ -11,14 +11,14 @@ import numpy as np
 from engine.arrays import Bools, Ints
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.conversion.converting import convert
+from engine.importing.conversion.converting import convert_table
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.guess import evidence_for_mapping
 from engine.importing.guessing.sheets import SheetChoice
 from engine.importing.guessing.survey import Survey
 from engine.importing.importer import read_as_guessed
 from engine.importing.mapping import Layout, Role
-from engine.importing.source import Imported, Source
+from engine.importing.source import ImportResult, Source
 from engine.importing.table import SourceTable, make_table, sheet_labels
 from engine.importing.updating.changes import Changes, list_changes
 from engine.importing.updating.earlier_choices import adapted_mapping, sheets_to_read, with_new_columns_and_exclusions
@@ -36,7 +36,7 @@ _DAYS_OF_TOLERANCE = 1  # an export that ends within a day of the project is not
 class Update:
     """The project's data after an update, and what has changed in it."""
 
-    imported: Imported
+    imported: ImportResult
     changes: Changes
 
 
@@ -48,7 +48,7 @@ def update_from(
     Rows that are no longer there stay in the table, but are left out. With `keep_missing` they still count.
     """
     base_table = make_table(source.grids, source.header_row, progress.part(0, 0.05))
-    base = convert(base_table, source.mapping, progress.part(0.05, 0.25))
+    base = convert_table(base_table, source.mapping, progress.part(0.05, 0.25))
     export, export_table = _read_export(source, base_table, grids, progress)
     progress.update(0.6, "Comparing the rows")
     matches = match_rows(base, export.dataset, from_gaps=source.mapping.layout is Layout.GAPS)
@@ -90,12 +90,12 @@ def update_from(
     )
     if changes.changed or changes.gone:
         changes = replace(changes, caution=_caution_if_older(base, export.dataset))
-    return Update(Imported(updated, _with_history(newer.source, source)), changes)
+    return Update(ImportResult(updated, _with_history(newer.source, source)), changes)
 
 
 def _read_export(
     source: Source, base_table: SourceTable, grids: Sequence[Grid], progress: Progress
-) -> tuple[Imported, SourceTable]:
+) -> tuple[ImportResult, SourceTable]:
     """Return the newer export by itself, read with the project's choices, and its table."""
     sheets = sheets_to_read(source, base_table, grids, progress.part(0.25, 0.3))
     table = make_table(sheets, source.header_row, progress.part(0.3, 0.35))
@@ -114,7 +114,7 @@ def _read_export(
 
 def _read_with_kept_rows(
     kept_grids: list[Grid], export: Source, export_table: SourceTable, grids: Sequence[Grid], progress: Progress
-) -> Imported:
+) -> ImportResult:
     """Return the kept rows of the earlier sheets and the newer export, read as one table."""
     sheets = (*kept_grids, *export.grids)
     survey = Survey(make_table(sheets, export.header_row), progress)
@@ -122,9 +122,9 @@ def _read_with_kept_rows(
     return _read(replace(export, grids=sheets, mapping=mapping), survey, grids, progress.part(0.65, 0.85))
 
 
-def _read(source: Source, survey: Survey, grids: Sequence[Grid], progress: Progress) -> Imported:
+def _read(source: Source, survey: Survey, grids: Sequence[Grid], progress: Progress) -> ImportResult:
     """Return the source's sheets, read with its mapping. `grids` are all the sheets of the newer export."""
-    spare_names = {grid.name for grid in source.spare}
+    spare_names = {grid.name for grid in source.spare_grids}
     choice = SheetChoice((), logs=tuple(grid for grid in grids if grid.name in spare_names))
     return read_as_guessed(evidence_for_mapping(survey, source.mapping), source, choice, grids, progress)
 
@@ -136,7 +136,7 @@ def _sheets_with_kept_rows(
 
     A sheet with no kept rows is returned as it is.
     """
-    names = ColumnReader(table, source.mapping, SILENT).names(Role.ASSET)
+    names = ColumnReader(table, source.mapping, SILENT).joined_text(Role.ASSET)
     _, _, exported_names = export.named_assets
     is_of_absent_asset = ~are_among(names, exported_names) & (names != "")
     grids = []

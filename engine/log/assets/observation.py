@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
-from engine.log.clock import first_days, months_of
+from engine.log.clock import first_days_of_months, months_of
 from engine.log.dataset import Dataset
 from engine.log.records import FAULTS
 from engine.models.recurrence.histories import Windows
@@ -119,9 +119,9 @@ def _end_of_monthly_totals(times: Floats, counts: Floats) -> float:
         return np.nan
     days = np.floor(times).astype(np.int64)
     months = months_of(days)
-    if (days != first_days(months)).any() or months.min() == months.max():
+    if (days != first_days_of_months(months)).any() or months.min() == months.max():
         return np.nan
-    return float(first_days(months + 1).max())
+    return float(first_days_of_months(months + 1).max())
 
 
 def why_outside(dataset: Dataset, observation: Observation, row: int) -> str:

@@ -13,7 +13,7 @@ from engine.text import phrases
 _MOST_DRAWS = 30  # for each event, of an asset that was observed at its time
 
 
-class Unassigned(Enum):
+class UnassignedTreatment(Enum):
     """What a question does with the failures that name no asset."""
 
     APART = auto()  # they stand under "(no asset)"
@@ -21,11 +21,11 @@ class Unassigned(Enum):
     LEFT_OUT = auto()  # it follows or compares single assets
 
 
-def treating_unassigned(log: EventLog, treatment: Unassigned) -> EventLog:
+def treat_unassigned(log: EventLog, treatment: UnassignedTreatment) -> EventLog:
     """Return the log with its failures under "(no asset)" kept apart, pooled or left out."""
-    if treatment is Unassigned.APART or log.is_named.all():
+    if treatment is UnassignedTreatment.APART or log.is_named.all():
         return log
-    if treatment is Unassigned.POOLED:
+    if treatment is UnassignedTreatment.POOLED:
         return _pool_unassigned(log)
     named_log = log.of_assets(log.is_named)
     left_out_count = log.failure_count - named_log.failure_count

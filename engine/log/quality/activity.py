@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.models.plant.lulls import thin_start
+from engine.models.plant.lulls import thin_start_length
 from engine.models.recurrence.silences import is_improbable_silence
 
 _SHORTEST_SILENCE = 0.03  # of the log; no search takes a shorter one for an issue
@@ -97,7 +97,7 @@ class Activity:
         silence_after = self.silence_after.copy()
         for name, rows_per_part in zip(busiest, rows_by_rank[:busy_count], strict=True):
             first_part = np.argmax(rows_per_part > 0)
-            stray_parts = thin_start(rows_per_part[first_part:][::-1].astype(float))
+            stray_parts = thin_start_length(rows_per_part[first_part:][::-1].astype(float))
             if stray_parts:
                 is_kept = (self.name_of_row == name) & (part_of_row < _PART_COUNT - stray_parts)
                 last_day[name] = self.day_of_row[is_kept].max()

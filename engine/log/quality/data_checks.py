@@ -16,7 +16,7 @@ from engine.log.dataset import ASSET_SCHEMA, Dataset, OpenStop
 from engine.log.lives import Contradiction, find_contradictions
 from engine.log.quality import stoppages
 from engine.log.quality.data_warnings import future_rows, usable_rows_with_bad_cell
-from engine.log.quality.flaws import UNCOVERED, Coverage, Flaw, Kind, ServiceDates
+from engine.log.quality.issues import UNCOVERED_KINDS, Coverage, DataIssue, IssueKind, ServiceDates
 from engine.log.quality.open_stops import describe_stops, with_stops_answered
 from engine.log.quality.service_issues import describe_silence
 from engine.log.records import FAULTS, Records
@@ -37,7 +37,7 @@ class Remedy:
 
 
 @dataclass(frozen=True, eq=False)
-class Check:
+class DataCheck:
     """One thing in a dataset that deserves a look."""
 
     title: str
@@ -47,10 +47,10 @@ class Check:
     remedies: tuple[Remedy, ...] = ()
     needs_attention: bool = True  # otherwise it only informs
     details: tuple[str, ...] = ()  # lines about assets or periods, which follow the rows
-    flaw: str = ""  # the key of the data issue that it shows, if it shows one
+    issue_key: str = ""  # the key of the data issue that it shows, if it shows one
 
 
-def check_dataset(dataset: Dataset, observation: Observation | None, coverage: Coverage) -> list[Check]:
+def check_dataset(dataset: Dataset, observation: Observation | None, coverage: Coverage) -> list[DataCheck]:
     """Return the data checks that have something to show. Those that need attention come first.
 
     `observation` is None for life data, and where the assets' windows are in error.
@@ -60,7 +60,7 @@ def check_dataset(dataset: Dataset, observation: Observation | None, coverage: C
         row_checks += [*_open_stop_checks(dataset), _duplicate_check(dataset), _same_order_check(dataset)]
         if dataset.dated:
             row_checks += _same_time_checks(dataset)
-    checks = [_issue_check(dataset, coverage, issue) for issue in (*coverage.flaws, *coverage.overruled)]
+    checks = [_issue_check(dataset, coverage, issue) for issue in (*coverage.issues, *coverage.overruled)]
     checks += [check for check in row_checks if len(check.rows)]
     return sorted(checks, key=lambda check: not check.needs_attention)
 
@@ -80,7 +80,7 @@ def _leave_out(dataset: Dataset, rows: Ints, reason: str) -> Dataset:
 # Data issues
 
 
-def _issue_check(dataset: Dataset, coverage: Coverage, issue: Flaw) -> Check:
+def _issue_check(dataset: Dataset, coverage: Coverage, issue: DataIssue) -> DataCheck:
     """Return the check in which the user can overrule a data issue, or take that back."""
     is_overruled = issue in coverage.overruled
     if is_overruled:
@@ -96,34 +96,34 @@ def _issue_check(dataset: Dataset, coverage: Coverage, issue: Flaw) -> Check:
         remedies.append(Remedy("Write these dates under Assets", write_dates))
 
     details = [describe_silence(dates) for dates in issue.service_dates[:_MOST_LISTED_ASSETS]]
-    if issue.kind is Kind.GAP:
+    if issue.kind is IssueKind.GAP:
         details += [f"Silent {span_name(*span)}" for span in sorted(issue.spans)]
-    return Check(
+    return DataCheck(
         title,
         advice,
         _failures_during(dataset, issue),
         partial(_date_of_row, dataset),
         tuple(remedies),
-        needs_attention=issue.kind in (Kind.SERVICE, Kind.STRAY) and not is_overruled,
+        needs_attention=issue.kind in (IssueKind.SERVICE, IssueKind.STRAY) and not is_overruled,
         details=tuple(details),
-        flaw=issue.key,
+        issue_key=issue.key,
     )
 
 
-def _failures_during(dataset: Dataset, issue: Flaw) -> Ints:
+def _failures_during(dataset: Dataset, issue: DataIssue) -> Ints:
     """Return the failures in a batch or in time that is not covered. Other issues list no rows."""
-    if issue.kind not in (*UNCOVERED, Kind.BATCH):
+    if issue.kind not in (*UNCOVERED_KINDS, IssueKind.BATCH):
         return np.empty(0, dtype=np.int64)
     rows = np.flatnonzero(dataset.usable & dataset.is_failure)
     days = np.floor(dataset.events["time"][rows]).astype(np.int64)
-    return rows[Coverage((issue,)).holds(days, issue.kind)]
+    return rows[Coverage((issue,)).is_in_issue(days, issue.kind)]
 
 
-def _overrule(dataset: Dataset, issue: Flaw) -> Dataset:
+def _overrule(dataset: Dataset, issue: DataIssue) -> Dataset:
     return replace(dataset, overruled=(*dataset.overruled, issue.key))
 
 
-def _allow_for(dataset: Dataset, coverage: Coverage, issue: Flaw) -> Dataset:
+def _allow_for(dataset: Dataset, coverage: Coverage, issue: DataIssue) -> Dataset:
     """Return the dataset with an issue no longer overruled. The others stay so, even if one word overruled them all."""
     other_keys = dict.fromkeys(other.key for other in coverage.overruled if other is not issue)
     return replace(dataset, overruled=tuple(key for key in other_keys if not issue.is_overruled_by((key,))))
@@ -155,13 +155,15 @@ def _with_service_dates(dataset: Dataset, service_dates: tuple[ServiceDates, ...
 # Rows that are wrong
 
 
-def _leave_out_check(dataset: Dataset, rows: Ints, problem: str, advice: str, reason: Callable[[int], str]) -> Check:
+def _leave_out_check(
+    dataset: Dataset, rows: Ints, problem: str, advice: str, reason: Callable[[int], str]
+) -> DataCheck:
     """Return a check whose remedy leaves its rows out, with `problem` as the reason."""
     remedy = Remedy("Leave them out", partial(_leave_out, dataset, rows, problem))
-    return Check(_title(rows, problem), advice, rows, reason, (remedy,))
+    return DataCheck(_title(rows, problem), advice, rows, reason, (remedy,))
 
 
-def _impossible_row_checks(dataset: Dataset, observation: Observation | None) -> list[Check]:
+def _impossible_row_checks(dataset: Dataset, observation: Observation | None) -> list[DataCheck]:
     """Return the checks of the rows that stop every analysis."""
     checks = []
     if observation:
@@ -172,13 +174,13 @@ def _impossible_row_checks(dataset: Dataset, observation: Observation | None) ->
     return checks
 
 
-def _contradiction_check(dataset: Dataset, contradiction: Contradiction) -> Check:
+def _contradiction_check(dataset: Dataset, contradiction: Contradiction) -> DataCheck:
     clause = contradiction.clause
     advice = "Nothing can be analysed until these rows are mended or left out."
     return _leave_out_check(dataset, contradiction.rows, f"in which {clause}", advice, lambda row: clause)
 
 
-def _bad_row_checks(dataset: Dataset) -> list[Check]:
+def _bad_row_checks(dataset: Dataset) -> list[DataCheck]:
     """Return the checks of the rows that are unreadable, have a bad cell, lie in the future, or are left out."""
     events = dataset.events
     with_bad_cell = usable_rows_with_bad_cell(dataset)
@@ -191,7 +193,7 @@ def _bad_row_checks(dataset: Dataset) -> list[Check]:
             "They are not analysed until you mend them.",
             dataset.why_unreadable,
         ),
-        Check(
+        DataCheck(
             _title(with_bad_cell, "with a cell that is not readable"),
             "The row is used, and that cell counts as not recorded.",
             with_bad_cell,
@@ -204,7 +206,7 @@ def _bad_row_checks(dataset: Dataset) -> list[Check]:
             "Planned work and slips in the year stretch the period, and make the failure rate look low.",
             partial(_date_of_row, dataset),
         ),
-        Check(
+        DataCheck(
             _title(left_out, "left out"),
             "They stay in the table, greyed. You can include any of them again.",
             left_out,
@@ -217,7 +219,7 @@ def _bad_row_checks(dataset: Dataset) -> list[Check]:
 # Open stops
 
 
-def _open_stop_checks(dataset: Dataset) -> list[Check]:
+def _open_stop_checks(dataset: Dataset) -> list[DataCheck]:
     """Return a check for each open stop, or one for all of them where there are many."""
     rows = dataset.open_stops
     if len(rows) > _MOST_SEPARATE_OPEN_STOPS:
@@ -225,7 +227,7 @@ def _open_stop_checks(dataset: Dataset) -> list[Check]:
     return [_open_stop_check(dataset, np.array([row])) for row in rows]
 
 
-def _open_stop_check(dataset: Dataset, rows: Ints) -> Check:
+def _open_stop_check(dataset: Dataset, rows: Ints) -> DataCheck:
     answers = set(dataset.events["open_stop"][rows])
     needs_answer = OpenStop.UNANSWERED in answers
     if needs_answer:
@@ -234,7 +236,7 @@ def _open_stop_check(dataset: Dataset, rows: Ints) -> Check:
         opening = "Counted as still down:"
     else:
         opening = "Counted as running again:"
-    return Check(
+    return DataCheck(
         f"{opening} {describe_stops(dataset, rows)}",
         "The stop has a start and no end, and the machine has not failed since. If it is still down, its downtime "
         "runs to the end of the log. If you know how long it took, type the hours into its row.",
@@ -251,36 +253,36 @@ def _open_stop_check(dataset: Dataset, rows: Ints) -> Check:
 # Rows that may be one stoppage
 
 
-def _follower_check(dataset: Dataset, leader: Ints, problem: str, advice: str, *remedies: Remedy) -> Check:
+def _follower_check(dataset: Dataset, leader: Ints, problem: str, advice: str, *remedies: Remedy) -> DataCheck:
     """Return a check of the rows that go with an earlier one. `leader` gives that earlier row for each row."""
 
     def reason(row: int) -> str:
         return f"goes with row {dataset.row_name(leader[row])}"
 
     rows = stoppages.followers(leader)
-    return Check(_title(rows, problem), advice, rows, reason, remedies)
+    return DataCheck(_title(rows, problem), advice, rows, reason, remedies)
 
 
-def _duplicate_check(dataset: Dataset) -> Check:
-    leader = stoppages.duplicates(dataset)
+def _duplicate_check(dataset: Dataset) -> DataCheck:
+    leader = stoppages.leaders_of_duplicates(dataset)
     advice = "They are counted as separate events. If they were entered twice, leave them out."
     remedy = Remedy("Leave the repeats out", partial(_leave_out, dataset, stoppages.followers(leader), "a duplicate"))
     return _follower_check(dataset, leader, "identical to an earlier row", advice, remedy)
 
 
-def _same_order_check(dataset: Dataset) -> Check:
-    leader = stoppages.same_order(dataset)
+def _same_order_check(dataset: Dataset) -> DataCheck:
+    leader = stoppages.leaders_by_order(dataset)
     advice = f"One order may have a row per task. {_WHAT_MERGING_DOES}"
-    remedy = Remedy("Merge by order", partial(stoppages.merged, dataset, leader))
+    remedy = Remedy("Merge by order", partial(stoppages.merge_into_leaders, dataset, leader))
     return _follower_check(dataset, leader, "repeating an order number", advice, remedy)
 
 
-def _same_time_checks(dataset: Dataset) -> list[Check]:
+def _same_time_checks(dataset: Dataset) -> list[DataCheck]:
     """Return the check of an asset's failures on one day, and that of its stops that overlap."""
     advice = f"Each is counted as a failure, though several may be one stoppage. {_WHAT_MERGING_DOES}"
 
-    day_leader = stoppages.same_day(dataset)
-    day_remedies = [Remedy("Merge by day", partial(stoppages.merged, dataset, day_leader))]
+    day_leader = stoppages.leaders_by_day(dataset)
+    day_remedies = [Remedy("Merge by day", partial(stoppages.merge_into_leaders, dataset, day_leader))]
     has_any_time_of_day = (dataset.events["time"] % 1 > 0).any()
     if has_any_time_of_day:
         day_remedies.append(Remedy("Merge within an hour", partial(_merge_within_hours, dataset, 1)))
@@ -289,7 +291,7 @@ def _same_time_checks(dataset: Dataset) -> list[Check]:
     is_more_than_chance = len(day_check.rows) > _SAME_DAY_SHARE_BY_CHANCE * len(dataset.events)
 
     overlap_leader = stoppages.leaders_by_overlap(dataset)
-    overlap_remedy = Remedy("Merge the overlaps", partial(stoppages.merged, dataset, overlap_leader))
+    overlap_remedy = Remedy("Merge the overlaps", partial(stoppages.merge_into_leaders, dataset, overlap_leader))
     return [
         replace(day_check, needs_attention=is_more_than_chance),
         _follower_check(dataset, overlap_leader, "starting while the asset was still down", advice, overlap_remedy),
@@ -297,4 +299,4 @@ def _same_time_checks(dataset: Dataset) -> list[Check]:
 
 
 def _merge_within_hours(dataset: Dataset, hours: float) -> Dataset:
-    return stoppages.merged(dataset, stoppages.leaders_within_hours(dataset, hours))
+    return stoppages.merge_into_leaders(dataset, stoppages.leaders_within_hours(dataset, hours))

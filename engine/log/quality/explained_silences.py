@@ -8,18 +8,18 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.log.assets.lines import line_numbers
 from engine.log.dataset import NOTHING_FAILED, Dataset
-from engine.log.quality.flaws import Flaw, Kind
-from engine.log.quality.stoppages import amounts
+from engine.log.quality.issues import DataIssue, IssueKind
+from engine.log.quality.stoppages import downtime_and_cost
 
 _SHORTEST_STOP_DAYS = 2  # a shorter stop explains no silence worth finding
-_ISSUES_AT_THE_ENDS = (Kind.STRAY, Kind.SLOW_START, Kind.LATE_ENTRY)
+_ISSUES_AT_THE_ENDS = (IssueKind.STRAY, IssueKind.SLOW_START, IssueKind.LATE_ENTRY)
 _LEAST_SHARE_OF_USUAL_SHIFTS = 0.7  # with so many rows a day, the register was kept as usual
 _NEAR_DAYS = 14  # an asset with a shift this near to an end of the log was in service then
 
 
 def last_days_down(dataset: Dataset, rows: Ints) -> Ints:
     """Return the day on which the stop of each of these rows ended. Without a downtime, that is the day it began."""
-    downtime, _ = amounts(dataset)
+    downtime, _ = downtime_and_cost(dataset)
     hours = np.nan_to_num(downtime[rows])
     return np.floor(dataset.events["time"][rows] + hours / 24).astype(np.int64)
 
@@ -58,7 +58,7 @@ class ShiftRegister:
         self._asset = asset_of_row[is_quiet_shift]
         self._day = np.floor(time[is_quiet_shift])
 
-    def refutes(self, issue: Flaw) -> bool:
+    def refutes(self, issue: DataIssue) -> bool:
         """Return whether the register was kept as usual during an issue at the start or the end of the log."""
         if issue.kind not in _ISSUES_AT_THE_ENDS or not len(self._day):
             return False

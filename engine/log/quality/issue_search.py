@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints, pair_numbers
+from engine.arrays import Bools, Floats, Ints, pair_codes
 from engine.log.assets.observation import Observation
 from engine.log.dataset import NO_ASSET, Dataset, field_column
-from engine.log.periods import Length
+from engine.log.periods import PeriodLength
 from engine.log.quality.activity import Activity
-from engine.log.quality.calendar import FEWEST_ROWS, find_calendar_issues
+from engine.log.quality.calendar_issues import FEWEST_ROWS, find_calendar_issues
 from engine.log.quality.explained_silences import ShiftRegister, last_days_down, share_down_by_day
-from engine.log.quality.flaws import UNCOVERED, Coverage, DaySpan, Flaw, Kind
+from engine.log.quality.issues import UNCOVERED_KINDS, Coverage, DataIssue, DaySpan, IssueKind
 from engine.log.quality.name_issues import find_new_work_types, find_renamings
 from engine.log.quality.repeats import find_repeat_issues
 from engine.log.quality.service_issues import find_service_issues
@@ -33,7 +33,7 @@ def find_coverage(dataset: Dataset, observation: Observation) -> Coverage:
     register = ShiftRegister(dataset)
 
     issues = _calendar_issues(dataset, observation, register, rows, days)
-    is_valid = ~_make_coverage(dataset, issues).holds(days, *UNCOVERED, Kind.BATCH)
+    is_valid = ~_make_coverage(dataset, issues).is_in_issue(days, *UNCOVERED_KINDS, IssueKind.BATCH)
     rows = rows[is_valid]
     days = days[is_valid]
     if len(rows):
@@ -45,7 +45,7 @@ def find_coverage(dataset: Dataset, observation: Observation) -> Coverage:
     return _make_coverage(dataset, issues)
 
 
-def _make_coverage(dataset: Dataset, issues: list[Flaw]) -> Coverage:
+def _make_coverage(dataset: Dataset, issues: list[DataIssue]) -> Coverage:
     """Return the issues, parted into those that are allowed for and those that the user has overruled."""
     allowed_for = tuple(issue for issue in issues if not issue.is_overruled_by(dataset.overruled))
     overruled = tuple(issue for issue in issues if issue.is_overruled_by(dataset.overruled))
@@ -54,10 +54,10 @@ def _make_coverage(dataset: Dataset, issues: list[Flaw]) -> Coverage:
 
 def _calendar_issues(
     dataset: Dataset, observation: Observation, register: ShiftRegister, rows: Ints, days: Ints
-) -> list[Flaw]:
+) -> list[DataIssue]:
     """Return the issues in the number of rows on each day, without those that a register of shifts refutes."""
 
-    def is_allowed_for(issue: Flaw) -> bool:
+    def is_allowed_for(issue: DataIssue) -> bool:
         return not issue.is_overruled_by(dataset.overruled) and not register.refutes(issue)
 
     windows = observation.windows
@@ -82,7 +82,7 @@ def _is_last_end_given(observation: Observation) -> bool:
 
 def _asset_issues(
     dataset: Dataset, observation: Observation, register: ShiftRegister, rows: Ints, days: Ints
-) -> list[Flaw]:
+) -> list[DataIssue]:
     """Return the assets that were renamed, and then those that came late or left early."""
     asset_of_row, _, names = dataset.named_assets
     asset = asset_of_row[rows]
@@ -96,7 +96,7 @@ def _asset_issues(
     may_start_late = is_unknown(observation.start_is_given, days.min())
     may_end_early = is_unknown(observation.end_is_given, days.max())
     activity = Activity.measure(names, asset, days)
-    renamings = find_renamings(activity, Kind.RENAMED_ASSET, may_start_late & may_end_early)
+    renamings = find_renamings(activity, IssueKind.RENAMED_ASSET, may_start_late & may_end_early)
     for renaming in renamings:
         if not renaming.is_overruled_by(dataset.overruled):
             old_name, new_name = renaming.names
@@ -114,16 +114,16 @@ def _has_useful_modes(dataset: Dataset, row_count: int) -> bool:
     return len(names) > 1 and not is_free_text(len(names), row_count)
 
 
-def _renamed_modes(dataset: Dataset, rows: Ints, days: Ints) -> list[Flaw]:
+def _renamed_modes(dataset: Dataset, rows: Ints, days: Ints) -> list[DataIssue]:
     if not _has_useful_modes(dataset, len(rows)):
         return []
     mode_of_row, names = dataset.named_modes
     # The failures without a mode become number 0, which cannot have been renamed.
     activity = Activity.measure(("", *names), mode_of_row[rows] + 1, days)
-    return find_renamings(activity, Kind.RENAMED_MODE, np.arange(len(names) + 1) > 0)
+    return find_renamings(activity, IssueKind.RENAMED_MODE, np.arange(len(names) + 1) > 0)
 
 
-def _new_work_types(dataset: Dataset, rows: Ints, days: Ints) -> list[Flaw]:
+def _new_work_types(dataset: Dataset, rows: Ints, days: Ints) -> list[DataIssue]:
     """Return the work types that came into use. They are sought only if every row has a type."""
     if dataset.type_field not in dataset.fields:
         return []
@@ -133,7 +133,7 @@ def _new_work_types(dataset: Dataset, rows: Ints, days: Ints) -> list[Flaw]:
     return find_new_work_types(Activity.measure(names, work_type, days), dataset.type_field)
 
 
-def _repeat_orders(dataset: Dataset, rows: Ints, days: Ints) -> list[Flaw]:
+def _repeat_orders(dataset: Dataset, rows: Ints, days: Ints) -> list[DataIssue]:
     """Return the issue of repeat orders, if the failures that name an asset show it."""
     has_asset = dataset.has_named_asset[rows]
     if not has_asset.any():
@@ -141,7 +141,7 @@ def _repeat_orders(dataset: Dataset, rows: Ints, days: Ints) -> list[Flaw]:
     has_modes = _has_useful_modes(dataset, len(rows))
     mode_of_row, _ = dataset.named_modes
     mode = mode_of_row[rows] + 1 if has_modes else np.zeros(len(rows), dtype=np.int64)
-    pair = pair_numbers(dataset.named_assets.of_events[rows], mode)
+    pair = pair_codes(dataset.named_assets.of_events[rows], mode)
     return find_repeat_issues(pair[has_asset], days[has_asset], has_modes=has_modes)
 
 
@@ -153,7 +153,7 @@ def find_valid_span(observation: Observation, coverage: Coverage, times: Floats)
     """
     windows = observation.windows
     all_days = np.arange(int(windows.start.min()), int(np.ceil(windows.end.max())))
-    covered_days = all_days[~coverage.holds(all_days, *UNCOVERED)]
+    covered_days = all_days[~coverage.is_in_issue(all_days, *UNCOVERED_KINDS)]
     if not len(covered_days):
         covered_days = all_days
     first_day = int(covered_days[0])
@@ -166,7 +166,7 @@ def find_valid_span(observation: Observation, coverage: Coverage, times: Floats)
         is_short = day_after - first_silent <= _LONGEST_EDGE_SILENCE
         return is_short and working_days * rows_per_working_day < _MOST_MISSED_ROWS
 
-    month_start, *_, next_month_start = Length.MONTH.edges(first_day, last_day).tolist()
+    month_start, *_, next_month_start = PeriodLength.MONTH.edges(first_day, last_day).tolist()
     has_default_start = first_day == all_days[0] and not observation.start_is_given[windows.start.argmin()]
     has_default_end = last_day == all_days[-1] and not _is_last_end_given(observation)
     if has_default_start and may_be_chance(month_start, first_day):

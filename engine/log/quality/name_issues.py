@@ -5,20 +5,23 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.log.clock import day_name
 from engine.log.quality.activity import Activity
-from engine.log.quality.flaws import Flaw, Kind
-from engine.models.plant.lulls import thin_start
+from engine.log.quality.issues import DataIssue, IssueKind
+from engine.models.plant.lulls import thin_start_length
 from engine.text import phrases
 
 # Which names may have stopped or started.
 _FEWEST_ROWS_TO_RENAME = 6
 _SHORTEST_SILENCE = 0.1  # of the log
 _FALSE_ALARM_PROBABILITY = 0.1  # for all names together; it can be high, because a partner has to fit too
-_FAILURES_PER_CLUSTER = {Kind.RENAMED_MODE: 1, Kind.RENAMED_ASSET: 2}  # an asset's failures are not independent
+_FAILURES_PER_CLUSTER = {
+    IssueKind.RENAMED_MODE: 1,
+    IssueKind.RENAMED_ASSET: 2,
+}  # an asset's failures are not independent
 _MOST_CANDIDATES = 200  # old names, and new names; every pair is compared
 
 # When a new name continues an old one. The limits for assets are tighter, because assets also come and go.
-_RATE_RATIO_LIMITS = {Kind.RENAMED_MODE: (0.3, 3.3), Kind.RENAMED_ASSET: (0.5, 2)}
-_MOST_MISSED_ROWS = {Kind.RENAMED_MODE: 8, Kind.RENAMED_ASSET: 4}  # expected between the two names
+_RATE_RATIO_LIMITS = {IssueKind.RENAMED_MODE: (0.3, 3.3), IssueKind.RENAMED_ASSET: (0.5, 2)}
+_MOST_MISSED_ROWS = {IssueKind.RENAMED_MODE: 8, IssueKind.RENAMED_ASSET: 4}  # expected between the two names
 _MOST_OVERLAPPING_ROWS = 3  # expected while an old and a new mode are both in use
 _MOST_RENAMINGS = 3
 
@@ -31,7 +34,7 @@ _LEAST_ADDED_RATE = 0.2  # of the earlier rate; a rarer type misleads no test
 _LEAST_NET_SHARE = 0.6  # of the type's rate, by which the total must rise; otherwise it replaces other types
 
 
-def find_renamings(activity: Activity, kind: Kind, is_candidate: Bools) -> list[Flaw]:
+def find_renamings(activity: Activity, kind: IssueKind, is_candidate: Bools) -> list[DataIssue]:
     """Return an issue for each name that stops just as another starts, at much the same rate. The busiest come first.
 
     `kind` says whether the names are those of modes or of assets.
@@ -40,7 +43,7 @@ def find_renamings(activity: Activity, kind: Kind, is_candidate: Bools) -> list[
     started = _names_with_silence(activity, activity.silence_before, kind, is_candidate)
     if not len(stopped) or not len(started):
         return []
-    if kind is Kind.RENAMED_ASSET and max(len(stopped), len(started)) > _MOST_RENAMINGS:
+    if kind is IssueKind.RENAMED_ASSET and max(len(stopped), len(started)) > _MOST_RENAMINGS:
         return []  # in a fleet where many come and go, some will do so at the same time by chance
     fits = _may_continue(activity, stopped, started, kind)
     # Where several could be the successor, none is named.
@@ -50,7 +53,7 @@ def find_renamings(activity: Activity, kind: Kind, is_candidate: Bools) -> list[
     return [_renaming_issue(activity, kind, old, new) for old, new in pairs[:_MOST_RENAMINGS]]
 
 
-def _names_with_silence(activity: Activity, silence: Floats, kind: Kind, is_candidate: Bools) -> Ints:
+def _names_with_silence(activity: Activity, silence: Floats, kind: IssueKind, is_candidate: Bools) -> Ints:
     """Return the candidates whose silence is long and improbable.
 
     n independent clusters of failures all miss a share s of the log with the probability (1 − s)ⁿ.
@@ -62,7 +65,7 @@ def _names_with_silence(activity: Activity, silence: Floats, kind: Kind, is_cand
     return np.flatnonzero(is_candidate & has_enough_rows & is_silent)[:_MOST_CANDIDATES]
 
 
-def _may_continue(activity: Activity, stopped: Ints, started: Ints, kind: Kind) -> Bools:
+def _may_continue(activity: Activity, stopped: Ints, started: Ints, kind: IssueKind) -> Bools:
     """Return whether each name that started (a column) may continue each name that stopped (a row).
 
     Time is counted in rows of the whole log, so that the plant's busy and quiet times do not matter.
@@ -78,17 +81,17 @@ def _may_continue(activity: Activity, stopped: Ints, started: Ints, kind: Kind) 
 
     missed_rows = (start[new] - end[old]) * np.minimum(rate[new], rate[old])  # negative where they overlap
     follows = activity.first_day[new] >= activity.last_day[old]
-    if kind is Kind.RENAMED_MODE:
+    if kind is IssueKind.RENAMED_MODE:
         follows |= missed_rows > -_MOST_OVERLAPPING_ROWS
     starts_later = activity.first_day[new] > activity.first_day[old]
     return has_like_rate & follows & starts_later & (missed_rows < _MOST_MISSED_ROWS[kind])
 
 
-def _renaming_issue(activity: Activity, kind: Kind, old: int, new: int) -> Flaw:
-    noun = "mode" if kind is Kind.RENAMED_MODE else "asset"
+def _renaming_issue(activity: Activity, kind: IssueKind, old: int, new: int) -> DataIssue:
+    noun = "mode" if kind is IssueKind.RENAMED_MODE else "asset"
     old_name = activity.names[old]
     new_name = activity.names[new]
-    return Flaw(
+    return DataIssue(
         kind,
         f"The {noun} '{old_name}' stops on {day_name(activity.last_day[old])}, and '{new_name}' starts on "
         f"{day_name(activity.first_day[new])}",
@@ -98,7 +101,7 @@ def _renaming_issue(activity: Activity, kind: Kind, old: int, new: int) -> Flaw:
     )
 
 
-def find_new_work_types(activity: Activity, header: str) -> list[Flaw]:
+def find_new_work_types(activity: Activity, header: str) -> list[DataIssue]:
     """Return an issue for each work type that appears part of the way through, and adds to the other types.
 
     `header` is that of the column with the types. A type that only replaces others is no issue.
@@ -120,7 +123,7 @@ def _late_first_day(activity: Activity, work_type: int) -> int | None:
     days = activity.day_of_row
     is_of_type = activity.name_of_row == work_type
     first_row_day = int(activity.first_day[work_type])
-    thin_day_count = thin_start(np.bincount(days[is_of_type] - days.min()).astype(float))
+    thin_day_count = thin_start_length(np.bincount(days[is_of_type] - days.min()).astype(float))
     first_day = max(first_row_day, int(days.min()) + thin_day_count)
 
     silence = activity.silence_before
@@ -144,11 +147,11 @@ def _adds_to_other_types(activity: Activity, work_type: int, first_day: int) -> 
     return bool(type_rate >= _LEAST_ADDED_RATE * earlier_rate and rise >= _LEAST_NET_SHARE * type_rate)
 
 
-def _new_type_issue(activity: Activity, work_type: int, first_day: int, header: str) -> Flaw:
+def _new_type_issue(activity: Activity, work_type: int, first_day: int, header: str) -> DataIssue:
     name = activity.names[work_type]
     row_count = int(((activity.name_of_row == work_type) & (activity.day_of_row >= first_day)).sum())
-    return Flaw(
-        Kind.NEW_WORK_TYPE,
+    return DataIssue(
+        IssueKind.NEW_WORK_TYPE,
         f"'{name}' under {header} came into use on {day_name(first_day)}, and adds "
         f"{phrases.counted(row_count, 'failure')}",
         "Such work may have gone unlogged before, so tests leave those rows out. The forecast counts them.",

@@ -9,7 +9,7 @@ from engine.text import phrases
 _MOST_NAMED = 3  # in one sentence
 
 
-def with_open_stops(dataset: Dataset, answer: OpenStop) -> Dataset:
+def with_open_stops_answered(dataset: Dataset, answer: OpenStop) -> Dataset:
     """Return the dataset with this answer given for every open stop."""
     return with_stops_answered(dataset, dataset.open_stops, answer)
 

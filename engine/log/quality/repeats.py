@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.log.quality.flaws import Flaw, Kind
+from engine.log.quality.issues import DataIssue, IssueKind
 from engine.text import phrases
 
 _WEEK = 7  # days
@@ -25,15 +25,15 @@ _LONGEST_SHARE_OF_MEAN_GAP = 0.25  # a failure that follows later than this is n
 class RepeatShares:
     """The share of the failures that are repeats, beside the share that chance gives."""
 
-    seen: float
-    chance: float
+    observed: float
+    by_chance: float
     count: int  # the failures that were judged
 
     @property
-    def is_clear(self) -> bool:
+    def is_beyond_chance(self) -> bool:
         """Return whether repeats exceed chance by enough to matter, and by several standard errors."""
-        standard_error = np.sqrt(self.seen * (1 - self.chance) / self.count)
-        return bool(self.seen - self.chance >= max(_LEAST_EXCESS, _LEAST_STANDARD_ERRORS * standard_error))
+        standard_error = np.sqrt(self.observed * (1 - self.by_chance) / self.count)
+        return bool(self.observed - self.by_chance >= max(_LEAST_EXCESS, _LEAST_STANDARD_ERRORS * standard_error))
 
 
 def repeat_shares(pair: Ints, days: Ints) -> RepeatShares | None:
@@ -72,16 +72,16 @@ def _is_of_busiest_pairs(pair: Ints) -> Bools:
     return rows_per_pair[pair] >= fewest_rows
 
 
-def find_repeat_issues(pair: Ints, days: Ints, *, has_modes: bool) -> list[Flaw]:
+def find_repeat_issues(pair: Ints, days: Ints, *, has_modes: bool) -> list[DataIssue]:
     """Return the issue of repeat orders if there are clearly more repeats than chance gives, or else no issue."""
     shares = repeat_shares(pair, days)
-    if shares is None or not shares.is_clear:
+    if shares is None or not shares.is_beyond_chance:
         return []
     noun = "asset and mode" if has_modes else "asset"
-    issue = Flaw(
-        Kind.REPEATS,
-        f"{phrases.percent(shares.seen)} of failures follow another of the same {noun} within a week, "
-        f"where chance gives {phrases.percent(shares.chance)}",
+    issue = DataIssue(
+        IssueKind.REPEATS,
+        f"{phrases.percent(shares.observed)} of failures follow another of the same {noun} within a week, "
+        f"where chance gives {phrases.percent(shares.by_chance)}",
         "These may be several rows for one job, or repairs that did not hold. The summary's tests count such a "
         "run once.",
         "Read a few of those runs. The data checks can merge the rows of one job.",

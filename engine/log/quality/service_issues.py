@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.log.clock import day_name
 from engine.log.quality.activity import Activity
-from engine.log.quality.flaws import Flaw, Kind, ServiceDates
+from engine.log.quality.issues import DataIssue, IssueKind, ServiceDates
 from engine.text import phrases
 
 _MOST_EXAMPLES = 3
@@ -28,7 +28,7 @@ _ENOUGH_AMONG_MANY = 3.5
 _ENOUGH_BESIDE_ONE = 6
 
 
-def find_service_issues(activity: Activity, may_start_late: Bools, may_end_early: Bools) -> list[Flaw]:
+def find_service_issues(activity: Activity, may_start_late: Bools, may_end_early: Bools) -> list[DataIssue]:
     """Return one issue that names all assets that came late or left early, the busiest first, or else no issue.
 
     `may_start_late` and `may_end_early` mark the assets whose dates are not known.
@@ -49,8 +49,8 @@ def find_service_issues(activity: Activity, may_start_late: Bools, may_end_early
     examples = "; ".join(map(describe_silence, service_dates[:_MOST_EXAMPLES]))
     if len(assets) > _MOST_EXAMPLES:
         examples += f"; and {len(assets) - _MOST_EXAMPLES:,} more"
-    issue = Flaw(
-        Kind.SERVICE,
+    issue = DataIssue(
+        IssueKind.SERVICE,
         f"{phrases.counted(len(assets), 'asset was', 'assets were')} probably not in service throughout",
         f"{examples}. Rates and tests leave out the silent time.",
         "Give the service dates under Assets.",

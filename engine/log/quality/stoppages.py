@@ -18,7 +18,7 @@ _COLUMNS_OF_DUPLICATES = ("time", "kind", "mode", "description", "order", "socke
 _TOLERANCE = 1e-6  # days; more than the rounding error of a time
 
 
-def duplicates(dataset: Dataset) -> Ints:
+def leaders_of_duplicates(dataset: Dataset) -> Ints:
     """Return each row's leader, where a group is the usable rows that are identical."""
     rows = np.flatnonzero(dataset.usable)
     # Only rows that share an asset and a time can be identical, and they are few.
@@ -29,13 +29,13 @@ def duplicates(dataset: Dataset) -> Ints:
     return _leaders_by_keys(dataset, rows, [_value_numbers(dataset, column, rows) for column in columns])
 
 
-def same_order(dataset: Dataset) -> Ints:
+def leaders_by_order(dataset: Dataset) -> Ints:
     """Return each row's leader, where a group is the failures of one asset with the same order number."""
     rows = np.flatnonzero(dataset.usable & dataset.is_failure & ~dataset.events.is_blank("order"))
     return _leaders_by_keys(dataset, rows, [_value_numbers(dataset, "order", rows)])
 
 
-def same_day(dataset: Dataset) -> Ints:
+def leaders_by_day(dataset: Dataset) -> Ints:
     """Return each row's leader, where a group is the failures of one asset on one day."""
     rows = _failures_of_named_assets(dataset)
     return _leaders_by_keys(dataset, rows, [np.floor(dataset.events["time"][rows])])
@@ -52,7 +52,7 @@ def leaders_by_overlap(dataset: Dataset) -> Ints:
     Only a stop with a time of day can take in others, because two stops on one day need not overlap.
     """
     has_time_of_day = (dataset.events["time"] % 1 > 0) | dataset.has_times_of_day
-    downtime, _ = amounts(dataset)
+    downtime, _ = downtime_and_cost(dataset)
     return _leaders_of_chains(dataset, np.where(has_time_of_day, np.nan_to_num(downtime) / 24 - _TOLERANCE, 0))
 
 
@@ -67,7 +67,7 @@ def latest_end_so_far(owner: Ints, end: Floats) -> Floats:
     return np.maximum.accumulate(owner + 1j * end).imag
 
 
-def merged(dataset: Dataset, leader: Ints) -> Dataset:
+def merge_into_leaders(dataset: Dataset, leader: Ints) -> Dataset:
     """Return the dataset with each follower left out, and marked as merged into its leader.
 
     Each row keeps its own downtime and cost, so that including it again undoes the merge. In the column "merge", a
@@ -96,7 +96,7 @@ def merge_reason(dataset: Dataset, leader: int) -> str:
     return f"merged into row {dataset.row_name(leader)}"
 
 
-def amounts(dataset: Dataset) -> tuple[Floats, Floats]:
+def downtime_and_cost(dataset: Dataset) -> tuple[Floats, Floats]:
     """Return each row's downtime in hours and its cost, or NaN where they are not recorded.
 
     They include those of the rows that were merged into it, and the hours of a stop that is still going on.

@@ -135,7 +135,7 @@ class LifeSample:
     def condensed(self) -> LifeSample:
         """Return a sample with few rows and nearly the same likelihood, for the slow fits that have no derivatives."""
         failures = WeightedValues.of(self.failed_ages, self.failed_weights)
-        # Weighted keeps positive weights only, so the exits and the late entries are condensed separately.
+        # WeightedValues keeps positive weights only, so the exits and the late entries are condensed separately.
         exits = WeightedValues.of(self.censored_ages, self.censored_weights)
         entries = WeightedValues.of(self.censored_ages, -self.censored_weights)
         censored_ages = np.append(exits.value, entries.value)

@@ -25,7 +25,7 @@ _ONE_SIDED_CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class PeriodCounts:
     """The failures of one part of the plant, period by period."""
 
     counts: Floats
@@ -49,7 +49,7 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RateComparison:
     """How the rates of the subject and of the rest changed. A variance is the Poisson variance of a log ratio."""
 
     inflation: float  # the factor on those variances
@@ -59,12 +59,12 @@ class Comparison:
     rest_ratio: float | None  # None if the rest has too few failures to compare with
     rest_variance: float
 
-    def reach(self, confidence: float) -> float:
+    def interval_factor(self, confidence: float) -> float:
         """Return the factor f for which the confidence interval of the ratio runs from ratio / f to ratio · f."""
         t = special.stdtrit(self.degrees_of_freedom, (1 + confidence) / 2)
         return float(np.exp(t * np.sqrt(self.inflation * self.subject_variance)))
 
-    def p(self, falls: bool, luck: float = 1.0) -> float:
+    def one_sided_p(self, falls: bool, luck: float = 1.0) -> float:
         """Return the one-sided p-value of a fall, or else of a rise.
 
         The subject has to have moved both by itself and against the rest, so the weaker of the two tests counts.
@@ -78,7 +78,7 @@ class Comparison:
         return float(special.stdtr(self.degrees_of_freedom, weakest))
 
 
-def compare(subject: Course, rest: Course, is_after: Bools) -> Comparison:
+def compare_before_after(subject: PeriodCounts, rest: PeriodCounts, is_after: Bools) -> RateComparison:
     """Return how the subject and the rest changed. `is_after` marks the periods from the date on."""
     degrees_of_freedom = max(len(is_after) - 2, 1)
     has_rest = min(rest.counts[is_after].mean(), rest.counts[~is_after].mean()) >= _FEWEST_REST_FAILURES
@@ -87,7 +87,7 @@ def compare(subject: Course, rest: Course, is_after: Bools) -> Comparison:
         degrees_of_freedom += _EXTRA_DEGREES_WITH_REST
     else:
         inflation = _inflation_of_counts(subject, is_after)
-    return Comparison(
+    return RateComparison(
         inflation=inflation,
         degrees_of_freedom=degrees_of_freedom,
         subject_ratio=subject.ratio(is_after),
@@ -97,14 +97,14 @@ def compare(subject: Course, rest: Course, is_after: Bools) -> Comparison:
     )
 
 
-def _inflation_of_counts(subject: Course, is_after: Bools) -> float:
+def _inflation_of_counts(subject: PeriodCounts, is_after: Bools) -> float:
     """Return the variance inflation of the subject's counts, which hold the plant's good and bad months."""
     expected = subject.fitted(is_after)
     dispersion = weighted_dispersion(subject.counts, expected, expected, fitted_parameters=2)
     return float(variance_inflation(dispersion, MONTHLY_AUTOCORRELATION_FACTOR))
 
 
-def _inflation_of_share(subject: Course, rest: Course, is_after: Bools) -> float:
+def _inflation_of_share(subject: PeriodCounts, rest: PeriodCounts, is_after: Bools) -> float:
     """Return the variance inflation of the subject's share of each period's failures.
 
     The plant's good and bad months cancel in a share, so it has no autocorrelation. By chance it is binomial.

@@ -16,8 +16,8 @@ from engine.models.overdispersion import (
     variance_inflation,
 )
 
-FEWEST_EARLIER = 6  # periods, to set control limits
-FEWEST_FOR_A_DRIFT = 12  # periods in all
+FEWEST_EARLIER_PERIODS = 6  # periods, to set control limits
+FEWEST_PERIODS_FOR_DRIFT = 12  # periods in all
 
 _THREE_SIGMA_TAIL = 0.00135  # the probability that a normal value lies over three standard deviations above its mean
 _AMOUNT_ALPHA = 0.01  # on each side
@@ -94,7 +94,7 @@ class Drift:
         return self.first + int(np.flatnonzero(np.append(0, sums) == 0)[-1])
 
 
-def cusum(counts: Floats, exposure: Floats, *, is_share: bool = False, among: int = 1) -> Drift:
+def cusum(counts: Floats, exposure: Floats, *, is_share: bool = False, series_count: int = 1) -> Drift:
     """Return the CUSUM (Page 1954) of the last periods against the baseline before them.
 
         S = max(0, previous S + z − 0.5)
@@ -117,7 +117,7 @@ def cusum(counts: Floats, exposure: Floats, *, is_share: bool = False, among: in
     # The second factor allows for the error in the baseline rate.
     sigma = np.sqrt(variance_inflation(dispersion, autocorrelation_factor) * (1 + 2 / baseline))
     z = np.clip(residuals[baseline:] / sigma, -_LARGEST_CUSUM_STEP, _LARGEST_CUSUM_STEP)
-    return Drift(baseline, _upward_sums(z), _upward_sums(-z), _CUSUM_LIMIT + float(np.log(among)))
+    return Drift(baseline, _upward_sums(z), _upward_sums(-z), _CUSUM_LIMIT + float(np.log(series_count)))
 
 
 def _upward_sums(z: Floats) -> Floats:

@@ -52,7 +52,7 @@ _WEEKDAY_FEWEST_ACTIVE_DAYS = 8
 _WEEKDAY_FEWEST_EXPECTED_ROWS = 15
 
 
-def thin_start(counts: Floats) -> int:
+def thin_start_length(counts: Floats) -> int:
     """Return the number of days before the rows abruptly become ten times as dense, or 0 if they never do."""
     total = counts.sum()
     # Each day with rows is tried as the first dense one. The arrays below have an entry for each.
@@ -83,7 +83,7 @@ def thin_start(counts: Floats) -> int:
     return int(active_days[deviance.argmax()])
 
 
-def ramp_at_start(counts: Floats, longest_days: int, working_share: float = 1.0) -> int:
+def slow_start_length(counts: Floats, longest_days: int, working_share: float = 1.0) -> int:
     """Return the number of entries at the start in which the counts still climb to their level, or 0.
 
     `counts` may leave out the days off. `working_share` is then the share of the calendar days that it holds.

@@ -30,7 +30,7 @@ from engine.models.recurrence.histories import Histories
 from engine.progress import SILENT, Progress
 
 LOG_BETA_KEY = "beta"
-# The values at which parameters are held. Key 0 is the q of repairs, 1 that of preventive work, and BETA is log β.
+# The values at which parameters are held. Key 0 is the q of repairs, and 1 that of preventive work.
 FixedParameters = dict[int | str, float]
 
 _Q_GRID = np.array([0, 0.003, 0.02, 0.08, 0.2, 0.45, 0.75, 0.93, 1])

@@ -33,9 +33,8 @@ class FailureProfile:
 
     expected: Floats  # Γ
     logit_gradients: Floats  # of each share's logit; the last axis runs over the parameters of all modes
-    covariances: tuple[
-        CovarianceEstimate, ...
-    ]  # of those parameters: the models' covariance, and in a fleet also a sandwich
+    # Of those parameters: the models' covariance, and in a fleet also a sandwich estimate.
+    covariances: tuple[CovarianceEstimate, ...]
 
     @cached_property
     def shares(self) -> Floats:

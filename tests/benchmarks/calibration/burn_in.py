@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from engine.analyses.burn_in.fitting import combine_strata, fit_strata, make_strata
-from engine.analyses.common import require_failures
+from engine.analyses.shared.cautions import require_failures
 from engine.models.burn_in.estimation import early_failures_p
 from engine.models.burn_in.parts import PartMixture
 from engine.models.recurrence.simultaneous_band import nelson_aalen_band

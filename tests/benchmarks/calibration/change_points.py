@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.analyses.change_points.stages import fit_stages
-from engine.analyses.common import mean_cumulative, require_failures
+from engine.analyses.shared.cautions import require_failures
+from engine.analyses.shared.observed import observed_mean_cumulative
 from engine.models.piecewise.change_test import p_of_change
 from engine.models.piecewise.least_squares import fit_broken_line
 from engine.models.piecewise.likelihood import PiecewiseFit, PooledFailures
@@ -49,7 +50,7 @@ def least_squares_trial(scenario, rng):
     """Return whether the interval holds the true count at the end of observation, with the change point known."""
     changed = simulate_change(scenario, rng)
     require_failures(changed.total_failures, 6, "Finding a change")
-    line = fit_broken_line(*mean_cumulative(changed), np.array([CHANGE_AGE]), search=False)
+    line = fit_broken_line(*observed_mean_cumulative(changed), np.array([CHANGE_AGE]), search=False)
     if line is None:
         return {}
     return {"Coverage of Λ": covers(line.confidence_interval(np.array([END]), 0.95), scenario.failures)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from engine.analyses.common import require_failures
+from engine.analyses.shared.cautions import require_failures
 from engine.analyses.trend.fitting import TrendAnalysis
 from engine.models.decisions.back_testing import choose_forecaster
 from engine.models.decisions.overhaul import log_best_interval

@@ -112,7 +112,7 @@ def screening_trial(fleet, rng):
     effect_figures = screen(np.where(fields["Supplier"] == "B", 3.0, 1.0)).figures
     fields_without_effect = [name for name in fields if name != "Supplier"]
     return {
-        "False alarms, any claim": any(finding.evidence.significant for finding in null_report.findings),
+        "False alarms, any claim": any(finding.evidence.is_significant for finding in null_report.findings),
         "False alarms, beside a real effect": any(
             is_significant(effect_figures, f"{name}.p.adjusted") for name in fields_without_effect
         ),

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analyses.common import require_failures
 from engine.analyses.lemons.bootstrap import PARAMETERS, MixtureBootstrap
 from engine.analyses.lemons.fitting import LemonFit
+from engine.analyses.shared.cautions import require_failures
 from engine.models.lemons.bootstrap import null_likelihood_ratios, resampled_estimates
 from engine.models.lemons.exploratory import machine_shapes, relative_rate_intervals
 from engine.models.lemons.gap_test import compare_machines

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.analyses.common import require_failures
 from engine.analyses.profile.fitting import fit_modes, parameter_intervals
 from engine.analyses.profile.periods import analyse_mix
+from engine.analyses.shared.cautions import require_failures
 from engine.models.inference.intervals import capped_exp
 from engine.models.life.families import DistributionFamily
 from engine.models.trend_renewal.likelihood import RenewalGaps

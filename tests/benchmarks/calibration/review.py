@@ -9,9 +9,9 @@ from engine.log.building import build_log
 from engine.log.scope import Scope
 from tests.benchmarks.calibration import Study, covers
 from tests.logs import answer
-from tests.plants import DAY, FIRST, dataset_from, draw, level_rates
+from tests.plants import ALL_DAYS, FIRST_DATE, constant_rates, dataset_from, draw_failures
 
-MONTH_OF_DAY = (DAY // 30.44).astype(int)
+MONTH_OF_DAY = (ALL_DAYS // 30.44).astype(int)
 FIX_DAY = 547  # 18 months before it, and 6 after
 LAST_MONTH_START = 699  # 1 December 2023
 
@@ -37,11 +37,11 @@ class Plant:
             month_effects[month] = rho * month_effects[month - 1] + np.sqrt(1 - rho**2) * month_effects[month]
         month_factors = np.exp(self.month_sigma * month_effects[MONTH_OF_DAY])
         asset_factors = np.exp(self.asset_sigma * rng.normal(size=(30, 1, 1)))
-        return level_rates(30, 4 / 3) * month_factors * asset_factors / asset_factors.mean()
+        return constant_rates(30, 4 / 3) * month_factors * asset_factors / asset_factors.mean()
 
 
 def fix_figures(table, scope):
-    at = f"{FIRST + pd.Timedelta(days=FIX_DAY):%Y-%m-%d}"
+    at = f"{FIRST_DATE + pd.Timedelta(days=FIX_DAY):%Y-%m-%d}"
     return answer("fix", build_log(dataset_from(table), scope), at=at).figures
 
 
@@ -59,10 +59,10 @@ def fix_trial(plant, rng):
     """Return the verdicts on fixes that did nothing, and on one that halved a mode."""
     seals = Scope(modes=("Seal",))
     rates = plant.rates(rng)
-    unchanged = draw(rates, rng)
+    unchanged = draw_failures(rates, rng)
     true_ratio = rates[:, 0, FIX_DAY:].mean() / rates[:, 0, :FIX_DAY].mean()
     rates[:, 0, FIX_DAY:] /= 2
-    halved = draw(rates, rng)
+    halved = draw_failures(rates, rng)
     figures = fix_figures(unchanged, seals)
     return {
         "False alarms: a mode better": figures["verdict"] == "better",
@@ -80,7 +80,7 @@ def month_trial(plant, rng):
     """Return what the review of the last month signals where nothing has changed, and where something has."""
 
     def last_month_figures(rates, downtime_factor=1):
-        table = draw(rates, rng)
+        table = draw_failures(rates, rng)
         table.loc[table.day >= LAST_MONTH_START, "downtime"] *= downtime_factor
         return answer("month", build_log(dataset_from(table)), month="2023-12").figures
 
@@ -88,7 +88,7 @@ def month_trial(plant, rng):
     is_in_last_9_months = MONTH_OF_DAY >= 15
     is_seal = np.arange(4)[:, None] == 0
     unchanged = last_month_figures(rates)
-    doubled = last_month_figures(rates * np.where(DAY >= LAST_MONTH_START, 2, 1))
+    doubled = last_month_figures(rates * np.where(ALL_DAYS >= LAST_MONTH_START, 2, 1))
     longer_stops = last_month_figures(rates, downtime_factor=4)
     drifting = last_month_figures(rates * np.where(is_in_last_9_months, 1.5, 1))
     seals_doubled = last_month_figures(rates * np.where(is_seal & is_in_last_9_months, 2, 1))

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from engine.analyses.common import require_failures
+from engine.analyses.shared.cautions import require_failures
 from engine.analyses.trend.fitting import TrendAnalysis
 from engine.models.recurrence.mean_cumulative import mcf_difference, mean_cumulative_function
 from engine.models.recurrence.overdispersion import measure_overdispersion

@@ -13,7 +13,7 @@ from engine.log.dataset import EVENT_SCHEMA, Dataset
 from engine.log.records import Records
 from engine.project.project import Project
 from gui.app.application import make_application
-from gui.app.document import Document, Home
+from gui.app.document import Document, ProjectSession
 from gui.modes.editor import ModeProposalDialog
 from tests.benchmarks.speed import Result, within
 
@@ -54,7 +54,7 @@ def time_the_dialog(dataset, kind):
     """Yield the timings for one dataset. Only first runs count, since labels are remembered."""
     parent = QWidget()
     document = Document(JobRunner())
-    document.open(Project(dataset), Home(), saved=True)
+    document.open(Project(dataset), ProjectSession(), saved=True)
     seconds_until(document.digested, 0)
     started = time.perf_counter()
     dialog = ModeProposalDialog(parent, document)

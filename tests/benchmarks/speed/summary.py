@@ -5,7 +5,7 @@ import pandas as pd
 
 from tests.benchmarks.speed import Result, seconds
 from tests.logs import ROOT, answer, read_log
-from tests.plants import FIRST, draw, level_rates
+from tests.plants import FIRST_DATE, constant_rates, draw_failures
 
 MINING = ROOT.parent / "shared" / "data" / "field" / "sap_iw39_mining.xlsx"
 
@@ -16,8 +16,10 @@ def from_file_to_summary(path):
 
 def measure():
     with tempfile.TemporaryDirectory() as folder:
-        table = draw(level_rates())
-        table.assign(day=FIRST + pd.to_timedelta(table.day, "D")).to_csv(path := Path(folder, "log.csv"), index=False)
+        table = draw_failures(constant_rates())
+        table.assign(day=FIRST_DATE + pd.to_timedelta(table.day, "D")).to_csv(
+            path := Path(folder, "log.csv"), index=False
+        )
         own = from_file_to_summary(path)
         yield Result(f"From a CSV of {len(table):,} failures to its summary", f"{own:.2f} s", "under 0.5 s", own < 0.5)
     if MINING.exists():

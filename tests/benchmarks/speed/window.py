@@ -60,7 +60,7 @@ def stalls(window, folder):
     from PySide6.QtCore import QTimer
 
     from engine.log.scope import Noun, Scope
-    from engine.report.leads import Topic
+    from engine.report.drill_down import Topic
     from gui.app.driving import open_import_dialog, pause, settle
 
     path, table = write_large_workbook(folder, 100_000), window.data.events
@@ -113,7 +113,7 @@ def exploring(window):
     from PySide6.QtWidgets import QApplication
 
     from engine.log.scope import EVERYTHING, Scope
-    from gui.app.driving import pause, settle, view_of
+    from gui.app.driving import pause, report_in_view, settle
 
     def until(act, is_done):
         started = time.perf_counter()
@@ -126,7 +126,7 @@ def exploring(window):
         return seconds
 
     window.run("summary")
-    view, log, clicks, narrowings = view_of(window), window.document.digest.whole, [], []
+    view, log, clicks, narrowings = report_in_view(window), window.document.digest.whole, [], []
     scopes = [Scope(log.assets[:1]), Scope(modes=log.modes[:1]), Scope(start=log.span[1] - 365)]
     for scope in (*scopes, Scope(log.assets[::2]), Scope(start=log.span[0] + 30)):
         clicks.append(until(partial(window.requests.show_rows.emit, scope), lambda: window.drawer.pick))
@@ -166,7 +166,7 @@ def real_logs(window):
 
     for name, limit in (("excavators.csv", 5), ("lanl_computers.csv", 20)):
         if (path := ROOT.parent / "shared" / "data" / "logs" / name).exists():
-            window.document.state.home.saved = window.document.state
+            window.document.state.session.saved = window.document.state
             open_import_dialog(window, path).import_button.click()
             settle(window)
             started = time.perf_counter()

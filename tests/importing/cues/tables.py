@@ -115,7 +115,7 @@ def faults_in_reading(case):
         source = read(case.table)
     except InputError as refusal:
         return {"refused": str(refusal)}
-    asked = [question.role for question in source.doubts]
+    asked = [question.role for question in source.open_questions]
     lists = {"asks": asked, "does_not_ask": asked, "keeps": source.mapping.fields, "drops": source.mapping.fields}
     faults = {}
     for key, expected in case.expected.items():

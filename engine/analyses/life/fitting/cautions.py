@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from engine.analyses.common import warn_if_few
 from engine.analyses.life.fitting.model import DistributionChoice, LifeModel
 from engine.analyses.life.fitting.request import FORM_NAMES
+from engine.analyses.shared.cautions import warn_if_few
 from engine.errors import FitError
 from engine.models.life.distributions import DistributionForm, LifeDistribution
 from engine.models.life.families import DistributionFamily

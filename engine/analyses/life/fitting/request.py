@@ -6,7 +6,7 @@ from typing import Any
 from engine.errors import InputError
 from engine.models.life.distributions import DistributionForm
 from engine.models.life.families import DistributionFamily
-from engine.options import Kind, option
+from engine.options import OptionKind, option
 
 BEST_FAMILY = "best"
 FAMILY_LABELS = {family.value: family.capitalize() for family in DistributionFamily}
@@ -20,7 +20,7 @@ FORM_NAMES = {
 def distribution_option(**details: Any) -> Any:
     """Return the declaration of the option that chooses the family of distributions."""
     choices = {BEST_FAMILY: "Best for each mode", **FAMILY_LABELS}
-    return option(BEST_FAMILY, "Distribution", Kind.CHOICE, "Of each mode's lives.", choices=choices, **details)
+    return option(BEST_FAMILY, "Distribution", OptionKind.CHOICE, "Of each mode's lives.", choices=choices, **details)
 
 
 def populations_option(**details: Any) -> Any:
@@ -31,12 +31,16 @@ def populations_option(**details: Any) -> Any:
         DistributionForm.MIXTURE.value: "Two, mixed",
     }
     help_text = "For lives that one distribution fits badly."
-    return option(DistributionForm.SINGLE.value, "Populations", Kind.CHOICE, help_text, choices=choices, **details)
+    return option(
+        DistributionForm.SINGLE.value, "Populations", OptionKind.CHOICE, help_text, choices=choices, **details
+    )
 
 
 def failure_free_option() -> Any:
     """Return the declaration of the option that asks for a failure-free period."""
-    return option(False, "Failure-free period", Kind.FLAG, "Fits an age before which nothing fails.", advanced=True)
+    return option(
+        False, "Failure-free period", OptionKind.FLAG, "Fits an age before which nothing fails.", advanced=True
+    )
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from engine.models.life.distributions import DistributionForm
 from engine.models.life.families import DistributionFamily
 from engine.models.life.fitting.marginal import fit_known_shape, fit_single_distribution
 from engine.models.life.system import weibull_system
-from engine.report.report import SIGNIFICANCE
+from engine.report.report import SIGNIFICANCE_LEVEL
 
 FEWEST_FAILURES_TO_DENY_WEAR = 10  # with fewer, wear-out can easily go unseen
 # The σ at which the log lives of each family vary as much as they do at a constant failure rate.
@@ -39,12 +39,12 @@ class WearOutTest:
 
     def shows_wear_out(self, modes_tested: int = 1) -> bool:
         """Return whether there is significant wear-out, with Bonferroni's correction for the number of modes."""
-        return self.shape > 1 and modes_tested * self.p <= SIGNIFICANCE
+        return self.shape > 1 and modes_tested * self.p <= SIGNIFICANCE_LEVEL
 
     @property
     def fails_early(self) -> bool:
         """Return whether the failure rate falls significantly with age."""
-        return self.shape < 1 and self.p <= SIGNIFICANCE
+        return self.shape < 1 and self.p <= SIGNIFICANCE_LEVEL
 
     @property
     def label(self) -> str:

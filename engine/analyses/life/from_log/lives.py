@@ -18,7 +18,7 @@ from engine.models.life.fitting.competing import CompetingRisks, LateEntries
 from engine.models.life.sample import FailureIntervals, LifeSample
 from engine.models.recurrence.trend_tests import robust_trend_test
 from engine.modes.catch_all import are_real_modes
-from engine.report.report import SIGNIFICANCE
+from engine.report.report import SIGNIFICANCE_LEVEL
 from engine.text import phrases
 from engine.text.normalizing import fold_name
 
@@ -195,7 +195,7 @@ def _lives_in_repair_log(
         else:
             without_lives.append(name)
         trend_test = robust_trend_test(log.histories().with_failures(is_failure_of_mode))
-        if trend_test and trend_test.p <= SIGNIFICANCE:
+        if trend_test and trend_test.p <= SIGNIFICANCE_LEVEL:
             with_trend.append(name)
     if not renewals_by_mode:
         raise UnsuitableError(

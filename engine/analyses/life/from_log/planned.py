@@ -15,7 +15,7 @@ from engine.log.scope import EVERYTHING
 from engine.modes.descriptions.languages import detect_languages
 from engine.modes.descriptions.spelling import is_variant, split_description
 from engine.modes.descriptions.vocabulary import Vocabulary, vocabulary_of
-from engine.options import Kind, option
+from engine.options import OptionKind, option
 from engine.text import phrases
 from engine.text.normalizing import fold_name
 from engine.text.unifying import factorize_values
@@ -36,7 +36,7 @@ def renewing_jobs_option() -> Any:
     return option(
         DESCRIBED_JOBS,
         _OPTION_LABEL,
-        Kind.CHOICE,
+        OptionKind.CHOICE,
         "Which preventive jobs of a repair log leave it as good as new.",
         choices={DESCRIBED_JOBS: "Those that say so", ALL_JOBS: "All preventive jobs", NO_JOBS: "No job"},
         advanced=True,

@@ -12,7 +12,7 @@ from engine.analyses.life.results import LifeResults
 from engine.errors import FitError
 from engine.models.life.distributions import DistributionForm
 from engine.modes.catch_all import are_real_modes
-from engine.report.report import SIGNIFICANCE, Evidence, Finding
+from engine.report.report import SIGNIFICANCE_LEVEL, Evidence, Finding
 from engine.text import phrases
 
 _MOST_FORM_SENTENCES = 3
@@ -188,11 +188,11 @@ def _modes_matter_findings(results: LifeResults) -> list[Finding]:
     p = results.p_modes_matter
     if p is None:
         return []
-    if p > SIGNIFICANCE:
+    if p > SIGNIFICANCE_LEVEL:
         text = "The modes do not clearly age differently, so a pooled distribution may do for the whole unit"
     else:
         text = "The modes matter: they age differently, so one pooled distribution would mislead"
-    return [Finding(f"{text} ({phrases.p_value(p)}).", Evidence.of(p), p)]
+    return [Finding(f"{text} ({phrases.p_value(p)}).", Evidence.from_p_value(p), p)]
 
 
 def _forecast_findings(results: LifeResults) -> list[Finding]:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.analyses.common import level
 from engine.analyses.life.fitting.estimates import LARGEST_LOG_AGE, fraction_failed_by
 from engine.analyses.life.fitting.model import DistributionChoice
 from engine.analyses.life.page.probability_plot import probability_plot
 from engine.analyses.life.results import LifeResults
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.arrays import Floats
 from engine.models.inference.intervals import capped_exp
 from engine.models.life.distributions import LifeDistribution
@@ -15,14 +15,14 @@ from engine.models.life.fitting.competing import CompetingRisks
 from engine.models.life.pseudo_data import pseudo_lives
 from engine.models.life.system import SeriesSystem, weibull_system
 from engine.models.life.turnbull import nonparametric_survival
-from engine.report.plots import Axis, Band, Layer, Plot, Scale, Series, Style
+from engine.report.plots import Axis, AxisScale, Band, Layer, Plot, Series, SeriesStyle
 
 _MOST_MODE_PLOTS = 6
 _WIDEST_HAZARD_BAND = 100  # times the curve, on each side
 # The hazard is plotted where hazard × age, which has no unit, lies in this range. The rest would stretch the axis.
 _LOWEST_SCALED_HAZARD = 1e-9
 _HIGHEST_SCALED_HAZARD = 1e4
-_STILL_WORKING = Axis("Still working", Scale.PERCENT)
+_STILL_WORKING = Axis("Still working", AxisScale.PERCENT)
 
 
 def life_plots(results: LifeResults, seed: int) -> list[Plot]:
@@ -113,7 +113,7 @@ def _reliability_plot(results: LifeResults, ages: Floats) -> Plot:
         failed = fraction_failed_by(results.model.fitted, mode_mask, ages)
         reliability, upper, lower = (np.append(1, 1 - row) for row in failed)
         layers.append(Series(label, ages_from_zero, reliability, colour=colour))
-        layers.append(Band(f"{level(results.confidence)} bounds", ages_from_zero, lower, upper, colour))
+        layers.append(Band(f"{confidence_level_text(results.confidence)} bounds", ages_from_zero, lower, upper, colour))
     return Plot(title, _age_axis(results), _STILL_WORKING, tuple(layers))
 
 
@@ -126,9 +126,9 @@ def _hazard_plot(results: LifeResults, ages: Floats) -> Plot:
     lower, upper = np.clip(limits, hazard / _WIDEST_HAZARD_BAND, hazard * _WIDEST_HAZARD_BAND)
     layers = (
         Series("Hazard", ages[shown], hazard),
-        Band(f"{level(results.confidence)} bounds", ages[shown], lower, upper),
+        Band(f"{confidence_level_text(results.confidence)} bounds", ages[shown], lower, upper),
     )
-    y_axis = Axis(f"Failures per {results.age_format.clock.one_unit}", Scale.LOG)
+    y_axis = Axis(f"Failures per {results.age_format.clock.singular_unit}", AxisScale.LOG)
     return Plot("Hazard", _age_axis(results), y_axis, layers)
 
 
@@ -148,11 +148,13 @@ def _subdistribution_plots(results: LifeResults, ages: Floats) -> list[Plot]:
         observed = nonparametric_survival(lives.pooled)
         for name, sample in zip(lives.names, lives.samples, strict=True):
             steps = observed.subdistribution(sample.failed_ages, sample.failed_weights)
-            fractions.append(Series("", observed.ages, steps, Style.STEPS, name))
+            fractions.append(Series("", observed.ages, steps, SeriesStyle.STEPS, name))
     x_axis = _age_axis(results)
     return [
-        Plot("Subdistribution functions", x_axis, Axis("Failed by this mode", Scale.PERCENT), tuple(fractions), note),
-        Plot("Each mode's share", x_axis, Axis("Share of the failures so far", Scale.PERCENT), tuple(shares)),
+        Plot(
+            "Subdistribution functions", x_axis, Axis("Failed by this mode", AxisScale.PERCENT), tuple(fractions), note
+        ),
+        Plot("Each mode's share", x_axis, Axis("Share of the failures so far", AxisScale.PERCENT), tuple(shares)),
     ]
 
 
@@ -176,15 +178,15 @@ def _pseudo_data_plot(results: LifeResults, competing: CompetingRisks, system: S
     first_mode = lives.argmin(axis=0)
     groups = [(f"Failed by {name}", has_failed & (first_mode == mode), name) for mode, name in enumerate(names)]
     layers = [
-        Series(label, lives[0][in_group], lives[1][in_group], Style.POINTS, colour)
+        Series(label, lives[0][in_group], lives[1][in_group], SeriesStyle.POINTS, colour)
         for label, in_group, colour in (*groups, ("By neither", ~has_failed, None))
         if in_group.any()
     ]
     diagonal = [lives.min(axis=1).max() / 1.5, lives.max(axis=1).min() * 1.5]
-    layers.append(Series("", diagonal, diagonal, Style.DASHED, None))
+    layers.append(Series("", diagonal, diagonal, SeriesStyle.DASHED, None))
 
     tau = system.copula.tau
-    x_axis, y_axis = (Axis(f"Life by {name} ({age_format.clock.unit})", Scale.LOG) for name in names)
+    x_axis, y_axis = (Axis(f"Life by {name} ({age_format.clock.unit})", AxisScale.LOG) for name in names)
     return Plot(
         f"Pseudo-data: dependent, τ = {tau:g}" if tau else "Pseudo-data: independent",
         x_axis,

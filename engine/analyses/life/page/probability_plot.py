@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import special
 
-from engine.analyses.common import level
 from engine.analyses.life.age_format import AgeFormat
 from engine.analyses.life.fitting.estimates import fraction_failed_by
+from engine.analyses.shared.estimates import confidence_level_text
 from engine.arrays import Bools, Floats
 from engine.models.inference.intervals import capped_exp, logit_scale_interval
 from engine.models.life.confidence_intervals import FittedSystem
@@ -14,13 +14,13 @@ from engine.models.life.families import DistributionFamily
 from engine.models.life.sample import LifeSample
 from engine.models.life.system import SeriesSystem
 from engine.models.life.turnbull import Turnbull, nonparametric_survival
-from engine.report.plots import Axis, Band, Colour, Layer, Plot, Scale, Series, Style
+from engine.report.plots import Axis, AxisScale, Band, ColourKey, Layer, Plot, Series, SeriesStyle
 from engine.text import phrases
 
 _PAPERS = {
-    DistributionFamily.WEIBULL: Scale.WEIBULL,
-    DistributionFamily.LOGNORMAL: Scale.NORMAL,
-    DistributionFamily.LOGLOGISTIC: Scale.LOGISTIC,
+    DistributionFamily.WEIBULL: AxisScale.WEIBULL,
+    DistributionFamily.LOGNORMAL: AxisScale.NORMAL,
+    DistributionFamily.LOGLOGISTIC: AxisScale.LOGISTIC,
 }
 
 
@@ -31,7 +31,7 @@ def probability_plot(
     fitted: FittedSystem,
     mode_mask: Bools,
     age_format: AgeFormat,
-    colour: Colour = 0,
+    colour: ColourKey = 0,
     other_fits: tuple[tuple[str, SeriesSystem], ...] = (),
 ) -> Plot:
     """Return the sample's points on the family's paper, with the fit of the marked modes and its confidence band.
@@ -53,16 +53,16 @@ def probability_plot(
     lower, upper = (np.clip(limit[shown], lowest / 10, 1 - (1 - highest) / 10) for limit in limits)
     label = fit_label(system, age_format) if mode_mask.sum() == 1 else "Series system"
     layers.append(Series(label, ages[shown], failed[shown], colour=colour))
-    layers.append(Band(f"{level(fitted.confidence)} bounds", ages[shown], lower, upper, colour))
+    layers.append(Band(f"{confidence_level_text(fitted.confidence)} bounds", ages[shown], lower, upper, colour))
     for name, other_fit in other_fits:
         failed = -np.expm1(-other_fit.cumulative_hazard(np.log(ages)))
         shown = (failed > lowest) & (failed < highest)
-        layers.append(Series(fit_label(other_fit, age_format, name), ages[shown], failed[shown], Style.DASHED, 1))
+        layers.append(Series(fit_label(other_fit, age_format, name), ages[shown], failed[shown], SeriesStyle.DASHED, 1))
 
     note = "Points near the line support the distribution."
     if entry_age:
         note += f" No unit was seen before {age_format.text(entry_age)}, so the points start from the line there."
-    x_axis = Axis(f"Age ({age_format.clock.unit})", Scale.LOG)
+    x_axis = Axis(f"Age ({age_format.clock.unit})", AxisScale.LOG)
     y_axis = Axis(f"Failed ({family.capitalize()} paper)", _PAPERS[family])
     return Plot(title, x_axis, y_axis, tuple(layers), note)
 
@@ -79,11 +79,11 @@ def _observed_layers(sample: LifeSample, survival_at_entry: float, fitted: Fitte
     ages = curve.ages[is_on_paper]
     positions = positions[is_on_paper]
     if isinstance(curve, Turnbull):
-        return [Series("Turnbull", ages, positions, Style.POINTS, None)], positions
+        return [Series("Turnbull", ages, positions, SeriesStyle.POINTS, None)], positions
     has_band = curve.survival > 0
     lower, upper = logit_scale_interval(1 - curve.survival[has_band], curve.standard_error[has_band], fitted.confidence)
     band = Band("Kaplan-Meier band", curve.ages[has_band], since_new(lower), since_new(upper), None, steps=True)
-    return [band, Series("Kaplan-Meier", ages, positions, Style.POINTS, None)], positions
+    return [band, Series("Kaplan-Meier", ages, positions, SeriesStyle.POINTS, None)], positions
 
 
 def fit_label(system: SeriesSystem, age_format: AgeFormat, name: str = "") -> str:

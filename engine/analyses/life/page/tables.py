@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from engine.analyses.common import bound_columns, level
 from engine.analyses.life.age_format import AgeFormat
 from engine.analyses.life.fitting.estimates import DistributionParameters, EstimateWithLimits, SystemLife
 from engine.analyses.life.fitting.request import FORM_NAMES
 from engine.analyses.life.fitting.what_if import SparesForecast
 from engine.analyses.life.results import LifeResults
+from engine.analyses.shared.estimates import confidence_level_text, interval_columns
 from engine.arrays import Floats
 from engine.models.inference.intervals import capped_exp
 from engine.models.life.distributions import DistributionForm, LifeDistribution
-from engine.report.report import MODE, Column, Format, Table
+from engine.report.report import MODE_COLUMN, CellFormat, Table, TableColumn
 from engine.text import phrases
 
 _POOLED_NAME = "Ignoring modes"
 _LIFE_NAMES = ("B10", "B50", "MTTF")
-_DISTRIBUTION_COLUMN = Column("Distribution", Format.TEXT)
+_DISTRIBUTION_COLUMN = TableColumn("Distribution", CellFormat.TEXT)
 _SHARE_OR_PERIOD_LABELS = {
     DistributionForm.LIMITED: "Share that can fail",
     DistributionForm.MIXTURE: "Share (1)",
@@ -85,12 +85,12 @@ def _life_by_mode_table(results: LifeResults) -> Table:
         rows.append((name, failures, b10_cells[0], *b50_cells, results.wear[mode].label))
     unit = results.age_format.clock.unit
     columns = (
-        MODE,
-        Column("Failures"),
-        Column(f"A tenth fail by ({unit})"),
-        Column(f"Half fail by ({unit})"),
-        *bound_columns(results.confidence),
-        Column("Pattern", Format.TEXT),
+        MODE_COLUMN,
+        TableColumn("Failures"),
+        TableColumn(f"A tenth fail by ({unit})"),
+        TableColumn(f"Half fail by ({unit})"),
+        *interval_columns(results.confidence),
+        TableColumn("Pattern", CellFormat.TEXT),
     )
     note = "Each mode as if there were no other."
     if results.modes_are_parts:
@@ -105,9 +105,9 @@ def _system_life_tables(results: LifeResults, title: str, life: SystemLife) -> l
         return [by_age]
     rows = [(key.upper(), *_age_cells(results.age_format, ages)) for key, ages in life.lives.items()]
     columns = (
-        Column("Life", Format.TEXT),
-        Column(f"Age ({results.age_format.clock.unit})"),
-        *bound_columns(results.confidence),
+        TableColumn("Life", CellFormat.TEXT),
+        TableColumn(f"Age ({results.age_format.clock.unit})"),
+        *interval_columns(results.confidence),
     )
     note = "B10 is the age by which 10% have failed."
     if "mttf" not in life.lives:
@@ -122,12 +122,12 @@ def _by_age_table(results: LifeResults, title: str, life: SystemLife) -> Table:
         hazard_cells = _without_vague_limits(hazard) if is_meaningful else _NO_ESTIMATE
         rows.append((age, *failed.round(6), round(1 - failed[0], 6), *hazard_cells))
     columns = (
-        Column(f"Age ({results.age_format.clock.unit})"),
-        Column("Failed", Format.PERCENT),
-        *bound_columns(results.confidence, Format.PERCENT),
-        Column("Reliability", Format.PERCENT),
-        Column("Hazard"),
-        *bound_columns(results.confidence),
+        TableColumn(f"Age ({results.age_format.clock.unit})"),
+        TableColumn("Failed", CellFormat.PERCENT),
+        *interval_columns(results.confidence, CellFormat.PERCENT),
+        TableColumn("Reliability", CellFormat.PERCENT),
+        TableColumn("Hazard"),
+        *interval_columns(results.confidence),
     )
     return Table(title, columns, rows)
 
@@ -155,12 +155,12 @@ def _shape_and_scale_table(results: LifeResults) -> Table:
             meaning = wear_label if number == population_count else ""  # only the later population is tested
             rows.append((name, label, eta, *_without_vague_limits(population.beta), meaning))
     columns = (
-        MODE,
+        MODE_COLUMN,
         _DISTRIBUTION_COLUMN,
-        Column(f"η ({results.age_format.clock.unit})"),
-        Column("β"),
-        *bound_columns(results.confidence),
-        Column("Meaning", Format.TEXT),
+        TableColumn(f"η ({results.age_format.clock.unit})"),
+        TableColumn("β"),
+        *interval_columns(results.confidence),
+        TableColumn("Meaning", CellFormat.TEXT),
     )
     note = "η = exp(μ) and β = 1/σ. For a lognormal or loglogistic life, η is the median."
     return Table("Each mode", columns, rows, note)
@@ -179,11 +179,11 @@ def _parameter_table(results: LifeResults) -> Table:
             estimate, *limits = _without_vague_limits(parameters.share_or_period)
             rows.append((name, _SHARE_OR_PERIOD_LABELS[parameters.distribution.form], estimate, np.nan, *limits))
     columns = (
-        MODE,
-        Column("", Format.TEXT),
-        Column("Estimate"),
-        Column("Standard error"),
-        *bound_columns(results.confidence),
+        MODE_COLUMN,
+        TableColumn("", CellFormat.TEXT),
+        TableColumn("Estimate"),
+        TableColumn("Standard error"),
+        *interval_columns(results.confidence),
     )
     return Table("Parameters", columns, rows)
 
@@ -196,12 +196,12 @@ def _distributions_table(results: LifeResults) -> Table:
             label = distribution_name(distribution)
             rows.append((name, sample.failure_count, label, fit.loglik, choice.aic(distribution), is_used))
     columns = (
-        MODE,
-        Column("Failures"),
+        MODE_COLUMN,
+        TableColumn("Failures"),
         _DISTRIBUTION_COLUMN,
-        Column("Log-likelihood"),
-        Column("AIC"),
-        Column("Used", Format.TEXT),
+        TableColumn("Log-likelihood"),
+        TableColumn("AIC"),
+        TableColumn("Used", CellFormat.TEXT),
     )
     note = "Lower AIC is better."
     if not results.lives.is_separable:
@@ -222,8 +222,10 @@ def _rank_regression_table(results: LifeResults) -> Table:
         for mu, log_sigma in (choice.single_fit.parameters, regression.on_x, regression.on_y):
             betas_and_etas += [np.exp(-log_sigma), results.age_format.cell(float(capped_exp(mu)))]
         rows.append((name, choice.family.capitalize(), *betas_and_etas, regression.correlation))
-    fit_columns = [Column(f"{symbol}, {method}") for method in ("likelihood", "on X", "on Y") for symbol in ("β", "η")]
-    columns = (MODE, _DISTRIBUTION_COLUMN, *fit_columns, Column("Correlation"))
+    fit_columns = [
+        TableColumn(f"{symbol}, {method}") for method in ("likelihood", "on X", "on Y") for symbol in ("β", "η")
+    ]
+    columns = (MODE_COLUMN, _DISTRIBUTION_COLUMN, *fit_columns, TableColumn("Correlation"))
     note = "On X is RRX and on Y is RRY, with exact median ranks. All other results are by maximum likelihood."
     return Table("Rank regression beside maximum likelihood", columns, rows, note)
 
@@ -236,11 +238,11 @@ def _elimination_table(results: LifeResults, age: float) -> Table:
         lives = _age_cells(results.age_format, gain.lives)
         rows.append((results.names[gain.mode], *shares, *lives, _factor_cell(gain.b50_factor)))
     columns = (
-        MODE,
-        Column(f"Share by {results.age_format.text(age)}", Format.PERCENT),
-        Column("Eventual share", Format.PERCENT),
-        *(Column(f"{life} without it") for life in _LIFE_NAMES),
-        Column("Factor on B50"),
+        MODE_COLUMN,
+        TableColumn(f"Share by {results.age_format.text(age)}", CellFormat.PERCENT),
+        TableColumn("Eventual share", CellFormat.PERCENT),
+        *(TableColumn(f"{life} without it") for life in _LIFE_NAMES),
+        TableColumn("Factor on B50"),
     )
     note = "Each row removes one mode, and assumes that the others do not depend on it."
     return Table("Gain from eliminating a mode", columns, rows, note)
@@ -248,7 +250,11 @@ def _elimination_table(results: LifeResults, age: float) -> Table:
 
 def _dependence_table(results: LifeResults) -> Table:
     rows = [(fit.copula.tau, fit.loglik, *map(_factor_cell, fit.factors)) for fit in results.dependent_fits]
-    columns = (Column("Kendall's τ"), Column("Log-likelihood"), *(Column(f"Factor on {life}") for life in _LIFE_NAMES))
+    columns = (
+        TableColumn("Kendall's τ"),
+        TableColumn("Log-likelihood"),
+        *(TableColumn(f"Factor on {life}") for life in _LIFE_NAMES),
+    )
     copula = results.dependent_fits[0].copula.name.capitalize()
     note = (
         f"With a {copula} copula and refitted modes; τ = 0 is independence. "
@@ -273,13 +279,13 @@ def _spares_table(results: LifeResults, forecast: SparesForecast) -> Table:
         for mode_label, mode_slice in mode_groups
     ]
     columns = (
-        Column(f"Further {results.age_format.clock.unit}", Format.TEXT),
-        MODE,
-        Column("Expected failures"),
-        *bound_columns(forecast.confidence, Format.COUNT),
+        TableColumn(f"Further {results.age_format.clock.unit}", CellFormat.TEXT),
+        MODE_COLUMN,
+        TableColumn("Expected failures"),
+        *interval_columns(forecast.confidence, CellFormat.COUNT),
     )
     note = (
         f"Among the {forecast.units:,.0f} units still running, without replacement. "
-        f"Stock the upper {level(forecast.confidence)} bound to be safe."
+        f"Stock the upper {confidence_level_text(forecast.confidence)} bound to be safe."
     )
     return Table("Spares list", columns, rows, note)

@@ -5,7 +5,7 @@ from engine.analyses.life.page.findings import share_interval_text
 from engine.analyses.life.page.weibull import leading_weibull_tiles, pooled_weibull_tiles
 from engine.analyses.life.results import LifeResults
 from engine.models.life.distributions import DistributionForm
-from engine.report.report import SIGNIFICANCE
+from engine.report.report import SIGNIFICANCE_LEVEL
 from engine.report.tile import Tile
 from engine.text import phrases
 
@@ -51,7 +51,7 @@ def _b_life_tiles(results: LifeResults) -> list[Tile]:
 
 def _weibull_tiles(results: LifeResults) -> list[Tile]:
     """Return the Weibull tile of all modes together if the modes do not matter, and otherwise of the leading mode."""
-    if results.p_modes_matter is not None and results.p_modes_matter > SIGNIFICANCE:
+    if results.p_modes_matter is not None and results.p_modes_matter > SIGNIFICANCE_LEVEL:
         return pooled_weibull_tiles(results.model, results.age_format)
     needs_name = results.lives.has_several_modes or results.verdict_mode
     prefix = _label_prefix(results.names[results.lives.leading_mode]) if needs_name else ""

@@ -8,7 +8,7 @@ from engine.importing.guessing.questions.events import row_questions
 from engine.importing.guessing.questions.roles import LIMITS, column_question
 from engine.importing.life_tables.guessing.questions import life_table_questions
 from engine.importing.mapping import QuestionTopic, Role
-from engine.importing.reading import Answer, Doubt
+from engine.importing.reading import Answer, ImportQuestion
 from engine.log.dataset import Dataset
 
 _ORDER_OF_QUESTIONS = (
@@ -29,7 +29,7 @@ _ORDER_OF_QUESTIONS = (
 _UNITS_IN_A_JOINT_QUESTION = 3  # to leave room for the other columns
 
 
-def find_questions(guess: Guess, dataset: Dataset) -> list[Doubt]:
+def find_questions(guess: Guess, dataset: Dataset) -> list[ImportQuestion]:
     """Return the questions that the file cannot settle, and whose answers change the figures.
 
     A log of ages has few columns to mistake, so it is not asked about its columns.
@@ -46,9 +46,9 @@ def find_questions(guess: Guess, dataset: Dataset) -> list[Doubt]:
     return sorted(by_role.values(), key=lambda question: _ORDER_OF_QUESTIONS.index(question.role))
 
 
-def _column_questions(guess: Guess) -> dict[Role | QuestionTopic, Doubt]:
+def _column_questions(guess: Guess) -> dict[Role | QuestionTopic, ImportQuestion]:
     """Return by role the questions about which column fills it."""
-    questions: dict[Role | QuestionTopic, Doubt] = {}
+    questions: dict[Role | QuestionTopic, ImportQuestion] = {}
     for role in LIMITS:
         question = _downtime_question(guess) if role == Role.DOWNTIME else column_question(guess, role)
         if question:
@@ -56,7 +56,7 @@ def _column_questions(guess: Guess) -> dict[Role | QuestionTopic, Doubt]:
     return questions
 
 
-def _downtime_question(guess: Guess) -> Doubt | None:
+def _downtime_question(guess: Guess) -> ImportQuestion | None:
     """Return the question about the downtime's column, its unit, or the end from which it is worked out."""
     if not guess.headers(Role.DOWNTIME):
         about_end = downtime.end_question(guess)
@@ -68,11 +68,11 @@ def _downtime_question(guess: Guess) -> Doubt | None:
     return about_column or about_unit
 
 
-def _joined(about_values: Doubt, about_column: Doubt) -> Doubt:
+def _joined(about_values: ImportQuestion, about_column: ImportQuestion) -> ImportQuestion:
     """Return one question for both. An answer about the values also confirms the column, so that needs no "Yes"."""
     confirming = [_confirming(answer, about_column.role) for answer in about_values.answers]
     return replace(about_values, answers=(*confirming, *about_column.answers[1:]))
 
 
 def _confirming(answer: Answer, topic: Role | QuestionTopic) -> Answer:
-    return replace(answer, mapping=answer.mapping.settling(topic)) if answer.mapping else answer
+    return replace(answer, mapping=answer.mapping.with_settled(topic)) if answer.mapping else answer

@@ -12,7 +12,7 @@ from engine.importing.guessing.roles import downtime_hours
 from engine.importing.guessing.roles.downtimes import names_a_stop
 from engine.importing.guessing.survey import Candidate, ColumnProfile, Headers
 from engine.importing.mapping import QuestionTopic, Role
-from engine.importing.reading import Answer, Doubt, quote_headers
+from engine.importing.reading import Answer, ImportQuestion, quote_headers
 from engine.text import phrases
 
 _END_FLAG = "--column end=CAPTION, or --column downtime=CAPTION"
@@ -31,7 +31,7 @@ _LEAST_ADDED_SHARE = 0.25
 _LEAST_RUNNING_SHARE = 0.2
 
 
-def end_question(guess: Guess) -> Doubt | None:
+def end_question(guess: Guess) -> ImportQuestion | None:
     """Return the question about downtime that is, or could be, the end minus the start. It has no column."""
     if Role.DOWNTIME in guess.mapping.settled:
         return None
@@ -52,10 +52,12 @@ def end_question(guess: Guess) -> Doubt | None:
 
 def _answer_with_end(label: str, guess: Guess, end: Headers) -> Answer:
     """Return the answer that gives the stops this end, or none, and so settles the downtime."""
-    return Answer(label, guess.mapping.with_role(Role.END, end).settling(Role.DOWNTIME))
+    return Answer(label, guess.mapping.with_role(Role.END, end).with_settled(Role.DOWNTIME))
 
 
-def _question_about_chosen_end(guess: Guess, rivals: list[Candidate], other_answers: list[Answer]) -> Doubt | None:
+def _question_about_chosen_end(
+    guess: Guess, rivals: list[Candidate], other_answers: list[Answer]
+) -> ImportQuestion | None:
     start, end = map(guess.headers, (Role.START, Role.END))
     ends = guess.candidates[Role.END]
     chosen = next((candidate for candidate in ends if candidate.headers == end), Candidate(end, 0))
@@ -66,12 +68,12 @@ def _question_about_chosen_end(guess: Guess, rivals: list[Candidate], other_answ
         f"Downtime is the time from {quote_headers(start[:1])} to {quote_headers(end[:1])}. "
         "Was the asset down all that time?"
     )
-    yes = Answer("Yes", guess.mapping.settling(Role.DOWNTIME))
+    yes = Answer("Yes", guess.mapping.with_settled(Role.DOWNTIME))
     no_downtime = _answer_with_end(NO_COLUMN_LABELS[Role.DOWNTIME], guess, end=())
-    return Doubt(Role.DOWNTIME, text, _END_FLAG, (yes, *other_answers, no_downtime))
+    return ImportQuestion(Role.DOWNTIME, text, _END_FLAG, (yes, *other_answers, no_downtime))
 
 
-def _question_about_unused_end(guess: Guess, end: Candidate, other_answers: list[Answer]) -> Doubt | None:
+def _question_about_unused_end(guess: Guess, end: Candidate, other_answers: list[Answer]) -> ImportQuestion | None:
     start = guess.headers(Role.START)
     if end.objection and guess.failures.is_understood and not names_a_stop(guess.failures[start[0]]):
         return None
@@ -80,11 +82,11 @@ def _question_about_unused_end(guess: Guess, end: Candidate, other_answers: list
     )
     if end.objection:
         text += f" That was passed over, since {end.objection}."
-    no_downtime = Answer(NO_COLUMN_LABELS[Role.DOWNTIME], guess.mapping.settling(Role.DOWNTIME))
-    return Doubt(Role.DOWNTIME, text, _END_FLAG, (no_downtime, *other_answers))
+    no_downtime = Answer(NO_COLUMN_LABELS[Role.DOWNTIME], guess.mapping.with_settled(Role.DOWNTIME))
+    return ImportQuestion(Role.DOWNTIME, text, _END_FLAG, (no_downtime, *other_answers))
 
 
-def unit_question(guess: Guess) -> Doubt | None:
+def unit_question(guess: Guess) -> ImportQuestion | None:
     """Return the question about the unit of a downtime for which the file gives none."""
     mapping = guess.mapping
     start, downtime = map(guess.headers, (Role.START, Role.DOWNTIME))
@@ -103,10 +105,10 @@ def unit_question(guess: Guess) -> Doubt | None:
         f"{quote_headers(downtime)} is taken for the downtime, in {unit}. It names no unit, and {typical} is typical."
     )
     answers = tuple(
-        Answer(choice.capitalize(), replace(mapping, downtime_unit=choice).settling(Role.UNIT))
+        Answer(choice.capitalize(), replace(mapping, downtime_unit=choice).with_settled(Role.UNIT))
         for choice in dict.fromkeys((unit, "hours", "minutes", "days", "seconds"))
     )
-    return Doubt(Role.DOWNTIME, f"{text} Is that right?", "--downtime-unit", answers)
+    return ImportQuestion(Role.DOWNTIME, f"{text} Is that right?", "--downtime-unit", answers)
 
 
 def _look_like_hours(stops: Floats) -> bool:
@@ -114,7 +116,7 @@ def _look_like_hours(stops: Floats) -> bool:
     return bool(has_plausible_size and np.mean(stops % 1 > 0) > _LEAST_FRACTION_SHARE)
 
 
-def filled_gaps_question(guess: Guess) -> Doubt | None:
+def filled_gaps_question(guess: Guess) -> ImportQuestion | None:
     """Return a question if the end minus the start fills the blanks of a downtime column, and that adds much."""
     start, end, downtime = map(guess.headers, (Role.START, Role.END, Role.DOWNTIME))
     if Role.DOWNTIME in guess.mapping.settled or not end or not downtime:
@@ -129,12 +131,12 @@ def filled_gaps_question(guess: Guess) -> Doubt | None:
         f"Where {quote_headers(downtime)} is blank or 0, the time until {quote_headers(end[:1])} is counted "
         f"instead, which adds about {phrases.percent(added_hours / recorded_hours)}. Was the asset down then?"
     )
-    yes = Answer("Yes", guess.mapping.settling(Role.DOWNTIME))
+    yes = Answer("Yes", guess.mapping.with_settled(Role.DOWNTIME))
     only_recorded = _answer_with_end("No, only the recorded downtime", guess, end=())
-    return Doubt(Role.DOWNTIME, text, "--column end=", (yes, only_recorded))
+    return ImportQuestion(Role.DOWNTIME, text, "--column end=", (yes, only_recorded))
 
 
-def kept_running_question(guess: Guess) -> Doubt | None:
+def kept_running_question(guess: Guess) -> ImportQuestion | None:
     """Return a question if many hours are on rows that say that the asset did not stop. Those are no downtime."""
     survey = guess.failures
     downtime = guess.headers(Role.DOWNTIME)
@@ -151,7 +153,7 @@ def kept_running_question(guess: Guess) -> Doubt | None:
     return None
 
 
-def _question_about_flag(guess: Guess, flag: ColumnProfile, share: float) -> Doubt:
+def _question_about_flag(guess: Guess, flag: ColumnProfile, share: float) -> ImportQuestion:
     mapping = guess.mapping
     denials = tuple(filter(is_no, flag.values))
     text = (
@@ -159,5 +161,5 @@ def _question_about_flag(guess: Guess, flag: ColumnProfile, share: float) -> Dou
         f"in which '{flag.header}' is {denials[0]}, and they are counted as downtime. Should they be?"
     )
     only_stops = replace(mapping, excluded=mapping.excluded | {flag.header: denials})
-    answers = (Answer("Yes", mapping.settling(QuestionTopic.RUNNING)), Answer("Leave those rows out", only_stops))
-    return Doubt(Role.DOWNTIME, text, f"--exclude {flag.header}={','.join(denials)}", answers)
+    answers = (Answer("Yes", mapping.with_settled(QuestionTopic.RUNNING)), Answer("Leave those rows out", only_stops))
+    return ImportQuestion(Role.DOWNTIME, text, f"--exclude {flag.header}={','.join(denials)}", answers)

@@ -10,7 +10,7 @@ from engine.importing.guessing.questions.downtime import filled_gaps_question, k
 from engine.importing.guessing.questions.unsure_types import unfamiliar_types_question
 from engine.importing.guessing.roles.planned_work import AT_REGULAR_INTERVALS, planned_share, planned_sign
 from engine.importing.mapping import Layout, Mapping, Merge, QuestionTopic, Role
-from engine.importing.reading import Answer, Doubt, quote_headers
+from engine.importing.reading import Answer, ImportQuestion, quote_headers
 from engine.log.dataset import Dataset
 from engine.log.quality import stoppages
 from engine.text import phrases
@@ -30,7 +30,7 @@ _FEWEST_COLUMNS_FOR_DUPLICATES = 4  # with fewer, two failures may well have equ
 _MOST_FAILURES_FOR_DUPLICATES = 200_000  # the search would delay the import of a larger log
 
 
-def row_questions(guess: Guess, dataset: Dataset) -> list[Doubt]:
+def row_questions(guess: Guess, dataset: Dataset) -> list[ImportQuestion]:
     """Return the questions about which rows count. Of several for one role, the first is the weightiest."""
     questions = []
     if guess.mapping.layout is not Layout.LIVES:
@@ -48,24 +48,24 @@ def row_questions(guess: Guess, dataset: Dataset) -> list[Doubt]:
     return [question for question in questions if question]
 
 
-def _idle_rows_question(guess: Guess) -> Doubt | None:
+def _idle_rows_question(guess: Guess) -> ImportQuestion | None:
     """Return the question whether rows without downtime are failures, in a log with a row for every shift."""
     mapping = guess.mapping
     if QuestionTopic.IDLE in mapping.settled:
         return None
-    count_all = replace(mapping, needs_downtime=False).settling(QuestionTopic.IDLE)
-    skip_idle = replace(mapping, needs_downtime=True).settling(QuestionTopic.IDLE)
+    count_all = replace(mapping, needs_downtime=False).with_settled(QuestionTopic.IDLE)
+    skip_idle = replace(mapping, needs_downtime=True).with_settled(QuestionTopic.IDLE)
     if mapping.needs_downtime:
-        if len(mapping.captions(Role.DOWNTIME)) != 1:
+        if len(mapping.headers(Role.DOWNTIME)) != 1:
             return None  # with a column of hours per cause, a row without any is surely no failure
         text = "Rows with no downtime are left out, as shifts in which nothing failed. Is that right?"
         answers = (Answer("Yes", skip_idle), Answer("They are failures too", count_all))
-        return Doubt(Role.TYPE, text, "--no-needs-downtime", answers)
+        return ImportQuestion(Role.TYPE, text, "--no-needs-downtime", answers)
     if not _may_have_idle_rows(guess):
         return None
     text = "There is a row for nearly every machine and day, and each is counted as a failure. Is it one?"
     answers = (Answer("Yes", count_all), Answer("Only those with downtime", skip_idle))
-    return Doubt(Role.TYPE, text, "--needs-downtime", answers)
+    return ImportQuestion(Role.TYPE, text, "--needs-downtime", answers)
 
 
 def _may_have_idle_rows(guess: Guess) -> bool:
@@ -76,15 +76,15 @@ def _may_have_idle_rows(guess: Guess) -> bool:
     return has_gaps and repeats.is_daily_register(guess.failures, start, asset)
 
 
-def _planned_work_question(guess: Guess) -> Doubt | None:
+def _planned_work_question(guess: Guess) -> ImportQuestion | None:
     """Return a question if no column gives the work type, and the descriptions or the dates look like planned work."""
     mapping = guess.mapping
     survey = guess.failures
-    if Role.TYPE in mapping.settled or mapping.captions(Role.TYPE) or mapping.needs_downtime:
+    if Role.TYPE in mapping.settled or mapping.headers(Role.TYPE) or mapping.needs_downtime:
         return None
-    start, asset, description = map(mapping.captions, (Role.START, Role.ASSET, Role.DESCRIPTION))
+    start, asset, description = map(mapping.headers, (Role.START, Role.ASSET, Role.DESCRIPTION))
     every_row = np.ones(len(survey.sample), dtype=bool)
-    all_failures = Answer("They are all failures", mapping.settling(Role.TYPE))
+    all_failures = Answer("They are all failures", mapping.with_settled(Role.TYPE))
     if description and survey.row_count >= _FEWEST_DESCRIPTIONS:
         share = planned_share(survey[description[0]], every_row)
         if share >= _LEAST_PLANNED_SHARE:
@@ -93,15 +93,15 @@ def _planned_work_question(guess: Guess) -> Doubt | None:
                 f"{quote_headers(description)} speak of inspections or other planned work. Are they failures?"
             )
             by_description = Answer("Go by the descriptions", mapping.with_role(Role.TYPE, description))
-            return Doubt(Role.TYPE, text, f"--column type={description[0]}", (all_failures, by_description))
+            return ImportQuestion(Role.TYPE, text, f"--column type={description[0]}", (all_failures, by_description))
     is_long_enough = survey.row_count >= _FEWEST_ROWS_FOR_INTERVALS
     if is_long_enough and planned_sign(survey, every_row, start, asset) == AT_REGULAR_INTERVALS:
         text = f"Every row is counted as a failure, but {AT_REGULAR_INTERVALS}, as planned work does. Is it?"
-        return Doubt(Role.TYPE, text, "--column type=CAPTION", (all_failures,))
+        return ImportQuestion(Role.TYPE, text, "--column type=CAPTION", (all_failures,))
     return None
 
 
-def _repeats_question(guess: Guess, dataset: Dataset) -> Doubt | None:
+def _repeats_question(guess: Guess, dataset: Dataset) -> ImportQuestion | None:
     """Return the question whether several rows are one failure."""
     mapping = guess.mapping
     if Role.ORDER in mapping.settled or mapping.merge is Merge.ORDER:
@@ -109,9 +109,9 @@ def _repeats_question(guess: Guess, dataset: Dataset) -> Doubt | None:
     if mapping.merge is Merge.IDENTICAL:
         text = "Every row comes twice, so the repeats are left out. Is that right?"
         answers = (_merging("Yes", mapping, Merge.IDENTICAL), _merging("Count them all", mapping, Merge.NONE))
-        return Doubt(Role.ORDER, text, "--merge none", answers)
+        return ImportQuestion(Role.ORDER, text, "--merge none", answers)
     failure_count = int(np.count_nonzero(dataset.usable & dataset.is_failure))
-    if mapping.captions(Role.ORDER):
+    if mapping.headers(Role.ORDER):
         return _repeated_orders_question(mapping, dataset, failure_count)
     has_enough_columns = len(guess.survey.sample.headers) >= _FEWEST_COLUMNS_FOR_DUPLICATES
     if has_enough_columns and failure_count <= _MOST_FAILURES_FOR_DUPLICATES:
@@ -119,35 +119,35 @@ def _repeats_question(guess: Guess, dataset: Dataset) -> Doubt | None:
     return None
 
 
-def _repeated_orders_question(mapping: Mapping, dataset: Dataset, failure_count: int) -> Doubt | None:
-    repeat_count = len(stoppages.followers(stoppages.same_order(dataset)))
+def _repeated_orders_question(mapping: Mapping, dataset: Dataset, failure_count: int) -> ImportQuestion | None:
+    repeat_count = len(stoppages.followers(stoppages.leaders_by_order(dataset)))
     if repeat_count < max(_LEAST_SHARE_OF_REPEATED_ORDERS * failure_count, _FEWEST_REPEATED_ORDERS):
         return None
     text = (
         f"{phrases.counted(repeat_count, 'row')} of {failure_count:,} repeat a number in "
-        f"{quote_headers(mapping.captions(Role.ORDER))}, and each is counted as a failure. Is an order one failure?"
+        f"{quote_headers(mapping.headers(Role.ORDER))}, and each is counted as a failure. Is an order one failure?"
     )
     answers = (
         _merging("Each row is a failure", mapping, Merge.NONE),
         _merging("Each order is one failure", mapping, Merge.ORDER),
     )
-    return Doubt(Role.ORDER, text, "--merge order", answers)
+    return ImportQuestion(Role.ORDER, text, "--merge order", answers)
 
 
-def _duplicates_question(mapping: Mapping, dataset: Dataset, failure_count: int) -> Doubt | None:
-    repeat_count = len(stoppages.followers(stoppages.duplicates(dataset)))
+def _duplicates_question(mapping: Mapping, dataset: Dataset, failure_count: int) -> ImportQuestion | None:
+    repeat_count = len(stoppages.followers(stoppages.leaders_of_duplicates(dataset)))
     if repeat_count < max(_LEAST_SHARE_OF_DUPLICATES * failure_count, _FEWEST_DUPLICATES):
         return None
     text = f"{repeat_count:,} rows are the same as an earlier one, and each is counted. Are they separate events?"
     answers = (_merging("Yes", mapping, Merge.NONE), _merging("Leave the repeats out", mapping, Merge.IDENTICAL))
-    return Doubt(Role.ORDER, text, "--merge identical", answers)
+    return ImportQuestion(Role.ORDER, text, "--merge identical", answers)
 
 
 def _merging(label: str, mapping: Mapping, merge: Merge) -> Answer:
-    return Answer(label, replace(mapping, merge=merge).settling(Role.ORDER))
+    return Answer(label, replace(mapping, merge=merge).with_settled(Role.ORDER))
 
 
-def _count_question(guess: Guess, dataset: Dataset) -> Doubt | None:
+def _count_question(guess: Guess, dataset: Dataset) -> ImportQuestion | None:
     """Return a question if a column multiplies the failures, and its header does not say that it counts failures."""
     count = guess.headers(Role.COUNT)
     if Role.COUNT in guess.mapping.settled or not count:
@@ -155,13 +155,13 @@ def _count_question(guess: Guess, dataset: Dataset) -> Doubt | None:
     if "failure" in guess.survey[count[0]].terms or not (dataset.events["count"] > 1).any():
         return None
     text = f"{quote_headers(count)} is taken for the number of failures in each row. Is it?"
-    yes = Answer("Yes", guess.mapping.settling(Role.COUNT))
-    return Doubt(
+    yes = Answer("Yes", guess.mapping.with_settled(Role.COUNT))
+    return ImportQuestion(
         Role.COUNT, text, "--column count=", (yes, Answer("Each row is one", guess.mapping.with_role(Role.COUNT, ())))
     )
 
 
-def _unreadable_rows_question(guess: Guess, dataset: Dataset) -> Doubt | None:
+def _unreadable_rows_question(guess: Guess, dataset: Dataset) -> ImportQuestion | None:
     """Return a question about the date if many rows cannot be read. The wrong column is the usual reason."""
     if Role.START in guess.mapping.settled:
         return None
@@ -170,4 +170,6 @@ def _unreadable_rows_question(guess: Guess, dataset: Dataset) -> Doubt | None:
         return None
     rows = phrases.counted(unreadable, "row")
     text = f"{rows} cannot be read. Is {quote_headers(guess.headers(Role.START))} the date of each failure?"
-    return Doubt(Role.START, text, "--column start=CAPTION", (Answer("Yes", guess.mapping.settling(Role.START)),))
+    return ImportQuestion(
+        Role.START, text, "--column start=CAPTION", (Answer("Yes", guess.mapping.with_settled(Role.START)),)
+    )

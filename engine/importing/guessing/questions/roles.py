@@ -14,7 +14,7 @@ from engine.importing.guessing.roles.failure_modes import may_hold_grades
 from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey
 from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.mapping import Role
-from engine.importing.reading import Answer, Doubt, quote_headers
+from engine.importing.reading import Answer, ImportQuestion, quote_headers
 from engine.text import phrases
 
 
@@ -80,7 +80,7 @@ _LEAST_MOVED_SHARE = 0.1  # of the failures fall on another day
 _LEAST_CHANGE_OF_A_TOTAL = 0.02
 
 
-def column_question(guess: Guess, role: Role) -> Doubt | None:
+def column_question(guess: Guess, role: Role) -> ImportQuestion | None:
     """Return the question about which column fills the role, or None if there is no reason to ask."""
     if role in guess.mapping.settled:
         return None
@@ -116,23 +116,23 @@ def worth_asking(candidates: list[Candidate], role: Role) -> list[Candidate]:
 
 def _question_about_choice(
     guess: Guess, survey: Survey, role: Role, chosen: Candidate, rivals: list[Candidate]
-) -> Doubt:
+) -> ImportQuestion:
     text = _QUESTION_IF_FILLED[role].format(_with_examples(survey, guess.headers(role)))
     if chosen.objection:
         text += f" Yet {chosen.objection}."
-    answers = [Answer("Yes", guess.mapping.settling(role)), *answers_that_use(guess, role, rivals[:_MOST_RIVALS])]
+    answers = [Answer("Yes", guess.mapping.with_settled(role)), *answers_that_use(guess, role, rivals[:_MOST_RIVALS])]
     if role in NO_COLUMN_LABELS:
         answers.append(Answer(NO_COLUMN_LABELS[role], guess.mapping.with_role(role, ())))
-    return Doubt(role, text, f"--column {role}=CAPTION", tuple(answers))
+    return ImportQuestion(role, text, f"--column {role}=CAPTION", tuple(answers))
 
 
-def _question_about_empty_role(guess: Guess, survey: Survey, role: Role, rivals: list[Candidate]) -> Doubt:
+def _question_about_empty_role(guess: Guess, survey: Survey, role: Role, rivals: list[Candidate]) -> ImportQuestion:
     text = _QUESTION_IF_EMPTY[role].format(_with_examples(survey, rivals[0].headers))
     if rivals[0].objection:
         text += f" It was passed over, since {rivals[0].objection}."
-    leave_empty = Answer(NO_COLUMN_LABELS[role], guess.mapping.settling(role))
+    leave_empty = Answer(NO_COLUMN_LABELS[role], guess.mapping.with_settled(role))
     answers = (leave_empty, *answers_that_use(guess, role, rivals[:_MOST_RIVALS]))
-    return Doubt(role, text, f"--column {role}=CAPTION", answers)
+    return ImportQuestion(role, text, f"--column {role}=CAPTION", answers)
 
 
 def _with_examples(survey: Survey, headers: Headers) -> str:

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Bools, Ints, Texts, spread_over
+from engine.arrays import Bools, Ints, Texts, sample_evenly
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.conversion.work_types import classify_work_types
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.roles.planned_work import planned_sign
 from engine.importing.life_tables.strays import stray_rows, type_values
 from engine.importing.mapping import Mapping, Role
-from engine.importing.reading import Answer, Doubt, quote_headers
+from engine.importing.reading import Answer, ImportQuestion, quote_headers
 from engine.text import phrases
 from engine.text.unifying import factorize_values, unify_spellings
 
@@ -52,7 +52,7 @@ def list_work_types(guess: Guess) -> list[WorkType]:
     counts = np.bincount(codes[_rows_of_work(guess, reader, codes)], minlength=len(values))
     commonest_codes = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _TYPES_LISTED)].tolist()
 
-    sampled_codes = spread_over(codes, len(survey.sample))
+    sampled_codes = sample_evenly(codes, len(survey.sample))
     start, asset, description = map(guess.headers, (Role.START, Role.ASSET, Role.DESCRIPTION))
     has_descriptions = description[:1] not in ((), guess.headers(Role.TYPE))
     types = []
@@ -79,7 +79,7 @@ def _rows_of_work(guess: Guess, reader: ColumnReader, codes: Ints) -> Bools:
 
 
 def _commonest_texts(cells: Texts) -> tuple[str, ...]:
-    codes, spellings = factorize_values(spread_over(cells, _DESCRIPTIONS_SAMPLED))
+    codes, spellings = factorize_values(sample_evenly(cells, _DESCRIPTIONS_SAMPLED))
     commonest_codes = np.argsort(-np.bincount(codes), kind="stable")[: _DESCRIPTIONS_SHOWN + 1]  # one may be blank
     texts = [" ".join(str(spellings[code]).split()) for code in commonest_codes]
     return tuple(phrases.shortened(text, 40) for text in texts if text)[:_DESCRIPTIONS_SHOWN]
@@ -97,7 +97,7 @@ def describe_work_types(types: list[WorkType]) -> str:
     return phrases.listing(map(described, types), 4)
 
 
-def unfamiliar_types_question(guess: Guess) -> Doubt | None:
+def unfamiliar_types_question(guess: Guess) -> ImportQuestion | None:
     """Return the question about the work types whose meaning is not sure, if they have enough rows to matter."""
     types = list_work_types(guess)
     unsure = [work_type for work_type in types if not work_type.is_sure]
@@ -113,7 +113,7 @@ def unfamiliar_types_question(guess: Guess) -> Doubt | None:
     answers = [Answer("Yes", confirmed), *_answers_that_count_less(confirmed, counted, failure_rows)]
     if not_counted:
         answers.append(Answer(f"Count {_briefly(not_counted)} too", _with_meaning(confirmed, not_counted, "failure")))
-    return Doubt(Role.TYPE, text, "--failure-types A,B", tuple(answers))
+    return ImportQuestion(Role.TYPE, text, "--failure-types A,B", tuple(answers))
 
 
 def _unfamiliar_types_text(guess: Guess, counted: list[WorkType], not_counted: list[WorkType]) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.importing.cells.downtime import unit_in_captions, unit_that_matches
+from engine.importing.cells.downtime import time_unit_in_headers, unit_matching_elapsed
 from engine.importing.cells.values import unit_named_in
 from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey, has_fractions
@@ -37,14 +37,14 @@ def matching_end(survey: Survey, downtime: Headers, start: Headers, ends: list[C
     """Return the end for which the downtime equals the end minus the start, in any unit. Return None if none does."""
     numbers = total_of(survey, downtime)
     for end in ends[:_ENDS_TRIED]:
-        if unit_that_matches(numbers, survey.elapsed_hours(start, end.headers)):
+        if unit_matching_elapsed(numbers, survey.elapsed_hours(start, end.headers)):
             return end
     return None
 
 
 def unit_column(survey: Survey, taken: set[str], downtime: Headers) -> Headers:
     """Return the column of time units that follows the downtime, or else one whose header says "unit"."""
-    if not downtime or unit_in_captions(downtime):
+    if not downtime or time_unit_in_headers(downtime):
         return ()
     headers = [column.header for column in survey.columns({*taken, *downtime}) if _holds_time_units(column)]
     following = [header for header in headers if survey.position[header] == survey.position[downtime[0]] + 1]
@@ -58,13 +58,13 @@ def stated_unit(survey: Survey, downtime: Headers, start: Headers, ends: list[Ca
     The starts and ends are trusted most, then the cells, then a column of units or the header.
     """
     if end := matching_end(survey, downtime, start, ends):
-        return unit_that_matches(total_of(survey, downtime), survey.elapsed_hours(start, end.headers))
+        return unit_matching_elapsed(total_of(survey, downtime), survey.elapsed_hours(start, end.headers))
     if has_units_in_cells(survey[downtime[0]]):
         return "hours"  # the survey has converted them
     if units := unit_column(survey, taken, downtime):
         commonest_unit, _ = survey[units[0]].commonest[0]
         return unit_named_in(commonest_unit)
-    return unit_in_captions(downtime)
+    return time_unit_in_headers(downtime)
 
 
 def likely_unit(survey: Survey, downtime: Headers, start: Headers, asset: Headers) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.importing.cells.downtime import unit_in_captions
+from engine.importing.cells.downtime import time_unit_in_headers
 from engine.importing.conversion.work_types import FAILURE_TOPICS
 from engine.importing.conversion.work_words import work_topic
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, blank_share, score
@@ -114,7 +114,7 @@ def header_speaks_of_downtime(facts: DowntimeFacts) -> float:
 
 def header_names_a_time_unit(facts: DowntimeFacts) -> bool:
     """Return whether the header has a unit such as (min). That shows a duration, whatever its other words."""
-    return bool(unit_in_captions([facts.column.header]))
+    return bool(time_unit_in_headers([facts.column.header]))
 
 
 def cells_name_a_time_unit(facts: DowntimeFacts) -> bool:

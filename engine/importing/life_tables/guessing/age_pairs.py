@@ -19,7 +19,7 @@ from engine.importing.life_tables.guessing.cells import (
     has_term,
 )
 from engine.importing.life_tables.guessing.life_length import life_length_candidates
-from engine.importing.mapping import COUNTS_BESIDE, Role
+from engine.importing.mapping import SECOND_COUNT_ROLES, Role
 from engine.text.normalizing import normalize_words
 from engine.text.unifying import factorize_values
 
@@ -87,7 +87,7 @@ def _pairs_with_plain_age(first: ColumnProfile, age: ColumnProfile, roles: Roles
     if has_term(first, "last_good"):
         return True
     if has_term(first, "fitted"):
-        return has_any_role(roles, Role.TYPE, *COUNTS_BESIDE) and not has_term(age, "life")
+        return has_any_role(roles, Role.TYPE, *SECOND_COUNT_ROLES) and not has_term(age, "life")
     return has_any_role(roles, Role.TYPE)
 
 
@@ -141,7 +141,7 @@ def _is_mostly_earlier(first: ColumnProfile, second: ColumnProfile) -> bool:
 
 def _says_how_lives_end(second: ColumnProfile, statuses: list[str], roles: Roles) -> bool:
     """Return whether the table has removals, a status or survivors. A log of repairs may name an installation too."""
-    return has_term(second, "removed") or bool(statuses) or has_any_role(roles, *COUNTS_BESIDE)
+    return has_term(second, "removed") or bool(statuses) or has_any_role(roles, *SECOND_COUNT_ROLES)
 
 
 def _must_be_lower_bound(first: ColumnProfile, roles: Roles) -> bool:

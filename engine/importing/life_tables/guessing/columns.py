@@ -23,7 +23,7 @@ from engine.importing.life_tables.guessing.cells import (
 from engine.importing.life_tables.guessing.life_length import life_length_candidates
 from engine.importing.life_tables.guessing.side_by_side import side_by_side_roles
 from engine.importing.life_tables.guessing.status import CERTAIN_STATUS_POINTS, life_status_candidates
-from engine.importing.mapping import COUNTS_BESIDE, Role
+from engine.importing.mapping import SECOND_COUNT_ROLES, Role
 from engine.text.normalizing import normalize_words
 from engine.text.word_lists import word_set
 
@@ -64,7 +64,7 @@ def life_columns(survey: Survey, given: Roles) -> Roles:
     roles = filler.roles
     if not given.get(Role.TYPE) and not _has_certain_status(filler.free_columns()):
         filler.fill_all(side_by_side_roles(survey, filler.free_numeric_columns()))
-    if roles.keys().isdisjoint(COUNTS_BESIDE):
+    if roles.keys().isdisjoint(SECOND_COUNT_ROLES):
         filler.fill_with_best(Role.TYPE, life_status_candidates(filler.free_columns()))
     filler.fill(Role.MODE, first_with_term(filler.free_columns(), "subset") or _status_with_modes(survey, roles))
     if _is_surpyval_repair_log(survey):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.importing.cells.kinds import kinds_in
+from engine.importing.cells.kinds import cell_kind_shares
 from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.survey import ColumnProfile, Survey
 from engine.importing.life_tables.codes import life_terms, status_meaning
@@ -69,7 +69,7 @@ def _mixes_dates_with_survivors(column: ColumnProfile) -> bool:
     is_in_service = np.array([*map(says_in_service, column.values), False])[column.codes]  # a blank has the code -1
     if is_in_service.all() or not is_in_service.any():
         return False
-    return kinds_in(column.cells[~is_in_service]).written_dates
+    return cell_kind_shares(column.cells[~is_in_service]).written_dates
 
 
 def _header_hints_at_service_start(column: ColumnProfile) -> bool:

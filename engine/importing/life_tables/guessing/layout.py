@@ -58,7 +58,7 @@ class _Sample:
         return has_any_role(self.reader.mapping.columns, *roles)
 
     def age_header_says(self, term: str) -> bool:
-        return term in life_terms(self.reader.captions(Role.AGE)[0])
+        return term in life_terms(self.reader.headers(Role.AGE)[0])
 
     def without_blank_ages(self) -> "_Sample":
         kept = ~np.isnan(self.ages)
@@ -84,8 +84,8 @@ def guess_lives_or_repairs(survey: Survey, mapping: Mapping) -> LayoutGuess:
 
 def last_rows_cost_nothing(survey: Survey, mapping: Mapping) -> bool:
     """Return whether each asset's latest row, and no other, has a cost or a count of 0. JMP ends a system that way."""
-    amounts = mapping.captions(Role.COST) or mapping.captions(Role.COUNT)
-    if len(amounts) != 1 or not mapping.captions(Role.ASSET) or has_any_role(mapping.columns, Role.TYPE, Role.UNTIL):
+    amounts = mapping.headers(Role.COST) or mapping.headers(Role.COUNT)
+    if len(amounts) != 1 or not mapping.headers(Role.ASSET) or has_any_role(mapping.columns, Role.TYPE, Role.UNTIL):
         return False
     reader = trial_reader(survey, mapping)
     ages = read_ages(reader, Role.AGE)
@@ -105,7 +105,7 @@ def trial_reader(survey: Survey, mapping: Mapping) -> ColumnReader:
     reader = ColumnReader(survey.whole_table, mapping, survey.progress)
     try:
         for role in (Role.AGE, Role.SINCE, Role.COST):
-            for header in reader.captions(role):
+            for header in reader.headers(role):
                 reader.decimal_mark(header)
     except InputError:
         reader.mapping = replace(mapping, decimal_mark=".")
@@ -117,14 +117,14 @@ def _read_sample(survey: Survey, mapping: Mapping) -> _Sample:
     trial_mapping = trial_reader(survey, replace(mapping, layout=Layout.LIVES)).mapping
     reader = ColumnReader(survey.whole_table.take(positions), trial_mapping, survey.progress)
     ages = read_ages(reader, Role.AGE)
-    outcomes = _outcomes_by_status(reader) if mapping.captions(Role.TYPE) else _outcomes_by_mode(reader)
-    assets = _asset_codes(reader) if mapping.captions(Role.ASSET) else np.zeros(len(ages), dtype=np.int64)
+    outcomes = _outcomes_by_status(reader) if mapping.headers(Role.TYPE) else _outcomes_by_mode(reader)
+    assets = _asset_codes(reader) if mapping.headers(Role.ASSET) else np.zeros(len(ages), dtype=np.int64)
     return _Sample(reader, positions, assets, ages, outcomes)
 
 
 def _asset_codes(reader: ColumnReader) -> Ints:
     """Return a code for each row's asset, or -1 for a blank. The names are not sorted, which is slow for serials."""
-    spelling_codes, spellings = factorize_values(reader.names(Role.ASSET))
+    spelling_codes, spellings = factorize_values(reader.joined_text(Role.ASSET))
     blank_then_names = np.array(["", *map(fold_name, spellings)], dtype=object)
     name_codes = factorize_values(blank_then_names)[0][1:] - 1
     return name_codes[spelling_codes]
@@ -143,8 +143,8 @@ def _outcomes_by_status(reader: ColumnReader) -> Texts:
 
 def _outcomes_by_mode(reader: ColumnReader) -> Texts:
     """Return each row's meaning. In a table without assets, a blank mode or 'suspended' marks a survivor."""
-    codes, modes = factorize_values(reader.names(Role.MODE))
-    marks_survivors = any(modes) and not reader.captions(Role.ASSET)
+    codes, modes = factorize_values(reader.joined_text(Role.MODE))
+    marks_survivors = any(modes) and not reader.headers(Role.ASSET)
     outcomes = ["running" if marks_survivors and means_still_running(mode) else "failure" for mode in modes]
     return np.array(outcomes, dtype=object)[codes]
 
@@ -203,13 +203,13 @@ def _guess_without_assets(sample: _Sample) -> LayoutGuess:
 
 def _has_columns_of_life_table(survey: Survey, mapping: Mapping) -> bool:
     """Return whether the table has a role that only lives have, or censoring marks in its ages."""
-    return has_any_role(mapping.columns, *LIFE_ROLES) or has_censoring_marks(survey[mapping.captions(Role.AGE)[0]])
+    return has_any_role(mapping.columns, *LIFE_ROLES) or has_censoring_marks(survey[mapping.headers(Role.AGE)[0]])
 
 
 def _has_letters_of_work_types(sample: _Sample) -> bool:
     """Return whether the statuses are letters with a P or an I. Then C is corrective, and R is a repair."""
     letters = _status_words(sample)
-    headers = sample.reader.captions(Role.TYPE)
+    headers = sample.reader.headers(Role.TYPE)
     is_about_censoring = any(life_terms(header) & {"censor", "survived"} for header in headers)
     return bool(letters & {"p", "i"}) and all(len(letter) == 1 for letter in letters) and not is_about_censoring
 
@@ -258,7 +258,7 @@ def _lists_removed_parts(survey: Survey, sample: _Sample) -> bool:
 def _is_one_observation_window(survey: Survey, sample: _Sample) -> bool:
     """Return whether all rows share one start and one end, with one survivor at most. They are then one machine."""
     mapping = sample.reader.mapping
-    headers = (*mapping.captions(Role.SINCE), *mapping.captions(Role.UNTIL))
+    headers = (*mapping.headers(Role.SINCE), *mapping.headers(Role.UNTIL))
     return all(len(survey[header].values) == 1 for header in headers) and bool(sample.is_running.sum() <= 1)
 
 
@@ -315,5 +315,5 @@ def _survivor_row_has_many_units(sample: _Sample) -> bool:
     """Return whether the survivors' row has a count other than 1. It is then not the end of one machine."""
     if not sample.has(Role.COUNT):
         return False
-    counts = sample.reader.text(sample.reader.captions(Role.COUNT)[0])
+    counts = sample.reader.text(sample.reader.headers(Role.COUNT)[0])
     return bool((counts[sample.positions[sample.is_running]] != "1").any())

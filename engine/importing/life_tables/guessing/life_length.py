@@ -4,7 +4,7 @@ from engine.importing.guessing.headers import HeaderMeaning
 from engine.importing.guessing.survey import Candidate, ColumnProfile, Survey, best_first
 from engine.importing.life_tables.guessing.ages import ONLY_NUMBER_POINTS, age_candidates
 from engine.importing.life_tables.guessing.cells import Roles, has_any_role, has_censoring_marks, has_term
-from engine.importing.mapping import COUNTS_BESIDE, Role
+from engine.importing.mapping import SECOND_COUNT_ROLES, Role
 from engine.text.normalizing import normalize_words
 from engine.text.word_lists import word_set
 
@@ -28,7 +28,7 @@ def life_length_candidates(survey: Survey, columns: list[ColumnProfile], roles: 
     usual_points = {age.headers[0]: age.points for age in age_candidates(survey, other_headers, Role.AGE)}
     if _is_log_of_gaps(survey, other_headers, usual_points):
         return []
-    is_life_table = has_any_role(roles, Role.TYPE, Role.SINCE, *COUNTS_BESIDE)
+    is_life_table = has_any_role(roles, Role.TYPE, Role.SINCE, *SECOND_COUNT_ROLES)
     candidates = []
     for column in columns:
         points = usual_points.get(column.header, 0.0)

@@ -29,8 +29,8 @@ from engine.importing.life_tables.guessing.layout import LayoutGuess, guess_live
 from engine.importing.life_tables.guessing.life_length import FOLLOW_UP_POINTS, life_length_candidates
 from engine.importing.life_tables.guessing.roles import inspection_evidence, status_at_end_of_test
 from engine.importing.life_tables.removals import are_removal_reasons
-from engine.importing.mapping import COUNTS_BESIDE, TIMING_LABELS, Layout, Mapping, QuestionTopic, Role, Timing
-from engine.importing.reading import Answer, Doubt, quote_headers
+from engine.importing.mapping import SECOND_COUNT_ROLES, TIMING_LABELS, Layout, Mapping, QuestionTopic, Role, Timing
+from engine.importing.reading import Answer, ImportQuestion, quote_headers
 from engine.text import phrases
 from engine.text.normalizing import normalize_words
 from engine.text.word_lists import word_set
@@ -54,7 +54,7 @@ _MAX_NARROW_TABLE_COLUMNS = 4
 _HIGHEST_CATEGORY_NUMBER = 4  # whole numbers up to it are more likely a group or a grade than a count
 
 
-def life_table_questions(guess: Guess) -> Iterator[Doubt]:
+def life_table_questions(guess: Guess) -> Iterator[ImportQuestion]:
     """Yield the questions about a table of ages or lives that the user has not answered yet."""
     if guess.mapping.as_version_1:
         return
@@ -63,10 +63,10 @@ def life_table_questions(guess: Guess) -> Iterator[Doubt]:
             yield question
 
 
-def _possible_questions(mapping: Mapping) -> dict[Role | QuestionTopic, Callable[[Guess], Doubt | None]]:
+def _possible_questions(mapping: Mapping) -> dict[Role | QuestionTopic, Callable[[Guess], ImportQuestion | None]]:
     """Return the questions that fit the layout, in order. Each is listed under its topic in `mapping.settled`."""
-    has_one_age = len(mapping.captions(Role.AGE)) == 1
-    questions: dict[Role | QuestionTopic, Callable[[Guess], Doubt | None]] = {}
+    has_one_age = len(mapping.headers(Role.AGE)) == 1
+    questions: dict[Role | QuestionTopic, Callable[[Guess], ImportQuestion | None]] = {}
     if mapping.layout is Layout.LIVES and has_one_age:
         questions = {
             QuestionTopic.LAYOUT: _ask_lives_or_repairs,
@@ -89,32 +89,32 @@ def _possible_questions(mapping: Mapping) -> dict[Role | QuestionTopic, Callable
     return questions | {QuestionTopic.RUNNING_TOTALS: _ask_about_running_totals}
 
 
-def _ask_lives_or_repairs(guess: Guess) -> Doubt | None:
+def _ask_lives_or_repairs(guess: Guess) -> ImportQuestion | None:
     mapping = guess.mapping
     if mapping.layout is Layout.STRETCHES:
         return None
     if guess_lives_or_repairs(guess.survey, mapping) == LayoutGuess(mapping.layout, is_uncertain=False):
         return None
-    age = quote_headers(mapping.captions(Role.AGE))
+    age = quote_headers(mapping.headers(Role.AGE))
     if mapping.layout is Layout.LIVES:
         text = f"Each row is taken for a unit of its own, which lived for {age}. Or is this a log of repairs?"
     else:
-        machine = "its machine" if mapping.captions(Role.ASSET) else "one machine"
+        machine = "its machine" if mapping.headers(Role.ASSET) else "one machine"
         text = f"Each row is taken for a repair of {machine}, at the running total in {age}. Or is it a unit's life?"
     labels = {mapping.layout: _LAYOUT_ANSWERS[mapping.layout]} | _LAYOUT_ANSWERS
-    if not mapping.captions(Role.TYPE):
+    if not mapping.headers(Role.TYPE):
         labels[Layout.GAPS] = "They are times between repairs"
     answers = [
-        Answer(label, replace(mapping, layout=layout).settling(QuestionTopic.LAYOUT))
+        Answer(label, replace(mapping, layout=layout).with_settled(QuestionTopic.LAYOUT))
         for layout, label in labels.items()
     ]
-    return Doubt(QuestionTopic.LAYOUT, text, f"--layout {' or '.join(labels)}", tuple(answers))
+    return ImportQuestion(QuestionTopic.LAYOUT, text, f"--layout {' or '.join(labels)}", tuple(answers))
 
 
-def _ask_about_dated_lives(guess: Guess) -> Doubt | None:
+def _ask_about_dated_lives(guess: Guess) -> ImportQuestion | None:
     mapping = guess.mapping
-    start = mapping.captions(Role.START)
-    end = mapping.captions(Role.END)
+    start = mapping.headers(Role.START)
+    end = mapping.headers(Role.END)
     if not end:
         return None
     span = f"from {quote_headers(start)} to {quote_headers(end)}"
@@ -122,13 +122,13 @@ def _ask_about_dated_lives(guess: Guess) -> Doubt | None:
     columns = {role: headers for role, headers in mapping.columns.items() if role not in (Role.END, Role.LAST_GOOD)}
     as_log = replace(mapping, layout=Layout.EVENTS, columns=columns | {Role.START: end, Role.SINCE: start})
     answers = (
-        Answer("Yes", mapping.settling(QuestionTopic.LAYOUT)),
-        Answer("It is a log of repairs", as_log.settling(QuestionTopic.LAYOUT)),
+        Answer("Yes", mapping.with_settled(QuestionTopic.LAYOUT)),
+        Answer("It is a log of repairs", as_log.with_settled(QuestionTopic.LAYOUT)),
     )
-    return Doubt(QuestionTopic.LAYOUT, text, "--layout lives or events", answers)
+    return ImportQuestion(QuestionTopic.LAYOUT, text, "--layout lives or events", answers)
 
 
-def _ask_which_code_failed(guess: Guess) -> Doubt | None:
+def _ask_which_code_failed(guess: Guess) -> ImportQuestion | None:
     mapping = guess.mapping
     statuses = sorted(list_work_types(guess), key=lambda status: status.value)
     values = [status.value for status in statuses]
@@ -140,10 +140,10 @@ def _ask_which_code_failed(guess: Guess) -> Doubt | None:
     running = [status for status in statuses if status.meaning == "running"]
     sides = {"failed": failed, "still running": running}
     clauses = [f"{describe_work_types(side)} is taken for {label}" for label, side in sides.items() if side]
-    text = f"In {quote_headers(mapping.captions(Role.TYPE))}, {' and '.join(clauses)}. Is that the right way round?"
+    text = f"In {quote_headers(mapping.headers(Role.TYPE))}, {' and '.join(clauses)}. Is that the right way round?"
     alternatives = _other_codings(mapping, statuses, failed, running)[:_MAX_ALTERNATIVES]
-    yes = Answer("Yes", mapping.settling(QuestionTopic.CODING))
-    return Doubt(Role.TYPE, text, "--failure-types A,B", (yes, *alternatives))
+    yes = Answer("Yes", mapping.with_settled(QuestionTopic.CODING))
+    return ImportQuestion(Role.TYPE, text, "--failure-types A,B", (yes, *alternatives))
 
 
 def _coding_is_certain(guess: Guess, statuses: list[WorkType]) -> bool:
@@ -152,7 +152,7 @@ def _coding_is_certain(guess: Guess, statuses: list[WorkType]) -> bool:
     values = [status.value for status in statuses]
     usual = read_status_coding(values, mapping)
     for status in statuses:
-        is_decided_by_date = not status.value and mapping.captions(Role.END)
+        is_decided_by_date = not status.value and mapping.headers(Role.END)
         usual_meaning = usual.meaning_of.get(status.value, status.meaning)
         if status.meaning not in (usual_meaning, "preventive") and not is_decided_by_date:
             return False
@@ -160,7 +160,7 @@ def _coding_is_certain(guess: Guess, statuses: list[WorkType]) -> bool:
     if survivors is None:
         return usual.is_certain
     ages_agree = any(status.value == survivors and status.meaning == "running" for status in statuses)
-    return ages_agree and (usual.is_certain or "status" in life_terms(mapping.captions(Role.TYPE)[0]))
+    return ages_agree and (usual.is_certain or "status" in life_terms(mapping.headers(Role.TYPE)[0]))
 
 
 def _other_codings(
@@ -170,7 +170,7 @@ def _other_codings(
 
     def answer(label: str, meaning_of: dict[str, str]) -> Answer:
         recoded = replace(mapping, work_types=mapping.work_types | meaning_of)
-        return Answer(label, recoded.settling(QuestionTopic.CODING))
+        return Answer(label, recoded.with_settled(QuestionTopic.CODING))
 
     answers = []
     if running and len(statuses) <= 2:
@@ -184,7 +184,7 @@ def _other_codings(
     return answers
 
 
-def _ask_about_unfamiliar_reasons(guess: Guess) -> Doubt | None:
+def _ask_about_unfamiliar_reasons(guess: Guess) -> ImportQuestion | None:
     """Return a question whose other answers each settle one reason. It then comes again for the rest."""
     mapping = guess.mapping
     reasons = list_work_types(guess)
@@ -195,7 +195,7 @@ def _ask_about_unfamiliar_reasons(guess: Guess) -> Doubt | None:
     for meaning, label in _REMOVAL_LABELS.items():
         if side := [reason for reason in unsure if reason.meaning == meaning]:
             clauses.append(f"{describe_work_types(side)} as {label}")
-    column = quote_headers(mapping.captions(Role.TYPE))
+    column = quote_headers(mapping.headers(Role.TYPE))
     text = f"From {column}, units are counted so: {', and '.join(clauses)}. Is that right?"
     choices = {"Yes": {reason.value: reason.meaning for reason in unsure}}
     for reason in unsure[:_MAX_REASONS_OFFERED]:
@@ -206,29 +206,29 @@ def _ask_about_unfamiliar_reasons(guess: Guess) -> Doubt | None:
         Answer(label, replace(mapping, work_types=mapping.work_types | meaning_of))
         for label, meaning_of in choices.items()
     ]
-    return Doubt(Role.TYPE, text, "--failure-types A,B", tuple(answers))
+    return ImportQuestion(Role.TYPE, text, "--failure-types A,B", tuple(answers))
 
 
-def _ask_about_unused_status(guess: Guess) -> Doubt | None:
+def _ask_about_unused_status(guess: Guess) -> ImportQuestion | None:
     """Return a question about any column that could be a status. Survivors counted as failures spoil every figure."""
     mapping = guess.mapping
     if _shows_survivors(guess):
         return None
-    unused = guess.survey.columns(guess.taken_headers() - set(mapping.captions(Role.DESCRIPTION)))
+    unused = guess.survey.columns(guess.taken_headers() - set(mapping.headers(Role.DESCRIPTION)))
     columns = list(filter(_may_be_status, unused))[:_MAX_ALTERNATIVES]
     if not columns:
         return None
     values = phrases.listing([phrases.shortened(value, 20) for value in columns[0].values], joiner="or")
     text = f"Every unit is counted as failed. Does '{columns[0].header}' ({values}) say which are still running?"
-    answers = [Answer("All have failed", mapping.settling(Role.TYPE))]
+    answers = [Answer("All have failed", mapping.with_settled(Role.TYPE))]
     answers += [Answer(f"Use '{column.header}'", mapping.with_role(Role.TYPE, (column.header,))) for column in columns]
-    return Doubt(Role.TYPE, text, "--column type=CAPTION", tuple(answers))
+    return ImportQuestion(Role.TYPE, text, "--column type=CAPTION", tuple(answers))
 
 
 def _shows_survivors(guess: Guess) -> bool:
     """Return whether the table already tells survivors from failures: by a role, by marks, or by blank modes."""
     roles = guess.mapping.columns
-    if has_any_role(roles, Role.TYPE, Role.LAST_GOOD, Role.RUNNING_AGE, Role.UNTIL, *COUNTS_BESIDE):
+    if has_any_role(roles, Role.TYPE, Role.LAST_GOOD, Role.RUNNING_AGE, Role.UNTIL, *SECOND_COUNT_ROLES):
         return True
     modes = column_with_role(guess.survey, roles, Role.MODE)
     return has_censoring_marks(guess.survey[roles[Role.AGE][0]]) or (modes is not None and has_blanks(modes))
@@ -243,15 +243,15 @@ def _may_be_status(column: ColumnProfile) -> bool:
     return not is_measurement and column.terms.isdisjoint({"model", "place", "line", "shift", "person"})
 
 
-def _ask_about_first_age(guess: Guess) -> Doubt | None:
+def _ask_about_first_age(guess: Guess) -> ImportQuestion | None:
     """Return a question about an earlier age. It may open an interval, be a late entry, or be a meter's reading."""
     mapping = guess.mapping
-    roles = [role for role in _FIRST_AGE_LABELS if mapping.captions(role)]
+    roles = [role for role in _FIRST_AGE_LABELS if mapping.headers(role)]
     if len(roles) > 1 or any(role in mapping.settled for role in _FIRST_AGE_LABELS):
         return None
-    age = guess.survey[mapping.captions(Role.AGE)[0]]
+    age = guess.survey[mapping.headers(Role.AGE)[0]]
     if roles:
-        first = guess.survey[mapping.captions(roles[0])[0]]
+        first = guess.survey[mapping.headers(roles[0])[0]]
         if _first_age_is_clear(guess, first, age):
             return None
         text = f"'{first.header}' is taken for {_FIRST_AGE_LABELS[roles[0]]}. Is that right?"
@@ -263,12 +263,12 @@ def _ask_about_first_age(guess: Guess) -> Doubt | None:
         text = (
             f"'{first.header}' is not used, though it never exceeds '{age.header}'. Is it an earlier age of the unit?"
         )
-    answers = [Answer("Yes" if roles else "No", mapping.settling(QuestionTopic.FIRST_AGE))]
+    answers = [Answer("Yes" if roles else "No", mapping.with_settled(QuestionTopic.FIRST_AGE))]
     for role, label in _FIRST_AGE_LABELS.items():
         if role not in roles:
             answers.append(Answer(f"It is {label}", mapping.with_role(role, (first.header,))))
     flag = "--column since=CAPTION, last_good=CAPTION or fitted=CAPTION"
-    return Doubt(roles[0] if roles else Role.SINCE, text, flag, tuple(answers))
+    return ImportQuestion(roles[0] if roles else Role.SINCE, text, flag, tuple(answers))
 
 
 def _first_age_is_clear(guess: Guess, first: ColumnProfile, age: ColumnProfile) -> bool:
@@ -288,26 +288,26 @@ def _may_be_earlier_age(column: ColumnProfile, age: ColumnProfile) -> bool:
     return not is_understood(column.header) or has_term(column, "age", "lower")
 
 
-def _ask_when_units_failed(guess: Guess) -> Doubt | None:
+def _ask_when_units_failed(guess: Guess) -> ImportQuestion | None:
     mapping = guess.mapping
     if _ages_have_bounds(guess) or (mapping.timing is Timing.EXACT and not _failures_come_in_groups(guess)):
         return None
     when = TIMING_LABELS[mapping.timing].lower()
-    age = quote_headers(mapping.captions(Role.AGE))
+    age = quote_headers(mapping.headers(Role.AGE))
     text = f"The failures beside each age in {age} are taken to have happened {when}. Did they?"
     evidence = inspection_evidence(guess.survey, mapping)
     if evidence.are_same_units and mapping.timing is Timing.BETWEEN:
         text = f"The same units are taken to be inspected again in each row. {text}"
-    elif mapping.captions(Role.INSPECTED) and mapping.timing is Timing.BEFORE:
+    elif mapping.headers(Role.INSPECTED) and mapping.timing is Timing.BEFORE:
         text = f"Each row is taken for other units, inspected only once. {text}"
     timings = [mapping.timing, *(timing for timing in Timing if timing is not mapping.timing)]
     if not evidence.may_be_same_units:
         timings.remove(Timing.BETWEEN)
     answers = [
-        Answer(TIMING_LABELS[timing], replace(mapping, timing=timing).settling(QuestionTopic.TIMING))
+        Answer(TIMING_LABELS[timing], replace(mapping, timing=timing).with_settled(QuestionTopic.TIMING))
         for timing in timings
     ]
-    return Doubt(Role.LAST_GOOD, text, "--failed-when exact, between or before", tuple(answers))
+    return ImportQuestion(Role.LAST_GOOD, text, "--failed-when exact, between or before", tuple(answers))
 
 
 def _ages_have_bounds(guess: Guess) -> bool:
@@ -324,17 +324,17 @@ def _failures_come_in_groups(guess: Guess) -> bool:
     return bool(np.mean(count.numbers > 1) > _MIN_SHARE_OF_GROUPED_ROWS)
 
 
-def _ask_which_age(guess: Guess) -> Doubt | None:
+def _ask_which_age(guess: Guess) -> ImportQuestion | None:
     mapping = guess.mapping
     if has_any_role(mapping.columns, Role.LAST_GOOD, Role.RUNNING_AGE):
         return None
-    age = mapping.captions(Role.AGE)
+    age = mapping.headers(Role.AGE)
     rivals = _rival_ages(guess)[:_MAX_ALTERNATIVES]
     if not rivals:
         return None
     text = f"{quote_headers(age)} is taken for the length of each life. Or is it {quote_headers(rivals[0])}?"
     answers = [Answer(quote_headers(headers), mapping.with_role(Role.AGE, headers)) for headers in (age, *rivals)]
-    return Doubt(Role.AGE, text, "--column age=CAPTION", tuple(answers))
+    return ImportQuestion(Role.AGE, text, "--column age=CAPTION", tuple(answers))
 
 
 def _rival_ages(guess: Guess) -> list[Headers]:
@@ -358,7 +358,7 @@ def _may_be_covariate(age_header: str) -> bool:
     return normalize_words(age_header) in word_set("vague_age_headers")
 
 
-def _ask_about_unused_count(guess: Guess) -> Doubt | None:
+def _ask_about_unused_count(guess: Guess) -> ImportQuestion | None:
     mapping = guess.mapping
     if has_any_role(mapping.columns, Role.COUNT, Role.ASSET):
         return None
@@ -367,8 +367,8 @@ def _ask_about_unused_count(guess: Guess) -> Doubt | None:
         return None
     header = unused[0].header
     text = f"Each row is counted as one unit. Is '{header}' the number of units that it stands for?"
-    answers = (Answer("No", mapping.settling(Role.COUNT)), Answer("Yes", mapping.with_role(Role.COUNT, (header,))))
-    return Doubt(Role.COUNT, text, "--column count=CAPTION", answers)
+    answers = (Answer("No", mapping.with_settled(Role.COUNT)), Answer("Yes", mapping.with_role(Role.COUNT, (header,))))
+    return ImportQuestion(Role.COUNT, text, "--column count=CAPTION", answers)
 
 
 def _may_be_count(guess: Guess, column: ColumnProfile) -> bool:
@@ -382,11 +382,11 @@ def _may_be_count(guess: Guess, column: ColumnProfile) -> bool:
     return bool(np.nanmin(column.numbers) == 1 and np.nanmax(column.numbers) > _HIGHEST_CATEGORY_NUMBER)
 
 
-def _ask_about_running_totals(guess: Guess) -> Doubt | None:
+def _ask_about_running_totals(guess: Guess) -> ImportQuestion | None:
     mapping = guess.mapping
     if not mapping.running_totals:
         return None
     text = "The numbers of failures only ever grow, so they are taken for totals to date. Are they?"
-    settled = mapping.settling(QuestionTopic.RUNNING_TOTALS)
+    settled = mapping.with_settled(QuestionTopic.RUNNING_TOTALS)
     answers = (Answer("Yes", settled), Answer("No, each is its own period's", replace(settled, running_totals=False)))
-    return Doubt(Role.COUNT, text, "--no-running-totals", answers)
+    return ImportQuestion(Role.COUNT, text, "--no-running-totals", answers)

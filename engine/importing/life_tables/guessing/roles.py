@@ -36,7 +36,7 @@ from engine.importing.life_tables.inspections import (
     second_count_role,
 )
 from engine.importing.life_tables.strays import stray_rows
-from engine.importing.mapping import COUNTS_BESIDE, LIFE_ROLES, Layout, Mapping, QuestionTopic, Role, Timing
+from engine.importing.mapping import LIFE_ROLES, SECOND_COUNT_ROLES, Layout, Mapping, QuestionTopic, Role, Timing
 from engine.text.normalizing import normalize_words
 from engine.text.word_lists import word_set
 
@@ -128,7 +128,11 @@ def _ages_outweigh_date(survey: Survey, roles: Roles, date: Headers) -> bool:
 
 def _date_is_made_of_counts(roles: Roles, date: Headers) -> bool:
     """Return whether an age and two small counts were taken for a year, a month and a day."""
-    return has_any_role(roles, *COUNTS_BESIDE) and len(date) > 1 and not set(date).isdisjoint(roles.get(Role.COUNT, ()))
+    return (
+        has_any_role(roles, *SECOND_COUNT_ROLES)
+        and len(date) > 1
+        and not set(date).isdisjoint(roles.get(Role.COUNT, ()))
+    )
 
 
 def _date_is_only_large_numbers(survey: Survey, date: Headers) -> bool:
@@ -174,7 +178,7 @@ def with_life_settings(survey: Survey, mapping: Mapping) -> Mapping:
     The mapping's columns and layout are already chosen.
     """
     survey = _without_stray_rows(survey)
-    months = mapping.captions(Role.RETURNS)
+    months = mapping.headers(Role.RETURNS)
     if mapping.layout is Layout.RETURNS and months and QuestionTopic.RUNNING_TOTALS not in mapping.settled:
         return replace(mapping, running_totals=are_running_totals(survey, months))
     if mapping.layout is not Layout.LIVES:
@@ -192,13 +196,13 @@ def with_likelier_timing(survey: Survey, mapping: Mapping) -> Mapping:
     count = column_with_role(survey, mapping.columns, Role.COUNT)
     if count and has_term(count, "cumulative") and QuestionTopic.RUNNING_TOTALS not in mapping.settled:
         mapping = replace(mapping, running_totals=_never_falls(count))
-    if QuestionTopic.TIMING not in mapping.settled and not mapping.captions(Role.LAST_GOOD):
+    if QuestionTopic.TIMING not in mapping.settled and not mapping.headers(Role.LAST_GOOD):
         mapping = replace(mapping, timing=_likelier_timing(survey, mapping))
     return mapping
 
 
 def _is_life_table_of_ages(mapping: Mapping) -> bool:
-    return mapping.layout is Layout.LIVES and len(mapping.captions(Role.AGE)) == 1
+    return mapping.layout is Layout.LIVES and len(mapping.headers(Role.AGE)) == 1
 
 
 def _never_falls(count: ColumnProfile) -> bool:
@@ -209,7 +213,7 @@ def _never_falls(count: ColumnProfile) -> bool:
 def _likelier_timing(survey: Survey, mapping: Mapping) -> Timing:
     if inspection_evidence(survey, mapping).are_same_units:
         return Timing.BETWEEN
-    is_age_of_inspection = has_term(survey[mapping.captions(Role.AGE)[0]], "inspection")
+    is_age_of_inspection = has_term(survey[mapping.headers(Role.AGE)[0]], "inspection")
     if _each_unit_is_inspected_once(mapping, is_age_of_inspection):
         return Timing.BEFORE
     return Timing.BETWEEN if is_age_of_inspection else Timing.EXACT
@@ -217,14 +221,14 @@ def _likelier_timing(survey: Survey, mapping: Mapping) -> Timing:
 
 def _each_unit_is_inspected_once(mapping: Mapping, is_age_of_inspection: bool) -> bool:
     """Return whether each row has its own number inspected, or is a single unit at its inspection."""
-    return bool(mapping.captions(Role.INSPECTED)) or (is_age_of_inspection and not mapping.captions(Role.COUNT))
+    return bool(mapping.headers(Role.INSPECTED)) or (is_age_of_inspection and not mapping.headers(Role.COUNT))
 
 
 def inspection_evidence(survey: Survey, mapping: Mapping) -> InspectionEvidence:
     """Return whether the counts suggest, and whether they allow, that the rows follow the same units."""
     reader = trial_reader(survey, mapping)
     role = second_count_role(reader)
-    if not role or not mapping.captions(Role.COUNT):
+    if not role or not mapping.headers(Role.COUNT):
         return InspectionEvidence()
     ages = read_ages(reader, Role.AGE)
     failed = np.nan_to_num(read_ages(reader, Role.COUNT))
@@ -264,10 +268,10 @@ def status_at_end_of_test(survey: Survey, mapping: Mapping) -> str | None:
 
     A test that is stopped leaves its survivors at the same, greatest age. Failures seldom tie there.
     """
-    if not _is_life_table_of_ages(mapping) or mapping.captions(Role.LAST_GOOD):
+    if not _is_life_table_of_ages(mapping) or mapping.headers(Role.LAST_GOOD):
         return None
-    ages = survey[mapping.captions(Role.AGE)[0]].numbers
-    status = survey[mapping.captions(Role.TYPE)[0]]
+    ages = survey[mapping.headers(Role.AGE)[0]].numbers
+    status = survey[mapping.headers(Role.TYPE)[0]]
     count = column_with_role(survey, mapping.columns, Role.COUNT)
     is_oldest = ages == np.fmax.reduce(ages)
     oldest_units = np.nansum(count.numbers[is_oldest]) if count else is_oldest.sum()

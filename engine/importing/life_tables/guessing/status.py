@@ -160,13 +160,13 @@ def _find_reasons(survey: Survey, mapping: Mapping) -> ColumnProfile | None:
     taken = [header for role, headers in mapping.columns.items() if role not in shareable_roles for header in headers]
     columns = [column for column in survey.columns(taken) if _gives_reasons(column, mapping)]
     if _user_has_chosen_status(mapping):
-        columns = [column for column in columns if (column.header,) == mapping.captions(Role.TYPE)]
+        columns = [column for column in columns if (column.header,) == mapping.headers(Role.TYPE)]
     return max(columns, key=lambda column: (has_term(column, "reason"), column.header), default=None)
 
 
 def _user_has_chosen_status(mapping: Mapping) -> bool:
     """Return whether the user has chosen a status column, or none. A list of failure types alone names no column."""
-    return Role.TYPE in mapping.settled and bool(mapping.captions(Role.TYPE) or not mapping.failure_types)
+    return Role.TYPE in mapping.settled and bool(mapping.headers(Role.TYPE) or not mapping.failure_types)
 
 
 def _gives_reasons(column: ColumnProfile, mapping: Mapping) -> bool:
@@ -178,7 +178,7 @@ def _gives_reasons(column: ColumnProfile, mapping: Mapping) -> bool:
     if header_names_removal_reason(column):
         return True
     is_named = (
-        (column.header,) == mapping.captions(Role.MODE) or has_term(column, "reason") or header_hints_at_mode(column)
+        (column.header,) == mapping.headers(Role.MODE) or has_term(column, "reason") or header_hints_at_mode(column)
     )
     if not is_named and len(column.values) > _MAX_REASONS:
         return False
@@ -209,12 +209,12 @@ def _status_says_more(status: ColumnProfile, reasons: ColumnProfile, mapping: Ma
     if are_codes(status.values) or not FAILED_MEANINGS.isdisjoint(outcomes):
         return True
     outcomes_without_reason = {outcomes[code] for code in status.codes[reasons.codes < 0] if code >= 0}
-    return not mapping.captions(Role.END) and bool(outcomes_without_reason - {"running"})
+    return not mapping.headers(Role.END) and bool(outcomes_without_reason - {"running"})
 
 
 def _reasons_serve_as_modes(reasons: ColumnProfile, mapping: Mapping) -> bool:
     """Return whether the reasons name several kinds of failure, and are neither a flag nor the description."""
-    if reasons.is_flag or Role.MODE in mapping.settled or (reasons.header,) == mapping.captions(Role.DESCRIPTION):
+    if reasons.is_flag or Role.MODE in mapping.settled or (reasons.header,) == mapping.headers(Role.DESCRIPTION):
         return False
     other_words = [value for value in reasons.values if not status_meaning(value)]
     modes = [value for value in other_words if classify_removal(value).meaning == "failure"]

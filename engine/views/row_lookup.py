@@ -11,7 +11,7 @@ from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.log.selecting import scope_name
 from engine.metrics.sums import add_up_records
 from engine.progress import Progress
-from engine.report.leads import Lead, Listed, Topic
+from engine.report.drill_down import DrillDown, ListedRows, Topic
 from engine.text import phrases
 from engine.text.normalizing import plain_letters
 from engine.text.unifying import factorize_values
@@ -23,7 +23,7 @@ _SEARCHED_COLUMNS = {"order": "order number", "description": "description"}  # e
 
 
 @dataclass(frozen=True, eq=False)
-class Pick:
+class PickedRows:
     """The rows behind a number on which the user has clicked."""
 
     name: str
@@ -32,17 +32,17 @@ class Pick:
     total: str  # their failures, downtime and cost in words
 
 
-def pick(dataset: Dataset, drill_down: Lead, labels: Mapping[str, str]) -> Pick:
+def pick_rows(dataset: Dataset, drill_down: DrillDown, labels: Mapping[str, str]) -> PickedRows:
     """Return the rows to which a drill-down leads: those that it lists, or else the failures in its scope."""
-    if isinstance(drill_down, Listed):
+    if isinstance(drill_down, ListedRows):
         rows = np.bincount(drill_down.records, minlength=len(dataset.events)) > 0
-        return Pick(drill_down.name, rows, drill_down.scope, total_of(dataset, rows))
+        return PickedRows(drill_down.name, rows, drill_down.scope, describe_totals(dataset, rows))
     rows = are_rows_in_scope(dataset, drill_down) & dataset.usable & dataset.is_failure & (dataset.events["count"] > 0)
     name = scope_name(drill_down, dataset.dated, labels) or "The whole log"
-    return Pick(name, rows, drill_down, total_of(dataset, rows))
+    return PickedRows(name, rows, drill_down, describe_totals(dataset, rows))
 
 
-def total_of(dataset: Dataset, rows: Bools) -> str:
+def describe_totals(dataset: Dataset, rows: Bools) -> str:
     """Return the totals of some rows as a text such as '100 failures, 606 h of downtime, 88,829 in cost'.
 
     If there are failures among them, the sums are those of the failures, and the other rows are only counted.
@@ -64,7 +64,7 @@ def total_of(dataset: Dataset, rows: Bools) -> str:
     return text
 
 
-def topics_of(digest: Digest) -> list[Topic]:
+def list_topics(digest: Digest) -> list[Topic]:
     """Return the assets and modes that have a page of their own."""
     log = digest.whole
     if log is None:
@@ -77,13 +77,15 @@ def topics_of(digest: Digest) -> list[Topic]:
     return topics
 
 
-def search(digest: Digest, text: str, progress: Progress) -> dict[str, Topic | Listed]:
+def search_log(digest: Digest, text: str, progress: Progress) -> dict[str, Topic | ListedRows]:
     """Return the assets, modes and rows that hold every word of a text, each under the line that offers it.
 
     The assets and modes are published first, because the search of the rows can take long.
     """
     words = plain_letters(text).split()
-    hits: dict[str, Topic | Listed] = {}
+    if not words:  # the text was only an accent
+        return {}
+    hits: dict[str, Topic | ListedRows] = {}
     for topic in _matching_topics(digest, words)[:_MOST_TOPIC_HITS]:
         hits[f"{_label_of(digest, topic)}  ·  {topic.noun}"] = topic
     if hits:
@@ -93,7 +95,7 @@ def search(digest: Digest, text: str, progress: Progress) -> dict[str, Topic | L
         rows = _matching_rows(digest.dataset.events[column], words)
         if len(rows):
             condition = f"with '{text.strip()}' in the {column_name}"
-            hits[f"{phrases.counted(len(rows), 'row')} {condition}"] = Listed(f"Rows {condition}", rows, EVERYTHING)
+            hits[f"{phrases.counted(len(rows), 'row')} {condition}"] = ListedRows(f"Rows {condition}", rows, EVERYTHING)
     return hits
 
 
@@ -104,7 +106,7 @@ def _matching_topics(digest: Digest, words: list[str]) -> list[Topic]:
         name = plain_letters(topic.name)
         return name != " ".join(words), not name.startswith(words[0])
 
-    matches = [topic for topic in topics_of(digest) if _has_every_word(_label_of(digest, topic), words)]
+    matches = [topic for topic in list_topics(digest) if _has_every_word(_label_of(digest, topic), words)]
     return sorted(matches, key=rank)
 
 

@@ -12,10 +12,10 @@ from engine.arrays import Bools, Ints
 from engine.log.periods import weekday
 
 DaySpan = tuple[int, int]  # the first and the last day, both included
-ALL_FLAWS = "all"  # overrules every issue
+ALL_ISSUES = "all"  # overrules every issue
 
 
-class Kind(StrEnum):
+class IssueKind(StrEnum):
     """A kind of data issue. The values are typed on the command line, and saved in projects."""
 
     STRAY = "stray-dates"  # a few rows long before or after all others
@@ -31,21 +31,21 @@ class Kind(StrEnum):
     REPEATS = "repeats"  # several rows for one job
 
 
-LABELS = {
-    Kind.STRAY: "stray dates",
-    Kind.SLOW_START: "a slow start",
-    Kind.LATE_ENTRY: "late entries",
-    Kind.GAP: "a gap in the log",
-    Kind.DAYS_OFF: "days off",
-    Kind.BATCH: "a batch on one day",
-    Kind.SERVICE: "assets that were not in service throughout",
-    Kind.RENAMED_MODE: "a renamed mode",
-    Kind.RENAMED_ASSET: "a renamed asset",
-    Kind.NEW_WORK_TYPE: "a new work type",
-    Kind.REPEATS: "repeat orders",
+ISSUE_LABELS = {
+    IssueKind.STRAY: "stray dates",
+    IssueKind.SLOW_START: "a slow start",
+    IssueKind.LATE_ENTRY: "late entries",
+    IssueKind.GAP: "a gap in the log",
+    IssueKind.DAYS_OFF: "days off",
+    IssueKind.BATCH: "a batch on one day",
+    IssueKind.SERVICE: "assets that were not in service throughout",
+    IssueKind.RENAMED_MODE: "a renamed mode",
+    IssueKind.RENAMED_ASSET: "a renamed asset",
+    IssueKind.NEW_WORK_TYPE: "a new work type",
+    IssueKind.REPEATS: "repeat orders",
 }
 # The time of these issues is not covered: rates and tests leave it out.
-UNCOVERED = (Kind.STRAY, Kind.SLOW_START, Kind.LATE_ENTRY, Kind.GAP)
+UNCOVERED_KINDS = (IssueKind.STRAY, IssueKind.SLOW_START, IssueKind.LATE_ENTRY, IssueKind.GAP)
 
 
 @dataclass(frozen=True)
@@ -58,10 +58,10 @@ class ServiceDates:
 
 
 @dataclass(frozen=True)
-class Flaw:
+class DataIssue:
     """One data issue, with the sentences that tell the user about it."""
 
-    kind: Kind
+    kind: IssueKind
     title: str  # what was seen, as a sentence without its full stop
     treatment: str  # what it may be, and how it is allowed for
     advice: str
@@ -73,16 +73,16 @@ class Flaw:
     @property
     def key(self) -> str:
         """Return the text by which the user overrules this issue, such as 'gap:2024-08-05'. Projects save it."""
-        if self.kind in (Kind.RENAMED_MODE, Kind.RENAMED_ASSET, Kind.NEW_WORK_TYPE):
+        if self.kind in (IssueKind.RENAMED_MODE, IssueKind.RENAMED_ASSET, IssueKind.NEW_WORK_TYPE):
             return f"{self.kind}:{self.names[0]}"
-        if self.kind in (Kind.STRAY, Kind.GAP, Kind.BATCH) and len(self.spans) == 1:
+        if self.kind in (IssueKind.STRAY, IssueKind.GAP, IssueKind.BATCH) and len(self.spans) == 1:
             first_day, _ = self.spans[0]
             return f"{self.kind}:{np.datetime64(first_day, 'D')}"
         return self.kind.value
 
     def is_overruled_by(self, keys: tuple[str, ...]) -> bool:
         """Return whether the keys name this issue, its kind, or all issues."""
-        return not {ALL_FLAWS, self.kind.value, self.key}.isdisjoint(keys)
+        return not {ALL_ISSUES, self.kind.value, self.key}.isdisjoint(keys)
 
 
 @dataclass(frozen=True)
@@ -92,24 +92,24 @@ class Coverage:
     They are found on the whole dataset, so that narrowing to one machine does not turn its quiet times into gaps.
     """
 
-    flaws: tuple[Flaw, ...] = ()  # those that are allowed for
-    overruled: tuple[Flaw, ...] = ()  # the user has said to take the log as it stands
+    issues: tuple[DataIssue, ...] = ()  # those that are allowed for
+    overruled: tuple[DataIssue, ...] = ()  # the user has said to take the log as it stands
     type_field: str = ""  # the field that holds the work type
 
     @property
-    def doubts_starts(self) -> bool:
+    def assets_may_start_late(self) -> bool:
         """Return whether an asset with no given start may have come late. The user can overrule that."""
-        return all(issue.kind is not Kind.SERVICE for issue in self.overruled)
+        return all(issue.kind is not IssueKind.SERVICE for issue in self.overruled)
 
-    def of(self, *kinds: Kind) -> list[Flaw]:
+    def issues_of(self, *kinds: IssueKind) -> list[DataIssue]:
         """Return the issues of these kinds that are allowed for."""
-        return [issue for issue in self.flaws if issue.kind in kinds]
+        return [issue for issue in self.issues if issue.kind in kinds]
 
-    def spans(self, *kinds: Kind) -> list[DaySpan]:
+    def spans(self, *kinds: IssueKind) -> list[DaySpan]:
         """Return the spans of the issues of these kinds, in the order of time. They may overlap."""
-        return sorted(span for issue in self.of(*kinds) for span in issue.spans)
+        return sorted(span for issue in self.issues_of(*kinds) for span in issue.spans)
 
-    def holds(self, days: Ints, *kinds: Kind) -> Bools:
+    def is_in_issue(self, days: Ints, *kinds: IssueKind) -> Bools:
         """Return for each day whether it lies in an issue of these kinds."""
         spans = self.spans(*kinds)
         if not spans:
@@ -120,5 +120,5 @@ class Coverage:
 
     def is_day_off(self, days: Ints) -> Bools:
         """Return for each day whether it is a weekday on which next to nothing is logged."""
-        weekdays_off = [day for issue in self.of(Kind.DAYS_OFF) for day in issue.weekdays]
+        weekdays_off = [day for issue in self.issues_of(IssueKind.DAYS_OFF) for day in issue.weekdays]
         return np.isin(weekday(days), weekdays_off)

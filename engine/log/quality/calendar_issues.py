@@ -7,8 +7,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.log.clock import day_name, span_name
 from engine.log.periods import weekday
-from engine.log.quality.flaws import DaySpan, Flaw, Kind
-from engine.models.plant.lulls import crowded_days, quiet_weekdays, ramp_at_start, silences, thin_start
+from engine.log.quality.issues import DataIssue, DaySpan, IssueKind
+from engine.models.plant.lulls import crowded_days, quiet_weekdays, silences, slow_start_length, thin_start_length
 from engine.text import phrases
 
 FEWEST_ROWS = 20  # a smaller log has no usual rate to compare with
@@ -31,8 +31,8 @@ def find_calendar_issues(
     *,
     share_down: Floats,
     end_is_given: bool,
-    is_allowed_for: Callable[[Flaw], bool],
-) -> list[Flaw]:
+    is_allowed_for: Callable[[DataIssue], bool],
+) -> list[DataIssue]:
     """Return the issues in the number of rows on each day.
 
     Each kind is sought in the days that the earlier issues leave, as far as those are allowed for. `share_down` is the
@@ -48,9 +48,9 @@ def find_calendar_issues(
     search.find_days_off()
     search.find_gaps()
     search.find_batches()
-    search.find_slow_end(Kind.SLOW_START, _LONGEST_SLOW_START)
+    search.find_slow_end(IssueKind.SLOW_START, _LONGEST_SLOW_START)
     if not end_is_given:
-        search.find_slow_end(Kind.LATE_ENTRY, _LONGEST_LATE_ENTRY)
+        search.find_slow_end(IssueKind.LATE_ENTRY, _LONGEST_LATE_ENTRY)
     return search.issues
 
 
@@ -58,9 +58,9 @@ class _CalendarSearch:
     """Collects issues, and keeps track of the days that are still to be searched. Its masks have an entry per day."""
 
     def __init__(
-        self, rows_per_day: Floats, first_day: int, share_down: Floats, is_allowed_for: Callable[[Flaw], bool]
+        self, rows_per_day: Floats, first_day: int, share_down: Floats, is_allowed_for: Callable[[DataIssue], bool]
     ) -> None:
-        self.issues: list[Flaw] = []
+        self.issues: list[DataIssue] = []
         self._is_allowed_for = is_allowed_for
         self._first_day = first_day
         self._days = first_day + np.arange(len(rows_per_day))
@@ -75,7 +75,7 @@ class _CalendarSearch:
 
     def find_stray_start(self) -> None:
         """Look for a long time with very few rows at the start."""
-        length = thin_start(self._rows_per_day)
+        length = thin_start_length(self._rows_per_day)
         span = (self._first_day, self._first_day + length - 1)
         if length and not self._is_mostly_halted(span):
             side = f"before {day_name(span[1] + 1)}"
@@ -83,7 +83,7 @@ class _CalendarSearch:
 
     def find_stray_end(self) -> None:
         """Look for a long time with very few rows at the end."""
-        length = thin_start(self._rows_per_day[self._is_searched][::-1])
+        length = thin_start_length(self._rows_per_day[self._is_searched][::-1])
         if not length:
             return
         span = (int(self._days[-length]), int(self._days[-1]))
@@ -127,16 +127,16 @@ class _CalendarSearch:
         for spans in _spans_per_issue(batches):
             self._add(_batch_issue(spans, [self._rows_in(span) for span in spans], usual_rows))
 
-    def find_slow_end(self, kind: Kind, longest_days: int) -> None:
+    def find_slow_end(self, kind: IssueKind, longest_days: int) -> None:
         """Look for a rate that climbs from the start (a slow start), or tails off to the end (late entries)."""
         # Late entries are a slow start with time reversed.
-        direction = 1 if kind is Kind.SLOW_START else -1
+        direction = 1 if kind is IssueKind.SLOW_START else -1
         is_used = self._is_searched & ~self._is_halted
         days = self._days[is_used][::direction]
         rows = self._rows_at_full_plant[is_used][::direction]
         if rows.sum() < _FEWEST_ROWS_FOR_RAMP:
             return
-        length = ramp_at_start(rows, longest_days, self._working_share)
+        length = slow_start_length(rows, longest_days, self._working_share)
         if not length:
             return
         outer_day = int(self._days_between_strays[::direction][0])
@@ -148,7 +148,7 @@ class _CalendarSearch:
         span = (min(outer_day, inner_day), max(outer_day, inner_day))
         self._add(_slow_end_issue(kind, span, weekly_rate, weekly_rate_beside))
 
-    def _add(self, issue: Flaw) -> None:
+    def _add(self, issue: DataIssue) -> None:
         """Note an issue. If it is allowed for, its days are not searched any further."""
         self.issues.append(issue)
         if self._is_allowed_for(issue):
@@ -176,15 +176,15 @@ def _spans_per_issue(spans: list[DaySpan]) -> list[tuple[DaySpan, ...]]:
     return [tuple(spans)]
 
 
-def _stray_issue(span: DaySpan, row_count: int, side: str, farthest_day: int) -> Flaw:
+def _stray_issue(span: DaySpan, row_count: int, side: str, farthest_day: int) -> DataIssue:
     """Return the issue of stray dates. `side` is a text such as 'before 3 May 2024'."""
     if row_count:
         failures_are = phrases.counted(row_count, "failure is", "failures are")
         title = f"Only {failures_are} dated {side}, reaching to {day_name(farthest_day)}"
     else:
         title = f"No failure is dated in the {phrases.length_of_time(_days_in(span))} {side}"
-    return Flaw(
-        Kind.STRAY,
+    return DataIssue(
+        IssueKind.STRAY,
         title,
         f"That looks like slips in the date, old orders, or a log or fleet that was hardly in use. {_LEFT_OUT}",
         "Check those dates, and whether the log was kept in that time.",
@@ -192,9 +192,9 @@ def _stray_issue(span: DaySpan, row_count: int, side: str, farthest_day: int) ->
     )
 
 
-def _days_off_issue(weekdays: tuple[int, ...]) -> Flaw:
-    return Flaw(
-        Kind.DAYS_OFF,
+def _days_off_issue(weekdays: tuple[int, ...]) -> DataIssue:
+    return DataIssue(
+        IssueKind.DAYS_OFF,
         f"Next to nothing is logged on {phrases.listing(_WEEKDAYS[day] for day in weekdays)}",
         "Months are compared by their working days. MTBF stays in calendar time.",
         "No action is needed if the plant or its office is closed on those days.",
@@ -202,7 +202,7 @@ def _days_off_issue(weekdays: tuple[int, ...]) -> Flaw:
     )
 
 
-def _gap_issue(spans: tuple[DaySpan, ...], row_count: int) -> Flaw:
+def _gap_issue(spans: tuple[DaySpan, ...], row_count: int) -> DataIssue:
     """Return the issue of one gap or several, the longest first. They can hold a few rows on days off."""
     day_count = sum(map(_days_in, spans))
     subject = "Next to no failure" if row_count else "No failure"
@@ -211,8 +211,8 @@ def _gap_issue(spans: tuple[DaySpan, ...], row_count: int) -> Flaw:
         title = f"{subject} is logged {longest} ({phrases.length_of_time(day_count)})"
     else:
         title = f"{subject} is logged in {len(spans)} stretches of {day_count:,} days in all, the longest {longest}"
-    return Flaw(
-        Kind.GAP,
+    return DataIssue(
+        IssueKind.GAP,
         title,
         f"That is too long for chance, and looks like a shutdown or missing rows. {_LEFT_OUT}",
         "If the plant ran in that time, look for the missing orders.",
@@ -220,7 +220,7 @@ def _gap_issue(spans: tuple[DaySpan, ...], row_count: int) -> Flaw:
     )
 
 
-def _batch_issue(spans: tuple[DaySpan, ...], row_counts: list[int], usual_rows: float) -> Flaw:
+def _batch_issue(spans: tuple[DaySpan, ...], row_counts: list[int], usual_rows: float) -> DataIssue:
     """Return the issue of one batch or several, the largest first. Each span is one day."""
     largest_day = day_name(spans[0][0])
     if len(spans) == 1:
@@ -228,8 +228,8 @@ def _batch_issue(spans: tuple[DaySpan, ...], row_counts: list[int], usual_rows: 
     else:
         largest = f"{row_counts[0]:,} of them on {largest_day}"
         title = f"{sum(row_counts):,} failures fall on just {len(spans)} days, {largest}"
-    return Flaw(
-        Kind.BATCH,
+    return DataIssue(
+        IssueKind.BATCH,
         f"{title}, where a day with failures usually has {phrases.number(usual_rows)}",
         "That looks like an inspection round, one common cause, or orders typed in at once. Tests do not count them "
         "one by one.",
@@ -238,10 +238,10 @@ def _batch_issue(spans: tuple[DaySpan, ...], row_counts: list[int], usual_rows: 
     )
 
 
-def _slow_end_issue(kind: Kind, span: DaySpan, weekly_rate: float, weekly_rate_beside: float) -> Flaw:
+def _slow_end_issue(kind: IssueKind, span: DaySpan, weekly_rate: float, weekly_rate_beside: float) -> DataIssue:
     """Return the issue of a slow start, or of late entries."""
     rates = f"{phrases.roughly(weekly_rate)} failures a week, against {phrases.roughly(weekly_rate_beside)}"
-    if kind is Kind.SLOW_START:
+    if kind is IssueKind.SLOW_START:
         title = f"The log starts slowly, until {day_name(span[1])}: {rates} after"
         cause = "a system that was just coming into use"
         advice = "Ask whether all failures were logged then."
@@ -249,4 +249,4 @@ def _slow_end_issue(kind: Kind, span: DaySpan, weekly_rate: float, weekly_rate_b
         title = f"The log tails off from {day_name(span[0])}: {rates} before"
         cause = "orders that have not been entered yet"
         advice = "Export again once those orders are closed."
-    return Flaw(kind, title, f"That looks like {cause}. {_LEFT_OUT}", advice, spans=(span,))
+    return DataIssue(kind, title, f"That looks like {cause}. {_LEFT_OUT}", advice, spans=(span,))

@@ -7,7 +7,7 @@ from engine.log.scope import Noun, Scope
 
 
 @dataclass(frozen=True, eq=False)
-class Listed:
+class ListedRows:
     """Rows that no scope can describe, such as those of one work order, or the longest stops."""
 
     name: str
@@ -16,7 +16,7 @@ class Listed:
 
 
 # The rows behind a number, a bar or a sentence. A scope stands for its failures, within the scope of the report.
-Lead = Scope | Listed
+DrillDown = Scope | ListedRows
 
 
 @dataclass(frozen=True)
