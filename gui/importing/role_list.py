@@ -186,7 +186,7 @@ def _usual_roles(mapping: Mapping) -> tuple[str, ...]:
     return roles
 
 
-def _roles_in_order(mapping: Mapping) -> list[str]:
+def _roles_in_order(mapping: Mapping) -> list[Role]:
     """Return every role once, in the order of the list."""
     roles_of_layout = _usual_roles(mapping) if mapping.layout in _ROLES_BY_LAYOUT else ()
     return list(dict.fromkeys((*roles_of_layout, *_LEADING_ROLES, *ROLE_LABELS)))

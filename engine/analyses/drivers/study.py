@@ -49,9 +49,7 @@ class FactorStudy:
 
     log: EventLog
     choices: FactorChoices
-    failure_effects: list[FactorEffect] = field(
-        default_factory=list
-    )  # effects on the rate, the life or the share of failures
+    failure_effects: list[FactorEffect] = field(default_factory=list)  # on the rate, the life or the share of failures
     repair_effects: list[FactorEffect] = field(default_factory=list)  # effects on downtime and cost
     skipped: dict[str, str] = field(default_factory=dict)  # field -> why it is not tested as a cause of failure
     notes: list[str] = field(default_factory=list)  # shown as warnings

@@ -85,11 +85,12 @@ class LemonFit:
 
         Ties go to the higher relative rate, and then to the higher count.
         """
+        # np.lexsort sorts by the last key first.
         sort_keys = (
             self.histories.failures_per_system,
             self.relative_rates,
             self.mixture.lemon_probability,
-        )  # the last leads
+        )
         return np.lexsort([-np.round(key[: len(self.names)], 9) for key in sort_keys])
 
     @property
