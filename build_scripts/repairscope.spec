@@ -21,29 +21,23 @@ UNUSED_FILES = re.compile(
     r"imageformats/(lib)?q(tiff|webp|wbmp|tga|icns|pdf|gif))"
 )
 
-# The analyses are loaded by name, so PyInstaller cannot see them.
-analyses = [
-    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-    for path in (ROOT / "engine" / "analyses").rglob("*.py")
-]
-found = Analysis(
-    [str(ROOT / "main.py")],
-    pathex=[str(ROOT)],
-    datas=[
-        *((str(ROOT / "resources" / name), f"resources/{name}") for name in ("examples", "words", "modes")),
-        (str(ROOT / "resources" / "icon.png"), "resources"),
-        (str(ROOT / "docs"), "resources/help"),
-    ],
-    hiddenimports=analyses,
-    excludes=UNUSED_MODULES,
-)
-binaries, datas = (
-    [entry for entry in entries if not UNUSED_FILES.search(entry[0].replace("\\", "/"))]
-    for entries in (found.binaries, found.datas)
-)
+
+def analysis_modules():
+    """Return the name of every module in engine/analyses. They are loaded by name, so PyInstaller cannot see them."""
+    names = []
+    for path in (ROOT / "engine" / "analyses").rglob("*.py"):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        names.append(".".join(parts).removesuffix(".__init__"))
+    return names
+
+
+def without_unused(entries):
+    """Return PyInstaller's entries less the UNUSED_FILES. An entry begins with its path in the built folder."""
+    return [entry for entry in entries if not UNUSED_FILES.search(entry[0].replace("\\", "/"))]
 
 
 def windows_details(name):
+    """Return the icon and the version record of a Windows program, as keywords for EXE."""
     if sys.platform != "win32":
         return {}
     from PyInstaller.utils.win32 import versioninfo as info
@@ -62,9 +56,20 @@ def windows_details(name):
     return {"icon": str(ROOT / "resources" / "icon.ico"), "version": version}
 
 
-modules = PYZ(found.pure)
+contents = Analysis(
+    [str(ROOT / "main.py")],
+    pathex=[str(ROOT)],
+    datas=[
+        *((str(ROOT / "resources" / name), f"resources/{name}") for name in ("examples", "words", "modes")),
+        (str(ROOT / "resources" / "icon.png"), "resources"),
+        (str(ROOT / "docs"), "resources/help"),
+    ],
+    hiddenimports=analysis_modules(),
+    excludes=UNUSED_MODULES,
+)
+pyz = PYZ(contents.pure)
 programs = [
-    EXE(modules, found.scripts, exclude_binaries=True, name=name, console=console, upx=False, **windows_details(name))
+    EXE(pyz, contents.scripts, exclude_binaries=True, name=name, console=console, upx=False, **windows_details(name))
     for name, console in (("repairscope", True), ("repairscope-gui", False))
 ]
-COLLECT(*programs, binaries, datas, name="Repairscope", upx=False)
+COLLECT(*programs, without_unused(contents.binaries), without_unused(contents.datas), name="Repairscope", upx=False)

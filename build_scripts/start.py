@@ -3,8 +3,8 @@
 import subprocess
 import sys
 
-from environment import PYTHON, ROOT, prepare
+from environment import PYTHON, ROOT, prepare_venv
 
 if __name__ == "__main__":
-    prepare()
+    prepare_venv()
     sys.exit(subprocess.call([str(PYTHON), str(ROOT / "main.py"), *sys.argv[1:]]))

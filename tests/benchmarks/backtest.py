@@ -1,90 +1,147 @@
-"""python -m tests.benchmarks.backtest: forecasts the end of each real log from what came before it."""
+"""Forecasts the end of each real log from what came before it, and prints the errors as Markdown.
 
-from dataclasses import replace
+    python -m tests.benchmarks.backtest [FOLDER]
+
+The logs are not in the repository. FOLDER holds them in its subfolders field, logs and published.
+"""
+
+import argparse
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from engine.log.building import build_log
+from engine.log.dataset import Dataset
+from engine.log.event_log import EventLog
 from engine.log.quality.issues import UNCOVERED_KINDS, IssueKind
 from engine.models.decisions.back_testing import choose_forecaster, hold_out
-from tests.logs import ROOT, answer, read_log
+from tests.benchmarks.common import print_header, print_row, require_outside_data
+from tests.logs import SHARED, answer, read_log
 from tests.sheets import imported
 
-LOGS = (
-    *("logs/pump_work_orders.csv", "logs/wind_turbines_2016.xlsx"),
-    *(
-        f"published/{name}.csv"
-        for name in (
-            "halfbeak",
-            "grampus",
-            "lhd_single",
-            "offshore_compressor",
-            "machine_h",
-            "proschan_aircon",
-            "valve_seat",
-        )
-    ),
+DATED_LOGS = ("logs/excavators.csv", "logs/lanl_computers.csv")  # beside every table in the subfolder field
+SPARSE_LOGS = (
+    "logs/pump_work_orders.csv",
+    "logs/wind_turbines_2016.xlsx",
+    "published/halfbeak.csv",
+    "published/grampus.csv",
+    "published/lhd_single.csv",
+    "published/offshore_compressor.csv",
+    "published/machine_h.csv",
+    "published/proschan_aircon.csv",
+    "published/valve_seat.csv",
 )
-STRETCHES = 4
-DATA = ROOT.parent / "shared" / "data"
-QUARTER, MOST_QUARTERS, LEAST_HISTORY = 91, 8, 180
+CONFIDENCE = 0.9  # as the forecast has by default
+TENTHS = 4  # of a sparse log, that are forecast
+QUARTER_DAYS = 91
+MOST_QUARTERS = 8  # of a dated log, that are forecast
+# A quarter is forecast only if this much of the log comes before it.
+FEWEST_KNOWN_DAYS = 180
+FEWEST_KNOWN_ROWS = 40
 
 
-def back_test(log):
-    """Each of the last four tenths. The model is chosen without seeing the stretch that it predicts."""
-    histories, calendar = log.histories(), log.clock.dated
+@dataclass(frozen=True)
+class PeriodForecast:
+    """The forecast of one period's failures, beside what happened."""
+
+    actual: float
+    expected: float
+    lower: float  # the limits of the prediction interval
+    upper: float
+    previous: float  # the failures of the period before, which is the forecast to beat
+
+    @property
+    def holds(self):
+        """Return whether the prediction interval held the actual number."""
+        return self.lower <= self.actual <= self.upper
+
+
+def forecast_last_tenths(log: EventLog):
+    """Return the forecasts of a log's last tenths. The model is chosen without seeing the tenth that it predicts."""
+    histories = log.histories()
+    is_dated = log.clock.dated
     length = np.median(histories.ends - histories.starts) / 10
-    for number in range(1, STRETCHES + 1):
-        known, observed, actual, last_period = hold_out(histories, number * length, length, calendar=calendar)
-        _, forecaster, _ = choose_forecaster(known, length, "best", calendar=calendar)
-        (lower,), (upper,) = forecaster.predict_total(0, length, 0.9).prediction_interval(0.9)
-        yield (
-            actual,
-            abs(forecaster.expected(0, observed).sum() - actual),
-            abs(last_period - actual),
-            lower <= actual <= upper,
-        )
+    forecasts = []
+    for tenths_back in range(1, TENTHS + 1):
+        known, observed_times, actual, previous = hold_out(histories, tenths_back * length, length, calendar=is_dated)
+        _, forecaster, _ = choose_forecaster(known, length, "best", calendar=is_dated)
+        (lower,), (upper,) = forecaster.predict_total(0, length, CONFIDENCE).prediction_interval(CONFIDENCE)
+        expected = forecaster.expected(0, observed_times).sum()
+        forecasts.append(PeriodForecast(actual, expected, lower, upper, previous))
+    return forecasts
 
 
-def back_test_by_date(dataset):
-    """The last quarters, each forecast by the product from the rows before it. Ends that the log itself doubts are
-    not forecast, since their true counts are unknown."""
-    log, time = build_log(dataset), dataset.events["time"]
+def forecast_last_quarters(dataset: Dataset):
+    """Return the forecasts of a dated log's last quarters, each from the rows before it.
+
+    An end of the log that is not covered is not forecast, since its true count is unknown.
+    """
+    log = build_log(dataset)
     dates = log.failures.date
-    believed = dates[~log.coverage.is_in_issue(np.floor(dates).astype(int), *UNCOVERED_KINDS)]
-    for number in range(1, MOST_QUARTERS + 1):
-        cut = np.floor(believed.max()) + 1 - number * QUARTER
-        if cut - believed.min() < LEAST_HISTORY or (believed < cut).sum() < 40:
+    covered_dates = dates[~log.coverage.is_in_issue(np.floor(dates).astype(int), *UNCOVERED_KINDS)]
+    forecasts = []
+    for quarters_back in range(1, MOST_QUARTERS + 1):
+        cut = np.floor(covered_dates.max()) + 1 - quarters_back * QUARTER_DAYS
+        if cut - covered_dates.min() < FEWEST_KNOWN_DAYS or (covered_dates < cut).sum() < FEWEST_KNOWN_ROWS:
             break
-        known = build_log(replace(dataset, events=dataset.events.take(time < cut)))
-        if known.coverage.is_in_issue(np.array([int(known.dates.end.max()) - 1]), IssueKind.STRAY)[0]:
+        known_log = build_log(replace(dataset, events=dataset.events.take(dataset.events["time"] < cut)))
+        first_day = known_log.dates.end.max()  # of the forecast
+        ends_in_stray_dates = known_log.coverage.is_in_issue(np.array([int(first_day) - 1]), IssueKind.STRAY)[0]
+        if ends_in_stray_dates:
             continue
-        cut = known.dates.end.max()
-        figures = answer("forecast", known, horizon=QUARTER).figures
-        actual, last = (log.failures.count[(dates >= a) & (dates < a + QUARTER)].sum() for a in (cut, cut - QUARTER))
-        inside = figures["expected.lower"] <= actual <= figures["expected.upper"]
-        yield actual, abs(figures["expected"] - actual), abs(last - actual), inside
+        figures = answer("forecast", known_log, horizon=QUARTER_DAYS).figures
+        forecast = PeriodForecast(
+            actual=failures_in_quarter(log, first_day),
+            expected=figures["expected"],
+            lower=figures["expected.lower"],
+            upper=figures["expected.upper"],
+            previous=failures_in_quarter(log, first_day - QUARTER_DAYS),
+        )
+        forecasts.append(forecast)
+    return forecasts
 
 
-def print_table(results):
-    print(f"| Log | Failures a stretch | Mean error | Same as last period | Within the 90% bounds |\n|{' --- |' * 5}")
-    results = {name: np.array(rows).T for name, rows in results.items() if rows}
-    for name, (actual, own, naive, inside) in results.items():
-        held = f"{inside.sum():.0f} of {len(inside)}"
-        print(f"| {name} | {actual.mean():,.1f} | {own.mean():,.1f} | {naive.mean():,.1f} | {held} |")
-    inside, wins = (
-        np.concatenate([own[3] for own in results.values()]),
-        sum(own[1].sum() < own[2].sum() for own in results.values()),
-    )
-    print(
-        f"\nThe bounds held in {inside.sum():.0f} of {len(inside)}. It was closer on {wins} of {len(results)} logs.\n"
-    )
+def failures_in_quarter(log: EventLog, first_day):
+    """Return the number of failures in the QUARTER_DAYS from this day on."""
+    dates = log.failures.date
+    return log.failures.count[(dates >= first_day) & (dates < first_day + QUARTER_DAYS)].sum()
+
+
+def print_table(forecasts_by_log):
+    """Print a row for each log that could be forecast, and a sentence about all of them."""
+    forecasts_by_log = {name: forecasts for name, forecasts in forecasts_by_log.items() if forecasts}
+    logs_won = 0
+    print_header("Log", "Failures a stretch", "Mean error", "Same as last period", "Within the 90% bounds")
+    for name, forecasts in forecasts_by_log.items():
+        mean_actual = np.mean([forecast.actual for forecast in forecasts])
+        mean_error = np.mean([abs(forecast.expected - forecast.actual) for forecast in forecasts])
+        naive_error = np.mean([abs(forecast.previous - forecast.actual) for forecast in forecasts])
+        print_row(name, f"{mean_actual:,.1f}", f"{mean_error:,.1f}", f"{naive_error:,.1f}", how_many_hold(forecasts))
+        if mean_error < naive_error:
+            logs_won += 1
+    held = how_many_hold([forecast for forecasts in forecasts_by_log.values() for forecast in forecasts])
+    print(f"\nThe bounds held in {held}. It was closer on {logs_won} of {len(forecasts_by_log)} logs.\n")
+
+
+def how_many_hold(forecasts):
+    """Return such as '7 of 8'."""
+    return f"{sum(forecast.holds for forecast in forecasts)} of {len(forecasts)}"
 
 
 def main():
-    dated = [*sorted((DATA / "field").glob("*.[cx]*")), DATA / "logs/excavators.csv", DATA / "logs/lanl_computers.csv"]
-    print_table({path.stem: list(back_test_by_date(imported(path).dataset)) for path in dated})
-    print_table({(DATA / name).stem: list(back_test(read_log(DATA / name))) for name in LOGS})
+    """Print one table for the dated logs, and one for those that are sparse or in ages."""
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", nargs="?", type=Path, default=SHARED, metavar="FOLDER", help="default: %(default)s")
+    folder = parser.parse_args().folder
+    field_folder = folder / "field"
+    dated_paths = [folder / name for name in DATED_LOGS]
+    sparse_paths = [folder / name for name in SPARSE_LOGS]
+    require_outside_data([folder, field_folder, *dated_paths, *sparse_paths])
+
+    field_paths = sorted(path for path in field_folder.iterdir() if path.suffix in (".csv", ".xls", ".xlsx"))
+    print_table({path.stem: forecast_last_quarters(imported(path).dataset) for path in field_paths + dated_paths})
+    print_table({path.stem: forecast_last_tenths(read_log(path)) for path in sparse_paths})
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from engine.modes.labelling import FailureTexts
 from engine.modes.proposal import SURE_CONFIDENCE
 from engine.modes.proposing import propose_modes
 from engine.modes.rules import ModeRules
+from tests.benchmarks.common import print_header, print_row, require_outside_data
 
 FOLDS = 5
 SHUFFLES = 10
@@ -42,16 +43,17 @@ def cross_validate(texts, modes, seed):
 
 
 def main():
+    """Print the three shares for the file that the command line names."""
     if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    texts, modes = read_phrases(sys.argv[1])
-    shares = np.array([cross_validate(texts, modes, seed) for seed in range(SHUFFLES)])
-    print(
-        f"| {len(texts):,} rows, {len(set(modes))} modes | Mean of {SHUFFLES} shuffles | Range |\n| --- | --- | --- |"
-    )
+        sys.exit("This benchmark needs a CSV file with a description and a mode in each row. Give its path.")
+    path = Path(sys.argv[1])
+    require_outside_data([path])
+    texts, modes = read_phrases(path)
+    shares_by_shuffle = np.array([cross_validate(texts, modes, seed) for seed in range(SHUFFLES)])
+    print_header(f"{len(texts):,} rows, {len(set(modes))} modes", f"Mean of {SHUFFLES} shuffles", "Range")
     names = ("Best mode is right", f"Confidence of {SURE_CONFIDENCE} or more", "Right, among those")
-    for name, share in zip(names, shares.T, strict=True):
-        print(f"| {name} | {share.mean():.1%} | {share.min():.1%} to {share.max():.1%} |")
+    for name, shares in zip(names, shares_by_shuffle.T, strict=True):
+        print_row(name, f"{shares.mean():.1%}", f"{shares.min():.1%} to {shares.max():.1%}")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from engine.models.recurrence.overdispersion import measure_overdispersion
 from engine.models.recurrence.poisson import RateModel, fit_poisson
 from engine.models.recurrence.renewal_gaps import beta_despite_clustering
 from engine.models.recurrence.trend_tests import robust_trend_test
-from tests.benchmarks.calibration import END, FLEETS, Scenario, Study, covers
+from tests.benchmarks.calibration import END, FLEETS, CalibrationStudy, LogScenario, covers
 
 RISING_BETA = 1.5
 
@@ -47,7 +47,7 @@ def trend_trial(scenario, rng):
     }
 
 
-class LargeFleet(Scenario):
+class LargeFleet(LogScenario):
     """A scenario whose name gives its number of machines."""
 
     def __str__(self):
@@ -90,7 +90,7 @@ LARGE_FLEETS = tuple(
     LargeFleet(failures, sigma, machines) for sigma in (1, 1.6) for failures, machines in ((120, 40), (400, 80))
 )
 STUDIES = [
-    Study("Trend", trend_trial),
-    Study("Crow-AMSAA, many short histories", short_histories_trial, LARGE_FLEETS),
-    Study("Mean cumulative function", mean_cumulative_trial, FLEETS),
+    CalibrationStudy("Trend", trend_trial),
+    CalibrationStudy("Crow-AMSAA, many short histories", short_histories_trial, LARGE_FLEETS),
+    CalibrationStudy("Mean cumulative function", mean_cumulative_trial, FLEETS),
 ]

@@ -1,7 +1,5 @@
 """The speed and memory of the lemons analysis, and its bootstrap beside a plain loop over scipy.optimize."""
 
-import tracemalloc
-
 import numpy as np
 from scipy import optimize
 
@@ -10,7 +8,7 @@ from engine.models.lemons.fleet import summarize_fleet
 from engine.models.lemons.mixture import rescaled_rate
 from engine.models.recurrence.poisson import RateModel, fit_poisson
 from engine.progress import SILENT
-from tests.benchmarks.speed import Result, seconds, within
+from tests.benchmarks.speed import Measurement, best_seconds, peak_bytes, time_against_limit
 from tests.logs import EXAMPLES, answer, read_log, simulate_log
 
 REPLICATES = 2000
@@ -44,6 +42,7 @@ def likelihood_ratio_by_scipy(counts, log_ends, log_time_sum, rate, beta):
 
 
 def compare_with_scipy(copiers):
+    """Return how many times faster the bootstrap is than the loop, after checking that both agree."""
     histories = copiers.histories()
     pooled = fit_poisson(histories, RateModel.POWER_LAW)
     rate = rescaled_rate(pooled)
@@ -62,26 +61,26 @@ def compare_with_scipy(copiers):
         ]
 
     np.testing.assert_allclose(ratios_by_em()[:SCIPY_REPLICATES], ratios_by_scipy(), atol=0.05)
-    em_seconds = seconds(ratios_by_em)
-    scipy_seconds = seconds(ratios_by_scipy, 1) * REPLICATES / SCIPY_REPLICATES
+    em_seconds = best_seconds(ratios_by_em)
+    scipy_seconds = best_seconds(ratios_by_scipy, 1) * REPLICATES / SCIPY_REPLICATES
     speed_up = scipy_seconds / em_seconds
     measured = (
         f"{speed_up:,.0f} times ({em_seconds:.3g} s against {scipy_seconds:.3g} s, "
         f"scaled up from {SCIPY_REPLICATES} replicates)"
     )
-    return Result("Lemons: bootstrap beside a loop over scipy.optimize", measured, "50 times", speed_up >= 50)
+    return Measurement("Lemons: bootstrap beside a loop over scipy.optimize", measured, "50 times", speed_up >= 50)
 
 
 def measure():
+    """Yield the timings for the copiers of the paper, and for a large fleet."""
     copiers = read_log(EXAMPLES / "copiers.csv")
-    yield within("Lemons: the copiers, 2,000 replicates of both bootstraps", lambda: answer("lemons", copiers), 2)
+    yield time_against_limit(
+        "Lemons: the copiers, 2,000 replicates of both bootstraps", lambda: answer("lemons", copiers), 2
+    )
     yield compare_with_scipy(copiers)
     large_fleet = simulate_log(np.random.default_rng(0), 20_000, machines=3500, mixed=True)
-    yield within("Lemons: 3,500 machines", lambda: answer("lemons", large_fleet), 20, repeats=1)
-    tracemalloc.start()
-    answer("lemons", large_fleet)
-    peak_megabytes = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
-    yield Result(
+    yield time_against_limit("Lemons: 3,500 machines", lambda: answer("lemons", large_fleet), 20, repeats=1)
+    peak_megabytes = peak_bytes(lambda: answer("lemons", large_fleet)) / 1e6
+    yield Measurement(
         "Lemons: 3,500 machines, peak allocation", f"{peak_megabytes:.0f} MB", "under 1 GB", peak_megabytes < 1000
     )

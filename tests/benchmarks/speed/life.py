@@ -6,7 +6,7 @@ import pytest
 from engine.models.life.families import DistributionFamily
 from engine.models.life.fitting.marginal import fit_single_distribution
 from engine.models.life.sample import FailureIntervals, LifeSample
-from tests.benchmarks.speed import faster, surpyval, within
+from tests.benchmarks.speed import load_peer, time_against_limit, time_against_peer
 from tests.lives import life_table
 from tests.logs import answer
 
@@ -14,14 +14,15 @@ UNITS = 100_000
 
 
 def measure():
+    """Yield the time of the whole analysis, and that of the fit beside the peer."""
     rng = np.random.default_rng(1)
     lives = 100 * rng.weibull(1.7, UNITS)
     # Each unit is inspected at different ages, so that no two rows can be merged.
     inspections = np.cumsum(rng.uniform(10, 30, (UNITS, 30)), axis=1)
     log = life_table(lives, inspections=inspections)
-    yield within("`life` on 100,000 interval-censored lives", lambda: answer("life", log), 3)
+    yield time_against_limit("`life` on 100,000 interval-censored lives", lambda: answer("life", log), 3)
 
-    peer = surpyval()
+    peer = load_peer()
     if not peer:
         return
     after = log.failures.last_good
@@ -38,4 +39,4 @@ def measure():
 
     mu, log_sigma = our_fit().parameters
     assert peer_fit().params == pytest.approx(np.exp([mu, -log_sigma]), 1e-4)
-    yield faster("Interval-censored Weibull, 100,000", our_fit, peer_fit, 5)
+    yield time_against_peer("Interval-censored Weibull, 100,000", our_fit, peer_fit, 5)

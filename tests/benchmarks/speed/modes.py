@@ -15,7 +15,7 @@ from engine.project.project import Project
 from gui.app.application import make_application
 from gui.app.document import Document, ProjectSession
 from gui.modes.editor import ModeProposalDialog
-from tests.benchmarks.speed import Result, within
+from tests.benchmarks.speed import Measurement, time_against_limit
 
 ROWS = 40_000
 PARTS = ("hose", "pump seal", "bearing", "gearbox", "drive belt", "valve", "prox switch", "motor", "cable", "filter")
@@ -47,7 +47,8 @@ def seconds_until(signal, started):
 
 
 def timing_result(job, seconds, limit):
-    return Result(job, f"{seconds:.2f} s", f"under {limit:g} s", seconds < limit)
+    """Return a time that was already taken, against its limit in seconds."""
+    return Measurement(job, f"{seconds:.2f} s", f"under {limit:g} s", seconds < limit)
 
 
 def time_the_dialog(dataset, kind):
@@ -78,12 +79,12 @@ def time_the_dialog(dataset, kind):
     def edit():
         return replace(applied, events=applied.events.changed([0], description=f"{time.perf_counter()}")).named_modes
 
-    yield within("… labelling again after an edit", edit, 0.3)
+    yield time_against_limit("… labelling again after an edit", edit, 0.3)
 
 
 def measure():
     """Yield the timings for a log without modes, and for one with some."""
-    application = QApplication.instance() or make_application()
+    application = make_application()
     import_module("engine.modes.learning.classifier")  # the window loads its libraries as it starts
     yield from time_the_dialog(simulated_log(0, 0), "none with a mode")
     yield from time_the_dialog(simulated_log(1, 0.3), "30% with one of 50 modes")

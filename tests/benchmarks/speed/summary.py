@@ -1,28 +1,29 @@
+"""The time from a file to its summary, without the window."""
+
 import tempfile
 from pathlib import Path
 
 import pandas as pd
 
-from tests.benchmarks.speed import Result, seconds
-from tests.logs import ROOT, answer, read_log
+from tests.benchmarks.speed import Measurement, best_seconds
+from tests.logs import answer, read_log
 from tests.plants import FIRST_DATE, constant_rates, draw_failures
 
-MINING = ROOT.parent / "shared" / "data" / "field" / "sap_iw39_mining.xlsx"
+LIMIT_SECONDS = 0.5
 
 
-def from_file_to_summary(path):
-    return seconds(lambda: answer("summary", read_log(path)))
+def seconds_to_summary(path):
+    """Return the time to read a file and to work out its summary."""
+    return best_seconds(lambda: answer("summary", read_log(path)))
 
 
 def measure():
+    """Yield the time for a simulated plant of ordinary size."""
+    table = draw_failures(constant_rates())
+    table["day"] = FIRST_DATE + pd.to_timedelta(table.day, "D")
     with tempfile.TemporaryDirectory() as folder:
-        table = draw_failures(constant_rates())
-        table.assign(day=FIRST_DATE + pd.to_timedelta(table.day, "D")).to_csv(
-            path := Path(folder, "log.csv"), index=False
-        )
-        own = from_file_to_summary(path)
-        yield Result(f"From a CSV of {len(table):,} failures to its summary", f"{own:.2f} s", "under 0.5 s", own < 0.5)
-    if MINING.exists():
-        own, bare = from_file_to_summary(MINING), seconds(lambda: pd.read_excel(MINING, engine="calamine"))
-        measured = f"{own:.2f} s, {own / bare:.1f} times pandas with calamine"
-        yield Result(f"From {MINING.name} to its summary", measured, "at most 2.5 times", own <= 2.5 * bare)
+        path = Path(folder, "log.csv")
+        table.to_csv(path, index=False)
+        seconds = seconds_to_summary(path)
+    job = f"From a CSV of {len(table):,} failures to its summary"
+    yield Measurement(job, f"{seconds:.2f} s", f"under {LIMIT_SECONDS} s", seconds < LIMIT_SECONDS)
