@@ -169,7 +169,7 @@ def _headers_to_offer(preview: ImportPreview) -> list[str]:
     return list(preview.table.columns) if len(preview.sheets) > 1 else preview.table.headers
 
 
-def _usual_roles(mapping: Mapping) -> tuple[str, ...]:
+def _usual_roles(mapping: Mapping) -> tuple[Role, ...]:
     """Return the roles that this kind of table usually has."""
     is_dated = bool(mapping.headers(Role.START))
     if mapping.layout not in _ROLES_BY_LAYOUT:

@@ -11,7 +11,7 @@ from engine.models.burn_in.estimation import early_failures_p
 from engine.models.burn_in.parts import PartMixture
 from engine.models.recurrence.simultaneous_band import nelson_aalen_band
 from engine.progress import SILENT
-from tests.benchmarks.calibration import END, SCENARIOS, Study, covers
+from tests.benchmarks.calibration import END, SCENARIOS, CalibrationStudy, covers
 from tests.logs import renewal_times, simulate_sockets
 
 SOCKETS = 50
@@ -88,7 +88,9 @@ def band_trial(scenario, rng):
 
 BOARDS = tuple(BoardScenario(failures) for failures in (10, 30, 100))
 STUDIES = [
-    Study("Burn-in, with no weak parts", false_alarm_trial),
-    Study("Burn-in, with weak parts", weak_parts_trial, BOARDS),
-    Study("Burn-in: the band round the Nelson-Aalen estimate", band_trial, (*BOARDS, BoardScenario(1000), *SCENARIOS)),
+    CalibrationStudy("Burn-in, with no weak parts", false_alarm_trial),
+    CalibrationStudy("Burn-in, with weak parts", weak_parts_trial, BOARDS),
+    CalibrationStudy(
+        "Burn-in: the band round the Nelson-Aalen estimate", band_trial, (*BOARDS, BoardScenario(1000), *SCENARIOS)
+    ),
 ]

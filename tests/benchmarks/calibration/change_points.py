@@ -12,7 +12,7 @@ from engine.models.piecewise.least_squares import fit_broken_line
 from engine.models.piecewise.likelihood import PiecewiseFit, PooledFailures
 from engine.models.piecewise.search import make_search
 from engine.progress import SILENT
-from tests.benchmarks.calibration import END, SCENARIOS, Study, covers
+from tests.benchmarks.calibration import END, SCENARIOS, CalibrationStudy, covers
 
 CHANGE_AGE = 0.5 * END
 LATER_BETA = 2.5
@@ -57,6 +57,6 @@ def least_squares_trial(scenario, rng):
 
 
 STUDIES = [
-    Study("Change points", change_point_trial),
-    Study("Figure 4 of Guo et al.: the least-squares bounds", least_squares_trial, SCENARIOS[1:3]),
+    CalibrationStudy("Change points", change_point_trial),
+    CalibrationStudy("Figure 4 of Guo et al.: the least-squares bounds", least_squares_trial, SCENARIOS[1:3]),
 ]

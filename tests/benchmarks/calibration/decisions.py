@@ -12,7 +12,7 @@ from engine.models.decisions.overhaul import log_best_interval
 from engine.models.recurrence.kijima import LOG_BETA_KEY, RunningTimes, fit_kijima, kijima_interval
 from engine.models.recurrence.overdispersion import measure_overdispersion
 from engine.models.recurrence.poisson import RateModel, fit_poisson
-from tests.benchmarks.calibration import END, Study, covers
+from tests.benchmarks.calibration import END, CalibrationStudy, covers
 from tests.logs import simulate_kijima
 
 TRUE_BETA = 2.5  # of the overhaul and repair effect trials
@@ -86,7 +86,7 @@ def repair_effect_trial(scenario, rng):
 
 REPAIR_SCENARIOS = tuple(RepairScenario(failures, machines) for machines in (1, 5) for failures in (10, 30, 100))
 STUDIES = [
-    Study("Forecast", forecast_trial),
-    Study("Overhaul interval", overhaul_trial),
-    Study("Repair effect", repair_effect_trial, REPAIR_SCENARIOS),
+    CalibrationStudy("Forecast", forecast_trial),
+    CalibrationStudy("Overhaul interval", overhaul_trial),
+    CalibrationStudy("Repair effect", repair_effect_trial, REPAIR_SCENARIOS),
 ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tests.benchmarks.calibration import Study
+from tests.benchmarks.calibration import CalibrationStudy
 from tests.factor_logs import balanced_levels, clustered_shifts, fleet_log, life_log
 from tests.logs import answer
 
@@ -171,8 +171,8 @@ def life_regression_trial(test, rng):
 
 
 STUDIES = [
-    Study("Factors: a chosen field of the assets", chosen_field_trial, FLEETS),
-    Study("Factors: screening ten fields", screening_trial, FLEETS, most_runs=400),
-    Study("Factors: shifts and repairs, at a ratio of 1 or 2", shifts_and_repairs_trial, FLEETS),
-    Study("Factors: life regression", life_regression_trial, LIFE_TESTS),
+    CalibrationStudy("Factors: a chosen field of the assets", chosen_field_trial, FLEETS),
+    CalibrationStudy("Factors: screening ten fields", screening_trial, FLEETS, most_runs=400),
+    CalibrationStudy("Factors: shifts and repairs, at a ratio of 1 or 2", shifts_and_repairs_trial, FLEETS),
+    CalibrationStudy("Factors: life regression", life_regression_trial, LIFE_TESTS),
 ]

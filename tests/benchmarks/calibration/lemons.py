@@ -16,7 +16,7 @@ from engine.models.recurrence.overdispersion import measure_overdispersion
 from engine.models.recurrence.poisson import RateModel, fit_poisson
 from engine.models.recurrence.simulating import simulated_p
 from engine.progress import SILENT
-from tests.benchmarks.calibration import Study
+from tests.benchmarks.calibration import CalibrationStudy
 from tests.logs import make_log, renewal_times
 
 ALPHA = 0.05
@@ -129,17 +129,17 @@ def two_groups_trial(scenario, rng):
 
 SIZES = ((10, 10), (10, 30), (10, 100), (80, 400))  # machines and failures
 STUDIES = [
-    Study(
+    CalibrationStudy(
         "Lemons: the finding (power where 15% fail four times as often)",
         finding_trial,
         tuple(FleetScenario(*size, sigma) for sigma in (1, 1.6) for size in SIZES),
     ),
-    Study(
+    CalibrationStudy(
         "Lemons: the paper's test, which assumes Poisson",
         likelihood_ratio_trial,
         (FleetScenario(10, 100, 1), FleetScenario(10, 100, 1.6)),
     ),
-    Study(
+    CalibrationStudy(
         "Lemons: the two groups",
         two_groups_trial,
         (FleetScenario(10, 100, 1), FleetScenario(80, 400, 1), FleetScenario(10, 100, 1.6)),

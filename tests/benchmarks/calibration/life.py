@@ -10,7 +10,7 @@ from engine.analyses.life.from_log.lives import extract_lives
 from engine.models.life.returns import forecast_returns
 from engine.models.life.system import weibull_system
 from engine.progress import SILENT
-from tests.benchmarks.calibration import Study, covers
+from tests.benchmarks.calibration import CalibrationStudy, covers
 from tests.logs import lives_log
 
 TRUTH = weibull_system(np.array([np.log(900), 0, np.log(600), -np.log(3)]))
@@ -63,4 +63,4 @@ def trial(scenario, rng):
     return outcomes
 
 
-STUDIES = [Study("Life", trial, tuple(map(TwoModeScenario, (10, 30, 100))))]
+STUDIES = [CalibrationStudy("Life", trial, tuple(map(TwoModeScenario, (10, 30, 100))))]

@@ -15,7 +15,7 @@ from engine.analyses.life.from_log.lives import extract_lives
 from engine.models.life.distributions import DistributionForm
 from engine.models.life.system import weibull_system
 from engine.progress import SILENT
-from tests.benchmarks.calibration import Study, covers
+from tests.benchmarks.calibration import CalibrationStudy, covers
 from tests.lives import life_table
 from tests.logs import answer
 
@@ -145,25 +145,27 @@ def bad_fit_trial(scenario, rng):
 
 
 STUDIES = [
-    Study(
+    CalibrationStudy(
         "Life, by kind of table",
         partial(interval_methods_trial, INTERVAL_METHODS),
         scenarios(SINGLE_WEIBULL_SIMULATIONS, (10, 30, 100)),
         most_runs=300,
     ),
-    Study(
+    CalibrationStudy(
         "Life, with modes found at inspections",
         partial(interval_methods_trial, ["wald"]),
         scenarios([two_modes_inspected], (30, 100)),
     ),
-    Study("Life, with an assumed shape", assumed_shape_trial, scenarios([censored], (1, 3, 10)), most_runs=300),
-    Study(
+    CalibrationStudy(
+        "Life, with an assumed shape", assumed_shape_trial, scenarios([censored], (1, 3, 10)), most_runs=300
+    ),
+    CalibrationStudy(
         "Life, populations and a failure-free period",
         other_form_trial,
         scenarios(OTHER_FORMS, (30, 100)),
         most_runs=300,
     ),
-    Study(
+    CalibrationStudy(
         "Life, the warning of a bad fit",
         bad_fit_trial,
         scenarios([*SINGLE_WEIBULL_SIMULATIONS, two_modes_inspected], (15, 30, 300))

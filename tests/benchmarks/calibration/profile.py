@@ -12,7 +12,7 @@ from engine.models.life.families import DistributionFamily
 from engine.models.trend_renewal.likelihood import RenewalGaps
 from engine.models.trend_renewal.process import fit_trend_renewal
 from engine.progress import SILENT
-from tests.benchmarks.calibration import Study, covers
+from tests.benchmarks.calibration import CalibrationStudy, covers
 from tests.logs import make_log
 
 FIGURE_2_ETA = 1
@@ -91,6 +91,6 @@ FIGURE_2_SCENARIOS = tuple(
     for failures in (10, 30, 100)
 )
 STUDIES = [
-    Study("Failure profile", profile_trial),
-    Study("Figure 2 of Yang et al., with the paper's log-scale bounds", figure_2_trial, FIGURE_2_SCENARIOS),
+    CalibrationStudy("Failure profile", profile_trial),
+    CalibrationStudy("Figure 2 of Yang et al., with the paper's log-scale bounds", figure_2_trial, FIGURE_2_SCENARIOS),
 ]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from engine.log.clock import Clock
-from tests.benchmarks.calibration import Study
+from tests.benchmarks.calibration import CalibrationStudy
 from tests.lives import best_interval, cost_rate, life_table, simulate_age_replacement
 from tests.logs import answer, make_log
 
@@ -75,4 +75,4 @@ def trial(scenario, rng):
 
 
 SCENARIOS = tuple(ReplacementScenario(log_kind, size) for log_kind in LOG_KINDS for size in (10, 30, 100))
-STUDIES = [Study("Replacement", trial, SCENARIOS, most_runs=300)]
+STUDIES = [CalibrationStudy("Replacement", trial, SCENARIOS, most_runs=300)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.log.building import build_log
 from engine.log.scope import Scope
-from tests.benchmarks.calibration import Study, covers
+from tests.benchmarks.calibration import CalibrationStudy, covers
 from tests.logs import answer
 from tests.plants import ALL_DAYS, FIRST_DATE, constant_rates, dataset_from, draw_failures
 
@@ -112,6 +112,6 @@ PLANTS = (
     Plant("and machines differ by 40%", month_sigma=0.25, autocorrelation=0.5, asset_sigma=0.4),
 )
 STUDIES = [
-    Study("Did the fix work?", fix_trial, PLANTS, most_runs=400),
-    Study("How did we do?", month_trial, PLANTS, most_runs=400),
+    CalibrationStudy("Did the fix work?", fix_trial, PLANTS, most_runs=400),
+    CalibrationStudy("How did we do?", month_trial, PLANTS, most_runs=400),
 ]

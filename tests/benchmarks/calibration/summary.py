@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.analyses.summary.watch_list import make_watch_list
-from tests.benchmarks.calibration import END, FLEETS, Study
+from tests.benchmarks.calibration import END, FLEETS, CalibrationStudy
 from tests.logs import answer, make_log, renewal_times, simulate_log
 
 EVEN_SHARES = {"A": 1 / 3, "B": 1 / 3, "C": 1 / 3}
@@ -74,7 +74,7 @@ def watch_list_trial(scenario, rng):
 
 PROCESSES = (RenewalProcess(1.0), RenewalProcess(1.6))
 STUDIES = [
-    Study("Summary, on uneventful logs", uneventful_trial, PROCESSES, most_runs=200),
-    Study("Summary, on planted effects", planted_effects_trial, PROCESSES, most_runs=100),
-    Study("Watch list", watch_list_trial, FLEETS),
+    CalibrationStudy("Summary, on uneventful logs", uneventful_trial, PROCESSES, most_runs=200),
+    CalibrationStudy("Summary, on planted effects", planted_effects_trial, PROCESSES, most_runs=100),
+    CalibrationStudy("Watch list", watch_list_trial, FLEETS),
 ]

@@ -3,9 +3,9 @@
 import time
 
 import pandas as pd
-from gui.app.main_window import MainWindow
 
 from gui.app.driving import open_import_dialog, settle, wait_until
+from gui.window.main_window import MainWindow
 from tests.benchmarks.speed import Measurement, best_seconds
 from tests.benchmarks.speed.summary import seconds_to_summary
 from tests.benchmarks.speed.window import fresh_window

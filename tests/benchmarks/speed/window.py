@@ -12,7 +12,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from gui.app.main_window import MainWindow
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -20,6 +19,7 @@ from engine.log.scope import EVERYTHING, Noun, Scope
 from engine.report.drill_down import Topic
 from gui.app.application import make_application
 from gui.app.driving import open_import_dialog, pause, report_in_view, settle
+from gui.window.main_window import MainWindow
 from tests.benchmarks.speed import Measurement, best_seconds
 from tests.benchmarks.speed.importing import write_large_workbook
 from tests.logs import ROOT
