@@ -72,12 +72,20 @@ def reading_json(project: Project) -> dict[str, object]:
     source = project.source
     if not source:  # the log was typed in
         layout = Layout.LIVES if project.dataset.lives else Layout.EVENTS
-        return {"sheets": [], "layout": layout, "columns": {}, "fields": project.dataset.fields, "doubts": []}
+        return {
+            "sheets": [],
+            "layout": layout,
+            "columns": {},
+            "fields": project.dataset.fields,
+            "choices": {},
+            "doubts": [],
+        }
     return {
         "sheets": [grid.name for grid in source.grids],
         "layout": source.mapping.layout,
         "columns": _headers_by_role(source.mapping),
         "fields": project.dataset.fields,
+        "choices": source.choices,
         "doubts": [
             {"role": question.role, "text": question.text, "flag": question.flag} for question in source.open_questions
         ],

@@ -9,6 +9,7 @@ from engine.importing.cells.kinds import cell_kind_shares
 from engine.importing.conversion.converting import convert_table
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_file
+from engine.importing.guessing.choices import OFFERED_ROLES, best_choices
 from engine.importing.guessing.guess import Guess, evidence_for_mapping, guess_mapping
 from engine.importing.guessing.questions.collecting import find_questions
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
@@ -118,6 +119,7 @@ def read_as_guessed(
         note = f"Not read, for being hidden, a copy or another table: the sheet {names}."
         dataset = replace(dataset, notes=(*dataset.notes, note))
 
+    source = replace(source, choices=_columns_on_offer(guess))
     unread_names = tuple(grid.name for grid in unread)
     source = replace(
         source, mapping=mapping, open_questions=tuple(questions), spare_grids=unread_logs, passed_over=unread_names
@@ -132,6 +134,15 @@ def named_sheets(grids: Sequence[Grid], names: Sequence[str]) -> tuple[Grid, ...
         if fold_name(name) not in map(fold_name, sheet_names):
             raise InputError(f"There is no sheet '{name}'. There is {phrases.listing(sheet_names, most=20)}.")
     return tuple(grid for grid in grids if fold_name(grid.name) in map(fold_name, names))
+
+
+def _columns_on_offer(guess: Guess) -> dict[Role, tuple[Headers, ...]]:
+    """Return the headers of each role's best choices. The ends from which a downtime could follow are a role apart."""
+    headers_by_role: dict[Role, tuple[Headers, ...]] = {}
+    for role in OFFERED_ROLES:
+        for choice in best_choices(guess, role):
+            headers_by_role[choice.role] = (*headers_by_role.get(choice.role, ()), choice.headers)
+    return headers_by_role
 
 
 def _has_failures_or_lives(dataset: Dataset) -> bool:

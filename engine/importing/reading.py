@@ -33,6 +33,8 @@ class ImportQuestion:
     text: str
     flag: str  # the flag that answers it on the command line
     answers: tuple[Answer, ...] = ()
+    # It asks only which column fills the role, or which rows are breakdowns. The dialog always shows those choices.
+    is_about_choices: bool = False
 
 
 def quote_headers(headers: tuple[str, ...]) -> str:

@@ -1,9 +1,9 @@
 """The result of an import: a dataset, and the record of where it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.importing.files.grid import Grid
-from engine.importing.mapping import Mapping
+from engine.importing.mapping import Mapping, Role
 from engine.importing.reading import ImportQuestion
 from engine.log.dataset import Dataset
 
@@ -16,6 +16,7 @@ class Source:
     mapping: Mapping
     header_row: int | None = None  # counted from 1; 0 if there are no headers, and None to search for them
     open_questions: tuple[ImportQuestion, ...] = ()  # the questions that the user has not answered yet
+    choices: dict[Role, tuple[tuple[str, ...], ...]] = field(default_factory=dict)  # each role's best columns
     spare_grids: tuple[Grid, ...] = ()  # sheets that were not read, but could be a log
     encoding: str = ""  # if the user chose one
     passed_over: tuple[str, ...] = ()  # the names of all sheets that were not read, which an update passes over too

@@ -70,7 +70,7 @@ def _question_about_chosen_end(
     )
     yes = Answer("Yes", guess.mapping.with_settled(Role.DOWNTIME))
     no_downtime = _answer_with_end(NO_COLUMN_LABELS[Role.DOWNTIME], guess, end=())
-    return ImportQuestion(Role.DOWNTIME, text, _END_FLAG, (yes, *other_answers, no_downtime))
+    return ImportQuestion(Role.DOWNTIME, text, _END_FLAG, (yes, *other_answers, no_downtime), is_about_choices=True)
 
 
 def _question_about_unused_end(guess: Guess, end: Candidate, other_answers: list[Answer]) -> ImportQuestion | None:
@@ -83,7 +83,7 @@ def _question_about_unused_end(guess: Guess, end: Candidate, other_answers: list
     if end.objection:
         text += f" That was passed over, since {end.objection}."
     no_downtime = Answer(NO_COLUMN_LABELS[Role.DOWNTIME], guess.mapping.with_settled(Role.DOWNTIME))
-    return ImportQuestion(Role.DOWNTIME, text, _END_FLAG, (no_downtime, *other_answers))
+    return ImportQuestion(Role.DOWNTIME, text, _END_FLAG, (no_downtime, *other_answers), is_about_choices=True)
 
 
 def unit_question(guess: Guess) -> ImportQuestion | None:

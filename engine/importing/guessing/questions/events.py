@@ -93,7 +93,13 @@ def _planned_work_question(guess: Guess) -> ImportQuestion | None:
                 f"{quote_headers(description)} speak of inspections or other planned work. Are they failures?"
             )
             by_description = Answer("Go by the descriptions", mapping.with_role(Role.TYPE, description))
-            return ImportQuestion(Role.TYPE, text, f"--column type={description[0]}", (all_failures, by_description))
+            return ImportQuestion(
+                Role.TYPE,
+                text,
+                f"--column type={description[0]}",
+                (all_failures, by_description),
+                is_about_choices=True,
+            )
     is_long_enough = survey.row_count >= _FEWEST_ROWS_FOR_INTERVALS
     if is_long_enough and planned_sign(survey, every_row, start, asset) == AT_REGULAR_INTERVALS:
         text = f"Every row is counted as a failure, but {AT_REGULAR_INTERVALS}, as planned work does. Is it?"

@@ -123,7 +123,7 @@ def _question_about_choice(
     answers = [Answer("Yes", guess.mapping.with_settled(role)), *answers_that_use(guess, role, rivals[:_MOST_RIVALS])]
     if role in NO_COLUMN_LABELS:
         answers.append(Answer(NO_COLUMN_LABELS[role], guess.mapping.with_role(role, ())))
-    return ImportQuestion(role, text, f"--column {role}=CAPTION", tuple(answers))
+    return ImportQuestion(role, text, f"--column {role}=CAPTION", tuple(answers), is_about_choices=True)
 
 
 def _question_about_empty_role(guess: Guess, survey: Survey, role: Role, rivals: list[Candidate]) -> ImportQuestion:
@@ -132,7 +132,7 @@ def _question_about_empty_role(guess: Guess, survey: Survey, role: Role, rivals:
         text += f" It was passed over, since {rivals[0].objection}."
     leave_empty = Answer(NO_COLUMN_LABELS[role], guess.mapping.with_settled(role))
     answers = (leave_empty, *answers_that_use(guess, role, rivals[:_MOST_RIVALS]))
-    return ImportQuestion(role, text, f"--column {role}=CAPTION", answers)
+    return ImportQuestion(role, text, f"--column {role}=CAPTION", answers, is_about_choices=True)
 
 
 def _with_examples(survey: Survey, headers: Headers) -> str:

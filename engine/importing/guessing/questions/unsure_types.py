@@ -113,7 +113,7 @@ def unfamiliar_types_question(guess: Guess) -> ImportQuestion | None:
     answers = [Answer("Yes", confirmed), *_answers_that_count_less(confirmed, counted, failure_rows)]
     if not_counted:
         answers.append(Answer(f"Count {_briefly(not_counted)} too", _with_meaning(confirmed, not_counted, "failure")))
-    return ImportQuestion(Role.TYPE, text, "--failure-types A,B", tuple(answers))
+    return ImportQuestion(Role.TYPE, text, "--failure-types A,B", tuple(answers), is_about_choices=True)
 
 
 def _unfamiliar_types_text(guess: Guess, counted: list[WorkType], not_counted: list[WorkType]) -> str:
