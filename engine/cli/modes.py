@@ -9,6 +9,7 @@ from pathlib import Path
 
 from engine.arrays import Bools
 from engine.cli.console import print_outcome
+from engine.cli.flag_values import parse_role_and_headers, parse_row_number
 from engine.errors import InputError
 from engine.importing.failure_texts import TEXT_ROLES, failure_texts_of, read_descriptions
 from engine.importing.importer import ImportHints, import_grids, read_files
@@ -49,12 +50,12 @@ def _make_parser() -> argparse.ArgumentParser:
         "--column",
         action="append",
         default=[],
-        type=_parse_role_and_header,
+        type=parse_role_and_headers,
         metavar="ROLE=CAPTION",
         help="such as description or mode",
     )
     add("--sheet", action="append", default=[], help="repeat it to append sheets")
-    add("--header-row", type=_parse_row_number, metavar="N", help="the row of the captions; 0 if there are none")
+    add("--header-row", type=parse_row_number, metavar="N", help="the row of the captions; 0 if there are none")
     add("--encoding", default="", help="of a text file, such as cp1250")
     return parser
 
@@ -147,17 +148,6 @@ def _as_text(dataset: Dataset, labels: list[ModeLabel], totals: _ModeTotals) -> 
         cells = (dataset.row_name(index), label.mode, f"{label.confidence:.2f}", label.source, description)
         lines.append("\t".join(" ".join(cell.split()) for cell in cells))
     return "\n".join(lines)
-
-
-def _parse_role_and_header(text: str) -> tuple[str, str]:
-    role, equals_sign, header = text.partition("=")
-    if not equals_sign:
-        raise argparse.ArgumentTypeError(f"'{text}' needs an equals sign")
-    return role.strip().lower(), header
-
-
-def _parse_row_number(text: str) -> int:
-    return 0 if text == "0" else _parse_positive(text)
 
 
 def _parse_positive(text: str) -> int:

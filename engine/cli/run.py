@@ -91,7 +91,7 @@ def _import_hints(arguments: argparse.Namespace) -> ImportHints:
         encoding=arguments.encoding,
         mapping=load_mapping(arguments.mapping) if arguments.mapping else None,
         layout=arguments.layout,
-        columns={role.strip().lower(): headers for role, headers in arguments.column},
+        columns=dict(arguments.column),
         failure_types=split_at_commas(arguments.failure_types),
         excluded=excluded,
         date_order=arguments.date_order,

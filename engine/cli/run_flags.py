@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.analyses.catalog import QUESTIONS
 from engine.analyses.question import Question
+from engine.cli.flag_values import parse_name_and_value, parse_role_and_headers, parse_row_number
 from engine.importing.cells.dates import DATE_ORDERS
 from engine.importing.mapping import ROLE_LABELS, Layout, Merge, Timing
 from engine.log.dataset import AGE_UNITS, HOURS_PER_UNIT
@@ -67,7 +68,7 @@ def _add_log_flags(parser: argparse.ArgumentParser) -> None:
         "--only",
         action="append",
         default=[],
-        type=_parse_name_and_value,
+        type=parse_role_and_headers,
         metavar="FIELD=A,B",
         help="FIELD is asset, mode or a caption",
     )
@@ -112,13 +113,13 @@ def _option_help(option: Option, default: Any) -> str:
 def _add_import_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("importing (each is guessed unless given)").add_argument
     add("--sheet", action="append", default=[], help="repeat it to append sheets")
-    add("--header-row", type=_parse_row_number, metavar="N", help="the row of the captions; 0 if there are none")
+    add("--header-row", type=parse_row_number, metavar="N", help="the row of the captions; 0 if there are none")
     add("--layout", choices=[layout.value for layout in Layout], default="")
     add(
         "--column",
         action="append",
         default=[],
-        type=_parse_name_and_value,
+        type=parse_name_and_value,
         metavar="ROLE=CAPTION[+CAPTION]",
         help=", ".join([*ROLE_LABELS, "line", "field"]),
     )
@@ -128,7 +129,7 @@ def _add_import_flags(parser: argparse.ArgumentParser) -> None:
         "--exclude",
         action="append",
         default=[],
-        type=_parse_name_and_value,
+        type=parse_name_and_value,
         metavar="CAPTION=A,B",
         help="leave these rows out",
     )
@@ -146,13 +147,6 @@ def _add_import_flags(parser: argparse.ArgumentParser) -> None:
     add("--mapping", type=Path, metavar="FILE", help="a mapping saved from the window, with its mode rules")
 
 
-def _parse_name_and_value(text: str) -> tuple[str, str]:
-    name, equals_sign, value = text.partition("=")
-    if not equals_sign:
-        raise argparse.ArgumentTypeError(f"'{text}' needs an equals sign")
-    return name, value
-
-
 def _parse_data_issues(text: str) -> tuple[str, ...]:
     """Return the keys of a list such as "batch,gap:2024-02-01". A key is a kind of issue, or a single issue."""
     keys = split_at_commas(text)
@@ -161,9 +155,3 @@ def _parse_data_issues(text: str) -> tuple[str, ...]:
         if kind not in _DATA_ISSUE_NAMES:
             raise argparse.ArgumentTypeError(f"'{key}' is none of {', '.join(_DATA_ISSUE_NAMES)}")
     return keys
-
-
-def _parse_row_number(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"'{text}' is not a row number")
-    return int(text)
