@@ -106,7 +106,8 @@ def _write_finding(sheet: SheetWriter, finding: Finding, chart_data: ChartDataSh
     text_columns = _TEXT_COLUMNS_BESIDE_PLOT if story.plot else _FINDING_COLUMNS
     _write_text_block(sheet, headline, text_columns, headline_font)
     _write_text_block(sheet, story.detail, text_columns)
-    _write_text_block(sheet, f"Next: {story.next_step}", text_columns, STYLES["note"]["font"])
+    if story.next_step:
+        _write_text_block(sheet, f"Next: {story.next_step}", text_columns, STYLES["note"]["font"])
 
     empty_rows = 1
     if story.plot:
