@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import replace
 from datetime import date
+from functools import cache
 
 import numpy as np
 import pytest
@@ -92,13 +93,15 @@ LOGS = {
 }
 
 
-def suitable_log(name):
-    """Return an ordinary log that the question with this name can answer."""
-    if name in ("overhaul", "repair-effect"):
-        return LOGS["one machine"]()
-    if name in ("month", "losses", "actions", "fix"):
-        return LOGS["a dated plant"]()
-    return LOGS["overdispersed fleet"]()
+@cache
+def ordinary_answer(name):
+    """Return the first ordinary log that the question with this name answers, and its report."""
+    for log_name in ("overdispersed fleet", "a dated plant", "one machine", "lives"):
+        log = LOGS[log_name]()
+        result = report_or_refusal(name, log)
+        if not isinstance(result, InputError) and not QUESTIONS[name].needs.why_not(log):
+            return log, result
+    pytest.fail(f"{name} refuses every ordinary log")
 
 
 def report_or_refusal(name, log, time_factor=1.0):
@@ -145,6 +148,8 @@ def disguised(log, time_factor, seed):
         asset=asset_names[events.asset],
         time=events.age * time_factor,
         mode=mode_names[events.mode],
+        downtime=seeded_rng(0).lognormal(size=len(events)),  # the same in every disguise
+        cost=seeded_rng(1).lognormal(size=len(events)),
     )
     asset_rows = Records.of(
         ASSET_SCHEMA,
@@ -173,8 +178,7 @@ def test_conclusions_do_not_depend_on_unit_order_or_names(name, log_name):
 
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_it_renders_in_the_window(name, qtbot):
-    log = suitable_log(name)
-    report = report_or_refusal(name, log)
+    log, report = ordinary_answer(name)
     view = ReportView(QUESTIONS[name].place)
     qtbot.addWidget(view)
     view.show()
@@ -192,8 +196,7 @@ def test_it_renders_in_the_window(name, qtbot):
 
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_it_renders_in_the_workbook(name, tmp_path):
-    log = suitable_log(name)
-    report = report_or_refusal(name, log)
+    log, report = ordinary_answer(name)
     export_workbook(tmp_path / "out.xlsx", [report], log, [])
     sheet_count = 2 if report.is_dashboard else 1
     sheets = load_workbook(tmp_path / "out.xlsx").worksheets[:sheet_count]
@@ -207,5 +210,6 @@ def test_it_renders_in_the_workbook(name, tmp_path):
 
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_it_can_be_cancelled(name):
+    log, _ = ordinary_answer(name)
     with pytest.raises(CancelledError):
-        QUESTIONS[name].answer(suitable_log(name), REQUIRED_OPTIONS.get(name, {}), Progress(is_cancelled=lambda: True))
+        QUESTIONS[name].answer(log, REQUIRED_OPTIONS.get(name, {}), Progress(is_cancelled=lambda: True))

@@ -5,34 +5,34 @@ from importlib import import_module
 from engine.analyses.question import Group, Question
 from engine.progress import Progress
 
-# Each is a folder here, whose __init__.py declares its QUESTION.
-_FOLDERS = (
+# Each names a folder here, with _ for -. Its __init__.py declares its QUESTION.
+_NAMES = (
     "summary",
     "month",
     "losses",
     "actions",
     "overview",
     "trend",
-    "change_points",
+    "change-points",
     "fix",
     "profile",
     "drivers",
     "lemons",
     "warranty",
-    "burn_in",
+    "burn-in",
     "life",
     "replacement",
-    "repair_effect",
+    "repair-effect",
     "forecast",
     "overhaul",
 )
 
 
-def _declared_in(folder: str) -> Question:
-    return import_module(f"engine.analyses.{folder}").QUESTION
+def _declared_in(name: str) -> Question:
+    return import_module(f"engine.analyses.{name.replace('-', '_')}").QUESTION
 
 
-QUESTIONS = {question.name: question for question in map(_declared_in, _FOLDERS)}
+QUESTIONS = {question.name: question for question in map(_declared_in, _NAMES)}
 REVIEW = tuple(question.name for question in QUESTIONS.values() if question.group is Group.REVIEW)
 TOPIC = _declared_in("topic")  # the page of one asset or mode, which is opened by a click and is not on offer
 

@@ -1,5 +1,7 @@
 """The manual, offline. It shows the same Markdown pages that docs/ holds."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QTextCursor, QTextFrameFormat, QTextTable
 from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
@@ -59,6 +61,8 @@ class HelpWindow(QWidget):
         """Show a page, and improve on the plain look that Qt gives to Markdown."""
         self.browser.setSource(page)
         document = self.browser.document()
+        if not Path(page.toLocalFile()).is_file():
+            self.browser.setPlainText(f"The manual has no page {page.fileName()}.")
         document.setDocumentMargin(16)
         for frame in document.rootFrame().childFrames():
             if isinstance(frame, QTextTable):

@@ -237,3 +237,9 @@ def test_help_opens_on_the_current_question(window):
         window.navigator.go(tab=name)
         window.show_help()
         assert window.help.browser.toPlainText().startswith(question.question)
+
+
+def test_help_says_when_a_page_is_missing(window):
+    window.show_help()
+    window.help.browser.anchorClicked.emit(QUrl("no-such-page.md"))
+    assert window.help.browser.toPlainText() == "The manual has no page no-such-page.md."
