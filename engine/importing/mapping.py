@@ -77,6 +77,7 @@ class QuestionTopic(StrEnum):
     TIMING = "timing"  # whether units failed at their age, or were only found failed then
     RUNNING_TOTALS = "running_totals"  # whether each count of failures includes the earlier ones
     REASONS = "reasons"  # which reasons for removal are failures
+    FILTERS = "filters"  # which values leave a row out, such as the status Cancelled
 
 
 class Timing(StrEnum):

@@ -10,6 +10,7 @@ import numpy as np
 from engine.arrays import Bools
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
+from engine.importing.choice_notes import ChoiceNote
 from engine.importing.conversion.asset_rows import asset_records, with_starts_within_export
 from engine.importing.conversion.row_reading import read_rows
 from engine.importing.conversion.wide_and_gaps import events_of_wide_table, gaps_as_ages, is_wide
@@ -165,4 +166,4 @@ def _with_merged_rows(dataset: Dataset, merge: Merge) -> Dataset:
         duplicates = stoppages.followers(stoppages.leaders_of_duplicates(dataset))
         dataset = replace(dataset, events=dataset.events.changed(duplicates, left_out="a duplicate"))
         note = f"Left out {phrases.counted(len(duplicates), 'row')} identical to an earlier one."
-    return replace(dataset, notes=(*dataset.notes, note))
+    return replace(dataset, notes=(*dataset.notes, ChoiceNote(note, Role.ORDER)))
