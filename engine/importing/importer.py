@@ -6,7 +6,10 @@ from pathlib import Path
 
 from engine.errors import InputError
 from engine.importing.cells.kinds import cell_kind_shares
+from engine.importing.choice_notes import ChoiceNote, without_notes_on
 from engine.importing.conversion.converting import convert_table
+from engine.importing.effects.effect import Effect, weightiest
+from engine.importing.effects.sizing import size_questions
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_file
 from engine.importing.guessing.choices import OFFERED_ROLES, best_choices
@@ -87,6 +90,8 @@ def import_grids(grids: Sequence[Grid], hints: ImportHints, progress: Progress =
         guess = evidence_for_mapping(survey, told)
     else:
         guess = guess_mapping(survey, told, Layout(hints.layout) if hints.layout else None, hints.layout_guess)
+    if hints.excluded and guess.mapping.excluded == told.excluded:  # the guess has added no filter of its own
+        guess.mapping = guess.mapping.with_settled(QuestionTopic.FILTERS)
     source = Source(sheet_choice.chosen, guess.mapping, hints.header_row, encoding=hints.encoding)
     return read_as_guessed(guess, source, sheet_choice, grids, progress.part(0.3, 1))
 
@@ -117,9 +122,12 @@ def read_as_guessed(
     if are_sheets_guessed and unread_logs:
         names = phrases.listing(grid.name for grid in unread_logs)
         note = f"Not read, for being hidden, a copy or another table: the sheet {names}."
-        dataset = replace(dataset, notes=(*dataset.notes, note))
+        dataset = replace(dataset, notes=(*dataset.notes, ChoiceNote(note, QuestionTopic.SHEET)))
 
-    source = replace(source, choices=_columns_on_offer(guess))
+    effects = size_questions(questions, guess, dataset, source.grids)
+    dataset = _without_needless_notes(dataset, mapping, effects)
+
+    source = replace(source, choices=_columns_on_offer(guess), effects=effects)
     unread_names = tuple(grid.name for grid in unread)
     source = replace(
         source, mapping=mapping, open_questions=tuple(questions), spare_grids=unread_logs, passed_over=unread_names
@@ -134,6 +142,14 @@ def named_sheets(grids: Sequence[Grid], names: Sequence[str]) -> tuple[Grid, ...
         if fold_name(name) not in map(fold_name, sheet_names):
             raise InputError(f"There is no sheet '{name}'. There is {phrases.listing(sheet_names, most=20)}.")
     return tuple(grid for grid in grids if fold_name(grid.name) in map(fold_name, names))
+
+
+def _without_needless_notes(dataset: Dataset, mapping: Mapping, effects: Sequence[Effect]) -> Dataset:
+    """Return the dataset without the notes on what the user has settled, or on what the line above the results says."""
+    # Work types are settled one by one, so a new one is still noted.
+    dataset = without_notes_on(dataset, *(topic for topic in mapping.settled if topic != QuestionTopic.CODING))
+    stated = weightiest(effects)
+    return without_notes_on(dataset, stated.topic) if stated and stated.total else dataset
 
 
 def _columns_on_offer(guess: Guess) -> dict[Role, tuple[Headers, ...]]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from engine.importing.effects.effect import Effect, caution_line
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import Mapping, Role
 from engine.importing.reading import ImportQuestion
@@ -21,6 +22,12 @@ class Source:
     encoding: str = ""  # if the user chose one
     passed_over: tuple[str, ...] = ()  # the names of all sheets that were not read, which an update passes over too
     earlier_files: tuple[str, ...] = ()  # exports that an update has replaced
+    effects: tuple[Effect, ...] = ()  # what the open questions do to the totals
+
+    @property
+    def caution(self) -> str:
+        """Return the line that the results show while an unconfirmed choice matters, and otherwise ""."""
+        return caution_line(self.effects)
 
     @property
     def files(self) -> tuple[str, ...]:

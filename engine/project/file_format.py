@@ -17,8 +17,9 @@ import numpy as np
 
 from engine import __version__
 from engine.errors import InputError
+from engine.importing.effects.effect import Effect, Total, effect_of_unknown_size
 from engine.importing.files.grid import Grid, MergedNumber, to_cells
-from engine.importing.mapping import TOPIC_BY_NAME, Mapping, rules_from_json
+from engine.importing.mapping import TOPIC_BY_NAME, Mapping, Role, rules_from_json
 from engine.importing.reading import ImportQuestion
 from engine.importing.source import Source
 from engine.log.dataset import ASSET_SCHEMA, Dataset, EventKind, as_in_version_1, event_schema
@@ -133,6 +134,8 @@ def _source_json(source: Source) -> dict[str, Any]:
         "doubts": [
             {"role": question.role, "text": question.text, "flag": question.flag} for question in source.open_questions
         ],
+        "effects": [asdict(effect) for effect in source.effects],
+        "choices": source.choices,
         "sheets": sheets,
     }
 
@@ -275,15 +278,32 @@ def _read_source(archive: ZipFile, saved_source: dict[str, Any], progress: Progr
     open_questions = tuple(
         ImportQuestion(TOPIC_BY_NAME[saved["role"]], saved["text"], saved["flag"]) for saved in saved_source["doubts"]
     )
+    if "effects" in saved_source:
+        effects = tuple(map(_read_effect, saved_source["effects"]))
+    else:
+        effects = tuple(effect_of_unknown_size(question.role) for question in open_questions)
+    choices = {
+        Role(role): tuple(tuple(map(str, headers)) for headers in offered)
+        for role, offered in saved_source.get("choices", {}).items()
+    }
     return Source(
         grids=tuple(read_grids),
         mapping=Mapping.from_json(saved_source["mapping"]),
         header_row=saved_source["header_row"],
         open_questions=open_questions,
+        effects=effects,
+        choices=choices,
         spare_grids=tuple(spare_grids),
         encoding=saved_source["encoding"],
         passed_over=tuple(saved_source["passed_over"]),
         earlier_files=tuple(saved_source["earlier_files"]),
+    )
+
+
+def _read_effect(saved: dict[str, Any]) -> Effect:
+    total = Total(saved["total"]) if saved["total"] else None
+    return Effect(
+        TOPIC_BY_NAME[saved["topic"]], str(saved["text"]), total, float(saved["now"]), float(saved["otherwise"])
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.importing.reading import describe_columns
+from engine.importing.row_choices import describe_row_choices
 from engine.importing.source import Source
 from engine.importing.updating.edits import describe_edits
 from engine.log.dataset import Dataset
@@ -29,6 +30,11 @@ class Project:
     options: dict[str, dict[str, Any]] = field(default_factory=dict)  # analysis -> option -> value
     plan: Plan = NO_PLAN
     questions: tuple[str, ...] = ()  # the names of the questions whose tabs are open
+
+    @property
+    def caution(self) -> str:
+        """Return the line that stands above every result while an unconfirmed choice matters, and otherwise ""."""
+        return self.source.caution if self.source else ""
 
     def refuse_to_replace_log(self, target: Path) -> None:
         """Raise an InputError if writing to `target` would replace a file that the log was read from.
@@ -58,13 +64,13 @@ class Project:
         return lines
 
     def _describe_source(self, progress: Progress) -> list[tuple[str, str]]:
-        """Return the files and columns that were read, the open import questions, and the edits made since."""
+        """Return the files and columns that were read, which rows count, and the edits made since."""
         source = self.source
         if not source:
             return [("Source file", "typed in")]
         columns = "; ".join(f"{role}: {headers}" for role, headers in describe_columns(source.mapping))
         lines = [("Source file", phrases.listing(source.files, _MOST_FILES_NAMED)), ("Columns", columns)]
-        lines += [("Open question", question.text) for question in source.open_questions]
+        lines += describe_row_choices(source.mapping)
         if edits := describe_edits(self.dataset, source, progress):
             lines.append(("Edited since", edits))
         return lines

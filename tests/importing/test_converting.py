@@ -33,7 +33,7 @@ def test_an_sap_list(tmp_path):
 def test_site_codes_count_as_failures_with_a_warning_until_the_user_says(tmp_path):
     guessed = log_of(tmp_path, SAP)
     assert guessed.failure_count == 3
-    assert any("M2 or M3" in warning for warning in guessed.warnings)
+    assert "M2 and M3" in imported(write_text(tmp_path, SAP)).source.caution
     assert log_of(tmp_path, SAP, failure_types=["m2"]).failure_count == 2
 
 

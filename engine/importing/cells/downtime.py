@@ -10,7 +10,8 @@ import numpy as np
 from engine.arrays import Floats, Texts
 from engine.importing.cells import values
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.mapping import Role
+from engine.importing.choice_notes import ChoiceNote
+from engine.importing.mapping import Layout, Role
 from engine.log.dataset import HOURS_PER_UNIT
 from engine.text import phrases
 from engine.text.unifying import factorize_values
@@ -30,16 +31,32 @@ _MAX_RATIO_TO_UNIT = 1.25
 
 def read_downtime_hours(reader: ColumnReader, elapsed: Floats) -> Floats:
     """Return each row's downtime in hours. Where it is blank or 0, the elapsed time stands in."""
-    hours = _written_hours(reader, elapsed)
+    hours, _ = _written_hours_and_unit(reader, elapsed)
     takes_elapsed = ~(hours > 0) & (elapsed > 0)
     if takes_elapsed.any() and (hours > 0).any():
         rows = phrases.counted(takes_elapsed.sum(), "row")
         header = reader.headers(Role.DOWNTIME)[0]
-        reader.notes.append(f"In {rows} '{header}' is blank or 0, so the downtime is from the start to the end.")
+        note = f"In {rows} '{header}' is blank or 0, so the downtime is from the start to the end."
+        reader.notes.append(ChoiceNote(note, Role.END))
     is_in_whole_days = not (elapsed[elapsed > 0] % 24).any()
     if is_in_whole_days:
         takes_elapsed |= np.isnan(hours) & (elapsed == 0)  # the stop ended on the same day
     return np.where(takes_elapsed, elapsed, hours)
+
+
+def read_elapsed_hours(reader: ColumnReader, start: Floats) -> Floats:
+    """Return the hours from these starts to each row's end. They are all NaN if the table has no such end."""
+    return reader.elapsed_hours(start) if _has_ends(reader) else np.full(len(reader.table), np.nan)
+
+
+def unit_in_use(reader: ColumnReader) -> str:
+    """Return the unit in which the bare numbers of the downtime are read, or "" if each row names its own."""
+    if reader.mapping.downtime_unit:
+        return reader.mapping.downtime_unit
+    elapsed = np.full(len(reader.table), np.nan)
+    if _has_ends(reader):
+        elapsed = reader.elapsed_hours(reader.dates_with_times(Role.START, "time"))
+    return _written_hours_and_unit(reader, elapsed)[1]
 
 
 def longest_cause(reader: ColumnReader) -> Texts:
@@ -86,8 +103,13 @@ def unit_matching_elapsed(durations: Floats, elapsed: Floats, units: Sequence[st
     return ""
 
 
-def _written_hours(reader: ColumnReader, elapsed: Floats) -> Floats:
-    """Return the hours in the downtime columns.
+def _has_ends(reader: ColumnReader) -> bool:
+    """Return whether each row has one date, and a column says when its stop ended."""
+    return reader.dated and reader.mapping.layout not in (Layout.LIVES, Layout.WIDE) and bool(reader.headers(Role.END))
+
+
+def _written_hours_and_unit(reader: ColumnReader, elapsed: Floats) -> tuple[Floats, str]:
+    """Return the hours in the downtime columns, and the unit of their bare numbers. That is "" if it varies by row.
 
     The unit of bare numbers comes from the user, else a column of units, else the elapsed time, else the header.
     """
@@ -96,14 +118,14 @@ def _written_hours(reader: ColumnReader, elapsed: Floats) -> Floats:
     hours = _read_in_unit(reader, unit or "hours")
     has_unit_column = bool(reader.headers(Role.UNIT))
     if mapping.downtime_unit:
-        return hours
+        return hours, unit
     if has_unit_column:
-        return _with_unit_of_each_row(reader, hours)
+        return _with_unit_of_each_row(reader, hours), ""
     if not unit:
-        return _with_inferred_unit(reader, hours, elapsed)
-    if mapping.as_version_1:
-        return hours
-    return _with_corrected_unit(reader, hours, unit, elapsed)
+        true_unit = _inferred_unit(reader, hours, elapsed)
+    else:
+        true_unit = unit if mapping.as_version_1 else _corrected_unit(reader, hours, unit, elapsed)
+    return hours if true_unit == (unit or "hours") else _read_in_unit(reader, true_unit), true_unit
 
 
 def _read_in_unit(reader: ColumnReader, unit: str) -> Floats:
@@ -125,27 +147,29 @@ def _with_unit_of_each_row(reader: ColumnReader, hours: Floats) -> Floats:
     return hours
 
 
-def _with_corrected_unit(reader: ColumnReader, hours: Floats, header_unit: str, elapsed: Floats) -> Floats:
-    """Return the hours, read again if the elapsed time shows that the header names the wrong unit."""
+def _corrected_unit(reader: ColumnReader, hours: Floats, header_unit: str, elapsed: Floats) -> str:
+    """Return the unit that the header names, unless the elapsed time shows another."""
     true_unit = unit_matching_elapsed(hours / HOURS_PER_UNIT[header_unit], elapsed)
     if not true_unit or unit_matching_elapsed(hours, elapsed, ["hours"]):
-        return hours
+        return header_unit
     header = reader.headers(Role.DOWNTIME)[0]
-    reader.notes.append(f"'{header}' is read as {true_unit}, since that is what its starts and ends give.")
-    return _read_in_unit(reader, true_unit)
+    note = f"'{header}' is read as {true_unit}, since that is what its starts and ends give."
+    reader.notes.append(ChoiceNote(note, Role.UNIT))
+    return true_unit
 
 
-def _with_inferred_unit(reader: ColumnReader, hours: Floats, elapsed: Floats) -> Floats:
-    """Return the hours of a column that names no unit, read again if the elapsed time points to another unit."""
+def _inferred_unit(reader: ColumnReader, hours: Floats, elapsed: Floats) -> str:
+    """Return the unit of a column that names none. It is hours, unless the elapsed time points to another."""
     has_both = (hours > 0) & (elapsed > 0)
     if has_both.any():
         ratio = np.median(elapsed[has_both] / hours[has_both])
         for unit, hours_per_unit in HOURS_PER_UNIT.items():
-            if unit != "hours" and _MIN_RATIO_TO_UNIT < ratio / hours_per_unit < _MAX_RATIO_TO_UNIT:
-                return _read_in_unit(reader, unit)
+            if _MIN_RATIO_TO_UNIT < ratio / hours_per_unit < _MAX_RATIO_TO_UNIT:
+                return unit
     elif (hours > 0).any():
         has_bare_numbers = not np.allclose(hours, _read_in_unit(reader, "minutes"), equal_nan=True)
         if has_bare_numbers:
             header = reader.headers(Role.DOWNTIME)[0]
-            reader.notes.append(f"'{header}' names no unit that is known here, so its numbers are read as hours.")
-    return hours
+            note = f"'{header}' names no unit that is known here, so its numbers are read as hours."
+            reader.notes.append(ChoiceNote(note, Role.UNIT))
+    return "hours"

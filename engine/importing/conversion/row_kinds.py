@@ -5,11 +5,12 @@ import numpy as np
 from engine.arrays import Bools, Ints, Texts
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
+from engine.importing.choice_notes import ChoiceNote
 from engine.importing.conversion.work_types import classify_work_types, means_still_running
 from engine.importing.life_tables.strays import type_values
-from engine.importing.mapping import Layout, Role
+from engine.importing.mapping import Layout, QuestionTopic, Role
 from engine.importing.table import is_totals_row
-from engine.log.dataset import NOTHING_FAILED, EventKind
+from engine.log.dataset import NOTHING_FAILED, Dataset, EventKind
 from engine.log.records import FAULTS, Records, constant_column
 from engine.text import phrases
 from engine.text.unifying import are_among, factorize_values, unify_spellings
@@ -77,6 +78,17 @@ def assign_kinds(reader: ColumnReader, rows: Records) -> None:
         _mark_survivors_by_mode(rows, has_status_column=bool(mapping.headers(Role.TYPE)))
 
 
+def meanings_in_use(reader: ColumnReader, dataset: Dataset) -> dict[str, str]:
+    """Return the meaning with which each work type of the table was read into the dataset."""
+    _, work_types, meanings, _ = _classify_rows(reader)
+    if _may_running_be_a_state(reader, meanings):
+        is_running = meanings == "running"
+        reasons = tuple(map(_reason_to_ignore, work_types[is_running]))
+        if reasons and are_among(dataset.events["left_out"], reasons).any():
+            meanings[is_running] = "ignore"
+    return dict(zip(work_types.tolist(), meanings.tolist(), strict=True))
+
+
 def _filter_reasons(reader: ColumnReader, row_count: int) -> Texts:
     """Return for each row the filter of the mapping that leaves it out, in words, or "" if none does."""
     reasons = constant_column("", row_count)
@@ -87,7 +99,8 @@ def _filter_reasons(reader: ColumnReader, row_count: int) -> Texts:
         reasons[is_excluded] = f"filtered: {header} is " + np.where(excluded_texts == "", "blank", excluded_texts)
         if is_excluded.any():
             listed = phrases.listing([value or "blank" for value in excluded_values], _MAX_LISTED_FILTER_VALUES, "or")
-            reader.notes.append(f"Left out {phrases.counted(is_excluded.sum(), 'row')} in which {header} is {listed}.")
+            note = f"Left out {phrases.counted(is_excluded.sum(), 'row')} in which {header} is {listed}."
+            reader.notes.append(ChoiceNote(note, QuestionTopic.FILTERS))
     return reasons
 
 
@@ -118,7 +131,8 @@ def _leave_out_failures_without_downtime(reader: ColumnReader, rows: Records) ->
     nothing_failed = is_failure & ~(rows["downtime"] > 0) & rows.is_blank(FAULTS)
     rows["left_out"][nothing_failed] = NOTHING_FAILED
     counted_rows = phrases.counted(nothing_failed.sum(), "row")
-    reader.notes.append(f"Left out {counted_rows} with no downtime, in which nothing failed.")
+    note = f"Left out {counted_rows} with no downtime, in which nothing failed."
+    reader.notes.append(ChoiceNote(note, QuestionTopic.IDLE))
 
 
 def _mark_survivors_by_mode(rows: Records, has_status_column: bool) -> None:
@@ -132,8 +146,8 @@ def _mark_survivors_by_mode(rows: Records, has_status_column: bool) -> None:
     rows["mode"][is_survivor] = ""
 
 
-def _assign_by_work_type(reader: ColumnReader, rows: Records) -> None:
-    """Set each row's kind from its work type, and leave out the rows whose work type is to be ignored."""
+def _classify_rows(reader: ColumnReader) -> tuple[Ints, Texts, Texts, Bools]:
+    """Return each row's index into the work types, and for each type its name, its meaning and whether that is sure."""
     mapping = reader.mapping
     codes, names = unify_spellings(type_values(reader))
     work_types = np.array(names, dtype=object)
@@ -143,7 +157,14 @@ def _assign_by_work_type(reader: ColumnReader, rows: Records) -> None:
     classified = classify_work_types(work_types, mapping)
     meanings = np.array([classified[work_type].meaning for work_type in work_types], dtype=object)
     is_sure = np.array([classified[work_type].is_sure for work_type in work_types], dtype=bool)
-    if "start" not in meanings and _is_running_a_state(reader, rows, (meanings == "running")[codes]):
+    return codes, work_types, meanings, is_sure
+
+
+def _assign_by_work_type(reader: ColumnReader, rows: Records) -> None:
+    """Set each row's kind from its work type, and leave out the rows whose work type is to be ignored."""
+    codes, work_types, meanings, is_sure = _classify_rows(reader)
+    is_running = (meanings == "running")[codes]
+    if _may_running_be_a_state(reader, meanings) and is_running.sum() > len(set(rows["asset"][is_running])):
         meanings[meanings == "running"] = "ignore"
 
     is_kept = rows.is_blank("left_out")
@@ -152,23 +173,26 @@ def _assign_by_work_type(reader: ColumnReader, rows: Records) -> None:
     _note_assumed_meanings(reader, work_types, meanings, is_sure, row_counts)
 
     is_ignored = (meanings == "ignore")[codes] & is_kept
-    reasons = np.array([f"work type {work_type or '(blank)'}" for work_type in work_types], dtype=object)
+    reasons = np.array([_reason_to_ignore(work_type) for work_type in work_types], dtype=object)
     rows["left_out"][is_ignored] = reasons[codes[is_ignored]]
     # An ignored row is a failure if the user includes it again.
     rows["kind"][:] = np.where(meanings == "ignore", EventKind.FAILURE.value, meanings)[codes]
 
 
-def _is_running_a_state(reader: ColumnReader, rows: Records, is_running: Bools) -> bool:
-    """Return whether 'Running' is a mere state in a dated log, because it comes more than once per asset.
+def _reason_to_ignore(work_type: str) -> str:
+    return f"work type {work_type or '(blank)'}"
+
+
+def _may_running_be_a_state(reader: ColumnReader, meanings: Texts) -> bool:
+    """Return whether 'Running' may be a mere state, as in a dated log. It is one if it comes more than once per asset.
 
     Where it comes once, it ends the asset's observation.
     """
     mapping = reader.mapping
     if not reader.dated or mapping.layout is not Layout.EVENTS or mapping.as_version_1:
         return False
-    if "running" in mapping.work_types.values():  # the user has said so
-        return False
-    return bool(is_running.sum() > len(set(rows["asset"][is_running])))
+    is_decided = "running" in mapping.work_types.values()
+    return not is_decided and "start" not in meanings
 
 
 def _note_absent_failure_types(reader: ColumnReader, work_types: Texts) -> None:
@@ -182,12 +206,16 @@ def _note_absent_failure_types(reader: ColumnReader, work_types: Texts) -> None:
 def _note_assumed_meanings(
     reader: ColumnReader, work_types: Texts, meanings: Texts, is_sure: Bools, row_counts: Ints
 ) -> None:
-    """Add notes on the work types whose meaning is not sure, and on all that are ignored. The commonest come first.
+    """Add notes on the work types whose meaning is not sure, and on those that are ignored without the user's word.
 
-    Each array has one entry per work type.
+    Each array has one entry per work type. The commonest types are named first.
     """
-    notes = _NOTES_ON_LIFE_TABLES if reader.mapping.layout is Layout.LIVES else _NOTES_ON_REPAIR_LOGS
-    is_worth_noting = (~is_sure | (meanings == "ignore")) & (row_counts > 0)
+    mapping = reader.mapping
+    if mapping.failure_types:
+        return  # the user has decided on every type
+    notes = _NOTES_ON_LIFE_TABLES if mapping.layout is Layout.LIVES else _NOTES_ON_REPAIR_LOGS
+    is_decided = are_among(work_types, tuple(mapping.work_types))
+    is_worth_noting = (~is_sure | (meanings == "ignore")) & ~is_decided & (row_counts > 0)
     for meaning, note in notes.items():
         noted = np.flatnonzero(is_worth_noting & (meanings == meaning))
         if not len(noted):
@@ -195,4 +223,5 @@ def _note_assumed_meanings(
         commonest_first = work_types[noted[np.argsort(-row_counts[noted], kind="stable")]]
         names = [phrases.shortened(work_type, _MAX_WORK_TYPE_LENGTH) or "(blank)" for work_type in commonest_first]
         listed = phrases.listing(names, _MAX_LISTED_WORK_TYPES, "or")
-        reader.notes.append(note.format(rows=phrases.counted(row_counts[noted].sum(), "row"), types=listed))
+        text = note.format(rows=phrases.counted(row_counts[noted].sum(), "row"), types=listed)
+        reader.notes.append(ChoiceNote(text, QuestionTopic.CODING))

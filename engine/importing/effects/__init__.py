@@ -1,0 +1,1 @@
+"""Works out how far the choices that nobody has confirmed move the totals, and says so in one line."""
