@@ -28,8 +28,8 @@ from engine.project.file_format import PROJECT_SUFFIX, load_project, save_projec
 from engine.project.project import Project
 from engine.report.report import Report
 
-# Takes the path, the reports, the plant's name (None unless it is the monthly review) and the provenance.
-PdfWriter = Callable[[Path, Sequence[Report], str | None, Sequence[tuple[str, str]]], None]
+# Takes the path, the reports, the plant's name (None unless it is the monthly review), the provenance and the caution.
+PdfWriter = Callable[[Path, Sequence[Report], str | None, Sequence[tuple[str, str]], str], None]
 _LAYOUT_OF_BARE_AGES = {BareAges.LIVES: Layout.LIVES, BareAges.REPAIRS: Layout.EVENTS, None: None}
 
 
@@ -165,6 +165,7 @@ def _export(
     reports = [report]
     plant = ""
     provenance = []
+    caution = project.caution if project else ""
     if project and log:
         if is_review:
             reports = review_reports(log, project.options, {report.analysis: report}, SILENT)
@@ -174,9 +175,9 @@ def _export(
         from engine.export.workbook import export_workbook  # late: openpyxl is slow to load
 
         supporting_reports = [early for early in early_reports if early.analysis != report.analysis]
-        export_workbook(arguments.xlsx, [*reports, *supporting_reports], log, provenance, plant=plant)
+        export_workbook(arguments.xlsx, [*reports, *supporting_reports], log, provenance, plant=plant, caution=caution)
     if arguments.pdf:
-        save_pdf(arguments.pdf, reports, plant if is_review else None, provenance)
+        save_pdf(arguments.pdf, reports, plant if is_review else None, provenance, caution)
 
 
 def _with_options(project: Project, question: Question, option_values: dict[str, Any]) -> Project:

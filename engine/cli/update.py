@@ -8,7 +8,7 @@ from pathlib import Path
 
 from engine.cli.console import print_outcome
 from engine.errors import InputError
-from engine.export.json_output import reading_json
+from engine.export.json_output import reading_json, warnings_json
 from engine.export.text import changes_text
 from engine.importing.importer import read_files
 from engine.importing.updating.newer_export import update_from
@@ -46,4 +46,4 @@ def _update_project(arguments: argparse.Namespace) -> str:
         return changes_text(result.changes, project)
     changes = asdict(result.changes)
     del changes["lines"]
-    return json.dumps(changes | {"warnings": project.dataset.notes, "reading": reading_json(project)})
+    return json.dumps(changes | {"warnings": warnings_json(dataset.notes, project), "reading": reading_json(project)})

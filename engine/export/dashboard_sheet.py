@@ -45,7 +45,9 @@ def dashboard_charts(report: Report) -> list[Chart]:
     return charts
 
 
-def write_dashboard(workbook: Any, report: Report, plant: str, chart_data: ChartDataSheet, palette: Palette) -> None:
+def write_dashboard(
+    workbook: Any, report: Report, plant: str, chart_data: ChartDataSheet, palette: Palette, caution: str
+) -> None:
     """Add the dashboard sheet to the workbook."""
     sheet = SheetWriter(workbook, "Dashboard", [_COLUMN_WIDTH] * _COLUMNS)
     sheet.worksheet.page_setup.orientation = "landscape"
@@ -53,6 +55,7 @@ def write_dashboard(workbook: Any, report: Report, plant: str, chart_data: Chart
     margins = sheet.worksheet.page_margins
     margins.top = margins.bottom = margins.left = margins.right = _MARGIN_INCHES
     sheet.add_paragraph(" · ".join(filter(None, (plant or report.title, report.scope_name))), "title")
+    write_caution(sheet, caution)
     _write_tiles(sheet, report)
 
     chart_row = sheet.row_count
@@ -64,6 +67,12 @@ def write_dashboard(workbook: Any, report: Report, plant: str, chart_data: Chart
     for finding in report.findings:
         _write_finding(sheet, finding, chart_data, palette)
     sheet.worksheet.print_area = f"A1:{get_column_letter(_COLUMNS)}{max(chart_row, sheet.row_count)}"
+
+
+def write_caution(sheet: SheetWriter, caution: str) -> None:
+    """Write the line on an unconfirmed choice of the import, if there is one."""
+    if caution:
+        sheet.add_paragraph(f"Not confirmed: {caution}", "warning")
 
 
 def _write_tiles(sheet: SheetWriter, report: Report) -> None:

@@ -1,6 +1,7 @@
 """Writes a report as strict JSON, for other programs. The keys are documented, so they must not change."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
 
@@ -16,7 +17,7 @@ def report_json(report: Report, project: Project | None = None) -> str:
     content: dict[str, object] = {
         "analysis": report.analysis,
         "findings": [finding.text for finding in report.findings],
-        "warnings": list(report.warnings),
+        "warnings": warnings_json(report.warnings, project),
         "figures": report.figures,
         "tables": [_table_json(table) for table in report.tables],
     }
@@ -28,6 +29,11 @@ def report_json(report: Report, project: Project | None = None) -> str:
     if project:
         content["reading"] = reading_json(project)
     return json.dumps(content, allow_nan=False, default=date.isoformat)
+
+
+def warnings_json(warnings: Sequence[str], project: Project | None) -> list[str]:
+    """Return the warnings. The line on an unconfirmed choice comes first, if there is one."""
+    return [project.caution, *warnings] if project and project.caution else list(warnings)
 
 
 def _table_json(table: Table) -> dict[str, object]:

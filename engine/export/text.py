@@ -5,6 +5,7 @@ import textwrap
 
 from engine.importing.mapping import LAYOUT_LABELS
 from engine.importing.reading import describe_columns, describe_totals
+from engine.importing.row_choices import describe_row_choices
 from engine.importing.updating.changes import CHANGE_TITLES, Changes
 from engine.log.scope import EVERYTHING
 from engine.log.selecting import describe_scope
@@ -23,6 +24,8 @@ def report_text(report: Report, project: Project | None = None) -> str:
     if project:
         blocks.append(_reading_text(project))
     blocks.append(f"{report.question}\n{'=' * len(report.question)}")
+    if project and project.caution:
+        blocks.append(_wrapped(f"Not confirmed: {project.caution}"))
     if report.tiles:
         blocks.append("\n".join(map(_tile_text, report.tiles)))
     blocks += [_finding_text(finding) for finding in report.findings]
@@ -43,6 +46,8 @@ def changes_text(changes: Changes, project: Project) -> str:
             lines.append(f"... and {count - _MOST_ROWS:,} more")
         blocks.append("\n".join(lines))
     blocks.append(_reading_text(project))
+    if project.caution:
+        blocks.append(_wrapped(f"Not confirmed: {project.caution}"))
     return "\n\n".join(blocks)
 
 
@@ -81,6 +86,8 @@ def _reading_text(project: Project) -> str:
             files += f", sheet {sheets}"
         lines.append(f"Read {files}. {LAYOUT_LABELS[source.mapping.layout]}.")
         lines.append(_pairs_text(describe_columns(source.mapping)))
+        if row_choices := describe_row_choices(source.mapping):
+            lines.append(_pairs_text(row_choices))
     lines.append(_pairs_text(describe_totals(project.dataset)))
     if project.scope != EVERYTHING:
         filters = [(label, text) for label, text in describe_scope(project.scope, project.dataset) if text != "all"]

@@ -14,7 +14,7 @@ from openpyxl.worksheet.pagebreak import Break
 from engine import __version__
 from engine.export.chart_parts import ChartDataSheet
 from engine.export.charts import place_chart
-from engine.export.dashboard_sheet import dashboard_charts, write_dashboard
+from engine.export.dashboard_sheet import dashboard_charts, write_caution, write_dashboard
 from engine.export.data_sheets import write_assets, write_events
 from engine.export.sheets import LINE_HEIGHT_POINTS, SheetWriter, column_widths
 from engine.log.event_log import EventLog
@@ -43,10 +43,12 @@ def export_workbook(
     progress: Progress = SILENT,
     palette: Palette | None = None,
     plant: str = "",
+    caution: str = "",
 ) -> None:
     """Write the reports and their log to an Excel file. If that fails or is cancelled, an older file stays as it is.
 
     `log` is None for an answer from typed parameters. `provenance` holds labelled texts on where the data came from.
+    `caution` stands once, at the top of the first sheet.
     """
     workbook = Workbook(write_only=True)
     workbook.properties.creator = "Repairscope"
@@ -55,11 +57,12 @@ def export_workbook(
     try:
         with write_safely(path, progress) as stream:
             if reports and reports[0].is_dashboard:
-                write_dashboard(workbook, reports[0], plant, chart_data, palette)
+                write_dashboard(workbook, reports[0], plant, chart_data, palette, caution)
+                caution = ""
                 reports = [_without_dashboard_parts(reports[0]), *reports[1:]]
             for index, report in enumerate(reports):
                 progress.update(0.2 * index / len(reports), f"Writing {report.title}")
-                _write_report(workbook, report, log, chart_data, palette, progress)
+                _write_report(workbook, report, log, chart_data, palette, progress, caution if index == 0 else "")
             if log:
                 write_events(workbook, log, progress.part(0.2, 0.85))
                 write_assets(workbook, log, progress.part(0.85, 0.9))
@@ -95,13 +98,14 @@ def _write_report(
     chart_data: ChartDataSheet,
     palette: Palette,
     progress: Progress,
+    caution: str,
 ) -> None:
     """Add the sheet of one analysis: its findings, then its charts, and then its tables."""
     tables = list(report.tables)
     if report.tiles:
         tables.insert(0, _tile_table(report))
     sheet = SheetWriter(workbook, report.title, column_widths(tables, _LEAST_SHEET_WIDTH))
-    _write_findings(sheet, report, log)
+    _write_findings(sheet, report, log, caution)
     sheet.add_row()
     _write_charts(sheet, report, chart_data, palette, progress)
     for table in tables:
@@ -120,11 +124,12 @@ def _tile_table(report: Report) -> Table:
     return Table("Key numbers", columns, rows)
 
 
-def _write_findings(sheet: SheetWriter, report: Report, log: EventLog | None) -> None:
+def _write_findings(sheet: SheetWriter, report: Report, log: EventLog | None, caution: str) -> None:
     """Write the question, the findings and the warnings. Warnings about the log itself go on the Methods sheet."""
     sheet.add_paragraph(report.question, "title")
     if report.scope_name:
         sheet.add_paragraph(report.scope_name, "heading")
+    write_caution(sheet, caution)
     for index, finding in enumerate(report.findings):
         sheet.add_paragraph(finding.text, "headline" if finding.evidence.is_significant or index == 0 else "text")
         if finding.story and finding.story.next_step:

@@ -116,7 +116,9 @@ class DataPanel(QWidget):
     def _create_links(self) -> QWidget:
         self.checks_button = button("", self.show_checks, "See what was noticed in the data, and mend it", "link")
         self._modes_button = button("Propose failure modes…", self.propose_modes, role="link")
-        self.reading_button = button("", self.reading_requested.emit, "See and change how the file was read", "link")
+        self.reading_button = button(
+            "How it was read", self.reading_requested.emit, "See and change how the file was read", "link"
+        )
         links = row(self.reading_button, self.checks_button, self._modes_button, margin=3)
         links.setSpacing(16)
         return panel(links)
@@ -124,7 +126,7 @@ class DataPanel(QWidget):
     def _show_notices(self) -> None:
         digest = self._document.digest
         self._show_problem()
-        self._update_reading_button()
+        self.reading_button.setVisible(self._document.state.source is not None)
         self._update_checks_button()
         self._modes_button.setVisible(bool(digest and digest.wants_modes))
 
@@ -135,16 +137,6 @@ class DataPanel(QWidget):
             problem = f"{problem[: _LONG_PROBLEM - 3]}…"
         self.problem.setText(problem)
         self.problem.setVisible(bool(problem))
-
-    def _update_reading_button(self) -> None:
-        source = self._document.state.source
-        if source and source.open_questions:
-            self.reading_button.setText(
-                f"⚠ {phrases.counted(len(source.open_questions), 'question')} on how it was read"
-            )
-        else:
-            self.reading_button.setText("How it was read")
-        self.reading_button.setVisible(source is not None)
 
     def _update_checks_button(self) -> None:
         digest = self._document.digest

@@ -61,7 +61,7 @@ class UpdateDialog(QDialog):
         fit_to_screen(self, 900, 520)
 
         self.headline = label(role="headline")  # what changes in one sentence, or why the update was refused
-        self._open_question = label(role="warning")
+        self._caution = label(role="warning")
         self.totals = TotalsStrip()
         self._tabs = QTabWidget()
         self.lists: dict[str, QListWidget] = {}  # by the kind of change, which is a key of CHANGE_TITLES
@@ -78,9 +78,7 @@ class UpdateDialog(QDialog):
         note = label("Your edits and rules stay. A row that is no longer there is left out, not deleted.", "muted")
         footer = row(note, self.apply_button, button("Cancel", self.reject))
         footer.setStretchFactor(note, 1)
-        layout = column(
-            self.headline, self.totals, self._open_question, self._tabs, self.keep_missing, footer, margin=10
-        )
+        layout = column(self.headline, self.totals, self._caution, self._tabs, self.keep_missing, footer, margin=10)
         layout.setStretchFactor(self._tabs, 1)
         self.setLayout(layout)
         self._show_preview(preview)
@@ -108,10 +106,9 @@ class UpdateDialog(QDialog):
         self._update = preview.update
         self.headline.setText(preview.update.changes.text)
         self.totals.show_totals(preview.totals)
-        questions = preview.update.imported.source.open_questions
-        reminder = f"Still open, under File > How it was read: {questions[0].text}" if questions else ""
-        self._open_question.setText(reminder)
-        self._open_question.setVisible(bool(questions))
+        caution = preview.update.imported.source.caution
+        self._caution.setText(f"Not confirmed: {caution} The results will have a link to change or confirm it.")
+        self._caution.setVisible(bool(caution))
         self._list_changes(preview.update.changes)
         self.apply_button.setEnabled(True)
 

@@ -65,16 +65,19 @@ def picture_name(chart_index: int) -> str:
     return f"chart{chart_index}"
 
 
-def review_pages(reports: Sequence[Report], plant: str, provenance: Provenance) -> PdfContent:
+def review_pages(reports: Sequence[Report], plant: str, provenance: Provenance, caution: str = "") -> PdfContent:
     """Return the monthly review, with a page for each report. The first report is the summary.
 
-    The review ends with how the log was read, which also lists the data issues and the warnings.
+    `caution` stands under the first heading. The review ends with how the log was read, which also lists the data
+    issues and the warnings.
     """
     content = PdfContent(f"{plant}: reliability review", shrinks_to_fit=True)
     summary = reports[0]
     for report in reports:
         is_summary = report is summary
-        heading = _heading_html(report, content.title if is_summary else report.question)
+        heading = (
+            _heading_html(report, content.title, caution) if is_summary else _heading_html(report, report.question)
+        )
         content.sections.append(heading + _review_body_html(content, report, is_summary))
 
     stories = [finding.story for finding in summary.findings if finding.story]
@@ -88,11 +91,11 @@ def review_pages(reports: Sequence[Report], plant: str, provenance: Provenance) 
     return content
 
 
-def result_pages(report: Report, provenance: Provenance) -> PdfContent:
+def result_pages(report: Report, provenance: Provenance, caution: str = "") -> PdfContent:
     """Return one report in full, on as many pages as it needs."""
     content = PdfContent(report.question, shrinks_to_fit=False)
     parts = [
-        _heading_html(report, report.question),
+        _heading_html(report, report.question, caution),
         _findings_html(content, report.findings),
         _tiles_html(report),
         _charts_html(content, with_distinct_titles(report.plots), _RESULT_CHART_HEIGHT),
@@ -123,10 +126,12 @@ def _escaped(text: str) -> str:
     return escape(text).replace("\n", "<br>")
 
 
-def _heading_html(report: Report, title: str) -> str:
+def _heading_html(report: Report, title: str, caution: str = "") -> str:
     html = f"<p style='font-size:22px; font-weight:600; color:{LIGHT.accent}'>{_escaped(title)}</p>"
     if report.scope_name:
         html += f"<p style='font-size:15px'>{_escaped(report.scope_name)}</p>"
+    if caution:
+        html += f"<p style='background-color:{LIGHT.warning}'>Not confirmed: {_escaped(caution)}</p>"
     return html
 
 

@@ -11,7 +11,9 @@ from engine.report.report import Report
 from gui.app.platform_check import why_qt_is_unusable
 
 
-def save_pdf(path: Path, reports: Sequence[Report], plant: str | None, provenance: Sequence[tuple[str, str]]) -> None:
+def save_pdf(
+    path: Path, reports: Sequence[Report], plant: str | None, provenance: Sequence[tuple[str, str]], caution: str
+) -> None:
     """Write the monthly review of a plant as a PDF. If `plant` is None, write the first report in full instead."""
     if sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"  # on Windows that platform has no fonts
@@ -24,6 +26,9 @@ def save_pdf(path: Path, reports: Sequence[Report], plant: str | None, provenanc
     from gui.pdf.writing import write_pdf
 
     make_application()
-    content = result_pages(reports[0], provenance) if plant is None else review_pages(reports, plant, provenance)
+    if plant is None:
+        content = result_pages(reports[0], provenance, caution)
+    else:
+        content = review_pages(reports, plant, provenance, caution)
     pictures = list(draw_pictures(content, ()))
     write_pdf(path, content, pictures, SILENT)

@@ -61,7 +61,8 @@ class Exporter(QObject):
         plant = self._plant_name()
 
         def make_pages(progress: Progress) -> PdfContent:
-            return review_pages(reports_for_meeting(collect_reports(progress)), plant, project.provenance(progress))
+            reports = reports_for_meeting(collect_reports(progress))
+            return review_pages(reports, plant, project.provenance(progress), project.caution)
 
         path = path or self._ask_for_path(" review.pdf", "PDF document")
         if path:
@@ -76,7 +77,7 @@ class Exporter(QObject):
 
         def make_pages(progress: Progress) -> PdfContent:
             report = collect_reports(progress)[0]
-            return result_pages(report, project.provenance(progress) if has_data else [])
+            return result_pages(report, project.provenance(progress) if has_data else [], project.caution)
 
         path = path or self._ask_for_path(f" {question_named(name).title}.pdf", "PDF document")
         if path:
@@ -182,7 +183,7 @@ class Exporter(QObject):
             reports = collect_reports(progress.part(0, 0.3))
             log = builder.log(project.scope) if has_data else None
             provenance = project.provenance(progress.part(0.3, 0.3)) if has_data else []
-            export_workbook(path, reports, log, provenance, progress.part(0.3, 1), palette, plant)
+            export_workbook(path, reports, log, provenance, progress.part(0.3, 1), palette, plant, project.caution)
 
         self._start_writing(write_workbook, path)
 

@@ -15,6 +15,7 @@ from engine.views.row_lookup import list_topics
 from gui.app.document import Document
 from gui.exploring.requests import ReportContext, Requests
 from gui.options.model_panel import ModelPanel, OptionsBar
+from gui.results.caution_line import CautionLine
 from gui.results.findings_view import card
 from gui.results.outcomes import AnalysisInputs, Outcome, Outcomes, question_named
 from gui.results.report_view import ReportView
@@ -48,8 +49,10 @@ class ResultTab(QWidget):
         self._pages.addWidget(self.view)
 
         self._options_changed_banner = self._make_options_changed_banner()
-        content = column(self._options_changed_banner, self._pages)
+        self.caution = CautionLine(document, requests)
+        content = column(self.caution, self._options_changed_banner, self._pages)
         content.setSpacing(0)
+        content.setStretchFactor(self._pages, 1)
         layout = row(content)
         layout.setSpacing(0)
         layout.setStretch(0, 1)
@@ -60,7 +63,7 @@ class ResultTab(QWidget):
             layout.addWidget(self.options)
         elif self.question.place is Place.PAGE:
             self.options = OptionsBar(self.question, document, self._make_tool_buttons())
-            content.insertWidget(0, self.options)
+            content.insertWidget(1, self.options)
         if self.options:
             self.options.form.entered.connect(self.run)
 
@@ -70,6 +73,7 @@ class ResultTab(QWidget):
 
     def refresh(self) -> None:
         """Show the latest outcome. An outdated report stays until the new one comes, but cannot be clicked."""
+        self.caution.refresh()
         outcome = self._outcomes.get(self.name)
         awaits_run = self._outcomes.awaits_run(self.name)
         is_current = awaits_run or self._outcomes.is_current(self.name)
@@ -174,9 +178,6 @@ class ResultTab(QWidget):
         left_out_count = int((~digest.dataset.usable).sum())
         rows_text = f"{phrases.counted(left_out_count, 'row')} left out." if left_out_count else "Every row was read."
         header = row(label("About this log", "heading"), STRETCH)
-        if source := self._document.state.source:
-            link_text = "How it was read"
-            if source.open_questions:
-                link_text = f"⚠ {phrases.counted(len(source.open_questions), 'open question')} on how it was read"
-            header.addWidget(button(link_text, self._requests.show_reading.emit, role="link"))
+        if self._document.state.source:
+            header.addWidget(button("How it was read", self._requests.show_reading.emit, role="link"))
         return card(column(header, label(f"{whole_log.extent()}. {rows_text}", "muted")))

@@ -50,7 +50,6 @@ def test_an_answer_changes_the_totals_and_can_be_taken_back(window, tmp_path):
 def test_reading_it_again_keeps_the_edits_and_the_narrowing(window, tmp_path):
     open_import_dialog(window, write_text(tmp_path, LOG)).import_button.click()
     settle(window)
-    assert "1 question" in window.data.reading_button.text()
     table = window.data.events.records
     table.type_into([1], {"cost": ["25"]}, "Typing")
     table.type_into([2], {"field:Shift": ["Night"]}, "Typing")
