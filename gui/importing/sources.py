@@ -12,13 +12,14 @@ from PySide6.QtWidgets import QWidget
 
 from engine.examples import Example
 from engine.importing.cells.dates import DATE_ORDERS, DateOrderError
+from engine.importing.confirming import confirm_import
 from engine.importing.conversion.asset_list import with_asset_list
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_pasted
 from engine.importing.importer import ImportHints, import_files, read_files
 from engine.importing.mapping import Mapping, Role, load_mapping, save_mapping
 from engine.importing.preview import ImportChoices
-from engine.importing.source import ImportResult
+from engine.importing.source import ImportResult, Source
 from engine.importing.updating.edits import reread_with_edits
 from engine.importing.updating.memory import MappingMemory
 from engine.importing.updating.newer_export import Update, update_from
@@ -63,15 +64,21 @@ class DataSources(QObject):
 
     def import_paths(self, paths: Sequence[Path]) -> None:
         """Open the import dialog on these files. The import starts a new project."""
+        memory = self._memory
 
         def read(encoding: str, progress: Progress) -> list[Grid]:
             return read_files(paths, progress, encoding)
 
-        def show_dialog(grids: list[Grid]) -> None:
-            add_recent_file(paths[0])
-            self._show_import_dialog(ImportChoices(tuple(grids)), partial(self._start_project, paths[0].stem), read)
+        def first_choices(progress: Progress) -> ImportChoices:
+            grids = tuple(read(_AUTOMATIC, progress))
+            sheets, header_row = memory.recall_sheets(grids)
+            return ImportChoices(grids, sheets, header_row)
 
-        self._after_saving(lambda: self._start_job(partial(read, _AUTOMATIC), show_dialog))
+        def show_dialog(choices: ImportChoices) -> None:
+            add_recent_file(paths[0])
+            self._show_import_dialog(choices, partial(self._start_project, paths[0].stem), read)
+
+        self._after_saving(lambda: self._start_job(first_choices, show_dialog))
 
     def import_clipboard(self, text: str = "") -> None:
         """Open the import dialog on a pasted table. By default it is the one on the clipboard."""
@@ -86,7 +93,8 @@ class DataSources(QObject):
         """Import an example without the dialog, and run its question."""
 
         def read(progress: Progress) -> ImportResult:
-            return import_files([example.path], ImportHints(**example.hints), progress)
+            imported = import_files([example.path], ImportHints(**example.hints), progress.part(0, 0.9))
+            return confirm_import(imported, progress.part(0.9, 1))  # its hints say how it is meant
 
         def open_project(imported: ImportResult) -> None:
             options = {example.analysis: example.options} if example.options else {}
@@ -242,7 +250,12 @@ class DataSources(QObject):
         memory = self._memory
         if source and source.mapping is not self._last_remembered and state.change:
             self._last_remembered = source.mapping
-            self._document.jobs.start(lambda _: memory.remember(source.grids, source.header_row, source.mapping))
+            self._document.jobs.start(lambda _: _remember(memory, source))
+
+
+def _remember(memory: MappingMemory, source: Source) -> None:
+    memory.remember(source.grids, source.header_row, source.mapping)
+    memory.remember_sheets(source)
 
 
 def _scope_for_new_mapping(scope: Scope, old_mapping: Mapping, new_mapping: Mapping) -> Scope:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader, DecimalMarkError
 from engine.importing.cells.dates import DateOrderError
@@ -34,8 +36,8 @@ def sheets_to_read(
     passed_over = [grid for grid in similar if fold_name(grid.name) in names_passed_over]
     if read_before and len(read_before) <= len(passed_over):
         # The sheets were picked from several similar ones. A new one is read only if its name continues theirs.
-        stems = set(map(_without_number, names_read)) - set(map(_without_number, names_passed_over))
-        return tuple(grid for grid in similar if grid in read_before or _without_number(fold_name(grid.name)) in stems)
+        stems = set(map(without_number, names_read)) - set(map(without_number, names_passed_over))
+        return tuple(grid for grid in similar if grid in read_before or without_number(fold_name(grid.name)) in stems)
     candidates = [grid for grid in similar if grid in read_before or grid not in passed_over]
     chosen = choose_sheets(candidates or similar or grids, progress).chosen
     if read_before and set(read_before).isdisjoint(chosen):
@@ -62,7 +64,30 @@ def adapted_mapping(mapping: Mapping, earlier_table: SourceTable, survey: Survey
     )
     if mapping.layout is Layout.RETURNS:
         return adapted
-    return _with_earlier_formats(adapted, table, ColumnReader(earlier_table, mapping, SILENT))
+    return _with_earlier_formats(
+        with_date_order_of(table, adapted), table, ColumnReader(earlier_table, mapping, SILENT)
+    )
+
+
+def with_date_order_of(table: SourceTable, mapping: Mapping) -> Mapping:
+    """Return an earlier file's mapping for this table. Its order of dates gives way if the table proves the other.
+
+    That happens when the export is made on another PC.
+    """
+    reader = ColumnReader(table, replace(mapping, date_order=""), SILENT)
+    if not mapping.date_order or not reader.has_text_dates:
+        return mapping
+    try:
+        shown = replace(mapping, date_order=reader.date_order)
+    except DateOrderError:
+        return mapping
+    if shown == mapping:
+        return mapping
+
+    def unread_dates(reading: Mapping) -> int:
+        return int(np.isnan(ColumnReader(table, reading, SILENT).dates_with_times(Role.START, "time")).sum())
+
+    return min(mapping, shown, key=unread_dates)  # dates with dots show the day first without proving it
 
 
 def with_new_columns_and_exclusions(mapping: Mapping, earlier_table: SourceTable, survey: Survey) -> Mapping:
@@ -71,7 +96,7 @@ def with_new_columns_and_exclusions(mapping: Mapping, earlier_table: SourceTable
     A column may still have been empty, or a status such as Cancelled may not yet have occurred. So the user never
     decided against them.
     """
-    given = {role: mapping.headers(role) for role in Role if mapping.headers(role) or role in mapping.settled}
+    given = {role: headers for role, headers in mapping.columns.items() if headers}
     guessed = guess_mapping(survey, replace(mapping, columns=given, excluded={}), mapping.layout).mapping
     columns = dict(mapping.columns)
     for role, headers in guessed.columns.items():
@@ -96,7 +121,8 @@ def _has_main_column(grid: Grid, source: Source, earlier_table: SourceTable) -> 
     return bool(_header_in(head, earlier_table, headers[0]))
 
 
-def _without_number(sheet_name: str) -> str:
+def without_number(sheet_name: str) -> str:
+    """Return the name of a sheet without the number at its end, which changes from one export to the next."""
     return sheet_name.rstrip("0123456789 -_()")
 
 
