@@ -8,6 +8,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.log.assets.observation import Observation, event_times
 from engine.log.building import number_modes
 from engine.log.dataset import Dataset
+from engine.log.records import Records
 from engine.log.scope import Scope
 from engine.log.selecting import are_names_chosen, has_chosen_fields
 from engine.models.recurrence.histories import Windows
@@ -41,6 +42,13 @@ def are_rows_in_scope(dataset: Dataset, scope: Scope) -> Bools:
     if scope.end is not None:
         is_inside &= time <= scope.end
     return is_inside
+
+
+def with_modes_in_use(dataset: Dataset) -> Records:
+    """Return the events with the mode that the analyses use in place of the one that was logged."""
+    mode, names = dataset.named_modes
+    has_mode = mode >= 0
+    return dataset.events.changed(has_mode, mode=np.array(names, dtype=object)[mode[has_mode]])
 
 
 def make_timeline(dataset: Dataset, scope: Scope, observation: Observation | None) -> Timeline:

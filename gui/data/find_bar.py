@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from engine.importing.cells.typed import cell_text
 from engine.progress import Progress
 from engine.text.normalizing import plain_letters
+from engine.views.timeline import with_modes_in_use
 from gui.data.records_view import RecordsView
 from gui.widgets.basic import action, button, label, row
 
@@ -48,20 +49,22 @@ class FindBar(QWidget):
             return
         model = view.records
         records = model.records
-        is_dated = model.document.dataset.dated
+        dataset = model.document.dataset
+        has_modes = "mode" in model.columns and records is dataset.events
         is_visible = model.visible_rows.mask
         column_count = len(model.columns)
         first_cell = _cell_after_cursor(view)
 
         def search(progress: Progress) -> tuple[int, int] | None:
             """Return the row and the column of the next match, or None."""
+            shown = with_modes_in_use(dataset) if has_modes else records
             cell_count = len(records) * column_count
             for step in range(cell_count):
                 if step % _CELLS_PER_PROGRESS_UPDATE == 0:
                     progress.update(step / cell_count)
                 table_row, column = divmod((first_cell + step) % cell_count, column_count)
                 if is_visible[table_row]:
-                    text = cell_text(records, table_row, model.columns[column], is_dated, model.conventions)
+                    text = cell_text(shown, table_row, model.columns[column], dataset.dated, model.conventions)
                     if wanted_text in plain_letters(text):
                         return table_row, column
             return None

@@ -15,6 +15,7 @@ from engine.log.records import FAULTS, Records
 from engine.log.scope import Noun
 from engine.progress import SILENT, Progress
 from engine.report.drill_down import Topic
+from engine.views.timeline import with_modes_in_use
 from gui.app.document import Document
 from gui.data import table_columns
 from gui.data.visible_rows import VisibleRows
@@ -92,8 +93,10 @@ class RecordsModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = DataRole.DisplayRole) -> Any:
         row = self.visible_rows.row_at(index.row())
-        if role in _TEXT_ROLES:
+        if role == DataRole.DisplayRole:
             return self.text(row, index.column())
+        if role == DataRole.EditRole:
+            return self._text_to_edit(row, index.column())
         if role == _ALIGNMENT_ROLE:
             return self.alignment(index.column())
         if role in _MARKING_ROLES and row < len(self.records):
@@ -102,21 +105,20 @@ class RecordsModel(QAbstractTableModel):
 
     def setData(self, index: Index, value: Any, role: int = DataRole.EditRole) -> bool:
         row = self.visible_rows.row_at(index.row())
-        if str(value) != self.text(row, index.column()):
+        if str(value) != self._text_to_edit(row, index.column()):
             self.type_into([row], {self.columns[index.column()]: [str(value)]}, "Typing")
         return True
 
     # What a cell shows
 
     def text(self, row: int, column: int) -> str:
-        """Return the text of a cell. An empty cell for the mode shows the mode that a rule or a proposal assigns."""
+        """Return the text of a cell. A failure's mode is the one that the analyses use, whatever the file wrote."""
         if row >= len(self.records):
             return ""
         name = self.columns[column]
-        text = typed_cells.cell_text(self.records, row, name, self._dataset.dated, self.conventions)
-        if name == "mode" and not text:
-            return self._assigned_mode(row)
-        return text
+        if name == "mode" and (mode := self._mode_after_rules(row)):
+            return mode
+        return typed_cells.cell_text(self.records, row, name, self._dataset.dated, self.conventions)
 
     def alignment(self, column: int) -> Qt.AlignmentFlag:
         """Return the alignment of a column: right for numbers, and left for all else."""
@@ -170,9 +172,18 @@ class RecordsModel(QAbstractTableModel):
             return "+"
         return str(self.records["row"][row] if self.table == "events" else row + 1)
 
-    def _assigned_mode(self, row: int) -> str:
+    def _text_to_edit(self, row: int, column: int) -> str:
+        """Return the text with which a cell's editor opens. For a mode, that is what the file wrote, if anything."""
+        if self.columns[column] == "mode" and row < len(self.records) and self.records["mode"][row]:
+            return self.records["mode"][row]
+        return self.text(row, column)
+
+    def _mode_after_rules(self, row: int) -> str:
+        """Return the mode that a rule, a proposal or a new name gives a failure, or "" if none applies."""
         digest = self.document.digest
-        if not digest or digest.dataset is not self._dataset or not self._dataset.rules.assigns_modes:
+        rules = self._dataset.rules
+        has_rule = rules.assigns_modes or (rules.renames and self.records["mode"][row])
+        if not has_rule or not digest or digest.dataset is not self._dataset:
             return ""
         code = digest.timeline.mode[row]
         return digest.timeline.modes[code] if code >= 0 else ""
@@ -206,7 +217,7 @@ class RecordsModel(QAbstractTableModel):
         return None
 
     def _tooltip(self, row: int, name: str, problems: _RowProblems) -> str:
-        """Return what is wrong with the cell or its row. If nothing is, return the cell's text if that is long."""
+        """Return what is wrong with the cell or its row. Otherwise return a mode as logged, or a long text."""
         if fault := problems.faults.get(name):
             _, reason = fault
             return f"Not readable: {reason}."
@@ -215,6 +226,8 @@ class RecordsModel(QAbstractTableModel):
         if reason:
             return f"Not analysed: {reason}."
         value = self.records[name][row]
+        if name == "mode" and value and self._mode_after_rules(row) not in ("", value):
+            return f"Logged as '{value}'. The rules for failure modes make it '{self._mode_after_rules(row)}'."
         return value if isinstance(value, str) and len(value) > _MAX_LENGTH_WITHOUT_TOOLTIP else ""
 
     # Editing. `change` is always the name of the edit in the Edit menu.
@@ -253,8 +266,9 @@ class RecordsModel(QAbstractTableModel):
         name = self.columns[column]
 
         def sorted_dataset(_: Progress) -> Dataset:
-            sorted_records = typed_cells.sorted_by(records, name, order == Qt.SortOrder.DescendingOrder)
-            return typed_cells.with_records(dataset, self.table, sorted_records)
+            shown = with_modes_in_use(dataset) if name == "mode" else records
+            positions = typed_cells.sort_order(shown, name, order == Qt.SortOrder.DescendingOrder)
+            return typed_cells.with_records(dataset, self.table, records.take(positions))
 
         if len(records) > 1:
             self.document.edit_in_background(f"Sort by {self.headers[name]}", sorted_dataset)

@@ -64,7 +64,7 @@ def unused_columns_last(names: Sequence[str], dataset: Dataset) -> list[str]:
     unused = {name for name in names if (sample.is_blank(name) | (sample[name] == defaults[name])).all()}
     unused -= _MAIN_LIFE_TABLE_COLUMNS if dataset.lives else _MAIN_COLUMNS
     if dataset.rules.assigns_modes:
-        unused.discard("mode")  # its empty cells show the assigned modes
+        unused.discard("mode")  # its cells show the assigned modes
     return sorted(names, key=lambda name: name in unused)
 
 

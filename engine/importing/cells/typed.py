@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.arrays import Ints
 from engine.importing.cells import values
 from engine.importing.cells.dates import read_date
 from engine.importing.conversion.work_types import plain_meaning
@@ -160,15 +161,15 @@ def new_rows(records: Records, count: int) -> Records:
     return Records.of(records.schema, count, row=first_number + np.arange(count))
 
 
-def sorted_by(records: Records, column: str, descending: bool) -> Records:
-    """Return the records sorted by a column, with blanks last. Equal rows keep their order."""
+def sort_order(records: Records, column: str, descending: bool) -> Ints:
+    """Return the positions of the records, sorted by a column, with blanks last. Equal rows keep their order."""
     sort_key = records[column]
     if sort_key.dtype == object:
         sort_key, _ = unify_spellings(sort_key)  # each text's rank among the sorted names
     if descending:
         sort_key = -sort_key
     sort_key = np.where(records.is_blank(column), np.inf, sort_key)
-    return records.take(np.argsort(sort_key, kind="stable"))
+    return np.argsort(sort_key, kind="stable")
 
 
 def _time_label(dataset: Dataset) -> str:
