@@ -52,19 +52,25 @@ class OtherTotals:
         return max(len(unify_spellings(reader.joined_text(Role.ASSET))[1]), 1)
 
     def under(self, other: Mapping) -> Totals:
-        """Return the failures, the downtime and the cost under another mapping. It may raise an InputError."""
-        if other.merge is not self._mapping.merge:  # a sample would lose the repeats
-            return self._sums_under(other, self._table.take(self._table_rows), self._dataset.events)
-        table, events = self._sample
-        changed = self._sums_under(other, table, events)
-        if len(events) == len(self._dataset.events):
-            return changed
-        unchanged = self._sums_under(self._mapping, table, events)
-        rows_per_sampled_row = len(self._dataset.events) / len(events)
+        """Return the failures, the downtime and the cost under another mapping. It may raise an InputError.
+
+        Both mappings are tried on the same rows in the same way. Their ratio is then applied to the true totals.
+        """
+        if other.merge is self._mapping.merge:
+            table, events = self._sample
+            unchanged = self._sums_of_sample
+        else:  # a sample would lose the repeats
+            table, events = self._table.take(self._table_rows), self._dataset.events
+            unchanged = self._sums_under(self._mapping, table, events)
+        rows_per_sampled_row = len(self._dataset.events) / max(len(events), 1)
         return {
             total: value * (self.now[total] / unchanged[total] if unchanged[total] else rows_per_sampled_row)
-            for total, value in changed.items()
+            for total, value in self._sums_under(other, table, events).items()
         }
+
+    @cached_property
+    def _sums_of_sample(self) -> Totals:
+        return self._sums_under(self._mapping, *self._sample)
 
     @cached_property
     def _table_rows(self) -> Ints:
