@@ -22,8 +22,7 @@ from tests.logs import run
 from tests.sheets import imported, write_text, write_workbook
 
 HEADERS = "Date,Machine,Work type,Downtime (h)"
-# Of 50 rows, 40 are counted, and 10 of those have the site's code.
-TYPES = ["Breakdown"] * 30 + ["PM01"] * 10 + ["Preventive"] * 5 + ["Changeover"] * 5
+TYPES = ["Breakdown"] * 30 + ["PM01"] * 10
 LINE = "10 rows of type PM01 are counted as breakdowns. They make up 25% of the failures."
 
 
@@ -55,13 +54,17 @@ def log(tmp_path):
     return write_log(tmp_path, rows_of(TYPES))
 
 
-def test_confirming_records_every_work_type(log):
-    assert confirmed(log).source.mapping.work_types == {
+def test_confirming_records_even_the_plain_work_types_and_ends_the_note_on_them(tmp_path):
+    path = write_log(tmp_path, rows_of(["Breakdown"] * 30 + ["Preventive"] * 5 + ["Changeover"] * 5))
+    assert "Changeover" in imported(path).dataset.notes[0]
+    first = confirmed(path)
+    assert first.source.mapping.work_types == {
         "Breakdown": "failure",
-        "PM01": "failure",
         "Preventive": "preventive",
         "Changeover": "ignore",
     }
+    assert first.dataset.notes == ()
+    assert imported(path, mapping=first.source.mapping).dataset.notes == ()
 
 
 def test_a_confirmed_mapping_reads_the_same_and_says_nothing(log):
