@@ -96,6 +96,14 @@ class Merge(StrEnum):
     ORDER = "order"  # rows with the same order number
 
 
+class DescribedWork(StrEnum):
+    """What a description may say a row is, other than a breakdown. The values are saved in mappings."""
+
+    SERVICE = "service"
+    NOTHING = "nothing"
+    PURCHASE = "purchase"
+
+
 TOPIC_BY_NAME: dict[str, Role | QuestionTopic] = {role.value: role for role in Role}  # to read a saved topic
 TOPIC_BY_NAME |= {topic.value: topic for topic in QuestionTopic}
 
@@ -153,6 +161,11 @@ WORK_TYPE_LABELS = {
     "before": "Failed before this age",
     "between": "Failed between two ages",
 }
+DESCRIBED_WORK_LABELS = {
+    DescribedWork.SERVICE: "services and checks",
+    DescribedWork.NOTHING: "nothing to report",
+    DescribedWork.PURCHASE: "purchases",
+}
 
 # A life table may have one of these counts beside that of the failures. The survivors follow from the two.
 SECOND_COUNT_ROLES = (Role.RUNNING_COUNT, Role.INSPECTED, Role.AT_RISK)
@@ -194,6 +207,8 @@ class Mapping:
     as_version_1: bool = False  # it was made by the first release, and still gives that release's figures
     line: tuple[str, ...] = ()  # the headers that name the production line; they may have a role as well
     one_line: bool = False  # all assets form one production line
+    # What the failures with such descriptions are: "failure", "preventive" or "ignore". Unless listed, they count.
+    described_work: dict[DescribedWork, str] = field(default_factory=dict)
 
     def headers(self, role: Role) -> tuple[str, ...]:
         """Return the headers of the columns that fill the role. There are none if it is empty."""
@@ -219,6 +234,8 @@ class Mapping:
                 changed = changed._without_work_type_details(old_headers=self.headers(role))
             elif role == Role.DOWNTIME:
                 changed = changed._without_downtime_details()
+        if not keep_details and not changed.headers(Role.TYPE):
+            changed = replace(changed, failure_types=())  # their column has taken another role
         return changed.with_settled(role)
 
     def _columns_after_choice(self, role: Role, headers: tuple[str, ...]) -> dict[Role, tuple[str, ...]]:
@@ -291,8 +308,10 @@ class Mapping:
             as_version_1=bool(saved.get("as_version_1", saved["version"] == 1)),
             line=_texts(saved.get("line", [])),
             one_line=bool(saved.get("one_line", False)),
+            described_work={DescribedWork(work): meaning for work, meaning in saved.get("described_work", {}).items()},
         )
         _refuse_unknown(mapping.work_types.values(), known=WORK_TYPE_LABELS)
+        _refuse_unknown(mapping.described_work.values(), known=("failure", "preventive", "ignore"))
         _refuse_unknown([mapping.date_order], known=("", "dmy", "mdy"))
         _refuse_unknown([mapping.decimal_mark], known=("", ".", ","))
         _refuse_unknown([mapping.age_unit], known=("", *AGE_UNITS))

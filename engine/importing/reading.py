@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from engine.arrays import Bools
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import Mapping, QuestionTopic, Role, role_label
-from engine.log.dataset import NO_ASSET, Dataset, EventKind
+from engine.importing.totals import ImportTotals, import_totals
+from engine.log.dataset import Dataset, EventKind
 from engine.log.lives import entry_ages_of, last_seen_working
-from engine.metrics.sums import add_up_records
 from engine.text import phrases
 
 _MAX_HEADER_LENGTH = 45  # characters
@@ -71,13 +69,14 @@ def describe_totals(dataset: Dataset) -> list[tuple[str, str]]:
     A total that the log does not have is left out.
     """
     is_failure = dataset.usable & dataset.is_failure
-    sums = add_up_records(dataset, is_failure)
+    totals = import_totals(dataset)
+    sums = totals.sums
     lines = _unit_totals(dataset) if dataset.lives else [("Failures", f"{sums.failures:,.0f}")]
     if dataset.coding:
         lines.append(("Read as", dataset.coding))
-    lines += _other_row_totals(dataset)
+    lines += _other_row_totals(totals, dataset.lives)
     if not dataset.lives:
-        lines.append(("Assets", f"{_asset_count(dataset):,}"))
+        lines.append(("Assets", f"{totals.assets:,}"))
     is_in_range = dataset.usable & (dataset.events["count"] > 0) if dataset.lives else is_failure
     if is_in_range.any():
         lines.append(("Period" if dataset.dated else "Ages", _time_range(dataset, is_in_range)))
@@ -106,22 +105,14 @@ def _unit_totals(dataset: Dataset) -> list[tuple[str, str]]:
     return lines
 
 
-def _other_row_totals(dataset: Dataset) -> list[tuple[str, str]]:
+def _other_row_totals(totals: ImportTotals, is_life_data: bool) -> list[tuple[str, str]]:
     """Return the numbers of rows that do not count as failures, by the reason."""
-    rows_by_label = {}
-    if not dataset.lives:
-        rows_by_label["Other work"] = dataset.usable & (dataset.events["kind"] == EventKind.PREVENTIVE.value)
-    rows_by_label["Left out"] = ~dataset.events.is_blank("left_out")
-    rows_by_label["Unreadable"] = dataset.unreadable
-    return [(label, phrases.counted(rows.sum(), "row")) for label, rows in rows_by_label.items() if rows.any()]
-
-
-def _asset_count(dataset: Dataset) -> int:
-    """Return the number of named assets that have a usable event, or a row in the table of assets."""
-    event_codes, asset_row_codes, names = dataset.named_assets
-    codes = np.append(event_codes[dataset.usable], asset_row_codes)
-    rows_per_name = np.bincount(codes + 1, minlength=len(names) + 1)[1:]  # a blank has the code -1
-    return sum(1 for name, rows in zip(names, rows_per_name, strict=True) if rows and name != NO_ASSET)
+    rows_by_label = {
+        "Other work": 0 if is_life_data else totals.planned_rows,
+        "Left out": totals.left_out_rows,
+        "Unreadable": totals.unreadable_rows,
+    }
+    return [(label, phrases.counted(rows, "row")) for label, rows in rows_by_label.items() if rows]
 
 
 def _time_range(dataset: Dataset, rows: Bools) -> str:

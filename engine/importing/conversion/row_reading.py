@@ -12,6 +12,7 @@ from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.downtime import longest_cause, read_downtime_hours
 from engine.importing.cells.values import as_text, read_count, read_number
+from engine.importing.conversion.described_work import mark_described_work
 from engine.importing.conversion.row_kinds import assign_kinds, reasons_to_leave_out
 from engine.importing.conversion.wide_and_gaps import is_wide
 from engine.importing.life_tables.rows import read_life_bounds
@@ -71,6 +72,8 @@ def read_rows(reader: ColumnReader) -> Records:
     if is_dated_log and not mapping.as_version_1 and np.isnan(times).any():
         elapsed = _fill_dates_down(reader, rows, elapsed)
     assign_kinds(reader, rows)
+    if is_dated_log:
+        reader.notes += mark_described_work(rows, mapping, reader.progress)
     if is_dated_log and reader.headers(Role.END):
         rows["lacks_end"][:] = _lacks_end(rows, elapsed)
     return rows

@@ -1,0 +1,64 @@
+"""The sheets that could be the log, and those that were read last time."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.importing.files.grid import Grid
+from engine.importing.guessing.sheets import SheetChoice
+from engine.importing.header_rows import find_header_row
+from engine.importing.table import make_table
+from engine.importing.updating.memory import MappingMemory
+from engine.text import phrases
+
+_HEAD_ROWS = 500  # enough to find the headers
+
+
+@dataclass(frozen=True)
+class SheetOption:
+    """One answer to "Which sheet holds the log?". It may be several sheets with the same headers."""
+
+    sheets: tuple[Grid, ...]
+    name: str
+    rows: int  # under the headers, without the empty ones
+    is_likely: bool  # the guess chose it, or found it nearly as good
+
+
+def sheet_options(choice: SheetChoice) -> tuple[SheetOption, ...]:
+    """Return the ways to choose sheets, best first. There are none if only one way is possible."""
+    groups = _possible_sheets(choice)
+    if len(groups) == 1:
+        return ()
+    return tuple(
+        SheetOption(
+            sheets,
+            phrases.listing([grid.name.strip() for grid in sheets], most=2),
+            sum(map(_row_count, sheets)),
+            is_likely=sheets in (choice.chosen, *choice.rivals),
+        )
+        for sheets in groups
+    )
+
+
+def remembered_sheets(choice: SheetChoice, memory: MappingMemory) -> tuple[Grid, ...]:
+    """Return the best sheets whose headers have been imported before, or else those that the guess chose."""
+    groups = _possible_sheets(choice)
+    if len(groups) > 1:
+        for sheets in groups:
+            with suppress(InputError):
+                head = make_table([replace(grid, cells=grid.cells[:_HEAD_ROWS]) for grid in sheets], None)
+                if memory.recall(sheets, None, head):
+                    return sheets
+    return choice.chosen
+
+
+def _possible_sheets(choice: SheetChoice) -> list[tuple[Grid, ...]]:
+    likely = [choice.chosen, *choice.rivals]
+    others = [(grid,) for grid in choice.logs if not any(grid in sheets for sheets in likely)]
+    return [*likely, *others]
+
+
+def _row_count(grid: Grid) -> int:
+    return int(np.count_nonzero((grid.cells[find_header_row(grid) :] != "").any(axis=1)))
