@@ -100,7 +100,12 @@ def _check_example(window: MainWindow, example: Example, stem: Path) -> None:
 def _check_import_dialog(window: MainWindow, example: Example, stem: Path) -> None:
     dialog = open_import_dialog(window, example.path)
     _save_screenshot(dialog, Path(f"{stem}-import.png"))
-    _require(dialog.import_button.isEnabled(), dialog.headline.text())
+    _require(dialog.analyze_button.isEnabled(), dialog.headline.text())
+    _require(bool(dialog.totals.figures), "the import dialog shows no totals")
+    for question in dialog.reading.column_questions.values():
+        if question.isVisible():
+            chosen_count = sum(view.is_chosen for view in question.views)
+            _require(chosen_count == 1, f"'{question.accessibleName()}' has {chosen_count} chosen cards")
     dialog.reject()
 
 

@@ -1,4 +1,4 @@
-"""Says how a file is read, asks what it cannot know, and shows at once what each change does to the totals."""
+"""Lets the user confirm what only the site can know, and shows at once what each choice does to the totals."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,35 +6,46 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QDialog, QFrame, QStackedWidget, QWidget
 
+from engine.errors import InputError
+from engine.importing.confirming import confirm_import
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import TOPIC_BY_NAME, Layout, Mapping, QuestionTopic, Role
-from engine.importing.preview import ImportChoices, ImportPreview, make_preview
+from engine.importing.offers.cards import Card, CardKind, card_in_use
+from engine.importing.offers.effects import card_effects
+from engine.importing.offers.row_groups import RowGroup, with_group_marked, with_only_breakdown, with_work_type_marked
+from engine.importing.preview import ImportChoices, ImportPreview, choices_after, make_preview
 from engine.importing.reading import Answer
+from engine.importing.source import ImportResult
 from engine.importing.updating.memory import MappingMemory
 from engine.jobs import JobRunner
 from engine.progress import Progress
 from engine.text import phrases
-from gui.importing.question_cards import blocking_questions
+from gui.importing.column_question import cards_to_try
+from gui.importing.import_footer import ImportFooter, View
+from gui.importing.month_chart import MonthChart
 from gui.importing.reading_page import ReadingPage
 from gui.importing.row_filter import FILTER_LANE
 from gui.importing.sheet_page import SheetPage
+from gui.importing.sheet_question import SheetQuestion
 from gui.importing.totals_strip import TotalsStrip
-from gui.widgets.basic import button, column, fit_to_screen, label, panel, row, set_role
+from gui.importing.wording import strip_figures
+from gui.widgets.basic import column, fit_to_screen, row
 from gui.widgets.theme import ThemeColours
 
 ReadWithEncoding = Callable[[str, Progress], list[Grid]]
 
 _PREVIEW_LANE = "import preview"
-_MAX_MESSAGE_LENGTH = 400  # characters; a longer message would take the room of the tabs
+_EFFECTS_LANE = "import effects"
 
 
 class ImportDialog(QDialog):
     """Each change by the user gives new choices. A job makes a preview from them, and the dialog shows the preview."""
 
-    imported = Signal(object)  # an Imported
-    analysis_wanted = Signal()
+    imported = Signal(object)  # an ImportResult
+    analysis_wanted = Signal()  # after `imported`, if the user has confirmed a new import
+    modes_wanted = Signal()  # after `imported`, if the user wants failure modes proposed from the descriptions
     previewed = Signal()
 
     def __init__(
@@ -59,100 +70,91 @@ class ImportDialog(QDialog):
         self._undo_stack: list[ImportChoices] = []
         self.preview: ImportPreview | None = None
 
-        is_new_import = choices.mapping is None
+        self._is_new_import = choices.mapping is None
         files = phrases.listing(dict.fromkeys(grid.file for grid in choices.grids), 3)
-        self.setWindowTitle(f"Import {files}" if is_new_import else f"How {files} was read")
+        self.setWindowTitle(f"Import {files}" if self._is_new_import else f"How {files} was read")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        fit_to_screen(self, 1200, 680)
+        fit_to_screen(self, 1340, 720)
 
+        self.sheet_question = SheetQuestion()
         self.totals = TotalsStrip()
-        self.reading = ReadingPage()
+        self.chart = MonthChart(colours)
+        self.reading = ReadingPage(colours)
         self._sheet_page: SheetPage | None = None
-        self._sheet_tab_layout = column()
-        self._sheet_tab = panel(self._sheet_tab_layout)
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self.reading, "How it is &read")
-        self.tabs.addTab(self._sheet_tab, "The &sheet")
-        self.tabs.currentChanged.connect(lambda: self.sheet_page)  # asking for the page makes it
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.reading)
+        self.footer = ImportFooter(self._is_new_import)
+        self.headline = self.footer.headline
+        self.analyze_button = self.footer.confirm_button
+        self.import_button = self.footer.import_button
+        self.undo_button = self.footer.undo_button
 
-        footer = self._create_footer(is_new_import)
-        note_on_edits = label(
-            "These are the file's own totals. Your edits in the table stay, and count on top of them.", "muted"
-        )
-        layout = column(self.totals, note_on_edits, self.tabs, footer, margin=10)
-        layout.setStretchFactor(self.tabs, 1)
+        layout = column(self.sheet_question, self._create_strip(), self._pages, self.footer, margin=8)
+        layout.setStretchFactor(self._pages, 1)
         self.setLayout(layout)
-        self.analyze_button.setVisible(is_new_import)
-        note_on_edits.setVisible(not is_new_import)
-        self._guess_afresh_button.setVisible(not is_new_import)
-
+        self.analyze_button.setDefault(True)
         self._connect_reading_page()
+        self._connect_footer()
         self._start_preview(choices)
 
     @property
     def sheet_page(self) -> SheetPage:
-        """Return the second tab's page. It is made when first needed, because its many lists take a while."""
+        """Return the page with the sheet. It is made when first needed, because its many lists take a while."""
         if self._sheet_page is None:
             self._sheet_page = SheetPage(self._jobs, self._colours, can_reread=self._read_again is not None)
-            self._sheet_tab_layout.addWidget(self._sheet_page)
+            self._pages.addWidget(self._sheet_page)
             self._connect_sheet_page(self._sheet_page)
             if self.preview:
                 self._sheet_page.show_preview(self.preview, self._choices)
         return self._sheet_page
 
     def accept(self) -> None:
-        """Hand the imported log over and close, unless the preview is out of date or has no log."""
+        """Hand the log over with its questions still open, unless the preview is out of date or has no log."""
         if self.import_button.isEnabled() and self.preview and self.preview.imported:
-            self.imported.emit(self.preview.imported)
-            super().accept()
+            self._hand_over(self.preview.imported, wants_analysis=False)
 
     def done(self, result: int) -> None:
         """Cancel the dialog's jobs, and close it."""
-        self._jobs.cancel(_PREVIEW_LANE)
-        self._jobs.cancel(FILTER_LANE)
+        for lane in (_PREVIEW_LANE, _EFFECTS_LANE, FILTER_LANE):
+            self._jobs.cancel(lane)
         super().done(result)
 
     # Building the dialog
 
-    def _create_footer(self, is_new_import: bool) -> QHBoxLayout:
-        self.headline = label("Reading…", "headline")  # what the log holds in one sentence, or why it cannot be read
-        self._progress_bar = QProgressBar(textVisible=False)
-        self._progress_bar.setMaximumWidth(90)
-        self.undo_button = button("Undo", self._undo, "Take back the last answer or change", "link")
-        self._guess_afresh_button = button(
-            "Guess afresh",
-            partial(self._guess_afresh, None),
-            "Forget the choices that were remembered or saved for a file with these captions",
-            "link",
-        )
-        self.analyze_button = button("Import and analyze", self._import_and_analyze, role="primary")
-        if is_new_import:
-            self.import_button = button("Import", self.accept)
-            self.analyze_button.setDefault(True)
-        else:
-            self.import_button = button("Apply", self.accept, role="primary")
-            self.import_button.setDefault(True)
-        footer = row(
-            self.headline,
-            self._progress_bar,
-            self.undo_button,
-            self._guess_afresh_button,
-            self.analyze_button,
-            self.import_button,
-            button("Cancel", self.reject),
-        )
-        footer.setStretchFactor(self.headline, 1)
-        return footer
+    def _create_strip(self) -> QFrame:
+        layout = row(self.totals, self.chart)
+        layout.setStretchFactor(self.totals, 1)
+        layout.setContentsMargins(8, 3, 10, 3)
+        self.totals.setContentsMargins(0, 4, 0, 0)
+        strip = QFrame()
+        strip.setProperty("role", "card")
+        strip.setLayout(layout)
+        return strip
+
+    def _connect_footer(self) -> None:
+        self.footer.view_chosen.connect(self._show_view)
+        self.footer.confirm_button.clicked.connect(self._confirm)
+        self.footer.import_button.clicked.connect(self.accept)
+        self.footer.cancel_button.clicked.connect(self.reject)
+        self.footer.undo_button.clicked.connect(self._undo)
+        self.footer.guess_afresh_button.clicked.connect(lambda: self._guess_afresh(None))
 
     def _connect_reading_page(self) -> None:
-        roles = self.reading.roles
-        roles.role_chosen.connect(self._set_columns_of_role)
-        roles.fields_chosen.connect(self._set_fields)
-        roles.line_choice.line_chosen.connect(self._set_lines)
-        roles.layout_choice.activated.connect(lambda: self._guess_afresh(roles.layout_choice.value))
-        roles.several_columns_wanted.connect(self._explain_several_columns)
-        self.reading.questions.answered.connect(self._take_answer)
-        self.reading.work_types.meaning_chosen.connect(self._set_work_type)
+        page = self.reading
+        self.sheet_question.sheets_chosen.connect(self._set_sheets)
+        for question in page.column_questions.values():
+            question.card_chosen.connect(self._take_card)
+            question.unit_chosen.connect(lambda unit: self._set_setting("downtime_unit", unit, Role.UNIT))
+        page.line_question.line_chosen.connect(self._set_lines)
+        page.breakdowns.column_chosen.connect(self._set_type_columns)
+        page.breakdowns.table.marked.connect(self._mark_group)
+        page.breakdowns.table.only_chosen.connect(self._set_only_breakdown)
+        page.questions.answered.connect(self._take_answer)
+        page.roles.role_chosen.connect(self._set_columns_of_role)
+        page.roles.fields_chosen.connect(self._set_fields)
+        page.roles.layout_choice.activated.connect(lambda: self._guess_afresh(page.roles.layout_choice.value))
+        page.roles.several_columns_wanted.connect(self._explain_several_columns)
+        page.work_types.meaning_chosen.connect(self._set_work_type)
 
     def _connect_sheet_page(self, page: SheetPage) -> None:
         page.sheets_chosen.connect(self._set_sheets)
@@ -169,13 +171,59 @@ class ImportDialog(QDialog):
     def _mapping(self) -> Mapping:
         return self._choices.mapping or Mapping()
 
-    def _import_and_analyze(self) -> None:
-        self.accept()
-        self.analysis_wanted.emit()
+    def _confirm(self) -> None:
+        """Record in a job that the choices are right, and then hand the log over."""
+        if not (self.preview and self.preview.imported):
+            return
+        self._jobs.cancel(_EFFECTS_LANE)
+        self.footer.show_busy()
+        job = self._jobs.start(partial(confirm_import, self.preview.imported), lane=_PREVIEW_LANE)
+        job.progressed.connect(self.footer.show_progress)
+        job.succeeded.connect(partial(self._hand_over, wants_analysis=self._is_new_import))
+        job.refused.connect(self._show_refusal)
+
+    def _hand_over(self, imported: ImportResult, wants_analysis: bool) -> None:
+        mode_card = card_in_use(Role.MODE, imported.source.mapping, self._choices.wants_proposal)
+        self.imported.emit(imported)
+        super().accept()
+        if wants_analysis:
+            self.analysis_wanted.emit()
+        if mode_card.kind is CardKind.PROPOSE:
+            self.modes_wanted.emit()
+
+    def _show_view(self, view: View) -> None:
+        self._pages.setCurrentWidget(self.sheet_page if view is View.SHEET else self.reading)
+        self.reading.show_roles(view is View.ROLES)
 
     def _explain_several_columns(self, role: Role) -> None:
-        self.tabs.setCurrentWidget(self._sheet_tab)
+        self.footer.choose_view(View.SHEET)
         self.sheet_page.explain_several_columns(role)
+
+    def _take_card(self, card: Card) -> None:
+        choices = replace(self._choices, mapping=card.applied_to(self._mapping))
+        if card.question is Role.MODE:
+            choices = replace(choices, wants_proposal=card.kind is CardKind.PROPOSE)
+        self._change_choices(choices)
+
+    def _set_type_columns(self, headers: tuple[str, ...]) -> None:
+        """Tell the breakdowns by these columns. With none, every row is one, whatever its description says."""
+        mapping = self._mapping.with_role(Role.TYPE, headers)
+        self._change_mapping(mapping if headers else replace(mapping, described_work={}))
+
+    def _mark_group(self, group: RowGroup, meaning: str) -> None:
+        if self._lists_present_types:
+            self._change_mapping(with_group_marked(self._mapping, group, meaning))
+
+    def _set_only_breakdown(self, group: RowGroup) -> None:
+        if self._lists_present_types:
+            self._change_mapping(with_only_breakdown(self._mapping, group, self.reading.breakdowns.table.groups))
+
+    @property
+    def _lists_present_types(self) -> bool:
+        """Return whether the groups on the screen are of the chosen column, and not of one that is being replaced."""
+        shown = self.preview.mapping if self.preview else None
+        chosen = self._choices.mapping
+        return shown is not None and chosen is not None and shown.headers(Role.TYPE) == chosen.headers(Role.TYPE)
 
     def _take_answer(self, answer: Answer) -> None:
         if answer.sheets:
@@ -204,8 +252,7 @@ class ImportDialog(QDialog):
         self._change_mapping(replace(self._mapping, line=headers, one_line=one_line))
 
     def _set_work_type(self, value: str, meaning: str) -> None:
-        work_types = self._mapping.work_types | {value: meaning}
-        self._change_mapping(replace(self._mapping, work_types=work_types).with_settled(QuestionTopic.CODING))
+        self._change_mapping(with_work_type_marked(self._mapping, value, meaning))
 
     def _set_setting(self, name: str, value: Any, settled_topic: str) -> None:
         """Set one field of the mapping. If that answers a question, the question is not asked again."""
@@ -233,14 +280,14 @@ class ImportDialog(QDialog):
     def _set_encoding(self, encoding: str) -> None:
         """Read the files again, and begin with no other choice made."""
         if self._read_again:
-            self._enable_import(False)
+            self.footer.show_busy()
             job = self._jobs.start(partial(self._read_again, encoding), lane=_PREVIEW_LANE)
             job.succeeded.connect(lambda grids: self._change_choices(ImportChoices(tuple(grids), encoding=encoding)))
-            job.refused.connect(lambda error: self._show_message(str(error), is_error=True))
+            job.refused.connect(self._show_refusal)
 
     def _guess_afresh(self, layout: Layout | None) -> None:
         """Guess the columns without any remembered mapping. With no layout given, that is guessed too."""
-        self._change_choices(replace(self._choices, layout=layout, mapping=None, recall=False))
+        self._change_choices(replace(self._choices, layout=layout, mapping=None, recall=False, wants_proposal=False))
 
     # From the choices to the preview
 
@@ -257,50 +304,44 @@ class ImportDialog(QDialog):
 
     def _start_preview(self, choices: ImportChoices) -> None:
         self._choices = choices
-        self._enable_import(False)
+        self._jobs.cancel(_EFFECTS_LANE)
+        self.footer.show_busy()
         self.reading.questions.setEnabled(False)  # their answers build on the reading that is being replaced
+        self.reading.setEnabled(choices.mapping is not None)  # without one, a click has nothing to build on
         self.undo_button.setVisible(bool(self._undo_stack))
-        self._progress_bar.setValue(0)
-        self._progress_bar.show()
         job = self._jobs.start(partial(make_preview, choices, self._memory), lane=_PREVIEW_LANE)
-        job.progressed.connect(self._show_progress)
+        job.progressed.connect(self.footer.show_progress)
         job.succeeded.connect(self._show_preview)
 
-    def _show_progress(self, fraction: float, _status: str) -> None:
-        self._progress_bar.setValue(round(100 * fraction))
-
     def _show_preview(self, preview: ImportPreview) -> None:
+        is_first = self.preview is None
         self.preview = preview
-        # The next preview builds on what this one has worked out.
-        self._choices = replace(
-            self._choices,
-            sheet_choice=preview.sheet_choice,
-            sheets=preview.sheets,
-            table=preview.table,
-            mapping=preview.mapping,
-            previous_mapping=preview.mapping,
-        )
-        self._progress_bar.hide()
-        self.totals.show_totals(preview.totals)
-        self.reading.show_preview(preview)
+        self._choices = choices_after(self._choices, preview)
+        self.sheet_question.show_preview(preview)
+        if preview.cards and preview.totals:
+            self.totals.show_totals(strip_figures(preview.totals), "figure")
+        else:
+            self.totals.show_totals(preview.described_totals or [("Failures", "–")])
+        self.chart.show_months(preview.totals.failures_by_month if preview.totals else ())
+        self.reading.show_preview(preview, self._choices.wants_proposal)
+        self.reading.setEnabled(True)
         self.reading.questions.setEnabled(True)
         if self._sheet_page:
             self._sheet_page.show_preview(preview, self._choices)
-        if preview.remembered:
-            self._guess_afresh_button.show()
-        if blocking_questions(preview):
-            self._show_message("Answer the question first.", is_error=True)
-        elif preview.error:
-            self._show_message(str(preview.error), is_error=True)
-        else:
-            self._show_message(preview.extent, is_error=False)
-        self._enable_import(preview.imported is not None)
+        self.footer.show_preview(preview)
+        if is_first:
+            self.analyze_button.setFocus()
+        self._start_effects(preview)
         self.previewed.emit()
 
-    def _show_message(self, text: str, *, is_error: bool) -> None:
-        self.headline.setText(text[:_MAX_MESSAGE_LENGTH])
-        set_role(self.headline, "error" if is_error else "headline")
+    def _start_effects(self, preview: ImportPreview) -> None:
+        """Work out in a job what the other cards would do. The user need not wait for it."""
+        cards = cards_to_try(preview, self._choices.wants_proposal)
+        if cards and preview.table and preview.mapping:
+            job = self._jobs.start(partial(card_effects, preview.table, preview.mapping, cards), lane=_EFFECTS_LANE)
+            job.partial.connect(self.reading.show_effect)
 
-    def _enable_import(self, is_enabled: bool) -> None:
-        self.import_button.setEnabled(is_enabled)
-        self.analyze_button.setEnabled(is_enabled)
+    def _show_refusal(self, error: InputError) -> None:
+        if self.preview:
+            self.footer.show_preview(self.preview)
+        self.footer.show_message(str(error), is_error=True)

@@ -1,4 +1,4 @@
-"""The questions that a file cannot settle, each on a card with answers to click."""
+"""The open questions that no other part of the dialog asks, each as a prompt with answers to click."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,57 +14,46 @@ from engine.importing.preview import ImportPreview
 from engine.importing.reading import Answer, ImportQuestion
 from engine.text import phrases
 from gui.importing.sheet_page import DECIMAL_MARKS
-from gui.widgets.basic import button, column, escape_ampersands, label
+from gui.widgets.basic import button, clear_layout, column, escape_ampersands, label
 from gui.widgets.flow_layout import FlowLayout
 
 _MAX_ANSWER_LENGTH = 52  # characters on a button; its tooltip has the whole answer
 
 
-class QuestionCards(QWidget):
-    """A card for each open question, under a heading that counts them."""
+class QuestionPrompts(QWidget):
+    """A prompt for each question. Until the user answers, the first answer holds."""
 
     answered = Signal(object)  # an Answer
 
     def __init__(self) -> None:
         super().__init__()
         self.buttons: dict[str, list[QPushButton]] = {}  # the answers, by the role that their question is about
-        self._heading = label(role="heading")
-        self._note = label(role="muted")
-        self._cards: list[QFrame] = []
-        self._layout = column(self._heading, self._note)
+        self._layout = column()
         self.setLayout(self._layout)
 
     def show_questions(self, questions: Sequence[ImportQuestion], is_read: bool) -> None:
-        """Replace the cards. `is_read` says whether the file could be read without the answers."""
-        for card in self._cards:
-            card.hide()
-            card.deleteLater()
-        self._cards = []
+        """Replace the prompts. If the file was read without the answers, each first answer is shown as chosen."""
+        clear_layout(self._layout)
         self.buttons = {}
-        self._heading.setText(phrases.counted(len(questions), "question") if questions else "No questions")
-        if not is_read:
-            self._note.setText("")
-        elif questions:
-            self._note.setText("Until you answer, the first answer holds. The totals show what each one changes.")
-        else:
-            self._note.setText("Check that the totals look right.")
-        self.setVisible(bool(questions) or is_read)
+        self.setVisible(bool(questions))
         for question in questions:
-            self._add_card(question)
+            self._add_prompt(question, is_read)
 
-    def _add_card(self, question: ImportQuestion) -> None:
+    def _add_prompt(self, question: ImportQuestion, is_read: bool) -> None:
         self.buttons[question.role] = []
         answer_layout = FlowLayout()
         for answer in question.answers:
             text = escape_ampersands(phrases.shortened(answer.label, _MAX_ANSWER_LENGTH))
-            answer_button = button(text, partial(self.answered.emit, answer), answer.label)
+            answer_button = button(text, partial(self.answered.emit, answer), answer.label, "option")
+            is_in_force = is_read and answer is question.answers[0]
+            answer_button.setCheckable(is_in_force)
+            answer_button.setChecked(is_in_force)
             self.buttons[question.role].append(answer_button)
             answer_layout.addWidget(answer_button)
-        card = QFrame()
-        card.setProperty("role", "warning")
-        card.setLayout(column(label(question.text), answer_layout, margin=4))
-        self._cards.append(card)
-        self._layout.addWidget(card)
+        prompt = QFrame()
+        prompt.setProperty("role", "warning")
+        prompt.setLayout(column(label(question.text), answer_layout, margin=2))
+        self._layout.addWidget(prompt)
 
 
 def blocking_questions(preview: ImportPreview) -> tuple[ImportQuestion, ...]:

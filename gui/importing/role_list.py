@@ -18,9 +18,9 @@ from engine.importing.mapping import (
     role_label,
 )
 from engine.importing.preview import ImportPreview
+from gui.importing.question_box import check_mark
 from gui.widgets.basic import ChoiceBox, ElidedLabel, label, plain_tooltip
 from gui.widgets.checklist import TickListButton
-from gui.widgets.line_choice import LineChoice
 
 # The usual roles of each kind of table. They are listed even if they have no column.
 _DATED_LOG_ROLES = (
@@ -40,8 +40,6 @@ _LEADING_ROLES = (
     Role.START, Role.AGE, Role.ASSET, Role.TYPE, Role.MODE, Role.DOWNTIME, Role.UNIT, Role.END, Role.COST,
     Role.DESCRIPTION, Role.ORDER,
 )  # fmt: skip
-# A column with one of these roles is not offered as the name of a production line.
-_ROLES_THAT_NAME_NO_LINE = (Role.START, Role.END, Role.DOWNTIME, Role.COST, Role.DESCRIPTION, Role.ORDER)
 _LIFE_TABLE_MEANING_OF_NO_COLUMN: dict[Role, str] = {
     Role.COUNT: "Each row is one unit",
     Role.INSPECTED: "Only for a row per inspection",
@@ -50,10 +48,9 @@ _LIFE_TABLE_MEANING_OF_NO_COLUMN: dict[Role, str] = {
 }
 _SEVERAL_COLUMNS = "several"  # a choice beside the tuples of headers
 
-# The rows of the grid. The roles stand between the layout and the lines.
+# The rows of the grid. The roles stand between the layout and the fields.
 _LAYOUT_ROW = 0
-_LINES_ROW = len(ROLE_LABELS) + 1
-_FIELDS_ROW = _LINES_ROW + 1
+_FIELDS_ROW = len(ROLE_LABELS) + 1
 
 
 class _RoleWidgets(NamedTuple):
@@ -62,10 +59,11 @@ class _RoleWidgets(NamedTuple):
     name: QLabel
     column_choice: ChoiceBox
     sample: ElidedLabel
+    mark: QLabel
 
 
 class RoleList(QWidget):
-    """A grid with the table's layout, a row for each role, the production lines, and the other columns to keep."""
+    """A grid with the table's layout, a row for each role, and the other columns to keep."""
 
     role_chosen = Signal(object, tuple)  # the Role, and the headers of its columns
     fields_chosen = Signal(tuple)  # the headers of the other columns to keep
@@ -86,24 +84,19 @@ class RoleList(QWidget):
         self._field_list.changed.connect(lambda: self.fields_chosen.emit(self._field_list.ticked))
         self._field_names = ElidedLabel()
         self._place_row(_FIELDS_ROW, label("Also kept", wrap=False), self._field_list, self._field_names)
-        self._lines_label = label("Lines", wrap=False)
-        self.line_choice = LineChoice()
-        self._place_row(_LINES_ROW, self._lines_label, self.line_choice)
-        self._layout_label = label(wrap=False)
+        self._layout_mark = check_mark()
         self.layout_choice = ChoiceBox("Layout", LAYOUT_LABELS, characters=12)
-        self._place_row(_LAYOUT_ROW, self._layout_label, self.layout_choice)
+        self._place_row(_LAYOUT_ROW, label("Layout", wrap=False), self.layout_choice)
+        self._grid.addWidget(self._layout_mark, _LAYOUT_ROW, len(_RoleWidgets._fields) - 1)
 
     def show_preview(self, preview: ImportPreview) -> None:
-        """Show the preview's mapping. A question mark stands beside whatever a question is still open about."""
+        """Show the preview's mapping. A mark stands beside whatever a question is still open about."""
         self._mapping = preview.mapping or Mapping()
-        headers = _headers_to_offer(preview)
-        questioned = (
-            {question.role for question in preview.imported.source.open_questions} if preview.imported else set()
-        )
+        headers = preview.headers
+        questioned = {question.role for question in preview.open_questions}
         self.layout_choice.value = self._mapping.layout
-        self._layout_label.setText("Layout  ?" if "layout" in questioned else "Layout")
+        self._layout_mark.setVisible(QuestionTopic.LAYOUT in questioned)
         self._show_roles(headers, preview.samples, questioned)
-        self._show_lines(headers)
         self._field_list.set_names(headers, self._mapping.fields)
         self._field_names.show_text(
             ", ".join(self._mapping.fields) or "Columns to filter by, such as the line or the shift"
@@ -115,7 +108,7 @@ class RoleList(QWidget):
         usual_roles = _usual_roles(mapping)
         for grid_row, role in enumerate(_roles_in_order(mapping), _LAYOUT_ROW + 1):
             chosen_headers = mapping.headers(role)
-            is_shown = role in usual_roles or bool(chosen_headers)
+            is_shown = role in usual_roles or bool(chosen_headers) or role in questioned
             if role not in self._role_widgets:
                 if not is_shown:
                     continue
@@ -127,19 +120,9 @@ class RoleList(QWidget):
             widgets.column_choice.set_choices(_column_choices(headers, chosen_headers))
             widgets.column_choice.value = chosen_headers
             widgets.column_choice.setToolTip(plain_tooltip(" + ".join(chosen_headers)))
-            name = role_label(role, mapping)
-            widgets.name.setText(f"{name}  ?" if role in questioned else name)
+            widgets.name.setText(role_label(role, mapping))
+            widgets.mark.setVisible(role in questioned)
             widgets.sample.show_text(samples.get(role) or _meaning_of_no_column(role, mapping))
-
-    def _show_lines(self, headers: list[str]) -> None:
-        """Offer the columns that could name a production line. Only a dated log of events can have lines."""
-        mapping = self._mapping
-        unsuitable = {header for role in _ROLES_THAT_NAME_NO_LINE for header in mapping.headers(role)}
-        suitable = [header for header in headers if header not in unsuitable]
-        self.line_choice.show_lines(suitable, mapping.line, mapping.one_line)
-        can_have_lines = bool(mapping.headers(Role.START)) and mapping.layout is Layout.EVENTS
-        self._lines_label.setVisible(can_have_lines)
-        self.line_choice.setVisible(can_have_lines)
 
     def _place_row(self, grid_row: int, *widgets: QWidget) -> None:
         """Put the widgets side by side in this row of the grid, wherever they were before."""
@@ -151,22 +134,15 @@ class RoleList(QWidget):
         column_choice = ChoiceBox(f"Column for {ROLE_LABELS[role]}", characters=12)
         column_choice.activated.connect(partial(self._report_choice, role))
         self.column_choices[role] = column_choice
-        self._role_widgets[role] = _RoleWidgets(label(wrap=False), column_choice, ElidedLabel())
+        self._role_widgets[role] = _RoleWidgets(label(wrap=False), column_choice, ElidedLabel(), check_mark())
 
     def _report_choice(self, role: Role, _index: int = 0) -> None:
         column_choice = self.column_choices[role]
         if column_choice.value == _SEVERAL_COLUMNS:
-            column_choice.value = self._mapping.headers(role)  # the columns are chosen on the other tab
+            column_choice.value = self._mapping.headers(role)  # the columns are chosen above the sheet
             self.several_columns_wanted.emit(role)
         else:
             self.role_chosen.emit(role, column_choice.value)
-
-
-def _headers_to_offer(preview: ImportPreview) -> list[str]:
-    """Return the table's headers. With several sheets, the column that holds the sheet's name is among them."""
-    if not preview.table:
-        return []
-    return list(preview.table.columns) if len(preview.sheets) > 1 else preview.table.headers
 
 
 def _usual_roles(mapping: Mapping) -> tuple[Role, ...]:

@@ -1,4 +1,4 @@
-"""The import dialog's second tab: the sheet itself, with the settings that are seldom needed."""
+"""The import dialog's view of the sheet itself, with the settings that are seldom needed."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -25,7 +25,7 @@ from gui.widgets.theme import ThemeColours
 DECIMAL_MARKS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
 _AUTOMATIC = {"": "Automatic"}
 _AGE_UNITS = {unit: unit for unit in AGE_UNITS if unit != NO_UNIT}
-_DOWNTIME_UNITS = {unit: unit for unit in ("hours", "minutes", "days", "seconds")}
+DOWNTIME_UNITS = {unit: unit for unit in ("hours", "minutes", "days", "seconds")}
 _MERGE_LABELS = {
     Merge.NONE: "Each row",
     Merge.IDENTICAL: "Rows that are identical",
@@ -49,7 +49,7 @@ _SETTINGS = {
     "date_order": _Setting("Date order", _AUTOMATIC | DATE_ORDERS),
     "decimal_mark": _Setting("Decimal mark", _AUTOMATIC | DECIMAL_MARKS),
     "age_unit": _Setting("Ages are in", _AUTOMATIC | _AGE_UNITS),
-    "downtime_unit": _Setting("Downtime is in", _AUTOMATIC | _DOWNTIME_UNITS, Role.UNIT),
+    "downtime_unit": _Setting("Downtime is in", _AUTOMATIC | DOWNTIME_UNITS, Role.UNIT),
     "merge": _Setting("One failure is", _MERGE_LABELS, Role.ORDER),
     "needs_downtime": _Setting("Rows without downtime", {False: "Count", True: "Are no failures"}, "idle"),
     "timing": _Setting("Units failed", TIMING_LABELS, "timing"),

@@ -18,14 +18,14 @@ class TotalsStrip(QWidget):
         self.setLayout(self._layout)
         self.setAccessibleName("Totals")
 
-    def show_totals(self, totals: Sequence[tuple[str, str]]) -> None:
-        """Show these pairs of a name and a text, in place of the earlier ones."""
+    def show_totals(self, totals: Sequence[tuple[str, str]], role: str = "headline") -> None:
+        """Show these pairs of a name and a text, in place of the earlier ones. `role` is the style of the texts."""
         if dict(totals) == self.figures:
             return
         self.figures = dict(totals)
         clear_layout(self._layout)
         for name, text in totals:
-            layout = column(label(name, "muted", wrap=False), label(text, "headline", wrap=False))
+            layout = column(label(name, "muted", wrap=False), label(text, role, wrap=False))
             layout.setSpacing(0)
             layout.setContentsMargins(2, 0, 20, 2)
             self._layout.addWidget(panel(layout))

@@ -1,4 +1,4 @@
-"""Each work type with its rows and its commonest descriptions, and whether it counts as a failure."""
+"""Each work type with its rows and its commonest descriptions, and any of the meanings that it can have."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 from engine.importing.guessing.questions.unsure_types import WorkType
 from engine.importing.mapping import WORK_TYPE_LABELS
 from engine.text import phrases
-from gui.widgets.basic import ChoiceBox, ElidedLabel, button, column, label, panel, plain_tooltip
+from gui.importing.question_box import QuestionBox
+from gui.widgets.basic import ChoiceBox, ElidedLabel, button, label, panel, plain_tooltip
 
 _TYPES_AT_FIRST = 12
 _TYPES_PER_CLICK = 40  # on "Show more"
@@ -21,13 +22,13 @@ _MEANINGS_ONLY_FOR_LOGS = {"start"}
 _MEANINGS_ONLY_FOR_LIFE_TABLES = {"before", "between"}
 
 
-class WorkTypeList(QWidget):
+class WorkTypeList(QuestionBox):
     """A row for each value in the column of work types, with a list to choose what the value means."""
 
     meaning_chosen = Signal(str, str)  # the value, and its meaning
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("Which rows are failures?")
         # These three are by the work type's value.
         self.meaning_choices: dict[str, ChoiceBox] = {}
         self._count_labels: dict[str, QLabel] = {}
@@ -37,8 +38,8 @@ class WorkTypeList(QWidget):
         self._max_listed = _TYPES_AT_FIRST
         self._rows_panel = QWidget()
         self._more_button = button("", self._show_more, role="link")
-        self._layout = column(label("Which rows are failures", "heading"), self._rows_panel, self._more_button)
-        self.setLayout(self._layout)
+        self.body.addWidget(self._rows_panel)
+        self.body.addWidget(self._more_button)
 
     def show_types(self, work_types: Sequence[WorkType], is_life_table: bool) -> None:
         """List the first of these work types, and offer to show more."""
@@ -73,7 +74,7 @@ class WorkTypeList(QWidget):
                 grid.addWidget(widget, grid_row, grid_column)
         old_panel = self._rows_panel
         self._rows_panel = panel(grid)
-        self._layout.replaceWidget(old_panel, self._rows_panel)
+        self.body.replaceWidget(old_panel, self._rows_panel)
         old_panel.hide()
         old_panel.deleteLater()
 
@@ -92,7 +93,7 @@ class WorkTypeList(QWidget):
     def _fill_row(self, work_type: WorkType) -> None:
         meaning_choice = self.meaning_choices[work_type.value]
         meaning_choice.set_choices(_meanings_to_offer(self._is_life_table, work_type.meaning))
-        meaning_choice.setMinimumContentsLength(14 if self._is_life_table else 7)
+        meaning_choice.setMinimumContentsLength(14 if self._is_life_table or work_type.meaning == "running" else 7)
         meaning_choice.value = work_type.meaning
 
         count = phrases.counted(work_type.rows, "row")

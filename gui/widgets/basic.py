@@ -62,18 +62,19 @@ def selectable(widget: QLabel) -> QLabel:
 
 
 class ElidedLabel(QLabel):
-    """One line of muted text, which ends in dots if it does not fit. The tooltip has the whole text."""
+    """One line of text, with dots for what does not fit. The tooltip has the whole text."""
 
-    def __init__(self) -> None:
+    def __init__(self, role: str = "muted", cut: Qt.TextElideMode = Qt.TextElideMode.ElideRight) -> None:
         super().__init__()
+        self._cut = cut
         self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setProperty("role", "muted")
+        self.setProperty("role", role)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._full_text = ""
+        self.full_text = ""
 
     def show_text(self, text: str) -> None:
         """Show as much of the text as fits."""
-        self._full_text = text
+        self.full_text = text
         self.setToolTip(plain_tooltip(text))
         self._elide()
 
@@ -81,7 +82,7 @@ class ElidedLabel(QLabel):
         self._elide()
 
     def _elide(self) -> None:
-        self.setText(self.fontMetrics().elidedText(self._full_text, Qt.TextElideMode.ElideRight, self.width()))
+        self.setText(self.fontMetrics().elidedText(self.full_text, self._cut, self.width()))
 
 
 class ClickableFrame(QFrame):

@@ -128,6 +128,8 @@ def _style_sheet(colours: ThemeColours) -> str:
     QLabel[role="warning"], QFrame[role="warning"] {{
         background: {colours.warning}; border-radius: 5px; padding: 5px;
     }}
+    QLabel[role="mark"] {{ background: {colours.warning}; border-radius: 4px; padding: 1px 6px; }}
+    QLabel[role="objection"] {{ color: {colours.alert_text}; font-size: 8pt; }}
     QLabel[role="error"] {{ background: {colours.error}; border-radius: 5px; padding: 5px; }}
     QLineEdit {{ border: 1px solid {colours.line}; border-radius: 4px; padding: 3px; background: {colours.base}; }}
     QLineEdit:focus {{ border-color: {colours.accent}; }}
@@ -165,11 +167,30 @@ def _style_sheet(colours: ThemeColours) -> str:
     QPushButton[role="chip"] {{ border-radius: 11px; background: {colours.window}; }}
     *[role="chosen chip"] {{ border-color: {colours.accent}; background: {colours.tint}; }}
     QCheckBox::indicator:unchecked {{ border: 1px solid {colours.muted}; background: {colours.base}; }}
+    QRadioButton::indicator {{
+        width: 12px; height: 12px; border-radius: 7px; border: 1px solid {colours.muted}; background: {colours.base};
+    }}
+    QRadioButton::indicator:checked {{
+        border-color: {colours.accent};
+        background: qradialgradient(
+            cx: 0.5, cy: 0.5, fx: 0.5, fy: 0.5, radius: 0.5, stop: 0.55 {colours.accent}, stop: 0.7 {colours.base}
+        );
+    }}
     QFrame[role="card"], QFrame[role="claim"] {{
         background: {colours.base}; border: 1px solid {colours.line}; border-radius: 6px;
     }}
     QFrame[role="card"]:focus, QFrame[role="claim"]:focus {{ border-color: {colours.accent}; }}
     QFrame[role="claim"] {{ border-left: 4px solid {colours.alert_text}; }}
+    QFrame[role="option"] {{ border: 1px solid {colours.line}; border-radius: 4px; padding: 1px; }}
+    QFrame[role="option"]:hover {{ border-color: {colours.accent}; }}
+    QFrame[role="chosen option"] {{
+        background: {colours.tint}; border: 2px solid {colours.accent}; border-radius: 4px; padding: 0;
+    }}
+    QFrame[role="option"]:focus, QFrame[role="chosen option"]:focus {{ border: 2px solid {colours.text}; padding: 0; }}
+    QPushButton[role="option"]:checked {{
+        background: {colours.tint}; border: 2px solid {colours.accent}; padding: 3px 11px;
+    }}
+    QPushButton[role="option"]:checked:focus {{ border-color: {colours.text}; }}
     QFrame[role="popup"] {{ background: {colours.base}; border: 1px solid {colours.muted}; }}
     QFrame[role="side"] {{ background: {colours.base}; border-left: 1px solid {colours.line}; }}
     QFrame[role="drawer"] {{ background: {colours.base}; border-top: 1px solid {colours.line}; }}
@@ -179,6 +200,8 @@ def _style_sheet(colours: ThemeColours) -> str:
     QTabBar[role="pages"]::tab:hover {{ border-color: {colours.line}; }}
     QTabBar[role="pages"]::tab:selected {{ color: {colours.accent}; border-color: {colours.accent}; }}
     QTableView {{ gridline-color: {colours.line}; border: 1px solid {colours.line}; }}
+    QTableView[role="plain"] {{ border: none; }}
+    QHeaderView[role="plain"], QHeaderView[role="plain"]::section {{ background: {colours.base}; border: none; }}
     QHeaderView::section {{
         background: {colours.window}; color: {colours.muted}; padding: 2px 4px;
         border: none; border-right: 1px solid {colours.line}; border-bottom: 1px solid {colours.line};

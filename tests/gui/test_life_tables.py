@@ -93,6 +93,7 @@ def test_an_inspection_table_in_excel_gives_a_replacement_interval(window, tmp_p
     table = pd.read_csv(EXAMPLES / "bearing_inspections.csv")
     table.to_excel(tmp_path / "bearings.xlsx", index=False)
     open_import_dialog(window, tmp_path / "bearings.xlsx").analyze_button.click()
+    settle(window)
     window.run("replacement")
     settle(window)
     editors = window.results.current.options.form.editors
@@ -105,6 +106,7 @@ def test_an_inspection_table_in_excel_gives_a_replacement_interval(window, tmp_p
 
 def test_several_factors_are_ticked_in_the_panel(window):
     open_import_dialog(window, EXAMPLES / "bottling_plant.csv").analyze_button.click()
+    settle(window)
     window.run("drivers")
     settle(window)
     window.results.current.options.form.editors["factors"].widget.tick(["Line", "Shift"])

@@ -1,13 +1,15 @@
 """The import dialog says how a file is read and asks what it cannot know, at first and at any later time."""
 
+from datetime import date
 from itertools import pairwise
 
 import pytest
 from openpyxl import load_workbook
 
 from gui.app.driving import open_import_dialog, settle
+from gui.importing.breakdown_table import ONLY
 from gui.importing.import_dialog import ImportDialog
-from tests.gui.driving import answer, choose, figures
+from tests.gui.driving import choose, click_card, figures, mark
 from tests.logs import shared_file
 from tests.sheets import write_text
 
@@ -32,19 +34,21 @@ def overview_totals(workbook_path):
     return dict(zip(headers, values, strict=False))
 
 
-def test_an_answer_changes_the_totals_and_can_be_taken_back(window, tmp_path):
+def test_a_mark_changes_the_totals_and_can_be_taken_back(window, tmp_path):
     dialog = open_import_dialog(window, write_text(tmp_path, LOG))
+    breakdowns = dialog.reading.breakdowns
     assert dialog.totals.figures["Failures"] == "5"
-    assert list(dialog.reading.questions.buttons) == ["type"]
-    listed = [(work_type.value, work_type.rows, work_type.descriptions[0]) for work_type in dialog.preview.work_types]
-    assert listed == [("Z2", 3, "belt torn"), ("Z1", 2, "monthly check")]
-    answer(dialog, "type", "Only Z2")
-    settle(window)
-    assert dialog.totals.figures["Downtime"] == "14 hours"
+    assert breakdowns.mark.isVisible()
     assert dialog.reading.questions.buttons == {}
+    listed = [(group.work_type, group.rows, group.hours, group.descriptions[0]) for group in breakdowns.table.groups]
+    assert listed[:2] == [("Z2", 3, 14, "belt torn"), ("Z1", 2, 17, "monthly check")]
+    mark(window, dialog, 0, ONLY)
+    assert dialog.totals.figures["Downtime"] == "14 h"
+    assert dialog.chart.months == ((date(2024, 1, 1), 3),)
+    assert not breakdowns.mark.isVisible()
     dialog.undo_button.click()
     settle(window)
-    assert dialog.totals.figures["Downtime"] == "31 hours"
+    assert dialog.totals.figures["Downtime"] == "31 h"
 
 
 def test_reading_it_again_keeps_the_edits_and_the_narrowing(window, tmp_path):
@@ -78,10 +82,9 @@ def test_reading_it_again_keeps_the_edits_and_the_narrowing(window, tmp_path):
 def test_naming_the_date_after_a_refusal_guesses_the_rest(window, tmp_path):
     dialog = open_import_dialog(window, write_text(tmp_path, LOG.replace("Date", "Installed")))
     assert "No column of dates" in dialog.headline.text()
-    choose(dialog.reading.roles.column_choices["start"], ("Installed",))
-    settle(window)
-    assert dialog.totals.figures["Assets"] == "3"
-    assert dialog.totals.figures["Downtime"] == "31 hours"
+    click_card(window, dialog, "start", "Installed")
+    assert dialog.totals.figures["Machines"] == "3"
+    assert dialog.totals.figures["Downtime"] == "31 h"
 
 
 # Counted in the sheets with pandas: the rows of the failure types, less the cancelled ones.
