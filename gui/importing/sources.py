@@ -45,6 +45,7 @@ class DataSources(QObject):
 
     dialog_opened = Signal(object)  # an ImportDialog
     analysis_wanted = Signal(str)  # the name of a question, or an empty text for the one in view
+    modes_wanted = Signal()  # failure modes are to be proposed from the descriptions
 
     def __init__(self, window: QWidget, document: Document, theme: Theme, after_saving: AfterSaving) -> None:
         """`after_saving` calls its argument once the user has saved or given up any unsaved work."""
@@ -118,9 +119,10 @@ class DataSources(QObject):
         def show_dialog(mapping: Mapping) -> None:
             grids = (*source.grids, *source.spare_grids)
             choices = ImportChoices(grids, source.grids, source.header_row, mapping=mapping, encoding=source.encoding)
-            self._show_import_dialog(choices, partial(self._apply_reading, keep_rules=not mapping_path))
+            self._show_import_dialog(choices, self._apply_reading)
 
-        self._start_job(lambda _: load_mapping(mapping_path) if mapping_path else source.mapping, show_dialog)
+        in_use = replace(source.mapping, rules=self._document.dataset.rules)
+        self._start_job(lambda _: load_mapping(mapping_path) if mapping_path else in_use, show_dialog)
 
     def apply_saved_mapping(self) -> None:
         """Ask for a saved mapping, and show how it reads the project's rows."""
@@ -212,19 +214,24 @@ class DataSources(QObject):
         dialog = ImportDialog(self._window, self._document.jobs, self._memory, self._theme.colours, choices, read_again)
         dialog.imported.connect(on_import)
         dialog.analysis_wanted.connect(lambda: self.analysis_wanted.emit(""))
+        dialog.modes_wanted.connect(self._ask_for_modes)
         dialog.open()
         self.dialog_opened.emit(dialog)
+
+    def _ask_for_modes(self) -> None:
+        """Emit `modes_wanted` once the document has the new reading, which a job may still be applying."""
+        if applying := [job for job in self._document.jobs.running if job.lane == "read"]:
+            applying[0].succeeded.connect(lambda _: self.modes_wanted.emit())
+        else:
+            self.modes_wanted.emit()
 
     def _start_project(self, name: str, imported: ImportResult) -> None:
         self._document.open(
             Project(imported.dataset, imported.source), ProjectSession(name), saved=False, change="Import"
         )
 
-    def _apply_reading(self, new_reading: ImportResult, keep_rules: bool) -> None:
-        """Replace the project's reading of its file, and carry the user's edits over.
-
-        `keep_rules` keeps the project's rules for failure modes. Otherwise those of the new reading hold.
-        """
+    def _apply_reading(self, new_reading: ImportResult) -> None:
+        """Replace the project's reading of its file, and carry the user's edits over."""
         change = "How it was read"
         document = self._document
         old_dataset = document.dataset
@@ -235,7 +242,7 @@ class DataSources(QObject):
         def store(with_edits: ImportResult) -> None:
             if not document.confirm_unchanged(old_dataset, change):
                 return
-            rules = old_dataset.rules if keep_rules else new_reading.dataset.rules
+            rules = new_reading.dataset.rules
             dataset = replace(with_edits.dataset, rules=rules)
             mapping = replace(with_edits.source.mapping, rules=rules)
             document.narrow(_scope_for_new_mapping(document.scope, old_source.mapping, mapping))

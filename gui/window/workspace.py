@@ -136,6 +136,7 @@ class Workspace(QMainWindow):
         self.requests.edit_action.connect(self.edit_action)
         self.requests.set_dragged_option.connect(self._set_dragged_option)
         self.sources.analysis_wanted.connect(self.run)
+        self.sources.modes_wanted.connect(self.data.propose_modes)
         self.files.opened.connect(lambda: self.run(DATA_TAB if self.document.is_empty else SUMMARY_TAB))
 
     def _set_dragged_option(self, option: str, moments: tuple[object, ...]) -> None:
