@@ -18,7 +18,7 @@ from engine.importing.mapping import Layout, Mapping, QuestionTopic, Role
 from engine.importing.offers.cards import Card, offer_cards
 from engine.importing.offers.examples import examples_by_role, unit_of_bare_downtime
 from engine.importing.offers.row_groups import RowGroup, list_row_groups
-from engine.importing.offers.sheets import SheetOption, remembered_sheets, sheet_options
+from engine.importing.offers.sheets import SheetOption, sheet_options
 from engine.importing.reading import ImportQuestion, describe_totals
 from engine.importing.source import ImportResult, Source
 from engine.importing.table import SourceTable, make_table
@@ -99,7 +99,7 @@ def make_preview(choices: ImportChoices, memory: MappingMemory, progress: Progre
     """
     sheet_choice = choices.sheet_choice or choose_sheets(choices.grids, progress.part(0, 0.1))
     options = sheet_options(sheet_choice) if choices.sheet_options is None else choices.sheet_options
-    sheets = choices.sheets or (remembered_sheets(sheet_choice, memory) if choices.recall else sheet_choice.chosen)
+    sheets = choices.sheets or sheet_choice.chosen
     header_row = find_header_row(sheets[0]) if choices.header_row is None else choices.header_row
     preview = ImportPreview(sheet_choice, options, sheets, header_row)
     try:

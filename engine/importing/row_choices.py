@@ -1,6 +1,6 @@
 """States which rows a mapping counts, as plain facts for the reader of a report."""
 
-from engine.importing.mapping import Layout, Mapping, Merge
+from engine.importing.mapping import DESCRIBED_WORK_LABELS, Layout, Mapping, Merge
 from engine.text import phrases
 
 _MOST_VALUES_NAMED = 8
@@ -23,6 +23,11 @@ def describe_row_choices(mapping: Mapping) -> list[tuple[str, str]]:
             lines.append((label, _listed(types, "and")))
     left_out = [
         f"rows in which {header} is {_listed(list(values), 'or')}" for header, values in mapping.excluded.items()
+    ]
+    left_out += [
+        f"rows described as {DESCRIBED_WORK_LABELS[work]}"
+        for work, meaning in mapping.described_work.items()
+        if meaning != "failure"
     ]
     if mapping.needs_downtime:
         left_out.append("rows with no downtime")

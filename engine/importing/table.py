@@ -21,7 +21,7 @@ from engine.importing.header_rows import (
     repeated_header_rows,
     unique_headers,
 )
-from engine.log.records import constant_column
+from engine.log.records import Records, constant_column
 from engine.progress import SILENT, Progress
 from engine.text import phrases
 from engine.text.normalizing import fold_name, normalize_words
@@ -59,6 +59,14 @@ class SourceTable:
         if header not in self._distinct:
             self._distinct[header] = factorize_values(self.columns[header])
         return self._distinct[header]
+
+    def positions_of(self, events: Records) -> Ints:
+        """Return the position of each event's row. A row that only opens or closes an observation gave no event."""
+        if len(events) == len(self):
+            return np.arange(len(self))
+        sheet_codes, sheets = factorize_values(np.concatenate([self.sheets, events["sheet"]]))
+        places = np.concatenate([self.row_numbers, events["row"]]) * len(sheets) + sheet_codes
+        return np.flatnonzero(np.isin(places[: len(self)], places[len(self) :]))
 
     def take(self, positions: Ints) -> SourceTable:
         """Return a table with only the rows at these positions."""

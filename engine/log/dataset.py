@@ -21,6 +21,7 @@ from engine.text.unifying import unify_spellings
 ONLY_ASSET = "System"  # the name of the one asset of a log that names none
 NO_ASSET = "(no asset)"  # stands for the dated rows that name none, in a log where others do
 NOTHING_FAILED = "no downtime, so nothing failed"  # why a row of a register of shifts is left out
+IGNORED_WORK_TYPE = "work type"  # begins the reason for which a row of such a type is left out
 GROUP_FIELD = "Group"  # the name under which the groups of the assets are offered as a field
 LEFT_OUT_BY_USER = "left out by you"
 HOURS_PER_UNIT = {

@@ -10,8 +10,8 @@ from engine.importing.cells.columns import DecimalMarkError
 from engine.importing.cells.dates import DateOrderError
 from engine.importing.guessing.choices import MOST_CHOICES
 from engine.importing.mapping import Mapping, Role
+from engine.importing.offers.card_effects import CardEffect
 from engine.importing.offers.cards import Card, CardKind, card_for_columns, card_in_use
-from engine.importing.offers.effects import CardEffect
 from engine.importing.preview import ImportPreview
 from gui.importing import wording
 from gui.importing.question_box import MenuLink, QuestionBox, add_columns, add_entry, single_columns

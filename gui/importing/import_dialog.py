@@ -12,8 +12,8 @@ from engine.errors import InputError
 from engine.importing.confirming import confirm_import
 from engine.importing.files.grid import Grid
 from engine.importing.mapping import TOPIC_BY_NAME, Layout, Mapping, QuestionTopic, Role
+from engine.importing.offers.card_effects import card_effects
 from engine.importing.offers.cards import Card, CardKind, card_in_use
-from engine.importing.offers.effects import card_effects
 from engine.importing.offers.row_groups import RowGroup, with_group_marked, with_only_breakdown, with_work_type_marked
 from engine.importing.preview import ImportChoices, ImportPreview, choices_after, make_preview
 from engine.importing.reading import Answer

@@ -5,8 +5,8 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QScrollArea
 
 from engine.importing.mapping import Layout, QuestionTopic, Role
+from engine.importing.offers.card_effects import CardEffect
 from engine.importing.offers.cards import CARD_QUESTIONS
-from engine.importing.offers.effects import CardEffect
 from engine.importing.preview import ImportPreview
 from engine.importing.reading import ImportQuestion
 from gui.importing.breakdown_question import BreakdownQuestion

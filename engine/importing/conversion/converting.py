@@ -47,7 +47,7 @@ def convert_table(table: SourceTable, mapping: Mapping, progress: Progress = SIL
         return as_in_version_1(dataset)
     if mapping.headers(Role.SINCE):
         dataset = with_starts_within_export(dataset)
-    return _with_merged_rows(dataset, mapping.merge)
+    return with_merged_rows(dataset, mapping.merge)
 
 
 def _check_life_roles(mapping: Mapping) -> None:
@@ -153,7 +153,7 @@ def _make_dataset(reader: ColumnReader, events: Records, assets: Records) -> Dat
     )
 
 
-def _with_merged_rows(dataset: Dataset, merge: Merge) -> Dataset:
+def with_merged_rows(dataset: Dataset, merge: Merge) -> Dataset:
     """Return the dataset with the rows of each order merged, or with its duplicates left out, as the user chose."""
     if merge is Merge.NONE:
         return dataset

@@ -1,12 +1,14 @@
 """Finds the rows whose descriptions say that they may be no breakdowns, and marks them as the user has said."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from engine.arrays import Texts
+from engine.importing.choice_notes import ChoiceNote
 from engine.importing.conversion.work_words import work_topic
-from engine.importing.mapping import DESCRIBED_WORK_LABELS, DescribedWork, Mapping
+from engine.importing.mapping import DESCRIBED_WORK_LABELS, DescribedWork, Mapping, QuestionTopic
 from engine.log.dataset import EventKind
 from engine.log.records import Records
 from engine.progress import Progress
@@ -27,7 +29,7 @@ def described_work_of(descriptions: Texts, progress: Progress) -> Texts:
     return np.array(groups, dtype=object)[codes]
 
 
-def mark_described_work(rows: Records, mapping: Mapping, progress: Progress) -> list[str]:
+def mark_described_work(rows: Records, mapping: Mapping, progress: Progress) -> list[ChoiceNote]:
     """Return notes on the failures that the user has said are none, after changing those rows in place."""
     meanings = {group: meaning for group, meaning in mapping.described_work.items() if meaning != "failure"}
     if not meanings:
@@ -42,11 +44,19 @@ def mark_described_work(rows: Records, mapping: Mapping, progress: Progress) -> 
         reason = f"described as {DESCRIBED_WORK_LABELS[group]}"
         if meaning == "preventive":
             rows["kind"][marked] = EventKind.PREVENTIVE.value
-            notes.append(f"Counted as planned work: {phrases.counted(len(marked), 'row')} {reason}.")
+            note = f"Counted as planned work: {phrases.counted(len(marked), 'row')} {reason}."
         else:
             rows["left_out"][marked] = reason
-            notes.append(f"Left out {phrases.counted(len(marked), 'row')} {reason}.")
+            note = f"Left out {phrases.counted(len(marked), 'row')} {reason}."
+        notes.append(ChoiceNote(note, QuestionTopic.FILTERS))
     return notes
+
+
+def without_described_work(mapping: Mapping) -> Mapping:
+    """Return the mapping in which services are planned work, and no other described work counts."""
+    meanings = dict.fromkeys(DescribedWork, "ignore") | {DescribedWork.SERVICE: "preventive"}
+    told = {work: meaning for work, meaning in mapping.described_work.items() if meaning != "failure"}
+    return replace(mapping, described_work=meanings | told)
 
 
 @lru_cache(maxsize=_CACHED_DESCRIPTIONS)

@@ -10,7 +10,7 @@ from engine.importing.conversion.work_types import classify_work_types, means_st
 from engine.importing.life_tables.strays import type_values
 from engine.importing.mapping import Layout, QuestionTopic, Role
 from engine.importing.table import is_totals_row
-from engine.log.dataset import NOTHING_FAILED, Dataset, EventKind
+from engine.log.dataset import IGNORED_WORK_TYPE, NOTHING_FAILED, Dataset, EventKind
 from engine.log.records import FAULTS, Records, constant_column
 from engine.text import phrases
 from engine.text.unifying import are_among, factorize_values, unify_spellings
@@ -180,7 +180,7 @@ def _assign_by_work_type(reader: ColumnReader, rows: Records) -> None:
 
 
 def _reason_to_ignore(work_type: str) -> str:
-    return f"work type {work_type or '(blank)'}"
+    return f"{IGNORED_WORK_TYPE} {work_type or '(blank)'}"
 
 
 def _may_running_be_a_state(reader: ColumnReader, meanings: Texts) -> bool:

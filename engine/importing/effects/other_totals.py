@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Ints
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.downtime import read_downtime_hours, read_elapsed_hours
 from engine.importing.cells.values import read_count, read_number
+from engine.importing.conversion.converting import with_merged_rows
+from engine.importing.conversion.described_work import mark_described_work
 from engine.importing.conversion.row_kinds import assign_kinds, reasons_to_leave_out
 from engine.importing.effects.effect import Total
-from engine.importing.mapping import Mapping, Merge, Role
+from engine.importing.mapping import Mapping, Role
 from engine.importing.table import SourceTable
 from engine.log.dataset import Dataset, EventKind
-from engine.log.quality import stoppages
 from engine.log.records import Records
 from engine.metrics.sums import add_up_records
 from engine.progress import Progress
@@ -34,6 +34,7 @@ class OtherTotals:
         self._mapping = mapping
         self._dataset = dataset
         self._progress = progress
+        self._table_rows = table.positions_of(dataset.events)
 
     @cached_property
     def now(self) -> Totals:
@@ -73,17 +74,6 @@ class OtherTotals:
         return self._sums_under(self._mapping, *self._sample)
 
     @cached_property
-    def _table_rows(self) -> Ints:
-        """Return each event's position in the table. A row that only opens or closes a window gave no event."""
-        table = self._table
-        events = self._dataset.events
-        if len(events) == len(table):
-            return np.arange(len(table))
-        sheet_codes, sheets = factorize_values(np.concatenate([table.sheets, events["sheet"]]))
-        places = np.concatenate([table.row_numbers, events["row"]]) * len(sheets) + sheet_codes
-        return np.flatnonzero(np.isin(places[: len(table)], places[len(table) :]))
-
-    @cached_property
     def _sample(self) -> tuple[SourceTable, Records]:
         """Return some rows of the table, and their events."""
         events = self._dataset.events
@@ -110,17 +100,9 @@ class OtherTotals:
         left_out = reasons_to_leave_out(reader, events, has_one_time_per_row=True)
         events = events.changed(slice(None), kind=EventKind.FAILURE.value, merge=0, left_out=left_out, **columns)
         assign_kinds(reader, events)
-        return _sums(_merged(replace(self._dataset, events=events), other.merge))
-
-
-def _merged(dataset: Dataset, merge: Merge) -> Dataset:
-    """Return the dataset in which the rows of one event count once."""
-    if merge is Merge.ORDER:
-        return stoppages.merge_into_leaders(dataset, stoppages.leaders_by_order(dataset))
-    if merge is Merge.IDENTICAL:
-        duplicates = stoppages.followers(stoppages.leaders_of_duplicates(dataset))
-        return replace(dataset, events=dataset.events.without(duplicates))
-    return dataset
+        if reader.dated:
+            mark_described_work(events, other, self._progress)
+        return _sums(with_merged_rows(replace(self._dataset, events=events), other.merge))
 
 
 def _sums(dataset: Dataset) -> Totals:

@@ -59,11 +59,7 @@ def _difference(mapping: Mapping, other: Mapping) -> tuple[str, str]:
     if filters := [header for header in other.excluded if header not in mapping.excluded]:
         values = _listed(other.excluded[filters[0]])
         return f"Rows in which {quote_headers((filters[0],))} is {values} are counted", "Without them"
-    if (
-        differs(Role.TYPE)
-        and not mapping.headers(Role.TYPE)
-        and other.headers(Role.TYPE) == mapping.headers(Role.DESCRIPTION)
-    ):
+    if other.described_work != mapping.described_work:
         return "Every row is counted as a breakdown", "Going by the descriptions"
     if other.headers(Role.TYPE) and differs(Role.TYPE):
         return about_column(Role.TYPE, "{} decides which rows are breakdowns", "Every row is counted as a breakdown")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.downtime import unit_in_use
+from engine.importing.conversion.described_work import without_described_work
 from engine.importing.effects import sentences
 from engine.importing.effects.effect import Effect, Total, effect_of_unknown_size, is_large_move, weightiest
 from engine.importing.effects.other_totals import OtherTotals, Totals
@@ -155,8 +156,8 @@ def _other_columns(guess: Guess, role: Role) -> Iterator[Mapping]:
             yield revised_guess(guess.survey, mapping, other).mapping if choice.role == Role.DOWNTIME else other
     if in_use and _may_be_no_such_amount(guess, role_in_use, points_in_use):
         yield mapping.with_role(role_in_use, ())
-    if role == Role.TYPE and not in_use and (description := guess.headers(Role.DESCRIPTION)):
-        yield mapping.with_role(Role.TYPE, description)
+    if role == Role.TYPE and not in_use and guess.is_dated_log and guess.headers(Role.DESCRIPTION):
+        yield without_described_work(mapping)
 
 
 def _may_be_no_such_amount(guess: Guess, role: Role, points: float) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.mapping import Role
-from engine.log.dataset import ASSET_SCHEMA, EventKind
+from engine.log.dataset import ASSET_SCHEMA, IGNORED_WORK_TYPE, EventKind
 from engine.log.records import Records
 from engine.text.unifying import unify_spellings
 
@@ -30,7 +30,7 @@ def windows_of_stretches(reader: ColumnReader, rows: Records, assets: Records) -
     stop = rows["time"]
     asset_codes, asset_names = unify_spellings(rows["asset"])
     # A row that is left out for its work type was still a time of observation.
-    is_observed = rows.is_blank("left_out") | np.char.startswith(rows["left_out"].astype(str), "work type")
+    is_observed = rows.is_blank("left_out") | np.char.startswith(rows["left_out"].astype(str), IGNORED_WORK_TYPE)
     if asset_names:
         is_observed &= asset_codes >= 0
     stretches = np.flatnonzero(is_observed & ~np.isnan(stop))

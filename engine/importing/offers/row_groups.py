@@ -8,18 +8,17 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Texts, sample_evenly
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.conversion.described_work import described_work_of
+from engine.importing.conversion.described_work import described_work_of, without_described_work
 from engine.importing.conversion.work_types import classify_work_types
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.questions.unsure_types import WorkType
 from engine.importing.mapping import DescribedWork, Mapping, QuestionTopic, Role
-from engine.importing.table import SourceTable
 from engine.log.dataset import Dataset
 from engine.log.quality.stoppages import downtime_and_cost
 from engine.metrics.sums import add_up_by
 from engine.text import phrases
 from engine.text.normalizing import fold_name
-from engine.text.unifying import are_among, factorize_values, unify_spellings
+from engine.text.unifying import are_among, unify_spellings
 
 # Described work is offered from this share of the breakdowns. Reading all descriptions is slow, so a sample decides.
 _LEAST_DESCRIBED_SHARE = 0.02
@@ -59,15 +58,15 @@ def list_row_groups(guess: Guess, work_types: Sequence[WorkType], dataset: Datas
     mapping = guess.mapping
     table = guess.survey.whole_table
     reader = ColumnReader(table, mapping, guess.survey.progress)
-    is_event = _are_events(table, dataset)
+    event_rows = table.positions_of(dataset.events)
     descriptions = dataset.events["description"]
     hours = downtime_and_cost(dataset)[0]
 
     name_codes, names = unify_spellings(reader.joined_text(Role.TYPE))
     values = ("", *names)
-    codes = name_codes[is_event] + 1  # per event, an index into `values`
+    codes = name_codes[event_rows] + 1  # per event, an index into `values`
     meanings = _meanings_of(values, mapping, has_blank=bool((name_codes < 0).any()))[codes]
-    may_count = ~dataset.events.is_blank("time") & ~_are_filtered_out(reader)[is_event]
+    may_count = ~dataset.events.is_blank("time") & ~_are_filtered_out(reader)[event_rows]
     described = _described_work(guess, descriptions, may_count & (meanings == "failure"))
     ignored_work = tuple(group.value for group, meaning in mapping.described_work.items() if meaning == "ignore")
     is_marked_other = (meanings == "ignore") | are_among(described, ignored_work)
@@ -117,26 +116,12 @@ def with_only_breakdown(mapping: Mapping, chosen: RowGroup, groups: Sequence[Row
     If the rest of the rows is chosen, no described work is a breakdown.
     """
     if chosen.work_type is None:
-        for group in groups:
-            if group.described_as and group.meaning == "failure":
-                meaning = "preventive" if group.described_as is DescribedWork.SERVICE else "ignore"
-                mapping = with_group_marked(mapping, group, meaning)
-        return mapping
+        return without_described_work(mapping).with_settled(Role.TYPE)
     listed = {group.work_type: group.meaning for group in groups if group.work_type is not None}
     meanings = listed | mapping.work_types
     others = {value: "ignore" if meaning == "failure" else meaning for value, meaning in meanings.items()}
     mapping = replace(mapping, work_types=others, failure_types=(chosen.work_type,))
     return with_work_type_marked(mapping, chosen.work_type, "failure").with_settled(Role.TYPE)
-
-
-def _are_events(table: SourceTable, dataset: Dataset) -> Bools:
-    """Return for each row of the table whether it became an event. One that only starts an observation did not."""
-    events = dataset.events
-    if len(events) == len(table):
-        return np.ones(len(table), dtype=bool)
-    sheet_codes, sheets = factorize_values(np.concatenate([table.sheets, events["sheet"]]))
-    keys = np.concatenate([table.row_numbers, events["row"]]) * len(sheets) + sheet_codes
-    return np.isin(keys[: len(table)], keys[len(table) :])
 
 
 def _meanings_of(values: tuple[str, ...], mapping: Mapping, has_blank: bool) -> Texts:

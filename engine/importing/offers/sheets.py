@@ -1,19 +1,13 @@
-"""The sheets that could be the log, and those that were read last time."""
+"""The sheets that could be the log."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from engine.errors import InputError
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.sheets import SheetChoice
 from engine.importing.header_rows import find_header_row
-from engine.importing.table import make_table
-from engine.importing.updating.memory import MappingMemory
 from engine.text import phrases
-
-_HEAD_ROWS = 500  # enough to find the headers
 
 
 @dataclass(frozen=True)
@@ -40,18 +34,6 @@ def sheet_options(choice: SheetChoice) -> tuple[SheetOption, ...]:
         )
         for sheets in groups
     )
-
-
-def remembered_sheets(choice: SheetChoice, memory: MappingMemory) -> tuple[Grid, ...]:
-    """Return the best sheets whose headers have been imported before, or else those that the guess chose."""
-    groups = _possible_sheets(choice)
-    if len(groups) > 1:
-        for sheets in groups:
-            with suppress(InputError):
-                head = make_table([replace(grid, cells=grid.cells[:_HEAD_ROWS]) for grid in sheets], None)
-                if memory.recall(sheets, None, head):
-                    return sheets
-    return choice.chosen
 
 
 def _possible_sheets(choice: SheetChoice) -> list[tuple[Grid, ...]]:

@@ -41,7 +41,8 @@ class MappingMemory:
     def remember_sheets(self, source: Source) -> None:
         """Save which sheets of a workbook were read, for a later workbook with the same sheets."""
         read_names = [grid.name for grid in source.grids]
-        if not source.passed_over or QuestionTopic.SHEET not in source.mapping.settled:
+        is_in_doubt = any(question.role is QuestionTopic.SHEET for question in source.open_questions)
+        if not source.passed_over or is_in_doubt:
             return
         with suppress(InputError, OSError):
             saved = {
