@@ -205,6 +205,7 @@ class Mapping:
     last_row_ends: bool = False  # each asset's latest row is its end of observation, and no failure
     settled: tuple[Role | QuestionTopic, ...] = ()  # what the user has answered, and is not asked again
     as_version_1: bool = False  # it was made by the first release, and still gives that release's figures
+    as_version_2: bool = False  # it was made by the second release or earlier, and still gives those figures
     line: tuple[str, ...] = ()  # the headers that name the production line; they may have a role as well
     one_line: bool = False  # all assets form one production line
     # What the failures with such descriptions are: "failure", "preventive" or "ignore". Unless listed, they count.
@@ -306,6 +307,7 @@ class Mapping:
             last_row_ends=bool(saved.get("last_row_ends", False)),
             settled=tuple(TOPIC_BY_NAME[name] for name in _texts(saved.get("settled", [])) if name in TOPIC_BY_NAME),
             as_version_1=bool(saved.get("as_version_1", saved["version"] == 1)),
+            as_version_2=bool(saved.get("as_version_2", saved["version"] <= 2)),
             line=_texts(saved.get("line", [])),
             one_line=bool(saved.get("one_line", False)),
             described_work={DescribedWork(work): meaning for work, meaning in saved.get("described_work", {}).items()},
