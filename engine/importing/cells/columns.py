@@ -12,9 +12,10 @@ from engine.arrays import Bools, Floats, Ints, Texts, sample_evenly
 from engine.errors import InputError
 from engine.importing.cells import bulk, dates, values
 from engine.importing.cells.kinds import MAJORITY, cell_kind_shares
+from engine.importing.cells.names import are_tick_columns, without_placeholders
 from engine.importing.files.grid import MergedNumber
-from engine.importing.guessing.headers import header_evidence
-from engine.importing.mapping import Mapping, Role
+from engine.importing.guessing.headers import HeaderMeaning, header_evidence
+from engine.importing.mapping import Layout, Mapping, Role
 from engine.importing.table import SourceTable
 from engine.log.clock import NO_UNIT, are_times_of_day
 from engine.log.records import Faults, constant_column
@@ -27,7 +28,8 @@ _DATE_ROLES = (Role.START, Role.END, Role.SINCE, Role.UNTIL, Role.LAST_GOOD)
 _NUMBER_ROLES = (Role.AGE, Role.DOWNTIME, Role.COST, Role.COUNT, Role.HOURS_PER_WEEK)
 _OTHER_AGE_ROLES = (Role.SINCE, Role.UNTIL, Role.LAST_GOOD, Role.FITTED, Role.RUNNING_AGE)  # in a log without dates
 _DATE_PARTS = ("year", "month", "day")
-_DAY_OR_MONTH_FIRST = re.compile(r"\D*\d\d?[-/. ]+\d\d?[-/. ]")
+_DAY_OR_MONTH_FIRST = re.compile(r"\D*\d\d?[-/\\. ]+\d\d?[-/\\. ]")
+_MONTHS_ONLY_NOTE = "The log gives only the month of each row, so each is put on the first day of its month."
 
 # A column is written in one way throughout, so a sample shows its format.
 _SAMPLED_CELLS = 2000
@@ -35,10 +37,6 @@ _MAX_VOTING_CELLS = 20_000  # for the date order and the decimal mark, which few
 _CELLS_SAMPLED_FOR_UNIT = 200
 _CELLS_SAMPLED_FOR_ZONE = 50
 _CELLS_PER_CANCEL_CHECK = 5000
-
-# A log has a tick column for each mode if there are this many, and nearly no row fills two.
-_MIN_TICK_COLUMNS = 3
-_MIN_SHARE_WITH_ONE_TICK = 0.95
 
 _ROUNDING_ERROR = 1e-7  # days, or about 0.01 s
 
@@ -82,7 +80,9 @@ class ColumnReader:
         if not headers:
             return constant_column("", len(self.table))
         columns = [self.text(header) for header in headers]
-        if role == Role.MODE and _are_tick_columns(columns):
+        if role == Role.ASSET and self._is_dated_log and not self.mapping.as_version_2:
+            columns = [without_placeholders(column) for column in columns]
+        if role == Role.MODE and are_tick_columns(columns):
             columns = [np.where(column != "", header, column) for column, header in zip(columns, headers, strict=True)]
         joined = columns[0]
         for column in columns[1:]:
@@ -126,6 +126,9 @@ class ColumnReader:
         """Return one column as days since 1970 in a dated log, and as ages in any other."""
         if not self.dated:
             return self.numbers(header, lambda cell, mark: values.read_quantity(cell, self.age_unit, mark), target)
+        if self._is_dated_log and cell_kind_shares(self.table.columns[header]).months > MAJORITY:
+            self._note_once(_MONTHS_ONLY_NOTE)
+            return self._read_remaining(np.full(len(self.table), np.nan), header, dates.read_month, target)
         order = self.date_order
         days = self._unambiguous_dates(header).copy()
         is_unread = np.isnan(days)
@@ -135,12 +138,12 @@ class ColumnReader:
     def dates_with_times(self, role: Role, target: str) -> Floats:
         """Return the days since 1970 that the columns of a role give together.
 
-        The date is in one column, or in three for year, month and day. A column with its time of day may follow.
+        The date is in one column, or in one each for year, month and perhaps day. Its time of day may follow.
         Further dates, each perhaps with its time of day, are used in the rows that still have none.
         """
         headers = self.headers(role)
         date_headers = [header for header in headers if not self._holds_times_of_day(header)]
-        part_headers = self._year_month_day_headers(date_headers)
+        part_headers = self._year_month_day_headers(date_headers) or self._year_month_headers(date_headers)
         if part_headers:
             days = self._dates_from_parts(part_headers, target)
             took_last_date = np.ones(len(self.table), dtype=bool)
@@ -241,6 +244,14 @@ class ColumnReader:
             flag="--decimal-mark . or ,",
         )
 
+    @property
+    def _is_dated_log(self) -> bool:
+        return self.dated and self.mapping.layout is Layout.EVENTS
+
+    def _note_once(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
     def _headers_of_numbers(self) -> set[str]:
         roles = _NUMBER_ROLES if self.dated else _NUMBER_ROLES + _OTHER_AGE_ROLES
         return {header for role in roles for header in self.headers(role)}
@@ -288,11 +299,24 @@ class ColumnReader:
             return headers
         return [last, first, middle] if self.mapping.date_order == "mdy" else [last, middle, first]
 
+    def _year_month_headers(self, headers: list[str]) -> list[str]:
+        """Return two headers in the order year, month, or [] if they do not name those, or stand over whole dates."""
+        if len(headers) != 2 or any(
+            cell_kind_shares(self.table.columns[header]).dates > MAJORITY for header in headers
+        ):
+            return []
+        for year, month in (headers, headers[::-1]):
+            if header_evidence(HeaderMeaning.YEAR, year) > 0 and header_evidence(HeaderMeaning.MONTH, month) > 0:
+                return [year, month]
+        return []
+
     def _dates_from_parts(self, headers: list[str], target: str) -> Floats:
-        """Return the days since 1970 that the columns of year, month and day give."""
-        triples = np.empty(len(self.table), dtype=object)
-        triples[:] = list(zip(*(self.table.columns[header] for header in headers), strict=True))
-        return self._read_cells(np.arange(len(triples)), triples, lambda parts: dates.date_from_parts(*parts), target)
+        """Return the days since 1970 that the columns of year, month and perhaps day give."""
+        if len(headers) < len(_DATE_PARTS):
+            self._note_once(_MONTHS_ONLY_NOTE)
+        cells = np.empty(len(self.table), dtype=object)
+        cells[:] = list(zip(*(self.table.columns[header] for header in headers), strict=True))
+        return self._read_cells(np.arange(len(cells)), cells, lambda parts: dates.date_from_parts(*parts), target)
 
     def _holds_times_of_day(self, header: str) -> bool:
         return cell_kind_shares(self.table.columns[header]).clock_times > MAJORITY
@@ -362,14 +386,6 @@ class ColumnReader:
             self.progress.check()
             results += map(read, cells[start : start + _CELLS_PER_CANCEL_CHECK])
         return results
-
-
-def _are_tick_columns(columns: list[Texts]) -> bool:
-    """Return whether there are several columns, and nearly every row fills at most one of them."""
-    if len(columns) < _MIN_TICK_COLUMNS:
-        return False
-    ticks_per_row = np.sum([column != "" for column in columns], axis=0)
-    return bool(np.mean(ticks_per_row <= 1) > _MIN_SHARE_WITH_ONE_TICK)
 
 
 def _distinct_sample(cells: Texts, sample_size: int) -> Texts:

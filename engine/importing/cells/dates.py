@@ -54,8 +54,10 @@ _TIME_ALONE = re.compile(_TIME + _ZONE)
 _DATE_THEN_TIME = re.compile(rf"(.*?\d)(?:t|,? (?:at |um |a |- )?){_TIME}{_ZONE}")
 _EAST_ASIAN_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 _NUMERIC_DATE = re.compile(
-    r"(?P<first>\d{1,4}) ?(?P<separator>[-/. ]) ?(?P<second>\d{1,2}) ?[-/. ] ?(?P<third>\d{1,4})\.?", re.ASCII
+    r"(?P<first>\d{1,4}) ?(?P<separator>[-/\\. ]) ?(?P<second>\d{1,2}) ?[-/\\. ] ?(?P<third>\d{1,4})\.?", re.ASCII
 )
+_MONTH_THEN_YEAR = re.compile(r"(?P<month>\d\d?(?=\D)|[^\W\d_]+)[-/\\. ]*(?:de )?(?P<year>(?:19|20)\d\d)")
+_YEAR_THEN_MONTH = re.compile(r"(?P<year>(?:19|20)\d\d)[-/\\. ]+(?P<month>\d\d?|[^\W\d_]+)")
 _BARE_NUMBER = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
 _NUMBER_OR_WORD = re.compile(r"([0-9]{1,4})(?:st|nd|rd|th|er)?|([^\W\d_]+)")
 _FILLER_WORDS = ("de", "of", "del", "г")  # as in '3 de marzo de 2024'
@@ -82,6 +84,16 @@ def read_date(cell: object, order: str = "dmy") -> float:
         else:
             return _days_since_epoch(moment, cell)
     return _date_from_text(cell, order)
+
+
+def read_month(cell: object) -> float:
+    """Return the days since 1970 of the first day of a month that is written like 'Mar-2024', 03/2024 or 2024-03."""
+    text = plain_letters(read_text(cell))
+    if not text:
+        return math.nan
+    if match := _MONTH_THEN_YEAR.fullmatch(text) or _YEAR_THEN_MONTH.fullmatch(text):
+        return date_from_parts(match["year"], match["month"])
+    raise CellError(f"{quoted(cell)} is not a month and a year")
 
 
 def utc_offset(cell: object) -> float:
@@ -115,12 +127,16 @@ def read_time_of_day(cell: object) -> float:
     raise CellError(f"{quoted(cell)} is not a time of day")
 
 
-def date_from_parts(year: object, month: object, day: object) -> float:
-    """Return the days since 1970 of a date that is in three cells. The month may be a name."""
-    year_text, month_text, day_text = map(read_text, (year, month, day))
-    if not (year_text or month_text or day_text):
+def date_from_parts(year: object, month: object, day: object = None) -> float:
+    """Return the days since 1970 of a date that is in three cells, or of the first day of a month that is in two.
+
+    The month may be a name.
+    """
+    texts = [read_text(part) for part in (year, month, day) if part is not None]
+    if not any(texts):
         return math.nan
-    written = f"{year_text}-{month_text}-{day_text}"
+    written = "-".join(texts)
+    year_text, month_text, day_text = (*texts, "1")[:3]
     try:
         month_number = month_numbers().get(plain_letters(month_text).rstrip(".")) or int(month_text)
         return _days_since_epoch(date(_full_year(year_text), month_number, int(day_text)), written)

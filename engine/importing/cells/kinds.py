@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Texts, sample_evenly
-from engine.importing.cells.dates import read_date, read_time_of_day
+from engine.importing.cells.dates import read_date, read_month, read_time_of_day
 from engine.importing.cells.values import (
     LAST_YEAR_OF_EXCEL_DURATIONS,
     CellError,
@@ -39,12 +39,19 @@ class CellKindShares:
     numbers: float
     quantities: float  # numbers, also with a unit or as h:mm
     dates: float  # also numbers that could be dates
+    plain_dates: float  # dates that are no numbers
+    months: float  # a month and a year, with no day
     clock_times: float  # of the cells that are not 0, which some systems write for no time
 
     @property
     def written_dates(self) -> bool:
-        """Return whether most cells are dates, and not just numbers that could be dates."""
-        return self.dates > MAJORITY and self.numbers < _NEARLY_ALL
+        """Return whether most cells are dates, and not just numbers that could be dates.
+
+        Any five digits could be Excel's number for a day. So the cells that are no numbers decide: beside '39003 saw',
+        44791 is a tag.
+        """
+        others_are_dates = self.plain_dates > MAJORITY * (1 - self.numbers)
+        return self.dates > MAJORITY and self.numbers < _NEARLY_ALL and others_are_dates
 
 
 class _CellKinds(NamedTuple):
@@ -53,6 +60,7 @@ class _CellKinds(NamedTuple):
     is_number: bool = False
     is_quantity: bool = False
     is_date: bool = False
+    is_month: bool = False
     is_clock_time: bool = False
 
 
@@ -66,6 +74,8 @@ def cell_kind_shares(column: Texts) -> CellKindShares:
         numbers=sum(kinds.is_number for kinds in cell_kinds) / cell_count,
         quantities=sum(kinds.is_quantity for kinds in cell_kinds) / cell_count,
         dates=sum(kinds.is_date for kinds in cell_kinds) / cell_count,
+        plain_dates=sum(kinds.is_date and not kinds.is_number for kinds in cell_kinds) / cell_count,
+        months=sum(kinds.is_month for kinds in cell_kinds) / cell_count,
         clock_times=sum(kinds.is_clock_time for kinds in cell_kinds) / max(cell_count - zero_count, 1),
     )
 
@@ -90,6 +100,7 @@ def _kinds_of_cell(cell: object) -> _CellKinds:
     return _CellKinds(
         is_quantity=_can_read(read_quantity, cell, unit_written_in(cell) or "hours"),
         is_date=not is_excel_duration and (_can_read(read_date, cell, "dmy") or _can_read(read_date, cell, "mdy")),
+        is_month=_can_read(read_month, cell),
         is_clock_time=looks_like_time and _can_read(read_time_of_day, cell),
     )
 

@@ -135,7 +135,23 @@ def _by_words(values: list[str], mapping: Mapping) -> dict[str, WorkTypeMeaning]
         return {value: _by_name(value, mapping) for value in values}
     topics = [work_topic(value) for value in dict.fromkeys(values)]
     unclear = _meanings_of_unclear_topics(topics, is_short_list=len(values) <= _MOST_KINDS_OF_WORK)
-    return {value: _by_clear_words(value) or _by_unclear_words(value, unclear) for value in values}
+    meanings = {value: _by_clear_words(value) or _by_unclear_words(value, unclear) for value in values}
+    if _names_both_kinds_of_work(topics) and not mapping.as_version_2:
+        unknown = [value for value in values if value and not work_topic(value) and not meanings[value].is_sure]
+        meanings |= dict.fromkeys(unknown, WorkTypeMeaning("ignore", is_sure=False))
+    return meanings
+
+
+def _names_both_kinds_of_work(topics: list[str]) -> bool:
+    """Return whether a short list plainly names both breakdowns and planned work.
+
+    The site then has a word for a breakdown, so its other words mean something else. That does not hold for a list of
+    single faults, whose unknown entries are more faults.
+    """
+    names_breakdowns = not {"corrective", "unplanned"}.isdisjoint(topics)
+    names_planned_work = not {"preventive", "upkeep"}.isdisjoint(topics)
+    lists_faults = not {"fault", "technical"}.isdisjoint(topics)
+    return len(topics) <= _MOST_KINDS_OF_WORK and names_breakdowns and names_planned_work and not lists_faults
 
 
 def _by_clear_words(value: str) -> WorkTypeMeaning | None:
