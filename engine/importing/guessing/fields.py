@@ -58,7 +58,7 @@ def is_an_amount(facts: FieldFacts) -> bool:
     return facts.column.is_numeric and facts.column.has_term(*_AMOUNT_TERMS) and not facts.is_meter
 
 
-def holds_units_of_measure(facts: FieldFacts) -> bool:
+def holds_units_of_measure(facts: ColumnFacts) -> bool:
     """Return whether the values are units such as h or km. They only belong to another column."""
     values = facts.column.values
     return bool(values) and all(map(unit_named_in, values[:_UNITS_CHECKED]))

@@ -13,15 +13,15 @@ from engine.importing.conversion.work_types import classify_work_types
 from engine.importing.guessing import repeats
 from engine.importing.guessing.fields import fields_to_keep
 from engine.importing.guessing.headers import HeaderMeaning, header_evidence
-from engine.importing.guessing.roles import downtime_hours, properties
+from engine.importing.guessing.roles import downtime_hours, properties, relations
 from engine.importing.guessing.roles.asset_pairs import with_second_column
 from engine.importing.guessing.roles.assets import asset_candidates
 from engine.importing.guessing.roles.costs import cost_candidates
 from engine.importing.guessing.roles.downtimes import downtime_candidates
-from engine.importing.guessing.roles.end_dates import end_candidates
+from engine.importing.guessing.roles.end_dates import ORDER_STAYED_OPEN, end_candidates, is_open_time_of_orders
 from engine.importing.guessing.roles.failure_modes import mode_candidates
 from engine.importing.guessing.roles.labels import description_candidates, order_candidates
-from engine.importing.guessing.roles.start_dates import start_candidates, with_spare_date
+from engine.importing.guessing.roles.start_dates import ONLY_THE_MONTH, start_candidates, with_spare_date
 from engine.importing.guessing.roles.work import cancelled_orders, type_candidates
 from engine.importing.guessing.survey import Candidate, Headers, Survey
 from engine.importing.life_tables.guessing import ages
@@ -188,7 +188,7 @@ def _fill_roles(guess: Guess, layout: Layout | None, preferred_layout: Layout | 
     if across:
         guess.fill(Role.START if guess.survey[across[0]].kinds.written_dates else Role.AGE, across)
     elif _may_be_dated(guess, layout):
-        guess.choose(Role.START, start_candidates(guess.survey, guess.taken_headers(Role.START)))
+        guess.choose(Role.START, _date_candidates(guess.survey, guess.taken_headers(Role.START)))
     if guess.headers(Role.START) and not across and layout is not Layout.WIDE:
         guess.change(layout=layout or Layout.EVENTS)
         _fill_dated_log(guess)
@@ -226,6 +226,15 @@ def _may_be_dated(guess: Guess, layout: Layout | None) -> bool:
     return not plain_ages and not ages.age_candidates(guess.survey, taken, HeaderMeaning.GAP)
 
 
+def _date_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
+    """Return the candidates for the start. There are none if a table with ages gives only months, which say less."""
+    starts = start_candidates(survey, taken)
+    has_only_months = bool(starts) and starts[0].objection == ONLY_THE_MONTH
+    if has_only_months and ages.age_candidates(survey, {*taken, *starts[0].headers}, Role.AGE):
+        return []
+    return relations.with_points_for_spans(survey, taken, starts)
+
+
 def _fill_dated_log(guess: Guess) -> None:
     survey = guess.survey
     start = guess.fill(Role.START, with_spare_date(survey, guess.headers(Role.START), guess.candidates[Role.START]))
@@ -237,13 +246,18 @@ def _fill_dated_log(guess: Guess) -> None:
         guess.choose(Role.TYPE, type_candidates(survey, taken, start))
     guess.failures = _survey_of_failures(guess)
 
-    asset = guess.choose(Role.ASSET, asset_candidates(guess.failures, guess.taken_headers(Role.ASSET), start))
+    ends = end_candidates(guess.failures, guess.taken_headers(Role.END), start)
+    taken = guess.taken_headers(Role.ASSET)
+    taken |= relations.durations_between(guess.failures, taken, start, ends) | relations.totals_and_parts(
+        guess.failures
+    )
+    asset = guess.choose(Role.ASSET, asset_candidates(guess.failures, taken, start))
     if asset:
         asset = guess.fill(Role.ASSET, with_second_column(guess.failures, guess.taken_headers(), asset))
     for role in (Role.SINCE, Role.UNTIL):
         guess.choose(role, properties.service_date_candidates(survey, guess.taken_headers(role), role, start, asset))
 
-    ends = end_candidates(guess.failures, guess.taken_headers(Role.END), start)
+    ends = [end for end in ends if guess.taken_headers(Role.END).isdisjoint(end.headers)]
     guess.choose(Role.COUNT, properties.count_candidates(survey, guess.taken_headers(Role.COUNT), start))
     taken = guess.taken_headers(Role.DOWNTIME) - {*guess.headers(Role.MODE), *guess.headers(Role.UNIT)}
     taken |= {end.headers[-1] for end in ends if end.points >= LEAST_POINTS[Role.END]}  # 10:30 is then no duration
@@ -279,10 +293,10 @@ def _choose_end(guess: Guess, ends: list[Candidate]) -> None:
     if guess.mapping.layout is Layout.LIVES:
         guess.choose(Role.END, [replace(end, objection="") for end in ends])  # a life may well last for years
     elif downtime and (downtime_hours.total_of(guess.failures, downtime) > 0).any():
-        guess.candidates[Role.END] = ends
+        guess.candidates[Role.END] = [_with_objection(guess, end) for end in ends]
         guess.fill(Role.END, _end_beside_downtime(guess, ends))
     else:
-        guess.choose(Role.END, [_checked_against_calendar(guess, end) for end in ends])
+        guess.choose(Role.END, [_with_objection(guess, end) for end in ends])
 
 
 def _end_beside_downtime(guess: Guess, ends: list[Candidate]) -> Headers:
@@ -296,9 +310,11 @@ def _end_beside_downtime(guess: Guess, ends: list[Candidate]) -> Headers:
     return ()
 
 
-def _checked_against_calendar(guess: Guess, end: Candidate) -> Candidate:
-    """Return the end, with an objection if the hours until it are more than the calendar holds."""
+def _with_objection(guess: Guess, end: Candidate) -> Candidate:
+    """Return the end, with an objection if it only closes an order, or gives more hours than the calendar holds."""
     start = guess.headers(Role.START)
+    if is_open_time_of_orders(guess.failures, start, end.headers):
+        return replace(end, objection=ORDER_STAYED_OPEN)
     hours = guess.failures.elapsed_hours(start, end.headers)
     if downtime_hours.exceeds_calendar(guess.failures, hours, start, guess.headers(Role.ASSET)):
         return replace(end, objection=downtime_hours.EXCEEDS_CALENDAR)
@@ -383,7 +399,8 @@ def _fill_the_rest(guess: Guess, work_type: Headers) -> None:
     guess.fill(Role.UNIT, downtime_hours.unit_column(failures, guess.taken_headers(Role.UNIT), downtime))
     guess.choose(Role.COST, cost_candidates(failures, guess.taken_headers(Role.COST)))
     guess.choose(Role.ORDER, order_candidates(failures, guess.taken_headers(Role.ORDER)))
-    modes = mode_candidates(failures, survey, guess.taken_headers(Role.MODE), asset, work_type, downtime)
+    taken = guess.taken_headers(Role.MODE) | relations.totals_and_parts(failures)
+    modes = mode_candidates(failures, survey, taken, asset, work_type, downtime)
     guess.choose(Role.MODE, modes)
     guess.choose(Role.DESCRIPTION, description_candidates(survey, guess.taken_headers(Role.DESCRIPTION)))
     weekly_hours = properties.hours_per_week_candidates(survey, guess.taken_headers(Role.HOURS_PER_WEEK))

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
 from engine.arrays import sample_evenly
 from engine.errors import InputError
+from engine.importing.conversion.work_words import work_topic
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.cues import Cue, Cues, score
 from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, HeaderMeaning, header_evidence
-from engine.importing.guessing.roles.start_dates import start_candidates
+from engine.importing.guessing.roles.start_dates import ONLY_THE_MONTH, start_candidates
 from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Survey
-from engine.importing.header_rows import find_header_row
+from engine.importing.header_rows import find_header_row, read_headers, unique_headers
 from engine.importing.life_tables.guessing import ages
 from engine.importing.life_tables.guessing.roles import guess_life_roles
 from engine.importing.mapping import Role
@@ -40,6 +43,7 @@ _MOST_RIVALS = 3
 # Two sheets have the same headers if this share is equal, and this share is equal or reworded.
 _LEAST_EQUAL_HEADERS = 0.5
 _LEAST_MATCHING_HEADERS = 0.7
+_FEWEST_COLUMNS_OF_A_LOG = 3  # fewer before an empty column are only the beginning of a table
 
 # A copy is found by comparing rows. With fewer columns or rows, they may be equal by chance.
 _FEWEST_COMPARED_COLUMNS = 2
@@ -63,6 +67,7 @@ class _ScoredSheet:
     points: float
     timed_rows: float = 0  # an estimate of the rows that have a date or an age
     time_header: str = ""
+    log_headers: tuple[str, ...] = ()  # without those of the tables beside the log
 
 
 _SheetGroup = list[_ScoredSheet]  # sheets with the same headers, such as one for each month
@@ -90,18 +95,23 @@ class SheetFacts:
     survey: Survey
 
     @cached_property
+    def _starts(self) -> list[Candidate]:
+        return start_candidates(self.survey, set())
+
+    @cached_property
     def dates(self) -> list[Candidate]:
         """Return the columns that could date a failure, best first."""
-        return [date for date in start_candidates(self.survey, set()) if date.points > _LEAST_DATE_POINTS]
+        return [date for date in self._starts if date.points > _LEAST_DATE_POINTS]
 
     @cached_property
     def times(self) -> list[Candidate]:
-        """Return the dates, or else the columns of ages, or else those of times between failures."""
+        """Return the dates, or else the columns of ages, the times between failures, or the months."""
         survey = self.survey
         return (
             self.dates
             or ages.age_candidates(survey, set(), Role.AGE)
             or ages.age_candidates(survey, set(), HeaderMeaning.GAP)
+            or [start for start in self._starts if start.objection == ONLY_THE_MONTH]
         )
 
     @cached_property
@@ -122,6 +132,14 @@ class SheetFacts:
 def roles_named_by_headers(facts: SheetFacts) -> int:
     """Return how many roles the headers name. A log has an asset, a downtime, a cause and so on."""
     return sum(any(_names_role(column, role) for column in facts.used_columns) for role in _LOG_ROLES)
+
+
+def speaks_of_failures(facts: SheetFacts) -> bool:
+    """Return whether a header speaks of failures or maintenance. In a longer log of trips or fuel, none does."""
+    return any(
+        column.has_term("failure", "repair", "stop") or work_topic(column.header) == "maintenance"
+        for column in facts.used_columns
+    )
 
 
 def has_no_time(facts: SheetFacts) -> bool:
@@ -175,6 +193,7 @@ def has_only_dates_and_numbers(facts: SheetFacts) -> bool:
 
 SHEET_CUES: Cues[SheetFacts] = (
     Cue(roles_named_by_headers, +0.6),
+    Cue(speaks_of_failures, +1.5),
     Cue(has_no_time, -6.0),
     Cue(points_of_time_column, +0.5),
     Cue(has_dates, +2.0),
@@ -203,8 +222,21 @@ def _score_sheet(grid: Grid, progress: Progress) -> _ScoredSheet:
     points = score(SHEET_CUES, facts)
     if facts.time_column is None:
         return _ScoredSheet(grid, table.headers, points)
+    time_header = facts.time_column.header
     timed_rows = facts.time_column.filled_rows * row_count / len(sample)
-    return _ScoredSheet(grid, table.headers, points, timed_rows, facts.time_column.header)
+    return _ScoredSheet(grid, table.headers, points, timed_rows, time_header, _headers_beside(time_header, grid))
+
+
+def _headers_beside(header: str, grid: Grid) -> tuple[str, ...]:
+    """Return the headers of the table that has this one. An empty column parts it from a side table."""
+    written, rows_above = read_headers(grid, find_header_row(grid))
+    top_rows = grid.cells[rows_above : rows_above + _TOP_ROWS]
+    is_used = [bool(text) or bool((top_rows[:, index] != "").any()) for index, text in enumerate(written)]
+    for _, run in groupby(zip(unique_headers(written), is_used, strict=True), key=itemgetter(1)):
+        headers = tuple(name for name, _ in run)
+        if header in headers:
+            return headers if len(headers) >= _FEWEST_COLUMNS_OF_A_LOG else ()
+    return ()
 
 
 def _group_by_headers(sheets: list[_ScoredSheet]) -> list[_SheetGroup]:
@@ -223,19 +255,28 @@ def _has_headers_of(sheet: _ScoredSheet, leader: _ScoredSheet) -> bool:
     """Return whether the sheet can be appended to the leader."""
     if not leader.headers or bool(sheet.timed_rows) != bool(leader.timed_rows):
         return False
-    present = set(map(fold_name, sheet.headers))
-    wanted = set(map(fold_name, leader.headers))
+    return _are_alike(sheet.headers, leader.headers) or _are_alike(sheet.log_headers, leader.log_headers)
+
+
+def _are_alike(headers: Sequence[str], usual_headers: Sequence[str]) -> bool:
+    """Return whether most of the headers are the usual ones, or those reworded."""
+    if not usual_headers:
+        return False
+    present = set(map(fold_name, headers))
+    wanted = set(map(fold_name, usual_headers))
     equal = len(present & wanted)
-    reworded = len(reworded_headers(sheet.headers, leader.headers))
+    reworded = len(reworded_headers(headers, usual_headers))
     column_count = len(present | wanted) - reworded
     return equal >= _LEAST_EQUAL_HEADERS * len(wanted) and equal + reworded >= _LEAST_MATCHING_HEADERS * column_count
 
 
 def _group_points(group: _SheetGroup) -> float:
-    """Return the points of the group's best sheet, plus points for the number of its visible rows."""
-    best = max(sheet.points - _HIDDEN_PENALTY if sheet.grid.hidden else sheet.points for sheet in group)
-    rows = sum(sheet.timed_rows for sheet in group if not sheet.grid.hidden)
-    return best + _POINTS_PER_TENFOLD_ROWS * np.log10(rows + 1)
+    """Return the points of the group's longest sheet, plus points for the number of visible rows."""
+    visible = [sheet for sheet in group if not sheet.grid.hidden]
+    longest = max(visible or group, key=lambda sheet: (sheet.timed_rows, sheet.points))
+    points = longest.points if visible else longest.points - _HIDDEN_PENALTY
+    rows = sum(sheet.timed_rows for sheet in visible)
+    return points + _POINTS_PER_TENFOLD_ROWS * np.log10(rows + 1)
 
 
 def _rival_choices(chosen: _SheetGroup, best: _SheetGroup, others: list[_SheetGroup]) -> list[_SheetGroup]:

@@ -27,6 +27,15 @@ DOWNTIME = {
     "header_speaks_of_downtime": Case(LOG | {"Downtime": HOURS}, downtime="Downtime"),
     "header_names_a_time_unit": Case(LOG | {"Length (h)": HOURS}, downtime="Length (h)"),
     "cells_name_a_time_unit": Case(LOG | {"Elapsed": [f"{minutes} min" for minutes in MINUTES]}, downtime="Elapsed"),
+    "adds_up_waiting_and_repair": Case(
+        LOG
+        | {
+            "Waiting (min)": MINUTES[::-1],
+            "Repair (min)": MINUTES,
+            "Total (min)": [wait + repair for wait, repair in zip(MINUTES[::-1], MINUTES, strict=True)],
+        },
+        downtime="Total (min)",
+    ),
     "equals_end_minus_start": Case(LOG | {"Finish": ENDS, "Kesto": MINUTES}, downtime="Kesto"),
     "has_a_fixed_price": Case(LOG | {"Hours": HOURS, "Labour cost": [55 * hours for hours in HOURS]}, downtime=""),
     "header_names_other_lost_time": Case(LOG | {"Setup time (min)": MINUTES}, downtime=""),

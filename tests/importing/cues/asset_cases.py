@@ -66,6 +66,14 @@ ASSET = {
         DATED | {"Machine": cycle("Press 1", "Press 2", "Saw 1"), "Asset code": [*cycle("A1", "A2", "A3")[:-1], "A4"]},
         asset="Asset code",
     ),
+    "is_a_name_with_several_codes": Case(
+        DATED | {"Machine": per_tag("Press", "Saw"), "Machine code": per_tag(*range(36001, 36009))},
+        asset="Machine code",
+    ),
+    "nests_in_a_line": Case(DATED | {"Line": per_tag("L1", "L2"), "Asema": TAGS}, asset="Asema"),
+    "is_an_id_with_one_place": Case(
+        DATED | {"Mast no": per_tag(*range(7101, 7190, 11)), "Address": per_tag(*NAMES[:8])}, asset="Mast no"
+    ),
     "follows_from_a_named_machine": Case(
         DATED | {"Serial no": SERIALS, "Engine": drawn(*(f"D{litres}" for litres in range(5, 14)))}, asset="Serial no"
     ),

@@ -35,7 +35,7 @@ SHEET = {
     "points_of_time_column": beside({"Approved": DATES, "Entered": DATES, "Asset": TAGS, "Notes": SENTENCES}),
     "has_dates": beside({"Asset": TICKETS, "Operating hours": AGES, "Cost": COSTS}),
     "has_times_in_another_layout": beside(
-        {"Asset": NAMES[:5], "Hours": AGES[:5]},
+        {"Asset": NAMES[:5], "Hours": AGES[:5], "Stopped by": NAMES[5:], "Description": SENTENCES[:5]},
         {"Machine": NAMES, "Failure 1": AGES[:10], "Failure 2": [age + 900 for age in AGES[:10]]},
     ),
     "share_of_rows_with_a_time": beside(
@@ -43,5 +43,14 @@ SHEET = {
     ),
     "has_only_the_date_of_the_export": beside({"Start date": cycle(DATES[-1]), "Asset": TAGS, "Notes": SENTENCES}),
     "names_each_asset_once": beside({"Asset": TICKETS, "Start date": DATES, "Description": SENTENCES}),
-    "has_only_dates_and_numbers": beside({"Day": DATES, "Downtime": HOURS, "Cost": COSTS, "Timestamp": DATES}),
+    "has_only_dates_and_numbers": beside({"Day": DATES, "Duration": HOURS, "Cost": COSTS, "Timestamp": DATES}),
+    "speaks_of_failures": beside(
+        {
+            "Date": dates_of_a_year(200),
+            "Truck": cycle(*TAGS, rows=200),
+            "Fuel cost": cycle(*COSTS, rows=200),
+            "To": cycle(*NAMES, rows=200),
+        },
+        LOG | {"Fault": FAULTS},
+    ),
 }

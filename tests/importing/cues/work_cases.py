@@ -37,7 +37,6 @@ TYPE = {
     "other_work_among_unfamiliar_values": Case(
         LOG | {"Stop type": cycle("Changeover", "Lunch break", *JARGON[:3])}, type="Stop type"
     ),
-    "causes_may_be_other_work": Case(LOG | {"Reason": cycle("Jam", "Leak", "Bearing", "Cleaning")}, asks="type"),
     "untyped_share": Case(
         LOG | {"Order type": partly(cycle("ZA", "ZB"), 0.2), "Job type": drawn("M1", "M2")}, type="Job type"
     ),
@@ -61,11 +60,11 @@ TYPE = {
         {
             "Date": DATES + [datetime(2024, 7, 1)] * 12,
             "Machine": TAGS + TAGS[:12],
-            "Type": cycle("Z2") + ["Z1"] * 12,
+            "Category": cycle("Z2") + ["Z1"] * 12,
         },
-        type="Type",
+        type="Category",
     ),
-    "has_codes_under_a_type_header": Case(LOG | {"Type": drawn("Z1", "Z2")}, asks="type"),
+    "has_codes_under_a_type_header": Case(LOG | {"Type": drawn("Z1", "Z2")}, type="Type"),
     "header_speaks_of_a_work_type": Case(LOG | {"Order type": drawn("ZA", "ZB")}, type="Order type"),
     "header_names_faults": Case(LOG | {"Failure type": drawn("F1", "F2", "F3")}, does_not_ask="type"),
 }

@@ -7,6 +7,7 @@ import numpy as np
 from engine.importing.guessing import repeats
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.questions.downtime import filled_gaps_question, kept_running_question
+from engine.importing.guessing.questions.roles import choice_question
 from engine.importing.guessing.questions.unsure_types import unfamiliar_types_question
 from engine.importing.guessing.roles.planned_work import AT_REGULAR_INTERVALS, planned_share, planned_sign
 from engine.importing.mapping import Layout, Mapping, Merge, QuestionTopic, Role
@@ -24,6 +25,9 @@ _FEWEST_REPEATED_ORDERS = 2
 _LEAST_SHARE_OF_DUPLICATES = 0.2
 _FEWEST_DUPLICATES = 5
 
+_TOPICS_OF_OTHER_WORK = ("preventive", "upkeep", "maintenance")
+_WORDS_IN_A_NAME = 2  # a failure mode with more is a note, in which 'Service' is work and no cause
+
 _FEWEST_DESCRIPTIONS = 10
 _FEWEST_ROWS_FOR_INTERVALS = 30
 _FEWEST_COLUMNS_FOR_DUPLICATES = 4  # with fewer, two failures may well have equal rows
@@ -31,7 +35,7 @@ _MOST_FAILURES_FOR_DUPLICATES = 200_000  # the search would delay the import of 
 
 
 def row_questions(guess: Guess, dataset: Dataset) -> list[ImportQuestion]:
-    """Return the questions about which rows count. Of several for one role, the first is the weightiest."""
+    """Return the questions about which rows count."""
     questions = []
     if guess.mapping.layout is not Layout.LIVES:
         questions.append(unfamiliar_types_question(guess))
@@ -58,12 +62,12 @@ def _idle_rows_question(guess: Guess) -> ImportQuestion | None:
     if mapping.needs_downtime:
         if len(mapping.headers(Role.DOWNTIME)) != 1:
             return None  # with a column of hours per cause, a row without any is surely no failure
-        text = "Rows with no downtime are left out, as shifts in which nothing failed. Is that right?"
+        text = "Rows with no downtime are left out. Did nothing fail in them?"
         answers = (Answer("Yes", skip_idle), Answer("They are failures too", count_all))
         return ImportQuestion(Role.TYPE, text, "--no-needs-downtime", answers)
     if not _may_have_idle_rows(guess):
         return None
-    text = "There is a row for nearly every machine and day, and each is counted as a failure. Is it one?"
+    text = "Nearly every machine has a row for every day. Is each row a failure?"
     answers = (Answer("Yes", count_all), Answer("Only those with downtime", skip_idle))
     return ImportQuestion(Role.TYPE, text, "--needs-downtime", answers)
 
@@ -84,25 +88,19 @@ def _planned_work_question(guess: Guess) -> ImportQuestion | None:
         return None
     start, asset, description = map(mapping.headers, (Role.START, Role.ASSET, Role.DESCRIPTION))
     every_row = np.ones(len(survey.sample), dtype=bool)
-    all_failures = Answer("They are all failures", mapping.with_settled(Role.TYPE))
-    if description and survey.row_count >= _FEWEST_DESCRIPTIONS:
-        share = planned_share(survey[description[0]], every_row)
-        if share >= _LEAST_PLANNED_SHARE:
+    texts = (*description[:1], *mapping.headers(Role.MODE)[:1]) if survey.row_count >= _FEWEST_DESCRIPTIONS else ()
+    for header in texts:
+        share = planned_share(survey[header], every_row, _TOPICS_OF_OTHER_WORK)
+        if share >= _LEAST_PLANNED_SHARE and (header in description or survey[header].mean_words > _WORDS_IN_A_NAME):
             text = (
-                f"Every row is counted as a failure, but about {phrases.percent(share)} of those in "
-                f"{quote_headers(description)} speak of inspections or other planned work. Are they failures?"
+                f"In {quote_headers((header,))}, {phrases.percent(share)} of the rows speak of services or checks. "
+                "Are they breakdowns?"
             )
-            by_description = Answer("Go by the descriptions", mapping.with_role(Role.TYPE, description))
-            return ImportQuestion(
-                Role.TYPE,
-                text,
-                f"--column type={description[0]}",
-                (all_failures, by_description),
-                is_about_choices=True,
-            )
+            return choice_question(guess, Role.TYPE, text, f"--column type={header}")
     is_long_enough = survey.row_count >= _FEWEST_ROWS_FOR_INTERVALS
     if is_long_enough and planned_sign(survey, every_row, start, asset) == AT_REGULAR_INTERVALS:
-        text = f"Every row is counted as a failure, but {AT_REGULAR_INTERVALS}, as planned work does. Is it?"
+        text = "The rows come at regular intervals, as planned work does. Are they breakdowns?"
+        all_failures = Answer("They are all breakdowns", mapping.with_settled(Role.TYPE))
         return ImportQuestion(Role.TYPE, text, "--column type=CAPTION", (all_failures,))
     return None
 
@@ -131,7 +129,7 @@ def _repeated_orders_question(mapping: Mapping, dataset: Dataset, failure_count:
         return None
     text = (
         f"{phrases.counted(repeat_count, 'row')} of {failure_count:,} repeat a number in "
-        f"{quote_headers(mapping.headers(Role.ORDER))}, and each is counted as a failure. Is an order one failure?"
+        f"{quote_headers(mapping.headers(Role.ORDER))}. Is each row a separate failure?"
     )
     answers = (
         _merging("Each row is a failure", mapping, Merge.NONE),
@@ -144,7 +142,7 @@ def _duplicates_question(mapping: Mapping, dataset: Dataset, failure_count: int)
     repeat_count = len(stoppages.followers(stoppages.leaders_of_duplicates(dataset)))
     if repeat_count < max(_LEAST_SHARE_OF_DUPLICATES * failure_count, _FEWEST_DUPLICATES):
         return None
-    text = f"{repeat_count:,} rows are the same as an earlier one, and each is counted. Are they separate events?"
+    text = f"{repeat_count:,} rows are the same as an earlier one. Are they separate events?"
     answers = (_merging("Yes", mapping, Merge.NONE), _merging("Leave the repeats out", mapping, Merge.IDENTICAL))
     return ImportQuestion(Role.ORDER, text, "--merge identical", answers)
 
@@ -176,6 +174,4 @@ def _unreadable_rows_question(guess: Guess, dataset: Dataset) -> ImportQuestion 
         return None
     rows = phrases.counted(unreadable, "row")
     text = f"{rows} cannot be read. Is {quote_headers(guess.headers(Role.START))} the date of each failure?"
-    return ImportQuestion(
-        Role.START, text, "--column start=CAPTION", (Answer("Yes", guess.mapping.with_settled(Role.START)),)
-    )
+    return choice_question(guess, Role.START, text)

@@ -5,17 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.importing.conversion.work_words import work_topic
+from engine.importing.guessing.choices import best_choices
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.headers import header_evidence, is_known_header
 from engine.importing.guessing.roles import downtime_hours
 from engine.importing.guessing.roles.asset_pairs import partner_of
 from engine.importing.guessing.roles.downtimes import names_a_stop
 from engine.importing.guessing.roles.failure_modes import may_hold_grades
-from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey
+from engine.importing.guessing.roles.relations import parts_of
+from engine.importing.guessing.roles.work import is_code, topic_shares
+from engine.importing.guessing.suitability import looks_like_durations, other_work_share
+from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers
 from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.mapping import Role
 from engine.importing.reading import Answer, ImportQuestion, quote_headers
-from engine.text import phrases
 
 
 class QuestionLimits(NamedTuple):
@@ -32,29 +36,22 @@ LIMITS = {
     Role.ASSET: QuestionLimits(safe=3.3, margin=0.7, worth_asking=0.8),
     Role.DOWNTIME: QuestionLimits(safe=4.4, margin=0.8, worth_asking=2.0),
     Role.COST: QuestionLimits(safe=3.0, margin=0.7, worth_asking=1.4),
-    Role.MODE: QuestionLimits(safe=3.2, margin=0.4, worth_asking=1.4),
+    Role.MODE: QuestionLimits(safe=3.2, margin=0.6, worth_asking=1.4),
 }
-_QUESTION_IF_FILLED = {
-    Role.START: "Each failure is dated by {}. Is that when it happened?",
-    Role.TYPE: "{} decides which rows are failures. Is that right?",
-    Role.ASSET: "{} is taken for the asset. Is that the machine that failed?",
-    Role.DOWNTIME: "{} is taken for the downtime. Is that how long the asset was down?",
-    Role.COST: "{} is taken for the cost. Is that what each failure cost?",
-    Role.MODE: "{} is taken for the failure mode. Does it say what went wrong?",
+_QUESTIONS = {
+    Role.START: "Is {} when each failure happened?",
+    Role.TYPE: "Does {} say which rows are breakdowns?",
+    Role.ASSET: "Is {} the machine that failed?",
+    Role.DOWNTIME: "Is {} how long the machine was down?",
+    Role.COST: "Is {} what each failure cost?",
+    Role.MODE: "Does {} say what went wrong?",
 }
-_QUESTION_IF_EMPTY = {
-    Role.TYPE: "Every row is counted as a failure. Does {} tell breakdowns from other work?",
-    Role.ASSET: "All failures are put on one asset. Does {} name the machine?",
-    Role.DOWNTIME: "No downtime is read. Is {} how long the asset was down?",
-    Role.COST: "No cost is read. Is {} what each failure cost?",
-    Role.MODE: "No failure mode is read. Does {} say what went wrong?",
-}
-NO_COLUMN_LABELS = {
-    Role.TYPE: "Every row is a failure",
-    Role.ASSET: "It is all one machine",
-    Role.DOWNTIME: "No downtime",
-    Role.COST: "No cost",
-    Role.MODE: "No mode",
+_READING_IF_EMPTY = {
+    Role.TYPE: "Every row is counted as a breakdown.",
+    Role.ASSET: "All failures are put on one machine.",
+    Role.DOWNTIME: "No downtime is read.",
+    Role.COST: "No cost is read.",
+    Role.MODE: "No failure mode is read.",
 }
 
 _CANDIDATES_COMPARED = 10
@@ -73,7 +70,8 @@ _BETTER_HEADER = 0.2
 _OVERRULED_MARGIN = 2.5  # a rival with a better header is asked about if it comes within these points
 
 _MOST_COLUMNS_OF_A_STOP_LOG = 8  # a wider table is an export of work orders
-_FEW_VALUES = 5  # an amount has more different values
+_LEAST_NAMED_SHARE = 0.75  # of the failures name their asset; with fewer, a fuller column may be the better one
+_LEAST_OTHER_WORK_SHARE = 0.05  # of the rows; fewer would hardly change the count
 
 # Smaller differences between two columns are not worth a question.
 _LEAST_MOVED_SHARE = 0.1  # of the failures fall on another day
@@ -84,67 +82,64 @@ def column_question(guess: Guess, role: Role) -> ImportQuestion | None:
     """Return the question about which column fills the role, or None if there is no reason to ask."""
     if role in guess.mapping.settled:
         return None
-    survey = guess.survey if role in (Role.START, Role.TYPE) else guess.failures
     chosen = _chosen_candidate(guess, role)
-    rivals = _rivals(guess, role, chosen)
-    strong_rivals = worth_asking(rivals, role)
-    if not survey.is_understood:
-        rivals = strong_rivals or _anything_that_suits(guess, survey, role)
-        should_ask = bool(rivals) or (chosen is not None and role != Role.START)
-    else:
-        should_ask = _is_unsafe(guess, role, chosen, rivals) if chosen else bool(strong_rivals)
-        rivals = rivals[:1] + worth_asking(rivals[1:], role)
-    if not should_ask:
+    if chosen is None:
+        return _question_about_empty_role(guess, role)
+    is_blind_guess = not guess.survey.is_understood and role != Role.START and not is_known_header(chosen.headers[0])
+    if not is_blind_guess and not _is_unsafe(guess, role, chosen, _rivals(guess, role, chosen)):
         return None
-    if chosen:
-        return _question_about_choice(guess, survey, role, chosen, rivals)
-    return _question_about_empty_role(guess, survey, role, rivals)
+    return choice_question(guess, role, _asking_about(role, guess.headers(role), chosen.objection))
 
 
-def answers_that_use(guess: Guess, role: Role, candidates: list[Candidate]) -> list[Answer]:
-    """Return for each candidate the answer that gives it the role."""
-    return [
-        Answer(f"Use {quote_headers(candidate.headers)}", guess.mapping.with_role(role, candidate.headers))
-        for candidate in candidates
-    ]
+def choice_question(guess: Guess, role: Role, text: str, flag: str = "") -> ImportQuestion:
+    """Return a question that the role's choices answer. Its one answer confirms the reading that is in use."""
+    as_read = Answer("Keep this reading", guess.mapping.with_settled(role))
+    return ImportQuestion(role, text, flag or f"--column {role}=CAPTION", (as_read,), is_about_choices=True)
 
 
-def worth_asking(candidates: list[Candidate], role: Role) -> list[Candidate]:
-    """Return the candidates that have enough points to be offered for the role."""
-    return [candidate for candidate in candidates if candidate.points >= LIMITS[role].worth_asking]
+def _asking_about(role: Role, headers: Headers, objection: str) -> str:
+    """Return the sentence that asks whether these columns fill the role, followed by any objection."""
+    name = "the name of each sheet" if headers == (SHEET_NAME_HEADER,) else quote_headers(headers)
+    question = _QUESTIONS[role].format(name)
+    return f"{question} {objection.capitalize()}." if objection else question
 
 
-def _question_about_choice(
-    guess: Guess, survey: Survey, role: Role, chosen: Candidate, rivals: list[Candidate]
-) -> ImportQuestion:
-    text = _QUESTION_IF_FILLED[role].format(_with_examples(survey, guess.headers(role)))
-    if chosen.objection:
-        text += f" Yet {chosen.objection}."
-    answers = [Answer("Yes", guess.mapping.with_settled(role)), *answers_that_use(guess, role, rivals[:_MOST_RIVALS])]
-    if role in NO_COLUMN_LABELS:
-        answers.append(Answer(NO_COLUMN_LABELS[role], guess.mapping.with_role(role, ())))
-    return ImportQuestion(role, text, f"--column {role}=CAPTION", tuple(answers), is_about_choices=True)
+def _question_about_empty_role(guess: Guess, role: Role) -> ImportQuestion | None:
+    """Return the question about the likeliest column that is on offer for a role that has none."""
+    if role == Role.MODE and (guess.mapping.rules.proposal or guess.mapping.rules.keywords):
+        return None  # the modes come from the descriptions
+    if role == Role.MODE:
+        has_any_text = guess.headers(Role.DESCRIPTION) or best_choices(guess, role)
+        text = f"{_READING_IF_EMPTY[role]} Which column says what went wrong?"
+        return choice_question(guess, role, text) if has_any_text else None
+    for choice in best_choices(guess, role):
+        if choice.role == role and _is_worth_asking(guess, role, choice.headers):
+            text = _asking_about(role, choice.headers, choice.objection)
+            return choice_question(guess, role, f"{_READING_IF_EMPTY[role]} {text}")
+    return None
 
 
-def _question_about_empty_role(guess: Guess, survey: Survey, role: Role, rivals: list[Candidate]) -> ImportQuestion:
-    text = _QUESTION_IF_EMPTY[role].format(_with_examples(survey, rivals[0].headers))
-    if rivals[0].objection:
-        text += f" It was passed over, since {rivals[0].objection}."
-    leave_empty = Answer(NO_COLUMN_LABELS[role], guess.mapping.with_settled(role))
-    answers = (leave_empty, *answers_that_use(guess, role, rivals[:_MOST_RIVALS]))
-    return ImportQuestion(role, text, f"--column {role}=CAPTION", answers, is_about_choices=True)
+def _is_worth_asking(guess: Guess, role: Role, headers: Headers) -> bool:
+    """Return whether an unused column is likely enough. Nearly every log names its assets, so any will do."""
+    if role == Role.ASSET:
+        return True
+    candidates = guess.candidates.get(role, [])
+    if any(other.headers == headers and other.points >= LIMITS[role].worth_asking for other in candidates):
+        return True
+    if role == Role.TYPE:
+        is_asked_about_as_the_asset = any(choice.headers == headers for choice in best_choices(guess, Role.ASSET)[:1])
+        return not is_asked_about_as_the_asset and _needs_the_site(guess.survey[headers[0]])
+    return role == Role.DOWNTIME and looks_like_durations(guess.failures[headers[0]])
 
 
-def _with_examples(survey: Survey, headers: Headers) -> str:
-    """Return a phrase that names the columns, with two of the first one's values where they help."""
-    if headers == (SHEET_NAME_HEADER,):
-        return "The name of each sheet"
-    if len(headers) > 1 and header_evidence(Role.START, headers[0]) <= 0:
-        return quote_headers(headers)
-    examples = [phrases.shortened(value, 24) for value, _ in survey[headers[0]].commonest[:2]]
-    if not examples:
-        return quote_headers(headers)
-    return f"{quote_headers(headers[:1])} (such as {phrases.listing(examples, joiner='or')})"
+def _needs_the_site(column: ColumnProfile) -> bool:
+    """Return whether only the site can say if some values are no breakdowns: they are codes, kinds, or other work."""
+    if other_work_share(column) >= _LEAST_OTHER_WORK_SHARE:
+        return True
+    lists_modes = is_known_header(column.header) and "failure" in column.terms
+    if lists_modes or topic_shares(column)[""] <= MOST:
+        return False
+    return "kind" in column.terms or (not column.is_numeric and column.share_where(is_code) > MOST)
 
 
 def _chosen_candidate(guess: Guess, role: Role) -> Candidate | None:
@@ -159,11 +154,9 @@ def _chosen_candidate(guess: Guess, role: Role) -> Candidate | None:
     return Candidate(headers, 0)
 
 
-def _rivals(guess: Guess, role: Role, chosen: Candidate | None) -> list[Candidate]:
+def _rivals(guess: Guess, role: Role, chosen: Candidate) -> list[Candidate]:
     """Return the other candidates that would change the figures, best first."""
     candidates = guess.candidates.get(role, [])[:_CANDIDATES_COMPARED]
-    if chosen is None:
-        return candidates
     others = [candidate for candidate in candidates if not set(candidate.headers) <= set(guess.headers(role))]
     rivals = [other for other in others if _changes_the_figures(guess, role, other.headers)]
     return [*_other_asset_pairings(guess, chosen), *rivals] if role == Role.ASSET else rivals
@@ -172,11 +165,13 @@ def _rivals(guess: Guess, role: Role, chosen: Candidate | None) -> list[Candidat
 def _other_asset_pairings(guess: Guess, chosen: Candidate) -> list[Candidate]:
     """Return the asset together with its line if it stands alone, or each of its columns if it has been paired."""
     asset = guess.headers(Role.ASSET)
-    if partner := partner_of(guess.failures, guess.taken_headers(), asset):
-        return [Candidate((partner, *asset), chosen.points)]
-    if len(asset) > 1 and partner_of(guess.failures, set(), chosen.headers):
-        return [Candidate((header,), chosen.points) for header in asset]
-    return []
+    if len(asset) == 1:
+        pairs = [choice.headers for choice in best_choices(guess, Role.ASSET) if len(choice.headers) > 1]
+        partner = partner_of(guess.failures, guess.taken_headers(), asset)
+        # A machine may be listed under several places by mistake, but hardly under several lines.
+        lines = [pair for pair in pairs if pair[0] == partner or "place" not in guess.failures[pair[0]].terms]
+        return [Candidate(pair, chosen.points) for pair in lines]
+    return [Candidate((header,), chosen.points) for header in asset]
 
 
 def _changes_the_figures(guess: Guess, role: Role, rival: Headers) -> bool:
@@ -202,7 +197,7 @@ def _is_weak(guess: Guess, role: Role, chosen: Candidate, rivals: list[Candidate
     """Return whether the choice has too few points. For some roles, that matters only if there is an alternative."""
     header = chosen.headers[0]
     if chosen.points >= LIMITS[role].safe:
-        return role == Role.DOWNTIME and _may_be_labour(guess, chosen)
+        return role == Role.DOWNTIME and (_may_be_labour(guess, chosen) or _includes_other_stops(guess, chosen))
     if role == Role.START:
         return _best_points(rivals) > _RIVAL_DATE_POINTS
     if role == Role.ASSET:
@@ -210,6 +205,12 @@ def _is_weak(guess: Guess, role: Role, chosen: Candidate, rivals: list[Candidate
     if role == Role.MODE:
         return header not in guess.headers(Role.TYPE)
     return True
+
+
+def _includes_other_stops(guess: Guess, downtime: Candidate) -> bool:
+    """Return whether the downtime is a total, one of whose parts is time for changeovers or planned work."""
+    parts = parts_of(guess.failures, guess.failures[downtime.headers[0]])
+    return any(work_topic(part.header) in ("idle", "upkeep", "preventive") for part in parts)
 
 
 def _may_be_labour(guess: Guess, downtime: Candidate) -> bool:
@@ -226,16 +227,25 @@ def _may_be_labour(guess: Guess, downtime: Candidate) -> bool:
 def _is_close(guess: Guess, role: Role, chosen: Candidate, rivals: list[Candidate]) -> bool:
     """Return whether a rival is nearly as good as the choice."""
     if role == Role.ASSET:
-        return _has_close_asset(chosen, rivals)
+        return _has_close_asset(chosen, rivals) or _leaves_many_unnamed(guess, rivals)
     if role == Role.MODE:
-        # Of two fair modes, either will do. But a few values that name no fault may be mere grades.
+        # A few values that name no fault may be mere grades.
         column = guess.failures[chosen.headers[0]]
-        return (
+        if (
             _best_points(rivals) >= _RIVAL_MODE_POINTS
             and may_hold_grades(column)
             and not is_known_header(column.header)
-        )
+        ):
+            return True
     return _best_points(rivals) > chosen.points - LIMITS[role].margin
+
+
+def _leaves_many_unnamed(guess: Guess, rivals: list[Candidate]) -> bool:
+    """Return whether many failures name no asset, while a fair rival names one for them."""
+    if max(guess.failures[header].filled_share for header in guess.headers(Role.ASSET)) >= _LEAST_NAMED_SHARE:
+        return False
+    fair = [guess.failures[rival.headers[0]] for rival in rivals if rival.points > _RIVAL_ASSET_POINTS]
+    return any(column.filled_share >= _LEAST_NAMED_SHARE for column in fair)
 
 
 def _has_close_asset(chosen: Candidate, rivals: list[Candidate]) -> bool:
@@ -257,36 +267,3 @@ def _asset_header_points(candidate: Candidate) -> float:
 
 def _best_points(rivals: list[Candidate]) -> float:
     return rivals[0].points if rivals else -np.inf
-
-
-def _anything_that_suits(guess: Guess, survey: Survey, role: Role) -> list[Candidate]:
-    """Return every free column of the right kind, likeliest first. It is for tables whose headers say nothing."""
-    if role == Role.START:
-        return []
-    columns = [column for column in survey.columns(guess.taken_headers()) if len(column.values) > 1]
-    is_amount = role in (Role.DOWNTIME, Role.COST)
-    suited = _sorted_amounts(survey, columns, role) if is_amount else _sorted_labels(columns, role)
-    return [Candidate((column.header,), 0) for column in suited]
-
-
-def _sorted_amounts(survey: Survey, columns: list[ColumnProfile], role: Role) -> list[ColumnProfile]:
-    """Return the columns of amounts: the largest first for a cost, and the smallest first for a downtime."""
-
-    def rank(column: ColumnProfile) -> float:
-        if len(column.values) <= _FEW_VALUES:
-            return np.inf
-        largest = np.nanmax(column.numbers)
-        return -largest if role == Role.COST else largest
-
-    quantities = [column for column in columns if column.kinds.quantities > MOST and not survey.is_row_counter(column)]
-    return sorted(quantities, key=rank)
-
-
-def _sorted_labels(columns: list[ColumnProfile], role: Role) -> list[ColumnProfile]:
-    """Return the columns of labels, with numbers and free text last. Only a work type has few values."""
-
-    def rank(column: ColumnProfile) -> tuple[bool, bool, int]:
-        value_count = len(column.values)
-        return column.is_numeric, column.is_free_text, value_count if role == Role.TYPE else -value_count
-
-    return sorted((column for column in columns if column.is_label), key=rank)

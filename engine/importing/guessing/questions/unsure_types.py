@@ -10,7 +10,7 @@ from engine.importing.conversion.work_types import classify_work_types
 from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.roles.planned_work import planned_sign
 from engine.importing.life_tables.strays import stray_rows, type_values
-from engine.importing.mapping import Mapping, Role
+from engine.importing.mapping import Role
 from engine.importing.reading import Answer, ImportQuestion, quote_headers
 from engine.text import phrases
 from engine.text.unifying import factorize_values, unify_spellings
@@ -24,7 +24,7 @@ _TYPES_CHECKED_FOR_PLANNING = 20
 
 _DESCRIPTIONS_SAMPLED = 2000
 _DESCRIPTIONS_SHOWN = 3
-_TYPES_OFFERED_ALONE = 3
+_TYPES_NAMED = 3  # in a question
 
 
 @dataclass(frozen=True)
@@ -104,48 +104,23 @@ def unfamiliar_types_question(guess: Guess) -> ImportQuestion | None:
     failure_rows = _rows_of(_failures_among(types))
     if len(types) <= 1 or not unsure or _rows_of(unsure) < _LEAST_UNSURE_SHARE * failure_rows:
         return None
-    counted = _failures_among(unsure)
-    not_counted = [work_type for work_type in unsure if work_type.meaning != "failure"]
-    text = _unfamiliar_types_text(guess, counted, not_counted)
-
     as_guessed = guess.mapping.work_types | {work_type.value: work_type.meaning for work_type in unsure}
-    confirmed = replace(guess.mapping, work_types=as_guessed)
-    answers = [Answer("Yes", confirmed), *_answers_that_count_less(confirmed, counted, failure_rows)]
-    if not_counted:
-        answers.append(Answer(f"Count {_briefly(not_counted)} too", _with_meaning(confirmed, not_counted, "failure")))
-    return ImportQuestion(Role.TYPE, text, "--failure-types A,B", tuple(answers), is_about_choices=True)
+    confirmed = replace(guess.mapping, work_types=as_guessed).with_settled(Role.TYPE)
+    text = _unfamiliar_types_text(guess, unsure)
+    return ImportQuestion(Role.TYPE, text, "--failure-types A,B", (Answer("Yes", confirmed),), is_about_choices=True)
 
 
-def _unfamiliar_types_text(guess: Guess, counted: list[WorkType], not_counted: list[WorkType]) -> str:
-    if counted and not_counted:
-        reading = f"{_types_are(counted)} taken for breakdowns, and {_types_are(not_counted)} not"
-    elif counted:
-        reading = f"{_types_are(counted)} taken for breakdowns"
-    else:
-        reading = f"{_types_are(not_counted)} not taken for breakdowns"
-    text = f"In {quote_headers(guess.headers(Role.TYPE))}, {reading}. Is that right?"
+def _unfamiliar_types_text(guess: Guess, unsure: list[WorkType]) -> str:
+    """Return a question that names the unsure types that are counted, or else those that are not."""
+    counted = _failures_among(unsure)
+    named = counted or unsure
+    names = phrases.listing((f"{_name(kind)} ({phrases.counted(kind.rows, 'row')})" for kind in named), _TYPES_NAMED)
+    verb = "is" if len(named) == 1 else "are"
+    reading = "counted now" if counted else "not counted now"
+    text = f"Which values of {quote_headers(guess.headers(Role.TYPE))} are breakdowns? {names} {verb} {reading}."
     if planned := _looking_planned(counted):
-        text += f" {_name(planned[0])} may be planned work: {planned[0].planned_sign}."
+        text += f" {_name(planned[0])} may be planned: {planned[0].planned_sign}."
     return text
-
-
-def _answers_that_count_less(confirmed: Mapping, counted: list[WorkType], failure_rows: int) -> list[Answer]:
-    """Return the answers that take some of the `counted` types out of the failures. Each leaves some failures."""
-    answers = []
-    planned = _looking_planned(counted)
-    if planned and _rows_of(planned) < failure_rows:
-        answers.append(Answer(f"{_briefly(planned)}: planned work", _with_meaning(confirmed, planned, "preventive")))
-    if counted and _rows_of(counted) < failure_rows:
-        answers.append(Answer(f"Leave out {_briefly(counted)}", _with_meaning(confirmed, counted, "ignore")))
-    elif len(counted) > 1:
-        for kept in counted[:_TYPES_OFFERED_ALONE]:
-            others = [work_type for work_type in counted if work_type is not kept]
-            answers.append(Answer(f"Only {_name(kept)}", _with_meaning(confirmed, others, "ignore")))
-    return answers
-
-
-def _with_meaning(mapping: Mapping, types: list[WorkType], meaning: str) -> Mapping:
-    return replace(mapping, work_types=mapping.work_types | {work_type.value: meaning for work_type in types})
 
 
 def _failures_among(types: list[WorkType]) -> list[WorkType]:
@@ -162,13 +137,3 @@ def _rows_of(types: list[WorkType]) -> int:
 
 def _name(work_type: WorkType) -> str:
     return phrases.shortened(work_type.value, 30) or "(blank)"
-
-
-def _briefly(types: list[WorkType]) -> str:
-    """Return the names of the types, short enough for a button."""
-    return phrases.listing([phrases.shortened(_name(work_type), 16) for work_type in types], 2)
-
-
-def _types_are(types: list[WorkType]) -> str:
-    """Return the listed types, followed by "is" or "are"."""
-    return f"{describe_work_types(types)} {'is' if len(types) == 1 else 'are'}"

@@ -18,6 +18,8 @@ _LEAST_FILLED_MACHINE = 0.3
 _MOST_AGREEMENT_WITH_A_LINE = 0.7  # a name that keeps to one line more than this is one machine
 _LEAST_SHARE_WITHOUT_DIGITS = 0.7
 
+_LINE_TAG = re.compile(r"[^\W\d]+[- ]?\d\d?")
+
 
 def with_second_column(survey: Survey, taken: set[str], asset: Headers) -> Headers:
     """Return the asset's headers, with a second one where it is plainly needed.
@@ -41,6 +43,23 @@ def partner_of(survey: Survey, taken: set[str], asset: Headers) -> str:
         if _may_hold_lines(column, names) and _are_independent(names, column)
     ]
     return max(partners, key=lambda header: (header_evidence(Role.ASSET, header), header), default="")
+
+
+def line_of(survey: Survey, taken: set[str], asset: Headers) -> str:
+    """Return the header of a few tags such as L1 and L2, under each of which the same kinds of machine stand, or "".
+
+    Such tags are lines, even under a header that only says 'ID'.
+    """
+    names = survey[asset[0]]
+    if len(asset) > 1 or names.filled_rows < _FEWEST_ROWS or not _names_kinds(names):
+        return ""
+    for column in survey.columns({*taken, *asset}):
+        is_short_list = 1 < len(column.values) <= _MOST_KINDS and column.filled_share > _LEAST_FILLED_LINE
+        has_bare_header = column.terms <= {"number", "name"}
+        holds_tags = is_short_list and has_bare_header and column.share_where(_LINE_TAG.fullmatch) > NEARLY_ALL
+        if holds_tags and _are_independent(names, column):
+            return column.header
+    return ""
 
 
 def _may_hold_lines(column: ColumnProfile, names: ColumnProfile) -> bool:

@@ -14,7 +14,8 @@ from engine.importing.cells.values import unit_named_in
 from engine.importing.conversion.work_words import work_topic
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, blank_share, score
 from engine.importing.guessing.headers import header_evidence, is_known_header
-from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Headers, Survey, best_first
+from engine.importing.guessing.roles.asset_comparisons import ASSET_ATTRIBUTE_CUES, ASSET_COMPARISON_CUES, Comparison
+from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey, best_first
 from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.mapping import Role
 from engine.text.normalizing import normalize_words, plain_letters
@@ -29,7 +30,6 @@ _COMPARED_COLUMNS = 8
 _NAMING_POINTS = 2  # it names a thing that can fail, such as 'Unit'
 _FAIR_POINTS = 3
 _MACHINE_POINTS = 3.3  # above this, it names a machine, a vehicle or a serial number
-_CLEARLY_BETTER = 1.5
 
 # Shares of the rows that are filled:
 _LEAST_FILLED = 0.02
@@ -46,13 +46,6 @@ _MOST_MAIN_SYSTEMS = 2  # so few "systems" are whole machines, and not their par
 
 _LEAST_TAGGED_SHARE = 0.7
 _MOST_SPACES_IN_A_TAG = 2
-_FEWEST_TAGS = 6
-_MOST_KINDS_PER_TAG = 0.5
-_MOST_KINDS_PER_ROW = 0.2
-_AGREEMENT_OF_AN_ATTRIBUTE = 0.95
-_CONSTANT_SHARE = 0.8  # one value in so many rows would agree with any column
-_ATTRIBUTES_CHECKED = 40
-_ATTRIBUTES_COUNTED = 2
 
 _LONGEST_UNIT_NAME = 7  # letters
 _UNITS_CHECKED = 9
@@ -113,6 +106,16 @@ class AssetFacts(ColumnFacts):
         column = self.column
         may_count = bool(self.start) and (column.is_unique or not is_known_header(column.header))
         return may_count and self.survey.is_row_counter(column)
+
+    @property
+    def repeats(self) -> bool:
+        """Return whether there are several values, and they come again."""
+        return 1 < len(self.column.values) <= _MOST_DISTINCT_SHARE * self.column.filled_rows
+
+    @property
+    def is_well_filled(self) -> bool:
+        """Return whether few rows are blank."""
+        return self.column.filled_share > _WELL_FILLED
 
     @property
     def never_repeats(self) -> bool:
@@ -191,7 +194,7 @@ def has_few_values_in_a_long_log(facts: AssetFacts) -> bool:
 
 def values_repeat(facts: AssetFacts) -> bool:
     """Return whether there are several values, and they come again. Assets fail more than once."""
-    return 1 < len(facts.column.values) <= _MOST_DISTINCT_SHARE * facts.column.filled_rows
+    return facts.repeats
 
 
 def holds_numbers_of_assets(facts: AssetFacts) -> bool:
@@ -288,7 +291,7 @@ def _may_hold_names(column: ColumnProfile) -> bool:
 
 
 def _names_machines(label: AssetFacts) -> bool:
-    return label.header_points > _MACHINE_POINTS and label.column.filled_share > _WELL_FILLED
+    return label.header_points > _MACHINE_POINTS and label.is_well_filled
 
 
 def _is_tag(value: str) -> bool:
@@ -323,92 +326,3 @@ def _is_generic_sheet_name(name: str) -> bool:
     if not stem or stem in word_set("sheet_names"):
         return True
     return bool(_YEAR.search(name)) or any(word in month_numbers() for word in name.split())
-
-
-@dataclass(eq=False)
-class Comparison:
-    """A column beside the other columns that could name the asset."""
-
-    label: AssetFacts
-    rivals: list[AssetFacts]  # the likeliest columns, which may include this one
-    labels: list[AssetFacts]  # all columns of names or codes
-
-    @property
-    def column(self) -> ColumnProfile:
-        """Return the column that is being scored."""
-        return self.label.column
-
-    @property
-    def other_columns(self) -> list[ColumnProfile]:
-        """Return all other columns of names or codes."""
-        return [label.column for label in self.labels if label is not self.label]
-
-
-def attributes_it_determines(facts: Comparison) -> int:
-    """Return how many coarser columns keep one value for each value here, up to 2. A machine keeps its line."""
-    if not values_repeat(facts.label):
-        return 0
-    column = facts.column
-    varied = [other for other in facts.other_columns if other.commonest[0][1] < _CONSTANT_SHARE * other.filled_rows]
-    coarser = [other for other in varied[:_ATTRIBUTES_CHECKED] if len(other.values) < len(column.values)]
-    attributes = sum(column.determines(other) > _AGREEMENT_OF_AN_ATTRIBUTE for other in coarser)
-    return min(attributes, _ATTRIBUTES_COUNTED)
-
-
-def is_a_tag_beside_its_name(facts: Comparison) -> bool:
-    """Return whether each tag has one name in another column. Exports give both for an asset."""
-    if not _is_list_of_tags(facts.label):
-        return False
-    names = [other for other in facts.other_columns if not other.is_free_text and not other.is_unique]
-    return any(name.is_like(facts.column) for name in names)
-
-
-def is_a_tag_beside_its_kind(facts: Comparison) -> bool:
-    """Return whether a rival says what kind of machine each tag is. FL-201 is the asset, and 'Forklift' is not."""
-    return any(_is_kind_of(rival, facts.label) for rival in facts.rivals)
-
-
-def is_the_kind_of_a_tag(facts: Comparison) -> int:
-    """Return for how many rivals this column gives the kind of machine. A kind lumps several machines together."""
-    return sum(_is_kind_of(facts.label, rival) for rival in facts.rivals)
-
-
-def has_a_finer_twin(facts: Comparison) -> bool:
-    """Return whether a rival is nearly the same but has more values. Two machines may share a name, but not a code."""
-    finer = [rival.column for rival in facts.rivals if len(rival.column.values) > len(facts.column.values)]
-    return any(column.is_like(facts.column) for column in finer)
-
-
-def follows_from_a_named_machine(facts: Comparison) -> bool:
-    """Return whether a column with a much better header determines this one. It then only describes that machine."""
-    least_points = facts.label.header_points + _CLEARLY_BETTER
-    better = [rival.column for rival in facts.rivals if rival.header_points > least_points]
-    return any(column.determines(facts.column) > NEARLY_ALL for column in better)
-
-
-# For the best columns, whose rivals are one another.
-ASSET_COMPARISON_CUES: Cues[Comparison] = (
-    Cue(attributes_it_determines, +0.4),
-    Cue(is_a_tag_beside_its_name, +0.7),
-    Cue(is_a_tag_beside_its_kind, +2.6),
-    Cue(has_a_finer_twin, -0.8),
-    Cue(is_the_kind_of_a_tag, -1.0),
-)
-# For all columns. Their rivals are the likely columns whose header names a machine.
-ASSET_ATTRIBUTE_CUES: Cues[Comparison] = (Cue(follows_from_a_named_machine, -1.5),)
-
-
-def _is_list_of_tags(label: AssetFacts) -> bool:
-    return label.is_tagged and len(label.column.values) >= _FEWEST_TAGS and label.header_points >= 0
-
-
-def _is_kind_of(kinds: AssetFacts, tags: AssetFacts) -> bool:
-    """Return whether `kinds` sorts the machines in `tags` into a few kinds, as 'Forklift' does FL-201 and FL-202."""
-    if not kinds.is_named or kinds.is_tagged or "place" in kinds.column.terms:
-        return False
-    has_bare_header = tags.column.terms <= {"number", "name", "unit", "serial", "vehicle"}
-    if not (_is_list_of_tags(tags) and has_bare_header and tags.column.filled_share > _WELL_FILLED):
-        return False
-    most_kinds = _MOST_KINDS_PER_TAG * len(tags.column.values)
-    is_coarse = 1 < len(kinds.column.values) <= most_kinds <= _MOST_KINDS_PER_ROW * tags.column.filled_rows
-    return is_coarse and tags.column.determines(kinds.column) > _AGREEMENT_OF_AN_ATTRIBUTE

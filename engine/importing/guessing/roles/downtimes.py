@@ -13,6 +13,8 @@ from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.roles import downtime_hours
 from engine.importing.guessing.roles.clock_times import goes_round_the_clock
 from engine.importing.guessing.roles.costs import has_nothing_above_zero, money_share
+from engine.importing.guessing.roles.end_dates import ORDER_STAYED_OPEN
+from engine.importing.guessing.roles.relations import amounts, parts_of
 from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey, best_first
 from engine.importing.mapping import Role
 from engine.log.dataset import HOURS_PER_UNIT
@@ -52,12 +54,12 @@ def downtime_candidates(
     """Return the candidates for the downtime, best first. `ends` are the candidates for the end of the stop."""
     durations = _scored_durations(survey, taken, start, ends)
     candidates = [Candidate((column.header,), points) for column, points in durations.items() if points > 0]
-    if causes := tuple(column.header for column in durations if _holds_hours_of_one_cause(column)):
+    if causes := _hours_per_cause(survey, list(durations)):
         candidates.append(Candidate(causes, _SEVERAL_CAUSES_POINTS if len(causes) > 1 else _ONE_CAUSE_POINTS))
     candidates = best_first(candidates)[:_MOST_CANDIDATES]
     if not start:
         return candidates
-    return [_checked_against_calendar(survey, candidate, taken, start, asset, ends) for candidate in candidates]
+    return [_with_objection(survey, candidate, taken, start, asset, ends) for candidate in candidates]
 
 
 def names_a_stop(column: ColumnProfile) -> bool:
@@ -127,6 +129,14 @@ def equals_end_minus_start(facts: DowntimeFacts) -> bool:
     return facts.matching_end is not None and not facts.matching_end.objection
 
 
+def adds_up_waiting_and_repair(facts: DowntimeFacts) -> bool:
+    """Return whether the column is the sum of a wait and a repair. The asset was down during both."""
+    if not any("wait" in column.terms for column in facts.survey.columns()):
+        return False
+    parts = parts_of(facts.survey, facts.column)
+    return bool(parts) and all(part.has_term("wait", "repair") for part in parts)
+
+
 def has_a_fixed_price(facts: DowntimeFacts) -> bool:
     """Return whether a cost is these hours times a fixed rate. Such hours are labour."""
     if names_a_stop(facts.column) or facts.matching_end:
@@ -160,6 +170,7 @@ DOWNTIME_CUES: Cues[DowntimeFacts] = (
     Cue(header_names_a_time_unit, +1.2),
     Cue(cells_name_a_time_unit, +1.5),
     Cue(equals_end_minus_start, +3.5),
+    Cue(adds_up_waiting_and_repair, +3.5),
     Cue(has_a_fixed_price, -2.5),
     Cue(header_names_other_lost_time, -2.0),
     Cue(is_one_constant_value, -3.5),
@@ -174,7 +185,7 @@ def _scored_durations(
 ) -> dict[ColumnProfile, float]:
     """Return the points of each column of quantities that is not ruled out."""
     costs = [column for column in survey.columns() if _may_be_labour_cost(column)]
-    quantities = [DowntimeFacts(column, survey, start, ends, costs, []) for column in _quantities(survey, taken)]
+    quantities = [DowntimeFacts(column, survey, start, ends, costs, []) for column in amounts(survey, taken)]
     points = {facts.column: score(DOWNTIME_CUES, facts) for facts in quantities}
     likely = [column for column in points if points[column] >= _LIKELY_POINTS]
     for column in likely:
@@ -183,20 +194,18 @@ def _scored_durations(
     return {column: points[column] for column in points if points[column] > RULED_OUT}
 
 
-def _quantities(survey: Survey, taken: set[str]) -> list[ColumnProfile]:
-    columns = survey.columns(taken)
-    return [column for column in columns if column.kinds.quantities > MOST and not column.kinds.written_dates]
-
-
 def _may_be_labour_cost(column: ColumnProfile) -> bool:
     return "cost" in column.terms and column.kinds.numbers > MOST and not names_a_stop(column)
 
 
-def _checked_against_calendar(
+def _with_objection(
     survey: Survey, candidate: Candidate, taken: set[str], start: Headers, asset: Headers, ends: list[Candidate]
 ) -> Candidate:
-    """Return the candidate, with an objection if its hours are more than the calendar holds."""
+    """Return the candidate, with an objection if it is an order's open time, or more than the calendar holds."""
     headers = candidate.headers
+    end = downtime_hours.matching_end(survey, headers, start, ends)
+    if end and end.objection and not names_a_stop(survey[headers[0]]):
+        return replace(candidate, objection=ORDER_STAYED_OPEN)
     unit = downtime_hours.stated_unit(survey, headers, start, ends, taken) or downtime_hours.likely_unit(
         survey, headers, start, asset
     )
@@ -224,6 +233,19 @@ def _is_crew_multiple(man_hours: ColumnProfile, hours: ColumnProfile) -> bool:
     is_whole_crew = (np.abs(ratios - people) < _CREW_TOLERANCE) & (people >= 1) & (ratios < _CREW_LIMIT)
     is_team = ratios > _BETWEEN_ONE_AND_TWO_PEOPLE
     return bool(np.mean(is_whole_crew) > _LEAST_WHOLE_CREW_SHARE and np.mean(is_team) > _LEAST_TEAM_SHARE)
+
+
+def _hours_per_cause(survey: Survey, columns: list[ColumnProfile]) -> Headers:
+    """Return the headers of the columns that each hold the hours of one cause.
+
+    Parts have the unit of their total. So 'Cracked' and 'Burnt' are no hours if they add up to 'Pieces rejected'.
+    """
+    causes = [column for column in columns if _holds_hours_of_one_cause(column)]
+    if not causes:
+        return ()
+    other_totals = [column for column in columns if not column.has_term("duration", "stop", "failure", "loss", "total")]
+    other_parts = {part for total in other_totals if total not in causes for part in parts_of(survey, total)}
+    return tuple(column.header for column in causes if column not in other_parts)
 
 
 def _holds_hours_of_one_cause(column: ColumnProfile) -> bool:

@@ -9,6 +9,7 @@ from engine.arrays import Floats
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, score
 from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.roles.clock_times import is_time_of_day, with_time_of_day
+from engine.importing.guessing.roles.labels import order_candidates
 from engine.importing.guessing.roles.start_dates import holds_dates
 from engine.importing.guessing.survey import (
     MOST,
@@ -21,12 +22,16 @@ from engine.importing.guessing.survey import (
 )
 from engine.importing.mapping import Role
 
+ORDER_STAYED_OPEN = "it looks like the time that an order stayed open"
+
 _MOST_SLIPS = 0.2  # the share of ends that may lie before their start through typing slips
 _MOST_ROWS_EQUAL_BY_CHANCE = 4
+_ORDER_NUMBER_POINTS = 2.5  # a column with this many numbers the orders
 
 # Typical hours from the start to the end:
 _LONGEST_SHIFT = 14
 _ONE_DAY = 24
+_ONE_WEEK = 7 * 24
 _TWO_WEEKS = 14 * 24
 
 
@@ -41,9 +46,27 @@ def end_candidates(survey: Survey, taken: set[str], start: Headers) -> list[Cand
             continue
         points = score(END_CUES, end)
         if points > RULED_OUT:
-            objection = "it looks like the time that an order stayed open" if end.is_lead_time else ""
+            objection = ORDER_STAYED_OPEN if end.is_lead_time else ""
             candidates.append(Candidate(end.headers, points, objection))
     return best_first(candidates)
+
+
+def is_open_time_of_orders(survey: Survey, start: Headers, end: Headers) -> bool:
+    """Return whether the span may only be how long each order stayed open, because no header calls it a stop.
+
+    That is so if it runs from "created" to "closed". It is so too in a list of orders, if most of the hours come from
+    orders that were open for over a week.
+    """
+    first, last = survey[start[0]], survey[end[0]]
+    if first.has_term("failure", "stop") or last.has_term("failure", "stop"):
+        return False
+    if "created" in first.terms and "closed" in last.terms:
+        return True
+    orders = order_candidates(survey, set())
+    if not orders or orders[0].points < _ORDER_NUMBER_POINTS:
+        return False
+    hours = survey.elapsed_hours(start, end)
+    return bool(hours[hours > _ONE_WEEK].sum() > MOST * hours[hours > 0].sum())
 
 
 @dataclass(eq=False)

@@ -8,6 +8,7 @@ from engine.importing.guessing.survey import ColumnProfile, Headers, Survey, wit
 
 AT_REGULAR_INTERVALS = "it comes at regular intervals"
 
+_PLANNED_TOPICS = ("preventive", "upkeep")
 _FEWEST_ROWS = 8  # fewer show no pattern
 _DESCRIPTIONS_READ = 300
 _LEAST_PLANNED_SHARE = 0.4  # of the descriptions; many of those of planned work name only the part
@@ -41,12 +42,12 @@ def planned_sign(survey: Survey, rows: Bools, start: Headers, asset: Headers = (
     return ""
 
 
-def planned_share(descriptions: ColumnProfile, rows: Bools) -> float:
-    """Return the share of these rows' descriptions that speak of preventive work or upkeep."""
+def planned_share(descriptions: ColumnProfile, rows: Bools, topics: tuple[str, ...] = _PLANNED_TOPICS) -> float:
+    """Return the share of these rows' descriptions that speak of planned work, which is any of these topics."""
     codes = descriptions.codes[rows & (descriptions.codes >= 0)][:_DESCRIPTIONS_READ]
     if not len(codes):
         return 0.0
-    return float(np.mean([work_topic(descriptions.values[code]) in ("preventive", "upkeep") for code in codes]))
+    return float(np.mean([work_topic(descriptions.values[code]) in topics for code in codes]))
 
 
 def _batched_share(days: Floats) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.importing.guessing.cues import ColumnFacts, Cue, Cues, score
-from engine.importing.guessing.headers import DATE_PARTS, header_evidence
+from engine.importing.guessing.headers import DATE_PARTS, HeaderMeaning, header_evidence
 from engine.importing.guessing.roles.clock_times import with_time_of_day
 from engine.importing.guessing.survey import (
     MOST,
@@ -26,11 +26,14 @@ from engine.log.clock import to_days
 from engine.text.normalizing import normalize_words, plain_letters
 from engine.text.word_lists import month_numbers, word_set
 
+ONLY_THE_MONTH = "it gives only the month"
+
 _ANY_DATE_POINTS = 2.0  # before the cues: a column of dates is nearly a fair guess as it is
 _INSTALLATION_DATE_POINTS = -1.0  # too few to be taken
 _FAIR_POINTS = 3.0
 _NAMED_PARTS_POINTS = 6.0  # for three columns whose headers say year, month and day
 _UNNAMED_PARTS_POINTS = 3.0
+_MONTHS_POINTS = -0.4  # just enough to be taken, where no column gives the day
 
 # Compared with the best column of dates in the table:
 _SPARSE_SHARE = 0.3  # of its rows
@@ -62,6 +65,8 @@ def start_candidates(survey: Survey, taken: set[str]) -> list[Candidate]:
         are_named = all(map(header_evidence, DATE_PARTS, parts))
         points = _NAMED_PARTS_POINTS if are_named else _UNNAMED_PARTS_POINTS
         candidates.append(Candidate(with_time_of_day(survey, parts, Role.START, taken), points))
+    months = [headers for headers in _months(survey, taken) if len(headers) == 1 or not candidates]
+    candidates += [Candidate(headers, _MONTHS_POINTS, ONLY_THE_MONTH) for headers in months]
     return best_first(candidates)
 
 
@@ -205,6 +210,24 @@ def _lead(days: Floats, other_days: Floats) -> float | None:
     if not gaps.any() or np.median(np.abs(gaps)) >= _RELATED_DAYS:
         return None
     return float(np.sign(gaps[gaps != 0]).mean())
+
+
+def _months(survey: Survey, taken: set[str]) -> list[Headers]:
+    """Return the columns that give a month and a year with no day, in one cell or in two.
+
+    The headers must say so, because 2011-04 may just as well be a tag.
+    """
+    columns = [column for column in survey.columns(taken) if column.filled_rows]
+    named_months = [column for column in columns if header_evidence(HeaderMeaning.MONTH, column.header) > 0]
+    named_years = [column for column in columns if header_evidence(HeaderMeaning.YEAR, column.header) > 0]
+    in_one_cell: list[Headers] = [
+        (column.header,)
+        for column in columns
+        if column.kinds.months > MOST and (column in named_months or header_evidence(Role.START, column.header) > 0)
+    ]
+    years = [column.header for column in named_years if _holds_years(column)]
+    months = [column.header for column in named_months if column.share_where(_is_month) > NEARLY_ALL]
+    return [*in_one_cell, (years[0], months[0])] if years and months else in_one_cell
 
 
 def _date_parts(survey: Survey, taken: set[str]) -> Headers:

@@ -9,7 +9,7 @@ from engine.importing.conversion.work_words import is_cancelled, is_site_code, i
 from engine.importing.guessing.cues import ColumnFacts, Cue, Cues, score
 from engine.importing.guessing.headers import KNOWN_HEADER_POINTS, HeaderMeaning, header_evidence, is_known_header
 from engine.importing.guessing.roles.planned_work import planned_sign
-from engine.importing.guessing.survey import Candidate, ColumnProfile, Headers, Survey, best_first
+from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey, best_first
 from engine.importing.mapping import Role
 from engine.text.normalizing import normalize_words
 
@@ -58,7 +58,20 @@ def type_candidates(survey: Survey, taken: set[str], start: Headers) -> list[Can
         else:
             continue
         candidates.append(Candidate((column.header,), points))
-    return best_first(candidates)
+    return best_first(_with_names_for_numbers(survey, candidates))
+
+
+def _with_names_for_numbers(survey: Survey, candidates: list[Candidate]) -> list[Candidate]:
+    """Return the candidates, with each column of numbers giving its points to one that says the same in words.
+
+    Nobody can tell whether type 2 is a breakdown, but anybody can judge its name.
+    """
+    points = {survey[candidate.headers[0]]: candidate.points for candidate in candidates}
+    names = [column for column in points if not column.is_numeric and len(column.values) > 1]
+    for numbers in [column for column in points if column.is_numeric and not column.is_flag and points[column] > 0]:
+        if name := next(filter(numbers.is_like, names), None):
+            points[name] = max(points[name], points.pop(numbers))
+    return [Candidate((column.header,), points[column]) for column in points]
 
 
 def topic_shares(column: ColumnProfile) -> dict[str, float]:
@@ -199,7 +212,7 @@ class TypeFacts(ColumnFacts):
         """Return whether it is a short list of codes that only the site understands, such as PM01 and PM02."""
         if self.is_mixed or self.header_points < 0 or not 1 < len(self.column.values) <= _MOST_CODES:
             return False
-        return self.column.share_where(_is_code) > _LEAST_CODED_SHARE
+        return self.column.share_where(is_code) > _LEAST_CODED_SHARE
 
 
 def mixes_failures_and_other_work(facts: TypeFacts) -> bool:
@@ -234,11 +247,6 @@ def other_work_among_unfamiliar_values(facts: TypeFacts) -> float:
     return min(facts.plainly_other_share + 0.5 * facts.vaguely_other_share, _ENOUGH_OTHER_WORK)
 
 
-def causes_may_be_other_work(facts: TypeFacts) -> bool:
-    """Return whether many of a list of causes may be other work, such as 'Cleaning'. That is worth a question."""
-    return not facts.other_share and facts.failure_share > 0 and facts.vaguely_other_share > _FEW_ROWS
-
-
 def untyped_share(facts: TypeFacts) -> float:
     """Return the share of blanks, since every job has a type. A column that marks only other work may have blanks."""
     return 0 if facts.names_only_other_work else 1 - facts.column.filled_share
@@ -247,7 +255,9 @@ def untyped_share(facts: TypeFacts) -> float:
 def is_a_few_plain_classes(facts: TypeFacts) -> bool:
     """Return whether there are a few values, all understood, and one says corrective. No column can do better."""
     is_short = len(facts.column.values) <= _MOST_CLASSES
-    return is_short and understood_share(facts) > _FULLY_UNDERSTOOD and facts.shares["corrective"] > 0
+    filled_share = facts.column.filled_share  # a form may have empty rows
+    is_understood = filled_share > MOST and understood_share(facts) > _FULLY_UNDERSTOOD * filled_share
+    return is_short and is_understood and facts.shares["corrective"] > 0
 
 
 def describes_the_job(facts: TypeFacts) -> bool:
@@ -290,9 +300,11 @@ def has_a_code_that_looks_planned(facts: TypeFacts) -> bool:
     return any(planned_sign(facts.survey, column.codes == code, facts.start) for code in range(len(column.values)))
 
 
-def has_codes_under_a_type_header(facts: TypeFacts) -> bool:
-    """Return whether site codes stand under a header such as 'Type'. Systems store their work types that way."""
-    return facts.holds_site_codes and facts.header_points >= _TYPE_HINT_POINTS
+def has_codes_under_a_type_header(facts: TypeFacts) -> int:
+    """Return 1 for site codes under a header for types, and 2 if it is simply 'Type'. Systems store types that way."""
+    if not facts.holds_site_codes or facts.header_points < _TYPE_HINT_POINTS:
+        return 0
+    return 2 if facts.column.terms == {"kind"} and is_known_header(facts.column.header) else 1
 
 
 def header_speaks_of_a_work_type(facts: TypeFacts) -> float:
@@ -311,7 +323,6 @@ TYPE_CUES: Cues[TypeFacts] = (
     Cue(names_classes_of_work, +5.0),
     Cue(has_enough_other_work, +1.0),
     Cue(other_work_among_unfamiliar_values, +3.0),
-    Cue(causes_may_be_other_work, +1.5),
     Cue(untyped_share, -2.0),
     Cue(is_a_few_plain_classes, +2.0),
     Cue(describes_the_job, -2.5),
@@ -321,11 +332,12 @@ TYPE_CUES: Cues[TypeFacts] = (
     Cue(holds_sentences, -3.0),
     Cue(holds_bare_numbers, -2.0),
     Cue(has_a_code_that_looks_planned, +1.5),
-    Cue(has_codes_under_a_type_header, +0.7),
+    Cue(has_codes_under_a_type_header, +0.75),
     Cue(header_speaks_of_a_work_type, +1.0),
     Cue(header_names_faults, -0.8),
 )
 
 
-def _is_code(value: str) -> bool:
+def is_code(value: str) -> bool:
+    """Return whether the value is a code such as PM01 or FSN, which only the site understands."""
     return is_site_code(value) or (len(value) <= _LONGEST_CODE and value.isupper())
