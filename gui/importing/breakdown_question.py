@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu
 
+from engine.importing.guessing.questions.unsure_types import MOST_TYPES_LISTED
 from engine.importing.mapping import Role
 from engine.importing.preview import ImportPreview
 from gui.importing.breakdown_table import BreakdownTable
@@ -13,7 +14,6 @@ from gui.widgets.basic import label
 from gui.widgets.theme import ThemeColours
 
 _MIN_TABLE_HEIGHT = 150  # pixels
-_LONG_LIST = 200  # work types; the importer lists no more
 
 
 class BreakdownQuestion(QuestionBox):
@@ -60,7 +60,7 @@ def _note_for(preview: ImportPreview) -> str:
     """Return the line under the list."""
     if not preview.row_groups:
         return "The rows are listed here once their dates can be read."
-    if len(preview.work_types) >= _LONG_LIST:
+    if len(preview.work_types) >= MOST_TYPES_LISTED:
         return f"These are the {len(preview.work_types)} commonest values. 'Only this' also leaves out the rarer ones."
     if preview.mapping and preview.mapping.needs_downtime:
         return "A row without downtime is no breakdown."

@@ -1,6 +1,7 @@
 """A confirmed choice never comes back. An unconfirmed one that moves a total by more than a tenth is said once."""
 
 import json
+from dataclasses import replace
 from zipfile import ZipFile
 
 import pytest
@@ -10,7 +11,7 @@ from engine.importing.confirming import confirm_import
 from engine.importing.effects import other_totals
 from engine.importing.effects.effect import Total
 from engine.importing.importer import read_files
-from engine.importing.mapping import Role
+from engine.importing.mapping import DescribedWork, Role
 from engine.importing.preview import ImportChoices, make_preview
 from engine.importing.reading import describe_totals
 from engine.importing.updating.memory import MappingMemory
@@ -205,3 +206,16 @@ def test_an_update_reads_a_column_that_was_empty_when_confirmed(tmp_path):
     newer = write_log(tmp_path, with_costs, f"{HEADERS},Cost", "newer.csv")
     updated = update_from(first.dataset, first.source, read_files([newer])).imported
     assert updated.source.mapping.headers(Role.COST) == ("Cost",)
+
+
+def test_services_in_the_descriptions_are_sized_and_do_not_come_back_once_marked(tmp_path):
+    texts = [f"hose {row} burst" for row in range(30)] + [f"{row}00 hour service" for row in range(1, 11)]
+    path = write_log(tmp_path, rows_of(texts), "Date,Machine,Description,Downtime (h)")
+    source = imported(path).source
+    assert "there would be about 30 failures, not 40" in source.caution
+
+    mapping = replace(source.mapping, described_work={DescribedWork.SERVICE: "preventive"})
+    marked = confirmed(path, mapping=mapping)
+    assert dict(describe_totals(marked.dataset))["Failures"] == "30"
+    assert marked.dataset.notes == ()
+    assert imported(path, mapping=marked.source.mapping).dataset.notes == ()

@@ -25,6 +25,8 @@ from tests.importing.cues.tables import (
     drawn,
     later,
 )
+from tests.logs import answer, read_log
+from tests.sheets import write_text
 
 
 def imported(columns, mapping=None):
@@ -158,3 +160,10 @@ def test_side_tables_do_not_split_monthly_sheets():
 
     grids = [sheet("Jan", ["Why", "Sum", "Tally"], 0), sheet("Feb", ["Kind", "Ratio", "Slice"], 1)]
     assert failure_count(import_grids(grids, ImportHints())) == 2 * ROWS
+
+
+def test_failures_that_share_a_month_are_no_repeats_within_a_week(tmp_path):
+    rng = np.random.default_rng(1)
+    rows = [f"{2023 + month // 12}-{month % 12 + 1:02},P-{rng.integers(8)}" for month in range(24) for _ in range(20)]
+    log = read_log(write_text(tmp_path, "\n".join(["Month,Machine", *rows])))
+    assert "repeats" not in answer("losses", log).figures

@@ -12,6 +12,7 @@ from engine.log.quality.issues import DataIssue, IssueKind
 from engine.text import phrases
 
 _WEEK = 7  # days
+_SHORTEST_MONTH = 28  # days
 _CONTROL_LAGS = (21, 28, 35)  # days; a week this far back shows what chance gives at the same rate
 _DAYS_BETWEEN_PAIRS = 100  # on one common time line; more than any lag and its week
 _MOST_ROWS = 50_000  # a larger log is judged by its busiest pairs, to save time
@@ -40,8 +41,11 @@ def repeat_shares(pair: Ints, days: Ints) -> RepeatShares | None:
     """Return the share of repeats and the share that chance gives, or None if too few failures can be judged.
 
     For chance, the week before each failure is replaced by a week about a month earlier. So the failures in the first
-    weeks of the log cannot be judged.
+    weeks of the log cannot be judged. Nor can a log that gives only the month of each failure.
     """
+    steps_between_days = np.diff(np.unique(days))
+    if len(steps_between_days) and steps_between_days.min() >= _SHORTEST_MONTH:
+        return None
     if len(days) > _MOST_ROWS:
         is_sampled = _is_of_busiest_pairs(pair)
         pair = pair[is_sampled]

@@ -18,7 +18,7 @@ from engine.text.unifying import factorize_values, unify_spellings
 _LEAST_UNSURE_SHARE = 0.05  # of the failures; an answer that moves fewer is not worth a question
 
 # The rarer a type is, the less is worked out about it.
-_TYPES_LISTED = 200
+MOST_TYPES_LISTED = 200
 _TYPES_WITH_DESCRIPTIONS = 60
 _TYPES_CHECKED_FOR_PLANNING = 20
 
@@ -50,7 +50,7 @@ def list_work_types(guess: Guess) -> list[WorkType]:
     codes = name_codes + 1  # per row, an index into `values`
     meanings = classify_work_types(values if (codes == 0).any() else names, guess.mapping)
     counts = np.bincount(codes[_rows_of_work(guess, reader, codes)], minlength=len(values))
-    commonest_codes = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), _TYPES_LISTED)].tolist()
+    commonest_codes = np.argsort(-counts, kind="stable")[: min(np.count_nonzero(counts), MOST_TYPES_LISTED)].tolist()
 
     sampled_codes = sample_evenly(codes, len(survey.sample))
     start, asset, description = map(guess.headers, (Role.START, Role.ASSET, Role.DESCRIPTION))
