@@ -68,7 +68,7 @@ def _add_log_flags(parser: argparse.ArgumentParser) -> None:
         "--only",
         action="append",
         default=[],
-        type=parse_role_and_headers,
+        type=parse_name_and_value,
         metavar="FIELD=A,B",
         help="FIELD is asset, mode or a caption",
     )
@@ -119,7 +119,7 @@ def _add_import_flags(parser: argparse.ArgumentParser) -> None:
         "--column",
         action="append",
         default=[],
-        type=parse_name_and_value,
+        type=parse_role_and_headers,
         metavar="ROLE=CAPTION[+CAPTION]",
         help=", ".join([*ROLE_LABELS, "line", "field"]),
     )
