@@ -82,6 +82,8 @@ def holds_ages(column: ColumnProfile) -> bool:
     """Return whether the cells can be ages. They may have censoring marks and open ends."""
     if holds_quantities(column):
         return True
+    if column.kinds.months > MAJORITY:
+        return False  # 2024-03 only looks like a range
     values = [value for value, _ in column.commonest if not is_open_end(value)]
     ages = [value for value in values if marked_bounds(value) or _is_number(value)]
     return len(ages) > _MIN_SHARE_OF_AGES * len(values) and (has_censoring_marks(column) or not holds_dates(column))
