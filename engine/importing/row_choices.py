@@ -21,9 +21,7 @@ def describe_row_choices(mapping: Mapping) -> list[tuple[str, str]]:
         types = [work_type for work_type in meaning_of_type if meaning_of_type[work_type] == meaning]
         if types and mapping.layout is not Layout.LIVES:
             lines.append((label, _listed(types, "and")))
-    left_out = [
-        f"rows in which {header} is {_listed(list(values), 'or')}" for header, values in mapping.excluded.items()
-    ]
+    left_out = describe_filters(mapping)
     left_out += [
         f"rows described as {DESCRIBED_WORK_LABELS[work]}"
         for work, meaning in mapping.described_work.items()
@@ -36,6 +34,11 @@ def describe_row_choices(mapping: Mapping) -> list[tuple[str, str]]:
     if mapping.merge in _TEXTS_OF_MERGES:
         lines.append(("Counted once", _TEXTS_OF_MERGES[mapping.merge]))
     return lines
+
+
+def describe_filters(mapping: Mapping) -> list[str]:
+    """Return a phrase for each filter of the mapping, such as 'rows in which Status is Cancelled'."""
+    return [f"rows in which {header} is {_listed(list(values), 'or')}" for header, values in mapping.excluded.items()]
 
 
 def _listed(values: list[str], joiner: str) -> str:

@@ -18,6 +18,7 @@ class ImportTotals:
     sums: Sums
     assets: int  # with those that had only planned work
     failed_assets: int
+    unnamed_failures: float  # those that name no asset
     modes: int
     planned_rows: int
     left_out_rows: int
@@ -39,6 +40,7 @@ def import_totals(dataset: Dataset) -> ImportTotals:
         sums=add_up_records(dataset, is_failure),
         assets=_asset_count(dataset, np.append(event_codes[dataset.usable], asset_row_codes)),
         failed_assets=_asset_count(dataset, event_codes[is_failure]),
+        unnamed_failures=add_up_records(dataset, is_failure & dataset.events.is_blank("asset")).failures,
         modes=len(np.unique(mode_of_failure[mode_of_failure >= 0])),
         planned_rows=int(is_planned.sum()),
         left_out_rows=int(np.count_nonzero(~dataset.events.is_blank("left_out"))),

@@ -96,7 +96,9 @@ class Clock:
         return f"age {phrases.number(age, 4)}" if self.unit == NO_UNIT else self.duration(age)
 
     def duration(self, length: float) -> str:
-        """Return a length of time with its unit, such as '126 hours'."""
+        """Return a length of time with its unit, such as '126 hours'. A part of a day is in hours or minutes."""
+        if self.unit == "days" and 0 < length < 1:
+            return phrases.hours(24 * length)
         return f"{phrases.number(length)} {self.unit}"
 
     def position(self, ages: ArrayLike) -> Floats:

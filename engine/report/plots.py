@@ -11,7 +11,7 @@ from engine.arrays import Floats
 from engine.report.drill_down import DrillDown, Topic
 
 MOST_POINTS = 1500  # in one series; a screen cannot show more
-SHADE_LABEL = "Log in doubt"  # what a legend calls the shades
+SHADE_LABEL = "Records may be incomplete"  # what a legend calls the shades
 
 
 class AxisScale(StrEnum):

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QMenu
 from engine.importing.guessing.questions.unsure_types import MOST_TYPES_LISTED
 from engine.importing.mapping import Role
 from engine.importing.preview import ImportPreview
+from engine.importing.row_choices import describe_filters
+from engine.text import phrases
 from gui.importing.breakdown_table import BreakdownTable
 from gui.importing.question_box import MenuLink, QuestionBox, add_columns, add_entry, single_columns
 from gui.widgets.basic import label
@@ -38,7 +40,7 @@ class BreakdownQuestion(QuestionBox):
         headers = preview.mapping.headers(Role.TYPE) if preview.mapping else ()
         self.column_link.show_text(f"By {' + '.join(headers) or 'a column'}")
         self.table.show_groups(preview.row_groups)
-        self._note.setText(_note_for(preview))
+        self._note.setText(f"{_note_on_marks(preview)} {_note_on_filters(preview)}".strip())
 
     def _list_columns(self, menu: QMenu) -> None:
         preview = self._preview
@@ -56,8 +58,8 @@ class BreakdownQuestion(QuestionBox):
         add_columns(menu, preview, [other for other in single_columns(preview) if other not in best], in_use, choose)
 
 
-def _note_for(preview: ImportPreview) -> str:
-    """Return the line under the list."""
+def _note_on_marks(preview: ImportPreview) -> str:
+    """Return what the marks in the list mean."""
     if not preview.row_groups:
         return "The rows are listed here once their dates can be read."
     if len(preview.work_types) >= MOST_TYPES_LISTED:
@@ -65,3 +67,9 @@ def _note_for(preview: ImportPreview) -> str:
     if preview.mapping and preview.mapping.needs_downtime:
         return "A row without downtime is no breakdown."
     return "Only breakdowns count as failures. Planned work is kept, and other rows are left out."
+
+
+def _note_on_filters(preview: ImportPreview) -> str:
+    """Return which rows are not in the list because a filter leaves them out, or "" if there is no filter."""
+    filters = describe_filters(preview.mapping) if preview.mapping else []
+    return f"A filter leaves out {phrases.listing(filters)}. Change it under 'Show the sheet'." if filters else ""

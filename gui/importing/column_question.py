@@ -35,6 +35,7 @@ _MOST_CARDS = MOST_CHOICES + 2  # with modes from the text, and no column
 _ROW_WIDTH = 39
 _CARD_WIDTH = 10
 _WIDE_CARD_WIDTH = 13  # for a period, or a long title
+_MOST_EXTRA_WIDTH = 5
 _WIDTH_OF_NO_COLUMN = {Role.ASSET: 9, Role.DOWNTIME: 9, Role.MODE: 7}
 
 
@@ -117,7 +118,7 @@ class ColumnQuestion(QuestionBox):
         self._preview = preview
         cards = [card for card in preview.cards if card.question is self._question]
         in_use = card_in_use(self._question, self._mapping, wants_proposal)
-        widths = [_width_of(card) for card in cards]
+        widths = _widths_of(cards)
         for position, view in enumerate(self._views):
             view.setVisible(position < len(cards))
         awaited = cards_to_try(preview, wants_proposal)
@@ -177,7 +178,15 @@ class ColumnQuestion(QuestionBox):
             add_entry(menu, f"Plain numbers are {unit}", partial(self.unit_chosen.emit, unit), unit == chosen_unit)
 
 
-def _width_of(card: Card) -> int:
+def _widths_of(cards: list[Card]) -> list[int]:
+    """Return the cards' relative widths. Those for columns share some of the spare room, as their titles are long."""
+    spare_width = max(_ROW_WIDTH - sum(map(_least_width, cards)), 0)
+    column_cards = [card for card in cards if card.kind is CardKind.COLUMNS]
+    extra_width = min(spare_width // max(len(column_cards), 1), _MOST_EXTRA_WIDTH)
+    return [_least_width(card) + (extra_width if card in column_cards else 0) for card in cards]
+
+
+def _least_width(card: Card) -> int:
     if card.kind is CardKind.NO_COLUMN:
         return _WIDTH_OF_NO_COLUMN[card.question]
     return _CARD_WIDTH if card.kind is CardKind.COLUMNS and card.question is not Role.START else _WIDE_CARD_WIDTH

@@ -40,7 +40,9 @@ class ImportFooter(QWidget):
         self._progress_bar.setFixedSize(90, 8)
         self.undo_button = _plain_button("Undo", "link", "Take back the last answer or change")
         self.guess_afresh_button = _plain_button(
-            "Guess afresh", "link", "Forget the choices that were remembered or saved for a file with these headers"
+            "Forget my choices",
+            "link",
+            "Forget the choices that were remembered or saved for a file with these headers",
         )
         self._remarks_link = button("", lambda: self.choose_view(View.ROLES), role="link")
         self.sheet_link = button("", lambda: self._toggle(View.SHEET), role="link")
@@ -55,8 +57,8 @@ class ImportFooter(QWidget):
         verb = "analyze" if is_new_import else "apply"
         self.confirm_button = _plain_button(f"These are right: {verb}", "primary")
 
-        status = row(self.headline, self._progress_bar, self.origin, self.guess_afresh_button, self._remarks_link)
-        status.addWidget(self.undo_button)
+        status = row(self.headline, self._progress_bar, self.origin, self.guess_afresh_button, self.undo_button)
+        status.addWidget(self._remarks_link)  # last, so that Undo never appears under the mouse in its place
         status.setStretchFactor(self.headline, 1)
         links = (self.sheet_link, self.roles_link, self.roles_mark)
         buttons = row(*links, STRETCH, self.import_button, self.cancel_button, self.confirm_button)
@@ -92,7 +94,7 @@ class ImportFooter(QWidget):
         if preview.remembered:
             self.origin.setText("The choices come from the last file with these headers.")
         else:
-            self.origin.setText("" if self._is_new_import else "Your edits in the table count on top of these totals.")
+            self.origin.setText("" if self._is_new_import else "These totals are without any edits in the table.")
         self.guess_afresh_button.setVisible(preview.remembered or not self._is_new_import)
         self._remarks_link.setText(phrases.counted(len(preview.remarks), "remark"))
         self._enable_import(preview.imported is not None)

@@ -39,8 +39,10 @@ class LineQuestion(QuestionBox):
         self.column_link.entries.aboutToHide.connect(self._show_answer)  # the user may choose no column
 
     def show_preview(self, preview: ImportPreview) -> None:
-        """Select the answer that is in force."""
+        """Select the answer that is in force. A single machine needs none."""
         self._preview = preview
+        is_one_machine = preview.totals is not None and preview.totals.assets <= 1
+        self.setEnabled(not is_one_machine or self._mapping.one_line or bool(self._mapping.line))
         self._show_answer()
 
     @property

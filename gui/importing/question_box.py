@@ -21,6 +21,7 @@ ChooseColumns = Callable[[tuple[str, ...]], object]
 def check_mark() -> QLabel:
     """Return a hidden mark for a choice that the guess is not sure of."""
     mark = label("Please check", "mark", wrap=False)
+    mark.setToolTip("The file does not settle this. Click the right answer, or leave it if it is right already.")
     mark.hide()
     return mark
 

@@ -25,7 +25,9 @@ def strip_figures(totals: ImportTotals) -> list[tuple[str, str]]:
     figures.append(("Period", _period(totals) or _NONE))
     if sums.cost:
         figures.append(("Cost", phrases.number(sums.cost)))
-    figures.append(("Other rows", f"{totals.planned_rows + totals.left_out_rows:,}"))
+    if totals.planned_rows:
+        figures.append(("Planned rows", f"{totals.planned_rows:,}"))
+    figures.append(("Other rows", f"{totals.left_out_rows:,}"))
     if totals.unreadable_rows:
         figures.append(("Unreadable rows", f"{totals.unreadable_rows:,}"))
     return figures
@@ -61,7 +63,9 @@ def card_effect(card: Card, after: ImportTotals, now: ImportTotals | None, is_ch
     elif card.question is Role.ASSET:
         parts.append(phrases.counted(after.assets, "machine"))
         if after.failed_assets < after.assets:
-            parts.append(f"{after.failed_assets:,} with failures")
+            parts[-1] += f", {after.failed_assets:,} failed"
+        if after.unnamed_failures and card.headers:
+            parts.append(f"blank in {phrases.counted(after.unnamed_failures, 'failure')}")
     elif card.kind is CardKind.PROPOSE:
         parts.append("you review them next")
     elif card.question is Role.MODE and card.kind is not CardKind.NO_COLUMN:

@@ -18,6 +18,7 @@ _MAX_NAME_WIDTH = 170  # pixels
 
 # The keys are meanings of a work type, as in WORK_TYPE_LABELS.
 _LIFE_TABLE_LABELS = {"failure": "Failed", "running": "Still running", "preventive": "Taken out unfailed"}
+_REPAIR_LOG_LABELS = {"failure": "Breakdown", "preventive": "Planned", "ignore": "Other"}  # as the marks are called
 _MEANINGS_ONLY_FOR_LOGS = {"start"}
 _MEANINGS_ONLY_FOR_LIFE_TABLES = {"before", "between"}
 
@@ -114,7 +115,7 @@ def _meanings_to_offer(is_life_table: bool, present_meaning: str) -> dict[str, s
         labels = _LIFE_TABLE_LABELS | others
         unsuitable = _MEANINGS_ONLY_FOR_LOGS
     else:
-        labels = WORK_TYPE_LABELS
+        labels = WORK_TYPE_LABELS | _REPAIR_LOG_LABELS
         unsuitable = _MEANINGS_ONLY_FOR_LIFE_TABLES
     return {
         meaning: text for meaning, text in labels.items() if meaning not in unsuitable or meaning == present_meaning

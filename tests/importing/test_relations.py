@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from engine.importing.importer import ImportHints, import_grids
+from engine.importing.importer import ImportHints, import_files, import_grids
 from engine.importing.mapping import Mapping
 from tests.importing.cues.tables import (
     COUNTER,
@@ -167,3 +167,11 @@ def test_failures_that_share_a_month_are_no_repeats_within_a_week(tmp_path):
     rows = [f"{2023 + month // 12}-{month % 12 + 1:02},P-{rng.integers(8)}" for month in range(24) for _ in range(20)]
     log = read_log(write_text(tmp_path, "\n".join(["Month,Machine", *rows])))
     assert "repeats" not in answer("losses", log).figures
+
+
+def test_a_short_code_for_a_cancelled_order_must_be_the_whole_status(tmp_path):
+    statuses = ["Closed", "CAN", "Can conveyor", "Order cancelled"] * 5
+    rows = [f"2024-01-{day + 1:02},P-{day % 3},{status}" for day, status in enumerate(statuses)]
+    path = write_text(tmp_path, "\n".join(["Date,Machine,Status", *rows]))
+    source = import_files([path], ImportHints()).source
+    assert source.mapping.excluded == {"Status": ("CAN", "Order cancelled")}

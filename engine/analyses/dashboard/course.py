@@ -109,7 +109,7 @@ def _course_note(bins: TimeBins) -> str:
     if not np.isnan(log.failures.last_good).all():
         return "A failure that was found at an inspection stands at the age of that inspection."
     if outside := add_up_failures(log.failures.take(~bins.holds())).failures:
-        return f"Not shown: {phrases.counted(outside, 'failure')} at either end, where the log is in doubt."
+        return f"Not shown: {phrases.counted(outside, 'failure')} at the ends, where records may be incomplete."
     if not log.dates and np.ptp(log.windows.end) > _UNEQUAL_AGES * log.windows.end.max():
         return "Few reach the higher ages, so a lower bar there need not mean a lower rate."
     return ""

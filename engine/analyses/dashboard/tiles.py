@@ -158,6 +158,8 @@ def _basis(log: EventLog, figure: Figure, period: Scope, totals: Totals) -> list
     if figure is Figure.MTBF:
         if abs(totals.covered_failures[-1] - sums.failures) > _WORTH_A_NOTE * sums.failures:
             return [f"from the {totals.covered_failures[-1]:,.0f} failures in covered time"]
+        if log.dates and len(failures) and totals.logged_days[-1] < (1 - _WORTH_A_NOTE) * np.ptp(failures.date):
+            return [f"over the {totals.logged_days[-1]:,.0f} days that the log covers"]
         unnamed = add_up_failures(failures.take(~log.is_named[failures.asset])).failures
         return [f"with {unnamed:,.0f} that name no asset"] if unnamed > _WORTH_A_NOTE * sums.failures else []
     return _availability_basis(log, figure, totals) if figure.is_availability else []

@@ -118,7 +118,7 @@ def _leaders_story(log: EventLog, leaders: _Leaders, recent: RecentPeriod) -> St
         detail = f"{statement}. {detail}"
         next_step = f"Have the {split.title} entered on every order."
     elif leaders.share < _SMALL_SHARE:
-        headline = f"No {split.title} has a large share of {loss}"
+        headline = f"No single {split.title} has a large share of {loss}"
         detail = f"{statement}. {detail}"
         next_step = "Look for a cause that many have in common."
     else:
@@ -157,8 +157,10 @@ def _next_step(log: EventLog, leaders: _Leaders) -> str:
     if log.is_life_data:
         return "See under Life what getting rid of it would gain."
     whose = "its" if len(leaders.items) == 1 else "their"
-    which = "latest" if leaders.measure is Figure.FAILURES else "largest"
-    return f"Read {whose} {which} orders first."
+    which = {Figure.FAILURES: "latest failures", Figure.DOWNTIME: "longest stops"}.get(
+        leaders.measure, "most costly jobs"
+    )
+    return f"Read {whose} {which} first."
 
 
 def _totals_story(log: EventLog) -> Story:

@@ -13,6 +13,7 @@ _SITE_CODE = re.compile(r"[a-z]{0,4} ?\d{1,4}[a-z]?( \d+)*")
 
 # In a longer text, "cancelled" or "not" may be about something other than the job.
 _LONGEST_CANCELLATION = 29  # characters
+_LONGEST_SHORT_CODE = 3  # letters; such a code may be a common word too
 _MOST_WORDS_IN_A_NEGATION = 5
 
 _PLANNED_TOPICS = frozenset({"preventive", "upkeep"})
@@ -47,9 +48,15 @@ def is_site_code(value: str) -> bool:
 
 
 def is_cancelled(value: str) -> bool:
-    """Return whether the value has a word such as "cancelled" or "rejected"."""
-    padded = f" {normalize_words(value)} "
-    return any(f" {word} " in padded for word in word_set("cancelled"))
+    """Return whether the value has a word such as "cancelled" or "rejected".
+
+    A short code must be the whole value. CAN is a cancelled order, but 'Can conveyor' is a machine.
+    """
+    words = normalize_words(value)
+    return any(
+        word == words if word.isascii() and len(word) <= _LONGEST_SHORT_CODE else f" {word} " in f" {words} "
+        for word in word_set("cancelled")
+    )
 
 
 def is_yes(value: str) -> bool:
