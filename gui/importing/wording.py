@@ -27,7 +27,8 @@ def strip_figures(totals: ImportTotals) -> list[tuple[str, str]]:
         figures.append(("Cost", phrases.number(sums.cost)))
     if totals.planned_rows:
         figures.append(("Planned rows", f"{totals.planned_rows:,}"))
-    figures.append(("Other rows", f"{totals.left_out_rows:,}"))
+    if totals.left_out_rows:
+        figures.append(("Rows left out", f"{totals.left_out_rows:,}"))
     if totals.unreadable_rows:
         figures.append(("Unreadable rows", f"{totals.unreadable_rows:,}"))
     return figures

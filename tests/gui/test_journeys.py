@@ -95,7 +95,7 @@ def test_corrections_in_the_dialog_are_remembered_for_the_next_export(window, tm
     settle(window)
     assert dialog.headline.text() == "2 failures on 2 assets, April 2024"
     assert dialog.totals.figures["Planned rows"] == "1"
-    assert dialog.totals.figures["Other rows"] == "1"
+    assert dialog.totals.figures["Rows left out"] == "1"
     dialog.import_button.click()
     settle(window)
     next_dialog = open_import_dialog(window, write_text(tmp_path, text + "C,01/05/2024,Z1,day\n", "may.csv"))
