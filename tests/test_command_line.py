@@ -190,3 +190,8 @@ def test_a_closed_pipe_as_windows_reports_it(monkeypatch):
 
     monkeypatch.setattr(sys, "stdout", ClosedPipe())
     assert run(["trend", EXAMPLE_LOG]) == 0
+
+
+def test_the_window_opens_without_the_slow_libraries():
+    code = "import sys, gui.window.main_window; print(sorted({'scipy', 'pandas', 'openpyxl'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "[]"

@@ -47,6 +47,20 @@ def anscombe_residuals(counts: Floats, expected: Floats) -> Floats:
     return 2 * (np.sqrt(counts + 0.375) - np.sqrt(expected + 0.125))
 
 
+def two_rate_deviance(
+    first_count: Floats, first_exposure: Floats, second_count: Floats, second_exposure: Floats
+) -> Floats:
+    """Return twice the log likelihood ratio of two Poisson rates against one: 2 Σ count · log(count / expected)."""
+    common_rate = np.maximum(
+        (first_count + second_count) / np.maximum(first_exposure + second_exposure, 1e-300), 1e-300
+    )
+
+    def term(count: Floats, exposure: Floats) -> Floats:
+        return count * np.log(np.maximum(count, 1e-100) / np.maximum(common_rate * exposure, 1e-100))
+
+    return 2 * (term(first_count, first_exposure) + term(second_count, second_exposure))
+
+
 def pearson_dispersion(residuals: Floats, degrees_of_freedom: Ints | int) -> Floats:
     """Return φ = Σ residual² / degrees of freedom, for one series or for each row of a table.
 

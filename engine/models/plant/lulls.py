@@ -6,8 +6,7 @@
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.models.overdispersion import winsorized_difference_dispersion
-from engine.models.plant.steps import two_rate_deviance
+from engine.models.overdispersion import two_rate_deviance, winsorized_difference_dispersion
 
 # A thin start is compared with the stretch that follows it, and with all the rest.
 _THIN_MOST_SHARE = 0.12  # of all rows

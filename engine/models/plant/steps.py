@@ -21,6 +21,7 @@ from engine.models.overdispersion import (
     pearson_dispersion,
     pearson_residuals,
     shrunk_dispersion,
+    two_rate_deviance,
     variance_inflation,
 )
 
@@ -42,20 +43,6 @@ class BestSteps:
     cut: Ints  # the first period after the step
     p: Floats  # allows for the search over periods, but not for the number of series
     ratio: Floats  # the rate after the step divided by the rate before it
-
-
-def two_rate_deviance(
-    first_count: Floats, first_exposure: Floats, second_count: Floats, second_exposure: Floats
-) -> Floats:
-    """Return twice the log likelihood ratio of two Poisson rates against one: 2 Σ count · log(count / expected)."""
-    common_rate = np.maximum(
-        (first_count + second_count) / np.maximum(first_exposure + second_exposure, 1e-300), 1e-300
-    )
-
-    def term(count: Floats, exposure: Floats) -> Floats:
-        return count * np.log(np.maximum(count, 1e-100) / np.maximum(common_rate * exposure, 1e-100))
-
-    return 2 * (term(first_count, first_exposure) + term(second_count, second_exposure))
 
 
 def best_steps(
