@@ -120,6 +120,11 @@ def test_dates_in_words(text):
     assert read_date(text) == (date(2024, 3, 3) - EPOCH.date()).days
 
 
+@pytest.mark.parametrize("text", ["3.4.2024 14.30", "03/04/2024, 14.30.00", "3.4.2024 klo 14.30", "2024-04-03 14.30"])
+def test_a_time_with_dots_after_a_date(text):
+    assert read_date(text) == pytest.approx((datetime(2024, 4, 3, 14, 30) - EPOCH) / timedelta(days=1), abs=1e-7)
+
+
 @pytest.mark.parametrize("cell", ["2024-02-30", "last week", "31/12/9999", "12/2024", 17.0, "5/5/2024 25:00", time(3)])
 def test_junk_is_no_date(cell):
     with pytest.raises(CellError):

@@ -52,6 +52,8 @@ _ZONE_AFTER_TIME = re.compile(
 )
 _TIME_ALONE = re.compile(_TIME + _ZONE)
 _DATE_THEN_TIME = re.compile(rf"(.*?\d)(?:t|,? (?:at |um |a |- )?){_TIME}{_ZONE}")
+# Only after a whole date is 14.30 a time of day. Alone, it may be a number of hours.
+_DATE_THEN_DOTTED_TIME = re.compile(r"(\d+[-/.]\d+[-/.]\d+),? (?:klo? |kl\. )?(\d\d?)\.(\d\d)(?:\.(\d\d))?()")
 _EAST_ASIAN_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 _NUMERIC_DATE = re.compile(
     r"(?P<first>\d{1,4}) ?(?P<separator>[-/\\. ]) ?(?P<second>\d{1,2}) ?[-/\\. ] ?(?P<third>\d{1,4})\.?", re.ASCII
@@ -76,7 +78,7 @@ def read_date(cell: object, order: str = "dmy") -> float:
         return _days_since_epoch(cell, cell)
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return _date_from_number(cell, cell)
-    if isinstance(cell, str) and len(cell) >= len("2024-12-31") and cell[4] == cell[7] == "-":
+    if isinstance(cell, str) and _may_be_iso(cell):
         try:
             moment = datetime.fromisoformat(cell)  # the commonest form, and the quickest to read
         except ValueError:
@@ -196,6 +198,11 @@ def looks_swapped_by_excel(cells: Iterable[object]) -> bool:
     return real_dates >= _MIN_REAL_DATES_OF_A_SWAP and text_dates >= _MIN_TEXT_DATES_OF_A_SWAP
 
 
+def _may_be_iso(text: str) -> bool:
+    """Return whether the text begins like 2024-12-31, without a time like 14.30. Python would read that as 14:00."""
+    return len(text) >= len("2024-12-31") and text[4] == text[7] == "-" and text[13:14] != "."
+
+
 def _date_with_year_last(cell: object) -> re.Match[str] | None:
     """Return the match of a date such as 03/04/2024 or 3.4.24, or None if the cell has none."""
     if not isinstance(cell, str) or cell[4:5] == cell[7:8] == "-":  # 2024-04-03 has the year first
@@ -248,7 +255,7 @@ def _date_from_text(cell: object, order: str) -> float:
     if _BARE_NUMBER.fullmatch(text):
         return _date_from_number(float(text.replace(",", ".")), cell)
     time_of_day = 0.0
-    if match := _DATE_THEN_TIME.fullmatch(text):
+    if match := _DATE_THEN_TIME.fullmatch(text) or _DATE_THEN_DOTTED_TIME.fullmatch(text):
         text = match[1]
         time_of_day = _fraction_of_day(match.groups()[1:], cell)
     try:
