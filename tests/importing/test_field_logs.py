@@ -25,7 +25,6 @@ ENTRIES = [entry for entry in json.loads(KEY.read_bytes()) if entry.get("score",
 SAMPLED_ROWS = 700
 BEYOND_THE_VALUES = {  # logs in which only the headers can show a right choice
     "en_shift_breakdowns.xlsx": "only the headers say that the downtime is the sum of two columns",
-    "sap_iw39_mining.xlsx": "only the headers tell the actual costs from the planned ones and from staff numbers",
 }
 ROLE_OF_TOTAL = ("type", "asset", "downtime", "cost")
 

@@ -11,7 +11,7 @@ from engine.importing.guessing.guess import LEAST_POINTS, Guess
 from engine.importing.guessing.headers import header_evidence
 from engine.importing.guessing.roles.asset_pairs import line_of, partner_of
 from engine.importing.guessing.roles.downtime_hours import matching_end, total_of
-from engine.importing.guessing.roles.relations import amounts, parts_of, totals_and_parts
+from engine.importing.guessing.roles.relations import amounts, parts_of, rises_with_the_dates, totals_and_parts
 from engine.importing.guessing.survey import MOST, NEARLY_ALL, Candidate, ColumnProfile, Headers, Survey
 from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.mapping import Mapping, Role
@@ -92,18 +92,28 @@ def _likely(guess: Guess, role: Role, least_points: float = _LIKELY_POINTS) -> l
 
 
 def _free_columns(guess: Guess, survey: Survey, role: Role) -> list[ColumnProfile]:
-    """Return the columns that could be given the role without loss, with the most points and then values first."""
+    """Return the columns that could be given the role without loss, with the most points and then values first.
+
+    People, and what only describes the guessed asset, come late. They stay, because that guess may be wrong.
+    """
     shareable = {header for other in _SHAREABLE_ROLES for header in guess.headers(other)}
     if not survey.is_understood:
         shareable.update(guess.headers(Role.ASSET))  # that is a blind guess
     points = {candidate.headers: candidate.points for candidate in guess.candidates.get(role, [])}
     sign = 1 if role is Role.TYPE else -1  # only a work type has few values
 
-    def rank(column: ColumnProfile) -> tuple[bool, bool, float, int, str]:
+    guessed_assets = [survey[header] for header in guess.headers(Role.ASSET) if role in (Role.MODE, Role.TYPE)]
+
+    def rank(column: ColumnProfile) -> tuple[bool, bool, bool, float, int, str]:
         column_points = points.get((column.header,), 0.0)
+        is_about_the_asset = any(suitability.describes(asset, column) for asset in guessed_assets)
+        is_asset_number = role is Role.ASSET and suitability.holds_long_codes(column)
+        if is_asset_number:
+            column_points = max(column_points, _LIKELY_POINTS)
         return (
             column.is_free_text,
-            column.is_numeric,
+            column.is_numeric and not is_asset_number,
+            is_about_the_asset or suitability.holds_names_of_people(column),
             -round(column_points, 6),
             sign * len(column.values),
             column.header,
@@ -140,6 +150,8 @@ def _asset_offers(guess: Guess) -> Iterator[ColumnChoice]:
     columns = [
         column for column in _free_columns(guess, survey, Role.ASSET) if suitability.may_name_assets(survey, column)
     ]
+    if asset:
+        columns = [column for column in columns if not rises_with_the_dates(survey, column, guess.headers(Role.START))]
     if survey.is_understood:
         spoken_for = {*guess.headers(Role.MODE), *guess.headers(Role.TYPE)}
         columns = [column for column in columns if column.header not in spoken_for or _has_asset_header(column)]
@@ -152,6 +164,8 @@ def _asset_offers(guess: Guess) -> Iterator[ColumnChoice]:
     places = sorted(filter(suitability.repeats, places), key=_value_count, reverse=True)
     if len(asset) > 1:
         yield from _each_alone(Role.ASSET, sorted(map(survey.__getitem__, asset), key=_value_count, reverse=True)[:1])
+    if not asset:
+        yield from _each_alone(Role.ASSET, _numbered_components(guess))
     yield from rivals[:1]
     if len(asset) == 1 and (line := _line_that_splits(guess, places)):
         yield ColumnChoice(Role.ASSET, (line, *asset))
@@ -163,6 +177,12 @@ def _asset_offers(guess: Guess) -> Iterator[ColumnChoice]:
         yield from _each_alone(Role.ASSET, filter(suitability.repeats, kinds))  # better than one machine for all
     else:
         yield from (choice for choice in _likely(guess, Role.ASSET, _POSSIBLE_POINTS) if choice.headers[0] in suited)
+
+
+def _numbered_components(guess: Guess) -> list[ColumnProfile]:
+    """Return the numbers of components. Where a log names no machine, as on a ship, those are its assets."""
+    columns = _free_columns(guess, guess.failures, Role.ASSET)
+    return [column for column in columns if column.terms == {"part", "number"} and suitability.repeats(column)]
 
 
 def _has_asset_header(column: ColumnProfile) -> bool:
@@ -204,11 +224,18 @@ def _downtime_offers(guess: Guess) -> Iterator[ColumnChoice]:
     if not downtime:
         possible = _likely(guess, Role.DOWNTIME, _POSSIBLE_POINTS)
         yield from (choice for choice in possible if survey[choice.headers[0]].has_term("duration", "stop", "loss"))
-    if not survey.is_understood:
+    if not survey.is_understood or not (downtime or guess.headers(Role.END)):
         unnamed = _unnamed_amounts(guess, Role.DOWNTIME)
-        yield from _each_alone(Role.DOWNTIME, sorted(unnamed, key=suitability.looks_like_durations, reverse=True))
+        if survey.is_understood:
+            unnamed = [column for column in unnamed if _may_be_unnamed_downtime(column)]
+        yield from _each_alone(Role.DOWNTIME, sorted(unnamed, key=suitability.has_a_long_tail, reverse=True))
     yield from same_columns[:1]
     yield from (ColumnChoice(Role.END, end.headers, end.objection) for end in same_ends[:1])
+
+
+def _may_be_unnamed_downtime(column: ColumnProfile) -> bool:
+    """Return whether amounts under an unknown header, among known ones, are spread like the lengths of stops."""
+    return suitability.has_a_long_tail(column) and not suitability.looks_like_money(column)
 
 
 def _are_proportional(survey: Survey, headers: Headers, others: Headers) -> bool:
@@ -229,8 +256,11 @@ def _unnamed_amounts(guess: Guess, role: Role) -> list[ColumnProfile]:
 
 
 def _cost_offers(guess: Guess) -> Iterator[ColumnChoice]:
-    """Yield the other costs. Under unknown headers, any amount may be one, above all a large one with cents."""
+    """Yield the other costs, and then sums with cents, the largest first. Under unknown headers, any amount may do."""
     yield from _likely(guess, Role.COST)
+    if not guess.headers(Role.COST):
+        sums = filter(suitability.looks_like_money, amounts(guess.failures, guess.taken_headers(Role.COST)))
+        yield from _each_alone(Role.COST, sorted(sums, key=lambda column: -np.nansum(column.numbers)))
     if not guess.survey.is_understood:
         largest_first = _unnamed_amounts(guess, Role.COST)[::-1]
         yield from _each_alone(Role.COST, sorted(largest_first, key=lambda column: column.holds_integers))

@@ -1,5 +1,7 @@
 """Says whether a column would make sense in a role, however few points it has. Only such columns are offered."""
 
+import re
+
 import numpy as np
 
 from engine.importing.conversion.work_types import FAILURE_TOPICS
@@ -23,6 +25,10 @@ _MOST_DISTINCT_SHARE = 0.75  # of the rows, for values that come again
 _FEWEST_AMOUNTS = 5  # fewer different numbers are codes
 _WIDEST_SERIES = 2  # the last number of a series of tickets is less than this many times the first
 _LEAST_SKEW = 1.3  # the mean of durations is at least this many times their median, because a few stops are long
+_LEAST_TYPICAL_COST = 20  # smaller numbers with two decimals are likelier hours
+_CENT_TOLERANCE = 1e-3  # of a cent, for the rounding of floats
+_SMALLEST_LONG_CODE = 1000  # shorter numbers are often all of one length by chance
+_ROUND_NUMBER = 10  # prices are mostly multiples of this, and codes are not
 _FEWEST_MODES = 3
 _MOST_WORK_TYPES = 40
 _FEWEST_ASSET_REPEATS = 20
@@ -32,6 +38,9 @@ _LEAST_OTHER_WORK_SHARE = 0.05  # of the rows; fewer would hardly change the cou
 # What a header may speak of, and so rule its column out:
 _ABOUT_THE_ORDER = ("person", "shift", "status", "priority", "cost", "price", "rate", "meter", "quantity", "key")
 _ABOUT_THE_ASSET = ("machine", "vehicle", "serial", "model", "line", "place")
+_ABOUT_NO_MONEY_SPENT = ("duration", "time", "stop", "wait", "meter", "quantity", "rate", "planned", "installed")
+
+_INITIAL_AND_SURNAME = re.compile(r"(?:[^\W\d]\. ?){1,2}[^\W\d]{3,}|[^\W\d]{3,},? (?:[^\W\d]\. ?){1,2}")
 
 
 def is_ticket_number(survey: Survey, column: ColumnProfile) -> bool:
@@ -78,7 +87,7 @@ def may_name_modes(survey: Survey, column: ColumnProfile, asset: ColumnProfile |
         return False
     if header_evidence(Role.MODE, column.header) >= _FAIR_HEADER_POINTS:
         return True
-    if _describes(asset, column):
+    if describes(asset, column):
         return False
     if fault_share(column) > MOST:
         return True
@@ -96,7 +105,7 @@ def fault_share(column: ColumnProfile) -> float:
 
 def may_tell_work_types(survey: Survey, column: ColumnProfile, asset: ColumnProfile | None) -> bool:
     """Return whether some of the column's values could mark breakdowns, and others not."""
-    if not _is_a_list(survey, column) or column.is_flag or not repeats(column) or _describes(asset, column):
+    if not _is_a_list(survey, column) or column.is_flag or not repeats(column) or describes(asset, column):
         return False
     is_short = len(column.values) <= _MOST_WORK_TYPES
     if column.is_free_text and not is_short:
@@ -126,11 +135,39 @@ def may_hold_amounts(survey: Survey, column: ColumnProfile) -> bool:
     """Return whether numbers under a header that says nothing could be hours or money."""
     if column.terms - {"total", "time"} or len(column.values) <= _FEWEST_AMOUNTS or _is_calendar(column):
         return False
-    return not is_time_of_day(column) and not is_ticket_number(survey, column) and bool((column.numbers > 0).any())
+    if is_time_of_day(column) or is_ticket_number(survey, column) or holds_long_codes(column):
+        return False
+    return bool((column.numbers > 0).any())
 
 
-def looks_like_durations(column: ColumnProfile) -> bool:
-    """Return whether most numbers are small and a few are large, as the lengths of stops are, and positions are not."""
+def looks_like_money(column: ColumnProfile) -> bool:
+    """Return whether there are sums with cents, a few of them large, and the header names no other measure."""
+    if not column.is_numeric or column.holds_integers or column.has_term(*_ABOUT_NO_MONEY_SPENT):
+        return False
+    sums = column.numbers[column.numbers > 0]
+    if not len(sums) or np.median(sums) < _LEAST_TYPICAL_COST:
+        return False
+    is_whole_cents = np.abs(100 * sums - np.round(100 * sums)) < _CENT_TOLERANCE
+    return bool(np.mean(is_whole_cents) > NEARLY_ALL) and has_a_long_tail(column)
+
+
+def holds_long_codes(column: ColumnProfile) -> bool:
+    """Return whether long whole numbers of one length come again, as inventory numbers do. Amounts vary in length."""
+    if not column.holds_integers or not repeats(column):
+        return False
+    numbers = column.numbers[column.numbers > 0]
+    if not len(numbers) or numbers.min() < _SMALLEST_LONG_CODE or np.mean(numbers % _ROUND_NUMBER == 0) > MOST:
+        return False
+    return len(f"{numbers.min():.0f}") == len(f"{numbers.max():.0f}")
+
+
+def holds_names_of_people(column: ColumnProfile) -> bool:
+    """Return whether most values look like 'J. Novak' or 'Novak J.'."""
+    return column.share_where(lambda value: bool(_INITIAL_AND_SURNAME.fullmatch(value))) > MOST
+
+
+def has_a_long_tail(column: ColumnProfile) -> bool:
+    """Return whether most numbers are small and a few are large, as with stops and costs, but not with positions."""
     numbers = column.numbers[column.numbers > 0]
     return len(column.values) > _FEWEST_AMOUNTS and bool(np.mean(numbers) > _LEAST_SKEW * np.median(numbers))
 
@@ -168,7 +205,7 @@ def _names_people(survey: Survey, column: ColumnProfile) -> bool:
     return any(map(column.is_like, people))
 
 
-def _describes(asset: ColumnProfile | None, column: ColumnProfile) -> bool:
+def describes(asset: ColumnProfile | None, column: ColumnProfile) -> bool:
     """Return whether each asset always has the same value in the column."""
     if asset is None or asset.filled_rows - len(asset.values) < _FEWEST_ASSET_REPEATS:
         return asset is column

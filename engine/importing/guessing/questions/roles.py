@@ -15,7 +15,7 @@ from engine.importing.guessing.roles.downtimes import names_a_stop
 from engine.importing.guessing.roles.failure_modes import may_hold_grades
 from engine.importing.guessing.roles.relations import parts_of
 from engine.importing.guessing.roles.work import is_code, topic_shares
-from engine.importing.guessing.suitability import looks_like_durations, other_work_share
+from engine.importing.guessing.suitability import has_a_long_tail, looks_like_money, other_work_share
 from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers
 from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.mapping import Role
@@ -127,9 +127,19 @@ def _is_worth_asking(guess: Guess, role: Role, headers: Headers) -> bool:
     if any(other.headers == headers and other.points >= LIMITS[role].worth_asking for other in candidates):
         return True
     if role == Role.TYPE:
-        is_asked_about_as_the_asset = any(choice.headers == headers for choice in best_choices(guess, Role.ASSET)[:1])
-        return not is_asked_about_as_the_asset and _needs_the_site(guess.survey[headers[0]])
-    return role == Role.DOWNTIME and looks_like_durations(guess.failures[headers[0]])
+        may_need_the_site = not guess.survey.is_understood or _needs_the_site(guess.survey[headers[0]])
+        return may_need_the_site and not _is_first_choice(guess, Role.ASSET, headers)
+    column = guess.failures[headers[0]]
+    if role == Role.COST:
+        return looks_like_money(column) or (
+            has_a_long_tail(column) and not _is_first_choice(guess, Role.DOWNTIME, headers)
+        )
+    return role == Role.DOWNTIME and has_a_long_tail(column)
+
+
+def _is_first_choice(guess: Guess, role: Role, headers: Headers) -> bool:
+    """Return whether the question about this role is already about these columns."""
+    return any(choice.headers == headers for choice in best_choices(guess, role)[:1])
 
 
 def _needs_the_site(column: ColumnProfile) -> bool:
@@ -197,7 +207,10 @@ def _is_weak(guess: Guess, role: Role, chosen: Candidate, rivals: list[Candidate
     """Return whether the choice has too few points. For some roles, that matters only if there is an alternative."""
     header = chosen.headers[0]
     if chosen.points >= LIMITS[role].safe:
-        return role == Role.DOWNTIME and (_may_be_labour(guess, chosen) or _includes_other_stops(guess, chosen))
+        if role == Role.MODE:
+            return _may_name_the_missing_asset(guess, chosen)
+        doubts = (_may_be_labour, _includes_other_stops, _ends_before_the_stop_does)
+        return role == Role.DOWNTIME and any(doubt(guess, chosen) for doubt in doubts)
     if role == Role.START:
         return _best_points(rivals) > _RIVAL_DATE_POINTS
     if role == Role.ASSET:
@@ -205,6 +218,28 @@ def _is_weak(guess: Guess, role: Role, chosen: Candidate, rivals: list[Candidate
     if role == Role.MODE:
         return header not in guess.headers(Role.TYPE)
     return True
+
+
+def _may_name_the_missing_asset(guess: Guess, mode: Candidate) -> bool:
+    """Return whether no asset was found, and the mode sorts the rows as the likeliest one does."""
+    if guess.headers(Role.ASSET):
+        return False
+    column = guess.failures[mode.headers[0]]
+    return any(column.is_like(guess.failures[asset.headers[0]]) for asset in best_choices(guess, Role.ASSET)[:1])
+
+
+def _ends_before_the_stop_does(guess: Guess, downtime: Candidate) -> bool:
+    """Return whether a duration that is not called a stop runs to one time, while a likelier end comes later.
+
+    The time until the technician arrives is an end minus a start too.
+    """
+    survey, start = guess.failures, guess.headers(Role.START)
+    ends = [end for end in guess.candidates[Role.END] if not end.objection]
+    matched = downtime_hours.matching_end(survey, downtime.headers, start, ends)
+    if not matched or names_a_stop(survey[downtime.headers[0]]):
+        return False
+    hours, likeliest_hours = (np.nansum(survey.elapsed_hours(start, end.headers)) for end in (matched, ends[0]))
+    return bool(likeliest_hours > (1 + _LEAST_CHANGE_OF_A_TOTAL) * hours)
 
 
 def _includes_other_stops(guess: Guess, downtime: Candidate) -> bool:

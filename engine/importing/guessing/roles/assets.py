@@ -15,6 +15,7 @@ from engine.importing.conversion.work_words import work_topic
 from engine.importing.guessing.cues import RULED_OUT, ColumnFacts, Cue, Cues, blank_share, score
 from engine.importing.guessing.headers import header_evidence, is_known_header
 from engine.importing.guessing.roles.asset_comparisons import ASSET_ATTRIBUTE_CUES, ASSET_COMPARISON_CUES, Comparison
+from engine.importing.guessing.roles.relations import rises_with_the_dates
 from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers, Survey, best_first
 from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.mapping import Role
@@ -125,7 +126,8 @@ class AssetFacts(ColumnFacts):
     @property
     def may_be_a_fleet(self) -> bool:
         """Return whether the header names assets and the log is short, so that each may have failed only once."""
-        return self.is_named and self.column.filled_rows < _FEWEST_ROWS_FOR_A_REPEAT_IN_A_FLEET
+        is_short = self.column.filled_rows < _FEWEST_ROWS_FOR_A_REPEAT_IN_A_FLEET
+        return self.is_named and is_short and not rises_with_the_dates(self.survey, self.column, self.start)
 
 
 def is_yes_or_no(facts: AssetFacts) -> bool:

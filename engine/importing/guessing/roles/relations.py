@@ -49,6 +49,14 @@ def with_points_for_spans(survey: Survey, taken: set[str], starts: list[Candidat
     )
 
 
+def rises_with_the_dates(survey: Survey, column: ColumnProfile, start: Headers) -> bool:
+    """Return whether each later row has a higher whole number. Those number tickets or invoices, and not assets."""
+    if not start or not column.holds_integers or not column.is_unique or len(column.values) < _FEWEST_VALUES:
+        return False
+    in_order_of_time = column.numbers[np.argsort(survey.moments(start), kind="stable")]
+    return bool(np.mean(np.diff(in_order_of_time) > 0) > NEARLY_ALL)
+
+
 def parts_of(survey: Survey, total: ColumnProfile) -> list[ColumnProfile]:
     """Return the columns just after or just before this one that add up to it, or [] if none do."""
     if np.count_nonzero(total.numbers > 0) < _FEWEST_VALUES:
