@@ -3,7 +3,20 @@
 from datetime import timedelta
 
 from engine.importing.mapping import Role
-from tests.importing.cues.tables import DATES, FAULTS, JARGON, LOG, MINUTES, NAMES, ROWS, TAGS, drawn, per_tag
+from tests.importing.cues.tables import (
+    DATES,
+    FAULTS,
+    JARGON,
+    LOG,
+    MINUTES,
+    NAMES,
+    ROWS,
+    TAGS,
+    clock,
+    days,
+    drawn,
+    per_tag,
+)
 from tests.importing.test_choices import asked, offered
 
 SKEWED = drawn(*(round(25 * 1.17**step) for step in range(ROWS)))
@@ -69,3 +82,18 @@ def test_a_duration_that_ends_before_the_stop_does_is_asked_about():
         return [date + timedelta(minutes=factor * minutes) for date, minutes in zip(DATES, MINUTES, strict=True)]
 
     assert "downtime" in asked(LOG | {"On site": after(1), "Restored": after(3), "Minutes": MINUTES})
+
+
+def test_the_codes_of_a_large_fleet_are_offered_though_few_come_again():
+    codes = drawn(*(f"KX-{100 + 7 * number}" for number in range(33)))
+    others = {"Osa": drawn(*JARGON), "Paikka": drawn(*NAMES), "Halli": drawn(*NAMES[:8])}
+    assert "Laite" in offered({"Alkoi": DATES, "Laite": codes} | others, Role.ASSET)
+
+
+def test_one_of_two_dates_in_an_unknown_language_is_asked_about():
+    columns = {"Alkoi": days(DATES), "Laite": TAGS, "Kirjattu": days(DATES), "Kello": clock(DATES)}
+    assert "start" in asked(columns)
+
+
+def test_the_only_date_in_an_unknown_language_is_not_asked_about():
+    assert "start" not in asked(FINNISH_LOG)

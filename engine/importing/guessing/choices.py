@@ -107,12 +107,9 @@ def _free_columns(guess: Guess, survey: Survey, role: Role) -> list[ColumnProfil
     def rank(column: ColumnProfile) -> tuple[bool, bool, bool, float, int, str]:
         column_points = points.get((column.header,), 0.0)
         is_about_the_asset = any(suitability.describes(asset, column) for asset in guessed_assets)
-        is_asset_number = role is Role.ASSET and suitability.holds_long_codes(column)
-        if is_asset_number:
-            column_points = max(column_points, _LIKELY_POINTS)
         return (
             column.is_free_text,
-            column.is_numeric and not is_asset_number,
+            column.is_numeric,
             is_about_the_asset or suitability.holds_names_of_people(column),
             -round(column_points, 6),
             sign * len(column.values),
@@ -166,6 +163,8 @@ def _asset_offers(guess: Guess) -> Iterator[ColumnChoice]:
         yield from _each_alone(Role.ASSET, sorted(map(survey.__getitem__, asset), key=_value_count, reverse=True)[:1])
     if not asset:
         yield from _each_alone(Role.ASSET, _numbered_components(guess))
+    if not survey.is_understood:
+        yield from _each_alone(Role.ASSET, _finest_codes(guess))
     yield from rivals[:1]
     if len(asset) == 1 and (line := _line_that_splits(guess, places)):
         yield ColumnChoice(Role.ASSET, (line, *asset))
@@ -177,6 +176,14 @@ def _asset_offers(guess: Guess) -> Iterator[ColumnChoice]:
         yield from _each_alone(Role.ASSET, filter(suitability.repeats, kinds))  # better than one machine for all
     else:
         yield from (choice for choice in _likely(guess, Role.ASSET, _POSSIBLE_POINTS) if choice.headers[0] in suited)
+
+
+def _finest_codes(guess: Guess) -> list[ColumnProfile]:
+    """Return the one column of codes that has the most values, if any. A plant has more machines than anything else."""
+    survey, start = guess.failures, guess.headers(Role.START)
+    free = _free_columns(guess, survey, Role.ASSET)
+    codes = [column for column in free if suitability.may_number_a_fleet(survey, column, start)]
+    return sorted(codes, key=_value_count, reverse=True)[:1]
 
 
 def _numbered_components(guess: Guess) -> list[ColumnProfile]:

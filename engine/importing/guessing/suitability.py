@@ -8,9 +8,10 @@ from engine.importing.conversion.work_types import FAILURE_TOPICS
 from engine.importing.guessing.cues import ColumnFacts
 from engine.importing.guessing.fields import holds_units_of_measure
 from engine.importing.guessing.headers import DATE_PARTS, header_evidence
+from engine.importing.guessing.roles.assets import AssetFacts, repeats_only_within_a_day
 from engine.importing.guessing.roles.clock_times import is_time_of_day
 from engine.importing.guessing.roles.work import is_code, topic_shares
-from engine.importing.guessing.survey import MOST, NEARLY_ALL, ColumnProfile, Survey
+from engine.importing.guessing.survey import MOST, NEARLY_ALL, ColumnProfile, Headers, Survey
 from engine.importing.mapping import Role
 from engine.text.normalizing import normalize_words
 from engine.text.word_lists import month_numbers, word_set
@@ -74,6 +75,18 @@ def may_name_assets(survey: Survey, column: ColumnProfile) -> bool:
     return column.terms <= {"number", "name", "system"} and not (
         column.is_numeric and not column.terms and survey.is_understood
     )
+
+
+def may_number_a_fleet(survey: Survey, column: ColumnProfile, start: Headers) -> bool:
+    """Return whether the column has tags or long codes, some of which come again on another day.
+
+    In a large fleet most assets fail only once, so few of its codes repeat.
+    """
+    if not _is_a_list(survey, column) or column.is_unique or column.kinds.written_dates:
+        return False
+    facts = AssetFacts(column, survey, start)
+    holds_codes = holds_long_codes(column) if column.is_numeric else facts.is_tagged
+    return holds_codes and not repeats_only_within_a_day(facts)
 
 
 def are_nested(column: ColumnProfile, other: ColumnProfile) -> bool:
@@ -153,7 +166,7 @@ def looks_like_money(column: ColumnProfile) -> bool:
 
 def holds_long_codes(column: ColumnProfile) -> bool:
     """Return whether long whole numbers of one length come again, as inventory numbers do. Amounts vary in length."""
-    if not column.holds_integers or not repeats(column):
+    if not column.holds_integers or column.is_unique:
         return False
     numbers = column.numbers[column.numbers > 0]
     if not len(numbers) or numbers.min() < _SMALLEST_LONG_CODE or np.mean(numbers % _ROUND_NUMBER == 0) > MOST:

@@ -85,8 +85,7 @@ def column_question(guess: Guess, role: Role) -> ImportQuestion | None:
     chosen = _chosen_candidate(guess, role)
     if chosen is None:
         return _question_about_empty_role(guess, role)
-    is_blind_guess = not guess.survey.is_understood and role != Role.START and not is_known_header(chosen.headers[0])
-    if not is_blind_guess and not _is_unsafe(guess, role, chosen, _rivals(guess, role, chosen)):
+    if not _is_blind_guess(guess, role, chosen) and not _is_unsafe(guess, role, chosen, _rivals(guess, role, chosen)):
         return None
     return choice_question(guess, role, _asking_about(role, guess.headers(role), chosen.objection))
 
@@ -95,6 +94,13 @@ def choice_question(guess: Guess, role: Role, text: str, flag: str = "") -> Impo
     """Return a question that the role's choices answer. Its one answer confirms the reading that is in use."""
     as_read = Answer("Keep this reading", guess.mapping.with_settled(role))
     return ImportQuestion(role, text, flag or f"--column {role}=CAPTION", (as_read,), is_about_choices=True)
+
+
+def _is_blind_guess(guess: Guess, role: Role, chosen: Candidate) -> bool:
+    """Return whether the values alone chose the column. The only date of a log is safe even so."""
+    if guess.survey.is_understood or is_known_header(chosen.headers[0]):
+        return False
+    return role != Role.START or len(best_choices(guess, role)) > 1
 
 
 def _asking_about(role: Role, headers: Headers, objection: str) -> str:
