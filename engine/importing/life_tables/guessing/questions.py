@@ -119,7 +119,9 @@ def _ask_about_dated_lives(guess: Guess) -> ImportQuestion | None:
         return None
     span = f"from {quote_headers(start)} to {quote_headers(end)}"
     text = f"Each row is taken for the life of one unit, {span}. Is that right?"
-    columns = {role: headers for role, headers in mapping.columns.items() if role not in (Role.END, Role.LAST_GOOD)}
+    columns: dict[Role, Headers] = {
+        role: headers for role, headers in mapping.columns.items() if role not in (Role.END, Role.LAST_GOOD)
+    }
     as_log = replace(mapping, layout=Layout.EVENTS, columns=columns | {Role.START: end, Role.SINCE: start})
     answers = (
         Answer("Yes", mapping.with_settled(QuestionTopic.LAYOUT)),
