@@ -13,7 +13,8 @@ from engine.importing.effects.sizing import size_questions
 from engine.importing.files.grid import Grid
 from engine.importing.files.opening import read_file
 from engine.importing.guessing.choices import OFFERED_ROLES, best_choices
-from engine.importing.guessing.guess import Guess, evidence_for_mapping, guess_mapping
+from engine.importing.guessing.filling.whole_table import evidence_for_mapping, guess_mapping
+from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.questions.collecting import find_questions
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
 from engine.importing.guessing.survey import Headers, Survey

@@ -8,7 +8,8 @@ from engine.errors import InputError
 from engine.importing.cells.values import as_text, read_text
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.choices import ColumnChoice, best_choices
-from engine.importing.guessing.guess import Guess, evidence_for_mapping, guess_mapping, revised_guess
+from engine.importing.guessing.filling.whole_table import evidence_for_mapping, guess_mapping, revised_guess
+from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.questions.unsure_types import WorkType, list_work_types
 from engine.importing.guessing.sheets import SheetChoice, choose_sheets
 from engine.importing.guessing.survey import Survey

@@ -3,7 +3,7 @@
 import pytest
 
 from engine.importing.guessing.choices import best_choices
-from engine.importing.guessing.guess import guess_mapping
+from engine.importing.guessing.filling.whole_table import guess_mapping
 from engine.importing.guessing.roles.end_dates import ORDER_STAYED_OPEN
 from engine.importing.guessing.survey import Survey
 from engine.importing.mapping import Role

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.importing.guessing.guess import guess_mapping
+from engine.importing.guessing.filling.whole_table import guess_mapping
 from engine.importing.guessing.questions.unsure_types import list_work_types
 from engine.importing.guessing.survey import Survey
 from engine.importing.table import make_table

@@ -12,7 +12,8 @@ from engine.importing.effects.effect import Effect, Total, effect_of_unknown_siz
 from engine.importing.effects.other_totals import OtherTotals, Totals
 from engine.importing.files.grid import Grid
 from engine.importing.guessing.choices import best_choices
-from engine.importing.guessing.guess import Guess, revised_guess
+from engine.importing.guessing.filling.whole_table import revised_guess
+from engine.importing.guessing.guess import Guess
 from engine.importing.guessing.questions.unsure_types import WorkType, list_work_types
 from engine.importing.guessing.survey import Headers
 from engine.importing.mapping import Layout, Mapping, QuestionTopic, Role

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from engine.errors import InputError
 from engine.importing.conversion.converting import convert_table
-from engine.importing.guessing.guess import revised_guess
+from engine.importing.guessing.filling.whole_table import revised_guess
 from engine.importing.guessing.survey import Survey
 from engine.importing.mapping import Mapping, Role
 from engine.importing.offers.cards import Card

@@ -10,7 +10,7 @@ from engine.importing.cells.columns import ColumnReader, DecimalMarkError
 from engine.importing.cells.dates import DateOrderError
 from engine.importing.cells.values import read_text
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.guess import guess_mapping
+from engine.importing.guessing.filling.whole_table import guess_mapping
 from engine.importing.guessing.sheets import choose_sheets
 from engine.importing.guessing.survey import Survey
 from engine.importing.life_tables.guessing.returns import return_month_headers

@@ -13,7 +13,7 @@ from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.conversion.converting import convert_table
 from engine.importing.files.grid import Grid
-from engine.importing.guessing.guess import evidence_for_mapping
+from engine.importing.guessing.filling.whole_table import evidence_for_mapping
 from engine.importing.guessing.sheets import SheetChoice
 from engine.importing.guessing.survey import Survey
 from engine.importing.importer import read_as_guessed

@@ -1,4 +1,4 @@
-"""The two steps of guessing a life table, as guessing/guess.py calls them.
+"""The two steps of guessing a life table, as guessing/filling/whole_table.py calls them.
 
 First, decide whether the table is about lives at all, and give its columns their roles. Then, when the layout is
 chosen, decide how its counts, ages and status codes are meant.
