@@ -46,7 +46,7 @@ def read_downtime_hours(reader: ColumnReader, elapsed: Floats) -> Floats:
 
 def read_elapsed_hours(reader: ColumnReader, start: Floats) -> Floats:
     """Return the hours from these starts to each row's end. They are all NaN if the table has no such end."""
-    return reader.elapsed_hours(start) if _has_ends(reader) else np.full(len(reader.table), np.nan)
+    return reader.elapsed_hours(start) if has_ends(reader) else np.full(len(reader.table), np.nan)
 
 
 def unit_in_use(reader: ColumnReader) -> str:
@@ -54,7 +54,7 @@ def unit_in_use(reader: ColumnReader) -> str:
     if reader.mapping.downtime_unit:
         return reader.mapping.downtime_unit
     elapsed = np.full(len(reader.table), np.nan)
-    if _has_ends(reader):
+    if has_ends(reader):
         elapsed = reader.elapsed_hours(reader.dates_with_times(Role.START, "time"))
     return _written_hours_and_unit(reader, elapsed)[1]
 
@@ -103,7 +103,7 @@ def unit_matching_elapsed(durations: Floats, elapsed: Floats, units: Sequence[st
     return ""
 
 
-def _has_ends(reader: ColumnReader) -> bool:
+def has_ends(reader: ColumnReader) -> bool:
     """Return whether each row has one date, and a column says when its stop ended."""
     return reader.dated and reader.mapping.layout not in (Layout.LIVES, Layout.WIDE) and bool(reader.headers(Role.END))
 

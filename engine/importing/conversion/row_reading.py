@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Texts
 from engine.errors import InputError
 from engine.importing.cells.columns import ColumnReader
-from engine.importing.cells.downtime import longest_cause, read_downtime_hours
+from engine.importing.cells.downtime import has_ends, longest_cause, read_downtime_hours
 from engine.importing.cells.values import as_text, read_count, read_number
 from engine.importing.conversion.described_work import mark_described_work
 from engine.importing.conversion.row_kinds import assign_kinds, reasons_to_leave_out
@@ -94,7 +94,7 @@ def _read_times_and_elapsed(reader: ColumnReader) -> tuple[Floats, Floats]:
         raise InputError("Times between failures need a column of numbers, with the role Age.")
 
     start = reader.dates_with_times(Role.START, "time")
-    if layout is Layout.LIVES or not reader.headers(Role.END):
+    if not has_ends(reader):
         return start, unknown
     earlier_faults = {row: dict(faults) for row, faults in reader.faults.items()}
     elapsed = reader.elapsed_hours(start)

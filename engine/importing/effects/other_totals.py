@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.arrays import Ints
 from engine.importing.cells.columns import ColumnReader
 from engine.importing.cells.downtime import read_downtime_hours, read_elapsed_hours
 from engine.importing.cells.values import read_count, read_number
@@ -34,7 +35,6 @@ class OtherTotals:
         self._mapping = mapping
         self._dataset = dataset
         self._progress = progress
-        self._table_rows = table.positions_of(dataset.events)
 
     @cached_property
     def now(self) -> Totals:
@@ -72,6 +72,11 @@ class OtherTotals:
     @cached_property
     def _sums_of_sample(self) -> Totals:
         return self._sums_under(self._mapping, *self._sample)
+
+    @cached_property
+    def _table_rows(self) -> Ints:
+        """Return each event's position in the table."""
+        return self._table.positions_of(self._dataset.events)
 
     @cached_property
     def _sample(self) -> tuple[SourceTable, Records]:

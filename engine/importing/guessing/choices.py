@@ -23,7 +23,6 @@ _LIKELY_POINTS = 1.4  # a candidate with fewer comes after the columns that suit
 _POSSIBLE_POINTS = 0.5  # with fewer, nothing speaks for a column
 _LIKELY_DOWNTIME_POINTS = 2.0  # any header with a unit of time has fewer
 _LIKELY_END_POINTS = 1.8
-_MACHINE_HEADER_POINTS = 3.4  # beside such a header, a column with an unknown one must nest with it
 _MOST_PLACES = 50  # a longer list holds no lines or areas
 _SAME_TOTAL_TOLERANCE = 0.02
 _SHAREABLE_ROLES = (Role.TYPE, Role.MODE, Role.DESCRIPTION, Role.GROUP, Role.SOCKET)
@@ -153,7 +152,8 @@ def _asset_offers(guess: Guess) -> Iterator[ColumnChoice]:
         spoken_for = {*guess.headers(Role.MODE), *guess.headers(Role.TYPE)}
         columns = [column for column in columns if column.header not in spoken_for or _has_asset_header(column)]
     names = _asset_column(guess, survey)
-    if names and header_evidence(Role.ASSET, names.header) >= _MACHINE_HEADER_POINTS:
+    if names and header_evidence(Role.ASSET, names.header) >= suitability.MACHINE_HEADER_POINTS:
+        # Beside such a header, a column with an unknown one must nest with it.
         columns = [column for column in columns if _has_asset_header(column) or suitability.are_nested(column, names)]
     suited = {SHEET_NAME_HEADER, *(column.header for column in columns)} - set(asset)
     rivals = [choice for choice in _likely(guess, Role.ASSET) if choice.headers[0] in suited]

@@ -18,6 +18,7 @@ from engine.text.word_lists import month_numbers, word_set
 
 _KNOWN_HEADER_POINTS = 4
 _FAIR_HEADER_POINTS = 3
+MACHINE_HEADER_POINTS = 3.4  # a header with this many plainly names a machine
 _PLACE_HEADER_POINTS = 0.8
 _TYPE_HEADER_POINTS = 1
 _LEAST_FILLED = 0.1  # an emptier column says nothing about most rows
@@ -34,7 +35,7 @@ _FEWEST_MODES = 3
 _MOST_WORK_TYPES = 40
 _FEWEST_ASSET_REPEATS = 20
 _AGREEMENT_WITH_THE_ASSET = 0.97
-_LEAST_OTHER_WORK_SHARE = 0.05  # of the rows; fewer would hardly change the count
+LEAST_OTHER_WORK_SHARE = 0.05  # of the rows; fewer would hardly change the count
 
 # What a header may speak of, and so rule its column out:
 _ABOUT_THE_ORDER = ("person", "shift", "status", "priority", "cost", "price", "rate", "meter", "quantity", "key")
@@ -126,8 +127,8 @@ def may_tell_work_types(survey: Survey, column: ColumnProfile, asset: ColumnProf
     other_work = other_work_share(column)
     if column.has_term(*_ABOUT_THE_ORDER, *_ABOUT_THE_ASSET):
         names_trades = "person" in column.terms and _share_of(column, "technical", "maintenance") > 0
-        return names_trades and other_work >= _LEAST_OTHER_WORK_SHARE
-    if other_work >= _LEAST_OTHER_WORK_SHARE:
+        return names_trades and other_work >= LEAST_OTHER_WORK_SHARE
+    if other_work >= LEAST_OTHER_WORK_SHARE:
         return True
     if not is_short or column.has_term("part", "action") or _share_of(column, *FAILURE_TOPICS) >= NEARLY_ALL:
         return False

@@ -15,7 +15,13 @@ from engine.importing.guessing.roles.downtimes import names_a_stop
 from engine.importing.guessing.roles.failure_modes import may_hold_grades
 from engine.importing.guessing.roles.relations import parts_of
 from engine.importing.guessing.roles.work import is_code, topic_shares
-from engine.importing.guessing.suitability import has_a_long_tail, looks_like_money, other_work_share
+from engine.importing.guessing.suitability import (
+    LEAST_OTHER_WORK_SHARE,
+    MACHINE_HEADER_POINTS,
+    has_a_long_tail,
+    looks_like_money,
+    other_work_share,
+)
 from engine.importing.guessing.survey import MOST, Candidate, ColumnProfile, Headers
 from engine.importing.header_rows import SHEET_NAME_HEADER
 from engine.importing.mapping import Role
@@ -64,14 +70,12 @@ _RIVAL_MODE_POINTS = 3
 
 # The points of a header for the asset:
 _VAGUE_HEADER_POINTS = 1.5
-_MACHINE_HEADER_POINTS = 3.4
 _FAR_BETTER_HEADER = 1.2
 _BETTER_HEADER = 0.2
 _OVERRULED_MARGIN = 2.5  # a rival with a better header is asked about if it comes within these points
 
 _MOST_COLUMNS_OF_A_STOP_LOG = 8  # a wider table is an export of work orders
 _LEAST_NAMED_SHARE = 0.75  # of the failures name their asset; with fewer, a fuller column may be the better one
-_LEAST_OTHER_WORK_SHARE = 0.05  # of the rows; fewer would hardly change the count
 
 # Smaller differences between two columns are not worth a question.
 _LEAST_MOVED_SHARE = 0.1  # of the failures fall on another day
@@ -150,7 +154,7 @@ def _is_first_choice(guess: Guess, role: Role, headers: Headers) -> bool:
 
 def _needs_the_site(column: ColumnProfile) -> bool:
     """Return whether only the site can say if some values are no breakdowns: they are codes, kinds, or other work."""
-    if other_work_share(column) >= _LEAST_OTHER_WORK_SHARE:
+    if other_work_share(column) >= LEAST_OTHER_WORK_SHARE:
         return True
     lists_modes = is_known_header(column.header) and "failure" in column.terms
     if lists_modes or topic_shares(column)[""] <= MOST:
@@ -297,7 +301,7 @@ def _has_close_asset(chosen: Candidate, rivals: list[Candidate]) -> bool:
         if has_better_header and rival.points > chosen.points - _OVERRULED_MARGIN:
             return True
     best_rival_header = max(map(_asset_header_points, rivals[:_MOST_RIVALS]), default=-np.inf)
-    if header_points >= _MACHINE_HEADER_POINTS and best_rival_header < header_points - _FAR_BETTER_HEADER:
+    if header_points >= MACHINE_HEADER_POINTS and best_rival_header < header_points - _FAR_BETTER_HEADER:
         return _best_points(rivals) >= chosen.points
     return _best_points(rivals) > chosen.points - LIMITS[Role.ASSET].margin
 
